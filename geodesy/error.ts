@@ -16,7 +16,10 @@ export type ErrorCode =
 export class DensifyError extends Error {
   override readonly name: string = 'DensifyError';
 
-  constructor(readonly code: ErrorCode, message: string) {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+  ) {
     super(message);
   }
 }

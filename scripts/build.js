@@ -19,8 +19,24 @@ function node(...args) {
 function buildKernel() {
   const wasm = 'dist/kernel.wasm';
   // Warning 201 is about porting to 64-bit addresses.
-  node('node_modules/assemblyscript/bin/asc.js', 'geodesy/linalg/kernel/index.ts', '--outFile', wasm, '-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--disableWarning', '201');
-  writeFileSync('dist/geodesy/linalg/kernel-binary.js', `export const kernelBase64 = '${readFileSync(wasm, 'base64')}';\n`);
+  node(
+    'node_modules/assemblyscript/bin/asc.js',
+    'geodesy/linalg/kernel/index.ts',
+    '--outFile',
+    wasm,
+    '-O3',
+    '--enable',
+    'simd',
+    '--runtime',
+    'stub',
+    '--noAssert',
+    '--disableWarning',
+    '201',
+  );
+  writeFileSync(
+    'dist/geodesy/linalg/kernel-binary.js',
+    `export const kernelBase64 = '${readFileSync(wasm, 'base64')}';\n`,
+  );
   rmSync(wasm);
 }
 
@@ -31,6 +47,7 @@ export async function build() {
   node('node_modules/typescript/bin/tsc', '--noCheck');
   buildKernel();
   mkdirSync('dist/graphiql');
-  for (const [name, source] of Object.entries(GRAPHIQL_FILES)) copyFileSync(`node_modules/${source}`, `dist/graphiql/${name}`);
+  for (const [name, source] of Object.entries(GRAPHIQL_FILES))
+    copyFileSync(`node_modules/${source}`, `dist/graphiql/${name}`);
   chmodSync('dist/server/cli/main.js', 0o755);
 }

@@ -15,7 +15,9 @@ const SOURCES = ['server', 'schema', 'jobs', 'db', 'formats', 'geodesy', 'bench'
 function filesUnder(path) {
   if (!existsSync(path)) return [];
   if (!statSync(path).isDirectory()) return [path];
-  return readdirSync(path).sort().flatMap((name) => filesUnder(join(path, name)));
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
 }
 
 /**
@@ -40,14 +42,19 @@ function installedByHand() {
   const installed = JSON.parse(readFileSync(record, 'utf8')).packages;
   /** @type {Record<string, { version: string, optional?: boolean }>} */
   const wanted = JSON.parse(readFileSync('package-lock.json', 'utf8')).packages;
-  return Object.entries(wanted).every(([path, { version, optional }]) => !path || optional || installed[path]?.version === version);
+  return Object.entries(wanted).every(
+    ([path, { version, optional }]) => !path || optional || installed[path]?.version === version,
+  );
 }
 
 function install() {
   if (installedByHand()) return;
   console.error('Installing dependencies...');
   // No dependency needs its install script: the binaries ship in the packages, and db/embedded makes the library links.
-  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { shell: true, stdio: ['ignore', 2, 2] });
+  const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
+    shell: true,
+    stdio: ['ignore', 2, 2],
+  });
   if (status !== 0) process.exit(status ?? 1);
 }
 

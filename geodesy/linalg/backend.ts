@@ -12,7 +12,10 @@ let current: Lapack | undefined;
 export function useBackend(choice: BackendChoice): string {
   const native = choice === 'builtin' ? undefined : loadNative();
   if (choice === 'native' && !native) {
-    throw new DensifyError('BAD_CONFIGURATION', 'No working OpenBLAS or Accelerate was found. Install one, or use the built-in kernel.');
+    throw new DensifyError(
+      'BAD_CONFIGURATION',
+      'No working OpenBLAS or Accelerate was found. Install one, or use the built-in kernel.',
+    );
   }
   current = native ?? loadBuiltin();
   return current.name;

@@ -27,7 +27,10 @@ export function loadBuiltin(): Lapack {
     for (const input of inputs) at.push(at[at.length - 1] + input.byteLength);
     const bytes = at[inputs.length] + scratch * 8;
     if (bytes > ADDRESSABLE_BYTES) {
-      throw new DensifyError('TOO_LARGE', 'This matrix needs more than the 4 GB of the built-in kernel. Install OpenBLAS, or use fewer stations.');
+      throw new DensifyError(
+        'TOO_LARGE',
+        'This matrix needs more than the 4 GB of the built-in kernel. Install OpenBLAS, or use fewer stations.',
+      );
     }
     const missing = bytes - kernel.memory.buffer.byteLength;
     if (missing > 0) kernel.memory.grow(Math.ceil(missing / PAGE_BYTES));
@@ -46,7 +49,9 @@ export function loadBuiltin(): Lapack {
     gemm({ m, n, k, alpha, a, transposeA, b, transposeB, c }) {
       const aStrides = transposeA ? [8, m * 8] : [k * 8, 8];
       const bStrides = transposeB ? [8, k * 8] : [n * 8, 8];
-      call([c, a, b], 0, (kernel, at) => kernel.gemm(m, n, k, alpha, at[1], ...aStrides, at[2], ...bStrides, at[0], n * 8));
+      call([c, a, b], 0, (kernel, at) =>
+        kernel.gemm(m, n, k, alpha, at[1], ...aStrides, at[2], ...bStrides, at[0], n * 8),
+      );
     },
   };
 }

@@ -8,7 +8,9 @@ export interface EigenPair {
 
 /** Of a small symmetric matrix, smallest first. */
 export function eigenPairs(a: Matrix): EigenPair[] {
-  const decomposition = new EigenvalueDecomposition(SmallMatrix.from1DArray(a.rows, a.cols, [...a.data]), { assumeSymmetric: true });
+  const decomposition = new EigenvalueDecomposition(SmallMatrix.from1DArray(a.rows, a.cols, [...a.data]), {
+    assumeSymmetric: true,
+  });
   return decomposition.realEigenvalues
     .map((value, i) => ({ value, vector: decomposition.eigenvectorMatrix.getColumn(i) }))
     .sort((p, q) => p.value - q.value);

@@ -40,7 +40,8 @@ export function submatrix(a: Matrix, rows: readonly number[], cols: readonly num
 
 export function transpose(a: Matrix): Matrix {
   const result = zeros(a.cols, a.rows);
-  for (let i = 0; i < a.rows; i++) for (let j = 0; j < a.cols; j++) result.data[j * a.rows + i] = a.data[i * a.cols + j];
+  for (let i = 0; i < a.rows; i++)
+    for (let j = 0; j < a.cols; j++) result.data[j * a.rows + i] = a.data[i * a.cols + j];
   return result;
 }
 

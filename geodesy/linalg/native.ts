@@ -25,7 +25,9 @@ function bind(library: Library, path: string): Lapack {
       return info[0];
     };
   });
-  const gemm = library.func('void cblas_dgemm(int, int, int, int, int, int, double, double *, int, double *, int, double, double *, int)');
+  const gemm = library.func(
+    'void cblas_dgemm(int, int, int, int, int, int, double, double *, int, double *, int, double, double *, int)',
+  );
   const isOpenBlas = path.includes('openblas');
   // The worker threads already fill the cores.
   if (isOpenBlas && !process.env.OPENBLAS_NUM_THREADS) library.func('void openblas_set_num_threads(int)')(1);

@@ -91,7 +91,20 @@ function multiplyPanels(m: i32, n: i32, depth: i32, alpha: f64, c: usize, ldc: u
 }
 
 /** C (m x n) += alpha A (m x k) B (k x n). A and B have a stride for rows and one for columns: swap them to transpose. */
-export function gemm(m: i32, n: i32, k: i32, alpha: f64, a: usize, aRow: usize, aCol: usize, b: usize, bRow: usize, bCol: usize, c: usize, ldc: usize): void {
+export function gemm(
+  m: i32,
+  n: i32,
+  k: i32,
+  alpha: f64,
+  a: usize,
+  aRow: usize,
+  aCol: usize,
+  b: usize,
+  bRow: usize,
+  bCol: usize,
+  c: usize,
+  ldc: usize,
+): void {
   for (let j = 0; j < n; j += NC) {
     const cols = min(NC, n - j);
     for (let p = 0; p < k; p += KC) {

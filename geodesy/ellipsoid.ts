@@ -1,0 +1,51 @@
+import { type Mat3, rotate, type Vec3, vec3, vectorAt } from './vector.js';
+
+/** GRS80's semi-major axis, in metres. */
+export const EARTH_RADIUS = 6378137;
+const FLATTENING = 1 / 298.257222101;
+const E2 = FLATTENING * (2 - FLATTENING);
+
+export const DEGREE = Math.PI / 180;
+export const MILLIARCSECOND = DEGREE / 3600e3;
+
+/** Radians and metres, on GRS80. */
+export interface Geodetic {
+  readonly latitude: number;
+  readonly longitude: number;
+  readonly height: number;
+}
+
+function primeVerticalRadius(latitude: number): number {
+  return EARTH_RADIUS / Math.sqrt(1 - E2 * Math.sin(latitude) ** 2);
+}
+
+export function toGeodetic([x, y, z]: Vec3): Geodetic {
+  const p = Math.hypot(x, y);
+  let latitude = Math.atan2(z, p * (1 - E2));
+  // Each round gains a factor of e², and the start is exact at height zero.
+  for (let i = 0; i < 5; i++) latitude = Math.atan2(z + E2 * primeVerticalRadius(latitude) * Math.sin(latitude), p);
+  const height = p * Math.cos(latitude) + z * Math.sin(latitude) - EARTH_RADIUS ** 2 / primeVerticalRadius(latitude);
+  return { latitude, longitude: Math.atan2(y, x), height };
+}
+
+export function fromGeodetic({ latitude, longitude, height }: Geodetic): Vec3 {
+  const n = primeVerticalRadius(latitude);
+  const p = (n + height) * Math.cos(latitude);
+  return [p * Math.cos(longitude), p * Math.sin(longitude), (n * (1 - E2) + height) * Math.sin(latitude)];
+}
+
+/** Its rows are the unit vectors east, north and up at `xyz`. */
+export function enuRotation(xyz: Vec3): Mat3 {
+  const { latitude, longitude } = toGeodetic(xyz);
+  const [sp, cp, sl, cl] = [Math.sin(latitude), Math.cos(latitude), Math.sin(longitude), Math.cos(longitude)];
+  return [-sl, cl, 0, -sp * cl, -sp * sl, cp, cp * cl, cp * sl, sp];
+}
+
+/** The square roots of the diagonal of R Q Rᵀ. */
+export function enuSigmas(rotation: Mat3, covariance: Mat3): Vec3 {
+  return vec3((axis) => {
+    const direction = vectorAt(rotation, axis);
+    const [x, y, z] = rotate(covariance, direction);
+    return Math.sqrt(Math.max(0, x * direction[0] + y * direction[1] + z * direction[2]));
+  });
+}
