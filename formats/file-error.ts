@@ -1,0 +1,22 @@
+import { DensifyError } from '../geodesy/error.js';
+
+/** A fault in a file's content. Readers get bytes, so the caller adds the file's name with `inFile`. */
+export class FileError extends DensifyError {
+  /** @param line Counted from 1, after decompression; null for a fault of the whole file. */
+  constructor(
+    readonly line: number | null,
+    readonly reason: string,
+  ) {
+    super('BAD_FILE', line === null ? reason : `line ${line}: ${reason}`);
+  }
+}
+
+/** Runs a reader, and puts the file's name in front of its complaints. */
+export function inFile<T>(name: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof DensifyError)) throw error;
+    throw new DensifyError(error.code, `${name}: ${error.message}`);
+  }
+}

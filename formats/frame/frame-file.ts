@@ -1,0 +1,33 @@
+import { listed } from '../../geodesy/error.js';
+import type { PostSeismicTerm, Trajectory } from '../../geodesy/frame.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { FileError } from '../file-error.js';
+import type { StationName } from '../station-name.js';
+
+export interface FrameStation extends StationName, Trajectory {}
+
+export interface FrameFile {
+  readonly stations: readonly FrameStation[];
+  readonly warnings: readonly string[];
+}
+
+export interface StationTerm extends PostSeismicTerm, Omit<StationName, 'description'> {}
+
+/** Gives each station its models: by code and DOMES, or by code and point where either side has no DOMES. */
+export function withPostSeismic(frame: FrameFile, terms: readonly StationTerm[]): FrameFile {
+  const byCode = groupBy(terms, ({ code }) => code);
+  const used = new Set<StationTerm>();
+  const stations = frame.stations.map((station) => {
+    const own = (byCode.get(station.code) ?? []).filter(({ domes, point }) =>
+      domes && station.domes ? domes === station.domes : !point || !station.point || point === station.point,
+    );
+    for (const term of own) used.add(term);
+    // A model from the separate file replaces one inside the frame's, so that none counts twice.
+    return own.length === 0 ? station : { ...station, postSeismic: own.map(({ code, point, domes, ...term }) => term) };
+  });
+  if (terms.length > 0 && used.size === 0)
+    throw new FileError(null, 'none of its post-seismic models is for a station of the frame. Is it the right file?');
+  const unused = terms.filter((term) => !used.has(term)).map(({ code }) => code);
+  const warning = `Post-seismic models of stations that the frame lacks are left out: ${listed(unused)}.`;
+  return { stations, warnings: unused.length > 0 ? [...frame.warnings, warning] : frame.warnings };
+}

@@ -1,0 +1,99 @@
+import { listed } from '../../geodesy/error.js';
+import type { FrameSegment } from '../../geodesy/frame.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import type { Vec3 } from '../../geodesy/vector.js';
+import { FileError } from '../file-error.js';
+import { splitBlocks } from '../sinex/blocks.js';
+import { readValidities, type Validity } from '../sinex/discontinuities.js';
+import { readOutline } from '../sinex/read.js';
+import { type DataSpan, siteKey } from '../sinex/sinex.js';
+import { siteIndex, type Triplet, triplets } from '../sinex/stations.js';
+import { requireOnEarth } from '../station-name.js';
+import { type FrameFile, withPostSeismic } from './frame-file.js';
+import { sinexPostSeismic } from './post-seismic.js';
+
+interface Piece {
+  readonly position: Triplet;
+  readonly velocity: Vec3;
+  readonly span?: DataSpan;
+  readonly validity?: Validity;
+}
+
+/**
+ * EPOCHS gives data spans, not validity: a segment holds until the next one's data starts, and the last for ever.
+ * One without a span starts where the data of the one before it ends. Undefined if even that is unknown.
+ */
+function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
+  const numbered = pieces.toSorted((a, b) => Number(a.position.solution) - Number(b.position.solution));
+  const dated = numbered.map((piece, i) => ({
+    ...piece,
+    start: piece.validity
+      ? (piece.validity.start ?? -Infinity)
+      : (piece.span?.start ?? (i === 0 ? -Infinity : (numbered[i - 1].span?.end ?? Number.NaN))),
+  }));
+  if (dated.some(({ start }) => Number.isNaN(start))) return undefined;
+  dated.sort((a, b) => a.start - b.start);
+  return dated.map(({ position: { code, value, first }, velocity, validity, start }, i) => {
+    if (first.epoch === null) throw new FileError(first.line, `the position of ${code} has no reference epoch.`);
+    requireOnEarth(code, value, first.line);
+    const validTo = validity?.end ?? dated[i + 1]?.start ?? Infinity;
+    return {
+      validFrom: i > 0 || validity ? start : -Infinity,
+      validTo,
+      referenceEpoch: first.epoch,
+      xyz: value,
+      velocity,
+    };
+  });
+}
+
+/** A cumulative solution. Its matrices are not read. */
+export function readSinexFrame(bytes: Uint8Array): FrameFile {
+  const file = splitBlocks(bytes);
+  const sinex = readOutline(file);
+  const positions = triplets(sinex.estimates, 'STA');
+  const velocities = groupBy(triplets(sinex.estimates, 'VEL'), ({ code, point }) => `${code} ${point}`);
+  if (positions.length === 0)
+    throw new FileError(
+      null,
+      'it holds no station positions. If these are post-seismic models, give the file with --psd.',
+    );
+  if (velocities.size === 0)
+    throw new FileError(
+      null,
+      'it holds no velocities, so it is not a frame. A single solution belongs in `densify ingest`.',
+    );
+
+  const lookUp = siteIndex(sinex);
+  const validities = new Map(
+    readValidities(file)
+      .filter(({ type }) => type === 'P')
+      .map((row) => [siteKey(row), row]),
+  );
+  const unusable: string[] = [];
+  const stations = [...groupBy(positions, ({ code, point }) => `${code} ${point}`)].flatMap(([key, members]) => {
+    const own = velocities.get(key) ?? [];
+    const pieces = members.flatMap((position) => {
+      // Segments may share the station's one velocity.
+      const velocity =
+        own.find(({ solution }) => solution === position.solution) ?? (own.length === 1 ? own[0] : undefined);
+      return velocity
+        ? [
+            {
+              position,
+              velocity: velocity.value,
+              span: lookUp(position).span,
+              validity: validities.get(siteKey(position)),
+            },
+          ]
+        : [];
+    });
+    const segments = pieces.length === members.length ? segmentsOf(pieces) : undefined;
+    if (!segments) unusable.push(members[0].code);
+    return segments ? [{ ...lookUp(members[0]).name, segments, postSeismic: [] }] : [];
+  });
+  const why = 'a velocity, or a start in SOLUTION/EPOCHS, for each of their segments';
+  if (stations.length === 0) throw new FileError(null, `its stations lack ${why}.`);
+  const warnings = unusable.length > 0 ? [`These stations are left out, for want of ${why}: ${listed(unusable)}.`] : [];
+  return withPostSeismic({ stations, warnings: [...sinex.warnings, ...warnings] }, sinexPostSeismic(sinex));
+}

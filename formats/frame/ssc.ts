@@ -1,0 +1,104 @@
+import { type Epoch, fromDecimalYear } from '../../geodesy/epoch.js';
+import type { FrameSegment } from '../../geodesy/frame.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { norm, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { FileError } from '../file-error.js';
+import { parseDomes, requireOnEarth, type StationName } from '../station-name.js';
+import { type Line, linesOf, numberIn, printable, quoted } from '../text.js';
+import { boundaryIn } from '../time.js';
+import type { FrameFile } from './frame-file.js';
+
+const STARTS_WITH_DOMES = /^\s*\d{5}[A-Z]\d{3}\s/i;
+const POSITION_ROW = /^\s*(\S{9})\s+(.*?)\s*(?:GNSS|GPS|SLR|LLR|VLBI|DORIS)\s+(\S{4})\s+(-?\d*[.,]\d+\s.*)$/i;
+const HAS_COORDINATES = /\d{5}[.,]\d{3}/;
+/** m/yr. The ice at the South Pole does 10. */
+const FASTEST = 100;
+
+function vectorIn(line: Line, fields: readonly string[], what: string): Vec3 {
+  if (fields.length < 6)
+    throw new FileError(line.number, `the line is cut short: it needs the ${what} in X, Y and Z, and three sigmas.`);
+  return vec3((axis) => numberIn(line, fields[axis], `the ${what}`));
+}
+
+/** `2 96:277:00000 03:113:00000` from ITRF2005 on; `2 AFTER 98:361` or `BETWEEN 97:144-98:158` before. */
+function validityIn(line: Line, text: string): Pick<FrameSegment, 'validFrom' | 'validTo'> {
+  const match =
+    /^(?:\d+ )?(?:(\S+:\d{5}) (\S+:\d{5})|AFTER (\d\d:\d{3})|BEFORE (\d\d:\d{3})|BETWEEN (\d\d:\d{3}) ?- ?(\d\d:\d{3}))$|^\d*$/i.exec(
+      text,
+    );
+  if (!match)
+    throw new FileError(
+      line.number,
+      `cannot read the validity ${quoted(text)}; expected a solution number, a start and an end.`,
+    );
+  const time = (value?: string): Epoch | null =>
+    value ? boundaryIn(line, value.length === 6 ? `${value}:00000` : value) : null;
+  return {
+    validFrom: time(match[1] ?? match[3] ?? match[5]) ?? -Infinity,
+    validTo: time(match[2] ?? match[4] ?? match[6]) ?? Infinity,
+  };
+}
+
+function readPair(
+  first: Line,
+  second: Line | undefined,
+  referenceEpoch: Epoch,
+): StationName & { segment: FrameSegment; line: number } {
+  const match = POSITION_ROW.exec(first.text);
+  if (!match)
+    throw new FileError(
+      first.number,
+      'expected a position row: DOMES number, name, technique, code, X, Y, Z and sigmas.',
+    );
+  const [, domes, name, written, rest] = match;
+  const code = written.toUpperCase();
+  const [again, ...velocityFields] = second?.text.trim().split(/\s+/) ?? [];
+  if (!second || again !== domes || POSITION_ROW.test(second.text))
+    throw new FileError(first.number, `station ${code} has no velocity row after its position row.`);
+  const fields = rest.split(/\s+/);
+  const xyz = vectorIn(first, fields, 'position');
+  const velocity = vectorIn(second, velocityFields, 'velocity');
+  requireOnEarth(code, xyz, first.number);
+  if (norm(velocity) > FASTEST) throw new FileError(second.number, `the velocity of ${code} is over ${FASTEST} m/yr.`);
+  const segment = { ...validityIn(first, fields.slice(6).join(' ')), referenceEpoch, xyz, velocity };
+  return {
+    code,
+    point: '',
+    domes: parseDomes(domes),
+    description: printable(name) || null,
+    segment,
+    line: first.number,
+  };
+}
+
+/** The ITRF's tables of positions and velocities, two rows for each segment. */
+export function readSsc(text: Buffer): FrameFile {
+  const lines = [...linesOf(text)];
+  const isRow = ({ text }: Line): boolean => STARTS_WITH_DOMES.test(text) || HAS_COORDINATES.test(text);
+  const start = lines.findIndex(isRow);
+  const title = lines
+    .slice(0, Math.max(start, 0))
+    .map(({ text }) => /EPOCH\s*(?:OF|:)?\s*(\d{4}(?:\.\d+)?)(?![-/:\d])/i.exec(text))
+    .find(Boolean);
+  if (!title) {
+    throw new FileError(
+      lines[0]?.number ?? null,
+      'this is neither SINEX (which starts with %=SNX) nor an ITRF SSC table (whose title says AT EPOCH 2010.0, or the like).',
+    );
+  }
+  const rows = lines.slice(start).filter(isRow);
+  const pairs = rows.flatMap((row, i) =>
+    i % 2 === 0 ? [readPair(row, rows[i + 1], fromDecimalYear(Number(title[1])))] : [],
+  );
+  const stations = [...groupBy(pairs, ({ code, domes }) => `${code} ${domes}`).values()].map((members) => {
+    const clash = members.find((a, i) =>
+      members
+        .slice(0, i)
+        .some((b) => a.segment.validFrom === b.segment.validFrom && a.segment.validTo === b.segment.validTo),
+    );
+    if (clash) throw new FileError(clash.line, `station ${clash.code} already has a segment with this validity.`);
+    const { code, point, domes, description } = members[0];
+    return { code, point, domes, description, segments: members.map(({ segment }) => segment), postSeismic: [] };
+  });
+  return { stations, warnings: [] };
+}

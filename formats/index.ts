@@ -1,0 +1,11 @@
+// The `densify/formats` library. What stands here is a promise to its users.
+export { FileError } from './file-error.js';
+export { type FrameFile, type FrameStation, withPostSeismic } from './frame/frame-file.js';
+export { readPostSeismic } from './frame/post-seismic.js';
+export { readFrame } from './frame/read.js';
+export { type JumpList, type ListedJump, readDiscontinuities } from './sinex/discontinuities.js';
+export { readSinex } from './sinex/read.js';
+export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.js';
+export { readSolution, type SolutionStation, type StationSolution } from './sinex/solution.js';
+export { writeSinex } from './sinex/write.js';
+export { parseEpoch } from './time.js';

@@ -1,0 +1,131 @@
+import { DensifyError } from '../../geodesy/error.js';
+import { type Matrix, mirrorUpper, zeros } from '../../geodesy/linalg/matrix.js';
+import { FileError } from '../file-error.js';
+import { LF, lineEnd, numberIn } from '../text.js';
+import type { Block } from './blocks.js';
+import type { Parameter, SinexMatrix } from './sinex.js';
+
+/** 3.2 GB as a dense matrix. */
+const MOST_PARAMETERS = 20_000;
+
+const [SPACE, STAR, PLUS, MINUS, DOT, DIGIT_0, LOWER_D, LOWER_E] = [...' *+-.0de'].map((character) =>
+  character.charCodeAt(0),
+);
+const POWERS_OF_TEN = Float64Array.from({ length: 60 }, (_, i) => Number(`1e${i}`));
+
+/**
+ * Reads the numbers of the line at `start` into `fields`, and returns where the line ends. The last element of
+ * `fields` gets their count. A matrix has a million numbers, so this works on bytes and makes no string.
+ */
+function scanLine(bytes: Buffer, start: number, fields: Float64Array, line: number): number {
+  const end = bytes.length;
+  let at = start;
+  let count = 0;
+  while (at < end && bytes[at] !== LF) {
+    if (bytes[at] <= SPACE) {
+      at++;
+      continue;
+    }
+    const first = at;
+    const negative = bytes[at] === MINUS;
+    if (negative || bytes[at] === PLUS) at++;
+    const digitsFrom = at;
+    let mantissa = 0;
+    let point = -1;
+    for (; at < end; at++) {
+      const digit = bytes[at] - DIGIT_0;
+      if (digit >= 0 && digit <= 9) mantissa = 10 * mantissa + digit;
+      else if (bytes[at] === DOT && point < 0) point = at;
+      else break;
+    }
+    let plain = at - digitsFrom > (point < 0 ? 0 : 1) && at - digitsFrom < 25;
+    let exponent = point < 0 ? 0 : point + 1 - at;
+    const letter = at < end ? bytes[at] | 0x20 : 0;
+    if ((letter === LOWER_E || letter === LOWER_D) && at + 3 < end) {
+      const [sign, tens, ones] = [bytes[at + 1], bytes[at + 2] - DIGIT_0, bytes[at + 3] - DIGIT_0];
+      plain &&= (sign === PLUS || sign === MINUS) && tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9;
+      exponent += sign === MINUS ? -(10 * tens + ones) : 10 * tens + ones;
+      if (plain) at += 4;
+    }
+    let value: number;
+    if (plain && (at === end || bytes[at] <= SPACE) && Math.abs(exponent) < POWERS_OF_TEN.length) {
+      // Within two roundings of the decimal value.
+      const size = exponent < 0 ? mantissa / POWERS_OF_TEN[-exponent] : mantissa * POWERS_OF_TEN[exponent];
+      value = negative ? -size : size;
+    } else {
+      while (at < end && bytes[at] > SPACE) at++;
+      value = numberIn({ number: line, text: '' }, bytes.toString('latin1', first, at), 'the matrix element');
+    }
+    if (count === fields.length - 1)
+      throw new FileError(line, 'a matrix line holds two indices and at most three elements.');
+    fields[count++] = value;
+  }
+  fields[fields.length - 1] = count;
+  return at;
+}
+
+/** Undefined for a block without data lines. */
+function readElements({ body, line: titleLine, name }: Block, parameters: readonly Parameter[]): Matrix | undefined {
+  const n = parameters.length;
+  const rowOf = new Int32Array((parameters.at(-1)?.index ?? 0) + 1).fill(-1);
+  for (const [row, { index }] of parameters.entries()) rowOf[index] = row;
+  const fields = new Float64Array(6);
+  let matrix: Matrix | undefined;
+  for (let at = 0, line = titleLine + 1; at < body.length; at++, line++) {
+    if (body[at] === STAR) {
+      at = lineEnd(body, at);
+      continue;
+    }
+    at = scanLine(body, at, fields, line);
+    const count = fields[5];
+    if (count === 0) continue;
+    if (count < 3) throw new FileError(line, 'a matrix line needs a row, a column and an element.');
+    if (n > MOST_PARAMETERS)
+      throw new DensifyError('TOO_LARGE', `its matrix has ${n} parameters, and the limit is ${MOST_PARAMETERS}.`);
+    matrix ??= zeros(n);
+    const row = rowOf[fields[0]] ?? -1;
+    for (let k = 2; k < count; k++) {
+      // Some writers pad a row's last line with zeros, past the diagonal or the last parameter.
+      if (fields[k] === 0 && row >= 0) continue;
+      const col = rowOf[fields[1] + k - 2] ?? -1;
+      if (row < 0 || col < 0) {
+        throw new FileError(
+          line,
+          `${name} refers to parameter ${row < 0 ? fields[0] : fields[1] + k - 2}, which is not among the ${n} that it belongs to.`,
+        );
+      }
+      const cell = row < col ? row * n + col : col * n + row;
+      if (matrix.data[cell] !== 0 && Math.abs(matrix.data[cell] / fields[k] - 1) > 1e-9) {
+        throw new FileError(
+          line,
+          `element ${fields[0]}, ${fields[1] + k - 2} of ${name} is given twice, with different values.`,
+        );
+      }
+      matrix.data[cell] = fields[k];
+    }
+  }
+  return matrix;
+}
+
+/** The upper triangle holds correlations, with the sigmas on the diagonal. */
+function correlationsToCovariance({ rows: n, data }: Matrix): void {
+  const sigmas = Float64Array.from({ length: n }, (_, i) => data[i * (n + 1)]);
+  for (let i = 0; i < n; i++) {
+    data[i * (n + 1)] = Math.sign(sigmas[i]);
+    for (let j = i; j < n; j++) data[i * n + j] *= sigmas[i] * sigmas[j];
+  }
+}
+
+export function readMatrix(block: Block, parameters: readonly Parameter[]): SinexMatrix | undefined {
+  const values = readElements(block, parameters);
+  if (!values) return undefined;
+  const [triangle, type] = block.name.includes('NORMAL_EQUATION') ? [block.options[0], 'INFO'] : block.options;
+  if ((triangle !== 'L' && triangle !== 'U') || (type !== 'COVA' && type !== 'CORR' && type !== 'INFO')) {
+    throw new FileError(
+      block.line,
+      `the title of ${block.name} must say L or U, and COVA, CORR or INFO; it says "${block.options.join(' ')}".`,
+    );
+  }
+  if (type === 'CORR') correlationsToCovariance(values);
+  return { triangle, type, values: mirrorUpper(values), line: block.line };
+}

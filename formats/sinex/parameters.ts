@@ -1,0 +1,43 @@
+import { FileError } from '../file-error.js';
+import { type Line, numberIn, quoted } from '../text.js';
+import { sinexTimeIn } from '../time.js';
+import { siteKeyAt, timesAt } from './fields.js';
+import type { Parameter } from './sinex.js';
+
+function readParameter(line: Line): Parameter {
+  const index = line.text.slice(0, 6).trim();
+  if (!/^[1-9]\d*$/.test(index.replace(/^0+/, '')))
+    throw new FileError(line.number, `the parameter index ${quoted(index)} is not a positive whole number.`);
+  const key = siteKeyAt(line, 14);
+  const { times, rest } = timesAt(line, 27, 1);
+  const epoch = sinexTimeIn(line, times[0]);
+  // By blanks, not columns: writers overflow these two fields.
+  const [value, sigma] = rest.slice(7).trim().split(/\s+/);
+  // What is left of a cut value can still read as a number.
+  if (sigma === undefined && line.text.length < 68 && !/[eEdD][+-]\d\d$/.test(value)) {
+    throw new FileError(line.number, 'the line is cut short inside its value.');
+  }
+  const parameter = {
+    ...key,
+    index: Number(index),
+    type: line.text.slice(7, 13).trim().toUpperCase(),
+    epoch,
+    unit: rest.slice(1, 5).trim().toLowerCase(),
+    constraint: rest.slice(6, 7).trim(),
+    value: numberIn(line, value, 'the value'),
+    sigma: sigma === undefined ? 0 : numberIn(line, sigma, 'the sigma'),
+    line: line.number,
+  };
+  if (parameter.sigma < 0) throw new FileError(line.number, `the sigma ${sigma} is negative.`);
+  return parameter;
+}
+
+/** In the order of the index column, which need not be that of the lines, nor be without gaps. */
+export function readParameters(lines: readonly Line[]): Parameter[] {
+  const parameters = lines.map(readParameter).sort((a, b) => a.index - b.index);
+  for (const [i, { index, line }] of parameters.entries()) {
+    if (index === parameters[i - 1]?.index)
+      throw new FileError(line, `parameter index ${index} is already used at line ${parameters[i - 1].line}.`);
+  }
+  return parameters;
+}

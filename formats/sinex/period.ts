@@ -1,0 +1,46 @@
+import { DAY, type Epoch, gpsWeek, SECOND, toIso, toIsoDate } from '../../geodesy/epoch.js';
+import { extent, median } from '../../geodesy/statistics.js';
+import type { SinexHeader } from './sinex.js';
+
+/** When a station's coordinates hold, and when its data was taken. */
+export interface StationTimes {
+  readonly epoch: Epoch;
+  readonly dataEpoch: Epoch;
+  readonly start: Epoch | null;
+  readonly end: Epoch | null;
+}
+
+export interface Period {
+  readonly epoch: Epoch;
+  readonly gpsWeek: number;
+  readonly start: Epoch;
+  readonly end: Epoch;
+  readonly span: 'DAY' | 'WEEK' | 'OTHER';
+  /** A network has one current solution for each slot: a second one is a revision. */
+  readonly slot: string;
+}
+
+/** Headers overhang: an IGS day claims 39 hours and an IGS week up to 9 days. CODE issues a 3-day solution every day. */
+const SHORTEST_DAY = 0.75 * DAY;
+const LONGEST_DAY = 3.25 * DAY;
+const LONGEST_WEEK = 10 * DAY;
+
+function middle(epochs: readonly Epoch[]): Epoch {
+  return Math.round(median(epochs) / SECOND) * SECOND;
+}
+
+/** The week comes from the mean epoch, never from the header's span. */
+export function periodOf(header: SinexHeader, stations: readonly StationTimes[]): Period {
+  const start = header.start ?? extent(stations.map((station) => station.start ?? station.dataEpoch)).min;
+  const end = header.end ?? extent(stations.map((station) => station.end ?? station.dataEpoch)).max;
+  const mean = middle(stations.map(({ dataEpoch }) => dataEpoch));
+  const reference = middle(stations.map(({ epoch }) => epoch));
+  const week = gpsWeek(mean);
+  const common = { epoch: Math.abs(reference - mean) < DAY / 2 ? reference : mean, gpsWeek: week, start, end };
+  const length = end - start;
+  if (length < SHORTEST_DAY || length > LONGEST_WEEK)
+    return { ...common, span: 'OTHER', slot: `${toIso(start)}/${toIso(end)}` };
+  return length > LONGEST_DAY
+    ? { ...common, span: 'WEEK', slot: `week ${week}` }
+    : { ...common, span: 'DAY', slot: toIsoDate(mean) };
+}

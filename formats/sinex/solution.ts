@@ -1,0 +1,232 @@
+import type { Coordinates, Covariance } from '../../geodesy/covariance.js';
+import { DAY, YEAR } from '../../geodesy/epoch.js';
+import { listed } from '../../geodesy/error.js';
+import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
+import { median } from '../../geodesy/statistics.js';
+import { diagonal3, distance, vec3 } from '../../geodesy/vector.js';
+import { FileError } from '../file-error.js';
+import { requireOnEarth, type StationName } from '../station-name.js';
+import { splitBlocks } from './blocks.js';
+import {
+  estimateCovariance,
+  type Freeing,
+  freeFromCovariance,
+  INDEFINITE,
+  stationCovariance,
+} from './from-covariance.js';
+import { freeFromNormals } from './from-normals.js';
+import { type Period, periodOf, type StationTimes } from './period.js';
+import { addMatrices, readOutline } from './read.js';
+import type { Sinex, SinexHeader } from './sinex.js';
+import { siteIndex, type Triplet, triplets } from './stations.js';
+
+export interface SolutionStation extends StationName, StationTimes {
+  /** False where the file gives no sigma, and the covariance holds a typical one so that the station can be weighted. */
+  readonly hasSigma: boolean;
+}
+
+/** One epoch's station coordinates. A station with two solution numbers stands twice. */
+export interface StationSolution {
+  readonly header: SinexHeader;
+  readonly period: Period;
+  readonly stations: readonly SolutionStation[];
+  readonly published: Coordinates;
+  /** Present when `constraints` is REMOVED. */
+  readonly free?: Coordinates;
+  readonly constraints: 'REMOVED' | 'NONE' | 'KEPT';
+  readonly warnings: readonly string[];
+}
+
+/** Metres. A free position further than this from the published one was not really observed. */
+const LARGEST_RELEASE = 100;
+/** Metres, for a file that gives no sigma at all. */
+const NOMINAL_SIGMA = 0.003;
+
+function refuseCumulative({ header, estimates, spans }: Sinex): void {
+  const velocity = estimates.find(({ type }) => type.startsWith('VEL'));
+  const lengths = [header, ...spans].map(({ start, end }) => (start === null || end === null ? 0 : end - start));
+  if (velocity && (header.start === null || lengths.some((length) => length > YEAR))) {
+    throw new FileError(
+      velocity.line,
+      'this is a multi-year solution with velocities. It belongs in `densify frame add NAME FILE`.',
+    );
+  }
+}
+
+function sigmasOf(sinex: Sinex, station: Triplet): number[] {
+  return station.rows.map((row) => sinex.estimates[row]?.sigma ?? 0);
+}
+
+function fromSigmaColumn(sinex: Sinex, stations: readonly Triplet[]): Covariance {
+  const typical = median(stations.flatMap((station) => sigmasOf(sinex, station)).filter(Boolean)) || NOMINAL_SIGMA;
+  return {
+    kind: 'blocks',
+    blocks: stations.map((station) => diagonal3(vec3((axis) => (sigmasOf(sinex, station)[axis] || typical) ** 2))),
+  };
+}
+
+/** The median ratio of the matrix's sigmas to those in the sigma column; NaN if that is empty. */
+function sigmaRatio(sinex: Sinex, stations: readonly Triplet[], matrix: Matrix): number {
+  const column = stations.flatMap((station) => sigmasOf(sinex, station));
+  return median(
+    diagonal(matrix)
+      .map((variance, i) => Math.sqrt(variance) / column[i])
+      .filter(Number.isFinite),
+  );
+}
+
+/** The published covariance where the file has or implies a whole one, and what removing the constraints gives. */
+function matricesOf(
+  sinex: Sinex,
+  stations: readonly Triplet[],
+  warnings: string[],
+): { published?: Matrix; freeing: Freeing } {
+  const { estimateMatrix, normalMatrix } = sinex;
+  const whole = estimateMatrix && estimateCovariance(sinex, estimateMatrix);
+  const published = whole && stationCovariance(sinex, estimateMatrix, whole, stations);
+  const ratio = published ? sigmaRatio(sinex, stations, published) : 1;
+  if (Math.abs(Math.log(ratio)) > 0.1)
+    warnings.push(
+      `The matrix's sigmas are ${ratio.toPrecision(3)} times those in the sigma column. The matrix is used.`,
+    );
+
+  if (normalMatrix) {
+    const { free, constrained, warnings: noticed } = freeFromNormals(sinex, normalMatrix, stations);
+    warnings.push(...noticed);
+    const isPublished = constrained && Math.abs(sigmaRatio(sinex, stations, constrained) - 1) < 0.05;
+    return {
+      published: published ?? (isPublished ? constrained : undefined),
+      freeing: free ? { kind: 'free', solution: free } : { kind: 'failed', why: INDEFINITE },
+    };
+  }
+  if (whole) return { published, freeing: freeFromCovariance(sinex, estimateMatrix, whole, stations) };
+  if (sinex.normalVector.length > 0)
+    throw new FileError(
+      sinex.normalVector[0].line,
+      'the file has NORMAL_EQUATION_VECTOR but no NORMAL_EQUATION_MATRIX.',
+    );
+  warnings.push(
+    'The file has no covariance matrix. Its sigmas are used as uncorrelated, and no constraints are removed.',
+  );
+  return { freeing: { kind: 'unconstrained' } };
+}
+
+function describeStations(
+  sinex: Sinex,
+  stations: readonly Triplet[],
+  hasMatrix: boolean,
+  warnings: string[],
+): SolutionStation[] {
+  const lookUp = siteIndex(sinex);
+  const { start, end } = sinex.header;
+  const described = stations.map((station) => {
+    const { name, span } = lookUp(station);
+    const stated = station.first.epoch;
+    const inSpan = stated !== null && stated >= (start ?? stated) - DAY && stated <= (end ?? stated) + DAY;
+    const dataEpoch = span?.mean ?? (inSpan ? stated : start !== null && end !== null ? (start + end) / 2 : stated);
+    if (dataEpoch === null)
+      throw new FileError(
+        station.first.line,
+        `station ${station.code} has no epoch, here or anywhere else in the file.`,
+      );
+    const hasSigma = hasMatrix || sigmasOf(sinex, station).every(Boolean);
+    return {
+      ...name,
+      epoch: stated ?? dataEpoch,
+      dataEpoch,
+      start: span?.start ?? null,
+      end: span?.end ?? null,
+      hasSigma,
+    };
+  });
+  const note = (what: string, some: readonly { code: string }[]): void => {
+    if (some.length > 0) warnings.push(`${what}: ${listed(some.map(({ code }) => code))}.`);
+  };
+  note(
+    'Missing from SITE/ID',
+    stations.filter((station) => !lookUp(station).listed),
+  );
+  note(
+    'No DOMES number, so identified by code and position',
+    described.filter(({ domes }) => !domes),
+  );
+  note(
+    'No sigma given',
+    described.filter(({ hasSigma }) => !hasSigma),
+  );
+  note(
+    'The coordinates refer to an epoch more than a week from their data',
+    described.filter(({ epoch, dataEpoch }) => Math.abs(epoch - dataEpoch) > 7 * DAY),
+  );
+  return described;
+}
+
+function otherWarnings({ estimates, apriori, estimateMatrix }: Sinex): string[] {
+  const warnings: string[] = [];
+  if (estimates.some(({ type }) => type.startsWith('VEL')))
+    warnings.push('The file also estimates velocities. Only its positions are kept.');
+  if (estimateMatrix && apriori.some(({ type, sigma }) => /^(T[XYZ]|R[XYZ]|SC)$/.test(type) && sigma > 0)) {
+    warnings.push('The file states inner constraints on its datum. They do not bend the network, and stay in place.');
+  }
+  return warnings;
+}
+
+/** The stations of a SINEX solution, as published and free of constraints. */
+export function stationSolution(sinex: Sinex): StationSolution {
+  refuseCumulative(sinex);
+  // A file may give normal equations alone. Its solution is then the free one.
+  const hasEstimates = sinex.estimates.length > 0;
+  const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
+  if (stations.length === 0) {
+    throw new FileError(
+      null,
+      'it holds no station coordinates (STAX, STAY, STAZ). Discontinuity lists belong in `densify jumps import`, and post-seismic models in `densify frame add --psd`.',
+    );
+  }
+  if (hasEstimates) for (const { code, value, first } of stations) requireOnEarth(code, value, first.line);
+
+  const warnings = [...sinex.warnings, ...otherWarnings(sinex)];
+  let { published, freeing } = matricesOf(sinex, stations, warnings);
+  let xyz = stations.map(({ value }) => value);
+  if (!hasEstimates) {
+    if (freeing.kind !== 'free')
+      throw new FileError(
+        sinex.normalMatrix?.line ?? null,
+        'the normal matrix is not positive definite, and there is no SOLUTION/ESTIMATE to fall back on.',
+      );
+    [xyz, published, freeing] = [[...freeing.solution.xyz], freeing.solution.covariance, { kind: 'unconstrained' }];
+    for (const [i, { code, first }] of stations.entries()) requireOnEarth(code, xyz[i], first.line);
+  }
+  const runaway =
+    freeing.kind === 'free'
+      ? freeing.solution.xyz.findIndex((free, i) => !(distance(free, xyz[i]) < LARGEST_RELEASE))
+      : -1;
+  if (runaway >= 0)
+    freeing = { kind: 'failed', why: `station ${stations[runaway].code} would move by over ${LARGEST_RELEASE} m` };
+  if (freeing.kind === 'failed')
+    warnings.push(
+      `The constraints cannot be removed: ${freeing.why}. The published solution is used as it is, and may be distorted.`,
+    );
+
+  const described = describeStations(sinex, stations, published !== undefined, warnings);
+  return {
+    header: sinex.header,
+    period: periodOf(sinex.header, described),
+    stations: described,
+    published: { xyz, covariance: published ? { kind: 'full', matrix: published } : fromSigmaColumn(sinex, stations) },
+    free:
+      freeing.kind === 'free'
+        ? { xyz: freeing.solution.xyz, covariance: { kind: 'full', matrix: freeing.solution.covariance } }
+        : undefined,
+    constraints: ({ free: 'REMOVED', unconstrained: 'NONE', failed: 'KEPT' } as const)[freeing.kind],
+    warnings,
+  };
+}
+
+/** `stationSolution(readSinex(bytes))`, but a cumulative file is turned away before its huge matrix is read. */
+export function readSolution(bytes: Uint8Array): StationSolution {
+  const file = splitBlocks(bytes);
+  const outline = readOutline(file);
+  refuseCumulative(outline);
+  return stationSolution(addMatrices(file, outline));
+}

@@ -1,0 +1,11 @@
+// The `densify/geodesy` library. What stands here is a promise to its users.
+export { type Aligned, type AlignOptions, align, type Reference } from './alignment/align.js';
+export type { Coordinates, Covariance } from './covariance.js';
+export { enuRotation, fromGeodetic, type Geodetic, toGeodetic } from './ellipsoid.js';
+export { type Epoch, gpsWeek } from './epoch.js';
+export { DensifyError, type ErrorCode } from './error.js';
+export { type FrameSegment, type PostSeismicTerm, positionAt, type Trajectory } from './frame.js';
+export { applyHelmert, type Helmert, type HelmertParameter } from './helmert.js';
+export type { Matrix } from './linalg/matrix.js';
+export type { Mat3, Vec3 } from './vector.js';
+export type { Weighting } from './weighting.js';
