@@ -1,0 +1,34 @@
+import { CamelCasePlugin, Kysely, PostgresDialect } from 'kysely';
+import pg from 'pg';
+import type { Tables } from './tables.js';
+
+export type Db = Kysely<Tables>;
+
+const { TIMESTAMPTZ, INT8 } = pg.types.builtins;
+const CONNECT_TIMEOUT_MS = 30_000;
+
+const types = new pg.TypeOverrides();
+types.setTypeParser(TIMESTAMPTZ, Date.parse);
+types.setTypeParser(INT8, Number);
+
+/** Connects when the first query runs. */
+export function connect(url: string, poolSize = 10): Db {
+  const pool = new pg.Pool({
+    connectionString: url,
+    max: poolSize,
+    types,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    application_name: 'densify',
+  });
+  // A lost connection fails the query that it carries, and the pool replaces it. Unheard, the event would end the process.
+  pool.on('error', () => {});
+  pool.on('connect', (client) => client.on('error', () => {}));
+  return new Kysely<Tables>({
+    dialect: new PostgresDialect({ pool }),
+    plugins: [new CamelCasePlugin({ maintainNestedObjectKeys: true })],
+  });
+}
+
+export async function ping(db: Db): Promise<void> {
+  await db.selectNoFrom((eb) => eb.lit(1).as('one')).execute();
+}

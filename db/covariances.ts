@@ -1,0 +1,104 @@
+import { sql } from 'kysely';
+import { type Matrix, zeros } from '../geodesy/linalg/matrix.js';
+import type { Db } from './connect.js';
+import type { Solution } from './solutions.js';
+import type { Variant } from './tables.js';
+
+const BLOCK_BYTES = 72;
+const ROWS_PER_INSERT = 100;
+/** What one statement may bring. */
+const CHUNK_BYTES = 32 * 2 ** 20;
+
+/** The rows of covariance_row for a matrix. */
+export function packCovariance({ rows: n, data }: Matrix): Uint8Array[] {
+  return Array.from({ length: n / 3 }, (_, i) => {
+    const view = new DataView(new ArrayBuffer((i + 1) * BLOCK_BYTES));
+    for (let j = 0, at = 0; j <= i; j++) {
+      for (let r = 3 * i; r < 3 * i + 3; r++)
+        for (let c = 3 * j; c < 3 * j + 3; c++, at += 8) view.setFloat64(at, data[r * n + c], true);
+    }
+    return new Uint8Array(view.buffer);
+  });
+}
+
+export async function insertCovariance(
+  db: Db,
+  solutionId: number,
+  variant: Variant,
+  packed: readonly Uint8Array[],
+): Promise<void> {
+  const rows = packed.map(({ buffer, byteOffset, length }, entry) => ({
+    solutionId,
+    variant,
+    entry,
+    blocks: Buffer.from(buffer, byteOffset, length),
+  }));
+  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+    await db
+      .insertInto('covarianceRow')
+      .values(rows.slice(start, start + ROWS_PER_INSERT))
+      .execute();
+  }
+}
+
+export interface CovariancePart {
+  readonly solutionId: number;
+  readonly variant: Variant;
+  /** In the order wanted. */
+  readonly entries: readonly number[];
+}
+
+function unpack({ entries }: CovariancePart, rowOf: (entry: number) => Buffer): Matrix {
+  const n = 3 * entries.length;
+  const matrix = zeros(n);
+  const { data } = matrix;
+  for (const [i, entry] of entries.entries()) {
+    const { buffer, byteOffset, length } = rowOf(entry);
+    const view = new DataView(buffer, byteOffset, length);
+    for (let j = 0; j < entries.length; j++) {
+      if (entries[j] > entry) continue;
+      let at = entries[j] * BLOCK_BYTES;
+      for (let r = 3 * i; r < 3 * i + 3; r++) {
+        for (let c = 3 * j; c < 3 * j + 3; c++, at += 8) data[r * n + c] = data[c * n + r] = view.getFloat64(at, true);
+      }
+    }
+  }
+  return matrix;
+}
+
+/** Sub-blocks of stored covariances by solution, in one statement that reads only those stations' rows. */
+export async function readCovariances(db: Db, parts: readonly CovariancePart[]): Promise<Map<number, Matrix>> {
+  if (parts.length === 0) return new Map();
+  const keys = parts.flatMap(({ solutionId, variant, entries }) =>
+    entries.map((entry) => ({ solutionId, variant, entry })),
+  );
+  const { rows } = await sql<{ solutionId: number; entry: number; blocks: Buffer }>`
+    select solution_id, entry, blocks
+    from unnest(${keys.map((key) => key.solutionId)}::integer[], ${keys.map((key) => key.variant)}::text[], ${keys.map((key) => key.entry)}::integer[])
+      as wanted (solution_id, variant, entry)
+    join covariance_row using (solution_id, variant, entry)`.execute(db);
+  const found = new Map(rows.map(({ solutionId, entry, blocks }) => [`${solutionId} ${entry}`, blocks]));
+  return new Map(
+    parts.map((part) => [part.solutionId, unpack(part, (entry) => found.get(`${part.solutionId} ${entry}`) as Buffer)]),
+  );
+}
+
+/**
+ * Batches of solutions whose data fits in memory together. Only the solutions' own sizes decide,
+ * so the number of statements does not depend on how many stations a query asks for.
+ */
+export function inChunks<T>(items: readonly T[], solutionOf: (item: T) => Solution, withMatrices: boolean): T[][] {
+  const chunks: T[][] = [];
+  let bytes = Infinity;
+  for (const item of items) {
+    const { stationCount } = solutionOf(item);
+    const size = 500 * stationCount + (withMatrices ? (BLOCK_BYTES * stationCount ** 2) / 2 : 0);
+    if (bytes + size > CHUNK_BYTES) {
+      chunks.push([]);
+      bytes = 0;
+    }
+    chunks[chunks.length - 1].push(item);
+    bytes += size;
+  }
+  return chunks;
+}

@@ -1,0 +1,91 @@
+// A process of its own that runs a folder's PostgreSQL for as long as any command is connected to it.
+// The system closes a command's connection however that command ends, so no server is left behind.
+//
+// A command sends the key from keeper.json, and gets the database's URL, each as a line. It ends its side to leave,
+// and the keeper ends the other: at once, or for the last command, when PostgreSQL has stopped.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { openCluster } from './cluster.js';
+import { dataFolder, ensurePassword, writePrivate } from './folder.js';
+import { databaseUrl, startPostmaster } from './postmaster.js';
+
+/** The content of keeper.json. */
+export interface KeeperAddress {
+  readonly pid: number;
+  readonly port: number;
+  readonly key: string;
+  readonly fingerprint: string;
+}
+
+/** What the keeper tells the command that started it. */
+export type KeeperReport = { readonly kind: 'ready' } | { readonly kind: 'failed'; readonly message: string };
+
+function report(message: KeeperReport): Promise<unknown> {
+  return new Promise((resolve) => (process.connected ? process.send?.(message, resolve) : resolve(null)));
+}
+
+async function keep(path: string): Promise<void> {
+  const folder = dataFolder(path);
+  const credentials = { password: ensurePassword(folder), fingerprint: folder.fingerprint };
+  const cluster = await openCluster(folder, credentials.password);
+  let postmaster = startPostmaster(cluster, credentials);
+  const { port } = await postmaster;
+
+  const key = randomBytes(16).toString('hex');
+  const clients = new Set<Socket>();
+  let stopping = false;
+  const stop = async (): Promise<void> => {
+    if (stopping) return;
+    stopping = true;
+    await postmaster.then((running) => running.stop()).catch(() => {});
+    rmSync(folder.keeperFile, { force: true });
+    process.exit();
+  };
+  // The starting command holds on through its channel until it has connected.
+  const isIdle = (): boolean => clients.size === 0 && !process.connected;
+
+  const server = createServer({ allowHalfOpen: true }, (socket) => {
+    const leave = (): void => {
+      clients.delete(socket);
+      if (isIdle()) stop();
+      else socket.destroy();
+    };
+    socket.on('end', leave).on('error', leave);
+    socket.once('data', (line) => {
+      // One that comes too late waits for the exit, and then starts a keeper of its own.
+      if (stopping) return;
+      if (line.toString().trim() !== key) return void socket.destroy();
+      clients.add(socket);
+      socket.write(`${databaseUrl(port, credentials.password)}\n`);
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  process
+    .on('disconnect', () => isIdle() && stop())
+    .on('SIGTERM', stop)
+    .on('SIGINT', stop);
+  try {
+    const address: KeeperAddress = {
+      pid: process.pid,
+      port: (server.address() as AddressInfo).port,
+      key,
+      fingerprint: folder.fingerprint,
+    };
+    writePrivate(folder, folder.keeperFile, JSON.stringify(address));
+    await report({ kind: 'ready' });
+    while (!isIdle()) {
+      await (await postmaster).exited;
+      if (stopping) return;
+      postmaster = startPostmaster(cluster, credentials, port);
+    }
+  } finally {
+    await stop();
+  }
+}
+
+keep(process.argv[2]).catch(async (error: Error) => {
+  await report({ kind: 'failed', message: error.message });
+  process.exit(1);
+});

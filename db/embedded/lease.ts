@@ -1,0 +1,126 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { accessSync, constants, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { connect, type Socket } from 'node:net';
+import { join } from 'node:path';
+import lockfile from 'proper-lockfile';
+import { DensifyError } from '../../geodesy/error.js';
+import { type DataFolder, dataFolder } from './folder.js';
+import type { KeeperAddress, KeeperReport } from './keeper.js';
+
+/** The embedded server runs until the last lease on it is released, or its holder ends. */
+export interface Lease {
+  readonly url: string;
+  release(): Promise<void>;
+}
+
+interface Line {
+  readonly socket: Socket;
+  readonly url: string;
+}
+
+/** Longer than a shutdown takes, since a keeper that is stopping answers by exiting. */
+const ANSWER_TIMEOUT_MS = 120_000;
+
+function readAddress(folder: DataFolder): KeeperAddress | undefined {
+  try {
+    const address: KeeperAddress = JSON.parse(readFileSync(folder.keeperFile, 'utf8'));
+    // The port of a keeper that was killed may be anyone's by now.
+    return address.fingerprint === folder.fingerprint && isAlive(address.pid) ? address : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+async function call(folder: DataFolder): Promise<Line | undefined> {
+  const address = readAddress(folder);
+  if (!address) return undefined;
+  return new Promise((resolve) => {
+    const socket = connect(address.port, '127.0.0.1', () => socket.write(`${address.key}\n`));
+    socket.setTimeout(ANSWER_TIMEOUT_MS, () => socket.destroy());
+    socket.on('error', () => {}).on('close', () => resolve(undefined));
+    socket.once('data', (answer) => resolve({ socket: socket.setTimeout(0), url: answer.toString().trim() }));
+  });
+}
+
+function startKeeper(folder: DataFolder): Promise<ChildProcess> {
+  // Detached, so that Ctrl-C in one command's terminal does not stop the server under the others.
+  const keeper = fork(createRequire(import.meta.url).resolve('#keeper'), [folder.root], {
+    detached: true,
+    execArgv: [],
+    cwd: '/',
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  keeper.unref();
+  return new Promise((resolve, reject) => {
+    keeper.once('message', (report: KeeperReport) =>
+      report.kind === 'ready' ? resolve(keeper) : reject(new Error(report.message)),
+    );
+    keeper.once('disconnect', () => reject(new Error('its keeper process ended.'))).once('error', reject);
+  });
+}
+
+async function callOrStart(folder: DataFolder): Promise<Line> {
+  const running = await call(folder);
+  if (running) return running;
+  // Waiting for the lock would hide this for minutes.
+  accessSync(folder.root, constants.W_OK);
+  const unlock = await lockfile.lock(folder.root, {
+    lockfilePath: join(folder.root, 'starting.lock'),
+    stale: 8000,
+    retries: { retries: 1200, minTimeout: 100, maxTimeout: 100 },
+    // PostgreSQL's own lock file is what guards the data.
+    onCompromised: () => {},
+  });
+  try {
+    const startedMeanwhile = await call(folder);
+    if (startedMeanwhile) return startedMeanwhile;
+    const keeper = await startKeeper(folder);
+    const line = await call(folder);
+    if (keeper.connected) keeper.disconnect();
+    if (!line) throw new Error('its keeper process does not answer.');
+    return line;
+  } finally {
+    await unlock().catch(() => {});
+  }
+}
+
+/** Joins the folder's PostgreSQL, starting it, and making the folder, if need be. */
+export async function leaseEmbedded(path: string): Promise<Lease> {
+  try {
+    const folder = dataFolder(path);
+    let line = await callOrStart(folder);
+    let released = false;
+    // If the keeper is killed, a new one takes its server over, so that the server still stops with its last command.
+    const watch = async (): Promise<void> => {
+      for (;;) {
+        await new Promise((resolve) => line.socket.once('close', resolve));
+        if (released) return;
+        line = await callOrStart(folder);
+        if (released) line.socket.end();
+      }
+    };
+    const watching = watch().catch(() => {});
+    return {
+      url: line.url,
+      async release() {
+        released = true;
+        line.socket.end();
+        await watching;
+      },
+    };
+  } catch (error) {
+    throw new DensifyError(
+      'BAD_CONFIGURATION',
+      `Cannot start the embedded PostgreSQL in ${path}: ${(error as Error).message}`,
+    );
+  }
+}

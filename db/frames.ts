@@ -1,0 +1,114 @@
+import { type Selectable, sql } from 'kysely';
+import type { Epoch } from '../geodesy/epoch.js';
+import type { FrameSegment, PostSeismicTerm, Trajectory } from '../geodesy/frame.js';
+import { groupBy } from '../geodesy/group-by.js';
+import type { Db } from './connect.js';
+import { at, insertRows, isAmong, isNamed, lock, now } from './expressions.js';
+import { insertFile, type OriginalFile } from './files.js';
+import { registerSites, type Sighting } from './sites.js';
+import type { Tables } from './tables.js';
+
+export type Frame = Selectable<Tables['frame']>;
+
+export interface NewFrame {
+  readonly name: string;
+  readonly file: OriginalFile;
+  readonly postSeismicFile?: OriginalFile;
+  readonly contentSha256: string;
+  readonly stations: readonly (Trajectory & Omit<Sighting, 'xyz' | 'firstEpoch'>)[];
+}
+
+export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
+
+/** JSON has null for an infinite end. */
+type StoredSegment = Omit<FrameSegment, 'validFrom' | 'validTo'> & { validFrom: Epoch | null; validTo: Epoch | null };
+
+export function listFrames(db: Db): Promise<Frame[]> {
+  return db
+    .selectFrom('frame')
+    .selectAll()
+    .where('supersededAt', 'is', null)
+    .orderBy(sql`lower(name) collate "C"`)
+    .execute();
+}
+
+/** The current revision, or that of `asOf`: the first one, for a time before the frame was loaded. */
+export function findFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame | undefined> {
+  return db
+    .selectFrom('frame')
+    .selectAll()
+    .where(isNamed('name', name))
+    .where((eb) =>
+      eb.or([eb('supersededAt', 'is', null), ...(asOf === undefined ? [] : [eb('supersededAt', '>', at(asOf))])]),
+    )
+    .orderBy('id')
+    .executeTakeFirst();
+}
+
+export function storeFrame(
+  db: Db,
+  { name, file, postSeismicFile, contentSha256, stations }: NewFrame,
+): Promise<FrameOutcome> {
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'archive');
+    const current = await findFrame(transaction, name);
+    if (current?.contentSha256 === contentSha256) return 'unchanged';
+    const fileId = await insertFile(transaction, file);
+    const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
+    const siteIds = await registerSites(
+      transaction,
+      stations.map(({ code, point, domes, description, segments }) => ({
+        code,
+        point,
+        domes,
+        description,
+        xyz: segments[segments.length - 1].xyz,
+        firstEpoch: null,
+      })),
+    );
+    const addedAt = at(await now(transaction));
+    if (current)
+      await transaction.updateTable('frame').set({ supersededAt: addedAt }).where('id', '=', current.id).execute();
+    const values = { name, fileId, postSeismicFileId, contentSha256, stationCount: stations.length, addedAt };
+    const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
+    const rows = stations.map(({ segments, postSeismic }, i) => ({
+      frame_id: id,
+      site_id: siteIds[i],
+      segments,
+      post_seismic: postSeismic,
+    }));
+    await insertRows(transaction, 'frame_station', rows);
+    return current ? 'replaced' : 'added';
+  });
+}
+
+/** By station id. Without `siteIds`, of the whole frame. */
+export async function trajectories(
+  db: Db,
+  frameId: number,
+  siteIds?: Iterable<number>,
+): Promise<Map<string, Trajectory>> {
+  const query = db
+    .selectFrom('frameStation')
+    .innerJoin('site', 'site.id', 'frameStation.siteId')
+    .select(['stationId', 'segments', 'postSeismic'])
+    .where('frameId', '=', frameId)
+    .orderBy('site.key')
+    .$castTo<{ stationId: string; segments: StoredSegment[]; postSeismic: PostSeismicTerm[] }>();
+  const rows = await (siteIds ? query.where(isAmong('siteId', siteIds)) : query).execute();
+  return new Map(
+    [...groupBy(rows, ({ stationId }) => stationId)].map(([stationId, members]) => {
+      const stored = members.flatMap(({ segments }) => segments);
+      const segments = stored.map((segment) => ({
+        ...segment,
+        validFrom: segment.validFrom ?? -Infinity,
+        validTo: segment.validTo ?? Infinity,
+      }));
+      // Where a frame lists one station under two point codes, both carry the same earthquakes.
+      return [
+        stationId,
+        { segments, postSeismic: members.find(({ postSeismic }) => postSeismic.length > 0)?.postSeismic ?? [] },
+      ];
+    }),
+  );
+}

@@ -1,0 +1,42 @@
+import { type Migration, Migrator, sql } from 'kysely';
+import { DensifyError } from '../geodesy/error.js';
+import type { Db } from './connect.js';
+import * as archive from './migrations/0001-archive.js';
+import { adoptTimescale, type Storage } from './timescale.js';
+
+const MIGRATIONS: Record<string, Migration> = { '0001-archive': archive };
+const TABLE = 'densify_migration';
+
+async function appliedMigrations(db: Db): Promise<string[]> {
+  const { rows } = await sql<{ found: boolean }>`select to_regclass(${TABLE}) is not null as found`.execute(db);
+  if (!rows[0].found) return [];
+  return (await sql<{ name: string }>`select name from ${sql.table(TABLE)}`.execute(db)).rows.map(({ name }) => name);
+}
+
+/** Brings the database up to date. Safe to run from several processes at once. */
+export async function migrate(db: Db): Promise<Storage> {
+  const applied = await appliedMigrations(db);
+  const unknown = applied.find((name) => !(name in MIGRATIONS));
+  if (unknown) {
+    throw new DensifyError(
+      'BAD_CONFIGURATION',
+      `This archive was written by a newer release of Densify (migration ${unknown}). Upgrade to open it.`,
+    );
+  }
+  if (applied.length < Object.keys(MIGRATIONS).length) {
+    const provider = { getMigrations: async () => MIGRATIONS };
+    const { error } = await new Migrator({
+      db,
+      provider,
+      migrationTableName: TABLE,
+      migrationLockTableName: `${TABLE}_lock`,
+    }).migrateToLatest();
+    if (error) {
+      throw new DensifyError(
+        'BAD_CONFIGURATION',
+        `Cannot create the archive's tables: ${(error as Error).message}. Densify needs a database of its own, on PostgreSQL 13 or later, in which its user may create tables.`,
+      );
+    }
+  }
+  return adoptTimescale(db);
+}

@@ -1,0 +1,61 @@
+import { sql } from 'kysely';
+import type { Db } from './connect.js';
+import { isAmong, isNamed } from './expressions.js';
+import type { NetworkScope } from './tables.js';
+
+export interface Network {
+  readonly id: number;
+  readonly name: string;
+}
+
+export interface NetworkSummary {
+  readonly scope: NetworkScope;
+  readonly solutionCount: number;
+}
+
+export function listNetworks(db: Db): Promise<Network[]> {
+  return db.selectFrom('network').select(['id', 'name']).orderBy(sql`lower(name) collate "C"`).execute();
+}
+
+/** A network whose scope nobody declared is global if any of its solutions is. */
+export async function summarizeNetworks(db: Db, ids: readonly number[]): Promise<Map<number, NetworkSummary>> {
+  const rows = await db
+    .selectFrom('network')
+    .leftJoin('solution', (join) =>
+      join.onRef('solution.networkId', '=', 'network.id').on('solution.supersededAt', 'is', null),
+    )
+    .select([
+      'network.id',
+      sql<NetworkScope>`coalesce(declared_scope, case when bool_or(is_global) then 'GLOBAL' else 'REGIONAL' end)`.as(
+        'scope',
+      ),
+      sql<number>`count(solution.id)`.as('solutionCount'),
+    ])
+    .where(isAmong('network.id', ids))
+    .groupBy('network.id')
+    .execute();
+  return new Map(rows.map(({ id, ...summary }) => [id, summary]));
+}
+
+/** Which networks' current solutions hold which of these sites. */
+export function memberships(db: Db, siteIds: Iterable<number>): Promise<{ siteId: number; networkId: number }[]> {
+  return db
+    .selectFrom('networkSite')
+    .select(['siteId', 'networkId'])
+    .where(isAmong('siteId', siteIds))
+    .where('solutionCount', '>', 0)
+    .execute();
+}
+
+export async function declareScope(db: Db, name: string, scope: NetworkScope): Promise<void> {
+  await db.updateTable('network').set({ declaredScope: scope }).where(isNamed('name', name)).execute();
+}
+
+export async function ensureNetwork(db: Db, name: string): Promise<Network> {
+  await db
+    .insertInto('network')
+    .values({ name })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  return db.selectFrom('network').select(['id', 'name']).where(isNamed('name', name)).executeTakeFirstOrThrow();
+}

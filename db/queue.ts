@@ -1,0 +1,55 @@
+import { CompiledQuery } from 'kysely';
+import PgBoss from 'pg-boss';
+import type { Db } from './connect.js';
+
+const QUEUE = 'densify';
+/** A job is handed out again after its worker stops, or when it has been out this long: just under pg-boss's limit. */
+const RETRY = { retryLimit: 5, expireInHours: 23 };
+
+/** The pg-boss queue of job ids, started on first use. Any number of processes can share it. */
+export class Queue {
+  private started: Promise<PgBoss> | undefined;
+
+  constructor(
+    private readonly url: string,
+    private readonly onError: (error: Error) => void,
+  ) {}
+
+  /** Call before the transaction that sends a job, because the first start makes pg-boss's tables. */
+  start(): Promise<PgBoss> {
+    this.started ??= this.open().catch((error) => {
+      this.started = undefined;
+      throw error;
+    });
+    return this.started;
+  }
+
+  /** In the transaction that stores the job, so that there is never one without the other. */
+  async send(transaction: Db, jobId: string): Promise<void> {
+    const db = {
+      executeSql: (text: string, values: unknown[]) => transaction.executeQuery(CompiledQuery.raw(text, values)),
+    };
+    await (await this.start()).send(QUEUE, { jobId }, { ...RETRY, db });
+  }
+
+  /** Runs `handle` for one job at a time. If it throws, the job is handed out again. */
+  async work(handle: (jobId: string) => Promise<void>): Promise<void> {
+    await (await this.start()).work<{ jobId: string }>(QUEUE, { pollingIntervalSeconds: 0.5 }, ([job]) =>
+      handle(job.data.jobId),
+    );
+  }
+
+  /** Gives a running job back to the queue. */
+  async stop(): Promise<void> {
+    const boss = await this.started?.catch(() => undefined);
+    await boss?.stop({ graceful: false, wait: true });
+  }
+
+  private async open(): Promise<PgBoss> {
+    const boss = new PgBoss({ connectionString: this.url, max: 2, schedule: false, application_name: 'densify queue' });
+    boss.on('error', this.onError);
+    await boss.start();
+    await boss.createQueue(QUEUE);
+    return boss;
+  }
+}

@@ -1,0 +1,110 @@
+import { type Selectable, sql } from 'kysely';
+import { DEGREE, toGeodetic } from '../geodesy/ellipsoid.js';
+import { type Epoch, toIso } from '../geodesy/epoch.js';
+import { groupBy } from '../geodesy/group-by.js';
+import { groupSites, type Site } from '../geodesy/identity.js';
+import type { Vec3 } from '../geodesy/vector.js';
+import type { Db } from './connect.js';
+import { insertRows, isAmong } from './expressions.js';
+import type { Tables } from './tables.js';
+
+/** A station in one file. */
+export interface Sighting extends Site {
+  readonly description: string | null;
+  /** Null in a frame. */
+  readonly firstEpoch: Epoch | null;
+}
+
+type StoredSite = Selectable<Tables['site']> & { readonly xyz: Vec3 };
+
+/** Metres. Sightings in one cell of this grid share a site. Without a DOMES the cell must be well inside the radius of a station. */
+const CELL = { withDomes: 100, without: 2 };
+
+function keyOf({ code, point, domes, xyz }: Sighting): string {
+  return [
+    code,
+    point,
+    domes ?? '',
+    ...xyz.map((value) => Math.floor(value / (domes ? CELL.withDomes : CELL.without))),
+  ].join('|');
+}
+
+/** The earliest solution first, and frames last. Ties go by content, so that the order of arrival never shows. */
+function precedence(a: Sighting, b: Sighting): number {
+  const [p, q] = [a, b].map((site) => [keyOf(site), site.description ?? '~'].join());
+  const age = (a.firstEpoch ?? Number.MAX_VALUE) - (b.firstEpoch ?? Number.MAX_VALUE);
+  return age || a.xyz[0] - b.xyz[0] || a.xyz[1] - b.xyz[1] || a.xyz[2] - b.xyz[2] || Number(p > q) - Number(p < q);
+}
+
+async function sitesOf(db: Db, codes: Iterable<string>): Promise<StoredSite[]> {
+  const rows = await db.selectFrom('site').selectAll().where(isAmong('code', codes)).execute();
+  return rows.map((row) => ({ ...row, xyz: [row.x, row.y, row.z] }));
+}
+
+async function regroup(db: Db, codes: ReadonlySet<string>): Promise<StoredSite[]> {
+  const sites = (await sitesOf(db, codes)).sort(precedence);
+  const groups = [...groupBy(sites, ({ code }) => code).values()].flatMap(groupSites);
+  await db.deleteFrom('station').where(isAmong('code', codes)).execute();
+  await insertRows(
+    db,
+    'station',
+    groups.map(({ id, domes, contested, sites: members }) => {
+      const [{ code, x, y, z, xyz, firstEpoch }] = members;
+      const { latitude, longitude } = toGeodetic(xyz);
+      return {
+        ...{ id, code, domes, contested, x, y, z },
+        description: members.find(({ description }) => description)?.description ?? null,
+        latitude_deg: latitude / DEGREE,
+        longitude_deg: longitude / DEGREE,
+        in_solution: firstEpoch !== null,
+        // Table entries attach to the first, and a site with a DOMES never changes station.
+        site_ids: members.toSorted((a, b) => Number(!a.domes) - Number(!b.domes)).map((site) => site.id),
+        points: [...new Set(members.map(({ point }) => point).filter(Boolean))].sort(),
+      };
+    }),
+  );
+  await sql`
+    update site set station_id = station.id from station
+    where ${isAmong('station.code', codes)} and site.code = station.code and site.id = any(station.site_ids)
+      and site.station_id is distinct from station.id`.execute(db);
+  if (
+    groups.some(({ id, sites: members }) => members.some(({ stationId }) => stationId !== null && stationId !== id))
+  ) {
+    await db
+      .updateTable('identityVersion')
+      .set((eb) => ({ version: eb('version', '+', 1) }))
+      .execute();
+  }
+  return sites;
+}
+
+/** Returns each sighting's site, and brings the stations of their codes up to date. Needs the archive lock. */
+export async function registerSites(db: Db, sightings: readonly Sighting[]): Promise<number[]> {
+  const known = new Map(
+    (
+      await sitesOf(
+        db,
+        sightings.map(({ code }) => code),
+      )
+    ).map((site) => [site.key, site]),
+  );
+  const news = [...groupBy(sightings, keyOf)].flatMap(([key, same]) => {
+    const [best] = same.sort(precedence);
+    const stored = known.get(key);
+    return stored && precedence(stored, best) <= 0 ? [] : [{ key, ...best }];
+  });
+  if (news.length > 0) {
+    const rows = news.map(({ key, code, point, domes, description, xyz: [x, y, z], firstEpoch }) => ({
+      ...{ key, code, point, domes, description, x, y, z },
+      first_epoch: firstEpoch === null ? null : toIso(firstEpoch),
+    }));
+    const replace = sql`on conflict (key) do update set (description, x, y, z, first_epoch) = (excluded.description, excluded.x, excluded.y, excluded.z, excluded.first_epoch)`;
+    await insertRows(db, 'site', rows, replace);
+    for (const site of await regroup(db, new Set(news.map(({ code }) => code)))) known.set(site.key, site);
+  }
+  return sightings.map((sighting) => (known.get(keyOf(sighting)) as StoredSite).id);
+}
+
+export async function identityVersion(db: Db): Promise<number> {
+  return (await db.selectFrom('identityVersion').select('version').executeTakeFirstOrThrow()).version;
+}

@@ -1,0 +1,79 @@
+import { type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import type { Epoch } from '../geodesy/epoch.js';
+import type { Db } from './connect.js';
+import { at, isAmong, isCurrent } from './expressions.js';
+import { type Page, toPage } from './page.js';
+import type { Tables } from './tables.js';
+
+export type Solution = Selectable<Tables['solution']> & { readonly fileName: string | null };
+
+export interface SolutionFilter {
+  readonly networkIds?: readonly number[];
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  readonly gpsWeeks?: readonly number[];
+  readonly asOf?: Epoch;
+}
+
+type Query = SelectQueryBuilder<Tables, 'solution', object>;
+
+function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilter): Query {
+  let query = db.selectFrom('solution').where(isCurrent('solution', 'ingestedAt', asOf));
+  if (networkIds) query = query.where(isAmong('networkId', networkIds));
+  if (from !== undefined) query = query.where('epoch', '>=', at(from));
+  if (to !== undefined) query = query.where('epoch', '<=', at(to));
+  if (gpsWeeks) query = query.where(isAmong('gpsWeek', gpsWeeks));
+  return query;
+}
+
+function oldestFirst(query: Query): Promise<Solution[]> {
+  return query
+    .leftJoin('file', 'file.id', 'solution.fileId')
+    .selectAll('solution')
+    .select('file.name as fileName')
+    .orderBy('epoch')
+    .orderBy('key')
+    .execute();
+}
+
+/** The current revisions, or those that were at `asOf`. */
+export function listSolutions(db: Db, filter: SolutionFilter): Promise<Solution[]> {
+  return oldestFirst(current(db, filter));
+}
+
+export function solutionsById(db: Db, ids: Iterable<number>): Promise<Solution[]> {
+  return oldestFirst(db.selectFrom('solution').where(isAmong('solution.id', ids)));
+}
+
+export async function solutionByKey(db: Db, key: string): Promise<Solution | undefined> {
+  return (await oldestFirst(db.selectFrom('solution').where('key', '=', key)))[0];
+}
+
+/** Every revision of every slot that one of these solutions is in. */
+export function revisionsOf(db: Db, solutions: readonly Pick<Solution, 'networkId' | 'slot'>[]): Promise<Solution[]> {
+  const slots = sql`select * from unnest(${solutions.map(({ networkId }) => networkId)}::integer[], ${solutions.map(({ slot }) => slot)}::text[])`;
+  return oldestFirst(db.selectFrom('solution').where(sql<SqlBool>`(network_id, slot) in (${slots})`));
+}
+
+export async function pageSolutions(
+  db: Db,
+  filter: SolutionFilter,
+  first: number,
+  after: Pick<Solution, 'epoch' | 'key'> | undefined,
+): Promise<Page<Solution>> {
+  const isAfter = after ? sql<SqlBool>`((epoch, key) > (${at(after.epoch)}, ${after.key}))` : sql<SqlBool>`true`;
+  const query = current(db, filter);
+  const [rows, counts] = await Promise.all([
+    oldestFirst(query.where(isAfter).limit(first + 1)),
+    query
+      .select([sql<number>`count(*)`.as('total'), sql<number>`count(*) filter (where not ${isAfter})`.as('before')])
+      .executeTakeFirstOrThrow(),
+  ]);
+  return toPage(rows, first, counts);
+}
+
+/** Which of a solution's matrices serves, if it has one. The published one is also the free one where nothing was removed. */
+export function matrixVariant(solution: Solution, free: boolean): 'free' | 'published' | undefined {
+  if (free && solution.constraints === 'REMOVED') return 'free';
+  return solution.hasPublishedMatrix ? 'published' : undefined;
+}

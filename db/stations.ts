@@ -1,0 +1,93 @@
+import { type Selectable, type SqlBool, sql } from 'kysely';
+import type { Vec3 } from '../geodesy/vector.js';
+import type { Db } from './connect.js';
+import { isAmong } from './expressions.js';
+import { type Page, toPage } from './page.js';
+import type { Tables } from './tables.js';
+
+export type Station = Selectable<Tables['station']>;
+
+export interface Box {
+  readonly west: number;
+  readonly south: number;
+  readonly east: number;
+  readonly north: number;
+}
+
+export interface StationFilter {
+  readonly ids?: readonly string[];
+  readonly networkId?: number;
+  readonly search?: string;
+  /** Longitudes from -180 to 180. */
+  readonly box?: Box;
+  readonly includeFrameOnly: boolean;
+}
+
+export function placeOf({ x, y, z }: Station): Vec3 {
+  return [x, y, z];
+}
+
+export function stationsNamed(db: Db, codes: Iterable<string>, domes: Iterable<string> = []): Promise<Station[]> {
+  return db
+    .selectFrom('station')
+    .selectAll()
+    .where((eb) => eb.or([isAmong('code', codes), isAmong('domes', domes)]))
+    .orderBy('id')
+    .execute();
+}
+
+export async function stationsBySite(db: Db, siteIds: Iterable<number>): Promise<Map<number, Station>> {
+  const rows = await db
+    .selectFrom('site')
+    .innerJoin('station', 'station.id', 'site.stationId')
+    .selectAll('station')
+    .select('site.id as siteId')
+    .where(isAmong('site.id', siteIds))
+    .execute();
+  return new Map(rows.map(({ siteId, ...station }) => [siteId, station]));
+}
+
+export function contestedStations(db: Db): Promise<Station[]> {
+  return db.selectFrom('station').selectAll().where('contested', '=', true).orderBy('id').execute();
+}
+
+export async function pageStations(
+  db: Db,
+  filter: StationFilter,
+  first: number,
+  afterId: string | undefined,
+): Promise<Page<Station>> {
+  const { ids, networkId, search, box } = filter;
+  let query = db.selectFrom('station');
+  if (!filter.includeFrameOnly) query = query.where('inSolution', '=', true);
+  if (ids) query = query.where(isAmong('id', ids));
+  if (networkId !== undefined) {
+    query = query.where(
+      sql<SqlBool>`exists (select from network_site where site_id = any(station.site_ids) and network_id = ${networkId} and solution_count > 0)`,
+    );
+  }
+  if (search)
+    query = query.where(sql<SqlBool>`strpos(lower(concat_ws(' ', code, domes, description)), lower(${search})) > 0`);
+  if (box) {
+    query = query.where((eb) => {
+      const sides = [eb('longitudeDeg', '>=', box.west), eb('longitudeDeg', '<=', box.east)];
+      return eb.and([
+        eb.between('latitudeDeg', box.south, box.north),
+        box.west > box.east ? eb.or(sides) : eb.and(sides),
+      ]);
+    });
+  }
+  const isAfter = sql<SqlBool>`id > ${afterId ?? ''}`;
+  const [rows, counts] = await Promise.all([
+    query
+      .selectAll()
+      .where(isAfter)
+      .orderBy('id')
+      .limit(first + 1)
+      .execute(),
+    query
+      .select([sql<number>`count(*)`.as('total'), sql<number>`count(*) filter (where not ${isAfter})`.as('before')])
+      .executeTakeFirstOrThrow(),
+  ]);
+  return toPage(rows, first, counts);
+}

@@ -1,0 +1,130 @@
+import type { Generated } from 'kysely';
+import type { Epoch } from '../geodesy/epoch.js';
+import type { ErrorCode } from '../geodesy/error.js';
+import type { JumpCause, JumpKind } from '../geodesy/jump.js';
+
+export const NETWORK_SCOPES = ['GLOBAL', 'REGIONAL'] as const;
+export type NetworkScope = (typeof NETWORK_SCOPES)[number];
+export type ReviewStatus = 'PROPOSED' | 'ACCEPTED' | 'REJECTED';
+export type JobState = 'QUEUED' | 'RUNNING' | 'DONE' | 'FAILED' | 'CANCELLED';
+export type Variant = 'published' | 'free';
+
+interface Place {
+  x: number;
+  y: number;
+  z: number;
+}
+
+interface Versioned {
+  id: Generated<string>;
+  version: number;
+  tableId: number;
+  status: ReviewStatus;
+  note: string | null;
+  author: string;
+  removed: boolean;
+  recordedAt: Epoch;
+  supersededAt: Epoch | null;
+}
+
+/** The tables of migrations/, in camel case. Times are read as epochs, and written with `at`. */
+export interface Tables {
+  file: { id: Generated<number>; name: string; size: number; sha256: string };
+  filePart: { fileId: number; part: number; bytes: Buffer };
+  station: Place & {
+    id: string;
+    code: string;
+    domes: string | null;
+    description: string | null;
+    latitudeDeg: number;
+    longitudeDeg: number;
+    inSolution: boolean;
+    contested: boolean;
+    siteIds: number[];
+    points: string[];
+  };
+  site: Place & {
+    id: Generated<number>;
+    key: string;
+    code: string;
+    point: string;
+    domes: string | null;
+    description: string | null;
+    firstEpoch: Epoch | null;
+    /** Null only inside the transaction that adds the site. */
+    stationId: Generated<string>;
+  };
+  identityVersion: { version: number };
+  network: { id: Generated<number>; name: string; declaredScope: NetworkScope | null };
+  networkSite: { networkId: number; siteId: number; solutionCount: number };
+  solution: {
+    id: Generated<number>;
+    key: string;
+    networkId: number;
+    fileId: number | null;
+    contentSha256: string;
+    slot: string;
+    revision: number;
+    span: 'DAY' | 'WEEK' | 'OTHER';
+    epoch: Epoch;
+    gpsWeek: number;
+    dataStart: Epoch;
+    dataEnd: Epoch;
+    firstEpoch: Epoch;
+    lastEpoch: Epoch;
+    agency: string | null;
+    createdAt: Epoch | null;
+    stationCount: number;
+    isGlobal: boolean;
+    constraints: 'REMOVED' | 'NONE' | 'KEPT';
+    hasPublishedMatrix: boolean;
+    warnings: string[];
+    ingestedAt: Epoch;
+    supersededAt: Epoch | null;
+  };
+  /** Its coordinate and covariance columns are handled as sets, in positions.ts. */
+  stationPosition: Place & {
+    epoch: Epoch;
+    dataEpoch: Epoch;
+    siteId: number;
+    solutionId: number;
+    entry: number;
+    hasSigma: boolean;
+  };
+  covarianceRow: { solutionId: number; variant: Variant; entry: number; blocks: Buffer };
+  frame: {
+    id: Generated<number>;
+    name: string;
+    fileId: number | null;
+    postSeismicFileId: number | null;
+    contentSha256: string;
+    stationCount: number;
+    addedAt: Epoch;
+    supersededAt: Epoch | null;
+  };
+  frameStation: { frameId: number; siteId: number; segments: unknown; postSeismic: unknown };
+  curationTable: { id: Generated<number>; name: string };
+  jump: Versioned & {
+    code: string;
+    point: string;
+    siteId: number | null;
+    epoch: Epoch;
+    kind: JumpKind;
+    cause: JumpCause;
+  };
+  outlierPeriod: Versioned & { siteId: number; networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
+  token: { sha256: string; name: string; createdAt: Generated<Epoch>; revokedAt: Epoch | null };
+  job: {
+    id: Generated<string>;
+    kind: 'velocities';
+    state: JobState;
+    progress: Generated<number>;
+    input: unknown;
+    result: unknown;
+    error: string | null;
+    errorCode: ErrorCode | 'INTERNAL_SERVER_ERROR' | null;
+    author: string;
+    createdAt: Generated<Epoch>;
+    finishedAt: Epoch | null;
+  };
+}

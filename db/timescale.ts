@@ -1,0 +1,64 @@
+import { sql } from 'kysely';
+import type { Db } from './connect.js';
+import { lock } from './expressions.js';
+
+/** How station_position is kept. The queries are the same for all three. */
+export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstore';
+
+/** True if the extension is there, or could be added. That takes a preloaded library and the right to do it. */
+async function ensureExtension(db: Db): Promise<boolean> {
+  const { rows } = await sql<{ installed: boolean; loaded: boolean }>`
+    select installed_version is not null as installed,
+           exists (select from pg_settings where name like 'timescaledb.%') as loaded
+    from pg_available_extensions where name = 'timescaledb'`.execute(db);
+  if (rows[0]?.installed) return true;
+  // Without the library, CREATE EXTENSION ends the connection.
+  if (!rows[0]?.loaded) return false;
+  try {
+    await sql`create extension if not exists timescaledb`.execute(db);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function storageOf(db: Db): Promise<Storage> {
+  const { rows } = await sql<{ compressionEnabled: boolean }>`
+    select compression_enabled from timescaledb_information.hypertables
+    where hypertable_name = 'station_position' and hypertable_schema = current_schema()`.execute(db);
+  if (rows.length === 0) return 'plain table';
+  return rows[0].compressionEnabled ? 'hypertable with columnstore' : 'hypertable';
+}
+
+/** The Apache-only build has no columnstore, and releases before 2.18 know it by other names. */
+async function bestStorage(db: Db): Promise<Storage> {
+  const { rows } = await sql<{ possible: boolean }>`
+    select current_setting('timescaledb.license', true) = 'timescale'
+       and exists (select from pg_proc where proname = 'add_columnstore_policy') as possible`.execute(db);
+  return rows[0].possible ? 'hypertable with columnstore' : 'hypertable';
+}
+
+/** Makes the positions a hypertable, with their rows, whenever TimescaleDB has appeared. */
+export async function adoptTimescale(db: Db): Promise<Storage> {
+  if (!(await ensureExtension(db))) return 'plain table';
+  const best = await bestStorage(db);
+  const found = await storageOf(db);
+  if (found === best || found === 'hypertable with columnstore') return found;
+  await db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'timescale');
+    const storage = await storageOf(transaction);
+    if (storage === 'plain table') {
+      // A year of weekly data is some 50 rows a station: the least that compresses well.
+      await sql`select create_hypertable('station_position', by_range('epoch', interval '365 days'), migrate_data => true, create_default_indexes => false)`.execute(
+        transaction,
+      );
+    }
+    if (best === 'hypertable with columnstore' && storage !== best) {
+      await sql`alter table station_position set (timescaledb.enable_columnstore, timescaledb.segmentby = 'site_id', timescaledb.orderby = 'epoch')`.execute(
+        transaction,
+      );
+      await sql`call add_columnstore_policy('station_position', after => interval '180 days')`.execute(transaction);
+    }
+  });
+  return best;
+}
