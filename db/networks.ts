@@ -47,8 +47,8 @@ export function memberships(db: Db, siteIds: Iterable<number>): Promise<{ siteId
     .execute();
 }
 
-export async function declareScope(db: Db, name: string, scope: NetworkScope): Promise<void> {
-  await db.updateTable('network').set({ declaredScope: scope }).where(isNamed('name', name)).execute();
+export async function declareScope(db: Db, id: number, scope: NetworkScope): Promise<void> {
+  await db.updateTable('network').set({ declaredScope: scope }).where('id', '=', id).execute();
 }
 
 export async function ensureNetwork(db: Db, name: string): Promise<Network> {

@@ -14,7 +14,7 @@ export interface Site {
 /** Metres. With the same code and DOMES, sites further apart than this are different stations. */
 export const SAME_DOMES_RADIUS = 1000;
 /** Metres. Without a DOMES, position alone decides. The largest earthquakes have moved stations by 5 m. */
-const SAME_PLACE_RADIUS = 10;
+export const SAME_PLACE_RADIUS = 10;
 
 export interface StationGroup<S extends Site> {
   readonly id: string;

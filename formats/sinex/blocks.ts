@@ -28,7 +28,7 @@ export function isSinex(text: Buffer): boolean {
   return /^(%=SNX|\*|\+[A-Z]+\/)/i.test(first);
 }
 
-function firstLine(bytes: Buffer, headerOptional: boolean): Line {
+export function headerLine(bytes: Buffer, headerOptional: boolean): Line {
   const first: Line | undefined = linesOf(bytes).next().value;
   if (!first) throw new FileError(null, 'the file is empty.');
   if (/^%=SNX/i.test(first.text) || (headerOptional && isSinex(bytes))) return first;
@@ -42,7 +42,7 @@ function firstLine(bytes: Buffer, headerOptional: boolean): Line {
 /** Discontinuity lists and post-seismic models circulate without a header line, hence `headerOptional`. */
 export function splitBlocks(input: Uint8Array, headerOptional = false): BlockFile {
   const bytes = plainText(input);
-  const header = firstLine(bytes, headerOptional);
+  const header = headerLine(bytes, headerOptional);
   const blocks: Block[] = [];
   let open: (Omit<Block, 'body'> & { start: number }) | undefined;
   let ended = false;

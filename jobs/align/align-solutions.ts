@@ -1,0 +1,88 @@
+import { sha256 } from '../../db/files.js';
+import type { Position } from '../../db/positions.js';
+import { identityVersion } from '../../db/sites.js';
+import { listSolutions, type Solution } from '../../db/solutions.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { acceptedPeriods } from '../tables/periods.js';
+import type { Workspace } from '../workspace.js';
+import type { AlignmentItem } from './compute.js';
+import type { AlignmentOutcome } from './outcome.js';
+import type { Alignment } from './request.js';
+
+export interface Wanted {
+  readonly solution: Solution;
+  /** The stations whose aligned coordinates are needed. */
+  readonly positions: readonly Position[];
+}
+
+/** The same day or week if there is one; else that week's weekly solution; else its nearest day. */
+function counterpart(solution: Solution, sameWeek: readonly Solution[] = []): Solution | undefined {
+  const rank = ({ slot, span }: Solution): number => (slot === solution.slot ? 0 : span === 'WEEK' ? 1 : 2);
+  const gap = ({ epoch }: Solution): number => Math.abs(epoch - solution.epoch);
+  return sameWeek.toSorted((a, b) => rank(a) - rank(b) || gap(a) - gap(b))[0];
+}
+
+function serves(
+  outcome: AlignmentOutcome | undefined,
+  { positions }: Wanted,
+  withSigmas: boolean,
+): outcome is AlignmentOutcome {
+  if (outcome?.kind !== 'aligned') return outcome !== undefined;
+  return (
+    (!withSigmas || outcome.sigmasEnu !== undefined) && positions.every(({ entry }) => outcome.entries.includes(entry))
+  );
+}
+
+/** Aligns each solution once, from the cache or in a thread. Reference stations in the table's outlier periods have no say. */
+export async function alignSolutions(
+  workspace: Workspace,
+  alignment: Alignment,
+  wanted: readonly Wanted[],
+  options: { tableId: number; withSigmas: boolean },
+): Promise<AlignmentOutcome[]> {
+  const { db, alignments, threads } = workspace;
+  const { target, references } = alignment;
+  const gpsWeeks = wanted.map(({ solution }) => solution.gpsWeek);
+  const [identity, periods, targets] = await Promise.all([
+    identityVersion(db),
+    acceptedPeriods(
+      db,
+      options.tableId,
+      references?.flatMap(({ siteIds }) => siteIds),
+    ),
+    target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
+  ]);
+  const targetsByWeek = groupBy(targets, ({ gpsWeek }) => gpsWeek);
+  const common = sha256(JSON.stringify([identity, alignment]));
+
+  const outcomes = new Array<AlignmentOutcome>(wanted.length);
+  const misses: { at: number; key: string; item: AlignmentItem }[] = [];
+  for (const [at, one] of wanted.entries()) {
+    const { solution } = one;
+    const other = counterpart(solution, targetsByWeek.get(solution.gpsWeek));
+    const overlapping = periods.filter(({ fromEpoch, toEpoch }) =>
+      [solution, other].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),
+    );
+    const key = JSON.stringify([common, solution.id, other?.id, overlapping]);
+    const cached = alignments.get(key);
+    if (serves(cached, one, options.withSigmas)) outcomes[at] = cached;
+    else
+      misses.push({
+        at,
+        key,
+        item: { solution, target: other, periods: overlapping, siteIds: one.positions.map(({ siteId }) => siteId) },
+      });
+  }
+  if (misses.length === 0) return outcomes;
+
+  const computed = await threads.run('align', {
+    alignment,
+    items: misses.map(({ item }) => item),
+    withSigmas: options.withSigmas,
+  });
+  for (const [i, { at, key }] of misses.entries()) {
+    outcomes[at] = computed[i];
+    alignments.set(key, computed[i]);
+  }
+  return outcomes;
+}

@@ -1,0 +1,17 @@
+import { LRUCache } from 'lru-cache';
+import type { AlignmentOutcome } from './outcome.js';
+
+/** Keys hold all that an alignment depends on, so nothing here is ever stale, whatever other processes do. */
+export type AlignmentCache = LRUCache<string, AlignmentOutcome>;
+
+const CACHE_BYTES = 256 * 2 ** 20;
+const BYTES_PER_ENTRY = 100;
+const BYTES_PER_OUTCOME = 2000;
+
+export function alignmentCache(): AlignmentCache {
+  return new LRUCache({
+    maxSize: CACHE_BYTES,
+    sizeCalculation: (outcome) =>
+      BYTES_PER_OUTCOME + (outcome.kind === 'aligned' ? BYTES_PER_ENTRY * outcome.entries.length : 0),
+  });
+}

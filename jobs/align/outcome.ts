@@ -1,0 +1,71 @@
+import type { Position } from '../../db/positions.js';
+import type { Aligned } from '../../geodesy/alignment/align.js';
+import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
+import type { Helmert } from '../../geodesy/helmert.js';
+import { flatten, type Vec3, vectorAt } from '../../geodesy/vector.js';
+
+/** A solution's alignment, in flat arrays that are cheap to send between threads and to keep. */
+export interface AlignedSolution {
+  readonly kind: 'aligned';
+  readonly helmert: Helmert | null;
+  readonly rmsEnu: Vec3;
+  readonly warnings: readonly string[];
+  /** The entries that were computed: those asked for, and the references. */
+  readonly entries: Int32Array;
+  readonly xyz: Float64Array;
+  /** Absent unless sigmas were asked for. */
+  readonly sigmasEnu?: Float64Array;
+  readonly amplification: Float64Array;
+  readonly referenceEntries: Int32Array;
+  readonly residualsEnu: Float64Array;
+  readonly rejected: Uint8Array;
+}
+
+export type AlignmentOutcome = AlignedSolution | { readonly kind: 'failed'; readonly reason: string };
+
+/** A station's coordinates, ready to show. */
+export interface Placed {
+  readonly xyz: Vec3;
+  readonly sigmaEnu: Vec3 | null;
+}
+
+/** Past this, a millimetre at the reference stations is a centimetre here. */
+const LARGEST_AMPLIFICATION = 10;
+export const FAR_FROM_REFERENCES =
+  'The reference stations are too close together for this distance from them, so their errors grow more than tenfold';
+
+export function packAligned(
+  aligned: Aligned,
+  positions: readonly Position[],
+  references: readonly number[],
+  withSigmas: boolean,
+): Omit<AlignedSolution, 'warnings'> {
+  return {
+    kind: 'aligned',
+    helmert: aligned.helmert,
+    rmsEnu: aligned.rmsEnu,
+    entries: Int32Array.from(positions, ({ entry }) => entry),
+    xyz: flatten(aligned.xyz),
+    sigmasEnu: withSigmas
+      ? flatten(aligned.blocks().map((block, i) => enuSigmas(enuRotation(aligned.xyz[i]), block)))
+      : undefined,
+    amplification: Float64Array.from(aligned.amplification),
+    referenceEntries: Int32Array.from(references, (index) => positions[index].entry),
+    residualsEnu: flatten(aligned.residuals.map(({ enu }) => enu)),
+    rejected: Uint8Array.from(aligned.residuals, ({ rejected }) => Number(rejected)),
+  };
+}
+
+export function asPublished({ xyz, block, hasSigma }: Position): Placed {
+  return { xyz, sigmaEnu: hasSigma ? enuSigmas(enuRotation(xyz), block) : null };
+}
+
+export function asAligned({ entries, xyz, sigmasEnu }: AlignedSolution, { entry, hasSigma }: Position): Placed {
+  const i = entries.indexOf(entry);
+  if (i < 0) throw new Error(`Entry ${entry} was not aligned`);
+  return { xyz: vectorAt(xyz, i), sigmaEnu: sigmasEnu && hasSigma ? vectorAt(sigmasEnu, i) : null };
+}
+
+export function isFarFromReferences({ entries, amplification }: AlignedSolution, { entry }: Position): boolean {
+  return amplification[entries.indexOf(entry)] > LARGEST_AMPLIFICATION;
+}

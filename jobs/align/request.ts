@@ -1,0 +1,74 @@
+import type { Db } from '../../db/connect.js';
+import type { Station } from '../../db/stations.js';
+import type { AlignOptions } from '../../geodesy/alignment/align.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { requireFrame, requireNetwork } from '../lookup.js';
+import { requireStations } from '../station-refs.js';
+
+export const ALIGNMENT_METHODS = [
+  'HELMERT',
+  'MINIMUM_CONSTRAINTS',
+  'TIGHT_CONSTRAINTS',
+  'WEIGHTED_CONSTRAINTS',
+  'FIXED',
+] as const;
+
+/** As the user gives it, by names. */
+export interface AlignmentRequest extends Omit<AlignOptions, 'method'> {
+  readonly frame?: string;
+  readonly network?: string;
+  readonly method: (typeof ALIGNMENT_METHODS)[number];
+  readonly stations?: readonly string[];
+  readonly removeConstraints: boolean;
+}
+
+/** A request with its names looked up. */
+export interface Alignment extends AlignOptions {
+  readonly target: { readonly kind: 'frame' | 'network'; readonly id: number; readonly name: string };
+  /** Undefined for every station shared with the target. */
+  readonly references?: readonly Pick<Station, 'id' | 'code' | 'siteIds'>[];
+  readonly removeConstraints: boolean;
+}
+
+async function targetOf(db: Db, { frame, network }: AlignmentRequest): Promise<Alignment['target']> {
+  if (frame !== undefined && network === undefined) {
+    const { id, name } = await requireFrame(db, frame);
+    return { kind: 'frame', id, name };
+  }
+  if (network !== undefined && frame === undefined) return { kind: 'network', ...(await requireNetwork(db, network)) };
+  throw new DensifyError('BAD_USER_INPUT', 'An alignment needs one target. Give exactly one of frame and network.');
+}
+
+/** `networkId` is the network to be aligned. */
+export async function resolveAlignment(db: Db, request: AlignmentRequest, networkId: number): Promise<Alignment> {
+  const { method, weighting, rejectOutliers, removeConstraints, stations } = request;
+  if (method !== 'HELMERT' && method !== 'MINIMUM_CONSTRAINTS') {
+    throw new DensifyError(
+      'NOT_IMPLEMENTED',
+      `The method ${method} is not available yet. Use HELMERT or MINIMUM_CONSTRAINTS.`,
+    );
+  }
+  if (request.parameters.length === 0)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'parameters is empty. Give at least one of TRANSLATION, ROTATION and SCALE.',
+    );
+  if (stations?.length === 0)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'stations is empty. Name the reference stations, or leave it out to use every shared station.',
+    );
+  const target = await targetOf(db, request);
+  const references =
+    stations &&
+    (await requireStations(db, stations, [networkId])).map(({ id, code, siteIds }) => ({ id, code, siteIds }));
+  return {
+    target,
+    references,
+    method,
+    parameters: [...new Set(request.parameters)].sort(),
+    weighting,
+    rejectOutliers,
+    removeConstraints,
+  };
+}

@@ -1,0 +1,52 @@
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { listNetworks } from '../../db/networks.js';
+import { writeSinex } from '../../formats/sinex/write.js';
+import { addFrame } from '../add-frame.js';
+import { ingest } from '../ingest/ingest.js';
+import { DEFAULT_TABLE } from '../lookup.js';
+import { importJumps } from '../tables/import-jumps.js';
+import type { Workspace } from '../workspace.js';
+import { CENTRES, DEMO_FRAME, demoWorld, isInFrame, UNLISTED_JUMP, weeklySinex } from './scenario.js';
+import { frameSinex, jumpRows } from './simulated-sinex.js';
+
+/** Writes the simulated files into `folder` and ingests them as any others. An interrupted run is completed by the next. */
+export async function fillDemo(
+  workspace: Workspace,
+  folder: string,
+  onProgress: (done: number, total: number) => void,
+): Promise<void> {
+  const marker = join(folder, 'ingested');
+  if (existsSync(marker) && (await listNetworks(workspace.db)).length > 0) return;
+  const world = demoWorld();
+  let done = 0;
+  for (const centre of CENTRES) {
+    const own = join(folder, centre.network.toLowerCase());
+    await mkdir(own, { recursive: true });
+    const files = Array.from({ length: world.weeks }, (_, week) =>
+      join(own, `${centre.network.toLowerCase()}-${world.firstWeek + week}.snx.gz`),
+    );
+    for (const [week, file] of files.entries())
+      await writeFile(file, gzipSync(writeSinex(weeklySinex(world, centre, week)), { level: 1 }));
+    for await (const report of ingest(workspace, files, centre)) {
+      if (report.outcome === 'failed') throw new Error(report.message);
+      onProgress(++done, CENTRES.length * world.weeks);
+    }
+  }
+
+  const [framePath, jumpsPath] = ['simulated-frame.snx', 'simulated-jumps.snx'].map((name) => join(folder, name));
+  const frame = frameSinex(world, world.stations.filter(isInFrame));
+  await writeFile(framePath, writeSinex(frame));
+  await writeFile(
+    jumpsPath,
+    writeSinex(
+      { ...frame, spans: [], estimates: [] },
+      jumpRows(world.stations.filter(({ code }) => code !== UNLISTED_JUMP)),
+    ),
+  );
+  await addFrame(workspace.db, DEMO_FRAME, framePath);
+  await importJumps(workspace.db, jumpsPath, { table: DEFAULT_TABLE });
+  await writeFile(marker, '');
+}

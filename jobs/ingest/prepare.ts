@@ -1,0 +1,89 @@
+import type { Db } from '../../db/connect.js';
+import { packCovariance } from '../../db/covariances.js';
+import { sha256 } from '../../db/files.js';
+import { solutionByKey } from '../../db/solutions.js';
+import { type NewSolution, type Stored, solutionKey } from '../../db/store-solution.js';
+import { decompress } from '../../formats/decompress.js';
+import { FileError, inFile } from '../../formats/file-error.js';
+import { headerLine } from '../../formats/sinex/blocks.js';
+import { readHeader } from '../../formats/sinex/header.js';
+import { readSolution, type StationSolution } from '../../formats/sinex/solution.js';
+import { plainText } from '../../formats/text.js';
+import { type Coordinates, stationBlocks } from '../../geodesy/covariance.js';
+import { EARTH_RADIUS } from '../../geodesy/ellipsoid.js';
+import { centroid, norm } from '../../geodesy/vector.js';
+import { innerBlocks } from '../../geodesy/weighting.js';
+import { readUserFile } from '../read-file.js';
+import { validName } from '../user-text.js';
+
+export type Prepared = { readonly kind: 'new'; readonly solution: NewSolution } | ({ readonly kind: 'known' } & Stored);
+
+/** A global network's centroid is deep inside the Earth. The IGS's is near 0.3 radii, and a continent's above 0.8. */
+const GLOBAL_CENTROID = 0.65 * EARTH_RADIUS;
+
+function networkOf(content: Buffer): string {
+  const { agency } = readHeader(headerLine(plainText(content), false));
+  if (!agency) throw new FileError(1, 'the header names no agency to take as the network. Give --network NAME.');
+  return validName('network', agency);
+}
+
+function packed({ covariance }: Coordinates): Uint8Array[] | undefined {
+  return covariance.kind === 'full' ? packCovariance(covariance.matrix) : undefined;
+}
+
+function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+  const { header, period, published, free } = solution;
+  const publishedBlocks = stationBlocks(published.covariance);
+  const freeBlocks = free && stationBlocks(free.covariance);
+  const best = free ?? published;
+  const inner = best.covariance.kind === 'full' ? innerBlocks(best.xyz, best.covariance) : undefined;
+  return {
+    facts: {
+      contentSha256,
+      slot: period.slot,
+      span: period.span,
+      epoch: period.epoch,
+      gpsWeek: period.gpsWeek,
+      dataStart: period.start,
+      dataEnd: period.end,
+      agency: header.agency || null,
+      createdAt: header.created,
+      isGlobal: norm(centroid(published.xyz)) < GLOBAL_CENTROID,
+      constraints: solution.constraints,
+      warnings: [...solution.warnings],
+    },
+    positions: solution.stations.map(({ code, point, domes, description, epoch, dataEpoch, hasSigma }, i) => ({
+      ...{ epoch, dataEpoch, hasSigma },
+      site: { code, point, domes, description, xyz: published.xyz[i], firstEpoch: epoch },
+      published: { xyz: published.xyz[i], block: publishedBlocks[i] },
+      free: free && freeBlocks && { xyz: free.xyz[i], block: freeBlocks[i] },
+      innerBlock: inner?.[i],
+    })),
+    publishedMatrix: packed(published),
+    freeMatrix: free && packed(free),
+  };
+}
+
+/** All of an ingest but the storing: read, validate and remove constraints. Content that is already there is not even parsed. */
+export async function prepareSolution(
+  db: Db,
+  { path, network }: { path: string; network?: string },
+): Promise<Prepared> {
+  const file = await readUserFile(path);
+  const content = inFile(path, () => decompress(file.bytes));
+  const name = network ?? inFile(path, () => networkOf(content));
+  const contentSha256 = sha256(content);
+  const known = await solutionByKey(db, solutionKey(name, contentSha256));
+  if (known) return { kind: 'known', outcome: 'unchanged', solution: known };
+  return {
+    kind: 'new',
+    solution: {
+      network: name,
+      file,
+      ...toRows(
+        inFile(path, () => readSolution(content)),
+        contentSha256,
+      ),
+    },
+  };
+}

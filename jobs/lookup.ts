@@ -1,0 +1,50 @@
+import type { Db } from '../db/connect.js';
+import { type CurationTable, listTables } from '../db/curation-tables.js';
+import { type Frame, findFrame, listFrames } from '../db/frames.js';
+import { listNetworks, type Network } from '../db/networks.js';
+import { printable, quoted } from '../formats/text.js';
+import type { Epoch } from '../geodesy/epoch.js';
+import { DensifyError, listed } from '../geodesy/error.js';
+
+export const DEFAULT_TABLE = 'default';
+
+interface Named {
+  readonly name: string;
+}
+
+function unknown(what: string, name: string, known: readonly Named[], howToAdd: string): DensifyError {
+  const hint =
+    known.length > 0
+      ? `Use one of: ${listed(
+          known.map((one) => one.name),
+          30,
+        )}.`
+      : `There is none yet: ${howToAdd}.`;
+  return new DensifyError('NOT_FOUND', `There is no ${what} named ${quoted(name)}. ${hint}`);
+}
+
+function pick<T extends Named>(what: string, name: string, known: readonly T[], howToAdd: string): T {
+  const found = known.find((one) => one.name.toLowerCase() === printable(name).toLowerCase());
+  if (!found) throw unknown(what, name, known, howToAdd);
+  return found;
+}
+
+export async function requireNetworks(db: Db, names: readonly string[]): Promise<Network[]> {
+  const known = await listNetworks(db);
+  return [...new Set(names.map((name) => pick('network', name, known, 'run `densify ingest`')))];
+}
+
+export async function requireNetwork(db: Db, name: string): Promise<Network> {
+  return (await requireNetworks(db, [name]))[0];
+}
+
+/** A misspelt table must not pass for one without jumps. */
+export async function requireTable(db: Db, name: string): Promise<CurationTable> {
+  return pick('table', name, await listTables(db), 'add a jump');
+}
+
+export async function requireFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame> {
+  const frame = await findFrame(db, printable(name), asOf);
+  if (!frame) throw unknown('frame', name, await listFrames(db), 'run `densify frame add`');
+  return frame;
+}

@@ -1,0 +1,58 @@
+import { finishJob, insertJob, type Job, requeueJob, startJob } from '../db/jobs.js';
+import { DensifyError } from '../geodesy/error.js';
+import { resolveVelocities, type VelocityRequest } from './velocities/request.js';
+import type { Workspace } from './workspace.js';
+
+/** Refuses at once what a worker would refuse later, as far as that is cheap to know. */
+export async function queueVelocities(
+  { db, queue }: Workspace,
+  author: string,
+  request: VelocityRequest,
+): Promise<Job> {
+  await resolveVelocities(db, request);
+  await queue.start();
+  return db.transaction().execute(async (transaction) => {
+    const job = await insertJob(transaction, 'velocities', request, author);
+    await queue.send(transaction, job.id);
+    return job;
+  });
+}
+
+export interface Worker {
+  /** Puts a job that is running back in the queue. Call before closing the workspace. */
+  stop(): Promise<void>;
+}
+
+/** Runs queued jobs, one at a time, until stopped. */
+export async function startWorker({ db, queue, threads }: Workspace, onError: (error: Error) => void): Promise<Worker> {
+  let running: string | undefined;
+  let stopped = false;
+  await queue.work(async (jobId) => {
+    const job = await startJob(db, jobId);
+    if (!job) return;
+    running = jobId;
+    try {
+      await finishJob(db, jobId, {
+        result: await threads.run('velocities', { request: job.input as VelocityRequest, jobId }),
+      });
+    } catch (error) {
+      if (stopped) return;
+      if (error instanceof DensifyError)
+        return await finishJob(db, jobId, { error: error.message, errorCode: error.code });
+      onError(error as Error);
+      await finishJob(db, jobId, {
+        error: "The job failed unexpectedly. The worker's log has the cause.",
+        errorCode: 'INTERNAL_SERVER_ERROR',
+      });
+    } finally {
+      running = undefined;
+    }
+  });
+  return {
+    async stop() {
+      stopped = true;
+      if (running) await requeueJob(db, running);
+      await queue.stop();
+    },
+  };
+}

@@ -1,0 +1,126 @@
+import { firstPositions, histories, type Position } from '../db/positions.js';
+import { type Solution, solutionsById } from '../db/solutions.js';
+import { placeOf, type Station } from '../db/stations.js';
+import { enuRotation } from '../geodesy/ellipsoid.js';
+import type { Epoch } from '../geodesy/epoch.js';
+import { groupBy } from '../geodesy/group-by.js';
+import { rotate, subtract, type Vec3 } from '../geodesy/vector.js';
+import { alignSolutions } from './align/align-solutions.js';
+import {
+  type AlignmentOutcome,
+  asAligned,
+  asPublished,
+  FAR_FROM_REFERENCES,
+  isFarFromReferences,
+  type Placed,
+} from './align/outcome.js';
+import { type AlignmentRequest, resolveAlignment } from './align/request.js';
+import { requireNetwork, requireTable } from './lookup.js';
+import { nameSolutions } from './solution-warnings.js';
+import { acceptedPeriods, outlierTest } from './tables/periods.js';
+import { requireOrdered } from './user-text.js';
+import type { Workspace } from './workspace.js';
+
+export interface SeriesRequest {
+  readonly network: string;
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  readonly alignment?: AlignmentRequest;
+  readonly table: string;
+  /** Aligned sigmas cost a read of the covariance matrices. */
+  readonly withSigmas: boolean;
+}
+
+export interface SeriesPoint extends Placed {
+  readonly epoch: Epoch;
+  readonly enu: Vec3;
+  readonly outlier: boolean;
+  readonly solution: Solution;
+}
+
+export interface SkippedSolution {
+  readonly solution: Solution;
+  readonly reason: string;
+}
+
+export interface Series {
+  readonly origin: Vec3;
+  readonly points: readonly SeriesPoint[];
+  readonly skipped: readonly SkippedSolution[];
+  readonly warnings: readonly string[];
+}
+
+type Sources = ReadonlyMap<number, { readonly solution: Solution; readonly outcome?: AlignmentOutcome }>;
+
+function assemble(
+  origin: Vec3,
+  positions: readonly Position[],
+  sources: Sources,
+  isOutlier: (position: Position) => boolean,
+): Series {
+  const rotation = enuRotation(origin);
+  const points: SeriesPoint[] = [];
+  const skipped = new Map<Solution, SkippedSolution>();
+  const noted: { warning: string; solution: Solution }[] = [];
+  for (const position of positions) {
+    const source = sources.get(position.solutionId);
+    if (!source) continue;
+    const { solution, outcome } = source;
+    if (outcome?.kind === 'failed') {
+      skipped.set(solution, { solution, reason: outcome.reason });
+      continue;
+    }
+    const { xyz, sigmaEnu } = outcome ? asAligned(outcome, position) : asPublished(position);
+    points.push({
+      epoch: position.epoch,
+      xyz,
+      sigmaEnu,
+      enu: rotate(rotation, subtract(xyz, origin)),
+      outlier: isOutlier(position),
+      solution,
+    });
+    for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution });
+    if (outcome && isFarFromReferences(outcome, position)) noted.push({ warning: `${FAR_FROM_REFERENCES}.`, solution });
+  }
+  const warnings = [...groupBy(noted, ({ warning }) => warning)].map(
+    ([warning, some]) => `${nameSolutions(some.map(({ solution }) => solution))}: ${warning}`,
+  );
+  return { origin, points, skipped: [...skipped.values()], warnings };
+}
+
+/** The histories of any number of stations, in the same few statements, with each solution aligned once. */
+export async function loadSeries(
+  workspace: Workspace,
+  stations: readonly Station[],
+  request: SeriesRequest,
+): Promise<Series[]> {
+  const { db } = workspace;
+  requireOrdered(request.from, request.to);
+  const [network, table] = await Promise.all([requireNetwork(db, request.network), requireTable(db, request.table)]);
+  const alignment = request.alignment && (await resolveAlignment(db, request.alignment, network.id));
+  const siteIds = stations.flatMap((station) => station.siteIds);
+  const [positions, firsts, periods] = await Promise.all([
+    histories(db, network.id, siteIds, request.from, request.to),
+    firstPositions(db, network.id, siteIds),
+    acceptedPeriods(db, table.id, siteIds),
+  ]);
+
+  const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
+  const wanted = (await solutionsById(db, bySolution.keys())).map((solution) => ({
+    solution,
+    positions: bySolution.get(solution.id) ?? [],
+  }));
+  const outcomes =
+    alignment &&
+    (await alignSolutions(workspace, alignment, wanted, { tableId: table.id, withSigmas: request.withSigmas }));
+  const sources = new Map(wanted.map(({ solution }, i) => [solution.id, { solution, outcome: outcomes?.[i] }]));
+
+  const byStation = groupBy(positions, ({ stationId }) => stationId);
+  const origins = new Map(firsts.map(({ stationId, xyz }) => [stationId, xyz]));
+  const isOutlier = outlierTest(periods);
+  return stations.map((station) =>
+    assemble(origins.get(station.id) ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
+      isOutlier(position, network.id),
+    ),
+  );
+}

@@ -1,0 +1,63 @@
+import type { Db } from '../../db/connect.js';
+import { type JumpRow, jumpsOfCodes } from '../../db/jumps.js';
+import { placeOf, type Station, stationsNamed } from '../../db/stations.js';
+import type { Epoch } from '../../geodesy/epoch.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { SAME_PLACE_RADIUS } from '../../geodesy/identity.js';
+import { distance } from '../../geodesy/vector.js';
+import { preferring } from '../station-refs.js';
+
+export interface Owners {
+  /** More than one only for stations at the same place, as when a DOMES number was corrected. */
+  readonly stations: readonly Station[];
+  /** The stations that it may mean, when they are at different places. It then acts on none. */
+  readonly undecided: readonly Station[];
+}
+
+/**
+ * Whose entry this is. A discontinuity list gives only a code and a point code. Producers disagree on point codes,
+ * so a differing one matters only if the list also has entries under the station's own.
+ */
+export function ownersOf(
+  entry: Pick<JumpRow, 'point' | 'siteId'>,
+  namesakes: readonly Station[],
+  sameCode: readonly Pick<JumpRow, 'point'>[],
+): Owners {
+  const { point, siteId } = entry;
+  if (siteId !== null) return { stations: namesakes.filter(({ siteIds }) => siteIds.includes(siteId)), undecided: [] };
+  const hasPoint = ({ points }: Station): boolean => points.includes(point);
+  const hasOwnEntries = ({ points }: Station): boolean => sameCode.some((other) => points.includes(other.point));
+  const possible = preferring(namesakes, ({ inSolution }) => inSolution).filter(
+    (station) => !point || hasPoint(station) || !hasOwnEntries(station),
+  );
+  const stations = preferring(possible, hasPoint);
+  const together = stations.every((station) => distance(placeOf(station), placeOf(stations[0])) < SAME_PLACE_RADIUS);
+  return together ? { stations, undecided: [] } : { stations: [], undecided: stations };
+}
+
+export interface StationJumps {
+  /** By station id, oldest first, of any status. */
+  readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
+  /** The ids of stations that an entry may mean, and that it does not act on. */
+  readonly undecided: ReadonlySet<string>;
+}
+
+export async function jumpsOfStations(
+  db: Db,
+  tableId: number,
+  stations: readonly Station[],
+  asOf?: Epoch,
+): Promise<StationJumps> {
+  const codes = new Set(stations.map(({ code }) => code));
+  const namesakes = groupBy(await stationsNamed(db, codes), ({ code }) => code);
+  const jumps = new Map<string, JumpRow[]>(stations.map(({ id }) => [id, []]));
+  const undecided = new Set<string>();
+  for (const [code, rows] of groupBy(await jumpsOfCodes(db, tableId, codes, asOf), (row) => row.code)) {
+    for (const row of rows) {
+      const owners = ownersOf(row, namesakes.get(code) ?? [], rows);
+      for (const { id } of owners.stations) jumps.get(id)?.push(row);
+      if (row.status === 'ACCEPTED') for (const { id } of owners.undecided) undecided.add(id);
+    }
+  }
+  return { jumps, undecided };
+}

@@ -1,0 +1,27 @@
+import type { Db } from '../../db/connect.js';
+import type { ErrorCode } from '../../geodesy/error.js';
+import type { BackendChoice } from '../../geodesy/linalg/backend.js';
+import { computeAlignments } from '../align/compute.js';
+import { prepareSolution } from '../ingest/prepare.js';
+import { estimateVelocities } from '../velocities/estimate.js';
+
+/** The heavy work. Each task reads what it needs through its thread's own connection, so no matrix crosses the main thread. */
+export const TASKS = {
+  prepare: prepareSolution,
+  align: computeAlignments,
+  velocities: estimateVelocities,
+} satisfies Record<string, (db: Db, input: never) => Promise<unknown>>;
+
+export type TaskName = keyof typeof TASKS;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+
+export interface ThreadSettings {
+  readonly databaseUrl: string;
+  readonly backend: BackendChoice;
+}
+
+/** A thrown error would lose its class and its code on the way between threads. */
+export type TaskReply =
+  | { readonly kind: 'done'; readonly output: unknown }
+  | { readonly kind: 'refused'; readonly code: ErrorCode; readonly message: string };

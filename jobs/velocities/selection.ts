@@ -1,0 +1,73 @@
+import type { Db } from '../../db/connect.js';
+import { trajectories } from '../../db/frames.js';
+import { coverageIn } from '../../db/positions.js';
+import { type Station, stationsBySite } from '../../db/stations.js';
+import type { Epoch } from '../../geodesy/epoch.js';
+import type { Trajectory } from '../../geodesy/frame.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import type { Jump } from '../../geodesy/jump.js';
+import { chooseDatumStations } from '../../geodesy/stack/datum.js';
+import { extent, sum } from '../../geodesy/statistics.js';
+import { jumpsOfStations } from '../tables/owners.js';
+import type { VelocityInputs } from './request.js';
+
+/** The stations of a stack, and what the frame and the table say of them. */
+export interface Selection {
+  /** Those to report on. */
+  readonly asked: readonly Station[];
+  readonly datum: readonly Station[];
+  /** Both together, as far as the solutions hold them, by id. */
+  readonly adjusted: ReadonlyMap<string, Station>;
+  readonly observationCount: number;
+  readonly frame: ReadonlyMap<string, Trajectory>;
+  /** The accepted ones. */
+  readonly jumps: ReadonlyMap<string, readonly Jump[]>;
+  readonly undecidedJumps: ReadonlySet<string>;
+}
+
+export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch | undefined): Promise<Selection> {
+  const coverage = await coverageIn(db, inputs.solutions);
+  const bySite = await stationsBySite(
+    db,
+    coverage.map(({ siteId }) => siteId),
+  );
+  const held = [...groupBy(coverage, ({ siteId }) => bySite.get(siteId)?.id).values()]
+    .map((sites) => {
+      const { min, max } = extent(sites.flatMap(({ from, to }) => [from, to]));
+      return {
+        station: bySite.get(sites[0].siteId) as Station,
+        from: min,
+        to: max,
+        count: sum(sites.map(({ count }) => count)),
+      };
+    })
+    .sort((a, b) => (a.station.id < b.station.id ? -1 : 1));
+  const everyone = held.map(({ station }) => station);
+
+  const frame = await trajectories(
+    db,
+    inputs.frame.id,
+    everyone.flatMap(({ siteIds }) => siteIds),
+  );
+  const table = await jumpsOfStations(db, inputs.table.id, everyone, asOf);
+  const jumps = new Map([...table.jumps].map(([id, rows]) => [id, rows.filter(({ status }) => status === 'ACCEPTED')]));
+  const defaultDatum = (): Station[] => {
+    const candidates = held.flatMap(({ station: { id }, from, to }) => {
+      const trajectory = frame.get(id);
+      return trajectory ? [{ station: id, from, to, trajectory, jumps: jumps.get(id) ?? [] }] : [];
+    });
+    const chosen = new Set(chooseDatumStations(candidates));
+    return everyone.filter(({ id }) => chosen.has(id));
+  };
+
+  const asked = inputs.stations ?? everyone;
+  const datum = inputs.datumStations ?? defaultDatum();
+  const needed = new Set([...asked, ...datum].map(({ id }) => id));
+  const adjusted = held.filter(({ station }) => needed.has(station.id));
+  return {
+    ...{ asked, datum, frame, jumps },
+    adjusted: new Map(adjusted.map(({ station }) => [station.id, station])),
+    observationCount: sum(adjusted.map(({ count }) => count)),
+    undecidedJumps: table.undecided,
+  };
+}

@@ -1,0 +1,55 @@
+import { connect, type Db } from '../db/connect.js';
+import { leaseEmbedded } from '../db/embedded/lease.js';
+import { migrate } from '../db/migrate.js';
+import { Queue } from '../db/queue.js';
+import type { Storage } from '../db/timescale.js';
+import { DensifyError } from '../geodesy/error.js';
+import type { BackendChoice } from '../geodesy/linalg/backend.js';
+import { type AlignmentCache, alignmentCache } from './align/cache.js';
+import { Threads } from './threads/pool.js';
+
+export interface WorkspaceOptions {
+  /** An external server. Without it, the embedded one runs on `dataFolder`. */
+  readonly databaseUrl?: string;
+  readonly dataFolder: string;
+  readonly threads: number;
+  readonly backend: BackendChoice;
+  /** For failures that belong to no request. */
+  readonly onError: (error: Error) => void;
+}
+
+/** An open archive, and all that work on it needs. */
+export interface Workspace {
+  readonly db: Db;
+  readonly storage: Storage;
+  readonly threads: Threads;
+  readonly queue: Queue;
+  readonly alignments: AlignmentCache;
+  close(): Promise<void>;
+}
+
+function unreachable(error: NodeJS.ErrnoException, isEmbedded: boolean): DensifyError {
+  const database = isEmbedded ? 'the embedded database' : 'the database at DATABASE_URL';
+  return new DensifyError('BAD_CONFIGURATION', `Cannot open ${database}: ${error.message || error.code}.`);
+}
+
+export async function openWorkspace(options: WorkspaceOptions): Promise<Workspace> {
+  const lease = options.databaseUrl
+    ? { url: options.databaseUrl, release: async () => {} }
+    : await leaseEmbedded(options.dataFolder);
+  const db = connect(lease.url);
+  const threads = new Threads(options.threads, { databaseUrl: lease.url, backend: options.backend });
+  const queue = new Queue(lease.url, options.onError);
+  const close = async (): Promise<void> => {
+    await queue.stop();
+    await threads.close();
+    await db.destroy();
+    await lease.release();
+  };
+  try {
+    return { db, storage: await migrate(db), threads, queue, alignments: alignmentCache(), close };
+  } catch (error) {
+    await close();
+    throw error instanceof DensifyError ? error : unreachable(error as Error, !options.databaseUrl);
+  }
+}
