@@ -28,6 +28,12 @@ export function fromDecimalYear(value: number): Epoch {
   return Math.round(start + (value - year) * (Date.UTC(year + 1, 0, 1) - start));
 }
 
+export function toDecimalYear(epoch: Epoch): number {
+  const year = new Date(epoch).getUTCFullYear();
+  const start = Date.UTC(year, 0, 1);
+  return year + (epoch - start) / (Date.UTC(year + 1, 0, 1) - start);
+}
+
 /** ISO 8601 UTC, with milliseconds only when there are any. */
 export function toIso(epoch: Epoch): string {
   return new Date(epoch).toISOString().replace('.000Z', 'Z');

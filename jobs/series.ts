@@ -97,7 +97,7 @@ export async function loadSeries(
   const { db } = workspace;
   requireOrdered(request.from, request.to);
   const [network, table] = await Promise.all([requireNetwork(db, request.network), requireTable(db, request.table)]);
-  const alignment = request.alignment && (await resolveAlignment(db, request.alignment, network.id));
+  const alignment = request.alignment && (await resolveAlignment(db, request.alignment, [network.id]));
   const siteIds = stations.flatMap((station) => station.siteIds);
   const [positions, firsts, periods] = await Promise.all([
     histories(db, network.id, siteIds, request.from, request.to),

@@ -39,8 +39,12 @@ async function targetOf(db: Db, { frame, network }: AlignmentRequest): Promise<A
   throw new DensifyError('BAD_USER_INPUT', 'An alignment needs one target. Give exactly one of frame and network.');
 }
 
-/** `networkId` is the network to be aligned. */
-export async function resolveAlignment(db: Db, request: AlignmentRequest, networkId: number): Promise<Alignment> {
+/** `networkIds` are the networks to be aligned. */
+export async function resolveAlignment(
+  db: Db,
+  request: AlignmentRequest,
+  networkIds: readonly number[],
+): Promise<Alignment> {
   const { method, weighting, rejectOutliers, removeConstraints, stations } = request;
   if (method !== 'HELMERT' && method !== 'MINIMUM_CONSTRAINTS') {
     throw new DensifyError(
@@ -61,7 +65,7 @@ export async function resolveAlignment(db: Db, request: AlignmentRequest, networ
   const target = await targetOf(db, request);
   const references =
     stations &&
-    (await requireStations(db, stations, [networkId])).map(({ id, code, siteIds }) => ({ id, code, siteIds }));
+    (await requireStations(db, stations, networkIds)).map(({ id, code, siteIds }) => ({ id, code, siteIds }));
   return {
     target,
     references,

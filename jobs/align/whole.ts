@@ -1,0 +1,57 @@
+import { type Position, positionsIn } from '../../db/positions.js';
+import type { Solution } from '../../db/solutions.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { requireTable } from '../lookup.js';
+import { nameSolutions } from '../solution-warnings.js';
+import type { Workspace } from '../workspace.js';
+import { alignSolutions } from './align-solutions.js';
+import { type AlignedSolution, FAR_FROM_REFERENCES, isFarFromReferences } from './outcome.js';
+import { type AlignmentRequest, resolveAlignment } from './request.js';
+
+export interface WholeRequest {
+  readonly alignment: AlignmentRequest;
+  readonly table: string;
+  readonly withSigmas: boolean;
+}
+
+export interface WholeAlignment {
+  readonly aligned: AlignedSolution;
+  /** Every entry in order, as published. */
+  readonly positions: readonly Position[];
+  readonly warnings: readonly string[];
+}
+
+/** Aligns every station of each solution. One that cannot be aligned gives its error in place of a result. */
+export async function alignWholeSolutions(
+  workspace: Workspace,
+  solutions: readonly Solution[],
+  request: WholeRequest,
+): Promise<(WholeAlignment | DensifyError)[]> {
+  const { db } = workspace;
+  const table = await requireTable(db, request.table);
+  const alignment = await resolveAlignment(
+    db,
+    request.alignment,
+    solutions.map(({ networkId }) => networkId),
+  );
+  const bySolution = groupBy(await positionsIn(db, solutions, 'published'), ({ solutionId }) => solutionId);
+  const wanted = solutions.map((solution) => ({ solution, positions: bySolution.get(solution.id) ?? [] }));
+  const outcomes = await alignSolutions(workspace, alignment, wanted, {
+    tableId: table.id,
+    withSigmas: request.withSigmas,
+  });
+  return outcomes.map((aligned, i) => {
+    const { solution, positions } = wanted[i];
+    if (aligned.kind === 'failed')
+      return new DensifyError('CANNOT_ALIGN', `${nameSolutions([solution])} cannot be aligned. ${aligned.reason}`);
+    const far = positions
+      .filter((position) => isFarFromReferences(aligned, position))
+      .map(({ stationId }) => stationId);
+    return {
+      aligned,
+      positions,
+      warnings: far.length > 0 ? [...aligned.warnings, `${FAR_FROM_REFERENCES}: ${listed(far)}.`] : aligned.warnings,
+    };
+  });
+}

@@ -1,0 +1,78 @@
+import type { AlignmentRequest } from '../jobs/align/request.js';
+import { DEFAULT_TABLE } from '../jobs/lookup.js';
+import { builder, describedEnum, given } from './builder.js';
+
+const AlignmentMethod = describedEnum('AlignmentMethod', 'How a solution is brought into the target.', {
+  HELMERT: 'A least-squares similarity, applied to every station. It never changes the shape of the network.',
+  MINIMUM_CONSTRAINTS:
+    'The similarity between the reference stations and the target is constrained to zero, at 0.01 mm.',
+  TIGHT_CONSTRAINTS: 'The reference stations held to the target. Not available yet.',
+  WEIGHTED_CONSTRAINTS: "The target's coordinates added as observations. Not available yet.",
+  FIXED: 'The common stations fixed to the global solution by back substitution. Not available yet.',
+});
+
+const HelmertParameter = describedEnum('HelmertParameter', 'A group of the seven similarity parameters.', {
+  TRANSLATION: 'Tx, Ty and Tz.',
+  ROTATION: 'Rx, Ry and Rz.',
+  SCALE: 'D.',
+});
+
+export const WeightingType = describedEnum(
+  'Weighting',
+  "Equal weights, each station's 3x3 covariance, or the full covariance matrix.",
+  {
+    UNIT: 'Equal weights.',
+    STATION: "Each station's 3x3 covariance.",
+    FULL: 'The full covariance matrix.',
+  },
+);
+
+const DEFAULTS = {
+  method: 'HELMERT',
+  parameters: ['TRANSLATION', 'ROTATION', 'SCALE'],
+  weighting: 'UNIT',
+  removeConstraints: true,
+  rejectOutliers: true,
+} satisfies AlignmentRequest;
+
+export const AlignmentInput = builder.inputType('AlignmentInput', {
+  description: 'Give exactly one of `frame` and `network`.',
+  fields: (t) => ({
+    frame: t.string({ description: "A loaded cumulative frame, evaluated at each station's epoch." }),
+    network: t.string({ description: "Another network's solution of the same week, as published." }),
+    method: t.field({ type: AlignmentMethod, defaultValue: DEFAULTS.method, description: 'How the datum is moved.' }),
+    stations: t.stringList({
+      description: 'The reference stations. By default, every station shared with the target.',
+    }),
+    parameters: t.field({
+      type: [HelmertParameter],
+      defaultValue: DEFAULTS.parameters,
+      description: 'The parts of the datum to take from the target.',
+    }),
+    weighting: t.field({
+      type: WeightingType,
+      defaultValue: DEFAULTS.weighting,
+      description: "Of the reference stations, by the solution's covariance.",
+    }),
+    removeConstraints: t.boolean({
+      defaultValue: DEFAULTS.removeConstraints,
+      description: 'Start from the free solution, not the published one.',
+    }),
+    rejectOutliers: t.boolean({
+      defaultValue: DEFAULTS.rejectOutliers,
+      description: 'Take misfitting stations out of the reference set, one at a time.',
+    }),
+  }),
+});
+
+export function toAlignmentRequest(input: typeof AlignmentInput.$inferInput): AlignmentRequest {
+  return { ...DEFAULTS, ...given(input) };
+}
+
+export const TABLE_ARG = builder.args((t) => ({
+  table: t.string({
+    defaultValue: DEFAULT_TABLE,
+    description:
+      'The table whose accepted outlier periods count. A reference station inside one has no say in an alignment.',
+  }),
+}));

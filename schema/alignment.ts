@@ -1,0 +1,113 @@
+import type { Position } from '../db/positions.js';
+import type { Solution } from '../db/solutions.js';
+import { MILLIARCSECOND } from '../geodesy/ellipsoid.js';
+import type { Helmert } from '../geodesy/helmert.js';
+import { type Vec3, vectorAt } from '../geodesy/vector.js';
+import { asAligned } from '../jobs/align/outcome.js';
+import { alignWholeSolutions, type WholeAlignment, type WholeRequest } from '../jobs/align/whole.js';
+import { DEFAULT_TABLE } from '../jobs/lookup.js';
+import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './alignment-input.js';
+import { builder } from './builder.js';
+import { defineLoader } from './context.js';
+import { byId, stationOfSite } from './loaders.js';
+import { asksForSigmas } from './look-ahead.js';
+import { SolutionType, StationType } from './refs.js';
+import { EnuType, MM_PER_M, toMm } from './shapes.js';
+import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
+
+const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
+  description:
+    'IERS (position vector) signs: target = source + T + D source + R x source. A parameter that was not estimated is 0.',
+  fields: (t) => ({
+    txMm: t.float({ description: 'Translation along X.', resolve: ({ translation }) => translation[0] * MM_PER_M }),
+    tyMm: t.float({ description: 'Translation along Y.', resolve: ({ translation }) => translation[1] * MM_PER_M }),
+    tzMm: t.float({ description: 'Translation along Z.', resolve: ({ translation }) => translation[2] * MM_PER_M }),
+    scalePpb: t.float({ description: 'Scale, in parts per billion.', resolve: ({ scale }) => scale * 1e9 }),
+    rxMas: t.float({
+      description: 'Rotation about X, in milliarcseconds.',
+      resolve: ({ rotation }) => rotation[0] / MILLIARCSECOND,
+    }),
+    ryMas: t.float({
+      description: 'Rotation about Y, in milliarcseconds.',
+      resolve: ({ rotation }) => rotation[1] / MILLIARCSECOND,
+    }),
+    rzMas: t.float({
+      description: 'Rotation about Z, in milliarcseconds.',
+      resolve: ({ rotation }) => rotation[2] / MILLIARCSECOND,
+    }),
+  }),
+});
+
+const ResidualType = builder.objectRef<{ position: Position; enu: Vec3; rejected: boolean }>('Residual').implement({
+  description: 'Aligned minus target, at a reference station.',
+  fields: (t) => ({
+    station: t.field({
+      type: StationType,
+      description: 'The reference station.',
+      resolve: ({ position }, _, context) => stationOfSite(context, position.siteId),
+    }),
+    enuMm: t.field({ type: EnuType, description: 'Aligned minus target.', resolve: ({ enu }) => toMm(enu) }),
+    rejected: t.exposeBoolean('rejected', {
+      description: 'It misfits, or lies in an outlier period. It left the reference set, not the solution.',
+    }),
+  }),
+});
+
+const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution').implement({
+  description: "A solution in the target's datum.",
+  fields: (t) => ({
+    helmert: t.field({
+      type: HelmertType,
+      nullable: true,
+      description: 'From the solution to the target. Null for a method that estimates none.',
+      resolve: ({ aligned }) => aligned.helmert,
+    }),
+    rmsEnuMm: t.field({
+      type: EnuType,
+      description: 'Over the reference stations that were kept.',
+      resolve: ({ aligned }) => toMm(aligned.rmsEnu),
+    }),
+    residuals: t.field({
+      type: [ResidualType],
+      description: 'One for each reference station, rejected ones too.',
+      resolve: ({ aligned, positions }) =>
+        Array.from(aligned.referenceEntries, (entry, i) => ({
+          position: positions[entry],
+          enu: vectorAt(aligned.residualsEnu, i),
+          rejected: aligned.rejected[i] === 1,
+        })),
+    }),
+    positions: t.field({
+      type: [StationPositionType],
+      description: 'The aligned coordinates, with sigmas that refer to the new datum.',
+      args: STATIONS_ARG,
+      resolve: async ({ aligned, positions }, { stations }, context) => {
+        const sites = await sitesOfRefs(context, stations);
+        return positions
+          .filter(({ siteId }) => sites?.includes(siteId) ?? true)
+          .map((position) => ({ ...position, ...asAligned(aligned, position) }));
+      },
+    }),
+    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt this result.' }),
+  }),
+});
+
+const alignmentOf = defineLoader<Solution, WholeAlignment | Error, WholeRequest>(alignWholeSolutions, byId);
+
+builder.objectField(SolutionType, 'aligned', (t) =>
+  t.field({
+    type: AlignedSolutionType,
+    description: 'Aligned on demand. Fails with CANNOT_ALIGN, and the reason, where a series would skip the solution.',
+    args: {
+      alignment: t.arg({ type: AlignmentInput, required: true, description: 'The target, and how to reach it.' }),
+      ...TABLE_ARG,
+    },
+    // A loader rejects with a value that is an error.
+    resolve: (solution, { alignment, table }, context, info) =>
+      alignmentOf(context, solution, {
+        alignment: toAlignmentRequest(alignment),
+        table: table ?? DEFAULT_TABLE,
+        withSigmas: asksForSigmas(info),
+      }) as Promise<WholeAlignment>,
+  }),
+);

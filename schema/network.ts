@@ -1,0 +1,69 @@
+import { listNetworks, memberships, type Network, type NetworkSummary, summarizeNetworks } from '../db/networks.js';
+import type { Station } from '../db/stations.js';
+import { groupBy } from '../geodesy/group-by.js';
+import { builder, describedEnum } from './builder.js';
+import { defineLoader } from './context.js';
+import { byId } from './loaders.js';
+import { NetworkType, StationType } from './refs.js';
+
+const NetworkScope = describedEnum('NetworkScope', 'How far a network reaches.', {
+  GLOBAL: 'The whole Earth.',
+  REGIONAL: 'A continent, or less.',
+});
+
+const summaryOf = defineLoader<Network, NetworkSummary>(async ({ db }, networks) => {
+  const summaries = await summarizeNetworks(
+    db,
+    networks.map(({ id }) => id),
+  );
+  return networks.map(({ id }) => summaries.get(id) as NetworkSummary);
+}, byId);
+
+const networksOf = defineLoader<Station, Network[]>(async ({ db }, stations) => {
+  const [networks, rows] = await Promise.all([
+    listNetworks(db),
+    memberships(
+      db,
+      stations.flatMap(({ siteIds }) => siteIds),
+    ),
+  ]);
+  const bySite = groupBy(rows, ({ siteId }) => siteId);
+  return stations.map(({ siteIds }) =>
+    networks.filter(({ id }) =>
+      siteIds.some((siteId) => bySite.get(siteId)?.some(({ networkId }) => networkId === id)),
+    ),
+  );
+}, byId);
+
+NetworkType.implement({
+  description:
+    "One producer's run of solutions, such as the IGS weekly combination or one analysis centre's subnetwork.",
+  fields: (t) => ({
+    name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    scope: t.field({
+      type: NetworkScope,
+      description: 'As declared at ingest, or else from the spread of its stations.',
+      resolve: async (network, _, context) => (await summaryOf(context, network)).scope,
+    }),
+    solutionCount: t.int({
+      description: 'Of current revisions.',
+      resolve: async (network, _, context) => (await summaryOf(context, network)).solutionCount,
+    }),
+  }),
+});
+
+builder.objectField(StationType, 'networks', (t) =>
+  t.field({
+    type: [NetworkType],
+    description: 'Those with a current solution that holds it.',
+    resolve: (station, _, context) => networksOf(context, station),
+  }),
+);
+
+builder.queryField('networks', (t) =>
+  t.field({
+    type: [NetworkType],
+    description: 'Every network, by name.',
+    resolve: (_, __, { workspace }) => listNetworks(workspace.db),
+  }),
+);

@@ -1,0 +1,123 @@
+import type { Station } from '../db/stations.js';
+import { toDecimalYear } from '../geodesy/epoch.js';
+import { DEFAULT_TABLE } from '../jobs/lookup.js';
+import { loadSeries, type Series, type SeriesPoint, type SeriesRequest, type SkippedSolution } from '../jobs/series.js';
+import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './alignment-input.js';
+import { builder, given } from './builder.js';
+import { defineLoader } from './context.js';
+import { byId } from './loaders.js';
+import { asksForSigmas } from './look-ahead.js';
+import { SolutionType, StationType } from './refs.js';
+import { EnuType, MM_PER_M, toMm, XyzType } from './shapes.js';
+
+const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement({
+  description: 'A station in one solution.',
+  fields: (t) => ({
+    epoch: t.expose('epoch', { type: 'Epoch', description: 'When the coordinates hold.' }),
+    gpsWeek: t.int({ description: 'That of its solution.', resolve: ({ solution }) => solution.gpsWeek }),
+    xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
+    enuMm: t.field({ type: EnuType, description: "From the series' origin.", resolve: ({ enu }) => toMm(enu) }),
+    sigmaEnuMm: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'In the same datum as `xyz`. Null where the file gives none.',
+      resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
+    }),
+    outlier: t.exposeBoolean('outlier', { description: 'True inside an accepted outlier period.' }),
+    solution: t.expose('solution', { type: SolutionType, description: 'Where it comes from.' }),
+  }),
+});
+
+const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColumns').implement({
+  description: 'The points as one array for each quantity, all of the same length and order.',
+  fields: (t) => {
+    const numbers = (description: string, value: (point: SeriesPoint) => number) =>
+      t.floatList({ description, resolve: (points) => points.map(value) });
+    const sigmas = (axis: number) =>
+      t.floatList({
+        nullable: { list: false, items: true },
+        description: 'Null where the file gives none.',
+        resolve: (points) => points.map(({ sigmaEnu }) => sigmaEnu && sigmaEnu[axis] * MM_PER_M),
+      });
+    return {
+      epoch: t.field({
+        type: ['Epoch'],
+        description: 'When the coordinates hold.',
+        resolve: (points) => points.map(({ epoch }) => epoch),
+      }),
+      decimalYear: numbers('The same, as a fraction of the calendar year.', ({ epoch }) => toDecimalYear(epoch)),
+      gpsWeek: t.intList({
+        description: "That of each point's solution.",
+        resolve: (points) => points.map(({ solution }) => solution.gpsWeek),
+      }),
+      x: numbers('In metres.', ({ xyz }) => xyz[0]),
+      y: numbers('In metres.', ({ xyz }) => xyz[1]),
+      z: numbers('In metres.', ({ xyz }) => xyz[2]),
+      eastMm: numbers("From the series' origin.", ({ enu }) => enu[0] * MM_PER_M),
+      northMm: numbers("From the series' origin.", ({ enu }) => enu[1] * MM_PER_M),
+      upMm: numbers("From the series' origin.", ({ enu }) => enu[2] * MM_PER_M),
+      sigmaEastMm: sigmas(0),
+      sigmaNorthMm: sigmas(1),
+      sigmaUpMm: sigmas(2),
+      outlier: t.booleanList({
+        description: 'True inside an accepted outlier period.',
+        resolve: (points) => points.map(({ outlier }) => outlier),
+      }),
+    };
+  },
+});
+
+const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSolution').implement({
+  description: 'A solution that could not be aligned.',
+  fields: (t) => ({
+    solution: t.expose('solution', { type: SolutionType, description: 'The solution.' }),
+    reason: t.exposeString('reason', { description: 'Why, and what to change.' }),
+  }),
+});
+
+const SeriesType = builder.objectRef<Series>('Series').implement({
+  description: "A station's history in one network.",
+  fields: (t) => ({
+    origin: t.expose('origin', {
+      type: XyzType,
+      description:
+        "The position from which `enuMm` is measured: the station's first published one in this network. It does not change with `from`, `to` or `alignment`.",
+    }),
+    points: t.expose('points', { type: [SeriesPointType], description: 'Oldest first.' }),
+    columns: t.expose('points', { type: SeriesColumnsType, description: 'The same points in column form, for plots.' }),
+    skipped: t.expose('skipped', {
+      type: [SkippedSolutionType],
+      description: 'Solutions that hold the station but gave no point, such as a week with too few reference stations.',
+    }),
+    warnings: t.exposeStringList('warnings', {
+      description: 'Reasons to doubt some aligned points, each with its files.',
+    }),
+  }),
+});
+
+const seriesOf = defineLoader<Station, Series, SeriesRequest>(loadSeries, byId);
+
+builder.objectField(StationType, 'series', (t) =>
+  t.field({
+    type: SeriesType,
+    description: 'Coordinates as published, or aligned on demand when `alignment` is given.',
+    args: {
+      network: t.arg.string({ required: true, description: 'Whose current solutions give the points.' }),
+      from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
+      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
+      alignment: t.arg({ type: AlignmentInput, description: 'Applied to each solution on its own.' }),
+      ...TABLE_ARG,
+    },
+    resolve: (station, args, context, info) => {
+      const { from, to, alignment, table = DEFAULT_TABLE } = given(args);
+      return seriesOf(context, station, {
+        network: args.network,
+        from,
+        to,
+        table,
+        alignment: alignment && toAlignmentRequest(alignment),
+        withSigmas: asksForSigmas(info),
+      });
+    },
+  }),
+);

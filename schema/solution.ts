@@ -1,0 +1,116 @@
+import { pageSolutions, revisionsOf, type Solution, solutionByKey } from '../db/solutions.js';
+import { printable } from '../formats/text.js';
+import { groupBy } from '../geodesy/group-by.js';
+import { asPublished } from '../jobs/align/outcome.js';
+import { requireNetwork } from '../jobs/lookup.js';
+import { warningsOf } from '../jobs/solution-warnings.js';
+import { requireOrdered } from '../jobs/user-text.js';
+import { builder, describedEnum, given } from './builder.js';
+import { defineLoader } from './context.js';
+import { byId, networkById, positionsOfSolution } from './loaders.js';
+import { connectionOf, PAGE_ARGS, pageSize, readCursor } from './paging.js';
+import { NetworkType, SolutionType } from './refs.js';
+import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
+
+const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solution covers.', {
+  DAY: 'One day, or three centred on it.',
+  WEEK: 'One GPS week.',
+  OTHER: 'A session of hours, or a campaign of more than ten days.',
+});
+
+const ConstraintState = describedEnum('ConstraintState', "What became of a solution's constraints at ingest.", {
+  REMOVED: 'The free solution is stored beside the published one.',
+  NONE: 'The file states none, or has no matrix from which to remove them.',
+  KEPT: 'They could not be removed. Every result that uses the solution warns of it.',
+});
+
+const warningsOfSolution = defineLoader<Solution, string[]>(({ db }, solutions) => warningsOf(db, solutions), byId);
+
+const revisionsOfSolution = defineLoader<Solution, Solution[]>(async ({ db }, solutions) => {
+  const slotOf = ({ networkId, slot }: Solution): string => `${networkId} ${slot}`;
+  const bySlot = groupBy(
+    (await revisionsOf(db, solutions)).sort((a, b) => a.revision - b.revision),
+    slotOf,
+  );
+  return solutions.map((solution) => bySlot.get(slotOf(solution)) ?? []);
+}, byId);
+
+SolutionType.implement({
+  description: "One revision of one network's week or day: one SINEX file.",
+  fields: (t) => ({
+    id: t.exposeID('key', { description: "From the network's name and the file's content." }),
+    network: t.field({
+      type: NetworkType,
+      description: 'The network that it was ingested into.',
+      resolve: ({ networkId }, _, context) => networkById(context, networkId),
+    }),
+    epoch: t.expose('epoch', { type: 'Epoch', description: 'The mean epoch of its stations.' }),
+    gpsWeek: t.exposeInt('gpsWeek', { description: 'That of the mean epoch.' }),
+    span: t.expose('span', { type: SolutionSpan, description: "From the header's data span." }),
+    fileName: t.exposeString('fileName', { nullable: true, description: 'Without its folder.' }),
+    stationCount: t.exposeInt('stationCount', { description: 'A station with two solution numbers counts once.' }),
+    constraints: t.expose('constraints', { type: ConstraintState, description: 'Whether they were removed.' }),
+    warnings: t.stringList({
+      description: 'What validation noticed.',
+      resolve: (solution, _, context) => warningsOfSolution(context, solution),
+    }),
+    revision: t.exposeInt('revision', { description: 'From 1, in the order of arrival.' }),
+    ingestedAt: t.expose('ingestedAt', { type: 'Epoch', description: 'When it arrived. `asOf` sees it from then on.' }),
+    supersededAt: t.expose('supersededAt', {
+      type: 'Epoch',
+      nullable: true,
+      description: 'When another revision took its place. Null for the current one.',
+    }),
+    revisions: t.field({
+      type: [SolutionType],
+      description: 'Every revision of this week or day, this one included.',
+      resolve: (solution, _, context) => revisionsOfSolution(context, solution),
+    }),
+    positions: t.field({
+      type: [StationPositionType],
+      description: 'As published.',
+      args: STATIONS_ARG,
+      resolve: async (solution, { stations }, context) => {
+        const positions = await positionsOfSolution(context, solution, {
+          siteIds: await sitesOfRefs(context, stations),
+        });
+        return positions.map((position) => ({ ...position, ...asPublished(position) }));
+      },
+    }),
+  }),
+});
+
+const SolutionConnection = connectionOf(SolutionType, ({ epoch, key }) => `${epoch} ${key}`);
+
+builder.queryFields((t) => ({
+  solution: t.field({
+    type: SolutionType,
+    nullable: true,
+    description: 'Any revision, current or not. Null if unknown.',
+    args: { id: t.arg.id({ required: true, description: "The solution's id." }) },
+    resolve: (_, { id }, { workspace }) => solutionByKey(workspace.db, printable(id)),
+  }),
+  solutions: t.field({
+    type: SolutionConnection,
+    description: 'The current revision of each solution, oldest first.',
+    args: {
+      network: t.arg.string({ description: 'By default, every network.' }),
+      from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
+      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
+      asOf: t.arg({ type: 'Epoch', description: 'The revisions that were current then.' }),
+      ...PAGE_ARGS,
+    },
+    resolve: async (_, args, { workspace: { db } }) => {
+      const { network, from, to, asOf, first, after } = given(args);
+      requireOrdered(from, to);
+      const networkIds = network === undefined ? undefined : [(await requireNetwork(db, network)).id];
+      const cursor = after ? readCursor('Solution', after, /^(-?\d{1,13}) (\w+)$/) : undefined;
+      return pageSolutions(
+        db,
+        { networkIds, from, to, asOf },
+        pageSize(first),
+        cursor && { epoch: Number(cursor[1]), key: cursor[2] },
+      );
+    },
+  }),
+}));

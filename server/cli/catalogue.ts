@@ -1,0 +1,59 @@
+// The short commands: frames, jump lists, tokens and originals.
+import { readOriginal } from '../../db/files.js';
+import { solutionByKey } from '../../db/solutions.js';
+import { createToken, revokeTokens } from '../../db/tokens.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { addFrame } from '../../jobs/add-frame.js';
+import { importJumps } from '../../jobs/tables/import-jumps.js';
+import { validName } from '../../jobs/user-text.js';
+import { withArchive } from './archive.js';
+import { count, note, print } from './output.js';
+
+export function frameAddCommand(name: string, file: string, options: { psd?: string }): Promise<void> {
+  return withArchive(async ({ workspace }) => {
+    const { outcome, stationCount, segmentCount, postSeismicCount, warnings } = await addFrame(
+      workspace.db,
+      name,
+      file,
+      options.psd,
+    );
+    for (const warning of warnings) note(`warning: ${warning}`);
+    print(
+      `Frame ${name} ${outcome}: ${count(stationCount, 'station')}, ${count(segmentCount, 'segment')}, ${postSeismicCount} with post-seismic models`,
+    );
+  });
+}
+
+export function jumpsImportCommand(file: string, options: { table: string; network?: string }): Promise<void> {
+  return withArchive(async ({ workspace }) => {
+    const { added, waiting, known, warnings } = await importJumps(workspace.db, file, options);
+    for (const warning of warnings) note(`warning: ${warning}`);
+    print(
+      `Table ${options.table}: ${count(added, 'jump')} added (${waiting} waiting for their station), ${known} already known`,
+    );
+  });
+}
+
+export function tokenCreateCommand(name: string): Promise<void> {
+  return withArchive(async ({ workspace }) => print(await createToken(workspace.db, validName('token', name))));
+}
+
+export function tokenRevokeCommand(name: string): Promise<void> {
+  return withArchive(async ({ workspace }) => {
+    const revoked = await revokeTokens(workspace.db, validName('token', name));
+    if (revoked === 0) throw new DensifyError('NOT_FOUND', `No token in use is named "${name}".`);
+    print(`${count(revoked, 'token')} revoked`);
+  });
+}
+
+export function originalCommand(id: string): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const fileId = (await solutionByKey(db, id))?.fileId;
+    if (!fileId)
+      throw new DensifyError(
+        'NOT_FOUND',
+        `There is no solution with the id "${id}". The query { solutions { nodes { id fileName } } } lists them.`,
+      );
+    process.stdout.write(await readOriginal(db, fileId));
+  });
+}

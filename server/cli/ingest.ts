@@ -1,0 +1,55 @@
+import { listNetworks } from '../../db/networks.js';
+import type { NetworkScope } from '../../db/tables.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { type FileReport, ingest } from '../../jobs/ingest/ingest.js';
+import { findFiles } from '../../jobs/ingest/paths.js';
+import { withArchive } from './archive.js';
+import { count, note, print, showProgress } from './output.js';
+
+function describe(report: FileReport): string[] {
+  if (report.outcome === 'failed') return [`error: ${report.message}`];
+  const { path, outcome, solution, warnings } = report;
+  const lines = warnings.map((warning) => `warning: ${path}: ${warning}`);
+  if (outcome === 'revised')
+    lines.push(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
+  if (outcome === 'outdated')
+    lines.push(
+      `warning: ${path}: kept as revision ${solution.revision} of ${solution.slot}, but not made current: its header's creation time is before the current file's.`,
+    );
+  return lines;
+}
+
+export async function ingestCommand(paths: string[], options: { network?: string; scope?: string }): Promise<void> {
+  const { files, problems } = await findFiles(paths);
+  for (const problem of problems) note(`error: ${problem}`);
+  await withArchive(async ({ workspace }) => {
+    note(
+      `Ingesting ${count(files.length, 'file')} on ${count(workspace.threads.count, 'thread')}, with ${workspace.threads.loadBackend()}.`,
+    );
+    const results: { outcome: FileReport['outcome']; networkId?: number }[] = [];
+    for await (const report of ingest(workspace, files, {
+      network: options.network,
+      scope: options.scope?.toUpperCase() as NetworkScope | undefined,
+    })) {
+      for (const line of describe(report)) note(line);
+      results.push({
+        outcome: report.outcome,
+        networkId: report.outcome === 'failed' ? undefined : report.solution.networkId,
+      });
+      showProgress(results.length, files.length);
+    }
+
+    const total = (...outcomes: FileReport['outcome'][]): number =>
+      results.filter(({ outcome }) => outcomes.includes(outcome)).length;
+    const failed = total('failed') + problems.length;
+    const byNetwork = groupBy(results, ({ networkId }) => networkId);
+    for (const { id, name } of await listNetworks(workspace.db)) {
+      const own = byNetwork.get(id);
+      if (own) print(`Network ${name}: ${count(own.length, 'file')}`);
+    }
+    print(
+      `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${failed} failed`,
+    );
+    if (failed > 0) process.exitCode = 1;
+  });
+}

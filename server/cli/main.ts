@@ -1,0 +1,110 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_TABLE } from '../../jobs/lookup.js';
+import { portSchema } from '../config.js';
+import {
+  frameAddCommand,
+  jumpsImportCommand,
+  originalCommand,
+  tokenCreateCommand,
+  tokenRevokeCommand,
+} from './catalogue.js';
+import { ingestCommand } from './ingest.js';
+import { note } from './output.js';
+
+// The commands that need GraphQL load it themselves: it is most of the start-up time.
+const serving = (): Promise<typeof import('./serve.js')> => import('./serve.js');
+
+function parsePort(text: string): number {
+  const { data } = portSchema.safeParse(text);
+  if (data === undefined) throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+  return data;
+}
+
+function withAddress(command: Command): Command {
+  return command
+    .option('--port <n>', 'the port, or 0 for any free one (default: 4000)', parsePort)
+    .option('--host <h>', 'the address to listen on (default: 127.0.0.1)');
+}
+
+const { version, description } = createRequire(import.meta.url)('densify/package.json');
+const program = new Command('densify')
+  .description(
+    `${description}.\nDATABASE_URL selects an external server; otherwise the archive is embedded, in DENSIFY_DATA (default: ~/.densify).`,
+  )
+  .version(version)
+  .showHelpAfterError('(add --help for usage)');
+
+withAddress(program.command('demo'))
+  .description('serve a separate archive of simulated solutions')
+  .action(async (options) => (await serving()).demoCommand(options));
+withAddress(program.command('serve'))
+  .description('serve the archive over GraphQL, and run its queued jobs')
+  .option('--no-worker', 'leave queued jobs to `densify worker`')
+  .action(async (options) => (await serving()).serveCommand(options));
+program
+  .command('worker')
+  .description('run queued jobs')
+  .action(async () => (await serving()).workerCommand());
+program
+  .command('ingest')
+  .description('add SINEX solutions: plain, gzip or .Z')
+  .argument('<paths...>', 'files, folders or globs')
+  .option('--network <name>', "the network (default: the agency in each file's header)")
+  .addOption(
+    new Option('--scope <scope>', "the network's scope (default: from the spread of its stations)").choices([
+      'global',
+      'regional',
+    ]),
+  )
+  .action(ingestCommand);
+program
+  .command('frame')
+  .description('manage reference frames')
+  .command('add')
+  .description('load a frame from a cumulative SINEX or an ITRF SSC table')
+  .argument('<name>')
+  .argument('<file>')
+  .option('--psd <file>', 'post-seismic models, in SINEX or as an ITRF .dat table')
+  .action(frameAddCommand);
+program
+  .command('jumps')
+  .description('manage the jump tables')
+  .command('import')
+  .description('add the jumps of a SINEX discontinuity list')
+  .argument('<file>')
+  .option('--table <name>', 'the table', DEFAULT_TABLE)
+  .option('--network <name>', 'whose station is meant where several share a code')
+  .action(jumpsImportCommand);
+const token = program.command('token').description('manage the tokens that mutations need');
+token
+  .command('create')
+  .description('print a new token')
+  .argument('<name>', 'recorded as the author of its edits')
+  .action(tokenCreateCommand);
+token.command('revoke').description('revoke every token of a name').argument('<name>').action(tokenRevokeCommand);
+program
+  .command('query')
+  .description('run a GraphQL query without a server; a mutation takes its token from DENSIFY_TOKEN')
+  .argument('<file>', 'the query, or - for standard input')
+  .option('--variables <json>', "the query's variables")
+  .option('--operation <name>', 'which to run, if the file has several')
+  .action(async (file, options) => (await import('./query.js')).queryCommand(file, options));
+program
+  .command('original')
+  .description("write a solution's file to standard output, byte for byte")
+  .argument('<solution-id>')
+  .action(originalCommand);
+
+// A reader such as `head` may go away first.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  note(`error: ${(error as Error).message}`);
+  process.exitCode = 1;
+}

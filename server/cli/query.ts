@@ -1,0 +1,37 @@
+import { buffer } from 'node:stream/consumers';
+import { plainText } from '../../formats/text.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { readUserFile } from '../../jobs/read-file.js';
+import { createContext } from '../../schema/context.js';
+import { startGraphql } from '../graphql.js';
+import { withArchive } from './archive.js';
+
+function parseVariables(text: string): Record<string, unknown> {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new DensifyError('BAD_USER_INPUT', `--variables is not JSON: ${(error as Error).message}.`);
+  }
+  if (typeof value !== 'object' || value === null || Array.isArray(value))
+    throw new DensifyError('BAD_USER_INPUT', '--variables must be a JSON object, such as {"ref": "WTZR"}.');
+  return value as Record<string, unknown>;
+}
+
+/** The same schema, limits and errors as over HTTP, in this process. */
+export async function queryCommand(file: string, options: { variables?: string; operation?: string }): Promise<void> {
+  const query = plainText(file === '-' ? await buffer(process.stdin) : (await readUserFile(file)).bytes).toString();
+  const variables = parseVariables(options.variables ?? '{}');
+  await withArchive(async ({ workspace, config, log }) => {
+    const graphql = await startGraphql(log);
+    const contextValue = createContext(workspace, config.requestSeconds, config.token);
+    const { body } = await graphql.executeOperation(
+      { query, variables, operationName: options.operation },
+      { contextValue },
+    );
+    await graphql.stop();
+    const { data, errors } = body.kind === 'single' ? body.singleResult : body.initialResult;
+    process.stdout.write(`${JSON.stringify({ errors, data }, null, 2)}\n`);
+    if (errors) process.exitCode = 1;
+  });
+}

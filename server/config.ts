@@ -1,0 +1,63 @@
+import { availableParallelism, homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { DensifyError } from '../geodesy/error.js';
+import { BACKEND_CHOICES, type BackendChoice } from '../geodesy/linalg/backend.js';
+
+export interface Config {
+  readonly databaseUrl?: string;
+  readonly dataFolder: string;
+  readonly host: string;
+  /** Undefined if nobody chose one. */
+  readonly port?: number;
+  readonly threads: number;
+  readonly backend: BackendChoice;
+  readonly requestSeconds: number;
+  readonly logLevel: string;
+  readonly token?: string;
+}
+
+export const portSchema = z.coerce.number('expected a port number').int().min(0).max(65535);
+
+const environment = z.object({
+  DATABASE_URL: z
+    .string()
+    .regex(/^(postgres(ql)?|socket):/, 'expected postgres://user:password@host:port/database')
+    .optional(),
+  DENSIFY_DATA: z.string().optional(),
+  DENSIFY_HOST: z.string().default('127.0.0.1'),
+  PORT: portSchema.optional(),
+  // Two at least, so that a long job leaves one for requests. Each can hold a large matrix, hence the upper bound.
+  DENSIFY_THREADS: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(256)
+    .default(Math.min(8, Math.max(2, availableParallelism()))),
+  DENSIFY_LINALG: z.enum(BACKEND_CHOICES).default('auto'),
+  DENSIFY_REQUEST_SECONDS: z.coerce.number().positive().default(30),
+  DENSIFY_LOG_LEVEL: z.enum(['silent', 'error', 'warn', 'info', 'debug']).default('info'),
+  DENSIFY_TOKEN: z.string().optional(),
+});
+
+/** An empty variable counts as unset. No message repeats a value, since some are secrets. */
+export function readConfig(env: NodeJS.ProcessEnv = process.env): Config {
+  const parsed = environment.safeParse(Object.fromEntries(Object.entries(env).filter(([, value]) => value)));
+  if (!parsed.success)
+    throw new DensifyError(
+      'BAD_CONFIGURATION',
+      parsed.error.issues.map(({ path, message }) => `${path.join()}: ${message}.`).join(' '),
+    );
+  const settings = parsed.data;
+  return {
+    databaseUrl: settings.DATABASE_URL,
+    dataFolder: resolve(settings.DENSIFY_DATA ?? join(homedir(), '.densify')),
+    host: settings.DENSIFY_HOST,
+    port: settings.PORT,
+    threads: settings.DENSIFY_THREADS,
+    backend: settings.DENSIFY_LINALG,
+    requestSeconds: settings.DENSIFY_REQUEST_SECONDS,
+    logLevel: settings.DENSIFY_LOG_LEVEL,
+    token: settings.DENSIFY_TOKEN,
+  };
+}
