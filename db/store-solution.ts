@@ -37,6 +37,8 @@ export interface Stored {
   /** `outdated`: kept as a revision, but its header is older than that of the current one, which stays. */
   readonly outcome: 'added' | 'revised' | 'outdated' | 'unchanged';
   readonly solution: Solution;
+  /** The revision that was current when this one came. */
+  readonly rival?: Solution;
 }
 
 export function solutionKey(network: string, contentSha256: string): string {
@@ -103,7 +105,7 @@ async function store(
   if (publishedMatrix) await insertCovariance(db, row.id, 'published', publishedMatrix);
   if (freeMatrix) await insertCovariance(db, row.id, 'free', freeMatrix);
   if (!outdated) await countSites(db, solution, 1);
-  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution };
+  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution, rival: current };
 }
 
 /** All of it or nothing. */

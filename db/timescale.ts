@@ -7,15 +7,17 @@ export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstor
 
 /** True if the extension is there, or could be added. That takes a preloaded library and the right to do it. */
 async function ensureExtension(db: Db): Promise<boolean> {
-  const { rows } = await sql<{ installed: boolean; loaded: boolean }>`
-    select installed_version is not null as installed,
-           exists (select from pg_settings where name like 'timescaledb.%') as loaded
-    from pg_available_extensions where name = 'timescaledb'`.execute(db);
-  if (rows[0]?.installed) return true;
-  // Without the library, CREATE EXTENSION ends the connection.
-  if (!rows[0]?.loaded) return false;
+  const { rows } = await sql<{ installed: boolean }>`
+    select installed_version is not null as installed from pg_available_extensions where name = 'timescaledb'`.execute(
+    db,
+  );
+  if (rows.length === 0 || rows[0].installed) return rows.length > 0;
   try {
-    await sql`create extension if not exists timescaledb`.execute(db);
+    // Without the library the server ends the connection. The rollback finds that out before the pool lends it again.
+    await db.transaction().execute(async (transaction) => {
+      await lock(transaction, 'timescale');
+      await sql`create extension if not exists timescaledb`.execute(transaction);
+    });
     return true;
   } catch {
     return false;

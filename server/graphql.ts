@@ -24,6 +24,10 @@ const MOST_DEPTH = 15;
 function formatError(formatted: GraphQLFormattedError, error: unknown, log: Logger): GraphQLFormattedError {
   const cause = unwrapResolverError(error);
   if (cause instanceof DensifyError) return { ...formatted, extensions: { code: cause.code } };
+  // The Epoch scalar's complaint has the same code for a literal as for a variable.
+  const original = error instanceof GraphQLError ? error.originalError : undefined;
+  if (original instanceof GraphQLError && original.extensions.code === 'BAD_USER_INPUT')
+    return { ...formatted, extensions: { code: 'BAD_USER_INPUT' } };
   // Apollo's own codes, for a request that it could not parse or validate.
   if (formatted.extensions?.code !== INTERNAL_ERROR.extensions.code) return formatted;
   if (cause instanceof GraphQLError && !formatted.path) return { ...formatted, extensions: { code: 'BAD_USER_INPUT' } };

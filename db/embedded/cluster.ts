@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chmodSync,
@@ -48,11 +48,11 @@ function takeCluster(folder: DataFolder): Account | undefined {
     }
     return undefined;
   }
-  if (owner.uid !== 0) return { uid: owner.uid, gid: owner.gid };
-  const { uid, gid } = statSync(folder.root);
-  const account = uid === 0 ? NOBODY : { uid, gid };
-  chownTree(folder.cluster, account);
-  return account;
+  // initdb refuses a user id without a name, as a volume's owner often is inside a container.
+  const canRun = ({ uid }: Account): boolean => uid !== 0 && spawnSync('id', [String(uid)]).status === 0;
+  const { uid, gid } = [owner, statSync(folder.root)].find(canRun) ?? NOBODY;
+  if (uid !== owner.uid) chownTree(folder.cluster, { uid, gid });
+  return { uid, gid };
 }
 
 /** Makes the cluster if the folder has none. */

@@ -114,7 +114,7 @@ function agreeing(problem: Problem, kept: readonly number[]): number[] {
   const standardized = residuals.map((residual, i) =>
     vec3((axis) => residual[axis] / Math.sqrt(Math.max(0.05, 1 + (inside.has(i) ? -1 : 1) * leverages[i][4 * axis]))),
   );
-  const horizontal = Math.max(1, robustSigma(standardized.flatMap(([east, north]) => [east, north])));
+  const horizontal = Math.max(1, robustSigma(standardized.flatMap((enu) => enu.slice(0, 2))));
   const vertical = Math.max(1, horizontal / 2, robustSigma(standardized.map(([, , up]) => up)));
   const sizes = standardized.map(
     ([east, north, up]) => extent([east / horizontal, north / horizontal, up / vertical].map(Math.abs)).max,

@@ -91,7 +91,7 @@ export function demoWorld(weeks = 157): World {
     ],
   });
   world = withJump(world, 'E001', 60, [0.009, -0.006, 0.021]);
-  world = withJump(world, 'E007', 85, [-0.016, 0.012, -0.028]);
+  world = withJump(world, 'E007', 85, [-0.026, 0.018, -0.035]);
   world = withJump(world, 'N004', 100, [-0.005, 0.011, -0.018]);
   return withJump(world, 'S002', 70, [-0.085, 0.024, -0.015], [-0.007, 0.003, 0]);
 }

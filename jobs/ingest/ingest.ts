@@ -1,4 +1,7 @@
+import type { Db } from '../../db/connect.js';
 import { declareScope } from '../../db/networks.js';
+import { positionsIn } from '../../db/positions.js';
+import type { Solution } from '../../db/solutions.js';
 import { type Stored, storeSolution } from '../../db/store-solution.js';
 import type { NetworkScope } from '../../db/tables.js';
 import { DensifyError } from '../../geodesy/error.js';
@@ -18,6 +21,16 @@ export type FileReport = { readonly path: string } & (
   | { readonly outcome: 'failed'; readonly message: string }
 );
 
+/** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
+async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
+  const both = await positionsIn(db, [solution, rival], 'published');
+  const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
+  if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
+  return [
+    `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks.`,
+  ];
+}
+
 async function store(
   { db }: Workspace,
   path: string,
@@ -26,10 +39,16 @@ async function store(
 ): Promise<FileReport> {
   try {
     const prepared = await preparing;
-    const { outcome, solution } = prepared.kind === 'new' ? await storeSolution(db, prepared.solution) : prepared;
+    const { outcome, solution, rival } =
+      prepared.kind === 'new' ? await storeSolution(db, prepared.solution) : prepared;
     if (scope) await declareScope(db, solution.networkId, scope);
     const [warnings] = outcome === 'unchanged' ? [[]] : await warningsOf(db, [solution]);
-    return { path, outcome, solution, warnings };
+    return {
+      path,
+      outcome,
+      solution,
+      warnings: [...warnings, ...(rival ? await doubtRevision(db, solution, rival) : [])],
+    };
   } catch (error) {
     return {
       path,

@@ -1,0 +1,37 @@
+// One measurement in a process of its own, so that its peak memory and its first run are its own. Prints JSON.
+import { readFileSync } from 'node:fs';
+import { readSinex } from '../formats/sinex/read.js';
+import { type BackendChoice, useBackend } from '../geodesy/linalg/backend.js';
+import { invert } from '../geodesy/linalg/invert.js';
+import { median } from '../geodesy/statistics.js';
+
+export interface Measurement {
+  readonly label: string;
+  readonly firstSeconds: number;
+  readonly medianSeconds: number;
+  /** Of the whole process, after the first run. */
+  readonly peakMegabytes: number;
+}
+
+const RUNS = 11;
+
+function measure(label: string, work: () => unknown): Measurement {
+  const time = (): number => {
+    const start = performance.now();
+    work();
+    return (performance.now() - start) / 1000;
+  };
+  const firstSeconds = time();
+  const peakMegabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
+  return { label, firstSeconds, medianSeconds: median(Array.from({ length: RUNS }, time)), peakMegabytes };
+}
+
+function run(what: string, path: string): Measurement {
+  const read = (): ReturnType<typeof readSinex> => readSinex(readFileSync(path));
+  if (what === 'parse') return measure('read the SINEX file', read);
+  const covariance = read().estimateMatrix?.values;
+  if (!covariance) throw new Error(`${path} has no covariance.`);
+  return measure(`invert n = ${covariance.rows}, ${useBackend(what as BackendChoice)}`, () => invert(covariance));
+}
+
+console.log(JSON.stringify(run(process.argv[2], process.argv[3])));

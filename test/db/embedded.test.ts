@@ -1,0 +1,107 @@
+import { execFileSync } from 'node:child_process';
+import {
+  chmodSync,
+  chownSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pg from 'pg';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { leaseEmbedded } from '../../db/embedded/lease.js';
+import { post } from '../support/archive.js';
+import { densify, start } from '../support/cli.js';
+import { newFolder } from '../support/files.js';
+
+const pidFile = (folder) => join(folder, 'postgres/data/postmaster.pid');
+const postmasterOf = (folder) => Number(readFileSync(pidFile(folder), 'utf8').split('\n')[0]);
+const keeperOf = (folder) => JSON.parse(readFileSync(join(folder, 'keeper.json'), 'utf8')).pid;
+const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 50 });
+
+async function ask(url, query) {
+  const client = new pg.Client(url);
+  await client.connect();
+  return client
+    .query(query)
+    .then(({ rows }) => rows)
+    .finally(() => client.end());
+}
+
+test('it listens on loopback alone, behind a password, and stops with its last user', async () => {
+  // Private, and with a space: as root, PostgreSQL's account cannot walk this path.
+  const folder = join(newFolder(), 'my archive');
+  const [first, second] = await Promise.all([leaseEmbedded(folder), leaseEmbedded(folder)]);
+  expect(second.url).toBe(first.url);
+  expect(
+    await ask(
+      first.url,
+      "select current_setting('listen_addresses') as tcp, current_setting('unix_socket_directories') as unix",
+    ),
+  ).toEqual([{ tcp: '127.0.0.1', unix: '' }]);
+  await expect(ask(first.url.replace(/:\w+@/, ':guess@'), 'select 1')).rejects.toThrow(
+    /password authentication failed/,
+  );
+  expect(statSync(join(folder, 'password')).mode & 0o077).toBe(0);
+
+  await first.release();
+  expect(await ask(second.url, 'select 1 as one')).toEqual([{ one: 1 }]);
+  await second.release();
+  expect(existsSync(pidFile(folder))).toBe(false);
+});
+
+test('commands that start at once on a new folder share one server, and leave none', async () => {
+  const env = { DENSIFY_DATA: newFolder() };
+  const results = await Promise.all(['a', 'b', 'c', 'd'].map((name) => densify(['token', 'create', name], env)));
+  expect(results.map(({ status, stderr }) => [status, stderr])).toEqual(new Array(4).fill([0, '']));
+  expect(existsSync(pidFile(env.DENSIFY_DATA))).toBe(false);
+});
+
+test('a killed command leaves no server, and a killed keeper or server is replaced', async () => {
+  const folder = newFolder();
+  const server = await start(['serve', '--port', '0'], { DENSIFY_DATA: folder });
+  const answers = () =>
+    eventually(async () => expect(await post(server.url, '{ tables }')).toEqual({ data: { tables: ['default'] } }));
+
+  const [keeper, postmaster] = [keeperOf(folder), postmasterOf(folder)];
+  process.kill(keeper, 'SIGKILL');
+  await eventually(() => expect(keeperOf(folder)).not.toBe(keeper));
+  expect(postmasterOf(folder)).toBe(postmaster);
+  await answers();
+
+  process.kill(postmaster, 'SIGKILL');
+  await eventually(() => expect(postmasterOf(folder)).not.toBe(postmaster));
+  await answers();
+
+  await server.stop('SIGKILL');
+  await eventually(() => expect(existsSync(pidFile(folder))).toBe(false));
+});
+
+test('a copy of a folder opens beside its original, whoever owns the copy', async () => {
+  const [original, copy] = [newFolder(), join(newFolder(), 'copy')];
+  const first = await leaseEmbedded(original);
+  await ask(first.url, "create table kept as select 'whole' as word");
+  await ask(first.url, 'checkpoint');
+  cpSync(original, copy, { recursive: true });
+  const second = await leaseEmbedded(copy);
+  expect(second.url).not.toBe(first.url);
+  expect(await ask(second.url, 'select word from kept')).toEqual([{ word: 'whole' }]);
+  await Promise.all([first.release(), second.release()]);
+});
+
+test.runIf(process.getuid?.() === 0)("root opens a user's folder as that user, and leaves it theirs", async () => {
+  const home = mkdtempSync(join(tmpdir(), 'densify-user-'));
+  onTestFinished(() => rmSync(home, { recursive: true }));
+  chmodSync(home, 0o700);
+  const folder = join(home, 'archive');
+  mkdirSync(folder);
+  // The account `daemon`.
+  chownSync(folder, 1, 1);
+  await (await leaseEmbedded(folder)).release();
+  expect(execFileSync('find', [folder, '!', '-uid', '1']).toString()).toBe('');
+});

@@ -1,0 +1,248 @@
+import { sql } from 'kysely';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { connect } from '../../db/connect.js';
+import { readCovariances } from '../../db/covariances.js';
+import { readOriginal } from '../../db/files.js';
+import { findFrame, trajectories } from '../../db/frames.js';
+import { findJob, finishJob, insertJob, startJob } from '../../db/jobs.js';
+import { migrate } from '../../db/migrate.js';
+import { up } from '../../db/migrations/0001-archive.js';
+import { listNetworks, summarizeNetworks } from '../../db/networks.js';
+import { firstPositions, histories, positionsIn } from '../../db/positions.js';
+import { listSolutions, pageSolutions } from '../../db/solutions.js';
+import { pageStations, stationsNamed } from '../../db/stations.js';
+import { storeSolution } from '../../db/store-solution.js';
+import { adoptTimescale } from '../../db/timescale.js';
+import { createToken, revokeTokens, tokenName } from '../../db/tokens.js';
+import { readSolution, writeSinex } from '../../formats/index.js';
+import { rowsOf } from '../../geodesy/covariance.js';
+import { submatrix } from '../../geodesy/linalg/matrix.js';
+import { weekEpoch } from '../../geodesy/simulation/world.js';
+import { addFrame } from '../../jobs/add-frame.js';
+import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { prepareSolution } from '../../jobs/ingest/prepare.js';
+import { addJump, changeJump } from '../../jobs/tables/edit-jumps.js';
+import { jumpsOfStations } from '../../jobs/tables/owners.js';
+import { acceptedPeriods, addPeriod } from '../../jobs/tables/periods.js';
+import { estimateVelocities } from '../../jobs/velocities/estimate.js';
+import { newDatabase } from '../support/archive.js';
+import { largestDifference } from '../support/dense.js';
+import { save } from '../support/files.js';
+import { FIRST_WEEK, region, weekFile } from '../support/simulate.js';
+import { startTimescale } from '../support/timescale.js';
+
+const world = region({ count: 6, weeks: 160 });
+const WEEKS = [0, 40, 80, 120, 159];
+const textOf = (week, options) => writeSinex(weekFile(world, week, { sigma: 1e-3, noise: 0, ...options }));
+const prepare = async (db, text) =>
+  (await prepareSolution(db, { path: save('week.snx', text), network: 'NET' })).solution;
+const store = async (db, text) => storeSolution(db, await prepare(db, text));
+const rows = async (db, query) => (await sql.raw(query).execute(db)).rows;
+
+const SERVERS = {
+  PostgreSQL: async () => ({ url: await newDatabase(), stop: () => {} }),
+  TimescaleDB: startTimescale,
+};
+
+describe.each([
+  ['PostgreSQL', 'plain table'],
+  ['TimescaleDB', 'hypertable with columnstore'],
+])('on %s', (name, storage) => {
+  let server;
+  let db;
+  let network;
+  let solutions;
+  let stations;
+
+  beforeAll(async () => {
+    server = await SERVERS[name]();
+    db = connect(server.url, 1);
+    expect(await migrate(db)).toBe(storage);
+    for (const week of WEEKS) await store(db, textOf(week));
+    if (name === 'TimescaleDB') {
+      for (const { chunk } of await rows(db, "select show_chunks('station_position')::text as chunk"))
+        await rows(db, `call convert_to_columnstore('${chunk}')`);
+    }
+    [network] = await listNetworks(db);
+    solutions = await listSolutions(db, {});
+    stations = await stationsNamed(
+      db,
+      world.stations.map(({ code }) => code),
+    );
+  });
+  afterAll(async () => {
+    await db.destroy();
+    await server.stop();
+  });
+
+  test('migrating again changes nothing', async () => {
+    expect(await migrate(db)).toBe(storage);
+    expect(await listSolutions(db, {})).toEqual(solutions);
+  });
+
+  if (name === 'TimescaleDB')
+    test('the positions lie in compressed chunks, segmented by site, under a policy', async () => {
+      expect(
+        await rows(
+          db,
+          'select count(*) > 2 as several, bool_and(is_compressed) as compressed from timescaledb_information.chunks',
+        ),
+      ).toEqual([{ several: true, compressed: true }]);
+      expect(await rows(db, 'select segmentby from timescaledb_information.hypertable_columnstore_settings')).toEqual([
+        { segmentby: 'site_id' },
+      ]);
+      expect(
+        await rows(db, "select count(*) from timescaledb_information.jobs where hypertable_name = 'station_position'"),
+      ).toEqual([{ count: 1 }]);
+    });
+
+  test('the original, the positions and any sub-block of the covariances come back bit for bit', async () => {
+    const text = textOf(40);
+    const parsed = readSolution(Buffer.from(text));
+    expect((await readOriginal(db, solutions[1].fileId)).toString()).toBe(text);
+    for (const variant of ['published', 'free']) {
+      const { xyz, covariance } = parsed[variant];
+      const positions = await positionsIn(db, [solutions[1]], variant);
+      expect(positions.map((position) => position.xyz)).toEqual(xyz);
+      expect(positions[4].block).toEqual([...submatrix(covariance.matrix, rowsOf([4])).data]);
+      const matrices = await readCovariances(db, [{ solutionId: solutions[1].id, variant, entries: [5, 0, 3] }]);
+      expect(matrices.get(solutions[1].id)).toEqual(submatrix(covariance.matrix, rowsOf([5, 0, 3])));
+    }
+  });
+
+  test('histories, pages and filters', async () => {
+    const { siteIds } = stations[2];
+    const epochs = async (...range) => (await histories(db, network.id, siteIds, ...range)).map(({ epoch }) => epoch);
+    const all = WEEKS.map((week) => weekEpoch(FIRST_WEEK + week));
+    expect(await epochs()).toEqual(all);
+    expect(await epochs(all[1], all[3])).toEqual(all.slice(1, 4));
+    expect(await firstPositions(db, network.id, siteIds)).toMatchObject([
+      { epoch: all[0], stationId: 'R002-90002M001' },
+    ]);
+    expect(await pageSolutions(db, {}, 2, solutions[0])).toEqual({
+      items: solutions.slice(1, 3),
+      hasNextPage: true,
+      hasPreviousPage: true,
+      totalCount: 5,
+    });
+    expect((await pageStations(db, { networkId: network.id, search: 'STATION r003' }, 5)).items).toEqual([stations[3]]);
+  });
+
+  test('a failure late in the transaction stores nothing', async () => {
+    const census = () =>
+      rows(
+        db,
+        `select ${['file', 'file_part', 'site', 'station', 'solution', 'station_position', 'covariance_row', 'network'].map((table) => `(select count(*) from ${table}) as ${table}`)}`,
+      );
+    const before = await census();
+    const solution = await prepare(db, textOf(3).replaceAll('R000', 'NEW0'));
+    await expect(storeSolution(db, { ...solution, network: 'OTHER', freeMatrix: [undefined] })).rejects.toThrow();
+    expect(await census()).toEqual(before);
+  });
+
+  test('a revision replaces its week in old, compressed data, and asOf sees the one before', async () => {
+    const { outcome, solution } = await store(db, textOf(40, { stations: world.stations.slice(1) }));
+    expect([outcome, solution.revision]).toEqual(['revised', 2]);
+    expect(await histories(db, network.id, stations[0].siteIds)).toHaveLength(4);
+    expect((await summarizeNetworks(db, [network.id])).get(network.id)).toEqual({
+      scope: 'REGIONAL',
+      solutionCount: 5,
+    });
+    expect((await listSolutions(db, { asOf: solution.ingestedAt - 1 })).map(({ id }) => id)).toEqual(
+      solutions.map(({ id }) => id),
+    );
+    expect((await listSolutions(db, { asOf: solution.ingestedAt }))[1].id).toBe(solution.id);
+  });
+
+  test('a frame, the tables and a stack', async () => {
+    await addFrame(db, 'Truth', save('frame.snx', writeSinex(frameSinex(world, world.stations))));
+    const frame = await trajectories(db, (await findFrame(db, 'TRUTH')).id);
+    expect(frame.get(stations[0].id).segments).toMatchObject([
+      { validFrom: -Infinity, validTo: Infinity, referenceEpoch: world.referenceEpoch },
+    ]);
+
+    const jump = await addJump(db, 'me', {
+      station: 'r001',
+      table: 'default',
+      epoch: weekEpoch(FIRST_WEEK + 60),
+      kind: 'POSITION',
+      cause: 'OTHER',
+      note: null,
+    });
+    await changeJump(db, 'you', jump.id, 1, { note: 'checked' });
+    expect((await jumpsOfStations(db, jump.tableId, stations)).jumps.get(stations[1].id)).toMatchObject([
+      { version: 2, author: 'you', note: 'checked' },
+    ]);
+    await addPeriod(db, 'me', { station: 'R005', table: 'default', from: solutions[2].epoch, to: solutions[2].epoch });
+    expect(await acceptedPeriods(db, jump.tableId)).toHaveLength(1);
+
+    const field = await estimateVelocities(db, {
+      request: {
+        networks: ['net'],
+        frame: 'truth',
+        table: 'default',
+        weighting: 'FULL',
+        rejectOutliers: true,
+        postSeismic: 'FRAME',
+      },
+    });
+    expect(field.stations.map(({ segments, observationCount }) => [segments.length, observationCount])).toEqual([
+      [1, 4],
+      [2, 5],
+      [1, 5],
+      [1, 5],
+      [1, 5],
+      [1, 4],
+    ]);
+    expect(
+      largestDifference(
+        field.stations.map(({ segments }) => segments[0].velocity),
+        world.stations.map(({ velocity }) => velocity),
+      ),
+    ).toBeLessThan(1e-6);
+  });
+
+  test('tokens are stored hashed, and jobs keep their results', async () => {
+    const token = await createToken(db, 'me');
+    expect(JSON.stringify(await rows(db, 'select * from token'))).not.toContain(token.slice(4));
+    expect([await tokenName(db, token), await revokeTokens(db, 'me'), await tokenName(db, token)]).toEqual([
+      'me',
+      1,
+      undefined,
+    ]);
+    const { id } = await insertJob(db, 'velocities', { asOf: 1 }, 'me');
+    await finishJob(db, (await startJob(db, id)).id, { result: { solution_count: 0.1 + 0.2 } });
+    expect(await findJob(db, id)).toMatchObject({
+      state: 'DONE',
+      input: { asOf: 1 },
+      result: { solution_count: 0.1 + 0.2 },
+    });
+    expect(await startJob(db, id)).toBeUndefined();
+  });
+
+  test('an archive from a newer release is refused', async () => {
+    await rows(db, "insert into densify_migration values ('9999-future', '2099')");
+    await expect(migrate(db)).rejects.toThrow(/newer release/);
+  });
+});
+
+test('a plain table becomes a hypertable, with its rows, when the extension appears', async () => {
+  const server = await startTimescale();
+  const db = connect(server.url, 1);
+  await up(db);
+  for (const week of WEEKS) await store(db, textOf(week));
+  const solutions = await listSolutions(db, {});
+  const before = await positionsIn(db, solutions, 'inner');
+  expect(await rows(db, "select from pg_extension where extname = 'timescaledb'")).toEqual([]);
+  expect(await adoptTimescale(db)).toBe('hypertable with columnstore');
+  expect(await positionsIn(db, solutions, 'inner')).toEqual(before);
+  await db.destroy();
+  await server.stop();
+});
+
+test('several processes can make the tables at once', async () => {
+  const url = await newDatabase();
+  const pools = [1, 2, 3, 4].map(() => connect(url));
+  expect(await Promise.all(pools.map(migrate))).toEqual(new Array(4).fill('plain table'));
+  await Promise.all(pools.map((db) => db.destroy()));
+});

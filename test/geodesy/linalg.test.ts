@@ -1,0 +1,58 @@
+import { inverse } from 'ml-matrix';
+import { expect, test } from 'vitest';
+import { backend } from '../../geodesy/linalg/backend.js';
+import { cholesky, invert } from '../../geodesy/linalg/invert.js';
+import { addProduct, diagonalMatrix, multiply, transpose, zeros } from '../../geodesy/linalg/matrix.js';
+import { seededRandom } from '../../geodesy/simulation/random.js';
+import { dense, largestDifference } from '../support/dense.js';
+
+function randomMatrix(rows, cols) {
+  const random = seededRandom(rows, cols);
+  return { rows, cols, data: Float64Array.from({ length: rows * cols }, random.gaussian) };
+}
+
+function definite(n) {
+  const g = randomMatrix(n, n);
+  return addProduct(diagonalMatrix(new Array(n).fill(1)), 1, g, g, 'ABt');
+}
+
+test('the back end under test is the one that was asked for', () => {
+  expect(backend().name).toMatch(process.env.DENSIFY_LINALG === 'builtin' ? /WebAssembly/ : /OpenBLAS|Accelerate/);
+});
+
+// On both sides of the kernel's tile (4), leaf (8) and panel (96, 256, 512) sizes.
+test.each([
+  [1, 1, 1],
+  [3, 5, 2],
+  [4, 4, 4],
+  [97, 7, 257],
+  [6, 515, 9],
+  [101, 99, 263],
+])('products of %i x %i over %i', (m, n, k) => {
+  const [a, b] = [randomMatrix(m, k), randomMatrix(k, n)];
+  const expected = dense(a).mmul(dense(b));
+  for (const product of [multiply(a, b), multiply(transpose(a), b, 'AtB'), multiply(a, transpose(b), 'ABt')]) {
+    expect(largestDifference(product.data, expected)).toBeLessThan(1e-11);
+  }
+});
+
+test.each([1, 2, 7, 8, 9, 13, 95, 96, 97, 203])('the inverse at n = %i', (n) => {
+  const a = definite(n);
+  expect(largestDifference(invert(a).data, inverse(dense(a)))).toBeLessThan(1e-11);
+});
+
+test('a large matrix times its inverse is the identity', () => {
+  const a = definite(611);
+  expect(largestDifference(multiply(a, invert(a)).data, diagonalMatrix(new Array(611).fill(1)).data)).toBeLessThan(
+    1e-10,
+  );
+});
+
+test('a matrix that is not positive definite names its first bad row', () => {
+  for (const bad of [-1, Number.NaN]) {
+    const a = definite(120);
+    a.data[100 * 121] = bad;
+    expect(() => cholesky(a)).toThrow(expect.objectContaining({ row: 100 }));
+  }
+  expect(() => invert(zeros(3))).toThrow(expect.objectContaining({ row: 0 }));
+});

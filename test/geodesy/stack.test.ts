@@ -1,0 +1,219 @@
+import { inverse, Matrix } from 'ml-matrix';
+import { expect, test } from 'vitest';
+import { selectStations } from '../../geodesy/covariance.js';
+import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
+import { yearsBetween } from '../../geodesy/epoch.js';
+import { weekEpoch, withJump } from '../../geodesy/simulation/world.js';
+import { StackNormals } from '../../geodesy/stack/normals.js';
+import { planStack } from '../../geodesy/stack/plan.js';
+import { solveStack } from '../../geodesy/stack/solve.js';
+import { add, rotateBack, subtract } from '../../geodesy/vector.js';
+import { innerBlocks } from '../../geodesy/weighting.js';
+import { dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
+import { freeWeek, region } from '../support/simulate.js';
+
+/** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. */
+function stack(
+  world,
+  optionsOf,
+  { datum = world.stations.slice(0, 6), weighting = 'FULL', rejectOutliers = false } = {},
+) {
+  const weeks = [...Array(world.weeks).keys()].flatMap((week) => {
+    const options = optionsOf(week);
+    return options ? [{ week, stations: options.stations ?? world.stations, ...freeWeek(world, week, options) }] : [];
+  });
+  const observations = weeks.flatMap(({ week, stations, xyz, covariance }) => {
+    const blocks = innerBlocks(xyz, { kind: 'full', matrix: covariance });
+    const epoch = weekEpoch(world.firstWeek + week);
+    return stations.map(({ code }, entry) => ({
+      station: code,
+      solution: week,
+      entry,
+      epoch,
+      dataEpoch: epoch,
+      xyz: xyz[entry],
+      block: blocks[entry],
+    }));
+  });
+  const { referenceEpoch } = world;
+  const plan = planStack({
+    ...{ observations, referenceEpoch, rejectOutliers },
+    jumps: new Map(world.stations.map(({ code, jumps }) => [code, jumps])),
+    datum: new Map(
+      datum.map(({ code, xyz, velocity }) => [
+        code,
+        { segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, xyz, velocity }], postSeismic: [] },
+      ]),
+    ),
+  });
+  const normals = new StackNormals(plan, weighting);
+  for (const { week, covariance } of weeks) {
+    const members = plan.layout.solutions.get(week);
+    if (members)
+      normals.add(
+        members,
+        weighting === 'FULL'
+          ? selectStations(
+              { kind: 'full', matrix: covariance },
+              members.map(({ entry }) => entry),
+            )
+          : undefined,
+      );
+  }
+  return { ...solveStack(normals), plan, weeks };
+}
+
+test("equals the dense adjustment that keeps every week's seven parameters", () => {
+  const world = region({ count: 7, weeks: 64 });
+  const result = stack(
+    world,
+    (week) => week % 9 === 0 && { stations: world.stations.filter((_, i) => i !== week % 7) },
+  );
+  const unknowns = 42 + 7 * result.weeks.length;
+  const [n, b] = [Matrix.zeros(unknowns, unknowns), Matrix.zeros(unknowns, 1)];
+  const terms = result.weeks.map(({ week, stations, xyz, covariance }, k) => {
+    const t = yearsBetween(world.referenceEpoch, weekEpoch(world.firstWeek + week));
+    const a = Matrix.zeros(3 * stations.length, unknowns).setSubMatrix(
+      helmertDesign(stations.map((station) => station.xyz)),
+      0,
+      42 + 7 * k,
+    );
+    for (const [i, station] of stations.entries()) {
+      const at = 3 * world.stations.indexOf(station);
+      a.setSubMatrix(Matrix.eye(3), 3 * i, at).setSubMatrix(Matrix.eye(3).mul(t), 3 * i, 21 + at);
+    }
+    const l = Matrix.columnVector(
+      stations.flatMap((station, i) => subtract(xyz[i], add(station.xyz, station.velocity, t))),
+    );
+    const p = inverse(dense(covariance));
+    n.add(a.transpose().mmul(p).mmul(a));
+    b.add(a.transpose().mmul(p).mmul(l));
+    return { a, l, p };
+  });
+  const constraint = leastSquares(helmertDesign(world.stations.slice(0, 6).map(({ xyz }) => xyz)));
+  const c = Matrix.zeros(14, unknowns).setSubMatrix(constraint, 0, 0).setSubMatrix(constraint, 7, 21);
+  const q = inverse(n.add(c.transpose().mmul(c).mul(1e13)));
+  const dx = q.mmul(b);
+  const squares = terms.reduce(
+    (sum, { a, l, p }) => sum + Matrix.sub(l, a.mmul(dx)).dot(p.mmul(Matrix.sub(l, a.mmul(dx)))),
+    0,
+  );
+  const factor = squares / (terms.reduce((rows, { l }) => rows + l.rows, 0) - unknowns + 14);
+
+  expect(result.varianceFactor).toBeCloseTo(factor, 5);
+  for (const [
+    i,
+    {
+      segments: [segment],
+    },
+  ] of result.stations.entries()) {
+    const { xyz, velocity } = world.stations[i];
+    expect(largestDifference(segment.xyz, add(xyz, dx.to1DArray().slice(3 * i)))).toBeLessThan(1e-7);
+    expect(largestDifference(segment.velocity, add(velocity, dx.to1DArray().slice(21 + 3 * i)))).toBeLessThan(1e-7);
+    const block = q
+      .subMatrix(21 + 3 * i, 23 + 3 * i, 21 + 3 * i, 23 + 3 * i)
+      .mul(factor)
+      .to1DArray();
+    expect(largestDifference(segment.velocitySigmaEnu, enuSigmas(enuRotation(xyz), block))).toBeLessThan(1e-8);
+  }
+});
+
+test.each(['UNIT', 'STATION', 'FULL'])(
+  'recovers positions, velocities and jumps from exact data under %s weights',
+  (weighting) => {
+    let world = withJump(region({ weeks: 60 }), 'R008', 20, [0.02, -0.01, 0.03]);
+    world = withJump(world, 'R009', 30, [0.2, 0, 0], [0.01, -0.005, 0]);
+    // Every week in a datum of its own, metres away.
+    const move = (xyz, _, week) => add(xyz, [Math.sin(week), 2 * Math.cos(week), week / 20]);
+    const { stations } = stack(world, () => ({ noise: 0, move }), { weighting, rejectOutliers: true });
+    for (const [
+      i,
+      {
+        xyz,
+        velocity,
+        jumps: [jump],
+      },
+    ] of world.stations.entries()) {
+      const [before, after] = stations[i].segments;
+      expect(largestDifference([before.xyz, before.velocity], [xyz, velocity])).toBeLessThan(1e-6);
+      expect(Boolean(after)).toBe(Boolean(jump));
+      if (!jump) continue;
+      const [step, rate] = [jump.stepEnu, jump.rateEnu].map((enu) => rotateBack(enuRotation(xyz), enu));
+      const expected = add(add(xyz, step), rate, yearsBetween(jump.epoch, world.referenceEpoch));
+      expect(largestDifference([after.xyz, after.velocity], [expected, add(velocity, rate)])).toBeLessThan(1e-6);
+    }
+  },
+);
+
+test('under white noise the variance factor is 1, and the formal sigmas are the real errors', () => {
+  const ratios = [1, 2, 3].flatMap((seed) => {
+    const world = region({ count: 30, weeks: 40, seed });
+    const result = stack(world, () => ({}), { datum: world.stations });
+    expect(result.varianceFactor).toBeCloseTo(1, 1);
+    return result.stations.flatMap(({ segments: [{ velocity, velocitySigmaEnu }] }, i) => {
+      const error = dense({ rows: 3, cols: 3, data: enuRotation(world.stations[i].xyz) }).mmul(
+        Matrix.columnVector(subtract(velocity, world.stations[i].velocity)),
+      );
+      return velocitySigmaEnu.map((sigma, axis) => (error.get(axis, 0) / sigma) ** 2);
+    });
+  });
+  expect(Math.abs(Math.sqrt(ratios.reduce((a, b) => a + b) / ratios.length) - 1)).toBeLessThan(0.15);
+});
+
+test('rejects exactly the blunders, large and small, and then equals the stack without them', () => {
+  const world = region({ weeks: 80 });
+  const blunders = {
+    'R002 5': [12, -30, 4],
+    'R009 5': [0.03, 0, 0],
+    'R009 41': [0, 0.02, 0.05],
+    'R004 79': [0.02, 0.02, 0],
+  };
+  const spoiled = stack(
+    world,
+    () => ({ move: (xyz, { code }, week) => add(xyz, blunders[`${code} ${week}`] ?? [0, 0, 0]) }),
+    { rejectOutliers: true },
+  );
+  expect([...spoiled.plan.outliers].map(({ station, solution }) => `${station} ${solution}`).sort()).toEqual(
+    Object.keys(blunders).sort(),
+  );
+  const velocities = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
+  expect(largestDifference(velocities(spoiled), velocities(stack(world, () => ({}))))).toBeLessThan(3e-4);
+});
+
+test('a datum station that misfits the frame leaves the datum', () => {
+  const world = region({ weeks: 150 });
+  const datum = world.stations.map((station, i) =>
+    i === 11 ? { ...station, velocity: add(station.velocity, [0.01, 0, 0]) } : station,
+  );
+  const { plan, stations } = stack(world, () => ({}), { datum, rejectOutliers: true });
+  expect([...plan.misfittingTies].map(({ track }) => track.station)).toEqual(['R011']);
+  expect(
+    largestDifference(
+      stations.map(({ segments }) => segments[0].velocity),
+      world.stations.map(({ velocity }) => velocity),
+    ),
+  ).toBeLessThan(0.001);
+});
+
+test('leaves out stations, legs and solutions with too little data', () => {
+  const world = withJump(region({ weeks: 60 }), 'R009', 59, [0.01, 0, 0], [0.01, 0, 0]);
+  const present = (week) =>
+    world.stations.filter(({ code }, i) =>
+      week === 30 ? i < 2 : code === 'R010' ? week === 7 : code !== 'R011' || week < 5,
+    );
+  const { plan, stations } = stack(world, (week) => ({ stations: present(week) }));
+  expect(Object.fromEntries(plan.layout.skippedStations)).toEqual({
+    R010: expect.stringContaining('one epoch only'),
+    R011: expect.stringContaining('span 28 days'),
+  });
+  expect([...plan.layout.skippedSolutions]).toEqual([30]);
+  expect([...plan.layout.trimmedStations]).toEqual(['R009']);
+  expect(stations).toHaveLength(10);
+});
+
+test('refuses networks that share no station, and a datum of two stations', () => {
+  const world = region({ weeks: 60 });
+  const halves = (week) => ({ stations: world.stations.filter((_, i) => i % 2 === week % 2) });
+  expect(() => stack(world, halves, { datum: world.stations })).toThrow(/do not tie all stations into one network/);
+  expect(() => stack(world, () => ({}), { datum: world.stations.slice(0, 2) })).toThrow(/Too few datum stations: 2/);
+});

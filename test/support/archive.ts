@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import pg from 'pg';
+import { expect, inject } from 'vitest';
+import { createToken } from '../../db/tokens.js';
+import { writeSinex } from '../../formats/sinex/write.js';
+import { addFrame } from '../../jobs/add-frame.js';
+import { ingest } from '../../jobs/ingest/ingest.js';
+import { openWorkspace } from '../../jobs/workspace.js';
+import { startHttp } from '../../server/http.js';
+import { createLog } from '../../server/log.js';
+import { newFolder, save } from './files.js';
+
+export async function newDatabase() {
+  const url = new URL(inject('serverUrl'));
+  const name = `test_${randomUUID().replaceAll('-', '')}`;
+  const client = new pg.Client(url.href);
+  await client.connect();
+  await client.query(`create database ${name}`);
+  await client.end();
+  url.pathname = name;
+  return url.href;
+}
+
+const asText = (file) => (typeof file === 'string' || file instanceof Uint8Array ? file : writeSinex(file));
+
+export async function post(url, query, variables, token) {
+  const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
+  return (await fetch(url, { method: 'POST', headers, body: JSON.stringify({ query, variables }) })).json();
+}
+
+/** An archive in its own database, with worker threads, served over HTTP. */
+export async function openArchive({ databaseUrl, requestSeconds = 30, logLevel = 'error' } = {}) {
+  databaseUrl ??= await newDatabase();
+  const workspace = await openWorkspace({
+    databaseUrl,
+    dataFolder: '',
+    threads: 2,
+    backend: process.env.DENSIFY_LINALG,
+    onError: console.error,
+  });
+  const server = await startHttp(workspace, {
+    host: '127.0.0.1',
+    ports: [0],
+    requestSeconds,
+    log: createLog(logLevel),
+  });
+  const token = await createToken(workspace.db, 'curator');
+  const archive = {
+    ...{ workspace, databaseUrl, token },
+    db: workspace.db,
+    url: server.url,
+    async query(query, variables) {
+      const { data, errors } = await post(server.url, query, variables, token);
+      expect(errors).toBeUndefined();
+      return data;
+    },
+    /** The first error of a query that must fail. */
+    async refusal(query, variables, as = token) {
+      const { errors } = await post(server.url, query, variables, as);
+      expect(errors).toBeDefined();
+      return { code: errors[0].extensions.code, message: errors[0].message };
+    },
+    async ingestPaths(network, paths, options) {
+      const reports = [];
+      for await (const report of ingest(workspace, paths, { network, ...options })) reports.push(report);
+      return reports;
+    },
+    /** Files as Sinex values, text or bytes. All must load. */
+    async ingest(network, files) {
+      const folder = newFolder();
+      const reports = await archive.ingestPaths(
+        network,
+        files.map((file, i) => save(`${network}-${i}.snx`, asText(file), folder)),
+      );
+      expect(reports.filter(({ outcome }) => outcome === 'failed')).toEqual([]);
+      return reports;
+    },
+    addFrame: (name, file, psd) =>
+      addFrame(workspace.db, name, save('frame.snx', asText(file)), psd && save('psd.dat', psd)),
+    async close() {
+      await server.close();
+      await workspace.close();
+    },
+  };
+  return archive;
+}
