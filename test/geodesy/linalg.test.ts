@@ -20,7 +20,7 @@ test('the back end under test is the one that was asked for', () => {
   expect(backend().name).toMatch(process.env.DENSIFY_LINALG === 'builtin' ? /WebAssembly/ : /OpenBLAS|Accelerate/);
 });
 
-// On both sides of the kernel's tile (4), leaf (8) and panel (96, 256, 512) sizes.
+// On both sides of the kernel's tile (4), leaf (8) and panel (64, 96, 128, 256) sizes.
 test.each([
   [1, 1, 1],
   [3, 5, 2],
@@ -36,7 +36,7 @@ test.each([
   }
 });
 
-test.each([1, 2, 7, 8, 9, 13, 95, 96, 97, 203])('the inverse at n = %i', (n) => {
+test.each([1, 2, 7, 8, 9, 13, 63, 64, 65, 203])('the inverse at n = %i', (n) => {
   const a = definite(n);
   expect(largestDifference(invert(a).data, inverse(dense(a)))).toBeLessThan(1e-11);
 });

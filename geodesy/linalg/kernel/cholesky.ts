@@ -1,6 +1,6 @@
 import { gemm } from './gemm';
 
-const PANEL: i32 = 96;
+const PANEL: i32 = 64;
 const LEAF: i32 = 8;
 
 /** y -= factor * x */

@@ -1,7 +1,7 @@
 // Panels of A (MC x KC) and B (KC x NC) are packed in strips of four, so that the inner loop reads memory in order.
 const MC: i32 = 96;
 const KC: i32 = 256;
-const NC: i32 = 512;
+const NC: i32 = 128;
 const TILE: usize = 1024;
 const PACKED_A: usize = 2048;
 const PACKED_B: usize = PACKED_A + MC * KC * 8;
@@ -11,18 +11,24 @@ export const WORKSPACE_END: usize = PACKED_B + KC * NC * 8;
 
 /** Packs `count` lines of `depth` elements, padding the last strip with zeros. */
 function pack(to: usize, from: usize, count: i32, depth: i32, lineStride: usize, depthStride: usize): void {
-  for (let line = 0; line < count; line += 4) {
-    let source = from + line * lineStride;
-    const width = min(4, count - line);
-    for (let p = 0; p < depth; p++) {
-      if (width === 4 && lineStride === 8) {
-        v128.store(to, v128.load(source));
-        v128.store(to, v128.load(source, 16), 16);
-      } else {
-        for (let i = 0; i < 4; i++) store<f64>(to + i * 8, i < width ? load<f64>(source + i * lineStride) : 0);
+  // Where lines lie side by side, whole strips go in the order of memory: strip by strip, every load would miss the cache.
+  const whole = lineStride === 8 ? count & ~3 : 0;
+  for (let p = 0; p < depth; p += 8) {
+    const steps = min(8, depth - p);
+    for (let line = 0; line < whole; line += 4) {
+      let source = from + p * depthStride + line * 8;
+      let target = to + line * depth * 8 + p * 32;
+      for (let step = 0; step < steps; step++, source += depthStride, target += 32) {
+        v128.store(target, v128.load(source));
+        v128.store(target, v128.load(source, 16), 16);
       }
-      source += depthStride;
-      to += 32;
+    }
+  }
+  for (let line = whole; line < count; line += 4) {
+    for (let p = 0; p < depth; p++) {
+      const source = from + line * lineStride + p * depthStride;
+      const target = to + line * depth * 8 + p * 32;
+      for (let i = 0; i < 4; i++) store<f64>(target + i * 8, line + i < count ? load<f64>(source + i * lineStride) : 0);
     }
   }
 }
