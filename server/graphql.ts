@@ -49,6 +49,8 @@ export async function startGraphql(log: Logger): Promise<ApolloServer<Context>> 
     logger: log,
     validationRules,
     introspection: true,
+    // It guards cookies, and there are none: a mutation needs a header. Off, a plain GET works.
+    csrfPrevention: false,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
     formatError: (formatted, error) => formatError(formatted, error, log),

@@ -1,3 +1,4 @@
+import type { FreeSolution } from '../../geodesy/constraints/solve-free.js';
 import type { Coordinates, Covariance } from '../../geodesy/covariance.js';
 import { DAY, YEAR } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
@@ -39,6 +40,8 @@ export interface StationSolution {
 
 /** Metres. A free position further than this from the published one was not really observed. */
 const LARGEST_RELEASE = 100;
+/** Metres. */
+const ROUNDING_ERROR = { noted: 1e-4, refused: 5e-3 };
 /** Metres, for a file that gives no sigma at all. */
 const NOMINAL_SIGMA = 0.003;
 
@@ -171,6 +174,32 @@ function otherWarnings({ estimates, apriori, estimateMatrix }: Sinex): string[] 
   return warnings;
 }
 
+/** Arithmetic that went through can still be worthless. */
+function faultOf({ xyz, roundingError }: FreeSolution, stations: readonly Triplet[]): string | undefined {
+  const runaway = stations.find(({ value }, i) => !(distance(xyz[i], value) < LARGEST_RELEASE));
+  if (runaway) return `station ${runaway.code} would move by over ${LARGEST_RELEASE} m`;
+  return roundingError > ROUNDING_ERROR.refused
+    ? "they are too tight for the file's digits to restore the free coordinates"
+    : undefined;
+}
+
+function checked(freeing: Freeing, stations: readonly Triplet[], warnings: string[]): Freeing {
+  if (freeing.kind === 'unconstrained') return freeing;
+  const why = freeing.kind === 'failed' ? freeing.why : faultOf(freeing.solution, stations);
+  if (why) {
+    warnings.push(
+      `The constraints cannot be removed: ${why}. The published solution is used as it is, and may be distorted.`,
+    );
+    return { kind: 'failed', why };
+  }
+  if (freeing.kind === 'free' && freeing.solution.roundingError > ROUNDING_ERROR.noted) {
+    warnings.push(
+      `The constraints are so tight that the file's digits restore the free coordinates only to about ${(1000 * freeing.solution.roundingError).toFixed(1)} mm.`,
+    );
+  }
+  return freeing;
+}
+
 /** The stations of a SINEX solution, as published and free of constraints. */
 export function stationSolution(sinex: Sinex): StationSolution {
   refuseCumulative(sinex);
@@ -197,16 +226,7 @@ export function stationSolution(sinex: Sinex): StationSolution {
     [xyz, published, freeing] = [[...freeing.solution.xyz], freeing.solution.covariance, { kind: 'unconstrained' }];
     for (const [i, { code, first }] of stations.entries()) requireOnEarth(code, xyz[i], first.line);
   }
-  const runaway =
-    freeing.kind === 'free'
-      ? freeing.solution.xyz.findIndex((free, i) => !(distance(free, xyz[i]) < LARGEST_RELEASE))
-      : -1;
-  if (runaway >= 0)
-    freeing = { kind: 'failed', why: `station ${stations[runaway].code} would move by over ${LARGEST_RELEASE} m` };
-  if (freeing.kind === 'failed')
-    warnings.push(
-      `The constraints cannot be removed: ${freeing.why}. The published solution is used as it is, and may be distorted.`,
-    );
+  freeing = checked(freeing, stations, warnings);
 
   const described = describeStations(sinex, stations, published !== undefined, warnings);
   return {

@@ -17,7 +17,7 @@ import {
   transpose,
   zeros,
 } from '../linalg/matrix.js';
-import { median, sum } from '../statistics.js';
+import { extent, median, sum } from '../statistics.js';
 import { type Vec3, vectorAt } from '../vector.js';
 import type { NormalEquation } from './normal-equation.js';
 
@@ -26,6 +26,8 @@ export interface FreeSolution {
   readonly covariance: Matrix;
   /** How many datum directions were singular, and are held by loose inner constraints. */
   readonly datumDefects: number;
+  /** Metres: about how far the rounding of the constrained estimate has moved the worst station within the network. */
+  readonly roundingError: number;
   /** bᵀN⁻¹b */
   readonly squareSum: number;
 }
@@ -38,6 +40,8 @@ export interface Provenance {
 
 /** Some ten times the rounding of the 14 digits that SINEX matrices have. */
 const ROUNDING = 1e-13;
+/** Metres: the RMS rounding of a coordinate with 15 digits. Releasing a constraint magnifies it by the ratio of the weights. */
+const COORDINATE_ROUNDING = 3e-9;
 /** A negative eigenvalue beyond this share of the constrained weight is no rounding, even with half the digits. */
 const INDEFINITE = 1e-6;
 /** Datum variances over a typical station's: with stations at 1 mm, a datum looser than 10 m is singular and gets 1 m. */
@@ -100,10 +104,14 @@ export function solveFree(equation: NormalEquation, provenance?: Provenance): Fr
   const covariance = invert(matrix, ROUNDING);
   const correction = apply(covariance, vector);
   const x = correction.map((dx, i) => equation.apriori[i] + dx);
+  const magnification = diagonal(provenance?.weights ?? matrix).map(
+    (weight, i) => weight / matrix.data[i * (matrix.cols + 1)],
+  );
   return {
     xyz: range(count).map((i) => vectorAt(x, i)),
     covariance,
     datumDefects: g.cols,
+    roundingError: COORDINATE_ROUNDING * extent(magnification).max,
     squareSum: equation.reducedSquareSum + dot(vector, correction),
   };
 }

@@ -53,7 +53,7 @@ export interface Layout {
 /** Two weekly solutions. */
 const SHORTEST_LEG = 5 * DAY;
 /** A station needs this much data between jumps, or half the span of the whole stack if that is less. */
-const SHORTEST_TRACK = 182 * DAY;
+const SHORTEST_TRACK = 91 * DAY;
 
 export function legSpan(leg: Leg): number {
   return sum(leg.map(({ from, to }) => to - from));

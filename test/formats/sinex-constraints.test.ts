@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { readSinex, readSolution, writeSinex } from '../../formats/index.js';
+import { align } from '../../geodesy/index.js';
 import { scaled, submatrix } from '../../geodesy/linalg/matrix.js';
 import { solutionSinex } from '../../jobs/demo/simulated-sinex.js';
 import { columnOf, dense, largestDifference } from '../support/dense.js';
@@ -134,6 +135,27 @@ test('constraints that overdraw the normal matrix are kept, with a warning', () 
     free: undefined,
     warnings: [expect.stringMatching(/cannot be removed.*not positive definite/)],
   });
+});
+
+test("constraints too tight for the file's digits get a warning that gives the loss, or stay", () => {
+  const [tight, tighter] = [5e-6, 5e-7].map((sigma) => read(weekFile(world, 0, { sigma })));
+  const stated = Number(/only to about ([\d.]+) mm/.exec(tight.warnings[0])[1]) / 1000;
+  const options = {
+    method: 'HELMERT',
+    parameters: ['TRANSLATION', 'ROTATION', 'SCALE'],
+    weighting: 'UNIT',
+    rejectOutliers: false,
+  };
+  const loss = largestDifference(
+    align(
+      tight.free,
+      free.xyz.map((target, index) => ({ index, target })),
+      options,
+    ).xyz,
+    free.xyz,
+  );
+  expect(Math.abs(Math.log(loss / stated))).toBeLessThan(Math.log(5));
+  expect(tighter.constraints).toBe('KEPT');
 });
 
 describe.skipIf(!hasShared)('real files', () => {
