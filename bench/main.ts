@@ -31,7 +31,7 @@ function measure(what: string, path: string): Measurement {
   const result: Measurement = JSON.parse(execFileSync(process.execPath, [script, what, path], { encoding: 'utf8' }));
   const memory = what === 'parse' ? `, peak memory ${result.peakMegabytes.toFixed(0)} MB` : '';
   console.log(
-    `${result.label}: median ${result.medianSeconds.toFixed(3)} s, first run ${result.firstSeconds.toFixed(3)} s${memory}`,
+    `${result.label}: median ${result.medianSeconds.toFixed(3)} s, best ${result.bestSeconds.toFixed(3)} s, first run ${result.firstSeconds.toFixed(3)} s${memory}`,
   );
   return result;
 }

@@ -9,11 +9,12 @@ export interface Measurement {
   readonly label: string;
   readonly firstSeconds: number;
   readonly medianSeconds: number;
+  readonly bestSeconds: number;
   /** Of the whole process, after the first run. */
   readonly peakMegabytes: number;
 }
 
-const RUNS = 11;
+const RUNS = 21;
 
 function measure(label: string, work: () => unknown): Measurement {
   const time = (): number => {
@@ -23,7 +24,8 @@ function measure(label: string, work: () => unknown): Measurement {
   };
   const firstSeconds = time();
   const peakMegabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
-  return { label, firstSeconds, medianSeconds: median(Array.from({ length: RUNS }, time)), peakMegabytes };
+  const times = Array.from({ length: RUNS }, time);
+  return { label, firstSeconds, medianSeconds: median(times), bestSeconds: Math.min(...times), peakMegabytes };
 }
 
 function run(what: string, path: string): Measurement {

@@ -5,6 +5,8 @@ import { lock } from './expressions.js';
 /** How station_position is kept. The queries are the same for all three. */
 export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstore';
 
+const FEATURE_NOT_SUPPORTED = '0A000';
+
 /** True if the extension is there, or could be added. That takes a preloaded library and the right to do it. */
 async function ensureExtension(db: Db): Promise<boolean> {
   const { rows } = await sql<{ installed: boolean }>`
@@ -33,34 +35,40 @@ async function storageOf(db: Db): Promise<Storage> {
 }
 
 /** The Apache-only build has no columnstore, and releases before 2.18 know it by other names. */
-async function bestStorage(db: Db): Promise<Storage> {
-  const { rows } = await sql<{ possible: boolean }>`
+async function offersColumnstore(db: Db): Promise<boolean> {
+  const { rows } = await sql<{ offered: boolean }>`
     select current_setting('timescaledb.license', true) = 'timescale'
-       and exists (select from pg_proc where proname = 'add_columnstore_policy') as possible`.execute(db);
-  return rows[0].possible ? 'hypertable with columnstore' : 'hypertable';
+       and exists (select from pg_proc where proname = 'add_columnstore_policy') as offered`.execute(db);
+  return rows[0].offered;
+}
+
+/** Runs the statements if the storage is still `from` once no other process is changing it. */
+function convert(db: Db, from: Storage, statements: readonly string[]): Promise<void> {
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'timescale');
+    if ((await storageOf(transaction)) !== from) return;
+    for (const statement of statements) await sql.raw(statement).execute(transaction);
+  });
 }
 
 /** Makes the positions a hypertable, with their rows, whenever TimescaleDB has appeared. */
 export async function adoptTimescale(db: Db): Promise<Storage> {
   if (!(await ensureExtension(db))) return 'plain table';
-  const best = await bestStorage(db);
   const found = await storageOf(db);
-  if (found === best || found === 'hypertable with columnstore') return found;
-  await db.transaction().execute(async (transaction) => {
-    await lock(transaction, 'timescale');
-    const storage = await storageOf(transaction);
-    if (storage === 'plain table') {
-      // A year of weekly data is some 50 rows a station: the least that compresses well.
-      await sql`select create_hypertable('station_position', by_range('epoch', interval '365 days'), migrate_data => true, create_default_indexes => false)`.execute(
-        transaction,
-      );
-    }
-    if (best === 'hypertable with columnstore' && storage !== best) {
-      await sql`alter table station_position set (timescaledb.enable_columnstore, timescaledb.segmentby = 'site_id', timescaledb.orderby = 'epoch')`.execute(
-        transaction,
-      );
-      await sql`call add_columnstore_policy('station_position', after => interval '180 days')`.execute(transaction);
-    }
-  });
-  return best;
+  if (found === 'hypertable with columnstore') return found;
+  // A year of weekly data is some 50 rows a station: the least that compresses well.
+  await convert(db, 'plain table', [
+    "select create_hypertable('station_position', by_range('epoch', interval '365 days'), migrate_data => true, create_default_indexes => false)",
+  ]);
+  if (!(await offersColumnstore(db))) return 'hypertable';
+  try {
+    await convert(db, 'hypertable', [
+      "alter table station_position set (timescaledb.enable_columnstore, timescaledb.segmentby = 'site_id', timescaledb.orderby = 'epoch')",
+      "call add_columnstore_policy('station_position', after => interval '180 days')",
+    ]);
+    return 'hypertable with columnstore';
+  } catch (error) {
+    if ((error as { code?: string }).code !== FEATURE_NOT_SUPPORTED) throw error;
+    return 'hypertable';
+  }
 }

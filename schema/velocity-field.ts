@@ -1,6 +1,4 @@
-import { enuRotation } from '../geodesy/ellipsoid.js';
 import type { StackedSegment } from '../geodesy/stack/solve.js';
-import { rotate } from '../geodesy/vector.js';
 import type { RejectedPoint, SkippedStation, StationVelocity, VelocityField } from '../jobs/velocities/field.js';
 import { builder } from './builder.js';
 import { solutionById, stationOfSite } from './loaders.js';
@@ -21,7 +19,7 @@ const SegmentType = builder.objectRef<StackedSegment>('Segment').implement({
     velocityEnuMmPerYr: t.field({
       type: EnuType,
       description: 'In years of 365.25 days.',
-      resolve: ({ xyz, velocity }) => toMm(rotate(enuRotation(xyz), velocity)),
+      resolve: ({ velocityEnu }) => toMm(velocityEnu),
     }),
     formalSigmaEnuMmPerYr: t.field({
       type: EnuType,

@@ -19,6 +19,7 @@ export interface StackedSegment {
   readonly xyz: Vec3;
   /** m/yr */
   readonly velocity: Vec3;
+  readonly velocityEnu: Vec3;
   /** m/yr, in east, north and up; scaled by the variance factor. */
   readonly velocitySigmaEnu: Vec3;
 }
@@ -124,13 +125,16 @@ export function solveStack(normals: StackNormals): Stack {
           AXES.map((axis) => velocity + axis),
         ).data,
       ];
+      const rotation = enuRotation(track.xyz);
+      const rate = add(apriori.velocity, correctionAt(velocity));
       return {
         from: stretch.from,
         to: stretch.to,
         xyz: add(apriori.xyz, correctionAt(position)),
-        velocity: add(apriori.velocity, correctionAt(velocity)),
+        velocity: rate,
+        velocityEnu: rotate(rotation, rate),
         velocitySigmaEnu: enuSigmas(
-          enuRotation(track.xyz),
+          rotation,
           block.map((value) => value * (varianceFactor ?? 1)),
         ),
       };

@@ -42,13 +42,13 @@ const rows = async (db, query) => (await sql.raw(query).execute(db)).rows;
 const SERVERS = {
   PostgreSQL: async () => ({ url: await newDatabase(), stop: () => {} }),
   TimescaleDB: startTimescale,
-  'Apache-only TimescaleDB': () => startTimescale({ apacheOnly: true }),
+  'TimescaleDB without its columnstore module': () => startTimescale({ apacheOnly: true }),
 };
 
 describe.each([
   ['PostgreSQL', 'plain table'],
   ['TimescaleDB', 'hypertable with columnstore'],
-  ['Apache-only TimescaleDB', 'hypertable'],
+  ['TimescaleDB without its columnstore module', 'hypertable'],
 ])('on %s', (name, storage) => {
   let server;
   let db;
