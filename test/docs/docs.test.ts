@@ -10,7 +10,7 @@ import { densify, launch, MAIN } from '../support/cli.js';
 import { hasShared, newFolder, root, shared } from '../support/files.js';
 
 const blocksIn = (page, language) =>
-  [...readFileSync(join(root, page), 'utf8').matchAll(new RegExp(`\`\`\`${language}\\n([^]*?)\`\`\``, 'g'))].map(
+  [...readFileSync(join(root, page), 'utf8').matchAll(new RegExp(`\`\`\`${language}\\n([\\s\\S]*?)\`\`\``, 'g'))].map(
     ([, text]) => text,
   );
 

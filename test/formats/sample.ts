@@ -29,7 +29,7 @@ export const SAMPLE = `%=SNX 2.02 TST 20:330:00000 TST 20:312:75600 20:320:43200
 %ENDSNX
 `;
 
-export const blockOf = (text, name) => text.match(new RegExp(`\\+${name}[^]*?\\n-${name}.*\\n`))[0];
+export const blockOf = (text, name) => text.match(new RegExp(`\\+${name}[\\s\\S]*?\\n-${name}.*\\n`))[0];
 
 /** A plain LZW writer in the layout of Unix compress. */
 export function compress(text, widest) {

@@ -22,7 +22,7 @@ test('the demo fills an archive of its own once, and its three printed queries w
   const second = await start(['demo', '--port', '0'], env);
   expect(second.output.stderr).not.toContain('files');
   const [history, week, stack] = await Promise.all(
-    stdout.match(/^query [^]*?^}/gm).map((query) => post(second.url, query)),
+    stdout.match(/^query [\s\S]*?^}/gm).map((query) => post(second.url, query)),
   );
   const { data: names } = await post(
     second.url,
