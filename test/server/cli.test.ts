@@ -3,8 +3,8 @@ import { beforeAll, expect, test, vi } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
 import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
 import { newDatabase, post } from '../support/archive.js';
-import { densify, start } from '../support/cli.js';
-import { newFolder, save } from '../support/files.js';
+import { densify, launch, start } from '../support/cli.js';
+import { newFolder, root, save } from '../support/files.js';
 import { allWeeks, region } from '../support/simulate.js';
 
 const world = region({ weeks: 6 });
@@ -112,4 +112,13 @@ test('serve binds to loopback, logs its back end, serves GraphiQL from the packa
     interval: 100,
   });
   expect([(await worker.stop()).status, (await server.stop('SIGINT')).status]).toEqual([0, 0]);
+});
+
+test('npm start serves, and stops when npm is told to', async () => {
+  const { child, output, done } = launch('npm', ['start'], { ...env, PORT: '0' }, { cwd: root });
+  const url = await vi.waitUntil(() => /http:\S+/.exec(output.stdout)?.[0], { timeout: 60_000 });
+  expect((await post(url, '{ networks { name } }')).data).toEqual({ networks: [{ name: 'NET' }] });
+  child.kill('SIGTERM');
+  // It resolves only when the server, which shares npm's output, has ended too.
+  await done;
 });
