@@ -1,8 +1,8 @@
 import { EARTH_RADIUS } from './ellipsoid.js';
 import { eigenPairs } from './linalg/eigen.js';
-import { type Matrix, multiply, zeros } from './linalg/matrix.js';
+import { fromRows, type Matrix, multiply, transpose, zeros } from './linalg/matrix.js';
 import { rms } from './statistics.js';
-import { add, centroid, cross, distance, flatten, scale, subtract, type Vec3, vec3, ZERO } from './vector.js';
+import { add, centroid, cross, distance, scale, subtract, type Vec3, vec3, ZERO } from './vector.js';
 
 export const HELMERT_PARAMETERS = ['TRANSLATION', 'ROTATION', 'SCALE'] as const;
 export type HelmertParameter = (typeof HELMERT_PARAMETERS)[number];
@@ -73,37 +73,62 @@ export function toHelmert({ columns, centre, radius }: HelmertBasis, coefficient
   return { translation, scale: factor, rotation };
 }
 
+/** M such that the columns of A M are orthonormal, with one for each that A has independently. */
+export function orthonormalizer(a: Matrix): Matrix {
+  const pairs = eigenPairs(multiply(a, a, 'AtB'));
+  const independent = pairs.filter(({ value }) => value > 1e-13 * pairs[pairs.length - 1].value);
+  return transpose(
+    fromRows(
+      independent.map(({ value, vector }) => vector.map((v) => v / Math.sqrt(value))),
+      a.cols,
+    ),
+  );
+}
+
 /** Orthonormal columns that span the ways in which a similarity moves these points: seven, unless they are in a line. */
 export function datumDirections(points: readonly Vec3[]): Matrix {
   const a = partials(helmertBasis(points), points);
-  const pairs = eigenPairs(multiply(a, a, 'AtB')).filter(({ value }) => value > 1e-10 * points.length);
-  const data = Float64Array.from(pairs.flatMap(({ value, vector }) => vector.map((v) => v / Math.sqrt(value))));
-  return multiply(a, { rows: pairs.length, cols: 7, data }, 'ABt');
+  return multiply(a, orthonormalizer(a));
 }
 
-/** Along a great circle, 2,000 km of stations come out just under this, through the Earth's curvature alone. */
-const LEAST_WIDTH_TO_LENGTH = 0.05;
+/** Width over length. Along a great circle, the Earth's curvature alone gives 2,000 km of stations nearly the second. */
+const NARROW = { undetermined: 1e-3, weak: 0.05 };
+/** Metres, RMS. A cluster this wide holds the rotation about its line to a distant station well enough. */
+const WIDE_CLUSTER = 20e3;
+
+/** The RMS spread of the points about `centre` along its three principal axes, smallest first. */
+function spreads(points: readonly Vec3[], centre: Vec3): number[] {
+  const offsets = fromRows(
+    points.map((point) => subtract(point, centre)),
+    3,
+  );
+  return eigenPairs(multiply(offsets, offsets, 'AtB')).map(({ value }) =>
+    Math.sqrt(Math.max(0, value) / points.length),
+  );
+}
 
 export function stationsNeeded(parameters: readonly HelmertParameter[]): number {
   if (parameters.includes('ROTATION')) return parameters.includes('TRANSLATION') ? 3 : 2;
   return parameters.includes('TRANSLATION') && parameters.includes('SCALE') ? 2 : 1;
 }
 
-/** Why these stations cannot determine the parameters, if they cannot. */
+/** Why these stations cannot determine the parameters, if they cannot. For a datum, a weak geometry is a fault too. */
 export function geometryFault(
   points: readonly Vec3[],
   parameters: readonly HelmertParameter[],
+  use: 'datum' | 'reduction' = 'datum',
 ): 'too few' | 'collinear' | undefined {
   const needed = stationsNeeded(parameters);
   if (points.length < needed) return 'too few';
   if (needed === 1) return undefined;
-  const { centre } = helmertBasis(points, parameters);
-  const spread = { rows: points.length, cols: 3, data: flatten(points.map((point) => subtract(point, centre))) };
-  const [, width, length] = eigenPairs(multiply(spread, spread, 'AtB')).map(({ value }) =>
-    Math.sqrt(Math.max(0, value)),
-  );
+  const [, width, length] = spreads(points, helmertBasis(points, parameters).centre);
   if (length < 1) return 'too few';
+  if (!parameters.includes('ROTATION')) return undefined;
   // Without translations the line runs through the geocentre, and any network is narrow seen from there.
-  const least = parameters.includes('TRANSLATION') ? LEAST_WIDTH_TO_LENGTH : 1e-3;
-  return parameters.includes('ROTATION') && width < least * length ? 'collinear' : undefined;
+  const isWeak =
+    use === 'datum' &&
+    parameters.includes('TRANSLATION') &&
+    width < NARROW.weak * length &&
+    spreads(points, ZERO)[0] < WIDE_CLUSTER;
+  return isWeak || width < NARROW.undetermined * length ? 'collinear' : undefined;
 }

@@ -1,6 +1,6 @@
 import { blocksPlusProduct, type Covariance, minusProduct, stationBlocks, times } from './covariance.js';
 import { datumDirections } from './helmert.js';
-import { ifDefinite, invert, NotPositiveDefinite } from './linalg/invert.js';
+import { invert, NotPositiveDefinite } from './linalg/invert.js';
 import { diagonal, type Matrix, multiply, scaled } from './linalg/matrix.js';
 import { median } from './statistics.js';
 import { diagonal3, invert3, type Mat3, type Vec3 } from './vector.js';
@@ -17,9 +17,10 @@ const UNIT_WEIGHT = diagonal3([1e6, 1e6, 1e6]);
  */
 export function weightMatrix(covariance: Covariance, weighting: Weighting, a: Matrix): Covariance {
   if (weighting === 'FULL' && covariance.kind === 'full') {
-    const { matrix } = covariance;
-    const loosened = (): Matrix => minusProduct(covariance, scaled(a, -median(diagonal(matrix))), a);
-    return { kind: 'full', matrix: ifDefinite(() => invert(matrix, 1e-11)) ?? invert(loosened()) };
+    return {
+      kind: 'full',
+      matrix: invert(minusProduct(covariance, scaled(a, -median(diagonal(covariance.matrix))), a)),
+    };
   }
   const blocks = stationBlocks(covariance).map((block, i) => {
     const weight = weighting === 'UNIT' ? UNIT_WEIGHT : invert3(block);

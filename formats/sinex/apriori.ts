@@ -12,25 +12,38 @@ export interface Apriori {
   readonly given: readonly boolean[];
   /** Nc; undefined where nothing is constrained. */
   readonly weights: Matrix | undefined;
+  /** An unmatched a priori coordinate of a station that has an unmatched estimate too. */
+  readonly stray: Parameter | undefined;
 }
 
-/** By type, site, point and solution number. The epoch only decides between rows that share those, as daily poles can. */
+function nameOf({ type, code }: Parameter): string {
+  return `${type} ${code}`;
+}
+
+/**
+ * By type, site, point and solution number. The epoch only decides between rows that share those, as daily poles can.
+ * Where the blocks number their solutions differently, a parameter takes the one row of its type and site that is left.
+ */
 function matchRows(parameters: readonly Parameter[], apriori: readonly Parameter[]): (number | undefined)[] {
   const groups = groupBy(
     apriori.map((parameter, row) => ({ ...parameter, row })),
-    ({ type, code }) => `${type} ${code}`,
+    nameOf,
   );
-  const taken = new Set<number>();
-  return parameters.map((parameter) => {
-    const gap = ({ epoch }: Parameter): number => Math.abs((epoch ?? 0) - (parameter.epoch ?? 0));
-    const candidates = (groups.get(`${parameter.type} ${parameter.code}`) ?? []).filter(({ row }) => !taken.has(row));
-    const found = matching(
-      candidates.sort((a, b) => gap(a) - gap(b)),
-      parameter,
-    );
-    if (found) taken.add(found.row);
-    return found?.row;
-  });
+  const rows = new Array<number | undefined>(parameters.length).fill(undefined);
+  for (const [name, members] of groupBy(range(parameters.length), (i) => nameOf(parameters[i]))) {
+    let left = groups.get(name) ?? [];
+    for (const i of members) {
+      const gap = ({ epoch }: Parameter): number => Math.abs((epoch ?? 0) - (parameters[i].epoch ?? 0));
+      rows[i] = matching(
+        left.toSorted((a, b) => gap(a) - gap(b)),
+        parameters[i],
+      )?.row;
+      left = left.filter(({ row }) => row !== rows[i]);
+    }
+    const unmatched = members.filter((i) => rows[i] === undefined);
+    if (unmatched.length === 1 && left.length === 1) rows[unmatched[0]] = left[0].row;
+  }
+  return rows;
 }
 
 function isDiagonal({ rows: n, data }: Matrix): boolean {
@@ -80,7 +93,11 @@ export function aprioriOf(
     weights ??= zeros(n);
     weights.data[i * (n + 1)] = varianceFactor / apriori[row].sigma ** 2;
   }
+  const [taken, wanting] = [new Set(rows), new Set(parameters.filter((_, i) => rows[i] === undefined).map(nameOf))];
   return {
+    stray: apriori.find(
+      (parameter, row) => !taken.has(row) && parameter.type.startsWith('STA') && wanting.has(nameOf(parameter)),
+    ),
     values: Float64Array.from(rows, (row, i) => (row === undefined ? parameters[i] : apriori[row]).value),
     given: rows.map((row) => row !== undefined),
     weights,

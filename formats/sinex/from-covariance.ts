@@ -60,6 +60,16 @@ export function stationCovariance(
   return part;
 }
 
+/** Metres. A coordinate's 15 digits end at 1e-8 m, but some writers round it first. */
+function lastDigitOf(stations: readonly Triplet[]): number {
+  const values = stations.flatMap(({ value }) => value);
+  return (
+    [1e-3, 1e-4, 1e-5, 1e-6, 1e-7].find((digit) =>
+      values.every((value) => Math.abs(value - digit * Math.round(value / digit)) < 2e-9),
+    ) ?? 1e-8
+  );
+}
+
 /** Removes the stations' constraints. Other parameters keep theirs, and are marginalised. */
 export function freeFromCovariance(
   sinex: Sinex,
@@ -73,6 +83,11 @@ export function freeFromCovariance(
   if (fixed.length > 0) return { kind: 'failed', why: `station ${fixed[0].code} was held fixed` };
   const apriori = ifDefinite(() => aprioriOf(sinex, sinex.estimates));
   if (!apriori) return { kind: 'failed', why: 'MATRIX_APRIORI is singular' };
+  if (apriori.stray)
+    return {
+      kind: 'failed',
+      why: `it is not clear which estimate the a priori ${describeParameter(apriori.stray)} belongs to`,
+    };
   const { weights } = apriori;
   if (!weights || rows.every((row) => weights.data[row * (n + 1)] === 0)) return { kind: 'unconstrained' };
 
@@ -99,6 +114,7 @@ export function freeFromCovariance(
     return solveFree(marginalize(equation, rows.length), {
       weights: others.length > 0 ? submatrix(total, range(rows.length)) : total,
       variances,
+      lastDigit: lastDigitOf(stations),
     });
   });
   return solution ? { kind: 'free', solution } : { kind: 'failed', why: INDEFINITE };

@@ -16,6 +16,7 @@ import { column, type Matrix, multiply, scaled, zeros } from '../linalg/matrix.j
 import { rms } from '../statistics.js';
 import { add, diagonal3, flatten, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import { estimator, type Weighting, weightMatrix } from '../weighting.js';
+import { withoutLooseDatum } from './loose-datum.js';
 import { addMinimumConstraints, type Datum, helmertMove } from './methods.js';
 import { findMisfits, POSITION_SCATTER } from './misfits.js';
 
@@ -47,6 +48,8 @@ export interface Aligned {
   readonly amplification: readonly number[];
   /** The solution's own datum is too tight for minimum constraints to move it without bending it. */
   readonly bent: boolean;
+  /** Rejection has left so few stations that it may have blamed the wrong ones. */
+  readonly unverified: boolean;
 }
 
 /** Metres at the Earth's surface, for each parameter. */
@@ -81,7 +84,8 @@ function chooseDatum(
     basis,
     stations.map((i) => solution.xyz[i]),
   );
-  const covariance = selectStations(solution.covariance, stations);
+  const own = selectStations(solution.covariance, stations);
+  const covariance = weighting === 'FULL' ? withoutLooseDatum(own, a, basis) : own;
   const bT = ifDefinite(() => estimator(a, weightMatrix(covariance, weighting, a)).transposed);
   if (!bT)
     throw new DensifyError(
@@ -144,5 +148,6 @@ export function align(solution: Coordinates, references: readonly Reference[], o
     rmsEnu: vec3((axis) => rms(residuals.filter(({ rejected }) => !rejected).map(({ enu }) => enu[axis]))),
     amplification: amplificationOf(datum.partials, partials(basis, pointsOf(kept))),
     bent: move.strain > LARGEST_STRAIN,
+    unverified: misfits.size > 0 && kept.length <= stationsNeeded(options.parameters) + 1,
   };
 }

@@ -1,9 +1,9 @@
 import { blocksPlusProduct, rowsOf } from '../covariance.js';
 import { enuRotation } from '../ellipsoid.js';
 import { geometryFault, type HelmertParameter, helmertBasis, partials, stationsNeeded } from '../helmert.js';
-import { invert } from '../linalg/invert.js';
+import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, column, dot, type Matrix, multiply, range, submatrix, zeros } from '../linalg/matrix.js';
-import { extent, robustSigma } from '../statistics.js';
+import { extent, robustSigma, sum } from '../statistics.js';
 import {
   AXES,
   diagonal3,
@@ -28,6 +28,8 @@ export const POSITION_SCATTER: Scatter = { horizontal: 0.002, vertical: 0.005 };
 
 /** In sigmas, for any one of east, north and up. */
 const THRESHOLD = 4;
+/** Among so few, bad stations mask one another from peeling, and trying every half takes at most 462 fits. */
+const MOST_FOR_EXACT_SEARCH = 11;
 
 /** The fit in east, north and up, each row divided by its healthy scatter. */
 interface Problem {
@@ -66,15 +68,21 @@ function pose(
   return { points, parameters, a, y: flatten(differences.map((difference, i) => rotate(whiteners[i], difference))) };
 }
 
-function fit({ points, a, y }: Problem, kept: readonly number[]): Fit {
+function residualsOf({ points, a, y }: Problem, kept: readonly number[]): { residuals: Vec3[]; cofactors: Matrix } {
   const rows = rowsOf(kept);
   const used = submatrix(a, rows, range(a.cols));
-  const gain = multiply(a, invert(multiply(used, used, 'AtB')));
-  const predicted = apply(gain, multiply(used, column(Float64Array.from(rows, (row) => y[row])), 'AtB').data);
-  return {
-    residuals: points.map((_, i) => subtract(vectorAt(y, i), vectorAt(predicted, i))),
-    leverages: blocksPlusProduct(new Array(points.length).fill(diagonal3(ZERO)), 1, gain, a),
-  };
+  const cofactors = invert(multiply(used, used, 'AtB'));
+  const predicted = apply(
+    a,
+    apply(cofactors, multiply(used, column(Float64Array.from(rows, (row) => y[row])), 'AtB').data),
+  );
+  return { residuals: points.map((_, i) => subtract(vectorAt(y, i), vectorAt(predicted, i))), cofactors };
+}
+
+function fit(problem: Problem, kept: readonly number[]): Fit {
+  const { residuals, cofactors } = residualsOf(problem, kept);
+  const none = new Array(residuals.length).fill(diagonal3(ZERO));
+  return { residuals, leverages: blocksPlusProduct(none, 1, multiply(problem.a, cofactors), problem.a) };
 }
 
 /** vᵀ(I − H)⁻¹v: how far the square sum falls without the station. Raw residuals hide a bad station at the network's edge. */
@@ -90,10 +98,9 @@ function determines({ points, parameters }: Problem, kept: readonly number[]): b
   );
 }
 
-/** Peels the worst stations off until just over half are left: a core that bad stations cannot have bent. */
-function soundCore(problem: Problem): number[] {
+/** Peels the worst stations off until `size` are left. */
+function peel(problem: Problem, size: number): number[] {
   let kept = range(problem.points.length);
-  const size = Math.max(stationsNeeded(problem.parameters), 2, Math.floor(kept.length / 2) + 1);
   while (kept.length > size) {
     const { residuals, leverages } = fit(problem, kept);
     const scores = residuals.map((residual, i) => influence(residual, leverages[i]));
@@ -107,13 +114,36 @@ function soundCore(problem: Problem): number[] {
   return kept;
 }
 
-/** The stations within the threshold of a fit to `kept`. */
-function agreeing(problem: Problem, kept: readonly number[]): number[] {
+function subsets(items: readonly number[], size: number): number[][] {
+  return size === 0
+    ? [[]]
+    : items.flatMap((item, i) => subsets(items.slice(i + 1), size - 1).map((rest) => [item, ...rest]));
+}
+
+/** Just over half of the stations, that fit one another best: a core that bad stations cannot have bent. */
+function soundCore(problem: Problem): number[] {
+  const all = range(problem.points.length);
+  const size = Math.max(stationsNeeded(problem.parameters), 2, Math.floor(all.length / 2) + 1);
+  if (all.length > MOST_FOR_EXACT_SEARCH) return peel(problem, size);
+  const scored = subsets(all, size).flatMap((kept) => {
+    const residuals = ifDefinite(() => residualsOf(problem, kept).residuals);
+    return residuals ? [{ kept, squares: sum(kept.map((i) => dot(residuals[i], residuals[i]))) }] : [];
+  });
+  return scored.sort((p, q) => p.squares - q.squares).find(({ kept }) => determines(problem, kept))?.kept ?? all;
+}
+
+/** Residuals over their own healthy sigma, which is smaller for a station inside the fit and larger for one outside. */
+function standardize(problem: Problem, kept: readonly number[]): Vec3[] {
   const { residuals, leverages } = fit(problem, kept);
   const inside = new Set(kept);
-  const standardized = residuals.map((residual, i) =>
+  return residuals.map((residual, i) =>
     vec3((axis) => residual[axis] / Math.sqrt(Math.max(0.05, 1 + (inside.has(i) ? -1 : 1) * leverages[i][4 * axis]))),
   );
+}
+
+/** The stations within the threshold of a fit to `kept`. */
+function agreeing(problem: Problem, kept: readonly number[]): number[] {
+  const standardized = standardize(problem, kept);
   const horizontal = Math.max(1, robustSigma(standardized.flatMap((enu) => enu.slice(0, 2))));
   const vertical = Math.max(1, horizontal / 2, robustSigma(standardized.map(([, , up]) => up)));
   const sizes = standardized.map(
@@ -135,6 +165,9 @@ export function findMisfits(
   // One station beyond the minimum shows that something is wrong; for translations it takes two to say where.
   if (points.length <= Math.max(2, stationsNeeded(parameters))) return new Set();
   const problem = pose(points, differences, parameters, scatter);
+  // Most weeks are plainly healthy, and need no search.
+  if (standardize(problem, range(points.length)).every((enu) => enu.every((value) => Math.abs(value) < THRESHOLD / 2)))
+    return new Set();
   let kept = soundCore(problem);
   for (let round = 0; round < 10; round++) {
     const next = agreeing(problem, kept);

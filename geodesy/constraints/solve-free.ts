@@ -7,16 +7,14 @@ import {
   column,
   copy,
   diagonal,
-  diagonalMatrix,
   dot,
+  fromRows,
   type Matrix,
   multiply,
-  plus,
   range,
-  scaled,
   transpose,
-  zeros,
 } from '../linalg/matrix.js';
+import { replaceAlong } from '../linalg/project.js';
 import { extent, median, sum } from '../statistics.js';
 import { type Vec3, vectorAt } from '../vector.js';
 import type { NormalEquation } from './normal-equation.js';
@@ -36,12 +34,12 @@ export interface FreeSolution {
 export interface Provenance {
   readonly weights: Matrix;
   readonly variances: Float64Array;
+  /** Metres: the last digit of its coordinates. Releasing a constraint magnifies that by the ratio of the weights. */
+  readonly lastDigit: number;
 }
 
 /** Some ten times the rounding of the 14 digits that SINEX matrices have. */
 const ROUNDING = 1e-13;
-/** Metres: the RMS rounding of a coordinate with 15 digits. Releasing a constraint magnifies it by the ratio of the weights. */
-const COORDINATE_ROUNDING = 3e-9;
 /** A negative eigenvalue beyond this share of the constrained weight is no rounding, even with half the digits. */
 const INDEFINITE = 1e-6;
 /** Datum variances over a typical station's: with stations at 1 mm, a datum looser than 10 m is singular and gets 1 m. */
@@ -71,9 +69,7 @@ function singularDirections(
     const isNoise = value < INDEFINITE * size && shift > LARGEST_CREDIBLE_SHIFT;
     return isNoise || value < Math.max(noise, stationWeight / SINGULAR_VARIANCE_RATIO) ? [g] : [];
   });
-  const rows = zeros(singular.length, apriori.length);
-  for (const [i, g] of singular.entries()) rows.data.set(g, i * apriori.length);
-  return rows;
+  return fromRows(singular, apriori.length);
 }
 
 /**
@@ -85,19 +81,7 @@ export function solveFree(equation: NormalEquation, provenance?: Provenance): Fr
   const stationWeight = median(diagonal(equation.matrix)) / count;
   const g = transpose(singularDirections(equation, stationWeight, provenance));
 
-  // (I − GGᵀ) N (I − GGᵀ) + w GGᵀ
-  const ng = multiply(equation.matrix, g);
-  const inner = plus(
-    multiply(g, ng, 'AtB'),
-    scaled(diagonalMatrix(new Array(g.cols).fill(1)), stationWeight / LOOSE_VARIANCE_RATIO),
-  );
-  const matrix = addProduct(
-    addProduct(copy(equation.matrix), -1, ng, g, 'ABt'),
-    1,
-    g,
-    plus(multiply(g, inner), ng, -1),
-    'ABt',
-  );
+  const matrix = replaceAlong(equation.matrix, g, stationWeight / LOOSE_VARIANCE_RATIO);
   const b = column(equation.vector);
   const vector = addProduct(copy(b), -1, g, multiply(g, b, 'AtB')).data;
 
@@ -111,7 +95,7 @@ export function solveFree(equation: NormalEquation, provenance?: Provenance): Fr
     xyz: range(count).map((i) => vectorAt(x, i)),
     covariance,
     datumDefects: g.cols,
-    roundingError: COORDINATE_ROUNDING * extent(magnification).max,
+    roundingError: (provenance?.lastDigit ?? 0) * (extent(magnification).max - 1),
     squareSum: equation.reducedSquareSum + dot(vector, correction),
   };
 }

@@ -19,6 +19,12 @@ export function column(values: Float64Array): Matrix {
   return { rows: values.length, cols: 1, data: values };
 }
 
+export function fromRows(rows: readonly ArrayLike<number>[], cols: number): Matrix {
+  const result = zeros(rows.length, cols);
+  for (const [i, row] of rows.entries()) result.data.set(row, i * cols);
+  return result;
+}
+
 export function diagonalMatrix(values: ArrayLike<number>): Matrix {
   const result = zeros(values.length);
   for (let i = 0; i < values.length; i++) result.data[i * (values.length + 1)] = values[i];

@@ -5,9 +5,10 @@ import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../fra
 import { geometryFault, HELMERT_PARAMETERS } from '../helmert.js';
 import type { Jump } from '../jump.js';
 import { extent } from '../statistics.js';
-import { add, centroid, distance, subtract, type Vec3 } from '../vector.js';
-import type { Stretch, Track } from './layout.js';
+import { add, subtract, type Vec3 } from '../vector.js';
+import { legSpan, type Stretch, type Track } from './layout.js';
 import type { Motion } from './rough-fit.js';
+import { longOnes, spreadOut } from './spread.js';
 
 /** A station that the frame and the data share. */
 export interface DatumCandidate {
@@ -30,27 +31,10 @@ const ENOUGH_STATIONS = 10;
 /** m/yr */
 const VELOCITY_SCATTER: Scatter = { horizontal: 0.0003, vertical: 0.001 };
 
-/** Each next station is the one furthest from those already chosen. */
-function spreadOut(candidates: readonly DatumCandidate[], count: number): DatumCandidate[] {
-  const places = candidates.map(({ trajectory }) => trajectory.segments[0].xyz);
-  const middle = centroid(places);
-  let gaps = places.map((place) => distance(place, middle));
-  const chosen: DatumCandidate[] = [];
-  while (chosen.length < Math.min(count, candidates.length)) {
-    const next = gaps.indexOf(extent(gaps).max);
-    gaps = gaps.map((gap, i) =>
-      i === next ? -1 : Math.min(chosen.length === 0 ? Infinity : gap, distance(places[i], places[next])),
-    );
-    chosen.push(candidates[next]);
-  }
-  return chosen;
-}
-
 /** A well-spread set: of long, unbroken, linear stations if there are enough of those, else of long ones, else of any. */
 export function chooseDatumStations(candidates: readonly DatumCandidate[]): string[] {
   const covered = candidates.filter(({ trajectory, from, to }) => to > from && segmentAt(trajectory, (from + to) / 2));
-  const longest = extent(covered.map(({ from, to }) => to - from)).max;
-  const long = covered.filter(({ from, to }) => to - from >= longest / 2);
+  const long = longOnes(covered);
   const steady = long.filter(
     ({ trajectory, jumps, from, to }) =>
       trajectory.postSeismic.length === 0 &&
@@ -60,25 +44,30 @@ export function chooseDatumStations(candidates: readonly DatumCandidate[]): stri
   const pool =
     [steady, long].find((some) => some.length >= Math.min(ENOUGH_STATIONS, covered.length)) ??
     (long.length > 3 ? long : covered);
-  return spreadOut(pool, DEFAULT_DATUM_SIZE)
+  return spreadOut(pool, ({ trajectory }) => trajectory.segments[0].xyz, DEFAULT_DATUM_SIZE)
     .map(({ station }) => station)
     .sort();
 }
 
 /** The stretch that the frame knows best: the fewest jumps away from the frame's own epoch, and then the longest. */
 export function tieToFrame(track: Track, trajectory: Trajectory, jumps: readonly Jump[]): Tie | undefined {
-  const options = track.legs.flat().flatMap((stretch) => {
-    const middle = stretch.observations[stretch.observations.length >> 1].dataEpoch;
-    const segment = segmentAt(trajectory, middle);
-    if (!segment) return [];
-    // A month inside the segment, since a frame in SINEX gives its breaks only to the week.
-    const margin = 30 * DAY;
-    const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
-    const between = jumps.filter(
-      ({ epoch }) => epoch > Math.min(known, middle) && epoch <= Math.max(known, middle),
-    ).length;
-    return [{ tie: { track, stretch, segment }, between }];
-  });
+  // The velocity of a short leg would pass its noise on to every station.
+  const longest = extent(track.legs.map(legSpan)).max;
+  const options = track.legs
+    .filter((leg) => legSpan(leg) >= longest / 2)
+    .flat()
+    .flatMap((stretch) => {
+      const middle = stretch.observations[stretch.observations.length >> 1].dataEpoch;
+      const segment = segmentAt(trajectory, middle);
+      if (!segment) return [];
+      // A month inside the segment, since a frame in SINEX gives its breaks only to the week.
+      const margin = 30 * DAY;
+      const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
+      const between = jumps.filter(
+        ({ epoch }) => epoch > Math.min(known, middle) && epoch <= Math.max(known, middle),
+      ).length;
+      return [{ tie: { track, stretch, segment }, between }];
+    });
   const length = ({ tie }: { tie: Tie }): number => tie.stretch.to - tie.stretch.from;
   return options.sort((a, b) => a.between - b.between || length(b) - length(a))[0]?.tie;
 }

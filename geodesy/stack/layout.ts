@@ -109,6 +109,7 @@ export function layOut(all: readonly Observation[], jumps: ReadonlyMap<string, r
       geometryFault(
         members.map(({ xyz }) => xyz),
         HELMERT_PARAMETERS,
+        'reduction',
       ),
     );
     for (const [solution] of starved) solutions.delete(solution);

@@ -41,11 +41,8 @@ export class StackNormals {
   /** `covariance` is that of `observations`, in their order. Without one, the stations count as uncorrelated. */
   add(observations: readonly Observation[], covariance?: Covariance): void {
     const a = this.partialsOf(observations);
-    const weights = weightMatrix(
-      covariance ?? { kind: 'blocks', blocks: observations.map(({ block }) => block) },
-      this.weighting,
-      a,
-    );
+    const blocks: Covariance = { kind: 'blocks', blocks: observations.map(({ block }) => block) };
+    const weights = weightMatrix(covariance ?? blocks, this.weighting, a);
     const { weighted, transposed } = estimator(a, weights);
     // W = P − PA (AᵀPA)⁻¹ AᵀP
     const w = minusProduct(weights, transposed, weighted);
@@ -56,12 +53,14 @@ export class StackNormals {
       }),
     );
     // W ignores the datum, but a loose one is metres, and would cost lᵀWl its digits.
-    const misclosure = withoutDatum(raw, a, transposed);
+    // Residuals take their datum by station weights: under full weights they would share an offset.
+    const bT = covariance ? estimator(a, weightMatrix(blocks, 'STATION', a)).transposed : transposed;
+    const misclosure = withoutDatum(raw, a, bT);
     const pull = apply(w, misclosure);
     this.scatter(observations, w, pull);
     this.squareSum += dot(misclosure, pull);
     this.redundancy += a.rows - a.cols;
-    this.reduced.push({ observations, misclosure, estimator: transposed });
+    this.reduced.push({ observations, misclosure, estimator: bT });
   }
 
   /** N, without constraints. */

@@ -2,8 +2,8 @@ import { enuRotation, enuSigmas } from '../ellipsoid.js';
 import { type Epoch, yearsBetween } from '../epoch.js';
 import { helmertBasis, partials } from '../helmert.js';
 import { invert } from '../linalg/invert.js';
-import { apply, type Matrix, multiply, zeros } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { apply, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
+import { median, sum } from '../statistics.js';
 import { AXES, add, type Mat3, rotate, rotateBack, subtract, type Vec3, vec3 } from '../vector.js';
 import type { Layout, Observation, Stretch, Track } from './layout.js';
 
@@ -40,19 +40,19 @@ export interface RoughTrack {
   readonly points: readonly Point[];
 }
 
-/** Metres. */
-const CONVERGED = 1e-5;
-const MOST_SWEEPS = 100;
-/** No station outweighs a typical one by more than this squared: a fixed station would stall the sweeps. */
+/** What one more step could take off the weighted square sum. */
+const CONVERGED = 1e-7;
+const MOST_STEPS = 2000;
+/** No station outweighs a typical one by more than this squared: a fixed station would stall the iteration. */
 const BEST_OVER_TYPICAL = 3;
 
 function weight(point: Point, axis: number): number {
   return point.used ? 1 / point.sigma[axis] ** 2 : 0;
 }
 
-/** One velocity through several offsets: a regression about each stretch's own mean. Returns the largest change of a residual. */
-function fitLeg({ stretches, velocity }: RoughTrack['legs'][number], axis: number): number {
-  let [moment, spread, change] = [0, 0, 0];
+/** One velocity through several offsets: a regression about each stretch's own mean. */
+function fitLeg({ stretches, velocity }: RoughTrack['legs'][number], axis: number): void {
+  let [moment, spread] = [0, 0];
   const means = stretches.map(({ points }) => {
     let [total, time, value] = [0, 0, 0];
     for (const point of points) {
@@ -73,12 +73,9 @@ function fitLeg({ stretches, velocity }: RoughTrack['legs'][number], axis: numbe
   for (const [i, { points, offset }] of stretches.entries()) {
     offset[axis] = means[i].value - velocity[axis] * means[i].time;
     for (const point of points) {
-      const residual = point.value[axis] - point.datum[axis] - offset[axis] - velocity[axis] * point.years;
-      change = Math.max(change, Math.abs(residual - point.residual[axis]));
-      point.residual[axis] = residual;
+      point.residual[axis] = point.value[axis] - point.datum[axis] - offset[axis] - velocity[axis] * point.years;
     }
   }
-  return change;
 }
 
 function solutionCofactors(points: readonly Point[]): Matrix {
@@ -91,13 +88,13 @@ function solutionCofactors(points: readonly Point[]): Matrix {
       }
     }
   }
-  // A little damping keeps a sweep finite if rejections have left the stations in a line.
+  // A little damping keeps a step finite if rejections have left the stations in a line.
   for (let i = 0; i < 7; i++) normal.data[8 * i] *= 1 + 1e-12;
   return invert(normal);
 }
 
-/** Moves into a solution's transformation as much of its residuals as that explains. */
-function fitSolution(points: readonly Point[], cofactors: Matrix): void {
+/** AᵀWv: how a solution's residuals pull on its seven parameters. */
+function pullOf(points: readonly Point[]): Float64Array {
   const b = new Float64Array(7);
   for (const point of points) {
     for (let axis = 0; axis < 3; axis++) {
@@ -105,17 +102,24 @@ function fitSolution(points: readonly Point[], cofactors: Matrix): void {
       for (let i = 0; i < 7; i++) b[i] += pull * point.partials.data[7 * axis + i];
     }
   }
-  const step = apply(cofactors, b);
+  return b;
+}
+
+function moveSolution(points: readonly Point[], step: Float64Array, factor: number): void {
   for (const point of points) {
     for (let axis = 0; axis < 3; axis++) {
-      for (let i = 0; i < 7; i++) point.datum[axis] += point.partials.data[7 * axis + i] * step[i];
+      for (let i = 0; i < 7; i++) point.datum[axis] += factor * point.partials.data[7 * axis + i] * step[i];
     }
   }
 }
 
+function inner(a: readonly Float64Array[], b: readonly Float64Array[]): number {
+  return sum(a.map((part, i) => dot(part, b[i])));
+}
+
 /**
- * The stack's model without correlations and in an arbitrary datum, by fitting the stations and the solutions in turn.
- * A sweep is linear in the data, so outliers and datum stations are settled here, and the rigorous stack runs once.
+ * The stack's model without correlations and in an arbitrary datum, with no large matrix. A step is linear in the data,
+ * so outliers and datum stations are settled here, and the rigorous stack runs once.
  */
 export class RoughFit {
   readonly tracks: readonly RoughTrack[];
@@ -155,16 +159,37 @@ export class RoughFit {
     this.converge();
   }
 
-  /** Call again after changing which points are used. */
+  /**
+   * Conjugate gradients over the solutions' parameters, with the stations refitted at each step. Plain alternation
+   * crawls where stations come and go. Call again after changing which points are used.
+   */
   converge(): void {
     const cofactors = this.solutions.map(solutionCofactors);
-    for (let sweep = 0; ; sweep++) {
-      let change = 0;
-      for (const { legs } of this.tracks)
-        for (const leg of legs) for (const axis of AXES) change = Math.max(change, fitLeg(leg, axis));
-      if ((sweep > 0 && change < CONVERGED) || sweep === MOST_SWEEPS) return;
-      for (const [i, points] of this.solutions.entries()) fitSolution(points, cofactors[i]);
+    let pull = this.refitStations();
+    let direction = pull.map((part) => part.map(() => 0));
+    for (let step = 0, previous = Infinity; step < MOST_STEPS; step++) {
+      const alone = pull.map((part, i) => apply(cofactors[i], part));
+      const gain = inner(pull, alone);
+      if (gain < CONVERGED) return;
+      direction = alone.map((part, i) => part.map((value, j) => value + (gain / previous) * direction[i][j]));
+      previous = gain;
+      // The pull is linear in the move, so a trial move gives the curvature.
+      const slope = inner(pull, direction);
+      const curvature = slope - inner(this.move(direction, 1), direction);
+      if (!(curvature > 0)) return;
+      pull = this.move(direction, slope / curvature - 1);
     }
+  }
+
+  private move(direction: readonly Float64Array[], factor: number): Float64Array[] {
+    for (const [i, points] of this.solutions.entries()) moveSolution(points, direction[i], factor);
+    return this.refitStations();
+  }
+
+  /** Returns each solution's pull. */
+  private refitStations(): Float64Array[] {
+    for (const { legs } of this.tracks) for (const leg of legs) for (const axis of AXES) fitLeg(leg, axis);
+    return this.solutions.map(pullOf);
   }
 
   motions(): Map<Stretch, Motion> {

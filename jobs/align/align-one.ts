@@ -41,6 +41,8 @@ function warningsFor(
     warnings.push(
       "The solution's own datum is too tight for this shift, so minimum constraints bend the network. Use HELMERT, or remove the constraints.",
     );
+  if (aligned.unverified)
+    warnings.push('Rejection has left too few reference stations to be sure that it took the bad ones. Add more.');
   const used = new Set(references.map(({ index }) => positions[index].stationId));
   const absent = alignment.references?.filter(({ id }) => !used.has(id)) ?? [];
   if (absent.length > 0)
@@ -86,7 +88,7 @@ export function alignOne(
       const misfit = (1000 * norm(aligned.rmsEnu)).toFixed(0);
       return {
         kind: 'failed',
-        reason: `The reference stations misfit ${alignment.target.name} by ${misfit} mm (RMS), and too few agree to tell which are bad. Choose other reference stations, or set rejectOutliers to false to see the residuals.`,
+        reason: `The reference stations misfit ${alignment.target.name} by ${misfit} mm (RMS), and too few agree to tell which are bad. Choose other reference stations${alignment.weighting === 'UNIT' ? '' : ' or UNIT weighting'}, or set rejectOutliers to false to see the residuals.`,
       };
     }
     const packed = packAligned(

@@ -1,12 +1,13 @@
 import type { Db } from '../../db/connect.js';
 import { trajectories } from '../../db/frames.js';
-import { coverageIn } from '../../db/positions.js';
-import { type Station, stationsBySite } from '../../db/stations.js';
+import { type Coverage, coverageIn } from '../../db/positions.js';
+import { placeOf, type Station, stationsBySite } from '../../db/stations.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import type { Trajectory } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import type { Jump } from '../../geodesy/jump.js';
 import { chooseDatumStations } from '../../geodesy/stack/datum.js';
+import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
 import { extent, sum } from '../../geodesy/statistics.js';
 import { jumpsOfStations } from '../tables/owners.js';
 import type { VelocityInputs } from './request.js';
@@ -16,7 +17,7 @@ export interface Selection {
   /** Those to report on. */
   readonly asked: readonly Station[];
   readonly datum: readonly Station[];
-  /** Both together, as far as the solutions hold them, by id. */
+  /** Both, and the stations that link the networks, as far as the solutions hold them, by id. */
   readonly adjusted: ReadonlyMap<string, Station>;
   readonly observationCount: number;
   readonly frame: ReadonlyMap<string, Trajectory>;
@@ -25,13 +26,18 @@ export interface Selection {
   readonly undecidedJumps: ReadonlySet<string>;
 }
 
-export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch | undefined): Promise<Selection> {
-  const coverage = await coverageIn(db, inputs.solutions);
-  const bySite = await stationsBySite(
-    db,
-    coverage.map(({ siteId }) => siteId),
-  );
-  const held = [...groupBy(coverage, ({ siteId }) => bySite.get(siteId)?.id).values()]
+interface Held {
+  readonly station: Station;
+  readonly from: Epoch;
+  readonly to: Epoch;
+  readonly count: number;
+}
+
+const LINKS_PER_NETWORK = 12;
+
+/** By station id. */
+function byStation(coverage: readonly Coverage[], bySite: ReadonlyMap<number, Station>): Held[] {
+  return [...groupBy(coverage, ({ siteId }) => bySite.get(siteId)?.id).values()]
     .map((sites) => {
       const { min, max } = extent(sites.flatMap(({ from, to }) => [from, to]));
       return {
@@ -42,6 +48,30 @@ export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch
       };
     })
     .sort((a, b) => (a.station.id < b.station.id ? -1 : 1));
+}
+
+/** For each network, a spread of the stations that it shares with another. A global datum alone would leave a region loose. */
+function linkStations(networks: readonly (readonly Held[])[]): Station[] {
+  const holders = groupBy(networks.flat(), ({ station }) => station.id);
+  return networks.flatMap((own) => {
+    const shared = own.filter(({ station }) => holders.get(station.id)?.length !== 1);
+    return spreadOut(
+      longOnes(shared).map(({ station }) => station),
+      placeOf,
+      LINKS_PER_NETWORK,
+    );
+  });
+}
+
+export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch | undefined): Promise<Selection> {
+  const coverages = await Promise.all(
+    [...groupBy(inputs.solutions, ({ networkId }) => networkId).values()].map((own) => coverageIn(db, own)),
+  );
+  const bySite = await stationsBySite(
+    db,
+    coverages.flat().map(({ siteId }) => siteId),
+  );
+  const held = byStation(coverages.flat(), bySite);
   const everyone = held.map(({ station }) => station);
 
   const frame = await trajectories(
@@ -62,7 +92,8 @@ export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch
 
   const asked = inputs.stations ?? everyone;
   const datum = inputs.datumStations ?? defaultDatum();
-  const needed = new Set([...asked, ...datum].map(({ id }) => id));
+  const links = linkStations(coverages.map((coverage) => byStation(coverage, bySite)));
+  const needed = new Set([...asked, ...datum, ...links].map(({ id }) => id));
   const adjusted = held.filter(({ station }) => needed.has(station.id));
   return {
     ...{ asked, datum, frame, jumps },

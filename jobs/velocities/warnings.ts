@@ -1,13 +1,14 @@
 import { matrixVariant, type Solution } from '../../db/solutions.js';
-import { DAY, YEAR } from '../../geodesy/epoch.js';
+import { enuRotation } from '../../geodesy/ellipsoid.js';
+import { DAY, YEAR, yearsBetween } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
-import { segmentAt } from '../../geodesy/frame.js';
+import { propagate, segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { legSpan, type Track } from '../../geodesy/stack/layout.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
-import type { Stack } from '../../geodesy/stack/solve.js';
+import type { Stack, StackedSegment } from '../../geodesy/stack/solve.js';
 import { median } from '../../geodesy/statistics.js';
-import { AXES } from '../../geodesy/vector.js';
+import { AXES, add, rotate, subtract, type Vec3 } from '../../geodesy/vector.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import type { VelocityInputs, VelocityRequest } from './request.js';
 import type { Selection } from './selection.js';
@@ -23,6 +24,9 @@ export interface Run {
 const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
 /** A station this many times noisier than the median, and over the floor in metres, has something unmodelled. */
 const NOISY = { ratio: 3, floor: 0.003 };
+/** In east, north and up: metres, and m/yr. */
+const DATUM_MISFIT = { position: [0.03, 0.03, 0.06], velocity: [0.003, 0.003, 0.006] } as const;
+const FEWEST_CHECKED = 4;
 /** A frame in SINEX gives its breaks only to the week. */
 const BREAK_MARGIN = 10 * DAY;
 
@@ -122,6 +126,34 @@ function aboutStations({ request, inputs, selection, plan, stack }: Run): string
     );
 }
 
+/** Rejection may be off, or have too few stations to act, so what is left in the datum is checked too. */
+function aboutDatum({ inputs, selection, plan, stack }: Run): string[] {
+  const results = new Map(stack.stations.map(({ station, segments }) => [station, segments]));
+  const misfitting = plan.ties.filter(({ track, stretch, segment }) => {
+    const solved = results.get(track.station)?.find(({ from }) => from === stretch.from) as StackedSegment;
+    const middle = (stretch.from + stretch.to) / 2;
+    const position = subtract(
+      add(solved.xyz, solved.velocity, yearsBetween(plan.referenceEpoch, middle)),
+      propagate(segment, middle),
+    );
+    const exceeds = (difference: Vec3, limits: Vec3): boolean =>
+      rotate(enuRotation(track.xyz), difference).some((value, axis) => Math.abs(value) > limits[axis]);
+    return (
+      exceeds(position, DATUM_MISFIT.position) ||
+      exceeds(subtract(solved.velocity, segment.velocity), DATUM_MISFIT.velocity)
+    );
+  });
+  const codes = misfitting.map(({ track }) => selection.adjusted.get(track.station)?.code ?? track.station);
+  const warnings: string[] = [];
+  if (codes.length > 0)
+    warnings.push(
+      `Datum stations misfit ${inputs.frame.name} by over 3 mm/yr or 30 mm (twice that in height), which can bias every station: ${listed(codes)}.`,
+    );
+  if (plan.ties.length <= FEWEST_CHECKED)
+    warnings.push(`The datum rests on ${plan.ties.length} stations, too few for a bad one to show for certain.`);
+  return warnings;
+}
+
 export function warningsOfRun(run: Run): string[] {
-  return [...aboutSolutions(run), ...aboutStations(run)];
+  return [...aboutSolutions(run), ...aboutStations(run), ...aboutDatum(run)];
 }

@@ -158,6 +158,18 @@ test("constraints too tight for the file's digits get a warning that gives the l
   expect(tighter.constraints).toBe('KEPT');
 });
 
+test('a priori rows under other solution numbers are still found', () => {
+  expectFree(read({ ...constrained, estimates: constrained.estimates.map((row) => ({ ...row, solution: '3' })) }));
+});
+
+test('estimates rounded to 0.1 mm cannot give up constraints of 0.1 mm', () => {
+  const file = weekFile(world, 0, { sigma: 1e-4 });
+  expect(
+    read({ ...file, estimates: file.estimates.map((row) => ({ ...row, value: Number(row.value.toFixed(4)) })) })
+      .constraints,
+  ).toBe('KEPT');
+});
+
 describe.skipIf(!hasShared)('real files', () => {
   const bytes = (name) => readFileSync(shared(`data/solutions/${name}`));
 

@@ -3,7 +3,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../geodesy/alignment/align.js';
 import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { applyHelmert } from '../../geodesy/helmert.js';
+import { applyHelmert, datumDirections } from '../../geodesy/helmert.js';
 import { diagonalMatrix } from '../../geodesy/linalg/matrix.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
 import { add, rotateBack } from '../../geodesy/vector.js';
@@ -146,6 +146,27 @@ describe('rejection', () => {
     }
   });
 
+  test('finds three of eight that are off in the same direction', () => {
+    fc.assert(
+      fc.property(
+        fc.nat(1000),
+        fc.shuffledSubarray([...Array(8).keys()], { minLength: 3, maxLength: 3 }),
+        (seed, bad) => {
+          const { solution, references } = setUp({ count: 8, seed });
+          const spoiled = spoil(references, Object.fromEntries(bad.map((index) => [index, [0.08, 0.06, 0.03]])));
+          expect(rejected(align(solution, spoiled, { ...OPTIONS, rejectOutliers: true }))).toEqual(bad.toSorted());
+        },
+      ),
+    );
+  });
+
+  test('says when it has left too few stations to be sure', () => {
+    const { solution, references } = setUp({ count: 4 });
+    expect(align(solution, spoil(references, { 0: [0, 0, 1] }), { ...OPTIONS, rejectOutliers: true }).unverified).toBe(
+      true,
+    );
+  });
+
   test('keeps every healthy station', () => {
     fc.assert(
       fc.property(fc.nat(1000), fc.integer({ min: 4, max: 60 }), (seed, count) => {
@@ -189,4 +210,34 @@ test('minimum constraints notice a datum that is too tight to move', () => {
       options,
     ).bent,
   ).toBe(true);
+});
+
+test.each([20, 2, 0.2])(
+  'FULL weights hold on a network of %f degrees whose loose datum lies at other a priori positions',
+  (radiusDeg) => {
+    const { solution, references, q } = setUp({ radiusDeg }, { datumSigma: 0 });
+    const g = dense(
+      datumDirections(solution.xyz.map((xyz, i) => add(xyz, [Math.sin(i), Math.cos(2 * i), Math.sin(3 * i)], 0.05))),
+    );
+    const loose = {
+      kind: 'full',
+      matrix: { rows: 36, cols: 36, data: Float64Array.from(q.add(g.mmul(g.transpose()).mul(100)).to1DArray()) },
+    };
+    const { xyz } = align({ ...solution, covariance: loose }, references, { ...OPTIONS, weighting: 'FULL' });
+    // Two fair weightings of 3 mm noise differ by a millimetre or two.
+    expect(largestDifference(xyz, align(solution, references, OPTIONS).xyz)).toBeLessThan(0.003);
+  },
+);
+
+test('an island network and one distant station are not collinear', () => {
+  const { solution } = setUp({ radiusDeg: 0.6 });
+  const xyz = [...solution.xyz, fromGeodetic({ latitude: 20 * DEGREE, longitude: 0, height: 0 })];
+  const covariance = { kind: 'full', matrix: diagonalMatrix(new Array(39).fill(1e-6)) };
+  expect(
+    align(
+      { xyz, covariance },
+      xyz.map((target, index) => ({ index, target })),
+      OPTIONS,
+    ).rmsEnu,
+  ).toEqual([0, 0, 0]);
 });

@@ -77,7 +77,7 @@ test.each([
 
   const weights = invert(flat(rounded(symmetric(q), 14)));
   const equation = unconstrain(flat(rounded(x, 15)).data, flatten(x0), weights, flat(rounded(nc, 14)));
-  const solution = solveFree(equation, { weights, variances: Float64Array.from(q.diag()) });
+  const solution = solveFree(equation, { weights, variances: Float64Array.from(q.diag()), lastDigit: 1e-8 });
   expect(solution.datumDefects).toBe(columns.length);
   // These minimum constraints are the inner ones, so the coordinates stay, and only the datum's variance is set free.
   expect(largestDifference(solution.xyz, x)).toBeLessThan(1e-6);

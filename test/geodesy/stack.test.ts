@@ -217,3 +217,22 @@ test('refuses networks that share no station, and a datum of two stations', () =
   expect(() => stack(world, halves, { datum: world.stations })).toThrow(/do not tie all stations into one network/);
   expect(() => stack(world, () => ({}), { datum: world.stations.slice(0, 2) })).toThrow(/Too few datum stations: 2/);
 });
+
+test("where stations come and go, rejection does not depend on the weeks' datums", () => {
+  const world = region({ count: 36, weeks: 200 });
+  const present = (week) => world.stations.filter((_, i) => Math.abs(((7 * i) % 36) * 6 - 5 - week) < 28);
+  const [firm, loose] = [0, 1].map((size) => {
+    const move = (xyz, _, week) => add(xyz, [Math.sin(week), Math.cos(week * week), week / 100], size);
+    return stack(world, (week) => ({ stations: present(week), move }), { datum: world.stations, rejectOutliers: true });
+  });
+  const tied = ({ plan }) => plan.ties.map(({ track }) => track.station);
+  expect([loose.plan.outliers.size, tied(loose)]).toEqual([0, tied(firm)]);
+  const velocities = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
+  expect(largestDifference(velocities(loose), velocities(firm))).toBeLessThan(1e-6);
+});
+
+test('a datum station is never tied by a leg of two weeks', () => {
+  const world = withJump(region({ weeks: 100 }), 'R000', 2, [0, 0, 0], [0, 0, 0]);
+  const { plan } = stack({ ...world, referenceEpoch: weekEpoch(world.firstWeek) }, () => ({}));
+  expect(plan.ties[0].stretch.observations).toHaveLength(98);
+});

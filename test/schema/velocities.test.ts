@@ -138,6 +138,35 @@ test('two networks stack together, and one whose constraints stay is named in a 
   expect(field.warnings).toContainEqual(expect.stringMatching(/^KEPT-0\.snx: The constraints could not be removed/));
 });
 
+test('a datum that misfits the frame gets a warning when rejection is off', async () => {
+  await archive.addFrame(
+    'OFF',
+    frameSinex(
+      world,
+      stations
+        .slice(4, 11)
+        .map((station, i) => (i ? station : { ...station, velocity: add(station.velocity, [0.03, 0.03, 0]) })),
+    ),
+  );
+  expect((await velocities({ frame: 'OFF', stations: ['R003'] })).warnings).toContainEqual(
+    expect.stringMatching(/^Datum stations misfit OFF.*R004/),
+  );
+});
+
+test('a regional station reaches a datum that only another network holds, through the stations that they share', async () => {
+  await archive.ingest(
+    'OUTER',
+    WEEKS.map((week) => fileOf(week, { stations: stations.slice(4, 11) })),
+  );
+  await archive.ingest(
+    'INNER',
+    WEEKS.map((week) => fileOf(week, { stations: stations.slice(3, 7) })),
+  );
+  expect(
+    await errorOf(3, { networks: ['OUTER', 'INNER'], datumStations: ['R007', 'R008', 'R009', 'R010'] }),
+  ).toBeLessThan(1e-3);
+});
+
 test('work too large for a request goes through the queue, with the same result', async () => {
   const strict = await openArchive({ databaseUrl: archive.databaseUrl, requestSeconds: 1e-6 });
   expect(await strict.refusal(QUERY, inputOf())).toEqual({
