@@ -1,8 +1,7 @@
-import { sql } from 'kysely';
 import type { Epoch } from '../geodesy/epoch.js';
 import { DensifyError } from '../geodesy/error.js';
 import type { Db } from './connect.js';
-import { at, isNamed, lock, now } from './expressions.js';
+import { at, lock, nameKey, now } from './expressions.js';
 import { isUuid } from './uuid.js';
 
 /** A named table of jumps and outlier periods. */
@@ -12,16 +11,16 @@ export interface CurationTable {
 }
 
 export function listTables(db: Db): Promise<CurationTable[]> {
-  return db.selectFrom('curationTable').selectAll().orderBy(sql`lower(name) collate "C"`).execute();
+  return db.selectFrom('curationTable').selectAll().orderBy('nameKey').execute();
 }
 
 export async function ensureTable(db: Db, name: string): Promise<CurationTable> {
   await db
     .insertInto('curationTable')
-    .values({ name })
+    .values({ name, nameKey: nameKey(name) })
     .onConflict((conflict) => conflict.doNothing())
     .execute();
-  return db.selectFrom('curationTable').selectAll().where(isNamed('name', name)).executeTakeFirstOrThrow();
+  return db.selectFrom('curationTable').selectAll().where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
 }
 
 /** One edit of the tables at a time, all or nothing. `time` is when it counts as made. */

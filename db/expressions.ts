@@ -15,8 +15,9 @@ export function isAmong(column: string, values: Iterable<string | number>): RawB
   return sql`${sql.ref(column)} = any(${[...values]})`;
 }
 
-export function isNamed(column: string, name: string): RawBuilder<SqlBool> {
-  return sql`lower(${sql.ref(column)}) = lower(${name})`;
+/** Names of networks, frames and tables are the same if their keys are. */
+export function nameKey(name: string): string {
+  return name.toLowerCase();
 }
 
 /** Rows that were current at `asOf`, or are now. `since` is the column with the time of their arrival. */

@@ -1,11 +1,11 @@
-import { type Selectable, sql } from 'kysely';
+import type { Selectable } from 'kysely';
 import type { Epoch } from '../geodesy/epoch.js';
 import type { FrameSegment, PostSeismicTerm, Trajectory } from '../geodesy/frame.js';
 import { groupBy } from '../geodesy/group-by.js';
 import type { Db } from './connect.js';
-import { at, insertRows, isAmong, isNamed, lock, now } from './expressions.js';
+import { at, insertRows, isAmong, lock, nameKey, now } from './expressions.js';
 import { insertFile, type OriginalFile } from './files.js';
-import { registerSites, type Sighting } from './sites.js';
+import { refreshStations, registerSites, type Sighting } from './sites.js';
 import type { Tables } from './tables.js';
 
 export type Frame = Selectable<Tables['frame']>;
@@ -24,12 +24,7 @@ export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
 type StoredSegment = Omit<FrameSegment, 'validFrom' | 'validTo'> & { validFrom: Epoch | null; validTo: Epoch | null };
 
 export function listFrames(db: Db): Promise<Frame[]> {
-  return db
-    .selectFrom('frame')
-    .selectAll()
-    .where('supersededAt', 'is', null)
-    .orderBy(sql`lower(name) collate "C"`)
-    .execute();
+  return db.selectFrom('frame').selectAll().where('supersededAt', 'is', null).orderBy('nameKey').execute();
 }
 
 /** The current revision, or that of `asOf`: the first one, for a time before the frame was loaded. */
@@ -37,7 +32,7 @@ export function findFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame | u
   return db
     .selectFrom('frame')
     .selectAll()
-    .where(isNamed('name', name))
+    .where('nameKey', '=', nameKey(name))
     .where((eb) =>
       eb.or([eb('supersededAt', 'is', null), ...(asOf === undefined ? [] : [eb('supersededAt', '>', at(asOf))])]),
     )
@@ -55,7 +50,7 @@ export function storeFrame(
     if (current?.contentSha256 === contentSha256) return 'unchanged';
     const fileId = await insertFile(transaction, file);
     const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
-    const siteIds = await registerSites(
+    const { siteIds, changedCodes } = await registerSites(
       transaction,
       stations.map(({ code, point, domes, description, segments }) => ({
         code,
@@ -66,10 +61,19 @@ export function storeFrame(
         firstEpoch: null,
       })),
     );
+    await refreshStations(transaction, changedCodes);
     const addedAt = at(await now(transaction));
     if (current)
       await transaction.updateTable('frame').set({ supersededAt: addedAt }).where('id', '=', current.id).execute();
-    const values = { name, fileId, postSeismicFileId, contentSha256, stationCount: stations.length, addedAt };
+    const values = {
+      name,
+      nameKey: nameKey(name),
+      fileId,
+      postSeismicFileId,
+      contentSha256,
+      stationCount: stations.length,
+      addedAt,
+    };
     const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
     const rows = stations.map(({ segments, postSeismic }, i) => ({
       frame_id: id,

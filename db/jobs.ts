@@ -29,10 +29,10 @@ export function startJob(db: Db, id: string): Promise<Job | undefined> {
     .executeTakeFirst();
 }
 
-export async function requeueJob(db: Db, id: string): Promise<void> {
+export async function requeueJob(db: Db, id: string, failures?: number): Promise<void> {
   await db
     .updateTable('job')
-    .set({ state: 'QUEUED', progress: 0 })
+    .set({ state: 'QUEUED', progress: 0, failures })
     .where('id', '=', id)
     .where('state', '=', 'RUNNING')
     .execute();

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { Db } from './connect.js';
-import { isAmong, isNamed } from './expressions.js';
+import { isAmong, nameKey } from './expressions.js';
 import type { NetworkScope } from './tables.js';
 
 export interface Network {
@@ -14,7 +14,7 @@ export interface NetworkSummary {
 }
 
 export function listNetworks(db: Db): Promise<Network[]> {
-  return db.selectFrom('network').select(['id', 'name']).orderBy(sql`lower(name) collate "C"`).execute();
+  return db.selectFrom('network').select(['id', 'name']).orderBy('nameKey').execute();
 }
 
 /** A network whose scope nobody declared is global if any of its solutions is. */
@@ -54,8 +54,8 @@ export async function declareScope(db: Db, id: number, scope: NetworkScope): Pro
 export async function ensureNetwork(db: Db, name: string): Promise<Network> {
   await db
     .insertInto('network')
-    .values({ name })
+    .values({ name, nameKey: nameKey(name) })
     .onConflict((conflict) => conflict.doNothing())
     .execute();
-  return db.selectFrom('network').select(['id', 'name']).where(isNamed('name', name)).executeTakeFirstOrThrow();
+  return db.selectFrom('network').select(['id', 'name']).where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
 }

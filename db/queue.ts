@@ -1,10 +1,14 @@
 import { CompiledQuery } from 'kysely';
 import PgBoss from 'pg-boss';
+import { DensifyError } from '../geodesy/error.js';
 import type { Db } from './connect.js';
 
 const QUEUE = 'densify';
-/** A job is handed out again after its worker stops, or when it has been out this long: just under pg-boss's limit. */
-const RETRY = { retryLimit: 5, expireInHours: 23 };
+/**
+ * A job is handed out again after its worker stops, or when it has been out this long: just under pg-boss's limit.
+ * A clean stop counts as a retry there, so the limit on failures is kept in the job table instead.
+ */
+const RETRY = { retryLimit: 1_000_000, retryDelay: 1, expireInHours: 23 };
 
 /** The pg-boss queue of job ids, started on first use. Any number of processes can share it. */
 export class Queue {
@@ -48,8 +52,15 @@ export class Queue {
   private async open(): Promise<PgBoss> {
     const boss = new PgBoss({ connectionString: this.url, max: 2, schedule: false, application_name: 'densify queue' });
     boss.on('error', this.onError);
-    await boss.start();
-    await boss.createQueue(QUEUE);
-    return boss;
+    try {
+      await boss.start();
+      await boss.createQueue(QUEUE);
+      return boss;
+    } catch (error) {
+      throw new DensifyError(
+        'BAD_CONFIGURATION',
+        `Cannot start the job queue: ${(error as Error).message}. It needs the schema pgboss, so its user needs CREATE on the database.`,
+      );
+    }
   }
 }

@@ -2,10 +2,11 @@ import { type Selectable, sql } from 'kysely';
 import { DEGREE, toGeodetic } from '../geodesy/ellipsoid.js';
 import { type Epoch, toIso } from '../geodesy/epoch.js';
 import { groupBy } from '../geodesy/group-by.js';
-import { groupSites, type Site } from '../geodesy/identity.js';
+import { groupSites, type Site, type Standing } from '../geodesy/identity.js';
 import type { Vec3 } from '../geodesy/vector.js';
 import type { Db } from './connect.js';
 import { insertRows, isAmong } from './expressions.js';
+import { memberships } from './networks.js';
 import type { Tables } from './tables.js';
 
 /** A station in one file. */
@@ -41,22 +42,35 @@ async function sitesOf(db: Db, codes: Iterable<string>): Promise<StoredSite[]> {
   return rows.map((row) => ({ ...row, xyz: [row.x, row.y, row.z] }));
 }
 
-async function regroup(db: Db, codes: ReadonlySet<string>): Promise<StoredSite[]> {
-  const sites = (await sitesOf(db, codes)).sort(precedence);
+/** Works the stations of these codes out anew. Needs the archive lock. */
+export async function refreshStations(db: Db, codes: readonly string[]): Promise<void> {
+  if (codes.length === 0) return;
+  const stored = await sitesOf(db, codes);
+  const held = new Set(
+    (
+      await memberships(
+        db,
+        stored.map(({ id }) => id),
+      )
+    ).map(({ siteId }) => siteId),
+  );
+  const standing = ({ id, firstEpoch }: StoredSite): Standing =>
+    held.has(id) ? 'current' : firstEpoch === null ? 'frame' : 'superseded';
+  const sites = stored.sort(precedence).map((site) => ({ ...site, standing: standing(site) }));
   const groups = [...groupBy(sites, ({ code }) => code).values()].flatMap(groupSites);
   await db.deleteFrom('station').where(isAmong('code', codes)).execute();
   await insertRows(
     db,
     'station',
     groups.map(({ id, domes, contested, sites: members }) => {
-      const [{ code, x, y, z, xyz, firstEpoch }] = members;
+      const [{ code, x, y, z, xyz }] = members;
       const { latitude, longitude } = toGeodetic(xyz);
       return {
         ...{ id, code, domes, contested, x, y, z },
         description: members.find(({ description }) => description)?.description ?? null,
         latitude_deg: latitude / DEGREE,
         longitude_deg: longitude / DEGREE,
-        in_solution: firstEpoch !== null,
+        in_solution: members.some((site) => site.standing === 'current'),
         // Table entries attach to the first, and a site with a DOMES never changes station.
         site_ids: members.toSorted((a, b) => Number(!a.domes) - Number(!b.domes)).map((site) => site.id),
         points: [...new Set(members.map(({ point }) => point).filter(Boolean))].sort(),
@@ -75,11 +89,13 @@ async function regroup(db: Db, codes: ReadonlySet<string>): Promise<StoredSite[]
       .set((eb) => ({ version: eb('version', '+', 1) }))
       .execute();
   }
-  return sites;
 }
 
-/** Returns each sighting's site, and brings the stations of their codes up to date. Needs the archive lock. */
-export async function registerSites(db: Db, sightings: readonly Sighting[]): Promise<number[]> {
+/** Returns each sighting's site, and the codes to give to `refreshStations` before the transaction ends. Needs the archive lock. */
+export async function registerSites(
+  db: Db,
+  sightings: readonly Sighting[],
+): Promise<{ siteIds: number[]; changedCodes: string[] }> {
   const known = new Map(
     (
       await sitesOf(
@@ -93,6 +109,7 @@ export async function registerSites(db: Db, sightings: readonly Sighting[]): Pro
     const stored = known.get(key);
     return stored && precedence(stored, best) <= 0 ? [] : [{ key, ...best }];
   });
+  const changedCodes = news.map(({ code }) => code);
   if (news.length > 0) {
     const rows = news.map(({ key, code, point, domes, description, xyz: [x, y, z], firstEpoch }) => ({
       ...{ key, code, point, domes, description, x, y, z },
@@ -100,9 +117,9 @@ export async function registerSites(db: Db, sightings: readonly Sighting[]): Pro
     }));
     const replace = sql`on conflict (key) do update set (description, x, y, z, first_epoch) = (excluded.description, excluded.x, excluded.y, excluded.z, excluded.first_epoch)`;
     await insertRows(db, 'site', rows, replace);
-    for (const site of await regroup(db, new Set(news.map(({ code }) => code)))) known.set(site.key, site);
+    for (const site of await sitesOf(db, changedCodes)) known.set(site.key, site);
   }
-  return sightings.map((sighting) => (known.get(keyOf(sighting)) as StoredSite).id);
+  return { siteIds: sightings.map((sighting) => (known.get(keyOf(sighting)) as StoredSite).id), changedCodes };
 }
 
 export async function identityVersion(db: Db): Promise<number> {

@@ -18,7 +18,10 @@ export interface SolutionFilter {
 type Query = SelectQueryBuilder<Tables, 'solution', object>;
 
 function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilter): Query {
-  let query = db.selectFrom('solution').where(isCurrent('solution', 'ingestedAt', asOf));
+  const wasCurrent = sql<SqlBool>`solution.id in (select solution_id from solution_term where ${isCurrent('solutionTerm', 'startedAt', asOf)})`;
+  let query = db
+    .selectFrom('solution')
+    .where(asOf === undefined ? sql<SqlBool>`solution.superseded_at is null` : wasCurrent);
   if (networkIds) query = query.where(isAmong('networkId', networkIds));
   if (from !== undefined) query = query.where('epoch', '>=', at(from));
   if (to !== undefined) query = query.where('epoch', '<=', at(to));

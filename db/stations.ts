@@ -18,6 +18,8 @@ export interface StationFilter {
   readonly ids?: readonly string[];
   readonly networkId?: number;
   readonly search?: string;
+  /** Stations that count as found by `search`, whatever their text. */
+  readonly searchIds?: readonly string[];
   /** Longitudes from -180 to 180. */
   readonly box?: Box;
   readonly includeFrameOnly: boolean;
@@ -47,6 +49,20 @@ export async function stationsBySite(db: Db, siteIds: Iterable<number>): Promise
   return new Map(rows.map(({ siteId, ...station }) => [siteId, station]));
 }
 
+/** The stations of a solution whose code another station of a current solution has too. */
+export function namesakesIn(db: Db, { id }: { readonly id: number }): Promise<Station[]> {
+  return db
+    .selectFrom('station')
+    .selectAll()
+    .where(
+      sql<SqlBool>`id in (select station_id from station_position join site on site.id = site_id where solution_id = ${id})`,
+    )
+    .where(
+      sql<SqlBool>`exists (select from station other where other.code = station.code and other.id <> station.id and other.in_solution)`,
+    )
+    .execute();
+}
+
 export function contestedStations(db: Db): Promise<Station[]> {
   return db.selectFrom('station').selectAll().where('contested', '=', true).orderBy('id').execute();
 }
@@ -67,7 +83,9 @@ export async function pageStations(
     );
   }
   if (search)
-    query = query.where(sql<SqlBool>`strpos(lower(concat_ws(' ', code, domes, description)), lower(${search})) > 0`);
+    query = query.where(
+      sql<SqlBool>`(strpos(lower(concat_ws(' ', id, description) collate "default"), lower(${search})) > 0 or ${isAmong('id', filter.searchIds ?? [])})`,
+    );
   if (box) {
     query = query.where((eb) => {
       const sides = [eb('longitudeDeg', '>=', box.west), eb('longitudeDeg', '<=', box.east)];

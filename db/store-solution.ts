@@ -1,12 +1,12 @@
-import { sql } from 'kysely';
 import { extent } from '../geodesy/statistics.js';
 import type { Db } from './connect.js';
 import { insertCovariance } from './covariances.js';
-import { at, json, lock, now } from './expressions.js';
+import { at, json, lock, nameKey, now } from './expressions.js';
 import { insertFile, type OriginalFile, sha256 } from './files.js';
 import { ensureNetwork } from './networks.js';
 import { insertPositions, type NewPosition } from './positions.js';
-import { registerSites, type Sighting } from './sites.js';
+import { succeed } from './revisions.js';
+import { refreshStations, registerSites, type Sighting } from './sites.js';
 import { revisionsOf, type Solution, solutionByKey } from './solutions.js';
 
 type Facts =
@@ -42,17 +42,7 @@ export interface Stored {
 }
 
 export function solutionKey(network: string, contentSha256: string): string {
-  return sha256(`${network.toLowerCase()} ${contentSha256}`).slice(0, 20);
-}
-
-async function countSites(db: Db, { id, networkId, firstEpoch, lastEpoch }: Solution, change: 1 | -1): Promise<void> {
-  await sql`
-    insert into network_site (network_id, site_id, solution_count)
-    select distinct ${networkId}::integer, site_id, ${change}::integer from station_position
-    where solution_id = ${id} and epoch between ${at(firstEpoch)} and ${at(lastEpoch)}
-    on conflict (site_id, network_id) do update set solution_count = network_site.solution_count + excluded.solution_count`.execute(
-    db,
-  );
+  return sha256(`${nameKey(network)} ${contentSha256}`).slice(0, 20);
 }
 
 async function store(
@@ -70,16 +60,11 @@ async function store(
   // By the files' own dates, so that a folder with both gives the same archive in any order.
   const outdated = current !== undefined && (facts.createdAt ?? 0) < (current.createdAt ?? 0);
   const fileId = await insertFile(db, file);
-  const siteIds = await registerSites(
+  const { siteIds, changedCodes } = await registerSites(
     db,
     positions.map(({ site }) => site),
   );
-  const time = at(await now(db));
-  if (current && !outdated) {
-    await db.updateTable('solution').set({ supersededAt: time }).where('id', '=', current.id).execute();
-    await countSites(db, current, -1);
-  }
-
+  const time = await now(db);
   const epochs = extent(positions.map(({ epoch }) => epoch));
   const row = await db
     .insertInto('solution')
@@ -95,16 +80,16 @@ async function store(
       stationCount: new Set(positions.map(({ site }) => `${site.code} ${site.point}`)).size,
       hasPublishedMatrix: publishedMatrix !== undefined,
       warnings: json(facts.warnings),
-      ingestedAt: time,
-      supersededAt: outdated ? time : null,
+      ingestedAt: at(time),
+      supersededAt: at(time),
     })
     .returningAll()
     .executeTakeFirstOrThrow();
-  const solution = { ...row, fileName: file.name };
+  const solution = { ...row, fileName: file.name, supersededAt: outdated ? time : null };
   await insertPositions(db, row.id, siteIds, positions);
   if (publishedMatrix) await insertCovariance(db, row.id, 'published', publishedMatrix);
   if (freeMatrix) await insertCovariance(db, row.id, 'free', freeMatrix);
-  if (!outdated) await countSites(db, solution, 1);
+  await refreshStations(db, [...changedCodes, ...(outdated ? [] : await succeed(db, solution, current, time))]);
   return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution, rival: current };
 }
 

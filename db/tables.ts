@@ -55,7 +55,7 @@ export interface Tables {
     stationId: Generated<string>;
   };
   identityVersion: { version: number };
-  network: { id: Generated<number>; name: string; declaredScope: NetworkScope | null };
+  network: { id: Generated<number>; name: string; nameKey: string; declaredScope: NetworkScope | null };
   networkSite: { networkId: number; siteId: number; solutionCount: number };
   solution: {
     id: Generated<number>;
@@ -82,6 +82,7 @@ export interface Tables {
     ingestedAt: Epoch;
     supersededAt: Epoch | null;
   };
+  solutionTerm: { solutionId: number; startedAt: Epoch; supersededAt: Epoch | null };
   /** Its coordinate and covariance columns are handled as sets, in positions.ts. */
   stationPosition: Place & {
     epoch: Epoch;
@@ -95,6 +96,7 @@ export interface Tables {
   frame: {
     id: Generated<number>;
     name: string;
+    nameKey: string;
     fileId: number | null;
     postSeismicFileId: number | null;
     contentSha256: string;
@@ -103,7 +105,7 @@ export interface Tables {
     supersededAt: Epoch | null;
   };
   frameStation: { frameId: number; siteId: number; segments: unknown; postSeismic: unknown };
-  curationTable: { id: Generated<number>; name: string };
+  curationTable: { id: Generated<number>; name: string; nameKey: string };
   jump: Versioned & {
     code: string;
     point: string;
@@ -119,6 +121,7 @@ export interface Tables {
     kind: 'velocities';
     state: JobState;
     progress: Generated<number>;
+    failures: Generated<number>;
     input: unknown;
     result: unknown;
     error: string | null;

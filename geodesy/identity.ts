@@ -11,6 +11,9 @@ export interface Site {
   readonly xyz: Vec3;
 }
 
+/** What holds a site: a current solution, only a frame, or only revisions that have been replaced. */
+export type Standing = 'current' | 'frame' | 'superseded';
+
 /** Metres. With the same code and DOMES, sites further apart than this are different stations. */
 export const SAME_DOMES_RADIUS = 1000;
 /** Metres. Without a DOMES, position alone decides. The largest earthquakes have moved stations by 5 m. */
@@ -21,7 +24,7 @@ export interface StationGroup<S extends Site> {
   readonly domes: string | null;
   /** In the order given. */
   readonly sites: readonly S[];
-  /** Another station has the same code and DOMES, somewhere else. */
+  /** Another station has the same code and DOMES, somewhere else. One that reprocessing has corrected does not count. */
   readonly contested: boolean;
 }
 
@@ -64,7 +67,7 @@ function placeSuffix(xyz: Vec3): string {
  * Sorts the sites of one code into stations. A station is code plus DOMES, checked against position; a site without a
  * DOMES joins the nearest station, or starts its own. Only the list decides, so the order of ingest cannot.
  */
-export function groupSites<S extends Site>(sites: readonly S[]): StationGroup<S>[] {
+export function groupSites<S extends Site & { readonly standing: Standing }>(sites: readonly S[]): StationGroup<S>[] {
   const byDomes = groupBy(sites, (site) => site.domes);
   const unnumbered = new Set(byDomes.get(null));
   const groups = [...byDomes].flatMap(([domes, members]) =>
@@ -73,11 +76,15 @@ export function groupSites<S extends Site>(sites: readonly S[]): StationGroup<S>
   grow(groups, unnumbered, SAME_PLACE_RADIUS);
   groups.push(...cluster(unnumbered, SAME_PLACE_RADIUS));
 
+  const isCurrent = (group: readonly S[]): boolean => group.some(({ standing }) => standing === 'current');
+  const stands = (group: readonly S[]): boolean => group.some(({ standing }) => standing !== 'superseded');
   const taken = new Map<string, number>();
   return groups.map((group) => {
     const { code, domes, xyz } = group[0];
-    const contested = domes !== null && groups.some((other) => other !== group && other[0].domes === domes);
-    const name = `${code}${domes ? `-${domes}` : ''}${!domes || contested ? placeSuffix(xyz) : ''}`;
+    const rivals = groups.filter((other) => domes !== null && other !== group && other[0].domes === domes);
+    const contested = stands(group) && rivals.some(stands);
+    const needsPlace = !domes || (isCurrent(group) ? rivals.some(isCurrent) : rivals.length > 0);
+    const name = `${code}${domes ? `-${domes}` : ''}${needsPlace ? placeSuffix(xyz) : ''}`;
     const count = (taken.get(name) ?? 0) + 1;
     taken.set(name, count);
     return {

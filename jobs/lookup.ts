@@ -1,5 +1,6 @@
 import type { Db } from '../db/connect.js';
 import { type CurationTable, listTables } from '../db/curation-tables.js';
+import { nameKey } from '../db/expressions.js';
 import { type Frame, findFrame, listFrames } from '../db/frames.js';
 import { listNetworks, type Network } from '../db/networks.js';
 import { printable, quoted } from '../formats/text.js';
@@ -24,7 +25,7 @@ function unknown(what: string, name: string, known: readonly Named[], howToAdd: 
 }
 
 function pick<T extends Named>(what: string, name: string, known: readonly T[], howToAdd: string): T {
-  const found = known.find((one) => one.name.toLowerCase() === printable(name).toLowerCase());
+  const found = known.find((one) => nameKey(one.name) === nameKey(printable(name)));
   if (!found) throw unknown(what, name, known, howToAdd);
   return found;
 }

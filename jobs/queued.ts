@@ -1,7 +1,11 @@
 import { finishJob, insertJob, type Job, requeueJob, startJob } from '../db/jobs.js';
+import { printable } from '../formats/text.js';
 import { DensifyError } from '../geodesy/error.js';
 import { resolveVelocities, type VelocityRequest } from './velocities/request.js';
 import type { Workspace } from './workspace.js';
+
+/** A lost connection may pass. */
+const MOST_FAILURES = 3;
 
 /** Refuses at once what a worker would refuse later, as far as that is cheap to know. */
 export async function queueVelocities(
@@ -10,9 +14,13 @@ export async function queueVelocities(
   request: VelocityRequest,
 ): Promise<Job> {
   await resolveVelocities(db, request);
+  // As the look-ups read the names. JSON in PostgreSQL cannot hold a NUL.
+  const cleaned = JSON.parse(
+    JSON.stringify(request, (_, value) => (typeof value === 'string' ? printable(value) : value)),
+  );
   await queue.start();
   return db.transaction().execute(async (transaction) => {
-    const job = await insertJob(transaction, 'velocities', request, author);
+    const job = await insertJob(transaction, 'velocities', cleaned, author);
     await queue.send(transaction, job.id);
     return job;
   });
@@ -40,6 +48,10 @@ export async function startWorker({ db, queue, threads }: Workspace, onError: (e
       if (error instanceof DensifyError)
         return await finishJob(db, jobId, { error: error.message, errorCode: error.code });
       onError(error as Error);
+      if (job.failures + 1 < MOST_FAILURES) {
+        await requeueJob(db, jobId, job.failures + 1);
+        throw error;
+      }
       await finishJob(db, jobId, {
         error: "The job failed unexpectedly. The worker's log has the cause.",
         errorCode: 'INTERNAL_SERVER_ERROR',

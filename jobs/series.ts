@@ -25,6 +25,7 @@ export interface SeriesRequest {
   readonly network: string;
   readonly from?: Epoch;
   readonly to?: Epoch;
+  readonly span?: Solution['span'];
   readonly alignment?: AlignmentRequest;
   readonly table: string;
   /** Aligned sigmas cost a read of the covariance matrices. */
@@ -106,10 +107,12 @@ export async function loadSeries(
   ]);
 
   const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
-  const wanted = (await solutionsById(db, bySolution.keys())).map((solution) => ({
-    solution,
-    positions: bySolution.get(solution.id) ?? [],
-  }));
+  const wanted = (await solutionsById(db, bySolution.keys()))
+    .filter(({ span }) => span === (request.span ?? span))
+    .map((solution) => ({
+      solution,
+      positions: bySolution.get(solution.id) ?? [],
+    }));
   const outcomes =
     alignment &&
     (await alignSolutions(workspace, alignment, wanted, { tableId: table.id, withSigmas: request.withSigmas }));

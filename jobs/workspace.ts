@@ -2,6 +2,7 @@ import { connect, type Db } from '../db/connect.js';
 import { leaseEmbedded } from '../db/embedded/lease.js';
 import { migrate } from '../db/migrate.js';
 import { Queue } from '../db/queue.js';
+import { withExactOutput } from '../db/settings.js';
 import type { Storage } from '../db/timescale.js';
 import { DensifyError } from '../geodesy/error.js';
 import type { BackendChoice } from '../geodesy/linalg/backend.js';
@@ -37,16 +38,20 @@ export async function openWorkspace(options: WorkspaceOptions): Promise<Workspac
   const lease = options.databaseUrl
     ? { url: options.databaseUrl, release: async () => {} }
     : await leaseEmbedded(options.dataFolder);
-  const db = connect(lease.url);
-  const threads = new Threads(options.threads, { databaseUrl: lease.url, backend: options.backend });
-  const queue = new Queue(lease.url, options.onError);
+  const closers = [lease.release];
   const close = async (): Promise<void> => {
-    await queue.stop();
-    await threads.close();
-    await db.destroy();
-    await lease.release();
+    for (const closer of closers.toReversed()) await closer();
   };
   try {
+    const databaseUrl = options.databaseUrl ? await withExactOutput(options.databaseUrl) : lease.url;
+    const db = connect(databaseUrl);
+    const threads = new Threads(options.threads, { databaseUrl, backend: options.backend });
+    const queue = new Queue(databaseUrl, options.onError);
+    closers.push(
+      () => db.destroy(),
+      () => threads.close(),
+      () => queue.stop(),
+    );
     return { db, storage: await migrate(db), threads, queue, alignments: alignmentCache(), close };
   } catch (error) {
     await close();

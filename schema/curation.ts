@@ -1,5 +1,5 @@
 // What jumps and outlier periods have in common.
-import { listTables } from '../db/curation-tables.js';
+import { type CurationTable, listTables } from '../db/curation-tables.js';
 import type { ReviewStatus } from '../db/tables.js';
 import type { Epoch } from '../geodesy/epoch.js';
 import { DEFAULT_TABLE } from '../jobs/lookup.js';
@@ -12,6 +12,7 @@ export interface Entry {
   readonly note: string | null;
   readonly author: string;
   readonly recordedAt: Epoch;
+  readonly removed: boolean;
 }
 
 export const ReviewStatusType = describedEnum('ReviewStatus', 'Only ACCEPTED entries act on a result.', {
@@ -32,6 +33,9 @@ export function entryFields<T extends Entry>(
     note: t.exposeString('note', { nullable: true, description: 'Free text.' }),
     author: t.exposeString('author', {
       description: 'Who made this version: the name of a token, or the file that was imported.',
+    }),
+    removed: t.exposeBoolean('removed', {
+      description: 'True in the version that records its removal. Lists never show that one.',
     }),
     recordedAt: t.expose('recordedAt', {
       type: 'Epoch',
@@ -76,9 +80,15 @@ export function noteChange({ note }: { note?: string | null }): { note?: string 
   return note === undefined ? {} : { note };
 }
 
+const CurationTableType = builder.objectRef<CurationTable>('CurationTable').implement({
+  description: 'A named table of jumps and outlier periods.',
+  fields: (t) => ({ name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }) }),
+});
+
 builder.queryField('tables', (t) =>
-  t.stringList({
-    description: 'The names of the tables of jumps and outlier periods.',
-    resolve: async (_, __, { workspace }) => (await listTables(workspace.db)).map(({ name }) => name),
+  t.field({
+    type: [CurationTableType],
+    description: 'Every table, by name.',
+    resolve: (_, __, { workspace }) => listTables(workspace.db),
   }),
 );

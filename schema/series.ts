@@ -9,6 +9,7 @@ import { byId } from './loaders.js';
 import { asksForSigmas } from './look-ahead.js';
 import { SolutionType, StationType } from './refs.js';
 import { EnuType, MM_PER_M, toMm, XyzType } from './shapes.js';
+import { SolutionSpan } from './solution.js';
 
 const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement({
   description: 'A station in one solution.',
@@ -106,14 +107,19 @@ builder.objectField(StationType, 'series', (t) =>
       from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
       to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
       alignment: t.arg({ type: AlignmentInput, description: 'Applied to each solution on its own.' }),
+      span: t.arg({
+        type: SolutionSpan,
+        description: 'For a network with both days and weeks: only these. By default, all.',
+      }),
       ...TABLE_ARG,
     },
     resolve: (station, args, context, info) => {
-      const { from, to, alignment, table = DEFAULT_TABLE } = given(args);
+      const { from, to, span, alignment, table = DEFAULT_TABLE } = given(args);
       return seriesOf(context, station, {
         network: args.network,
         from,
         to,
+        span,
         table,
         alignment: alignment && toAlignmentRequest(alignment),
         withSigmas: asksForSigmas(info),

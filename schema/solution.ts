@@ -12,7 +12,7 @@ import { connectionOf, PAGE_ARGS, pageSize, readCursor } from './paging.js';
 import { NetworkType, SolutionType } from './refs.js';
 import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
 
-const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solution covers.', {
+export const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solution covers.', {
   DAY: 'One day, or three centred on it.',
   WEEK: 'One GPS week.',
   OTHER: 'A session of hours, or a campaign of more than ten days.',
@@ -55,11 +55,11 @@ SolutionType.implement({
       resolve: (solution, _, context) => warningsOfSolution(context, solution),
     }),
     revision: t.exposeInt('revision', { description: 'From 1, in the order of arrival.' }),
-    ingestedAt: t.expose('ingestedAt', { type: 'Epoch', description: 'When it arrived. `asOf` sees it from then on.' }),
+    ingestedAt: t.expose('ingestedAt', { type: 'Epoch', description: 'When it arrived.' }),
     supersededAt: t.expose('supersededAt', {
       type: 'Epoch',
       nullable: true,
-      description: 'When another revision took its place. Null for the current one.',
+      description: 'When another revision last took its place. Null for the current one.',
     }),
     revisions: t.field({
       type: [SolutionType],

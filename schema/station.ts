@@ -48,11 +48,14 @@ const StationFilter = builder.inputType('StationFilter', {
       description: 'As for `station`. An ambiguous one gives all its candidates, and an unknown one none.',
     }),
     network: t.string({ description: 'Held by a current solution of this network.' }),
-    search: t.string({ description: 'Text within the code, DOMES number or description, in any letter case.' }),
+    search: t.string({
+      description:
+        'Text within the id (so the code or DOMES number) or the description, in any letter case; or a 9-character name.',
+    }),
     box: t.field({ type: BoxInput, description: 'Degrees. `west` greater than `east` crosses the 180th meridian.' }),
     includeFrameOnly: t.boolean({
       defaultValue: false,
-      description: 'Also list stations that a frame holds and no solution does. `refs` finds those anyway.',
+      description: 'Also list stations that only a frame or a superseded revision holds. `refs` finds those anyway.',
     }),
   }),
 });
@@ -89,14 +92,17 @@ builder.queryFields((t) => ({
   }),
   stations: t.field({
     type: StationConnection,
-    description: 'The stations of the ingested solutions, in the order of their ids.',
+    description: 'The stations of the current solutions, in the order of their ids.',
     args: { filter: t.arg({ type: StationFilter, description: 'By default, all of them.' }), ...PAGE_ARGS },
     resolve: async (_, args, { workspace: { db } }) => {
       const { refs, network, search, box, includeFrameOnly = false } = given(args.filter ?? {});
+      const idsOf = async (some: readonly string[]): Promise<string[]> =>
+        (await candidatesFor(db, some)).flat().map(({ id }) => id);
       const filter = {
-        ids: refs && (await candidatesFor(db, refs)).flat().map(({ id }) => id),
+        ids: refs && (await idsOf(refs)),
         networkId: network === undefined ? undefined : (await requireNetwork(db, network)).id,
         search: search && printable(search),
+        searchIds: search ? await idsOf([search]) : undefined,
         box: box && validBox(box),
         includeFrameOnly: includeFrameOnly || refs !== undefined,
       };

@@ -37,7 +37,7 @@ function requireTracks(layout: Layout): Layout {
   ];
   throw new DensifyError(
     'CANNOT_STACK',
-    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, or widen from and to.`,
+    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, widen from and to, or give datumStations that these solutions hold.`,
   );
 }
 

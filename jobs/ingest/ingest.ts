@@ -1,19 +1,20 @@
-import type { Db } from '../../db/connect.js';
 import { declareScope } from '../../db/networks.js';
-import { positionsIn } from '../../db/positions.js';
-import type { Solution } from '../../db/solutions.js';
+import { restoreRevision } from '../../db/revisions.js';
 import { type Stored, storeSolution } from '../../db/store-solution.js';
 import type { NetworkScope } from '../../db/tables.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { warningsOf } from '../solution-warnings.js';
 import { validName } from '../user-text.js';
 import type { Workspace } from '../workspace.js';
+import { doubtJumps, doubtRevision } from './doubts.js';
 import type { Prepared } from './prepare.js';
 
 export interface IngestOptions {
   /** By default, the agency in each file's header. */
   readonly network?: string;
   readonly scope?: NetworkScope;
+  /** Each file becomes the current revision, even one that is older or already superseded. */
+  readonly makeCurrent?: boolean;
 }
 
 export type FileReport = { readonly path: string } & (
@@ -21,34 +22,29 @@ export type FileReport = { readonly path: string } & (
   | { readonly outcome: 'failed'; readonly message: string }
 );
 
-/** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
-async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
-  const both = await positionsIn(db, [solution, rival], 'published');
-  const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
-  if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
-  return [
-    `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks.`,
-  ];
-}
-
 async function store(
   { db }: Workspace,
   path: string,
   preparing: Promise<Prepared>,
-  scope: NetworkScope | undefined,
+  { scope, makeCurrent }: IngestOptions,
 ): Promise<FileReport> {
   try {
     const prepared = await preparing;
     const { outcome, solution, rival } =
       prepared.kind === 'new' ? await storeSolution(db, prepared.solution) : prepared;
     if (scope) await declareScope(db, solution.networkId, scope);
-    const [warnings] = outcome === 'unchanged' ? [[]] : await warningsOf(db, [solution]);
-    return {
-      path,
-      outcome,
-      solution,
-      warnings: [...warnings, ...(rival ? await doubtRevision(db, solution, rival) : [])],
-    };
+    if (makeCurrent && solution.supersededAt !== null) {
+      await restoreRevision(db, solution);
+      return {
+        path,
+        outcome: 'revised',
+        solution: { ...solution, supersededAt: null },
+        warnings: (await warningsOf(db, [solution]))[0],
+      };
+    }
+    if (outcome === 'unchanged') return { path, outcome, solution, warnings: [] };
+    const doubts = [...(rival ? await doubtRevision(db, solution, rival) : []), ...(await doubtJumps(db, solution))];
+    return { path, outcome, solution, warnings: [...(await warningsOf(db, [solution]))[0], ...doubts] };
   } catch (error) {
     return {
       path,
@@ -77,6 +73,6 @@ export async function* ingest(
       preparing.catch(() => {});
       ahead.push(preparing);
     }
-    yield await store(workspace, path, ahead.shift() as Promise<Prepared>, options.scope);
+    yield await store(workspace, path, ahead.shift() as Promise<Prepared>, options);
   }
 }

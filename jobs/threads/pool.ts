@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina } from 'piscina';
 import { DensifyError } from '../../geodesy/error.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
-import type { TaskInput, TaskName, TaskOutput, TaskReply, ThreadSettings } from './tasks.js';
+import type { TaskInput, TaskName, TaskOutput, TaskReply, ThreadData, ThreadSettings } from './tasks.js';
 
 const IDLE_MS = 5 * 60_000;
 
@@ -10,7 +11,8 @@ const IDLE_MS = 5 * 60_000;
 export class Threads {
   private pool: Piscina | undefined;
   private backend: string | undefined;
-  private closed = false;
+  private readonly loading = new Int32Array(new SharedArrayBuffer(4));
+  private readonly closing = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(
     readonly count: number,
@@ -24,11 +26,11 @@ export class Threads {
   }
 
   async run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {
-    if (this.closed) throw new Error('The worker threads have been stopped.');
+    if (this.closing[0] === 1) throw new Error('The worker threads have been stopped.');
     this.loadBackend();
     this.pool ??= new Piscina({
       filename: createRequire(import.meta.url).resolve('#thread'),
-      workerData: this.settings,
+      workerData: { ...this.settings, loading: this.loading, closing: this.closing } satisfies ThreadData,
       minThreads: 0,
       maxThreads: this.count,
       idleTimeout: IDLE_MS,
@@ -41,7 +43,9 @@ export class Threads {
   }
 
   async close(): Promise<void> {
-    this.closed = true;
+    Atomics.store(this.closing, 0, 1);
+    // Ending a thread while it loads koffi aborts the process.
+    while (Atomics.load(this.loading, 0) > 0) await sleep(10);
     await this.pool?.destroy();
   }
 }

@@ -21,6 +21,12 @@ export interface ThreadSettings {
   readonly backend: BackendChoice;
 }
 
+export interface ThreadData extends ThreadSettings {
+  /** Shared: how many threads are loading the native library, and 1 once the pool is closing. */
+  readonly loading: Int32Array;
+  readonly closing: Int32Array;
+}
+
 /** A thrown error would lose its class and its code on the way between threads. */
 export type TaskReply =
   | { readonly kind: 'done'; readonly output: unknown }

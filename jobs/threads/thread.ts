@@ -2,13 +2,19 @@ import { Piscina } from 'piscina';
 import { connect } from '../../db/connect.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
-import { TASKS, type TaskName, type TaskReply, type ThreadSettings } from './tasks.js';
+import { TASKS, type TaskName, type TaskReply, type ThreadData } from './tasks.js';
 
-const settings: ThreadSettings = Piscina.workerData;
+const settings: ThreadData = Piscina.workerData;
 const db = connect(settings.databaseUrl, 1);
-useBackend(settings.backend);
+Atomics.add(settings.loading, 0, 1);
+try {
+  if (Atomics.load(settings.closing, 0) === 0) useBackend(settings.backend);
+} finally {
+  Atomics.sub(settings.loading, 0, 1);
+}
 
 export default async function run({ name, input }: { name: TaskName; input: never }): Promise<TaskReply> {
+  if (Atomics.load(settings.closing, 0) === 1) throw new Error('The worker threads have been stopped.');
   try {
     return { kind: 'done', output: await TASKS[name](db, input) };
   } catch (error) {

@@ -68,6 +68,13 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
   const stations = request.stations && (await requireStations(db, request.stations, networkIds));
   const datumStations = request.datumStations && (await requireStations(db, request.datumStations, networkIds));
 
+  if (datumStations && datumStations.length < 3) {
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `Too few datum stations: datumStations names ${datumStations.length}, and the datum needs at least three that are not in a line.`,
+    );
+  }
+
   const all = await listSolutions(db, { networkIds, from, to, asOf });
   if (all.length === 0)
     throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');

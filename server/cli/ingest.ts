@@ -12,14 +12,20 @@ function describe(report: FileReport): string[] {
   const lines = warnings.map((warning) => `warning: ${path}: ${warning}`);
   if (outcome === 'revised')
     lines.push(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
-  if (outcome === 'outdated')
+  if (solution.supersededAt !== null) {
+    const why =
+      outcome === 'outdated' ? "its header's creation time is before the current file's" : 'another has replaced it';
     lines.push(
-      `warning: ${path}: kept as revision ${solution.revision} of ${solution.slot}, but not made current: its header's creation time is before the current file's.`,
+      `warning: ${path}: this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. --make-current makes it so.`,
     );
+  }
   return lines;
 }
 
-export async function ingestCommand(paths: string[], options: { network?: string; scope?: string }): Promise<void> {
+export async function ingestCommand(
+  paths: string[],
+  options: { network?: string; scope?: string; makeCurrent?: boolean },
+): Promise<void> {
   const { files, problems } = await findFiles(paths);
   for (const problem of problems) note(`error: ${problem}`);
   await withArchive(async ({ workspace }) => {
@@ -28,7 +34,7 @@ export async function ingestCommand(paths: string[], options: { network?: string
     );
     const results: { outcome: FileReport['outcome']; networkId?: number }[] = [];
     for await (const report of ingest(workspace, files, {
-      network: options.network,
+      ...options,
       scope: options.scope?.toUpperCase() as NetworkScope | undefined,
     })) {
       for (const line of describe(report)) note(line);

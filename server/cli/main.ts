@@ -58,6 +58,7 @@ program
       'regional',
     ]),
   )
+  .option('--make-current', 'make each file the current revision, even if it is older or was replaced')
   .action(ingestCommand);
 program
   .command('frame')

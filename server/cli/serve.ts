@@ -58,7 +58,7 @@ export function serveCommand({ port, host, worker }: Address & { worker: boolean
     const announce = (url: string): void => print(`Densify is serving ${url}`);
     return runUntilStopped(opened, {
       worker,
-      http: { host: host ?? config.host, ports: [port ?? config.port ?? DEFAULT_PORT], announce },
+      http: { host: host || config.host, ports: [port ?? config.port ?? DEFAULT_PORT], announce },
     });
   });
 }
@@ -85,7 +85,7 @@ export function demoCommand({ port, host }: Address): Promise<void> {
     await runUntilStopped(opened, {
       worker: true,
       http: {
-        host: host ?? config.host,
+        host: host || config.host,
         ports: chosen === undefined ? [DEFAULT_PORT, 0] : [chosen],
         examples: DEMO_EXAMPLES,
         announce,

@@ -66,7 +66,9 @@ test('a killed command leaves no server, and a killed keeper or server is replac
   const folder = newFolder();
   const server = await start(['serve', '--port', '0'], { DENSIFY_DATA: folder });
   const answers = () =>
-    eventually(async () => expect(await post(server.url, '{ tables }')).toEqual({ data: { tables: ['default'] } }));
+    eventually(async () =>
+      expect(await post(server.url, '{ tables { name } }')).toEqual({ data: { tables: [{ name: 'default' }] } }),
+    );
 
   const [keeper, postmaster] = [keeperOf(folder), postmasterOf(folder)];
   process.kill(keeper, 'SIGKILL');

@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -54,6 +55,44 @@ test('a reprocessed week becomes the current revision, and an older file does no
 test("another agency's file of the same week is a revision with a warning", async () => {
   const reports = await archive.ingest('MIXED', [weekFile(world), weekFile(world, 0, { agency: 'OTH' })]);
   expect(reports[1].warnings).toEqual([expect.stringMatching(/revision of MIXED-0.snx.*different networks/)]);
+});
+
+test('makeCurrent brings a replaced revision back, and asOf sees each of its terms', async () => {
+  const paths = [0, 1].map((seed) => save(`${seed}.snx`, writeSinex(weekFile(world, 0, { seed }))));
+  const times = [];
+  for (const [path, options] of [[paths[0]], [paths[1]], [paths[0]], [paths[0], { makeCurrent: true }]]) {
+    await archive.ingestPaths('BACK', [path], options);
+    times.push(new Date().toISOString());
+    await sleep(3);
+  }
+  const currentAt = async (asOf) =>
+    (
+      await archive.query('query ($asOf: Epoch) { solutions(network: "BACK", asOf: $asOf) { nodes { fileName } } }', {
+        asOf,
+      })
+    ).solutions.nodes
+      .map(({ fileName }) => fileName)
+      .join();
+  expect(await Promise.all([...times, null].map(currentAt))).toEqual(['0.snx', '1.snx', '1.snx', '0.snx', '0.snx']);
+});
+
+test('reprocessing heals a mistyped DOMES and swapped stations', async () => {
+  const good = world.stations.slice(0, 3).map((station, i) => ({ ...station, code: `FIX${i}` }));
+  const bad = [
+    { ...good[0], domes: '60000M001' },
+    { ...good[1], xyz: good[2].xyz },
+    { ...good[2], xyz: good[1].xyz },
+  ];
+  await archive.ingest(
+    'HEAL',
+    [bad, good].map((stations) => weekFile(world, 0, { stations })),
+  );
+  const { stations, a, b } = await archive.query(
+    '{ stations(filter: { search: "FIX" }) { nodes { id } } a: station(ref: "FIX0") { id } b: station(ref: "FIX1") { id } }',
+  );
+  expect(stations.nodes.map(({ id }) => id)).toEqual(['FIX0-90000M001', 'FIX1-90001M001', 'FIX2-90002M001']);
+  expect([a, b]).toEqual(stations.nodes.slice(0, 2));
+  expect((await solutions('HEAL'))[0].warnings).toEqual([]);
 });
 
 test('a bad file is reported by name, line and cause, stores nothing, and stops no other', async () => {

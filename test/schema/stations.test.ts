@@ -82,6 +82,8 @@ test.each([
   [{ refs: ['r001', 'ONLY', 'NONE'] }, 'ONLY R001 R001'],
   [{ search: 'station r00', network: 'PAC' }, 'R001'],
   [{ search: '_' }, ''],
+  [{ search: 'r003-9000' }, 'R003'],
+  [{ search: 'R00300DEU' }, 'R003'],
   [{ search: '7000', includeFrameOnly: true }, 'ALSO BARE EAST ONLY R001 R002'],
   [{ box: { west: 170, south: -30, east: -173, north: 0 } }, 'BARE R001'],
   [{ box: { west: 170, south: -30, east: 187, north: 0 } }, 'BARE R001'],

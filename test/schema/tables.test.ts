@@ -105,7 +105,7 @@ test('tables are apart, and a second mutation in a request sees the first', asyn
     `addJump(input: { station: "R002", epoch: ${epoch}, table: "Mine" }) { station { jumps(table: "mine") { id } } }`;
   const { a, b } = await archive.query(`mutation { a: ${field(2020)} b: ${field(2021)} }`);
   expect([a.station.jumps.length, b.station.jumps.length, await jumps('R002')]).toEqual([1, 2, []]);
-  expect(await archive.query('{ tables }')).toEqual({ tables: ['default', 'Mine'] });
+  expect(await archive.query('{ tables { name } }')).toEqual({ tables: [{ name: 'default' }, { name: 'Mine' }] });
 });
 
 test('an outlier period covers both its ends, in its network', async () => {
@@ -176,16 +176,21 @@ describe('jumps import', () => {
     expect([...(await jumps('R005')), ...(await jumps('R006'))].map(({ note }) => note)).toEqual(['own', 'only']);
   });
 
-  test('a shared code acts on no station until a network says which is meant', async () => {
+  test('a shared code acts on no station, whichever came first, until a network says which is meant', async () => {
     const station = world.stations[7];
-    await archive.ingest('FAR', [
-      weekFile(world, 0, { stations: [{ ...station, domes: '70007M001', xyz: add(station.xyz, [0, 9000, 0]) }] }),
-    ]);
     const counts = async () => [(await jumps('90007M001')).length, (await jumps('70007M001')).length];
     const list = rows('R007', 'A', '20:100:00000', 'antenna');
+    await run(list);
+    const [{ warnings }] = await archive.ingest('FAR', [
+      weekFile(world, 0, { stations: [{ ...station, domes: '70007M001', xyz: add(station.xyz, [0, 9000, 0]) }] }),
+    ]);
+    expect(warnings).toEqual([expect.stringMatching(/act on no station.*R007.*--network/)]);
     expect((await run(list)).warnings).toEqual([expect.stringMatching(/R007 act on no station.*--network/)]);
     expect(await counts()).toEqual([0, 0]);
-    await run(list, { network: 'FAR' });
+    for (const _ of [1, 2])
+      expect(await run(list, { network: 'FAR' })).toMatchObject({ added: 0, known: 1, warnings: [] });
     expect(await counts()).toEqual([0, 1]);
+    expect(await run(list, { network: 'A' })).toMatchObject({ added: 1 });
+    expect(await counts()).toEqual([1, 1]);
   });
 });

@@ -122,6 +122,10 @@ test('no data counts twice: neither a week and its own day, nor one file in two 
   const field = await velocities({ to: epochOf(150) });
   expect(field.solutionCount).toBe(16);
   expect(field.warnings).toContainEqual(expect.stringMatching(/weekly solution holds the same data/));
+  const { station } = await archive.query(
+    '{ station(ref: "R003") { series(network: "NET", span: DAY) { points { gpsWeek } } } }',
+  );
+  expect(station.series.points).toEqual([{ gpsWeek: FIRST_WEEK + 40 }]);
   await archive.ingest('COPY', [writeSinex(fileOf(0))]);
   expect(await archive.refusal(QUERY, inputOf({ networks: ['NET', 'COPY'] }))).toEqual({
     code: 'CANNOT_STACK',
@@ -176,7 +180,7 @@ test('work too large for a request goes through the queue, with the same result'
   expect(await strict.refusal(START, inputOf({ frame: 'NONE' }))).toMatchObject({ code: 'NOT_FOUND' });
   const [good, doomed] = [
     await strict.query(START, inputOf()),
-    await strict.query(START, inputOf({ datumStations: ['R004', 'R005'] })),
+    await strict.query(START, inputOf({ datumStations: ['R004', 'R005', 'R003\u0000'] })),
   ].map(({ startVelocities }) => startVelocities);
   expect(good).toMatchObject({ state: 'QUEUED', progress: 0 });
 

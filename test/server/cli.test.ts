@@ -83,7 +83,10 @@ test('a database that refuses the password is named, and the password is not', a
 });
 
 test('serve binds to loopback, logs its back end, serves GraphiQL from the package, and leaves jobs to a worker', async () => {
-  const server = await start(['serve', '--port', '0', '--no-worker'], { ...env, DENSIFY_LINALG: 'builtin' });
+  const server = await start(['serve', '--port', '0', '--host', '', '--no-worker'], {
+    ...env,
+    DENSIFY_LINALG: 'builtin',
+  });
   expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/graphql$/);
   expect(server.output.stderr).toContain('"matrixBackend":"built-in WebAssembly kernel"');
   expect(await (await fetch(new URL('healthz', server.url))).json()).toEqual({ status: 'ok' });

@@ -1,0 +1,32 @@
+// What a stored file means for the rest of the archive. These warnings are for the ingest's report, and are not kept.
+import type { Db } from '../../db/connect.js';
+import { listTables } from '../../db/curation-tables.js';
+import { positionsIn } from '../../db/positions.js';
+import type { Solution } from '../../db/solutions.js';
+import { namesakesIn } from '../../db/stations.js';
+import { listed } from '../../geodesy/error.js';
+import { jumpsOfStations } from '../tables/owners.js';
+
+/** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
+export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
+  const both = await positionsIn(db, [solution, rival], 'published');
+  const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
+  if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
+  return [
+    `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,
+  ];
+}
+
+/** A namesake that arrives can leave a list's jumps without a clear owner. */
+export async function doubtJumps(db: Db, solution: Solution): Promise<string[]> {
+  const stations = await namesakesIn(db, solution);
+  if (stations.length === 0) return [];
+  const undecided = await Promise.all(
+    (await listTables(db)).map(async ({ id }) => [...(await jumpsOfStations(db, id, stations)).undecided]),
+  );
+  return undecided.flat().length === 0
+    ? []
+    : [
+        `Imported jumps act on no station where stations at different places share a code: ${listed(undecided.flat())}. Import the list again with --network.`,
+      ];
+}
