@@ -3,6 +3,7 @@ import { enuRotation } from '../ellipsoid.js';
 import { geometryFault, type HelmertParameter, helmertBasis, partials, stationsNeeded } from '../helmert.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, column, dot, type Matrix, multiply, range, submatrix, zeros } from '../linalg/matrix.js';
+import { seededRandom } from '../random.js';
 import { extent, robustSigma, sum } from '../statistics.js';
 import {
   AXES,
@@ -10,6 +11,7 @@ import {
   flatten,
   invert3,
   type Mat3,
+  norm,
   rotate,
   subtract,
   type Vec3,
@@ -28,8 +30,8 @@ export const POSITION_SCATTER: Scatter = { horizontal: 0.002, vertical: 0.005 };
 
 /** In sigmas, for any one of east, north and up. */
 const THRESHOLD = 4;
-/** Among so few, bad stations mask one another from peeling, and trying every half takes at most 462 fits. */
-const MOST_FOR_EXACT_SEARCH = 11;
+/** Up to `all` stations every half is tried. Up to `sampled`, bad stations can still mask one another from peeling. */
+const SEARCH = { all: 8, sampled: 40, samples: 50 };
 
 /** The fit in east, north and up, each row divided by its healthy scatter. */
 interface Problem {
@@ -120,12 +122,27 @@ function subsets(items: readonly number[], size: number): number[][] {
     : items.flatMap((item, i) => subsets(items.slice(i + 1), size - 1).map((rest) => [item, ...rest]));
 }
 
+/** The halves worth trying. A sampled one is the stations nearest to a fit through the fewest that make one. */
+function halves(problem: Problem, size: number): number[][] {
+  const all = range(problem.points.length);
+  if (all.length <= SEARCH.all) return subsets(all, size);
+  const random = seededRandom('halves');
+  const sampled = range(all.length <= SEARCH.sampled ? SEARCH.samples : 0).flatMap(() => {
+    const pool = [...all];
+    const seed = range(stationsNeeded(problem.parameters)).flatMap(() =>
+      pool.splice(Math.floor(random.uniform(0, pool.length)), 1),
+    );
+    const gaps = ifDefinite(() => residualsOf(problem, seed).residuals.map(norm));
+    return gaps ? [all.toSorted((p, q) => gaps[p] - gaps[q]).slice(0, size)] : [];
+  });
+  return [peel(problem, size), ...sampled];
+}
+
 /** Just over half of the stations, that fit one another best: a core that bad stations cannot have bent. */
 function soundCore(problem: Problem): number[] {
   const all = range(problem.points.length);
   const size = Math.max(stationsNeeded(problem.parameters), 2, Math.floor(all.length / 2) + 1);
-  if (all.length > MOST_FOR_EXACT_SEARCH) return peel(problem, size);
-  const scored = subsets(all, size).flatMap((kept) => {
+  const scored = halves(problem, size).flatMap((kept) => {
     const residuals = ifDefinite(() => residualsOf(problem, kept).residuals);
     return residuals ? [{ kept, squares: sum(kept.map((i) => dot(residuals[i], residuals[i]))) }] : [];
   });
@@ -166,7 +183,7 @@ export function findMisfits(
   if (points.length <= Math.max(2, stationsNeeded(parameters))) return new Set();
   const problem = pose(points, differences, parameters, scatter);
   // Most weeks are plainly healthy, and need no search.
-  if (standardize(problem, range(points.length)).every((enu) => enu.every((value) => Math.abs(value) < THRESHOLD / 2)))
+  if (standardize(problem, range(points.length)).every((enu) => enu.every((value) => Math.abs(value) < THRESHOLD - 1)))
     return new Set();
   let kept = soundCore(problem);
   for (let round = 0; round < 10; round++) {

@@ -1,8 +1,9 @@
 import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../ellipsoid.js';
 import { type Epoch, gpsWeekStart, WEEK, yearsBetween } from '../epoch.js';
 import type { Jump } from '../jump.js';
+import { type Random, seededRandom } from '../random.js';
 import { add, cross, rotateBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
-import { flickerNoise, type Random, seededRandom } from './random.js';
+import { flickerNoise } from './flicker.js';
 
 /** Stations spread evenly over a spherical cap, on one plate. A radius of 180 degrees is the globe. */
 export interface Region {

@@ -1,8 +1,8 @@
 import type { NetworkScope } from '../../db/tables.js';
 import type { Sinex } from '../../formats/sinex/sinex.js';
 import { enuRotation } from '../../geodesy/ellipsoid.js';
+import { seededRandom } from '../../geodesy/random.js';
 import { observe } from '../../geodesy/simulation/observe.js';
-import { seededRandom } from '../../geodesy/simulation/random.js';
 import { simulateWorld, type TrueStation, truePosition, type World, withJump } from '../../geodesy/simulation/world.js';
 import { add, rotateBack, type Vec3 } from '../../geodesy/vector.js';
 import { type Publishing, solutionSinex } from './simulated-sinex.js';

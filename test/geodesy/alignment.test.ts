@@ -146,15 +146,20 @@ describe('rejection', () => {
     }
   });
 
-  test('finds three of eight that are off in the same direction', () => {
+  test.each([
+    [3, 8],
+    [4, 12],
+  ])('finds %i of %i that are off in the same direction', (length, count) => {
     fc.assert(
       fc.property(
         fc.nat(1000),
-        fc.shuffledSubarray([...Array(8).keys()], { minLength: 3, maxLength: 3 }),
+        fc.shuffledSubarray([...Array(count).keys()], { minLength: length, maxLength: length }),
         (seed, bad) => {
-          const { solution, references } = setUp({ count: 8, seed });
+          const { solution, references } = setUp({ count, seed });
           const spoiled = spoil(references, Object.fromEntries(bad.map((index) => [index, [0.08, 0.06, 0.03]])));
-          expect(rejected(align(solution, spoiled, { ...OPTIONS, rejectOutliers: true }))).toEqual(bad.toSorted());
+          expect(rejected(align(solution, spoiled, { ...OPTIONS, rejectOutliers: true }))).toEqual(
+            bad.toSorted((p, q) => p - q),
+          );
         },
       ),
     );

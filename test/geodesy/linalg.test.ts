@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { backend } from '../../geodesy/linalg/backend.js';
 import { cholesky, invert } from '../../geodesy/linalg/invert.js';
 import { addProduct, diagonalMatrix, multiply, transpose, zeros } from '../../geodesy/linalg/matrix.js';
-import { seededRandom } from '../../geodesy/simulation/random.js';
+import { seededRandom } from '../../geodesy/random.js';
 import { dense, largestDifference } from '../support/dense.js';
 
 function randomMatrix(rows, cols) {

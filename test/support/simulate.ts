@@ -1,5 +1,5 @@
+import { seededRandom } from '../../geodesy/random.js';
 import { observe } from '../../geodesy/simulation/observe.js';
-import { seededRandom } from '../../geodesy/simulation/random.js';
 import { simulateWorld, truePosition } from '../../geodesy/simulation/world.js';
 import { solutionSinex } from '../../jobs/demo/simulated-sinex.js';
 

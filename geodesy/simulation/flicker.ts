@@ -1,0 +1,9 @@
+import type { Random } from '../random.js';
+
+/** Noise with a 1/f spectrum: white noise of sigma 1 through the half-integration filter h(k) = h(k − 1) (k − ½) / k. */
+export function flickerNoise(random: Random, length: number): Float64Array {
+  const filter = new Float64Array(length).fill(1);
+  for (let k = 1; k < length; k++) filter[k] = (filter[k - 1] * (k - 0.5)) / k;
+  const white = Float64Array.from({ length }, random.gaussian);
+  return white.map((_, i) => white.subarray(0, i + 1).reduce((sum, value, j) => sum + value * filter[i - j], 0));
+}
