@@ -38,8 +38,20 @@ export function jumpVersion(db: Db, id: string, version: number): Promise<JumpRo
 export async function insertJumps(db: Db, jumps: readonly JumpRow[]): Promise<void> {
   const rows = jumps.map(
     ({ id, version, tableId, code, point, siteId, epoch, kind, cause, status, note, author, removed, recordedAt }) => ({
-      ...{ id, version, code, point, kind, cause, status, note, author, removed },
-      ...{ table_id: tableId, site_id: siteId, epoch: toIso(epoch), recorded_at: toIso(recordedAt) },
+      id,
+      version,
+      code,
+      point,
+      kind,
+      cause,
+      status,
+      note,
+      author,
+      removed,
+      table_id: tableId,
+      site_id: siteId,
+      epoch: toIso(epoch),
+      recorded_at: toIso(recordedAt),
     }),
   );
   await insertRows(db, 'jump', rows);

@@ -54,14 +54,12 @@ export async function insertPositions(
   positions: readonly NewPosition[],
 ): Promise<void> {
   const rows = positions.map(({ epoch, dataEpoch, hasSigma, published, free, innerBlock }, entry) => ({
-    ...{
-      epoch: toIso(epoch),
-      data_epoch: toIso(dataEpoch),
-      site_id: siteIds[entry],
-      solution_id: solutionId,
-      entry,
-      has_sigma: hasSigma,
-    },
+    epoch: toIso(epoch),
+    data_epoch: toIso(dataEpoch),
+    site_id: siteIds[entry],
+    solution_id: solutionId,
+    entry,
+    has_sigma: hasSigma,
     ...xyzColumns('', published.xyz),
     ...blockColumns('', published.block),
     ...xyzColumns('free_', free?.xyz),
@@ -112,7 +110,13 @@ async function read(query: Query, reading: Reading): Promise<Position[]> {
     .execute();
   return rows.map(
     ({ solutionId, entry, siteId, stationId, epoch, dataEpoch, hasSigma, x, y, z, xx, xy, xz, yy, yz, zz }) => ({
-      ...{ solutionId, entry, siteId, stationId, epoch, dataEpoch, hasSigma },
+      solutionId,
+      entry,
+      siteId,
+      stationId,
+      epoch,
+      dataEpoch,
+      hasSigma,
       xyz: [x, y, z],
       block: [xx, xy, xz, xy, yy, yz, xz, yz, zz],
     }),

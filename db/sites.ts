@@ -66,7 +66,13 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
       const [{ code, x, y, z, xyz }] = members;
       const { latitude, longitude } = toGeodetic(xyz);
       return {
-        ...{ id, code, domes, contested, x, y, z },
+        id,
+        code,
+        domes,
+        contested,
+        x,
+        y,
+        z,
         description: members.find(({ description }) => description)?.description ?? null,
         latitude_deg: latitude / DEGREE,
         longitude_deg: longitude / DEGREE,
@@ -112,7 +118,14 @@ export async function registerSites(
   const changedCodes = news.map(({ code }) => code);
   if (news.length > 0) {
     const rows = news.map(({ key, code, point, domes, description, xyz: [x, y, z], firstEpoch }) => ({
-      ...{ key, code, point, domes, description, x, y, z },
+      key,
+      code,
+      point,
+      domes,
+      description,
+      x,
+      y,
+      z,
       first_epoch: firstEpoch === null ? null : toIso(firstEpoch),
     }));
     const replace = sql`on conflict (key) do update set (description, x, y, z, first_epoch) = (excluded.description, excluded.x, excluded.y, excluded.z, excluded.first_epoch)`;

@@ -69,7 +69,10 @@ async function store(
   const row = await db
     .insertInto('solution')
     .values({
-      ...{ ...facts, key, networkId, fileId },
+      ...facts,
+      key,
+      networkId,
+      fileId,
       revision: revisions.length + 1,
       epoch: at(facts.epoch),
       dataStart: at(facts.dataStart),

@@ -3,8 +3,7 @@ import type { Epoch } from '../geodesy/epoch.js';
 import type { ErrorCode } from '../geodesy/error.js';
 import type { JumpCause, JumpKind } from '../geodesy/jump.js';
 
-export const NETWORK_SCOPES = ['GLOBAL', 'REGIONAL'] as const;
-export type NetworkScope = (typeof NETWORK_SCOPES)[number];
+export type NetworkScope = 'GLOBAL' | 'REGIONAL';
 export type ReviewStatus = 'PROPOSED' | 'ACCEPTED' | 'REJECTED';
 export type JobState = 'QUEUED' | 'RUNNING' | 'DONE' | 'FAILED' | 'CANCELLED';
 export type Variant = 'published' | 'free';

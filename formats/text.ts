@@ -24,7 +24,7 @@ function fromUtf16(bytes: Buffer): Buffer {
 export function plainText(input: Uint8Array): Buffer {
   let bytes = fromUtf16(decompress(input));
   while (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) bytes = bytes.subarray(3);
-  if (bytes.includes(CR) && !bytes.subarray(0, -1).includes(LF))
+  if (!bytes.subarray(0, -1).includes(LF) && bytes.includes(CR))
     return Buffer.from(bytes.map((byte) => (byte === CR ? LF : byte)));
   return bytes;
 }

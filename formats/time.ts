@@ -12,7 +12,7 @@ function invalid(text: string, why: string): DensifyError {
 }
 
 /** YY:DDD:SSSSS or YYYY:DDD:SSSSS. Null for 00:000:00000, which means open. */
-export function parseSinexTime(text: string): Epoch | null {
+function parseSinexTime(text: string): Epoch | null {
   const match = SINEX_TIME.exec(text);
   if (!match) throw invalid(text, 'expected YY:DDD:SSSSS');
   const [written, day, second] = match.slice(1).map(Number);

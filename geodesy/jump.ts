@@ -1,10 +1,8 @@
 import { type Epoch, SECOND } from './epoch.js';
 
-export const JUMP_KINDS = ['POSITION', 'VELOCITY'] as const;
-export type JumpKind = (typeof JUMP_KINDS)[number];
+export type JumpKind = 'POSITION' | 'VELOCITY';
 
-export const JUMP_CAUSES = ['ANTENNA', 'RECEIVER', 'EARTHQUAKE', 'PROCESSING', 'OTHER', 'UNKNOWN'] as const;
-export type JumpCause = (typeof JUMP_CAUSES)[number];
+export type JumpCause = 'ANTENNA' | 'RECEIVER' | 'EARTHQUAKE' | 'PROCESSING' | 'OTHER' | 'UNKNOWN';
 
 /** Data at its very epoch comes after it. */
 export interface Jump {
@@ -13,7 +11,7 @@ export interface Jump {
 }
 
 /** The same earthquake can differ by a second between lists. */
-export const SAME_EVENT = 2 * SECOND;
+const SAME_EVENT = 2 * SECOND;
 
 export function isSameEvent(a: Epoch, b: Epoch): boolean {
   return Math.abs(a - b) <= SAME_EVENT;

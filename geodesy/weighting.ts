@@ -5,8 +5,7 @@ import { diagonal, type Matrix, multiply, scaled } from './linalg/matrix.js';
 import { median } from './statistics.js';
 import { diagonal3, invert3, type Mat3, type Vec3 } from './vector.js';
 
-export const WEIGHTINGS = ['UNIT', 'STATION', 'FULL'] as const;
-export type Weighting = (typeof WEIGHTINGS)[number];
+export type Weighting = 'UNIT' | 'STATION' | 'FULL';
 
 /** That of a sigma of 1 mm. */
 const UNIT_WEIGHT = diagonal3([1e6, 1e6, 1e6]);

@@ -4,7 +4,7 @@ import { builder } from './builder.js';
 
 type Ref<T> = PothosSchemaTypes.ObjectRef<typeof builder.$inferSchemaTypes, T>;
 
-export const DEFAULT_PAGE_SIZE = 100;
+const DEFAULT_PAGE_SIZE = 100;
 const LARGEST_PAGE = 10_000;
 
 export const PAGE_ARGS = builder.args((t) => ({

@@ -42,7 +42,9 @@ function scanLine(bytes: Buffer, start: number, fields: Float64Array, line: numb
     let exponent = point < 0 ? 0 : point + 1 - at;
     const letter = at < end ? bytes[at] | 0x20 : 0;
     if ((letter === LOWER_E || letter === LOWER_D) && at + 3 < end) {
-      const [sign, tens, ones] = [bytes[at + 1], bytes[at + 2] - DIGIT_0, bytes[at + 3] - DIGIT_0];
+      const sign = bytes[at + 1];
+      const tens = bytes[at + 2] - DIGIT_0;
+      const ones = bytes[at + 3] - DIGIT_0;
       plain &&= (sign === PLUS || sign === MINUS) && tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9;
       exponent += sign === MINUS ? -(10 * tens + ones) : 10 * tens + ones;
       if (plain) at += 4;

@@ -201,7 +201,7 @@ function checked(freeing: Freeing, stations: readonly Triplet[], warnings: strin
 }
 
 /** The stations of a SINEX solution, as published and free of constraints. */
-export function stationSolution(sinex: Sinex): StationSolution {
+function stationSolution(sinex: Sinex): StationSolution {
   refuseCumulative(sinex);
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
@@ -243,7 +243,7 @@ export function stationSolution(sinex: Sinex): StationSolution {
   };
 }
 
-/** `stationSolution(readSinex(bytes))`, but a cumulative file is turned away before its huge matrix is read. */
+/** Reads a solution, and removes its constraints. A cumulative file is turned away before its huge matrix is read. */
 export function readSolution(bytes: Uint8Array): StationSolution {
   const file = splitBlocks(bytes);
   const outline = readOutline(file);

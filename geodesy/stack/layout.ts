@@ -59,7 +59,7 @@ export function legSpan(leg: Leg): number {
   return sum(leg.map(({ from, to }) => to - from));
 }
 
-export function observationsOf(track: Track): Observation[] {
+function observationsOf(track: Track): Observation[] {
   return track.legs.flat().flatMap(({ observations }) => observations);
 }
 

@@ -5,19 +5,11 @@ import { DensifyError } from '../../geodesy/error.js';
 import { requireFrame, requireNetwork } from '../lookup.js';
 import { requireStations } from '../station-refs.js';
 
-export const ALIGNMENT_METHODS = [
-  'HELMERT',
-  'MINIMUM_CONSTRAINTS',
-  'TIGHT_CONSTRAINTS',
-  'WEIGHTED_CONSTRAINTS',
-  'FIXED',
-] as const;
-
 /** As the user gives it, by names. */
 export interface AlignmentRequest extends Omit<AlignOptions, 'method'> {
   readonly frame?: string;
   readonly network?: string;
-  readonly method: (typeof ALIGNMENT_METHODS)[number];
+  readonly method: 'HELMERT' | 'MINIMUM_CONSTRAINTS' | 'TIGHT_CONSTRAINTS' | 'WEIGHTED_CONSTRAINTS' | 'FIXED';
   readonly stations?: readonly string[];
   readonly removeConstraints: boolean;
 }

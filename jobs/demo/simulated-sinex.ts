@@ -47,15 +47,17 @@ function parameters(
   variances?: Float64Array,
 ): Parameter[] {
   return [...values].map((value, i) => ({
-    ...{
-      index: i + 1,
-      type: kind + 'XYZ'[i % 3],
-      code: stations[Math.floor(i / 3)].code,
-      point: 'A',
-      solution: '1',
-      epoch,
-    },
-    ...{ unit: kind === 'STA' ? 'm' : 'm/y', constraint: '2', value, sigma: Math.sqrt(variances?.[i] ?? 0), line: 0 },
+    index: i + 1,
+    type: kind + 'XYZ'[i % 3],
+    code: stations[Math.floor(i / 3)].code,
+    point: 'A',
+    solution: '1',
+    epoch,
+    unit: kind === 'STA' ? 'm' : 'm/y',
+    constraint: '2',
+    value,
+    sigma: Math.sqrt(variances?.[i] ?? 0),
+    line: 0,
   }));
 }
 
@@ -135,14 +137,12 @@ export function jumpRows(stations: readonly TrueStation[]): Validity[] {
     (jumps.length > 0 ? ['P', 'V'] : []).flatMap((type) => {
       const breaks = jumps.filter(({ kind }) => type === 'P' || kind === 'VELOCITY');
       return [...breaks, undefined].map((jump, i) => ({
-        ...{
-          code,
-          point: 'A',
-          solution: String(i + 1),
-          type,
-          start: breaks[i - 1]?.epoch ?? null,
-          end: jump?.epoch ?? null,
-        },
+        code,
+        point: 'A',
+        solution: String(i + 1),
+        type,
+        start: breaks[i - 1]?.epoch ?? null,
+        end: jump?.epoch ?? null,
         note: jump ? `simulated ${jump.kind === 'VELOCITY' ? 'earthquake' : 'antenna change'}` : null,
       }));
     }),

@@ -53,7 +53,9 @@ function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolut
       warnings: [...solution.warnings],
     },
     positions: solution.stations.map(({ code, point, domes, description, epoch, dataEpoch, hasSigma }, i) => ({
-      ...{ epoch, dataEpoch, hasSigma },
+      epoch,
+      dataEpoch,
+      hasSigma,
       site: { code, point, domes, description, xyz: published.xyz[i], firstEpoch: epoch },
       published: { xyz: published.xyz[i], block: publishedBlocks[i] },
       free: free && freeBlocks && { xyz: free.xyz[i], block: freeBlocks[i] },

@@ -26,15 +26,19 @@ export function addPeriod(db: Db, author: string, input: NewPeriod): Promise<Per
     const [station] = await requireStations(transaction, [input.station], networkId === null ? [] : [networkId]);
     const table = await ensureTable(transaction, validName('table', input.table));
     const period: PeriodRow = {
-      ...{ id: randomUUID(), version: 1, status: 'ACCEPTED', removed: false, author, recordedAt, supersededAt: null },
-      ...{
-        tableId: table.id,
-        siteId: station.siteIds[0],
-        networkId,
-        fromEpoch: input.from,
-        toEpoch: input.to,
-        note: validNote(input.note),
-      },
+      id: randomUUID(),
+      version: 1,
+      status: 'ACCEPTED',
+      removed: false,
+      author,
+      recordedAt,
+      supersededAt: null,
+      tableId: table.id,
+      siteId: station.siteIds[0],
+      networkId,
+      fromEpoch: input.from,
+      toEpoch: input.to,
+      note: validNote(input.note),
     };
     await insertPeriod(transaction, period);
     return period;

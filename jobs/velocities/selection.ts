@@ -96,7 +96,10 @@ export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch
   const needed = new Set([...asked, ...datum, ...links].map(({ id }) => id));
   const adjusted = held.filter(({ station }) => needed.has(station.id));
   return {
-    ...{ asked, datum, frame, jumps },
+    asked,
+    datum,
+    frame,
+    jumps,
     adjusted: new Map(adjusted.map(({ station }) => [station.id, station])),
     observationCount: sum(adjusted.map(({ count }) => count)),
     undecidedJumps: table.undecided,

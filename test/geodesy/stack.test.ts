@@ -37,7 +37,9 @@ function stack(
   });
   const { referenceEpoch } = world;
   const plan = planStack({
-    ...{ observations, referenceEpoch, rejectOutliers },
+    observations,
+    referenceEpoch,
+    rejectOutliers,
     jumps: new Map(world.stations.map(({ code, jumps }) => [code, jumps])),
     datum: new Map(
       datum.map(({ code, xyz, velocity }) => [

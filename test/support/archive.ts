@@ -46,7 +46,9 @@ export async function openArchive({ databaseUrl, requestSeconds = 30, logLevel =
   });
   const token = await createToken(workspace.db, 'curator');
   const archive = {
-    ...{ workspace, databaseUrl, token },
+    workspace,
+    databaseUrl,
+    token,
     db: workspace.db,
     url: server.url,
     async query(query, variables) {
