@@ -1,5 +1,6 @@
 import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { type Epoch, toIso } from '../geodesy/epoch.js';
+import { groupBy } from '../geodesy/group-by.js';
 import { extent } from '../geodesy/statistics.js';
 import type { Mat3, Vec3 } from '../geodesy/vector.js';
 import type { Db } from './connect.js';
@@ -133,6 +134,17 @@ export async function positionsIn(
   if (solutions.length === 0) return [];
   const query = inSolutions(db, solutions).orderBy('p.solutionId').orderBy('p.entry');
   return read(siteIds ? query.where(isAmong('p.siteId', siteIds)) : query, reading);
+}
+
+/** `positionsIn`, as one list for each of `solutions`, in their order. */
+export async function positionsOfEach(
+  db: Db,
+  solutions: readonly Solution[],
+  reading: Reading,
+  siteIds?: Iterable<number>,
+): Promise<Position[][]> {
+  const bySolution = groupBy(await positionsIn(db, solutions, reading, siteIds), ({ solutionId }) => solutionId);
+  return solutions.map(({ id }) => bySolution.get(id) ?? []);
 }
 
 /** As published, in a network's current solutions, oldest first. */

@@ -1,9 +1,8 @@
 import type { Db } from '../db/connect.js';
-import { positionsIn } from '../db/positions.js';
+import { positionsOfEach } from '../db/positions.js';
 import type { Solution } from '../db/solutions.js';
 import { contestedStations } from '../db/stations.js';
 import { listed } from '../geodesy/error.js';
-import { groupBy } from '../geodesy/group-by.js';
 import { describeStation } from './station-refs.js';
 
 export const CONSTRAINTS_KEPT =
@@ -19,15 +18,15 @@ export function nameSolutions(solutions: readonly Solution[]): string {
 /** What validation noticed in each solution. Conflicts of identity are not stored: they involve files that came later. */
 export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
   const contested = await contestedStations(db);
-  const positions = await positionsIn(
+  if (contested.length === 0) return solutions.map(({ warnings }) => [...warnings]);
+  const positions = await positionsOfEach(
     db,
-    contested.length > 0 ? solutions : [],
+    solutions,
     'published',
     contested.flatMap(({ siteIds }) => siteIds),
   );
-  const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
-  return solutions.map(({ id, warnings }) => {
-    const here = contested.filter((station) => bySolution.get(id)?.some(({ stationId }) => stationId === station.id));
+  return solutions.map(({ warnings }, i) => {
+    const here = contested.filter((station) => positions[i].some(({ stationId }) => stationId === station.id));
     const conflicts = here.map((station) => {
       const others = contested.filter(
         (other) => other !== station && other.code === station.code && other.domes === station.domes,

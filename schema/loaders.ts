@@ -1,9 +1,8 @@
 // The loaders that several concepts share.
 import { listNetworks, type Network } from '../db/networks.js';
-import { type Position, positionsIn } from '../db/positions.js';
+import { type Position, positionsOfEach } from '../db/positions.js';
 import { type Solution, solutionsById } from '../db/solutions.js';
 import { type Station, stationsBySite } from '../db/stations.js';
-import { groupBy } from '../geodesy/group-by.js';
 import { candidatesFor } from '../jobs/station-refs.js';
 import { defineLoader } from './context.js';
 
@@ -32,9 +31,6 @@ export const solutionById = defineLoader<number, Solution>(async ({ db }, ids) =
 
 /** As published. With `siteIds`, only those sites'. */
 export const positionsOfSolution = defineLoader<Solution, readonly Position[], { siteIds?: readonly number[] }>(
-  async ({ db }, solutions, { siteIds }) => {
-    const positions = groupBy(await positionsIn(db, solutions, 'published', siteIds), ({ solutionId }) => solutionId);
-    return solutions.map(({ id }) => positions.get(id) ?? []);
-  },
+  ({ db }, solutions, { siteIds }) => positionsOfEach(db, solutions, 'published', siteIds),
   byId,
 );

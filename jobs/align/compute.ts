@@ -1,7 +1,7 @@
 import type { Db } from '../../db/connect.js';
 import { inChunks, readCovariances } from '../../db/covariances.js';
 import { trajectories } from '../../db/frames.js';
-import { type Position, positionsIn } from '../../db/positions.js';
+import { type Position, positionsIn, positionsOfEach } from '../../db/positions.js';
 import { matrixVariant, type Solution } from '../../db/solutions.js';
 import type { Reference } from '../../geodesy/alignment/align.js';
 import { positionAt, type Trajectory } from '../../geodesy/frame.js';
@@ -83,7 +83,7 @@ export async function computeAlignments(
   const outcomes: AlignmentOutcome[] = [];
   for (const chunk of inChunks(items, ({ solution }) => solution, needsMatrices)) {
     const sites = referenceSites && new Set([...referenceSites, ...chunk.flatMap(({ siteIds }) => siteIds)]);
-    const own = await positionsIn(
+    const own = await positionsOfEach(
       db,
       chunk.map(({ solution }) => solution),
       removeConstraints ? 'free' : 'published',
@@ -95,18 +95,14 @@ export async function computeAlignments(
       'published',
       referenceSites,
     );
-    const [ownBySolution, othersBySolution] = [own, others].map((positions) =>
-      groupBy(positions, ({ solutionId }) => solutionId),
-    );
+    const othersBySolution = groupBy(others, ({ solutionId }) => solutionId);
 
-    const problems = chunk.map((item) => {
+    const problems = chunk.map((item, i) => {
       const isOutlier = outlierTest(item.periods);
       const targetOf = frame
         ? inFrame(frame)
         : inSolution(othersBySolution.get(item.target?.id ?? 0) ?? [], (position) => isOutlier(position, target.id));
-      return pose(item, ownBySolution.get(item.solution.id) ?? [], targetOf, (position) =>
-        isOutlier(position, item.solution.networkId),
-      );
+      return pose(item, own[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
     });
     const parts = problems.flatMap(({ solution, positions }) => {
       const variant = needsMatrices ? matrixVariant(solution, removeConstraints) : undefined;

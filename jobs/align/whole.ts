@@ -1,7 +1,6 @@
-import { type Position, positionsIn } from '../../db/positions.js';
+import { type Position, positionsOfEach } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
 import { requireTable } from '../lookup.js';
 import { nameSolutions } from '../solution-warnings.js';
 import type { Workspace } from '../workspace.js';
@@ -35,8 +34,8 @@ export async function alignWholeSolutions(
     request.alignment,
     solutions.map(({ networkId }) => networkId),
   );
-  const bySolution = groupBy(await positionsIn(db, solutions, 'published'), ({ solutionId }) => solutionId);
-  const wanted = solutions.map((solution) => ({ solution, positions: bySolution.get(solution.id) ?? [] }));
+  const published = await positionsOfEach(db, solutions, 'published');
+  const wanted = solutions.map((solution, i) => ({ solution, positions: published[i] }));
   const outcomes = await alignSolutions(workspace, alignment, wanted, {
     tableId: table.id,
     withSigmas: request.withSigmas,

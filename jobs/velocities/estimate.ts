@@ -1,7 +1,7 @@
 import type { Db } from '../../db/connect.js';
 import { inChunks, readCovariances } from '../../db/covariances.js';
 import { reportProgress } from '../../db/jobs.js';
-import { positionsIn } from '../../db/positions.js';
+import { positionsOfEach } from '../../db/positions.js';
 import { matrixVariant, type Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
 import { DensifyError } from '../../geodesy/error.js';
@@ -39,22 +39,21 @@ async function readObservations(
   const isOutlier = outlierTest(await acceptedPeriods(db, inputs.table.id, siteIds, request.asOf));
   const observations: Observation[] = [];
   for (const chunk of inChunks(inputs.solutions, (solution) => solution, false)) {
-    const order = new Map(chunk.map(({ id, networkId }, rank) => [id, { rank, networkId }]));
-    const of = (solutionId: number): { rank: number; networkId: number } =>
-      order.get(solutionId) ?? { rank: 0, networkId: 0 };
-    const positions = await positionsIn(db, chunk, 'inner', siteIds);
-    for (const position of positions.sort((a, b) => of(a.solutionId).rank - of(b.solutionId).rank)) {
-      const { stationId, solutionId, entry, epoch, dataEpoch, block } = position;
-      if (isOutlier(position, of(solutionId).networkId)) continue;
-      const trajectory = request.postSeismic === 'FRAME' ? selection.frame.get(stationId) : undefined;
-      const xyz = trajectory ? subtract(position.xyz, postSeismicMotion(trajectory, epoch)) : position.xyz;
-      observations.push({ station: stationId, solution: solutionId, entry, epoch, dataEpoch, xyz, block });
+    const positions = await positionsOfEach(db, chunk, 'inner', siteIds);
+    for (const [i, { networkId }] of chunk.entries()) {
+      for (const position of positions[i]) {
+        if (isOutlier(position, networkId)) continue;
+        const { stationId, solutionId, entry, epoch, dataEpoch, block } = position;
+        const trajectory = selection.postSeismic.get(stationId);
+        const xyz = trajectory ? subtract(position.xyz, postSeismicMotion(trajectory, epoch)) : position.xyz;
+        observations.push({ station: stationId, solution: solutionId, entry, epoch, dataEpoch, xyz, block });
+      }
     }
   }
   return observations;
 }
 
-/** Holds one batch of matrices at a time, so memory does not grow with the weeks. */
+/** Holds one batch of matrices at a time, however many weeks there are. */
 async function addSolutions(
   db: Db,
   normals: StackNormals,
@@ -90,7 +89,7 @@ async function addSolutions(
 }
 
 function toField(run: Run): VelocityField {
-  const { request, selection, plan, stack } = run;
+  const { selection, plan, stack } = run;
   const results = new Map(stack.stations.map((result) => [result.station, result]));
   const siteOf = (id: string): number => (selection.adjusted.get(id) as Station).siteIds[0];
   const whySkipped = (id: string): string =>
@@ -103,14 +102,13 @@ function toField(run: Run): VelocityField {
     stations: selection.asked.flatMap(({ id }) => {
       const result = results.get(id);
       if (!result) return [];
-      const hasPostSeismic = request.postSeismic === 'FRAME' && Boolean(selection.frame.get(id)?.postSeismic.length);
       return [
         {
           siteId: siteOf(id),
           segments: result.segments,
           wrmsEnu: result.wrmsEnu,
           observationCount: result.observationCount,
-          hasPostSeismic,
+          hasPostSeismic: selection.postSeismic.has(id),
         },
       ];
     }),
@@ -134,7 +132,7 @@ export async function estimateVelocities(
 ): Promise<VelocityField> {
   const progress = async (share: number): Promise<void> => (jobId ? reportProgress(db, jobId, share) : undefined);
   const inputs = await resolveVelocities(db, request);
-  const selection = await selectStations(db, inputs, request.asOf);
+  const selection = await selectStations(db, inputs, request);
   requireAffordable(selection, inputs.solutions, request.weighting, limitSeconds);
 
   const datumIds = new Set(selection.datum.map(({ id }) => id));

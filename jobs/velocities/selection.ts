@@ -10,7 +10,7 @@ import { chooseDatumStations } from '../../geodesy/stack/datum.js';
 import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
 import { extent, sum } from '../../geodesy/statistics.js';
 import { jumpsOfStations } from '../tables/owners.js';
-import type { VelocityInputs } from './request.js';
+import type { VelocityInputs, VelocityRequest } from './request.js';
 
 /** The stations of a stack, and what the frame and the table say of them. */
 export interface Selection {
@@ -21,6 +21,8 @@ export interface Selection {
   readonly adjusted: ReadonlyMap<string, Station>;
   readonly observationCount: number;
   readonly frame: ReadonlyMap<string, Trajectory>;
+  /** Those of `frame` whose post-seismic motion is taken out of the positions. */
+  readonly postSeismic: ReadonlyMap<string, Trajectory>;
   /** The accepted ones. */
   readonly jumps: ReadonlyMap<string, readonly Jump[]>;
   readonly undecidedJumps: ReadonlySet<string>;
@@ -63,7 +65,7 @@ function linkStations(networks: readonly (readonly Held[])[]): Station[] {
   });
 }
 
-export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch | undefined): Promise<Selection> {
+export async function selectStations(db: Db, inputs: VelocityInputs, request: VelocityRequest): Promise<Selection> {
   const coverages = await Promise.all(
     [...groupBy(inputs.solutions, ({ networkId }) => networkId).values()].map((own) => coverageIn(db, own)),
   );
@@ -79,7 +81,7 @@ export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch
     inputs.frame.id,
     everyone.flatMap(({ siteIds }) => siteIds),
   );
-  const table = await jumpsOfStations(db, inputs.table.id, everyone, asOf);
+  const table = await jumpsOfStations(db, inputs.table.id, everyone, request.asOf);
   const jumps = new Map([...table.jumps].map(([id, rows]) => [id, rows.filter(({ status }) => status === 'ACCEPTED')]));
   const defaultDatum = (): Station[] => {
     const candidates = held.flatMap(({ station: { id }, from, to }) => {
@@ -99,6 +101,9 @@ export async function selectStations(db: Db, inputs: VelocityInputs, asOf: Epoch
     asked,
     datum,
     frame,
+    postSeismic: new Map(
+      request.postSeismic === 'FRAME' ? [...frame].filter(([, { postSeismic }]) => postSeismic.length > 0) : [],
+    ),
     jumps,
     adjusted: new Map(adjusted.map(({ station }) => [station.id, station])),
     observationCount: sum(adjusted.map(({ count }) => count)),

@@ -59,7 +59,7 @@ function aboutSolutions({ request, inputs, plan }: Run): string[] {
   return warnings;
 }
 
-function aboutStations({ request, inputs, selection, plan, stack }: Run): string[] {
+function aboutStations({ inputs, selection, plan, stack }: Run): string[] {
   const { tracks, trimmedStations } = plan.layout;
   const where = (test: (track: Track) => boolean): string[] => tracks.filter(test).map(({ station }) => station);
   const crossesFrameBreak = ({ station, legs }: Track): boolean => {
@@ -102,9 +102,7 @@ function aboutStations({ request, inputs, selection, plan, stack }: Run): string
       `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
     ],
     [
-      where(
-        ({ station }) => request.postSeismic === 'FRAME' && Boolean(selection.frame.get(station)?.postSeismic.length),
-      ),
+      where(({ station }) => selection.postSeismic.has(station)),
       `The post-seismic motion in ${frame} is taken out, so positions and velocities are the linear part`,
     ],
     [[...plan.outliers].map(({ station }) => station), `${plan.outliers.size} positions are rejected as outliers`],
