@@ -2,7 +2,7 @@ import { type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kys
 import type { Epoch } from '../geodesy/epoch.js';
 import type { Db } from './connect.js';
 import { at, isAmong, isCurrent } from './expressions.js';
-import { type Page, toPage } from './page.js';
+import { type Page, pageCounts, toPage } from './page.js';
 import type { Tables } from './tables.js';
 
 export type Solution = Selectable<Tables['solution']> & { readonly fileName: string | null };
@@ -68,9 +68,7 @@ export async function pageSolutions(
   const query = current(db, filter);
   const [rows, counts] = await Promise.all([
     oldestFirst(query.where(isAfter).limit(first + 1)),
-    query
-      .select([sql<number>`count(*)`.as('total'), sql<number>`count(*) filter (where not ${isAfter})`.as('before')])
-      .executeTakeFirstOrThrow(),
+    query.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
   ]);
   return toPage(rows, first, counts);
 }

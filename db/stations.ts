@@ -1,8 +1,9 @@
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import type { Vec3 } from '../geodesy/vector.js';
 import type { Db } from './connect.js';
-import { isAmong } from './expressions.js';
-import { type Page, toPage } from './page.js';
+import { at, isAmong } from './expressions.js';
+import { type Page, pageCounts, toPage } from './page.js';
+import type { Solution } from './solutions.js';
 import type { Tables } from './tables.js';
 
 export type Station = Selectable<Tables['station']>;
@@ -50,12 +51,12 @@ export async function stationsBySite(db: Db, siteIds: Iterable<number>): Promise
 }
 
 /** The stations of a solution whose code another station of a current solution has too. */
-export function namesakesIn(db: Db, { id }: { readonly id: number }): Promise<Station[]> {
+export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Solution): Promise<Station[]> {
   return db
     .selectFrom('station')
     .selectAll()
     .where(
-      sql<SqlBool>`id in (select station_id from station_position join site on site.id = site_id where solution_id = ${id})`,
+      sql<SqlBool>`id in (select station_id from station_position join site on site.id = site_id where solution_id = ${id} and epoch between ${at(firstEpoch)} and ${at(lastEpoch)})`,
     )
     .where(
       sql<SqlBool>`exists (select from station other where other.code = station.code and other.id <> station.id and other.in_solution)`,
@@ -103,9 +104,7 @@ export async function pageStations(
       .orderBy('id')
       .limit(first + 1)
       .execute(),
-    query
-      .select([sql<number>`count(*)`.as('total'), sql<number>`count(*) filter (where not ${isAfter})`.as('before')])
-      .executeTakeFirstOrThrow(),
+    query.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
   ]);
   return toPage(rows, first, counts);
 }
