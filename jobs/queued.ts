@@ -15,7 +15,7 @@ export async function queueVelocities(
 ): Promise<Job> {
   await resolveVelocities(db, request);
   // As the look-ups read the names. JSON in PostgreSQL cannot hold a NUL.
-  const cleaned = JSON.parse(
+  const cleaned: VelocityRequest = JSON.parse(
     JSON.stringify(request, (_, value) => (typeof value === 'string' ? printable(value) : value)),
   );
   await queue.start();

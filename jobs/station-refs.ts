@@ -82,11 +82,15 @@ export function ambiguous(ref: string, candidates: readonly Station[]): DensifyE
   );
 }
 
-export function unknownStations(refs: readonly string[]): DensifyError {
-  return new DensifyError(
-    'NOT_FOUND',
-    `No solution or frame holds the station ${listed(refs.map(quoted))}. Check the spelling with stations(filter: { search }).`,
-  );
+/** `candidates` are those of each reference. */
+export function refuseUnknown(refs: readonly string[], candidates: readonly (readonly Station[])[]): void {
+  const missing = refs.filter((_, i) => candidates[i].length === 0);
+  if (missing.length > 0) {
+    throw new DensifyError(
+      'NOT_FOUND',
+      `No solution or frame holds the station ${listed(missing.map(quoted))}. Check the spelling with stations(filter: { search }).`,
+    );
+  }
 }
 
 /** Those of the stations that a current solution of the networks holds. */
@@ -110,8 +114,7 @@ export async function requireStations(
   networkIds: readonly number[] = [],
 ): Promise<Station[]> {
   const candidates = await candidatesFor(db, refs);
-  const missing = refs.filter((_, i) => candidates[i].length === 0);
-  if (missing.length > 0) throw unknownStations(missing);
+  refuseUnknown(refs, candidates);
   const held = await heldBy(db, candidates.filter((some) => some.length > 1).flat(), networkIds);
   const stations = candidates.map((some, i) => {
     const meant = preferring(some, ({ id }) => held.has(id));

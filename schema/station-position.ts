@@ -1,6 +1,6 @@
 import type { Position } from '../db/positions.js';
 import type { Placed } from '../jobs/align/outcome.js';
-import { unknownStations } from '../jobs/station-refs.js';
+import { refuseUnknown } from '../jobs/station-refs.js';
 import { builder } from './builder.js';
 import type { Context } from './context.js';
 import { stationCandidates, stationOfSite } from './loaders.js';
@@ -44,7 +44,6 @@ export async function sitesOfRefs(
 ): Promise<number[] | undefined> {
   if (!refs) return undefined;
   const candidates = await Promise.all(refs.map((ref) => stationCandidates(context, ref)));
-  const missing = refs.filter((_, i) => candidates[i].length === 0);
-  if (missing.length > 0) throw unknownStations(missing);
+  refuseUnknown(refs, candidates);
   return candidates.flat().flatMap(({ siteIds }) => siteIds);
 }

@@ -202,7 +202,6 @@ function checked(freeing: Freeing, stations: readonly Triplet[], warnings: strin
 
 /** The stations of a SINEX solution, as published and free of constraints. */
 function stationSolution(sinex: Sinex): StationSolution {
-  refuseCumulative(sinex);
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
   const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');

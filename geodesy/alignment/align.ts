@@ -1,4 +1,4 @@
-import { blocksPlusProduct, type Coordinates, rowsOf, selectStations } from '../covariance.js';
+import { type Coordinates, productBlocks, rowsOf, selectStations } from '../covariance.js';
 import { EARTH_RADIUS, enuRotation } from '../ellipsoid.js';
 import { DensifyError } from '../error.js';
 import {
@@ -14,7 +14,7 @@ import {
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { column, type Matrix, multiply, scaled, zeros } from '../linalg/matrix.js';
 import { rms } from '../statistics.js';
-import { add, diagonal3, flatten, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
+import { add, flatten, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import { estimator, type Weighting, weightMatrix } from '../weighting.js';
 import { withoutLooseDatum } from './loose-datum.js';
 import { addMinimumConstraints, type Datum, helmertMove } from './methods.js';
@@ -112,7 +112,7 @@ function constraintCovariance(xyz: readonly Vec3[], datum: Datum, basis: Helmert
 
 function amplificationOf(a: Matrix, reference: Matrix): number[] {
   const gain = multiply(a, invert(multiply(reference, reference, 'AtB')));
-  const blocks = blocksPlusProduct(new Array(a.rows / 3).fill(diagonal3(ZERO)), 1, gain, a);
+  const blocks = productBlocks(gain, a);
   return blocks.map((block) => Math.sqrt(Math.max(block[0], block[4], block[8])));
 }
 

@@ -1,24 +1,11 @@
-import { blocksPlusProduct, rowsOf } from '../covariance.js';
+import { productBlocks, rowsOf } from '../covariance.js';
 import { enuRotation } from '../ellipsoid.js';
 import { geometryFault, type HelmertParameter, helmertBasis, partials, stationsNeeded } from '../helmert.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, column, dot, type Matrix, multiply, range, submatrix, zeros } from '../linalg/matrix.js';
 import { seededRandom } from '../random.js';
 import { extent, robustSigma, sum } from '../statistics.js';
-import {
-  AXES,
-  diagonal3,
-  flatten,
-  invert3,
-  type Mat3,
-  norm,
-  rotate,
-  subtract,
-  type Vec3,
-  vec3,
-  vectorAt,
-  ZERO,
-} from '../vector.js';
+import { AXES, flatten, invert3, type Mat3, norm, rotate, subtract, type Vec3, vec3, vectorAt } from '../vector.js';
 
 /** What a healthy station's misfit is at the least, in the unit of the differences. */
 export interface Scatter {
@@ -83,8 +70,7 @@ function residualsOf({ points, a, y }: Problem, kept: readonly number[]): { resi
 
 function fit(problem: Problem, kept: readonly number[]): Fit {
   const { residuals, cofactors } = residualsOf(problem, kept);
-  const none = new Array(residuals.length).fill(diagonal3(ZERO));
-  return { residuals, leverages: blocksPlusProduct(none, 1, multiply(problem.a, cofactors), problem.a) };
+  return { residuals, leverages: productBlocks(multiply(problem.a, cofactors), problem.a) };
 }
 
 /** vᵀ(I − H)⁻¹v: how far the square sum falls without the station. Raw residuals hide a bad station at the network's edge. */

@@ -33,7 +33,7 @@ const inRegion =
   ({ code }) =>
     code.startsWith(prefix);
 
-/** Each publishes in another way, so that the demo goes through every path of the ingest. */
+/** Each publishes in another way. */
 export const CENTRES: readonly Centre[] = [
   {
     network: 'SIMULATED-GLOBAL',
@@ -77,11 +77,11 @@ export const CENTRES: readonly Centre[] = [
 ];
 
 /** Three years from January 2021. */
-export function demoWorld(weeks = 157): World {
+export function demoWorld(): World {
   let world = simulateWorld({
     seed: 1,
     firstWeek: 2139,
-    weeks,
+    weeks: 157,
     wander: 1,
     regions: [
       { prefix: 'G', latitudeDeg: 90, longitudeDeg: 0, radiusDeg: 180, count: 16 },

@@ -16,18 +16,9 @@ export function requireAffordable(
   limitSeconds: number | undefined,
 ): void {
   const stations = selection.adjusted.size;
-  const unknowns =
-    6 * stations +
-    3 *
-      sum(
-        [...selection.adjusted.keys()].map(
-          (id) =>
-            selection.jumps
-              .get(id)
-              ?.filter(({ epoch }) => epoch > solutions[0].epoch && epoch <= solutions[solutions.length - 1].epoch)
-              .length ?? 0,
-        ),
-      );
+  const [first, last] = [solutions[0].epoch, solutions[solutions.length - 1].epoch];
+  const jumps = [...selection.adjusted.keys()].flatMap((id) => selection.jumps.get(id) ?? []);
+  const unknowns = 6 * stations + 3 * jumps.filter(({ epoch }) => epoch > first && epoch <= last).length;
   if (unknowns > MOST_UNKNOWNS) {
     throw new DensifyError(
       'TOO_LARGE',
