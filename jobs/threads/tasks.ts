@@ -5,7 +5,7 @@ import { computeAlignments } from '../align/compute.js';
 import { prepareSolution } from '../ingest/prepare.js';
 import { estimateVelocities } from '../velocities/estimate.js';
 
-/** The heavy work. Each task reads what it needs through its thread's own connection, so no matrix crosses the main thread. */
+/** The heavy work. Each task reads through its thread's own connection, so a query's matrices never cross the main thread. */
 export const TASKS = {
   prepare: prepareSolution,
   align: computeAlignments,
