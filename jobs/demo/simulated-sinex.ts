@@ -102,6 +102,15 @@ export function solutionSinex(
   return { ...constrained, estimateMatrix: inForm(covariance), aprioriMatrix: inForm(apriori) };
 }
 
+/** A week without a matrix, with one sigma in metres for every coordinate. */
+export function uncorrelatedSinex(stations: readonly Named[], week: number, xyz: readonly Vec3[], sigma: number): Sinex {
+  const variances = new Float64Array(3 * stations.length).fill(sigma ** 2);
+  return {
+    ...outline('SIM', stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND),
+    estimates: parameters(stations, 'STA', weekEpoch(week), flatten(xyz), variances),
+  };
+}
+
 /** The true positions and velocities of stations without jumps. */
 export function frameSinex(world: World, stations: readonly TrueStation[]): Sinex {
   const rows = (kind: 'STA' | 'VEL', vectors: Vec3[]): Parameter[] =>
