@@ -1,12 +1,45 @@
+/** The value of a rank, from 0, by Hoare's selection. Leaves the smaller values before it. */
+function selectInPlace(values: Float64Array, rank: number): number {
+  for (let low = 0, high = values.length - 1; low < high; ) {
+    const pivot = values[rank];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const value = values[i];
+      values[i++] = values[j];
+      values[j--] = value;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+  return values[rank];
+}
+
+/** Reorders the values. NaN for none. */
+export function medianInPlace(values: Float64Array): number {
+  const middle = values.length >> 1;
+  if (values.length === 0) return Number.NaN;
+  const upper = selectInPlace(values, middle);
+  if (values.length % 2 === 1) return upper;
+  let lower = -Infinity;
+  for (let i = 0; i < middle; i++) if (values[i] > lower) lower = values[i];
+  return (lower + upper) / 2;
+}
+
 /** NaN for no values. */
 export function median(values: ArrayLike<number>): number {
-  const sorted = Float64Array.from(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  return medianInPlace(new Float64Array(values));
 }
+
+/** A normal distribution's sigma over its median absolute deviation. */
+export const SIGMA_PER_MAD = 1.4826;
 
 /** The standard deviation of normal values about zero, from their median size: outliers do not move it. */
 export function robustSigma(values: readonly number[]): number {
-  return 1.4826 * median(values.map(Math.abs));
+  return SIGMA_PER_MAD * median(values.map(Math.abs));
 }
 
 export function sum(values: Iterable<number>): number {
@@ -32,4 +65,14 @@ export function extent(values: Iterable<number>): Extent {
     if (value > max) max = value;
   }
   return { min, max };
+}
+
+/** The half-width of a normal distribution's 95% interval. */
+export const SIGMAS_IN_95 = 1.959964;
+
+/** For z ≥ 0, to 1e-7: Abramowitz and Stegun 26.2.17. */
+export function normalCdf(z: number): number {
+  const t = 1 / (1 + 0.2316419 * z);
+  const series = t * (0.31938153 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))));
+  return 1 - (series * Math.exp(-(z * z) / 2)) / Math.sqrt(2 * Math.PI);
 }

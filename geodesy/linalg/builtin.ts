@@ -8,6 +8,8 @@ interface Kernel {
   cholesky(a: number, n: number): number;
   invert(u: number, n: number, work: number): void;
   gemm(...args: number[]): void;
+  syrk(n: number, k: number, alpha: number, a: number, c: number): void;
+  solveTransposed(u: number, n: number, uStride: number, b: number, cols: number, bStride: number): void;
 }
 
 const PAGE_BYTES = 65536;
@@ -46,6 +48,9 @@ export function loadBuiltin(): Lapack {
     name: 'built-in WebAssembly kernel',
     potrf: (a, n) => call([a], 0, (kernel, at) => kernel.cholesky(at[0], n)),
     potri: (u, n) => call([u], n * n, (kernel, at) => kernel.invert(at[0], n, at[1])),
+    syrk: (c, n, alpha, a, k) => call([c, a], 0, (kernel, at) => kernel.syrk(n, k, alpha, at[1], at[0])),
+    trsm: (u, n, b, cols) =>
+      call([b, u], 0, (kernel, at) => kernel.solveTransposed(at[1], n, n * 8, at[0], cols, cols * 8)),
     gemm({ m, n, k, alpha, a, transposeA, b, transposeB, c }) {
       const aStrides = transposeA ? [8, m * 8] : [k * 8, 8];
       const bStrides = transposeB ? [8, k * 8] : [n * 8, 8];

@@ -1,5 +1,5 @@
 import { backend } from './backend.js';
-import { copy, type Matrix, mirrorUpper } from './matrix.js';
+import { copy, diagonal, type Matrix, mirrorUpper } from './matrix.js';
 
 export class NotPositiveDefinite extends Error {
   /** @param row The first row, from 0, that depends on those before it. */
@@ -8,23 +8,53 @@ export class NotPositiveDefinite extends Error {
   }
 }
 
-/** U, with UᵀU = A, in the upper triangle. A pivot under `tolerance` times its diagonal element counts as zero. */
-export function cholesky(a: Matrix, tolerance = 0): Matrix {
-  const u = copy(a);
+/** The upper triangle becomes U, with UᵀU = A. A pivot under `tolerance` times its diagonal element counts as zero. */
+export function choleskyInPlace(a: Matrix, tolerance = 0): Matrix {
   const n = a.rows;
-  const bad = n === 0 ? 0 : backend().potrf(u.data, n);
+  const before = diagonal(a);
+  const bad = n === 0 ? 0 : backend().potrf(a.data, n);
   if (bad !== 0) throw new NotPositiveDefinite(bad - 1);
   for (let i = 0; i < n; i++) {
-    if (!(u.data[i * (n + 1)] ** 2 > tolerance * a.data[i * (n + 1)])) throw new NotPositiveDefinite(i);
+    if (!(a.data[i * (n + 1)] ** 2 > tolerance * before[i])) throw new NotPositiveDefinite(i);
   }
-  return u;
+  return a;
+}
+
+export function cholesky(a: Matrix, tolerance = 0): Matrix {
+  return choleskyInPlace(copy(a), tolerance);
+}
+
+/** Reads the upper triangle, and writes the whole inverse over it. */
+export function invertInPlace(a: Matrix, tolerance = 0): Matrix {
+  choleskyInPlace(a, tolerance);
+  if (a.rows > 0) backend().potri(a.data, a.rows);
+  return mirrorUpper(a);
 }
 
 /** The inverse of a symmetric positive definite matrix. */
 export function invert(a: Matrix, tolerance = 0): Matrix {
-  const u = cholesky(a, tolerance);
-  if (a.rows > 0) backend().potri(u.data, a.rows);
-  return mirrorUpper(u);
+  return invertInPlace(copy(a), tolerance);
+}
+
+/** B becomes U⁻ᵀB, so that BᵀB is then what BᵀA⁻¹B was. */
+export function whiten(u: Matrix, b: Matrix): Matrix {
+  if (b.data.length > 0) backend().trsm(u.data, u.rows, b.data, b.cols);
+  return b;
+}
+
+/** A⁻¹b, from A's Cholesky factor. */
+export function solveFactored({ rows: n, data }: Matrix, b: Float64Array): Float64Array {
+  const x = b.slice();
+  for (let i = 0; i < n; i++) {
+    x[i] /= data[i * (n + 1)];
+    for (let j = i + 1; j < n; j++) x[j] -= data[i * n + j] * x[i];
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    let rest = x[i];
+    for (let j = i + 1; j < n; j++) rest -= data[i * n + j] * x[j];
+    x[i] = rest / data[i * (n + 1)];
+  }
+  return x;
 }
 
 /** What `work` returns, or undefined if it meets a matrix that is not positive definite. */

@@ -20,4 +20,8 @@ export interface Lapack {
   /** The upper triangle, holding U, becomes that of A⁻¹. */
   potri(u: Float64Array, n: number): void;
   gemm(product: Product): void;
+  /** The upper triangle of C (n x n) += alpha AᵀA, for A of k x n. Below the diagonal, C is left undefined. */
+  syrk(c: Float64Array, n: number, alpha: number, a: Float64Array, k: number): void;
+  /** B (n x cols) becomes U⁻ᵀB, for U in an upper triangle. */
+  trsm(u: Float64Array, n: number, b: Float64Array, cols: number): void;
 }

@@ -32,7 +32,9 @@ export function diagonalMatrix(values: ArrayLike<number>): Matrix {
 }
 
 export function diagonal(a: Matrix): Float64Array {
-  return Float64Array.from({ length: a.rows }, (_, i) => a.data[i * (a.cols + 1)]);
+  const values = new Float64Array(a.rows);
+  for (let i = 0; i < a.rows; i++) values[i] = a.data[i * (a.cols + 1)];
+  return values;
 }
 
 export function submatrix(a: Matrix, rows: readonly number[], cols: readonly number[] = rows): Matrix {
@@ -84,6 +86,31 @@ export function addProduct(c: Matrix, alpha: number, a: Matrix, b: Matrix, form:
     backend().gemm({ m: c.rows, n: c.cols, k, alpha, a: a.data, transposeA, b: b.data, transposeB, c: c.data });
   }
   return c;
+}
+
+/** The upper triangle of C += alpha AᵀA, in place. Below the diagonal, C is left undefined. */
+export function addGram(c: Matrix, alpha: number, a: Matrix): Matrix {
+  if (a.data.length > 0) backend().syrk(c.data, c.rows, alpha, a.data, a.rows);
+  return c;
+}
+
+/** The first rows of a matrix, sharing its memory. */
+export function topRows({ cols, data }: Matrix, rows: number): Matrix {
+  return { rows, cols, data: data.subarray(0, rows * cols) };
+}
+
+/** A symmetric matrix as its upper triangle, row by row. */
+export function packUpper({ rows: n, data }: Matrix): Float64Array {
+  const packed = new Float64Array((n * (n + 1)) / 2);
+  for (let i = 0, at = 0; i < n; at += n - i, i++) packed.set(data.subarray(i * (n + 1), (i + 1) * n), at);
+  return packed;
+}
+
+export function unpackUpper(packed: Float64Array): Matrix {
+  const n = Math.floor(Math.sqrt(2 * packed.length));
+  const matrix = zeros(n);
+  for (let i = 0, at = 0; i < n; at += n - i, i++) matrix.data.set(packed.subarray(at, at + n - i), i * (n + 1));
+  return mirrorUpper(matrix);
 }
 
 export function multiply(a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {

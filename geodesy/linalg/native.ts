@@ -13,6 +13,9 @@ const LIBRARIES: Partial<Record<NodeJS.Platform, readonly string[]>> = {
 const ROW_MAJOR = 101;
 const AS_IS = 111;
 const TRANSPOSED = 112;
+const UPPER = 121;
+const NON_UNIT = 131;
+const LEFT = 141;
 
 function bind(library: Library, path: string): Lapack {
   // Fortran passes everything by reference, and a string's length last. Its lower triangle is our row-major upper one.
@@ -28,6 +31,10 @@ function bind(library: Library, path: string): Lapack {
   const gemm = library.func(
     'void cblas_dgemm(int, int, int, int, int, int, double, double *, int, double *, int, double, double *, int)',
   );
+  const syrk = library.func('void cblas_dsyrk(int, int, int, int, int, double, double *, int, double, double *, int)');
+  const trsm = library.func(
+    'void cblas_dtrsm(int, int, int, int, int, int, int, double, double *, int, double *, int)',
+  );
   const isOpenBlas = path.includes('openblas');
   // The worker threads already fill the cores.
   if (isOpenBlas && !process.env.OPENBLAS_NUM_THREADS) library.func('void openblas_set_num_threads(int)')(1);
@@ -35,6 +42,8 @@ function bind(library: Library, path: string): Lapack {
     name: isOpenBlas ? `OpenBLAS (${library.func('const char *openblas_get_corename()')()})` : 'Accelerate',
     potrf,
     potri,
+    syrk: (c, n, alpha, a, k) => syrk(ROW_MAJOR, UPPER, TRANSPOSED, n, k, alpha, a, n, 1, c, n),
+    trsm: (u, n, b, cols) => trsm(ROW_MAJOR, LEFT, UPPER, TRANSPOSED, NON_UNIT, n, cols, 1, u, n, b, cols),
     gemm({ m, n, k, alpha, a, transposeA, b, transposeB, c }) {
       const [opA, opB] = [transposeA ? TRANSPOSED : AS_IS, transposeB ? TRANSPOSED : AS_IS];
       gemm(ROW_MAJOR, opA, opB, m, n, k, alpha, a, transposeA ? m : k, b, transposeB ? k : n, 1, c, n);

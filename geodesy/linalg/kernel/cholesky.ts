@@ -18,18 +18,18 @@ function scaleRow(y: usize, factor: f64, length: i32): void {
 }
 
 /** B (n x cols) becomes U⁻ᵀ B, by substitution: multiplying by inverted blocks would lose digits on loose covariances. */
-function solveTransposed(u: usize, n: i32, b: usize, cols: i32, ld: usize): void {
+export function solveTransposed(u: usize, n: i32, ld: usize, b: usize, cols: i32, ldb: usize): void {
   if (n <= LEAF) {
     for (let i = 0; i < n; i++) {
-      for (let p = 0; p < i; p++) subtractRow(b + i * ld, b + p * ld, load<f64>(u + p * ld + i * 8), cols);
-      scaleRow(b + i * ld, 1 / load<f64>(u + i * ld + i * 8), cols);
+      for (let p = 0; p < i; p++) subtractRow(b + i * ldb, b + p * ldb, load<f64>(u + p * ld + i * 8), cols);
+      scaleRow(b + i * ldb, 1 / load<f64>(u + i * ld + i * 8), cols);
     }
     return;
   }
   const half = ((n >> 1) + 3) & ~3;
-  solveTransposed(u, half, b, cols, ld);
-  gemm(n - half, cols, half, -1, u + half * 8, 8, ld, b, ld, 8, b + half * ld, ld);
-  solveTransposed(u + half * ld + half * 8, n - half, b + half * ld, cols, ld);
+  solveTransposed(u, half, ld, b, cols, ldb);
+  gemm(n - half, cols, half, -1, u + half * 8, 8, ld, b, ldb, 8, b + half * ldb, ldb);
+  solveTransposed(u + half * ld + half * 8, n - half, ld, b + half * ldb, cols, ldb);
 }
 
 function factorDiagonalBlock(a: usize, n: i32, ld: usize): i32 {
@@ -53,7 +53,7 @@ export function cholesky(a: usize, n: i32): i32 {
     gemm(rows, n - j, j, -1, above, 8, ld, above, ld, 8, corner, ld);
     const bad = factorDiagonalBlock(corner, rows, ld);
     if (bad !== 0) return j + bad;
-    solveTransposed(corner, rows, corner + rows * 8, n - j - rows, ld);
+    solveTransposed(corner, rows, ld, corner + rows * 8, n - j - rows, ld);
   }
   return 0;
 }
@@ -65,7 +65,7 @@ export function invert(u: usize, n: i32, w: usize): void {
   for (let i = 0; i < n; i++) store<f64>(w + i * ld + i * 8, 1);
   for (let j = 0; j < n; j += PANEL) {
     const corner = j * ld + j * 8;
-    solveTransposed(u + corner, n - j, w + corner, min(PANEL, n - j), ld);
+    solveTransposed(u + corner, n - j, ld, w + corner, min(PANEL, n - j), ld);
   }
   memory.fill(u, 0, n * ld);
   for (let j = 0; j < n; j += PANEL) {

@@ -124,3 +124,12 @@ export function gemm(
     }
   }
 }
+
+/** The upper triangle of C (n x n) += alpha AᵀA, for A of k x n. Below the diagonal, C is left undefined. */
+export function syrk(n: i32, k: i32, alpha: f64, a: usize, c: usize): void {
+  const ld: usize = n * 8;
+  for (let j = 0; j < n; j += NC) {
+    const cols = min(NC, n - j);
+    gemm(j + cols, cols, k, alpha, a, 8, ld, a + j * 8, ld, 8, c + j * 8, ld);
+  }
+}

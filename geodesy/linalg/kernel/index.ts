@@ -1,3 +1,3 @@
 // AssemblyScript, compiled to WebAssembly with SIMD. Matrices are row-major float64; strides are in bytes.
-export { cholesky, invert } from './cholesky';
-export { gemm, WORKSPACE_END } from './gemm';
+export { cholesky, invert, solveTransposed } from './cholesky';
+export { gemm, syrk, WORKSPACE_END } from './gemm';
