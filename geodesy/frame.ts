@@ -10,6 +10,8 @@ export interface FrameSegment {
   readonly xyz: Vec3;
   /** m/yr */
   readonly velocity: Vec3;
+  /** m/yr, in X, Y and Z, where the frame states it. */
+  readonly velocitySigma?: Vec3;
 }
 
 export interface PostSeismicTerm {
@@ -41,15 +43,24 @@ export function propagate(segment: FrameSegment, epoch: Epoch): Vec3 {
   return add(segment.xyz, segment.velocity, yearsBetween(segment.referenceEpoch, epoch));
 }
 
-/** The sum of A ln(1 + t/τ) and A (1 − exp(−t/τ)) over past earthquakes, in XYZ. */
+/** Post-seismic motion of unit amplitude: ln(1 + t/τ) or 1 − exp(−t/τ), and nothing before the earthquake. */
+export function relaxation(term: Omit<PostSeismicTerm, 'axis' | 'amplitude'>, epoch: Epoch): number {
+  const t = yearsBetween(term.earthquake, epoch) / term.timeConstantYears;
+  if (t <= 0) return 0;
+  return term.kind === 'log' ? Math.log1p(t) : -Math.expm1(-t);
+}
+
+/** The sum of the terms, in east, north and up. */
+export function postSeismicEnu(terms: readonly PostSeismicTerm[], epoch: Epoch): Vec3 {
+  const enu: [number, number, number] = [0, 0, 0];
+  for (const term of terms) enu[term.axis] += term.amplitude * relaxation(term, epoch);
+  return enu;
+}
+
+/** In XYZ. */
 export function postSeismicMotion({ segments, postSeismic }: Trajectory, epoch: Epoch): Vec3 {
   if (postSeismic.length === 0) return ZERO;
-  const enu: [number, number, number] = [0, 0, 0];
-  for (const term of postSeismic) {
-    const t = yearsBetween(term.earthquake, epoch) / term.timeConstantYears;
-    if (t > 0) enu[term.axis] += term.amplitude * (term.kind === 'log' ? Math.log1p(t) : -Math.expm1(-t));
-  }
-  return rotateBack(enuRotation(segments[0].xyz), enu);
+  return rotateBack(enuRotation(segments[0].xyz), postSeismicEnu(postSeismic, epoch));
 }
 
 /** Undefined where no segment is valid. `dataEpoch` chooses the segment, for an estimate propagated away from its data. */

@@ -8,6 +8,7 @@ export type JumpCause = 'ANTENNA' | 'RECEIVER' | 'EARTHQUAKE' | 'PROCESSING' | '
 export interface Jump {
   readonly epoch: Epoch;
   readonly kind: JumpKind;
+  readonly cause?: JumpCause;
 }
 
 /** The same earthquake can differ by a second between lists. */

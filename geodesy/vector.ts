@@ -78,3 +78,14 @@ export function invert3(m: Mat3): Mat3 | undefined {
   if (!(m[0] > 0 && rows[2][2] > 0 && determinant > 0)) return undefined;
   return [...scale(rows[0], 1 / determinant), ...scale(rows[1], 1 / determinant), ...scale(rows[2], 1 / determinant)];
 }
+
+/** The covariance of three sigmas, and the correlations of the first with the second and third, and of those two. */
+export function fromSigmas([a, b, c]: Vec3, [ab, ac, bc]: Vec3): Mat3 {
+  return [a * a, ab * a * b, ac * a * c, ab * a * b, b * b, bc * b * c, ac * a * c, bc * b * c, c * c];
+}
+
+/** Mᵀ Q M */
+export function rotateBlockBack(m: Mat3, q: Mat3): Mat3 {
+  const columnOf = (i: number): Vec3 => [m[i], m[3 + i], m[6 + i]];
+  return AXES.flatMap((i) => rotateBack(m, rotate(q, columnOf(i))));
+}

@@ -1,0 +1,120 @@
+import { type Epoch, yearsBetween } from '../epoch.js';
+import { type PostSeismicTerm, relaxation } from '../frame.js';
+import { type Matrix, zeros } from '../linalg/matrix.js';
+
+export interface Wave {
+  readonly kind: 'cos' | 'sin';
+  readonly cyclesPerYear: number;
+}
+
+export type Relaxation = Omit<PostSeismicTerm, 'axis' | 'amplitude'>;
+
+/** A function of time, with an amplitude to be estimated in each component. */
+export type Curve = Wave | Relaxation;
+
+/**
+ * One station's motion over its points, oldest first. Its terms are numbered: the position of each stretch between
+ * jumps, then the velocity of each leg between VELOCITY jumps, then the curves.
+ */
+export interface TrajectoryModel {
+  /** When the positions hold. */
+  readonly origin: Epoch;
+  readonly stretches: readonly { readonly count: number; readonly leg: number }[];
+  readonly curves: readonly Curve[];
+}
+
+/** A weighted sum of terms, such as a position at some epoch or the step between two. */
+export type Combination = readonly (readonly [term: number, factor: number])[];
+
+/** Seasonal phases count from here, in Julian years, so that they start within a day of each 1 January. */
+export const PHASE_ORIGIN: Epoch = Date.UTC(2000, 0, 1);
+
+export function isWave(curve: Curve): curve is Wave {
+  return 'cyclesPerYear' in curve;
+}
+
+export function wavesOf(frequencies: readonly number[]): Wave[] {
+  return frequencies.flatMap((cyclesPerYear): Wave[] => [
+    { kind: 'cos', cyclesPerYear },
+    { kind: 'sin', cyclesPerYear },
+  ]);
+}
+
+export function curveAt(curve: Curve, epoch: Epoch): number {
+  if (!isWave(curve)) return relaxation(curve, epoch);
+  const angle = 2 * Math.PI * curve.cyclesPerYear * yearsBetween(PHASE_ORIGIN, epoch);
+  return curve.kind === 'cos' ? Math.cos(angle) : Math.sin(angle);
+}
+
+export function velocityTerm({ stretches }: TrajectoryModel, leg: number): number {
+  return stretches.length + leg;
+}
+
+export function curveTerm(model: TrajectoryModel, curve: number): number {
+  return velocityTerm(model, model.stretches[model.stretches.length - 1].leg + 1) + curve;
+}
+
+export function termCount(model: TrajectoryModel): number {
+  return curveTerm(model, model.curves.length);
+}
+
+/** The terms that act on a stretch, in the order of `writeFactors`. */
+export function termsOfStretch(model: TrajectoryModel, stretch: number): number[] {
+  return [
+    stretch,
+    velocityTerm(model, model.stretches[stretch].leg),
+    ...model.curves.map((_, i) => curveTerm(model, i)),
+  ];
+}
+
+/** What multiplies the position, the velocity and each curve's amplitude at an epoch. */
+export function writeFactors(origin: Epoch, curves: readonly Curve[], epoch: Epoch, to: Float64Array, at = 0): void {
+  to[at] = 1;
+  to[at + 1] = yearsBetween(origin, epoch);
+  for (let i = 0; i < curves.length; i++) to[at + 2 + i] = curveAt(curves[i], epoch);
+}
+
+/** The linear part of a stretch at an epoch. */
+export function positionOf(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
+  return [
+    [stretch, 1],
+    [velocityTerm(model, model.stretches[stretch].leg), yearsBetween(model.origin, epoch)],
+  ];
+}
+
+/** The linear part of a stretch less that of the one before it. */
+export function stepInto(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
+  const before = positionOf(model, stretch - 1, epoch).map(([term, factor]) => [term, -factor] as const);
+  return [...positionOf(model, stretch, epoch), ...before];
+}
+
+/** A row for each point and a column for each term, then one for each of `extras`. */
+export function designMatrix(
+  model: TrajectoryModel,
+  epochs: Float64Array,
+  extras: readonly ((epoch: Epoch) => number)[] = [],
+): Matrix {
+  const count = termCount(model);
+  const design = zeros(epochs.length, count + extras.length);
+  const factors = new Float64Array(2 + model.curves.length);
+  let point = 0;
+  for (const [i, stretch] of model.stretches.entries()) {
+    const terms = termsOfStretch(model, i);
+    for (const end = point + stretch.count; point < end; point++) {
+      writeFactors(model.origin, model.curves, epochs[point], factors);
+      for (let j = 0; j < terms.length; j++) design.data[point * design.cols + terms[j]] = factors[j];
+      for (let j = 0; j < extras.length; j++) design.data[point * design.cols + count + j] = extras[j](epochs[point]);
+    }
+  }
+  return design;
+}
+
+/** Each row times its factor. */
+export function scaleRows({ rows, cols, data }: Matrix, factorOf: (row: number) => number): Matrix {
+  const result = zeros(rows, cols);
+  for (let i = 0; i < rows; i++) {
+    const factor = factorOf(i);
+    for (let j = i * cols; j < (i + 1) * cols; j++) result.data[j] = factor * data[j];
+  }
+  return result;
+}

@@ -1,0 +1,152 @@
+import { yearsBetween } from '../epoch.js';
+import { choleskyInPlace, ifDefinite } from '../linalg/invert.js';
+import { diagonal, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
+import { normalCdf, SIGMAS_IN_95, sum } from '../statistics.js';
+import type { NoiseMix, NoiseProcess } from './power-law.js';
+
+/** One component's noise, as papers give it. */
+export interface NoiseModel {
+  /** κ in f^κ: −1 for flicker noise, −2 for a random walk. */
+  readonly spectralIndex: number;
+  /** Metres, at a point of typical sigma. */
+  readonly white: number;
+  /** m / yr^(−κ/4) */
+  readonly powerLaw: number;
+}
+
+/** A noise model, and its restricted log-likelihood. */
+interface Candidate {
+  readonly slope: number;
+  /** Its tangent is the power law's amplitude over the white noise's, at `REFERENCE_FREQUENCY`. */
+  readonly angle: number;
+  readonly mix: NoiseMix;
+  readonly logLikelihood: number;
+}
+
+const SLOPES = { least: 0.4, most: 2 };
+/** Radians in each sampling interval. Here the slope and the angle are nearly independent. */
+const REFERENCE_FREQUENCY = 0.3;
+/** Models whose log-likelihood is further than this under the best have no say. */
+const NEGLIGIBLE = 4.5;
+/** Under this, residuals say too little about their spectrum. */
+export const FEWEST_DEGREES_OF_FREEDOM = 12;
+/** Metres. Residuals under this are rounding. */
+const NO_NOISE = 1e-9;
+/** Keeps nearly dependent columns of the design from failing the factorization. */
+const DAMPING = 1e-12;
+
+/**
+ * White plus power-law noise, fitted to one component by restricted maximum likelihood: that of the residuals alone,
+ * which allows for the noise that the trajectory has absorbed.
+ */
+export class NoiseFit {
+  /** The cells of a grid over slope and angle that are not negligible, best first. */
+  private readonly candidates: readonly Candidate[];
+  private readonly columns: Matrix;
+  private readonly scratch: Matrix;
+  private readonly spacing: { readonly slope: number; readonly angle: number };
+
+  constructor(
+    private readonly process: NoiseProcess,
+    design: Matrix,
+    values: Float64Array,
+  ) {
+    const width = design.cols + 1;
+    this.columns = zeros(design.rows, width);
+    for (let i = 0; i < design.rows; i++) {
+      this.columns.data.set(design.data.subarray(i * design.cols, (i + 1) * design.cols), i * width);
+      this.columns.data[(i + 1) * width - 1] = values[i] + (i % 2) * NO_NOISE;
+    }
+    this.scratch = zeros(design.rows, width);
+    // About one and a half sigmas of each parameter.
+    const cells = Math.max(6, Math.round(Math.sqrt(design.rows) / 2.5));
+    this.spacing = { slope: (SLOPES.most - SLOPES.least) / cells, angle: Math.PI / 2 / (2 * cells) };
+    this.candidates = this.explore(cells);
+  }
+
+  /** The likeliest cell of the grid. */
+  get mix(): NoiseMix {
+    return this.candidates[0].mix;
+  }
+
+  /** The maximum, by a compass search from the likeliest cell. */
+  model(): NoiseModel {
+    let [best] = this.candidates;
+    for (let size = 0.5; size > 0.1; ) {
+      const around = [-size, size].flatMap((move) => [
+        this.evaluate(
+          Math.min(SLOPES.most, Math.max(SLOPES.least, best.slope + move * this.spacing.slope)),
+          best.angle,
+        ),
+        this.evaluate(best.slope, Math.min(Math.PI / 2 - 1e-3, Math.max(0, best.angle + move * this.spacing.angle))),
+      ]);
+      const [next] = around.sort((a, b) => b.logLikelihood - a.logLikelihood);
+      if (next.logLikelihood > best.logLikelihood + 1e-3) best = next;
+      else size /= 2;
+    }
+    const { slope, white, driving } = best.mix;
+    const powerLaw = Math.sqrt(driving) / yearsBetween(0, this.process.interval) ** (slope / 4);
+    return { spectralIndex: -slope, white: Math.sqrt(white), powerLaw };
+  }
+
+  /**
+   * The sigma of Σ g x, such that 1.96 of it holds 95%. The noise model is itself uncertain, and the best one alone
+   * gives too short an interval, so every candidate has its say by its likelihood.
+   */
+  sigmaOf(g: Float64Array): number {
+    const responses = this.process.responses(g);
+    const parts = this.candidates.map(({ mix, logLikelihood }) => ({
+      sigma: Math.sqrt(dot(responses, this.process.variances(mix))),
+      weight: Math.exp(logLikelihood - this.candidates[0].logLikelihood),
+    }));
+    const wanted = 0.975 * sum(parts.map(({ weight }) => weight));
+    let [low, high] = [0, Math.max(...parts.map(({ sigma }) => sigma))];
+    for (let round = 0; round < 24; round++) {
+      const middle = (low + high) / 2;
+      const held = sum(parts.map(({ sigma, weight }) => weight * normalCdf((SIGMAS_IN_95 * middle) / sigma)));
+      if (held < wanted) low = middle;
+      else high = middle;
+    }
+    return high;
+  }
+
+  /** With the scale at its maximum: −½ ((n − p) ln vᵀC⁻¹v + ln |C| + ln |AᵀC⁻¹A|). */
+  private evaluate(slope: number, angle: number): Candidate {
+    const [white, driving] = [Math.cos(angle) ** 2, Math.sin(angle) ** 2 * REFERENCE_FREQUENCY ** slope];
+    const { columns, logDeterminant } = this.process.whiten({ slope, white, driving }, this.columns, this.scratch);
+    const gram = multiply(columns, columns, 'AtB');
+    for (let j = 0; j < gram.rows; j++) gram.data[j * (gram.rows + 1)] *= 1 + DAMPING;
+    const pivots = ifDefinite(() => diagonal(choleskyInPlace(gram)));
+    const freedom = columns.rows - gram.rows + 1;
+    const scale = pivots ? pivots[gram.rows - 1] ** 2 / freedom : Number.NaN;
+    const design = pivots ? 2 * sum(pivots.subarray(0, -1).map(Math.log)) : 0;
+    return {
+      slope,
+      angle,
+      mix: { slope, white: scale * white, driving: scale * driving },
+      logLikelihood: pivots ? -(freedom * Math.log(scale) + logDeterminant + design) / 2 : -Infinity,
+    };
+  }
+
+  /** Spreads over the grid from flicker plus white noise, always from the best cell that has not been spread from. */
+  private explore(cells: number): Candidate[] {
+    const seen = new Map<number, Candidate>();
+    const open: { row: number; col: number; value: number }[] = [];
+    let best = -Infinity;
+    const visit = (row: number, col: number): void => {
+      if (row < 0 || row >= cells || col < 0 || col >= 2 * cells || seen.has(col * cells + row)) return;
+      const found = this.evaluate(SLOPES.least + (row + 0.5) * this.spacing.slope, (col + 0.5) * this.spacing.angle);
+      seen.set(col * cells + row, found);
+      open.push({ row, col, value: found.logLikelihood });
+      best = Math.max(best, found.logLikelihood);
+    };
+    visit(Math.floor((1 - SLOPES.least) / this.spacing.slope), cells);
+    for (let next = open.pop(); next && next.value >= best - NEGLIGIBLE; next = open.pop()) {
+      for (const down of [-1, 0, 1]) for (const across of [-1, 0, 1]) visit(next.row + down, next.col + across);
+      open.sort((a, b) => a.value - b.value);
+    }
+    return [...seen.values()]
+      .filter(({ logLikelihood }) => logLikelihood >= best - NEGLIGIBLE)
+      .sort((a, b) => b.logLikelihood - a.logLikelihood);
+  }
+}

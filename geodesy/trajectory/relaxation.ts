@@ -1,0 +1,184 @@
+import { DAY, type Epoch, yearsBetween } from '../epoch.js';
+import { relaxation } from '../frame.js';
+import { invert } from '../linalg/invert.js';
+import { addProduct, apply, column, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
+import { sum } from '../statistics.js';
+import type { Component } from './component.js';
+import { designMatrix, isWave, type Relaxation, type TrajectoryModel, termCount } from './model.js';
+import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
+import { type NoiseMix, NoiseProcess } from './power-law.js';
+
+export type RelaxationShape = 'AUTO' | 'LOG' | 'EXP' | 'LOG_EXP';
+type Kinds = readonly Relaxation['kind'][];
+
+/** The ITRF's five models. */
+const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
+  AUTO: [[], ['log'], ['exp'], ['log', 'exp'], ['exp', 'exp']],
+  LOG: [['log']],
+  EXP: [['exp']],
+  LOG_EXP: [['log', 'exp']],
+};
+/** What must follow an earthquake for its relaxation to be estimated. */
+const ENOUGH = { points: 12, span: 120 * DAY };
+const GRID = 16;
+/** Two exponentials closer than this factor in their time constants cancel one another. */
+const APART = 3;
+/** Metres: finer than this, no noise model counts. */
+const FINEST_NOISE = 1e-5;
+
+/** One component with its noise whitened and the rest of the trajectory projected out. */
+interface Reduced {
+  readonly values: Matrix;
+  reduce(columns: Matrix): Matrix;
+}
+
+interface Choice {
+  readonly curves: readonly Relaxation[];
+  /** What the curves take off the square sum. */
+  readonly gain: number;
+}
+
+/** In years: from half the wait for the first point, under which it is a step, to the span, over which it is a velocity. */
+export function timeConstantRange(epochs: Float64Array, earthquake: Epoch): [number, number] {
+  const after = epochs.filter((epoch) => epoch > earthquake);
+  const longest = yearsBetween(earthquake, after[after.length - 1]);
+  return [Math.min(longest / 10, yearsBetween(earthquake, Math.max(after[0], earthquake + 2 * DAY)) / 2), longest];
+}
+
+/** A later earthquake ends the data that can tell this one's motion from the next one's. */
+function hasEnoughData(epochs: Float64Array, earthquake: Epoch, next = Infinity): boolean {
+  const after = epochs.filter((epoch) => epoch > earthquake && epoch < next);
+  return after.length >= ENOUGH.points && after[after.length - 1] - after[0] >= ENOUGH.span;
+}
+
+/** The earthquakes inside the data that enough points follow. Of a main shock and its aftershocks, the first stands for all. */
+export function estimableEarthquakes(epochs: Float64Array, earthquakes: readonly Epoch[]): Epoch[] {
+  const chosen: Epoch[] = [];
+  for (const earthquake of earthquakes.filter((one) => one > epochs[0] && hasEnoughData(epochs, one))) {
+    const last = chosen.at(-1);
+    if (last === undefined || hasEnoughData(epochs, last, earthquake)) chosen.push(earthquake);
+  }
+  return chosen;
+}
+
+function reduced(process: NoiseProcess, mix: NoiseMix, design: Matrix, values: Float64Array): Reduced {
+  const white = process.whiten(mix, design).columns;
+  const normal = multiply(white, white, 'AtB');
+  for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
+  const cofactors = invert(normal);
+  const reduce = (columns: Matrix): Matrix => {
+    const own = process.whiten(mix, columns).columns;
+    return addProduct(own, -1, white, multiply(cofactors, multiply(white, own, 'AtB')));
+  };
+  return { values: reduce(column(values)), reduce };
+}
+
+/** Of one curve from each list, those that explain the most. */
+function bestOf(lists: readonly (readonly Relaxation[])[], epochs: Float64Array, parts: readonly Reduced[]): Choice {
+  const all = lists.flat();
+  const n = all.length;
+  const columns = zeros(epochs.length, n);
+  for (let i = 0; i < epochs.length; i++)
+    for (let j = 0; j < n; j++) columns.data[i * n + j] = relaxation(all[j], epochs[i]);
+  const normals = parts.map(({ values, reduce }) => {
+    const own = reduce(columns);
+    return { g: multiply(own, own, 'AtB').data, b: multiply(own, values, 'AtB').data };
+  });
+  const gainOf = (i: number, j?: number): number =>
+    sum(
+      normals.map(({ g, b }) => {
+        const first = b[i] ** 2 / g[i * (n + 1)];
+        if (j === undefined) return first;
+        const share = g[i * n + j] / g[i * (n + 1)];
+        return first + (b[j] - share * b[i]) ** 2 / (g[j * (n + 1)] * (1 + 1e-9) - share * g[i * n + j]);
+      }),
+    );
+  const choices = range(lists[0].length).flatMap((i): Choice[] =>
+    lists.length === 1
+      ? [{ curves: [all[i]], gain: gainOf(i) }]
+      : range(n)
+          .slice(lists[0].length)
+          .filter((j) => all[i].kind !== all[j].kind || all[j].timeConstantYears > APART * all[i].timeConstantYears)
+          .map((j) => ({ curves: [all[i], all[j]], gain: gainOf(i, j) })),
+  );
+  return choices.reduce((best, one) => (one.gain > best.gain ? one : best));
+}
+
+/** A grid over the whole range, then ever finer ones about the best. */
+function search(kinds: Kinds, earthquake: Epoch, epochs: Float64Array, parts: readonly Reduced[]): Choice {
+  if (kinds.length === 0) return { curves: [], gain: 0 };
+  const [least, most] = timeConstantRange(epochs, earthquake);
+  let step = (most / least) ** (1 / GRID);
+  const grid = (kind: Relaxation['kind'], centre: number, reach: number): Relaxation[] =>
+    range(2 * reach + 1).map((i) => ({
+      kind,
+      earthquake,
+      timeConstantYears: Math.min(most, Math.max(least, centre * step ** (i - reach))),
+    }));
+  let best = bestOf(
+    kinds.map((kind) => grid(kind, Math.sqrt(least * most), GRID / 2)),
+    epochs,
+    parts,
+  );
+  while (step > 1.001) {
+    step = Math.sqrt(step);
+    best = bestOf(
+      best.curves.map(({ kind, timeConstantYears }) => grid(kind, timeConstantYears, 2)),
+      epochs,
+      parts,
+    );
+  }
+  return best;
+}
+
+/** The noise that is left beside a generous relaxation, so that the motion is not taken for noise. */
+function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
+  if (design.rows - design.cols < FEWEST_DEGREES_OF_FREEDOM) return { slope: 1, white: sigmas[0] ** 2, driving: 0 };
+  const normal = multiply(design, design, 'AtB');
+  for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
+  const fitted = apply(design, apply(invert(normal), multiply(design, column(values), 'AtB').data));
+  const { mix } = new NoiseFit(
+    process,
+    design,
+    values.map((value, i) => value - fitted[i]),
+  );
+  return { ...mix, white: mix.white + FINEST_NOISE ** 2 };
+}
+
+/**
+ * The curves after each earthquake, with time constants that the three components share. They are fitted, and AUTO
+ * chooses among them by the Bayesian information criterion, under the station's own coloured noise: under white noise,
+ * any wander after a distant earthquake would pass for relaxation. The model's own relaxations are where this starts.
+ */
+export function fitRelaxations(
+  model: TrajectoryModel,
+  epochs: Float64Array,
+  components: readonly Component[],
+  earthquakes: readonly Epoch[],
+  shape: RelaxationShape,
+): Relaxation[] {
+  const waves = model.curves.filter(isWave);
+  const designWith = (curves: readonly Relaxation[]): Matrix =>
+    designMatrix({ ...model, curves: [...waves, ...curves] }, epochs);
+  let found = model.curves.filter((curve) => !isWave(curve));
+  const generous = earthquakes.flatMap((earthquake): Relaxation[] => {
+    const own = found.filter((curve) => curve.earthquake === earthquake);
+    const [least, most] = timeConstantRange(epochs, earthquake);
+    return own.length > 0 ? own : [{ kind: 'log', earthquake, timeConstantYears: Math.sqrt(least * most) }];
+  });
+  if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * earthquakes.length) return [];
+  const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
+  const mixes = components.map((component, axis) => noiseBeside(processes[axis], designWith(generous), component));
+  found = generous;
+  // Three amplitudes and a time constant for each curve.
+  const penalty = 4 * Math.log(3 * epochs.length);
+  for (const earthquake of earthquakes.toReversed()) {
+    const others = found.filter((curve) => curve.earthquake !== earthquake);
+    const design = designWith(others);
+    const parts = components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values));
+    const score = ({ curves, gain }: Choice): number => gain - penalty * curves.length;
+    const choices = KINDS[shape].map((kinds) => search(kinds, earthquake, epochs, parts));
+    found = [...others, ...choices.sort((a, b) => score(b) - score(a))[0].curves];
+  }
+  return found.sort((a, b) => a.earthquake - b.earthquake);
+}
