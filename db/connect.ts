@@ -11,6 +11,8 @@ const types = new pg.TypeOverrides();
 types.setTypeParser(TIMESTAMPTZ, Date.parse);
 types.setTypeParser(INT8, Number);
 
+const pools = new WeakMap<Db, pg.Pool>();
+
 /** Connects when the first query runs. */
 export function connect(url: string, poolSize = 10): Db {
   const pool = new pg.Pool({
@@ -23,10 +25,19 @@ export function connect(url: string, poolSize = 10): Db {
   // A lost connection fails the query that it carries, and the pool replaces it. Unheard, the event would end the process.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
-  return new Kysely<Tables>({
+  const db = new Kysely<Tables>({
     dialect: new PostgresDialect({ pool }),
     plugins: [new CamelCasePlugin({ maintainNestedObjectKeys: true })],
   });
+  pools.set(db, pool);
+  return db;
+}
+
+/** For what Kysely cannot send. */
+export function poolOf(db: Db): pg.Pool {
+  const pool = pools.get(db);
+  if (!pool) throw new Error('A transaction has no pool');
+  return pool;
 }
 
 export async function ping(db: Db): Promise<void> {

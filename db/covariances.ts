@@ -1,11 +1,14 @@
 import { sql } from 'kysely';
 import { type Matrix, zeros } from '../geodesy/linalg/matrix.js';
 import type { Db } from './connect.js';
+import { copyOut, integers } from './copy.js';
 import type { Solution } from './solutions.js';
 import type { Variant } from './tables.js';
 
 const BLOCK_BYTES = 72;
 const ROWS_PER_INSERT = 100;
+/** How many rows one streaming statement asks for. */
+const STREAMED_ROWS = 10_000;
 /** What one statement may bring. */
 const CHUNK_BYTES = 32 * 2 ** 20;
 
@@ -81,6 +84,55 @@ export async function readCovariances(db: Db, parts: readonly CovariancePart[]):
   return new Map(
     parts.map((part) => [part.solutionId, unpack(part, (entry) => found.get(`${part.solutionId} ${entry}`) as Buffer)]),
   );
+}
+
+export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'variant'> {
+  /** From the last to the first, which turns the stored lower triangle into an upper one. */
+  entries(): Int32Array;
+  /** The matrix whose upper triangle is to be filled. It can be the same memory for every part. */
+  room(): Matrix;
+  onFilled(): void;
+}
+
+function unpackRow(view: DataView, start: number, entries: Int32Array, i: number, { cols: n, data }: Matrix): void {
+  for (let j = i; j < entries.length; j++) {
+    let at = start + entries[j] * BLOCK_BYTES;
+    for (let to = 3 * (i * n + j), end = to + 3 * n; to < end; to += n, at += 24) {
+      data[to] = view.getFloat64(at, true);
+      data[to + 1] = view.getFloat64(at + 8, true);
+      data[to + 2] = view.getFloat64(at + 16, true);
+    }
+  }
+}
+
+/** Sub-blocks of stored covariances, one after another: only one is ever held, however many there are. */
+export async function streamCovariances(db: Db, parts: readonly StreamedPart[]): Promise<void> {
+  for (let next = 0; next < parts.length; ) {
+    const batch: { part: StreamedPart; entries: Int32Array }[] = [];
+    for (let rows = 0; rows < STREAMED_ROWS && next < parts.length; next++) {
+      batch.push({ part: parts[next], entries: parts[next].entries() });
+      rows += batch[batch.length - 1].entries.length;
+    }
+    const wanted = batch.map(
+      ({ part, entries }, i) => `(${i}, ${part.solutionId}, '${part.variant}', ${integers(entries)})`,
+    );
+    const query = `select blocks from (values ${wanted.join()}) as wanted (place, solution_id, variant, entries), lateral (
+        select entry, blocks from covariance_row c
+        where c.solution_id = wanted.solution_id and c.variant = wanted.variant and entry = any(entries) offset 0) as found
+      order by place, entry desc`;
+    let [place, i] = [0, 0];
+    await copyOut(db, query, (row) => {
+      const { part, entries } = batch[place];
+      const { byteOffset, length } = row.bytes();
+      if (length !== (entries[i] + 1) * BLOCK_BYTES)
+        throw new Error(`Solution ${part.solutionId} lacks a covariance row`);
+      unpackRow(row.view, byteOffset, entries, i, part.room());
+      if (++i < entries.length) return;
+      part.onFilled();
+      [place, i] = [place + 1, 0];
+    });
+    if (place < batch.length) throw new Error(`Solution ${batch[place].part.solutionId} lacks a covariance row`);
+  }
 }
 
 /**

@@ -56,3 +56,18 @@ const LOCKS = { timescale: 1, archive: 2, curation: 3 } as const;
 export async function lock(transaction: Db, name: keyof typeof LOCKS): Promise<void> {
   await sql`select pg_advisory_xact_lock(${sql.lit(LOCK_SPACE)}, ${sql.lit(LOCKS[name])})`.execute(transaction);
 }
+
+/**
+ * The present as an `asOf` that will always give the same archive: every change that is dated up to it has been
+ * committed, since changes hold these locks, and every later one will be dated after it.
+ */
+export function settledNow(db: Db): Promise<Epoch> {
+  return db.transaction().execute(async (transaction) => {
+    const shared = (name: keyof typeof LOCKS): RawBuilder<unknown> =>
+      sql`pg_advisory_xact_lock_shared(${sql.lit(LOCK_SPACE)}, ${sql.lit(LOCKS[name])})`;
+    await sql`select ${shared('archive')}, ${shared('curation')}`.execute(transaction);
+    const time = await now(transaction);
+    await sql`select pg_sleep(0.001)`.execute(transaction);
+    return time;
+  });
+}

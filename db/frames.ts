@@ -1,5 +1,6 @@
 import type { Selectable } from 'kysely';
 import type { Epoch } from '../geodesy/epoch.js';
+import { DensifyError } from '../geodesy/error.js';
 import type { FrameSegment, PostSeismicTerm, Trajectory } from '../geodesy/frame.js';
 import { groupBy } from '../geodesy/group-by.js';
 import type { Db } from './connect.js';
@@ -40,6 +41,32 @@ export function findFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame | u
     .executeTakeFirst();
 }
 
+/** Makes it the current revision of its name. Needs the archive lock. */
+export async function insertFrameRevision(
+  transaction: Db,
+  frame: Pick<Frame, 'name' | 'contentSha256'> & { fileId?: number; postSeismicFileId?: number },
+  stations: readonly (Trajectory & { readonly siteId: number })[],
+): Promise<number> {
+  const key = nameKey(frame.name);
+  const addedAt = at(await now(transaction));
+  await transaction
+    .updateTable('frame')
+    .set({ supersededAt: addedAt })
+    .where('nameKey', '=', key)
+    .where('supersededAt', 'is', null)
+    .execute();
+  const values = { ...frame, nameKey: key, stationCount: stations.length, addedAt };
+  const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
+  const rows = stations.map(({ siteId, segments, postSeismic }) => ({
+    frame_id: id,
+    site_id: siteId,
+    segments,
+    post_seismic: postSeismic,
+  }));
+  await insertRows(transaction, 'frame_station', rows);
+  return id;
+}
+
 export function storeFrame(
   db: Db,
   { name, file, postSeismicFile, contentSha256, stations }: NewFrame,
@@ -48,6 +75,12 @@ export function storeFrame(
     await lock(transaction, 'archive');
     const current = await findFrame(transaction, name);
     if (current?.contentSha256 === contentSha256) return 'unchanged';
+    if (current?.fileId === null)
+      throw new DensifyError(
+        'CONFLICT',
+        `"${current.name}" is a saved cumulative solution. Load the frame under another name.`,
+      );
+
     const fileId = await insertFile(transaction, file);
     const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
     const { siteIds, changedCodes } = await registerSites(
@@ -62,26 +95,8 @@ export function storeFrame(
       })),
     );
     await refreshStations(transaction, changedCodes);
-    const addedAt = at(await now(transaction));
-    if (current)
-      await transaction.updateTable('frame').set({ supersededAt: addedAt }).where('id', '=', current.id).execute();
-    const values = {
-      name,
-      nameKey: nameKey(name),
-      fileId,
-      postSeismicFileId,
-      contentSha256,
-      stationCount: stations.length,
-      addedAt,
-    };
-    const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
-    const rows = stations.map(({ segments, postSeismic }, i) => ({
-      frame_id: id,
-      site_id: siteIds[i],
-      segments,
-      post_seismic: postSeismic,
-    }));
-    await insertRows(transaction, 'frame_station', rows);
+    const placed = stations.map((station, i) => ({ ...station, siteId: siteIds[i] }));
+    await insertFrameRevision(transaction, { name, fileId, postSeismicFileId, contentSha256 }, placed);
     return current ? 'replaced' : 'added';
   });
 }

@@ -1,4 +1,4 @@
-import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { type Epoch, toIso } from '../geodesy/epoch.js';
 import { groupBy } from '../geodesy/group-by.js';
 import { extent } from '../geodesy/statistics.js';
@@ -92,10 +92,11 @@ function inNetwork(db: Db, networkId: number, siteIds: Iterable<number>): Query 
   return positions(db).where(isAmong('p.siteId', siteIds)).where(isCurrent);
 }
 
-function valueColumns(reading: Reading): RawBuilder<unknown>[] {
+/** The SQL for X, Y and Z and the covariance's upper triangle, of station_position as p. */
+export function valueExpressions(reading: Reading): string[] {
   const prefixes = { published: [''], free: ['free_', ''], inner: ['inner_', 'free_', ''] };
-  const first = (name: string, among: readonly string[]): RawBuilder<unknown> =>
-    sql.raw(`coalesce(${among.map((prefix) => `p.${prefix}${name}`).join(', ')})`);
+  const first = (name: string, among: readonly string[]): string =>
+    `coalesce(${among.map((prefix) => `p.${prefix}${name}`).join(', ')})`;
   return [
     ...AXES.map((axis) => first(axis, prefixes[reading === 'inner' ? 'free' : reading])),
     ...Object.keys(CELLS).map((cell) => first(cell, prefixes[reading])),
@@ -106,7 +107,7 @@ async function read(query: Query, reading: Reading): Promise<Position[]> {
   const names = [...AXES, ...Object.keys(CELLS)];
   const rows = await query
     .select(['p.solutionId', 'p.entry', 'p.siteId', 'site.stationId', 'p.epoch', 'p.dataEpoch', 'p.hasSigma'])
-    .select(valueColumns(reading).map((value, i) => value.as(names[i])))
+    .select(valueExpressions(reading).map((value, i) => sql.raw(value).as(names[i])))
     .$castTo<Row>()
     .execute();
   return rows.map(
@@ -165,23 +166,4 @@ export function histories(
 export function firstPositions(db: Db, networkId: number, siteIds: Iterable<number>): Promise<Position[]> {
   const query = inNetwork(db, networkId, siteIds).distinctOn('site.stationId');
   return read(query.orderBy('site.stationId').orderBy('p.epoch').orderBy('p.dataEpoch').orderBy('p.x'), 'published');
-}
-
-export interface Coverage {
-  readonly siteId: number;
-  readonly from: Epoch;
-  readonly to: Epoch;
-  readonly count: number;
-}
-
-export function coverageIn(db: Db, solutions: readonly Solution[]): Promise<Coverage[]> {
-  return inSolutions(db, solutions)
-    .select([
-      'p.siteId',
-      sql<Epoch>`min(p.epoch)`.as('from'),
-      sql<Epoch>`max(p.epoch)`.as('to'),
-      sql<number>`count(*)`.as('count'),
-    ])
-    .groupBy('p.siteId')
-    .execute();
 }

@@ -1,4 +1,4 @@
-import { type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../geodesy/epoch.js';
 import type { Db } from './connect.js';
 import { at, isAmong, isCurrent } from './expressions.js';
@@ -23,8 +23,11 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
     .selectFrom('solution')
     .where(asOf === undefined ? sql<SqlBool>`solution.superseded_at is null` : wasCurrent);
   if (networkIds) query = query.where(isAmong('networkId', networkIds));
-  if (from !== undefined) query = query.where('epoch', '>=', at(from));
-  if (to !== undefined) query = query.where('epoch', '<=', at(to));
+  // A series counts if any of it is in the range.
+  const epochOr = (column: string): RawBuilder<Epoch> =>
+    sql`case span when 'SERIES' then ${sql.ref(column)} else epoch end`;
+  if (from !== undefined) query = query.where(epochOr('lastEpoch'), '>=', at(from));
+  if (to !== undefined) query = query.where(epochOr('firstEpoch'), '<=', at(to));
   if (gpsWeeks) query = query.where(isAmong('gpsWeek', gpsWeeks));
   return query;
 }

@@ -1,3 +1,4 @@
+import { DensifyError } from '../geodesy/error.js';
 import { extent } from '../geodesy/statistics.js';
 import type { Db } from './connect.js';
 import { insertCovariance } from './covariances.js';
@@ -21,6 +22,8 @@ type Facts =
   | 'createdAt'
   | 'isGlobal'
   | 'constraints'
+  | 'statedFrame'
+  | 'inputs'
   | 'warnings';
 
 export interface NewSolution {
@@ -45,6 +48,22 @@ export function solutionKey(network: string, contentSha256: string): string {
   return sha256(`${nameKey(network)} ${contentSha256}`).slice(0, 20);
 }
 
+/** The same day of a station could otherwise stand in a network twice. */
+async function refuseMixture(db: Db, networkId: number, name: string, isSeries: boolean): Promise<void> {
+  const other = await db
+    .selectFrom('solution')
+    .select('span')
+    .where('networkId', '=', networkId)
+    .limit(1)
+    .executeTakeFirst();
+  if (!other || (other.span === 'SERIES') === isSeries) return;
+  const [held, given] = isSeries ? ['SINEX solutions', 'a station series'] : ['station series', 'a SINEX solution'];
+  throw new DensifyError(
+    'BAD_USER_INPUT',
+    `The network ${name} holds ${held}, and this is ${given}. Give it another with --network.`,
+  );
+}
+
 async function store(
   db: Db,
   { network, file, facts, positions, publishedMatrix, freeMatrix }: NewSolution,
@@ -55,6 +74,7 @@ async function store(
   if (same) return { outcome: 'unchanged', solution: same };
 
   const networkId = (await ensureNetwork(db, network)).id;
+  await refuseMixture(db, networkId, network, facts.span === 'SERIES');
   const revisions = await revisionsOf(db, [{ networkId, slot: facts.slot }]);
   const current = revisions.find(({ supersededAt }) => supersededAt === null);
   // By the files' own dates, so that a folder with both gives the same archive in any order.
@@ -82,6 +102,7 @@ async function store(
       createdAt: facts.createdAt === null ? null : at(facts.createdAt),
       stationCount: new Set(positions.map(({ site }) => `${site.code} ${site.point}`)).size,
       hasPublishedMatrix: publishedMatrix !== undefined,
+      inputs: json(facts.inputs),
       warnings: json(facts.warnings),
       ingestedAt: at(time),
       supersededAt: at(time),

@@ -64,7 +64,7 @@ export interface Tables {
     contentSha256: string;
     slot: string;
     revision: number;
-    span: 'DAY' | 'WEEK' | 'OTHER';
+    span: 'DAY' | 'WEEK' | 'OTHER' | 'SERIES';
     epoch: Epoch;
     gpsWeek: number;
     dataStart: Epoch;
@@ -77,6 +77,8 @@ export interface Tables {
     isGlobal: boolean;
     constraints: 'REMOVED' | 'NONE' | 'KEPT';
     hasPublishedMatrix: boolean;
+    statedFrame: string | null;
+    inputs: { agency: string; start: Epoch; end: Epoch }[];
     warnings: string[];
     ingestedAt: Epoch;
     supersededAt: Epoch | null;
@@ -115,6 +117,9 @@ export interface Tables {
   };
   outlierPeriod: Versioned & { siteId: number; networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
   token: { sha256: string; name: string; createdAt: Generated<Epoch>; revokedAt: Epoch | null };
+  velocityResult: { id: Generated<number>; field: unknown };
+  velocityAttachment: { resultId: number; name: string; part: number; bytes: Buffer };
+  savedVelocities: { frameId: number; version: number; resultId: number; author: string };
   job: {
     id: Generated<string>;
     kind: 'velocities';
@@ -122,7 +127,9 @@ export interface Tables {
     progress: Generated<number>;
     failures: Generated<number>;
     input: unknown;
-    result: unknown;
+    resultId: number | null;
+    attempt: Generated<number>;
+    heartbeatAt: Epoch;
     error: string | null;
     errorCode: ErrorCode | 'INTERNAL_SERVER_ERROR' | null;
     author: string;

@@ -3,6 +3,7 @@ export { FileError } from './file-error.js';
 export { type FrameFile, type FrameStation, withPostSeismic } from './frame/frame-file.js';
 export { readPostSeismic } from './frame/post-seismic.js';
 export { readFrame } from './frame/read.js';
+export { readSeries, type SeriesPosition, type StationSeries } from './series/read.js';
 export { type JumpList, type ListedJump, readDiscontinuities } from './sinex/discontinuities.js';
 export { readSinex } from './sinex/read.js';
 export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.js';

@@ -77,3 +77,12 @@ export function numberIn(line: Line, text: string | undefined, what: string): nu
     throw new FileError(line.number, text?.trim() ? `${what} ${quoted(text)} is not a number.` : `${what} is missing.`);
   return value;
 }
+
+/** Exactly `width` ASCII characters, so that no text can shift a column or start a line. */
+export function fixedField(text: string, width: number): string {
+  const ascii = printable(text)
+    .normalize('NFD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]/g, '?');
+  return ascii.slice(0, width).padEnd(width);
+}

@@ -49,3 +49,21 @@ export function enuSigmas(rotation: Mat3, covariance: Mat3): Vec3 {
     return Math.sqrt(Math.max(0, x * direction[0] + y * direction[1] + z * direction[2]));
   });
 }
+
+/** Metres from the polar axis, on the ellipsoid. */
+export function parallelRadius(latitude: number): number {
+  return primeVerticalRadius(latitude) * Math.cos(latitude);
+}
+
+/** The latitude at some metres along a meridian from the equator, by the series in the third flattening. */
+export function latitudeAtArc(arc: number): number {
+  const n = FLATTENING / (2 - FLATTENING);
+  const rectifying = arc / ((EARTH_RADIUS / (1 + n)) * (1 + n ** 2 / 4 + n ** 4 / 64));
+  const terms = [
+    (3 / 2) * n - (27 / 32) * n ** 3,
+    (21 / 16) * n ** 2 - (55 / 32) * n ** 4,
+    (151 / 96) * n ** 3,
+    (1097 / 512) * n ** 4,
+  ];
+  return terms.reduce((sum, term, i) => sum + term * Math.sin(2 * (i + 1) * rectifying), rectifying);
+}

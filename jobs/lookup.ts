@@ -3,6 +3,7 @@ import { type CurationTable, listTables } from '../db/curation-tables.js';
 import { nameKey } from '../db/expressions.js';
 import { type Frame, findFrame, listFrames } from '../db/frames.js';
 import { listNetworks, type Network } from '../db/networks.js';
+import { listSaved, type SavedVelocities } from '../db/saved-velocities.js';
 import { printable, quoted } from '../formats/text.js';
 import type { Epoch } from '../geodesy/epoch.js';
 import { DensifyError, listed } from '../geodesy/error.js';
@@ -48,4 +49,17 @@ export async function requireFrame(db: Db, name: string, asOf?: Epoch): Promise<
   const frame = await findFrame(db, printable(name), asOf);
   if (!frame) throw unknown('frame', name, await listFrames(db), 'run `densify frame add`');
   return frame;
+}
+
+/** By default, the current version. */
+export async function requireSaved(db: Db, name: string, version?: number): Promise<SavedVelocities> {
+  const versions = await listSaved(db, printable(name));
+  if (versions.length === 0) throw unknown('saved solution', name, await listSaved(db), 'save one with saveVelocities');
+  const found = version === undefined ? versions.at(-1) : versions.find((one) => one.version === version);
+  if (!found)
+    throw new DensifyError(
+      'NOT_FOUND',
+      `${quoted(name)} has no version ${version}. Its versions run from 1 to ${versions.length}.`,
+    );
+  return found;
 }

@@ -2,7 +2,7 @@ import { firstPositions, histories, type Position } from '../db/positions.js';
 import { type Solution, solutionsById } from '../db/solutions.js';
 import { placeOf, type Station } from '../db/stations.js';
 import { enuRotation } from '../geodesy/ellipsoid.js';
-import type { Epoch } from '../geodesy/epoch.js';
+import { type Epoch, gpsWeek } from '../geodesy/epoch.js';
 import { groupBy } from '../geodesy/group-by.js';
 import { rotate, subtract, type Vec3 } from '../geodesy/vector.js';
 import { alignSolutions } from './align/align-solutions.js';
@@ -34,6 +34,8 @@ export interface SeriesRequest {
 
 export interface SeriesPoint extends Placed {
   readonly epoch: Epoch;
+  readonly dataEpoch: Epoch;
+  readonly gpsWeek: number;
   readonly enu: Vec3;
   readonly outlier: boolean;
   readonly solution: Solution;
@@ -45,6 +47,8 @@ export interface SkippedSolution {
 }
 
 export interface Series {
+  readonly station: Station;
+  readonly request: SeriesRequest;
   readonly origin: Vec3;
   readonly points: readonly SeriesPoint[];
   readonly skipped: readonly SkippedSolution[];
@@ -58,7 +62,7 @@ function assemble(
   positions: readonly Position[],
   sources: Sources,
   isOutlier: (position: Position) => boolean,
-): Series {
+): Omit<Series, 'station' | 'request'> {
   const rotation = enuRotation(origin);
   const points: SeriesPoint[] = [];
   const skipped = new Map<Solution, SkippedSolution>();
@@ -74,6 +78,8 @@ function assemble(
     const { xyz, sigmaEnu } = outcome ? asAligned(outcome, position) : asPublished(position);
     points.push({
       epoch: position.epoch,
+      dataEpoch: position.dataEpoch,
+      gpsWeek: solution.span === 'SERIES' ? gpsWeek(position.epoch) : solution.gpsWeek,
       xyz,
       sigmaEnu,
       enu: rotate(rotation, subtract(xyz, origin)),
@@ -121,9 +127,11 @@ export async function loadSeries(
   const byStation = groupBy(positions, ({ stationId }) => stationId);
   const origins = new Map(firsts.map(({ stationId, xyz }) => [stationId, xyz]));
   const isOutlier = outlierTest(periods);
-  return stations.map((station) =>
-    assemble(origins.get(station.id) ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
+  return stations.map((station) => ({
+    station,
+    request,
+    ...assemble(origins.get(station.id) ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
       isOutlier(position, network.id),
     ),
-  );
+  }));
 }

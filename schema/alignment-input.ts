@@ -11,7 +11,7 @@ const AlignmentMethod = describedEnum('AlignmentMethod', 'How a solution is brou
   FIXED: 'The common stations fixed to the global solution by back substitution. Not available yet.',
 });
 
-const HelmertParameter = describedEnum('HelmertParameter', 'A group of the seven similarity parameters.', {
+export const HelmertParameterType = describedEnum('HelmertParameter', 'A group of the seven similarity parameters.', {
   TRANSLATION: 'Tx, Ty and Tz.',
   ROTATION: 'Rx, Ry and Rz.',
   SCALE: 'D.',
@@ -45,7 +45,7 @@ export const AlignmentInput = builder.inputType('AlignmentInput', {
       description: 'The reference stations. By default, every station shared with the target.',
     }),
     parameters: t.field({
-      type: [HelmertParameter],
+      type: [HelmertParameterType],
       defaultValue: DEFAULTS.parameters,
       description: 'The parts of the datum to take from the target.',
     }),

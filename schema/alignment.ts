@@ -15,7 +15,7 @@ import { SolutionType, StationType } from './refs.js';
 import { EnuType, MM_PER_M, toMm } from './shapes.js';
 import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
 
-const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
+export const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
   description:
     'IERS (position vector) signs: target = source + T + D source + R x source. A parameter that was not estimated is 0.',
   fields: (t) => ({

@@ -19,7 +19,7 @@ export function createContext(workspace: Workspace, requestSeconds: number, toke
 /** Makes `fetch` a per-request loader. Keys that are asked for with equal `args` go into one call. */
 export function defineLoader<Key, Value, Args = void>(
   fetch: (workspace: Workspace, keys: readonly Key[], args: Args) => Promise<readonly Value[]>,
-  identify: (key: Key) => string | number,
+  identify: (key: Key) => unknown,
 ): (context: Context, key: Key, args: Args) => Promise<Value> {
   return ({ loaders, workspace }, key, args) => {
     const byArgs = loaders.get(fetch) ?? new Map<string, DataLoader<unknown, unknown, unknown>>();

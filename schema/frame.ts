@@ -18,9 +18,13 @@ const trajectoryOf = defineLoader<Station, Trajectory | undefined, string>(async
 }, byId);
 
 const FrameType = builder.objectRef<Frame>('Frame').implement({
-  description: 'A loaded cumulative frame: positions, velocities and post-seismic models.',
+  description: 'A loaded frame or a saved cumulative solution: positions, velocities and post-seismic models.',
   fields: (t) => ({
     name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    saved: t.boolean({
+      description: 'True for a saved cumulative solution.',
+      resolve: ({ fileId }) => fileId === null,
+    }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with several segments counts once.' }),
   }),
 });
@@ -49,7 +53,7 @@ builder.objectField(StationType, 'position', (t) =>
 builder.queryField('frames', (t) =>
   t.field({
     type: [FrameType],
-    description: 'Every loaded frame, by name.',
+    description: 'Every loaded frame and saved cumulative solution, by name.',
     resolve: (_, __, { workspace }) => listFrames(workspace.db),
   }),
 );

@@ -9,6 +9,13 @@ import './series.js';
 import './solution.js';
 import './station.js';
 import './transform.js';
-import './velocities.js';
+import './velocities/export.js';
+import './velocities/field.js';
+import './velocities/fits.js';
+import './velocities/job.js';
+import './velocities/pole.js';
+import './velocities/provenance.js';
+import './velocities/saved.js';
+import './velocities/trajectory.js';
 
 export const schema: GraphQLSchema = builder.toSchema();

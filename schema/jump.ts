@@ -16,7 +16,7 @@ import {
 import { byId } from './loaders.js';
 import { StationType } from './refs.js';
 
-const JumpKind = describedEnum(
+export const JumpKindType = describedEnum(
   'JumpKind',
   'POSITION starts a new position. VELOCITY starts a new position and a new velocity.',
   {
@@ -42,7 +42,7 @@ const JumpType = builder.objectRef<StationJump>('Jump').implement({
       type: 'Epoch',
       description: 'A position whose mean epoch is this or later comes after the jump.',
     }),
-    kind: t.expose('kind', { type: JumpKind, description: 'What starts anew.' }),
+    kind: t.expose('kind', { type: JumpKindType, description: 'What starts anew.' }),
     cause: t.expose('cause', { type: JumpCause, description: 'Why it happened.' }),
   }),
 });
@@ -55,7 +55,7 @@ const AddJumpInput = builder.inputType('AddJumpInput', {
   fields: (t) => ({
     station: t.string({ required: true, description: 'As for `station`.' }),
     epoch: t.field({ type: 'Epoch', required: true, description: 'When it happened.' }),
-    kind: t.field({ type: JumpKind, defaultValue: DEFAULTS.kind, description: 'What starts anew.' }),
+    kind: t.field({ type: JumpKindType, defaultValue: DEFAULTS.kind, description: 'What starts anew.' }),
     cause: t.field({ type: JumpCause, defaultValue: DEFAULTS.cause, description: 'Why it happened.' }),
     note: t.string({ description: 'Free text.' }),
     table: t.string({ defaultValue: DEFAULTS.table, description: 'A new name starts a new table.' }),
@@ -66,7 +66,7 @@ const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
   description: 'What is left out stays as it is.',
   fields: (t) => ({
     epoch: t.field({ type: 'Epoch', description: 'When it happened.' }),
-    kind: t.field({ type: JumpKind, description: 'What starts anew.' }),
+    kind: t.field({ type: JumpKindType, description: 'What starts anew.' }),
     cause: t.field({ type: JumpCause, description: 'Why it happened.' }),
     status: t.field({ type: ReviewStatusType, description: 'Whether it acts on results.' }),
     note: t.string({ description: 'Null clears it.' }),

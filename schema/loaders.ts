@@ -7,7 +7,7 @@ import { candidatesFor } from '../jobs/station-refs.js';
 import { defineLoader } from './context.js';
 
 export const byId = ({ id }: { readonly id: string | number }): string | number => id;
-export const itself = <Key extends string | number>(key: Key): Key => key;
+export const itself = <Key>(key: Key): Key => key;
 
 export const stationOfSite = defineLoader<number, Station>(async ({ db }, siteIds) => {
   const stations = await stationsBySite(db, siteIds);

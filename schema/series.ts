@@ -15,7 +15,7 @@ const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement(
   description: 'A station in one solution.',
   fields: (t) => ({
     epoch: t.expose('epoch', { type: 'Epoch', description: 'When the coordinates hold.' }),
-    gpsWeek: t.int({ description: 'That of its solution.', resolve: ({ solution }) => solution.gpsWeek }),
+    gpsWeek: t.exposeInt('gpsWeek', { description: "That of its solution; in a station's series, its own." }),
     xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
     enuMm: t.field({ type: EnuType, description: "From the series' origin.", resolve: ({ enu }) => toMm(enu) }),
     sigmaEnuMm: t.field({
@@ -48,8 +48,8 @@ const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColum
       }),
       decimalYear: numbers('The same, as a fraction of the calendar year.', ({ epoch }) => toDecimalYear(epoch)),
       gpsWeek: t.intList({
-        description: "That of each point's solution.",
-        resolve: (points) => points.map(({ solution }) => solution.gpsWeek),
+        description: 'That of each point.',
+        resolve: (points) => points.map(({ gpsWeek }) => gpsWeek),
       }),
       x: numbers('In metres.', ({ xyz }) => xyz[0]),
       y: numbers('In metres.', ({ xyz }) => xyz[1]),
@@ -76,7 +76,7 @@ const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSolution'
   }),
 });
 
-const SeriesType = builder.objectRef<Series>('Series').implement({
+export const SeriesType = builder.objectRef<Series>('Series').implement({
   description: "A station's history in one network.",
   fields: (t) => ({
     origin: t.expose('origin', {

@@ -16,6 +16,7 @@ export const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solut
   DAY: 'One day, or three centred on it.',
   WEEK: 'One GPS week.',
   OTHER: 'A session of hours, or a campaign of more than ten days.',
+  SERIES: "One station's positions at many epochs, from a series file.",
 });
 
 const ConstraintState = describedEnum('ConstraintState', "What became of a solution's constraints at ingest.", {
@@ -36,7 +37,7 @@ const revisionsOfSolution = defineLoader<Solution, Solution[]>(async ({ db }, so
 }, byId);
 
 SolutionType.implement({
-  description: "One revision of one network's week or day: one SINEX file.",
+  description: "One revision of one network's week or day: one SINEX file. Or of one station's series.",
   fields: (t) => ({
     id: t.exposeID('key', { description: "From the network's name and the file's content." }),
     network: t.field({
@@ -48,6 +49,10 @@ SolutionType.implement({
     gpsWeek: t.exposeInt('gpsWeek', { description: 'That of the mean epoch.' }),
     span: t.expose('span', { type: SolutionSpan, description: "From the header's data span." }),
     fileName: t.exposeString('fileName', { nullable: true, description: 'Without its folder.' }),
+    statedFrame: t.exposeString('statedFrame', {
+      nullable: true,
+      description: "The frame that a series names in its header or its file's name.",
+    }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with two solution numbers counts once.' }),
     constraints: t.expose('constraints', { type: ConstraintState, description: 'Whether they were removed.' }),
     warnings: t.stringList({

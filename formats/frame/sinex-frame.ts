@@ -1,7 +1,7 @@
 import { listed } from '../../geodesy/error.js';
 import type { FrameSegment } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import type { Vec3 } from '../../geodesy/vector.js';
+import { type Vec3, vec3 } from '../../geodesy/vector.js';
 import { FileError } from '../file-error.js';
 import { splitBlocks } from '../sinex/blocks.js';
 import { readValidities, type Validity } from '../sinex/discontinuities.js';
@@ -15,6 +15,7 @@ import { sinexPostSeismic } from './post-seismic.js';
 interface Piece {
   readonly position: Triplet;
   readonly velocity: Vec3;
+  readonly velocitySigma: Vec3;
   readonly span?: DataSpan;
   readonly validity?: Validity;
 }
@@ -33,7 +34,7 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
   }));
   if (dated.some(({ start }) => Number.isNaN(start))) return undefined;
   dated.sort((a, b) => a.start - b.start);
-  return dated.map(({ position: { code, value, first }, velocity, validity, start }, i) => {
+  return dated.map(({ position: { code, value, first }, velocity, velocitySigma, validity, start }, i) => {
     if (first.epoch === null) throw new FileError(first.line, `the position of ${code} has no reference epoch.`);
     requireOnEarth(code, value, first.line);
     const validTo = validity?.end ?? dated[i + 1]?.start ?? Infinity;
@@ -43,6 +44,7 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
       referenceEpoch: first.epoch,
       xyz: value,
       velocity,
+      velocitySigma,
     };
   });
 }
@@ -82,6 +84,7 @@ export function readSinexFrame(bytes: Uint8Array): FrameFile {
             {
               position,
               velocity: velocity.value,
+              velocitySigma: vec3((axis) => sinex.estimates[velocity.rows[axis]].sigma),
               span: lookUp(position).span,
               validity: validities.get(siteKey(position)),
             },

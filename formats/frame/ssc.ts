@@ -4,7 +4,7 @@ import { groupBy } from '../../geodesy/group-by.js';
 import { norm, type Vec3, vec3 } from '../../geodesy/vector.js';
 import { FileError } from '../file-error.js';
 import { parseDomes, requireOnEarth, type StationName } from '../station-name.js';
-import { type Line, linesOf, numberIn, printable, quoted } from '../text.js';
+import { type Line, linesOf, numberIn, parseNumber, printable, quoted } from '../text.js';
 import { boundaryIn } from '../time.js';
 import type { FrameFile } from './frame-file.js';
 
@@ -60,7 +60,8 @@ function readPair(
   const velocity = vectorIn(second, velocityFields, 'velocity');
   requireOnEarth(code, xyz, first.number);
   if (norm(velocity) > FASTEST) throw new FileError(second.number, `the velocity of ${code} is over ${FASTEST} m/yr.`);
-  const segment = { ...validityIn(first, fields.slice(6).join(' ')), referenceEpoch, xyz, velocity };
+  const velocitySigma = vec3((axis) => parseNumber(velocityFields[3 + axis]) ?? 0);
+  const segment = { ...validityIn(first, fields.slice(6).join(' ')), referenceEpoch, xyz, velocity, velocitySigma };
   return {
     code,
     point: '',

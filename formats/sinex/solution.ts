@@ -16,6 +16,7 @@ import {
   stationCovariance,
 } from './from-covariance.js';
 import { freeFromNormals } from './from-normals.js';
+import { type InputSolution, readInputs } from './history.js';
 import { type Period, periodOf, type StationTimes } from './period.js';
 import { addMatrices, readOutline } from './read.js';
 import type { Sinex, SinexHeader } from './sinex.js';
@@ -30,6 +31,8 @@ export interface SolutionStation extends StationName, StationTimes {
 export interface StationSolution {
   readonly header: SinexHeader;
   readonly period: Period;
+  /** What it was combined from, as far as it says. */
+  readonly inputs: readonly InputSolution[];
   readonly stations: readonly SolutionStation[];
   readonly published: Coordinates;
   /** Present when `constraints` is REMOVED. */
@@ -201,7 +204,7 @@ function checked(freeing: Freeing, stations: readonly Triplet[], warnings: strin
 }
 
 /** The stations of a SINEX solution, as published and free of constraints. */
-function stationSolution(sinex: Sinex): StationSolution {
+function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs'> {
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
   const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
@@ -247,5 +250,5 @@ export function readSolution(bytes: Uint8Array): StationSolution {
   const file = splitBlocks(bytes);
   const outline = readOutline(file);
   refuseCumulative(outline);
-  return stationSolution(addMatrices(file, outline));
+  return { ...stationSolution(addMatrices(file, outline)), inputs: readInputs(file) };
 }

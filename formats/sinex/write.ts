@@ -1,19 +1,10 @@
 import { DEGREE, toGeodetic } from '../../geodesy/ellipsoid.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import type { StationName } from '../station-name.js';
-import { printable } from '../text.js';
+import { fixedField as field } from '../text.js';
 import { formatSinexTime } from '../time.js';
 import type { Validity } from './discontinuities.js';
 import type { Parameter, Sinex, SinexMatrix, SiteKey } from './sinex.js';
-
-/** Exactly `width` ASCII characters, so that no text can shift a column or start a line. */
-function field(text: string, width: number): string {
-  const ascii = printable(text)
-    .normalize('NFD')
-    .replace(/\p{M}/gu, '')
-    .replace(/[^ -~]/g, '?');
-  return ascii.slice(0, width).padEnd(width);
-}
 
 function scientific(value: number, digits: number): string {
   return value
@@ -67,7 +58,8 @@ function withSigma(parameter: Parameter): string {
   return `${parameterLine(parameter)}${scientific(parameter.sigma, 5)}`;
 }
 
-function matrixLines({ triangle, type, values }: SinexMatrix, parameters: readonly Parameter[]): string[] {
+/** A row of the matrix at a time: the whole can be more than a string holds. */
+function* matrixRows({ triangle, type, values }: SinexMatrix, parameters: readonly Parameter[]): Generator<string> {
   const n = values.rows;
   const sigma = (i: number): number => Math.sqrt(values.data[i * (n + 1)]);
   const element = (i: number, j: number): number => {
@@ -75,9 +67,9 @@ function matrixLines({ triangle, type, values }: SinexMatrix, parameters: readon
     if (type !== 'CORR' || value === 0) return value;
     return i === j ? sigma(i) : value / (sigma(i) * sigma(j));
   };
-  const lines: string[] = [];
   for (let i = 0; i < n; i++) {
     const last = triangle === 'L' ? i : n - 1;
+    const lines: string[] = [];
     for (let j = triangle === 'L' ? 0 : i; j <= last; ) {
       const first = j;
       const elements: number[] = [];
@@ -86,30 +78,36 @@ function matrixLines({ triangle, type, values }: SinexMatrix, parameters: readon
         elements.push(element(i, j++));
       if (!elements.some(Boolean)) continue;
       const indices = [i, first].map((row) => String(parameters[row].index).padStart(5));
-      lines.push(` ${[...indices, ...elements.map((value) => scientific(value, 14))].join(' ')}`);
+      lines.push(` ${[...indices, ...elements.map((value) => scientific(value, 14))].join(' ')}\n`);
     }
+    yield lines.join('');
   }
-  return lines;
 }
 
-function matrixBlock(name: string, matrix: SinexMatrix | undefined, parameters: readonly Parameter[]): string[] {
-  if (!matrix) return [];
-  const form = name.includes('NORMAL') ? matrix.triangle : `${matrix.triangle} ${matrix.type}`;
-  return block(`SOLUTION/${name} ${form}`, matrixLines(matrix, parameters));
+function* matrixBlock(
+  name: string,
+  matrix: SinexMatrix | undefined,
+  parameters: readonly Parameter[],
+): Generator<string> {
+  if (!matrix?.values.data.some(Boolean)) return;
+  const title = `SOLUTION/${name} ${name.includes('NORMAL') ? matrix.triangle : `${matrix.triangle} ${matrix.type}`}`;
+  yield `+${title}\n`;
+  yield* matrixRows(matrix, parameters);
+  yield `-${title}\n`;
 }
 
 function validityLine(row: Validity): string {
   return ` ${key(row)} P ${formatSinexTime(row.start)} ${formatSinexTime(row.end)} ${field(row.type, 1)} - ${field(row.note ?? '', 200).trimEnd()}`;
 }
 
-/** SINEX 2.02, with each matrix in the form that it names. */
-export function writeSinex(sinex: Sinex, discontinuities: readonly Validity[] = []): string {
+/** `writeSinex`, in pieces. */
+export function* sinexPieces(sinex: Sinex, discontinuities: readonly Validity[] = []): Generator<string> {
   const { header, estimates, apriori, normalVector } = sinex;
   const agency = field(header.agency, 3);
   const [created, start, end] = [header.created, header.start, header.end].map(formatSinexTime);
   const count = String(estimates.length || normalVector.length).padStart(5, '0');
   const tightest = estimates.map(({ constraint }) => constraint || '2').sort()[0] ?? '2';
-  return [
+  yield [
     `%=SNX 2.02 ${agency} ${created} ${agency} ${start} ${end} P ${count} ${field(tightest, 1)} S`,
     ...block(
       'FILE/COMMENT',
@@ -128,9 +126,15 @@ export function writeSinex(sinex: Sinex, discontinuities: readonly Validity[] = 
     ...block('SOLUTION/ESTIMATE', estimates.map(withSigma)),
     ...block('SOLUTION/APRIORI', apriori.map(withSigma)),
     ...block('SOLUTION/NORMAL_EQUATION_VECTOR', normalVector.map(parameterLine)),
-    ...matrixBlock('MATRIX_ESTIMATE', sinex.estimateMatrix, estimates),
-    ...matrixBlock('MATRIX_APRIORI', sinex.aprioriMatrix, apriori),
-    ...matrixBlock('NORMAL_EQUATION_MATRIX', sinex.normalMatrix, normalVector),
-    '%ENDSNX\n',
+    '',
   ].join('\n');
+  yield* matrixBlock('MATRIX_ESTIMATE', sinex.estimateMatrix, estimates);
+  yield* matrixBlock('MATRIX_APRIORI', sinex.aprioriMatrix, apriori);
+  yield* matrixBlock('NORMAL_EQUATION_MATRIX', sinex.normalMatrix, normalVector);
+  yield '%ENDSNX\n';
+}
+
+/** SINEX 2.02, with each matrix in the form that it names. */
+export function writeSinex(sinex: Sinex, discontinuities: readonly Validity[] = []): string {
+  return [...sinexPieces(sinex, discontinuities)].join('');
 }

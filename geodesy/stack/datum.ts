@@ -1,13 +1,15 @@
 import { findMisfits, POSITION_SCATTER, type Scatter } from '../alignment/misfits.js';
-import { DAY, type Epoch, yearsBetween } from '../epoch.js';
+import { DAY, type Epoch } from '../epoch.js';
 import { DensifyError } from '../error.js';
 import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../frame.js';
-import { geometryFault, HELMERT_PARAMETERS } from '../helmert.js';
+import { geometryFault, type HelmertParameter, stationsNeeded } from '../helmert.js';
 import type { Jump } from '../jump.js';
-import { extent } from '../statistics.js';
-import { add, subtract, type Vec3 } from '../vector.js';
-import { legSpan, type Stretch, type Track } from './layout.js';
-import type { Motion } from './rough-fit.js';
+import { extent, median } from '../statistics.js';
+import { AXES, norm, subtract, type Vec3, vec3, ZERO } from '../vector.js';
+import type { Track } from './layout.js';
+import type { Observations } from './observations.js';
+import type { RoughFit } from './rough-fit.js';
+import type { RoughTrack } from './rough-track.js';
 import { longOnes, spreadOut } from './spread.js';
 
 /** A station that the frame and the data share. */
@@ -19,17 +21,24 @@ export interface DatumCandidate {
   readonly jumps: readonly Jump[];
 }
 
-/** The stretch of a datum station that is tied to the frame, and the frame's segment for it. */
+/** The stretch of a station that is compared with the frame, and the frame's segment for it. */
 export interface Tie {
-  readonly track: Track;
-  readonly stretch: Stretch;
+  /** Places in the layout, and in that track. */
+  readonly track: number;
+  readonly stretch: number;
   readonly segment: FrameSegment;
 }
+
+/** What a station that the frame holds is to the datum. */
+export type DatumRole = 'DATUM' | 'MISFIT' | 'WEAK' | 'NOT_CHOSEN';
 
 const DEFAULT_DATUM_SIZE = 40;
 const ENOUGH_STATIONS = 10;
 /** m/yr */
 const VELOCITY_SCATTER: Scatter = { horizontal: 0.0003, vertical: 0.001 };
+
+/** A velocity is weak if its sigma is this many times the datum's median, and over the floor in m/yr. */
+const WEAK = { ratio: 4, floor: 0.001 };
 
 /** A well-spread set: of long, unbroken, linear stations if there are enough of those, else of long ones, else of any. */
 export function chooseDatumStations(candidates: readonly DatumCandidate[]): string[] {
@@ -50,65 +59,82 @@ export function chooseDatumStations(candidates: readonly DatumCandidate[]): stri
 }
 
 /** The stretch that the frame knows best: the fewest jumps away from the frame's own epoch, and then the longest. */
-export function tieToFrame(track: Track, trajectory: Trajectory, jumps: readonly Jump[]): Tie | undefined {
+export function tieToFrame(
+  { dataEpoch }: Observations,
+  { station, stretches, legs }: Track,
+  track: number,
+): Tie | undefined {
+  const { frame, jumps } = station;
+  if (!frame) return undefined;
   // The velocity of a short leg would pass its noise on to every station.
-  const longest = extent(track.legs.map(legSpan)).max;
-  const options = track.legs
-    .filter((leg) => legSpan(leg) >= longest / 2)
-    .flat()
-    .flatMap((stretch) => {
-      const middle = stretch.observations[stretch.observations.length >> 1].dataEpoch;
-      const segment = segmentAt(trajectory, middle);
-      if (!segment) return [];
-      // A month inside the segment, since a frame in SINEX gives its breaks only to the week.
-      const margin = 30 * DAY;
-      const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
-      const between = jumps.filter(
-        ({ epoch }) => epoch > Math.min(known, middle) && epoch <= Math.max(known, middle),
-      ).length;
-      return [{ tie: { track, stretch, segment }, between }];
-    });
-  const length = ({ tie }: { tie: Tie }): number => tie.stretch.to - tie.stretch.from;
-  return options.sort((a, b) => a.between - b.between || length(b) - length(a))[0]?.tie;
+  const longest = extent(legs.map(({ span }) => span)).max;
+  const options = stretches.flatMap(({ rows, leg, from, to }, stretch) => {
+    const middle = dataEpoch[rows[rows.length >> 1]];
+    const segment = segmentAt(frame, middle);
+    if (!segment || legs[leg].span < longest / 2) return [];
+    // A month inside the segment, since a frame in SINEX gives its breaks only to the week.
+    const margin = 30 * DAY;
+    const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
+    const between = jumps.filter(
+      ({ epoch }) => epoch > Math.min(known, middle) && epoch <= Math.max(known, middle),
+    ).length;
+    return [{ tie: { track, stretch, segment }, between, length: to - from }];
+  });
+  return options.sort((a, b) => a.between - b.between || b.length - a.length)[0]?.tie;
 }
 
-function placesOf(ties: readonly Tie[]): Vec3[] {
-  return ties.map(({ track }) => track.xyz);
+export function placesOf(tracks: readonly Track[], ties: readonly Tie[]): Vec3[] {
+  return ties.map(({ track }) => tracks[track].xyz);
 }
 
-export function requireDatum(ties: readonly Tie[]): void {
-  const fault = geometryFault(placesOf(ties), HELMERT_PARAMETERS);
+export function requireDatum(places: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
+  const fault = geometryFault(places, parameters);
   if (!fault) return;
   const problem =
     fault === 'too few'
-      ? `Too few datum stations: ${ties.length} are in the frame and have enough data, and the datum needs three`
-      : `The ${ties.length} datum stations are nearly collinear`;
+      ? `Too few datum stations: ${places.length} are in the frame and have enough data, and the datum needs ${stationsNeeded(parameters)}`
+      : `The ${places.length} datum stations are nearly collinear`;
   throw new DensifyError(
     'CANNOT_STACK',
     `${problem}. Give more datumStations, a longer time range, or a frame that shares more stations with the networks.`,
   );
 }
 
-/** The ties whose velocity, or whose position in the middle of their data, misfits the frame. */
-export function misfittingTies(
-  ties: readonly Tie[],
-  motionOf: (stretch: Stretch) => Motion,
-  referenceEpoch: Epoch,
-): Set<Tie> {
-  const { min, max } = extent(ties.flatMap(({ stretch }) => [stretch.from, stretch.to]));
-  const middle = (min + max) / 2;
-  const velocity = ({ stretch, segment }: Tie): Vec3 => subtract(segment.velocity, motionOf(stretch).velocity);
-  const position = ({ stretch, segment }: Tie): Vec3 => {
-    const motion = motionOf(stretch);
-    return subtract(propagate(segment, middle), add(motion.xyz, motion.velocity, yearsBetween(referenceEpoch, middle)));
+/** The ties whose velocity is weak, here or in the frame; then those whose velocity, or position amid the data, misfits. */
+export function faultyTies(tracks: readonly Track[], ties: readonly Tie[], fit: RoughFit): Map<Tie, DatumRole> {
+  const { parameters } = fit.input;
+  const byStation = new Map(fit.tracks.map((rough) => [rough.track.station, rough]));
+  // The rough fit still has what the layout has lost since, so its stretches are found by their jumps.
+  const inFit = ({ track, stretch }: Tie): { rough: RoughTrack; stretch: number; leg: number } => {
+    const rough = byStation.get(tracks[track].station) as RoughTrack;
+    const at = rough.track.stretches.findIndex(({ opened }) => opened === tracks[track].stretches[stretch].opened);
+    return { rough, stretch: at, leg: rough.track.stretches[at].leg };
   };
-  let kept = ties;
-  for (const [difference, scatter] of [
+  const scatter = vec3((axis) => fit.scatter(fit.tracks, axis));
+  const sigmas = ties.map((tie) => {
+    const { rough, leg } = inFit(tie);
+    const own = rough.velocitySigmaOf(leg);
+    return Math.hypot(...AXES.map((axis) => own[axis] * scatter[axis]), norm(tie.segment.velocitySigma ?? ZERO));
+  });
+  const limit = Math.max(WEAK.floor, WEAK.ratio * median(sigmas));
+  const strong = ties.filter((_, i) => sigmas[i] <= limit);
+  let kept = geometryFault(placesOf(tracks, strong), parameters) ? ties : strong;
+  const faults = new Map<Tie, DatumRole>(ties.filter((tie) => !kept.includes(tie)).map((tie) => [tie, 'WEAK']));
+
+  const { min, max } = extent(
+    kept.flatMap(({ track, stretch }) => [tracks[track].stretches[stretch].from, tracks[track].stretches[stretch].to]),
+  );
+  const middle = (min + max) / 2;
+  const velocity = (tie: Tie): Vec3 => subtract(tie.segment.velocity, inFit(tie).rough.velocityOf(inFit(tie).leg));
+  const position = (tie: Tie): Vec3 =>
+    subtract(propagate(tie.segment, middle), inFit(tie).rough.positionAt(inFit(tie).stretch, middle));
+  for (const [difference, healthy] of [
     [velocity, VELOCITY_SCATTER],
     [position, POSITION_SCATTER],
   ] as const) {
-    const misfits = findMisfits(placesOf(kept), kept.map(difference), HELMERT_PARAMETERS, scatter);
+    const misfits = findMisfits(placesOf(tracks, kept), kept.map(difference), parameters, healthy);
+    for (const i of misfits) faults.set(kept[i], 'MISFIT');
     kept = kept.filter((_, i) => !misfits.has(i));
   }
-  return new Set(ties.filter((tie) => !kept.includes(tie)));
+  return faults;
 }

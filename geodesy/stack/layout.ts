@@ -1,52 +1,52 @@
 import { DAY, type Epoch, toIsoDate } from '../epoch.js';
-import { groupBy } from '../group-by.js';
-import { geometryFault, HELMERT_PARAMETERS } from '../helmert.js';
+import { geometryFault } from '../helmert.js';
 import type { Jump } from '../jump.js';
 import { extent, sum } from '../statistics.js';
-import type { Mat3, Vec3 } from '../vector.js';
+import type { Vec3 } from '../vector.js';
+import type { StackInput, StackStation } from './input.js';
+import { groupRows, type Observations, placeAt, valuesAt } from './observations.js';
 
-/** One station in one solution. */
-export interface Observation {
-  readonly station: string;
-  /** Whatever identifies the solution to the caller. */
-  readonly solution: number;
-  /** The station's place in that solution. */
-  readonly entry: number;
-  readonly epoch: Epoch;
-  /** The middle of its data, which decides the side of a jump. */
-  readonly dataEpoch: Epoch;
-  /** Free of constraints and of post-seismic motion. */
-  readonly xyz: Vec3;
-  /** Its covariance within the network, without the datum's. */
-  readonly block: Mat3;
+/** The jumps on either side of some data. Infinite where there is none. */
+export interface Bounds {
+  readonly opened: Epoch;
+  readonly closed: Epoch;
 }
 
 /** The data between two jumps: one position. */
-export interface Stretch {
-  readonly observations: readonly Observation[];
+export interface Stretch extends Bounds {
+  readonly rows: Int32Array;
   readonly from: Epoch;
   readonly to: Epoch;
+  /** Its place among the track's legs. */
+  readonly leg: number;
 }
 
 /** The stretches between two VELOCITY jumps: one velocity. */
-export type Leg = readonly Stretch[];
+export interface Leg extends Bounds {
+  /** The sum of its stretches' spans. */
+  readonly span: number;
+}
 
 export interface Track {
-  readonly station: string;
+  readonly station: StackStation;
   /** Where its Helmert partials are evaluated, the same at every epoch so that the datum defects are exact. */
   readonly xyz: Vec3;
+  /** Those of its stretches, oldest first. */
+  readonly rows: Int32Array;
+  readonly stretches: readonly Stretch[];
   readonly legs: readonly Leg[];
 }
 
 /** The observations that can be stacked, by station and by solution, and what had to be left out. */
 export interface Layout {
   readonly tracks: readonly Track[];
-  readonly solutions: ReadonlyMap<number, readonly Observation[]>;
+  /** The rows of each of the input's solutions. Empty for one that is left out. */
+  readonly members: readonly Int32Array[];
   /** With the reason. */
   readonly skippedStations: ReadonlyMap<string, string>;
   /** Stations that keep a velocity, but lost a leg too short to have its own. */
   readonly trimmedStations: ReadonlySet<string>;
-  /** Too few stations, or all in a line: the solution's own seven parameters are undetermined. */
+  /** The ids of those with too few stations, or all in a line: their own parameters are undetermined. */
   readonly skippedSolutions: ReadonlySet<number>;
 }
 
@@ -54,76 +54,123 @@ export interface Layout {
 const SHORTEST_LEG = 5 * DAY;
 /** A station needs this much data between jumps, or half the span of the whole stack if that is less. */
 const SHORTEST_TRACK = 91 * DAY;
+/** So many of a solution's stations nearly always show that its geometry will do. */
+const SAMPLE = 8;
 
-export function legSpan(leg: Leg): number {
-  return sum(leg.map(({ from, to }) => to - from));
+export function boundsAt(jumps: readonly Jump[], epoch: Epoch): Bounds {
+  return {
+    opened: jumps.findLast((jump) => jump.epoch <= epoch)?.epoch ?? -Infinity,
+    closed: jumps.find((jump) => jump.epoch > epoch)?.epoch ?? Infinity,
+  };
 }
 
-function observationsOf(track: Track): Observation[] {
-  return track.legs.flat().flatMap(({ observations }) => observations);
+export function velocityJumps({ jumps }: StackStation): Jump[] {
+  return jumps.filter(({ kind }) => kind === 'VELOCITY');
 }
 
-function split(observations: readonly Observation[], jumps: readonly Jump[]): Leg[] {
-  const jumpsBefore = ({ dataEpoch }: Observation, kind?: string): number =>
-    jumps.filter((jump) => jump.epoch <= dataEpoch && (!kind || jump.kind === kind)).length;
-  const inOrder = observations.toSorted((a, b) => a.dataEpoch - b.dataEpoch);
-  return [...groupBy(inOrder, (observation) => jumpsBefore(observation, 'VELOCITY')).values()].map((leg) =>
-    [...groupBy(leg, jumpsBefore).values()].map((members) => {
-      const { min, max } = extent(members.map(({ epoch }) => epoch));
-      return { observations: members, from: min, to: max };
-    }),
-  );
+function oldestFirst({ dataEpoch, solution, entry }: Observations, rows: Int32Array): Int32Array {
+  const isSorted = rows.every((row, i) => i === 0 || dataEpoch[row] > dataEpoch[rows[i - 1]]);
+  return isSorted
+    ? rows
+    : rows.sort((a, b) => dataEpoch[a] - dataEpoch[b] || solution[a] - solution[b] || entry[a] - entry[b]);
 }
 
-function whyTooLittle(observations: readonly Observation[], span: number, needed: number): string {
-  const { min, max } = extent(observations.map(({ epoch }) => epoch));
+/** `rows` are oldest first. */
+function split(observations: Observations, station: StackStation, rows: Int32Array): Track {
+  const { epoch, dataEpoch } = observations;
+  const stretches: Stretch[] = [];
+  const legs: (Bounds & { span: number })[] = [];
+  for (let start = 0, end = 0; start < rows.length; start = end) {
+    const first = dataEpoch[rows[start]];
+    const bounds = boundsAt(station.jumps, first);
+    while (end < rows.length && dataEpoch[rows[end]] < bounds.closed) end++;
+    if (first >= (legs.at(-1)?.closed ?? -Infinity)) legs.push({ ...boundsAt(velocityJumps(station), first), span: 0 });
+    const own = rows.subarray(start, end);
+    const { min, max } = extent(valuesAt(epoch, own));
+    stretches.push({ ...bounds, rows: own, from: min, to: max, leg: legs.length - 1 });
+    legs[legs.length - 1].span += max - min;
+  }
+  return { station, xyz: station.anchor ?? placeAt(observations, rows[0]), rows, stretches, legs };
+}
+
+function withoutShortLegs(observations: Observations, track: Track): Track | undefined {
+  const kept = track.stretches.filter(({ leg }) => track.legs[leg].span >= SHORTEST_LEG);
+  if (kept.length === track.stretches.length) return track;
+  const rows = Int32Array.from(kept.flatMap((stretch) => [...stretch.rows]));
+  return rows.length > 0 ? split(observations, track.station, rows) : undefined;
+}
+
+function spanOf({ legs }: Track): number {
+  return sum(legs.map(({ span }) => span));
+}
+
+function whyTooLittle(track: Track, needed: number): string {
+  const { min, max } = spanOfData([track]);
   if (min === max) return `Too little data: it has a position at one epoch only (${toIsoDate(min)}).`;
-  return `Too little data: its ${observations.length} positions span ${Math.round(span / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
+  return `Too little data: its ${track.rows.length} positions span ${Math.round(spanOf(track) / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
 }
 
-/** Leaving a station out can starve a solution, and the reverse, so this repeats until nothing more goes. */
-export function layOut(all: readonly Observation[], jumps: ReadonlyMap<string, readonly Jump[]>): Layout {
-  const { min, max } = extent(all.map(({ epoch }) => epoch));
-  const needed = Math.max(SHORTEST_LEG, Math.min(SHORTEST_TRACK, (max - min) / 2));
+export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch } {
+  return extent(tracks.flatMap(({ stretches }) => stretches.flatMap(({ from, to }) => [from, to])));
+}
+
+function isStarved({ observations, parameters }: StackInput, rows: Int32Array): boolean {
+  const isFaulty = (some: Int32Array): boolean =>
+    geometryFault(
+      Array.from(some, (row) => placeAt(observations, row)),
+      parameters,
+      'reduction',
+    ) !== undefined;
+  return isFaulty(rows.subarray(0, SAMPLE)) && isFaulty(rows);
+}
+
+/**
+ * Leaving a station out can starve a solution, and the reverse, so this repeats until nothing more goes.
+ * `solutionOf` is from `solutionIndices`. Rows that are 1 in `rejected` are left out.
+ */
+export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
+  const { observations, solutions } = input;
   const skippedStations = new Map<string, string>();
   const trimmedStations = new Set<string>();
   const skippedSolutions = new Set<number>();
+  const without = (station: StackStation, rows: Int32Array, isOut: (row: number) => boolean): Track[] => {
+    const kept = rows.some(isOut) ? rows.filter((row) => !isOut(row)) : rows;
+    return kept.length > 0 ? [split(observations, station, kept)] : [];
+  };
+  let remaining = input.stations.flatMap((station) =>
+    without(station, oldestFirst(observations, station.rows), (row) => rejected?.[row] === 1),
+  );
+  const { min, max } = spanOfData(remaining);
+  const needed = Math.max(SHORTEST_LEG, Math.min(SHORTEST_TRACK, (max - min) / 2));
 
-  for (let remaining = all; ; ) {
-    const tracks: Track[] = [];
-    for (const [station, observations] of groupBy(remaining, ({ station }) => station)) {
-      const everyLeg = split(observations, jumps.get(station) ?? []);
-      const legs = everyLeg.filter((leg) => legSpan(leg) >= SHORTEST_LEG);
-      const span = sum(legs.map(legSpan));
-      if (span < needed) {
-        skippedStations.set(station, whyTooLittle(observations, sum(everyLeg.map(legSpan)), needed));
-        continue;
+  for (;;) {
+    const held = new Uint8Array(solutions.length);
+    const isUsed = new Uint8Array(solutionOf.length);
+    const tracks = remaining.flatMap((whole) => {
+      for (const row of whole.rows) held[solutionOf[row]] = 1;
+      const track = withoutShortLegs(observations, whole);
+      if (!track || spanOf(track) < needed) {
+        skippedStations.set(whole.station.id, whyTooLittle(whole, needed));
+        return [];
       }
-      if (legs.length < everyLeg.length) trimmedStations.add(station);
-      tracks.push({ station, xyz: observations[0].xyz, legs });
-    }
-    tracks.sort((a, b) => (a.station < b.station ? -1 : 1));
+      if (track !== whole) trimmedStations.add(whole.station.id);
+      for (const row of track.rows) isUsed[row] = 1;
+      return [track];
+    });
+    const members = groupRows(solutionOf.length, solutions.length, (row) => (isUsed[row] ? solutionOf[row] : -1));
+    const starved = solutions.map(({ isSeries }, i) => !isSeries && held[i] === 1 && isStarved(input, members[i]));
+    for (const [i, { id }] of solutions.entries()) if (starved[i]) skippedSolutions.add(id);
+    if (!members.some((rows, i) => starved[i] && rows.length > 0))
+      return { tracks, members, skippedStations, trimmedStations, skippedSolutions };
 
-    const solutions = groupBy(tracks.flatMap(observationsOf), ({ solution }) => solution);
-    const starved = [...solutions].filter(([, members]) =>
-      geometryFault(
-        members.map(({ xyz }) => xyz),
-        HELMERT_PARAMETERS,
-        'reduction',
-      ),
-    );
-    for (const [solution] of starved) solutions.delete(solution);
-    for (const { solution } of remaining) if (!solutions.has(solution)) skippedSolutions.add(solution);
-    if (starved.length === 0) return { tracks, solutions, skippedStations, trimmedStations, skippedSolutions };
-
-    remaining = [...solutions.values()].flat();
-    const left = new Set(remaining.map(({ station }) => station));
-    for (const { station } of tracks) {
-      if (!left.has(station))
+    remaining = tracks.flatMap(({ station, rows }) => {
+      const left = without(station, rows, (row) => starved[solutionOf[row]]);
+      if (left.length === 0)
         skippedStations.set(
-          station,
-          'Every solution that holds it has fewer than three usable stations, or has them in a line.',
+          station.id,
+          'Every solution that holds it has too few usable stations, or has them in a line.',
         );
-    }
+      return left;
+    });
   }
 }

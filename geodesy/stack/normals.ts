@@ -1,134 +1,208 @@
-import { type Covariance, minusProduct } from '../covariance.js';
-import { yearsBetween } from '../epoch.js';
-import { type HelmertBasis, helmertBasis, partials } from '../helmert.js';
-import { addProduct, apply, column, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
-import { add, flatten, subtract } from '../vector.js';
-import { estimator, type Weighting, weightMatrix } from '../weighting.js';
-import type { Observation } from './layout.js';
-import type { StackPlan } from './plan.js';
-import { numberUnknowns, type Unknowns } from './unknowns.js';
+import { apply, dot, type Matrix, zeros } from '../linalg/matrix.js';
+import { writeFactors } from '../trajectory/model.js';
+import type { Weighting } from '../weighting.js';
+import { type Equations, type Slot, writeMisclosure, writeWeight } from './equations.js';
+import type { Reduced } from './reduce.js';
 
-/** What a solution leaves behind for its residuals: eight numbers a row, and no matrix. */
-interface Reduced {
-  readonly observations: readonly Observation[];
-  readonly misclosure: Float64Array;
-  readonly estimator: Matrix;
+/** A network's normal equation, for keeping. */
+export interface PackedNormals {
+  readonly keys: readonly string[];
+  /** The upper triangle, row by row. */
+  readonly matrix: Float64Array;
+  readonly vector: Float64Array;
+  readonly squareSum: number;
+  readonly redundancy: number;
 }
 
-/** The stack's normal equation, to which solutions are added one by one with their seven parameters reduced out. */
-export class StackNormals {
-  readonly unknowns: Unknowns;
-  readonly vector: Float64Array;
+/** The non-zero part of some rows' design matrix: an entry for each term of each row. */
+interface Entries {
+  /** Where each row's entries start, and the last one's end. */
+  readonly starts: Int32Array;
+  /** The first of its three columns in the weight matrix, and of its three unknowns. */
+  readonly columns: Int32Array;
+  readonly unknowns: Int32Array;
+  readonly factors: Float64Array;
+}
+
+/** Adds `first` and `second` times one row of W A to two rows of H, over some entries. Two at once halves the reading. */
+function addRows(
+  h: Float64Array,
+  to: number,
+  andTo: number,
+  first: number,
+  second: number,
+  w: Float64Array,
+  from: number,
+  { columns, unknowns, factors }: Entries,
+  start: number,
+  end: number,
+): void {
+  for (let e = start; e < end; e++) {
+    const at = from + columns[e];
+    const x = factors[e] * w[at];
+    const y = factors[e] * w[at + 1];
+    const z = factors[e] * w[at + 2];
+    const p = to + unknowns[e];
+    const q = andTo + unknowns[e];
+    h[p] += first * x;
+    h[p + 1] += first * y;
+    h[p + 2] += first * z;
+    h[q] += second * x;
+    h[q + 1] += second * y;
+    h[q + 2] += second * z;
+  }
+}
+
+/** One network's normal equation over its own unknowns. Solutions are added one by one, and can be taken out again. */
+export class NetworkNormals {
   /** lᵀWl */
   squareSum = 0;
   /** Observations, less each solution's parameters. */
   redundancy = 0;
+  readonly vector: Float64Array;
   /** N is this plus its transpose, so that a solution adds only half of its weight matrix. */
   private readonly half: Matrix;
-  private readonly basis: HelmertBasis;
-  private readonly reduced: Reduced[] = [];
+  private readonly places: ReadonlyMap<string, number>;
+  private readonly unknownsOfSlot = new WeakMap<Slot, number[]>();
 
-  constructor(
-    readonly plan: StackPlan,
-    private readonly weighting: Weighting,
-  ) {
-    this.unknowns = numberUnknowns(plan.layout);
-    this.half = zeros(this.unknowns.count);
-    this.vector = new Float64Array(this.unknowns.count);
-    this.basis = helmertBasis(plan.layout.tracks.map(({ xyz }) => xyz));
+  /** `keys` name all that the solutions to come touch. `earlier` is where it starts from. */
+  constructor(keys: Iterable<string>, earlier?: PackedNormals) {
+    this.places = new Map([...new Set([...(earlier?.keys ?? []), ...keys])].map((key, i) => [key, 3 * i]));
+    this.half = zeros(3 * this.places.size);
+    this.vector = new Float64Array(this.half.rows);
+    if (!earlier) return;
+    const n = earlier.vector.length;
+    for (let i = 0, at = 0; i < n; at += n - i, i++) {
+      this.half.data.set(earlier.matrix.subarray(at, at + n - i), i * (this.half.cols + 1));
+      this.half.data[i * (this.half.cols + 1)] /= 2;
+    }
+    this.vector.set(earlier.vector);
+    this.squareSum = earlier.squareSum;
+    this.redundancy = earlier.redundancy;
   }
 
-  /** `covariance` is that of `observations`, in their order. Without one, the stations count as uncorrelated. */
-  add(observations: readonly Observation[], covariance?: Covariance): void {
-    const a = this.partialsOf(observations);
-    const blocks: Covariance = { kind: 'blocks', blocks: observations.map(({ block }) => block) };
-    const weights = weightMatrix(covariance ?? blocks, this.weighting, a);
-    const { weighted, transposed } = estimator(a, weights);
-    // W = P − PA (AᵀPA)⁻¹ AᵀP
-    const w = minusProduct(weights, transposed, weighted);
-    const raw = flatten(
-      observations.map((observation) => {
-        const { xyz, velocity } = this.plan.apriori(this.unknowns.slotOf(observation).stretch);
-        return subtract(observation.xyz, add(xyz, velocity, this.years(observation)));
-      }),
-    );
-    // W ignores the datum, but a loose one is metres, and would cost lᵀWl its digits.
-    // Residuals take their datum by station weights: under full weights they would share an offset.
-    const bT = covariance ? estimator(a, weightMatrix(blocks, 'STATION', a)).transposed : transposed;
-    const misclosure = withoutDatum(raw, a, bT);
-    const pull = apply(w, misclosure);
-    this.scatter(observations, w, pull);
-    this.squareSum += dot(misclosure, pull);
-    this.redundancy += a.rows - a.cols;
-    this.reduced.push({ observations, misclosure, estimator: bT });
+  /** With a `sign` of −1, takes the solution out. */
+  add(equations: Equations, rows: Int32Array, { weights, pull, squareSum, redundancy }: Reduced, sign = 1): void {
+    const entries = this.entriesOf(equations, rows);
+    const { starts, columns, unknowns, factors } = entries;
+    const { cols: n, data: h } = this.half;
+    for (let i = 0; i < rows.length; i++) {
+      const [start, end] = [starts[i], starts[i + 1]];
+      for (let e = start; e < end; e += 2) {
+        const other = Math.min(e + 1, end - 1);
+        const [first, second] = [sign * factors[e], other === e ? 0 : sign * factors[other]];
+        for (let axis = 0; axis < 3; axis++) {
+          const to = (unknowns[e] + axis) * n;
+          const andTo = (unknowns[other] + axis) * n;
+          const from = (3 * i + axis) * weights.cols;
+          addRows(h, to, andTo, first / 2, second / 2, weights.data, from, entries, start, end);
+          addRows(h, to, andTo, first, second, weights.data, from, entries, end, factors.length);
+        }
+      }
+    }
+    for (let e = 0; e < factors.length; e++) {
+      for (let axis = 0; axis < 3; axis++)
+        this.vector[unknowns[e] + axis] += sign * factors[e] * pull[columns[e] + axis];
+    }
+    this.squareSum += sign * squareSum;
+    this.redundancy += sign * redundancy;
   }
 
-  /** N, without constraints. */
-  matrix(): Matrix {
-    const { rows: n, data } = this.half;
-    const whole = zeros(n);
-    for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) whole.data[i * n + j] = data[i * n + j] + data[j * n + i];
-    return whole;
-  }
-
-  /** Each solution's observed minus modelled positions, after its own transformation, given the solved unknowns. */
-  *residuals(correction: Float64Array): Generator<{ observations: readonly Observation[]; values: Float64Array }> {
-    for (const { observations, misclosure, estimator: bT } of this.reduced) {
-      const { position, velocity, years } = this.design(observations);
-      const raw = misclosure.map((l, row) => l - correction[position[row]] - years[row] * correction[velocity[row]]);
-      yield { observations, values: withoutDatum(raw, this.partialsOf(observations), bT) };
+  /** Positions that are uncorrelated, and have no parameters of their own. */
+  addSeries(equations: Equations, rows: Int32Array, weighting: Weighting, sign = 1): void {
+    const { observations, slots, slotOf } = equations;
+    const [weights, misclosure] = [zeros(3), new Float64Array(3)];
+    for (let i = 0; i < rows.length; i++) {
+      writeWeight(observations, rows[i], weighting, weights.data);
+      writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], misclosure);
+      const pull = apply(weights, misclosure);
+      this.add(
+        equations,
+        rows.subarray(i, i + 1),
+        { weights, pull, squareSum: dot(misclosure, pull), redundancy: 3 },
+        sign,
+      );
     }
   }
 
-  private years(observation: Observation): number {
-    return yearsBetween(this.plan.referenceEpoch, observation.epoch);
-  }
-
-  private partialsOf(observations: readonly Observation[]): Matrix {
-    return partials(
-      this.basis,
-      observations.map((observation) => this.unknowns.slotOf(observation).track.xyz),
-    );
-  }
-
-  /** Row r of the design matrix has 1 in column `position[r]`, and `years[r]` in column `velocity[r]`. */
-  private design(observations: readonly Observation[]): {
-    position: Int32Array;
-    velocity: Int32Array;
-    years: Float64Array;
-  } {
-    const rows = 3 * observations.length;
-    const design = { position: new Int32Array(rows), velocity: new Int32Array(rows), years: new Float64Array(rows) };
-    for (const [i, observation] of observations.entries()) {
-      const { position, velocity } = this.unknowns.slotOf(observation);
-      design.position.set([position, position + 1, position + 2], 3 * i);
-      design.velocity.set([velocity, velocity + 1, velocity + 2], 3 * i);
-      design.years.fill(this.years(observation), 3 * i, 3 * i + 3);
+  /** For each of its rows, the place among the unknowns of `keys`. Negative for one that they lack, which has no data left. */
+  placesAmong(keys: readonly string[]): Int32Array {
+    const result = new Int32Array(this.vector.length).fill(-1);
+    for (const [i, key] of keys.entries()) {
+      const at = this.places.get(key);
+      if (at !== undefined) result.set([3 * i, 3 * i + 1, 3 * i + 2], at);
     }
-    return design;
+    return result;
   }
 
-  private scatter(observations: readonly Observation[], w: Matrix, pull: Float64Array): void {
-    const { position, velocity, years } = this.design(observations);
-    const { rows: size, data: weights } = w;
-    const { rows: n, data } = this.half;
-    for (let r = 0; r < size; r++) {
-      const [positionRow, velocityRow, t] = [position[r] * n, velocity[r] * n, years[r]];
-      this.vector[position[r]] += pull[r];
-      this.vector[velocity[r]] += t * pull[r];
-      for (let c = r; c < size; c++) {
-        const value = c === r ? weights[r * size + c] / 2 : weights[r * size + c];
-        const moment = value * years[c];
-        data[positionRow + position[c]] += value;
-        data[positionRow + velocity[c]] += moment;
-        data[velocityRow + position[c]] += t * value;
-        data[velocityRow + velocity[c]] += t * moment;
+  /** Adds `factor` N to the upper triangle of a matrix over all the unknowns. */
+  addTo({ cols, data }: Matrix, places: Int32Array, factor: number): void {
+    const { cols: n, data: h } = this.half;
+    // In tiles, since half of the sums land across the diagonal.
+    for (let left = 0; left < n; left += 64) {
+      for (let i = 0; i < n; i++) {
+        const row = places[i];
+        for (let j = left, end = Math.min(n, left + 64); row >= 0 && j < end; j++) {
+          const col = places[j];
+          if (col > row) data[row * cols + col] += factor * h[i * n + j];
+          else if (col >= 0) data[col * cols + row] += (col === row ? 2 : 1) * factor * h[i * n + j];
+        }
       }
     }
   }
-}
 
-/** (I − AB) l, in place. */
-function withoutDatum(values: Float64Array, a: Matrix, bT: Matrix): Float64Array {
-  return addProduct(column(values), -1, a, multiply(bT, column(values), 'AtB')).data;
+  /** vᵀWv at a solution of all the unknowns. */
+  residualSquareSum(x: Float64Array, places: Int32Array): number {
+    const own = Float64Array.from(places, (place) => (place < 0 ? 0 : x[place]));
+    return Math.max(0, this.squareSum - 2 * dot(own, this.vector) + 2 * dot(own, apply(this.half, own)));
+  }
+
+  /** tr(N Q), for a Q over all the unknowns. */
+  traceWith({ cols, data }: Matrix, places: Int32Array): number {
+    const { cols: n, data: h } = this.half;
+    let trace = 0;
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; places[i] >= 0 && j < n; j++)
+        if (places[j] >= 0) trace += 2 * h[i * n + j] * data[places[i] * cols + places[j]];
+    }
+    return trace;
+  }
+
+  /** Over those of `live` that it has. */
+  pack(live: readonly string[]): PackedNormals {
+    const keys = live.filter((key) => this.places.has(key));
+    const rows = Int32Array.from(
+      keys.flatMap((key) => [0, 1, 2].map((axis) => (this.places.get(key) as number) + axis)),
+    );
+    const { cols: n, data: h } = this.half;
+    const matrix = new Float64Array((rows.length * (rows.length + 1)) / 2);
+    for (let i = 0, at = 0; i < rows.length; i++) {
+      for (let j = i; j < rows.length; j++) matrix[at++] = h[rows[i] * n + rows[j]] + h[rows[j] * n + rows[i]];
+    }
+    const { squareSum, redundancy } = this;
+    return { keys, matrix, vector: Float64Array.from(rows, (row) => this.vector[row]), squareSum, redundancy };
+  }
+
+  private entriesOf({ observations, origin, slots, slotOf }: Equations, rows: Int32Array): Entries {
+    const starts = new Int32Array(rows.length + 1);
+    for (let i = 0; i < rows.length; i++) starts[i + 1] = starts[i] + slots[slotOf[rows[i]]].keys.length;
+    const count = starts[rows.length];
+    const entries = {
+      starts,
+      columns: new Int32Array(count),
+      unknowns: new Int32Array(count),
+      factors: new Float64Array(count),
+    };
+    for (let i = 0; i < rows.length; i++) {
+      const slot = slots[slotOf[rows[i]]];
+      const unknowns = this.unknownsOfSlot.get(slot) ?? slot.keys.map((key) => this.places.get(key) as number);
+      this.unknownsOfSlot.set(slot, unknowns);
+      writeFactors(origin, slot.curves, observations.epoch[rows[i]], entries.factors, starts[i]);
+      for (let j = 0; j < unknowns.length; j++) {
+        entries.columns[starts[i] + j] = 3 * i;
+        entries.unknowns[starts[i] + j] = unknowns[j];
+      }
+    }
+    return entries;
+  }
 }

@@ -1,7 +1,9 @@
-import { robustSigma, sum } from '../statistics.js';
-import { AXES, type Vec3, vec3 } from '../vector.js';
-import type { Observation } from './layout.js';
-import type { Point, RoughFit, RoughTrack } from './rough-fit.js';
+import { groupBy } from '../group-by.js';
+import { sum } from '../statistics.js';
+import { termCount } from '../trajectory/model.js';
+import { type Vec3, vec3 } from '../vector.js';
+import type { RoughFit } from './rough-fit.js';
+import type { RoughTrack } from './rough-track.js';
 
 /** In robust sigmas of the station's own residuals, or of the network's if those are larger. */
 const THRESHOLD = 5;
@@ -9,70 +11,107 @@ const THRESHOLD = 5;
 const SMALLEST_OUTLIER = 0.001;
 /** With less redundancy than this, a station's residuals do not say which position is wrong. */
 const FEWEST_DEGREES_OF_FREEDOM = 5;
-/** A blunder leaks into its solution's and its station's other residuals, so a round takes only those near the worst. */
-const SHARE_OF_WORST = 0.7;
+/**
+ * A blunder leaks into its solution's and its station's other residuals, so a round takes only those near the worst:
+ * within `share` of it, or in a group of n points within `leak` / n.
+ */
+const NEAR_WORST = { share: 0.7, leak: 20 };
 const MOST_ROUNDS = 30;
 
-function scatterOf(points: readonly Point[]): Vec3 {
-  const used = points.filter((point) => point.used);
-  return vec3((axis) => robustSigma(used.map(({ residual, sigma }) => residual[axis] / sigma[axis])));
+interface Suspect {
+  readonly track: RoughTrack;
+  readonly point: number;
+  /** Against the whole network's scatter. */
+  readonly size: number;
 }
 
-function size({ residual, sigma }: Point, scatter: Vec3): number {
-  return Math.max(
-    ...AXES.map((axis) =>
-      Math.abs(residual[axis]) < SMALLEST_OUTLIER ? 0 : Math.abs(residual[axis]) / sigma[axis] / scatter[axis],
-    ),
-  );
+function sizeOf({ count, residuals, inverseSigmas }: RoughTrack, point: number, scatter: Vec3): number {
+  let largest = 0;
+  for (let axis = 0; axis < 3; axis++) {
+    const size = Math.abs(residuals[axis * count + point]);
+    if (size >= SMALLEST_OUTLIER)
+      largest = Math.max(largest, (size * inverseSigmas[axis * count + point]) / scatter[axis]);
+  }
+  return largest;
 }
 
-function isTestable({ legs, points }: RoughTrack): boolean {
-  return points.length - sum(legs.map(({ stretches }) => stretches.length + 1)) >= FEWEST_DEGREES_OF_FREEDOM;
-}
-
-/** The points over the threshold, used or not, each with its size against the whole network's scatter. */
-function suspects(fit: RoughFit): Map<Point, number> {
-  const tracks = fit.tracks.filter(isTestable);
-  const network = scatterOf(tracks.flatMap(({ points }) => points));
-  const found = new Map<Point, number>();
-  for (const { points } of tracks) {
-    const own = scatterOf(points);
-    const scatter = vec3((axis) => Math.max(own[axis], network[axis]));
-    for (const point of points) if (size(point, scatter) > THRESHOLD) found.set(point, size(point, network));
+/** The points over the threshold, used or not. */
+function suspects(fit: RoughFit): Suspect[] {
+  const tracks = fit.tracks.filter(({ count, model }) => count - termCount(model) >= FEWEST_DEGREES_OF_FREEDOM);
+  if (tracks.length === 0) return [];
+  const network = vec3((axis) => fit.scatter(tracks, axis));
+  const found: Suspect[] = [];
+  for (const track of tracks) {
+    let own: Vec3 | undefined;
+    for (let point = 0; point < track.count; point++) {
+      const size = sizeOf(track, point, network);
+      if (!(size > THRESHOLD)) continue;
+      own ??= vec3((axis) => Math.max(network[axis], fit.scatter([track], axis)));
+      if (sizeOf(track, point, own) > THRESHOLD) found.push({ track, point, size });
+    }
   }
   return found;
 }
 
-/** Drops from `candidates` those well under their group's worst, and those that would leave it under `keep` points. */
-function narrow(
-  candidates: Set<Point>,
-  groups: readonly (readonly Point[])[],
-  sizes: ReadonlyMap<Point, number>,
+/** Drops those well under their group's worst, and those that would leave it under `keep` points. */
+function narrow<Key>(
+  candidates: readonly Suspect[],
+  groupOf: (one: Suspect) => Key,
+  usedIn: (key: Key) => number,
   keep: number,
-): void {
-  const sizeOf = (point: Point): number => sizes.get(point) ?? 0;
-  for (const group of groups) {
-    const ranked = group.filter((point) => candidates.has(point)).sort((a, b) => sizeOf(b) - sizeOf(a));
-    const spare = group.filter(({ used }) => used).length - keep;
-    for (const [rank, point] of ranked.entries()) {
-      if (rank >= spare || sizeOf(point) < SHARE_OF_WORST * sizeOf(ranked[0])) candidates.delete(point);
-    }
-  }
+): Suspect[] {
+  return [...groupBy(candidates, groupOf)].flatMap(([key, group]) => {
+    const used = usedIn(key);
+    const [worst] = group.sort((a, b) => b.size - a.size);
+    const least = worst.size * Math.min(NEAR_WORST.share, NEAR_WORST.leak / used);
+    return group.filter(({ size }, rank) => rank < used - keep && size >= least);
+  });
 }
 
-/** The observations that misfit their station's trajectory. Leaves `fit` fitted without them. */
-export function findOutliers(fit: RoughFit): Set<Observation> {
-  const stretches = fit.tracks.flatMap(({ legs }) => legs.flatMap((leg) => leg.stretches.map(({ points }) => points)));
-  let sizes = suspects(fit);
+/** Takes out of use the points that misfit their station's trajectory, and leaves `fit` fitted without them. */
+export function rejectOutliers(fit: RoughFit): void {
+  const inSolution = new Int32Array(fit.input.solutions.length);
+  const stretchesOf = new Map<RoughTrack, { end: number; used: Uint8Array }[]>();
+  for (const track of fit.tracks) {
+    for (let point = 0; point < track.count; point++) inSolution[track.solutions[point]] += track.used[point];
+    let end = 0;
+    const stretches = track.model.stretches.map(({ count }) => {
+      end += count;
+      return { end, used: track.used.subarray(end - count, end) };
+    });
+    stretchesOf.set(track, stretches);
+  }
+  const stretchOf = ({ track, point }: Suspect): Uint8Array =>
+    stretchesOf.get(track)?.find(({ end }) => point < end)?.used as Uint8Array;
+
+  let found = suspects(fit);
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const candidates = new Set([...sizes.keys()].filter(({ used }) => used));
-    narrow(candidates, fit.solutions, sizes, 3);
-    narrow(candidates, stretches, sizes, 2);
-    if (candidates.size === 0) break;
-    for (const point of candidates) point.used = false;
+    const open = found.filter(({ track, point }) => track.used[point]);
+    const bySolution = narrow(
+      open,
+      ({ track, point }) => track.solutions[point],
+      (solution) => (fit.input.solutions[solution].isSeries ? Infinity : inSolution[solution]),
+      3,
+    );
+    const taken = narrow(bySolution, stretchOf, sum, 2);
+    if (taken.length === 0) break;
+    for (const { track, point } of taken) {
+      track.setUsed(point, false);
+      inSolution[track.solutions[point]]--;
+    }
     fit.converge();
-    sizes = suspects(fit);
+    found = suspects(fit);
   }
   // One that was taken for another's fault is no suspect by now, and returns.
-  return new Set([...sizes.keys()].filter(({ used }) => !used).map(({ observation }) => observation));
+  const guilty = groupBy(found, ({ track }) => track);
+  let returned = false;
+  for (const track of fit.tracks) {
+    const points = new Set(guilty.get(track)?.map(({ point }) => point));
+    for (let point = track.used.indexOf(0); point >= 0; point = track.used.indexOf(0, point + 1)) {
+      if (points.has(point)) continue;
+      track.setUsed(point, true);
+      returned = true;
+    }
+  }
+  if (returned) fit.converge();
 }

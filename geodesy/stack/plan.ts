@@ -1,32 +1,40 @@
 import { type Epoch, SECOND } from '../epoch.js';
 import { DensifyError } from '../error.js';
-import type { Trajectory } from '../frame.js';
-import type { Jump } from '../jump.js';
-import { extent } from '../statistics.js';
-import { misfittingTies, requireDatum, type Tie, tieToFrame } from './datum.js';
-import { type Layout, layOut, type Observation, type Stretch } from './layout.js';
-import { findOutliers } from './outliers.js';
-import { type Motion, RoughFit } from './rough-fit.js';
-
-export interface StackInput {
-  readonly observations: readonly Observation[];
-  readonly jumps: ReadonlyMap<string, readonly Jump[]>;
-  /** The datum stations, as the frame has them. */
-  readonly datum: ReadonlyMap<string, Trajectory>;
-  /** By default, the middle of the data. */
-  readonly referenceEpoch?: Epoch;
-  /** Of observations, and of datum stations. */
-  readonly rejectOutliers: boolean;
-}
+import { geometryFault } from '../helmert.js';
+import { type Progress, UNHEARD } from '../progress.js';
+import type { TrajectoryModel } from '../trajectory/model.js';
+import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFrame } from './datum.js';
+import { type Equations, equationsOf } from './equations.js';
+import { type StackInput, type StackStation, solutionIndices } from './input.js';
+import { type Layout, layOut, spanOfData, type Track } from './layout.js';
+import { modelOf, relaxingEarthquakes } from './models.js';
+import { RoughFit } from './rough-fit.js';
+import { relaxationsIn, screen } from './screening.js';
+import { numberUnknowns, type Unknowns } from './unknowns.js';
 
 /** All that the stack decides before it reads a covariance matrix. */
 export interface StackPlan {
+  readonly input: StackInput;
   readonly layout: Layout;
+  /** For each row, its solution's place in the input. */
+  readonly solutionOf: Int32Array;
   readonly referenceEpoch: Epoch;
-  apriori(stretch: Stretch): Motion;
-  readonly ties: readonly Tie[];
-  readonly misfittingTies: ReadonlySet<Tie>;
-  readonly outliers: ReadonlySet<Observation>;
+  /** For each track. */
+  readonly models: readonly TrajectoryModel[];
+  readonly unknowns: Unknowns;
+  readonly equations: Equations;
+  /** Of every station that the frame holds. */
+  readonly ties: ReadonlyMap<Tie, DatumRole>;
+  /** No solution has parameters, so there is no datum defect. */
+  readonly isSeriesOnly: boolean;
+  /** The rows that were rejected. */
+  readonly outliers: ReadonlyMap<StackStation, Int32Array>;
+  /** The fit that the rejections rest on did not converge. */
+  readonly isScreeningUnsettled: boolean;
+}
+
+export function datumTies({ ties }: Pick<StackPlan, 'ties'>): Tie[] {
+  return [...ties].filter(([, role]) => role === 'DATUM').map(([tie]) => tie);
 }
 
 function requireTracks(layout: Layout): Layout {
@@ -41,37 +49,81 @@ function requireTracks(layout: Layout): Layout {
   );
 }
 
-export function planStack({ observations, jumps, datum, rejectOutliers, ...input }: StackInput): StackPlan {
-  let layout = requireTracks(layOut(observations, jumps));
-  const { min, max } = extent([...layout.solutions.values()].flat().map(({ epoch }) => epoch));
-  const referenceEpoch = input.referenceEpoch ?? Math.round((min + max) / 2 / SECOND) * SECOND;
+function rejectedRows({ tracks }: RoughFit): Map<StackStation, Int32Array> {
+  return new Map(
+    tracks
+      .filter(({ used }) => used.includes(0))
+      .map(({ track, used }) => [track.station, track.rows.filter((_, i) => !used[i])]),
+  );
+}
 
-  let fit = new RoughFit(layout, referenceEpoch);
-  const outliers = rejectOutliers ? findOutliers(fit) : new Set<Observation>();
-  if (outliers.size > 0) {
-    layout = requireTracks(
-      layOut(
-        observations.filter((observation) => !outliers.has(observation)),
-        jumps,
-      ),
-    );
-    fit = new RoughFit(layout, referenceEpoch);
-  }
-  const motions = fit.motions();
-  const apriori = (stretch: Stretch): Motion => motions.get(stretch) as Motion;
-
-  const ties = layout.tracks.flatMap((track) => {
-    const trajectory = datum.get(track.station);
-    return (trajectory && tieToFrame(track, trajectory, jumps.get(track.station) ?? [])) ?? [];
+/** With the relaxations that the fit found, as far as the track still has the data for them. */
+function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch, fit?: RoughFit): TrajectoryModel[] {
+  const found = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
+  return tracks.map((track) => {
+    const model = modelOf(input, track, origin);
+    const earthquakes = relaxingEarthquakes(input, track);
+    const relaxations = found.get(track.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
+    return { ...model, curves: [...model.curves, ...relaxations] };
   });
-  requireDatum(ties);
-  const misfits = rejectOutliers ? misfittingTies(ties, apriori, referenceEpoch) : new Set<Tie>();
+}
+
+function chooseTies(
+  input: StackInput,
+  { tracks }: Layout,
+  solutionOf: Int32Array,
+  isSeriesOnly: boolean,
+  fit?: RoughFit,
+): Map<Tie, DatumRole> {
+  const all = tracks.flatMap((track, i) => tieToFrame(input.observations, track, i) ?? []);
+  // A constraint on a station that only a series holds would bend that station, and move no solution.
+  const canHold = ({ station, rows }: Track): boolean =>
+    station.isDatum && (isSeriesOnly || rows.some((row) => !input.solutions[solutionOf[row]].isSeries));
+  let offered = all.filter(({ track }) => canHold(tracks[track]));
+  if (!isSeriesOnly || input.alignSeries) requireDatum(placesOf(tracks, offered), input.parameters);
+  else if (geometryFault(placesOf(tracks, offered), input.parameters)) offered = [];
+  const faults = fit && input.rejectOutliers && offered.length > 0 ? faultyTies(tracks, offered, fit) : undefined;
+  const chosen = new Set(offered);
+  return new Map(all.map((tie) => [tie, chosen.has(tie) ? (faults?.get(tie) ?? 'DATUM') : 'NOT_CHOSEN']));
+}
+
+export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
+  const { observations, solutions } = input;
+  const solutionOf = solutionIndices(observations, solutions);
+  let layout = requireTracks(layOut(input, solutionOf));
+  const { min, max } = spanOfData(layout.tracks);
+  const middle = Math.round((min + max) / 2 / SECOND) * SECOND;
+  const origin = input.origin ?? middle;
+
+  const needsFit = input.rejectOutliers || input.relaxation !== undefined;
+  const fit = needsFit
+    ? new RoughFit(input, layout, finalModels(input, layout.tracks, origin), solutionOf, progress)
+    : undefined;
+  progress(0.3);
+  if (fit) screen(fit);
+  const outliers = fit ? rejectedRows(fit) : new Map<StackStation, Int32Array>();
+  if (outliers.size > 0) {
+    const rejected = new Uint8Array(solutionOf.length);
+    for (const rows of outliers.values()) for (const row of rows) rejected[row] = 1;
+    layout = requireTracks(layOut(input, solutionOf, rejected));
+  }
+  progress(0.9);
+
+  const { tracks, members } = layout;
+  const models = finalModels(input, tracks, origin, fit);
+  const unknowns = numberUnknowns(tracks, models, input.sharingRadius);
+  const isSeriesOnly = solutions.every(({ isSeries }, i) => isSeries || members[i].length === 0);
   return {
+    input,
     layout,
-    referenceEpoch,
-    apriori,
-    ties: ties.filter((tie) => !misfits.has(tie)),
-    misfittingTies: misfits,
+    solutionOf,
+    referenceEpoch: input.referenceEpoch ?? middle,
+    models,
+    unknowns,
+    equations: equationsOf(observations, tracks, models, unknowns),
+    ties: chooseTies(input, layout, solutionOf, isSeriesOnly, fit),
+    isSeriesOnly,
     outliers,
+    isScreeningUnsettled: fit?.converged === false,
   };
 }

@@ -1,210 +1,165 @@
-import { enuRotation, enuSigmas } from '../ellipsoid.js';
-import { type Epoch, yearsBetween } from '../epoch.js';
-import { helmertBasis, partials } from '../helmert.js';
-import { invert } from '../linalg/invert.js';
-import { apply, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
-import { median, sum } from '../statistics.js';
-import { AXES, add, type Mat3, rotate, rotateBack, subtract, type Vec3, vec3 } from '../vector.js';
-import type { Layout, Observation, Stretch, Track } from './layout.js';
-
-/** A stretch's position at the reference epoch, and its velocity in m/yr. */
-export interface Motion {
-  readonly xyz: Vec3;
-  readonly velocity: Vec3;
-}
-
-/** An observation as the rough fit sees it: in east, north and up, about its track's position. */
-export interface Point {
-  readonly observation: Observation;
-  readonly years: number;
-  readonly value: Vec3;
-  readonly sigma: Vec3;
-  /** Its track's Helmert partials, 3 x 7. */
-  readonly partials: Matrix;
-  readonly residual: number[];
-  /** Its solution's transformation, at this station. */
-  readonly datum: number[];
-  used: boolean;
-}
-
-interface RoughStretch {
-  readonly stretch: Stretch;
-  readonly points: readonly Point[];
-  readonly offset: number[];
-}
-
-export interface RoughTrack {
-  readonly track: Track;
-  readonly rotation: Mat3;
-  readonly legs: readonly { readonly stretches: readonly RoughStretch[]; readonly velocity: number[] }[];
-  readonly points: readonly Point[];
-}
+import { helmertBasis } from '../helmert.js';
+import { invertInPlace } from '../linalg/invert.js';
+import { dot, range } from '../linalg/matrix.js';
+import type { Progress } from '../progress.js';
+import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../statistics.js';
+import type { TrajectoryModel } from '../trajectory/model.js';
+import { AXES } from '../vector.js';
+import type { StackInput } from './input.js';
+import type { Layout } from './layout.js';
+import { RoughTrack, STRIDE } from './rough-track.js';
 
 /** What one more step could take off the weighted square sum. */
-const CONVERGED = 1e-7;
+const CONVERGED = 1e-5;
 const MOST_STEPS = 2000;
-/** No station outweighs a typical one by more than this squared: a fixed station would stall the iteration. */
+/** No station outweighs a typical one of its network by more than this squared: a fixed station would stall the iteration. */
 const BEST_OVER_TYPICAL = 3;
+/** A median needs no more points than this. */
+const SAMPLE = 50_000;
+/** A network whose residuals are under this share of its sigmas has none to speak of. */
+const LEAST_SCATTER = 1e-3;
 
-function weight(point: Point, axis: number): number {
-  return point.used ? 1 / point.sigma[axis] ** 2 : 0;
-}
-
-/** One velocity through several offsets: a regression about each stretch's own mean. */
-function fitLeg({ stretches, velocity }: RoughTrack['legs'][number], axis: number): void {
-  let [moment, spread] = [0, 0];
-  const means = stretches.map(({ points }) => {
-    let [total, time, value] = [0, 0, 0];
-    for (const point of points) {
-      const w = weight(point, axis);
-      total += w;
-      time += w * point.years;
-      value += w * (point.value[axis] - point.datum[axis]);
-    }
-    [time, value] = [time / total, value / total];
-    for (const point of points) {
-      const w = weight(point, axis) * (point.years - time);
-      moment += w * (point.value[axis] - point.datum[axis] - value);
-      spread += w * (point.years - time);
-    }
-    return { time, value };
-  });
-  velocity[axis] = spread > 0 ? moment / spread : 0;
-  for (const [i, { points, offset }] of stretches.entries()) {
-    offset[axis] = means[i].value - velocity[axis] * means[i].time;
-    for (const point of points) {
-      point.residual[axis] = point.value[axis] - point.datum[axis] - offset[axis] - velocity[axis] * point.years;
-    }
+/** The typical sigma of each network. */
+function typicalSigmas({ observations: { covariance }, solutions }: StackInput, { members }: Layout): number[] {
+  const samples: number[][] = [];
+  for (const [i, rows] of members.entries()) {
+    const own = samples[solutions[i].network] ?? [];
+    samples[solutions[i].network] = own;
+    for (let j = 0; j < rows.length; j += Math.ceil(rows.length / 16))
+      own.push((covariance[6 * rows[j]] + covariance[6 * rows[j] + 3] + covariance[6 * rows[j] + 5]) / 9);
   }
-}
-
-function solutionCofactors(points: readonly Point[]): Matrix {
-  const normal = zeros(7);
-  for (const point of points) {
-    for (const axis of AXES) {
-      const [w, a] = [weight(point, axis), point.partials.data];
-      for (let i = 0; i < 7; i++) {
-        for (let j = 0; j < 7; j++) normal.data[7 * i + j] += w * a[7 * axis + i] * a[7 * axis + j];
-      }
-    }
-  }
-  // A little damping keeps a step finite if rejections have left the stations in a line.
-  for (let i = 0; i < 7; i++) normal.data[8 * i] *= 1 + 1e-12;
-  return invert(normal);
-}
-
-/** AᵀWv: how a solution's residuals pull on its seven parameters. */
-function pullOf(points: readonly Point[]): Float64Array {
-  const b = new Float64Array(7);
-  for (const point of points) {
-    for (let axis = 0; axis < 3; axis++) {
-      const pull = weight(point, axis) * point.residual[axis];
-      for (let i = 0; i < 7; i++) b[i] += pull * point.partials.data[7 * axis + i];
-    }
-  }
-  return b;
-}
-
-function moveSolution(points: readonly Point[], step: Float64Array, factor: number): void {
-  for (const point of points) {
-    for (let axis = 0; axis < 3; axis++) {
-      for (let i = 0; i < 7; i++) point.datum[axis] += factor * point.partials.data[7 * axis + i] * step[i];
-    }
-  }
-}
-
-function inner(a: readonly Float64Array[], b: readonly Float64Array[]): number {
-  return sum(a.map((part, i) => dot(part, b[i])));
+  return samples.map((variances) => Math.sqrt(median(variances)));
 }
 
 /**
  * The stack's model without correlations and in an arbitrary datum, with no large matrix. A step is linear in the data,
- * so outliers and datum stations are settled here, and the rigorous stack runs once.
+ * so outliers, time constants and datum stations are settled here, and the rigorous stack runs once.
  */
 export class RoughFit {
   readonly tracks: readonly RoughTrack[];
-  readonly solutions: readonly (readonly Point[])[];
+  /** Each solution's transformation. */
+  readonly parameters: Float64Array;
+  /** False if the iteration has ever given up. */
+  converged = true;
+  /** The inverse of each solution's own normal matrix. Zero for one without parameters. */
+  private preconditioner: Float64Array;
+  private readonly work: Float64Array;
 
-  constructor(layout: Layout, referenceEpoch: Epoch) {
-    const basis = helmertBasis(layout.tracks.map(({ xyz }) => xyz));
-    const all = [...layout.solutions.values()];
-    const least =
-      Math.sqrt(median(all.flat().map(({ block }) => (block[0] + block[4] + block[8]) / 9))) / BEST_OVER_TYPICAL;
-    const points = new Map<Observation, Point>();
-    this.tracks = layout.tracks.map((track) => {
-      const rotation = enuRotation(track.xyz);
-      const local = multiply({ rows: 3, cols: 3, data: Float64Array.from(rotation) }, partials(basis, [track.xyz]));
-      const toPoint = (observation: Observation): Point => {
-        const sigma = enuSigmas(rotation, observation.block);
-        const point = {
-          observation,
-          years: yearsBetween(referenceEpoch, observation.epoch),
-          value: rotate(rotation, subtract(observation.xyz, track.xyz)),
-          sigma: vec3((axis) => Math.max(least, sigma[axis])),
-          partials: local,
-          residual: [0, 0, 0],
-          datum: [0, 0, 0],
-          used: true,
-        };
-        points.set(observation, point);
-        return point;
-      };
-      const legs = track.legs.map((leg) => ({
-        stretches: leg.map((stretch) => ({ stretch, points: stretch.observations.map(toPoint), offset: [0, 0, 0] })),
-        velocity: [0, 0, 0],
-      }));
-      return { track, rotation, legs, points: legs.flatMap(({ stretches }) => stretches.flatMap((one) => one.points)) };
-    });
-    this.solutions = all.map((members) => members.flatMap((observation) => points.get(observation) ?? []));
+  constructor(
+    readonly input: StackInput,
+    layout: Layout,
+    models: readonly TrajectoryModel[],
+    solutionOf: Int32Array,
+    readonly progress: Progress,
+  ) {
+    const { observations, solutions, parameters } = input;
+    const basis = helmertBasis(
+      layout.tracks.map(({ xyz }) => xyz),
+      parameters,
+    );
+    const typical = typicalSigmas(input, layout);
+    const leastSigma = (solution: number): number => typical[solutions[solution].network] / BEST_OVER_TYPICAL;
+    this.tracks = layout.tracks.map(
+      (track, i) => new RoughTrack(observations, track, models[i], solutionOf, basis, leastSigma),
+    );
+    this.parameters = new Float64Array(STRIDE * solutions.length);
+    this.work = new Float64Array(this.tracks.reduce((most, { count }) => Math.max(most, count), 0));
+    this.preconditioner = this.invertSolutions();
     this.converge();
+    if (typical.length > 1) for (let round = 0; round < 2; round++) this.balance(typical.length);
+  }
+
+  /** The robust sigma of residuals over their sigmas, for the points in use of some tracks and, if given, of one network. */
+  scatter(tracks: readonly RoughTrack[], axis: number, network?: number): number {
+    const total = sum(tracks.map(({ count }) => count));
+    const step = Math.ceil(total / SAMPLE);
+    const sizes = new Float64Array(Math.ceil(total / step) + tracks.length);
+    let size = 0;
+    for (const [t, { count, used, residuals, inverseSigmas, solutions }] of tracks.entries()) {
+      for (let i = t % step; i < count; i += step) {
+        if (used[i] && (network === undefined || this.input.solutions[solutions[i]].network === network))
+          sizes[size++] = Math.abs(residuals[axis * count + i] * inverseSigmas[axis * count + i]);
+      }
+    }
+    return SIGMA_PER_MAD * medianInPlace(sizes.subarray(0, size));
   }
 
   /**
    * Conjugate gradients over the solutions' parameters, with the stations refitted at each step. Plain alternation
-   * crawls where stations come and go. Call again after changing which points are used.
+   * crawls where stations come and go. Call again after changing a track.
    */
   converge(): void {
-    const cofactors = this.solutions.map(solutionCofactors);
-    let pull = this.refitStations();
-    let direction = pull.map((part) => part.map(() => 0));
-    for (let step = 0, previous = Infinity; step < MOST_STEPS; step++) {
-      const alone = pull.map((part, i) => apply(cofactors[i], part));
-      const gain = inner(pull, alone);
-      if (gain < CONVERGED) return;
-      direction = alone.map((part, i) => part.map((value, j) => value + (gain / previous) * direction[i][j]));
+    const { parameters } = this;
+    const pull = this.refit(parameters, true);
+    const direction = new Float64Array(pull.length);
+    let step = 0;
+    for (let previous = Infinity; step < MOST_STEPS; step++) {
+      this.progress(0);
+      const alone = this.precondition(pull);
+      const gain = dot(pull, alone);
+      if (gain < CONVERGED) break;
+      for (let j = 0; j < alone.length; j++) direction[j] = alone[j] + (gain / previous) * direction[j];
       previous = gain;
-      // The pull is linear in the move, so a trial move gives the curvature.
-      const slope = inner(pull, direction);
-      const curvature = slope - inner(this.move(direction, 1), direction);
-      if (!(curvature > 0)) return;
-      pull = this.move(direction, slope / curvature - 1);
-    }
-  }
-
-  private move(direction: readonly Float64Array[], factor: number): Float64Array[] {
-    for (const [i, points] of this.solutions.entries()) moveSolution(points, direction[i], factor);
-    return this.refitStations();
-  }
-
-  /** Returns each solution's pull. */
-  private refitStations(): Float64Array[] {
-    for (const { legs } of this.tracks) for (const leg of legs) for (const axis of AXES) fitLeg(leg, axis);
-    return this.solutions.map(pullOf);
-  }
-
-  motions(): Map<Stretch, Motion> {
-    const motions = new Map<Stretch, Motion>();
-    for (const { track, rotation, legs } of this.tracks) {
-      const toXyz = (enu: readonly number[]): Vec3 =>
-        rotateBack(
-          rotation,
-          vec3((axis) => enu[axis]),
-        );
-      for (const { stretches, velocity } of legs) {
-        for (const { stretch, offset } of stretches)
-          motions.set(stretch, { xyz: add(track.xyz, toXyz(offset)), velocity: toXyz(velocity) });
+      const change = this.refit(direction, false);
+      const curvature = -dot(change, direction);
+      if (!(curvature > 0)) break;
+      for (let j = 0; j < pull.length; j++) {
+        parameters[j] += (gain / curvature) * direction[j];
+        pull[j] += (gain / curvature) * change[j];
       }
     }
-    return motions;
+    if (step === MOST_STEPS) this.converged = false;
+    if (step > 0) this.refit(parameters, true);
+  }
+
+  /** Scales each network's sigmas to its residuals, so that one that understates them does not drag the others. */
+  private balance(networks: number): void {
+    const scatters = range(networks).map((network) =>
+      median(AXES.map((axis) => this.scatter(this.tracks, axis, network))),
+    );
+    if (scatters.some((scatter) => scatter < LEAST_SCATTER)) return;
+    for (const track of this.tracks) track.rescale((solution) => scatters[this.input.solutions[solution].network]);
+    this.preconditioner = this.invertSolutions();
+    this.converge();
+  }
+
+  private refit(parameters: Float64Array, withData: boolean): Float64Array {
+    const pull = new Float64Array(parameters.length);
+    for (const track of this.tracks) track.refit(parameters, withData, pull, this.work);
+    return pull;
+  }
+
+  private precondition(pull: Float64Array): Float64Array {
+    const result = new Float64Array(pull.length);
+    for (let i = 0; i < pull.length; i++) {
+      for (let j = 0, first = i - (i % STRIDE); j < STRIDE; j++)
+        result[i] += this.preconditioner[i * STRIDE + j] * pull[first + j];
+    }
+    return result;
+  }
+
+  private invertSolutions(): Float64Array {
+    const size = STRIDE * STRIDE;
+    const all = new Float64Array(size * this.input.solutions.length);
+    for (const { count, solutions, inverseSigmas, partials: a } of this.tracks) {
+      for (let i = 0; i < count; i++) {
+        const east = inverseSigmas[i] ** 2;
+        const north = inverseSigmas[count + i] ** 2;
+        const up = inverseSigmas[2 * count + i] ** 2;
+        for (let p = 0; p < STRIDE; p++) {
+          for (let q = p, at = solutions[i] * size + p * STRIDE; q < STRIDE; q++)
+            all[at + q] +=
+              east * a[p] * a[q] + north * a[STRIDE + p] * a[STRIDE + q] + up * a[2 * STRIDE + p] * a[2 * STRIDE + q];
+        }
+      }
+    }
+    for (const [i, { isSeries }] of this.input.solutions.entries()) {
+      const own = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
+      // A parameter that is not in use has an empty row, and never any pull.
+      for (let j = 0; j < size; j += STRIDE + 1) own.data[j] = own.data[j] * (1 + 1e-12) || 1;
+      if (isSeries) own.data.fill(0);
+      else invertInPlace(own);
+    }
+    return all;
   }
 }

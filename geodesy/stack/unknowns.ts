@@ -1,35 +1,78 @@
-import type { Layout, Observation, Stretch, Track } from './layout.js';
+import { groupBy } from '../group-by.js';
+import { range } from '../linalg/matrix.js';
+import { type Curve, isWave, type TrajectoryModel } from '../trajectory/model.js';
+import { distance } from '../vector.js';
+import { boundsAt, type Track, velocityJumps } from './layout.js';
 
-/** Where a stretch's position and velocity start in the vector of unknowns. */
-export interface Slot {
-  readonly track: Track;
-  readonly stretch: Stretch;
-  readonly position: number;
-  readonly velocity: number;
-}
-
+/** The stack's unknowns come in threes, X, Y and Z: a three for each term of a station's model. */
 export interface Unknowns {
-  readonly count: number;
-  /** By station, oldest first. */
-  readonly slots: readonly Slot[];
-  slotOf(key: Stretch | Observation): Slot;
+  /** A name for each three, that stays the same as data is added. */
+  readonly keys: readonly string[];
+  /** For each track, the three of each of its model's terms. */
+  readonly terms: readonly (readonly number[])[];
+  /** The tracks, in sets of those that stand together. */
+  readonly groups: readonly (readonly number[])[];
+  /** For each three, a track that has it. */
+  readonly owners: readonly number[];
 }
 
-export function numberUnknowns({ tracks }: Layout): Unknowns {
-  const slots: Slot[] = [];
-  const index = new Map<Stretch | Observation, Slot>();
-  let count = 0;
-  for (const track of tracks) {
-    for (const leg of track.legs) {
-      const velocity = count;
-      count += 3;
-      for (const stretch of leg) {
-        const slot = { track, stretch, position: count, velocity };
-        count += 3;
-        slots.push(slot);
-        for (const key of [stretch, ...stretch.observations]) index.set(key, slot);
-      }
+/** Chains of stations, each within `radius` of another. */
+function colocated(tracks: readonly Track[], radius: number | undefined): number[][] {
+  const leaders = range(tracks.length);
+  const leaderOf = (i: number): number => (leaders[i] === i ? i : leaderOf(leaders[i]));
+  if (radius !== undefined) {
+    const byX = range(tracks.length).sort((a, b) => tracks[a].xyz[0] - tracks[b].xyz[0]);
+    for (const [at, i] of byX.entries()) {
+      for (let next = at + 1; next < byX.length && tracks[byX[next]].xyz[0] - tracks[i].xyz[0] <= radius; next++)
+        if (distance(tracks[i].xyz, tracks[byX[next]].xyz) <= radius) leaders[leaderOf(byX[next])] = leaderOf(i);
     }
   }
-  return { count, slots, slotOf: (key) => index.get(key) as Slot };
+  return [...groupBy(range(tracks.length), leaderOf).values()];
+}
+
+function curveKey(curve: Curve): string {
+  return isWave(curve)
+    ? `${curve.kind} ${curve.cyclesPerYear}`
+    : `${curve.kind} ${curve.earthquake} ${curve.timeConstantYears}`;
+}
+
+/** A leg shares its group's velocity unless its data spans a VELOCITY jump of another of the group. */
+function velocityKeys(track: Track, group: readonly Track[]): string[] {
+  const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
+  return track.legs.map(({ opened }, leg) => {
+    const own = track.stretches.filter((stretch) => stretch.leg === leg);
+    const shared = boundsAt(jumps, own[0].from);
+    const isShared = group.length > 1 && own[own.length - 1].to < shared.closed;
+    return isShared
+      ? `${group[0].station.id} shared velocity ${shared.opened}`
+      : `${track.station.id} velocity ${opened}`;
+  });
+}
+
+export function numberUnknowns(
+  tracks: readonly Track[],
+  models: readonly TrajectoryModel[],
+  sharingRadius?: number,
+): Unknowns {
+  const groups = colocated(tracks, sharingRadius);
+  const numbers = new Map<string, number>();
+  const terms: number[][] = [];
+  const owners: number[] = [];
+  for (const group of groups) {
+    for (const i of group) {
+      const { station, stretches } = tracks[i];
+      terms[i] = [
+        ...stretches.map(({ opened }) => `${station.id} position ${opened}`),
+        ...velocityKeys(
+          tracks[i],
+          group.map((member) => tracks[member]),
+        ),
+        ...models[i].curves.map((curve) => `${station.id} ${curveKey(curve)}`),
+      ].map((key) => {
+        if (!numbers.has(key)) numbers.set(key, owners.push(i) - 1);
+        return numbers.get(key) as number;
+      });
+    }
+  }
+  return { keys: [...numbers.keys()], terms, groups, owners };
 }

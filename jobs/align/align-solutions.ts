@@ -15,6 +15,9 @@ export interface Wanted {
   readonly positions: readonly Position[];
 }
 
+const SERIES_NOT_ALIGNED =
+  "A station's series has no other stations to be aligned on, and already stands in a frame. Leave the alignment out.";
+
 /** The same day or week if there is one; else that week's weekly solution; else its nearest day. */
 function counterpart(solution: Solution, sameWeek: readonly Solution[] = []): Solution | undefined {
   const rank = ({ slot, span }: Solution): number => (slot === solution.slot ? 0 : span === 'WEEK' ? 1 : 2);
@@ -52,13 +55,20 @@ export async function alignSolutions(
     ),
     target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
   ]);
-  const targetsByWeek = groupBy(targets, ({ gpsWeek }) => gpsWeek);
+  const targetsByWeek = groupBy(
+    targets.filter(({ span }) => span !== 'SERIES'),
+    ({ gpsWeek }) => gpsWeek,
+  );
   const common = sha256(JSON.stringify([identity, alignment]));
 
   const outcomes = new Array<AlignmentOutcome>(wanted.length);
   const misses: { at: number; key: string; item: AlignmentItem }[] = [];
   for (const [at, one] of wanted.entries()) {
     const { solution } = one;
+    if (solution.span === 'SERIES') {
+      outcomes[at] = { kind: 'failed', reason: SERIES_NOT_ALIGNED };
+      continue;
+    }
     const other = counterpart(solution, targetsByWeek.get(solution.gpsWeek));
     const overlapping = periods.filter(({ fromEpoch, toEpoch }) =>
       [solution, other].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),

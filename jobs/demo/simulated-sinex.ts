@@ -103,7 +103,12 @@ export function solutionSinex(
 }
 
 /** A week without a matrix, with one sigma in metres for every coordinate. */
-export function uncorrelatedSinex(stations: readonly Named[], week: number, xyz: readonly Vec3[], sigma: number): Sinex {
+export function uncorrelatedSinex(
+  stations: readonly Named[],
+  week: number,
+  xyz: readonly Vec3[],
+  sigma: number,
+): Sinex {
   const variances = new Float64Array(3 * stations.length).fill(sigma ** 2);
   return {
     ...outline('SIM', stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND),

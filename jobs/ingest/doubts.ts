@@ -4,13 +4,26 @@ import { listTables } from '../../db/curation-tables.js';
 import { positionsIn } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
 import { namesakesIn } from '../../db/stations.js';
+import { WEEK } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { jumpsOfStations } from '../tables/owners.js';
+
+/** A network has one series of a station, so a file of some years only would hide the others. */
+function doubtSeries(solution: Solution, rival: Solution): string[] {
+  const [current, hidden] = solution.supersededAt === null ? [solution, rival] : [rival, solution];
+  const isWhole = current.firstEpoch <= hidden.firstEpoch + WEEK && current.statedFrame === hidden.statedFrame;
+  return isWhole
+    ? []
+    : [
+        `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier or names another frame. Join the files, or ingest them into different networks.`,
+      ];
+}
 
 /** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
 export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
   const both = await positionsIn(db, [solution, rival], 'published');
   const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
+  if (solution.span === 'SERIES' && shared > 0) return doubtSeries(solution, rival);
   if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
   return [
     `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,

@@ -2,7 +2,6 @@ import { declareScope } from '../../db/networks.js';
 import { restoreRevision } from '../../db/revisions.js';
 import { type Stored, storeSolution } from '../../db/store-solution.js';
 import type { NetworkScope } from '../../db/tables.js';
-import { DensifyError } from '../../geodesy/error.js';
 import { warningsOf } from '../solution-warnings.js';
 import { validName } from '../user-text.js';
 import type { Workspace } from '../workspace.js';
@@ -46,10 +45,11 @@ async function store(
     const doubts = [...(rival ? await doubtRevision(db, solution, rival) : []), ...(await doubtJumps(db, solution))];
     return { path, outcome, solution, warnings: [...(await warningsOf(db, [solution]))[0], ...doubts] };
   } catch (error) {
+    const { message } = error as Error;
     return {
       path,
       outcome: 'failed',
-      message: error instanceof DensifyError ? error.message : `${path}: ${(error as Error).message}`,
+      message: message.startsWith(`${path}: `) ? message : `${path}: ${message}`,
     };
   }
 }

@@ -5,6 +5,7 @@ import { solutionByKey } from '../../db/solutions.js';
 import { type NewSolution, type Stored, solutionKey } from '../../db/store-solution.js';
 import { decompress } from '../../formats/decompress.js';
 import { FileError, inFile } from '../../formats/file-error.js';
+import { readSeries, seriesLayout } from '../../formats/series/read.js';
 import { headerLine } from '../../formats/sinex/blocks.js';
 import { readHeader } from '../../formats/sinex/header.js';
 import { readSolution, type StationSolution } from '../../formats/sinex/solution.js';
@@ -15,14 +16,15 @@ import { centroid, norm } from '../../geodesy/vector.js';
 import { innerBlocks } from '../../geodesy/weighting.js';
 import { readUserFile } from '../read-file.js';
 import { validName } from '../user-text.js';
+import { seriesRows } from './series-rows.js';
 
 export type Prepared = { readonly kind: 'new'; readonly solution: NewSolution } | ({ readonly kind: 'known' } & Stored);
 
 /** A global network's centroid is deep inside the Earth. The IGS's is near 0.3 radii, and a continent's above 0.8. */
 const GLOBAL_CENTROID = 0.65 * EARTH_RADIUS;
 
-function networkOf(content: Buffer): string {
-  const { agency } = readHeader(headerLine(plainText(content), false));
+function networkOf(text: Buffer): string {
+  const { agency } = readHeader(headerLine(text, false));
   if (!agency) throw new FileError(1, 'the header names no agency to take as the network. Give --network NAME.');
   return validName('network', agency);
 }
@@ -50,6 +52,8 @@ function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolut
       createdAt: header.created,
       isGlobal: norm(centroid(published.xyz)) < GLOBAL_CENTROID,
       constraints: solution.constraints,
+      statedFrame: null,
+      inputs: [...solution.inputs],
       warnings: [...solution.warnings],
     },
     positions: solution.stations.map(({ code, point, domes, description, epoch, dataEpoch, hasSigma }, i) => ({
@@ -66,26 +70,25 @@ function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolut
   };
 }
 
-/** All of an ingest but the storing: read, validate and remove constraints. Content that is already there is not even parsed. */
+/** All of an ingest but the storing: read, validate and remove constraints. A SINEX file that is already there is not even parsed. */
 export async function prepareSolution(
   db: Db,
   { path, network }: { path: string; network?: string },
 ): Promise<Prepared> {
   const file = await readUserFile(path);
   const content = inFile(path, () => decompress(file.bytes));
-  const name = network ?? inFile(path, () => networkOf(content));
-  const contentSha256 = sha256(content);
+  const text = inFile(path, () => plainText(content));
+  const series = seriesLayout(text) && inFile(path, () => readSeries(text, file.name));
+  const name = network ?? series?.producer ?? inFile(path, () => networkOf(text));
+  // Some series say whose they are, and in which frame, only in the file's name.
+  const contentSha256 = sha256(series ? [sha256(content), series.code, series.frame].join() : content);
   const known = await solutionByKey(db, solutionKey(name, contentSha256));
   if (known) return { kind: 'known', outcome: 'unchanged', solution: known };
-  return {
-    kind: 'new',
-    solution: {
-      network: name,
-      file,
-      ...toRows(
-        inFile(path, () => readSolution(content)),
+  const rows = series
+    ? seriesRows(series, contentSha256)
+    : toRows(
+        inFile(path, () => readSolution(text)),
         contentSha256,
-      ),
-    },
-  };
+      );
+  return { kind: 'new', solution: { network: name, file, ...rows } };
 }

@@ -61,3 +61,17 @@ export async function jumpsOfStations(
   }
   return { jumps, undecided };
 }
+
+/** The jumps that act. */
+export async function acceptedJumps(
+  db: Db,
+  tableId: number,
+  stations: readonly Station[],
+  asOf?: Epoch,
+): Promise<StationJumps> {
+  const { jumps, undecided } = await jumpsOfStations(db, tableId, stations, asOf);
+  return {
+    jumps: new Map([...jumps].map(([id, rows]) => [id, rows.filter(({ status }) => status === 'ACCEPTED')])),
+    undecided,
+  };
+}

@@ -4,12 +4,20 @@ import type { BackendChoice } from '../../geodesy/linalg/backend.js';
 import { computeAlignments } from '../align/compute.js';
 import { prepareSolution } from '../ingest/prepare.js';
 import { estimateVelocities } from '../velocities/estimate.js';
+import { exportText } from '../velocities/export.js';
+import { keepVelocities } from '../velocities/keep.js';
+import { fitStation } from '../velocities/trajectory.js';
+import { computeUncertainties } from '../velocities/uncertainty.js';
 
 /** The heavy work. Each task reads through its thread's own connection, so a query's matrices never cross the main thread. */
 export const TASKS = {
   prepare: prepareSolution,
   align: computeAlignments,
   velocities: estimateVelocities,
+  keep: keepVelocities,
+  trajectory: fitStation,
+  uncertainty: computeUncertainties,
+  export: exportText,
 } satisfies Record<string, (db: Db, input: never) => Promise<unknown>>;
 
 export type TaskName = keyof typeof TASKS;

@@ -1,43 +1,85 @@
-import { matrixVariant, type Solution } from '../../db/solutions.js';
+import { matrixVariant } from '../../db/solutions.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { sum } from '../../geodesy/statistics.js';
-import type { Weighting } from '../../geodesy/weighting.js';
+import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
 
 /** Rough rates, the same on every machine and back end, so that a request is refused everywhere or nowhere. */
-const SECONDS = { perFlop: 1e-10, perMatrixElement: 2e-8, perObservation: 5e-5 };
-/** The normal matrix is dense, and three copies of this size take 6 GB. */
-const MOST_UNKNOWNS = 16_000;
+const SECONDS = {
+  perFlop: 6e-11,
+  perMatrixElement: 2e-9,
+  perObservation: 2e-5,
+  perNoisePoint: 2e-4,
+  perRelaxingPoint: 1e-3,
+};
+/** The rows of the one dense matrix. Two copies of this size take 4 GB. */
+const MOST_ROWS = 16_000;
 
-export function requireAffordable(
-  selection: Selection,
-  solutions: readonly Solution[],
-  weighting: Weighting,
-  limitSeconds: number | undefined,
-): void {
-  const stations = selection.adjusted.size;
-  const [first, last] = [solutions[0].epoch, solutions[solutions.length - 1].epoch];
-  const jumps = [...selection.adjusted.keys()].flatMap((id) => selection.jumps.get(id) ?? []);
-  const unknowns = 6 * stations + 3 * jumps.filter(({ epoch }) => epoch > first && epoch <= last).length;
-  if (unknowns > MOST_UNKNOWNS) {
-    throw new DensifyError(
-      'TOO_LARGE',
-      `${stations} stations and their jumps make about ${unknowns} unknowns, and a stack takes ${MOST_UNKNOWNS} at most, in a request or through startVelocities. Ask for fewer stations at a time.`,
-    );
-  }
-  const solving = Math.min(unknowns, 3 * selection.observationCount) ** 3 * SECONDS.perFlop;
-  const adding = solutions.map((solution) => {
+export interface Method {
+  /** Which unknowns the dense matrix is over. The others are reduced out. */
+  readonly dense: 'stations' | 'solutions';
+  readonly seconds: number;
+}
+
+/** The quicker of the methods that can do it. Covariance between stations leaves only the first. */
+export function chooseMethod({ request, solutions }: VelocityInputs, stations: number, unknowns: number): Method {
+  const sinex = solutions.filter(({ span }) => span !== 'SERIES');
+  const isFull = (solution: (typeof solutions)[number]): boolean =>
+    request.weighting === 'FULL' && matrixVariant(solution, true) !== undefined;
+  const terms = unknowns / (3 * stations);
+  const adding = sinex.map((solution) => {
     const rows = 3 * Math.min(stations, solution.stationCount);
-    return (
-      rows ** 2 * SECONDS.perMatrixElement +
-      (weighting === 'FULL' && matrixVariant(solution, true) ? rows ** 3 * SECONDS.perFlop : 0)
-    );
+    return (rows * terms) ** 2 * SECONDS.perMatrixElement + (isFull(solution) ? rows ** 3 * SECONDS.perFlop : 0);
   });
-  const seconds = solving + sum(adding) + selection.observationCount * SECONDS.perObservation;
-  if (limitSeconds !== undefined && seconds > limitSeconds) {
+  const rounds = request.estimateVarianceFactors && request.networks.length > 1 ? 4 : 1;
+  const parameters = 7 * sinex.length;
+  const isCorrelated = sinex.some(isFull);
+  const methods: Method[] = [];
+  if (unknowns <= MOST_ROWS && sinex.length > 0)
+    methods.push({ dense: 'stations', seconds: sum(adding) + rounds * unknowns ** 3 * SECONDS.perFlop });
+  if (parameters <= MOST_ROWS && !isCorrelated)
+    methods.push({
+      dense: 'solutions',
+      seconds: (rounds * (unknowns + parameters / 3) + unknowns) * parameters ** 2 * SECONDS.perFlop,
+    });
+  if (methods.length > 0) return methods.sort((a, b) => a.seconds - b.seconds)[0];
+  const remedy =
+    isCorrelated && parameters <= MOST_ROWS
+      ? 'Use STATION weighting, or fewer stations at a time.'
+      : 'Ask for fewer stations, or fewer solutions, at a time.';
+  throw new DensifyError(
+    'TOO_LARGE',
+    `${stations} stations make about ${unknowns} unknowns, and this stack takes ${MOST_ROWS} at most, in a request or through startVelocities. ${remedy}`,
+  );
+}
+
+export function noiseSeconds(points: number): number {
+  return points * SECONDS.perNoisePoint;
+}
+
+/** Before a position is read. */
+export function requireAffordable(
+  inputs: VelocityInputs,
+  { adjusted, jumps }: Selection,
+  limitSeconds = Infinity,
+): void {
+  const { request, solutions } = inputs;
+  const parts = adjusted.map(({ station, from, to, count }) => {
+    const inside = jumps.get(station.id)?.filter(({ epoch }) => epoch > from && epoch <= to) ?? [];
+    const relaxes = request.postSeismic === 'ESTIMATE' && inside.some(({ cause }) => cause === 'EARTHQUAKE');
+    return {
+      unknowns: 3 * Math.min(count, 2 + inside.length + 2 * request.seasonal.length),
+      seconds:
+        count * (SECONDS.perObservation + (relaxes ? SECONDS.perRelaxingPoint : 0)) +
+        (request.realisticSigmas ? noiseSeconds(count) : 0),
+    };
+  });
+  if (parts.length === 0) return;
+  const { seconds } = chooseMethod(inputs, parts.length, sum(parts.map(({ unknowns }) => unknowns)));
+  if (seconds + sum(parts.map((part) => part.seconds)) > limitSeconds) {
     throw new DensifyError(
       'TOO_LARGE',
-      `${stations} stations in ${solutions.length} solutions is too much work for one request. Send the same input to the mutation startVelocities, or ask for fewer stations or weeks.`,
+      `${parts.length} stations in ${solutions.length} solutions is too much work for one request. Send the same input to the mutation startVelocities, or ask for fewer stations or weeks.`,
     );
   }
 }

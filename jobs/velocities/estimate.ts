@@ -1,152 +1,192 @@
 import type { Db } from '../../db/connect.js';
-import { inChunks, readCovariances } from '../../db/covariances.js';
-import { reportProgress } from '../../db/jobs.js';
-import { positionsOfEach } from '../../db/positions.js';
-import { matrixVariant, type Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { postSeismicMotion } from '../../geodesy/frame.js';
-import { NotPositiveDefinite } from '../../geodesy/linalg/invert.js';
-import type { Observation } from '../../geodesy/stack/layout.js';
-import { StackNormals } from '../../geodesy/stack/normals.js';
-import { planStack } from '../../geodesy/stack/plan.js';
-import { solveStack } from '../../geodesy/stack/solve.js';
-import { subtract } from '../../geodesy/vector.js';
-import { nameSolutions } from '../solution-warnings.js';
-import { acceptedPeriods, outlierTest } from '../tables/periods.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { packUpper } from '../../geodesy/linalg/matrix.js';
+import { during, type Progress } from '../../geodesy/progress.js';
+import type { StackInput } from '../../geodesy/stack/input.js';
+import { groupRows, type Observations } from '../../geodesy/stack/observations.js';
+import { planStack, type StackPlan } from '../../geodesy/stack/plan.js';
+import { sum } from '../../geodesy/statistics.js';
+import { type Control, progressOf } from '../threads/control.js';
 import { requireAffordable } from './cost.js';
-import type { VelocityField } from './field.js';
-import { resolveVelocities, type VelocityInputs, type VelocityRequest } from './request.js';
+import { refuseOverlaps } from './double-counting.js';
+import {
+  covarianceThrees,
+  type Provenance,
+  type SkippedStation,
+  type UsedPeriod,
+  type VelocityField,
+} from './field.js';
+import { toFitted } from './fitted.js';
+import { knownMotion, modelOptions, type VelocityRequest } from './options.js';
+import { SOFTWARE_VERSION, usedJumps, usedPeriods } from './provenance.js';
+import { coveragesOf, observationsOf } from './reading.js';
+import { resolveVelocities, type VelocityInputs } from './request.js';
+import { type FreshResult, MOST_COVARIANCE_ROWS } from './result.js';
 import { type Selection, selectStations } from './selection.js';
-import { type Run, warningsOfRun } from './warnings.js';
+import { stackPlan } from './stacking.js';
+import type { StackState } from './state.js';
+import { withUncertainties } from './uncertainty.js';
+import { frameNameOf, warningsOfRun } from './warnings.js';
 
 export interface VelocityTask {
   readonly request: VelocityRequest;
   /** For a request: larger work is refused. */
   readonly limitSeconds?: number;
-  /** For a queued job: where progress goes. */
-  readonly jobId?: string;
+  /** Whether the result is to have its full covariance, if that is not too large. */
+  readonly withCovariance: boolean;
+  readonly control?: Control;
 }
 
-/** Every position outside the outlier periods, in the order of the solutions. */
-async function readObservations(
-  db: Db,
-  request: VelocityRequest,
+export interface Computed {
+  readonly result: FreshResult<VelocityField>;
+  state(): StackState;
+}
+
+/** Each station with its rows that lie in no outlier period. */
+function stackInput(
   inputs: VelocityInputs,
   selection: Selection,
-): Promise<Observation[]> {
-  const siteIds = [...selection.adjusted.values()].flatMap((station) => station.siteIds);
-  const isOutlier = outlierTest(await acceptedPeriods(db, inputs.table.id, siteIds, request.asOf));
-  const observations: Observation[] = [];
-  for (const chunk of inChunks(inputs.solutions, (solution) => solution, false)) {
-    const positions = await positionsOfEach(db, chunk, 'inner', siteIds);
-    for (const [i, { networkId }] of chunk.entries()) {
-      for (const position of positions[i]) {
-        if (isOutlier(position, networkId)) continue;
-        const { stationId, solutionId, entry, epoch, dataEpoch, block } = position;
-        const trajectory = selection.postSeismic.get(stationId);
-        const xyz = trajectory ? subtract(position.xyz, postSeismicMotion(trajectory, epoch)) : position.xyz;
-        observations.push({ station: stationId, solution: solutionId, entry, epoch, dataEpoch, xyz, block });
-      }
-    }
-  }
-  return observations;
-}
-
-/** Holds one batch of matrices at a time, however many weeks there are. */
-async function addSolutions(
-  db: Db,
-  normals: StackNormals,
-  all: readonly Solution[],
-  full: boolean,
-  onProgress: (share: number) => Promise<void>,
-): Promise<void> {
-  const solutions = all.flatMap((solution) => {
-    const observations = normals.plan.layout.solutions.get(solution.id);
-    return observations ? [{ solution, observations, variant: full ? matrixVariant(solution, true) : undefined }] : [];
-  });
-  let done = 0;
-  for (const chunk of inChunks(solutions, ({ solution }) => solution, full)) {
-    const parts = chunk.flatMap(({ solution, observations, variant }) =>
-      variant ? [{ solutionId: solution.id, variant, entries: observations.map(({ entry }) => entry) }] : [],
-    );
-    const matrices = await readCovariances(db, parts);
-    for (const { solution, observations } of chunk) {
-      const matrix = matrices.get(solution.id);
-      try {
-        normals.add(observations, matrix && { kind: 'full', matrix });
-      } catch (error) {
-        if (!(error instanceof NotPositiveDefinite)) throw error;
-        throw new DensifyError(
-          'CANNOT_STACK',
-          `The covariance in ${nameSolutions([solution])} is singular, so it gives no weights. Use UNIT weighting, or leave it out with from and to.`,
-        );
-      }
-    }
-    done += chunk.length;
-    await onProgress(done / solutions.length);
-  }
-}
-
-function toField(run: Run): VelocityField {
-  const { selection, plan, stack } = run;
-  const results = new Map(stack.stations.map((result) => [result.station, result]));
-  const siteOf = (id: string): number => (selection.adjusted.get(id) as Station).siteIds[0];
-  const whySkipped = (id: string): string =>
-    plan.layout.skippedStations.get(id) ??
-    (selection.adjusted.has(id) ? 'All of its positions lie in outlier periods.' : 'None of these solutions holds it.');
+  observations: Observations,
+  periods: readonly UsedPeriod[],
+  earlier?: StackState,
+): StackInput {
+  const { request, networks, solutions } = inputs;
+  const placeOfSite = new Map(selection.adjusted.flatMap(({ station }, i) => station.siteIds.map((id) => [id, i])));
+  const periodsOf = groupBy(periods, ({ siteId }) => placeOfSite.get(siteId));
+  const networkOf = new Map(solutions.map(({ id, networkId }) => [id, networkId]));
+  const rows = groupRows(
+    observations.site.length,
+    selection.adjusted.length,
+    (row) => placeOfSite.get(observations.site[row]) as number,
+  );
+  const covers = (row: number, { from, to, networkId }: UsedPeriod): boolean =>
+    from <= observations.epoch[row] &&
+    observations.epoch[row] <= to &&
+    (networkId === null || networkId === networkOf.get(observations.solution[row]));
+  const datumIds = new Set(selection.datum.map(({ id }) => id));
   return {
-    referenceEpoch: plan.referenceEpoch,
-    solutionCount: plan.layout.solutions.size,
-    varianceFactor: stack.varianceFactor,
-    stations: selection.asked.flatMap(({ id }) => {
-      const result = results.get(id);
-      if (!result) return [];
-      return [
-        {
-          siteId: siteOf(id),
-          segments: result.segments,
-          wrmsEnu: result.wrmsEnu,
-          observationCount: result.observationCount,
-          hasPostSeismic: selection.postSeismic.has(id),
-        },
-      ];
-    }),
-    skipped: selection.asked
-      .filter(({ id }) => !results.has(id))
-      .map(({ id, siteIds }) => ({ siteId: siteIds[0], reason: whySkipped(id) })),
-    datumSiteIds: plan.ties.map(({ track }) => siteOf(track.station)),
-    rejected: [...plan.outliers].map(({ station, solution, epoch }) => ({
-      siteId: siteOf(station),
-      solutionId: solution,
-      epoch,
+    ...modelOptions(request),
+    weighting: request.weighting,
+    parameters: [...new Set(request.datumParameters)],
+    sharingRadius: request.equalVelocitiesWithinM,
+    estimateVarianceFactors: request.estimateVarianceFactors,
+    alignSeries: request.datumStations !== undefined,
+    origin: earlier?.equations.origin,
+    observations,
+    solutions: solutions.map(({ id, networkId, span }) => ({
+      id,
+      network: networks.findIndex((network) => network.id === networkId),
+      isSeries: span === 'SERIES',
     })),
-    warnings: warningsOfRun(run),
+    stations: selection.adjusted.map(({ station: { id }, from }, i) => {
+      const own = periodsOf.get(i);
+      return {
+        id,
+        rows: own ? rows[i].filter((row) => !own.some((period) => covers(row, period))) : rows[i],
+        jumps: selection.jumps.get(id) ?? [],
+        known: knownMotion(request, selection.frame.get(id), from),
+        frame: selection.frame.get(id),
+        isDatum: datumIds.has(id),
+        anchor: earlier?.anchors.get(id),
+      };
+    }),
   };
 }
 
-/** A cumulative solution: select, plan, add each solution's reduced normal equation, and solve. */
-export async function estimateVelocities(
-  db: Db,
-  { request, limitSeconds, jobId }: VelocityTask,
-): Promise<VelocityField> {
-  const progress = async (share: number): Promise<void> => (jobId ? reportProgress(db, jobId, share) : undefined);
-  const inputs = await resolveVelocities(db, request);
-  const selection = await selectStations(db, inputs, request);
-  requireAffordable(selection, inputs.solutions, request.weighting, limitSeconds);
+function skippedStations(
+  { layout }: StackPlan,
+  asked: readonly Station[],
+  adjusted: ReadonlyMap<string, Station>,
+): SkippedStation[] {
+  const solved = new Set(layout.tracks.map(({ station }) => station.id));
+  const why = (id: string): string =>
+    layout.skippedStations.get(id) ??
+    (adjusted.has(id) ? 'All of its positions lie in outlier periods.' : 'None of these solutions holds it.');
+  return asked.filter(({ id }) => !solved.has(id)).map(({ id, siteIds }) => ({ siteId: siteIds[0], reason: why(id) }));
+}
 
-  const datumIds = new Set(selection.datum.map(({ id }) => id));
-  const plan = planStack({
-    observations: await readObservations(db, request, inputs, selection),
-    jumps: selection.jumps,
-    datum: new Map([...selection.frame].filter(([id]) => datumIds.has(id))),
-    referenceEpoch: request.referenceEpoch,
-    rejectOutliers: request.rejectOutliers,
-  });
-  await progress(0.1);
-  const normals = new StackNormals(plan, request.weighting);
-  await addSolutions(db, normals, inputs.solutions, request.weighting === 'FULL', (share) =>
-    progress(0.1 + 0.8 * share),
+function provenanceOf(
+  inputs: VelocityInputs,
+  selection: Selection,
+  periods: readonly UsedPeriod[],
+  matricesRead: number,
+): Provenance {
+  const { request, asOf, frame } = inputs;
+  const stations = selection.adjusted.map(({ station }) => station);
+  return {
+    request: { ...request, asOf },
+    softwareVersion: SOFTWARE_VERSION,
+    networkIds: inputs.networks.map(({ id }) => id),
+    solutionIds: inputs.solutions.map(({ id }) => id),
+    frame: frame
+      ? { id: frame.id, name: frame.name, addedAt: frame.addedAt, contentSha256: frame.contentSha256 }
+      : null,
+    tableId: inputs.table.id,
+    siteIds: stations.map(({ siteIds }) => siteIds[0]),
+    jumps: usedJumps(stations, selection.jumps),
+    periods,
+    matricesRead,
+  };
+}
+
+/** A cumulative solution: select, read, plan, stack, and describe. With an earlier run's state, it reads only what has changed. */
+export async function computeVelocities(
+  db: Db,
+  task: VelocityTask,
+  whole: Progress,
+  earlier?: StackState,
+): Promise<Computed> {
+  const { request } = task;
+  const progress = during(whole, 0, request.realisticSigmas ? 0.3 : 1);
+  const inputs = await resolveVelocities(db, request);
+  const coverages = await coveragesOf(db, inputs, earlier);
+  const selection = await selectStations(db, inputs, coverages);
+  requireAffordable(inputs, selection, task.limitSeconds);
+
+  const stations = selection.adjusted.map(({ station }) => station);
+  const siteIds = stations.flatMap((station) => station.siteIds);
+  const periods = await usedPeriods(
+    db,
+    inputs.table.id,
+    stations,
+    inputs.networks.map(({ id }) => id),
+    inputs.asOf,
   );
-  return toField({ request, inputs, selection, plan, stack: solveStack(normals) });
+  const count = sum(selection.adjusted.map((held) => held.count));
+  const observations = await observationsOf(db, inputs, siteIds, count, during(progress, 0.01, 0.08), earlier);
+  const plan = planStack(stackInput(inputs, selection, observations, periods, earlier), during(progress, 0.08, 0.2));
+  const reprocessed = refuseOverlaps(plan, inputs.solutions);
+  const { stack, normals, matricesRead } = await stackPlan(db, inputs, plan, during(progress, 0.2, 1), earlier);
+
+  const byId = new Map(stations.map((station) => [station.id, station]));
+  const field: VelocityField = {
+    ...toFitted(plan, stack, byId, selection.asked, warningsOfRun({ inputs, selection, plan, stack, reprocessed })),
+    frameName: frameNameOf(inputs, plan),
+    skipped: skippedStations(plan, selection.asked, byId),
+    solutions: stack.solutions,
+    networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
+    provenance: provenanceOf(inputs, selection, periods, matricesRead.size),
+  };
+  const threes = covarianceThrees(field);
+  const covariance =
+    task.withCovariance && 3 * threes.length <= MOST_COVARIANCE_ROWS
+      ? packUpper(stack.covarianceOf(threes))
+      : undefined;
+  const result = { field, residuals: stack.residuals, covariance };
+  return {
+    result: request.realisticSigmas ? await withUncertainties(db, result, during(whole, 0.3, 1)) : result,
+    state: () => ({
+      equations: plan.equations,
+      solutions: plan.input.solutions,
+      normals: normals?.map((own) => own.pack(plan.unknowns.keys)),
+      siteIds,
+      coverages,
+      anchors: new Map(plan.layout.tracks.map(({ station, xyz }) => [station.id, xyz])),
+    }),
+  };
+}
+
+export async function estimateVelocities(db: Db, task: VelocityTask): Promise<FreshResult<VelocityField>> {
+  return (await computeVelocities(db, task, progressOf(task.control))).result;
 }

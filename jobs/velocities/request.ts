@@ -1,93 +1,110 @@
 import type { Db } from '../../db/connect.js';
 import type { CurationTable } from '../../db/curation-tables.js';
-import type { Frame } from '../../db/frames.js';
+import { nameKey, settledNow } from '../../db/expressions.js';
+import { type Frame, findFrame } from '../../db/frames.js';
+import type { Network } from '../../db/networks.js';
 import { listSolutions, type Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
+import { printable } from '../../formats/text.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import type { Weighting } from '../../geodesy/weighting.js';
+import { stationsNeeded } from '../../geodesy/helmert.js';
 import { requireFrame, requireNetworks, requireTable } from '../lookup.js';
-import { nameSolutions } from '../solution-warnings.js';
 import { requireStations } from '../station-refs.js';
 import { requireOrdered } from '../user-text.js';
+import { containedIn, refuseCopies } from './double-counting.js';
+import { modelOptions, type VelocityRequest } from './options.js';
 
-/** As the user gives it. Queued jobs store this as JSON. */
-export interface VelocityRequest {
-  readonly networks: readonly string[];
-  readonly stations?: readonly string[];
-  readonly frame: string;
-  readonly datumStations?: readonly string[];
-  readonly from?: Epoch;
-  readonly to?: Epoch;
-  readonly referenceEpoch?: Epoch;
-  readonly weighting: Weighting;
-  readonly rejectOutliers: boolean;
-  readonly postSeismic: 'FRAME' | 'NONE';
-  readonly table: string;
-  readonly asOf?: Epoch;
-}
-
-/** A request with its names looked up. */
+/** A request with its names looked up, on the archive as it stood at one instant. */
 export interface VelocityInputs {
-  readonly frame: Frame;
+  readonly request: VelocityRequest;
+  readonly asOf: Epoch;
+  readonly networks: readonly Network[];
+  /** Undefined where a network of series is its own frame. */
+  readonly frame?: Frame;
   readonly table: CurationTable;
   readonly solutions: readonly Solution[];
-  /** Days of a week that is there too. */
+  /** Parts of a week that is there too. */
   readonly containedSolutions: readonly Solution[];
   readonly stations?: readonly Station[];
   readonly datumStations?: readonly Station[];
 }
 
-function refuseCopies(solutions: readonly Solution[]): void {
-  const copies = [...groupBy(solutions, ({ contentSha256 }) => contentSha256).values()].filter(
-    (same) => same.length > 1,
-  );
-  if (copies.length > 0) {
-    throw new DensifyError(
-      'CANNOT_STACK',
-      `The same files are in two of these networks, and would count twice: ${nameSolutions(copies.map(([first]) => first))}. Leave one of the networks out.`,
-    );
-  }
-}
+/** Metres. Monuments further apart are not one site. */
+const WIDEST_SITE = 10_000;
 
-/** Looks everything up, and refuses what can be refused without reading a position. */
-export async function resolveVelocities(db: Db, request: VelocityRequest): Promise<VelocityInputs> {
-  const { from, to, asOf } = request;
-  requireOrdered(from, to);
-  const empty = (['networks', 'stations', 'datumStations'] as const).find((name) => request[name]?.length === 0);
+function validate(request: VelocityRequest): void {
+  requireOrdered(request.from, request.to);
+  modelOptions(request);
+  const empty = (['networks', 'stations', 'datumStations', 'datumParameters'] as const).find(
+    (name) => request[name]?.length === 0,
+  );
   if (empty)
     throw new DensifyError(
       'BAD_USER_INPUT',
       `${empty} is empty. Name at least one${empty === 'networks' ? '' : ', or leave it out'}.`,
     );
+  const radius = request.equalVelocitiesWithinM;
+  if (radius !== undefined && !(radius >= 0 && radius <= WIDEST_SITE))
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `equalVelocitiesWithinM is ${radius}. Give metres, from 0 to ${WIDEST_SITE}.`,
+    );
+}
 
-  const networkIds = (await requireNetworks(db, request.networks)).map(({ id }) => id);
-  const frame = await requireFrame(db, request.frame, asOf);
+/** The solutions that were current at `asOf`, and those of them that would count twice. */
+export async function solutionsFor(
+  db: Db,
+  networks: readonly Pick<Network, 'id'>[],
+  { from, to, asOf }: Pick<VelocityRequest, 'from' | 'to' | 'asOf'>,
+): Promise<Pick<VelocityInputs, 'solutions' | 'containedSolutions'>> {
+  const all = await listSolutions(db, { networkIds: networks.map(({ id }) => id), from, to, asOf });
+  const contained = containedIn(all);
+  return { solutions: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
+}
+
+async function frameFor(
+  db: Db,
+  request: VelocityRequest,
+  asOf: Epoch,
+  networks: readonly Network[],
+  solutions: readonly Solution[],
+): Promise<Frame | undefined> {
+  const name = printable(request.frame);
+  const isOwn =
+    networks.some((network) => nameKey(network.name) === nameKey(name)) &&
+    solutions.every(({ span }) => span === 'SERIES');
+  if (!isOwn) return requireFrame(db, name, asOf);
+  const frame = await findFrame(db, name, asOf);
+  if (!frame && request.datumStations)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `datumStations needs a loaded frame, and "${name}" is the series' own. Name a frame, or leave them out.`,
+    );
+  return frame;
+}
+
+/** Looks everything up, and refuses what can be refused without reading a position. */
+export async function resolveVelocities(db: Db, request: VelocityRequest): Promise<VelocityInputs> {
+  validate(request);
+  const asOf = Math.min(request.asOf ?? Infinity, await settledNow(db));
+  const networks = await requireNetworks(db, request.networks);
+  const networkIds = networks.map(({ id }) => id);
+  const { solutions, containedSolutions } = await solutionsFor(db, networks, { ...request, asOf });
+  const frame = await frameFor(db, request, asOf, networks, solutions);
   const table = await requireTable(db, request.table);
   const stations = request.stations && (await requireStations(db, request.stations, networkIds));
   const datumStations = request.datumStations && (await requireStations(db, request.datumStations, networkIds));
 
-  if (datumStations && datumStations.length < 3) {
+  const needed = stationsNeeded(request.datumParameters);
+  if (datumStations && datumStations.length < needed) {
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `Too few datum stations: datumStations names ${datumStations.length}, and the datum needs at least three that are not in a line.`,
+      `Too few datum stations: datumStations names ${datumStations.length}, and the datum needs at least ${needed === 3 ? 'three that are not in a line' : 'two'}.`,
     );
   }
-
-  const all = await listSolutions(db, { networkIds, from, to, asOf });
-  if (all.length === 0)
+  if (solutions.length === 0)
     throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');
-  refuseCopies(all);
-  const weekOf = ({ networkId, gpsWeek }: Solution): string => `${networkId} ${gpsWeek}`;
-  const weeks = new Set(all.filter(({ span }) => span === 'WEEK').map(weekOf));
-  const isContained = (solution: Solution): boolean => solution.span !== 'WEEK' && weeks.has(weekOf(solution));
-  return {
-    frame,
-    table,
-    stations,
-    datumStations,
-    solutions: all.filter((one) => !isContained(one)),
-    containedSolutions: all.filter(isContained),
-  };
+  refuseCopies(solutions);
+  return { request, asOf, networks, frame, table, stations, datumStations, solutions, containedSolutions };
 }

@@ -1,38 +1,33 @@
 import type { Db } from '../../db/connect.js';
 import { trajectories } from '../../db/frames.js';
-import { type Coverage, coverageIn } from '../../db/positions.js';
+import type { JumpRow } from '../../db/jumps.js';
+import type { Coverage } from '../../db/observations.js';
 import { placeOf, type Station, stationsBySite } from '../../db/stations.js';
-import type { Epoch } from '../../geodesy/epoch.js';
 import type { Trajectory } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import type { Jump } from '../../geodesy/jump.js';
 import { chooseDatumStations } from '../../geodesy/stack/datum.js';
 import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
-import { extent, sum } from '../../geodesy/statistics.js';
-import { jumpsOfStations } from '../tables/owners.js';
-import type { VelocityInputs, VelocityRequest } from './request.js';
+import { distance } from '../../geodesy/vector.js';
+import { acceptedJumps } from '../tables/owners.js';
+import { together } from './reading.js';
+import type { VelocityInputs } from './request.js';
+
+/** A station, and when the solutions hold it. */
+export interface Held extends Omit<Coverage, 'siteId'> {
+  readonly station: Station;
+}
 
 /** The stations of a stack, and what the frame and the table say of them. */
 export interface Selection {
   /** Those to report on. */
   readonly asked: readonly Station[];
   readonly datum: readonly Station[];
-  /** Both, and the stations that link the networks, as far as the solutions hold them, by id. */
-  readonly adjusted: ReadonlyMap<string, Station>;
-  readonly observationCount: number;
+  /** Both, and the stations that link the networks or share a velocity, as far as the solutions hold them. By id. */
+  readonly adjusted: readonly Held[];
   readonly frame: ReadonlyMap<string, Trajectory>;
-  /** Those of `frame` whose post-seismic motion is taken out of the positions. */
-  readonly postSeismic: ReadonlyMap<string, Trajectory>;
   /** The accepted ones. */
-  readonly jumps: ReadonlyMap<string, readonly Jump[]>;
+  readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
   readonly undecidedJumps: ReadonlySet<string>;
-}
-
-interface Held {
-  readonly station: Station;
-  readonly from: Epoch;
-  readonly to: Epoch;
-  readonly count: number;
 }
 
 const LINKS_PER_NETWORK = 12;
@@ -40,15 +35,7 @@ const LINKS_PER_NETWORK = 12;
 /** By station id. */
 function byStation(coverage: readonly Coverage[], bySite: ReadonlyMap<number, Station>): Held[] {
   return [...groupBy(coverage, ({ siteId }) => bySite.get(siteId)?.id).values()]
-    .map((sites) => {
-      const { min, max } = extent(sites.flatMap(({ from, to }) => [from, to]));
-      return {
-        station: bySite.get(sites[0].siteId) as Station,
-        from: min,
-        to: max,
-        count: sum(sites.map(({ count }) => count)),
-      };
-    })
+    .map((sites) => ({ station: bySite.get(sites[0].siteId) as Station, ...together(sites) }))
     .sort((a, b) => (a.station.id < b.station.id ? -1 : 1));
 }
 
@@ -65,10 +52,11 @@ function linkStations(networks: readonly (readonly Held[])[]): Station[] {
   });
 }
 
-export async function selectStations(db: Db, inputs: VelocityInputs, request: VelocityRequest): Promise<Selection> {
-  const coverages = await Promise.all(
-    [...groupBy(inputs.solutions, ({ networkId }) => networkId).values()].map((own) => coverageIn(db, own)),
-  );
+export async function selectStations(
+  db: Db,
+  inputs: VelocityInputs,
+  coverages: readonly (readonly Coverage[])[],
+): Promise<Selection> {
   const bySite = await stationsBySite(
     db,
     coverages.flat().map(({ siteId }) => siteId),
@@ -76,37 +64,43 @@ export async function selectStations(db: Db, inputs: VelocityInputs, request: Ve
   const held = byStation(coverages.flat(), bySite);
   const everyone = held.map(({ station }) => station);
 
-  const frame = await trajectories(
-    db,
-    inputs.frame.id,
-    everyone.flatMap(({ siteIds }) => siteIds),
-  );
-  const table = await jumpsOfStations(db, inputs.table.id, everyone, request.asOf);
-  const jumps = new Map([...table.jumps].map(([id, rows]) => [id, rows.filter(({ status }) => status === 'ACCEPTED')]));
+  const frame = inputs.frame
+    ? await trajectories(
+        db,
+        inputs.frame.id,
+        everyone.flatMap(({ siteIds }) => siteIds),
+      )
+    : new Map<string, Trajectory>();
+  const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs.asOf);
+  const asked = inputs.stations ?? everyone;
+  // Series need no datum, so they are compared with the frame on the stations that are there anyway.
+  const isSeriesOnly = inputs.solutions.every(({ span }) => span === 'SERIES');
   const defaultDatum = (): Station[] => {
+    const askedIds = new Set(asked.map(({ id }) => id));
     const candidates = held.flatMap(({ station: { id }, from, to }) => {
       const trajectory = frame.get(id);
-      return trajectory ? [{ station: id, from, to, trajectory, jumps: jumps.get(id) ?? [] }] : [];
+      return trajectory && (!isSeriesOnly || askedIds.has(id))
+        ? [{ station: id, from, to, trajectory, jumps: jumps.get(id) ?? [] }]
+        : [];
     });
     const chosen = new Set(chooseDatumStations(candidates));
     return everyone.filter(({ id }) => chosen.has(id));
   };
 
-  const asked = inputs.stations ?? everyone;
   const datum = inputs.datumStations ?? defaultDatum();
-  const links = linkStations(coverages.map((coverage) => byStation(coverage, bySite)));
-  const needed = new Set([...asked, ...datum, ...links].map(({ id }) => id));
-  const adjusted = held.filter(({ station }) => needed.has(station.id));
+  const links = isSeriesOnly ? [] : linkStations(coverages.map((coverage) => byStation(coverage, bySite)));
+  const radius = inputs.request.equalVelocitiesWithinM;
+  const partners =
+    inputs.stations && radius !== undefined
+      ? everyone.filter((station) => asked.some((other) => distance(placeOf(station), placeOf(other)) <= radius))
+      : [];
+  const needed = new Set([...asked, ...datum, ...links, ...partners].map(({ id }) => id));
   return {
     asked,
     datum,
     frame,
-    postSeismic: new Map(
-      request.postSeismic === 'FRAME' ? [...frame].filter(([, { postSeismic }]) => postSeismic.length > 0) : [],
-    ),
     jumps,
-    adjusted: new Map(adjusted.map(({ station }) => [station.id, station])),
-    observationCount: sum(adjusted.map(({ count }) => count)),
-    undecidedJumps: table.undecided,
+    adjusted: held.filter(({ station }) => needed.has(station.id)),
+    undecidedJumps: undecided,
   };
 }

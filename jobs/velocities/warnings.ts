@@ -1,157 +1,149 @@
 import { matrixVariant, type Solution } from '../../db/solutions.js';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { DAY, YEAR, yearsBetween } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
-import { propagate, segmentAt } from '../../geodesy/frame.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { legSpan, type Track } from '../../geodesy/stack/layout.js';
+import { stationsNeeded } from '../../geodesy/helmert.js';
+import type { DatumRole } from '../../geodesy/stack/datum.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
-import type { Stack, StackedSegment } from '../../geodesy/stack/solve.js';
-import { median } from '../../geodesy/statistics.js';
-import { AXES, add, rotate, subtract, type Vec3 } from '../../geodesy/vector.js';
+import type { Stack } from '../../geodesy/stack/stack.js';
+import type { Vec3 } from '../../geodesy/vector.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
-import type { VelocityInputs, VelocityRequest } from './request.js';
+import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
+import { aboutStations } from './station-warnings.js';
 
 export interface Run {
-  readonly request: VelocityRequest;
   readonly inputs: VelocityInputs;
   readonly selection: Selection;
   readonly plan: StackPlan;
   readonly stack: Stack;
+  /** Those that may be a reprocessing of another network's. */
+  readonly reprocessed: readonly Solution[];
 }
 
-const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
-/** A station this many times noisier than the median, and over the floor in metres, has something unmodelled. */
-const NOISY = { ratio: 3, floor: 0.003 };
 /** In east, north and up: metres, and m/yr. */
 const DATUM_MISFIT = { position: [0.03, 0.03, 0.06], velocity: [0.003, 0.003, 0.006] } as const;
-const FEWEST_CHECKED = 4;
-/** A frame in SINEX gives its breaks only to the week. */
-const BREAK_MARGIN = 10 * DAY;
 
-function aboutSolutions({ request, inputs, plan }: Run): string[] {
-  const used = inputs.solutions.filter(({ id }) => plan.layout.solutions.has(id));
-  const sameProducer = [...groupBy(used, ({ agency, gpsWeek }) => `${agency} ${gpsWeek}`).values()];
+function statedFrames({ solutions }: VelocityInputs): string[] {
+  return [...new Set(solutions.flatMap(({ statedFrame }) => statedFrame ?? []))];
+}
+
+/** What the result's coordinates are in. */
+export function frameNameOf(inputs: VelocityInputs, { isSeriesOnly, input }: StackPlan): string {
+  if (inputs.frame && (!isSeriesOnly || input.alignSeries)) return inputs.frame.name;
+  const stated = statedFrames(inputs);
+  const isKnown = stated.length === 1 && inputs.solutions.every(({ statedFrame }) => statedFrame !== null);
+  return isKnown ? stated[0] : `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} series`;
+}
+
+function aboutSolutions({ inputs, plan, reprocessed }: Run): string[] {
+  const used = inputs.solutions.filter(({ span }, i) => span !== 'SERIES' && plan.layout.members[i].length > 0);
   const notes: [readonly Solution[], string][] = [
     [used.filter(({ constraints }) => constraints === 'KEPT'), CONSTRAINTS_KEPT],
     [inputs.containedSolutions, 'Left out, because the weekly solution holds the same data.'],
     [
       inputs.solutions.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
-      'Left out, with fewer than three usable stations or with them in a line.',
+      'Left out, with too few usable stations or with them in a line.',
     ],
     [
-      used.filter((solution) => request.weighting === 'FULL' && !matrixVariant(solution, true)),
+      used.filter((solution) => inputs.request.weighting === 'FULL' && !matrixVariant(solution, true)),
       'No covariance between stations, so weighted by station.',
     ],
     [
-      sameProducer
-        .filter((some) => some.some(({ span }) => span === 'WEEK'))
-        .flatMap((some) => some.filter(({ span }) => span === 'DAY')),
-      "Another network has the same agency's solution of the whole week. If that holds these days, they count twice: leave one network out.",
+      reprocessed,
+      "Another network has the same agency's solution of the same stations and time. If one is a reprocessing of the other, the data counts twice: leave one network out.",
     ],
   ];
-  const warnings = notes.filter(([some]) => some.length > 0).map(([some, text]) => `${nameSolutions(some)}: ${text}`);
-  if (new Set(used.map(({ networkId }) => networkId)).size > 1)
+  return notes.filter(([some]) => some.length > 0).map(([some, text]) => `${nameSolutions(some)}: ${text}`);
+}
+
+function aboutNetworks({ inputs, plan, stack }: Run): string[] {
+  const { networks, request, solutions } = inputs;
+  const warnings: string[] = [];
+  const used = new Set(stack.solutions.map(({ network }) => network));
+  const named = (test: (k: number) => boolean): string =>
+    listed(networks.filter((_, k) => test(k)).map(({ name }) => name));
+  if (used.size < networks.length) warnings.push(`No solution is used from ${named((k) => !used.has(k))}.`);
+  if (used.size > 1 && !request.estimateVarianceFactors)
     warnings.push(
       'The networks are weighted by the covariances that they state, with no variance factor between them.',
+    );
+  const thin = named((k) => used.has(k) && stack.networks[k].varianceFactor === null);
+  if (used.size > 1 && request.estimateVarianceFactors && thin)
+    warnings.push(
+      `Too little redundancy for a variance factor of its own, so it has that of the whole stack: ${thin}.`,
+    );
+  if (!stack.areFactorsSettled)
+    warnings.push('The variance factors did not converge. Those of the last round are used.');
+
+  if (!solutions.some(({ span }) => span === 'SERIES')) return warnings;
+  const stated = statedFrames(inputs);
+  if (stated.length > 1)
+    warnings.push(`The series name different frames (${listed(stated)}), so their velocities do not compare.`);
+  const own = stated.length > 0 ? ` (${listed(stated)})` : '';
+  if (!plan.isSeriesOnly)
+    warnings.push(
+      `The series are taken as standing in ${inputs.frame?.name}. If their own frame${own} differs, that bends the stack.`,
+    );
+  else if (inputs.frame && !plan.input.alignSeries)
+    warnings.push(
+      `The result stays in the series' own frame${own}, and ${inputs.frame.name} is only compared with it. Give datumStations to align it.`,
     );
   return warnings;
 }
 
-function aboutStations({ inputs, selection, plan, stack }: Run): string[] {
-  const { tracks, trimmedStations } = plan.layout;
-  const where = (test: (track: Track) => boolean): string[] => tracks.filter(test).map(({ station }) => station);
-  const crossesFrameBreak = ({ station, legs }: Track): boolean => {
-    const trajectory = selection.frame.get(station);
-    return legs
-      .flat()
-      .some(
-        ({ from, to }) =>
-          trajectory &&
-          to - from > 2 * BREAK_MARGIN &&
-          segmentAt(trajectory, from + BREAK_MARGIN) !== segmentAt(trajectory, to - BREAK_MARGIN),
-      );
-  };
-  const limits = AXES.map((axis) =>
-    Math.max(NOISY.floor, NOISY.ratio * median(stack.stations.map(({ wrmsEnu }) => wrmsEnu[axis]))),
-  );
-  const offered = new Set([...plan.ties, ...plan.misfittingTies].map(({ track }) => track.station));
-  const frame = inputs.frame.name;
-  const notes: [readonly string[], string][] = [
+function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string) => string): string[] {
+  if (plan.isSeriesOnly && !plan.input.alignSeries) return [];
+  const { residuals } = stack.frameFit;
+  const frame = inputs.frame?.name;
+  const inRole = (wanted: DatumRole): typeof residuals => residuals.filter(({ role }) => role === wanted);
+  const exceeds = (enu: Vec3, limits: Vec3): boolean => enu.some((value, axis) => Math.abs(value) > limits[axis]);
+  const offered = new Set(residuals.filter(({ role }) => role !== 'NOT_CHOSEN').map(({ station }) => station));
+  const notes: [readonly { station: string }[], string][] = [
+    [inRole('MISFIT'), `Left out of the datum, for misfitting ${frame}`],
+    [inRole('WEAK'), `Left out of the datum, for a weak velocity here or in ${frame}`],
     [
-      where(({ legs }) => legs.some((leg) => legSpan(leg) < SEASONAL_BIAS_SPAN)),
-      'A velocity from under 2.5 years of data is biased by seasonal motion',
-    ],
-    [
-      where(({ station }) => trimmedStations.has(station)),
-      'Data beside a VELOCITY jump that is too short for a velocity of its own is left out',
-    ],
-    [
-      where(({ station }) => selection.undecidedJumps.has(station)),
-      'Imported jumps are not applied, because stations at different places share the code (import again with --network)',
-    ],
-    [
-      where(crossesFrameBreak),
-      `${frame} has a discontinuity inside the data that the table "${inputs.table.name}" lacks`,
-    ],
-    [
-      stack.stations
-        .filter(({ wrmsEnu }) => wrmsEnu.some((value, axis) => value > limits[axis]))
-        .map(({ station }) => station),
-      `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
-    ],
-    [
-      where(({ station }) => selection.postSeismic.has(station)),
-      `The post-seismic motion in ${frame} is taken out, so positions and velocities are the linear part`,
-    ],
-    [[...plan.outliers].map(({ station }) => station), `${plan.outliers.size} positions are rejected as outliers`],
-    [[...plan.misfittingTies].map(({ track }) => track.station), `Left out of the datum, for misfitting ${frame}`],
-    [
-      selection.datum.map(({ id }) => id).filter((id) => !offered.has(id)),
+      selection.datum.filter(({ id }) => !offered.has(id)).map(({ id }) => ({ station: id })),
       `Left out of the datum, for want of data or of a position in ${frame}`,
     ],
+    // Rejection may be off, or have too few stations to act, so what is left in the datum is checked too.
+    [
+      inRole('DATUM').filter(
+        ({ positionEnu, velocityEnu }) =>
+          exceeds(positionEnu, DATUM_MISFIT.position) || exceeds(velocityEnu, DATUM_MISFIT.velocity),
+      ),
+      `Datum stations misfit ${frame} by over 3 mm/yr or 30 mm (twice that in height), which can bias every station`,
+    ],
   ];
-  const codes = new Map([...selection.adjusted.values(), ...selection.datum].map(({ id, code }) => [id, code]));
-  return notes
-    .filter(([ids]) => ids.length > 0)
+  const warnings = notes
+    .filter(([some]) => some.length > 0)
     .map(
-      ([ids, text]) =>
+      ([some, text]) =>
         `${text}: ${listed(
-          ids.map((id) => codes.get(id) ?? id),
+          some.map(({ station }) => codeOf(station)),
           40,
         )}.`,
     );
-}
-
-/** Rejection may be off, or have too few stations to act, so what is left in the datum is checked too. */
-function aboutDatum({ inputs, selection, plan, stack }: Run): string[] {
-  const results = new Map(stack.stations.map(({ station, segments }) => [station, segments]));
-  const misfitting = plan.ties.filter(({ track, stretch, segment }) => {
-    const solved = results.get(track.station)?.find(({ from }) => from === stretch.from) as StackedSegment;
-    const middle = (stretch.from + stretch.to) / 2;
-    const position = subtract(
-      add(solved.xyz, solved.velocity, yearsBetween(plan.referenceEpoch, middle)),
-      propagate(segment, middle),
-    );
-    const exceeds = (difference: Vec3, limits: Vec3): boolean =>
-      rotate(enuRotation(track.xyz), difference).some((value, axis) => Math.abs(value) > limits[axis]);
-    return (
-      exceeds(position, DATUM_MISFIT.position) ||
-      exceeds(subtract(solved.velocity, segment.velocity), DATUM_MISFIT.velocity)
-    );
-  });
-  const codes = misfitting.map(({ track }) => selection.adjusted.get(track.station)?.code ?? track.station);
-  const warnings: string[] = [];
-  if (codes.length > 0)
-    warnings.push(
-      `Datum stations misfit ${inputs.frame.name} by over 3 mm/yr or 30 mm (twice that in height), which can bias every station: ${listed(codes)}.`,
-    );
-  if (plan.ties.length <= FEWEST_CHECKED)
-    warnings.push(`The datum rests on ${plan.ties.length} stations, too few for a bad one to show for certain.`);
+  const size = inRole('DATUM').length;
+  if (size <= stationsNeeded(plan.input.parameters) + 1)
+    warnings.push(`The datum rests on ${size} stations, too few for a bad one to show for certain.`);
   return warnings;
 }
 
 export function warningsOfRun(run: Run): string[] {
-  return [...aboutSolutions(run), ...aboutStations(run), ...aboutDatum(run)];
+  const { inputs, selection, plan, stack } = run;
+  const codes = new Map(
+    [...selection.adjusted.map(({ station }) => station), ...selection.datum].map(({ id, code }) => [id, code]),
+  );
+  const codeOf = (id: string): string => codes.get(id) ?? id;
+  const names = {
+    frame: inputs.frame?.name ?? '',
+    table: inputs.table.name,
+    codeOf,
+    undecidedJumps: selection.undecidedJumps,
+  };
+  return [
+    ...aboutSolutions(run),
+    ...aboutNetworks(run),
+    ...aboutStations(plan, stack, names),
+    ...aboutDatum(run, codeOf),
+  ];
 }

@@ -1,48 +1,101 @@
-import { findJob, type Job } from '../db/jobs.js';
-import { DEFAULT_TABLE } from '../jobs/lookup.js';
-import { queueVelocities } from '../jobs/queued.js';
-import type { VelocityField } from '../jobs/velocities/field.js';
-import type { VelocityRequest } from '../jobs/velocities/request.js';
-import { WeightingType } from './alignment-input.js';
-import { builder, describedEnum, given } from './builder.js';
-import { mutate } from './context.js';
-import { VelocityFieldType } from './velocity-field.js';
+import { VELOCITY_DEFAULTS as DEFAULTS, MODEL_DEFAULTS, type VelocityRequest } from '../../jobs/velocities/options.js';
+import { HelmertParameterType, WeightingType } from '../alignment-input.js';
+import { builder, describedEnum, given } from '../builder.js';
 
 const PostSeismicSource = describedEnum('PostSeismicSource', 'Where post-seismic motion comes from.', {
   FRAME: "The frame's models are taken out of the positions, so velocities compare with the frame's.",
+  ESTIMATE:
+    "Estimated after each jump whose cause is EARTHQUAKE. Earthquakes before a station's data keep the frame's models.",
   NONE: 'Every stretch is fitted by a line.',
 });
 
-const DEFAULTS = { weighting: 'FULL', rejectOutliers: true, postSeismic: 'FRAME', table: DEFAULT_TABLE } as const;
+const PostSeismicModel = describedEnum(
+  'PostSeismicModel',
+  'What is estimated after an earthquake. Time constants always are.',
+  {
+    AUTO: 'Nothing, LOG, EXP, LOG_EXP or two exponentials: whichever the data supports under its own noise.',
+    LOG: 'A ln(1 + t/τ)',
+    EXP: 'A (1 − exp(−t/τ))',
+    LOG_EXP: 'One of each.',
+  },
+);
+
+export const SeasonalTerm = describedEnum('SeasonalTerm', 'A sine and a cosine in each component.', {
+  ANNUAL: 'A period of 365.25 days.',
+  SEMI_ANNUAL: 'Half of that.',
+});
+
+/** A station's model, in a stack or on its own. */
+export const modelFields = (
+  t: PothosSchemaTypes.InputFieldBuilder<typeof builder.$inferSchemaTypes, 'InputObject'>,
+) => ({
+  referenceEpoch: t.field({ type: 'Epoch', description: 'By default, the middle of the data.' }),
+  seasonal: t.field({
+    type: [SeasonalTerm],
+    defaultValue: MODEL_DEFAULTS.seasonal,
+    description: 'Estimated for each station with a year of data spread over the seasons.',
+  }),
+  postSeismic: t.field({
+    type: PostSeismicSource,
+    defaultValue: MODEL_DEFAULTS.postSeismic,
+    description: 'How motion after earthquakes is modelled.',
+  }),
+  postSeismicModel: t.field({
+    type: PostSeismicModel,
+    defaultValue: MODEL_DEFAULTS.postSeismicModel,
+    description: 'For `postSeismic: ESTIMATE`.',
+  }),
+  rejectOutliers: t.boolean({
+    defaultValue: MODEL_DEFAULTS.rejectOutliers,
+    description:
+      "Leave out positions that misfit their station's trajectory, and datum stations that are weak or misfit the frame.",
+  }),
+});
 
 const VelocityInput = builder.inputType('VelocityInput', {
   description: 'What to stack, and into which frame.',
   fields: (t) => ({
+    ...modelFields(t),
     networks: t.stringList({ required: true, description: 'Whose solutions are stacked.' }),
     stations: t.stringList({
       description: 'By default, every station of the networks. The datum stations always join the adjustment.',
     }),
-    frame: t.string({ required: true, description: 'The loaded frame that gives the datum.' }),
-    datumStations: t.stringList({
-      description: 'By default, a well-spread set of the stations shared with the frame.',
+    frame: t.string({
+      required: true,
+      description:
+        'The loaded frame or saved solution that gives the datum. A network of series needs none, and can be given its own name here.',
     }),
-    from: t.field({ type: 'Epoch', description: 'The earliest solution epoch, included.' }),
-    to: t.field({ type: 'Epoch', description: 'The latest solution epoch, included.' }),
-    referenceEpoch: t.field({ type: 'Epoch', description: 'By default, the middle of the data.' }),
+    datumStations: t.stringList({
+      description:
+        'By default, a well-spread set of the stations shared with the frame. Series stay in their own frame unless these are named.',
+    }),
+    datumParameters: t.field({
+      type: [HelmertParameterType],
+      defaultValue: DEFAULTS.datumParameters,
+      description:
+        "Those that each solution gets, and that the frame defines with their rates. The others are the solutions' own.",
+    }),
+    from: t.field({
+      type: 'Epoch',
+      description: 'The earliest epoch of a solution, or of a point of a series, included.',
+    }),
+    to: t.field({ type: 'Epoch', description: 'The latest one, included.' }),
     weighting: t.field({
       type: WeightingType,
       defaultValue: DEFAULTS.weighting,
       description: "Of each solution's free coordinates.",
     }),
-    rejectOutliers: t.boolean({
-      defaultValue: DEFAULTS.rejectOutliers,
-      description:
-        "Leave out positions that misfit their station's trajectory, and datum stations that misfit the frame.",
+    estimateVarianceFactors: t.boolean({
+      defaultValue: DEFAULTS.estimateVarianceFactors,
+      description: 'Weight several networks against one another by their residuals, not by what their files state.',
     }),
-    postSeismic: t.field({
-      type: PostSeismicSource,
-      defaultValue: DEFAULTS.postSeismic,
-      description: 'How motion after earthquakes is modelled.',
+    equalVelocitiesWithinM: t.float({
+      description: 'Stations within so many metres of one another share a velocity. By default, none do.',
+    }),
+    realisticSigmas: t.boolean({
+      defaultValue: DEFAULTS.realisticSigmas,
+      description:
+        'Fit the noise models at once, and keep them: for exports, Euler poles and large jobs. Otherwise they are fitted when a query asks.',
     }),
     table: t.string({
       defaultValue: DEFAULTS.table,
@@ -52,66 +105,10 @@ const VelocityInput = builder.inputType('VelocityInput', {
   }),
 });
 
-function toRequest(input: typeof VelocityInput.$inferInput): VelocityRequest {
-  return { ...DEFAULTS, ...given(input), networks: input.networks, frame: input.frame };
-}
-
-const JobState = describedEnum('JobState', 'Where a job stands.', {
-  QUEUED: 'Waits for a worker.',
-  RUNNING: 'A worker has it.',
-  DONE: 'The result is there.',
-  FAILED: '`error` says why.',
-  CANCELLED: 'Stopped on request.',
-});
-
-const JobType = builder.objectRef<Job>('Job').implement({
-  description: 'Queued work. Poll `job(id)` until it has ended.',
-  fields: (t) => ({
-    id: t.exposeID('id', { description: 'For `job(id)`.' }),
-    state: t.expose('state', { type: JobState, description: 'Where it stands.' }),
-    progress: t.exposeFloat('progress', { description: 'From 0 to 1.' }),
-    error: t.exposeString('error', { nullable: true, description: 'Why it failed.' }),
-    errorCode: t.exposeString('errorCode', {
-      nullable: true,
-      description: 'The `extensions.code` that the same failure has in a request.',
-    }),
-    velocities: t.field({
-      type: VelocityFieldType,
-      nullable: true,
-      description: 'The result, when it is DONE.',
-      resolve: ({ result }) => result as VelocityField | null,
-    }),
-  }),
-});
-
-const INPUT_ARG = builder.args((t) => ({
+export const INPUT_ARG = builder.args((t) => ({
   input: t.field({ type: VelocityInput, required: true, description: 'What to stack, and into which frame.' }),
 }));
 
-builder.queryFields((t) => ({
-  velocities: t.field({
-    type: VelocityFieldType,
-    description:
-      'A cumulative solution over any station set. Work too large for one request is refused with a pointer to startVelocities.',
-    args: INPUT_ARG,
-    resolve: (_, { input }, { workspace, requestSeconds }) =>
-      workspace.threads.run('velocities', { request: toRequest(input), limitSeconds: requestSeconds }),
-  }),
-  job: t.field({
-    type: JobType,
-    nullable: true,
-    description: 'A queued job. Null if unknown.',
-    args: { id: t.arg.id({ required: true, description: 'From the mutation that started it.' }) },
-    resolve: (_, { id }, { workspace }) => findJob(workspace.db, id),
-  }),
-}));
-
-builder.mutationField('startVelocities', (t) =>
-  t.field({
-    type: JobType,
-    description: 'Queues what `velocities` does, for work too large for a request.',
-    args: INPUT_ARG,
-    resolve: (_, { input }, context) =>
-      mutate(context, (workspace, author) => queueVelocities(workspace, author, toRequest(input))),
-  }),
-);
+export function toRequest(input: typeof VelocityInput.$inferInput): VelocityRequest {
+  return { ...DEFAULTS, ...given(input), networks: input.networks, frame: input.frame };
+}

@@ -13,8 +13,11 @@ function describe(report: FileReport): string[] {
   if (outcome === 'revised')
     lines.push(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
   if (solution.supersededAt !== null) {
-    const why =
-      outcome === 'outdated' ? "its header's creation time is before the current file's" : 'another has replaced it';
+    const older =
+      solution.span === 'SERIES'
+        ? 'it ends before the current file does'
+        : "its header's creation time is before the current file's";
+    const why = outcome === 'outdated' ? older : 'another has replaced it';
     lines.push(
       `warning: ${path}: this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. --make-current makes it so.`,
     );

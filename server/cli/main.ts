@@ -12,6 +12,8 @@ import {
 } from './catalogue.js';
 import { ingestCommand } from './ingest.js';
 import { note } from './output.js';
+import { listCommand, showCommand, updateCommand, velocitiesCommand } from './velocities.js';
+import { number, withComputeFlags, withOutputFlags } from './velocity-flags.js';
 
 // The commands that need GraphQL load it themselves: it is most of the start-up time.
 const serving = (): Promise<typeof import('./serve.js')> => import('./serve.js');
@@ -49,9 +51,9 @@ program
   .action(async () => (await serving()).workerCommand());
 program
   .command('ingest')
-  .description('add SINEX solutions: plain, gzip or .Z')
+  .description('add SINEX solutions, or station series (txyz2, tenv3, pos, xyz): plain, gzip or .Z')
   .argument('<paths...>', 'files, folders or globs')
-  .option('--network <name>', "the network (default: the agency in each file's header)")
+  .option('--network <name>', "the network (default: the agency in each file's header, or the series' producer)")
   .addOption(
     new Option('--scope <scope>', "the network's scope (default: from the spread of its stations)").choices([
       'global',
@@ -78,6 +80,22 @@ program
   .option('--table <name>', 'the table', DEFAULT_TABLE)
   .option('--network <name>', 'whose station is meant where several share a code')
   .action(jumpsImportCommand);
+const velocities = program.command('velocities').description('compute, save, update and export cumulative solutions');
+withComputeFlags(velocities.command('compute', { isDefault: true }))
+  .description('compute one; the word compute can be left out')
+  .action(velocitiesCommand);
+withOutputFlags(velocities.command('update'))
+  .description('bring a saved one up to date')
+  .argument('<name>')
+  .action(updateCommand);
+withOutputFlags(velocities.command('show'))
+  .description('write a saved one out')
+  .argument('<name>')
+  .argument('[version]', 'by default, the current one', number)
+  .action(showCommand);
+velocities.command('list').description('list the saved ones, and say which are stale').action(listCommand);
+velocities.addHelpText('after', () => `\n${velocities.commands[0].helpInformation()}`);
+
 const token = program.command('token').description('manage the tokens that mutations need');
 token
   .command('create')

@@ -19,11 +19,25 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
+function barOf(share: number): string {
+  return `[${'#'.repeat(Math.floor(BAR_WIDTH * share)).padEnd(BAR_WIDTH, '-')}]`;
+}
+
 /** Redrawn in place on a terminal. In a log, a line for each tenth. */
 export function showProgress(done: number, total: number): void {
-  const filled = Math.floor((BAR_WIDTH * done) / total);
-  const bar = `[${'#'.repeat(filled).padEnd(BAR_WIDTH, '-')}] ${done}/${total} files`;
+  const bar = `${barOf(done / total)} ${done}/${total} files`;
   const tenth = (at: number): number => Math.floor((10 * at) / total);
   if (process.stderr.isTTY) process.stderr.write(`\r${bar}${done === total ? '\n' : ''}`);
   else if (tenth(done) > tenth(done - 1)) note(bar);
+}
+
+/** For work whose share done is polled: a bar on a terminal, and in a log a line for each new tenth. */
+export function showShare(): (share: number) => void {
+  let shown = 0;
+  return (share) => {
+    const bar = `${barOf(share)} ${Math.floor(100 * share)}%`;
+    if (process.stderr.isTTY) process.stderr.write(`\r${bar}`);
+    else if (Math.floor(10 * share) > shown) note(bar);
+    shown = Math.floor(10 * share);
+  };
 }

@@ -7,8 +7,10 @@ import { findFrame, trajectories } from '../../db/frames.js';
 import { findJob, finishJob, insertJob, startJob } from '../../db/jobs.js';
 import { migrate } from '../../db/migrate.js';
 import { up } from '../../db/migrations/0001-archive.js';
+import { up as addVelocities } from '../../db/migrations/0002-velocities.js';
 import { listNetworks, summarizeNetworks } from '../../db/networks.js';
 import { firstPositions, histories, positionsIn } from '../../db/positions.js';
+import { insertResult, readAttachment, readField } from '../../db/results.js';
 import { listSolutions, pageSolutions } from '../../db/solutions.js';
 import { pageStations, stationsNamed } from '../../db/stations.js';
 import { storeSolution } from '../../db/store-solution.js';
@@ -25,6 +27,7 @@ import { addJump, changeJump } from '../../jobs/tables/edit-jumps.js';
 import { jumpsOfStations } from '../../jobs/tables/owners.js';
 import { acceptedPeriods, addPeriod } from '../../jobs/tables/periods.js';
 import { estimateVelocities } from '../../jobs/velocities/estimate.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
 import { newDatabase } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { save } from '../support/files.js';
@@ -178,15 +181,8 @@ describe.each([
     await addPeriod(db, 'me', { station: 'R005', table: 'default', from: solutions[2].epoch, to: solutions[2].epoch });
     expect(await acceptedPeriods(db, jump.tableId)).toHaveLength(1);
 
-    const field = await estimateVelocities(db, {
-      request: {
-        networks: ['net'],
-        frame: 'truth',
-        table: 'default',
-        weighting: 'FULL',
-        rejectOutliers: true,
-        postSeismic: 'FRAME',
-      },
+    const { field } = await estimateVelocities(db, {
+      request: { ...VELOCITY_DEFAULTS, networks: ['net'], frame: 'truth' },
     });
     expect(field.stations.map(({ segments, observationCount }) => [segments.length, observationCount])).toEqual([
       [1, 4],
@@ -213,12 +209,15 @@ describe.each([
       undefined,
     ]);
     const { id } = await insertJob(db, 'velocities', { asOf: 1 }, 'me');
-    await finishJob(db, (await startJob(db, id)).id, { result: { solution_count: 0.1 + 0.2 } });
-    expect(await findJob(db, id)).toMatchObject({
-      state: 'DONE',
-      input: { asOf: 1 },
-      result: { solution_count: 0.1 + 0.2 },
-    });
+    const bytes = Uint8Array.from({ length: 2 ** 20 + 50 }, (_, i) => i % 251);
+    const resultId = await insertResult(db, { solution_count: 0.1 + 0.2 }, { residuals: bytes });
+    await finishJob(db, await startJob(db, id), { resultId });
+    expect(await findJob(db, id)).toMatchObject({ state: 'DONE', input: { asOf: 1 }, resultId });
+    expect(await readField(db, resultId)).toEqual({ solution_count: 0.1 + 0.2 });
+    expect(await readAttachment(db, resultId, 'residuals', 2 ** 20 - 7, 2 ** 20 + 9)).toEqual(
+      bytes.slice(2 ** 20 - 7, 2 ** 20 + 9),
+    );
+    expect(await readAttachment(db, resultId, 'state')).toHaveLength(0);
     expect(await startJob(db, id)).toBeUndefined();
   });
 
@@ -232,6 +231,7 @@ test('a plain table becomes a hypertable, with its rows, when the extension appe
   const server = await startTimescale();
   const db = connect(server.url, 1);
   await up(db);
+  await addVelocities(db);
   for (const week of WEEKS) await store(db, textOf(week));
   const solutions = await listSolutions(db, {});
   const before = await positionsIn(db, solutions, 'inner');

@@ -1,69 +1,12 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { selectStations } from '../../geodesy/covariance.js';
 import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
 import { yearsBetween } from '../../geodesy/epoch.js';
 import { weekEpoch, withJump } from '../../geodesy/simulation/world.js';
-import { StackNormals } from '../../geodesy/stack/normals.js';
-import { planStack } from '../../geodesy/stack/plan.js';
-import { solveStack } from '../../geodesy/stack/solve.js';
 import { add, rotateBack, subtract } from '../../geodesy/vector.js';
-import { innerBlocks } from '../../geodesy/weighting.js';
 import { dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
-import { freeWeek, region } from '../support/simulate.js';
-
-/** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. */
-function stack(
-  world,
-  optionsOf,
-  { datum = world.stations.slice(0, 6), weighting = 'FULL', rejectOutliers = false } = {},
-) {
-  const weeks = [...Array(world.weeks).keys()].flatMap((week) => {
-    const options = optionsOf(week);
-    return options ? [{ week, stations: options.stations ?? world.stations, ...freeWeek(world, week, options) }] : [];
-  });
-  const observations = weeks.flatMap(({ week, stations, xyz, covariance }) => {
-    const blocks = innerBlocks(xyz, { kind: 'full', matrix: covariance });
-    const epoch = weekEpoch(world.firstWeek + week);
-    return stations.map(({ code }, entry) => ({
-      station: code,
-      solution: week,
-      entry,
-      epoch,
-      dataEpoch: epoch,
-      xyz: xyz[entry],
-      block: blocks[entry],
-    }));
-  });
-  const { referenceEpoch } = world;
-  const plan = planStack({
-    observations,
-    referenceEpoch,
-    rejectOutliers,
-    jumps: new Map(world.stations.map(({ code, jumps }) => [code, jumps])),
-    datum: new Map(
-      datum.map(({ code, xyz, velocity }) => [
-        code,
-        { segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, xyz, velocity }], postSeismic: [] },
-      ]),
-    ),
-  });
-  const normals = new StackNormals(plan, weighting);
-  for (const { week, covariance } of weeks) {
-    const members = plan.layout.solutions.get(week);
-    if (members)
-      normals.add(
-        members,
-        weighting === 'FULL'
-          ? selectStations(
-              { kind: 'full', matrix: covariance },
-              members.map(({ entry }) => entry),
-            )
-          : undefined,
-      );
-  }
-  return { ...solveStack(normals), plan, weeks };
-}
+import { region } from '../support/simulate.js';
+import { inRole, stack, velocitiesOf } from '../support/stack.js';
 
 test("equals the dense adjustment that keeps every week's seven parameters", () => {
   const world = region({ count: 7, weeks: 64 });
@@ -175,11 +118,12 @@ test('rejects exactly the blunders, large and small, and then equals the stack w
     () => ({ move: (xyz, { code }, week) => add(xyz, blunders[`${code} ${week}`] ?? [0, 0, 0]) }),
     { rejectOutliers: true },
   );
-  expect([...spoiled.plan.outliers].map(({ station, solution }) => `${station} ${solution}`).sort()).toEqual(
-    Object.keys(blunders).sort(),
-  );
-  const velocities = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
-  expect(largestDifference(velocities(spoiled), velocities(stack(world, () => ({}))))).toBeLessThan(3e-4);
+  expect(
+    [...spoiled.plan.outliers]
+      .flatMap(([{ id }, rows]) => [...rows].map((row) => `${id} ${spoiled.plan.input.observations.solution[row]}`))
+      .sort(),
+  ).toEqual(Object.keys(blunders).sort());
+  expect(largestDifference(velocitiesOf(spoiled), velocitiesOf(stack(world, () => ({}))))).toBeLessThan(3e-4);
 });
 
 test('a datum station that misfits the frame leaves the datum', () => {
@@ -187,8 +131,8 @@ test('a datum station that misfits the frame leaves the datum', () => {
   const datum = world.stations.map((station, i) =>
     i === 11 ? { ...station, velocity: add(station.velocity, [0.01, 0, 0]) } : station,
   );
-  const { plan, stations } = stack(world, () => ({}), { datum, rejectOutliers: true });
-  expect([...plan.misfittingTies].map(({ track }) => track.station)).toEqual(['R011']);
+  const { stations, frameFit } = stack(world, () => ({}), { datum, rejectOutliers: true });
+  expect(inRole({ frameFit }, 'MISFIT')).toEqual(['R011']);
   expect(
     largestDifference(
       stations.map(({ segments }) => segments[0].velocity),
@@ -227,14 +171,14 @@ test("where stations come and go, rejection does not depend on the weeks' datums
     const move = (xyz, _, week) => add(xyz, [Math.sin(week), Math.cos(week * week), week / 100], size);
     return stack(world, (week) => ({ stations: present(week), move }), { datum: world.stations, rejectOutliers: true });
   });
-  const tied = ({ plan }) => plan.ties.map(({ track }) => track.station);
+  const tied = (result) => inRole(result, 'DATUM');
   expect([loose.plan.outliers.size, tied(loose)]).toEqual([0, tied(firm)]);
-  const velocities = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
-  expect(largestDifference(velocities(loose), velocities(firm))).toBeLessThan(1e-6);
+  expect(largestDifference(velocitiesOf(loose), velocitiesOf(firm))).toBeLessThan(1e-6);
 });
 
 test('a datum station is never tied by a leg of two weeks', () => {
   const world = withJump(region({ weeks: 100 }), 'R000', 2, [0, 0, 0], [0, 0, 0]);
   const { plan } = stack({ ...world, referenceEpoch: weekEpoch(world.firstWeek) }, () => ({}));
-  expect(plan.ties[0].stretch.observations).toHaveLength(98);
+  const [tie] = plan.ties.keys();
+  expect(plan.layout.tracks[tie.track].stretches[tie.stretch].rows).toHaveLength(98);
 });

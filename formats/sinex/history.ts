@@ -1,0 +1,25 @@
+import type { Epoch } from '../../geodesy/epoch.js';
+import { FileError } from '../file-error.js';
+import { type BlockFile, dataLines } from './blocks.js';
+import { readHeader } from './header.js';
+
+/** A solution that went into another. */
+export interface InputSolution {
+  readonly agency: string;
+  readonly start: Epoch;
+  readonly end: Epoch;
+}
+
+/** The `+` lines of INPUT/HISTORY, each a copy of an input's header. Few programs read them, so a bad one is passed over. */
+export function readInputs(file: BlockFile): InputSolution[] {
+  return dataLines(file, 'INPUT/HISTORY').flatMap(({ number, text }) => {
+    if (!text.startsWith(' +')) return [];
+    try {
+      const { agency, start, end } = readHeader({ number, text });
+      return agency && start !== null && end !== null ? [{ agency, start, end }] : [];
+    } catch (error) {
+      if (error instanceof FileError) return [];
+      throw error;
+    }
+  });
+}

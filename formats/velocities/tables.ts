@@ -1,0 +1,131 @@
+// CSV, GMT psvelo and GeoJSON: a row for each segment.
+import { DEGREE, MILLIARCSECOND, toGeodetic } from '../../geodesy/ellipsoid.js';
+import { toIso } from '../../geodesy/epoch.js';
+import { relativeVelocity } from '../../geodesy/euler-pole.js';
+import { cross, scale, subtract, type Vec3, ZERO } from '../../geodesy/vector.js';
+import { fixedField, printable } from '../text.js';
+import type { Cumulative, CumulativeStation } from './cumulative.js';
+
+type Row = Readonly<Record<string, string | number | boolean | null>>;
+
+function rounded(value: number, digits: number): number {
+  return Number(value.toFixed(digits)) + 0;
+}
+
+/** Three columns, named by putting each of `axes` in the place of the star. */
+function three(name: string, axes: readonly string[], values: Vec3 | undefined, factor: number, digits: number): Row {
+  return Object.fromEntries(
+    axes.map((axis, i) => [name.replace('*', axis), values ? rounded(factor * values[i], digits) : null]),
+  );
+}
+
+function frameOf({ frameName, rotation }: Cumulative): string {
+  if (!rotation) return frameName;
+  const rates = scale(rotation, 1 / MILLIARCSECOND).map((value) => value.toFixed(6));
+  return `${frameName} less a rotation of ${rates.join(' ')} mas/yr`;
+}
+
+function rowOf(solution: Cumulative, station: CumulativeStation, i: number): Row {
+  const { name, uncertainty } = station;
+  const segment = station.segments[i];
+  const { latitude, longitude, height } = toGeodetic(segment.xyz);
+  const rotation = solution.rotation ?? ZERO;
+  const [xyz, enu] = [
+    ['x', 'y', 'z'],
+    ['east', 'north', 'up'],
+  ];
+  return {
+    code: name.code,
+    domes: name.domes,
+    description: name.description,
+    segment: i + 1,
+    from: toIso(segment.from),
+    to: toIso(segment.to),
+    frame: frameOf(solution),
+    reference_epoch: toIso(solution.referenceEpoch),
+    longitude_deg: rounded(longitude / DEGREE, 10),
+    latitude_deg: rounded(latitude / DEGREE, 10),
+    height_m: rounded(height, 5),
+    ...three('*_m', xyz, segment.xyz, 1, 5),
+    ...three('velocity_*_mm_per_yr', xyz, subtract(segment.velocity, cross(rotation, segment.xyz)), 1000, 4),
+    ...three('velocity_*_mm_per_yr', enu, relativeVelocity(rotation, segment.xyz, segment.velocityEnu), 1000, 4),
+    ...three('formal_sigma_*_mm_per_yr', enu, segment.velocitySigmaEnu, 1000, 4),
+    ...three('realistic_sigma_*_mm_per_yr', enu, uncertainty?.velocities[i], 1000, 4),
+    correlation_east_north: rounded(segment.eastNorthCorrelation, 4),
+    ...three('wrms_*_mm', enu, station.wrmsEnu, 1000, 3),
+    has_post_seismic: station.known.length + station.relaxations.length > 0,
+  };
+}
+
+function rowsOf(solution: Cumulative): Row[] {
+  return solution.stations.flatMap((station) => station.segments.map((_, i) => rowOf(solution, station, i)));
+}
+
+/** Text that a spreadsheet would run as a formula gets an apostrophe in front. */
+function cell(value: Row[string]): string {
+  if (typeof value !== 'string') return String(value ?? '');
+  const text = printable(value).replace(/^[=+\-@]/, "'$&");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function writeVelocityCsv(solution: Cumulative): string {
+  const rows = rowsOf(solution);
+  return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)]
+    .map((values) => `${values.map(cell).join()}\n`)
+    .join('');
+}
+
+export function writeGeoJson(solution: Cumulative): string {
+  const features = rowsOf(solution).map((row) => ({
+    type: 'Feature',
+    geometry: { type: 'Point', coordinates: [row.longitude_deg, row.latitude_deg, row.height_m] },
+    properties: row,
+  }));
+  return `${JSON.stringify({ type: 'FeatureCollection', features })}\n`;
+}
+
+/** For `gmt velo -Se`: a line for each velocity, with the realistic sigmas where there are any. */
+export function writePsvelo(solution: Cumulative): string {
+  const lines = solution.stations.flatMap((station) => {
+    const { stretches } = station.model;
+    return stretches.flatMap(({ leg }, i) => {
+      if (stretches[i + 1]?.leg === leg) return [];
+      const row = rowOf(solution, station, i);
+      const sigmas = ['east', 'north'].map(
+        (axis) => row[`realistic_sigma_${axis}_mm_per_yr`] ?? row[`formal_sigma_${axis}_mm_per_yr`],
+      );
+      const numbers = [
+        row.longitude_deg,
+        row.latitude_deg,
+        row.velocity_east_mm_per_yr,
+        row.velocity_north_mm_per_yr,
+        ...sigmas,
+        row.correlation_east_north,
+      ];
+      const label =
+        fixedField(station.name.code, 4).trim().replaceAll(' ', '_') +
+        (stretches[stretches.length - 1].leg > 0 ? `_${leg + 1}` : '');
+      return [
+        `${numbers
+          .map((value, j) =>
+            Number(value)
+              .toFixed(j < 2 ? 6 : 4)
+              .padStart(j < 2 ? 11 : 9),
+          )
+          .join(' ')} ${label}`,
+      ];
+    });
+  });
+  const formal = solution.stations.filter(({ uncertainty }) => !uncertainty).length;
+  const kind =
+    formal === 0
+      ? 'realistic'
+      : formal === solution.stations.length
+        ? 'formal'
+        : `realistic, but formal at ${formal} stations with too few points`;
+  const head = [
+    `Velocities in ${frameOf(solution)}, in mm/yr. The sigmas are ${kind}.`,
+    'longitude latitude east north sigma_east sigma_north correlation station',
+  ];
+  return [...head.map((text) => `# ${printable(text)}`), ...lines, ''].join('\n');
+}

@@ -1,0 +1,88 @@
+import { propagate } from '../frame.js';
+import { geometryFault, helmertBasis, orthonormalizer, partials } from '../helmert.js';
+import { type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
+import { curveTerm, isWave, velocityTerm, wavesOf } from '../trajectory/model.js';
+import { subtract, type Vec3, ZERO } from '../vector.js';
+import { datumTies, type StackPlan } from './plan.js';
+
+/** Gᵀx = target, exactly. */
+export interface Constraints {
+  readonly g: Matrix;
+  readonly target: Float64Array;
+}
+
+/** One term of a station, and what the frame has for it. */
+interface Held {
+  readonly track: number;
+  readonly term: number;
+  readonly value: Vec3;
+}
+
+/**
+ * A seasonal term's defects go by giving it no net Helmert motion over the datum stations. If too few of those have
+ * seasonal terms, all stations that do stand in; if even those are too few, the stations without them leave no defect.
+ */
+function seasonalTracks(plan: StackPlan): number[] {
+  const { layout, models, input } = plan;
+  const seasonal = (tracks: number[]): number[] => tracks.filter((track) => models[track].curves.some(isWave));
+  const options = [datumTies(plan).map(({ track }) => track), range(models.length)].map(seasonal);
+  return (
+    options.find(
+      (tracks) =>
+        !geometryFault(
+          tracks.map((track) => layout.tracks[track].xyz),
+          input.parameters,
+        ),
+    ) ?? []
+  );
+}
+
+function heldSets(plan: StackPlan): Held[][] {
+  const { layout, models, input, equations } = plan;
+  if (plan.isSeriesOnly) return [];
+  const ties = datumTies(plan);
+  const positions = ties.map(({ track, stretch, segment }) => ({
+    track,
+    term: stretch,
+    value: subtract(propagate(segment, equations.origin), layout.tracks[track].xyz),
+  }));
+  const velocities = ties.map(({ track, stretch, segment }) => ({
+    track,
+    term: velocityTerm(models[track], models[track].stretches[stretch].leg),
+    value: segment.velocity,
+  }));
+  const seasonal = seasonalTracks(plan);
+  const waves = wavesOf(input.frequencies).map((_, i) =>
+    seasonal.map((track) => ({ track, term: curveTerm(models[track], i), value: ZERO })),
+  );
+  return [positions, velocities, ...waves].filter((set) => set.length > 0);
+}
+
+/** No Helmert transformation between the datum stations and the frame: in position, in velocity and in each seasonal term. */
+export function minimumConstraints(plan: StackPlan): Constraints {
+  const { layout, unknowns, input } = plan;
+  const sets = heldSets(plan).map((held) => {
+    const places = held.map(({ track }) => layout.tracks[track].xyz);
+    const a = partials(helmertBasis(places, input.parameters), places);
+    return { held, directions: multiply(a, orthonormalizer(a)) };
+  });
+  const g = zeros(
+    3 * unknowns.keys.length,
+    sets.reduce((count, { directions }) => count + directions.cols, 0),
+  );
+  const target = new Float64Array(g.cols);
+  let first = 0;
+  for (const { held, directions } of sets) {
+    for (const [i, { track, term, value }] of held.entries()) {
+      for (let axis = 0; axis < 3; axis++) {
+        for (let j = 0; j < directions.cols; j++) {
+          const share = directions.data[(3 * i + axis) * directions.cols + j];
+          g.data[(3 * unknowns.terms[track][term] + axis) * g.cols + first + j] += share;
+          target[first + j] += share * value[axis];
+        }
+      }
+    }
+    first += directions.cols;
+  }
+  return { g, target };
+}

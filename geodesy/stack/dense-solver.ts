@@ -1,0 +1,47 @@
+import { rowsOf } from '../covariance.js';
+import { invert, invertInPlace, NotPositiveDefinite } from '../linalg/invert.js';
+import { addProduct, apply, column, diagonal, type Matrix, multiply, submatrix, zeros } from '../linalg/matrix.js';
+import { median } from '../statistics.js';
+import { minimumConstraints } from './constraints.js';
+import type { NetworkNormals } from './normals.js';
+import type { StackPlan } from './plan.js';
+import { notTied, SINGULAR, type Solver } from './solver.js';
+
+function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix {
+  try {
+    return invertInPlace(matrix, SINGULAR);
+  } catch (error) {
+    if (!(error instanceof NotPositiveDefinite)) throw error;
+    throw notTied(layout.tracks[unknowns.owners[Math.floor(error.row / 3)]].station.id);
+  }
+}
+
+/**
+ * With the solutions' parameters reduced out, one dense matrix over the stations' unknowns. M = N + w GGᵀ can be
+ * inverted, and w changes nothing: with R = M⁻¹G, the constraints then hold exactly for Q = M⁻¹ − R (GᵀR)⁻¹ Rᵀ.
+ */
+export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]): Solver {
+  const { g, target } = minimumConstraints(plan);
+  const places = networks.map((normals) => normals.placesAmong(plan.unknowns.keys));
+  const q = zeros(g.rows);
+  return (factors, progress) => {
+    q.data.fill(0);
+    const vector = new Float64Array(g.rows);
+    for (const [k, normals] of networks.entries()) {
+      normals.addTo(q, places[k], 1 / factors[k]);
+      for (const [i, place] of places[k].entries()) if (place >= 0) vector[place] += normals.vector[i] / factors[k];
+    }
+    progress(0.1);
+    invertNormals(addProduct(q, median(diagonal(q)), g, g, 'ABt'), plan);
+    const r = multiply(q, g);
+    const gain = multiply(r, invert(multiply(g, r, 'AtB')));
+    addProduct(q, -1, gain, r, 'ABt');
+    const x = addProduct(column(apply(q, vector)), 1, gain, column(target)).data;
+    const fits = networks.map((normals, k) => ({
+      squareSum: normals.residualSquareSum(x, places[k]),
+      redundancy:
+        normals.redundancy - (networks.length === 1 ? g.rows - g.cols : normals.traceWith(q, places[k]) / factors[k]),
+    }));
+    return { x, fits, cofactors: (lists) => lists.map((threes) => submatrix(q, rowsOf(threes))) };
+  };
+}

@@ -1,0 +1,104 @@
+import { enuRotation } from '../ellipsoid.js';
+import type { Epoch } from '../epoch.js';
+import { type PostSeismicTerm, postSeismicEnu } from '../frame.js';
+import { type Curve, isWave, type TrajectoryModel, termsOfStretch } from '../trajectory/model.js';
+import { type Mat3, rotateBack, type Vec3 } from '../vector.js';
+import type { Weighting } from '../weighting.js';
+import type { Track } from './layout.js';
+import type { Observations } from './observations.js';
+import type { Unknowns } from './unknowns.js';
+
+/** What an observation is measured from. */
+export interface Baseline {
+  readonly anchor: Vec3;
+  readonly rotation: Mat3;
+  /** Post-seismic motion that is taken out. */
+  readonly known: readonly PostSeismicTerm[];
+}
+
+/** All that the observation equations of a stretch depend on. Equal slots give equal equations. */
+export interface Slot extends Baseline {
+  readonly curves: readonly Curve[];
+  /** Of its unknowns: the position, the velocity, and each curve's amplitude. */
+  readonly keys: readonly string[];
+}
+
+export interface Equations {
+  readonly observations: Observations;
+  readonly origin: Epoch;
+  readonly slots: readonly Slot[];
+  /** For each row. Negative for one that is not used. */
+  readonly slotOf: Int32Array;
+}
+
+/** A solution's covariance gives no weights. */
+export class SingularSolution extends Error {
+  constructor(readonly solution: number) {
+    super(`The covariance of solution ${solution} is singular`);
+  }
+}
+
+/** That of a sigma of 1 mm. */
+export const UNIT_WEIGHT = 1e6;
+
+export function baselineOf({ xyz, station }: Track): Baseline {
+  return { anchor: xyz, rotation: enuRotation(xyz), known: station.known };
+}
+
+export function equationsOf(
+  observations: Observations,
+  tracks: readonly Track[],
+  models: readonly TrajectoryModel[],
+  { keys, terms }: Unknowns,
+): Equations {
+  const slots: Slot[] = [];
+  const slotOf = new Int32Array(observations.epoch.length).fill(-1);
+  for (const [t, track] of tracks.entries()) {
+    const [model, baseline] = [models[t], baselineOf(track)];
+    for (const [i, { rows, to }] of track.stretches.entries()) {
+      const acts = (curve: Curve): boolean => isWave(curve) || curve.earthquake < to;
+      const own = termsOfStretch(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
+      for (const row of rows) slotOf[row] = slots.length;
+      slots.push({ ...baseline, curves: model.curves.filter(acts), keys: own.map((term) => keys[terms[t][term]]) });
+    }
+  }
+  return { observations, origin: models[0].origin, slots, slotOf };
+}
+
+/** The observed position less the anchor and the known motion. */
+export function writeMisclosure(
+  observations: Observations,
+  row: number,
+  { anchor, rotation, known }: Baseline,
+  to: Float64Array,
+  at = 0,
+): void {
+  for (let axis = 0; axis < 3; axis++) to[at + axis] = observations.xyz[3 * row + axis] - anchor[axis];
+  if (known.length === 0) return;
+  const motion = rotateBack(rotation, postSeismicEnu(known, observations.epoch[row]));
+  for (let axis = 0; axis < 3; axis++) to[at + axis] -= motion[axis];
+}
+
+/** The 3 x 3 weight matrix of one position on its own. */
+export function writeWeight(observations: Observations, row: number, weighting: Weighting, to: Float64Array): void {
+  if (weighting === 'UNIT') {
+    to.fill(0);
+    to[0] = to[4] = to[8] = UNIT_WEIGHT;
+    return;
+  }
+  const q = observations.covariance;
+  const at = 6 * row;
+  const xx = q[at + 3] * q[at + 5] - q[at + 4] * q[at + 4];
+  const xy = q[at + 2] * q[at + 4] - q[at + 1] * q[at + 5];
+  const xz = q[at + 1] * q[at + 4] - q[at + 2] * q[at + 3];
+  const zz = q[at] * q[at + 3] - q[at + 1] * q[at + 1];
+  const determinant = q[at] * xx + q[at + 1] * xy + q[at + 2] * xz;
+  if (!(q[at] > 0 && zz > 0 && determinant > 0)) throw new SingularSolution(observations.solution[row]);
+  const factor = 1 / determinant;
+  to[0] = factor * xx;
+  to[1] = to[3] = factor * xy;
+  to[2] = to[6] = factor * xz;
+  to[4] = factor * (q[at] * q[at + 5] - q[at + 2] * q[at + 2]);
+  to[5] = to[7] = factor * (q[at + 1] * q[at + 2] - q[at] * q[at + 4]);
+  to[8] = factor * zz;
+}

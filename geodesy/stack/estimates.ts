@@ -1,0 +1,165 @@
+import { enuRotation, enuSigmas } from '../ellipsoid.js';
+import type { Epoch } from '../epoch.js';
+import type { JumpKind } from '../jump.js';
+import type { Matrix } from '../linalg/matrix.js';
+import {
+  type Combination,
+  curveTerm,
+  isWave,
+  positionOf,
+  type Relaxation,
+  stepInto,
+  type TrajectoryModel,
+  velocityTerm,
+} from '../trajectory/model.js';
+import { add, type Mat3, rotate, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
+import type { Track } from './layout.js';
+
+/** In east, north and up, with formal sigmas. */
+export interface Estimate {
+  readonly enu: Vec3;
+  readonly sigmaEnu: Vec3;
+}
+
+export interface StackedSegment {
+  /** The first and last epochs of its data. */
+  readonly from: Epoch;
+  readonly to: Epoch;
+  /** The jumps on either side, if there are any. */
+  readonly validFrom: Epoch | null;
+  readonly validTo: Epoch | null;
+  /** At the reference epoch. */
+  readonly xyz: Vec3;
+  readonly sigma: Vec3;
+  readonly sigmaEnu: Vec3;
+  /** m/yr */
+  readonly velocity: Vec3;
+  readonly velocitySigma: Vec3;
+  readonly velocityEnu: Vec3;
+  readonly velocitySigmaEnu: Vec3;
+  readonly eastNorthCorrelation: number;
+}
+
+/** What happens between two segments. */
+export interface StackedJump {
+  readonly epoch: Epoch;
+  /** Of every jump that it stands for. Several with no data between them show only as their sum. */
+  readonly epochs: readonly Epoch[];
+  readonly kind: JumpKind;
+  readonly step: Estimate;
+  /** m/yr. Null for a POSITION jump. */
+  readonly velocityChange: Estimate | null;
+}
+
+export interface Season {
+  readonly cyclesPerYear: number;
+  readonly cos: Estimate;
+  readonly sin: Estimate;
+  readonly amplitude: Estimate;
+}
+
+export interface StationEstimates {
+  readonly segments: readonly StackedSegment[];
+  readonly jumps: readonly StackedJump[];
+  readonly seasons: readonly Season[];
+  readonly relaxations: readonly (Relaxation & { readonly amplitude: Estimate })[];
+}
+
+/** One station's terms: three values for each, and their covariance. */
+export interface TermValues {
+  readonly values: Float64Array;
+  readonly covariance: Matrix;
+}
+
+/** The covariance of one combination of terms with another. */
+export function covarianceBetween({ cols, data }: Matrix, a: Combination, b: Combination): number[] {
+  const block = new Array<number>(9).fill(0);
+  for (const [p, first] of a) {
+    for (const [q, second] of b) {
+      for (let k = 0; k < 9; k++)
+        block[k] += first * second * data[(3 * p + Math.floor(k / 3)) * cols + 3 * q + (k % 3)];
+    }
+  }
+  return block;
+}
+
+function between(rotation: Mat3, block: Mat3, first: number, second: number): number {
+  return rotate(rotation, rotate(block, vectorAt(rotation, second)))[first];
+}
+
+/** The velocity of a stretch less that of the one before it. */
+export function velocityChangeInto(model: TrajectoryModel, stretch: number): Combination {
+  return [
+    [velocityTerm(model, model.stretches[stretch].leg), 1],
+    [velocityTerm(model, model.stretches[stretch - 1].leg), -1],
+  ];
+}
+
+export function stationEstimates(
+  track: Track,
+  model: TrajectoryModel,
+  { values, covariance }: TermValues,
+  referenceEpoch: Epoch,
+): StationEstimates {
+  const rotation = enuRotation(track.xyz);
+  const xyzOf = (terms: Combination): Vec3 =>
+    terms.reduce((total, [term, factor]) => add(total, vectorAt(values, term), factor), ZERO);
+  const blockOf = (terms: Combination): Mat3 => covarianceBetween(covariance, terms, terms);
+  const sigmaOf = (terms: Combination): Vec3 => vec3((axis) => Math.sqrt(Math.max(0, blockOf(terms)[4 * axis])));
+  const estimate = (terms: Combination): Estimate => ({
+    enu: rotate(rotation, xyzOf(terms)),
+    sigmaEnu: enuSigmas(rotation, blockOf(terms)),
+  });
+  const curve = (i: number): Combination => [[curveTerm(model, i), 1]];
+
+  const segments = track.stretches.map(({ from, to, opened, closed, leg }, i) => {
+    const position = positionOf(model, i, referenceEpoch);
+    const velocity: Combination = [[velocityTerm(model, leg), 1]];
+    const { enu, sigmaEnu } = estimate(velocity);
+    const correlation = between(rotation, blockOf(velocity), 0, 1) / (sigmaEnu[0] * sigmaEnu[1]);
+    return {
+      from,
+      to,
+      validFrom: Number.isFinite(opened) ? opened : null,
+      validTo: Number.isFinite(closed) ? closed : null,
+      xyz: add(track.xyz, xyzOf(position)),
+      sigma: sigmaOf(position),
+      sigmaEnu: estimate(position).sigmaEnu,
+      velocity: xyzOf(velocity),
+      velocitySigma: sigmaOf(velocity),
+      velocityEnu: enu,
+      velocitySigmaEnu: sigmaEnu,
+      eastNorthCorrelation: Number.isFinite(correlation) ? Math.max(-1, Math.min(1, correlation)) : 0,
+    };
+  });
+  const jumps = track.stretches.slice(1).map(({ opened, leg }, i): StackedJump => {
+    const before = track.stretches[i];
+    return {
+      epoch: before.closed,
+      epochs: track.station.jumps
+        .map(({ epoch }) => epoch)
+        .filter((epoch) => before.closed <= epoch && epoch <= opened),
+      kind: leg === before.leg ? 'POSITION' : 'VELOCITY',
+      step: estimate(stepInto(model, i + 1, before.closed)),
+      velocityChange: leg === before.leg ? null : estimate(velocityChangeInto(model, i + 1)),
+    };
+  });
+  const seasons = model.curves.flatMap((one, i) => {
+    if (one.kind !== 'cos') return [];
+    const [cos, sin] = [estimate(curve(i)), estimate(curve(i + 1))];
+    const enu = vec3((axis) => Math.hypot(cos.enu[axis], sin.enu[axis]));
+    const along = (axis: number): Combination => {
+      const phase = Math.atan2(sin.enu[axis], cos.enu[axis]);
+      return [
+        [curveTerm(model, i), Math.cos(phase)],
+        [curveTerm(model, i + 1), Math.sin(phase)],
+      ];
+    };
+    const sigmaEnu = vec3((axis) => estimate(along(axis)).sigmaEnu[axis]);
+    return [{ cyclesPerYear: one.cyclesPerYear, cos, sin, amplitude: { enu, sigmaEnu } }];
+  });
+  const relaxations = model.curves.flatMap((one, i) =>
+    isWave(one) ? [] : [{ ...one, amplitude: estimate(curve(i)) }],
+  );
+  return { segments, jumps, seasons, relaxations };
+}

@@ -1,0 +1,83 @@
+import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
+import { choleskyInPlace, invertInPlace, NotPositiveDefinite, solveFactored, whiten } from '../linalg/invert.js';
+import { addProduct, apply, column, diagonal, dot, type Matrix, multiply, transpose, zeros } from '../linalg/matrix.js';
+import { median } from '../statistics.js';
+import type { Weighting } from '../weighting.js';
+import { type Equations, SingularSolution, writeMisclosure, writeWeight } from './equations.js';
+
+/** One solution with its own Helmert parameters reduced out. */
+export interface Reduced {
+  /** W = P − PA (AᵀPA)⁻¹ AᵀP */
+  readonly weights: Matrix;
+  /** W l */
+  readonly pull: Float64Array;
+  /** lᵀW l */
+  readonly squareSum: number;
+  readonly redundancy: number;
+}
+
+export interface Reduction {
+  readonly weighting: Weighting;
+  readonly parameters: readonly HelmertParameter[];
+}
+
+function writeBlockWeights({ observations }: Equations, rows: Int32Array, weighting: Weighting, matrix: Matrix): void {
+  const weight = new Float64Array(9);
+  matrix.data.fill(0);
+  for (let i = 0; i < rows.length; i++) {
+    writeWeight(observations, rows[i], weighting, weight);
+    for (let k = 0; k < 9; k++) matrix.data[(3 * i + Math.floor(k / 3)) * matrix.cols + 3 * i + (k % 3)] = weight[k];
+  }
+}
+
+function reduce(
+  equations: Equations,
+  rows: Int32Array,
+  options: Reduction,
+  matrix: Matrix,
+  isCovariance: boolean,
+): Reduced {
+  const { observations, slots, slotOf } = equations;
+  const anchors = Array.from(rows, (row) => slots[slotOf[row]].anchor);
+  const a = partials(helmertBasis(anchors, options.parameters), anchors);
+  const raw = new Float64Array(a.rows);
+  for (let i = 0; i < rows.length; i++) writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], raw, 3 * i);
+  // W ignores the datum, but a loose one is metres, and would cost lᵀWl its digits.
+  const datum = apply(a, solveFactored(choleskyInPlace(multiply(a, a, 'AtB')), multiply(a, column(raw), 'AtB').data));
+  const both = zeros(a.cols + 1, a.rows);
+  both.data.set(transpose(a).data);
+  const misclosure = both.data.subarray(a.data.length);
+  for (let i = 0; i < a.rows; i++) misclosure[i] = raw[i] - datum[i];
+
+  // A covariance under minimum constraints is singular along A. Variance added there mends that, and does not change W.
+  if (isCovariance) invertInPlace(addProduct(matrix, median(diagonal(matrix)), a, a, 'ABt'));
+  else writeBlockWeights(equations, rows, options.weighting, matrix);
+  const weighted = multiply(both, matrix).data;
+  const atP = { rows: a.cols, cols: a.rows, data: weighted.subarray(0, a.data.length) };
+  const f = whiten(choleskyInPlace(multiply(atP, a)), atP);
+  const pull = addProduct(column(weighted.subarray(a.data.length)), -1, f, column(apply(f, misclosure)), 'AtB').data;
+  return {
+    weights: addProduct(matrix, -1, f, f, 'AtB'),
+    pull,
+    squareSum: dot(misclosure, pull),
+    redundancy: a.rows - a.cols,
+  };
+}
+
+/**
+ * `matrix` has three rows for each of `rows`, and becomes W. It comes with the covariance in its upper triangle, or else
+ * is only room, and the stations count as uncorrelated.
+ */
+export function reduceSolution(
+  equations: Equations,
+  rows: Int32Array,
+  options: Reduction,
+  matrix: Matrix,
+  isCovariance: boolean,
+): Reduced {
+  try {
+    return reduce(equations, rows, options, matrix, isCovariance);
+  } catch (error) {
+    throw error instanceof NotPositiveDefinite ? new SingularSolution(equations.observations.solution[rows[0]]) : error;
+  }
+}

@@ -1,0 +1,117 @@
+import { enuRotation } from '../ellipsoid.js';
+import type { Epoch } from '../epoch.js';
+import { type Helmert, toHelmert } from '../helmert.js';
+import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
+import { sum } from '../statistics.js';
+import { type Vec3, vec3 } from '../vector.js';
+import { UNIT_WEIGHT } from './equations.js';
+import { sigmaAlong, valuesAt } from './observations.js';
+import type { StackPlan } from './plan.js';
+import { RESIDUAL_BYTES, writeResidual } from './residual-series.js';
+import { Sweep } from './sweep.js';
+
+export interface SolutionFit {
+  readonly solution: number;
+  readonly network: number;
+  /** The mean of its positions' epochs. */
+  readonly epoch: Epoch;
+  /** From the solution to the stack. Null for a series. */
+  readonly helmert: Helmert | null;
+  readonly wrmsEnu: Vec3;
+  readonly observationCount: number;
+}
+
+export interface TrackFit {
+  readonly wrmsEnu: Vec3;
+  /** Its records among the residuals: the points in use, oldest first, and then the rejected ones. */
+  readonly records: { readonly first: number; readonly count: number };
+}
+
+export interface Residuals {
+  readonly solutions: readonly SolutionFit[];
+  readonly tracks: readonly TrackFit[];
+  readonly records: Uint8Array;
+}
+
+/** By each station's own weights, whatever the stack's are: under full weights, a solution's residuals would share an offset. */
+function transformations(sweep: Sweep, x: Float64Array): Float64Array {
+  const { width, plan } = sweep;
+  const parameters = new Float64Array(width * plan.input.solutions.length);
+  if (plan.isSeriesOnly) return parameters;
+  const { pulls, normals } = sweep.bySolution({ x }, true);
+  for (const [i, { isSeries }] of plan.input.solutions.entries()) {
+    if (isSeries || plan.layout.members[i].length === 0) continue;
+    const root = choleskyInPlace({
+      rows: width,
+      cols: width,
+      data: normals.subarray(i * width ** 2, (i + 1) * width ** 2),
+    });
+    parameters.set(solveFactored(root, pulls.subarray(i * width, (i + 1) * width)), i * width);
+  }
+  return parameters;
+}
+
+/** Six sums for each item: the weighted squares in east, north and up, and the weights. */
+function wrmsOf(sums: Float64Array, item: number): Vec3 {
+  return vec3((axis) => Math.sqrt(sums[6 * item + axis] / sums[6 * item + 3 + axis]));
+}
+
+/** `variances` are the factors of each network's covariances. */
+export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonly number[]): Residuals {
+  const { layout, input, outliers, solutionOf } = plan;
+  const { observations } = input;
+  const sweep = new Sweep(plan);
+  const parameters = transformations(sweep, x);
+  const most = sum([...layout.members, ...outliers.values()].map(({ length }) => length));
+  const view = new DataView(new ArrayBuffer(most * RESIDUAL_BYTES));
+  const bySolution = new Float64Array(6 * input.solutions.length);
+  const byTrack = new Float64Array(6 * layout.tracks.length);
+  const values = new Float64Array(6);
+  // Data without noise has a factor of zero, and still needs weights.
+  const scales = variances.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
+  let written = 0;
+
+  const tracks = layout.tracks.map((track, t) => {
+    const r = enuRotation(track.xyz);
+    const first = written;
+    let isRejected = false;
+    const visit = (): void => {
+      const { row, residual: v, solution } = sweep;
+      for (let axis = 0; axis < 3; axis++) {
+        const value = r[3 * axis] * v[0] + r[3 * axis + 1] * v[1] + r[3 * axis + 2] * v[2];
+        const stated = input.weighting === 'UNIT' ? UNIT_WEIGHT ** -0.5 : sigmaAlong(observations, row, r, axis);
+        const sigma = stated * scales[input.solutions[solution].network];
+        values[axis] = value;
+        values[3 + axis] = sigma;
+        if (isRejected) continue;
+        const weight = 1 / (sigma * sigma);
+        bySolution[6 * solution + axis] += weight * value * value;
+        bySolution[6 * solution + 3 + axis] += weight;
+        byTrack[6 * t + axis] += weight * value * value;
+        byTrack[6 * t + 3 + axis] += weight;
+      }
+      writeResidual(view, written++, observations.epoch[row], observations.solution[row], isRejected, values);
+    };
+    sweep.run(t, { x, parameters }, visit);
+    const rejected = outliers.get(track.station)?.filter((row) => layout.members[solutionOf[row]].length > 0);
+    isRejected = true;
+    const within = (s: number): Int32Array =>
+      (rejected as Int32Array).filter(
+        (row) =>
+          track.stretches[s].opened <= observations.dataEpoch[row] &&
+          observations.dataEpoch[row] < track.stretches[s].closed,
+      );
+    if (rejected) sweep.run(t, { x, parameters }, visit, within);
+    return { wrmsEnu: wrmsOf(byTrack, t), records: { first, count: written - first } };
+  });
+
+  const solutions = input.solutions.flatMap(({ id, network, isSeries }, i) => {
+    const rows = layout.members[i];
+    if (rows.length === 0) return [];
+    const back = parameters.subarray(i * sweep.width, (i + 1) * sweep.width).map((value) => -value);
+    const epoch = Math.round(sum(valuesAt(observations.epoch, rows)) / rows.length);
+    const helmert = isSeries ? null : toHelmert(sweep.basis, back);
+    return [{ solution: id, network, epoch, helmert, wrmsEnu: wrmsOf(bySolution, i), observationCount: rows.length }];
+  });
+  return { solutions, tracks, records: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };
+}

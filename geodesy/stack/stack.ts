@@ -1,0 +1,91 @@
+import { rowsOf } from '../covariance.js';
+import type { PostSeismicTerm } from '../frame.js';
+import { type Matrix, range } from '../linalg/matrix.js';
+import { during, type Progress, UNHEARD } from '../progress.js';
+import type { TrajectoryModel } from '../trajectory/model.js';
+import { type StationEstimates, stationEstimates } from './estimates.js';
+import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
+import type { StackPlan } from './plan.js';
+import { residualsOf, type SolutionFit, type TrackFit } from './residuals.js';
+import { adjust, LEAST_REDUNDANCY, pooledFactor, type Solver } from './solver.js';
+
+export interface StackedStation extends StationEstimates, TrackFit {
+  readonly station: string;
+  readonly observationCount: number;
+  readonly model: TrajectoryModel;
+  /** The stack's three for each of the model's terms. Stations that share a velocity have the same one for it. */
+  readonly threes: readonly number[];
+  /** Post-seismic motion that was taken out. */
+  readonly known: readonly PostSeismicTerm[];
+}
+
+export interface StackedNetwork {
+  /** What its stated covariances should be multiplied by. Null where it has too little redundancy to say. */
+  readonly varianceFactor: number | null;
+  readonly redundancy: number;
+  readonly trend: Fourteen | null;
+}
+
+export interface Stack {
+  readonly stations: readonly StackedStation[];
+  readonly solutions: readonly SolutionFit[];
+  readonly networks: readonly StackedNetwork[];
+  readonly frameFit: FrameFit;
+  /** vᵀWv over the degrees of freedom, under the stated weights; null when there are none. */
+  readonly varianceFactor: number | null;
+  readonly areFactorsSettled: boolean;
+  /** As `residual-series.ts` lays them out. */
+  readonly residuals: Uint8Array;
+  covarianceOf(threes: readonly number[]): Matrix;
+}
+
+/** Solves a planned stack, and gives all that follows from the solution. Every covariance is scaled by the variance factors. */
+export function solveStack(plan: StackPlan, solver: Solver, networkCount: number, progress: Progress = UNHEARD): Stack {
+  const { input, layout, models, unknowns, referenceEpoch } = plan;
+  const adjusted = adjust(solver, networkCount, input.estimateVarianceFactors, during(progress, 0, 0.5));
+  const { solved, factors } = adjusted;
+  const { fits } = solved;
+  const scale = adjusted.scale ?? 1;
+  const covariances = (lists: readonly (readonly number[])[], heard: Progress): Matrix[] => {
+    const matrices = solved.cofactors(lists, heard);
+    for (const { data } of matrices) for (let i = 0; i < data.length; i++) data[i] *= scale;
+    return matrices;
+  };
+  const own = covariances(unknowns.terms, during(progress, 0.5, 0.95));
+  const residuals = residualsOf(
+    plan,
+    solved.x,
+    factors.map((factor) => factor * scale),
+  );
+  const x = plan.isSeriesOnly && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
+  const stations = layout.tracks.map((track, t) => {
+    const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
+    return {
+      station: track.station.id,
+      ...stationEstimates(track, models[t], { values, covariance: own[t] }, referenceEpoch),
+      ...residuals.tracks[t],
+      observationCount: track.rows.length,
+      model: models[t],
+      threes: unknowns.terms[t],
+      known: track.station.known,
+    };
+  });
+  const networks = range(networkCount).map((k) => ({
+    varianceFactor: networkCount > 1 && fits[k].redundancy < LEAST_REDUNDANCY ? null : pooledFactor([fits[k]]),
+    redundancy: Math.max(0, fits[k].redundancy),
+    trend: trendOf(
+      residuals.solutions.filter(({ network }) => network === k),
+      referenceEpoch,
+    ),
+  }));
+  return {
+    stations,
+    solutions: residuals.solutions,
+    networks,
+    frameFit: fitToFrame(plan, x),
+    varianceFactor: pooledFactor(fits),
+    areFactorsSettled: adjusted.isSettled,
+    residuals: residuals.records,
+    covarianceOf: (threes) => covariances([threes], () => progress(0.95))[0],
+  };
+}

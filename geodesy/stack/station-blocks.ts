@@ -1,0 +1,92 @@
+import { rowsOf } from '../covariance.js';
+import { cholesky, invert, NotPositiveDefinite } from '../linalg/invert.js';
+import { dot, type Matrix, plus, zeros } from '../linalg/matrix.js';
+import { notTied, SINGULAR } from './solver.js';
+import type { Sweep, Trial } from './sweep.js';
+
+/** The unknowns of one station, or of stations that share a velocity. Uncorrelated positions tie them to no others. */
+export class StationBlock {
+  /** Its unknowns' places among all. They follow one another. */
+  readonly rows: readonly number[];
+  readonly root: Matrix;
+  readonly inverse: Matrix;
+  /** How many of its unknowns each network determines. */
+  readonly shares: readonly number[];
+  private readonly first: number;
+
+  constructor(
+    private readonly sweep: Sweep,
+    private readonly tracks: readonly number[],
+    private readonly factors: readonly number[],
+  ) {
+    const { unknowns, input, layout } = sweep.plan;
+    this.rows = rowsOf([...new Set(tracks.flatMap((track) => unknowns.terms[track]))].sort((a, b) => a - b));
+    this.first = this.rows[0];
+    const n = this.rows.length;
+    const byNetwork: (Matrix | undefined)[] = factors.map(() => undefined);
+    this.each({}, () => {
+      const { threes, factors: f, weight } = sweep;
+      const { network } = input.solutions[sweep.solution];
+      byNetwork[network] ??= zeros(n);
+      const { data } = byNetwork[network];
+      for (let p = 0; p < threes.length; p++) {
+        for (let q = 0; q < threes.length; q++) {
+          const product = f[p] * f[q];
+          for (
+            let axis = 0, at = (3 * threes[p] - this.first) * n + 3 * threes[q] - this.first;
+            axis < 3;
+            axis++, at += n
+          ) {
+            data[at] += product * weight[3 * axis];
+            data[at + 1] += product * weight[3 * axis + 1];
+            data[at + 2] += product * weight[3 * axis + 2];
+          }
+        }
+      }
+    });
+    const normal = byNetwork.reduce((total: Matrix, own) => (own ? plus(total, own) : total), zeros(n));
+    try {
+      this.root = cholesky(normal, SINGULAR);
+    } catch (error) {
+      throw error instanceof NotPositiveDefinite ? notTied(layout.tracks[tracks[0]].station.id) : error;
+    }
+    this.inverse = invert(normal);
+    this.shares = byNetwork.map((own) => (own ? dot(own.data, this.inverse.data) : 0));
+  }
+
+  /** Its part of AᵀP v. */
+  pull(trial: Trial): Float64Array {
+    const result = new Float64Array(this.rows.length);
+    this.each(trial, () => {
+      const { threes, factors, pull } = this.sweep;
+      for (let p = 0; p < threes.length; p++) {
+        for (let axis = 0; axis < 3; axis++) result[3 * threes[p] - this.first + axis] += factors[p] * pull[axis];
+      }
+    });
+    return result;
+  }
+
+  /** Its rows of the normal matrix against the solutions' parameters. `columnOf` is where each solution's start, if it has any. */
+  writeCoupling(columnOf: Int32Array, to: Matrix): Matrix {
+    const { sweep } = this;
+    const { width } = sweep;
+    const pa = new Float64Array(3 * width);
+    to.data.fill(0);
+    this.each({}, () => {
+      const column = columnOf[sweep.solution];
+      if (column < 0) return;
+      sweep.writeWeightedPartials(pa);
+      for (let p = 0; p < sweep.threes.length; p++) {
+        for (let axis = 0; axis < 3; axis++) {
+          const at = (3 * sweep.threes[p] - this.first + axis) * to.cols + column;
+          for (let j = 0; j < width; j++) to.data[at + j] += sweep.factors[p] * pa[axis * width + j];
+        }
+      }
+    });
+    return to;
+  }
+
+  private each(trial: Trial, visit: () => void): void {
+    for (const track of this.tracks) this.sweep.run(track, { ...trial, factors: this.factors }, visit);
+  }
+}

@@ -1,0 +1,114 @@
+import { type HelmertBasis, helmertBasis, partials } from '../helmert.js';
+import { termsOfStretch, writeFactors } from '../trajectory/model.js';
+import { baselineOf, writeMisclosure, writeWeight } from './equations.js';
+import type { StackPlan } from './plan.js';
+
+/** What the observations are compared with. Whatever is left out counts as zero. */
+export interface Trial {
+  readonly x?: Float64Array;
+  /** Each solution's Helmert parameters, in the order of the input. */
+  readonly parameters?: Float64Array;
+  /** Of each network's covariances. By default, 1. */
+  readonly factors?: readonly number[];
+}
+
+/** Goes through a track's observation equations, each on its own, in arrays that it reuses. */
+export class Sweep {
+  readonly basis: HelmertBasis;
+  /** Parameters for each solution. */
+  readonly width: number;
+
+  row = 0;
+  /** Its place in the input. */
+  solution = 0;
+  /** The threes that it has, and what multiplies each. */
+  threes: readonly number[] = [];
+  factors = new Float64Array();
+  /** 3 x `width` */
+  partials: Float64Array = new Float64Array();
+  /** 3 x 3 */
+  readonly weight = new Float64Array(9);
+  readonly residual = new Float64Array(3);
+  /** The weight times the residual. */
+  readonly pull = new Float64Array(3);
+
+  constructor(readonly plan: StackPlan) {
+    this.basis = helmertBasis(
+      plan.layout.tracks.map(({ xyz }) => xyz),
+      plan.input.parameters,
+    );
+    this.width = this.basis.columns.length;
+  }
+
+  /** `rowsOf` gives other rows for each stretch than its own. */
+  run(t: number, trial: Trial, visit: () => void, rowsOf?: (stretch: number) => Int32Array): void {
+    const { layout, models, unknowns, input, solutionOf } = this.plan;
+    const [track, model] = [layout.tracks[t], models[t]];
+    const { observations, weighting } = input;
+    const baseline = baselineOf(track);
+    this.partials = partials(this.basis, [track.xyz]).data;
+    this.factors = new Float64Array(2 + model.curves.length);
+    for (const [s, stretch] of track.stretches.entries()) {
+      this.threes = termsOfStretch(model, s).map((term) => unknowns.terms[t][term]);
+      const rows = rowsOf?.(s) ?? stretch.rows;
+      for (let i = 0; i < rows.length; i++) {
+        this.row = rows[i];
+        this.solution = solutionOf[this.row];
+        writeFactors(model.origin, model.curves, observations.epoch[this.row], this.factors);
+        writeMisclosure(observations, this.row, baseline, this.residual);
+        writeWeight(observations, this.row, weighting, this.weight);
+        this.compare(trial);
+        visit();
+      }
+    }
+  }
+
+  /** P A, 3 x `width`. */
+  writeWeightedPartials(to: Float64Array): void {
+    const { weight: w, partials: a, width } = this;
+    for (let axis = 0; axis < 3; axis++) {
+      for (let j = 0; j < width; j++)
+        to[axis * width + j] = w[3 * axis] * a[j] + w[3 * axis + 1] * a[width + j] + w[3 * axis + 2] * a[2 * width + j];
+    }
+  }
+
+  /** Over all tracks, each solution's AᵀP v, and if wanted the upper triangle of its AᵀPA. */
+  bySolution(trial: Trial, withNormals: boolean): { pulls: Float64Array; normals: Float64Array } {
+    const { width, pull } = this;
+    const count = this.plan.input.solutions.length;
+    const pulls = new Float64Array(count * width);
+    const normals = new Float64Array(withNormals ? count * width * width : 0);
+    const pa = new Float64Array(3 * width);
+    const visit = (): void => {
+      const a = this.partials;
+      const first = this.solution * width;
+      for (let j = 0; j < width; j++)
+        pulls[first + j] += a[j] * pull[0] + a[width + j] * pull[1] + a[2 * width + j] * pull[2];
+      if (!withNormals) return;
+      this.writeWeightedPartials(pa);
+      for (let p = 0; p < width; p++) {
+        for (let q = p; q < width; q++)
+          normals[(first + p) * width + q] +=
+            a[p] * pa[q] + a[width + p] * pa[width + q] + a[2 * width + p] * pa[2 * width + q];
+      }
+    };
+    for (let t = 0; t < this.plan.models.length; t++) this.run(t, trial, visit);
+    return { pulls, normals };
+  }
+
+  private compare({ x, parameters, factors }: Trial): void {
+    const { residual: v, weight: w, threes, width } = this;
+    for (let axis = 0; axis < 3; axis++) {
+      if (x) for (let j = 0; j < threes.length; j++) v[axis] -= this.factors[j] * x[3 * threes[j] + axis];
+      if (parameters)
+        for (let j = 0; j < width; j++)
+          v[axis] -= this.partials[axis * width + j] * parameters[this.solution * width + j];
+    }
+    if (factors) {
+      const inverse = 1 / factors[this.plan.input.solutions[this.solution].network];
+      for (let k = 0; k < 9; k++) w[k] *= inverse;
+    }
+    for (let axis = 0; axis < 3; axis++)
+      this.pull[axis] = w[3 * axis] * v[0] + w[3 * axis + 1] * v[1] + w[3 * axis + 2] * v[2];
+  }
+}

@@ -1,0 +1,29 @@
+import type { Epoch } from '../../geodesy/epoch.js';
+import type { PostSeismicTerm, Trajectory } from '../../geodesy/frame.js';
+import { AXES } from '../../geodesy/vector.js';
+import type { StationVelocity } from './field.js';
+
+/** Those that were taken out, and those that were estimated. */
+export function postSeismicTerms({ known, relaxations }: StationVelocity): PostSeismicTerm[] {
+  return [
+    ...known,
+    ...relaxations.flatMap(({ amplitude, ...curve }) =>
+      AXES.map((axis) => ({ ...curve, axis, amplitude: amplitude.enu[axis] })),
+    ),
+  ];
+}
+
+/** A segment holds from jump to jump. A frame has no seasonal terms: it is the motion that they vary about. */
+export function asTrajectory(station: StationVelocity, referenceEpoch: Epoch): Trajectory {
+  return {
+    segments: station.segments.map(({ validFrom, validTo, xyz, velocity, velocitySigma }) => ({
+      validFrom: validFrom ?? -Infinity,
+      validTo: validTo ?? Infinity,
+      referenceEpoch,
+      xyz,
+      velocity,
+      velocitySigma,
+    })),
+    postSeismic: postSeismicTerms(station),
+  };
+}

@@ -1,0 +1,110 @@
+import type { Solution } from '../../db/solutions.js';
+import { DAY } from '../../geodesy/epoch.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import type { Observations } from '../../geodesy/stack/observations.js';
+import type { StackPlan } from '../../geodesy/stack/plan.js';
+import { distance, vectorAt } from '../../geodesy/vector.js';
+import { nameSolutions } from '../solution-warnings.js';
+
+/** Headers overhang their data by hours. */
+const OVERHANG = DAY;
+/** Metres. Two processings of a day never agree this well; two formats of one processing do. */
+const SAME_POSITION = 1e-4;
+
+function countsTwice(reason: string): DensifyError {
+  return new DensifyError(
+    'CANNOT_STACK',
+    `${reason}, and would count twice. Leave one of the networks out, or narrow from and to.`,
+  );
+}
+
+function isWithin(part: Solution, start: number, end: number): boolean {
+  return part.dataStart >= start - OVERHANG && part.dataEnd <= end + OVERHANG && start < part.epoch && part.epoch < end;
+}
+
+function isPartOf(part: Solution, week: Solution): boolean {
+  return (
+    week.span === 'WEEK' &&
+    part.gpsWeek === week.gpsWeek &&
+    (part.span === 'DAY' || (part.span === 'OTHER' && isWithin(part, week.dataStart, week.dataEnd)))
+  );
+}
+
+/** The days and sessions whose week the same network has too. The week stands for them. */
+export function containedIn(solutions: readonly Solution[]): Set<Solution> {
+  const byWeek = groupBy(solutions, ({ networkId, gpsWeek }) => `${networkId} ${gpsWeek}`);
+  return new Set(
+    [...byWeek.values()].flatMap((some) => some.filter((part) => some.some((week) => isPartOf(part, week)))),
+  );
+}
+
+export function refuseCopies(solutions: readonly Solution[]): void {
+  const copies = [...groupBy(solutions, ({ contentSha256 }) => contentSha256).values()].filter(
+    (same) => same.length > 1,
+  );
+  if (copies.length > 0)
+    throw countsTwice(`The same files (${nameSolutions(copies.map(([first]) => first))}) are in two of these networks`);
+}
+
+/** A Bernese file lists its own agency's steps as inputs, so one of the same agency and span does not show a combination. */
+function isInputOf(part: Solution, whole: Solution): boolean {
+  return (
+    part.agency !== whole.agency &&
+    whole.inputs.some(({ agency, start, end }) => agency === part.agency && isWithin(part, start, end))
+  );
+}
+
+/** Whether most of the days that two series share have the same position. Rows are in any order. */
+function isSameSeries({ epoch, xyz }: Observations, a: Int32Array, b: Int32Array): boolean {
+  const byDay = new Map(Array.from(a, (row) => [Math.floor(epoch[row] / DAY), row]));
+  const gaps = [...b].flatMap((row) => {
+    const other = byDay.get(Math.floor(epoch[row] / DAY));
+    return other === undefined ? [] : [distance(vectorAt(xyz, row), vectorAt(xyz, other))];
+  });
+  return 2 * gaps.filter((gap) => gap < SAME_POSITION).length > gaps.length;
+}
+
+/**
+ * Across networks, refuses a week beside its own days, a combination beside its inputs, and one series in two formats.
+ * Returns the solutions that may be another's reprocessing: of the same agency, span and stations. Nothing can tell.
+ */
+export function refuseOverlaps({ layout, input }: StackPlan, solutions: readonly Solution[]): Solution[] {
+  if (new Set(solutions.map(({ networkId }) => networkId)).size === 1) return [];
+  const stationOf = new Int32Array(input.observations.epoch.length);
+  for (const [t, { rows }] of layout.tracks.entries()) for (const row of rows) stationOf[row] = t;
+  const used = solutions
+    .map((solution, i) => ({ solution, rows: layout.members[i] }))
+    .filter(({ rows }) => rows.length > 0);
+  const stationsIn = (rows: Int32Array): Set<number> => new Set(rows.map((row) => stationOf[row]));
+  const shareIn = (part: Int32Array, whole: Int32Array): number => {
+    const held = stationsIn(whole);
+    return part.filter((row) => held.has(stationOf[row])).length / part.length;
+  };
+  const doubtful: Solution[] = [];
+  const rivals = groupBy(used, ({ solution, rows }) =>
+    solution.span === 'SERIES' ? `station ${stationOf[rows[0]]}` : solution.gpsWeek,
+  );
+  for (const some of rivals.values()) {
+    for (const { solution: part, rows } of some) {
+      for (const { solution: whole, rows: all } of some.filter(
+        ({ solution }) => solution.networkId !== part.networkId,
+      )) {
+        const [first, second] = [nameSolutions([part]), nameSolutions([whole])];
+        if (part.span === 'SERIES') {
+          if (isSameSeries(input.observations, rows, all))
+            throw countsTwice(`${first} and ${second} hold the same positions`);
+          continue;
+        }
+        const isSameAgency = part.agency === whole.agency;
+        if (isSameAgency && isPartOf(part, whole) && shareIn(rows, all) > 0.5)
+          throw countsTwice(`${first} is part of the same agency's week ${second}`);
+        if (isInputOf(part, whole) && shareIn(rows, all) > 0.5)
+          throw countsTwice(`${first} is an input of the combination ${second}`);
+        if (isSameAgency && part.slot === whole.slot && Math.min(shareIn(rows, all), shareIn(all, rows)) > 0.8)
+          doubtful.push(part);
+      }
+    }
+  }
+  return doubtful;
+}

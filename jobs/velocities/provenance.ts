@@ -1,0 +1,56 @@
+import { createRequire } from 'node:module';
+import type { Db } from '../../db/connect.js';
+import type { JumpRow } from '../../db/jumps.js';
+import { periodsOfSites } from '../../db/outlier-periods.js';
+import type { Station } from '../../db/stations.js';
+import { type Epoch, toIso } from '../../geodesy/epoch.js';
+import type { Provenance, UsedJump, UsedPeriod } from './field.js';
+
+export const SOFTWARE_VERSION: string = createRequire(import.meta.url)('densify/package.json').version;
+
+export function usedJumps(stations: readonly Station[], jumps: ReadonlyMap<string, readonly JumpRow[]>): UsedJump[] {
+  return stations.flatMap(({ id: station, siteIds }) =>
+    (jumps.get(station) ?? []).map(({ id, version, epoch, kind, cause }) => ({
+      id,
+      version,
+      siteId: siteIds[0],
+      epoch,
+      kind,
+      cause,
+    })),
+  );
+}
+
+/** The accepted periods of some stations that can act on some networks. */
+export async function usedPeriods(
+  db: Db,
+  tableId: number,
+  stations: readonly Station[],
+  networkIds: readonly number[],
+  asOf?: Epoch,
+): Promise<UsedPeriod[]> {
+  const rows = await periodsOfSites(
+    db,
+    tableId,
+    stations.flatMap(({ siteIds }) => siteIds),
+    asOf,
+  );
+  return rows
+    .filter(({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)))
+    .map(({ id, version, siteId, fromEpoch, toEpoch, networkId }) => ({
+      id,
+      version,
+      siteId,
+      from: fromEpoch,
+      to: toEpoch,
+      networkId,
+    }));
+}
+
+/** The request as the API's VelocityInput takes it. */
+export function inputJson({ request }: Provenance): string {
+  const epochs = ['from', 'to', 'referenceEpoch', 'asOf'];
+  return JSON.stringify(request, (name, value) =>
+    epochs.includes(name) && typeof value === 'number' ? toIso(value) : value,
+  );
+}

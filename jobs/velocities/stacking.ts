@@ -1,0 +1,94 @@
+import type { Db } from '../../db/connect.js';
+import { type StreamedPart, streamCovariances } from '../../db/covariances.js';
+import { matrixVariant, type Solution, solutionsById } from '../../db/solutions.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { during, type Progress } from '../../geodesy/progress.js';
+import { Accumulator, type Step } from '../../geodesy/stack/accumulate.js';
+import { blockSolver } from '../../geodesy/stack/block-solver.js';
+import { denseSolver } from '../../geodesy/stack/dense-solver.js';
+import { SingularSolution } from '../../geodesy/stack/equations.js';
+import type { NetworkNormals } from '../../geodesy/stack/normals.js';
+import type { StackPlan } from '../../geodesy/stack/plan.js';
+import { type Stack, solveStack } from '../../geodesy/stack/stack.js';
+import { nameSolutions } from '../solution-warnings.js';
+import { chooseMethod } from './cost.js';
+import type { VelocityInputs } from './request.js';
+import type { StackState } from './state.js';
+
+export interface Stacked {
+  readonly stack: Stack;
+  /** Where the stack made them. */
+  readonly normals?: readonly NetworkNormals[];
+  /** The solutions whose covariance matrix was read. */
+  readonly matricesRead: ReadonlySet<number>;
+}
+
+async function takeSteps(
+  db: Db,
+  accumulator: Accumulator,
+  { request, solutions }: VelocityInputs,
+  progress: Progress,
+): Promise<Set<number>> {
+  const { steps } = accumulator;
+  const byId = new Map<number, Solution>(solutions.map((solution) => [solution.id, solution]));
+  const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
+  if (superseded.length > 0)
+    for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
+  let done = 0;
+  const take = (step: Step, hasCovariance: boolean): void => {
+    accumulator.take(step, hasCovariance);
+    progress(++done / steps.length);
+  };
+  const parts: StreamedPart[] = [];
+  for (const step of steps) {
+    const variant = request.weighting === 'FULL' && matrixVariant(byId.get(step.solution.id) as Solution, true);
+    if (!variant) take(step, false);
+    else
+      parts.push({
+        solutionId: step.solution.id,
+        variant,
+        entries: () => step.rows.map((row) => step.equations.observations.entry[row]),
+        room: () => accumulator.roomFor(step),
+        onFilled: () => take(step, true),
+      });
+  }
+  await streamCovariances(db, parts);
+  return new Set(parts.map(({ solutionId }) => solutionId));
+}
+
+async function stackBy(
+  db: Db,
+  inputs: VelocityInputs,
+  plan: StackPlan,
+  progress: Progress,
+  earlier?: StackState,
+): Promise<Stacked> {
+  const networkCount = inputs.networks.length;
+  const { dense } = chooseMethod(inputs, plan.layout.tracks.length, 3 * plan.unknowns.keys.length);
+  if (dense === 'solutions')
+    return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: new Set() };
+  const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
+  const matricesRead = await takeSteps(db, accumulator, inputs, during(progress, 0, 0.8));
+  const stack = solveStack(plan, denseSolver(plan, accumulator.networks), networkCount, during(progress, 0.8, 1));
+  return { stack, normals: accumulator.networks, matricesRead };
+}
+
+/** Holds one solution's matrix at a time, however many weeks there are. */
+export async function stackPlan(
+  db: Db,
+  inputs: VelocityInputs,
+  plan: StackPlan,
+  progress: Progress,
+  earlier?: StackState,
+): Promise<Stacked> {
+  try {
+    return await stackBy(db, inputs, plan, progress, earlier);
+  } catch (error) {
+    if (!(error instanceof SingularSolution)) throw error;
+    const more = inputs.request.datumParameters.length < 3 ? ', or all three datumParameters' : '';
+    throw new DensifyError(
+      'CANNOT_STACK',
+      `The covariance in ${nameSolutions(await solutionsById(db, [error.solution]))} is singular, so it gives no weights. Use UNIT weighting${more}, or leave it out with from and to.`,
+    );
+  }
+}

@@ -1,0 +1,66 @@
+import type { Db } from '../../db/connect.js';
+import { findFrame } from '../../db/frames.js';
+import { solutionsById } from '../../db/solutions.js';
+import { stationsBySite } from '../../db/stations.js';
+import { listed } from '../../geodesy/error.js';
+import { nameSolutions } from '../solution-warnings.js';
+import { acceptedJumps } from '../tables/owners.js';
+import type { Provenance, UsedJump, UsedPeriod } from './field.js';
+import { usedJumps, usedPeriods } from './provenance.js';
+import { solutionsFor } from './request.js';
+
+async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Provenance): Promise<string[]> {
+  const { solutions } = await solutionsFor(
+    db,
+    networkIds.map((id) => ({ id })),
+    { from: request.from, to: request.to },
+  );
+  const [used, current] = [new Set(solutionIds), new Set(solutions.map(({ id }) => id))];
+  const goneIds = solutionIds.filter((id) => !current.has(id));
+  const gone = goneIds.length > 0 ? await solutionsById(db, goneIds) : [];
+  const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
+  const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
+  return [
+    ...(added.length > 0 ? [`New solutions: ${nameSolutions(added)}.`] : []),
+    ...(gone.length > 0 ? [`Replaced solutions: ${nameSolutions(gone)}.`] : []),
+  ];
+}
+
+/** By what the entries do, so that a changed note makes nothing stale. */
+async function changedEntries(db: Db, provenance: Provenance): Promise<string[]> {
+  const { siteIds, tableId, networkIds } = provenance;
+  const bySite = await stationsBySite(db, [...siteIds, ...provenance.periods.map(({ siteId }) => siteId)]);
+  const stations = [...new Map([...bySite.values()].map((station) => [station.id, station])).values()];
+  const stationOf = new Map(stations.flatMap((station) => station.siteIds.map((id) => [id, station])));
+  const changed = <Entry extends UsedJump | UsedPeriod>(
+    what: string,
+    before: readonly Entry[],
+    now: readonly Entry[],
+  ): string[] => {
+    const effect = ({ id, version, siteId, ...rest }: Entry): string =>
+      JSON.stringify([stationOf.get(siteId)?.id, rest]);
+    const [had, has] = [before, now].map((entries) => new Set(entries.map(effect)));
+    const differing = [
+      ...before.filter((entry) => !has.has(effect(entry))),
+      ...now.filter((entry) => !had.has(effect(entry))),
+    ];
+    return differing.length > 0
+      ? [`${what} have changed: ${listed(differing.map(({ siteId }) => stationOf.get(siteId)?.code ?? ''))}.`]
+      : [];
+  };
+  return [
+    ...changed('Jumps', provenance.jumps, usedJumps(stations, (await acceptedJumps(db, tableId, stations)).jumps)),
+    ...changed('Outlier periods', provenance.periods, await usedPeriods(db, tableId, stations, networkIds)),
+  ];
+}
+
+/** What has changed since a result was computed that would change it. Empty if nothing has. */
+export async function staleReasons(db: Db, provenance: Provenance): Promise<string[]> {
+  const { frame } = provenance;
+  const isRevised = frame && (await findFrame(db, frame.name))?.id !== frame.id;
+  return [
+    ...(await changedSolutions(db, provenance)),
+    ...(await changedEntries(db, provenance)),
+    ...(isRevised ? [`The frame ${frame.name} has a new revision.`] : []),
+  ];
+}

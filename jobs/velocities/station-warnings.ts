@@ -1,0 +1,151 @@
+import { DAY, YEAR } from '../../geodesy/epoch.js';
+import { listed } from '../../geodesy/error.js';
+import { segmentAt } from '../../geodesy/frame.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { range } from '../../geodesy/linalg/matrix.js';
+import { spanOfData, type Track } from '../../geodesy/stack/layout.js';
+import { earthquakesOf, relaxingEarthquakes } from '../../geodesy/stack/models.js';
+import { valuesAt } from '../../geodesy/stack/observations.js';
+import type { StackPlan } from '../../geodesy/stack/plan.js';
+import type { Stack, StackedStation } from '../../geodesy/stack/stack.js';
+import { median, sum } from '../../geodesy/statistics.js';
+import { velocityTerm } from '../../geodesy/trajectory/model.js';
+import { timeConstantRange } from '../../geodesy/trajectory/relaxation.js';
+import { AXES } from '../../geodesy/vector.js';
+
+export interface Names {
+  readonly frame: string;
+  readonly table: string;
+  codeOf(station: string): string;
+  /** The stations that an imported jump may mean, and that it does not act on. */
+  readonly undecidedJumps: ReadonlySet<string>;
+}
+
+const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
+/** A station this many times noisier than the median, and over the floor in metres, has something unmodelled. */
+const NOISY = { ratio: 3, floor: 0.003 };
+/** A frame in SINEX gives its breaks only to the week. */
+const BREAK_MARGIN = 10 * DAY;
+/** Data between two jumps cannot tell their sizes apart with less than this. */
+const BETWEEN_JUMPS = { points: 3, span: 21 * DAY };
+
+function crossesFrameBreak({ station: { frame }, stretches }: Track): boolean {
+  return stretches.some(
+    ({ from, to }) =>
+      frame &&
+      to - from > 2 * BREAK_MARGIN &&
+      segmentAt(frame, from + BREAK_MARGIN) !== segmentAt(frame, to - BREAK_MARGIN),
+  );
+}
+
+function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean {
+  const isThin = stretches
+    .slice(1, -1)
+    .some(({ rows, opened, closed }) => rows.length < BETWEEN_JUMPS.points || closed - opened < BETWEEN_JUMPS.span);
+  return isThin || jumps.some(({ epochs }) => epochs.length > 1);
+}
+
+/** For each track, the span of the shortest of its velocities, counting the stations that share it. */
+function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
+  const legs = layout.tracks.map(({ legs: own }, t) =>
+    own.map(({ span }, leg) => ({ span, three: unknowns.terms[t][velocityTerm(models[t], leg)] })),
+  );
+  const shared = groupBy(legs.flat(), ({ three }) => three);
+  return legs.map((own) =>
+    Math.min(...own.flatMap(({ three }) => Math.max(...(shared.get(three) ?? []).map(({ span }) => span)))),
+  );
+}
+
+/** Each note is a test of a track, and what to say of those that pass it. */
+export function aboutStations(plan: StackPlan, stack: Stack, names: Names): string[] {
+  const { layout, input, outliers, unknowns } = plan;
+  const limits = AXES.map((axis) =>
+    Math.max(NOISY.floor, NOISY.ratio * median(stack.stations.map(({ wrmsEnu }) => wrmsEnu[axis]))),
+  );
+  const spans = shortestSpans(plan);
+  const together = new Set(unknowns.groups.filter((group) => group.length > 1).flat());
+  const earthquakesInside = (track: Track): number[] => {
+    const { min, max } = spanOfData([track]);
+    return earthquakesOf(track.station).filter((epoch) => min < epoch && epoch < max);
+  };
+  const isAtLongest = (track: Track, { relaxations }: StackedStation): boolean =>
+    relaxations.some(
+      ({ earthquake, timeConstantYears }) =>
+        timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
+    );
+  const notes: [(track: Track, result: StackedStation, t: number) => boolean, string][] = [
+    [
+      (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length === 0,
+      'A velocity from under 2.5 years of data is biased by seasonal motion',
+    ],
+    [
+      (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length > 0,
+      'A velocity from under 2.5 years of data is poorly told from the seasonal terms',
+    ],
+    [
+      (_, { seasons }) => input.frequencies.length > 0 && seasons.length === 0,
+      'No seasonal terms, for want of a year of data spread over the seasons',
+    ],
+    [
+      hasCloseJumps,
+      'Jumps are too close together to separate, with under three points or three weeks between them, so only their sum is well known',
+    ],
+    [
+      ({ station }) => layout.trimmedStations.has(station.id),
+      'Data beside a VELOCITY jump that is too short for a velocity of its own is left out',
+    ],
+    [
+      ({ station }) => names.undecidedJumps.has(station.id),
+      'Imported jumps are not applied, because stations at different places share the code (import again with --network)',
+    ],
+    [crossesFrameBreak, `${names.frame} has a discontinuity inside the data that the table "${names.table}" lacks`],
+    [
+      (_, { wrmsEnu }) => wrmsEnu.some((value, axis) => value > limits[axis]),
+      `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
+    ],
+    [
+      (_, { known }) => known.length > 0,
+      `The post-seismic motion in ${names.frame} is taken out, so positions and velocities are the linear part`,
+    ],
+    [
+      (_, { relaxations }) => relaxations.length > 0,
+      'Post-seismic motion is estimated, so positions and velocities are the linear part, and formal sigmas take its time constants as exact',
+    ],
+    [
+      isAtLongest,
+      'A time constant is as long as the data after the earthquake, so its motion is poorly told from a velocity',
+    ],
+    [
+      (track) =>
+        input.relaxation !== undefined && earthquakesInside(track).length > relaxingEarthquakes(input, track).length,
+      'An earthquake gets no post-seismic term of its own, for want of 12 points over 120 days after it or since the one before',
+    ],
+    [
+      (track, { known }) => input.relaxation === undefined && known.length === 0 && earthquakesInside(track).length > 0,
+      'An earthquake inside the data has no post-seismic model (postSeismic: ESTIMATE tests for one)',
+    ],
+    [(_, __, t) => together.has(t), `Velocities are shared with the stations within ${input.sharingRadius} m`],
+  ];
+  const say = (text: string, stations: readonly string[]): string[] =>
+    stations.length > 0 ? [`${text}: ${listed(stations.map(names.codeOf), 40)}.`] : [];
+  const rejected = sum([...outliers.values()].map(({ length }) => length));
+  return [
+    ...notes.flatMap(([test, text]) =>
+      say(
+        text,
+        range(layout.tracks.length)
+          .filter((t) => test(layout.tracks[t], stack.stations[t], t))
+          .map((t) => layout.tracks[t].station.id),
+      ),
+    ),
+    ...say(
+      `${rejected} positions are rejected as outliers`,
+      [...outliers.keys()].map(({ id }) => id),
+    ),
+    ...(plan.isScreeningUnsettled
+      ? [
+          'The fit that finds outliers did not converge, since the solutions are barely tied together. Check what it rejected.',
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,149 @@
+// One station's series on its own: the stack's model with no solution parameters, and MIDAS.
+import type { Db } from '../../db/connect.js';
+import { trajectories } from '../../db/frames.js';
+import type { Station } from '../../db/stations.js';
+import { enuRotation } from '../../geodesy/ellipsoid.js';
+import type { Epoch } from '../../geodesy/epoch.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { blockSolver } from '../../geodesy/stack/block-solver.js';
+import { type Observations, toColumns } from '../../geodesy/stack/observations.js';
+import { planStack } from '../../geodesy/stack/plan.js';
+import { solveStack } from '../../geodesy/stack/stack.js';
+import { median } from '../../geodesy/statistics.js';
+import { type Midas, midas } from '../../geodesy/trajectory/midas.js';
+import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../geodesy/vector.js';
+import { requireFrame, requireTable } from '../lookup.js';
+import type { Series, SeriesPoint } from '../series.js';
+import { acceptedJumps } from '../tables/owners.js';
+import type { Workspace } from '../workspace.js';
+import { containedIn } from './double-counting.js';
+import type { Fitted } from './field.js';
+import { toFitted } from './fitted.js';
+import { knownMotion, type ModelRequest, modelOptions } from './options.js';
+import type { FreshResult } from './result.js';
+import { aboutStations } from './station-warnings.js';
+
+export interface TrajectoryRequest extends ModelRequest {
+  /** For its post-seismic models. By default, that of the series' alignment. */
+  readonly frame?: string;
+}
+
+export interface TrajectoryTask {
+  readonly station: Station;
+  readonly table: string;
+  readonly request: TrajectoryRequest;
+  readonly observations: Observations;
+  readonly warnings: readonly string[];
+}
+
+/** Metres, for a series with no sigma at all. */
+const NOMINAL_SIGMA = 0.003;
+/** No point outweighs a typical one by more than this squared. A reference station of a tight alignment has a sigma of zero. */
+const BEST_OVER_TYPICAL = 10;
+
+/** Outside the outlier periods, and without the days of a week that is there too. */
+function usablePoints({ points }: Series): SeriesPoint[] {
+  const contained = containedIn([...new Set(points.map(({ solution }) => solution))]);
+  return points.filter(({ outlier, solution }) => !outlier && !contained.has(solution));
+}
+
+function doubts({ request, points, skipped, warnings }: Series): string[] {
+  const isLoose = !request.alignment && points.some(({ solution }) => solution.span !== 'SERIES');
+  return [
+    ...(isLoose ? ['The series is not aligned, so the result has whatever datum each solution was published in.'] : []),
+    ...(skipped.length > 0 ? [`${skipped.length} solutions could not be aligned, and give no point.`] : []),
+    ...warnings,
+  ];
+}
+
+export async function fitStation(
+  db: Db,
+  { station, request, observations, ...task }: TrajectoryTask,
+): Promise<FreshResult<Fitted>> {
+  const table = await requireTable(db, task.table);
+  const { jumps, undecided } = await acceptedJumps(db, table.id, [station]);
+  const loaded = request.frame === undefined ? undefined : await requireFrame(db, request.frame);
+  const frame = loaded && (await trajectories(db, loaded.id, station.siteIds)).get(station.id);
+  const own = {
+    id: station.id,
+    rows: observations.site.map((_, row) => row),
+    jumps: jumps.get(station.id) ?? [],
+    frame,
+    isDatum: false,
+  };
+  const plan = planStack({
+    ...modelOptions(request),
+    weighting: 'STATION',
+    parameters: HELMERT_PARAMETERS,
+    estimateVarianceFactors: false,
+    observations,
+    solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, isSeries: true })),
+    stations: [{ ...own, known: knownMotion(request, frame, observations.epoch[0]) }],
+  });
+  const stack = solveStack(plan, blockSolver(plan), 1);
+  const names = { frame: loaded?.name ?? '', table: table.name, codeOf: () => station.code, undecidedJumps: undecided };
+  const warnings = [...task.warnings, ...aboutStations(plan, stack, names)];
+  return {
+    field: toFitted(plan, stack, new Map([[station.id, station]]), [station], warnings),
+    residuals: stack.residuals,
+  };
+}
+
+/** The series must have been loaded with its sigmas. */
+export async function trajectoryOf(
+  { threads }: Workspace,
+  series: Series,
+  request: TrajectoryRequest,
+): Promise<FreshResult<Fitted>> {
+  const { station } = series;
+  const points = usablePoints(series);
+  if (points.length === 0) {
+    const why = series.skipped[0]?.reason ?? 'Check network, from, to and the outlier periods.';
+    throw new DensifyError('CANNOT_STACK', `The series of ${station.code} has no point to fit. ${why}`);
+  }
+  const rotation = enuRotation(series.origin);
+  const typical = vec3((axis) => median(points.flatMap(({ sigmaEnu }) => sigmaEnu?.[axis] ?? [])) || NOMINAL_SIGMA);
+  const observations = toColumns(
+    points.map(({ solution, epoch, dataEpoch, xyz, sigmaEnu }, entry) => {
+      const sigmas = vec3((axis) => Math.max((sigmaEnu ?? typical)[axis], typical[axis] / BEST_OVER_TYPICAL));
+      return {
+        solution: solution.id,
+        site: station.siteIds[0],
+        entry,
+        epoch,
+        dataEpoch,
+        xyz,
+        block: rotateBlockBack(rotation, fromSigmas(sigmas, ZERO)),
+      };
+    }),
+  );
+  const frame = request.frame ?? series.request.alignment?.frame;
+  return threads.run('trajectory', {
+    station,
+    table: series.request.table,
+    request: { ...request, frame },
+    observations,
+    warnings: doubts(series),
+  });
+}
+
+export interface MidasVelocity extends Midas {
+  readonly warnings: readonly string[];
+}
+
+/** With `useJumps`, no pair spans one of the table's. Undefined with too few pairs. */
+export async function midasOf(db: Db, series: Series, useJumps: boolean): Promise<MidasVelocity | undefined> {
+  const { station, request } = series;
+  const table = await requireTable(db, request.table);
+  const jumps: Epoch[] = useJumps
+    ? ((await acceptedJumps(db, table.id, [station])).jumps.get(station.id) ?? []).map(({ epoch }) => epoch)
+    : [];
+  const points = usablePoints(series);
+  const found = midas(
+    points.map(({ epoch }) => epoch),
+    points.map(({ enu }) => enu),
+    jumps,
+  );
+  return found && { ...found, warnings: doubts(series) };
+}

@@ -1,0 +1,147 @@
+import { extname } from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { parseNumber } from '../../formats/text.js';
+import { parseEpoch } from '../../formats/time.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { EXPORT_FORMATS, type ExportFormat } from '../../jobs/velocities/export.js';
+import { VELOCITY_DEFAULTS, type VelocityRequest } from '../../jobs/velocities/options.js';
+
+export interface OutputFlags {
+  readonly format?: ExportFormat | 'text';
+  readonly output?: string;
+  readonly relativeTo?: readonly string[];
+}
+
+export interface ComputeFlags
+  extends OutputFlags,
+    Pick<VelocityRequest, 'networks' | 'frame'>,
+    Partial<Omit<VelocityRequest, 'networks' | 'frame'>> {
+  readonly save?: string;
+  readonly varianceFactors: boolean;
+  readonly equalVelocities?: number;
+}
+
+const EXTENSIONS: Record<string, ExportFormat | 'text'> = {
+  '.snx': 'sinex',
+  '.ssc': 'ssc',
+  '.csv': 'csv',
+  '.vel': 'psvelo',
+  '.gmt': 'psvelo',
+  '.geojson': 'geojson',
+  '.txt': 'text',
+};
+
+/** A flag that is given twice adds to its list. */
+function list(text: string, before: readonly string[] = []): string[] {
+  return [
+    ...before,
+    ...text
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean),
+  ];
+}
+
+/** Takes semi-annual for SEMI_ANNUAL. */
+function choice<Value extends string>(values: readonly Value[]): (text: string) => Value {
+  const written = (value: string): string => value.toLowerCase().replace('_', '-');
+  return (text) => {
+    const found = values.find((value) => written(value) === written(text));
+    if (!found) throw new InvalidArgumentError(`Choose from ${values.map(written).join(', ')}.`);
+    return found;
+  };
+}
+
+function choices(values: readonly string[]): (text: string, before?: readonly string[]) => string[] {
+  return (text, before) => list(text, before).map(choice(values));
+}
+
+function epoch(text: string): number {
+  try {
+    return parseEpoch(text);
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
+  }
+}
+
+export function number(text: string): number {
+  const value = parseNumber(text);
+  if (value === undefined) throw new InvalidArgumentError('It is not a number.');
+  return value;
+}
+
+export function withOutputFlags(command: Command): Command {
+  return command
+    .option(
+      '--format <format>',
+      `text, ${EXPORT_FORMATS.join(', ')} (default: by the output's extension, or text)`,
+      choice(['text', ...EXPORT_FORMATS]),
+    )
+    .option('--output <file>', 'where to write it (default: standard output)')
+    .option(
+      '--relative-to <stations>',
+      'give velocities relative to the Euler pole of these stations, or of all',
+      list,
+    );
+}
+
+export function withComputeFlags(command: Command): Command {
+  return withOutputFlags(
+    command
+      .requiredOption('--networks <names>', 'whose solutions are stacked, with commas between', list)
+      .requiredOption('--frame <name>', 'a loaded frame or a saved solution; for series, also their own network')
+      .option('--stations <refs>', 'the stations to report on (default: all)', list)
+      .option('--datum-stations <refs>', 'those that tie it to the frame (default: a well-spread set)', list)
+      .option(
+        '--datum-parameters <list>',
+        'of translation, rotation and scale (default: all)',
+        choices(VELOCITY_DEFAULTS.datumParameters),
+      )
+      .option('--from <epoch>', 'the earliest epoch', epoch)
+      .option('--to <epoch>', 'the latest epoch', epoch)
+      .option('--reference-epoch <epoch>', 'of the positions (default: the middle of the data)', epoch)
+      .option('--weighting <kind>', 'unit, station or full (default: full)', choice(['UNIT', 'STATION', 'FULL']))
+      .option('--seasonal <list>', 'of annual and semi-annual', choices(['ANNUAL', 'SEMI_ANNUAL']))
+      .option(
+        '--post-seismic <source>',
+        'frame, estimate or none (default: frame)',
+        choice(['FRAME', 'ESTIMATE', 'NONE']),
+      )
+      .option(
+        '--post-seismic-model <model>',
+        'auto, log, exp or log-exp (default: auto)',
+        choice(['AUTO', 'LOG', 'EXP', 'LOG_EXP']),
+      )
+      .option('--equal-velocities <metres>', 'stations this close share a velocity', number)
+      .option('--no-reject-outliers', 'keep every position and every datum station')
+      .option('--no-variance-factors', 'weight the networks as their files state')
+      .option('--realistic-sigmas', 'also fit white plus power-law noise to each station')
+      .option('--table <name>', 'the table of jumps and outlier periods (default: default)')
+      .option('--as-of <epoch>', 'use the archive as it stood then', epoch)
+      .option('--save <name>', 'keep it under this name, which is then also a frame'),
+  );
+}
+
+export function formatOf({ format, output }: OutputFlags): ExportFormat | 'text' {
+  const found = format ?? (output === undefined ? 'text' : EXTENSIONS[extname(output).toLowerCase()]);
+  if (!found)
+    throw new DensifyError('BAD_USER_INPUT', `The name ${output} does not say which format to write. Give --format.`);
+  return found;
+}
+
+export function toVelocityRequest({
+  format,
+  output,
+  relativeTo,
+  save,
+  varianceFactors,
+  equalVelocities,
+  ...request
+}: ComputeFlags): VelocityRequest {
+  return {
+    ...VELOCITY_DEFAULTS,
+    ...request,
+    estimateVarianceFactors: varianceFactors,
+    equalVelocitiesWithinM: equalVelocities,
+  };
+}

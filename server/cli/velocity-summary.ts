@@ -1,0 +1,71 @@
+// A cumulative solution for a person at a terminal.
+import type { Db } from '../../db/connect.js';
+import { listNetworks } from '../../db/networks.js';
+import { stationsBySite } from '../../db/stations.js';
+import { fixedField } from '../../formats/text.js';
+import { DEGREE } from '../../geodesy/ellipsoid.js';
+import { toIso, toIsoDate } from '../../geodesy/epoch.js';
+import { listed } from '../../geodesy/error.js';
+import { describePole, relativeVelocity } from '../../geodesy/euler-pole.js';
+import { type Vec3, ZERO } from '../../geodesy/vector.js';
+import { askedStations, type VelocityField } from '../../jobs/velocities/field.js';
+import type { FittedPole } from '../../jobs/velocities/pole.js';
+import { count } from './output.js';
+
+export async function describeField(db: Db, field: VelocityField): Promise<string[]> {
+  const [networks, skipped] = await Promise.all([
+    listNetworks(db),
+    stationsBySite(
+      db,
+      field.skipped.map(({ siteId }) => siteId),
+    ),
+  ]);
+  const factors = field.networks.map(
+    ({ networkId, varianceFactor }) =>
+      `${networks.find(({ id }) => id === networkId)?.name} ${varianceFactor?.toPrecision(3) ?? 'unknown'}`,
+  );
+  return [
+    `${count(field.askedCount, 'station')} from ${count(field.solutions.length, 'solution')}, in ${field.frameName} at ${toIso(field.referenceEpoch)}.`,
+    `Variance factor: ${factors.join(', ')}. --as-of ${toIso(field.provenance.request.asOf)} gives this result again.`,
+    ...field.skipped.map(({ siteId, reason }) => `warning: ${skipped.get(siteId)?.code} has no velocity. ${reason}`),
+    ...field.warnings.map((warning) => `warning: ${warning}`),
+  ];
+}
+
+export function describeFittedPole({ stations }: VelocityField, pole: FittedPole): string {
+  const { place, sigmas } = describePole(pole);
+  const [longitude, latitude, rate] = [1, 1, 1e6].map(
+    (factor, i) => `${((factor * place[i]) / DEGREE).toFixed(4)} ± ${((factor * sigmas[i]) / DEGREE).toFixed(4)}`,
+  );
+  const rejected =
+    pole.rejected.length > 0
+      ? ` Left out for misfitting: ${listed(pole.rejected.map((at) => stations[at].name.code))}.`
+      : '';
+  return `Euler pole from ${count(pole.used.length, 'station')}: latitude ${latitude}, longitude ${longitude}, ${rate} degrees/Myr.${rejected}`;
+}
+
+/** A line for each segment. With a `rotation`, the velocities are relative to it. */
+export function velocityTable(field: VelocityField, rotation: Vec3 = ZERO): string {
+  const stations = askedStations(field);
+  const hasRealistic = field.provenance.request.realisticSigmas;
+  const columns = (values: Vec3 | undefined): string =>
+    [0, 1, 2].map((axis) => (values ? (1000 * values[axis]).toFixed(2) : '-').padStart(8)).join('');
+  const titles = ['velocity, mm/yr', 'formal sigma', ...(hasRealistic ? ['realistic sigma'] : []), 'WRMS, mm'];
+  const rows = stations.flatMap(({ name, segments, uncertainty, wrmsEnu }) =>
+    segments.map(({ from, to, xyz, velocityEnu, velocitySigmaEnu }, i) => {
+      const numbers = [
+        relativeVelocity(rotation, xyz, velocityEnu),
+        velocitySigmaEnu,
+        ...(hasRealistic ? [uncertainty?.velocities[i]] : []),
+        wrmsEnu,
+      ];
+      return `${fixedField(name.code, 4)} ${fixedField(name.domes ?? '', 9)} ${toIsoDate(from)} ${toIsoDate(to)}${numbers.map(columns).join('')}`;
+    }),
+  );
+  return [
+    ' '.repeat(36) + titles.map((title) => title.padStart(24)).join(''),
+    `code DOMES     from       to        ${'    east   north      up'.repeat(titles.length)}`,
+    ...rows,
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,84 @@
+import { selectStations } from '../../geodesy/covariance.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { weekEpoch } from '../../geodesy/simulation/world.js';
+import { Accumulator } from '../../geodesy/stack/accumulate.js';
+import { blockSolver } from '../../geodesy/stack/block-solver.js';
+import { denseSolver } from '../../geodesy/stack/dense-solver.js';
+import { groupRows, toColumns } from '../../geodesy/stack/observations.js';
+import { planStack } from '../../geodesy/stack/plan.js';
+import { solveStack } from '../../geodesy/stack/stack.js';
+import { innerBlocks } from '../../geodesy/weighting.js';
+import { freeWeek } from './simulate.js';
+
+/** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. `stated` scales the covariance alone. */
+export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1, isSeries = false } = {}) {
+  return [...Array(world.weeks).keys()].flatMap((week) => {
+    const options = optionsOf(week);
+    if (!options) return [];
+    const { xyz, covariance } = freeWeek(world, week, { seed: network, ...options });
+    const matrix = { ...covariance, data: covariance.data.map((value) => value * stated) };
+    const blocks = innerBlocks(xyz, { kind: 'full', matrix });
+    const stations = options.stations ?? world.stations;
+    return [{ id: 1000 * network + week, network, isSeries, week, stations, xyz, covariance: matrix, blocks }];
+  });
+}
+
+/** The whole of geodesy/stack on simulated weeks, with no database. */
+export function stackWeeks(world, weeks, { datum = world.stations.slice(0, 6), dense = 'stations', ...options } = {}) {
+  const codes = world.stations.map(({ code }) => code);
+  const observations = toColumns(
+    weeks.flatMap(({ id, week, stations, xyz, blocks }) => {
+      const epoch = weekEpoch(world.firstWeek + week);
+      return stations.map(({ code }, entry) => ({
+        site: codes.indexOf(code),
+        solution: id,
+        entry,
+        epoch,
+        dataEpoch: epoch,
+        xyz: xyz[entry],
+        block: blocks[entry],
+      }));
+    }),
+  );
+  const rows = groupRows(observations.site.length, codes.length, (row) => observations.site[row]);
+  const { referenceEpoch } = world;
+  const plan = planStack({
+    weighting: 'FULL',
+    parameters: HELMERT_PARAMETERS,
+    frequencies: [],
+    rejectOutliers: false,
+    estimateVarianceFactors: true,
+    referenceEpoch,
+    ...options,
+    observations,
+    solutions: weeks,
+    stations: world.stations.map(({ code, jumps }, i) => {
+      const known = datum.find((station) => station.code === code);
+      const frame = known && {
+        segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, ...known }],
+        postSeismic: [],
+      };
+      return { id: code, rows: rows[i], jumps, known: [], frame, isDatum: Boolean(known) };
+    }),
+  });
+  const count = Math.max(...weeks.map(({ network }) => network)) + 1;
+  if (dense === 'solutions') return { ...solveStack(plan, blockSolver(plan), count), plan, weeks };
+  const accumulator = new Accumulator(plan, count);
+  for (const step of accumulator.steps) {
+    const isFull = plan.input.weighting === 'FULL';
+    const { covariance } = weeks.find(({ id }) => id === step.solution.id);
+    const entries = Array.from(step.rows, (row) => observations.entry[row]);
+    if (isFull)
+      accumulator.roomFor(step).data.set(selectStations({ kind: 'full', matrix: covariance }, entries).matrix.data);
+    accumulator.take(step, isFull);
+  }
+  return { ...solveStack(plan, denseSolver(plan, accumulator.networks), count), plan, weeks };
+}
+
+export const stack = (world, optionsOf, options) => stackWeeks(world, weeksOf(world, optionsOf), options);
+
+export const velocitiesOf = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
+
+/** The codes of the stations that have a role in the datum. */
+export const inRole = ({ frameFit }, wanted) =>
+  frameFit.residuals.filter(({ role }) => role === wanted).map(({ station }) => station);
