@@ -71,11 +71,11 @@ export async function fillNetwork(workspace: Workspace, folder: string, network:
   const files = Array.from({ length: weeks }, (_, week) => join(folder, name, `${FIRST_WEEK + week}.snx.gz`));
   for (const [week, file] of files.entries())
     await writeFile(file, gzipSync(writeSinex(weekOf(network, world, week)), { level: 1 }));
-  for await (const report of ingest(workspace, files, { network: name }))
-    if (report.outcome === 'failed') throw new Error(report.message);
   const draft = `${frame}.part`;
   const inFrame = world.stations.filter((_, i) => i % 5 === 0);
   await writeFile(draft, writeSinex(frameSinex(world, inFrame)));
   await addFrame(workspace.db, name, draft);
+  for await (const report of ingest(workspace, files, { network: name }))
+    if (report.outcome === 'failed') throw new Error(report.message);
   await rename(draft, frame);
 }

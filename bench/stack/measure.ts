@@ -1,0 +1,111 @@
+// One case in a process of its own, so that its peak memory and its first request are its own. Prints JSON.
+import { join } from 'node:path';
+import { listSolutions } from '../../db/solutions.js';
+import { gpsWeekStart, toIso } from '../../geodesy/epoch.js';
+import { median } from '../../geodesy/statistics.js';
+import { requireNetwork } from '../../jobs/lookup.js';
+import type { Kept, Order } from '../../jobs/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
+import { openWorkspace, type Workspace } from '../../jobs/workspace.js';
+import { readConfig } from '../../server/config.js';
+import { startHttp } from '../../server/http.js';
+import { createLog } from '../../server/log.js';
+import { FIRST_WEEK, NETWORKS, worldOf } from './archive.js';
+
+export interface Case {
+  readonly network: keyof typeof NETWORKS;
+  readonly weeks: number;
+  readonly weighting: 'FULL' | 'STATION';
+  /** How many are asked for. By default, all. */
+  readonly stations?: number;
+  /** Times saving the solution, or updating it with one more week, in place of the query. */
+  readonly saved?: 'save' | 'update';
+  readonly runs: number;
+}
+
+export interface Measured {
+  readonly backend: string;
+  readonly firstSeconds: number;
+  /** Of the runs after the first, if there are any. No result is ever cached. */
+  readonly seconds: number;
+  /** Of this whole process after its first run: the server and its threads, without PostgreSQL. */
+  readonly peakMegabytes: number;
+}
+
+const QUERY = `query ($input: VelocityInput!) { velocities(input: $input) { warnings stations { station { code }
+  segments { xyz { x y z } velocityXyzMmPerYr { x y z } formalSigmaEnuMmPerYr { east north up } } } } }`;
+
+/** Runs `prepare` untimed, and then `work`. */
+interface Timed {
+  prepare(): Promise<unknown>;
+  work(): Promise<unknown>;
+}
+
+function querying(url: string, { network, weeks, weighting, stations }: Case): Timed {
+  const all = stations === undefined ? undefined : worldOf(NETWORKS[network]).stations;
+  const input = {
+    networks: [network],
+    frame: network,
+    weighting,
+    to: toIso(gpsWeekStart(FIRST_WEEK + weeks)),
+    stations: all?.filter((_, i) => i % (all.length / (stations as number)) === 7).map(({ code }) => code),
+  };
+  const body = JSON.stringify({ query: QUERY, variables: { input } });
+  const work = async (): Promise<void> => {
+    const response = await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+    const { errors } = await response.json();
+    if (errors) throw new Error(errors[0].message);
+  };
+  return { prepare: async () => {}, work };
+}
+
+/** An update starts from the solution as it was before its last week had been ingested. */
+function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }: Case): Timed {
+  const keep = (order: Order): Promise<Kept> => threads.run('keep', { order, author: 'bench' });
+  const to = gpsWeekStart(FIRST_WEEK + weeks);
+  const request = { ...VELOCITY_DEFAULTS, networks: [network], frame: network, weighting, to };
+  if (saved === 'save') return { prepare: async () => {}, work: () => keep({ request, saveAs: 'bench' }) };
+  const prepare = async (): Promise<Kept> => {
+    const solutions = await listSolutions(db, { networkIds: [(await requireNetwork(db, network)).id], to });
+    return keep({ request: { ...request, asOf: solutions[weeks - 2].ingestedAt }, saveAs: 'bench' });
+  };
+  const work = async (): Promise<void> => {
+    if (!(await keep({ update: 'bench' })).isNew) throw new Error('The saved solution was not stale');
+  };
+  return { prepare, work };
+}
+
+async function measure(folder: string, what: Case): Promise<Measured> {
+  const { backend } = readConfig();
+  const workspace = await openWorkspace({
+    dataFolder: join(folder, 'archive'),
+    threads: 1,
+    backend,
+    onError: console.error,
+  });
+  const server = await startHttp(workspace, {
+    host: '127.0.0.1',
+    ports: [0],
+    requestSeconds: Infinity,
+    log: createLog('error'),
+  });
+  try {
+    const { prepare, work } = what.saved ? saving(workspace, what) : querying(server.url, what);
+    const times: number[] = [];
+    let peakMegabytes = 0;
+    while (times.length < what.runs) {
+      await prepare();
+      const start = performance.now();
+      await work();
+      times.push((performance.now() - start) / 1000);
+      peakMegabytes ||= (process.resourceUsage().maxRSS * 1024) / 1e6;
+    }
+    const seconds = median(times.length > 1 ? times.slice(1) : times);
+    return { backend: workspace.threads.loadBackend(), firstSeconds: times[0], seconds, peakMegabytes };
+  } finally {
+    await server.close();
+    await workspace.close();
+  }
+}
+
+console.log(JSON.stringify(await measure(process.argv[2], JSON.parse(process.argv[3]))));
