@@ -91,7 +91,7 @@ export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'varia
   entries(): Int32Array;
   /** The matrix whose upper triangle is to be filled. It can be the same memory for every part. */
   room(): Matrix;
-  onFilled(): void;
+  onFilled(matrix: Matrix): void;
 }
 
 function unpackRow(view: DataView, start: number, entries: Int32Array, i: number, { cols: n, data }: Matrix): void {
@@ -120,15 +120,16 @@ export async function streamCovariances(db: Db, parts: readonly StreamedPart[]):
         select entry, blocks from covariance_row c
         where c.solution_id = wanted.solution_id and c.variant = wanted.variant and entry = any(entries) offset 0) as found
       order by place, entry desc`;
-    let [place, i] = [0, 0];
+    let [place, i, matrix] = [0, 0, zeros(0)];
     await copyOut(db, query, (row) => {
       const { part, entries } = batch[place];
       const { byteOffset, length } = row.bytes();
       if (length !== (entries[i] + 1) * BLOCK_BYTES)
         throw new Error(`Solution ${part.solutionId} lacks a covariance row`);
-      unpackRow(row.view, byteOffset, entries, i, part.room());
+      if (i === 0) matrix = part.room();
+      unpackRow(row.view, byteOffset, entries, i, matrix);
       if (++i < entries.length) return;
-      part.onFilled();
+      part.onFilled(matrix);
       [place, i] = [place + 1, 0];
     });
     if (place < batch.length) throw new Error(`Solution ${batch[place].part.solutionId} lacks a covariance row`);

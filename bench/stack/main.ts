@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { openWorkspace } from '../../jobs/workspace.js';
+import { readConfig } from '../../server/config.js';
 import { fillNetwork, NETWORKS } from './archive.js';
 import type { Case, Measured } from './measure.js';
 
@@ -42,9 +43,7 @@ const workspace = await openWorkspace({
 try {
   for (const name of names) await fillNetwork(workspace, folder, NETWORKS[CASES[name].network]);
   await workspace.threads.close();
-  console.log(
-    `Node.js ${process.version} on ${cpus()[0].model}, with ${process.env.OPENBLAS_NUM_THREADS ?? 1} thread(s) for the matrices.`,
-  );
+  console.log(`Node.js ${process.version} on ${cpus()[0].model}, with DENSIFY_THREADS=${readConfig().threads}.`);
   const script = fileURLToPath(new URL('measure.js', import.meta.url));
   const results = new Map<string, Measured>();
   for (const name of names) {

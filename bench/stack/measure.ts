@@ -76,10 +76,10 @@ function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }
 }
 
 async function measure(folder: string, what: Case): Promise<Measured> {
-  const { backend } = readConfig();
+  const { backend, threads } = readConfig();
   const workspace = await openWorkspace({
     dataFolder: join(folder, 'archive'),
-    threads: 1,
+    threads,
     backend,
     onError: console.error,
   });
@@ -91,6 +91,8 @@ async function measure(folder: string, what: Case): Promise<Measured> {
   });
   try {
     const { prepare, work } = what.saved ? saving(workspace, what) : querying(server.url, what);
+    // As `densify serve` does when it starts.
+    await workspace.threads.run('ping', undefined);
     const times: number[] = [];
     let peakMegabytes = 0;
     while (times.length < what.runs) {

@@ -1,5 +1,6 @@
 import { backend } from './backend.js';
 import { copy, diagonal, type Matrix, mirrorUpper } from './matrix.js';
+import { TINY_ROWS, tiny } from './tiny.js';
 
 export class NotPositiveDefinite extends Error {
   /** @param row The first row, from 0, that depends on those before it. */
@@ -12,7 +13,7 @@ export class NotPositiveDefinite extends Error {
 export function choleskyInPlace(a: Matrix, tolerance = 0): Matrix {
   const n = a.rows;
   const before = diagonal(a);
-  const bad = n === 0 ? 0 : backend().potrf(a.data, n);
+  const bad = (n <= TINY_ROWS ? tiny : backend()).potrf(a.data, n);
   if (bad !== 0) throw new NotPositiveDefinite(bad - 1);
   for (let i = 0; i < n; i++) {
     if (!(a.data[i * (n + 1)] ** 2 > tolerance * before[i])) throw new NotPositiveDefinite(i);
@@ -27,7 +28,7 @@ export function cholesky(a: Matrix, tolerance = 0): Matrix {
 /** Reads the upper triangle, and writes the whole inverse over it. */
 export function invertInPlace(a: Matrix, tolerance = 0): Matrix {
   choleskyInPlace(a, tolerance);
-  if (a.rows > 0) backend().potri(a.data, a.rows);
+  (a.rows <= TINY_ROWS ? tiny : backend()).potri(a.data, a.rows);
   return mirrorUpper(a);
 }
 

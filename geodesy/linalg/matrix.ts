@@ -99,18 +99,14 @@ export function topRows({ cols, data }: Matrix, rows: number): Matrix {
   return { rows, cols, data: data.subarray(0, rows * cols) };
 }
 
-/** A symmetric matrix as its upper triangle, row by row. */
-export function packUpper({ rows: n, data }: Matrix): Float64Array {
-  const packed = new Float64Array((n * (n + 1)) / 2);
-  for (let i = 0, at = 0; i < n; at += n - i, i++) packed.set(data.subarray(i * (n + 1), (i + 1) * n), at);
+/** The upper triangle of some rows and columns, times a factor, row by row. */
+export function packUpper({ cols, data }: Matrix, rows: readonly number[], factor: number): Float64Array {
+  const places = Int32Array.from(rows);
+  const packed = new Float64Array((rows.length * (rows.length + 1)) / 2);
+  for (let i = 0, at = 0; i < places.length; i++) {
+    for (let j = i, start = places[i] * cols; j < places.length; j++) packed[at++] = factor * data[start + places[j]];
+  }
   return packed;
-}
-
-export function unpackUpper(packed: Float64Array): Matrix {
-  const n = Math.floor(Math.sqrt(2 * packed.length));
-  const matrix = zeros(n);
-  for (let i = 0, at = 0; i < n; at += n - i, i++) matrix.data.set(packed.subarray(at, at + n - i), i * (n + 1));
-  return mirrorUpper(matrix);
 }
 
 export function multiply(a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {
@@ -118,11 +114,13 @@ export function multiply(a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {
 }
 
 /** A x */
-export function apply(a: Matrix, x: ArrayLike<number>): Float64Array {
-  const result = new Float64Array(a.rows);
-  for (let i = 0; i < a.rows; i++) {
+export function apply({ rows, cols, data }: Matrix, x: ArrayLike<number>): Float64Array {
+  // One kind of array keeps the loop several times as fast.
+  const values = x instanceof Float64Array ? x : Float64Array.from(x);
+  const result = new Float64Array(rows);
+  for (let i = 0, at = 0; i < rows; i++) {
     let sum = 0;
-    for (let j = 0; j < a.cols; j++) sum += a.data[i * a.cols + j] * x[j];
+    for (let j = 0; j < cols; j++) sum += data[at++] * values[j];
     result[i] = sum;
   }
   return result;

@@ -1,10 +1,10 @@
-import { type Matrix, range, zeros } from '../linalg/matrix.js';
+import { type Matrix, range } from '../linalg/matrix.js';
 import type { Equations } from './equations.js';
 import { type StackSolution, solutionIndices } from './input.js';
 import { NetworkNormals, type PackedNormals } from './normals.js';
 import { groupRows } from './observations.js';
 import type { StackPlan } from './plan.js';
-import { reduceSolution } from './reduce.js';
+import { reduceSolution, writeBlockWeights } from './reduce.js';
 
 /** A stack that has been made before: its equations, and what they added up to. */
 export interface EarlierStack {
@@ -63,11 +63,10 @@ function changesSince({ equations, solutions }: EarlierStack, fresh: readonly St
 
 /** Builds the networks' normal equations: from nothing, or from an earlier stack's if that takes fewer steps. */
 export class Accumulator {
-  /** Give each to `take`. */
+  /** Give each to `take` or `takeWeighted`. */
   readonly steps: readonly Step[];
   readonly networks: readonly NetworkNormals[];
   private memory = new Float64Array();
-  private room = zeros(0);
 
   constructor(
     private readonly plan: StackPlan,
@@ -88,22 +87,28 @@ export class Accumulator {
     });
   }
 
-  /** Where the step's covariance goes, in the upper triangle. Every step has the same memory. */
-  roomFor({ rows }: Step): Matrix {
-    const n = 3 * rows.length;
-    if (this.room.rows !== n) {
-      if (this.memory.length < n * n) this.memory = new Float64Array(Math.ceil(1.1 * n * n));
-      this.room = { rows: n, cols: n, data: this.memory.subarray(0, n * n) };
+  /** For stations that count as uncorrelated. */
+  take(step: Step): void {
+    const { solution, equations, rows, sign } = step;
+    const { weighting } = this.plan.input;
+    if (solution.isSeries) {
+      this.networks[solution.network].addSeries(equations, rows, weighting, sign);
+      return;
     }
-    return this.room;
+    const n = 3 * rows.length;
+    if (this.memory.length < n * n) this.memory = new Float64Array(Math.ceil(1.1 * n * n));
+    const weights = { rows: n, cols: n, data: this.memory.subarray(0, n * n) };
+    writeBlockWeights(equations, rows, weighting, weights);
+    this.takeWeighted(step, weights);
   }
 
-  /** Without a covariance in its room, the step's stations count as uncorrelated. */
-  take(step: Step, hasCovariance: boolean): void {
-    const { solution, equations, rows, sign } = step;
-    const { input } = this.plan;
-    const normals = this.networks[solution.network];
-    if (solution.isSeries) normals.addSeries(equations, rows, input.weighting, sign);
-    else normals.add(equations, rows, reduceSolution(equations, rows, input, this.roomFor(step), hasCovariance), sign);
+  /** `weights` is the inverse of what `makeInvertible` gave, and is overwritten. */
+  takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
+    this.networks[solution.network].add(
+      equations,
+      rows,
+      reduceSolution(equations, rows, this.plan.input, weights),
+      sign,
+    );
   }
 }

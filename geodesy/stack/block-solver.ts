@@ -15,6 +15,7 @@ import {
   type Matrix,
   mirrorUpper,
   multiply,
+  packUpper,
   range,
   submatrix,
   topRows,
@@ -123,6 +124,10 @@ class BlockSolution implements Solved {
         return addProduct(q, -1, this.part(this.gain, rows), this.part(this.r, rows), 'ABt');
       });
     });
+  }
+
+  packed(threes: readonly number[], factor: number, progress: Progress): Float64Array {
+    return packUpper(this.cofactors([threes], progress)[0], range(3 * threes.length), factor);
   }
 
   private part(matrix: Matrix, rows: readonly number[]): Matrix {

@@ -1,6 +1,16 @@
 import { rowsOf } from '../covariance.js';
 import { invert, invertInPlace, NotPositiveDefinite } from '../linalg/invert.js';
-import { addProduct, apply, column, diagonal, type Matrix, multiply, submatrix, zeros } from '../linalg/matrix.js';
+import {
+  addProduct,
+  apply,
+  column,
+  diagonal,
+  type Matrix,
+  multiply,
+  packUpper,
+  submatrix,
+  zeros,
+} from '../linalg/matrix.js';
 import { median } from '../statistics.js';
 import { minimumConstraints } from './constraints.js';
 import type { NetworkNormals } from './normals.js';
@@ -23,9 +33,11 @@ function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix 
 export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]): Solver {
   const { g, target } = minimumConstraints(plan);
   const places = networks.map((normals) => normals.placesAmong(plan.unknowns.keys));
-  const q = zeros(g.rows);
+  let room: Matrix | undefined;
   return (factors, progress) => {
-    q.data.fill(0);
+    room?.data.fill(0);
+    room ??= zeros(g.rows);
+    const q = room;
     const vector = new Float64Array(g.rows);
     for (const [k, normals] of networks.entries()) {
       normals.addTo(q, places[k], 1 / factors[k]);
@@ -42,6 +54,11 @@ export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]
       redundancy:
         normals.redundancy - (networks.length === 1 ? g.rows - g.cols : normals.traceWith(q, places[k]) / factors[k]),
     }));
-    return { x, fits, cofactors: (lists) => lists.map((threes) => submatrix(q, rowsOf(threes))) };
+    return {
+      x,
+      fits,
+      cofactors: (lists) => lists.map((threes) => submatrix(q, rowsOf(threes))),
+      packed: (threes, factor) => packUpper(q, rowsOf(threes), factor),
+    };
   };
 }

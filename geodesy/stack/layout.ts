@@ -4,7 +4,7 @@ import type { Jump } from '../jump.js';
 import { extent, sum } from '../statistics.js';
 import type { Vec3 } from '../vector.js';
 import type { StackInput, StackStation } from './input.js';
-import { groupRows, type Observations, placeAt, valuesAt } from './observations.js';
+import { groupRows, type Observations, placeAt } from './observations.js';
 
 /** The jumps on either side of some data. Infinite where there is none. */
 export interface Bounds {
@@ -86,7 +86,11 @@ function split(observations: Observations, station: StackStation, rows: Int32Arr
     while (end < rows.length && dataEpoch[rows[end]] < bounds.closed) end++;
     if (first >= (legs.at(-1)?.closed ?? -Infinity)) legs.push({ ...boundsAt(velocityJumps(station), first), span: 0 });
     const own = rows.subarray(start, end);
-    const { min, max } = extent(valuesAt(epoch, own));
+    let [min, max] = [Infinity, -Infinity];
+    for (let i = 0; i < own.length; i++) {
+      min = Math.min(min, epoch[own[i]]);
+      max = Math.max(max, epoch[own[i]]);
+    }
     stretches.push({ ...bounds, rows: own, from: min, to: max, leg: legs.length - 1 });
     legs[legs.length - 1].span += max - min;
   }
@@ -114,14 +118,22 @@ export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch }
   return extent(tracks.flatMap(({ stretches }) => stretches.flatMap(({ from, to }) => [from, to])));
 }
 
-function isStarved({ observations, parameters }: StackInput, rows: Int32Array): boolean {
-  const isFaulty = (some: Int32Array): boolean =>
+/** Whether a solution's stations cannot determine its parameters. A few of them that can are remembered: most solutions have the same few. */
+function starvationTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
+  const sound = new Set<string>();
+  const isFaulty = (rows: Int32Array): boolean =>
     geometryFault(
-      Array.from(some, (row) => placeAt(observations, row)),
+      Array.from(rows, (row) => placeAt(observations, row)),
       parameters,
       'reduction',
     ) !== undefined;
-  return isFaulty(rows.subarray(0, SAMPLE)) && isFaulty(rows);
+  return (rows) => {
+    const sample = rows.subarray(0, SAMPLE);
+    const key = sample.map((row) => observations.site[row]).join();
+    if (!sound.has(key) && isFaulty(sample)) return isFaulty(rows);
+    sound.add(key);
+    return false;
+  };
 }
 
 /**
@@ -133,6 +145,7 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
   const skippedStations = new Map<string, string>();
   const trimmedStations = new Set<string>();
   const skippedSolutions = new Set<number>();
+  const isStarved = starvationTest(input);
   const without = (station: StackStation, rows: Int32Array, isOut: (row: number) => boolean): Track[] => {
     const kept = rows.some(isOut) ? rows.filter((row) => !isOut(row)) : rows;
     return kept.length > 0 ? [split(observations, station, kept)] : [];
@@ -147,18 +160,18 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
     const held = new Uint8Array(solutions.length);
     const isUsed = new Uint8Array(solutionOf.length);
     const tracks = remaining.flatMap((whole) => {
-      for (const row of whole.rows) held[solutionOf[row]] = 1;
+      for (let i = 0; i < whole.rows.length; i++) held[solutionOf[whole.rows[i]]] = 1;
       const track = withoutShortLegs(observations, whole);
       if (!track || spanOf(track) < needed) {
         skippedStations.set(whole.station.id, whyTooLittle(whole, needed));
         return [];
       }
       if (track !== whole) trimmedStations.add(whole.station.id);
-      for (const row of track.rows) isUsed[row] = 1;
+      for (let i = 0; i < track.rows.length; i++) isUsed[track.rows[i]] = 1;
       return [track];
     });
     const members = groupRows(solutionOf.length, solutions.length, (row) => (isUsed[row] ? solutionOf[row] : -1));
-    const starved = solutions.map(({ isSeries }, i) => !isSeries && held[i] === 1 && isStarved(input, members[i]));
+    const starved = solutions.map(({ isSeries }, i) => !isSeries && held[i] === 1 && isStarved(members[i]));
     for (const [i, { id }] of solutions.entries()) if (starved[i]) skippedSolutions.add(id);
     if (!members.some((rows, i) => starved[i] && rows.length > 0))
       return { tracks, members, skippedStations, trimmedStations, skippedSolutions };

@@ -71,18 +71,13 @@ function narrow<Key>(
 /** Takes out of use the points that misfit their station's trajectory, and leaves `fit` fitted without them. */
 export function rejectOutliers(fit: RoughFit): void {
   const inSolution = new Int32Array(fit.input.solutions.length);
-  const stretchesOf = new Map<RoughTrack, { end: number; used: Uint8Array }[]>();
-  for (const track of fit.tracks) {
-    for (let point = 0; point < track.count; point++) inSolution[track.solutions[point]] += track.used[point];
-    let end = 0;
-    const stretches = track.model.stretches.map(({ count }) => {
-      end += count;
-      return { end, used: track.used.subarray(end - count, end) };
-    });
-    stretchesOf.set(track, stretches);
-  }
+  for (const { count, solutions, used } of fit.tracks)
+    for (let point = 0; point < count; point++) inSolution[solutions[point]] += used[point];
+  const stretches = new Map(
+    fit.tracks.flatMap(({ pieces, used }) => pieces.map((piece) => [piece, used.subarray(piece.start, piece.end)])),
+  );
   const stretchOf = ({ track, point }: Suspect): Uint8Array =>
-    stretchesOf.get(track)?.find(({ end }) => point < end)?.used as Uint8Array;
+    stretches.get(track.pieces[track.pieces.findIndex(({ end }) => point < end)]) as Uint8Array;
 
   let found = suspects(fit);
   for (let round = 0; round < MOST_ROUNDS; round++) {

@@ -1,5 +1,5 @@
 import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
-import { choleskyInPlace, invertInPlace, NotPositiveDefinite, solveFactored, whiten } from '../linalg/invert.js';
+import { choleskyInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import { addProduct, apply, column, diagonal, dot, type Matrix, multiply, transpose, zeros } from '../linalg/matrix.js';
 import { median } from '../statistics.js';
 import type { Weighting } from '../weighting.js';
@@ -21,7 +21,13 @@ export interface Reduction {
   readonly parameters: readonly HelmertParameter[];
 }
 
-function writeBlockWeights({ observations }: Equations, rows: Int32Array, weighting: Weighting, matrix: Matrix): void {
+/** P for stations that count as uncorrelated. */
+export function writeBlockWeights(
+  { observations }: Equations,
+  rows: Int32Array,
+  weighting: Weighting,
+  matrix: Matrix,
+): void {
   const weight = new Float64Array(9);
   matrix.data.fill(0);
   for (let i = 0; i < rows.length; i++) {
@@ -30,16 +36,21 @@ function writeBlockWeights({ observations }: Equations, rows: Int32Array, weight
   }
 }
 
-function reduce(
-  equations: Equations,
-  rows: Int32Array,
-  options: Reduction,
-  matrix: Matrix,
-  isCovariance: boolean,
-): Reduced {
-  const { observations, slots, slotOf } = equations;
+function partialsOf({ slots, slotOf }: Equations, rows: Int32Array, { parameters }: Reduction): Matrix {
   const anchors = Array.from(rows, (row) => slots[slotOf[row]].anchor);
-  const a = partials(helmertBasis(anchors, options.parameters), anchors);
+  return partials(helmertBasis(anchors, parameters), anchors);
+}
+
+/** A covariance under minimum constraints is singular along A. Variance added there mends that, and does not change W. */
+export function makeInvertible(equations: Equations, rows: Int32Array, options: Reduction, covariance: Matrix): Matrix {
+  const a = partialsOf(equations, rows, options);
+  return addProduct(covariance, median(diagonal(covariance)), a, a, 'ABt');
+}
+
+/** `weights` is P, with three rows for each of `rows`, and becomes W. */
+export function reduceSolution(equations: Equations, rows: Int32Array, options: Reduction, weights: Matrix): Reduced {
+  const { observations, slots, slotOf } = equations;
+  const a = partialsOf(equations, rows, options);
   const raw = new Float64Array(a.rows);
   for (let i = 0; i < rows.length; i++) writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], raw, 3 * i);
   // W ignores the datum, but a loose one is metres, and would cost lᵀWl its digits.
@@ -49,35 +60,16 @@ function reduce(
   const misclosure = both.data.subarray(a.data.length);
   for (let i = 0; i < a.rows; i++) misclosure[i] = raw[i] - datum[i];
 
-  // A covariance under minimum constraints is singular along A. Variance added there mends that, and does not change W.
-  if (isCovariance) invertInPlace(addProduct(matrix, median(diagonal(matrix)), a, a, 'ABt'));
-  else writeBlockWeights(equations, rows, options.weighting, matrix);
-  const weighted = multiply(both, matrix).data;
+  const weighted = multiply(both, weights).data;
   const atP = { rows: a.cols, cols: a.rows, data: weighted.subarray(0, a.data.length) };
-  const f = whiten(choleskyInPlace(multiply(atP, a)), atP);
+  const root = ifDefinite(() => choleskyInPlace(multiply(atP, a)));
+  if (!root) throw new SingularSolution(observations.solution[rows[0]]);
+  const f = whiten(root, atP);
   const pull = addProduct(column(weighted.subarray(a.data.length)), -1, f, column(apply(f, misclosure)), 'AtB').data;
   return {
-    weights: addProduct(matrix, -1, f, f, 'AtB'),
+    weights: addProduct(weights, -1, f, f, 'AtB'),
     pull,
     squareSum: dot(misclosure, pull),
     redundancy: a.rows - a.cols,
   };
-}
-
-/**
- * `matrix` has three rows for each of `rows`, and becomes W. It comes with the covariance in its upper triangle, or else
- * is only room, and the stations count as uncorrelated.
- */
-export function reduceSolution(
-  equations: Equations,
-  rows: Int32Array,
-  options: Reduction,
-  matrix: Matrix,
-  isCovariance: boolean,
-): Reduced {
-  try {
-    return reduce(equations, rows, options, matrix, isCovariance);
-  } catch (error) {
-    throw error instanceof NotPositiveDefinite ? new SingularSolution(equations.observations.solution[rows[0]]) : error;
-  }
 }

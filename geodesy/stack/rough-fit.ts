@@ -63,7 +63,7 @@ export class RoughFit {
       (track, i) => new RoughTrack(observations, track, models[i], solutionOf, basis, leastSigma),
     );
     this.parameters = new Float64Array(STRIDE * solutions.length);
-    this.work = new Float64Array(this.tracks.reduce((most, { count }) => Math.max(most, count), 0));
+    this.work = new Float64Array(3 * this.tracks.reduce((most, { count }) => Math.max(most, count), 0));
     this.preconditioner = this.invertSolutions();
     this.converge();
     if (typical.length > 1) for (let round = 0; round < 2; round++) this.balance(typical.length);
@@ -141,15 +141,17 @@ export class RoughFit {
   private invertSolutions(): Float64Array {
     const size = STRIDE * STRIDE;
     const all = new Float64Array(size * this.input.solutions.length);
-    for (const { count, solutions, inverseSigmas, partials: a } of this.tracks) {
+    const products = new Float64Array(3 * size);
+    for (const { count, solutions, inverseSigmas, partials } of this.tracks) {
+      for (let k = 0; k < 3 * size; k++)
+        products[k] = partials[k % 3][Math.floor(k / 3 / STRIDE)] * partials[k % 3][Math.floor(k / 3) % STRIDE];
       for (let i = 0; i < count; i++) {
-        const east = inverseSigmas[i] ** 2;
-        const north = inverseSigmas[count + i] ** 2;
-        const up = inverseSigmas[2 * count + i] ** 2;
-        for (let p = 0; p < STRIDE; p++) {
-          for (let q = p, at = solutions[i] * size + p * STRIDE; q < STRIDE; q++)
-            all[at + q] +=
-              east * a[p] * a[q] + north * a[STRIDE + p] * a[STRIDE + q] + up * a[2 * STRIDE + p] * a[2 * STRIDE + q];
+        const east = inverseSigmas[i] * inverseSigmas[i];
+        const north = inverseSigmas[count + i] * inverseSigmas[count + i];
+        const up = inverseSigmas[2 * count + i] * inverseSigmas[2 * count + i];
+        for (let p = 0, first = solutions[i] * size; p < STRIDE; p++) {
+          for (let k = p * (STRIDE + 1); k < (p + 1) * STRIDE; k++)
+            all[first + k] += east * products[3 * k] + north * products[3 * k + 1] + up * products[3 * k + 2];
         }
       }
     }

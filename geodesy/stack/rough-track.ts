@@ -3,6 +3,7 @@ import type { Epoch } from '../epoch.js';
 import { type HelmertBasis, partials } from '../helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
 import { apply, type Matrix, zeros } from '../linalg/matrix.js';
+import { sum } from '../statistics.js';
 import type { Component } from '../trajectory/component.js';
 import {
   type Combination,
@@ -31,11 +32,12 @@ export class RoughTrack {
   readonly residuals: Float32Array;
   readonly used: Uint8Array;
   /** The Helmert partials of east, north and up. */
-  readonly partials = new Float64Array(3 * STRIDE);
+  readonly partials = AXES.map(() => new Array<number>(STRIDE).fill(0));
+  /** The points of each stretch, and the terms that act on it. */
+  pieces: readonly { readonly start: number; readonly end: number; readonly terms: readonly number[] }[] = [];
   private readonly rotation: Mat3;
   private readonly values: Float64Array;
   private factors = new Float64Array();
-  private terms: number[][] = [];
   /** Undefined when the weights have changed. */
   private cofactors: Matrix[] | undefined;
   private readonly estimates: Float64Array[] = [];
@@ -74,7 +76,7 @@ export class RoughTrack {
         r,
         vec3((axis) => data[axis * cols + j]),
       );
-      for (const axis of AXES) this.partials[axis * STRIDE + j] = local[axis];
+      for (const axis of AXES) this.partials[axis][j] = local[axis];
     }
     this.setCurves(model.curves);
   }
@@ -85,7 +87,11 @@ export class RoughTrack {
     this.factors = new Float64Array(width * this.count);
     for (let i = 0; i < this.count; i++)
       writeFactors(this.model.origin, curves, this.observations.epoch[this.track.rows[i]], this.factors, i * width);
-    this.terms = this.model.stretches.map((_, i) => termsOfStretch(this.model, i));
+    let end = 0;
+    this.pieces = this.model.stretches.map(({ count }, i) => {
+      end += count;
+      return { start: end - count, end, terms: termsOfStretch(this.model, i) };
+    });
     this.cofactors = undefined;
   }
 
@@ -102,59 +108,35 @@ export class RoughTrack {
 
   /**
    * Fits the model to the data less the solutions' transformations, and adds AᵀWv to `pull`. Without the data, that is the
-   * curvature along `parameters`, and the estimates and residuals stay as they are. `work` has a place for each point.
+   * curvature along `parameters`, and the estimates and residuals stay as they are. `work` has three places for each point.
    */
   refit(parameters: Float64Array, withData: boolean, pull: Float64Array, work: Float64Array): void {
-    const { count: n, factors, used, solutions, inverseSigmas, partials: a, residuals } = this;
-    const width = 2 + this.model.curves.length;
     this.cofactors ??= AXES.map((axis) => this.invertNormals(axis));
+    this.writeDatumFree(parameters, withData, work);
     for (let axis = 0; axis < 3; axis++) {
-      this.writeDatumFree(axis, parameters, withData, work);
-      const vector = new Float64Array(this.cofactors[axis].rows);
-      for (let s = 0, start = 0; s < this.terms.length; start += this.model.stretches[s++].count) {
-        const end = start + this.model.stretches[s].count;
-        for (let j = 0; j < width; j++) {
-          let sum = 0;
-          for (let i = start; i < end; i++) {
-            const inverse = inverseSigmas[axis * n + i];
-            sum += used[i] * inverse * inverse * work[i] * factors[i * width + j];
-          }
-          vector[this.terms[s][j]] += sum;
-        }
-      }
-      const estimate = apply(this.cofactors[axis], vector);
-      for (let s = 0, start = 0; s < this.terms.length; start += this.model.stretches[s++].count) {
-        const end = start + this.model.stretches[s].count;
-        for (let j = 0; j < width; j++) {
-          const value = estimate[this.terms[s][j]];
-          for (let i = start; i < end; i++) work[i] -= value * factors[i * width + j];
-        }
-      }
-      for (let i = 0; i < n; i++) {
-        const inverse = inverseSigmas[axis * n + i];
-        const force = used[i] * inverse * inverse * work[i];
-        for (let j = 0, at = STRIDE * solutions[i]; j < STRIDE; j++) pull[at + j] += force * a[axis * STRIDE + j];
-      }
-      if (!withData) continue;
-      this.estimates[axis] = estimate;
-      residuals.set(work.subarray(0, n), axis * n);
+      const estimate = apply(this.cofactors[axis], this.rightHandSide(axis, work));
+      this.subtractModel(axis, estimate, work);
+      if (withData) this.estimates[axis] = estimate;
     }
+    if (withData) this.residuals.set(work.subarray(0, 3 * this.count));
+    this.addPull(work, pull);
   }
 
   /** The points in use, each out of its solution's datum. */
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
     const { count: n, used, track } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);
-    let start = 0;
-    const stretches = this.model.stretches.map(({ count, leg }) => {
-      start += count;
-      return { leg, count: used.subarray(start - count, start).filter(Boolean).length };
-    });
-    const components = AXES.map((axis) => {
-      const values = new Float64Array(n);
-      this.writeDatumFree(axis, parameters, true, values);
-      return { values: kept(values), sigmas: kept(values.map((_, i) => 1 / this.inverseSigmas[axis * n + i])) };
-    });
+    const stretches = this.pieces.map(({ start, end }, i) => ({
+      leg: track.stretches[i].leg,
+      count: sum(used.subarray(start, end)),
+    }));
+    const values = new Float64Array(3 * n);
+    this.writeDatumFree(parameters, true, values);
+    const sigmas = values.map((_, i) => 1 / this.inverseSigmas[i]);
+    const components = AXES.map((axis) => ({
+      values: kept(values.subarray(axis * n, (axis + 1) * n)),
+      sigmas: kept(sigmas.subarray(axis * n, (axis + 1) * n)),
+    }));
     const epochs = kept(Float64Array.from(track.rows, (row) => this.observations.epoch[row]));
     return { model: { ...this.model, stretches }, epochs, components };
   }
@@ -176,16 +158,76 @@ export class RoughTrack {
   private combine(combination: Combination): Vec3 {
     return rotateBack(
       this.rotation,
-      vec3((axis) => combination.reduce((sum, [term, factor]) => sum + factor * this.estimates[axis][term], 0)),
+      vec3((axis) => combination.reduce((total, [term, factor]) => total + factor * this.estimates[axis][term], 0)),
     );
   }
 
-  private writeDatumFree(axis: number, parameters: Float64Array, withData: boolean, to: Float64Array): void {
-    const { count: n, solutions, values, partials: a } = this;
-    for (let i = 0; i < n; i++) {
-      let value = withData ? values[axis * n + i] : 0;
-      for (let j = 0, at = STRIDE * solutions[i]; j < STRIDE; j++) value -= a[axis * STRIDE + j] * parameters[at + j];
-      to[i] = value;
+  private writeDatumFree(parameters: Float64Array, withData: boolean, to: Float64Array): void {
+    const { count: n, solutions, values } = this;
+    const share = withData ? 1 : 0;
+    for (let axis = 0; axis < 3; axis++) {
+      // Held in variables, the partials make this and `addPull` twice as fast.
+      const [a0, a1, a2, a3, a4, a5, a6] = this.partials[axis];
+      for (let i = 0, at = axis * n; i < n; i++, at++) {
+        const k = STRIDE * solutions[i];
+        const first = a0 * parameters[k] + a1 * parameters[k + 1] + a2 * parameters[k + 2] + a3 * parameters[k + 3];
+        to[at] = share * values[at] - first - a4 * parameters[k + 4] - a5 * parameters[k + 5] - a6 * parameters[k + 6];
+      }
+    }
+  }
+
+  private addPull(residuals: Float64Array, pull: Float64Array): void {
+    const { count: n, solutions, used, inverseSigmas: w } = this;
+    const [[e0, e1, e2, e3, e4, e5, e6], [n0, n1, n2, n3, n4, n5, n6], [u0, u1, u2, u3, u4, u5, u6]] = this.partials;
+    for (let i = 0, j = n, l = 2 * n; i < n; i++, j++, l++) {
+      if (used[i] === 0) continue;
+      const east = w[i] * w[i] * residuals[i];
+      const north = w[j] * w[j] * residuals[j];
+      const up = w[l] * w[l] * residuals[l];
+      const k = STRIDE * solutions[i];
+      pull[k] += e0 * east + n0 * north + u0 * up;
+      pull[k + 1] += e1 * east + n1 * north + u1 * up;
+      pull[k + 2] += e2 * east + n2 * north + u2 * up;
+      pull[k + 3] += e3 * east + n3 * north + u3 * up;
+      pull[k + 4] += e4 * east + n4 * north + u4 * up;
+      pull[k + 5] += e5 * east + n5 * north + u5 * up;
+      pull[k + 6] += e6 * east + n6 * north + u6 * up;
+    }
+  }
+
+  /** The terms go in pairs, as position and velocity do. An odd one out pairs with itself. */
+  private rightHandSide(axis: number, values: Float64Array): Float64Array {
+    const { factors, used, inverseSigmas } = this;
+    const width = 2 + this.model.curves.length;
+    const vector = new Float64Array(termCount(this.model));
+    for (const { start, end, terms } of this.pieces) {
+      for (let p = 0; p < width; p += 2) {
+        const q = Math.min(p + 1, width - 1);
+        let first = 0;
+        let second = 0;
+        for (let i = start, at = axis * this.count + start; i < end; i++, at++) {
+          const weighted = used[i] * inverseSigmas[at] * inverseSigmas[at] * values[at];
+          first += weighted * factors[i * width + p];
+          second += weighted * factors[i * width + q];
+        }
+        vector[terms[p]] += first;
+        if (q > p) vector[terms[q]] += second;
+      }
+    }
+    return vector;
+  }
+
+  private subtractModel(axis: number, estimate: Float64Array, values: Float64Array): void {
+    const { factors } = this;
+    const width = 2 + this.model.curves.length;
+    for (const { start, end, terms } of this.pieces) {
+      for (let p = 0; p < width; p += 2) {
+        const q = Math.min(p + 1, width - 1);
+        const first = estimate[terms[p]];
+        const second = q > p ? estimate[terms[q]] : 0;
+        for (let i = start, at = axis * this.count + start; i < end; i++, at++)
+          values[at] -= first * factors[i * width + p] + second * factors[i * width + q];
+      }
     }
   }
 
@@ -193,16 +235,15 @@ export class RoughTrack {
     const { count: n, factors, used, inverseSigmas } = this;
     const width = 2 + this.model.curves.length;
     const normal = zeros(termCount(this.model));
-    for (let s = 0, start = 0; s < this.terms.length; start += this.model.stretches[s++].count) {
-      const end = start + this.model.stretches[s].count;
+    for (const { start, end, terms } of this.pieces) {
       for (let p = 0; p < width; p++) {
         for (let q = p; q < width; q++) {
-          let sum = 0;
+          let total = 0;
           for (let i = start; i < end; i++) {
             const inverse = inverseSigmas[axis * n + i];
-            sum += used[i] * inverse * inverse * factors[i * width + p] * factors[i * width + q];
+            total += used[i] * inverse * inverse * factors[i * width + p] * factors[i * width + q];
           }
-          normal.data[this.terms[s][p] * normal.cols + this.terms[s][q]] += sum;
+          normal.data[terms[p] * normal.cols + terms[q]] += total;
         }
       }
     }

@@ -17,6 +17,8 @@ export interface Solved {
   readonly fits: readonly NetworkFit[];
   /** The cofactor matrix of each list of threes. */
   cofactors(lists: readonly (readonly number[])[], progress: Progress): Matrix[];
+  /** The upper triangle of one large one, times a factor. */
+  packed(threes: readonly number[], factor: number, progress: Progress): Float64Array;
 }
 
 /** Solves the stack under its minimum constraints, with each network's covariances times its factor. */

@@ -1,6 +1,6 @@
 import { rowsOf } from '../covariance.js';
 import type { PostSeismicTerm } from '../frame.js';
-import { type Matrix, range } from '../linalg/matrix.js';
+import { range, scaled } from '../linalg/matrix.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
@@ -36,7 +36,8 @@ export interface Stack {
   readonly areFactorsSettled: boolean;
   /** As `residual-series.ts` lays them out. */
   readonly residuals: Uint8Array;
-  covarianceOf(threes: readonly number[]): Matrix;
+  /** The upper triangle, row by row. */
+  covarianceOf(threes: readonly number[]): Float64Array;
 }
 
 /** Solves a planned stack, and gives all that follows from the solution. Every covariance is scaled by the variance factors. */
@@ -46,12 +47,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
   const { solved, factors } = adjusted;
   const { fits } = solved;
   const scale = adjusted.scale ?? 1;
-  const covariances = (lists: readonly (readonly number[])[], heard: Progress): Matrix[] => {
-    const matrices = solved.cofactors(lists, heard);
-    for (const { data } of matrices) for (let i = 0; i < data.length; i++) data[i] *= scale;
-    return matrices;
-  };
-  const own = covariances(unknowns.terms, during(progress, 0.5, 0.95));
+  const own = solved.cofactors(unknowns.terms, during(progress, 0.5, 0.95)).map((matrix) => scaled(matrix, scale));
   const residuals = residualsOf(
     plan,
     solved.x,
@@ -86,6 +82,6 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     varianceFactor: pooledFactor(fits),
     areFactorsSettled: adjusted.isSettled,
     residuals: residuals.records,
-    covarianceOf: (threes) => covariances([threes], () => progress(0.95))[0],
+    covarianceOf: (threes) => solved.packed(threes, scale, () => progress(0.95)),
   };
 }

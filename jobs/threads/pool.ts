@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina } from 'piscina';
 import { DensifyError } from '../../geodesy/error.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
-import type { TaskInput, TaskName, TaskOutput, TaskReply, ThreadData, ThreadSettings } from './tasks.js';
+import type { ThreadData, ThreadSettings } from './settings.js';
+import type { TaskInput, TaskName, TaskOutput, TaskReply } from './tasks.js';
 
 const IDLE_MS = 5 * 60_000;
 
-/** Worker threads, started on first use. */
+/** Worker threads, started on first use. One then stays, since starting it takes half a second. */
 export class Threads {
   private pool: Piscina | undefined;
   private backend: string | undefined;
@@ -30,8 +31,13 @@ export class Threads {
     this.loadBackend();
     this.pool ??= new Piscina({
       filename: createRequire(import.meta.url).resolve('#thread'),
-      workerData: { ...this.settings, loading: this.loading, closing: this.closing } satisfies ThreadData,
-      minThreads: 0,
+      workerData: {
+        ...this.settings,
+        count: this.count,
+        loading: this.loading,
+        closing: this.closing,
+      } satisfies ThreadData,
+      minThreads: 1,
       maxThreads: this.count,
       idleTimeout: IDLE_MS,
       // An idle thread must keep its event loop, to hear its database connection close.
@@ -44,7 +50,6 @@ export class Threads {
 
   async close(): Promise<void> {
     Atomics.store(this.closing, 0, 1);
-    // Ending a thread while it loads koffi aborts the process.
     while (Atomics.load(this.loading, 0) > 0) await sleep(10);
     await this.pool?.destroy();
   }

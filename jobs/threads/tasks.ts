@@ -1,6 +1,5 @@
-import type { Db } from '../../db/connect.js';
+import { type Db, ping } from '../../db/connect.js';
 import type { ErrorCode } from '../../geodesy/error.js';
-import type { BackendChoice } from '../../geodesy/linalg/backend.js';
 import { computeAlignments } from '../align/compute.js';
 import { prepareSolution } from '../ingest/prepare.js';
 import { estimateVelocities } from '../velocities/estimate.js';
@@ -11,6 +10,7 @@ import { computeUncertainties } from '../velocities/uncertainty.js';
 
 /** The heavy work. Each task reads through its thread's own connection, so a query's matrices never cross the main thread. */
 export const TASKS = {
+  ping,
   prepare: prepareSolution,
   align: computeAlignments,
   velocities: estimateVelocities,
@@ -23,17 +23,6 @@ export const TASKS = {
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];
 export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
-
-export interface ThreadSettings {
-  readonly databaseUrl: string;
-  readonly backend: BackendChoice;
-}
-
-export interface ThreadData extends ThreadSettings {
-  /** Shared: how many threads are loading the native library, and 1 once the pool is closing. */
-  readonly loading: Int32Array;
-  readonly closing: Int32Array;
-}
 
 /** A thrown error would lose its class and its code on the way between threads. */
 export type TaskReply =

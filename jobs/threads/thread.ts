@@ -1,17 +1,14 @@
 import { Piscina } from 'piscina';
 import { connect } from '../../db/connect.js';
 import { DensifyError } from '../../geodesy/error.js';
-import { useBackend } from '../../geodesy/linalg/backend.js';
-import { TASKS, type TaskName, type TaskReply, type ThreadData } from './tasks.js';
+import { allowInverters } from './inversions.js';
+import { loadBackendInThread, type ThreadData } from './settings.js';
+import { TASKS, type TaskName, type TaskReply } from './tasks.js';
 
 const settings: ThreadData = Piscina.workerData;
 const db = connect(settings.databaseUrl, 1);
-Atomics.add(settings.loading, 0, 1);
-try {
-  if (Atomics.load(settings.closing, 0) === 0) useBackend(settings.backend);
-} finally {
-  Atomics.sub(settings.loading, 0, 1);
-}
+loadBackendInThread(settings);
+allowInverters(settings);
 
 export default async function run({ name, input }: { name: TaskName; input: never }): Promise<TaskReply> {
   if (Atomics.load(settings.closing, 0) === 1) throw new Error('The worker threads have been stopped.');

@@ -1,7 +1,6 @@
 import type { Db } from '../../db/connect.js';
 import type { Station } from '../../db/stations.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import { packUpper } from '../../geodesy/linalg/matrix.js';
 import { during, type Progress } from '../../geodesy/progress.js';
 import type { StackInput } from '../../geodesy/stack/input.js';
 import { groupRows, type Observations } from '../../geodesy/stack/observations.js';
@@ -170,9 +169,7 @@ export async function computeVelocities(
   };
   const threes = covarianceThrees(field);
   const covariance =
-    task.withCovariance && 3 * threes.length <= MOST_COVARIANCE_ROWS
-      ? packUpper(stack.covarianceOf(threes))
-      : undefined;
+    task.withCovariance && 3 * threes.length <= MOST_COVARIANCE_ROWS ? stack.covarianceOf(threes) : undefined;
   const result = { field, residuals: stack.residuals, covariance };
   return {
     result: request.realisticSigmas ? await withUncertainties(db, result, during(whole, 0.3, 1)) : result,

@@ -1,6 +1,7 @@
 import type { Db } from '../../db/connect.js';
 import { type StreamedPart, streamCovariances } from '../../db/covariances.js';
 import { matrixVariant, type Solution, solutionsById } from '../../db/solutions.js';
+import type { Variant } from '../../db/tables.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { during, type Progress } from '../../geodesy/progress.js';
 import { Accumulator, type Step } from '../../geodesy/stack/accumulate.js';
@@ -9,8 +10,11 @@ import { denseSolver } from '../../geodesy/stack/dense-solver.js';
 import { SingularSolution } from '../../geodesy/stack/equations.js';
 import type { NetworkNormals } from '../../geodesy/stack/normals.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
+import { makeInvertible } from '../../geodesy/stack/reduce.js';
 import { type Stack, solveStack } from '../../geodesy/stack/stack.js';
+import { extent } from '../../geodesy/statistics.js';
 import { nameSolutions } from '../solution-warnings.js';
+import { Inversions } from '../threads/inversions.js';
 import { chooseMethod } from './cost.js';
 import type { VelocityInputs } from './request.js';
 import type { StackState } from './state.js';
@@ -25,6 +29,7 @@ export interface Stacked {
 
 async function takeSteps(
   db: Db,
+  plan: StackPlan,
   accumulator: Accumulator,
   { request, solutions }: VelocityInputs,
   progress: Progress,
@@ -34,26 +39,37 @@ async function takeSteps(
   const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
   if (superseded.length > 0)
     for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
+  const variantOf = ({ solution }: Step): Variant | undefined =>
+    request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Solution, true) : undefined;
   let done = 0;
-  const take = (step: Step, hasCovariance: boolean): void => {
-    accumulator.take(step, hasCovariance);
+  for (const step of steps.filter((one) => !variantOf(one))) {
+    accumulator.take(step);
     progress(++done / steps.length);
-  };
-  const parts: StreamedPart[] = [];
-  for (const step of steps) {
-    const variant = request.weighting === 'FULL' && matrixVariant(byId.get(step.solution.id) as Solution, true);
-    if (!variant) take(step, false);
-    else
-      parts.push({
-        solutionId: step.solution.id,
-        variant,
-        entries: () => step.rows.map((row) => step.equations.observations.entry[row]),
-        room: () => accumulator.roomFor(step),
-        onFilled: () => take(step, true),
-      });
   }
-  await streamCovariances(db, parts);
-  return new Set(parts.map(({ solutionId }) => solutionId));
+  const correlated = steps.filter(variantOf);
+  if (correlated.length === 0) return new Set();
+  const inversions = new Inversions(correlated.length, 3 * extent(correlated.map(({ rows }) => rows.length)).max);
+  const partOf = (step: Step): StreamedPart => ({
+    solutionId: step.solution.id,
+    variant: variantOf(step) as Variant,
+    entries: () => step.rows.map((row) => step.equations.observations.entry[row]),
+    room: () => inversions.room(3 * step.rows.length),
+    onFilled(covariance) {
+      makeInvertible(step.equations, step.rows, plan.input, covariance);
+      inversions.invert((weights) => {
+        if (!weights) throw new SingularSolution(step.solution.id);
+        accumulator.takeWeighted(step, weights);
+        progress(++done / steps.length);
+      });
+    },
+  });
+  try {
+    await streamCovariances(db, correlated.map(partOf));
+    inversions.finish();
+  } finally {
+    inversions.close();
+  }
+  return new Set(correlated.map(({ solution }) => solution.id));
 }
 
 async function stackBy(
@@ -68,12 +84,12 @@ async function stackBy(
   if (dense === 'solutions')
     return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: new Set() };
   const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
-  const matricesRead = await takeSteps(db, accumulator, inputs, during(progress, 0, 0.8));
+  const matricesRead = await takeSteps(db, plan, accumulator, inputs, during(progress, 0, 0.8));
   const stack = solveStack(plan, denseSolver(plan, accumulator.networks), networkCount, during(progress, 0.8, 1));
   return { stack, normals: accumulator.networks, matricesRead };
 }
 
-/** Holds one solution's matrix at a time, however many weeks there are. */
+/** Holds a few solutions' matrices at a time, however many weeks there are. */
 export async function stackPlan(
   db: Db,
   inputs: VelocityInputs,

@@ -39,6 +39,8 @@ async function runUntilStopped({ workspace, config, log }: Opened, roles: Roles)
     },
     'archive open',
   );
+  // So that the first request does not wait for a thread. If it fails, that request will say why.
+  workspace.threads.run('ping', undefined).catch(() => {});
   const server =
     roles.http && (await startHttp(workspace, { ...roles.http, requestSeconds: config.requestSeconds, log }));
   try {
