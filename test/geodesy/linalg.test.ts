@@ -1,8 +1,16 @@
-import { inverse } from 'ml-matrix';
+import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { backend } from '../../geodesy/linalg/backend.js';
-import { cholesky, invert } from '../../geodesy/linalg/invert.js';
-import { addProduct, diagonalMatrix, multiply, transpose, zeros } from '../../geodesy/linalg/matrix.js';
+import { cholesky, invert, solveFactored, whiten } from '../../geodesy/linalg/invert.js';
+import {
+  addGram,
+  addProduct,
+  diagonalMatrix,
+  mirrorUpper,
+  multiply,
+  transpose,
+  zeros,
+} from '../../geodesy/linalg/matrix.js';
 import { seededRandom } from '../../geodesy/random.js';
 import { dense, largestDifference } from '../support/dense.js';
 
@@ -55,4 +63,20 @@ test('a matrix that is not positive definite names its first bad row', () => {
     expect(() => cholesky(a)).toThrow(expect.objectContaining({ row: 100 }));
   }
   expect(() => invert(zeros(3))).toThrow(expect.objectContaining({ row: 0 }));
+});
+
+test.each([3, 7, 8, 67, 201])('the Gram product and both triangular solves equal the dense formulae, n = %i', (n) => {
+  const b = randomMatrix(n + 5, n);
+  const gram = mirrorUpper(addGram(diagonalMatrix(new Array(n).fill(1)), 0.5, b));
+  const expected = dense(b).transpose().mmul(dense(b)).mul(0.5).add(Matrix.eye(n));
+  expect(largestDifference(gram.data, expected)).toBeLessThan(1e-11);
+  const white = dense(whiten(cholesky(gram), transpose(b)));
+  expect(
+    largestDifference(white.transpose().mmul(white), dense(b).mmul(inverse(expected)).mmul(dense(b).transpose())),
+  ).toBeLessThan(1e-10);
+  const right = b.data.slice(0, n);
+  expect(
+    largestDifference(solveFactored(cholesky(gram), right), inverse(expected).mmul(Matrix.columnVector([...right]))),
+  ).toBeLessThan(1e-10);
+  expect(largestDifference(invert(gram).data, inverse(expected))).toBeLessThan(1e-11);
 });
