@@ -3,7 +3,7 @@ import { type Epoch, gpsWeekStart, WEEK, yearsBetween } from '../epoch.js';
 import type { Jump } from '../jump.js';
 import { type Random, seededRandom } from '../random.js';
 import { add, cross, rotateBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
-import { flickerNoise } from './flicker.js';
+import { powerLawNoise } from './power-law-noise.js';
 
 /** Stations spread evenly over a spherical cap, on one plate. A radius of 180 degrees is the globe. */
 export interface Region {
@@ -76,7 +76,7 @@ function wanderOf({ weeks, firstWeek, wander }: WorldOptions, random: Random): V
   const axes = ANNUAL.map((amplitude) => ({
     amplitude: amplitude * random.uniform(0.3, 1.3),
     phase: random.uniform(0, 2 * Math.PI),
-    flicker: flickerNoise(random, weeks),
+    flicker: powerLawNoise(random, weeks),
   }));
   return Array.from({ length: weeks }, (_, week) =>
     vec3((axis) => {

@@ -21,13 +21,22 @@ interface Candidate {
   readonly angle: number;
   readonly mix: NoiseMix;
   readonly logLikelihood: number;
+  /** The same, less what makes its slope unusual. */
+  readonly logWeight: number;
 }
 
+type Cell = Candidate & { readonly row: number; readonly col: number };
+
 const SLOPES = { least: 0.4, most: 2 };
+/**
+ * Where a series cannot tell its slope, flicker noise is what GNSS stations usually have. Taking every slope as equally
+ * likely gives intervals that hold 99% under pure flicker noise. This weighs the models for a sigma; the reported one is free of it.
+ */
+const USUAL_SLOPE = { mean: 1, sigma: 0.45 };
 /** Radians in each sampling interval. Here the slope and the angle are nearly independent. */
 const REFERENCE_FREQUENCY = 0.3;
-/** Models whose log-likelihood is further than this under the best have no say. */
-const NEGLIGIBLE = 4.5;
+/** Models whose log-weight is further than this under the best have no say. */
+const NEGLIGIBLE = 4;
 /** Under this, residuals say too little about their spectrum. */
 export const FEWEST_DEGREES_OF_FREEDOM = 12;
 /** Metres. Residuals under this are rounding. */
@@ -71,7 +80,7 @@ export class NoiseFit {
 
   /** The maximum, by a compass search from the likeliest cell. */
   model(): NoiseModel {
-    let [best] = this.candidates;
+    let best = this.candidates.reduce((a, b) => (b.logLikelihood > a.logLikelihood ? b : a));
     for (let size = 0.5; size > 0.1; ) {
       const around = [-size, size].flatMap((move) => [
         this.evaluate(
@@ -95,9 +104,9 @@ export class NoiseFit {
    */
   sigmaOf(g: Float64Array): number {
     const responses = this.process.responses(g);
-    const parts = this.candidates.map(({ mix, logLikelihood }) => ({
+    const parts = this.candidates.map(({ mix, logWeight }) => ({
       sigma: Math.sqrt(dot(responses, this.process.variances(mix))),
-      weight: Math.exp(logLikelihood - this.candidates[0].logLikelihood),
+      weight: Math.exp(logWeight - this.candidates[0].logWeight),
     }));
     const wanted = 0.975 * sum(parts.map(({ weight }) => weight));
     let [low, high] = [0, Math.max(...parts.map(({ sigma }) => sigma))];
@@ -120,33 +129,42 @@ export class NoiseFit {
     const freedom = columns.rows - gram.rows + 1;
     const scale = pivots ? pivots[gram.rows - 1] ** 2 / freedom : Number.NaN;
     const design = pivots ? 2 * sum(pivots.subarray(0, -1).map(Math.log)) : 0;
+    const logLikelihood = pivots ? -(freedom * Math.log(scale) + logDeterminant + design) / 2 : -Infinity;
     return {
       slope,
       angle,
       mix: { slope, white: scale * white, driving: scale * driving },
-      logLikelihood: pivots ? -(freedom * Math.log(scale) + logDeterminant + design) / 2 : -Infinity,
+      logLikelihood,
+      logWeight: logLikelihood - ((slope - USUAL_SLOPE.mean) / USUAL_SLOPE.sigma) ** 2 / 2,
     };
   }
 
-  /** Spreads over the grid from flicker plus white noise, always from the best cell that has not been spread from. */
+  /** Climbs from flicker plus white noise in shrinking strides, and then spreads from the best cell over all that count. */
   private explore(cells: number): Candidate[] {
-    const seen = new Map<number, Candidate>();
-    const open: { row: number; col: number; value: number }[] = [];
-    let best = -Infinity;
-    const visit = (row: number, col: number): void => {
-      if (row < 0 || row >= cells || col < 0 || col >= 2 * cells || seen.has(col * cells + row)) return;
-      const found = this.evaluate(SLOPES.least + (row + 0.5) * this.spacing.slope, (col + 0.5) * this.spacing.angle);
-      seen.set(col * cells + row, found);
-      open.push({ row, col, value: found.logLikelihood });
-      best = Math.max(best, found.logLikelihood);
+    const seen = new Map<number, Cell>();
+    const visit = (row: number, col: number): Cell[] => {
+      if (row < 0 || row >= cells || col < 0 || col >= 2 * cells) return [];
+      const [slope, angle] = [SLOPES.least + (row + 0.5) * this.spacing.slope, (col + 0.5) * this.spacing.angle];
+      const cell = seen.get(col * cells + row) ?? { row, col, ...this.evaluate(slope, angle) };
+      seen.set(col * cells + row, cell);
+      return [cell];
     };
-    visit(Math.floor((1 - SLOPES.least) / this.spacing.slope), cells);
-    for (let next = open.pop(); next && next.value >= best - NEGLIGIBLE; next = open.pop()) {
-      for (const down of [-1, 0, 1]) for (const across of [-1, 0, 1]) visit(next.row + down, next.col + across);
-      open.sort((a, b) => a.value - b.value);
+    const around = ({ row, col }: Cell, stride: number): Cell[] =>
+      [-stride, stride].flatMap((move) => [...visit(row + move, col), ...visit(row, col + move)]);
+    let [best] = visit(Math.floor((USUAL_SLOPE.mean - SLOPES.least) / this.spacing.slope), cells);
+    for (let stride = cells >> 1; stride > 0; ) {
+      const before = best;
+      for (const cell of around(best, stride)) if (cell.logWeight > best.logWeight) best = cell;
+      if (best === before) stride >>= 1;
     }
-    return [...seen.values()]
-      .filter(({ logLikelihood }) => logLikelihood >= best - NEGLIGIBLE)
-      .sort((a, b) => b.logLikelihood - a.logLikelihood);
+    const reached = new Set([best]);
+    const counts = (cell: Cell): boolean => cell.logWeight >= best.logWeight - NEGLIGIBLE;
+    for (const cell of reached) {
+      for (const next of counts(cell) ? around(cell, 1) : []) {
+        reached.add(next);
+        if (next.logWeight > best.logWeight) best = next;
+      }
+    }
+    return [...reached].filter(counts).sort((a, b) => b.logWeight - a.logWeight);
   }
 }

@@ -20,6 +20,8 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
 };
 /** What must follow an earthquake for its relaxation to be estimated. */
 const ENOUGH = { points: 12, span: 120 * DAY };
+/** What a second curve must take off the square sum: the 99% point of χ² with four degrees of freedom. */
+const SECOND_CURVE = 13.3;
 const GRID = 16;
 /** Two exponentials closer than this factor in their time constants cancel one another. */
 const APART = 3;
@@ -147,7 +149,7 @@ function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: 
 
 /**
  * The curves after each earthquake, with time constants that the three components share. They are fitted, and AUTO
- * chooses among them by the Bayesian information criterion, under the station's own coloured noise: under white noise,
+ * tests for any at all by the Bayesian information criterion, under the station's own coloured noise: under white noise,
  * any wander after a distant earthquake would pass for relaxation. The model's own relaxations are where this starts.
  */
 export function fitRelaxations(
@@ -170,13 +172,13 @@ export function fitRelaxations(
   const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
   const mixes = components.map((component, axis) => noiseBeside(processes[axis], designWith(generous), component));
   found = generous;
-  // Three amplitudes and a time constant for each curve.
-  const penalty = 4 * Math.log(3 * epochs.length);
+  // A curve has three amplitudes and a time constant.
+  const penalties = [0, 4 * Math.log(3 * epochs.length), 4 * Math.log(3 * epochs.length) + SECOND_CURVE];
   for (const earthquake of earthquakes.toReversed()) {
     const others = found.filter((curve) => curve.earthquake !== earthquake);
     const design = designWith(others);
     const parts = components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values));
-    const score = ({ curves, gain }: Choice): number => gain - penalty * curves.length;
+    const score = ({ curves, gain }: Choice): number => gain - penalties[curves.length];
     const choices = KINDS[shape].map((kinds) => search(kinds, earthquake, epochs, parts));
     found = [...others, ...choices.sort((a, b) => score(b) - score(a))[0].curves];
   }

@@ -1,0 +1,127 @@
+import { enuRotation } from '../ellipsoid.js';
+import { HELMERT_PARAMETERS } from '../helmert.js';
+import { range } from '../linalg/matrix.js';
+import { seededRandom } from '../random.js';
+import { blockSolver } from '../stack/block-solver.js';
+import { groupRows, type Observation, toColumns } from '../stack/observations.js';
+import { datumTies, planStack } from '../stack/plan.js';
+import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
+import { solveStack } from '../stack/stack.js';
+import { inDatum, ownUncertainty } from '../stack/uncertainty.js';
+import { SIGMAS_IN_95 } from '../statistics.js';
+import {
+  AXES,
+  add,
+  fromSigmas,
+  rotate,
+  rotateBack,
+  rotateBlockBack,
+  scale,
+  subtract,
+  type Vec3,
+  vec3,
+  ZERO,
+} from '../vector.js';
+import { powerLawNoise } from './power-law-noise.js';
+import { simulateWorld, truePosition, type World, weekEpoch, withJump } from './world.js';
+
+export interface Scenario {
+  readonly seed: number;
+  readonly stations: number;
+  readonly weeks: number;
+  /** Metres in each week, horizontally. The up component has three times as much. */
+  readonly white: number;
+  readonly powerLaw: number;
+  /** 1 for flicker noise. */
+  readonly slope: number;
+  /** The share of each station's weeks that is missing: half in one outage, and half at random. */
+  readonly gaps: number;
+  /** The share of the stations that have a jump. */
+  readonly jumps: number;
+}
+
+const SHAPE: Vec3 = [1, 1, 3];
+const STEP: Vec3 = [0.005, -0.004, 0.012];
+
+function observationsOf(world: World, scenario: Scenario): Observation[] {
+  const { seed, weeks, white, powerLaw, slope, gaps } = scenario;
+  return world.stations.flatMap((station, site) => {
+    const random = seededRandom(seed, station.code, 'noise');
+    const rotation = enuRotation(station.xyz);
+    const block = rotateBlockBack(rotation, fromSigmas(scale(SHAPE, 0.001), ZERO));
+    // The noise started long before the station did.
+    const wander = AXES.map(() => powerLawNoise(random, 2 * weeks, slope).subarray(weeks));
+    const outage = random.uniform(0, weeks);
+    return range(weeks).flatMap((week) => {
+      if (Math.abs(week - outage) < (gaps * weeks) / 4 || random.uniform() < gaps / 2) return [];
+      const noise = vec3((axis) => SHAPE[axis] * (white * random.gaussian() + powerLaw * wander[axis][week]));
+      const datum = vec3((axis) => 0.02 * Math.sin(week * week + axis));
+      const xyz = add(add(truePosition(world, station, week), rotateBack(rotation, noise)), datum);
+      const epoch = weekEpoch(world.firstWeek + week);
+      return [{ solution: week, site, entry: site, epoch, dataEpoch: epoch, xyz, block }];
+    });
+  });
+}
+
+/** Stacks a simulated network with seasonal terms. Returns the shares of components whose 95% interval holds the truth. */
+export function coverage(scenario: Scenario): { formal: number; realistic: number; steps: number } {
+  const { seed, weeks } = scenario;
+  const regions = [{ prefix: 'S', latitudeDeg: 50, longitudeDeg: 10, radiusDeg: 20, count: scenario.stations }];
+  let world = simulateWorld({ seed, firstWeek: 1500, weeks, wander: 0, regions });
+  const random = seededRandom(seed, 'jumps');
+  for (const { code } of world.stations)
+    if (random.uniform() < scenario.jumps)
+      world = withJump(world, code, Math.round(weeks * random.uniform(0.2, 0.8)), STEP);
+  const observations = toColumns(observationsOf(world, scenario));
+  const rows = groupRows(observations.site.length, scenario.stations, (row) => observations.site[row]);
+  const { referenceEpoch } = world;
+  const plan = planStack({
+    observations,
+    weighting: 'STATION',
+    parameters: HELMERT_PARAMETERS,
+    frequencies: [1, 2],
+    rejectOutliers: true,
+    estimateVarianceFactors: false,
+    solutions: range(weeks).map((id) => ({ id, network: 0, isSeries: false })),
+    stations: world.stations.map(({ code, jumps, xyz, velocity }, i) => ({
+      id: code,
+      rows: rows[i],
+      jumps,
+      known: [],
+      frame: {
+        segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, xyz, velocity }],
+        postSeismic: [],
+      },
+      isDatum: i % 7 === 0 && jumps.length === 0,
+    })),
+  });
+  const { stations, residuals } = solveStack(plan, blockSolver(plan), 1);
+  const own = stations.map((station) => {
+    const { first, count } = station.records;
+    return ownUncertainty(
+      station,
+      readResiduals(residuals.subarray(first * RESIDUAL_BYTES, (first + count) * RESIDUAL_BYTES)),
+    );
+  });
+  const found = inDatum(stations, own, {
+    parameters: HELMERT_PARAMETERS,
+    ties: datumTies(plan).map(({ track, stretch }) => ({ station: track, segment: stretch })),
+    network: world.stations.map(({ xyz }) => xyz),
+  });
+  const held = (pairs: readonly (readonly [Vec3, Vec3 | undefined])[]): number =>
+    pairs.flatMap(([error, sigma = ZERO]) => AXES.filter((axis) => Math.abs(error[axis]) <= SIGMAS_IN_95 * sigma[axis]))
+      .length /
+    (3 * pairs.length);
+  const errors = stations.map(({ segments }, i) =>
+    rotate(enuRotation(segments[0].xyz), subtract(segments[0].velocity, world.stations[i].velocity)),
+  );
+  return {
+    formal: held(errors.map((error, i) => [error, stations[i].segments[0].velocitySigmaEnu])),
+    realistic: held(errors.map((error, i) => [error, found[i]?.velocities[0]])),
+    steps: held(
+      stations.flatMap(({ jumps }, i) =>
+        jumps.map(({ step }, j) => [subtract(step.enu, STEP), found[i]?.steps[j]] as const),
+      ),
+    ),
+  };
+}
