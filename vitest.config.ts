@@ -8,6 +8,7 @@ const NUMERIC = [
   'test/schema/reference.test.ts',
   'test/schema/alignment.test.ts',
   'test/schema/velocities.test.ts',
+  'test/schema/saved.test.ts',
 ];
 
 const { loadNative } = await import(new URL('dist/geodesy/linalg/native.js', import.meta.url).href);

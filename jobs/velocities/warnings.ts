@@ -78,7 +78,9 @@ function aboutNetworks({ inputs, plan, stack }: Run): string[] {
   const stated = statedFrames(inputs);
   if (stated.length > 1)
     warnings.push(`The series name different frames (${listed(stated)}), so their velocities do not compare.`);
-  const own = stated.length > 0 ? ` (${listed(stated)})` : '';
+  const own = solutions.some(({ span, statedFrame }) => span === 'SERIES' && !statedFrame)
+    ? ''
+    : ` (${listed(stated)})`;
   if (!plan.isSeriesOnly)
     warnings.push(
       `The series are taken as standing in ${inputs.frame?.name}. If their own frame${own} differs, that bends the stack.`,

@@ -12,6 +12,8 @@ import { askedStations, type VelocityField } from '../../jobs/velocities/field.j
 import type { FittedPole } from '../../jobs/velocities/pole.js';
 import { count } from './output.js';
 
+const MOST_REASONS = 10;
+
 export async function describeField(db: Db, field: VelocityField): Promise<string[]> {
   const [networks, skipped] = await Promise.all([
     listNetworks(db),
@@ -20,6 +22,7 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
       field.skipped.map(({ siteId }) => siteId),
     ),
   ]);
+  const others = field.skipped.slice(MOST_REASONS).map(({ siteId }) => skipped.get(siteId)?.code ?? '');
   const factors = field.networks.map(
     ({ networkId, varianceFactor }) =>
       `${networks.find(({ id }) => id === networkId)?.name} ${varianceFactor?.toPrecision(3) ?? 'unknown'}`,
@@ -27,7 +30,10 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
   return [
     `${count(field.askedCount, 'station')} from ${count(field.solutions.length, 'solution')}, in ${field.frameName} at ${toIso(field.referenceEpoch)}.`,
     `Variance factor: ${factors.join(', ')}. --as-of ${toIso(field.provenance.request.asOf)} gives this result again.`,
-    ...field.skipped.map(({ siteId, reason }) => `warning: ${skipped.get(siteId)?.code} has no velocity. ${reason}`),
+    ...field.skipped
+      .slice(0, MOST_REASONS)
+      .map(({ siteId, reason }) => `warning: ${skipped.get(siteId)?.code} has no velocity. ${reason}`),
+    ...(others.length > 0 ? [`warning: These have none either, and --stations says why: ${listed(others, 40)}.`] : []),
     ...field.warnings.map((warning) => `warning: ${warning}`),
   ];
 }

@@ -133,6 +133,46 @@ test('no data counts twice: neither a week and its own day, nor one file in two 
   });
 });
 
+test("a week beside another network's copy of its days is refused, and so is a combination beside its input", async () => {
+  const week = fileOf(60, { seed: 3 });
+  await archive.ingest('DAYS', [
+    { ...week, header: { ...week.header, start: week.header.start + 3 * DAY, end: week.header.start + 4 * DAY } },
+  ]);
+  expect((await archive.refusal(QUERY, inputOf({ networks: ['NET', 'DAYS'] }))).message).toMatch(
+    /^DAYS-0\.snx is part of the same agency's week NET-6\.snx, and would count twice/,
+  );
+
+  const [header, ...rest] = writeSinex(fileOf(60, { seed: 4, agency: 'CMB' })).split('\n');
+  const history = ['+INPUT/HISTORY', ` +${writeSinex(fileOf(60)).split('\n')[0].slice(2)}`, '-INPUT/HISTORY'];
+  await archive.ingest('COMBINED', [[header, ...history, ...rest].join('\n')]);
+  expect((await archive.refusal(QUERY, inputOf({ networks: ['NET', 'COMBINED'] }))).message).toMatch(
+    /^NET-6\.snx is an input of the combination COMBINED-0\.snx/,
+  );
+
+  await archive.ingest('REPRO', [fileOf(60, { seed: 5 })]);
+  expect((await velocities({ networks: ['NET', 'REPRO'] })).warnings).toContainEqual(
+    expect.stringMatching(/If one is a reprocessing of the other/),
+  );
+});
+
+test('jumps too close together to separate get a warning, and bad options a reason', async () => {
+  await archive.query(`mutation {
+    a: addJump(input: { station: "R003", epoch: "${epochOf(82)}", table: "close" }) { id }
+    b: addJump(input: { station: "R003", epoch: "${epochOf(84)}", table: "close" }) { id } }`);
+  expect((await velocities({ table: 'close' })).warnings).toContainEqual(
+    expect.stringMatching(/too close together to separate.*: R003\.$/),
+  );
+  for (const [input, message] of [
+    [{ datumParameters: [] }, /datumParameters is empty/],
+    [{ equalVelocitiesWithinM: -1 }, /Give metres/],
+    [{ postSeismicModel: 'LOG' }, /unless postSeismic is ESTIMATE/],
+  ])
+    expect(await archive.refusal(QUERY, inputOf(input))).toEqual({
+      code: 'BAD_USER_INPUT',
+      message: expect.stringMatching(message),
+    });
+});
+
 test('two networks stack together, and one whose constraints stay is named in a warning', async () => {
   const kept = fileOf(5, { sigma: 1 });
   const overdrawn = { ...kept.aprioriMatrix.values, data: kept.aprioriMatrix.values.data.map((value) => value * 1e-4) };
