@@ -12,6 +12,7 @@ const RETRY = { retryLimit: 1_000_000, retryDelay: 1, expireInHours: 23 };
 
 /** The pg-boss queue of job ids, started on first use. Any number of processes can share it. */
 export class Queue {
+  private workerId: string | undefined;
   private started: Promise<PgBoss> | undefined;
 
   constructor(
@@ -38,13 +39,21 @@ export class Queue {
 
   /** Runs `handle` for one job at a time. If it throws, the job is handed out again. */
   async work(handle: (jobId: string) => Promise<void>): Promise<void> {
-    await (await this.start()).work<{ jobId: string }>(QUEUE, { pollingIntervalSeconds: 0.5 }, ([job]) =>
-      handle(job.data.jobId),
+    this.workerId = await (await this.start()).work<{ jobId: string }>(
+      QUEUE,
+      { pollingIntervalSeconds: 0.5 },
+      ([job]) => handle(job.data.jobId),
     );
+  }
+
+  /** Has this process's worker, if it has one, look for a job now. */
+  async wake(): Promise<void> {
+    if (this.workerId !== undefined) (await this.start()).notifyWorker(this.workerId);
   }
 
   /** Gives a running job back to the queue. */
   async stop(): Promise<void> {
+    this.workerId = undefined;
     const boss = await this.started?.catch(() => undefined);
     await boss?.stop({ graceful: false, wait: true });
   }

@@ -1,11 +1,11 @@
-import { type Selectable, sql } from 'kysely';
+import { type Selectable, type SqlBool, sql } from 'kysely';
 import { DEGREE, toGeodetic } from '../geodesy/ellipsoid.js';
 import { type Epoch, toIso } from '../geodesy/epoch.js';
 import { groupBy } from '../geodesy/group-by.js';
 import { groupSites, type Site, type Standing } from '../geodesy/identity.js';
 import type { Vec3 } from '../geodesy/vector.js';
 import type { Db } from './connect.js';
-import { insertRows, isAmong } from './expressions.js';
+import { insertRows, isAmong, isCurrent } from './expressions.js';
 import { memberships } from './networks.js';
 import type { Tables } from './tables.js';
 
@@ -137,4 +137,16 @@ export async function registerSites(
 
 export async function identityVersion(db: Db): Promise<number> {
   return (await db.selectFrom('identityVersion').select('version').executeTakeFirstOrThrow()).version;
+}
+
+/** Those of the sites that a solution holds which is current, or was at `asOf`. */
+export function heldSites(db: Db, siteIds: readonly number[], asOf?: Epoch): Promise<{ id: number; point: string }[]> {
+  return db
+    .selectFrom('site')
+    .select(['id', 'point'])
+    .where(isAmong('id', siteIds))
+    .where(
+      sql<SqlBool>`exists (select from station_position p join solution_term using (solution_id) where p.site_id = site.id and ${isCurrent('solutionTerm', 'startedAt', asOf)})`,
+    )
+    .execute();
 }

@@ -35,7 +35,11 @@ function grow<S extends Site>(groups: S[][], pending: Set<S>, radius: number): v
     for (const site of pending) {
       for (const group of groups) {
         // Without a DOMES, the point code is all that tells two monuments of a site apart.
-        if (!site.domes && group.some((other) => !other.domes && (other.point || 'A') !== (site.point || 'A')))
+        if (
+          !site.domes &&
+          site.point &&
+          group.some((other) => !other.domes && other.point && other.point !== site.point)
+        )
           continue;
         const gap = Math.min(...group.map((member) => distance(member.xyz, site.xyz)));
         if (gap <= radius && (!best || gap < best.gap)) best = { site, group, gap };

@@ -36,11 +36,13 @@ export async function queueVelocities({ db, queue }: Workspace, author: string, 
     JSON.stringify(order, (_, value) => (typeof value === 'string' ? printable(value) : value)),
   );
   await queue.start();
-  return db.transaction().execute(async (transaction) => {
-    const job = await insertJob(transaction, 'velocities', cleaned, author);
-    await queue.send(transaction, job.id);
-    return job;
+  const job = await db.transaction().execute(async (transaction) => {
+    const stored = await insertJob(transaction, 'velocities', cleaned, author);
+    await queue.send(transaction, stored.id);
+    return stored;
   });
+  await queue.wake();
+  return job;
 }
 
 export async function cancelQueued({ db }: Workspace, id: string): Promise<Job> {

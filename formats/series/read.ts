@@ -145,6 +145,8 @@ export function readSeries(bytes: Uint8Array, fileName = ''): StationSeries {
     .map((line) => readRow(layout, line));
   const code = codeOf(layout, header, all, fileName);
   const warnings: string[] = [];
+  if (layout.format === 'xyz' && !fileName.startsWith(`${code}.`) && !/^\w{4}(\d\d[A-Z]{3})?_igs/i.test(fileName))
+    warnings.push(`The station is taken to be ${code}, from the start of the file's name.`);
   const note = (what: string, some: readonly NumberedRow[]): void => {
     if (some.length > 0)
       warnings.push(

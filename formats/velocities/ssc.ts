@@ -1,5 +1,6 @@
 import { toDecimalYear } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import { fixedField } from '../text.js';
 import { formatSinexTime } from '../time.js';
@@ -16,6 +17,15 @@ function numbers(values: Vec3, sigmas: Vec3, digits: number): string {
 
 /** The ITRF's table, with a digit more than it has. The format has no place for post-seismic motion, so a note names those stations. */
 export function writeSsc({ frameName, referenceEpoch, stations }: Cumulative): string {
+  const twins = [...groupBy(stations, ({ name }) => `${name.code} ${name.domes}`).values()].filter(
+    ({ length }) => length > 1,
+  );
+  if (twins.length > 0) {
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `An SSC table tells stations apart by code and DOMES number alone, and several share both: ${listed(twins.map(([{ name }]) => name.code))}. Export SINEX, or leave all but one out.`,
+    );
+  }
   const rows = stations.flatMap(({ name, segments }) => {
     const domes = name.domes ?? NO_DOMES;
     return segments.flatMap((segment, i) => {

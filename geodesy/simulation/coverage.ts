@@ -3,11 +3,12 @@ import { HELMERT_PARAMETERS } from '../helmert.js';
 import { range } from '../linalg/matrix.js';
 import { seededRandom } from '../random.js';
 import { blockSolver } from '../stack/block-solver.js';
+import { inStack } from '../stack/carried-errors.js';
 import { groupRows, type Observation, toColumns } from '../stack/observations.js';
 import { datumTies, planStack } from '../stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
 import { solveStack } from '../stack/stack.js';
-import { inDatum, ownUncertainty } from '../stack/uncertainty.js';
+import { ownUncertainty } from '../stack/uncertainty.js';
 import { SIGMAS_IN_95 } from '../statistics.js';
 import {
   AXES,
@@ -103,9 +104,10 @@ export function coverage(scenario: Scenario): { formal: number; realistic: numbe
       readResiduals(residuals.subarray(first * RESIDUAL_BYTES, (first + count) * RESIDUAL_BYTES)),
     );
   });
-  const found = inDatum(stations, own, {
+  const found = inStack(stations, own, {
     parameters: HELMERT_PARAMETERS,
     ties: datumTies(plan).map(({ track, stretch }) => ({ station: track, segment: stretch })),
+    hasSeveralNetworks: false,
     network: world.stations.map(({ xyz }) => xyz),
   });
   const held = (pairs: readonly (readonly [Vec3, Vec3 | undefined])[]): number =>

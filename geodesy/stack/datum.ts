@@ -102,7 +102,8 @@ export function requireDatum(places: readonly Vec3[], parameters: readonly Helme
 
 /** The ties whose velocity is weak, here or in the frame; then those whose velocity, or position amid the data, misfits. */
 export function faultyTies(tracks: readonly Track[], ties: readonly Tie[], fit: RoughFit): Map<Tie, DatumRole> {
-  const { parameters } = fit.input;
+  const parameters = fit.helmertParameters;
+  if (geometryFault(placesOf(tracks, ties), parameters)) return new Map();
   const byStation = new Map(fit.tracks.map((rough) => [rough.track.station, rough]));
   // The rough fit still has what the layout has lost since, so its stretches are found by their jumps.
   const inFit = ({ track, stretch }: Tie): { rough: RoughTrack; stretch: number; leg: number } => {

@@ -41,8 +41,8 @@ export class SingularSolution extends Error {
 /** That of a sigma of 1 mm. */
 export const UNIT_WEIGHT = 1e6;
 
-export function baselineOf({ xyz, station }: Track): Baseline {
-  return { anchor: xyz, rotation: enuRotation(xyz), known: station.known };
+export function baselineOf({ xyz, known }: Track): Baseline {
+  return { anchor: xyz, rotation: enuRotation(xyz), known };
 }
 
 export function equationsOf(

@@ -13,7 +13,7 @@ export interface StackStation {
   readonly rows: Int32Array;
   /** Oldest first. */
   readonly jumps: readonly Jump[];
-  /** Post-seismic motion that is taken out of its positions. */
+  /** Post-seismic motion that is taken out of its positions, unless an estimate takes its place. */
   readonly known: readonly PostSeismicTerm[];
   readonly frame?: Trajectory;
   readonly isDatum: boolean;

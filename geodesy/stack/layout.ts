@@ -1,4 +1,5 @@
 import { DAY, type Epoch, toIsoDate } from '../epoch.js';
+import type { PostSeismicTerm } from '../frame.js';
 import { geometryFault } from '../helmert.js';
 import type { Jump } from '../jump.js';
 import { extent, sum } from '../statistics.js';
@@ -35,6 +36,10 @@ export interface Track {
   readonly rows: Int32Array;
   readonly stretches: readonly Stretch[];
   readonly legs: readonly Leg[];
+  /** Post-seismic motion that is taken out of its positions. */
+  readonly known: readonly PostSeismicTerm[];
+  /** The sequences of earthquakes after which it is estimated instead. */
+  readonly sequences: readonly (readonly Epoch[])[];
 }
 
 /** The observations that can be stacked, by station and by solution, and what had to be left out. */
@@ -94,7 +99,15 @@ function split(observations: Observations, station: StackStation, rows: Int32Arr
     stretches.push({ ...bounds, rows: own, from: min, to: max, leg: legs.length - 1 });
     legs[legs.length - 1].span += max - min;
   }
-  return { station, xyz: station.anchor ?? placeAt(observations, rows[0]), rows, stretches, legs };
+  return {
+    station,
+    xyz: station.anchor ?? placeAt(observations, rows[0]),
+    rows,
+    stretches,
+    legs,
+    known: station.known,
+    sequences: [],
+  };
 }
 
 function withoutShortLegs(observations: Observations, track: Track): Track | undefined {

@@ -1,8 +1,9 @@
-import { type Epoch, YEAR } from '../epoch.js';
+import { DAY, type Epoch, YEAR } from '../epoch.js';
+import type { PostSeismicTerm } from '../frame.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { diagonal, multiply } from '../linalg/matrix.js';
+import { AFTERMATH, earthquakeSequences } from '../trajectory/earthquakes.js';
 import { curveTerm, designMatrix, type TrajectoryModel, wavesOf } from '../trajectory/model.js';
-import { estimableEarthquakes } from '../trajectory/relaxation.js';
 import type { StackInput } from './input.js';
 import { spanOfData, type Track } from './layout.js';
 import { valuesAt } from './observations.js';
@@ -29,12 +30,37 @@ export function modelOf({ observations, frequencies }: StackInput, track: Track,
   return isDetermined ? seasonal : lines;
 }
 
-export function earthquakesOf({ jumps }: Track['station']): Epoch[] {
+function earthquakesOf({ jumps }: Track['station']): Epoch[] {
   return jumps.filter(({ cause }) => cause === 'EARTHQUAKE').map(({ epoch }) => epoch);
 }
 
-/** Those after which a relaxation is to be estimated. */
-export function relaxingEarthquakes({ observations, relaxation }: StackInput, track: Track): Epoch[] {
+/** A frame and a table can give one earthquake a little apart. */
+function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
+  return Math.abs(term.earthquake - earthquake) < DAY;
+}
+
+/** Settles which earthquakes get an estimate. The frame's terms give way to one, unless the data starts after their earthquake. */
+export function withSequences({ observations, relaxation }: StackInput, track: Track): Track {
   const earthquakes = relaxation ? earthquakesOf(track.station) : [];
-  return earthquakes.length > 0 ? estimableEarthquakes(valuesAt(observations.epoch, track.rows), earthquakes) : [];
+  if (earthquakes.length === 0) return track;
+  const epochs = valuesAt(observations.epoch, track.rows);
+  const open = earthquakes.filter(
+    (earthquake) => earthquake > epochs[0] || !track.known.some((term) => isOf(term, earthquake)),
+  );
+  const sequences = earthquakeSequences(epochs, open);
+  return {
+    ...track,
+    sequences,
+    known: track.known.filter((term) => !sequences.flat().some((earthquake) => isOf(term, earthquake))),
+  };
+}
+
+/** The earthquakes in or shortly before the data that neither the frame nor an estimate allows for. */
+export function unmodelledEarthquakes(track: Track): Epoch[] {
+  const { min, max } = spanOfData([track]);
+  const isModelled = (earthquake: Epoch): boolean =>
+    track.sequences.flat().includes(earthquake) || track.known.some((term) => isOf(term, earthquake));
+  return earthquakesOf(track.station).filter(
+    (earthquake) => earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake),
+  );
 }

@@ -7,7 +7,7 @@ import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFram
 import { type Equations, equationsOf } from './equations.js';
 import { type StackInput, type StackStation, solutionIndices } from './input.js';
 import { type Layout, layOut, spanOfData, type Track } from './layout.js';
-import { modelOf, relaxingEarthquakes } from './models.js';
+import { modelOf, withSequences } from './models.js';
 import { RoughFit } from './rough-fit.js';
 import { relaxationsIn, screen } from './screening.js';
 import { numberUnknowns, type Unknowns } from './unknowns.js';
@@ -31,17 +31,20 @@ export interface StackPlan {
   readonly outliers: ReadonlyMap<StackStation, Int32Array>;
   /** The fit that the rejections rest on did not converge. */
   readonly isScreeningUnsettled: boolean;
+  /** Metres: a typical station's residuals in that fit, in three dimensions. */
+  readonly screenedRms?: number;
 }
 
 export function datumTies({ ties }: Pick<StackPlan, 'ties'>): Tie[] {
   return [...ties].filter(([, role]) => role === 'DATUM').map(([tie]) => tie);
 }
 
-function requireTracks(layout: Layout): Layout {
-  if (layout.tracks.length > 0) return layout;
+function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
+  const layout = layOut(input, solutionOf, rejected);
+  if (layout.tracks.length > 0) return { ...layout, tracks: layout.tracks.map((track) => withSequences(input, track)) };
   const [station, reason] = [...layout.skippedStations][0] ?? [
     'every station',
-    'It has no position outside the outlier periods.',
+    'It has no position in that time, outside the outlier periods.',
   ];
   throw new DensifyError(
     'CANNOT_STACK',
@@ -62,7 +65,7 @@ function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch,
   const found = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
   return tracks.map((track) => {
     const model = modelOf(input, track, origin);
-    const earthquakes = relaxingEarthquakes(input, track);
+    const earthquakes = track.sequences.flat();
     const relaxations = found.get(track.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
@@ -90,7 +93,7 @@ function chooseTies(
 export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
   const { observations, solutions } = input;
   const solutionOf = solutionIndices(observations, solutions);
-  let layout = requireTracks(layOut(input, solutionOf));
+  let layout = layOutTracks(input, solutionOf);
   const { min, max } = spanOfData(layout.tracks);
   const middle = Math.round((min + max) / 2 / SECOND) * SECOND;
   const origin = input.origin ?? middle;
@@ -105,7 +108,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   if (outliers.size > 0) {
     const rejected = new Uint8Array(solutionOf.length);
     for (const rows of outliers.values()) for (const row of rows) rejected[row] = 1;
-    layout = requireTracks(layOut(input, solutionOf, rejected));
+    layout = layOutTracks(input, solutionOf, rejected);
   }
   progress(0.9);
 
@@ -124,6 +127,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
     ties: chooseTies(input, layout, solutionOf, isSeriesOnly, fit),
     isSeriesOnly,
     outliers,
+    screenedRms: fit?.typicalRms(),
     isScreeningUnsettled: fit?.converged === false,
   };
 }

@@ -1,4 +1,4 @@
-import { helmertBasis } from '../helmert.js';
+import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
 import { dot, range } from '../linalg/matrix.js';
 import type { Progress } from '../progress.js';
@@ -14,6 +14,7 @@ const CONVERGED = 1e-5;
 const MOST_STEPS = 2000;
 /** No station outweighs a typical one of its network by more than this squared: a fixed station would stall the iteration. */
 const BEST_OVER_TYPICAL = 3;
+const FEWEST_FOR_ALL = 5;
 /** A median needs no more points than this. */
 const SAMPLE = 50_000;
 /** A network whose residuals are under this share of its sigmas has none to speak of. */
@@ -37,6 +38,8 @@ function typicalSigmas({ observations: { covariance }, solutions }: StackInput, 
  */
 export class RoughFit {
   readonly tracks: readonly RoughTrack[];
+  /** All seven where the solutions allow it, whatever the stack has: a loose datum would hide the outliers. */
+  readonly helmertParameters: readonly HelmertParameter[];
   /** Each solution's transformation. */
   readonly parameters: Float64Array;
   /** False if the iteration has ever given up. */
@@ -52,7 +55,12 @@ export class RoughFit {
     solutionOf: Int32Array,
     readonly progress: Progress,
   ) {
-    const { observations, solutions, parameters } = input;
+    const { observations, solutions } = input;
+    const canTakeAll = layout.members.every(
+      ({ length }, i) => solutions[i].isSeries || length === 0 || length >= FEWEST_FOR_ALL,
+    );
+    const parameters = canTakeAll ? HELMERT_PARAMETERS : input.parameters;
+    this.helmertParameters = parameters;
     const basis = helmertBasis(
       layout.tracks.map(({ xyz }) => xyz),
       parameters,
@@ -82,6 +90,13 @@ export class RoughFit {
       }
     }
     return SIGMA_PER_MAD * medianInPlace(sizes.subarray(0, size));
+  }
+
+  /** Metres, in three dimensions. */
+  typicalRms(): number {
+    const rmsOf = ({ residuals, used, count }: RoughTrack): number =>
+      Math.sqrt(residuals.reduce((total, value, i) => total + used[i % count] * value * value, 0) / count);
+    return median(this.tracks.slice(0, 25).map(rmsOf));
   }
 
   /**

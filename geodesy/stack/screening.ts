@@ -1,6 +1,6 @@
+import { earthquakeSequences } from '../trajectory/earthquakes.js';
 import { type Curve, isWave, type Relaxation } from '../trajectory/model.js';
-import { estimableEarthquakes, fitRelaxations, type RelaxationShape } from '../trajectory/relaxation.js';
-import { relaxingEarthquakes } from './models.js';
+import { fitRelaxations, type RelaxationShape } from '../trajectory/relaxation.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
@@ -28,8 +28,8 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
   for (let round = 0; round < MOST_ROUNDS && open.length > 0; round++) {
     open = open.filter((track) => {
       const { model, epochs, components } = track.series(fit.parameters);
-      const earthquakes = estimableEarthquakes(epochs, relaxingEarthquakes(fit.input, track.track));
-      const found = fitRelaxations(model, epochs, components, earthquakes, shape);
+      const sequences = earthquakeSequences(epochs, track.track.sequences.flat());
+      const found = fitRelaxations(model, epochs, components, sequences, shape);
       track.setCurves([...model.curves.filter(isWave), ...found]);
       fit.progress(0);
       return !isSame(found, relaxationsIn(model.curves));
@@ -41,7 +41,7 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
 /** Gives the fit's tracks their relaxations, and takes their outliers out of use. */
 export function screen(fit: RoughFit): void {
   const { input } = fit;
-  const relaxing = fit.tracks.filter(({ track }) => relaxingEarthquakes(input, track).length > 0);
+  const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
   const settle = (tracks: readonly RoughTrack[]): void =>
     input.relaxation && settleRelaxations(fit, tracks, input.relaxation);
   settle(relaxing);

@@ -63,7 +63,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
       observationCount: track.rows.length,
       model: models[t],
       threes: unknowns.terms[t],
-      known: track.station.known,
+      known: track.known,
     };
   });
   const networks = range(networkCount).map((k) => ({

@@ -36,16 +36,14 @@ function curveKey(curve: Curve): string {
     : `${curve.kind} ${curve.earthquake} ${curve.timeConstantYears}`;
 }
 
-/** A leg shares its group's velocity unless its data spans a VELOCITY jump of another of the group. */
+/** Legs share a velocity if their data lies between the same two of all the group's VELOCITY jumps. */
 function velocityKeys(track: Track, group: readonly Track[]): string[] {
   const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
   return track.legs.map(({ opened }, leg) => {
+    if (group.length === 1) return `${track.station.id} velocity ${opened}`;
     const own = track.stretches.filter((stretch) => stretch.leg === leg);
-    const shared = boundsAt(jumps, own[0].from);
-    const isShared = group.length > 1 && own[own.length - 1].to < shared.closed;
-    return isShared
-      ? `${group[0].station.id} shared velocity ${shared.opened}`
-      : `${track.station.id} velocity ${opened}`;
+    const from = Math.max(opened, boundsAt(jumps, own[0].from).opened);
+    return `${group[0].station.id} shared velocity ${from} ${Math.min(track.legs[leg].closed, boundsAt(jumps, own[own.length - 1].to).closed)}`;
   });
 }
 

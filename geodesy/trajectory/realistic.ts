@@ -1,6 +1,6 @@
 import { type Epoch, yearsBetween } from '../epoch.js';
 import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
-import { apply, multiply } from '../linalg/matrix.js';
+import { apply, dot, multiply } from '../linalg/matrix.js';
 import { type Vec3, vec3 } from '../vector.js';
 import type { Component } from './component.js';
 import { type Combination, designMatrix, isWave, type Relaxation, scaleRows, type TrajectoryModel } from './model.js';
@@ -12,6 +12,8 @@ export interface StationNoise {
   readonly models: readonly NoiseModel[];
   /** For each of the combinations. */
   readonly sigmas: readonly Vec3[];
+  /** The same if the points' own sigmas were all the noise. */
+  readonly whiteSigmas: readonly Vec3[];
 }
 
 /** How a relaxation changes with the logarithm of its time constant, but for the sign. */
@@ -47,12 +49,14 @@ export function stationNoise(
     const errors = combinations.map((combination) => {
       const wanted = new Float64Array(design.cols);
       for (const [term, factor] of combination) wanted[term] += factor;
-      return fit.sigmaOf(apply(weighted, solveFactored(normal, wanted)));
+      const solved = solveFactored(normal, wanted);
+      return { sigma: fit.sigmaOf(apply(weighted, solved)), white: Math.sqrt(dot(wanted, solved)) };
     });
     return { model: fit.model(), errors };
   });
   return {
     models: axes.map((axis) => axis.model),
-    sigmas: combinations.map((_, i) => vec3((axis) => axes[axis].errors[i])),
+    sigmas: combinations.map((_, i) => vec3((axis) => axes[axis].errors[i].sigma)),
+    whiteSigmas: combinations.map((_, i) => vec3((axis) => axes[axis].errors[i].white)),
   };
 }

@@ -1,9 +1,10 @@
-import { DAY, type Epoch, yearsBetween } from '../epoch.js';
+import type { Epoch } from '../epoch.js';
 import { relaxation } from '../frame.js';
 import { invert } from '../linalg/invert.js';
-import { addProduct, apply, column, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
+import { addProduct, apply, column, diagonal, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
 import { sum } from '../statistics.js';
 import type { Component } from './component.js';
+import { timeConstantRange } from './earthquakes.js';
 import { designMatrix, isWave, type Relaxation, type TrajectoryModel, termCount } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
@@ -18,10 +19,10 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
   EXP: [['exp']],
   LOG_EXP: [['log', 'exp']],
 };
-/** What must follow an earthquake for its relaxation to be estimated. */
-const ENOUGH = { points: 12, span: 120 * DAY };
 /** What a second curve must take off the square sum: the 99% point of χ² with four degrees of freedom. */
 const SECOND_CURVE = 13.3;
+/** A curve must keep this share of its square sum beside the rest of the trajectory, or its amplitude means nothing. */
+const DISTINCT = 1e-4;
 const GRID = 16;
 /** Two exponentials closer than this factor in their time constants cancel one another. */
 const APART = 3;
@@ -31,36 +32,14 @@ const FINEST_NOISE = 1e-5;
 /** One component with its noise whitened and the rest of the trajectory projected out. */
 interface Reduced {
   readonly values: Matrix;
-  reduce(columns: Matrix): Matrix;
+  /** `sizes` are the columns' square sums before the projection. */
+  reduce(columns: Matrix): { columns: Matrix; sizes: Float64Array };
 }
 
 interface Choice {
   readonly curves: readonly Relaxation[];
-  /** What the curves take off the square sum. */
+  /** What the curves take off the square sum. Minus infinity if they cannot be told from the rest. */
   readonly gain: number;
-}
-
-/** In years: from half the wait for the first point, under which it is a step, to the span, over which it is a velocity. */
-export function timeConstantRange(epochs: Float64Array, earthquake: Epoch): [number, number] {
-  const after = epochs.filter((epoch) => epoch > earthquake);
-  const longest = yearsBetween(earthquake, after[after.length - 1]);
-  return [Math.min(longest / 10, yearsBetween(earthquake, Math.max(after[0], earthquake + 2 * DAY)) / 2), longest];
-}
-
-/** A later earthquake ends the data that can tell this one's motion from the next one's. */
-function hasEnoughData(epochs: Float64Array, earthquake: Epoch, next = Infinity): boolean {
-  const after = epochs.filter((epoch) => epoch > earthquake && epoch < next);
-  return after.length >= ENOUGH.points && after[after.length - 1] - after[0] >= ENOUGH.span;
-}
-
-/** The earthquakes inside the data that enough points follow. Of a main shock and its aftershocks, the first stands for all. */
-export function estimableEarthquakes(epochs: Float64Array, earthquakes: readonly Epoch[]): Epoch[] {
-  const chosen: Epoch[] = [];
-  for (const earthquake of earthquakes.filter((one) => one > epochs[0] && hasEnoughData(epochs, one))) {
-    const last = chosen.at(-1);
-    if (last === undefined || hasEnoughData(epochs, last, earthquake)) chosen.push(earthquake);
-  }
-  return chosen;
 }
 
 function reduced(process: NoiseProcess, mix: NoiseMix, design: Matrix, values: Float64Array): Reduced {
@@ -68,11 +47,12 @@ function reduced(process: NoiseProcess, mix: NoiseMix, design: Matrix, values: F
   const normal = multiply(white, white, 'AtB');
   for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
   const cofactors = invert(normal);
-  const reduce = (columns: Matrix): Matrix => {
+  const reduce: Reduced['reduce'] = (columns) => {
     const own = process.whiten(mix, columns).columns;
-    return addProduct(own, -1, white, multiply(cofactors, multiply(white, own, 'AtB')));
+    const sizes = diagonal(multiply(own, own, 'AtB'));
+    return { columns: addProduct(own, -1, white, multiply(cofactors, multiply(white, own, 'AtB'))), sizes };
   };
-  return { values: reduce(column(values)), reduce };
+  return { values: reduce(column(values)).columns, reduce };
 }
 
 /** Of one curve from each list, those that explain the most. */
@@ -83,16 +63,18 @@ function bestOf(lists: readonly (readonly Relaxation[])[], epochs: Float64Array,
   for (let i = 0; i < epochs.length; i++)
     for (let j = 0; j < n; j++) columns.data[i * n + j] = relaxation(all[j], epochs[i]);
   const normals = parts.map(({ values, reduce }) => {
-    const own = reduce(columns);
-    return { g: multiply(own, own, 'AtB').data, b: multiply(own, values, 'AtB').data };
+    const { columns: own, sizes } = reduce(columns);
+    return { sizes, g: multiply(own, own, 'AtB').data, b: multiply(own, values, 'AtB').data };
   });
   const gainOf = (i: number, j?: number): number =>
     sum(
-      normals.map(({ g, b }) => {
+      normals.map(({ g, b, sizes }) => {
+        if (!(g[i * (n + 1)] > DISTINCT * sizes[i])) return -Infinity;
         const first = b[i] ** 2 / g[i * (n + 1)];
         if (j === undefined) return first;
         const share = g[i * n + j] / g[i * (n + 1)];
-        return first + (b[j] - share * b[i]) ** 2 / (g[j * (n + 1)] * (1 + 1e-9) - share * g[i * n + j]);
+        const rest = g[j * (n + 1)] - share * g[i * n + j];
+        return rest > DISTINCT * sizes[j] ? first + (b[j] - share * b[i]) ** 2 / rest : -Infinity;
       }),
     );
   const choices = range(lists[0].length).flatMap((i): Choice[] =>
@@ -122,7 +104,7 @@ function search(kinds: Kinds, earthquake: Epoch, epochs: Float64Array, parts: re
     epochs,
     parts,
   );
-  while (step > 1.001) {
+  while (step > 1.001 && best.gain > -Infinity) {
     step = Math.sqrt(step);
     best = bestOf(
       best.curves.map(({ kind, timeConstantYears }) => grid(kind, timeConstantYears, 2)),
@@ -148,7 +130,7 @@ function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: 
 }
 
 /**
- * The curves after each earthquake, with time constants that the three components share. They are fitted, and AUTO
+ * The curves after one earthquake of each sequence, whichever fits best, with time constants that the three components share. They are fitted, and AUTO
  * tests for any at all by the Bayesian information criterion, under the station's own coloured noise: under white noise,
  * any wander after a distant earthquake would pass for relaxation. The model's own relaxations are where this starts.
  */
@@ -156,31 +138,35 @@ export function fitRelaxations(
   model: TrajectoryModel,
   epochs: Float64Array,
   components: readonly Component[],
-  earthquakes: readonly Epoch[],
+  sequences: readonly (readonly Epoch[])[],
   shape: RelaxationShape,
 ): Relaxation[] {
   const waves = model.curves.filter(isWave);
   const designWith = (curves: readonly Relaxation[]): Matrix =>
     designMatrix({ ...model, curves: [...waves, ...curves] }, epochs);
   let found = model.curves.filter((curve) => !isWave(curve));
-  const generous = earthquakes.flatMap((earthquake): Relaxation[] => {
-    const own = found.filter((curve) => curve.earthquake === earthquake);
+  const generous = sequences.flatMap((sequence): Relaxation[] => {
+    const [earthquake] = sequence;
+    const own = found.filter((curve) => sequence.includes(curve.earthquake));
     const [least, most] = timeConstantRange(epochs, earthquake);
     return own.length > 0 ? own : [{ kind: 'log', earthquake, timeConstantYears: Math.sqrt(least * most) }];
   });
-  if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * earthquakes.length) return [];
+  if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return [];
   const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
   const mixes = components.map((component, axis) => noiseBeside(processes[axis], designWith(generous), component));
   found = generous;
   // A curve has three amplitudes and a time constant.
   const penalties = [0, 4 * Math.log(3 * epochs.length), 4 * Math.log(3 * epochs.length) + SECOND_CURVE];
-  for (const earthquake of earthquakes.toReversed()) {
-    const others = found.filter((curve) => curve.earthquake !== earthquake);
+  for (const sequence of sequences.toReversed()) {
+    const others = found.filter((curve) => !sequence.includes(curve.earthquake));
     const design = designWith(others);
     const parts = components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values));
     const score = ({ curves, gain }: Choice): number => gain - penalties[curves.length];
-    const choices = KINDS[shape].map((kinds) => search(kinds, earthquake, epochs, parts));
-    found = [...others, ...choices.sort((a, b) => score(b) - score(a))[0].curves];
+    const choices = sequence.flatMap((earthquake) =>
+      KINDS[shape].map((kinds) => search(kinds, earthquake, epochs, parts)),
+    );
+    const [best] = choices.filter(({ gain }) => gain > -Infinity).sort((a, b) => score(b) - score(a));
+    found = [...others, ...(best?.curves ?? [])];
   }
   return found.sort((a, b) => a.earthquake - b.earthquake);
 }

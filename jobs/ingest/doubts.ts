@@ -1,7 +1,7 @@
 // What a stored file means for the rest of the archive. These warnings are for the ingest's report, and are not kept.
 import type { Db } from '../../db/connect.js';
 import { listTables } from '../../db/curation-tables.js';
-import { positionsIn } from '../../db/positions.js';
+import { type Position, positionsIn } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
 import { namesakesIn } from '../../db/stations.js';
 import { WEEK } from '../../geodesy/epoch.js';
@@ -9,13 +9,15 @@ import { listed } from '../../geodesy/error.js';
 import { jumpsOfStations } from '../tables/owners.js';
 
 /** A network has one series of a station, so a file of some years only would hide the others. */
-function doubtSeries(solution: Solution, rival: Solution): string[] {
+function doubtSeries(solution: Solution, rival: Solution, both: readonly Position[]): string[] {
   const [current, hidden] = solution.supersededAt === null ? [solution, rival] : [rival, solution];
-  const isWhole = current.firstEpoch <= hidden.firstEpoch + WEEK && current.statedFrame === hidden.statedFrame;
+  const [kept, lost] = [current, hidden].map(({ id }) => both.filter(({ solutionId }) => solutionId === id).length);
+  const isWhole =
+    kept >= 0.95 * lost && current.firstEpoch <= hidden.firstEpoch + WEEK && current.statedFrame === hidden.statedFrame;
   return isWhole
     ? []
     : [
-        `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier or names another frame. Join the files, or ingest them into different networks.`,
+        `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier, has more positions or names another frame. Join the files, or ingest them into different networks.`,
       ];
 }
 
@@ -23,7 +25,7 @@ function doubtSeries(solution: Solution, rival: Solution): string[] {
 export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
   const both = await positionsIn(db, [solution, rival], 'published');
   const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
-  if (solution.span === 'SERIES' && shared > 0) return doubtSeries(solution, rival);
+  if (solution.span === 'SERIES' && shared > 0) return doubtSeries(solution, rival, both);
   if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
   return [
     `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,

@@ -23,6 +23,18 @@ export type Prepared = { readonly kind: 'new'; readonly solution: NewSolution } 
 /** A global network's centroid is deep inside the Earth. The IGS's is near 0.3 radii, and a continent's above 0.8. */
 const GLOBAL_CENTROID = 0.65 * EARTH_RADIUS;
 
+function requireSinex(text: Buffer): void {
+  try {
+    headerLine(text, false);
+  } catch (error) {
+    if (!(error instanceof FileError) || error.line === null) throw error;
+    throw new FileError(
+      error.line,
+      `${error.reason} Nor has it a row of a txyz2, tenv3, pos or xyz series, with blanks between the columns.`,
+    );
+  }
+}
+
 function networkOf(text: Buffer): string {
   const { agency } = readHeader(headerLine(text, false));
   if (!agency) throw new FileError(1, 'the header names no agency to take as the network. Give --network NAME.');
@@ -79,6 +91,7 @@ export async function prepareSolution(
   const content = inFile(path, () => decompress(file.bytes));
   const text = inFile(path, () => plainText(content));
   const series = seriesLayout(text) && inFile(path, () => readSeries(text, file.name));
+  if (!series) inFile(path, () => requireSinex(text));
   const name = network ?? series?.producer ?? inFile(path, () => networkOf(text));
   // Some series say whose they are, and in which frame, only in the file's name.
   const contentSha256 = sha256(series ? [sha256(content), series.code, series.frame].join() : content);

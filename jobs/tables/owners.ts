@@ -1,5 +1,6 @@
 import type { Db } from '../../db/connect.js';
 import { type JumpRow, jumpsOfCodes } from '../../db/jumps.js';
+import { heldSites } from '../../db/sites.js';
 import { placeOf, type Station, stationsNamed } from '../../db/stations.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { groupBy } from '../../geodesy/group-by.js';
@@ -35,6 +36,30 @@ export function ownersOf(
   return together ? { stations, undecided: [] } : { stations: [], undecided: stations };
 }
 
+/** By code. Where several stations share one, what counts is which of them the solutions held at `asOf`, and under which point codes. */
+async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promise<Map<string, Station[]>> {
+  const byCode = groupBy(await stationsNamed(db, codes), ({ code }) => code);
+  const shared = [...byCode].filter(([, stations]) => stations.length > 1);
+  if (shared.length === 0) return byCode;
+  const sites = await heldSites(
+    db,
+    shared.flatMap(([, stations]) => stations.flatMap(({ siteIds }) => siteIds)),
+    asOf,
+  );
+  for (const [code, stations] of shared) {
+    const asThen = (station: Station): Station => {
+      const held = sites.filter(({ id }) => station.siteIds.includes(id));
+      return {
+        ...station,
+        inSolution: held.length > 0,
+        points: held.length > 0 ? held.map(({ point }) => point).filter(Boolean) : station.points,
+      };
+    };
+    byCode.set(code, stations.map(asThen));
+  }
+  return byCode;
+}
+
 export interface StationJumps {
   /** By station id, oldest first, of any status. */
   readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
@@ -49,7 +74,7 @@ export async function jumpsOfStations(
   asOf?: Epoch,
 ): Promise<StationJumps> {
   const codes = new Set(stations.map(({ code }) => code));
-  const namesakes = groupBy(await stationsNamed(db, codes), ({ code }) => code);
+  const namesakes = await namesakesAt(db, codes, asOf);
   const jumps = new Map<string, JumpRow[]>(stations.map(({ id }) => [id, []]));
   const undecided = new Set<string>();
   for (const [code, rows] of groupBy(await jumpsOfCodes(db, tableId, codes, asOf), (row) => row.code)) {

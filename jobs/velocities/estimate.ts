@@ -78,13 +78,13 @@ function stackInput(
       network: networks.findIndex((network) => network.id === networkId),
       isSeries: span === 'SERIES',
     })),
-    stations: selection.adjusted.map(({ station: { id }, from }, i) => {
+    stations: selection.adjusted.map(({ station: { id } }, i) => {
       const own = periodsOf.get(i);
       return {
         id,
         rows: own ? rows[i].filter((row) => !own.some((period) => covers(row, period))) : rows[i],
         jumps: selection.jumps.get(id) ?? [],
-        known: knownMotion(request, selection.frame.get(id), from),
+        known: knownMotion(request, selection.frame.get(id)),
         frame: selection.frame.get(id),
         isDatum: datumIds.has(id),
         anchor: earlier?.anchors.get(id),
@@ -112,7 +112,7 @@ function provenanceOf(
   matricesRead: number,
 ): Provenance {
   const { request, asOf, frame } = inputs;
-  const stations = selection.adjusted.map(({ station }) => station);
+  const stations = selection.watched;
   return {
     request: { ...request, asOf },
     softwareVersion: SOFTWARE_VERSION,
@@ -148,7 +148,7 @@ export async function computeVelocities(
   const periods = await usedPeriods(
     db,
     inputs.table.id,
-    stations,
+    selection.watched,
     inputs.networks.map(({ id }) => id),
     inputs.asOf,
   );

@@ -66,7 +66,7 @@ export interface Provenance {
     readonly contentSha256: string;
   } | null;
   readonly tableId: number;
-  /** Of every station of the adjustment, with a velocity or not. */
+  /** Of the stations whose table entries can change it. */
   readonly siteIds: readonly number[];
   readonly jumps: readonly UsedJump[];
   readonly periods: readonly UsedPeriod[];
@@ -89,6 +89,7 @@ export interface Fitted {
   /** Those that the datum stations define. Empty where the result stays in the series' own frame. */
   readonly datumParameters: readonly HelmertParameter[];
   readonly isSeriesOnly: boolean;
+  readonly hasSeveralNetworks: boolean;
   readonly warnings: readonly string[];
 }
 

@@ -48,6 +48,7 @@ export function toFitted(
     },
     datumParameters: plan.isSeriesOnly && !plan.input.alignSeries ? [] : plan.input.parameters,
     isSeriesOnly: plan.isSeriesOnly,
+    hasSeveralNetworks: new Set(stack.solutions.map(({ network }) => network)).size > 1,
     warnings,
   };
 }

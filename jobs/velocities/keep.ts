@@ -3,7 +3,7 @@ import type { Db } from '../../db/connect.js';
 import { nameKey } from '../../db/expressions.js';
 import { type Attempt, finishJob } from '../../db/jobs.js';
 import { insertResult } from '../../db/results.js';
-import { insertVersion, refuseLoadedFrame, type SavedVelocities } from '../../db/saved-velocities.js';
+import { insertVersion, listSaved, refuseLoadedFrame, type SavedVelocities } from '../../db/saved-velocities.js';
 import { printable } from '../../formats/text.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { during } from '../../geodesy/progress.js';
@@ -38,13 +38,22 @@ export interface Kept {
   readonly isNew: boolean;
 }
 
+/** A solution that rested on itself, even through others, would be made stale by its own saving. */
 async function checkName(db: Db, name: string, { frame }: VelocityRequest): Promise<void> {
-  await refuseLoadedFrame(db, validName('saved solution', name));
-  if (nameKey(validName('saved solution', name)) === nameKey(printable(frame)))
-    throw new DensifyError(
-      'BAD_USER_INPUT',
-      `A solution cannot be saved under the name of its own frame, "${name}". Choose another.`,
-    );
+  const valid = validName('saved solution', name);
+  await refuseLoadedFrame(db, valid);
+  const chain = new Set<string>();
+  for (let next: string | undefined = nameKey(printable(frame)); next !== undefined && !chain.has(next); ) {
+    if (next === nameKey(valid))
+      throw new DensifyError(
+        'BAD_USER_INPUT',
+        `A solution cannot be saved under the name of its own frame, or of one that that rests on: "${valid}". Choose another.`,
+      );
+    chain.add(next);
+    const saved: SavedVelocities | undefined = (await listSaved(db, next)).at(-1);
+    const below: string | undefined = saved && (await storedResult(db, saved.resultId)).field.provenance.frame?.name;
+    next = below && nameKey(below);
+  }
 }
 
 /** Refuses at once what would be refused later, as far as that is cheap to know. */

@@ -68,13 +68,6 @@ export function modelOptions(
   };
 }
 
-/** The frame's terms that are taken out. Data that starts after an earthquake cannot estimate its motion, so those stay the frame's. */
-export function knownMotion(
-  { postSeismic }: ModelRequest,
-  frame: Trajectory | undefined,
-  firstEpoch: Epoch,
-): PostSeismicTerm[] {
-  return (frame?.postSeismic ?? []).filter(
-    ({ earthquake }) => postSeismic === 'FRAME' || (postSeismic === 'ESTIMATE' && earthquake <= firstEpoch),
-  );
+export function knownMotion({ postSeismic }: ModelRequest, frame: Trajectory | undefined): readonly PostSeismicTerm[] {
+  return postSeismic === 'NONE' ? [] : (frame?.postSeismic ?? []);
 }

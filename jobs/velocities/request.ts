@@ -75,7 +75,8 @@ async function frameFor(
     networks.some((network) => nameKey(network.name) === nameKey(name)) &&
     solutions.every(({ span }) => span === 'SERIES');
   if (!isOwn) return requireFrame(db, name, asOf);
-  const frame = await findFrame(db, name, asOf);
+  const found = await findFrame(db, name, asOf);
+  const frame = found && found.addedAt <= asOf ? found : undefined;
   if (!frame && request.datumStations)
     throw new DensifyError(
       'BAD_USER_INPUT',

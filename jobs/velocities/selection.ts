@@ -24,6 +24,8 @@ export interface Selection {
   readonly datum: readonly Station[];
   /** Both, and the stations that link the networks or share a velocity, as far as the solutions hold them. By id. */
   readonly adjusted: readonly Held[];
+  /** Those whose table entries can change the result: the adjusted ones, and the candidates for a default datum. */
+  readonly watched: readonly Station[];
   readonly frame: ReadonlyMap<string, Trajectory>;
   /** The accepted ones. */
   readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
@@ -101,6 +103,7 @@ export async function selectStations(
     frame,
     jumps,
     adjusted: held.filter(({ station }) => needed.has(station.id)),
+    watched: everyone.filter(({ id }) => needed.has(id) || (!inputs.datumStations && !isSeriesOnly && frame.has(id))),
     undecidedJumps: undecided,
   };
 }

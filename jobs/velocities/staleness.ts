@@ -2,6 +2,7 @@ import type { Db } from '../../db/connect.js';
 import { findFrame } from '../../db/frames.js';
 import { solutionsById } from '../../db/solutions.js';
 import { stationsBySite } from '../../db/stations.js';
+import { printable } from '../../formats/text.js';
 import { listed } from '../../geodesy/error.js';
 import { nameSolutions } from '../solution-warnings.js';
 import { acceptedJumps } from '../tables/owners.js';
@@ -56,8 +57,8 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<string[]>
 
 /** What has changed since a result was computed that would change it. Empty if nothing has. */
 export async function staleReasons(db: Db, provenance: Provenance): Promise<string[]> {
-  const { frame } = provenance;
-  const isRevised = frame && (await findFrame(db, frame.name))?.id !== frame.id;
+  const frame = await findFrame(db, printable(provenance.request.frame));
+  const isRevised = frame && frame.id !== provenance.frame?.id;
   return [
     ...(await changedSolutions(db, provenance)),
     ...(await changedEntries(db, provenance)),

@@ -3,14 +3,14 @@ import { listed } from '../../geodesy/error.js';
 import { segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { range } from '../../geodesy/linalg/matrix.js';
-import { spanOfData, type Track } from '../../geodesy/stack/layout.js';
-import { earthquakesOf, relaxingEarthquakes } from '../../geodesy/stack/models.js';
+import type { Track } from '../../geodesy/stack/layout.js';
+import { unmodelledEarthquakes } from '../../geodesy/stack/models.js';
 import { valuesAt } from '../../geodesy/stack/observations.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack, StackedStation } from '../../geodesy/stack/stack.js';
 import { median, sum } from '../../geodesy/statistics.js';
+import { timeConstantRange } from '../../geodesy/trajectory/earthquakes.js';
 import { velocityTerm } from '../../geodesy/trajectory/model.js';
-import { timeConstantRange } from '../../geodesy/trajectory/relaxation.js';
 import { AXES } from '../../geodesy/vector.js';
 
 export interface Names {
@@ -26,6 +26,7 @@ const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
 const NOISY = { ratio: 3, floor: 0.003 };
 /** A frame in SINEX gives its breaks only to the week. */
 const BREAK_MARGIN = 10 * DAY;
+const FIRST_MONTHS = 120 * DAY;
 /** Data between two jumps cannot tell their sizes apart with less than this. */
 const BETWEEN_JUMPS = { points: 3, span: 21 * DAY };
 
@@ -43,6 +44,21 @@ function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean
     .slice(1, -1)
     .some(({ rows, opened, closed }) => rows.length < BETWEEN_JUMPS.points || closed - opened < BETWEEN_JUMPS.span);
   return isThin || jumps.some(({ epochs }) => epochs.length > 1);
+}
+
+/** That AUTO finds nothing says little if the data misses the first months. A forced shape is missing only if it cannot be fitted. */
+function hasHiddenRelaxation(
+  { input }: StackPlan,
+  { sequences, rows }: Track,
+  { relaxations }: StackedStation,
+): boolean {
+  const isSeenEarly = (earthquake: number): boolean =>
+    valuesAt(input.observations.epoch, rows).some((epoch) => epoch > earthquake && epoch < earthquake + FIRST_MONTHS);
+  return sequences.some(
+    (own) =>
+      !relaxations.some(({ earthquake }) => own.includes(earthquake)) &&
+      (input.relaxation !== 'AUTO' || !own.every(isSeenEarly)),
+  );
 }
 
 /** For each track, the span of the shortest of its velocities, counting the stations that share it. */
@@ -63,11 +79,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): stri
     Math.max(NOISY.floor, NOISY.ratio * median(stack.stations.map(({ wrmsEnu }) => wrmsEnu[axis]))),
   );
   const spans = shortestSpans(plan);
-  const together = new Set(unknowns.groups.filter((group) => group.length > 1).flat());
-  const earthquakesInside = (track: Track): number[] => {
-    const { min, max } = spanOfData([track]);
-    return earthquakesOf(track.station).filter((epoch) => min < epoch && epoch < max);
-  };
+  const holders = groupBy(unknowns.terms.flat(), (three) => three);
   const isAtLongest = (track: Track, { relaxations }: StackedStation): boolean =>
     relaxations.some(
       ({ earthquake, timeConstantYears }) =>
@@ -116,15 +128,24 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): stri
       'A time constant is as long as the data after the earthquake, so its motion is poorly told from a velocity',
     ],
     [
-      (track) =>
-        input.relaxation !== undefined && earthquakesInside(track).length > relaxingEarthquakes(input, track).length,
-      'An earthquake gets no post-seismic term of its own, for want of 12 points over 120 days after it or since the one before',
+      (track, result) =>
+        input.relaxation !== undefined &&
+        (unmodelledEarthquakes(track).length > 0 || hasHiddenRelaxation(plan, track, result)),
+      'An earthquake gets no post-seismic term, for want of the data in the months after it that could tell one from a line',
     ],
     [
-      (track, { known }) => input.relaxation === undefined && known.length === 0 && earthquakesInside(track).length > 0,
-      'An earthquake inside the data has no post-seismic model (postSeismic: ESTIMATE tests for one)',
+      ({ sequences }, { relaxations }) =>
+        sequences.some((own) => own.length > 1 && relaxations.some(({ earthquake }) => own.includes(earthquake))),
+      'Earthquakes are too close together for post-seismic terms of their own, so the one that fits best stands for all',
     ],
-    [(_, __, t) => together.has(t), `Velocities are shared with the stations within ${input.sharingRadius} m`],
+    [
+      (track) => input.relaxation === undefined && unmodelledEarthquakes(track).length > 0,
+      'An earthquake in the data, or in the two years before it, has no post-seismic model (postSeismic: ESTIMATE tests for one)',
+    ],
+    [
+      (_, { threes }) => threes.some((three) => holders.get(three)?.length !== 1),
+      `A velocity is shared with stations within ${input.sharingRadius} m`,
+    ],
   ];
   const say = (text: string, stations: readonly string[]): string[] =>
     stations.length > 0 ? [`${text}: ${listed(stations.map(names.codeOf), 40)}.`] : [];

@@ -79,7 +79,7 @@ export async function fitStation(
     estimateVarianceFactors: false,
     observations,
     solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, isSeries: true })),
-    stations: [{ ...own, known: knownMotion(request, frame, observations.epoch[0]) }],
+    stations: [{ ...own, known: knownMotion(request, frame) }],
   });
   const stack = solveStack(plan, blockSolver(plan), 1);
   const names = { frame: loaded?.name ?? '', table: table.name, codeOf: () => station.code, undecidedJumps: undecided };

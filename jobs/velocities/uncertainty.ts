@@ -2,7 +2,8 @@ import type { Db } from '../../db/connect.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { range } from '../../geodesy/linalg/matrix.js';
 import { type Progress, UNHEARD } from '../../geodesy/progress.js';
-import { inDatum, ownUncertainty, type Uncertainty } from '../../geodesy/stack/uncertainty.js';
+import { inStack } from '../../geodesy/stack/carried-errors.js';
+import { ownUncertainty, type Uncertainty } from '../../geodesy/stack/uncertainty.js';
 import { sum } from '../../geodesy/statistics.js';
 import { noiseSeconds } from './cost.js';
 import type { Fitted } from './field.js';
@@ -21,7 +22,7 @@ export async function computeUncertainties(
   { result, places, limitSeconds = Infinity }: UncertaintyTask,
   progress: Progress = UNHEARD,
 ): Promise<(Uncertainty | null)[]> {
-  const { stations, frameFit, datumParameters, isSeriesOnly } = result.field;
+  const { stations, frameFit, datumParameters, isSeriesOnly, hasSeveralNetworks } = result.field;
   const ties = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
   const threes = new Set([...places, ...ties.map(({ station }) => station)].flatMap((place) => stations[place].threes));
   const needed = range(stations.length).filter((place) => stations[place].threes.some((three) => threes.has(three)));
@@ -37,11 +38,12 @@ export async function computeUncertainties(
     return ownUncertainty(stations[place], residualsAt(place));
   });
   const at = new Map(needed.map((place, i) => [place, i]));
-  const found = inDatum(
+  const found = inStack(
     needed.map((place) => stations[place]),
     own,
     {
       parameters: datumParameters,
+      hasSeveralNetworks,
       ties: ties.map(({ station, segment }) => ({ station: at.get(station) as number, segment })),
       network: isSeriesOnly ? [] : stations.map(({ segments }) => segments[0].xyz),
     },

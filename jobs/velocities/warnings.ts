@@ -4,7 +4,8 @@ import { stationsNeeded } from '../../geodesy/helmert.js';
 import type { DatumRole } from '../../geodesy/stack/datum.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack } from '../../geodesy/stack/stack.js';
-import type { Vec3 } from '../../geodesy/vector.js';
+import { median } from '../../geodesy/statistics.js';
+import { norm, type Vec3 } from '../../geodesy/vector.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
@@ -123,6 +124,11 @@ function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string
           some.map(({ station }) => codeOf(station)),
           40,
         )}.`,
+    );
+  const typical = median(stack.stations.map(({ wrmsEnu }) => norm(wrmsEnu)));
+  if (plan.input.parameters.length < 3 && typical > 2 * Math.max(plan.screenedRms ?? Infinity, 1e-4))
+    warnings.push(
+      "The solutions' own datum varies by more than their noise in the parameters that are not among datumParameters. That stays in the residuals, and weakens every result.",
     );
   const size = inRole('DATUM').length;
   if (size <= stationsNeeded(plan.input.parameters) + 1)

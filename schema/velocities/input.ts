@@ -5,7 +5,7 @@ import { builder, describedEnum, given } from '../builder.js';
 const PostSeismicSource = describedEnum('PostSeismicSource', 'Where post-seismic motion comes from.', {
   FRAME: "The frame's models are taken out of the positions, so velocities compare with the frame's.",
   ESTIMATE:
-    "Estimated after each jump whose cause is EARTHQUAKE. Earthquakes before a station's data keep the frame's models.",
+    "Estimated after each jump whose cause is EARTHQUAKE. Where the data cannot give an estimate, or starts after the earthquake, the frame's models stay.",
   NONE: 'Every stretch is fitted by a line.',
 });
 

@@ -49,7 +49,7 @@ const ProvenanceType = builder.objectRef<Provenance>('Provenance').implement({
     }),
     jumps: t.expose('jumps', {
       type: [EntryVersionType],
-      description: 'The accepted jumps of the stations in the adjustment.',
+      description: 'The accepted jumps of the stations in the adjustment, and of the candidates for a default datum.',
     }),
     outlierPeriods: t.expose('periods', { type: [EntryVersionType], description: 'Their accepted outlier periods.' }),
     matricesRead: t.exposeInt('matricesRead', {

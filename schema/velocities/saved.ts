@@ -40,7 +40,7 @@ const SavedType = builder.objectRef<SavedVelocities>('SavedVelocities').implemen
       description: 'Null for the current version.',
     }),
     stale: t.boolean({
-      description: 'Its input would now give another result.',
+      description: 'Something that it was made from has changed.',
       resolve: async (saved, _, context) => (await whyStale(saved, context)).length > 0,
     }),
     staleReasons: t.stringList({

@@ -1,5 +1,5 @@
 import { createWriteStream } from 'node:fs';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { rename, rm, stat, writeFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { listSaved } from '../../db/saved-velocities.js';
@@ -36,6 +36,11 @@ async function checkOutput(flags: OutputFlags): Promise<string | undefined> {
   const format = formatOf(flags);
   if (flags.relativeTo && format !== 'text') requireRelativeFormat(format);
   if (flags.output === undefined) return undefined;
+  if ((await stat(flags.output).catch(() => undefined))?.isFile() === false)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `${flags.output} is a folder or a device. Name a file, or leave --output out.`,
+    );
   const draft = `${flags.output}.${process.pid}.part`;
   await writeFile(draft, '').catch(({ code }) => {
     throw new DensifyError('BAD_USER_INPUT', `Cannot write ${flags.output} (${code}). Check its folder.`);

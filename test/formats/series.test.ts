@@ -84,6 +84,7 @@ test.each([
 
 test("an xyz file takes its station from its name, and NGL's their frame", () => {
   expect(read(WRITERS.xyz('', points), 'sant00chl_igs.xyz').code).toBe('SANT');
+  expect(read(WRITERS.xyz('', points), 'data.xyz').warnings).toEqual([expect.stringMatching(/taken to be DATA/)]);
   expect(() => read(WRITERS.xyz('', points), 'series.xyz')).toThrow(
     /Start the file's name with the station's four-character code/,
   );

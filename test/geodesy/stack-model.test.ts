@@ -220,6 +220,16 @@ test("parameters that the frame does not define stay the solutions' own, and sho
   expect(rateOf(['TRANSLATION', 'ROTATION', 'SCALE']) * 1e9).toBeCloseTo(0, 3);
 });
 
+test('a loose datum hides no blunder when the frame defines only some parameters', () => {
+  const world = region({ weeks: 60 });
+  const move = (xyz, { code }, week) => (code === 'R010' && week === 50 ? add(xyz, [0.05, 0.05, 0]) : xyz);
+  const { plan } = stack(world, () => ({ datumSigma: 0.3, move }), {
+    parameters: ['TRANSLATION'],
+    rejectOutliers: true,
+  });
+  expect([...plan.outliers].map(([{ id }, rows]) => [id, rows.length])).toEqual([['R010', 1]]);
+});
+
 test('a datum station whose velocity is weak, in the data or in the frame, leaves the datum', () => {
   const world = region({ weeks: 150 });
   const datum = world.stations.map((station, i) => ({
@@ -298,6 +308,29 @@ describe('post-seismic motion', () => {
         world.stations.map(({ velocity }) => velocity),
       ),
     ).toBeLessThan(1e-5);
+  });
+
+  test('an earthquake just before the data, and a main shock after a foreshock, get their terms too', () => {
+    const foreshock = { ...jumps[0], epoch: earthquake - 70 * DAY };
+    const shaken = {
+      ...world,
+      stations: world.stations.map((station, i) => (i === 9 ? { ...station, jumps: [foreshock, ...jumps] } : station)),
+    };
+    const result = stack(
+      shaken,
+      (week) => ({ noise: 1e-3, move, stations: shaken.stations.filter((_, i) => i !== 8 || week > 102) }),
+      options,
+    );
+    expect(result.stations.slice(8, 10).map(({ relaxations }) => relaxations.map((one) => one.earthquake))).toEqual([
+      [earthquake],
+      [earthquake],
+    ]);
+    expect(
+      largestDifference(
+        velocitiesOf(result),
+        world.stations.map(({ velocity }) => velocity),
+      ),
+    ).toBeLessThan(5e-5);
   });
 
   test('in flicker noise, only the stations that relax get a term, and only the blunder is rejected', () => {

@@ -180,6 +180,10 @@ test('names of frames and of saved solutions do not clash', async () => {
     code: 'BAD_USER_INPUT',
     message: expect.stringMatching(/its own frame/),
   });
+  await runJob(archive, SAVE, { name: 'upon', input });
+  expect((await archive.refusal(SAVE, { name: 'cum', input: { ...input, frame: 'upon' } })).message).toMatch(
+    /one that that rests on/,
+  );
   expect(await archive.refusal(SAVE, { name: 'new', input }, null)).toMatchObject({ code: 'UNAUTHENTICATED' });
   expect(await archive.refusal(UPDATE, { name: 'none' })).toMatchObject({
     code: 'NOT_FOUND',

@@ -1,10 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { writeSinex } from '../../formats/index.js';
 import { enuRotation } from '../../geodesy/ellipsoid.js';
 import { DAY, gpsWeek, toIso, YEAR } from '../../geodesy/epoch.js';
 import { seededRandom } from '../../geodesy/random.js';
 import { median } from '../../geodesy/statistics.js';
 import { add, rotate, scale } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex, jumpRows } from '../../jobs/demo/simulated-sinex.js';
 import { importJumps } from '../../jobs/tables/import-jumps.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
@@ -88,6 +89,34 @@ describe('one station', () => {
     expect(largestDifference(station.series.midas.velocityEnuMmPerYr, [20, 10, 0])).toBeLessThan(0.15);
     const cut = await velocities({ ...input, from: toIso(points[100].epoch), to: toIso(points[499].epoch) });
     expect(cut.stations[0].pointCount).toBe(400);
+  });
+
+  test('asOf gives the same after a namesake has arrived and a frame has taken the name of the network', async () => {
+    await add1('TWIN', 'a.txyz2', WRITERS.txyz2('TWIN', points));
+    const list = writeSinex(
+      { ...weekFile(region()), estimates: [], estimateMatrix: undefined },
+      jumpRows([{ code: 'TWIN', jumps: [{ epoch: START + 1.5 * YEAR, kind: 'POSITION' }] }]),
+    );
+    await importJumps(archive.db, save('soln.snx', list), { table: 'default' });
+    const twin = { networks: ['TWIN'], frame: 'TWIN' };
+    const before = await velocities(twin);
+    const { asOf } = (
+      await archive.query('{ velocities(input: { networks: ["TWIN"], frame: "TWIN" }) { provenance { asOf } } }')
+    ).velocities.provenance;
+    await add1('FAR', 'a.txyz2', WRITERS.txyz2('TWIN', days(200, undefined, region().stations[0].xyz)));
+    await archive.addFrame('TWIN', frameSinex(region(), region().stations));
+    expect([before, await velocities(twin)].map(({ stations }) => stations[0].segments.length)).toEqual([2, 1]);
+    expect(await velocities({ ...twin, asOf })).toEqual(before);
+
+    const both = 'velocities(input: { networks: ["TWIN", "FAR"], frame: "FAR" })';
+    expect((await archive.refusal(`{ ${both} { export { ssc } } }`)).message).toMatch(/several share both: TWIN/);
+    await archive.addFrame('BOTH', (await archive.query(`{ ${both} { export { sinex } } }`)).velocities.export.sinex);
+    const { nodes } = (
+      await archive.query(
+        '{ stations(filter: { refs: ["TWIN"] }) { nodes { position(frame: "BOTH", epoch: 2000) { x } jumps { id } } } }',
+      )
+    ).stations;
+    expect(nodes).toEqual([0, 1].map(() => ({ position: { x: expect.any(Number) }, jumps: [] })));
   });
 
   test('what cannot be done with a series says why', async () => {

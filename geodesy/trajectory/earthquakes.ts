@@ -1,0 +1,32 @@
+import { DAY, type Epoch, YEAR, yearsBetween } from '../epoch.js';
+
+/** What must follow an earthquake for its relaxation to be estimated. */
+const ENOUGH = { points: 12, span: 120 * DAY };
+/** An earthquake this long before the data can still bend it. */
+export const AFTERMATH = 2 * YEAR;
+
+function hasEnoughData(epochs: Float64Array, earthquake: Epoch, next = Infinity): boolean {
+  const after = epochs.filter((epoch) => epoch > earthquake && epoch < next);
+  return after.length >= ENOUGH.points && after[after.length - 1] - after[0] >= ENOUGH.span;
+}
+
+/**
+ * The earthquakes in or shortly before the data that enough points follow. Those without enough between them to tell
+ * their motions apart, such as a main shock and its aftershocks, form one sequence.
+ */
+export function earthquakeSequences(epochs: Float64Array, earthquakes: readonly Epoch[]): Epoch[][] {
+  const sequences: Epoch[][] = [];
+  for (const earthquake of earthquakes.filter((one) => one > epochs[0] - AFTERMATH && hasEnoughData(epochs, one))) {
+    const last = sequences.at(-1);
+    if (last && !hasEnoughData(epochs, last[0], earthquake)) last.push(earthquake);
+    else sequences.push([earthquake]);
+  }
+  return sequences;
+}
+
+/** In years: from half the wait for the first point, under which it is a step, to the span, over which it is a velocity. */
+export function timeConstantRange(epochs: Float64Array, earthquake: Epoch): [number, number] {
+  const after = epochs.filter((epoch) => epoch > earthquake);
+  const longest = yearsBetween(earthquake, after[after.length - 1]);
+  return [Math.min(longest / 10, yearsBetween(earthquake, Math.max(after[0], earthquake + 2 * DAY)) / 2), longest];
+}
