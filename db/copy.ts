@@ -6,7 +6,7 @@ const POSTGRES_EPOCH = Date.UTC(2000, 0, 1);
 const HEADER_BYTES = 19;
 
 /** One row in PostgreSQL's binary form, read field by field. None may be null. It is gone when its handler returns. */
-export class BinaryRow {
+class BinaryRow {
   view: DataView = new DataView(new ArrayBuffer(0));
   private at = 0;
 

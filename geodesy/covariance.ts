@@ -12,7 +12,9 @@ export interface Coordinates {
 }
 
 export function rowsOf(stations: readonly number[]): number[] {
-  return stations.flatMap((i) => [3 * i, 3 * i + 1, 3 * i + 2]);
+  const rows: number[] = [];
+  for (const i of stations) rows.push(3 * i, 3 * i + 1, 3 * i + 2);
+  return rows;
 }
 
 export function stationBlocks(covariance: Covariance): readonly Mat3[] {

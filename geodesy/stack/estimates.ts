@@ -72,7 +72,7 @@ export interface TermValues {
 }
 
 /** The covariance of one combination of terms with another. */
-export function covarianceBetween({ cols, data }: Matrix, a: Combination, b: Combination): number[] {
+function covarianceBetween({ cols, data }: Matrix, a: Combination, b: Combination): number[] {
   const block = new Array<number>(9).fill(0);
   for (const [p, first] of a) {
     for (const [q, second] of b) {

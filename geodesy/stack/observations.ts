@@ -27,7 +27,7 @@ export interface Observation {
 }
 
 const WIDTHS = { solution: 1, site: 1, entry: 1, epoch: 1, dataEpoch: 1, xyz: 3, covariance: 6 } as const;
-export const OBSERVATION_COLUMNS = Object.keys(WIDTHS) as (keyof Observations)[];
+const OBSERVATION_COLUMNS = Object.keys(WIDTHS) as (keyof Observations)[];
 
 export function emptyObservations(count: number): Observations {
   return {

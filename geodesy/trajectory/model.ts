@@ -40,7 +40,7 @@ export function wavesOf(frequencies: readonly number[]): Wave[] {
   ]);
 }
 
-export function curveAt(curve: Curve, epoch: Epoch): number {
+function curveAt(curve: Curve, epoch: Epoch): number {
   if (!isWave(curve)) return relaxation(curve, epoch);
   const angle = 2 * Math.PI * curve.cyclesPerYear * yearsBetween(PHASE_ORIGIN, epoch);
   return curve.kind === 'cos' ? Math.cos(angle) : Math.sin(angle);

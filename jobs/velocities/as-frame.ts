@@ -4,7 +4,7 @@ import { AXES } from '../../geodesy/vector.js';
 import type { StationVelocity } from './field.js';
 
 /** Those that were taken out, and those that were estimated. */
-export function postSeismicTerms({ known, relaxations }: StationVelocity): PostSeismicTerm[] {
+function postSeismicTerms({ known, relaxations }: StationVelocity): PostSeismicTerm[] {
   return [
     ...known,
     ...relaxations.flatMap(({ amplitude, ...curve }) =>

@@ -7,7 +7,7 @@ import type { RelaxationShape } from '../../geodesy/trajectory/relaxation.js';
 import type { Weighting } from '../../geodesy/weighting.js';
 import { DEFAULT_TABLE } from '../lookup.js';
 
-export const CYCLES_PER_YEAR = { ANNUAL: 1, SEMI_ANNUAL: 2 } as const;
+const CYCLES_PER_YEAR = { ANNUAL: 1, SEMI_ANNUAL: 2 } as const;
 
 /** A station's model, in a stack or on its own. */
 export interface ModelRequest {
