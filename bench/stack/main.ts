@@ -29,7 +29,7 @@ const RATIOS = [
 const [path, ...chosen] = process.argv.slice(2);
 const names = chosen.length > 0 ? chosen : Object.keys(CASES);
 if (!path || names.some((name) => !(name in CASES))) {
-  console.error(`Give a folder with 15 GB of room, and any of the cases ${Object.keys(CASES).join(', ')}.`);
+  console.error(`Give a folder with 10 GB of room, and any of the cases ${Object.keys(CASES).join(', ')}.`);
   process.exit(1);
 }
 const folder = resolve(path);
