@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { inBatches } from '../geodesy/batches.js';
 import { type Matrix, zeros } from '../geodesy/linalg/matrix.js';
 import type { Db } from './connect.js';
 import { copyOut, integers } from './copy.js';
@@ -141,17 +142,8 @@ export async function streamCovariances(db: Db, parts: readonly StreamedPart[]):
  * so the number of statements does not depend on how many stations a query asks for.
  */
 export function inChunks<T>(items: readonly T[], solutionOf: (item: T) => Solution, withMatrices: boolean): T[][] {
-  const chunks: T[][] = [];
-  let bytes = Infinity;
-  for (const item of items) {
+  return inBatches(items, CHUNK_BYTES, (item) => {
     const { stationCount } = solutionOf(item);
-    const size = 500 * stationCount + (withMatrices ? (BLOCK_BYTES * stationCount ** 2) / 2 : 0);
-    if (bytes + size > CHUNK_BYTES) {
-      chunks.push([]);
-      bytes = 0;
-    }
-    chunks[chunks.length - 1].push(item);
-    bytes += size;
-  }
-  return chunks;
+    return 500 * stationCount + (withMatrices ? (BLOCK_BYTES * stationCount ** 2) / 2 : 0);
+  });
 }

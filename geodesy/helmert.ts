@@ -14,8 +14,13 @@ export interface Helmert {
   readonly rotation: Vec3;
 }
 
+/** T + D X + R × X. */
+export function helmertShift(helmert: Helmert, xyz: Vec3): Vec3 {
+  return add(add(helmert.translation, xyz, helmert.scale), cross(helmert.rotation, xyz));
+}
+
 export function applyHelmert(helmert: Helmert, xyz: Vec3): Vec3 {
-  return add(xyz, add(add(helmert.translation, xyz, helmert.scale), cross(helmert.rotation, xyz)));
+  return add(xyz, helmertShift(helmert, xyz));
 }
 
 /**
@@ -85,9 +90,9 @@ export function orthonormalizer(a: Matrix): Matrix {
   );
 }
 
-/** Orthonormal columns that span the ways in which a similarity moves these points: seven, unless they are in a line. */
-export function datumDirections(points: readonly Vec3[]): Matrix {
-  const a = partials(helmertBasis(points), points);
+/** Orthonormal columns that span the ways in which the parameters move these points: by default seven, or fewer in a line. */
+export function datumDirections(points: readonly Vec3[], parameters?: readonly HelmertParameter[]): Matrix {
+  const a = partials(helmertBasis(points, parameters), points);
   return multiply(a, orthonormalizer(a));
 }
 

@@ -8,7 +8,11 @@ import { diagonal3, invert3, type Mat3, type Vec3 } from './vector.js';
 export type Weighting = 'UNIT' | 'STATION' | 'FULL';
 
 /** That of a sigma of 1 mm. */
-const UNIT_WEIGHT = diagonal3([1e6, 1e6, 1e6]);
+export const UNIT_WEIGHT = 1e6;
+const UNIT_BLOCK = diagonal3([UNIT_WEIGHT, UNIT_WEIGHT, UNIT_WEIGHT]);
+
+/** Metres, for a file or a series that has no usable sigma at all. */
+export const NOMINAL_SIGMA = 0.003;
 
 /**
  * The weight matrix P for fitting the parameters whose partials are `a`. A covariance under minimum constraints is
@@ -22,7 +26,7 @@ export function weightMatrix(covariance: Covariance, weighting: Weighting, a: Ma
     };
   }
   const blocks = stationBlocks(covariance).map((block, i) => {
-    const weight = weighting === 'UNIT' ? UNIT_WEIGHT : invert3(block);
+    const weight = weighting === 'UNIT' ? UNIT_BLOCK : invert3(block);
     if (!weight) throw new NotPositiveDefinite(3 * i);
     return weight;
   });

@@ -3,6 +3,7 @@ import { listed } from '../../geodesy/error.js';
 import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
 import { median } from '../../geodesy/statistics.js';
 import { diagonal3, distance, invert3, type Mat3, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { FileError } from '../file-error.js';
 import { isSinex } from '../sinex/blocks.js';
 import { requireOnEarth } from '../station-name.js';
@@ -36,8 +37,6 @@ type NumberedRow = SeriesRow & { readonly line: number };
 
 /** A header is never longer. */
 const HEADER_LINES = 100;
-/** Metres, for a file with no usable sigma at all. */
-const NOMINAL_SIGMA = 0.003;
 const FIRST_POINTS = 30;
 
 function fieldsOf({ text }: Line): string[] {

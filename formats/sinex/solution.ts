@@ -5,6 +5,7 @@ import { listed } from '../../geodesy/error.js';
 import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
 import { median } from '../../geodesy/statistics.js';
 import { diagonal3, distance, vec3 } from '../../geodesy/vector.js';
+import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { FileError } from '../file-error.js';
 import { requireOnEarth, type StationName } from '../station-name.js';
 import { splitBlocks } from './blocks.js';
@@ -45,8 +46,6 @@ export interface StationSolution {
 const LARGEST_RELEASE = 100;
 /** Metres. */
 const ROUNDING_ERROR = { noted: 1e-4, refused: 5e-3 };
-/** Metres, for a file that gives no sigma at all. */
-const NOMINAL_SIGMA = 0.003;
 
 function refuseCumulative({ header, estimates, spans }: Sinex): void {
   const velocity = estimates.find(({ type }) => type.startsWith('VEL'));

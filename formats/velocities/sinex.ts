@@ -9,7 +9,7 @@ import {
   PHASE_ORIGIN,
   positionOf,
   type Relaxation,
-  velocityTerm,
+  velocityTermOfStretch,
 } from '../../geodesy/trajectory/model.js';
 import { AXES, type Mat3, rotateBack, type Vec3, vectorAt } from '../../geodesy/vector.js';
 import type { Validity } from '../sinex/discontinuities.js';
@@ -71,7 +71,7 @@ function rowsOfStation(station: CumulativeStation, referenceEpoch: Epoch, placeO
   return [
     ...segments.flatMap(({ xyz, velocity }, i) => [
       ...cartesian('STA', i, referenceEpoch, 'm', xyz, positionOf(model, i, referenceEpoch)),
-      ...cartesian('VEL', i, referenceEpoch, 'm/y', velocity, [[velocityTerm(model, model.stretches[i].leg), 1]]),
+      ...cartesian('VEL', i, referenceEpoch, 'm/y', velocity, [[velocityTermOfStretch(model, i), 1]]),
       ...station.seasons.flatMap(({ cyclesPerYear, cos, sin }, k) => [
         ...cartesian(`A${cyclesPerYear}COS`, i, PHASE_ORIGIN, 'm', rotateBack(rotation, cos.enu), curve(2 * k)),
         ...cartesian(`A${cyclesPerYear}SIN`, i, PHASE_ORIGIN, 'm', rotateBack(rotation, sin.enu), curve(2 * k + 1)),

@@ -12,7 +12,7 @@ import {
   toHelmert,
 } from '../helmert.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
-import { column, type Matrix, multiply, scaled, zeros } from '../linalg/matrix.js';
+import { column, type Matrix, multiply, scaled, spreadRows } from '../linalg/matrix.js';
 import { rms } from '../statistics.js';
 import { add, flatten, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import { estimator, type Weighting, weightMatrix } from '../weighting.js';
@@ -92,9 +92,7 @@ function chooseDatum(
       'CANNOT_ALIGN',
       'The covariance of the reference stations is singular, so it gives no weights. Use UNIT weighting.',
     );
-  const spread = zeros(3 * solution.xyz.length, a.cols);
-  for (const [i, row] of rowsOf(stations).entries())
-    spread.data.set(bT.data.subarray(i * a.cols, (i + 1) * a.cols), row * a.cols);
+  const spread = spreadRows(bT, rowsOf(stations), 3 * solution.xyz.length);
   const differences = flatten(kept.map(({ index, target }) => subtract(target, solution.xyz[index])));
   return {
     partials: partials(basis, solution.xyz),

@@ -67,3 +67,9 @@ export function ifDefinite<T>(work: () => T): T | undefined {
     throw error;
   }
 }
+
+/** Grows a normal matrix's diagonal by a share of itself, so that nearly dependent columns do not fail its factorization. */
+export function dampInPlace(a: Matrix, share = 1e-13): Matrix {
+  for (let j = 0; j < a.rows; j++) a.data[j * (a.rows + 1)] *= 1 + share;
+  return a;
+}

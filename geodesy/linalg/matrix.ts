@@ -46,6 +46,13 @@ export function submatrix(a: Matrix, rows: readonly number[], cols: readonly num
   return result;
 }
 
+/** A matrix of `height` rows that has those of `a` at `rows`, and zeros in the others. */
+export function spreadRows({ cols, data }: Matrix, rows: readonly number[], height: number): Matrix {
+  const result = zeros(height, cols);
+  for (const [i, row] of rows.entries()) result.data.set(data.subarray(i * cols, (i + 1) * cols), row * cols);
+  return result;
+}
+
 export function transpose(a: Matrix): Matrix {
   const result = zeros(a.cols, a.rows);
   for (let i = 0; i < a.rows; i++)

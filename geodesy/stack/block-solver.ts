@@ -4,6 +4,7 @@
 //     Ñ = N⁻¹ − R (GᵀR)⁻¹ Rᵀ,  R = N⁻¹G        S = D − CᵀÑC        Q = Ñ + ÑC S⁻¹ CᵀÑ
 //
 // The one dense matrix, S, has seven rows for each solution however many stations there are.
+import { inBatches } from '../batches.js';
 import { rowsOf } from '../covariance.js';
 import { choleskyInPlace, invert, NotPositiveDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import {
@@ -32,21 +33,6 @@ import { Sweep } from './sweep.js';
 
 /** How many stations' rows go into one large product. */
 const BATCH_ROWS = 1536;
-
-/** Consecutive items, up to `BATCH_ROWS` rows at a time. */
-function inBatches<T>(items: readonly T[], sizeOf: (item: T) => number): T[][] {
-  const batches: T[][] = [];
-  let rows = Infinity;
-  for (const item of items) {
-    if (rows + sizeOf(item) > BATCH_ROWS) {
-      batches.push([]);
-      rows = 0;
-    }
-    batches[batches.length - 1].push(item);
-    rows += sizeOf(item);
-  }
-  return batches;
-}
 
 class BlockSolution implements Solved {
   readonly x: Float64Array;
@@ -97,7 +83,7 @@ class BlockSolution implements Solved {
   cofactors(lists: readonly (readonly number[])[], progress: Progress): Matrix[] {
     const blockOf: StationBlock[] = [];
     for (const block of this.blocks) for (const row of block.rows) blockOf[row] = block;
-    const batches = inBatches(lists.map(rowsOf), ({ length }) => length);
+    const batches = inBatches(lists.map(rowsOf), BATCH_ROWS, ({ length }) => length);
     return batches.flatMap((batch, done) => {
       progress(done / batches.length);
       const spread = whiten(this.root, this.responses(batch.flat(), blockOf));
@@ -146,7 +132,7 @@ class BlockSolution implements Solved {
           (at + p) * root.cols + at,
         );
     }
-    const batches = inBatches(this.blocks, ({ rows }) => rows.length);
+    const batches = inBatches(this.blocks, BATCH_ROWS, ({ rows }) => rows.length);
     const room = zeros(Math.max(...batches.map((batch) => sum(batch.map(({ rows }) => rows.length)))), root.cols);
     for (const [done, batch] of batches.entries()) {
       progress((0.9 * done) / batches.length);

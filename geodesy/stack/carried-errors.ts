@@ -3,9 +3,9 @@ import { rowsOf, times } from '../covariance.js';
 import { enuRotation, enuSigmas } from '../ellipsoid.js';
 import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
 import { invert } from '../linalg/invert.js';
-import { type Matrix, multiply, range, submatrix, zeros } from '../linalg/matrix.js';
+import { type Matrix, multiply, range, spreadRows, submatrix } from '../linalg/matrix.js';
 import { sum } from '../statistics.js';
-import { velocityTerm } from '../trajectory/model.js';
+import { velocityTermOfStretch } from '../trajectory/model.js';
 import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
 import { blocksInDatum } from '../weighting.js';
 
@@ -24,10 +24,7 @@ export interface DatumSetting {
 /** Bᵀ of an unweighted fit to some rows of A, with zeros in the others. */
 function estimatorOn(a: Matrix, rows: readonly number[]): Matrix {
   const own = submatrix(a, rows, range(a.cols));
-  const bT = multiply(own, invert(multiply(own, own, 'AtB')));
-  const result = zeros(a.rows, a.cols);
-  for (const [i, row] of rows.entries()) result.data.set(bT.data.subarray(i * a.cols, (i + 1) * a.cols), row * a.cols);
-  return result;
+  return spreadRows(multiply(own, invert(multiply(own, own, 'AtB'))), rows, a.rows);
 }
 
 /** What to multiply a station's sigmas by, for the share of its noise that the solutions' parameters took from its residuals. */
@@ -46,7 +43,7 @@ function restoring({ network, parameters }: DatumSetting): (xyz: Vec3) => number
 /** A shared velocity is a weighted mean. Stations that stand together have much of their noise in common, so their sigmas are averaged. */
 function shareVelocities(stations: readonly Station[], sigmas: readonly (readonly Vec3[])[]): Vec3[][] {
   const threeOf = ({ model, threes }: Station, segment: number): number =>
-    threes[velocityTerm(model, model.stretches[segment].leg)];
+    threes[velocityTermOfStretch(model, segment)];
   const holders = new Map<number, Map<Station, Vec3>>();
   for (const [i, station] of stations.entries()) {
     for (const [segment, sigma] of sigmas[i].entries())

@@ -1,7 +1,7 @@
 import { propagate } from '../frame.js';
-import { geometryFault, helmertBasis, orthonormalizer, partials } from '../helmert.js';
-import { type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
-import { curveTerm, isWave, velocityTerm, wavesOf } from '../trajectory/model.js';
+import { datumDirections, geometryFault } from '../helmert.js';
+import { type Matrix, range, zeros } from '../linalg/matrix.js';
+import { curveTerm, isWave, velocityTermOfStretch, wavesOf } from '../trajectory/model.js';
 import { subtract, type Vec3, ZERO } from '../vector.js';
 import { datumTies, type StackPlan } from './plan.js';
 
@@ -48,7 +48,7 @@ function heldSets(plan: StackPlan): Held[][] {
   }));
   const velocities = ties.map(({ track, stretch, segment }) => ({
     track,
-    term: velocityTerm(models[track], models[track].stretches[stretch].leg),
+    term: velocityTermOfStretch(models[track], stretch),
     value: segment.velocity,
   }));
   const seasonal = seasonalTracks(plan);
@@ -63,8 +63,7 @@ export function minimumConstraints(plan: StackPlan): Constraints {
   const { layout, unknowns, input } = plan;
   const sets = heldSets(plan).map((held) => {
     const places = held.map(({ track }) => layout.tracks[track].xyz);
-    const a = partials(helmertBasis(places, input.parameters), places);
-    return { held, directions: multiply(a, orthonormalizer(a)) };
+    return { held, directions: datumDirections(places, input.parameters) };
   });
   const g = zeros(
     3 * unknowns.keys.length,

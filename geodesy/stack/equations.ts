@@ -3,7 +3,7 @@ import type { Epoch } from '../epoch.js';
 import { type PostSeismicTerm, postSeismicEnu } from '../frame.js';
 import { type Curve, isWave, type TrajectoryModel, termsOfStretch } from '../trajectory/model.js';
 import { type Mat3, rotateBack, type Vec3 } from '../vector.js';
-import type { Weighting } from '../weighting.js';
+import { UNIT_WEIGHT, type Weighting } from '../weighting.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { Unknowns } from './unknowns.js';
@@ -37,9 +37,6 @@ export class SingularSolution extends Error {
     super(`The covariance of solution ${solution} is singular`);
   }
 }
-
-/** That of a sigma of 1 mm. */
-export const UNIT_WEIGHT = 1e6;
 
 export function baselineOf({ xyz, known }: Track): Baseline {
   return { anchor: xyz, rotation: enuRotation(xyz), known };

@@ -11,6 +11,7 @@ import {
   stepInto,
   type TrajectoryModel,
   velocityTerm,
+  velocityTermOfStretch,
 } from '../trajectory/model.js';
 import { add, type Mat3, rotate, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import type { Track } from './layout.js';
@@ -90,8 +91,8 @@ function between(rotation: Mat3, block: Mat3, first: number, second: number): nu
 /** The velocity of a stretch less that of the one before it. */
 export function velocityChangeInto(model: TrajectoryModel, stretch: number): Combination {
   return [
-    [velocityTerm(model, model.stretches[stretch].leg), 1],
-    [velocityTerm(model, model.stretches[stretch - 1].leg), -1],
+    [velocityTermOfStretch(model, stretch), 1],
+    [velocityTermOfStretch(model, stretch - 1), -1],
   ];
 }
 

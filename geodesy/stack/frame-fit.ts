@@ -7,14 +7,15 @@ import {
   type Helmert,
   type HelmertParameter,
   helmertBasis,
+  helmertShift,
   partials,
   toHelmert,
 } from '../helmert.js';
 import { invert } from '../linalg/invert.js';
 import { apply, column, multiply } from '../linalg/matrix.js';
 import { rms, sum } from '../statistics.js';
-import { positionOf, velocityTerm } from '../trajectory/model.js';
-import { add, cross, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../vector.js';
+import { positionOf, velocityTermOfStretch } from '../trajectory/model.js';
+import { add, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../vector.js';
 import { type DatumRole, placesOf, type Tie } from './datum.js';
 import { datumTies, type StackPlan } from './plan.js';
 import type { SolutionFit } from './residuals.js';
@@ -60,7 +61,7 @@ function gaps(
   );
   return [
     subtract(propagate(segment, epoch), xyz),
-    subtract(segment.velocity, valueAt(velocityTerm(model, model.stretches[stretch].leg))),
+    subtract(segment.velocity, valueAt(velocityTermOfStretch(model, stretch))),
   ];
 }
 
@@ -89,8 +90,7 @@ export function movedOntoFrame(plan: StackPlan, x: Float64Array): Float64Array {
   const moved = x.slice();
   for (const [t, { xyz, stretches, legs }] of plan.layout.tracks.entries()) {
     for (const [term, three] of plan.unknowns.terms[t].slice(0, stretches.length + legs.length).entries()) {
-      const { translation, scale, rotation } = term < stretches.length ? offset : rate;
-      moved.set(add(vectorAt(x, three), add(add(translation, xyz, scale), cross(rotation, xyz))), 3 * three);
+      moved.set(add(vectorAt(x, three), helmertShift(term < stretches.length ? offset : rate, xyz)), 3 * three);
     }
   }
   return moved;

@@ -3,13 +3,14 @@ import { DensifyError } from '../error.js';
 import { geometryFault } from '../helmert.js';
 import { type Progress, UNHEARD } from '../progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
+import { relaxationsIn } from '../trajectory/model.js';
 import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFrame } from './datum.js';
 import { type Equations, equationsOf } from './equations.js';
 import { type StackInput, type StackStation, solutionIndices } from './input.js';
 import { type Layout, layOut, spanOfData, type Track } from './layout.js';
 import { modelOf, withSequences } from './models.js';
 import { RoughFit } from './rough-fit.js';
-import { relaxationsIn, screen } from './screening.js';
+import { screen } from './screening.js';
 import { numberUnknowns, type Unknowns } from './unknowns.js';
 
 /** All that the stack decides before it reads a covariance matrix. */

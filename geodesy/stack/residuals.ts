@@ -4,7 +4,7 @@ import { type Helmert, toHelmert } from '../helmert.js';
 import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
 import { sum } from '../statistics.js';
 import { type Vec3, vec3 } from '../vector.js';
-import { UNIT_WEIGHT } from './equations.js';
+import { UNIT_WEIGHT } from '../weighting.js';
 import { sigmaAlong, valuesAt } from './observations.js';
 import type { StackPlan } from './plan.js';
 import { RESIDUAL_BYTES, writeResidual } from './residual-series.js';

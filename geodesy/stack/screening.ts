@@ -1,5 +1,5 @@
 import { earthquakeSequences } from '../trajectory/earthquakes.js';
-import { type Curve, isWave, type Relaxation } from '../trajectory/model.js';
+import { isWave, type Relaxation, relaxationsIn } from '../trajectory/model.js';
 import { fitRelaxations, type RelaxationShape } from '../trajectory/relaxation.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
@@ -8,10 +8,6 @@ import type { RoughTrack } from './rough-track.js';
 /** A time constant and the solutions' parameters depend on one another, less with each round. */
 const MOST_ROUNDS = 10;
 const SETTLED = 0.005;
-
-export function relaxationsIn(curves: readonly Curve[]): Relaxation[] {
-  return curves.filter((curve) => !isWave(curve));
-}
 
 function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
   return (

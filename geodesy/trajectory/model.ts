@@ -33,6 +33,10 @@ export function isWave(curve: Curve): curve is Wave {
   return 'cyclesPerYear' in curve;
 }
 
+export function relaxationsIn(curves: readonly Curve[]): Relaxation[] {
+  return curves.filter((curve) => !isWave(curve));
+}
+
 export function wavesOf(frequencies: readonly number[]): Wave[] {
   return frequencies.flatMap((cyclesPerYear): Wave[] => [
     { kind: 'cos', cyclesPerYear },
@@ -50,6 +54,10 @@ export function velocityTerm({ stretches }: TrajectoryModel, leg: number): numbe
   return stretches.length + leg;
 }
 
+export function velocityTermOfStretch(model: TrajectoryModel, stretch: number): number {
+  return velocityTerm(model, model.stretches[stretch].leg);
+}
+
 export function curveTerm(model: TrajectoryModel, curve: number): number {
   return velocityTerm(model, model.stretches[model.stretches.length - 1].leg + 1) + curve;
 }
@@ -60,11 +68,7 @@ export function termCount(model: TrajectoryModel): number {
 
 /** The terms that act on a stretch, in the order of `writeFactors`. */
 export function termsOfStretch(model: TrajectoryModel, stretch: number): number[] {
-  return [
-    stretch,
-    velocityTerm(model, model.stretches[stretch].leg),
-    ...model.curves.map((_, i) => curveTerm(model, i)),
-  ];
+  return [stretch, velocityTermOfStretch(model, stretch), ...model.curves.map((_, i) => curveTerm(model, i))];
 }
 
 /** What multiplies the position, the velocity and each curve's amplitude at an epoch. */
@@ -78,7 +82,7 @@ export function writeFactors(origin: Epoch, curves: readonly Curve[], epoch: Epo
 export function positionOf(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
   return [
     [stretch, 1],
-    [velocityTerm(model, model.stretches[stretch].leg), yearsBetween(model.origin, epoch)],
+    [velocityTermOfStretch(model, stretch), yearsBetween(model.origin, epoch)],
   ];
 }
 

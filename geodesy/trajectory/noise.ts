@@ -1,5 +1,5 @@
 import { yearsBetween } from '../epoch.js';
-import { choleskyInPlace, ifDefinite } from '../linalg/invert.js';
+import { choleskyInPlace, dampInPlace, ifDefinite } from '../linalg/invert.js';
 import { diagonal, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
 import { normalCdf, SIGMAS_IN_95, sum } from '../statistics.js';
 import type { NoiseMix, NoiseProcess } from './power-law.js';
@@ -123,8 +123,7 @@ export class NoiseFit {
   private evaluate(slope: number, angle: number): Candidate {
     const [white, driving] = [Math.cos(angle) ** 2, Math.sin(angle) ** 2 * REFERENCE_FREQUENCY ** slope];
     const { columns, logDeterminant } = this.process.whiten({ slope, white, driving }, this.columns, this.scratch);
-    const gram = multiply(columns, columns, 'AtB');
-    for (let j = 0; j < gram.rows; j++) gram.data[j * (gram.rows + 1)] *= 1 + DAMPING;
+    const gram = dampInPlace(multiply(columns, columns, 'AtB'), DAMPING);
     const pivots = ifDefinite(() => diagonal(choleskyInPlace(gram)));
     const freedom = columns.rows - gram.rows + 1;
     const scale = pivots ? pivots[gram.rows - 1] ** 2 / freedom : Number.NaN;

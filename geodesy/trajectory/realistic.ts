@@ -1,9 +1,16 @@
 import { type Epoch, yearsBetween } from '../epoch.js';
-import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
+import { choleskyInPlace, dampInPlace, solveFactored } from '../linalg/invert.js';
 import { apply, dot, multiply } from '../linalg/matrix.js';
 import { type Vec3, vec3 } from '../vector.js';
 import type { Component } from './component.js';
-import { type Combination, designMatrix, isWave, type Relaxation, scaleRows, type TrajectoryModel } from './model.js';
+import {
+  type Combination,
+  designMatrix,
+  type Relaxation,
+  relaxationsIn,
+  scaleRows,
+  type TrajectoryModel,
+} from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit, type NoiseModel } from './noise.js';
 import { NoiseProcess } from './power-law.js';
 
@@ -34,17 +41,12 @@ export function stationNoise(
   residuals: readonly Component[],
   combinations: readonly Combination[],
 ): StationNoise | undefined {
-  const design = designMatrix(
-    model,
-    epochs,
-    model.curves.flatMap((curve) => (isWave(curve) ? [] : [timeConstantPartial(curve)])),
-  );
+  const design = designMatrix(model, epochs, relaxationsIn(model.curves).map(timeConstantPartial));
   if (design.rows - design.cols < FEWEST_DEGREES_OF_FREEDOM) return undefined;
   const axes = residuals.map(({ values, sigmas }) => {
     const fit = new NoiseFit(new NoiseProcess(epochs, sigmas), design, values);
     const weighted = scaleRows(design, (row) => sigmas[row] ** -2);
-    const normal = multiply(design, weighted, 'AtB');
-    for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
+    const normal = dampInPlace(multiply(design, weighted, 'AtB'));
     choleskyInPlace(normal);
     const errors = combinations.map((combination) => {
       const wanted = new Float64Array(design.cols);

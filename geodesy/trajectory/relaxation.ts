@@ -1,11 +1,11 @@
 import type { Epoch } from '../epoch.js';
 import { relaxation } from '../frame.js';
-import { invert } from '../linalg/invert.js';
+import { dampInPlace, invert } from '../linalg/invert.js';
 import { addProduct, apply, column, diagonal, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
 import { sum } from '../statistics.js';
 import type { Component } from './component.js';
 import { timeConstantRange } from './earthquakes.js';
-import { designMatrix, isWave, type Relaxation, type TrajectoryModel, termCount } from './model.js';
+import { designMatrix, isWave, type Relaxation, relaxationsIn, type TrajectoryModel, termCount } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
 
@@ -44,8 +44,7 @@ interface Choice {
 
 function reduced(process: NoiseProcess, mix: NoiseMix, design: Matrix, values: Float64Array): Reduced {
   const white = process.whiten(mix, design).columns;
-  const normal = multiply(white, white, 'AtB');
-  for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
+  const normal = dampInPlace(multiply(white, white, 'AtB'));
   const cofactors = invert(normal);
   const reduce: Reduced['reduce'] = (columns) => {
     const own = process.whiten(mix, columns).columns;
@@ -118,8 +117,7 @@ function search(kinds: Kinds, earthquake: Epoch, epochs: Float64Array, parts: re
 /** The noise that is left beside a generous relaxation, so that the motion is not taken for noise. */
 function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
   if (design.rows - design.cols < FEWEST_DEGREES_OF_FREEDOM) return { slope: 1, white: sigmas[0] ** 2, driving: 0 };
-  const normal = multiply(design, design, 'AtB');
-  for (let j = 0; j < normal.rows; j++) normal.data[j * (normal.rows + 1)] *= 1 + 1e-13;
+  const normal = dampInPlace(multiply(design, design, 'AtB'));
   const fitted = apply(design, apply(invert(normal), multiply(design, column(values), 'AtB').data));
   const { mix } = new NoiseFit(
     process,
@@ -144,7 +142,7 @@ export function fitRelaxations(
   const waves = model.curves.filter(isWave);
   const designWith = (curves: readonly Relaxation[]): Matrix =>
     designMatrix({ ...model, curves: [...waves, ...curves] }, epochs);
-  let found = model.curves.filter((curve) => !isWave(curve));
+  let found = relaxationsIn(model.curves);
   const generous = sequences.flatMap((sequence): Relaxation[] => {
     const [earthquake] = sequence;
     const own = found.filter((curve) => sequence.includes(curve.earthquake));

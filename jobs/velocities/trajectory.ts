@@ -1,4 +1,5 @@
 // One station's series on its own: the stack's model with no solution parameters, and MIDAS.
+
 import type { Db } from '../../db/connect.js';
 import { trajectories } from '../../db/frames.js';
 import type { Station } from '../../db/stations.js';
@@ -13,6 +14,7 @@ import { solveStack } from '../../geodesy/stack/stack.js';
 import { median } from '../../geodesy/statistics.js';
 import { type Midas, midas } from '../../geodesy/trajectory/midas.js';
 import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../geodesy/vector.js';
+import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { requireFrame, requireTable } from '../lookup.js';
 import type { Series, SeriesPoint } from '../series.js';
 import { acceptedJumps } from '../tables/owners.js';
@@ -37,8 +39,6 @@ export interface TrajectoryTask {
   readonly warnings: readonly string[];
 }
 
-/** Metres, for a series with no sigma at all. */
-const NOMINAL_SIGMA = 0.003;
 /** No point outweighs a typical one by more than this squared. A reference station of a tight alignment has a sigma of zero. */
 const BEST_OVER_TYPICAL = 10;
 
