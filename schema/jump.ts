@@ -25,14 +25,18 @@ export const JumpKindType = describedEnum(
   },
 );
 
-const JumpCause = describedEnum('JumpCause', 'Why a station jumped. It changes no result.', {
-  ANTENNA: 'A change of antenna or radome.',
-  RECEIVER: 'A change of receiver or firmware.',
-  EARTHQUAKE: 'A co-seismic offset.',
-  PROCESSING: 'A change in the analysis.',
-  OTHER: 'Known, and none of these.',
-  UNKNOWN: 'Not known.',
-});
+const JumpCause = describedEnum(
+  'JumpCause',
+  'Why a station jumped. Only EARTHQUAKE changes a result: post-seismic motion is estimated, or warned of, after it.',
+  {
+    ANTENNA: 'A change of antenna or radome.',
+    RECEIVER: 'A change of receiver or firmware.',
+    EARTHQUAKE: 'A co-seismic offset.',
+    PROCESSING: 'A change in the analysis.',
+    OTHER: 'Known, and none of these.',
+    UNKNOWN: 'Not known.',
+  },
+);
 
 const JumpType = builder.objectRef<StationJump>('Jump').implement({
   description: "A break in a station's trajectory.",
