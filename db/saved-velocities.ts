@@ -8,7 +8,6 @@ import { dropAttachment } from './results.js';
 
 /** One version of a saved cumulative solution. */
 export interface SavedVelocities {
-  readonly frameId: number;
   readonly name: string;
   readonly version: number;
   readonly resultId: number;
@@ -28,7 +27,7 @@ export function listSaved(db: Db, name?: string): Promise<SavedVelocities[]> {
   const query = db
     .selectFrom('savedVelocities')
     .innerJoin('frame', 'frame.id', 'savedVelocities.frameId')
-    .select(['frameId', 'name', 'version', 'resultId', 'author', 'addedAt as savedAt', 'supersededAt'])
+    .select(['name', 'version', 'resultId', 'author', 'addedAt as savedAt', 'supersededAt'])
     .orderBy('nameKey')
     .orderBy('version');
   return (

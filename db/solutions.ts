@@ -47,8 +47,9 @@ export function listSolutions(db: Db, filter: SolutionFilter): Promise<Solution[
   return oldestFirst(current(db, filter));
 }
 
-export function solutionsById(db: Db, ids: Iterable<number>): Promise<Solution[]> {
-  return oldestFirst(db.selectFrom('solution').where(isAmong('solution.id', ids)));
+export async function solutionsById(db: Db, ids: Iterable<number>): Promise<Solution[]> {
+  const wanted = [...ids];
+  return wanted.length > 0 ? oldestFirst(db.selectFrom('solution').where(isAmong('solution.id', wanted))) : [];
 }
 
 export async function solutionByKey(db: Db, key: string): Promise<Solution | undefined> {

@@ -72,11 +72,10 @@ export interface TermValues {
   readonly covariance: Matrix;
 }
 
-/** The covariance of one combination of terms with another. */
-function covarianceBetween({ cols, data }: Matrix, a: Combination, b: Combination): number[] {
+function covarianceOfCombination({ cols, data }: Matrix, terms: Combination): number[] {
   const block = new Array<number>(9).fill(0);
-  for (const [p, first] of a) {
-    for (const [q, second] of b) {
+  for (const [p, first] of terms) {
+    for (const [q, second] of terms) {
       for (let k = 0; k < 9; k++)
         block[k] += first * second * data[(3 * p + Math.floor(k / 3)) * cols + 3 * q + (k % 3)];
     }
@@ -105,7 +104,7 @@ export function stationEstimates(
   const rotation = enuRotation(track.xyz);
   const xyzOf = (terms: Combination): Vec3 =>
     terms.reduce((total, [term, factor]) => add(total, vectorAt(values, term), factor), ZERO);
-  const blockOf = (terms: Combination): Mat3 => covarianceBetween(covariance, terms, terms);
+  const blockOf = (terms: Combination): Mat3 => covarianceOfCombination(covariance, terms);
   const sigmaOf = (terms: Combination): Vec3 => vec3((axis) => Math.sqrt(Math.max(0, blockOf(terms)[4 * axis])));
   const estimate = (terms: Combination): Estimate => ({
     enu: rotate(rotation, xyzOf(terms)),

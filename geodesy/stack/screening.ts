@@ -38,13 +38,12 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
 export function screen(fit: RoughFit): void {
   const { input } = fit;
   const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
-  const settle = (tracks: readonly RoughTrack[]): void =>
-    input.relaxation && settleRelaxations(fit, tracks, input.relaxation);
-  settle(relaxing);
+  const settle = (): void => input.relaxation && settleRelaxations(fit, relaxing, input.relaxation);
+  settle();
   if (!input.rejectOutliers) return;
   rejectOutliers(fit);
   if (relaxing.length === 0) return;
   // A blunder can have spoiled the first relaxations, and those can have made good points look bad.
-  settle(relaxing);
+  settle();
   rejectOutliers(fit);
 }

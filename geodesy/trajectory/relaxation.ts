@@ -151,7 +151,8 @@ export function fitRelaxations(
   });
   if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return [];
   const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
-  const mixes = components.map((component, axis) => noiseBeside(processes[axis], designWith(generous), component));
+  const generousDesign = designWith(generous);
+  const mixes = components.map((component, axis) => noiseBeside(processes[axis], generousDesign, component));
   found = generous;
   // A curve has three amplitudes and a time constant.
   const penalties = [0, 4 * Math.log(3 * epochs.length), 4 * Math.log(3 * epochs.length) + SECOND_CURVE];

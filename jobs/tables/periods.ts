@@ -71,13 +71,8 @@ export function changePeriod(
 
 export type AcceptedPeriod = Pick<PeriodRow, 'networkId' | 'fromEpoch' | 'toEpoch'> & { readonly stationId: string };
 
-export async function acceptedPeriods(
-  db: Db,
-  tableId: number,
-  siteIds?: Iterable<number>,
-  asOf?: Epoch,
-): Promise<AcceptedPeriod[]> {
-  const rows = await periodsOfSites(db, tableId, siteIds, asOf);
+export async function acceptedPeriods(db: Db, tableId: number, siteIds?: Iterable<number>): Promise<AcceptedPeriod[]> {
+  const rows = await periodsOfSites(db, tableId, siteIds);
   return rows
     .filter(({ status }) => status === 'ACCEPTED')
     .map(({ stationId, networkId, fromEpoch, toEpoch }) => ({ stationId, networkId, fromEpoch, toEpoch }));

@@ -165,7 +165,7 @@ export async function computeVelocities(
     skipped: skippedStations(plan, selection.asked, byId),
     solutions: stack.solutions,
     networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
-    provenance: provenanceOf(inputs, selection, periods, matricesRead.size),
+    provenance: provenanceOf(inputs, selection, periods, matricesRead),
   };
   const threes = covarianceThrees(field);
   const covariance =

@@ -38,8 +38,8 @@ export interface Kept {
   readonly isNew: boolean;
 }
 
-/** A solution that rested on itself, even through others, would be made stale by its own saving. */
-async function checkName(db: Db, name: string, { frame }: VelocityRequest): Promise<void> {
+/** Returns the name as it is stored. A solution that rested on itself, even through others, would be made stale by its own saving. */
+async function checkName(db: Db, name: string, { frame }: VelocityRequest): Promise<string> {
   const valid = validName('saved solution', name);
   await refuseLoadedFrame(db, valid);
   const chain = new Set<string>();
@@ -54,6 +54,7 @@ async function checkName(db: Db, name: string, { frame }: VelocityRequest): Prom
     const below: string | undefined = saved && (await storedResult(db, saved.resultId)).field.provenance.frame?.name;
     next = below && nameKey(below);
   }
+  return valid;
 }
 
 /** Refuses at once what would be refused later, as far as that is cheap to know. */
@@ -112,8 +113,7 @@ export async function keepVelocities(db: Db, task: KeepTask): Promise<Kept> {
   const { order } = task;
   if ('request' in order) {
     if (order.saveAs === undefined) return compute(db, task, order.request);
-    await checkName(db, order.saveAs, order.request);
-    return compute(db, task, order.request, validName('saved solution', order.saveAs));
+    return compute(db, task, order.request, await checkName(db, order.saveAs, order.request));
   }
   const saved = await requireSaved(db, order.update);
   const { provenance } = (await storedResult(db, saved.resultId)).field;

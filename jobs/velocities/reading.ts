@@ -29,7 +29,7 @@ export async function coveragesOf(
   const { from, to } = request;
   const current = new Set(solutions.map(({ id }) => id));
   const goneIds = earlier?.solutions.filter(({ id }) => !current.has(id)).map(({ id }) => id) ?? [];
-  const gone = goneIds.length > 0 ? await solutionsById(db, goneIds) : [];
+  const gone = await solutionsById(db, goneIds);
   return Promise.all(
     networks.map(async ({ id }, k) => {
       const own = (some: readonly Solution[]): Solution[] => some.filter(({ networkId }) => networkId === id);

@@ -23,8 +23,8 @@ export interface Stacked {
   readonly stack: Stack;
   /** Where the stack made them. */
   readonly normals?: readonly NetworkNormals[];
-  /** The solutions whose covariance matrix was read. */
-  readonly matricesRead: ReadonlySet<number>;
+  /** How many solutions' covariance matrices were read. */
+  readonly matricesRead: number;
 }
 
 async function takeSteps(
@@ -33,12 +33,11 @@ async function takeSteps(
   accumulator: Accumulator,
   { request, solutions }: VelocityInputs,
   progress: Progress,
-): Promise<Set<number>> {
+): Promise<number> {
   const { steps } = accumulator;
   const byId = new Map<number, Solution>(solutions.map((solution) => [solution.id, solution]));
   const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
-  if (superseded.length > 0)
-    for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
+  for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
   const variantOf = ({ solution }: Step): Variant | undefined =>
     request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Solution, true) : undefined;
   let done = 0;
@@ -47,7 +46,7 @@ async function takeSteps(
     progress(++done / steps.length);
   }
   const correlated = steps.filter(variantOf);
-  if (correlated.length === 0) return new Set();
+  if (correlated.length === 0) return 0;
   const inversions = new Inversions(correlated.length, 3 * extent(correlated.map(({ rows }) => rows.length)).max);
   const partOf = (step: Step): StreamedPart => ({
     solutionId: step.solution.id,
@@ -69,7 +68,7 @@ async function takeSteps(
   } finally {
     inversions.close();
   }
-  return new Set(correlated.map(({ solution }) => solution.id));
+  return new Set(correlated.map(({ solution }) => solution.id)).size;
 }
 
 async function stackBy(
@@ -82,7 +81,7 @@ async function stackBy(
   const networkCount = inputs.networks.length;
   const { dense } = chooseMethod(inputs, plan.layout.tracks.length, 3 * plan.unknowns.keys.length);
   if (dense === 'solutions')
-    return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: new Set() };
+    return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: 0 };
   const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
   const matricesRead = await takeSteps(db, plan, accumulator, inputs, during(progress, 0, 0.8));
   const stack = solveStack(plan, denseSolver(plan, accumulator.networks), networkCount, during(progress, 0.8, 1));

@@ -18,7 +18,7 @@ async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Pr
   );
   const [used, current] = [new Set(solutionIds), new Set(solutions.map(({ id }) => id))];
   const goneIds = solutionIds.filter((id) => !current.has(id));
-  const gone = goneIds.length > 0 ? await solutionsById(db, goneIds) : [];
+  const gone = await solutionsById(db, goneIds);
   const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
   const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
   return [
