@@ -2,6 +2,7 @@
 export type Epoch = number;
 
 export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
 export const DAY = 86400 * SECOND;
 export const WEEK = 7 * DAY;
 /** The Julian year, in which velocities and post-seismic time constants are given. */

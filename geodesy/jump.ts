@@ -1,8 +1,14 @@
 import { type Epoch, SECOND } from './epoch.js';
 
-export type JumpKind = 'POSITION' | 'VELOCITY';
+export const JUMP_KINDS = ['POSITION', 'VELOCITY'] as const;
+export type JumpKind = (typeof JUMP_KINDS)[number];
 
-export type JumpCause = 'ANTENNA' | 'RECEIVER' | 'EARTHQUAKE' | 'PROCESSING' | 'OTHER' | 'UNKNOWN';
+export const JUMP_CAUSES = ['EARTHQUAKE', 'ANTENNA', 'RECEIVER', 'PROCESSING', 'OTHER', 'UNKNOWN'] as const;
+export type JumpCause = (typeof JUMP_CAUSES)[number];
+
+/** Of a jump or an outlier period in a table. */
+export const REVIEW_STATUSES = ['PROPOSED', 'ACCEPTED', 'REJECTED'] as const;
+export type ReviewStatus = (typeof REVIEW_STATUSES)[number];
 
 /** Data at its very epoch comes after it. */
 export interface Jump {

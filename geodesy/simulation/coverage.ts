@@ -4,7 +4,7 @@ import { range } from '../linalg/matrix.js';
 import { seededRandom } from '../random.js';
 import { blockSolver } from '../stack/block-solver.js';
 import { inStack } from '../stack/carried-errors.js';
-import { groupRows, type Observation, toColumns } from '../stack/observations.js';
+import { type Observation, toColumns } from '../stack/observations.js';
 import { datumTies, planStack } from '../stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
 import { solveStack } from '../stack/stack.js';
@@ -24,6 +24,7 @@ import {
   ZERO,
 } from '../vector.js';
 import { powerLawNoise } from './power-law-noise.js';
+import { stackOfWorld } from './stack-of-world.js';
 import { simulateWorld, truePosition, type World, weekEpoch, withJump } from './world.js';
 
 export interface Scenario {
@@ -74,28 +75,7 @@ export function coverage(scenario: Scenario): { formal: number; realistic: numbe
     if (random.uniform() < scenario.jumps)
       world = withJump(world, code, Math.round(weeks * random.uniform(0.2, 0.8)), STEP);
   const observations = toColumns(observationsOf(world, scenario));
-  const rows = groupRows(observations.site.length, scenario.stations, (row) => observations.site[row]);
-  const { referenceEpoch } = world;
-  const plan = planStack({
-    observations,
-    weighting: 'STATION',
-    parameters: HELMERT_PARAMETERS,
-    frequencies: [1, 2],
-    rejectOutliers: true,
-    estimateVarianceFactors: false,
-    solutions: range(weeks).map((id) => ({ id, network: 0, isSeries: false })),
-    stations: world.stations.map(({ code, jumps, xyz, velocity }, i) => ({
-      id: code,
-      rows: rows[i],
-      jumps,
-      known: [],
-      frame: {
-        segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, xyz, velocity }],
-        postSeismic: [],
-      },
-      isDatum: i % 7 === 0 && jumps.length === 0,
-    })),
-  });
+  const plan = planStack(stackOfWorld(world, observations, (i) => i % 7 === 0 && world.stations[i].jumps.length === 0));
   const { stations, residuals } = solveStack(plan, blockSolver(plan), 1);
   const own = stations.map((station) => {
     const { first, count } = station.records;

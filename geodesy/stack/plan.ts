@@ -40,7 +40,7 @@ export function datumTies({ ties }: Pick<StackPlan, 'ties'>): Tie[] {
   return [...ties].filter(([, role]) => role === 'DATUM').map(([tie]) => tie);
 }
 
-function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
+export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
   const layout = layOut(input, solutionOf, rejected);
   if (layout.tracks.length > 0) return { ...layout, tracks: layout.tracks.map((track) => withSequences(input, track)) };
   const [station, reason] = [...layout.skippedStations][0] ?? [

@@ -122,20 +122,29 @@ export class RoughTrack {
     this.addPull(work, pull);
   }
 
-  /** The points in use, each out of its solution's datum. */
+  /** Every point, out of its solution's datum. */
+  components(parameters: Float64Array): Component[] {
+    const { count: n } = this;
+    const values = new Float64Array(3 * n);
+    this.writeDatumFree(parameters, true, values);
+    const sigmas = values.map((_, i) => 1 / this.inverseSigmas[i]);
+    return AXES.map((axis) => ({
+      values: values.subarray(axis * n, (axis + 1) * n),
+      sigmas: sigmas.subarray(axis * n, (axis + 1) * n),
+    }));
+  }
+
+  /** The same for the points in use. */
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
-    const { count: n, used, track } = this;
+    const { used, track } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);
     const stretches = this.pieces.map(({ start, end }, i) => ({
       leg: track.stretches[i].leg,
       count: sum(used.subarray(start, end)),
     }));
-    const values = new Float64Array(3 * n);
-    this.writeDatumFree(parameters, true, values);
-    const sigmas = values.map((_, i) => 1 / this.inverseSigmas[i]);
-    const components = AXES.map((axis) => ({
-      values: kept(values.subarray(axis * n, (axis + 1) * n)),
-      sigmas: kept(sigmas.subarray(axis * n, (axis + 1) * n)),
+    const components = this.components(parameters).map(({ values, sigmas }) => ({
+      values: kept(values),
+      sigmas: kept(sigmas),
     }));
     const epochs = kept(Float64Array.from(track.rows, (row) => this.observations.epoch[row]));
     return { model: { ...this.model, stretches }, epochs, components };

@@ -44,7 +44,7 @@ export function wavesOf(frequencies: readonly number[]): Wave[] {
   ]);
 }
 
-function curveAt(curve: Curve, epoch: Epoch): number {
+export function curveAt(curve: Curve, epoch: Epoch): number {
   if (!isWave(curve)) return relaxation(curve, epoch);
   const angle = 2 * Math.PI * curve.cyclesPerYear * yearsBetween(PHASE_ORIGIN, epoch);
   return curve.kind === 'cos' ? Math.cos(angle) : Math.sin(angle);

@@ -35,6 +35,7 @@ const SLOPES = { least: 0.4, most: 2 };
 const USUAL_SLOPE = { mean: 1, sigma: 0.45 };
 /** Radians in each sampling interval. Here the slope and the angle are nearly independent. */
 const REFERENCE_FREQUENCY = 0.3;
+const ROUGH_CELLS = 14;
 /** Models whose log-weight is further than this under the best have no say. */
 const NEGLIGIBLE = 4;
 /** Under this, residuals say too little about their spectrum. */
@@ -59,6 +60,8 @@ export class NoiseFit {
     private readonly process: NoiseProcess,
     design: Matrix,
     values: Float64Array,
+    /** On a coarse grid, and up to the first peak: enough for `mix`, and not for a sigma. */
+    isRough = false,
   ) {
     const width = design.cols + 1;
     this.columns = zeros(design.rows, width);
@@ -68,9 +71,9 @@ export class NoiseFit {
     }
     this.scratch = zeros(design.rows, width);
     // About one and a half sigmas of each parameter.
-    const cells = Math.max(6, Math.round(Math.sqrt(design.rows) / 2.5));
+    const cells = Math.min(isRough ? ROUGH_CELLS : Infinity, Math.max(6, Math.round(Math.sqrt(design.rows) / 2.5)));
     this.spacing = { slope: (SLOPES.most - SLOPES.least) / cells, angle: Math.PI / 2 / (2 * cells) };
-    this.candidates = this.explore(cells);
+    this.candidates = this.explore(cells, isRough);
   }
 
   /** The likeliest cell of the grid. */
@@ -139,7 +142,7 @@ export class NoiseFit {
   }
 
   /** Climbs from flicker plus white noise in shrinking strides, and then spreads from the best cell over all that count. */
-  private explore(cells: number): Candidate[] {
+  private explore(cells: number, isRough: boolean): Candidate[] {
     const seen = new Map<number, Cell>();
     const visit = (row: number, col: number): Cell[] => {
       if (row < 0 || row >= cells || col < 0 || col >= 2 * cells) return [];
@@ -156,6 +159,7 @@ export class NoiseFit {
       for (const cell of around(best, stride)) if (cell.logWeight > best.logWeight) best = cell;
       if (best === before) stride >>= 1;
     }
+    if (isRough) return [best];
     const reached = new Set([best]);
     const counts = (cell: Cell): boolean => cell.logWeight >= best.logWeight - NEGLIGIBLE;
     for (const cell of reached) {

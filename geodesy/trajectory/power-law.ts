@@ -30,8 +30,9 @@ export class NoiseProcess {
   readonly interval: number;
   private readonly timeConstants: number[] = [];
   /** For each point and process, what is left of the process since the point before. The random walk is last. */
-  private readonly decays: Matrix;
-  private readonly steps: Float64Array;
+  readonly decays: Matrix;
+  /** From the point before. */
+  readonly steps: Float64Array;
   /** Each point's variance over the typical one. */
   private readonly relative: Float64Array;
 
@@ -87,8 +88,16 @@ export class NoiseProcess {
     return result;
   }
 
-  /** L⁻¹ times the columns, where LLᵀ is the noise's covariance. */
-  whiten(mix: NoiseMix, { rows: n, cols: width, data }: Matrix, columns: Matrix = zeros(n, width)): Whitened {
+  /**
+   * L⁻¹ times the columns, where LLᵀ is the noise's covariance. `onGain` hears the filter at each point: the covariance
+   * of each process with the innovation, and the innovation's variance.
+   */
+  whiten(
+    mix: NoiseMix,
+    { rows: n, cols: width, data }: Matrix,
+    columns: Matrix = zeros(n, width),
+    onGain?: (point: number, cross: Float64Array, variance: number) => void,
+  ): Whitened {
     const { cols: k, data: decays } = this.decays;
     const variances = this.variances(mix);
     const covariance = new Float64Array(k * k);
@@ -114,6 +123,7 @@ export class NoiseProcess {
         total += sum;
       }
       gain = 1 / total;
+      onGain?.(i, cross, total);
       logDeterminant += Math.log(total);
       const weight = Math.sqrt(gain);
       for (let c = 0, first = 0; c < width; c++, first += k) {

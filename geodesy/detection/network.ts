@@ -1,0 +1,151 @@
+// A network's search. Each solution's datum is taken out by the stack's rough fit, which needs no frame. A jump that
+// the fit lacks leaks through the datum into every station, so the fit is made again with the jumps that were found.
+import { type Epoch, WEEK } from '../epoch.js';
+import type { Jump } from '../jump.js';
+import { during, type Progress, UNHEARD } from '../progress.js';
+import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
+import { type Layout, spanOfData } from '../stack/layout.js';
+import { modelOf } from '../stack/models.js';
+import { valuesAt } from '../stack/observations.js';
+import { rejectOutliers } from '../stack/outliers.js';
+import { layOutTracks } from '../stack/plan.js';
+import { RoughFit } from '../stack/rough-fit.js';
+import { median } from '../statistics.js';
+import { type Findings, findingsOf } from './findings.js';
+import type { Scored } from './search.js';
+import type { Candidate, Series } from './series.js';
+import { type Examined, examine } from './station.js';
+import { isBreak, startOf } from './terms.js';
+
+const MOST_ROUNDS = 12;
+/** Changes this close together can be one station's, and its echoes. A new velocity's epoch is much less sure. */
+const TOGETHER = { step: 3 * WEEK, other: 52 * WEEK };
+/** An echo has at most this share of the size, and among n stations at most `leak` / n. */
+const ECHO = { share: 0.7, leak: 20 };
+/** A series is searched again if a step in it has changed by this share of its scatter. */
+const NOTICEABLE = 0.25;
+
+export interface Background {
+  /** The table's jumps of any status, oldest first. None is found again. */
+  readonly listed: readonly Jump[];
+  /** Whether a period of the table, of any status, holds a point. */
+  isListed(epoch: Epoch): boolean;
+  readonly candidates: readonly Candidate[];
+}
+
+export interface NetworkFindings {
+  /** By station id. */
+  readonly findings: ReadonlyMap<string, Findings>;
+  /** With the reason. */
+  readonly skipped: ReadonlyMap<string, string>;
+  /** The ids of those with too few stations for a datum of their own. */
+  readonly skippedSolutions: ReadonlySet<number>;
+  /** False if echoes may be left. */
+  readonly isSettled: boolean;
+}
+
+type ByStation = ReadonlyMap<string, readonly Scored[]>;
+
+function isNear({ change: a }: Scored, { change: b }: Scored): boolean {
+  return Math.abs(startOf(a) - startOf(b)) <= (a.kind === 'step' && b.kind === 'step' ? TOGETHER.step : TOGETHER.other);
+}
+
+/** Those that the fit had, and of the new ones all that cannot be the echo of a stronger one. */
+function trust(found: ByStation, before: ByStation, stationCount: number): { trusted: ByStation; newCount: number } {
+  const fresh = [...found].flatMap(([id, some]) =>
+    some
+      .filter((one) => !before.get(id)?.some((old) => old.change.kind === one.change.kind && isNear(old, one)))
+      .map((one) => ({ id, one })),
+  );
+  const share = Math.min(ECHO.share, ECHO.leak / stationCount) ** 2;
+  const strongest = fresh.toSorted((a, b) => b.one.gain - a.one.gain);
+  const isEcho = (id: string, one: Scored): boolean => {
+    for (const other of strongest) {
+      if (share * other.one.gain <= one.gain) return false;
+      if (other.id !== id && isNear(other.one, one)) return true;
+    }
+    return false;
+  };
+  const echoes = new Set(fresh.filter(({ id, one }) => isEcho(id, one)).map(({ one }) => one));
+  const trusted = new Map([...found].map(([id, some]) => [id, some.filter((one) => !echoes.has(one))]));
+  return { trusted, newCount: fresh.length };
+}
+
+function fitWith(
+  input: StackInput,
+  jumpsOf: (station: StackStation) => readonly Jump[],
+  trusted: ByStation,
+  progress: Progress,
+): { fit: RoughFit; layout: Layout } {
+  const changesOf = (id: string): Scored['change'][] => (trusted.get(id) ?? []).map(({ change }) => change);
+  const stations = input.stations.map((station) => {
+    const found = changesOf(station.id)
+      .filter(isBreak)
+      .map(({ kind, epoch }): Jump => ({ epoch, kind: kind === 'ramp' ? 'VELOCITY' : 'POSITION' }));
+    return { ...station, jumps: [...jumpsOf(station), ...found].sort((a, b) => a.epoch - b.epoch) };
+  });
+  const whole = { ...input, stations, frequencies: [1, 2], relaxation: undefined };
+  const solutionOf = solutionIndices(input.observations, input.solutions);
+  const layout = layOutTracks(whole, solutionOf);
+  const { min, max } = spanOfData(layout.tracks);
+  const models = layout.tracks.map((track) => {
+    const model = modelOf(whole, track, (min + max) / 2);
+    const relaxations = changesOf(track.station.id).flatMap((change) => (isBreak(change) ? [] : [change]));
+    return { ...model, curves: [...model.curves, ...relaxations] };
+  });
+  const fit = new RoughFit(whole, layout, models, solutionOf, progress);
+  if (input.solutions.some(({ isSeries }) => !isSeries)) rejectOutliers(fit);
+  return { fit, layout };
+}
+
+function hasChanged({ subject, checked }: Examined, { components }: Series): boolean {
+  return components.some(({ values }, axis) => {
+    const old = subject.series.components[axis].values;
+    const limit = NOTICEABLE * median(checked.sigmas[axis]);
+    return (
+      old.length !== values.length ||
+      values.some((value, i) => i > 0 && Math.abs(value - values[i - 1] - old[i] + old[i - 1]) > limit)
+    );
+  });
+}
+
+/** The stations' own `jumps` are the accepted ones, and their rows lie outside the accepted periods. */
+export function searchNetwork(
+  input: StackInput,
+  backgroundOf: (id: string) => Background,
+  progress: Progress = UNHEARD,
+): NetworkFindings {
+  const { observations, solutions } = input;
+  const hasDatum = solutions.some(({ isSeries }) => !isSeries);
+  const examined = new Map<string, Examined>();
+  let trusted: ByStation = new Map();
+  for (let round = 0; ; round++) {
+    const share = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
+    const part = during(progress, share(round), share(round + 1));
+    const { fit, layout } = fitWith(input, ({ id }) => backgroundOf(id).listed, trusted, during(part, 0, 0));
+    const skipped = new Map(layout.skippedStations);
+    for (const [t, rough] of fit.tracks.entries()) {
+      const { station, rows } = rough.track;
+      const series = {
+        epochs: valuesAt(observations.epoch, rows),
+        times: valuesAt(observations.dataEpoch, rows),
+        components: rough.components(fit.parameters),
+      };
+      const { listed: jumps, candidates } = backgroundOf(station.id);
+      const before = examined.get(station.id);
+      const now = before && !hasChanged(before, series) ? before : examine({ series, jumps, candidates });
+      if (now) examined.set(station.id, now);
+      else skipped.set(station.id, `Too little data: ${rows.length} positions do not show its noise beside its jumps.`);
+      part((t + 1) / fit.tracks.length);
+    }
+    for (const id of skipped.keys()) examined.delete(id);
+    const found = new Map([...examined].map(([id, one]) => [id, one.found]));
+    const next = trust(found, trusted, median(layout.members.map(({ length }) => length).filter(Boolean)));
+    const isSettled = !hasDatum || next.newCount === 0;
+    if (isSettled || round === MOST_ROUNDS - 1) {
+      const findings = new Map([...examined].map(([id, one]) => [id, findingsOf(one, backgroundOf(id).isListed)]));
+      return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled };
+    }
+    trusted = next.trusted;
+  }
+}
