@@ -1,4 +1,8 @@
 // The `densify/formats` library. What stands here is a promise to its users.
+
+export { readEarthquakes } from './earthquakes.js';
+export type { EquipmentFile, StationHistory } from './equipment/history.js';
+export { readEquipment } from './equipment/read.js';
 export { FileError } from './file-error.js';
 export { type FrameFile, type FrameStation, withPostSeismic } from './frame/frame-file.js';
 export { readPostSeismic } from './frame/post-seismic.js';
@@ -9,4 +13,6 @@ export { readSinex } from './sinex/read.js';
 export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.js';
 export { readSolution, type SolutionStation, type StationSolution } from './sinex/solution.js';
 export { writeSinex } from './sinex/write.js';
+export type { EntryList, JumpListing, PeriodListing } from './tables/entry-list.js';
+export { readEntries } from './tables/read.js';
 export { parseEpoch } from './time.js';

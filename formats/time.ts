@@ -1,5 +1,6 @@
 import { DAY, type Epoch, fromDecimalYear, SECOND } from '../geodesy/epoch.js';
 import { DensifyError } from '../geodesy/error.js';
+import { fullYear } from './calendar.js';
 import { FileError } from './file-error.js';
 import { type Line, quoted } from './text.js';
 
@@ -17,7 +18,7 @@ function parseSinexTime(text: string): Epoch | null {
   if (!match) throw invalid(text, 'expected YY:DDD:SSSSS');
   const [written, day, second] = match.slice(1).map(Number);
   if (written === 0 && day === 0 && second === 0) return null;
-  const year = match[1].length === 4 ? written : written + (written <= 50 ? 2000 : 1900);
+  const year = match[1].length === 4 ? written : fullYear(written);
   if (year < FIRST_YEAR || year > LAST_YEAR) throw invalid(text, `the year is outside ${FIRST_YEAR} to ${LAST_YEAR}`);
   const start = Date.UTC(year, 0, 1);
   if (day < 1 || start + day * DAY > Date.UTC(year + 1, 0, 1)) throw invalid(text, `${year} has no day ${day}`);

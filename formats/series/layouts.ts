@@ -1,7 +1,9 @@
 // The columns of the per-station series formats.
+
 import { DEGREE, enuRotation, fromGeodetic, latitudeAtArc, parallelRadius } from '../../geodesy/ellipsoid.js';
-import { DAY, type Epoch, SECOND } from '../../geodesy/epoch.js';
+import { DAY, type Epoch } from '../../geodesy/epoch.js';
 import { fromSigmas, type Mat3, rotateBlockBack, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { calendarTimeIn, monthNamed } from '../calendar.js';
 import { FileError } from '../file-error.js';
 import { type Line, numberIn, quoted } from '../text.js';
 
@@ -27,19 +29,9 @@ export interface SeriesLayout {
 }
 
 const MJD_ORIGIN = Date.UTC(1858, 10, 17);
-const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
-/** The years in which GNSS has given positions, and some to come. */
-const YEARS = { first: 1980, last: 2200 };
 
 function threeFrom(line: Line, fields: readonly string[], first: number, what: string): Vec3 {
   return vec3((i) => numberIn(line, fields[first + i], `${what} in column ${first + i + 1}`));
-}
-
-function midnightOf(line: Line, written: string, year: number, month: number, day: number): Epoch {
-  const date = new Date(Date.UTC(year, month - 1, day));
-  if (!(year >= YEARS.first && year <= YEARS.last) || date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day)
-    throw new FileError(line.number, `${quoted(written)} is not a date.`);
-  return date.getTime();
 }
 
 /** Noon of a day such as 95MAY18. The decimal year beside it gives the century. */
@@ -49,9 +41,7 @@ function nglNoon(line: Line, [, date, decimal]: readonly string[]): Epoch {
   const year = short + 100 * Math.round((near - short) / 100);
   if (Math.abs(near - year - 0.5) > 0.51)
     throw new FileError(line.number, `the date ${quoted(date)} is not in the year ${near}.`);
-  return (
-    midnightOf(line, date, year, MONTHS.indexOf(date.slice(2, 5).toUpperCase()) + 1, Number(date.slice(5))) + DAY / 2
-  );
+  return calendarTimeIn(line, date, [year, monthNamed(date.slice(2, 5)), Number(date.slice(5))]) + DAY / 2;
 }
 
 /** YYYYMMDDhhmmss, with or without ISO punctuation. */
@@ -61,10 +51,7 @@ function instantOf(line: Line, written: string): Epoch {
   )
     .slice(1)
     .map(Number);
-  const midnight = midnightOf(line, written, year, month, day);
-  if (hour > 24 || minute > 59 || second > 60)
-    throw new FileError(line.number, `${quoted(written)} is not a time of day.`);
-  return midnight + (3600 * hour + 60 * minute + second) * SECOND;
+  return calendarTimeIn(line, written, [year, month, day, hour, minute, second]);
 }
 
 /** A row says its time twice, and an edited one may have changed only one of them. */

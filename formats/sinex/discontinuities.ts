@@ -3,6 +3,7 @@ import { listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { isSameEvent, type Jump, type JumpCause } from '../../geodesy/jump.js';
 import { FileError } from '../file-error.js';
+import { causeIn } from '../tables/causes.js';
 import { type Line, printable, quoted } from '../text.js';
 import { boundaryIn } from '../time.js';
 import { type BlockFile, dataLines, splitBlocks } from './blocks.js';
@@ -32,14 +33,6 @@ export interface JumpList {
 
 const BLOCK = 'SOLUTION/DISCONTINUITY';
 
-const CAUSES: readonly (readonly [RegExp, JumpCause])[] = [
-  [/\bEQ\b|earthquake|seismic/i, 'EARTHQUAKE'],
-  [/antenna|radome/i, 'ANTENNA'],
-  [/receiver|firmware/i, 'RECEIVER'],
-  [/processing|cut-?off|\batx\b/i, 'PROCESSING'],
-  [/^$|unknown|^\?+$/i, 'UNKNOWN'],
-];
-
 function readValidity(line: Line): Validity {
   const key = siteKeyAt(line, 1);
   const { times, rest } = timesAt(line, 16, 2);
@@ -57,17 +50,17 @@ export function readValidities(file: BlockFile): Validity[] {
 }
 
 /** One break where a segment gives way to the next, and one where the last ends for a stated cause. */
-function breaksOf(rows: readonly Validity[], gaps: Set<string>): ListedJump[] {
+function breaksOf(rows: readonly Validity[], gaps: Set<string>, unended: Set<string>): ListedJump[] {
   const inOrder = rows.toSorted(
     (a, b) => (a.start ?? -Infinity) - (b.start ?? -Infinity) || (a.end ?? Infinity) - (b.end ?? Infinity),
   );
   return inOrder.flatMap(({ code, point, end, type, note }, i) => {
     const next = inOrder[i + 1];
+    if (!next && end === null && note) unended.add(code);
     const epoch = next ? (next.start ?? end) : note ? end : null;
     if (epoch === null) return [];
     if (end === null || Math.abs(epoch - end) > DAY) gaps.add(code);
-    const cause = CAUSES.find(([pattern]) => pattern.test(note ?? ''))?.[1] ?? 'OTHER';
-    return [{ code, point, epoch, kind: type === 'V' ? 'VELOCITY' : 'POSITION', cause, note }];
+    return [{ code, point, epoch, kind: type === 'V' ? 'VELOCITY' : 'POSITION', cause: causeIn(note), note }];
   });
 }
 
@@ -86,13 +79,14 @@ export function readDiscontinuities(bytes: Uint8Array): JumpList {
   const file = splitBlocks(bytes, true);
   if (!file.blocks.some(({ name }) => name === BLOCK)) throw new FileError(null, `it has no ${BLOCK} block.`);
   const rows = readValidities(file);
-  const gaps = new Set<string>();
+  const [gaps, unended] = [new Set<string>(), new Set<string>()];
   const jumps = [...groupBy(rows, ({ code, point }) => `${code} ${point}`).values()].flatMap((station) =>
     merge(
       ['P', 'V'].flatMap((type) =>
         breaksOf(
           station.filter((row) => row.type === type),
           gaps,
+          unended,
         ),
       ),
     ),
@@ -105,5 +99,25 @@ export function readDiscontinuities(bytes: Uint8Array): JumpList {
     );
   if (gaps.size > 0)
     warnings.push(`Segments do not meet end to start, so the jump is put where the later one starts: ${listed(gaps)}.`);
+  if (unended.size > 0)
+    warnings.push(`A note on a segment that has no end belongs to no jump, and is left out: ${listed(unended)}.`);
   return { jumps, warnings };
+}
+
+/** The rows for one station's jumps, which are oldest first. */
+export function validitiesOf(
+  key: Pick<SiteKey, 'code' | 'point'>,
+  jumps: readonly (Jump & Pick<ListedJump, 'note'>)[],
+): Validity[] {
+  return ['P', 'V'].flatMap((type) => {
+    const breaks = jumps.filter(({ kind }) => type === 'P' || kind === 'VELOCITY');
+    return [...breaks, undefined].map((jump, i) => ({
+      ...key,
+      solution: String(i + 1),
+      type,
+      start: breaks[i - 1]?.epoch ?? null,
+      end: jump?.epoch ?? null,
+      note: jump?.note ?? null,
+    }));
+  });
 }

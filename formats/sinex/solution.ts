@@ -1,6 +1,7 @@
 import type { FreeSolution } from '../../geodesy/constraints/solve-free.js';
 import type { Coordinates, Covariance } from '../../geodesy/covariance.js';
 import { DAY, YEAR } from '../../geodesy/epoch.js';
+import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { listed } from '../../geodesy/error.js';
 import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
 import { median } from '../../geodesy/statistics.js';
@@ -9,6 +10,7 @@ import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { FileError } from '../file-error.js';
 import { requireOnEarth, type StationName } from '../station-name.js';
 import { splitBlocks } from './blocks.js';
+import { readSinexEquipment } from './equipment.js';
 import {
   estimateCovariance,
   type Freeing,
@@ -35,6 +37,8 @@ export interface StationSolution {
   /** What it was combined from, as far as it says. */
   readonly inputs: readonly InputSolution[];
   readonly stations: readonly SolutionStation[];
+  /** For each station, as far as the file states it. */
+  readonly equipment: readonly (readonly Equipment[])[];
   readonly published: Coordinates;
   /** Present when `constraints` is REMOVED. */
   readonly free?: Coordinates;
@@ -203,7 +207,7 @@ function checked(freeing: Freeing, stations: readonly Triplet[], warnings: strin
 }
 
 /** The stations of a SINEX solution, as published and free of constraints. */
-function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs'> {
+function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs' | 'equipment'> {
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
   const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
@@ -249,5 +253,12 @@ export function readSolution(bytes: Uint8Array): StationSolution {
   const file = splitBlocks(bytes);
   const outline = readOutline(file);
   refuseCumulative(outline);
-  return { ...stationSolution(addMatrices(file, outline)), inputs: readInputs(file) };
+  const solution = stationSolution(addMatrices(file, outline));
+  const { equipmentOf, warnings } = readSinexEquipment(file);
+  return {
+    ...solution,
+    inputs: readInputs(file),
+    equipment: solution.stations.map((station, i) => equipmentOf(station, solution.published.xyz[i])),
+    warnings: [...solution.warnings, ...warnings],
+  };
 }

@@ -1,10 +1,12 @@
 import { DEGREE, toGeodetic } from '../../geodesy/ellipsoid.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import type { StationName } from '../station-name.js';
-import { fixedField as field } from '../text.js';
+import { fixedField as field, printable } from '../text.js';
 import { formatSinexTime } from '../time.js';
 import type { Validity } from './discontinuities.js';
 import type { Parameter, Sinex, SinexMatrix, SiteKey } from './sinex.js';
+
+const LONGEST_NOTE = 200;
 
 function scientific(value: number, digits: number): string {
   return value
@@ -96,8 +98,10 @@ function* matrixBlock(
   yield `-${title}\n`;
 }
 
+/** The note is the last field, so it can keep its accents, as it does in the IGS's list. */
 function validityLine(row: Validity): string {
-  return ` ${key(row)} P ${formatSinexTime(row.start)} ${formatSinexTime(row.end)} ${field(row.type, 1)} - ${field(row.note ?? '', 200).trimEnd()}`;
+  const note = [...printable(row.note ?? '').replace(/[\p{Zl}\p{Zp}]/gu, ' ')].slice(0, LONGEST_NOTE).join('');
+  return ` ${key(row)} P ${formatSinexTime(row.start)} ${formatSinexTime(row.end)} ${field(row.type, 1)} - ${note}`;
 }
 
 /** `writeSinex`, in pieces. */

@@ -1,8 +1,10 @@
 // CSV, GMT psvelo and GeoJSON: a row for each segment.
+
 import { DEGREE, MILLIARCSECOND, toGeodetic } from '../../geodesy/ellipsoid.js';
 import { toIso } from '../../geodesy/epoch.js';
 import { relativeVelocity } from '../../geodesy/euler-pole.js';
 import { cross, scale, subtract, type Vec3, ZERO } from '../../geodesy/vector.js';
+import { writeCsv } from '../csv/write.js';
 import { fixedField, printable } from '../text.js';
 import type { Cumulative, CumulativeStation } from './cumulative.js';
 
@@ -61,18 +63,10 @@ function rowsOf(solution: Cumulative): Row[] {
   return solution.stations.flatMap((station) => station.segments.map((_, i) => rowOf(solution, station, i)));
 }
 
-/** Text that a spreadsheet would run as a formula gets an apostrophe in front. */
-function cell(value: Row[string]): string {
-  if (typeof value !== 'string') return String(value ?? '');
-  const text = printable(value).replace(/^[=+\-@]/, "'$&");
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 export function writeVelocityCsv(solution: Cumulative): string {
   const rows = rowsOf(solution);
-  return [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)]
-    .map((values) => `${values.map(cell).join()}\n`)
-    .join('');
+  const onOneLine = (value: Row[string]): Row[string] => (typeof value === 'string' ? printable(value) : value);
+  return writeCsv([Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row).map(onOneLine))]);
 }
 
 export function writeGeoJson(solution: Cumulative): string {

@@ -1,6 +1,7 @@
-import type { Validity } from '../../formats/sinex/discontinuities.js';
+import { type Validity, validitiesOf } from '../../formats/sinex/discontinuities.js';
 import type { Parameter, Sinex, SinexMatrix } from '../../formats/sinex/sinex.js';
 import { type Epoch, gpsWeekStart, SECOND, WEEK } from '../../geodesy/epoch.js';
+import type { Jump } from '../../geodesy/jump.js';
 import { invert } from '../../geodesy/linalg/invert.js';
 import { apply, diagonal, diagonalMatrix, type Matrix, plus } from '../../geodesy/linalg/matrix.js';
 import type { Observed } from '../../geodesy/simulation/observe.js';
@@ -147,18 +148,11 @@ export function frameSinex(world: World, stations: readonly TrueStation[]): Sine
 
 /** The rows of a discontinuity list for these stations' jumps. */
 export function jumpRows(stations: readonly TrueStation[]): Validity[] {
+  const noted = (jump: Jump): Jump & { note: string } => ({
+    ...jump,
+    note: `simulated ${jump.kind === 'VELOCITY' ? 'earthquake' : 'antenna change'}`,
+  });
   return stations.flatMap(({ code, jumps }) =>
-    (jumps.length > 0 ? ['P', 'V'] : []).flatMap((type) => {
-      const breaks = jumps.filter(({ kind }) => type === 'P' || kind === 'VELOCITY');
-      return [...breaks, undefined].map((jump, i) => ({
-        code,
-        point: 'A',
-        solution: String(i + 1),
-        type,
-        start: breaks[i - 1]?.epoch ?? null,
-        end: jump?.epoch ?? null,
-        note: jump ? `simulated ${jump.kind === 'VELOCITY' ? 'earthquake' : 'antenna change'}` : null,
-      }));
-    }),
+    jumps.length > 0 ? validitiesOf({ code, point: 'A' }, jumps.map(noted)) : [],
   );
 }

@@ -1,0 +1,129 @@
+// Dates as people type them, and as spreadsheets write them back.
+import { DAY, type Epoch, MINUTE, SECOND, toIso } from '../../geodesy/epoch.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { calendarTime, fullYear, monthNamed } from '../calendar.js';
+import { quoted } from '../text.js';
+import { parseEpoch } from '../time.js';
+import type { SheetOptions } from './sheet.js';
+
+type Order = NonNullable<SheetOptions['dateOrder']>;
+
+export interface Written {
+  readonly epoch: Epoch;
+  /** What its last digit counts: a day, a minute, or 0 for less. */
+  readonly resolution: number;
+}
+
+const TIME =
+  /(?:T|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP])?(?:\.?M\.?)? ?(?:Z|UTC|GMT)? ?([+-]\d\d(?::?\d\d)?)?$/i;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+/** A spreadsheet counts days from here. */
+const SERIAL_ORIGIN = Date.UTC(1899, 11, 30);
+/** The start of 1990 as a Modified Julian Day, and of 2031 in a spreadsheet. From there on, a number can be either. */
+const FIRST_DOUBTFUL_SERIAL = 47892;
+
+function refused(text: string, why: string): DensifyError {
+  return new DensifyError('BAD_USER_INPUT', `the date ${quoted(text)} ${why}`);
+}
+
+function tokensOf(date: string): string[] {
+  const compact = /^(\d{4})(\d\d)(\d\d)$/.exec(date);
+  return compact?.slice(1) ?? date.replace(/(?<=\d)(st|nd|rd|th)\b|\bof\b/gi, '').match(/\d+|\p{L}+/gu) ?? [];
+}
+
+/** The midnights that a date without its time can mean. Whoever writes the year first writes it with four digits, or with dashes. */
+function readingsOf(date: string, stated?: Order): Map<Order, Epoch> {
+  const tokens = tokensOf(date);
+  const named = tokens.findIndex((token) => !/\d/.test(token));
+  const [a, b, c] = tokens.map((token, i) => (i === named ? monthNamed(token) : Number(token)));
+  const parts: Record<Order, number[]> = { YMD: [a, b, c], DMY: [c, b, a], MDY: [c, a, b] };
+  let orders: Order[] = ['DMY', 'MDY'];
+  if (tokens[0]?.length === 4 && named !== 0) orders = ['YMD'];
+  else if (named === 0) orders = ['MDY'];
+  else if (tokens[2]?.length === 2 && (stated === 'YMD' || (named === 1 ? /^\w+$/ : /^\d\d-\d\d-/).test(date)))
+    orders = named === 1 ? ['DMY', 'YMD'] : ['DMY', 'MDY', 'YMD'];
+  else if (named === 1 || (date.includes('.') && stated !== 'MDY')) orders = ['DMY'];
+  return new Map(
+    (tokens.length === 3 && named < 2 ? orders : []).flatMap((order) => {
+      const [year, month, day] = parts[order];
+      const isYear = [2, 4].includes(tokens[order === 'YMD' ? 0 : 2].length);
+      const epoch = isYear ? calendarTime([fullYear(year), month, day]) : undefined;
+      return epoch === undefined ? [] : [[order, epoch]];
+    }),
+  );
+}
+
+function split(text: string): { date: string; time: RegExpExecArray | null } {
+  const clean = text.replace(/^'/, '').replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const time = TIME.exec(clean);
+  return { date: clean.slice(0, time?.index), time };
+}
+
+/** Since midnight, in UTC. */
+function timeOfDay(
+  text: string,
+  [, hours, minutes, seconds = '0', half, zone = '+00']: readonly (string | undefined)[],
+): number {
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  const time = calendarTime([1970, 1, 1, hour, Number(minutes), Number(seconds.replace(',', '.'))]);
+  if (time === undefined || (half && Number(hours) > 12)) throw refused(text, 'has no such time of day.');
+  const offset = 60 * Number(zone.slice(1, 3)) + (zone.length > 3 ? Number(zone.slice(-2)) : 0);
+  return time - (zone[0] === '-' ? -offset : offset) * MINUTE;
+}
+
+/** Reads the dates of one file. A date such as 13/02/2024 shows the order of the others, unless another contradicts it. */
+export class DateReader {
+  readonly warnings = new Set<string>();
+  private readonly shown: { order: Order; by: string } | undefined;
+
+  constructor(
+    texts: readonly string[],
+    private readonly stated?: Order,
+  ) {
+    const orders = new Map<Order, string>();
+    for (const text of texts) {
+      const { date } = split(text);
+      const readings = /^\d\d?[/-]\d\d?[/-]\d+$/.test(date) ? [...readingsOf(date).keys()] : [];
+      if (readings.length === 1 && !orders.has(readings[0])) orders.set(readings[0], text);
+    }
+    const [first] = orders;
+    this.shown = orders.size === 1 ? { order: first[0], by: first[1] } : undefined;
+  }
+
+  read(text: string): Written {
+    const { date, time } = split(text);
+    if (/^\d{5}([.,]\d+)?$/.test(text)) return this.fromSerial(text);
+    if (/^\d{4}([.,]\d+)?$|^\d+:\d{3}:\d{5}$/.test(text))
+      return { epoch: parseEpoch(text.replace(',', '.')), resolution: 0 };
+    const midnight = this.midnightOf(text, date);
+    const epoch = parseEpoch(toIso(midnight + (time ? timeOfDay(text, time) : 0)));
+    return { epoch, resolution: time ? (time[3] ? 0 : MINUTE) : DAY };
+  }
+
+  private midnightOf(text: string, date: string): Epoch {
+    const readings = readingsOf(date, this.stated);
+    const distinct = [...new Set(readings.values())];
+    if (distinct.length === 0) throw refused(text, 'is none. Write it as 2024-02-01, or 2024-02-01T12:00:00Z.');
+    if (distinct.length === 1) return distinct[0];
+    const order = this.stated ?? this.shown?.order;
+    const chosen = order && readings.get(order);
+    if (chosen === undefined) {
+      const both = distinct.map((epoch) => toIso(epoch).slice(0, 10)).join(' or ');
+      throw refused(text, `is ambiguous: it can be ${both}. Write it in that form, or give the date order.`);
+    }
+    if (!this.stated)
+      this.warnings.add(`Dates are read in the order ${order}, as ${quoted(`${this.shown?.by}`)} shows.`);
+    return chosen;
+  }
+
+  private fromSerial(text: string): Written {
+    const days = Number(text.replace(',', '.'));
+    if (days >= FIRST_DOUBTFUL_SERIAL)
+      throw refused(
+        text,
+        "is ambiguous: it can be a spreadsheet's day number or a Modified Julian Day. Format it as a date.",
+      );
+    this.warnings.add("Numbers of five digits are read as a spreadsheet's dates, in which 43831 is 2020-01-01.");
+    return { epoch: SERIAL_ORIGIN + Math.round((days * DAY) / SECOND) * SECOND, resolution: days % 1 === 0 ? DAY : 0 };
+  }
+}

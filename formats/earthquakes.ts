@@ -1,0 +1,59 @@
+// The USGS's earthquake catalogue, as CSV.
+import type { Earthquake } from '../geodesy/earthquake.js';
+import { toIso } from '../geodesy/epoch.js';
+import { DensifyError } from '../geodesy/error.js';
+import { DateReader } from './csv/dates.js';
+import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from './csv/sheet.js';
+import { printable } from './text.js';
+
+const NAMES = {
+  time: ['time'],
+  latitude: ['latitude', 'lat'],
+  longitude: ['longitude', 'lon'],
+  depth: ['depth'],
+  mag: ['mag', 'magnitude'],
+  id: ['id'],
+  updated: ['updated'],
+  place: ['place'],
+  type: ['type'],
+};
+type Name = keyof typeof NAMES;
+const COLUMNS: Columns<Name> = { names: NAMES, required: [['time'], ['latitude'], ['longitude'], ['mag']] };
+
+function within(text: string | undefined, what: string, least: number, most: number): number {
+  const value = numberInCell(text, what);
+  if (value !== undefined && value >= least && value <= most) return value;
+  throw new DensifyError('BAD_FILE', `${what} is ${value ?? 'missing'}, and must be from ${least} to ${most}.`);
+}
+
+function earthquakeOf({ cells }: Row<Name>, dates: DateReader): Earthquake {
+  const { epoch } = dates.read(cells.time ?? '');
+  const longitude = within(cells.longitude, 'the longitude', -180, 360);
+  const latitudeDeg = within(cells.latitude, 'the latitude', -90, 90);
+  return {
+    id: printable(cells.id ?? '').slice(0, 100) || `${toIso(epoch)}@${latitudeDeg},${longitude}`,
+    epoch,
+    latitudeDeg,
+    longitudeDeg: longitude > 180 ? longitude - 360 : longitude,
+    depthKm: numberInCell(cells.depth, 'the depth') ?? null,
+    magnitude: within(cells.mag, 'the magnitude', -10, 10),
+    place: printable(cells.place ?? '').slice(0, 200) || null,
+    updatedAt: cells.updated ? dates.read(cells.updated).epoch : null,
+  };
+}
+
+export function readEarthquakes(
+  bytes: Uint8Array,
+  options: SheetOptions = {},
+): { earthquakes: Earthquake[]; warnings: string[] } {
+  const { rows, warnings } = readSheet(bytes, COLUMNS, options);
+  const usable = rows.filter(({ cells: { mag, type } }) => mag && /^(earthquake|eq|)$/i.test(type ?? ''));
+  const dates = new DateReader(
+    usable.flatMap(({ cells }) => [cells.time ?? '', cells.updated ?? '']),
+    options.dateOrder,
+  );
+  const earthquakes = usable.map((row) => readingRow(row, () => earthquakeOf(row, dates)));
+  const others = rows.length - usable.length;
+  const leftOut = others > 0 ? [`Rows that have no magnitude, or are no earthquakes, are left out: ${others}.`] : [];
+  return { earthquakes, warnings: [...warnings, ...dates.warnings, ...leftOut] };
+}

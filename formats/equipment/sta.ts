@@ -1,0 +1,93 @@
+// A Bernese station information file. Its section TYPE 002 has a row for each span of unchanged equipment.
+import type { Epoch } from '../../geodesy/epoch.js';
+import { type Equipment, equipment } from '../../geodesy/equipment/equipment.js';
+import { listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { vec3 } from '../../geodesy/vector.js';
+import { calendarTime, calendarTimeIn, fullYear, monthNamed } from '../calendar.js';
+import { FileError } from '../file-error.js';
+import { parseDomes } from '../station-name.js';
+import { type Line, linesOf, numberIn, plainText } from '../text.js';
+import { antennaOf, type EquipmentFile, stated } from './history.js';
+
+/** An end in this year or later stands for none. */
+const OPEN = Date.UTC(2099, 0, 1);
+const HEADINGS = ['STATION NAME', 'FROM', 'TO', 'RECEIVER TYPE', 'ANTENNA TYPE', 'NORTH', 'EAST', 'UP'];
+
+type Cut = (line: Line, heading: string) => string;
+
+/** The versions differ in their columns. Each file marks its own with a ruler under the headings. */
+function columnsOf(headings: Line, ruler: Line | undefined): Cut {
+  const spans = [...(ruler?.text ?? '').matchAll(/YYYY MM DD HH MM SS|[*.]+/g)].map(({ 0: { length }, index }) => [
+    index,
+    index + length,
+  ]);
+  const columns = new Map(spans.map((span) => [headings.text.slice(...span).trim(), span]));
+  const missing = HEADINGS.filter((heading) => !columns.has(heading));
+  if (missing.length > 0)
+    throw new FileError(headings.number, `the headings and the ruler under them lack ${listed(missing)}.`);
+  return ({ number, text }, heading) => {
+    const [start, end] = columns.get(heading) ?? [0, 0];
+    if (end > 0 && `${text[start - 1] ?? ''}${text[end] ?? ''}`.trim())
+      throw new FileError(number, `the columns are shifted: ${heading} belongs in columns ${start + 1} to ${end}.`);
+    return text.slice(start, end);
+  };
+}
+
+function timeOf(line: Line, text: string): Epoch | null {
+  const epoch = text.trim() ? calendarTimeIn(line, text, text.trim().split(/ +/).map(Number), 1900) : OPEN;
+  return epoch < OPEN ? epoch : null;
+}
+
+function itemsOf(line: Line, cut: Cut): Equipment[] {
+  const [from, to] = ['FROM', 'TO'].map((heading) => timeOf(line, cut(line, heading)));
+  if (from !== null && to !== null && to < from) throw new FileError(line.number, 'this span ends before it starts.');
+  const serial = (...headings: string[]): string | null =>
+    headings.map((heading) => stated(cut(line, heading))).find(Boolean) ?? null;
+  const offsets = ['EAST', 'NORTH', 'UP'].map((heading) => numberIn(line, cut(line, heading), heading));
+  return [
+    equipment('RECEIVER', {
+      from,
+      to,
+      type: stated(cut(line, 'RECEIVER TYPE').toUpperCase()),
+      serial: serial('RECEIVER SERIAL NBR', 'REC #'),
+    }),
+    equipment('ANTENNA', {
+      from,
+      to,
+      ...antennaOf(cut(line, 'ANTENNA TYPE')),
+      serial: serial('ANTENNA SERIAL NBR', 'ANT #'),
+    }),
+    equipment('ECCENTRICITY', { from, to, enu: vec3((axis) => offsets[axis]) }),
+  ].filter(({ type, enu }) => type ?? enu);
+}
+
+export function readSta(input: Uint8Array): EquipmentFile {
+  const lines = [...linesOf(plainText(input))];
+  const title = lines.findIndex(({ text }) => text.startsWith('TYPE 002'));
+  const start = lines.findIndex(({ text }, i) => i > title && text.startsWith('STATION NAME'));
+  const end = lines.findIndex(({ text }, i) => i > title && /^TYPE 00\d/.test(text));
+  if (title < 0 || start < 0 || end < start)
+    throw new FileError(
+      null,
+      'it has no section TYPE 002 with another after it. It may have been cut short: fetch it again.',
+    );
+  const cut = columnsOf(lines[start], lines[start + 1]);
+  const byName = groupBy(lines.slice(start + 2, end), (line) => cut(line, 'STATION NAME').trim().toUpperCase());
+  const unnamed = [...byName.keys()].filter((name) => !/^\w{4}(\d\d[A-Z]{3})?( |$)/.test(name));
+  const [, day, month = '', year] = /(\d\d)-([A-Z]{3})-(\d\d)\b/i.exec(lines[0].text) ?? [];
+  return {
+    source: 'STA',
+    preparedAt: calendarTime([fullYear(Number(year)), monthNamed(month), Number(day)]) ?? null,
+    stations: [...byName]
+      .filter(([name]) => !unnamed.includes(name))
+      .map(([name, own]) => ({
+        code: name.slice(0, 4),
+        domes: parseDomes(name.slice(-9)),
+        xyz: null,
+        items: own.flatMap((line) => itemsOf(line, cut)),
+      })),
+    warnings:
+      unnamed.length > 0 ? [`Names that do not start with a station's code are left out: ${listed(unnamed)}.`] : [],
+  };
+}

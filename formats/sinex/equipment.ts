@@ -1,0 +1,77 @@
+import { enuRotation } from '../../geodesy/ellipsoid.js';
+import { type Equipment, equipment } from '../../geodesy/equipment/equipment.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { rotate, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { antennaOf, stated } from '../equipment/history.js';
+import { FileError } from '../file-error.js';
+import { type Line, numberIn, quoted } from '../text.js';
+import { boundaryIn } from '../time.js';
+import { type BlockFile, dataLines } from './blocks.js';
+import { siteKeyAt, timesAt } from './fields.js';
+import type { SiteKey } from './sinex.js';
+
+interface Row extends SiteKey {
+  readonly item: Equipment;
+  /** Its eccentricity is in X, Y and Z. */
+  readonly isGeocentric: boolean;
+}
+
+export interface SinexEquipment {
+  /** An eccentricity in X, Y and Z is left out without the station's position. */
+  equipmentOf(station: Pick<SiteKey, 'code' | 'point'>, xyz?: Vec3): Equipment[];
+  readonly warnings: readonly string[];
+}
+
+function readRow(line: Line, kind: Equipment['kind']): Row {
+  const { times, rest } = timesAt(line, 16, 2);
+  const [from, to] = times.map((time) => boundaryIn(line, time));
+  const row = { ...siteKeyAt(line, 1), isGeocentric: false };
+  const [type, serial] = [rest.slice(1, 21), stated(rest.slice(22, 27))];
+  if (kind === 'RECEIVER')
+    return {
+      ...row,
+      item: equipment(kind, {
+        from,
+        to,
+        type: stated(type.toUpperCase()),
+        serial,
+        firmware: stated(rest.slice(28, 39)),
+      }),
+    };
+  if (kind === 'ANTENNA') return { ...row, item: equipment(kind, { from, to, ...antennaOf(type), serial }) };
+  const system = rest.slice(1, 4).toUpperCase();
+  if (system !== 'UNE' && system !== 'XYZ')
+    throw new FileError(line.number, `expected UNE or XYZ after the two times, and found ${quoted(system)}.`);
+  const fields = rest.slice(4).match(/-?[^\s-]+/g) ?? [];
+  const enu = vec3((axis) => numberIn(line, fields[system === 'UNE' ? 2 - axis : axis], 'the eccentricity'));
+  return { ...row, item: equipment(kind, { from, to, enu }), isGeocentric: system === 'XYZ' };
+}
+
+/** SITE/RECEIVER, SITE/ANTENNA and SITE/ECCENTRICITY. The coordinates do not depend on them, so a bad line is only a warning. */
+export function readSinexEquipment(file: BlockFile): SinexEquipment {
+  const faults: FileError[] = [];
+  const rows = (['RECEIVER', 'ANTENNA', 'ECCENTRICITY'] as const).flatMap((kind) =>
+    dataLines(file, `SITE/${kind}`).flatMap((line) => {
+      try {
+        return readRow(line, kind);
+      } catch (error) {
+        if (!(error instanceof FileError)) throw error;
+        faults.push(error);
+        return [];
+      }
+    }),
+  );
+  const byCode = groupBy(rows, ({ code }) => code);
+  return {
+    equipmentOf: ({ code, point }, xyz) =>
+      (byCode.get(code) ?? []).flatMap(({ item, isGeocentric, ...row }) => {
+        if ((point && row.point && point !== row.point) || !(item.type ?? item.enu)) return [];
+        if (!isGeocentric || !item.enu) return item;
+        return xyz ? { ...item, enu: rotate(enuRotation(xyz), item.enu) } : [];
+      }),
+    warnings:
+      faults.length > 0
+        ? [`Lines of equipment that cannot be read are left out: ${faults.length}, the first at ${faults[0].message}`]
+        : [],
+  };
+}

@@ -1,0 +1,154 @@
+// A table as a sheet: a row for each jump and outlier period.
+import type { Evidence } from '../../geodesy/detection/findings.js';
+import { DAY, toIso } from '../../geodesy/epoch.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/jump.js';
+import { DateReader } from '../csv/dates.js';
+import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from '../csv/sheet.js';
+import { writeCsv } from '../csv/write.js';
+import { parseDomes } from '../station-name.js';
+import { quoted } from '../text.js';
+import type { EntryList, Listing } from './entry-list.js';
+
+const NAMES = {
+  type: ['type', 'entry'],
+  station: ['station', 'site', 'code', 'stationid', 'stationcode'],
+  point: ['point', 'pointcode', 'pt'],
+  domes: ['domes', 'domesnumber'],
+  epoch: ['epoch', 'date', 'time', 'datetime'],
+  from: ['from', 'start'],
+  to: ['to', 'end', 'until'],
+  kind: ['kind'],
+  cause: ['cause'],
+  network: ['network'],
+  status: ['status'],
+  note: ['note', 'notes', 'comment', 'comments', 'remark', 'remarks'],
+  removed: ['removed', 'remove'],
+  id: ['id'],
+  version: ['version'],
+};
+type Name = keyof typeof NAMES;
+export const ENTRY_COLUMNS: Columns<Name> = {
+  names: NAMES,
+  required: [
+    ['station', 'domes'],
+    ['epoch', 'from'],
+  ],
+};
+/** Written for the reviewer, and never read. */
+const SHOWN = ['east_mm', 'north_mm', 'up_mm', 'significance', 'author'];
+
+const TYPES = ['JUMP', 'OUTLIER', 'OUTLIERPERIOD', 'PERIOD', ...JUMP_KINDS] as const;
+const [YES, NO] = [
+  ['YES', 'TRUE', 'X', '1'],
+  ['NO', 'FALSE', '0'],
+];
+/** A code; then a DOMES number and a place, as in a station's id, or the rest of a long name. */
+const STATION = /^([A-Z0-9_]{1,4})((?:[- ]\d{5}[MS]\d{3})?(?:@-?[\d.]+,-?[\d.]+(?:~\d+)?)?|(?<=.{4})\d\d[A-Z]{3})$/;
+
+function bad(reason: string): DensifyError {
+  return new DensifyError('BAD_FILE', reason);
+}
+
+/** In any letter case, and by its first letter if that is all there is. */
+function oneOf<Value extends string>(
+  text: string | undefined,
+  what: string,
+  values: readonly Value[],
+): Value | undefined {
+  if (!text) return undefined;
+  const key = text.toUpperCase().replace(/[\s_-]/g, '');
+  const found = values.filter((value) => value === key || value[0] === key);
+  if (found.length === 1) return found[0];
+  throw bad(`the ${what} ${quoted(text)} is not one of ${values.join(', ').toLowerCase()}.`);
+}
+
+function stationOf({
+  station = '',
+  domes = '',
+  point = '',
+}: Row<Name>['cells']): Pick<Listing, 'code' | 'point' | 'ref'> {
+  const text = station.replace(/^'/, '').toUpperCase();
+  const number = parseDomes(domes) ?? parseDomes(text);
+  if (domes && !parseDomes(domes)) throw bad(`${quoted(domes)} is not a DOMES number.`);
+  if (!/^\w{0,2}$/.test(point)) throw bad(`the point code ${quoted(point)} is not one or two letters.`);
+  if (number && [number, ''].includes(text)) return { code: '', point: point.toUpperCase(), ref: number };
+  if (/^\d{1,3}$|E\+\d+$/.test(text))
+    throw bad(
+      `the station ${quoted(station)} looks like a code that a spreadsheet has taken for a number. Type it with an apostrophe in front.`,
+    );
+  const [, code, more] = STATION.exec(text) ?? [];
+  if (!code)
+    throw bad(text ? `${quoted(station)} is not a station's code, long name or id.` : 'the station is missing.');
+  const ref = number && !text.includes('@') ? `${code}-${number}` : more ? text : undefined;
+  return { code, point: point.toUpperCase(), ref };
+}
+
+function originOf({ id, version }: Row<Name>['cells']): Listing['origin'] {
+  if (!id) return undefined;
+  const number = numberInCell(version, 'the version');
+  return /^[0-9a-f]{8}-/i.test(id) ? { id: id.toLowerCase(), version: number ?? 0 } : undefined;
+}
+
+function entryOf({ number, cells }: Row<Name>, dates: DateReader): Listing {
+  const { epoch, from, to, note, network, removed = '' } = cells;
+  if (epoch && from)
+    throw bad('it has both an epoch and a from. A jump has the first, and an outlier period the second.');
+  if (!epoch && !from) throw bad('the date is missing.');
+  if (removed && ![...YES, ...NO].includes(removed.toUpperCase()))
+    throw bad(`removed is ${quoted(removed)}, and not yes or no.`);
+  const start = dates.read(epoch || (from as string));
+  const common = {
+    ...stationOf(cells),
+    note: note === undefined ? undefined : note || null,
+    status: oneOf(cells.status, 'status', REVIEW_STATUSES),
+    resolution: start.resolution,
+    row: number,
+    origin: originOf(cells),
+    removed: removed ? YES.includes(removed.toUpperCase()) : undefined,
+  };
+  const type = oneOf(cells.type?.replace(/^p$/i, 'POSITION'), 'type', TYPES) ?? (to ? 'OUTLIER' : 'JUMP');
+  if (type === 'JUMP' || type === 'POSITION' || type === 'VELOCITY') {
+    if (to) throw bad('a jump has no end. Empty the cell, or make its type outlier.');
+    const kind = oneOf(cells.kind, 'kind', JUMP_KINDS) ?? (type === 'JUMP' ? undefined : type);
+    return { ...common, epoch: start.epoch, kind, cause: oneOf(cells.cause, 'cause', JUMP_CAUSES) };
+  }
+  if (!to) throw bad('an outlier period needs an end, in the column to.');
+  const end = dates.read(to);
+  if (end.epoch < start.epoch)
+    throw bad(`the period ends (${toIso(end.epoch)}) before it starts (${toIso(start.epoch)}).`);
+  if (end.resolution === DAY)
+    dates.warnings.add(
+      "A period whose end is a date alone ends at that day's start, so it does not hold a point at its noon.",
+    );
+  return { ...common, from: start.epoch, to: end.epoch, network: network === undefined ? undefined : network || null };
+}
+
+export function readEntryCsv(bytes: Uint8Array, options: SheetOptions = {}): EntryList {
+  const { rows, others, warnings } = readSheet(bytes, ENTRY_COLUMNS, options);
+  const texts = rows.flatMap(({ cells: { epoch, from, to } }) => [epoch ?? '', from ?? '', to ?? '']);
+  const dates = new DateReader(texts, options.dateOrder);
+  const entries = rows.map((row) => readingRow(row, () => entryOf(row, dates)));
+  const unknown = others.filter((heading) => !SHOWN.includes(heading.toLowerCase())).map(quoted);
+  const unread = unknown.length > 0 ? [`These columns are not read: ${listed(unknown)}.`] : [];
+  return { entries, warnings: [...warnings, ...dates.warnings, ...unread] };
+}
+
+/** With a byte-order mark, without which a spreadsheet takes UTF-8 for a code page. It leaves a time with T and Z as text. */
+export function writeEntryCsv(entries: readonly (Listing & { evidence: Evidence | null; author: string })[]): string {
+  const rows = entries.map((entry) => {
+    const { ref, code, point, status, note, removed, origin, evidence } = entry;
+    const station = ref ?? (/^\d+(E\d+)?$|^\d?[A-Z]{3}\d?$/.test(code) && /\d/.test(code) ? `'${code}` : code);
+    const own =
+      'epoch' in entry
+        ? ['jump', station, point, toIso(entry.epoch), null, null, entry.kind, entry.cause, null]
+        : ['outlier', station, point, null, toIso(entry.from), toIso(entry.to), null, null, entry.network];
+    const figures = evidence ? [...evidence.size.enu.map((metres) => 1000 * metres), evidence.significance] : [];
+    const shown = [0, 1, 2, 3].map((i) => (evidence ? Number(figures[i].toFixed(1)) : null));
+    return [...own, status, note, removed ? 'yes' : null, origin?.id, origin?.version, ...shown, entry.author].map(
+      (cell) => cell ?? null,
+    );
+  });
+  const headings = Object.keys(NAMES).filter((name) => name !== 'domes');
+  return `\ufeff${writeCsv([[...headings, ...SHOWN], ...rows])}`;
+}

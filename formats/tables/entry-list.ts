@@ -1,0 +1,41 @@
+import type { Epoch } from '../../geodesy/epoch.js';
+import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/jump.js';
+
+/** What a file leaves out is undefined. */
+interface Listed {
+  /** Empty where a DOMES number alone names the station. */
+  readonly code: string;
+  readonly point: string;
+  /** A station's id, DOMES number or long name, where the file has more than a code. */
+  readonly ref?: string;
+  readonly note?: string | null;
+  readonly status?: ReviewStatus;
+  /** What the last digit of its times counts, where that is a day or a minute. */
+  readonly resolution?: number;
+  /** In a sheet. */
+  readonly row?: number;
+  /** The version that the row was exported from. */
+  readonly origin?: { readonly id: string; readonly version: number };
+  readonly removed?: boolean;
+}
+
+export interface JumpListing extends Listed {
+  readonly epoch: Epoch;
+  readonly kind?: JumpKind;
+  readonly cause?: JumpCause;
+}
+
+export interface PeriodListing extends Listed {
+  readonly from: Epoch;
+  readonly to: Epoch;
+  /** Null for every network. */
+  readonly network?: string | null;
+}
+
+export type Listing = JumpListing | PeriodListing;
+
+/** The jumps and outlier periods of a file. */
+export interface EntryList {
+  readonly entries: readonly Listing[];
+  readonly warnings: readonly string[];
+}

@@ -1,0 +1,48 @@
+// The Nevada Geodetic Laboratory's steps.txt: a station, a date, a code, and what happened.
+import { DAY } from '../../geodesy/epoch.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { JUMP_CAUSES, type JumpCause } from '../../geodesy/jump.js';
+import { calendarTimeIn, fullYear, monthNamed } from '../calendar.js';
+import { FileError } from '../file-error.js';
+import { type Line, linesOf, numberIn, plainText, printable, quoted } from '../text.js';
+import { causeIn } from './causes.js';
+import type { EntryList, JumpListing } from './entry-list.js';
+
+export const NGL_STEP = /^\s*(\w{4})\s+((\d\d)([A-Za-z]{3})(\d\d))\s+(\d)(?:\s+(.*))?$/;
+
+/** Its threshold, the distance, the magnitude and the USGS id. Some copies have bars between them. */
+function earthquakeNote(line: Line, rest: string): string {
+  const [, distance, magnitude, id = ''] = rest.split(/[\s|]+/);
+  const km = numberIn(line, distance, 'the distance');
+  return `EQ M${numberIn(line, magnitude, 'the magnitude').toFixed(1)} - ${km.toFixed(0)} km away ${id}`.trim();
+}
+
+function readStep(line: Line): JumpListing & { cause: JumpCause } {
+  const match = NGL_STEP.exec(line.text);
+  if (!match)
+    throw new FileError(
+      line.number,
+      `expected a station, a date such as 17MAY04 and a code, and found ${quoted(line.text)}.`,
+    );
+  const [, code, date, year, month, day, type, rest = ''] = match;
+  if (!['1', '2', '3'].includes(type)) throw new FileError(line.number, `the code is ${type}, and NGL has 1, 2 and 3.`);
+  const note = printable(type === '2' ? earthquakeNote(line, rest) : rest.replaceAll('_', ' ')) || null;
+  return {
+    code: code.toUpperCase(),
+    point: '',
+    epoch: calendarTimeIn(line, date, [fullYear(Number(year)), monthNamed(month), Number(day)]),
+    resolution: DAY,
+    cause: type === '3' ? 'PROCESSING' : causeIn(note),
+    note,
+  };
+}
+
+/** A station's steps of one day are one jump, at the start of that day. */
+export function readNglSteps(bytes: Uint8Array): EntryList {
+  const steps = [...linesOf(plainText(bytes))].filter(({ text }) => !text.startsWith('#')).map(readStep);
+  const entries = [...groupBy(steps, ({ code, epoch }) => `${code} ${epoch}`).values()].map((same) => {
+    const [first] = same.sort((a, b) => JUMP_CAUSES.indexOf(a.cause) - JUMP_CAUSES.indexOf(b.cause));
+    return { ...first, note: [...new Set(same.flatMap(({ note }) => note ?? []))].slice(0, 20).join('; ') || null };
+  });
+  return { entries, warnings: [] };
+}

@@ -1,0 +1,47 @@
+import { findHeader, type SheetOptions } from '../csv/sheet.js';
+import { FileError } from '../file-error.js';
+import { isSinex } from '../sinex/blocks.js';
+import { readDiscontinuities } from '../sinex/discontinuities.js';
+import { linesOf, plainText, quoted } from '../text.js';
+import { ENTRY_COLUMNS, readEntryCsv } from './csv.js';
+import type { EntryList } from './entry-list.js';
+import { readGlobkRenames } from './globk.js';
+import { NGL_STEP, readNglSteps } from './ngl-steps.js';
+
+export const LIST_FORMATS = ['SINEX', 'NGL', 'GLOBK', 'CSV'] as const;
+export type ListFormat = (typeof LIST_FORMATS)[number];
+
+const READERS: Record<ListFormat, (bytes: Uint8Array, options: SheetOptions) => EntryList> = {
+  SINEX: (bytes) => {
+    const { jumps, warnings } = readDiscontinuities(bytes);
+    return { entries: jumps, warnings };
+  },
+  NGL: readNglSteps,
+  GLOBK: readGlobkRenames,
+  CSV: readEntryCsv,
+};
+
+function formatOf(bytes: Buffer): ListFormat {
+  const text = bytes.toString('latin1');
+  const first = [...linesOf(bytes.subarray(0, 10_000))].find((line) => !line.text.startsWith('#'));
+  if (findHeader(text, ENTRY_COLUMNS)) return 'CSV';
+  if (first && NGL_STEP.test(first.text)) return 'NGL';
+  if (/^%=SNX|^\+SOLUTION\//im.test(text)) return 'SINEX';
+  if (/^[ \t]*(rename|break|eq_def)[ \t]/im.test(text)) return 'GLOBK';
+  if (isSinex(bytes)) return 'SINEX';
+  if (!first) throw new FileError(null, 'the file is empty.');
+  throw new FileError(
+    first.number,
+    `this is no SINEX discontinuity list, NGL steps file or GLOBK eq_file, nor a CSV file with the headings station and epoch: it starts with ${quoted(first.text)}.`,
+  );
+}
+
+/** Jumps and outlier periods, in a format that is known by its content unless it is given. */
+export function readEntries(
+  input: Uint8Array,
+  options: SheetOptions & { readonly format?: ListFormat } = {},
+): EntryList & { readonly format: ListFormat } {
+  const bytes = plainText(input);
+  const format = options.format ?? formatOf(bytes);
+  return { ...READERS[format](bytes, options), format };
+}

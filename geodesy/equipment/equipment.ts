@@ -1,0 +1,47 @@
+import type { Epoch } from '../epoch.js';
+import { distance, type Vec3 } from '../vector.js';
+
+export const EQUIPMENT_KINDS = ['RECEIVER', 'ANTENNA', 'ECCENTRICITY'] as const;
+
+/** One part of a station for some time. Null stands for what is open or not stated. It is stored as this JSON. */
+export interface Equipment {
+  readonly kind: (typeof EQUIPMENT_KINDS)[number];
+  readonly from: Epoch | null;
+  readonly to: Epoch | null;
+  readonly type: string | null;
+  readonly radome: string | null;
+  readonly serial: string | null;
+  readonly firmware: string | null;
+  /** Metres, from the marker to the antenna's reference point. */
+  readonly enu: Vec3 | null;
+}
+
+/** Metres. Files round an eccentricity to 0.1 mm, and some logs to 1 mm. */
+const SAME_ECCENTRICITY = 0.00055;
+
+export function equipment(kind: Equipment['kind'], facts: Partial<Equipment>): Equipment {
+  return { kind, from: null, to: null, type: null, radome: null, serial: null, firmware: null, enu: null, ...facts };
+}
+
+/** SINEX keeps the first five characters of a serial number, and STA files its last digits. */
+function isSameText(a: string | null, b: string | null): boolean {
+  const [p, q] = [a, b].map((text) => text?.toUpperCase().replace(/[^A-Z0-9]|^0+/g, '') ?? '');
+  return p.includes(q) || q.includes(p);
+}
+
+/** The weightiest way in which two items of a kind differ. What one of them does not state makes no difference. */
+export function differenceOf(a: Equipment, b: Equipment): 'MODEL' | 'SERIAL' | 'FIRMWARE' | undefined {
+  const differs = (name: 'type' | 'radome'): boolean => a[name] !== null && b[name] !== null && a[name] !== b[name];
+  if (differs('type') || differs('radome') || (a.enu && b.enu && distance(a.enu, b.enu) > SAME_ECCENTRICITY))
+    return 'MODEL';
+  if (!isSameText(a.serial, b.serial)) return 'SERIAL';
+  // SINEX keeps eleven characters.
+  const [p, q] = [a, b].map(({ firmware }) => firmware?.slice(0, 11).trim().toUpperCase());
+  return p && q && p !== q ? 'FIRMWARE' : undefined;
+}
+
+export function describeModel({ type, radome, enu }: Equipment): string {
+  return enu
+    ? `${enu.map((metres) => metres.toFixed(4)).join(' ')} m (east, north, up)`
+    : [type, radome].filter(Boolean).join(' ');
+}
