@@ -1,11 +1,11 @@
 // What a search has found, as the entries of a table.
-import { type Epoch, WEEK } from '../epoch.js';
+import { type Epoch, SECOND, WEEK } from '../epoch.js';
 import type { Jump, JumpCause } from '../jump.js';
 import { extent } from '../statistics.js';
 import { type Amplitude, chiSquareOf, Fit } from './fit.js';
 import { byOdds, type Scored, THRESHOLDS } from './search.js';
 import { firstAfter } from './series.js';
-import { atPoint, OUTLIER_SIGMAS } from './seven-weeks.js';
+import { atPoint, isPastLimits, OUTLIER_SIGMAS } from './seven-weeks.js';
 import { type Examined, settingOf } from './station.js';
 import { type Break, epochsOf, isBreak, keyOf, startOf } from './terms.js';
 
@@ -49,31 +49,33 @@ export interface Findings {
 
 type ScoredBreak = Scored & { readonly change: Break };
 
-/** The points from `start` up to `end`. Its ends lie outside them, on whole seconds as a file keeps them. */
+/** The points from `start` up to `end`, with the time around them that is theirs: a reprocessed week can have another epoch. */
 function periodOf(
-  { subject: { series } }: Examined,
+  { subject: { series }, interval }: Examined,
   start: number,
   end: number,
   facts: Pick<Evidence, 'test' | 'size' | 'significance' | 'threshold'>,
 ): FoundPeriod {
   const { min, max } = extent(series.epochs.subarray(start, end));
   const rest = { velocityChange: null, events: [], hasRelaxation: false, isAtEnd: end === series.epochs.length };
-  const [from, to] = [1000 * Math.floor(min / 1000), 1000 * Math.ceil(max / 1000)];
+  const reach = (gap: number): number => Math.max(0, Math.min(interval, gap) / 2);
+  const [before, after] = [series.epochs[start - 1] ?? -Infinity, series.epochs[end] ?? Infinity];
+  // On whole seconds, as files keep them.
+  const from = SECOND * Math.floor((min - reach(min - before)) / SECOND);
+  const to = SECOND * Math.ceil(Math.max(max, max + reach(after - max) - SECOND) / SECOND);
   return { from, to, evidence: { ...facts, ...rest, between: [min, max] } };
 }
 
-/** Each run of outliers, judged by its worst. A gap of a week's points or more ends a run. */
+/** Each run of outliers, judged by its worst. A gap of over ten days ends a run. */
 function outlierRuns(examined: Examined, isOpen: (point: number) => boolean): FoundPeriod[] {
   const { isOutlier, offsets, sigmas } = examined.checked;
+  const counts = (point: number): boolean =>
+    isOutlier[point] === 1 && isPastLimits(examined.checked, point) && isOpen(point);
   const { times } = examined.subject.series;
   const periods: FoundPeriod[] = [];
   for (let start = 0, end = 0; start < times.length; start = Math.max(end, start + 1)) {
     const points = [];
-    for (
-      end = start;
-      isOutlier[end] && isOpen(end) && (end === start || times[end] - times[end - 1] < 1.5 * WEEK);
-      end++
-    ) {
+    for (end = start; counts(end) && (end === start || times[end] - times[end - 1] < 1.5 * WEEK); end++) {
       const size = { enu: atPoint(offsets, end), sigmaEnu: atPoint(sigmas, end) };
       points.push({ size, significance: Math.sqrt(chiSquareOf(size)) });
     }

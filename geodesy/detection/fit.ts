@@ -6,14 +6,12 @@ import { NoiseFit } from '../trajectory/noise.js';
 import { type NoiseMix, NoiseProcess } from '../trajectory/power-law.js';
 import { Precision, type Shocks } from '../trajectory/precision.js';
 import { AXES, type Vec3, vec3 } from '../vector.js';
-import type { Series } from './series.js';
+import { FINEST_NOISE, type Series } from './series.js';
 import { columnOf, keyOf, type Term } from './terms.js';
 
 /** A term must keep this share of its weight beside the others, or its amplitude means nothing. */
 const DISTINCT = 1e-7;
 const DAMPING = 1e-11;
-/** Metres. No series counts as finer than this. */
-const FINEST_NOISE = 1e-4;
 
 interface Column {
   readonly values: Float64Array;

@@ -1,6 +1,7 @@
 // A network's search. Each solution's datum is taken out by the stack's rough fit, which needs no frame. A jump that
 // the fit lacks leaks through the datum into every station, so the fit is made again with the jumps that were found.
-import { type Epoch, WEEK } from '../epoch.js';
+
+import type { Epoch } from '../epoch.js';
 import type { Jump } from '../jump.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
@@ -11,17 +12,15 @@ import { rejectOutliers } from '../stack/outliers.js';
 import { layOutTracks } from '../stack/plan.js';
 import { RoughFit } from '../stack/rough-fit.js';
 import { median } from '../statistics.js';
+import type { Vec3 } from '../vector.js';
+import { allowForLeverage, type ByStation, trust } from './echoes.js';
 import { type Findings, findingsOf } from './findings.js';
 import type { Scored } from './search.js';
 import type { Candidate, Series } from './series.js';
 import { type Examined, examine } from './station.js';
-import { isBreak, startOf } from './terms.js';
+import { isBreak } from './terms.js';
 
 const MOST_ROUNDS = 12;
-/** Changes this close together can be one station's, and its echoes. A new velocity's epoch is much less sure. */
-const TOGETHER = { step: 3 * WEEK, other: 52 * WEEK };
-/** An echo has at most this share of the size, and among n stations at most `leak` / n. */
-const ECHO = { share: 0.7, leak: 20 };
 /** A series is searched again if a step in it has changed by this share of its scatter. */
 const NOTICEABLE = 0.25;
 
@@ -42,33 +41,6 @@ export interface NetworkFindings {
   readonly skippedSolutions: ReadonlySet<number>;
   /** False if echoes may be left. */
   readonly isSettled: boolean;
-}
-
-type ByStation = ReadonlyMap<string, readonly Scored[]>;
-
-function isNear({ change: a }: Scored, { change: b }: Scored): boolean {
-  return Math.abs(startOf(a) - startOf(b)) <= (a.kind === 'step' && b.kind === 'step' ? TOGETHER.step : TOGETHER.other);
-}
-
-/** Those that the fit had, and of the new ones all that cannot be the echo of a stronger one. */
-function trust(found: ByStation, before: ByStation, stationCount: number): { trusted: ByStation; newCount: number } {
-  const fresh = [...found].flatMap(([id, some]) =>
-    some
-      .filter((one) => !before.get(id)?.some((old) => old.change.kind === one.change.kind && isNear(old, one)))
-      .map((one) => ({ id, one })),
-  );
-  const share = Math.min(ECHO.share, ECHO.leak / stationCount) ** 2;
-  const strongest = fresh.toSorted((a, b) => b.one.gain - a.one.gain);
-  const isEcho = (id: string, one: Scored): boolean => {
-    for (const other of strongest) {
-      if (share * other.one.gain <= one.gain) return false;
-      if (other.id !== id && isNear(other.one, one)) return true;
-    }
-    return false;
-  };
-  const echoes = new Set(fresh.filter(({ id, one }) => isEcho(id, one)).map(({ one }) => one));
-  const trusted = new Map([...found].map(([id, some]) => [id, some.filter((one) => !echoes.has(one))]));
-  return { trusted, newCount: fresh.length };
 }
 
 function fitWith(
@@ -140,10 +112,17 @@ export function searchNetwork(
     }
     for (const id of skipped.keys()) examined.delete(id);
     const found = new Map([...examined].map(([id, one]) => [id, one.found]));
-    const next = trust(found, trusted, median(layout.members.map(({ length }) => length).filter(Boolean)));
-    const isSettled = !hasDatum || next.newCount === 0;
+    const leverages = new Map(fit.tracks.map((rough) => [rough.track.station.id, fit.leverageOf(rough)]));
+    const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
+    const next = trust(found, trusted, leverageOf, median(layout.members.map(({ length }) => length).filter(Boolean)));
+    const isSettled = !hasDatum || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
-      const findings = new Map([...examined].map(([id, one]) => [id, findingsOf(one, backgroundOf(id).isListed)]));
+      const findings = new Map(
+        [...examined].map(([id, one]) => [
+          id,
+          allowForLeverage(findingsOf(one, backgroundOf(id).isListed), trusted.get(id), leverageOf(id)),
+        ]),
+      );
       return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled };
     }
     trusted = next.trusted;

@@ -2,6 +2,9 @@ import { DAY, type Epoch } from '../epoch.js';
 import type { JumpCause } from '../jump.js';
 import type { Component } from '../trajectory/component.js';
 
+/** Metres. No series counts as finer than this. */
+export const FINEST_NOISE = 1e-4;
+
 /** One station's points, oldest first. */
 export interface Series {
   /** When the coordinates hold. */

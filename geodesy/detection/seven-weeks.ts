@@ -2,9 +2,9 @@
 import { WEEK, YEAR } from '../epoch.js';
 import { median, medianInPlace, SIGMA_PER_MAD } from '../statistics.js';
 import { type Vec3, vec3 } from '../vector.js';
-import type { Series } from './series.js';
+import { FINEST_NOISE, type Series } from './series.js';
 
-/** Metres. An outlier passes both EUREF's limit and so many robust sigmas. */
+/** Metres: EUREF's limits. An outlier within them is left out of the search, and not worth an entry. */
 const LIMITS: Vec3 = [0.005, 0.005, 0.01];
 export const OUTLIER_SIGMAS = 5;
 const FEWEST_POINTS = 4;
@@ -49,7 +49,7 @@ function sigmasOf(offsets: Float64Array, stated: Float64Array, yearLength: numbe
   const typical = median(stated);
   const sigmas = stated.map((sigma) => Math.max(1, sigma / typical));
   const sizes = offsets.map((offset, i) => (SIGMA_PER_MAD * Math.abs(offset)) / sigmas[i]);
-  const whole = median(sizes);
+  const whole = Math.max(FINEST_NOISE, median(sizes));
   const parts = Math.max(1, Math.floor(sizes.length / yearLength));
   for (let part = 0; part < parts; part++) {
     const [start, end] = [part, part + 1].map((edge) => Math.round((edge * sizes.length) / parts));
@@ -88,8 +88,7 @@ export function checkSevenWeeks(
       lessMedians(all, reachOf(interval), own, rest);
     }
     const sigmas = sigmasOf(others, components[axis].sigmas, Math.max(FEWEST_FOR_SCATTER, YEAR / interval));
-    for (let i = 0; i < times.length; i++)
-      if (Math.abs(offsets[i]) > Math.max(LIMITS[axis], OUTLIER_SIGMAS * sigmas[i])) isOutlier[i] = 1;
+    for (let i = 0; i < times.length; i++) if (Math.abs(offsets[i]) > OUTLIER_SIGMAS * sigmas[i]) isOutlier[i] = 1;
     return { offsets, sigmas };
   });
   return { isOutlier, offsets: axes.map(({ offsets }) => offsets), sigmas: axes.map(({ sigmas }) => sigmas) };
@@ -97,4 +96,10 @@ export function checkSevenWeeks(
 
 export function atPoint(columns: readonly Float64Array[], point: number): Vec3 {
   return vec3((axis) => columns[axis][point]);
+}
+
+export function isPastLimits({ offsets, sigmas }: Checked, point: number): boolean {
+  return LIMITS.some(
+    (limit, axis) => Math.abs(offsets[axis][point]) > Math.max(limit, OUTLIER_SIGMAS * sigmas[axis][point]),
+  );
 }

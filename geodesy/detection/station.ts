@@ -9,7 +9,7 @@ import { Fit, Weighing } from './fit.js';
 import { isSameModel, type Scored, Search, type Setting } from './search.js';
 import { type Candidate, epochBefore, firstAfter, type Series, without } from './series.js';
 import { type Checked, checkSevenWeeks, OUTLIER_SIGMAS, reachOf, withLocalSigmas } from './seven-weeks.js';
-import { knownTerms } from './terms.js';
+import { knownTerms, startOf } from './terms.js';
 
 /** An unfound jump passes for coloured noise, and so hides itself. The first rounds therefore take doubtful ones too. */
 const TENTATIVE = { rounds: 2, share: 0.75 };
@@ -30,6 +30,8 @@ export interface Examined {
   /** Over every point. */
   readonly checked: Checked;
   readonly mixes: readonly NoiseMix[];
+  /** The usual spacing of its points. */
+  readonly interval: number;
 }
 
 /** Less a trend that jumps and blunders do not move. */
@@ -82,6 +84,19 @@ function placeAmongOutliers(one: Scored, fit: Fit, residuals: readonly Float64Ar
   return best === at ? one : { ...one, change: { kind: 'step', epoch: epochBefore(series.times, best) } };
 }
 
+/** New outliers can take all the points on one side of a change, and the change goes with them. */
+function withChecked(state: Examined, checked: Checked): Examined {
+  const { times } = without(state.subject.series, checked.isOutlier);
+  const taken = new Set([0, times.length, ...state.subject.jumps.map(({ epoch }) => firstAfter(times, epoch))]);
+  const found = state.found.filter(({ change }) => {
+    const point = firstAfter(times, startOf(change));
+    return change.kind === 'step'
+      ? !taken.has(point) && taken.add(point)
+      : point < times.length - 1 && (change.kind !== 'ramp' || point > 0);
+  });
+  return { ...state, found, checked };
+}
+
 /** Undefined with too few points. */
 export function examine(subject: Subject): Examined | undefined {
   const { series, jumps } = subject;
@@ -89,7 +104,7 @@ export function examine(subject: Subject): Examined | undefined {
   const cuts = jumps.map(({ epoch }) => firstAfter(series.times, epoch));
   const first = checkSevenWeeks(series, roughResiduals(series, 2 * reachOf(interval)), interval, cuts);
   const mixes = first.sigmas.map((sigmas) => ({ slope: 1, white: median(sigmas) ** 2, driving: median(sigmas) ** 2 }));
-  let state: Examined = { subject, found: [], checked: spareLatest(first, subject), mixes };
+  let state: Examined = { subject, found: [], checked: spareLatest(first, subject), mixes, interval };
   let noiseBeside: readonly Scored[] | undefined;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const { found: before, checked } = state;
@@ -102,15 +117,17 @@ export function examine(subject: Subject): Examined | undefined {
     const setting = isNoiseKnown ? rough : { ...rough, weighing: new Weighing(rough.weighing.series, noise) };
     noiseBeside = before;
     const isTentative = round < TENTATIVE.rounds;
-    let found = new Search(setting, isTentative ? TENTATIVE.share : 1).run(before);
+    const found = new Search(setting, isTentative ? TENTATIVE.share : 1).run(before);
     const fit = fitOf(setting, found);
     const residuals = fit.residuals(series);
     const placed = found.map((one) => placeAmongOutliers(one, fit, residuals, state));
     const again = isSameModel(found, placed) ? residuals : fitOf(setting, placed).residuals(series);
-    found = placed;
-    state = { subject, found, checked: spareLatest(checkSevenWeeks(series, again, interval), subject), mixes: noise };
+    state = withChecked(
+      { ...state, found: placed, mixes: noise },
+      spareLatest(checkSevenWeeks(series, again, interval), subject),
+    );
     const isSettled =
-      isSameModel(before, found) && state.checked.isOutlier.every((flag, i) => flag === checked.isOutlier[i]);
+      isSameModel(before, state.found) && state.checked.isOutlier.every((flag, i) => flag === checked.isOutlier[i]);
     if (isSettled && found.every(({ gain, threshold }) => gain > threshold)) break;
   }
   return state;

@@ -1,10 +1,10 @@
 import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
-import { dot, range } from '../linalg/matrix.js';
+import { apply, dot, range } from '../linalg/matrix.js';
 import type { Progress } from '../progress.js';
 import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../statistics.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
-import { AXES } from '../vector.js';
+import { AXES, type Vec3, vec3 } from '../vector.js';
 import type { StackInput } from './input.js';
 import type { Layout } from './layout.js';
 import { RoughTrack, STRIDE } from './rough-track.js';
@@ -90,6 +90,18 @@ export class RoughFit {
       }
     }
     return SIGMA_PER_MAD * medianInPlace(sizes.subarray(0, size));
+  }
+
+  /** The share of a station's own east, north and up that a typical solution's parameters take up. */
+  leverageOf({ count, solutions, inverseSigmas, partials }: RoughTrack): Vec3 {
+    const at = (point: number, axis: number): number => {
+      const data = this.preconditioner.subarray(solutions[point] * STRIDE ** 2, (solutions[point] + 1) * STRIDE ** 2);
+      return (
+        inverseSigmas[axis * count + point] ** 2 *
+        dot(partials[axis], apply({ rows: STRIDE, cols: STRIDE, data }, partials[axis]))
+      );
+    };
+    return vec3((axis) => median(range(9).map((i) => at(Math.floor(((i + 0.5) * count) / 9), axis))));
   }
 
   /** Metres, in three dimensions. */
