@@ -50,8 +50,12 @@ export async function heartbeat(db: Db, attempt: Attempt, progress: number): Pro
 }
 
 /** False if the attempt is over, and nothing was changed. */
-export async function finishJob(db: Db, attempt: Attempt, outcome: { resultId: number } | Failure): Promise<boolean> {
-  const ending = 'resultId' in outcome ? { state: 'DONE' as const, progress: 1 } : { state: 'FAILED' as const };
+export async function finishJob(
+  db: Db,
+  attempt: Attempt,
+  outcome: { resultId: number } | { report: object } | Failure,
+): Promise<boolean> {
+  const ending = 'error' in outcome ? { state: 'FAILED' as const } : { state: 'DONE' as const, progress: 1 };
   return (
     (
       await held(db, attempt)

@@ -3,9 +3,14 @@ import { DensifyError } from '../geodesy/error.js';
 import type { Db } from './connect.js';
 import * as archive from './migrations/0001-archive.js';
 import * as velocities from './migrations/0002-velocities.js';
+import * as curation from './migrations/0003-curation.js';
 import { adoptTimescale, type Storage } from './timescale.js';
 
-const MIGRATIONS: Record<string, Migration> = { '0001-archive': archive, '0002-velocities': velocities };
+const MIGRATIONS: Record<string, Migration> = {
+  '0001-archive': archive,
+  '0002-velocities': velocities,
+  '0003-curation': curation,
+};
 const TABLE = 'densify_migration';
 
 async function appliedMigrations(db: Db): Promise<string[]> {

@@ -1,7 +1,9 @@
+import type { Equipment } from '../geodesy/equipment/equipment.js';
 import { DensifyError } from '../geodesy/error.js';
 import { extent } from '../geodesy/statistics.js';
 import type { Db } from './connect.js';
 import { insertCovariance } from './covariances.js';
+import { insertSetups } from './equipment.js';
 import { at, json, lock, nameKey, now } from './expressions.js';
 import { insertFile, type OriginalFile, sha256 } from './files.js';
 import { ensureNetwork } from './networks.js';
@@ -30,7 +32,7 @@ export interface NewSolution {
   readonly network: string;
   readonly file: OriginalFile;
   readonly facts: Pick<Solution, Facts>;
-  readonly positions: readonly (NewPosition & { readonly site: Sighting })[];
+  readonly positions: readonly (NewPosition & { readonly site: Sighting; readonly equipment?: readonly Equipment[] })[];
   /** From `packCovariance`. */
   readonly publishedMatrix?: readonly Uint8Array[];
   readonly freeMatrix?: readonly Uint8Array[];
@@ -111,6 +113,12 @@ async function store(
     .executeTakeFirstOrThrow();
   const solution = { ...row, fileName: file.name, supersededAt: outdated ? time : null };
   await insertPositions(db, row.id, siteIds, positions);
+  await insertSetups(
+    db,
+    row.id,
+    siteIds,
+    positions.map(({ equipment }) => equipment),
+  );
   if (publishedMatrix) await insertCovariance(db, row.id, 'published', publishedMatrix);
   if (freeMatrix) await insertCovariance(db, row.id, 'free', freeMatrix);
   await refreshStations(db, [...changedCodes, ...(outdated ? [] : await succeed(db, solution, current, time))]);

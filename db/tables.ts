@@ -1,10 +1,13 @@
 import type { Generated } from 'kysely';
+import type { Evidence } from '../geodesy/detection/findings.js';
+import type { Earthquake } from '../geodesy/earthquake.js';
 import type { Epoch } from '../geodesy/epoch.js';
+import type { Equipment } from '../geodesy/equipment/equipment.js';
 import type { ErrorCode } from '../geodesy/error.js';
-import type { JumpCause, JumpKind } from '../geodesy/jump.js';
+import type { JumpCause, JumpKind, ReviewStatus } from '../geodesy/jump.js';
+import type { Vec3 } from '../geodesy/vector.js';
 
 export type NetworkScope = 'GLOBAL' | 'REGIONAL';
-export type ReviewStatus = 'PROPOSED' | 'ACCEPTED' | 'REJECTED';
 export type JobState = 'QUEUED' | 'RUNNING' | 'DONE' | 'FAILED' | 'CANCELLED';
 export type Variant = 'published' | 'free';
 
@@ -18,9 +21,15 @@ interface Versioned {
   id: Generated<string>;
   version: number;
   tableId: number;
+  code: string;
+  point: string;
+  ref: string | null;
+  siteId: number | null;
   status: ReviewStatus;
   note: string | null;
+  evidence: (Evidence & { readonly networkId: number }) | null;
   author: string;
+  reason: string | null;
   removed: boolean;
   recordedAt: Epoch;
   supersededAt: Epoch | null;
@@ -107,27 +116,34 @@ export interface Tables {
   };
   frameStation: { frameId: number; siteId: number; segments: unknown; postSeismic: unknown };
   curationTable: { id: Generated<number>; name: string; nameKey: string };
-  jump: Versioned & {
+  jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause };
+  outlierPeriod: Versioned & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
+  equipmentSetup: { id: Generated<number>; sha256: string; siteId: number; items: readonly Equipment[] };
+  solutionEquipment: { solutionId: number; setupIds: number[] };
+  equipmentHistory: {
+    id: Generated<number>;
+    fileId: number;
+    source: 'SITE_LOG' | 'SINEX' | 'STA';
+    preparedAt: Epoch | null;
     code: string;
-    point: string;
-    siteId: number | null;
-    epoch: Epoch;
-    kind: JumpKind;
-    cause: JumpCause;
+    domes: string | null;
+    xyz: Vec3 | null;
+    items: readonly Equipment[];
   };
-  outlierPeriod: Versioned & { siteId: number; networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
+  earthquake: Earthquake;
   token: { sha256: string; name: string; createdAt: Generated<Epoch>; revokedAt: Epoch | null };
   velocityResult: { id: Generated<number>; field: unknown };
   velocityAttachment: { resultId: number; name: string; part: number; bytes: Buffer };
   savedVelocities: { frameId: number; version: number; resultId: number; author: string };
   job: {
     id: Generated<string>;
-    kind: 'velocities';
+    kind: 'velocities' | 'detection';
     state: JobState;
     progress: Generated<number>;
     failures: Generated<number>;
     input: unknown;
     resultId: number | null;
+    report: unknown;
     attempt: Generated<number>;
     heartbeatAt: Epoch;
     error: string | null;

@@ -11,12 +11,20 @@ export class FileError extends DensifyError {
   }
 }
 
+function naming(name: string, error: unknown): unknown {
+  return error instanceof DensifyError ? new DensifyError(error.code, `${name}: ${error.message}`) : error;
+}
+
 /** Runs a reader, and puts the file's name in front of its complaints. */
 export function inFile<T>(name: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof DensifyError)) throw error;
-    throw new DensifyError(error.code, `${name}: ${error.message}`);
+    throw naming(name, error);
   }
+}
+
+/** The same for work that waits. */
+export function inFileLater<T>(name: string, work: () => Promise<T>): Promise<T> {
+  return work().catch((error) => Promise.reject(naming(name, error)));
 }

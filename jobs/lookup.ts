@@ -31,9 +31,13 @@ function pick<T extends Named>(what: string, name: string, known: readonly T[], 
   return found;
 }
 
+export function networkNamed(name: string, known: readonly Network[]): Network {
+  return pick('network', name, known, 'run `densify ingest`');
+}
+
 export async function requireNetworks(db: Db, names: readonly string[]): Promise<Network[]> {
   const known = await listNetworks(db);
-  return [...new Set(names.map((name) => pick('network', name, known, 'run `densify ingest`')))];
+  return [...new Set(names.map((name) => networkNamed(name, known)))];
 }
 
 export async function requireNetwork(db: Db, name: string): Promise<Network> {

@@ -12,6 +12,7 @@ import {
 } from '../db/jobs.js';
 import { printable, quoted } from '../formats/text.js';
 import { DensifyError } from '../geodesy/error.js';
+import { type DetectionRequest, resolveDetection } from './detection/request.js';
 import { type Control, newControl, shareDone, stop } from './threads/control.js';
 import { checkOrder, type Order } from './velocities/keep.js';
 import type { Workspace } from './workspace.js';
@@ -29,20 +30,29 @@ const DEADLY: Failure = {
   errorCode: 'INTERNAL_SERVER_ERROR',
 };
 
-export async function queueVelocities({ db, queue }: Workspace, author: string, order: Order): Promise<Job> {
-  await checkOrder(db, order);
+async function enqueue({ db, queue }: Workspace, author: string, kind: Job['kind'], input: object): Promise<Job> {
   // As the look-ups read the names. JSON in PostgreSQL cannot hold a NUL.
-  const cleaned: Order = JSON.parse(
-    JSON.stringify(order, (_, value) => (typeof value === 'string' ? printable(value) : value)),
+  const cleaned = JSON.parse(
+    JSON.stringify(input, (_, value) => (typeof value === 'string' ? printable(value) : value)),
   );
   await queue.start();
   const job = await db.transaction().execute(async (transaction) => {
-    const stored = await insertJob(transaction, 'velocities', cleaned, author);
+    const stored = await insertJob(transaction, kind, cleaned, author);
     await queue.send(transaction, stored.id);
     return stored;
   });
   await queue.wake();
   return job;
+}
+
+export async function queueVelocities(workspace: Workspace, author: string, order: Order): Promise<Job> {
+  await checkOrder(workspace.db, order);
+  return enqueue(workspace, author, 'velocities', order);
+}
+
+export async function queueDetection(workspace: Workspace, author: string, request: DetectionRequest): Promise<Job> {
+  await resolveDetection(workspace.db, request);
+  return enqueue(workspace, author, 'detection', request);
 }
 
 export async function cancelQueued({ db }: Workspace, id: string): Promise<Job> {
@@ -84,12 +94,9 @@ export async function startWorker({ db, queue, threads }: Workspace, onError: (e
     };
     const endBeats = repeat(HEARTBEAT_MS, beat, () => {});
     try {
-      await threads.run('keep', {
-        order: job.input as Order,
-        author: job.author,
-        attempt: { id: job.id, attempt: job.attempt },
-        control,
-      });
+      const task = { author: job.author, attempt: { id: job.id, attempt: job.attempt }, control };
+      if (job.kind === 'detection') await threads.run('detect', { ...task, request: job.input as DetectionRequest });
+      else await threads.run('keep', { ...task, order: job.input as Order });
     } catch (error) {
       if (!stopped) await beat();
       if (stopped || isOver) return;

@@ -4,6 +4,7 @@ import type { Solution } from '../db/solutions.js';
 import { contestedStations } from '../db/stations.js';
 import { listed } from '../geodesy/error.js';
 import { describeStation } from './station-refs.js';
+import { equipmentWarnings } from './stations/equipment.js';
 
 export const CONSTRAINTS_KEPT =
   'The constraints could not be removed, so the published solution is used, and may be distorted.';
@@ -15,24 +16,31 @@ export function nameSolutions(solutions: readonly Solution[]): string {
   );
 }
 
-/** What validation noticed in each solution. Conflicts of identity are not stored: they involve files that came later. */
-export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
   const contested = await contestedStations(db);
-  if (contested.length === 0) return solutions.map(({ warnings }) => [...warnings]);
+  if (contested.length === 0) return solutions.map(() => []);
   const positions = await positionsOfEach(
     db,
     solutions,
     'published',
     contested.flatMap(({ siteIds }) => siteIds),
   );
-  return solutions.map(({ warnings }, i) => {
+  return solutions.map((_, i) => {
     const here = contested.filter((station) => positions[i].some(({ stationId }) => stationId === station.id));
-    const conflicts = here.map((station) => {
+    return here.map((station) => {
       const others = contested.filter(
         (other) => other !== station && other.code === station.code && other.domes === station.domes,
       );
       return `${station.code} ${station.domes} is over 1 km from where another file puts it, so ${station.id} is kept apart from ${others.map(describeStation).join(' and ')}.`;
     });
-    return [...warnings, ...conflicts];
   });
+}
+
+/** What validation noticed in each solution. Conflicts of identity and with logs are not stored: they involve files that came later. */
+export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+  const [identities, equipment] = await Promise.all([
+    identityWarnings(db, solutions),
+    equipmentWarnings(db, solutions),
+  ]);
+  return solutions.map(({ warnings }, i) => [...warnings, ...identities[i], ...equipment[i]]);
 }

@@ -60,6 +60,18 @@ function select({ text, code, domes, place, isLongName }: Selector, known: reado
   return preferring(found, ({ inSolution }) => inSolution);
 }
 
+/** Which of the stations of its code a file's reference means. One without a DOMES number will do if none has the file's. */
+export function meantBy(ref: string, namesakes: readonly Station[]): readonly Station[] {
+  const selector = parse(ref);
+  const found = select(selector, namesakes);
+  return found.length > 0
+    ? found
+    : select(
+        { ...selector, domes: undefined },
+        namesakes.filter(({ domes }) => domes === null),
+      );
+}
+
 /** What each reference can mean, in one statement. A station that only a frame holds counts when no other fits. */
 export async function candidatesFor(db: Db, refs: readonly string[]): Promise<(readonly Station[])[]> {
   const selectors = refs.map(parse);

@@ -1,10 +1,10 @@
-import { findJob, type Job } from '../../db/jobs.js';
-import { cancelQueued, queueVelocities } from '../../jobs/queued.js';
-import { storedResult } from '../../jobs/velocities/result.js';
-import { builder, describedEnum } from '../builder.js';
-import { mutate } from '../context.js';
-import { INPUT_ARG, toRequest } from './input.js';
-import { VelocityFieldType } from './refs.js';
+import { findJob, type Job } from '../db/jobs.js';
+import { cancelQueued, queueVelocities } from '../jobs/queued.js';
+import { storedResult } from '../jobs/velocities/result.js';
+import { builder, describedEnum } from './builder.js';
+import { mutate } from './context.js';
+import { INPUT_ARG, toRequest } from './velocities/input.js';
+import { VelocityFieldType } from './velocities/refs.js';
 
 const JobState = describedEnum('JobState', 'Where a job stands.', {
   QUEUED: 'Waits for a worker.',
@@ -28,7 +28,7 @@ export const JobType = builder.objectRef<Job>('Job').implement({
     velocities: t.field({
       type: VelocityFieldType,
       nullable: true,
-      description: 'The result, when it is DONE.',
+      description: 'The result of a job on velocities, when it is DONE.',
       resolve: ({ resultId }, _, { workspace }) => (resultId === null ? null : storedResult(workspace.db, resultId)),
     }),
   }),

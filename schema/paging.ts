@@ -49,7 +49,10 @@ const PageInfoType = builder.objectRef<Page<string>>('PageInfo').implement({
   }),
 });
 
-export function connectionOf<T>(node: Ref<T>, sortKey: (item: T) => string): Ref<Page<T>> {
+export function connectionOf<T>(
+  node: Ref<T> | PothosSchemaTypes.InterfaceRef<typeof builder.$inferSchemaTypes, T>,
+  sortKey: (item: T) => string,
+): Ref<Page<T>> {
   const cursorOf = (item: T): string => Buffer.from(`${node.name} ${sortKey(item)}`).toString('base64url');
   const nodeType = node as Ref<unknown>;
   const edge = builder.objectRef<{ item: T }>(`${node.name}Edge`).implement({

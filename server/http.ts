@@ -3,9 +3,11 @@ import { fastifyApolloHandler } from '@as-integrations/fastify';
 import Fastify, { type FastifyError, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { ping } from '../db/connect.js';
+import { tokenName } from '../db/tokens.js';
 import { DensifyError } from '../geodesy/error.js';
 import type { Workspace } from '../jobs/workspace.js';
 import { createContext } from '../schema/context.js';
+import { BODY_LIMITS, limitBody } from './body-limit.js';
 import { type Example, sendGraphiql, serveGraphiqlFiles } from './graphiql.js';
 import { INTERNAL_ERROR, startGraphql } from './graphql.js';
 
@@ -52,7 +54,15 @@ export async function startHttp(
   });
   const onRequest = async (request: FastifyRequest, reply: FastifyReply): Promise<unknown> =>
     isBrowsing(request) ? sendGraphiql(reply) : undefined;
-  app.route({ url: '/graphql', method: ['GET', 'POST'], onRequest, handler });
+  app.route({
+    url: '/graphql',
+    method: ['GET', 'POST'],
+    bodyLimit: BODY_LIMITS.withToken,
+    onRequest,
+    preParsing: async (request, _, body) =>
+      limitBody(body, async () => Boolean(await tokenName(workspace.db, bearerToken(request) ?? ''))),
+    handler,
+  });
   app.get('/', (_, reply) => reply.redirect('graphql'));
   app.get('/healthz', (_, reply) =>
     ping(workspace.db).then(
@@ -64,7 +74,7 @@ export async function startHttp(
   app.setErrorHandler((error: FastifyError, _, reply) => {
     const status = error.statusCode ?? 500;
     if (status >= 500) log.error({ err: error }, 'a request failed');
-    const message = `${error.message}. Send JSON of up to 1 MiB, such as {"query": "{ networks { name } }"}, as application/json.`;
+    const message = `${error.message}. Send JSON of up to 1 MiB, or 64 MiB with a token, such as {"query": "{ networks { name } }"}, as application/json.`;
     return reply
       .code(status)
       .send({ errors: [status >= 500 ? INTERNAL_ERROR : { message, extensions: { code: 'BAD_REQUEST' } }] });

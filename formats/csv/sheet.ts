@@ -38,7 +38,7 @@ const SEPARATORS = [',', ';', '\t', '|'];
 /** Lines above the header. */
 const LONGEST_TITLE = 30;
 
-export function inRow({ number }: { readonly number: number }, reason: string): FileError {
+function inRow({ number }: { readonly number: number }, reason: string): FileError {
   return new FileError(null, `row ${number}: ${reason}`);
 }
 
@@ -47,7 +47,10 @@ export function readingRow<T>(row: { readonly number: number }, read: () => T): 
   try {
     return read();
   } catch (error) {
-    throw error instanceof DensifyError ? inRow(row, error.message) : error;
+    if (!(error instanceof DensifyError)) throw error;
+    throw error.code === 'CONFLICT'
+      ? new DensifyError(error.code, `row ${row.number}: ${error.message}`)
+      : inRow(row, error.message);
   }
 }
 

@@ -40,7 +40,7 @@ function dateOf(line: Line | undefined): Epoch | null {
 
 function metresOf(line: Line | undefined): number | undefined {
   return line && stated(line.text)
-    ? numberIn(line, line.text.replace(/\s*m$/, '').replace(',', '.'), 'the eccentricity')
+    ? numberIn(line, line.text.replace(/(?<=\d)\s*m$/, '').replace(',', '.'), 'the eccentricity')
     : undefined;
 }
 

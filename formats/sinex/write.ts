@@ -6,6 +6,8 @@ import { formatSinexTime } from '../time.js';
 import type { Validity } from './discontinuities.js';
 import type { Parameter, Sinex, SinexMatrix, SiteKey } from './sinex.js';
 
+/** In the header of the files that Densify makes. */
+export const OWN_AGENCY = 'DFY';
 const LONGEST_NOTE = 200;
 
 function scientific(value: number, digits: number): string {

@@ -7,7 +7,7 @@ import { writeSinex } from '../../formats/sinex/write.js';
 import { addFrame } from '../add-frame.js';
 import { ingest } from '../ingest/ingest.js';
 import { DEFAULT_TABLE } from '../lookup.js';
-import { importJumps } from '../tables/import-jumps.js';
+import { importJumps } from '../tables/import.js';
 import type { Workspace } from '../workspace.js';
 import { CENTRES, DEMO_FRAME, demoWorld, isInFrame, UNLISTED_JUMP, weeklySinex } from './scenario.js';
 import { frameSinex, jumpRows } from './simulated-sinex.js';

@@ -6,7 +6,7 @@ import type { Solution } from '../../db/solutions.js';
 import { namesakesIn } from '../../db/stations.js';
 import { WEEK } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
-import { jumpsOfStations } from '../tables/owners.js';
+import { acceptedJumps } from '../tables/owners.js';
 
 /** A network has one series of a station, so a file of some years only would hide the others. */
 function doubtSeries(solution: Solution, rival: Solution, both: readonly Position[]): string[] {
@@ -37,7 +37,7 @@ export async function doubtJumps(db: Db, solution: Solution): Promise<string[]> 
   const stations = await namesakesIn(db, solution);
   if (stations.length === 0) return [];
   const undecided = await Promise.all(
-    (await listTables(db)).map(async ({ id }) => [...(await jumpsOfStations(db, id, stations)).undecided]),
+    (await listTables(db)).map(async ({ id }) => [...(await acceptedJumps(db, id, stations)).undecided]),
   );
   return undecided.flat().length === 0
     ? []

@@ -12,6 +12,8 @@ import { readSolution, type StationSolution } from '../../formats/sinex/solution
 import { plainText } from '../../formats/text.js';
 import { type Coordinates, stationBlocks } from '../../geodesy/covariance.js';
 import { EARTH_RADIUS } from '../../geodesy/ellipsoid.js';
+import { type Epoch, MINUTE } from '../../geodesy/epoch.js';
+import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { centroid, norm } from '../../geodesy/vector.js';
 import { innerBlocks } from '../../geodesy/weighting.js';
 import { readUserFile } from '../read-file.js';
@@ -45,6 +47,13 @@ function packed({ covariance }: Coordinates): Uint8Array[] | undefined {
   return covariance.kind === 'full' ? packCovariance(covariance.matrix) : undefined;
 }
 
+/** Many producers give the span of the data in the place of an item's own, which would make each week's look new. */
+function withoutOwnSpan(item: Equipment, ...spans: readonly { start: Epoch | null; end: Epoch | null }[]): Equipment {
+  const isEdge = (time: Epoch | null, side: 'start' | 'end'): boolean =>
+    spans.some((span) => time !== null && Math.abs(time - (span[side] ?? Infinity)) <= MINUTE);
+  return { ...item, from: isEdge(item.from, 'start') ? null : item.from, to: isEdge(item.to, 'end') ? null : item.to };
+}
+
 function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
   const { header, period, published, free } = solution;
   const publishedBlocks = stationBlocks(published.covariance);
@@ -76,6 +85,7 @@ function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolut
       published: { xyz: published.xyz[i], block: publishedBlocks[i] },
       free: free && freeBlocks && { xyz: free.xyz[i], block: freeBlocks[i] },
       innerBlock: inner?.[i],
+      equipment: solution.equipment[i].map((item) => withoutOwnSpan(item, period, solution.stations[i])),
     })),
     publishedMatrix: packed(published),
     freeMatrix: free && packed(free),

@@ -1,77 +1,66 @@
 import type { Db } from '../../db/connect.js';
-import { closeVersion, editTables, ensureTable } from '../../db/curation-tables.js';
-import { insertJumps, type JumpRow, jumpsOfCodes } from '../../db/jumps.js';
-import { placeOf, type Station, stationsNamed } from '../../db/stations.js';
-import { inFile } from '../../formats/file-error.js';
-import { type ListedJump, readDiscontinuities } from '../../formats/sinex/discontinuities.js';
-import { listed } from '../../geodesy/error.js';
+import { editTables, ensureTable, findTable, NO_TABLE } from '../../db/curation-tables.js';
+import { ENTRY_TYPES, type Entry, insertVersions, isJump, listEntries } from '../../db/entries.js';
+import type { OriginalFile } from '../../db/files.js';
+import { placeOf, stationsNamed } from '../../db/stations.js';
+import type { SheetOptions } from '../../formats/csv/sheet.js';
+import { inFile, inFileLater } from '../../formats/file-error.js';
+import { type ListFormat, readEntries } from '../../formats/tables/read.js';
+import { DAY } from '../../geodesy/epoch.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
-import { isSameEvent } from '../../geodesy/jump.js';
+import type { ReviewStatus } from '../../geodesy/jump.js';
 import { distance } from '../../geodesy/vector.js';
 import { requireNetwork } from '../lookup.js';
 import { readUserFile } from '../read-file.js';
 import { describeStation, heldBy } from '../station-refs.js';
-import { validName } from '../user-text.js';
-import { newJump } from './edit-jumps.js';
-import { ownersOf } from './owners.js';
+import { validName, validNote } from '../user-text.js';
+import { atRow, type Draft, draftsOf } from './drafts.js';
+import { firstVersion, type Made, nextVersion, settleTwins } from './edit.js';
+import { type Namesakes, stepOfRow, stepsOfListing } from './merge.js';
+import { isSameStation, type Owned, ownersOf, withOwners } from './owners.js';
+
+export interface ImportOptions extends SheetOptions {
+  readonly table: string;
+  /** Ties the entries to this network's stations. */
+  readonly network?: string;
+  readonly format?: ListFormat;
+  /** Of the entries for which the file gives none. By default, ACCEPTED. */
+  readonly status?: ReviewStatus;
+  readonly dryRun?: boolean;
+  readonly reason?: string;
+  /** By default, the import itself. */
+  readonly author?: string;
+}
 
 export interface ImportReport {
-  readonly added: number;
+  readonly format: ListFormat;
+  readonly added: readonly Owned[];
   /** Of those added, how many wait for their station to be in a solution. */
-  readonly waiting: number;
+  readonly waitingCount: number;
+  readonly changed: readonly { readonly before: Entry; readonly after: Owned }[];
   /** Already in the table, or once there and since changed or removed. */
-  readonly known: number;
+  readonly knownCount: number;
+  /** Those of the known that the table has in another form, which stays. */
+  readonly kept: readonly Owned[];
   readonly warnings: readonly string[];
 }
 
-/** What the archive knows of one code. */
-interface Namesakes {
-  readonly stations: readonly Station[];
-  /** Those that the import's network holds. */
-  readonly held: readonly Station[];
-  /** Every version of the table's entries, so that a second import does not undo a curator's edit. */
-  readonly history: readonly JumpRow[];
-  readonly inList: readonly ListedJump[];
-}
-
-type Step =
-  | { readonly kind: 'add'; readonly siteId: number | null }
-  | { readonly kind: 'pin'; readonly siteId: number; readonly row: JumpRow }
-  | { readonly kind: 'known'; readonly row: JumpRow };
-
-/** Without a network an entry stays with its code, so it does not matter which of two namesakes came first. */
-function stepsFor(jump: ListedJump, { stations, held, history, inList }: Namesakes): Step[] {
-  const entry = { point: jump.point, siteId: null };
-  const twins = history.filter(({ epoch }) => isSameEvent(epoch, jump.epoch));
-  const pins = ownersOf(entry, held, inList).stations;
-  if (pins.length === 0) {
-    const owners = ownersOf(entry, stations, inList).stations;
-    const row = twins.find(
-      (twin) =>
-        twin.point === jump.point || ownersOf(twin, stations, history).stations.some((one) => owners.includes(one)),
-    );
-    return [row ? { kind: 'known', row } : { kind: 'add', siteId: null }];
-  }
-  const loose = history.find(
-    ({ id, siteId, point, supersededAt }) =>
-      supersededAt === null && siteId === null && point === jump.point && twins.some((twin) => twin.id === id),
-  );
-  return pins.map(({ siteIds }, i) => {
-    const row =
-      history.find(
-        ({ id, siteId }) => siteId !== null && siteIds.includes(siteId) && twins.some((twin) => twin.id === id),
-      ) ?? (loose?.removed ? loose : undefined);
-    if (row) return { kind: 'known', row };
-    return loose && i === 0 ? { kind: 'pin', siteId: siteIds[0], row: loose } : { kind: 'add', siteId: siteIds[0] };
-  });
+interface Merged {
+  readonly added: Entry[];
+  readonly changed: { before: Entry; after: Entry }[];
+  readonly pinned: Entry[];
+  readonly kept: Set<Entry>;
+  readonly warnings: string[];
+  knownCount: number;
 }
 
 function doubtOwner(code: string, { stations, held, inList }: Namesakes): string[] {
   if (held.length === 1) return [];
-  const owners = inList.map(({ point }) =>
-    ownersOf({ point, siteId: null }, held.length > 0 ? held : stations, inList),
-  );
+  const owners = inList
+    .filter(({ siteId }) => siteId === null)
+    .map((entry) => ownersOf(entry, held.length > 0 ? held : stations, inList));
   const undecided = owners.find((some) => some.undecided.length > 0)?.undecided;
   if (undecided)
     return [
@@ -88,58 +77,134 @@ function doubtOwner(code: string, { stations, held, inList }: Namesakes): string
     : [];
 }
 
-/** Adds a SINEX discontinuity list to a table. With `network`, the entries are tied to that network's stations. */
-export async function importJumps(
-  db: Db,
-  path: string,
-  options: { table: string; network?: string },
-): Promise<ImportReport> {
-  const file = await readUserFile(path);
-  const list = inFile(path, () => readDiscontinuities(file.bytes));
-  const byCode = groupBy(list.jumps, ({ code }) => code);
-  const networkIds = options.network === undefined ? [] : [(await requireNetwork(db, options.network)).id];
+/** Lists give one event to the second, to the minute or to the day. */
+function hasNearTwin(entry: Entry, { stations, history, inList }: Namesakes): boolean {
+  const isNear = (other: Entry): boolean => isJump(entry) && isJump(other) && Math.abs(entry.epoch - other.epoch) < DAY;
+  return history.some(
+    (other) =>
+      other.supersededAt === null &&
+      !other.removed &&
+      isNear(other) &&
+      isSameStation(ownersOf(entry, stations, inList), ownersOf(other, stations, history)),
+  );
+}
 
-  return editTables(db, async (transaction, recordedAt) => {
-    const table = await ensureTable(transaction, validName('table', options.table));
-    const all = await stationsNamed(transaction, byCode.keys());
-    const held = await heldBy(transaction, all, networkIds);
-    const stationsByCode = groupBy(all, ({ code }) => code);
-    const historyByCode = groupBy(await jumpsOfCodes(transaction, table.id, byCode.keys(), 'ever'), ({ code }) => code);
-    const made = { author: `import of ${file.name}`, recordedAt };
-    const report = { added: 0, waiting: 0, known: 0, warnings: [...list.warnings] };
-    const rows: JumpRow[] = [];
-    const differing = new Set<string>();
-    for (const [code, jumps] of byCode) {
-      const stations = stationsByCode.get(code) ?? [];
-      const namesakes = {
-        stations,
-        held: stations.filter(({ id }) => held.has(id)),
-        history: historyByCode.get(code) ?? [],
-        inList: jumps,
-      };
-      report.warnings.push(...doubtOwner(code, namesakes));
-      for (const { jump, step } of jumps.flatMap((one) =>
-        stepsFor(one, namesakes).map((next) => ({ jump: one, step: next })),
-      )) {
+function refuseRepeats(drafts: readonly Draft[]): void {
+  const withIds = drafts.filter(({ listing }) => listing.origin);
+  const [first, second] =
+    [...groupBy(withIds, ({ listing }) => listing.origin?.id).values()].find(({ length }) => length > 1) ?? [];
+  if (second)
+    throw new DensifyError(
+      'BAD_FILE',
+      `row ${second.listing.row}: it has the id of row ${first.listing.row}. Empty the id of a row that you have copied.`,
+    );
+}
+
+async function merge(
+  db: Db,
+  drafts: readonly Draft[],
+  tableId: number,
+  networkIds: readonly number[],
+  made: Made,
+): Promise<Merged> {
+  refuseRepeats(drafts);
+  const byCode = groupBy(drafts, ({ entry }) => entry.code);
+  const all = await stationsNamed(db, byCode.keys());
+  const held = await heldBy(db, all, networkIds);
+  const stationsByCode = groupBy(all, ({ code }) => code);
+  const lists = await Promise.all(ENTRY_TYPES.map((type) => listEntries(db, type, { tableId, asOf: 'ever' })));
+  const versions = lists.flat().sort((a, b) => a.version - b.version);
+  const [versionsByCode, versionsById] = [groupBy(versions, ({ code }) => code), groupBy(versions, ({ id }) => id)];
+  const merged: Merged = { added: [], changed: [], pinned: [], kept: new Set(), warnings: [], knownCount: 0 };
+  const near: string[] = [];
+  for (const [code, own] of byCode) {
+    const stations = stationsByCode.get(code) ?? [];
+    const inList = own.map(({ entry }) => entry);
+    const stored = {
+      stations,
+      held: stations.filter(({ id }) => held.has(id)),
+      history: versionsByCode.get(code) ?? [],
+      inList,
+    };
+    // With what this import adds, so that a file's own repeats count once.
+    const history = [...stored.history];
+    merged.warnings.push(...doubtOwner(code, stored));
+    for (const draft of own) {
+      const origin = versionsById.get(draft.listing.origin?.id ?? '');
+      for (const step of origin
+        ? [atRow(draft.listing, () => stepOfRow(draft, origin))]
+        : stepsOfListing(draft, { ...stored, history })) {
         if (step.kind === 'add') {
-          rows.push(newJump({ ...jump, ...made, tableId: table.id, siteId: step.siteId }));
-          report.added++;
-          if (!stations.some(({ inSolution }) => inSolution)) report.waiting++;
-          continue;
-        }
-        report.known++;
-        if (step.row.kind !== jump.kind) differing.add(code);
-        if (step.kind === 'pin') {
-          await closeVersion(transaction, 'jump', step.row.id, step.row.version, recordedAt);
-          rows.push({ ...step.row, ...made, version: step.row.version + 1, siteId: step.siteId });
+          const entry = firstVersion({ ...draft.entry, siteId: step.siteId });
+          if (hasNearTwin(entry, stored)) near.push(code);
+          merged.added.push(entry);
+          history.push(entry);
+        } else if (step.kind === 'known') {
+          merged.knownCount++;
+          if (step.differs) merged.kept.add(step.current);
+        } else {
+          const after = nextVersion(step.current, step.change, made);
+          if (step.kind === 'change') merged.changed.push({ before: step.current, after });
+          else merged.pinned.push(after);
+          history.push(after);
         }
       }
     }
-    await insertJumps(transaction, rows);
-    if (differing.size > 0)
-      report.warnings.push(
-        `The table has the same jump as another kind (POSITION or VELOCITY), and keeps its own: ${listed(differing)}.`,
+  }
+  if (merged.kept.size > 0)
+    merged.warnings.push(
+      `The table has some of these entries with another time, kind or status, or has removed them, and keeps its own: ${listed([...merged.kept].map(({ code }) => code))}.`,
+    );
+  if (near.length > 0)
+    merged.warnings.push(
+      `New jumps lie within a day of ones that the table has, and may be the same events: ${listed(near)}.`,
+    );
+  return merged;
+}
+
+/** Adds a file's entries to a table, and makes the edits in a sheet that was exported from it: all or nothing. */
+export async function importEntries(
+  db: Db,
+  { file, ...options }: ImportOptions & { readonly file: OriginalFile },
+): Promise<ImportReport> {
+  const list = inFile(file.name, () => readEntries(file.bytes, options));
+  const networkIds = options.network === undefined ? [] : [(await requireNetwork(db, options.network)).id];
+  const name = validName('table', options.table);
+  return editTables(db, async (transaction, recordedAt) => {
+    const tableId = (await (options.dryRun ? findTable : ensureTable)(transaction, name))?.id ?? NO_TABLE;
+    const reason = validNote(options.reason) ?? `Imported from ${file.name}.`;
+    const made = { author: options.author ?? `import of ${file.name}`, recordedAt, reason };
+    const { added, changed, pinned, kept, knownCount, warnings } = await inFileLater(file.name, async () => {
+      const drafts = await draftsOf(
+        transaction,
+        list.entries,
+        { ...made, tableId, status: options.status ?? 'ACCEPTED' },
+        networkIds,
       );
-    return report;
+      return merge(transaction, drafts, tableId, networkIds, made);
+    });
+    const edited = changed.map(({ after }) => after);
+    // What is added has been checked against the table as it was, and can still meet an edit.
+    const codes = new Set(edited.map(({ code }) => code));
+    const replaced = await settleTwins(transaction, [...edited, ...added.filter(({ code }) => codes.has(code))], made);
+    if (!options.dryRun) await insertVersions(transaction, [...added, ...edited, ...pinned, ...replaced]);
+    const [news, afters, others] = await Promise.all(
+      [added, edited, [...kept]].map((some) => withOwners(transaction, some)),
+    );
+    return {
+      format: list.format,
+      added: news,
+      waitingCount: news.filter(
+        ({ stations, undecided }) => ![...stations, ...undecided].some(({ inSolution }) => inSolution),
+      ).length,
+      changed: changed.map(({ before }, i) => ({ before, after: afters[i] })),
+      knownCount: knownCount + pinned.length,
+      kept: others,
+      warnings: [...list.warnings, ...warnings],
+    };
   });
+}
+
+export async function importJumps(db: Db, path: string, options: ImportOptions): Promise<ImportReport> {
+  return importEntries(db, { ...options, file: await readUserFile(path) });
 }

@@ -1,7 +1,13 @@
 import { type Db, ping } from '../../db/connect.js';
 import type { ErrorCode } from '../../geodesy/error.js';
 import { computeAlignments } from '../align/compute.js';
+import { detect } from '../detection/detect.js';
 import { prepareSolution } from '../ingest/prepare.js';
+import { importEarthquakes, importEquipment } from '../stations/import.js';
+import { compareTables } from '../tables/compare.js';
+import { exportTable } from '../tables/export.js';
+import { importEntries } from '../tables/import.js';
+import { previewEdits } from '../tables/preview.js';
 import { estimateVelocities } from '../velocities/estimate.js';
 import { exportText } from '../velocities/export.js';
 import { keepVelocities } from '../velocities/keep.js';
@@ -18,6 +24,13 @@ export const TASKS = {
   trajectory: fitStation,
   uncertainty: computeUncertainties,
   export: exportText,
+  detect,
+  preview: previewEdits,
+  compare: compareTables,
+  importEntries,
+  exportTable,
+  importEquipment,
+  importEarthquakes,
 } satisfies Record<string, (db: Db, input: never) => Promise<unknown>>;
 
 export type TaskName = keyof typeof TASKS;

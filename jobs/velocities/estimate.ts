@@ -1,4 +1,5 @@
 import type { Db } from '../../db/connect.js';
+import type { Entry } from '../../db/entries.js';
 import type { Station } from '../../db/stations.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { during, type Progress } from '../../geodesy/progress.js';
@@ -34,6 +35,8 @@ export interface VelocityTask {
   readonly limitSeconds?: number;
   /** Whether the result is to have its full covariance, if that is not too large. */
   readonly withCovariance: boolean;
+  /** For a preview: versions of table entries that are not stored. */
+  readonly pending?: readonly Entry[];
   readonly control?: Control;
 }
 
@@ -43,7 +46,7 @@ export interface Computed {
 }
 
 /** Each station with its rows that lie in no outlier period. */
-function stackInput(
+export function stackInput(
   inputs: VelocityInputs,
   selection: Selection,
   observations: Observations,
@@ -138,7 +141,7 @@ export async function computeVelocities(
 ): Promise<Computed> {
   const { request } = task;
   const progress = during(whole, 0, request.realisticSigmas ? 0.3 : 1);
-  const inputs = await resolveVelocities(db, request);
+  const inputs = { ...(await resolveVelocities(db, request)), pending: task.pending };
   const coverages = await coveragesOf(db, inputs, earlier);
   const selection = await selectStations(db, inputs, coverages);
   requireAffordable(inputs, selection, task.limitSeconds);
@@ -150,7 +153,7 @@ export async function computeVelocities(
     inputs.table.id,
     selection.watched,
     inputs.networks.map(({ id }) => id),
-    inputs.asOf,
+    inputs,
   );
   const count = sum(selection.adjusted.map((held) => held.count));
   const observations = await observationsOf(db, inputs, siteIds, count, during(progress, 0.01, 0.08), earlier);

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Db } from '../../db/connect.js';
-import type { JumpRow } from '../../db/jumps.js';
-import { periodsOfSites } from '../../db/outlier-periods.js';
+import type { JumpRow } from '../../db/entries.js';
 import type { Station } from '../../db/stations.js';
-import { type Epoch, toIso } from '../../geodesy/epoch.js';
+import { toIso } from '../../geodesy/epoch.js';
+import { entriesOfStations, type TableState } from '../tables/owners.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 
 export const SOFTWARE_VERSION: string = createRequire(import.meta.url)('densify/package.json').version;
@@ -27,24 +27,23 @@ export async function usedPeriods(
   tableId: number,
   stations: readonly Station[],
   networkIds: readonly number[],
-  asOf?: Epoch,
+  state?: TableState,
 ): Promise<UsedPeriod[]> {
-  const rows = await periodsOfSites(
-    db,
-    tableId,
-    stations.flatMap(({ siteIds }) => siteIds),
-    asOf,
+  const { entries } = await entriesOfStations(db, 'outlierPeriod', tableId, stations, state);
+  return stations.flatMap(({ id: station, siteIds }) =>
+    (entries.get(station) ?? [])
+      .filter(
+        ({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)),
+      )
+      .map(({ id, version, fromEpoch, toEpoch, networkId }) => ({
+        id,
+        version,
+        siteId: siteIds[0],
+        from: fromEpoch,
+        to: toEpoch,
+        networkId,
+      })),
   );
-  return rows
-    .filter(({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)))
-    .map(({ id, version, siteId, fromEpoch, toEpoch, networkId }) => ({
-      id,
-      version,
-      siteId,
-      from: fromEpoch,
-      to: toEpoch,
-      networkId,
-    }));
 }
 
 /** The request as the API's VelocityInput takes it. */

@@ -1,5 +1,6 @@
 import type { Db } from '../../db/connect.js';
 import type { CurationTable } from '../../db/curation-tables.js';
+import type { Entry } from '../../db/entries.js';
 import { nameKey, settledNow } from '../../db/expressions.js';
 import { type Frame, findFrame } from '../../db/frames.js';
 import type { Network } from '../../db/networks.js';
@@ -23,6 +24,8 @@ export interface VelocityInputs {
   /** Undefined where a network of series is its own frame. */
   readonly frame?: Frame;
   readonly table: CurationTable;
+  /** Versions of its entries that count although they are not stored. */
+  readonly pending?: readonly Entry[];
   readonly solutions: readonly Solution[];
   /** Parts of a week that is there too. */
   readonly containedSolutions: readonly Solution[];

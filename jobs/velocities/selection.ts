@@ -1,6 +1,6 @@
 import type { Db } from '../../db/connect.js';
+import type { JumpRow } from '../../db/entries.js';
 import { trajectories } from '../../db/frames.js';
-import type { JumpRow } from '../../db/jumps.js';
 import type { Coverage } from '../../db/observations.js';
 import { placeOf, type Station, stationsBySite } from '../../db/stations.js';
 import type { Trajectory } from '../../geodesy/frame.js';
@@ -73,7 +73,7 @@ export async function selectStations(
         everyone.flatMap(({ siteIds }) => siteIds),
       )
     : new Map<string, Trajectory>();
-  const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs.asOf);
+  const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs);
   const asked = inputs.stations ?? everyone;
   // Series need no datum, so they are compared with the frame on the stations that are there anyway.
   const isSeriesOnly = inputs.solutions.every(({ span }) => span === 'SERIES');

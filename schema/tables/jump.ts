@@ -1,20 +1,11 @@
-import type { Station } from '../db/stations.js';
-import { DEFAULT_TABLE, requireTable } from '../jobs/lookup.js';
-import { addJump, changeJump, type StationJump } from '../jobs/tables/edit-jumps.js';
-import { jumpsOfStations } from '../jobs/tables/owners.js';
-import { builder, describedEnum, given } from './builder.js';
-import { defineLoader, mutate } from './context.js';
-import {
-  entryFields,
-  LIST_ARGS,
-  type ListRequest,
-  noteChange,
-  ReviewStatusType,
-  toListRequest,
-  VERSION_ARGS,
-} from './curation.js';
-import { byId } from './loaders.js';
-import { StationType } from './refs.js';
+import type { JumpRow } from '../../db/entries.js';
+import { DEFAULT_TABLE } from '../../jobs/lookup.js';
+import type { Addition, Revision } from '../../jobs/tables/edit.js';
+import type { Owned } from '../../jobs/tables/owners.js';
+import { builder, describedEnum, given } from '../builder.js';
+import { StationType } from '../refs.js';
+import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-one.js';
+import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } from './entry.js';
 
 export const JumpKindType = describedEnum(
   'JumpKind',
@@ -25,7 +16,7 @@ export const JumpKindType = describedEnum(
   },
 );
 
-const JumpCause = describedEnum(
+export const JumpCause = describedEnum(
   'JumpCause',
   'Why a station jumped. Only EARTHQUAKE changes a result: post-seismic motion is estimated, or warned of, after it.',
   {
@@ -38,35 +29,54 @@ const JumpCause = describedEnum(
   },
 );
 
-const JumpType = builder.objectRef<StationJump>('Jump').implement({
-  description: "A break in a station's trajectory.",
+export const JumpEntryType = builder.interfaceRef<Owned<JumpRow>>('JumpEntry').implement({
+  description: 'A jump, whether or not its station is in the archive.',
+  interfaces: [TableEntryType],
+  resolveType: typeNameOf,
   fields: (t) => ({
-    station: t.expose('station', { type: StationType, description: 'The station that jumped.' }),
-    epoch: t.expose('epoch', {
+    epoch: t.field({
       type: 'Epoch',
       description: 'A position whose mean epoch is this or later comes after the jump.',
+      resolve: ({ entry }) => entry.epoch,
     }),
-    kind: t.expose('kind', { type: JumpKindType, description: 'What starts anew.' }),
-    cause: t.expose('cause', { type: JumpCause, description: 'Why it happened.' }),
+    kind: t.field({ type: JumpKindType, description: 'What starts anew.', resolve: ({ entry }) => entry.kind }),
+    cause: t.field({ type: JumpCause, description: 'Why it happened.', resolve: ({ entry }) => entry.cause }),
   }),
 });
-entryFields(JumpType);
+
+const JumpType = builder.objectRef<Owned<JumpRow>>('Jump').implement({
+  description: "A break in a station's trajectory.",
+  interfaces: [TableEntryType, JumpEntryType],
+  fields: (t) => ({
+    station: t.field({
+      type: StationType,
+      description: 'The station that jumped.',
+      resolve: ({ stations }) => stations[0],
+    }),
+  }),
+});
+
+builder.objectRef<Owned<JumpRow>>('WaitingJump').implement({
+  description: 'An imported jump that has no station yet. It takes effect when one arrives.',
+  interfaces: [TableEntryType, JumpEntryType],
+});
 
 const DEFAULTS = { kind: 'POSITION', cause: 'UNKNOWN', table: DEFAULT_TABLE } as const;
 
-const AddJumpInput = builder.inputType('AddJumpInput', {
-  description: 'A new jump. It is ACCEPTED at once.',
+export const AddJumpInput = builder.inputType('AddJumpInput', {
+  description: 'A new jump.',
   fields: (t) => ({
     station: t.string({ required: true, description: 'As for `station`.' }),
     epoch: t.field({ type: 'Epoch', required: true, description: 'When it happened.' }),
     kind: t.field({ type: JumpKindType, defaultValue: DEFAULTS.kind, description: 'What starts anew.' }),
     cause: t.field({ type: JumpCause, defaultValue: DEFAULTS.cause, description: 'Why it happened.' }),
+    status: t.field({ type: ReviewStatusType, defaultValue: 'ACCEPTED', description: 'Whether it acts on results.' }),
     note: t.string({ description: 'Free text.' }),
     table: t.string({ defaultValue: DEFAULTS.table, description: 'A new name starts a new table.' }),
   }),
 });
 
-const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
+export const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
   description: 'What is left out stays as it is.',
   fields: (t) => ({
     epoch: t.field({ type: 'Epoch', description: 'When it happened.' }),
@@ -77,19 +87,20 @@ const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
   }),
 });
 
-const jumpsOf = defineLoader<Station, StationJump[], ListRequest>(async ({ db }, stations, { table, status, asOf }) => {
-  const { jumps } = await jumpsOfStations(db, (await requireTable(db, table)).id, stations, asOf);
-  return stations.map((station) =>
-    (jumps.get(station.id) ?? []).filter((jump) => status.includes(jump.status)).map((jump) => ({ ...jump, station })),
-  );
-}, byId);
+export function jumpAddition(input: typeof AddJumpInput.$inferInput): Addition {
+  return { ...DEFAULTS, status: 'ACCEPTED', ...given(input), station: input.station, epoch: input.epoch };
+}
+
+export function jumpChange(input: typeof UpdateJumpInput.$inferInput): Revision['change'] {
+  return { ...given(input), ...clearable({ note: input.note }) };
+}
 
 builder.objectField(StationType, 'jumps', (t) =>
   t.field({
     type: [JumpType],
     description: 'Its jumps in a table, oldest first.',
     args: LIST_ARGS,
-    resolve: (station, args, context) => jumpsOf(context, station, toListRequest(args)),
+    resolve: entriesOf('jump'),
   }),
 );
 
@@ -97,26 +108,25 @@ builder.mutationFields((t) => ({
   addJump: t.field({
     type: JumpType,
     description: 'Fails with the code CONFLICT when the station already has an accepted jump within two seconds.',
-    args: { input: t.arg({ type: AddJumpInput, required: true, description: 'The jump.' }) },
-    resolve: (_, { input }, context) =>
-      mutate(context, ({ db }, author) =>
-        addJump(db, author, { ...DEFAULTS, note: null, ...given(input), station: input.station, epoch: input.epoch }),
-      ),
+    args: { input: t.arg({ type: AddJumpInput, required: true, description: 'The jump.' }), ...REASON_ARG },
+    resolve: (_, { input, reason }, context) => editOne<'jump'>(context, { additions: [jumpAddition(input)] }, reason),
   }),
   updateJump: t.field({
     type: JumpType,
     description: 'Fails with the code CONFLICT when `version` is no longer the current one.',
     args: { ...VERSION_ARGS, input: t.arg({ type: UpdateJumpInput, required: true, description: 'The changes.' }) },
-    resolve: (_, { id, version, input }, context) =>
-      mutate(context, ({ db }, author) =>
-        changeJump(db, author, id, version, { ...given(input), ...noteChange(input) }),
-      ),
+    resolve: (_, args, context) => reviseOne(context, 'jump', args, jumpChange(args.input)),
   }),
   removeJump: t.field({
     type: JumpType,
     description: 'Returns the version that records the removal. `asOf` still sees the earlier ones.',
     args: VERSION_ARGS,
-    resolve: (_, { id, version }, context) =>
-      mutate(context, ({ db }, author) => changeJump(db, author, id, version, { removed: true })),
+    resolve: (_, args, context) => reviseOne(context, 'jump', args, { removed: true }),
+  }),
+  restoreJump: t.field({
+    type: JumpType,
+    description: 'Brings a removed one back, as it was. `version` is that of the removal.',
+    args: VERSION_ARGS,
+    resolve: (_, args, context) => reviseOne(context, 'jump', args, { removed: false }),
   }),
 }));

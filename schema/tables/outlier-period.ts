@@ -1,45 +1,49 @@
-import { type PeriodRow, periodsOfSites } from '../db/outlier-periods.js';
-import type { Station } from '../db/stations.js';
-import { groupBy } from '../geodesy/group-by.js';
-import { DEFAULT_TABLE, requireTable } from '../jobs/lookup.js';
-import { addPeriod, changePeriod } from '../jobs/tables/periods.js';
-import { builder, given } from './builder.js';
-import { defineLoader, mutate } from './context.js';
-import {
-  entryFields,
-  LIST_ARGS,
-  type ListRequest,
-  noteChange,
-  ReviewStatusType,
-  toListRequest,
-  VERSION_ARGS,
-} from './curation.js';
-import { byId, networkById, stationOfSite } from './loaders.js';
-import { NetworkType, StationType } from './refs.js';
+import type { PeriodRow } from '../../db/entries.js';
+import { DEFAULT_TABLE } from '../../jobs/lookup.js';
+import type { Addition, Revision } from '../../jobs/tables/edit.js';
+import type { Owned } from '../../jobs/tables/owners.js';
+import { builder, given } from '../builder.js';
+import { networkById } from '../loaders.js';
+import { NetworkType, StationType } from '../refs.js';
+import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-one.js';
+import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } from './entry.js';
 
-const OutlierPeriodType = builder.objectRef<PeriodRow>('OutlierPeriod').implement({
-  description:
-    'Covers the points with from <= epoch <= to. They are flagged in series, and left out of velocities and reference sets.',
+export const OutlierPeriodEntryType = builder.interfaceRef<Owned<PeriodRow>>('OutlierPeriodEntry').implement({
+  description: 'An outlier period, whether or not its station is in the archive.',
+  interfaces: [TableEntryType],
+  resolveType: typeNameOf,
   fields: (t) => ({
-    station: t.field({
-      type: StationType,
-      description: 'The station whose points are bad.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
-    }),
-    from: t.expose('fromEpoch', { type: 'Epoch', description: 'The start, included.' }),
-    to: t.expose('toEpoch', { type: 'Epoch', description: 'The end, included.' }),
+    from: t.field({ type: 'Epoch', description: 'The start, included.', resolve: ({ entry }) => entry.fromEpoch }),
+    to: t.field({ type: 'Epoch', description: 'The end, included.', resolve: ({ entry }) => entry.toEpoch }),
     network: t.field({
       type: NetworkType,
       nullable: true,
       description: 'Null for every network.',
-      resolve: ({ networkId }, _, context) => (networkId === null ? null : networkById(context, networkId)),
+      resolve: ({ entry: { networkId } }, _, context) => (networkId === null ? null : networkById(context, networkId)),
     }),
   }),
 });
-entryFields(OutlierPeriodType);
 
-const AddOutlierPeriodInput = builder.inputType('AddOutlierPeriodInput', {
-  description: 'A new outlier period. It is ACCEPTED at once.',
+const OutlierPeriodType = builder.objectRef<Owned<PeriodRow>>('OutlierPeriod').implement({
+  description:
+    'Covers the points with from <= epoch <= to. They are flagged in series, and left out of velocities and reference sets.',
+  interfaces: [TableEntryType, OutlierPeriodEntryType],
+  fields: (t) => ({
+    station: t.field({
+      type: StationType,
+      description: 'The station whose points are bad.',
+      resolve: ({ stations }) => stations[0],
+    }),
+  }),
+});
+
+builder.objectRef<Owned<PeriodRow>>('WaitingOutlierPeriod').implement({
+  description: 'An imported outlier period that has no station yet. It takes effect when one arrives.',
+  interfaces: [TableEntryType, OutlierPeriodEntryType],
+});
+
+export const AddOutlierPeriodInput = builder.inputType('AddOutlierPeriodInput', {
+  description: 'A new outlier period.',
   fields: (t) => ({
     station: t.string({ required: true, description: 'As for `station`.' }),
     from: t.field({ type: 'Epoch', required: true, description: 'The start, included.' }),
@@ -50,41 +54,50 @@ const AddOutlierPeriodInput = builder.inputType('AddOutlierPeriodInput', {
         'The end, included. A date alone means its midnight, which is before the noon at which most points lie.',
     }),
     network: t.string({ description: 'By default, every network.' }),
+    status: t.field({ type: ReviewStatusType, defaultValue: 'ACCEPTED', description: 'Whether it acts on results.' }),
     note: t.string({ description: 'Free text.' }),
     table: t.string({ defaultValue: DEFAULT_TABLE, description: 'A new name starts a new table.' }),
   }),
 });
 
-const UpdateOutlierPeriodInput = builder.inputType('UpdateOutlierPeriodInput', {
+export const UpdateOutlierPeriodInput = builder.inputType('UpdateOutlierPeriodInput', {
   description: 'What is left out stays as it is.',
   fields: (t) => ({
     from: t.field({ type: 'Epoch', description: 'The start, included.' }),
     to: t.field({ type: 'Epoch', description: 'The end, included.' }),
     status: t.field({ type: ReviewStatusType, description: 'Whether it acts on results.' }),
+    network: t.string({ description: 'Null for every network.' }),
     note: t.string({ description: 'Null clears it.' }),
   }),
 });
 
-const periodsOf = defineLoader<Station, PeriodRow[], ListRequest>(async ({ db }, stations, { table, status, asOf }) => {
-  const rows = await periodsOfSites(
-    db,
-    (await requireTable(db, table)).id,
-    stations.flatMap(({ siteIds }) => siteIds),
-    asOf,
-  );
-  const byStation = groupBy(
-    rows.filter((row) => status.includes(row.status)),
-    ({ stationId }) => stationId,
-  );
-  return stations.map(({ id }) => byStation.get(id) ?? []);
-}, byId);
+export function periodAddition(input: typeof AddOutlierPeriodInput.$inferInput): Addition {
+  return {
+    table: DEFAULT_TABLE,
+    status: 'ACCEPTED',
+    ...given(input),
+    station: input.station,
+    from: input.from,
+    to: input.to,
+  };
+}
+
+export function periodChange({
+  from,
+  to,
+  status,
+  network,
+  note,
+}: typeof UpdateOutlierPeriodInput.$inferInput): Revision['change'] {
+  return { ...given({ fromEpoch: from, toEpoch: to, status }), ...clearable({ network, note }) };
+}
 
 builder.objectField(StationType, 'outlierPeriods', (t) =>
   t.field({
     type: [OutlierPeriodType],
     description: 'Its outlier periods in a table, oldest first.',
     args: LIST_ARGS,
-    resolve: (station, args, context) => periodsOf(context, station, toListRequest(args)),
+    resolve: entriesOf('outlierPeriod'),
   }),
 );
 
@@ -92,17 +105,9 @@ builder.mutationFields((t) => ({
   addOutlierPeriod: t.field({
     type: OutlierPeriodType,
     description: "Marks a station's points as bad. The points themselves stay.",
-    args: { input: t.arg({ type: AddOutlierPeriodInput, required: true, description: 'The period.' }) },
-    resolve: (_, { input }, context) =>
-      mutate(context, ({ db }, author) =>
-        addPeriod(db, author, {
-          table: DEFAULT_TABLE,
-          ...given(input),
-          station: input.station,
-          from: input.from,
-          to: input.to,
-        }),
-      ),
+    args: { input: t.arg({ type: AddOutlierPeriodInput, required: true, description: 'The period.' }), ...REASON_ARG },
+    resolve: (_, { input, reason }, context) =>
+      editOne<'outlierPeriod'>(context, { additions: [periodAddition(input)] }, reason),
   }),
   updateOutlierPeriod: t.field({
     type: OutlierPeriodType,
@@ -111,19 +116,18 @@ builder.mutationFields((t) => ({
       ...VERSION_ARGS,
       input: t.arg({ type: UpdateOutlierPeriodInput, required: true, description: 'The changes.' }),
     },
-    resolve: (_, { id, version, input }, context) => {
-      const change = {
-        ...given({ fromEpoch: input.from, toEpoch: input.to, status: input.status }),
-        ...noteChange(input),
-      };
-      return mutate(context, ({ db }, author) => changePeriod(db, author, id, version, change));
-    },
+    resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, periodChange(args.input)),
   }),
   removeOutlierPeriod: t.field({
     type: OutlierPeriodType,
     description: 'Returns the version that records the removal. `asOf` still sees the earlier ones.',
     args: VERSION_ARGS,
-    resolve: (_, { id, version }, context) =>
-      mutate(context, ({ db }, author) => changePeriod(db, author, id, version, { removed: true })),
+    resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, { removed: true }),
+  }),
+  restoreOutlierPeriod: t.field({
+    type: OutlierPeriodType,
+    description: 'Brings a removed one back, as it was. `version` is that of the removal.',
+    args: VERSION_ARGS,
+    resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, { removed: false }),
   }),
 }));

@@ -52,7 +52,7 @@ export const modelFields = (
   }),
 });
 
-const VelocityInput = builder.inputType('VelocityInput', {
+export const VelocityInput = builder.inputType('VelocityInput', {
   description: 'What to stack, and into which frame.',
   fields: (t) => ({
     ...modelFields(t),

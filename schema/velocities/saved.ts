@@ -5,9 +5,9 @@ import { type Result, storedResult } from '../../jobs/velocities/result.js';
 import { staleReasons } from '../../jobs/velocities/staleness.js';
 import { builder } from '../builder.js';
 import { type Context, defineLoader, mutate } from '../context.js';
+import { JobType } from '../job.js';
 import { itself } from '../loaders.js';
 import { INPUT_ARG, toRequest } from './input.js';
-import { JobType } from './job.js';
 import { VelocityFieldType } from './refs.js';
 
 const resultOf = defineLoader<number, Result>(

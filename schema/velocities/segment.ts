@@ -3,8 +3,8 @@ import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import { builder } from '../builder.js';
 import type { Context } from '../context.js';
-import { JumpKindType } from '../jump.js';
 import { EnuType, toMm, XyzType } from '../shapes.js';
+import { JumpKindType } from '../tables/jump.js';
 import { type Part, uncertaintyOf } from './refs.js';
 
 const REALISTIC =

@@ -1,10 +1,9 @@
-// The short commands: frames, jump lists, tokens and originals.
+// The short commands: frames, tokens and originals.
 import { readOriginal } from '../../db/files.js';
 import { solutionByKey } from '../../db/solutions.js';
 import { createToken, revokeTokens } from '../../db/tokens.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { addFrame } from '../../jobs/add-frame.js';
-import { importJumps } from '../../jobs/tables/import-jumps.js';
 import { validName } from '../../jobs/user-text.js';
 import { withArchive } from './archive.js';
 import { count, note, print } from './output.js';
@@ -20,16 +19,6 @@ export function frameAddCommand(name: string, file: string, options: { psd?: str
     for (const warning of warnings) note(`warning: ${warning}`);
     print(
       `Frame ${name} ${outcome}: ${count(stationCount, 'station')}, ${count(segmentCount, 'segment')}, ${postSeismicCount} with post-seismic models`,
-    );
-  });
-}
-
-export function jumpsImportCommand(file: string, options: { table: string; network?: string }): Promise<void> {
-  return withArchive(async ({ workspace }) => {
-    const { added, waiting, known, warnings } = await importJumps(workspace.db, file, options);
-    for (const warning of warnings) note(`warning: ${warning}`);
-    print(
-      `Table ${options.table}: ${count(added, 'jump')} added (${waiting} waiting for their station), ${known} already known`,
     );
   });
 }

@@ -1,19 +1,15 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
 import { portSchema } from '../config.js';
-import {
-  frameAddCommand,
-  jumpsImportCommand,
-  originalCommand,
-  tokenCreateCommand,
-  tokenRevokeCommand,
-} from './catalogue.js';
+import { frameAddCommand, originalCommand, tokenCreateCommand, tokenRevokeCommand } from './catalogue.js';
+import { number, withSheetFlags } from './flags.js';
 import { ingestCommand } from './ingest.js';
+import { addJumpsCommands } from './jumps-flags.js';
 import { note } from './output.js';
+import { earthquakesCommand, equipmentCommand } from './stations.js';
 import { listCommand, showCommand, updateCommand, velocitiesCommand } from './velocities.js';
-import { number, withComputeFlags, withOutputFlags } from './velocity-flags.js';
+import { withComputeFlags, withOutputFlags } from './velocity-flags.js';
 
 // The commands that need GraphQL load it themselves: it is most of the start-up time.
 const serving = (): Promise<typeof import('./serve.js')> => import('./serve.js');
@@ -71,15 +67,18 @@ program
   .argument('<file>')
   .option('--psd <file>', 'post-seismic models, in SINEX or as an ITRF .dat table')
   .action(frameAddCommand);
+addJumpsCommands(program);
 program
-  .command('jumps')
-  .description('manage the jump tables')
+  .command('equipment')
+  .description("manage the stations' histories")
   .command('import')
-  .description('add the jumps of a SINEX discontinuity list')
-  .argument('<file>')
-  .option('--table <name>', 'the table', DEFAULT_TABLE)
-  .option('--network <name>', 'whose station is meant where several share a code')
-  .action(jumpsImportCommand);
+  .description('read IGS site logs, Bernese STA files, and SINEX files of histories such as igs.snx')
+  .argument('<paths...>', 'files, folders or globs')
+  .action(equipmentCommand);
+withSheetFlags(program.command('earthquakes').description('manage the earthquake catalogue').command('import'))
+  .description("read catalogues in the USGS's CSV format")
+  .argument('<paths...>', 'files, folders or globs')
+  .action(earthquakesCommand);
 const velocities = program.command('velocities').description('compute, save, update and export cumulative solutions');
 withComputeFlags(velocities.command('compute', { isDefault: true }))
   .description('compute one; the word compute can be left out')

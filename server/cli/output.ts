@@ -1,4 +1,9 @@
+import { type Control, newControl, shareDone } from '../../jobs/threads/control.js';
+
+/** Of what a command stores. */
+export const AUTHOR = 'command line';
 const BAR_WIDTH = 30;
+const PROGRESS_MS = 200;
 
 /** Files' names and contents end up in messages, and must not steer the terminal. */
 function harmless(text: string): string {
@@ -32,7 +37,7 @@ export function showProgress(done: number, total: number): void {
 }
 
 /** For work whose share done is polled: a bar on a terminal, and in a log a line for each new tenth. */
-export function showShare(): (share: number) => void {
+function showShare(): (share: number) => void {
   let shown = 0;
   return (share) => {
     const bar = `${barOf(share)} ${Math.floor(100 * share)}%`;
@@ -40,4 +45,16 @@ export function showShare(): (share: number) => void {
     else if (Math.floor(10 * share) > shown) note(bar);
     shown = Math.floor(10 * share);
   };
+}
+
+/** Shows how far a task in a thread is. */
+export async function withProgress<T>(work: (control: Control) => Promise<T>): Promise<T> {
+  const control = newControl();
+  const show = showShare();
+  const timer = setInterval(() => show(shareDone(control)), PROGRESS_MS);
+  try {
+    return await work(control);
+  } finally {
+    clearInterval(timer);
+  }
 }

@@ -1,10 +1,9 @@
 import { extname } from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
-import { parseNumber } from '../../formats/text.js';
-import { parseEpoch } from '../../formats/time.js';
+import type { Command } from 'commander';
 import { DensifyError } from '../../geodesy/error.js';
 import { EXPORT_FORMATS, type ExportFormat } from '../../jobs/velocities/export.js';
 import { VELOCITY_DEFAULTS, type VelocityRequest } from '../../jobs/velocities/options.js';
+import { choice, choices, epoch, list, number } from './flags.js';
 
 export interface OutputFlags {
   readonly format?: ExportFormat | 'text';
@@ -30,45 +29,6 @@ const EXTENSIONS: Record<string, ExportFormat | 'text'> = {
   '.geojson': 'geojson',
   '.txt': 'text',
 };
-
-/** A flag that is given twice adds to its list. */
-function list(text: string, before: readonly string[] = []): string[] {
-  return [
-    ...before,
-    ...text
-      .split(',')
-      .map((item) => item.trim())
-      .filter(Boolean),
-  ];
-}
-
-/** Takes semi-annual for SEMI_ANNUAL. */
-function choice<Value extends string>(values: readonly Value[]): (text: string) => Value {
-  const written = (value: string): string => value.toLowerCase().replace('_', '-');
-  return (text) => {
-    const found = values.find((value) => written(value) === written(text));
-    if (!found) throw new InvalidArgumentError(`Choose from ${values.map(written).join(', ')}.`);
-    return found;
-  };
-}
-
-function choices(values: readonly string[]): (text: string, before?: readonly string[]) => string[] {
-  return (text, before) => list(text, before).map(choice(values));
-}
-
-function epoch(text: string): number {
-  try {
-    return parseEpoch(text);
-  } catch (error) {
-    throw new InvalidArgumentError((error as Error).message);
-  }
-}
-
-export function number(text: string): number {
-  const value = parseNumber(text);
-  if (value === undefined) throw new InvalidArgumentError('It is not a number.');
-  return value;
-}
 
 export function withOutputFlags(command: Command): Command {
   return command

@@ -8,6 +8,7 @@ import { findJob, finishJob, insertJob, startJob } from '../../db/jobs.js';
 import { migrate } from '../../db/migrate.js';
 import { up } from '../../db/migrations/0001-archive.js';
 import { up as addVelocities } from '../../db/migrations/0002-velocities.js';
+import { up as addCuration } from '../../db/migrations/0003-curation.js';
 import { listNetworks, summarizeNetworks } from '../../db/networks.js';
 import { firstPositions, histories, positionsIn } from '../../db/positions.js';
 import { insertResult, readAttachment, readField } from '../../db/results.js';
@@ -23,9 +24,9 @@ import { weekEpoch } from '../../geodesy/simulation/world.js';
 import { addFrame } from '../../jobs/add-frame.js';
 import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
 import { prepareSolution } from '../../jobs/ingest/prepare.js';
-import { addJump, changeJump } from '../../jobs/tables/edit-jumps.js';
-import { jumpsOfStations } from '../../jobs/tables/owners.js';
-import { acceptedPeriods, addPeriod } from '../../jobs/tables/periods.js';
+import { applyEdits } from '../../jobs/tables/edit.js';
+import { acceptedJumps } from '../../jobs/tables/owners.js';
+import { acceptedPeriods } from '../../jobs/tables/periods.js';
 import { estimateVelocities } from '../../jobs/velocities/estimate.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
 import { newDatabase } from '../support/archive.js';
@@ -166,19 +167,16 @@ describe.each([
       { validFrom: -Infinity, validTo: Infinity, referenceEpoch: world.referenceEpoch },
     ]);
 
-    const jump = await addJump(db, 'me', {
-      station: 'r001',
-      table: 'default',
-      epoch: weekEpoch(FIRST_WEEK + 60),
-      kind: 'POSITION',
-      cause: 'OTHER',
-      note: null,
-    });
-    await changeJump(db, 'you', jump.id, 1, { note: 'checked' });
-    expect((await jumpsOfStations(db, jump.tableId, stations)).jumps.get(stations[1].id)).toMatchObject([
+    const common = { table: 'default', status: 'ACCEPTED' };
+    const additions = [
+      { ...common, station: 'r001', epoch: weekEpoch(FIRST_WEEK + 60), kind: 'POSITION', cause: 'OTHER' },
+      { ...common, station: 'R005', from: solutions[2].epoch, to: solutions[2].epoch },
+    ];
+    const [{ entry: jump }] = await applyEdits(db, { additions }, { author: 'me' });
+    await applyEdits(db, { revisions: [{ id: jump.id, version: 1, change: { note: 'checked' } }] }, { author: 'you' });
+    expect((await acceptedJumps(db, jump.tableId, stations)).jumps.get(stations[1].id)).toMatchObject([
       { version: 2, author: 'you', note: 'checked' },
     ]);
-    await addPeriod(db, 'me', { station: 'R005', table: 'default', from: solutions[2].epoch, to: solutions[2].epoch });
     expect(await acceptedPeriods(db, jump.tableId)).toHaveLength(1);
 
     const { field } = await estimateVelocities(db, {
@@ -232,6 +230,7 @@ test('a plain table becomes a hypertable, with its rows, when the extension appe
   const db = connect(server.url, 1);
   await up(db);
   await addVelocities(db);
+  await addCuration(db);
   for (const week of WEEKS) await store(db, textOf(week));
   const solutions = await listSolutions(db, {});
   const before = await positionsIn(db, solutions, 'inner');

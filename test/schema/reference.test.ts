@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { toIso } from '../../geodesy/epoch.js';
 import { addFrame } from '../../jobs/add-frame.js';
-import { importJumps } from '../../jobs/tables/import-jumps.js';
+import { importJumps } from '../../jobs/tables/import.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
@@ -107,6 +108,27 @@ describe.skipIf(!hasShared)('the reference answers, through the API', () => {
       expect.stringMatching(/a jump or an outlier period may be missing: R007\./),
     );
   });
+
+  test.each([[undefined], [['RA1']]])(
+    "in the networks %s, the detector proposes R007's jump, RA1's blunders and nothing else",
+    async (networks) => {
+      const request = { networks, table: 'default', useCandidates: true, dryRun: true };
+      const { proposals } = await archive.workspace.threads.run('detect', { request, author: 'test' });
+      const [{ station, epoch, enuMm }] = truth.jumps.filter(({ listed }) => !listed);
+      expect(proposals.filter(({ kind }) => kind)).toMatchObject([
+        {
+          code: station,
+          epoch: Date.parse(epoch),
+          kind: 'POSITION',
+          evidence: { size: { enu: enuMm.map((mm) => expect.closeTo(mm / 1000, 2.5)) } },
+        },
+      ]);
+      const middles = proposals
+        .filter(({ kind }) => !kind)
+        .map((period) => `${period.code} ${toIso((period.fromEpoch + period.toEpoch + 1000) / 2)}`);
+      expect(middles.sort()).toEqual(truth.blunders.map((one) => `${one.station} ${one.epoch}`).sort());
+    },
+  );
 
   test('a solution whose constraints stay warns at ingest and in its alignments', async () => {
     const { solutions, station } = await archive.query(`{

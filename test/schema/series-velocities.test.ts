@@ -6,7 +6,7 @@ import { seededRandom } from '../../geodesy/random.js';
 import { median } from '../../geodesy/statistics.js';
 import { add, rotate, scale } from '../../geodesy/vector.js';
 import { frameSinex, jumpRows } from '../../jobs/demo/simulated-sinex.js';
-import { importJumps } from '../../jobs/tables/import-jumps.js';
+import { importJumps } from '../../jobs/tables/import.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, save, shared } from '../support/files.js';

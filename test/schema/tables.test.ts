@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { add } from '../../geodesy/vector.js';
-import { importJumps } from '../../jobs/tables/import-jumps.js';
+import { importJumps } from '../../jobs/tables/import.js';
 import { openArchive, post } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { allWeeks, region, weekFile } from '../support/simulate.js';
@@ -34,10 +34,22 @@ test.each([
   'addOutlierPeriod(input: { station: "R000", from: 2020, to: 2021 })',
   'updateOutlierPeriod(id: "x", version: 1, input: {})',
   'removeOutlierPeriod(id: "x", version: 1)',
+  'restoreJump(id: "x", version: 1)',
+  'restoreOutlierPeriod(id: "x", version: 1)',
+  'editEntries(edits: {})',
+  'reviewEntries(entries: [], status: ACCEPTED)',
+  'createTable(name: "x")',
+  'copyTable(from: "default", to: "x")',
+  'importEntries(file: { text: "" })',
+  'importEquipment(file: { text: "" })',
+  'importEarthquakes(file: { text: "" })',
+  'startDetection',
   'startVelocities(input: { networks: ["A"], frame: "F" })',
 ])('%s needs a token', async (field) => {
   for (const token of ['', 'dfy_wrong'])
-    expect(await archive.refusal(`mutation { ${field} { id } }`, {}, token)).toMatchObject({ code: 'UNAUTHENTICATED' });
+    expect(await archive.refusal(`mutation { ${field} { __typename } }`, {}, token)).toMatchObject({
+      code: 'UNAUTHENTICATED',
+    });
 });
 
 test('every edit of a jump is a version that asOf can see', async () => {
@@ -138,11 +150,14 @@ test('an outlier period covers both its ends, in its network', async () => {
 describe('jumps import', () => {
   const rows = (code, point, time, note) =>
     ` ${code}  ${point}    1 P 00:000:00000 ${time} P - ${note}\n ${code}  ${point}    2 P ${time} 00:000:00000 P -\n`;
-  const run = (text, options) =>
-    importJumps(archive.db, save('list.snx', `+SOLUTION/DISCONTINUITY\n${text}-SOLUTION/DISCONTINUITY\n`), {
+  const run = async (text, options) => {
+    const path = save('list.snx', `+SOLUTION/DISCONTINUITY\n${text}-SOLUTION/DISCONTINUITY\n`);
+    const { added, waitingCount, knownCount, warnings } = await importJumps(archive.db, path, {
       table: 'default',
       ...options,
     });
+    return { added: added.length, waiting: waitingCount, known: knownCount, warnings };
+  };
 
   test('adds nothing twice, even a second apart, and does not undo a removal', async () => {
     expect(await run(rows('R004', 'A', '20:100:00010', 'EQ M7'))).toEqual({

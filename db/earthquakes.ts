@@ -1,0 +1,95 @@
+import { sql } from 'kysely';
+import { inBatches } from '../geodesy/batches.js';
+import { distanceKm, type Earthquake, KM_PER_DEGREE, type NearbyEarthquake, reachKm } from '../geodesy/earthquake.js';
+import { DEGREE } from '../geodesy/ellipsoid.js';
+import { toIso } from '../geodesy/epoch.js';
+import { groupBy } from '../geodesy/group-by.js';
+import type { Db } from './connect.js';
+import { insertRows, isAmong, lock } from './expressions.js';
+import type { Station } from './stations.js';
+
+const ROWS_PER_INSERT = 20_000;
+const COLUMNS = ['id', 'epoch', 'latitudeDeg', 'longitudeDeg', 'depthKm', 'magnitude', 'place', 'updatedAt'] as const;
+
+/** Around a pole it has every longitude. */
+function boxOf({ latitudeDeg, longitudeDeg, magnitude }: Earthquake): string {
+  const radius = reachKm(magnitude) / KM_PER_DEGREE;
+  const half =
+    Math.abs(latitudeDeg) + radius >= 90
+      ? 180
+      : Math.asin(Math.sin(radius * DEGREE) / Math.cos(latitudeDeg * DEGREE)) / DEGREE;
+  return `(${longitudeDeg - half},${latitudeDeg - radius}),(${longitudeDeg + half},${latitudeDeg + radius})`;
+}
+
+function toColumns(one: Earthquake): object {
+  return {
+    id: one.id,
+    epoch: toIso(one.epoch),
+    latitude_deg: one.latitudeDeg,
+    longitude_deg: one.longitudeDeg,
+    depth_km: one.depthKm,
+    magnitude: one.magnitude,
+    place: one.place,
+    updated_at: one.updatedAt === null ? null : toIso(one.updatedAt),
+    reach: boxOf(one),
+  };
+}
+
+/** One that is there under its id is revised, unless the stored one is newer. */
+export function storeEarthquakes(
+  db: Db,
+  earthquakes: readonly Earthquake[],
+): Promise<{ added: number; revised: number }> {
+  const oldestFirst = earthquakes.toSorted((a, b) => (a.updatedAt ?? 0) - (b.updatedAt ?? 0));
+  const distinct = [...new Map(oldestFirst.map((one) => [one.id, one])).values()];
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'curation');
+    const counts = { added: 0, revised: 0 };
+    for (const batch of inBatches(distinct, ROWS_PER_INSERT, () => 1)) {
+      const stored = await transaction
+        .selectFrom('earthquake')
+        .select(COLUMNS)
+        .where(
+          isAmong(
+            'id',
+            batch.map(({ id }) => id),
+          ),
+        )
+        .execute();
+      const byId = new Map(stored.map((one) => [one.id, one]));
+      const news = batch.filter((one) => {
+        const old = byId.get(one.id);
+        return (
+          !old ||
+          ((one.updatedAt ?? Infinity) >= (old.updatedAt ?? 0) && COLUMNS.some((name) => one[name] !== old[name]))
+        );
+      });
+      const revised = news.map(({ id }) => id).filter((id) => byId.has(id));
+      await transaction.deleteFrom('earthquake').where(isAmong('id', revised)).execute();
+      await insertRows(transaction, 'earthquake', news.map(toColumns));
+      counts.added += news.length - revised.length;
+      counts.revised += revised.length;
+    }
+    return counts;
+  });
+}
+
+/** For each station, those that have it within their reach, oldest first. */
+export async function earthquakesNear(db: Db, stations: readonly Station[]): Promise<NearbyEarthquake[][]> {
+  const [longitudes, latitudes] = (['longitudeDeg', 'latitudeDeg'] as const).map((name) =>
+    stations.map((station) => station[name]),
+  );
+  const { rows } = await sql<Earthquake & { station: number }>`
+    select distinct station, ${sql.join(COLUMNS.map((name) => sql.ref(name)))}
+    from unnest(${longitudes}::float8[], ${latitudes}::float8[]) with ordinality as wanted (x, y, station)
+      cross join (values (-360), (0), (360)) as turns (turn)
+      join earthquake on reach && box(point(x + turn, y), point(x + turn, y))
+    order by epoch, id`.execute(db);
+  const byStation = groupBy(rows, ({ station }) => station - 1);
+  return stations.map(({ latitudeDeg, longitudeDeg }, i) => {
+    const place = { latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE };
+    return (byStation.get(i) ?? [])
+      .map(({ station, ...one }) => ({ ...one, distanceKm: distanceKm(one, place) }))
+      .filter((one) => one.distanceKm <= reachKm(one.magnitude));
+  });
+}

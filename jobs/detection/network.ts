@@ -1,0 +1,167 @@
+// Reads one network, and all that is known of its stations, for the search.
+import type { Db } from '../../db/connect.js';
+import { earthquakesNear } from '../../db/earthquakes.js';
+import type { Entry, JumpRow } from '../../db/entries.js';
+import { type Frame, listFrames, trajectories } from '../../db/frames.js';
+import type { Network } from '../../db/networks.js';
+import { placeOf, type Station } from '../../db/stations.js';
+import { inBatches } from '../../geodesy/batches.js';
+import type { Findings } from '../../geodesy/detection/findings.js';
+import { type Background, type NetworkFindings, searchNetwork } from '../../geodesy/detection/network.js';
+import type { Candidate } from '../../geodesy/detection/series.js';
+import { earthquakeCandidates } from '../../geodesy/earthquake.js';
+import { changesIn } from '../../geodesy/equipment/timeline.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { during, type Progress } from '../../geodesy/progress.js';
+import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
+import { median, sum } from '../../geodesy/statistics.js';
+import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
+import { timelinesOf } from '../stations/equipment.js';
+import { entriesOfStations } from '../tables/owners.js';
+import { stackInput } from '../velocities/estimate.js';
+import { VELOCITY_DEFAULTS } from '../velocities/options.js';
+import { usedPeriods } from '../velocities/provenance.js';
+import { coveragesOf, observationsOf } from '../velocities/reading.js';
+import { solutionsFor, type VelocityInputs } from '../velocities/request.js';
+import { type Held, selectStations } from '../velocities/selection.js';
+import type { DetectionInputs } from './request.js';
+
+/** Beside stations that are asked for, so many others hold each solution's datum. */
+const DATUM_SIZE = 60;
+/** With fewer stations in a solution, seven parameters would take up the jumps. */
+const FEWEST_FOR_ROTATIONS = 5;
+/** Series need no other station, so they are read this many points at a time. */
+const POINTS_AT_ONCE = 500_000;
+
+export interface Searched {
+  /** `jumps` are those that the table has for it. */
+  readonly found: { readonly station: Station; readonly findings: Findings; readonly jumps: readonly JumpRow[] }[];
+  readonly skipped: { readonly station: Station; readonly reason: string }[];
+  readonly warnings: string[];
+}
+
+/** The one with post-seismic models for most of the stations, and among equals the newest. */
+async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | undefined> {
+  const siteIds = stations.flatMap((station) => station.siteIds);
+  let best: { frame?: Frame; count: number } = { count: 1 };
+  for (const frame of (await listFrames(db)).sort((a, b) => a.addedAt - b.addedAt)) {
+    const count = [...(await trajectories(db, frame.id, siteIds)).values()].filter(
+      ({ postSeismic }) => postSeismic.length > 0,
+    ).length;
+    if (count >= best.count) best = { frame, count };
+  }
+  return best.frame;
+}
+
+async function candidatesOf(db: Db, stations: readonly Station[]): Promise<Candidate[][]> {
+  const [timelines, earthquakes] = [await timelinesOf(db, stations), await earthquakesNear(db, stations)];
+  return stations.map((_, i) => [...earthquakeCandidates(earthquakes[i]), ...changesIn(timelines[i])]);
+}
+
+/** The stations that are searched together. */
+function batchesOf(held: readonly Held[], asked: ReadonlySet<string>, isSeries: boolean): Held[][] {
+  const own = held.filter(({ station }) => asked.has(station.id));
+  if (isSeries || own.length === 0) return inBatches(own, POINTS_AT_ONCE, ({ count }) => count);
+  const others =
+    own.length < held.length ? spreadOut(longOnes(held), ({ station }) => placeOf(station), DATUM_SIZE) : [];
+  return [held.filter((one) => asked.has(one.station.id) || others.includes(one))];
+}
+
+/** `pending` are the proposals from other networks. */
+export async function searchOne(
+  db: Db,
+  { request, asOf, table, ...chosen }: DetectionInputs,
+  network: Network,
+  pending: readonly Entry[],
+  progress: Progress,
+): Promise<Searched> {
+  const { from, to } = request;
+  const { solutions, containedSolutions } = await solutionsFor(db, [network], { from, to, asOf });
+  const isSeries = solutions.some(({ span }) => span === 'SERIES');
+  const isSmall = median(solutions.map(({ stationCount }) => stationCount)) < FEWEST_FOR_ROTATIONS;
+  const datumParameters = isSmall ? (['TRANSLATION'] as const) : VELOCITY_DEFAULTS.datumParameters;
+  const inputs: VelocityInputs = {
+    request: { ...VELOCITY_DEFAULTS, networks: [network.name], frame: '', from, to, datumParameters },
+    asOf,
+    networks: [network],
+    table,
+    solutions,
+    containedSolutions,
+  };
+  const bare = await selectStations(db, inputs, await coveragesOf(db, inputs));
+  const frame = chosen.frame ?? (await bestFrame(db, bare.asked));
+  const models = frame
+    ? await trajectories(
+        db,
+        frame.id,
+        bare.asked.flatMap(({ siteIds }) => siteIds),
+      )
+    : bare.frame;
+  const asked = new Set((chosen.stations ?? bare.asked).map(({ id }) => id));
+  const result: Searched = { found: [], skipped: [], warnings: [] };
+  const warn = (text: string): void => void result.warnings.push(`${network.name}: ${text}`);
+
+  const batches = batchesOf(bare.adjusted, asked, isSeries);
+  for (const [b, adjusted] of batches.entries()) {
+    const stations = adjusted.map(({ station }) => station);
+    const part = during(progress, b / batches.length, (b + 1) / batches.length);
+    const siteIds = stations.flatMap((station) => station.siteIds);
+    const observations = await observationsOf(
+      db,
+      inputs,
+      siteIds,
+      sum(adjusted.map(({ count }) => count)),
+      during(part, 0, 0.03),
+    );
+    const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf, pending })).entries;
+    const periods = (await entriesOfStations(db, 'outlierPeriod', table.id, stations, { asOf })).entries;
+    const candidates = request.useCandidates ? await candidatesOf(db, stations) : [];
+    const backgrounds = new Map(
+      stations.map(({ id }, i): [string, Background] => {
+        const own = periods.get(id)?.filter(({ networkId }) => (networkId ?? network.id) === network.id) ?? [];
+        const isListed = (epoch: number): boolean =>
+          own.some(({ fromEpoch, toEpoch }) => fromEpoch <= epoch && epoch <= toEpoch);
+        return [id, { listed: jumps.get(id) ?? [], isListed, candidates: candidates[i] ?? [] }];
+      }),
+    );
+    const accepted = await usedPeriods(db, table.id, stations, [network.id], { asOf });
+    const input = stackInput(inputs, { ...bare, adjusted, frame: models }, observations, accepted);
+    let outcome: NetworkFindings;
+    try {
+      outcome = searchNetwork(input, (id) => backgrounds.get(id) as Background, during(part, 0.03, 1));
+    } catch (error) {
+      if (!(error instanceof DensifyError && error.code === 'CANNOT_STACK')) throw error;
+      const reason = 'Too little data: no station of its network has a series of positions.';
+      outcome = {
+        findings: new Map(),
+        skipped: new Map(stations.map(({ id }) => [id, reason])),
+        skippedSolutions: new Set(),
+        isSettled: true,
+      };
+    }
+    for (const station of stations.filter(({ id }) => asked.has(id))) {
+      const findings = outcome.findings.get(station.id);
+      if (findings) result.found.push({ station, findings, jumps: jumps.get(station.id) ?? [] });
+      else
+        result.skipped.push({
+          station,
+          reason: outcome.skipped.get(station.id) ?? 'All of its positions lie in outlier periods.',
+        });
+    }
+    const starved = solutions.filter(({ id }) => outcome.skippedSolutions.has(id));
+    if (starved.length > 0)
+      warn(`Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`);
+    if (!outcome.isSettled)
+      warn("The search did not settle, so proposals of one date at several stations may be one station's jump.");
+  }
+  if (result.found.length === 0) return result;
+  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT');
+  const undecided = result.found
+    .filter(({ station }) => bare.undecidedJumps.has(station.id))
+    .map(({ station }) => station.id);
+  if (kept.length > 0) warn(`${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
+  if (isSmall && !isSeries) warn('It has so few stations that a jump at one shows at the others too.');
+  if (undecided.length > 0)
+    warn(`Imported jumps act on no station where stations share a code, and may be found again: ${listed(undecided)}.`);
+  return result;
+}

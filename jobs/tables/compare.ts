@@ -1,0 +1,75 @@
+import type { Db } from '../../db/connect.js';
+import { type Entry, endOf, isJump, startOf, typeOf } from '../../db/entries.js';
+import { DAY, type Epoch } from '../../geodesy/epoch.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { isSameEvent } from '../../geodesy/jump.js';
+import { isSameStation, type Owned } from './owners.js';
+import { byCodeAndTime, type EntryFilter, selectAll } from './select.js';
+
+export const DEFAULT_TOLERANCE_DAYS = 7;
+
+export interface CompareRequest extends EntryFilter {
+  readonly other: string;
+  readonly otherAsOf?: Epoch;
+  readonly toleranceDays: number;
+}
+
+export interface Pair {
+  readonly here: Owned;
+  readonly there: Owned;
+}
+
+/** Each list is by code, and then oldest first. */
+export interface Comparison {
+  readonly onlyHere: readonly Owned[];
+  readonly onlyThere: readonly Owned[];
+  readonly differing: readonly Pair[];
+  readonly sameCount: number;
+}
+
+function isAlike(a: Entry, b: Entry): boolean {
+  const rest = (entry: Entry): string => `${entry.status} ${isJump(entry) ? entry.kind : entry.networkId}`;
+  return isSameEvent(startOf(a), startOf(b)) && isSameEvent(endOf(a), endOf(b)) && rest(a) === rest(b);
+}
+
+/** Each entry is paired once at most: those that are alike first, and then the nearest. */
+function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: number): Pair[] {
+  const keyOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
+  const others = groupBy(there, keyOf);
+  const options = here.flatMap((one) =>
+    (others.get(keyOf(one)) ?? []).flatMap((other) => {
+      const [a, b] = [one.entry, other.entry];
+      const gap = Math.max(startOf(a) - endOf(b), startOf(b) - endOf(a));
+      const distance = isAlike(a, b) ? -1 : Math.abs(startOf(a) - startOf(b)) + Math.abs(endOf(a) - endOf(b));
+      return (gap <= tolerance || distance < 0) && isSameStation(one, other)
+        ? [{ here: one, there: other, distance }]
+        : [];
+    }),
+  );
+  const taken = new Set<Owned>();
+  return options
+    .sort((a, b) => a.distance - b.distance)
+    .filter((pair) => !taken.has(pair.here) && !taken.has(pair.there) && taken.add(pair.here).add(pair.there));
+}
+
+export async function compareTables(
+  db: Db,
+  { other, otherAsOf, toleranceDays, ...filter }: CompareRequest,
+): Promise<Comparison> {
+  if (!(toleranceDays >= 0))
+    throw new DensifyError('BAD_USER_INPUT', `The tolerance is ${toleranceDays}. Give days, from 0.`);
+  const [here, there] = await Promise.all([
+    selectAll(db, filter),
+    selectAll(db, { ...filter, table: other, asOf: otherAsOf }),
+  ]);
+  const pairs = pairUp(here, there, toleranceDays * DAY);
+  const paired = new Set(pairs.flatMap((pair) => [pair.here, pair.there]));
+  const differing = pairs.filter((pair) => !isAlike(pair.here.entry, pair.there.entry));
+  return {
+    onlyHere: here.filter((one) => !paired.has(one)),
+    onlyThere: there.filter((one) => !paired.has(one)),
+    differing: differing.sort((a, b) => byCodeAndTime(a.here, b.here)),
+    sameCount: pairs.length - differing.length,
+  };
+}

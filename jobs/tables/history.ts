@@ -1,0 +1,49 @@
+import { type Entry, isJump } from '../../db/entries.js';
+import type { Network } from '../../db/networks.js';
+import { toIso } from '../../geodesy/epoch.js';
+
+export interface FieldChange {
+  readonly field: string;
+  readonly before: string | null;
+  readonly after: string | null;
+}
+
+/** One version, as what was done to the one before it. */
+export interface Deed extends Pick<Entry, 'version' | 'recordedAt' | 'author' | 'reason'> {
+  readonly action: 'ADDED' | 'CHANGED' | 'REVIEWED' | 'REMOVED' | 'RESTORED';
+  readonly changes: readonly FieldChange[];
+}
+
+function fieldsOf(entry: Entry, networks: readonly Network[]): Record<string, string | null> {
+  const own: Record<string, string | null> = isJump(entry)
+    ? { epoch: toIso(entry.epoch), kind: entry.kind, cause: entry.cause }
+    : {
+        from: toIso(entry.fromEpoch),
+        to: toIso(entry.toEpoch),
+        network: networks.find(({ id }) => id === entry.networkId)?.name ?? null,
+      };
+  return { ...own, status: entry.status, note: entry.note };
+}
+
+export function deedOf(before: Entry | undefined, after: Entry, networks: readonly Network[]): Deed {
+  const old = before && fieldsOf(before, networks);
+  const changes = Object.entries(fieldsOf(after, networks))
+    .map(([field, value]) => ({ field, before: old?.[field] ?? null, after: value }))
+    .filter((change) => change.before !== change.after);
+  const isReview = changes.length === 1 && changes[0].field === 'status';
+  const existence = before?.removed ? 'RESTORED' : after.removed ? 'REMOVED' : undefined;
+  const { version, recordedAt, author, reason } = after;
+  return {
+    version,
+    recordedAt,
+    author,
+    reason,
+    changes,
+    action: before ? (existence ?? (isReview ? 'REVIEWED' : 'CHANGED')) : 'ADDED',
+  };
+}
+
+/** `versions` are one entry's, oldest first. */
+export function historyOf(versions: readonly Entry[], networks: readonly Network[]): Deed[] {
+  return versions.map((version, i) => deedOf(versions[i - 1], version, networks));
+}

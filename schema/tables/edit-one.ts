@@ -1,0 +1,48 @@
+// The mutations of a single entry.
+import type { EntryOf, EntryType } from '../../db/entries.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { applyEdits, type Edits, type Revision } from '../../jobs/tables/edit.js';
+import type { Owned } from '../../jobs/tables/owners.js';
+import { builder } from '../builder.js';
+import { type Context, mutate } from '../context.js';
+
+export const REASON_ARG = builder.args((t) => ({ reason: t.string({ description: "Why, for the entry's history." }) }));
+
+export const VERSION_ARGS = {
+  ...builder.args((t) => ({
+    id: t.id({ required: true, description: "The entry's id." }),
+    version: t.int({ required: true, description: 'The version that you last read.' }),
+  })),
+  ...REASON_ARG,
+};
+
+/** Null clears such a field, and leaving it out keeps it. */
+export function clearable<Fields extends object>(fields: Fields): Partial<Fields> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
+}
+
+/** What these mutations return has a station, so they cannot take an entry that waits for one. */
+export async function editOne<Type extends EntryType>(
+  context: Context,
+  edits: Edits,
+  reason: string | null | undefined,
+): Promise<Owned<EntryOf<Type>>> {
+  const refuseWaiting = ([{ entry, stations, undecided }]: readonly Owned[]): void => {
+    if (stations.length + undecided.length === 0)
+      throw new DensifyError(
+        'NOT_FOUND',
+        `This entry's station, ${entry.code}, is not in the archive yet. Edit it with editEntries.`,
+      );
+  };
+  const [one] = await mutate(context, ({ db }, author) => applyEdits(db, edits, { author, reason }, refuseWaiting));
+  return { ...one, entry: one.entry as EntryOf<Type>, stations: [...one.stations, ...one.undecided] };
+}
+
+export function reviseOne<Type extends EntryType>(
+  context: Context,
+  type: Type,
+  { id, version, reason }: { id: string; version: number; reason?: string | null },
+  change: Revision['change'],
+): Promise<Owned<EntryOf<Type>>> {
+  return editOne<Type>(context, { revisions: [{ id, version, type, change }] }, reason);
+}

@@ -1,0 +1,99 @@
+import type { Station } from '../../db/stations.js';
+import { subtract, type Vec3 } from '../../geodesy/vector.js';
+import type { Preview } from '../../jobs/tables/preview.js';
+import type { StationVelocity } from '../../jobs/velocities/field.js';
+import type { Result } from '../../jobs/velocities/result.js';
+import { builder } from '../builder.js';
+import { StationType } from '../refs.js';
+import { EnuType, toMm } from '../shapes.js';
+import { toRequest, VelocityInput } from '../velocities/input.js';
+import { type Member, memberOf, StationVelocityType } from '../velocities/refs.js';
+import { EDITS_ARG, toEdits } from './bulk.js';
+
+interface Effect {
+  readonly station: Station;
+  readonly before?: Member;
+  readonly after?: Member;
+}
+
+function memberFor(result: Result, { siteIds }: Station): Member | undefined {
+  const place = result.field.stations.findIndex(({ siteId }) => siteIds.includes(siteId));
+  return place < 0 ? undefined : memberOf(result, place);
+}
+
+function changeOf({ before, after }: Effect, value: (station: StationVelocity) => Vec3): Vec3 | undefined {
+  return before && after && toMm(subtract(value(after.station), value(before.station)));
+}
+
+const EffectType = builder.objectRef<Effect>('StationPreview').implement({
+  description: 'What edits would do to one station.',
+  fields: (t) => ({
+    station: t.expose('station', { type: StationType, description: 'The station.' }),
+    before: t.expose('before', {
+      type: StationVelocityType,
+      nullable: true,
+      description: 'Now. Null if it has no velocity.',
+    }),
+    after: t.expose('after', {
+      type: StationVelocityType,
+      nullable: true,
+      description: 'With the edits. Null if it would have none.',
+    }),
+    velocityChangeEnuMmPerYr: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'After less before, in the latest segment.',
+      resolve: (effect) => changeOf(effect, ({ segments }) => segments[segments.length - 1].velocityEnu),
+    }),
+    wrmsChangeEnuMm: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'After less before. An outlier that the stack rejects by itself is in neither.',
+      resolve: (effect) => changeOf(effect, ({ wrmsEnu }) => wrmsEnu),
+    }),
+  }),
+});
+
+const PreviewType = builder.objectRef<Preview>('Preview').implement({
+  description: 'Velocities as they are, and as some edits would leave them.',
+  fields: (t) => ({
+    stations: t.field({
+      type: [EffectType],
+      description: 'Those whose entries are edited.',
+      resolve: ({ stations, before, after }) =>
+        stations.map((station) => ({ station, before: memberFor(before, station), after: memberFor(after, station) })),
+    }),
+    warnings: t.stringList({
+      description: 'Those that the velocities would have with the edits, and why a station would have none.',
+      resolve: ({ stations, after: { field } }) => [
+        ...field.warnings,
+        ...field.skipped.flatMap(({ siteId, reason }) =>
+          stations.filter(({ siteIds }) => siteIds.includes(siteId)).map(({ code }) => `${code}: ${reason}`),
+        ),
+      ],
+    }),
+  }),
+});
+
+builder.queryField('previewEdits', (t) =>
+  t.field({
+    type: PreviewType,
+    description:
+      'What editEntries would do to the velocities and WRMS of the stations that it touches. It changes nothing, and needs no token.',
+    args: {
+      ...EDITS_ARG,
+      velocities: t.arg({
+        type: VelocityInput,
+        required: true,
+        description:
+          'As for `velocities`. The edited stations join `stations`, which is otherwise empty. Its table must be that of the edits.',
+      }),
+    },
+    resolve: (_, { edits, velocities }, { workspace, requestSeconds }) =>
+      workspace.threads.run('preview', {
+        edits: toEdits(edits),
+        request: toRequest(velocities),
+        limitSeconds: requestSeconds,
+      }),
+  }),
+);

@@ -1,0 +1,186 @@
+// What the `jumps` commands do.
+
+import { extname } from 'node:path';
+import type { Db } from '../../db/connect.js';
+import { type Entry, isJump, startOf, versionsOf } from '../../db/entries.js';
+import { listNetworks } from '../../db/networks.js';
+import { stationsBySite } from '../../db/stations.js';
+import { DAY, type Epoch, toIso } from '../../geodesy/epoch.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import type { DetectionRequest } from '../../jobs/detection/request.js';
+import { compareTables } from '../../jobs/tables/compare.js';
+import { createTable } from '../../jobs/tables/copy.js';
+import { describeEntry, describeEvidence } from '../../jobs/tables/describe.js';
+import { applyEdits, type Change } from '../../jobs/tables/edit.js';
+import { exportTable } from '../../jobs/tables/export.js';
+import { type Deed, deedOf, historyOf } from '../../jobs/tables/history.js';
+import { type ImportOptions, importJumps } from '../../jobs/tables/import.js';
+import { type EntryFilter, selectAll } from '../../jobs/tables/select.js';
+import { withArchive } from './archive.js';
+import { AUTHOR, count, note, print, withProgress } from './output.js';
+import { checkWritable, writeOut } from './write-out.js';
+
+function counted(entries: readonly Entry[]): string {
+  const jumps = entries.filter(isJump).length;
+  return `${count(jumps, 'jump')}${jumps < entries.length ? ` and ${count(entries.length - jumps, 'outlier period')}` : ''}`;
+}
+
+function describeChanges({ changes }: Deed): string {
+  return changes
+    .map(({ field, before, after }) => `${field} ${JSON.stringify(before)} to ${JSON.stringify(after)}`)
+    .join(', ');
+}
+
+/** Each with its id and version in the form that the reviewing commands take. */
+async function printEntries(db: Db, entries: readonly Entry[], areStored = true): Promise<void> {
+  const networks = await listNetworks(db);
+  for (const entry of entries) {
+    print(`${areStored ? `${entry.id}@${entry.version} ` : ''}${describeEntry(entry, networks)}`);
+    if (entry.evidence) print(`    ${describeEvidence(entry.evidence)}`);
+  }
+}
+
+export function importCommand(file: string, options: ImportOptions): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const { added, waitingCount, changed, knownCount, kept, warnings } = await importJumps(db, file, options);
+    for (const warning of warnings) note(`warning: ${warning}`);
+    if (options.dryRun) {
+      const networks = await listNetworks(db);
+      for (const { entry } of added) print(`+ ${describeEntry(entry, networks)}`);
+      for (const { before, after } of changed)
+        print(
+          `~ ${describeEntry(after.entry, networks)} (${describeChanges(deedOf(before, after.entry, networks)) || 'its presence'})`,
+        );
+      for (const { entry } of kept) print(`! ${describeEntry(entry, networks)} (the file differs, and this stays)`);
+    }
+    const edits = changed.length > 0 ? `, ${changed.length} changed` : '';
+    print(
+      `${options.dryRun ? 'Dry run. ' : ''}Table ${options.table}: ${counted(added.map(({ entry }) => entry))} ${options.dryRun ? 'to add' : 'added'} (${waitingCount} waiting for their station)${edits}, ${knownCount} already known`,
+    );
+  });
+}
+
+export async function exportCommand({
+  output,
+  format,
+  ...filter
+}: EntryFilter & { output?: string; format?: 'SINEX' | 'CSV' }): Promise<void> {
+  if (output !== undefined) await checkWritable(output);
+  const chosen = format ?? (extname(output ?? '').toLowerCase() === '.csv' ? 'CSV' : 'SINEX');
+  await withArchive(async ({ workspace: { db } }) => {
+    const { text, warnings } = await exportTable(db, { ...filter, format: chosen });
+    for (const warning of warnings) note(`warning: ${warning}`);
+    await writeOut([text], output);
+  });
+}
+
+export function entriesCommand(filter: EntryFilter): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const entries = (await selectAll(db, filter)).map(({ entry }) => entry);
+    await printEntries(db, entries);
+    note(`Table ${filter.table}: ${counted(entries)}`);
+  });
+}
+
+/** An id without its version is taken as the entry is now. */
+export function reviseCommand(change: Change): (ids: string[], options: { reason?: string }) => Promise<void> {
+  return (ids, { reason }) =>
+    withArchive(async ({ workspace: { db } }) => {
+      const given = ids.map((text) => /^(.*?)(?:@(\d{1,9}))?$/s.exec(text.toLowerCase())?.slice(1) ?? []);
+      const current = new Map(
+        (
+          await versionsOf(
+            db,
+            given.map(([id]) => id),
+          )
+        ).map(({ id, version }) => [id, version]),
+      );
+      const revisions = given.map(([id, version]) => ({
+        id,
+        version: Number(version ?? current.get(id) ?? 1),
+        change,
+      }));
+      await printEntries(
+        db,
+        (await applyEdits(db, { revisions }, { author: AUTHOR, reason })).map(({ entry }) => ({
+          ...entry,
+          evidence: null,
+        })),
+      );
+    });
+}
+
+export function historyCommand(id: string): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const versions = await versionsOf(db, [id.replace(/@\d+$/, '')]);
+    if (versions.length === 0)
+      throw new DensifyError('NOT_FOUND', `There is no entry with the id "${id}". \`densify jumps list\` has the ids.`);
+    await printEntries(db, versions.slice(-1));
+    for (const deed of historyOf(versions, await listNetworks(db))) {
+      const rest = [describeChanges(deed), deed.reason && JSON.stringify(deed.reason)].filter(Boolean);
+      print([`${deed.version} ${toIso(deed.recordedAt)} ${deed.action} by ${deed.author}`, ...rest].join('; '));
+    }
+  });
+}
+
+export function copyCommand(from: string, to: string, { asOf }: { asOf?: Epoch }): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const { name, entryCount } = await createTable(db, AUTHOR, to, { table: from, asOf });
+    print(`Table ${name}: ${entryCount} copied from ${from}`);
+  });
+}
+
+export function compareCommand(
+  table: string,
+  other: string,
+  { tolerance, ...filter }: Omit<EntryFilter, 'table'> & { tolerance: number; otherAsOf?: Epoch },
+): Promise<void> {
+  return withArchive(async ({ workspace: { db } }) => {
+    const request = { status: ['ACCEPTED' as const], ...filter, table, other, toleranceDays: tolerance };
+    const { onlyHere, onlyThere, differing, sameCount } = await compareTables(db, request);
+    const networks = await listNetworks(db);
+    for (const { entry } of onlyHere) print(`< ${describeEntry(entry, networks)}`);
+    for (const { entry } of onlyThere) print(`> ${describeEntry(entry, networks)}`);
+    for (const { here, there } of differing) {
+      const days = (startOf(there.entry) - startOf(here.entry)) / DAY;
+      print(
+        `~ ${describeEntry(here.entry, networks)}\n  ${describeEntry(there.entry, networks)} (${days.toFixed(2)} days later)`,
+      );
+    }
+    print(
+      `${onlyHere.length} only in ${table}, ${onlyThere.length} only in ${other}, ${differing.length} differing, ${sameCount} the same`,
+    );
+  });
+}
+
+export function detectCommand({
+  network,
+  candidates,
+  dryRun = false,
+  ...rest
+}: Omit<DetectionRequest, 'networks' | 'useCandidates'> & { network?: string[]; candidates: boolean }): Promise<void> {
+  const request = { ...rest, networks: network, useCandidates: candidates, dryRun };
+  return withArchive(async ({ workspace: { db, threads } }) => {
+    const { proposals, seriesCount, skipped, warnings } = await withProgress((control) =>
+      threads.run('detect', { request, author: AUTHOR, control }),
+    );
+    for (const warning of warnings) note(`warning: ${warning}`);
+    const stations = await stationsBySite(
+      db,
+      skipped.map(({ siteId }) => siteId),
+    );
+    for (const { id, name } of await listNetworks(db)) {
+      const own = skipped.filter(({ networkId }) => networkId === id);
+      // The reasons differ in their figures, which follow a colon.
+      for (const [reason, some] of groupBy(own, (one) => one.reason.replace(/:.*/, '.')))
+        note(
+          `warning: ${name}: not searched: ${listed(some.map(({ siteId }) => stations.get(siteId)?.code ?? ''))}. ${reason}`,
+        );
+    }
+    await printEntries(db, proposals, !dryRun);
+    print(
+      `${dryRun ? 'Dry run. ' : ''}Table ${request.table}: ${counted(proposals)} ${dryRun ? 'found' : 'proposed'} in ${seriesCount} series`,
+    );
+  });
+}

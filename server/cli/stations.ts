@@ -1,0 +1,57 @@
+// The imports of what happened at stations.
+import type { Db } from '../../db/connect.js';
+import type { OriginalFile } from '../../db/files.js';
+import type { SheetOptions } from '../../formats/csv/sheet.js';
+import { DensifyError } from '../../geodesy/error.js';
+import { findFiles } from '../../jobs/ingest/paths.js';
+import { readUserFile } from '../../jobs/read-file.js';
+import { importEarthquakes, importEquipment } from '../../jobs/stations/import.js';
+import { withArchive } from './archive.js';
+import { count, note, print } from './output.js';
+
+const SOURCES = { SITE_LOG: 'site log', SINEX: 'SINEX histories', STA: 'STA file' };
+
+/** A bad file stops no other. */
+async function importEach(
+  paths: readonly string[],
+  read: (db: Db, file: OriginalFile) => Promise<{ line: string; warnings: readonly string[] }>,
+): Promise<void> {
+  const { files, problems } = await findFiles(paths);
+  const fail = (message: string): void => {
+    note(`error: ${message}`);
+    process.exitCode = 1;
+  };
+  problems.forEach(fail);
+  await withArchive(async ({ workspace: { db } }) => {
+    for (const path of files) {
+      try {
+        const { line, warnings } = await read(db, await readUserFile(path));
+        for (const warning of warnings) note(`warning: ${path}: ${warning}`);
+        print(`${path}: ${line}`);
+      } catch (error) {
+        if (!(error instanceof DensifyError)) throw error;
+        fail(error.message);
+      }
+    }
+  });
+}
+
+export function equipmentCommand(paths: string[]): Promise<void> {
+  return importEach(paths, async (db, file) => {
+    const { source, isNew, stationCount, warnings } = await importEquipment(db, { file });
+    return {
+      line: `${SOURCES[source]} of ${count(stationCount, 'station')}, ${isNew ? 'added' : 'already known'}`,
+      warnings,
+    };
+  });
+}
+
+export function earthquakesCommand(paths: string[], options: SheetOptions): Promise<void> {
+  return importEach(paths, async (db, file) => {
+    const { addedCount, revisedCount, knownCount, warnings } = await importEarthquakes(db, { ...options, file });
+    return {
+      line: `${count(addedCount, 'earthquake')} added, ${revisedCount} revised, ${knownCount} already known`,
+      warnings,
+    };
+  });
+}
