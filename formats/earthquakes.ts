@@ -1,10 +1,10 @@
 // The USGS's earthquake catalogue, as CSV.
 import type { Earthquake } from '../geodesy/earthquake.js';
 import { toIso } from '../geodesy/epoch.js';
-import { DensifyError } from '../geodesy/error.js';
+import { DensifyError, listed } from '../geodesy/error.js';
 import { DateReader } from './csv/dates.js';
 import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from './csv/sheet.js';
-import { printable } from './text.js';
+import { printable, quoted } from './text.js';
 
 const NAMES = {
   time: ['time'],
@@ -53,7 +53,13 @@ export function readEarthquakes(
     options.dateOrder,
   );
   const earthquakes = usable.map((row) => readingRow(row, () => earthquakeOf(row, dates)));
-  const others = rows.length - usable.length;
-  const leftOut = others > 0 ? [`Rows that have no magnitude, or are no earthquakes, are left out: ${others}.`] : [];
+  const kept = new Set(usable);
+  const others = rows
+    .filter((row) => !kept.has(row))
+    .map(({ cells: { mag, type } }) => (mag ? quoted(`${type}`) : 'no magnitude'));
+  const leftOut =
+    others.length > 0
+      ? [`Rows that are no earthquakes with a magnitude are left out: ${others.length} (${listed(others)}).`]
+      : [];
   return { earthquakes, warnings: [...warnings, ...dates.warnings, ...leftOut] };
 }

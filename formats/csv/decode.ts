@@ -5,8 +5,9 @@ import { FileError } from '../file-error.js';
 import { plainText, quoted } from '../text.js';
 
 const USUAL = 'windows-1252';
-/** What other code pages look like in that one: a stray symbol or capital inside a word, or a word of accents alone. */
-const GARBLED = /\ufffd|\p{L}[ƒ„…†‡ˆ‰‹›˜™¢-©«-¯±³¶¸-¾×÷”“]\p{L}|\p{Ll}[ŠŒŽŸÀ-ÖØ-Þ]|\p{L}[ŠŒŽŸÀ-ÖØ-Þ]\p{Ll}|[À-ÿ]{4}/u;
+/** What other code pages look like in that one: a stray symbol or capital inside a word, or a run without a plain letter. */
+const GARBLED =
+  /\ufffd|\p{L}[ƒ„…†‡ˆ‰‹›˜™¢-©«-¯±³¶¸-¾×÷”“]\p{L}|\p{Ll}[ŠŒŽŸÀ-ÖØ-Þ]|\p{L}[ŠŒŽŸÀ-ÖØ-Þ]\p{Ll}|[^ -~\s]{4}/u;
 const ADVICE = 'Name its encoding, such as windows-1250, cp850 or macintosh, or save it as UTF-8.';
 
 function sample(text: string, at: number): { line: number; words: string } {

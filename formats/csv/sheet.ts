@@ -61,8 +61,12 @@ export function numberInCell(text: string | undefined, what: string): number | u
   return value;
 }
 
+function keyOf(heading: string): string {
+  return heading.toLowerCase().replace(/\(.*\)|[^a-z0-9]/g, '');
+}
+
 function nameOf<Name extends string>(heading: string, { names }: Columns<Name>): Name | undefined {
-  const key = heading.toLowerCase().replace(/\(.*\)|[^a-z0-9]/g, '');
+  const key = keyOf(heading);
   return (Object.keys(names) as Name[]).find((name) => names[name].includes(key));
 }
 
@@ -114,14 +118,18 @@ export function readSheet<Name extends string>(
   const [headings, ...records] = recordsOf(text.slice(at).replaceAll('\x1a', ''), separator, above).map((record) =>
     record.map((cell) => cell.trim()),
   );
-  const names = headings.map((heading) => nameOf(heading, columns));
+  // Beside a column under its own name, one under another of its names is the user's own.
+  const keys = headings.map(keyOf);
+  const names = keys
+    .map((key) => nameOf(key, columns))
+    .map((name, i) => (name && name !== keys[i] && keys.includes(name) ? undefined : name));
   const twice = names.findIndex((name, i) => name && names.indexOf(name) < i);
   if (twice >= 0)
     throw inRow({ number: above + 1 }, `two columns stand for ${names[twice]}, the second ${quoted(headings[twice])}.`);
   const width = headings.findLastIndex(Boolean) + 1;
   const rows = records.flatMap((record, i): Row<Name>[] => {
     const number = above + i + 2;
-    if (!record.some(Boolean) || record[0].startsWith('#') || record.join() === headings.join()) return [];
+    if (!record.some(Boolean) || /^#( |$)/.test(record[0]) || record.join() === headings.join()) return [];
     if (record.slice(width).some(Boolean))
       throw inRow({ number }, `it has more cells than the header. Put quotes around a cell that holds the separator.`);
     const cells = names.flatMap((name, j) =>

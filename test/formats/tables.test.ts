@@ -79,6 +79,7 @@ describe('a sheet', () => {
     ['semicolons', `sep=;\n${semicolons}`],
     ['a title and empty rows', `Our "jumps, 2024;\n,,,,\n\n${CLEAN.replace('\nB', '\n,,,,\n\nB')},,,,\n`],
     ['other headings', CLEAN.replace(/.*/, ' Site ,DATE (UTC),End,Cause,Comments,,')],
+    ['a column of remarks beside the notes', CLEAN.replace('note\n', 'note,Remarks\n').replace('snow', 'snow,mine')],
     ['gzip', gzipSync(CLEAN)],
   ])('with %s gives the same', (_, content) => expect(brief(read(content))).toEqual(WANTED));
 
@@ -86,6 +87,7 @@ describe('a sheet', () => {
     ['cp850', 'Düzce'],
     ['macintosh', 'Düzce'],
     ['windows-1251', 'Замена антенны'],
+    ['gbk', '唉布敖喘'],
     ['windows-1250', 'Wrocław'],
   ])('in %s is refused, and read when that is named', (encoding, note) => {
     const bytes = iconv.encode(`station,epoch,note\nAAAA,2020,${note}`, encoding);
@@ -145,7 +147,8 @@ describe('a sheet', () => {
       /row 3: the station "194" looks like a code that a spreadsheet/,
     ],
     ['station,epoch,cause\nAAAA,2020,antena', /row 2: the cause "antena" is not one of/],
-    ['station,epoch,date\nAAAA,2020,2021', /row 1: two columns stand for epoch/],
+    ['station,date,time\nAAAA,2020-01-01,12:00', /row 1: two columns stand for epoch/],
+    ['station,epoch\n#NAME?,2020', /row 2: "#NAME\?" is not a station/],
     ['station,from,to\nAAAA,2021,2020', /row 2: the period ends .* before it starts/],
     ['type,station,from\noutlier,AAAA,2021', /row 2: an outlier period needs an end/],
     ['name,when\nAAAA,2020', /nor a CSV file with the headings station and epoch/],
