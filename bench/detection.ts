@@ -26,6 +26,7 @@ const SCENARIOS: Record<string, Partial<BlindScenario>> = {
   'white and flicker noise of 1.5 mm together': {},
   'the same, with no vertical part in the jumps': { verticalSize: 0 },
   'white and flicker noise of 1.5 mm each': { white: 0.0015, flicker: 0.0015 },
+  'jumps of 20 to 200 mm': { sizes: [0.02, 0.2], verticalSize: 0.03 },
   'no jumps at all': { jumpsPerYear: 0 },
 };
 const EDGES_MM = [1, 2, 3, 4, 5, 6, 8, 12, 20];
@@ -52,7 +53,9 @@ for (const [i, [name, changes]] of Object.entries(SCENARIOS).entries()) {
   const { jumps, falseCount } = scoreJumps(test, (code) => tableOf(code).jumps.map(({ epoch }) => epoch));
   const recall = (from: number, to: number): string => {
     const some = jumps.filter(({ size }) => from <= 1000 * size && 1000 * size < to);
-    return `${((100 * some.filter(({ isFound }) => isFound).length) / some.length).toFixed(1)}% of ${some.length}`;
+    return some.length === 0
+      ? 'none'
+      : `${((100 * some.filter(({ isFound }) => isFound).length) / some.length).toFixed(1)}% of ${some.length}`;
   };
   const years = (sum(test.stations.map(({ points }) => points.length)) * WEEK) / YEAR;
   const truths = new Map(test.stations.map((station) => [station.truth.code, station]));

@@ -25,7 +25,7 @@ const MOST_ROUNDS = 12;
 const NOTICEABLE = 0.25;
 
 export interface Background {
-  /** The table's jumps of any status, oldest first. None is found again. */
+  /** The jumps that are part of its model, oldest first. */
   readonly listed: readonly Jump[];
   /** Whether a period of the table, of any status, holds a point. */
   isListed(epoch: Epoch): boolean;
@@ -81,7 +81,7 @@ function hasChanged({ subject, checked }: Examined, { components }: Series): boo
   });
 }
 
-/** The stations' own `jumps` are the accepted ones, and their rows lie outside the accepted periods. */
+/** A station's jumps are those of its background, and not those of the input. */
 export function searchNetwork(
   input: StackInput,
   backgroundOf: (id: string) => Background,

@@ -1,12 +1,14 @@
 // EUREF's check of each week against seven successive weeks. Their median stands for them, since it follows a jump.
 import { WEEK, YEAR } from '../epoch.js';
-import { median, medianInPlace, SIGMA_PER_MAD } from '../statistics.js';
+import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../statistics.js';
 import { type Vec3, vec3 } from '../vector.js';
 import { FINEST_NOISE, type Series } from './series.js';
 
 /** Metres: EUREF's limits. An outlier within them is left out of the search, and not worth an entry. */
 const LIMITS: Vec3 = [0.005, 0.005, 0.01];
 export const OUTLIER_SIGMAS = 5;
+/** Of χ² with three degrees of freedom. */
+const MIXED = 14.2;
 const FEWEST_POINTS = 4;
 /** The scatter is taken over about a year, and at least so many points. */
 const FEWEST_FOR_SCATTER = 50;
@@ -102,4 +104,29 @@ export function isPastLimits({ offsets, sigmas }: Checked, point: number): boole
   return LIMITS.some(
     (limit, axis) => Math.abs(offsets[axis][point]) > Math.max(limit, OUTLIER_SIGMAS * sigmas[axis][point]),
   );
+}
+
+/**
+ * The point in whose time a jump falls holds a mean of both sides, which a median follows and a search would take for a
+ * second change. Before the jumps are known, that is a point far from the three before it and from the three after it.
+ */
+export function flagMixed({ isOutlier, sigmas }: Checked, residuals: readonly Float64Array[]): void {
+  const isFar = (point: number, start: number): boolean =>
+    sum(
+      residuals.map((values, axis) => {
+        const [a, b, c] = [values[start], values[start + 1], values[start + 2]];
+        return ((values[point] - Math.max(Math.min(a, b), Math.min(Math.max(a, b), c))) / sigmas[axis][point]) ** 2;
+      }),
+    ) > MIXED;
+  for (let i = 3; i < isOutlier.length - 3; i++) if (isFar(i, i - 3) && isFar(i, i + 1)) isOutlier[i] = 1;
+}
+
+/** Once they are known, it is the worse of the two points beside a step, if it misfits at all. `steps` are the points after them. */
+export function flagBeside({ isOutlier, offsets, sigmas }: Checked, steps: readonly number[]): void {
+  const misfit = (point: number): number =>
+    sum(offsets.map((values, axis) => (values[point] / sigmas[axis][point]) ** 2));
+  for (const step of steps.filter((point) => point > 0 && point < isOutlier.length)) {
+    const worse = misfit(step - 1) > misfit(step) ? step - 1 : step;
+    if (misfit(worse) > MIXED) isOutlier[worse] = 1;
+  }
 }

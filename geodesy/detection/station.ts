@@ -1,4 +1,5 @@
 // One station's search: outliers, noise and changes in turn, since each hides the others.
+import type { Epoch } from '../epoch.js';
 import type { Jump } from '../jump.js';
 import { range } from '../linalg/matrix.js';
 import { median, sum } from '../statistics.js';
@@ -8,8 +9,16 @@ import { AXES } from '../vector.js';
 import { Fit, Weighing } from './fit.js';
 import { isSameModel, type Scored, Search, type Setting } from './search.js';
 import { type Candidate, epochBefore, firstAfter, type Series, without } from './series.js';
-import { type Checked, checkSevenWeeks, OUTLIER_SIGMAS, reachOf, withLocalSigmas } from './seven-weeks.js';
-import { knownTerms, startOf } from './terms.js';
+import {
+  type Checked,
+  checkSevenWeeks,
+  flagBeside,
+  flagMixed,
+  OUTLIER_SIGMAS,
+  reachOf,
+  withLocalSigmas,
+} from './seven-weeks.js';
+import { isBreak, knownTerms, startOf } from './terms.js';
 
 /** An unfound jump passes for coloured noise, and so hides itself. The first rounds therefore take doubtful ones too. */
 const TENTATIVE = { rounds: 2, share: 0.75 };
@@ -19,7 +28,7 @@ const SPARE_POINTS = 4;
 
 export interface Subject {
   readonly series: Series;
-  /** The table's, of any status, oldest first. */
+  /** Those that are known, oldest first. */
   readonly jumps: readonly Jump[];
   readonly candidates: readonly Candidate[];
 }
@@ -65,23 +74,36 @@ function fitOf({ weighing, known }: Setting, found: readonly Scored[]): Fit {
 }
 
 /** The search has not seen the outliers beside a step, and they may be good points on its other side. */
-function placeAmongOutliers(one: Scored, fit: Fit, residuals: readonly Float64Array[], state: Examined): Scored {
+function epochAmongOutliers(epoch: Epoch, fit: Fit, residuals: readonly Float64Array[], state: Examined): Epoch {
   const { series, candidates } = state.subject;
   const { isOutlier, sigmas } = state.checked;
-  const { change } = one;
-  if (change.kind !== 'step' || candidates.some(({ epoch }) => epoch === change.epoch)) return one;
-  const at = firstAfter(series.times, change.epoch);
+  if (candidates.some((candidate) => candidate.epoch === epoch)) return epoch;
+  const at = firstAfter(series.times, epoch);
   const [first, last] = [isOutlier.lastIndexOf(0, at - 1) + 1, isOutlier.indexOf(0, at)];
-  if (first === 0 || last <= first) return one;
-  const step = fit.amplitudeOf(change).enu;
+  if (first === 0 || last <= first) return epoch;
+  const step = fit.amplitudeOf({ kind: 'step', epoch }).enu;
   const misfit = (point: number, split: number): number => {
     const moved = Number(point >= at) - Number(point >= split);
     const squares = AXES.map((axis) => ((residuals[axis][point] + moved * step[axis]) / sigmas[axis][point]) ** 2);
-    return Math.min(OUTLIER_SIGMAS ** 2, sum(squares));
+    // A point that fits neither side still goes to the nearer.
+    return Math.min(OUTLIER_SIGMAS ** 2, sum(squares)) + 1e-3 * Math.log1p(sum(squares));
   };
   const cost = (split: number): number => sum(range(last - first).map((i) => misfit(first + i, split)));
   const best = range(last - first + 1).reduce((split, i) => (cost(first + i) < cost(split) ? first + i : split), at);
-  return best === at ? one : { ...one, change: { kind: 'step', epoch: epochBefore(series.times, best) } };
+  return best === at ? epoch : epochBefore(series.times, best);
+}
+
+function stepsIn(found: readonly Scored[]): Epoch[] {
+  return found.flatMap(({ change }) => (change.kind === 'step' ? [change.epoch] : []));
+}
+
+/** A step takes its new velocity and its relaxations with it. */
+function withStepsMoved(found: readonly Scored[], move: (epoch: Epoch) => Epoch): Scored[] {
+  const moved = new Map(stepsIn(found).map((epoch) => [epoch, move(epoch)]));
+  return found.map(({ change, ...score }) => {
+    const epoch = moved.get(startOf(change)) ?? startOf(change);
+    return { ...score, change: isBreak(change) ? { ...change, epoch } : { ...change, earthquake: epoch } };
+  });
 }
 
 /** New outliers can take all the points on one side of a change, and the change goes with them. */
@@ -102,7 +124,9 @@ export function examine(subject: Subject): Examined | undefined {
   const { series, jumps } = subject;
   const { interval } = new NoiseProcess(series.times, series.components[0].sigmas);
   const cuts = jumps.map(({ epoch }) => firstAfter(series.times, epoch));
-  const first = checkSevenWeeks(series, roughResiduals(series, 2 * reachOf(interval)), interval, cuts);
+  const detrended = roughResiduals(series, 2 * reachOf(interval));
+  const first = checkSevenWeeks(series, detrended, interval, cuts);
+  flagMixed(first, detrended);
   const mixes = first.sigmas.map((sigmas) => ({ slope: 1, white: median(sigmas) ** 2, driving: median(sigmas) ** 2 }));
   let state: Examined = { subject, found: [], checked: spareLatest(first, subject), mixes, interval };
   let noiseBeside: readonly Scored[] | undefined;
@@ -120,12 +144,12 @@ export function examine(subject: Subject): Examined | undefined {
     const found = new Search(setting, isTentative ? TENTATIVE.share : 1).run(before);
     const fit = fitOf(setting, found);
     const residuals = fit.residuals(series);
-    const placed = found.map((one) => placeAmongOutliers(one, fit, residuals, state));
+    const placed = withStepsMoved(found, (epoch) => epochAmongOutliers(epoch, fit, residuals, state));
     const again = isSameModel(found, placed) ? residuals : fitOf(setting, placed).residuals(series);
-    state = withChecked(
-      { ...state, found: placed, mixes: noise },
-      spareLatest(checkSevenWeeks(series, again, interval), subject),
-    );
+    const next = checkSevenWeeks(series, again, interval);
+    const steps = stepsIn(placed).map((epoch) => firstAfter(series.times, epoch));
+    flagBeside(next, [...cuts, ...steps]);
+    state = withChecked({ ...state, found: placed, mixes: noise }, spareLatest(next, subject));
     const isSettled =
       isSameModel(before, state.found) && state.checked.isOutlier.every((flag, i) => flag === checked.isOutlier[i]);
     if (isSettled && found.every(({ gain, threshold }) => gain > threshold)) break;

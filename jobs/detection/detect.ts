@@ -1,17 +1,16 @@
 import type { Db } from '../../db/connect.js';
 import { editTables, ensureTable, NO_TABLE } from '../../db/curation-tables.js';
-import { ENTRY_TYPES, type Entry, endOf, insertVersions, isJump, startOf, typeOf } from '../../db/entries.js';
+import { type Entry, insertVersions } from '../../db/entries.js';
 import { type Attempt, finishJob } from '../../db/jobs.js';
 import type { Network } from '../../db/networks.js';
 import { listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
 import { during } from '../../geodesy/progress.js';
 import { sum } from '../../geodesy/statistics.js';
 import { firstVersion, type Made, namingOf } from '../tables/edit.js';
-import { isSameStation, type Owned, ownedEntries, withOwners } from '../tables/owners.js';
 import { type Control, progressOf, Stopped } from '../threads/control.js';
 import { type Searched, searchOne } from './network.js';
 import { type DetectionRequest, resolveDetection } from './request.js';
+import { type Proposal, sift, withoutRepeats } from './sifting.js';
 
 export interface DetectionTask {
   readonly request: DetectionRequest;
@@ -35,7 +34,7 @@ function proposalsOf(
   { found }: Searched,
   network: Network,
   common: Omit<Made, 'reason'> & { tableId: number },
-): Entry[] {
+): Proposal[] {
   return found.flatMap(({ station, findings, jumps }) => {
     const facts = {
       ...namingOf(station),
@@ -62,58 +61,20 @@ function proposalsOf(
           evidence: { ...evidence, networkId: network.id },
         }),
       ),
-    ];
+    ] as Proposal[];
   });
-}
-
-/** Whether an entry already says what a proposal does. */
-function covers(entry: Entry, proposal: Entry): boolean {
-  const [first, last] = proposal.evidence?.between ?? [];
-  if (isJump(entry) && isJump(proposal))
-    return (
-      Number(first) < entry.epoch &&
-      entry.epoch <= Number(last) &&
-      (entry.kind === 'VELOCITY' || proposal.kind === 'POSITION')
-    );
-  if (isJump(entry) || isJump(proposal)) return false;
-  return (
-    (entry.networkId ?? proposal.networkId) === proposal.networkId &&
-    startOf(entry) <= Number(first) &&
-    endOf(entry) >= Number(last)
-  );
-}
-
-/** A curator, or another search, may have added them meanwhile. */
-async function stillNew(db: Db, tableId: number, proposals: readonly Entry[]): Promise<Entry[]> {
-  const codes = new Set(proposals.map(({ code }) => code));
-  const lists = await Promise.all(ENTRY_TYPES.map((type) => ownedEntries(db, type, { tableId, codes })));
-  const keyOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
-  const stored = groupBy(lists.flat(), keyOf);
-  return (await withOwners(db, proposals))
-    .filter(
-      (one) => !stored.get(keyOf(one))?.some((other) => isSameStation(other, one) && covers(other.entry, one.entry)),
-    )
-    .map(({ entry }) => entry);
 }
 
 /** Searches each network, and stores what it finds as PROPOSED: all of it, or nothing. */
 export async function detect(db: Db, { request, author, attempt, control }: DetectionTask): Promise<DetectionReport> {
   const progress = progressOf(control);
   const inputs = await resolveDetection(db, request);
-  const { networks, table, asOf } = inputs;
-  let found: Entry[] = [];
+  const { networks, table } = inputs;
   const searches: Searched[] = [];
-  for (const [k, network] of networks.entries()) {
-    const searched = await searchOne(
-      db,
-      inputs,
-      network,
-      found,
-      during(progress, k / networks.length, (k + 0.99) / networks.length),
+  for (const [k, network] of networks.entries())
+    searches.push(
+      await searchOne(db, inputs, network, during(progress, k / networks.length, (k + 0.99) / networks.length)),
     );
-    found = [...found, ...proposalsOf(searched, network, { author, recordedAt: asOf, tableId: table.id })];
-    searches.push(searched);
-  }
   const seen = new Set(
     searches.flatMap(({ found: some, skipped }) => [...some, ...skipped].map(({ station }) => station.id)),
   );
@@ -125,11 +86,10 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
   ];
   return editTables(db, async (transaction, recordedAt) => {
     const tableId = request.dryRun ? table.id : (await ensureTable(transaction, table.name)).id;
-    const proposals = await stillNew(
-      transaction,
-      tableId,
-      found.map((entry) => ({ ...entry, tableId, recordedAt })),
+    const found = searches.flatMap((searched, k) =>
+      proposalsOf(searched, networks[k], { author, recordedAt, tableId }),
     );
+    const { proposals, warnings: obsolete } = await sift(transaction, tableId, withoutRepeats(found));
     if (!request.dryRun) await insertVersions(transaction, proposals);
     const report = {
       proposals,
@@ -137,7 +97,7 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
       skipped: searches.flatMap(({ skipped }, k) =>
         skipped.map(({ station, reason }) => ({ siteId: station.siteIds[0], networkId: networks[k].id, reason })),
       ),
-      warnings,
+      warnings: [...warnings, ...obsolete],
     };
     progress(1);
     if (attempt && !(await finishJob(transaction, attempt, { report }))) throw new Stopped();

@@ -1,35 +1,32 @@
 // Reads one network, and all that is known of its stations, for the search.
+
 import type { Db } from '../../db/connect.js';
-import { earthquakesNear } from '../../db/earthquakes.js';
-import type { Entry, JumpRow } from '../../db/entries.js';
+import type { JumpRow } from '../../db/entries.js';
 import { type Frame, listFrames, trajectories } from '../../db/frames.js';
 import type { Network } from '../../db/networks.js';
 import { placeOf, type Station } from '../../db/stations.js';
 import { inBatches } from '../../geodesy/batches.js';
 import type { Findings } from '../../geodesy/detection/findings.js';
 import { type Background, type NetworkFindings, searchNetwork } from '../../geodesy/detection/network.js';
-import type { Candidate } from '../../geodesy/detection/series.js';
-import { earthquakeCandidates } from '../../geodesy/earthquake.js';
-import { changesIn } from '../../geodesy/equipment/timeline.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { during, type Progress } from '../../geodesy/progress.js';
+import type { StackInput } from '../../geodesy/stack/input.js';
 import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
 import { median, sum } from '../../geodesy/statistics.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
-import { timelinesOf } from '../stations/equipment.js';
-import { entriesOfStations } from '../tables/owners.js';
 import { stackInput } from '../velocities/estimate.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
-import { usedPeriods } from '../velocities/provenance.js';
 import { coveragesOf, observationsOf } from '../velocities/reading.js';
 import { solutionsFor, type VelocityInputs } from '../velocities/request.js';
 import { type Held, selectStations } from '../velocities/selection.js';
+import { backgroundsOf } from './background.js';
 import type { DetectionInputs } from './request.js';
 
 /** Beside stations that are asked for, so many others hold each solution's datum. */
 const DATUM_SIZE = 60;
 /** With fewer stations in a solution, seven parameters would take up the jumps. */
 const FEWEST_FOR_ROTATIONS = 5;
+const FEWEST_STATIONS = 3;
 /** Series need no other station, so they are read this many points at a time. */
 const POINTS_AT_ONCE = 500_000;
 
@@ -53,9 +50,23 @@ async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | 
   return best.frame;
 }
 
-async function candidatesOf(db: Db, stations: readonly Station[]): Promise<Candidate[][]> {
-  const [timelines, earthquakes] = [await timelinesOf(db, stations), await earthquakesNear(db, stations)];
-  return stations.map((_, i) => [...earthquakeCandidates(earthquakes[i]), ...changesIn(timelines[i])]);
+function unsearched(stations: readonly Station[], reason: string): NetworkFindings {
+  const skipped = new Map(stations.map(({ id }) => [id, reason]));
+  return { findings: new Map(), skipped, skippedSolutions: new Set(), isSettled: true };
+}
+
+function searchOrSkip(
+  input: StackInput,
+  stations: readonly Station[],
+  backgrounds: ReadonlyMap<string, Background>,
+  progress: Progress,
+): NetworkFindings {
+  try {
+    return searchNetwork(input, (id) => backgrounds.get(id) as Background, progress);
+  } catch (error) {
+    if (!(error instanceof DensifyError && error.code === 'CANNOT_STACK')) throw error;
+    return unsearched(stations, 'Too little data: no station of its network has a series of positions.');
+  }
 }
 
 /** The stations that are searched together. */
@@ -67,18 +78,17 @@ function batchesOf(held: readonly Held[], asked: ReadonlySet<string>, isSeries: 
   return [held.filter((one) => asked.has(one.station.id) || others.includes(one))];
 }
 
-/** `pending` are the proposals from other networks. */
 export async function searchOne(
   db: Db,
   { request, asOf, table, ...chosen }: DetectionInputs,
   network: Network,
-  pending: readonly Entry[],
   progress: Progress,
 ): Promise<Searched> {
   const { from, to } = request;
   const { solutions, containedSolutions } = await solutionsFor(db, [network], { from, to, asOf });
   const isSeries = solutions.some(({ span }) => span === 'SERIES');
-  const isSmall = median(solutions.map(({ stationCount }) => stationCount)) < FEWEST_FOR_ROTATIONS;
+  const typicalCount = median(solutions.map(({ stationCount }) => stationCount));
+  const isSmall = typicalCount < FEWEST_FOR_ROTATIONS;
   const datumParameters = isSmall ? (['TRANSLATION'] as const) : VELOCITY_DEFAULTS.datumParameters;
   const inputs: VelocityInputs = {
     request: { ...VELOCITY_DEFAULTS, networks: [network.name], frame: '', from, to, datumParameters },
@@ -113,35 +123,15 @@ export async function searchOne(
       sum(adjusted.map(({ count }) => count)),
       during(part, 0, 0.03),
     );
-    const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf, pending })).entries;
-    const periods = (await entriesOfStations(db, 'outlierPeriod', table.id, stations, { asOf })).entries;
-    const candidates = request.useCandidates ? await candidatesOf(db, stations) : [];
-    const backgrounds = new Map(
-      stations.map(({ id }, i): [string, Background] => {
-        const own = periods.get(id)?.filter(({ networkId }) => (networkId ?? network.id) === network.id) ?? [];
-        const isListed = (epoch: number): boolean =>
-          own.some(({ fromEpoch, toEpoch }) => fromEpoch <= epoch && epoch <= toEpoch);
-        return [id, { listed: jumps.get(id) ?? [], isListed, candidates: candidates[i] ?? [] }];
-      }),
-    );
-    const accepted = await usedPeriods(db, table.id, stations, [network.id], { asOf });
-    const input = stackInput(inputs, { ...bare, adjusted, frame: models }, observations, accepted);
-    let outcome: NetworkFindings;
-    try {
-      outcome = searchNetwork(input, (id) => backgrounds.get(id) as Background, during(part, 0.03, 1));
-    } catch (error) {
-      if (!(error instanceof DensifyError && error.code === 'CANNOT_STACK')) throw error;
-      const reason = 'Too little data: no station of its network has a series of positions.';
-      outcome = {
-        findings: new Map(),
-        skipped: new Map(stations.map(({ id }) => [id, reason])),
-        skippedSolutions: new Set(),
-        isSettled: true,
-      };
-    }
+    const { backgrounds, leftOut } = await backgroundsOf(db, { request, asOf, table }, network, stations);
+    const input = stackInput(inputs, { ...bare, adjusted, frame: models }, observations, leftOut);
+    const outcome =
+      !isSeries && typicalCount < FEWEST_STATIONS
+        ? unsearched(stations, 'Its solutions have too few stations to tell its motion from their datum.')
+        : searchOrSkip(input, stations, backgrounds, during(part, 0.03, 1));
     for (const station of stations.filter(({ id }) => asked.has(id))) {
       const findings = outcome.findings.get(station.id);
-      if (findings) result.found.push({ station, findings, jumps: jumps.get(station.id) ?? [] });
+      if (findings) result.found.push({ station, findings, jumps: backgrounds.get(station.id)?.listed ?? [] });
       else
         result.skipped.push({
           station,

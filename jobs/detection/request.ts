@@ -2,7 +2,7 @@ import type { Db } from '../../db/connect.js';
 import { type CurationTable, findTable, NO_TABLE } from '../../db/curation-tables.js';
 import { settledNow } from '../../db/expressions.js';
 import type { Frame } from '../../db/frames.js';
-import { listNetworks, type Network, summarizeNetworks } from '../../db/networks.js';
+import { listNetworks, type Network } from '../../db/networks.js';
 import type { Station } from '../../db/stations.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
@@ -29,7 +29,6 @@ export interface DetectionRequest {
 export interface DetectionInputs {
   readonly request: DetectionRequest;
   readonly asOf: Epoch;
-  /** That with the most solutions first: what one proposes, the next finds in the table. */
   readonly networks: readonly Network[];
   readonly stations?: readonly Station[];
   readonly frame?: Frame;
@@ -45,13 +44,11 @@ export async function resolveDetection(db: Db, request: DetectionRequest): Promi
   if (networks.length === 0)
     throw new DensifyError('NOT_FOUND', 'The archive has no solutions yet. Run `densify ingest`.');
   const ids = networks.map(({ id }) => id);
-  const summaries = await summarizeNetworks(db, ids);
-  const size = ({ id }: Network): number => summaries.get(id)?.solutionCount ?? 0;
   const name = validName('table', request.table);
   return {
     request,
     asOf,
-    networks: networks.sort((a, b) => size(b) - size(a)),
+    networks,
     stations: request.stations && (await requireStations(db, request.stations, ids)),
     frame: request.frame === undefined ? undefined : await requireFrame(db, request.frame, asOf),
     table: (await findTable(db, name)) ?? { id: NO_TABLE, name },

@@ -109,6 +109,24 @@ describe('one station', () => {
     ]);
   });
 
+  test.each([0.2, 0.45, 0.8])('a large jump at %f of a week is one jump, and that week an outlier', (share) => {
+    const enu = [60, -40, 40];
+    const motion = (time) => enu.map((mm) => mm * (time === at(150) ? 1 - share : Number(time > at(150))));
+    const { jumps, periods } = find(seriesOf([motion]));
+    expect(jumps).toMatchObject([{ evidence: { hasRelaxation: false, size: { enu: inMm(enu, 6) } } }]);
+    expect(Math.abs(jumps[0].epoch - (before(150) + share * WEEK))).toBeLessThan(WEEK / 2);
+    expect(periods).toMatchObject([{ from: before(150), to: before(151) - 1000 }]);
+  });
+
+  test.each([0.2, 0.8])('an earthquake at %f of a week is one jump, with its new velocity and relaxation', (share) => {
+    const motion = (time) => {
+      const years = (time - before(150) - share * WEEK) / YEAR;
+      if (time === at(150)) return [80, -50, 0].map((mm) => mm * (1 - share));
+      return years < 0 ? [0, 0, 0] : [80 + 15 * Math.log1p(years / 0.15), -50 + 12 * years, 0];
+    };
+    expect(find(seriesOf([motion])).jumps).toMatchObject([{ kind: 'VELOCITY', evidence: { hasRelaxation: true } }]);
+  });
+
   test('three components together show what none shows alone', () => {
     const counts = [
       [3, 3, 9],

@@ -87,6 +87,29 @@ test('with no options and no frame it proposes each thing once, and what is reje
   expect(await jumpsOf('R001', 'default')).toHaveLength(1);
 });
 
+test('week by week: a rejected jump stays rejected with more data, and an accepted last week does not hide its jump', async () => {
+  const input = { networks: ['A'], stations: ['R001', 'R003'], table: 'weekly' };
+  const early = await detect({ ...input, to: start(92) });
+  expect(early).toMatchObject({ jumps: [{ code: 'R001' }], outlierPeriods: [{ code: 'R003', from: start(90) }] });
+  await review(early.jumps, 'REJECTED');
+  await review(early.outlierPeriods, 'ACCEPTED');
+  expect(await detect(input)).toMatchObject({
+    jumps: [{ code: 'R003', epoch: start(90) }],
+    warnings: [expect.stringContaining(`${early.outlierPeriods[0].id} of R003 was the start of its jump`)],
+  });
+});
+
+test('a jump in the outage of one network gets its date from another', async () => {
+  const weeks = [...Array(130).keys()].filter((week) => week < 38 || week > 47);
+  await archive.ingest(
+    'GAP',
+    weeks.map((week) => weekFile(world, week, { seed: 3 })),
+  );
+  const input = { stations: ['R001'], table: 'gap', dryRun: true };
+  expect((await detect({ ...input, networks: ['GAP'] })).jumps).toMatchObject([{ epoch: start(43) }]);
+  expect((await detect({ ...input, networks: ['GAP', 'B'] })).jumps).toMatchObject([{ epoch: start(40) }]);
+});
+
 test('two searches at once store one set of proposals', async () => {
   const request = { networks: ['A'], table: 'race', useCandidates: true, dryRun: false };
   const reports = await Promise.all(
@@ -187,7 +210,7 @@ describe.skipIf(!hasShared)('real series give what the docs list', () => {
     ]);
     await densify(['equipment', 'import', shared('data/metadata/igs.snx')], { DATABASE_URL: archive.databaseUrl });
     expect(await dates({ networks: ['REAL'], stations: ['POTS'] })).toEqual(
-      ['2009-04-15', '2011-02-15', '2012-12-06', '2013-02-10', '2018-07-17'].map((date) => `POTS ${date}`),
+      ['2009-04-15', '2011-02-15', '2012-12-06', '2014-02-01', '2018-07-17'].map((date) => `POTS ${date}`),
     );
   });
 });
