@@ -14,6 +14,8 @@ export interface Equipment {
   readonly firmware: string | null;
   /** Metres, from the marker to the antenna's reference point. */
   readonly enu: Vec3 | null;
+  /** An antenna that a log installs anew, although it is the one before. */
+  readonly isRemount?: boolean;
 }
 
 /** Metres. Files round an eccentricity to 0.1 mm, and some logs to 1 mm. */

@@ -20,7 +20,7 @@ function joined<Item extends Equipment>(items: readonly Item[]): Item[] {
   for (const item of items.toSorted((a, b) => Math.sign(startOf(a) - startOf(b)) || 0)) {
     const last = result.pop();
     if (!last) result.push(item);
-    else if (differenceOf(last, item))
+    else if (differenceOf(last, item) || item.isRemount)
       result.push(
         ...(startOf(last) < startOf(item) ? [{ ...last, to: Math.min(endOf(last), startOf(item)) }] : []),
         item,
@@ -36,6 +36,16 @@ function joined<Item extends Equipment>(items: readonly Item[]): Item[] {
     }
   }
   return result;
+}
+
+/** For a source in which each of an antenna's items is an installation: a log's, and not an STA file's. Items are oldest first. */
+export function withRemounts(items: readonly Equipment[]): Equipment[] {
+  return items.map((item, i) => {
+    const before = items.slice(0, i).findLast(({ kind }) => kind === 'ANTENNA');
+    return item.kind === 'ANTENNA' && before && startOf(before) < startOf(item) && !differenceOf(before, item)
+      ? { ...item, isRemount: true }
+      : item;
+  });
 }
 
 /** `sources` are the most trusted first. Each adds only what lies before all that those above it have, or after all that they know. */
@@ -57,10 +67,17 @@ export function timelineOf<Item extends Equipment>(sources: readonly Source<Item
 
 function changeOf(before: Equipment, after: Equipment): Candidate {
   const difference = differenceOf(before, after);
+  if (!difference)
+    return {
+      epoch: startOf(after),
+      cause: 'ANTENNA',
+      odds: 'MEDIUM',
+      description: `antenna installed again: ${describeModel(after)}`,
+    };
   const [was, is] = [before, after].map((item) =>
     difference === 'MODEL' ? describeModel(item) : difference === 'SERIAL' ? item.serial : item.firmware,
   );
-  const what = { MODEL: '', SERIAL: 'serial number ', FIRMWARE: 'firmware ' }[difference ?? 'MODEL'];
+  const what = { MODEL: '', SERIAL: 'serial number ', FIRMWARE: 'firmware ' }[difference];
   const part = after.kind === 'ECCENTRICITY' ? 'antenna eccentricity' : after.kind.toLowerCase();
   const isReceiver = after.kind === 'RECEIVER';
   return {

@@ -5,7 +5,7 @@ import type { Solution } from '../../db/solutions.js';
 import { placeOf, type Station, stationsBySite, stationsNamed } from '../../db/stations.js';
 import { DAY, toIsoDate } from '../../geodesy/epoch.js';
 import { describeModel, type Equipment } from '../../geodesy/equipment/equipment.js';
-import { disagreements, type Source, timelineOf } from '../../geodesy/equipment/timeline.js';
+import { disagreements, type Source, timelineOf, withRemounts } from '../../geodesy/equipment/timeline.js';
 import { listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
@@ -28,7 +28,11 @@ export interface SourcedEquipment extends Equipment {
 const MOST_DETAILED = 10;
 
 /** By the DOMES number where both have one; else by the place; else if no other station has the code. */
-function isAbout({ domes, xyz }: History, station: Station, namesakes: readonly Station[]): boolean {
+export function isAbout(
+  { domes, xyz }: Pick<History, 'domes' | 'xyz'>,
+  station: Station,
+  namesakes: readonly Station[],
+): boolean {
   if (domes && station.domes) return domes === station.domes;
   if (domes && namesakes.some((other) => other.domes === domes)) return false;
   if (xyz) return distance(xyz, placeOf(station)) < SAME_DOMES_RADIUS;
@@ -49,7 +53,12 @@ async function historiesAbout(db: Db, stations: readonly Station[]): Promise<His
 
 function ofHistory({ items, source, fileName, preparedAt }: History): Source<SourcedEquipment> {
   return {
-    items: items.map((item) => ({ ...item, source, fileName, networkId: null })),
+    items: (source === 'STA' ? items : withRemounts(items)).map((item) => ({
+      ...item,
+      source,
+      fileName,
+      networkId: null,
+    })),
     knownUntil: preparedAt ?? -Infinity,
   };
 }

@@ -2,11 +2,15 @@ import type { Db } from '../../db/connect.js';
 import { storeEarthquakes } from '../../db/earthquakes.js';
 import { storeHistories } from '../../db/equipment.js';
 import type { OriginalFile } from '../../db/files.js';
+import { stationsNamed } from '../../db/stations.js';
 import type { SheetOptions } from '../../formats/csv/sheet.js';
 import { readEarthquakes } from '../../formats/earthquakes.js';
 import type { EquipmentFile } from '../../formats/equipment/history.js';
 import { readEquipment } from '../../formats/equipment/read.js';
 import { inFile } from '../../formats/file-error.js';
+import { listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { isAbout } from './equipment.js';
 
 export interface EquipmentReport extends Pick<EquipmentFile, 'source' | 'warnings'> {
   /** False if the archive had the file already. */
@@ -24,7 +28,25 @@ export interface EarthquakeReport {
 export async function importEquipment(db: Db, { file }: { file: OriginalFile }): Promise<EquipmentReport> {
   const read = inFile(file.name, () => readEquipment(file.bytes));
   const isNew = await storeHistories(db, file, read, read.stations);
-  return { source: read.source, isNew, stationCount: read.stations.length, warnings: read.warnings };
+  const byCode = groupBy(
+    await stationsNamed(
+      db,
+      read.stations.map(({ code }) => code),
+    ),
+    ({ code }) => code,
+  );
+  const strays = read.stations.filter((history) => {
+    const namesakes = byCode.get(history.code);
+    return namesakes && !namesakes.some((station) => isAbout(history, station, namesakes));
+  });
+  const names = listed(strays.map(({ code, domes }) => `${code} ${domes ?? ''}`.trim()));
+  const doubts =
+    strays.length > 0
+      ? [
+          `The archive has these codes only with another DOMES number or place, or more than once, so they go to no station: ${names}.`,
+        ]
+      : [];
+  return { source: read.source, isNew, stationCount: read.stations.length, warnings: [...read.warnings, ...doubts] };
 }
 
 export async function importEarthquakes(

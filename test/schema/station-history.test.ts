@@ -54,7 +54,12 @@ test('solutions alone give a timeline', async () => {
 });
 
 test("a namesake's log is not the station's", async () => {
-  await take(log('2024-01-01', [['ANT9', '1', '0.05', '2001-01-01']], '70001M001'));
+  const text = log('2024-01-01', [['ANT9', '1', '0.05', '2001-01-01']], '70001M001');
+  const { importEquipment } = await archive.query(
+    'mutation ($text: String) { importEquipment(file: { text: $text }) { warnings } }',
+    { text },
+  );
+  expect(importEquipment.warnings).toEqual([expect.stringContaining('no station: R001 70001M001')]);
   expect([await antennas(), (await warnings()).flat()]).toEqual([FROM_SOLUTIONS, []]);
 });
 
@@ -89,6 +94,19 @@ test('the newest log counts, whichever is imported last, and an ingest warns too
   expect(report.warnings).toEqual([
     expect.stringMatching(/new\.log: its eccentricity is -0\.0010 0\.0020 0\.0500 m .* and -0\.0010 0\.0020 0\.0700 m/),
   ]);
+});
+
+test('an antenna that a log installs again is a change', async () => {
+  await take(
+    log('2022-01-01', [
+      [OLD, '1', '0.05', '2001-01-01', '2015-03-01'],
+      [OLD, '1', '0.05', '2015-04-15'],
+    ]),
+  );
+  expect(
+    (await archive.query('{ station(ref: "R001") { equipmentChanges { epoch description } } }')).station
+      .equipmentChanges,
+  ).toEqual([{ epoch: '2015-04-15T00:00:00Z', description: 'antenna installed again: ANT1 NONE' }]);
 });
 
 test('a station has every earthquake that reaches it, across the 180th meridian and the pole too', async () => {
