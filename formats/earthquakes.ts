@@ -26,8 +26,8 @@ function within(text: string | undefined, what: string, least: number, most: num
   throw new DensifyError('BAD_FILE', `${what} is ${value ?? 'missing'}, and must be from ${least} to ${most}.`);
 }
 
-function earthquakeOf({ cells }: Row<Name>, dates: DateReader): Earthquake {
-  const { epoch } = dates.read(cells.time ?? '');
+function earthquakeOf({ number, cells }: Row<Name>, dates: DateReader): Earthquake {
+  const { epoch } = dates.read(cells.time ?? '', number);
   const longitude = within(cells.longitude, 'the longitude', -180, 360);
   const latitudeDeg = within(cells.latitude, 'the latitude', -90, 90);
   return {
@@ -38,7 +38,7 @@ function earthquakeOf({ cells }: Row<Name>, dates: DateReader): Earthquake {
     depthKm: numberInCell(cells.depth, 'the depth') ?? null,
     magnitude: within(cells.mag, 'the magnitude', -10, 10),
     place: printable(cells.place ?? '').slice(0, 200) || null,
-    updatedAt: cells.updated ? dates.read(cells.updated).epoch : null,
+    updatedAt: cells.updated ? dates.read(cells.updated, number).epoch : null,
   };
 }
 
@@ -61,5 +61,5 @@ export function readEarthquakes(
     others.length > 0
       ? [`Rows that are no earthquakes with a magnitude are left out: ${others.length} (${listed(others)}).`]
       : [];
-  return { earthquakes, warnings: [...warnings, ...dates.warnings, ...leftOut] };
+  return { earthquakes, warnings: [...warnings, ...dates.warnings.values(), ...leftOut] };
 }

@@ -21,6 +21,8 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 const SERIAL_ORIGIN = Date.UTC(1899, 11, 30);
 /** The start of 1990 as a Modified Julian Day, and of 2031 in a spreadsheet. From there on, a number can be either. */
 const FIRST_DOUBTFUL_SERIAL = 47892;
+/** The start of 1980 in a spreadsheet. */
+const FIRST_SERIAL = 29221;
 
 function refused(text: string, why: string): DensifyError {
   return new DensifyError('BAD_USER_INPUT', `the date ${quoted(text)} ${why}`);
@@ -73,7 +75,8 @@ function timeOfDay(
 
 /** Reads the dates of one file. A date such as 13/02/2024 shows the order of the others, unless another contradicts it. */
 export class DateReader {
-  readonly warnings = new Set<string>();
+  /** By the assumption. */
+  readonly warnings = new Map<string, string>();
   private readonly shown: { order: Order; by: string } | undefined;
 
   constructor(
@@ -90,40 +93,53 @@ export class DateReader {
     this.shown = orders.size === 1 ? { order: first[0], by: first[1] } : undefined;
   }
 
-  read(text: string): Written {
+  /** Each assumption is told once, with the first row that needs it. */
+  warn(row: number, text: string, assumption: string): void {
+    if (!this.warnings.has(assumption))
+      this.warnings.set(assumption, `In row ${row} (${quoted(text)}) and any like it, ${assumption}.`);
+  }
+
+  read(text: string, row: number): Written {
     const { date, time } = split(text);
-    if (/^\d{5}([.,]\d+)?$/.test(text)) return this.fromSerial(text);
+    if (/^\d{5}([.,]\d+)?$/.test(text)) return this.fromSerial(text, row);
+    if (/^\d{4}[.,]([0-2]\d\d|3[0-6]\d)$/.test(text))
+      this.warn(row, text, 'the number is a decimal year, and not a year and its day');
     if (/^\d{4}([.,]\d+)?$|^\d+:\d{3}:\d{5}$/.test(text))
       return { epoch: parseEpoch(text.replace(',', '.')), resolution: 0 };
-    const midnight = this.midnightOf(text, date);
+    const midnight = this.midnightOf(text, date, row);
     const epoch = parseEpoch(toIso(midnight + (time ? timeOfDay(text, time) : 0)));
     return { epoch, resolution: time ? (time[3] ? 0 : MINUTE) : DAY };
   }
 
-  private midnightOf(text: string, date: string): Epoch {
-    const readings = readingsOf(date, this.stated);
+  private midnightOf(text: string, date: string, row: number): Epoch {
+    const { stated, shown } = this;
+    const readings = readingsOf(date, stated ?? shown?.order);
     const distinct = [...new Set(readings.values())];
     if (distinct.length === 0) throw refused(text, 'is none. Write it as 2024-02-01, or 2024-02-01T12:00:00Z.');
+    if (stated && /^\d\d?\D\d\d?\D\d+$/.test(date) && !readings.has(stated))
+      throw refused(text, `is not in the order ${stated}.`);
+    if (!stated && /^\d\d\D.*\D\d\d$/.test(date) && !readings.has('YMD'))
+      this.warn(row, text, 'the year is the last number');
     if (distinct.length === 1) return distinct[0];
-    const order = this.stated ?? this.shown?.order;
+    // Dots go with the day first, so they contradict a file that has the month first.
+    const order = stated ?? (date.includes('.') ? undefined : shown?.order);
     const chosen = order && readings.get(order);
     if (chosen === undefined) {
       const both = distinct.map((epoch) => toIso(epoch).slice(0, 10)).join(' or ');
       throw refused(text, `is ambiguous: it can be ${both}. Write it in that form, or give the date order.`);
     }
-    if (!this.stated)
-      this.warnings.add(`Dates are read in the order ${order}, as ${quoted(`${this.shown?.by}`)} shows.`);
+    if (!stated) this.warn(row, text, `the order is ${order}, as ${quoted(`${shown?.by}`)} shows`);
     return chosen;
   }
 
-  private fromSerial(text: string): Written {
+  private fromSerial(text: string, row: number): Written {
     const days = Number(text.replace(',', '.'));
-    if (days >= FIRST_DOUBTFUL_SERIAL)
+    if (days < FIRST_SERIAL || days >= FIRST_DOUBTFUL_SERIAL)
       throw refused(
         text,
-        "is ambiguous: it can be a spreadsheet's day number or a Modified Julian Day. Format it as a date.",
+        "is ambiguous: it can be a spreadsheet's day number, a Modified Julian Day, or a year and its day. Write it as a date.",
       );
-    this.warnings.add("Numbers of five digits are read as a spreadsheet's dates, in which 43831 is 2020-01-01.");
+    this.warn(row, text, "the number is a spreadsheet's day, in which 43831 is 2020-01-01");
     return { epoch: SERIAL_ORIGIN + Math.round((days * DAY) / SECOND) * SECOND, resolution: days % 1 === 0 ? DAY : 0 };
   }
 }

@@ -5,13 +5,31 @@ import { FileError } from '../file-error.js';
 import { plainText, quoted } from '../text.js';
 
 const USUAL = 'windows-1252';
-/** What other code pages look like in that one: a stray symbol or capital inside a word, or a run without a plain letter. */
-const GARBLED =
-  /\ufffd|\p{L}[ƒ„…†‡ˆ‰‹›˜™¢-©«-¯±³¶¸-¾×÷”“]\p{L}|\p{Ll}[ŠŒŽŸÀ-ÖØ-Þ]|\p{L}[ŠŒŽŸÀ-ÖØ-Þ]\p{Ll}|[^ -~\s]{4}/u;
+const OTHERS = ['cp850', 'macintosh', 'windows-1250', 'windows-1251'];
+/** What a text looks like in the wrong code page. */
+const GARBLED = new RegExp(
+  [
+    // A symbol that notes do not have, or one that they do inside a word.
+    '[^\\p{ASCII}\\p{L}°±µ²³×£€§«»¿¡‘’“”„–—…•·´½\\u00a0]|[ƒˆ]',
+    '\\p{L}[°±²³×£€§«»¿¡“”„…•·½]\\p{L}',
+    // An accented capital inside a word, letters of two scripts, or Latin accents alone.
+    '\\p{Ll}(?!\\p{ASCII})\\p{Lu}|\\p{L}(?!\\p{ASCII})\\p{Lu}\\p{Ll}',
+    '\\p{sc=Latin}\\p{sc=Cyrillic}|\\p{sc=Cyrillic}\\p{sc=Latin}',
+    '[^\\p{ASCII}\\p{sc=Cyrillic}]{4}',
+  ].join('|'),
+  'u',
+);
 const ADVICE = 'Name its encoding, such as windows-1250, cp850 or macintosh, or save it as UTF-8.';
 
 function sample(text: string, at: number): { line: number; words: string } {
   return { line: text.slice(0, at).split('\n').length, words: quoted(text.slice(Math.max(0, at - 15), at + 15)) };
+}
+
+/** The usual code page if it reads well; else the only other one that does. */
+function guess(bytes: Buffer): string | undefined {
+  const readings = new Map([...OTHERS, USUAL].map((name) => [iconv.decode(bytes, name), name]));
+  const sound = [...readings].filter(([text]) => !GARBLED.test(text)).map(([, name]) => name);
+  return sound.includes(USUAL) ? USUAL : sound.length === 1 ? sound[0] : undefined;
 }
 
 /** UTF-8 and UTF-16 are known by their bytes. Nothing in a file says which code page it has, so a guess gets a warning. */
@@ -20,13 +38,14 @@ export function decodeText(input: Uint8Array, encoding?: string): { text: string
     throw new DensifyError('BAD_USER_INPUT', `The encoding ${quoted(encoding)} is unknown. ${ADVICE}`);
   const bytes = plainText(input);
   if (isUtf8(bytes)) return { text: bytes.toString(), warnings: [] };
-  const text = iconv.decode(bytes, encoding ?? USUAL);
-  const garbled = text.search(encoding === undefined ? GARBLED : /\ufffd/);
+  const chosen = encoding ?? guess(bytes);
+  const text = iconv.decode(bytes, chosen ?? USUAL);
+  const garbled = text.search(chosen === undefined ? GARBLED : /\ufffd/);
   if (garbled >= 0) {
     const { line, words } = sample(text, garbled);
-    throw new FileError(line, `the file is not UTF-8, and as ${encoding ?? USUAL} it reads ${words}. ${ADVICE}`);
+    throw new FileError(line, `the file is not UTF-8, and as ${chosen ?? USUAL} it reads ${words}. ${ADVICE}`);
   }
   const { line, words } = sample(text, text.search(/\P{ASCII}/u));
-  const doubt = `The file is not UTF-8, and is read as ${USUAL}: line ${line} has ${words}. Is that wrong? ${ADVICE}`;
+  const doubt = `The file is not UTF-8, and is read as ${chosen}: line ${line} has ${words}. Is that wrong? ${ADVICE}`;
   return { text, warnings: encoding === undefined ? [doubt] : [] };
 }

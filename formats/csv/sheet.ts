@@ -129,7 +129,8 @@ export function readSheet<Name extends string>(
   const width = headings.findLastIndex(Boolean) + 1;
   const rows = records.flatMap((record, i): Row<Name>[] => {
     const number = above + i + 2;
-    if (!record.some(Boolean) || /^#( |$)/.test(record[0]) || record.join() === headings.join()) return [];
+    const isRemark = /^#( |$)/.test(record[0]) && !record.slice(1).some(Boolean);
+    if (!record.some(Boolean) || isRemark || record.join() === headings.join()) return [];
     if (record.slice(width).some(Boolean))
       throw inRow({ number }, `it has more cells than the header. Put quotes around a cell that holds the separator.`);
     const cells = names.flatMap((name, j) =>

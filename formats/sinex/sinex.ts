@@ -1,5 +1,6 @@
 import type { Epoch } from '../../geodesy/epoch.js';
 import type { Matrix } from '../../geodesy/linalg/matrix.js';
+import type { Vec3 } from '../../geodesy/vector.js';
 import type { StationName } from '../station-name.js';
 
 export interface SinexHeader {
@@ -54,7 +55,8 @@ export interface SinexMatrix {
 export interface Sinex {
   readonly header: SinexHeader;
   readonly comments: readonly string[];
-  readonly sites: readonly StationName[];
+  /** To be written, one that has no parameters needs `xyz`. */
+  readonly sites: readonly (StationName & { readonly xyz?: Vec3 })[];
   readonly spans: readonly DataSpan[];
   readonly statistics: Readonly<Record<string, number>>;
   readonly estimates: readonly Parameter[];

@@ -48,7 +48,8 @@ function siteLines({ sites, estimates, apriori }: Sinex): string[] {
     [...apriori, ...estimates].map(({ type, code, point, value }) => [`${type} ${code} ${point}`, value]),
   );
   return sites.flatMap((site) => {
-    const [x, y, z] = ['STAX', 'STAY', 'STAZ'].map((type) => values.get(`${type} ${site.code} ${site.point}`));
+    const [x, y, z] =
+      site.xyz ?? ['STAX', 'STAY', 'STAZ'].map((type) => values.get(`${type} ${site.code} ${site.point}`));
     return x === undefined || y === undefined || z === undefined ? [] : [siteLine(site, [x, y, z])];
   });
 }

@@ -97,7 +97,7 @@ function entryOf({ number, cells }: Row<Name>, dates: DateReader): Listing {
   if (!epoch && !from) throw bad('the date is missing.');
   if (removed && ![...YES, ...NO].includes(removed.toUpperCase()))
     throw bad(`removed is ${quoted(removed)}, and not yes or no.`);
-  const start = dates.read(epoch || (from as string));
+  const start = dates.read(epoch || (from as string), number);
   const common = {
     ...stationOf(cells),
     note: note === undefined ? undefined : note || null,
@@ -110,17 +110,18 @@ function entryOf({ number, cells }: Row<Name>, dates: DateReader): Listing {
   const type = oneOf(cells.type?.replace(/^p$/i, 'POSITION'), 'type', TYPES) ?? (to ? 'OUTLIER' : 'JUMP');
   if (type === 'JUMP' || type === 'POSITION' || type === 'VELOCITY') {
     if (to) throw bad('a jump has no end. Empty the cell, or make its type outlier.');
+    if (network) throw bad('a jump holds in every network. Empty the network.');
     const kind = oneOf(cells.kind, 'kind', JUMP_KINDS) ?? (type === 'JUMP' ? undefined : type);
+    if (type !== 'JUMP' && kind !== type) throw bad(`its type is ${type}, and its kind ${kind}.`);
     return { ...common, epoch: start.epoch, kind, cause: oneOf(cells.cause, 'cause', JUMP_CAUSES) };
   }
   if (!to) throw bad('an outlier period needs an end, in the column to.');
-  const end = dates.read(to);
+  if (cells.kind || cells.cause) throw bad('an outlier period has no kind or cause. Put that in its note.');
+  const end = dates.read(to, number);
   if (end.epoch < start.epoch)
     throw bad(`the period ends (${toIso(end.epoch)}) before it starts (${toIso(start.epoch)}).`);
   if (end.resolution === DAY)
-    dates.warnings.add(
-      "A period whose end is a date alone ends at that day's start, so it does not hold a point at its noon.",
-    );
+    dates.warn(number, to, "a period's end that is a date alone is that day's start, before a point at its noon");
   return { ...common, from: start.epoch, to: end.epoch, network: network === undefined ? undefined : network || null };
 }
 
@@ -131,7 +132,7 @@ export function readEntryCsv(bytes: Uint8Array, options: SheetOptions = {}): Ent
   const entries = rows.map((row) => readingRow(row, () => entryOf(row, dates)));
   const unknown = others.filter((heading) => !SHOWN.includes(heading.toLowerCase())).map(quoted);
   const unread = unknown.length > 0 ? [`These columns are not read: ${listed(unknown)}.`] : [];
-  return { entries, warnings: [...warnings, ...dates.warnings, ...unread] };
+  return { entries, warnings: [...warnings, ...dates.warnings.values(), ...unread] };
 }
 
 /** With a byte-order mark, without which a spreadsheet takes UTF-8 for a code page. It leaves a time with T and Z as text. */

@@ -1,7 +1,9 @@
+import { groupBy } from '../../geodesy/group-by.js';
 import { findHeader, type SheetOptions } from '../csv/sheet.js';
 import { FileError } from '../file-error.js';
-import { isSinex } from '../sinex/blocks.js';
+import { dataLines, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { readDiscontinuities } from '../sinex/discontinuities.js';
+import { readSites } from '../sinex/sites.js';
 import { linesOf, plainText, quoted } from '../text.js';
 import { ENTRY_COLUMNS, readEntryCsv } from './csv.js';
 import type { EntryList } from './entry-list.js';
@@ -11,11 +13,19 @@ import { NGL_STEP, readNglSteps } from './ngl-steps.js';
 export const LIST_FORMATS = ['SINEX', 'NGL', 'GLOBK', 'CSV'] as const;
 export type ListFormat = (typeof LIST_FORMATS)[number];
 
+/** Where it has SITE/ID, that says which station a code means. */
+function readSinexList(bytes: Uint8Array): EntryList {
+  const { jumps, warnings } = readDiscontinuities(bytes);
+  const sites = groupBy(readSites(dataLines(splitBlocks(bytes, true), 'SITE/ID')), ({ code }) => code);
+  const entries = jumps.map((jump) => {
+    const domes = sites.get(jump.code)?.find(({ point }) => point === jump.point)?.domes;
+    return domes ? { ...jump, ref: `${jump.code}-${domes}` } : jump;
+  });
+  return { entries, warnings };
+}
+
 const READERS: Record<ListFormat, (bytes: Uint8Array, options: SheetOptions) => EntryList> = {
-  SINEX: (bytes) => {
-    const { jumps, warnings } = readDiscontinuities(bytes);
-    return { entries: jumps, warnings };
-  },
+  SINEX: readSinexList,
   NGL: readNglSteps,
   GLOBK: readGlobkRenames,
   CSV: readEntryCsv,

@@ -28,6 +28,10 @@ export interface Comparison {
   readonly sameCount: number;
 }
 
+function keyOf({ entry }: Owned): string {
+  return `${entry.id} ${entry.version}`;
+}
+
 function isAlike(a: Entry, b: Entry): boolean {
   const rest = (entry: Entry): string => `${entry.status} ${isJump(entry) ? entry.kind : entry.networkId}`;
   return isSameEvent(startOf(a), startOf(b)) && isSameEvent(endOf(a), endOf(b)) && rest(a) === rest(b);
@@ -35,10 +39,10 @@ function isAlike(a: Entry, b: Entry): boolean {
 
 /** Each entry is paired once at most: those that are alike first, and then the nearest. */
 function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: number): Pair[] {
-  const keyOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
-  const others = groupBy(there, keyOf);
+  const groupOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
+  const others = groupBy(there, groupOf);
   const options = here.flatMap((one) =>
-    (others.get(keyOf(one)) ?? []).flatMap((other) => {
+    (others.get(groupOf(one)) ?? []).flatMap((other) => {
       const [a, b] = [one.entry, other.entry];
       const gap = Math.max(startOf(a) - endOf(b), startOf(b) - endOf(a));
       const distance = isAlike(a, b) ? -1 : Math.abs(startOf(a) - startOf(b)) + Math.abs(endOf(a) - endOf(b));
@@ -59,16 +63,25 @@ export async function compareTables(
 ): Promise<Comparison> {
   if (!(toleranceDays >= 0))
     throw new DensifyError('BAD_USER_INPUT', `The tolerance is ${toleranceDays}. Give days, from 0.`);
-  const [here, there] = await Promise.all([
-    selectAll(db, filter),
-    selectAll(db, { ...filter, table: other, asOf: otherAsOf }),
-  ]);
-  const pairs = pairUp(here, there, toleranceDays * DAY);
+  const both = (own: EntryFilter): Promise<Owned[][]> =>
+    Promise.all([selectAll(db, own), selectAll(db, { ...own, table: other, asOf: otherAsOf })]);
+  // An entry's partner may lie outside the range, or have another cause or kind.
+  const { from, to, causes, kinds, ...wide } = filter;
+  const [here, there] = await both(wide);
+  const wanted = new Set(
+    (from ?? to ?? causes ?? kinds) === undefined
+      ? [...here, ...there].map(keyOf)
+      : (await both(filter)).flat().map(keyOf),
+  );
+  const pairs = pairUp(here, there, toleranceDays * DAY).filter(
+    (pair) => wanted.has(keyOf(pair.here)) || wanted.has(keyOf(pair.there)),
+  );
   const paired = new Set(pairs.flatMap((pair) => [pair.here, pair.there]));
+  const isAlone = (one: Owned): boolean => wanted.has(keyOf(one)) && !paired.has(one);
   const differing = pairs.filter((pair) => !isAlike(pair.here.entry, pair.there.entry));
   return {
-    onlyHere: here.filter((one) => !paired.has(one)),
-    onlyThere: there.filter((one) => !paired.has(one)),
+    onlyHere: here.filter(isAlone),
+    onlyThere: there.filter(isAlone),
     differing: differing.sort((a, b) => byCodeAndTime(a.here, b.here)),
     sameCount: pairs.length - differing.length,
   };

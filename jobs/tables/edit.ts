@@ -28,7 +28,9 @@ export type Made = Pick<Entry, 'author' | 'recordedAt' | 'reason'>;
 
 export type JumpFacts = Pick<JumpRow, 'epoch' | 'kind' | 'cause'>;
 export type PeriodFacts = Pick<PeriodRow, 'fromEpoch' | 'toEpoch' | 'networkId'>;
-export type Change = Partial<JumpFacts & PeriodFacts & Pick<Entry, 'status' | 'note' | 'removed' | 'siteId'>>;
+export type Change = Partial<
+  JumpFacts & PeriodFacts & Pick<Entry, 'status' | 'note' | 'removed' | 'siteId' | 'point' | 'ref'>
+>;
 
 export type Addition = Pick<Entry, 'status'> & {
   readonly station: string;

@@ -2,6 +2,7 @@ import type { Db } from '../../db/connect.js';
 import { isJump, type JumpRow } from '../../db/entries.js';
 import { now } from '../../db/expressions.js';
 import { listNetworks } from '../../db/networks.js';
+import { placeOf } from '../../db/stations.js';
 import { validitiesOf } from '../../formats/sinex/discontinuities.js';
 import { OWN_AGENCY, writeSinex } from '../../formats/sinex/write.js';
 import { withCause } from '../../formats/tables/causes.js';
@@ -20,18 +21,15 @@ export interface TableExport {
 const LETTERS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
 
 /** One code's jumps by point code, which is all that a list has to tell namesakes apart by. */
-function byPoint(jumps: readonly Owned<JumpRow>[], onClash: (text: string) => void): Map<string, JumpRow[]> {
-  const points = new Map<string, JumpRow[]>();
+function byPoint(jumps: readonly Owned<JumpRow>[], onClash: (text: string) => void): Map<string, Owned<JumpRow>[]> {
+  const points = new Map<string, Owned<JumpRow>[]>();
   const ownerOf = ({ stations, entry }: Owned<JumpRow>): string => stations[0]?.id ?? entry.ref ?? entry.code;
   for (const [owner, own] of groupBy(jumps, ownerOf)) {
     const usual = own.find(({ entry }) => entry.point)?.entry.point ?? own[0].stations[0]?.points[0] ?? 'A';
     for (const [wanted, some] of groupBy(own, ({ entry }) => entry.point || usual)) {
       const point = [wanted, ...LETTERS].find((letter) => !points.has(letter)) ?? wanted;
       if (point !== wanted) onClash(`${owner} (${point})`);
-      points.set(
-        point,
-        some.map(({ entry }) => entry),
-      );
+      points.set(point, some);
     }
   }
   return points;
@@ -46,14 +44,20 @@ function withoutTwins(jumps: readonly JumpRow[]): JumpRow[] {
 async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
   const clashes: string[] = [];
   const jumps = await selectEntries(db, 'jump', { ...filter, status: filter.status ?? ['ACCEPTED'] });
-  const rows = [...groupBy(jumps, ({ entry }) => entry.code)].flatMap(([code, own]) =>
-    [...byPoint(own, (text) => clashes.push(text))].flatMap(([point, some]) =>
-      validitiesOf(
-        { code, point },
-        withoutTwins(some).map((jump) => ({ ...jump, note: withCause(jump.note, jump.cause) })),
-      ),
+  const groups = [...groupBy(jumps, ({ entry }) => entry.code)].flatMap(([code, own]) =>
+    [...byPoint(own, (text) => clashes.push(text))].map(([point, some]) => ({ code, point, some })),
+  );
+  const rows = groups.flatMap(({ code, point, some }) =>
+    validitiesOf(
+      { code, point },
+      withoutTwins(some.map(({ entry }) => ({ ...entry, note: withCause(entry.note, entry.cause) }))),
     ),
   );
+  // SITE/ID keeps the tie of entries to their station.
+  const sites = groups.flatMap(({ point, some }) => {
+    const station = some.find(({ entry }) => entry.siteId !== null)?.stations[0];
+    return station?.domes ? [{ ...station, point, xyz: placeOf(station) }] : [];
+  });
   const warnings =
     clashes.length > 0
       ? [`Stations that share a code and a point code get another point code: ${listed(clashes)}.`]
@@ -61,7 +65,6 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
   const header = { version: '2.02', agency: OWN_AGENCY, created: await now(db), start: null, end: null };
   const empty = {
     comments: [],
-    sites: [],
     spans: [],
     statistics: {},
     estimates: [],
@@ -69,7 +72,7 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
     normalVector: [],
     warnings: [],
   };
-  return { text: writeSinex({ ...empty, header }, rows), warnings };
+  return { text: writeSinex({ ...empty, header, sites }, rows), warnings };
 }
 
 async function asCsv(db: Db, filter: EntryFilter): Promise<TableExport> {

@@ -1,5 +1,7 @@
+import type { Db } from '../../db/connect.js';
 import { type Entry, isJump } from '../../db/entries.js';
-import type { Network } from '../../db/networks.js';
+import { listNetworks, type Network } from '../../db/networks.js';
+import { type Station, stationsBySite } from '../../db/stations.js';
 import { toIso } from '../../geodesy/epoch.js';
 
 export interface FieldChange {
@@ -14,7 +16,24 @@ export interface Deed extends Pick<Entry, 'version' | 'recordedAt' | 'author' | 
   readonly changes: readonly FieldChange[];
 }
 
-function fieldsOf(entry: Entry, networks: readonly Network[]): Record<string, string | null> {
+/** What entries refer to by number. */
+export interface Names {
+  readonly networks: readonly Network[];
+  readonly stations: ReadonlyMap<number, Station>;
+}
+
+export async function namesIn(db: Db, entries: readonly Entry[]): Promise<Names> {
+  const [networks, stations] = await Promise.all([
+    listNetworks(db),
+    stationsBySite(
+      db,
+      entries.flatMap(({ siteId }) => siteId ?? []),
+    ),
+  ]);
+  return { networks, stations };
+}
+
+function fieldsOf(entry: Entry, { networks, stations }: Names): Record<string, string | null> {
   const own: Record<string, string | null> = isJump(entry)
     ? { epoch: toIso(entry.epoch), kind: entry.kind, cause: entry.cause }
     : {
@@ -22,12 +41,13 @@ function fieldsOf(entry: Entry, networks: readonly Network[]): Record<string, st
         to: toIso(entry.toEpoch),
         network: networks.find(({ id }) => id === entry.networkId)?.name ?? null,
       };
-  return { ...own, status: entry.status, note: entry.note };
+  const station = stations.get(entry.siteId ?? -1)?.id ?? `${entry.ref ?? entry.code} ${entry.point}`.trim();
+  return { station, ...own, status: entry.status, note: entry.note };
 }
 
-export function deedOf(before: Entry | undefined, after: Entry, networks: readonly Network[]): Deed {
-  const old = before && fieldsOf(before, networks);
-  const changes = Object.entries(fieldsOf(after, networks))
+export function deedOf(before: Entry | undefined, after: Entry, names: Names): Deed {
+  const old = before && fieldsOf(before, names);
+  const changes = Object.entries(fieldsOf(after, names))
     .map(([field, value]) => ({ field, before: old?.[field] ?? null, after: value }))
     .filter((change) => change.before !== change.after);
   const isReview = changes.length === 1 && changes[0].field === 'status';
@@ -44,6 +64,6 @@ export function deedOf(before: Entry | undefined, after: Entry, networks: readon
 }
 
 /** `versions` are one entry's, oldest first. */
-export function historyOf(versions: readonly Entry[], networks: readonly Network[]): Deed[] {
-  return versions.map((version, i) => deedOf(versions[i - 1], version, networks));
+export function historyOf(versions: readonly Entry[], names: Names): Deed[] {
+  return versions.map((version, i) => deedOf(versions[i - 1], version, names));
 }

@@ -1,25 +1,24 @@
 import type { Db } from '../../db/connect.js';
 import { editTables, ensureTable, findTable, NO_TABLE } from '../../db/curation-tables.js';
-import { ENTRY_TYPES, type Entry, insertVersions, isJump, listEntries } from '../../db/entries.js';
+import { ENTRY_TYPES, type Entry, insertVersions, listEntries, versionsOf } from '../../db/entries.js';
 import type { OriginalFile } from '../../db/files.js';
-import { placeOf, stationsNamed } from '../../db/stations.js';
+import { stationsNamed } from '../../db/stations.js';
 import type { SheetOptions } from '../../formats/csv/sheet.js';
 import { inFile, inFileLater } from '../../formats/file-error.js';
 import { type ListFormat, readEntries } from '../../formats/tables/read.js';
-import { DAY } from '../../geodesy/epoch.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
 import type { ReviewStatus } from '../../geodesy/jump.js';
-import { distance } from '../../geodesy/vector.js';
 import { requireNetwork } from '../lookup.js';
 import { readUserFile } from '../read-file.js';
-import { describeStation, heldBy } from '../station-refs.js';
+import { heldBy } from '../station-refs.js';
 import { validName, validNote } from '../user-text.js';
 import { atRow, type Draft, draftsOf } from './drafts.js';
 import { firstVersion, type Made, nextVersion, settleTwins } from './edit.js';
-import { type Namesakes, stepOfRow, stepsOfListing } from './merge.js';
-import { isSameStation, type Owned, ownersOf, withOwners } from './owners.js';
+import { type Deed, deedOf, namesIn } from './history.js';
+import { doubtOwner, hasNearTwin, idlePoints } from './import-doubts.js';
+import { stepOfRow, stepsOfListing } from './merge.js';
+import { type Owned, withOwners } from './owners.js';
 
 export interface ImportOptions extends SheetOptions {
   readonly table: string;
@@ -39,7 +38,7 @@ export interface ImportReport {
   readonly added: readonly Owned[];
   /** Of those added, how many wait for their station to be in a solution. */
   readonly waitingCount: number;
-  readonly changed: readonly { readonly before: Entry; readonly after: Owned }[];
+  readonly changed: readonly { readonly after: Owned; readonly deed: Deed }[];
   /** Already in the table, or once there and since changed or removed. */
   readonly knownCount: number;
   /** Those of the known that the table has in another form, which stays. */
@@ -54,39 +53,6 @@ interface Merged {
   readonly kept: Set<Entry>;
   readonly warnings: string[];
   knownCount: number;
-}
-
-function doubtOwner(code: string, { stations, held, inList }: Namesakes): string[] {
-  if (held.length === 1) return [];
-  const owners = inList
-    .filter(({ siteId }) => siteId === null)
-    .map((entry) => ownersOf(entry, held.length > 0 ? held : stations, inList));
-  const undecided = owners.find((some) => some.undecided.length > 0)?.undecided;
-  if (undecided)
-    return [
-      `The jumps of ${code} act on no station, because ${undecided.map(describeStation).join(' and ')} share the code. Import again with --network, or use addJump.`,
-    ];
-  const owner = owners.flatMap((some) => some.stations).find(({ inSolution }) => inSolution);
-  const other =
-    owner &&
-    stations.find((station) => !station.inSolution && distance(placeOf(station), placeOf(owner)) > SAME_DOMES_RADIUS);
-  return other
-    ? [
-        `The jumps of ${code} go to ${describeStation(owner)}. Check that the list does not mean ${describeStation(other)}, which no current solution holds.`,
-      ]
-    : [];
-}
-
-/** Lists give one event to the second, to the minute or to the day. */
-function hasNearTwin(entry: Entry, { stations, history, inList }: Namesakes): boolean {
-  const isNear = (other: Entry): boolean => isJump(entry) && isJump(other) && Math.abs(entry.epoch - other.epoch) < DAY;
-  return history.some(
-    (other) =>
-      other.supersededAt === null &&
-      !other.removed &&
-      isNear(other) &&
-      isSameStation(ownersOf(entry, stations, inList), ownersOf(other, stations, history)),
-  );
 }
 
 function refuseRepeats(drafts: readonly Draft[]): void {
@@ -116,7 +82,7 @@ async function merge(
   const versions = lists.flat().sort((a, b) => a.version - b.version);
   const [versionsByCode, versionsById] = [groupBy(versions, ({ code }) => code), groupBy(versions, ({ id }) => id)];
   const merged: Merged = { added: [], changed: [], pinned: [], kept: new Set(), warnings: [], knownCount: 0 };
-  const near: string[] = [];
+  const [near, idle]: string[][] = [[], []];
   for (const [code, own] of byCode) {
     const stations = stationsByCode.get(code) ?? [];
     const inList = own.map(({ entry }) => entry);
@@ -132,7 +98,7 @@ async function merge(
     for (const draft of own) {
       const origin = versionsById.get(draft.listing.origin?.id ?? '');
       for (const step of origin
-        ? [atRow(draft.listing, () => stepOfRow(draft, origin))]
+        ? [atRow(draft.listing, () => stepOfRow(draft, origin, stations))]
         : stepsOfListing(draft, { ...stored, history })) {
         if (step.kind === 'add') {
           const entry = firstVersion({ ...draft.entry, siteId: step.siteId });
@@ -150,7 +116,17 @@ async function merge(
         }
       }
     }
+    idle.push(...idlePoints(code, { ...stored, history }));
   }
+  if (idle.length > 0)
+    merged.warnings.push(
+      `The entries under these point codes act on no station, since the table has others under the station's own point code: ${listed(idle)}.`,
+    );
+  const strays = drafts.filter(({ listing: { origin } }) => origin && !versionsById.has(origin.id));
+  if (strays.length > 0 && versions.length > 0 && merged.added.length > 0)
+    merged.warnings.push(
+      `The ids in ${strays.length} rows are not of this table, so those rows edit nothing: one whose time was changed adds a second entry.`,
+    );
   if (merged.kept.size > 0)
     merged.warnings.push(
       `The table has some of these entries with another time, kind or status, or has removed them, and keeps its own: ${listed([...merged.kept].map(({ code }) => code))}.`,
@@ -187,9 +163,19 @@ export async function importEntries(
     // What is added has been checked against the table as it was, and can still meet an edit.
     const codes = new Set(edited.map(({ code }) => code));
     const replaced = await settleTwins(transaction, [...edited, ...added.filter(({ code }) => codes.has(code))], made);
+    const befores = await versionsOf(
+      transaction,
+      replaced.map(({ id }) => id),
+    );
+    for (const after of replaced)
+      changed.push({ before: befores.findLast(({ id }) => id === after.id) as Entry, after });
     if (!options.dryRun) await insertVersions(transaction, [...added, ...edited, ...pinned, ...replaced]);
     const [news, afters, others] = await Promise.all(
-      [added, edited, [...kept]].map((some) => withOwners(transaction, some)),
+      [added, [...edited, ...replaced], [...kept]].map((some) => withOwners(transaction, some)),
+    );
+    const names = await namesIn(
+      transaction,
+      changed.flatMap(({ before, after }) => [before, after]),
     );
     return {
       format: list.format,
@@ -197,7 +183,7 @@ export async function importEntries(
       waitingCount: news.filter(
         ({ stations, undecided }) => ![...stations, ...undecided].some(({ inSolution }) => inSolution),
       ).length,
-      changed: changed.map(({ before }, i) => ({ before, after: afters[i] })),
+      changed: changed.map(({ before, after }, i) => ({ after: afters[i], deed: deedOf(before, after, names) })),
       knownCount: knownCount + pinned.length,
       kept: others,
       warnings: [...list.warnings, ...warnings],

@@ -46,8 +46,18 @@ function isUnchanged(change: Change): boolean {
   return Object.keys(change).length === 0;
 }
 
-/** `versions` are those of the entry that the row was exported from. */
-export function stepOfRow(draft: Draft, versions: readonly Entry[]): Step {
+/** What a row says of its station, where that is not what an export of this version says. */
+function renaming(entry: Entry, { listing, entry: named }: Draft, stations: readonly Station[]): Change {
+  const isSame =
+    entry.siteId === null
+      ? (listing.ref ?? null) === entry.ref && [entry.point, ''].includes(listing.point)
+      : listing.ref === undefined || isSameStation(ownersOf(entry, stations, []), ownersOf(named, stations, []));
+  return isSame ? {} : { siteId: named.siteId, point: named.point, ref: named.ref };
+}
+
+/** `versions` are those of the entry that the row was exported from, and `stations` those of its code. */
+export function stepOfRow(draft: Draft, versions: readonly Entry[], stations: readonly Station[]): Step {
+  const editOf = (entry: Entry): Change => ({ ...changesTo(entry, draft), ...renaming(entry, draft, stations) });
   const current = versions[versions.length - 1];
   const version = draft.listing.origin?.version ?? 0;
   if (current.code !== draft.entry.code || typeOf(current) !== typeOf(draft.entry))
@@ -56,8 +66,8 @@ export function stepOfRow(draft: Draft, versions: readonly Entry[]): Step {
       `its id is that of another station's entry, or one of another type (${current.code}). Empty the id to add a new entry.`,
     );
   // A row that was not touched, or whose edit has been imported before.
-  const isThere = versions.some((one) => one.version >= version && isUnchanged(changesTo(one, draft)));
-  const change = changesTo(current, draft);
+  const isThere = versions.some((one) => one.version >= version && isUnchanged(editOf(one)));
+  const change = editOf(current);
   if (isThere)
     return { kind: 'known', current, differs: !isUnchanged(change) || (current.removed && !draft.listing.removed) };
   if (version !== current.version) throw staleVersion(current, version);
@@ -73,7 +83,16 @@ export function stepsOfListing(draft: Draft, { stations, held, history, inList }
     isSameTime(startOf(entry), startOf(other), resolution) &&
     isSameTime(endOf(entry), endOf(other), resolution) &&
     ('networkId' in entry && 'networkId' in other ? entry.networkId === other.networkId : true);
-  const twins = history.filter(isTwin);
+  const isAlike = (other: Entry): boolean =>
+    other.status === entry.status && changesTo(other, draft).kind === undefined;
+  // A file can have a jump beside its own rejected or proposed rival.
+  const isRival = (other: Entry): boolean =>
+    other.recordedAt === entry.recordedAt &&
+    !isAlike(other) &&
+    !(other.status === 'ACCEPTED' && entry.status === 'ACCEPTED');
+  const twins = history
+    .filter((other) => isTwin(other) && !isRival(other))
+    .sort((a, b) => Number(isAlike(b)) - Number(isAlike(a)));
   const currentOf = ({ id }: Entry): Entry => history.findLast((one) => one.id === id) as Entry;
   const known = (twin: Entry): Step => {
     const current = currentOf(twin);

@@ -87,7 +87,7 @@ async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promi
 }
 
 /** `all` are the entries, of their type and table, that the table has for their codes. */
-export async function ownersAmong<T extends Entry>(
+async function ownersAmong<T extends Entry>(
   db: Db,
   entries: readonly T[],
   all: readonly Pick<Entry, 'code' | 'point'>[],

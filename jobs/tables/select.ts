@@ -68,9 +68,10 @@ export function byCodeAndTime({ entry: a }: Owned, { entry: b }: Owned): number 
   return Number(a.code > b.code) - Number(a.code < b.code) || startOf(a) - startOf(b);
 }
 
-/** Jumps and outlier periods together. */
+/** Jumps and outlier periods together. A period has no cause or kind, so it passes no filter on those. */
 export async function selectAll(db: Db, filter: EntryFilter): Promise<Owned[]> {
-  return (await Promise.all(ENTRY_TYPES.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
+  const types = ENTRY_TYPES.filter((type) => type === 'jump' || !(filter.causes ?? filter.kinds));
+  return (await Promise.all(types.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
 }
 
 export async function pageOfEntries<Type extends EntryType>(

@@ -8,7 +8,7 @@ import { groupBy } from '../../geodesy/group-by.js';
 import type { ReviewStatus } from '../../geodesy/jump.js';
 import { DEFAULT_TABLE, requireTable } from '../../jobs/lookup.js';
 import { describeEntry } from '../../jobs/tables/describe.js';
-import { type Deed, type FieldChange, historyOf } from '../../jobs/tables/history.js';
+import { type Deed, type FieldChange, historyOf, namesIn } from '../../jobs/tables/history.js';
 import { entriesOfStations, type Owned } from '../../jobs/tables/owners.js';
 import { builder, describedEnum, given } from '../builder.js';
 import { type Context, defineLoader } from '../context.js';
@@ -24,7 +24,7 @@ export const ReviewStatusType = describedEnum('ReviewStatus', 'Only ACCEPTED ent
 
 const EditAction = describedEnum('EditAction', 'What a version did to its entry.', {
   ADDED: 'Added, imported, copied or proposed it.',
-  CHANGED: 'Changed its fields, or tied it to a station.',
+  CHANGED: 'Changed its fields.',
   REVIEWED: 'Changed its status alone.',
   REMOVED: 'Took it out of the table.',
   RESTORED: 'Brought it back.',
@@ -52,9 +52,10 @@ export const EditType = builder.objectRef<Deed>('Edit').implement({
 });
 
 const historyOfEntry = defineLoader<string, Deed[]>(async ({ db }, ids) => {
-  const [versions, networks] = await Promise.all([versionsOf(db, ids), listNetworks(db)]);
+  const versions = await versionsOf(db, ids);
+  const names = await namesIn(db, versions);
   const byEntry = groupBy(versions, ({ id }) => id);
-  return ids.map((id) => historyOf(byEntry.get(id) ?? [], networks));
+  return ids.map((id) => historyOf(byEntry.get(id) ?? [], names));
 }, itself);
 
 const summaryOf = defineLoader<Entry, string>(async ({ db }, entries) => {
@@ -134,7 +135,7 @@ export const TableEntryType = builder.interfaceRef<Owned>('TableEntry').implemen
   }),
 });
 
-export const ACCEPTED_ONLY: ReviewStatus[] = ['ACCEPTED'];
+const ACCEPTED_ONLY: ReviewStatus[] = ['ACCEPTED'];
 
 export const LIST_ARGS = builder.args((t) => ({
   table: t.string({ defaultValue: DEFAULT_TABLE, description: "The table's name." }),

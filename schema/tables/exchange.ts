@@ -1,7 +1,5 @@
-import { listNetworks } from '../../db/networks.js';
 import { DEFAULT_TABLE } from '../../jobs/lookup.js';
 import type { TableExport } from '../../jobs/tables/export.js';
-import { type Deed, deedOf } from '../../jobs/tables/history.js';
 import type { ImportReport } from '../../jobs/tables/import.js';
 import { builder, describedEnum, given } from '../builder.js';
 import { mutate } from '../context.js';
@@ -22,7 +20,7 @@ const ImportFormat = describedEnum('ImportFormat', 'A file of jumps or outlier p
 
 const ExportFormat = describedEnum('ExportFormat', 'A table as a file.', { SINEX, CSV });
 
-const ImportedEditType = builder.objectRef<ImportReport['changed'][number] & { deed: Deed }>('ImportedEdit').implement({
+const ImportedEditType = builder.objectRef<ImportReport['changed'][number]>('ImportedEdit').implement({
   description: 'An entry that a row of a sheet changes.',
   fields: (t) => ({
     entry: t.expose('after', { type: TableEntryType, description: 'Its new version.' }),
@@ -40,13 +38,9 @@ const ImportReportType = builder.objectRef<ImportReport>('ImportReport').impleme
     waitingCount: t.exposeInt('waitingCount', {
       description: 'How many of them wait for their station to be in a solution.',
     }),
-    changed: t.field({
+    changed: t.expose('changed', {
       type: [ImportedEditType],
-      description: 'The rows that were exported with their id, and edited.',
-      resolve: async ({ changed }, _, { workspace }) => {
-        const networks = await listNetworks(workspace.db);
-        return changed.map((one) => ({ ...one, deed: deedOf(one.before, one.after.entry, networks) }));
-      },
+      description: 'The rows that were exported with their id and edited, and any jump that one of them replaces.',
     }),
     knownCount: t.exposeInt('knownCount', { description: 'Those that the table has, or once had.' }),
     kept: t.expose('kept', {

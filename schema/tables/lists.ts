@@ -19,8 +19,11 @@ const EntryFilterInput = builder.inputType('EntryFilter', {
       description: 'The earliest epoch, included. A period counts if any of it is in the range.',
     }),
     to: t.field({ type: 'Epoch', description: 'The latest epoch, included.' }),
-    causes: t.field({ type: [JumpCause], description: 'Jumps with any of these. It does not filter periods.' }),
-    kinds: t.field({ type: [JumpKindType], description: 'Jumps with any of these. It does not filter periods.' }),
+    causes: t.field({ type: [JumpCause], description: 'Only jumps, with any of these. `outlierPeriods` ignores it.' }),
+    kinds: t.field({
+      type: [JumpKindType],
+      description: 'Only jumps, with any of these. `outlierPeriods` ignores it.',
+    }),
     removed: t.boolean({ description: 'The removed entries instead, to be restored.' }),
   }),
 });

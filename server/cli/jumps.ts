@@ -14,7 +14,7 @@ import { createTable } from '../../jobs/tables/copy.js';
 import { describeEntry, describeEvidence } from '../../jobs/tables/describe.js';
 import { applyEdits, type Change } from '../../jobs/tables/edit.js';
 import { exportTable } from '../../jobs/tables/export.js';
-import { type Deed, deedOf, historyOf } from '../../jobs/tables/history.js';
+import { type Deed, historyOf, namesIn } from '../../jobs/tables/history.js';
 import { type ImportOptions, importJumps } from '../../jobs/tables/import.js';
 import { type EntryFilter, selectAll } from '../../jobs/tables/select.js';
 import { withArchive } from './archive.js';
@@ -48,10 +48,8 @@ export function importCommand(file: string, options: ImportOptions): Promise<voi
     if (options.dryRun) {
       const networks = await listNetworks(db);
       for (const { entry } of added) print(`+ ${describeEntry(entry, networks)}`);
-      for (const { before, after } of changed)
-        print(
-          `~ ${describeEntry(after.entry, networks)} (${describeChanges(deedOf(before, after.entry, networks)) || 'its presence'})`,
-        );
+      for (const { after, deed } of changed)
+        print(`~ ${describeEntry(after.entry, networks)} (${describeChanges(deed) || deed.action.toLowerCase()})`);
       for (const { entry } of kept) print(`! ${describeEntry(entry, networks)} (the file differs, and this stays)`);
     }
     const edits = changed.length > 0 ? `, ${changed.length} changed` : '';
@@ -117,7 +115,7 @@ export function historyCommand(id: string): Promise<void> {
     if (versions.length === 0)
       throw new DensifyError('NOT_FOUND', `There is no entry with the id "${id}". \`densify jumps list\` has the ids.`);
     await printEntries(db, versions.slice(-1));
-    for (const deed of historyOf(versions, await listNetworks(db))) {
+    for (const deed of historyOf(versions, await namesIn(db, versions))) {
       const rest = [describeChanges(deed), deed.reason && JSON.stringify(deed.reason)].filter(Boolean);
       print([`${deed.version} ${toIso(deed.recordedAt)} ${deed.action} by ${deed.author}`, ...rest].join('; '));
     }

@@ -83,16 +83,39 @@ describe('a sheet', () => {
     ['gzip', gzipSync(CLEAN)],
   ])('with %s gives the same', (_, content) => expect(brief(read(content))).toEqual(WANTED));
 
+  const inCodePage = (encoding, note) => iconv.encode(`station,epoch,note\nAAAA,2020,"${note}"`, encoding);
+
   test.each([
-    ['cp850', 'Düzce'],
-    ['macintosh', 'Düzce'],
+    ['windows-1252', 'Cañete, 5° – “moved”'],
+    ['cp850', 'Düzce, Tomé'],
+    ['macintosh', 'Düzce, Tomé'],
     ['windows-1251', 'Замена антенны'],
-    ['gbk', '唉布敖喘'],
-    ['windows-1250', 'Wrocław'],
-  ])('in %s is refused, and read when that is named', (encoding, note) => {
-    const bytes = iconv.encode(`station,epoch,note\nAAAA,2020,${note}`, encoding);
+    ['windows-1250', 'Wrocław, Łódź'],
+  ])('in %s is read, with a warning that names it', (encoding, note) => {
+    expect(read(inCodePage(encoding, note))).toMatchObject({
+      entries: [{ note }],
+      warnings: [expect.stringContaining(`read as ${encoding}: line 2`)],
+    });
+  });
+
+  test('in a code page that cannot be told is refused, and read when that is named', () => {
+    const bytes = inCodePage('gbk', '唉布敖喘');
     expect(() => read(bytes)).toThrow(/line 2: the file is not UTF-8.*Name its encoding/);
-    expect(read(bytes, { encoding })).toMatchObject({ entries: [{ note }], warnings: [] });
+    expect(read(bytes, { encoding: 'gbk' })).toMatchObject({ entries: [{ note: '唉布敖喘' }], warnings: [] });
+  });
+
+  test.each([
+    ['24/02/01', /row 2 .* the year is the last number/],
+    ['21-Feb-03', /row 2 .* the year is the last number/],
+    ['2022.345', /row 2 .* a decimal year/],
+  ])('says how it has read %s', (date, warning) => {
+    expect(read(`station,epoch\nAAAA,${date}`).warnings).toEqual([expect.stringMatching(warning)]);
+  });
+
+  test('keeps a row that starts with #, unless it has nothing else', () => {
+    expect(read('note,station,epoch\n# a remark\n# 2 installed,AAAA,2020').entries).toMatchObject([
+      { note: '# 2 installed' },
+    ]);
   });
 
   const dates = (texts, options) =>
@@ -121,6 +144,7 @@ describe('a sheet', () => {
   test('takes the order of its dates from one that shows it, or from the option', () => {
     expect(dates(['01/02/2020', '13/02/2020'])[0]).toBe('2020-02-01T00:00:00Z');
     expect(dates(['1/2/20 12:00 AM', '2/13/20'])[0]).toBe('2020-01-02T00:00:00Z');
+    expect(() => dates(['02/13/2022'], { dateOrder: 'DMY' })).toThrow(/row 2: .* not in the order DMY/);
     expect(['DMY', 'MDY', 'YMD'].map((dateOrder) => dates(['01/02/03'], { dateOrder })[0].slice(0, 10))).toEqual([
       '2003-02-01',
       '2003-01-02',
@@ -131,6 +155,8 @@ describe('a sheet', () => {
   test.each([
     [['2020-01-01', '01/02/2020'], /row 3: the date "01\/02\/2020" is ambiguous: it can be 2020-02-01 or 2020-01-02/],
     [['13/01/2020', '01/13/2020', '03/04/2020'], /row 4: .* is ambiguous/],
+    [['02/13/2022', '03.04.2022'], /row 3: .* is ambiguous/],
+    [['22345'], /row 2: .* is ambiguous/],
     [['20APR09'], /row 2: .* is ambiguous/],
     [['20-04-09'], /row 2: .* is ambiguous/],
     [['58948'], /row 2: .* is ambiguous: .* Modified Julian Day/],
@@ -151,6 +177,8 @@ describe('a sheet', () => {
     ['station,epoch\n#NAME?,2020', /row 2: "#NAME\?" is not a station/],
     ['station,from,to\nAAAA,2021,2020', /row 2: the period ends .* before it starts/],
     ['type,station,from\noutlier,AAAA,2021', /row 2: an outlier period needs an end/],
+    ['station,epoch,network\nAAAA,2021,EPN', /row 2: a jump holds in every network/],
+    ['type,station,epoch,kind\nvelocity,AAAA,2021,position', /row 2: its type is VELOCITY, and its kind POSITION/],
     ['name,when\nAAAA,2020', /nor a CSV file with the headings station and epoch/],
     ['', /the file is empty/],
   ])('names the fault in %j', (text, message) => expect(() => read(text)).toThrow(message));

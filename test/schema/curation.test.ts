@@ -218,6 +218,10 @@ test('a copy goes its own way, and a comparison shows how', async () => {
     onlyHere: [],
     differing: [{ daysApart: 19 }],
   });
+  expect(await compare('filter: { from: "2021-01-03", to: "2021-01-05" }')).toMatchObject({
+    onlyThere: [],
+    differing: [{ daysApart: 3 }],
+  });
   expect(await compare(`otherAsOf: "${nodes[0].recordedAt}"`)).toEqual({
     sameCount: 5,
     onlyHere: [],

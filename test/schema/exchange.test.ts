@@ -159,7 +159,7 @@ test('an export keeps causes, keeps namesakes apart, and no note breaks its line
   await archive.query('mutation ($edits: EditsInput!) { editEntries(edits: $edits) { id } }', { edits: { addJumps } });
   const { text, warnings } = await give('out', 'SINEX');
   expect(warnings).toEqual([expect.stringContaining('R007-70007M001 (B)')]);
-  expect(text.split(/[\n\r\u2028]/)).toHaveLength(12);
+  expect(text.split(/[\n\r\u2028]/)).toHaveLength(16);
   expect(readEntries(Buffer.from(text)).entries).toMatchObject([
     {
       point: 'A',
@@ -169,11 +169,38 @@ test('an export keeps causes, keeps namesakes apart, and no note breaks its line
     },
     { point: 'B', kind: 'POSITION', cause: 'EARTHQUAKE' },
   ]);
+  expect(await take('out', text)).toMatchObject({ addedCount: 0, knownCount: 2 });
   await take('back', (await give('out', 'CSV')).text);
   const { compareTables } = await archive.query(
     '{ compareTables(table: "out", other: "back", status: [ACCEPTED, PROPOSED]) { sameCount } }',
   );
   expect(compareTables.sameCount).toBe(3);
+});
+
+test('a row can move its entry to a namesake, or settle which is meant', async () => {
+  await take('move', 'station,epoch\nR007-90007M001,2020\nR007,2021');
+  const { text } = await give('move', 'CSV');
+  const edited = text.replace('R007-90007M001', 'R007-70007M001').replace('jump,R007,', 'jump,90007M001,');
+  expect((await take('move', edited)).changed.map(({ edit }) => edit.changes)).toEqual(
+    ['R007-70007M001', 'R007-90007M001'].map((after) => [{ field: 'station', after }]),
+  );
+  expect(await take('move', edited)).toMatchObject({ changed: [], knownCount: 2 });
+});
+
+test('a sheet can have a jump beside its rejected rival', async () => {
+  const text =
+    'station,epoch,status,kind\nR001,2020,rejected,position\nR001,2020,accepted,position\nR001,2020,proposed,velocity';
+  expect([await take('rivals', text), await take('rivals', text)]).toMatchObject([
+    { addedCount: 3, warnings: [] },
+    { addedCount: 0, warnings: [] },
+  ]);
+});
+
+test('an import says when entries under another point code stop acting', async () => {
+  expect((await take('points', 'station,point,epoch\nR002,B,2020')).warnings).toEqual([]);
+  expect((await take('points', 'station,point,epoch\nR002,A,2021')).warnings).toEqual([
+    expect.stringMatching(/act on no station.*: R002 B\./),
+  ]);
 });
 
 test('a body over 1 MiB needs a token', async () => {
