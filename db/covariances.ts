@@ -70,21 +70,23 @@ function unpack({ entries }: CovariancePart, rowOf: (entry: number) => Buffer): 
   return matrix;
 }
 
-/** Sub-blocks of stored covariances by solution, in one statement that reads only those stations' rows. */
-export async function readCovariances(db: Db, parts: readonly CovariancePart[]): Promise<Map<number, Matrix>> {
-  if (parts.length === 0) return new Map();
-  const keys = parts.flatMap(({ solutionId, variant, entries }) =>
-    entries.map((entry) => ({ solutionId, variant, entry })),
-  );
-  const { rows } = await sql<{ solutionId: number; entry: number; blocks: Buffer }>`
-    select solution_id, entry, blocks
+/** Sub-blocks of stored covariances, in the order of `parts`, in one statement that reads only those stations' rows. */
+export async function readCovariances(
+  db: Db,
+  parts: readonly (CovariancePart | undefined)[],
+): Promise<(Matrix | undefined)[]> {
+  type Key = Pick<CovariancePart, 'solutionId' | 'variant'> & { entry: number };
+  const nameOf = ({ solutionId, variant, entry }: Key): string => `${solutionId} ${variant} ${entry}`;
+  const wanted = parts.flatMap((part) => part?.entries.map((entry) => ({ ...part, entry })) ?? []);
+  const keys = [...new Map(wanted.map((key) => [nameOf(key), key])).values()];
+  if (keys.length === 0) return parts.map(() => undefined);
+  const { rows } = await sql<Key & { blocks: Buffer }>`
+    select solution_id, variant, entry, blocks
     from unnest(${keys.map((key) => key.solutionId)}::integer[], ${keys.map((key) => key.variant)}::text[], ${keys.map((key) => key.entry)}::integer[])
       as wanted (solution_id, variant, entry)
     join covariance_row using (solution_id, variant, entry)`.execute(db);
-  const found = new Map(rows.map(({ solutionId, entry, blocks }) => [`${solutionId} ${entry}`, blocks]));
-  return new Map(
-    parts.map((part) => [part.solutionId, unpack(part, (entry) => found.get(`${part.solutionId} ${entry}`) as Buffer)]),
-  );
+  const found = new Map(rows.map((row) => [nameOf(row), row.blocks]));
+  return parts.map((part) => part && unpack(part, (entry) => found.get(nameOf({ ...part, entry })) as Buffer));
 }
 
 export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'variant'> {

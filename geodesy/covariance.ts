@@ -52,6 +52,11 @@ function dense(blocks: readonly Mat3[]): Matrix {
   return result;
 }
 
+/** Not a copy: leave it as it is. */
+export function denseOf(covariance: Covariance): Matrix {
+  return covariance.kind === 'full' ? covariance.matrix : dense(covariance.blocks);
+}
+
 /** Q − U Vᵀ */
 export function minusProduct(covariance: Covariance, u: Matrix, v: Matrix): Matrix {
   return addProduct(covariance.kind === 'full' ? copy(covariance.matrix) : dense(covariance.blocks), -1, u, v, 'ABt');

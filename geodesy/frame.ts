@@ -1,6 +1,6 @@
 import { enuRotation } from './ellipsoid.js';
 import { type Epoch, yearsBetween } from './epoch.js';
-import { add, rotateBack, type Vec3, ZERO } from './vector.js';
+import { add, rotateBack, type Vec3, vec3, ZERO } from './vector.js';
 
 /** One linear stretch of a station in a cumulative frame. Open ends are infinite. */
 export interface FrameSegment {
@@ -8,6 +8,8 @@ export interface FrameSegment {
   readonly validTo: Epoch;
   readonly referenceEpoch: Epoch;
   readonly xyz: Vec3;
+  /** Metres, in X, Y and Z at the reference epoch, where the frame states it. */
+  readonly sigma?: Vec3;
   /** m/yr */
   readonly velocity: Vec3;
   /** m/yr, in X, Y and Z, where the frame states it. */
@@ -67,4 +69,12 @@ function postSeismicMotion({ segments, postSeismic }: Trajectory, epoch: Epoch):
 export function positionAt(trajectory: Trajectory, epoch: Epoch, dataEpoch: Epoch = epoch): Vec3 | undefined {
   const segment = segmentAt(trajectory, dataEpoch);
   return segment && add(propagate(segment, epoch), postSeismicMotion(trajectory, epoch));
+}
+
+/** Of `positionAt`, in X, Y and Z, as if position and velocity were uncorrelated. Undefined where the frame states no sigma. */
+export function varianceAt(trajectory: Trajectory, epoch: Epoch, dataEpoch: Epoch = epoch): Vec3 | undefined {
+  const segment = segmentAt(trajectory, dataEpoch);
+  if (!segment?.sigma?.some((sigma) => sigma > 0)) return undefined;
+  const { sigma, velocitySigma = ZERO, referenceEpoch } = segment;
+  return vec3((axis) => sigma[axis] ** 2 + (velocitySigma[axis] * yearsBetween(referenceEpoch, epoch)) ** 2);
 }

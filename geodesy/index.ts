@@ -1,5 +1,7 @@
 // The `densify/geodesy` library. What stands here is a promise to its users.
-export { type Aligned, type AlignOptions, align, type Reference } from './alignment/align.js';
+export { type Aligned, type AlignOptions, align } from './alignment/align.js';
+export type { Reference } from './alignment/datum.js';
+export type { AlignmentMethod, TargetPrecision } from './alignment/methods.js';
 export type { Coordinates, Covariance } from './covariance.js';
 export { enuRotation, fromGeodetic, type Geodetic, toGeodetic } from './ellipsoid.js';
 export { type Epoch, gpsWeek } from './epoch.js';

@@ -6,9 +6,11 @@ const AlignmentMethod = describedEnum('AlignmentMethod', 'How a solution is brou
   HELMERT: 'A least-squares similarity, applied to every station. It never changes the shape of the network.',
   MINIMUM_CONSTRAINTS:
     'The similarity between the reference stations and the target is constrained to zero, at 0.01 mm.',
-  TIGHT_CONSTRAINTS: 'The reference stations held to the target. Not available yet.',
-  WEIGHTED_CONSTRAINTS: "The target's coordinates added as observations. Not available yet.",
-  FIXED: 'The common stations fixed to the global solution by back substitution. Not available yet.',
+  TIGHT_CONSTRAINTS:
+    'Each reference station is held to the target at 0.01 mm. It bends the network, and distorts the covariance.',
+  WEIGHTED_CONSTRAINTS: "HELMERT, and then the target's coordinates are added as observations, with their covariance.",
+  FIXED:
+    "HELMERT, and then the reference stations take the target's coordinates and covariance. The others follow by back substitution.",
 });
 
 export const HelmertParameterType = describedEnum('HelmertParameter', 'A group of the seven similarity parameters.', {

@@ -67,6 +67,17 @@ const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution')
       description: 'Over the reference stations that were kept.',
       resolve: ({ aligned }) => toMm(aligned.rmsEnu),
     }),
+    misfitRmsEnuMm: t.field({
+      type: EnuType,
+      description:
+        'As rmsEnuMm, before any station is pulled to its target: how well the two agree, whatever the method.',
+      resolve: ({ aligned }) => toMm(aligned.misfitEnu),
+    }),
+    covarianceFactor: t.float({
+      description:
+        "By which FIXED has multiplied the solution's covariance, to agree with a target network's. Otherwise 1.",
+      resolve: ({ aligned }) => aligned.covarianceFactor,
+    }),
     residuals: t.field({
       type: [ResidualType],
       description: 'One for each reference station, rejected ones too.',

@@ -14,6 +14,7 @@ import { sinexPostSeismic } from './post-seismic.js';
 
 interface Piece {
   readonly position: Triplet;
+  readonly sigma: Vec3;
   readonly velocity: Vec3;
   readonly velocitySigma: Vec3;
   readonly span?: DataSpan;
@@ -34,7 +35,7 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
   }));
   if (dated.some(({ start }) => Number.isNaN(start))) return undefined;
   dated.sort((a, b) => a.start - b.start);
-  return dated.map(({ position: { code, value, first }, velocity, velocitySigma, validity, start }, i) => {
+  return dated.map(({ position: { code, value, first }, sigma, velocity, velocitySigma, validity, start }, i) => {
     if (first.epoch === null) throw new FileError(first.line, `the position of ${code} has no reference epoch.`);
     requireOnEarth(code, value, first.line);
     const validTo = validity?.end ?? dated[i + 1]?.start ?? Infinity;
@@ -43,6 +44,7 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
       validTo,
       referenceEpoch: first.epoch,
       xyz: value,
+      sigma,
       velocity,
       velocitySigma,
     };
@@ -72,6 +74,7 @@ export function readSinexFrame(bytes: Uint8Array): FrameFile {
       .filter(({ type }) => type === 'P')
       .map((row) => [siteKey(row), row]),
   );
+  const sigmaOf = ({ rows }: Triplet): Vec3 => vec3((axis) => sinex.estimates[rows[axis]].sigma);
   const unusable: string[] = [];
   const stations = [...groupBy(positions, ({ code, point }) => `${code} ${point}`)].flatMap(([key, members]) => {
     const own = velocities.get(key) ?? [];
@@ -83,8 +86,9 @@ export function readSinexFrame(bytes: Uint8Array): FrameFile {
         ? [
             {
               position,
+              sigma: sigmaOf(position),
               velocity: velocity.value,
-              velocitySigma: vec3((axis) => sinex.estimates[velocity.rows[axis]].sigma),
+              velocitySigma: sigmaOf(velocity),
               span: lookUp(position).span,
               validity: validities.get(siteKey(position)),
             },

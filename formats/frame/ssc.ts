@@ -60,8 +60,15 @@ function readPair(
   const velocity = vectorIn(second, velocityFields, 'velocity');
   requireOnEarth(code, xyz, first.number);
   if (norm(velocity) > FASTEST) throw new FileError(second.number, `the velocity of ${code} is over ${FASTEST} m/yr.`);
-  const velocitySigma = vec3((axis) => parseNumber(velocityFields[3 + axis]) ?? 0);
-  const segment = { ...validityIn(first, fields.slice(6).join(' ')), referenceEpoch, xyz, velocity, velocitySigma };
+  const [sigma, velocitySigma] = [fields, velocityFields].map((row) => vec3((axis) => parseNumber(row[3 + axis]) ?? 0));
+  const segment = {
+    ...validityIn(first, fields.slice(6).join(' ')),
+    referenceEpoch,
+    xyz,
+    sigma,
+    velocity,
+    velocitySigma,
+  };
   return {
     code,
     point: '',

@@ -1,15 +1,16 @@
 import type { Db } from '../../db/connect.js';
-import { inChunks, readCovariances } from '../../db/covariances.js';
+import { type CovariancePart, inChunks, readCovariances } from '../../db/covariances.js';
 import { trajectories } from '../../db/frames.js';
 import { type Position, positionsIn, positionsOfEach } from '../../db/positions.js';
 import { matrixVariant, type Solution } from '../../db/solutions.js';
-import type { Reference } from '../../geodesy/alignment/align.js';
-import { positionAt, type Trajectory } from '../../geodesy/frame.js';
+import { usesTargetCovariance } from '../../geodesy/alignment/methods.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { type AcceptedPeriod, outlierTest } from '../tables/periods.js';
-import { alignOne, type Problem } from './align-one.js';
+import { alignOne } from './align-one.js';
 import type { AlignmentOutcome } from './outcome.js';
+import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
+import { inFrame, inSolution, type TargetOf } from './targets.js';
 
 export interface AlignmentItem {
   readonly solution: Solution;
@@ -26,27 +27,6 @@ export interface AlignmentTask {
   readonly withSigmas: boolean;
 }
 
-type TargetOf = (position: Position) => Omit<Reference, 'index'> | undefined;
-
-function inFrame(frame: ReadonlyMap<string, Trajectory>): TargetOf {
-  return ({ stationId, epoch, dataEpoch }) => {
-    const trajectory = frame.get(stationId);
-    const target = trajectory && positionAt(trajectory, epoch, dataEpoch);
-    return target && { target };
-  };
-}
-
-/** A station that stands twice in the target, before and after a jump, is taken on the same side of it. */
-function inSolution(positions: readonly Position[], isOutlier: (position: Position) => boolean): TargetOf {
-  const byStation = groupBy(positions, ({ stationId }) => stationId);
-  return ({ stationId, dataEpoch }) => {
-    const nearest = byStation
-      .get(stationId)
-      ?.toSorted((a, b) => Math.abs(a.dataEpoch - dataEpoch) - Math.abs(b.dataEpoch - dataEpoch))[0];
-    return nearest && { target: nearest.xyz, excluded: isOutlier(nearest) };
-  };
-}
-
 /** Keeps the stations that were asked for and the references. */
 function pose(
   item: AlignmentItem,
@@ -56,18 +36,29 @@ function pose(
 ): Problem {
   const wanted = new Set(item.siteIds);
   const positions: Position[] = [];
-  const references: Reference[] = [];
+  const references: Problem['references'][number][] = [];
   for (const position of all) {
     const found = targetOf(position);
     if (found)
       references.push({
+        ...found,
         index: positions.length,
-        target: found.target,
         excluded: found.excluded || isOutlier(position),
       });
     if (found || wanted.has(position.siteId)) positions.push(position);
   }
   return { solution: item.solution, target: item.target, positions, references };
+}
+
+function ownPart({ solution, positions }: Problem, removeConstraints: boolean): CovariancePart | undefined {
+  const variant = matrixVariant(solution, removeConstraints);
+  return variant && { solutionId: solution.id, variant, entries: positions.map(({ entry }) => entry) };
+}
+
+function targetPart({ target, references }: Problem): CovariancePart | undefined {
+  return target?.hasPublishedMatrix
+    ? { solutionId: target.id, variant: 'published', entries: references.flatMap(({ entry }) => entry ?? []) }
+    : undefined;
 }
 
 /** Reads no more than the request needs: a Helmert fit without sigmas or FULL weights needs no matrix at all. */
@@ -79,9 +70,12 @@ export async function computeAlignments(
   const referenceSites = alignment.references?.flatMap(({ siteIds }) => siteIds);
   const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceSites) : undefined;
   const needsMatrices = withSigmas || alignment.weighting === 'FULL' || alignment.method !== 'HELMERT';
+  const needsTargets = usesTargetCovariance(alignment.method);
+  const largerOf = ({ solution, target: other }: AlignmentItem): Solution =>
+    needsTargets && other && other.stationCount > solution.stationCount ? other : solution;
 
   const outcomes: AlignmentOutcome[] = [];
-  for (const chunk of inChunks(items, ({ solution }) => solution, needsMatrices)) {
+  for (const chunk of inChunks(items, largerOf, needsMatrices)) {
     const sites = referenceSites && new Set([...referenceSites, ...chunk.flatMap(({ siteIds }) => siteIds)]);
     const own = await positionsOfEach(
       db,
@@ -104,14 +98,17 @@ export async function computeAlignments(
         : inSolution(othersBySolution.get(item.target?.id ?? 0) ?? [], (position) => isOutlier(position, target.id));
       return pose(item, own[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
     });
-    const parts = problems.flatMap(({ solution, positions }) => {
-      const variant = needsMatrices ? matrixVariant(solution, removeConstraints) : undefined;
-      return variant ? [{ solutionId: solution.id, variant, entries: positions.map(({ entry }) => entry) }] : [];
-    });
-    const matrices = await readCovariances(db, parts);
-    outcomes.push(
-      ...problems.map((problem) => alignOne(problem, matrices.get(problem.solution.id), alignment, withSigmas)),
+    const matrices = await readCovariances(
+      db,
+      problems.flatMap((problem) => [
+        needsMatrices ? ownPart(problem, removeConstraints) : undefined,
+        needsTargets ? targetPart(problem) : undefined,
+      ]),
     );
+    for (const [i, problem] of problems.entries())
+      outcomes.push(
+        alignOne({ ...problem, matrix: matrices[2 * i], targetMatrix: matrices[2 * i + 1] }, alignment, withSigmas),
+      );
   }
   return outcomes;
 }

@@ -9,6 +9,8 @@ export interface AlignedSolution {
   readonly kind: 'aligned';
   readonly helmert: Helmert | null;
   readonly rmsEnu: Vec3;
+  readonly misfitEnu: Vec3;
+  readonly covarianceFactor: number;
   readonly warnings: readonly string[];
   /** The entries that were computed: those asked for, and the references. */
   readonly entries: Int32Array;
@@ -44,6 +46,8 @@ export function packAligned(
     kind: 'aligned',
     helmert: aligned.helmert,
     rmsEnu: aligned.rmsEnu,
+    misfitEnu: aligned.misfitEnu,
+    covarianceFactor: aligned.covarianceFactor,
     entries: Int32Array.from(positions, ({ entry }) => entry),
     xyz: flatten(aligned.xyz),
     sigmasEnu: withSigmas

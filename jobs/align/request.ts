@@ -6,16 +6,15 @@ import { requireFrame, requireNetwork } from '../lookup.js';
 import { requireStations } from '../station-refs.js';
 
 /** As the user gives it, by names. */
-export interface AlignmentRequest extends Omit<AlignOptions, 'method'> {
+export interface AlignmentRequest extends Omit<AlignOptions, 'targetPrecision'> {
   readonly frame?: string;
   readonly network?: string;
-  readonly method: 'HELMERT' | 'MINIMUM_CONSTRAINTS' | 'TIGHT_CONSTRAINTS' | 'WEIGHTED_CONSTRAINTS' | 'FIXED';
   readonly stations?: readonly string[];
   readonly removeConstraints: boolean;
 }
 
 /** A request with its names looked up. */
-export interface Alignment extends AlignOptions {
+export interface Alignment extends Omit<AlignOptions, 'targetPrecision'> {
   readonly target: { readonly kind: 'frame' | 'network'; readonly id: number; readonly name: string };
   /** Undefined for every station shared with the target. */
   readonly references?: readonly Pick<Station, 'id' | 'code' | 'siteIds'>[];
@@ -38,12 +37,6 @@ export async function resolveAlignment(
   networkIds: readonly number[],
 ): Promise<Alignment> {
   const { method, weighting, rejectOutliers, removeConstraints, stations } = request;
-  if (method !== 'HELMERT' && method !== 'MINIMUM_CONSTRAINTS') {
-    throw new DensifyError(
-      'NOT_IMPLEMENTED',
-      `The method ${method} is not available yet. Use HELMERT or MINIMUM_CONSTRAINTS.`,
-    );
-  }
   if (request.parameters.length === 0)
     throw new DensifyError(
       'BAD_USER_INPUT',

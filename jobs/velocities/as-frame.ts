@@ -16,11 +16,12 @@ function postSeismicTerms({ known, relaxations }: StationVelocity): PostSeismicT
 /** A segment holds from jump to jump. A frame has no seasonal terms: it is the motion that they vary about. */
 export function asTrajectory(station: StationVelocity, referenceEpoch: Epoch): Trajectory {
   return {
-    segments: station.segments.map(({ validFrom, validTo, xyz, velocity, velocitySigma }) => ({
+    segments: station.segments.map(({ validFrom, validTo, xyz, sigma, velocity, velocitySigma }) => ({
       validFrom: validFrom ?? -Infinity,
       validTo: validTo ?? Infinity,
       referenceEpoch,
       xyz,
+      sigma,
       velocity,
       velocitySigma,
     })),

@@ -111,8 +111,8 @@ describe.each([
       const positions = await positionsIn(db, [solutions[1]], variant);
       expect(positions.map((position) => position.xyz)).toEqual(xyz);
       expect(positions[4].block).toEqual([...submatrix(covariance.matrix, rowsOf([4])).data]);
-      const matrices = await readCovariances(db, [{ solutionId: solutions[1].id, variant, entries: [5, 0, 3] }]);
-      expect(matrices.get(solutions[1].id)).toEqual(submatrix(covariance.matrix, rowsOf([5, 0, 3])));
+      const [matrix] = await readCovariances(db, [{ solutionId: solutions[1].id, variant, entries: [5, 0, 3] }]);
+      expect(matrix).toEqual(submatrix(covariance.matrix, rowsOf([5, 0, 3])));
     }
   });
 

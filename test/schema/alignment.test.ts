@@ -58,6 +58,7 @@ test.each([
   ['HELMERT', 'FULL'],
   ['MINIMUM_CONSTRAINTS', 'UNIT'],
   ['MINIMUM_CONSTRAINTS', 'FULL'],
+  ['TIGHT_CONSTRAINTS', 'UNIT'],
 ])('%s with %s weights gives the true history, and skips the week that it cannot align', async (method, weighting) => {
   const { points, skipped, warnings } = await series({ frame: 'F', method, weighting });
   expect(

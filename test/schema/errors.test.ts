@@ -37,11 +37,6 @@ test.each([
     'CANNOT_ALIGN',
     /NET-0.snx cannot be aligned. Too few reference stations: 2/,
   ],
-  ...['TIGHT_CONSTRAINTS', 'WEIGHTED_CONSTRAINTS', 'FIXED'].map((method) => [
-    aligned(`frame: "F", method: ${method}`),
-    'NOT_IMPLEMENTED',
-    /Use HELMERT or MINIMUM_CONSTRAINTS/,
-  ]),
   [
     '{ transform(input: { fromFrame: "A", toFrame: "B", epoch: 2020, points: [] }) { xyz { x } } }',
     'NOT_IMPLEMENTED',

@@ -1,0 +1,92 @@
+// The similarity that the reference stations define.
+import { type Coordinates, productBlocks, rowsOf, selectStations } from '../covariance.js';
+import { EARTH_RADIUS } from '../ellipsoid.js';
+import { DensifyError } from '../error.js';
+import { geometryFault, type HelmertBasis, type HelmertParameter, partials, stationsNeeded } from '../helmert.js';
+import { ifDefinite, invert } from '../linalg/invert.js';
+import { column, type Matrix, multiply, scaled, spreadRows } from '../linalg/matrix.js';
+import { flatten, subtract, type Vec3, ZERO } from '../vector.js';
+import { estimator, type Weighting, weightMatrix } from '../weighting.js';
+import { withoutLooseDatum } from './loose-datum.js';
+
+export interface Reference {
+  /** The station's place in the solution. */
+  readonly index: number;
+  readonly target: Vec3;
+  /** Known to be bad: it gets a residual, and no say. */
+  readonly excluded?: boolean;
+}
+
+/** A datum for a solution of n stations, in k parameters. */
+export interface Datum {
+  readonly basis: HelmertBasis;
+  /** A, 3n x k. */
+  readonly partials: Matrix;
+  /** Bᵀ, 3n x k, zero outside the reference stations. */
+  readonly estimator: Matrix;
+  /** θ = B (X_target − X) */
+  readonly offset: Float64Array;
+}
+
+/** X_target − X */
+export function differencesOf(xyz: readonly Vec3[], references: readonly Reference[]): Vec3[] {
+  return references.map(({ index, target }) => subtract(target, xyz[index]));
+}
+
+export function requireGeometry(points: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
+  const fault = geometryFault(points, parameters);
+  if (fault === 'too few') {
+    throw new DensifyError(
+      'CANNOT_ALIGN',
+      `Too few reference stations: ${points.length} can be used, and these parameters need at least ${stationsNeeded(parameters)} in different places. Add reference stations that both the solution and the target hold, or estimate fewer parameters.`,
+    );
+  }
+  if (fault === 'collinear') {
+    throw new DensifyError(
+      'CANNOT_ALIGN',
+      `The ${points.length} reference stations are nearly collinear, so the rotation about their line is undetermined. Add a station away from that line, or leave ROTATION out of the parameters.`,
+    );
+  }
+}
+
+export function chooseDatum(
+  solution: Coordinates,
+  kept: readonly Reference[],
+  basis: HelmertBasis,
+  weighting: Weighting,
+): Datum {
+  const stations = kept.map(({ index }) => index);
+  const a = partials(
+    basis,
+    stations.map((i) => solution.xyz[i]),
+  );
+  const own = selectStations(solution.covariance, stations);
+  const covariance = weighting === 'FULL' ? withoutLooseDatum(own, a, basis) : own;
+  const bT = ifDefinite(() => estimator(a, weightMatrix(covariance, weighting, a)).transposed);
+  if (!bT)
+    throw new DensifyError(
+      'CANNOT_ALIGN',
+      'The covariance of the reference stations is singular, so it gives no weights. Use UNIT weighting.',
+    );
+  const spread = spreadRows(bT, rowsOf(stations), 3 * solution.xyz.length);
+  const differences = flatten(differencesOf(solution.xyz, kept));
+  return {
+    basis,
+    partials: partials(basis, solution.xyz),
+    estimator: spread,
+    offset: multiply(bT, column(differences), 'AtB').data,
+  };
+}
+
+/** Σ is diagonal in the geocentric parameters θ; the basis has Jθ in their place, with J = B A. */
+export function constraintCovariance(xyz: readonly Vec3[], datum: Datum, sigma: number): Matrix {
+  const geocentric = partials({ ...datum.basis, centre: ZERO, radius: EARTH_RADIUS }, xyz);
+  const j = scaled(multiply(datum.estimator, geocentric, 'AtB'), sigma);
+  return multiply(j, j, 'ABt');
+}
+
+export function amplificationOf(a: Matrix, reference: Matrix): number[] {
+  const gain = multiply(a, invert(multiply(reference, reference, 'AtB')));
+  const blocks = productBlocks(gain, a);
+  return blocks.map((block) => Math.sqrt(Math.max(block[0], block[4], block[8])));
+}

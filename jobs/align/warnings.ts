@@ -1,0 +1,65 @@
+import { matrixVariant } from '../../db/solutions.js';
+import type { Aligned } from '../../geodesy/alignment/align.js';
+import { type AlignmentMethod, usesTargetCovariance } from '../../geodesy/alignment/methods.js';
+import { DAY } from '../../geodesy/epoch.js';
+import { listed } from '../../geodesy/error.js';
+import { CONSTRAINTS_KEPT } from '../solution-warnings.js';
+import type { Problem } from './problem.js';
+import type { Alignment } from './request.js';
+
+/** Metres of RMS. Healthy residuals are 2-3 mm horizontally and 5-10 mm vertically. */
+const POOR_FIT = { horizontal: 0.015, vertical: 0.03 };
+
+const OTHERS_BY_HELMERT = 'so the stations that are not references are moved as by HELMERT.';
+const WITHOUT_MATRIX: Partial<Record<AlignmentMethod, string>> = {
+  MINIMUM_CONSTRAINTS:
+    'so minimum constraints would move only the reference stations. The whole solution is moved instead, as by HELMERT.',
+  TIGHT_CONSTRAINTS: OTHERS_BY_HELMERT,
+  WEIGHTED_CONSTRAINTS: OTHERS_BY_HELMERT,
+  FIXED: OTHERS_BY_HELMERT,
+};
+
+function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): string[] {
+  const kept = removeConstraints && solution.constraints === 'KEPT' ? [CONSTRAINTS_KEPT] : [];
+  if (matrixVariant(solution, removeConstraints)) return kept;
+  const effects = [WITHOUT_MATRIX[method], weighting === 'FULL' && 'so FULL weighting is the same as STATION.'];
+  return [...kept, ...effects.filter(Boolean).map((so) => `The file has no covariance between stations, ${so}`)];
+}
+
+function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { target }: Alignment): string[] {
+  const exact = references.filter(({ block }) => !block).map(({ index }) => positions[index].stationId);
+  const warnings =
+    exact.length > 0 ? [`${target.name} has no sigma for these, so it counts as exact: ${listed(exact)}.`] : [];
+  if (exact.length < references.length && !targetMatrix)
+    warnings.push(`The covariance of ${target.name} is taken from its sigmas, with no correlation between stations.`);
+  return warnings;
+}
+
+export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): string[] {
+  const { solution, target, positions, references } = problem;
+  const warnings = ofSolution(problem, alignment);
+  if (usesTargetCovariance(alignment.method)) warnings.push(...ofTargetCovariance(problem, alignment));
+  if (aligned.bent)
+    warnings.push(
+      `The solution's own datum is too tight for this shift, so ${alignment.method === 'TIGHT_CONSTRAINTS' ? 'tight' : 'minimum'} constraints bend the network. Use HELMERT, or remove the constraints.`,
+    );
+  if (aligned.unverified)
+    warnings.push('Rejection has left too few reference stations to be sure that it took the bad ones. Add more.');
+  const used = new Set(references.map(({ index }) => positions[index].stationId));
+  const absent = alignment.references?.filter(({ id }) => !used.has(id)) ?? [];
+  if (absent.length > 0)
+    warnings.push(
+      `Reference stations that the solution or ${alignment.target.name} lacks are not used: ${listed(absent.map(({ code }) => code))}.`,
+    );
+  if (target && Math.abs(target.epoch - solution.epoch) > DAY / 2)
+    warnings.push(
+      `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
+    );
+  const [east, north, up] = aligned.misfitEnu;
+  if (Math.max(east, north) > POOR_FIT.horizontal || up > POOR_FIT.vertical) {
+    warnings.push(
+      `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
+    );
+  }
+  return warnings;
+}
