@@ -4,12 +4,14 @@ import type { Db } from './connect.js';
 import * as archive from './migrations/0001-archive.js';
 import * as velocities from './migrations/0002-velocities.js';
 import * as curation from './migrations/0003-curation.js';
+import * as combinations from './migrations/0004-combinations.js';
 import { adoptTimescale, type Storage } from './timescale.js';
 
 const MIGRATIONS: Record<string, Migration> = {
   '0001-archive': archive,
   '0002-velocities': velocities,
   '0003-curation': curation,
+  '0004-combinations': combinations,
 };
 const TABLE = 'densify_migration';
 

@@ -1,6 +1,7 @@
 import type { Equipment } from '../geodesy/equipment/equipment.js';
 import { DensifyError } from '../geodesy/error.js';
 import { extent } from '../geodesy/statistics.js';
+import { insertCombination } from './combinations.js';
 import type { Db } from './connect.js';
 import { insertCovariance } from './covariances.js';
 import { insertSetups } from './equipment.js';
@@ -36,6 +37,8 @@ export interface NewSolution {
   /** From `packCovariance`. */
   readonly publishedMatrix?: readonly Uint8Array[];
   readonly freeMatrix?: readonly Uint8Array[];
+  /** Of one that was combined here. */
+  readonly report?: object;
 }
 
 export interface Stored {
@@ -68,7 +71,7 @@ async function refuseMixture(db: Db, networkId: number, name: string, isSeries: 
 
 async function store(
   db: Db,
-  { network, file, facts, positions, publishedMatrix, freeMatrix }: NewSolution,
+  { network, file, facts, positions, publishedMatrix, freeMatrix, report }: NewSolution,
 ): Promise<Stored> {
   await lock(db, 'archive');
   const key = solutionKey(network, facts.contentSha256);
@@ -121,6 +124,7 @@ async function store(
   );
   if (publishedMatrix) await insertCovariance(db, row.id, 'published', publishedMatrix);
   if (freeMatrix) await insertCovariance(db, row.id, 'free', freeMatrix);
+  if (report) await insertCombination(db, row.id, report);
   await refreshStations(db, [...changedCodes, ...(outdated ? [] : await succeed(db, solution, current, time))]);
   return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution, rival: current };
 }

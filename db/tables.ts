@@ -92,6 +92,7 @@ export interface Tables {
     ingestedAt: Epoch;
     supersededAt: Epoch | null;
   };
+  combination: { solutionId: number; report: unknown };
   solutionTerm: { solutionId: number; startedAt: Epoch; supersededAt: Epoch | null };
   /** Its coordinate and covariance columns are handled as sets, in positions.ts. */
   stationPosition: Place & {
@@ -137,7 +138,7 @@ export interface Tables {
   savedVelocities: { frameId: number; version: number; resultId: number; author: string };
   job: {
     id: Generated<string>;
-    kind: 'velocities' | 'detection';
+    kind: 'velocities' | 'detection' | 'combination';
     state: JobState;
     progress: Generated<number>;
     failures: Generated<number>;

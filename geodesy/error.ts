@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'CONFLICT'
   | 'CANNOT_ALIGN'
   | 'CANNOT_STACK'
+  | 'CANNOT_COMBINE'
   | 'TOO_LARGE'
   | 'NOT_IMPLEMENTED';
 

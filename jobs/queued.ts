@@ -12,6 +12,7 @@ import {
 } from '../db/jobs.js';
 import { printable, quoted } from '../formats/text.js';
 import { DensifyError } from '../geodesy/error.js';
+import { type CombinationRequest, resolveCombination } from './combine/request.js';
 import { type DetectionRequest, resolveDetection } from './detection/request.js';
 import { type Control, newControl, shareDone, stop } from './threads/control.js';
 import { checkOrder, type Order } from './velocities/keep.js';
@@ -55,6 +56,15 @@ export async function queueDetection(workspace: Workspace, author: string, reque
   return enqueue(workspace, author, 'detection', request);
 }
 
+export async function queueCombination(
+  workspace: Workspace,
+  author: string,
+  request: CombinationRequest,
+): Promise<Job> {
+  await resolveCombination(workspace.db, request);
+  return enqueue(workspace, author, 'combination', request);
+}
+
 export async function cancelQueued({ db }: Workspace, id: string): Promise<Job> {
   const job = await cancelJob(db, id);
   if (!job) throw new DensifyError('NOT_FOUND', `There is no job with the id ${quoted(id)}.`);
@@ -96,6 +106,8 @@ export async function startWorker({ db, queue, threads }: Workspace, onError: (e
     try {
       const task = { author: job.author, attempt: { id: job.id, attempt: job.attempt }, control };
       if (job.kind === 'detection') await threads.run('detect', { ...task, request: job.input as DetectionRequest });
+      else if (job.kind === 'combination')
+        await threads.run('combine', { ...task, request: job.input as CombinationRequest });
       else await threads.run('keep', { ...task, order: job.input as Order });
     } catch (error) {
       if (!stopped) await beat();

@@ -1,6 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import { builder } from './builder.js';
 import './alignment.js';
+import './combination/report.js';
+import './combination/start.js';
 import './earthquake.js';
 import './equipment.js';
 import './frame.js';

@@ -58,7 +58,7 @@ builder.mutationFields((t) => ({
   }),
   cancelJob: t.field({
     type: JobType,
-    description: 'Stops a job, so that it stores nothing. One that has ended stays as it is.',
+    description: 'Stops a job, so that it stores nothing more. One that has ended stays as it is.',
     args: ID_ARG,
     resolve: (_, { id }, context) => mutate(context, (workspace) => cancelQueued(workspace, id)),
   }),

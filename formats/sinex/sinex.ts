@@ -55,6 +55,8 @@ export interface SinexMatrix {
 export interface Sinex {
   readonly header: SinexHeader;
   readonly comments: readonly string[];
+  /** To be written: the headers of the solutions that went into it. */
+  readonly inputs?: readonly (SinexHeader & { readonly parameterCount: number })[];
   /** To be written, one that has no parameters needs `xyz`. */
   readonly sites: readonly (StationName & { readonly xyz?: Vec3 })[];
   readonly spans: readonly DataSpan[];

@@ -4,7 +4,7 @@ import type { StationName } from '../station-name.js';
 import { fixedField as field, printable } from '../text.js';
 import { formatSinexTime } from '../time.js';
 import type { Validity } from './discontinuities.js';
-import type { Parameter, Sinex, SinexMatrix, SiteKey } from './sinex.js';
+import type { Parameter, Sinex, SinexHeader, SinexMatrix, SiteKey } from './sinex.js';
 
 /** In the header of the files that Densify makes. */
 export const OWN_AGENCY = 'DFY';
@@ -107,19 +107,25 @@ function validityLine(row: Validity): string {
   return ` ${key(row)} P ${formatSinexTime(row.start)} ${formatSinexTime(row.end)} ${field(row.type, 1)} - ${note}`;
 }
 
+function headerFields(header: SinexHeader, count: number, constraint: string): string {
+  const agency = field(header.agency, 3);
+  const [created, start, end] = [header.created, header.start, header.end].map(formatSinexTime);
+  return `SNX 2.02 ${agency} ${created} ${agency} ${start} ${end} P ${String(count).padStart(5, '0')} ${field(constraint, 1)} S`;
+}
+
 /** `writeSinex`, in pieces. */
 export function* sinexPieces(sinex: Sinex, discontinuities: readonly Validity[] = []): Generator<string> {
   const { header, estimates, apriori, normalVector } = sinex;
-  const agency = field(header.agency, 3);
-  const [created, start, end] = [header.created, header.start, header.end].map(formatSinexTime);
-  const count = String(estimates.length || normalVector.length).padStart(5, '0');
   const tightest = estimates.map(({ constraint }) => constraint || '2').sort()[0] ?? '2';
+  const own = headerFields(header, estimates.length || normalVector.length, tightest);
+  const history = sinex.inputs?.map((input) => ` +${headerFields(input, input.parameterCount, '2')}`);
   yield [
-    `%=SNX 2.02 ${agency} ${created} ${agency} ${start} ${end} P ${count} ${field(tightest, 1)} S`,
+    `%=${own}`,
     ...block(
       'FILE/COMMENT',
       sinex.comments.map((comment) => ` ${field(comment, 79).trimEnd()}`),
     ),
+    ...block('INPUT/HISTORY', history ? [...history, ` =${own}`] : []),
     ...block(
       'SOLUTION/STATISTICS',
       Object.entries(sinex.statistics).map(([name, value]) => ` ${field(name, 30)} ${scientific(value, 15)}`),

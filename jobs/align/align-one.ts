@@ -6,10 +6,7 @@ import { diagonal3, norm, ZERO } from '../../geodesy/vector.js';
 import { type AlignmentOutcome, packAligned } from './outcome.js';
 import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
-import { warningsFor } from './warnings.js';
-
-/** Metres of RMS. */
-const NO_FIT = 0.1;
+import { NO_FIT, warningsFor } from './warnings.js';
 
 /** A frame's sigmas are those of years of data, so a week's are not scaled to them. */
 function precisionOf({ target, positions, references, targetMatrix }: Problem): TargetPrecision {

@@ -3,12 +3,14 @@ import type { Aligned } from '../../geodesy/alignment/align.js';
 import { type AlignmentMethod, usesTargetCovariance } from '../../geodesy/alignment/methods.js';
 import { DAY } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
+import type { Vec3 } from '../../geodesy/vector.js';
 import { CONSTRAINTS_KEPT } from '../solution-warnings.js';
 import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
 
 /** Metres of RMS. Healthy residuals are 2-3 mm horizontally and 5-10 mm vertically. */
 const POOR_FIT = { horizontal: 0.015, vertical: 0.03 };
+export const NO_FIT = 0.1;
 
 const OTHERS_BY_HELMERT = 'so the stations that are not references are moved as by HELMERT.';
 const WITHOUT_MATRIX: Partial<Record<AlignmentMethod, string>> = {
@@ -18,6 +20,10 @@ const WITHOUT_MATRIX: Partial<Record<AlignmentMethod, string>> = {
   WEIGHTED_CONSTRAINTS: OTHERS_BY_HELMERT,
   FIXED: OTHERS_BY_HELMERT,
 };
+
+export function isPoorFit([east, north, up]: Vec3): boolean {
+  return Math.max(east, north) > POOR_FIT.horizontal || up > POOR_FIT.vertical;
+}
 
 function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): string[] {
   const kept = removeConstraints && solution.constraints === 'KEPT' ? [CONSTRAINTS_KEPT] : [];
@@ -55,8 +61,7 @@ export function warningsFor(problem: Problem, alignment: Alignment, aligned: Ali
     warnings.push(
       `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
     );
-  const [east, north, up] = aligned.misfitEnu;
-  if (Math.max(east, north) > POOR_FIT.horizontal || up > POOR_FIT.vertical) {
+  if (isPoorFit(aligned.misfitEnu)) {
     warnings.push(
       `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
     );

@@ -54,7 +54,7 @@ function withoutOwnSpan(item: Equipment, ...spans: readonly { start: Epoch | nul
   return { ...item, from: isEdge(item.from, 'start') ? null : item.from, to: isEdge(item.to, 'end') ? null : item.to };
 }
 
-function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+export function toRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
   const { header, period, published, free } = solution;
   const publishedBlocks = stationBlocks(published.covariance);
   const freeBlocks = free && stationBlocks(free.covariance);

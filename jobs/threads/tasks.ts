@@ -1,6 +1,7 @@
 import { type Db, ping } from '../../db/connect.js';
 import type { ErrorCode } from '../../geodesy/error.js';
 import { computeAlignments } from '../align/compute.js';
+import { combineWeeks } from '../combine/combine.js';
 import { detect } from '../detection/detect.js';
 import { prepareSolution } from '../ingest/prepare.js';
 import { importEarthquakes, importEquipment } from '../stations/import.js';
@@ -25,6 +26,7 @@ export const TASKS = {
   uncertainty: computeUncertainties,
   export: exportText,
   detect,
+  combine: combineWeeks,
   preview: previewEdits,
   compare: compareTables,
   importEntries,

@@ -81,7 +81,7 @@ builder.objectField(JobType, 'detection', (t) =>
     type: DetectionType,
     nullable: true,
     description: 'The result of startDetection, when it is DONE.',
-    resolve: ({ report }) => report as DetectionReport | null,
+    resolve: ({ kind, report }) => (kind === 'detection' ? (report as DetectionReport | null) : null),
   }),
 );
 

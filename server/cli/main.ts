@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { portSchema } from '../config.js';
 import { frameAddCommand, originalCommand, tokenCreateCommand, tokenRevokeCommand } from './catalogue.js';
+import { addCombineCommand } from './combine.js';
 import { number, withSheetFlags } from './flags.js';
 import { ingestCommand } from './ingest.js';
 import { addJumpsCommands } from './jumps-flags.js';
@@ -67,6 +68,7 @@ program
   .argument('<file>')
   .option('--psd <file>', 'post-seismic models, in SINEX or as an ITRF .dat table')
   .action(frameAddCommand);
+addCombineCommand(program);
 addJumpsCommands(program);
 program
   .command('equipment')

@@ -1,0 +1,69 @@
+// A combination has no datum of its own: each input's went into its seven parameters.
+import type { Reference } from '../alignment/datum.js';
+import { rowsOf } from '../covariance.js';
+import { helmertBasis, partials } from '../helmert.js';
+import {
+  addProduct,
+  apply,
+  column,
+  copy,
+  diagonalMatrix,
+  type Matrix,
+  multiply,
+  plus,
+  scaled,
+  spreadRows,
+  zeros,
+} from '../linalg/matrix.js';
+import { add, flatten, subtract, type Vec3, vectorAt } from '../vector.js';
+import { estimator, weightMatrix } from '../weighting.js';
+
+/** Metres, for each parameter, at the reference stations' RMS distance from their centre. */
+const SIGMA = 1e-5;
+
+export interface Constrained {
+  readonly xyz: readonly Vec3[];
+  readonly covariance: Matrix;
+  /** The target at the references, and the estimate elsewhere. */
+  readonly apriori: readonly Vec3[];
+  /** BᵀΣ⁻¹B */
+  readonly weights: Matrix;
+}
+
+/**
+ * Minimum constraints: X + AB (X_target − X), and (I − AB) Q (I − AB)ᵀ + AΣAᵀ. With an `anchor`, one of the references,
+ * that station alone gives the translations.
+ */
+export function constrain(
+  { xyz, covariance }: { readonly xyz: readonly Vec3[]; readonly covariance: Matrix },
+  references: readonly Reference[],
+  anchor?: Reference,
+): Constrained {
+  const stations = references.map(({ index }) => index);
+  const points = stations.map((i) => xyz[i]);
+  const basis = { ...helmertBasis(points), ...(anchor && { centre: xyz[anchor.index] }) };
+  const [a, own] = [partials(basis, xyz), partials(basis, points)];
+  const unit = weightMatrix({ kind: 'blocks', blocks: points.map(() => []) }, 'UNIT', own);
+  const bT = spreadRows(estimator(own, unit).transposed, rowsOf(stations), a.rows);
+  for (let row = 0; anchor && row < a.rows; row++)
+    for (let axis = 0; axis < 3; axis++) bT.data[7 * row + axis] = Number(row === 3 * anchor.index + axis);
+
+  const targets = new Map(references.map(({ index, target }) => [index, target]));
+  const misfit = flatten(xyz.map((point, i) => subtract(targets.get(i) ?? point, point)));
+  const shift = apply(a, multiply(bT, column(misfit), 'AtB').data);
+  const moved = xyz.map((point, i) => add(point, vectorAt(shift, i)));
+  const qbT = multiply(covariance, bT);
+  const along = plus(multiply(bT, qbT, 'AtB'), diagonalMatrix(new Array(7).fill(SIGMA ** 2)));
+  return {
+    xyz: moved,
+    covariance: addProduct(
+      addProduct(copy(covariance), -1, qbT, a, 'ABt'),
+      1,
+      a,
+      plus(multiply(a, along), qbT, -1),
+      'ABt',
+    ),
+    apriori: moved.map((point, i) => targets.get(i) ?? point),
+    weights: addProduct(zeros(a.rows), 1, scaled(bT, SIGMA ** -2), bT, 'ABt'),
+  };
+}

@@ -1,0 +1,125 @@
+// The check between centres. It uses no covariance, since a blunder would spoil the variance factors that scale them.
+import { enuRotation } from '../ellipsoid.js';
+import { groupBy } from '../group-by.js';
+import { extent, robustSigma } from '../statistics.js';
+import { centroid, rotate, subtract, type Vec3 } from '../vector.js';
+import { byStation, type Contribution, connected, type Sighting } from './contribution.js';
+import { overlay } from './overlay.js';
+
+/** Metres. */
+export interface Limits {
+  readonly horizontal: number;
+  readonly vertical: number;
+}
+
+/** In an input's own robust sigmas. Past the limits alone, a healthy noisy centre would lose a station in ten. */
+const SIGMAS = 4;
+/** An input needs so many shared stations for one of them to stand out from seven parameters. */
+const FEWEST_TIES = 5;
+/** A blunder spreads to its neighbours through the parameters, so a round takes only what is near the worst. */
+const NEAR_WORST = 0.7;
+
+export interface Suspect extends Sighting {
+  /** Metres from the mean of the station's other inputs. */
+  readonly enu: Vec3;
+}
+
+export interface Screened {
+  /** Each input's stations in one datum. */
+  readonly xyz: readonly (readonly Vec3[])[];
+  readonly rejected: readonly Suspect[];
+  /** One of the two sightings of a station that only two inputs hold, and on which they disagree as much. */
+  readonly undecided: readonly Suspect[];
+}
+
+function sizeOf([east, north, up]: Vec3, { horizontal, vertical }: Limits): number {
+  return Math.max(Math.hypot(east, north) / horizontal, Math.abs(up) / vertical);
+}
+
+function offsetsAt(sightings: readonly Sighting[], xyz: readonly (readonly Vec3[])[]): Suspect[] {
+  const points = sightings.map(({ input, place }) => xyz[input][place]);
+  const rotation = enuRotation(points[0]);
+  return sightings.map((sighting, i) => ({
+    ...sighting,
+    enu: rotate(rotation, subtract(points[i], centroid(points.toSpliced(i, 1)))),
+  }));
+}
+
+/** Each station's worst sighting, if it is past the limits and unlike the rest of its input. The worst come first. */
+function suspectsOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
+  const bounds = new Map<number, Limits>();
+  for (const [input, own] of groupBy(stations.flat(), (one) => one.input)) {
+    if (own.length < FEWEST_TIES) continue;
+    bounds.set(input, {
+      horizontal: Math.max(limits.horizontal, SIGMAS * robustSigma(own.flatMap(({ enu }) => enu.slice(0, 2)))),
+      vertical: Math.max(limits.vertical, SIGMAS * robustSigma(own.map(({ enu }) => enu[2]))),
+    });
+  }
+  const worstFirst = (a: Suspect, b: Suspect): number => sizeOf(b.enu, limits) - sizeOf(a.enu, limits);
+  const isPast = ({ input, enu }: Suspect): boolean =>
+    bounds.has(input) && sizeOf(enu, bounds.get(input) as Limits) > 1;
+  return stations
+    .flatMap((offsets) => {
+      const blamed = offsets.length === 2 ? offsets : offsets.toSorted(worstFirst).slice(0, 1);
+      return blamed.every(isPast) ? [blamed[0]] : [];
+    })
+    .sort(worstFirst);
+}
+
+function hangsTogether(inputs: readonly Contribution[], ties: ReadonlyMap<number, readonly Sighting[]>): boolean {
+  const byInput = groupBy([...ties.values()].flat(), ({ input }) => input);
+  const tied = inputs.map(({ xyz }, input) => {
+    const own = byInput.get(input) ?? [];
+    return { stations: own.map(({ station }) => station), xyz: own.map(({ place }) => xyz[place]) };
+  });
+  return connected(tied).length === inputs.length;
+}
+
+/** The inputs must be `connected`, and stay so. */
+export function screen(inputs: readonly Contribution[], limits: Limits): Screened {
+  let ties = new Map([...byStation(inputs)].filter(([, sightings]) => sightings.length > 1));
+  const [rejected, undecided]: Suspect[][] = [[], []];
+  for (;;) {
+    const xyz = overlay(inputs, ties.values());
+    const suspects = suspectsOf(
+      [...ties.values()].map((sightings) => offsetsAt(sightings, xyz)),
+      limits,
+    );
+    const [before, touched] = [ties, new Set<number>()];
+    for (const suspect of suspects) {
+      const { input, station, enu } = suspect;
+      if (touched.size > 0 && sizeOf(enu, limits) < NEAR_WORST * sizeOf(suspects[0].enu, limits)) break;
+      const sightings = ties.get(station) as Sighting[];
+      // A neighbour's blunder shows at the other inputs too.
+      if (sightings.some((one) => touched.has(one.input))) continue;
+      const [next, rest] = [new Map(ties), sightings.filter((one) => one.input !== input)];
+      if (rest.length > 1) next.set(station, rest);
+      else next.delete(station);
+      if (!hangsTogether(inputs, next)) continue;
+      ties = next;
+      (rest.length > 1 ? rejected : undecided).push(suspect);
+      for (const one of rest.length > 1 ? [suspect] : sightings) touched.add(one.input);
+    }
+    if (ties !== before) continue;
+    // Their sizes as they stand once they no longer pull at the fit.
+    const all = byStation(inputs);
+    const measured = (suspect: Suspect): Suspect => {
+      const others = (all.get(suspect.station) as Sighting[]).filter(
+        ({ input, station }) =>
+          input !== suspect.input && !rejected.some((one) => one.input === input && one.station === station),
+      );
+      return offsetsAt([suspect, ...others], xyz)[0];
+    };
+    return { xyz, rejected: rejected.map(measured), undecided: undecided.map(measured) };
+  }
+}
+
+/** Metres: the largest difference between two of a station's positions. */
+export function spreadOf(points: readonly Vec3[]): Limits {
+  const rotation = enuRotation(points[0]);
+  const gaps = points.flatMap((p, i) => points.slice(0, i + 1).map((q) => rotate(rotation, subtract(p, q))));
+  return {
+    horizontal: extent(gaps.map(([east, north]) => Math.hypot(east, north))).max,
+    vertical: extent(gaps.map(([, , up]) => Math.abs(up))).max,
+  };
+}

@@ -1,0 +1,69 @@
+import type { Db } from '../../db/connect.js';
+import { type Attempt, finishJob } from '../../db/jobs.js';
+import type { Network } from '../../db/networks.js';
+import { listSolutions, type Solution } from '../../db/solutions.js';
+import type { Stored } from '../../db/store-solution.js';
+import { gpsWeek as weekOf } from '../../geodesy/epoch.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { acceptedPeriods, outlierTest } from '../tables/periods.js';
+import { type Control, progressOf, Stopped } from '../threads/control.js';
+import { type CombinationRequest, resolveCombination } from './request.js';
+import { combineWeek } from './week.js';
+
+export interface CombinationTask {
+  readonly request: CombinationRequest;
+  /** The job that ends with it. */
+  readonly attempt?: Attempt;
+  readonly control?: Control;
+}
+
+/** Jobs store these as JSON, so a change needs a migration. */
+export interface WeekOutcome {
+  readonly gpsWeek: number;
+  readonly outcome: Stored['outcome'] | 'failed';
+  readonly solutionId: number | null;
+  readonly error: string | null;
+}
+
+/** By week, each in the order of `networks`. */
+async function weeksOf(
+  db: Db,
+  networks: readonly Network[],
+  { from, to }: CombinationRequest,
+): Promise<Map<number, Solution[]>> {
+  const networkIds = networks.map(({ id }) => id);
+  const [first, last] = [weekOf(from ?? -Infinity), weekOf(to ?? Infinity)];
+  const solutions = (await listSolutions(db, { networkIds }))
+    .filter(({ span, gpsWeek }) => (span === 'WEEK' || span === 'DAY') && first <= gpsWeek && gpsWeek <= last)
+    .sort((a, b) => a.gpsWeek - b.gpsWeek || networkIds.indexOf(a.networkId) - networkIds.indexOf(b.networkId));
+  return groupBy(solutions, ({ gpsWeek }) => gpsWeek);
+}
+
+/** Each week is stored by itself. One that fails is reported, and stops nothing. */
+export async function combineWeeks(db: Db, { request, attempt, control }: CombinationTask): Promise<WeekOutcome[]> {
+  const progress = progressOf(control);
+  const recipe = await resolveCombination(db, request);
+  const weeks = await weeksOf(db, recipe.networks, request);
+  if (weeks.size === 0)
+    throw new DensifyError(
+      'CANNOT_COMBINE',
+      `There is no weekly or daily solution of ${listed(recipe.networks.map(({ name }) => name))} in that time.`,
+    );
+  const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
+  const isOutlier = outlierTest(await acceptedPeriods(db, recipe.tableId));
+  const outcomes: WeekOutcome[] = [];
+  for (const [gpsWeek, solutions] of weeks) {
+    try {
+      const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [] };
+      const { outcome, solution } = await combineWeek(db, recipe, week, isOutlier);
+      outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
+    } catch (error) {
+      if (!(error instanceof DensifyError)) throw error;
+      outcomes.push({ gpsWeek, outcome: 'failed', solutionId: null, error: error.message });
+    }
+    progress(outcomes.length / weeks.size);
+  }
+  if (attempt && !(await finishJob(db, attempt, { report: { weeks: outcomes } }))) throw new Stopped();
+  return outcomes;
+}

@@ -1,0 +1,91 @@
+// Which solutions of a week go into its combination, and which of their stations.
+import type { Db } from '../../db/connect.js';
+import { type Position, positionsOfEach } from '../../db/positions.js';
+import type { Solution } from '../../db/solutions.js';
+import { connected } from '../../geodesy/combination/contribution.js';
+import { WEEK } from '../../geodesy/epoch.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { geometryFault, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
+import type { outlierTest } from '../tables/periods.js';
+import { containedIn } from '../velocities/double-counting.js';
+import type { Rejection } from './report.js';
+
+export type OutlierTest = ReturnType<typeof outlierTest>;
+/** The id of no network: only a period that is for all networks holds there. */
+export const EVERY_NETWORK = 0;
+
+export interface Input {
+  readonly solution: Solution;
+  /** Free of constraints. */
+  readonly positions: readonly Position[];
+}
+
+export interface Gathered {
+  readonly inputs: readonly Input[];
+  /** Every station of the inputs. Its place here is its number in the combination. */
+  readonly stationIds: readonly string[];
+  readonly leftOut: readonly Rejection[];
+  readonly warnings: readonly string[];
+}
+
+function faultOf(position: Position, { solution, positions }: Input, isOutlier: OutlierTest): string | undefined {
+  if (positions.some((other) => other !== position && other.stationId === position.stationId))
+    return 'It stands twice in this solution, on both sides of a jump.';
+  if (Math.abs(position.epoch - solution.epoch) > WEEK) return 'Its coordinates refer to an epoch outside the week.';
+  // A period for every network marks the combination's point too, which can therefore stay.
+  return isOutlier(position, solution.networkId) && !isOutlier(position, EVERY_NETWORK)
+    ? 'It lies in an accepted outlier period of this network.'
+    : undefined;
+}
+
+function idsIn(inputs: readonly Input[]): string[] {
+  return [...new Set(inputs.flatMap(({ positions }) => positions.map(({ stationId }) => stationId)))].sort();
+}
+
+export function numbered(stationIds: readonly string[]): (position: Position) => number {
+  const numbers = new Map(stationIds.map((id, i) => [id, i]));
+  return ({ stationId }) => numbers.get(stationId) as number;
+}
+
+/** A network's week stands for its days. */
+export async function gather(db: Db, solutions: readonly Solution[], isOutlier: OutlierTest): Promise<Gathered> {
+  const contained = containedIn(solutions);
+  const copies = groupBy(
+    solutions.filter((solution) => !contained.has(solution)),
+    ({ contentSha256 }) => contentSha256,
+  );
+  const distinct = [...copies.values()].map(([first]) => first);
+  const leftOut: Rejection[] = [];
+  const read = (await positionsOfEach(db, distinct, 'free')).map((positions, i) => {
+    const solution = distinct[i];
+    const kept = positions.filter((position) => {
+      const reason = faultOf(position, { solution, positions }, isOutlier);
+      if (reason) leftOut.push({ siteId: position.siteId, solutionId: solution.id, enu: null, reason });
+      return !reason;
+    });
+    return { solution, positions: kept };
+  });
+  const pointsOf = ({ positions }: Input): Position['xyz'][] => positions.map(({ xyz }) => xyz);
+  const large = read.filter((input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'));
+  const numberOf = numbered(idsIn(large));
+  const tied = connected(large.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })));
+  const inputs = tied.map((i) => large[i]);
+  const say = (some: readonly Solution[], what: string): string[] =>
+    some.length > 0 ? [`${nameSolutions(some)}: ${what}`] : [];
+  const warnings = [
+    ...say(
+      [...copies.values()].flatMap((same) => same.slice(1)),
+      'left out, as a copy of another input.',
+    ),
+    ...say(
+      distinct.filter((solution) => !inputs.some((input) => input.solution === solution)),
+      'left out, for want of three stations, not in a line, that the other inputs have too.',
+    ),
+    ...say(
+      inputs.map(({ solution }) => solution).filter(({ constraints }) => constraints === 'KEPT'),
+      CONSTRAINTS_KEPT,
+    ),
+  ];
+  return { inputs, stationIds: idsIn(inputs), leftOut, warnings };
+}

@@ -1,0 +1,131 @@
+import type { Db } from '../../db/connect.js';
+import { readCovariances } from '../../db/covariances.js';
+import { now } from '../../db/expressions.js';
+import { sha256 } from '../../db/files.js';
+import type { Position } from '../../db/positions.js';
+import { restoreRevision } from '../../db/revisions.js';
+import { matrixVariant, type Solution, solutionByKey } from '../../db/solutions.js';
+import { type Station, stationsBySite } from '../../db/stations.js';
+import { type Stored, solutionKey, storeSolution } from '../../db/store-solution.js';
+import { readSolution } from '../../formats/sinex/solution.js';
+import { sinexPieces } from '../../formats/sinex/write.js';
+import { combine } from '../../geodesy/combination/combine.js';
+import type { Contribution } from '../../geodesy/combination/contribution.js';
+import { type Epoch, gpsWeekStart, SECOND, WEEK } from '../../geodesy/epoch.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { groupBy } from '../../geodesy/group-by.js';
+import { sum } from '../../geodesy/statistics.js';
+import { toRows } from '../ingest/prepare.js';
+import { applyDatum, type Targets, targetsOf } from './datum.js';
+import { type Gathered, gather, numbered, type OutlierTest } from './inputs.js';
+import { productSinex } from './product.js';
+import type { CombinationReport } from './report.js';
+import type { Recipe } from './request.js';
+import { review } from './review.js';
+
+/** The current solutions of one GPS week. */
+export interface Week {
+  readonly gpsWeek: number;
+  readonly solutions: readonly Solution[];
+  readonly globals: readonly Solution[];
+}
+
+/** The weekly one, or else the day nearest to the middle. */
+function globalOf({ globals, gpsWeek }: Week): Solution | undefined {
+  const gap = ({ span, epoch }: Solution): number =>
+    span === 'WEEK' ? -1 : Math.abs(epoch - gpsWeekStart(gpsWeek) - WEEK / 2);
+  return globals.toSorted((a, b) => gap(a) - gap(b))[0];
+}
+
+/** One position for each station, at the combination's epoch. */
+function placesOf({ inputs, stationIds }: Gathered, epoch: Epoch): Position[] {
+  const all = groupBy(
+    inputs.flatMap(({ positions }) => positions),
+    ({ stationId }) => stationId,
+  );
+  return stationIds.map((id) => ({ ...(all.get(id) as Position[])[0], epoch, dataEpoch: epoch }));
+}
+
+/** Of all that the result depends on, so that the same inputs make no new revision. */
+function digestOf(
+  { inputs, warnings }: Gathered,
+  targets: Targets,
+  { networks, global, limits, datumStations }: Recipe,
+): string {
+  return sha256(
+    JSON.stringify([
+      inputs.map(({ solution, positions }) => [solution.key, positions.map(({ stationId }) => stationId)]),
+      [networks.map(({ name }) => name), global?.name, warnings],
+      [targets.source, targets.name, targets.solutionId, targets.ofStations.map((one) => [one?.target, one?.excluded])],
+      [limits, datumStations?.map(({ id }) => id).sort()],
+    ]),
+  );
+}
+
+async function contributionsOf(db: Db, { inputs, stationIds }: Gathered): Promise<Contribution[]> {
+  const numberOf = numbered(stationIds);
+  const contributions: Contribution[] = [];
+  for (const { solution, positions } of inputs) {
+    const variant = matrixVariant(solution, true);
+    const entries = positions.map(({ entry }) => entry);
+    const [matrix] = await readCovariances(db, [variant && { solutionId: solution.id, variant, entries }]);
+    contributions.push({
+      stations: positions.map(numberOf),
+      xyz: positions.map(({ xyz }) => xyz),
+      covariance: matrix ? { kind: 'full', matrix } : { kind: 'blocks', blocks: positions.map(({ block }) => block) },
+    });
+  }
+  return contributions;
+}
+
+/** Combines one week, and stores it as the current revision of that week. */
+export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier: OutlierTest): Promise<Stored> {
+  const { gpsWeek } = week;
+  const created = await now(db);
+  const gathered = await gather(db, week.solutions, isOutlier);
+  const inputs = gathered.inputs.map(({ solution }) => solution);
+  if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', gathered.warnings.join(' '));
+  const epoch = SECOND * Math.round(sum(inputs.map((one) => one.epoch)) / inputs.length / SECOND);
+  const places = placesOf(gathered, epoch);
+  const global = globalOf(week);
+  const targets = await targetsOf(db, recipe, { inputs: gathered.inputs, places, global }, isOutlier);
+  const digest = digestOf(gathered, targets, recipe);
+  const known = await solutionByKey(db, solutionKey(recipe.into, digest));
+  if (known?.supersededAt === null) return { outcome: 'unchanged', solution: known };
+  if (known) {
+    await restoreRevision(db, known);
+    return { outcome: 'revised', solution: known };
+  }
+
+  const free = combine(await contributionsOf(db, gathered), recipe.limits);
+  const { constrained, datum, warnings } = applyDatum(free, places, targets, recipe);
+  const missing = recipe.networks.filter(({ id }) => !inputs.some(({ networkId }) => networkId === id));
+  const report: CombinationReport = {
+    ...review({ gathered, places, targets, combined: { ...free, xyz: constrained.xyz } }, recipe),
+    limits: recipe.limits,
+    missingNetworkIds: missing.map(({ id }) => id),
+    datum,
+    warnings: [
+      ...(missing.length > 0 ? [`The combination has nothing of ${listed(missing.map(({ name }) => name))}.`] : []),
+      ...(recipe.global && !global ? [`${recipe.global.name} has no solution for this week.`] : []),
+      ...gathered.warnings,
+      ...warnings,
+    ],
+  };
+  const bySite = await stationsBySite(
+    db,
+    places.map(({ siteId }) => siteId),
+  );
+  const stations = places.map(({ siteId }) => bySite.get(siteId) as Station);
+  const sinex = productSinex({ gpsWeek, epoch, created, inputs, stations, constrained });
+  const bytes = Buffer.concat(Array.from(sinexPieces(sinex), (piece) => Buffer.from(piece)));
+  // Through the file, so that the archive holds exactly what a reader of that file gets.
+  const rows = toRows(readSolution(bytes), digest);
+  return storeSolution(db, {
+    ...rows,
+    facts: { ...rows.facts, warnings: [...report.warnings, ...rows.facts.warnings] },
+    network: recipe.into,
+    file: { name: `${recipe.into}-${gpsWeek}.snx`, bytes },
+    report,
+  });
+}

@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { solutionsById } from '../../db/solutions.js';
+import type { WeekOutcome } from '../../jobs/combine/combine.js';
+import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/combine/request.js';
+import { reportsOf, summarize } from '../../jobs/combine/summary.js';
+import { withArchive } from './archive.js';
+import { epoch, list, number } from './flags.js';
+import { count, note, print, withProgress } from './output.js';
+
+async function combineCommand({
+  report: inFull,
+  ...request
+}: CombinationRequest & { report?: boolean }): Promise<void> {
+  await withArchive(async ({ workspace: { db, threads } }) => {
+    const weeks = await withProgress((control) => threads.run('combine', { request, control }));
+    for (const { gpsWeek, outcome, solutionId, error } of weeks) {
+      if (solutionId === null) note(`error: week ${gpsWeek}: ${error}`);
+      if (solutionId === null || (outcome === 'unchanged' && !inFull)) continue;
+      const [[solution], [report]] = [await solutionsById(db, [solutionId]), await reportsOf(db, [solutionId])];
+      if (!report) continue;
+      if (inFull) {
+        print(`${await summarize(db, solution, report)}\n`);
+        continue;
+      }
+      for (const warning of report.warnings) note(`warning: week ${gpsWeek}: ${warning}`);
+      const counts = [
+        count(report.inputs.length, 'input'),
+        count(report.stations.length, 'station'),
+        count(report.rejections.length, 'rejection'),
+      ];
+      print(`Week ${gpsWeek}: ${counts.join(', ')}; solution ${solution.key}`);
+    }
+    const total = (...outcomes: WeekOutcome['outcome'][]): number =>
+      weeks.filter(({ outcome }) => outcomes.includes(outcome)).length;
+    print(
+      `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${total('failed')} failed`,
+    );
+    if (total('failed') > 0) process.exitCode = 1;
+  });
+}
+
+export function addCombineCommand(program: Command): void {
+  const { horizontalLimitMm, verticalLimitMm, table } = COMBINATION_DEFAULTS;
+  program
+    .command('combine')
+    .description("combine several centres' solutions of each week, or days into weeks")
+    .requiredOption('--networks <names>', "each gives its weekly solution, or else that week's days", list)
+    .requiredOption('--into <name>', 'the network of the results')
+    .option('--global <name>', 'the network whose solution of the same week gives the datum')
+    .option('--frame <name>', 'gives the datum where there is no global solution')
+    .option('--datum-stations <refs>', 'three or more, or one (default: all that the target has)', list)
+    .option('--from <epoch>', 'an epoch in the first week', epoch)
+    .option('--to <epoch>', 'an epoch in the last week', epoch)
+    .option('--horizontal-limit-mm <mm>', 'of the check between centres', number, horizontalLimitMm)
+    .option('--vertical-limit-mm <mm>', 'of the check between centres', number, verticalLimitMm)
+    .option('--table <name>', 'whose accepted outlier periods count', table)
+    .option('--report', "print each week's report")
+    .action(combineCommand);
+}
