@@ -18,8 +18,11 @@ import {
 import { add, flatten, subtract, type Vec3, vectorAt } from '../vector.js';
 import { estimator, weightMatrix } from '../weighting.js';
 
-/** Metres, for each parameter, at the reference stations' RMS distance from their centre. */
-const SIGMA = 1e-5;
+/**
+ * Metres, for each parameter, at the reference stations' RMS distance from their centre. Removing a tighter constraint
+ * would magnify a file's last digit to hundredths of a millimetre.
+ */
+const SIGMA = 1e-4;
 
 export interface Constrained {
   readonly xyz: readonly Vec3[];

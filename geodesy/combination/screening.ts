@@ -12,7 +12,7 @@ export interface Limits {
   readonly vertical: number;
 }
 
-/** In an input's own robust sigmas. Past the limits alone, a healthy noisy centre would lose a station in ten. */
+/** In robust sigmas. Past the limits alone, a healthy noisy centre would lose a station in ten. */
 const SIGMAS = 4;
 /** An input needs so many shared stations for one of them to stand out from seven parameters. */
 const FEWEST_TIES = 5;
@@ -45,16 +45,20 @@ function offsetsAt(sightings: readonly Sighting[], xyz: readonly (readonly Vec3[
   }));
 }
 
+function boundsOf(offsets: readonly Suspect[], least: Limits): Limits {
+  return {
+    horizontal: Math.max(least.horizontal, SIGMAS * robustSigma(offsets.flatMap(({ enu }) => enu.slice(0, 2)))),
+    vertical: Math.max(least.vertical, SIGMAS * robustSigma(offsets.map(({ enu }) => enu[2]))),
+  };
+}
+
 /** Each station's worst sighting, if it is past the limits and unlike the rest of its input. The worst come first. */
 function suspectsOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
-  const bounds = new Map<number, Limits>();
-  for (const [input, own] of groupBy(stations.flat(), (one) => one.input)) {
-    if (own.length < FEWEST_TIES) continue;
-    bounds.set(input, {
-      horizontal: Math.max(limits.horizontal, SIGMAS * robustSigma(own.flatMap(({ enu }) => enu.slice(0, 2)))),
-      vertical: Math.max(limits.vertical, SIGMAS * robustSigma(own.map(({ enu }) => enu[2]))),
-    });
-  }
+  const all = stations.flat();
+  // Among few stations, an input's own scatter can come out far too small.
+  const least = boundsOf(all, limits);
+  const byInput = [...groupBy(all, ({ input }) => input)].filter(([, own]) => own.length >= FEWEST_TIES);
+  const bounds = new Map(byInput.map(([input, own]) => [input, boundsOf(own, least)]));
   const worstFirst = (a: Suspect, b: Suspect): number => sizeOf(b.enu, limits) - sizeOf(a.enu, limits);
   const isPast = ({ input, enu }: Suspect): boolean =>
     bounds.has(input) && sizeOf(enu, bounds.get(input) as Limits) > 1;

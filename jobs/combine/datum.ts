@@ -1,6 +1,7 @@
 // What gives a week's combination its datum.
 import type { Db } from '../../db/connect.js';
 import { trajectories } from '../../db/frames.js';
+import type { Network } from '../../db/networks.js';
 import { type Position, positionsIn } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
 import { type Aligned, align } from '../../geodesy/alignment/align.js';
@@ -8,9 +9,8 @@ import type { Reference } from '../../geodesy/alignment/datum.js';
 import type { Combined } from '../../geodesy/combination/combine.js';
 import { type Constrained, constrain } from '../../geodesy/combination/constrain.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
-import { centroid, diagonal3, norm, type Vec3, ZERO } from '../../geodesy/vector.js';
+import { diagonal3, norm, type Vec3, ZERO } from '../../geodesy/vector.js';
 import { inFrame, inSolution, type Target } from '../align/targets.js';
 import { isPoorFit, NO_FIT } from '../align/warnings.js';
 import { EVERY_NETWORK, type Input, type OutlierTest } from './inputs.js';
@@ -22,30 +22,30 @@ export interface Targets extends Pick<DatumReport, 'source' | 'name' | 'solution
   readonly ofStations: readonly (Target | undefined)[];
 }
 
-/** The global solution if the week has one; else the frame; else the mean of what the inputs have published. */
+/** The global solution if the week has one; else the frame; else the largest input as it was published. */
 export async function targetsOf(
   db: Db,
-  { global, frame }: Recipe,
+  { global, frame, networks }: Recipe,
   week: { inputs: readonly Input[]; places: readonly Position[]; global?: Solution },
   isOutlier: OutlierTest,
 ): Promise<Targets> {
   const { inputs, places } = week;
-  if (global && week.global) {
-    const targetOf = inSolution(await positionsIn(db, [week.global], 'published'), (one) => isOutlier(one, global.id));
-    return { source: 'GLOBAL', name: global.name, solutionId: week.global.id, ofStations: places.map(targetOf) };
-  }
-  const marked = (found: Target | undefined, i: number): Target | undefined =>
-    found && { target: found.target, excluded: isOutlier(places[i], EVERY_NETWORK) };
+  const published = async (source: Targets['source'], solution: Solution): Promise<Targets> => {
+    const { id, networkId } = solution;
+    const targetOf = inSolution(await positionsIn(db, [solution], 'published'), (one) => isOutlier(one, networkId));
+    const { name } = [global, ...networks].find((network) => network?.id === networkId) as Network;
+    return { source, name, solutionId: id, ofStations: places.map(targetOf) };
+  };
+  if (week.global) return published('GLOBAL', week.global);
   if (frame) {
-    const ofStations = places.map(inFrame(await trajectories(db, frame.id))).map(marked);
+    const targetOf = inFrame(await trajectories(db, frame.id));
+    const ofStations = places.map((place) => {
+      const found = targetOf(place);
+      return found && { ...found, excluded: isOutlier(place, EVERY_NETWORK) };
+    });
     return { source: 'FRAME', name: frame.name, solutionId: null, ofStations };
   }
-  const solutions = inputs.map(({ solution }) => solution);
-  const published = groupBy(await positionsIn(db, solutions, 'published'), ({ stationId }) => stationId);
-  const means = places.map(({ stationId }) => ({
-    target: centroid(published.get(stationId)?.map(({ xyz }) => xyz) ?? []),
-  }));
-  return { source: 'INPUTS', name: null, solutionId: null, ofStations: means.map(marked) };
+  return published('INPUT', inputs.toSorted((a, b) => b.positions.length - a.positions.length)[0].solution);
 }
 
 /** The unweighted fit of seven parameters, which needs no covariance. */
@@ -65,7 +65,7 @@ export function applyDatum(
   { ofStations, ...source }: Targets,
   { datumStations }: Recipe,
 ): { constrained: Constrained; datum: DatumReport; warnings: string[] } {
-  const name = source.name ?? "the inputs' mean";
+  const name = source.name;
   const all = ofStations.flatMap((found, index) => {
     const isUndecided = combined.undecided.some(({ station }) => station === index);
     return found ? [{ index, target: found.target, excluded: found.excluded || isUndecided }] : [];
@@ -73,7 +73,7 @@ export function applyDatum(
   const named = all.filter(({ index }) => datumStations?.some(({ id }) => id === places[index].stationId) ?? true);
   const hasAnchor = datumStations?.length === 1;
   const references = hasAnchor ? all : named;
-  const fit = helmertFit(combined.xyz, references, source.source !== 'INPUTS');
+  const fit = helmertFit(combined.xyz, references, true);
   const kept = references.filter((_, i) => !fit.residuals[i].rejected);
   if (hasAnchor && !kept.includes(named[0]))
     throw new DensifyError(
@@ -81,7 +81,7 @@ export function applyDatum(
       `The datum station ${datumStations[0].code} ${named[0] ? `misfits ${name}, or is in doubt` : `is not in both the inputs and ${name}`}.`,
     );
   const misfit = `The datum stations misfit ${name} by ${(1000 * norm(fit.rmsEnu)).toFixed(0)} mm (RMS).`;
-  if (source.source !== 'INPUTS' && norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
+  if (norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
   const absent = datumStations?.filter(({ id }) => !named.some(({ index }) => places[index].stationId === id)) ?? [];
   const sitesOf = (some: readonly Reference[]): number[] => some.map(({ index }) => places[index].siteId);
   return {
@@ -94,7 +94,7 @@ export function applyDatum(
       rmsEnu: fit.rmsEnu,
     },
     warnings: [
-      ...(source.source === 'INPUTS' ? ["The datum is the mean of the inputs' published ones, and no frame's."] : []),
+      ...(source.source === 'INPUT' ? [`The datum is that which ${name} has published, and no frame's.`] : []),
       ...(absent.length > 0
         ? [`Datum stations that the inputs or ${name} lack are not used: ${listed(absent.map(({ code }) => code))}.`]
         : []),

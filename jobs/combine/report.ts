@@ -28,9 +28,9 @@ export interface InputReport {
 }
 
 export interface DatumReport {
-  readonly source: 'GLOBAL' | 'FRAME' | 'INPUTS';
-  /** The global network's or the frame's. */
-  readonly name: string | null;
+  readonly source: 'GLOBAL' | 'FRAME' | 'INPUT';
+  /** The network's or the frame's. */
+  readonly name: string;
   readonly solutionId: number | null;
   readonly siteIds: readonly number[];
   /** The one station that gives the translations. */

@@ -71,7 +71,7 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
       table([['', 'Tx mm', 'Ty mm', 'Tz mm', 'D ppb', 'Rx mas', 'Ry mas', 'Rz mas'], ...parameters]),
     ),
     ...section('Datum', [
-      `  Minimum constraints to ${datum.name ?? "the inputs' mean"} on ${datum.siteIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
+      `  Minimum constraints to ${datum.name} on ${datum.siteIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
       ...(datum.rejectedSiteIds.length > 0 ? [`  Not used: ${datum.rejectedSiteIds.map(codeOf).join(' ')}`] : []),
     ]),
     ...section(

@@ -60,15 +60,20 @@ const InputType = builder.objectRef<InputReport>('CombinedInput').implement({
 const DatumSourceType = describedEnum('CombinationDatumSource', "What gave a combination's datum.", {
   GLOBAL: 'The global solution of the week.',
   FRAME: 'A frame.',
-  INPUTS: "The mean of the inputs' published coordinates.",
+  INPUT: 'The largest input, as it was published.',
 });
 
 const DatumType = builder.objectRef<DatumReport>('CombinationDatum').implement({
   description: "A combination's minimum constraints.",
   fields: (t) => ({
     source: t.expose('source', { type: DatumSourceType, description: 'The kind of target.' }),
-    name: t.exposeString('name', { nullable: true, description: 'Of the global network or the frame.' }),
-    solution: t.field({ type: SolutionType, nullable: true, description: 'The global solution.', resolve: solutionOf }),
+    name: t.exposeString('name', { description: 'Of the network or the frame.' }),
+    solution: t.field({
+      type: SolutionType,
+      nullable: true,
+      description: 'The target, unless that is a frame.',
+      resolve: solutionOf,
+    }),
     stations: t.field({
       type: [StationType],
       description: 'Those that hold the datum.',
