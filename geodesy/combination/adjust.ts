@@ -6,8 +6,7 @@ import { addProduct, apply, diagonal, dot, type Matrix, zeros } from '../linalg/
 import { replaceAlong } from '../linalg/project.js';
 import { median, sum } from '../statistics.js';
 import { add, flatten, subtract, type Vec3, vectorAt } from '../vector.js';
-import { innerBlocks } from '../weighting.js';
-import type { Contribution } from './contribution.js';
+import { type Contribution, innerVariances } from './contribution.js';
 
 /**
  * Degrees of freedom for the view that all inputs are equally precise. Without it, two inputs cannot be told apart, and
@@ -40,7 +39,7 @@ export interface Adjusted {
 function reduce({ stations, xyz, covariance }: Contribution, apriori: readonly Vec3[]): Reduced {
   const points = stations.map((station) => apriori[station]);
   const g = datumDirections(points);
-  const typicalVariance = median(innerBlocks(points, covariance).map((block) => (block[0] + block[4] + block[8]) / 3));
+  const typicalVariance = median(innerVariances({ xyz: points, covariance }));
   const inverse = invertInPlace(replaceAlong(denseOf(covariance), g, typicalVariance));
   return {
     rows: Int32Array.from(rowsOf(stations)),

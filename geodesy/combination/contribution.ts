@@ -1,6 +1,7 @@
 import { type Coordinates, selectStations } from '../covariance.js';
 import { groupBy } from '../group-by.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../helmert.js';
+import { innerBlocks } from '../weighting.js';
 
 /** One free solution of the week. */
 export interface Contribution extends Coordinates {
@@ -18,6 +19,11 @@ export interface Sighting {
 export function byStation(inputs: readonly Contribution[]): Map<number, Sighting[]> {
   const all = inputs.flatMap(({ stations }, input) => stations.map((station, place) => ({ input, place, station })));
   return groupBy(all, ({ station }) => station);
+}
+
+/** m²: each station's mean variance within its network. */
+export function innerVariances({ xyz, covariance }: Coordinates): number[] {
+  return innerBlocks(xyz, covariance).map((block) => (block[0] + block[4] + block[8]) / 3);
 }
 
 export function keeping({ stations, xyz, covariance }: Contribution, places: readonly number[]): Contribution {

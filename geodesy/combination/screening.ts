@@ -1,9 +1,9 @@
-// The check between centres. It uses no covariance, since a blunder would spoil the variance factors that scale them.
+// The check between centres. It takes each input's scatter from robust sigmas, since a blunder would spoil a variance factor.
 import { enuRotation } from '../ellipsoid.js';
 import { groupBy } from '../group-by.js';
-import { extent, robustSigma } from '../statistics.js';
-import { centroid, rotate, subtract, type Vec3 } from '../vector.js';
-import { byStation, type Contribution, connected, type Sighting } from './contribution.js';
+import { extent, median, robustSigma, sum } from '../statistics.js';
+import { centroid, rotate, scale, subtract, type Vec3 } from '../vector.js';
+import { byStation, type Contribution, connected, innerVariances, type Sighting } from './contribution.js';
 import { overlay } from './overlay.js';
 
 /** Metres. */
@@ -22,6 +22,8 @@ const NEAR_WORST = 0.7;
 export interface Suspect extends Sighting {
   /** Metres from the mean of the station's other inputs. */
   readonly enu: Vec3;
+  /** The sigma of that, over a typical station's. */
+  readonly looseness: number;
 }
 
 export interface Screened {
@@ -36,19 +38,23 @@ function sizeOf([east, north, up]: Vec3, { horizontal, vertical }: Limits): numb
   return Math.max(Math.hypot(east, north) / horizontal, Math.abs(up) / vertical);
 }
 
-function offsetsAt(sightings: readonly Sighting[], xyz: readonly (readonly Vec3[])[]): Suspect[] {
+/** `variances` are those of each input's stations, over their median. */
+function offsetsAt(sightings: readonly Sighting[], xyz: Screened['xyz'], variances: readonly number[][]): Suspect[] {
   const points = sightings.map(({ input, place }) => xyz[input][place]);
+  const own = sightings.map(({ input, place }) => variances[input][place]);
   const rotation = enuRotation(points[0]);
   return sightings.map((sighting, i) => ({
     ...sighting,
     enu: rotate(rotation, subtract(points[i], centroid(points.toSpliced(i, 1)))),
+    looseness: Math.sqrt(own[i] + (sum(own) - own[i]) / (own.length - 1) ** 2),
   }));
 }
 
 function boundsOf(offsets: readonly Suspect[], least: Limits): Limits {
+  const scaled = offsets.map(({ enu, looseness }) => scale(enu, 1 / looseness));
   return {
-    horizontal: Math.max(least.horizontal, SIGMAS * robustSigma(offsets.flatMap(({ enu }) => enu.slice(0, 2)))),
-    vertical: Math.max(least.vertical, SIGMAS * robustSigma(offsets.map(({ enu }) => enu[2]))),
+    horizontal: Math.max(least.horizontal, SIGMAS * robustSigma(scaled.flatMap((enu) => enu.slice(0, 2)))),
+    vertical: Math.max(least.vertical, SIGMAS * robustSigma(scaled.map((enu) => enu[2]))),
   };
 }
 
@@ -56,12 +62,16 @@ function boundsOf(offsets: readonly Suspect[], least: Limits): Limits {
 function suspectsOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
   const all = stations.flat();
   // Among few stations, an input's own scatter can come out far too small.
-  const least = boundsOf(all, limits);
+  const least = boundsOf(all, { horizontal: 0, vertical: 0 });
   const byInput = [...groupBy(all, ({ input }) => input)].filter(([, own]) => own.length >= FEWEST_TIES);
   const bounds = new Map(byInput.map(([input, own]) => [input, boundsOf(own, least)]));
   const worstFirst = (a: Suspect, b: Suspect): number => sizeOf(b.enu, limits) - sizeOf(a.enu, limits);
-  const isPast = ({ input, enu }: Suspect): boolean =>
-    bounds.has(input) && sizeOf(enu, bounds.get(input) as Limits) > 1;
+  const isPast = ({ input, enu, looseness }: Suspect): boolean => {
+    const bound = bounds.get(input);
+    if (!bound) return false;
+    const horizontal = Math.max(limits.horizontal, looseness * bound.horizontal);
+    return sizeOf(enu, { horizontal, vertical: Math.max(limits.vertical, looseness * bound.vertical) }) > 1;
+  };
   return stations
     .flatMap((offsets) => {
       const blamed = offsets.length === 2 ? offsets : offsets.toSorted(worstFirst).slice(0, 1);
@@ -83,10 +93,14 @@ function hangsTogether(inputs: readonly Contribution[], ties: ReadonlyMap<number
 export function screen(inputs: readonly Contribution[], limits: Limits): Screened {
   let ties = new Map([...byStation(inputs)].filter(([, sightings]) => sightings.length > 1));
   const [rejected, undecided]: Suspect[][] = [[], []];
+  const variances = inputs.map(innerVariances).map((own) => {
+    const typical = median(own);
+    return own.map((variance) => variance / typical);
+  });
   for (;;) {
     const xyz = overlay(inputs, ties.values());
     const suspects = suspectsOf(
-      [...ties.values()].map((sightings) => offsetsAt(sightings, xyz)),
+      [...ties.values()].map((sightings) => offsetsAt(sightings, xyz, variances)),
       limits,
     );
     const [before, touched] = [ties, new Set<number>()];
@@ -112,7 +126,7 @@ export function screen(inputs: readonly Contribution[], limits: Limits): Screene
         ({ input, station }) =>
           input !== suspect.input && !rejected.some((one) => one.input === input && one.station === station),
       );
-      return offsetsAt([suspect, ...others], xyz)[0];
+      return offsetsAt([suspect, ...others], xyz, variances)[0];
     };
     return { xyz, rejected: rejected.map(measured), undecided: undecided.map(measured) };
   }

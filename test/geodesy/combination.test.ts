@@ -157,3 +157,11 @@ test('inputs hang together through three stations, and the largest group is take
   ];
   expect(connected(lists.map((stations, k) => centre(k, stations)))).toEqual([1, 2, 3]);
 });
+
+test('a station whose sigma owns up to its error is not rejected', () => {
+  const weak = centre(2, range(20), { blunders: { 4: [0, 0, 0.03] } });
+  const inputs = [weak, centre(3, range(20)), centre(4, range(20))];
+  expect(blamed(combine(inputs, LIMITS).rejected)).toEqual(['0:4']);
+  for (const row of [12, 13, 14]) weak.covariance.matrix.data[61 * row] += 0.03 ** 2;
+  expect(combine(inputs, LIMITS).rejected).toEqual([]);
+});

@@ -29,7 +29,7 @@ beforeAll(async () => {
   await archive.addFrame('F', frameSinex(world, stations.slice(6)));
   await archive.ingest(
     'A',
-    allWeeks(world, () => ({ agency: 'AAA', seed: 6, sigma: 0.01, move })),
+    allWeeks(world, () => ({ agency: 'AAA', seed: 1, sigma: 0.01, move })),
   );
   await archive.ingest(
     'B',
