@@ -11,11 +11,9 @@ export const OWN_AGENCY = 'DFY';
 const LONGEST_NOTE = 200;
 
 function scientific(value: number, digits: number): string {
-  return value
-    .toExponential(digits)
-    .replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`)
-    .toUpperCase()
-    .padStart(digits + 7);
+  const text = value.toExponential(digits);
+  const at = text.lastIndexOf('e');
+  return `${text.slice(0, at)}E${text[at + 1]}${text.slice(at + 2).padStart(2, '0')}`.padStart(digits + 7);
 }
 
 function key({ code, point, solution }: SiteKey): string {

@@ -8,7 +8,7 @@ import { groupBy } from '../../geodesy/group-by.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import type { outlierTest } from '../tables/periods.js';
-import { containedIn } from '../velocities/double-counting.js';
+import { containedIn, isInputOf } from '../velocities/double-counting.js';
 import type { Rejection } from './report.js';
 
 export type OutlierTest = ReturnType<typeof outlierTest>;
@@ -39,6 +39,15 @@ function faultOf(position: Position, { solution, positions }: Input, isOutlier: 
     : undefined;
 }
 
+/** Whether another input is a combination that has this one in it. */
+function isCountedIn(part: Input, inputs: readonly Input[]): boolean {
+  return inputs.some(({ solution, positions }) => {
+    if (!isInputOf(part.solution, solution)) return false;
+    const held = new Set(positions.map(({ stationId }) => stationId));
+    return 2 * part.positions.filter(({ stationId }) => held.has(stationId)).length > part.positions.length;
+  });
+}
+
 function idsIn(inputs: readonly Input[]): string[] {
   return [...new Set(inputs.flatMap(({ positions }) => positions.map(({ stationId }) => stationId)))].sort();
 }
@@ -67,23 +76,29 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
     return { solution, positions: kept };
   });
   const pointsOf = ({ positions }: Input): Position['xyz'][] => positions.map(({ xyz }) => xyz);
-  const large = read.filter((input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'));
+  const own = read.filter((input) => !isCountedIn(input, read));
+  const large = own.filter((input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'));
   const numberOf = numbered(idsIn(large));
   const tied = connected(large.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })));
   const inputs = tied.map((i) => large[i]);
   const say = (some: readonly Solution[], what: string): string[] =>
     some.length > 0 ? [`${nameSolutions(some)}: ${what}`] : [];
+  const solutionsOf = (some: readonly Input[]): Solution[] => some.map(({ solution }) => solution);
   const warnings = [
+    ...say(
+      solutionsOf(read.filter((input) => !own.includes(input))),
+      'left out, since another input is a combination of it.',
+    ),
     ...say(
       [...copies.values()].flatMap((same) => same.slice(1)),
       'left out, as a copy of another input.',
     ),
     ...say(
-      distinct.filter((solution) => !inputs.some((input) => input.solution === solution)),
+      solutionsOf(own.filter((input) => !inputs.includes(input))),
       'left out, for want of three stations, not in a line, that the other inputs have too.',
     ),
     ...say(
-      inputs.map(({ solution }) => solution).filter(({ constraints }) => constraints === 'KEPT'),
+      solutionsOf(inputs).filter(({ constraints }) => constraints === 'KEPT'),
       CONSTRAINTS_KEPT,
     ),
   ];

@@ -15,6 +15,8 @@ export interface Product {
   readonly created: Epoch;
   readonly inputs: readonly Solution[];
   readonly stations: readonly Station[];
+  /** For each station, the inputs that count there. */
+  readonly sources: readonly (readonly Solution[])[];
   readonly constrained: Constrained;
 }
 
@@ -29,7 +31,7 @@ function namesOf(stations: readonly Station[]): StationName[] {
 }
 
 /** The minimum constraints stand in the APRIORI blocks, so that a reader can remove them. */
-export function productSinex({ gpsWeek, epoch, created, inputs, stations, constrained }: Product): Sinex {
+export function productSinex({ gpsWeek, epoch, created, inputs, stations, sources, constrained }: Product): Sinex {
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
   const sites = namesOf(stations);
   const weights = diagonal(constrained.weights);
@@ -58,7 +60,14 @@ export function productSinex({ gpsWeek, epoch, created, inputs, stations, constr
       parameterCount: 3 * stationCount,
     })),
     sites,
-    spans: sites.map(({ code, point }) => ({ code, point, solution: '1', start, end, mean: epoch })),
+    spans: sites.map(({ code, point }, i) => ({
+      code,
+      point,
+      solution: '1',
+      start: Math.max(start, Math.min(...sources[i].map(({ dataStart }) => dataStart))),
+      end: Math.min(end, Math.max(...sources[i].map(({ dataEnd }) => dataEnd))),
+      mean: epoch,
+    })),
     statistics: { 'VARIANCE FACTOR': 1 },
     estimates: rows(constrained.xyz, diagonal(constrained.covariance)),
     apriori: rows(

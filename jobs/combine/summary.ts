@@ -6,6 +6,7 @@ import { type Solution, solutionsById } from '../../db/solutions.js';
 import { stationsBySite } from '../../db/stations.js';
 import { MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
 import { toIsoDate } from '../../geodesy/epoch.js';
+import { groupBy } from '../../geodesy/group-by.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import type { CombinationReport } from './report.js';
 
@@ -45,6 +46,10 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
     return `${networks.get(networkId)}${span === 'DAY' ? ` ${slot}` : ''}`;
   };
   const anchor = datum.anchorSiteId === null ? '' : `, and ${codeOf(datum.anchorSiteId)} alone for the translations`;
+  const thin = groupBy(
+    stations.filter(({ isThin }) => isThin),
+    ({ centreCount, solutionCount }) => `centres ${centreCount}, solutions ${solutionCount}`,
+  );
   const fits = inputs.map((input) => [
     nameOf(input.solutionId),
     `${sources.get(input.solutionId)?.fileName}`,
@@ -92,12 +97,7 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
     ),
     ...section(
       'Thinly covered',
-      stations
-        .filter(({ isThin }) => isThin)
-        .map(
-          ({ siteId, centreCount, solutionCount }) =>
-            `  ${codeOf(siteId)}: centres ${centreCount}, solutions ${solutionCount}`,
-        ),
+      [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ siteId }) => codeOf(siteId)).join(' ')}`),
     ),
   ].join('\n');
 }

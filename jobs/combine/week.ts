@@ -117,7 +117,8 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
     places.map(({ siteId }) => siteId),
   );
   const stations = places.map(({ siteId }) => bySite.get(siteId) as Station);
-  const sinex = productSinex({ gpsWeek, epoch, created, inputs, stations, constrained });
+  const sources = free.stations.map((station) => station.inputs.map((k) => inputs[k]));
+  const sinex = productSinex({ gpsWeek, epoch, created, inputs, stations, sources, constrained });
   const bytes = Buffer.concat(Array.from(sinexPieces(sinex), (piece) => Buffer.from(piece)));
   // Through the file, so that the archive holds exactly what a reader of that file gets.
   const rows = toRows(readSolution(bytes), digest);

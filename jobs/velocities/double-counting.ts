@@ -48,7 +48,7 @@ export function refuseCopies(solutions: readonly Solution[]): void {
 }
 
 /** A Bernese file lists its own agency's steps as inputs, so one of the same agency and span does not show a combination. */
-function isInputOf(part: Solution, whole: Solution): boolean {
+export function isInputOf(part: Solution, whole: Solution): boolean {
   return (
     part.agency !== whole.agency &&
     whole.inputs.some(({ agency, start, end }) => agency === part.agency && isWithin(part, start, end))

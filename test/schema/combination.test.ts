@@ -85,6 +85,8 @@ test('the result is an ordinary network, which knows its inputs', async () => {
   expect(
     (await archive.refusal('{ velocities(input: { networks: ["PLAIN", "A"], frame: "F" }) { warnings } }')).message,
   ).toMatch(/is an input of the combination/);
+  const again = await oneWeek({ networks: ['PLAIN', 'A'], global: 'G', into: 'AGAIN' });
+  expect(again.solution.warnings).toContain('A-0.snx: left out, since another input is a combination of it.');
 });
 
 test('its file gives the free solution back when the constraints are removed', async () => {
