@@ -16,7 +16,7 @@ import {
 } from './align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from './align/request.js';
 import { requireNetwork, requireTable } from './lookup.js';
-import { nameSolutions } from './solution-warnings.js';
+import { withTheirFiles } from './solution-warnings.js';
 import { acceptedPeriods, outlierTest } from './tables/periods.js';
 import { requireOrdered } from './user-text.js';
 import type { Workspace } from './workspace.js';
@@ -89,10 +89,7 @@ function assemble(
     for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution });
     if (outcome && isFarFromReferences(outcome, position)) noted.push({ warning: `${FAR_FROM_REFERENCES}.`, solution });
   }
-  const warnings = [...groupBy(noted, ({ warning }) => warning)].map(
-    ([warning, some]) => `${nameSolutions(some.map(({ solution }) => solution))}: ${warning}`,
-  );
-  return { origin, points, skipped: [...skipped.values()], warnings };
+  return { origin, points, skipped: [...skipped.values()], warnings: withTheirFiles(noted) };
 }
 
 /** The histories of any number of stations, in the same few statements, with each solution aligned once. */

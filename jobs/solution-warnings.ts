@@ -3,6 +3,7 @@ import { positionsOfEach } from '../db/positions.js';
 import type { Solution } from '../db/solutions.js';
 import { contestedStations } from '../db/stations.js';
 import { listed } from '../geodesy/error.js';
+import { groupBy } from '../geodesy/group-by.js';
 import { describeStation } from './station-refs.js';
 import { equipmentWarnings } from './stations/equipment.js';
 
@@ -13,6 +14,13 @@ export function nameSolutions(solutions: readonly Solution[]): string {
   return listed(
     solutions.map(({ fileName, key }) => fileName ?? key),
     5,
+  );
+}
+
+/** Each warning once, after the solutions that it is about. */
+export function withTheirFiles(noted: readonly { warning: string; solution: Solution }[]): string[] {
+  return [...groupBy(noted, ({ warning }) => warning)].map(
+    ([warning, some]) => `${nameSolutions(some.map(({ solution }) => solution))}: ${warning}`,
   );
 }
 

@@ -6,6 +6,7 @@ import './combination/start.js';
 import './earthquake.js';
 import './equipment.js';
 import './frame.js';
+import './helmert-series.js';
 import './job.js';
 import './network.js';
 import './series.js';

@@ -68,7 +68,7 @@ const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColum
   },
 });
 
-const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSolution').implement({
+export const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSolution').implement({
   description: 'A solution that could not be aligned.',
   fields: (t) => ({
     solution: t.expose('solution', { type: SolutionType, description: 'The solution.' }),
