@@ -23,6 +23,11 @@ import type { CombinationReport } from './report.js';
 import type { Recipe } from './request.js';
 import { review } from './review.js';
 
+/** Raise it with a change that alters results: the next run then revises every week. */
+const METHOD_VERSION = 1;
+/** The matrices are dense, and the file of so many takes half a gigabyte. */
+const MOST_STATIONS = 1500;
+
 /** The current solutions of one GPS week. */
 export interface Week {
   readonly gpsWeek: number;
@@ -54,6 +59,7 @@ function digestOf(
 ): string {
   return sha256(
     JSON.stringify([
+      METHOD_VERSION,
       inputs.map(({ solution, positions }) => [solution.key, positions.map(({ stationId }) => stationId)]),
       [networks.map(({ name }) => name), global?.name, warnings],
       [targets.source, targets.name, targets.solutionId, targets.ofStations.map((one) => [one?.target, one?.excluded])],
@@ -85,6 +91,11 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
   const gathered = await gather(db, week.solutions, isOutlier);
   const inputs = gathered.inputs.map(({ solution }) => solution);
   if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', gathered.warnings.join(' '));
+  if (gathered.stationIds.length > MOST_STATIONS)
+    throw new DensifyError(
+      'TOO_LARGE',
+      `It has ${gathered.stationIds.length} stations, and a combination takes ${MOST_STATIONS}. Combine fewer networks.`,
+    );
   const epoch = SECOND * Math.round(sum(inputs.map((one) => one.epoch)) / inputs.length / SECOND);
   const places = placesOf(gathered, epoch);
   const global = globalOf(week);
