@@ -105,5 +105,6 @@ test.runIf(process.getuid?.() === 0)("root opens a user's folder as that user, a
   // The account `daemon`.
   chownSync(folder, 1, 1);
   await (await leaseEmbedded(folder)).release();
-  expect(execFileSync('find', [folder, '!', '-uid', '1']).toString()).toBe('');
+  // The server is still stopping, and takes its own files away.
+  expect(execFileSync('find', [folder, '-ignore_readdir_race', '!', '-uid', '1']).toString()).toBe('');
 });
