@@ -76,17 +76,18 @@ export async function readCovariances(
   parts: readonly (CovariancePart | undefined)[],
 ): Promise<(Matrix | undefined)[]> {
   type Key = Pick<CovariancePart, 'solutionId' | 'variant'> & { entry: number };
-  const nameOf = ({ solutionId, variant, entry }: Key): string => `${solutionId} ${variant} ${entry}`;
+  const nameOf = ({ solutionId, variant }: Omit<Key, 'entry'>, entry: number): string =>
+    `${solutionId} ${variant} ${entry}`;
   const wanted = parts.flatMap((part) => part?.entries.map((entry) => ({ ...part, entry })) ?? []);
-  const keys = [...new Map(wanted.map((key) => [nameOf(key), key])).values()];
+  const keys = [...new Map(wanted.map((key) => [nameOf(key, key.entry), key])).values()];
   if (keys.length === 0) return parts.map(() => undefined);
   const { rows } = await sql<Key & { blocks: Buffer }>`
     select solution_id, variant, entry, blocks
     from unnest(${keys.map((key) => key.solutionId)}::integer[], ${keys.map((key) => key.variant)}::text[], ${keys.map((key) => key.entry)}::integer[])
       as wanted (solution_id, variant, entry)
     join covariance_row using (solution_id, variant, entry)`.execute(db);
-  const found = new Map(rows.map((row) => [nameOf(row), row.blocks]));
-  return parts.map((part) => part && unpack(part, (entry) => found.get(nameOf({ ...part, entry })) as Buffer));
+  const found = new Map(rows.map((row) => [nameOf(row, row.entry), row.blocks]));
+  return parts.map((part) => part && unpack(part, (entry) => found.get(nameOf(part, entry)) as Buffer));
 }
 
 export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'variant'> {

@@ -47,6 +47,11 @@ export function vectorAt(values: ArrayLike<number>, i: number): Vec3 {
   return [values[3 * i], values[3 * i + 1], values[3 * i + 2]];
 }
 
+/** `shift` has three values for each point. */
+export function shifted(xyz: readonly Vec3[], shift: ArrayLike<number>): Vec3[] {
+  return xyz.map((point, i) => add(point, vectorAt(shift, i)));
+}
+
 export function flatten(vectors: readonly Vec3[]): Float64Array {
   const values = new Float64Array(3 * vectors.length);
   for (const [i, vector] of vectors.entries()) values.set(vector, 3 * i);

@@ -1,7 +1,7 @@
 import { blocksPlusProduct, type Covariance, minusProduct, stationBlocks, times } from './covariance.js';
 import { datumDirections } from './helmert.js';
 import { invert, NotPositiveDefinite } from './linalg/invert.js';
-import { diagonal, type Matrix, multiply, scaled } from './linalg/matrix.js';
+import { diagonal, type Matrix, multiply, range, scaled, spreadRows, submatrix } from './linalg/matrix.js';
 import { median } from './statistics.js';
 import { diagonal3, invert3, type Mat3, type Vec3 } from './vector.js';
 
@@ -43,6 +43,12 @@ export interface Estimator {
 export function estimator(a: Matrix, weights: Covariance): Estimator {
   const weighted = times(weights, a);
   return { weighted, transposed: multiply(weighted, invert(multiply(a, weighted, 'AtB'))) };
+}
+
+/** Bᵀ of an unweighted fit to some rows of A, with zeros in the others. */
+export function estimatorOn(a: Matrix, rows: readonly number[]): Matrix {
+  const own = submatrix(a, rows, range(a.cols));
+  return spreadRows(multiply(own, invert(multiply(own, own, 'AtB'))), rows, a.rows);
 }
 
 /** The S-transformation: each station's block of (I − AB) Q (I − AB)ᵀ, given Bᵀ and QBᵀ. */

@@ -39,7 +39,7 @@ function partsOf(covariance: Covariance, { stations }: Held): { common: Matrix; 
   return { common: submatrix(q, rows), columns: submatrix(q, range(q.rows), rows) };
 }
 
-/** The blocks of Q − WᵀW, with W = U⁻ᵀQ_c·. An inverse in its place would lose millimetres to a loose datum. */
+/** The blocks of Q − WᵀW, with W = U⁻ᵀQ_c·. That rounds less than an inverse does where the datum is loose. */
 function remainingBlocks(covariance: Covariance, w: Matrix): Mat3[] {
   const wT = transpose(w);
   return blocksPlusProduct(stationBlocks(covariance), -1, wT, wT);
@@ -55,7 +55,7 @@ export function addObservations(covariance: Covariance, held: Held): Pull {
   };
 }
 
-/** x + K d and f (Q − K Q_c·) + K Q_g Kᵀ, with K = Q_·c Q_cc⁻¹. The rows of K at c are those of the identity, and are not computed. */
+/** x + K d and f (Q − K Q_c·) + K Q_g Kᵀ, with K = Q_·c Q_cc⁻¹. The rows of K at c are those of the identity, so c is given the target's own numbers. */
 export function backSubstitute(covariance: Covariance, held: Held, factor: number): Pull {
   const { common, columns } = partsOf(covariance, held);
   const u = cholesky(common, SINGULAR);

@@ -2,7 +2,7 @@ import { blocksPlusProduct, type Coordinates, type Covariance, stationBlocks, ti
 import { DensifyError } from '../error.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, dot, multiply, plus } from '../linalg/matrix.js';
-import { add, diagonal3, flatten, type Mat3, type Vec3, vec3, vectorAt } from '../vector.js';
+import { diagonal3, flatten, type Mat3, shifted, type Vec3, vec3 } from '../vector.js';
 import { blocksInDatum } from '../weighting.js';
 import { constraintCovariance, type Datum, differencesOf, type Reference } from './datum.js';
 import { addObservations, agreementFactor, backSubstitute, type Held, type Pull } from './holding.js';
@@ -42,10 +42,6 @@ const CONSTRAINT_SIGMA = 1e-5;
 
 export function usesTargetCovariance(method: AlignmentMethod): boolean {
   return method === 'WEIGHTED_CONSTRAINTS' || method === 'FIXED';
-}
-
-function shifted(xyz: readonly Vec3[], shift: Float64Array): Vec3[] {
-  return xyz.map((point, i) => add(point, vectorAt(shift, i)));
 }
 
 /** X + Aθ */

@@ -5,7 +5,7 @@ import { invertInPlace } from '../linalg/invert.js';
 import { addProduct, apply, diagonal, dot, type Matrix, zeros } from '../linalg/matrix.js';
 import { replaceAlong } from '../linalg/project.js';
 import { median, sum } from '../statistics.js';
-import { add, flatten, subtract, type Vec3, vectorAt } from '../vector.js';
+import { flatten, shifted, subtract, type Vec3 } from '../vector.js';
 import { type Contribution, innerVariances } from './contribution.js';
 
 /**
@@ -23,6 +23,8 @@ interface Reduced {
   readonly rank: number;
   /** x_i less the a priori positions. */
   readonly observed: Float64Array;
+  /** The weights times those. */
+  readonly pulled: Float64Array;
   /** m², within the network. */
   readonly typicalVariance: number;
 }
@@ -41,11 +43,14 @@ function reduce({ stations, xyz, covariance }: Contribution, apriori: readonly V
   const g = datumDirections(points);
   const typicalVariance = median(innerVariances({ xyz: points, covariance }));
   const inverse = invertInPlace(replaceAlong(denseOf(covariance), g, typicalVariance));
+  const weights = addProduct(inverse, -1 / typicalVariance, g, g, 'ABt');
+  const observed = flatten(xyz.map((point, i) => subtract(point, points[i])));
   return {
     rows: Int32Array.from(rowsOf(stations)),
-    weights: addProduct(inverse, -1 / typicalVariance, g, g, 'ABt'),
+    weights,
     rank: g.rows - g.cols,
-    observed: flatten(xyz.map((point, i) => subtract(point, points[i]))),
+    observed,
+    pulled: apply(weights, observed),
     typicalVariance,
   };
 }
@@ -53,8 +58,8 @@ function reduce({ stations, xyz, covariance }: Contribution, apriori: readonly V
 function solve(inputs: readonly Reduced[], factors: readonly number[], g: Matrix): { dx: Float64Array; q: Matrix } {
   const n = g.rows;
   const [normal, vector] = [zeros(n), new Float64Array(n)];
-  for (const [k, { rows, weights, observed }] of inputs.entries()) {
-    const [scale, pulled] = [1 / factors[k], apply(weights, observed)];
+  for (const [k, { rows, weights, pulled }] of inputs.entries()) {
+    const scale = 1 / factors[k];
     for (let i = 0, at = 0; i < rows.length; i++) {
       vector[rows[i]] += scale * pulled[i];
       for (let j = 0, start = rows[i] * n; j < rows.length; j++)
@@ -97,8 +102,7 @@ export function adjust(contributions: readonly Contribution[], apriori: readonly
       isBlind ? 1 : (fit.squares + PRIOR_FREEDOM * pooled * equal[k]) / (fit.freedom + PRIOR_FREEDOM),
     );
     if (isLast || round === MOST_ROUNDS || next.every((factor, k) => Math.abs(factor / factors[k] - 1) < SETTLED)) {
-      const xyz = apriori.map((point, i) => add(point, vectorAt(dx, i)));
-      return { xyz, covariance: q, factors, redundancies: fits.map((fit) => fit.freedom) };
+      return { xyz: shifted(apriori, dx), covariance: q, factors, redundancies: fits.map((fit) => fit.freedom) };
     }
     [factors, isLast] = [next, isBlind];
   }

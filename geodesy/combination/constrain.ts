@@ -12,11 +12,9 @@ import {
   multiply,
   plus,
   scaled,
-  spreadRows,
-  zeros,
 } from '../linalg/matrix.js';
-import { add, flatten, subtract, type Vec3, vectorAt } from '../vector.js';
-import { estimator, weightMatrix } from '../weighting.js';
+import { flatten, shifted, subtract, type Vec3 } from '../vector.js';
+import { estimatorOn } from '../weighting.js';
 
 /**
  * Metres, for each parameter, at the reference stations' RMS distance from their centre. Removing a tighter constraint
@@ -45,16 +43,15 @@ export function constrain(
   const stations = references.map(({ index }) => index);
   const points = stations.map((i) => xyz[i]);
   const basis = { ...helmertBasis(points), ...(anchor && { centre: xyz[anchor.index] }) };
-  const [a, own] = [partials(basis, xyz), partials(basis, points)];
-  const unit = weightMatrix({ kind: 'blocks', blocks: points.map(() => []) }, 'UNIT', own);
-  const bT = spreadRows(estimator(own, unit).transposed, rowsOf(stations), a.rows);
+  const a = partials(basis, xyz);
+  const bT = estimatorOn(a, rowsOf(stations));
   for (let row = 0; anchor && row < a.rows; row++)
     for (let axis = 0; axis < 3; axis++) bT.data[7 * row + axis] = Number(row === 3 * anchor.index + axis);
 
   const targets = new Map(references.map(({ index, target }) => [index, target]));
   const misfit = flatten(xyz.map((point, i) => subtract(targets.get(i) ?? point, point)));
   const shift = apply(a, multiply(bT, column(misfit), 'AtB').data);
-  const moved = xyz.map((point, i) => add(point, vectorAt(shift, i)));
+  const moved = shifted(xyz, shift);
   const qbT = multiply(covariance, bT);
   const along = plus(multiply(bT, qbT, 'AtB'), diagonalMatrix(new Array(7).fill(SIGMA ** 2)));
   return {
@@ -67,6 +64,6 @@ export function constrain(
       'ABt',
     ),
     apriori: moved.map((point, i) => targets.get(i) ?? point),
-    weights: addProduct(zeros(a.rows), 1, scaled(bT, SIGMA ** -2), bT, 'ABt'),
+    weights: multiply(scaled(bT, SIGMA ** -2), bT, 'ABt'),
   };
 }

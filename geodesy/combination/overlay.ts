@@ -1,7 +1,7 @@
 import { helmertBasis, partials } from '../helmert.js';
 import { cholesky, solveFactored } from '../linalg/invert.js';
 import { apply, column, multiply, zeros } from '../linalg/matrix.js';
-import { add, centroid, subtract, type Vec3, vectorAt } from '../vector.js';
+import { centroid, shifted, subtract, type Vec3 } from '../vector.js';
 import type { Contribution, Sighting } from './contribution.js';
 
 /**
@@ -33,6 +33,6 @@ export function overlay(inputs: readonly Contribution[], ties: Iterable<readonly
   return inputs.map(({ xyz }, input) => {
     if (input === 0) return [...xyz];
     const shift = apply(partials(basis, xyz), parameters.subarray(7 * (input - 1), 7 * input));
-    return xyz.map((point, i) => add(point, vectorAt(shift, i)));
+    return shifted(xyz, shift);
   });
 }

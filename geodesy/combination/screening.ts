@@ -12,7 +12,7 @@ export interface Limits {
   readonly vertical: number;
 }
 
-/** In robust sigmas. Past the limits alone, a healthy noisy centre would lose a station in ten. */
+/** In robust sigmas. By the limits alone, a noisy centre would lose healthy stations. */
 const SIGMAS = 4;
 /** An input needs so many shared stations for one of them to stand out from seven parameters. */
 const FEWEST_TIES = 5;

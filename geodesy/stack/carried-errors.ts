@@ -3,11 +3,11 @@ import { rowsOf, times } from '../covariance.js';
 import { enuRotation, enuSigmas } from '../ellipsoid.js';
 import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
 import { invert } from '../linalg/invert.js';
-import { type Matrix, multiply, range, spreadRows, submatrix } from '../linalg/matrix.js';
+import { multiply } from '../linalg/matrix.js';
 import { sum } from '../statistics.js';
 import { velocityTermOfStretch } from '../trajectory/model.js';
 import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
-import { blocksInDatum } from '../weighting.js';
+import { blocksInDatum, estimatorOn } from '../weighting.js';
 
 import type { OwnUncertainty, Station, Uncertainty } from './uncertainty.js';
 
@@ -19,12 +19,6 @@ export interface DatumSetting {
   /** The stations whose noise the solutions' own parameters took a share of. Empty for series. */
   readonly network: readonly Vec3[];
   readonly hasSeveralNetworks: boolean;
-}
-
-/** Bᵀ of an unweighted fit to some rows of A, with zeros in the others. */
-function estimatorOn(a: Matrix, rows: readonly number[]): Matrix {
-  const own = submatrix(a, rows, range(a.cols));
-  return spreadRows(multiply(own, invert(multiply(own, own, 'AtB'))), rows, a.rows);
 }
 
 /** What to multiply a station's sigmas by, for the share of its noise that the solutions' parameters took from its residuals. */

@@ -8,6 +8,7 @@ import type { Workspace } from '../workspace.js';
 import type { AlignmentItem } from './compute.js';
 import type { AlignmentOutcome } from './outcome.js';
 import type { Alignment } from './request.js';
+import { counterpart } from './targets.js';
 
 export interface Wanted {
   readonly solution: Solution;
@@ -17,13 +18,6 @@ export interface Wanted {
 
 const SERIES_NOT_ALIGNED =
   "A station's series has no other stations to be aligned on, and already stands in a frame. Leave the alignment out.";
-
-/** The same day or week if there is one; else that week's weekly solution; else its nearest day. */
-function counterpart(solution: Solution, sameWeek: readonly Solution[] = []): Solution | undefined {
-  const rank = ({ slot, span }: Solution): number => (slot === solution.slot ? 0 : span === 'WEEK' ? 1 : 2);
-  const gap = ({ epoch }: Solution): number => Math.abs(epoch - solution.epoch);
-  return sameWeek.toSorted((a, b) => rank(a) - rank(b) || gap(a) - gap(b))[0];
-}
 
 function serves(
   outcome: AlignmentOutcome | undefined,

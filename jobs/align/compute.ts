@@ -94,7 +94,7 @@ export async function computeAlignments(
     const problems = chunk.map((item, i) => {
       const isOutlier = outlierTest(item.periods);
       const targetOf = frame
-        ? inFrame(frame)
+        ? inFrame(frame, needsTargets)
         : inSolution(othersBySolution.get(item.target?.id ?? 0) ?? [], (position) => isOutlier(position, target.id));
       return pose(item, own[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
     });

@@ -1,5 +1,7 @@
 // What a frame or a solution says of a reference station.
+
 import type { Position } from '../../db/positions.js';
+import type { Solution } from '../../db/solutions.js';
 import { positionAt, type Trajectory, varianceAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { diagonal3, type Mat3, type Vec3 } from '../../geodesy/vector.js';
@@ -15,11 +17,22 @@ export interface Target {
 
 export type TargetOf = (position: Position) => Target | undefined;
 
-export function inFrame(frame: ReadonlyMap<string, Trajectory>): TargetOf {
+/** The same day or week if there is one; else that week's weekly solution; else its nearest day. */
+export function counterpart(
+  solution: Pick<Solution, 'slot' | 'epoch'>,
+  sameWeek: readonly Solution[] = [],
+): Solution | undefined {
+  const rank = ({ slot, span }: Solution): number => (slot === solution.slot ? 0 : span === 'WEEK' ? 1 : 2);
+  const gap = ({ epoch }: Solution): number => Math.abs(epoch - solution.epoch);
+  return sameWeek.toSorted((a, b) => rank(a) - rank(b) || gap(a) - gap(b))[0];
+}
+
+/** Its blocks are worked out only `withBlocks`. */
+export function inFrame(frame: ReadonlyMap<string, Trajectory>, withBlocks = false): TargetOf {
   return ({ stationId, epoch, dataEpoch }) => {
     const trajectory = frame.get(stationId);
     const target = trajectory && positionAt(trajectory, epoch, dataEpoch);
-    const variance = trajectory && varianceAt(trajectory, epoch, dataEpoch);
+    const variance = withBlocks && trajectory ? varianceAt(trajectory, epoch, dataEpoch) : undefined;
     return target && { target, block: variance && diagonal3(variance) };
   };
 }

@@ -1,4 +1,5 @@
 import type { Db } from '../../db/connect.js';
+import { trajectories } from '../../db/frames.js';
 import { type Attempt, finishJob } from '../../db/jobs.js';
 import type { Network } from '../../db/networks.js';
 import { listSolutions, type Solution } from '../../db/solutions.js';
@@ -6,6 +7,7 @@ import type { Stored } from '../../db/store-solution.js';
 import { gpsWeek as weekOf } from '../../geodesy/epoch.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
+import { inFrame } from '../align/targets.js';
 import { acceptedPeriods, outlierTest } from '../tables/periods.js';
 import { type Control, progressOf, Stopped } from '../threads/control.js';
 import { type CombinationRequest, resolveCombination } from './request.js';
@@ -52,10 +54,11 @@ export async function combineWeeks(db: Db, { request, attempt, control }: Combin
     );
   const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
   const isOutlier = outlierTest(await acceptedPeriods(db, recipe.tableId));
+  const targetOf = recipe.frame && inFrame(await trajectories(db, recipe.frame.id));
   const outcomes: WeekOutcome[] = [];
   for (const [gpsWeek, solutions] of weeks) {
     try {
-      const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [] };
+      const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [], inFrame: targetOf };
       const { outcome, solution } = await combineWeek(db, recipe, week, isOutlier);
       outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
     } catch (error) {

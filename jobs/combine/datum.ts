@@ -1,6 +1,5 @@
 // What gives a week's combination its datum.
 import type { Db } from '../../db/connect.js';
-import { trajectories } from '../../db/frames.js';
 import type { Network } from '../../db/networks.js';
 import { type Position, positionsIn } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
@@ -11,7 +10,7 @@ import { type Constrained, constrain } from '../../geodesy/combination/constrain
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import { diagonal3, norm, type Vec3, ZERO } from '../../geodesy/vector.js';
-import { inFrame, inSolution, type Target } from '../align/targets.js';
+import { inSolution, type Target, type TargetOf } from '../align/targets.js';
 import { isPoorFit, NO_FIT } from '../align/warnings.js';
 import { EVERY_NETWORK, type Input, type OutlierTest } from './inputs.js';
 import type { DatumReport } from './report.js';
@@ -26,10 +25,10 @@ export interface Targets extends Pick<DatumReport, 'source' | 'name' | 'solution
 export async function targetsOf(
   db: Db,
   { global, frame, networks }: Recipe,
-  week: { inputs: readonly Input[]; places: readonly Position[]; global?: Solution },
+  week: { inputs: readonly Input[]; places: readonly Position[]; global?: Solution; inFrame?: TargetOf },
   isOutlier: OutlierTest,
 ): Promise<Targets> {
-  const { inputs, places } = week;
+  const { inputs, places, inFrame } = week;
   const published = async (source: Targets['source'], solution: Solution): Promise<Targets> => {
     const { id, networkId } = solution;
     const targetOf = inSolution(await positionsIn(db, [solution], 'published'), (one) => isOutlier(one, networkId));
@@ -37,10 +36,9 @@ export async function targetsOf(
     return { source, name, solutionId: id, ofStations: places.map(targetOf) };
   };
   if (week.global) return published('GLOBAL', week.global);
-  if (frame) {
-    const targetOf = inFrame(await trajectories(db, frame.id));
+  if (frame && inFrame) {
     const ofStations = places.map((place) => {
-      const found = targetOf(place);
+      const found = inFrame(place);
       return found && { ...found, excluded: isOutlier(place, EVERY_NETWORK) };
     });
     return { source: 'FRAME', name: frame.name, solutionId: null, ofStations };
@@ -65,7 +63,7 @@ export function applyDatum(
   { ofStations, ...source }: Targets,
   { datumStations }: Recipe,
 ): { constrained: Constrained; datum: DatumReport; warnings: string[] } {
-  const name = source.name;
+  const { name } = source;
   const all = ofStations.flatMap((found, index) => {
     const isUndecided = combined.undecided.some(({ station }) => station === index);
     return found ? [{ index, target: found.target, excluded: found.excluded || isUndecided }] : [];

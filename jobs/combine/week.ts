@@ -15,6 +15,7 @@ import { type Epoch, gpsWeekStart, SECOND, WEEK } from '../../geodesy/epoch.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { sum } from '../../geodesy/statistics.js';
+import { counterpart, type TargetOf } from '../align/targets.js';
 import { toRows } from '../ingest/prepare.js';
 import { applyDatum, type Targets, targetsOf } from './datum.js';
 import { type Gathered, gather, numbered, type OutlierTest } from './inputs.js';
@@ -33,13 +34,8 @@ export interface Week {
   readonly gpsWeek: number;
   readonly solutions: readonly Solution[];
   readonly globals: readonly Solution[];
-}
-
-/** The weekly one, or else the day nearest to the middle. */
-function globalOf({ globals, gpsWeek }: Week): Solution | undefined {
-  const gap = ({ span, epoch }: Solution): number =>
-    span === 'WEEK' ? -1 : Math.abs(epoch - gpsWeekStart(gpsWeek) - WEEK / 2);
-  return globals.toSorted((a, b) => gap(a) - gap(b))[0];
+  /** The recipe's frame, which all weeks share. */
+  readonly inFrame?: TargetOf;
 }
 
 /** One position for each station, at the combination's epoch. */
@@ -98,8 +94,13 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
     );
   const epoch = SECOND * Math.round(sum(inputs.map((one) => one.epoch)) / inputs.length / SECOND);
   const places = placesOf(gathered, epoch);
-  const global = globalOf(week);
-  const targets = await targetsOf(db, recipe, { inputs: gathered.inputs, places, global }, isOutlier);
+  const global = counterpart({ slot: `week ${gpsWeek}`, epoch: gpsWeekStart(gpsWeek) + WEEK / 2 }, week.globals);
+  const targets = await targetsOf(
+    db,
+    recipe,
+    { inputs: gathered.inputs, places, global, inFrame: week.inFrame },
+    isOutlier,
+  );
   const digest = digestOf(gathered, targets, recipe);
   const known = await solutionByKey(db, solutionKey(recipe.into, digest));
   if (known?.supersededAt === null) return { outcome: 'unchanged', solution: known };

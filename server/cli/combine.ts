@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { solutionsById } from '../../db/solutions.js';
-import type { WeekOutcome } from '../../jobs/combine/combine.js';
 import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/combine/request.js';
 import { reportsOf, summarize } from '../../jobs/combine/summary.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
-import { count, note, print, withProgress } from './output.js';
+import { count, note, print, printTally, withProgress } from './output.js';
 
 async function combineCommand({
   report: inFull,
@@ -30,12 +29,7 @@ async function combineCommand({
       ];
       print(`Week ${gpsWeek}: ${counts.join(', ')}; solution ${solution.key}`);
     }
-    const total = (...outcomes: WeekOutcome['outcome'][]): number =>
-      weeks.filter(({ outcome }) => outcomes.includes(outcome)).length;
-    print(
-      `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${total('failed')} failed`,
-    );
-    if (total('failed') > 0) process.exitCode = 1;
+    printTally(weeks.map(({ outcome }) => outcome));
   });
 }
 

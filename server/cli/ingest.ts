@@ -4,7 +4,7 @@ import { groupBy } from '../../geodesy/group-by.js';
 import { type FileReport, ingest } from '../../jobs/ingest/ingest.js';
 import { findFiles } from '../../jobs/ingest/paths.js';
 import { withArchive } from './archive.js';
-import { count, note, print, showProgress } from './output.js';
+import { count, note, print, printTally, showProgress } from './output.js';
 
 function describe(report: FileReport): string[] {
   if (report.outcome === 'failed') return [`error: ${report.message}`];
@@ -48,17 +48,11 @@ export async function ingestCommand(
       showProgress(results.length, files.length);
     }
 
-    const total = (...outcomes: FileReport['outcome'][]): number =>
-      results.filter(({ outcome }) => outcomes.includes(outcome)).length;
-    const failed = total('failed') + problems.length;
     const byNetwork = groupBy(results, ({ networkId }) => networkId);
     for (const { id, name } of await listNetworks(workspace.db)) {
       const own = byNetwork.get(id);
       if (own) print(`Network ${name}: ${count(own.length, 'file')}`);
     }
-    print(
-      `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${failed} failed`,
-    );
-    if (failed > 0) process.exitCode = 1;
+    printTally([...results.map(({ outcome }) => outcome), ...problems.map(() => 'failed' as const)]);
   });
 }

@@ -1,3 +1,4 @@
+import type { Stored } from '../../db/store-solution.js';
 import { type Control, newControl, shareDone } from '../../jobs/threads/control.js';
 
 /** Of what a command stores. */
@@ -22,6 +23,17 @@ export function note(text: string): void {
 
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
+}
+
+type Outcome = Stored['outcome'] | 'failed';
+
+/** The last line of a command that stores solutions. Any failure makes the command fail. */
+export function printTally(outcomes: readonly Outcome[]): void {
+  const total = (...some: Outcome[]): number => outcomes.filter((outcome) => some.includes(outcome)).length;
+  print(
+    `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${total('failed')} failed`,
+  );
+  if (total('failed') > 0) process.exitCode = 1;
 }
 
 function barOf(share: number): string {
