@@ -28,6 +28,20 @@ export function reachKm(magnitude: number): number {
   return 10 ** (0.5 * magnitude - 0.79);
 }
 
+/** Of the crust, in pascals. */
+const RIGIDITY = 3e10;
+
+/**
+ * Metres: about how far an earthquake moves a station, from its magnitude alone. It is the static field of a point
+ * source, M0 / (4π μ r²), with r² widened by the depth and by half the rupture's length. The mechanism is unknown, so
+ * it gives no direction, and a station on a nodal line moves a tenth as far.
+ */
+export function expectedDisplacement({ magnitude, distanceKm, depthKm }: NearbyEarthquake): number {
+  const moment = 10 ** (1.5 * magnitude + 9.1);
+  const halfLengthKm = 10 ** (0.5 * magnitude - 2.2);
+  return moment / (4 * Math.PI * RIGIDITY * 1e6 * (distanceKm ** 2 + halfLengthKm ** 2 + (depthKm ?? 0) ** 2));
+}
+
 export function distanceKm({ latitudeDeg, longitudeDeg }: Earthquake, station: Omit<Geodetic, 'height'>): number {
   const [latitude, longitude] = [latitudeDeg * DEGREE, longitudeDeg * DEGREE];
   const haversine =
