@@ -13,6 +13,7 @@ export { readSinex } from './sinex/read.js';
 export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.js';
 export { readSolution, type SolutionStation, type StationSolution } from './sinex/solution.js';
 export { writeSinex } from './sinex/write.js';
+export type { SolutionNotice, SolutionNoticeCode } from './solution-notices.js';
 export type { EntryList, JumpListing, PeriodListing } from './tables/entry-list.js';
 export { readEntries } from './tables/read.js';
 export { parseEpoch } from './time.js';

@@ -3,13 +3,20 @@ import { type Coordinates, type Covariance, stationBlocks } from '../../geodesy/
 import type { EarthEstimate } from '../../geodesy/earth-estimate.js';
 import { DAY, YEAR } from '../../geodesy/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
-import { listed } from '../../geodesy/error.js';
 import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
 import { median } from '../../geodesy/statistics.js';
 import { diagonal3, distance, vec3 } from '../../geodesy/vector.js';
 import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { isCredibleVariance } from '../credible.js';
 import { FileError } from '../file-error.js';
+import {
+  aboutFile,
+  aboutStations,
+  type SolutionNotice,
+  type SolutionWarnings,
+  solutionWarnings,
+  stationNotices,
+} from '../solution-notices.js';
 import { requireOnEarth, type StationName } from '../station-name.js';
 import { splitBlocks } from './blocks.js';
 import { readEarthEstimates } from './earth.js';
@@ -38,7 +45,7 @@ export interface SolutionStation extends StationName, StationTimes {
 }
 
 /** One epoch's station coordinates. A station with two solution numbers stands twice. */
-export interface StationSolution {
+export interface StationSolution extends SolutionWarnings {
   readonly header: SinexHeader;
   readonly period: Period;
   /** What it was combined from, as far as it says. */
@@ -54,7 +61,6 @@ export interface StationSolution {
   readonly constraints: 'REMOVED' | 'NONE' | 'KEPT';
   /** The file states constraints on its datum's parameters, which are not removed. */
   readonly hasInnerConstraints: boolean;
-  readonly warnings: readonly string[];
 }
 
 /** Metres. A free position further than this from the published one was not really observed. */
@@ -71,6 +77,10 @@ export function refuseCumulative({ header, estimates, spans }: Sinex): void {
       'this is a multi-year solution with velocities. It belongs in `densify frame add NAME FILE`.',
     );
   }
+}
+
+function remarks(messages: readonly string[]): SolutionNotice[] {
+  return messages.map((message) => aboutFile('FILE_REMARK', message));
 }
 
 function sigmasOf(sinex: Sinex, station: Triplet): number[] {
@@ -99,15 +109,18 @@ function sigmaRatio(sinex: Sinex, stations: readonly Triplet[], matrix: Matrix):
 function matricesOf(
   sinex: Sinex,
   stations: readonly Triplet[],
-  warnings: string[],
+  notices: SolutionNotice[],
 ): { published?: Matrix; freeing: Freeing } {
   const { estimateMatrix, normalMatrix } = sinex;
   const whole = estimateMatrix && estimateCovariance(sinex, estimateMatrix);
   const published = whole && stationCovariance(sinex, estimateMatrix, whole, stations);
   const ratio = published ? sigmaRatio(sinex, stations, published) : 1;
   if (Math.abs(Math.log(ratio)) > 0.1)
-    warnings.push(
-      `The matrix's sigmas are ${ratio.toPrecision(3)} times those in the sigma column. The matrix is used.`,
+    notices.push(
+      aboutFile(
+        'SIGMA_MISMATCH',
+        `The matrix's sigmas are ${ratio.toPrecision(3)} times those in the sigma column. The matrix is used.`,
+      ),
     );
 
   const freeing = whole && !normalMatrix ? freeFromCovariance(sinex, estimateMatrix, whole, stations) : undefined;
@@ -115,8 +128,8 @@ function matricesOf(
   if (published && freeing?.kind !== 'free') requireDefinite(sinex, estimateMatrix, published, stations);
   if (freeing) return { published, freeing };
   if (normalMatrix) {
-    const { free, constrained, warnings: noticed } = freeFromNormals(sinex, normalMatrix, stations);
-    warnings.push(...noticed);
+    const { free, constrained, warnings: unscaled } = freeFromNormals(sinex, normalMatrix, stations);
+    notices.push(...unscaled.map((message) => aboutFile('SIGMA_SCALE_DOUBTFUL', message)));
     const isPublished = constrained && Math.abs(sigmaRatio(sinex, stations, constrained) - 1) < 0.05;
     return {
       published: published ?? (isPublished ? constrained : undefined),
@@ -128,8 +141,11 @@ function matricesOf(
       sinex.normalVector[0].line,
       'the file has NORMAL_EQUATION_VECTOR but no NORMAL_EQUATION_MATRIX.',
     );
-  warnings.push(
-    'The file has no covariance matrix. Its sigmas are used as uncorrelated, and no constraints are removed.',
+  notices.push(
+    aboutFile(
+      'NO_COVARIANCE_MATRIX',
+      'The file has no covariance matrix. Its sigmas are used as uncorrelated, and no constraints are removed.',
+    ),
   );
   return { freeing: { kind: 'unconstrained' } };
 }
@@ -138,7 +154,7 @@ function describeStations(
   sinex: Sinex,
   stations: readonly Triplet[],
   hasMatrix: boolean,
-  warnings: string[],
+  notices: SolutionNotice[],
 ): SolutionStation[] {
   const lookUp = siteIndex(sinex);
   const { start, end } = sinex.header;
@@ -163,24 +179,13 @@ function describeStations(
       hasSigma,
     };
   });
-  const note = (what: string, some: readonly { code: string }[]): void => {
-    if (some.length > 0) warnings.push(`${what}: ${listed(some.map(({ code }) => code))}.`);
-  };
-  note(
-    'Missing from SITE/ID',
-    stations.filter((station) => !lookUp(station).listed),
-  );
-  note(
-    'No DOMES number, so identified by code and position',
-    described.filter(({ domes }) => !domes),
-  );
-  note(
-    'No sigma given',
-    described.filter(({ hasSigma }) => !hasSigma),
-  );
-  note(
-    'The coordinates refer to an epoch more than a week from their data',
-    described.filter(({ epoch, dataEpoch }) => Math.abs(epoch - dataEpoch) > 7 * DAY),
+  notices.push(
+    ...aboutStations(
+      'NOT_IN_SITE_ID',
+      'Missing from SITE/ID',
+      stations.filter((station) => !lookUp(station).listed),
+    ),
+    ...stationNotices(described),
   );
   return described;
 }
@@ -189,15 +194,20 @@ function statesInnerConstraints({ apriori }: Sinex): boolean {
   return apriori.some(({ type, sigma }) => /^(T[XYZ]|R[XYZ]|SC)$/.test(type) && sigma > 0);
 }
 
-function otherWarnings(sinex: Sinex): string[] {
+function otherNotices(sinex: Sinex): SolutionNotice[] {
   const { estimates, estimateMatrix } = sinex;
-  const warnings: string[] = [];
+  const notices: SolutionNotice[] = [];
   if (estimates.some(({ type }) => type.startsWith('VEL')))
-    warnings.push('The file also estimates velocities. Only its positions are kept.');
+    notices.push(aboutFile('FILE_REMARK', 'The file also estimates velocities. Only its positions are kept.'));
   if (estimateMatrix && statesInnerConstraints(sinex)) {
-    warnings.push('The file states inner constraints on its datum. They do not bend the network, and stay in place.');
+    notices.push(
+      aboutFile(
+        'INNER_CONSTRAINTS',
+        'The file states inner constraints on its datum. They do not bend the network, and stay in place.',
+      ),
+    );
   }
-  return warnings;
+  return notices;
 }
 
 /** The first station with a variance that weights cannot be made from. */
@@ -218,25 +228,33 @@ function faultOf({ xyz, covariance, roundingError }: FreeSolution, stations: rea
     : undefined;
 }
 
-function checked(freeing: Freeing, stations: readonly Triplet[], warnings: string[]): Freeing {
+function checked(freeing: Freeing, stations: readonly Triplet[], notices: SolutionNotice[]): Freeing {
   if (freeing.kind === 'unconstrained') return freeing;
   const why = freeing.kind === 'failed' ? freeing.why : faultOf(freeing.solution, stations);
   if (why) {
-    warnings.push(
-      `The constraints cannot be removed: ${why}. The published solution is used as it is, and may be distorted.`,
+    notices.push(
+      aboutFile(
+        'CONSTRAINTS_KEPT',
+        `The constraints cannot be removed: ${why}. The published solution is used as it is, and may be distorted.`,
+      ),
     );
     return { kind: 'failed', why };
   }
   if (freeing.kind === 'free' && freeing.solution.roundingError > ROUNDING_ERROR.noted) {
-    warnings.push(
-      `The constraints are so tight that the file's digits restore the free coordinates only to about ${(1000 * freeing.solution.roundingError).toFixed(1)} mm.`,
+    notices.push(
+      aboutFile(
+        'CONSTRAINTS_ROUNDING',
+        `The constraints are so tight that the file's digits restore the free coordinates only to about ${(1000 * freeing.solution.roundingError).toFixed(1)} mm.`,
+      ),
     );
   }
   return freeing;
 }
 
 /** The stations of a SINEX solution, as published and free of constraints. */
-function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs' | 'equipment' | 'models' | 'earth'> {
+function stationSolution(
+  sinex: Sinex,
+): Omit<StationSolution, 'inputs' | 'equipment' | 'models' | 'earth' | 'warnings'> {
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
   const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
@@ -248,8 +266,8 @@ function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs' | 'equipm
   }
   if (hasEstimates) for (const { code, value, first } of stations) requireOnEarth(code, value, first.line);
 
-  const warnings = [...sinex.warnings, ...otherWarnings(sinex)];
-  let { published, freeing } = matricesOf(sinex, stations, warnings);
+  const notices = [...remarks(sinex.warnings), ...otherNotices(sinex)];
+  let { published, freeing } = matricesOf(sinex, stations, notices);
   let xyz = stations.map(({ value }) => value);
   if (!hasEstimates) {
     if (freeing.kind !== 'free')
@@ -260,12 +278,12 @@ function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs' | 'equipm
     [xyz, published, freeing] = [[...freeing.solution.xyz], freeing.solution.covariance, { kind: 'unconstrained' }];
     for (const [i, { code, first }] of stations.entries()) requireOnEarth(code, xyz[i], first.line);
   }
-  freeing = checked(freeing, stations, warnings);
+  freeing = checked(freeing, stations, notices);
   const covariance: Covariance = published ? { kind: 'full', matrix: published } : fromSigmaColumn(sinex, stations);
   const odd = incredibleIn(covariance, stations);
   if (odd) throw new FileError(odd.first.line, `station ${odd.code} has a sigma too large or too small to be true.`);
 
-  const described = describeStations(sinex, stations, published !== undefined, warnings);
+  const described = describeStations(sinex, stations, published !== undefined, notices);
   return {
     header: sinex.header,
     period: periodOf(sinex.header, described),
@@ -277,7 +295,7 @@ function stationSolution(sinex: Sinex): Omit<StationSolution, 'inputs' | 'equipm
         : undefined,
     constraints: ({ free: 'REMOVED', unconstrained: 'NONE', failed: 'KEPT' } as const)[freeing.kind],
     hasInnerConstraints: statesInnerConstraints(sinex),
-    warnings,
+    notices,
   };
 }
 
@@ -295,6 +313,6 @@ export function readSolution(bytes: Uint8Array): StationSolution {
     models: readModels(file),
     inputs: readInputs(file),
     equipment: solution.stations.map((station, i) => equipmentOf(station, solution.published.xyz[i])),
-    warnings: [...solution.warnings, ...warnings, ...unread],
+    ...solutionWarnings([...solution.notices, ...remarks([...warnings, ...unread])]),
   };
 }
