@@ -96,7 +96,8 @@ export interface Tables {
     hasPublishedMatrix: boolean;
     statedFrame: string | null;
     inputs: { agency: string; start: Epoch; end: Epoch }[];
-    warnings: string[];
+    /** Notices, or their messages alone where an earlier release stored them. */
+    warnings: unknown[];
     ingestedAt: Epoch;
     supersededAt: Epoch | null;
   };

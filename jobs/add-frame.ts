@@ -4,6 +4,8 @@ import { type FrameOutcome, findFrame, storeFrame } from '../db/frames.js';
 import type { FrameStation } from '../formats/frame/frame-file.js';
 import { guessPublished, requirePublished } from '../geodesy/published/names.js';
 import { extent, sum } from '../geodesy/statistics.js';
+import { readerNotices } from './notices/making.js';
+import type { Notice } from './notices/notice.js';
 import { readFrameFiles } from './read-frame.js';
 import { validName } from './user-text.js';
 
@@ -13,7 +15,7 @@ export interface FrameReport {
   readonly stationCount: number;
   readonly segmentCount: number;
   readonly postSeismicCount: number;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** An SSC table gives no data spans. Its data reaches at least from its first discontinuity to its last. */
@@ -65,6 +67,6 @@ export async function addFrame(
     stationCount: stations.length,
     segmentCount: sum(stations.map(({ segments }) => segments.length)),
     postSeismicCount: stations.filter(({ postSeismic }) => postSeismic.length > 0).length,
-    warnings,
+    warnings: readerNotices(warnings),
   };
 }

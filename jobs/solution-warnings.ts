@@ -5,6 +5,8 @@ import type { Solution } from '../db/solutions.js';
 import { contestedStations } from '../db/stations.js';
 import { listed } from '../geodesy/error.js';
 import { groupBy } from '../geodesy/group-by.js';
+import type { NoticeCode } from './notices/codes.js';
+import { type Notice, notice, readNotices, type StoredNotice } from './notices/notice.js';
 import { describeStation } from './station-refs.js';
 import { equipmentWarnings } from './stations/equipment.js';
 import { nameCheck } from './validation/names.js';
@@ -20,13 +22,24 @@ export function nameSolutions(solutions: readonly Solution[]): string {
 }
 
 /** Each warning once, after the solutions that it is about. */
-export function withTheirFiles(noted: readonly { warning: string; solution: Solution }[]): string[] {
-  return [...groupBy(noted, ({ warning }) => warning)].map(
-    ([warning, some]) => `${nameSolutions(some.map(({ solution }) => solution))}: ${warning}`,
-  );
+export function withTheirFiles(noted: readonly { warning: Notice; solution: Solution }[]): Notice[] {
+  return [...groupBy(noted, ({ warning }) => warning.message).values()].map((some) => {
+    const { code, message } = some[0].warning;
+    const files = nameSolutions(some.map(({ solution }) => solution));
+    return notice(
+      code,
+      `${files}: ${message}`,
+      some.flatMap(({ warning }) => warning.stations),
+    );
+  });
 }
 
-async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+/** One notice that starts with the names of some solutions, or none if there is no solution. */
+export function aboutSolutions(code: NoticeCode, some: readonly Solution[], what: string): Notice[] {
+  return some.length > 0 ? [notice(code, `${nameSolutions(some)}: ${what}`)] : [];
+}
+
+async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
   const contested = await contestedStations(db);
   if (contested.length === 0) return solutions.map(() => []);
   const positions = await positionsOfEach(
@@ -41,26 +54,35 @@ async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise
       const others = contested.filter(
         (other) => other !== station && other.code === station.code && other.domes === station.domes,
       );
-      return `${station.code} ${station.domes} is over 1 km from where another file puts it, so ${station.id} is kept apart from ${others.map(describeStation).join(' and ')}.`;
+      return notice(
+        'STATION_KEPT_APART',
+        `${station.code} ${station.domes} is over 1 km from where another file puts it, so ${station.id} is kept apart from ${others.map(describeStation).join(' and ')}.`,
+        [station.code],
+      );
     });
   });
 }
 
-async function nameWarnings(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+async function nameWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
   const catalogue = await storedCatalogue(db);
   if (!catalogue) return solutions.map(() => []);
   const check = nameCheck(catalogue);
   const sinex = solutions.filter(({ span }) => span !== 'SERIES');
   const bySolution = groupBy(await namesIn(db, sinex), ({ solutionId }) => solutionId);
-  return solutions.map(({ id }) => check(bySolution.get(id) ?? []).map(({ message }) => message));
+  return solutions.map(({ id }) => check(bySolution.get(id) ?? []));
 }
 
 /** What validation noticed in each solution. Conflicts of identity, of names and with logs are not stored: they involve files that came later. */
-export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
   const [identities, names, equipment] = await Promise.all([
     identityWarnings(db, solutions),
     nameWarnings(db, solutions),
     equipmentWarnings(db, solutions),
   ]);
-  return solutions.map(({ warnings }, i) => [...warnings, ...identities[i], ...names[i], ...equipment[i]]);
+  return solutions.map(({ warnings }, i) => [
+    ...readNotices(warnings as StoredNotice[]),
+    ...identities[i],
+    ...names[i],
+    ...equipment[i],
+  ]);
 }

@@ -11,6 +11,7 @@ import { builder } from './builder.js';
 import { defineLoader } from './context.js';
 import { byId, stationOfSite } from './loaders.js';
 import { asksForSigmas } from './look-ahead.js';
+import { addNoticeFields } from './notice.js';
 import { SolutionType, StationType } from './refs.js';
 import { EnuType, MM_PER_M, toMm } from './shapes.js';
 import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
@@ -107,9 +108,9 @@ const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution')
           .map((position) => way?.apply(position, position.epoch) ?? position);
       },
     }),
-    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt this result.' }),
   }),
 });
+addNoticeFields(AlignedSolutionType, 'Reasons to doubt this result.', ({ warnings }) => warnings);
 
 const alignmentOf = defineLoader<Solution, WholeAlignment | Error, WholeRequest>(alignWholeSolutions, byId);
 

@@ -9,6 +9,7 @@ import { builder, describedEnum, given } from './builder.js';
 import { mutate } from './context.js';
 import { JobType } from './job.js';
 import { networkById, solutionById } from './loaders.js';
+import { addNoticeFields } from './notice.js';
 import { NetworkType, SolutionType } from './refs.js';
 
 const Stage = describedEnum('ChainStage', 'A part of the chain.', {
@@ -39,9 +40,9 @@ const StepType = builder.objectRef<Step>('JobStep').implement({
       description: 'That it has stored or written out.',
       resolve: ({ solutionId }, _, context) => (solutionId === undefined ? null : solutionById(context, solutionId)),
     }),
-    warnings: t.stringList({ description: 'Reasons to doubt its result.', resolve: ({ warnings }) => warnings ?? [] }),
   }),
 });
+addNoticeFields(StepType, 'Reasons to doubt its result.', ({ warnings }) => warnings ?? []);
 
 builder.objectField(JobType, 'steps', (t) =>
   t.field({

@@ -6,6 +6,7 @@ import { builder } from './builder.js';
 import { defineLoader, mutate } from './context.js';
 import { FILE_ARG, toFile } from './file-input.js';
 import { byId } from './loaders.js';
+import { addNoticeFields } from './notice.js';
 import { StationType } from './refs.js';
 
 const EarthquakeType = builder.objectRef<NearbyEarthquake>('NearbyEarthquake').implement({
@@ -29,9 +30,9 @@ const ReportType = builder.objectRef<EarthquakeReport>('EarthquakeImport').imple
     addedCount: t.exposeInt('addedCount', { description: 'New events.' }),
     revisedCount: t.exposeInt('revisedCount', { description: 'Events that took the place of an older account.' }),
     knownCount: t.exposeInt('knownCount', { description: 'Events that the archive had, as they are or newer.' }),
-    warnings: t.exposeStringList('warnings', { description: 'What was left out, or had to be assumed.' }),
   }),
 });
+addNoticeFields(ReportType, 'What was left out, or had to be assumed.', ({ warnings }) => warnings);
 
 const earthquakesOf = defineLoader<Station, NearbyEarthquake[]>(
   ({ db }, stations) => earthquakesNear(db, stations),

@@ -8,6 +8,7 @@ import { builder, describedEnum, given } from './builder.js';
 import { defineLoader, mutate } from './context.js';
 import { FILE_ARG, toFile } from './file-input.js';
 import { byId, networkById } from './loaders.js';
+import { addNoticeFields } from './notice.js';
 import { NetworkType, StationType } from './refs.js';
 import { EnuType } from './shapes.js';
 import { JumpCause } from './tables/jump.js';
@@ -70,9 +71,9 @@ const ReportType = builder.objectRef<EquipmentReport>('EquipmentImport').impleme
     source: t.expose('source', { type: SourceType, description: 'What it was read as.' }),
     isNew: t.exposeBoolean('isNew', { description: 'False if the archive had the file already.' }),
     stationCount: t.exposeInt('stationCount', { description: 'They need not be in the archive yet.' }),
-    warnings: t.exposeStringList('warnings', { description: 'What was left out.' }),
   }),
 });
+addNoticeFields(ReportType, 'What was left out.', ({ warnings }) => warnings);
 
 const timelineOf = defineLoader<Station, SourcedEquipment[], { source?: EquipmentSource; network?: string }>(
   async ({ db }, stations, { source, network }) =>

@@ -4,6 +4,7 @@ import { DEFAULT_TABLE } from '../jobs/lookup.js';
 import { HelmertType } from './alignment.js';
 import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './alignment-input.js';
 import { builder, given } from './builder.js';
+import { addNoticeFields } from './notice.js';
 import { NetworkType, SolutionType } from './refs.js';
 import { SkippedSolutionType } from './series.js';
 import { EnuType, MM_PER_M, toMm } from './shapes.js';
@@ -58,9 +59,9 @@ const HelmertSeriesType = builder.objectRef<HelmertSeries>('HelmertSeries').impl
       nullable: true,
       description: 'Null with under three epochs, or without SCALE.',
     }),
-    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt some points, each with its files.' }),
   }),
 });
+addNoticeFields(HelmertSeriesType, 'Reasons to doubt some points, each with its files.', ({ warnings }) => warnings);
 
 builder.objectField(NetworkType, 'helmertSeries', (t) =>
   t.field({

@@ -2,6 +2,7 @@ import { DEFAULT_TABLE } from '../jobs/lookup.js';
 import { type Advice, adviseReferences } from '../jobs/references/advise.js';
 import { TABLE_ARG } from './alignment-input.js';
 import { builder, given } from './builder.js';
+import { addNoticeFields } from './notice.js';
 import { StationType } from './refs.js';
 import { EnuType, toMm } from './shapes.js';
 import { BoxInput } from './station.js';
@@ -43,9 +44,9 @@ const AdviceType = builder.objectRef<Advice>('ReferenceAdvice').implement({
     }),
     candidateCount: t.exposeInt('candidateCount', { description: 'The stations of the region that fit the target.' }),
     solutionCount: t.exposeInt('solutionCount', { description: 'That the records come from.' }),
-    warnings: t.exposeStringList('warnings', { description: 'Weak geometry, and too few good stations.' }),
   }),
 });
+addNoticeFields(AdviceType, 'Weak geometry, and too few good stations.', ({ warnings }) => warnings);
 
 builder.queryField('referenceAdvice', (t) =>
   t.field({

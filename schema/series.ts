@@ -9,6 +9,7 @@ import { builder, describedEnum, given } from './builder.js';
 import { defineLoader } from './context.js';
 import { byId } from './loaders.js';
 import { asksForSigmas } from './look-ahead.js';
+import { addNoticeFields } from './notice.js';
 import { addPlaceFields } from './placed.js';
 import { SolutionType, StationType } from './refs.js';
 import { EnuType, MM_PER_M, toMm, XyzType } from './shapes.js';
@@ -111,11 +112,9 @@ export const SeriesType = builder.objectRef<Series>('Series').implement({
       type: [SkippedSolutionType],
       description: 'Solutions that hold the station but gave no point, such as a week with too few reference stations.',
     }),
-    warnings: t.exposeStringList('warnings', {
-      description: 'Reasons to doubt some aligned points, each with its files.',
-    }),
   }),
 });
+addNoticeFields(SeriesType, 'Reasons to doubt some aligned points, each with its files.', ({ warnings }) => warnings);
 
 const seriesOf = defineLoader<Station, Series, SeriesOptions>(stationSeries, byId);
 

@@ -3,11 +3,13 @@ import { printable } from '../formats/text.js';
 import { groupBy } from '../geodesy/group-by.js';
 import { asPublished } from '../jobs/align/outcome.js';
 import { requireNetwork } from '../jobs/lookup.js';
+import type { Notice } from '../jobs/notices/notice.js';
 import { warningsOf } from '../jobs/solution-warnings.js';
 import { requireOrdered } from '../jobs/user-text.js';
 import { builder, describedEnum, given } from './builder.js';
 import { defineLoader } from './context.js';
 import { byId, networkById, positionsOfSolution } from './loaders.js';
+import { addNoticeFields } from './notice.js';
 import { connectionOf, PAGE_ARGS, pageSize, readCursor } from './paging.js';
 import { NetworkType, SolutionType } from './refs.js';
 import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
@@ -25,7 +27,7 @@ const ConstraintState = describedEnum('ConstraintState', "What became of a solut
   KEPT: 'They could not be removed. Every result that uses the solution warns of it.',
 });
 
-const warningsOfSolution = defineLoader<Solution, string[]>(({ db }, solutions) => warningsOf(db, solutions), byId);
+const warningsOfSolution = defineLoader<Solution, Notice[]>(({ db }, solutions) => warningsOf(db, solutions), byId);
 
 const revisionsOfSolution = defineLoader<Solution, Solution[]>(async ({ db }, solutions) => {
   const slotOf = ({ networkId, slot }: Solution): string => `${networkId} ${slot}`;
@@ -55,10 +57,6 @@ SolutionType.implement({
     }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with two solution numbers counts once.' }),
     constraints: t.expose('constraints', { type: ConstraintState, description: 'Whether they were removed.' }),
-    warnings: t.stringList({
-      description: 'What validation noticed.',
-      resolve: (solution, _, context) => warningsOfSolution(context, solution),
-    }),
     revision: t.exposeInt('revision', { description: 'From 1, in the order of arrival.' }),
     ingestedAt: t.expose('ingestedAt', { type: 'Epoch', description: 'When it arrived.' }),
     supersededAt: t.expose('supersededAt', {
@@ -84,6 +82,7 @@ SolutionType.implement({
     }),
   }),
 });
+addNoticeFields(SolutionType, 'What validation noticed.', (solution, context) => warningsOfSolution(context, solution));
 
 const SolutionConnection = connectionOf(SolutionType, ({ epoch, key }) => `${epoch} ${key}`);
 

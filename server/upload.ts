@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { DensifyError } from '../geodesy/error.js';
 import { ingestUpload } from '../jobs/ingest/upload.js';
+import { doubtsFirst, messagesOf } from '../jobs/notices/notice.js';
 import { authorOf } from '../jobs/tokens.js';
 import type { Workspace } from '../jobs/workspace.js';
 import { bearerToken } from './access.js';
@@ -61,7 +62,8 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
           gpsWeek: solution.gpsWeek,
           revision: solution.revision,
           isCurrent: solution.supersededAt === null,
-          warnings,
+          warnings: messagesOf(warnings),
+          notices: doubtsFirst(warnings),
           jobId: job.id,
         });
       },

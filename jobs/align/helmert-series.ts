@@ -7,6 +7,7 @@ import { type ScaleTrend, scaleTrend } from '../../geodesy/scale.js';
 import { sum } from '../../geodesy/statistics.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import { requireTable } from '../lookup.js';
+import type { Notice } from '../notices/notice.js';
 import type { SkippedSolution } from '../series/load.js';
 import { withTheirFiles } from '../solution-warnings.js';
 import { requireOrdered } from '../user-text.js';
@@ -34,7 +35,7 @@ export interface HelmertSeries {
   readonly points: readonly HelmertPoint[];
   readonly skipped: readonly SkippedSolution[];
   readonly trend: ScaleTrend | undefined;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 export async function helmertSeries(
@@ -61,7 +62,7 @@ export async function helmertSeries(
   );
   const points: HelmertPoint[] = [];
   const skipped: SkippedSolution[] = [];
-  const noted: { warning: string; solution: Solution }[] = [];
+  const noted: { warning: Notice; solution: Solution }[] = [];
   for (const [i, outcome] of outcomes.entries()) {
     const solution = solutions[i];
     if (outcome.kind === 'failed') {

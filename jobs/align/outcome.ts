@@ -4,6 +4,7 @@ import { amplificationAt, type Carrier, carry } from '../../geodesy/alignment/da
 import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
 import type { Helmert } from '../../geodesy/helmert.js';
 import { flatten, type Mat3, type Vec3, vectorAt } from '../../geodesy/vector.js';
+import type { Notice } from '../notices/notice.js';
 
 /** A solution's alignment, in flat arrays that are cheap to send between threads and to keep. */
 export interface AlignedSolution {
@@ -12,7 +13,7 @@ export interface AlignedSolution {
   readonly rmsEnu: Vec3;
   readonly misfitEnu: Vec3;
   readonly covarianceFactor: number;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
   /** The entries that were computed: those asked for, and the references. */
   readonly entries: Int32Array;
   readonly xyz: Float64Array;

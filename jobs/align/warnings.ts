@@ -6,6 +6,8 @@ import { listed } from '../../geodesy/error.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import { median } from '../../geodesy/statistics.js';
 import type { Vec3 } from '../../geodesy/vector.js';
+import { aboutSome, codeOfId } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { CONSTRAINTS_KEPT } from '../solution-warnings.js';
 import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
@@ -34,49 +36,94 @@ function typicalSigma(aligned: Aligned): number {
   return Math.sqrt(median(aligned.blocks().map((block) => block[0] + block[4] + block[8])));
 }
 
-function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): string[] {
-  const kept = removeConstraints && solution.constraints === 'KEPT' ? [CONSTRAINTS_KEPT] : [];
+function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): Notice[] {
+  const kept =
+    removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT)] : [];
   if (matrixVariant(solution, removeConstraints)) return kept;
   const effects = [WITHOUT_MATRIX[method], weighting === 'FULL' && 'so FULL weighting is the same as STATION.'];
-  return [...kept, ...effects.filter(Boolean).map((so) => `The file has no covariance between stations, ${so}`)];
+  return [
+    ...kept,
+    ...effects
+      .filter(Boolean)
+      .map((so) => notice('NO_COVARIANCE_MATRIX', `The file has no covariance between stations, ${so}`)),
+  ];
 }
 
-function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { target }: Alignment): string[] {
+function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { target }: Alignment): Notice[] {
   const exact = references.filter(({ block }) => !block).map(({ index }) => positions[index].stationId);
   const warnings =
-    exact.length > 0 ? [`${target.name} has no sigma for these, so it counts as exact: ${listed(exact)}.`] : [];
+    exact.length > 0
+      ? [
+          notice(
+            'TARGET_COVARIANCE_ASSUMED',
+            `${target.name} has no sigma for these, so it counts as exact: ${listed(exact)}.`,
+            exact.map(codeOfId),
+          ),
+        ]
+      : [];
   if (exact.length < references.length && !targetMatrix)
-    warnings.push(`The covariance of ${target.name} is taken from its sigmas, with no correlation between stations.`);
+    warnings.push(
+      notice(
+        'TARGET_COVARIANCE_ASSUMED',
+        `The covariance of ${target.name} is taken from its sigmas, with no correlation between stations.`,
+      ),
+    );
   return warnings;
 }
 
-export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): string[] {
+export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): Notice[] {
   const { solution, target, positions, references } = problem;
+  const kept = (): string[] =>
+    references
+      .filter((_, i) => !aligned.residuals[i].rejected)
+      .map(({ index }) => codeOfId(positions[index].stationId));
   const warnings = ofSolution(problem, alignment);
   if (usesTargetCovariance(alignment.method)) warnings.push(...ofTargetCovariance(problem, alignment));
   if (problem.matrix && alignment.parameters.length < HELMERT_PARAMETERS.length && typicalSigma(aligned) > UNHELD_SIGMA)
     warnings.push(
-      'The free solution has no datum of its own in the parameters that are left out, so the sigmas are those of a loose one. Take all three, or keep the constraints.',
+      notice(
+        'DATUM_PARAMETERS_LEFT_OUT',
+        'The free solution has no datum of its own in the parameters that are left out, so the sigmas are those of a loose one. Take all three, or keep the constraints.',
+      ),
     );
   if (aligned.bent)
     warnings.push(
-      `The solution's own datum is too tight for this shift, so ${alignment.method === 'TIGHT_CONSTRAINTS' ? 'tight' : 'minimum'} constraints bend the network. Use HELMERT, or remove the constraints.`,
+      notice(
+        'NETWORK_BENT',
+        `The solution's own datum is too tight for this shift, so ${alignment.method === 'TIGHT_CONSTRAINTS' ? 'tight' : 'minimum'} constraints bend the network. Use HELMERT, or remove the constraints.`,
+      ),
     );
   if (aligned.unverified)
-    warnings.push('Rejection has left too few reference stations to be sure that it took the bad ones. Add more.');
+    warnings.push(
+      notice(
+        'DATUM_UNVERIFIED',
+        'Rejection has left too few reference stations to be sure that it took the bad ones. Add more.',
+        kept(),
+      ),
+    );
   const used = new Set(references.map(({ index }) => positions[index].stationId));
   const absent = alignment.references?.filter(({ id }) => !used.has(id)) ?? [];
-  if (absent.length > 0)
-    warnings.push(
-      `Reference stations that the solution or ${alignment.target.name} lacks are not used: ${listed(absent.map(({ code }) => code))}.`,
-    );
+  warnings.push(
+    ...aboutSome(
+      'DATUM_STATIONS_ABSENT',
+      `Reference stations that the solution or ${alignment.target.name} lacks are not used`,
+      absent,
+    ),
+  );
   if (target && Math.abs(target.epoch - solution.epoch) > DAY / 2)
     warnings.push(
-      `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
+      notice(
+        'TARGET_EPOCH_DIFFERS',
+        `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
+      ),
     );
   if (isPoorFit(aligned.misfitEnu)) {
     warnings.push(
-      `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
+      notice(
+        'DATUM_MISFIT',
+        `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
+        kept(),
+      ),
     );
   }
   return warnings;

@@ -4,6 +4,8 @@ import { DensifyError, listed } from '../../geodesy/error.js';
 import { endOf, type Transformation } from '../../geodesy/published/transformation.js';
 import { fromAlignment } from '../in-frame.js';
 import { requireTable } from '../lookup.js';
+import { codeOfId } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { nameSolutions } from '../solution-warnings.js';
 import type { Workspace } from '../workspace.js';
 import { alignSolutions } from './align-solutions.js';
@@ -24,15 +26,18 @@ export interface WholeAlignment {
   /** What its coordinates are in, and the way there from the target's. */
   readonly frame: string;
   readonly way?: Transformation;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 export function cannotAlign(solution: Solution, reason: string): DensifyError {
   return new DensifyError('CANNOT_ALIGN', `${nameSolutions([solution])} cannot be aligned. ${reason}`);
 }
 
-export function farWarnings(far: readonly Position[]): string[] {
-  return far.length > 0 ? [`${FAR_FROM_REFERENCES}: ${listed(far.map(({ stationId }) => stationId))}.`] : [];
+export function farWarnings(far: readonly Position[]): Notice[] {
+  const ids = far.map(({ stationId }) => stationId);
+  return far.length > 0
+    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}: ${listed(ids)}.`, ids.map(codeOfId))]
+    : [];
 }
 
 /** Aligns every station of each solution. One that cannot be aligned gives its error in place of a result. */

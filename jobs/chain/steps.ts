@@ -1,6 +1,7 @@
 // What the jobs of the chain share: their report, and their way to the threads.
 import type { Failure } from '../../db/jobs.js';
 import { DensifyError, type ErrorCode } from '../../geodesy/error.js';
+import type { StoredNotice } from '../notices/notice.js';
 import { type Control, newControl, stop } from '../threads/control.js';
 
 /** Jobs store these as JSON, so a change needs a migration. What had nothing to do makes no step. */
@@ -11,7 +12,7 @@ export interface Step {
   readonly message: string;
   readonly errorCode?: ErrorCode;
   readonly solutionId?: number;
-  readonly warnings?: readonly string[];
+  readonly warnings?: readonly StoredNotice[];
 }
 
 export interface StepReport {

@@ -9,11 +9,13 @@ import type { Combined } from '../../geodesy/combination/combine.js';
 import { constrain } from '../../geodesy/combination/constrain.js';
 import type { Constrained } from '../../geodesy/constraints/constrained.js';
 import type { Epoch } from '../../geodesy/epoch.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
+import { DensifyError } from '../../geodesy/error.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import { diagonal3, norm, type Vec3, ZERO } from '../../geodesy/vector.js';
 import { inSolution, type Target, type TargetOf } from '../align/targets.js';
 import { isPoorFit, NO_FIT } from '../align/warnings.js';
+import { aboutSome, codeOfId } from '../notices/making.js';
+import { messagesOf, type Notice, notice } from '../notices/notice.js';
 import { EVERY_NETWORK, type Input, type OutlierTest } from './inputs.js';
 import type { DatumReport } from './report.js';
 import type { Recipe } from './request.js';
@@ -74,7 +76,7 @@ export function applyDatum(
   places: readonly Position[],
   { ofStations, solutionKey, epoch, ...source }: Targets,
   { datumStations }: Recipe,
-): { constrained: Constrained; datum: DatumReport; warnings: string[] } {
+): { constrained: Constrained; datum: DatumReport; warnings: Notice[] } {
   const { name } = source;
   const all = ofStations.flatMap((found, index) => {
     const isUndecided = combined.undecided.some(({ station }) => station === index);
@@ -84,17 +86,18 @@ export function applyDatum(
   const hasAnchor = datumStations?.length === 1;
   const references = hasAnchor ? all : named;
   const absent = datumStations?.filter(({ id }) => !named.some(({ index }) => places[index].stationId === id)) ?? [];
-  const lacking =
-    absent.length > 0
-      ? [`Datum stations that the inputs or ${name} lack are not used: ${listed(absent.map(({ code }) => code))}.`]
-      : [];
+  const lacking = aboutSome(
+    'DATUM_STATIONS_ABSENT',
+    `Datum stations that the inputs or ${name} lack are not used`,
+    absent,
+  );
   const usable = references.filter(({ excluded }) => !excluded).map(({ target }) => target);
   if (geometryFault(usable, HELMERT_PARAMETERS))
     throw new DensifyError(
       'CANNOT_COMBINE',
       [
         `The datum needs three stations, not in a line, that the inputs and ${name} both have. Usable ones: ${usable.length}.`,
-        ...lacking,
+        ...messagesOf(lacking),
       ].join(' '),
     );
   const fit = helmertFit(combined.xyz, references, true);
@@ -106,6 +109,7 @@ export function applyDatum(
     );
   const misfit = `The datum stations misfit ${name} by ${(1000 * norm(fit.rmsEnu)).toFixed(0)} mm (RMS).`;
   if (norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
+  const keptCodes = kept.map(({ index }) => codeOfId(places[index].stationId));
   const sitesOf = (some: readonly Reference[]): number[] => some.map(({ index }) => places[index].siteId);
   return {
     constrained: constrain(combined, kept, hasAnchor ? named[0] : undefined),
@@ -117,10 +121,20 @@ export function applyDatum(
       rmsEnu: fit.rmsEnu,
     },
     warnings: [
-      ...(source.source === 'INPUT' ? [`The datum is that which ${name} has published, and no frame's.`] : []),
+      ...(source.source === 'INPUT'
+        ? [notice('DATUM_FROM_INPUT', `The datum is that which ${name} has published, and no frame's.`)]
+        : []),
       ...lacking,
-      ...(isPoorFit(fit.rmsEnu) ? [misfit] : []),
-      ...(fit.unverified ? ['Rejection has left too few datum stations to be sure that it took the bad ones.'] : []),
+      ...(isPoorFit(fit.rmsEnu) ? [notice('DATUM_MISFIT', misfit, keptCodes)] : []),
+      ...(fit.unverified
+        ? [
+            notice(
+              'DATUM_UNVERIFIED',
+              'Rejection has left too few datum stations to be sure that it took the bad ones.',
+              keptCodes,
+            ),
+          ]
+        : []),
     ],
   };
 }

@@ -8,8 +8,9 @@ import { WEEK } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import type { Notice } from '../notices/notice.js';
 import { containedIn, isInputOf, isMostlyIn, relatives } from '../same-data.js';
-import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
+import { aboutSolutions, CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import type { outlierTest } from '../tables/periods.js';
 import type { Rejection } from './report.js';
 
@@ -30,7 +31,7 @@ export interface Gathered {
   /** The networks whose data is in it, by itself or within another input. */
   readonly networkIds: ReadonlySet<number>;
   readonly leftOut: readonly Rejection[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 function faultOf(position: Position, solution: Solution, isTwice: boolean, isOutlier: OutlierTest): string | undefined {
@@ -108,23 +109,25 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
   const numberOf = numbered(idsIn(large));
   const tied = connected(large.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })));
   const inputs = tied.map((i) => large[i]);
-  const say = (some: readonly Solution[], what: string): string[] =>
-    some.length > 0 ? [`${nameSolutions(some)}: ${what}`] : [];
   const solutionsOf = (some: readonly Input[]): Solution[] => some.map(({ solution }) => solution);
   const warnings = [
-    ...say(
+    ...aboutSolutions(
+      'DUPLICATES_LEFT_OUT',
       solutionsOf(read.filter((input) => !own.includes(input))),
       'left out, since another input is a combination of it.',
     ),
-    ...say(
+    ...aboutSolutions(
+      'DUPLICATES_LEFT_OUT',
       [...copies.values()].flatMap((same) => same.slice(1)),
       'left out, as a copy of another input.',
     ),
-    ...say(
+    ...aboutSolutions(
+      'SOLUTIONS_LEFT_OUT',
       solutionsOf(own.filter((input) => !inputs.includes(input))),
       'left out, for want of three stations, not in a line, that the other inputs have too.',
     ),
-    ...say(
+    ...aboutSolutions(
+      'CONSTRAINTS_KEPT',
       solutionsOf(inputs).filter(({ constraints }) => constraints === 'KEPT'),
       CONSTRAINTS_KEPT,
     ),

@@ -16,6 +16,7 @@ import { listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { freePoint } from '../../geodesy/identity.js';
 import { extent } from '../../geodesy/statistics.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { historyOf, type Stated, statedIn } from '../products/stated.js';
 import { SOFTWARE } from '../version.js';
 import type { Gathered } from './inputs.js';
@@ -61,7 +62,7 @@ function equipmentOf(uses: readonly Use[]): { equipment: Equipment[]; isDisputed
   return { equipment, isDisputed: uses.some((use) => disagreements(use.equipment, use, moving).length > 0) };
 }
 
-export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: Product; warnings: string[] }> {
+export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: Product; warnings: Notice[] }> {
   const { into, gpsWeek, epoch, created, gathered, places, combined, datum } = week;
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
   const inputs = gathered.inputs.map(({ solution }) => solution);
@@ -100,6 +101,14 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
       models: mergeModels(stated.map(({ models }) => models)),
     },
     warnings:
-      disputed.length > 0 ? [`The inputs state different antennas or eccentricities for ${listed(disputed)}.`] : [],
+      disputed.length > 0
+        ? [
+            notice(
+              'EQUIPMENT_MISMATCH',
+              `The inputs state different antennas or eccentricities for ${listed(disputed)}.`,
+              disputed,
+            ),
+          ]
+        : [],
   };
 }

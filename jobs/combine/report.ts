@@ -3,6 +3,7 @@ import type { Db } from '../../db/connect.js';
 import type { Limits } from '../../geodesy/combination/screening.js';
 import type { Helmert } from '../../geodesy/helmert.js';
 import type { Vec3 } from '../../geodesy/vector.js';
+import type { StoredNotice } from '../notices/notice.js';
 
 /** Metres. The archive keeps all of this as JSON, so a change needs a migration. */
 export interface CombinationReport {
@@ -13,7 +14,7 @@ export interface CombinationReport {
   readonly datum: DatumReport;
   readonly stations: readonly StationReport[];
   readonly rejections: readonly Rejection[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly StoredNotice[];
 }
 
 export interface InputReport {

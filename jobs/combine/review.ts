@@ -7,6 +7,7 @@ import { DensifyError } from '../../geodesy/error.js';
 import type { Helmert } from '../../geodesy/helmert.js';
 import { norm, type Vec3 } from '../../geodesy/vector.js';
 import { isPoorFit } from '../align/warnings.js';
+import { notice } from '../notices/notice.js';
 import { nameSolutions } from '../solution-warnings.js';
 import { helmertFit, type Targets } from './datum.js';
 import { type Gathered, numbered } from './inputs.js';
@@ -115,7 +116,10 @@ export function review(
   const warnings = inputs.flatMap(({ rmsEnu }, k) =>
     rmsEnu && isPoorFit(rmsEnu)
       ? [
-          `${nameSolutions([outcome.gathered.inputs[k].solution])} misfits the combination by ${(1000 * norm(rmsEnu)).toFixed(0)} mm (RMS), and no single station can be blamed. Its variance factor weights it down.`,
+          notice(
+            'INPUT_MISFIT',
+            `${nameSolutions([outcome.gathered.inputs[k].solution])} misfits the combination by ${(1000 * norm(rmsEnu)).toFixed(0)} mm (RMS), and no single station can be blamed. Its variance factor weights it down.`,
+          ),
         ]
       : [],
   );

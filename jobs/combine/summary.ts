@@ -7,6 +7,7 @@ import { MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
 import { toIsoDate } from '../../geodesy/epoch.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import type { Vec3 } from '../../geodesy/vector.js';
+import { doubtsFirst, readNotices } from '../notices/notice.js';
 import type { CombinationReport } from './report.js';
 
 function mm(metres: Vec3 | null): string[] {
@@ -59,7 +60,7 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
   ]);
   return [
     `${networks.get(solution.networkId)}, GPS week ${solution.gpsWeek} (${toIsoDate(solution.epoch)}), revision ${solution.revision}: ${stations.length} stations`,
-    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...doubtsFirst(readNotices(warnings)).map(({ message }) => `Warning: ${message}`),
     ...section(
       'Inputs, with their RMS in mm against the combination (E, N, U) and the global solution (gE, gN, gU)',
       table([['', 'file', 'stations', 'variance factor', 'E', 'N', 'U', 'gE', 'gN', 'gU'], ...fits]),

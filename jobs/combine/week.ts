@@ -19,6 +19,7 @@ import { type Matrix, mirrorUpper, zeros } from '../../geodesy/linalg/matrix.js'
 import { sum } from '../../geodesy/statistics.js';
 import { counterpart, type TargetOf } from '../align/targets.js';
 import { solutionRows } from '../ingest/solution-rows.js';
+import { messagesOf, notice } from '../notices/notice.js';
 import { invertEach } from '../threads/inversions.js';
 import { applyDatum, type Targets, targetsOf } from './datum.js';
 import { type Gathered, gather, numbered, type OutlierTest } from './inputs.js';
@@ -60,7 +61,7 @@ function digestOf(
     JSON.stringify([
       METHOD_VERSION,
       inputs.map(({ solution, positions }) => [solution.key, positions.map(({ stationId }) => stationId)]),
-      [networks.map(({ name }) => name), global?.name, warnings],
+      [networks.map(({ name }) => name), global?.name, messagesOf(warnings)],
       [
         targets.source,
         targets.name,
@@ -101,7 +102,7 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
   const created = await now(db);
   const gathered = await gather(db, week.solutions, isOutlier);
   const inputs = gathered.inputs.map(({ solution }) => solution);
-  if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', gathered.warnings.join(' '));
+  if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', messagesOf(gathered.warnings).join(' '));
   if (gathered.stationIds.length > MOST_STATIONS)
     throw new DensifyError(
       'TOO_LARGE',
@@ -147,12 +148,19 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
     missingNetworkIds: missing.map(({ id }) => id),
     datum,
     warnings: [
-      ...(missing.length > 0 ? [`The combination has nothing of ${listed(missing.map(({ name }) => name))}.`] : []),
-      ...(recipe.global && !global ? [`${recipe.global.name} has no solution for this week.`] : []),
+      ...(missing.length > 0
+        ? [notice('NETWORK_UNUSED', `The combination has nothing of ${listed(missing.map(({ name }) => name))}.`)]
+        : []),
+      ...(recipe.global && !global
+        ? [notice('NO_GLOBAL_SOLUTION', `${recipe.global.name} has no solution for this week.`)]
+        : []),
       ...(moved === undefined
         ? []
         : [
-            `Its data is centred on ${toIsoDate(epoch)}, and ${targets.name}'s on ${toIsoDate(moved)}. The coordinates have the epoch of ${targets.name}, whose datum they are in.`,
+            notice(
+              'TARGET_EPOCH_DIFFERS',
+              `Its data is centred on ${toIsoDate(epoch)}, and ${targets.name}'s on ${toIsoDate(moved)}. The coordinates have the epoch of ${targets.name}, whose datum they are in.`,
+            ),
           ]),
       ...gathered.warnings,
       ...reviewed.warnings,

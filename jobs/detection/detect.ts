@@ -6,6 +6,8 @@ import type { Network } from '../../db/networks.js';
 import { listed } from '../../geodesy/error.js';
 import { during } from '../../geodesy/progress.js';
 import { sum } from '../../geodesy/statistics.js';
+import { codeOfId } from '../notices/making.js';
+import { notice, type StoredNotice } from '../notices/notice.js';
 import { firstVersion, type Made, namingOf } from '../tables/edit.js';
 import { type Control, progressOf, Stopped } from '../threads/control.js';
 import { type Searched, searchOne } from './network.js';
@@ -27,7 +29,7 @@ export interface DetectionReport {
   /** How many stations' series were searched. A station has one in each network. */
   readonly seriesCount: number;
   readonly skipped: readonly { readonly siteId: number; readonly networkId: number; readonly reason: string }[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly StoredNotice[];
 }
 
 function proposalsOf(
@@ -80,8 +82,18 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
   );
   const absent = inputs.stations?.filter(({ id }) => !seen.has(id)).map(({ id }) => id) ?? [];
   const warnings = [
-    ...(table.id === NO_TABLE ? [`There was no table named ${table.name}, so the search knew of no jump.`] : []),
-    ...(absent.length > 0 ? [`These networks have no position in that time for ${listed(absent)}.`] : []),
+    ...(table.id === NO_TABLE
+      ? [notice('NO_TABLE', `There was no table named ${table.name}, so the search knew of no jump.`)]
+      : []),
+    ...(absent.length > 0
+      ? [
+          notice(
+            'STATION_LEFT_OUT',
+            `These networks have no position in that time for ${listed(absent)}.`,
+            absent.map(codeOfId),
+          ),
+        ]
+      : []),
     ...searches.flatMap((one) => one.warnings),
   ];
   return editTables(db, async (transaction, recordedAt) => {

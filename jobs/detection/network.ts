@@ -13,6 +13,9 @@ import { during, type Progress } from '../../geodesy/progress.js';
 import type { StackInput } from '../../geodesy/stack/input.js';
 import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
 import { median, sum } from '../../geodesy/statistics.js';
+import type { NoticeCode } from '../notices/codes.js';
+import { codeOfId } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
 import { coveragesOf, observationsOf } from '../velocities/reading.js';
@@ -34,7 +37,7 @@ export interface Searched {
   /** `jumps` are those that the table has for it. */
   readonly found: { readonly station: Station; readonly findings: Findings; readonly jumps: readonly JumpRow[] }[];
   readonly skipped: { readonly station: Station; readonly reason: string }[];
-  readonly warnings: string[];
+  readonly warnings: Notice[];
 }
 
 /** The one with post-seismic models for most of the stations, and among equals the newest. */
@@ -109,7 +112,8 @@ export async function searchOne(
     : bare.frame;
   const asked = new Set((chosen.stations ?? bare.asked).map(({ id }) => id));
   const result: Searched = { found: [], skipped: [], warnings: [] };
-  const warn = (text: string): void => void result.warnings.push(`${network.name}: ${text}`);
+  const warn = (code: NoticeCode, text: string, stations?: readonly string[]): void =>
+    void result.warnings.push(notice(code, `${network.name}: ${text}`, stations));
 
   const batches = batchesOf(bare.adjusted, asked, isSeries);
   for (const [b, adjusted] of batches.entries()) {
@@ -140,18 +144,28 @@ export async function searchOne(
     }
     const starved = solutions.filter(({ id }) => outcome.skippedSolutions.has(id));
     if (starved.length > 0)
-      warn(`Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`);
+      warn(
+        'SOLUTIONS_LEFT_OUT',
+        `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
+      );
     if (!outcome.isSettled)
-      warn("The search did not settle, so proposals of one date at several stations may be one station's jump.");
+      warn(
+        'NOT_CONVERGED',
+        "The search did not settle, so proposals of one date at several stations may be one station's jump.",
+      );
   }
   if (result.found.length === 0) return result;
   const kept = solutions.filter(({ constraints }) => constraints === 'KEPT');
   const undecided = result.found
     .filter(({ station }) => bare.undecidedJumps.has(station.id))
     .map(({ station }) => station.id);
-  if (kept.length > 0) warn(`${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
-  if (isSmall && !isSeries) warn('It has so few stations that a jump at one shows at the others too.');
+  if (kept.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
+  if (isSmall && !isSeries) warn('SMALL_NETWORK', 'It has so few stations that a jump at one shows at the others too.');
   if (undecided.length > 0)
-    warn(`Imported jumps act on no station where stations share a code, and may be found again: ${listed(undecided)}.`);
+    warn(
+      'JUMPS_NOT_APPLIED',
+      `Imported jumps act on no station where stations share a code, and may be found again: ${listed(undecided)}.`,
+      undecided.map(codeOfId),
+    );
   return result;
 }

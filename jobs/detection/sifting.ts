@@ -6,6 +6,7 @@ import type { Evidence } from '../../geodesy/detection/findings.js';
 import { byWorth, saysAllOf } from '../../geodesy/detection/same-finding.js';
 import { toIsoDate } from '../../geodesy/epoch.js';
 import { groupBy } from '../../geodesy/group-by.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { isSameStation, ownedEntries, withOwners } from '../tables/owners.js';
 
 export type Proposal = Entry & { readonly evidence: NonNullable<Entry['evidence']> };
@@ -63,7 +64,7 @@ export async function sift(
   db: Db,
   tableId: number,
   found: readonly Proposal[],
-): Promise<{ proposals: Proposal[]; warnings: string[] }> {
+): Promise<{ proposals: Proposal[]; warnings: Notice[] }> {
   const codes = new Set(found.map(({ code }) => code));
   const lists = await Promise.all(ENTRY_TYPES.map((type) => ownedEntries(db, type, { tableId, codes })));
   const byCode = groupBy(lists.flat(), ({ entry }) => entry.code);
@@ -82,9 +83,12 @@ export async function sift(
           entry.status !== 'REJECTED' &&
           touches(entry, proposal.evidence),
       )
-      .map(
-        ({ id, code }) =>
+      .map(({ id, code }) =>
+        notice(
+          'OUTLIER_PERIOD_OBSOLETE',
           `The outlier period ${id} of ${code} was the start of its jump of ${toIsoDate(startOf(proposal))}. Remove it if you accept that.`,
+          [code],
+        ),
       ),
   );
   return { proposals: news.map(({ proposal }) => proposal), warnings };

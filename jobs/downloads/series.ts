@@ -3,6 +3,7 @@ import { DensifyError } from '../../geodesy/error.js';
 import { extent } from '../../geodesy/statistics.js';
 import { defaultsOf } from '../default-alignment.js';
 import { requireNetwork } from '../lookup.js';
+import { messagesOf, notice } from '../notices/notice.js';
 import { type SeriesOptions, stationSeries } from '../series/series.js';
 import { requireStations } from '../station-refs.js';
 import type { Workspace } from '../workspace.js';
@@ -36,7 +37,9 @@ export async function seriesDownload(
   const taken = [options.detrend && 'detrended', options.removeJumps && 'without jumps'];
   const frame = [series.frame ?? `as published by ${network.name}`, ...taken].filter(Boolean).join(' ');
   const warnings = [
-    ...(skipped.length > 0 ? [`Solutions that could not be aligned give no point: ${skipped.length}.`] : []),
+    ...(skipped.length > 0
+      ? [notice('SOLUTIONS_LEFT_OUT', `Solutions that could not be aligned give no point: ${skipped.length}.`)]
+      : []),
     ...series.warnings,
   ];
   const done = [
@@ -45,7 +48,7 @@ export async function seriesDownload(
     withoutOutliers && 'without outliers',
     options.average && `averaged by ${options.average.toLowerCase()}`,
   ];
-  const notes = [[`Network ${network.name}`, ...done.filter(Boolean)].join('; '), ...warnings];
+  const notes = [[`Network ${network.name}`, ...done.filter(Boolean)].join('; '), ...messagesOf(warnings)];
   const released = extent(points.map(({ solution }) => solution.ingestedAt)).max;
   return {
     name: `${station.code}.${frameWord(frame)}.${format}`,

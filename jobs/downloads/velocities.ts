@@ -1,8 +1,9 @@
 import { fieldInFrame } from '../in-frame.js';
 import { requireSaved } from '../lookup.js';
+import { readNotices } from '../notices/notice.js';
 import type { ExportFormat } from '../velocities/export.js';
 import { storedResult } from '../velocities/result.js';
-import { staleReasons } from '../velocities/staleness.js';
+import { staleNotices } from '../velocities/staleness.js';
 import type { Workspace } from '../workspace.js';
 import type { Download } from './download.js';
 
@@ -19,7 +20,7 @@ export async function velocitiesDownload(
   return {
     name: `${saved.name}.${format === 'sinex' ? 'snx' : format}`,
     frame: field.frameName,
-    warnings: [...(await staleReasons(db, stored.field.provenance)), ...field.warnings],
+    warnings: [...(await staleNotices(db, stored.field.provenance)), ...readNotices(field.warnings)],
     pieces: [await threads.run('export', { result: { ...stored, field }, format })],
   };
 }

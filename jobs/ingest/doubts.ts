@@ -6,10 +6,12 @@ import type { Solution } from '../../db/solutions.js';
 import { namesakesIn } from '../../db/stations.js';
 import { WEEK } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
+import { codeOfId } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { acceptedJumps } from '../tables/owners.js';
 
 /** A network has one series of a station, so a file of some years only would hide the others. */
-function doubtSeries(solution: Solution, rival: Solution, both: readonly Position[]): string[] {
+function doubtSeries(solution: Solution, rival: Solution, both: readonly Position[]): Notice[] {
   const [current, hidden] = solution.supersededAt === null ? [solution, rival] : [rival, solution];
   const [kept, lost] = [current, hidden].map(({ id }) => both.filter(({ solutionId }) => solutionId === id).length);
   const isWhole =
@@ -17,23 +19,30 @@ function doubtSeries(solution: Solution, rival: Solution, both: readonly Positio
   return isWhole
     ? []
     : [
-        `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier, has more positions or names another frame. Join the files, or ingest them into different networks.`,
+        notice(
+          'DOUBTFUL_REVISION',
+          `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier, has more positions or names another frame. Join the files, or ingest them into different networks.`,
+          both.map(({ stationId }) => codeOfId(stationId)),
+        ),
       ];
 }
 
 /** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
-export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<string[]> {
+export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<Notice[]> {
   const both = await positionsIn(db, [solution, rival], 'published');
   const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
   if (solution.span === 'SERIES' && shared > 0) return doubtSeries(solution, rival, both);
   if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
   return [
-    `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,
+    notice(
+      'DOUBTFUL_REVISION',
+      `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,
+    ),
   ];
 }
 
 /** A namesake that arrives can leave a list's jumps without a clear owner. */
-export async function doubtJumps(db: Db, solution: Solution): Promise<string[]> {
+export async function doubtJumps(db: Db, solution: Solution): Promise<Notice[]> {
   const stations = await namesakesIn(db, solution);
   if (stations.length === 0) return [];
   const undecided = await Promise.all(
@@ -42,6 +51,10 @@ export async function doubtJumps(db: Db, solution: Solution): Promise<string[]> 
   return undecided.flat().length === 0
     ? []
     : [
-        `Imported jumps act on no station where stations at different places share a code: ${listed(undecided.flat())}. Import the list again with --network.`,
+        notice(
+          'JUMPS_NOT_APPLIED',
+          `Imported jumps act on no station where stations at different places share a code: ${listed(undecided.flat())}. Import the list again with --network.`,
+          undecided.flat().map(codeOfId),
+        ),
       ];
 }

@@ -5,6 +5,7 @@ import { restoreRevision } from '../../db/revisions.js';
 import { ONCE, type Retrying, type Stored, storeSolution } from '../../db/store-solution.js';
 import type { NetworkScope } from '../../db/tables.js';
 import { DensifyError } from '../../geodesy/error.js';
+import type { Notice } from '../notices/notice.js';
 import { patiently } from '../patiently.js';
 import { warningsOf } from '../solution-warnings.js';
 import { validName } from '../user-text.js';
@@ -21,7 +22,7 @@ export interface IngestOptions {
 }
 
 export interface StoredReport extends Stored {
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 export type FileReport = { readonly path: string } & (

@@ -13,7 +13,7 @@ import { readSolution, type StationSolution } from '../../formats/sinex/solution
 import { DensifyError } from '../../geodesy/error.js';
 import { openBytes, openUserFile } from '../read-file.js';
 import { validName } from '../user-text.js';
-import { ownFindings } from '../validation/own.js';
+import { ownNotices } from '../validation/own.js';
 import { holdSolution } from './hold.js';
 import { seriesRows } from './series-rows.js';
 import { solutionRows } from './solution-rows.js';
@@ -56,8 +56,9 @@ function networkOf(text: Buffer): string {
   return validName('network', agency);
 }
 
-function validated(solution: StationSolution): StationSolution {
-  return { ...solution, warnings: [...solution.warnings, ...ownFindings(solution).map(({ message }) => message)] };
+function validatedRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+  const rows = solutionRows(solution, contentSha256);
+  return { ...rows, facts: { ...rows.facts, warnings: [...rows.facts.warnings, ...ownNotices(solution)] } };
 }
 
 /** All of an ingest but the storing: read, validate and remove constraints. A SINEX file that is already there is not even parsed. */
@@ -86,7 +87,10 @@ export async function prepareSolution(
   }
   const rows = series
     ? seriesRows(series, contentSha256)
-    : solutionRows(validated(inFile(path, () => readSolution(text))), contentSha256);
+    : validatedRows(
+        inFile(path, () => readSolution(text)),
+        contentSha256,
+      );
   requireSlot(rows.facts.slot);
   const digest =
     !series && content.length === file.bytes.length && content.equals(file.bytes) ? contentSha256 : sha256(file.bytes);

@@ -1,6 +1,7 @@
 import type { NewSolution } from '../../db/store-solution.js';
 import type { StationSeries } from '../../formats/series/read.js';
 import { gpsWeek } from '../../geodesy/epoch.js';
+import { readerNotices } from '../notices/making.js';
 
 /** A station's series is one solution with many epochs. A later file of the station is a revision of it. */
 export function seriesRows(series: StationSeries, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
@@ -24,7 +25,7 @@ export function seriesRows(series: StationSeries, contentSha256: string): Omit<N
       constraints: 'NONE',
       statedFrame: series.frame,
       inputs: [],
-      warnings: [...series.warnings],
+      warnings: readerNotices(series.warnings, [code]),
     },
     positions: positions.map(({ epoch: at, xyz, block, hasSigma }) => ({
       epoch: at,

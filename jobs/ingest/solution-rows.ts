@@ -6,6 +6,7 @@ import { type Epoch, MINUTE } from '../../geodesy/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { isGlobal } from '../../geodesy/health.js';
 import { innerBlocks } from '../../geodesy/weighting.js';
+import { notice } from '../notices/notice.js';
 import { detailOf } from '../products/stated.js';
 
 function packed({ covariance }: Coordinates): Uint8Array[] | undefined {
@@ -40,7 +41,7 @@ export function solutionRows(solution: StationSolution, contentSha256: string): 
       constraints: solution.constraints,
       statedFrame: null,
       inputs: [...solution.inputs],
-      warnings: [...solution.warnings],
+      warnings: solution.notices.map(({ code, message, stations }) => notice(code, message, stations)),
     },
     positions: solution.stations.map(({ code, point, domes, description, epoch, dataEpoch, hasSigma }, i) => ({
       epoch,

@@ -9,6 +9,7 @@ import { quoted } from '../../formats/text.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { queueChain } from '../chain/rounds.js';
 import { endingOf, failedStep, type Step } from '../chain/steps.js';
+import { notice } from '../notices/notice.js';
 import { ingestStep } from '../sources/take.js';
 import { validName } from '../user-text.js';
 import type { Workspace } from '../workspace.js';
@@ -83,6 +84,6 @@ export async function ingestUpload(workspace: Workspace, given: Upload): Promise
   const behind =
     report.solution.supersededAt === null
       ? []
-      : ['Another revision is the current one. ?makeCurrent=true changes that.'];
+      : [notice('NOT_CURRENT_REVISION', 'Another revision is the current one. ?makeCurrent=true changes that.')];
   return { ...report, warnings: [...report.warnings, ...behind], job };
 }

@@ -16,6 +16,7 @@ import { counterpart } from '../align/targets.js';
 import { warningsFor } from '../align/warnings.js';
 import { cannotAlign, farWarnings, type WholeRequest } from '../align/whole.js';
 import { requireTable } from '../lookup.js';
+import type { Notice } from '../notices/notice.js';
 import { acceptedPeriods } from '../tables/periods.js';
 
 export interface AlignedWhole {
@@ -24,7 +25,7 @@ export interface AlignedWhole {
   /** The entries that hold the datum. */
   readonly references: ReadonlySet<number>;
   readonly comments: readonly string[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** A file can state no exact constraint, so a target whose covariance is singular gets that of a tight one added. */

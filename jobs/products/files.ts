@@ -21,6 +21,7 @@ import type { AlignmentRequest } from '../align/request.js';
 import { cannotAlign } from '../align/whole.js';
 import { reportsOf } from '../combine/report.js';
 import { fromAlignment } from '../in-frame.js';
+import type { Notice } from '../notices/notice.js';
 import { SOFTWARE } from '../version.js';
 import { type AlignedWhole, alignForFile } from './aligned.js';
 import { historyOf, statedIn } from './stated.js';
@@ -87,7 +88,7 @@ async function productOf(
     created: await now(db),
     start: solution.dataStart,
     end: solution.dataEnd,
-    comments: whole ? [...whole.comments, ...whole.warnings.map((warning) => `Warning: ${warning}`)] : [],
+    comments: whole ? [...whole.comments, ...whole.warnings.map(({ message }) => `Warning: ${message}`)] : [],
     inputs: historyOf([solution]),
     stations: positions.map((position, i) => {
       const { code, domes, description } = bySite.get(position.siteId) as Station;
@@ -114,7 +115,7 @@ export async function productFiles(
   db: Db,
   request: ProductRequest,
   formats: readonly ProductFormat[],
-): Promise<{ files: ProductFile[]; warnings: readonly string[] }> {
+): Promise<{ files: ProductFile[]; warnings: readonly Notice[] }> {
   const { solution, alignment, table } = request;
   const names = formats.map((format) => fileNameOf(request, format));
   const positions = await positionsIn(db, [solution], 'published');

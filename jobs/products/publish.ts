@@ -5,6 +5,7 @@ import { longName } from '../../formats/products/long-name.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { reportsOf } from '../combine/report.js';
 import { summarize } from '../combine/summary.js';
+import type { Notice } from '../notices/notice.js';
 import { writeOut } from '../write-file.js';
 import { agencyOf, fileNameOf, PRODUCT_FORMATS, type ProductRequest, productFiles } from './files.js';
 
@@ -16,7 +17,7 @@ export interface PublishTask extends ProductRequest {
 export async function publishProducts(
   db: Db,
   { folder, ...request }: PublishTask,
-): Promise<{ names: string[]; warnings: readonly string[] }> {
+): Promise<{ names: string[]; warnings: readonly Notice[] }> {
   const { solution } = request;
   const names: string[] = [];
   const write = async (name: string, pieces: Iterable<string | Uint8Array>): Promise<void> => {

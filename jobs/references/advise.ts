@@ -9,6 +9,7 @@ import { median, sum } from '../../geodesy/statistics.js';
 import { centroid, norm, type Vec3 } from '../../geodesy/vector.js';
 import { ALIGNMENT_DEFAULTS, resolveAlignment } from '../align/request.js';
 import { requireNetwork, requireTable } from '../lookup.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { requireOrdered, validBox } from '../user-text.js';
 import type { Workspace } from '../workspace.js';
 import { recordsOf, type StationRecord, sampledSolutions } from './records.js';
@@ -33,7 +34,7 @@ export interface Advice {
   readonly amplification: number | null;
   readonly candidateCount: number;
   readonly solutionCount: number;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 const MOST_COUNT = 1000;
@@ -54,20 +55,36 @@ function misfitOf({ rmsEnu: [east, north, up] }: StationRecord): number {
   return Math.hypot(east, north, up / 3);
 }
 
-function geometryWarnings(chosen: readonly Vec3[], served: readonly Vec3[], amplification: number): string[] {
-  const warnings: string[] = [];
+function geometryWarnings(chosen: readonly Vec3[], served: readonly Vec3[], amplification: number): Notice[] {
+  const warnings: Notice[] = [];
   if (geometryFault(chosen, HELMERT_PARAMETERS))
     warnings.push(
-      'Weak geometry: the stations are too few or nearly in a line, so no alignment takes them for a rotation.',
+      notice(
+        'WEAK_GEOMETRY',
+        'Weak geometry: the stations are too few or nearly in a line, so no alignment takes them for a rotation.',
+      ),
     );
   else if (amplification > WEAK_AMPLIFICATION)
     warnings.push(
-      `Weak geometry: an error at the reference stations grows ${amplification.toFixed(1)} times at the furthest station that they serve.`,
+      notice(
+        'WEAK_GEOMETRY',
+        `Weak geometry: an error at the reference stations grows ${amplification.toFixed(1)} times at the furthest station that they serve.`,
+      ),
     );
   if (isGlobal(served) && norm(centroid(chosen)) > LOPSIDED * EARTH_RADIUS)
-    warnings.push('Weak geometry: the stations lie mostly on one side of the Earth, so translations and scale mix.');
+    warnings.push(
+      notice(
+        'WEAK_GEOMETRY',
+        'Weak geometry: the stations lie mostly on one side of the Earth, so translations and scale mix.',
+      ),
+    );
   if (chosen.length <= FEW)
-    warnings.push(`With ${chosen.length} stations, one bad one weighs heavily. A continent wants more than ${FEW}.`);
+    warnings.push(
+      notice(
+        'FEW_REFERENCES',
+        `With ${chosen.length} stations, one bad one weighs heavily. A continent wants more than ${FEW}.`,
+      ),
+    );
   return warnings;
 }
 
@@ -113,13 +130,21 @@ export async function adviseReferences(workspace: Workspace, request: AdviceRequ
     candidateCount: records.length,
     solutionCount,
     warnings: [
-      ...(chosen.length < count ? [`Only ${chosen.length} stations fit ${alignment.target.name}.`] : []),
+      ...(chosen.length < count
+        ? [notice('FEW_REFERENCES', `Only ${chosen.length} stations fit ${alignment.target.name}.`)]
+        : []),
       ...(weak.length > 0
         ? [
-            `Too few stations are well behaved, so these are taken although they misfit, have gaps or have stopped: ${listed(weak)}.`,
+            notice(
+              'POOR_REFERENCES',
+              `Too few stations are well behaved, so these are taken although they misfit, have gaps or have stopped: ${listed(weak)}.`,
+              weak,
+            ),
           ]
         : []),
-      ...(unaligned > 0 ? [`Solutions that could not be aligned do not count: ${unaligned}.`] : []),
+      ...(unaligned > 0
+        ? [notice('SOLUTIONS_LEFT_OUT', `Solutions that could not be aligned do not count: ${unaligned}.`)]
+        : []),
       ...geometryWarnings(points, served, amplification),
     ],
   };

@@ -17,6 +17,8 @@ import {
 } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
 import { requireNetwork, requireTable } from '../lookup.js';
+import { codeOfId } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { withTheirFiles } from '../solution-warnings.js';
 import { acceptedJumps } from '../tables/owners.js';
 import { acceptedPeriods, outlierTest } from '../tables/periods.js';
@@ -64,7 +66,7 @@ export interface Series {
   readonly originEpoch: Epoch;
   readonly points: readonly SeriesPoint[];
   readonly skipped: readonly SkippedSolution[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 type Sources = ReadonlyMap<number, { readonly solution: Solution; readonly outcome?: AlignmentOutcome }>;
@@ -78,7 +80,7 @@ function assemble(
   const rotation = enuRotation(origin);
   const points: SeriesPoint[] = [];
   const skipped = new Map<Solution, SkippedSolution>();
-  const noted: { warning: string; solution: Solution }[] = [];
+  const noted: { warning: Notice; solution: Solution }[] = [];
   for (const position of positions) {
     const source = sources.get(position.solutionId);
     if (!source) continue;
@@ -101,7 +103,11 @@ function assemble(
       solution,
     });
     for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution });
-    if (outcome && isFarFromReferences(outcome, position)) noted.push({ warning: `${FAR_FROM_REFERENCES}.`, solution });
+    if (outcome && isFarFromReferences(outcome, position))
+      noted.push({
+        warning: notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [codeOfId(position.stationId)]),
+        solution,
+      });
   }
   return { origin, points, skipped: [...skipped.values()], warnings: withTheirFiles(noted) };
 }

@@ -7,6 +7,7 @@ import { rotate, subtract } from '../../geodesy/vector.js';
 import { defaultsOf, requireDefault } from '../default-alignment.js';
 import { fromAlignment, fromStated } from '../in-frame.js';
 import { requireNetwork, requireTable } from '../lookup.js';
+import { readNotices } from '../notices/notice.js';
 import { acceptedJumps } from '../tables/owners.js';
 import { MODEL_DEFAULTS } from '../velocities/options.js';
 import { trajectoryOf } from '../velocities/trajectory.js';
@@ -52,9 +53,10 @@ async function inFrame(
 async function flattened(workspace: Workspace, series: Series, options: SeriesOptions): Promise<Series> {
   if (series.points.length === 0) return series;
   const { field } = await trajectoryOf(workspace, series, { ...MODEL_DEFAULTS, seasonal: ['ANNUAL', 'SEMI_ANNUAL'] });
+  const warnings = [...series.warnings, ...readNotices(field.warnings)];
   const removal = removalOf(field, series.points[0].epoch, options);
   return withPoints(
-    { ...series, warnings: [...new Set([...series.warnings, ...field.warnings])] },
+    { ...series, warnings: [...new Map(warnings.map((one) => [one.message, one])).values()] },
     series.points.map((point) => ({ ...point, xyz: subtract(point.xyz, removal(point)) })),
   );
 }

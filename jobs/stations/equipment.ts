@@ -12,6 +12,7 @@ import { groupBy } from '../../geodesy/group-by.js';
 import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
 import { extent, sum } from '../../geodesy/statistics.js';
 import { distance } from '../../geodesy/vector.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { preferring } from '../station-refs.js';
 import { disagreementWith, SOURCES } from './histories.js';
 
@@ -104,7 +105,7 @@ export async function timelinesOf(
 }
 
 /** Where each solution's equipment is not that of its station's most trusted history. A log can come later, so these are not stored. */
-export async function equipmentWarnings(db: Db, solutions: readonly Solution[]): Promise<string[][]> {
+export async function equipmentWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
   const setups = await setupsToCheck(
     db,
     solutions.map(({ id }) => id),
@@ -127,7 +128,13 @@ export async function equipmentWarnings(db: Db, solutions: readonly Solution[]):
   return solutions.map(({ id }) => {
     const faults = [...(found.get(id)?.faults ?? [])];
     const rest = faults.slice(MOST_DETAILED).map(([code]) => code);
-    const more = rest.length > 0 ? [`More stations disagree with their logs: ${listed(rest, 100)}.`] : [];
-    return [...faults.slice(0, MOST_DETAILED).map(([, text]) => text), ...more];
+    const more =
+      rest.length > 0
+        ? [notice('EQUIPMENT_MISMATCH', `More stations disagree with their logs: ${listed(rest, 100)}.`, rest)]
+        : [];
+    return [
+      ...faults.slice(0, MOST_DETAILED).map(([code, text]) => notice('EQUIPMENT_MISMATCH', text, [code])),
+      ...more,
+    ];
   });
 }

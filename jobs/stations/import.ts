@@ -10,19 +10,22 @@ import { readEquipment } from '../../formats/equipment/read.js';
 import { inFile } from '../../formats/file-error.js';
 import { listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
+import { readerNotices } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { isAbout } from './equipment.js';
 
-export interface EquipmentReport extends Pick<EquipmentFile, 'source' | 'warnings'> {
+export interface EquipmentReport extends Pick<EquipmentFile, 'source'> {
   /** False if the archive had the file already. */
   readonly isNew: boolean;
   readonly stationCount: number;
+  readonly warnings: readonly Notice[];
 }
 
 export interface EarthquakeReport {
   readonly addedCount: number;
   readonly revisedCount: number;
   readonly knownCount: number;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 export async function importEquipment(db: Db, { file }: { file: OriginalFile }): Promise<EquipmentReport> {
@@ -43,10 +46,19 @@ export async function importEquipment(db: Db, { file }: { file: OriginalFile }):
   const doubts =
     strays.length > 0
       ? [
-          `The archive has these codes only with another DOMES number or place, or more than once, so they go to no station: ${names}.`,
+          notice(
+            'EQUIPMENT_UNASSIGNED',
+            `The archive has these codes only with another DOMES number or place, or more than once, so they go to no station: ${names}.`,
+            strays.map(({ code }) => code),
+          ),
         ]
       : [];
-  return { source: read.source, isNew, stationCount: read.stations.length, warnings: [...read.warnings, ...doubts] };
+  return {
+    source: read.source,
+    isNew,
+    stationCount: read.stations.length,
+    warnings: [...readerNotices(read.warnings), ...doubts],
+  };
 }
 
 export async function importEarthquakes(
@@ -55,5 +67,10 @@ export async function importEarthquakes(
 ): Promise<EarthquakeReport> {
   const { earthquakes, warnings } = inFile(file.name, () => readEarthquakes(file.bytes, options));
   const { added, revised } = await storeEarthquakes(db, earthquakes);
-  return { addedCount: added, revisedCount: revised, knownCount: earthquakes.length - added - revised, warnings };
+  return {
+    addedCount: added,
+    revisedCount: revised,
+    knownCount: earthquakes.length - added - revised,
+    warnings: readerNotices(warnings),
+  };
 }

@@ -11,12 +11,13 @@ import { listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { freePoint } from '../../geodesy/identity.js';
 import { isSameEvent } from '../../geodesy/jump.js';
+import { type Notice, notice } from '../notices/notice.js';
 import type { Owned } from './owners.js';
 import { type EntryFilter, selectAll, selectEntries } from './select.js';
 
 export interface TableExport {
   readonly text: string;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** One code's jumps by point code, which is all that a list has to tell namesakes apart by. */
@@ -41,10 +42,10 @@ function withoutTwins(jumps: readonly JumpRow[]): JumpRow[] {
 }
 
 async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
-  const clashes: string[] = [];
+  const clashes: { code: string; text: string }[] = [];
   const jumps = await selectEntries(db, 'jump', { ...filter, status: filter.status ?? ['ACCEPTED'] });
   const groups = [...groupBy(jumps, ({ entry }) => entry.code)].flatMap(([code, own]) =>
-    [...byPoint(own, (text) => clashes.push(text))].map(([point, some]) => ({ code, point, some })),
+    [...byPoint(own, (text) => clashes.push({ code, text }))].map(([point, some]) => ({ code, point, some })),
   );
   const rows = groups.flatMap(({ code, point, some }) =>
     validitiesOf(
@@ -59,7 +60,13 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
   });
   const warnings =
     clashes.length > 0
-      ? [`Stations that share a code and a point code get another point code: ${listed(clashes)}.`]
+      ? [
+          notice(
+            'POINT_CODE_CHANGED',
+            `Stations that share a code and a point code get another point code: ${listed(clashes.map(({ text }) => text))}.`,
+            clashes.map(({ code }) => code),
+          ),
+        ]
       : [];
   const header = { version: '2.02', agency: OWN_AGENCY, created: await now(db), start: null, end: null };
   const empty = {

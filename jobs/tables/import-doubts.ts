@@ -4,11 +4,12 @@ import { placeOf } from '../../db/stations.js';
 import { DAY } from '../../geodesy/epoch.js';
 import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
 import { distance } from '../../geodesy/vector.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { describeStation } from '../station-refs.js';
 import type { Namesakes } from './import-steps.js';
 import { isSameStation, ownersOf } from './owners.js';
 
-export function doubtOwner(code: string, { stations, held, inList }: Namesakes): string[] {
+export function doubtOwner(code: string, { stations, held, inList }: Namesakes): Notice[] {
   if (held.length === 1) return [];
   const owners = inList
     .filter(({ siteId }) => siteId === null)
@@ -16,7 +17,11 @@ export function doubtOwner(code: string, { stations, held, inList }: Namesakes):
   const undecided = owners.find((some) => some.undecided.length > 0)?.undecided;
   if (undecided)
     return [
-      `The jumps of ${code} act on no station, because ${undecided.map(describeStation).join(' and ')} share the code. Import again with --network, or use addJump.`,
+      notice(
+        'JUMPS_NOT_APPLIED',
+        `The jumps of ${code} act on no station, because ${undecided.map(describeStation).join(' and ')} share the code. Import again with --network, or use addJump.`,
+        [code],
+      ),
     ];
   const owner = owners.flatMap((some) => some.stations).find(({ inSolution }) => inSolution);
   const other =
@@ -24,7 +29,11 @@ export function doubtOwner(code: string, { stations, held, inList }: Namesakes):
     stations.find((station) => !station.inSolution && distance(placeOf(station), placeOf(owner)) > SAME_DOMES_RADIUS);
   return other
     ? [
-        `The jumps of ${code} go to ${describeStation(owner)}. Check that the list does not mean ${describeStation(other)}, which no current solution holds.`,
+        notice(
+          'JUMP_OWNER_UNCERTAIN',
+          `The jumps of ${code} go to ${describeStation(owner)}. Check that the list does not mean ${describeStation(other)}, which no current solution holds.`,
+          [code],
+        ),
       ]
     : [];
 }

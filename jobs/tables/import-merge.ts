@@ -4,6 +4,8 @@ import { ENTRY_TYPES, type Entry, listEntries } from '../../db/entries.js';
 import { stationsNamed } from '../../db/stations.js';
 import { DensifyError, listed } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
+import { aboutSome } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { heldBy } from '../station-refs.js';
 import { atRow, type Draft } from './drafts.js';
 import { firstVersion, type Made, nextVersion } from './edit.js';
@@ -15,7 +17,7 @@ interface Merged {
   readonly changed: { before: Entry; after: Entry }[];
   readonly pinned: Entry[];
   readonly kept: Set<Entry>;
-  readonly warnings: string[];
+  readonly warnings: Notice[];
   knownCount: number;
 }
 
@@ -46,7 +48,7 @@ export async function merge(
   const versions = lists.flat().sort((a, b) => a.version - b.version);
   const [versionsByCode, versionsById] = [groupBy(versions, ({ code }) => code), groupBy(versions, ({ id }) => id)];
   const merged: Merged = { added: [], changed: [], pinned: [], kept: new Set(), warnings: [], knownCount: 0 };
-  const [near, idle]: string[][] = [[], []];
+  const [near, idle, idleCodes]: string[][] = [[], [], []];
   for (const [code, own] of byCode) {
     const stations = stationsByCode.get(code) ?? [];
     const inList = own.map(({ entry }) => entry);
@@ -80,24 +82,41 @@ export async function merge(
         }
       }
     }
-    idle.push(...idlePoints(code, { ...stored, history }));
+    const points = idlePoints(code, { ...stored, history });
+    idle.push(...points);
+    if (points.length > 0) idleCodes.push(code);
   }
   if (idle.length > 0)
     merged.warnings.push(
-      `The entries under these point codes act on no station, since the table has others under the station's own point code: ${listed(idle)}.`,
+      notice(
+        'JUMPS_NOT_APPLIED',
+        `The entries under these point codes act on no station, since the table has others under the station's own point code: ${listed(idle)}.`,
+        idleCodes,
+      ),
     );
   const strays = drafts.filter(({ listing: { origin } }) => origin && !versionsById.has(origin.id));
   if (strays.length > 0 && versions.length > 0 && merged.added.length > 0)
     merged.warnings.push(
-      `The ids in ${strays.length} rows are not of this table, so those rows edit nothing: one whose time was changed adds a second entry.`,
+      notice(
+        'POSSIBLE_DUPLICATE_ENTRIES',
+        `The ids in ${strays.length} rows are not of this table, so those rows edit nothing: one whose time was changed adds a second entry.`,
+        strays.map(({ entry }) => entry.code),
+      ),
     );
-  if (merged.kept.size > 0)
-    merged.warnings.push(
-      `The table has some of these entries with another time, kind or status, or has removed them, and keeps its own: ${listed([...merged.kept].map(({ code }) => code))}.`,
-    );
+  merged.warnings.push(
+    ...aboutSome(
+      'TABLE_ENTRIES_KEPT',
+      'The table has some of these entries with another time, kind or status, or has removed them, and keeps its own',
+      [...merged.kept],
+    ),
+  );
   if (near.length > 0)
     merged.warnings.push(
-      `New jumps lie within a day of ones that the table has, and may be the same events: ${listed(near)}.`,
+      notice(
+        'POSSIBLE_DUPLICATE_ENTRIES',
+        `New jumps lie within a day of ones that the table has, and may be the same events: ${listed(near)}.`,
+        near,
+      ),
     );
   return merged;
 }

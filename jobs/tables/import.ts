@@ -7,6 +7,8 @@ import { inFile, inFileLater } from '../../formats/file-error.js';
 import { type ListFormat, readEntries } from '../../formats/tables/read.js';
 import type { ReviewStatus } from '../../geodesy/jump.js';
 import { requireNetwork } from '../lookup.js';
+import { readerNotices } from '../notices/making.js';
+import type { Notice } from '../notices/notice.js';
 import { readUserFile } from '../read-file.js';
 import { validName, validNote } from '../user-text.js';
 import { draftsOf } from './drafts.js';
@@ -38,7 +40,7 @@ export interface ImportReport {
   readonly knownCount: number;
   /** Those of the known that the table has in another form, which stays. */
   readonly kept: readonly Owned[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** Adds a file's entries to a table, and makes the edits in a sheet that was exported from it: all or nothing. */
@@ -89,7 +91,7 @@ export async function importEntries(
       changed: changed.map(({ before, after }, i) => ({ after: afters[i], deed: deedOf(before, after, names) })),
       knownCount: knownCount + pinned.length,
       kept: others,
-      warnings: [...list.warnings, ...warnings],
+      warnings: [...readerNotices(list.warnings), ...warnings],
     };
   });
 }

@@ -1,4 +1,5 @@
 import { listed } from '../../geodesy/error.js';
+import type { Notice } from '../notices/notice.js';
 
 export type Check = 'READING' | 'FORMAT' | 'NAMES' | 'PLACE' | 'EQUIPMENT' | 'DAYS' | 'NUMERICS' | 'DATUM';
 
@@ -14,6 +15,10 @@ export interface Finding {
 
 export function warning(check: Check, message: string, stations: readonly string[] = []): Finding {
   return { check, severity: 'WARNING', message, line: null, stations: [...new Set(stations)] };
+}
+
+export function asFindings(check: Check, notices: readonly Pick<Notice, 'message' | 'stations'>[]): Finding[] {
+  return notices.map(({ message, stations }) => warning(check, message, stations));
 }
 
 /** One finding for some stations, or none. `detail` goes in brackets after a code. */

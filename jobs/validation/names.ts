@@ -1,14 +1,15 @@
 import type { DomesEntry } from '../../formats/domes.js';
 import type { StationName } from '../../formats/station-name.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import { about, type Finding } from './finding.js';
+import { aboutSome } from '../notices/making.js';
+import type { Notice } from '../notices/notice.js';
 
 type Name = Pick<StationName, 'code' | 'domes'>;
 
 /** A code can be reused, and a monument renamed, so each is a warning. */
-export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly Name[]) => Finding[] {
+export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly Name[]) => Notice[] {
   const [byCode, byDomes] = [groupBy(catalogue, ({ code }) => code), groupBy(catalogue, ({ domes }) => domes)];
-  const faultOf = ({ code, domes }: Name): { code: string; what?: string; detail?: string } => {
+  const faultOf = ({ code, domes }: Name): { code: string; what?: string; detail?: string; isUnknown?: boolean } => {
     const numbers = byCode.get(code)?.map((entry) => entry.domes) ?? [];
     const codes = byDomes.get(domes ?? '')?.map((entry) => entry.code) ?? [];
     if (domes && numbers.includes(domes)) return { code };
@@ -26,10 +27,10 @@ export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly
           what: 'The catalogue has this DOMES number under another code',
           detail: `${domes} is ${codes.join(' or ')}`,
         }
-      : { code, what: 'Not in the catalogue' };
+      : { code, what: 'Not in the catalogue', isUnknown: true };
   };
   return (stations) =>
     [...groupBy(stations.map(faultOf), ({ what }) => what)].flatMap(([what, some]) =>
-      what ? about('NAMES', what, some) : [],
+      what ? aboutSome(some[0].isUnknown ? 'NOT_IN_DOMES_CATALOGUE' : 'DOMES_MISMATCH', what, some) : [],
     );
 }

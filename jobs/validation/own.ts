@@ -5,7 +5,9 @@ import { DAY } from '../../geodesy/epoch.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { tightDatum } from '../../geodesy/health.js';
 import { median, sum } from '../../geodesy/statistics.js';
-import { about, type Finding, warning } from './finding.js';
+import { aboutSome } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
+import { asFindings, type Finding } from './finding.js';
 
 /** NAREF's rule for a week. */
 export const LEAST_DAYS = 5;
@@ -19,16 +21,16 @@ function mm(metres: number): string {
 }
 
 /** By SOLUTION/EPOCHS, which shows no gap between a station's first and last day. */
-function dayFindings({ period, stations }: StationSolution, leastDays = LEAST_DAYS): Finding[] {
+function dayNotices({ period, stations }: StationSolution, leastDays = LEAST_DAYS): Notice[] {
   if (period.span !== 'WEEK') return [];
   const short = [...groupBy(stations, ({ code, point }) => `${code} ${point}`).values()].flatMap((own) => {
     const days = sum(own.map(({ start, end }) => ((end ?? period.end) - (start ?? period.start)) / DAY));
     return Math.round(days) < leastDays ? [{ code: own[0].code, detail: days.toFixed(1) }] : [];
   });
-  return about('DAYS', `Under ${leastDays} days of data`, short);
+  return aboutSome('FEW_OBSERVATIONS', `Under ${leastDays} days of data`, short);
 }
 
-function numericFindings({ stations, published, free }: StationSolution): Finding[] {
+function numericNotices({ stations, published, free }: StationSolution): Notice[] {
   const sigmas = innerVariances(free ?? published).map(Math.sqrt);
   const rows = stations.flatMap(({ code, hasSigma }, i) =>
     hasSigma ? [{ code, sigma: sigmas[i], detail: mm(sigmas[i]) }] : [],
@@ -38,14 +40,14 @@ function numericFindings({ stations, published, free }: StationSolution): Findin
   return [
     ...(isIncredible
       ? [
-          warning(
-            'NUMERICS',
+          notice(
+            'SIGMA_SCALE_DOUBTFUL',
             `A typical station has a sigma of ${mm(typical)}. Check the variance factor and the units.`,
           ),
         ]
       : []),
-    ...about(
-      'NUMERICS',
+    ...aboutSome(
+      'FEW_OBSERVATIONS',
       `Barely observed, with a sigma over ${ODD_SIGMA} times the typical ${mm(typical)}`,
       rows.filter(({ sigma }) => sigma > ODD_SIGMA * typical),
     ),
@@ -53,7 +55,7 @@ function numericFindings({ stations, published, free }: StationSolution): Findin
 }
 
 /** Constraints that cannot be removed because the file does not state them. */
-function datumFindings({ stations, published, free, constraints, hasInnerConstraints }: StationSolution): Finding[] {
+function datumNotices({ stations, published, free, constraints, hasInnerConstraints }: StationSolution): Notice[] {
   const best = free ?? published;
   if (constraints === 'KEPT' || hasInnerConstraints || best.covariance.kind === 'blocks') return [];
   const { data, cols } = best.covariance.matrix;
@@ -64,14 +66,14 @@ function datumFindings({ stations, published, free, constraints, hasInnerConstra
   return [
     ...(tight
       ? [
-          warning(
-            'DATUM',
+          notice(
+            'UNSTATED_CONSTRAINTS',
             `The datum is tighter than the file declares. ${state}${free ? ',' : ''} the network's ${tight.part} has a sigma of ${mm(tight.sigma)}, beside ${mm(tight.stationSigma)} for a station within it. Constraints that are not stated stay in, and may bend it.`,
           ),
         ]
       : []),
-    ...about(
-      'DATUM',
+    ...aboutSome(
+      'UNSTATED_CONSTRAINTS',
       `Held by a constraint that the file does not state, to under 1/${ODD_SIGMA} of the typical sigma`,
       stations.filter((_, i) => tight && sigmas[i] < typical / ODD_SIGMA),
     ),
@@ -79,6 +81,15 @@ function datumFindings({ stations, published, free, constraints, hasInnerConstra
 }
 
 /** What ingest keeps among a solution's warnings. */
+export function ownNotices(solution: StationSolution): Notice[] {
+  return [...dayNotices(solution), ...numericNotices(solution), ...datumNotices(solution)];
+}
+
+/** The same, as a validation reports it. */
 export function ownFindings(solution: StationSolution, leastDays?: number): Finding[] {
-  return [...dayFindings(solution, leastDays), ...numericFindings(solution), ...datumFindings(solution)];
+  return [
+    ...asFindings('DAYS', dayNotices(solution, leastDays)),
+    ...asFindings('NUMERICS', numericNotices(solution)),
+    ...asFindings('DATUM', datumNotices(solution)),
+  ];
 }

@@ -10,7 +10,7 @@ import { DensifyError } from '../../geodesy/error.js';
 import { holdSolution } from '../ingest/hold.js';
 import { openUserFile, UnreadableError } from '../read-file.js';
 import type { NamedHistory } from '../stations/histories.js';
-import { type Check, type Finding, warning } from './finding.js';
+import { asFindings, type Check, type Finding, warning } from './finding.js';
 import { logFindings } from './logs.js';
 import { nameCheck } from './names.js';
 import { ownFindings } from './own.js';
@@ -72,12 +72,12 @@ export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm
   const file = splitBlocks(text);
   return {
     findings: [
-      ...solution.warnings.map((message) => warning('READING', message)),
+      ...asFindings('READING', solution.notices),
       ...departuresOf(text, file, readOutline(file)).map(({ line, message }) => ({
         ...warning('FORMAT', message),
         line,
       })),
-      ...(known.catalogue ? nameCheck(known.catalogue)(solution.stations) : []),
+      ...(known.catalogue ? asFindings('NAMES', nameCheck(known.catalogue)(solution.stations)) : []),
       ...placeFindings(solution, known.frames, farMm),
       ...logFindings(solution, known.histories),
       ...ownFindings(solution, leastDays),

@@ -7,6 +7,7 @@ import type { SolutionFit } from '../../geodesy/stack/residuals.js';
 import type { StackedNetwork, StackedStation } from '../../geodesy/stack/stack.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
 import type { Vec3 } from '../../geodesy/vector.js';
+import type { StoredNotice } from '../notices/notice.js';
 import type { VelocityRequest } from './options.js';
 
 // Results are stored as this JSON, so a change here needs a migration. They name stations by site, which never changes.
@@ -90,7 +91,7 @@ export interface Fitted {
   readonly datumParameters: readonly HelmertParameter[];
   readonly isSeriesOnly: boolean;
   readonly hasSeveralNetworks: boolean;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly StoredNotice[];
 }
 
 export interface VelocityField extends Fitted {

@@ -2,6 +2,7 @@ import type { Station } from '../../db/stations.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../geodesy/stack/residual-series.js';
 import type { Stack } from '../../geodesy/stack/stack.js';
+import type { Notice } from '../notices/notice.js';
 import type { Fitted, RejectedPoint } from './field.js';
 
 function rejectedPoints({ outliers, input }: StackPlan, stack: Stack, siteOf: (id: string) => number): RejectedPoint[] {
@@ -26,7 +27,7 @@ export function toFitted(
   stack: Stack,
   stations: ReadonlyMap<string, Station>,
   asked: readonly Station[],
-  warnings: readonly string[],
+  warnings: readonly Notice[],
 ): Fitted {
   const results = new Map(stack.stations.map((result) => [result.station, result]));
   const wanted = asked.flatMap(({ id }) => results.get(id) ?? []);

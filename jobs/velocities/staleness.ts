@@ -3,14 +3,15 @@ import { findFrame } from '../../db/frames.js';
 import { solutionsById } from '../../db/solutions.js';
 import { stationsBySite } from '../../db/stations.js';
 import { printable } from '../../formats/text.js';
-import { listed } from '../../geodesy/error.js';
+import { aboutSome } from '../notices/making.js';
+import { messagesOf, type Notice, notice } from '../notices/notice.js';
 import { nameSolutions } from '../solution-warnings.js';
 import { acceptedJumps } from '../tables/owners.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import { usedJumps, usedPeriods } from './provenance.js';
 import { solutionsFor } from './request.js';
 
-async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Provenance): Promise<string[]> {
+async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Provenance): Promise<Notice[]> {
   const { solutions } = await solutionsFor(
     db,
     networkIds.map((id) => ({ id })),
@@ -22,13 +23,13 @@ async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Pr
   const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
   const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
   return [
-    ...(added.length > 0 ? [`New solutions: ${nameSolutions(added)}.`] : []),
-    ...(gone.length > 0 ? [`Replaced solutions: ${nameSolutions(gone)}.`] : []),
+    ...(added.length > 0 ? [notice('STALE_RESULT', `New solutions: ${nameSolutions(added)}.`)] : []),
+    ...(gone.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${nameSolutions(gone)}.`)] : []),
   ];
 }
 
 /** By what the entries do, so that a changed note makes nothing stale. */
-async function changedEntries(db: Db, provenance: Provenance): Promise<string[]> {
+async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]> {
   const { siteIds, tableId, networkIds } = provenance;
   const bySite = await stationsBySite(db, [...siteIds, ...provenance.periods.map(({ siteId }) => siteId)]);
   const stations = [...new Map([...bySite.values()].map((station) => [station.id, station])).values()];
@@ -37,7 +38,7 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<string[]>
     what: string,
     before: readonly Entry[],
     now: readonly Entry[],
-  ): string[] => {
+  ): Notice[] => {
     const effect = ({ id, version, siteId, ...rest }: Entry): string =>
       JSON.stringify([stationOf.get(siteId)?.id, rest]);
     const [had, has] = [before, now].map((entries) => new Set(entries.map(effect)));
@@ -45,9 +46,11 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<string[]>
       ...before.filter((entry) => !has.has(effect(entry))),
       ...now.filter((entry) => !had.has(effect(entry))),
     ];
-    return differing.length > 0
-      ? [`${what} have changed: ${listed(differing.map(({ siteId }) => stationOf.get(siteId)?.code ?? ''))}.`]
-      : [];
+    return aboutSome(
+      'STALE_RESULT',
+      `${what} have changed`,
+      differing.map(({ siteId }) => ({ code: stationOf.get(siteId)?.code ?? '' })),
+    );
   };
   return [
     ...changed('Jumps', provenance.jumps, usedJumps(stations, (await acceptedJumps(db, tableId, stations)).jumps)),
@@ -56,12 +59,16 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<string[]>
 }
 
 /** What has changed since a result was computed that would change it. Empty if nothing has. */
-export async function staleReasons(db: Db, provenance: Provenance): Promise<string[]> {
+export async function staleNotices(db: Db, provenance: Provenance): Promise<Notice[]> {
   const frame = await findFrame(db, printable(provenance.request.frame));
   const isRevised = frame && frame.id !== provenance.frame?.id;
   return [
     ...(await changedSolutions(db, provenance)),
     ...(await changedEntries(db, provenance)),
-    ...(isRevised ? [`The frame ${frame.name} has a new revision.`] : []),
+    ...(isRevised ? [notice('STALE_RESULT', `The frame ${frame.name} has a new revision.`)] : []),
   ];
+}
+
+export async function staleReasons(db: Db, provenance: Provenance): Promise<string[]> {
+  return messagesOf(await staleNotices(db, provenance));
 }

@@ -1,5 +1,4 @@
 import { DAY, YEAR } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
 import { segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { range } from '../../geodesy/linalg/matrix.js';
@@ -12,6 +11,9 @@ import { median, sum } from '../../geodesy/statistics.js';
 import { timeConstantRange } from '../../geodesy/trajectory/earthquakes.js';
 import { velocityTerm } from '../../geodesy/trajectory/model.js';
 import { AXES } from '../../geodesy/vector.js';
+import type { NoticeCode } from '../notices/codes.js';
+import { aboutSome } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
 
 export interface Names {
   readonly frame: string;
@@ -72,8 +74,8 @@ function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
   );
 }
 
-/** Each note is a test of a track, and what to say of those that pass it. */
-export function aboutStations(plan: StackPlan, stack: Stack, names: Names): string[] {
+/** Each note is a test of a track, a code, and what to say of those that pass it. */
+export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Notice[] {
   const { layout, input, outliers, unknowns } = plan;
   const limits = AXES.map((axis) =>
     Math.max(NOISY.floor, NOISY.ratio * median(stack.stations.map(({ wrmsEnu }) => wrmsEnu[axis]))),
@@ -85,74 +87,98 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): stri
       ({ earthquake, timeConstantYears }) =>
         timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
     );
-  const notes: [(track: Track, result: StackedStation, t: number) => boolean, string][] = [
+  const notes: [(track: Track, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
     [
       (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length === 0,
+      'SHORT_SPAN',
       'A velocity from under 2.5 years of data is biased by seasonal motion',
     ],
     [
       (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length > 0,
+      'SHORT_SPAN',
       'A velocity from under 2.5 years of data is poorly told from the seasonal terms',
     ],
     [
       (_, { seasons }) => input.frequencies.length > 0 && seasons.length === 0,
+      'NO_SEASONAL_TERMS',
       'No seasonal terms, for want of a year of data spread over the seasons',
     ],
     [
       hasCloseJumps,
+      'EVENTS_NOT_SEPARATED',
       'Jumps are too close together to separate, with under three points or three weeks between them, so only their sum is well known',
     ],
     [
       ({ station }) => layout.trimmedStations.has(station.id),
+      'DATA_TRIMMED',
       'Data beside a VELOCITY jump that is too short for a velocity of its own is left out',
     ],
     [
       ({ station }) => names.undecidedJumps.has(station.id),
+      'JUMPS_NOT_APPLIED',
       'Imported jumps are not applied, because stations at different places share the code (import again with --network)',
     ],
-    [crossesFrameBreak, `${names.frame} has a discontinuity inside the data that the table "${names.table}" lacks`],
+    [
+      crossesFrameBreak,
+      'JUMP_MAY_BE_MISSING',
+      `${names.frame} has a discontinuity inside the data that the table "${names.table}" lacks`,
+    ],
     [
       (_, { wrmsEnu }) => wrmsEnu.some((value, axis) => value > limits[axis]),
+      'JUMP_MAY_BE_MISSING',
       `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
     ],
     [
       (_, { known }) => known.length > 0,
+      'POST_SEISMIC_REMOVED',
       `The post-seismic motion in ${names.frame} is taken out, so positions and velocities are the linear part`,
     ],
     [
       (_, { relaxations }) => relaxations.length > 0,
+      'POST_SEISMIC_ESTIMATED',
       'Post-seismic motion is estimated, so positions and velocities are the linear part, and formal sigmas take its time constants as exact',
     ],
     [
       isAtLongest,
+      'POST_SEISMIC_UNCERTAIN',
       'A time constant is as long as the data after the earthquake, so its motion is poorly told from a velocity',
     ],
     [
       (track, result) =>
         input.relaxation !== undefined &&
         (unmodelledEarthquakes(track).length > 0 || hasHiddenRelaxation(plan, track, result)),
+      'POST_SEISMIC_UNMODELLED',
       'An earthquake gets no post-seismic term, for want of the data in the months after it that could tell one from a line',
     ],
     [
       ({ sequences }, { relaxations }) =>
         sequences.some((own) => own.length > 1 && relaxations.some(({ earthquake }) => own.includes(earthquake))),
+      'EVENTS_NOT_SEPARATED',
       'Earthquakes are too close together for post-seismic terms of their own, so the one that fits best stands for all',
     ],
     [
       (track) => input.relaxation === undefined && unmodelledEarthquakes(track).length > 0,
+      'POST_SEISMIC_UNMODELLED',
       'An earthquake in the data, or in the two years before it, has no post-seismic model (postSeismic: ESTIMATE tests for one)',
     ],
     [
       (_, { threes }) => threes.some((three) => holders.get(three)?.length !== 1),
+      'VELOCITY_SHARED',
       `A velocity is shared with stations within ${input.sharingRadius} m`,
     ],
   ];
-  const say = (text: string, stations: readonly string[]): string[] =>
-    stations.length > 0 ? [`${text}: ${listed(stations.map(names.codeOf), 40)}.`] : [];
+  const say = (code: NoticeCode, text: string, ids: readonly string[]): Notice[] =>
+    aboutSome(
+      code,
+      text,
+      ids.map((id) => ({ code: names.codeOf(id) })),
+      40,
+    );
   const rejected = sum([...outliers.values()].map(({ length }) => length));
   return [
-    ...notes.flatMap(([test, text]) =>
+    ...notes.flatMap(([test, code, text]) =>
       say(
+        code,
         text,
         range(layout.tracks.length)
           .filter((t) => test(layout.tracks[t], stack.stations[t], t))
@@ -160,12 +186,16 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): stri
       ),
     ),
     ...say(
+      'OUTLIERS_REJECTED',
       rejected === 1 ? '1 position is rejected as an outlier' : `${rejected} positions are rejected as outliers`,
       [...outliers.keys()].map(({ id }) => id),
     ),
     ...(plan.isScreeningUnsettled
       ? [
-          'The fit that finds outliers did not converge, since the solutions are barely tied together. Check what it rejected.',
+          notice(
+            'NOT_CONVERGED',
+            'The fit that finds outliers did not converge, since the solutions are barely tied together. Check what it rejected.',
+          ),
         ]
       : []),
   ];

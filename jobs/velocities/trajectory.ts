@@ -16,6 +16,7 @@ import { type Midas, midas } from '../../geodesy/trajectory/midas.js';
 import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../geodesy/vector.js';
 import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
 import { requireFrame, requireTable } from '../lookup.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { containedIn } from '../same-data.js';
 import type { Series, SeriesPoint } from '../series/load.js';
 import { acceptedJumps } from '../tables/owners.js';
@@ -36,7 +37,7 @@ export interface TrajectoryTask {
   readonly table: string;
   readonly request: TrajectoryRequest;
   readonly observations: Observations;
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** No point outweighs a typical one by more than this squared. A reference station of a tight alignment has a sigma of zero. */
@@ -48,11 +49,25 @@ function usablePoints({ points }: Series): SeriesPoint[] {
   return points.filter(({ outlier, solution }) => !outlier && !contained.has(solution));
 }
 
-function doubts({ request, points, skipped, warnings }: Series): string[] {
+function doubts({ station, request, points, skipped, warnings }: Series): Notice[] {
   const isLoose = !request.alignment && points.some(({ solution }) => solution.span !== 'SERIES');
   return [
-    ...(isLoose ? ['The series is not aligned, so the result has whatever datum each solution was published in.'] : []),
-    ...(skipped.length > 0 ? [`${skipped.length} solutions could not be aligned, and give no point.`] : []),
+    ...(isLoose
+      ? [
+          notice(
+            'NOT_ALIGNED',
+            'The series is not aligned, so the result has whatever datum each solution was published in.',
+            [station.code],
+          ),
+        ]
+      : []),
+    ...(skipped.length > 0
+      ? [
+          notice('SOLUTIONS_LEFT_OUT', `${skipped.length} solutions could not be aligned, and give no point.`, [
+            station.code,
+          ]),
+        ]
+      : []),
     ...warnings,
   ];
 }
@@ -129,7 +144,7 @@ export async function trajectoryOf(
 }
 
 export interface MidasVelocity extends Midas {
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Notice[];
 }
 
 /** With `useJumps`, no pair spans one of the table's. Undefined with too few pairs. */

@@ -6,7 +6,10 @@ import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack } from '../../geodesy/stack/stack.js';
 import { median } from '../../geodesy/statistics.js';
 import { norm, type Vec3 } from '../../geodesy/vector.js';
-import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
+import type { NoticeCode } from '../notices/codes.js';
+import { aboutSome } from '../notices/making.js';
+import { type Notice, notice } from '../notices/notice.js';
+import { aboutSolutions, CONSTRAINTS_KEPT } from '../solution-warnings.js';
 import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
 import { aboutStations } from './station-warnings.js';
@@ -35,76 +38,98 @@ export function frameNameOf(inputs: VelocityInputs, { isSeriesOnly, input }: Sta
   return isKnown ? stated[0] : `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} series`;
 }
 
-function aboutSolutions({ inputs, plan, reprocessed }: Run): string[] {
+function aboutInputs({ inputs, plan, reprocessed }: Run): Notice[] {
   const used = inputs.solutions.filter(({ span }, i) => span !== 'SERIES' && plan.layout.members[i].length > 0);
-  const notes: [readonly Solution[], string][] = [
-    [used.filter(({ constraints }) => constraints === 'KEPT'), CONSTRAINTS_KEPT],
-    [inputs.containedSolutions, 'Left out, because the weekly solution holds the same data.'],
+  const notes: [readonly Solution[], NoticeCode, string][] = [
+    [used.filter(({ constraints }) => constraints === 'KEPT'), 'CONSTRAINTS_KEPT', CONSTRAINTS_KEPT],
+    [inputs.containedSolutions, 'DUPLICATES_LEFT_OUT', 'Left out, because the weekly solution holds the same data.'],
     [
       inputs.solutions.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
+      'SOLUTIONS_LEFT_OUT',
       'Left out, with too few usable stations or with them in a line.',
     ],
     [
       used.filter((solution) => inputs.request.weighting === 'FULL' && !matrixVariant(solution, true)),
+      'NO_COVARIANCE_MATRIX',
       'No covariance between stations, so weighted by station.',
     ],
     [
       reprocessed,
+      'DATA_MAY_COUNT_TWICE',
       "Another network has the same agency's solution of the same stations and time. If one is a reprocessing of the other, the data counts twice: leave one network out.",
     ],
   ];
-  return notes.filter(([some]) => some.length > 0).map(([some, text]) => `${nameSolutions(some)}: ${text}`);
+  return notes.flatMap(([some, code, text]) => aboutSolutions(code, some, text));
 }
 
-function aboutNetworks({ inputs, plan, stack }: Run): string[] {
+function aboutNetworks({ inputs, plan, stack }: Run): Notice[] {
   const { networks, request, solutions } = inputs;
-  const warnings: string[] = [];
+  const warnings: Notice[] = [];
   const used = new Set(stack.solutions.map(({ network }) => network));
   const named = (test: (k: number) => boolean): string =>
     listed(networks.filter((_, k) => test(k)).map(({ name }) => name));
-  if (used.size < networks.length) warnings.push(`No solution is used from ${named((k) => !used.has(k))}.`);
+  if (used.size < networks.length)
+    warnings.push(notice('NETWORK_UNUSED', `No solution is used from ${named((k) => !used.has(k))}.`));
   if (used.size > 1 && !request.estimateVarianceFactors)
     warnings.push(
-      'The networks are weighted by the covariances that they state, with no variance factor between them.',
+      notice(
+        'VARIANCE_FACTOR_SHARED',
+        'The networks are weighted by the covariances that they state, with no variance factor between them.',
+      ),
     );
   const thin = named((k) => used.has(k) && stack.networks[k].varianceFactor === null);
   if (used.size > 1 && request.estimateVarianceFactors && thin)
     warnings.push(
-      `Too little redundancy for a variance factor of its own, so it has that of the whole stack: ${thin}.`,
+      notice(
+        'VARIANCE_FACTOR_SHARED',
+        `Too little redundancy for a variance factor of its own, so it has that of the whole stack: ${thin}.`,
+      ),
     );
   if (!stack.areFactorsSettled)
-    warnings.push('The variance factors did not converge. Those of the last round are used.');
+    warnings.push(notice('NOT_CONVERGED', 'The variance factors did not converge. Those of the last round are used.'));
 
   if (!solutions.some(({ span }) => span === 'SERIES')) return warnings;
   const stated = statedFrames(inputs);
   if (stated.length > 1)
-    warnings.push(`The series name different frames (${listed(stated)}), so their velocities do not compare.`);
+    warnings.push(
+      notice(
+        'SERIES_FRAMES_DIFFER',
+        `The series name different frames (${listed(stated)}), so their velocities do not compare.`,
+      ),
+    );
   const own = solutions.some(({ span, statedFrame }) => span === 'SERIES' && !statedFrame)
     ? ''
     : ` (${listed(stated)})`;
   if (!plan.isSeriesOnly)
     warnings.push(
-      `The series are taken as standing in ${inputs.frame?.name}. If their own frame${own} differs, that bends the stack.`,
+      notice(
+        'SERIES_FRAME_ASSUMED',
+        `The series are taken as standing in ${inputs.frame?.name}. If their own frame${own} differs, that bends the stack.`,
+      ),
     );
   else if (inputs.frame && !plan.input.alignSeries)
     warnings.push(
-      `The result stays in the series' own frame${own}, and ${inputs.frame.name} is only compared with it. Give datumStations to align it.`,
+      notice(
+        'SERIES_FRAME_KEPT',
+        `The result stays in the series' own frame${own}, and ${inputs.frame.name} is only compared with it. Give datumStations to align it.`,
+      ),
     );
   return warnings;
 }
 
-function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string) => string): string[] {
+function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string) => string): Notice[] {
   if (plan.isSeriesOnly && !plan.input.alignSeries) return [];
   const { residuals } = stack.frameFit;
   const frame = inputs.frame?.name;
   const inRole = (wanted: DatumRole): typeof residuals => residuals.filter(({ role }) => role === wanted);
   const exceeds = (enu: Vec3, limits: Vec3): boolean => enu.some((value, axis) => Math.abs(value) > limits[axis]);
   const offered = new Set(residuals.filter(({ role }) => role !== 'NOT_CHOSEN').map(({ station }) => station));
-  const notes: [readonly { station: string }[], string][] = [
-    [inRole('MISFIT'), `Left out of the datum, for misfitting ${frame}`],
-    [inRole('WEAK'), `Left out of the datum, for a weak velocity here or in ${frame}`],
+  const notes: [readonly { station: string }[], NoticeCode, string][] = [
+    [inRole('MISFIT'), 'DATUM_STATIONS_REJECTED', `Left out of the datum, for misfitting ${frame}`],
+    [inRole('WEAK'), 'DATUM_STATIONS_REJECTED', `Left out of the datum, for a weak velocity here or in ${frame}`],
     [
       selection.datum.filter(({ id }) => !offered.has(id)).map(({ id }) => ({ station: id })),
+      'DATUM_STATIONS_ABSENT',
       `Left out of the datum, for want of data or of a position in ${frame}`,
     ],
     // Rejection may be off, or have too few stations to act, so what is left in the datum is checked too.
@@ -113,30 +138,39 @@ function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string
         ({ positionEnu, velocityEnu }) =>
           exceeds(positionEnu, DATUM_MISFIT.position) || exceeds(velocityEnu, DATUM_MISFIT.velocity),
       ),
+      'DATUM_MISFIT',
       `Datum stations misfit ${frame} by over 3 mm/yr or 30 mm (twice that in height), which can bias every station`,
     ],
   ];
-  const warnings = notes
-    .filter(([some]) => some.length > 0)
-    .map(
-      ([some, text]) =>
-        `${text}: ${listed(
-          some.map(({ station }) => codeOf(station)),
-          40,
-        )}.`,
-    );
+  const warnings = notes.flatMap(([some, code, text]) =>
+    aboutSome(
+      code,
+      text,
+      some.map(({ station }) => ({ code: codeOf(station) })),
+      40,
+    ),
+  );
   const typical = median(stack.stations.map(({ wrmsEnu }) => norm(wrmsEnu)));
   if (plan.input.parameters.length < 3 && typical > 2 * Math.max(plan.screenedRms ?? Infinity, 1e-4))
     warnings.push(
-      "The solutions' own datum varies by more than their noise in the parameters that are not among datumParameters. That stays in the residuals, and weakens every result.",
+      notice(
+        'DATUM_PARAMETERS_LEFT_OUT',
+        "The solutions' own datum varies by more than their noise in the parameters that are not among datumParameters. That stays in the residuals, and weakens every result.",
+      ),
     );
   const size = inRole('DATUM').length;
   if (size <= stationsNeeded(plan.input.parameters) + 1)
-    warnings.push(`The datum rests on ${size} stations, too few for a bad one to show for certain.`);
+    warnings.push(
+      notice(
+        'DATUM_UNVERIFIED',
+        `The datum rests on ${size} stations, too few for a bad one to show for certain.`,
+        inRole('DATUM').map(({ station }) => codeOf(station)),
+      ),
+    );
   return warnings;
 }
 
-export function warningsOfRun(run: Run): string[] {
+export function warningsOfRun(run: Run): Notice[] {
   const { inputs, selection, plan, stack } = run;
   const codes = new Map(
     [...selection.adjusted.map(({ station }) => station), ...selection.datum].map(({ id, code }) => [id, code]),
@@ -148,10 +182,5 @@ export function warningsOfRun(run: Run): string[] {
     codeOf,
     undecidedJumps: selection.undecidedJumps,
   };
-  return [
-    ...aboutSolutions(run),
-    ...aboutNetworks(run),
-    ...aboutStations(plan, stack, names),
-    ...aboutDatum(run, codeOf),
-  ];
+  return [...aboutInputs(run), ...aboutNetworks(run), ...aboutStations(plan, stack, names), ...aboutDatum(run, codeOf)];
 }

@@ -13,6 +13,7 @@ import { HelmertType } from '../alignment.js';
 import { builder, describedEnum } from '../builder.js';
 import { type Context, defineLoader } from '../context.js';
 import { itself, networkById, solutionById, stationOfSite } from '../loaders.js';
+import { addNoticeFields } from '../notice.js';
 import { NetworkType, SolutionType, StationType } from '../refs.js';
 import { EnuType, MM_PER_M, toMm } from '../shapes.js';
 
@@ -160,13 +161,13 @@ const ReportType = builder.objectRef<CombinationReport & { solution: Solution }>
     datum: t.expose('datum', { type: DatumType, description: 'Its datum.' }),
     stations: t.expose('stations', { type: [CoverageType], description: 'Every station.' }),
     rejections: t.expose('rejections', { type: [RejectionType], description: 'With their reasons.' }),
-    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt it.' }),
     summary: t.string({
       description: 'All of this as plain text, for people. Its layout is no promise.',
       resolve: (report, _, { workspace }) => summarize(workspace.db, report.solution, report),
     }),
   }),
 });
+addNoticeFields(ReportType, 'Reasons to doubt it.', ({ warnings }) => warnings);
 
 const reportOf = defineLoader<number, CombinationReport | undefined>(({ db }, ids) => reportsOf(db, ids), itself);
 

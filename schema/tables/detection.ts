@@ -7,6 +7,7 @@ import { builder, given } from '../builder.js';
 import { mutate } from '../context.js';
 import { JobType } from '../job.js';
 import { networkById, stationOfSite } from '../loaders.js';
+import { addNoticeFields } from '../notice.js';
 import { NetworkType, StationType } from '../refs.js';
 import { JumpEntryType } from './jump.js';
 import { OutlierPeriodEntryType } from './outlier-period.js';
@@ -72,9 +73,9 @@ const DetectionType = builder.objectRef<DetectionReport>('Detection').implement(
       description: 'How many were searched. A station has one in each network.',
     }),
     skipped: t.expose('skipped', { type: [UnsearchedType], description: 'Those that were not.' }),
-    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt it.' }),
   }),
 });
+addNoticeFields(DetectionType, 'Reasons to doubt it.', ({ warnings }) => warnings);
 
 builder.objectField(JobType, 'detection', (t) =>
   t.field({

@@ -4,6 +4,7 @@ import type { ImportReport } from '../../jobs/tables/import.js';
 import { builder, describedEnum, given } from '../builder.js';
 import { mutate } from '../context.js';
 import { FILE_ARG, toFile } from '../file-input.js';
+import { addNoticeFields } from '../notice.js';
 import { REASON_ARG } from './edit-one.js';
 import { EditType, LIST_ARGS, ReviewStatusType, TableEntryType } from './entry.js';
 import { FILTER_ARG, toFilter } from './lists.js';
@@ -47,17 +48,17 @@ const ImportReportType = builder.objectRef<ImportReport>('ImportReport').impleme
       type: [TableEntryType],
       description: "Those of the known that the table has in another form, or has removed. The table's form stays.",
     }),
-    warnings: t.exposeStringList('warnings', { description: 'What was left out, or had to be assumed.' }),
   }),
 });
+addNoticeFields(ImportReportType, 'What was left out, or had to be assumed.', ({ warnings }) => warnings);
 
 const TableExportType = builder.objectRef<TableExport>('TableExport').implement({
   description: 'A table as a file.',
   fields: (t) => ({
     text: t.exposeString('text', { description: 'To be saved as UTF-8.' }),
-    warnings: t.exposeStringList('warnings', { description: 'What the format could not hold as it is.' }),
   }),
 });
+addNoticeFields(TableExportType, 'What the format could not hold as it is.', ({ warnings }) => warnings);
 
 builder.queryField('exportTable', (t) =>
   t.field({

@@ -1,9 +1,11 @@
 import type { Station } from '../../db/stations.js';
 import { subtract, type Vec3 } from '../../geodesy/vector.js';
+import { notice } from '../../jobs/notices/notice.js';
 import type { Preview } from '../../jobs/tables/preview.js';
 import type { StationVelocity } from '../../jobs/velocities/field.js';
 import type { Result } from '../../jobs/velocities/result.js';
 import { builder } from '../builder.js';
+import { addNoticeFields } from '../notice.js';
 import { StationType } from '../refs.js';
 import { EnuType, toMm } from '../shapes.js';
 import { toRequest, VelocityInput } from '../velocities/input.js';
@@ -63,17 +65,20 @@ const PreviewType = builder.objectRef<Preview>('Preview').implement({
       resolve: ({ stations, before, after }) =>
         stations.map((station) => ({ station, before: memberFor(before, station), after: memberFor(after, station) })),
     }),
-    warnings: t.stringList({
-      description: 'Those that the velocities would have with the edits, and why a station would have none.',
-      resolve: ({ stations, after: { field } }) => [
-        ...field.warnings,
-        ...field.skipped.flatMap(({ siteId, reason }) =>
-          stations.filter(({ siteIds }) => siteIds.includes(siteId)).map(({ code }) => `${code}: ${reason}`),
-        ),
-      ],
-    }),
   }),
 });
+addNoticeFields(
+  PreviewType,
+  'Those that the velocities would have with the edits, and why a station would have none.',
+  ({ stations, after: { field } }) => [
+    ...field.warnings,
+    ...field.skipped.flatMap(({ siteId, reason }) =>
+      stations
+        .filter(({ siteIds }) => siteIds.includes(siteId))
+        .map(({ code }) => notice('STATION_LEFT_OUT', `${code}: ${reason}`, [code])),
+    ),
+  ],
+);
 
 builder.queryField('previewEdits', (t) =>
   t.field({

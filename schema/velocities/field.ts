@@ -4,6 +4,7 @@ import { placesOfStations } from '../../jobs/velocities/pole.js';
 import { builder } from '../builder.js';
 import { stationOfSite } from '../loaders.js';
 import { asksFor } from '../look-ahead.js';
+import { addNoticeFields } from '../notice.js';
 import { StationType } from '../refs.js';
 import { INPUT_ARG, toRequest } from './input.js';
 import { memberOf, StationVelocityType, VelocityFieldType } from './refs.js';
@@ -82,12 +83,13 @@ VelocityFieldType.implement({
       description: 'The positions left out as outliers, of datum stations too.',
       resolve: ({ field }) => field.rejected,
     }),
-    warnings: t.stringList({
-      description: 'What was left out, and reasons to doubt the result.',
-      resolve: ({ field }) => field.warnings,
-    }),
   }),
 });
+addNoticeFields(
+  VelocityFieldType,
+  'What was left out, and reasons to doubt the result.',
+  ({ field }) => field.warnings,
+);
 
 builder.queryField('velocities', (t) =>
   t.field({

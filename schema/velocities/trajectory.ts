@@ -6,6 +6,7 @@ import type { Result } from '../../jobs/velocities/result.js';
 import { type MidasVelocity, midasOf, trajectoryOf } from '../../jobs/velocities/trajectory.js';
 import { builder, given } from '../builder.js';
 import type { Context } from '../context.js';
+import { addNoticeFields } from '../notice.js';
 import { SeriesType } from '../series.js';
 import { EnuType, toMm } from '../shapes.js';
 import { modelFields } from './input.js';
@@ -45,9 +46,9 @@ const TrajectoryType = builder.objectRef<Result<Fitted>>('Trajectory').implement
       description: 'The points left out as outliers.',
       resolve: ({ field }) => field.rejected,
     }),
-    warnings: t.stringList({ description: 'Reasons to doubt it.', resolve: ({ field }) => field.warnings }),
   }),
 });
+addNoticeFields(TrajectoryType, 'Reasons to doubt it.', ({ field }) => field.warnings);
 
 const MidasType = builder.objectRef<MidasVelocity>('Midas').implement({
   description:
@@ -72,9 +73,9 @@ const MidasType = builder.objectRef<MidasVelocity>('Midas').implement({
       type: EnuType,
       description: 'Of the slopes, those beyond two sigmas. Over 0.1 hints at a jump.',
     }),
-    warnings: t.exposeStringList('warnings', { description: 'Reasons to doubt it.' }),
   }),
 });
+addNoticeFields(MidasType, 'Reasons to doubt it.', ({ warnings }) => warnings);
 
 /** Preparing a point for a fit takes the thread that answers as long as so many fields do. */
 const FIELDS_PER_POINT = 5;

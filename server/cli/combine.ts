@@ -5,6 +5,7 @@ import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/combin
 import { summarize } from '../../jobs/combine/summary.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
+import { summingUp } from './notices.js';
 import { count, note, print, printTally, withProgress } from './output.js';
 
 async function combineCommand({
@@ -13,23 +14,25 @@ async function combineCommand({
 }: CombinationRequest & { report?: boolean }): Promise<void> {
   await withArchive(async ({ workspace: { db, threads } }) => {
     const weeks = await withProgress((control) => threads.run('combine', { request, control }));
-    for (const { gpsWeek, outcome, solutionId, error } of weeks) {
-      if (solutionId === null) note(`error: week ${gpsWeek}: ${error}`);
-      if (solutionId === null || (outcome === 'unchanged' && !inFull)) continue;
-      const [[solution], [report]] = [await solutionsById(db, [solutionId]), await reportsOf(db, [solutionId])];
-      if (!report) continue;
-      if (inFull) {
-        print(`${await summarize(db, solution, report)}\n`);
-        continue;
+    await summingUp('week', weeks.length, async (warn) => {
+      for (const { gpsWeek, outcome, solutionId, error } of weeks) {
+        if (solutionId === null) note(`error: week ${gpsWeek}: ${error}`);
+        if (solutionId === null || (outcome === 'unchanged' && !inFull)) continue;
+        const [[solution], [report]] = [await solutionsById(db, [solutionId]), await reportsOf(db, [solutionId])];
+        if (!report) continue;
+        if (inFull) {
+          print(`${await summarize(db, solution, report)}\n`);
+          continue;
+        }
+        warn(report.warnings, `week ${gpsWeek}`);
+        const counts = [
+          count(report.inputs.length, 'input'),
+          count(report.stations.length, 'station'),
+          count(report.rejections.length, 'rejection'),
+        ];
+        print(`Week ${gpsWeek}: ${counts.join(', ')}; solution ${solution.key}`);
       }
-      for (const warning of report.warnings) note(`warning: week ${gpsWeek}: ${warning}`);
-      const counts = [
-        count(report.inputs.length, 'input'),
-        count(report.stations.length, 'station'),
-        count(report.rejections.length, 'rejection'),
-      ];
-      print(`Week ${gpsWeek}: ${counts.join(', ')}; solution ${solution.key}`);
-    }
+    });
     printTally(weeks.map(({ outcome }) => outcome));
   });
 }

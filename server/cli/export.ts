@@ -5,14 +5,16 @@ import type { Command } from 'commander';
 import type { Db } from '../../db/connect.js';
 import { listSolutions, type Solution, solutionByKey } from '../../db/solutions.js';
 import { printable, quoted } from '../../formats/text.js';
-import { DensifyError } from '../../geodesy/error.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
 import { type AlignmentFlags, alignmentOf } from '../../jobs/align/flags.js';
 import { DEFAULT_TABLE, requireNetwork } from '../../jobs/lookup.js';
+import { FEW_SUBJECTS } from '../../jobs/notices/summing.js';
 import { PRODUCT_FORMATS, type ProductFormat, type ProductRequest, productFiles } from '../../jobs/products/files.js';
 import { writeOut } from '../../jobs/write-file.js';
 import { withAlignmentFlags } from './alignment-flags.js';
 import { withArchive } from './archive.js';
 import { choices, week } from './flags.js';
+import { summingUp } from './notices.js';
 import { note, print } from './output.js';
 
 interface Flags extends Pick<ProductRequest, 'table' | 'agency' | 'datum' | 'inFrame'>, AlignmentFlags {
@@ -41,6 +43,12 @@ async function solutionsOf(db: Db, id: string | undefined, { network, week: gpsW
   throw new DensifyError('NOT_FOUND', `${network} has no solution${gpsWeek ? ` in GPS week ${gpsWeek}` : ''}.`);
 }
 
+function noteReplaced(paths: readonly string[]): void {
+  const sum = `${paths.length} files (${listed(paths, FEW_SUBJECTS)}) are`;
+  for (const which of paths.length > FEW_SUBJECTS ? [sum] : paths.map((path) => `${path} is`))
+    note(`warning: ${which} replaced. --agency gives other names.`);
+}
+
 function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
   const { format: formats = ['sinex'], folder, table, agency, datum, inFrame } = flags;
   const alignment = alignmentOf(flags);
@@ -51,31 +59,34 @@ function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
       throw bad(`That is ${solutions.length * formats.length} files. Give --folder for them.`);
     if (folder !== undefined) await mkdir(folder, { recursive: true });
     const written = new Set<string>();
-    for (const solution of solutions) {
-      try {
-        const { files, warnings } = await productFiles(
-          db,
-          { solution, alignment, table, agency, datum, inFrame },
-          formats,
-        );
-        for (const warning of warnings) note(`warning: ${solution.slot}: ${warning}`);
-        for (const { name, pieces } of files) {
-          const path = folder === undefined ? undefined : join(folder, name);
-          if (written.has(name))
-            throw bad(
-              `${solution.slot} would overwrite another solution's ${name}. Export it by its id, ${solution.key}.`,
-            );
-          written.add(name);
-          if (path && existsSync(path)) note(`warning: ${path} is replaced. --agency gives other names.`);
-          await writeOut(pieces, path);
-          if (path) print(path);
+    const replaced: string[] = [];
+    await summingUp('solution', solutions.length, async (report) => {
+      for (const solution of solutions) {
+        try {
+          const { files, warnings } = await productFiles(
+            db,
+            { solution, alignment, table, agency, datum, inFrame },
+            formats,
+          );
+          report(warnings, solution.slot);
+          for (const { name, pieces } of files) {
+            const path = folder === undefined ? undefined : join(folder, name);
+            if (written.has(name))
+              throw bad(
+                `${solution.slot} would overwrite another solution's ${name}. Export it by its id, ${solution.key}.`,
+              );
+            written.add(name);
+            if (path && existsSync(path)) replaced.push(path);
+            await writeOut(pieces, path);
+            if (path) print(path);
+          }
+        } catch (error) {
+          if (!(error instanceof DensifyError) || !['CANNOT_ALIGN', 'BAD_USER_INPUT'].includes(error.code)) throw error;
+          note(`error: ${error.message}`);
+          process.exitCode = 1;
         }
-      } catch (error) {
-        if (!(error instanceof DensifyError) || !['CANNOT_ALIGN', 'BAD_USER_INPUT'].includes(error.code)) throw error;
-        note(`error: ${error.message}`);
-        process.exitCode = 1;
       }
-    }
+    }).finally(() => noteReplaced(replaced));
   });
 }
 

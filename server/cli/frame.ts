@@ -1,5 +1,6 @@
 import { addFrame } from '../../jobs/add-frame.js';
 import { withArchive } from './archive.js';
+import { printNotices } from './notices.js';
 import { count, note, print } from './output.js';
 
 export function frameAddCommand(
@@ -16,7 +17,7 @@ export function frameAddCommand(
       options.realizes,
       options.vel,
     );
-    for (const warning of warnings) note(`warning: ${warning}`);
+    printNotices(warnings);
     note(
       realizes
         ? `It realizes ${realizes}.`

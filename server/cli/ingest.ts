@@ -1,28 +1,36 @@
 import { listNetworks } from '../../db/networks.js';
 import type { NetworkScope } from '../../db/tables.js';
 import { groupBy } from '../../geodesy/group-by.js';
-import { type FileReport, ingest } from '../../jobs/ingest/ingest.js';
+import { type FileReport, ingest, type StoredReport } from '../../jobs/ingest/ingest.js';
 import { findFiles } from '../../jobs/ingest/paths.js';
+import { type Notice, notice } from '../../jobs/notices/notice.js';
 import { withArchive } from './archive.js';
+import { type Report, summingUp } from './notices.js';
 import { count, note, print, printTally, showProgress } from './output.js';
 
-function describe(report: FileReport): string[] {
-  if (report.outcome === 'failed') return [`error: ${report.message}`];
-  const { path, outcome, solution, warnings } = report;
-  const lines = warnings.map((warning) => `warning: ${path}: ${warning}`);
-  if (outcome === 'revised')
-    lines.push(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
-  if (solution.supersededAt !== null) {
-    const older =
-      solution.span === 'SERIES'
-        ? 'it ends before the current file does'
-        : "its header's creation time is before the current file's";
-    const why = outcome === 'outdated' ? older : 'another has replaced it';
-    lines.push(
-      `warning: ${path}: this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. --make-current makes it so.`,
-    );
+function notCurrent({ outcome, solution }: StoredReport): Notice[] {
+  if (solution.supersededAt === null) return [];
+  const older =
+    solution.span === 'SERIES'
+      ? 'it ends before the current file does'
+      : "its header's creation time is before the current file's";
+  const why = outcome === 'outdated' ? older : 'another has replaced it';
+  return [
+    notice(
+      'NOT_CURRENT_REVISION',
+      `this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. --make-current makes it so.`,
+    ),
+  ];
+}
+
+function show(file: FileReport, report: Report): void {
+  if (file.outcome === 'failed') {
+    note(`error: ${file.message}`);
+    return;
   }
-  return lines;
+  const { path, outcome, solution, warnings } = file;
+  report([...warnings, ...notCurrent(file)], path);
+  if (outcome === 'revised') note(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
 }
 
 export async function ingestCommand(
@@ -36,17 +44,17 @@ export async function ingestCommand(
       `Ingesting ${count(files.length, 'file')} on ${count(workspace.threads.count, 'thread')}, with ${workspace.threads.loadBackend()}.`,
     );
     const results: { outcome: FileReport['outcome']; networkId?: number }[] = [];
-    for await (const report of ingest(workspace, files, {
-      ...options,
-      scope: options.scope?.toUpperCase() as NetworkScope | undefined,
-    })) {
-      for (const line of describe(report)) note(line);
-      results.push({
-        outcome: report.outcome,
-        networkId: report.outcome === 'failed' ? undefined : report.solution.networkId,
-      });
-      showProgress(results.length, files.length);
-    }
+    const scope = options.scope?.toUpperCase() as NetworkScope | undefined;
+    await summingUp('file', files.length, async (report) => {
+      for await (const file of ingest(workspace, files, { ...options, scope })) {
+        show(file, report);
+        results.push({
+          outcome: file.outcome,
+          networkId: file.outcome === 'failed' ? undefined : file.solution.networkId,
+        });
+        showProgress(results.length, files.length);
+      }
+    });
 
     const byNetwork = groupBy(results, ({ networkId }) => networkId);
     for (const { id, name } of await listNetworks(workspace.db)) {

@@ -19,6 +19,7 @@ import { type ImportOptions, importJumps } from '../../jobs/tables/import.js';
 import { type EntryFilter, selectAll } from '../../jobs/tables/select.js';
 import { checkWritable, writeOut } from '../../jobs/write-file.js';
 import { withArchive } from './archive.js';
+import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print, withProgress } from './output.js';
 
 function counted(entries: readonly Entry[]): string {
@@ -44,7 +45,7 @@ async function printEntries(db: Db, entries: readonly Entry[], areStored = true)
 export function importCommand(file: string, options: ImportOptions): Promise<void> {
   return withArchive(async ({ workspace: { db } }) => {
     const { added, waitingCount, changed, knownCount, kept, warnings } = await importJumps(db, file, options);
-    for (const warning of warnings) note(`warning: ${warning}`);
+    printNotices(warnings);
     if (options.dryRun) {
       const networks = await listNetworks(db);
       for (const { entry } of added) print(`+ ${describeEntry(entry, networks)}`);
@@ -68,7 +69,7 @@ export async function exportCommand({
   const chosen = format ?? (extname(output ?? '').toLowerCase() === '.csv' ? 'CSV' : 'SINEX');
   await withArchive(async ({ workspace: { db } }) => {
     const { text, warnings } = await exportTable(db, { ...filter, format: chosen });
-    for (const warning of warnings) note(`warning: ${warning}`);
+    printNotices(warnings);
     await writeOut([text], output);
   });
 }
@@ -163,7 +164,7 @@ export function detectCommand({
     const { proposals, seriesCount, skipped, warnings } = await withProgress((control) =>
       threads.run('detect', { request, author: AUTHOR, control }),
     );
-    for (const warning of warnings) note(`warning: ${warning}`);
+    printNotices(warnings);
     const stations = await stationsBySite(
       db,
       skipped.map(({ siteId }) => siteId),

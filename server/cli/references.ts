@@ -4,6 +4,7 @@ import { DEFAULT_TABLE } from '../../jobs/lookup.js';
 import { type AdviceRequest, adviseReferences } from '../../jobs/references/advise.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
+import { printNotices } from './notices.js';
 import { count, note, print } from './output.js';
 
 function box(text: string): Box {
@@ -19,7 +20,7 @@ function referencesCommand(request: AdviceRequest): Promise<void> {
       workspace,
       request,
     );
-    for (const warning of warnings) note(`warning: ${warning}`);
+    printNotices(warnings);
     note(
       `${stations.length} of ${count(candidateCount, 'station')}, by ${count(solutionCount, 'solution')}; mean spacing ${(meanSpacing / 1000).toFixed(0)} km`,
     );

@@ -15,6 +15,7 @@ import type { Workspace } from '../../jobs/workspace.js';
 import { readConfig } from '../config.js';
 import { withArchive } from './archive.js';
 import { list, week } from './flags.js';
+import { type Report, summingUp } from './notices.js';
 import { AUTHOR, note, print } from './output.js';
 
 interface Flags extends WeekRange {
@@ -47,11 +48,11 @@ async function check({ schedule, netrc, sources, combinations, integrations }: C
 }
 
 /** Prints what it has done, and returns that. */
-function show({ kind, state, report, error }: Job): readonly Outcome[] {
+function show({ kind, state, report, error }: Job, warn: Report): readonly Outcome[] {
   const steps = (report as StepReport | null)?.steps;
   if (!steps) note(`error: ${error ?? `A ${kind} job is ${state}.`}`);
   for (const { stage, subject, outcome, message, warnings = [] } of steps ?? []) {
-    for (const warning of warnings) note(`warning: ${subject}: ${warning}`);
+    warn(warnings, subject);
     if (outcome === 'FAILED') note(`error: ${subject}: ${message}`);
     else print(`${stage.toLowerCase()} ${subject}: ${message}`);
   }
@@ -59,7 +60,7 @@ function show({ kind, state, report, error }: Job): readonly Outcome[] {
 }
 
 /** Until these have ended, and with them the jobs that they have queued. Other workers may do some of them. */
-async function watchJobs({ db }: Workspace, own: readonly Job[]): Promise<Outcome[]> {
+async function watchJobs({ db }: Workspace, own: readonly Job[], warn: Report): Promise<Outcome[]> {
   const filter = { kinds: ['fetch', 'chain'], fromNumber: Math.min(...own.map(({ number }) => number)) } as const;
   const isOpen = ({ state }: Job): boolean => state === 'QUEUED' || state === 'RUNNING';
   const isOwn = ({ id }: Job): boolean => own.some((job) => job.id === id);
@@ -68,7 +69,7 @@ async function watchJobs({ db }: Workspace, own: readonly Job[]): Promise<Outcom
     const jobs = (await pageJobs(db, filter, MOST_JOBS)).items
       .filter((job) => job.number <= last && (job.kind === 'chain' || isOwn(job)))
       .reverse();
-    for (const job of jobs) if (!isOpen(job) && !outcomes.has(job.id)) outcomes.set(job.id, show(job));
+    for (const job of jobs) if (!isOpen(job) && !outcomes.has(job.id)) outcomes.set(job.id, show(job, warn));
     if (!jobs.some(isOpen)) return [...outcomes.values()].flat();
     if (!jobs.filter(isOwn).some(isOpen)) last = jobs[jobs.length - 1].number;
   }
@@ -85,7 +86,7 @@ async function runOnce(
   try {
     const jobs = await queueRound(workspace, AUTHOR, request);
     const worker = await startWorker(workspace, onError, { chain, isChainOnly: true });
-    return await watchJobs(workspace, jobs).finally(worker.stop);
+    return await summingUp('step', undefined, (warn) => watchJobs(workspace, jobs, warn)).finally(worker.stop);
   } finally {
     await release();
   }

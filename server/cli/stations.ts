@@ -7,9 +7,12 @@ import { readDomesCatalogue } from '../../formats/domes.js';
 import { inFile } from '../../formats/file-error.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { findFiles } from '../../jobs/ingest/paths.js';
+import { readerNotices } from '../../jobs/notices/making.js';
+import type { Notice } from '../../jobs/notices/notice.js';
 import { readUserFile } from '../../jobs/read-file.js';
 import { importEarthquakes, importEquipment } from '../../jobs/stations/import.js';
 import { withArchive } from './archive.js';
+import { summingUp } from './notices.js';
 import { count, note, print } from './output.js';
 
 const SOURCES = { SITE_LOG: 'site log', SINEX: 'SINEX histories', STA: 'STA file' };
@@ -17,7 +20,7 @@ const SOURCES = { SITE_LOG: 'site log', SINEX: 'SINEX histories', STA: 'STA file
 /** A bad file stops no other. */
 async function importEach(
   paths: readonly string[],
-  read: (db: Db, file: OriginalFile) => Promise<{ line: string; warnings: readonly string[] }>,
+  read: (db: Db, file: OriginalFile) => Promise<{ line: string; warnings: readonly Notice[] }>,
 ): Promise<void> {
   const { files, problems } = await findFiles(paths);
   const fail = (message: string): void => {
@@ -25,18 +28,20 @@ async function importEach(
     process.exitCode = 1;
   };
   problems.forEach(fail);
-  await withArchive(async ({ workspace: { db } }) => {
-    for (const path of files) {
-      try {
-        const { line, warnings } = await read(db, await readUserFile(path));
-        for (const warning of warnings) note(`warning: ${path}: ${warning}`);
-        print(`${path}: ${line}`);
-      } catch (error) {
-        if (!(error instanceof DensifyError)) throw error;
-        fail(error.message);
+  await withArchive(({ workspace: { db } }) =>
+    summingUp('file', files.length, async (report) => {
+      for (const path of files) {
+        try {
+          const { line, warnings } = await read(db, await readUserFile(path));
+          report(warnings, path);
+          print(`${path}: ${line}`);
+        } catch (error) {
+          if (!(error instanceof DensifyError)) throw error;
+          fail(error.message);
+        }
       }
-    }
-  });
+    }),
+  );
 }
 
 export function equipmentCommand(paths: string[]): Promise<void> {
@@ -53,7 +58,7 @@ export function domesCommand(path: string): Promise<void> {
   return importEach([path], async (db, file) => {
     const { entries, warnings } = inFile(path, () => readDomesCatalogue(file.bytes));
     await storeCatalogue(db, file, entries);
-    return { line: count(entries.length, 'DOMES number'), warnings };
+    return { line: count(entries.length, 'DOMES number'), warnings: readerNotices(warnings) };
   });
 }
 

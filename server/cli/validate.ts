@@ -6,6 +6,7 @@ import { inFile } from '../../formats/file-error.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
 import { findFiles } from '../../jobs/ingest/paths.js';
+import { readerNotices } from '../../jobs/notices/making.js';
 import { readUserFile } from '../../jobs/read-file.js';
 import { readFrameFiles } from '../../jobs/read-frame.js';
 import type { NamedHistory } from '../../jobs/stations/histories.js';
@@ -19,6 +20,7 @@ import {
 } from '../../jobs/validation/validate.js';
 import { readConfig } from '../config.js';
 import { number } from './flags.js';
+import { printNotices, type Report, summingUp } from './notices.js';
 import { count, note, print } from './output.js';
 
 interface Flags extends ValidationLimits {
@@ -30,10 +32,14 @@ interface Flags extends ValidationLimits {
   readonly strict?: boolean;
 }
 
-async function read<T extends object>(path: string, reader: (bytes: Uint8Array) => T): Promise<T> {
+async function read<T extends object>(
+  path: string,
+  reader: (bytes: Uint8Array) => T,
+  report: Report = printNotices,
+): Promise<T> {
   const { bytes } = await readUserFile(path);
   const content = inFile(path, () => reader(bytes));
-  if ('warnings' in content) for (const warning of content.warnings as string[]) note(`warning: ${path}: ${warning}`);
+  if ('warnings' in content) report(readerNotices(content.warnings as string[]), path);
   return content;
 }
 
@@ -49,16 +55,19 @@ async function framesOf({ frame, psd }: Flags): Promise<KnownFrame[]> {
     return [];
   }
   const { stations, warnings } = await readFrameFiles(frame, psd);
-  for (const warning of warnings) note(`warning: ${frame}: ${warning}`);
+  printNotices(readerNotices(warnings), frame);
   return [{ name: basename(frame), stations }];
 }
 
 async function knowledgeOf(flags: Flags): Promise<Knowledge> {
   const histories: NamedHistory[] = [];
-  for (const path of await filesAt(flags.logs ?? [])) {
-    const { source, preparedAt, stations } = await read(path, readEquipment);
-    for (const station of stations) histories.push({ ...station, source, preparedAt, fileName: basename(path) });
-  }
+  const logs = await filesAt(flags.logs ?? []);
+  await summingUp('file', logs.length, async (report) => {
+    for (const path of logs) {
+      const { source, preparedAt, stations } = await read(path, readEquipment, report);
+      for (const station of stations) histories.push({ ...station, source, preparedAt, fileName: basename(path) });
+    }
+  });
   const catalogue = flags.catalogue === undefined ? undefined : await read(flags.catalogue, readDomesCatalogue);
   return { catalogue: catalogue?.entries, frames: await framesOf(flags), histories };
 }

@@ -11,9 +11,10 @@ import { staleReasons } from '../../jobs/velocities/staleness.js';
 import type { Workspace } from '../../jobs/workspace.js';
 import { checkWritable, writeOut } from '../../jobs/write-file.js';
 import { withArchive } from './archive.js';
+import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print, withProgress } from './output.js';
 import { type ComputeFlags, formatOf, type OutputFlags, toVelocityRequest } from './velocity-flags.js';
-import { describeField, describeFittedPole, velocityTable } from './velocity-summary.js';
+import { describeField, describeFittedPole, fieldNotices, velocityTable } from './velocity-summary.js';
 
 /** Refuses a bad choice of output before the work, not after it. */
 async function checkOutput(flags: OutputFlags): Promise<void> {
@@ -27,6 +28,7 @@ async function write({ db }: Workspace, own: Result, flags: OutputFlags): Promis
   const field = flags.inFrame === undefined ? own.field : await fieldInFrame(db, own.field, flags.inFrame);
   const result = { ...own, field };
   for (const line of await describeField(db, field)) note(line);
+  printNotices(await fieldNotices(db, field));
   const pole =
     flags.relativeTo &&
     (await fitPole(db, field, {

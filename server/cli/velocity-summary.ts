@@ -8,6 +8,8 @@ import { toIso, toIsoDate } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { describePole, relativeVelocity } from '../../geodesy/euler-pole.js';
 import { type Vec3, ZERO } from '../../geodesy/vector.js';
+import { aboutSome } from '../../jobs/notices/making.js';
+import { notice, type StoredNotice } from '../../jobs/notices/notice.js';
 import { askedStations, type VelocityField } from '../../jobs/velocities/field.js';
 import type { FittedPole } from '../../jobs/velocities/pole.js';
 import { count } from './output.js';
@@ -15,14 +17,7 @@ import { count } from './output.js';
 const MOST_REASONS = 10;
 
 export async function describeField(db: Db, field: VelocityField): Promise<string[]> {
-  const [networks, skipped] = await Promise.all([
-    listNetworks(db),
-    stationsBySite(
-      db,
-      field.skipped.map(({ siteId }) => siteId),
-    ),
-  ]);
-  const others = field.skipped.slice(MOST_REASONS).map(({ siteId }) => skipped.get(siteId)?.code ?? '');
+  const networks = await listNetworks(db);
   const factors = field.networks.map(
     ({ networkId, varianceFactor }) =>
       `${networks.find(({ id }) => id === networkId)?.name} ${varianceFactor?.toPrecision(3) ?? 'unknown'}`,
@@ -30,11 +25,27 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
   return [
     `${count(field.askedCount, 'station')} from ${count(field.solutions.length, 'solution')}, in ${field.frameName} at ${toIso(field.referenceEpoch)}.`,
     `Variance factor: ${factors.join(', ')}. --as-of ${toIso(field.provenance.request.asOf)} gives this result again.`,
-    ...field.skipped
+  ];
+}
+
+/** Which stations have no velocity, and the field's own notices. */
+export async function fieldNotices(db: Db, field: VelocityField): Promise<StoredNotice[]> {
+  const bySite = await stationsBySite(
+    db,
+    field.skipped.map(({ siteId }) => siteId),
+  );
+  const skipped = field.skipped.map(({ siteId, reason }) => ({ code: bySite.get(siteId)?.code ?? '', reason }));
+  return [
+    ...skipped
       .slice(0, MOST_REASONS)
-      .map(({ siteId, reason }) => `warning: ${skipped.get(siteId)?.code} has no velocity. ${reason}`),
-    ...(others.length > 0 ? [`warning: These have none either, and --stations says why: ${listed(others, 40)}.`] : []),
-    ...field.warnings.map((warning) => `warning: ${warning}`),
+      .map(({ code, reason }) => notice('STATION_LEFT_OUT', `${code} has no velocity. ${reason}`, [code])),
+    ...aboutSome(
+      'STATION_LEFT_OUT',
+      'These have none either, and --stations says why',
+      skipped.slice(MOST_REASONS),
+      40,
+    ),
+    ...field.warnings,
   ];
 }
 

@@ -8,6 +8,7 @@ import type { Download } from '../../jobs/downloads/download.js';
 import { seriesDownload } from '../../jobs/downloads/series.js';
 import { stationsDownload } from '../../jobs/downloads/stations.js';
 import { velocitiesDownload } from '../../jobs/downloads/velocities.js';
+import { messagesOf } from '../../jobs/notices/notice.js';
 import { VERSION } from '../../jobs/version.js';
 import type { Workspace } from '../../jobs/workspace.js';
 import { isKnown } from '../caching.js';
@@ -71,7 +72,7 @@ function send(reply: FastifyReply, { name, frame, warnings, pieces }: Download):
       'content-disposition': `attachment; filename="${ascii(name).replace(/[^\w.()@-]/g, '_')}"`,
       'x-content-type-options': 'nosniff',
       'densify-frame': ascii(frame),
-      ...(warnings.length > 0 && { 'densify-warnings': ascii(warnings.join(' ')) }),
+      ...(warnings.length > 0 && { 'densify-warnings': ascii(messagesOf(warnings).join(' ')) }),
     })
     .send(Readable.from(inChunks(pieces)));
 }
