@@ -1,14 +1,16 @@
 import { AXES, ENU } from '../api/enu';
 import { type EditsInput, graphql, type VelocityInput } from '../api/graphql';
 import { useApi } from '../api/hooks';
+import { NOTICE } from '../api/notices';
 import { signed } from '../ui/format';
-import { Loaded, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Loaded } from '../ui/states';
 import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
 
 const PREVIEW = graphql(
   `query Preview($edits: EditsInput!, $velocities: VelocityInput!) {
   previewEdits(edits: $edits, velocities: $velocities) {
-    warnings
+    notices { ...Noticed }
     stations {
       before { wrmsEnuMm { ...Components } segments { velocityEnuMmPerYr { ...Components } } }
       after { wrmsEnuMm { ...Components } segments { velocityEnuMmPerYr { ...Components } } }
@@ -16,7 +18,7 @@ const PREVIEW = graphql(
     }
   }
 }`,
-  [ENU],
+  [ENU, NOTICE],
 );
 
 const NO_FIT = 'No fit';
@@ -29,7 +31,7 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
       {({
         previewEdits: {
           stations: [{ before, after, velocityChangeEnuMmPerYr: change }],
-          warnings,
+          notices,
         },
       }) => (
         <section className="stack effect" aria-label="Effect on the velocity">
@@ -66,7 +68,7 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
               AXES.every((axis) => Math.abs(change[axis]) < 0.005) &&
               ' An outlier that the stack rejects by itself is left out both before and after.'}
           </p>
-          <Warnings warnings={warnings} about="the whole stack" />
+          <Notices notices={notices} about="the whole stack" />
         </section>
       )}
     </Loaded>

@@ -6,7 +6,7 @@ import { SeriesPlots } from '../station/series-plots';
 import { previewInput, type Settings } from '../station/settings';
 import { useSeries } from '../station/use-series';
 import { Card } from '../ui/card';
-import { Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
 import { markOf } from './draft';
 import { Preview } from './preview';
 import type { Proposal } from './proposals';
@@ -30,7 +30,7 @@ export function ProposalView({
     <div className="columns">
       <section className="card" aria-label="Series">
         <SeriesPlots {...{ station, settings, loaded, draft, toolbar }} />
-        <Warnings warnings={loaded.trajectory?.warnings ?? []} about="the model" />
+        <Notices notices={loaded.trajectory?.notices ?? []} about="the model" />
       </section>
       <Card title="If accepted">
         <Preview edits={{ accept: [{ id, version }] }} velocities={previewInput(settings, catalogue)} />

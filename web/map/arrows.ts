@@ -1,12 +1,13 @@
 import type { ResultOf } from 'gql.tada';
 import { ENU, type Enu } from '../api/enu';
 import { graphql } from '../api/graphql';
+import { NOTICE } from '../api/notices';
 import { counted } from '../ui/format';
 
 export const FIELD = graphql(
   `fragment Field on VelocityField {
   frame
-  warnings
+  notices { ...Noticed }
   skipped { station { code } reason }
   stations {
     station { id code }
@@ -18,7 +19,7 @@ export const FIELD = graphql(
     }
   }
 }`,
-  [ENU],
+  [ENU, NOTICE],
 );
 
 export type Field = ResultOf<typeof FIELD>;

@@ -1,12 +1,14 @@
 import { useChange } from '../api/hooks';
 import { CANCEL } from '../api/jobs';
+import { remark } from '../api/notices';
 import { ApiError } from '../api/request';
 import { useMayCurate } from '../api/token';
 import { RoleHint } from '../shell/role-hint';
 import { setParams } from '../shell/route';
 import { counted } from '../ui/format';
 import { FrameSelect } from '../ui/frame-select';
-import { Failure, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Failure } from '../ui/states';
 import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
 import { type Arrow, sigmaKind } from './arrows';
 import { FieldDownload } from './field-download';
@@ -60,10 +62,10 @@ export function EstimateResult({ source, state: { field, error, isBusy, progress
             <p className="hint">
               {counted(arrows.size, 'station')}, in {field.frame}. Sigmas: 1σ, {sigmaKind(arrows)}.
             </p>
-            <Warnings
-              warnings={[
-                ...field.warnings,
-                ...field.skipped.map(({ station, reason }) => `${station.code}: ${reason}`),
+            <Notices
+              notices={[
+                ...field.notices,
+                ...field.skipped.map(({ station, reason }) => remark(`${station.code}: ${reason}`, 'STATION_LEFT_OUT')),
               ]}
             />
             <Table text={['mm/yr']} numbers={ENU_HEADINGS}>

@@ -1,7 +1,8 @@
 import { setParams } from '../shell/route';
 import { Select } from '../ui/controls';
 import { FrameSelect } from '../ui/frame-select';
-import { Failure, Loading, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Failure, Loading } from '../ui/states';
 import { FieldDownload } from './field-download';
 import { type FieldSource, NO_ARROWS } from './field-source';
 import type { FieldState } from './use-field';
@@ -34,7 +35,7 @@ export function SavedField({
           <p className="hint">
             In {state.field.frame}.{state.isStale && ' The archive has changed since they were saved.'}
           </p>
-          <Warnings warnings={state.field.warnings} isOpen={false} />
+          <Notices notices={state.field.notices} isOpen={false} />
           <FieldDownload source={source} />
         </>
       )}

@@ -4,6 +4,7 @@ import { useCatalogue } from '../api/catalogue';
 import { AXES, ENU } from '../api/enu';
 import { graphql } from '../api/graphql';
 import { useApi } from '../api/hooks';
+import { NOTICE, remark } from '../api/notices';
 import { COLOURS, type Panel } from '../plot/content';
 import { Legend } from '../plot/legend';
 import { LinkedPlots } from '../plot/linked-plots';
@@ -12,7 +13,8 @@ import { alignmentTo, UNALIGNED, usualTarget } from '../station/settings';
 import { TargetSelect } from '../station/target-select';
 import { Card } from '../ui/card';
 import { counted, fixed, worded } from '../ui/format';
-import { Empty, Loaded, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Empty, Loaded } from '../ui/states';
 
 const HELMERT = graphql(
   `query Helmert($network: String!, $alignment: AlignmentInput!) {
@@ -25,11 +27,11 @@ const HELMERT = graphql(
       }
       scaleTrend { ratePpbPerYr rateSigmaPpbPerYr }
       skipped { reason }
-      warnings
+      notices { ...Noticed }
     }
   }
 }`,
-  [ENU],
+  [ENU, NOTICE],
 );
 
 type HelmertSeries = ResultOf<typeof HELMERT>['network']['helmertSeries'];
@@ -63,7 +65,7 @@ function panelsOf(points: HelmertSeries['points']): Panel[] {
   ];
 }
 
-function Plots({ points, scaleTrend, skipped, warnings }: HelmertSeries) {
+function Plots({ points, scaleTrend, skipped, notices }: HelmertSeries) {
   const panels = useMemo(() => panelsOf(points), [points]);
   if (points.length === 0)
     return <Empty title="No solution could be aligned to this target">{skipped.at(0)?.reason}</Empty>;
@@ -85,12 +87,12 @@ function Plots({ points, scaleTrend, skipped, warnings }: HelmertSeries) {
       <p className="hint">
         The parameters lead from each solution to the target. The RMS is over the reference stations that were kept.
       </p>
-      <Warnings
-        warnings={[
+      <Notices
+        notices={[
           ...skipped
             .slice(0, 1)
-            .map(({ reason }) => `${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`),
-          ...warnings,
+            .map(({ reason }) => remark(`${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`)),
+          ...notices,
         ]}
       />
     </div>

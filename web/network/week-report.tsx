@@ -1,21 +1,23 @@
 import { ENU } from '../api/enu';
 import { graphql } from '../api/graphql';
 import { useApi } from '../api/hooks';
+import { NOTICE } from '../api/notices';
 import { DAY } from '../plot/content';
 import { href, setParams, useRoute } from '../shell/route';
 import { Card } from '../ui/card';
 import { Select } from '../ui/controls';
 import { counted, day, fixed, minute, worded } from '../ui/format';
-import { Empty, Loaded, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Empty, Loaded } from '../ui/states';
 import { EnuCells, Table } from '../ui/table';
 import type { Week } from './weeks';
 
 const REPORT = graphql(
   `query Report($id: ID!) {
   solution(id: $id) {
-    fileName epoch stationCount revision ingestedAt constraints warnings
+    fileName epoch stationCount revision ingestedAt constraints notices { ...Noticed }
     combination {
-      summary warnings
+      summary notices { ...Noticed }
       datum { name }
       missingNetworks { name }
       inputs { solution { id network { name } } stationCount varianceFactor rmsEnuMm { ...Components } }
@@ -23,7 +25,7 @@ const REPORT = graphql(
     }
   }
 }`,
-  [ENU],
+  [ENU, NOTICE],
 );
 
 const CONSTRAINTS = { NONE: 'None stated', REMOVED: 'Removed', KEPT: 'Could not be removed' };
@@ -82,7 +84,7 @@ function Report({ id }: { id: string }) {
                 </details>
               </>
             )}
-            <Warnings warnings={[...solution.warnings, ...(combination?.warnings ?? [])]} />
+            <Notices notices={[...solution.notices, ...(combination?.notices ?? [])]} />
           </>
         );
       }}

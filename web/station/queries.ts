@@ -1,6 +1,7 @@
 import type { ResultOf } from 'gql.tada';
 import { ENU } from '../api/enu';
 import { graphql } from '../api/graphql';
+import { NOTICE } from '../api/notices';
 
 export const STATION = graphql(`query Station($ref: String!, $table: String!) {
   station(ref: $ref) {
@@ -15,18 +16,20 @@ export const STATION = graphql(`query Station($ref: String!, $table: String!) {
   }
 }`);
 
-export const SERIES =
-  graphql(`query Series($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!) {
+export const SERIES = graphql(
+  `query Series($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!) {
   station(ref: $ref) {
     series(network: $network, alignment: $alignment, inFrame: $inFrame, table: $table) {
       frame
       origin { x y z }
       columns { epoch eastMm northMm upMm sigmaEastMm sigmaNorthMm sigmaUpMm outlier }
-      warnings
+      notices { ...Noticed }
       skipped { reason }
     }
   }
-}`);
+}`,
+  [NOTICE],
+);
 
 /** Apart from the series, so that points that cannot be fitted are still shown. */
 export const MODEL = graphql(
@@ -35,7 +38,7 @@ export const MODEL = graphql(
     series(network: $network, alignment: $alignment, inFrame: $inFrame, table: $table) {
       trajectory(input: { seasonal: $seasonal }) {
         referenceEpoch
-        warnings
+        notices { ...Noticed }
         rejected { epoch }
         fit {
           pointCount
@@ -53,7 +56,7 @@ export const MODEL = graphql(
     }
   }
 }`,
-  [ENU],
+  [ENU, NOTICE],
 );
 
 export const REALISTIC_SIGMAS = graphql(

@@ -1,10 +1,12 @@
 import { type ReactNode, useMemo } from 'react';
+import { remark } from '../api/notices';
 import { MARK_STYLES, type Mark, type Range } from '../plot/content';
 import { Legend, type LegendItem } from '../plot/legend';
 import { LinkedPlots } from '../plot/linked-plots';
 import { MODEL_COLOUR } from '../plot/paint';
 import { counted } from '../ui/format';
-import { Empty, Failure, Loading, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Empty, Failure, Loading } from '../ui/states';
 import { marksOf, withDraft } from './marks';
 import { panelsOf } from './panels';
 import type { Station } from './queries';
@@ -31,7 +33,7 @@ export function SeriesPlots({ station, settings: { network, show }, loaded, draf
   const marks = useMemo(() => withDraft(marksOf(station, network), draft), [station, network, draft]);
   if (error) return <Failure error={error} onRetry={loaded.retry} />;
   if (layers.length === 0) return <Loading what="the series" />;
-  const { columns, skipped, warnings } = layers[0].series;
+  const { columns, skipped, notices } = layers[0].series;
   if (columns.epoch.length === 0)
     return (
       <Empty title="There is no point to show">
@@ -49,14 +51,16 @@ export function SeriesPlots({ station, settings: { network, show }, loaded, draf
     <div className="stack" aria-busy={loaded.isBusy}>
       <LinkedPlots panels={panels} marks={marks} {...interaction} />
       <Legend items={legend} />
-      <Warnings
-        warnings={[
-          ...(modelError ? [`There is no model, so the points are shown as they are. ${modelError.message}`] : []),
-          ...loaded.overlayErrors,
+      <Notices
+        notices={[
+          ...(modelError
+            ? [remark(`There is no model, so the points are shown as they are. ${modelError.message}`)]
+            : []),
+          ...loaded.overlayErrors.map((message) => remark(message)),
           ...skipped
             .slice(0, 1)
-            .map(({ reason }) => `${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`),
-          ...warnings,
+            .map(({ reason }) => remark(`${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`)),
+          ...notices,
         ]}
       />
     </div>

@@ -1,8 +1,10 @@
 import { useState } from 'react';
 import { useApi } from '../api/hooks';
+import { doubt, type Notice } from '../api/notices';
 import { Card } from '../ui/card';
 import { counted, day } from '../ui/format';
-import { Failure, Loading, Warnings } from '../ui/states';
+import { Notices } from '../ui/notices';
+import { Failure, Loading } from '../ui/states';
 import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
 import { REALISTIC_SIGMAS, type Station, type Trajectory } from './queries';
 import type { StationSeries } from './use-series';
@@ -50,10 +52,10 @@ function Velocities({ trajectory: { fit }, loaded }: { trajectory: Trajectory; l
   );
 }
 
-function doubtsOf({ jumps }: Station, { warnings }: Trajectory): string[] {
+function doubtsOf({ jumps }: Station, { notices }: Trajectory): Notice[] {
   const proposed = jumps.filter(({ status }) => status === 'PROPOSED').length;
   const unmodelled = `The model leaves out ${counted(proposed, 'proposed jump')}, so this velocity may be far off.`;
-  return proposed > 0 ? [unmodelled, ...warnings] : warnings;
+  return proposed > 0 ? [doubt(unmodelled), ...notices] : notices;
 }
 
 export function VelocityCard({ station, loaded }: { station: Station; loaded: StationSeries }) {
@@ -64,7 +66,7 @@ export function VelocityCard({ station, loaded }: { station: Station; loaded: St
     <Card title="Velocity" aside={<span className="hint">mm/yr{frame && ` in ${frame}`}</span>}>
       <div className="stack" aria-busy={isBusy}>
         {trajectory && !error ? <Velocities trajectory={trajectory} loaded={loaded} /> : absent}
-        {trajectory && !error && <Warnings warnings={doubtsOf(station, trajectory)} isOpen />}
+        {trajectory && !error && <Notices notices={doubtsOf(station, trajectory)} isOpen />}
       </div>
     </Card>
   );

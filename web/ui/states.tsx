@@ -1,6 +1,5 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { counted } from './format';
 
 export function Loading({ what }: { what: string }) {
   return (
@@ -30,33 +29,6 @@ export function Failure({ error, onRetry }: { error: Error | null; onRetry?(): v
           </button>
         )}
       </div>
-    )
-  );
-}
-
-interface WarningsProps {
-  readonly warnings: readonly string[];
-  /** Their subject, where that is more than what stands above them. */
-  readonly about?: string;
-  /** By default, only a single one starts unfolded. */
-  readonly isOpen?: boolean;
-}
-
-export function Warnings({ warnings, about, isOpen }: WarningsProps) {
-  const distinct = [...new Set(warnings)];
-  return (
-    distinct.length > 0 && (
-      <details className="notice warning" open={isOpen ?? distinct.length === 1}>
-        <summary>
-          {counted(distinct.length, 'warning')}
-          {about && ` about ${about}`}
-        </summary>
-        <ul>
-          {distinct.map((warning) => (
-            <li key={warning}>{warning}</li>
-          ))}
-        </ul>
-      </details>
     )
   );
 }
