@@ -54,7 +54,9 @@ test('a reprocessed week becomes the current revision, and an older file does no
 
 test("another agency's file of the same week is a revision with a warning", async () => {
   const reports = await archive.ingest('MIXED', [weekFile(world), weekFile(world, 0, { agency: 'OTH' })]);
-  expect(reports[1].warnings).toEqual([expect.stringMatching(/revision of MIXED-0.snx.*different networks/)]);
+  expect(reports[1].warnings).toMatchObject([
+    { code: 'DOUBTFUL_REVISION', message: expect.stringMatching(/revision of MIXED-0.snx.*different networks/) },
+  ]);
 });
 
 test('makeCurrent brings a replaced revision back, and asOf sees each of its terms', async () => {

@@ -45,7 +45,14 @@ async function* inPieces(content) {
 
 test('a file is added once, revised by another, and listed among the jobs', async () => {
   const added = await upload('My%20net/a.snx.gz?scope=global', gzipSync(text(0)));
-  expect(added).toMatchObject({ status: 201, outcome: 'ADDED', gpsWeek: 2100, isCurrent: true, warnings: [] });
+  expect(added).toMatchObject({
+    status: 201,
+    outcome: 'ADDED',
+    gpsWeek: 2100,
+    isCurrent: true,
+    warnings: [],
+    notices: [],
+  });
   expect((await jobs()).nodes).toEqual([
     {
       id: added.jobId,
