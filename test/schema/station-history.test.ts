@@ -91,8 +91,14 @@ test('the newest log counts, whichever is imported last, and an ingest warns too
   await take(log('2019-01-01', [['ANT7', '1', '0.05', '2001-01-01']]), 'old.log');
   expect(await antennas('(source: SITE_LOG)')).toEqual(['ANT1 2001-01-01  SITE_LOG']);
   const [report] = await archive.ingest('B', [withEquipment(weekFile(world, 0), 'R001', { antenna: OLD })]);
-  expect(report.warnings).toEqual([
-    expect.stringMatching(/new\.log: its eccentricity is -0\.0010 0\.0020 0\.0500 m .* and -0\.0010 0\.0020 0\.0700 m/),
+  expect(report.warnings).toMatchObject([
+    {
+      code: 'EQUIPMENT_MISMATCH',
+      stations: ['R001'],
+      message: expect.stringMatching(
+        /new\.log: its eccentricity is -0\.0010 0\.0020 0\.0500 m .* and -0\.0010 0\.0020 0\.0700 m/,
+      ),
+    },
   ]);
 });
 

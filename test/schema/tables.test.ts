@@ -199,7 +199,13 @@ describe('jumps import', () => {
     const [{ warnings }] = await archive.ingest('FAR', [
       weekFile(world, 0, { stations: [{ ...station, domes: '70007M001', xyz: add(station.xyz, [0, 9000, 0]) }] }),
     ]);
-    expect(warnings).toEqual([expect.stringMatching(/act on no station.*R007.*--network/)]);
+    expect(warnings).toMatchObject([
+      {
+        code: 'JUMPS_NOT_APPLIED',
+        stations: ['R007'],
+        message: expect.stringMatching(/act on no station.*R007.*--network/),
+      },
+    ]);
     expect((await run(list)).warnings).toEqual([expect.stringMatching(/R007 act on no station.*--network/)]);
     expect(await counts()).toEqual([0, 0]);
     for (const _ of [1, 2])
