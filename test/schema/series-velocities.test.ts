@@ -127,7 +127,10 @@ describe('one station', () => {
     });
     expect((await velocities({ networks: ['AGAIN'], frame: 'AGAIN' })).frame).toBe('NAM14');
     expect((await add1('AGAIN', 'later.pos', WRITERS.pos('SANT', days(1300).slice(1200)))).warnings).toEqual([
-      expect.stringMatching(/SANT\.pos starts earlier/),
+      expect.objectContaining({
+        code: 'DOUBTFUL_REVISION',
+        message: expect.stringMatching(/SANT\.pos starts earlier/),
+      }),
     ]);
     await expect(archive.ingest('NGL', [weekFile(region())])).rejects.toThrow();
     const { station } = await archive.query(

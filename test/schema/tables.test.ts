@@ -206,7 +206,9 @@ describe('jumps import', () => {
         message: expect.stringMatching(/act on no station.*R007.*--network/),
       },
     ]);
-    expect((await run(list)).warnings).toEqual([expect.stringMatching(/R007 act on no station.*--network/)]);
+    expect((await run(list)).warnings).toMatchObject([
+      { code: 'JUMPS_NOT_APPLIED', message: expect.stringMatching(/R007 act on no station.*--network/) },
+    ]);
     expect(await counts()).toEqual([0, 0]);
     for (const _ of [1, 2])
       expect(await run(list, { network: 'FAR' })).toMatchObject({ added: 0, known: 1, warnings: [] });
