@@ -1,10 +1,11 @@
 import { type Matrix, range } from '../linalg/matrix.js';
 import type { Equations } from './equations.js';
+import { weighInFrame, withDatumVariance } from './frame-weights.js';
 import { type StackSolution, solutionIndices } from './input.js';
 import { NetworkNormals, type PackedNormals } from './normals.js';
 import { groupRows } from './observations.js';
 import type { StackPlan } from './plan.js';
-import { reduceSolution, writeBlockWeights } from './reduce.js';
+import { makeInvertible, reduceSolution, writeBlockWeights } from './reduce.js';
 
 /** A stack that has been made before: its equations, and what they added up to. */
 export interface EarlierStack {
@@ -99,16 +100,26 @@ export class Accumulator {
     if (this.memory.length < n * n) this.memory = new Float64Array(Math.ceil(1.1 * n * n));
     const weights = { rows: n, cols: n, data: this.memory.subarray(0, n * n) };
     writeBlockWeights(equations, rows, weighting, weights);
-    this.takeWeighted(step, weights);
-  }
-
-  /** `weights` is the inverse of what `makeInvertible` gave, and is overwritten. */
-  takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
     this.networks[solution.network].add(
       equations,
       rows,
       reduceSolution(equations, rows, this.plan.input, weights),
       sign,
     );
+  }
+
+  /** A solution's covariance over the step's rows, changed in place so that it can be inverted for `takeWeighted`. */
+  invertible({ solution, equations, rows }: Step, covariance: Matrix): Matrix {
+    return solution.isSeries
+      ? withDatumVariance(equations, rows, covariance)
+      : makeInvertible(equations, rows, this.plan.input, covariance);
+  }
+
+  /** `weights` is the inverse of what `invertible` gave, and is overwritten. */
+  takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
+    const reduced = solution.isSeries
+      ? weighInFrame(equations, rows, weights)
+      : reduceSolution(equations, rows, this.plan.input, weights);
+    this.networks[solution.network].add(equations, rows, reduced, sign);
   }
 }

@@ -197,13 +197,14 @@ class BlockSolution implements Solved {
       squareSums[input.solutions[sweep.solution].network] += dot(sweep.residual, sweep.pull);
     };
     for (let t = 0; t < layout.tracks.length; t++) sweep.run(t, { x: this.x, parameters }, visit);
-    const { rows: unknowns, cols: constraints } = this.constraints.g;
+    const constraints = this.constraints.g.cols;
+    const determined = sum(this.blocks.flatMap(({ shares }) => shares));
     return squareSums.map((squareSum, k) => {
       const own = input.solutions.map(({ network }, i) =>
         network === k ? 3 * layout.members[i].length - (columnOf[i] < 0 ? 0 : sweep.width) : 0,
       );
-      const share = sum(this.blocks.map(({ shares }) => shares[k])) / unknowns;
-      return { squareSum, redundancy: sum(own) - share * (unknowns - constraints) };
+      const share = sum(this.blocks.map(({ shares }) => shares[k]));
+      return { squareSum, redundancy: sum(own) - share * (1 - constraints / determined) };
     });
   }
 }

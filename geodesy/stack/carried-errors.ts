@@ -1,4 +1,5 @@
 // How the stations' errors reach one another in a stack.
+
 import { rowsOf, times } from '../covariance.js';
 import { enuRotation, enuSigmas } from '../ellipsoid.js';
 import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
@@ -8,8 +9,8 @@ import { sum } from '../statistics.js';
 import { velocityTermOfStretch } from '../trajectory/model.js';
 import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
 import { blocksInDatum, estimatorOn } from '../weighting.js';
-
 import type { OwnUncertainty, Station, Uncertainty } from './uncertainty.js';
+import { sigmasIn } from './uncertainty.js';
 
 /** How a stack's datum carries its stations' errors to one another. */
 export interface DatumSetting {
@@ -127,32 +128,25 @@ export function inStack(
       setting,
     ),
   );
-  return stations.map(({ segments, jumps }, i) => {
+  return stations.map((station, i) => {
     const [found, plain] = [coloured[i], white[i]];
     if (!found || !plain) return null;
-    const grown = (list: Exclude<keyof Uncertainty, 'noise'>, formal: readonly Vec3[]): Vec3[] =>
+    const formal = sigmasIn(station);
+    const grown = (list: Exclude<keyof Uncertainty, 'noise'>): Vec3[] =>
       found[list].map((sigma, j) =>
         vec3((axis) => {
           const base = plain[list][j][axis];
-          const beyond = Math.sqrt(Math.max(0, formal[j][axis] ** 2 - base ** 2));
+          const bias = station.biasSigmas?.[list][j][axis] ?? 0;
+          const beyond = Math.sqrt(Math.max(0, formal[list][j][axis] ** 2 - base ** 2 - bias ** 2));
           const power = list === 'velocities' && setting.hasSeveralNetworks ? 0.5 : 1;
-          return base > 0 ? Math.hypot(sigma[axis], beyond * Math.max(1, sigma[axis] / base) ** power) : sigma[axis];
+          return Math.hypot(sigma[axis], bias, base > 0 ? beyond * Math.max(1, sigma[axis] / base) ** power : 0);
         }),
       );
     return {
       noise: found.noise,
-      velocities: grown(
-        'velocities',
-        segments.map(({ velocitySigmaEnu }) => velocitySigmaEnu),
-      ),
-      steps: grown(
-        'steps',
-        jumps.map(({ step }) => step.sigmaEnu),
-      ),
-      velocityChanges: grown(
-        'velocityChanges',
-        jumps.map(({ velocityChange }) => velocityChange?.sigmaEnu ?? ZERO),
-      ),
+      velocities: grown('velocities'),
+      steps: grown('steps'),
+      velocityChanges: grown('velocityChanges'),
     };
   });
 }

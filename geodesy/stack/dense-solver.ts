@@ -15,6 +15,7 @@ import { median } from '../statistics.js';
 import { minimumConstraints } from './constraints.js';
 import type { NetworkNormals } from './normals.js';
 import type { StackPlan } from './plan.js';
+import { addPriors } from './priors.js';
 import { notTied, SINGULAR, type Solver } from './solver.js';
 
 function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix {
@@ -33,6 +34,7 @@ function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix 
 export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]): Solver {
   const { g, target } = minimumConstraints(plan);
   const places = networks.map((normals) => normals.placesAmong(plan.unknowns.keys));
+  const isPlain = networks.length === 1 && plan.priors.every(({ length }) => length === 0);
   let room: Matrix | undefined;
   return (factors, progress) => {
     room?.data.fill(0);
@@ -43,6 +45,7 @@ export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]
       normals.addTo(q, places[k], 1 / factors[k]);
       for (const [i, place] of places[k].entries()) if (place >= 0) vector[place] += normals.vector[i] / factors[k];
     }
+    for (const track of plan.priors.keys()) addPriors(plan, track, q, vector);
     progress(0.1);
     invertNormals(addProduct(q, median(diagonal(q)), g, g, 'ABt'), plan);
     const r = multiply(q, g);
@@ -51,8 +54,7 @@ export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]
     const x = addProduct(column(apply(q, vector)), 1, gain, column(target)).data;
     const fits = networks.map((normals, k) => ({
       squareSum: normals.residualSquareSum(x, places[k]),
-      redundancy:
-        normals.redundancy - (networks.length === 1 ? g.rows - g.cols : normals.traceWith(q, places[k]) / factors[k]),
+      redundancy: normals.redundancy - (isPlain ? g.rows - g.cols : normals.traceWith(q, places[k]) / factors[k]),
     }));
     return {
       x,

@@ -5,6 +5,7 @@ import type { Matrix } from '../linalg/matrix.js';
 import {
   type Combination,
   curveTerm,
+  isAbsentIn,
   isWave,
   positionOf,
   type Relaxation,
@@ -163,8 +164,11 @@ export function stationEstimates(
     const sigmaEnu = vec3((axis) => estimate(along(axis)).sigmaEnu[axis]);
     return [{ cyclesPerYear: one.cyclesPerYear, cos, sin, amplitude: { enu, sigmaEnu } }];
   });
-  const relaxations = model.curves.flatMap((one, i) =>
-    isWave(one) ? [] : [{ ...one, amplitude: estimate(curve(i)) }],
-  );
+  const relaxations = model.curves.flatMap((one, i) => {
+    if (isWave(one)) return [];
+    const { enu, sigmaEnu } = estimate(curve(i));
+    const kept = (values: Vec3): Vec3 => vec3((axis) => (isAbsentIn(one, axis) ? 0 : values[axis]));
+    return [{ ...one, amplitude: { enu: kept(enu), sigmaEnu: kept(sigmaEnu) } }];
+  });
   return { segments, jumps, seasons, relaxations };
 }

@@ -7,6 +7,14 @@ import type { Vec3 } from '../vector.js';
 import type { Weighting } from '../weighting.js';
 import type { Observations } from './observations.js';
 
+/** An earthquake of the catalogue that has a station within its reach. */
+export interface FeltEarthquake {
+  readonly id: string;
+  readonly epoch: Epoch;
+  /** Metres: about how far it has moved the station. */
+  readonly displacement: number;
+}
+
 export interface StackStation {
   readonly id: string;
   /** Its rows of the observations, in any order. */
@@ -15,6 +23,7 @@ export interface StackStation {
   readonly jumps: readonly Jump[];
   /** Post-seismic motion that is taken out of its positions, unless an estimate takes its place. */
   readonly known: readonly PostSeismicTerm[];
+  readonly earthquakes?: readonly FeltEarthquake[];
   readonly frame?: Trajectory;
   readonly isDatum: boolean;
   /** Where its equations are linearised. By default, at its first position. */
@@ -26,7 +35,7 @@ export interface StackSolution {
   readonly id: number;
   /** From 0. */
   readonly network: number;
-  /** A station's series already stands in a frame, so it has no Helmert parameters. */
+  /** It already stands in a frame, as a station's series does, so it has no Helmert parameters. */
   readonly isSeries: boolean;
 }
 
@@ -38,6 +47,8 @@ export interface StackOptions {
   readonly frequencies: readonly number[];
   /** What to estimate after an earthquake jump. By default, nothing. */
   readonly relaxation?: RelaxationShape;
+  /** In years, or SHARED for those that fit all of an earthquake's stations best. By default, each station has its own. */
+  readonly timeConstants?: readonly number[] | 'SHARED';
   /** Metres. Stations this close share their velocity. */
   readonly sharingRadius?: number;
   /** Of observations, and of datum stations. */

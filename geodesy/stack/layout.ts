@@ -132,7 +132,7 @@ export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch }
 }
 
 /** Whether a solution's stations cannot determine its parameters. A few of them that can are remembered: most solutions have the same few. */
-function starvationTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
+export function starvationTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
   const sound = new Set<string>();
   const isFaulty = (rows: Int32Array): boolean =>
     geometryFault(

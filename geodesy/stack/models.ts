@@ -40,8 +40,12 @@ function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
 }
 
 /** Settles which earthquakes get an estimate. The frame's terms give way to one, unless the data starts after their earthquake. */
-export function withSequences({ observations, relaxation }: StackInput, track: Track): Track {
-  const earthquakes = relaxation ? earthquakesOf(track.station) : [];
+export function withSequences(
+  { observations, relaxation }: StackInput,
+  track: Track,
+  mayRelax: (earthquake: Epoch) => boolean,
+): Track {
+  const earthquakes = relaxation ? earthquakesOf(track.station).filter(mayRelax) : [];
   if (earthquakes.length === 0) return track;
   const epochs = valuesAt(observations.epoch, track.rows);
   const open = earthquakes.filter(

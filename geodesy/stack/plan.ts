@@ -1,5 +1,4 @@
 import { type Epoch, SECOND } from '../epoch.js';
-import { DensifyError } from '../error.js';
 import { geometryFault } from '../helmert.js';
 import { type Progress, UNHEARD } from '../progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
@@ -7,21 +6,24 @@ import { relaxationsIn } from '../trajectory/model.js';
 import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFrame } from './datum.js';
 import { type Equations, equationsOf } from './equations.js';
 import { type StackInput, type StackStation, solutionIndices } from './input.js';
-import { type Layout, layOut, spanOfData, type Track } from './layout.js';
-import { modelOf, withSequences } from './models.js';
+import { type Layout, spanOfData, type Track } from './layout.js';
+import { modelOf } from './models.js';
+import { type Prior, priorsOf } from './priors.js';
 import { RoughFit } from './rough-fit.js';
 import { screen } from './screening.js';
+import { layOutTied, type TiedLayout } from './tied-layout.js';
 import { numberUnknowns, type Unknowns } from './unknowns.js';
 
 /** All that the stack decides before it reads a covariance matrix. */
 export interface StackPlan {
   readonly input: StackInput;
-  readonly layout: Layout;
+  readonly layout: TiedLayout;
   /** For each row, its solution's place in the input. */
   readonly solutionOf: Int32Array;
   readonly referenceEpoch: Epoch;
   /** For each track. */
   readonly models: readonly TrajectoryModel[];
+  readonly priors: readonly (readonly Prior[])[];
   readonly unknowns: Unknowns;
   readonly equations: Equations;
   /** Of every station that the frame holds. */
@@ -38,19 +40,6 @@ export interface StackPlan {
 
 export function datumTies({ ties }: Pick<StackPlan, 'ties'>): Tie[] {
   return [...ties].filter(([, role]) => role === 'DATUM').map(([tie]) => tie);
-}
-
-export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
-  const layout = layOut(input, solutionOf, rejected);
-  if (layout.tracks.length > 0) return { ...layout, tracks: layout.tracks.map((track) => withSequences(input, track)) };
-  const [station, reason] = [...layout.skippedStations][0] ?? [
-    'every station',
-    'It has no position in that time, outside the outlier periods.',
-  ];
-  throw new DensifyError(
-    'CANNOT_STACK',
-    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, widen from and to, or give datumStations that these solutions hold.`,
-  );
 }
 
 function rejectedRows({ tracks }: RoughFit): Map<StackStation, Int32Array> {
@@ -94,7 +83,7 @@ function chooseTies(
 export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
   const { observations, solutions } = input;
   const solutionOf = solutionIndices(observations, solutions);
-  let layout = layOutTracks(input, solutionOf);
+  let layout = layOutTied(input, solutionOf);
   const { min, max } = spanOfData(layout.tracks);
   const middle = Math.round((min + max) / 2 / SECOND) * SECOND;
   const origin = input.origin ?? middle;
@@ -109,7 +98,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   if (outliers.size > 0) {
     const rejected = new Uint8Array(solutionOf.length);
     for (const rows of outliers.values()) for (const row of rows) rejected[row] = 1;
-    layout = layOutTracks(input, solutionOf, rejected);
+    layout = layOutTied(input, solutionOf, rejected);
   }
   progress(0.9);
 
@@ -123,6 +112,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
     solutionOf,
     referenceEpoch: input.referenceEpoch ?? middle,
     models,
+    priors: tracks.map((track, t) => priorsOf(observations, track, models[t], layout.events)),
     unknowns,
     equations: equationsOf(observations, tracks, models, unknowns),
     ties: chooseTies(input, layout, solutionOf, isSeriesOnly, fit),

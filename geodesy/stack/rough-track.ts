@@ -8,6 +8,8 @@ import type { Component } from '../trajectory/component.js';
 import {
   type Combination,
   type Curve,
+  curveTerm,
+  isAbsentIn,
   positionOf,
   type TrajectoryModel,
   termCount,
@@ -22,6 +24,8 @@ import { type Observations, sigmaAlong } from './observations.js';
 
 /** Each solution has room for seven parameters, whether or not it uses them all. */
 export const STRIDE = 7;
+/** A term whose diagonal element is multiplied by this gets no amplitude. */
+const HELD_AT_ZERO = 1e12;
 
 /** One station in the rough fit: east, north and up on their own. Arrays of three for each point go axis by axis. */
 export class RoughTrack {
@@ -256,6 +260,8 @@ export class RoughTrack {
         }
       }
     }
+    for (const [i, curve] of this.model.curves.entries())
+      if (isAbsentIn(curve, axis)) normal.data[curveTerm(this.model, i) * (normal.rows + 1)] *= HELD_AT_ZERO;
     // A little damping keeps the fit finite if rejections have left a term without data.
     for (let j = 0; j < normal.rows; j++)
       normal.data[j * (normal.rows + 1)] = normal.data[j * (normal.rows + 1)] * (1 + 1e-14) + 1e-12;

@@ -1,6 +1,13 @@
 import { earthquakeSequences } from '../trajectory/earthquakes.js';
 import { isWave, type Relaxation, relaxationsIn } from '../trajectory/model.js';
-import { fitRelaxations, type RelaxationShape } from '../trajectory/relaxation.js';
+import {
+  fitRelaxations,
+  fixedTimeConstants,
+  type Offer,
+  type RelaxationShape,
+  type RelaxingSeries,
+  sharedTimeConstants,
+} from '../trajectory/relaxation.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
@@ -13,19 +20,25 @@ function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
   return (
     a.length === b.length &&
     a.every(
-      ({ kind, timeConstantYears }, i) =>
-        kind === b[i].kind && Math.abs(timeConstantYears / b[i].timeConstantYears - 1) < SETTLED,
+      ({ kind, timeConstantYears, absentAxes }, i) =>
+        kind === b[i].kind &&
+        absentAxes?.join() === b[i].absentAxes?.join() &&
+        Math.abs(timeConstantYears / b[i].timeConstantYears - 1) < SETTLED,
     )
   );
 }
 
-function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
+function seriesOf(fit: RoughFit, track: RoughTrack): RelaxingSeries {
+  const series = track.series(fit.parameters);
+  return { ...series, sequences: earthquakeSequences(series.epochs, track.track.sequences.flat()) };
+}
+
+function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape, offer?: Offer): void {
   let open = tracks;
   for (let round = 0; round < MOST_ROUNDS && open.length > 0; round++) {
     open = open.filter((track) => {
-      const { model, epochs, components } = track.series(fit.parameters);
-      const sequences = earthquakeSequences(epochs, track.track.sequences.flat());
-      const found = fitRelaxations(model, epochs, components, sequences, shape);
+      const { model } = track;
+      const found = fitRelaxations(seriesOf(fit, track), shape, offer);
       track.setCurves([...model.curves.filter(isWave), ...found]);
       fit.progress(0);
       return !isSame(found, relaxationsIn(model.curves));
@@ -34,16 +47,26 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
   }
 }
 
+/** Shared time constants start from each station's own, which keep one earthquake's motion out of another's fit. */
+function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[]): void {
+  const { relaxation: shape, timeConstants } = fit.input;
+  if (!shape) return;
+  const fixed = timeConstants && timeConstants !== 'SHARED' ? fixedTimeConstants(timeConstants, shape) : undefined;
+  settleRelaxations(fit, tracks, shape, fixed);
+  if (timeConstants !== 'SHARED') return;
+  const stations = tracks.map((track) => seriesOf(fit, track));
+  settleRelaxations(fit, tracks, shape, sharedTimeConstants(stations, shape));
+}
+
 /** Gives the fit's tracks their relaxations, and takes their outliers out of use. */
 export function screen(fit: RoughFit): void {
   const { input } = fit;
   const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
-  const settle = (): void => input.relaxation && settleRelaxations(fit, relaxing, input.relaxation);
-  settle();
+  chooseRelaxations(fit, relaxing);
   if (!input.rejectOutliers) return;
   rejectOutliers(fit);
   if (relaxing.length === 0) return;
   // A blunder can have spoiled the first relaxations, and those can have made good points look bad.
-  settle();
+  chooseRelaxations(fit, relaxing);
   rejectOutliers(fit);
 }

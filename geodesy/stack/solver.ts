@@ -57,7 +57,12 @@ export function pooledFactor(fits: readonly NetworkFit[], factors?: readonly num
 }
 
 /** Förstner's iteration: each network's factor is its square sum over its share of the degrees of freedom. */
-export function adjust(solve: Solver, networks: number, estimateFactors: boolean, progress: Progress): Adjusted {
+export function adjust(
+  solve: Solver,
+  networks: number,
+  { estimateFactors, hasPriors }: { readonly estimateFactors: boolean; readonly hasPriors: boolean },
+  progress: Progress,
+): Adjusted {
   let factors: readonly number[] = new Array(networks).fill(1);
   const iterates = estimateFactors && networks > 1;
   for (let round = 1; ; round++) {
@@ -66,6 +71,11 @@ export function adjust(solve: Solver, networks: number, estimateFactors: boolean
     const next = solved.fits.map(({ squareSum, redundancy }) =>
       redundancy < LEAST_REDUNDANCY ? pooled : Math.max(squareSum / redundancy, LEAST_FACTOR * pooled),
     );
+    // Priors have true sigmas, so the data must not keep weights on another scale beside them.
+    if (hasPriors && !iterates && round === 1 && pooled > LEAST_FACTOR) {
+      factors = factors.map(() => pooled);
+      continue;
+    }
     const isSettled =
       !iterates || pooled < LEAST_FACTOR || next.every((factor, i) => Math.abs(factor / factors[i] - 1) < SETTLED);
     if (isSettled || round === MOST_ROUNDS)

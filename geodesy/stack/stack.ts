@@ -1,13 +1,17 @@
 import { rowsOf } from '../covariance.js';
 import type { PostSeismicTerm } from '../frame.js';
-import { range, scaled } from '../linalg/matrix.js';
+import { type Matrix, plus, range, scaled } from '../linalg/matrix.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
 import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
+import { addToPacked, modelErrorsOf, unheldEvents } from './model-errors.js';
 import type { StackPlan } from './plan.js';
+import { hasWeightedPriors } from './priors.js';
+import { RESIDUAL_BYTES, type ResidualPoint, readResiduals } from './residual-series.js';
 import { residualsOf, type SolutionFit, type TrackFit } from './residuals.js';
 import { adjust, LEAST_REDUNDANCY, pooledFactor, type Solver } from './solver.js';
+import { sigmasIn, type Uncertainty } from './uncertainty.js';
 
 export interface StackedStation extends StationEstimates, TrackFit {
   readonly station: string;
@@ -17,6 +21,8 @@ export interface StackedStation extends StationEstimates, TrackFit {
   readonly threes: readonly number[];
   /** Post-seismic motion that was taken out. */
   readonly known: readonly PostSeismicTerm[];
+  /** The part of its formal sigmas that is not noise, and so does not grow with the noise's colour. */
+  readonly biasSigmas?: Omit<Uncertainty, 'noise'>;
 }
 
 export interface StackedNetwork {
@@ -43,7 +49,8 @@ export interface Stack {
 /** Solves a planned stack, and gives all that follows from the solution. Every covariance is scaled by the variance factors. */
 export function solveStack(plan: StackPlan, solver: Solver, networkCount: number, progress: Progress = UNHEARD): Stack {
   const { input, layout, models, unknowns, referenceEpoch } = plan;
-  const adjusted = adjust(solver, networkCount, input.estimateVarianceFactors, during(progress, 0, 0.5));
+  const options = { estimateFactors: input.estimateVarianceFactors, hasPriors: hasWeightedPriors(plan) };
+  const adjusted = adjust(solver, networkCount, options, during(progress, 0, 0.5));
   const { solved, factors } = adjusted;
   const { fits } = solved;
   const scale = adjusted.scale ?? 1;
@@ -54,14 +61,28 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     factors.map((factor) => factor * scale),
   );
   const x = plan.isSeriesOnly && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
-  const stations = layout.tracks.map((track, t) => {
+  const estimatesOf = (t: number, covariance: Matrix): StationEstimates => {
     const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
+    return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);
+  };
+  const plain = own.map((covariance, t) => estimatesOf(t, covariance));
+  const events = unheldEvents(plan, plain);
+  const errors = layout.tracks.map(({ rows }, t) => {
+    const first = residuals.tracks[t].records.first * RESIDUAL_BYTES;
+    const points = (): ResidualPoint[] =>
+      readResiduals(residuals.records.subarray(first, first + rows.length * RESIDUAL_BYTES));
+    return modelErrorsOf(plan, t, plain[t], events, points);
+  });
+  const added = errors.map((one) => one && plus(one.tradeOff, one.bias));
+  const stations = layout.tracks.map((track, t) => {
+    const [error, extra] = [errors[t], added[t]];
     return {
       station: track.station.id,
-      ...stationEstimates(track, models[t], { values, covariance: own[t] }, referenceEpoch),
+      ...(extra ? estimatesOf(t, plus(own[t], extra)) : plain[t]),
+      ...(error && { biasSigmas: sigmasIn(estimatesOf(t, error.bias)) }),
       ...residuals.tracks[t],
       observationCount: track.rows.length,
-      model: models[t],
+      model: input.relaxation ? { ...models[t], openTerms: error?.openTerms ?? [] } : models[t],
       threes: unknowns.terms[t],
       known: track.known,
     };
@@ -82,6 +103,19 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     varianceFactor: pooledFactor(fits),
     areFactorsSettled: adjusted.isSettled,
     residuals: residuals.records,
-    covarianceOf: (threes) => solved.packed(threes, scale, () => progress(0.95)),
+    covarianceOf(threes) {
+      const packed = solved.packed(threes, scale, () => progress(0.95));
+      const places = new Map(threes.map((three, i) => [three, i]));
+      for (const [t, extra] of added.entries()) {
+        if (extra)
+          addToPacked(
+            packed,
+            threes.length,
+            unknowns.terms[t].map((three) => places.get(three)),
+            extra,
+          );
+      }
+      return packed;
+    },
   };
 }

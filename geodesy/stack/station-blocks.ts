@@ -1,6 +1,7 @@
 import { rowsOf } from '../covariance.js';
 import { cholesky, invert, NotPositiveDefinite } from '../linalg/invert.js';
 import { dot, type Matrix, plus, zeros } from '../linalg/matrix.js';
+import { addPriors } from './priors.js';
 import { notTied, SINGULAR } from './solver.js';
 import type { Sweep, Trial } from './sweep.js';
 
@@ -13,6 +14,8 @@ export class StationBlock {
   /** How many of its unknowns each network determines. */
   readonly shares: readonly number[];
   private readonly first: number;
+  /** The right-hand side of its priors. */
+  private readonly priorPull: Float64Array;
 
   constructor(
     private readonly sweep: Sweep,
@@ -45,6 +48,8 @@ export class StationBlock {
       }
     });
     const normal = byNetwork.reduce((total: Matrix, own) => (own ? plus(total, own) : total), zeros(n));
+    this.priorPull = new Float64Array(n);
+    for (const track of tracks) addPriors(sweep.plan, track, normal, this.priorPull, this.first);
     try {
       this.root = cholesky(normal, SINGULAR);
     } catch (error) {
@@ -54,9 +59,9 @@ export class StationBlock {
     this.shares = byNetwork.map((own) => (own ? dot(own.data, this.inverse.data) : 0));
   }
 
-  /** Its part of AᵀP v. */
-  pull(trial: Trial): Float64Array {
-    const result = new Float64Array(this.rows.length);
+  /** Its part of AᵀP l, with the priors, for the observations less the solutions' transformations. */
+  pull(trial: Pick<Trial, 'parameters'>): Float64Array {
+    const result = this.priorPull.slice();
     this.each(trial, () => {
       const { threes, factors, pull } = this.sweep;
       for (let p = 0; p < threes.length; p++) {

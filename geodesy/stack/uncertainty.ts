@@ -4,7 +4,7 @@ import type { Component } from '../trajectory/component.js';
 import { stepInto, type TrajectoryModel, velocityTerm } from '../trajectory/model.js';
 import type { NoiseModel } from '../trajectory/noise.js';
 import { stationNoise } from '../trajectory/realistic.js';
-import { AXES, type Vec3 } from '../vector.js';
+import { AXES, type Vec3, ZERO } from '../vector.js';
 import { velocityChangeInto } from './estimates.js';
 import type { ResidualPoint } from './residual-series.js';
 import type { StackedStation } from './stack.js';
@@ -19,7 +19,16 @@ export interface Uncertainty {
   readonly velocityChanges: readonly Vec3[];
 }
 
-export type Station = Pick<StackedStation, 'model' | 'segments' | 'jumps' | 'threes'>;
+export type Station = Pick<StackedStation, 'model' | 'segments' | 'jumps' | 'threes' | 'biasSigmas'>;
+
+/** The formal sigmas, laid out as the realistic ones are. */
+export function sigmasIn({ segments, jumps }: Pick<Station, 'segments' | 'jumps'>): Omit<Uncertainty, 'noise'> {
+  return {
+    velocities: segments.map(({ velocitySigmaEnu }) => velocitySigmaEnu),
+    steps: jumps.map(({ step }) => step.sigmaEnu),
+    velocityChanges: jumps.map(({ velocityChange }) => velocityChange?.sigmaEnu ?? ZERO),
+  };
+}
 
 /** Under the fitted noise, and under the points' own sigmas alone. */
 export interface OwnUncertainty {

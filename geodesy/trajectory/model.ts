@@ -1,13 +1,26 @@
 import { type Epoch, yearsBetween } from '../epoch.js';
 import { type PostSeismicTerm, relaxation } from '../frame.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
+import type { Vec3 } from '../vector.js';
 
 export interface Wave {
   readonly kind: 'cos' | 'sin';
   readonly cyclesPerYear: number;
 }
 
-export type Relaxation = Omit<PostSeismicTerm, 'axis' | 'amplitude'>;
+export interface Relaxation extends Omit<PostSeismicTerm, 'axis' | 'amplitude'> {
+  /** Those of east, north and up in which the data does not support it, so that its amplitude is held at zero. */
+  readonly absentAxes?: readonly number[];
+}
+
+/** Post-seismic motion that is not estimated, and that the sigmas allow for. */
+export interface OpenTerm {
+  readonly curve: Relaxation;
+  /** The curve itself, or its change with the logarithm of its time constant. */
+  readonly varies: 'amplitude' | 'timeConstant';
+  /** Metres in east, north and up: how large it may be before the data is heard. */
+  readonly sigma: Vec3;
+}
 
 /** A function of time, with an amplitude to be estimated in each component. */
 export type Curve = Wave | Relaxation;
@@ -21,6 +34,7 @@ export interface TrajectoryModel {
   readonly origin: Epoch;
   readonly stretches: readonly { readonly count: number; readonly leg: number }[];
   readonly curves: readonly Curve[];
+  readonly openTerms?: readonly OpenTerm[];
 }
 
 /** A weighted sum of terms, such as a position at some epoch or the step between two. */
@@ -31,6 +45,10 @@ export const PHASE_ORIGIN: Epoch = Date.UTC(2000, 0, 1);
 
 export function isWave(curve: Curve): curve is Wave {
   return 'cyclesPerYear' in curve;
+}
+
+export function isAbsentIn(curve: Curve, axis: number): boolean {
+  return !isWave(curve) && (curve.absentAxes?.includes(axis) ?? false);
 }
 
 export function relaxationsIn(curves: readonly Curve[]): Relaxation[] {

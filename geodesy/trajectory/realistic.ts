@@ -1,17 +1,17 @@
-import { type Epoch, yearsBetween } from '../epoch.js';
-import { choleskyInPlace, dampInPlace, solveFactored } from '../linalg/invert.js';
-import { apply, dot, multiply } from '../linalg/matrix.js';
+import { apply, dot, range, submatrix } from '../linalg/matrix.js';
 import { type Vec3, vec3 } from '../vector.js';
 import type { Component } from './component.js';
 import {
   type Combination,
   designMatrix,
-  type Relaxation,
+  isAbsentIn,
+  type OpenTerm,
   relaxationsIn,
-  scaleRows,
   type TrajectoryModel,
+  termCount,
 } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit, type NoiseModel } from './noise.js';
+import { componentFit, termsIn, timeConstantPartial } from './open-terms.js';
 import { NoiseProcess } from './power-law.js';
 
 export interface StationNoise {
@@ -23,17 +23,14 @@ export interface StationNoise {
   readonly whiteSigmas: readonly Vec3[];
 }
 
-/** How a relaxation changes with the logarithm of its time constant, but for the sign. */
-function timeConstantPartial({ kind, earthquake, timeConstantYears }: Relaxation): (epoch: Epoch) => number {
-  return (epoch) => {
-    const t = Math.max(0, yearsBetween(earthquake, epoch) / timeConstantYears);
-    return kind === 'log' ? t / (1 + t) : t * Math.exp(-t);
-  };
+/** Results that were stored without open terms leave their time constants free, which a sigma of metres does. */
+function openTermsOf({ openTerms, curves }: TrajectoryModel): readonly OpenTerm[] {
+  return openTerms ?? relaxationsIn(curves).map((curve) => ({ curve, varies: 'timeConstant', sigma: [100, 100, 100] }));
 }
 
 /**
- * The errors that some combinations of a weighted least-squares fit have under the noise of its own residuals. That the
- * time constants were fitted too is allowed for. Undefined with too few points.
+ * The errors that some combinations of a weighted least-squares fit have under the noise of its own residuals. The
+ * post-seismic motion that the model leaves open is allowed for. Undefined with too few points.
  */
 export function stationNoise(
   model: TrajectoryModel,
@@ -41,20 +38,27 @@ export function stationNoise(
   residuals: readonly Component[],
   combinations: readonly Combination[],
 ): StationNoise | undefined {
-  const design = designMatrix(model, epochs, relaxationsIn(model.curves).map(timeConstantPartial));
-  if (design.rows - design.cols < FEWEST_DEGREES_OF_FREEDOM) return undefined;
-  const axes = residuals.map(({ values, sigmas }) => {
-    const fit = new NoiseFit(new NoiseProcess(epochs, sigmas), design, values);
-    const weighted = scaleRows(design, (row) => sigmas[row] ** -2);
-    const normal = dampInPlace(multiply(design, weighted, 'AtB'));
-    choleskyInPlace(normal);
+  const open = openTermsOf(model);
+  const fitted = open.filter(({ varies }) => varies === 'timeConstant').map(({ curve }) => curve);
+  const whole = designMatrix(model, epochs, fitted.map(timeConstantPartial));
+  if (whole.rows - whole.cols < FEWEST_DEGREES_OF_FREEDOM) return undefined;
+
+  const axes = residuals.map(({ values, sigmas }, axis) => {
+    const partials = fitted.flatMap((curve, i) => (isAbsentIn(curve, axis) ? [] : [termCount(model) + i]));
+    const design = submatrix(whole, range(whole.rows), [...termsIn(model, axis), ...partials]);
+    const noise = new NoiseFit(new NoiseProcess(epochs, sigmas), design, values);
+    const { terms, weighted, cofactors } = componentFit(model, epochs, sigmas, axis, open);
     const errors = combinations.map((combination) => {
-      const wanted = new Float64Array(design.cols);
-      for (const [term, factor] of combination) wanted[term] += factor;
-      const solved = solveFactored(normal, wanted);
-      return { sigma: fit.sigmaOf(apply(weighted, solved)), white: Math.sqrt(dot(wanted, solved)) };
+      const wanted = new Float64Array(cofactors.rows);
+      for (const [term, factor] of combination) wanted[terms.indexOf(term)] += factor;
+      const solved = apply(cofactors, wanted);
+      const fromOpenTerms = Math.hypot(...solved.subarray(terms.length));
+      return {
+        sigma: Math.hypot(noise.sigmaOf(apply(weighted, solved)), fromOpenTerms),
+        white: Math.sqrt(Math.max(0, dot(wanted, solved))),
+      };
     });
-    return { model: fit.model(), errors };
+    return { model: noise.model(), errors };
   });
   return {
     models: axes.map((axis) => axis.model),

@@ -1,16 +1,30 @@
-import type { Epoch } from '../epoch.js';
-import { relaxation } from '../frame.js';
+// Which post-seismic terms a station gets. They are fitted under its own coloured noise: under white noise, any wander
+// after a distant earthquake would pass for relaxation.
+import { type Epoch, toIsoDate } from '../epoch.js';
+import { groupBy } from '../group-by.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
-import { addProduct, apply, column, diagonal, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { apply, column, type Matrix, multiply } from '../linalg/matrix.js';
+import { median } from '../statistics.js';
 import type { Component } from './component.js';
 import { timeConstantRange } from './earthquakes.js';
 import { designMatrix, isWave, type Relaxation, relaxationsIn, type TrajectoryModel, termCount } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
+import { bestOf, type Choice, type Kinds, reduced, type Subject, search } from './relaxation-search.js';
+import { supportedOf } from './relaxation-support.js';
 
 export type RelaxationShape = 'AUTO' | 'LOG' | 'EXP' | 'LOG_EXP';
-type Kinds = readonly Relaxation['kind'][];
+
+/** One station's points. The relaxations of its model are where a fit starts. */
+export interface RelaxingSeries {
+  readonly model: TrajectoryModel;
+  readonly epochs: Float64Array;
+  readonly components: readonly Component[];
+  readonly sequences: readonly (readonly Epoch[])[];
+}
+
+/** The sets of curves that a station may choose from after an earthquake, where time constants are not its own. */
+export type Offer = (earthquake: Epoch) => readonly (readonly Relaxation[])[];
 
 /** The ITRF's five models. */
 const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
@@ -21,98 +35,8 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
 };
 /** What a second curve must take off the square sum: the 99% point of χ² with four degrees of freedom. */
 const SECOND_CURVE = 13.3;
-/** A curve must keep this share of its square sum beside the rest of the trajectory, or its amplitude means nothing. */
-const DISTINCT = 1e-4;
-const GRID = 16;
-/** Two exponentials closer than this factor in their time constants cancel one another. */
-const APART = 3;
 /** Metres: finer than this, no noise model counts. */
 const FINEST_NOISE = 1e-5;
-
-/** One component with its noise whitened and the rest of the trajectory projected out. */
-interface Reduced {
-  readonly values: Matrix;
-  /** `sizes` are the columns' square sums before the projection. */
-  reduce(columns: Matrix): { columns: Matrix; sizes: Float64Array };
-}
-
-interface Choice {
-  readonly curves: readonly Relaxation[];
-  /** What the curves take off the square sum. Minus infinity if they cannot be told from the rest. */
-  readonly gain: number;
-}
-
-function reduced(process: NoiseProcess, mix: NoiseMix, design: Matrix, values: Float64Array): Reduced {
-  const white = process.whiten(mix, design).columns;
-  const normal = dampInPlace(multiply(white, white, 'AtB'));
-  const cofactors = invert(normal);
-  const reduce: Reduced['reduce'] = (columns) => {
-    const own = process.whiten(mix, columns).columns;
-    const sizes = diagonal(multiply(own, own, 'AtB'));
-    return { columns: addProduct(own, -1, white, multiply(cofactors, multiply(white, own, 'AtB'))), sizes };
-  };
-  return { values: reduce(column(values)).columns, reduce };
-}
-
-/** Of one curve from each list, those that explain the most. */
-function bestOf(lists: readonly (readonly Relaxation[])[], epochs: Float64Array, parts: readonly Reduced[]): Choice {
-  const all = lists.flat();
-  const n = all.length;
-  const columns = zeros(epochs.length, n);
-  for (let i = 0; i < epochs.length; i++)
-    for (let j = 0; j < n; j++) columns.data[i * n + j] = relaxation(all[j], epochs[i]);
-  const normals = parts.map(({ values, reduce }) => {
-    const { columns: own, sizes } = reduce(columns);
-    return { sizes, g: multiply(own, own, 'AtB').data, b: multiply(own, values, 'AtB').data };
-  });
-  const gainOf = (i: number, j?: number): number =>
-    sum(
-      normals.map(({ g, b, sizes }) => {
-        if (!(g[i * (n + 1)] > DISTINCT * sizes[i])) return -Infinity;
-        const first = b[i] ** 2 / g[i * (n + 1)];
-        if (j === undefined) return first;
-        const share = g[i * n + j] / g[i * (n + 1)];
-        const rest = g[j * (n + 1)] - share * g[i * n + j];
-        return rest > DISTINCT * sizes[j] ? first + (b[j] - share * b[i]) ** 2 / rest : -Infinity;
-      }),
-    );
-  const choices = range(lists[0].length).flatMap((i): Choice[] =>
-    lists.length === 1
-      ? [{ curves: [all[i]], gain: gainOf(i) }]
-      : range(n)
-          .slice(lists[0].length)
-          .filter((j) => all[i].kind !== all[j].kind || all[j].timeConstantYears > APART * all[i].timeConstantYears)
-          .map((j) => ({ curves: [all[i], all[j]], gain: gainOf(i, j) })),
-  );
-  return choices.reduce((best, one) => (one.gain > best.gain ? one : best));
-}
-
-/** A grid over the whole range, then ever finer ones about the best. */
-function search(kinds: Kinds, earthquake: Epoch, epochs: Float64Array, parts: readonly Reduced[]): Choice {
-  if (kinds.length === 0) return { curves: [], gain: 0 };
-  const [least, most] = timeConstantRange(epochs, earthquake);
-  let step = (most / least) ** (1 / GRID);
-  const grid = (kind: Relaxation['kind'], centre: number, reach: number): Relaxation[] =>
-    range(2 * reach + 1).map((i) => ({
-      kind,
-      earthquake,
-      timeConstantYears: Math.min(most, Math.max(least, centre * step ** (i - reach))),
-    }));
-  let best = bestOf(
-    kinds.map((kind) => grid(kind, Math.sqrt(least * most), GRID / 2)),
-    epochs,
-    parts,
-  );
-  while (step > 1.001 && best.gain > -Infinity) {
-    step = Math.sqrt(step);
-    best = bestOf(
-      best.curves.map(({ kind, timeConstantYears }) => grid(kind, timeConstantYears, 2)),
-      epochs,
-      parts,
-    );
-  }
-  return best;
-}
 
 /** The noise that is left beside a generous relaxation, so that the motion is not taken for noise. */
 function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
@@ -127,45 +51,107 @@ function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: 
   return { ...mix, white: mix.white + FINEST_NOISE ** 2 };
 }
 
-/**
- * The curves after one earthquake of each sequence, whichever fits best, with time constants that the three components share. They are fitted, and AUTO
- * tests for any at all by the Bayesian information criterion, under the station's own coloured noise: under white noise,
- * any wander after a distant earthquake would pass for relaxation. The model's own relaxations are where this starts.
- */
-export function fitRelaxations(
-  model: TrajectoryModel,
-  epochs: Float64Array,
-  components: readonly Component[],
-  sequences: readonly (readonly Epoch[])[],
-  shape: RelaxationShape,
-): Relaxation[] {
+/** By the Bayesian information criterion. A curve has three amplitudes and a time constant. */
+function penaltyOf(curveCount: number, pointCount: number): number {
+  return curveCount === 0 ? 0 : 4 * Math.log(3 * pointCount) + (curveCount - 1) * SECOND_CURVE;
+}
+
+function bestByPenalty(choices: readonly Choice[], pointCount: number): readonly Relaxation[] {
+  const score = ({ curves, gain }: Choice): number => gain - penaltyOf(curves.length, pointCount);
+  return choices.filter(({ gain }) => gain > -Infinity).sort((a, b) => score(b) - score(a))[0]?.curves ?? [];
+}
+
+/** A curve for each sequence to start from, and the station beside any curves. Undefined with too few points. */
+function prepare({
+  model,
+  epochs,
+  components,
+  sequences,
+}: RelaxingSeries): { start: Relaxation[]; beside(curves: readonly Relaxation[]): Subject } | undefined {
   const waves = model.curves.filter(isWave);
+  if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return undefined;
   const designWith = (curves: readonly Relaxation[]): Matrix =>
     designMatrix({ ...model, curves: [...waves, ...curves] }, epochs);
-  let found = relaxationsIn(model.curves);
-  const generous = sequences.flatMap((sequence): Relaxation[] => {
+  const start = sequences.flatMap((sequence): Relaxation[] => {
     const [earthquake] = sequence;
-    const own = found.filter((curve) => sequence.includes(curve.earthquake));
+    const own = relaxationsIn(model.curves).filter((curve) => sequence.includes(curve.earthquake));
     const [least, most] = timeConstantRange(epochs, earthquake);
     return own.length > 0 ? own : [{ kind: 'log', earthquake, timeConstantYears: Math.sqrt(least * most) }];
   });
-  if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return [];
   const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
-  const generousDesign = designWith(generous);
-  const mixes = components.map((component, axis) => noiseBeside(processes[axis], generousDesign, component));
-  found = generous;
-  // A curve has three amplitudes and a time constant.
-  const penalties = [0, 4 * Math.log(3 * epochs.length), 4 * Math.log(3 * epochs.length) + SECOND_CURVE];
+  const generous = designWith(start);
+  const mixes = components.map((component, axis) => noiseBeside(processes[axis], generous, component));
+  const beside = (curves: readonly Relaxation[]): Subject => {
+    const design = designWith(curves);
+    return {
+      epochs,
+      parts: components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values)),
+    };
+  };
+  return { start, beside };
+}
+
+/**
+ * The curves after one earthquake of each sequence, whichever fits best. The three components share each time
+ * constant, which is searched for unless there is an `offer`. AUTO also tests for any curve at all.
+ */
+export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, offer?: Offer): Relaxation[] {
+  const { epochs, sequences } = series;
+  const prepared = prepare(series);
+  if (!prepared) return [];
+  let found = prepared.start;
   for (const sequence of sequences.toReversed()) {
     const others = found.filter((curve) => !sequence.includes(curve.earthquake));
-    const design = designWith(others);
-    const parts = components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values));
-    const score = ({ curves, gain }: Choice): number => gain - penalties[curves.length];
+    const subjects = [prepared.beside(others)];
     const choices = sequence.flatMap((earthquake) =>
-      KINDS[shape].map((kinds) => search(kinds, earthquake, epochs, parts)),
+      offer
+        ? offer(earthquake).map((curves) =>
+            bestOf(
+              curves.map((curve) => [curve]),
+              subjects,
+            ),
+          )
+        : KINDS[shape].map((kinds) => search(kinds, earthquake, timeConstantRange(epochs, earthquake), subjects)),
     );
-    const [best] = choices.filter(({ gain }) => gain > -Infinity).sort((a, b) => score(b) - score(a));
-    found = [...others, ...(best?.curves ?? [])];
+    found = [...others, ...bestByPenalty(choices, epochs.length)];
   }
-  return found.sort((a, b) => a.earthquake - b.earthquake);
+  return supportedOf(found, prepared.beside([]), shape === 'AUTO').sort((a, b) => a.earthquake - b.earthquake);
+}
+
+/** The first time constant, in years, goes to a model's first curve, and the second to its second. */
+export function fixedTimeConstants(years: readonly number[], shape: RelaxationShape): Offer {
+  return (earthquake) =>
+    KINDS[shape]
+      .filter((kinds) => kinds.length <= years.length)
+      .map((kinds) => kinds.map((kind, i) => ({ kind, earthquake, timeConstantYears: years[i] })));
+}
+
+/** For each earthquake, the curves that fit all of its stations best. Under AUTO a station may take fewer of them. */
+export function sharedTimeConstants(stations: readonly RelaxingSeries[], shape: RelaxationShape): Offer {
+  const members = stations.flatMap((series) => {
+    const prepared = prepare(series);
+    if (!prepared) return [];
+    return series.sequences.flatMap((sequence) => {
+      const subject = prepared.beside(prepared.start.filter((curve) => !sequence.includes(curve.earthquake)));
+      return sequence.map((earthquake) => ({ earthquake, subject }));
+    });
+  });
+  // Two lists can date one earthquake a little apart.
+  const byDay = new Map(
+    [...groupBy(members, ({ earthquake }) => toIsoDate(earthquake))].map(([day, own]) => {
+      const { earthquake } = own[0];
+      const subjects = own.map(({ subject }) => subject);
+      const ranges = subjects.map(({ epochs }) => timeConstantRange(epochs, earthquake));
+      const range = [median(ranges.map(([least]) => least)), median(ranges.map(([, most]) => most))] as const;
+      const points = median(subjects.map(({ epochs }) => epochs.length));
+      const choices = KINDS[shape].map((kinds) =>
+        search(kinds, earthquake, range, subjects, shape === 'AUTO' ? penaltyOf(kinds.length, points) : 0),
+      );
+      return [day, bestByPenalty(choices, points)];
+    }),
+  );
+  return (earthquake) => {
+    const curves = (byDay.get(toIsoDate(earthquake)) ?? []).map((curve) => ({ ...curve, earthquake }));
+    return shape === 'AUTO' ? [[], ...curves.map((curve) => [curve]), curves] : [curves];
+  };
 }

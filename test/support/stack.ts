@@ -7,7 +7,6 @@ import { blockSolver } from '../../geodesy/stack/block-solver.js';
 import { denseSolver } from '../../geodesy/stack/dense-solver.js';
 import { groupRows, toColumns } from '../../geodesy/stack/observations.js';
 import { planStack } from '../../geodesy/stack/plan.js';
-import { makeInvertible } from '../../geodesy/stack/reduce.js';
 import { solveStack } from '../../geodesy/stack/stack.js';
 import { innerBlocks } from '../../geodesy/weighting.js';
 import { freeWeek } from './simulate.js';
@@ -67,14 +66,14 @@ export function stackWeeks(world, weeks, { datum = world.stations.slice(0, 6), d
   if (dense === 'solutions') return { ...solveStack(plan, blockSolver(plan), count), plan, weeks };
   const accumulator = new Accumulator(plan, count);
   for (const step of accumulator.steps) {
-    if (plan.input.weighting !== 'FULL' || step.solution.isSeries) accumulator.take(step);
+    if (plan.input.weighting !== 'FULL') accumulator.take(step);
     else {
       const { covariance } = weeks.find(({ id }) => id === step.solution.id);
       const { matrix } = selectStations(
         { kind: 'full', matrix: covariance },
         Array.from(step.rows, (row) => observations.entry[row]),
       );
-      accumulator.takeWeighted(step, invert(makeInvertible(step.equations, step.rows, plan.input, matrix)));
+      accumulator.takeWeighted(step, invert(accumulator.invertible(step, matrix)));
     }
   }
   return { ...solveStack(plan, denseSolver(plan, accumulator.networks), count), plan, weeks };

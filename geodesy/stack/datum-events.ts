@@ -1,0 +1,138 @@
+// Events that move most stations of a stack at once. A smooth displacement field is nearly a Helmert transformation, so
+// the solutions' parameters take it up, unless something from outside the event holds the datum across it.
+import { DAY, type Epoch } from '../epoch.js';
+import { type FrameSegment, segmentAt } from '../frame.js';
+import { groupBy } from '../group-by.js';
+import { geometryFault, stationsNeeded } from '../helmert.js';
+import { median } from '../statistics.js';
+import type { FeltEarthquake, StackInput } from './input.js';
+import type { Layout, Track } from './layout.js';
+
+export interface DatumEvent {
+  readonly epoch: Epoch;
+  /**
+   * What holds the datum across it. FEW_STATIONS: the few that have no jump there. FRAME: the frame's own offsets.
+   * NOTHING: too few stations are without a jump. MOVED_STATIONS: stations that the table gives no jump, although the
+   * catalogue's earthquake must have moved them.
+   */
+  readonly heldBy: 'FEW_STATIONS' | 'FRAME' | 'NOTHING' | 'MOVED_STATIONS';
+  /** The ids of the stations that hold it. */
+  readonly holders: readonly string[];
+  readonly isEarthquake: boolean;
+  /** In the catalogue, if that has it. */
+  readonly earthquakeId?: string;
+  /** Metres: about how far it has moved a typical station. */
+  readonly size: number;
+}
+
+/** Metres: a typical station's displacement that would show in a stack. */
+export const NOTICEABLE = 0.005;
+/** Metres: what is assumed of an event that the catalogue lacks. */
+const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
+/** A frame in SINEX gives its breaks only to the week. */
+const BREAK_MARGIN = 10 * DAY;
+
+/** The place of the station's first position segment after an epoch, if it has one before it too. */
+export function segmentAfter({ stretches }: Track, epoch: Epoch): number | undefined {
+  const at = stretches.findIndex(({ from }, i) => i > 0 && stretches[i - 1].to < epoch && epoch <= from);
+  return at < 0 ? undefined : at;
+}
+
+/** Whether one of the station's position segments has data on both sides of an epoch. */
+export function runsAcross({ stretches }: Track, epoch: Epoch): boolean {
+  return stretches.some(({ from, to }) => from < epoch && epoch < to);
+}
+
+/** A table and the catalogue can date one earthquake a little apart. */
+export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake | undefined {
+  return station.earthquakes
+    ?.filter((one) => Math.abs(one.epoch - epoch) < DAY)
+    .sort((a, b) => b.displacement - a.displacement)[0];
+}
+
+/** The frame's segments on either side of a station's jump, if the frame has a break there too. */
+export function frameSegmentsAround(track: Track, epoch: Epoch): [FrameSegment, FrameSegment] | undefined {
+  const { station, stretches } = track;
+  const at = segmentAfter(track, epoch);
+  if (at === undefined || !station.frame) return undefined;
+  const before = segmentAt(station.frame, Math.min(stretches[at - 1].to, epoch - BREAK_MARGIN));
+  const after = segmentAt(station.frame, Math.max(stretches[at].from, epoch + BREAK_MARGIN));
+  return before && after && before !== after ? [before, after] : undefined;
+}
+
+function eventAt(
+  epoch: Epoch,
+  heldBy: DatumEvent['heldBy'],
+  holders: readonly Track[],
+  moved: readonly Track[],
+): DatumEvent {
+  const felt = moved.map((track) => earthquakeAt(track, epoch));
+  const earthquakeId = felt.find(Boolean)?.id;
+  const isEarthquake =
+    earthquakeId !== undefined ||
+    moved.some(({ station }) => station.jumps.some((jump) => jump.epoch === epoch && jump.cause === 'EARTHQUAKE'));
+  const size =
+    earthquakeId === undefined
+      ? UNKNOWN_SIZE[isEarthquake ? 'earthquake' : 'other']
+      : median(felt.map((one) => one?.displacement ?? 0));
+  return { epoch, heldBy, holders: holders.map(({ station }) => station.id), isEarthquake, earthquakeId, size };
+}
+
+function jumping(tracks: readonly Track[], epoch: Epoch): Track[] {
+  return tracks.filter((track) => segmentAfter(track, epoch) !== undefined);
+}
+
+function atBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
+  const inFrame = tracks.filter((track) => frameSegmentsAround(track, epoch));
+  const places = inFrame.map(({ xyz }) => xyz);
+  return geometryFault(places, parameters)
+    ? eventAt(epoch, 'NOTHING', [], jumping(tracks, epoch))
+    : eventAt(epoch, 'FRAME', inFrame, jumping(tracks, epoch));
+}
+
+/** The catalogue's earthquakes that have moved most of the stations whose data runs across them without a jump. */
+function unlisted(tracks: readonly Track[]): DatumEvent[] {
+  const felt = tracks.flatMap(({ station }) => station.earthquakes ?? []);
+  const epochs = new Set(felt.filter(({ displacement }) => displacement > NOTICEABLE).map(({ epoch }) => epoch));
+  return [...epochs].flatMap((epoch) => {
+    const across = tracks.filter((track) => runsAcross(track, epoch));
+    const event = eventAt(epoch, 'MOVED_STATIONS', across, across);
+    return event.earthquakeId !== undefined && event.size > NOTICEABLE ? [event] : [];
+  });
+}
+
+/** The epochs at which most stations jump, and barely enough do not. */
+function thinlyHeld({ parameters }: StackInput, tracks: readonly Track[]): DatumEvent[] {
+  const closings = tracks.flatMap(({ stretches }) => stretches.slice(0, -1).map(({ closed }) => closed));
+  const needed = stationsNeeded(parameters);
+  return [...groupBy(closings, (epoch) => epoch)].flatMap(([epoch, { length: count }]) => {
+    if (count <= needed) return [];
+    const across = tracks.filter((track) => runsAcross(track, epoch));
+    const places = across.map(({ xyz }) => xyz);
+    const isThin = across.length < count && (across.length <= needed + 1 || geometryFault(places, parameters));
+    return isThin ? [eventAt(epoch, 'FEW_STATIONS', across, jumping(tracks, epoch))] : [];
+  });
+}
+
+/** Oldest first. `breaks` are from `linkSolutions`. */
+export function datumEvents(input: StackInput, { tracks, members }: Layout, breaks: readonly Epoch[]): DatumEvent[] {
+  const inFrame = input.solutions.flatMap(({ isSeries }, i) => (isSeries && members[i].length > 0 ? [members[i]] : []));
+  const events = breaks.map((epoch) => atBreak(input, tracks, epoch));
+  // Solutions that stand in a frame hold the datum across any event themselves.
+  if (inFrame.length > 0) return events;
+  for (const event of [...unlisted(tracks), ...thinlyHeld(input, tracks)])
+    if (!events.some(({ epoch }) => Math.abs(epoch - event.epoch) < DAY)) events.push(event);
+  return events.sort((a, b) => a.epoch - b.epoch);
+}
+
+/**
+ * Whether a station's post-seismic motion after an earthquake may be estimated. Where no station is beyond the event,
+ * what all the stations share of that motion could not be told from the solutions' parameters.
+ */
+export function mayRelax(events: readonly DatumEvent[], { station }: Track, earthquake: Epoch): boolean {
+  return !events.some(
+    ({ epoch, heldBy, holders }) =>
+      Math.abs(epoch - earthquake) < DAY &&
+      (heldBy === 'NOTHING' || (heldBy === 'FRAME' && holders.includes(station.id))),
+  );
+}

@@ -1,0 +1,56 @@
+// The weights of a solution that stands in a frame, and so has no parameters to reduce out.
+import { datumDirections } from '../helmert.js';
+import { eigenPairs } from '../linalg/eigen.js';
+import { ifDefinite, invert } from '../linalg/invert.js';
+import { addProduct, apply, diagonal, dot, fromRows, type Matrix, multiply } from '../linalg/matrix.js';
+import { median } from '../statistics.js';
+import { type Equations, SingularSolution, writeMisclosure } from './equations.js';
+import type { Reduced } from './reduce.js';
+
+/** A datum whose variance is under this share of a typical coordinate's has been constrained, not observed. */
+const CONSTRAINED = 0.01;
+/** With fewer stations, the datum directions are most of the solution, and that test says nothing. */
+const FEWEST_STATIONS = 5;
+
+/** G, the orthonormal datum directions, and a variance of the size of the solution's own. */
+function datumOf({ observations, slots, slotOf }: Equations, rows: Int32Array): { g: Matrix; variance: number } {
+  const variances = [...rows].flatMap((row) => [0, 3, 5].map((cell) => observations.covariance[6 * row + cell]));
+  return { g: datumDirections(Array.from(rows, (row) => slots[slotOf[row]].anchor)), variance: median(variances) };
+}
+
+/** Q + s GGᵀ, which can be inverted even if minimum constraints have left Q singular. */
+export function withDatumVariance(equations: Equations, rows: Int32Array, covariance: Matrix): Matrix {
+  const { g, variance } = datumOf(equations, rows);
+  return addProduct(covariance, variance, g, g, 'ABt');
+}
+
+/**
+ * `weights` is P, the inverse of what `withDatumVariance` gave, and becomes Q⁻¹. With M = (GᵀPG)⁻¹ and B = M GᵀP, that is
+ * P − PG B + BᵀD⁻¹B, where D = M − sI is the covariance of the solution's own datum. Minimum constraints make D nearly
+ * zero, and would force every trajectory through that solution's datum. Such a direction gets a typical variance.
+ */
+export function weighInFrame(equations: Equations, rows: Int32Array, weights: Matrix): Reduced {
+  const { observations, slots, slotOf } = equations;
+  const { g, variance } = datumOf(equations, rows);
+  const pg = multiply(weights, g);
+  const m = ifDefinite(() => invert(multiply(g, pg, 'AtB')));
+  if (!m) throw new SingularSolution(observations.solution[rows[0]]);
+  const b = multiply(m, pg, 'ABt');
+  addProduct(weights, -1, pg, b);
+
+  const isTested = rows.length >= FEWEST_STATIONS;
+  const typical = isTested ? 1 / median(diagonal(weights)) : variance;
+  const scaled = eigenPairs(m).map(({ value, vector }) => {
+    const own = value - variance;
+    const kept = own > (isTested ? CONSTRAINED : 1e-9) * typical ? own : typical;
+    return vector.map((part) => part / Math.sqrt(kept));
+  });
+  const root = multiply(fromRows(scaled, m.cols), b);
+  addProduct(weights, 1, root, root, 'AtB');
+
+  const misclosure = new Float64Array(3 * rows.length);
+  for (let i = 0; i < rows.length; i++)
+    writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], misclosure, 3 * i);
+  const pull = apply(weights, misclosure);
+  return { weights, pull, squareSum: dot(misclosure, pull), redundancy: misclosure.length };
+}

@@ -1,0 +1,183 @@
+// Which solutions can be tied into one network. A solution with Helmert parameters of its own is tied once it holds
+// enough stations whose positions at its epoch follow from solutions that are tied already.
+import { DAY, type Epoch } from '../epoch.js';
+import { geometryFault, stationsNeeded } from '../helmert.js';
+import { sum } from '../statistics.js';
+import type { StackInput } from './input.js';
+import { type Layout, type Stretch, starvationTest } from './layout.js';
+
+export interface Linkage {
+  /** The places in the input of the solutions that cannot be tied to the largest part. */
+  readonly untied: readonly number[];
+  /** The epochs at which so many stations jump that the others cannot carry the datum across. */
+  readonly breaks: readonly Epoch[];
+}
+
+/** Positions closer in time than this say nothing of a velocity. */
+const SAME_EPOCH = 0.75 * DAY;
+/** How many of a station's later positions are searched for a second solution to start a part with. */
+const PARTNER_REACH = 8;
+
+/** A position segment, numbered across all the stations. */
+interface Segment extends Stretch {
+  readonly track: number;
+  /** The segments that share its velocity, itself included. */
+  readonly siblings: readonly number[];
+}
+
+interface Graph {
+  readonly input: StackInput;
+  readonly layout: Layout;
+  readonly solutionOf: Int32Array;
+  readonly segments: readonly Segment[];
+  readonly segmentOf: Int32Array;
+  isTooFew(rows: Int32Array): boolean;
+}
+
+function graphOf(input: StackInput, layout: Layout, solutionOf: Int32Array): Graph {
+  const segments: Segment[] = [];
+  const segmentOf = new Int32Array(solutionOf.length);
+  for (const [track, { stretches }] of layout.tracks.entries()) {
+    const first = segments.length;
+    for (const stretch of stretches) {
+      for (const row of stretch.rows) segmentOf[row] = segments.length;
+      const siblings = stretches.flatMap(({ leg }, i) => (leg === stretch.leg ? [first + i] : []));
+      segments.push({ ...stretch, track, siblings });
+    }
+  }
+  const isStarved = starvationTest(input);
+  const isTooFew = (rows: Int32Array): boolean => rows.length < stationsNeeded(input.parameters) || isStarved(rows);
+  return { input, layout, solutionOf, segments, segmentOf, isTooFew };
+}
+
+/** A set of solutions that are tied to one another, which grows as far as it can. */
+class Part {
+  readonly tied = new Set<number>();
+  readonly breaks: Epoch[] = [];
+  /** For each segment whose position is known, the epoch at which it is. */
+  private readonly fixedAt = new Map<number, Epoch>();
+  private readonly withVelocity = new Set<number>();
+  private readonly waiting = new Set<number>();
+
+  constructor(
+    private readonly graph: Graph,
+    seeds: readonly number[],
+  ) {
+    for (const seed of seeds) this.tie(seed);
+    do this.grow();
+    while (this.crossBreak());
+  }
+
+  private isKnown(row: number): boolean {
+    const { segmentOf, input } = this.graph;
+    const at = this.fixedAt.get(segmentOf[row]);
+    if (at === undefined) return false;
+    return this.withVelocity.has(segmentOf[row]) || Math.abs(at - input.observations.epoch[row]) < SAME_EPOCH;
+  }
+
+  private revisit(segment: number): void {
+    for (const row of this.graph.segments[segment].rows) this.waiting.add(this.graph.solutionOf[row]);
+  }
+
+  private fixVelocity(segment: number): void {
+    for (const sibling of this.graph.segments[segment].siblings) {
+      this.withVelocity.add(sibling);
+      if (this.fixedAt.has(sibling)) this.revisit(sibling);
+    }
+  }
+
+  private tie(solution: number): void {
+    const { layout, segmentOf, input } = this.graph;
+    this.tied.add(solution);
+    for (const row of layout.members[solution]) {
+      if (!this.fixedAt.has(segmentOf[row])) {
+        this.fixedAt.set(segmentOf[row], input.observations.epoch[row]);
+        this.revisit(segmentOf[row]);
+      } else if (!this.isKnown(row)) this.fixVelocity(segmentOf[row]);
+    }
+  }
+
+  private canTie(solution: number, alsoKnown?: ReadonlySet<number>): boolean {
+    const { layout, segmentOf, isTooFew } = this.graph;
+    if (this.tied.has(solution)) return false;
+    return !isTooFew(layout.members[solution].filter((row) => this.isKnown(row) || alsoKnown?.has(segmentOf[row])));
+  }
+
+  private grow(): void {
+    for (const solution of this.waiting) {
+      this.waiting.delete(solution);
+      if (this.canTie(solution)) this.tie(solution);
+    }
+  }
+
+  /** Finds an epoch across which more solutions could be tied if the jumps there were known, and takes them as known. */
+  private crossBreak(): boolean {
+    const { segments, solutionOf } = this.graph;
+    const gaps = segments.flatMap((before, i) => {
+      const after = segments[i + 1];
+      if (after?.track !== before.track || this.fixedAt.has(i) === this.fixedAt.has(i + 1)) return [];
+      return [{ before, after, unknown: this.fixedAt.has(i) ? i + 1 : i }];
+    });
+    const options = [...new Set(gaps.map(({ before }) => before.closed))].map((epoch) => ({
+      epoch,
+      sharing: gaps.filter(({ before }) => before.closed === epoch).length,
+    }));
+    for (const { epoch } of options.sort((a, b) => b.sharing - a.sharing || a.epoch - b.epoch)) {
+      const beyond = new Set(
+        gaps.filter(({ before, after }) => before.to < epoch && epoch <= after.from).map(({ unknown }) => unknown),
+      );
+      const solutions = new Set([...beyond].flatMap((at) => Array.from(segments[at].rows, (row) => solutionOf[row])));
+      if (![...solutions].some((solution) => this.canTie(solution, beyond))) continue;
+      for (const segment of beyond) this.fixedAt.set(segment, epoch);
+      for (const segment of beyond) this.fixVelocity(segment);
+      this.breaks.push(epoch);
+      return true;
+    }
+    return false;
+  }
+}
+
+/** A later solution that shares enough position segments with this one. Two such solutions define all 14 parameters. */
+function partnerOf({ input, layout, segments, segmentOf, solutionOf, isTooFew }: Graph, solution: number): number[] {
+  const { epoch } = input.observations;
+  const rows = layout.members[solution];
+  const own = new Set(Array.from(rows, (row) => segmentOf[row]));
+  for (const row of rows) {
+    const later = segments[segmentOf[row]].rows.filter((other) => epoch[other] >= epoch[row] + SAME_EPOCH);
+    for (const other of later.subarray(0, PARTNER_REACH)) {
+      if (!isTooFew(layout.members[solutionOf[other]].filter((one) => own.has(segmentOf[one]))))
+        return [solutionOf[other]];
+    }
+  }
+  return [];
+}
+
+/** The part with the most positions, among those whose datum stations can tie them to the frame if there are any. */
+function largestPart(graph: Graph, solutions: readonly number[], inFrame: readonly number[]): Part | undefined {
+  const { layout, segments, segmentOf, input } = graph;
+  const parts: Part[] = [];
+  for (const solution of solutions) {
+    if (parts.some(({ tied }) => tied.has(solution))) continue;
+    const partner = partnerOf(graph, solution);
+    if (partner.length > 0) parts.push(new Part(graph, [solution, ...partner, ...inFrame]));
+  }
+  if (parts.length < 2) return parts[0];
+  const scored = parts.map((part) => {
+    const members = [...part.tied].map((solution) => layout.members[solution]);
+    const tracks = new Set(members.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].track)));
+    const datum = [...tracks].flatMap((t) => (layout.tracks[t].station.isDatum ? [layout.tracks[t].xyz] : []));
+    return { part, hasDatum: !geometryFault(datum, input.parameters), size: sum(members.map(({ length }) => length)) };
+  });
+  return scored.sort((a, b) => Number(b.hasDatum) - Number(a.hasDatum) || b.size - a.size)[0].part;
+}
+
+export function linkSolutions(input: StackInput, layout: Layout, solutionOf: Int32Array): Linkage {
+  const used = [...layout.members.keys()].filter((i) => layout.members[i].length > 0);
+  const loose = used.filter((i) => !input.solutions[i].isSeries);
+  if (loose.length === 0) return { untied: [], breaks: [] };
+  const inFrame = used.filter((i) => input.solutions[i].isSeries);
+  const graph = graphOf(input, layout, solutionOf);
+  const anchored = new Part(graph, inFrame);
+  const part = anchored.tied.size > inFrame.length ? anchored : (largestPart(graph, loose, inFrame) ?? anchored);
+  return { untied: loose.filter((i) => !part.tied.has(i)), breaks: part.breaks.toSorted((a, b) => a - b) };
+}

@@ -1,0 +1,76 @@
+// What the solutions say in their own datum, before any Helmert parameters. If that datum holds still from one solution
+// to the next, they stand in a frame, and whatever the parameters take from them is motion that the stations share.
+import { enuRotation } from '../ellipsoid.js';
+import { type Epoch, WEEK, yearsBetween } from '../epoch.js';
+import { type Helmert, helmertShift } from '../helmert.js';
+import { range } from '../linalg/matrix.js';
+import { extent, median, robustSigma, sum } from '../statistics.js';
+import type { Points } from '../trajectory/offset.js';
+import { AXES, centroid, rotate, subtract, type Vec3 } from '../vector.js';
+import type { Track } from './layout.js';
+import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
+
+/** Metres, horizontally. Loose solutions scatter by centimetres to metres. */
+const STEADY_SCATTER = 0.008;
+const FEWEST_PAIRS = 10;
+/** How many successive solutions a running median takes. */
+const SMOOTHING = 9;
+/** Medians need no more stations than this. */
+const SAMPLE = 50;
+
+/** Some rows of one station, oldest first, in east, north and up from a place. */
+export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 'rows' | 'xyz'>): Points {
+  const rotation = enuRotation(xyz);
+  const enu = Array.from(rows, (row) => rotate(rotation, subtract(placeAt(observations, row), xyz)));
+  return {
+    epochs: valuesAt(observations.dataEpoch, rows),
+    components: AXES.map((axis) => ({
+      values: Float64Array.from(enu, (one) => one[axis]),
+      sigmas: Float64Array.from(rows, (row) => sigmaAlong(observations, row, rotation, axis)),
+    })),
+  };
+}
+
+/** Metres: the horizontal scatter of a typical station between successive solutions. NaN with too few of those. */
+export function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
+  const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
+  const scatters = longest.flatMap((track) => {
+    const { epochs, components } = pointsOf(observations, track);
+    const pairs = range(epochs.length).filter((i) => i > 0 && epochs[i] - epochs[i - 1] < 5 * WEEK);
+    const [east, north] = components.map(({ values }) => robustSigma(pairs.map((i) => values[i] - values[i - 1])));
+    return pairs.length < FEWEST_PAIRS ? [] : [Math.hypot(east, north) / 2];
+  });
+  return median(scatters);
+}
+
+export function standsInFrame(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
+  return ownScatter(observations, tracks) < STEADY_SCATTER;
+}
+
+export function isLoose(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
+  return ownScatter(observations, tracks) > 2 * STEADY_SCATTER;
+}
+
+/**
+ * Metres: how far the solutions' parameters stray from a straight line in time, horizontally and in the middle of the
+ * stations. A line is only the difference between two frames. `fits` are oldest first.
+ */
+export function absorbedMotion(
+  fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
+  places: readonly Vec3[],
+): number {
+  if (fits.length < 2 * SMOOTHING) return 0;
+  const middle = centroid(places);
+  const rotation = enuRotation(middle);
+  const shifts = fits.map(({ helmert }) => rotate(rotation, helmertShift(helmert, middle)));
+  const windows = range(fits.length - SMOOTHING + 1);
+  const years = windows.map((i) => yearsBetween(fits[0].epoch, fits[i + (SMOOTHING >> 1)].epoch));
+  const mean = sum(years) / years.length;
+  const [east, north] = [0, 1].map((axis) => {
+    const smooth = windows.map((i) => median(shifts.slice(i, i + SMOOTHING).map((shift) => shift[axis])));
+    const slope = sum(smooth.map((value, i) => value * (years[i] - mean))) / sum(years.map((t) => (t - mean) ** 2));
+    const { min, max } = extent(smooth.map((value, i) => value - slope * years[i]));
+    return max - min;
+  });
+  return Math.hypot(east, north) || 0;
+}

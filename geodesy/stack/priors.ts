@@ -1,0 +1,120 @@
+// Pseudo-observations of single stations' terms. They hold unsupported post-seismic amplitudes at zero, and give the
+// datum across an event that no station runs through.
+import { enuRotation } from '../ellipsoid.js';
+import { postSeismicEnu, propagate } from '../frame.js';
+import type { Matrix } from '../linalg/matrix.js';
+import { type Combination, curveTerm, isAbsentIn, stepInto, type TrajectoryModel } from '../trajectory/model.js';
+import { offsetAt } from '../trajectory/offset.js';
+import { AXES, norm, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
+import { type DatumEvent, earthquakeAt, frameSegmentsAround, segmentAfter } from './datum-events.js';
+import { velocityChangeInto } from './estimates.js';
+import type { Track } from './layout.js';
+import type { Observations } from './observations.js';
+import { pointsOf } from './own-datum.js';
+import type { StackPlan } from './plan.js';
+
+/** Of one of east, north and up. */
+export interface Prior {
+  readonly terms: Combination;
+  readonly axis: number;
+  readonly value: number;
+  /** Zero holds a single term at zero. */
+  readonly sigma: number;
+}
+
+/** How well a frame knows an offset: metres in east, north and up, a share of the offset, and m/yr. */
+const FRAME_SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as const;
+/** Metres, and m/yr. These are so much weaker than any data that they only settle what the data leaves undetermined. */
+const WEAK_SIGMA = { least: 0.03, most: 1, velocity: 0.03 };
+/** A held term outweighs its own data by this factor. A larger one would cost the other components their digits. */
+const HOLDING_WEIGHT = 1e4;
+
+function inEachAxis(terms: Combination, value: Vec3, sigma: Vec3): Prior[] {
+  return AXES.map((axis) => ({ terms, axis, value: value[axis], sigma: sigma[axis] }));
+}
+
+/** The step in the solutions' own coordinates, where their datum is steady enough to show it. Otherwise zero. */
+function ownStep(observations: Observations, track: Track, { epoch }: DatumEvent, sigma: number): Vec3 {
+  const others = track.station.jumps
+    .filter((jump) => jump.epoch !== epoch)
+    .map((jump) => ({ epoch: jump.epoch, isEarthquake: jump.cause === 'EARTHQUAKE', isListed: true }));
+  const found = offsetAt(pointsOf(observations, track), epoch, others);
+  return found && norm(found.sigmaEnu) < sigma ? found.enu : ZERO;
+}
+
+function acrossEvent(observations: Observations, track: Track, model: TrajectoryModel, event: DatumEvent): Prior[] {
+  const at = segmentAfter(track, event.epoch);
+  if (at === undefined) return [];
+  const [{ closed, leg }, after] = [track.stretches[at - 1], track.stretches[at]];
+  const [step, velocityChange] = [stepInto(model, at, closed), after.leg !== leg && velocityChangeInto(model, at)];
+  const inFrame = frameSegmentsAround(track, event.epoch);
+  if (inFrame) {
+    const rotation = enuRotation(track.xyz);
+    const offset = rotate(rotation, subtract(propagate(inFrame[1], closed), propagate(inFrame[0], closed)));
+    const change = rotate(rotation, subtract(inFrame[1].velocity, inFrame[0].velocity));
+    const unmodelled = subtract(
+      postSeismicEnu(track.station.frame?.postSeismic ?? [], after.to),
+      postSeismicEnu(track.known, after.to),
+    );
+    const sigma = vec3((axis) => FRAME_SIGMA.step[axis] + FRAME_SIGMA.share * norm(offset) + norm(unmodelled));
+    const velocitySigma = vec3(() => FRAME_SIGMA.velocity);
+    return [
+      ...inEachAxis(step, offset, sigma),
+      ...(velocityChange ? inEachAxis(velocityChange, change, velocitySigma) : []),
+    ];
+  }
+  const expected = Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
+  const sigma =
+    event.heldBy === 'FRAME' ? WEAK_SIGMA.most : Math.min(WEAK_SIGMA.most, Math.max(WEAK_SIGMA.least, expected));
+  const [weak, weakVelocity] = [vec3(() => sigma), vec3(() => WEAK_SIGMA.velocity)];
+  return [
+    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : ownStep(observations, track, event, sigma), weak),
+    ...(velocityChange ? inEachAxis(velocityChange, ZERO, weakVelocity) : []),
+  ];
+}
+
+export function priorsOf(
+  observations: Observations,
+  track: Track,
+  model: TrajectoryModel,
+  events: readonly DatumEvent[],
+): Prior[] {
+  const held = model.curves.flatMap((curve, i) =>
+    AXES.filter((axis) => isAbsentIn(curve, axis)).map(
+      (axis): Prior => ({ terms: [[curveTerm(model, i), 1]], axis, value: 0, sigma: 0 }),
+    ),
+  );
+  const breaks = events.filter(({ heldBy }) => heldBy === 'FRAME' || heldBy === 'NOTHING');
+  return [...held, ...breaks.flatMap((event) => acrossEvent(observations, track, model, event))];
+}
+
+/** Whether some prior has a sigma, so that the data's weights must be on their true scale beside it. */
+export function hasWeightedPriors({ priors }: StackPlan): boolean {
+  return priors.some((own) => own.some(({ sigma }) => sigma > 0));
+}
+
+/** Adds one station's priors to a normal equation whose first row is row `first` of all the unknowns. */
+export function addPriors(
+  { priors, layout, unknowns }: StackPlan,
+  track: number,
+  { cols, data }: Matrix,
+  vector: Float64Array,
+  first = 0,
+): void {
+  if (priors[track].length === 0) return;
+  const rotation = enuRotation(layout.tracks[track].xyz);
+  const equations = priors[track].map(({ terms, axis, value, sigma }) => {
+    const direction = vectorAt(rotation, axis);
+    const entries = terms.flatMap(([term, factor]) =>
+      AXES.map((k) => ({ at: 3 * unknowns.terms[track][term] + k - first, factor: factor * direction[k] })),
+    );
+    const own = Math.max(...entries.map(({ at }) => data[at * (cols + 1)]));
+    return { entries, value, weight: sigma > 0 ? sigma ** -2 : HOLDING_WEIGHT * own };
+  });
+  for (const { entries, value, weight } of equations) {
+    for (const { at, factor } of entries) {
+      vector[at] += weight * factor * value;
+      for (const other of entries) data[at * cols + other.at] += weight * factor * other.factor;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+// The layout of what can be stacked as one network.
+import { DensifyError } from '../error.js';
+import { type DatumEvent, datumEvents, mayRelax } from './datum-events.js';
+import type { StackInput } from './input.js';
+import { type Layout, layOut } from './layout.js';
+import { linkSolutions } from './linkage.js';
+import { withSequences } from './models.js';
+
+export interface TiedLayout extends Layout {
+  /** The ids of the solutions that cannot be tied to the rest. */
+  readonly untiedSolutions: ReadonlySet<number>;
+  /** The stations that have gone with them, and the ids of the solutions that hold each. */
+  readonly untiedStations: ReadonlyMap<string, readonly number[]>;
+  readonly events: readonly DatumEvent[];
+}
+
+export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
+  const layout = layOut(input, solutionOf, rejected);
+  if (layout.tracks.length > 0) return layout;
+  const [station, reason] = [...layout.skippedStations][0] ?? [
+    'every station',
+    'It has no position in that time, outside the outlier periods.',
+  ];
+  throw new DensifyError(
+    'CANNOT_STACK',
+    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, widen from and to, or give datumStations that these solutions hold.`,
+  );
+}
+
+/** Leaving solutions out can cost other stations their data, so this repeats until all that is left is tied. */
+export function layOutTied(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): TiedLayout {
+  const leftOut = rejected?.slice() ?? new Uint8Array(solutionOf.length);
+  const whole = layOutTracks(input, solutionOf, leftOut);
+  const untiedSolutions = new Set<number>();
+  for (let layout = whole; ; layout = layOutTracks(input, solutionOf, leftOut)) {
+    const { untied, breaks } = linkSolutions(input, layout, solutionOf);
+    if (untied.length === 0) {
+      const events = datumEvents(input, layout, breaks);
+      const kept = new Set(layout.tracks.map(({ station }) => station));
+      const untiedStations = whole.tracks
+        .filter(({ station }) => !kept.has(station))
+        .map(({ station, rows }) => [station.id, Array.from(rows, (row) => input.observations.solution[row])] as const);
+      const tracks = layout.tracks.map((track) =>
+        withSequences(input, track, (epoch) => mayRelax(events, track, epoch)),
+      );
+      return { ...layout, tracks, untiedSolutions, untiedStations: new Map(untiedStations), events };
+    }
+    if (untied.length === layout.members.filter(({ length }) => length > 0).length)
+      throw new DensifyError(
+        'CANNOT_STACK',
+        'The solutions do not tie their stations into one network: no two of them have enough stations in common to determine their Helmert parameters. If they already stand in a frame, say so with `densify ingest --stated-frame`.',
+      );
+    const isUntied = new Set(untied);
+    for (const solution of untied) untiedSolutions.add(input.solutions[solution].id);
+    for (let row = 0; row < leftOut.length; row++) if (isUntied.has(solutionOf[row])) leftOut[row] = 1;
+  }
+}
