@@ -9,6 +9,7 @@ import type { Weighting } from '../weighting.js';
 import { type Carrier, chooseDatum, cofactorsOf, differencesOf, type Reference, requireGeometry } from './datum.js';
 import { type AlignmentMethod, METHODS, type TargetPrecision, usesTargetCovariance } from './methods.js';
 import { findMisfits, POSITION_SCATTER } from './misfits.js';
+import { withReferenceErrors } from './reference-errors.js';
 
 export interface AlignOptions {
   readonly method: AlignmentMethod;
@@ -23,6 +24,8 @@ export interface Aligned {
   readonly xyz: readonly Vec3[];
   /** Each station's covariance in the new datum. */
   blocks(): readonly Mat3[];
+  /** The same with the errors that the reference stations carry to it, unless the method has the target's covariance. */
+  blocksWithReferenceErrors(): readonly Mat3[];
   /** With the whole covariance, and the constraints. It throws where a covariance that it must invert is singular. */
   constrained(): Constrained;
   /** Null for minimum and tight constraints. */
@@ -86,9 +89,12 @@ export function align(solution: Coordinates, references: readonly Reference[], o
     rejected: !inDatum.has(reference),
   }));
   const rmsEnu = rmsOf(places.map((i) => residuals[i].enu));
+  const misfitEnu = fitted ? rmsOf(kept.map((reference) => residualOf(fitted, reference))) : rmsEnu;
   return {
     xyz,
     blocks,
+    blocksWithReferenceErrors: () =>
+      usesTargetCovariance(method) ? blocks() : withReferenceErrors(blocks(), datum, kept, misfitEnu),
     constrained() {
       const { targetShift, ...own } = matrices();
       const apriori = aprioriOn(
@@ -110,7 +116,7 @@ export function align(solution: Coordinates, references: readonly Reference[], o
     helmert: method === 'HELMERT' || usesTargetCovariance(method) ? toHelmert(basis, datum.offset) : null,
     residuals,
     rmsEnu,
-    misfitEnu: fitted ? rmsOf(kept.map((reference) => residualOf(fitted, reference))) : rmsEnu,
+    misfitEnu,
     covarianceFactor,
     carrier: { basis, offset: datum.offset, cofactors: cofactorsOf(partials(basis, pointsOf(kept))) },
     bent: strain > LARGEST_STRAIN,

@@ -1,0 +1,80 @@
+// Gives a relative displacement field its datum, from stations whose displacement is known from outside it.
+import { findMisfits, POSITION_SCATTER } from '../alignment/misfits.js';
+import { times } from '../covariance.js';
+import { enuRotation, enuSigmas } from '../ellipsoid.js';
+import { geometryFault, HELMERT_PARAMETERS, helmertBasis, partials } from '../helmert.js';
+import { invert } from '../linalg/invert.js';
+import { apply, column, dot, multiply } from '../linalg/matrix.js';
+import type { Estimate } from '../stack/estimates.js';
+import {
+  add,
+  flatten,
+  fromSigmas,
+  invert3,
+  type Mat3,
+  rotate,
+  rotateBack,
+  rotateBlockBack,
+  subtract,
+  vec3,
+  vectorAt,
+  ZERO,
+} from '../vector.js';
+import { estimator } from '../weighting.js';
+import type { Offsets, StationOffset } from './station-offsets.js';
+
+export interface HeldField {
+  readonly offsets: Offsets;
+  /** The ids of the stations that hold its datum. */
+  readonly holders: readonly string[];
+}
+
+/**
+ * Fits a Helmert transformation from the field to the `known` displacements, and applies it to every station. Its errors
+ * join the sigmas, scaled by the fit's reduced χ² where that is over one. Undefined if the known stations cannot
+ * determine it.
+ */
+export function holdField(field: Offsets, known: ReadonlyMap<string, Estimate>): HeldField | undefined {
+  const shared = [...known].flatMap(([id, target]) => {
+    const own = field.get(id);
+    if (!own) return [];
+    const rotation = enuRotation(own.xyz);
+    const sigmas = vec3((axis) => Math.hypot(own.sigmaEnu[axis], target.sigmaEnu[axis]));
+    const weight = invert3(rotateBlockBack(rotation, fromSigmas(sigmas, ZERO))) as Mat3;
+    return [{ id, xyz: own.xyz, weight, difference: rotateBack(rotation, subtract(target.enu, own.enu)) }];
+  });
+  const placesOf = (some: typeof shared): StationOffset['xyz'][] => some.map(({ xyz }) => xyz);
+  if (geometryFault(placesOf(shared), HELMERT_PARAMETERS, 'reduction')) return undefined;
+  const misfits = geometryFault(placesOf(shared), HELMERT_PARAMETERS)
+    ? new Set()
+    : findMisfits(
+        placesOf(shared),
+        shared.map(({ difference }) => difference),
+        HELMERT_PARAMETERS,
+        POSITION_SCATTER,
+      );
+  const kept = shared.filter((_, i) => !misfits.has(i));
+
+  const basis = helmertBasis(placesOf(kept));
+  const a = partials(basis, placesOf(kept));
+  const weights = { kind: 'blocks', blocks: kept.map(({ weight }) => weight) } as const;
+  const { weighted, transposed } = estimator(a, weights);
+  const differences = flatten(kept.map(({ difference }) => difference));
+  const parameters = multiply(transposed, column(differences), 'AtB').data;
+  const residuals = apply(a, parameters).map((fitted, i) => differences[i] - fitted);
+  const factor = Math.max(1, dot(residuals, times(weights, column(residuals)).data) / (a.rows - a.cols));
+  const cofactors = invert(multiply(a, weighted, 'AtB'));
+
+  const offsets = new Map(
+    [...field].map(([id, own]) => {
+      const [rotation, here] = [enuRotation(own.xyz), partials(basis, [own.xyz])];
+      const carried = enuSigmas(rotation, [...multiply(multiply(here, cofactors), here, 'ABt').data]);
+      const enu = add(own.enu, rotate(rotation, vectorAt(apply(here, parameters), 0)));
+      return [
+        id,
+        { ...own, enu, sigmaEnu: vec3((axis) => Math.hypot(own.sigmaEnu[axis], Math.sqrt(factor) * carried[axis])) },
+      ];
+    }),
+  );
+  return { offsets, holders: kept.map(({ id }) => id) };
+}

@@ -1,0 +1,86 @@
+// The displacement field of loose solutions, up to a Helmert transformation.
+import { DAY, type Epoch } from '../epoch.js';
+import { geometryFault } from '../helmert.js';
+import type { Jump } from '../jump.js';
+import type { Progress } from '../progress.js';
+import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
+import { modelOf } from '../stack/models.js';
+import { placeAt, valuesAt } from '../stack/observations.js';
+import { rejectOutliers } from '../stack/outliers.js';
+import { RoughFit } from '../stack/rough-fit.js';
+import { spreadOut } from '../stack/spread.js';
+import { layOutTied } from '../stack/tied-layout.js';
+import { extent } from '../statistics.js';
+import type { Relaxation } from '../trajectory/model.js';
+import { type Vec3, vec3 } from '../vector.js';
+import { isAtEarthquake, type Offsets, offsetOf } from './station-offsets.js';
+
+/** In years. Afterslip that the fit lacked would pass into the solutions' parameters whenever a station is missing. */
+const AFTERSLIP = [0.03, 0.3];
+const ENOUGH_FOR_AFTERSLIP = 8;
+const MOST_LEVERAGE = 0.8;
+
+/** The stations that hold the fit's datum across the event: the steady ones, or else three with the most data. */
+function anchorsOf(
+  { observations, stations, parameters }: StackInput,
+  event: Epoch,
+  steady: ReadonlySet<string>,
+): StackStation[] {
+  const placeOf = ({ rows }: StackStation): Vec3 => placeAt(observations, rows[0]);
+  const coverage = ({ rows }: StackStation): number => {
+    const before = rows.filter((row) => observations.dataEpoch[row] < event).length;
+    return Math.min(before, rows.length - before);
+  };
+  const across = stations.filter((station) => coverage(station) > 0);
+  const own = across.filter(({ id }) => steady.has(id));
+  if (!geometryFault(own.map(placeOf), parameters, 'reduction')) return own;
+  const best = extent(across.map(coverage)).max;
+  const complete = across.filter((station) => coverage(station) >= 0.8 * best);
+  return spreadOut(complete.length >= 3 ? complete : across, placeOf, 3);
+}
+
+/** Each solution's parameters come from a fit in which all stations but the anchors may jump and relax. */
+export function relativeOffsets(
+  given: StackInput,
+  event: Epoch,
+  steady: ReadonlySet<string>,
+  progress: Progress,
+): Offsets {
+  const anchors = new Set(anchorsOf(given, event, steady).map(({ id }) => id));
+  const originals = new Map(given.stations.map((station) => [station.id, station]));
+  const stations = given.stations.map((station) => {
+    const others = station.jumps.filter(({ epoch }) => !isAtEarthquake(epoch, event));
+    const own: Jump[] = anchors.has(station.id) ? [] : [{ epoch: event, kind: 'POSITION' }];
+    return { ...station, known: [], jumps: [...others, ...own].sort((a, b) => a.epoch - b.epoch) };
+  });
+  const input = { ...given, stations, frequencies: [], relaxation: undefined };
+  const solutionOf = solutionIndices(input.observations, input.solutions);
+  const layout = layOutTied(input, solutionOf);
+  const models = layout.tracks.map((track) => {
+    const after = valuesAt(input.observations.epoch, track.rows).filter((epoch) => epoch > event);
+    const relaxes =
+      !anchors.has(track.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
+    const curves = AFTERSLIP.map(
+      (timeConstantYears): Relaxation => ({ kind: 'log', earthquake: event, timeConstantYears }),
+    );
+    return { ...modelOf(input, track, event), curves: relaxes ? curves : [] };
+  });
+  const fit = new RoughFit(input, layout, models, solutionOf, progress);
+  rejectOutliers(fit);
+  return new Map(
+    fit.tracks.flatMap((rough, done) => {
+      progress(done / fit.tracks.length);
+      const { station, rows, xyz } = rough.track;
+      const points = {
+        epochs: valuesAt(input.observations.dataEpoch, rows),
+        components: rough.components(fit.parameters),
+      };
+      const offset = offsetOf(originals.get(station.id) as StackStation, xyz, points, event);
+      if (!offset) return [];
+      // The parameters have taken a share of each station's noise out of its series.
+      const leverage = fit.leverageOf(rough);
+      const sigmaEnu = vec3((axis) => offset.sigmaEnu[axis] / Math.sqrt(1 - Math.min(MOST_LEVERAGE, leverage[axis])));
+      return [[station.id, { ...offset, sigmaEnu }] as const];
+    }),
+  );
+}

@@ -1,0 +1,71 @@
+// Each station's displacement at one earthquake, in whatever datum its series has.
+import { DAY, type Epoch, toIsoDate } from '../epoch.js';
+import type { StackInput, StackStation } from '../stack/input.js';
+import { placeAt } from '../stack/observations.js';
+import { pointsOf } from '../stack/own-datum.js';
+import { type Disturbance, type Offset, offsetAt, type Points } from '../trajectory/offset.js';
+import type { Vec3 } from '../vector.js';
+
+export interface StationOffset extends Offset {
+  readonly xyz: Vec3;
+  /** The other jumps and earthquakes that no point separates from this one. The offset can hold part of theirs. */
+  readonly confusedWith: readonly Epoch[];
+}
+
+/** By station id. A station that lacks data on one side has none. */
+export type Offsets = ReadonlyMap<string, StationOffset>;
+
+/** Metres. An earthquake of the catalogue that is expected to do less is passed over. */
+const NEGLIGIBLE = 0.001;
+/** A table and the catalogue can date one earthquake so far apart. */
+const SAME_EARTHQUAKE = DAY / 24;
+
+/** Lists that give only the day put an earthquake at its midnight. */
+export function isAtEarthquake(epoch: Epoch, earthquake: Epoch): boolean {
+  return (
+    Math.abs(epoch - earthquake) < SAME_EARTHQUAKE || (epoch % DAY === 0 && toIsoDate(epoch) === toIsoDate(earthquake))
+  );
+}
+
+function disturbancesOf({ jumps, earthquakes = [] }: StackStation, event: Epoch): Disturbance[] {
+  const listed = jumps.map(({ epoch, cause }) => ({
+    epoch,
+    isEarthquake: cause === 'EARTHQUAKE',
+    isListed: true,
+    size: earthquakes.find((one) => isAtEarthquake(epoch, one.epoch))?.displacement,
+  }));
+  const unlisted = earthquakes
+    .filter(
+      ({ epoch, displacement }) =>
+        displacement > NEGLIGIBLE && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
+    )
+    .map(({ epoch, displacement }) => ({ epoch, isEarthquake: true, isListed: false, size: displacement }));
+  return [
+    ...listed.filter(({ epoch }) => !isAtEarthquake(epoch, event)),
+    ...unlisted.filter(({ epoch }) => epoch !== event),
+  ];
+}
+
+export function offsetOf(station: StackStation, xyz: Vec3, points: Points, event: Epoch): StationOffset | undefined {
+  const others = disturbancesOf(station, event);
+  const offset = offsetAt(points, event, others);
+  if (!offset) return undefined;
+  const [last, first] = offset.between;
+  const confusedWith = others.filter(({ epoch }) => last < epoch && epoch <= first).map(({ epoch }) => epoch);
+  return { ...offset, xyz, confusedWith };
+}
+
+/** From the solutions' own coordinates. The stations' rows are oldest first. */
+export function ownOffsets(
+  { observations, stations }: Pick<StackInput, 'observations' | 'stations'>,
+  event: Epoch,
+): Offsets {
+  return new Map(
+    stations.flatMap((station) => {
+      if (station.rows.length === 0) return [];
+      const xyz = placeAt(observations, station.rows[0]);
+      const offset = offsetOf(station, xyz, pointsOf(observations, { rows: station.rows, xyz }), event);
+      return offset ? [[station.id, offset] as const] : [];
+    }),
+  );
+}
