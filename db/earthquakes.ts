@@ -2,10 +2,11 @@ import { sql } from 'kysely';
 import { inBatches } from '../geodesy/batches.js';
 import { distanceKm, type Earthquake, KM_PER_DEGREE, type NearbyEarthquake, reachKm } from '../geodesy/earthquake.js';
 import { DEGREE } from '../geodesy/ellipsoid.js';
+import type { Epoch } from '../geodesy/epoch.js';
 import { toIso } from '../geodesy/epoch.js';
 import { groupBy } from '../geodesy/group-by.js';
 import type { Db } from './connect.js';
-import { insertRows, isAmong } from './expressions.js';
+import { at, insertRows, isAmong, now } from './expressions.js';
 import { lock } from './locks.js';
 import type { Station } from './stations.js';
 
@@ -22,7 +23,7 @@ function boxOf({ latitudeDeg, longitudeDeg, magnitude }: Earthquake): string {
   return `(${longitudeDeg - half},${latitudeDeg - radius}),(${longitudeDeg + half},${latitudeDeg + radius})`;
 }
 
-function toColumns(one: Earthquake): object {
+function toColumns(one: Earthquake, addedAt: Epoch | null, storedAt: Epoch): object {
   return {
     id: one.id,
     epoch: toIso(one.epoch),
@@ -33,6 +34,8 @@ function toColumns(one: Earthquake): object {
     place: one.place,
     updated_at: one.updatedAt === null ? null : toIso(one.updatedAt),
     reach: boxOf(one),
+    added_at: addedAt === null ? null : toIso(addedAt),
+    stored_at: toIso(storedAt),
   };
 }
 
@@ -45,11 +48,12 @@ export function storeEarthquakes(
   const distinct = [...new Map(oldestFirst.map((one) => [one.id, one])).values()];
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');
+    const time = await now(transaction);
     const counts = { added: 0, revised: 0 };
     for (const batch of inBatches(distinct, ROWS_PER_INSERT, () => 1)) {
       const stored = await transaction
         .selectFrom('earthquake')
-        .select(COLUMNS)
+        .select([...COLUMNS, 'addedAt'])
         .where(
           isAmong(
             'id',
@@ -67,7 +71,11 @@ export function storeEarthquakes(
       });
       const revised = news.map(({ id }) => id).filter((id) => byId.has(id));
       await transaction.deleteFrom('earthquake').where(isAmong('id', revised)).execute();
-      await insertRows(transaction, 'earthquake', news.map(toColumns));
+      await insertRows(
+        transaction,
+        'earthquake',
+        news.map((one) => toColumns(one, byId.has(one.id) ? (byId.get(one.id)?.addedAt ?? null) : time, time)),
+      );
       counts.added += news.length - revised.length;
       counts.revised += revised.length;
     }
@@ -75,8 +83,23 @@ export function storeEarthquakes(
   });
 }
 
-/** For each station, those that have it within their reach, oldest first. */
-export async function earthquakesNear(db: Db, stations: readonly Station[]): Promise<NearbyEarthquake[][]> {
+/** Changes whenever the catalogue does, for cache keys. */
+export async function catalogueVersion(db: Db): Promise<Epoch | null> {
+  const { rows } = await sql<{ version: Epoch | null }>`select max(stored_at) as version from earthquake`.execute(db);
+  return rows[0].version;
+}
+
+/** Oldest first. */
+export function earthquakesById(db: Db, ids: readonly string[]): Promise<Earthquake[]> {
+  return db.selectFrom('earthquake').select(COLUMNS).where(isAmong('id', ids)).orderBy('epoch').orderBy('id').execute();
+}
+
+/** For each station, those that have it within their reach, oldest first. With `asOf`, those that had been imported by then. */
+export async function earthquakesNear(
+  db: Db,
+  stations: readonly Station[],
+  asOf?: Epoch,
+): Promise<NearbyEarthquake[][]> {
   const [longitudes, latitudes] = (['longitudeDeg', 'latitudeDeg'] as const).map((name) =>
     stations.map((station) => station[name]),
   );
@@ -85,6 +108,7 @@ export async function earthquakesNear(db: Db, stations: readonly Station[]): Pro
     from unnest(${longitudes}::float8[], ${latitudes}::float8[]) with ordinality as wanted (x, y, station)
       cross join (values (-360), (0), (360)) as turns (turn)
       join earthquake on reach && box(point(x + turn, y), point(x + turn, y))
+    where ${asOf === undefined ? sql`true` : sql`added_at is null or added_at <= ${at(asOf)}`}
     order by epoch, id`.execute(db);
   const byStation = groupBy(rows, ({ station }) => station - 1);
   return stations.map(({ latitudeDeg, longitudeDeg }, i) => {

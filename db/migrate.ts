@@ -10,6 +10,7 @@ import * as combinations from './migrations/0004-combinations.js';
 import * as chain from './migrations/0005-chain.js';
 import * as downstream from './migrations/0006-downstream.js';
 import * as roles from './migrations/0007-roles.js';
+import * as deformation from './migrations/0008-deformation.js';
 import { adoptTimescale, type Storage } from './timescale.js';
 
 export const MIGRATIONS: Record<string, Migration> = {
@@ -20,6 +21,7 @@ export const MIGRATIONS: Record<string, Migration> = {
   '0005-chain': chain,
   '0006-downstream': downstream,
   '0007-roles': roles,
+  '0008-deformation': deformation,
 };
 export const MIGRATION_TABLE = 'densify_migration';
 const TABLE = sql.table(MIGRATION_TABLE);

@@ -6,7 +6,13 @@ import type { NetworkScope } from './tables.js';
 export interface Network {
   readonly id: number;
   readonly name: string;
+  /** The frame that its solutions were last said to stand in, and that its later files are taken to. */
+  readonly statedFrame: string | null;
+  /** Grows whenever such a statement changes stored solutions. */
+  readonly statementCount: number;
 }
+
+const COLUMNS = ['id', 'name', 'statedFrame', 'statementCount'] as const;
 
 export interface NetworkSummary {
   readonly scope: NetworkScope;
@@ -14,7 +20,7 @@ export interface NetworkSummary {
 }
 
 export function listNetworks(db: Db): Promise<Network[]> {
-  return db.selectFrom('network').select(['id', 'name']).orderBy('nameKey').execute();
+  return db.selectFrom('network').select(COLUMNS).orderBy('nameKey').execute();
 }
 
 /** A network whose scope nobody declared is global if any of its solutions is. */
@@ -57,7 +63,7 @@ export async function ensureNetwork(db: Db, name: string): Promise<Network> {
     .values({ name, nameKey: nameKey(name) })
     .onConflict((conflict) => conflict.doNothing())
     .execute();
-  return db.selectFrom('network').select(['id', 'name']).where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
+  return db.selectFrom('network').select(COLUMNS).where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
 }
 
 /** By network id, of those that have one. */

@@ -1,10 +1,12 @@
 // Positions in bulk, for a stack.
+
 import { sql } from 'kysely';
 import { type Epoch, toIso } from '../geodesy/epoch.js';
 import type { Observations } from '../geodesy/stack/observations.js';
 import { extent } from '../geodesy/statistics.js';
 import type { Db } from './connect.js';
 import { copyOut, integers } from './copy.js';
+import type { Reading } from './positions.js';
 import { valueExpressions } from './positions.js';
 import type { Solution } from './solutions.js';
 
@@ -50,17 +52,18 @@ export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
   return parts.flatMap(({ rows }) => rows);
 }
 
-/** The free positions with their inner covariances, into `table` from the row `first` on. Returns the row after the last. */
+/** The positions, as `reading` says, into `table` from the row `first` on. Returns the row after the last. */
 export async function readObservations(
   db: Db,
   scope: Scope,
+  reading: Reading,
   table: Observations,
   first: number,
   onRows: (next: number) => void,
 ): Promise<number> {
   let next = first;
   for (const condition of conditions(scope)) {
-    const columns = `p.solution_id, p.site_id, p.entry, p.epoch, p.data_epoch, ${valueExpressions('inner').join(', ')}`;
+    const columns = `p.solution_id, p.site_id, p.entry, p.epoch, p.data_epoch, ${valueExpressions(reading).join(', ')}`;
     await copyOut(db, `select ${columns} from station_position p where ${condition}`, (row) => {
       table.solution[next] = row.integer();
       table.site[next] = row.integer();

@@ -3,6 +3,7 @@ import type { Epoch } from '../geodesy/epoch.js';
 import type { Db } from './connect.js';
 import { at, isAmong, isCurrent } from './expressions.js';
 import { type Page, pageCounts, toPage } from './page.js';
+import { framesStatedSince } from './stated-frames.js';
 import type { Tables } from './tables.js';
 
 export type Solution = Selectable<Tables['solution']> & { readonly fileName: string | null };
@@ -42,9 +43,12 @@ function oldestFirst(query: Query): Promise<Solution[]> {
     .execute();
 }
 
-/** The current revisions, or those that were at `asOf`. */
-export function listSolutions(db: Db, filter: SolutionFilter): Promise<Solution[]> {
-  return oldestFirst(current(db, filter));
+/** The current revisions, or those that were at `asOf`, with the frames that were stated for them then. */
+export async function listSolutions(db: Db, filter: SolutionFilter): Promise<Solution[]> {
+  const solutions = await oldestFirst(current(db, filter));
+  if (filter.asOf === undefined) return solutions;
+  const earlier = await framesStatedSince(db, filter.asOf);
+  return solutions.map((one) => (earlier.has(one.id) ? { ...one, statedFrame: earlier.get(one.id) ?? null } : one));
 }
 
 export async function solutionsById(db: Db, ids: Iterable<number>): Promise<Solution[]> {

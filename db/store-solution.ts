@@ -16,6 +16,7 @@ import { insertPositions, type NewPosition } from './positions.js';
 import { succeed } from './revisions.js';
 import { refreshStations, registerSites, type Sighting } from './sites.js';
 import { revisionsOf, type Solution, solutionByKey } from './solutions.js';
+import { recordFirstStatement, stateFrame } from './stated-frames.js';
 import type { NetworkScope } from './tables.js';
 
 type Facts =
@@ -87,13 +88,15 @@ async function refuseMixture(db: Db, networkId: number, name: string, given: key
 async function store(
   db: Db,
   { network, file, facts, positions, publishedMatrix, freeMatrix, detail, earth = [], report }: NewSolution,
+  givenFrame?: string,
 ): Promise<Stored> {
   await lock(db, 'archive');
   const key = solutionKey(network, facts.contentSha256);
   const same = await solutionByKey(db, key);
   if (same) return { outcome: 'unchanged', solution: same };
 
-  const networkId = (await ensureNetwork(db, network)).id;
+  const { id: networkId, statedFrame: networkFrame } = await ensureNetwork(db, network);
+  const statedFrame = facts.statedFrame ?? givenFrame ?? networkFrame;
   await refuseMixture(db, networkId, network, contentOf(facts.span, report !== undefined));
   const revisions = await revisionsOf(db, [{ networkId, slot: facts.slot }]);
   const current = revisions.find(({ supersededAt }) => supersededAt === null);
@@ -113,6 +116,7 @@ async function store(
       key,
       networkId,
       fileId,
+      statedFrame,
       revision: revisions.length + 1,
       epoch: at(facts.epoch),
       dataStart: at(facts.dataStart),
@@ -130,6 +134,7 @@ async function store(
     .returningAll()
     .executeTakeFirstOrThrow();
   const solution = { ...row, fileName: file.name, supersededAt: outdated ? time : null };
+  if (statedFrame !== facts.statedFrame) await recordFirstStatement(db, row.id, time);
   await insertPositions(db, row.id, siteIds, positions);
   await insertSetups(
     db,
@@ -150,13 +155,33 @@ async function store(
 export type Retrying = <T>(work: () => Promise<T>) => Promise<T>;
 export const ONCE: Retrying = (work) => work();
 
-/** All of it or nothing, with its network's scope. */
-export function storeSolution(db: Db, solution: NewSolution, scope?: NetworkScope, retrying = ONCE): Promise<Stored> {
+/** What the user says of a solution's network, beside the file. */
+export interface Declared {
+  readonly scope?: NetworkScope;
+  readonly statedFrame?: string;
+}
+
+export async function declare(
+  transaction: Db,
+  { id, networkId }: Solution,
+  { scope, statedFrame }: Declared,
+): Promise<void> {
+  if (scope) await declareScope(transaction, networkId, scope);
+  if (statedFrame !== undefined) await stateFrame(transaction, networkId, statedFrame, [id]);
+}
+
+/** All of it or nothing, with what is declared. */
+export function storeSolution(
+  db: Db,
+  solution: NewSolution,
+  declared: Declared = {},
+  retrying = ONCE,
+): Promise<Stored> {
   let last: Stored | undefined;
   return retrying(() =>
     db.transaction().execute(async (transaction) => {
-      const stored = await store(transaction, solution);
-      if (scope) await declareScope(transaction, stored.solution.networkId, scope);
+      const stored = await store(transaction, solution, declared.statedFrame);
+      await declare(transaction, stored.solution, declared);
       // If it finds the last try's own row, only the answer to that commit was lost.
       if (stored.outcome !== 'unchanged' || last?.solution.id !== stored.solution.id) last = stored;
       return last;

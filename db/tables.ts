@@ -71,7 +71,10 @@ export interface Tables {
     nameKey: string;
     declaredScope: NetworkScope | null;
     defaultAlignment: unknown;
+    statedFrame: string | null;
+    statementCount: Generated<number>;
   };
+  frameStatement: { solutionId: number; statedAt: Epoch; previousFrame: string | null };
   networkSite: { networkId: number; siteId: number; solutionCount: number };
   solution: {
     id: Generated<number>;
@@ -130,7 +133,7 @@ export interface Tables {
   };
   frameStation: { frameId: number; siteId: number; segments: unknown; postSeismic: unknown };
   curationTable: { id: Generated<number>; name: string; nameKey: string };
-  jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause };
+  jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause; earthquakeId: string | null };
   outlierPeriod: Versioned & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
   equipmentSetup: { id: Generated<number>; sha256: string; siteId: number; items: readonly Equipment[] };
   solutionEquipment: { solutionId: number; setupIds: number[] };
@@ -145,7 +148,7 @@ export interface Tables {
     items: readonly Equipment[];
   };
   domesEntry: { fileId: number; code: string; domes: string };
-  earthquake: Earthquake;
+  earthquake: Earthquake & { addedAt: Epoch | null; storedAt: Epoch | null };
   token: { sha256: string; name: string; role: Role; createdAt: Generated<Epoch>; revokedAt: Epoch | null };
   velocityResult: { id: Generated<number>; field: unknown };
   velocityAttachment: { resultId: number; name: string; part: number; bytes: Buffer };

@@ -14,6 +14,7 @@ export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.j
 export { readSolution, type SolutionStation, type StationSolution } from './sinex/solution.js';
 export { writeSinex } from './sinex/write.js';
 export type { SolutionNotice, SolutionNoticeCode } from './solution-notices.js';
+export { readStacov } from './stacov/solution.js';
 export type { EntryList, JumpListing, PeriodListing } from './tables/entry-list.js';
 export { readEntries } from './tables/read.js';
 export { parseEpoch } from './time.js';

@@ -25,6 +25,7 @@ export const KINDS = {
   sinex: kind('a SINEX file that is read whole', 2000 * MB),
   streamedFrame: kind('a cumulative SINEX file', 100_000 * MB),
   outline: kind('a SINEX file outside its matrices', 100 * MB, 1_000_000),
+  stacov: kind('a STACOV file', 500 * MB),
   series: kind('a series', 50 * MB, 200_000),
   stations: kind('a file of stations', 50 * MB, 500_000),
   list: kind('a list', 100 * MB, 1_000_000),

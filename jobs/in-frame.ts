@@ -1,4 +1,5 @@
 // From the frame that a result is in to a published one.
+
 import type { Db } from '../db/connect.js';
 import { frameById } from '../db/frames.js';
 import { enuRotation } from '../geodesy/ellipsoid.js';
@@ -8,6 +9,7 @@ import { endOf, type Transformation, transformation } from '../geodesy/published
 import { rotate } from '../geodesy/vector.js';
 import type { AlignmentRequest } from './align/request.js';
 import { requireFrame } from './lookup.js';
+import type { WayFinder } from './stated-frames.js';
 import type { VelocityField } from './velocities/field.js';
 
 function cannot(why: string): DensifyError {
@@ -30,15 +32,18 @@ export async function fromAlignment(
   return transformation(realizes, to);
 }
 
-/** For a station's series, which names its frame itself. */
-export function fromStated(stated: string | null, fileName: string | null, to: string): Transformation {
-  requirePublished(to);
-  const from = findPublished(stated ?? '');
-  if (!from)
-    throw cannot(
-      `${fileName} names no published frame. Give a SINEX solution an alignment, or a series file a name such as POTS.IGS14.tenv3.`,
-    );
-  return transformation(from.name, to);
+/** For a solution that stands in a frame. */
+export function fromStated(
+  find: WayFinder,
+  stated: string | null,
+  fileName: string | null,
+  to: string,
+): Transformation {
+  const way = stated === null ? undefined : find(stated, to);
+  if (way) return way;
+  throw cannot(
+    `${fileName} names no published frame. Give a SINEX solution an alignment, or say which frame it stands in with \`densify ingest --stated-frame\`.`,
+  );
 }
 
 /** The published frame that a cumulative solution is in, if that is known. */

@@ -2,8 +2,9 @@ import { listNetworks, memberships, type Network, type NetworkSummary, summarize
 import type { Station } from '../db/stations.js';
 import { groupBy } from '../geodesy/group-by.js';
 import { requireNetwork } from '../jobs/lookup.js';
+import { restateNetwork } from '../jobs/stated-frames.js';
 import { builder, describedEnum } from './builder.js';
-import { defineLoader } from './context.js';
+import { defineLoader, mutate } from './context.js';
 import { byId } from './loaders.js';
 import { NetworkType, StationType } from './refs.js';
 
@@ -46,6 +47,11 @@ NetworkType.implement({
       description: 'As declared at ingest, or else from the spread of its stations.',
       resolve: async (network, _, context) => (await summaryOf(context, network)).scope,
     }),
+    statedFrame: t.exposeString('statedFrame', {
+      nullable: true,
+      description:
+        'The frame that its solutions were last said to stand in. They are then used as published, with no Helmert parameters.',
+    }),
     solutionCount: t.int({
       description: 'Of current revisions.',
       resolve: async (network, _, context) => (await summaryOf(context, network)).solutionCount,
@@ -75,5 +81,19 @@ builder.queryField('network', (t) =>
     description: 'One network. An unknown name is an error that lists the known ones.',
     args: { name: t.arg.string({ required: true, description: 'In any letter case.' }) },
     resolve: (_, { name }, { workspace }) => requireNetwork(workspace.db, name),
+  }),
+);
+
+builder.mutationField('setStatedFrame', (t) =>
+  t.field({
+    type: NetworkType,
+    description:
+      "Says which frame all of a network's solutions stand in, and its later files. A series whose file names a frame keeps that.",
+    args: {
+      network: t.arg.string({ required: true, description: 'Its name.' }),
+      frame: t.arg.string({ description: 'A published frame or a loaded one. Null takes the statement back.' }),
+    },
+    resolve: (_, { network, frame }, context) =>
+      mutate(context, async ({ db }) => (await restateNetwork(db, network, frame ?? null)).network, ['ingest']),
   }),
 );

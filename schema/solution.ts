@@ -53,7 +53,8 @@ SolutionType.implement({
     fileName: t.exposeString('fileName', { nullable: true, description: 'Without its folder.' }),
     statedFrame: t.exposeString('statedFrame', {
       nullable: true,
-      description: "The frame that a series names in its header or its file's name.",
+      description:
+        "The frame that it stands in: as a series names it in its header or its file's name, or else as a user has stated.",
     }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with two solution numbers counts once.' }),
     constraints: t.expose('constraints', { type: ConstraintState, description: 'Whether they were removed.' }),

@@ -20,6 +20,7 @@ const querySchema = z.strictObject({
     .pipe(z.enum(['GLOBAL', 'REGIONAL']))
     .optional(),
   makeCurrent: z.stringbool().optional(),
+  statedFrame: z.string().optional(),
 });
 
 /** Leaves the request open on a failure, so that the answer can still be sent. */
@@ -51,7 +52,7 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
         if (!options)
           throw new DensifyError(
             'BAD_USER_INPUT',
-            'An upload takes only ?scope=global or regional, and makeCurrent=true.',
+            'An upload takes only ?scope=global or regional, makeCurrent=true and statedFrame=NAME.',
           );
         const size = Number(request.headers['content-length'] ?? 0);
         const upload = { ...options, network, name, author, size, mostBytes, body: bodyOf(request) };

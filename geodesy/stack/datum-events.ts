@@ -1,10 +1,11 @@
 // Events that move most stations of a stack at once. A smooth displacement field is nearly a Helmert transformation, so
 // the solutions' parameters take it up, unless something from outside the event holds the datum across it.
+
 import { DAY, type Epoch } from '../epoch.js';
-import { type FrameSegment, segmentAt } from '../frame.js';
 import { groupBy } from '../group-by.js';
 import { geometryFault, stationsNeeded } from '../helmert.js';
 import { median } from '../statistics.js';
+import { frameOffset } from './frame-offset.js';
 import type { FeltEarthquake, StackInput } from './input.js';
 import type { Layout, Track } from './layout.js';
 
@@ -29,8 +30,6 @@ export interface DatumEvent {
 export const NOTICEABLE = 0.005;
 /** Metres: what is assumed of an event that the catalogue lacks. */
 const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
-/** A frame in SINEX gives its breaks only to the week. */
-const BREAK_MARGIN = 10 * DAY;
 
 /** The place of the station's first position segment after an epoch, if it has one before it too. */
 export function segmentAfter({ stretches }: Track, epoch: Epoch): number | undefined {
@@ -50,14 +49,10 @@ export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake |
     .sort((a, b) => b.displacement - a.displacement)[0];
 }
 
-/** The frame's segments on either side of a station's jump, if the frame has a break there too. */
-export function frameSegmentsAround(track: Track, epoch: Epoch): [FrameSegment, FrameSegment] | undefined {
-  const { station, stretches } = track;
-  const at = segmentAfter(track, epoch);
-  if (at === undefined || !station.frame) return undefined;
-  const before = segmentAt(station.frame, Math.min(stretches[at - 1].to, epoch - BREAK_MARGIN));
-  const after = segmentAt(station.frame, Math.max(stretches[at].from, epoch + BREAK_MARGIN));
-  return before && after && before !== after ? [before, after] : undefined;
+/** The frame's account of a station's jump, if the frame has a break there too. */
+export function offsetInFrame(track: Track, epoch: Epoch): ReturnType<typeof frameOffset> {
+  const { frame } = track.station;
+  return frame && segmentAfter(track, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
 }
 
 function eventAt(
@@ -83,7 +78,7 @@ function jumping(tracks: readonly Track[], epoch: Epoch): Track[] {
 }
 
 function atBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
-  const inFrame = tracks.filter((track) => frameSegmentsAround(track, epoch));
+  const inFrame = tracks.filter((track) => offsetInFrame(track, epoch));
   const places = inFrame.map(({ xyz }) => xyz);
   return geometryFault(places, parameters)
     ? eventAt(epoch, 'NOTHING', [], jumping(tracks, epoch))

@@ -96,7 +96,7 @@ export function requireDatum(places: readonly Vec3[], parameters: readonly Helme
       : `The ${places.length} datum stations are nearly collinear`;
   throw new DensifyError(
     'CANNOT_STACK',
-    `${problem}. Give more datumStations, a longer time range, or a frame that shares more stations with the networks.`,
+    `${problem}. Give more datumStations, a longer time range, or a frame that shares more stations with the networks. If the solutions already stand in a frame, say so with \`densify ingest --stated-frame\`.`,
   );
 }
 

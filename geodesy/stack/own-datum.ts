@@ -6,7 +6,7 @@ import { type Helmert, helmertShift } from '../helmert.js';
 import { range } from '../linalg/matrix.js';
 import { extent, median, robustSigma, sum } from '../statistics.js';
 import type { Points } from '../trajectory/offset.js';
-import { AXES, centroid, rotate, subtract, type Vec3 } from '../vector.js';
+import { AXES, centroid, rotate, subtract } from '../vector.js';
 import type { Track } from './layout.js';
 import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
 
@@ -43,7 +43,7 @@ export function ownScatter(observations: Observations, tracks: readonly Pick<Tra
   return median(scatters);
 }
 
-export function standsInFrame(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
+export function looksSteady(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
   return ownScatter(observations, tracks) < STEADY_SCATTER;
 }
 
@@ -57,10 +57,13 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
  */
 export function absorbedMotion(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
-  places: readonly Vec3[],
+  tracks: readonly Pick<Track, 'rows' | 'xyz'>[],
 ): number {
   if (fits.length < 2 * SMOOTHING) return 0;
-  const middle = centroid(places);
+  const busiest = tracks.toSorted((a, b) => b.rows.length - a.rows.length);
+  const middle = centroid(
+    busiest.filter(({ rows }) => rows.length >= busiest[0].rows.length / 4).map(({ xyz }) => xyz),
+  );
   const rotation = enuRotation(middle);
   const shifts = fits.map(({ helmert }) => rotate(rotation, helmertShift(helmert, middle)));
   const windows = range(fits.length - SMOOTHING + 1);

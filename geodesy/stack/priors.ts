@@ -1,12 +1,12 @@
 // Pseudo-observations of single stations' terms. They hold unsupported post-seismic amplitudes at zero, and give the
 // datum across an event that no station runs through.
 import { enuRotation } from '../ellipsoid.js';
-import { postSeismicEnu, propagate } from '../frame.js';
+import { postSeismicEnu } from '../frame.js';
 import type { Matrix } from '../linalg/matrix.js';
 import { type Combination, curveTerm, isAbsentIn, stepInto, type TrajectoryModel } from '../trajectory/model.js';
 import { offsetAt } from '../trajectory/offset.js';
-import { AXES, norm, rotate, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
-import { type DatumEvent, earthquakeAt, frameSegmentsAround, segmentAfter } from './datum-events.js';
+import { AXES, norm, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
+import { type DatumEvent, earthquakeAt, offsetInFrame, segmentAfter } from './datum-events.js';
 import { velocityChangeInto } from './estimates.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
@@ -22,8 +22,6 @@ export interface Prior {
   readonly sigma: number;
 }
 
-/** How well a frame knows an offset: metres in east, north and up, a share of the offset, and m/yr. */
-const FRAME_SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as const;
 /** Metres, and m/yr. These are so much weaker than any data that they only settle what the data leaves undetermined. */
 const WEAK_SIGMA = { least: 0.03, most: 1, velocity: 0.03 };
 /** A held term outweighs its own data by this factor. A larger one would cost the other components their digits. */
@@ -47,20 +45,20 @@ function acrossEvent(observations: Observations, track: Track, model: Trajectory
   if (at === undefined) return [];
   const [{ closed, leg }, after] = [track.stretches[at - 1], track.stretches[at]];
   const [step, velocityChange] = [stepInto(model, at, closed), after.leg !== leg && velocityChangeInto(model, at)];
-  const inFrame = frameSegmentsAround(track, event.epoch);
+  const inFrame = offsetInFrame(track, event.epoch);
   if (inFrame) {
-    const rotation = enuRotation(track.xyz);
-    const offset = rotate(rotation, subtract(propagate(inFrame[1], closed), propagate(inFrame[0], closed)));
-    const change = rotate(rotation, subtract(inFrame[1].velocity, inFrame[0].velocity));
     const unmodelled = subtract(
       postSeismicEnu(track.station.frame?.postSeismic ?? [], after.to),
       postSeismicEnu(track.known, after.to),
     );
-    const sigma = vec3((axis) => FRAME_SIGMA.step[axis] + FRAME_SIGMA.share * norm(offset) + norm(unmodelled));
-    const velocitySigma = vec3(() => FRAME_SIGMA.velocity);
+    const { enu, sigmaEnu } = inFrame.velocityChange;
     return [
-      ...inEachAxis(step, offset, sigma),
-      ...(velocityChange ? inEachAxis(velocityChange, change, velocitySigma) : []),
+      ...inEachAxis(
+        step,
+        inFrame.step.enu,
+        vec3((axis) => inFrame.step.sigmaEnu[axis] + norm(unmodelled)),
+      ),
+      ...(velocityChange ? inEachAxis(velocityChange, enu, sigmaEnu) : []),
     ];
   }
   const expected = Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);

@@ -55,7 +55,7 @@ export function packAligned(
     covarianceFactor: aligned.covarianceFactor,
     entries: new Int32Array(positions.map(({ entry }) => entry)),
     xyz: flatten(aligned.xyz),
-    blocks: withSigmas ? Float64Array.from(aligned.blocks().flat()) : undefined,
+    blocks: withSigmas ? Float64Array.from(aligned.blocksWithReferenceErrors().flat()) : undefined,
     carrier: aligned.carrier,
     referenceEntries: new Int32Array(references.map((index) => positions[index].entry)),
     residualsEnu: flatten(aligned.residuals.map(({ enu }) => enu)),

@@ -39,7 +39,10 @@ async function targetOf(db: Db, { frame, network }: AlignmentRequest): Promise<A
     const { id, name, stationCount } = await requireFrame(db, frame);
     return { kind: 'frame', id, name, stationCount };
   }
-  if (network !== undefined && frame === undefined) return { kind: 'network', ...(await requireNetwork(db, network)) };
+  if (network !== undefined && frame === undefined) {
+    const { id, name } = await requireNetwork(db, network);
+    return { kind: 'network', id, name };
+  }
   throw new DensifyError('BAD_USER_INPUT', 'An alignment needs one target. Give exactly one of frame and network.');
 }
 

@@ -8,6 +8,8 @@ interface Common {
   readonly name: string;
   readonly network: string;
   readonly scope?: NetworkScope;
+  /** The frame that its files already stand in. */
+  readonly statedFrame?: string;
   readonly mostBytes: number;
   /** Milliseconds before the first retry. Each failure doubles them. */
   readonly retryMs: number;

@@ -18,6 +18,7 @@ import { codeOfId } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
+import { placeSolutions } from '../velocities/placement.js';
 import { coveragesOf, observationsOf } from '../velocities/reading.js';
 import { solutionsFor, type VelocityInputs } from '../velocities/request.js';
 import { type Held, selectStations } from '../velocities/selection.js';
@@ -30,7 +31,7 @@ const DATUM_SIZE = 60;
 /** With fewer stations in a solution, seven parameters would take up the jumps. */
 const FEWEST_FOR_ROTATIONS = 5;
 const FEWEST_STATIONS = 3;
-/** Series need no other station, so they are read this many points at a time. */
+/** Solutions that stand in a frame need no other station, so they are read this many points at a time. */
 const POINTS_AT_ONCE = 500_000;
 
 export interface Searched {
@@ -89,7 +90,8 @@ export async function searchOne(
 ): Promise<Searched> {
   const { from, to } = request;
   const { solutions, containedSolutions } = await solutionsFor(db, [network], { from, to, asOf });
-  const isSeries = solutions.some(({ span }) => span === 'SERIES');
+  const placement = await placeSolutions(db, solutions);
+  const isSeries = solutions.length > 0 && placement.inFrame.size === solutions.length;
   const typicalCount = median(solutions.map(({ stationCount }) => stationCount));
   const isSmall = typicalCount < FEWEST_FOR_ROTATIONS;
   const datumParameters = isSmall ? (['TRANSLATION'] as const) : VELOCITY_DEFAULTS.datumParameters;
@@ -97,6 +99,7 @@ export async function searchOne(
     request: { ...VELOCITY_DEFAULTS, networks: [network.name], frame: '', from, to, datumParameters },
     asOf,
     networks: [network],
+    placement,
     table,
     solutions,
     containedSolutions,
@@ -155,7 +158,7 @@ export async function searchOne(
       );
   }
   if (result.found.length === 0) return result;
-  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT');
+  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT' && !isSeries);
   const undecided = result.found
     .filter(({ station }) => bare.undecidedJumps.has(station.id))
     .map(({ station }) => station.id);

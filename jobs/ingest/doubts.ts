@@ -1,13 +1,16 @@
 // What a stored file means for the rest of the archive. These warnings are for the ingest's report, and are not kept.
+
 import type { Db } from '../../db/connect.js';
 import { listTables } from '../../db/curation-tables.js';
 import { type Position, positionsIn } from '../../db/positions.js';
 import type { Solution } from '../../db/solutions.js';
+import { solutionsById } from '../../db/solutions.js';
 import { namesakesIn } from '../../db/stations.js';
 import { WEEK } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { codeOfId } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
+import { loadWayFinder } from '../stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 
 /** A network has one series of a station, so a file of some years only would hide the others. */
@@ -57,4 +60,11 @@ export async function doubtJumps(db: Db, solution: Solution): Promise<Notice[]> 
           undecided.flat().map(codeOfId),
         ),
       ];
+}
+
+/** A series whose file names a frame keeps it, whatever is stated. */
+export async function doubtFrame(db: Db, { id, span }: Solution, stated: string): Promise<Notice[]> {
+  const own = span === 'SERIES' ? (await solutionsById(db, [id]))[0].statedFrame : stated;
+  if (own === null || own === stated || (await loadWayFinder(db))(own, stated)?.path.length === 1) return [];
+  return [notice('FRAME_FROM_FILE', `The file names the frame ${own}, so it is not taken to stand in ${stated}.`)];
 }

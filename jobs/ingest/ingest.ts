@@ -1,22 +1,21 @@
 import type { Db } from '../../db/connect.js';
 import { faultOf } from '../../db/faults.js';
-import { declareScope } from '../../db/networks.js';
 import { restoreRevision } from '../../db/revisions.js';
-import { ONCE, type Retrying, type Stored, storeSolution } from '../../db/store-solution.js';
-import type { NetworkScope } from '../../db/tables.js';
+import { type Declared, declare, ONCE, type Retrying, type Stored, storeSolution } from '../../db/store-solution.js';
 import { DensifyError } from '../../geodesy/error.js';
 import type { Notice } from '../notices/notice.js';
 import { patiently } from '../patiently.js';
 import { warningsOf } from '../solution-warnings.js';
+import { validStatedFrame } from '../stated-frames.js';
 import { validName } from '../user-text.js';
 import type { Workspace } from '../workspace.js';
-import { doubtJumps, doubtRevision } from './doubts.js';
+import { doubtFrame, doubtJumps, doubtRevision } from './doubts.js';
 import type { Prepared } from './prepare.js';
 
-export interface IngestOptions {
+export interface IngestOptions extends Declared {
   /** By default, the agency in each file's header. */
   readonly network?: string;
-  readonly scope?: NetworkScope;
+
   /** Each file becomes the current revision, even one that is older or already superseded. */
   readonly makeCurrent?: boolean;
 }
@@ -51,13 +50,20 @@ async function conclude(db: Db, { outcome, solution, rival }: Stored, makeCurren
 export async function storePrepared(
   { db }: Workspace,
   prepared: Prepared,
-  { scope, makeCurrent }: IngestOptions,
+  { scope, makeCurrent, ...options }: IngestOptions,
   retrying = ONCE,
 ): Promise<StoredReport> {
-  const stored = prepared.kind === 'new' ? await storeSolution(db, prepared.solution, scope, retrying) : prepared;
+  const { statedFrame: given } = options;
+  const statedFrame = given === undefined ? undefined : await retrying(() => validStatedFrame(db, given));
+  const declared = { scope, statedFrame };
+  const stored = prepared.kind === 'new' ? await storeSolution(db, prepared.solution, declared, retrying) : prepared;
   return retrying(async () => {
-    if (scope && prepared.kind === 'known') await declareScope(db, stored.solution.networkId, scope);
-    return conclude(db, stored, makeCurrent);
+    if (prepared.kind === 'known' && (scope || statedFrame))
+      await db.transaction().execute((transaction) => declare(transaction, stored.solution, declared));
+    const report = await conclude(db, stored, makeCurrent);
+    return statedFrame
+      ? { ...report, warnings: [...report.warnings, ...(await doubtFrame(db, stored.solution, statedFrame))] }
+      : report;
   });
 }
 
@@ -97,6 +103,7 @@ export async function* ingest(
   options: IngestOptions = {},
 ): AsyncGenerator<FileReport> {
   const network = options.network === undefined ? undefined : validName('network', options.network);
+  if (options.statedFrame !== undefined) await validStatedFrame(workspace.db, options.statedFrame);
   const ahead: Promise<Prepared>[] = [];
   let next = 0;
   for (const [i, path] of files.entries()) {

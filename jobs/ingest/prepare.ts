@@ -10,6 +10,8 @@ import { readSeries, seriesLayout } from '../../formats/series/read.js';
 import { headerLine } from '../../formats/sinex/blocks.js';
 import { readHeader } from '../../formats/sinex/header.js';
 import { readSolution, type StationSolution } from '../../formats/sinex/solution.js';
+import { isStacov } from '../../formats/stacov/read.js';
+import { readStacov } from '../../formats/stacov/solution.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { openBytes, openUserFile } from '../read-file.js';
 import { validName } from '../user-text.js';
@@ -40,7 +42,7 @@ function requireSinex(text: Buffer): void {
     if (!(error instanceof FileError) || error.line === null) throw error;
     throw new FileError(
       error.line,
-      `${error.reason} Nor has it a row of a txyz2, tenv3, pos or xyz series, with blanks between the columns.`,
+      `${error.reason} Nor has it a row of a txyz2, tenv3, pos or xyz series, with blanks between the columns, or the first line of a STACOV file.`,
     );
   }
 }
@@ -51,6 +53,8 @@ function requireWhole(text: Buffer): void {
 }
 
 function networkOf(text: Buffer): string {
+  if (isStacov(text))
+    throw new FileError(null, 'a STACOV file names no agency to take as the network. Give --network NAME.');
   const { agency } = readHeader(headerLine(text, false));
   if (!agency) throw new FileError(1, 'the header names no agency to take as the network. Give --network NAME.');
   return validName('network', agency);
@@ -74,9 +78,10 @@ export async function prepareSolution(
     if (own !== (slot ?? own)) throw new DensifyError('BAD_FILE', `${path}: it holds ${own}, and not ${slot}.`);
   };
   const text = inFile(path, () => plainText(content, KINDS.sinex));
-  const series = seriesLayout(text) && inFile(path, () => readSeries(text, file.name));
-  if (!series) inFile(path, () => requireSinex(text));
-  if (!series && mustBeWhole) inFile(path, () => requireWhole(text));
+  const format = isStacov(text) ? 'stacov' : seriesLayout(text) ? 'series' : 'sinex';
+  const series = format === 'series' ? inFile(path, () => readSeries(text, file.name)) : undefined;
+  if (format === 'sinex') inFile(path, () => requireSinex(text));
+  if (format === 'sinex' && mustBeWhole) inFile(path, () => requireWhole(text));
   const name = network ?? series?.producer ?? inFile(path, () => networkOf(text));
   // Some series say whose they are, and in which frame, only in the file's name.
   const contentSha256 = sha256(series ? [sha256(content), series.code, series.frame].join() : content);
@@ -88,7 +93,7 @@ export async function prepareSolution(
   const rows = series
     ? seriesRows(series, contentSha256)
     : validatedRows(
-        inFile(path, () => readSolution(text)),
+        inFile(path, () => (format === 'stacov' ? readStacov(text) : readSolution(text))),
         contentSha256,
       );
   requireSlot(rows.facts.slot);

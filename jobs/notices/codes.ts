@@ -3,6 +3,7 @@
 import { ALIGNMENT_CODES } from './alignment-codes.js';
 import { COMBINATION_CODES } from './combination-codes.js';
 import { COORDINATE_CODES } from './coordinate-codes.js';
+import { DEFORMATION_CODES } from './deformation-codes.js';
 import type { CodeEntry } from './entry.js';
 import { FILE_CODES } from './file-codes.js';
 import { STACK_CODES } from './stack-codes.js';
@@ -14,6 +15,7 @@ export const NOTICE_CODES = {
   ...COMBINATION_CODES,
   ...STACK_CODES,
   ...TABLE_CODES,
+  ...DEFORMATION_CODES,
   ...COORDINATE_CODES,
   UNCLASSIFIED: { severity: 'WARNING', meaning: 'An earlier release stored this warning without a code.' },
 } as const satisfies Record<string, CodeEntry>;

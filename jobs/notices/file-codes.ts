@@ -26,6 +26,11 @@ export const FILE_CODES = {
     severity: 'INFO',
     meaning: 'A solution has no covariance between stations, so its stations count as uncorrelated.',
   },
+  CORRELATIONS_DROPPED: {
+    severity: 'INFO',
+    meaning:
+      'The file gives these stations impossible correlations with the others, so they count as uncorrelated with them.',
+  },
   NO_SIGMA: {
     severity: 'INFO',
     meaning: 'The file gives no sigma for these stations, so they are weighted with a typical one.',

@@ -1,10 +1,12 @@
 // A history names a solution for each point. Reading those again would take longer than reading the points.
+
 import { LRUCache } from 'lru-cache';
 import type { Db } from '../../db/connect.js';
+import type { Network } from '../../db/networks.js';
 import { type Solution, solutionsById } from '../../db/solutions.js';
 
-/** Of a solution only `supersededAt` ever changes, so a current one is the same as when it last was current. */
-export type SolutionCache = LRUCache<number, Solution>;
+/** Only `supersededAt` and `statedFrame` ever change. A key has the solution's id, and its network's count of statements. */
+export type SolutionCache = LRUCache<string, Solution>;
 
 const MOST_SOLUTIONS = 50_000;
 
@@ -13,13 +15,19 @@ export function solutionCache(): SolutionCache {
 }
 
 /** In the order of `ids`, which the caller has just seen to be current. */
-export async function currentSolutions(db: Db, cache: SolutionCache, ids: readonly number[]): Promise<Solution[]> {
-  const known = ids.map((id) => cache.get(id));
+export async function currentSolutions(
+  db: Db,
+  cache: SolutionCache,
+  network: Network,
+  ids: readonly number[],
+): Promise<Solution[]> {
+  const keyOf = (id: number): string => `${id} ${network.statementCount}`;
+  const known = ids.map((id) => cache.get(keyOf(id)));
   const read = await solutionsById(
     db,
     ids.filter((_, i) => !known[i]),
   );
   const byId = new Map(read.map((solution) => [solution.id, solution]));
-  for (const solution of read) if (solution.supersededAt === null) cache.set(solution.id, solution);
+  for (const solution of read) if (solution.supersededAt === null) cache.set(keyOf(solution.id), solution);
   return ids.map((id, i) => known[i] ?? (byId.get(id) as Solution));
 }

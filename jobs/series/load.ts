@@ -140,7 +140,7 @@ export async function loadSeries(
   const positions = average ? await means(average) : plain;
 
   const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
-  const wanted = (await currentSolutions(db, workspace.solutions, [...bySolution.keys()]))
+  const wanted = (await currentSolutions(db, workspace.solutions, network, [...bySolution.keys()]))
     .filter(({ span }) => span === (request.span ?? span))
     .map((solution) => ({
       solution,
@@ -154,12 +154,29 @@ export async function loadSeries(
   const byStation = groupBy(positions, ({ stationId }) => stationId);
   const origins = firsts ? groupBy(firsts, ({ stationId }) => stationId) : byStation;
   const isOutlier = outlierTest(periods);
+  const realigned =
+    alignment && network.statedFrame !== null
+      ? [
+          notice(
+            'MOTION_IN_DATUM',
+            `${network.name} already stands in ${network.statedFrame}, and an alignment takes out whatever motion its reference stations share. Leave the alignment out, and use inFrame for another frame.`,
+          ),
+        ]
+      : [];
   return stations.map((station) => {
     const first = origins.get(station.id)?.[0];
     const own = assemble(first?.xyz ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
       isOutlier(position, network.id),
     );
-    const frame = alignment?.target.name ?? own.points[0]?.solution.statedFrame ?? null;
-    return { station, request, frame, framePath: [], originEpoch: first?.epoch ?? 0, ...own };
+    const frame = alignment?.target.name ?? own.points.at(-1)?.solution.statedFrame ?? null;
+    return {
+      station,
+      request,
+      frame,
+      framePath: [],
+      originEpoch: first?.epoch ?? 0,
+      ...own,
+      warnings: [...own.warnings, ...realigned],
+    };
   });
 }

@@ -1,13 +1,17 @@
 // A station's history as it was asked for: aligned, in a published frame, without trend or jumps, and averaged.
+
 import type { Station } from '../../db/stations.js';
 import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { DensifyError } from '../../geodesy/error.js';
+import { DensifyError, listed } from '../../geodesy/error.js';
+import { requirePublished } from '../../geodesy/published/names.js';
+import type { Transformation } from '../../geodesy/published/transformation.js';
 import { endOf } from '../../geodesy/published/transformation.js';
 import { rotate, subtract } from '../../geodesy/vector.js';
 import { defaultsOf, requireDefault } from '../default-alignment.js';
 import { fromAlignment, fromStated } from '../in-frame.js';
 import { requireNetwork, requireTable } from '../lookup.js';
-import { readNotices } from '../notices/notice.js';
+import { notice, readNotices } from '../notices/notice.js';
+import { loadWayFinder, waysTo } from '../stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 import { MODEL_DEFAULTS } from '../velocities/options.js';
 import { trajectoryOf } from '../velocities/trajectory.js';
@@ -16,7 +20,7 @@ import { loadSeries, type Series, type SeriesRequest } from './load.js';
 import { averaged, removalOf, type Shape } from './reshape.js';
 
 export interface SeriesOptions extends SeriesRequest {
-  /** Without `alignment`: by the network's default one. */
+  /** Without `alignment`: by the network's default one, unless the network stands in a stated frame. */
   readonly aligned?: boolean;
   readonly inFrame?: string;
   readonly detrend?: boolean;
@@ -32,6 +36,12 @@ function withPoints(series: Series, points: readonly Shape[]): Series {
   };
 }
 
+function transformed(series: Series, frame: string, wayOf: (point?: Shape) => Transformation): Series {
+  const origin = wayOf(series.points[0]).apply({ xyz: series.origin }, series.originEpoch).xyz;
+  const points = series.points.map((point) => wayOf(point).apply(point, point.epoch));
+  return withPoints({ ...series, origin, frame, framePath: wayOf(series.points.at(-1)).path }, points);
+}
+
 async function inFrame(
   { db }: Workspace,
   all: readonly Series[],
@@ -39,13 +49,45 @@ async function inFrame(
   to: string,
 ): Promise<Series[]> {
   const common = alignment && (await fromAlignment(db, alignment, to));
+  if (common) return all.map((series) => transformed(series, endOf(common), () => common));
+  const [target, find] = [requirePublished(to).name, await loadWayFinder(db)];
+  const ways = new Map<string | null, Transformation>();
+  const wayOf = (point?: Shape): Transformation => {
+    const { statedFrame, fileName } = point?.solution ?? { statedFrame: target, fileName: null };
+    if (!ways.has(statedFrame)) ways.set(statedFrame, fromStated(find, statedFrame, fileName, target));
+    return ways.get(statedFrame) as Transformation;
+  };
+  return all.map((series) => transformed(series, target, wayOf));
+}
+
+/** Where a network has changed its stated frame, each history is brought into the frame of its latest point. */
+async function inOneFrame({ db }: Workspace, all: readonly Series[]): Promise<Series[]> {
+  const framesOf = ({ points }: Series): Set<string | null> =>
+    new Set(points.map(({ solution }) => solution.statedFrame));
+  if (all.every((series) => framesOf(series).size < 2)) return [...all];
+  const find = await loadWayFinder(db);
   return all.map((series) => {
-    // A network has one series of a station, so its points share a frame.
-    const solution = series.points[0]?.solution;
-    const way = common ?? fromStated(solution ? solution.statedFrame : to, solution?.fileName ?? null, to);
-    const origin = way.apply({ xyz: series.origin }, series.originEpoch).xyz;
-    const points = series.points.map((point) => way.apply(point, point.epoch));
-    return withPoints({ ...series, origin, frame: endOf(way), framePath: way.path }, points);
+    const { frame, points, station } = series;
+    if (framesOf(series).size < 2) return series;
+    const ways =
+      frame === null
+        ? undefined
+        : waysTo(
+            find,
+            points.map(({ solution }) => solution),
+            frame,
+          );
+    if (frame !== null && ways)
+      return {
+        ...transformed(series, frame, (point) => ways.get(point?.solution.statedFrame ?? frame) as Transformation),
+        framePath: [],
+      };
+    const message = `The solutions stand in frames that no published transformation links (${listed([...framesOf(series)].map(String))}), so the series can have steps between them.`;
+    return {
+      ...series,
+      frame: null,
+      warnings: [...series.warnings, notice('SERIES_FRAMES_DIFFER', message, [station.code])],
+    };
   });
 }
 
@@ -71,12 +113,13 @@ export async function stationSeries(
   let { alignment } = options;
   if (alignment && aligned === false)
     throw new DensifyError('BAD_USER_INPUT', 'An alignment is given, and aligned is false. Leave one of them out.');
-  if (!alignment && (aligned || (to !== undefined && aligned === undefined))) {
-    const network = await requireNetwork(db, options.network);
+  const wantsDefault = !alignment && (aligned || (to !== undefined && aligned === undefined));
+  const network = wantsDefault || average ? await requireNetwork(db, options.network) : undefined;
+  const isStated = Boolean(network?.statedFrame);
+  if (network && wantsDefault && !isStated)
     alignment = aligned ? await requireDefault(db, network) : (await defaultsOf(db)).get(network.id);
-  }
   const isFitted = detrend || removeJumps;
-  const isInDatabase = !alignment && !isFitted;
+  const isInDatabase = !alignment && !isFitted && !isStated;
   const request = {
     ...options,
     alignment,
@@ -85,6 +128,7 @@ export async function stationSeries(
   };
   let all = await loadSeries(workspace, stations, request);
   if (to !== undefined) all = await inFrame(workspace, all, request, to);
+  else if (!alignment) all = await inOneFrame(workspace, all);
   if (isFitted) all = await Promise.all(all.map((series) => flattened(workspace, series, options)));
   if (average && !isInDatabase) {
     const { jumps } = await acceptedJumps(db, (await requireTable(db, options.table)).id, removeJumps ? [] : stations);

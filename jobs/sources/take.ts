@@ -89,7 +89,11 @@ export async function take(
     const [replaced] = await solutionsById(workspace.db, [before.get(item.name)?.solutionId ?? 0]);
     const { slot } = prepared.kind === 'new' ? prepared.solution.facts : prepared.solution;
     const makeCurrent = replaced?.supersededAt === null && replaced.slot === slot;
-    const report = await storePrepared(workspace, prepared, { scope: source.scope, makeCurrent });
+    const report = await storePrepared(workspace, prepared, {
+      scope: source.scope,
+      statedFrame: source.statedFrame,
+      makeCurrent,
+    });
     const { id, gpsWeek } = report.solution;
     await record(pass, { ...item, gpsWeek }, 'INGESTED', { version, solutionId: id });
     if (report.outcome !== 'unchanged') pass.steps.push(ingestStep(`${source.name}, ${item.name}`, report));

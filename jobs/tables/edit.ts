@@ -29,7 +29,10 @@ export type Made = Pick<Entry, 'author' | 'recordedAt' | 'reason'>;
 export type JumpFacts = Pick<JumpRow, 'epoch' | 'kind' | 'cause'>;
 export type PeriodFacts = Pick<PeriodRow, 'fromEpoch' | 'toEpoch' | 'networkId'>;
 export type Change = Partial<
-  JumpFacts & PeriodFacts & Pick<Entry, 'status' | 'note' | 'removed' | 'siteId' | 'point' | 'ref'>
+  JumpFacts &
+    PeriodFacts &
+    Pick<JumpRow, 'earthquakeId'> &
+    Pick<Entry, 'status' | 'note' | 'removed' | 'siteId' | 'point' | 'ref'>
 >;
 
 export type Addition = Pick<Entry, 'status'> & {
@@ -60,9 +63,13 @@ export function namingOf({ code, siteIds }: Station): Naming {
 }
 
 export function firstVersion(
-  facts: Naming & Made & Pick<Entry, 'tableId' | 'status' | 'note' | 'evidence'> & (JumpFacts | PeriodFacts),
+  facts: Naming &
+    Made &
+    Pick<Entry, 'tableId' | 'status' | 'note' | 'evidence'> &
+    ((JumpFacts & Partial<Pick<JumpRow, 'earthquakeId'>>) | PeriodFacts),
 ): Entry {
-  return valid({ ...facts, id: randomUUID(), version: 1, removed: false, supersededAt: null });
+  const version = { id: randomUUID(), version: 1, removed: false, supersededAt: null };
+  return valid('kind' in facts ? { earthquakeId: null, ...facts, ...version } : { ...facts, ...version });
 }
 
 export function nextVersion(before: Entry, change: Change, made: Made): Entry {

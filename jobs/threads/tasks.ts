@@ -3,6 +3,7 @@ import type { ErrorCode } from '../../geodesy/error.js';
 import { computeAlignments } from '../align/compute.js';
 import { combineWeeks } from '../combine/combine.js';
 import { detect } from '../detection/detect.js';
+import { displacementField } from '../earthquakes/offsets.js';
 import { prepareSolution } from '../ingest/prepare.js';
 import { productText } from '../products/files.js';
 import { publishProducts } from '../products/publish.js';
@@ -32,6 +33,7 @@ export const TASKS = {
   validate: validateStored,
   publish: publishProducts,
   detect,
+  offsets: displacementField,
   combine: combineWeeks,
   preview: previewEdits,
   compare: compareTables,

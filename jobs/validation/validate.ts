@@ -6,6 +6,8 @@ import { splitBlocks } from '../../formats/sinex/blocks.js';
 import { departuresOf } from '../../formats/sinex/compliance.js';
 import { readOutline } from '../../formats/sinex/read.js';
 import { readSolution, type StationSolution } from '../../formats/sinex/solution.js';
+import { isStacov } from '../../formats/stacov/read.js';
+import { readStacov } from '../../formats/stacov/solution.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { holdSolution } from '../ingest/hold.js';
 import { openUserFile, UnreadableError } from '../read-file.js';
@@ -57,23 +59,23 @@ function refusal(error: DensifyError): Validation {
   };
 }
 
-/** Of a SINEX solution. It touches no archive. */
+/** Of a SINEX or STACOV solution. It touches no archive. */
 export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm }: ValidationLimits = {}): Validation {
   if (!((leastDays ?? 0) >= 0 && (leastDays ?? 0) <= 7 && (farMm ?? 1) > 0))
     throw new DensifyError('BAD_USER_INPUT', 'The least days run from 0 to 7, and the distance must be over 0 mm.');
   let [text, solution]: [Buffer?, StationSolution?] = [];
   try {
     text = plainText(bytes, KINDS.sinex);
-    solution = readSolution(text);
+    solution = isStacov(text) ? readStacov(text) : readSolution(text);
   } catch (error) {
     if (error instanceof DensifyError) return refusal(error);
     throw error;
   }
-  const file = splitBlocks(text);
+  const file = isStacov(text) ? undefined : splitBlocks(text);
   return {
     findings: [
       ...asFindings('READING', solution.notices),
-      ...departuresOf(text, file, readOutline(file)).map(({ line, message }) => ({
+      ...(file ? departuresOf(text, file, readOutline(file)) : []).map(({ line, message }) => ({
         ...warning('FORMAT', message),
         line,
       })),

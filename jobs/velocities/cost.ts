@@ -23,17 +23,21 @@ export interface Method {
 }
 
 /** The quicker of the methods that can do it. Covariance between stations leaves only the first. */
-export function chooseMethod({ request, solutions }: VelocityInputs, stations: number, unknowns: number): Method {
+export function chooseMethod(
+  { request, solutions, placement }: VelocityInputs,
+  stations: number,
+  unknowns: number,
+): Method {
   const sinex = solutions.filter(({ span }) => span !== 'SERIES');
   const isFull = (solution: (typeof solutions)[number]): boolean =>
-    request.weighting === 'FULL' && matrixVariant(solution, true) !== undefined;
+    request.weighting === 'FULL' && matrixVariant(solution, !placement.inFrame.has(solution.id)) !== undefined;
   const terms = unknowns / (3 * stations);
   const adding = sinex.map((solution) => {
     const rows = 3 * Math.min(stations, solution.stationCount);
     return (rows * terms) ** 2 * SECONDS.perMatrixElement + (isFull(solution) ? rows ** 3 * SECONDS.perFlop : 0);
   });
   const rounds = request.estimateVarianceFactors && request.networks.length > 1 ? 4 : 1;
-  const parameters = 7 * sinex.length;
+  const parameters = 7 * (solutions.length - placement.inFrame.size);
   const isCorrelated = sinex.some(isFull);
   const methods: Method[] = [];
   if (unknowns <= MOST_ROWS && sinex.length > 0)

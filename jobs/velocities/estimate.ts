@@ -1,22 +1,24 @@
 import type { Db } from '../../db/connect.js';
 import type { Entry } from '../../db/entries.js';
+import type { Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
 import { during, type Progress } from '../../geodesy/progress.js';
-import { planStack, type StackPlan } from '../../geodesy/stack/plan.js';
+import type { StackPlan } from '../../geodesy/stack/plan.js';
 import { sum } from '../../geodesy/statistics.js';
+import { nameSolutions } from '../solution-warnings.js';
 import { type Control, progressOf } from '../threads/control.js';
 import { requireAffordable } from './cost.js';
-import { refuseOverlaps } from './double-counting.js';
 import { covarianceThrees, type SkippedStation, type VelocityField } from './field.js';
 import { toFitted } from './fitted.js';
 import type { VelocityRequest } from './options.js';
+import { readingOf } from './placement.js';
 import { provenanceOf, usedPeriods } from './provenance.js';
 import { coveragesOf, observationsOf } from './reading.js';
 import { resolveVelocities } from './request.js';
 import { type FreshResult, MOST_COVARIANCE_ROWS } from './result.js';
 import { selectStations } from './selection.js';
 import { stackInput } from './stack-input.js';
-import { stackPlan } from './stacking.js';
+import { planAndStack } from './stacking.js';
 import type { StackState } from './state.js';
 import { withUncertainties } from './uncertainty.js';
 import { frameNameOf, warningsOfRun } from './warnings.js';
@@ -39,11 +41,18 @@ export interface Computed {
 
 function skippedStations(
   { layout }: StackPlan,
+  solutions: readonly Solution[],
   asked: readonly Station[],
   adjusted: ReadonlyMap<string, Station>,
 ): SkippedStation[] {
   const solved = new Set(layout.tracks.map(({ station }) => station.id));
+  const untied = (id: string): string | undefined => {
+    const own = new Set(layout.untiedStations.get(id)?.filter((solution) => layout.untiedSolutions.has(solution)));
+    if (own.size === 0) return undefined;
+    return `It has too little data outside the solutions that cannot be tied to the rest of the network: ${nameSolutions(solutions.filter((solution) => own.has(solution.id)))}.`;
+  };
   const why = (id: string): string =>
+    untied(id) ??
     layout.skippedStations.get(id) ??
     (adjusted.has(id) ? 'All of its positions lie in outlier periods.' : 'None of these solutions holds it.');
   return asked.filter(({ id }) => !solved.has(id)).map(({ id, siteIds }) => ({ siteId: siteIds[0], reason: why(id) }));
@@ -54,11 +63,15 @@ export async function computeVelocities(
   db: Db,
   task: VelocityTask,
   whole: Progress,
-  earlier?: StackState,
+  state?: StackState,
 ): Promise<Computed> {
   const { request } = task;
   const progress = during(whole, 0, request.realisticSigmas ? 0.3 : 1);
   const inputs = { ...(await resolveVelocities(db, request)), pending: task.pending };
+  const readings = new Map(inputs.solutions.map(({ id }) => [id, readingOf(inputs.placement, id)]));
+  const earlier = [...readings].every(([id, reading]) => (state?.readings.get(id) ?? reading) === reading)
+    ? state
+    : undefined;
   const coverages = await coveragesOf(db, inputs, earlier);
   const selection = await selectStations(db, inputs, coverages);
   requireAffordable(inputs, selection, task);
@@ -74,15 +87,15 @@ export async function computeVelocities(
   );
   const count = sum(selection.adjusted.map((held) => held.count));
   const observations = await observationsOf(db, inputs, siteIds, count, during(progress, 0.01, 0.08), earlier);
-  const plan = planStack(stackInput(inputs, selection, observations, periods, earlier), during(progress, 0.08, 0.2));
-  const reprocessed = refuseOverlaps(plan, inputs.solutions);
-  const { stack, normals, matricesRead } = await stackPlan(db, inputs, plan, during(progress, 0.2, 1), earlier);
+  const input = stackInput(inputs, selection, observations, periods, earlier);
+  const stacked = await planAndStack(db, inputs, input, during(progress, 0.08, 1), earlier);
+  const { plan, stack, normals, matricesRead } = stacked;
 
   const byId = new Map(stations.map((station) => [station.id, station]));
   const field: VelocityField = {
-    ...toFitted(plan, stack, byId, selection.asked, warningsOfRun({ inputs, selection, plan, stack, reprocessed })),
+    ...toFitted(plan, stack, byId, selection.asked, warningsOfRun({ inputs, selection, ...stacked })),
     frameName: frameNameOf(inputs, plan),
-    skipped: skippedStations(plan, selection.asked, byId),
+    skipped: skippedStations(plan, inputs.solutions, selection.asked, byId),
     solutions: stack.solutions,
     networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
     provenance: provenanceOf(inputs, selection, periods, matricesRead),
@@ -99,6 +112,7 @@ export async function computeVelocities(
       normals: normals?.map((own) => own.pack(plan.unknowns.keys)),
       siteIds,
       coverages,
+      readings,
       anchors: new Map(plan.layout.tracks.map(({ station, xyz }) => [station.id, xyz])),
     }),
   };

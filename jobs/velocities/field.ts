@@ -54,12 +54,12 @@ export interface UsedPeriod extends UsedEntry {
 
 export interface Provenance {
   /** With `asOf` filled in, so that it gives this result again. */
-  readonly request: VelocityRequest & { readonly asOf: Epoch };
+  readonly request: VelocityRequest & { readonly frame: string; readonly asOf: Epoch };
   readonly softwareVersion: string;
   readonly networkIds: readonly number[];
   /** The revisions that were read. */
   readonly solutionIds: readonly number[];
-  /** Null where series are their own frame. */
+  /** Null where the solutions stand in a frame that is not loaded. */
   readonly frame: {
     readonly id: number;
     readonly name: string;
@@ -89,6 +89,7 @@ export interface Fitted {
   };
   /** Those that the datum stations define. Empty where the result stays in the series' own frame. */
   readonly datumParameters: readonly HelmertParameter[];
+  /** No solution has Helmert parameters: all are series, or stand in a frame. */
   readonly isSeriesOnly: boolean;
   readonly hasSeveralNetworks: boolean;
   readonly warnings: readonly StoredNotice[];

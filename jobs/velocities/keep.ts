@@ -40,7 +40,8 @@ export interface Kept {
 }
 
 /** Returns the name as it is stored. A solution that rested on itself, even through others, would be made stale by its own saving. */
-async function checkName(db: Db, name: string, { frame }: VelocityRequest): Promise<string> {
+async function checkName(db: Db, name: string, request: VelocityRequest): Promise<string> {
+  const frame = request.frame ?? (await resolveVelocities(db, request)).request.frame;
   const valid = validName('saved solution', name);
   await refuseLoadedFrame(db, valid);
   const chain = new Set<string>();

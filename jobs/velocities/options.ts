@@ -14,6 +14,7 @@ export interface ModelRequest {
   readonly seasonal: readonly (keyof typeof CYCLES_PER_YEAR)[];
   readonly postSeismic: 'FRAME' | 'ESTIMATE' | 'NONE';
   readonly postSeismicModel: RelaxationShape;
+  readonly timeConstantsYears?: readonly number[];
   readonly rejectOutliers: boolean;
   readonly referenceEpoch?: Epoch;
 }
@@ -22,7 +23,11 @@ export interface ModelRequest {
 export interface VelocityRequest extends ModelRequest {
   readonly networks: readonly string[];
   readonly stations?: readonly string[];
-  readonly frame: string;
+  /** By default, the one that the solutions stand in. */
+  readonly frame?: string;
+  /** Their ids, or the names of their files. */
+  readonly excludeSolutions?: readonly string[];
+  readonly shareTimeConstants?: boolean;
   readonly datumStations?: readonly string[];
   readonly datumParameters: readonly HelmertParameter[];
   readonly from?: Epoch;
@@ -51,9 +56,34 @@ export const VELOCITY_DEFAULTS = {
   table: DEFAULT_TABLE,
 } satisfies Omit<VelocityRequest, 'networks' | 'frame'>;
 
+/** Years: from an hour to a century. */
+const TIME_CONSTANTS = { least: 1e-4, most: 100 };
+
+type TimeConstantRequest = ModelRequest & Pick<VelocityRequest, 'shareTimeConstants'>;
+
+function timeConstantsOf(request: TimeConstantRequest): StackOptions['timeConstants'] {
+  const { timeConstantsYears: years, shareTimeConstants, postSeismic, postSeismicModel } = request;
+  if (!years && !shareTimeConstants) return undefined;
+  const refuse = (message: string): never => {
+    throw new DensifyError('BAD_USER_INPUT', message);
+  };
+  if (postSeismic !== 'ESTIMATE')
+    refuse('Fixed or shared time constants have no effect unless postSeismic is ESTIMATE. Set that too.');
+  if (!years) return 'SHARED';
+  if (shareTimeConstants) refuse('Time constants are either fixed or shared. Leave one of the two out.');
+  const counts = { AUTO: [1, 2], LOG: [1], EXP: [1], LOG_EXP: [2] }[postSeismicModel];
+  if (!counts.includes(years.length))
+    refuse(
+      `postSeismicModel ${postSeismicModel} takes ${counts.join(' or ')} of timeConstantsYears, one for each of its curves.`,
+    );
+  if (!years.every((value) => value >= TIME_CONSTANTS.least && value <= TIME_CONSTANTS.most))
+    refuse(`A time constant is in years, from ${TIME_CONSTANTS.least} to ${TIME_CONSTANTS.most}.`);
+  return years;
+}
+
 export function modelOptions(
-  request: ModelRequest,
-): Pick<StackOptions, 'frequencies' | 'relaxation' | 'rejectOutliers' | 'referenceEpoch'> {
+  request: TimeConstantRequest,
+): Pick<StackOptions, 'timeConstants' | 'frequencies' | 'relaxation' | 'rejectOutliers' | 'referenceEpoch'> {
   const { seasonal, postSeismic, postSeismicModel, rejectOutliers, referenceEpoch } = request;
   if (postSeismicModel !== 'AUTO' && postSeismic !== 'ESTIMATE')
     throw new DensifyError(
@@ -63,6 +93,7 @@ export function modelOptions(
   return {
     frequencies: [...new Set(seasonal)].map((term) => CYCLES_PER_YEAR[term]).sort(),
     relaxation: postSeismic === 'ESTIMATE' ? postSeismicModel : undefined,
+    timeConstants: timeConstantsOf(request),
     rejectOutliers,
     referenceEpoch,
   };

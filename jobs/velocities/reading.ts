@@ -1,4 +1,5 @@
 // The positions of a stack: from the archive, or as far as it has them from an earlier run's state.
+
 import type { Db } from '../../db/connect.js';
 import { type Coverage, coverageIn, readObservations } from '../../db/observations.js';
 import { type Solution, solutionsById } from '../../db/solutions.js';
@@ -6,6 +7,8 @@ import { groupBy } from '../../geodesy/group-by.js';
 import type { Progress } from '../../geodesy/progress.js';
 import { copyRows, emptyObservations, groupRows, type Observations } from '../../geodesy/stack/observations.js';
 import { extent, sum } from '../../geodesy/statistics.js';
+import type { VelocityRequest } from './options.js';
+import { transformRows } from './placement.js';
 import type { VelocityInputs } from './request.js';
 import type { StackState } from './state.js';
 
@@ -60,7 +63,11 @@ export async function coveragesOf(
 /** `count` is how many there are. */
 export async function observationsOf(
   db: Db,
-  { solutions, request: { from, to } }: VelocityInputs,
+  {
+    solutions,
+    placement,
+    request: { from, to },
+  }: Pick<VelocityInputs, 'solutions' | 'placement'> & { readonly request: Pick<VelocityRequest, 'from' | 'to'> },
   siteIds: readonly number[],
   count: number,
   progress: Progress,
@@ -70,6 +77,14 @@ export async function observationsOf(
   const { old, fresh } = splitByAge(solutions, earlier);
   const onRows = (done: number): void => progress(done / count);
   let next = 0;
+  const read = async (some: readonly Solution[], sites: readonly number[]): Promise<void> => {
+    const first = next;
+    for (const reading of ['published', 'inner'] as const) {
+      const own = some.filter(({ id }) => placement.inFrame.has(id) === (reading === 'published'));
+      next = await readObservations(db, { solutions: own, from, to, siteIds: sites }, reading, table, next, onRows);
+    }
+    transformRows(placement, table, first, next);
+  };
   if (earlier) {
     const { observations } = earlier.equations;
     const [sites, ids, had] = [siteIds, old.map(({ id }) => id), earlier.siteIds].map((values) => new Set(values));
@@ -77,15 +92,13 @@ export async function observationsOf(
       sites.has(observations.site[row]) && ids.has(observations.solution[row]) ? 0 : -1,
     );
     copyRows(observations, rows, table);
-    next = await readObservations(
-      db,
-      { solutions: old, from, to, siteIds: siteIds.filter((id) => !had.has(id)) },
-      table,
-      rows.length,
-      onRows,
+    next = rows.length;
+    await read(
+      old,
+      siteIds.filter((id) => !had.has(id)),
     );
   }
-  next = await readObservations(db, { solutions: fresh, from, to, siteIds }, table, next, onRows);
+  await read(fresh, siteIds);
   if (next !== count) throw new Error(`The solutions have ${next} positions, and ${count} were counted`);
   return table;
 }

@@ -1,30 +1,32 @@
 import type { Db } from '../../db/connect.js';
 import type { CurationTable } from '../../db/curation-tables.js';
 import type { Entry } from '../../db/entries.js';
-import { nameKey } from '../../db/expressions.js';
-import { type Frame, findFrame } from '../../db/frames.js';
+import type { Frame } from '../../db/frames.js';
 import { settledNow } from '../../db/locks.js';
 import type { Network } from '../../db/networks.js';
-import { listSolutions, type Solution } from '../../db/solutions.js';
+import { listSolutions, revisionsOf, type Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
-import { printable } from '../../formats/text.js';
+import { quoted } from '../../formats/text.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { stationsNeeded } from '../../geodesy/helmert.js';
-import { requireFrame, requireNetworks, requireTable } from '../lookup.js';
+import { requireNetworks, requireTable } from '../lookup.js';
 import { containedIn } from '../same-data.js';
 import { requireStations } from '../station-refs.js';
 import { requireOrdered } from '../user-text.js';
 import { refuseCopies, refuseRelatives } from './double-counting.js';
+import { chooseFrame } from './frame-choice.js';
 import { modelOptions, type VelocityRequest } from './options.js';
+import type { Placement } from './placement.js';
 
 /** A request with its names looked up, on the archive as it stood at one instant. */
 export interface VelocityInputs {
-  readonly request: VelocityRequest;
+  readonly request: VelocityRequest & { readonly frame: string };
   readonly asOf: Epoch;
   readonly networks: readonly Network[];
-  /** Undefined where a network of series is its own frame. */
+  /** Undefined where the solutions stand in a frame that is not loaded. */
   readonly frame?: Frame;
+  readonly placement: Placement;
   readonly table: CurationTable;
   /** Versions of its entries that count although they are not stored. */
   readonly pending?: readonly Entry[];
@@ -41,14 +43,14 @@ const WIDEST_SITE = 10_000;
 function validate(request: VelocityRequest): void {
   requireOrdered(request.from, request.to);
   modelOptions(request);
-  const empty = (['networks', 'stations', 'datumStations', 'datumParameters'] as const).find(
-    (name) => request[name]?.length === 0,
-  );
+  const empty = (['networks', 'stations', 'datumStations'] as const).find((name) => request[name]?.length === 0);
   if (empty)
     throw new DensifyError(
       'BAD_USER_INPUT',
       `${empty} is empty. Name at least one${empty === 'networks' ? '' : ', or leave it out'}.`,
     );
+  if (request.datumStations && request.datumParameters.length === 0)
+    throw new DensifyError('BAD_USER_INPUT', 'datumStations have no effect without datumParameters. Leave them out.');
   const radius = request.equalVelocitiesWithinM;
   if (radius !== undefined && !(radius >= 0 && radius <= WIDEST_SITE))
     throw new DensifyError(
@@ -61,33 +63,26 @@ function validate(request: VelocityRequest): void {
 export async function solutionsFor(
   db: Db,
   networks: readonly Pick<Network, 'id'>[],
-  { from, to, asOf }: Pick<VelocityRequest, 'from' | 'to' | 'asOf'>,
+  { from, to, asOf, excludeSolutions }: Pick<VelocityRequest, 'from' | 'to' | 'asOf' | 'excludeSolutions'>,
 ): Promise<Pick<VelocityInputs, 'solutions' | 'containedSolutions'>> {
-  const all = await listSolutions(db, { networkIds: networks.map(({ id }) => id), from, to, asOf });
+  const excluded = new Set<string | null>(excludeSolutions);
+  const all = (await listSolutions(db, { networkIds: networks.map(({ id }) => id), from, to, asOf })).filter(
+    ({ key, fileName }) => !excluded.has(key) && !excluded.has(fileName),
+  );
   const contained = containedIn(all);
   return { solutions: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
 }
 
-async function frameFor(
-  db: Db,
-  request: VelocityRequest,
-  asOf: Epoch,
-  networks: readonly Network[],
-  solutions: readonly Solution[],
-): Promise<Frame | undefined> {
-  const name = printable(request.frame);
-  const isOwn =
-    networks.some((network) => nameKey(network.name) === nameKey(name)) &&
-    solutions.every(({ span }) => span === 'SERIES');
-  if (!isOwn) return requireFrame(db, name, asOf);
-  const found = await findFrame(db, name, asOf);
-  const frame = found && found.addedAt <= asOf ? found : undefined;
-  if (!frame && request.datumStations)
+/** A misspelt name must not pass for a solution that is left out. A revision that has been replaced still counts. */
+async function requireExcluded(db: Db, networkIds: readonly number[], names: readonly string[]): Promise<void> {
+  const all = await revisionsOf(db, await listSolutions(db, { networkIds }));
+  const known = new Set(all.flatMap(({ key, fileName }) => [key, fileName]));
+  const stray = names.find((name) => !known.has(name));
+  if (stray !== undefined)
     throw new DensifyError(
-      'BAD_USER_INPUT',
-      `datumStations needs a loaded frame, and "${name}" is the series' own. Name a frame, or leave them out.`,
+      'NOT_FOUND',
+      `excludeSolutions names ${quoted(stray)}, and no solution of these networks has that id or file name. Give a file's name without its folder.`,
     );
-  return frame;
 }
 
 /** Looks everything up, and refuses what can be refused without reading a position. */
@@ -97,7 +92,8 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
   const networks = await requireNetworks(db, request.networks);
   const networkIds = networks.map(({ id }) => id);
   const { solutions, containedSolutions } = await solutionsFor(db, networks, { ...request, asOf });
-  const frame = await frameFor(db, request, asOf, networks, solutions);
+  if (request.excludeSolutions?.length) await requireExcluded(db, networkIds, request.excludeSolutions);
+  const { name, frame, placement } = await chooseFrame(db, request, asOf, networks, solutions);
   const table = await requireTable(db, request.table);
   const stations = request.stations && (await requireStations(db, request.stations, networkIds));
   const datumStations = request.datumStations && (await requireStations(db, request.datumStations, networkIds));
@@ -113,5 +109,16 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
     throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');
   refuseCopies(solutions);
   await refuseRelatives(db, solutions);
-  return { request, asOf, networks, frame, table, stations, datumStations, solutions, containedSolutions };
+  return {
+    request: { ...request, frame: name },
+    asOf,
+    networks,
+    frame,
+    placement,
+    table,
+    stations,
+    datumStations,
+    solutions,
+    containedSolutions,
+  };
 }

@@ -3,11 +3,14 @@ import type { JumpRow } from '../../db/entries.js';
 import { trajectories } from '../../db/frames.js';
 import type { Coverage } from '../../db/observations.js';
 import { placeOf, type Station, stationsBySite } from '../../db/stations.js';
+import { DAY } from '../../geodesy/epoch.js';
 import type { Trajectory } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { chooseDatumStations } from '../../geodesy/stack/datum.js';
+import type { FeltEarthquake } from '../../geodesy/stack/input.js';
 import { longOnes, spreadOut } from '../../geodesy/stack/spread.js';
 import { distance } from '../../geodesy/vector.js';
+import { earthquakesFelt } from '../earthquakes/felt.js';
 import { acceptedJumps } from '../tables/owners.js';
 import { together } from './reading.js';
 import type { VelocityInputs } from './request.js';
@@ -22,7 +25,7 @@ export interface Selection {
   /** Those to report on. */
   readonly asked: readonly Station[];
   readonly datum: readonly Station[];
-  /** Both, and the stations that link the networks or share a velocity, as far as the solutions hold them. By id. */
+  /** Both, and the stations that link the networks, hold the datum across an event or share a velocity, as far as the solutions hold them. By id. */
   readonly adjusted: readonly Held[];
   /** Those whose table entries can change the result: the adjusted ones, and the candidates for a default datum. */
   readonly watched: readonly Station[];
@@ -30,6 +33,8 @@ export interface Selection {
   /** The accepted ones. */
   readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
   readonly undecidedJumps: ReadonlySet<string>;
+  /** Of the adjusted stations. */
+  readonly earthquakes: ReadonlyMap<string, readonly FeltEarthquake[]>;
 }
 
 const LINKS_PER_NETWORK = 12;
@@ -48,6 +53,24 @@ function linkStations(networks: readonly (readonly Held[])[]): Station[] {
     const shared = own.filter(({ station }) => holders.get(station.id)?.length !== 1);
     return spreadOut(
       longOnes(shared).map(({ station }) => station),
+      placeOf,
+      LINKS_PER_NETWORK,
+    );
+  });
+}
+
+/** For each epoch at which most of the `chosen` stations jump, a spread of those that run through it without a jump. */
+function bridgeStations(held: readonly Held[], chosen: ReadonlySet<string>, jumps: Selection['jumps']): Station[] {
+  const epochs = [...chosen].flatMap((id) => jumps.get(id)?.map(({ epoch }) => epoch) ?? []);
+  return [...groupBy(epochs, (epoch) => epoch)].flatMap(([epoch, { length }]) => {
+    if (length < 3) return [];
+    const across = held.filter(({ from, to }) => from < epoch && epoch < to);
+    if (2 * length < across.filter(({ station }) => chosen.has(station.id)).length) return [];
+    const steady = across.filter(
+      ({ station }) => !jumps.get(station.id)?.some((jump) => Math.abs(jump.epoch - epoch) < DAY),
+    );
+    return spreadOut(
+      steady.map(({ station }) => station),
       placeOf,
       LINKS_PER_NETWORK,
     );
@@ -75,8 +98,8 @@ export async function selectStations(
     : new Map<string, Trajectory>();
   const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs);
   const asked = inputs.stations ?? everyone;
-  // Series need no datum, so they are compared with the frame on the stations that are there anyway.
-  const isSeriesOnly = inputs.solutions.every(({ span }) => span === 'SERIES');
+  // Solutions that stand in a frame need no datum, so they are compared with the frame on the stations that are there anyway.
+  const isSeriesOnly = inputs.solutions.every(({ id }) => inputs.placement.inFrame.has(id));
   const defaultDatum = (): Station[] => {
     const askedIds = new Set(asked.map(({ id }) => id));
     const candidates = held.flatMap(({ station: { id }, from, to }) => {
@@ -96,13 +119,21 @@ export async function selectStations(
     inputs.stations && radius !== undefined
       ? everyone.filter((station) => asked.some((other) => distance(placeOf(station), placeOf(other)) <= radius))
       : [];
-  const needed = new Set([...asked, ...datum, ...links, ...partners].map(({ id }) => id));
+  const chosen = new Set([...asked, ...datum, ...links, ...partners].map(({ id }) => id));
+  const bridges = isSeriesOnly || !inputs.stations ? [] : bridgeStations(held, chosen, jumps);
+  const needed = new Set([...chosen, ...bridges.map(({ id }) => id)]);
+  const adjusted = held.filter(({ station }) => needed.has(station.id));
   return {
     asked,
     datum,
     frame,
     jumps,
-    adjusted: held.filter(({ station }) => needed.has(station.id)),
+    adjusted,
+    earthquakes: await earthquakesFelt(
+      db,
+      adjusted.map(({ station }) => station),
+      inputs.asOf,
+    ),
     watched: everyone.filter(({ id }) => needed.has(id) || (!inputs.datumStations && !isSeriesOnly && frame.has(id))),
     undecidedJumps: undecided,
   };

@@ -1,5 +1,7 @@
 // The archive's stations and solutions in the stack's terms.
+
 import { groupBy } from '../../geodesy/group-by.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import type { StackInput } from '../../geodesy/stack/input.js';
 import { groupRows, type Observations } from '../../geodesy/stack/observations.js';
 import type { UsedPeriod } from './field.js';
@@ -33,16 +35,16 @@ export function stackInput(
   return {
     ...modelOptions(request),
     weighting: request.weighting,
-    parameters: [...new Set(request.datumParameters)],
+    parameters: request.datumParameters.length > 0 ? [...new Set(request.datumParameters)] : HELMERT_PARAMETERS,
     sharingRadius: request.equalVelocitiesWithinM,
     estimateVarianceFactors: request.estimateVarianceFactors,
     alignSeries: request.datumStations !== undefined,
     origin: earlier?.equations.origin,
     observations,
-    solutions: solutions.map(({ id, networkId, span }) => ({
+    solutions: solutions.map(({ id, networkId }) => ({
       id,
       network: networks.findIndex((network) => network.id === networkId),
-      isSeries: span === 'SERIES',
+      isSeries: inputs.placement.inFrame.has(id),
     })),
     stations: selection.adjusted.map(({ station: { id } }, i) => {
       const own = periodsOf.get(i);
@@ -51,6 +53,7 @@ export function stackInput(
         rows: own ? rows[i].filter((row) => !own.some((period) => covers(row, period))) : rows[i],
         jumps: selection.jumps.get(id) ?? [],
         known: knownMotion(request, selection.frame.get(id)),
+        earthquakes: selection.earthquakes.get(id),
         frame: selection.frame.get(id),
         isDatum: datumIds.has(id),
         anchor: earlier?.anchors.get(id),

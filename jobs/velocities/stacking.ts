@@ -8,14 +8,16 @@ import { Accumulator, type Step } from '../../geodesy/stack/accumulate.js';
 import { blockSolver } from '../../geodesy/stack/block-solver.js';
 import { denseSolver } from '../../geodesy/stack/dense-solver.js';
 import { SingularSolution } from '../../geodesy/stack/equations.js';
+import type { StackInput } from '../../geodesy/stack/input.js';
 import type { NetworkNormals } from '../../geodesy/stack/normals.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
-import { makeInvertible } from '../../geodesy/stack/reduce.js';
+import { planStack } from '../../geodesy/stack/plan.js';
 import { type Stack, solveStack } from '../../geodesy/stack/stack.js';
 import { extent } from '../../geodesy/statistics.js';
 import { nameSolutions } from '../solution-warnings.js';
 import { Inversions } from '../threads/inversions.js';
 import { chooseMethod } from './cost.js';
+import { refuseOverlaps } from './double-counting.js';
 import type { VelocityInputs } from './request.js';
 import type { StackState } from './state.js';
 
@@ -29,7 +31,6 @@ export interface Stacked {
 
 async function takeSteps(
   db: Db,
-  plan: StackPlan,
   accumulator: Accumulator,
   { request, solutions }: VelocityInputs,
   progress: Progress,
@@ -39,7 +40,7 @@ async function takeSteps(
   const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
   for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
   const variantOf = ({ solution }: Step): Variant | undefined =>
-    request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Solution, true) : undefined;
+    request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Solution, !solution.isSeries) : undefined;
   let done = 0;
   for (const step of steps.filter((one) => !variantOf(one))) {
     accumulator.take(step);
@@ -54,7 +55,7 @@ async function takeSteps(
     entries: () => step.rows.map((row) => step.equations.observations.entry[row]),
     room: () => inversions.room(3 * step.rows.length),
     onFilled(covariance) {
-      makeInvertible(step.equations, step.rows, plan.input, covariance);
+      accumulator.invertible(step, covariance);
       inversions.invert((weights) => {
         if (!weights) throw new SingularSolution(step.solution.id);
         accumulator.takeWeighted(step, weights);
@@ -71,7 +72,8 @@ async function takeSteps(
   return new Set(correlated.map(({ solution }) => solution.id)).size;
 }
 
-async function stackBy(
+/** Holds a few solutions' matrices at a time, however many weeks there are. */
+async function stackPlan(
   db: Db,
   inputs: VelocityInputs,
   plan: StackPlan,
@@ -83,27 +85,56 @@ async function stackBy(
   if (dense === 'solutions')
     return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: 0 };
   const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
-  const matricesRead = await takeSteps(db, plan, accumulator, inputs, during(progress, 0, 0.8));
+  const matricesRead = await takeSteps(db, accumulator, inputs, during(progress, 0, 0.8));
   const stack = solveStack(plan, denseSolver(plan, accumulator.networks), networkCount, during(progress, 0.8, 1));
   return { stack, normals: accumulator.networks, matricesRead };
 }
 
-/** Holds a few solutions' matrices at a time, however many weeks there are. */
-export async function stackPlan(
+export interface PlannedStack extends Stacked {
+  readonly plan: StackPlan;
+  /** Those that may be a reprocessing of another network's. */
+  readonly reprocessed: readonly Solution[];
+  /** Those that are left out because their covariance gives no weights. */
+  readonly singular: readonly Solution[];
+}
+
+/** Each costs another run. If there are more, the fault is in the kind of file and not in a few of them. */
+const MOST_SINGULAR = 5;
+
+/** Plans and solves a stack, and again without a solution whose covariance turns out to be singular. */
+export async function planAndStack(
   db: Db,
   inputs: VelocityInputs,
-  plan: StackPlan,
+  input: StackInput,
   progress: Progress,
   earlier?: StackState,
-): Promise<Stacked> {
-  try {
-    return await stackBy(db, inputs, plan, progress, earlier);
-  } catch (error) {
-    if (!(error instanceof SingularSolution)) throw error;
-    const more = inputs.request.datumParameters.length < 3 ? ', or all three datumParameters' : '';
-    throw new DensifyError(
-      'CANNOT_STACK',
-      `The covariance in ${nameSolutions(await solutionsById(db, [error.solution]))} is singular, so it gives no weights. Use UNIT weighting${more}, or leave it out with from and to.`,
-    );
+): Promise<PlannedStack> {
+  const singular: Solution[] = [];
+  for (let { stations } = input; ; ) {
+    const plan = planStack({ ...input, stations }, during(progress, 0, 0.13));
+    const reprocessed = refuseOverlaps(plan, inputs.solutions);
+    try {
+      return {
+        plan,
+        reprocessed,
+        singular,
+        ...(await stackPlan(db, inputs, plan, during(progress, 0.13, 1), earlier)),
+      };
+    } catch (error) {
+      if (!(error instanceof SingularSolution)) throw error;
+      const { solution: id } = error;
+      singular.push(...(await solutionsById(db, [id])));
+      if (singular.length > Math.min(MOST_SINGULAR, inputs.solutions.length / 4)) {
+        const { length } = inputs.request.datumParameters;
+        throw new DensifyError(
+          'CANNOT_STACK',
+          `The covariance in ${nameSolutions(singular)} is singular, so it gives no weights. Use UNIT weighting${length < 3 ? ', or all three datumParameters' : ''}, or leave it out with excludeSolutions.`,
+        );
+      }
+      stations = stations.map((station) => ({
+        ...station,
+        rows: station.rows.filter((row) => input.observations.solution[row] !== id),
+      }));
+    }
   }
 }

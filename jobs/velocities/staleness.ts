@@ -1,8 +1,16 @@
 import type { Db } from '../../db/connect.js';
+import { catalogueVersion } from '../../db/earthquakes.js';
 import { findFrame } from '../../db/frames.js';
+import type { Solution } from '../../db/solutions.js';
 import { solutionsById } from '../../db/solutions.js';
+import { framesStatedSince } from '../../db/stated-frames.js';
 import { stationsBySite } from '../../db/stations.js';
 import { printable } from '../../formats/text.js';
+import type { Epoch } from '../../geodesy/epoch.js';
+import { listed } from '../../geodesy/error.js';
+import { NOTICEABLE } from '../../geodesy/stack/datum-events.js';
+import { extent } from '../../geodesy/statistics.js';
+import { earthquakesFelt } from '../earthquakes/felt.js';
 import { aboutSome } from '../notices/making.js';
 import { messagesOf, type Notice, notice } from '../notices/notice.js';
 import { nameSolutions } from '../solution-warnings.js';
@@ -11,18 +19,48 @@ import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import { usedJumps, usedPeriods } from './provenance.js';
 import { solutionsFor } from './request.js';
 
-async function changedSolutions(db: Db, { networkIds, solutionIds, request }: Provenance): Promise<Notice[]> {
+/** The ids of those that have been imported since, and that would change its sigmas or its notices. */
+async function newEarthquakes(
+  db: Db,
+  { request, siteIds }: Provenance,
+  solutions: readonly Solution[],
+): Promise<string[]> {
+  if (((await catalogueVersion(db)) ?? 0) <= request.asOf) return [];
+  const stations = [...(await stationsBySite(db, siteIds)).values()];
+  const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
+  const idsAt = async (asOf?: Epoch): Promise<string[]> =>
+    [...(await earthquakesFelt(db, stations, asOf)).values()]
+      .flat()
+      .filter(({ epoch, displacement }) => min < epoch && epoch < max && displacement > NOTICEABLE)
+      .map(({ id }) => id);
+  const known = new Set(await idsAt(request.asOf));
+  return (await idsAt()).filter((id) => !known.has(id));
+}
+
+async function changedSolutions(db: Db, provenance: Provenance): Promise<Notice[]> {
+  const { networkIds, solutionIds, request } = provenance;
   const { solutions } = await solutionsFor(
     db,
     networkIds.map((id) => ({ id })),
-    { from: request.from, to: request.to },
+    { from: request.from, to: request.to, excludeSolutions: request.excludeSolutions },
   );
   const [used, current] = [new Set(solutionIds), new Set(solutions.map(({ id }) => id))];
   const goneIds = solutionIds.filter((id) => !current.has(id));
   const gone = await solutionsById(db, goneIds);
   const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
   const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
+  const before = await framesStatedSince(db, request.asOf);
+  const restated = solutions.filter(
+    ({ id, statedFrame }) => used.has(id) && before.has(id) && before.get(id) !== statedFrame,
+  );
+  const earthquakes = await newEarthquakes(db, provenance, solutions);
   return [
+    ...(restated.length > 0
+      ? [notice('STALE_RESULT', `The stated frame has changed: ${nameSolutions(restated)}.`)]
+      : []),
+    ...(earthquakes.length > 0
+      ? [notice('STALE_RESULT', `The catalogue has new earthquakes within the data: ${listed(earthquakes)}.`)]
+      : []),
     ...(added.length > 0 ? [notice('STALE_RESULT', `New solutions: ${nameSolutions(added)}.`)] : []),
     ...(gone.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${nameSolutions(gone)}.`)] : []),
   ];

@@ -13,12 +13,14 @@ export interface StackState extends Omit<EarlierStack, 'normals'> {
   readonly siteIds: readonly number[];
   /** For each network, of all its sites. */
   readonly coverages: readonly (readonly Coverage[])[];
+  /** By solution id, from `readingOf`. */
+  readonly readings: ReadonlyMap<number, string>;
   /** By station id. */
   readonly anchors: ReadonlyMap<string, Vec3>;
 }
 
 /** Raise it when the state's shape or meaning changes. Older states are then passed over, and need no migration. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 export function packState(state: StackState): Uint8Array {
   return serialize({ format: FORMAT, state });

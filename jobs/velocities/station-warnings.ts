@@ -14,6 +14,7 @@ import { AXES } from '../../geodesy/vector.js';
 import type { NoticeCode } from '../notices/codes.js';
 import { aboutSome } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
+import { aboutUnlisted } from './deformation-warnings.js';
 
 export interface Names {
   readonly frame: string;
@@ -83,6 +84,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
   const spans = shortestSpans(plan);
   const holders = groupBy(unknowns.terms.flat(), (three) => three);
   const isAtLongest = (track: Track, { relaxations }: StackedStation): boolean =>
+    input.timeConstants === undefined &&
     relaxations.some(
       ({ earthquake, timeConstantYears }) =>
         timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
@@ -136,12 +138,12 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
     [
       (_, { relaxations }) => relaxations.length > 0,
       'POST_SEISMIC_ESTIMATED',
-      'Post-seismic motion is estimated, so positions and velocities are the linear part, and formal sigmas take its time constants as exact',
+      'Post-seismic motion is estimated, so positions and velocities are the linear part',
     ],
     [
       isAtLongest,
       'POST_SEISMIC_UNCERTAIN',
-      'A time constant is as long as the data after the earthquake, so its motion is poorly told from a velocity',
+      'A time constant is as long as the data after the earthquake allows, so its motion is poorly told from a velocity',
     ],
     [
       (track, result) =>
@@ -185,6 +187,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
           .map((t) => layout.tracks[t].station.id),
       ),
     ),
+    ...aboutUnlisted(layout.tracks, names),
     ...say(
       'OUTLIERS_REJECTED',
       rejected === 1 ? '1 position is rejected as an outlier' : `${rejected} positions are rejected as outliers`,

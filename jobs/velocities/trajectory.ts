@@ -15,10 +15,12 @@ import { median } from '../../geodesy/statistics.js';
 import { type Midas, midas } from '../../geodesy/trajectory/midas.js';
 import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../geodesy/vector.js';
 import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
+import { earthquakesFelt } from '../earthquakes/felt.js';
 import { requireFrame, requireTable } from '../lookup.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { containedIn } from '../same-data.js';
 import type { Series, SeriesPoint } from '../series/load.js';
+import { standsInFrame } from '../stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 import type { Workspace } from '../workspace.js';
 import type { Fitted } from './field.js';
@@ -50,7 +52,7 @@ function usablePoints({ points }: Series): SeriesPoint[] {
 }
 
 function doubts({ station, request, points, skipped, warnings }: Series): Notice[] {
-  const isLoose = !request.alignment && points.some(({ solution }) => solution.span !== 'SERIES');
+  const isLoose = !request.alignment && points.some(({ solution }) => !standsInFrame(solution));
   return [
     ...(isLoose
       ? [
@@ -84,6 +86,7 @@ export async function fitStation(
     id: station.id,
     rows: observations.site.map((_, row) => row),
     jumps: jumps.get(station.id) ?? [],
+    earthquakes: (await earthquakesFelt(db, [station])).get(station.id),
     frame,
     isDatum: false,
   };

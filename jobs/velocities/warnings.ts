@@ -3,24 +3,21 @@ import { listed } from '../../geodesy/error.js';
 import { stationsNeeded } from '../../geodesy/helmert.js';
 import type { DatumRole } from '../../geodesy/stack/datum.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
-import type { Stack } from '../../geodesy/stack/stack.js';
 import { median } from '../../geodesy/statistics.js';
 import { norm, type Vec3 } from '../../geodesy/vector.js';
 import type { NoticeCode } from '../notices/codes.js';
 import { aboutSome } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { aboutSolutions, CONSTRAINTS_KEPT } from '../solution-warnings.js';
+import { aboutDeformation } from './deformation-warnings.js';
 import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
+import type { PlannedStack } from './stacking.js';
 import { aboutStations } from './station-warnings.js';
 
-export interface Run {
+export interface Run extends PlannedStack {
   readonly inputs: VelocityInputs;
   readonly selection: Selection;
-  readonly plan: StackPlan;
-  readonly stack: Stack;
-  /** Those that may be a reprocessing of another network's. */
-  readonly reprocessed: readonly Solution[];
 }
 
 /** In east, north and up: metres, and m/yr. */
@@ -33,15 +30,17 @@ function statedFrames({ solutions }: VelocityInputs): string[] {
 /** What the result's coordinates are in. */
 export function frameNameOf(inputs: VelocityInputs, { isSeriesOnly, input }: StackPlan): string {
   if (inputs.frame && (!isSeriesOnly || input.alignSeries)) return inputs.frame.name;
-  const stated = statedFrames(inputs);
-  const isKnown = stated.length === 1 && inputs.solutions.every(({ statedFrame }) => statedFrame !== null);
-  return isKnown ? stated[0] : `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} series`;
+  const kind = inputs.solutions.every(({ span }) => span === 'SERIES') ? 'series' : 'solutions';
+  return (
+    inputs.placement.frameName ?? `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} ${kind}`
+  );
 }
 
-function aboutInputs({ inputs, plan, reprocessed }: Run): Notice[] {
+function aboutInputs({ inputs, plan, reprocessed, singular }: Run, codeOf: (id: string) => string): Notice[] {
+  const isFree = ({ id }: Solution): boolean => !inputs.placement.inFrame.has(id);
   const used = inputs.solutions.filter(({ span }, i) => span !== 'SERIES' && plan.layout.members[i].length > 0);
   const notes: [readonly Solution[], NoticeCode, string][] = [
-    [used.filter(({ constraints }) => constraints === 'KEPT'), 'CONSTRAINTS_KEPT', CONSTRAINTS_KEPT],
+    [used.filter(isFree).filter(({ constraints }) => constraints === 'KEPT'), 'CONSTRAINTS_KEPT', CONSTRAINTS_KEPT],
     [inputs.containedSolutions, 'DUPLICATES_LEFT_OUT', 'Left out, because the weekly solution holds the same data.'],
     [
       inputs.solutions.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
@@ -49,7 +48,7 @@ function aboutInputs({ inputs, plan, reprocessed }: Run): Notice[] {
       'Left out, with too few usable stations or with them in a line.',
     ],
     [
-      used.filter((solution) => inputs.request.weighting === 'FULL' && !matrixVariant(solution, true)),
+      used.filter((solution) => inputs.request.weighting === 'FULL' && !matrixVariant(solution, isFree(solution))),
       'NO_COVARIANCE_MATRIX',
       'No covariance between stations, so weighted by station.',
     ],
@@ -59,11 +58,26 @@ function aboutInputs({ inputs, plan, reprocessed }: Run): Notice[] {
       "Another network has the same agency's solution of the same stations and time. If one is a reprocessing of the other, the data counts twice: leave one network out.",
     ],
   ];
-  return notes.flatMap(([some, code, text]) => aboutSolutions(code, some, text));
+  const untied = inputs.solutions.filter(({ id }) => plan.layout.untiedSolutions.has(id));
+  const lost = [...plan.layout.untiedStations.keys()].map(codeOf);
+  const withThem = lost.length > 0 ? ` These stations go with them: ${listed(lost, 40)}.` : '';
+  return [
+    ...notes.flatMap(([some, code, text]) => aboutSolutions(code, some, text)),
+    ...aboutSolutions(
+      'SOLUTIONS_LEFT_OUT',
+      singular,
+      'Left out, because the covariance is singular and gives no weights.',
+    ),
+    ...aboutSolutions(
+      'SOLUTIONS_LEFT_OUT',
+      untied,
+      `Left out, for want of enough stations in common with the rest of the network.${withThem}`,
+    ).map((one) => ({ ...one, stations: lost })),
+  ];
 }
 
-function aboutNetworks({ inputs, plan, stack }: Run): Notice[] {
-  const { networks, request, solutions } = inputs;
+function aboutNetworks({ inputs, stack }: Run): Notice[] {
+  const { networks, request } = inputs;
   const warnings: Notice[] = [];
   const used = new Set(stack.solutions.map(({ network }) => network));
   const named = (test: (k: number) => boolean): string =>
@@ -88,9 +102,23 @@ function aboutNetworks({ inputs, plan, stack }: Run): Notice[] {
   if (!stack.areFactorsSettled)
     warnings.push(notice('NOT_CONVERGED', 'The variance factors did not converge. Those of the last round are used.'));
 
-  if (!solutions.some(({ span }) => span === 'SERIES')) return warnings;
+  return warnings;
+}
+
+function aboutFrames({ inputs, plan }: Run): Notice[] {
+  const { solutions, placement } = inputs;
+  const warnings: Notice[] = [];
+  const from = solutions.flatMap(({ id, statedFrame }) => (placement.ways.has(id) ? (statedFrame ?? []) : []));
+  if (from.length > 0)
+    warnings.push(
+      notice(
+        'FRAME_TRANSFORMED',
+        `Coordinates are transformed from ${listed(from)} to ${placement.frameName}, by published parameters.`,
+      ),
+    );
+  if (placement.isAsAsked) return warnings;
   const stated = statedFrames(inputs);
-  if (stated.length > 1)
+  if (stated.length > 1 && placement.frameName === undefined)
     warnings.push(
       notice(
         'SERIES_FRAMES_DIFFER',
@@ -182,5 +210,12 @@ export function warningsOfRun(run: Run): Notice[] {
     codeOf,
     undecidedJumps: selection.undecidedJumps,
   };
-  return [...aboutInputs(run), ...aboutNetworks(run), ...aboutStations(plan, stack, names), ...aboutDatum(run, codeOf)];
+  return [
+    ...aboutInputs(run, codeOf),
+    ...aboutNetworks(run),
+    ...aboutFrames(run),
+    ...aboutDeformation(plan, stack, names),
+    ...aboutStations(plan, stack, names),
+    ...aboutDatum(run, codeOf),
+  ];
 }

@@ -41,6 +41,11 @@ export const JumpEntryType = builder.interfaceRef<Owned<JumpRow>>('JumpEntry').i
     }),
     kind: t.field({ type: JumpKindType, description: 'What starts anew.', resolve: ({ entry }) => entry.kind }),
     cause: t.field({ type: JumpCause, description: 'Why it happened.', resolve: ({ entry }) => entry.cause }),
+    earthquakeId: t.string({
+      nullable: true,
+      description: "The catalogue's id of the earthquake that applyEarthquakes made it for.",
+      resolve: ({ entry }) => entry.earthquakeId ?? null,
+    }),
   }),
 });
 

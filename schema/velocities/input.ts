@@ -9,16 +9,12 @@ const PostSeismicSource = describedEnum('PostSeismicSource', 'Where post-seismic
   NONE: 'Every stretch is fitted by a line.',
 });
 
-const PostSeismicModel = describedEnum(
-  'PostSeismicModel',
-  'What is estimated after an earthquake. Time constants always are.',
-  {
-    AUTO: 'Nothing, LOG, EXP, LOG_EXP or two exponentials: whichever the data supports under its own noise.',
-    LOG: 'A ln(1 + t/τ)',
-    EXP: 'A (1 − exp(−t/τ))',
-    LOG_EXP: 'One of each.',
-  },
-);
+const PostSeismicModel = describedEnum('PostSeismicModel', 'What is estimated after an earthquake.', {
+  AUTO: 'Nothing, LOG, EXP, LOG_EXP or two exponentials: whichever the data supports under its own noise, in the components where it does.',
+  LOG: 'A ln(1 + t/τ)',
+  EXP: 'A (1 − exp(−t/τ))',
+  LOG_EXP: 'One of each.',
+});
 
 export const SeasonalTerm = describedEnum('SeasonalTerm', 'A sine and a cosine in each component.', {
   ANNUAL: 'A period of 365.25 days.',
@@ -43,6 +39,10 @@ export const modelFields = (t: InputFields) => ({
     defaultValue: MODEL_DEFAULTS.postSeismicModel,
     description: 'For `postSeismic: ESTIMATE`.',
   }),
+  timeConstantsYears: t.floatList({
+    description:
+      "For `postSeismic: ESTIMATE`: fixes the time constants, one for each of the model's curves, the logarithm's first. By default they are estimated.",
+  }),
   rejectOutliers: t.boolean({
     defaultValue: MODEL_DEFAULTS.rejectOutliers,
     description:
@@ -59,19 +59,24 @@ export const VelocityInput = builder.inputType('VelocityInput', {
       description: 'By default, every station of the networks. The datum stations always join the adjustment.',
     }),
     frame: t.string({
-      required: true,
       description:
-        'The loaded frame or saved solution that gives the datum. A network of series needs none, and can be given its own name here.',
+        'The loaded frame or saved solution that gives the datum. Solutions that stand in a frame need none: they stay in theirs, or are transformed to the loaded or published frame that is named here.',
+    }),
+    excludeSolutions: t.stringList({
+      description: 'Solutions to leave out, by their ids or by the names of their files.',
+    }),
+    shareTimeConstants: t.boolean({
+      description: "For `postSeismic: ESTIMATE`: all of an earthquake's stations get the same time constants.",
     }),
     datumStations: t.stringList({
       description:
-        'By default, a well-spread set of the stations shared with the frame. Series stay in their own frame unless these are named.',
+        'By default, a well-spread set of the stations shared with the frame. Solutions that stand in a frame are not aligned unless these are named.',
     }),
     datumParameters: t.field({
       type: [HelmertParameterType],
       defaultValue: DEFAULTS.datumParameters,
       description:
-        "Those that each solution gets, and that the frame defines with their rates. The others are the solutions' own.",
+        "Those that each solution gets, and that the frame defines with their rates. The others are the solutions' own. With none, the published coordinates are taken to stand in `frame`.",
     }),
     from: t.field({
       type: 'Epoch',
@@ -108,5 +113,5 @@ export const INPUT_ARG = builder.args((t) => ({
 }));
 
 export function toRequest(input: typeof VelocityInput.$inferInput): VelocityRequest {
-  return { ...DEFAULTS, ...given(input), networks: input.networks, frame: input.frame };
+  return { ...DEFAULTS, ...given(input), networks: input.networks };
 }

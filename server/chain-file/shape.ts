@@ -88,6 +88,7 @@ const source = z.strictObject({
   network,
   name: name('source').optional(),
   scope: oneOf(['GLOBAL', 'REGIONAL']).optional(),
+  statedFrame: z.string().min(1).optional(),
   use: text.optional(),
   centre: readBy((written) => agencyOf({ agency: written })).optional(),
   url: listOf(text).optional(),

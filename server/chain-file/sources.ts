@@ -65,6 +65,7 @@ export function sourceOf(entry: Entry, index: number, pathOf: (written: string) 
   return {
     name: entry.name ?? entry.network,
     network: entry.network,
+    ...(entry.statedFrame !== undefined && { statedFrame: entry.statedFrame }),
     mostBytes: entry.maxMegabytes * 1e6,
     retryMs: entry.retrySeconds * SECOND,
     ...(entry.folder === undefined ? remote(entry, complain) : watched(entry, pathOf(entry.folder))),

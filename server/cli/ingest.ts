@@ -1,12 +1,21 @@
 import { listNetworks } from '../../db/networks.js';
 import type { NetworkScope } from '../../db/tables.js';
+import { DensifyError } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { type FileReport, ingest, type StoredReport } from '../../jobs/ingest/ingest.js';
 import { findFiles } from '../../jobs/ingest/paths.js';
 import { type Notice, notice } from '../../jobs/notices/notice.js';
+import { restateNetwork } from '../../jobs/stated-frames.js';
 import { withArchive } from './archive.js';
 import { type Report, summingUp } from './notices.js';
 import { count, note, print, printTally, showProgress } from './output.js';
+
+interface IngestFlags {
+  readonly network?: string;
+  readonly scope?: string;
+  readonly statedFrame?: string;
+  readonly makeCurrent?: boolean;
+}
 
 function notCurrent({ outcome, solution }: StoredReport): Notice[] {
   if (solution.supersededAt === null) return [];
@@ -33,10 +42,26 @@ function show(file: FileReport, report: Report): void {
   if (outcome === 'revised') note(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
 }
 
-export async function ingestCommand(
-  paths: string[],
-  options: { network?: string; scope?: string; makeCurrent?: boolean },
-): Promise<void> {
+/** Without files, the flag speaks of all that the network holds. */
+function restateCommand({ network: name, statedFrame }: IngestFlags): Promise<void> {
+  if (name === undefined || statedFrame === undefined)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      "missing required argument 'paths'. Only --network with --stated-frame needs no files.",
+    );
+  return withArchive(async ({ workspace: { db } }) => {
+    const { network, changedCount } = await restateNetwork(
+      db,
+      name,
+      statedFrame.toLowerCase() === 'none' ? null : statedFrame,
+    );
+    const state = network.statedFrame === null ? 'has no stated frame' : `stands in ${network.statedFrame}`;
+    print(`Network ${network.name} ${state}: ${count(changedCount, 'solution')} changed`);
+  });
+}
+
+export async function ingestCommand(paths: string[], options: IngestFlags): Promise<void> {
+  if (paths.length === 0) return restateCommand(options);
   const { files, problems } = await findFiles(paths);
   for (const problem of problems) note(`error: ${problem}`);
   await withArchive(async ({ workspace }) => {
@@ -57,9 +82,12 @@ export async function ingestCommand(
     });
 
     const byNetwork = groupBy(results, ({ networkId }) => networkId);
-    for (const { id, name } of await listNetworks(workspace.db)) {
+    for (const { id, name, statedFrame } of await listNetworks(workspace.db)) {
       const own = byNetwork.get(id);
-      if (own) print(`Network ${name}: ${count(own.length, 'file')}`);
+      if (own)
+        print(
+          `Network ${name}: ${count(own.length, 'file')}${statedFrame === null ? '' : `, stated frame ${statedFrame}`}`,
+        );
     }
     printTally([...results.map(({ outcome }) => outcome), ...problems.map(() => 'failed' as const)]);
   });

@@ -6,8 +6,9 @@ import { portSchema } from '../config.js';
 import { withoutSecrets } from '../log.js';
 import { addBackupCommands } from './backup.js';
 import { addCombineCommand } from './combine.js';
+import { addEarthquakeCommands } from './earthquakes.js';
 import { addExportCommand } from './export.js';
-import { number, withSheetFlags } from './flags.js';
+import { number } from './flags.js';
 import { frameAddCommand } from './frame.js';
 import { ingestCommand } from './ingest.js';
 import { addJumpsCommands } from './jumps-flags.js';
@@ -16,7 +17,7 @@ import { originalCommand } from './original.js';
 import { guardOutput, note } from './output.js';
 import { addReferencesCommand } from './references.js';
 import { addRunCommand } from './run.js';
-import { domesCommand, earthquakesCommand, equipmentCommand } from './stations.js';
+import { domesCommand, equipmentCommand } from './stations.js';
 import { addTokenCommands } from './token.js';
 import { addValidateCommand } from './validate.js';
 import { listCommand, showCommand, updateCommand, velocitiesCommand } from './velocities.js';
@@ -68,14 +69,18 @@ program
 addRunCommand(program);
 program
   .command('ingest')
-  .description('add SINEX solutions, or station series (txyz2, tenv3, pos, xyz): plain, gzip or .Z')
-  .argument('<paths...>', 'files, folders or globs')
+  .description('add SINEX or STACOV solutions, or station series (txyz2, tenv3, pos, xyz): plain, gzip or .Z')
+  .argument('[paths...]', 'files, folders or globs')
   .option('--network <name>', "the network (default: the agency in each file's header, or the series' producer)")
   .addOption(
     new Option('--scope <scope>', "the network's scope (default: from the spread of its stations)").choices([
       'global',
       'regional',
     ]),
+  )
+  .option(
+    '--stated-frame <name>',
+    'the frame that the solutions already stand in; with --network and no files, that of all its solutions, or none',
   )
   .option('--make-current', 'make each file the current revision, even if it is older or was replaced')
   .action(ingestCommand);
@@ -110,10 +115,7 @@ program
   .description("read the IGN's codomes.snx, in the place of an earlier one")
   .argument('<file>')
   .action(domesCommand);
-withSheetFlags(program.command('earthquakes').description('manage the earthquake catalogue').command('import'))
-  .description("read catalogues in the USGS's CSV format")
-  .argument('<paths...>', 'files, folders or globs')
-  .action(earthquakesCommand);
+addEarthquakeCommands(program);
 const velocities = program.command('velocities').description('compute, save, update and export cumulative solutions');
 withComputeFlags(velocities.command('compute', { isDefault: true }))
   .description('compute one; the word compute can be left out')

@@ -19,6 +19,7 @@ export interface ComputeFlags
   readonly save?: string;
   readonly varianceFactors: boolean;
   readonly equalVelocities?: number;
+  readonly timeConstants?: readonly number[] | 'shared';
 }
 
 const EXTENSIONS: Record<string, ExportFormat | 'text'> = {
@@ -51,13 +52,18 @@ export function withComputeFlags(command: Command): Command {
   return withOutputFlags(
     command
       .requiredOption('--networks <names>', 'whose solutions are stacked, with commas between', list)
-      .requiredOption('--frame <name>', 'a loaded frame or a saved solution; for series, also their own network')
+      .option(
+        '--frame <name>',
+        'a loaded frame or a saved solution; for solutions that stand in a frame, also a published one (default: theirs)',
+      )
+      .option('--exclude-solutions <names>', 'solutions to leave out, by id or file name', list)
       .option('--stations <refs>', 'the stations to report on (default: all)', list)
       .option('--datum-stations <refs>', 'those that tie it to the frame (default: a well-spread set)', list)
       .option(
         '--datum-parameters <list>',
-        'of translation, rotation and scale (default: all)',
-        choices(VELOCITY_DEFAULTS.datumParameters),
+        'of translation, rotation and scale, or none for the coordinates as published (default: all)',
+        (text: string, before?: string[]) =>
+          text.toLowerCase() === 'none' ? [] : choices(VELOCITY_DEFAULTS.datumParameters)(text, before),
       )
       .option('--from <epoch>', 'the earliest epoch', epoch)
       .option('--to <epoch>', 'the latest epoch', epoch)
@@ -73,6 +79,11 @@ export function withComputeFlags(command: Command): Command {
         '--post-seismic-model <model>',
         'auto, log, exp or log-exp (default: auto)',
         choice(['AUTO', 'LOG', 'EXP', 'LOG_EXP']),
+      )
+      .option(
+        '--time-constants <years>',
+        "one or two fixed ones, or shared for the same at all of an earthquake's stations (default: each station's own)",
+        (text) => (text.toLowerCase() === 'shared' ? 'shared' : list(text).map(number)),
       )
       .option('--equal-velocities <metres>', 'stations this close share a velocity', number)
       .option('--no-reject-outliers', 'keep every position and every datum station')
@@ -99,6 +110,7 @@ export function toVelocityRequest({
   save,
   varianceFactors,
   equalVelocities,
+  timeConstants,
   ...request
 }: ComputeFlags): VelocityRequest {
   return {
@@ -106,5 +118,6 @@ export function toVelocityRequest({
     ...request,
     estimateVarianceFactors: varianceFactors,
     equalVelocitiesWithinM: equalVelocities,
+    ...(timeConstants === 'shared' ? { shareTimeConstants: true } : { timeConstantsYears: timeConstants }),
   };
 }

@@ -48,6 +48,7 @@ export const STATIONS = z.strictObject({
   table,
 });
 
+export const OFFSETS = z.strictObject({ network: z.string('it is needed, once'), stations: list.optional(), table });
 export const VELOCITIES = z.strictObject({
   version: text
     .regex(/^\d{1,6}$/, 'expected a whole number')

@@ -4,23 +4,24 @@ import { archiveState } from '../../db/archive-state.js';
 import { sha256 } from '../../db/files.js';
 import { fixedField } from '../../formats/text.js';
 import { DensifyError } from '../../geodesy/error.js';
+import type { Allowance } from '../../jobs/allowance.js';
 import type { Download } from '../../jobs/downloads/download.js';
+import { offsetsDownload } from '../../jobs/downloads/offsets.js';
 import { seriesDownload } from '../../jobs/downloads/series.js';
 import { stationsDownload } from '../../jobs/downloads/stations.js';
 import { velocitiesDownload } from '../../jobs/downloads/velocities.js';
 import { messagesOf } from '../../jobs/notices/notice.js';
 import { VERSION } from '../../jobs/version.js';
-import type { Workspace } from '../../jobs/workspace.js';
 import { isKnown } from '../caching.js';
 import { answerFailure } from '../failure.js';
 import type { Reading } from '../graphql-route.js';
-import { readOptions, STATIONS, seriesOptions, VELOCITIES } from './options.js';
+import { OFFSETS, readOptions, STATIONS, seriesOptions, VELOCITIES } from './options.js';
 
 const TYPES: Record<string, string> = { csv: 'text/csv; charset=utf-8', geojson: 'application/geo+json' };
 const CHUNK_CHARACTERS = 2 ** 16;
 const MOST_HEADER_CHARACTERS = 1000;
 const USAGE =
-  'The downloads are /download/series/STATION.csv, /download/stations.csv and /download/velocities/NAME.csv.';
+  'The downloads are /download/series/STATION.csv, /download/stations.csv, /download/velocities/NAME.csv and /download/earthquakes/ID.csv.';
 
 function formatOf<Format extends string>(file: string, formats: readonly Format[]): [name: string, format: Format] {
   const [, name = '', ending = ''] = /^(.+)\.(\w+)$/.exec(file) ?? [];
@@ -34,7 +35,7 @@ function formatOf<Format extends string>(file: string, formats: readonly Format[
 }
 
 /** Checks the address, and returns the work. */
-function downloadAt(workspace: Workspace, { url, query }: FastifyRequest): () => Promise<Download> {
+function downloadAt({ workspace, limits }: Allowance, { url, query }: FastifyRequest): () => Promise<Download> {
   const [kind, file, ...rest] = url.split('?')[0].split('/').slice(2).map(decodeURIComponent);
   if (kind === 'series' && file && rest.length === 0) {
     const [[ref, format], options] = [formatOf(file, ['csv', 'tenv3', 'pos', 'geojson']), seriesOptions(query)];
@@ -46,6 +47,10 @@ function downloadAt(workspace: Workspace, { url, query }: FastifyRequest): () =>
       readOptions(VELOCITIES, query),
     ];
     return () => velocitiesDownload(workspace, name, format === 'snx' ? 'sinex' : format, options);
+  }
+  if (kind === 'earthquakes' && file && rest.length === 0) {
+    const [[id, format], options] = [formatOf(file, ['csv', 'psvelo', 'geojson']), readOptions(OFFSETS, query)];
+    return () => offsetsDownload(workspace, { ...options, id, limitSeconds: limits.requestSeconds }, format);
   }
   if (!kind.startsWith('stations.') || file !== undefined) throw new DensifyError('NOT_FOUND', USAGE);
   const [[, format], options] = [formatOf(kind, ['csv', 'geojson']), readOptions(STATIONS, query)];
@@ -81,7 +86,7 @@ export function addDownloadRoutes(app: FastifyInstance, { guard, allow, cacheCon
   app.get('/download/*', { errorHandler: answerFailure(USAGE) }, async (request, reply) => {
     await guard(request);
     const allowance = allow(reply);
-    const work = downloadAt(allowance.workspace, request);
+    const work = downloadAt(allowance, request);
     // Of the archive before the work, so that a change meanwhile makes the tag stale, and never the file.
     const state = await allowance.unlessRefused(archiveState(allowance.workspace.db));
     const etag = `W/"${sha256(JSON.stringify([VERSION, request.url, state])).slice(0, 32)}"`;

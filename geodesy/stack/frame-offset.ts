@@ -1,0 +1,28 @@
+import { enuRotation } from '../ellipsoid.js';
+import { DAY, type Epoch } from '../epoch.js';
+import { propagate, segmentAt, type Trajectory } from '../frame.js';
+import { norm, rotate, subtract, vec3 } from '../vector.js';
+import type { Estimate } from './estimates.js';
+
+/** A frame in SINEX gives its breaks only to the week. */
+const BREAK_MARGIN = 10 * DAY;
+/** How well a frame knows an offset: metres in east, north and up, a share of the offset, and m/yr. */
+const SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as const;
+
+/** What a frame says happened to a station at an epoch. Undefined unless the frame has a break there. */
+export function frameOffset(
+  trajectory: Trajectory,
+  epoch: Epoch,
+): { step: Estimate; velocityChange: Estimate } | undefined {
+  const [before, after] = [epoch - BREAK_MARGIN, epoch + BREAK_MARGIN].map((time) => segmentAt(trajectory, time));
+  if (!before || !after || before === after) return undefined;
+  const rotation = enuRotation(before.xyz);
+  const enu = rotate(rotation, subtract(propagate(after, epoch), propagate(before, epoch)));
+  return {
+    step: { enu, sigmaEnu: vec3((axis) => SIGMA.step[axis] + SIGMA.share * norm(enu)) },
+    velocityChange: {
+      enu: rotate(rotation, subtract(after.velocity, before.velocity)),
+      sigmaEnu: vec3(() => SIGMA.velocity),
+    },
+  };
+}

@@ -1,0 +1,26 @@
+import type { Db } from '../../db/connect.js';
+import { earthquakesNear } from '../../db/earthquakes.js';
+import type { Station } from '../../db/stations.js';
+import { expectedDisplacement } from '../../geodesy/earthquake.js';
+import type { Epoch } from '../../geodesy/epoch.js';
+import type { FeltEarthquake } from '../../geodesy/stack/input.js';
+
+/** Metres. A whole catalogue holds thousands of earthquakes that are expected to do less. */
+const NEGLIGIBLE = 0.001;
+
+/** By station id, the catalogue's earthquakes that may have moved each, oldest first. */
+export async function earthquakesFelt(
+  db: Db,
+  stations: readonly Station[],
+  asOf?: Epoch,
+): Promise<Map<string, FeltEarthquake[]>> {
+  const near = await earthquakesNear(db, stations, asOf);
+  return new Map(
+    stations.map((station, i) => [
+      station.id,
+      near[i]
+        .map((one) => ({ id: one.id, epoch: one.epoch, displacement: expectedDisplacement(one) }))
+        .filter(({ displacement }) => displacement > NEGLIGIBLE),
+    ]),
+  );
+}

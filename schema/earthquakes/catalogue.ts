@@ -1,0 +1,94 @@
+import { earthquakesNear } from '../../db/earthquakes.js';
+import type { Station } from '../../db/stations.js';
+import type { Earthquake } from '../../geodesy/earthquake.js';
+import { type NearbyEarthquake, reachKm } from '../../geodesy/earthquake.js';
+import { reachesOf, requireEarthquakes } from '../../jobs/earthquakes/catalogue.js';
+import type { EarthquakeReport } from '../../jobs/stations/import.js';
+import { builder, given } from '../builder.js';
+import { defineLoader, mutate } from '../context.js';
+import { FILE_ARG, toFile } from '../file-input.js';
+import { byId } from '../loaders.js';
+import { addNoticeFields } from '../notice.js';
+import { pageSize } from '../paging.js';
+import { StationType } from '../refs.js';
+
+const factFields = (t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Earthquake>) => ({
+  eventId: t.exposeString('id', { description: "The catalogue's." }),
+  epoch: t.expose('epoch', { type: 'Epoch', description: 'Its origin time.' }),
+  magnitude: t.exposeFloat('magnitude', { description: 'On whatever scale the catalogue gives.' }),
+  latitudeDeg: t.exposeFloat('latitudeDeg', { description: 'Of the epicentre.' }),
+  longitudeDeg: t.exposeFloat('longitudeDeg', { description: 'Of the epicentre.' }),
+  depthKm: t.exposeFloat('depthKm', { nullable: true, description: 'It plays no part in the rule.' }),
+  place: t.exposeString('place', { nullable: true, description: "In the catalogue's words." }),
+  reachKm: t.float({ description: '10^(magnitude / 2 - 0.79).', resolve: ({ magnitude }) => reachKm(magnitude) }),
+});
+
+export const EarthquakeType = builder.objectRef<Earthquake>('Earthquake').implement({
+  description: 'An earthquake of the imported catalogues.',
+  fields: factFields,
+});
+
+const NearbyType = builder.objectRef<NearbyEarthquake>('NearbyEarthquake').implement({
+  description: 'An earthquake that may have moved a station.',
+  fields: (t) => ({
+    ...factFields(t),
+    distanceKm: t.exposeFloat('distanceKm', { description: 'From the station to the epicentre.' }),
+  }),
+});
+
+export const FILTER_ARGS = builder.args((t) => ({
+  network: t.string({ description: "Only this network's stations count. By default, every network's do." }),
+  minMagnitude: t.float({ description: 'Only earthquakes of at least this magnitude.' }),
+}));
+
+builder.queryFields((t) => ({
+  earthquake: t.field({
+    type: EarthquakeType,
+    description: 'One earthquake of the catalogue. An unknown id is an error.',
+    args: { id: t.arg.string({ required: true, description: "The catalogue's id." }) },
+    resolve: async (_, { id }, { workspace }) => (await requireEarthquakes(workspace.db, [id]))[0],
+  }),
+  earthquakes: t.field({
+    type: [EarthquakeType],
+    description: 'Those that have a station of the current solutions within their reach, the largest first.',
+    args: { ...FILTER_ARGS, first: t.arg.int({ defaultValue: 100, description: 'How many.' }) },
+    resolve: async (_, { first, ...filter }, { workspace }) =>
+      (await reachesOf(workspace.db, given(filter)))
+        .map(({ earthquake }) => earthquake)
+        .sort((a, b) => b.magnitude - a.magnitude)
+        .slice(0, pageSize(first ?? undefined)),
+  }),
+}));
+
+const ReportType = builder.objectRef<EarthquakeReport>('EarthquakeImport').implement({
+  description: 'What a catalogue held.',
+  fields: (t) => ({
+    addedCount: t.exposeInt('addedCount', { description: 'New events.' }),
+    revisedCount: t.exposeInt('revisedCount', { description: 'Events that took the place of an older account.' }),
+    knownCount: t.exposeInt('knownCount', { description: 'Events that the archive had, as they are or newer.' }),
+  }),
+});
+addNoticeFields(ReportType, 'What was left out, or had to be assumed.', ({ warnings }) => warnings);
+
+const earthquakesOf = defineLoader<Station, NearbyEarthquake[]>(
+  ({ db }, stations) => earthquakesNear(db, stations),
+  byId,
+);
+
+builder.objectField(StationType, 'earthquakes', (t) =>
+  t.field({
+    type: [NearbyType],
+    description: 'Those of the imported catalogues whose `reachKm` takes it in, oldest first.',
+    resolve: (station, _, context) => earthquakesOf(context, station),
+  }),
+);
+
+builder.mutationField('importEarthquakes', (t) =>
+  t.field({
+    type: ReportType,
+    description: "Reads a catalogue in the USGS's CSV format.",
+    args: FILE_ARG,
+    resolve: (_, { file }, context) =>
+      mutate(context, ({ threads }) => threads.run('importEarthquakes', toFile(file)), ['curator', 'ingest']),
+  }),
+);
