@@ -15,6 +15,8 @@ export interface Jump {
   readonly epoch: Epoch;
   readonly kind: JumpKind;
   readonly cause?: JumpCause;
+  /** Of the catalogue's earthquake that it was made for. */
+  readonly earthquakeId?: string | null;
 }
 
 /** The same earthquake can differ by a second between lists. */

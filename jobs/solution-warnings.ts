@@ -79,8 +79,11 @@ export async function warningsOf(db: Db, solutions: readonly Solution[]): Promis
     nameWarnings(db, solutions),
     equipmentWarnings(db, solutions),
   ]);
-  return solutions.map(({ warnings }, i) => [
-    ...readNotices(warnings as StoredNotice[]),
+  return solutions.map(({ warnings, statedFrame }, i) => [
+    // A solution that stands in a frame is meant to have a tight datum.
+    ...readNotices(warnings as StoredNotice[]).filter(
+      ({ code }) => statedFrame === null || code !== 'UNSTATED_CONSTRAINTS',
+    ),
     ...identities[i],
     ...names[i],
     ...equipment[i],

@@ -19,8 +19,9 @@ create index on frame_statement (stated_at);
 -- The catalogue's id of the earthquake that the jump was made for.
 alter table jump add earthquake_id text;
 
--- When the catalogue first had it, and when it was last stored. Null for one that was imported before this migration.
+-- When the catalogue first had it, which is null for one that was imported before this migration, and when it was last stored.
 alter table earthquake add added_at timestamptz, add stored_at timestamptz;
+update earthquake set stored_at = 'epoch';
 create index on earthquake (stored_at);
 `;
 

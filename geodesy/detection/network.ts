@@ -4,6 +4,7 @@
 import type { Epoch } from '../epoch.js';
 import type { Jump } from '../jump.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
+import { type DatumEvent, datumEvents } from '../stack/datum-events.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
 import { type Layout, spanOfData } from '../stack/layout.js';
 import { modelOf } from '../stack/models.js';
@@ -17,6 +18,7 @@ import { allowForLeverage, type ByStation, trust } from './echoes.js';
 import { type Findings, findingsOf } from './findings.js';
 import type { Scored } from './search.js';
 import type { Candidate, Series } from './series.js';
+import { absorbedIn, allowForSharedMotion, provisionalJumps, type SharedMotion } from './shared-motion.js';
 import { type Examined, examine } from './station.js';
 import { isBreak } from './terms.js';
 
@@ -41,6 +43,7 @@ export interface NetworkFindings {
   readonly skippedSolutions: ReadonlySet<number>;
   /** False if echoes may be left. */
   readonly isSettled: boolean;
+  readonly shared: SharedMotion;
 }
 
 function fitWith(
@@ -91,10 +94,19 @@ export function searchNetwork(
   const hasDatum = solutions.some(({ isSeries }) => !isSeries);
   const examined = new Map<string, Examined>();
   let trusted: ByStation = new Map();
+  const provisional = hasDatum ? provisionalJumps(input) : new Map<string, Jump[]>();
+  let events: readonly DatumEvent[] = [];
   for (let round = 0; ; round++) {
     const share = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
     const part = during(progress, share(round), share(round + 1));
-    const { fit, layout } = fitWith(input, ({ id }) => backgroundOf(id).listed, trusted, during(part, 0, 0));
+    const { fit, layout } = fitWith(
+      input,
+      ({ id }) => [...backgroundOf(id).listed, ...(provisional.get(id) ?? [])],
+      trusted,
+      during(part, 0, 0),
+    );
+    if (hasDatum && round === 0)
+      events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
     const skipped = new Map(layout.skippedStations);
     for (const [t, rough] of fit.tracks.entries()) {
       const { station, rows } = rough.track;
@@ -117,13 +129,17 @@ export function searchNetwork(
     const next = trust(found, trusted, leverageOf, median(layout.members.map(({ length }) => length).filter(Boolean)));
     const isSettled = !hasDatum || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
+      const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
       const findings = new Map(
-        [...examined].map(([id, one]) => [
-          id,
-          allowForLeverage(findingsOf(one, backgroundOf(id).isListed), trusted.get(id), leverageOf(id)),
-        ]),
+        layout.tracks.flatMap((track) => {
+          const { id } = track.station;
+          const one = examined.get(id);
+          if (!one) return [];
+          const own = allowForLeverage(findingsOf(one, backgroundOf(id).isListed), trusted.get(id), leverageOf(id));
+          return [[id, allowForSharedMotion(own, input, track, shared)] as const];
+        }),
       );
-      return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled };
+      return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled, shared };
     }
     trusted = next.trusted;
   }

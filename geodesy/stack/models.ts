@@ -4,6 +4,7 @@ import { ifDefinite, invert } from '../linalg/invert.js';
 import { diagonal, multiply } from '../linalg/matrix.js';
 import { AFTERMATH, earthquakeSequences } from '../trajectory/earthquakes.js';
 import { curveTerm, designMatrix, type TrajectoryModel, wavesOf } from '../trajectory/model.js';
+import { earthquakeAt, NOTICEABLE } from './datum-events.js';
 import type { StackInput } from './input.js';
 import { spanOfData, type Track } from './layout.js';
 import { valuesAt } from './observations.js';
@@ -59,12 +60,19 @@ export function withSequences(
   };
 }
 
+/** Whether a jump was made for an earthquake of the catalogue that is expected to have barely moved the station. */
+export function isSlight(track: Track, earthquake: Epoch): boolean {
+  const isApplied = track.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
+  return isApplied && (earthquakeAt(track, earthquake)?.displacement ?? 0) < NOTICEABLE;
+}
+
 /** The earthquakes in or shortly before the data that neither the frame nor an estimate allows for. */
 export function unmodelledEarthquakes(track: Track): Epoch[] {
   const { min, max } = spanOfData([track]);
   const isModelled = (earthquake: Epoch): boolean =>
     track.sequences.flat().includes(earthquake) || track.known.some((term) => isOf(term, earthquake));
   return earthquakesOf(track.station).filter(
-    (earthquake) => earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake),
+    (earthquake) =>
+      earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake) && !isSlight(track, earthquake),
   );
 }

@@ -12,6 +12,8 @@ import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations
 
 /** Metres, horizontally. Loose solutions scatter by centimetres to metres. */
 const STEADY_SCATTER = 0.008;
+/** Metres. Seasonal loading and most changes of frame stay under this. */
+export const LARGE_ABSORBED_MOTION = 0.025;
 const FEWEST_PAIRS = 10;
 /** How many successive solutions a running median takes. */
 const SMOOTHING = 9;

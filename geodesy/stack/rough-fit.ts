@@ -1,3 +1,4 @@
+import type { HelmertBasis } from '../helmert.js';
 import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
 import { apply, dot, range } from '../linalg/matrix.js';
@@ -40,6 +41,7 @@ export class RoughFit {
   readonly tracks: readonly RoughTrack[];
   /** All seven where the solutions allow it, whatever the stack has: a loose datum would hide the outliers. */
   readonly helmertParameters: readonly HelmertParameter[];
+  readonly basis: HelmertBasis;
   /** Each solution's transformation. */
   readonly parameters: Float64Array;
   /** False if the iteration has ever given up. */
@@ -65,6 +67,7 @@ export class RoughFit {
       layout.tracks.map(({ xyz }) => xyz),
       parameters,
     );
+    this.basis = basis;
     const typical = typicalSigmas(input, layout);
     const leastSigma = (solution: number): number => typical[solutions[solution].network] / BEST_OVER_TYPICAL;
     this.tracks = layout.tracks.map(

@@ -1,7 +1,7 @@
 // A station's displacement at an earthquake, from the points near it. Over decades, a step takes up whatever the rest
-// of the model misfits. Here the velocity, the seasons and the afterslip only have to carry the nearest points to the
-// instant of the earthquake, so each gets a loose prior, and the fit is made under the station's own coloured noise.
-import { DAY, type Epoch, YEAR, yearsBetween } from '../epoch.js';
+// of the model misfits. Here the velocity, the seasons and the afterslip only have to carry the nearest points across
+// the gap around the earthquake, so each gets a loose prior, and the fit is made under the station's own coloured noise.
+import { DAY, type Epoch, WEEK, YEAR, yearsBetween } from '../epoch.js';
 import { relaxation } from '../frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, dot, fromRows, multiply, range, transpose } from '../linalg/matrix.js';
@@ -30,8 +30,9 @@ export interface Disturbance {
 }
 
 export interface Offset {
-  /** Metres, in east, north and up. */
+  /** Metres, in east, north and up. No data can tell the afterslip before the first point from it, so up to a week of that is part of it. */
   readonly enu: Vec3;
+  /** It includes that afterslip. */
   readonly sigmaEnu: Vec3;
   /** The last point before the earthquake and the first one after it. */
   readonly between: readonly [Epoch, Epoch];
@@ -52,12 +53,15 @@ const AFTERSLIP = [
 const USUAL_SCATTER: Vec3 = [0.002, 0.002, 0.006];
 const FINEST_NOISE = 1e-5;
 const OUTLIER_SIGMAS = 5;
+const UNLISTED = { usualScatters: 10, sigmas: 8, neighbours: 4, longestGap: 60 * DAY };
 
 interface Column {
   readonly values: Float64Array;
   readonly prior: number;
   /** The noise is fitted beside these columns. The others are too small to take much of it. */
   readonly isLarge?: boolean;
+  /** Its share in the offset. */
+  readonly share?: number;
 }
 
 function chosen({ epochs, components }: Points, points: readonly number[]): Points {
@@ -74,7 +78,7 @@ function sidesOf({ epochs }: Points, epoch: Epoch): [number[], number[]] {
   return [all.filter((i) => epochs[i] < epoch).reverse(), all.filter((i) => epochs[i] >= epoch)];
 }
 
-/** The difference of the medians of the three nearest points on each side. */
+/** The difference of the medians of the three nearest points on each side. It only sets the priors of the afterslip. */
 function roughStep(points: Points, epoch: Epoch): Vec3 {
   const sides = sidesOf(points, epoch).map((side) => side.slice(0, 3));
   return vec3((axis) => {
@@ -83,12 +87,17 @@ function roughStep(points: Points, epoch: Epoch): Vec3 {
   });
 }
 
-function afterslip({ epochs }: Points, earthquake: Epoch, size: number): Column[] {
-  return AFTERSLIP.map(({ timeConstantYears, share }) => ({
-    values: epochs.map((epoch) => relaxation({ kind: 'log', earthquake, timeConstantYears }, epoch)),
-    prior: share * size,
-    isLarge: share * size > 0.002,
-  }));
+/** With `until`, the motion up to then counts as part of the offset. */
+function afterslip({ epochs }: Points, earthquake: Epoch, size: number, until = earthquake): Column[] {
+  return AFTERSLIP.map(({ timeConstantYears, share }) => {
+    const curve = { kind: 'log', earthquake, timeConstantYears } as const;
+    return {
+      values: epochs.map((epoch) => relaxation(curve, epoch)),
+      prior: share * size,
+      isLarge: share * size > 0.002,
+      share: relaxation(curve, until),
+    };
+  });
 }
 
 /** The earthquake's own step comes first. */
@@ -101,14 +110,19 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
   };
   const inside = others.filter(({ epoch }) => epochs[0] < epoch && epoch <= epochs[epochs.length - 1]);
   return [
-    { values: stepAt(earthquake), prior: PRIOR.free, isLarge: true },
+    { values: stepAt(earthquake), prior: PRIOR.free, isLarge: true, share: 1 },
     { values: epochs.map(() => 1), prior: PRIOR.free, isLarge: true },
     { values: epochs.map((epoch) => yearsBetween(earthquake, epoch)), prior: PRIOR.velocity, isLarge: true },
     ...wavesOf([1, 2]).map((wave) => ({
       values: epochs.map((epoch) => curveAt(wave, epoch)),
       prior: PRIOR.seasonal[axis] / wave.cyclesPerYear,
     })),
-    ...afterslip(points, earthquake, sizeAt(earthquake)),
+    ...afterslip(
+      points,
+      earthquake,
+      sizeAt(earthquake),
+      Math.min(earthquake + WEEK, epochs[sidesOf(points, earthquake)[1][0]]),
+    ),
     ...inside.flatMap(({ epoch, isEarthquake, isListed, size = PRIOR.unknownStep }) => {
       const isSeparate = epochs.some(
         (time) => time >= Math.min(epoch, earthquake) && time < Math.max(epoch, earthquake),
@@ -143,9 +157,11 @@ function fitComponent(
     weighted.map((row) => dot(row, values)),
   );
   const fitted = apply(transpose(design), x);
+  const wanted = columns.map(({ prior, share = 0 }) => prior * share);
+  const step = dot(wanted, x);
   return {
-    step: x[0] * columns[0].prior,
-    sigma: Math.sqrt(cofactors.data[0]) * columns[0].prior,
+    step,
+    sigma: Math.hypot(Math.sqrt(dot(wanted, apply(cofactors, wanted))), step - wanted[0] * x[0]),
     residuals: values.map((value, i) => value - fitted[i]),
   };
 }
@@ -184,14 +200,38 @@ function outliersIn(residuals: readonly Float64Array[], { components }: Points):
   );
 }
 
+/**
+ * The epochs of jumps that nobody has listed: steps between successive points that stand far above the scatter, and
+ * above their neighbours, as afterslip does not. A single blunder is two of them.
+ */
+function unlistedJumps({ epochs, components }: Points, known: readonly Epoch[]): Epoch[] {
+  const gaps = range(epochs.length).filter(
+    (i) => i > 0 && !known.some((epoch) => epochs[i - 1] < epoch && epoch <= epochs[i]),
+  );
+  if (gaps.length < FEWEST_DEGREES_OF_FREEDOM) return [];
+  const standsOut = components.map(({ values }, axis) => {
+    const steps = gaps.map((i) => Math.abs(values[i] - values[i - 1]));
+    const floor = Math.max(UNLISTED.usualScatters * USUAL_SCATTER[axis], UNLISTED.sigmas * robustSigma(steps));
+    return steps.map(
+      (step, k) =>
+        step > floor + UNLISTED.neighbours * median([k - 2, k - 1, k + 1, k + 2].flatMap((near) => steps[near] ?? [])),
+    );
+  });
+  return gaps
+    .filter((i, k) => epochs[i] - epochs[i - 1] < UNLISTED.longestGap && standsOut.some((axis) => axis[k]))
+    .map((i) => epochs[i]);
+}
+
 /** Undefined where a side has no point. No point's data may span the earthquake. */
-export function offsetAt(all: Points, earthquake: Epoch, others: readonly Disturbance[] = []): Offset | undefined {
+export function offsetAt(all: Points, earthquake: Epoch, given: readonly Disturbance[] = []): Offset | undefined {
   const { near, furthest, fewest } = OFFSET_WINDOW;
   const sides = sidesOf(all, earthquake).map((side) =>
     side.filter((i, rank) => Math.abs(all.epochs[i] - earthquake) <= (rank < fewest ? furthest : near)),
   );
   if (sides.some(({ length }) => length === 0)) return undefined;
   let points = chosen(all, [...sides[0].reverse(), ...sides[1]]);
+  const found = unlistedJumps(points, [earthquake, ...given.map(({ epoch }) => epoch)]);
+  const others = [...given, ...found.map((epoch) => ({ epoch, isEarthquake: false, isListed: true }))];
   let fits = fitPoints(points, earthquake, others);
 
   const outliers = outliersIn(

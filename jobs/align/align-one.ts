@@ -6,7 +6,7 @@ import { diagonal3, norm, ZERO } from '../../geodesy/vector.js';
 import { type AlignmentOutcome, packAligned } from './outcome.js';
 import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
-import { NO_FIT, warningsFor } from './warnings.js';
+import { NO_FIT, sharedMotion, warningsFor } from './warnings.js';
 
 type Failed = Extract<AlignmentOutcome, { kind: 'failed' }>;
 
@@ -63,6 +63,7 @@ export function alignOne(problem: Problem, alignment: Alignment, withSigmas: boo
     problem.positions,
     problem.references.map(({ index }) => index),
     withSigmas,
+    sharedMotion(problem, aligned),
   );
   const start = alignment.removeConstraints ? 'freeXyz' : 'xyz';
   return {

@@ -1,3 +1,4 @@
+import { catalogueVersion } from '../../db/earthquakes.js';
 import { sha256 } from '../../db/files.js';
 import type { Position } from '../../db/positions.js';
 import { identityVersion } from '../../db/sites.js';
@@ -41,8 +42,9 @@ export async function alignSolutions(
   const { db, alignments, threads } = workspace;
   const { target, references } = alignment;
   const gpsWeeks = wanted.map(({ solution }) => solution.gpsWeek);
-  const [identity, periods, targets] = await Promise.all([
+  const [identity, catalogue, periods, targets] = await Promise.all([
     identityVersion(db),
+    catalogueVersion(db),
     acceptedPeriods(
       db,
       options.tableId,
@@ -54,7 +56,7 @@ export async function alignSolutions(
     targets.filter(({ span }) => span !== 'SERIES'),
     ({ gpsWeek }) => gpsWeek,
   );
-  const common = sha256(JSON.stringify([identity, alignment])).slice(0, 32);
+  const common = sha256(JSON.stringify([identity, catalogue, alignment])).slice(0, 32);
 
   const outcomes = new Array<AlignmentOutcome>(wanted.length);
   const misses: { at: number; key: string; item: AlignmentItem }[] = [];

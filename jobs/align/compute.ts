@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Db } from '../../db/connect.js';
 import { type CovariancePart, inChunks, readCovariances } from '../../db/covariances.js';
+import { catalogueVersion } from '../../db/earthquakes.js';
 import { trajectories } from '../../db/frames.js';
 import { type Position, positionsIn, positionsOfEach } from '../../db/positions.js';
 import { siteIdsOf } from '../../db/sites.js';
@@ -9,6 +10,7 @@ import { usesTargetCovariance } from '../../geodesy/alignment/methods.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { type AcceptedPeriod, outlierTest } from '../tables/periods.js';
 import { alignOne } from './align-one.js';
+import { unmodelledMotion } from './moved-references.js';
 import type { AlignmentOutcome } from './outcome.js';
 import type { Problem } from './problem.js';
 import type { Alignment } from './request.js';
@@ -42,8 +44,15 @@ function pose(
   for (const position of all) {
     const found = targetOf(position);
     if (found) {
-      const { target, block, entry, excluded } = found;
-      references.push({ target, block, entry, index: positions.length, excluded: excluded || isOutlier(position) });
+      const { target, block, entry, excluded, unmodelled } = found;
+      references.push({
+        target,
+        block,
+        entry,
+        unmodelled,
+        index: positions.length,
+        excluded: excluded || isOutlier(position),
+      });
     }
     if (found || wanted.has(position.siteId)) positions.push(position);
   }
@@ -73,6 +82,10 @@ export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerato
   const referenceSites = alignment.references?.flatMap(({ siteIds }) => siteIds);
   const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceSites) : undefined;
   const candidates = referenceSites ?? (frame && (await siteIdsOf(db, frame.keys())));
+  const unmodelled =
+    frame && candidates && (await catalogueVersion(db)) !== null
+      ? await unmodelledMotion(db, frame, candidates)
+      : undefined;
   const needsMatrices = readsMatrices(task);
   const withoutBlocks = !needsMatrices && alignment.weighting === 'UNIT';
   const needsTargets = usesTargetCovariance(alignment.method);
@@ -99,7 +112,7 @@ export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerato
     const problems = chunk.map((item, i) => {
       const isOutlier = outlierTest(item.periods);
       const targetOf = frame
-        ? inFrame(frame, needsTargets)
+        ? inFrame(frame, needsTargets, unmodelled)
         : inSolution(othersBySolution.get(item.target?.id ?? 0) ?? [], (position) => isOutlier(position, target.id));
       return pose(item, own[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
     });

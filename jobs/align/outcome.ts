@@ -41,11 +41,13 @@ const LARGEST_AMPLIFICATION = 10;
 export const FAR_FROM_REFERENCES =
   'The reference stations are too close together for this distance from them, so their errors grow more than tenfold';
 
+/** `sharedSigma` is added to every coordinate's, for motion that the reference stations may share. */
 export function packAligned(
   aligned: Aligned,
   positions: readonly Position[],
   references: readonly number[],
   withSigmas: boolean,
+  sharedSigma = 0,
 ): Omit<AlignedSolution, 'warnings'> {
   return {
     kind: 'aligned',
@@ -55,7 +57,12 @@ export function packAligned(
     covarianceFactor: aligned.covarianceFactor,
     entries: new Int32Array(positions.map(({ entry }) => entry)),
     xyz: flatten(aligned.xyz),
-    blocks: withSigmas ? Float64Array.from(aligned.blocksWithReferenceErrors().flat()) : undefined,
+    blocks: withSigmas
+      ? Float64Array.from(
+          aligned.blocksWithReferenceErrors().flat(),
+          (value, at) => value + ((at % 9) % 4 === 0 ? sharedSigma ** 2 : 0),
+        )
+      : undefined,
     carrier: aligned.carrier,
     referenceEntries: new Int32Array(references.map((index) => positions[index].entry)),
     residualsEnu: flatten(aligned.residuals.map(({ enu }) => enu)),

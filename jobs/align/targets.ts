@@ -5,12 +5,15 @@ import type { Solution } from '../../db/solutions.js';
 import { positionAt, type Trajectory, varianceAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { diagonal3, type Mat3, type Vec3 } from '../../geodesy/vector.js';
+import type { Unmodelled } from './moved-references.js';
 
 export interface Target {
   readonly target: Vec3;
   readonly excluded?: boolean;
   /** Absent where the target states no sigma. */
   readonly block?: Mat3;
+  /** Metres: how far earthquakes that the target does not know of may have moved the station. */
+  readonly unmodelled?: number;
   /** Its place in a target that is a solution. */
   readonly entry?: number;
 }
@@ -28,12 +31,13 @@ export function counterpart(
 }
 
 /** Its blocks are worked out only `withBlocks`. */
-export function inFrame(frame: ReadonlyMap<string, Trajectory>, withBlocks = false): TargetOf {
-  return ({ stationId, epoch, dataEpoch }) => {
+export function inFrame(frame: ReadonlyMap<string, Trajectory>, withBlocks = false, unmodelled?: Unmodelled): TargetOf {
+  return (position) => {
+    const { stationId, epoch, dataEpoch } = position;
     const trajectory = frame.get(stationId);
     const target = trajectory && positionAt(trajectory, epoch, dataEpoch);
     const variance = withBlocks && trajectory ? varianceAt(trajectory, epoch, dataEpoch) : undefined;
-    return target && { target, block: variance && diagonal3(variance) };
+    return target && { target, block: variance && diagonal3(variance), unmodelled: unmodelled?.(position) };
   };
 }
 

@@ -4,6 +4,7 @@ import { type AlignmentMethod, usesTargetCovariance } from '../../geodesy/alignm
 import { DAY } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { NOTICEABLE } from '../../geodesy/stack/datum-events.js';
 import { median } from '../../geodesy/statistics.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import { aboutSome, codeOfId } from '../notices/making.js';
@@ -71,6 +72,12 @@ function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { 
   return warnings;
 }
 
+/** Metres: how far earthquakes that the target does not know of may have moved a typical station of the datum. Zero if that would not show. */
+export function sharedMotion({ references }: Problem, { residuals }: Aligned): number {
+  const typical = median(references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])));
+  return typical > NOTICEABLE ? typical : 0;
+}
+
 export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): Notice[] {
   const { solution, target, positions, references } = problem;
   const kept = (): string[] =>
@@ -91,6 +98,13 @@ export function warningsFor(problem: Problem, alignment: Alignment, aligned: Ali
       notice(
         'NETWORK_BENT',
         `The solution's own datum is too tight for this shift, so ${alignment.method === 'TIGHT_CONSTRAINTS' ? 'tight' : 'minimum'} constraints bend the network. Use HELMERT, or remove the constraints.`,
+      ),
+    );
+  if (sharedMotion(problem, aligned) > 0)
+    warnings.push(
+      notice(
+        'DATUM_ACROSS_EVENT_UNKNOWN',
+        `Earthquakes since the data behind ${alignment.target.name} have probably moved most of the reference stations, and the alignment takes that motion out of every station. The sigmas allow for it. Choose reference stations further away, a newer frame, or a global network as the target.`,
       ),
     );
   if (aligned.unverified)

@@ -17,6 +17,7 @@ import type { NoticeCode } from '../notices/codes.js';
 import { codeOfId } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
+import { absorbedInWords, nameOfEvent } from '../velocities/deformation-warnings.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
 import { placeSolutions } from '../velocities/placement.js';
 import { coveragesOf, observationsOf } from '../velocities/reading.js';
@@ -56,7 +57,7 @@ async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | 
 
 function unsearched(stations: readonly Station[], reason: string): NetworkFindings {
   const skipped = new Map(stations.map(({ id }) => [id, reason]));
-  return { findings: new Map(), skipped, skippedSolutions: new Set(), isSettled: true };
+  return { findings: new Map(), skipped, skippedSolutions: new Set(), isSettled: true, shared: { events: [] } };
 }
 
 function searchOrSkip(
@@ -131,7 +132,12 @@ export async function searchOne(
       during(part, 0, 0.03),
     );
     const { backgrounds, leftOut } = await backgroundsOf(db, { request, asOf, table }, network, stations);
-    const input = stackInput(inputs, { ...bare, adjusted, frame: models }, observations, leftOut);
+    const input = stackInput(
+      inputs,
+      { ...bare, adjusted, frame: models, earthquakes: request.useCandidates ? bare.earthquakes : new Map() },
+      observations,
+      leftOut,
+    );
     const outcome =
       !isSeries && typicalCount < FEWEST_STATIONS
         ? unsearched(stations, 'Its solutions have too few stations to tell its motion from their datum.')
@@ -150,6 +156,13 @@ export async function searchOne(
       warn(
         'SOLUTIONS_LEFT_OUT',
         `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
+      );
+    const { absorbed, events } = outcome.shared;
+    if (absorbed !== undefined) warn('MOTION_IN_DATUM', absorbedInWords(absorbed));
+    for (const event of events)
+      warn(
+        'DATUM_ACROSS_EVENT_UNKNOWN',
+        `Too few stations lie beyond ${nameOfEvent(event)}, so the search cannot see the motion that they share. Steps at that time are relative to it, and their sigmas allow for it. \`densify earthquakes offsets\` looks for a datum outside the network.`,
       );
     if (!outcome.isSettled)
       warn(

@@ -68,7 +68,7 @@ function datumNotices({ stations, published, free, constraints, hasInnerConstrai
       ? [
           notice(
             'UNSTATED_CONSTRAINTS',
-            `The datum is tighter than the file declares. ${state}${free ? ',' : ''} the network's ${tight.part} has a sigma of ${mm(tight.sigma)}, beside ${mm(tight.stationSigma)} for a station within it. Constraints that are not stated stay in, and may bend it.`,
+            `The datum is tighter than the file declares. ${state}${free ? ',' : ''} the network's ${tight.part} has a sigma of ${mm(tight.sigma)}, beside ${mm(tight.stationSigma)} for a station within it. Constraints that are not stated stay in, and may bend it. If it already stands in a frame, ingest it with --stated-frame.`,
           ),
         ]
       : []),

@@ -1,17 +1,15 @@
 // What a stack says where motion may have passed into its datum.
+
 import { toIsoDate } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { type DatumEvent, NOTICEABLE, runsAcross } from '../../geodesy/stack/datum-events.js';
 import type { Track } from '../../geodesy/stack/layout.js';
-import { absorbedMotion, isLoose, looksSteady } from '../../geodesy/stack/own-datum.js';
+import { absorbedMotion, isLoose, LARGE_ABSORBED_MOTION, looksSteady } from '../../geodesy/stack/own-datum.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack } from '../../geodesy/stack/stack.js';
 import { aboutSome } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import type { Names } from './station-warnings.js';
-
-/** Metres. Seasonal loading and changes of frame stay under this. */
-export const LARGE_ABSORBED_MOTION = 0.025;
 
 export const LOOK_AS_IF_IN_FRAME =
   'The solutions look as if they already stand in a frame. If they do, say so with `densify ingest --network NAME --stated-frame FRAME`, and they are used without Helmert parameters.';
@@ -20,7 +18,7 @@ export function absorbedInWords(metres: number): string {
   return `The Helmert parameters take up ${(1000 * metres).toFixed(0)} mm of motion that the stations share, which is then missing from their steps and velocities, and can reverse their signs. ${LOOK_AS_IF_IN_FRAME}`;
 }
 
-function nameOf({ epoch, earthquakeId, isEarthquake }: DatumEvent): string {
+export function nameOfEvent({ epoch, earthquakeId, isEarthquake }: DatumEvent): string {
   return `the ${isEarthquake ? 'earthquake' : 'jumps'} of ${toIsoDate(epoch)}${earthquakeId ? ` (${earthquakeId})` : ''}`;
 }
 
@@ -34,24 +32,24 @@ function aboutEvent(event: DatumEvent, isSteady: boolean, names: Names): Notice 
     case 'FRAME':
       return notice(
         'DATUM_ACROSS_EVENT_FROM_OUTSIDE',
-        `Too few stations run through ${nameOf(event)} without a jump, so the datum across it comes from the offsets in ${names.frame} at ${listed(holders)}.`,
+        `Too few stations run through ${nameOfEvent(event)} without a jump, so the datum across it comes from the offsets in ${names.frame} at ${listed(holders)}.`,
         holders,
       );
     case 'FEW_STATIONS':
       return notice(
         'DATUM_ACROSS_EVENT_WEAK',
-        `Only ${listed(holders)} run through ${nameOf(event)} without a jump. Any motion of theirs passes to every other station's step. ${remedy}`,
+        `Only ${listed(holders)} run through ${nameOfEvent(event)} without a jump. Any motion of theirs passes to every other station's step. ${remedy}`,
         holders,
       );
     case 'NOTHING':
       return notice(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Too few stations run through ${nameOf(event)} without a jump, ${unknown}`,
+        `Too few stations run through ${nameOfEvent(event)} without a jump, ${unknown}`,
       );
     case 'MOVED_STATIONS':
       return notice(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `The stations that hold the datum across ${nameOf(event)} have probably moved by some ${(1000 * event.size).toFixed(0)} mm themselves, ${unknown}`,
+        `The stations that hold the datum across ${nameOfEvent(event)} have probably moved by some ${(1000 * event.size).toFixed(0)} mm themselves, ${unknown}`,
         holders,
       );
   }

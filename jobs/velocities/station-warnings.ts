@@ -1,15 +1,17 @@
+import { firstAfter } from '../../geodesy/detection/series.js';
 import { DAY, YEAR } from '../../geodesy/epoch.js';
 import { segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { range } from '../../geodesy/linalg/matrix.js';
 import type { Track } from '../../geodesy/stack/layout.js';
-import { unmodelledEarthquakes } from '../../geodesy/stack/models.js';
+import { spanOfData } from '../../geodesy/stack/layout.js';
+import { isSlight, unmodelledEarthquakes } from '../../geodesy/stack/models.js';
 import { valuesAt } from '../../geodesy/stack/observations.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack, StackedStation } from '../../geodesy/stack/stack.js';
 import { median, sum } from '../../geodesy/statistics.js';
 import { timeConstantRange } from '../../geodesy/trajectory/earthquakes.js';
-import { velocityTerm } from '../../geodesy/trajectory/model.js';
+import { termCount, velocityTerm } from '../../geodesy/trajectory/model.js';
 import { AXES } from '../../geodesy/vector.js';
 import type { NoticeCode } from '../notices/codes.js';
 import { aboutSome } from '../notices/making.js';
@@ -29,6 +31,9 @@ const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
 const NOISY = { ratio: 3, floor: 0.003 };
 /** A frame in SINEX gives its breaks only to the week. */
 const BREAK_MARGIN = 10 * DAY;
+const REJECTED_RUN = 5;
+/** m/yr */
+const TRADE_OFF = 0.002;
 const FIRST_MONTHS = 120 * DAY;
 /** Data between two jumps cannot tell their sizes apart with less than this. */
 const BETWEEN_JUMPS = { points: 3, span: 21 * DAY };
@@ -50,17 +55,30 @@ function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean
 }
 
 /** That AUTO finds nothing says little if the data misses the first months. A forced shape is missing only if it cannot be fitted. */
-function hasHiddenRelaxation(
-  { input }: StackPlan,
-  { sequences, rows }: Track,
-  { relaxations }: StackedStation,
-): boolean {
+function hasHiddenRelaxation({ input }: StackPlan, track: Track, { relaxations }: StackedStation): boolean {
+  const { sequences, rows } = track;
   const isSeenEarly = (earthquake: number): boolean =>
     valuesAt(input.observations.epoch, rows).some((epoch) => epoch > earthquake && epoch < earthquake + FIRST_MONTHS);
   return sequences.some(
     (own) =>
       !relaxations.some(({ earthquake }) => own.includes(earthquake)) &&
-      (input.relaxation !== 'AUTO' || !own.every(isSeenEarly)),
+      (input.relaxation !== 'AUTO' ||
+        !own.every((earthquake) => isSeenEarly(earthquake) || isSlight(track, earthquake))),
+  );
+}
+
+/** Whether successive positions are rejected, as those between a missing jump and a listed one are. */
+function hasRejectedRun({ input, outliers }: StackPlan, { station, rows }: Track): boolean {
+  const { dataEpoch } = input.observations;
+  const kept = valuesAt(dataEpoch, rows);
+  const gaps = groupBy(outliers.get(station) ?? [], (row) => firstAfter(kept, dataEpoch[row]));
+  return [...gaps.values()].some(({ length }) => length >= REJECTED_RUN);
+}
+
+function tradesOff({ segments, model }: StackedStation): boolean {
+  return (
+    Boolean(model.openTerms?.length) &&
+    segments.some(({ velocitySigmaEnu: [east, north] }) => Math.max(east, north) > TRADE_OFF)
   );
 }
 
@@ -78,8 +96,10 @@ function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
 /** Each note is a test of a track, a code, and what to say of those that pass it. */
 export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Notice[] {
   const { layout, input, outliers, unknowns } = plan;
+  // A campaign station with two points fits them exactly, and says nothing of what is usual.
+  const redundant = stack.stations.filter(({ observationCount, model }) => observationCount > 2 * termCount(model));
   const limits = AXES.map((axis) =>
-    Math.max(NOISY.floor, NOISY.ratio * median(stack.stations.map(({ wrmsEnu }) => wrmsEnu[axis]))),
+    Math.max(NOISY.floor, NOISY.ratio * median(redundant.map(({ wrmsEnu }) => wrmsEnu[axis]))),
   );
   const spans = shortestSpans(plan);
   const holders = groupBy(unknowns.terms.flat(), (three) => three);
@@ -87,6 +107,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
     input.timeConstants === undefined &&
     relaxations.some(
       ({ earthquake, timeConstantYears }) =>
+        earthquake - spanOfData([track]).min < SEASONAL_BIAS_SPAN &&
         timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
     );
   const notes: [(track: Track, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
@@ -129,6 +150,16 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
       (_, { wrmsEnu }) => wrmsEnu.some((value, axis) => value > limits[axis]),
       'JUMP_MAY_BE_MISSING',
       `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
+    ],
+    [
+      (track) => hasRejectedRun(plan, track),
+      'JUMP_MAY_BE_MISSING',
+      `${REJECTED_RUN} or more successive positions are rejected. If a jump is missing there, a neighbouring jump has taken its size`,
+    ],
+    [
+      (_, result) => tradesOff(result),
+      'POST_SEISMIC_UNCERTAIN',
+      `The data cannot tell the velocity from post-seismic motion to within ${1000 * TRADE_OFF} mm/yr, and the sigmas show that`,
     ],
     [
       (_, { known }) => known.length > 0,

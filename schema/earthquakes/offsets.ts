@@ -21,12 +21,12 @@ const OffsetType = builder.objectRef<DisplacementField['stations'][number]>('Sta
     station: t.expose('station', { type: StationType, description: 'The station.' }),
     offsetEnuMm: t.field({
       type: EnuType,
-      description: 'At the instant of the earthquake, without afterslip.',
+      description: 'With the afterslip before `firstAfter`, up to a week of it, and without any later afterslip.',
       resolve: ({ enu }) => toMm(enu),
     }),
     sigmaEnuMm: t.field({
       type: EnuType,
-      description: "Under the station's own coloured noise, with the uncertainty of afterslip and of the datum.",
+      description: "Under the station's own coloured noise, with that afterslip and the uncertainty of the datum.",
       resolve: ({ sigmaEnu }) => toMm(sigmaEnu),
     }),
     lastBefore: t.field({

@@ -59,8 +59,9 @@ export const VelocityInput = builder.inputType('VelocityInput', {
       description: 'By default, every station of the networks. The datum stations always join the adjustment.',
     }),
     frame: t.string({
+      required: true,
       description:
-        'The loaded frame or saved solution that gives the datum. Solutions that stand in a frame need none: they stay in theirs, or are transformed to the loaded or published frame that is named here.',
+        "The loaded frame or saved solution that gives the datum. Solutions that stand in a frame are transformed to it instead, so it can then be a published frame, or their network's name to keep their own.",
     }),
     excludeSolutions: t.stringList({
       description: 'Solutions to leave out, by their ids or by the names of their files.',
@@ -113,5 +114,5 @@ export const INPUT_ARG = builder.args((t) => ({
 }));
 
 export function toRequest(input: typeof VelocityInput.$inferInput): VelocityRequest {
-  return { ...DEFAULTS, ...given(input), networks: input.networks };
+  return { ...DEFAULTS, ...given(input), networks: input.networks, frame: input.frame };
 }
