@@ -3,6 +3,8 @@ import { earthquakesById, earthquakesNear } from '../../db/earthquakes.js';
 import { pageStations, type Station } from '../../db/stations.js';
 import { printable, quoted } from '../../formats/text.js';
 import type { Earthquake, NearbyEarthquake } from '../../geodesy/earthquake.js';
+import { distanceKm } from '../../geodesy/earthquake.js';
+import { DEGREE } from '../../geodesy/ellipsoid.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { requireNetwork } from '../lookup.js';
@@ -21,6 +23,16 @@ export interface Reach {
 }
 
 const EVERY_STATION = 1_000_000;
+
+/** In kilometres. */
+export function distanceOf(earthquake: Earthquake, { latitudeDeg, longitudeDeg }: Station): number {
+  return distanceKm(earthquake, { latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE });
+}
+
+/** Those of the current solutions. By default, of every network. */
+export async function currentStations(db: Db, networkId?: number): Promise<readonly Station[]> {
+  return (await pageStations(db, { networkId, includeFrameOnly: false }, EVERY_STATION, undefined)).items;
+}
 
 export async function requireEarthquakes(db: Db, ids: readonly string[]): Promise<Earthquake[]> {
   const found = await earthquakesById(db, ids.map(printable));
@@ -41,7 +53,7 @@ export async function reachesOf(
   if (ids?.length === 0) throw new DensifyError('BAD_USER_INPUT', 'ids is empty. Name at least one, or leave it out.');
   const wanted = ids && new Set((await requireEarthquakes(db, ids)).map(({ id }) => id));
   const networkId = network === undefined ? undefined : (await requireNetwork(db, network)).id;
-  const { items: stations } = await pageStations(db, { networkId, includeFrameOnly: false }, EVERY_STATION, undefined);
+  const stations = await currentStations(db, networkId);
   const pairs = (await earthquakesNear(db, stations)).flatMap((own, i) =>
     own
       .filter(({ id, magnitude }) => magnitude >= minMagnitude && (wanted?.has(id) ?? true))

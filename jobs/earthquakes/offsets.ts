@@ -1,6 +1,8 @@
 // An earthquake's displacement field in one network.
+
 import type { Db } from '../../db/connect.js';
 import { settledNow } from '../../db/locks.js';
+import type { Network } from '../../db/networks.js';
 import type { Station } from '../../db/stations.js';
 import { type Offsets, ownOffsets, type StationOffset } from '../../geodesy/displacement/station-offsets.js';
 import { type Earthquake, reachKm } from '../../geodesy/earthquake.js';
@@ -13,14 +15,14 @@ import { type Notice, notice } from '../notices/notice.js';
 import { requireStations } from '../station-refs.js';
 import type { Control } from '../threads/control.js';
 import { LOOK_AS_IF_IN_FRAME } from '../velocities/deformation-warnings.js';
-import { reachesOf, requireEarthquakes } from './catalogue.js';
+import { currentStations, distanceOf, requireEarthquakes } from './catalogue.js';
 import { type LooseField, looseField } from './outside.js';
 import { readWindow, type Window, type WindowRequest } from './window.js';
 
 export interface OffsetsTask {
   readonly id: string;
   readonly network: string;
-  /** By default, those within its reach. */
+  /** By default, those within twice its reach. */
   readonly stations?: readonly string[];
   readonly table: string;
   /** For a request: larger work is refused. */
@@ -41,6 +43,14 @@ export interface DisplacementField {
 
 /** A station whose first point comes later than this has had time for afterslip. */
 const LATE = 30 * DAY;
+
+/** In times the earthquake's reach: far enough to show the field die out. */
+const FIELD_REACH = 2;
+
+async function stationsAround(db: Db, earthquake: Earthquake, { id }: Network): Promise<Station[]> {
+  const limit = FIELD_REACH * reachKm(earthquake.magnitude);
+  return (await currentStations(db, id)).filter((station) => distanceOf(earthquake, station) <= limit);
+}
 
 /** A station with little data near the earthquake, such as a campaign point, gets a second look further out. */
 async function fieldInFrame(
@@ -105,13 +115,11 @@ export async function displacementField(db: Db, task: OffsetsTask): Promise<Disp
   const [network, table] = [await requireNetwork(db, task.network), await requireTable(db, task.table)];
   const wanted = task.stations
     ? await requireStations(db, task.stations, [network.id])
-    : ((await reachesOf(db, { ids: [earthquake.id], network: network.name }))[0]?.stations.map(
-        ({ station }) => station,
-      ) ?? []);
+    : await stationsAround(db, earthquake, network);
   if (wanted.length === 0)
     throw new DensifyError(
       'NOT_FOUND',
-      `No station of ${network.name} lies within the ${reachKm(earthquake.magnitude).toFixed(0)} km that ${earthquake.id} reaches. Name the stations to have their offsets all the same.`,
+      `No station of ${network.name} lies within ${(FIELD_REACH * reachKm(earthquake.magnitude)).toFixed(0)} km of ${earthquake.id}. Name the stations to have their offsets all the same.`,
     );
   const request = { ...task, network, table, epoch: earthquake.epoch, asOf: await settledNow(db) };
   const near = await readWindow(db, request, OFFSET_WINDOW.near, wanted);

@@ -1,4 +1,5 @@
 // The displacement field of solutions that need Helmert parameters. Its datum must come from outside the earthquake.
+
 import type { Db } from '../../db/connect.js';
 import { listFrames, trajectories } from '../../db/frames.js';
 import { listNetworks, memberships, summarizeNetworks } from '../../db/networks.js';
@@ -6,8 +7,7 @@ import type { Station } from '../../db/stations.js';
 import { type HeldField, holdField } from '../../geodesy/displacement/datum.js';
 import { relativeOffsets } from '../../geodesy/displacement/relative.js';
 import { isAtEarthquake, type Offsets, ownOffsets } from '../../geodesy/displacement/station-offsets.js';
-import { distanceKm, type Earthquake, expectedDisplacement, reachKm } from '../../geodesy/earthquake.js';
-import { DEGREE } from '../../geodesy/ellipsoid.js';
+import { type Earthquake, expectedDisplacement, reachKm } from '../../geodesy/earthquake.js';
 import { DensifyError } from '../../geodesy/error.js';
 import type { Estimate } from '../../geodesy/stack/estimates.js';
 import { frameOffset } from '../../geodesy/stack/frame-offset.js';
@@ -17,6 +17,7 @@ import { median } from '../../geodesy/statistics.js';
 import { OFFSET_WINDOW } from '../../geodesy/trajectory/offset.js';
 import { vec3, ZERO } from '../../geodesy/vector.js';
 import { progressOf } from '../threads/control.js';
+import { distanceOf } from './catalogue.js';
 import { readWindow, type Window, type WindowRequest } from './window.js';
 
 export interface LooseField extends HeldField {
@@ -32,10 +33,6 @@ type Held = Omit<LooseField, 'isSteady'>;
 
 /** Metres, horizontally. A datum that leaves a typical station this well known needs no rival. */
 const GOOD_ENOUGH = 0.005;
-
-function distanceOf(earthquake: Earthquake, { latitudeDeg, longitudeDeg }: Station): number {
-  return distanceKm(earthquake, { latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE });
-}
 
 function expectedAt(earthquake: Earthquake, station: Station): number {
   return expectedDisplacement({ ...earthquake, distanceKm: distanceOf(earthquake, station) });

@@ -76,7 +76,7 @@ builder.objectField(EarthquakeType, 'offsets', (t) =>
     description: 'Its displacement field, estimated from the data near it. The table need not have a jump for it.',
     args: {
       network: t.arg.string({ required: true, description: 'Whose solutions give it.' }),
-      stations: t.arg.stringList({ description: 'By default, those within its reach.' }),
+      stations: t.arg.stringList({ description: 'By default, those within twice its reach.' }),
       table: t.arg.string({ defaultValue: DEFAULT_TABLE, description: 'Whose other jumps and outlier periods count.' }),
     },
     resolve: ({ id }, args, { workspace, requestSeconds }) =>

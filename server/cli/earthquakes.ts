@@ -112,7 +112,7 @@ export function addEarthquakeCommands(program: Command): void {
     .description("estimate an earthquake's displacement field from the data near it")
     .argument('<id>', "the catalogue's id")
     .requiredOption('--network <name>', 'whose solutions give it')
-    .option('--stations <refs>', 'the stations to report on (default: those in its reach)', list)
+    .option('--stations <refs>', 'the stations to report on (default: those within twice its reach)', list)
     .option('--table <name>', 'the table of other jumps, and of outlier periods', DEFAULT_TABLE)
     .option(
       '--format <format>',
