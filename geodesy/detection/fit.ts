@@ -18,6 +18,18 @@ interface Column {
   /** P times the values. */
   readonly weighted: Float64Array;
   readonly shocks: Shocks;
+  /** With other columns. A search fits the same terms together thousands of times. */
+  readonly products: Map<Column, number>;
+}
+
+/** aᵀP b */
+function product(a: Column, b: Column): number {
+  let value = a.products.get(b);
+  if (value === undefined) {
+    value = dot(a.weighted, b.values);
+    a.products.set(b, value);
+  }
+  return value;
 }
 
 /** In east, north and up. */
@@ -61,7 +73,7 @@ export class Weighing {
 
   private weigh(values: Float64Array, axis: number): Column {
     const weighted = this.precisions[axis].times(values);
-    return { values, weighted, shocks: this.precisions[axis].against(weighted) };
+    return { values, weighted, shocks: this.precisions[axis].against(weighted), products: new Map() };
   }
 }
 
@@ -76,8 +88,8 @@ export class Fit {
     this.axes = AXES.map((axis) => {
       const columns = all.map((own) => own[axis]);
       const normal = zeros(terms.length);
-      for (const [i, { weighted }] of columns.entries())
-        for (let j = i; j < terms.length; j++) normal.data[i * terms.length + j] = dot(weighted, columns[j].values);
+      for (const [i, column] of columns.entries())
+        for (let j = i; j < terms.length; j++) normal.data[i * terms.length + j] = product(column, columns[j]);
       const root = choleskyInPlace(dampInPlace(normal, DAMPING));
       return { columns, root, x: solveFactored(root, this.products(columns, weighing.data[axis])) };
     });
@@ -109,9 +121,9 @@ export class Fit {
       this.weighing.columnsOf(term).map((column, axis) => {
         const { columns, root, x } = this.axes[axis];
         const cross = this.products(columns, column);
-        const whole = dot(column.weighted, column.values);
+        const whole = product(column, column);
         const rest = whole - dot(cross, solveFactored(root, cross));
-        const pull = dot(column.weighted, this.weighing.data[axis].values) - dot(cross, x);
+        const pull = product(column, this.weighing.data[axis]) - dot(cross, x);
         return rest > DISTINCT * whole ? pull ** 2 / rest : 0;
       }),
     );
@@ -150,8 +162,8 @@ export class Fit {
     return this.residuals(series).map((values, axis) => new NoiseFit(processes[axis], design, values, true).mix);
   }
 
-  private products(columns: readonly Column[], { values }: Column): Float64Array {
-    return Float64Array.from(columns, ({ weighted }) => dot(weighted, values));
+  private products(columns: readonly Column[], other: Column): Float64Array {
+    return Float64Array.from(columns, (column) => product(column, other));
   }
 }
 

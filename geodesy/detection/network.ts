@@ -23,6 +23,8 @@ import { type Examined, examine } from './station.js';
 import { isBreak } from './terms.js';
 
 const MOST_ROUNDS = 12;
+/** Where the parameters take up motion that the stations share, further rounds only move that motion about. */
+const ROUNDS_WITH_SHARED_MOTION = 2;
 /** A series is searched again if a step in it has changed by this share of its scatter. */
 const NOTICEABLE = 0.25;
 
@@ -128,8 +130,8 @@ export function searchNetwork(
     const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
     const next = trust(found, trusted, leverageOf, median(layout.members.map(({ length }) => length).filter(Boolean)));
     const isSettled = !hasDatum || next.isSettled;
-    if (isSettled || round === MOST_ROUNDS - 1) {
-      const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
+    const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
+    if (isSettled || round + 1 >= (shared.absorbed === undefined ? MOST_ROUNDS : ROUNDS_WITH_SHARED_MOTION)) {
       const findings = new Map(
         layout.tracks.flatMap((track) => {
           const { id } = track.station;

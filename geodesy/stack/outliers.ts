@@ -80,6 +80,7 @@ export function rejectOutliers(fit: RoughFit): void {
     stretches.get(track.pieces[track.pieces.findIndex(({ end }) => point < end)]) as Uint8Array;
 
   let found = suspects(fit);
+  let isConverged = true;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const open = found.filter(({ track, point }) => track.used[point]);
     const bySolution = narrow(
@@ -94,7 +95,7 @@ export function rejectOutliers(fit: RoughFit): void {
       track.setUsed(point, false);
       inSolution[track.solutions[point]]--;
     }
-    fit.converge();
+    isConverged = fit.converge(true);
     found = suspects(fit);
   }
   // One that was taken for another's fault is no suspect by now, and returns.
@@ -108,5 +109,5 @@ export function rejectOutliers(fit: RoughFit): void {
       returned = true;
     }
   }
-  if (returned) fit.converge();
+  if (returned || !isConverged) fit.converge();
 }

@@ -8,11 +8,14 @@ import type { TrajectoryModel } from '../trajectory/model.js';
 import { AXES, type Vec3, vec3 } from '../vector.js';
 import type { StackInput } from './input.js';
 import type { Layout } from './layout.js';
+import { directPreconditioner, type Preconditioner } from './rough-preconditioner.js';
 import { RoughTrack, STRIDE } from './rough-track.js';
 
 /** What one more step could take off the weighted square sum. */
 const CONVERGED = 1e-5;
 const MOST_STEPS = 2000;
+/** An iteration that takes longer than this is worth a direct preconditioner. */
+const SLOW_STEPS = 60;
 /** No station outweighs a typical one of its network by more than this squared: a fixed station would stall the iteration. */
 const BEST_OVER_TYPICAL = 3;
 const FEWEST_FOR_ALL = 5;
@@ -48,6 +51,7 @@ export class RoughFit {
   converged = true;
   /** The inverse of each solution's own normal matrix. Zero for one without parameters. */
   private preconditioner: Float64Array;
+
   private readonly work: Float64Array;
 
   constructor(
@@ -116,16 +120,23 @@ export class RoughFit {
 
   /**
    * Conjugate gradients over the solutions' parameters, with the stations refitted at each step. Plain alternation
-   * crawls where stations come and go. Call again after changing a track.
+   * crawls where stations come and go. Call again after changing a track. With `isQuick`, a slow iteration stops early:
+   * what is left then lies in directions that barely change the residuals. Returns false if it has.
    */
-  converge(): void {
+  converge(isQuick = false): boolean {
     const { parameters } = this;
     const pull = this.refit(parameters, true);
     const direction = new Float64Array(pull.length);
+    let direct: Preconditioner | undefined;
     let step = 0;
-    for (let previous = Infinity; step < MOST_STEPS; step++) {
+    const most = isQuick ? SLOW_STEPS : MOST_STEPS;
+    for (let previous = Infinity; step < most; step++) {
       this.progress(0);
-      const alone = this.precondition(pull);
+      if (step === SLOW_STEPS) {
+        direct = directPreconditioner(this.tracks, this.input.solutions);
+        if (direct) previous = Infinity;
+      }
+      const alone = direct?.(pull) ?? this.precondition(pull);
       const gain = dot(pull, alone);
       if (gain < CONVERGED) break;
       for (let j = 0; j < alone.length; j++) direction[j] = alone[j] + (gain / previous) * direction[j];
@@ -140,6 +151,7 @@ export class RoughFit {
     }
     if (step === MOST_STEPS) this.converged = false;
     if (step > 0) this.refit(parameters, true);
+    return step < most;
   }
 
   /** Scales each network's sigmas to its residuals, so that one that understates them does not drag the others. */

@@ -104,6 +104,14 @@ export class RoughTrack {
     this.cofactors = undefined;
   }
 
+  /** With the terms that act on the point, and what multiplies each. */
+  eachPointInUse(visit: (point: number, terms: readonly number[], factors: Float64Array) => void): void {
+    for (const { start, end, terms } of this.pieces) {
+      for (let i = start; i < end; i++)
+        if (this.used[i]) visit(i, terms, this.factors.subarray(i * terms.length, (i + 1) * terms.length));
+    }
+  }
+
   /** Multiplies each point's sigmas by its solution's factor. */
   rescale(factorOf: (solution: number) => number): void {
     for (let i = 0; i < 3 * this.count; i++) this.inverseSigmas[i] /= factorOf(this.solutions[i % this.count]);

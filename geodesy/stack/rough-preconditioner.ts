@@ -1,0 +1,105 @@
+// In a small network, seven parameters take up most of each solution, and conjugate gradients need a thousand steps.
+// Its stations have few unknowns, though. So with D the solutions' own normal matrices, N the stations', and C their
+// coupling, the inverse that the iteration is after can be had directly:
+//
+//     (D − CᵀN⁻¹C)⁻¹ = D⁻¹ + D⁻¹Cᵀ (N − C D⁻¹Cᵀ)⁻¹ C D⁻¹
+import { choleskyInPlace, dampInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
+import { addGram, apply, fromRows, type Matrix, transpose, zeros } from '../linalg/matrix.js';
+import { sum } from '../statistics.js';
+import { termCount } from '../trajectory/model.js';
+import { AXES } from '../vector.js';
+import type { StackSolution } from './input.js';
+import { type RoughTrack, STRIDE } from './rough-track.js';
+
+export type Preconditioner = (pull: Float64Array) => Float64Array;
+
+const MOST_UNKNOWNS = 4000;
+/** Stands in for the datum, which the rough fit leaves open. */
+const DAMPING = 1e-9;
+
+interface Coupled {
+  /** The stations' unknowns that one solution touches, and their rows of C. */
+  readonly columns: number[];
+  readonly coupling: number[][];
+  readonly normal: Matrix;
+}
+
+function addTrack(track: RoughTrack, first: number, stations: Matrix, solutions: readonly Coupled[]): void {
+  const width = termCount(track.model);
+  track.eachPointInUse((point, terms, factors) => {
+    const own = solutions[track.solutions[point]];
+    for (const axis of AXES) {
+      const [weight, a] = [track.inverseSigmas[axis * track.count + point] ** 2, track.partials[axis]];
+      for (let p = 0; p < STRIDE; p++)
+        for (let q = p; q < STRIDE; q++) own.normal.data[p * STRIDE + q] += weight * a[p] * a[q];
+      const columns = terms.map((term) => first + axis * width + term);
+      for (const [i, column] of columns.entries()) {
+        for (const [j, other] of columns.entries())
+          stations.data[column * stations.cols + other] += weight * factors[i] * factors[j];
+        own.columns.push(column);
+        own.coupling.push(a.map((partial) => weight * factors[i] * partial));
+      }
+    }
+  });
+}
+
+/** Undefined for a network that has too many unknowns for this. */
+export function directPreconditioner(
+  tracks: readonly RoughTrack[],
+  input: readonly StackSolution[],
+): Preconditioner | undefined {
+  const count = 3 * sum(tracks.map(({ model }) => termCount(model)));
+  if (count > MOST_UNKNOWNS) return undefined;
+  const stations = zeros(count);
+  const solutions = input.map((): Coupled => ({ columns: [], coupling: [], normal: zeros(STRIDE) }));
+  let first = 0;
+  for (const track of tracks) {
+    addTrack(track, first, stations, solutions);
+    first += 3 * termCount(track.model);
+  }
+  // An unknown or a parameter that nothing touches has an empty row, and never any pull.
+  const filled = (matrix: Matrix): Matrix => {
+    for (let j = 0; j < matrix.data.length; j += matrix.cols + 1) matrix.data[j] ||= 1;
+    return dampInPlace(matrix, DAMPING);
+  };
+  filled(stations);
+
+  const parts = solutions.flatMap(({ columns, coupling, normal }, solution) => {
+    if (input[solution].isSeries || columns.length === 0) return [];
+    const root = choleskyInPlace(filled(normal));
+    const ct = transpose(fromRows(coupling, STRIDE));
+    const { data } = addGram(zeros(columns.length), 1, whiten(root, { ...ct, data: ct.data.slice() }));
+    for (let i = 0; i < columns.length; i++) {
+      for (let j = i; j < columns.length; j++) {
+        const at = Math.min(columns[i], columns[j]) * count + Math.max(columns[i], columns[j]);
+        stations.data[at] -= (i !== j && columns[i] === columns[j] ? 2 : 1) * data[i * columns.length + j];
+      }
+    }
+    return [{ start: STRIDE * solution, columns, root, ct, c: transpose(ct) }];
+  });
+  const reduced = ifDefinite(() => choleskyInPlace(stations));
+  if (!reduced) return undefined;
+
+  return (pull) => {
+    const [result, onStations] = [new Float64Array(pull.length), new Float64Array(count)];
+    for (const { start, columns, root, c } of parts) {
+      const pushed = apply(c, solveFactored(root, pull.subarray(start, start + STRIDE)));
+      for (let i = 0; i < columns.length; i++) onStations[columns[i]] += pushed[i];
+    }
+    const solved = solveFactored(reduced, onStations);
+    for (const { start, columns, root, ct } of parts) {
+      const back = apply(
+        ct,
+        columns.map((column) => solved[column]),
+      );
+      result.set(
+        solveFactored(
+          root,
+          back.map((value, j) => value + pull[start + j]),
+        ),
+        start,
+      );
+    }
+    return result;
+  };
+}
