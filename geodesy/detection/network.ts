@@ -23,8 +23,8 @@ import { type Examined, examine } from './station.js';
 import { isBreak } from './terms.js';
 
 const MOST_ROUNDS = 12;
-/** Where the parameters take up motion that the stations share, further rounds only move that motion about. */
-const ROUNDS_WITH_SHARED_MOTION = 2;
+/** In a smaller network, motion that the parameters take up comes back as a false step whenever a station is missing. */
+const FEWEST_FOR_SHARED_MOTION = 20;
 /** A series is searched again if a step in it has changed by this share of its scatter. */
 const NOTICEABLE = 0.25;
 
@@ -107,8 +107,19 @@ export function searchNetwork(
       trusted,
       during(part, 0, 0),
     );
-    if (hasDatum && round === 0)
+    const stationCount = median(layout.members.map(({ length }) => length).filter(Boolean));
+    if (hasDatum && round === 0) {
       events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
+      const absorbed =
+        events.length > 0 || stationCount < FEWEST_FOR_SHARED_MOTION ? absorbedIn(fit, layout) : undefined;
+      if (absorbed !== undefined) {
+        const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, isSeries: true })) };
+        return {
+          ...searchNetwork(inOwnDatum, backgroundOf, progress),
+          shared: { events: [], absorbed, isInOwnDatum: true },
+        };
+      }
+    }
     const skipped = new Map(layout.skippedStations);
     for (const [t, rough] of fit.tracks.entries()) {
       const { station, rows } = rough.track;
@@ -128,10 +139,10 @@ export function searchNetwork(
     const found = new Map([...examined].map(([id, one]) => [id, one.found]));
     const leverages = new Map(fit.tracks.map((rough) => [rough.track.station.id, fit.leverageOf(rough)]));
     const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
-    const next = trust(found, trusted, leverageOf, median(layout.members.map(({ length }) => length).filter(Boolean)));
+    const next = trust(found, trusted, leverageOf, stationCount);
     const isSettled = !hasDatum || next.isSettled;
-    const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
-    if (isSettled || round + 1 >= (shared.absorbed === undefined ? MOST_ROUNDS : ROUNDS_WITH_SHARED_MOTION)) {
+    if (isSettled || round === MOST_ROUNDS - 1) {
+      const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
       const findings = new Map(
         layout.tracks.flatMap((track) => {
           const { id } = track.station;

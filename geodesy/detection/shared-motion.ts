@@ -26,6 +26,8 @@ export interface SharedMotion {
   readonly events: readonly DatumEvent[];
   /** Metres that the parameters have taken up, if that is much and the solutions look as if they stand in a frame. */
   readonly absorbed?: number;
+  /** The search has therefore used the solutions' own coordinates, with no parameters. */
+  readonly isInOwnDatum?: boolean;
 }
 
 /** By station id, jumps for the datum's fit alone. They leave it to the stations that an earthquake has not moved. */

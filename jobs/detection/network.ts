@@ -17,7 +17,7 @@ import type { NoticeCode } from '../notices/codes.js';
 import { codeOfId } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../solution-warnings.js';
-import { absorbedInWords, nameOfEvent } from '../velocities/deformation-warnings.js';
+import { absorbedInWords, LOOK_AS_IF_IN_FRAME, nameOfEvent } from '../velocities/deformation-warnings.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
 import { placeSolutions } from '../velocities/placement.js';
 import { coveragesOf, observationsOf } from '../velocities/reading.js';
@@ -157,8 +157,14 @@ export async function searchOne(
         'SOLUTIONS_LEFT_OUT',
         `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
       );
-    const { absorbed, events } = outcome.shared;
-    if (absorbed !== undefined) warn('MOTION_IN_DATUM', absorbedInWords(absorbed));
+    const { absorbed, events, isInOwnDatum } = outcome.shared;
+    if (absorbed !== undefined)
+      warn(
+        'MOTION_IN_DATUM',
+        isInOwnDatum
+          ? `Helmert parameters would take up ${(1000 * absorbed).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
+          : absorbedInWords(absorbed),
+      );
     for (const event of events)
       warn(
         'DATUM_ACROSS_EVENT_UNKNOWN',
