@@ -4,7 +4,7 @@
 import type { Epoch } from '../epoch.js';
 import type { Jump } from '../jump.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
-import { type DatumEvent, datumEvents } from '../stack/datum-events.js';
+import { datumEvents } from '../stack/datum-events.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
 import { type Layout, spanOfData } from '../stack/layout.js';
 import { modelOf } from '../stack/models.js';
@@ -23,8 +23,7 @@ import { type Examined, examine } from './station.js';
 import { isBreak } from './terms.js';
 
 const MOST_ROUNDS = 12;
-/** In a smaller network, motion that the parameters take up comes back as a false step whenever a station is missing. */
-const FEWEST_FOR_SHARED_MOTION = 20;
+
 /** A series is searched again if a step in it has changed by this share of its scatter. */
 const NOTICEABLE = 0.25;
 
@@ -97,7 +96,7 @@ export function searchNetwork(
   const examined = new Map<string, Examined>();
   let trusted: ByStation = new Map();
   const provisional = hasDatum ? provisionalJumps(input) : new Map<string, Jump[]>();
-  let events: readonly DatumEvent[] = [];
+  let shared: SharedMotion = { events: [] };
   for (let round = 0; ; round++) {
     const share = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
     const part = during(progress, share(round), share(round + 1));
@@ -109,14 +108,14 @@ export function searchNetwork(
     );
     const stationCount = median(layout.members.map(({ length }) => length).filter(Boolean));
     if (hasDatum && round === 0) {
-      events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
-      const absorbed =
-        events.length > 0 || stationCount < FEWEST_FOR_SHARED_MOTION ? absorbedIn(fit, layout) : undefined;
-      if (absorbed !== undefined) {
+      const events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
+      const absorbed = absorbedIn(fit, layout, events.length > 0);
+      shared = { events, absorbed };
+      if (absorbed?.isDeformation) {
         const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, isSeries: true })) };
         return {
           ...searchNetwork(inOwnDatum, backgroundOf, progress),
-          shared: { events: [], absorbed, isInOwnDatum: true },
+          shared: { events: [], absorbed },
         };
       }
     }
@@ -142,14 +141,13 @@ export function searchNetwork(
     const next = trust(found, trusted, leverageOf, stationCount);
     const isSettled = !hasDatum || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
-      const shared = { events, absorbed: hasDatum ? absorbedIn(fit, layout) : undefined };
       const findings = new Map(
         layout.tracks.flatMap((track) => {
           const { id } = track.station;
           const one = examined.get(id);
           if (!one) return [];
           const own = allowForLeverage(findingsOf(one, backgroundOf(id).isListed), trusted.get(id), leverageOf(id));
-          return [[id, allowForSharedMotion(own, input, track, shared)] as const];
+          return [[id, allowForSharedMotion(own, track, shared.events)] as const];
         }),
       );
       return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled, shared };

@@ -1,5 +1,5 @@
 // Motion that most of a network's stations share passes into the solutions' parameters, and so out of the search.
-import type { Epoch } from '../epoch.js';
+
 import { groupBy } from '../group-by.js';
 import { geometryFault, toHelmert } from '../helmert.js';
 import type { Jump } from '../jump.js';
@@ -7,12 +7,12 @@ import { type DatumEvent, earthquakeAt } from '../stack/datum-events.js';
 import type { StackInput } from '../stack/input.js';
 import type { Layout, Track } from '../stack/layout.js';
 import { placeAt, valuesAt } from '../stack/observations.js';
-import { absorbedMotion, LARGE_ABSORBED_MOTION, looksSteady, pointsOf } from '../stack/own-datum.js';
+import type { AbsorbedMotion } from '../stack/own-datum.js';
+import { absorbedMotion } from '../stack/own-datum.js';
 import type { RoughFit } from '../stack/rough-fit.js';
 import { STRIDE } from '../stack/rough-track.js';
 import { extent } from '../statistics.js';
-import { offsetAt } from '../trajectory/offset.js';
-import { vec3, ZERO } from '../vector.js';
+import { vec3 } from '../vector.js';
 import type { Findings } from './findings.js';
 
 /** Metres: a station that is expected to move less can hold the datum across an earthquake. */
@@ -24,10 +24,8 @@ const LARGE_SHARE = 0.2;
 export interface SharedMotion {
   /** The earthquakes that too few stations lie beyond. */
   readonly events: readonly DatumEvent[];
-  /** Metres that the parameters have taken up, if that is much and the solutions look as if they stand in a frame. */
-  readonly absorbed?: number;
-  /** The search has therefore used the solutions' own coordinates, with no parameters. */
-  readonly isInOwnDatum?: boolean;
+  /** If it is deformation, the search has used the solutions' own coordinates, with no parameters. */
+  readonly absorbed?: AbsorbedMotion;
 }
 
 /** By station id, jumps for the datum's fit alone. They leave it to the stations that an earthquake has not moved. */
@@ -55,8 +53,12 @@ export function provisionalJumps({ observations, stations, parameters }: StackIn
   );
 }
 
-export function absorbedIn({ input, parameters, basis }: RoughFit, { tracks, members }: Layout): number | undefined {
-  const fits = members.flatMap((rows, i) =>
+export function absorbedIn(
+  { input, parameters, basis }: RoughFit,
+  layout: Layout,
+  hasEvents: boolean,
+): AbsorbedMotion | undefined {
+  const fits = layout.members.flatMap((rows, i) =>
     rows.length > 0
       ? [
           {
@@ -66,36 +68,17 @@ export function absorbedIn({ input, parameters, basis }: RoughFit, { tracks, mem
         ]
       : [],
   );
-  const absorbed = absorbedMotion(
-    fits.sort((a, b) => a.epoch - b.epoch),
-    tracks,
-  );
-  return absorbed > LARGE_ABSORBED_MOTION && looksSteady(input.observations, tracks) ? absorbed : undefined;
+  return absorbedMotion(input.observations, layout, [fits.sort((a, b) => a.epoch - b.epoch)], hasEvents);
 }
 
-/** Widens each step's sigma by what the datum may have taken from it, or by how far the published coordinates differ. */
-export function allowForSharedMotion(
-  findings: Findings,
-  { observations }: StackInput,
-  track: Track,
-  { events, absorbed }: SharedMotion,
-): Findings {
-  const epochs = [...findings.jumps, ...track.station.jumps].map(({ epoch }) => epoch);
-  const ownStep = (epoch: Epoch): ReturnType<typeof offsetAt> =>
-    offsetAt(
-      pointsOf(observations, track),
-      epoch,
-      [...new Set(epochs)]
-        .filter((other) => other !== epoch)
-        .map((other) => ({ epoch: other, isEarthquake: true, isListed: true })),
-    );
+/** Widens the sigma of each step at one of the events by what the datum may have taken from it. */
+export function allowForSharedMotion(findings: Findings, track: Track, events: readonly DatumEvent[]): Findings {
   const jumps = findings.jumps.map((jump) => {
     const { size, between } = jump.evidence;
     const shared = events
       .filter(({ epoch }) => between[0] < epoch && epoch <= between[1])
       .map((event) => Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0));
-    const own = absorbed === undefined ? size.enu : (ownStep(jump.epoch)?.enu ?? ZERO);
-    const sigmaEnu = vec3((axis) => Math.hypot(size.sigmaEnu[axis], own[axis] - size.enu[axis], ...shared));
+    const sigmaEnu = vec3((axis) => Math.hypot(size.sigmaEnu[axis], ...shared));
     return { ...jump, evidence: { ...jump.evidence, size: { enu: size.enu, sigmaEnu } } };
   });
   return { ...findings, jumps };

@@ -1,10 +1,11 @@
 // What a station's model leaves open, as covariance to add to that of its terms: post-seismic motion that is not
 // estimated, and displacement that may have passed into the datum.
+
 import { enuRotation } from '../ellipsoid.js';
 import { DAY, type Epoch } from '../epoch.js';
 import { relaxation } from '../frame.js';
 import { apply, column, type Matrix, multiply, zeros } from '../linalg/matrix.js';
-import { rms } from '../statistics.js';
+import { median } from '../statistics.js';
 import { AFTERMATH } from '../trajectory/earthquakes.js';
 import { type OpenTerm, termCount } from '../trajectory/model.js';
 import {
@@ -15,7 +16,7 @@ import {
   openTimeConstants,
   unseenTerms,
 } from '../trajectory/open-terms.js';
-import { AXES, type Vec3, vectorAt } from '../vector.js';
+import { AXES, dot3, type Vec3, vectorAt } from '../vector.js';
 import { type DatumEvent, earthquakeAt } from './datum-events.js';
 import type { StationEstimates } from './estimates.js';
 import { spanOfData, type Track } from './layout.js';
@@ -29,6 +30,14 @@ export interface ModelErrors {
   readonly tradeOff: Matrix;
   /** How far the terms would move then, and how far a wrong datum may have moved them. */
   readonly bias: Matrix;
+}
+
+/** What a stack's datum may have taken from its stations. */
+export interface DatumDoubts {
+  /** From `unheldEvents`. */
+  readonly events: readonly DatumEvent[];
+  /** How far a solution's parameters move a place, where the solutions' own datum may be the better one. */
+  readonly takenFrom?: (solution: number, xyz: Vec3) => Vec3;
 }
 
 /** The amplitude of the afterslip that the stations may share, as a share of their displacement. */
@@ -77,7 +86,7 @@ export function unheldEvents({ layout: { events } }: StackPlan, all: readonly St
       const steps = all.flatMap(({ jumps }) =>
         jumps.filter(({ epochs }) => epochs.length === 1 && epochs[0] === event.epoch),
       );
-      return { ...event, size: Math.max(event.size, rms(steps.map(({ step }) => horizontal(step.enu))) || 0) };
+      return { ...event, size: Math.max(event.size, median(steps.map(({ step }) => horizontal(step.enu))) || 0) };
     });
 }
 
@@ -109,17 +118,17 @@ function addAlong(to: Matrix, direction: Vec3, terms: readonly number[], cell: (
   }
 }
 
-/** Undefined where the model leaves nothing open. `events` are from `unheldEvents`, and the points are those in use. */
+/** Undefined where the model leaves nothing open.  */
 export function modelErrorsOf(
   plan: StackPlan,
   t: number,
   estimates: StationEstimates,
-  events: readonly DatumEvent[],
+  { events, takenFrom }: DatumDoubts,
   pointsInUse: () => readonly ResidualPoint[],
 ): ModelErrors | undefined {
   const [track, model] = [plan.layout.tracks[t], plan.models[t]];
   const openTerms = openTermsOf(plan, track, estimates);
-  if (openTerms.length === 0 && events.length === 0) return undefined;
+  if (openTerms.length === 0 && events.length === 0 && !takenFrom) return undefined;
   const points = pointsInUse();
   const epochs = Float64Array.from(points, ({ epoch }) => epoch);
   const [tradeOff, bias] = [zeros(3 * termCount(model)), zeros(3 * termCount(model))];
@@ -134,6 +143,14 @@ export function modelErrorsOf(
     const refitted = solve(open, residuals);
     const shifts = [
       solve(plain, residuals).map((value, p) => refitted[p] - value),
+      ...(takenFrom
+        ? [
+            solve(
+              plain,
+              Float64Array.from(points, ({ solution }) => dot3(direction, takenFrom(solution, track.xyz))),
+            ),
+          ]
+        : []),
       ...events.flatMap((event) => datumErrors(track, event)).map((error) => solve(plain, epochs.map(error))),
     ];
     for (const shift of shifts) addAlong(bias, direction, plain.terms, (p, q) => shift[p] * shift[q]);

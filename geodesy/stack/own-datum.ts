@@ -1,5 +1,6 @@
 // What the solutions say in their own datum, before any Helmert parameters. If that datum holds still from one solution
 // to the next, they stand in a frame, and whatever the parameters take from them is motion that the stations share.
+
 import { enuRotation } from '../ellipsoid.js';
 import { type Epoch, WEEK, yearsBetween } from '../epoch.js';
 import { type Helmert, helmertShift } from '../helmert.js';
@@ -7,13 +8,15 @@ import { range } from '../linalg/matrix.js';
 import { extent, median, robustSigma, sum } from '../statistics.js';
 import type { Points } from '../trajectory/offset.js';
 import { AXES, centroid, rotate, subtract } from '../vector.js';
-import type { Track } from './layout.js';
+import type { Layout, Track } from './layout.js';
 import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
 
 /** Metres, horizontally. Loose solutions scatter by centimetres to metres. */
 const STEADY_SCATTER = 0.008;
 /** Metres. Seasonal loading and most changes of frame stay under this. */
-export const LARGE_ABSORBED_MOTION = 0.025;
+const LARGE_ABSORBED_MOTION = 0.025;
+/** In a smaller network, motion that the parameters take up comes back as a false step whenever a station is missing. */
+const FEWEST_STATIONS = 20;
 const FEWEST_PAIRS = 10;
 /** How many successive solutions a running median takes. */
 const SMOOTHING = 9;
@@ -34,7 +37,7 @@ export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 
 }
 
 /** Metres: the horizontal scatter of a typical station between successive solutions. NaN with too few of those. */
-export function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
+function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
   const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
   const scatters = longest.flatMap((track) => {
     const { epochs, components } = pointsOf(observations, track);
@@ -57,7 +60,7 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
  * Metres: how far the solutions' parameters stray from a straight line in time, horizontally and in the middle of the
  * stations. A line is only the difference between two frames. `fits` are oldest first.
  */
-export function absorbedMotion(
+function wanderOf(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
   tracks: readonly Pick<Track, 'rows' | 'xyz'>[],
 ): number {
@@ -78,4 +81,25 @@ export function absorbedMotion(
     return max - min;
   });
   return Math.hypot(east, north) || 0;
+}
+
+/** Motion that the stations share, and that the parameters of solutions with a steady datum have taken from them. */
+export interface AbsorbedMotion {
+  /** Metres. */
+  readonly size: number;
+  /** Whether it is too large for a change of frame, comes with an earthquake, or would wreck so small a network. */
+  readonly isDeformation: boolean;
+}
+
+/** Undefined if there is little of it, or if the solutions are loose. `networks` has each one's fits, oldest first. */
+export function absorbedMotion(
+  observations: Observations,
+  { tracks, members }: Layout,
+  networks: readonly Parameters<typeof wanderOf>[0][],
+  hasEvents: boolean,
+): AbsorbedMotion | undefined {
+  const size = Math.max(...networks.map((fits) => wanderOf(fits, tracks)));
+  if (!(size > LARGE_ABSORBED_MOTION && looksSteady(observations, tracks))) return undefined;
+  const stationCount = median(members.map(({ length }) => length).filter(Boolean));
+  return { size, isDeformation: hasEvents || stationCount < FEWEST_STATIONS || size > 2 * LARGE_ABSORBED_MOTION };
 }

@@ -1,11 +1,15 @@
 import { rowsOf } from '../covariance.js';
 import type { PostSeismicTerm } from '../frame.js';
+import { helmertShift } from '../helmert.js';
 import { type Matrix, plus, range, scaled } from '../linalg/matrix.js';
 import { during, type Progress, UNHEARD } from '../progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
+import { type Vec3, ZERO } from '../vector.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
 import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
+import type { DatumDoubts } from './model-errors.js';
 import { addToPacked, modelErrorsOf, unheldEvents } from './model-errors.js';
+import { type AbsorbedMotion, absorbedMotion } from './own-datum.js';
 import type { StackPlan } from './plan.js';
 import { hasWeightedPriors } from './priors.js';
 import { RESIDUAL_BYTES, type ResidualPoint, readResiduals } from './residual-series.js';
@@ -40,10 +44,32 @@ export interface Stack {
   /** vᵀWv over the degrees of freedom, under the stated weights; null when there are none. */
   readonly varianceFactor: number | null;
   readonly areFactorsSettled: boolean;
+  readonly absorbed?: AbsorbedMotion;
   /** As `residual-series.ts` lays them out. */
   readonly residuals: Uint8Array;
   /** The upper triangle, row by row. */
   covarianceOf(threes: readonly number[]): Float64Array;
+}
+
+function datumDoubts(
+  plan: StackPlan,
+  estimates: readonly StationEstimates[],
+  fits: readonly SolutionFit[],
+  networkCount: number,
+): { absorbed?: AbsorbedMotion; doubts: DatumDoubts } {
+  const events = unheldEvents(plan, estimates);
+  const moved = fits.flatMap(({ helmert, ...fit }) => (helmert ? [{ ...fit, helmert }] : []));
+  const byNetwork = range(networkCount).map((k) =>
+    moved.filter(({ network }) => network === k).sort((a, b) => a.epoch - b.epoch),
+  );
+  const absorbed = absorbedMotion(plan.input.observations, plan.layout, byNetwork, events.length > 0);
+  if (!absorbed?.isDeformation) return { absorbed, doubts: { events } };
+  const byId = new Map(moved.map(({ solution, helmert }) => [solution, helmert]));
+  const takenFrom = (solution: number, xyz: Vec3): Vec3 => {
+    const helmert = byId.get(solution);
+    return helmert ? helmertShift(helmert, xyz) : ZERO;
+  };
+  return { absorbed, doubts: { events, takenFrom } };
 }
 
 /** Solves a planned stack, and gives all that follows from the solution. Every covariance is scaled by the variance factors. */
@@ -66,12 +92,12 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);
   };
   const plain = own.map((covariance, t) => estimatesOf(t, covariance));
-  const events = unheldEvents(plan, plain);
+  const { absorbed, doubts } = datumDoubts(plan, plain, residuals.solutions, networkCount);
   const errors = layout.tracks.map(({ rows }, t) => {
     const first = residuals.tracks[t].records.first * RESIDUAL_BYTES;
     const points = (): ResidualPoint[] =>
       readResiduals(residuals.records.subarray(first, first + rows.length * RESIDUAL_BYTES));
-    return modelErrorsOf(plan, t, plain[t], events, points);
+    return modelErrorsOf(plan, t, plain[t], doubts, points);
   });
   const added = errors.map((one) => one && plus(one.tradeOff, one.bias));
   const stations = layout.tracks.map((track, t) => {
@@ -102,6 +128,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     frameFit: fitToFrame(plan, x),
     varianceFactor: pooledFactor(fits),
     areFactorsSettled: adjusted.isSettled,
+    absorbed,
     residuals: residuals.records,
     covarianceOf(threes) {
       const packed = solved.packed(threes, scale, () => progress(0.95));

@@ -157,13 +157,13 @@ export async function searchOne(
         'SOLUTIONS_LEFT_OUT',
         `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
       );
-    const { absorbed, events, isInOwnDatum } = outcome.shared;
+    const { absorbed, events } = outcome.shared;
     if (absorbed !== undefined)
       warn(
         'MOTION_IN_DATUM',
-        isInOwnDatum
-          ? `Helmert parameters would take up ${(1000 * absorbed).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
-          : absorbedInWords(absorbed),
+        absorbed.isDeformation
+          ? `Helmert parameters would take up ${(1000 * absorbed.size).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
+          : absorbedInWords(absorbed.size),
       );
     for (const event of events)
       warn(

@@ -4,7 +4,7 @@ import { toIsoDate } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { type DatumEvent, NOTICEABLE, runsAcross } from '../../geodesy/stack/datum-events.js';
 import type { Track } from '../../geodesy/stack/layout.js';
-import { absorbedMotion, isLoose, LARGE_ABSORBED_MOTION, looksSteady } from '../../geodesy/stack/own-datum.js';
+import { isLoose, looksSteady } from '../../geodesy/stack/own-datum.js';
 import type { StackPlan } from '../../geodesy/stack/plan.js';
 import type { Stack } from '../../geodesy/stack/stack.js';
 import { aboutSome } from '../notices/making.js';
@@ -44,7 +44,7 @@ function aboutEvent(event: DatumEvent, isSteady: boolean, names: Names): Notice 
     case 'NOTHING':
       return notice(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Too few stations run through ${nameOfEvent(event)} without a jump, ${unknown}`,
+        `Too few stations run through ${nameOfEvent(event)} without a jump, ${unknown}${event.isEarthquake ? ' Until then, no post-seismic motion is estimated after it.' : ''}`,
       );
     case 'MOVED_STATIONS':
       return notice(
@@ -82,19 +82,10 @@ export function aboutDeformation(plan: StackPlan, stack: Stack, names: Names): N
       'The coordinates scatter by centimetres or more from one solution to the next, so the solutions do not seem to stand in a frame. Stack them with Helmert parameters: `densify ingest --network NAME --stated-frame none` takes a stated frame back.';
     return isScattered ? [notice('FRAME_NOT_STEADY', message)] : [];
   }
-  const absorbed = Math.max(
-    ...stack.networks.map((_, k) =>
-      absorbedMotion(
-        stack.solutions.flatMap(({ network, epoch, helmert }) =>
-          network === k && helmert ? [{ epoch, helmert }] : [],
-        ),
-        tracks,
-      ),
-    ),
-  );
-  const isSteady = (events.length > 0 || absorbed > LARGE_ABSORBED_MOTION) && looksSteady(observations, tracks);
+  const { absorbed } = stack;
+  const isSteady = events.length > 0 && looksSteady(observations, tracks);
   return [
-    ...(isSteady && absorbed > LARGE_ABSORBED_MOTION ? [notice('MOTION_IN_DATUM', absorbedInWords(absorbed))] : []),
+    ...(absorbed ? [notice('MOTION_IN_DATUM', absorbedInWords(absorbed.size))] : []),
     ...events.map((event) => aboutEvent(event, isSteady, names)),
   ];
 }

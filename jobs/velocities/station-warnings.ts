@@ -3,6 +3,7 @@ import { DAY, YEAR } from '../../geodesy/epoch.js';
 import { segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { range } from '../../geodesy/linalg/matrix.js';
+import { mayRelax } from '../../geodesy/stack/datum-events.js';
 import type { Track } from '../../geodesy/stack/layout.js';
 import { spanOfData } from '../../geodesy/stack/layout.js';
 import { isSlight, unmodelledEarthquakes } from '../../geodesy/stack/models.js';
@@ -179,7 +180,8 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
     [
       (track, result) =>
         input.relaxation !== undefined &&
-        (unmodelledEarthquakes(track).length > 0 || hasHiddenRelaxation(plan, track, result)),
+        (unmodelledEarthquakes(track).some((epoch) => mayRelax(layout.events, track, epoch)) ||
+          hasHiddenRelaxation(plan, track, result)),
       'POST_SEISMIC_UNMODELLED',
       'An earthquake gets no post-seismic term, for want of the data in the months after it that could tell one from a line',
     ],
