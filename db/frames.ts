@@ -1,8 +1,9 @@
-import type { Selectable } from 'kysely';
+import { type Selectable, sql } from 'kysely';
 import type { Epoch } from '../geodesy/epoch.js';
 import { DensifyError } from '../geodesy/error.js';
 import type { FrameSegment, PostSeismicTerm, Trajectory } from '../geodesy/frame.js';
 import { groupBy } from '../geodesy/group-by.js';
+import type { Span } from '../geodesy/prediction/basis.js';
 import type { Db } from './connect.js';
 import { at, insertRows, isAmong, nameKey, now } from './expressions.js';
 import { deleteFile, insertFile, type OriginalFile, type StreamedFile } from './files.js';
@@ -155,4 +156,26 @@ export async function trajectories(
       ];
     }),
   );
+}
+
+/** From the first to the last of all the reference epochs and bounds of validity that a frame gives. */
+export async function statedDates(db: Db, frameId: number): Promise<Span> {
+  const dates = sql.join(
+    ['validFrom', 'validTo', 'referenceEpoch'].map((key) => sql`(segment ->> ${sql.lit(key)})::float8`),
+  );
+  const { rows } = await sql<Span>`
+    select min(least(${dates})) as "from", max(greatest(${dates})) as "to"
+    from frame_station, jsonb_array_elements(segments) as segment where frame_id = ${frameId}`.execute(db);
+  return rows[0];
+}
+
+/** The sites of up to `count` stations that both the frame and the network hold. The sample is always the same. */
+export async function sharedSites(db: Db, frameId: number, networkId: number, count: number): Promise<number[]> {
+  const { rows } = await sql<{ siteIds: number[] }>`
+    select site_ids from station
+    where id in (select station_id from frame_station join site on site.id = site_id where frame_id = ${frameId})
+      and id in (select station_id from network_site join site on site.id = site_id
+        where network_id = ${networkId} and solution_count > 0)
+    order by sha256(convert_to(id, 'UTF8')) limit ${count}`.execute(db);
+  return rows.flatMap(({ siteIds }) => siteIds);
 }

@@ -1,11 +1,13 @@
 // For applications: the best coordinates at an epoch, and the nearest stations.
 import type { Station } from '../db/stations.js';
 import { enuRotation, enuSigmas } from '../geodesy/ellipsoid.js';
+import type { Span } from '../geodesy/prediction/basis.js';
 import { rotate } from '../geodesy/vector.js';
-import { type Answer, type Best, bestCoordinates } from '../jobs/coordinates/best.js';
+import { type Answer, type Best, bestCoordinates, knownDataSpan } from '../jobs/coordinates/best.js';
 import { nearestStations } from '../jobs/coordinates/nearest.js';
 import { DEFAULT_TABLE } from '../jobs/lookup.js';
 import { builder, describedEnum, given } from './builder.js';
+import { addNoticeFields } from './notice.js';
 import { pageSize } from './paging.js';
 import { addPlaceFields } from './placed.js';
 import { SolutionType, StationType } from './refs.js';
@@ -16,8 +18,21 @@ const NEAREST = 10;
 const SourceKind = describedEnum('CoordinateSourceKind', 'What coordinates come from.', {
   FRAME: 'A loaded frame.',
   SAVED: 'A saved cumulative solution.',
-  SOLUTION: "A network's nearest solution, by its default alignment; or the nearest point of a station's series.",
+  SOLUTION:
+    "A network's nearest solution, in its stated frame or by its default alignment; or the nearest point of a station's series.",
 });
+
+const DataSpanType = builder.objectRef<Span>('DataSpan').implement({
+  description: "The time that a source's data of a station spans. There may be gaps in it.",
+  fields: (t) => ({
+    from: t.expose('from', { type: 'Epoch', description: 'Its start.' }),
+    to: t.expose('to', { type: 'Epoch', description: 'Its end.' }),
+  }),
+});
+
+const WITHOUT_SPAN =
+  "Where that is null, `dataFrom` and `dataTo` are both the source's reference epoch: an empty span.";
+const USE_SPAN = 'Use `dataSpan`, which is null where the span is unknown.';
 
 const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
   description: 'Where coordinates come from.',
@@ -25,10 +40,23 @@ const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
     kind: t.expose('kind', { type: SourceKind, description: 'Which kind.' }),
     name: t.exposeString('name', { description: 'Of the frame, the saved solution or the network.' }),
     solution: t.expose('solution', { type: SolutionType, nullable: true, description: 'For the kind SOLUTION.' }),
-    dataFrom: t.expose('dataFrom', { type: 'Epoch', description: 'The start of the data behind them.' }),
-    dataTo: t.expose('dataTo', {
+    dataSpan: t.field({
+      type: DataSpanType,
+      nullable: true,
+      description: 'The data behind them. Null where the source does not say, as an SSC table does not.',
+      resolve: knownDataSpan,
+    }),
+    dataFrom: t.field({
       type: 'Epoch',
-      description: "Its end. For an SSC table, at most the table's last discontinuity.",
+      description: `The start of \`dataSpan\`. ${WITHOUT_SPAN}`,
+      deprecationReason: USE_SPAN,
+      resolve: (best) => knownDataSpan(best)?.from ?? best.referenceEpoch,
+    }),
+    dataTo: t.field({
+      type: 'Epoch',
+      description: `The end of \`dataSpan\`. ${WITHOUT_SPAN}`,
+      deprecationReason: USE_SPAN,
+      resolve: (best) => knownDataSpan(best)?.to ?? best.referenceEpoch,
     }),
     path: t.exposeStringList('path', { description: 'The frames that they went through.' }),
   }),
@@ -42,8 +70,15 @@ const PositionType = builder.objectRef<Best>('BestPosition').implement({
     sigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: 'Formal, and for a frame from its sigmas in X, Y and Z alone. Null where the source gives none.',
-      resolve: ({ xyz, block }) => block && toMm(enuSigmas(enuRotation(xyz), block)),
+      description:
+        "Realistic: of where the station was at the epoch. They allow for seasonal motion, noise, extrapolation, jumps, earthquakes and what the archive's solutions say. The covariances are realistic too.",
+      resolve: ({ xyz, block }) => toMm(enuSigmas(enuRotation(xyz), block)),
+    }),
+    formalSigmaEnuMm: t.field({
+      type: EnuType,
+      nullable: true,
+      description: "The source's own, and for a frame from its sigmas in X, Y and Z alone. Null where it gives none.",
+      resolve: ({ xyz, formalBlock }) => formalBlock && toMm(enuSigmas(enuRotation(xyz), formalBlock)),
     }),
     velocityEnuMmPerYr: t.field({
       type: EnuType,
@@ -52,14 +87,17 @@ const PositionType = builder.objectRef<Best>('BestPosition').implement({
       resolve: ({ xyz, motion }) => motion && toMm(rotate(enuRotation(xyz), motion.velocity)),
     }),
     source: t.field({ type: SourceType, description: 'Where they come from.', resolve: (best) => best }),
-    extrapolated: t.exposeBoolean('isExtrapolated', { description: 'The epoch lies outside the data behind them.' }),
-    jumpSince: t.exposeBoolean('hasJumpSince', {
-      description: 'A jump lies between that data, or some of it, and the epoch, so they can be off by its size.',
+    extrapolated: t.exposeBoolean('isExtrapolated', {
+      description: 'The epoch lies outside the data behind them, or may do so because `source.dataSpan` is unknown.',
     }),
-    warnings: t.exposeStringList('warnings', { description: 'Other reasons to doubt them.' }),
+    jumpSince: t.exposeBoolean('hasJumpSince', {
+      description:
+        'A jump, or an earthquake that matters, lies between that data, or some of it, and the epoch. They can be off by its size.',
+    }),
   }),
 });
 addPlaceFields(PositionType, (best) => best);
+addNoticeFields(PositionType, 'Reasons to doubt them, and what was assumed.', ({ notices }) => notices);
 
 const AnswerType = builder.objectRef<Answer>('StationCoordinates').implement({
   description: 'The answer for one station.',
@@ -83,7 +121,7 @@ builder.queryFields((t) => ({
   coordinates: t.field({
     type: [AnswerType],
     description:
-      "Each station's best coordinates, from the frames, the saved solutions and the networks that have a default alignment.",
+      "Each station's best coordinates, from the frames, the saved solutions and the networks that have a stated frame or a default alignment.",
     args: {
       stations: t.arg.stringList({
         required: true,
@@ -91,7 +129,10 @@ builder.queryFields((t) => ({
       }),
       epoch: t.arg({ type: 'Epoch', required: true, description: 'When the coordinates are to hold.' }),
       frame: t.arg.string({ required: true, description: 'A published frame, or a loaded one.' }),
-      sources: t.arg.stringList({ description: 'Only these frames, saved solutions and networks.' }),
+      sources: t.arg.stringList({
+        description:
+          'Only these frames, saved solutions and networks may serve. Every network still checks the answer.',
+      }),
       table: t.arg.string({
         defaultValue: DEFAULT_TABLE,
         description: 'Whose accepted jumps and outlier periods count.',

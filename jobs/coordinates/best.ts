@@ -1,21 +1,21 @@
 // The best coordinates of stations at an epoch, for a client that need not know the geodesy.
 import { nameKey } from '../../db/expressions.js';
 import { type Frame, listFrames } from '../../db/frames.js';
-import { listNetworks, memberships, seriesNetworks } from '../../db/networks.js';
+import { listNetworks } from '../../db/networks.js';
 import type { Station } from '../../db/stations.js';
 import { printable, quoted } from '../../formats/text.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
+import { isSpanKnown, type Span } from '../../geodesy/prediction/basis.js';
 import { findPublished, requirePublished } from '../../geodesy/published/names.js';
-import { defaultsOf } from '../default-alignment.js';
 import { requireTable } from '../lookup.js';
 import { ambiguous, candidatesFor } from '../station-refs.js';
-import { acceptedJumps } from '../tables/owners.js';
 import type { Workspace } from '../workspace.js';
-import { type Candidate, crossesJump, type Wanted } from './candidate.js';
-import { choose, isExtrapolated } from './choice.js';
-import { fromFrame } from './from-frames.js';
-import { fromNetwork } from './from-solutions.js';
+import type { Assessed } from './assess.js';
+import type { Wanted } from './candidate.js';
+import { choose } from './choice.js';
+import { stationEvents } from './events.js';
+import { candidatesOf } from './sources.js';
 
 export interface CoordinatesRequest {
   readonly stations: readonly string[];
@@ -26,10 +26,8 @@ export interface CoordinatesRequest {
   readonly table: string;
 }
 
-export interface Best extends Candidate {
+export interface Best extends Assessed {
   readonly frame: string;
-  readonly isExtrapolated: boolean;
-  readonly hasJumpSince: boolean;
 }
 
 export interface Answer {
@@ -40,6 +38,11 @@ export interface Answer {
 }
 
 const MOST_STATIONS = 10_000;
+
+/** Undefined where the source does not say what its data spans. */
+export function knownDataSpan({ basis }: Best): Span | undefined {
+  return isSpanKnown(basis) ? basis.data : undefined;
+}
 
 function frameOf(name: string, frames: readonly Frame[]): Wanted['frame'] {
   const loaded = findPublished(name) ? undefined : frames.find((frame) => frame.nameKey === nameKey(printable(name)));
@@ -68,33 +71,9 @@ export async function bestCoordinates(workspace: Workspace, request: Coordinates
   const [frame, allows] = [frameOf(request.frame, frames), allowing(request.sources, [...frames, ...networks])];
   const meant = await candidatesFor(db, refs);
   const stations = [...new Map(meant.filter((some) => some.length === 1).map(([one]) => [one.id, one])).values()];
-  const { jumps: byStation } = await acceptedJumps(db, table.id, stations);
-  const jumps = stations.map(({ id }) => byStation.get(id)?.map((jump) => jump.epoch) ?? []);
-  const wanted = { epoch, frame, allows, stations, jumps };
-  const offers = await Promise.all(frames.map((one) => fromFrame(db, one, wanted)));
-  const bestOf = (i: number): Candidate | undefined =>
-    choose(
-      offers.flatMap((offer) => offer[i] ?? []),
-      jumps[i],
-      epoch,
-    );
-  const need = { ...wanted, tableId: table.id, motions: stations.map((_, i) => bestOf(i)?.motion) };
-  const [defaults, ofSeries] = [await defaultsOf(db), await seriesNetworks(db)];
-  const holding = new Set(
-    (
-      await memberships(
-        db,
-        stations.flatMap(({ siteIds }) => siteIds),
-      )
-    ).map(({ networkId }) => networkId),
-  );
-  for (const network of networks.filter(({ id, name }) => holding.has(id) && wanted.allows(name))) {
-    const alignment = defaults.get(network.id);
-    const target = frames.find((one) => one.nameKey === nameKey(alignment?.frame ?? ''));
-    if (ofSeries.has(network.id)) offers.push(await fromNetwork(workspace, network, undefined, need));
-    else if (alignment && target)
-      offers.push(await fromNetwork(workspace, network, { alignment, frame: target }, need));
-  }
+  const events = await stationEvents(db, table.id, stations);
+  const wanted = { epoch, frame, allows, stations, events, tableId: table.id };
+  const candidates = await candidatesOf(workspace, frames, networks, wanted);
 
   const places = new Map(stations.map(({ id }, i) => [id, i]));
   return refs.map((ref, k) => {
@@ -104,19 +83,12 @@ export async function bestCoordinates(workspace: Workspace, request: Coordinates
         problem: meant[k].length === 0 ? 'No solution or frame holds this station.' : ambiguous(ref, meant[k]).message,
       };
     const [station] = meant[k];
-    const i = places.get(station.id) as number;
-    const found = bestOf(i);
-    if (!found)
-      return {
-        ref,
-        station,
-        problem: `No frame, saved solution or network gives it in ${wanted.frame.name}. A network needs a default alignment that works on the station's nearest solution.`,
-      };
-    const hasJumpSince = Boolean(found.lacksJump) || crossesJump(jumps[i], found, epoch);
+    const found = choose(candidates[places.get(station.id) as number], station.code);
+    if (found) return { ref, station, best: { ...found, frame: frame.name } };
     return {
       ref,
       station,
-      best: { ...found, frame: frame.name, isExtrapolated: isExtrapolated(found, epoch), hasJumpSince },
+      problem: `No frame, saved solution or network gives it in ${frame.name}. A network needs a stated frame, or a default alignment that works on the station's nearest solution.`,
     };
   });
 }

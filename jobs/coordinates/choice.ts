@@ -1,31 +1,46 @@
 // Which source serves a station.
-import type { Epoch } from '../../geodesy/epoch.js';
 import { distance } from '../../geodesy/vector.js';
-import { type Candidate, crossesJump } from './candidate.js';
+import { notice } from '../notices/notice.js';
+import type { Assessed } from './assess.js';
 
-/** Two sources disagree when they lie so many times their doubts apart. */
+/** Two sources disagree when they lie so many times their expected errors apart. */
 const DISAGREEMENT = 3;
-/** Metres: what two good realizations of a frame can differ by. */
-const REALIZATIONS = 0.005;
+/** Metres: a single solution may be a blunder, so a fit that is about as good comes before it. */
+const SINGLE_SOLUTION = 0.008;
 
-export function isExtrapolated({ dataFrom, dataTo }: Candidate, epoch: Epoch): boolean {
-  return epoch < dataFrom || epoch > dataTo;
+/** Metres, in three dimensions. */
+function expectedError({ block }: Assessed): number {
+  return Math.sqrt(block[0] + block[4] + block[8]);
 }
 
-function disagree(a: Candidate, b: Candidate): boolean {
-  return distance(a.xyz, b.xyz) > DISAGREEMENT * Math.hypot(a.doubt, b.doubt, REALIZATIONS);
+function rank(one: Assessed): number {
+  return Math.hypot(expectedError(one), one.kind === 'SOLUTION' ? SINGLE_SOLUTION : 0);
 }
 
-/** Where the likeliest is extrapolated and data of that very time contradicts it, the data wins. */
-export function choose(candidates: readonly Candidate[], jumps: readonly Epoch[], epoch: Epoch): Candidate | undefined {
-  const sound = candidates.filter((one) => !crossesJump(jumps, one, epoch));
-  const ranked = (sound.length > 0 ? sound : candidates).toSorted((a, b) => a.doubt - b.doubt);
+function disagree(a: Assessed, b: Assessed): boolean {
+  return distance(a.xyz, b.xyz) > DISAGREEMENT * Math.hypot(expectedError(a), expectedError(b));
+}
+
+function isInDoubt({ hasJumpSince, isContradicted, notices }: Assessed): boolean {
+  return hasJumpSince || isContradicted || notices.some(({ code }) => code === 'POST_SEISMIC_MOTION');
+}
+
+/** The smallest expected error wins, unless that source is in doubt and another one covers the epoch. */
+export function choose(candidates: readonly Assessed[], code: string): Assessed | undefined {
+  const sound = candidates.filter(({ isAcrossJump }) => !isAcrossJump);
+  const ranked = (sound.length > 0 ? sound : candidates).toSorted((a, b) => rank(a) - rank(b));
   if (ranked.length === 0) return undefined;
   const [first] = ranked;
-  const witness = ranked.find((one) => !isExtrapolated(one, epoch) && !one.lacksJump);
-  const best = witness && isExtrapolated(first, epoch) && disagree(first, witness) ? witness : first;
-  const doubts = sound
-    .filter((other) => disagree(best, other))
-    .map(({ name, xyz }) => `${name} puts it ${(1000 * distance(best.xyz, xyz)).toFixed(0)} mm away.`);
-  return { ...best, warnings: [...best.warnings, ...doubts] };
+  const covering = ranked.find((one) => !one.isExtrapolated && !isInDoubt(one));
+  const best = covering && (isInDoubt(first) || (first.isExtrapolated && disagree(first, covering))) ? covering : first;
+  const others = sound
+    .filter((other) => other !== best && (disagree(best, other) || (other.isContradicted && !best.isContradicted)))
+    .map((other) =>
+      notice(
+        isInDoubt(other) || (other.isExtrapolated && !best.isExtrapolated) ? 'SOURCE_PASSED_OVER' : 'SOURCES_DISAGREE',
+        `${other.name} puts it ${(1000 * distance(best.xyz, other.xyz)).toFixed(0)} mm away.`,
+        [code],
+      ),
+    );
+  return { ...best, notices: [...best.notices, ...others] };
 }

@@ -1,6 +1,8 @@
+// What a loaded frame or a saved solution says of stations.
 import type { Db } from '../../db/connect.js';
-import { type Frame, trajectories } from '../../db/frames.js';
-import { type Epoch, toIsoDate, WEEK, yearsBetween } from '../../geodesy/epoch.js';
+import { type Frame, statedDates, trajectories } from '../../db/frames.js';
+import { savedScatter } from '../../db/saved-scatter.js';
+import { type Epoch, yearsBetween } from '../../geodesy/epoch.js';
 import {
   type FrameSegment,
   positionAt,
@@ -9,17 +11,13 @@ import {
   type Trajectory,
   varianceAt,
 } from '../../geodesy/frame.js';
-import { sum } from '../../geodesy/statistics.js';
-import { add, diagonal3, subtract, ZERO } from '../../geodesy/vector.js';
-import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
-import { type Candidate, type Motion, type Wanted, wayFrom, widened } from './candidate.js';
-
-/** m/yr: how fast a fitted line strays from a station beyond its data, and a post-seismic model. */
-const DRIFT = { steady: 0.001, relaxing: 0.01 };
-/** Metres: what a jump that the source lacks is taken to cost. */
-const TYPICAL_JUMP = 0.02;
-/** Two lists can date one jump so far apart. */
-const SAME_JUMP = 2 * WEEK;
+import { middleOf, nearestIn, SAME_JUMP, type Span } from '../../geodesy/prediction/basis.js';
+import type { StationEvent } from '../../geodesy/prediction/event-errors.js';
+import { add, diagonal3, type Mat3, subtract, type Vec3, vec3, ZERO } from '../../geodesy/vector.js';
+import { notice } from '../notices/notice.js';
+import { type Candidate, sitesOf, type Wanted, wayFrom } from './candidate.js';
+import { type DataSpan, dataSpanOf } from './data-spans.js';
+import { fitOf } from './frame-fit.js';
 
 /** The time nearest the epoch for which a segment is valid. */
 function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
@@ -27,74 +25,77 @@ function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
   return times.sort((a, b) => Math.abs(a - epoch) - Math.abs(b - epoch))[0];
 }
 
-/** The time whose segment serves, and whether a break may lie between. A file that gives only data spans leaves a break in a gap undated. */
+/**
+ * The time whose segment serves, and the break that may lie between that and the epoch. A file that gives only data
+ * spans leaves a break in a gap undated, unless an accepted jump lies in the gap.
+ */
 function servingTime(
   trajectory: Trajectory,
   epoch: Epoch,
-  jumps: readonly Epoch[],
-): [time: Epoch, isAcrossBreak: boolean] {
+  events: readonly StationEvent[],
+): { time: Epoch; crossed?: Epoch } {
   const time = nearestValid(trajectory, epoch);
+  if (time !== epoch) return { time, crossed: time < epoch ? time + 1 : time };
   const { dataTo = Infinity, validTo } = segmentAt(trajectory, time) ?? {};
   const next = trajectory.segments.find(({ validFrom, dataFrom }) => validFrom === validTo && dataFrom === validTo);
-  if (!next || epoch <= dataTo) return [time, time !== epoch];
-  const dated = jumps.filter((jump) => jump > dataTo - SAME_JUMP && jump <= next.validFrom);
-  return [dated.length > 0 && dated.every((jump) => jump <= epoch) ? next.validFrom : time, dated.length === 0];
+  if (!next || epoch <= dataTo) return { time };
+  const dated = events.filter((one) => one.isAccepted && one.epoch > dataTo - SAME_JUMP && one.epoch <= next.validFrom);
+  if (dated.length === 0) return { time, crossed: next.validFrom };
+  return { time: dated.every((one) => one.epoch <= epoch) ? next.validFrom : time };
 }
 
-function motionOf(trajectory: Trajectory, segment: FrameSegment, velocity: Motion['velocity']): Motion {
-  return {
-    velocity,
-    sigma: segment.velocitySigma ?? ZERO,
-    drift: trajectory.postSeismic.length > 0 ? DRIFT.relaxing : DRIFT.steady,
-    between: (from, to) =>
+/** A position's variance at the reference epoch includes that of the way there from the middle of its data. */
+function blockAmidData({ sigma, velocitySigma = ZERO, referenceEpoch }: FrameSegment, data: DataSpan): Mat3 | null {
+  if (!sigma) return null;
+  const years = data.isKnown ? yearsBetween(referenceEpoch, middleOf(data)) : 0;
+  return diagonal3(vec3((axis) => Math.max(0, sigma[axis] ** 2 - (velocitySigma[axis] * years) ** 2)));
+}
+
+function statedEpochsOf({ validFrom, validTo, referenceEpoch }: FrameSegment): Epoch[] {
+  const validity: Span = { from: validFrom, to: validTo };
+  return [validFrom, validTo, nearestIn(validity, referenceEpoch)].filter(Number.isFinite);
+}
+
+/** For each station, if the frame holds it. */
+export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(Candidate | undefined)[]> {
+  const { epoch, stations, events } = wanted;
+  const { name } = frame;
+  const way = wanted.allows(name) ? wayFrom(frame, wanted) : undefined;
+  if (!way) return [];
+  const known = await trajectories(db, frame.id, sitesOf(stations));
+  if (known.size === 0) return [];
+  const isSaved = frame.fileId === null;
+  const dates = isSaved ? undefined : await statedDates(db, frame.id);
+  const scatters = new Map((isSaved ? await savedScatter(db, frame.id) : []).map((one) => [one.siteId, one]));
+  const unknownSpan = `${name} does not say what its data spans, so the epoch may lie outside that data.`;
+  return stations.map(({ id, code, siteIds }, i) => {
+    const trajectory = known.get(id);
+    if (!trajectory) return undefined;
+    const { time, crossed } = servingTime(trajectory, epoch, events[i]);
+    const [segment, own] = [segmentAt(trajectory, time), positionAt(trajectory, epoch, time)];
+    if (!segment || !own) return undefined;
+    const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
+    const data = dataSpanOf(segment, trajectory, dates);
+    const fit = fitOf(trajectory, segment, dates, siteIds.map((siteId) => scatters.get(siteId)).find(Boolean));
+    const variance = varianceAt(trajectory, epoch, time);
+    const between = (from: Epoch, to: Epoch): Vec3 =>
       add(
         subtract(postSeismicMotion(trajectory, to), postSeismicMotion(trajectory, from)),
         velocity,
         yearsBetween(from, to),
-      ),
-    breaks: trajectory.segments.flatMap(({ validFrom, validTo }) => [validFrom, validTo]).filter(Number.isFinite),
-  };
-}
-
-/** For each station, what this frame or saved solution says. */
-export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(Candidate | undefined)[]> {
-  const { epoch, stations, jumps } = wanted;
-  const way = wanted.allows(frame.name) ? wayFrom(frame, wanted) : undefined;
-  if (!way) return [];
-  const known = await trajectories(
-    db,
-    frame.id,
-    stations.flatMap(({ siteIds }) => siteIds),
-  );
-  return stations.map(({ id }, i) => {
-    const trajectory = known.get(id);
-    if (!trajectory) return undefined;
-    const [time, isAcrossBreak] = servingTime(trajectory, epoch, jumps[i]);
-    const [segment, own] = [segmentAt(trajectory, time), positionAt(trajectory, epoch, time)];
-    if (!segment || !own) return undefined;
-    const { referenceEpoch, dataFrom = referenceEpoch, dataTo = referenceEpoch } = segment;
-    const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
-    const motion = motionOf(trajectory, segment, velocity);
-    const variance = varianceAt(trajectory, epoch, time);
-    const strayed = motion.drift * Math.max(0, yearsBetween(dataTo, epoch), yearsBetween(epoch, dataFrom));
-    const lacking = jumps[i].filter((jump) => jump > dataFrom + SAME_JUMP && jump < dataTo - SAME_JUMP);
+      );
     return {
-      kind: frame.fileId === null ? 'SAVED' : 'FRAME',
-      name: frame.name,
+      kind: isSaved ? 'SAVED' : 'FRAME',
+      name,
       path: way.path,
       xyz,
-      motion,
-      block: variance ? widened(diagonal3(variance), [strayed, strayed, strayed]) : null,
-      dataFrom,
-      dataTo,
-      isAcrossBreak,
-      lacksJump: lacking.length > 0,
-      doubt: Math.hypot(
-        variance ? Math.sqrt(sum(variance)) : NOMINAL_SIGMA,
-        strayed,
-        lacking.length > 0 ? TYPICAL_JUMP : 0,
-      ),
-      warnings: lacking.map((jump) => `${frame.name} does not allow for the accepted jump of ${toIsoDate(jump)}.`),
+      formalBlock: variance ? diagonal3(variance) : null,
+      dataBlock: blockAmidData(segment, data),
+      motion: { name, velocity, between, fit },
+      basis: { kind: 'segment', data, fit, statedEpochs: statedEpochsOf(segment) },
+      referenceEpoch: segment.referenceEpoch,
+      crossedBreaks: fit.breaks.filter((one) => one.epoch === crossed),
+      notices: data.isKnown ? [] : [notice('DATA_SPAN_UNKNOWN', unknownSpan, [code])],
     };
   });
 }

@@ -1,10 +1,11 @@
 import { pageStations, placeOf } from '../../db/stations.js';
-import { enuColumns, LIST_WRITERS, placeColumns } from '../../formats/point-list.js';
+import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from '../../formats/point-list.js';
 import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
 import { type Epoch, toIso } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
-import { bestCoordinates } from '../coordinates/best.js';
+import { type Answer, bestCoordinates, knownDataSpan } from '../coordinates/best.js';
 import { requireNetwork } from '../lookup.js';
+import { doubtsFirst, messagesOf } from '../notices/notice.js';
 import type { Workspace } from '../workspace.js';
 import type { Download } from './download.js';
 
@@ -18,6 +19,24 @@ export interface StationsRequest {
 
 const EVERY_STATION = 1_000_000;
 const APPROXIMATE = 'approximate, as first published';
+
+function answerColumns({ best, problem }: Answer): Properties {
+  const notices = doubtsFirst(best?.notices ?? []);
+  const span = best && knownDataSpan(best);
+  return {
+    ...placeColumns(best?.xyz),
+    ...enuColumns('sigma_', best && enuSigmas(enuRotation(best.xyz), best.block)),
+    source: best?.name ?? null,
+    extrapolated: best?.isExtrapolated ?? null,
+    jump_since: best?.hasJumpSince ?? null,
+    note: problem ?? (messagesOf(notices).join(' ') || null),
+    severity: notices[0]?.severity ?? null,
+    notices: [...new Set(notices.map(({ code }) => code))].join(' ') || null,
+    data_from: span ? toIso(span.from) : null,
+    data_to: span ? toIso(span.to) : null,
+    ...enuColumns('formal_sigma_', best?.formalBlock && enuSigmas(enuRotation(best.xyz), best.formalBlock)),
+  };
+}
 
 /** The stations of the current solutions: roughly, or with their best coordinates. */
 export async function stationsDownload(
@@ -45,16 +64,11 @@ export async function stationsDownload(
   }
   const answers = await bestCoordinates(workspace, { stations: items.map(({ id }) => id), frame, epoch, table });
   const used = answers.find(({ best }) => best)?.best?.frame ?? frame;
-  const rows = answers.map(({ best, problem }, i) => ({
+  const rows = answers.map((answer, i) => ({
     ...names[i],
     frame: used,
     epoch: toIso(epoch),
-    ...placeColumns(best?.xyz),
-    ...enuColumns('sigma_', best?.block && enuSigmas(enuRotation(best.xyz), best.block)),
-    source: best?.name ?? null,
-    extrapolated: best?.isExtrapolated ?? null,
-    jump_since: best?.hasJumpSince ?? null,
-    note: problem ?? (best?.warnings.join(' ') || null),
+    ...answerColumns(answer),
   }));
   return { name: `stations.${format}`, frame: used, warnings: [], pieces: LIST_WRITERS[format](rows, { frame: used }) };
 }

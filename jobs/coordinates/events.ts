@@ -1,0 +1,51 @@
+// What is known to have happened to stations: the catalogue's earthquakes, and a table's accepted jumps.
+import type { Db } from '../../db/connect.js';
+import { earthquakesNear } from '../../db/earthquakes.js';
+import type { JumpRow } from '../../db/entries.js';
+import type { Station } from '../../db/stations.js';
+import { expectedDisplacement, type NearbyEarthquake } from '../../geodesy/earthquake.js';
+import { DAY, toIsoDate } from '../../geodesy/epoch.js';
+import type { StationEvent } from '../../geodesy/prediction/event-errors.js';
+import { acceptedJumps } from '../tables/owners.js';
+
+/** A table may give an earthquake's day alone, or the day after it. */
+const SAME_EARTHQUAKE = 2 * DAY;
+
+function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly JumpRow[]): StationEvent[] {
+  const unmatched = new Set(jumps);
+  const catalogued = earthquakes
+    .map((earthquake) => ({ earthquake, expected: expectedDisplacement(earthquake) }))
+    // A jump belongs to the largest earthquake of its time.
+    .sort((a, b) => b.expected - a.expected)
+    .map(({ earthquake: { epoch, magnitude, distanceKm }, expected }): StationEvent => {
+      const own = [...unmatched].filter(
+        (jump) => jump.cause === 'EARTHQUAKE' && Math.abs(jump.epoch - epoch) <= SAME_EARTHQUAKE,
+      );
+      for (const jump of own) unmatched.delete(jump);
+      return {
+        epoch,
+        name: `the M${magnitude.toFixed(1)} earthquake of ${toIsoDate(epoch)} (${distanceKm.toFixed(0)} km away)`,
+        isEarthquake: true,
+        isAccepted: own.length > 0,
+        changesVelocity: own.some(({ kind }) => kind === 'VELOCITY'),
+        expected,
+      };
+    });
+  const others = [...unmatched].map(({ epoch, kind, cause }) => ({
+    epoch,
+    name: `the accepted jump of ${toIsoDate(epoch)}`,
+    isEarthquake: cause === 'EARTHQUAKE',
+    isAccepted: true,
+    changesVelocity: kind === 'VELOCITY',
+  }));
+  return [...catalogued, ...others].sort((a, b) => a.epoch - b.epoch);
+}
+
+/** For each station, oldest first. An earthquake that is in both the catalogue and the table is one event. */
+export async function stationEvents(db: Db, tableId: number, stations: readonly Station[]): Promise<StationEvent[][]> {
+  const [earthquakes, { jumps }] = await Promise.all([
+    earthquakesNear(db, stations),
+    acceptedJumps(db, tableId, stations),
+  ]);
+  return stations.map(({ id }, i) => eventsOf(earthquakes[i], jumps.get(id) ?? []));
+}
