@@ -29,6 +29,8 @@ export interface Assessed extends Candidate {
   readonly isContradicted: boolean;
 }
 
+/** Metres: a larger effect raises a warning however wide the sigma is, since it may be what has widened that. */
+const ALWAYS_MATTERS = 0.05;
 /** How many events a message names. */
 const NAMED = 4;
 /** An event is named if its error is at least this share of the largest one's. */
@@ -111,13 +113,14 @@ export function assess(candidate: Candidate, code: string, events: readonly Stat
   const { basis, xyz, dataBlock, crossedBreaks } = candidate;
   const errors = errorsOf(candidate, events, epoch);
   const [steady, total] = [steadyError(basis, epoch), totalOf(errors)];
+  const threshold = Math.min(ALWAYS_MATTERS, horizontalOf({ sigma: steadySigmas(candidate, epoch) }));
   const notices: Notice[] = [];
   let hasJumpSince = crossedBreaks.length > 0;
   for (const [doubt, own] of groupBy(errors, doubtOf)) {
     if (!doubt) continue;
     const isJump = doubt === 'JUMP_SINCE' || doubt === 'JUMP_NOT_MODELLED';
     const accepted = own.filter(({ kind, event }) => kind === 'between' && event.isAccepted);
-    if (isJump || horizontalOf({ sigma: totalOf(own) }) > horizontalOf({ sigma: steadySigmas(candidate, epoch) })) {
+    if (isJump || horizontalOf({ sigma: totalOf(own) }) > threshold) {
       notices.push(notice(doubt, messageOf(doubt, own, candidate), [code]));
       hasJumpSince ||= own.some(({ kind }) => kind === 'between' || kind === 'within');
     } else if (accepted.length > 0) {

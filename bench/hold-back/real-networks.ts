@@ -1,0 +1,77 @@
+// Real networks as the hold-back needs them: every position as the truth, and the files up to a date.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/ellipsoid.js';
+import { DAY, type Epoch, toDecimalYear } from '../../geodesy/epoch.js';
+import { add, rotateBack, type Vec3, vec3 } from '../../geodesy/vector.js';
+
+export interface Point {
+  readonly epoch: Epoch;
+  readonly xyz: Vec3;
+}
+
+export interface RealNetwork {
+  readonly name: string;
+  /** By station code, oldest first. */
+  readonly points: ReadonlyMap<string, readonly Point[]>;
+  /** An analyst's jumps, as rows of a sheet with the columns station, epoch and cause. */
+  readonly jumps: readonly { readonly code: string; readonly epoch: Epoch; readonly cause: string }[];
+  /** The paths of files that hold its data before the epoch, and nothing later. */
+  filesBefore(epoch: Epoch): string[];
+}
+
+export const FRAME = 'ITRF2014';
+
+function rowsOf(path: string, separator = ','): string[][] {
+  const lines = readFileSync(path, 'utf8').trim().split(/\r?\n/);
+  return lines.slice(1).map((line) => line.split(separator));
+}
+
+/** A row of NGL's txyz2, without sigmas. */
+function seriesRow(code: string, { epoch, xyz }: Point): string {
+  const [, day, month, year] = new Date(epoch).toUTCString().toUpperCase().split(' ');
+  const coordinates = xyz.map((value) => value.toFixed(5)).join(' ');
+  return `${code} ${year.slice(2)}${month}${day} ${toDecimalYear(epoch).toFixed(4)} ${coordinates} 0 0 0 0 0 0 0\n`;
+}
+
+export function seriesBefore(points: RealNetwork['points'], folder: string, epoch: Epoch): string[] {
+  mkdirSync(folder, { recursive: true });
+  return [...points].flatMap(([code, all]) => {
+    const rows = all.filter((point) => point.epoch < epoch).map((point) => seriesRow(code, point));
+    if (rows.length === 0) return [];
+    const path = join(folder, `${code}.IGS14.txyz2`);
+    writeFileSync(path, rows.join(''));
+    return [path];
+  });
+}
+
+/** Weekly east, north and up. The changes of frame in 2011 and 2017 stay in, and the archive is not told of them. */
+export function sirgas(realData: string, folder: string, everyNthStation = 1): RealNetwork {
+  execFileSync('tar', ['xzf', join(realData, 'sirgas-weekly.tar.gz'), '-C', folder]);
+  const stations = rowsOf(join(realData, 'sirgas-stations.csv')).filter((_, i) => i % everyNthStation === 0);
+  const points = new Map(
+    stations.map(([code, latitude, longitude, height]) => {
+      const start = fromGeodetic({ latitude: +latitude * DEGREE, longitude: +longitude * DEGREE, height: +height });
+      const own = rowsOf(join(folder, 'sirgas', `${code}.csv`)).map(([date, ...mm]) => ({
+        epoch: Date.parse(date) + DAY / 2,
+        xyz: add(
+          start,
+          rotateBack(
+            enuRotation(start),
+            vec3((axis) => +mm[axis] / 1000),
+          ),
+        ),
+      }));
+      return [code, own];
+    }),
+  );
+  const jumps = rowsOf(join(realData, 'sirgas-jumps.csv'), ';')
+    .filter(([code, , , , , , isUsed]) => isUsed === '1' && points.has(code))
+    .map(([code, date, , isEarthquake]) => ({
+      code,
+      epoch: Date.parse(date),
+      cause: isEarthquake === '1' ? 'EARTHQUAKE' : 'UNKNOWN',
+    }));
+  return { name: 'SIRGAS', points, jumps, filesBefore: (epoch) => seriesBefore(points, join(folder, 'series'), epoch) };
+}

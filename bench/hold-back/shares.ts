@@ -1,0 +1,59 @@
+import { median } from '../../geodesy/statistics.js';
+import { AXES, type Vec3, vec3 } from '../../geodesy/vector.js';
+import type { Case } from './hold-back.js';
+
+/** "Within" means within two sigmas in each of east, north and up. A share of no cases is NaN. */
+export interface Shares {
+  readonly count: number;
+  readonly withinOrWarned: number;
+  /** Of all cases, by their sigmas alone. */
+  readonly within: number;
+  readonly withinOfUnwarned: number;
+  readonly warned: number;
+  readonly quietCount: number;
+  readonly warnedOfQuiet: number;
+  /** Of the cases without a warning: the median sigma in metres, and of |error| over sigma, which is ideally 0.67. */
+  readonly sigma: Vec3;
+  readonly ratio: Vec3;
+}
+
+function isWithin({ error, sigma }: Case): boolean {
+  return AXES.every((axis) => Math.abs(error[axis]) <= 2 * sigma[axis]);
+}
+
+function isWarned({ warnings }: Case): boolean {
+  return warnings.length > 0;
+}
+
+function share(cases: readonly Case[], test: (one: Case) => boolean): number {
+  return cases.filter(test).length / cases.length;
+}
+
+export function sharesOf(cases: readonly Case[]): Shares {
+  const [quiet, unwarned] = [cases.filter(({ isQuiet }) => isQuiet), cases.filter((one) => !isWarned(one))];
+  return {
+    count: cases.length,
+    withinOrWarned: share(cases, (one) => isWithin(one) || isWarned(one)),
+    within: share(cases, isWithin),
+    withinOfUnwarned: share(unwarned, isWithin),
+    warned: share(cases, isWarned),
+    quietCount: quiet.length,
+    warnedOfQuiet: share(quiet, isWarned),
+    sigma: vec3((axis) => median(unwarned.map(({ sigma }) => sigma[axis]))),
+    ratio: vec3((axis) => median(unwarned.map(({ error, sigma }) => Math.abs(error[axis]) / sigma[axis]))),
+  };
+}
+
+export function describeShares(shares: Shares): string {
+  const percent = (value: number): string => (Number.isNaN(value) ? 'none' : `${(100 * value).toFixed(1)}%`);
+  return [
+    `${shares.count} cases`,
+    `within or warned ${percent(shares.withinOrWarned)}`,
+    `within ${percent(shares.within)}`,
+    `unwarned within ${percent(shares.withinOfUnwarned)}`,
+    `warned ${percent(shares.warned)}`,
+    `${shares.quietCount} quiet warned ${percent(shares.warnedOfQuiet)}`,
+    `unwarned sigma ${shares.sigma.map((value) => (1000 * value).toFixed(0)).join('/')} mm`,
+    `error/sigma ${shares.ratio.map((value) => value.toFixed(2)).join('/')}`,
+  ].join(', ');
+}
