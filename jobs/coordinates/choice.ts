@@ -5,8 +5,8 @@ import type { Assessed } from './assess.js';
 
 /** Two sources disagree when they lie so many times their expected errors apart. */
 const DISAGREEMENT = 3;
-/** Metres: a single solution may be a blunder, so a fit that is about as good comes before it. */
-const SINGLE_SOLUTION = 0.008;
+/** Metres: a single solution may be a blunder, and changes from day to day, so a good fit comes before it. */
+const SINGLE_SOLUTION = 0.02;
 
 /** Metres, in three dimensions. */
 function expectedError({ block }: Assessed): number {

@@ -99,7 +99,8 @@ test('a single solution is moved with the post-seismic motion, and its sigma gro
   const truth = positionAt(TRAJECTORIES.R002, epoch);
   expect(distance(truth, lineOf(relaxing, epoch))).toBeGreaterThan(0.13);
   expect(distance(xyz, truth)).toBeLessThan(0.012);
-  expect([source.name, sigmaEnuMm.east]).toEqual(['NET', expect.closeTo(30, 0)]);
+  // It has 30% of the model's 139 mm, and 13 mm for three years of extrapolation.
+  expect([source.name, sigmaEnuMm.east]).toEqual(['NET', expect.closeTo(Math.hypot(0.3 * 139, 13), 0)]);
 });
 
 test('data of that very week wins over an extrapolation that it contradicts', async () => {
