@@ -1,9 +1,11 @@
 // Real networks as the hold-back needs them: every position as the truth, and the files up to a date.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { epochOf, parseStacov } from '../../formats/stacov/read.js';
 import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/ellipsoid.js';
 import { DAY, type Epoch, toDecimalYear } from '../../geodesy/epoch.js';
+import { groupBy } from '../../geodesy/group-by.js';
 import { add, rotateBack, type Vec3, vec3 } from '../../geodesy/vector.js';
 
 export interface Point {
@@ -74,4 +76,28 @@ export function sirgas(realData: string, folder: string, everyNthStation = 1): R
       cause: isEarthquake === '1' ? 'EARTHQUAKE' : 'UNKNOWN',
     }));
   return { name: 'SIRGAS', points, jumps, filesBefore: (epoch) => seriesBefore(points, join(folder, 'series'), epoch) };
+}
+
+/** GIPSY solutions, about one a week. */
+export function thailand(realData: string, folder: string): RealNetwork {
+  execFileSync('tar', ['xzf', join(realData, 'thailand-stacov.tar.gz'), '-C', folder]);
+  const files = readdirSync(join(folder, 'thailand')).map((name) => {
+    const path = join(folder, 'thailand', name);
+    const stacov = parseStacov(readFileSync(path));
+    return { path, epoch: epochOf(stacov), values: new Map(stacov.parameters.map((one) => [one.name, one.value])) };
+  });
+  const all = files
+    .toSorted((a, b) => a.epoch - b.epoch)
+    .flatMap(({ epoch, values }) =>
+      [...values.keys()]
+        .filter((name) => name.endsWith(' STA X'))
+        .map((name) => name.split(' ')[0])
+        .map((code) => ({ code, epoch, xyz: vec3((axis) => Number(values.get(`${code} STA ${'XYZ'[axis]}`))) })),
+    );
+  return {
+    name: 'THAI',
+    points: groupBy(all, ({ code }) => code),
+    jumps: [],
+    filesBefore: (cut) => files.filter(({ epoch }) => epoch < cut).map(({ path }) => path),
+  };
 }

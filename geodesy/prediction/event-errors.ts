@@ -10,8 +10,8 @@ import { UNKNOWN_SPAN_YEARS } from './steady-error.js';
 /** An earthquake of the catalogue, an accepted jump, or both. */
 export interface StationEvent {
   readonly epoch: Epoch;
-  /** For a sentence, such as "the accepted jump of 2010-02-27". */
-  readonly name: string;
+  /** For a sentence, such as "the accepted jump of 2010-02-27". Few of a station's events are ever named. */
+  name(): string;
   readonly isEarthquake: boolean;
   readonly isAccepted: boolean;
   readonly changesVelocity: boolean;
@@ -131,7 +131,7 @@ export function eventErrors(basis: Basis, events: readonly StationEvent[], epoch
       errors.push({ event, kind: 'relaxation', sigma: relaxationError(event.epoch, driving, basis, epoch) });
   }
   for (const start of modelledOnly(basis.fit?.postSeismic ?? [], events)) {
-    const name = `the earthquake of ${toIsoDate(start)}`;
+    const name = (): string => `the earthquake of ${toIsoDate(start)}`;
     const event = { epoch: start, name, isEarthquake: true, isAccepted: false, changesVelocity: false };
     const driving = horizontal(breakAt(basis, start)?.step ?? ZERO);
     errors.push({ event, kind: 'relaxation', sigma: relaxationError(start, driving, basis, epoch) });

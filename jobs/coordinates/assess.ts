@@ -60,7 +60,7 @@ function namesOf(errors: readonly EventError[]): string {
   const ranked = errors.toSorted((a, b) => horizontalOf(b) - horizontalOf(a));
   const large = ranked.filter((one) => horizontalOf(one) >= NAMED_SHARE * horizontalOf(ranked[0]));
   return listed(
-    large.map(({ event }) => event.name),
+    large.map(({ event }) => event.name()),
     NAMED,
   );
 }
@@ -68,7 +68,7 @@ function namesOf(errors: readonly EventError[]): string {
 function breakError({ epoch, step }: Break, { motion, name }: Candidate): EventError {
   const event = {
     epoch,
-    name: `the break of ${toIsoDate(epoch)} in ${motion?.name ?? name}`,
+    name: () => `the break of ${toIsoDate(epoch)} in ${motion?.name ?? name}`,
     isEarthquake: false,
     isAccepted: true,
     changesVelocity: false,

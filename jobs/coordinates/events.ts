@@ -24,7 +24,7 @@ function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly Jump
       for (const jump of own) unmatched.delete(jump);
       return {
         epoch,
-        name: `the M${magnitude.toFixed(1)} earthquake of ${toIsoDate(epoch)} (${distanceKm.toFixed(0)} km away)`,
+        name: () => `the M${magnitude.toFixed(1)} earthquake of ${toIsoDate(epoch)} (${distanceKm.toFixed(0)} km away)`,
         isEarthquake: true,
         isAccepted: own.length > 0,
         changesVelocity: own.some(({ kind }) => kind === 'VELOCITY'),
@@ -33,7 +33,7 @@ function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly Jump
     });
   const others = [...unmatched].map(({ epoch, kind, cause }) => ({
     epoch,
-    name: `the accepted jump of ${toIsoDate(epoch)}`,
+    name: () => `the accepted jump of ${toIsoDate(epoch)}`,
     isEarthquake: cause === 'EARTHQUAKE',
     isAccepted: true,
     changesVelocity: kind === 'VELOCITY',

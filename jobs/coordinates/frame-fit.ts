@@ -1,5 +1,4 @@
 // How a frame or a saved solution was fitted to a station, as far as its segments and its scatter tell.
-import type { SavedScatter } from '../../db/saved-scatter.js';
 import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
 import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../../geodesy/frame.js';
 import type { Break, Fit, Span } from '../../geodesy/prediction/basis.js';
@@ -8,8 +7,6 @@ import { dataSpanOf } from './data-spans.js';
 
 /** m/yr: velocities that were tied to each other differ by no more in a published frame. */
 const SAME_VELOCITY = 1e-4;
-/** The residuals of fewer points say too little about a station's scatter. */
-const FEWEST_FOR_SCATTER = 20;
 
 function breaksOf(trajectory: Trajectory, rotation: Mat3): Break[] {
   const epochs = new Set(trajectory.segments.flatMap(({ validFrom, validTo }) => [validFrom, validTo]));
@@ -22,17 +19,11 @@ function breaksOf(trajectory: Trajectory, rotation: Mat3): Break[] {
   });
 }
 
-/** A saved solution is used without its seasonal terms, so they count as scatter. */
-function scatterOf({ observationCount, wrmsEnu, seasons }: SavedScatter): Vec3 | undefined {
-  if (observationCount < FEWEST_FOR_SCATTER) return undefined;
-  return vec3((axis) => Math.hypot(wrmsEnu[axis], ...seasons.map(({ amplitude }) => amplitude.enu[axis] / Math.SQRT2)));
-}
-
 export function fitOf(
   trajectory: Trajectory,
   segment: FrameSegment,
   dates: Span | undefined,
-  saved: SavedScatter | undefined,
+  scatter: Vec3 | undefined,
 ): Fit {
   const rotation = enuRotation(segment.xyz);
   const { isKnown } = dataSpanOf(segment, trajectory, dates);
@@ -48,6 +39,6 @@ export function fitOf(
     velocitySigma: sigma?.some((value) => value > 0)
       ? enuSigmas(rotation, diagonal3(vec3((axis) => sigma[axis] ** 2)))
       : undefined,
-    scatter: saved && scatterOf(saved),
+    scatter,
   };
 }

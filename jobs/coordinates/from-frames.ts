@@ -1,7 +1,6 @@
 // What a loaded frame or a saved solution says of stations.
 import type { Db } from '../../db/connect.js';
 import { type Frame, statedDates, trajectories } from '../../db/frames.js';
-import { savedScatter } from '../../db/saved-scatter.js';
 import { type Epoch, yearsBetween } from '../../geodesy/epoch.js';
 import {
   type FrameSegment,
@@ -18,6 +17,7 @@ import { notice } from '../notices/notice.js';
 import { type Candidate, sitesOf, type Wanted, wayFrom } from './candidate.js';
 import { type DataSpan, dataSpanOf } from './data-spans.js';
 import { fitOf } from './frame-fit.js';
+import { scatterBySite } from './scatter.js';
 
 /** The time nearest the epoch for which a segment is valid. */
 function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
@@ -66,7 +66,7 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
   if (known.size === 0) return [];
   const isSaved = frame.fileId === null;
   const dates = isSaved ? undefined : await statedDates(db, frame.id);
-  const scatters = new Map((isSaved ? await savedScatter(db, frame.id) : []).map((one) => [one.siteId, one]));
+  const scatters = isSaved ? await scatterBySite(db, frame) : undefined;
   const unknownSpan = `${name} does not say what its data spans, so the epoch may lie outside that data.`;
   return stations.map(({ id, code, siteIds }, i) => {
     const trajectory = known.get(id);
@@ -76,7 +76,7 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
     if (!segment || !own) return undefined;
     const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
     const data = dataSpanOf(segment, trajectory, dates);
-    const fit = fitOf(trajectory, segment, dates, siteIds.map((siteId) => scatters.get(siteId)).find(Boolean));
+    const fit = fitOf(trajectory, segment, dates, siteIds.map((siteId) => scatters?.get(siteId)).find(Boolean));
     const variance = varianceAt(trajectory, epoch, time);
     const between = (from: Epoch, to: Epoch): Vec3 =>
       add(

@@ -16,7 +16,7 @@ import type { Mat3, Vec3 } from '../../geodesy/vector.js';
 import { alignSolutions } from '../align/align-solutions.js';
 import { type AlignmentOutcome, asAligned, FAR_FROM_REFERENCES, isFarFromReferences } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
-import { type Notice, notice, readNotices } from '../notices/notice.js';
+import { type Notice, notice } from '../notices/notice.js';
 import { acceptedPeriods, outlierTest } from '../tables/periods.js';
 import type { Workspace } from '../workspace.js';
 import { sitesOf, type Wanted, wayFrom } from './candidate.js';
@@ -126,9 +126,9 @@ function placeAligned(
   if (outcome?.kind !== 'aligned' || !outcome.entries.includes(position.entry)) return undefined;
   const { xyz, block } = way.apply(asAligned(outcome, position), position.epoch);
   const far = isFarFromReferences(outcome, position)
-    ? [notice('POSITION_FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [code])]
+    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [code])]
     : [];
-  return { xyz, block, path: way.path, notices: [...readNotices(outcome.warnings), ...far] };
+  return { xyz, block, path: way.path, notices: [...outcome.warnings, ...far] };
 }
 
 function placePublished({ xyz, epoch, block, hasSigma }: Position, way: Transformation): Placed {

@@ -48,8 +48,4 @@ export const COORDINATE_CODES = {
     meaning:
       "No source has the station's velocity, so a solution of another time is given as it is, with wider sigmas.",
   },
-  POSITION_FAR_FROM_REFERENCES: {
-    severity: 'WARNING',
-    meaning: "The station is so far from the default alignment's reference stations that their errors grow tenfold.",
-  },
 } as const satisfies Record<string, CodeEntry>;

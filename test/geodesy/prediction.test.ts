@@ -84,7 +84,7 @@ test.each([0.5, 1.5, 3, 8])('two sigmas hold seasonal motion and coloured noise,
 describe('an earthquake', () => {
   const earthquake = (years) => ({
     epoch: years * YEAR,
-    name: 'it',
+    name: () => 'it',
     isEarthquake: true,
     isAccepted: false,
     changesVelocity: false,

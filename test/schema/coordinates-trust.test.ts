@@ -5,12 +5,15 @@ import { storeEarthquakes } from '../../db/earthquakes.js';
 import { storeFrame } from '../../db/frames.js';
 import { formatSinexTime } from '../../formats/time.js';
 import { DEGREE, enuRotation, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { gpsWeekStart, toDecimalYear, toIso, yearsBetween } from '../../geodesy/epoch.js';
+import { gpsWeekStart, toDecimalYear, toIso, YEAR, yearsBetween } from '../../geodesy/epoch.js';
+import { seededRandom } from '../../geodesy/random.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
 import { add, rotate, rotateBack, subtract } from '../../geodesy/vector.js';
+import { keepVelocities } from '../../jobs/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { save } from '../support/files.js';
-import { WRITERS } from '../support/series.js';
+import { days, START, WRITERS } from '../support/series.js';
 import { allWeeks, FIRST_WEEK, region } from '../support/simulate.js';
 
 const world = region({ count: 14, weeks: 30, radiusDeg: 20 });
@@ -286,4 +289,28 @@ describe('solutions of an unknown frame', () => {
     expect(await contradicted(archive, at(5))).toEqual(['R005']);
     await archive.close();
   });
+});
+
+test("a saved solution's sigmas follow each station's own scatter, and grow faster from a short span", async () => {
+  const archive = await openArchive();
+  const random = seededRandom('scatter');
+  const seasonal = (metres) => (years) =>
+    [0, 0, metres * Math.sin(2 * Math.PI * years)].map((value) => value + 0.001 * random.gaussian());
+  const histories = { CALM: [1500, seasonal(0)], WETS: [1500, seasonal(0.03)], BRIE: [120, seasonal(0.005)] };
+  const files = Object.entries(histories).map(([code, [count, enuAt]], i) =>
+    save(`${code}.IGS20.txyz2`, WRITERS.txyz2(code, days(count, enuAt, world.stations[i].xyz))),
+  );
+  await archive.ingestPaths('SERIES', files);
+  const request = { ...VELOCITY_DEFAULTS, networks: ['SERIES'], frame: 'SERIES' };
+  await keepVelocities(archive.db, { order: { request, saveAs: 'V' }, author: 'me' });
+  const found = await ask(archive, Object.keys(histories), START + 4.25 * YEAR, ['V']);
+  for (const [i, [, enuAt]] of Object.values(histories).entries()) {
+    const { xyz } = world.stations[i];
+    expect(sigmasOff(found[i], add(xyz, rotateBack(enuRotation(xyz), enuAt(4.25))))).toBeLessThan(2);
+    expect(found[i].warnings).toEqual([]);
+  }
+  const [calm, wet, brief] = found.map(({ sigmaEnuMm }) => sigmaEnuMm);
+  expect(calm.up).toBeLessThan(9);
+  expect([wet.up > 25, wet.east < 4, brief.east > 50]).toEqual([true, true, true]);
+  await archive.close();
 });

@@ -1,0 +1,55 @@
+// node dist/bench/hold-back/main.js FOLDER [THAI|SIRGAS]. FOLDER holds the real networks and their earthquakes.
+import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fromDecimalYear } from '../../geodesy/epoch.js';
+import { openWorkspace } from '../../jobs/workspace.js';
+import { askLater, type Case, loadBefore, type Recipe, SAVED, stack } from './hold-back.js';
+import { sirgas, thailand } from './real-networks.js';
+import { describeShares, sharesOf } from './shares.js';
+
+const NETWORKS = {
+  THAI: { read: thailand, cuts: [2001, 2002, 2004.9, 2006, 2009, 2013, 2017, 2020] },
+  SIRGAS: { read: sirgas, cuts: [2006, 2009, 2012, 2015, 2017.5] },
+};
+const RECIPES: Record<string, Recipe> = {
+  'no table': { hasTable: false, estimatesPostSeismic: false },
+  'a table': { hasTable: true, estimatesPostSeismic: false },
+  'a table and post-seismic terms': { hasTable: true, estimatesPostSeismic: true },
+};
+const SOURCES = { 'the stack alone': [SAVED], 'every source': undefined };
+const YEARS = 8;
+
+const [realData, only] = process.argv.slice(2);
+if (!realData) throw new Error('Name the folder that holds thailand-stacov.tar.gz and sirgas-weekly.tar.gz.');
+
+for (const [name, { read, cuts }] of Object.entries(NETWORKS).filter(([key]) => key === (only ?? key))) {
+  const folder = mkdtempSync(join(tmpdir(), 'densify-bench-'));
+  // The embedded server may run as another user.
+  chmodSync(folder, 0o755);
+  const workspace = await openWorkspace({
+    dataFolder: join(folder, 'data'),
+    threads: 1,
+    backend: 'auto',
+    onError: console.error,
+  });
+  try {
+    const network = read(realData, folder);
+    const cases = new Map<string, Case[]>();
+    for (const cut of cuts.map(fromDecimalYear)) {
+      await loadBefore(workspace, network, join(realData, 'great-earthquakes.csv'), cut);
+      for (const [stacked, recipe] of Object.entries(RECIPES)) {
+        const table = await stack(workspace, network, cut, recipe);
+        for (const [served, sources] of Object.entries(SOURCES)) {
+          const label = `${name}, ${stacked}, ${served}`;
+          const more = await askLater(workspace, network, { cut, years: YEARS, table, sources });
+          cases.set(label, [...(cases.get(label) ?? []), ...more]);
+        }
+      }
+    }
+    for (const [label, own] of cases) console.log(`${label}: ${describeShares(sharesOf(own))}`);
+  } finally {
+    await workspace.close();
+    rmSync(folder, { recursive: true });
+  }
+}
