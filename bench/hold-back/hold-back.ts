@@ -3,10 +3,11 @@ import { readFileSync } from 'node:fs';
 import { earthquakesNear } from '../../db/earthquakes.js';
 import { expectedDisplacement, type NearbyEarthquake } from '../../geodesy/earthquake.js';
 import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
-import { type Epoch, toIso, YEAR } from '../../geodesy/epoch.js';
+import { type Epoch, toIso, WEEK, YEAR } from '../../geodesy/epoch.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { rotate, subtract, type Vec3 } from '../../geodesy/vector.js';
 import { bestCoordinates } from '../../jobs/coordinates/best.js';
+import { applyEarthquakes } from '../../jobs/earthquakes/apply.js';
 import { ingest } from '../../jobs/ingest/ingest.js';
 import { DEFAULT_TABLE } from '../../jobs/lookup.js';
 import type { NoticeCode } from '../../jobs/notices/codes.js';
@@ -20,7 +21,7 @@ import { FRAME, type Point, type RealNetwork } from './real-networks.js';
 
 /** How the earlier years are stacked. */
 export interface Recipe {
-  /** The table has the catalogue's earthquakes and the analyst's jumps, up to the end of the earlier years. */
+  /** The table has the catalogue's earthquakes, and the analyst's jumps of the earlier years. */
   readonly hasTable: boolean;
   readonly estimatesPostSeismic: boolean;
 }
@@ -37,6 +38,7 @@ export interface Case {
 }
 
 export const SAVED = 'EARLIER';
+const AUTHOR = 'hold-back';
 /** A station is quiet until the catalogue leads one to expect that an earthquake has moved it so many metres. */
 const QUIET = 0.01;
 /** Not a whole part of a year, so that every season is tried. */
@@ -56,7 +58,7 @@ export async function loadBefore(
   cut: Epoch,
 ): Promise<void> {
   await importEarthquakes(workspace.db, { file: { name: 'earthquakes.csv', bytes: readFileSync(catalogue) } });
-  for await (const report of ingest(workspace, network.filesBefore(cut), { network: network.name }))
+  for await (const report of ingest(workspace, network.filesBefore(cut), { network: network.name, statedFrame: FRAME }))
     if (report.outcome === 'failed') throw new Error(report.message);
 }
 
@@ -64,21 +66,19 @@ export async function loadBefore(
 export async function stack(workspace: Workspace, network: RealNetwork, cut: Epoch, recipe: Recipe): Promise<string> {
   const table = recipe.hasTable ? 'events' : DEFAULT_TABLE;
   if (recipe.hasTable) {
+    await applyEarthquakes(workspace.db, { table, author: AUTHOR, network: network.name });
     const near = await earthquakesOf(workspace, [...network.points.keys()]);
-    const earthquakes = [...near].flatMap(([code, own]) =>
-      own.map(({ epoch }) => ({ code, epoch, cause: 'EARTHQUAKE' })),
-    );
-    const isCatalogued = (code: string, time: Epoch): boolean =>
-      near.get(code)?.some(({ epoch }) => Math.abs(epoch - time) < YEAR / 52) ?? true;
-    const rows = [...earthquakes, ...network.jumps.filter(({ code, epoch }) => !isCatalogued(code, epoch))]
-      .filter(({ epoch }) => epoch < cut)
+    const isNew = (code: string, time: Epoch): boolean =>
+      near.get(code)?.every(({ epoch }) => Math.abs(epoch - time) > WEEK) ?? false;
+    const rows = network.jumps
+      .filter(({ code, epoch }) => epoch < cut && isNew(code, epoch))
       .map(({ code, epoch, cause }) => `${code},${toIso(epoch)},${cause}\n`);
     const bytes = Buffer.from(`station,epoch,cause\n${[...new Set(rows)].join('')}`);
-    await importEntries(workspace.db, { table, file: { name: 'jumps.csv', bytes } });
+    if (rows.length > 0) await importEntries(workspace.db, { table, file: { name: 'jumps.csv', bytes } });
   }
-  const postSeismic = recipe.estimatesPostSeismic ? 'ESTIMATE' : 'NONE';
-  const request = { ...VELOCITY_DEFAULTS, networks: [network.name], frame: network.name, table, postSeismic } as const;
-  await keepVelocities(workspace.db, { order: { request, saveAs: SAVED }, author: 'hold-back' });
+  const postSeismic = recipe.estimatesPostSeismic ? 'ESTIMATE' : 'FRAME';
+  const request = { ...VELOCITY_DEFAULTS, networks: [network.name], frame: FRAME, table, postSeismic } as const;
+  await keepVelocities(workspace.db, { order: { request, saveAs: SAVED }, author: AUTHOR });
   return table;
 }
 

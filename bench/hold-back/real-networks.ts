@@ -37,12 +37,12 @@ function seriesRow(code: string, { epoch, xyz }: Point): string {
   return `${code} ${year.slice(2)}${month}${day} ${toDecimalYear(epoch).toFixed(4)} ${coordinates} 0 0 0 0 0 0 0\n`;
 }
 
-export function seriesBefore(points: RealNetwork['points'], folder: string, epoch: Epoch): string[] {
+function seriesBefore(points: RealNetwork['points'], folder: string, epoch: Epoch): string[] {
   mkdirSync(folder, { recursive: true });
   return [...points].flatMap(([code, all]) => {
     const rows = all.filter((point) => point.epoch < epoch).map((point) => seriesRow(code, point));
     if (rows.length === 0) return [];
-    const path = join(folder, `${code}.IGS14.txyz2`);
+    const path = join(folder, `${code}.txyz2`);
     writeFileSync(path, rows.join(''));
     return [path];
   });

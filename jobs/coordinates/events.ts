@@ -15,11 +15,13 @@ function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly Jump
   const unmatched = new Set(jumps);
   const catalogued = earthquakes
     .map((earthquake) => ({ earthquake, expected: expectedDisplacement(earthquake) }))
-    // A jump belongs to the largest earthquake of its time.
+    // A jump that names no earthquake belongs to the largest earthquake of its time.
     .sort((a, b) => b.expected - a.expected)
-    .map(({ earthquake: { epoch, magnitude, distanceKm }, expected }): StationEvent => {
-      const own = [...unmatched].filter(
-        (jump) => jump.cause === 'EARTHQUAKE' && Math.abs(jump.epoch - epoch) <= SAME_EARTHQUAKE,
+    .map(({ earthquake: { id, epoch, magnitude, distanceKm }, expected }): StationEvent => {
+      const own = [...unmatched].filter((jump) =>
+        jump.earthquakeId === null
+          ? jump.cause === 'EARTHQUAKE' && Math.abs(jump.epoch - epoch) <= SAME_EARTHQUAKE
+          : jump.earthquakeId === id,
       );
       for (const jump of own) unmatched.delete(jump);
       return {

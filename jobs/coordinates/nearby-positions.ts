@@ -10,13 +10,13 @@ import { DensifyError } from '../../geodesy/error.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { liesBetween } from '../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../geodesy/prediction/event-errors.js';
-import { findPublished } from '../../geodesy/published/names.js';
 import type { Transformation } from '../../geodesy/published/transformation.js';
 import type { Mat3, Vec3 } from '../../geodesy/vector.js';
 import { alignSolutions } from '../align/align-solutions.js';
 import { type AlignmentOutcome, asAligned, FAR_FROM_REFERENCES, isFarFromReferences } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
 import { type Notice, notice } from '../notices/notice.js';
+import { wayFinder } from '../stated-frames.js';
 import { acceptedPeriods, outlierTest } from '../tables/periods.js';
 import type { Workspace } from '../workspace.js';
 import { sitesOf, type Wanted, wayFrom } from './candidate.js';
@@ -83,14 +83,6 @@ async function nearestPositions({ db }: Workspace, network: Network, wanted: Wan
   );
 }
 
-/** From the published or the loaded frame of this name. */
-function wayFromStated(name: string | null, frames: readonly Frame[], wanted: Wanted): Transformation | undefined {
-  if (name === null) return undefined;
-  const loaded = frames.find((frame) => frame.nameKey === nameKey(name));
-  const realizes = findPublished(name)?.name ?? loaded?.realizes ?? null;
-  return wayFrom({ name: loaded?.name ?? name, realizes }, wanted);
-}
-
 /** By solution id. A network that is only a witness is left unaligned if aligning it would fail the request. */
 async function alignedSolutions(
   workspace: Workspace,
@@ -148,7 +140,8 @@ export async function nearbyPositions(
   const solutions = new Map((await solutionsById(workspace.db, ids)).map((one) => [one.id, one]));
   const statedOf = ({ solutionId }: Position): string | null => solutions.get(solutionId)?.statedFrame ?? null;
   const names = new Set([...solutions.values()].map(({ statedFrame }) => statedFrame));
-  const ways = new Map([...names].map((name) => [name, wayFromStated(name, frames, wanted)]));
+  const find = wayFinder(frames);
+  const ways = new Map([...names].map((name) => [name, name === null ? undefined : find(name, wanted.frame.name)]));
   const target = frames.find((one) => one.nameKey === nameKey(alignment?.frame ?? ''));
   const fromTarget = target && wayFrom(target, wanted);
   const unstated = nearest.map((own) => own.filter((position) => statedOf(position) === null));
