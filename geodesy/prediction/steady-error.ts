@@ -49,6 +49,12 @@ function velocityError(fit: Fit): Vec3 {
   return vec3((axis) => Math.hypot(formal(axis), (SCATTER_TO_RATE * wander(axis)) / years));
 }
 
+/** A velocity from a few days of data can be further off than no velocity at all. */
+export function isVelocityUseful(fit: Fit): boolean {
+  const [east, north] = velocityError(fit);
+  return ALL_COMPONENTS * Math.max(east, north) < UNKNOWN_SPEED;
+}
+
 /** How far the epoch is taken to lie from the data, in years. */
 function yearsBeyond(basis: Basis, epoch: Epoch): number {
   if (basis.kind === 'solution' || basis.fit.areSpansKnown) return yearsOutside(basis.data, epoch);

@@ -9,7 +9,7 @@ import type { NearbyPosition } from './nearby-positions.js';
 
 /** Metres: a station that may have moved further than this has a notice if it is not moved. */
 const NOTICEABLE = 0.001;
-const NOT_MOVED = `No source has its velocity, so it is not moved to the epoch. Its sigmas allow for ${1000 * UNKNOWN_SPEED} mm/yr.`;
+const NOT_MOVED = `No source has a useful velocity for it, so it is not moved to the epoch. Its sigmas allow for ${1000 * UNKNOWN_SPEED} mm/yr.`;
 
 /** It is carried to the epoch by the motion, if any source knows that. */
 export function fromSolution(

@@ -2,7 +2,7 @@
 import type { Db } from '../../db/connect.js';
 import { type Frame, sharedSites, trajectories } from '../../db/frames.js';
 import { type Position, positionsAround, positionsOfEach } from '../../db/positions.js';
-import { YEAR } from '../../geodesy/epoch.js';
+import { type Epoch, YEAR } from '../../geodesy/epoch.js';
 import { positionAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { commonShift, type Peer } from '../../geodesy/prediction/common-shift.js';
@@ -18,6 +18,8 @@ const FRAME_SIGMA = 0.01;
 const MOST_PEERS = 200;
 /** With so many peers, their spread shows what a loose datum does. */
 const PEERS_FOR_DATUM = 5;
+/** Within this time, a plate-fixed frame drifts from the ITRF by about the rough sigma. */
+const PERIOD = YEAR / 2;
 
 /** One of the positions of the station at `place` among the wanted ones. */
 interface Suspect extends NearbyPosition {
@@ -36,21 +38,21 @@ function asWitness({ network, position }: NearbyPosition, way: Transformation): 
   };
 }
 
-/** For each suspect, the other positions of its solution; or for a series, those of the other series near the epoch. */
-async function peerPositions(
-  db: Db,
-  suspects: readonly Suspect[],
-  siteIds: number[],
-  { epoch }: Wanted,
-): Promise<Position[][]> {
-  const { network, solution } = suspects[0];
-  if (solution.span === 'SERIES') {
-    const around = groupBy(await positionsAround(db, network.id, siteIds, epoch, 1), ({ stationId }) => stationId);
-    const nearest = [...around.values()].map(
-      (own) => own.sort((a, b) => Math.abs(a.epoch - epoch) - Math.abs(b.epoch - epoch))[0],
-    );
-    return suspects.map(({ position }) => nearest.filter((one) => Math.abs(one.epoch - position.epoch) < YEAR));
+/** For each suspect, a position of about its time from each of the series. Suspects of one period share a reading. */
+async function seriesPeers(db: Db, suspects: readonly Suspect[], siteIds: number[]): Promise<Position[][]> {
+  const periods = suspects.map(({ position }) => PERIOD * Math.round(position.epoch / PERIOD));
+  const byPeriod = new Map<Epoch, Position[]>();
+  for (const time of new Set(periods)) {
+    const around = await positionsAround(db, suspects[0].network.id, siteIds, time, 1);
+    const near = around.filter(({ epoch }) => Math.abs(epoch - time) < PERIOD);
+    byPeriod.set(time, [...new Map(near.map((one) => [one.stationId, one])).values()]);
   }
+  return periods.map((time) => byPeriod.get(time) ?? []);
+}
+
+/** For each suspect, the positions of its solution, or of the other series. */
+async function peerPositions(db: Db, suspects: readonly Suspect[], siteIds: number[]): Promise<Position[][]> {
+  if (suspects[0].solution.span === 'SERIES') return seriesPeers(db, suspects, siteIds);
   const solutions = [...new Map(suspects.map((one) => [one.solution.id, one.solution])).values()];
   const positions = await positionsOfEach(db, solutions, 'published', siteIds, { withoutBlocks: true });
   const byId = new Map(solutions.map(({ id }, i) => [id, positions[i]]));
@@ -63,12 +65,11 @@ async function withoutCommonShift(
   frame: Frame,
   way: Transformation,
   suspects: readonly Suspect[],
-  wanted: Wanted,
 ): Promise<(Witness | undefined)[]> {
   const siteIds = await sharedSites(db, frame.id, suspects[0].network.id, MOST_PEERS);
   const [known, others] = await Promise.all([
     trajectories(db, frame.id, siteIds),
-    peerPositions(db, suspects, siteIds, wanted),
+    peerPositions(db, suspects, siteIds),
   ]);
   const peerOf = new Map<Position, Peer>();
   for (const position of new Set([...new Set(others)].flat())) {
@@ -114,7 +115,7 @@ export async function roughWitnesses(
     return own.some(differs) ? own.map((one) => ({ ...one, place })) : [];
   });
   for (const own of groupBy(suspects, ({ network }) => network.id).values())
-    for (const [i, witness] of (await withoutCommonShift(db, frame, way, own, wanted)).entries())
+    for (const [i, witness] of (await withoutCommonShift(db, frame, way, own)).entries())
       if (witness) found[own[i].place].push(witness);
   return found;
 }

@@ -1,6 +1,7 @@
 // Every source's coordinates of stations, with their errors, checked against the archive's solutions.
 import type { Frame } from '../../db/frames.js';
 import { memberships, type Network } from '../../db/networks.js';
+import { isVelocityUseful } from '../../geodesy/prediction/steady-error.js';
 import { defaultsOf } from '../default-alignment.js';
 import type { Workspace } from '../workspace.js';
 import { type Assessed, assess } from './assess.js';
@@ -63,7 +64,10 @@ export async function candidatesOf(
   );
   return stations.map(({ code }, i) => {
     const fitted = ofFrames.flatMap((offers) => offers[i] ?? []);
-    const motion = choose(fitted, code)?.motion;
+    const motion = choose(
+      fitted.filter(({ motion }) => motion && isVelocityUseful(motion.fit)),
+      code,
+    )?.motion;
     const single = nearby[i]
       .flatMap((own) => own.find(({ network, placed }) => placed && wanted.allows(network.name)) ?? [])
       .flatMap((one) => fromSolution(one, code, motion, epoch) ?? []);

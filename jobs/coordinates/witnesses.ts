@@ -26,7 +26,7 @@ export interface Witness {
 const CONTRADICTION = 3;
 /** A smaller difference is still kept within so many sigmas. */
 const COVERED = 1.5;
-/** How far from the epoch a witness may be, beyond the epoch's own distance from the data. */
+/** How far from the epoch a witness outside the source's data may be, beyond the epoch's own distance from the data. */
 const REACH = { usual: YEAR, outOfData: 4 * WEEK };
 
 export function witnessOf({ network, position: { epoch, dataEpoch }, placed }: NearbyPosition): Witness | undefined {
@@ -40,9 +40,10 @@ export function bearsOn(time: Epoch, { basis }: Candidate, events: readonly Stat
   const isBetween = (one: { epoch: Epoch }): boolean => liesBetween(one.epoch, { from: time, to: time }, epoch);
   if (basis.fit?.breaks.some(isBetween)) return false;
   if (events.some((event) => event.expected === undefined && isBetween(event))) return false;
+  if (time === nearestIn(basis.data, time)) return true;
   const beyond = Math.abs(epoch - nearestIn(basis.data, epoch));
   // What happens after a source's data has ended is no fault of the source within its data.
-  const leavesData = isSpanKnown(basis) && beyond === 0 && time !== nearestIn(basis.data, time);
+  const leavesData = isSpanKnown(basis) && beyond === 0;
   return Math.abs(time - epoch) <= (leavesData ? REACH.outOfData : beyond + REACH.usual);
 }
 

@@ -46,6 +46,6 @@ export const COORDINATE_CODES = {
   NOT_MOVED_TO_EPOCH: {
     severity: 'INFO',
     meaning:
-      "No source has the station's velocity, so a solution of another time is given as it is, with wider sigmas.",
+      'No source has a useful velocity for the station, so a solution of another time is given as it is, with wider sigmas.',
   },
 } as const satisfies Record<string, CodeEntry>;

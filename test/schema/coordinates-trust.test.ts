@@ -6,9 +6,11 @@ import { storeFrame } from '../../db/frames.js';
 import { formatSinexTime } from '../../formats/time.js';
 import { DEGREE, enuRotation, toGeodetic } from '../../geodesy/ellipsoid.js';
 import { gpsWeekStart, toDecimalYear, toIso, YEAR, yearsBetween } from '../../geodesy/epoch.js';
+import { transformation } from '../../geodesy/published/transformation.js';
 import { seededRandom } from '../../geodesy/random.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
 import { add, rotate, rotateBack, subtract } from '../../geodesy/vector.js';
+import { restateNetwork } from '../../jobs/stated-frames.js';
 import { keepVelocities } from '../../jobs/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
 import { newDatabase, openArchive } from '../support/archive.js';
@@ -211,8 +213,8 @@ describe('with aligned solutions', () => {
     expect(sigmasOff(found, truthOf('R000', 130))).toBeLessThan(2);
   });
 
-  test('they contradict a frame that alone may serve, at their epoch and a year after their last', async () => {
-    for (const week of [5, 80]) {
+  test('they contradict a frame that alone may serve, at their epoch, and years from it', async () => {
+    for (const week of [-200, 5, 80]) {
       const found = await one(archive, 'R005', at(week), ['OLD']);
       expect(found).toMatchObject({ source: { name: 'OLD' }, codes: ['CONTRADICTED_BY_SOLUTIONS'] });
       expect(found.warnings[0]).toMatch(/NET around .* put it 1[01]\d mm from OLD \(-1[01]\d east/);
@@ -251,6 +253,33 @@ describe('with aligned solutions', () => {
     }
     expect(counts[2]).toBe(counts[1]);
   });
+
+  test('a velocity from a week of data does not move a solution', async () => {
+    await addFrame(archive, 'BRIEF', at(-499));
+    const found = await one(archive, 'R003', at(80), ['BRIEF', 'NET']);
+    expect(found).toMatchObject({ source: { name: 'NET' }, codes: ['NOT_MOVED_TO_EPOCH'] });
+  });
+});
+
+test('solutions with a stated frame serve as published and transformed, whatever the default alignment', async () => {
+  const archive = await open();
+  await archive.query('mutation { setDefaultAlignment(network: "NET", alignment: { frame: "OLD" }) { name } }');
+  const { station } = await archive.query(
+    '{ station(ref: "R003") { series(network: "NET") { points { xyz { x y z } } } } }',
+  );
+  const published = Object.values(station.series.points[5].xyz);
+  const transformed = transformation('ITRF93', 'ITRF2020').apply({ xyz: published }, at(5)).xyz;
+  for (const [frame, expected] of [
+    ['TABLE', published],
+    ['ITRF93', transformed],
+  ]) {
+    await restateNetwork(archive.db, 'NET', frame);
+    expect(Object.values((await one(archive, 'R003', at(5), ['NET'])).xyz)).toEqual(expected);
+  }
+  await restateNetwork(archive.db, 'NET', 'IGS20');
+  expect(await contradicted(archive, at(5), ['TABLE'])).toEqual(['R005']);
+  expect((await one(archive, 'R005', at(5), ['TABLE'])).warnings[0]).not.toContain('rough');
+  await archive.close();
 });
 
 describe('solutions of an unknown frame', () => {
@@ -286,7 +315,7 @@ describe('solutions of an unknown frame', () => {
       'SERIES',
       world.stations.map((station) => save(`${station.code}.txyz2`, WRITERS.txyz2(station.code, pointsOf(station)))),
     );
-    expect(await contradicted(archive, at(5))).toEqual(['R005']);
+    for (const week of [5, -200]) expect(await contradicted(archive, at(week))).toEqual(['R005']);
     await archive.close();
   });
 });
@@ -296,7 +325,11 @@ test("a saved solution's sigmas follow each station's own scatter, and grow fast
   const random = seededRandom('scatter');
   const seasonal = (metres) => (years) =>
     [0, 0, metres * Math.sin(2 * Math.PI * years)].map((value) => value + 0.001 * random.gaussian());
-  const histories = { CALM: [1500, seasonal(0)], WETS: [1500, seasonal(0.03)], BRIE: [120, seasonal(0.005)] };
+  const histories = {
+    CALM: [1500, seasonal(0)],
+    WETS: [1500, seasonal(0.03)],
+    BRIE: [120, seasonal(0.005)],
+  };
   const files = Object.entries(histories).map(([code, [count, enuAt]], i) =>
     save(`${code}.IGS20.txyz2`, WRITERS.txyz2(code, days(count, enuAt, world.stations[i].xyz))),
   );
