@@ -76,8 +76,21 @@ function breakError({ epoch, step }: Break, { motion, name }: Candidate): EventE
   return { event, kind: 'between', sigma: step ? vec3((axis) => Math.abs(step[axis])) : TYPICAL_JUMP };
 }
 
-function errorsOf(candidate: Candidate, events: readonly StationEvent[], epoch: Epoch): EventError[] {
-  const errors = eventErrors(candidate.basis, events, epoch);
+/** Where the span is unknown, solutions that confirm the source show on which side of the earthquakes it holds. */
+function ofEvents(
+  { basis }: Candidate,
+  events: readonly StationEvent[],
+  epoch: Epoch,
+  confirmedAt?: Epoch,
+): EventError[] {
+  const errors = eventErrors(basis, events, epoch);
+  if (confirmedAt === undefined || isSpanKnown(basis)) return errors;
+  const isSeismic = ({ kind, event }: EventError): boolean => kind === 'relaxation' || event.expected !== undefined;
+  const confirmed = { kind: 'solution', data: { from: confirmedAt, to: confirmedAt }, fit: basis.fit } as const;
+  return [...errors.filter((one) => !isSeismic(one)), ...eventErrors(confirmed, events, epoch).filter(isSeismic)];
+}
+
+function withBreaks(errors: readonly EventError[], candidate: Candidate): EventError[] {
   const unexplained = candidate.crossedBreaks.filter(
     (one) => !errors.some(({ kind, event }) => kind === 'between' && Math.abs(event.epoch - one.epoch) <= SAME_JUMP),
   );
@@ -109,9 +122,15 @@ function messageOf(doubt: Doubt, errors: readonly EventError[], { name, basis, m
 }
 
 /** Earthquakes raise a warning only where they outweigh the steady sigma. A jump of unknown size always raises one. */
-export function assess(candidate: Candidate, code: string, events: readonly StationEvent[], epoch: Epoch): Assessed {
+export function assess(
+  candidate: Candidate,
+  code: string,
+  events: readonly StationEvent[],
+  epoch: Epoch,
+  confirmedAt?: Epoch,
+): Assessed {
   const { basis, xyz, dataBlock, crossedBreaks } = candidate;
-  const errors = errorsOf(candidate, events, epoch);
+  const errors = withBreaks(ofEvents(candidate, events, epoch, confirmedAt), candidate);
   const [steady, total] = [steadyError(basis, epoch), totalOf(errors)];
   const threshold = Math.min(ALWAYS_MATTERS, horizontalOf({ sigma: steadySigmas(candidate, epoch) }));
   const notices: Notice[] = [];

@@ -11,7 +11,7 @@ import { fromFrame } from './from-frames.js';
 import { fromSolution } from './from-solutions.js';
 import { type NearbyPosition, nearbyPositions } from './nearby-positions.js';
 import { roughWitnesses } from './rough-witnesses.js';
-import { bearsOn, type Witness, witnessed, witnessOf } from './witnesses.js';
+import { bearsOn, verdictOn, type Witness, witnessed, witnessOf } from './witnesses.js';
 
 /** For each station, its nearby positions in every network. One that may not serve is still a witness. */
 async function nearbyInAll(
@@ -40,14 +40,18 @@ export async function candidatesOf(
   const { stations, events, epoch } = wanted;
   const nearby = await nearbyInAll(workspace, frames, networks, wanted);
   const witnesses = nearby.map((own) => own.flat().flatMap((one) => witnessOf(one) ?? []));
-  const checked = (candidate: Candidate, i: number, rough: readonly Witness[] = []): Assessed =>
-    witnessed(
-      assess(candidate, stations[i].code, events[i], epoch),
-      stations[i].code,
-      [...witnesses[i], ...rough],
+  const checked = (candidate: Candidate, i: number, rough: readonly Witness[] = []): Assessed => {
+    const { code } = stations[i];
+    const verdict = verdictOn(candidate, [...witnesses[i], ...rough], events[i], epoch);
+    const assessed = assess(
+      candidate,
+      code,
       events[i],
       epoch,
+      verdict?.confirms ? verdict.nearest.dataEpoch : undefined,
     );
+    return verdict ? witnessed(assessed, code, verdict) : assessed;
+  };
 
   const ofFrames = await Promise.all(
     frames.map(async (frame) => {

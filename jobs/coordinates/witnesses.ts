@@ -93,33 +93,47 @@ function messageOf({ name }: Candidate, { network, epoch, frameSigma }: Witness,
   return `The solutions of ${network} around ${toIsoDate(epoch)} put it ${size}. The sigmas allow for that.${rough}`;
 }
 
-/** With a notice if the witnesses contradict it, and with sigmas that cover their difference from it. */
-export function witnessed(
-  candidate: Assessed,
-  code: string,
+/** What the witnesses say of a candidate together, in east, north and up. */
+export interface Verdict {
+  readonly nearest: Witness;
+  readonly difference: Vec3;
+  readonly sigma: Vec3;
+  /** They stand in the wanted frame, lie on the epoch's side of every earthquake, and do not contradict it. */
+  readonly confirms: boolean;
+}
+
+/** Undefined where no witness bears on it. */
+export function verdictOn(
+  candidate: Candidate,
   witnesses: readonly Witness[],
   events: readonly StationEvent[],
   epoch: Epoch,
-): Assessed {
+): Verdict | undefined {
   const heard = jury(
     witnesses.filter(({ dataEpoch }) => bearsOn(dataEpoch, candidate, events, epoch)),
     events,
     epoch,
   );
-  if (heard.length === 0) return candidate;
+  if (heard.length === 0) return undefined;
   const comparisons = heard.map((witness) => compare(witness, candidate, events, epoch));
   const difference = vec3((axis) => median(comparisons.map((one) => one.difference[axis])));
   const sigma = vec3((axis) => median(comparisons.map((one) => one.sigma[axis])));
+  const isTelling = heard.every((one) => one.frameSigma === undefined && !isSeparated(events, one.dataEpoch, epoch));
+  return { nearest: heard[0], difference, sigma, confirms: isTelling && !isContradiction({ difference, sigma }) };
+}
+
+/** With a notice if the witnesses contradict it, and with sigmas that cover their difference from it. */
+export function witnessed(candidate: Assessed, code: string, { nearest, difference, sigma }: Verdict): Assessed {
   const { block, xyz, notices } = candidate;
   if (isContradiction({ difference, sigma })) {
-    const doubt = notice('CONTRADICTED_BY_SOLUTIONS', messageOf(candidate, heard[0], difference), [code]);
+    const doubt = notice('CONTRADICTED_BY_SOLUTIONS', messageOf(candidate, nearest, difference), [code]);
     return { ...candidate, block: widened(block, xyz, difference), isContradicted: true, notices: [doubt, ...notices] };
   }
   // A solution that is not moved differs from its neighbours by the station's motion, which its sigmas already have.
   if (!candidate.motion) return candidate;
   const own = enuSigmas(enuRotation(xyz), block);
   // The part of the difference that the witness itself can explain is left out.
-  const noise = (axis: number): number => sigma[axis] ** 2 - steadySigmas(candidate, heard[0].epoch)[axis] ** 2;
+  const noise = (axis: number): number => sigma[axis] ** 2 - steadySigmas(candidate, nearest.epoch)[axis] ** 2;
   const lacking = vec3((axis) =>
     Math.sqrt(Math.max(0, (difference[axis] / COVERED) ** 2 - noise(axis) - own[axis] ** 2)),
   );

@@ -224,6 +224,16 @@ describe('with aligned solutions', () => {
     expect(await one(archive, 'R005', at(5))).toMatchObject({ source: { name: 'NET' } });
   });
 
+  test('they show on which side of an earthquake the data of an SSC table lies', async () => {
+    const [before, after] = [
+      await one(archive, 'R000', at(5), ['TABLE']),
+      await one(archive, 'R000', at(25), ['TABLE']),
+    ];
+    expect(before).toMatchObject({ jumpSince: false, codes: ['DATA_SPAN_UNKNOWN'] });
+    expect(before.sigmaEnuMm.east).toBeLessThan(8);
+    expect(after.codes).toEqual(expect.arrayContaining(['CONTRADICTED_BY_SOLUTIONS', 'EARTHQUAKE_NOT_MODELLED']));
+  });
+
   test('one blunder contradicts no frame, and is itself contradicted', async () => {
     expect(await contradicted(archive, at(7), ['OLD'])).toEqual(['R005']);
     expect(await contradicted(archive, at(7), ['NET'])).toEqual(['R008']);
