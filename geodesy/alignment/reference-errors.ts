@@ -1,20 +1,27 @@
 // What the reference stations' errors do to every aligned station. A solution's covariance knows nothing of the target's
 // errors, or of its own beyond what it states. Both show in the residuals, and the fit carries them outwards: the fewer
 // and the more distant the reference stations, the more.
-import { blocksPlusProduct, times } from '../covariance.js';
+
+import { blocksPlusProduct, rowsOf, times } from '../covariance.js';
 import { enuRotation, enuSigmas } from '../ellipsoid.js';
-import { multiply } from '../linalg/matrix.js';
+import { multiply, range, submatrix } from '../linalg/matrix.js';
 import { sum } from '../statistics.js';
 import { diagonal3, type Mat3, rotateBlockBack, type Vec3, ZERO } from '../vector.js';
 import type { Datum, Reference } from './datum.js';
+import { amplificationOf } from './datum.js';
 import { POSITION_SCATTER } from './misfits.js';
 
 /** A healthy station's scatter counts as so many residuals. It decides where the fit leaves none. */
 const PRIOR_FREEDOM = 2;
+/** Fewer reference stations than these leave their errors in the datum: any errors, and those that show as a misfit. */
+const FEW_REFERENCES = { unchecked: 5, misfitting: 10 };
 /** Of seven parameters, the horizontal components determine four, and the vertical three. */
 const VERTICAL_SHARE = 3 / 7;
 
-/** `blocks` with A B Σ Bᵀ Aᵀ added. Σ is the variance that the residuals have beyond those blocks. */
+/**
+ * `blocks` with A B Σ Bᵀ Aᵀ added, where Σ is the variance that the residuals have beyond those blocks. A station among
+ * enough reference stations keeps its block, since their errors average out there.
+ */
 export function withReferenceErrors(
   blocks: readonly Mat3[],
   { partials: a, estimator }: Datum,
@@ -38,9 +45,16 @@ export function withReferenceErrors(
     POSITION_SCATTER.vertical,
   );
 
+  const misfits = horizontal > POSITION_SCATTER.horizontal ** 2 || vertical > POSITION_SCATTER.vertical ** 2;
+  const areFew = kept.length < FEW_REFERENCES[misfits ? 'misfitting' : 'unchecked'];
+  const amplifications = amplificationOf(a, submatrix(a, rowsOf(kept.map(({ index }) => index)), range(a.cols)));
+  const isExposed = (station: number): boolean => areFew || amplifications[station] > 1;
+
   const errors = blocks.map(() => diagonal3(ZERO));
   for (const { index, target } of kept)
     errors[index] = rotateBlockBack(enuRotation(target), diagonal3([horizontal, horizontal, vertical]));
   const ofParameters = multiply(estimator, times({ kind: 'blocks', blocks: errors }, estimator), 'AtB');
-  return blocksPlusProduct(blocks, 1, multiply(a, ofParameters), a);
+  return blocksPlusProduct(blocks, 1, multiply(a, ofParameters), a).map((block, i) =>
+    isExposed(i) ? block : blocks[i],
+  );
 }

@@ -4,7 +4,7 @@
 import { enuRotation } from '../ellipsoid.js';
 import { DAY, type Epoch } from '../epoch.js';
 import { relaxation } from '../frame.js';
-import { apply, column, type Matrix, multiply, zeros } from '../linalg/matrix.js';
+import { type Matrix, zeros } from '../linalg/matrix.js';
 import { median } from '../statistics.js';
 import { AFTERMATH } from '../trajectory/earthquakes.js';
 import { type OpenTerm, termCount } from '../trajectory/model.js';
@@ -14,6 +14,7 @@ import {
   componentFit,
   type FittedEarthquake,
   openTimeConstants,
+  solveComponent,
   unseenTerms,
 } from '../trajectory/open-terms.js';
 import { AXES, dot3, type Vec3, vectorAt } from '../vector.js';
@@ -102,10 +103,6 @@ function datumErrors(track: Track, event: DatumEvent): ((epoch: Epoch) => number
   ];
 }
 
-function solve({ weighted, cofactors }: ComponentFit, values: Float64Array): Float64Array {
-  return apply(cofactors, multiply(weighted, column(values), 'AtB').data);
-}
-
 /** Adds a covariance of some terms along one direction. */
 function addAlong(to: Matrix, direction: Vec3, terms: readonly number[], cell: (p: number, q: number) => number): void {
   for (const [p, first] of terms.entries()) {
@@ -140,18 +137,18 @@ export function modelErrorsOf(
     const cellOf = ({ cofactors }: ComponentFit, p: number, q: number): number =>
       cofactors.data[p * cofactors.cols + q];
     addAlong(tradeOff, direction, plain.terms, (p, q) => cellOf(open, p, q) - cellOf(plain, p, q));
-    const refitted = solve(open, residuals);
+    const refitted = solveComponent(open, residuals);
     const shifts = [
-      solve(plain, residuals).map((value, p) => refitted[p] - value),
+      solveComponent(plain, residuals).map((value, p) => refitted[p] - value),
       ...(takenFrom
         ? [
-            solve(
+            solveComponent(
               plain,
               Float64Array.from(points, ({ solution }) => dot3(direction, takenFrom(solution, track.xyz))),
             ),
           ]
         : []),
-      ...events.flatMap((event) => datumErrors(track, event)).map((error) => solve(plain, epochs.map(error))),
+      ...events.flatMap((event) => datumErrors(track, event)).map((error) => solveComponent(plain, epochs.map(error))),
     ];
     for (const shift of shifts) addAlong(bias, direction, plain.terms, (p, q) => shift[p] * shift[q]);
   }

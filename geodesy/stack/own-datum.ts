@@ -2,7 +2,7 @@
 // to the next, they stand in a frame, and whatever the parameters take from them is motion that the stations share.
 
 import { enuRotation } from '../ellipsoid.js';
-import { type Epoch, WEEK, yearsBetween } from '../epoch.js';
+import { DAY, type Epoch, WEEK, yearsBetween } from '../epoch.js';
 import { type Helmert, helmertShift } from '../helmert.js';
 import { range } from '../linalg/matrix.js';
 import { extent, median, robustSigma, sum } from '../statistics.js';
@@ -41,7 +41,10 @@ function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'ro
   const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
   const scatters = longest.flatMap((track) => {
     const { epochs, components } = pointsOf(observations, track);
-    const pairs = range(epochs.length).filter((i) => i > 0 && epochs[i] - epochs[i - 1] < 5 * WEEK);
+    // Two networks' solutions of one day share their errors.
+    const isNext = (gap: number): boolean => gap > DAY / 2 && gap < 5 * WEEK;
+    const pairs = range(epochs.length).filter((i) => i > 0 && isNext(epochs[i] - epochs[i - 1]));
+
     const [east, north] = components.map(({ values }) => robustSigma(pairs.map((i) => values[i] - values[i - 1])));
     return pairs.length < FEWEST_PAIRS ? [] : [Math.hypot(east, north) / 2];
   });
@@ -58,7 +61,7 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
 
 /**
  * Metres: how far the solutions' parameters stray from a straight line in time, horizontally and in the middle of the
- * stations. A line is only the difference between two frames. `fits` are oldest first.
+ * stations. A line is only the difference between two frames, and loose parameters give zero. `fits` are oldest first.
  */
 function wanderOf(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
@@ -71,6 +74,8 @@ function wanderOf(
   );
   const rotation = enuRotation(middle);
   const shifts = fits.map(({ helmert }) => rotate(rotation, helmertShift(helmert, middle)));
+  const scatters = [0, 1].map((axis) => robustSigma(shifts.slice(1).map((shift, i) => shift[axis] - shifts[i][axis])));
+  if (Math.hypot(...scatters) / 2 > STEADY_SCATTER) return 0;
   const windows = range(fits.length - SMOOTHING + 1);
   const years = windows.map((i) => yearsBetween(fits[0].epoch, fits[i + (SMOOTHING >> 1)].epoch));
   const mean = sum(years) / years.length;

@@ -7,6 +7,7 @@ import {
   type RelaxationShape,
   type RelaxingSeries,
   sharedTimeConstants,
+  supportedRelaxations,
 } from '../trajectory/relaxation.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
@@ -20,10 +21,8 @@ function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
   return (
     a.length === b.length &&
     a.every(
-      ({ kind, timeConstantYears, absentAxes }, i) =>
-        kind === b[i].kind &&
-        absentAxes?.join() === b[i].absentAxes?.join() &&
-        Math.abs(timeConstantYears / b[i].timeConstantYears - 1) < SETTLED,
+      ({ kind, timeConstantYears }, i) =>
+        kind === b[i].kind && Math.abs(timeConstantYears / b[i].timeConstantYears - 1) < SETTLED,
     )
   );
 }
@@ -48,9 +47,8 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
 }
 
 /** Shared time constants start from each station's own, which keep one earthquake's motion out of another's fit. */
-function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[]): void {
-  const { relaxation: shape, timeConstants } = fit.input;
-  if (!shape) return;
+function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
+  const { timeConstants } = fit.input;
   const fixed = timeConstants && timeConstants !== 'SHARED' ? fixedTimeConstants(timeConstants, shape) : undefined;
   settleRelaxations(fit, tracks, shape, fixed);
   if (timeConstants !== 'SHARED') return;
@@ -58,15 +56,27 @@ function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[]): void {
   settleRelaxations(fit, tracks, shape, sharedTimeConstants(stations, shape));
 }
 
+/** This comes last. While the time constants are unsettled, their misfit passes for noise, and would hide a true term. */
+function keepSupported(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
+  for (const track of tracks) {
+    track.setCurves([...track.model.curves.filter(isWave), ...supportedRelaxations(seriesOf(fit, track), shape)]);
+    fit.progress(0);
+  }
+  fit.converge();
+}
+
 /** Gives the fit's tracks their relaxations, and takes their outliers out of use. */
 export function screen(fit: RoughFit): void {
-  const { input } = fit;
+  const { relaxation: shape, rejectOutliers: rejects } = fit.input;
   const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
-  chooseRelaxations(fit, relaxing);
-  if (!input.rejectOutliers) return;
-  rejectOutliers(fit);
-  if (relaxing.length === 0) return;
-  // A blunder can have spoiled the first relaxations, and those can have made good points look bad.
-  chooseRelaxations(fit, relaxing);
-  rejectOutliers(fit);
+  if (shape && relaxing.length > 0) {
+    chooseRelaxations(fit, relaxing, shape);
+    if (rejects) {
+      rejectOutliers(fit);
+      // A blunder can have spoiled the first relaxations, and those can have made good points look bad.
+      chooseRelaxations(fit, relaxing, shape);
+    }
+    keepSupported(fit, relaxing, shape);
+  }
+  if (rejects) rejectOutliers(fit);
 }

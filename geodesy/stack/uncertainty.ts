@@ -67,17 +67,27 @@ function merged(
 }
 
 /** From the station's own residuals, and so relative to the whole network. Null with too few points. */
-export function ownUncertainty(station: Station, points: readonly ResidualPoint[]): OwnUncertainty | null {
+export function ownUncertainty(
+  station: Station,
+  points: readonly ResidualPoint[],
+  isInFrame = false,
+): OwnUncertainty | null {
   const { jumps } = station;
   const { model, epochs, components } = merged(
     station.model,
     points.filter(({ isRejected }) => !isRejected),
   );
-  const found = stationNoise(model, epochs, components, [
-    ...model.stretches.map(({ leg }) => [[velocityTerm(model, leg), 1] as const]),
-    ...jumps.map(({ epoch }, i) => stepInto(model, i + 1, epoch)),
-    ...jumps.map((_, i) => velocityChangeInto(model, i + 1)),
-  ]);
+  const found = stationNoise(
+    model,
+    epochs,
+    components,
+    [
+      ...model.stretches.map(({ leg }) => [[velocityTerm(model, leg), 1] as const]),
+      ...jumps.map(({ epoch }, i) => stepInto(model, i + 1, epoch)),
+      ...jumps.map((_, i) => velocityChangeInto(model, i + 1)),
+    ],
+    isInFrame,
+  );
   if (!found) return null;
   const [coloured, white] = [[...found.sigmas], [...found.whiteSigmas]].map((sigmas) => {
     const velocities = sigmas.splice(0, model.stretches.length);

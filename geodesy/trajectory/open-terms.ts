@@ -1,9 +1,10 @@
 // Post-seismic motion that a fit leaves open: a time constant that could be another, or a term that the data neither
 // supports nor excludes. It is not estimated, but a velocity trades off against it, so its sigma must allow for it.
+
 import { type Epoch, yearsBetween } from '../epoch.js';
 import { relaxation } from '../frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
-import { type Matrix, multiply, range, submatrix } from '../linalg/matrix.js';
+import { apply, column, type Matrix, multiply, range, submatrix } from '../linalg/matrix.js';
 import { AXES, type Vec3, vec3 } from '../vector.js';
 import {
   curveTerm,
@@ -106,4 +107,8 @@ export function componentFit(
   const normal = dampInPlace(multiply(design, weighted, 'AtB'));
   for (let j = terms.length; j < columns.length; j++) normal.data[j * (columns.length + 1)] += 1;
   return { terms, weighted, cofactors: invert(normal) };
+}
+
+export function solveComponent({ weighted, cofactors }: ComponentFit, values: Float64Array): Float64Array {
+  return apply(cofactors, multiply(weighted, column(values), 'AtB').data);
 }

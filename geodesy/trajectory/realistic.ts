@@ -11,7 +11,7 @@ import {
   termCount,
 } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit, type NoiseModel } from './noise.js';
-import { componentFit, termsIn, timeConstantPartial } from './open-terms.js';
+import { componentFit, solveComponent, termsIn, timeConstantPartial } from './open-terms.js';
 import { NoiseProcess } from './power-law.js';
 
 export interface StationNoise {
@@ -30,13 +30,16 @@ function openTermsOf({ openTerms, curves }: TrajectoryModel): readonly OpenTerm[
 
 /**
  * The errors that some combinations of a weighted least-squares fit have under the noise of its own residuals. The
- * post-seismic motion that the model leaves open is allowed for. Undefined with too few points.
+ * post-seismic motion that the model leaves open is allowed for. With `isCorrelated`, the fit has also drawn on other
+ * stations, and so on their misfits: how far that has moved it from the station's own fit counts too. Undefined with too
+ * few points.
  */
 export function stationNoise(
   model: TrajectoryModel,
   epochs: Float64Array,
   residuals: readonly Component[],
   combinations: readonly Combination[],
+  isCorrelated = false,
 ): StationNoise | undefined {
   const open = openTermsOf(model);
   const fitted = open.filter(({ varies }) => varies === 'timeConstant').map(({ curve }) => curve);
@@ -48,13 +51,16 @@ export function stationNoise(
     const design = submatrix(whole, range(whole.rows), [...termsIn(model, axis), ...partials]);
     const noise = new NoiseFit(new NoiseProcess(epochs, sigmas), design, values);
     const { terms, weighted, cofactors } = componentFit(model, epochs, sigmas, axis, open);
+    const ownShift = isCorrelated
+      ? solveComponent(componentFit(model, epochs, sigmas, axis), values)
+      : new Float64Array();
     const errors = combinations.map((combination) => {
       const wanted = new Float64Array(cofactors.rows);
       for (const [term, factor] of combination) wanted[terms.indexOf(term)] += factor;
       const solved = apply(cofactors, wanted);
       const fromOpenTerms = Math.hypot(...solved.subarray(terms.length));
       return {
-        sigma: Math.hypot(noise.sigmaOf(apply(weighted, solved)), fromOpenTerms),
+        sigma: Math.hypot(noise.sigmaOf(apply(weighted, solved)), fromOpenTerms, dot(ownShift, wanted)),
         white: Math.sqrt(Math.max(0, dot(wanted, solved))),
       };
     });

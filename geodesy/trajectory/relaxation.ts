@@ -115,7 +115,14 @@ export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, o
     );
     found = [...others, ...bestByPenalty(choices, epochs.length)];
   }
-  return supportedOf(found, prepared.beside([]), shape === 'AUTO').sort((a, b) => a.earthquake - b.earthquake);
+  return found.sort((a, b) => a.earthquake - b.earthquake);
+}
+
+/** The model's own relaxations, each in the components where it does not cancel another and, under AUTO, is significant. */
+export function supportedRelaxations(series: RelaxingSeries, shape: RelaxationShape): Relaxation[] {
+  const curves = relaxationsIn(series.model.curves);
+  const prepared = curves.length > 0 ? prepare(series) : undefined;
+  return prepared ? supportedOf(curves, prepared.beside([]), shape === 'AUTO') : [];
 }
 
 /** The first time constant, in years, goes to a model's first curve, and the second to its second. */

@@ -37,7 +37,7 @@ export async function computeUncertainties(
   const residualsAt = await residualReader(db, result, needed);
   const own = needed.map((place, done) => {
     progress(done / needed.length);
-    return ownUncertainty(stations[place], residualsAt(place));
+    return ownUncertainty(stations[place], residualsAt(place), isSeriesOnly && stations.length > 1);
   });
   const at = new Map(needed.map((place, i) => [place, i]));
   const found = inStack(

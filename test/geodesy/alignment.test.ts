@@ -3,10 +3,12 @@ import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../geodesy/alignment/align.js';
 import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { applyHelmert, datumDirections } from '../../geodesy/helmert.js';
+import { applyHelmert, datumDirections, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
 import { diagonalMatrix } from '../../geodesy/linalg/matrix.js';
+import { seededRandom } from '../../geodesy/random.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add, rotateBack } from '../../geodesy/vector.js';
+import { rms } from '../../geodesy/statistics.js';
+import { add, norm, rotateBack, subtract } from '../../geodesy/vector.js';
 import { blockDiagonal, columnOf, dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 
@@ -245,4 +247,31 @@ test('an island network and one distant station are not collinear', () => {
       OPTIONS,
     ).rmsEnu,
   ).toEqual([0, 0, 0]);
+});
+
+test('the sigma of a station far from a few reference stations holds what their errors do to it', () => {
+  const world = region({ count: 24 });
+  const random = seededRandom('targets');
+  const ratios = Array.from({ length: 40 }, (_, seed) => {
+    const { xyz, covariance } = freeWeek(world, 0, { seed });
+    const truth = world.stations.map((station) => truePosition(world, station, 0));
+    const references = [0, 1, 2, 3].map((index) => ({
+      index,
+      target: add(
+        truth[index],
+        rotateBack(
+          enuRotation(truth[index]),
+          [0.003, 0.003, 0.008].map((sigma) => sigma * random.gaussian()),
+        ),
+      ),
+    }));
+    const options = { method: 'HELMERT', parameters: HELMERT_PARAMETERS, weighting: 'UNIT', rejectOutliers: false };
+    const aligned = align({ xyz, covariance: { kind: 'full', matrix: covariance } }, references, options);
+    const error = norm(subtract(aligned.xyz[23], truth[23]));
+    return [aligned.blocks(), aligned.blocksWithReferenceErrors()].map(
+      (blocks) => error / Math.sqrt(blocks[23][0] + blocks[23][4] + blocks[23][8]),
+    );
+  });
+  expect(rms(ratios.map(([bare]) => bare))).toBeGreaterThan(2);
+  expect(rms(ratios.map(([, whole]) => whole))).toBeLessThan(1.4);
 });

@@ -157,10 +157,11 @@ test('leaves out stations, legs and solutions with too little data', () => {
   expect(stations).toHaveLength(10);
 });
 
-test('refuses networks that share no station, and a datum of two stations', () => {
+test('keeps one of two halves that share no station, and refuses a datum of two stations', () => {
   const world = region({ weeks: 60 });
   const halves = (week) => ({ stations: world.stations.filter((_, i) => i % 2 === week % 2) });
-  expect(() => stack(world, halves, { datum: world.stations })).toThrow(/do not tie all stations into one network/);
+  const { stations, plan } = stack(world, halves, { datum: world.stations });
+  expect([stations.length, plan.layout.untiedStations.size, plan.layout.untiedSolutions.size]).toEqual([6, 6, 30]);
   expect(() => stack(world, () => ({}), { datum: world.stations.slice(0, 2) })).toThrow(/Too few datum stations: 2/);
 });
 

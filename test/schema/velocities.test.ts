@@ -163,7 +163,13 @@ test('jumps too close together to separate get a warning, and bad options a reas
     expect.stringMatching(/too close together to separate.*: R003\.$/),
   );
   for (const [input, message] of [
-    [{ datumParameters: [] }, /datumParameters is empty/],
+    [{ datumParameters: [], datumStations: ['R000', 'R001', 'R002'] }, /no effect without datumParameters/],
+    [{ shareTimeConstants: true }, /unless postSeismic is ESTIMATE/],
+    [
+      { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG_EXP', timeConstantsYears: [1] },
+      /takes 2 of timeConstantsYears/,
+    ],
+    [{ postSeismic: 'ESTIMATE', timeConstantsYears: [0] }, /A time constant is in years/],
     [{ equalVelocitiesWithinM: -1 }, /Give metres/],
     [{ postSeismicModel: 'LOG' }, /unless postSeismic is ESTIMATE/],
   ])

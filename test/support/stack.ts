@@ -25,7 +25,11 @@ export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1
 }
 
 /** The whole of geodesy/stack on simulated weeks, with no database. */
-export function stackWeeks(world, weeks, { datum = world.stations.slice(0, 6), dense = 'stations', ...options } = {}) {
+export function stackWeeks(
+  world,
+  weeks,
+  { datum = world.stations.slice(0, 6), dense = 'stations', frameOf, felt, ...options } = {},
+) {
   const codes = world.stations.map(({ code }) => code);
   const observations = toColumns(
     weeks.flatMap(({ id, week, stations, xyz, blocks }) => {
@@ -53,13 +57,24 @@ export function stackWeeks(world, weeks, { datum = world.stations.slice(0, 6), d
     ...options,
     observations,
     solutions: weeks,
-    stations: world.stations.map(({ code, jumps }, i) => {
-      const known = datum.find((station) => station.code === code);
-      const frame = known && {
-        segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, ...known }],
-        postSeismic: [],
+    stations: world.stations.map((station, i) => {
+      const { code, jumps } = station;
+      const known = datum.find((one) => one.code === code);
+      const frame =
+        known &&
+        (frameOf?.(known) ?? {
+          segments: [{ validFrom: -Infinity, validTo: Infinity, referenceEpoch, ...known }],
+          postSeismic: [],
+        });
+      return {
+        id: code,
+        rows: rows[i],
+        jumps,
+        known: [],
+        frame,
+        earthquakes: felt?.(station),
+        isDatum: Boolean(known),
       };
-      return { id: code, rows: rows[i], jumps, known: [], frame, isDatum: Boolean(known) };
     }),
   });
   const count = Math.max(...weeks.map(({ network }) => network)) + 1;

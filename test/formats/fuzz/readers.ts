@@ -28,6 +28,7 @@ export const READERS = [
   { name: 'SINEX', samples: samples.SOLUTIONS, read: formats.readSinex, isVerbatim: true },
   { name: 'solution', samples: samples.SOLUTIONS, read: formats.readSolution },
   { name: 'validation', samples: samples.SOLUTIONS, read: (bytes) => validate(bytes, KNOWN) },
+  { name: 'STACOV', samples: samples.STACOV, read: formats.readStacov },
   { name: 'series', samples: samples.SERIES, read: (bytes) => formats.readSeries(bytes, 'AAAA_igs.xyz') },
   { name: 'frame', samples: samples.FRAMES, read: formats.readFrame },
   { name: 'post-seismic models', samples: samples.POST_SEISMIC, read: formats.readPostSeismic },

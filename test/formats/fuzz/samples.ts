@@ -1,9 +1,11 @@
 // Small sound files of every format, all made up.
+
 import { writeSinex } from '../../../formats/sinex/write.js';
 import { frameSinex, jumpRows, uncorrelatedSinex } from '../../../jobs/demo/simulated-sinex.js';
 import { siteLog, withEquipment } from '../../support/equipment.js';
 import { days, WRITERS } from '../../support/series.js';
-import { region, weekFile } from '../../support/simulate.js';
+import { freeWeek, region, weekFile } from '../../support/simulate.js';
+import { stacovText } from '../../support/stacov.js';
 import { blockOf, SAMPLE } from '../sample.js';
 
 const world = region({ count: 3 });
@@ -191,4 +193,9 @@ integrations:
     folder: products
 detect: off
 `,
+];
+
+const day = freeWeek(world);
+export const STACOV = [
+  `${stacovText('04DEC29', ['AAAA', 'BBBB', 'CCCC'], day.xyz, day.covariance)} AAAA ANTENNA LC 0.0000 0.0000 0.0000\n`,
 ];

@@ -1,0 +1,49 @@
+// A great earthquake at the western edge of `region`, whose truth the tests know.
+import { distanceKm, expectedDisplacement, reachKm } from '../../geodesy/earthquake.js';
+import { enuRotation, toGeodetic } from '../../geodesy/ellipsoid.js';
+import { gpsWeekStart, toIso, YEAR } from '../../geodesy/epoch.js';
+import { weekEpoch } from '../../geodesy/simulation/world.js';
+import { add, rotateBack } from '../../geodesy/vector.js';
+import { FIRST_WEEK } from './simulate.js';
+
+/** At the start of a week, so that no solution holds data from both sides. It moves nothing beyond its reach. */
+export function earthquakeIn(world, week, { magnitude = 8.2, afterslip = 0, timeConstantYears = 0.2 } = {}) {
+  const event = {
+    id: 'great',
+    epoch: gpsWeekStart(FIRST_WEEK + week),
+    latitudeDeg: 50,
+    longitudeDeg: -9,
+    depthKm: 25,
+    magnitude,
+  };
+  const nearby = ({ xyz }) => ({ ...event, distanceKm: distanceKm(event, toGeodetic(xyz)) });
+  const isReached = (station) => nearby(station).distanceKm <= reachKm(magnitude);
+  const offsetOf = (station) => {
+    const size = isReached(station) ? expectedDisplacement(nearby(station)) : 0;
+    const turn = 4 * (toGeodetic(station.xyz).latitude - 0.87);
+    return [-size * Math.cos(turn), -size * Math.sin(turn), -0.1 * size];
+  };
+  const move = (xyz, station, at) => {
+    const years = (weekEpoch(FIRST_WEEK + at) - event.epoch) / YEAR;
+    const factor = years > 0 ? 1 + afterslip * Math.log1p(years / timeConstantYears) : 0;
+    return add(xyz, rotateBack(enuRotation(station.xyz), offsetOf(station)), factor);
+  };
+  const jump = { epoch: event.epoch, kind: 'POSITION', cause: 'EARTHQUAKE', stepEnu: [0, 0, 0], rateEnu: [0, 0, 0] };
+  return {
+    ...event,
+    offsetOf,
+    isReached,
+    move,
+    felt: (station) => (isReached(station) ? [{ ...event, displacement: expectedDisplacement(nearby(station)) }] : []),
+    /** The world with the earthquake in the table of each station that it reaches. */
+    listed: {
+      ...world,
+      stations: world.stations.map((station) => ({ ...station, jumps: isReached(station) ? [jump] : [] })),
+    },
+    catalogue: `time,latitude,longitude,depth,mag,id,place\n${toIso(event.epoch)},50,-9,25,${magnitude},great,Simulated\n`,
+  };
+}
+
+/** Each error over its sigma, in all three components. */
+export const standardized = (found, sigma, truth) =>
+  found.map((value, axis) => Math.abs(value - truth[axis]) / sigma[axis]);
