@@ -13,6 +13,8 @@ export interface Region {
   readonly longitudeDeg: number;
   readonly radiusDeg: number;
   readonly count: number;
+  /** Radians a year, of the plate that carries the station at a place. By default, the region gets one at random. */
+  rotationAt?(xyz: Vec3): Vec3;
 }
 
 export interface WorldOptions {
@@ -28,6 +30,8 @@ export interface TrueJump extends Jump {
   /** Metres, and m/yr. */
   readonly stepEnu: Vec3;
   readonly rateEnu: Vec3;
+  /** A ln(1 + t/τ) after the jump, with A in metres. */
+  readonly afterslip?: { readonly amplitudeEnu: Vec3; readonly timeConstantYears: number };
 }
 
 export interface TrueStation {
@@ -87,7 +91,7 @@ function wanderOf({ weeks, firstWeek, wander }: WorldOptions, random: Random): V
   );
 }
 
-/** Plates rotate by some 0.4 mas a year about each axis. No station has a jump until `withJump` gives it one. */
+/** Random plates rotate by some 0.4 mas a year about each axis. No station has a jump until `withJump` gives it one. */
 export function simulateWorld(options: WorldOptions): World {
   const stations = options.regions.flatMap((region, r) => {
     const random = seededRandom(options.seed, region.prefix);
@@ -103,7 +107,7 @@ export function simulateWorld(options: WorldOptions): World {
         code: region.prefix + number,
         domes: `9${r}${number}M001`,
         xyz,
-        velocity: add(cross(plate, xyz), local),
+        velocity: add(cross(region.rotationAt?.(xyz) ?? plate, xyz), local),
         jumps: [],
         wander: wanderOf(options, random),
       };
@@ -132,10 +136,11 @@ export function withJump(world: World, code: string, week: number, stepEnu: Vec3
 export function truePosition(world: World, station: TrueStation, week: number): Vec3 {
   const epoch = weekEpoch(world.firstWeek + week);
   const past = station.jumps.filter((jump) => jump.epoch <= epoch);
-  const enu = past.reduce(
-    (sum, jump) => add(add(sum, jump.stepEnu), jump.rateEnu, yearsBetween(jump.epoch, epoch)),
-    station.wander[week],
-  );
+  const enu = past.reduce((sum, { stepEnu, rateEnu, afterslip, ...jump }) => {
+    const years = yearsBetween(jump.epoch, epoch);
+    const linear = add(add(sum, stepEnu), rateEnu, years);
+    return afterslip ? add(linear, afterslip.amplitudeEnu, Math.log1p(years / afterslip.timeConstantYears)) : linear;
+  }, station.wander[week]);
   return add(
     add(station.xyz, scale(station.velocity, yearsBetween(world.referenceEpoch, epoch))),
     rotateBack(enuRotation(station.xyz), enu),

@@ -7,13 +7,25 @@ import { writeSinex } from '../../formats/sinex/write.js';
 import { addFrame } from '../add-frame.js';
 import { ALIGNMENT_DEFAULTS } from '../align/request.js';
 import { changeDefault } from '../default-alignment.js';
+import { applyEarthquakes } from '../earthquakes/apply.js';
 import { ingest } from '../ingest/ingest.js';
 import { DEFAULT_TABLE } from '../lookup.js';
-import { importEquipment } from '../stations/import.js';
+import { importEarthquakes, importEquipment } from '../stations/import.js';
 import { importJumps } from '../tables/import.js';
 import type { Workspace } from '../workspace.js';
-import { queueFirstJobs } from './first-jobs.js';
-import { CENTRES, type Centre, DEMO_FRAME, demoWorld, isInFrame, UNLISTED_JUMP, weeklySinex } from './scenario.js';
+import { earthquakeCatalogue } from './earthquake.js';
+import { AUTHOR, queueFirstJobs } from './first-jobs.js';
+import { frameFile } from './frame-file.js';
+import {
+  CENTRES,
+  type Centre,
+  DEMO_FRAME,
+  demoWorld,
+  isInFrame,
+  UNLISTED_JUMP,
+  weeklySinex,
+  worldWithoutEarthquake,
+} from './scenario.js';
 import { frameSinex, jumpRows } from './simulated-sinex.js';
 import { siteLogs } from './site-logs.js';
 
@@ -46,20 +58,23 @@ export async function fillDemo(
   }
 
   const [framePath, jumpsPath] = ['simulated-frame.snx', 'simulated-jumps.snx'].map((name) => join(folder, name));
-  const frame = frameSinex(world, world.stations.filter(isInFrame));
-  await writeFile(framePath, writeSinex(frame));
+  await writeFile(framePath, frameFile(world, world.stations.filter(isInFrame)));
+  // The list and the site logs do not know of the earthquake, which reaches the table from the catalogue.
+  const quiet = worldWithoutEarthquake();
   await writeFile(
     jumpsPath,
     writeSinex(
-      { ...frame, spans: [], estimates: [] },
-      jumpRows(world.stations.filter(({ code }) => code !== UNLISTED_JUMP)),
+      { ...frameSinex(quiet, quiet.stations.filter(isInFrame)), spans: [], estimates: [] },
+      jumpRows(quiet.stations.filter(({ code }) => code !== UNLISTED_JUMP)),
     ),
   );
   await addFrame(workspace.db, DEMO_FRAME, framePath, undefined, 'ITRF2020');
   for (const { network } of CENTRES)
     await changeDefault(workspace.db, network, { ...ALIGNMENT_DEFAULTS, frame: DEMO_FRAME });
   await importJumps(workspace.db, jumpsPath, { table: DEFAULT_TABLE });
-  for (const file of siteLogs(world)) await importEquipment(workspace.db, { file });
+  for (const file of siteLogs(quiet)) await importEquipment(workspace.db, { file });
+  await importEarthquakes(workspace.db, { file: earthquakeCatalogue() });
+  await applyEarthquakes(workspace.db, { table: DEFAULT_TABLE, author: AUTHOR });
   await queueFirstJobs(workspace, world);
   await writeFile(marker, '');
 }

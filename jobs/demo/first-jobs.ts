@@ -7,7 +7,7 @@ import { VELOCITY_DEFAULTS } from '../velocities/options.js';
 import type { Workspace } from '../workspace.js';
 import { CENTRES, DEMO_FRAME } from './scenario.js';
 
-const AUTHOR = 'demo';
+export const AUTHOR = 'demo';
 const COMBINED_WEEKS = 26;
 
 /** A velocity field for the map, proposals to review, and weekly reports. They are queued, so that the server starts at once. */
@@ -21,6 +21,9 @@ export async function queueFirstJobs(workspace: Workspace, world: World): Promis
       frame: DEMO_FRAME,
       weighting: 'STATION',
       seasonal: ['ANNUAL'],
+      postSeismic: 'ESTIMATE',
+      postSeismicModel: 'LOG',
+      shareTimeConstants: true,
       realisticSigmas: true,
     },
   });

@@ -5,6 +5,8 @@ import { seededRandom } from '../../geodesy/random.js';
 import { observe } from '../../geodesy/simulation/observe.js';
 import { simulateWorld, type TrueStation, truePosition, type World, withJump } from '../../geodesy/simulation/world.js';
 import { add, rotateBack, type Vec3 } from '../../geodesy/vector.js';
+import { withEarthquake } from './earthquake.js';
+import { nearestPlate, plateRotation } from './plates.js';
 import { type Publishing, solutionSinex } from './simulated-sinex.js';
 
 export interface Centre extends Omit<Publishing, 'constraints'> {
@@ -79,24 +81,56 @@ export const CENTRES: readonly Centre[] = [
   },
 ];
 
-/** Three years from January 2021. */
-export function demoWorld(): World {
+/** Three years from January 2021, with the jumps that each concern one station. */
+export function worldWithoutEarthquake(): World {
   let world = simulateWorld({
     seed: 1,
     firstWeek: 2139,
     weeks: 157,
     wander: 1,
     regions: [
-      { prefix: 'G', latitudeDeg: 90, longitudeDeg: 0, radiusDeg: 180, count: 16 },
-      { prefix: 'E', latitudeDeg: 49, longitudeDeg: 13, radiusDeg: 13, count: 21 },
-      { prefix: 'N', latitudeDeg: 43, longitudeDeg: -98, radiusDeg: 16, count: 21 },
-      { prefix: 'S', latitudeDeg: -17, longitudeDeg: -60, radiusDeg: 15, count: 21 },
+      {
+        prefix: 'G',
+        latitudeDeg: 90,
+        longitudeDeg: 0,
+        radiusDeg: 180,
+        count: 16,
+        rotationAt: (xyz) => plateRotation(nearestPlate(xyz)),
+      },
+      {
+        prefix: 'E',
+        latitudeDeg: 49,
+        longitudeDeg: 13,
+        radiusDeg: 13,
+        count: 21,
+        rotationAt: () => plateRotation('EURA'),
+      },
+      {
+        prefix: 'N',
+        latitudeDeg: 43,
+        longitudeDeg: -98,
+        radiusDeg: 16,
+        count: 21,
+        rotationAt: () => plateRotation('NOAM'),
+      },
+      {
+        prefix: 'S',
+        latitudeDeg: -17,
+        longitudeDeg: -60,
+        radiusDeg: 15,
+        count: 21,
+        rotationAt: () => plateRotation('SOAM'),
+      },
     ],
   });
   world = withJump(world, 'E001', 60, [0.009, -0.006, 0.021]);
   world = withJump(world, 'E007', 85, [-0.026, 0.018, -0.035]);
   world = withJump(world, 'N004', 100, [-0.005, 0.011, -0.018]);
-  return withJump(world, 'S002', 70, [-0.085, 0.024, -0.015], [-0.007, 0.003, 0]);
+  return withJump(world, 'N007', 70, [-0.085, 0.024, -0.015], [-0.007, 0.003, 0]);
+}
+
+export function demoWorld(): World {
+  return withEarthquake(worldWithoutEarthquake());
 }
 
 /** Its jump is missing from the demo's table, for the detector to propose and the user to accept. */
