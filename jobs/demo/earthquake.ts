@@ -12,14 +12,14 @@ export const DEMO_EARTHQUAKE: Thrust = {
   id: 'simulated2022',
   place: 'Simulated, off northern Chile',
   epoch: gpsWeekStart(2209) + 4354 * SECOND,
-  latitudeDeg: -21,
-  longitudeDeg: -70.7,
+  latitudeDeg: -23.5,
+  longitudeDeg: -70.9,
   depthKm: 25,
-  magnitude: 8.6,
+  magnitude: 8.8,
   updatedAt: null,
   strikeDeg: 0,
   dipDeg: 18,
-  lengthKm: 400,
+  lengthKm: 500,
 };
 
 /** The amplitude is a share of the coseismic step. After a year the afterslip has added a quarter to it. */

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { errorEllipse, sigmaKind } from '../../web/map/arrows.js';
+import { weeksOf } from '../../web/network/weeks.js';
 import { YEAR } from '../../web/plot/content.js';
 import { ticksIn } from '../../web/plot/time-axis.js';
 
@@ -21,6 +22,17 @@ test.each([
   [[true, false], 'realistic, but formal at 1 station'],
 ])('arrows whose sigmas are realistic as in %j are called %s', (flags, words) => {
   expect(sigmaKind(new Map(flags.map((isRealistic, i) => [`${i}`, { isRealistic }])))).toBe(words);
+});
+
+test('a network with one daily solution a week lacks only the weeks that have none', () => {
+  const solutions = [10, 11, 13].map((gpsWeek) => ({ gpsWeek, span: 'DAY', stationCount: 5 }));
+  const flags = (missing) =>
+    weeksOf(
+      solutions,
+      missing.map((gpsWeek) => ({ gpsWeek, cause: null })),
+    ).map(({ isMissing }) => isMissing);
+  expect(flags([10, 11, 12, 13])).toEqual([false, false, true, false]);
+  expect(flags([11, 12])).toEqual([false, true, true, false]);
 });
 
 test('ticks of half a year fall on January and July', () => {

@@ -42,7 +42,7 @@ test("the preview's velocities and WRMS are the server's, before and after", asy
   const page = await open(`review?table=previewed&entry=${id}`);
   const { previewEdits } = await api(
     `query ($id: ID!) { previewEdits(edits: { accept: [{ id: $id, version: 1 }] }, velocities: {
-      networks: ["SIMULATED-NORTH-AMERICA"], frame: "SIMULATED-FRAME", table: "previewed", weighting: STATION, seasonal: [ANNUAL, SEMI_ANNUAL]
+      networks: ["SIMULATED-NORTH-AMERICA"], frame: "SIMULATED-FRAME", table: "previewed", weighting: STATION, seasonal: [ANNUAL, SEMI_ANNUAL], postSeismic: ESTIMATE
     }) { stations { before { ...Fit } after { ...Fit } } } }
     fragment Fit on StationVelocity { wrmsEnuMm { east north up } segments { velocityEnuMmPerYr { east north up } } }`,
     { id },

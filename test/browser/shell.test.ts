@@ -30,6 +30,8 @@ test.each([
   ['networks/ABSENT', 'There is no network ABSENT'],
   ['?q=nowhere&at=a,b,c', 'No station matches'],
   ['?job=absent', 'There is no such job'],
+  ['?earthquake=absent', 'The catalogue has no earthquake'],
+  ['?earthquake=simulated2022&offsets=SIMULATED-COMBINED', 'on both sides'],
   ['elsewhere', 'There is no such page'],
 ])('%s says what is wrong', async (route, words) => {
   const page = await open(route);
@@ -64,8 +66,11 @@ test('an empty archive says how to fill it', async () => {
   await expect.poll(() => page.locator('main').textContent()).toMatch(/The archive is empty.*densify ingest/);
 });
 
-test.each(['', 'station/E003', 'review', 'networks/SIMULATED-COMBINED'])('#/%s fits a phone', async (route) => {
-  const page = await open(route, { viewport: { width: 360, height: 740 }, hasTouch: true });
-  await page.locator('canvas').first().waitFor();
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-});
+test.each(['', '?earthquake=simulated2022', 'station/S007', 'station/E003', 'review', 'networks/SIMULATED-COMBINED'])(
+  '#/%s fits a phone',
+  async (route) => {
+    const page = await open(route, { viewport: { width: 360, height: 740 }, hasTouch: true });
+    await page.locator('canvas').first().waitFor();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  },
+);

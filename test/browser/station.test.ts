@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { demoWorld } from '../../jobs/demo/scenario.js';
 import { api, button, drag, near, numbersIn, open, paramsOf, region, signIn } from './explorer.js';
 
 const readouts = (page) => page.locator('figcaption span').allTextContents();
@@ -10,18 +11,42 @@ const entriesOf = async (ref) =>
     )
   ).station;
 
-test("the residuals that are drawn are the server's, across a change of velocity", async () => {
-  const { station } = await api(`{ station(ref: "S002") {
-    series(network: "SIMULATED-SOUTH-AMERICA", alignment: { frame: "SIMULATED-FRAME" }) {
-      trajectory(input: { seasonal: [ANNUAL, SEMI_ANNUAL] }) { fit { residuals { epoch enuMm { east north up } } } } } } }`);
+test.each([
+  ['a change of velocity', 'N007', 'SIMULATED-NORTH-AMERICA'],
+  ['afterslip', 'S007', 'SIMULATED-SOUTH-AMERICA'],
+])("the residuals that are drawn are the server's, across %s", async (_, code, network) => {
+  const { station } = await api(`{ station(ref: "${code}") {
+    series(network: "${network}", alignment: { frame: "SIMULATED-FRAME" }) {
+      trajectory(input: { seasonal: [ANNUAL, SEMI_ANNUAL], postSeismic: ESTIMATE }) { fit { residuals { epoch enuMm { east north up } } } } } } }`);
   const { residuals } = station.series.trajectory.fit;
-  for (const { epoch, enuMm } of [residuals[10], residuals[120]]) {
+  for (const { epoch, enuMm } of [residuals[10], residuals[72], residuals[120]]) {
     const [from, to] = [-1, 1].map((days) => new Date(Date.parse(epoch) + days * 86_400_000).toISOString());
-    const page = await open(`station/S002?show=residuals&from=${from}&to=${to}`);
+    const page = await open(`station/${code}?show=residuals&from=${from}&to=${to}`);
+    await page.getByRole('list', { name: 'Legend' }).getByText('Model').waitFor();
     await page.locator('.u-over').first().hover();
     const drawn = (await readouts(page)).map((text) => Number.parseFloat(text.split(' · ')[1].replace('−', '-')));
     expect(drawn).toEqual(near(enuMm, 1.5));
   }
+});
+
+test('post-seismic motion is modelled by default, and a control takes it out of the model', async () => {
+  const page = await open('station/S007');
+  const { amplitudeEnu } = demoWorld().stations.find(({ code }) => code === 'S007').jumps[0].afterslip;
+  const eastWrms = async () => (await numbersIn(region(page, 'Velocity'), /^WRMS/))[0];
+  await region(page, 'Post-seismic terms')
+    .getByRole('row', { name: /^2022-05-08/ })
+    .first()
+    .waitFor();
+  expect(await eastWrms()).toBeLessThan(2.5);
+
+  await page.getByLabel('Post-seismic motion').selectOption('None');
+  await expect.poll(eastWrms).toBeGreaterThan(3);
+  expect(paramsOf(page).postSeismic).toBe('none');
+  expect(await region(page, 'Post-seismic terms').count()).toBe(0);
+
+  await page.getByLabel('Post-seismic motion').selectOption('Logarithm');
+  const [east] = await numbersIn(region(page, 'Post-seismic terms'), /^2022-05-08 ?log/);
+  expect(Math.abs(east / (1000 * amplitudeEnu[0]) - 1)).toBeLessThan(0.2);
 });
 
 test('a drag zooms all three plots, and another network is overlaid in the same datum', async () => {

@@ -4,7 +4,7 @@ import { type AlignmentInput, graphql } from './graphql';
 
 export const CATALOGUE = graphql(`query Catalogue {
   networks {
-    name scope solutionCount
+    name scope solutionCount statedFrame
     defaultAlignment { frame network method parameters stations weighting rejectOutliers removeConstraints }
   }
   frames { name saved realizes }
@@ -22,6 +22,17 @@ export const namesOf = (items: readonly { readonly name: string }[]): string[] =
 
 export function defaultAlignment({ networks }: Catalogue, network?: string): AlignmentInput | undefined {
   return networks.find(({ name }) => name === network)?.defaultAlignment ?? undefined;
+}
+
+/** The frame that a network's solutions stand in. They are then used as published. */
+export function statedFrame({ networks }: Catalogue, network?: string): string | undefined {
+  return networks.find(({ name }) => name.toLowerCase() === network?.toLowerCase())?.statedFrame ?? undefined;
+}
+
+/** The published frame that a stated or a loaded frame stands for. A stated one that is not loaded is itself published. */
+export function realizedBy({ frames }: Catalogue, frame?: string | null): string | undefined {
+  const loaded = frames.find(({ name }) => name.toLowerCase() === frame?.toLowerCase());
+  return loaded ? (loaded.realizes ?? undefined) : (frame ?? undefined);
 }
 
 /** The frame of the network's default alignment, or else the last loaded one by name: of the ITRFs, the newest. */

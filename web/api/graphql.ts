@@ -14,4 +14,5 @@ export type EditsInput = ReturnType<typeof graphql.scalar<'EditsInput'>>;
 export type JobKind = ReturnType<typeof graphql.scalar<'JobKind'>>;
 export type JumpCause = ReturnType<typeof graphql.scalar<'JumpCause'>>;
 export type JumpKind = ReturnType<typeof graphql.scalar<'JumpKind'>>;
+export type TrajectoryInput = ReturnType<typeof graphql.scalar<'TrajectoryInput'>>;
 export type VelocityInput = ReturnType<typeof graphql.scalar<'VelocityInput'>>;

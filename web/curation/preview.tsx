@@ -1,8 +1,11 @@
+import { statedFrame, useCatalogue } from '../api/catalogue';
 import { AXES, ENU } from '../api/enu';
 import { type EditsInput, graphql, type VelocityInput } from '../api/graphql';
 import { useApi } from '../api/hooks';
+import { useIsOfSeries } from '../api/network-kind';
 import { NOTICE } from '../api/notices';
 import { signed } from '../ui/format';
+import { NeedsFrame } from '../ui/needs-frame';
 import { Notices } from '../ui/notices';
 import { Loaded } from '../ui/states';
 import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
@@ -26,6 +29,8 @@ const NO_FIT = 'No fit';
 function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
   const query = useApi(PREVIEW, variables, { gcTime: 0, meta: { isSnapshot: true } });
   const { networks, frame } = variables.velocities;
+  const isOfSeries = useIsOfSeries(networks[0]);
+  const isAsPublished = statedFrame(useCatalogue(), networks[0]) !== undefined || isOfSeries;
   return (
     <Loaded query={query} what="the effect on the velocity">
       {({
@@ -62,8 +67,10 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
             </tr>
           </Table>
           <p className="hint">
-            The latest velocity, in {frame}, from a stack of {networks[0]}. A stack fits each solution's transformation
-            too, so its WRMS differs from the plot's.
+            The latest velocity, in {frame}, from a stack of {networks[0]}
+            {isAsPublished
+              ? ' as published, with no Helmert parameters.'
+              : ". A stack fits each solution's transformation too, so its WRMS differs from the plot's."}
             {change &&
               AXES.every((axis) => Math.abs(change[axis]) < 0.005) &&
               ' An outlier that the stack rejects by itself is left out both before and after.'}
@@ -77,8 +84,7 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
 
 /** What edits would do to their station's velocity. Nothing is stored. */
 export function Preview({ edits, velocities }: { edits?: EditsInput; velocities?: VelocityInput }) {
-  if (!velocities)
-    return <p className="hint">The effect on the velocity needs a frame. Load one with densify frame add.</p>;
+  if (!velocities) return <NeedsFrame subject="The effect on the velocity" />;
   if (!edits) return <p className="hint">Give the time, to see the effect on the velocity.</p>;
   return <Effect edits={edits} velocities={velocities} />;
 }

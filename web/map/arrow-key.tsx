@@ -1,14 +1,19 @@
-import { setParams } from '../shell/route';
+import { ROUND_LENGTHS, type Unit } from './arrows';
 
-/** Pixels, of an arrow of the speed that the key states. */
+/** Pixels, of an arrow of the length that the key states. */
 export const KEY_LENGTH = 36;
 
-const SPEEDS = [0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200];
+interface Props {
+  readonly length: number;
+  readonly unit: Unit;
+  readonly sigmas: string;
+  onChange(length: number): void;
+}
 
-export function ArrowKey({ speed, sigmas }: { speed: number; sigmas: string }) {
+export function ArrowKey({ length, unit, sigmas, onChange }: Props) {
   const steps = [
-    { label: 'Longer arrows', sign: '+', to: SPEEDS.findLast((one) => one < speed) },
-    { label: 'Shorter arrows', sign: '−', to: SPEEDS.find((one) => one > speed) },
+    { label: 'Longer arrows', sign: '+', to: ROUND_LENGTHS.findLast((one) => one < length) },
+    { label: 'Shorter arrows', sign: '−', to: ROUND_LENGTHS.find((one) => one > length) },
   ];
   return (
     <div className="arrow-key">
@@ -17,7 +22,7 @@ export function ArrowKey({ speed, sigmas }: { speed: number; sigmas: string }) {
         <path d={`M0 7H${KEY_LENGTH}m-6 -2.500l6 2.500l-6 2.500`} />
       </svg>
       <span>
-        {speed} mm/yr <small className="hint">Ellipses: 95%, {sigmas}</small>
+        {length} {unit} <small className="hint">Ellipses: 95%, {sigmas}</small>
       </span>
       <fieldset className="segments" aria-label="Length of the arrows">
         {steps.map(({ label, sign, to }) => (
@@ -27,7 +32,7 @@ export function ArrowKey({ speed, sigmas }: { speed: number; sigmas: string }) {
             aria-label={label}
             title={label}
             disabled={!to}
-            onClick={() => setParams({ speed: `${to}` })}
+            onClick={() => to && onChange(to)}
           >
             {sign}
           </button>

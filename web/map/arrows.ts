@@ -24,10 +24,12 @@ export const FIELD = graphql(
 
 export type Field = ResultOf<typeof FIELD>;
 
-/** A station's latest velocity, in mm/yr. */
+export type Unit = 'mm/yr' | 'mm';
+
+/** A station's latest velocity in mm/yr, or its offset at an earthquake in mm. */
 export interface Arrow {
   readonly code: string;
-  readonly velocity: Enu;
+  readonly vector: Enu;
   readonly sigma: Enu;
   /** Otherwise the sigma is formal. A station with few points has no noise model. */
   readonly isRealistic: boolean;
@@ -58,7 +60,7 @@ export function arrowsOf(field: Field | undefined): Map<string, Arrow> {
         id,
         {
           code,
-          velocity: latest.velocityEnuMmPerYr,
+          vector: latest.velocityEnuMmPerYr,
           sigma,
           isRealistic: Boolean(latest.realisticSigmaEnuMmPerYr),
           ellipse: errorEllipse(sigma, latest.eastNorthCorrelation),
@@ -75,11 +77,12 @@ export function sigmaKind(arrows: ReadonlyMap<string, Pick<Arrow, 'isRealistic'>
   return formal === 0 ? 'realistic' : `realistic, but formal at ${counted(formal, 'station')}`;
 }
 
-/** A round speed, in mm/yr, that nine arrows in ten do not pass by much. */
-export function typicalSpeed(arrows: ReadonlyMap<string, Arrow>): number {
-  const speeds = [...arrows.values()]
-    .map(({ velocity }) => Math.hypot(velocity.east, velocity.north))
-    .sort((a, b) => a - b);
-  const speed = speeds[Math.floor(0.9 * speeds.length)] ?? 1;
-  return [200, 100, 50, 20, 10, 5, 2, 1, 0.5].find((round) => round <= speed) ?? 0.2;
+/** The lengths that the key can state, in the arrows' unit. */
+export const ROUND_LENGTHS = [0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
+
+/** A round length that this share of the arrows do not pass by much. */
+export function typicalLength(arrows: ReadonlyMap<string, Arrow>, share: number): number {
+  const lengths = [...arrows.values()].map(({ vector }) => Math.hypot(vector.east, vector.north)).sort((a, b) => a - b);
+  const length = lengths[Math.floor(share * lengths.length)] ?? 1;
+  return ROUND_LENGTHS.findLast((round) => round <= length) ?? ROUND_LENGTHS[0];
 }

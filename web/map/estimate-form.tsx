@@ -1,14 +1,15 @@
 import { useState } from 'react';
-import { namesOf, useCatalogue, usualFrame } from '../api/catalogue';
+import { namesOf, realizedBy, statedFrame, useCatalogue, usualFrame } from '../api/catalogue';
 import { graphql } from '../api/graphql';
 import { useChange } from '../api/hooks';
 import { useIsOfSeries } from '../api/network-kind';
 import { useMayCurate } from '../api/token';
 import { setParams } from '../shell/route';
 import { Check, Select } from '../ui/controls';
+import { NeedsFrame } from '../ui/needs-frame';
 import { Failure } from '../ui/states';
 import { estimateInput, NO_ESTIMATE } from './field-source';
-import { isIn, type MapStation } from './stations';
+import { holdersOf, type MapStation } from './stations';
 
 const START = graphql('mutation Start($input: VelocityInput!) { startVelocities(input: $input) { id } }');
 
@@ -19,21 +20,25 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
   const start = useChange(START);
   const [chosenNetworks, setNetworks] = useState<readonly string[]>();
   const [chosenFrame, setFrame] = useState<string>();
-  const holders = catalogue.networks
-    .map(({ name, solutionCount }) => ({
-      name,
-      solutionCount,
-      held: stations.filter((station) => isIn(station, name)).length,
-    }))
-    .filter(({ held }) => held > 0);
-  // By default, the network with the most positions of these stations.
-  const [richest] = holders.toSorted((a, b) => b.held * b.solutionCount - a.held * a.solutionCount);
+  const holders = holdersOf(catalogue, stations);
   const offered = namesOf(holders);
-  const networks = (chosenNetworks ?? [network && offered.includes(network) ? network : richest.name]).filter((name) =>
+  const networks = (chosenNetworks ?? [network && offered.includes(network) ? network : offered[0]]).filter((name) =>
     offered.includes(name),
   );
   const isOfSeries = useIsOfSeries(networks.at(0));
-  const frame = chosenFrame ?? (isOfSeries ? networks[0] : usualFrame(catalogue, networks.at(0)));
+  const stated = networks.map((name) => statedFrame(catalogue, name));
+  // Solutions that all stand in a frame are transformed, so a published frame serves as well as a loaded one.
+  const own = stated.every(Boolean) ? stated.at(0) : undefined;
+  const canTransform = own !== undefined && stated.every((one) => realizedBy(catalogue, one));
+  const usual = own ?? (isOfSeries ? networks[0] : usualFrame(catalogue, networks.at(0)));
+  const frames = [
+    ...new Set([
+      ...(usual ? [usual] : []),
+      ...namesOf(catalogue.frames),
+      ...(canTransform ? namesOf(catalogue.publishedFrames) : []),
+    ]),
+  ];
+  const frame = frames.find((one) => one === chosenFrame) ?? usual;
   const submit = (frame: string): void => {
     const input = estimateInput(
       networks,
@@ -53,22 +58,21 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
             checked={networks.includes(name)}
             onChange={(isOn) => setNetworks(isOn ? [...networks, name] : networks.filter((one) => one !== name))}
           >
-            {name} <span className="hint">has {held}</span>
+            {name}{' '}
+            <span className="hint">
+              has {held}
+              {statedFrame(catalogue, name) && `, in ${statedFrame(catalogue, name)}`}
+            </span>
           </Check>
         ))}
       </fieldset>
-      {frame === undefined ? (
-        <p className="hint">
-          Velocities need a frame. Load one with <code>densify frame add</code>.
-        </p>
+      {networks.length === 0 ? (
+        <p className="hint">Tick a network to stack.</p>
+      ) : frame === undefined ? (
+        <NeedsFrame subject="An estimate" />
       ) : (
         <div className="row end">
-          <Select
-            label="Frame"
-            value={frame}
-            options={[...(isOfSeries ? [networks[0]] : []), ...namesOf(catalogue.frames)]}
-            onChange={setFrame}
-          />
+          <Select label="Frame" value={frame} options={frames} onChange={setFrame} />
           <button
             type="button"
             className="primary"

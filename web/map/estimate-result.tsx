@@ -9,13 +9,11 @@ import { counted } from '../ui/format';
 import { FrameSelect } from '../ui/frame-select';
 import { Notices } from '../ui/notices';
 import { Failure } from '../ui/states';
-import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
+import { ArrowTable } from './arrow-table';
 import { type Arrow, sigmaKind } from './arrows';
 import { FieldDownload } from './field-download';
 import { type FieldSource, NO_ESTIMATE } from './field-source';
 import type { FieldState } from './use-field';
-
-const MOST_ROWS = 200;
 
 interface Props {
   readonly source: FieldSource;
@@ -68,17 +66,7 @@ export function EstimateResult({ source, state: { field, error, isBusy, progress
                 ...field.skipped.map(({ station, reason }) => remark(`${station.code}: ${reason}`, 'STATION_LEFT_OUT')),
               ]}
             />
-            <Table text={['mm/yr']} numbers={ENU_HEADINGS}>
-              {[...arrows].slice(0, MOST_ROWS).map(([id, { code, velocity, sigma }]) => (
-                <tr key={id} className="stacked">
-                  <th scope="row">{code}</th>
-                  <EnuCells value={velocity} sigma={sigma} />
-                </tr>
-              ))}
-            </Table>
-            {arrows.size > MOST_ROWS && (
-              <p className="hint">The download has {counted(arrows.size - MOST_ROWS, 'more station')}.</p>
-            )}
+            <ArrowTable arrows={arrows} unit="mm/yr" />
           </div>
           <FieldDownload source={source} asOf={asOf} />
         </>

@@ -29,14 +29,16 @@ export function estimateInput(networks: readonly string[], frame: string, statio
     stations: [...stations],
     weighting: 'STATION',
     seasonal: ['ANNUAL'],
+    postSeismic: 'ESTIMATE',
     realisticSigmas: true,
   };
 }
 
 export function sourceOf(
-  { job, stack, frame, pick, saved, inFrame }: Route['params'],
+  { job, stack, frame, pick, saved, inFrame, earthquake }: Route['params'],
   savedNames: readonly string[],
 ): FieldSource {
+  if (earthquake) return { kind: 'none' };
   if (job) return { kind: 'job', id: job, inFrame };
   if (stack && frame && pick)
     return { kind: 'request', input: estimateInput(listIn(stack), frame, pickedIn(pick)), inFrame };

@@ -3,13 +3,15 @@ import { setParams, useRoute } from '../shell/route';
 import { Segments } from '../ui/controls';
 import { useLatest } from '../ui/use-latest';
 import { useLand } from './land';
-import { type Dot, paintLand, paintStations, type Scene } from './paint';
+import { type Dot, paintEpicentre, paintLand, paintStations, type Scene } from './paint';
 import { fitting, fromParam, type Point, toParam } from './projection';
 import { Tooltip } from './tooltip';
 import { useViewport } from './use-viewport';
 
 interface Props {
   readonly scene: Scene;
+  /** What the view starts on, unless the address has one. */
+  readonly focus: readonly Point[];
   onOpen(id: string): void;
   onPick(ids: readonly string[], isPicked: boolean): void;
 }
@@ -25,7 +27,7 @@ const FINE_SCALE = 6;
 
 const pointOf = ({ nativeEvent }: MouseEvent): Point => [nativeEvent.offsetX, nativeEvent.offsetY];
 
-export function MapCanvas({ scene, onOpen, onPick }: Props) {
+export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const at = useLatest(useRoute().params.at);
   const [coarse, fine] = [useLand('coarse'), useLand('fine')];
@@ -37,6 +39,7 @@ export function MapCanvas({ scene, onOpen, onPick }: Props) {
     keepsDrag: isPicking,
     paint(context, view, size, isMoving) {
       paintLand(context, view, size, (!isMoving && view.k > FINE_SCALE && fine) || coarse);
+      paintEpicentre(context, view, scene);
       paintStations(context, view, size, scene, isMoving);
       if (isMoving) setHovered(undefined);
     },
@@ -48,8 +51,8 @@ export function MapCanvas({ scene, onOpen, onPick }: Props) {
       dots.map(({ point }) => point),
       viewport.size(),
     );
-  // biome-ignore lint/correctness/useExhaustiveDependencies: other stations bring another view, unless the address has one.
-  useEffect(() => viewport.show(fromParam(at.current, viewport.size()) ?? whole()), [dots]);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: another focus brings another view, unless the address has one.
+  useEffect(() => viewport.show(fromParam(at.current, viewport.size()) ?? fitting(focus, viewport.size())), [focus]);
   // biome-ignore lint/correctness/useExhaustiveDependencies: `paint` reads these.
   useEffect(viewport.repaint, [scene, coarse, fine]);
 
@@ -75,7 +78,8 @@ export function MapCanvas({ scene, onOpen, onPick }: Props) {
   };
   const fit = (): void => {
     viewport.show(whole());
-    setParams({ at: undefined });
+    // Without a view in the address, an earthquake's map starts on its field.
+    setParams({ at: scene.epicentre && toParam(viewport.view(), viewport.size()) });
   };
   const keys: Record<string, (() => void) | undefined> = {
     ArrowLeft: () => viewport.panBy(KEY_STEP, 0),
@@ -139,6 +143,7 @@ export function MapCanvas({ scene, onOpen, onPick }: Props) {
         <Tooltip
           dot={hovered}
           arrow={scene.arrows.get(hovered.id)}
+          unit={scene.unit}
           at={viewport.view().apply([...hovered.point])}
           size={viewport.size()}
         />

@@ -4,16 +4,26 @@ import { href, setParams, useRoute } from '../shell/route';
 import { Select } from '../ui/controls';
 import { counted } from '../ui/format';
 import { ArrowKey, KEY_LENGTH } from './arrow-key';
-import { arrowsOf, sigmaKind, typicalSpeed } from './arrows';
+import { arrowsOf, sigmaKind, typicalLength } from './arrows';
+import { DisplacementField } from './displacement-field';
+import { EarthquakeSelect } from './earthquake-select';
 import { EstimateForm } from './estimate-form';
 import { EstimateResult } from './estimate-result';
 import { NO_ESTIMATE, pickedIn, sourceOf } from './field-source';
+import { focusOf } from './focus';
 import { MapCanvas } from './map-canvas';
 import { project } from './projection';
 import { SavedField } from './saved-field';
 import { StationList } from './station-list';
 import { isIn, type MapStation, search } from './stations';
+import { useDisplacements } from './use-displacements';
 import { useField } from './use-field';
+
+/** `param` holds the key's length in the address. Displacements fall off steeply, so more of them may outgrow the key. */
+const KEYS = {
+  velocities: { unit: 'mm/yr', param: 'speed', share: 0.9 },
+  displacements: { unit: 'mm', param: 'length', share: 0.75 },
+} as const;
 
 export function MapView({ stations }: { stations: readonly MapStation[] }) {
   const { networks, frames } = useCatalogue();
@@ -34,22 +44,43 @@ export function MapView({ stations }: { stations: readonly MapStation[] }) {
   const savedNames = namesOf(frames.filter(({ saved }) => saved));
   const source = sourceOf(params, savedNames);
   const state = useField(source);
-  const arrows = useMemo(() => arrowsOf(state.field), [state.field]);
-  const usualSpeed = useMemo(() => typicalSpeed(arrows), [arrows]);
-  const speed = Number(params.speed) > 0 ? Number(params.speed) : usualSpeed;
+  const displacements = useDisplacements(params, stations);
+  const velocityArrows = useMemo(() => arrowsOf(state.field), [state.field]);
+  const arrows = displacements?.arrows ?? velocityArrows;
+  const { unit, param, share } = displacements ? KEYS.displacements : KEYS.velocities;
+  const usualLength = useMemo(() => typicalLength(arrows, share), [arrows, share]);
+  const length = Number(params[param]) > 0 ? Number(params[param]) : usualLength;
+  const earthquake = displacements?.event.data?.earthquake;
+  const epicentre = useMemo(
+    () =>
+      earthquake && {
+        point: project(earthquake.longitudeDeg, earthquake.latitudeDeg),
+        label: `M${earthquake.magnitude.toFixed(1)}`,
+      },
+    [earthquake],
+  );
   const scene = useMemo(
-    () => ({ dots, picked, arrows, arrowScale: KEY_LENGTH / speed }),
-    [dots, picked, arrows, speed],
+    () => ({ dots, picked, arrows, unit, arrowScale: KEY_LENGTH / length, epicentre }),
+    [dots, picked, arrows, unit, length, epicentre],
+  );
+  const everywhere = useMemo(() => dots.map(({ point }) => point), [dots]);
+  const field = useMemo(
+    () => (epicentre && arrows.size > 0 && !text ? focusOf(epicentre.point, dots, arrows, usualLength) : undefined),
+    [epicentre, dots, arrows, usualLength, text],
   );
 
-  const linkTo = (id: string): string => href('station', id, { network, inFrame: params.inFrame });
+  const linkTo = (id: string): string =>
+    displacements?.arrows.has(id)
+      ? href('station', id, { network: displacements.network, table: params.table })
+      : href('station', id, { network, inFrame: params.inFrame });
   const open = (id: string): void => location.assign(linkTo(id));
   const onPick = (ids: readonly string[], isPicked: boolean): void => {
     const next = new Set(picked);
     for (const id of ids) next[isPicked ? 'add' : 'delete'](id);
-    setParams({ ...NO_ESTIMATE, pick: [...next].join(' ') });
+    setParams({ ...NO_ESTIMATE, earthquake: undefined, offsets: undefined, pick: [...next].join(' ') });
   };
-  const velocities = () => {
+  const panel = () => {
+    if (displacements) return <DisplacementField displacements={displacements} />;
     if (source.kind === 'job' || source.kind === 'request') return <EstimateResult {...{ source, state, arrows }} />;
     if (pickedStations.length === 0)
       return (
@@ -92,17 +123,28 @@ export function MapView({ stations }: { stations: readonly MapStation[] }) {
           label="Network"
           value={network}
           options={[['', 'All'], ...namesOf(networks)]}
-          onChange={(network) => setParams({ network, at: undefined })}
+          onChange={(network) => setParams({ network, offsets: undefined, at: undefined })}
         />
       </form>
       <div className="map">
-        <MapCanvas scene={scene} onOpen={open} onPick={onPick} />
-        {arrows.size > 0 && <ArrowKey speed={speed} sigmas={sigmaKind(arrows)} />}
+        <MapCanvas scene={scene} focus={field ?? everywhere} onOpen={open} onPick={onPick} />
+        {arrows.size > 0 && (
+          <ArrowKey
+            {...{ length, unit }}
+            sigmas={sigmaKind(arrows)}
+            onChange={(to) => setParams({ [param]: `${to}` })}
+          />
+        )}
         <a className="credit" href="licenses.txt">
           Natural Earth, world-atlas
         </a>
       </div>
-      <div className="velocities stack">{velocities()}</div>
+      <div className="velocities stack">
+        {(source.kind === 'saved' || source.kind === 'none') && (
+          <EarthquakeSelect value={params.earthquake} network={network} />
+        )}
+        {panel()}
+      </div>
       <StationList stations={listed} {...{ picked, linkTo, onPick }} />
     </div>
   );

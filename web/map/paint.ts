@@ -1,5 +1,5 @@
 import type { ZoomTransform } from 'd3-zoom';
-import type { Arrow } from './arrows';
+import type { Arrow, Unit } from './arrows';
 import type { Land } from './land';
 import { type Point, type Size, WORLD } from './projection';
 
@@ -14,8 +14,10 @@ export interface Scene {
   readonly dots: readonly Dot[];
   readonly picked: ReadonlySet<string>;
   readonly arrows: ReadonlyMap<string, Arrow>;
-  /** Pixels to a mm/yr. */
+  readonly unit: Unit;
+  /** Pixels to one of that unit. */
   readonly arrowScale: number;
+  readonly epicentre?: { readonly point: Point; readonly label: string };
 }
 
 type Context = CanvasRenderingContext2D;
@@ -29,11 +31,15 @@ const COLOURS = {
   land: '#fbfaf6',
   border: '#d3d0c6',
   dot: '#14609e',
+  idle: '#9db0c0',
   picked: '#f2a100',
   arrow: '#b3342a',
+  epicentre: '#ffd23f',
 };
 /** Pixels beyond the edge from which an arrow may reach in. */
 const MARGIN = 80;
+/** Pixels, of a half axis. */
+const SMALL_ELLIPSE = 10;
 /** With more stations in view, labels are left out and dots are smaller. */
 const CROWD = 250;
 /** Pixels to a degree, below which dots of the full size would merge. */
@@ -58,11 +64,11 @@ export function paintLand(context: Context, view: ZoomTransform, { width, height
 function paintArrow(
   context: Context,
   { x, y }: Placed,
-  { velocity, ellipse }: Arrow,
+  { vector, ellipse }: Arrow,
   scale: number,
   isSketch: boolean,
 ): void {
-  const [dx, dy] = [velocity.east * scale, -velocity.north * scale];
+  const [dx, dy] = [vector.east * scale, -vector.north * scale];
   const [tipX, tipY, heading] = [x + dx, y + dy, Math.atan2(dy, dx)];
   const head = Math.min(6, Math.hypot(dx, dy) / 2);
   context.beginPath();
@@ -76,7 +82,10 @@ function paintArrow(
   if (isSketch || ellipse.major * scale < 1) return;
   context.beginPath();
   context.ellipse(tipX, tipY, ellipse.major * scale, ellipse.minor * scale, -ellipse.angle, 0, 2 * Math.PI);
+  // A large ellipse would hide its neighbours' arrows, so it is fainter.
+  context.globalAlpha = Math.max(Math.min(SMALL_ELLIPSE / (ellipse.major * scale), 1), 0.25);
   context.fill();
+  context.globalAlpha = 1;
 }
 
 /** A code stands on the side away from its arrow, and only where it covers no other code or station. */
@@ -90,7 +99,7 @@ function paintLabels(context: Context, placed: readonly Placed[], arrows: Scene[
   context.lineWidth = 3;
   context.lineJoin = 'round';
   for (const { id, code, x, y } of placed) {
-    const at = x + ((arrows.get(id)?.velocity.east ?? -1) > 0 ? -22 : 22);
+    const at = x + ((arrows.get(id)?.vector.east ?? -1) > 0 ? -22 : 22);
     if (taken.some(([u, v]) => Math.abs(u - at) < 36 && Math.abs(v - y) < 13)) continue;
     if (placed.some((other) => other.id !== id && Math.abs(other.x - at) < 26 && Math.abs(other.y - y) < 16)) continue;
     taken.push([at, y]);
@@ -99,16 +108,44 @@ function paintLabels(context: Context, placed: readonly Placed[], arrows: Scene[
   }
 }
 
+/** A star, with its label below it. */
+export function paintEpicentre(context: Context, view: ZoomTransform, { epicentre }: Scene): void {
+  if (!epicentre) return;
+  const [x, y] = view.apply([...epicentre.point]);
+  context.save();
+  context.beginPath();
+  for (let corner = 0; corner < 10; corner++) {
+    const [radius, angle] = [corner % 2 === 0 ? 11 : 4.5, (corner * Math.PI) / 5];
+    context.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
+  }
+  context.closePath();
+  context.fillStyle = COLOURS.epicentre;
+  context.strokeStyle = '#2b3642';
+  context.lineWidth = 1;
+  context.fill();
+  context.stroke();
+  context.font = 'bold 11px system-ui, sans-serif';
+  context.textAlign = 'center';
+  context.fillStyle = '#2b3642';
+  context.fillText(epicentre.label, x, y + 22);
+  context.restore();
+}
+
 export function paintStations(
   context: Context,
   view: ZoomTransform,
   size: Size,
-  { dots, picked, arrows, arrowScale }: Scene,
+  { dots, picked, arrows, arrowScale, epicentre }: Scene,
   isMoving: boolean,
 ): void {
-  const placed = dots
+  const inView = dots
     .map((dot) => ({ ...dot, x: view.applyX(dot.point[0]), y: view.applyY(dot.point[1]) }))
     .filter(({ x, y }) => x > -MARGIN && y > -MARGIN && x < size.width + MARGIN && y < size.height + MARGIN);
+  // The stations that have no offset recede behind an earthquake's field.
+  const isIdle = ({ id }: Dot): boolean => Boolean(epicentre) && arrows.size > 0 && !arrows.has(id);
+  context.fillStyle = COLOURS.idle;
+  for (const { x, y } of inView.filter(isIdle)) context.fillRect(x - 1.5, y - 1.5, 3, 3);
+  const placed = inView.filter((dot) => !isIdle(dot));
   const isCrowded = placed.length > CROWD;
   // A crowd in motion is drawn as bare lines and squares, which are quicker.
   const isSketch = isMoving && placed.length > 4 * CROWD;

@@ -1,13 +1,21 @@
 import { AXES } from '../api/enu';
 import { fixed, uncertainty } from '../ui/format';
-import type { Arrow } from './arrows';
+import type { Arrow, Unit } from './arrows';
 import type { Dot } from './paint';
 import type { Point, Size } from './projection';
+
+interface Props {
+  readonly dot: Dot;
+  readonly arrow?: Arrow;
+  readonly unit: Unit;
+  readonly at: Point;
+  readonly size: Size;
+}
 
 const GAP = 12;
 
 /** It opens towards the middle of the map. */
-export function Tooltip({ dot, arrow, at: [x, y], size }: { dot: Dot; arrow?: Arrow; at: Point; size: Size }) {
+export function Tooltip({ dot, arrow, unit, at: [x, y], size }: Props) {
   const style = {
     ...(x < size.width / 2 ? { left: x + GAP } : { right: size.width - x + GAP }),
     ...(y < size.height / 2 ? { top: y + GAP } : { bottom: size.height - y + GAP }),
@@ -18,7 +26,7 @@ export function Tooltip({ dot, arrow, at: [x, y], size }: { dot: Dot; arrow?: Ar
       {arrow &&
         AXES.map((axis) => (
           <p key={axis} className="hint">
-            {fixed(arrow.velocity[axis])} ± {uncertainty(arrow.sigma[axis])} mm/yr {axis}
+            {fixed(arrow.vector[axis])} ± {uncertainty(arrow.sigma[axis])} {unit} {axis}
           </p>
         ))}
       {arrow && <p className="hint">1σ, {arrow.isRealistic ? 'realistic' : 'formal'}</p>}

@@ -49,7 +49,7 @@ export function Coverage({
       title="Coverage"
       aside={
         <span className="hint">
-          {counted(weeks.length, 'week')}, {missing || 'none'} missing or incomplete
+          {counted(weeks.length, 'week')}, {missing > 0 ? missing.toLocaleString('en') : 'none'} missing or incomplete
         </span>
       }
     >

@@ -1,6 +1,6 @@
 import type { ResultOf } from 'gql.tada';
 import { useMemo } from 'react';
-import { useCatalogue } from '../api/catalogue';
+import { statedFrame, useCatalogue } from '../api/catalogue';
 import { AXES, ENU } from '../api/enu';
 import { graphql } from '../api/graphql';
 import { useApi } from '../api/hooks';
@@ -102,24 +102,35 @@ function Plots({ points, scaleTrend, skipped, notices }: HelmertSeries) {
 export function HelmertCard({ network }: { network: string }) {
   const catalogue = useCatalogue();
   const target = useRoute().params.align ?? usualTarget(catalogue, network);
+  const stated = statedFrame(catalogue, network);
+  const hasTarget = catalogue.frames.length > 0 || catalogue.networks.length > 1;
   const alignment = alignmentTo(target, 'HELMERT');
   const query = useApi(HELMERT, { network, alignment: alignment ?? {} }, { enabled: alignment !== undefined });
   return (
     <Card
       title="Helmert parameters and RMS"
       aside={
-        <TargetSelect
-          label="Against"
-          network={network}
-          value={target}
-          first={alignment ? [] : [[UNALIGNED, 'Choose…']]}
-        />
+        hasTarget && (
+          <TargetSelect
+            label="Against"
+            network={network}
+            value={target}
+            first={stated ? [[UNALIGNED, 'Nothing']] : alignment ? [] : [[UNALIGNED, 'Choose…']]}
+          />
+        )
       }
     >
       {alignment ? (
         <Loaded query={query} what="the alignments">
           {(data) => <Plots {...data.network.helmertSeries} />}
         </Loaded>
+      ) : stated ? (
+        <Empty title={`The solutions stand in ${stated}`}>
+          They are used as published, with no Helmert parameters.{' '}
+          {hasTarget
+            ? 'To check their datum, choose a frame or another network.'
+            : 'Checking their datum takes a loaded frame, or another network.'}
+        </Empty>
       ) : (
         <Empty title="There is nothing to compare with">
           Choose another network, or load a frame with <code>densify frame add</code>.

@@ -4,6 +4,7 @@ import { href, setParams, useRoute } from '../shell/route';
 import { counted, worded } from '../ui/format';
 import { Empty, Failure, Loaded, Loading } from '../ui/states';
 import { Coverage } from './coverage';
+import { EarthquakesCard } from './earthquakes-card';
 import { HelmertCard } from './helmert-card';
 import { Operations } from './operations';
 import { WeekReport } from './week-report';
@@ -24,6 +25,7 @@ function Weeks({ network }: { network: string }) {
                 A network of stations' series has no weeks, Helmert parameters or reports.
               </Empty>
               <div className="halves">
+                <EarthquakesCard network={network} />
                 <Operations />
               </div>
             </>
@@ -46,6 +48,7 @@ function Weeks({ network }: { network: string }) {
               <WeekReport {...chosen} />
               <HelmertCard network={network} />
               <div className="stack">
+                <EarthquakesCard network={network} />
                 <Operations />
               </div>
             </div>
@@ -70,6 +73,7 @@ export function NetworkPage({ name }: { name: string }) {
         <h1>{network.name}</h1>
         <p className="hint">
           {worded(network.scope)} · {counted(network.solutionCount, 'solution')} ·{' '}
+          {network.statedFrame && `Stands in ${network.statedFrame} · `}
           <a href={href('', '', { network: network.name })}>On the map</a>
         </p>
       </div>

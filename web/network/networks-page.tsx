@@ -10,13 +10,14 @@ export function NetworksPage() {
     <div className="page">
       <h1>Networks</h1>
       <section className="card" aria-label="Networks">
-        <Table text={['Name', 'Scope']} numbers={['Solutions']}>
-          {networks.map(({ name, scope, solutionCount }) => (
+        <Table text={['Name', 'Scope', 'Stated frame']} numbers={['Solutions']}>
+          {networks.map(({ name, scope, statedFrame, solutionCount }) => (
             <tr key={name}>
               <th scope="row">
                 <a href={href('networks', name)}>{name}</a>
               </th>
               <td>{worded(scope)}</td>
+              <td>{statedFrame ?? <span className="hint">None</span>}</td>
               <td className="number">{solutionCount.toLocaleString('en')}</td>
             </tr>
           ))}

@@ -15,7 +15,7 @@ import type { Week } from './weeks';
 const REPORT = graphql(
   `query Report($id: ID!) {
   solution(id: $id) {
-    fileName epoch stationCount revision ingestedAt constraints notices { ...Noticed }
+    fileName epoch stationCount revision ingestedAt constraints statedFrame notices { ...Noticed }
     combination {
       summary notices { ...Noticed }
       datum { name }
@@ -41,6 +41,7 @@ function Report({ id }: { id: string }) {
           ['Mean epoch', `${minute(solution.epoch)} UTC`],
           ['Stations', solution.stationCount],
           ['Revision', `${solution.revision}, stored ${day(solution.ingestedAt)}`],
+          ['Stated frame', solution.statedFrame],
           ['Constraints', CONSTRAINTS[solution.constraints]],
           ['Datum', combination?.datum.name],
           ['Missing', combination?.missingNetworks.map(({ name }) => name).join(', ')],

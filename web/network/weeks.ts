@@ -38,6 +38,8 @@ export function weeksOf(
   }
   const causes = new Map(missing.map(({ gpsWeek, cause }) => [gpsWeek, cause]));
   const known = [...held.keys(), ...causes.keys()];
+  // A network that never fills a week, such as one with a daily solution a week, lacks only the weeks with none.
+  const isSampled = [...held.keys()].every((gpsWeek) => causes.has(gpsWeek)) && solutions.length <= 2 * held.size;
   const first = Math.min(...known);
   return Array.from({ length: Math.max(0, Math.max(...known) - first + 1) }, (_, i) => {
     const gpsWeek = first + i;
@@ -47,7 +49,7 @@ export function weeksOf(
       start: GPS_START + gpsWeek * 7 * DAY,
       solutions: own,
       stationCount: Math.max(0, ...own.map(({ stationCount }) => stationCount)),
-      isMissing: causes.has(gpsWeek),
+      isMissing: causes.has(gpsWeek) && !(isSampled && own.length > 0 && !causes.get(gpsWeek)),
       cause: causes.get(gpsWeek),
     };
   });

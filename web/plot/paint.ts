@@ -90,10 +90,15 @@ export function paint(plot: uPlot, { traces, curves = [] }: Panel, marks: readon
   context.beginPath();
   for (const { times, values } of curves) {
     const [first, end] = [Math.max(indexAt(times, from) - 1, 0), Math.min(indexAt(times, to) + 1, times.length)];
-    // A point for every second pixel is enough.
-    const step = Math.max(1, Math.floor((2 * uPlot.pxRatio) / (pen.x(times[1]) - pen.x(times[0])) || 1));
-    context.moveTo(pen.x(times[first]), pen.y(values[first]));
-    for (let i = first; i < end; i += step) context.lineTo(pen.x(times[i]), pen.y(values[i]));
+    let [lastX, lastY] = [pen.x(times[first]), pen.y(values[first])];
+    context.moveTo(lastX, lastY);
+    for (let i = first; i < end; i++) {
+      const [x, y] = [pen.x(times[i]), pen.y(values[i])];
+      // A point for every second pixel along the curve is enough.
+      if (i < end - 1 && Math.hypot(x - lastX, y - lastY) < 2 * uPlot.pxRatio) continue;
+      context.lineTo(x, y);
+      [lastX, lastY] = [x, y];
+    }
   }
   context.stroke();
   context.restore();

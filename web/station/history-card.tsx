@@ -1,14 +1,24 @@
 import { useMayCurate } from '../api/token';
 import { type Draft, newJump, newPeriod } from '../curation/draft';
+import { href } from '../shell/route';
 import { Badge, Card } from '../ui/card';
 import { day } from '../ui/format';
 import { historyOf } from './history';
 import type { Station } from './queries';
+import { DEFAULT_TABLE, type Settings } from './settings';
+
+interface Props {
+  readonly station: Station;
+  readonly settings: Settings;
+  onDraft(draft: Draft): void;
+}
 
 /** Jumps, outlier periods and equipment changes, oldest first. */
-export function HistoryCard({ station, onDraft }: { station: Station; onDraft(draft: Draft): void }) {
+export function HistoryCard({ station, settings: { network, table }, onDraft }: Props) {
   const mayCurate = useMayCurate();
   const rows = historyOf(station);
+  const fieldOf = (earthquake: string): string =>
+    href('', '', { earthquake, offsets: network, table: table === DEFAULT_TABLE ? undefined : table });
   return (
     <Card title="History">
       {rows.length === 0 && <p className="hint">No jump, outlier period or equipment change is known.</p>}
@@ -29,6 +39,9 @@ export function HistoryCard({ station, onDraft }: { station: Station; onDraft(dr
                     {note}
                   </p>
                 ))}
+                {entry && 'earthquakeId' in entry && entry.earthquakeId && (
+                  <a href={fieldOf(entry.earthquakeId)}>Its displacement field</a>
+                )}
               </div>
               {entry && (isProposed || mayCurate) && (
                 <button

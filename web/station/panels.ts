@@ -13,10 +13,12 @@ export interface Layer {
 const SIGMAS = { east: 'sigmaEastMm', north: 'sigmaNorthMm', up: 'sigmaUpMm' } as const;
 const CURVE_STEP = 4 * DAY;
 
+/** The steps are finer at first, where post-seismic motion bends most. */
 function samples({ from, to }: { from: string; to: string }): number[] {
   const [start, end] = [Date.parse(from), Date.parse(to)];
   const steps = Math.max(Math.ceil((end - start) / CURVE_STEP), 1);
-  return Array.from({ length: steps + 1 }, (_, i) => start + ((end - start) * i) / steps);
+  const shares = [0, 1 / 8, 1 / 4, 1 / 2, ...Array.from({ length: steps }, (_, i) => i + 1)];
+  return shares.map((share) => start + ((end - start) * share) / steps);
 }
 
 /** All layers take the first one's origin and lose the first one's trend, so that what sets them apart stays in view. */

@@ -9,7 +9,7 @@ export const STATION = graphql(`query Station($ref: String!, $table: String!) {
     location { latitudeDeg longitudeDeg heightM }
     networks { name solutionCount }
     equipmentChanges { epoch description }
-    jumps(table: $table, status: [ACCEPTED, PROPOSED]) { id version epoch kind cause status note evidence { summary } }
+    jumps(table: $table, status: [ACCEPTED, PROPOSED]) { id version epoch kind cause status note earthquakeId evidence { summary } }
     outlierPeriods(table: $table, status: [ACCEPTED, PROPOSED]) {
       id version from to status note network { name } evidence { summary }
     }
@@ -33,10 +33,10 @@ export const SERIES = graphql(
 
 /** Apart from the series, so that points that cannot be fitted are still shown. */
 export const MODEL = graphql(
-  `query Model($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!, $seasonal: [SeasonalTerm!]!) {
+  `query Model($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!, $model: TrajectoryInput!) {
   station(ref: $ref) {
     series(network: $network, alignment: $alignment, inFrame: $inFrame, table: $table) {
-      trajectory(input: { seasonal: $seasonal }) {
+      trajectory(input: $model) {
         referenceEpoch
         notices { ...Noticed }
         rejected { epoch }
@@ -50,7 +50,7 @@ export const MODEL = graphql(
           }
           jumps { epoch kind }
           seasonal { term cosEnuMm { ...Components } sinEnuMm { ...Components } }
-          postSeismic { earthquake kind timeConstantYears amplitudeEnuMm { ...Components } }
+          postSeismic { earthquake kind estimated timeConstantYears amplitudeEnuMm { ...Components } }
         }
       }
     }
@@ -60,10 +60,10 @@ export const MODEL = graphql(
 );
 
 export const REALISTIC_SIGMAS = graphql(
-  `query RealisticSigmas($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!, $seasonal: [SeasonalTerm!]!) {
+  `query RealisticSigmas($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!, $model: TrajectoryInput!) {
   station(ref: $ref) {
     series(network: $network, alignment: $alignment, inFrame: $inFrame, table: $table) {
-      trajectory(input: { seasonal: $seasonal }) { fit { segments { realisticSigmaEnuMmPerYr { ...Components } } } }
+      trajectory(input: $model) { fit { segments { realisticSigmaEnuMmPerYr { ...Components } } } }
     }
   }
 }`,

@@ -1,27 +1,32 @@
-import { namesOf, useCatalogue } from '../api/catalogue';
+import { statedFrame as frameOf, namesOf, useCatalogue } from '../api/catalogue';
 import { setParams } from '../shell/route';
 import { Check, Select } from '../ui/controls';
 import { worded } from '../ui/format';
 import { FrameSelect } from '../ui/frame-select';
+import { POST_SEISMIC, POST_SEISMIC_CHOICES } from './post-seismic';
 import type { Station } from './queries';
-import { METHODS, type Settings, SHOWN, UNALIGNED } from './settings';
+import { METHODS, modelFrame, type Settings, SHOWN, UNALIGNED } from './settings';
 import { TargetSelect } from './target-select';
 
 export function SeriesControls({ station, settings }: { station: Station; settings: Settings }) {
-  const { tables } = useCatalogue();
-  const { network, overlays, target, method, show, seasonal, table, isOfSeries } = settings;
+  const catalogue = useCatalogue();
+  const { tables } = catalogue;
+  const { network, overlays, target, method, show, seasonal, postSeismic, table, isOfSeries, statedFrame } = settings;
+  const models = POST_SEISMIC_CHOICES.filter(
+    (one) => one !== 'frame' || one === postSeismic || modelFrame(settings, catalogue),
+  );
   const networks = namesOf(station.networks);
+  // An alignment does not carry over to its own target, or to a network that needs none.
+  const choose = (name: string): void => {
+    const needsNone = target === `network:${name}` || frameOf(catalogue, name) !== undefined;
+    setParams({ network: name, ...(needsNone && { align: undefined }) });
+  };
   const overlay = (name: string, isOn: boolean): void =>
     setParams({ overlay: (isOn ? [...overlays, name] : overlays.filter((one) => one !== name)).join() });
   return (
     <section className="card" aria-label="Settings">
       <div className="fields">
-        <Select
-          label="Network"
-          value={network}
-          options={networks}
-          onChange={(name) => setParams({ network: name, ...(target === `network:${name}` && { align: undefined }) })}
-        />
+        <Select label="Network" value={network} options={networks} onChange={choose} />
         <TargetSelect
           label="Aligned to"
           network={network}
@@ -43,6 +48,12 @@ export function SeriesControls({ station, settings }: { station: Station; settin
           options={SHOWN.map((one) => [one, worded(one)] as const)}
           onChange={(show) => setParams({ show })}
         />
+        <Select
+          label="Post-seismic motion"
+          value={postSeismic}
+          options={models.map((one) => [one, POST_SEISMIC[one].label] as const)}
+          onChange={(choice) => setParams({ postSeismic: choice === 'auto' ? undefined : choice })}
+        />
         {tables.length > 1 && (
           <Select label="Table" value={table} options={namesOf(tables)} onChange={(table) => setParams({ table })} />
         )}
@@ -58,6 +69,11 @@ export function SeriesControls({ station, settings }: { station: Station; settin
               Overlay {name}
             </Check>
           ))}
+        {statedFrame && (
+          <span className="hint">
+            {network} stands in {statedFrame}, so it needs no alignment.
+          </span>
+        )}
       </div>
     </section>
   );

@@ -1,6 +1,7 @@
-import { type Catalogue, defaultAlignment, usualFrame } from '../api/catalogue';
-import type { AlignmentInput, AlignmentMethod, VelocityInput } from '../api/graphql';
+import { type Catalogue, defaultAlignment, realizedBy, statedFrame, usualFrame } from '../api/catalogue';
+import type { AlignmentInput, AlignmentMethod, TrajectoryInput, VelocityInput } from '../api/graphql';
 import { listIn, type Route } from '../shell/route';
+import { POST_SEISMIC, POST_SEISMIC_CHOICES, type PostSeismic } from './post-seismic';
 
 export const METHODS: readonly AlignmentMethod[] = [
   'HELMERT',
@@ -28,11 +29,15 @@ export interface Settings {
   readonly inFrame?: string;
   readonly show: (typeof SHOWN)[number];
   readonly seasonal: ('ANNUAL' | 'SEMI_ANNUAL')[];
+  readonly postSeismic: PostSeismic;
   readonly table: string;
   readonly isOfSeries: boolean;
+  /** The frame that the network stands in, if one is stated. */
+  readonly statedFrame?: string;
 }
 
 export function usualTarget(catalogue: Catalogue, network: string): string {
+  if (statedFrame(catalogue, network)) return UNALIGNED;
   const other = defaultAlignment(catalogue, network)?.network;
   if (other) return `network:${other}`;
   const frame = usualFrame(catalogue, network);
@@ -51,13 +56,13 @@ export function settingsOf(
   network: string,
   isOfSeries: boolean,
 ): Settings {
-  const usual = defaultAlignment(catalogue, network);
+  const stated = statedFrame(catalogue, network);
+  const usual = stated ? undefined : defaultAlignment(catalogue, network);
   const target = isOfSeries ? UNALIGNED : (params.align ?? usualTarget(catalogue, network));
   const method = METHODS.find((one) => one === params.method) ?? usual?.method ?? 'HELMERT';
   const isDefault = method === usual?.method && target === usualTarget(catalogue, network);
   const alignment = isDefault ? usual : alignmentTo(target, method);
-  const canTransform =
-    isOfSeries || catalogue.frames.some(({ name, realizes }) => realizes && name === alignment?.frame);
+  const canTransform = isOfSeries || realizedBy(catalogue, alignment ? alignment.frame : stated) !== undefined;
   return {
     network,
     overlays: listIn(params.overlay).filter((name) => name !== network),
@@ -69,14 +74,27 @@ export function settingsOf(
     inFrame: canTransform ? params.inFrame : undefined,
     show: SHOWN.find((shown) => shown === params.show) ?? 'detrended',
     seasonal: params.seasonal === 'no' ? [] : ['ANNUAL', 'SEMI_ANNUAL'],
+    postSeismic: POST_SEISMIC_CHOICES.find((one) => one === params.postSeismic) ?? 'auto',
     table: params.table ?? DEFAULT_TABLE,
     isOfSeries,
+    statedFrame: stated,
   };
 }
 
-/** The stack that shows what an edit would do. Undefined if the archive has no frame to stack into. */
+/** The loaded frame whose post-seismic models the series can take, if there is one. */
+export function modelFrame({ alignment, statedFrame }: Settings, { frames }: Catalogue): string | undefined {
+  return alignment ? (alignment.frame ?? undefined) : frames.find(({ name }) => name === statedFrame)?.name;
+}
+
+export function trajectoryInput(settings: Settings, catalogue: Catalogue): TrajectoryInput {
+  const { seasonal, postSeismic } = settings;
+  return { seasonal, ...POST_SEISMIC[postSeismic].input, frame: modelFrame(settings, catalogue) };
+}
+
+/** The stack that shows what an edit would do. Undefined if it needs a loaded frame, and the archive has none. */
 export function previewInput(settings: Settings, catalogue: Catalogue): VelocityInput | undefined {
-  const { network, isOfSeries, alignment, seasonal, table } = settings;
-  const frame = isOfSeries ? network : (alignment?.frame ?? usualFrame(catalogue, network));
-  return frame === undefined ? undefined : { networks: [network], frame, weighting: 'STATION', seasonal, table };
+  const { network, isOfSeries, alignment, seasonal, postSeismic, table } = settings;
+  const frame = settings.statedFrame ?? (isOfSeries ? network : (alignment?.frame ?? usualFrame(catalogue, network)));
+  if (frame === undefined) return undefined;
+  return { networks: [network], frame, weighting: 'STATION', seasonal, ...POST_SEISMIC[postSeismic].input, table };
 }

@@ -6,6 +6,7 @@ import { DraftCard } from '../curation/draft-card';
 import { RoleHint } from '../shell/role-hint';
 import { Segments } from '../ui/controls';
 import { HistoryCard } from './history-card';
+import { PostSeismicCard } from './post-seismic-card';
 import type { Station } from './queries';
 import { SeriesControls } from './series-controls';
 import { SeriesDownload } from './series-download';
@@ -58,7 +59,8 @@ export function StationView({ station, settings }: { station: Station; settings:
             />
           )}
           <VelocityCard station={station} loaded={loaded} />
-          <HistoryCard station={station} onDraft={setDraft} />
+          <PostSeismicCard loaded={loaded} />
+          <HistoryCard station={station} settings={settings} onDraft={setDraft} />
           <SeriesDownload station={station} settings={settings} />
         </div>
       </div>

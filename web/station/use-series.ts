@@ -1,10 +1,12 @@
 import { type UseQueryResult, useQueries } from '@tanstack/react-query';
 import type { ResultOf, VariablesOf } from 'gql.tada';
-import { useEffect, useMemo, useRef } from 'react';
+import { useEffect, useMemo, useRef, useState } from 'react';
+import { useCatalogue } from '../api/catalogue';
 import { apiQuery, useApi } from '../api/hooks';
+import { overlayReading } from './overlay';
 import type { Layer } from './panels';
 import { MODEL, SERIES, type Trajectory } from './queries';
-import { alignmentTo, type Settings } from './settings';
+import { type Settings, trajectoryInput } from './settings';
 
 export interface StationSeries {
   /** The chosen network's, and then those that are overlaid. Empty until the first has come. */
@@ -18,6 +20,9 @@ export interface StationSeries {
   retry(): void;
 }
 
+/** After so long without a first model, the points are shown alone. Post-seismic terms can take seconds to fit. */
+const PATIENCE_MS = 1500;
+
 const settled = (results: UseQueryResult<ResultOf<typeof SERIES>>[]) =>
   results.map(({ data, error, isFetching }) => ({
     series: data?.station?.series,
@@ -26,19 +31,15 @@ const settled = (results: UseQueryResult<ResultOf<typeof SERIES>>[]) =>
   }));
 
 export function useSeries(ref: string, settings: Settings): StationSeries {
-  const { network, alignment, inFrame, table, seasonal } = settings;
+  const catalogue = useCatalogue();
+  const { network, alignment, inFrame, table } = settings;
   const variables = { ref, network, alignment, inFrame, table };
   const own = useApi(SERIES, variables);
-  const modelVariables = { ...variables, seasonal };
+  const modelVariables = { ...variables, model: trajectoryInput(settings, catalogue) };
   const model = useApi(MODEL, modelVariables);
   const others = useQueries({
     queries: settings.overlays.map((name) =>
-      apiQuery(SERIES, {
-        ...variables,
-        network: name,
-        // The target itself is in that datum as it was published. The reference stations of a default are its network's own.
-        alignment: alignment?.network === name ? undefined : alignmentTo(settings.target, settings.method),
-      }),
+      apiQuery(SERIES, { ref, network: name, ...overlayReading(catalogue, settings, name), table }),
     ),
     combine: settled,
   });
@@ -57,8 +58,14 @@ export function useSeries(ref: string, settings: Settings): StationSeries {
   useEffect(() => {
     if (!isPending) last.current = { layers, trajectory };
   });
+  const [isImpatient, setImpatient] = useState(false);
+  useEffect(() => {
+    const timer = setTimeout(() => setImpatient(true), PATIENCE_MS);
+    return () => clearTimeout(timer);
+  }, []);
+  const keepsLast = isPending && !(isImpatient && last.current.layers.length === 0 && !own.isPending);
   return {
-    ...(isPending ? last.current : { layers, trajectory }),
+    ...(keepsLast ? last.current : { layers, trajectory }),
     modelVariables,
     isBusy: own.isFetching || model.isFetching || others.some(({ isFetching }) => isFetching),
     error: own.error,

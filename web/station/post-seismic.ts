@@ -1,0 +1,17 @@
+import type { VelocityInput } from '../api/graphql';
+
+type Choice = Pick<VelocityInput, 'postSeismic' | 'postSeismicModel'>;
+
+/** How motion after an earthquake can be modelled, by the value of the address's `postSeismic`. */
+export const POST_SEISMIC = {
+  auto: { label: 'Automatic', input: { postSeismic: 'ESTIMATE' } },
+  log: { label: 'Logarithm', input: { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG' } },
+  exp: { label: 'Exponential', input: { postSeismic: 'ESTIMATE', postSeismicModel: 'EXP' } },
+  both: { label: 'Logarithm and exponential', input: { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG_EXP' } },
+  frame: { label: "The frame's models", input: { postSeismic: 'FRAME' } },
+  none: { label: 'None', input: { postSeismic: 'NONE' } },
+} as const satisfies Record<string, { label: string; input: Choice }>;
+
+export type PostSeismic = keyof typeof POST_SEISMIC;
+
+export const POST_SEISMIC_CHOICES = Object.keys(POST_SEISMIC) as PostSeismic[];
