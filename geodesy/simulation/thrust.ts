@@ -1,7 +1,7 @@
 // The static displacement of the surface by slip on a thrust, in an elastic half-space.
 import { distanceKm, type Earthquake } from '../earthquake.js';
 import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../ellipsoid.js';
-import { add, rotate, rotateBack, scale, subtract, type Vec3, ZERO } from '../vector.js';
+import { add, rotate, scale, subtract, type Vec3, ZERO } from '../vector.js';
 
 /** Pure reverse slip on a fault that dips to the right of its strike. */
 export interface Thrust extends Earthquake {
@@ -41,8 +41,7 @@ function pointSource(x: number, y: number, d: number, dip: number): Vec3 {
 export function thrustDisplacement(thrust: Thrust, xyz: Vec3): Vec3 {
   const { latitudeDeg, longitudeDeg, magnitude, depthKm, strikeDeg, dipDeg, lengthKm } = thrust;
   const epicentre = fromGeodetic({ latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE, height: 0 });
-  const axes = enuRotation(epicentre);
-  const [east, north] = rotate(axes, subtract(xyz, epicentre));
+  const [east, north] = rotate(enuRotation(epicentre), subtract(xyz, epicentre));
   const stretch = (1000 * distanceKm(thrust, toGeodetic(xyz))) / Math.hypot(east, north);
   const [sin, cos] = [Math.sin(strikeDeg * DEGREE), Math.cos(strikeDeg * DEGREE)];
   const [x, y] = [stretch * (east * sin + north * cos), stretch * (north * sin - east * cos)];
@@ -50,9 +49,8 @@ export function thrustDisplacement(thrust: Thrust, xyz: Vec3): Vec3 {
   const [along, left, up] = Array.from({ length: POINT_SOURCES }, (_, i) =>
     pointSource(x - 1000 * lengthKm * ((i + 0.5) / POINT_SOURCES - 0.5), y, 1000 * depthKm, dipDeg * DEGREE),
   ).reduce((sum, one) => add(sum, one, potency), ZERO);
-  const [ownEast, ownNorth] = rotate(
-    enuRotation(xyz),
-    rotateBack(axes, [along * sin - left * cos, along * cos + left * sin, 0]),
-  );
-  return [ownEast, ownNorth, up];
+  // The displacement keeps its angle to the great circle, whose azimuth at the station is another than at the epicentre.
+  const [awayEast, awayNorth] = rotate(enuRotation(xyz), subtract(xyz, epicentre));
+  const strike = strikeDeg * DEGREE + Math.atan2(awayEast, awayNorth) - Math.atan2(east, north);
+  return [along * Math.sin(strike) - left * Math.cos(strike), along * Math.cos(strike) + left * Math.sin(strike), up];
 }

@@ -37,10 +37,10 @@ test('post-seismic motion is modelled by default, and a control takes it out of 
     .getByRole('row', { name: /^2022-05-08/ })
     .first()
     .waitFor();
-  expect(await eastWrms()).toBeLessThan(2.5);
+  expect(await eastWrms()).toBeLessThan(1.5);
 
   await page.getByLabel('Post-seismic motion').selectOption('None');
-  await expect.poll(eastWrms).toBeGreaterThan(3);
+  await expect.poll(eastWrms).toBeGreaterThan(2);
   expect(paramsOf(page).postSeismic).toBe('none');
   expect(await region(page, 'Post-seismic terms').count()).toBe(0);
 
