@@ -45,7 +45,8 @@ test('without a token, ticked stations are estimated in a request', async () => 
       .split('\n')
       .slice(1)
       .map((line) => /S\d{3}/.exec(line)[0]),
-  ).toEqual(['S001', 'S004']);
+    // A row for the position segment on each side of the earthquake.
+  ).toEqual(['S001', 'S001', 'S004', 'S004']);
 });
 
 test('the map pans, zooms and picks by keyboard, and a station on it shows its velocity and opens', async () => {

@@ -26,7 +26,6 @@ function expectWithinSigmas(rows, areGenerous = false) {
   const ratios = rows.flatMap(([value, sigma, truth]) =>
     ['east', 'north', 'up'].map((axis, i) => Math.abs(value[axis] - truth[i]) / sigma[axis]),
   );
-  console.log('RATIOS', ratios.length, ratios.filter((ratio) => ratio < 2).length, Math.max(...ratios), rms(ratios));
   expect(ratios.filter((ratio) => ratio < 2).length / ratios.length).toBeGreaterThanOrEqual(0.9);
   expect(Math.max(...ratios)).toBeLessThan(3.5);
   if (!areGenerous) expect(rms(ratios)).toBeGreaterThan(0.3);
@@ -127,7 +126,6 @@ test.each([
         .filter(({ station: { code } }) => code.startsWith(prefix) && code !== 'E007')
         .map(({ segments: [{ velocityEnuMmPerYr: own }] }) => Math.hypot(own.east, own.north)),
     );
-  console.log('RATIOS speed', prefix, speedIn(velocities), speedIn(velocities.inFrame));
   expect(speedIn(velocities)).toBeGreaterThan(10);
   expect(speedIn(velocities.inFrame)).toBeLessThan(2);
 });
