@@ -4,7 +4,7 @@
 import { DAY, type Epoch } from '../epoch.js';
 import { groupBy } from '../group-by.js';
 import { geometryFault, stationsNeeded } from '../helmert.js';
-import { median } from '../statistics.js';
+import { median, sum } from '../statistics.js';
 import { frameOffset } from './frame-offset.js';
 import type { FeltEarthquake, StackInput } from './input.js';
 import type { Layout, Track } from './layout.js';
@@ -22,7 +22,7 @@ export interface DatumEvent {
   readonly isEarthquake: boolean;
   /** In the catalogue, if that has it. */
   readonly earthquakeId?: string;
-  /** Metres: about how far it has moved a typical station. */
+  /** Metres: about how much motion its stations share. */
   readonly size: number;
 }
 
@@ -30,6 +30,15 @@ export interface DatumEvent {
 export const NOTICEABLE = 0.005;
 /** Metres: what is assumed of an event that the catalogue lacks. */
 const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
+
+/** Metres. A few stations that have moved further stand out, and do not take the datum with them. */
+const OUTSTANDING = 0.05;
+
+/** Metres: about how much of some stations' displacements a Helmert transformation takes up. */
+export function sharedDisplacement(displacements: readonly number[]): number {
+  const mean = sum(displacements.map((one) => Math.min(one, OUTSTANDING))) / displacements.length;
+  return Math.max(mean, median(displacements));
+}
 
 /** The place of the station's first position segment after an epoch, if it has one before it too. */
 export function segmentAfter({ stretches }: Track, epoch: Epoch): number | undefined {
@@ -69,7 +78,7 @@ function eventAt(
   const size =
     earthquakeId === undefined
       ? UNKNOWN_SIZE[isEarthquake ? 'earthquake' : 'other']
-      : median(felt.map((one) => one?.displacement ?? 0));
+      : sharedDisplacement(felt.map((one) => one?.displacement ?? 0));
   return { epoch, heldBy, holders: holders.map(({ station }) => station.id), isEarthquake, earthquakeId, size };
 }
 

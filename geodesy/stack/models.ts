@@ -60,10 +60,14 @@ export function withSequences(
   };
 }
 
-/** Whether a jump was made for an earthquake of the catalogue that is expected to have barely moved the station. */
-export function isSlight(track: Track, earthquake: Epoch): boolean {
+/** Metres: about how far an earthquake has moved the station. Undefined unless its jump was made from the catalogue. */
+export function expectedAt(track: Track, earthquake: Epoch): number | undefined {
   const isApplied = track.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
-  return isApplied && (earthquakeAt(track, earthquake)?.displacement ?? 0) < NOTICEABLE;
+  return isApplied ? (earthquakeAt(track, earthquake)?.displacement ?? 0) : undefined;
+}
+
+export function isSlight(track: Track, earthquake: Epoch): boolean {
+  return (expectedAt(track, earthquake) ?? Infinity) < NOTICEABLE;
 }
 
 /** The earthquakes in or shortly before the data that neither the frame nor an estimate allows for. */

@@ -9,6 +9,7 @@ import {
   sharedTimeConstants,
   supportedRelaxations,
 } from '../trajectory/relaxation.js';
+import { expectedAt } from './models.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
@@ -29,7 +30,11 @@ function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
 
 function seriesOf(fit: RoughFit, track: RoughTrack): RelaxingSeries {
   const series = track.series(fit.parameters);
-  return { ...series, sequences: earthquakeSequences(series.epochs, track.track.sequences.flat()) };
+  return {
+    ...series,
+    sequences: earthquakeSequences(series.epochs, track.track.sequences.flat()),
+    expectedAt: (epoch) => expectedAt(track.track, epoch),
+  };
 }
 
 function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape, offer?: Offer): void {

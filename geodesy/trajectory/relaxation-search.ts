@@ -28,6 +28,8 @@ export interface Reduced {
 export interface Subject {
   readonly epochs: Float64Array;
   readonly parts: readonly Reduced[];
+  /** Metres. A curve that moves the station further is fitting something other than its earthquake. */
+  readonly largestMotion?: number;
 }
 
 export interface Choice {
@@ -77,17 +79,21 @@ function gainsOf(curves: readonly Relaxation[], subject: Subject): (i: number, j
   const n = curves.length;
   const normals = curveNormals(curves, subject);
   const ends = curves.map((curve) => relaxation(curve, subject.epochs[subject.epochs.length - 1]));
+  const isCredible = (at: number, amplitude: number): boolean =>
+    Math.abs(amplitude * ends[at]) <= (subject.largestMotion ?? Infinity);
   return (i, j) =>
     sum(
       normals.map(({ matrix: { data: g }, vector: b, sizes }) => {
         if (!(g[i * (n + 1)] > DISTINCT * sizes[i])) return -Infinity;
         const first = b[i] ** 2 / g[i * (n + 1)];
-        if (j === undefined) return first;
+        if (j === undefined) return isCredible(i, b[i] / g[i * (n + 1)]) ? first : -Infinity;
         const share = g[i * n + j] / g[i * (n + 1)];
         const rest = g[j * (n + 1)] - share * g[i * n + j];
         if (!(rest > DISTINCT * sizes[j])) return -Infinity;
         const second = (b[j] - share * b[i]) / rest;
-        return areCancelling((b[i] / g[i * (n + 1)] - share * second) * ends[i], second * ends[j])
+        const beside = b[i] / g[i * (n + 1)] - share * second;
+        if (!isCredible(i, beside) || !isCredible(j, second)) return -Infinity;
+        return areCancelling(beside * ends[i], second * ends[j])
           ? Math.max(first, b[j] ** 2 / g[j * (n + 1)])
           : first + rest * second ** 2;
       }),

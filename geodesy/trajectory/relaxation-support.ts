@@ -1,14 +1,19 @@
 // In which of east, north and up a station's data supports each of its post-seismic terms.
+
 import { relaxation } from '../frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, range, submatrix } from '../linalg/matrix.js';
 import { extent, sum } from '../statistics.js';
 import { AXES } from '../vector.js';
+import { isAnchored } from './earthquakes.js';
 import type { Relaxation } from './model.js';
 import { areCancelling, type CurveNormals, curveNormals, type Subject } from './relaxation-search.js';
 
-/** In sigmas, under the station's coloured noise. */
-const SIGNIFICANT = 2.5;
+/**
+ * In sigmas, under the station's coloured noise. Where data from before the earthquake fixes the velocity, a term that is
+ * larger than its error improves the fit. Without such data, a large term and a wrong velocity can cancel.
+ */
+const SIGNIFICANT = { anchored: 1, free: 2.5 };
 
 interface Term {
   /** Its place among the curves. */
@@ -57,7 +62,11 @@ export function supportedOf(curves: readonly Relaxation[], subject: Subject, tes
     let kept = range(curves.length);
     while (kept.length > 0) {
       const terms = fitTerms(curves, normals, kept);
-      const weak = terms.filter(({ significance }) => testsSignificance && significance < SIGNIFICANT);
+      const weak = terms.filter(
+        ({ curve, significance }) =>
+          testsSignificance &&
+          significance < SIGNIFICANT[isAnchored(subject.epochs, curve.earthquake) ? 'anchored' : 'free'],
+      );
       const [worst] = [...weak, ...cancelling(terms, subject.epochs)].sort((a, b) => a.significance - b.significance);
       if (!worst) break;
       kept = kept.filter((at) => at !== worst.at);

@@ -21,6 +21,8 @@ export interface RelaxingSeries {
   readonly epochs: Float64Array;
   readonly components: readonly Component[];
   readonly sequences: readonly (readonly Epoch[])[];
+  /** Metres: about how far an earthquake has moved the station, if the catalogue says. */
+  expectedAt?(earthquake: Epoch): number | undefined;
 }
 
 /** The sets of curves that a station may choose from after an earthquake, where time constants are not its own. */
@@ -37,6 +39,15 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
 const SECOND_CURVE = 13.3;
 /** Metres: finer than this, no noise model counts. */
 const FINEST_NOISE = 1e-5;
+
+/** Post-seismic motion can be several times the step, and the step several times what is expected. The floor is in metres. */
+const LARGEST_MOTION = { factor: 10, floor: 0.02 };
+
+function largestMotion({ expectedAt }: RelaxingSeries, sequence: readonly Epoch[]): number {
+  return (
+    LARGEST_MOTION.floor + LARGEST_MOTION.factor * Math.max(...sequence.map((epoch) => expectedAt?.(epoch) ?? Infinity))
+  );
+}
 
 /** The noise that is left beside a generous relaxation, so that the motion is not taken for noise. */
 function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
@@ -102,7 +113,9 @@ export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, o
   let found = prepared.start;
   for (const sequence of sequences.toReversed()) {
     const others = found.filter((curve) => !sequence.includes(curve.earthquake));
-    const subjects = [prepared.beside(others)];
+    const subjects = [
+      { ...prepared.beside(others), largestMotion: shape === 'AUTO' ? largestMotion(series, sequence) : undefined },
+    ];
     const choices = sequence.flatMap((earthquake) =>
       offer
         ? offer(earthquake).map((curves) =>

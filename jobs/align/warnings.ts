@@ -4,7 +4,7 @@ import { type AlignmentMethod, usesTargetCovariance } from '../../geodesy/alignm
 import { DAY } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
-import { NOTICEABLE } from '../../geodesy/stack/datum-events.js';
+import { NOTICEABLE, sharedDisplacement } from '../../geodesy/stack/datum-events.js';
 import { median } from '../../geodesy/statistics.js';
 import type { Vec3 } from '../../geodesy/vector.js';
 import { aboutSome, codeOfId } from '../notices/making.js';
@@ -74,7 +74,9 @@ function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { 
 
 /** Metres: how far earthquakes that the target does not know of may have moved a typical station of the datum. Zero if that would not show. */
 export function sharedMotion({ references }: Problem, { residuals }: Aligned): number {
-  const typical = median(references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])));
+  const typical = sharedDisplacement(
+    references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])),
+  );
   return typical > NOTICEABLE ? typical : 0;
 }
 

@@ -9,6 +9,7 @@ import { relativeOffsets } from '../../geodesy/displacement/relative.js';
 import { isAtEarthquake, type Offsets, ownOffsets } from '../../geodesy/displacement/station-offsets.js';
 import { type Earthquake, expectedDisplacement, reachKm } from '../../geodesy/earthquake.js';
 import { DensifyError } from '../../geodesy/error.js';
+import { sharedDisplacement } from '../../geodesy/stack/datum-events.js';
 import type { Estimate } from '../../geodesy/stack/estimates.js';
 import { frameOffset } from '../../geodesy/stack/frame-offset.js';
 import { placeAt } from '../../geodesy/stack/observations.js';
@@ -139,7 +140,7 @@ function withoutDatum(window: Window, earthquake: Earthquake, field: Offsets, is
   const found = isSteady
     ? ownOffsets(window.input, earthquake.epoch)
     : holdField(field, atRest(earthquake, stations))?.offsets;
-  const typical = median(stations.map((station) => expectedAt(earthquake, station)));
+  const typical = sharedDisplacement(stations.map((station) => expectedAt(earthquake, station)));
   const offsets = [...(found ?? [])].map(([id, offset]) => {
     const shared = Math.max(typical, expectedAt(earthquake, window.stations.get(id) as Station));
     return [id, { ...offset, sigmaEnu: vec3((axis) => Math.hypot(offset.sigmaEnu[axis], shared)) }] as const;

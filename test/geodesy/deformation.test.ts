@@ -211,13 +211,13 @@ describe('post-seismic terms', () => {
     expect(own.filter((value) => Math.abs(value - 0.2) > Math.abs(shared[0] - 0.2)).length).toBeGreaterThan(4);
   });
 
-  test('are not kept in a component that has none', () => {
+  test('are not kept in a component that has none, where no early data fixes the velocity', () => {
     const flat = (xyz, station, week) => {
       const rotation = enuRotation(station.xyz);
       const [east, north] = rotate(rotation, subtract(quake.move(xyz, station, week), xyz));
       return add(xyz, rotateBack(rotation, [east, north, 0]));
     };
-    const amplitudes = fit(quake, {}, flat).stations.flatMap(({ relaxations }) =>
+    const amplitudes = fit(quake, {}, flat, 77).stations.flatMap(({ relaxations }) =>
       relaxations.map(({ amplitude }) => amplitude.enu),
     );
     expect(amplitudes.length).toBeGreaterThanOrEqual(8);

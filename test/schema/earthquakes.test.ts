@@ -106,10 +106,12 @@ describe('before the table has it', () => {
   test('an alignment to a frame that lacks it is doubted, and its sigmas cover the error', async () => {
     const { code } = moved[0];
     const { station } = await archive.query(`{ station(ref: "${code}") {
-      series(network: "INSIDE", alignment: { frame: "F", rejectOutliers: false }) { notices { code } columns { sigmaEastMm } } } }`);
+      series(network: "INSIDE", alignment: { frame: "F", rejectOutliers: false }) { notices { code } columns { eastMm sigmaEastMm } } } }`);
     expect(codesOf(station.series.notices)).toContain('DATUM_ACROSS_EVENT_UNKNOWN');
     expect(station.series.columns.sigmaEastMm[29]).toBeLessThan(3);
-    expect(station.series.columns.sigmaEastMm[30]).toBeGreaterThan(10);
+    expect(station.series.columns.sigmaEastMm[30]).toBeGreaterThan(
+      Math.abs(station.series.columns.eastMm[30] - station.series.columns.eastMm[29] - truthOf(code)[0]) / 2,
+    );
   });
 
   test('a network that stands in a frame gives its own, and lends its datum to a loose one', async () => {
