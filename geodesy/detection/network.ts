@@ -10,6 +10,7 @@ import { type Layout, spanOfData } from '../stack/layout.js';
 import { modelOf } from '../stack/models.js';
 import { valuesAt } from '../stack/observations.js';
 import { rejectOutliers } from '../stack/outliers.js';
+import { looksSteady } from '../stack/own-datum.js';
 import { RoughFit } from '../stack/rough-fit.js';
 import { layOutTracks } from '../stack/tied-layout.js';
 import { median } from '../statistics.js';
@@ -110,7 +111,7 @@ export function searchNetwork(
     if (hasDatum && round === 0) {
       const events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
       const absorbed = absorbedIn(fit, layout, events.length > 0);
-      shared = { events, absorbed };
+      shared = { events, absorbed, isSteady: events.length > 0 && looksSteady(observations, layout.tracks) };
       if (absorbed?.isDeformation) {
         const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, isSeries: true })) };
         return {
@@ -125,7 +126,7 @@ export function searchNetwork(
       const series = {
         epochs: valuesAt(observations.epoch, rows),
         times: valuesAt(observations.dataEpoch, rows),
-        components: rough.components(fit.parameters),
+        components: hasDatum ? rough.componentsWithout(fit.parameters, 'seasons') : rough.components(fit.parameters),
       };
       const { listed: jumps, candidates } = backgroundOf(station.id);
       const before = examined.get(station.id);

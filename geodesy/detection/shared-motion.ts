@@ -26,6 +26,8 @@ export interface SharedMotion {
   readonly events: readonly DatumEvent[];
   /** If it is deformation, the search has used the solutions' own coordinates, with no parameters. */
   readonly absorbed?: AbsorbedMotion;
+  /** Where there are events: whether the solutions look as if they stand in a frame. */
+  readonly isSteady?: boolean;
 }
 
 /** By station id, jumps for the datum's fit alone. They leave it to the stations that an earthquake has not moved. */

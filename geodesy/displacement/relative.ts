@@ -73,7 +73,7 @@ export function relativeOffsets(
       const { station, rows, xyz } = rough.track;
       const points = {
         epochs: valuesAt(input.observations.dataEpoch, rows),
-        components: rough.components(fit.parameters),
+        components: rough.componentsWithout(fit.parameters, 'velocity'),
       };
       const offset = offsetOf(originals.get(station.id) as StackStation, xyz, points, event);
       if (!offset) return [];

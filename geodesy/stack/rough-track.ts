@@ -10,6 +10,7 @@ import {
   type Curve,
   curveTerm,
   isAbsentIn,
+  isWave,
   positionOf,
   type TrajectoryModel,
   termCount,
@@ -26,6 +27,8 @@ import { type Observations, sigmaAlong } from './observations.js';
 export const STRIDE = 7;
 /** A term whose diagonal element is multiplied by this gets no amplitude. */
 const HELD_AT_ZERO = 1e12;
+/** m/yr, and metres of amplitude. */
+const LARGEST_TRUE = { velocity: 0.05, seasons: 0.01 };
 
 /** One station in the rough fit: east, north and up on their own. Arrays of three for each point go axis by axis. */
 export class RoughTrack {
@@ -146,7 +149,26 @@ export class RoughTrack {
     }));
   }
 
-  /** The same for the points in use. */
+  /**
+   * The same, less the fitted velocity or seasonal terms where those are large. The rough fit has no
+   * datum, so very loose solutions can leave every station metres of both.
+   */
+  componentsWithout(parameters: Float64Array, part: 'velocity' | 'seasons'): Component[] {
+    const { model, factors } = this;
+    const width = 2 + model.curves.length;
+    const columns = part === 'velocity' ? [1] : model.curves.flatMap((curve, i) => (isWave(curve) ? [2 + i] : []));
+    const termOf = (column: number): number => this.pieces[0].terms[column];
+    const isLarge = this.estimates.some((estimate) =>
+      columns.some((column) => Math.abs(estimate[termOf(column)]) > LARGEST_TRUE[part]),
+    );
+    return this.components(parameters).map(({ values, sigmas }, axis) => {
+      const fitted = (i: number): number =>
+        sum(columns.map((column) => factors[i * width + column] * this.estimates[axis][termOf(column)]));
+      return { values: isLarge ? values.map((value, i) => value - fitted(i)) : values, sigmas };
+    });
+  }
+
+  /** As `components`, for the points in use. */
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
     const { used, track } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);

@@ -14,8 +14,11 @@ const DISTINCT = 1e-4;
 const GRID = 16;
 /** Two exponentials closer than this factor in their time constants cancel one another. */
 const APART = 3;
-/** Two terms of one earthquake cancel if they oppose one another, and the smaller is over this share of the larger. */
-const CANCELLING = 0.25;
+/**
+ * Two terms of one earthquake cancel if they oppose one another, and the smaller is over this share of the larger and
+ * over the floor in metres. Afterslip and slower relaxation can truly oppose one another by millimetres.
+ */
+const CANCELLING = { share: 0.25, floor: 0.01 };
 
 /** One component with its noise whitened and the rest of the trajectory projected out. */
 export interface Reduced {
@@ -71,7 +74,7 @@ export function curveNormals(curves: readonly Relaxation[], { epochs, parts }: S
 /** Of two terms of one earthquake, given how far each has moved the station by the end of its data. */
 export function areCancelling(first: number, second: number): boolean {
   const sizes = [Math.abs(first), Math.abs(second)];
-  return first * second < 0 && Math.min(...sizes) > CANCELLING * Math.max(...sizes);
+  return first * second < 0 && Math.min(...sizes) > Math.max(CANCELLING.floor, CANCELLING.share * Math.max(...sizes));
 }
 
 /** What one curve of `curves`, or two, take off a station's square sum. Where two would cancel, only one counts. */

@@ -157,7 +157,7 @@ export async function searchOne(
         'SOLUTIONS_LEFT_OUT',
         `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
       );
-    const { absorbed, events } = outcome.shared;
+    const { absorbed, events, isSteady } = outcome.shared;
     if (absorbed !== undefined)
       warn(
         'MOTION_IN_DATUM',
@@ -168,7 +168,7 @@ export async function searchOne(
     for (const event of events)
       warn(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Too few stations lie beyond ${nameOfEvent(event)}, so the search cannot see the motion that they share. Steps at that time are relative to it, and their sigmas allow for it. \`densify earthquakes offsets\` looks for a datum outside the network.`,
+        `Too few stations lie beyond ${nameOfEvent(event)}, so the search cannot see the motion that they share. Steps at that time are relative to it, and their sigmas allow for it. ${isSteady ? LOOK_AS_IF_IN_FRAME : '`densify earthquakes offsets` looks for a datum outside the network.'}`,
       );
     if (!outcome.isSettled)
       warn(

@@ -86,27 +86,33 @@ describe('before the table has it', () => {
     for (const [network, doubt] of [
       ['LOOSE', undefined],
       ['INSIDE', 'DATUM_ACROSS_EVENT_UNKNOWN'],
-      ['STEADY', 'MOTION_IN_DATUM'],
+      ['STEADY', 'DATUM_ACROSS_EVENT_UNKNOWN'],
     ]) {
       const request = { networks: [network], table: 'default', useCandidates: true, dryRun: true };
-      const { proposals, warnings } = await archive.workspace.threads.run('detect', { request, author: 'test' });
+      const { proposals, warnings } = await archive.workspace.threads.run('detect', {
+        request,
+        author: 'test',
+      });
       expect(
         warnings.find(({ severity, code }) => severity === 'WARNING' && code !== 'NOT_CONVERGED')?.code,
         network,
       ).toBe(doubt);
       const steps = proposals.filter(({ epoch }) => epoch === quake.epoch);
       expect(steps.length, network).toBeGreaterThan(5);
-      for (const { code, evidence } of steps)
-        expect(1000 * Math.abs(evidence.size.enu[0] - truthOf(code)[0] / 1000), `${network} ${code}`).toBeLessThan(
-          3000 * evidence.size.sigmaEnu[0] + 0.15 * Math.abs(truthOf(code)[0]),
-        );
+      expect(/--stated-frame/.test(warnings[0]?.message), network).toBe(network === 'STEADY');
+      // A step holds some of the afterslip, which the search does not always model.
+      for (const { code, evidence } of steps) {
+        const [east, sigma, truth] = [1000 * evidence.size.enu[0], 1000 * evidence.size.sigmaEnu[0], truthOf(code)[0]];
+        expect(Math.abs(east - truth), `${network} ${code}`).toBeLessThan(3 * sigma + 0.15 * Math.abs(truth));
+      }
     }
   });
 
   test('an alignment to a frame that lacks it is doubted, and its sigmas cover the error', async () => {
+    await archive.addFrame('OLD', frameSinex({ ...world, weeks: 20 }, world.stations));
     const { code } = moved[0];
     const { station } = await archive.query(`{ station(ref: "${code}") {
-      series(network: "INSIDE", alignment: { frame: "F", rejectOutliers: false }) { notices { code } columns { eastMm sigmaEastMm } } } }`);
+      series(network: "INSIDE", alignment: { frame: "OLD", rejectOutliers: false }) { notices { code } columns { eastMm sigmaEastMm } } } }`);
     expect(codesOf(station.series.notices)).toContain('DATUM_ACROSS_EVENT_UNKNOWN');
     expect(station.series.columns.sigmaEastMm[29]).toBeLessThan(3);
     expect(station.series.columns.sigmaEastMm[30]).toBeGreaterThan(
