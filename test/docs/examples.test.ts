@@ -1,4 +1,5 @@
-// The pages' examples, on a simulated archive that has the names which they use. The walkthrough has a test of its own.
+// The pages' examples, on a simulated archive that has the names which they use. The walkthroughs have tests of their own.
+
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,6 +9,7 @@ import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify, launch } from '../support/cli.js';
 import { blocksIn, PAGES } from '../support/docs.js';
+import { earthquakeIn } from '../support/earthquake.js';
 import { newFolder } from '../support/files.js';
 import { allWeeks, region } from '../support/simulate.js';
 
@@ -32,6 +34,9 @@ beforeAll(async () => {
     createTable(name: "mine") { name }
     jump: addJump(input: { station: "POTS", epoch: 2020.8, kind: POSITION, status: PROPOSED }) { id }
     job: startVelocities(input: { networks: ["IGS"], frame: "ITRF2014" }) { id } }`);
+  await archive.query('mutation ($text: String) { importEarthquakes(file: { text: $text }) { addedCount } }', {
+    text: earthquakeIn(world, 30, { magnitude: 7 }).catalogue.replace(',-9,', ',9,'),
+  });
   Object.assign(ids, { 'docs/tables.md': jump.id, 'docs/api.md': job.id });
 });
 afterAll(() => archive.close());

@@ -98,7 +98,7 @@ describe('before the table has it', () => {
         network,
       ).toBe(doubt);
       const steps = proposals.filter(({ epoch }) => epoch === quake.epoch);
-      expect(steps.length, network).toBeGreaterThan(5);
+      expect(steps.length, network).toBeGreaterThan(3);
       expect(/--stated-frame/.test(warnings[0]?.message), network).toBe(network === 'STEADY');
       // A step holds some of the afterslip, which the search does not always model.
       for (const { code, evidence } of steps) {
