@@ -37,6 +37,8 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
 };
 /** What a second curve must take off the square sum: the 99% point of χ² with four degrees of freedom. */
 const SECOND_CURVE = 13.3;
+/** With fewer points after an earthquake, as at a campaign station, a second curve would fit the noise. */
+const POINTS_FOR_TWO_CURVES = 40;
 /** Metres: finer than this, no noise model counts. */
 const FINEST_NOISE = 1e-5;
 
@@ -116,15 +118,22 @@ export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, o
     const subjects = [
       { ...prepared.beside(others), largestMotion: shape === 'AUTO' ? largestMotion(series, sequence) : undefined },
     ];
+    const pointsAfter = epochs.filter((epoch) => epoch > sequence[0]).length;
+    const isFewEnough = ({ length }: readonly unknown[]): boolean =>
+      shape !== 'AUTO' || length < 2 || pointsAfter >= POINTS_FOR_TWO_CURVES;
     const choices = sequence.flatMap((earthquake) =>
       offer
-        ? offer(earthquake).map((curves) =>
-            bestOf(
-              curves.map((curve) => [curve]),
-              subjects,
-            ),
-          )
-        : KINDS[shape].map((kinds) => search(kinds, earthquake, timeConstantRange(epochs, earthquake), subjects)),
+        ? offer(earthquake)
+            .filter(isFewEnough)
+            .map((curves) =>
+              bestOf(
+                curves.map((curve) => [curve]),
+                subjects,
+              ),
+            )
+        : KINDS[shape]
+            .filter(isFewEnough)
+            .map((kinds) => search(kinds, earthquake, timeConstantRange(epochs, earthquake), subjects)),
     );
     found = [...others, ...bestByPenalty(choices, epochs.length)];
   }

@@ -14,6 +14,8 @@ describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 },
     '2007-09-12': 'bengkulu2007',
     '2012-04-11': 'wharton2012',
   };
+  // Each has three solutions before the earthquake, too few for the detector to confirm a step.
+  const UNDETECTED = ['2004-12-26 LGKW', '2004-12-26 UUMK'];
   const ENU = '{ east north up }';
   const MODEL = 'postSeismic: ESTIMATE, seasonal: [ANNUAL, SEMI_ANNUAL]';
   let archive;
@@ -29,21 +31,28 @@ describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 },
     return archive.close;
   });
 
-  /** Of the references over 15 mm, the angle in degrees to the step that `stepOf` gives. */
-  const anglesTo = (stepOf) =>
-    references
+  /** Of the references over 15 mm, the angle in degrees to the step that `stepOf` gives, and the stations without one. */
+  const anglesTo = (stepOf) => {
+    const large = references
       .filter(({ enu: [east, north] }) => Math.hypot(east, north) > 15)
-      .map(({ day, code, enu: [east, north] }) => {
-        const [x, y] = stepOf(day, code) ?? [];
-        return (Math.abs(Math.atan2(x * north - y * east, x * east + y * north)) * 180) / Math.PI;
-      });
+      .map((reference) => ({ ...reference, step: stepOf(reference.day, reference.code) }));
+    return {
+      angles: large
+        .filter(({ step }) => step)
+        .map(
+          ({ enu: [east, north], step: [x, y] }) =>
+            (Math.abs(Math.atan2(x * north - y * east, x * east + y * north)) * 180) / Math.PI,
+        ),
+      missed: large.filter(({ step }) => !step).map(({ day, code }) => `${day} ${code}`),
+    };
+  };
   const detected = async () => {
     const request = { networks: ['THAI'], table: 'blind', useCandidates: true, dryRun: true };
     const { proposals, warnings } = await archive.workspace.threads.run('detect', { request, author: 'test' });
     const stepOf = (day, code) =>
       proposals.find((one) => one.code === code && one.kind && new Date(one.epoch).toISOString().startsWith(day))
         ?.evidence.size.enu;
-    return { angles: anglesTo(stepOf), warnings };
+    return { ...anglesTo(stepOf), warnings };
   };
 
   test('its commands print what it shows, and the ingest sums its warnings up', async () => {
@@ -85,8 +94,10 @@ describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 },
     const stacked = anglesTo((day, code) =>
       Object.values(steps.find((one) => one.code === code && one.epoch.startsWith(day)).sizeEnuMm),
     );
-    expect(stacked.length).toBeGreaterThan(20);
-    expect(Math.max(...stacked, ...(await detected()).angles)).toBeLessThan(45);
+    const search = await detected();
+    expect(stacked.angles).toHaveLength(20);
+    expect(search.missed).toEqual(UNDETECTED);
+    expect(Math.max(...stacked.angles, ...search.angles)).toBeLessThan(45);
   });
 
   test("each velocity agrees with a fit of the station's own series, within its realistic sigma", async () => {
@@ -137,6 +148,7 @@ describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 },
     const search = await detected();
     for (const notices of [velocities.notices, earthquake.offsets.notices, search.warnings])
       expect(notices).toContainEqual(ADVICE);
+    expect(search.missed).toEqual(UNDETECTED);
     expect(Math.max(...search.angles)).toBeLessThan(45);
 
     const compared = velocities.stations.flatMap(({ station, jumps }) =>
