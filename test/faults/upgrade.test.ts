@@ -33,10 +33,12 @@ test.each(RELEASED)('$name gives its answers, runs its waiting job, and takes mo
   await expectSound(archive.databaseUrl);
   expect(await archive.query(questions.stored)).toEqual(answers.stored);
   const computed = await archive.query(questions.computed);
-  // The first week has only four reference stations, and its sigma now holds what their errors do to it.
-  const [sigmas, before] = [computed, answers.computed].map(({ station }) => station.series.columns.sigmaUpMm);
-  expect(sigmas[0]).toBeGreaterThan(before[0]);
-  sigmas[0] = before[0];
+  if (released.name < '0008') {
+    // The first week has only four reference stations, and these releases left their errors out of its sigma.
+    const [sigmas, before] = [computed, answers.computed].map(({ station }) => station.series.columns.sigmaUpMm);
+    expect(sigmas[0]).toBeGreaterThan(before[0]);
+    sigmas[0] = before[0];
+  }
   expect(computed).toEqual(closeTo(answers.computed));
   const edit = 'mutation { addJump(input: { station: "R003", epoch: 2021.4, kind: POSITION }) { author } }';
   expect((await archive.refusal(edit, {}, revokedToken)).code).toBe('UNAUTHENTICATED');

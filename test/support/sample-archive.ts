@@ -23,7 +23,7 @@ function weekOf(agency, week, seed) {
 
 const questionsAt = (asOf) => ({
   stored: `{
-    networks { name scope solutionCount defaultAlignment { frame } }
+    networks { name scope statedFrame solutionCount defaultAlignment { frame } }
     frames { name realizes saved stationCount }
     solutions { nodes { id fileName epoch revision constraints ingestedAt revisions { id supersededAt } } }
     earlier: solutions(network: "A", asOf: "${asOf}") { nodes { id revision } }
@@ -32,6 +32,7 @@ const questionsAt = (asOf) => ({
       series(network: "A", aligned: false) { columns { epoch x y z outlier } }
       jumps { id epoch note version author history { __typename } }
       earlier: jumps(asOf: "${asOf}") { note version }
+      applied: jumps(table: "copy") { epoch earthquakeId }
       outlierPeriods { from to }
       equipment { kind type from source }
       earthquakes { __typename }
@@ -89,7 +90,9 @@ export async function fillSample(archive) {
   await query(`mutation {
     updateJump(id: "${jump.id}", version: 1, input: { note: "zweite Fassung: größer" }) { id }
     addOutlierPeriod(input: { station: "R001", from: 2020, to: 2020.5 }) { id }
-    copyTable(from: "default", to: "copy") { name } }`);
+    copyTable(from: "default", to: "copy") { name }
+    applyEarthquakes(table: "copy") { __typename }
+    setStatedFrame(network: "B", frame: "ITRF2020") { name } }`);
   await run('updateVelocities(name: "V")');
   await worker.stop();
   const { job } = await query('mutation { job: startVelocities(input: { networks: ["B"], frame: "F" }) { id } }');
