@@ -19,6 +19,10 @@ export interface Jump {
   readonly earthquakeId?: string | null;
 }
 
+export function earthquakesIn(jumps: readonly Jump[]): Epoch[] {
+  return jumps.filter(({ cause }) => cause === 'EARTHQUAKE').map(({ epoch }) => epoch);
+}
+
 /** The same earthquake can differ by a second between lists. */
 const SAME_EVENT = 2 * SECOND;
 

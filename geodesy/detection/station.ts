@@ -1,6 +1,6 @@
 // One station's search: outliers, noise and changes in turn, since each hides the others.
 import type { Epoch } from '../epoch.js';
-import type { Jump } from '../jump.js';
+import { earthquakesIn, type Jump } from '../jump.js';
 import { range } from '../linalg/matrix.js';
 import { median, sum } from '../statistics.js';
 import { FEWEST_DEGREES_OF_FREEDOM } from '../trajectory/noise.js';
@@ -64,7 +64,7 @@ export function settingOf({ subject: { series, jumps, candidates }, checked, mix
   return {
     weighing: new Weighing(kept, mixes),
     known: knownTerms(kept, jumps),
-    earthquakes: jumps.filter(({ cause }) => cause === 'EARTHQUAKE').map(({ epoch }) => epoch),
+    earthquakes: earthquakesIn(jumps),
     candidates,
   };
 }

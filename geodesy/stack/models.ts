@@ -1,5 +1,6 @@
 import { DAY, type Epoch, YEAR } from '../epoch.js';
 import type { PostSeismicTerm } from '../frame.js';
+import { earthquakesIn } from '../jump.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { diagonal, multiply } from '../linalg/matrix.js';
 import { AFTERMATH, earthquakeSequences } from '../trajectory/earthquakes.js';
@@ -31,10 +32,6 @@ export function modelOf({ observations, frequencies }: StackInput, track: Track,
   return isDetermined ? seasonal : lines;
 }
 
-function earthquakesOf({ jumps }: Track['station']): Epoch[] {
-  return jumps.filter(({ cause }) => cause === 'EARTHQUAKE').map(({ epoch }) => epoch);
-}
-
 /** A frame and a table can give one earthquake a little apart. */
 function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
   return Math.abs(term.earthquake - earthquake) < DAY;
@@ -46,7 +43,7 @@ export function withSequences(
   track: Track,
   mayRelax: (earthquake: Epoch) => boolean,
 ): Track {
-  const earthquakes = relaxation ? earthquakesOf(track.station).filter(mayRelax) : [];
+  const earthquakes = relaxation ? earthquakesIn(track.station.jumps).filter(mayRelax) : [];
   if (earthquakes.length === 0) return track;
   const epochs = valuesAt(observations.epoch, track.rows);
   const open = earthquakes.filter(
@@ -75,7 +72,7 @@ export function unmodelledEarthquakes(track: Track): Epoch[] {
   const { min, max } = spanOfData([track]);
   const isModelled = (earthquake: Epoch): boolean =>
     track.sequences.flat().includes(earthquake) || track.known.some((term) => isOf(term, earthquake));
-  return earthquakesOf(track.station).filter(
+  return earthquakesIn(track.station.jumps).filter(
     (earthquake) =>
       earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake) && !isSlight(track, earthquake),
   );

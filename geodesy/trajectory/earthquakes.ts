@@ -30,11 +30,11 @@ export function isAnchored(epochs: Float64Array, earthquake: Epoch): boolean {
 }
 
 /**
- * In years: from half the wait for the first point, under which the curve is a step, to the span, over which it is a
+ * In years: from the wait for the second point, under which the curve is a step, to the span, over which it is a
  * velocity. With under a year of data before the earthquake to fix that velocity, the longest is a third of the span.
  */
 export function timeConstantRange(epochs: Float64Array, earthquake: Epoch): [number, number] {
   const after = epochs.filter((epoch) => epoch > earthquake);
   const longest = yearsBetween(earthquake, after[after.length - 1]) / (isAnchored(epochs, earthquake) ? 1 : 3);
-  return [Math.min(longest / 10, yearsBetween(earthquake, Math.max(after[0], earthquake + 2 * DAY)) / 2), longest];
+  return [Math.min(longest / 10, yearsBetween(earthquake, Math.max(after[1] ?? after[0], earthquake + DAY))), longest];
 }

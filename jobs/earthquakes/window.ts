@@ -1,14 +1,16 @@
 // Reads a network's positions around an earthquake.
+
 import type { Db } from '../../db/connect.js';
 import type { CurationTable } from '../../db/curation-tables.js';
 import type { Network } from '../../db/networks.js';
 import type { Solution } from '../../db/solutions.js';
 import type { Station } from '../../db/stations.js';
-import { DAY, type Epoch, WEEK } from '../../geodesy/epoch.js';
+import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { UNHEARD } from '../../geodesy/progress.js';
 import type { StackInput } from '../../geodesy/stack/input.js';
-import { median, sum } from '../../geodesy/statistics.js';
+import { unmixedRows } from '../../geodesy/stack/mixed-rows.js';
+import { sum } from '../../geodesy/statistics.js';
 import { afford, type Control } from '../threads/control.js';
 import { VELOCITY_DEFAULTS } from '../velocities/options.js';
 import { placeSolutions } from '../velocities/placement.js';
@@ -38,19 +40,12 @@ export interface Window {
 const SECONDS_PER_POSITION = 1.5e-4;
 
 function withoutMixed(input: StackInput, solutions: readonly Solution[], event: Epoch): StackInput {
-  const { dataEpoch, solution } = input.observations;
-  const byId = new Map(solutions.map((one) => [one.id, one]));
-  const stations = input.stations.map((station) => {
-    const rows = station.rows.toSorted((a, b) => dataEpoch[a] - dataEpoch[b]);
-    // A series does not say how long each point's data is. Its spacing does, up to a week.
-    const spacing = median(Array.from(rows.subarray(1), (row, i) => dataEpoch[row] - dataEpoch[rows[i]]));
-    const isMixed = (row: number): boolean => {
-      const { span, dataStart, dataEnd } = byId.get(solution[row]) as Solution;
-      if (span !== 'SERIES') return dataStart < event && event < dataEnd;
-      return Math.abs(dataEpoch[row] - event) < Math.min(WEEK, spacing || DAY) / 2;
-    };
-    return { ...station, rows: rows.filter((row) => !isMixed(row)) };
-  });
+  const { dataEpoch } = input.observations;
+  const unmixed = unmixedRows(input.observations, solutions);
+  const stations = input.stations.map((station) => ({
+    ...station,
+    rows: unmixed(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),
+  }));
   return { ...input, stations };
 }
 

@@ -2,7 +2,9 @@
 
 import { groupBy } from '../../geodesy/group-by.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { earthquakesIn } from '../../geodesy/jump.js';
 import type { StackInput } from '../../geodesy/stack/input.js';
+import { unmixedRows } from '../../geodesy/stack/mixed-rows.js';
 import { groupRows, type Observations } from '../../geodesy/stack/observations.js';
 import type { UsedPeriod } from './field.js';
 import { knownMotion, modelOptions } from './options.js';
@@ -10,7 +12,7 @@ import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
 import type { StackState } from './state.js';
 
-/** Each station with its rows that lie in no outlier period. */
+/** Each station with its rows that lie in no outlier period and, where its post-seismic motion is estimated, span no earthquake. */
 export function stackInput(
   inputs: VelocityInputs,
   selection: Selection,
@@ -32,8 +34,10 @@ export function stackInput(
     observations.epoch[row] <= to &&
     (networkId === null || networkId === networkOf.get(observations.solution[row]));
   const datumIds = new Set(selection.datum.map(({ id }) => id));
+  const options = modelOptions(request);
+  const unmixed = unmixedRows(observations, solutions);
   return {
-    ...modelOptions(request),
+    ...options,
     weighting: request.weighting,
     parameters: request.datumParameters.length > 0 ? [...new Set(request.datumParameters)] : HELMERT_PARAMETERS,
     sharingRadius: request.equalVelocitiesWithinM,
@@ -48,10 +52,12 @@ export function stackInput(
     })),
     stations: selection.adjusted.map(({ station: { id } }, i) => {
       const own = periodsOf.get(i);
+      const jumps = selection.jumps.get(id) ?? [];
+      const usable = options.relaxation ? unmixed(rows[i], earthquakesIn(jumps)) : rows[i];
       return {
         id,
-        rows: own ? rows[i].filter((row) => !own.some((period) => covers(row, period))) : rows[i],
-        jumps: selection.jumps.get(id) ?? [],
+        rows: own ? usable.filter((row) => !own.some((period) => covers(row, period))) : usable,
+        jumps,
         known: knownMotion(request, selection.frame.get(id)),
         earthquakes: selection.earthquakes.get(id),
         frame: selection.frame.get(id),

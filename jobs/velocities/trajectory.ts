@@ -7,7 +7,9 @@ import { enuRotation } from '../../geodesy/ellipsoid.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import { DensifyError } from '../../geodesy/error.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { earthquakesIn } from '../../geodesy/jump.js';
 import { blockSolver } from '../../geodesy/stack/block-solver.js';
+import { type SolutionSpan, unmixedRows } from '../../geodesy/stack/mixed-rows.js';
 import { type Observations, toColumns } from '../../geodesy/stack/observations.js';
 import { planStack } from '../../geodesy/stack/plan.js';
 import { solveStack } from '../../geodesy/stack/stack.js';
@@ -39,6 +41,7 @@ export interface TrajectoryTask {
   readonly table: string;
   readonly request: TrajectoryRequest;
   readonly observations: Observations;
+  readonly solutions: readonly SolutionSpan[];
   readonly warnings: readonly Notice[];
 }
 
@@ -82,16 +85,21 @@ export async function fitStation(
   const { jumps, undecided } = await acceptedJumps(db, table.id, [station]);
   const loaded = request.frame === undefined ? undefined : await requireFrame(db, request.frame);
   const frame = loaded && (await trajectories(db, loaded.id, station.siteIds)).get(station.id);
+  const options = modelOptions(request);
+  const ownJumps = jumps.get(station.id) ?? [];
   const own = {
     id: station.id,
-    rows: observations.site.map((_, row) => row),
-    jumps: jumps.get(station.id) ?? [],
+    rows: unmixedRows(observations, task.solutions)(
+      observations.site.map((_, row) => row),
+      options.relaxation ? earthquakesIn(ownJumps) : [],
+    ),
+    jumps: ownJumps,
     earthquakes: (await earthquakesFelt(db, [station])).get(station.id),
     frame,
     isDatum: false,
   };
   const plan = planStack({
-    ...modelOptions(request),
+    ...options,
     weighting: 'STATION',
     parameters: HELMERT_PARAMETERS,
     estimateVarianceFactors: false,
@@ -142,6 +150,12 @@ export async function trajectoryOf(
     table: series.request.table,
     request: { ...request, frame },
     observations,
+    solutions: [...new Set(points.map(({ solution }) => solution))].map(({ id, span, dataStart, dataEnd }) => ({
+      id,
+      span,
+      dataStart,
+      dataEnd,
+    })),
     warnings: doubts(series),
   });
 }
