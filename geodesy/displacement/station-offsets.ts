@@ -28,11 +28,13 @@ export function isAtEarthquake(epoch: Epoch, earthquake: Epoch): boolean {
 }
 
 function disturbancesOf({ jumps, earthquakes = [] }: StackStation, event: Epoch): Disturbance[] {
-  const listed = jumps.map(({ epoch, cause }) => ({
+  const listed = jumps.map(({ epoch, cause, earthquakeId }) => ({
     epoch,
     isEarthquake: cause === 'EARTHQUAKE',
     isListed: true,
-    size: earthquakes.find((one) => isAtEarthquake(epoch, one.epoch))?.displacement,
+    size:
+      earthquakes.find((one) => isAtEarthquake(epoch, one.epoch))?.displacement ??
+      (earthquakeId ? NEGLIGIBLE : undefined),
   }));
   const unlisted = earthquakes
     .filter(
@@ -40,10 +42,7 @@ function disturbancesOf({ jumps, earthquakes = [] }: StackStation, event: Epoch)
         displacement > NEGLIGIBLE && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
     )
     .map(({ epoch, displacement }) => ({ epoch, isEarthquake: true, isListed: false, size: displacement }));
-  return [
-    ...listed.filter(({ epoch }) => !isAtEarthquake(epoch, event)),
-    ...unlisted.filter(({ epoch }) => epoch !== event),
-  ];
+  return [...listed, ...unlisted].filter(({ epoch }) => !isAtEarthquake(epoch, event));
 }
 
 export function offsetOf(station: StackStation, xyz: Vec3, points: Points, event: Epoch): StationOffset | undefined {

@@ -49,6 +49,8 @@ const AFTERSLIP = [
   { timeConstantYears: 0.05, share: 0.15 },
   { timeConstantYears: 0.3, share: 0.4 },
 ];
+/** An earthquake so near in time, and expected to do under this share of the step, gets no free step: that would take up the afterslip. */
+const AFTERSHOCK = { within: 30 * DAY, share: 0.02 };
 /** Metres: the scatter that is assumed where too few points show it. */
 const USUAL_SCATTER: Vec3 = [0.002, 0.002, 0.006];
 const FINEST_NOISE = 1e-5;
@@ -127,7 +129,11 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
       const isSeparate = epochs.some(
         (time) => time >= Math.min(epoch, earthquake) && time < Math.max(epoch, earthquake),
       );
-      const isFree = isListed && isSeparate;
+      const isAftershock =
+        isEarthquake &&
+        Math.abs(epoch - earthquake) < AFTERSHOCK.within &&
+        size < AFTERSHOCK.share * sizeAt(earthquake);
+      const isFree = isListed && isSeparate && !isAftershock;
       return [
         { values: stepAt(epoch), prior: isFree ? PRIOR.free : size, isLarge: isFree },
         ...(isEarthquake ? afterslip(points, epoch, isFree ? sizeAt(epoch) : size) : []),
