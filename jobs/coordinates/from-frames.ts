@@ -1,6 +1,7 @@
 // What a loaded frame or a saved solution says of stations.
 import type { Db } from '../../db/connect.js';
 import { type Frame, statedDates, trajectories } from '../../db/frames.js';
+import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
 import { type Epoch, yearsBetween } from '../../geodesy/epoch.js';
 import {
   type FrameSegment,
@@ -10,9 +11,9 @@ import {
   type Trajectory,
   varianceAt,
 } from '../../geodesy/frame.js';
-import { middleOf, nearestIn, SAME_JUMP, type Span } from '../../geodesy/prediction/basis.js';
+import { type Fit, middleOf, nearestIn, SAME_JUMP, type Span } from '../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../geodesy/prediction/event-errors.js';
-import { add, diagonal3, type Mat3, subtract, type Vec3, vec3, ZERO } from '../../geodesy/vector.js';
+import { add, diagonal3, type Mat3, rotateBlockBack, subtract, type Vec3, vec3, ZERO } from '../../geodesy/vector.js';
 import { notice } from '../notices/notice.js';
 import { type Candidate, sitesOf, type Wanted, wayFrom } from './candidate.js';
 import { type DataSpan, dataSpanOf } from './data-spans.js';
@@ -49,6 +50,17 @@ function blockAmidData({ sigma, velocitySigma = ZERO, referenceEpoch }: FrameSeg
   if (!sigma) return null;
   const years = data.isKnown ? yearsBetween(referenceEpoch, middleOf(data)) : 0;
   return diagonal3(vec3((axis) => Math.max(0, sigma[axis] ** 2 - (velocitySigma[axis] * years) ** 2)));
+}
+
+/**
+ * A saved segment's sigma holds its trade-off with the post-seismic amplitudes, which cancels in their sum. Amid the
+ * data, that sum is no worse than one solution.
+ */
+function withinScatter(block: Mat3 | null, { xyz, validTo }: FrameSegment, { postSeismic, scatter }: Fit): Mat3 | null {
+  if (!block || !scatter || !postSeismic.some(({ earthquake }) => earthquake < validTo)) return block;
+  const rotation = enuRotation(xyz);
+  const sigmas = enuSigmas(rotation, block);
+  return rotateBlockBack(rotation, diagonal3(vec3((axis) => Math.min(sigmas[axis], scatter[axis]) ** 2)));
 }
 
 function statedEpochsOf({ validFrom, validTo, referenceEpoch }: FrameSegment): Epoch[] {
@@ -90,7 +102,7 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
       path: way.path,
       xyz,
       formalBlock: variance ? diagonal3(variance) : null,
-      dataBlock: blockAmidData(segment, data),
+      dataBlock: withinScatter(blockAmidData(segment, data), segment, fit),
       motion: { name, velocity, between, fit },
       basis: { kind: 'segment', data, fit, statedEpochs: statedEpochsOf(segment) },
       referenceEpoch: segment.referenceEpoch,
