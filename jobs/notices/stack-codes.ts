@@ -24,7 +24,7 @@ export const STACK_CODES = {
   },
   SERIES_FRAME_ASSUMED: {
     severity: 'WARNING',
-    meaning: 'Series are taken as standing in the frame of the stack, and bend it if they do not.',
+    meaning: 'Series, or solutions without datum parameters, are taken as standing in the frame of the stack.',
   },
   SERIES_FRAME_KEPT: {
     severity: 'INFO',

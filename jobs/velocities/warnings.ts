@@ -9,7 +9,9 @@ import type { NoticeCode } from '../notices/codes.js';
 import { aboutSome } from '../notices/making.js';
 import { type Notice, notice } from '../notices/notice.js';
 import { aboutSolutions, CONSTRAINTS_KEPT } from '../solution-warnings.js';
+import { standsInFrame } from '../stated-frames.js';
 import { aboutDeformation } from './deformation-warnings.js';
+import { STATE_THE_FRAME } from './frame-choice.js';
 import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
 import type { PlannedStack } from './stacking.js';
@@ -114,6 +116,14 @@ function aboutFrames({ inputs, plan }: Run): Notice[] {
       notice(
         'FRAME_TRANSFORMED',
         `Coordinates are transformed from ${listed(from)} to ${placement.frameName}, by published parameters.`,
+      ),
+    );
+  const unstated = solutions.filter((solution) => !standsInFrame(solution));
+  if (inputs.request.datumParameters.length === 0 && unstated.length > 0 && placement.frameName !== undefined)
+    warnings.push(
+      notice(
+        'SERIES_FRAME_ASSUMED',
+        `Without datum parameters, the solutions that state no frame are taken as standing in ${placement.frameName}, and are not transformed. ${STATE_THE_FRAME}`,
       ),
     );
   if (placement.isAsAsked) return warnings;

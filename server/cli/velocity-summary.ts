@@ -1,4 +1,3 @@
-// A cumulative solution for a person at a terminal.
 import type { Db } from '../../db/connect.js';
 import { listNetworks } from '../../db/networks.js';
 import { stationsBySite } from '../../db/stations.js';
@@ -7,6 +6,7 @@ import { DEGREE } from '../../geodesy/ellipsoid.js';
 import { toIso, toIsoDate } from '../../geodesy/epoch.js';
 import { listed } from '../../geodesy/error.js';
 import { describePole, relativeVelocity } from '../../geodesy/euler-pole.js';
+import { groupBy } from '../../geodesy/group-by.js';
 import { type Vec3, ZERO } from '../../geodesy/vector.js';
 import { aboutSome } from '../../jobs/notices/making.js';
 import { notice, type StoredNotice } from '../../jobs/notices/notice.js';
@@ -35,14 +35,22 @@ export async function fieldNotices(db: Db, field: VelocityField): Promise<Stored
     field.skipped.map(({ siteId }) => siteId),
   );
   const skipped = field.skipped.map(({ siteId, reason }) => ({ code: bySite.get(siteId)?.code ?? '', reason }));
+  const reasons = [...groupBy(skipped, ({ reason }) => reason)];
   return [
-    ...skipped
-      .slice(0, MOST_REASONS)
-      .map(({ code, reason }) => notice('STATION_LEFT_OUT', `${code} has no velocity. ${reason}`, [code])),
+    ...reasons.slice(0, MOST_REASONS).map(([reason, some]) => {
+      const codes = some.map(({ code }) => code);
+      return notice(
+        'STATION_LEFT_OUT',
+        codes.length === 1
+          ? `${codes[0]} has no velocity. ${reason}`
+          : `${listed(codes, 40)} have no velocity, each for this reason: ${reason}`,
+        codes,
+      );
+    }),
     ...aboutSome(
       'STATION_LEFT_OUT',
       'These have none either, and --stations says why',
-      skipped.slice(MOST_REASONS),
+      reasons.slice(MOST_REASONS).flatMap(([, some]) => some),
       40,
     ),
     ...field.warnings,
