@@ -94,6 +94,8 @@ test('datumParameters: [] asks the same of one request', async () => {
     velocities({ ...input, frame: 'ITRF2014' }),
   );
   expect((await asked).values).toEqual((await stated).values);
+  const isAssumed = ({ notices }) => notices.some(({ code }) => code === 'SERIES_FRAME_ASSUMED');
+  expect([await asked, await stated].map(isAssumed)).toEqual([true, false]);
   expect(await shell('velocities', '--networks', 'PLAIN', '--datum-parameters', 'none')).toMatch(
     /in the frame of the PLAIN solutions/,
   );
