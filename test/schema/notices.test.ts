@@ -90,7 +90,9 @@ test("an alignment's notice reaches the series and its trajectory, once for all 
   expect(series.trajectory.notices[0].code).toBe('SHORT_SPAN');
 });
 
-test.each(RELEASED)('the warnings that $name stored as sentences are unclassified notices', async ({ file }) => {
+const BEFORE_NOTICES = RELEASED.filter(({ name }) => name < '0008');
+
+test.each(BEFORE_NOTICES)('the warnings that $name stored as sentences are unclassified notices', async ({ file }) => {
   const databaseUrl = await restored(file);
   await ask(databaseUrl, `update solution set warnings = '["An old sentence."]'`);
   const old = await openArchive({ databaseUrl });
