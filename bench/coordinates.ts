@@ -1,6 +1,6 @@
 // node dist/bench/coordinates.js. How long `coordinates` takes for thousands of stations, on a simulated archive.
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+
+import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { storeEarthquakes } from '../db/earthquakes.js';
 import { DEGREE, toGeodetic } from '../geodesy/ellipsoid.js';
@@ -13,23 +13,14 @@ import { changeDefault } from '../jobs/default-alignment.js';
 import { DEFAULT_TABLE } from '../jobs/lookup.js';
 import { keepVelocities } from '../jobs/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../jobs/velocities/options.js';
-import { openWorkspace } from '../jobs/workspace.js';
 import { type BenchNetwork, FIRST_WEEK, fillNetwork, worldOf } from './archive.js';
 import { medians } from './scale/timing.js';
+import { withScratchArchive } from './scratch-archive.js';
 
 const NETWORK: BenchNetwork = { name: 'BIG', prefixes: 'ABCDEFGHIJ', stations: 10_000, weeks: 12, matrixWeeks: 0 };
 const EARTHQUAKES = 10_000;
 
-const folder = mkdtempSync(join(tmpdir(), 'densify-bench-'));
-// The embedded server may run as another user.
-chmodSync(folder, 0o755);
-const workspace = await openWorkspace({
-  dataFolder: join(folder, 'data'),
-  threads: 1,
-  backend: 'auto',
-  onError: console.error,
-});
-try {
+await withScratchArchive(async (workspace, folder) => {
   const { db } = workspace;
   const { name } = NETWORK;
   const { stations } = worldOf(NETWORK);
@@ -70,7 +61,4 @@ try {
   });
   await storeEarthquakes(db, earthquakes);
   await time(`With ${EARTHQUAKES} earthquakes among the stations`);
-} finally {
-  await workspace.close();
-  rmSync(folder, { recursive: true });
-}
+});

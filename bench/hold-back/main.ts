@@ -1,9 +1,8 @@
 // node dist/bench/hold-back/main.js FOLDER [THAI|SIRGAS]. FOLDER holds the real networks and their earthquakes.
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+
 import { join } from 'node:path';
 import { fromDecimalYear } from '../../geodesy/epoch.js';
-import { openWorkspace } from '../../jobs/workspace.js';
+import { withScratchArchive } from '../scratch-archive.js';
 import { askLater, type Case, loadBefore, type Recipe, SAVED, stack } from './hold-back.js';
 import { sirgas, thailand } from './real-networks.js';
 import { describeShares, sharesOf } from './shares.js';
@@ -24,16 +23,7 @@ const [realData, only] = process.argv.slice(2);
 if (!realData) throw new Error('Name the folder that holds thailand-stacov.tar.gz and sirgas-weekly.tar.gz.');
 
 for (const [name, { read, cuts }] of Object.entries(NETWORKS).filter(([key]) => key === (only ?? key))) {
-  const folder = mkdtempSync(join(tmpdir(), 'densify-bench-'));
-  // The embedded server may run as another user.
-  chmodSync(folder, 0o755);
-  const workspace = await openWorkspace({
-    dataFolder: join(folder, 'data'),
-    threads: 1,
-    backend: 'auto',
-    onError: console.error,
-  });
-  try {
+  await withScratchArchive(async (workspace, folder) => {
     const network = read(realData, folder);
     const cases = new Map<string, Case[]>();
     for (const cut of cuts.map(fromDecimalYear)) {
@@ -48,8 +38,5 @@ for (const [name, { read, cuts }] of Object.entries(NETWORKS).filter(([key]) => 
       }
     }
     for (const [label, own] of cases) console.log(`${label}: ${describeShares(sharesOf(own))}`);
-  } finally {
-    await workspace.close();
-    rmSync(folder, { recursive: true });
-  }
+  });
 }
