@@ -35,6 +35,10 @@ export function norm(a: Vec3): number {
   return Math.sqrt(dot3(a, a));
 }
 
+export function horizontalNorm([east, north]: Vec3): number {
+  return Math.hypot(east, north);
+}
+
 export function distance(a: Vec3, b: Vec3): number {
   return norm(subtract(a, b));
 }

@@ -3,7 +3,7 @@
 import { groupBy } from '../group-by.js';
 import { geometryFault, toHelmert } from '../helmert.js';
 import type { Jump } from '../jump.js';
-import { type DatumEvent, earthquakeAt } from '../stack/datum-events.js';
+import { type DatumEvent, eventSizeAt } from '../stack/datum-events.js';
 import type { StackInput } from '../stack/input.js';
 import type { Layout, Track } from '../stack/layout.js';
 import { placeAt, valuesAt } from '../stack/observations.js';
@@ -79,7 +79,7 @@ export function allowForSharedMotion(findings: Findings, track: Track, events: r
     const { size, between } = jump.evidence;
     const shared = events
       .filter(({ epoch }) => between[0] < epoch && epoch <= between[1])
-      .map((event) => Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0));
+      .map((event) => eventSizeAt(track, event));
     const sigmaEnu = vec3((axis) => Math.hypot(size.sigmaEnu[axis], ...shared));
     return { ...jump, evidence: { ...jump.evidence, size: { enu: size.enu, sigmaEnu } } };
   });

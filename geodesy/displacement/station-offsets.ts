@@ -1,6 +1,8 @@
 // Each station's displacement at one earthquake, in whatever datum its series has.
+
 import { DAY, type Epoch, toIsoDate } from '../epoch.js';
 import type { StackInput, StackStation } from '../stack/input.js';
+import { LEAST_FELT } from '../stack/input.js';
 import { placeAt } from '../stack/observations.js';
 import { pointsOf } from '../stack/own-datum.js';
 import { type Disturbance, type Offset, offsetAt, type Points } from '../trajectory/offset.js';
@@ -15,8 +17,6 @@ export interface StationOffset extends Offset {
 /** By station id. A station that lacks data on one side has none. */
 export type Offsets = ReadonlyMap<string, StationOffset>;
 
-/** Metres. An earthquake of the catalogue that is expected to do less is passed over. */
-const NEGLIGIBLE = 0.001;
 /** A table and the catalogue can date one earthquake so far apart. */
 const SAME_EARTHQUAKE = DAY / 24;
 
@@ -34,12 +34,12 @@ function disturbancesOf({ jumps, earthquakes = [] }: StackStation, event: Epoch)
     isListed: true,
     size:
       earthquakes.find((one) => isAtEarthquake(epoch, one.epoch))?.displacement ??
-      (earthquakeId ? NEGLIGIBLE : undefined),
+      (earthquakeId ? LEAST_FELT : undefined),
   }));
   const unlisted = earthquakes
     .filter(
       ({ epoch, displacement }) =>
-        displacement > NEGLIGIBLE && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
+        displacement > LEAST_FELT && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
     )
     .map(({ epoch, displacement }) => ({ epoch, isEarthquake: true, isListed: false, size: displacement }));
   return [...listed, ...unlisted].filter(({ epoch }) => !isAtEarthquake(epoch, event));

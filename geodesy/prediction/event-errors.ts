@@ -1,8 +1,9 @@
 // The error that earthquakes and jumps give a predicted position.
+
 import { type Epoch, toIsoDate, YEAR, yearsBetween } from '../epoch.js';
 import { type PostSeismicTerm, postSeismicEnu } from '../frame.js';
 import { rms, sum } from '../statistics.js';
-import { scale, subtract, type Vec3, vec3, ZERO } from '../vector.js';
+import { horizontalNorm, scale, subtract, type Vec3, vec3, ZERO } from '../vector.js';
 import { type Basis, type Break, isSpanKnown, nearestIn, SAME_JUMP, yearsOf } from './basis.js';
 import { fittedAt, logarithm, misfitAt, STEP, stepResidual, valueAt } from './line-misfit.js';
 import { UNKNOWN_SPAN_YEARS } from './steady-error.js';
@@ -47,10 +48,6 @@ const TELLING_YEARS = 0.5;
 /** Metres. */
 const NEGLIGIBLE = 1e-6;
 
-function horizontal([east, north]: Vec3): number {
-  return Math.hypot(east, north);
-}
-
 function breakAt({ fit }: Basis, epoch: Epoch): Break | undefined {
   let found: Break | undefined;
   for (const one of fit?.breaks ?? [])
@@ -65,14 +62,14 @@ function largestHiddenStep({ fit }: Basis, epoch: Epoch): number | undefined {
   );
   if (!fit?.scatter || !span) return undefined;
   const weight = Math.sqrt(yearsOf(span) / sum(fit.spans.map(yearsOf)));
-  return (2 * horizontal(fit.scatter)) / (weight * stepResidual(yearsBetween(span.from, epoch) / yearsOf(span)));
+  return (2 * horizontalNorm(fit.scatter)) / (weight * stepResidual(yearsBetween(span.from, epoch) / yearsOf(span)));
 }
 
 /** The sigmas of the event's step, and the horizontal step that its post-seismic motion goes by. */
 function sizeOf({ epoch, expected }: StationEvent, basis: Basis, own?: Break): { step: Vec3; driving: number } {
   const measured = own?.step;
   const prior = expected === undefined ? TYPICAL_JUMP : scale(SHAPE, expected);
-  const seen = measured ? horizontal(measured) : Math.min(prior[0], largestHiddenStep(basis, epoch) ?? Infinity);
+  const seen = measured ? horizontalNorm(measured) : Math.min(prior[0], largestHiddenStep(basis, epoch) ?? Infinity);
   // A station near a nodal line has a small step, and yet a share of the region's post-seismic motion.
   const driving = Math.max(seen, Math.sqrt(seen * (expected ?? 0)));
   if (measured) return { step: vec3((axis) => Math.max(prior[axis], Math.abs(measured[axis]))), driving };
@@ -133,7 +130,7 @@ export function eventErrors(basis: Basis, events: readonly StationEvent[], epoch
   for (const start of modelledOnly(basis.fit?.postSeismic ?? [], events)) {
     const name = (): string => `the earthquake of ${toIsoDate(start)}`;
     const event = { epoch: start, name, isEarthquake: true, isAccepted: false, changesVelocity: false };
-    const driving = horizontal(breakAt(basis, start)?.step ?? ZERO);
+    const driving = horizontalNorm(breakAt(basis, start)?.step ?? ZERO);
     errors.push({ event, kind: 'relaxation', sigma: relaxationError(start, driving, basis, epoch) });
   }
   return errors.filter(({ sigma }) => sigma.some((value) => value > NEGLIGIBLE));

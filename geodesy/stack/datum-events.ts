@@ -58,6 +58,11 @@ export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake |
     .sort((a, b) => b.displacement - a.displacement)[0];
 }
 
+/** Metres: the motion that an event's stations share, or what is expected at this station if that is more. */
+export function eventSizeAt(track: Track, event: DatumEvent): number {
+  return Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
+}
+
 /** The frame's account of a station's jump, if the frame has a break there too. */
 export function offsetInFrame(track: Track, epoch: Epoch): ReturnType<typeof frameOffset> {
   const { frame } = track.station;

@@ -5,7 +5,7 @@ import { norm, rotate, subtract, vec3 } from '../vector.js';
 import type { Estimate } from './estimates.js';
 
 /** A frame in SINEX gives its breaks only to the week. */
-const BREAK_MARGIN = 10 * DAY;
+export const BREAK_MARGIN = 10 * DAY;
 /** How well a frame knows an offset: metres in east, north and up, a share of the offset, and m/yr. */
 const SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as const;
 

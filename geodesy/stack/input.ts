@@ -7,6 +7,9 @@ import type { Vec3 } from '../vector.js';
 import type { Weighting } from '../weighting.js';
 import type { Observations } from './observations.js';
 
+/** Metres. A whole catalogue holds thousands of earthquakes that are expected to move a station less. */
+export const LEAST_FELT = 0.001;
+
 /** An earthquake of the catalogue that has a station within its reach. */
 export interface FeltEarthquake {
   readonly id: string;

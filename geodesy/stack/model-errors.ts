@@ -17,8 +17,8 @@ import {
   solveComponent,
   unseenTerms,
 } from '../trajectory/open-terms.js';
-import { AXES, dot3, type Vec3, vectorAt } from '../vector.js';
-import { type DatumEvent, earthquakeAt } from './datum-events.js';
+import { AXES, dot3, horizontalNorm, type Vec3, vectorAt } from '../vector.js';
+import { type DatumEvent, earthquakeAt, eventSizeAt } from './datum-events.js';
 import type { StationEstimates } from './estimates.js';
 import { spanOfData, type Track } from './layout.js';
 import type { StackPlan } from './plan.js';
@@ -44,10 +44,6 @@ export interface DatumDoubts {
 /** The amplitude of the afterslip that the stations may share, as a share of their displacement. */
 const SHARED_AFTERSLIP = 0.3;
 
-function horizontal([east, north]: Vec3): number {
-  return Math.hypot(east, north);
-}
-
 function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): FittedEarthquake[] {
   const { min, max } = spanOfData([track]);
   const isGiven = (epoch: Epoch): boolean => track.known.some(({ earthquake }) => Math.abs(earthquake - epoch) < DAY);
@@ -58,7 +54,7 @@ function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): 
       const expected = earthquakeAt(track, epoch)?.displacement;
       // Several jumps with no data between them show only as their sum, which says little of the smaller ones.
       const seen =
-        jump && Math.min(horizontal(jump.step.enu), jump.epochs.length > 1 ? 3 * (expected ?? Infinity) : Infinity);
+        jump && Math.min(horizontalNorm(jump.step.enu), jump.epochs.length > 1 ? 3 * (expected ?? Infinity) : Infinity);
       return {
         epoch,
         step: seen ?? expected ?? 0,
@@ -87,13 +83,13 @@ export function unheldEvents({ layout: { events } }: StackPlan, all: readonly St
       const steps = all.flatMap(({ jumps }) =>
         jumps.filter(({ epochs }) => epochs.length === 1 && epochs[0] === event.epoch),
       );
-      return { ...event, size: Math.max(event.size, median(steps.map(({ step }) => horizontal(step.enu))) || 0) };
+      return { ...event, size: Math.max(event.size, median(steps.map(({ step }) => horizontalNorm(step.enu))) || 0) };
     });
 }
 
 /** Functions of time, each one sigma of the motion that an event may have put into the solutions' parameters. */
 function datumErrors(track: Track, event: DatumEvent): ((epoch: Epoch) => number)[] {
-  const size = Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
+  const size = eventSizeAt(track, event);
   const afterslip = { kind: 'log', earthquake: event.epoch, timeConstantYears: AFTERSLIP_YEARS } as const;
   // The frame may be tied to either side of the event.
   return [

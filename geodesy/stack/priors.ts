@@ -1,12 +1,13 @@
 // Pseudo-observations of single stations' terms. They hold unsupported post-seismic amplitudes at zero, and give the
 // datum across an event that no station runs through.
+
 import { enuRotation } from '../ellipsoid.js';
 import { postSeismicEnu } from '../frame.js';
 import type { Matrix } from '../linalg/matrix.js';
 import { type Combination, curveTerm, isAbsentIn, stepInto, type TrajectoryModel } from '../trajectory/model.js';
 import { offsetAt } from '../trajectory/offset.js';
 import { AXES, norm, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
-import { type DatumEvent, earthquakeAt, offsetInFrame, segmentAfter } from './datum-events.js';
+import { type DatumEvent, eventSizeAt, offsetInFrame, segmentAfter } from './datum-events.js';
 import { velocityChangeInto } from './estimates.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
@@ -61,7 +62,7 @@ function acrossEvent(observations: Observations, track: Track, model: Trajectory
       ...(velocityChange ? inEachAxis(velocityChange, enu, sigmaEnu) : []),
     ];
   }
-  const expected = Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
+  const expected = eventSizeAt(track, event);
   const sigma =
     event.heldBy === 'FRAME' ? WEAK_SIGMA.most : Math.min(WEAK_SIGMA.most, Math.max(WEAK_SIGMA.least, expected));
   const [weak, weakVelocity] = [vec3(() => sigma), vec3(() => WEAK_SIGMA.velocity)];

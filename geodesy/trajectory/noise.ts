@@ -40,6 +40,8 @@ const ROUGH_CELLS = 14;
 const NEGLIGIBLE = 4;
 /** Under this, residuals say too little about their spectrum. */
 export const FEWEST_DEGREES_OF_FREEDOM = 12;
+/** Metres: finer than this, no noise model counts. */
+export const FINEST_NOISE = 1e-5;
 /** Metres. Residuals under this are rounding. */
 const NO_NOISE = 1e-9;
 /** Keeps nearly dependent columns of the design from failing the factorization. */

@@ -1,6 +1,7 @@
 // A station's displacement at an earthquake, from the points near it. Over decades, a step takes up whatever the rest
 // of the model misfits. Here the velocity, the seasons and the afterslip only have to carry the nearest points across
 // the gap around the earthquake, so each gets a loose prior, and the fit is made under the station's own coloured noise.
+
 import { DAY, type Epoch, WEEK, YEAR, yearsBetween } from '../epoch.js';
 import { relaxation } from '../frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
@@ -9,7 +10,7 @@ import { median, robustSigma } from '../statistics.js';
 import { AXES, type Vec3, vec3 } from '../vector.js';
 import type { Component } from './component.js';
 import { curveAt, wavesOf } from './model.js';
-import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
+import { FEWEST_DEGREES_OF_FREEDOM, FINEST_NOISE, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
 import { Precision } from './precision.js';
 
@@ -53,7 +54,6 @@ const AFTERSLIP = [
 const AFTERSHOCK = { within: 30 * DAY, share: 0.02 };
 /** Metres: the scatter that is assumed where too few points show it. */
 const USUAL_SCATTER: Vec3 = [0.002, 0.002, 0.006];
-const FINEST_NOISE = 1e-5;
 const OUTLIER_SIGMAS = 5;
 const UNLISTED = { usualScatters: 10, sigmas: 8, neighbours: 4, longestGap: 60 * DAY };
 
@@ -110,6 +110,7 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
     const [east, north, up] = roughStep(points, jump);
     return axis < 2 ? Math.hypot(east, north) : Math.hypot(0.3 * east, 0.3 * north, up);
   };
+  const ownSize = sizeAt(earthquake);
   const inside = others.filter(({ epoch }) => epochs[0] < epoch && epoch <= epochs[epochs.length - 1]);
   return [
     { values: stepAt(earthquake), prior: PRIOR.free, isLarge: true, share: 1 },
@@ -119,20 +120,13 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
       values: epochs.map((epoch) => curveAt(wave, epoch)),
       prior: PRIOR.seasonal[axis] / wave.cyclesPerYear,
     })),
-    ...afterslip(
-      points,
-      earthquake,
-      sizeAt(earthquake),
-      Math.min(earthquake + WEEK, epochs[sidesOf(points, earthquake)[1][0]]),
-    ),
+    ...afterslip(points, earthquake, ownSize, Math.min(earthquake + WEEK, epochs[sidesOf(points, earthquake)[1][0]])),
     ...inside.flatMap(({ epoch, isEarthquake, isListed, size = PRIOR.unknownStep }) => {
       const isSeparate = epochs.some(
         (time) => time >= Math.min(epoch, earthquake) && time < Math.max(epoch, earthquake),
       );
       const isAftershock =
-        isEarthquake &&
-        Math.abs(epoch - earthquake) < AFTERSHOCK.within &&
-        size < AFTERSHOCK.share * sizeAt(earthquake);
+        isEarthquake && Math.abs(epoch - earthquake) < AFTERSHOCK.within && size < AFTERSHOCK.share * ownSize;
       const isFree = isListed && isSeparate && !isAftershock;
       return [
         { values: stepAt(epoch), prior: isFree ? PRIOR.free : size, isLarge: isFree },

@@ -1,5 +1,6 @@
 // Which post-seismic terms a station gets. They are fitted under its own coloured noise: under white noise, any wander
 // after a distant earthquake would pass for relaxation.
+
 import { type Epoch, toIsoDate } from '../epoch.js';
 import { groupBy } from '../group-by.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
@@ -8,7 +9,7 @@ import { median } from '../statistics.js';
 import type { Component } from './component.js';
 import { timeConstantRange } from './earthquakes.js';
 import { designMatrix, isWave, type Relaxation, relaxationsIn, type TrajectoryModel, termCount } from './model.js';
-import { FEWEST_DEGREES_OF_FREEDOM, NoiseFit } from './noise.js';
+import { FEWEST_DEGREES_OF_FREEDOM, FINEST_NOISE, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
 import { bestOf, type Choice, type Kinds, reduced, type Subject, search } from './relaxation-search.js';
 import { supportedOf } from './relaxation-support.js';
@@ -39,8 +40,6 @@ const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
 const SECOND_CURVE = 13.3;
 /** With fewer points after an earthquake, as at a campaign station, a second curve would fit the noise. */
 const POINTS_FOR_TWO_CURVES = 40;
-/** Metres: finer than this, no noise model counts. */
-const FINEST_NOISE = 1e-5;
 
 /** Post-seismic motion can be several times the step, and the step several times what is expected. The floor is in metres. */
 const LARGEST_MOTION = { factor: 10, floor: 0.02 };

@@ -4,9 +4,7 @@ import type { Station } from '../../db/stations.js';
 import { expectedDisplacement } from '../../geodesy/earthquake.js';
 import type { Epoch } from '../../geodesy/epoch.js';
 import type { FeltEarthquake } from '../../geodesy/stack/input.js';
-
-/** Metres. A whole catalogue holds thousands of earthquakes that are expected to do less. */
-const NEGLIGIBLE = 0.001;
+import { LEAST_FELT } from '../../geodesy/stack/input.js';
 
 /** By station id, the catalogue's earthquakes that may have moved each, oldest first. */
 export async function earthquakesFelt(
@@ -20,7 +18,7 @@ export async function earthquakesFelt(
       station.id,
       near[i]
         .map((one) => ({ id: one.id, epoch: one.epoch, displacement: expectedDisplacement(one) }))
-        .filter(({ displacement }) => displacement > NEGLIGIBLE),
+        .filter(({ displacement }) => displacement > LEAST_FELT),
     ]),
   );
 }

@@ -4,6 +4,7 @@ import { segmentAt } from '../../geodesy/frame.js';
 import { groupBy } from '../../geodesy/group-by.js';
 import { range } from '../../geodesy/linalg/matrix.js';
 import { mayRelax } from '../../geodesy/stack/datum-events.js';
+import { BREAK_MARGIN } from '../../geodesy/stack/frame-offset.js';
 import type { Track } from '../../geodesy/stack/layout.js';
 import { spanOfData } from '../../geodesy/stack/layout.js';
 import { isSlight, unmodelledEarthquakes } from '../../geodesy/stack/models.js';
@@ -30,8 +31,6 @@ export interface Names {
 const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
 /** A station this many times noisier than the median, and over the floor in metres, has something unmodelled. */
 const NOISY = { ratio: 3, floor: 0.003 };
-/** A frame in SINEX gives its breaks only to the week. */
-const BREAK_MARGIN = 10 * DAY;
 const REJECTED_RUN = 5;
 /** m/yr */
 const TRADE_OFF = 0.002;
