@@ -37,11 +37,11 @@ beforeAll(async () => {
   await archive.query('mutation ($text: String) { importEarthquakes(file: { text: $text }) { addedCount } }', {
     text: earthquakeIn(world, 30, { magnitude: 7 }).catalogue.replace(',-9,', ',9,'),
   });
-  Object.assign(ids, { 'docs/tables.md': jump.id, 'docs/api.md': job.id });
+  Object.assign(ids, { 'docs/tasks/tables.md': jump.id, 'docs/reference/api.md': job.id });
 });
 afterAll(() => archive.close());
 
-const examples = PAGES.filter((page) => page !== 'docs/walkthrough.md').flatMap((page) =>
+const examples = PAGES.filter((page) => page !== 'docs/start/walkthrough.md').flatMap((page) =>
   blocksIn(page, 'graphql').map((text, i) => [page, i + 1, text]),
 );
 
@@ -53,7 +53,7 @@ describe('the recipe in', () => {
   const lacks = (command) => spawnSync(command, ['--version']).status !== 0;
   const cwd = newFolder();
   const recipe = (language) =>
-    blocksIn('docs/downloads.md', language)[0].replaceAll('http://127.0.0.1:4000', new URL(archive.url).origin);
+    blocksIn('docs/tasks/downloads.md', language)[0].replaceAll('http://127.0.0.1:4000', new URL(archive.url).origin);
   const output = async (command, ...args) => {
     const ended = await launch(command, args, { ...env, no_proxy: '127.0.0.1' }, { cwd }).done;
     expect(ended).toMatchObject({ status: 0, stderr: '' });

@@ -7,7 +7,7 @@ import { blocksIn } from '../support/docs.js';
 import { hasShared, newFolder, shared } from '../support/files.js';
 
 describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 }, () => {
-  const PAGE = 'docs/walkthrough-thailand.md';
+  const PAGE = 'docs/start/walkthrough-thailand.md';
   const IDS = {
     '2004-12-26': 'sumatra2004',
     '2005-03-28': 'nias2005',

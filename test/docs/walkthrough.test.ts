@@ -13,7 +13,7 @@ const asShown = (json) =>
   );
 
 describe.skipIf(!hasShared)('the walkthrough', () => {
-  const PAGE = 'docs/walkthrough.md';
+  const PAGE = 'docs/start/walkthrough.md';
   const env = { DENSIFY_DATA: newFolder(), DATA: shared('data'), MAIN, NODE: process.execPath };
   const query = async (input) => JSON.parse((await densify(['query', '-'], env, { input })).stdout);
 

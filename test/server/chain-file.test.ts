@@ -102,7 +102,7 @@ test.each([
 });
 
 test("every ready entry is valid and documented, and so is the manual's example", () => {
-  const page = readFileSync(join(root, 'docs/chain.md'), 'utf8');
+  const page = readFileSync(join(root, 'docs/tasks/chain.md'), 'utf8');
   for (const name of READY_SOURCES.keys()) {
     expect(page).toContain(`\`${name}\``);
     expect(
