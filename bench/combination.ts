@@ -1,17 +1,19 @@
 // npm run bench:combination -- FOLDER. One week of 400 stations from 4, 8 and 16 centres. The files stay in FOLDER, for peers.
+
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { writeSinex } from '../formats/sinex/write.js';
 import { range } from '../geodesy/linalg/matrix.js';
-import { seededRandom } from '../geodesy/random.js';
+import { seededRandom } from '../geodesy/numerics/random.js';
+import { median } from '../geodesy/numerics/statistics.js';
 import { observe } from '../geodesy/simulation/observe.js';
 import { truePosition } from '../geodesy/simulation/world.js';
-import { median } from '../geodesy/statistics.js';
-import { COMBINATION_DEFAULTS } from '../jobs/combine/request.js';
-import { solutionSinex } from '../jobs/demo/simulated-sinex.js';
-import { ingest } from '../jobs/ingest/ingest.js';
-import { openWorkspace } from '../jobs/workspace.js';
-import { FIRST_WEEK, NETWORKS, worldOf } from './archive.js';
+import { openWorkspace } from '../jobs/1-base/workspace/workspace.js';
+import { ingest } from '../jobs/2-archive/ingest/ingest.js';
+import { combineWeeks } from '../jobs/3-analysis/combine/combine.js';
+import { COMBINATION_DEFAULTS } from '../jobs/3-analysis/combine/request.js';
+import { solutionSinex } from '../jobs/5-automation/demo/simulated-sinex.js';
+import { FIRST_WEEK, NETWORKS, worldOf } from './support/archive.js';
 
 const RUNS = 3;
 const CENTRES = range(16).map((k) => `C${String(k).padStart(2, '0')}`);
@@ -51,7 +53,7 @@ try {
     for (const run of range(RUNS)) {
       const request = { ...COMBINATION_DEFAULTS, networks: CENTRES.slice(0, count), into: `OF${count}-${run}` };
       const work = async (): Promise<void> => {
-        const [{ error }] = await workspace.threads.run('combine', { request });
+        const [{ error }] = await workspace.threads.run(combineWeeks, { request });
         if (error) throw new Error(error);
       };
       times.push(await secondsOf(work));

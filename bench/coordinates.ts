@@ -2,20 +2,20 @@
 
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { storeEarthquakes } from '../db/earthquakes.js';
-import { DEGREE, toGeodetic } from '../geodesy/ellipsoid.js';
-import { gpsWeekStart } from '../geodesy/epoch.js';
-import { seededRandom } from '../geodesy/random.js';
-import { addFrame } from '../jobs/add-frame.js';
-import { ALIGNMENT_DEFAULTS } from '../jobs/align/request.js';
-import { bestCoordinates } from '../jobs/coordinates/best.js';
-import { changeDefault } from '../jobs/default-alignment.js';
-import { DEFAULT_TABLE } from '../jobs/lookup.js';
-import { keepVelocities } from '../jobs/velocities/keep.js';
-import { VELOCITY_DEFAULTS } from '../jobs/velocities/options.js';
-import { type BenchNetwork, FIRST_WEEK, fillNetwork, worldOf } from './archive.js';
-import { medians } from './scale/timing.js';
-import { withScratchArchive } from './scratch-archive.js';
+import { storeEarthquakes } from '../db/curation/earthquakes.js';
+import { DEGREE, toGeodetic } from '../geodesy/coordinates/ellipsoid.js';
+import { gpsWeekStart } from '../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../geodesy/numerics/random.js';
+import { DEFAULT_TABLE } from '../jobs/1-base/lookup/lookup.js';
+import { addFrame } from '../jobs/2-archive/frames/add-frame.js';
+import { changeDefault } from '../jobs/3-analysis/align/default-alignment.js';
+import { ALIGNMENT_DEFAULTS } from '../jobs/3-analysis/align/request.js';
+import { bestCoordinates } from '../jobs/3-analysis/coordinates/best.js';
+import { keepVelocities } from '../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../jobs/3-analysis/velocities/options.js';
+import { type BenchNetwork, FIRST_WEEK, fillNetwork, worldOf } from './support/archive.js';
+import { withScratchArchive } from './support/scratch-archive.js';
+import { medians } from './support/timing.js';
 
 const NETWORK: BenchNetwork = { name: 'BIG', prefixes: 'ABCDEFGHIJ', stations: 10_000, weeks: 12, matrixWeeks: 0 };
 const EARTHQUAKES = 10_000;

@@ -1,14 +1,14 @@
 // npm run bench:detection [SEED [FOLDER]]. The blind test. With a folder, the first scenario's series are written there for a peer.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DAY, WEEK, YEAR } from '../geodesy/coordinates/epoch.js';
 import { searchNetwork } from '../geodesy/detection/network.js';
-import { DAY, WEEK, YEAR } from '../geodesy/epoch.js';
 import { useBackend } from '../geodesy/linalg/backend.js';
+import { sum } from '../geodesy/numerics/statistics.js';
+import { AXES } from '../geodesy/numerics/vector.js';
 import { scoreJumps, velocityErrorRanges } from '../geodesy/simulation/blind-scores.js';
 import { type BlindScenario, type BlindTest, blindTest } from '../geodesy/simulation/blind-test.js';
 import { weekEpoch } from '../geodesy/simulation/world.js';
-import { sum } from '../geodesy/statistics.js';
-import { AXES } from '../geodesy/vector.js';
 
 /** The thresholds were tuned on seed 1. */
 const [seed = '2', folder] = process.argv.slice(2);

@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { writeSinex } from '../formats/sinex/write.js';
 import { loadNative } from '../geodesy/linalg/native.js';
-import { seededRandom } from '../geodesy/random.js';
+import { seededRandom } from '../geodesy/numerics/random.js';
 import { observe } from '../geodesy/simulation/observe.js';
 import { simulateWorld } from '../geodesy/simulation/world.js';
-import { solutionSinex } from '../jobs/demo/simulated-sinex.js';
+import { solutionSinex } from '../jobs/5-automation/demo/simulated-sinex.js';
 import type { Measurement } from './measure.js';
 
 const STATIONS = 500;

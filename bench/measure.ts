@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { readSinex } from '../formats/sinex/read.js';
 import { type BackendChoice, useBackend } from '../geodesy/linalg/backend.js';
 import { invert } from '../geodesy/linalg/invert.js';
-import { median } from '../geodesy/statistics.js';
+import { median } from '../geodesy/numerics/statistics.js';
 
 export interface Measurement {
   readonly label: string;

@@ -6,7 +6,19 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const SOURCES = ['server', 'schema', 'jobs', 'db', 'formats', 'geodesy', 'bench', 'web', 'scripts', 'tsconfig.json'];
+const SOURCES = [
+  'server',
+  'schema',
+  'jobs',
+  'db',
+  'formats',
+  'geodesy',
+  'errors',
+  'bench',
+  'web',
+  'scripts',
+  'tsconfig.json',
+];
 
 /**
  * @param {string} path

@@ -8,7 +8,7 @@ import './styles/map.css';
 import './styles/plot.css';
 import './styles/coverage.css';
 import { client } from './api/hooks';
-import { App } from './shell/app';
+import { App } from './app/app';
 
 createRoot(document.getElementById('explorer') as HTMLElement).render(
   <QueryClientProvider client={client}>

@@ -1,22 +1,22 @@
 // Asks `coordinates` for years that the archive has not been given, and compares the answers with their solutions.
 import { readFileSync } from 'node:fs';
-import { earthquakesNear } from '../../db/earthquakes.js';
-import { expectedDisplacement, type NearbyEarthquake } from '../../geodesy/earthquake.js';
-import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
-import { type Epoch, toIso, WEEK, YEAR } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { rotate, subtract, type Vec3 } from '../../geodesy/vector.js';
-import { bestCoordinates } from '../../jobs/coordinates/best.js';
-import { applyEarthquakes } from '../../jobs/earthquakes/apply.js';
-import { ingest } from '../../jobs/ingest/ingest.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import type { NoticeCode } from '../../jobs/notices/codes.js';
-import { candidatesFor } from '../../jobs/station-refs.js';
-import { importEarthquakes } from '../../jobs/stations/import.js';
-import { importEntries } from '../../jobs/tables/import.js';
-import { keepVelocities } from '../../jobs/velocities/keep.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
-import type { Workspace } from '../../jobs/workspace.js';
+import { earthquakesNear } from '../../db/curation/earthquakes.js';
+import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
+import { type Epoch, toIso, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { rotate, subtract, type Vec3 } from '../../geodesy/numerics/vector.js';
+import { expectedDisplacement, type NearbyEarthquake } from '../../geodesy/stations/earthquake.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
+import type { NoticeCode } from '../../jobs/1-base/notices/codes.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { applyEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
+import { importEarthquakes } from '../../jobs/2-archive/equipment/import.js';
+import { ingest } from '../../jobs/2-archive/ingest/ingest.js';
+import { importEntries } from '../../jobs/2-archive/tables/import.js';
+import { bestCoordinates } from '../../jobs/3-analysis/coordinates/best.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
 import { FRAME, type Point, type RealNetwork } from './real-networks.js';
 
 /** How the earlier years are stacked. */

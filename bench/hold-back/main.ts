@@ -1,8 +1,8 @@
 // node dist/bench/hold-back/main.js FOLDER [THAI|SIRGAS]. FOLDER holds the real networks and their earthquakes.
 
 import { join } from 'node:path';
-import { fromDecimalYear } from '../../geodesy/epoch.js';
-import { withScratchArchive } from '../scratch-archive.js';
+import { fromDecimalYear } from '../../geodesy/coordinates/epoch.js';
+import { withScratchArchive } from '../support/scratch-archive.js';
 import { askLater, type Case, loadBefore, type Recipe, SAVED, stack } from './hold-back.js';
 import { sirgas, thailand } from './real-networks.js';
 import { describeShares, sharesOf } from './shares.js';

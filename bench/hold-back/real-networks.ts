@@ -3,10 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { epochOf, parseStacov } from '../../formats/stacov/read.js';
-import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/ellipsoid.js';
-import { DAY, type Epoch, toDecimalYear } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { add, rotateBack, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, type Epoch, toDecimalYear } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { add, rotateBack, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 
 export interface Point {
   readonly epoch: Epoch;

@@ -1,5 +1,5 @@
-import { median } from '../../geodesy/statistics.js';
-import { AXES, type Vec3, vec3 } from '../../geodesy/vector.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { AXES, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import type { Case } from './hold-back.js';
 
 /** "Within" means within two sigmas in each of east, north and up. A share of no cases is NaN. */

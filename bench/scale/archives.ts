@@ -1,8 +1,8 @@
 // Two archives, each with an IGS-like and an EPN-like network: at their real size, and with a tenth of the weeks.
 import { join } from 'node:path';
 import { sql } from 'kysely';
-import { openWorkspace, type Workspace } from '../../jobs/workspace.js';
-import { type BenchNetwork, fillNetwork, NETWORKS } from '../archive.js';
+import { openWorkspace, type Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { type BenchNetwork, fillNetwork, NETWORKS } from '../support/archive.js';
 
 export const SIZES = { tenth: 0.1, full: 1 };
 export type Size = keyof typeof SIZES;

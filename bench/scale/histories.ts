@@ -1,10 +1,10 @@
 // Stations' histories over HTTP, against the bare SQL for their rows.
 import pg from 'pg';
-import { gpsWeekStart, toIso } from '../../geodesy/epoch.js';
-import { type BenchNetwork, FIRST_WEEK } from '../archive.js';
-import { countingProxy } from '../counting-proxy.js';
+import { gpsWeekStart, toIso } from '../../geodesy/coordinates/epoch.js';
+import { type BenchNetwork, FIRST_WEEK } from '../support/archive.js';
+import { countingProxy } from '../support/counting-proxy.js';
+import { compare, medians, milliseconds } from '../support/timing.js';
 import { type Served, serve } from './server.js';
-import { compare, medians, milliseconds } from './timing.js';
 
 const REFERENCES = 50;
 const COLUMNS = 'epoch eastMm northMm upMm';

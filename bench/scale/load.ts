@@ -1,11 +1,11 @@
 // A light query's latency from 50 clients, alone and while the same server stacks a whole network.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createToken } from '../../db/tokens.js';
-import type { Workspace } from '../../jobs/workspace.js';
-import type { BenchNetwork } from '../archive.js';
+import { createToken } from '../../db/access/tokens.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import type { BenchNetwork } from '../support/archive.js';
+import { compare, milliseconds } from '../support/timing.js';
 import { askShort } from './histories.js';
 import { serve } from './server.js';
-import { compare, milliseconds } from './timing.js';
 
 const CLIENTS = 50;
 const ALONE_MS = 10_000;

@@ -1,14 +1,14 @@
 // npm run bench:scale -- FOLDER [CASE...]. The simulated files and their archives stay in FOLDER, for the next run and for peers.
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Workspace } from '../../jobs/workspace.js';
-import type { BenchNetwork } from '../archive.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import type { BenchNetwork } from '../support/archive.js';
+import { compare, medians } from '../support/timing.js';
 import { networksOf, openSized, type Size } from './archives.js';
 import { askShort, benchBatching, benchHistories } from './histories.js';
 import { benchLoad } from './load.js';
 import { serve } from './server.js';
 import { benchIngest, printStorage } from './storage.js';
-import { compare, medians } from './timing.js';
 
 const [path, ...chosen] = process.argv.slice(2);
 const archives = new Map<Size, Workspace>();

@@ -4,10 +4,10 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { sql } from 'kysely';
-import type { Db } from '../../db/connect.js';
-import { type BenchNetwork, FIRST_WEEK } from '../archive.js';
+import type { Db } from '../../db/sql/connect.js';
+import { type BenchNetwork, FIRST_WEEK } from '../support/archive.js';
+import { milliseconds } from '../support/timing.js';
 import { MAIN } from './server.js';
-import { milliseconds } from './timing.js';
 
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.log('peak',process.resourceUsage().maxRSS))";
 

@@ -4,9 +4,9 @@ import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { openWorkspace } from '../../jobs/workspace.js';
-import { readConfig } from '../../server/config.js';
-import { fillNetwork, NETWORKS } from '../archive.js';
+import { openWorkspace } from '../../jobs/1-base/workspace/workspace.js';
+import { readConfig } from '../../server/settings/config.js';
+import { fillNetwork, NETWORKS } from '../support/archive.js';
 import type { Case, Measured } from './measure.js';
 
 const CASES: Record<string, Case> = {

@@ -1,16 +1,19 @@
 // One case in a process of its own, so that its peak memory and its first request are its own. Prints JSON.
+
 import { join } from 'node:path';
-import { listSolutions } from '../../db/solutions.js';
-import { gpsWeekStart, toIso } from '../../geodesy/epoch.js';
-import { median } from '../../geodesy/statistics.js';
-import { requireNetwork } from '../../jobs/lookup.js';
-import type { Kept, Order } from '../../jobs/velocities/keep.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
-import { openWorkspace, type Workspace } from '../../jobs/workspace.js';
-import { readConfig } from '../../server/config.js';
-import { startHttp } from '../../server/http.js';
-import { createLog } from '../../server/log.js';
-import { FIRST_WEEK, NETWORKS, worldOf } from '../archive.js';
+import { listSolutions } from '../../db/solutions/solutions.js';
+import { ping } from '../../db/sql/connect.js';
+import { gpsWeekStart, toIso } from '../../geodesy/coordinates/epoch.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
+import { openWorkspace, type Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import type { Kept, Order } from '../../jobs/3-analysis/velocities/keep.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { startHttp } from '../../server/http/http.js';
+import { readConfig } from '../../server/settings/config.js';
+import { createLog } from '../../server/settings/log.js';
+import { FIRST_WEEK, NETWORKS, worldOf } from '../support/archive.js';
 
 export interface Case {
   readonly network: keyof typeof NETWORKS;
@@ -61,7 +64,7 @@ function querying(url: string, { network, weeks, weighting, stations }: Case): T
 
 /** An update starts from the solution as it was before its last week had been ingested. */
 function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }: Case): Timed {
-  const keep = (order: Order): Promise<Kept> => threads.run('keep', { order, author: 'bench' });
+  const keep = (order: Order): Promise<Kept> => threads.run(keepVelocities, { order, author: 'bench' });
   const to = gpsWeekStart(FIRST_WEEK + weeks);
   const request = { ...VELOCITY_DEFAULTS, networks: [network], frame: network, weighting, to };
   if (saved === 'save') return { prepare: async () => {}, work: () => keep({ request, saveAs: 'bench' }) };
@@ -92,7 +95,7 @@ async function measure(folder: string, what: Case): Promise<Measured> {
   try {
     const { prepare, work } = what.saved ? saving(workspace, what) : querying(server.url, what);
     // As `densify serve` does when it starts.
-    await workspace.threads.run('ping', undefined);
+    await workspace.threads.run(ping, undefined);
     const times: number[] = [];
     let peakMegabytes = 0;
     while (times.length < what.runs) {

@@ -1,8 +1,8 @@
-import { quote, sequenceValues } from '../catalogue.js';
-import type { Db } from '../connect.js';
-import { appliedMigrations, MIGRATION_TABLE, refuseNewer } from '../migrate.js';
-import { inSnapshot } from '../snapshot.js';
+import { appliedMigrations, MIGRATION_TABLE, refuseNewer } from '../migrations/migrate.js';
+import type { Db } from '../sql/connect.js';
+import { quote, sequenceValues } from './catalogue.js';
 import type { Batch, Outline } from './contents.js';
+import { inSnapshot } from './snapshot.js';
 
 export interface Sink {
   outline(outline: Outline): void;

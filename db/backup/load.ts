@@ -1,11 +1,11 @@
 import { sql } from 'kysely';
-import { DensifyError } from '../../geodesy/error.js';
-import { type Column, IS_OWN, names, quote, schemaTables, type Table } from '../catalogue.js';
-import type { Db } from '../connect.js';
-import { lock, withoutTimeLimits } from '../locks.js';
-import { applyMigrations, MIGRATION_TABLE } from '../migrate.js';
-import { asRowArray } from '../tuples.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { applyMigrations, MIGRATION_TABLE } from '../migrations/migrate.js';
+import type { Db } from '../sql/connect.js';
+import { lock, withoutTimeLimits } from '../sql/locks.js';
+import { type Column, IS_OWN, names, quote, schemaTables, type Table } from './catalogue.js';
 import type { Batch, Outline, TableHead } from './contents.js';
+import { asRowArray } from './tuples.js';
 import { vacate } from './vacate.js';
 
 /** Where one of the outline's tables goes. */

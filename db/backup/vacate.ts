@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { countRows, names, schemaTables, type Table } from '../catalogue.js';
-import type { Db } from '../connect.js';
-import { appliedMigrations, applyMigrations, refuseNewer } from '../migrate.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { appliedMigrations, applyMigrations, refuseNewer } from '../migrations/migrate.js';
+import type { Db } from '../sql/connect.js';
+import { countRows, names, schemaTables, type Table } from './catalogue.js';
 
 /** More than any migration puts in a table. */
 const MOST_SEEDED = 10_000;

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
-import type { Db } from '../connect.js';
-import { type AttachmentName, PART_BYTES } from '../results.js';
+import type { Db } from '../sql/connect.js';
+import { type AttachmentName, PART_BYTES } from '../velocities/results.js';
 
 export interface ResultSizes {
   readonly resultId: number;

@@ -1,6 +1,6 @@
 // The checks that read the stored bytes themselves.
 import { createHash } from 'node:crypto';
-import { fieldsOf } from '../tuples.js';
+import { fieldsOf } from '../backup/tuples.js';
 import type { Check } from './rules.js';
 
 const BLOCK_BYTES = 72;

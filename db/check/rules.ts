@@ -1,7 +1,7 @@
 // What holds in a sound archive, and SQL can tell. Each query gives a sentence for each place where it does not.
 import pg from 'pg';
-import { quote, type Table } from '../catalogue.js';
-import type { Snapshot } from '../snapshot.js';
+import { quote, type Table } from '../backup/catalogue.js';
+import type { Snapshot } from '../backup/snapshot.js';
 
 export type Report = (problem: string) => void;
 export type Check = (snapshot: Snapshot, report: Report) => Promise<void>;

@@ -5,7 +5,7 @@ import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import lockfile from 'proper-lockfile';
-import { DensifyError } from '../../geodesy/error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { type DataFolder, dataFolder, readAddress } from './folder.js';
 import type { KeeperReport } from './keeper.js';
 

@@ -1,9 +1,10 @@
 // Dates as people type them, and as spreadsheets write them back.
-import { DAY, type Epoch, MINUTE, SECOND, toIso } from '../../geodesy/epoch.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { calendarTime, fullYear, monthNamed } from '../calendar.js';
-import { quoted } from '../text.js';
-import { parseEpoch } from '../time.js';
+
+import { DensifyError } from '../../errors/densify-error.js';
+import { DAY, type Epoch, MINUTE, SECOND, toIso } from '../../geodesy/coordinates/epoch.js';
+import { calendarTime, fullYear, monthNamed } from '../input/calendar.js';
+import { quoted } from '../input/text.js';
+import { parseEpoch } from '../input/time.js';
 import type { SheetOptions } from './sheet.js';
 
 type Order = NonNullable<SheetOptions['dateOrder']>;

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { DensifyError } from '../../geodesy/error.js';
-import { FileError } from '../file-error.js';
-import { KINDS } from '../limits.js';
-import { plainText, withoutZeroByte } from '../plain-text.js';
-import { quoted } from '../text.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS } from '../input/limits.js';
+import { plainText, withoutZeroByte } from '../input/plain-text.js';
+import { quoted } from '../input/text.js';
 
 const USUAL = 'windows-1252';
 const OTHERS = ['cp850', 'macintosh', 'windows-1250', 'windows-1251'];

@@ -1,10 +1,10 @@
 // A table as spreadsheets save it: with any common separator, a title above it, and empty rows.
 
 import { CsvError, parse } from 'csv-parse/sync';
-import { DensifyError } from '../../geodesy/error.js';
-import { FileError } from '../file-error.js';
-import { KINDS, MOST, requireAtMost } from '../limits.js';
-import { parseNumber, quoted } from '../text.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS, MOST, requireAtMost } from '../input/limits.js';
+import { parseNumber, quoted } from '../input/text.js';
 import { decodeText } from './decode.js';
 import { unguarded } from './write.js';
 

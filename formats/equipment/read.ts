@@ -1,11 +1,11 @@
-import { FileError } from '../file-error.js';
-import { byStation, KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
+import type { EquipmentFile } from '../input/equipment-history.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
 import { dataLines, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { readSinexEquipment } from '../sinex/equipment.js';
 import { readHeader } from '../sinex/header.js';
 import { readSites } from '../sinex/sites.js';
-import type { EquipmentFile } from './history.js';
 import { readSiteLog } from './site-log.js';
 import { readSta } from './sta.js';
 

@@ -1,14 +1,14 @@
 // An IGS site log: the identification in section 1, the place in 2, receivers in 3 and antennas in 4.
 
-import type { Epoch } from '../../geodesy/epoch.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { type Equipment, equipment } from '../../geodesy/equipment/equipment.js';
-import { norm, vec3 } from '../../geodesy/vector.js';
-import { calendarTime, calendarTimeIn, isYearOfGnss } from '../calendar.js';
-import { LARGEST_OFFSET } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { parseDomes } from '../station-name.js';
-import { boundedIn, clipped, type Line, linesOf, parseNumber, quoted } from '../text.js';
-import { antennaOf, type EquipmentFile, stated } from './history.js';
+import { norm, vec3 } from '../../geodesy/numerics/vector.js';
+import { calendarTime, calendarTimeIn, isYearOfGnss } from '../input/calendar.js';
+import { LARGEST_OFFSET } from '../input/credible.js';
+import { antennaOf, type EquipmentFile, stated } from '../input/equipment-history.js';
+import { FileError } from '../input/file-error.js';
+import { parseDomes } from '../input/station-name.js';
+import { boundedIn, clipped, type Line, linesOf, parseNumber, quoted } from '../input/text.js';
 
 /** By label, in lower-case letters alone. A line's text is its value. */
 type Section = Map<string, Line>;

@@ -1,16 +1,16 @@
 // A Bernese station information file. Its section TYPE 002 has a row for each span of unchanged equipment.
 
-import type { Epoch } from '../../geodesy/epoch.js';
+import { listed } from '../../errors/listed.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { type Equipment, equipment } from '../../geodesy/equipment/equipment.js';
-import { listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { vec3 } from '../../geodesy/vector.js';
-import { calendarTime, calendarTimeIn, fullYear, monthNamed } from '../calendar.js';
-import { LARGEST_OFFSET } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { parseDomes } from '../station-name.js';
-import { boundedIn, type Line, linesOf } from '../text.js';
-import { antennaOf, type EquipmentFile, stated } from './history.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { vec3 } from '../../geodesy/numerics/vector.js';
+import { calendarTime, calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
+import { LARGEST_OFFSET } from '../input/credible.js';
+import { antennaOf, type EquipmentFile, stated } from '../input/equipment-history.js';
+import { FileError } from '../input/file-error.js';
+import { parseDomes } from '../input/station-name.js';
+import { boundedIn, type Line, linesOf } from '../input/text.js';
 
 /** An end in this year or later stands for none. */
 const OPEN = Date.UTC(2099, 0, 1);

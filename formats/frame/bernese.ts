@@ -1,16 +1,16 @@
 // A pair of Bernese CRD and VEL files, in Bernese's own layout or in that of SIRGAS, which adds sigmas and data spans.
 
-import { DAY, type Epoch } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
-import type { FrameSegment } from '../../geodesy/frame.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { norm, type Vec3, vec3 } from '../../geodesy/vector.js';
-import { calendarTimeIn } from '../calendar.js';
-import { FileError } from '../file-error.js';
-import { byStation, KINDS, MOST } from '../limits.js';
-import { LF, plainText } from '../plain-text.js';
-import { codeIn, parseDomes, requireOnEarth } from '../station-name.js';
-import { type Line, linesOf, numberIn, printable, quoted } from '../text.js';
+import { listed } from '../../errors/listed.js';
+import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { FrameSegment } from '../../geodesy/coordinates/frame.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { norm, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { calendarTimeIn } from '../input/calendar.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, KINDS, MOST } from '../input/limits.js';
+import { LF, plainText } from '../input/plain-text.js';
+import { codeIn, parseDomes, requireOnEarth } from '../input/station-name.js';
+import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
 import { credibleSigmas, type FrameFile } from './frame-file.js';
 
 interface Row {

@@ -1,11 +1,11 @@
-import { listed } from '../../geodesy/error.js';
-import type { PostSeismicTerm, Trajectory } from '../../geodesy/frame.js';
-import { sum } from '../../geodesy/statistics.js';
-import { norm, type Vec3 } from '../../geodesy/vector.js';
-import { SIGMA } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { byStation, MOST, requireAtMost } from '../limits.js';
-import type { StationName } from '../station-name.js';
+import { listed } from '../../errors/listed.js';
+import type { PostSeismicTerm, Trajectory } from '../../geodesy/coordinates/frame.js';
+import { sum } from '../../geodesy/numerics/statistics.js';
+import { norm, type Vec3 } from '../../geodesy/numerics/vector.js';
+import { SIGMA } from '../input/credible.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, MOST, requireAtMost } from '../input/limits.js';
+import type { StationName } from '../input/station-name.js';
 import { withTwinsModels } from './twins.js';
 
 export interface FrameStation extends StationName, Trajectory {}

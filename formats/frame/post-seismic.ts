@@ -1,17 +1,17 @@
-import { groupBy } from '../../geodesy/group-by.js';
-import { LARGEST_OFFSET } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { LARGEST_OFFSET } from '../input/credible.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { parseDomes } from '../input/station-name.js';
+import { type Line, linesOf, numberIn, printable } from '../input/text.js';
+import { sinexTimeIn } from '../input/time.js';
 import { dataLines, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { optional } from '../sinex/fields.js';
 import { readParameters } from '../sinex/parameters.js';
 import type { Sinex } from '../sinex/sinex.js';
 import { readSites } from '../sinex/sites.js';
 import { siteIndex } from '../sinex/stations.js';
-import { parseDomes } from '../station-name.js';
-import { type Line, linesOf, numberIn, printable } from '../text.js';
-import { sinexTimeIn } from '../time.js';
 import type { StationTerm } from './frame-file.js';
 
 /** ITRF2014 calls the vertical H in SINEX. */

@@ -1,7 +1,7 @@
-import type { ByteSource } from '../chunks.js';
-import { FileError } from '../file-error.js';
-import { KINDS } from '../limits.js';
-import { plainText, textPieces } from '../plain-text.js';
+import type { ByteSource } from '../input/chunks.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS } from '../input/limits.js';
+import { plainText, textPieces } from '../input/plain-text.js';
 import { BlockSplitter, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { isBernese } from './bernese.js';
 import type { FrameFile } from './frame-file.js';

@@ -1,14 +1,14 @@
-import { listed } from '../../geodesy/error.js';
-import type { FrameSegment } from '../../geodesy/frame.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { type Vec3, vec3 } from '../../geodesy/vector.js';
-import { FileError } from '../file-error.js';
+import { listed } from '../../errors/listed.js';
+import type { FrameSegment } from '../../geodesy/coordinates/frame.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { FileError } from '../input/file-error.js';
+import { requireOnEarth } from '../input/station-name.js';
 import type { BlockFile } from '../sinex/blocks.js';
 import { readValidities, type Validity } from '../sinex/discontinuities.js';
 import { readOutline } from '../sinex/read.js';
 import { type DataSpan, siteKey } from '../sinex/sinex.js';
 import { siteIndex, type Triplet, triplets } from '../sinex/stations.js';
-import { requireOnEarth } from '../station-name.js';
 import { credibleSigmas, type FrameFile, requireSlow, withPostSeismic } from './frame-file.js';
 import { sinexPostSeismic } from './post-seismic.js';
 

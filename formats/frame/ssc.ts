@@ -1,13 +1,13 @@
-import { type Epoch, fromDecimalYear } from '../../geodesy/epoch.js';
-import type { FrameSegment } from '../../geodesy/frame.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { type Vec3, vec3 } from '../../geodesy/vector.js';
-import { isYearOfGnss } from '../calendar.js';
-import { FileError } from '../file-error.js';
-import { byStation, MOST } from '../limits.js';
-import { codeIn, parseDomes, requireOnEarth, type StationName } from '../station-name.js';
-import { type Line, linesOf, numberIn, parseNumber, printable, quoted } from '../text.js';
-import { boundaryIn } from '../time.js';
+import { type Epoch, fromDecimalYear } from '../../geodesy/coordinates/epoch.js';
+import type { FrameSegment } from '../../geodesy/coordinates/frame.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { isYearOfGnss } from '../input/calendar.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, MOST } from '../input/limits.js';
+import { codeIn, parseDomes, requireOnEarth, type StationName } from '../input/station-name.js';
+import { type Line, linesOf, numberIn, parseNumber, printable, quoted } from '../input/text.js';
+import { boundaryIn } from '../input/time.js';
 import { credibleSigmas, type FrameFile, requireSlow } from './frame-file.js';
 
 const STARTS_WITH_DOMES = /^\s*\d{5}[A-Z]\d{3}\s/i;

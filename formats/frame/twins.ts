@@ -1,4 +1,4 @@
-import { listed } from '../../geodesy/error.js';
+import { listed } from '../../errors/listed.js';
 import type { FrameFile } from './frame-file.js';
 
 /**

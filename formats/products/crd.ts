@@ -1,9 +1,11 @@
 // The coordinate file of the Bernese GNSS Software 5.2.
-import { DAY, SECOND, toIso } from '../../geodesy/epoch.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { median } from '../../geodesy/statistics.js';
-import { fixedField as field } from '../text.js';
+
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { DAY, SECOND, toIso } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { fixedField as field } from '../input/text.js';
 import type { Product } from './product.js';
 
 /** A station's mean epoch can be half a week from its solution's. */

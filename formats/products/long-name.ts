@@ -1,7 +1,7 @@
 // The IGS's long product names: AAAVPPPTTT_YYYYDDDHHMM_LEN_SMP_CNT.FMT.
 
-import { DAY, type Epoch, gpsWeekStart, MINUTE, toIso } from '../../geodesy/epoch.js';
-import { dayOfYear } from '../calendar.js';
+import { DAY, type Epoch, gpsWeekStart, MINUTE, toIso } from '../../geodesy/coordinates/epoch.js';
+import { dayOfYear } from '../input/calendar.js';
 
 const ENDINGS = { sinex: 'SOL.SNX', crd: 'CRD.CRD' };
 const HOUR = 60 * MINUTE;

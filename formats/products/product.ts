@@ -1,10 +1,10 @@
 import type { Constrained } from '../../geodesy/constraints/constrained.js';
-import type { Epoch } from '../../geodesy/epoch.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
-import type { Vec3 } from '../../geodesy/vector.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import type { StationName } from '../input/station-name.js';
 import type { Models } from '../sinex/models.js';
 import type { DataSpan, Sinex } from '../sinex/sinex.js';
-import type { StationName } from '../station-name.js';
 
 export interface ProductStation extends StationName, DataSpan {
   readonly epoch: Epoch;

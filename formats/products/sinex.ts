@@ -1,5 +1,5 @@
 import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
-import { flatten } from '../../geodesy/vector.js';
+import { flatten } from '../../geodesy/numerics/vector.js';
 import type { Parameter, Sinex, SinexMatrix } from '../sinex/sinex.js';
 import { wrapped } from '../sinex/write.js';
 import type { Product, ProductMatrices } from './product.js';

@@ -1,11 +1,17 @@
 // The columns of the per-station series formats.
 
-import { DEGREE, enuRotation, fromGeodetic, latitudeAtArc, parallelRadius } from '../../geodesy/ellipsoid.js';
-import { DAY, type Epoch } from '../../geodesy/epoch.js';
-import { fromSigmas, type Mat3, rotateBlockBack, type Vec3, vec3 } from '../../geodesy/vector.js';
-import { calendarTimeIn, monthNamed } from '../calendar.js';
-import { FileError } from '../file-error.js';
-import { type Line, numberIn, quoted } from '../text.js';
+import {
+  DEGREE,
+  enuRotation,
+  fromGeodetic,
+  latitudeAtArc,
+  parallelRadius,
+} from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
+import { fromSigmas, type Mat3, rotateBlockBack, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { calendarTimeIn, monthNamed } from '../input/calendar.js';
+import { FileError } from '../input/file-error.js';
+import { type Line, numberIn, quoted } from '../input/text.js';
 
 export type SeriesFormat = 'txyz2' | 'tenv3' | 'pos' | 'xyz';
 

@@ -1,16 +1,16 @@
-import { type Epoch, toIso } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
-import { SAME_DOMES_RADIUS } from '../../geodesy/identity.js';
-import { median } from '../../geodesy/statistics.js';
-import { diagonal3, distance, invert3, type Mat3, type Vec3, vec3 } from '../../geodesy/vector.js';
-import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
-import { isCredibleVariance } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
+import { listed } from '../../errors/listed.js';
+import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import { NOMINAL_SIGMA } from '../../geodesy/coordinates/weighting.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { diagonal3, distance, invert3, type Mat3, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { SAME_DOMES_RADIUS } from '../../geodesy/stations/identity.js';
+import { isCredibleVariance } from '../input/credible.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { requireOnEarth } from '../input/station-name.js';
+import { clipped, type Line, linesOf, quoted } from '../input/text.js';
 import { isSinex } from '../sinex/blocks.js';
-import { requireOnEarth } from '../station-name.js';
-import { clipped, type Line, linesOf, quoted } from '../text.js';
 import { LAYOUTS, type SeriesFormat, type SeriesLayout, type SeriesRow } from './layouts.js';
 
 export interface SeriesPosition {

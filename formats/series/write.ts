@@ -1,9 +1,9 @@
 // A station's series as CSV, as NGL's tenv3, as EarthScope's pos, and as GeoJSON.
-import { arcAtLatitude, DEGREE, enuRotation, parallelRadius, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { DAY, type Epoch, gpsWeek, gpsWeekStart, toDecimalYear, toIso, YEAR } from '../../geodesy/epoch.js';
-import { type Mat3, rotate, rotateBlock, subtract, type Vec3, vec3, ZERO } from '../../geodesy/vector.js';
-import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from '../point-list.js';
-import { fixedField as field } from '../text.js';
+import { arcAtLatitude, DEGREE, enuRotation, parallelRadius, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, type Epoch, gpsWeek, gpsWeekStart, toDecimalYear, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { type Mat3, rotate, rotateBlock, subtract, type Vec3, vec3, ZERO } from '../../geodesy/numerics/vector.js';
+import { fixedField as field } from '../input/text.js';
+import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from '../lists/point-list.js';
 import { MJD_ORIGIN } from './layouts.js';
 
 export interface WrittenPoint {

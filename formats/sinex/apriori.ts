@@ -1,7 +1,7 @@
-import { groupBy } from '../../geodesy/group-by.js';
 import { invertInPlace } from '../../geodesy/linalg/invert.js';
 import { type Matrix, range, submatrix, zeros } from '../../geodesy/linalg/matrix.js';
-import { FileError } from '../file-error.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { FileError } from '../input/file-error.js';
 import { describeParameter, type Parameter, type Sinex, type SinexMatrix } from './sinex.js';
 import { matching } from './sites.js';
 

@@ -1,7 +1,7 @@
-import { FileError } from '../file-error.js';
-import { KINDS, MOST, requireAtMost, tooManyBytes } from '../limits.js';
-import { plainText } from '../plain-text.js';
-import { decodeLine, type Line, lineEnd, linesOf, quoted } from '../text.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS, MOST, requireAtMost, tooManyBytes } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { decodeLine, type Line, lineEnd, linesOf, quoted } from '../input/text.js';
 
 export interface Block {
   /** Such as SOLUTION/MATRIX_ESTIMATE. */

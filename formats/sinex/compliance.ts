@@ -1,7 +1,8 @@
 // Where a file that can be read still departs from the SINEX description, so that another program may refuse it.
-import { DAY } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
-import { decodeLine, lineEnd } from '../text.js';
+
+import { listed } from '../../errors/listed.js';
+import { DAY } from '../../geodesy/coordinates/epoch.js';
+import { decodeLine, lineEnd } from '../input/text.js';
 import type { BlockFile } from './blocks.js';
 import { type Sinex, siteKey } from './sinex.js';
 import { siteIndex, triplets } from './stations.js';

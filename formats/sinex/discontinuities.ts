@@ -1,14 +1,14 @@
-import { DAY, type Epoch } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { isSameEvent, type Jump, type JumpCause } from '../../geodesy/jump.js';
-import { FileError } from '../file-error.js';
-import { byStation, KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
-import { causeIn } from '../tables/causes.js';
-import { type Line, printable, quoted } from '../text.js';
-import { boundaryIn } from '../time.js';
+import { listed } from '../../errors/listed.js';
+import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { isSameEvent, type Jump, type JumpCause } from '../../geodesy/stations/jump.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { type Line, printable, quoted } from '../input/text.js';
+import { boundaryIn } from '../input/time.js';
 import { type BlockFile, dataLines, splitBlocks } from './blocks.js';
+import { causeIn } from './causes.js';
 import { siteKeyAt, timesAt } from './fields.js';
 import type { SiteKey } from './sinex.js';
 

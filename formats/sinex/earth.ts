@@ -1,9 +1,9 @@
 // The Earth rotation and geocentre estimates of a solution.
 
-import type { EarthEstimate, EarthParameter } from '../../geodesy/earth-estimate.js';
-import { MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { listed } from '../../geodesy/error.js';
-import { FileError } from '../file-error.js';
+import { listed } from '../../errors/listed.js';
+import type { EarthEstimate, EarthParameter } from '../../geodesy/coordinates/earth-estimate.js';
+import { MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
+import { FileError } from '../input/file-error.js';
 import { describeParameter, type Parameter } from './sinex.js';
 
 const ANGLE = { mas: MILLIARCSECOND };

@@ -1,5 +1,5 @@
-import { FileError } from '../file-error.js';
-import { type Line, quoted } from '../text.js';
+import { FileError } from '../input/file-error.js';
+import { type Line, quoted } from '../input/text.js';
 import type { SiteKey } from './sinex.js';
 
 /** Blank and dashes both mean that there is none. */

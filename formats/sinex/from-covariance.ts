@@ -1,11 +1,11 @@
 import { marginalize, unconstrain } from '../../geodesy/constraints/normal-equation.js';
 import { type FreeSolution, solveFree } from '../../geodesy/constraints/solve-free.js';
-import { minusProduct } from '../../geodesy/covariance.js';
-import { datumDirections } from '../../geodesy/helmert.js';
+import { minusProduct } from '../../geodesy/coordinates/covariance.js';
+import { datumDirections } from '../../geodesy/coordinates/helmert.js';
 import { cholesky, ifDefinite, invert, invertInPlace, NotPositiveDefinite } from '../../geodesy/linalg/invert.js';
 import { diagonal, type Matrix, range, scaled, submatrix } from '../../geodesy/linalg/matrix.js';
-import { median } from '../../geodesy/statistics.js';
-import { FileError } from '../file-error.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { FileError } from '../input/file-error.js';
 import { aprioriOf } from './apriori.js';
 import { describeParameter, type Sinex, type SinexMatrix } from './sinex.js';
 import type { Triplet } from './stations.js';

@@ -2,7 +2,7 @@ import { marginalize } from '../../geodesy/constraints/normal-equation.js';
 import { type FreeSolution, solveFree } from '../../geodesy/constraints/solve-free.js';
 import { ifDefinite, invert } from '../../geodesy/linalg/invert.js';
 import { type Matrix, plus, range, scaled, submatrix } from '../../geodesy/linalg/matrix.js';
-import { FileError } from '../file-error.js';
+import { FileError } from '../input/file-error.js';
 import { aprioriOf } from './apriori.js';
 import { describeParameter, type Sinex, type SinexMatrix, siteKey } from './sinex.js';
 import { type Triplet, triplets } from './stations.js';

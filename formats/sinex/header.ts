@@ -1,6 +1,6 @@
-import { FileError } from '../file-error.js';
-import { type Line, numberIn, printable } from '../text.js';
-import { sinexTimeIn } from '../time.js';
+import { FileError } from '../input/file-error.js';
+import { type Line, numberIn, printable } from '../input/text.js';
+import { sinexTimeIn } from '../input/time.js';
 import { optional } from './fields.js';
 import type { SinexHeader } from './sinex.js';
 

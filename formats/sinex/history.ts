@@ -1,5 +1,5 @@
-import type { Epoch } from '../../geodesy/epoch.js';
-import { FileError } from '../file-error.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import { FileError } from '../input/file-error.js';
 import { type BlockFile, dataLines } from './blocks.js';
 import { readHeader } from './header.js';
 

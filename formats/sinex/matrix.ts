@@ -1,8 +1,8 @@
 import { type Matrix, mirrorUpper, zeros } from '../../geodesy/linalg/matrix.js';
-import { FileError } from '../file-error.js';
-import { LimitError, MOST, requireAtMost } from '../limits.js';
-import { LF } from '../plain-text.js';
-import { lineEnd, numberIn } from '../text.js';
+import { FileError } from '../input/file-error.js';
+import { LimitError, MOST, requireAtMost } from '../input/limits.js';
+import { LF } from '../input/plain-text.js';
+import { lineEnd, numberIn } from '../input/text.js';
 import type { Block } from './blocks.js';
 import type { Parameter, SinexMatrix } from './sinex.js';
 

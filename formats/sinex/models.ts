@@ -1,5 +1,5 @@
 // The antenna models that a solution was made with. They are passed on to its products line by line, and never used.
-import { groupBy } from '../../geodesy/group-by.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type BlockFile, dataLines } from './blocks.js';
 
 /** Each with the number of characters that name a line's subject. */

@@ -1,7 +1,7 @@
-import { FileError } from '../file-error.js';
-import { MOST, requireAtMost } from '../limits.js';
-import { type Line, numberIn, printable, quoted } from '../text.js';
-import { sinexTimeIn } from '../time.js';
+import { FileError } from '../input/file-error.js';
+import { MOST, requireAtMost } from '../input/limits.js';
+import { type Line, numberIn, printable, quoted } from '../input/text.js';
+import { sinexTimeIn } from '../input/time.js';
 import { siteKeyAt, timesAt } from './fields.js';
 import type { Parameter } from './sinex.js';
 

@@ -1,5 +1,5 @@
-import { DAY, type Epoch, gpsWeek, SECOND, toIso, toIsoDate } from '../../geodesy/epoch.js';
-import { extent, median } from '../../geodesy/statistics.js';
+import { DAY, type Epoch, gpsWeek, SECOND, toIso, toIsoDate } from '../../geodesy/coordinates/epoch.js';
+import { extent, median } from '../../geodesy/numerics/statistics.js';
 import type { SinexHeader } from './sinex.js';
 
 /** When a station's coordinates hold, and when its data was taken. */

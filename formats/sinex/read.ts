@@ -1,6 +1,6 @@
-import { sum } from '../../geodesy/statistics.js';
-import { FileError } from '../file-error.js';
-import { type Line, parseNumber, printable } from '../text.js';
+import { sum } from '../../geodesy/numerics/statistics.js';
+import { FileError } from '../input/file-error.js';
+import { type Line, parseNumber, printable } from '../input/text.js';
 import { type BlockFile, dataLines, isMatrix, splitBlocks } from './blocks.js';
 import { readHeader } from './header.js';
 import { matrixLayout, readMatrix } from './matrix.js';

@@ -1,6 +1,6 @@
-import type { ByteSource } from '../chunks.js';
-import { KINDS, tooManyBytes } from '../limits.js';
-import { textPieces } from '../plain-text.js';
+import type { ByteSource } from '../input/chunks.js';
+import { KINDS, tooManyBytes } from '../input/limits.js';
+import { textPieces } from '../input/plain-text.js';
 import { BlockSplitter, isSinex } from './blocks.js';
 import { readOutline } from './read.js';
 import { refuseCumulative } from './solution.js';

@@ -1,8 +1,8 @@
-import type { Epoch } from '../../geodesy/epoch.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import type { Matrix } from '../../geodesy/linalg/matrix.js';
-import type { Vec3 } from '../../geodesy/vector.js';
-import type { StationName } from '../station-name.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import type { StationName } from '../input/station-name.js';
 import type { Models } from './models.js';
 
 export interface SinexHeader {

@@ -1,7 +1,7 @@
-import { FileError } from '../file-error.js';
-import { parseDomes, type StationName } from '../station-name.js';
-import { type Line, printable } from '../text.js';
-import { sinexTimeIn } from '../time.js';
+import { FileError } from '../input/file-error.js';
+import { parseDomes, type StationName } from '../input/station-name.js';
+import { type Line, printable } from '../input/text.js';
+import { sinexTimeIn } from '../input/time.js';
 import { optional, siteKeyAt, timesAt } from './fields.js';
 import type { DataSpan, SiteKey } from './sinex.js';
 

@@ -1,14 +1,14 @@
 import type { FreeSolution } from '../../geodesy/constraints/solve-free.js';
-import { type Coordinates, type Covariance, stationBlocks } from '../../geodesy/covariance.js';
-import type { EarthEstimate } from '../../geodesy/earth-estimate.js';
-import { DAY, YEAR } from '../../geodesy/epoch.js';
+import { type Coordinates, type Covariance, stationBlocks } from '../../geodesy/coordinates/covariance.js';
+import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js';
+import { DAY, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { NOMINAL_SIGMA } from '../../geodesy/coordinates/weighting.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { diagonal, type Matrix } from '../../geodesy/linalg/matrix.js';
-import { median } from '../../geodesy/statistics.js';
-import { diagonal3, distance, vec3 } from '../../geodesy/vector.js';
-import { NOMINAL_SIGMA } from '../../geodesy/weighting.js';
-import { isCredibleVariance } from '../credible.js';
-import { FileError } from '../file-error.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { diagonal3, distance, vec3 } from '../../geodesy/numerics/vector.js';
+import { isCredibleVariance } from '../input/credible.js';
+import { FileError } from '../input/file-error.js';
 import {
   aboutFile,
   aboutStations,
@@ -16,8 +16,8 @@ import {
   type SolutionWarnings,
   solutionWarnings,
   stationNotices,
-} from '../solution-notices.js';
-import { requireOnEarth, type StationName } from '../station-name.js';
+} from '../input/solution-notices.js';
+import { requireOnEarth, type StationName } from '../input/station-name.js';
 import { splitBlocks } from './blocks.js';
 import { readEarthEstimates } from './earth.js';
 import { readSinexEquipment } from './equipment.js';

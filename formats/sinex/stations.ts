@@ -1,8 +1,8 @@
-import { groupBy } from '../../geodesy/group-by.js';
-import { type Vec3, vec3 } from '../../geodesy/vector.js';
-import { FileError } from '../file-error.js';
-import { byStation, MOST } from '../limits.js';
-import type { StationName } from '../station-name.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, MOST } from '../input/limits.js';
+import type { StationName } from '../input/station-name.js';
 import { type DataSpan, describeParameter, type Parameter, type Sinex, type SiteKey, siteKey } from './sinex.js';
 import { matching } from './sites.js';
 

@@ -1,6 +1,6 @@
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
-import { fixedField as field } from '../text.js';
-import { formatSinexTime } from '../time.js';
+import { fixedField as field } from '../input/text.js';
+import { formatSinexTime } from '../input/time.js';
 import type { Models } from './models.js';
 import type { DataSpan } from './sinex.js';
 import { block, key } from './write-fields.js';

@@ -1,4 +1,4 @@
-import { fixedField as field } from '../text.js';
+import { fixedField as field } from '../input/text.js';
 import type { SiteKey } from './sinex.js';
 
 export function scientific(value: number, digits: number): string {

@@ -1,8 +1,8 @@
-import { DEGREE, toGeodetic } from '../../geodesy/ellipsoid.js';
-import type { Vec3 } from '../../geodesy/vector.js';
-import type { StationName } from '../station-name.js';
-import { fixedField as field, printable } from '../text.js';
-import { formatSinexTime } from '../time.js';
+import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import type { StationName } from '../input/station-name.js';
+import { fixedField as field, printable } from '../input/text.js';
+import { formatSinexTime } from '../input/time.js';
 import type { Validity } from './discontinuities.js';
 import type { Parameter, Sinex, SinexHeader } from './sinex.js';
 import { equipmentBlocks } from './write-equipment.js';

@@ -1,11 +1,11 @@
 // GIPSY's STACOV format: a line with the count of parameters and the date, a line for each parameter with its value and
 // sigma, a line for each correlation, and optionally a line for each station's antenna offset.
-import { DAY, type Epoch } from '../../geodesy/epoch.js';
-import { calendarTimeIn, fullYear, monthNamed } from '../calendar.js';
-import { isCredibleVariance } from '../credible.js';
-import { FileError } from '../file-error.js';
-import { MOST, requireAtMost } from '../limits.js';
-import { type Line, linesOf, numberIn, quoted } from '../text.js';
+import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
+import { calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
+import { isCredibleVariance } from '../input/credible.js';
+import { FileError } from '../input/file-error.js';
+import { MOST, requireAtMost } from '../input/limits.js';
+import { type Line, linesOf, numberIn, quoted } from '../input/text.js';
 
 export interface StacovParameter {
   /** As written, such as "NTUS STA X". */

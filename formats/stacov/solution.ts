@@ -1,14 +1,14 @@
-import { type Covariance, stationBlocks } from '../../geodesy/covariance.js';
-import { DAY, gpsWeek, toIsoDate } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
+import { type Covariance, stationBlocks } from '../../geodesy/coordinates/covariance.js';
+import { DAY, gpsWeek, toIsoDate } from '../../geodesy/coordinates/epoch.js';
 import { type Matrix, range, submatrix, zeros } from '../../geodesy/linalg/matrix.js';
-import { type Vec3, vec3 } from '../../geodesy/vector.js';
-import { FileError } from '../file-error.js';
-import { KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { FileError } from '../input/file-error.js';
+import { KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { aboutFile, aboutStations, type SolutionNotice, solutionWarnings } from '../input/solution-notices.js';
+import { codeIn, requireOnEarth } from '../input/station-name.js';
 import type { StationSolution } from '../sinex/solution.js';
-import { aboutFile, aboutStations, type SolutionNotice, solutionWarnings } from '../solution-notices.js';
-import { codeIn, requireOnEarth } from '../station-name.js';
 import { firstContradiction, isolateContradictions } from './correlations.js';
 import { correlationKey, epochOf, parseStacov, type Stacov } from './read.js';
 

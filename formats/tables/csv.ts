@@ -1,13 +1,15 @@
 // A table as a sheet: a row for each jump and outlier period.
+
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { DAY, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Evidence } from '../../geodesy/detection/findings.js';
-import { DAY, toIso } from '../../geodesy/epoch.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/jump.js';
+import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/stations/jump.js';
 import { DateReader } from '../csv/dates.js';
 import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from '../csv/sheet.js';
 import { writeCsv } from '../csv/write.js';
-import { parseDomes } from '../station-name.js';
-import { quoted } from '../text.js';
+import { parseDomes } from '../input/station-name.js';
+import { quoted } from '../input/text.js';
 import type { EntryList, Listing } from './entry-list.js';
 
 const NAMES = {

@@ -1,5 +1,5 @@
-import type { Epoch } from '../../geodesy/epoch.js';
-import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/jump.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
 
 /** What a file leaves out is undefined. */
 interface Listed {

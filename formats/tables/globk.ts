@@ -1,15 +1,15 @@
 // GLOBK's eq_file. A station gets a new position wherever its name changes, and the names _XPS and _XCL leave it out.
 
-import { type Epoch, MINUTE } from '../../geodesy/epoch.js';
-import { listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { calendarTimeIn, fullYear } from '../calendar.js';
-import { FileError } from '../file-error.js';
-import { byStation } from '../limits.js';
-import { plainText } from '../plain-text.js';
-import { codeIn } from '../station-name.js';
-import { type Line, linesOf, parseNumber, printable, quoted } from '../text.js';
-import { causeIn } from './causes.js';
+import { listed } from '../../errors/listed.js';
+import { type Epoch, MINUTE } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { calendarTimeIn, fullYear } from '../input/calendar.js';
+import { FileError } from '../input/file-error.js';
+import { byStation } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { codeIn } from '../input/station-name.js';
+import { type Line, linesOf, parseNumber, printable, quoted } from '../input/text.js';
+import { causeIn } from '../sinex/causes.js';
 import type { EntryList, Listing } from './entry-list.js';
 
 /** Files write 1900 and 2100 for an open end. */

@@ -1,12 +1,12 @@
 // The Nevada Geodetic Laboratory's steps.txt: a station, a date, a code, and what happened.
-import { DAY } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import { JUMP_CAUSES, type JumpCause } from '../../geodesy/jump.js';
-import { calendarTimeIn, fullYear, monthNamed } from '../calendar.js';
-import { FileError } from '../file-error.js';
-import { plainText } from '../plain-text.js';
-import { type Line, linesOf, numberIn, printable, quoted } from '../text.js';
-import { causeIn } from './causes.js';
+import { DAY } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { JUMP_CAUSES, type JumpCause } from '../../geodesy/stations/jump.js';
+import { calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
+import { FileError } from '../input/file-error.js';
+import { plainText } from '../input/plain-text.js';
+import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
+import { causeIn } from '../sinex/causes.js';
 import type { EntryList, JumpListing } from './entry-list.js';
 
 export const NGL_STEP = /^\s*(\w{4})\s+((\d\d)([A-Za-z]{3})(\d\d))\s+(\d)(?:\s+(.*))?$/;

@@ -1,11 +1,11 @@
 import { findHeader, type SheetOptions } from '../csv/sheet.js';
-import { FileError } from '../file-error.js';
-import { byStation, KINDS } from '../limits.js';
-import { plainText } from '../plain-text.js';
+import { FileError } from '../input/file-error.js';
+import { byStation, KINDS } from '../input/limits.js';
+import { plainText } from '../input/plain-text.js';
+import { linesOf, quoted } from '../input/text.js';
 import { dataLines, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { readDiscontinuities } from '../sinex/discontinuities.js';
 import { readSites } from '../sinex/sites.js';
-import { linesOf, quoted } from '../text.js';
 import { ENTRY_COLUMNS, readEntryCsv } from './csv.js';
 import type { EntryList } from './entry-list.js';
 import { readGlobkRenames } from './globk.js';

@@ -1,8 +1,8 @@
-import type { Epoch } from '../../geodesy/epoch.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { StackedStation } from '../../geodesy/stack/stack.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
-import type { Vec3 } from '../../geodesy/vector.js';
-import type { StationName } from '../station-name.js';
+import type { StationName } from '../input/station-name.js';
 
 export interface CumulativeStation extends Omit<StackedStation, 'station'> {
   readonly name: StationName;

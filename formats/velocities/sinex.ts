@@ -1,8 +1,9 @@
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import type { Epoch } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { type Matrix, mirrorUpper, zeros } from '../../geodesy/linalg/matrix.js';
-import { extent } from '../../geodesy/statistics.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { extent } from '../../geodesy/numerics/statistics.js';
+import { AXES, type Mat3, rotateBack, type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
 import {
   type Combination,
   curveTerm,
@@ -11,7 +12,6 @@ import {
   type Relaxation,
   velocityTermOfStretch,
 } from '../../geodesy/trajectory/model.js';
-import { AXES, type Mat3, rotateBack, type Vec3, vectorAt } from '../../geodesy/vector.js';
 import type { Validity } from '../sinex/discontinuities.js';
 import type { Parameter, Sinex } from '../sinex/sinex.js';
 import { OWN_AGENCY, sinexPieces, wrapped } from '../sinex/write.js';

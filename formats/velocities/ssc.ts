@@ -1,9 +1,10 @@
-import { toDecimalYear } from '../../geodesy/epoch.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import type { Vec3 } from '../../geodesy/vector.js';
-import { fixedField } from '../text.js';
-import { formatSinexTime } from '../time.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { toDecimalYear } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import { fixedField } from '../input/text.js';
+import { formatSinexTime } from '../input/time.js';
 import type { Cumulative } from './cumulative.js';
 
 /** The filler for a station without a DOMES number. */

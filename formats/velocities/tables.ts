@@ -1,11 +1,11 @@
 // CSV, GMT psvelo and GeoJSON: a row for each segment.
 
-import { DEGREE, MILLIARCSECOND, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { toIso } from '../../geodesy/epoch.js';
-import { relativeVelocity } from '../../geodesy/euler-pole.js';
-import { cross, scale, subtract, type Vec3, ZERO } from '../../geodesy/vector.js';
+import { DEGREE, MILLIARCSECOND, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { relativeVelocity } from '../../geodesy/coordinates/euler-pole.js';
+import { cross, scale, subtract, type Vec3, ZERO } from '../../geodesy/numerics/vector.js';
 import { writeCsv } from '../csv/write.js';
-import { fixedField, printable } from '../text.js';
+import { fixedField, printable } from '../input/text.js';
 import type { Cumulative, CumulativeStation } from './cumulative.js';
 
 type Row = Readonly<Record<string, string | number | boolean | null>>;

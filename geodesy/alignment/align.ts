@@ -1,11 +1,18 @@
 import { aprioriOn, type Constrained, isLossy, normalsOf } from '../constraints/constrained.js';
-import { type Coordinates, selectStations } from '../covariance.js';
-import { enuRotation } from '../ellipsoid.js';
-import { type Helmert, type HelmertParameter, helmertBasis, partials, stationsNeeded, toHelmert } from '../helmert.js';
+import { type Coordinates, selectStations } from '../coordinates/covariance.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import {
+  type Helmert,
+  type HelmertParameter,
+  helmertBasis,
+  partials,
+  stationsNeeded,
+  toHelmert,
+} from '../coordinates/helmert.js';
+import type { Weighting } from '../coordinates/weighting.js';
 import { range } from '../linalg/matrix.js';
-import { rms } from '../statistics.js';
-import { add, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt } from '../vector.js';
-import type { Weighting } from '../weighting.js';
+import { rms } from '../numerics/statistics.js';
+import { add, type Mat3, rotate, subtract, type Vec3, vec3, vectorAt } from '../numerics/vector.js';
 import { type Carrier, chooseDatum, cofactorsOf, differencesOf, type Reference, requireGeometry } from './datum.js';
 import { type AlignmentMethod, METHODS, type TargetPrecision, usesTargetCovariance } from './methods.js';
 import { findMisfits, POSITION_SCATTER } from './misfits.js';

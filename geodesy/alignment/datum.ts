@@ -1,12 +1,19 @@
 // The similarity that the reference stations define.
-import { type Coordinates, rowsOf, selectStations } from '../covariance.js';
-import { EARTH_RADIUS } from '../ellipsoid.js';
-import { DensifyError } from '../error.js';
-import { geometryFault, type HelmertBasis, type HelmertParameter, partials, stationsNeeded } from '../helmert.js';
+
+import { DensifyError } from '../../errors/densify-error.js';
+import { type Coordinates, rowsOf, selectStations } from '../coordinates/covariance.js';
+import { EARTH_RADIUS } from '../coordinates/ellipsoid.js';
+import {
+  geometryFault,
+  type HelmertBasis,
+  type HelmertParameter,
+  partials,
+  stationsNeeded,
+} from '../coordinates/helmert.js';
+import { estimator, type Weighting, weightMatrix } from '../coordinates/weighting.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, column, type Matrix, multiply, range, scaled, spreadRows } from '../linalg/matrix.js';
-import { add, flatten, subtract, type Vec3, vectorAt, ZERO } from '../vector.js';
-import { estimator, type Weighting, weightMatrix } from '../weighting.js';
+import { add, flatten, subtract, type Vec3, vectorAt, ZERO } from '../numerics/vector.js';
 import { withoutLooseDatum } from './loose-datum.js';
 
 export interface Reference {

@@ -8,8 +8,9 @@ import {
   selectStations,
   stationBlocks,
   times,
-} from '../covariance.js';
-import { datumDirections } from '../helmert.js';
+} from '../coordinates/covariance.js';
+import { datumDirections } from '../coordinates/helmert.js';
+import { blocksInDatum } from '../coordinates/weighting.js';
 import { cholesky, invert, solveFactored, whiten } from '../linalg/invert.js';
 import {
   addProduct,
@@ -24,9 +25,8 @@ import {
   submatrix,
   transpose,
 } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
-import type { Mat3, Vec3 } from '../vector.js';
-import { blocksInDatum } from '../weighting.js';
+import { median } from '../numerics/statistics.js';
+import type { Mat3, Vec3 } from '../numerics/vector.js';
 
 /** A pivot under this share of its variance is rounding. */
 const SINGULAR = 1e-13;

@@ -1,9 +1,9 @@
-import type { Covariance } from '../covariance.js';
-import { type HelmertBasis, orthonormalizer } from '../helmert.js';
+import type { Covariance } from '../coordinates/covariance.js';
+import { type HelmertBasis, orthonormalizer } from '../coordinates/helmert.js';
 import { eigenPairs } from '../linalg/eigen.js';
 import { apply, diagonal, fromRows, type Matrix, multiply } from '../linalg/matrix.js';
 import { replaceAlong } from '../linalg/project.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
 
 /** Metres: how far the point at which a producer linearised may be from the estimate. */
 const LINEARISATION_GAP = 0.3;

@@ -1,10 +1,16 @@
+import { DensifyError } from '../../errors/densify-error.js';
 import { DATUM_SIGMA, datumWeights, type Matrices, underDatum, underWeights } from '../constraints/constrained.js';
-import { blocksPlusProduct, type Coordinates, type Covariance, stationBlocks, times } from '../covariance.js';
-import { DensifyError } from '../error.js';
+import {
+  blocksPlusProduct,
+  type Coordinates,
+  type Covariance,
+  stationBlocks,
+  times,
+} from '../coordinates/covariance.js';
+import { blocksInDatum } from '../coordinates/weighting.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, dot, multiply, plus } from '../linalg/matrix.js';
-import { diagonal3, flatten, type Mat3, shifted, type Vec3, vec3 } from '../vector.js';
-import { blocksInDatum } from '../weighting.js';
+import { diagonal3, flatten, type Mat3, shifted, type Vec3, vec3 } from '../numerics/vector.js';
 import { constraintCovariance, type Datum, differencesOf, type Reference } from './datum.js';
 import { addObservations, agreementFactor, backSubstitute, type Held, type Pull } from './holding.js';
 

@@ -1,10 +1,16 @@
-import { enuRotation } from '../ellipsoid.js';
-import { geometryFault, type HelmertParameter, helmertBasis, partials, stationsNeeded } from '../helmert.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import {
+  geometryFault,
+  type HelmertParameter,
+  helmertBasis,
+  partials,
+  stationsNeeded,
+} from '../coordinates/helmert.js';
 import { ifDefinite } from '../linalg/invert.js';
 import { range } from '../linalg/matrix.js';
-import { seededRandom } from '../random.js';
-import { robustSigma, sum } from '../statistics.js';
-import { dot3, flatten, invert3, type Mat3, norm, rotate, type Vec3 } from '../vector.js';
+import { seededRandom } from '../numerics/random.js';
+import { robustSigma, sum } from '../numerics/statistics.js';
+import { dot3, flatten, invert3, type Mat3, norm, rotate, type Vec3 } from '../numerics/vector.js';
 import { SubsetFit } from './subset-fit.js';
 
 /** What a healthy station's misfit is at the least, in the unit of the differences. */

@@ -2,11 +2,11 @@
 // errors, or of its own beyond what it states. Both show in the residuals, and the fit carries them outwards: the fewer
 // and the more distant the reference stations, the more.
 
-import { blocksPlusProduct, rowsOf, times } from '../covariance.js';
-import { enuRotation, enuSigmas } from '../ellipsoid.js';
+import { blocksPlusProduct, rowsOf, times } from '../coordinates/covariance.js';
+import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
 import { multiply, range, submatrix } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
-import { diagonal3, type Mat3, rotateBlockBack, type Vec3, ZERO } from '../vector.js';
+import { sum } from '../numerics/statistics.js';
+import { diagonal3, type Mat3, rotateBlockBack, type Vec3, ZERO } from '../numerics/vector.js';
 import type { Datum, Reference } from './datum.js';
 import { amplificationOf } from './datum.js';
 import { POSITION_SCATTER } from './misfits.js';

@@ -1,9 +1,9 @@
 // Choosing reference stations that lie far apart, and judging a choice.
-import { arc } from '../ellipsoid.js';
-import { geometryFault, HELMERT_PARAMETERS, helmertBasis, partials } from '../helmert.js';
+import { arc } from '../coordinates/ellipsoid.js';
+import { geometryFault, HELMERT_PARAMETERS, helmertBasis, partials } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
-import { extent } from '../statistics.js';
-import { centroid, distance, type Vec3 } from '../vector.js';
+import { extent } from '../numerics/statistics.js';
+import { centroid, distance, type Vec3 } from '../numerics/vector.js';
 import { amplificationOf } from './datum.js';
 
 export interface Choice {

@@ -1,7 +1,7 @@
 // Least squares on one subset of the stations after another. A search makes dozens for each week, so they share their memory.
 import { invertInPlace } from '../linalg/invert.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
-import type { Mat3, Vec3 } from '../vector.js';
+import type { Mat3, Vec3 } from '../numerics/vector.js';
 
 export class SubsetFit {
   /** (AᵀA)⁻¹ over the subset. */

@@ -1,11 +1,11 @@
 // Least squares for x_i = X + A θ_i + e_i, with a covariance f_i Q_i for each input, and the f_i from the residuals.
-import { denseOf, rowsOf } from '../covariance.js';
-import { datumDirections } from '../helmert.js';
+import { denseOf, rowsOf } from '../coordinates/covariance.js';
+import { datumDirections } from '../coordinates/helmert.js';
 import { type Inverter, invertInPlace } from '../linalg/invert.js';
 import { addProduct, apply, diagonal, type Matrix, packUpper, range, zeros } from '../linalg/matrix.js';
 import { replaceAlongInPlace } from '../linalg/project.js';
-import { median, sum } from '../statistics.js';
-import { flatten, shifted, subtract, type Vec3 } from '../vector.js';
+import { median, sum } from '../numerics/statistics.js';
+import { flatten, shifted, subtract, type Vec3 } from '../numerics/vector.js';
 import type { Contribution } from './contribution.js';
 
 /**

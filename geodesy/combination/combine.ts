@@ -1,8 +1,8 @@
-import { rowsOf } from '../covariance.js';
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { rowsOf } from '../coordinates/covariance.js';
 import { type Inverter, ifDefinite, invertInTurn } from '../linalg/invert.js';
 import { type Matrix, range, submatrix } from '../linalg/matrix.js';
-import { add, centroid, subtract, type Vec3 } from '../vector.js';
+import { add, centroid, subtract, type Vec3 } from '../numerics/vector.js';
 import { type Adjusted, adjust } from './adjust.js';
 import { byStation, type Contribution, keeping } from './contribution.js';
 import { type Limits, type Screened, type Suspect, screen, spreadOf } from './screening.js';

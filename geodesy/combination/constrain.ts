@@ -1,11 +1,11 @@
 // A combination has no datum of its own: each input's went into its seven parameters.
 import type { Reference } from '../alignment/datum.js';
 import { aprioriOn, type Constrained, underDatum } from '../constraints/constrained.js';
-import { rowsOf } from '../covariance.js';
-import { helmertBasis, partials } from '../helmert.js';
+import { rowsOf } from '../coordinates/covariance.js';
+import { helmertBasis, partials } from '../coordinates/helmert.js';
+import { estimatorOn } from '../coordinates/weighting.js';
 import { apply, column, type Matrix, multiply } from '../linalg/matrix.js';
-import { flatten, shifted, subtract, type Vec3 } from '../vector.js';
-import { estimatorOn } from '../weighting.js';
+import { flatten, shifted, subtract, type Vec3 } from '../numerics/vector.js';
 
 /**
  * Minimum constraints: X + AB (X_target − X), and (I − AB) Q (I − AB)ᵀ + AΣAᵀ. With an `anchor`, one of the references,

@@ -1,7 +1,7 @@
-import { type Coordinates, selectStations } from '../covariance.js';
-import { groupBy } from '../group-by.js';
-import { geometryFault, HELMERT_PARAMETERS } from '../helmert.js';
-import { innerBlocks } from '../weighting.js';
+import { type Coordinates, selectStations } from '../coordinates/covariance.js';
+import { geometryFault, HELMERT_PARAMETERS } from '../coordinates/helmert.js';
+import { innerBlocks } from '../coordinates/weighting.js';
+import { groupBy } from '../numerics/group-by.js';
 
 /** One free solution of the week. */
 export interface Contribution extends Coordinates {

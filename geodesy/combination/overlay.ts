@@ -1,7 +1,7 @@
-import { helmertBasis, partials } from '../helmert.js';
+import { helmertBasis, partials } from '../coordinates/helmert.js';
 import { cholesky, solveFactored } from '../linalg/invert.js';
 import { apply, type Matrix, multiply, transpose, zeros } from '../linalg/matrix.js';
-import { centroid, shifted, subtract, type Vec3 } from '../vector.js';
+import { centroid, shifted, subtract, type Vec3 } from '../numerics/vector.js';
 import type { Contribution, Sighting } from './contribution.js';
 
 function addBlock({ cols, data }: Matrix, row: number, col: number, factor: number, block: Float64Array): void {

@@ -1,8 +1,8 @@
 // The check between centres. It takes each input's scatter from robust sigmas, since a blunder would spoil a variance factor.
-import { enuRotation } from '../ellipsoid.js';
-import { groupBy } from '../group-by.js';
-import { extent, median, robustSigma, sum } from '../statistics.js';
-import { centroid, rotate, scale, subtract, type Vec3 } from '../vector.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { groupBy } from '../numerics/group-by.js';
+import { extent, median, robustSigma, sum } from '../numerics/statistics.js';
+import { centroid, rotate, scale, subtract, type Vec3 } from '../numerics/vector.js';
 import { byStation, type Contribution, connected, innerVariances, type Sighting } from './contribution.js';
 import { overlay } from './overlay.js';
 

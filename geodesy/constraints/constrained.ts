@@ -1,5 +1,5 @@
 // A solution together with the constraints that it stands under, as a file must state them.
-import { type Coordinates, type Covariance, denseOf } from '../covariance.js';
+import { type Coordinates, type Covariance, denseOf } from '../coordinates/covariance.js';
 import { invert, invertInPlace } from '../linalg/invert.js';
 import {
   addProduct,
@@ -12,7 +12,7 @@ import {
   plus,
   scaled,
 } from '../linalg/matrix.js';
-import { flatten, subtract, type Vec3 } from '../vector.js';
+import { flatten, subtract, type Vec3 } from '../numerics/vector.js';
 import type { NormalEquation } from './normal-equation.js';
 
 /**

@@ -1,4 +1,4 @@
-import { datumDirections } from '../helmert.js';
+import { datumDirections } from '../coordinates/helmert.js';
 import { eigenPairs } from '../linalg/eigen.js';
 import { invertInPlace, NotPositiveDefinite } from '../linalg/invert.js';
 import {
@@ -15,8 +15,8 @@ import {
   transpose,
 } from '../linalg/matrix.js';
 import { replaceAlong } from '../linalg/project.js';
-import { extent, median, sum } from '../statistics.js';
-import { type Vec3, vectorAt } from '../vector.js';
+import { extent, median, sum } from '../numerics/statistics.js';
+import { type Vec3, vectorAt } from '../numerics/vector.js';
 import type { NormalEquation } from './normal-equation.js';
 
 export interface FreeSolution {

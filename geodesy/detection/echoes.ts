@@ -1,8 +1,8 @@
 // Which findings the weeks' datum should allow for. One that it lacks shows at its station by 1 − h of its size, where h
 // is the station's leverage, and echoes at the others. One that it has shows whole, in noise that is still 1 − h of its size.
-import { type Epoch, WEEK } from '../epoch.js';
-import { sum } from '../statistics.js';
-import { type Vec3, vec3 } from '../vector.js';
+import { type Epoch, WEEK } from '../coordinates/epoch.js';
+import { sum } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import type { Evidence, Findings } from './findings.js';
 import type { Amplitude } from './fit.js';
 import type { Scored } from './search.js';

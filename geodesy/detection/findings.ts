@@ -1,7 +1,7 @@
 // What a search has found, as the entries of a table.
-import { type Epoch, SECOND, WEEK } from '../epoch.js';
-import type { Jump, JumpCause } from '../jump.js';
-import { extent } from '../statistics.js';
+import { type Epoch, SECOND, WEEK } from '../coordinates/epoch.js';
+import { extent } from '../numerics/statistics.js';
+import type { Jump, JumpCause } from '../stations/jump.js';
 import { type Amplitude, chiSquareOf, Fit } from './fit.js';
 import { byOdds, type Scored, THRESHOLDS } from './search.js';
 import { firstAfter } from './series.js';

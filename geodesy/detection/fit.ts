@@ -1,11 +1,11 @@
 // Generalised least squares on one station's series, and what any further term would gain: the likelihood-ratio test.
 import { choleskyInPlace, dampInPlace, solveFactored, whiten } from '../linalg/invert.js';
 import { dot, fromRows, type Matrix, transpose, zeros } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
+import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import { NoiseFit } from '../trajectory/noise.js';
 import { type NoiseMix, NoiseProcess } from '../trajectory/power-law.js';
 import { Precision, type Shocks } from '../trajectory/precision.js';
-import { AXES, type Vec3, vec3 } from '../vector.js';
 import { FINEST_NOISE, type Series } from './series.js';
 import { columnOf, keyOf, type Term } from './terms.js';
 

@@ -1,9 +1,10 @@
 // A network's search. Each solution's datum is taken out by the stack's rough fit, which needs no frame. A jump that
 // the fit lacks leaks through the datum into every station, so the fit is made again with the jumps that were found.
 
-import type { Epoch } from '../epoch.js';
-import type { Jump } from '../jump.js';
-import { during, type Progress, UNHEARD } from '../progress.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { during, type Progress, UNHEARD } from '../numerics/progress.js';
+import { median } from '../numerics/statistics.js';
+import type { Vec3 } from '../numerics/vector.js';
 import { datumEvents } from '../stack/datum-events.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
 import { type Layout, spanOfData } from '../stack/layout.js';
@@ -13,12 +14,12 @@ import { rejectOutliers } from '../stack/outliers.js';
 import { looksSteady } from '../stack/own-datum.js';
 import { RoughFit } from '../stack/rough-fit.js';
 import { layOutTracks } from '../stack/tied-layout.js';
-import { median } from '../statistics.js';
-import type { Vec3 } from '../vector.js';
+import type { Jump } from '../stations/jump.js';
+import type { KnownEvent } from '../stations/known-event.js';
 import { allowForLeverage, type ByStation, trust } from './echoes.js';
 import { type Findings, findingsOf } from './findings.js';
 import type { Scored } from './search.js';
-import type { Candidate, Series } from './series.js';
+import type { Series } from './series.js';
 import { absorbedIn, allowForSharedMotion, provisionalJumps, type SharedMotion } from './shared-motion.js';
 import { type Examined, examine } from './station.js';
 import { isBreak } from './terms.js';
@@ -33,7 +34,7 @@ export interface Background {
   readonly listed: readonly Jump[];
   /** Whether a period of the table, of any status, holds a point. */
   isListed(epoch: Epoch): boolean;
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly KnownEvent[];
 }
 
 export interface NetworkFindings {

@@ -1,5 +1,5 @@
-import { WEEK } from '../epoch.js';
-import { distance, norm, subtract, vec3 } from '../vector.js';
+import { WEEK } from '../coordinates/epoch.js';
+import { distance, norm, subtract, vec3 } from '../numerics/vector.js';
 import type { Evidence } from './findings.js';
 import { type Amplitude, chiSquareOf } from './fit.js';
 import { THRESHOLDS } from './search.js';

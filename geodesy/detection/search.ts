@@ -1,11 +1,12 @@
 // The changes whose gains exceed their thresholds by the most. They are added one at a time, and each is then tried
 // again beside all the others, to be moved, exchanged or dropped.
-import { type Epoch, WEEK, YEAR } from '../epoch.js';
-import { groupBy } from '../group-by.js';
+import { type Epoch, WEEK, YEAR } from '../coordinates/epoch.js';
+import { groupBy } from '../numerics/group-by.js';
+import type { KnownEvent } from '../stations/known-event.js';
 import { earthquakeSequences } from '../trajectory/earthquakes.js';
 import { FEWEST_DEGREES_OF_FREEDOM } from '../trajectory/noise.js';
 import { Fit, type Weighing } from './fit.js';
-import { type Candidate, epochBefore, firstAfter } from './series.js';
+import { epochBefore, firstAfter } from './series.js';
 import { reachOf } from './seven-weeks.js';
 import { type Break, type Change, epochsOf, isBreak, keyOf, startOf, type Term } from './terms.js';
 
@@ -33,18 +34,18 @@ export interface Setting {
   readonly known: readonly Term[];
   /** When the table has an earthquake. */
   readonly earthquakes: readonly Epoch[];
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly KnownEvent[];
 }
 
 /** The likeliest first. */
-export function byOdds(candidates: readonly Candidate[]): Candidate[] {
+export function byOdds(candidates: readonly KnownEvent[]): KnownEvent[] {
   return candidates.toSorted((a, b) => THRESHOLDS[a.odds] - THRESHOLDS[b.odds]);
 }
 
 export class Search {
   private readonly times: Float64Array;
   /** By the first point after it. */
-  private readonly likeliest: ReadonlyMap<number, Candidate>;
+  private readonly likeliest: ReadonlyMap<number, KnownEvent>;
   private readonly anyPoint: number;
   /** In points: a shorter stretch is a run of outliers. */
   private readonly shortestStretch: number;

@@ -1,5 +1,4 @@
-import { DAY, type Epoch } from '../epoch.js';
-import type { JumpCause } from '../jump.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
 import type { Component } from '../trajectory/component.js';
 
 /** Metres. No series counts as finer than this. */
@@ -13,15 +12,6 @@ export interface Series {
   readonly times: Float64Array;
   /** East, north and up. */
   readonly components: readonly Component[];
-}
-
-/** Something that happened at a station, and may have moved it. */
-export interface Candidate {
-  readonly epoch: Epoch;
-  readonly cause: JumpCause;
-  /** How often such a thing does: an antenna or an earthquake, a receiver, or only its firmware. */
-  readonly odds: 'HIGH' | 'MEDIUM' | 'LOW';
-  readonly description: string;
 }
 
 export function without({ epochs, times, components }: Series, isOut: Uint8Array): Series {

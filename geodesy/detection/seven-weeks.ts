@@ -1,7 +1,7 @@
 // EUREF's check of each week against seven successive weeks. Their median stands for them, since it follows a jump.
-import { WEEK, YEAR } from '../epoch.js';
-import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../statistics.js';
-import { type Vec3, vec3 } from '../vector.js';
+import { WEEK, YEAR } from '../coordinates/epoch.js';
+import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import { FINEST_NOISE, type Series } from './series.js';
 
 /** Metres: EUREF's limits. An outlier within them is left out of the search, and not worth an entry. */

@@ -1,8 +1,9 @@
 // Motion that most of a network's stations share passes into the solutions' parameters, and so out of the search.
 
-import { groupBy } from '../group-by.js';
-import { geometryFault, toHelmert } from '../helmert.js';
-import type { Jump } from '../jump.js';
+import { geometryFault, toHelmert } from '../coordinates/helmert.js';
+import { groupBy } from '../numerics/group-by.js';
+import { extent } from '../numerics/statistics.js';
+import { vec3 } from '../numerics/vector.js';
 import { type DatumEvent, eventSizeAt } from '../stack/datum-events.js';
 import type { StackInput } from '../stack/input.js';
 import type { Layout, Track } from '../stack/layout.js';
@@ -11,8 +12,7 @@ import type { AbsorbedMotion } from '../stack/own-datum.js';
 import { absorbedMotion } from '../stack/own-datum.js';
 import type { RoughFit } from '../stack/rough-fit.js';
 import { STRIDE } from '../stack/rough-track.js';
-import { extent } from '../statistics.js';
-import { vec3 } from '../vector.js';
+import type { Jump } from '../stations/jump.js';
 import type { Findings } from './findings.js';
 
 /** Metres: a station that is expected to move less can hold the datum across an earthquake. */

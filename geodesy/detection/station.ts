@@ -1,14 +1,15 @@
 // One station's search: outliers, noise and changes in turn, since each hides the others.
-import type { Epoch } from '../epoch.js';
-import { earthquakesIn, type Jump } from '../jump.js';
+import type { Epoch } from '../coordinates/epoch.js';
 import { range } from '../linalg/matrix.js';
-import { median, sum } from '../statistics.js';
+import { median, sum } from '../numerics/statistics.js';
+import { AXES } from '../numerics/vector.js';
+import { earthquakesIn, type Jump } from '../stations/jump.js';
+import type { KnownEvent } from '../stations/known-event.js';
 import { FEWEST_DEGREES_OF_FREEDOM } from '../trajectory/noise.js';
 import { type NoiseMix, NoiseProcess } from '../trajectory/power-law.js';
-import { AXES } from '../vector.js';
 import { Fit, Weighing } from './fit.js';
 import { isSameModel, type Scored, Search, type Setting } from './search.js';
-import { type Candidate, epochBefore, firstAfter, type Series, without } from './series.js';
+import { epochBefore, firstAfter, type Series, without } from './series.js';
 import {
   type Checked,
   checkSevenWeeks,
@@ -30,7 +31,7 @@ export interface Subject {
   readonly series: Series;
   /** Those that are known, oldest first. */
   readonly jumps: readonly Jump[];
-  readonly candidates: readonly Candidate[];
+  readonly candidates: readonly KnownEvent[];
 }
 
 export interface Examined {

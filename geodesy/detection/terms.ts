@@ -1,5 +1,5 @@
-import { type Epoch, YEAR, yearsBetween } from '../epoch.js';
-import type { Jump } from '../jump.js';
+import { type Epoch, YEAR, yearsBetween } from '../coordinates/epoch.js';
+import type { Jump } from '../stations/jump.js';
 import { type Curve, curveAt, type Relaxation, wavesOf } from '../trajectory/model.js';
 import { firstAfter, type Series } from './series.js';
 

@@ -1,11 +1,11 @@
 // Gives a relative displacement field its datum, from stations whose displacement is known from outside it.
 import { findMisfits, POSITION_SCATTER } from '../alignment/misfits.js';
-import { times } from '../covariance.js';
-import { enuRotation, enuSigmas } from '../ellipsoid.js';
-import { geometryFault, HELMERT_PARAMETERS, helmertBasis, partials } from '../helmert.js';
+import { times } from '../coordinates/covariance.js';
+import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
+import { geometryFault, HELMERT_PARAMETERS, helmertBasis, partials } from '../coordinates/helmert.js';
+import { estimator } from '../coordinates/weighting.js';
 import { invert } from '../linalg/invert.js';
 import { apply, column, dot, multiply } from '../linalg/matrix.js';
-import type { Estimate } from '../stack/estimates.js';
 import {
   add,
   flatten,
@@ -19,8 +19,8 @@ import {
   vec3,
   vectorAt,
   ZERO,
-} from '../vector.js';
-import { estimator } from '../weighting.js';
+} from '../numerics/vector.js';
+import type { Estimate } from '../stack/estimates.js';
 import type { Offsets, StationOffset } from './station-offsets.js';
 
 export interface HeldField {

@@ -1,8 +1,9 @@
 // The displacement field of loose solutions, up to a Helmert transformation.
-import { DAY, type Epoch } from '../epoch.js';
-import { geometryFault } from '../helmert.js';
-import type { Jump } from '../jump.js';
-import type { Progress } from '../progress.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { geometryFault } from '../coordinates/helmert.js';
+import type { Progress } from '../numerics/progress.js';
+import { extent } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
 import { modelOf } from '../stack/models.js';
 import { placeAt, valuesAt } from '../stack/observations.js';
@@ -10,9 +11,8 @@ import { rejectOutliers } from '../stack/outliers.js';
 import { RoughFit } from '../stack/rough-fit.js';
 import { spreadOut } from '../stack/spread.js';
 import { layOutTied } from '../stack/tied-layout.js';
-import { extent } from '../statistics.js';
+import type { Jump } from '../stations/jump.js';
 import type { Relaxation } from '../trajectory/model.js';
-import { type Vec3, vec3 } from '../vector.js';
 import { isAtEarthquake, type Offsets, offsetOf } from './station-offsets.js';
 
 /** In years. Afterslip that the fit lacked would pass into the solutions' parameters whenever a station is missing. */

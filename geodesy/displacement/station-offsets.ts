@@ -1,12 +1,12 @@
 // Each station's displacement at one earthquake, in whatever datum its series has.
 
-import { DAY, type Epoch, toIsoDate } from '../epoch.js';
+import { DAY, type Epoch, toIsoDate } from '../coordinates/epoch.js';
+import type { Vec3 } from '../numerics/vector.js';
 import type { StackInput, StackStation } from '../stack/input.js';
 import { LEAST_FELT } from '../stack/input.js';
 import { placeAt } from '../stack/observations.js';
 import { pointsOf } from '../stack/own-datum.js';
 import { type Disturbance, type Offset, offsetAt, type Points } from '../trajectory/offset.js';
-import type { Vec3 } from '../vector.js';
 
 export interface StationOffset extends Offset {
   readonly xyz: Vec3;

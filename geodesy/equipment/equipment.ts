@@ -1,5 +1,5 @@
-import type { Epoch } from '../epoch.js';
-import { distance, type Vec3 } from '../vector.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { distance, type Vec3 } from '../numerics/vector.js';
 
 export const EQUIPMENT_KINDS = ['RECEIVER', 'ANTENNA', 'ECCENTRICITY'] as const;
 

@@ -1,8 +1,9 @@
 // One history of a station's equipment, from sources that differ in trust and in how recent they are.
-import type { Candidate } from '../detection/series.js';
-import { DAY, type Epoch } from '../epoch.js';
-import { groupBy } from '../group-by.js';
-import { extent } from '../statistics.js';
+
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { groupBy } from '../numerics/group-by.js';
+import { extent } from '../numerics/statistics.js';
+import type { KnownEvent } from '../stations/known-event.js';
 import { describeModel, differenceOf, EQUIPMENT_KINDS, type Equipment } from './equipment.js';
 
 export interface Source<Item extends Equipment> {
@@ -65,7 +66,7 @@ export function timelineOf<Item extends Equipment>(sources: readonly Source<Item
   return byKind.sort((a, b) => Math.sign(startOf(a) - startOf(b)) || 0);
 }
 
-function changeOf(before: Equipment, after: Equipment): Candidate {
+function changeOf(before: Equipment, after: Equipment): KnownEvent {
   const difference = differenceOf(before, after);
   if (!difference)
     return {
@@ -89,7 +90,7 @@ function changeOf(before: Equipment, after: Equipment): Candidate {
 }
 
 /** Oldest first, each at the time of the new item's installation. */
-export function changesIn(timeline: readonly Equipment[]): Candidate[] {
+export function changesIn(timeline: readonly Equipment[]): KnownEvent[] {
   return [...groupBy(timeline, ({ kind }) => kind).values()]
     .flatMap((items) => items.slice(1).map((item, i) => changeOf(items[i], item)))
     .sort((a, b) => a.epoch - b.epoch);

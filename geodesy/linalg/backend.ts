@@ -1,4 +1,4 @@
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { loadBuiltin } from './builtin.js';
 import type { Lapack } from './lapack.js';
 import { loadNative } from './native.js';

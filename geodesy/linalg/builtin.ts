@@ -1,5 +1,5 @@
 import { kernelBase64 } from '#kernel';
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import type { Lapack } from './lapack.js';
 
 interface Kernel {

@@ -1,7 +1,7 @@
 // What a predicted position rests on.
-import { type Epoch, WEEK, yearsBetween } from '../epoch.js';
-import type { PostSeismicTerm } from '../frame.js';
-import type { Vec3 } from '../vector.js';
+import { type Epoch, WEEK, yearsBetween } from '../coordinates/epoch.js';
+import type { PostSeismicTerm } from '../coordinates/frame.js';
+import type { Vec3 } from '../numerics/vector.js';
 
 export interface Span {
   readonly from: Epoch;

@@ -1,7 +1,7 @@
 // What an unknown frame does to a station's coordinates, judged by the stations around it.
-import { EARTH_RADIUS } from '../ellipsoid.js';
-import { median, robustSigma } from '../statistics.js';
-import { distance, norm, subtract, type Vec3, vec3, ZERO } from '../vector.js';
+import { EARTH_RADIUS } from '../coordinates/ellipsoid.js';
+import { median, robustSigma } from '../numerics/statistics.js';
+import { distance, norm, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 
 /** Another station of the same solution, and its coordinates there less those of a frame, in X, Y and Z. */
 export interface Peer {

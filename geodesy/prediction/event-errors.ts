@@ -1,9 +1,9 @@
 // The error that earthquakes and jumps give a predicted position.
 
-import { type Epoch, toIsoDate, YEAR, yearsBetween } from '../epoch.js';
-import { type PostSeismicTerm, postSeismicEnu } from '../frame.js';
-import { rms, sum } from '../statistics.js';
-import { horizontalNorm, scale, subtract, type Vec3, vec3, ZERO } from '../vector.js';
+import { type Epoch, toIsoDate, YEAR, yearsBetween } from '../coordinates/epoch.js';
+import { type PostSeismicTerm, postSeismicEnu } from '../coordinates/frame.js';
+import { rms, sum } from '../numerics/statistics.js';
+import { horizontalNorm, scale, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import { type Basis, type Break, isSpanKnown, nearestIn, SAME_JUMP, yearsOf } from './basis.js';
 import { fittedAt, logarithm, misfitAt, STEP, stepResidual, valueAt } from './line-misfit.js';
 import { UNKNOWN_SPAN_YEARS } from './steady-error.js';

@@ -1,5 +1,5 @@
 // How far a straight line misses a step, or post-seismic motion, that it was fitted without.
-import { type Epoch, yearsBetween } from '../epoch.js';
+import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
 import { type Basis, middleOf, type Span, yearsOf } from './basis.js';
 
 /** Motion g(x) of unit size, x years after its start, with ∫ g dx and ∫ x g dx from 0. It is zero before its start. */

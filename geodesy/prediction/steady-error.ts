@@ -1,7 +1,7 @@
 // The error of a predicted position where nothing happens to the station: what formal sigmas leave out.
-import { type Epoch, WEEK, YEAR, yearsBetween } from '../epoch.js';
-import { sum } from '../statistics.js';
-import { type Vec3, vec3 } from '../vector.js';
+import { type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
+import { sum } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import { type Basis, type Fit, middleOf, yearsOf, yearsOutside } from './basis.js';
 
 // All are sigmas in east, north and up.

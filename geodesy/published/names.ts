@@ -1,4 +1,4 @@
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { PUBLISHED_FRAMES, type PublishedFrame } from './parameters.js';
 
 /** Letter case, blanks and punctuation make no difference. */

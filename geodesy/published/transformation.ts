@@ -1,7 +1,7 @@
-import { MILLIARCSECOND } from '../ellipsoid.js';
-import { type Epoch, toDecimalYear } from '../epoch.js';
-import { type Helmert, helmertShift } from '../helmert.js';
-import { add, subtract, type Vec3, vec3 } from '../vector.js';
+import { MILLIARCSECOND } from '../coordinates/ellipsoid.js';
+import { type Epoch, toDecimalYear } from '../coordinates/epoch.js';
+import { type Helmert, helmertShift } from '../coordinates/helmert.js';
+import { add, subtract, type Vec3, vec3 } from '../numerics/vector.js';
 import { requirePublished } from './names.js';
 import type { PublishedFrame, Seven } from './parameters.js';
 

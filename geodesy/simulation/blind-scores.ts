@@ -1,11 +1,11 @@
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { type Epoch, WEEK } from '../coordinates/epoch.js';
 import type { Findings } from '../detection/findings.js';
-import { enuRotation } from '../ellipsoid.js';
-import { type Epoch, WEEK } from '../epoch.js';
-import type { Jump } from '../jump.js';
+import { rotate, subtract, type Vec3, vec3 } from '../numerics/vector.js';
 import { blockSolver } from '../stack/block-solver.js';
 import { planStack } from '../stack/plan.js';
 import { solveStack } from '../stack/stack.js';
-import { rotate, subtract, type Vec3, vec3 } from '../vector.js';
+import type { Jump } from '../stations/jump.js';
 import type { BlindTest } from './blind-test.js';
 import type { TrueStation } from './world.js';
 

@@ -1,14 +1,25 @@
 // A blind test of the detector, after DOGEx (Gazeaux et al. 2013): series with known jumps, of which it is told nothing.
 
-import { enuRotation } from '../ellipsoid.js';
-import { type Epoch, WEEK, YEAR, yearsBetween } from '../epoch.js';
-import type { Jump } from '../jump.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
 import { range } from '../linalg/matrix.js';
-import { type Random, seededRandom } from '../random.js';
+import { type Random, seededRandom } from '../numerics/random.js';
+import { rms, sum } from '../numerics/statistics.js';
+import {
+  AXES,
+  add,
+  cross,
+  fromSigmas,
+  rotateBack,
+  rotateBlockBack,
+  scale,
+  type Vec3,
+  vec3,
+  ZERO,
+} from '../numerics/vector.js';
 import type { StackInput } from '../stack/input.js';
 import { type Observation, toColumns } from '../stack/observations.js';
-import { rms, sum } from '../statistics.js';
-import { AXES, add, cross, fromSigmas, rotateBack, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
+import type { Jump } from '../stations/jump.js';
 import { powerLawNoise } from './power-law-noise.js';
 import { stackOfWorld } from './stack-of-world.js';
 import { simulateWorld, type TrueStation, truePosition, type World, weekEpoch } from './world.js';

@@ -1,15 +1,8 @@
-import { enuRotation } from '../ellipsoid.js';
-import { HELMERT_PARAMETERS } from '../helmert.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { HELMERT_PARAMETERS } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
-import { seededRandom } from '../random.js';
-import { blockSolver } from '../stack/block-solver.js';
-import { inStack } from '../stack/carried-errors.js';
-import { type Observation, toColumns } from '../stack/observations.js';
-import { datumTies, planStack } from '../stack/plan.js';
-import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
-import { solveStack } from '../stack/stack.js';
-import { ownUncertainty } from '../stack/uncertainty.js';
-import { SIGMAS_IN_95 } from '../statistics.js';
+import { seededRandom } from '../numerics/random.js';
+import { SIGMAS_IN_95 } from '../numerics/statistics.js';
 import {
   AXES,
   add,
@@ -22,7 +15,14 @@ import {
   type Vec3,
   vec3,
   ZERO,
-} from '../vector.js';
+} from '../numerics/vector.js';
+import { blockSolver } from '../stack/block-solver.js';
+import { inStack } from '../stack/carried-errors.js';
+import { type Observation, toColumns } from '../stack/observations.js';
+import { datumTies, planStack } from '../stack/plan.js';
+import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
+import { solveStack } from '../stack/stack.js';
+import { ownUncertainty } from '../stack/uncertainty.js';
 import { powerLawNoise } from './power-law-noise.js';
 import { stackOfWorld } from './stack-of-world.js';
 import { simulateWorld, truePosition, type World, weekEpoch, withJump } from './world.js';

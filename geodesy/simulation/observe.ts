@@ -1,9 +1,9 @@
-import { rowsOf } from '../covariance.js';
-import { EARTH_RADIUS, enuRotation } from '../ellipsoid.js';
-import { partials } from '../helmert.js';
+import { rowsOf } from '../coordinates/covariance.js';
+import { EARTH_RADIUS, enuRotation } from '../coordinates/ellipsoid.js';
+import { partials } from '../coordinates/helmert.js';
 import { addProduct, apply, type Matrix, zeros } from '../linalg/matrix.js';
-import type { Random } from '../random.js';
-import { AXES, add, rotateBack, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
+import type { Random } from '../numerics/random.js';
+import { AXES, add, rotateBack, type Vec3, vec3, vectorAt, ZERO } from '../numerics/vector.js';
 
 export interface ErrorModel {
   /** Metres, in east, north and up. */

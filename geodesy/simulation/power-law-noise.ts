@@ -1,4 +1,4 @@
-import type { Random } from '../random.js';
+import type { Random } from '../numerics/random.js';
 
 /**
  * Noise with a spectrum of 1/f^slope, by default flicker noise: white noise of sigma 1 through the fractional

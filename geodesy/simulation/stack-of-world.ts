@@ -1,4 +1,4 @@
-import { HELMERT_PARAMETERS } from '../helmert.js';
+import { HELMERT_PARAMETERS } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
 import type { StackInput } from '../stack/input.js';
 import { groupRows, type Observations } from '../stack/observations.js';

@@ -1,7 +1,8 @@
 // The static displacement of the surface by slip on a thrust, in an elastic half-space.
-import { distanceKm, type Earthquake } from '../earthquake.js';
-import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../ellipsoid.js';
-import { add, rotate, scale, subtract, type Vec3, ZERO } from '../vector.js';
+
+import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../coordinates/ellipsoid.js';
+import { add, rotate, scale, subtract, type Vec3, ZERO } from '../numerics/vector.js';
+import { distanceKm, type Earthquake } from '../stations/earthquake.js';
 
 /** Pure reverse slip on a fault that dips to the right of its strike. */
 export interface Thrust extends Earthquake {

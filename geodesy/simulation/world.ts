@@ -1,8 +1,8 @@
-import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../ellipsoid.js';
-import { type Epoch, gpsWeekStart, WEEK, yearsBetween } from '../epoch.js';
-import type { Jump } from '../jump.js';
-import { type Random, seededRandom } from '../random.js';
-import { add, cross, rotateBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
+import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../coordinates/ellipsoid.js';
+import { type Epoch, gpsWeekStart, WEEK, yearsBetween } from '../coordinates/epoch.js';
+import { type Random, seededRandom } from '../numerics/random.js';
+import { add, cross, rotateBack, scale, type Vec3, vec3, ZERO } from '../numerics/vector.js';
+import type { Jump } from '../stations/jump.js';
 import { powerLawNoise } from './power-law-noise.js';
 
 /** Stations spread evenly over a spherical cap, on one plate. A radius of 180 degrees is the globe. */

@@ -4,8 +4,8 @@
 //     Ñ = N⁻¹ − R (GᵀR)⁻¹ Rᵀ,  R = N⁻¹G        S = D − CᵀÑC        Q = Ñ + ÑC S⁻¹ CᵀÑ
 //
 // The one dense matrix, S, has seven rows for each solution however many stations there are.
-import { inBatches } from '../batches.js';
-import { rowsOf } from '../covariance.js';
+
+import { rowsOf } from '../coordinates/covariance.js';
 import { choleskyInPlace, invert, NotPositiveDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import {
   addGram,
@@ -23,8 +23,9 @@ import {
   transpose,
   zeros,
 } from '../linalg/matrix.js';
-import { during, type Progress } from '../progress.js';
-import { sum } from '../statistics.js';
+import { inBatches } from '../numerics/batches.js';
+import { during, type Progress } from '../numerics/progress.js';
+import { sum } from '../numerics/statistics.js';
 import { type Constraints, minimumConstraints } from './constraints.js';
 import type { StackPlan } from './plan.js';
 import { type NetworkFit, notTied, SINGULAR, type Solved, type Solver } from './solver.js';

@@ -1,14 +1,14 @@
 // How the stations' errors reach one another in a stack.
 
-import { rowsOf, times } from '../covariance.js';
-import { enuRotation, enuSigmas } from '../ellipsoid.js';
-import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
+import { rowsOf, times } from '../coordinates/covariance.js';
+import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
+import { type HelmertParameter, helmertBasis, partials } from '../coordinates/helmert.js';
+import { blocksInDatum, estimatorOn } from '../coordinates/weighting.js';
 import { invert } from '../linalg/invert.js';
 import { multiply } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
+import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import { velocityTermOfStretch } from '../trajectory/model.js';
-import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../vector.js';
-import { blocksInDatum, estimatorOn } from '../weighting.js';
 import type { OwnUncertainty, Station, Uncertainty } from './uncertainty.js';
 import { sigmasIn } from './uncertainty.js';
 

@@ -1,8 +1,8 @@
-import { propagate } from '../frame.js';
-import { datumDirections, geometryFault } from '../helmert.js';
+import { propagate } from '../coordinates/frame.js';
+import { datumDirections, geometryFault } from '../coordinates/helmert.js';
 import { type Matrix, range, zeros } from '../linalg/matrix.js';
+import { subtract, type Vec3, ZERO } from '../numerics/vector.js';
 import { curveTerm, isWave, velocityTermOfStretch, wavesOf } from '../trajectory/model.js';
-import { subtract, type Vec3, ZERO } from '../vector.js';
 import { datumTies, type StackPlan } from './plan.js';
 
 /** Gᵀx = target, exactly. */

@@ -1,10 +1,10 @@
 // Events that move most stations of a stack at once. A smooth displacement field is nearly a Helmert transformation, so
 // the solutions' parameters take it up, unless something from outside the event holds the datum across it.
 
-import { DAY, type Epoch } from '../epoch.js';
-import { groupBy } from '../group-by.js';
-import { geometryFault, stationsNeeded } from '../helmert.js';
-import { median, sum } from '../statistics.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
+import { groupBy } from '../numerics/group-by.js';
+import { median, sum } from '../numerics/statistics.js';
 import { frameOffset } from './frame-offset.js';
 import type { FeltEarthquake, StackInput } from './input.js';
 import type { Layout, Track } from './layout.js';

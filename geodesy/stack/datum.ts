@@ -1,11 +1,11 @@
+import { DensifyError } from '../../errors/densify-error.js';
 import { findMisfits, POSITION_SCATTER, type Scatter } from '../alignment/misfits.js';
-import { DAY, type Epoch } from '../epoch.js';
-import { DensifyError } from '../error.js';
-import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../frame.js';
-import { geometryFault, type HelmertParameter, stationsNeeded } from '../helmert.js';
-import type { Jump } from '../jump.js';
-import { extent, median } from '../statistics.js';
-import { AXES, norm, subtract, type Vec3, vec3, ZERO } from '../vector.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../coordinates/frame.js';
+import { geometryFault, type HelmertParameter, stationsNeeded } from '../coordinates/helmert.js';
+import { extent, median } from '../numerics/statistics.js';
+import { AXES, norm, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
+import type { Jump } from '../stations/jump.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { RoughFit } from './rough-fit.js';

@@ -1,4 +1,4 @@
-import { rowsOf } from '../covariance.js';
+import { rowsOf } from '../coordinates/covariance.js';
 import { invert, invertInPlace, NotPositiveDefinite } from '../linalg/invert.js';
 import {
   addProduct,
@@ -11,7 +11,7 @@ import {
   submatrix,
   zeros,
 } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { median } from '../numerics/statistics.js';
 import { minimumConstraints } from './constraints.js';
 import type { NetworkNormals } from './normals.js';
 import type { StackPlan } from './plan.js';

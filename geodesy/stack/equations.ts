@@ -1,9 +1,9 @@
-import { enuRotation } from '../ellipsoid.js';
-import type { Epoch } from '../epoch.js';
-import { type PostSeismicTerm, postSeismicEnu } from '../frame.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { type PostSeismicTerm, postSeismicEnu } from '../coordinates/frame.js';
+import { UNIT_WEIGHT, type Weighting } from '../coordinates/weighting.js';
+import { type Mat3, rotateBack, type Vec3 } from '../numerics/vector.js';
 import { type Curve, isWave, type TrajectoryModel, termsOfStretch } from '../trajectory/model.js';
-import { type Mat3, rotateBack, type Vec3 } from '../vector.js';
-import { UNIT_WEIGHT, type Weighting } from '../weighting.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { Unknowns } from './unknowns.js';

@@ -1,7 +1,8 @@
-import { enuRotation, enuSigmas } from '../ellipsoid.js';
-import type { Epoch } from '../epoch.js';
-import type { JumpKind } from '../jump.js';
+import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
+import type { Epoch } from '../coordinates/epoch.js';
 import type { Matrix } from '../linalg/matrix.js';
+import { add, type Mat3, rotate, type Vec3, vec3, vectorAt, ZERO } from '../numerics/vector.js';
+import type { JumpKind } from '../stations/jump.js';
 import {
   type Combination,
   curveTerm,
@@ -14,7 +15,6 @@ import {
   velocityTerm,
   velocityTermOfStretch,
 } from '../trajectory/model.js';
-import { add, type Mat3, rotate, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import type { Track } from './layout.js';
 
 /** In east, north and up, with formal sigmas. */

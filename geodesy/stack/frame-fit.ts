@@ -1,6 +1,6 @@
-import { enuRotation } from '../ellipsoid.js';
-import { type Epoch, yearsBetween } from '../epoch.js';
-import { propagate } from '../frame.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
+import { propagate } from '../coordinates/frame.js';
 import {
   geometryFault,
   HELMERT_PARAMETERS,
@@ -10,12 +10,12 @@ import {
   helmertShift,
   partials,
   toHelmert,
-} from '../helmert.js';
+} from '../coordinates/helmert.js';
 import { invert } from '../linalg/invert.js';
 import { apply, column, multiply } from '../linalg/matrix.js';
-import { rms, sum } from '../statistics.js';
+import { rms, sum } from '../numerics/statistics.js';
+import { add, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../numerics/vector.js';
 import { positionOf, velocityTermOfStretch } from '../trajectory/model.js';
-import { add, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../vector.js';
 import { type DatumRole, placesOf, type Tie } from './datum.js';
 import { datumTies, type StackPlan } from './plan.js';
 import type { SolutionFit } from './residuals.js';

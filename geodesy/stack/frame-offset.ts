@@ -1,7 +1,7 @@
-import { enuRotation } from '../ellipsoid.js';
-import { DAY, type Epoch } from '../epoch.js';
-import { propagate, segmentAt, type Trajectory } from '../frame.js';
-import { norm, rotate, subtract, vec3 } from '../vector.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { propagate, segmentAt, type Trajectory } from '../coordinates/frame.js';
+import { norm, rotate, subtract, vec3 } from '../numerics/vector.js';
 import type { Estimate } from './estimates.js';
 
 /** A frame in SINEX gives its breaks only to the week. */

@@ -1,9 +1,9 @@
 // The weights of a solution that stands in a frame, and so has no parameters to reduce out.
-import { datumDirections } from '../helmert.js';
+import { datumDirections } from '../coordinates/helmert.js';
 import { eigenPairs } from '../linalg/eigen.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { addProduct, apply, diagonal, dot, fromRows, type Matrix, multiply } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure } from './equations.js';
 import type { Reduced } from './reduce.js';
 

@@ -1,10 +1,10 @@
-import type { Epoch } from '../epoch.js';
-import type { PostSeismicTerm, Trajectory } from '../frame.js';
-import type { HelmertParameter } from '../helmert.js';
-import type { Jump } from '../jump.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import type { PostSeismicTerm, Trajectory } from '../coordinates/frame.js';
+import type { HelmertParameter } from '../coordinates/helmert.js';
+import type { Weighting } from '../coordinates/weighting.js';
+import type { Vec3 } from '../numerics/vector.js';
+import type { Jump } from '../stations/jump.js';
 import type { RelaxationShape } from '../trajectory/relaxation.js';
-import type { Vec3 } from '../vector.js';
-import type { Weighting } from '../weighting.js';
 import type { Observations } from './observations.js';
 
 /** Metres. A whole catalogue holds thousands of earthquakes that are expected to move a station less. */

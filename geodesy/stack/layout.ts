@@ -1,9 +1,9 @@
-import { DAY, type Epoch, toIsoDate } from '../epoch.js';
-import type { PostSeismicTerm } from '../frame.js';
-import { geometryFault } from '../helmert.js';
-import type { Jump } from '../jump.js';
-import { extent, sum } from '../statistics.js';
-import type { Vec3 } from '../vector.js';
+import { DAY, type Epoch, toIsoDate } from '../coordinates/epoch.js';
+import type { PostSeismicTerm } from '../coordinates/frame.js';
+import { geometryFault } from '../coordinates/helmert.js';
+import { extent, sum } from '../numerics/statistics.js';
+import type { Vec3 } from '../numerics/vector.js';
+import type { Jump } from '../stations/jump.js';
 import type { StackInput, StackStation } from './input.js';
 import { groupRows, type Observations, placeAt } from './observations.js';
 

@@ -1,8 +1,8 @@
 // Which solutions can be tied into one network. A solution with Helmert parameters of its own is tied once it holds
 // enough stations whose positions at its epoch follow from solutions that are tied already.
-import { DAY, type Epoch } from '../epoch.js';
-import { geometryFault, stationsNeeded } from '../helmert.js';
-import { sum } from '../statistics.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
+import { sum } from '../numerics/statistics.js';
 import type { StackInput } from './input.js';
 import { type Layout, type Stretch, starvationTest } from './layout.js';
 

@@ -1,6 +1,6 @@
 // A position whose data lies on both sides of an earthquake holds part of the step, and would pass for afterslip.
-import { DAY, type Epoch, WEEK } from '../epoch.js';
-import { median } from '../statistics.js';
+import { DAY, type Epoch, WEEK } from '../coordinates/epoch.js';
+import { median } from '../numerics/statistics.js';
 import type { Observations } from './observations.js';
 
 /** What a solution's data spans. A series, which holds many positions of a station, does not say that of each. */

@@ -1,11 +1,12 @@
 // What a station's model leaves open, as covariance to add to that of its terms: post-seismic motion that is not
 // estimated, and displacement that may have passed into the datum.
 
-import { enuRotation } from '../ellipsoid.js';
-import { DAY, type Epoch } from '../epoch.js';
-import { relaxation } from '../frame.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { DAY, type Epoch } from '../coordinates/epoch.js';
+import { relaxation } from '../coordinates/frame.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { median } from '../numerics/statistics.js';
+import { AXES, dot3, horizontalNorm, type Vec3, vectorAt } from '../numerics/vector.js';
 import { AFTERMATH } from '../trajectory/earthquakes.js';
 import { type OpenTerm, termCount } from '../trajectory/model.js';
 import {
@@ -17,7 +18,6 @@ import {
   solveComponent,
   unseenTerms,
 } from '../trajectory/open-terms.js';
-import { AXES, dot3, horizontalNorm, type Vec3, vectorAt } from '../vector.js';
 import { type DatumEvent, earthquakeAt, eventSizeAt } from './datum-events.js';
 import type { StationEstimates } from './estimates.js';
 import { spanOfData, type Track } from './layout.js';

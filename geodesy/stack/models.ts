@@ -1,8 +1,8 @@
-import { DAY, type Epoch, YEAR } from '../epoch.js';
-import type { PostSeismicTerm } from '../frame.js';
-import { earthquakesIn } from '../jump.js';
+import { DAY, type Epoch, YEAR } from '../coordinates/epoch.js';
+import type { PostSeismicTerm } from '../coordinates/frame.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
 import { diagonal, multiply } from '../linalg/matrix.js';
+import { earthquakesIn } from '../stations/jump.js';
 import { AFTERMATH, earthquakeSequences } from '../trajectory/earthquakes.js';
 import { curveTerm, designMatrix, type TrajectoryModel, wavesOf } from '../trajectory/model.js';
 import { earthquakeAt, NOTICEABLE } from './datum-events.js';

@@ -1,6 +1,6 @@
+import type { Weighting } from '../coordinates/weighting.js';
 import { apply, dot, type Matrix, zeros } from '../linalg/matrix.js';
 import { writeFactors } from '../trajectory/model.js';
-import type { Weighting } from '../weighting.js';
 import { type Equations, type Slot, writeMisclosure, writeWeight } from './equations.js';
 import type { Reduced } from './reduce.js';
 

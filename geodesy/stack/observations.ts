@@ -1,4 +1,4 @@
-import { type Mat3, type Vec3, vectorAt } from '../vector.js';
+import { type Mat3, type Vec3, vectorAt } from '../numerics/vector.js';
 
 /** Positions in columns, a row for each station in each solution. Millions of them would not fit as objects. */
 export interface Observations {

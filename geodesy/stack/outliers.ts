@@ -1,7 +1,7 @@
-import { groupBy } from '../group-by.js';
-import { sum } from '../statistics.js';
+import { groupBy } from '../numerics/group-by.js';
+import { sum } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import { termCount } from '../trajectory/model.js';
-import { type Vec3, vec3 } from '../vector.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
 

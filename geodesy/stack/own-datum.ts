@@ -1,13 +1,13 @@
 // What the solutions say in their own datum, before any Helmert parameters. If that datum holds still from one solution
 // to the next, they stand in a frame, and whatever the parameters take from them is motion that the stations share.
 
-import { enuRotation } from '../ellipsoid.js';
-import { DAY, type Epoch, WEEK, yearsBetween } from '../epoch.js';
-import { type Helmert, helmertShift } from '../helmert.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { DAY, type Epoch, WEEK, yearsBetween } from '../coordinates/epoch.js';
+import { type Helmert, helmertShift } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
-import { extent, median, robustSigma, sum } from '../statistics.js';
+import { extent, median, robustSigma, sum } from '../numerics/statistics.js';
+import { AXES, centroid, rotate, subtract } from '../numerics/vector.js';
 import type { Points } from '../trajectory/offset.js';
-import { AXES, centroid, rotate, subtract } from '../vector.js';
 import type { Layout, Track } from './layout.js';
 import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
 

@@ -1,6 +1,6 @@
-import { type Epoch, SECOND } from '../epoch.js';
-import { geometryFault } from '../helmert.js';
-import { type Progress, UNHEARD } from '../progress.js';
+import { type Epoch, SECOND } from '../coordinates/epoch.js';
+import { geometryFault } from '../coordinates/helmert.js';
+import { type Progress, UNHEARD } from '../numerics/progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { relaxationsIn } from '../trajectory/model.js';
 import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFrame } from './datum.js';

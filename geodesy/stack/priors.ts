@@ -1,12 +1,12 @@
 // Pseudo-observations of single stations' terms. They hold unsupported post-seismic amplitudes at zero, and give the
 // datum across an event that no station runs through.
 
-import { enuRotation } from '../ellipsoid.js';
-import { postSeismicEnu } from '../frame.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import { postSeismicEnu } from '../coordinates/frame.js';
 import type { Matrix } from '../linalg/matrix.js';
+import { AXES, norm, subtract, type Vec3, vec3, vectorAt, ZERO } from '../numerics/vector.js';
 import { type Combination, curveTerm, isAbsentIn, stepInto, type TrajectoryModel } from '../trajectory/model.js';
 import { offsetAt } from '../trajectory/offset.js';
-import { AXES, norm, subtract, type Vec3, vec3, vectorAt, ZERO } from '../vector.js';
 import { type DatumEvent, eventSizeAt, offsetInFrame, segmentAfter } from './datum-events.js';
 import { velocityChangeInto } from './estimates.js';
 import type { Track } from './layout.js';

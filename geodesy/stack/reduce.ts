@@ -1,8 +1,8 @@
-import { type HelmertParameter, helmertBasis, partials } from '../helmert.js';
+import { type HelmertParameter, helmertBasis, partials } from '../coordinates/helmert.js';
+import type { Weighting } from '../coordinates/weighting.js';
 import { choleskyInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import { addProduct, apply, column, diagonal, dot, type Matrix, multiply, transpose, zeros } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
-import type { Weighting } from '../weighting.js';
+import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure, writeWeight } from './equations.js';
 
 /** One solution with its own Helmert parameters reduced out. */

@@ -1,5 +1,5 @@
-import type { Epoch } from '../epoch.js';
-import { type Vec3, vec3 } from '../vector.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 
 /** An observation less the model, after its solution's own transformation. In metres. */
 export interface ResidualPoint {

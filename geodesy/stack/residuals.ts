@@ -1,10 +1,10 @@
-import { enuRotation } from '../ellipsoid.js';
-import type { Epoch } from '../epoch.js';
-import { type Helmert, toHelmert } from '../helmert.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { type Helmert, toHelmert } from '../coordinates/helmert.js';
+import { UNIT_WEIGHT } from '../coordinates/weighting.js';
 import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
-import { sum } from '../statistics.js';
-import { type Vec3, vec3 } from '../vector.js';
-import { UNIT_WEIGHT } from '../weighting.js';
+import { sum } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import { sigmaAlong, valuesAt } from './observations.js';
 import type { StackPlan } from './plan.js';
 import { RESIDUAL_BYTES, writeResidual } from './residual-series.js';

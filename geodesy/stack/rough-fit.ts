@@ -1,11 +1,11 @@
-import type { HelmertBasis } from '../helmert.js';
-import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../helmert.js';
+import type { HelmertBasis } from '../coordinates/helmert.js';
+import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../coordinates/helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
 import { apply, dot, range } from '../linalg/matrix.js';
-import type { Progress } from '../progress.js';
-import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../statistics.js';
+import type { Progress } from '../numerics/progress.js';
+import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../numerics/statistics.js';
+import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
-import { AXES, type Vec3, vec3 } from '../vector.js';
 import type { StackInput } from './input.js';
 import type { Layout } from './layout.js';
 import { directPreconditioner, type Preconditioner } from './rough-preconditioner.js';

@@ -5,9 +5,9 @@
 //     (D − CᵀN⁻¹C)⁻¹ = D⁻¹ + D⁻¹Cᵀ (N − C D⁻¹Cᵀ)⁻¹ C D⁻¹
 import { choleskyInPlace, dampInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import { addGram, apply, fromRows, type Matrix, transpose, zeros } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
+import { AXES } from '../numerics/vector.js';
 import { termCount } from '../trajectory/model.js';
-import { AXES } from '../vector.js';
 import type { StackSolution } from './input.js';
 import { type RoughTrack, STRIDE } from './rough-track.js';
 

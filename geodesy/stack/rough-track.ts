@@ -1,9 +1,10 @@
-import { enuRotation } from '../ellipsoid.js';
-import type { Epoch } from '../epoch.js';
-import { type HelmertBasis, partials } from '../helmert.js';
+import { enuRotation } from '../coordinates/ellipsoid.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { type HelmertBasis, partials } from '../coordinates/helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
 import { apply, type Matrix, zeros } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
+import { AXES, add, type Mat3, rotate, rotateBack, type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from '../trajectory/component.js';
 import {
   type Combination,
@@ -18,7 +19,6 @@ import {
   velocityTerm,
   writeFactors,
 } from '../trajectory/model.js';
-import { AXES, add, type Mat3, rotate, rotateBack, type Vec3, vec3 } from '../vector.js';
 import { baselineOf, writeMisclosure } from './equations.js';
 import type { Track } from './layout.js';
 import { type Observations, sigmaAlong } from './observations.js';

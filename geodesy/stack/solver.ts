@@ -1,7 +1,7 @@
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import type { Matrix } from '../linalg/matrix.js';
-import type { Progress } from '../progress.js';
-import { sum } from '../statistics.js';
+import type { Progress } from '../numerics/progress.js';
+import { sum } from '../numerics/statistics.js';
 
 /** How one network fits the stack. */
 export interface NetworkFit {

@@ -1,5 +1,5 @@
-import { extent } from '../statistics.js';
-import { centroid, distance, type Vec3 } from '../vector.js';
+import { extent } from '../numerics/statistics.js';
+import { centroid, distance, type Vec3 } from '../numerics/vector.js';
 
 /** Up to `count` of the items, each the furthest from those already chosen. */
 export function spreadOut<T>(items: readonly T[], placeOf: (item: T) => Vec3, count: number): T[] {

@@ -1,10 +1,10 @@
-import { rowsOf } from '../covariance.js';
-import type { PostSeismicTerm } from '../frame.js';
-import { helmertShift } from '../helmert.js';
+import { rowsOf } from '../coordinates/covariance.js';
+import type { PostSeismicTerm } from '../coordinates/frame.js';
+import { helmertShift } from '../coordinates/helmert.js';
 import { type Matrix, plus, range, scaled } from '../linalg/matrix.js';
-import { during, type Progress, UNHEARD } from '../progress.js';
+import { during, type Progress, UNHEARD } from '../numerics/progress.js';
+import { type Vec3, ZERO } from '../numerics/vector.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
-import { type Vec3, ZERO } from '../vector.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
 import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
 import type { DatumDoubts } from './model-errors.js';

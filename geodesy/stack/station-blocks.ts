@@ -1,4 +1,4 @@
-import { rowsOf } from '../covariance.js';
+import { rowsOf } from '../coordinates/covariance.js';
 import { cholesky, invert, NotPositiveDefinite } from '../linalg/invert.js';
 import { dot, type Matrix, plus, zeros } from '../linalg/matrix.js';
 import { addPriors } from './priors.js';

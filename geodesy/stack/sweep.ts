@@ -1,4 +1,4 @@
-import { type HelmertBasis, helmertBasis, partials } from '../helmert.js';
+import { type HelmertBasis, helmertBasis, partials } from '../coordinates/helmert.js';
 import { termsOfStretch, writeFactors } from '../trajectory/model.js';
 import { baselineOf, writeMisclosure, writeWeight } from './equations.js';
 import type { StackPlan } from './plan.js';

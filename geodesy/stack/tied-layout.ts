@@ -1,5 +1,5 @@
 // The layout of what can be stacked as one network.
-import { DensifyError } from '../error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { type DatumEvent, datumEvents, mayRelax } from './datum-events.js';
 import type { StackInput } from './input.js';
 import { type Layout, layOut } from './layout.js';

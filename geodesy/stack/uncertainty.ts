@@ -1,10 +1,10 @@
-import { DAY } from '../epoch.js';
-import { sum } from '../statistics.js';
+import { DAY } from '../coordinates/epoch.js';
+import { sum } from '../numerics/statistics.js';
+import { AXES, type Vec3, ZERO } from '../numerics/vector.js';
 import type { Component } from '../trajectory/component.js';
 import { stepInto, type TrajectoryModel, velocityTerm } from '../trajectory/model.js';
 import type { NoiseModel } from '../trajectory/noise.js';
 import { stationNoise } from '../trajectory/realistic.js';
-import { AXES, type Vec3, ZERO } from '../vector.js';
 import { velocityChangeInto } from './estimates.js';
 import type { ResidualPoint } from './residual-series.js';
 import type { StackedStation } from './stack.js';

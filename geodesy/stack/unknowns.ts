@@ -1,7 +1,7 @@
-import { groupBy } from '../group-by.js';
 import { range } from '../linalg/matrix.js';
+import { groupBy } from '../numerics/group-by.js';
+import { distance } from '../numerics/vector.js';
 import { type Curve, isWave, type TrajectoryModel } from '../trajectory/model.js';
-import { distance } from '../vector.js';
 import { boundsAt, type Track, velocityJumps } from './layout.js';
 
 /** The stack's unknowns come in threes, X, Y and Z: a three for each term of a station's model. */

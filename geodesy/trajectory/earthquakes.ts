@@ -1,4 +1,4 @@
-import { DAY, type Epoch, YEAR, yearsBetween } from '../epoch.js';
+import { DAY, type Epoch, YEAR, yearsBetween } from '../coordinates/epoch.js';
 
 /** What must follow an earthquake for its relaxation to be estimated. */
 const ENOUGH = { points: 12, span: 120 * DAY };

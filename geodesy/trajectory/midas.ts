@@ -1,10 +1,10 @@
 // Blewitt, Kreemer, Hammond and Gazeaux (2016), MIDAS robust trend estimator for accurate GPS station velocities
 // without step detection, J. Geophys. Res. Solid Earth 121.
-import { DAY, type Epoch, YEAR } from '../epoch.js';
-import { groupBy } from '../group-by.js';
+import { DAY, type Epoch, YEAR } from '../coordinates/epoch.js';
 import { range } from '../linalg/matrix.js';
-import { median, robustSigma } from '../statistics.js';
-import { type Vec3, vec3 } from '../vector.js';
+import { groupBy } from '../numerics/group-by.js';
+import { median, robustSigma } from '../numerics/statistics.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 
 export interface Midas {
   /** m/yr, in the components given. */

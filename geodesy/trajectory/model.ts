@@ -1,7 +1,7 @@
-import { type Epoch, yearsBetween } from '../epoch.js';
-import { type PostSeismicTerm, relaxation } from '../frame.js';
+import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
+import { type PostSeismicTerm, relaxation } from '../coordinates/frame.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
-import type { Vec3 } from '../vector.js';
+import type { Vec3 } from '../numerics/vector.js';
 
 export interface Wave {
   readonly kind: 'cos' | 'sin';

@@ -1,7 +1,7 @@
-import { yearsBetween } from '../epoch.js';
+import { yearsBetween } from '../coordinates/epoch.js';
 import { choleskyInPlace, dampInPlace, ifDefinite } from '../linalg/invert.js';
 import { diagonal, dot, type Matrix, multiply, zeros } from '../linalg/matrix.js';
-import { normalCdf, SIGMAS_IN_95, sum } from '../statistics.js';
+import { normalCdf, SIGMAS_IN_95, sum } from '../numerics/statistics.js';
 import type { NoiseMix, NoiseProcess } from './power-law.js';
 
 /** One component's noise, as papers give it. */

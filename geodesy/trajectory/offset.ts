@@ -2,12 +2,12 @@
 // of the model misfits. Here the velocity, the seasons and the afterslip only have to carry the nearest points across
 // the gap around the earthquake, so each gets a loose prior, and the fit is made under the station's own coloured noise.
 
-import { DAY, type Epoch, WEEK, YEAR, yearsBetween } from '../epoch.js';
-import { relaxation } from '../frame.js';
+import { DAY, type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
+import { relaxation } from '../coordinates/frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, dot, fromRows, multiply, range, transpose } from '../linalg/matrix.js';
-import { median, robustSigma } from '../statistics.js';
-import { AXES, type Vec3, vec3 } from '../vector.js';
+import { median, robustSigma } from '../numerics/statistics.js';
+import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from './component.js';
 import { curveAt, wavesOf } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, FINEST_NOISE, NoiseFit } from './noise.js';

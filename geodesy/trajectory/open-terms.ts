@@ -1,11 +1,11 @@
 // Post-seismic motion that a fit leaves open: a time constant that could be another, or a term that the data neither
 // supports nor excludes. It is not estimated, but a velocity trades off against it, so its sigma must allow for it.
 
-import { type Epoch, yearsBetween } from '../epoch.js';
-import { relaxation } from '../frame.js';
+import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
+import { relaxation } from '../coordinates/frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, column, type Matrix, multiply, range, submatrix } from '../linalg/matrix.js';
-import { AXES, type Vec3, vec3 } from '../vector.js';
+import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import {
   curveTerm,
   designMatrix,

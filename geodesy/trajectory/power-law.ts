@@ -1,8 +1,8 @@
 // Power-law noise as a sum of Gauss-Markov processes and a random walk. A Kalman filter then whitens a series in time
 // linear in its length, at any epochs: gaps, uneven spacing and uneven sigmas need nothing more.
-import { DAY } from '../epoch.js';
+import { DAY } from '../coordinates/epoch.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { median } from '../numerics/statistics.js';
 
 /** Between successive time constants. The spectrum then follows the power law to about 2%. */
 const RATIO = 4;

@@ -1,5 +1,5 @@
 import { apply, dot, range, submatrix } from '../linalg/matrix.js';
-import { type Vec3, vec3 } from '../vector.js';
+import { type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from './component.js';
 import {
   type Combination,

@@ -1,9 +1,9 @@
 // The search for time constants, at one station or at several that share them.
-import type { Epoch } from '../epoch.js';
-import { relaxation } from '../frame.js';
+import type { Epoch } from '../coordinates/epoch.js';
+import { relaxation } from '../coordinates/frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { addProduct, column, diagonal, type Matrix, multiply, range, zeros } from '../linalg/matrix.js';
-import { sum } from '../statistics.js';
+import { sum } from '../numerics/statistics.js';
 import type { Relaxation } from './model.js';
 import type { NoiseMix, NoiseProcess } from './power-law.js';
 

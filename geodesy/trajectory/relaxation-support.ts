@@ -1,10 +1,10 @@
 // In which of east, north and up a station's data supports each of its post-seismic terms.
 
-import { relaxation } from '../frame.js';
+import { relaxation } from '../coordinates/frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, range, submatrix } from '../linalg/matrix.js';
-import { extent, sum } from '../statistics.js';
-import { AXES } from '../vector.js';
+import { extent, sum } from '../numerics/statistics.js';
+import { AXES } from '../numerics/vector.js';
 import { isAnchored } from './earthquakes.js';
 import type { Relaxation } from './model.js';
 import { areCancelling, type CurveNormals, curveNormals, type Subject } from './relaxation-search.js';

@@ -1,11 +1,11 @@
 // Which post-seismic terms a station gets. They are fitted under its own coloured noise: under white noise, any wander
 // after a distant earthquake would pass for relaxation.
 
-import { type Epoch, toIsoDate } from '../epoch.js';
-import { groupBy } from '../group-by.js';
+import { type Epoch, toIsoDate } from '../coordinates/epoch.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
 import { apply, column, type Matrix, multiply } from '../linalg/matrix.js';
-import { median } from '../statistics.js';
+import { groupBy } from '../numerics/group-by.js';
+import { median } from '../numerics/statistics.js';
 import type { Component } from './component.js';
 import { timeConstantRange } from './earthquakes.js';
 import { designMatrix, isWave, type Relaxation, relaxationsIn, type TrajectoryModel, termCount } from './model.js';

@@ -1,5 +1,5 @@
-import type { Solution } from '../../db/solutions.js';
-import type { Station } from '../../db/stations.js';
+import type { Solution } from '../../db/solutions/solutions.js';
+import type { Station } from '../../db/stations/stations.js';
 import {
   type CombinationReport,
   type DatumReport,
@@ -7,15 +7,15 @@ import {
   type Rejection,
   reportsOf,
   type StationReport,
-} from '../../jobs/combine/report.js';
-import { summarize } from '../../jobs/combine/summary.js';
-import { HelmertType } from '../alignment.js';
-import { builder, describedEnum } from '../builder.js';
-import { type Context, defineLoader } from '../context.js';
-import { itself, networkById, solutionById, stationOfSite } from '../loaders.js';
-import { addNoticeFields } from '../notice.js';
-import { NetworkType, SolutionType, StationType } from '../refs.js';
-import { EnuType, MM_PER_M, toMm } from '../shapes.js';
+} from '../../jobs/3-analysis/combine/report.js';
+import { summarize } from '../../jobs/3-analysis/combine/summary.js';
+import { HelmertType } from '../alignment/alignment.js';
+import { builder, describedEnum } from '../core/builder.js';
+import { type Context, defineLoader } from '../core/context.js';
+import { itself, networkById, solutionById, stationOfSite } from '../core/loaders.js';
+import { addNoticeFields } from '../core/notice.js';
+import { NetworkType, SolutionType, StationType } from '../core/refs.js';
+import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 
 function stationsOf(context: Context, siteIds: readonly number[]): Promise<Station[]> {
   return Promise.all(siteIds.map((id) => stationOfSite(context, id)));

@@ -1,11 +1,10 @@
-import type { WeekOutcome } from '../../jobs/combine/combine.js';
-import { COMBINATION_DEFAULTS } from '../../jobs/combine/request.js';
-import { queueCombination } from '../../jobs/queued.js';
-import { builder, describedEnum, given } from '../builder.js';
-import { mutate } from '../context.js';
-import { JobType } from '../job.js';
-import { solutionById } from '../loaders.js';
-import { SolutionType } from '../refs.js';
+import type { WeekOutcome } from '../../jobs/3-analysis/combine/combine.js';
+import { COMBINATION_DEFAULTS } from '../../jobs/3-analysis/combine/request.js';
+import { queueCombination } from '../../jobs/5-automation/queue/queued.js';
+import { builder, describedEnum, given } from '../core/builder.js';
+import { mutate } from '../core/context.js';
+import { solutionById } from '../core/loaders.js';
+import { JobType, SolutionType } from '../core/refs.js';
 
 const CombinationInput = builder.inputType('CombinationInput', {
   description: 'What to combine, week by week.',

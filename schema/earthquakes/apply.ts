@@ -1,8 +1,8 @@
-import { type Applied, applyEarthquakes, retractEarthquakes } from '../../jobs/earthquakes/apply.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { withOwners } from '../../jobs/tables/owners.js';
-import { builder, given } from '../builder.js';
-import { mutate } from '../context.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { type Applied, applyEarthquakes, retractEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
+import { withOwners } from '../../jobs/2-archive/tables/owners.js';
+import { builder, given } from '../core/builder.js';
+import { mutate } from '../core/context.js';
 import { REASON_ARG } from '../tables/edit-one.js';
 import { JumpEntryType } from '../tables/jump.js';
 import { EarthquakeType, FILTER_ARGS } from './catalogue.js';

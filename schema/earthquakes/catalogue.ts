@@ -1,16 +1,17 @@
-import { earthquakesNear } from '../../db/earthquakes.js';
-import type { Station } from '../../db/stations.js';
-import type { Earthquake } from '../../geodesy/earthquake.js';
-import { type NearbyEarthquake, reachKm } from '../../geodesy/earthquake.js';
-import { reachesOf, requireEarthquakes } from '../../jobs/earthquakes/catalogue.js';
-import type { EarthquakeReport } from '../../jobs/stations/import.js';
-import { builder, given } from '../builder.js';
-import { defineLoader, mutate } from '../context.js';
-import { FILE_ARG, toFile } from '../file-input.js';
-import { byId } from '../loaders.js';
-import { addNoticeFields } from '../notice.js';
-import { pageSize } from '../paging.js';
-import { StationType } from '../refs.js';
+import { earthquakesNear } from '../../db/curation/earthquakes.js';
+import type { Station } from '../../db/stations/stations.js';
+import type { Earthquake } from '../../geodesy/stations/earthquake.js';
+import { type NearbyEarthquake, reachKm } from '../../geodesy/stations/earthquake.js';
+import { reachesOf, requireEarthquakes } from '../../jobs/2-archive/earthquakes/catalogue.js';
+import type { EarthquakeReport } from '../../jobs/2-archive/equipment/import.js';
+import { importEarthquakes } from '../../jobs/2-archive/equipment/import.js';
+import { builder, given } from '../core/builder.js';
+import { defineLoader, mutate } from '../core/context.js';
+import { FILE_ARG, toFile } from '../core/file-input.js';
+import { byId } from '../core/loaders.js';
+import { addNoticeFields } from '../core/notice.js';
+import { pageSize } from '../core/paging.js';
+import { StationType } from '../core/refs.js';
 
 const factFields = (t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Earthquake>) => ({
   eventId: t.exposeString('id', { description: "The catalogue's." }),
@@ -89,6 +90,6 @@ builder.mutationField('importEarthquakes', (t) =>
     description: "Reads a catalogue in the USGS's CSV format.",
     args: FILE_ARG,
     resolve: (_, { file }, context) =>
-      mutate(context, ({ threads }) => threads.run('importEarthquakes', toFile(file)), ['curator', 'ingest']),
+      mutate(context, ({ threads }) => threads.run(importEarthquakes, toFile(file)), ['curator', 'ingest']),
   }),
 );

@@ -1,10 +1,11 @@
-import { OFFSET_WRITERS } from '../../formats/offsets.js';
-import type { DisplacementField } from '../../jobs/earthquakes/offsets.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { builder, describedEnum, given } from '../builder.js';
-import { addNoticeFields } from '../notice.js';
-import { StationType } from '../refs.js';
-import { EnuType, toMm } from '../shapes.js';
+import { OFFSET_WRITERS } from '../../formats/lists/offsets.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import type { DisplacementField } from '../../jobs/3-analysis/offsets/offsets.js';
+import { displacementField } from '../../jobs/3-analysis/offsets/offsets.js';
+import { builder, describedEnum, given } from '../core/builder.js';
+import { addNoticeFields } from '../core/notice.js';
+import { StationType } from '../core/refs.js';
+import { EnuType, toMm } from '../core/shapes.js';
 import { EarthquakeType } from './catalogue.js';
 
 const DatumType = describedEnum('DisplacementDatum', 'What holds the datum across an earthquake.', {
@@ -80,7 +81,7 @@ builder.objectField(EarthquakeType, 'offsets', (t) =>
       table: t.arg.string({ defaultValue: DEFAULT_TABLE, description: 'Whose other jumps and outlier periods count.' }),
     },
     resolve: ({ id }, args, { workspace, requestSeconds }) =>
-      workspace.threads.run('offsets', {
+      workspace.threads.run(displacementField, {
         table: DEFAULT_TABLE,
         ...given(args),
         id,

@@ -1,6 +1,6 @@
-import { applyEdits, type Edits, type Revision } from '../../jobs/tables/edit.js';
-import { builder, type InputFields } from '../builder.js';
-import { mutate } from '../context.js';
+import { applyEdits, type Edits, type Revision } from '../../jobs/2-archive/tables/edit.js';
+import { builder, type InputFields } from '../core/builder.js';
+import { mutate } from '../core/context.js';
 import { REASON_ARG } from './edit-one.js';
 import { ReviewStatusType, TableEntryType } from './entry.js';
 import { AddJumpInput, jumpAddition, jumpChange, UpdateJumpInput } from './jump.js';

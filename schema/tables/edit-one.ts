@@ -1,10 +1,10 @@
 // The mutations of a single entry.
-import type { EntryOf, EntryType } from '../../db/entries.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { applyEdits, type Edits, type Revision } from '../../jobs/tables/edit.js';
-import type { Owned } from '../../jobs/tables/owners.js';
-import { builder } from '../builder.js';
-import { type Context, mutate } from '../context.js';
+import type { EntryOf, EntryType } from '../../db/curation/entries.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { applyEdits, type Edits, type Revision } from '../../jobs/2-archive/tables/edit.js';
+import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import { builder } from '../core/builder.js';
+import { type Context, mutate } from '../core/context.js';
 
 export const REASON_ARG = builder.args((t) => ({ reason: t.string({ description: "Why, for the entry's history." }) }));
 

@@ -1,19 +1,19 @@
 // What jumps and outlier periods have in common.
-import { listTables } from '../../db/curation-tables.js';
-import { type Entry, type EntryOf, type EntryType, isJump, versionsOf } from '../../db/entries.js';
-import { listNetworks } from '../../db/networks.js';
-import type { Station } from '../../db/stations.js';
-import type { Epoch } from '../../geodesy/epoch.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import type { ReviewStatus } from '../../geodesy/jump.js';
-import { DEFAULT_TABLE, requireTable } from '../../jobs/lookup.js';
-import { describeEntry } from '../../jobs/tables/describe.js';
-import { type Deed, type FieldChange, historyOf, namesIn } from '../../jobs/tables/history.js';
-import { entriesOfStations, type Owned } from '../../jobs/tables/owners.js';
-import { builder, describedEnum, given } from '../builder.js';
-import { type Context, defineLoader } from '../context.js';
-import { byId, itself } from '../loaders.js';
-import { StationType } from '../refs.js';
+import { listTables } from '../../db/curation/curation-tables.js';
+import { type Entry, type EntryOf, type EntryType, isJump, versionsOf } from '../../db/curation/entries.js';
+import { listNetworks } from '../../db/networks/networks.js';
+import type { Station } from '../../db/stations/stations.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import type { ReviewStatus } from '../../geodesy/stations/jump.js';
+import { DEFAULT_TABLE, requireTable } from '../../jobs/1-base/lookup/lookup.js';
+import { describeEntry } from '../../jobs/2-archive/tables/describe.js';
+import { type Deed, type FieldChange, historyOf, namesIn } from '../../jobs/2-archive/tables/history.js';
+import { entriesOfStations, type Owned } from '../../jobs/2-archive/tables/owners.js';
+import { builder, describedEnum, given } from '../core/builder.js';
+import { type Context, defineLoader } from '../core/context.js';
+import { byId, itself } from '../core/loaders.js';
+import { StationType } from '../core/refs.js';
 import { EvidenceType } from './evidence.js';
 
 export const ReviewStatusType = describedEnum('ReviewStatus', 'Only ACCEPTED entries act on a result.', {

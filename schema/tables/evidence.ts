@@ -1,9 +1,9 @@
-import type { Entry } from '../../db/entries.js';
-import { describeEvidence } from '../../jobs/tables/describe.js';
-import { builder, describedEnum } from '../builder.js';
-import { networkById } from '../loaders.js';
-import { NetworkType } from '../refs.js';
-import { EnuType, toMm } from '../shapes.js';
+import type { Entry } from '../../db/curation/entries.js';
+import { describeEvidence } from '../../jobs/2-archive/tables/describe.js';
+import { builder, describedEnum } from '../core/builder.js';
+import { networkById } from '../core/loaders.js';
+import { NetworkType } from '../core/refs.js';
+import { EnuType, toMm } from '../core/shapes.js';
 
 const DetectionTest = describedEnum('DetectionTest', 'What found an entry.', {
   STEP: 'The likelihood ratio for a step, in the three components, under white plus power-law noise.',

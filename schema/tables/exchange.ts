@@ -1,10 +1,12 @@
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import type { TableExport } from '../../jobs/tables/export.js';
-import type { ImportReport } from '../../jobs/tables/import.js';
-import { builder, describedEnum, given } from '../builder.js';
-import { mutate } from '../context.js';
-import { FILE_ARG, toFile } from '../file-input.js';
-import { addNoticeFields } from '../notice.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import type { TableExport } from '../../jobs/2-archive/tables/export.js';
+import { exportTable } from '../../jobs/2-archive/tables/export.js';
+import type { ImportReport } from '../../jobs/2-archive/tables/import.js';
+import { importEntries } from '../../jobs/2-archive/tables/import.js';
+import { builder, describedEnum, given } from '../core/builder.js';
+import { mutate } from '../core/context.js';
+import { FILE_ARG, toFile } from '../core/file-input.js';
+import { addNoticeFields } from '../core/notice.js';
 import { REASON_ARG } from './edit-one.js';
 import { EditType, LIST_ARGS, ReviewStatusType, TableEntryType } from './entry.js';
 import { FILTER_ARG, toFilter } from './lists.js';
@@ -71,7 +73,7 @@ builder.queryField('exportTable', (t) =>
       ...FILTER_ARG,
     },
     resolve: (_, { format, ...args }, { workspace }) =>
-      workspace.threads.run('exportTable', { ...toFilter(args), status: args.status ?? undefined, format }),
+      workspace.threads.run(exportTable, { ...toFilter(args), status: args.status ?? undefined, format }),
   }),
 );
 
@@ -95,7 +97,7 @@ builder.mutationField('importEntries', (t) =>
     },
     resolve: (_, { file, ...args }, context) =>
       mutate(context, ({ threads }, author) =>
-        threads.run('importEntries', { table: DEFAULT_TABLE, ...given(args), ...toFile(file), author }),
+        threads.run(importEntries, { table: DEFAULT_TABLE, ...given(args), ...toFile(file), author }),
       ),
   }),
 );

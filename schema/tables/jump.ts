@@ -1,9 +1,9 @@
-import type { JumpRow } from '../../db/entries.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import type { Addition, Revision } from '../../jobs/tables/edit.js';
-import type { Owned } from '../../jobs/tables/owners.js';
-import { builder, describedEnum, given } from '../builder.js';
-import { StationType } from '../refs.js';
+import type { JumpRow } from '../../db/curation/entries.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import type { Addition, Revision } from '../../jobs/2-archive/tables/edit.js';
+import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import { builder, describedEnum, given } from '../core/builder.js';
+import { StationType } from '../core/refs.js';
 import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-one.js';
 import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } from './entry.js';
 

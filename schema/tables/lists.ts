@@ -1,8 +1,8 @@
-import { type EntryCursor, startOf } from '../../db/entries.js';
-import type { Owned } from '../../jobs/tables/owners.js';
-import { type EntryFilter, findEntry, pageOfEntries } from '../../jobs/tables/select.js';
-import { builder, given } from '../builder.js';
-import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../paging.js';
+import { type EntryCursor, startOf } from '../../db/curation/entries.js';
+import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import { type EntryFilter, findEntry, pageOfEntries } from '../../jobs/2-archive/tables/select.js';
+import { builder, given } from '../core/builder.js';
+import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
 import { LIST_ARGS, TableEntryType, toListRequest } from './entry.js';
 import { JumpCause, JumpEntryType, JumpKindType } from './jump.js';
 import { OutlierPeriodEntryType } from './outlier-period.js';

@@ -1,11 +1,17 @@
 // Whole tables: listing, starting, copying and comparing them.
-import { type CurationTable, listTables } from '../../db/curation-tables.js';
-import { startOf } from '../../db/entries.js';
-import { DAY } from '../../geodesy/epoch.js';
-import { type Comparison, DEFAULT_TOLERANCE_DAYS, type Pair } from '../../jobs/tables/compare.js';
-import { createTable } from '../../jobs/tables/copy.js';
-import { builder } from '../builder.js';
-import { mutate } from '../context.js';
+
+import { type CurationTable, listTables } from '../../db/curation/curation-tables.js';
+import { startOf } from '../../db/curation/entries.js';
+import { DAY } from '../../geodesy/coordinates/epoch.js';
+import {
+  type Comparison,
+  compareTables,
+  DEFAULT_TOLERANCE_DAYS,
+  type Pair,
+} from '../../jobs/2-archive/tables/compare.js';
+import { createTable } from '../../jobs/2-archive/tables/copy.js';
+import { builder } from '../core/builder.js';
+import { mutate } from '../core/context.js';
 import { LIST_ARGS, TableEntryType } from './entry.js';
 import { FILTER_ARG, toFilter } from './lists.js';
 
@@ -65,7 +71,7 @@ builder.queryFields((t) => ({
       }),
     },
     resolve: (_, { other, otherAsOf, toleranceDays, ...args }, { workspace }) =>
-      workspace.threads.run('compare', {
+      workspace.threads.run(compareTables, {
         ...toFilter(args),
         other,
         otherAsOf: otherAsOf ?? undefined,

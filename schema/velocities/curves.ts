@@ -1,11 +1,11 @@
-import { DAY, YEAR } from '../../geodesy/epoch.js';
+import { DAY, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import type { Season } from '../../geodesy/stack/estimates.js';
 import type { Relaxation } from '../../geodesy/trajectory/model.js';
 import type { NoiseModel } from '../../geodesy/trajectory/noise.js';
-import { type Vec3, vec3 } from '../../geodesy/vector.js';
-import type { StationVelocity } from '../../jobs/velocities/field.js';
-import { builder, describedEnum } from '../builder.js';
-import { EnuType, MM_PER_M, toMm } from '../shapes.js';
+import type { StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
+import { builder, describedEnum } from '../core/builder.js';
+import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 import { SeasonalTerm } from './input.js';
 
 function peakDay({ cyclesPerYear, cos, sin }: Season): Vec3 {

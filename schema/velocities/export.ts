@@ -1,5 +1,10 @@
-import { EXPORT_FORMATS, type ExportFormat, type ExportTask } from '../../jobs/velocities/export.js';
-import { builder, type Ref } from '../builder.js';
+import {
+  EXPORT_FORMATS,
+  type ExportFormat,
+  type ExportTask,
+  exportText,
+} from '../../jobs/3-analysis/velocities/export.js';
+import { builder, type Ref } from '../core/builder.js';
 import { VelocityFieldType } from './refs.js';
 
 type Exportable = Omit<ExportTask, 'format'>;
@@ -22,7 +27,7 @@ function exportType(name: string, description: string, formats: readonly ExportF
           format,
           t.string({
             description: DESCRIPTIONS[format],
-            resolve: (source, _, { workspace }) => workspace.threads.run('export', { ...source, format }),
+            resolve: (source, _, { workspace }) => workspace.threads.run(exportText, { ...source, format }),
           }),
         ]),
       ),

@@ -1,11 +1,12 @@
-import { fieldInFrame } from '../../jobs/in-frame.js';
-import type { SkippedStation } from '../../jobs/velocities/field.js';
-import { placesOfStations } from '../../jobs/velocities/pole.js';
-import { builder } from '../builder.js';
-import { stationOfSite } from '../loaders.js';
-import { asksFor } from '../look-ahead.js';
-import { addNoticeFields } from '../notice.js';
-import { StationType } from '../refs.js';
+import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js';
+import type { SkippedStation } from '../../jobs/3-analysis/velocities/field.js';
+import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
+import { placesOfStations } from '../../jobs/3-analysis/velocities/pole.js';
+import { builder } from '../core/builder.js';
+import { stationOfSite } from '../core/loaders.js';
+import { asksFor } from '../core/look-ahead.js';
+import { addNoticeFields } from '../core/notice.js';
+import { StationType } from '../core/refs.js';
 import { INPUT_ARG, toRequest } from './input.js';
 import { memberOf, StationVelocityType, VelocityFieldType } from './refs.js';
 import { RejectedPointType } from './station.js';
@@ -98,7 +99,7 @@ builder.queryField('velocities', (t) =>
       'A cumulative solution over any station set. Work too large for one request is refused with a pointer to startVelocities.',
     args: INPUT_ARG,
     resolve: (_, { input }, { workspace, requestSeconds }, info) =>
-      workspace.threads.run('velocities', {
+      workspace.threads.run(estimateVelocities, {
         request: toRequest(input),
         limitSeconds: requestSeconds,
         withCovariance: asksFor(info, /^sinex$/),

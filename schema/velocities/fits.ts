@@ -1,12 +1,12 @@
 // How the solutions, the networks and the frame fit a cumulative solution.
 import type { Fourteen } from '../../geodesy/stack/frame-fit.js';
 import type { SolutionFit } from '../../geodesy/stack/residuals.js';
-import type { Fitted, VelocityField } from '../../jobs/velocities/field.js';
-import { HelmertType } from '../alignment.js';
-import { builder, describedEnum } from '../builder.js';
-import { networkById, solutionById, stationOfSite } from '../loaders.js';
-import { NetworkType, SolutionType, StationType } from '../refs.js';
-import { EnuType, toMm } from '../shapes.js';
+import type { Fitted, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
+import { HelmertType } from '../alignment/alignment.js';
+import { builder, describedEnum } from '../core/builder.js';
+import { networkById, solutionById, stationOfSite } from '../core/loaders.js';
+import { NetworkType, SolutionType, StationType } from '../core/refs.js';
+import { EnuType, toMm } from '../core/shapes.js';
 import { VelocityFieldType } from './refs.js';
 
 const FourteenType = builder.objectRef<Fourteen>('FourteenParameters').implement({

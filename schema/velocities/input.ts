@@ -1,6 +1,10 @@
-import { VELOCITY_DEFAULTS as DEFAULTS, MODEL_DEFAULTS, type VelocityRequest } from '../../jobs/velocities/options.js';
-import { HelmertParameterType, WeightingType } from '../alignment-input.js';
-import { builder, describedEnum, given, type InputFields } from '../builder.js';
+import {
+  VELOCITY_DEFAULTS as DEFAULTS,
+  MODEL_DEFAULTS,
+  type VelocityRequest,
+} from '../../jobs/3-analysis/velocities/options.js';
+import { HelmertParameterType, WeightingType } from '../alignment/input.js';
+import { builder, describedEnum, given, type InputFields } from '../core/builder.js';
 
 const PostSeismicSource = describedEnum('PostSeismicSource', 'Where post-seismic motion comes from.', {
   FRAME: "The frame's models are taken out of the positions, so velocities compare with the frame's.",

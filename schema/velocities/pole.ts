@@ -1,13 +1,13 @@
-import { DEGREE, MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { describePole, relativeVelocity } from '../../geodesy/euler-pole.js';
-import { scale, type Vec3, vec3 } from '../../geodesy/vector.js';
-import { askedStations } from '../../jobs/velocities/field.js';
-import { type FittedPole, fitPole, mainSegment } from '../../jobs/velocities/pole.js';
-import type { Result } from '../../jobs/velocities/result.js';
-import { builder } from '../builder.js';
-import { stationOfSite } from '../loaders.js';
-import { StationType } from '../refs.js';
-import { EnuType, MM_PER_M, toMm, XyzType } from '../shapes.js';
+import { DEGREE, MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
+import { describePole, relativeVelocity } from '../../geodesy/coordinates/euler-pole.js';
+import { scale, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
+import { askedStations } from '../../jobs/3-analysis/velocities/field.js';
+import { type FittedPole, fitPole, mainSegment } from '../../jobs/3-analysis/velocities/pole.js';
+import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import { builder } from '../core/builder.js';
+import { stationOfSite } from '../core/loaders.js';
+import { StationType } from '../core/refs.js';
+import { EnuType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
 import { RelativeExportType } from './export.js';
 import { VelocityFieldType } from './refs.js';
 

@@ -1,8 +1,8 @@
-import type { Provenance, UsedJump, UsedPeriod } from '../../jobs/velocities/field.js';
-import { inputJson } from '../../jobs/velocities/provenance.js';
-import { builder } from '../builder.js';
-import { solutionById, stationOfSite } from '../loaders.js';
-import { SolutionType, StationType } from '../refs.js';
+import type { Provenance, UsedJump, UsedPeriod } from '../../jobs/3-analysis/velocities/field.js';
+import { inputJson } from '../../jobs/3-analysis/velocities/provenance.js';
+import { builder } from '../core/builder.js';
+import { solutionById, stationOfSite } from '../core/loaders.js';
+import { SolutionType, StationType } from '../core/refs.js';
 import { VelocityFieldType } from './refs.js';
 
 const EntryVersionType = builder.objectRef<UsedJump | UsedPeriod>('EntryVersion').implement({

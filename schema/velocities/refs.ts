@@ -1,11 +1,13 @@
 // What the parts of a cumulative solution are to their resolvers.
-import { groupBy } from '../../geodesy/group-by.js';
+
+import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
-import type { Fitted, StationVelocity } from '../../jobs/velocities/field.js';
-import { type Result, residualReader } from '../../jobs/velocities/result.js';
-import { builder } from '../builder.js';
-import { type Context, defineLoader } from '../context.js';
+import type { Fitted, StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
+import { type Result, residualReader } from '../../jobs/3-analysis/velocities/result.js';
+import { computeUncertainties } from '../../jobs/3-analysis/velocities/uncertainty.js';
+import { builder } from '../core/builder.js';
+import { type Context, defineLoader } from '../core/context.js';
 
 /** A station of a result. */
 export interface Member {
@@ -59,7 +61,7 @@ export const residualsOf = defineLoader<Member, ResidualPoint[]>(
 
 const fitNoise = defineLoader<Member, Uncertainty | null, number>(
   ({ threads }, members, limitSeconds) =>
-    byResult(members, (result, places) => threads.run('uncertainty', { result, places, limitSeconds })),
+    byResult(members, (result, places) => threads.run(computeUncertainties, { result, places, limitSeconds })),
   ({ station }) => station,
 );
 

@@ -1,12 +1,12 @@
-import { listSaved, type SavedVelocities } from '../../db/saved-velocities.js';
-import { requireSaved } from '../../jobs/lookup.js';
-import { queueVelocities } from '../../jobs/queued.js';
-import { type Result, storedResult } from '../../jobs/velocities/result.js';
-import { staleReasons } from '../../jobs/velocities/staleness.js';
-import { builder } from '../builder.js';
-import { type Context, defineLoader, mutate } from '../context.js';
-import { JobType } from '../job.js';
-import { itself } from '../loaders.js';
+import { listSaved, type SavedVelocities } from '../../db/velocities/saved-velocities.js';
+import { requireSaved } from '../../jobs/1-base/lookup/lookup.js';
+import { type Result, storedResult } from '../../jobs/3-analysis/velocities/result.js';
+import { staleReasons } from '../../jobs/3-analysis/velocities/staleness.js';
+import { queueVelocities } from '../../jobs/5-automation/queue/queued.js';
+import { builder } from '../core/builder.js';
+import { type Context, defineLoader, mutate } from '../core/context.js';
+import { itself } from '../core/loaders.js';
+import { JobType } from '../core/refs.js';
 import { INPUT_ARG, toRequest } from './input.js';
 import { VelocityFieldType } from './refs.js';
 

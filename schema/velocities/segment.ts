@@ -1,10 +1,10 @@
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { StackedJump, StackedSegment } from '../../geodesy/stack/estimates.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
-import type { Vec3 } from '../../geodesy/vector.js';
-import { builder } from '../builder.js';
-import type { Context } from '../context.js';
-import { addPlaceFields, XyzCovarianceType } from '../placed.js';
-import { EnuType, toMm, XyzType } from '../shapes.js';
+import { builder } from '../core/builder.js';
+import type { Context } from '../core/context.js';
+import { addPlaceFields, XyzCovarianceType } from '../core/placed.js';
+import { EnuType, toMm, XyzType } from '../core/shapes.js';
 import { JumpKindType } from '../tables/jump.js';
 import { type Part, uncertaintyOf } from './refs.js';
 

@@ -1,10 +1,10 @@
-import { toDecimalYear } from '../../geodesy/epoch.js';
+import { toDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
-import type { RejectedPoint } from '../../jobs/velocities/field.js';
-import { builder } from '../builder.js';
-import { solutionById, stationOfSite } from '../loaders.js';
-import { SolutionType, StationType } from '../refs.js';
-import { EnuType, MM_PER_M, toMm } from '../shapes.js';
+import type { RejectedPoint } from '../../jobs/3-analysis/velocities/field.js';
+import { builder } from '../core/builder.js';
+import { solutionById, stationOfSite } from '../core/loaders.js';
+import { SolutionType, StationType } from '../core/refs.js';
+import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 import { NoiseModelType, PostSeismicTermType, relaxingOf, SeasonalMotionType } from './curves.js';
 import { partsOf, residualsOf, StationVelocityType, uncertaintyOf } from './refs.js';
 import { JumpEstimateType, SegmentType } from './segment.js';

@@ -1,15 +1,15 @@
 // From the file's keys to a chain: the defaults, and what must hold between its parts.
 import { homedir } from 'node:os';
 import { join, resolve, sep } from 'node:path';
-import { nameKey } from '../../db/expressions.js';
-import { sha256 } from '../../db/files.js';
+import { sha256 } from '../../db/files/files.js';
+import { nameKey } from '../../db/sql/expressions.js';
 import { isAgency } from '../../formats/products/long-name.js';
-import { gpsWeekStart } from '../../geodesy/epoch.js';
-import { ALIGNMENT_DEFAULTS } from '../../jobs/align/request.js';
-import type { Chain, Integration } from '../../jobs/chain/chain.js';
-import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/combine/request.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { agencyOf } from '../../jobs/products/files.js';
+import { gpsWeekStart } from '../../geodesy/coordinates/epoch.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { ALIGNMENT_DEFAULTS } from '../../jobs/3-analysis/align/request.js';
+import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/3-analysis/combine/request.js';
+import { agencyOf } from '../../jobs/4-output/products/files.js';
+import type { Chain, Integration } from '../../jobs/5-automation/chain/chain.js';
 import { Fault, type Written } from './shape.js';
 import { sourceOf } from './sources.js';
 

@@ -1,13 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { inFile } from '../../formats/file-error.js';
-import { KINDS } from '../../formats/limits.js';
-import { plainText, withoutZeroByte } from '../../formats/plain-text.js';
-import { decodeText, quoted } from '../../formats/text.js';
-import { DensifyError } from '../../geodesy/error.js';
-import type { Chain } from '../../jobs/chain/chain.js';
-import { readUserFile } from '../../jobs/read-file.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { inFile } from '../../formats/input/file-error.js';
+import { KINDS } from '../../formats/input/limits.js';
+import { plainText, withoutZeroByte } from '../../formats/input/plain-text.js';
+import { decodeText, quoted } from '../../formats/input/text.js';
+import { readUserFile } from '../../jobs/1-base/files/read-file.js';
+import type { Chain } from '../../jobs/5-automation/chain/chain.js';
 import { assemble } from './assemble.js';
 import { Fault, fileShape, keysAt } from './shape.js';
 

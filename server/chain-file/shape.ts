@@ -1,14 +1,14 @@
 // The keys of the configuration file. Every value arrives as text, so that a station 0194 or a network NO stays as written.
 import cron from 'cron-parser';
 import { z } from 'zod';
-import { parseNumber } from '../../formats/text.js';
-import { parseEpoch } from '../../formats/time.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { parseNumber } from '../../formats/input/text.js';
+import { parseEpoch } from '../../formats/input/time.js';
 import { ALIGNMENT_METHODS } from '../../geodesy/alignment/methods.js';
-import { gpsWeek } from '../../geodesy/epoch.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
-import { agencyOf } from '../../jobs/products/files.js';
-import { validName } from '../../jobs/user-text.js';
+import { gpsWeek } from '../../geodesy/coordinates/epoch.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
+import { validName } from '../../jobs/1-base/lookup/user-text.js';
+import { agencyOf } from '../../jobs/4-output/products/files.js';
 
 /** Whatever `read` throws as a `DensifyError` becomes the key's complaint. */
 function readBy<T>(read: (text: string) => T): z.ZodType<T> {

@@ -1,7 +1,7 @@
-import { SECOND } from '../../geodesy/epoch.js';
-import type { FolderSource, RemoteSource, Source } from '../../jobs/chain/chain.js';
-import { READY_SOURCES, type ReadySource } from '../../jobs/sources/ready.js';
-import { templateFault } from '../../jobs/sources/template.js';
+import { SECOND } from '../../geodesy/coordinates/epoch.js';
+import { READY_SOURCES, type ReadySource } from '../../jobs/5-automation/sources/ready.js';
+import type { FolderSource, RemoteSource, Source } from '../../jobs/5-automation/sources/source.js';
+import { templateFault } from '../../jobs/5-automation/sources/template.js';
 import { Fault, type Written } from './shape.js';
 
 type Entry = Written['sources'][number];

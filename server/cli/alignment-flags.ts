@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { ALIGNMENT_METHODS } from '../../geodesy/alignment/methods.js';
-import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
 import { choice, choices, list } from './flags.js';
 
 export function withAlignmentFlags(command: Command): Command {

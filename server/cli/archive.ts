@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import { openWorkspace, type Workspace } from '../../jobs/workspace.js';
-import { type Config, readConfig } from '../config.js';
-import { createLog } from '../log.js';
+import { openWorkspace, type Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { type Config, readConfig } from '../settings/config.js';
+import { createLog } from '../settings/log.js';
 
 export interface Opened {
   readonly workspace: Workspace;

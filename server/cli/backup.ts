@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { sum } from '../../geodesy/statistics.js';
-import { backUp } from '../../jobs/backup/backup.js';
-import { type BackupSummary, verify, withBackup } from '../../jobs/backup/file.js';
-import { restore } from '../../jobs/backup/restore.js';
-import { checkArchive } from '../../jobs/check/check.js';
-import { withDatabase, withExistingArchive } from '../../jobs/database.js';
-import { readConfig } from '../config.js';
+import { sum } from '../../geodesy/numerics/statistics.js';
+import { withDatabase, withExistingArchive } from '../../jobs/1-base/workspace/database.js';
+import { backUp } from '../../jobs/4-output/backup/backup.js';
+import { type BackupSummary, verify, withBackup } from '../../jobs/4-output/backup/file.js';
+import { restore } from '../../jobs/4-output/backup/restore.js';
+import { checkArchive } from '../../jobs/4-output/check/check.js';
+import { readConfig } from '../settings/config.js';
 import { count, note, print, showShare } from './output.js';
 
 function describe({ manifest, bytes, rowCounts }: BackupSummary): string {

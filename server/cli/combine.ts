@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { solutionsById } from '../../db/solutions.js';
-import { reportsOf } from '../../jobs/combine/report.js';
-import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/combine/request.js';
-import { summarize } from '../../jobs/combine/summary.js';
+import { solutionsById } from '../../db/solutions/solutions.js';
+import { combineWeeks } from '../../jobs/3-analysis/combine/combine.js';
+import { reportsOf } from '../../jobs/3-analysis/combine/report.js';
+import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/3-analysis/combine/request.js';
+import { summarize } from '../../jobs/3-analysis/combine/summary.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
 import { summingUp } from './notices.js';
@@ -13,7 +14,7 @@ async function combineCommand({
   ...request
 }: CombinationRequest & { report?: boolean }): Promise<void> {
   await withArchive(async ({ workspace: { db, threads } }) => {
-    const weeks = await withProgress((control) => threads.run('combine', { request, control }));
+    const weeks = await withProgress((control) => threads.run(combineWeeks, { request, control }));
     await summingUp('week', weeks.length, async (warn) => {
       for (const { gpsWeek, outcome, solutionId, error } of weeks) {
         if (solutionId === null) note(`error: week ${gpsWeek}: ${error}`);

@@ -1,13 +1,19 @@
 import { extname } from 'node:path';
 import type { Command } from 'commander';
-import { OFFSET_WRITERS } from '../../formats/offsets.js';
-import type { Earthquake } from '../../geodesy/earthquake.js';
-import { toIso } from '../../geodesy/epoch.js';
-import { sum } from '../../geodesy/statistics.js';
-import { type Application, type Applied, applyEarthquakes, retractEarthquakes } from '../../jobs/earthquakes/apply.js';
-import { type EarthquakeFilter, reachesOf } from '../../jobs/earthquakes/catalogue.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { checkWritable, writeOut } from '../../jobs/write-file.js';
+import { OFFSET_WRITERS } from '../../formats/lists/offsets.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { sum } from '../../geodesy/numerics/statistics.js';
+import type { Earthquake } from '../../geodesy/stations/earthquake.js';
+import { checkWritable, writeOut } from '../../jobs/1-base/files/write-file.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import {
+  type Application,
+  type Applied,
+  applyEarthquakes,
+  retractEarthquakes,
+} from '../../jobs/2-archive/earthquakes/apply.js';
+import { type EarthquakeFilter, reachesOf } from '../../jobs/2-archive/earthquakes/catalogue.js';
+import { displacementField } from '../../jobs/3-analysis/offsets/offsets.js';
 import { withArchive } from './archive.js';
 import { choice, list, number, withSheetFlags } from './flags.js';
 import { printNotices } from './notices.js';
@@ -67,7 +73,7 @@ function retractCommand(ids: string[], flags: EditFlags): Promise<void> {
 async function offsetsCommand(id: string, { format, output, ...request }: OffsetsFlags): Promise<void> {
   if (output !== undefined) await checkWritable(output);
   await withArchive(async ({ workspace }) => {
-    const field = await workspace.threads.run('offsets', { ...request, id });
+    const field = await workspace.threads.run(displacementField, { ...request, id });
     note(`${describe(field.earthquake)}: offsets at ${count(field.stations.length, 'station')} of ${field.network}.`);
     printNotices(field.warnings);
     await writeOut(

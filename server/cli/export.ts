@@ -2,15 +2,21 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import type { Db } from '../../db/connect.js';
-import { listSolutions, type Solution, solutionByKey } from '../../db/solutions.js';
-import { printable, quoted } from '../../formats/text.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { type AlignmentFlags, alignmentOf } from '../../jobs/align/flags.js';
-import { DEFAULT_TABLE, requireNetwork } from '../../jobs/lookup.js';
-import { FEW_SUBJECTS } from '../../jobs/notices/summing.js';
-import { PRODUCT_FORMATS, type ProductFormat, type ProductRequest, productFiles } from '../../jobs/products/files.js';
-import { writeOut } from '../../jobs/write-file.js';
+import { listSolutions, type Solution, solutionByKey } from '../../db/solutions/solutions.js';
+import type { Db } from '../../db/sql/connect.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { printable, quoted } from '../../formats/input/text.js';
+import { writeOut } from '../../jobs/1-base/files/write-file.js';
+import { DEFAULT_TABLE, requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
+import { FEW_SUBJECTS } from '../../jobs/1-base/notices/summing.js';
+import { type AlignmentFlags, alignmentOf } from '../../jobs/3-analysis/align/flags.js';
+import {
+  PRODUCT_FORMATS,
+  type ProductFormat,
+  type ProductRequest,
+  productFiles,
+} from '../../jobs/4-output/products/files.js';
 import { withAlignmentFlags } from './alignment-flags.js';
 import { withArchive } from './archive.js';
 import { choices, week } from './flags.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { parseNumber } from '../../formats/text.js';
-import { parseEpoch } from '../../formats/time.js';
+import { parseNumber } from '../../formats/input/text.js';
+import { parseEpoch } from '../../formats/input/time.js';
 
 /** A flag that is given twice adds to its list. */
 export function list(text: string, before: readonly string[] = []): string[] {

@@ -1,4 +1,4 @@
-import { addFrame } from '../../jobs/add-frame.js';
+import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
 import { withArchive } from './archive.js';
 import { printNotices } from './notices.js';
 import { count, note, print } from './output.js';

@@ -1,9 +1,9 @@
 // The `jumps` commands, and their flags.
 import type { Command } from 'commander';
 import { LIST_FORMATS } from '../../formats/tables/read.js';
-import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/jump.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { DEFAULT_TOLERANCE_DAYS } from '../../jobs/tables/compare.js';
+import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/stations/jump.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { DEFAULT_TOLERANCE_DAYS } from '../../jobs/2-archive/tables/compare.js';
 import { choice, choices, epoch, list, number, withSheetFlags } from './flags.js';
 import {
   compareCommand,

@@ -1,23 +1,25 @@
 // What the `jumps` commands do.
 
 import { extname } from 'node:path';
-import type { Db } from '../../db/connect.js';
-import { type Entry, isJump, startOf, versionsOf } from '../../db/entries.js';
-import { listNetworks } from '../../db/networks.js';
-import { stationsBySite } from '../../db/stations.js';
-import { DAY, type Epoch, toIso } from '../../geodesy/epoch.js';
-import { DensifyError, listed } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
-import type { DetectionRequest } from '../../jobs/detection/request.js';
-import { compareTables } from '../../jobs/tables/compare.js';
-import { createTable } from '../../jobs/tables/copy.js';
-import { describeEntry, describeEvidence } from '../../jobs/tables/describe.js';
-import { applyEdits, type Change } from '../../jobs/tables/edit.js';
-import { exportTable } from '../../jobs/tables/export.js';
-import { type Deed, historyOf, namesIn } from '../../jobs/tables/history.js';
-import { type ImportOptions, importJumps } from '../../jobs/tables/import.js';
-import { type EntryFilter, selectAll } from '../../jobs/tables/select.js';
-import { checkWritable, writeOut } from '../../jobs/write-file.js';
+import { type Entry, isJump, startOf, versionsOf } from '../../db/curation/entries.js';
+import { listNetworks } from '../../db/networks/networks.js';
+import type { Db } from '../../db/sql/connect.js';
+import { stationsBySite } from '../../db/stations/stations.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { listed } from '../../errors/listed.js';
+import { DAY, type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { checkWritable, writeOut } from '../../jobs/1-base/files/write-file.js';
+import { compareTables } from '../../jobs/2-archive/tables/compare.js';
+import { createTable } from '../../jobs/2-archive/tables/copy.js';
+import { describeEntry, describeEvidence } from '../../jobs/2-archive/tables/describe.js';
+import { applyEdits, type Change } from '../../jobs/2-archive/tables/edit.js';
+import { exportTable } from '../../jobs/2-archive/tables/export.js';
+import { type Deed, historyOf, namesIn } from '../../jobs/2-archive/tables/history.js';
+import { type ImportOptions, importJumps } from '../../jobs/2-archive/tables/import.js';
+import { type EntryFilter, selectAll } from '../../jobs/2-archive/tables/select.js';
+import { detect } from '../../jobs/3-analysis/detection/detect.js';
+import type { DetectionRequest } from '../../jobs/3-analysis/detection/request.js';
 import { withArchive } from './archive.js';
 import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print, withProgress } from './output.js';
@@ -162,7 +164,7 @@ export function detectCommand({
   const request = { ...rest, networks: network, useCandidates: candidates, dryRun };
   return withArchive(async ({ workspace: { db, threads } }) => {
     const { proposals, seriesCount, skipped, warnings } = await withProgress((control) =>
-      threads.run('detect', { request, author: AUTHOR, control }),
+      threads.run(detect, { request, author: AUTHOR, control }),
     );
     printNotices(warnings);
     const stations = await stationsBySite(

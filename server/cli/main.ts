@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { faultOf } from '../../db/faults.js';
-import { portSchema } from '../config.js';
-import { withoutSecrets } from '../log.js';
+import { faultOf } from '../../db/sql/faults.js';
+import { portSchema } from '../settings/config.js';
+import { withoutSecrets } from '../settings/log.js';
 import { addBackupCommands } from './backup.js';
 import { addCombineCommand } from './combine.js';
 import { addEarthquakeCommands } from './earthquakes.js';

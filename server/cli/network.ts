@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { DensifyError } from '../../geodesy/error.js';
-import { type AlignmentFlags, alignmentOf } from '../../jobs/align/flags.js';
-import { changeDefault } from '../../jobs/default-alignment.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { changeDefault } from '../../jobs/3-analysis/align/default-alignment.js';
+import { type AlignmentFlags, alignmentOf } from '../../jobs/3-analysis/align/flags.js';
 import { withAlignmentFlags } from './alignment-flags.js';
 import { withArchive } from './archive.js';
 import { print } from './output.js';

@@ -1,7 +1,7 @@
 // Notices on standard error.
-import { prefixed } from '../../jobs/notices/making.js';
-import { doubtsFirst, readNotices, type StoredNotice } from '../../jobs/notices/notice.js';
-import { FEW_SUBJECTS, type Noted, sumUp } from '../../jobs/notices/summing.js';
+import { prefixed } from '../../jobs/1-base/notices/making.js';
+import { doubtsFirst, readNotices, type StoredNotice } from '../../jobs/1-base/notices/notice.js';
+import { FEW_SUBJECTS, type Noted, sumUp } from '../../jobs/1-base/notices/summing.js';
 import { note } from './output.js';
 
 /** Those that make a number doubtful come first. Their mark is at the end, because scripts match the start of a line. */

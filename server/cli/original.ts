@@ -1,6 +1,6 @@
-import { readOriginal } from '../../db/files.js';
-import { solutionByKey } from '../../db/solutions.js';
-import { DensifyError } from '../../geodesy/error.js';
+import { readOriginal } from '../../db/files/files.js';
+import { solutionByKey } from '../../db/solutions/solutions.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { withArchive } from './archive.js';
 
 export function originalCommand(id: string): Promise<void> {

@@ -1,6 +1,6 @@
 import { fstatSync, writeFileSync } from 'node:fs';
-import type { Stored } from '../../db/store-solution.js';
-import { type Control, newControl, shareDone } from '../../jobs/threads/control.js';
+import type { Stored } from '../../db/ingest/store-solution.js';
+import { type Control, newControl, shareDone } from '../../jobs/1-base/threads/control.js';
 
 /** Of what a command stores. */
 export const AUTHOR = 'command line';

@@ -1,10 +1,10 @@
-import { inFileLater } from '../../formats/file-error.js';
-import { plainText } from '../../formats/plain-text.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { Allowance, DEFAULT_LIMITS } from '../../jobs/allowance.js';
-import { readPipe, readUserFile } from '../../jobs/read-file.js';
-import { createContext } from '../../schema/context.js';
-import { startGraphql } from '../graphql.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { inFileLater } from '../../formats/input/file-error.js';
+import { plainText } from '../../formats/input/plain-text.js';
+import { readPipe, readUserFile } from '../../jobs/1-base/files/read-file.js';
+import { Allowance, DEFAULT_LIMITS } from '../../jobs/1-base/workspace/allowance.js';
+import { createContext } from '../../schema/core/context.js';
+import { startGraphql } from '../graphql/graphql.js';
 import { withArchive } from './archive.js';
 
 function parseVariables(text: string): Record<string, unknown> {

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Box } from '../../db/stations.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import { type AdviceRequest, adviseReferences } from '../../jobs/references/advise.js';
+import type { Box } from '../../db/stations/stations.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { type AdviceRequest, adviseReferences } from '../../jobs/3-analysis/references/advise.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
 import { printNotices } from './notices.js';

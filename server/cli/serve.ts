@@ -1,12 +1,13 @@
 import { join } from 'node:path';
-import type { Chain } from '../../jobs/chain/chain.js';
-import { runUnattended } from '../../jobs/chain/unattended.js';
-import { fillDemo } from '../../jobs/demo/fill.js';
-import { startWorker } from '../../jobs/worker.js';
+import { ping } from '../../db/sql/connect.js';
+import type { Chain } from '../../jobs/5-automation/chain/chain.js';
+import { runUnattended } from '../../jobs/5-automation/chain/unattended.js';
+import { fillDemo } from '../../jobs/5-automation/demo/fill.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { readChain } from '../chain-file/read.js';
-import { readConfig } from '../config.js';
-import { DEMO_EXAMPLES } from '../demo-examples.js';
-import { type HttpOptions, startHttp, startMonitoring } from '../http.js';
+import { DEMO_EXAMPLES } from '../graphql/demo-examples.js';
+import { type HttpOptions, startHttp, startMonitoring } from '../http/http.js';
+import { readConfig } from '../settings/config.js';
 import { type Opened, withArchive } from './archive.js';
 import { note, print, showProgress } from './output.js';
 
@@ -56,7 +57,7 @@ async function runUntilStopped({ workspace, config, log }: Opened, roles: Roles)
     'archive open',
   );
   // So that the first request does not wait for a thread. If it fails, that request will say why.
-  workspace.threads.run('ping', undefined).catch(() => {});
+  workspace.threads.run(ping, undefined).catch(() => {});
   const { chain } = roles;
   const onError = (err: Error): void => log.error({ err }, 'a job failed');
   const stoppers: (() => Promise<void>)[] = [];

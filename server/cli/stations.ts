@@ -1,16 +1,17 @@
 // The imports of what happened at stations.
-import type { Db } from '../../db/connect.js';
-import { storeCatalogue } from '../../db/domes.js';
-import type { OriginalFile } from '../../db/files.js';
+
+import type { OriginalFile } from '../../db/files/files.js';
+import type { Db } from '../../db/sql/connect.js';
+import { storeCatalogue } from '../../db/stations/domes.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import type { SheetOptions } from '../../formats/csv/sheet.js';
-import { readDomesCatalogue } from '../../formats/domes.js';
-import { inFile } from '../../formats/file-error.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { findFiles } from '../../jobs/ingest/paths.js';
-import { readerNotices } from '../../jobs/notices/making.js';
-import type { Notice } from '../../jobs/notices/notice.js';
-import { readUserFile } from '../../jobs/read-file.js';
-import { importEarthquakes, importEquipment } from '../../jobs/stations/import.js';
+import { inFile } from '../../formats/input/file-error.js';
+import { readDomesCatalogue } from '../../formats/lists/domes.js';
+import { readUserFile } from '../../jobs/1-base/files/read-file.js';
+import { readerNotices } from '../../jobs/1-base/notices/making.js';
+import type { Notice } from '../../jobs/1-base/notices/notice.js';
+import { importEarthquakes, importEquipment } from '../../jobs/2-archive/equipment/import.js';
+import { findFiles } from '../../jobs/2-archive/ingest/paths.js';
 import { withArchive } from './archive.js';
 import { summingUp } from './notices.js';
 import { count, note, print } from './output.js';

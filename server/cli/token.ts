@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
-import { createToken, listTokens, ROLES, type Role, revokeTokens } from '../../db/tokens.js';
-import { toIso } from '../../geodesy/epoch.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { validName } from '../../jobs/user-text.js';
+import { createToken, listTokens, revokeTokens } from '../../db/access/tokens.js';
+import { ROLES, type Role } from '../../db/sql/tables.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { validName } from '../../jobs/1-base/lookup/user-text.js';
 import { withArchive } from './archive.js';
 import { choice } from './flags.js';
 import { count, print } from './output.js';

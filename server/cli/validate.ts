@@ -1,24 +1,24 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { readDomesCatalogue } from '../../formats/domes.js';
+import { DensifyError } from '../../errors/densify-error.js';
 import { readEquipment } from '../../formats/equipment/read.js';
-import { inFile } from '../../formats/file-error.js';
-import { DensifyError } from '../../geodesy/error.js';
+import { inFile } from '../../formats/input/file-error.js';
+import { readDomesCatalogue } from '../../formats/lists/domes.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
-import { findFiles } from '../../jobs/ingest/paths.js';
-import { readerNotices } from '../../jobs/notices/making.js';
-import { readUserFile } from '../../jobs/read-file.js';
-import { readFrameFiles } from '../../jobs/read-frame.js';
-import type { NamedHistory } from '../../jobs/stations/histories.js';
-import { LEAST_DAYS } from '../../jobs/validation/own.js';
-import { FAR_MM, type KnownFrame } from '../../jobs/validation/places.js';
+import { readUserFile } from '../../jobs/1-base/files/read-file.js';
+import { readerNotices } from '../../jobs/1-base/notices/making.js';
+import type { NamedHistory } from '../../jobs/2-archive/equipment/histories.js';
+import { readFrameFiles } from '../../jobs/2-archive/frames/read-frame.js';
+import { findFiles } from '../../jobs/2-archive/ingest/paths.js';
+import { LEAST_DAYS } from '../../jobs/2-archive/validation/own.js';
+import { FAR_MM, type KnownFrame } from '../../jobs/2-archive/validation/places.js';
 import {
   type Knowledge,
   type Validation,
   type ValidationLimits,
   validateFile,
-} from '../../jobs/validation/validate.js';
-import { readConfig } from '../config.js';
+} from '../../jobs/2-archive/validation/validate.js';
+import { readConfig } from '../settings/config.js';
 import { number } from './flags.js';
 import { printNotices, type Report, summingUp } from './notices.js';
 import { count, note, print } from './output.js';

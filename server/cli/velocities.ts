@@ -1,15 +1,17 @@
-import { listSaved } from '../../db/saved-velocities.js';
-import { toIso } from '../../geodesy/epoch.js';
+import { listSaved } from '../../db/velocities/saved-velocities.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
 import { requirePublished } from '../../geodesy/published/names.js';
-import { fieldInFrame } from '../../jobs/in-frame.js';
-import { requireSaved } from '../../jobs/lookup.js';
-import { exportPieces, requireRelativeFormat } from '../../jobs/velocities/export.js';
-import type { Order } from '../../jobs/velocities/keep.js';
-import { fitPole } from '../../jobs/velocities/pole.js';
-import { type Result, storedResult } from '../../jobs/velocities/result.js';
-import { staleReasons } from '../../jobs/velocities/staleness.js';
-import type { Workspace } from '../../jobs/workspace.js';
-import { checkWritable, writeOut } from '../../jobs/write-file.js';
+import { checkWritable, writeOut } from '../../jobs/1-base/files/write-file.js';
+import { requireSaved } from '../../jobs/1-base/lookup/lookup.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js';
+import { exportPieces, requireRelativeFormat } from '../../jobs/3-analysis/velocities/export.js';
+import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
+import type { Order } from '../../jobs/3-analysis/velocities/keep.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { fitPole } from '../../jobs/3-analysis/velocities/pole.js';
+import { type Result, storedResult } from '../../jobs/3-analysis/velocities/result.js';
+import { staleReasons } from '../../jobs/3-analysis/velocities/staleness.js';
 import { withArchive } from './archive.js';
 import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print, withProgress } from './output.js';
@@ -46,7 +48,7 @@ async function write({ db }: Workspace, own: Result, flags: OutputFlags): Promis
 
 async function keep(workspace: Workspace, order: Order, name: string, flags: OutputFlags): Promise<void> {
   const { resultId, version, isNew } = await withProgress((control) =>
-    workspace.threads.run('keep', { order, author: AUTHOR, control }),
+    workspace.threads.run(keepVelocities, { order, author: AUTHOR, control }),
   );
   note(isNew ? `Saved as ${name}, version ${version}.` : `${name} is up to date, at version ${version}.`);
   await write(workspace, await storedResult(workspace.db, resultId), flags);
@@ -60,7 +62,7 @@ export async function velocitiesCommand(flags: ComputeFlags): Promise<void> {
     const withCovariance = formatOf(flags) === 'sinex';
     await write(
       workspace,
-      await withProgress((control) => workspace.threads.run('velocities', { request, withCovariance, control })),
+      await withProgress((control) => workspace.threads.run(estimateVelocities, { request, withCovariance, control })),
       flags,
     );
   });

@@ -1,8 +1,8 @@
 import { extname } from 'node:path';
 import type { Command } from 'commander';
-import { DensifyError } from '../../geodesy/error.js';
-import { EXPORT_FORMATS, type ExportFormat } from '../../jobs/velocities/export.js';
-import { VELOCITY_DEFAULTS, type VelocityRequest } from '../../jobs/velocities/options.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { EXPORT_FORMATS, type ExportFormat } from '../../jobs/3-analysis/velocities/export.js';
+import { VELOCITY_DEFAULTS, type VelocityRequest } from '../../jobs/3-analysis/velocities/options.js';
 import { choice, choices, epoch, list, number } from './flags.js';
 
 export interface OutputFlags {

@@ -1,12 +1,12 @@
 // The query strings of the downloads.
 import { z } from 'zod';
-import { parseEpoch } from '../../formats/time.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { parseEpoch } from '../../formats/input/time.js';
 import { ALIGNMENT_METHODS } from '../../geodesy/alignment/methods.js';
-import { DensifyError } from '../../geodesy/error.js';
-import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
-import { alignmentOf } from '../../jobs/align/flags.js';
-import { DEFAULT_TABLE } from '../../jobs/lookup.js';
-import type { SeriesOptions } from '../../jobs/series/series.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
+import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
+import { alignmentOf } from '../../jobs/3-analysis/align/flags.js';
+import type { SeriesOptions } from '../../jobs/3-analysis/series/series.js';
 
 const text = z.string('expected it once');
 const epoch = text.transform(parseEpoch);

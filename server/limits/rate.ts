@@ -1,6 +1,6 @@
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { DensifyError } from '../../geodesy/error.js';
+import { DensifyError } from '../../errors/densify-error.js';
 
 const DEFAULT_PER_MINUTE = 3000;
 const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
-import { Allowance, afterSeconds, type Limits } from '../../jobs/allowance.js';
-import type { Workspace } from '../../jobs/workspace.js';
+import { Allowance, afterSeconds, type Limits } from '../../jobs/1-base/workspace/allowance.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 
 /** Gives a request its allowance, which ends with its answer or its connection. */
 export type Allow = (reply: FastifyReply) => Allowance;

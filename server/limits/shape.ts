@@ -1,7 +1,7 @@
 // Bounds on a query's text. They are checked before GraphQL's validation, some of whose rules take quadratic time.
 import { type DocumentNode, type FieldNode, Kind, parse, type SelectionSetNode, visit } from 'graphql';
-import { DensifyError } from '../../geodesy/error.js';
-import { groupBy } from '../../geodesy/group-by.js';
+import { DensifyError } from '../../errors/densify-error.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
 
 export const SHAPE_LIMITS = {
   tokens: 100_000,

@@ -1,15 +1,16 @@
 import type { FastifyInstance } from 'fastify';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, register as ofProcess, Registry } from 'prom-client';
-import { countJobs } from '../../db/jobs.js';
-import type { Workspace } from '../../jobs/workspace.js';
-import type { ReadingGuard } from '../access.js';
+import { countJobs } from '../../db/queue/jobs.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { alignmentCache } from '../../jobs/3-analysis/align/cache.js';
+import type { ReadingGuard } from '../requests/access.js';
 
 const BUCKETS = [0.005, 0.025, 0.1, 0.5, 2.5, 10, 30, 120];
 
 /** Serves /metrics for Prometheus, and returns what counts a GraphQL error. Labels never hold a client's text. */
 export function addMetrics(
   app: FastifyInstance,
-  { db, threads, alignments }: Workspace,
+  { db, threads, caches }: Workspace,
   guard: ReadingGuard,
 ): (code: string) => void {
   if (ofProcess.getMetricsAsArray().length === 0) collectDefaultMetrics();
@@ -25,7 +26,11 @@ export function addMetrics(
       },
     });
   gauge('densify_waiting_tasks', 'Tasks that wait for a thread.', threads.waiting);
-  gauge('densify_alignment_cache_bytes', 'About how much the cache holds.', () => alignments.calculatedSize);
+  gauge(
+    'densify_alignment_cache_bytes',
+    'About how much the cache holds.',
+    () => caches.of(alignmentCache).calculatedSize,
+  );
   new Gauge({
     name: 'densify_jobs',
     help: "The whole archive's jobs. Absent while the database does not answer.",

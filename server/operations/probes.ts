@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { type Db, ping } from '../../db/connect.js';
-import { isUpToDate } from '../../db/migrate.js';
-import { afterSeconds } from '../../jobs/allowance.js';
+import { isUpToDate } from '../../db/migrations/migrate.js';
+import { type Db, ping } from '../../db/sql/connect.js';
+import { afterSeconds } from '../../jobs/1-base/workspace/allowance.js';
 
 /** A probe that hangs would say nothing. */
 const PATIENCE_SECONDS = 5;

@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { rotate } from '../../geodesy/vector.js';
-import { demoWorld } from '../../jobs/demo/scenario.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { rotate } from '../../geodesy/numerics/vector.js';
+import { demoWorld } from '../../jobs/5-automation/demo/scenario.js';
 import { api, button, download, near, numbersIn, open, region, signIn } from './explorer.js';
 
 const FRAME = 'ETRF2014';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { demoWorld } from '../../jobs/demo/scenario.js';
+import { demoWorld } from '../../jobs/5-automation/demo/scenario.js';
 import { api, button, drag, near, numbersIn, open, paramsOf, region, signIn } from './explorer.js';
 
 const readouts = (page) => page.locator('figcaption span').allTextContents();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { startBoss } from '../../db/boss.js';
+import { startBoss } from '../../db/queue/boss.js';
 import { newDatabase } from '../support/archive.js';
 import { ask, holding, waiting } from '../support/database.js';
 import { eventually } from '../support/jobs.js';

@@ -1,10 +1,10 @@
 import { Migrator, sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { connect } from '../../db/connect.js';
-import { findJob } from '../../db/jobs.js';
-import { migrate } from '../../db/migrate.js';
 import * as archive from '../../db/migrations/0001-archive.js';
-import { selectAll } from '../../jobs/tables/select.js';
+import { migrate } from '../../db/migrations/migrate.js';
+import { findJob } from '../../db/queue/jobs.js';
+import { connect } from '../../db/sql/connect.js';
+import { selectAll } from '../../jobs/2-archive/tables/select.js';
 import { newDatabase } from '../support/archive.js';
 
 async function withFirstSchema() {

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
-import { connect } from '../../db/connect.js';
+import { connect } from '../../db/sql/connect.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { region, weekFile } from '../support/simulate.js';
 

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { detect } from '../../jobs/3-analysis/detection/detect.js';
 import { openArchive } from '../support/archive.js';
 import { densify, launch, MAIN } from '../support/cli.js';
 import { blocksIn } from '../support/docs.js';
@@ -48,7 +49,7 @@ describe.skipIf(!hasShared)('the walkthrough of Thailand', { timeout: 300_000 },
   };
   const detected = async () => {
     const request = { networks: ['THAI'], table: 'blind', useCandidates: true, dryRun: true };
-    const { proposals, warnings } = await archive.workspace.threads.run('detect', { request, author: 'test' });
+    const { proposals, warnings } = await archive.workspace.threads.run(detect, { request, author: 'test' });
     const stepOf = (day, code) =>
       proposals.find((one) => one.code === code && one.kind && new Date(one.epoch).toISOString().startsWith(day))
         ?.evidence.size.enu;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { median } from '../../geodesy/statistics.js';
-import { rotate } from '../../geodesy/vector.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { median } from '../../geodesy/numerics/statistics.js';
+import { rotate } from '../../geodesy/numerics/vector.js';
 import { densify, launch, MAIN } from '../support/cli.js';
 import { blocksIn } from '../support/docs.js';
 import { hasShared, newFolder, shared } from '../support/files.js';

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { migrate } from '../../db/migrate.js';
-import { seededRandom } from '../../geodesy/random.js';
-import { startWorker } from '../../jobs/worker.js';
+import { migrate } from '../../db/migrations/migrate.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { newDatabase, openArchive, post } from '../support/archive.js';
 import { chainOf, round } from '../support/chain.js';
 import { densify } from '../support/cli.js';

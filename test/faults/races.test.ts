@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { migrate } from '../../db/migrate.js';
+import { migrate } from '../../db/migrations/migrate.js';
 import { newDatabase } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { expectSound, holding, waiting, withDb } from '../support/database.js';

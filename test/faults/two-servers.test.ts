@@ -1,8 +1,8 @@
 // Two servers and two workers, as processes on one database, beside one of each on a database of its own.
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { startWorker } from '../../jobs/worker.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { openArchive, post } from '../support/archive.js';
 import { start } from '../support/cli.js';
 import { ask, expectSound, holding, waiting } from '../support/database.js';

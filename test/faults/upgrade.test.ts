@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { schemaTables } from '../../db/catalogue.js';
+import { schemaTables } from '../../db/backup/catalogue.js';
 import { leaseEmbedded } from '../../db/embedded/lease.js';
-import { appliedMigrations, applyMigrations, MIGRATIONS } from '../../db/migrate.js';
-import { backUp } from '../../jobs/backup/backup.js';
-import { startWorker } from '../../jobs/worker.js';
+import { appliedMigrations, applyMigrations, MIGRATIONS } from '../../db/migrations/migrate.js';
+import { backUp } from '../../jobs/4-output/backup/backup.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { newDatabase, openArchive, post } from '../support/archive.js';
 import { densify, launch, MAIN, start } from '../support/cli.js';
 import { ask, contentsOf, expectSound, holding, waiting, withDb } from '../support/database.js';

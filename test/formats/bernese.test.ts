@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { positionAt } from '../../geodesy/frame.js';
-import { readFrameFiles } from '../../jobs/read-frame.js';
+import { positionAt } from '../../geodesy/coordinates/frame.js';
+import { readFrameFiles } from '../../jobs/2-archive/frames/read-frame.js';
 import { hasShared, newFolder, save, shared } from '../support/files.js';
 
 const HEAD = `A TITLE\n${'-'.repeat(80)}\nLOCAL GEODETIC DATUM: IGb14             `;

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readEarthquakes, readEquipment, readSolution } from '../../formats/index.js';
-import { reachKm } from '../../geodesy/earthquake.js';
-import { toIso } from '../../geodesy/epoch.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
 import { changesIn, timelineOf } from '../../geodesy/equipment/timeline.js';
+import { reachKm } from '../../geodesy/stations/earthquake.js';
 import { siteLog, withEquipment } from '../support/equipment.js';
 import { hasShared, shared } from '../support/files.js';
 import { SAMPLE } from './sample.js';

@@ -8,9 +8,9 @@ import {
   withPostSeismic,
   writeSinex,
 } from '../../formats/index.js';
-import { toIso } from '../../geodesy/epoch.js';
-import { positionAt } from '../../geodesy/frame.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { positionAt } from '../../geodesy/coordinates/frame.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
 import { region } from '../support/simulate.js';

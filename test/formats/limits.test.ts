@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readDomesCatalogue } from '../../formats/domes.js';
 import { readBernese } from '../../formats/frame/bernese.js';
 import * as formats from '../../formats/index.js';
+import { readDomesCatalogue } from '../../formats/lists/domes.js';
 import { parseChain } from '../../server/chain-file/read.js';
 import { READERS } from './fuzz/readers.js';
 import * as samples from './fuzz/samples.js';

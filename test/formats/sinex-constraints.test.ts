@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { readSinex, readSolution, writeSinex } from '../../formats/index.js';
 import { align } from '../../geodesy/index.js';
 import { scaled, submatrix } from '../../geodesy/linalg/matrix.js';
-import { solutionSinex } from '../../jobs/demo/simulated-sinex.js';
+import { solutionSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { columnOf, dense, largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
 import { freeWeek, region, weekFile } from '../support/simulate.js';

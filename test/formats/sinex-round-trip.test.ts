@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { readSinex, readSolution, writeSinex } from '../../formats/index.js';
-import { DEGREE, fromGeodetic } from '../../geodesy/ellipsoid.js';
+import { DEGREE, fromGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { dense, largestDifference } from '../support/dense.js';
 import { freeWeek, region, weekFile } from '../support/simulate.js';
 

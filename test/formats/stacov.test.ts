@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { readStacov } from '../../formats/index.js';
-import { selectStations } from '../../geodesy/covariance.js';
+import { selectStations } from '../../geodesy/coordinates/covariance.js';
 import { largestDifference } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 import { stacovText } from '../support/stacov.js';

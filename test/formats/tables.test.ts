@@ -5,10 +5,10 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { readEntries } from '../../formats/index.js';
-import { causeIn, withCause } from '../../formats/tables/causes.js';
+import { causeIn, withCause } from '../../formats/sinex/causes.js';
 import { writeEntryCsv } from '../../formats/tables/csv.js';
-import { toIso } from '../../geodesy/epoch.js';
-import { JUMP_CAUSES } from '../../geodesy/jump.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { JUMP_CAUSES } from '../../geodesy/stations/jump.js';
 import { hasShared, shared } from '../support/files.js';
 
 const read = (content, options) => readEntries(Buffer.from(content), options);

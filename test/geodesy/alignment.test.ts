@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../geodesy/alignment/align.js';
-import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { applyHelmert, datumDirections, HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
+import { applyHelmert, datumDirections, HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
 import { diagonalMatrix } from '../../geodesy/linalg/matrix.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { rms } from '../../geodesy/numerics/statistics.js';
+import { add, norm, rotateBack, subtract } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { rms } from '../../geodesy/statistics.js';
-import { add, norm, rotateBack, subtract } from '../../geodesy/vector.js';
 import { blockDiagonal, columnOf, dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 

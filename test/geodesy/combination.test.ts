@@ -4,10 +4,10 @@ import { combine } from '../../geodesy/combination/combine.js';
 import { constrain } from '../../geodesy/combination/constrain.js';
 import { connected } from '../../geodesy/combination/contribution.js';
 import { screen } from '../../geodesy/combination/screening.js';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
 import { range, scaled } from '../../geodesy/linalg/matrix.js';
+import { add, distance, rotateBack } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add, distance, rotateBack } from '../../geodesy/vector.js';
 import { columnOf, dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { marginalize, unconstrain } from '../../geodesy/constraints/normal-equation.js';
 import { solveFree } from '../../geodesy/constraints/solve-free.js';
 import { invert, NotPositiveDefinite } from '../../geodesy/linalg/invert.js';
-import { flatten } from '../../geodesy/vector.js';
+import { flatten } from '../../geodesy/numerics/vector.js';
 import { columnOf, dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 

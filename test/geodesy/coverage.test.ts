@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { rms } from '../../geodesy/numerics/statistics.js';
+import { rotate, subtract } from '../../geodesy/numerics/vector.js';
 import { coverage } from '../../geodesy/simulation/coverage.js';
 import { inStack } from '../../geodesy/stack/carried-errors.js';
 import { datumTies } from '../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../geodesy/stack/residual-series.js';
 import { ownUncertainty } from '../../geodesy/stack/uncertainty.js';
-import { rms } from '../../geodesy/statistics.js';
-import { rotate, subtract } from '../../geodesy/vector.js';
 import { region } from '../support/simulate.js';
 import { stackWeeks, weeksOf } from '../support/stack.js';
 

@@ -1,12 +1,12 @@
 // Stacks of solutions that stand in a frame, of parts that cannot be tied, and across a great earthquake.
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { yearsBetween } from '../../geodesy/epoch.js';
-import { datumDirections } from '../../geodesy/helmert.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { yearsBetween } from '../../geodesy/coordinates/epoch.js';
+import { datumDirections } from '../../geodesy/coordinates/helmert.js';
 import { replaceAlong } from '../../geodesy/linalg/project.js';
+import { add, norm, rotate, rotateBack, subtract } from '../../geodesy/numerics/vector.js';
 import { weekEpoch } from '../../geodesy/simulation/world.js';
-import { add, norm, rotate, rotateBack, subtract } from '../../geodesy/vector.js';
 import { dense, largestDifference } from '../support/dense.js';
 import { earthquakeIn, standardized } from '../support/earthquake.js';
 import { region } from '../support/simulate.js';

@@ -1,12 +1,12 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
+import { DAY, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
 import { findingsOf } from '../../geodesy/detection/findings.js';
 import { Fit, Weighing } from '../../geodesy/detection/fit.js';
 import { searchNetwork } from '../../geodesy/detection/network.js';
 import { examine } from '../../geodesy/detection/station.js';
 import { knownTerms } from '../../geodesy/detection/terms.js';
-import { DAY, WEEK, YEAR } from '../../geodesy/epoch.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
 import { scoreJumps, velocityErrorRanges } from '../../geodesy/simulation/blind-scores.js';
 import { blindTest } from '../../geodesy/simulation/blind-test.js';
 import { powerLawNoise } from '../../geodesy/simulation/power-law-noise.js';

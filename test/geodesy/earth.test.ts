@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { fromDecimalYear, gpsWeek, toDecimalYear, YEAR } from '../../geodesy/epoch.js';
-import { positionAt } from '../../geodesy/frame.js';
-import { rotate, subtract } from '../../geodesy/vector.js';
+import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { fromDecimalYear, gpsWeek, toDecimalYear, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { positionAt } from '../../geodesy/coordinates/frame.js';
+import { rotate, subtract } from '../../geodesy/numerics/vector.js';
 import { largestDifference } from '../support/dense.js';
 
 test("GRS80's semi-minor axis is the published 6356752.3141 m", () => {

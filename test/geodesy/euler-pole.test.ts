@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readFrame } from '../../formats/index.js';
-import { DEGREE, enuRotation, MILLIARCSECOND } from '../../geodesy/ellipsoid.js';
-import { describePole, fitEulerPole, relativeVelocity } from '../../geodesy/euler-pole.js';
-import { seededRandom } from '../../geodesy/random.js';
-import { rms } from '../../geodesy/statistics.js';
-import { add, cross, rotate, scale, vec3 } from '../../geodesy/vector.js';
+import { DEGREE, enuRotation, MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
+import { describePole, fitEulerPole, relativeVelocity } from '../../geodesy/coordinates/euler-pole.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { rms } from '../../geodesy/numerics/statistics.js';
+import { add, cross, rotate, scale, vec3 } from '../../geodesy/numerics/vector.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
 import { region } from '../support/simulate.js';

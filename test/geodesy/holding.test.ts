@@ -1,9 +1,9 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../geodesy/alignment/align.js';
-import { selectStations, stationBlocks } from '../../geodesy/covariance.js';
+import { selectStations, stationBlocks } from '../../geodesy/coordinates/covariance.js';
 import { scaled } from '../../geodesy/linalg/matrix.js';
-import { add } from '../../geodesy/vector.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { blockDiagonal, columnOf, dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { freeWeek, region } from '../support/simulate.js';
 

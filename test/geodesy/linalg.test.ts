@@ -11,7 +11,7 @@ import {
   transpose,
   zeros,
 } from '../../geodesy/linalg/matrix.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
 import { dense, largestDifference } from '../support/dense.js';
 
 function randomMatrix(rows, cols) {

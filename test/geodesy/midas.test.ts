@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DAY, WEEK, YEAR } from '../../geodesy/epoch.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { DAY, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
 import { midas } from '../../geodesy/trajectory/midas.js';
 import { largestDifference } from '../support/dense.js';
 

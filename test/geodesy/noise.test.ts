@@ -1,10 +1,10 @@
 import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { DAY, WEEK, YEAR } from '../../geodesy/epoch.js';
+import { DAY, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
 import { column, fromRows } from '../../geodesy/linalg/matrix.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { median } from '../../geodesy/numerics/statistics.js';
 import { powerLawNoise } from '../../geodesy/simulation/power-law-noise.js';
-import { median } from '../../geodesy/statistics.js';
 import { NoiseFit } from '../../geodesy/trajectory/noise.js';
 import { NoiseProcess } from '../../geodesy/trajectory/power-law.js';
 

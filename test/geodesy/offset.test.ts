@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DAY, YEAR } from '../../geodesy/epoch.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { DAY, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
 import { powerLawNoise } from '../../geodesy/simulation/power-law-noise.js';
 import { offsetAt } from '../../geodesy/trajectory/offset.js';
 import { standardized } from '../support/earthquake.js';

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { DAY, WEEK, YEAR } from '../../geodesy/epoch.js';
+import { DAY, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { median, rms, sum } from '../../geodesy/numerics/statistics.js';
+import { AXES, add, cross, distance, subtract } from '../../geodesy/numerics/vector.js';
 import { commonShift } from '../../geodesy/prediction/common-shift.js';
 import { eventErrors } from '../../geodesy/prediction/event-errors.js';
 import { logarithm, misfitAt, STEP, stepResidual, valueAt } from '../../geodesy/prediction/line-misfit.js';
 import { steadyError } from '../../geodesy/prediction/steady-error.js';
-import { seededRandom } from '../../geodesy/random.js';
 import { powerLawNoise } from '../../geodesy/simulation/power-law-noise.js';
-import { median, rms, sum } from '../../geodesy/statistics.js';
-import { AXES, add, cross, distance, subtract } from '../../geodesy/vector.js';
 import { region } from '../support/simulate.js';
 
 const span = (from, to) => ({ from: from * YEAR, to: to * YEAR });

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/ellipsoid.js';
-import { fromDecimalYear as at } from '../../geodesy/epoch.js';
+import { DEGREE, enuRotation, fromGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { fromDecimalYear as at } from '../../geodesy/coordinates/epoch.js';
+import { add, cross, norm, rotate, scale, subtract } from '../../geodesy/numerics/vector.js';
 import { findPublished, guessPublished } from '../../geodesy/published/names.js';
 import { PUBLISHED_FRAMES } from '../../geodesy/published/parameters.js';
 import { transformation } from '../../geodesy/published/transformation.js';
-import { add, cross, norm, rotate, scale, subtract } from '../../geodesy/vector.js';
-import { transformPoints } from '../../jobs/coordinates/transform.js';
+import { transformPoints } from '../../jobs/3-analysis/coordinates/transform.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
 

@@ -1,11 +1,11 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
-import { DAY, gpsWeekStart, yearsBetween } from '../../geodesy/epoch.js';
-import { applyHelmert } from '../../geodesy/helmert.js';
+import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, gpsWeekStart, yearsBetween } from '../../geodesy/coordinates/epoch.js';
+import { applyHelmert } from '../../geodesy/coordinates/helmert.js';
+import { add, rotate, rotateBack, scale, subtract } from '../../geodesy/numerics/vector.js';
 import { truePosition, weekEpoch, withJump } from '../../geodesy/simulation/world.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../geodesy/stack/residual-series.js';
-import { add, rotate, rotateBack, scale, subtract } from '../../geodesy/vector.js';
 import { dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { region } from '../support/simulate.js';
 import { inRole, stack, stackWeeks, velocitiesOf, weeksOf } from '../support/stack.js';

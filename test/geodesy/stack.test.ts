@@ -1,9 +1,9 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { enuRotation, enuSigmas } from '../../geodesy/ellipsoid.js';
-import { yearsBetween } from '../../geodesy/epoch.js';
+import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
+import { yearsBetween } from '../../geodesy/coordinates/epoch.js';
+import { add, rotateBack, subtract } from '../../geodesy/numerics/vector.js';
 import { weekEpoch, withJump } from '../../geodesy/simulation/world.js';
-import { add, rotateBack, subtract } from '../../geodesy/vector.js';
 import { dense, helmertDesign, largestDifference, leastSquares } from '../support/dense.js';
 import { region } from '../support/simulate.js';
 import { inRole, stack, velocitiesOf } from '../support/stack.js';

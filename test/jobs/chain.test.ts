@@ -2,14 +2,15 @@ import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
-import { finishJob, startJob } from '../../db/jobs.js';
+import { finishJob, startJob } from '../../db/queue/jobs.js';
 import { readSolution, writeSinex } from '../../formats/index.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { queueRound } from '../../jobs/chain/rounds.js';
-import { publish } from '../../jobs/chain/tenure.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
+import { publish } from '../../jobs/5-automation/chain/tenure.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { chainOf, configText, round, untilIdle } from '../support/chain.js';
 import { densify, start } from '../support/cli.js';
@@ -48,7 +49,7 @@ const startWorker = (archive, config) =>
   );
 
 const saveVelocities = ({ workspace }, saveAs, frame = 'F') =>
-  workspace.threads.run('keep', {
+  workspace.threads.run(keepVelocities, {
     author: 'test',
     order: { saveAs, request: { ...VELOCITY_DEFAULTS, networks: ['CMB'], frame } },
   });

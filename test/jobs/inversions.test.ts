@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { invert } from '../../geodesy/linalg/invert.js';
 import { zeros } from '../../geodesy/linalg/matrix.js';
-import { allowInverters, Inversions } from '../../jobs/threads/inversions.js';
+import { allowInverters, Inversions } from '../../jobs/1-base/threads/inversions.js';
 import { largestDifference } from '../support/dense.js';
 
 const flag = () => new Int32Array(new SharedArrayBuffer(4));

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readDomesCatalogue } from '../../formats/domes.js';
 import { readEquipment, readFrame, writeSinex } from '../../formats/index.js';
-import { DAY } from '../../geodesy/epoch.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { validate } from '../../jobs/validation/validate.js';
+import { readDomesCatalogue } from '../../formats/lists/domes.js';
+import { DAY } from '../../geodesy/coordinates/epoch.js';
+import { add } from '../../geodesy/numerics/vector.js';
+import { validate } from '../../jobs/2-archive/validation/validate.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { siteLog, withEquipment } from '../support/equipment.js';

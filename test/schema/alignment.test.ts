@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { add } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { allWeeks, FIRST_WEEK, region, weekFile } from '../support/simulate.js';

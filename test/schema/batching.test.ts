@@ -1,6 +1,7 @@
 import { expect, test, vi } from 'vitest';
-import { countingProxy } from '../../bench/counting-proxy.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { countingProxy } from '../../bench/support/counting-proxy.js';
+import { alignmentCache } from '../../jobs/3-analysis/align/cache.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { allWeeks, region } from '../support/simulate.js';
 
@@ -37,7 +38,7 @@ test('the number of statements does not grow with the number of stations', async
     await archive.query(queryOf(codes));
     const counts = [];
     for (const size of [1, 7, 40]) {
-      archive.workspace.alignments.clear();
+      archive.workspace.caches.of(alignmentCache).clear();
       proxy.statements = 0;
       await archive.query(queryOf(codes.slice(0, size)));
       counts.push(proxy.statements);
@@ -63,7 +64,7 @@ test('a cached Helmert fit serves any other station, to the last digit and witho
     const all = `{ stations { nodes { ${series} } } }`;
     run.mockClear();
     const cold = await archive.query(all);
-    archive.workspace.alignments.clear();
+    archive.workspace.caches.of(alignmentCache).clear();
     await archive.query(`{ station(ref: "R000") { ${series} } }`);
     expect(await archive.query(all)).toEqual(cold);
     expect(run.mock.calls.map(([, { items }]) => items.length)).toEqual([4, 4]);

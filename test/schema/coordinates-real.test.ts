@@ -3,9 +3,9 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { askLater, loadBefore, SAVED, stack } from '../../bench/hold-back/hold-back.js';
 import { FRAME, sirgas, thailand } from '../../bench/hold-back/real-networks.js';
 import { describeShares, sharesOf } from '../../bench/hold-back/shares.js';
-import { fromDecimalYear } from '../../geodesy/epoch.js';
-import { addFrame } from '../../jobs/add-frame.js';
-import { restateNetwork } from '../../jobs/stated-frames.js';
+import { fromDecimalYear } from '../../geodesy/coordinates/epoch.js';
+import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
+import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
 import { openArchive } from '../support/archive.js';
 import { hasShared, newFolder, shared } from '../support/files.js';
 

@@ -1,18 +1,20 @@
 // The sigmas and notices of `coordinates`, on a simulated network with an earthquake and a frame that is wrong at one station.
+
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { countingProxy } from '../../bench/counting-proxy.js';
-import { storeEarthquakes } from '../../db/earthquakes.js';
-import { storeFrame } from '../../db/frames.js';
-import { formatSinexTime } from '../../formats/time.js';
-import { DEGREE, enuRotation, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { gpsWeekStart, toDecimalYear, toIso, YEAR, yearsBetween } from '../../geodesy/epoch.js';
+import { countingProxy } from '../../bench/support/counting-proxy.js';
+import { storeEarthquakes } from '../../db/curation/earthquakes.js';
+import { storeFrame } from '../../db/frames/frames.js';
+import { formatSinexTime } from '../../formats/input/time.js';
+import { DEGREE, enuRotation, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { gpsWeekStart, toDecimalYear, toIso, YEAR, yearsBetween } from '../../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { add, rotate, rotateBack, subtract } from '../../geodesy/numerics/vector.js';
 import { transformation } from '../../geodesy/published/transformation.js';
-import { seededRandom } from '../../geodesy/random.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add, rotate, rotateBack, subtract } from '../../geodesy/vector.js';
-import { restateNetwork } from '../../jobs/stated-frames.js';
-import { keepVelocities } from '../../jobs/velocities/keep.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
+import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
+import { alignmentCache } from '../../jobs/3-analysis/align/cache.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { days, START, WRITERS } from '../support/series.js';
@@ -256,7 +258,7 @@ describe('with aligned solutions', () => {
   test('the number of statements does not grow with the number of stations', async () => {
     const counts = [];
     for (const size of [14, 1, 14]) {
-      archive.workspace.alignments.clear();
+      archive.workspace.caches.of(alignmentCache).clear();
       proxy.statements = 0;
       await ask(archive, codes.slice(0, size), at(5));
       counts.push(proxy.statements);

@@ -1,10 +1,10 @@
 // The choice of a source, on frames that are wrong or silent about a station in known ways.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { storeFrame } from '../../db/frames.js';
-import { DAY, gpsWeekStart, toIso, WEEK, YEAR } from '../../geodesy/epoch.js';
-import { positionAt } from '../../geodesy/frame.js';
-import { add, distance } from '../../geodesy/vector.js';
-import { addFrame } from '../../jobs/add-frame.js';
+import { storeFrame } from '../../db/frames/frames.js';
+import { DAY, gpsWeekStart, toIso, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { positionAt } from '../../geodesy/coordinates/frame.js';
+import { add, distance } from '../../geodesy/numerics/vector.js';
+import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
 import { openArchive } from '../support/archive.js';
 import { hasShared, shared } from '../support/files.js';
 import { allWeeks, FIRST_WEEK, region } from '../support/simulate.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { toIso, WEEK } from '../../geodesy/epoch.js';
+import { toIso, WEEK } from '../../geodesy/coordinates/epoch.js';
 import { weekEpoch, withJump } from '../../geodesy/simulation/world.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { save } from '../support/files.js';

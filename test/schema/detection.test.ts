@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { DEGREE, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { DAY, gpsWeekStart, toIso, toIsoDate } from '../../geodesy/epoch.js';
+import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, gpsWeekStart, toIso, toIsoDate } from '../../geodesy/coordinates/epoch.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { withJump } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { startWorker } from '../../jobs/worker.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { siteLog } from '../support/equipment.js';
@@ -113,7 +113,7 @@ test('a jump in the outage of one network gets its date from another', async () 
 test('two searches at once store one set of proposals', async () => {
   const request = { networks: ['A'], table: 'race', useCandidates: true, dryRun: false };
   const reports = await Promise.all(
-    [1, 2].map(() => archive.workspace.threads.run('detect', { request, author: 'test' })),
+    [1, 2].map(() => archive.workspace.threads.run(detect, { request, author: 'test' })),
   );
   expect(reports.map(({ proposals }) => proposals.length).sort()).toEqual([0, 4]);
 });

@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readFrame, readSeries, readSolution } from '../../formats/index.js';
-import { DEGREE, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { gpsWeekStart, toIso, WEEK, YEAR } from '../../geodesy/epoch.js';
+import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { gpsWeekStart, toIso, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { rms } from '../../geodesy/numerics/statistics.js';
+import { add, distance } from '../../geodesy/numerics/vector.js';
 import { transformation } from '../../geodesy/published/transformation.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { rms } from '../../geodesy/statistics.js';
-import { add, distance } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { largestDifference } from '../support/dense.js';
@@ -89,7 +90,7 @@ describe('in another frame', () => {
 
   test('a velocity field is, with its exports, and as a saved frame it realizes what its own does', async () => {
     const request = { ...VELOCITY_DEFAULTS, networks: ['NET'], frame: 'IGS20-SIM', to: middleOf(39) };
-    await archive.workspace.threads.run('keep', { author: 'test', order: { saveAs: 'ITRF97 early', request } });
+    await archive.workspace.threads.run(keepVelocities, { author: 'test', order: { saveAs: 'ITRF97 early', request } });
     const fields = `frame referenceEpoch stations(refs: "R000") { segments { ${XYZ} velocityXyzMmPerYr { x y z } covarianceEnuMm2 { uu } formalPositionSigmaEnuMm { up } } }`;
     const { savedVelocities, frames } = await archive.query(`{ frames { realizes }
       savedVelocities(name: "ITRF97 early") { velocities { ${fields} inFrame(frame: "ETRF2000") { ${fields} export { sinex } } } } }`);

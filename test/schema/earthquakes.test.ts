@@ -1,8 +1,10 @@
 // An earthquake as one thing: its jumps in a table, its displacement field, and the datum across it.
+
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { toIso } from '../../geodesy/epoch.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
 import { weekEpoch } from '../../geodesy/simulation/world.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { detect } from '../../jobs/3-analysis/detection/detect.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { earthquakeIn, standardized } from '../support/earthquake.js';
@@ -89,7 +91,7 @@ describe('before the table has it', () => {
       ['STEADY', 'DATUM_ACROSS_EVENT_UNKNOWN'],
     ]) {
       const request = { networks: [network], table: 'default', useCandidates: true, dryRun: true };
-      const { proposals, warnings } = await archive.workspace.threads.run('detect', {
+      const { proposals, warnings } = await archive.workspace.threads.run(detect, {
         request,
         author: 'test',
       });

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { schema } from '../../schema/index.js';
 import { openArchive } from '../support/archive.js';
 import { region, weekFile } from '../support/simulate.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { readEntries } from '../../formats/index.js';
-import { add } from '../../geodesy/vector.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { openArchive, post } from '../support/archive.js';
 import { hasShared, shared } from '../support/files.js';
 import { allWeeks, region, weekFile } from '../support/simulate.js';

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { WEEK, YEAR } from '../../geodesy/epoch.js';
-import { scaleTrend } from '../../geodesy/scale.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { scaleTrend } from '../../geodesy/coordinates/scale.js';
+import { add } from '../../geodesy/numerics/vector.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { allWeeks, FIRST_WEEK, region } from '../support/simulate.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { readFrame } from '../../formats/index.js';
-import { YEAR } from '../../geodesy/epoch.js';
-import { varianceAt } from '../../geodesy/frame.js';
+import { YEAR } from '../../geodesy/coordinates/epoch.js';
+import { varianceAt } from '../../geodesy/coordinates/frame.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';

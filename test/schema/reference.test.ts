@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { toIso } from '../../geodesy/epoch.js';
-import { addFrame } from '../../jobs/add-frame.js';
-import { importJumps } from '../../jobs/tables/import.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
+import { importJumps } from '../../jobs/2-archive/tables/import.js';
+import { detect } from '../../jobs/3-analysis/detection/detect.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
@@ -113,7 +114,7 @@ describe.skipIf(!hasShared)('the reference answers, through the API', () => {
     "in the networks %s, the detector proposes R007's jump, RA1's blunders and nothing else",
     async (networks) => {
       const request = { networks, table: 'default', useCandidates: true, dryRun: true };
-      const { proposals } = await archive.workspace.threads.run('detect', { request, author: 'test' });
+      const { proposals } = await archive.workspace.threads.run(detect, { request, author: 'test' });
       const [{ station, epoch, enuMm }] = truth.jumps.filter(({ listed }) => !listed);
       expect(proposals.filter(({ kind }) => kind)).toMatchObject([
         {

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { spacings } from '../../geodesy/alignment/spread.js';
-import { DEGREE, fromGeodetic, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { DEGREE, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { simulateWorld } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { allWeeks, FIRST_WEEK, region } from '../support/simulate.js';

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { gpsWeekStart, toIso } from '../../geodesy/epoch.js';
+import { gpsWeekStart, toIso } from '../../geodesy/coordinates/epoch.js';
+import { add } from '../../geodesy/numerics/vector.js';
 import { weekEpoch, withJump } from '../../geodesy/simulation/world.js';
-import { add } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { startWorker } from '../../jobs/worker.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { runJob } from '../support/jobs.js';

@@ -1,12 +1,12 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { settledNow } from '../../db/locks.js';
+import { settledNow } from '../../db/sql/locks.js';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { toIso } from '../../geodesy/epoch.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { rotate } from '../../geodesy/numerics/vector.js';
 import { transformation } from '../../geodesy/published/transformation.js';
 import { weekEpoch } from '../../geodesy/simulation/world.js';
-import { rotate } from '../../geodesy/vector.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
 import { largestDifference } from '../support/dense.js';

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { distanceKm, reachKm } from '../../geodesy/earthquake.js';
-import { DEGREE, fromGeodetic } from '../../geodesy/ellipsoid.js';
-import { seededRandom } from '../../geodesy/random.js';
+import { DEGREE, fromGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { distanceKm, reachKm } from '../../geodesy/stations/earthquake.js';
 import { openArchive } from '../support/archive.js';
 import { siteLog, withEquipment } from '../support/equipment.js';
 import { region, weekFile } from '../support/simulate.js';

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { DEGREE, fromGeodetic } from '../../geodesy/ellipsoid.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { DEGREE, fromGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { allWeeks, FIRST_WEEK, freeWeek, region, weekFile } from '../support/simulate.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { add } from '../../geodesy/vector.js';
-import { importJumps } from '../../jobs/tables/import.js';
+import { add } from '../../geodesy/numerics/vector.js';
+import { importJumps } from '../../jobs/2-archive/tables/import.js';
 import { openArchive, post } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { allWeeks, region, weekFile } from '../support/simulate.js';

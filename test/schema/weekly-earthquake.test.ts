@@ -1,10 +1,10 @@
 // Weekly series across an earthquake: one point holds days from both sides of it.
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { storeEarthquakes } from '../../db/earthquakes.js';
-import { DAY, toIso, WEEK, yearsBetween } from '../../geodesy/epoch.js';
-import { seededRandom } from '../../geodesy/random.js';
-import { keepVelocities } from '../../jobs/velocities/keep.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
+import { storeEarthquakes } from '../../db/curation/earthquakes.js';
+import { DAY, toIso, WEEK, yearsBetween } from '../../geodesy/coordinates/epoch.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
 import { openArchive } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { days, PLACE, START, WRITERS } from '../support/series.js';

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { createToken, ROLES } from '../../db/tokens.js';
+import { createToken } from '../../db/access/tokens.js';
+import { ROLES } from '../../db/sql/tables.js';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { schema } from '../../schema/index.js';
 import { openArchive, post } from '../support/archive.js';
 import { densify } from '../support/cli.js';

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { READY_SOURCES } from '../../jobs/sources/ready.js';
-import { addressesOf, slotsOf } from '../../jobs/sources/template.js';
+import { READY_SOURCES } from '../../jobs/5-automation/sources/ready.js';
+import { addressesOf, slotsOf } from '../../jobs/5-automation/sources/template.js';
 import { parseChain } from '../../server/chain-file/read.js';
 import { densify } from '../support/cli.js';
 import { newFolder, root, save } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { newDatabase, post } from '../support/archive.js';
 import { densify, launch, start } from '../support/cli.js';
 import { newFolder, root, save } from '../support/files.js';

@@ -4,12 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { distanceKm } from '../../geodesy/earthquake.js';
-import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/ellipsoid.js';
+import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { rotate, scale } from '../../geodesy/numerics/vector.js';
 import { thrustDisplacement } from '../../geodesy/simulation/thrust.js';
-import { rotate, scale } from '../../geodesy/vector.js';
-import { DEMO_EARTHQUAKE } from '../../jobs/demo/earthquake.js';
-import { demoWorld } from '../../jobs/demo/scenario.js';
+import { distanceKm } from '../../geodesy/stations/earthquake.js';
+import { DEMO_EARTHQUAKE } from '../../jobs/5-automation/demo/earthquake.js';
+import { demoWorld } from '../../jobs/5-automation/demo/scenario.js';
 import { post } from '../support/archive.js';
 import { start } from '../support/cli.js';
 

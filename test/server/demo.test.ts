@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { enuRotation } from '../../geodesy/ellipsoid.js';
-import { rotate, scale } from '../../geodesy/vector.js';
-import { demoWorld } from '../../jobs/demo/scenario.js';
+import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
+import { rotate, scale } from '../../geodesy/numerics/vector.js';
+import { demoWorld } from '../../jobs/5-automation/demo/scenario.js';
 import { newDatabase, post } from '../support/archive.js';
 import { densify, start } from '../support/cli.js';
 import { largestDifference } from '../support/dense.js';

@@ -3,11 +3,12 @@ import { getIntrospectionQuery } from 'graphql';
 import { serverAudits } from 'graphql-http';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { Allowance, DEFAULT_LIMITS } from '../../jobs/allowance.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { VELOCITY_DEFAULTS } from '../../jobs/velocities/options.js';
-import { startHttp } from '../../server/http.js';
-import { createLog } from '../../server/log.js';
+import { Allowance, DEFAULT_LIMITS } from '../../jobs/1-base/workspace/allowance.js';
+import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
+import { startHttp } from '../../server/http/http.js';
+import { createLog } from '../../server/settings/log.js';
 import { openArchive, post } from '../support/archive.js';
 import { allWeeks, region } from '../support/simulate.js';
 
@@ -239,7 +240,7 @@ test("an ended request's tasks do not start", async () => {
   const run = vi.spyOn(archive.workspace.threads, 'run');
   const request = { ...VELOCITY_DEFAULTS, networks: ['NET'], frame: 'F' };
   const tasks = Promise.allSettled(
-    Array.from({ length: 10 }, () => allowance.workspace.threads.run('velocities', { request })),
+    Array.from({ length: 10 }, () => allowance.workspace.threads.run(estimateVelocities, { request })),
   );
   await sleep(0);
   allowance.end();

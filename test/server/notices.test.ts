@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
-import { notice } from '../../jobs/notices/notice.js';
-import { sumUp } from '../../jobs/notices/summing.js';
+import { notice } from '../../jobs/1-base/notices/notice.js';
+import { sumUp } from '../../jobs/1-base/notices/summing.js';
 import { groupNotices } from '../../web/ui/notice-groups.js';
 import { newDatabase } from '../support/archive.js';
 import { densify } from '../support/cli.js';

@@ -2,7 +2,7 @@ import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
-import { publish } from '../../jobs/chain/tenure.js';
+import { publish } from '../../jobs/5-automation/chain/tenure.js';
 import { openArchive } from '../support/archive.js';
 import { chainOf } from '../support/chain.js';
 import { eventually } from '../support/jobs.js';

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { expect, inject } from 'vitest';
-import { createToken } from '../../db/tokens.js';
+import { createToken } from '../../db/access/tokens.js';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { addFrame } from '../../jobs/add-frame.js';
-import { ingest } from '../../jobs/ingest/ingest.js';
-import { openWorkspace } from '../../jobs/workspace.js';
-import { startHttp } from '../../server/http.js';
-import { createLog } from '../../server/log.js';
+import { openWorkspace } from '../../jobs/1-base/workspace/workspace.js';
+import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
+import { ingest } from '../../jobs/2-archive/ingest/ingest.js';
+import { startHttp } from '../../server/http/http.js';
+import { createLog } from '../../server/settings/log.js';
 import { ask } from './database.js';
 import { newFolder, save } from './files.js';
 

@@ -1,8 +1,8 @@
 import { stringify } from 'yaml';
-import { findJob } from '../../db/jobs.js';
-import { queueRound } from '../../jobs/chain/rounds.js';
-import { hold } from '../../jobs/chain/tenure.js';
-import { startWorker } from '../../jobs/worker.js';
+import { findJob } from '../../db/queue/jobs.js';
+import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
+import { hold } from '../../jobs/5-automation/chain/tenure.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { parseChain } from '../../server/chain-file/read.js';
 import { newFolder, save } from './files.js';
 import { eventually } from './jobs.js';

@@ -1,6 +1,6 @@
 import { writeSinex } from '../../formats/sinex/write.js';
-import { seededRandom } from '../../geodesy/random.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 
 /** A frame's text up to where `withMatrix` goes on. */
 export const frameOutline = (world) => writeSinex(frameSinex(world, world.stations)).replace('%ENDSNX\n', '');

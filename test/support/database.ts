@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
 import pg from 'pg';
 import { expect } from 'vitest';
-import { schemaTables } from '../../db/catalogue.js';
-import { connect } from '../../db/connect.js';
-import { checkArchive } from '../../jobs/check/check.js';
+import { schemaTables } from '../../db/backup/catalogue.js';
+import { connect } from '../../db/sql/connect.js';
+import { checkArchive } from '../../jobs/4-output/check/check.js';
 import { eventually } from './jobs.js';
 
 export async function ask(url, query, values) {

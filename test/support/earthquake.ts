@@ -1,9 +1,10 @@
 // A great earthquake at the western edge of `region`, whose truth the tests know.
-import { distanceKm, expectedDisplacement, reachKm } from '../../geodesy/earthquake.js';
-import { enuRotation, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { gpsWeekStart, toIso, YEAR } from '../../geodesy/epoch.js';
+
+import { enuRotation, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { gpsWeekStart, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { add, rotateBack } from '../../geodesy/numerics/vector.js';
 import { weekEpoch } from '../../geodesy/simulation/world.js';
-import { add, rotateBack } from '../../geodesy/vector.js';
+import { distanceKm, expectedDisplacement, reachKm } from '../../geodesy/stations/earthquake.js';
 import { FIRST_WEEK } from './simulate.js';
 
 /** At the start of a week, so that no solution holds data from both sides. It moves nothing beyond its reach. */

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { restore } from '../../jobs/backup/restore.js';
+import { restore } from '../../jobs/4-output/backup/restore.js';
 import { newDatabase } from './archive.js';
 import { withDb } from './database.js';
 import { root } from './files.js';

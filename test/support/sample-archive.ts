@@ -1,10 +1,10 @@
 // A small simulated archive with a bit of everything, and the questions that show it.
 import { gzipSync } from 'node:zlib';
-import { settledNow } from '../../db/locks.js';
-import { createToken, revokeTokens } from '../../db/tokens.js';
+import { createToken, revokeTokens } from '../../db/access/tokens.js';
+import { settledNow } from '../../db/sql/locks.js';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
-import { startWorker } from '../../jobs/worker.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
+import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { siteLog, withEquipment } from './equipment.js';
 import { save } from './files.js';
 import { runJob } from './jobs.js';

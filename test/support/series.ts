@@ -1,7 +1,7 @@
 // Simulated series, in each of the formats.
-import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/ellipsoid.js';
-import { DAY, gpsWeek, toDecimalYear, toIso, YEAR } from '../../geodesy/epoch.js';
-import { add, rotateBack } from '../../geodesy/vector.js';
+import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
+import { DAY, gpsWeek, toDecimalYear, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
+import { add, rotateBack } from '../../geodesy/numerics/vector.js';
 
 export const START = Date.UTC(1999, 11, 30, 12);
 export const PLACE = fromGeodetic({ latitude: -33.46 * DEGREE, longitude: -70.62 * DEGREE, height: 612.3 });

@@ -1,7 +1,7 @@
-import { seededRandom } from '../../geodesy/random.js';
+import { seededRandom } from '../../geodesy/numerics/random.js';
 import { observe } from '../../geodesy/simulation/observe.js';
 import { simulateWorld, truePosition } from '../../geodesy/simulation/world.js';
-import { solutionSinex } from '../../jobs/demo/simulated-sinex.js';
+import { solutionSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 
 export const FIRST_WEEK = 2100;
 

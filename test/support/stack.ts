@@ -1,5 +1,6 @@
-import { selectStations } from '../../geodesy/covariance.js';
-import { HELMERT_PARAMETERS } from '../../geodesy/helmert.js';
+import { selectStations } from '../../geodesy/coordinates/covariance.js';
+import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
+import { innerBlocks } from '../../geodesy/coordinates/weighting.js';
 import { invert } from '../../geodesy/linalg/invert.js';
 import { weekEpoch } from '../../geodesy/simulation/world.js';
 import { Accumulator } from '../../geodesy/stack/accumulate.js';
@@ -8,7 +9,6 @@ import { denseSolver } from '../../geodesy/stack/dense-solver.js';
 import { groupRows, toColumns } from '../../geodesy/stack/observations.js';
 import { planStack } from '../../geodesy/stack/plan.js';
 import { solveStack } from '../../geodesy/stack/stack.js';
-import { innerBlocks } from '../../geodesy/weighting.js';
 import { freeWeek } from './simulate.js';
 
 /** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. `stated` scales the covariance alone. */

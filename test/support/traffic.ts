@@ -1,10 +1,10 @@
 // A client that keeps writing to a service while it is harmed, and remembers what was acknowledged.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
-import { readOriginal } from '../../db/files.js';
-import { solutionByKey } from '../../db/solutions.js';
+import { readOriginal } from '../../db/files/files.js';
+import { solutionByKey } from '../../db/solutions/solutions.js';
 import { writeSinex } from '../../formats/sinex/write.js';
-import { frameSinex } from '../../jobs/demo/simulated-sinex.js';
+import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive, post } from './archive.js';
 import { start } from './cli.js';
 import { ask, expectSound, withDb } from './database.js';

@@ -1,6 +1,6 @@
+import { RoleHint } from '../access/role-hint';
+import { SignInButton } from '../access/sign-in';
 import { useRole } from '../api/token';
-import { RoleHint } from '../shell/role-hint';
-import { SignInButton } from '../shell/sign-in';
 
 /** Stands in for Accept and Reject. */
 export function CannotDecide() {

@@ -1,9 +1,9 @@
 import { useMutation } from '@tanstack/react-query';
+import { RoleHint } from '../access/role-hint';
 import { graphql } from '../api/graphql';
 import { refresh } from '../api/hooks';
 import { request } from '../api/request';
 import { useMayCurate } from '../api/token';
-import { RoleHint } from '../shell/role-hint';
 import { Dialog } from '../ui/dialog';
 import { counted } from '../ui/format';
 import { Failure } from '../ui/states';

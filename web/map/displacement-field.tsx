@@ -1,11 +1,11 @@
 import { namesOf, statedFrame, useCatalogue } from '../api/catalogue';
 import { fetchDownload } from '../api/request';
 import { EarthquakeJumps } from '../curation/earthquake-jumps';
-import { setParams } from '../shell/route';
 import { Select } from '../ui/controls';
 import { Download } from '../ui/download';
 import { counted } from '../ui/format';
 import { Notices } from '../ui/notices';
+import { setParams } from '../ui/route';
 import { Loaded } from '../ui/states';
 import { ArrowTable } from './arrow-table';
 import type { Displacements, Offsets } from './use-displacements';

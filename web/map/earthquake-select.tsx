@@ -1,7 +1,7 @@
-import { EARTHQUAKES, titleOf } from '../api/earthquakes';
 import { useApi } from '../api/hooks';
-import { setParams } from '../shell/route';
 import { Select } from '../ui/controls';
+import { EARTHQUAKES, titleOf } from '../ui/earthquakes';
+import { setParams } from '../ui/route';
 import { Failure } from '../ui/states';
 import { NO_ESTIMATE } from './field-source';
 

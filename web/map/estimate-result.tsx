@@ -1,13 +1,13 @@
+import { RoleHint } from '../access/role-hint';
 import { useChange } from '../api/hooks';
 import { CANCEL } from '../api/jobs';
 import { remark } from '../api/notices';
 import { ApiError } from '../api/request';
 import { useMayCurate } from '../api/token';
-import { RoleHint } from '../shell/role-hint';
-import { setParams } from '../shell/route';
 import { counted } from '../ui/format';
 import { FrameSelect } from '../ui/frame-select';
 import { Notices } from '../ui/notices';
+import { setParams } from '../ui/route';
 import { Failure } from '../ui/states';
 import { ArrowTable } from './arrow-table';
 import { type Arrow, sigmaKind } from './arrows';

@@ -1,5 +1,5 @@
 import type { VelocityInput } from '../api/graphql';
-import { listIn, type Route } from '../shell/route';
+import { listIn, type Route } from '../ui/route';
 
 /** Where the map's velocities come from. Each kind is held by the address. */
 type Origin =

@@ -1,6 +1,6 @@
 import { type KeyboardEvent, type MouseEvent, useEffect, useRef, useState } from 'react';
-import { setParams, useRoute } from '../shell/route';
 import { Segments } from '../ui/controls';
+import { setParams, useRoute } from '../ui/route';
 import { useLatest } from '../ui/use-latest';
 import { useLand } from './land';
 import { type Dot, paintEpicentre, paintLand, paintStations, type Scene } from './paint';

@@ -1,8 +1,8 @@
 import { useDeferredValue, useMemo } from 'react';
 import { namesOf, useCatalogue } from '../api/catalogue';
-import { href, setParams, useRoute } from '../shell/route';
 import { Select } from '../ui/controls';
 import { counted } from '../ui/format';
+import { href, setParams, useRoute } from '../ui/route';
 import { ArrowKey, KEY_LENGTH } from './arrow-key';
 import { arrowsOf, sigmaKind, typicalLength } from './arrows';
 import { DisplacementField } from './displacement-field';

@@ -1,7 +1,7 @@
-import { setParams } from '../shell/route';
 import { Select } from '../ui/controls';
 import { FrameSelect } from '../ui/frame-select';
 import { Notices } from '../ui/notices';
+import { setParams } from '../ui/route';
 import { Failure, Loading } from '../ui/states';
 import { FieldDownload } from './field-download';
 import { type FieldSource, NO_ARROWS } from './field-source';

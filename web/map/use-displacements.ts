@@ -2,13 +2,13 @@ import type { UseQueryResult } from '@tanstack/react-query';
 import type { ResultOf } from 'gql.tada';
 import { useMemo } from 'react';
 import { namesOf, useCatalogue } from '../api/catalogue';
-import { EARTHQUAKE, type Earthquake } from '../api/earthquakes';
 import { ENU } from '../api/enu';
 import { graphql } from '../api/graphql';
 import { useApi } from '../api/hooks';
 import { NOTICE } from '../api/notices';
-import type { Route } from '../shell/route';
 import { DEFAULT_TABLE } from '../station/settings';
+import { EARTHQUAKE, type Earthquake } from '../ui/earthquakes';
+import type { Route } from '../ui/route';
 import { type Arrow, errorEllipse } from './arrows';
 import { distanceKm, holdersOf, type MapStation } from './stations';
 

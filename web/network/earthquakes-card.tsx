@@ -1,7 +1,7 @@
-import { EARTHQUAKES, titleOf } from '../api/earthquakes';
 import { useApi } from '../api/hooks';
-import { href } from '../shell/route';
 import { Card } from '../ui/card';
+import { EARTHQUAKES, titleOf } from '../ui/earthquakes';
+import { href } from '../ui/route';
 import { Failure } from '../ui/states';
 
 const MOST_ROWS = 10;

@@ -8,12 +8,12 @@ import { NOTICE, remark } from '../api/notices';
 import { COLOURS, type Panel } from '../plot/content';
 import { Legend } from '../plot/legend';
 import { LinkedPlots } from '../plot/linked-plots';
-import { useRoute } from '../shell/route';
 import { alignmentTo, UNALIGNED, usualTarget } from '../station/settings';
 import { TargetSelect } from '../station/target-select';
 import { Card } from '../ui/card';
 import { counted, fixed, worded } from '../ui/format';
 import { Notices } from '../ui/notices';
+import { useRoute } from '../ui/route';
 import { Empty, Loaded } from '../ui/states';
 
 const HELMERT = graphql(

@@ -1,9 +1,9 @@
 import type { ResultOf } from 'gql.tada';
+import { RoleHint } from '../access/role-hint';
 import { graphql } from '../api/graphql';
 import { useChange } from '../api/hooks';
 import { CANCEL, isUnderWay, RETRY, roleFor } from '../api/jobs';
 import { useMay } from '../api/token';
-import { RoleHint } from '../shell/role-hint';
 import { Badge } from '../ui/card';
 import { minute, worded } from '../ui/format';
 import { Failure } from '../ui/states';

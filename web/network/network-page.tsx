@@ -1,7 +1,7 @@
 import { useCatalogue } from '../api/catalogue';
 import { useApi, useList } from '../api/hooks';
-import { href, setParams, useRoute } from '../shell/route';
 import { counted, worded } from '../ui/format';
+import { href, setParams, useRoute } from '../ui/route';
 import { Empty, Failure, Loaded, Loading } from '../ui/states';
 import { Coverage } from './coverage';
 import { EarthquakesCard } from './earthquakes-card';

@@ -1,6 +1,6 @@
 import { useCatalogue } from '../api/catalogue';
-import { href } from '../shell/route';
 import { worded } from '../ui/format';
+import { href } from '../ui/route';
 import { Table } from '../ui/table';
 import { Operations } from './operations';
 

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactNode, useId, useMemo } from 'react';
-import { setParams, useRoute } from '../shell/route';
+import { setParams, useRoute } from '../ui/route';
 import { DAY, type Mark, type Panel, type Range, wholeRange } from './content';
 import { TimePlot } from './time-plot';
 

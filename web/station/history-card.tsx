@@ -1,8 +1,8 @@
 import { useMayCurate } from '../api/token';
 import { type Draft, newJump, newPeriod } from '../curation/draft';
-import { href } from '../shell/route';
 import { Badge, Card } from '../ui/card';
 import { day } from '../ui/format';
+import { href } from '../ui/route';
 import { historyOf } from './history';
 import type { Station } from './queries';
 import { DEFAULT_TABLE, type Settings } from './settings';

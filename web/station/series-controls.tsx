@@ -1,8 +1,8 @@
 import { statedFrame as frameOf, namesOf, useCatalogue } from '../api/catalogue';
-import { setParams } from '../shell/route';
 import { Check, Select } from '../ui/controls';
 import { worded } from '../ui/format';
 import { FrameSelect } from '../ui/frame-select';
+import { setParams } from '../ui/route';
 import { POST_SEISMIC, POST_SEISMIC_CHOICES } from './post-seismic';
 import type { Station } from './queries';
 import { METHODS, modelFrame, type Settings, SHOWN, UNALIGNED } from './settings';

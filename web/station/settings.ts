@@ -1,6 +1,6 @@
 import { type Catalogue, defaultAlignment, realizedBy, statedFrame, usualFrame } from '../api/catalogue';
 import type { AlignmentInput, AlignmentMethod, TrajectoryInput, VelocityInput } from '../api/graphql';
-import { listIn, type Route } from '../shell/route';
+import { listIn, type Route } from '../ui/route';
 import { POST_SEISMIC, POST_SEISMIC_CHOICES, type PostSeismic } from './post-seismic';
 
 export const METHODS: readonly AlignmentMethod[] = [

@@ -1,5 +1,5 @@
-import { href, useRoute } from '../shell/route';
 import { fixed, place } from '../ui/format';
+import { href, useRoute } from '../ui/route';
 import { StationView } from './station-view';
 import { WithStation } from './with-station';
 

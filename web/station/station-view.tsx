@@ -1,10 +1,10 @@
 import { useMemo, useState } from 'react';
+import { RoleHint } from '../access/role-hint';
 import { useCatalogue } from '../api/catalogue';
 import { useMayCurate } from '../api/token';
 import { type Draft, markOf, newJump, newPeriod } from '../curation/draft';
-import { DraftCard } from '../curation/draft-card';
-import { RoleHint } from '../shell/role-hint';
 import { Segments } from '../ui/controls';
+import { DraftCard } from './draft-card';
 import { HistoryCard } from './history-card';
 import { PostSeismicCard } from './post-seismic-card';
 import type { Station } from './queries';

@@ -1,6 +1,6 @@
 import { useCatalogue } from '../api/catalogue';
-import { setParams } from '../shell/route';
 import { type Option, Select } from '../ui/controls';
+import { setParams } from '../ui/route';
 
 interface Props {
   readonly label: string;

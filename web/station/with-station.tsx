@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useCatalogue } from '../api/catalogue';
 import { useApi } from '../api/hooks';
 import { useIsOfSeries } from '../api/network-kind';
-import type { Route } from '../shell/route';
+import type { Route } from '../ui/route';
 import { Empty, Loaded, Loading } from '../ui/states';
 import { STATION, type Station } from './queries';
 import { DEFAULT_TABLE, type Settings, settingsOf } from './settings';

@@ -1,6 +1,6 @@
 import { namesOf, useCatalogue } from '../api/catalogue';
-import { setParams } from '../shell/route';
 import { Select } from './controls';
+import { setParams } from './route';
 
 /** The published frame that a result is transformed to. It sets the address's `inFrame`. */
 export function FrameSelect({ value = '', disabled }: { value?: string; disabled?: boolean }) {

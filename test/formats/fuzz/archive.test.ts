@@ -1,13 +1,13 @@
 // What a reader takes must also go into the database, and leave only finite numbers there.
 import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { storeCatalogue } from '../../../db/domes.js';
-import { readDomesCatalogue } from '../../../formats/domes.js';
-import { addFrame } from '../../../jobs/add-frame.js';
-import { storePrepared } from '../../../jobs/ingest/ingest.js';
-import { prepareSolution } from '../../../jobs/ingest/prepare.js';
-import { importEarthquakes, importEquipment } from '../../../jobs/stations/import.js';
-import { importEntries } from '../../../jobs/tables/import.js';
+import { storeCatalogue } from '../../../db/stations/domes.js';
+import { readDomesCatalogue } from '../../../formats/lists/domes.js';
+import { importEarthquakes, importEquipment } from '../../../jobs/2-archive/equipment/import.js';
+import { addFrame } from '../../../jobs/2-archive/frames/add-frame.js';
+import { storePrepared } from '../../../jobs/2-archive/ingest/ingest.js';
+import { prepareSolution } from '../../../jobs/2-archive/ingest/prepare.js';
+import { importEntries } from '../../../jobs/2-archive/tables/import.js';
 import { openArchive } from '../../support/archive.js';
 import { newFolder, save } from '../../support/files.js';
 import { mutants, TIMEOUT } from './mutate.js';

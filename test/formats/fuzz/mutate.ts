@@ -1,5 +1,5 @@
 // Seeded damage to a file. Text is handled as Latin-1, so that a character is a byte.
-import { seededRandom } from '../../../geodesy/random.js';
+import { seededRandom } from '../../../geodesy/numerics/random.js';
 
 /** DENSIFY_FUZZ_FACTOR multiplies the rounds, and DENSIFY_FUZZ_SEED gives other ones. */
 const FACTOR = Number(process.env.DENSIFY_FUZZ_FACTOR ?? 1);

@@ -1,9 +1,10 @@
 // Every reader, with samples that it takes.
-import { readDomesCatalogue } from '../../../formats/domes.js';
+
 import { berneseFrame, readBernese } from '../../../formats/frame/bernese.js';
 import * as formats from '../../../formats/index.js';
-import { readNetrc } from '../../../formats/netrc.js';
-import { validate } from '../../../jobs/validation/validate.js';
+import { readDomesCatalogue } from '../../../formats/lists/domes.js';
+import { readNetrc } from '../../../formats/lists/netrc.js';
+import { validate } from '../../../jobs/2-archive/validation/validate.js';
 import { parseChain } from '../../../server/chain-file/read.js';
 import * as samples from './samples.js';
 

@@ -1,7 +1,7 @@
 // Small sound files of every format, all made up.
 
 import { writeSinex } from '../../../formats/sinex/write.js';
-import { frameSinex, jumpRows, uncorrelatedSinex } from '../../../jobs/demo/simulated-sinex.js';
+import { frameSinex, jumpRows, uncorrelatedSinex } from '../../../jobs/5-automation/demo/simulated-sinex.js';
 import { siteLog, withEquipment } from '../../support/equipment.js';
 import { days, WRITERS } from '../../support/series.js';
 import { freeWeek, region, weekFile } from '../../support/simulate.js';

@@ -1,4 +1,4 @@
-import { FileError } from '../../../formats/file-error.js';
+import { FileError } from '../../../formats/input/file-error.js';
 
 /** No quantity here comes near it, and its square and cube are still finite. */
 const LARGEST = 1e30;

@@ -1,0 +1,152 @@
+// The versions of jumps and outlier periods.
+import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
+import type { Db } from '../sql/connect.js';
+import { at, insertRows, isAmong, isCurrent } from '../sql/expressions.js';
+import { type Page, pageCounts, toPage } from '../sql/page.js';
+import type { Tables } from '../sql/tables.js';
+import { isUuid } from '../sql/uuid.js';
+
+export const ENTRY_TYPES = ['jump', 'outlierPeriod'] as const;
+export type EntryType = (typeof ENTRY_TYPES)[number];
+
+/** One version of a jump, or of an outlier period. */
+export type JumpRow = Selectable<Tables['jump']>;
+export type PeriodRow = Selectable<Tables['outlierPeriod']>;
+export type Entry = JumpRow | PeriodRow;
+export type EntryOf<Type extends EntryType> = { jump: JumpRow; outlierPeriod: PeriodRow }[Type];
+
+/** What is left out does not count. */
+export interface EntryQuery {
+  readonly tableId: number;
+  /** By default, now. `ever` gives every version, removals too. */
+  readonly asOf?: Epoch | 'ever';
+  readonly codes?: Iterable<string>;
+  /** The codes of these. */
+  readonly siteIds?: Iterable<number>;
+  readonly ids?: Iterable<string>;
+  readonly status?: readonly ReviewStatus[];
+  /** Only the removed ones, which are otherwise left out. */
+  readonly removed?: boolean;
+  /** A period counts if any of it is in the range. */
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  /** For jumps. */
+  readonly causes?: readonly JumpCause[];
+  readonly kinds?: readonly JumpKind[];
+}
+
+export interface EntryCursor {
+  readonly code: string;
+  readonly start: Epoch;
+  readonly id: string;
+}
+
+type Query = SelectQueryBuilder<Tables, EntryType, object>;
+
+export function isJump<T extends Entry>(entry: T): entry is Extract<T, JumpRow> {
+  return 'kind' in entry;
+}
+
+export function typeOf(entry: Entry): EntryType {
+  return isJump(entry) ? 'jump' : 'outlierPeriod';
+}
+
+export function startOf(entry: Entry): Epoch {
+  return isJump(entry) ? entry.epoch : entry.fromEpoch;
+}
+
+export function endOf(entry: Entry): Epoch {
+  return isJump(entry) ? entry.epoch : entry.toEpoch;
+}
+
+function edge(type: EntryType, side: 'from' | 'to'): RawBuilder<Epoch> {
+  return sql.ref(type === 'jump' ? 'epoch' : `${side}Epoch`);
+}
+
+function matching(db: Db, type: EntryType, query: EntryQuery): Query {
+  const { asOf, codes, siteIds, ids, status, from, to, causes, kinds } = query;
+  const conditions = [
+    asOf !== 'ever' && sql`${isCurrent(type, 'recordedAt', asOf)} and removed = ${query.removed ?? false}`,
+    codes && isAmong('code', codes),
+    siteIds && sql`code in (select code from site where ${isAmong('site.id', siteIds)})`,
+    ids && isAmong('id', ids),
+    status && isAmong('status', status),
+    from !== undefined && sql`${edge(type, 'to')} >= ${at(from)}`,
+    to !== undefined && sql`${edge(type, 'from')} <= ${at(to)}`,
+    type === 'jump' && causes && isAmong('cause', causes),
+    type === 'jump' && kinds && isAmong('kind', kinds),
+  ].flatMap((condition) => condition || []);
+  return db
+    .selectFrom(type)
+    .where(sql<SqlBool>`${sql.join([sql`table_id = ${query.tableId}`, ...conditions], sql` and `)}`);
+}
+
+function inOrder<Type extends EntryType>(type: Type, query: Query): Promise<EntryOf<Type>[]> {
+  return query
+    .selectAll()
+    .orderBy(sql`code collate "C", ${edge(type, 'from')}, id, version`)
+    .$castTo<EntryOf<Type>>()
+    .execute() as Promise<EntryOf<Type>[]>;
+}
+
+/** By code, and then oldest first. */
+export function listEntries<Type extends EntryType>(db: Db, type: Type, query: EntryQuery): Promise<EntryOf<Type>[]> {
+  return inOrder(type, matching(db, type, query));
+}
+
+export async function pageEntries<Type extends EntryType>(
+  db: Db,
+  type: Type,
+  query: EntryQuery,
+  first: number,
+  after: EntryCursor | undefined,
+): Promise<Page<EntryOf<Type>>> {
+  const isAfter = after
+    ? sql<SqlBool>`((code collate "C", ${edge(type, 'from')}, id) > (${after.code}, ${at(after.start)}, ${after.id}::uuid))`
+    : sql<SqlBool>`true`;
+  const all = matching(db, type, query);
+  const [rows, counts] = await Promise.all([
+    inOrder(type, all.where(isAfter).limit(first + 1)),
+    all.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
+  ]);
+  return toPage(rows, first, counts);
+}
+
+/** The point codes that a table has entries under. */
+export function pointsInUse(db: Db, type: EntryType, query: EntryQuery): Promise<Pick<Entry, 'code' | 'point'>[]> {
+  return matching(db, type, query).select(['code', 'point']).distinct().execute();
+}
+
+/** Every version of these entries, of either type, each entry's oldest first. */
+export async function versionsOf(db: Db, ids: readonly string[]): Promise<Entry[]> {
+  const isWanted = isAmong('id', ids.filter(isUuid));
+  const rows = await Promise.all(ENTRY_TYPES.map((type) => inOrder(type, db.selectFrom(type).where(isWanted))));
+  return rows.flat().sort((a, b) => a.version - b.version);
+}
+
+function toColumns({ supersededAt, ...entry }: Entry): object {
+  return Object.fromEntries(
+    Object.entries(entry).map(([name, value]) => [
+      name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+      /^epoch$|Epoch$|At$/.test(name) ? toIso(value as Epoch) : value,
+    ]),
+  );
+}
+
+/** Each ends the version before it. They were all recorded at one time. Needs the curation lock. */
+export async function insertVersions(transaction: Db, versions: readonly Entry[]): Promise<void> {
+  for (const type of ENTRY_TYPES) {
+    const own = versions.filter((entry) => typeOf(entry) === type);
+    const changed = own.filter(({ version }) => version > 1).map(({ id }) => id);
+    if (changed.length > 0)
+      await transaction
+        .updateTable(type)
+        .set({ supersededAt: at(own[0].recordedAt) })
+        .where(isAmong('id', changed))
+        .where('supersededAt', 'is', null)
+        .execute();
+    await insertRows(transaction, type === 'jump' ? type : 'outlier_period', own.map(toColumns));
+  }
+}

@@ -1,0 +1,181 @@
+import { type Selectable, sql } from 'kysely';
+import { DensifyError } from '../../errors/densify-error.js';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { FrameSegment, PostSeismicTerm, Trajectory } from '../../geodesy/coordinates/frame.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import type { Span } from '../../geodesy/prediction/basis.js';
+import { deleteFile, insertFile, type OriginalFile, type StreamedFile } from '../files/files.js';
+import type { Db } from '../sql/connect.js';
+import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
+import { lock } from '../sql/locks.js';
+import type { Tables } from '../sql/tables.js';
+import { refreshStations, registerSites, type Sighting } from '../stations/sites.js';
+
+export type Frame = Selectable<Tables['frame']>;
+
+export interface NewFrame {
+  readonly name: string;
+  readonly file: OriginalFile | StreamedFile;
+  readonly postSeismicFile?: OriginalFile;
+  readonly velocityFile?: OriginalFile;
+  readonly realizes: string | null;
+  readonly contentSha256: string;
+  readonly stations: readonly (Trajectory & Omit<Sighting, 'xyz' | 'firstEpoch'>)[];
+}
+
+export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
+
+/** JSON has null for an infinite end. */
+type StoredSegment = Omit<FrameSegment, 'validFrom' | 'validTo'> & { validFrom: Epoch | null; validTo: Epoch | null };
+
+export function listFrames(db: Db): Promise<Frame[]> {
+  return db.selectFrom('frame').selectAll().where('supersededAt', 'is', null).orderBy('nameKey').execute();
+}
+
+/** The current revision, or that of `asOf`: the first one, for a time before the frame was loaded. */
+export function findFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame | undefined> {
+  return db
+    .selectFrom('frame')
+    .selectAll()
+    .where('nameKey', '=', nameKey(name))
+    .where((eb) =>
+      eb.or([eb('supersededAt', 'is', null), ...(asOf === undefined ? [] : [eb('supersededAt', '>', at(asOf))])]),
+    )
+    .orderBy('id')
+    .executeTakeFirst();
+}
+
+export function frameById(db: Db, id: number): Promise<Frame> {
+  return db.selectFrom('frame').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
+}
+
+/** Makes it the current revision of its name. Needs the archive lock. */
+export async function insertFrameRevision(
+  transaction: Db,
+  frame: Pick<Frame, 'name' | 'contentSha256' | 'realizes'> & {
+    fileId?: number;
+    postSeismicFileId?: number;
+    velocityFileId?: number;
+  },
+  stations: readonly (Trajectory & { readonly siteId: number })[],
+): Promise<number> {
+  const key = nameKey(frame.name);
+  const addedAt = at(await now(transaction));
+  await transaction
+    .updateTable('frame')
+    .set({ supersededAt: addedAt })
+    .where('nameKey', '=', key)
+    .where('supersededAt', 'is', null)
+    .execute();
+  const values = { ...frame, nameKey: key, stationCount: stations.length, addedAt };
+  const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
+  const rows = stations.map(({ siteId, segments, postSeismic }) => ({
+    frame_id: id,
+    site_id: siteId,
+    segments,
+    post_seismic: postSeismic,
+  }));
+  await insertRows(transaction, 'frame_station', rows);
+  return id;
+}
+
+async function outcomeOf(db: Db, { name, contentSha256, realizes }: NewFrame): Promise<FrameOutcome> {
+  const current = await findFrame(db, name);
+  if (current?.contentSha256 === contentSha256 && current.realizes === realizes) return 'unchanged';
+  if (current?.fileId === null)
+    throw new DensifyError(
+      'CONFLICT',
+      `"${current.name}" is a saved cumulative solution. Load the frame under another name.`,
+    );
+  return current ? 'replaced' : 'added';
+}
+
+export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
+  const { name, file, postSeismicFile, velocityFile, contentSha256, realizes, stations } = frame;
+  return db.transaction().execute(async (transaction) => {
+    if ((await outcomeOf(transaction, frame)) === 'unchanged') return 'unchanged';
+    // Before the lock: gigabytes take minutes, and ingests and stacks must not wait for them.
+    const fileId = await insertFile(transaction, file);
+    await lock(transaction, 'archive');
+    const outcome = await outcomeOf(transaction, frame);
+    if (outcome === 'unchanged') {
+      await deleteFile(transaction, fileId);
+      return outcome;
+    }
+
+    const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
+    const velocityFileId = velocityFile && (await insertFile(transaction, velocityFile));
+    const { siteIds, changedCodes } = await registerSites(
+      transaction,
+      stations.map(({ code, point, domes, description, segments }) => ({
+        code,
+        point,
+        domes,
+        description,
+        xyz: segments[segments.length - 1].xyz,
+        firstEpoch: null,
+      })),
+    );
+    await refreshStations(transaction, changedCodes);
+    const placed = stations.map((station, i) => ({ ...station, siteId: siteIds[i] }));
+    await insertFrameRevision(
+      transaction,
+      { name, fileId, postSeismicFileId, velocityFileId, contentSha256, realizes },
+      placed,
+    );
+    return outcome;
+  });
+}
+
+/** By station id. Without `siteIds`, of the whole frame. */
+export async function trajectories(
+  db: Db,
+  frameId: number,
+  siteIds?: Iterable<number>,
+): Promise<Map<string, Trajectory>> {
+  const query = db
+    .selectFrom('frameStation')
+    .innerJoin('site', 'site.id', 'frameStation.siteId')
+    .select(['stationId', 'segments', 'postSeismic'])
+    .where('frameId', '=', frameId)
+    .orderBy('site.key')
+    .$castTo<{ stationId: string; segments: StoredSegment[]; postSeismic: PostSeismicTerm[] }>();
+  const rows = await (siteIds ? query.where(isAmong('siteId', siteIds)) : query).execute();
+  return new Map(
+    [...groupBy(rows, ({ stationId }) => stationId)].map(([stationId, members]) => {
+      const stored = members.flatMap(({ segments }) => segments);
+      const segments = stored.map((segment) => ({
+        ...segment,
+        validFrom: segment.validFrom ?? -Infinity,
+        validTo: segment.validTo ?? Infinity,
+      }));
+      // Where a frame lists one station under two point codes, both carry the same earthquakes.
+      return [
+        stationId,
+        { segments, postSeismic: members.find(({ postSeismic }) => postSeismic.length > 0)?.postSeismic ?? [] },
+      ];
+    }),
+  );
+}
+
+/** From the first to the last of all the reference epochs and bounds of validity that a frame gives. */
+export async function statedDates(db: Db, frameId: number): Promise<Span> {
+  const dates = sql.join(
+    ['validFrom', 'validTo', 'referenceEpoch'].map((key) => sql`(segment ->> ${sql.lit(key)})::float8`),
+  );
+  const { rows } = await sql<Span>`
+    select min(least(${dates})) as "from", max(greatest(${dates})) as "to"
+    from frame_station, jsonb_array_elements(segments) as segment where frame_id = ${frameId}`.execute(db);
+  return rows[0];
+}
+
+/** The sites of up to `count` stations that both the frame and the network hold. The sample is always the same. */
+export async function sharedSites(db: Db, frameId: number, networkId: number, count: number): Promise<number[]> {
+  const { rows } = await sql<{ siteIds: number[] }>`
+    select site_ids from station
+    where id in (select station_id from frame_station join site on site.id = site_id where frame_id = ${frameId})
+      and id in (select station_id from network_site join site on site.id = site_id
+        where network_id = ${networkId} and solution_count > 0)
+    order by sha256(convert_to(id, 'UTF8')) limit ${count}`.execute(db);
+  return rows.flatMap(({ siteIds }) => siteIds);
+}

@@ -1,0 +1,62 @@
+import { sql } from 'kysely';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import { revisionsOf, type Solution } from '../solutions/solutions.js';
+import type { Db } from '../sql/connect.js';
+import { at, now } from '../sql/expressions.js';
+import { lock } from '../sql/locks.js';
+import { refreshStations } from '../stations/sites.js';
+
+/** Returns the codes of the sites that this brings into the network, or takes out of it. */
+async function countSites(
+  db: Db,
+  { id, networkId, firstEpoch, lastEpoch }: Solution,
+  change: 1 | -1,
+): Promise<string[]> {
+  const { rows } = await sql<{ code: string }>`
+    with counted as (
+      insert into network_site (network_id, site_id, solution_count)
+      select distinct ${networkId}::integer, site_id, ${change}::integer from station_position
+      where solution_id = ${id} and epoch between ${at(firstEpoch)} and ${at(lastEpoch)}
+      on conflict (site_id, network_id) do update set solution_count = network_site.solution_count + excluded.solution_count
+      returning site_id, solution_count)
+    select code from counted join site on site.id = site_id where solution_count = ${Math.max(change, 0)}`.execute(db);
+  return rows.map(({ code }) => code);
+}
+
+/** Puts `solution` in the place of `current`. Returns the codes whose stations need refreshing. Needs the archive lock. */
+export async function succeed(
+  db: Db,
+  solution: Solution,
+  current: Solution | undefined,
+  time: Epoch,
+): Promise<string[]> {
+  if (current) {
+    await db
+      .updateTable('solution')
+      .set({ supersededAt: at(time) })
+      .where('id', '=', current.id)
+      .execute();
+    await db
+      .updateTable('solutionTerm')
+      .set({ supersededAt: at(time) })
+      .where('solutionId', '=', current.id)
+      .where('supersededAt', 'is', null)
+      .execute();
+  }
+  await db.updateTable('solution').set({ supersededAt: null }).where('id', '=', solution.id).execute();
+  await db
+    .insertInto('solutionTerm')
+    .values({ solutionId: solution.id, startedAt: at(time) })
+    .execute();
+  return [...(await countSites(db, solution, 1)), ...(current ? await countSites(db, current, -1) : [])];
+}
+
+/** Makes a stored revision the current one again. */
+export function restoreRevision(db: Db, solution: Solution): Promise<void> {
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'archive');
+    const current = (await revisionsOf(transaction, [solution])).find(({ supersededAt }) => supersededAt === null);
+    if (current?.id !== solution.id)
+      await refreshStations(transaction, await succeed(transaction, solution, current, await now(transaction)));
+  });
+}

@@ -1,0 +1,75 @@
+import { sql } from 'kysely';
+import type { Db } from '../sql/connect.js';
+import { lock, withoutTimeLimits } from '../sql/locks.js';
+
+/** How station_position is kept. The queries are the same for all three. */
+export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstore';
+
+const FEATURE_NOT_SUPPORTED = '0A000';
+
+/** True if the extension is there, or could be added. That takes a preloaded library and the right to do it. */
+async function ensureExtension(db: Db): Promise<boolean> {
+  const { rows } = await sql<{ installed: boolean }>`
+    select installed_version is not null as installed from pg_available_extensions where name = 'timescaledb'`.execute(
+    db,
+  );
+  if (rows.length === 0 || rows[0].installed) return rows.length > 0;
+  try {
+    // Without the library the server ends the connection. The rollback finds that out before the pool lends it again.
+    await db.transaction().execute(async (transaction) => {
+      await lock(transaction, 'timescale');
+      await sql`create extension if not exists timescaledb`.execute(transaction);
+    });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function storageOf(db: Db): Promise<Storage> {
+  const { rows } = await sql<{ compressionEnabled: boolean }>`
+    select compression_enabled from timescaledb_information.hypertables
+    where hypertable_name = 'station_position' and hypertable_schema = current_schema()`.execute(db);
+  if (rows.length === 0) return 'plain table';
+  return rows[0].compressionEnabled ? 'hypertable with columnstore' : 'hypertable';
+}
+
+/** The Apache-only build has no columnstore, and releases before 2.18 know it by other names. */
+async function offersColumnstore(db: Db): Promise<boolean> {
+  const { rows } = await sql<{ offered: boolean }>`
+    select current_setting('timescaledb.license', true) = 'timescale'
+       and exists (select from pg_proc where proname = 'add_columnstore_policy') as offered`.execute(db);
+  return rows[0].offered;
+}
+
+/** Runs the statements if the storage is still `from` once no other process is changing it. */
+function convert(db: Db, from: Storage, statements: readonly string[]): Promise<void> {
+  return db.transaction().execute(async (transaction) => {
+    await withoutTimeLimits(transaction);
+    await lock(transaction, 'timescale');
+    if ((await storageOf(transaction)) !== from) return;
+    for (const statement of statements) await sql.raw(statement).execute(transaction);
+  });
+}
+
+/** Makes the positions a hypertable, with their rows, whenever TimescaleDB has appeared. */
+export async function adoptTimescale(db: Db): Promise<Storage> {
+  if (!(await ensureExtension(db))) return 'plain table';
+  const found = await storageOf(db);
+  if (found === 'hypertable with columnstore') return found;
+  // A year of weekly data is some 50 rows a station: the least that compresses well.
+  await convert(db, 'plain table', [
+    "select create_hypertable('station_position', by_range('epoch', interval '365 days'), migrate_data => true, create_default_indexes => false)",
+  ]);
+  if (!(await offersColumnstore(db))) return 'hypertable';
+  try {
+    await convert(db, 'hypertable', [
+      "alter table station_position set (timescaledb.enable_columnstore, timescaledb.segmentby = 'site_id', timescaledb.orderby = 'epoch')",
+      "call add_columnstore_policy('station_position', after => interval '180 days')",
+    ]);
+    return 'hypertable with columnstore';
+  } catch (error) {
+    if ((error as { code?: string }).code !== FEATURE_NOT_SUPPORTED) throw error;
+    return 'hypertable';
+  }
+}

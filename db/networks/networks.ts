@@ -1,0 +1,91 @@
+import { sql } from 'kysely';
+import type { Db } from '../sql/connect.js';
+import { isAmong, json, nameKey } from '../sql/expressions.js';
+import type { NetworkScope } from '../sql/tables.js';
+
+export interface Network {
+  readonly id: number;
+  readonly name: string;
+  /** The frame that its solutions were last said to stand in, and that its later files are taken to. */
+  readonly statedFrame: string | null;
+  /** Grows whenever such a statement changes stored solutions. */
+  readonly statementCount: number;
+}
+
+const COLUMNS = ['id', 'name', 'statedFrame', 'statementCount'] as const;
+
+export interface NetworkSummary {
+  readonly scope: NetworkScope;
+  readonly solutionCount: number;
+}
+
+export function listNetworks(db: Db): Promise<Network[]> {
+  return db.selectFrom('network').select(COLUMNS).orderBy('nameKey').execute();
+}
+
+/** A network whose scope nobody declared is global if any of its solutions is. */
+export async function summarizeNetworks(db: Db, ids: readonly number[]): Promise<Map<number, NetworkSummary>> {
+  const rows = await db
+    .selectFrom('network')
+    .leftJoin('solution', (join) =>
+      join.onRef('solution.networkId', '=', 'network.id').on('solution.supersededAt', 'is', null),
+    )
+    .select([
+      'network.id',
+      sql<NetworkScope>`coalesce(declared_scope, case when bool_or(is_global) then 'GLOBAL' else 'REGIONAL' end)`.as(
+        'scope',
+      ),
+      sql<number>`count(solution.id)`.as('solutionCount'),
+    ])
+    .where(isAmong('network.id', ids))
+    .groupBy('network.id')
+    .execute();
+  return new Map(rows.map(({ id, ...summary }) => [id, summary]));
+}
+
+/** Which networks' current solutions hold which of these sites. */
+export function memberships(db: Db, siteIds: Iterable<number>): Promise<{ siteId: number; networkId: number }[]> {
+  return db
+    .selectFrom('networkSite')
+    .select(['siteId', 'networkId'])
+    .where(isAmong('siteId', siteIds))
+    .where('solutionCount', '>', 0)
+    .execute();
+}
+
+export async function declareScope(db: Db, id: number, scope: NetworkScope): Promise<void> {
+  await db.updateTable('network').set({ declaredScope: scope }).where('id', '=', id).execute();
+}
+
+export async function ensureNetwork(db: Db, name: string): Promise<Network> {
+  await db
+    .insertInto('network')
+    .values({ name, nameKey: nameKey(name) })
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  return db.selectFrom('network').select(COLUMNS).where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
+}
+
+/** By network id, of those that have one. */
+export async function defaultAlignments(db: Db): Promise<Map<number, unknown>> {
+  const rows = await db
+    .selectFrom('network')
+    .select(['id', 'defaultAlignment'])
+    .where('defaultAlignment', 'is not', null)
+    .execute();
+  return new Map(rows.map(({ id, defaultAlignment }) => [id, defaultAlignment]));
+}
+
+export async function setDefaultAlignment(db: Db, id: number, alignment: object | null): Promise<void> {
+  await db
+    .updateTable('network')
+    .set({ defaultAlignment: alignment && json(alignment) })
+    .where('id', '=', id)
+    .execute();
+}
+
+/** The ids of those that hold stations' series. No network holds those beside anything else. */
+export async function seriesNetworks(db: Db): Promise<Set<number>> {
+  const holdsSeries = sql<boolean>`(select span from solution where network_id = network.id limit 1) = 'SERIES'`;
+  return new Set((await db.selectFrom('network').select('id').where(holdsSeries).execute()).map(({ id }) => id));
+}

@@ -1,0 +1,42 @@
+import { sql } from 'kysely';
+import type { Db } from '../sql/connect.js';
+import { isAmong, json } from '../sql/expressions.js';
+
+export async function insertCombination(db: Db, solutionId: number, report: object): Promise<void> {
+  await db
+    .insertInto('combination')
+    .values({ solutionId, report: json(report) })
+    .execute();
+}
+
+/** By solution. One that was ingested has none. */
+export async function combinationReports(db: Db, solutionIds: Iterable<number>): Promise<Map<number, unknown>> {
+  const rows = await db.selectFrom('combination').selectAll().where(isAmong('solutionId', solutionIds)).execute();
+  return new Map(rows.map(({ solutionId, report }) => [solutionId, report]));
+}
+
+export async function holdsIngested(db: Db, networkId: number): Promise<boolean> {
+  const found = await db
+    .selectFrom('solution')
+    .leftJoin('combination', 'combination.solutionId', 'solution.id')
+    .select('solution.id')
+    .where('networkId', '=', networkId)
+    .where('combination.solutionId', 'is', null)
+    .limit(1)
+    .executeTakeFirst();
+  return found !== undefined;
+}
+
+/** The ids of the networks whose files a solution was made from: its own, unless it was combined here. */
+export type Lineage = readonly number[];
+
+export async function lineagesOf(db: Db, solutionIds: Iterable<number>): Promise<Map<number, Lineage>> {
+  const { rows } = await sql<{ root: number; networkIds: number[] }>`
+    with recursive tree (root, id) as (
+      select id, id from solution where ${isAmong('id', solutionIds)}
+      union select root, (input ->> 'solutionId')::integer
+      from tree join combination on solution_id = id, json_array_elements(report -> 'inputs') input)
+    select root, array_agg(network_id) as network_ids from tree join solution using (id)
+    where id not in (select solution_id from combination) group by root`.execute(db);
+  return new Map(rows.map(({ root, networkIds }) => [root, networkIds]));
+}

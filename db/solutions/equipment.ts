@@ -1,0 +1,89 @@
+// Equipment as solutions state it.
+import { sql } from 'kysely';
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { Equipment } from '../../geodesy/equipment/equipment.js';
+import { sha256 } from '../files/files.js';
+import type { Db } from '../sql/connect.js';
+import { insertRows, isAmong } from '../sql/expressions.js';
+
+/** A network's successive solutions that state the same equipment for a station. */
+export interface SetupRun {
+  readonly stationId: string;
+  readonly networkId: number;
+  readonly items: readonly Equipment[];
+  readonly start: Epoch;
+  readonly end: Epoch;
+  readonly solutionCount: number;
+}
+
+/** `equipment` is for each of the sites. Needs the archive lock. */
+export async function insertSetups(
+  db: Db,
+  solutionId: number,
+  siteIds: readonly number[],
+  equipment: readonly (readonly Equipment[] | undefined)[],
+): Promise<void> {
+  const rows = equipment.flatMap((items, i) =>
+    items?.length ? [{ sha256: sha256(JSON.stringify([siteIds[i], items])), site_id: siteIds[i], items }] : [],
+  );
+  if (rows.length === 0) return;
+  const isOwn = isAmong(
+    'sha256',
+    rows.map((row) => row.sha256),
+  );
+  const known = new Set(
+    (await db.selectFrom('equipmentSetup').select('sha256').where(isOwn).execute()).map((row) => row.sha256),
+  );
+  await insertRows(
+    db,
+    'equipment_setup',
+    rows.filter((row) => !known.has(row.sha256)),
+    sql`on conflict do nothing`,
+  );
+  await sql`insert into solution_equipment select ${solutionId}::integer, array_agg(id) from equipment_setup where ${isOwn}`.execute(
+    db,
+  );
+}
+
+/** In the current solutions, oldest first. */
+export async function setupRuns(db: Db, siteIds: Iterable<number>): Promise<SetupRun[]> {
+  const { rows } = await sql<SetupRun>`
+    select station_id, network_id, (select items from equipment_setup where id = setup_id), min(data_start) as start,
+      max(data_end) as "end", count(*) as solution_count
+    from (
+      select station_id, network_id, setup.id as setup_id, data_start, data_end,
+        row_number() over (partition by station_id, network_id order by epoch, setup.id)
+          - row_number() over (partition by setup.id, network_id order by epoch) as run
+      from equipment_setup setup
+        join site on site.id = site_id
+        join solution_equipment on setup_ids @> array[setup.id]
+        join solution on solution.id = solution_id and superseded_at is null
+      where ${isAmong('site_id', siteIds)}) seen
+    group by station_id, network_id, setup_id, run order by start, setup_id`.execute(db);
+  return rows;
+}
+
+export async function setupsIn(
+  db: Db,
+  solutionIds: readonly number[],
+): Promise<{ solutionId: number; siteId: number; items: Equipment[] }[]> {
+  const { rows } = await sql<{ solutionId: number; siteId: number; items: Equipment[] }>`
+    select solution_id, site_id, items from solution_equipment join equipment_setup on id = any(setup_ids)
+    where ${isAmong('solution_id', solutionIds)} order by id`.execute(db);
+  return rows;
+}
+
+/** What these solutions state, each setup once, with the solutions that have it. Only for codes that have a history. */
+export async function setupsToCheck(
+  db: Db,
+  solutionIds: readonly number[],
+): Promise<{ siteId: number; items: Equipment[]; solutionIds: number[] }[]> {
+  const { rows } = await sql<{ siteId: number; items: Equipment[]; solutionIds: number[] }>`
+    select site_id, items, solution_ids
+    from (select setup_id, array_agg(solution_id) as solution_ids from solution_equipment, unnest(setup_ids) setup_id
+      where ${isAmong('solution_id', solutionIds)} and exists (select from equipment_history) group by setup_id) used
+      join equipment_setup setup on setup.id = setup_id
+      join site on site.id = site_id
+    where code in (select code from equipment_history) order by code, setup.sha256`.execute(db);
+  return rows;
+}

@@ -1,0 +1,79 @@
+// Positions in bulk, for a stack.
+
+import { sql } from 'kysely';
+import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import { extent } from '../../geodesy/numerics/statistics.js';
+import type { Observations } from '../../geodesy/stack/observations.js';
+import type { Db } from '../sql/connect.js';
+import { copyOut, integers } from '../sql/copy.js';
+import type { Reading } from './positions.js';
+import { valueExpressions } from './positions.js';
+import type { Solution } from './solutions.js';
+
+/** The positions of some solutions. A series is cut to `from` and `to`; any other solution counts whole. */
+export interface Scope {
+  readonly solutions: readonly Solution[];
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  /** By default, every site. */
+  readonly siteIds?: readonly number[];
+}
+
+export interface Coverage {
+  readonly siteId: number;
+  readonly from: Epoch;
+  readonly to: Epoch;
+  readonly count: number;
+}
+
+/** One for the series and one for the rest. The range of epochs also lets the query skip the hypertable's other chunks. */
+function conditions({ solutions, from = -Infinity, to = Infinity, siteIds }: Scope): string[] {
+  return [true, false].flatMap((isSeries) => {
+    const own = solutions.filter(({ span }) => (span === 'SERIES') === isSeries);
+    if (own.length === 0 || siteIds?.length === 0) return [];
+    const { min, max } = extent(own.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
+    const [first, last] = isSeries ? [Math.max(min, from), Math.min(max, to)] : [min, max];
+    const sites = siteIds ? ` and p.site_id = any(${integers(siteIds)})` : '';
+    return [
+      `p.solution_id = any(${integers(own.map(({ id }) => id))}) and p.epoch between '${toIso(first)}' and '${toIso(last)}'${sites}`,
+    ];
+  });
+}
+
+/** A site can stand twice: for its series, and for the rest. */
+export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
+  const parts = await Promise.all(
+    conditions(scope).map((condition) =>
+      sql<Coverage>`select site_id, min(epoch) as "from", max(epoch) as "to", count(*) from station_position p where ${sql.raw(condition)} group by site_id`.execute(
+        db,
+      ),
+    ),
+  );
+  return parts.flatMap(({ rows }) => rows);
+}
+
+/** The positions, as `reading` says, into `table` from the row `first` on. Returns the row after the last. */
+export async function readObservations(
+  db: Db,
+  scope: Scope,
+  reading: Reading,
+  table: Observations,
+  first: number,
+  onRows: (next: number) => void,
+): Promise<number> {
+  let next = first;
+  for (const condition of conditions(scope)) {
+    const columns = `p.solution_id, p.site_id, p.entry, p.epoch, p.data_epoch, ${valueExpressions(reading).join(', ')}`;
+    await copyOut(db, `select ${columns} from station_position p where ${condition}`, (row) => {
+      table.solution[next] = row.integer();
+      table.site[next] = row.integer();
+      table.entry[next] = row.integer();
+      table.epoch[next] = row.epoch();
+      table.dataEpoch[next] = row.epoch();
+      for (let i = 0; i < 3; i++) table.xyz[3 * next + i] = row.float();
+      for (let i = 0; i < 6; i++) table.covariance[6 * next + i] = row.float();
+      if (++next % 4096 === 0) onRows(next);
+    });
+  }
+  return next;
+}

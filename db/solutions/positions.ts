@@ -1,0 +1,234 @@
+import { sql } from 'kysely';
+import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { extent } from '../../geodesy/numerics/statistics.js';
+import { diagonal3, type Mat3, type Vec3, ZERO } from '../../geodesy/numerics/vector.js';
+import type { Db } from '../sql/connect.js';
+import { copyOut, instant, integers } from '../sql/copy.js';
+import { insertRows } from '../sql/expressions.js';
+import type { Solution } from './solutions.js';
+
+export interface Estimate {
+  readonly xyz: Vec3;
+  readonly block: Mat3;
+}
+
+export interface Position extends Estimate {
+  readonly solutionId: number;
+  /** Its place in the solution, from 0. */
+  readonly entry: number;
+  readonly siteId: number;
+  readonly stationId: string;
+  readonly epoch: Epoch;
+  readonly dataEpoch: Epoch;
+  readonly hasSigma: boolean;
+  /** Beside the published ones, where it was asked for. */
+  readonly freeXyz?: Vec3;
+}
+
+export interface NewPosition extends Pick<Position, 'epoch' | 'dataEpoch' | 'hasSigma'> {
+  readonly published: Estimate;
+  readonly free?: Estimate;
+  readonly innerBlock?: Mat3;
+}
+
+/** `inner` is the free position with the inner covariance. Each falls back on the one before it. */
+export type Reading = 'published' | 'free' | 'inner';
+
+const AXES = ['x', 'y', 'z'] as const;
+/** The upper triangle's columns, and their places in a block. */
+const CELLS = { xx: 0, xy: 1, xz: 2, yy: 4, yz: 5, zz: 8 } as const;
+
+/** What to read beside X, Y and Z. */
+export interface Columns {
+  /** The covariance is then left at zero, and `hasSigma` false. */
+  readonly withoutBlocks?: boolean;
+  readonly withFree?: boolean;
+}
+
+const NO_BLOCK = diagonal3(ZERO);
+
+function xyzColumns(prefix: string, xyz: Vec3 | undefined): Record<string, number | null> {
+  return Object.fromEntries(AXES.map((axis, i) => [prefix + axis, xyz?.[i] ?? null]));
+}
+
+function blockColumns(prefix: string, block: Mat3 | undefined): Record<string, number | null> {
+  return Object.fromEntries(Object.entries(CELLS).map(([cell, i]) => [prefix + cell, block?.[i] ?? null]));
+}
+
+export async function insertPositions(
+  db: Db,
+  solutionId: number,
+  siteIds: readonly number[],
+  positions: readonly NewPosition[],
+): Promise<void> {
+  const rows = positions.map(({ epoch, dataEpoch, hasSigma, published, free, innerBlock }, entry) => ({
+    epoch: toIso(epoch),
+    data_epoch: toIso(dataEpoch),
+    site_id: siteIds[entry],
+    solution_id: solutionId,
+    entry,
+    has_sigma: hasSigma,
+    ...xyzColumns('', published.xyz),
+    ...blockColumns('', published.block),
+    ...xyzColumns('free_', free?.xyz),
+    ...blockColumns('free_', free?.block),
+    ...blockColumns('inner_', innerBlock),
+  }));
+  await insertRows(db, 'station_position', rows);
+}
+
+const WITH_SITES = 'station_position p join site on site.id = p.site_id';
+
+function inSolutions(solutions: readonly Solution[]): string {
+  const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
+  return `p.solution_id = any(${integers(solutions.map(({ id }) => id))}) and p.epoch between ${instant(min)} and ${instant(max)}`;
+}
+
+function atSites(siteIds: Iterable<number>): string {
+  return `p.site_id = any(${integers(siteIds)})`;
+}
+
+function inNetwork(networkId: number): string {
+  return `p.solution_id in (select id from solution where network_id = ${networkId} and superseded_at is null)`;
+}
+
+/** Walks each site's index, and stops at the limit that `ending` has. */
+function ofEachSite(networkId: number, siteIds: Iterable<number>, ending: string): string {
+  return `site, lateral (
+      select * from station_position p where p.site_id = site.id
+        and (select network_id = ${networkId} and superseded_at is null from solution where id = p.solution_id) ${ending}) p
+    where site.id = any(${integers(siteIds)})`;
+}
+
+/** The SQL for X, Y and Z and the covariance's upper triangle, of station_position as p. */
+export function valueExpressions(reading: Reading): string[] {
+  const prefixes = { published: [''], free: ['free_', ''], inner: ['inner_', 'free_', ''] };
+  const first = (name: string, among: readonly string[]): string =>
+    `coalesce(${among.map((prefix) => `p.${prefix}${name}`).join(', ')})`;
+  return [
+    ...AXES.map((axis) => first(axis, prefixes[reading === 'inner' ? 'free' : reading])),
+    ...Object.keys(CELLS).map((cell) => first(cell, prefixes[reading])),
+  ];
+}
+
+/** In no order: a sort in the database would hold the first row back until it had the last. */
+async function read(
+  db: Db,
+  source: string,
+  reading: Reading,
+  { withoutBlocks, withFree }: Columns,
+): Promise<Position[]> {
+  const values = [
+    ...valueExpressions(reading).slice(0, withoutBlocks ? 3 : 9),
+    ...(withoutBlocks ? [] : ['p.has_sigma']),
+    ...(withFree ? valueExpressions('free').slice(0, 3) : []),
+  ];
+  const query = `select p.site_id, site.station_id, p.solution_id, p.entry, p.epoch, p.data_epoch, ${values.join()} from ${source}`;
+  const stationIds = new Map<number, string>();
+  const found: Position[] = [];
+  await copyOut(db, query, (row) => {
+    const siteId = row.integer();
+    if (stationIds.has(siteId)) row.next();
+    else stationIds.set(siteId, row.text());
+    found.push({
+      siteId,
+      stationId: stationIds.get(siteId) as string,
+      solutionId: row.integer(),
+      entry: row.integer(),
+      epoch: row.epoch(),
+      dataEpoch: row.epoch(),
+      xyz: [row.float(), row.float(), row.float()],
+      block: withoutBlocks
+        ? NO_BLOCK
+        : symmetric(row.float(), row.float(), row.float(), row.float(), row.float(), row.float()),
+      hasSigma: !withoutBlocks && row.boolean(),
+      freeXyz: withFree ? [row.float(), row.float(), row.float()] : undefined,
+    });
+  });
+  return found;
+}
+
+function symmetric(xx: number, xy: number, xz: number, yy: number, yz: number, zz: number): Mat3 {
+  return [xx, xy, xz, xy, yy, yz, xz, yz, zz];
+}
+
+function oldestFirst(a: Position, b: Position): number {
+  return a.epoch - b.epoch || a.dataEpoch - b.dataEpoch || a.xyz[0] - b.xyz[0];
+}
+
+/** One list for each of `solutions`, in their order, and each by entry. Without `siteIds`, of every station. */
+export async function positionsOfEach(
+  db: Db,
+  solutions: readonly Solution[],
+  reading: Reading,
+  siteIds?: Iterable<number>,
+  columns: Columns = {},
+): Promise<Position[][]> {
+  if (solutions.length === 0) return [];
+  const source = `${WITH_SITES} where ${inSolutions(solutions)} and ${siteIds ? atSites(siteIds) : true}`;
+  const bySolution = groupBy(await read(db, source, reading, columns), ({ solutionId }) => solutionId);
+  return solutions.map(({ id }) => bySolution.get(id)?.sort((a, b) => a.entry - b.entry) ?? []);
+}
+
+/** By solution and entry. */
+export async function positionsIn(
+  db: Db,
+  solutions: readonly Solution[],
+  reading: Reading,
+  siteIds?: Iterable<number>,
+): Promise<Position[]> {
+  const distinct = [...new Map(solutions.map((one) => [one.id, one])).values()].sort((a, b) => a.id - b.id);
+  return (await positionsOfEach(db, distinct, reading, siteIds)).flat();
+}
+
+/** As published, in a network's current solutions, oldest first. */
+export async function histories(
+  db: Db,
+  networkId: number,
+  siteIds: Iterable<number>,
+  from?: Epoch,
+  to?: Epoch,
+  columns: Columns = {},
+): Promise<Position[]> {
+  const conditions = [
+    atSites(siteIds),
+    inNetwork(networkId),
+    from === undefined || `p.epoch >= ${instant(from)}`,
+    to === undefined || `p.epoch <= ${instant(to)}`,
+  ];
+  return (await read(db, `${WITH_SITES} where ${conditions.join(' and ')}`, 'published', columns)).sort(oldestFirst);
+}
+
+/** Each site's first position in `histories`, oldest first. */
+export async function firstPositions(db: Db, networkId: number, siteIds: Iterable<number>): Promise<Position[]> {
+  const source = ofEachSite(networkId, siteIds, 'order by p.epoch, p.data_epoch, p.x limit 1');
+  return (await read(db, source, 'published', { withoutBlocks: true })).sort(oldestFirst);
+}
+
+/** Of `histories`, each site's `count` last up to the epoch and its `count` first after it, however far away. */
+export async function positionsAround(
+  db: Db,
+  networkId: number,
+  siteIds: readonly number[],
+  epoch: Epoch,
+  count: number,
+): Promise<Position[]> {
+  if (siteIds.length === 0) return [];
+  const sides = [`<= ${instant(epoch)} order by p.epoch desc`, `> ${instant(epoch)} order by p.epoch`].map((side) =>
+    read(db, ofEachSite(networkId, siteIds, `and p.epoch ${side} limit ${count}`), 'published', {}),
+  );
+  return (await Promise.all(sides)).flat().sort(oldestFirst);
+}
+
+/** How these solutions name their stations. */
+export async function namesIn(
+  db: Db,
+  solutions: readonly Solution[],
+): Promise<{ solutionId: number; code: string; domes: string | null }[]> {
+  if (solutions.length === 0) return [];
+  const { rows } = await sql<{ solutionId: number; code: string; domes: string | null }>`
+    select distinct p.solution_id, site.code, site.domes from ${sql.raw(`${WITH_SITES} where ${inSolutions(solutions)}`)}
+    order by site.code, site.domes`.execute(db);
+  return rows;
+}

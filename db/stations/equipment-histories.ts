@@ -1,0 +1,53 @@
+// Equipment as site logs and other files of histories give it.
+import { type Selectable, sql } from 'kysely';
+import { toIso } from '../../geodesy/coordinates/epoch.js';
+import { insertFile, type OriginalFile, sha256 } from '../files/files.js';
+import type { Db } from '../sql/connect.js';
+import { insertRows, isAmong } from '../sql/expressions.js';
+import { lock } from '../sql/locks.js';
+import type { Tables } from '../sql/tables.js';
+
+/** What a file says of one station. */
+export type History = Selectable<Tables['equipmentHistory']> & { readonly fileName: string };
+
+/** For each code, DOMES number and source the newest: by its own date, and among equals the last imported. Newest first. */
+export async function historiesOf(db: Db, codes: Iterable<string>): Promise<History[]> {
+  const { rows } = await sql<History>`
+    select history.*, file.name as file_name from equipment_history history join file on file.id = file_id
+    where history.id in (
+      select distinct on (code, domes, source) id from equipment_history where ${isAmong('code', codes)}
+      order by code, domes, source, prepared_at desc nulls last, id desc)
+    order by prepared_at desc nulls last, history.id desc`.execute(db);
+  return rows;
+}
+
+/** False if the file is there already. */
+export function storeHistories(
+  db: Db,
+  file: OriginalFile,
+  { source, preparedAt }: Pick<History, 'source' | 'preparedAt'>,
+  stations: readonly Pick<History, 'code' | 'domes' | 'xyz' | 'items'>[],
+): Promise<boolean> {
+  return db.transaction().execute(async (transaction) => {
+    await lock(transaction, 'curation');
+    const same = await transaction
+      .selectFrom('equipmentHistory')
+      .innerJoin('file', 'file.id', 'fileId')
+      .select('fileId')
+      .where('sha256', '=', sha256(file.bytes))
+      .limit(1)
+      .executeTakeFirst();
+    if (same) return false;
+    const common = {
+      file_id: await insertFile(transaction, file),
+      source,
+      prepared_at: preparedAt === null ? null : toIso(preparedAt),
+    };
+    await insertRows(
+      transaction,
+      'equipment_history',
+      stations.map((station) => ({ ...station, ...common })),
+    );
+    return true;
+  });
+}

@@ -1,0 +1,123 @@
+import { type RawBuilder, type Selectable, type SqlBool, sql } from 'kysely';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import type { Solution } from '../solutions/solutions.js';
+import type { Db } from '../sql/connect.js';
+import { at, isAmong } from '../sql/expressions.js';
+import { type Page, pageCounts, toPage } from '../sql/page.js';
+import type { Tables } from '../sql/tables.js';
+
+export type Station = Selectable<Tables['station']>;
+
+export interface Box {
+  readonly west: number;
+  readonly south: number;
+  readonly east: number;
+  readonly north: number;
+}
+
+export interface StationFilter {
+  readonly ids?: readonly string[];
+  readonly networkId?: number;
+  readonly search?: string;
+  /** Stations that count as found by `search`, whatever their text. */
+  readonly searchIds?: readonly string[];
+  /** Longitudes from -180 to 180. */
+  readonly box?: Box;
+  readonly includeFrameOnly: boolean;
+}
+
+export function placeOf({ x, y, z }: Station): Vec3 {
+  return [x, y, z];
+}
+
+export function stationsNamed(db: Db, codes: Iterable<string>, domes: Iterable<string> = []): Promise<Station[]> {
+  return db
+    .selectFrom('station')
+    .selectAll()
+    .where((eb) => eb.or([isAmong('code', codes), isAmong('domes', domes)]))
+    .orderBy('id')
+    .execute();
+}
+
+export async function stationsBySite(db: Db, siteIds: Iterable<number>): Promise<Map<number, Station>> {
+  const rows = await db
+    .selectFrom('site')
+    .innerJoin('station', 'station.id', 'site.stationId')
+    .selectAll('station')
+    .select('site.id as siteId')
+    .where(isAmong('site.id', siteIds))
+    .execute();
+  return new Map(rows.map(({ siteId, ...station }) => [siteId, station]));
+}
+
+/** The stations of a solution whose code another station of a current solution has too. */
+export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Solution): Promise<Station[]> {
+  return db
+    .selectFrom('station')
+    .selectAll()
+    .where(
+      sql<SqlBool>`id in (select station_id from station_position join site on site.id = site_id where solution_id = ${id} and epoch between ${at(firstEpoch)} and ${at(lastEpoch)})`,
+    )
+    .where(
+      sql<SqlBool>`exists (select from station other where other.code = station.code and other.id <> station.id and other.in_solution)`,
+    )
+    .execute();
+}
+
+export function contestedStations(db: Db): Promise<Station[]> {
+  return db.selectFrom('station').selectAll().where('contested', '=', true).orderBy('id').execute();
+}
+
+function isIn(networkId: number): RawBuilder<SqlBool> {
+  return sql`exists (select from network_site where site_id = any(station.site_ids) and network_id = ${networkId} and solution_count > 0)`;
+}
+
+/** Of the current solutions, by the angle at the geocentre, so that a station's height does not count. */
+export function stationsNear(db: Db, [x, y, z]: Vec3, count: number, networkId?: number): Promise<Station[]> {
+  const query = db.selectFrom('station').selectAll().where('inSolution', '=', true);
+  const radius = Math.hypot(x, y, z);
+  const gap = (axis: string, value: number): RawBuilder<number> =>
+    sql`(${sql.ref(axis)} / sqrt(x * x + y * y + z * z) - ${value / radius}) ^ 2`;
+  return (networkId === undefined ? query : query.where(isIn(networkId)))
+    .orderBy(sql`${gap('x', x)} + ${gap('y', y)} + ${gap('z', z)}`)
+    .orderBy('id')
+    .limit(count)
+    .execute();
+}
+
+export async function pageStations(
+  db: Db,
+  filter: StationFilter,
+  first: number,
+  afterId: string | undefined,
+): Promise<Page<Station>> {
+  const { ids, networkId, search, box } = filter;
+  let query = db.selectFrom('station');
+  if (!filter.includeFrameOnly) query = query.where('inSolution', '=', true);
+  if (ids) query = query.where(isAmong('id', ids));
+  if (networkId !== undefined) query = query.where(isIn(networkId));
+  if (search)
+    query = query.where(
+      sql<SqlBool>`(strpos(lower(concat_ws(' ', id, description) collate "default"), lower(${search})) > 0 or ${isAmong('id', filter.searchIds ?? [])})`,
+    );
+  if (box) {
+    query = query.where((eb) => {
+      const sides = [eb('longitudeDeg', '>=', box.west), eb('longitudeDeg', '<=', box.east)];
+      return eb.and([
+        eb.between('latitudeDeg', box.south, box.north),
+        box.west > box.east ? eb.or(sides) : eb.and(sides),
+      ]);
+    });
+  }
+  const isAfter = sql<SqlBool>`id > ${afterId ?? ''}`;
+  const [rows, counts] = await Promise.all([
+    query
+      .selectAll()
+      .where(isAfter)
+      .orderBy('id')
+      .limit(first + 1)
+      .execute(),
+    query.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
+  ]);
+  return toPage(rows, first, counts);
+}

@@ -1,0 +1,20 @@
+/** Clients match on these codes, so none is ever renamed or removed. docs/reference/api.md explains each. */
+export type ErrorCode =
+  | 'BAD_USER_INPUT'
+  | 'BAD_FILE'
+  | 'BAD_CONFIGURATION'
+  | 'NOT_FOUND'
+  | 'AMBIGUOUS_STATION'
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'CONFLICT'
+  | 'CANNOT_ALIGN'
+  | 'CANNOT_STACK'
+  | 'CANNOT_COMBINE'
+  | 'CANNOT_FETCH'
+  | 'DISK_FULL'
+  | 'DATABASE_UNAVAILABLE'
+  | 'TOO_LARGE'
+  | 'TIMED_OUT'
+  | 'RATE_LIMITED'
+  | 'BUSY';

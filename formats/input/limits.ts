@@ -1,0 +1,85 @@
+// What a file may hold. Each limit lies well above real files, and docs/files.md lists them.
+import type { ErrorCode } from '../../errors/codes.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import { FileError } from './file-error.js';
+
+export interface FileKind {
+  /** For messages. */
+  readonly name: string;
+  /** Decompressed. */
+  readonly bytes: number;
+  readonly lines: number;
+  /** In bytes. */
+  readonly longestLine: number;
+}
+
+const MB = 1e6;
+
+function kind(name: string, bytes: number, lines = Infinity, longestLine = 10_000): FileKind {
+  return { name, bytes, lines, longestLine };
+}
+
+export const KINDS = {
+  /** Node.js 20 cannot search a buffer beyond 2³¹ bytes. */
+  any: kind('any file', 2000 * MB, Infinity, Infinity),
+  sinex: kind('a SINEX file that is read whole', 2000 * MB),
+  streamedFrame: kind('a cumulative SINEX file', 100_000 * MB),
+  outline: kind('a SINEX file outside its matrices', 100 * MB, 1_000_000),
+  stacov: kind('a STACOV file', 500 * MB),
+  series: kind('a series', 50 * MB, 200_000),
+  stations: kind('a file of stations', 50 * MB, 500_000),
+  list: kind('a list', 100 * MB, 1_000_000),
+  settings: kind('a file of settings', 0.2 * MB, Infinity, Infinity),
+} as const;
+
+export const MOST = {
+  /** A mirror may gzip a .Z file, or a gzipped one again. */
+  layers: 3,
+  /** Over the compressed size. A matrix of zeros reaches about 30. */
+  expansion: 100,
+  /** Up to this size, any expansion will do. */
+  bytesOfAnyExpansion: 20 * MB,
+  /** A larger solution is looked through before it is held, and a pipe cannot be read twice for that. */
+  bytesHeldUnseen: 128 * MB,
+  blocks: 10_000,
+  parameters: 200_000,
+  /** 3.2 GB as a dense matrix. */
+  matrixParameters: 20_000,
+  /** For a matrix that the file leaves mostly unwritten. It is held dense all the same. */
+  sparseParameters: 5000,
+  /** Under one code. These and the rows are compared in pairs. */
+  positionsOfStation: 200,
+  rowsOfStation: 2000,
+  /** Equipment or post-seismic terms, counted for each position that they go to. */
+  attachedRows: 1_000_000,
+  columns: 1000,
+  cells: 20_000_000,
+} as const;
+
+export class LimitError extends FileError {
+  override readonly code: ErrorCode = 'TOO_LARGE';
+}
+
+function sizeInWords(bytes: number): string {
+  return bytes < MB ? `${bytes / 1e3} kB` : bytes < 1000 * MB ? `${bytes / MB} MB` : `${bytes / 1000 / MB} GB`;
+}
+
+export function tooManyBytes({ name, bytes }: FileKind, line: number | null = null): LimitError {
+  return new LimitError(line, `it is larger than ${sizeInWords(bytes)}, the limit for ${name}.`);
+}
+
+/** `what` is a plural. */
+export function requireAtMost(count: number, most: number, what: string, line: number | null = null): void {
+  if (count > most) throw new LimitError(line, `it has more ${what} than the limit of ${most.toLocaleString('en')}.`);
+}
+
+/** The rows of each station code, none with more than `most`. */
+export function byStation<T extends { readonly code: string }>(
+  rows: Iterable<T>,
+  what: string,
+  most: number = MOST.rowsOfStation,
+): Map<string, T[]> {
+  const groups = groupBy(rows, ({ code }) => code);
+  for (const [code, own] of groups) requireAtMost(own.length, most, `${what} for the station ${code}`);
+  return groups;
+}

@@ -1,0 +1,68 @@
+import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { OriginalFile } from '../../../db/files/files.js';
+import { type ByteSource, CHUNK_BYTES, sourceOf } from '../../../formats/input/chunks.js';
+import { FileError, inFileLater } from '../../../formats/input/file-error.js';
+import { type FileKind, KINDS, MOST, tooManyBytes } from '../../../formats/input/limits.js';
+
+/** Its complaints do not name it. */
+export interface OpenFile extends ByteSource {
+  /** All of it, unless it is too large for that kind. */
+  whole(kind: FileKind): Promise<Uint8Array>;
+}
+
+/** Reading can fail for a cause that has nothing to do with the content. */
+export class UnreadableError extends FileError {}
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EACCES: 'you may not read it',
+  EISDIR: 'it is a folder, and a file is needed here',
+};
+const PIPE: FileKind = { ...KINDS.any, name: 'a pipe or a device', bytes: MOST.bytesHeldUnseen };
+const SMALL: FileKind = { ...KINDS.list, name: 'a file that is no solution or frame' };
+
+function opened(source: ByteSource, read: () => Promise<Uint8Array>): OpenFile {
+  return { ...source, whole: (kind) => (source.size > kind.bytes ? Promise.reject(tooManyBytes(kind)) : read()) };
+}
+
+export function openBytes(bytes: Uint8Array): OpenFile {
+  return opened(sourceOf(bytes), async () => bytes);
+}
+
+export async function readPipe(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
+  const held: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > PIPE.bytes) throw tooManyBytes(PIPE);
+    held.push(chunk);
+  }
+  return Buffer.concat(held);
+}
+
+/** Nothing is read yet, except from a pipe, which cannot be read twice. `shownAs` stands for the path in a message that anyone may read. */
+export async function openUserFile(path: string, shownAs: string = path): Promise<OpenFile> {
+  const refuse = (error: unknown): never => {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new UnreadableError(null, `${REASONS[code] ?? message.replaceAll(path, shownAs)}.`);
+  };
+  async function* chunks(): AsyncGenerator<Buffer> {
+    try {
+      yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    } catch (error) {
+      refuse(error);
+    }
+  }
+  const state = await stat(path).catch(refuse);
+  if (state.isFile()) return opened({ size: state.size, chunks }, () => readFile(path).catch(refuse));
+  return openBytes(await readPipe(chunks()));
+}
+
+export function readUserFile(path: string, shownAs: string = path, kind: FileKind = SMALL): Promise<OriginalFile> {
+  return inFileLater(shownAs, async () => ({
+    name: basename(path),
+    bytes: await (await openUserFile(path, shownAs)).whole(kind),
+  }));
+}

@@ -1,0 +1,60 @@
+import { migrate } from '../../../db/migrations/migrate.js';
+import type { Storage } from '../../../db/migrations/timescale.js';
+import { Queue } from '../../../db/queue/queue.js';
+import { connect, type Db } from '../../../db/sql/connect.js';
+import { withExactOutput } from '../../../db/sql/settings.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import type { BackendChoice } from '../../../geodesy/linalg/backend.js';
+import { newThreads, type Threads } from '../threads/pool.js';
+import { Caches } from './caches.js';
+import { type Location, leaseAt, unreachable } from './database.js';
+
+export interface WorkspaceOptions extends Location {
+  readonly threads: number;
+  readonly backend: BackendChoice;
+  /** For failures that belong to no request. */
+  readonly onError: (error: Error) => void;
+}
+
+/** An open archive, and all that work on it needs. */
+export interface Workspace {
+  readonly db: Db;
+  readonly storage: Storage;
+  readonly threads: Threads;
+  readonly queue: Queue;
+  readonly caches: Caches;
+  /** Whether work estimated at so many seconds may be done. Only a request has a limit. */
+  affords(seconds: number): boolean;
+  close(): Promise<void>;
+}
+
+export async function openWorkspace(options: WorkspaceOptions): Promise<Workspace> {
+  const lease = await leaseAt(options);
+  const closers = [lease.release];
+  const close = async (): Promise<void> => {
+    for (const closer of closers.toReversed()) await closer();
+  };
+  try {
+    const databaseUrl = options.databaseUrl ? await withExactOutput(options.databaseUrl) : lease.url;
+    const db = connect(databaseUrl);
+    const threads = newThreads(options.threads, { databaseUrl, backend: options.backend });
+    const queue = new Queue(databaseUrl, options.onError);
+    closers.push(
+      () => db.destroy(),
+      () => threads.close(),
+      () => queue.stop(),
+    );
+    return {
+      db,
+      storage: await migrate(db),
+      threads,
+      queue,
+      caches: new Caches(),
+      affords: () => true,
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error instanceof DensifyError ? error : unreachable(error as Error, !options.databaseUrl);
+  }
+}

@@ -1,0 +1,27 @@
+import { holderOf } from '../../../db/access/tokens.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Role } from '../../../db/sql/tables.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+
+/** The token's name, if it is an admin's or has one of the roles. `action` starts a sentence. */
+export async function authorOf(
+  db: Db,
+  token: string | undefined,
+  action: string,
+  roles: readonly Role[],
+): Promise<string> {
+  const holder = token && (await holderOf(db, token));
+  if (!holder) {
+    const problem = token ? 'This token is unknown or revoked.' : `${action} needs a token.`;
+    throw new DensifyError(
+      'UNAUTHENTICATED',
+      `${problem} Make one with \`densify token create NAME\`, and send it as "Authorization: Bearer <token>".`,
+    );
+  }
+  const allowed = [...new Set([...roles, 'admin'])];
+  if (allowed.includes(holder.role)) return holder.name;
+  throw new DensifyError(
+    'FORBIDDEN',
+    `${action} needs the role ${allowed.join(' or ')}, and this token has ${holder.role}.`,
+  );
+}

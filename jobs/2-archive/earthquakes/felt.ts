@@ -1,0 +1,24 @@
+import { earthquakesNear } from '../../../db/curation/earthquakes.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Station } from '../../../db/stations/stations.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import type { FeltEarthquake } from '../../../geodesy/stack/input.js';
+import { LEAST_FELT } from '../../../geodesy/stack/input.js';
+import { expectedDisplacement } from '../../../geodesy/stations/earthquake.js';
+
+/** By station id, the catalogue's earthquakes that may have moved each, oldest first. */
+export async function earthquakesFelt(
+  db: Db,
+  stations: readonly Station[],
+  asOf?: Epoch,
+): Promise<Map<string, FeltEarthquake[]>> {
+  const near = await earthquakesNear(db, stations, asOf);
+  return new Map(
+    stations.map((station, i) => [
+      station.id,
+      near[i]
+        .map((one) => ({ id: one.id, epoch: one.epoch, displacement: expectedDisplacement(one) }))
+        .filter(({ displacement }) => displacement > LEAST_FELT),
+    ]),
+  );
+}

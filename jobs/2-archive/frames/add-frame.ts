@@ -1,0 +1,72 @@
+import { digestOf, sha256 } from '../../../db/files/files.js';
+import { type FrameOutcome, findFrame, storeFrame } from '../../../db/frames/frames.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { FrameStation } from '../../../formats/frame/frame-file.js';
+import { extent, sum } from '../../../geodesy/numerics/statistics.js';
+import { guessPublished, requirePublished } from '../../../geodesy/published/names.js';
+import { validName } from '../../1-base/lookup/user-text.js';
+import { readerNotices } from '../../1-base/notices/making.js';
+import type { Notice } from '../../1-base/notices/notice.js';
+import { readFrameFiles } from './read-frame.js';
+
+export interface FrameReport {
+  readonly outcome: FrameOutcome;
+  readonly realizes: string | null;
+  readonly stationCount: number;
+  readonly segmentCount: number;
+  readonly postSeismicCount: number;
+  readonly warnings: readonly Notice[];
+}
+
+/** An SSC table gives no data spans. Its data reaches at least from its first discontinuity to its last. */
+function withDataSpans(stations: readonly FrameStation[]): FrameStation[] {
+  const times = stations.flatMap(({ segments }) =>
+    segments.flatMap((one) => [one.validFrom, one.validTo, one.referenceEpoch]),
+  );
+  const { min, max } = extent(times.filter(Number.isFinite));
+  return stations.map((station) => ({
+    ...station,
+    segments: station.segments.map((segment) => ({
+      ...segment,
+      dataFrom: segment.dataFrom ?? Math.max(min, segment.validFrom),
+      dataTo: segment.dataTo ?? Math.min(max, segment.validTo),
+    })),
+  }));
+}
+
+/**
+ * Other content under a name in use becomes a new revision of that frame. `realizes` is a published frame's name, or
+ * `none`. By default it is what the file or the name says, or else what the frame has realized so far.
+ */
+export async function addFrame(
+  db: Db,
+  givenName: string,
+  path: string,
+  postSeismicPath?: string,
+  realizes?: string,
+  velocityPath?: string,
+): Promise<FrameReport> {
+  const given = realizes === undefined ? undefined : /^none$/i.test(realizes) ? null : requirePublished(realizes).name;
+  const { stations, warnings, statedFrame = '', ...files } = await readFrameFiles(path, postSeismicPath, velocityPath);
+  const name = validName('frame', givenName);
+  const digests = [files.file, files.postSeismicFile, ...(files.velocityFile ? [files.velocityFile] : [])];
+  const contentSha256 = sha256(digests.map((one) => one && digestOf(one)).join());
+  const before = await findFrame(db, name);
+  const guessed = (guessPublished(statedFrame) ?? guessPublished(name))?.name;
+  const kept = before?.contentSha256 === contentSha256 ? before.realizes : (guessed ?? before?.realizes);
+  const published = given === undefined ? (kept ?? null) : given;
+  return {
+    outcome: await storeFrame(db, {
+      ...files,
+      name,
+      contentSha256,
+      realizes: published,
+      stations: withDataSpans(stations),
+    }),
+    realizes: published,
+    stationCount: stations.length,
+    segmentCount: sum(stations.map(({ segments }) => segments.length)),
+    postSeismicCount: stations.filter(({ postSeismic }) => postSeismic.length > 0).length,
+    warnings: readerNotices(warnings),
+  };
+}

@@ -1,0 +1,14 @@
+import { decompress, decompressUpTo } from '../../../formats/input/decompress.js';
+import { KINDS, MOST } from '../../../formats/input/limits.js';
+import { screenSolution } from '../../../formats/sinex/screen.js';
+import type { OpenFile } from '../../1-base/files/read-file.js';
+
+/** A solution or a series as it came, and decompressed. A large one is screened first, so that a refusal takes little memory. */
+export async function holdSolution(file: OpenFile): Promise<{ bytes: Uint8Array; content: Buffer }> {
+  const small = file.size > MOST.bytesHeldUnseen ? undefined : await file.whole(KINDS.sinex);
+  const content = small && decompressUpTo(small, KINDS.sinex, MOST.bytesHeldUnseen);
+  if (small && content) return { bytes: small, content };
+  await screenSolution(file);
+  const bytes = small ?? (await file.whole(KINDS.sinex));
+  return { bytes, content: decompress(bytes, KINDS.sinex) };
+}

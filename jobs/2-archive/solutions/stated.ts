@@ -1,0 +1,67 @@
+// What solutions state of their stations, for the products made of them.
+
+import { readOriginal } from '../../../db/files/files.js';
+import { detailsOf } from '../../../db/solutions/details.js';
+import { setupsIn } from '../../../db/solutions/equipment.js';
+import type { Position } from '../../../db/solutions/positions.js';
+import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Product, ProductStation } from '../../../formats/products/product.js';
+import type { Models } from '../../../formats/sinex/models.js';
+import { readSolution, type StationSolution } from '../../../formats/sinex/solution.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+
+/** The archive keeps this as JSON, so a change needs a migration. */
+interface Detail {
+  readonly entries: readonly (readonly [point: string, solution: string, start: Epoch | null, end: Epoch | null])[];
+  readonly models: Models;
+}
+
+export interface Stated {
+  of(position: Position): Pick<ProductStation, 'point' | 'solution' | 'equipment'> & { start: Epoch; end: Epoch };
+  readonly models: Models;
+}
+
+export function detailOf({ stations, models }: StationSolution): Detail {
+  return { entries: stations.map(({ point, solution, start, end }) => [point, solution, start, end]), models };
+}
+
+/** For each of the solutions, none of them a series. */
+export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<Stated[]> {
+  const ids = solutions.map(({ id }) => id);
+  const details = (await detailsOf(db, ids)) as Map<number, Detail>;
+  const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.siteId}`, row.items]));
+  const stated: Stated[] = [];
+  for (const { id, fileId, dataStart, dataEnd } of solutions) {
+    // One that was ingested before migration 0005 has only its file.
+    const { entries, models } = details.get(id) ?? detailOf(readSolution(await readOriginal(db, fileId as number)));
+    const of: Stated['of'] = ({ entry, siteId }) => {
+      const [point, solution, start, end] = entries[entry];
+      const equipment = setups.get(`${id} ${siteId}`) ?? [];
+      return { point, solution, start: start ?? dataStart, end: end ?? dataEnd, equipment };
+    };
+    stated.push({ of, models });
+  }
+  return stated;
+}
+
+function asInput({ agency, createdAt, dataStart, dataEnd, stationCount }: Solution): Product['inputs'][number] {
+  return {
+    version: '2.02',
+    agency: agency ?? '---',
+    created: createdAt,
+    start: dataStart,
+    end: dataEnd,
+    parameterCount: 3 * stationCount,
+  };
+}
+
+/** The lines of INPUT/HISTORY for a product of these: what went into them, and then they themselves. */
+export function historyOf(solutions: readonly Solution[]): Product['inputs'] {
+  const earlier = solutions.flatMap(({ inputs, agency }) => inputs.filter((input) => input.agency !== agency));
+  const distinct = new Map(earlier.map((input) => [`${input.agency} ${input.start} ${input.end}`, input]));
+  return [
+    ...[...distinct.values()].map((input) => ({ ...input, version: '2.02', created: null, parameterCount: 0 })),
+    ...solutions.map(asInput),
+  ];
+}

@@ -1,0 +1,88 @@
+import { type Entry, endOf, isJump, startOf, typeOf } from '../../../db/curation/entries.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { DAY, type Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import { isSameEvent } from '../../../geodesy/stations/jump.js';
+import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { isSameStation, type Owned } from './owners.js';
+import { byCodeAndTime, type EntryFilter, selectAll } from './select.js';
+
+export const DEFAULT_TOLERANCE_DAYS = 7;
+
+export interface CompareRequest extends EntryFilter {
+  readonly other: string;
+  readonly otherAsOf?: Epoch;
+  readonly toleranceDays: number;
+}
+
+export interface Pair {
+  readonly here: Owned;
+  readonly there: Owned;
+}
+
+/** Each list is by code, and then oldest first. */
+export interface Comparison {
+  readonly onlyHere: readonly Owned[];
+  readonly onlyThere: readonly Owned[];
+  readonly differing: readonly Pair[];
+  readonly sameCount: number;
+}
+
+/** As `selectAll` has it: a period counts if any of it is in the range, and has no cause or kind. */
+function passes(entry: Entry, { from = -Infinity, to = Infinity, causes, kinds }: EntryFilter): boolean {
+  if (endOf(entry) < from || startOf(entry) > to) return false;
+  if (!isJump(entry)) return !causes && !kinds;
+  return (causes?.includes(entry.cause) ?? true) && (kinds?.includes(entry.kind) ?? true);
+}
+
+function isAlike(a: Entry, b: Entry): boolean {
+  const rest = (entry: Entry): string => `${entry.status} ${isJump(entry) ? entry.kind : entry.networkId}`;
+  return isSameEvent(startOf(a), startOf(b)) && isSameEvent(endOf(a), endOf(b)) && rest(a) === rest(b);
+}
+
+/** Each entry is paired once at most: those that are alike first, and then the nearest. */
+function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: number): Pair[] {
+  const groupOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
+  const others = groupBy(there, groupOf);
+  const options = here.flatMap((one) =>
+    (others.get(groupOf(one)) ?? []).flatMap((other) => {
+      const [a, b] = [one.entry, other.entry];
+      const gap = Math.max(startOf(a) - endOf(b), startOf(b) - endOf(a));
+      const distance = isAlike(a, b) ? -1 : Math.abs(startOf(a) - startOf(b)) + Math.abs(endOf(a) - endOf(b));
+      return (gap <= tolerance || distance < 0) && isSameStation(one, other)
+        ? [{ here: one, there: other, distance }]
+        : [];
+    }),
+  );
+  const taken = new Set<Owned>();
+  return options
+    .sort((a, b) => a.distance - b.distance)
+    .filter((pair) => !taken.has(pair.here) && !taken.has(pair.there) && taken.add(pair.here).add(pair.there));
+}
+
+export async function compareTables(
+  db: Db,
+  { other, otherAsOf, toleranceDays, ...filter }: CompareRequest,
+): Promise<Comparison> {
+  if (!(toleranceDays >= 0))
+    throw new DensifyError('BAD_USER_INPUT', `The tolerance is ${toleranceDays}. Give days, from 0.`);
+  requireOrdered(filter.from, filter.to);
+  // An entry's partner may lie outside the range, or have another cause or kind.
+  const { from, to, causes, kinds, ...wide } = filter;
+  const [here, there] = await Promise.all([
+    selectAll(db, wide),
+    selectAll(db, { ...wide, table: other, asOf: otherAsOf }),
+  ]);
+  const isWanted = ({ entry }: Owned): boolean => passes(entry, filter);
+  const pairs = pairUp(here, there, toleranceDays * DAY).filter((pair) => isWanted(pair.here) || isWanted(pair.there));
+  const paired = new Set(pairs.flatMap((pair) => [pair.here, pair.there]));
+  const isAlone = (one: Owned): boolean => isWanted(one) && !paired.has(one);
+  const differing = pairs.filter((pair) => !isAlike(pair.here.entry, pair.there.entry));
+  return {
+    onlyHere: here.filter(isAlone),
+    onlyThere: there.filter(isAlone),
+    differing: differing.sort((a, b) => byCodeAndTime(a.here, b.here)),
+    sameCount: pairs.length - differing.length,
+  };
+}

@@ -1,0 +1,44 @@
+// An entry in words, for lists.
+import { type Entry, isJump } from '../../../db/curation/entries.js';
+import type { Network } from '../../../db/networks/networks.js';
+import { printable } from '../../../formats/input/text.js';
+import { toIso, toIsoDate } from '../../../geodesy/coordinates/epoch.js';
+import type { Evidence } from '../../../geodesy/detection/findings.js';
+import type { Vec3 } from '../../../geodesy/numerics/vector.js';
+
+function inMm(enu: Vec3, unit: string): string {
+  return `${enu.map((metres) => (1000 * metres).toFixed(1)).join(', ')} ${unit}`;
+}
+
+export function describeEvidence({
+  test,
+  size,
+  velocityChange,
+  significance,
+  between,
+  events,
+  ...rest
+}: Evidence): string {
+  const [first, last] = between.map(toIsoDate);
+  const what = {
+    STEP: `A step of ${inMm(size.enu, 'mm')} (east, north, up) between ${first} and ${last}`,
+    VELOCITY: `A velocity change of ${inMm(velocityChange?.enu ?? size.enu, 'mm/yr')} (east, north, up), with a step of ${inMm(size.enu, 'mm')}`,
+    SEVEN_WEEKS: `${inMm(size.enu, 'mm')} (east, north, up) off the median of its seven weeks`,
+    EXCURSION: `A step of ${inMm(size.enu, 'mm')} (east, north, up) that is undone`,
+  }[test];
+  return [
+    `${what}, at ${significance.toFixed(1)} sigmas.`,
+    ...events.slice(0, 3).map((event) => `At that time: ${event}.`),
+    ...(rest.hasRelaxation ? ['Motion like that after an earthquake follows.'] : []),
+    ...(rest.isAtEnd ? ['The series ends here, so this may be the start of a jump.'] : []),
+  ].join(' ');
+}
+
+export function describeEntry(entry: Entry, networks: readonly Network[]): string {
+  const network = isJump(entry) ? undefined : networks.find(({ id }) => id === entry.networkId);
+  const what = isJump(entry)
+    ? `${toIso(entry.epoch)} ${entry.kind} jump, ${entry.cause}`
+    : `${toIso(entry.fromEpoch)} to ${toIso(entry.toEpoch)} outliers${network ? ` in ${network.name}` : ''}`;
+  const note = entry.note ? `: ${printable(entry.note)}` : '';
+  return `${entry.code} ${what}, ${entry.removed ? 'REMOVED' : entry.status}${note}`;
+}

@@ -1,0 +1,96 @@
+import { catalogueVersion } from '../../../db/curation/earthquakes.js';
+import { sha256 } from '../../../db/files/files.js';
+import type { Position } from '../../../db/solutions/positions.js';
+import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import { identityVersion } from '../../../db/stations/sites.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import type { Workspace } from '../../1-base/workspace/workspace.js';
+import { acceptedPeriods } from '../../2-archive/tables/periods.js';
+import { alignmentCache } from './cache.js';
+import type { AlignmentItem } from './compute.js';
+import { computeAlignments } from './compute.js';
+import { requireAffordable } from './cost.js';
+import { type AlignmentOutcome, holds } from './outcome.js';
+import type { Alignment } from './request.js';
+import { counterpart } from './targets.js';
+
+export interface Wanted {
+  readonly solution: Solution;
+  /** The stations whose aligned coordinates are needed. */
+  readonly positions: readonly Position[];
+}
+
+const SERIES_NOT_ALIGNED =
+  "A station's series has no other stations to be aligned on, and already stands in a frame. Leave the alignment out.";
+
+function serves(
+  outcome: AlignmentOutcome | undefined,
+  { positions }: Wanted,
+  withSigmas: boolean,
+): outcome is AlignmentOutcome {
+  if (outcome?.kind !== 'aligned') return outcome !== undefined;
+  return (
+    (!withSigmas || outcome.blocks !== undefined) && positions.every((position) => holds(outcome, position, withSigmas))
+  );
+}
+
+/** Aligns each solution once, from the cache or in a thread. Reference stations in the table's outlier periods have no say. */
+export async function alignSolutions(
+  workspace: Workspace,
+  alignment: Alignment,
+  wanted: readonly Wanted[],
+  options: { tableId: number; withSigmas: boolean },
+): Promise<AlignmentOutcome[]> {
+  const { db, threads } = workspace;
+  const alignments = workspace.caches.of(alignmentCache);
+  const { target, references } = alignment;
+  const gpsWeeks = wanted.map(({ solution }) => solution.gpsWeek);
+  const [identity, catalogue, periods, targets] = await Promise.all([
+    identityVersion(db),
+    catalogueVersion(db),
+    acceptedPeriods(
+      db,
+      options.tableId,
+      references?.flatMap(({ siteIds }) => siteIds),
+    ),
+    target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
+  ]);
+  const targetsByWeek = groupBy(
+    targets.filter(({ span }) => span !== 'SERIES'),
+    ({ gpsWeek }) => gpsWeek,
+  );
+  const common = sha256(JSON.stringify([identity, catalogue, alignment])).slice(0, 32);
+
+  const outcomes = new Array<AlignmentOutcome>(wanted.length);
+  const misses: { at: number; key: string; item: AlignmentItem }[] = [];
+  for (const [at, one] of wanted.entries()) {
+    const { solution } = one;
+    if (solution.span === 'SERIES') {
+      outcomes[at] = { kind: 'failed', reason: SERIES_NOT_ALIGNED };
+      continue;
+    }
+    const other = targets.length > 0 ? counterpart(solution, targetsByWeek.get(solution.gpsWeek)) : undefined;
+    const overlapping = periods.filter(({ fromEpoch, toEpoch }) =>
+      [solution, other].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),
+    );
+    const key = `${solution.id} ${other?.id} ${common} ${overlapping.length > 0 && JSON.stringify(overlapping)}`;
+    const cached = alignments.get(key);
+    if (serves(cached, one, options.withSigmas)) outcomes[at] = cached;
+    else
+      misses.push({
+        at,
+        key,
+        item: { solution, target: other, periods: overlapping, siteIds: one.positions.map(({ siteId }) => siteId) },
+      });
+  }
+  if (misses.length === 0) return outcomes;
+
+  const task = { alignment, items: misses.map(({ item }) => item), withSigmas: options.withSigmas };
+  requireAffordable(workspace, task);
+  const computed = await threads.run(computeAlignments, task);
+  for (const [i, { at, key }] of misses.entries()) {
+    outcomes[at] = computed[i];
+    alignments.set(key, computed[i]);
+  }
+  return outcomes;
+}

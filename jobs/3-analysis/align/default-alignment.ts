@@ -1,0 +1,36 @@
+import { defaultAlignments, type Network, seriesNetworks, setDefaultAlignment } from '../../../db/networks/networks.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { requireNetwork } from '../../1-base/lookup/lookup.js';
+import { type AlignmentRequest, resolveAlignment } from './request.js';
+
+/** By network id. The archive keeps them as JSON, so a change to `AlignmentRequest` needs a migration. */
+export async function defaultsOf(db: Db): Promise<ReadonlyMap<number, AlignmentRequest>> {
+  return (await defaultAlignments(db)) as Map<number, AlignmentRequest>;
+}
+
+export async function requireDefault(db: Db, { id, name }: Network): Promise<AlignmentRequest> {
+  const found = (await defaultsOf(db)).get(id);
+  if (found) return found;
+  throw new DensifyError(
+    'BAD_USER_INPUT',
+    `${name} has no default alignment. Give one here, or set it with \`densify network align\`.`,
+  );
+}
+
+/** Without an alignment, it takes the default away. Stations are kept by their ids, which a later namesake leaves clear. */
+export async function changeDefault(db: Db, name: string, alignment: AlignmentRequest | undefined): Promise<Network> {
+  const network = await requireNetwork(db, name);
+  if (alignment && (await seriesNetworks(db)).has(network.id))
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `${network.name} holds stations' series, which already stand in a frame and cannot be aligned.`,
+    );
+  const resolved = alignment && (await resolveAlignment(db, alignment, [network.id]));
+  const named = resolved && {
+    [resolved.target.kind]: resolved.target.name,
+    stations: resolved.references?.map(({ id }) => id),
+  };
+  await setDefaultAlignment(db, network.id, alignment ? { ...alignment, ...named } : null);
+  return network;
+}

@@ -1,0 +1,146 @@
+import { matrixVariant } from '../../../db/solutions/solutions.js';
+import { listed } from '../../../errors/listed.js';
+import type { Aligned } from '../../../geodesy/alignment/align.js';
+import { type AlignmentMethod, usesTargetCovariance } from '../../../geodesy/alignment/methods.js';
+import { DAY } from '../../../geodesy/coordinates/epoch.js';
+import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
+import { median } from '../../../geodesy/numerics/statistics.js';
+import type { Vec3 } from '../../../geodesy/numerics/vector.js';
+import { NOTICEABLE, sharedDisplacement } from '../../../geodesy/stack/datum-events.js';
+import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
+import { type Notice, notice } from '../../1-base/notices/notice.js';
+import { CONSTRAINTS_KEPT } from '../../2-archive/solutions/solution-warnings.js';
+import type { Problem } from './problem.js';
+import type { Alignment } from './request.js';
+
+/** Metres of RMS. Healthy residuals are 2-3 mm horizontally and 5-10 mm vertically. */
+const POOR_FIT = { horizontal: 0.015, vertical: 0.03 };
+export const NO_FIT = 0.1;
+
+const OTHERS_BY_HELMERT = 'so the stations that are not references are moved as by HELMERT.';
+const WITHOUT_MATRIX: Partial<Record<AlignmentMethod, string>> = {
+  MINIMUM_CONSTRAINTS:
+    'so minimum constraints would move only the reference stations. The whole solution is moved instead, as by HELMERT.',
+  TIGHT_CONSTRAINTS: OTHERS_BY_HELMERT,
+  WEIGHTED_CONSTRAINTS: OTHERS_BY_HELMERT,
+  FIXED: OTHERS_BY_HELMERT,
+};
+
+export function isPoorFit([east, north, up]: Vec3): boolean {
+  return Math.max(east, north) > POOR_FIT.horizontal || up > POOR_FIT.vertical;
+}
+
+/** Metres. */
+const UNHELD_SIGMA = 0.05;
+
+function typicalSigma(aligned: Aligned): number {
+  return Math.sqrt(median(aligned.blocks().map((block) => block[0] + block[4] + block[8])));
+}
+
+function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): Notice[] {
+  const kept =
+    removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT)] : [];
+  if (matrixVariant(solution, removeConstraints)) return kept;
+  const effects = [WITHOUT_MATRIX[method], weighting === 'FULL' && 'so FULL weighting is the same as STATION.'];
+  return [
+    ...kept,
+    ...effects
+      .filter(Boolean)
+      .map((so) => notice('NO_COVARIANCE_MATRIX', `The file has no covariance between stations, ${so}`)),
+  ];
+}
+
+function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { target }: Alignment): Notice[] {
+  const exact = references.filter(({ block }) => !block).map(({ index }) => positions[index].stationId);
+  const warnings =
+    exact.length > 0
+      ? [
+          notice(
+            'TARGET_COVARIANCE_ASSUMED',
+            `${target.name} has no sigma for these, so it counts as exact: ${listed(exact)}.`,
+            exact.map(codeOfId),
+          ),
+        ]
+      : [];
+  if (exact.length < references.length && !targetMatrix)
+    warnings.push(
+      notice(
+        'TARGET_COVARIANCE_ASSUMED',
+        `The covariance of ${target.name} is taken from its sigmas, with no correlation between stations.`,
+      ),
+    );
+  return warnings;
+}
+
+/** Metres: how far earthquakes that the target does not know of may have moved a typical station of the datum. Zero if that would not show. */
+export function sharedMotion({ references }: Problem, { residuals }: Aligned): number {
+  const typical = sharedDisplacement(
+    references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])),
+  );
+  return typical > NOTICEABLE ? typical : 0;
+}
+
+export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): Notice[] {
+  const { solution, target, positions, references } = problem;
+  const kept = (): string[] =>
+    references
+      .filter((_, i) => !aligned.residuals[i].rejected)
+      .map(({ index }) => codeOfId(positions[index].stationId));
+  const warnings = ofSolution(problem, alignment);
+  if (usesTargetCovariance(alignment.method)) warnings.push(...ofTargetCovariance(problem, alignment));
+  if (problem.matrix && alignment.parameters.length < HELMERT_PARAMETERS.length && typicalSigma(aligned) > UNHELD_SIGMA)
+    warnings.push(
+      notice(
+        'DATUM_PARAMETERS_LEFT_OUT',
+        'The free solution has no datum of its own in the parameters that are left out, so the sigmas are those of a loose one. Take all three, or keep the constraints.',
+      ),
+    );
+  if (aligned.bent)
+    warnings.push(
+      notice(
+        'NETWORK_BENT',
+        `The solution's own datum is too tight for this shift, so ${alignment.method === 'TIGHT_CONSTRAINTS' ? 'tight' : 'minimum'} constraints bend the network. Use HELMERT, or remove the constraints.`,
+      ),
+    );
+  if (sharedMotion(problem, aligned) > 0)
+    warnings.push(
+      notice(
+        'DATUM_ACROSS_EVENT_UNKNOWN',
+        `Earthquakes since the data behind ${alignment.target.name} have probably moved most of the reference stations, and the alignment takes that motion out of every station. The sigmas allow for it. Choose reference stations further away, a newer frame, or a global network as the target.`,
+      ),
+    );
+  if (aligned.unverified)
+    warnings.push(
+      notice(
+        'DATUM_UNVERIFIED',
+        'Rejection has left too few reference stations to be sure that it took the bad ones. Add more.',
+        kept(),
+      ),
+    );
+  const used = new Set(references.map(({ index }) => positions[index].stationId));
+  const absent = alignment.references?.filter(({ id }) => !used.has(id)) ?? [];
+  warnings.push(
+    ...aboutSome(
+      'DATUM_STATIONS_ABSENT',
+      `Reference stations that the solution or ${alignment.target.name} lacks are not used`,
+      absent,
+    ),
+  );
+  if (target && Math.abs(target.epoch - solution.epoch) > DAY / 2)
+    warnings.push(
+      notice(
+        'TARGET_EPOCH_DIFFERS',
+        `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
+      ),
+    );
+  if (isPoorFit(aligned.misfitEnu)) {
+    warnings.push(
+      notice(
+        'DATUM_MISFIT',
+        `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
+        kept(),
+      ),
+    );
+  }
+  return warnings;
+}

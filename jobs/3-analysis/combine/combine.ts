@@ -1,0 +1,79 @@
+import { trajectories } from '../../../db/frames/frames.js';
+import type { Stored } from '../../../db/ingest/store-solution.js';
+import type { Network } from '../../../db/networks/networks.js';
+import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
+import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { listed } from '../../../errors/listed.js';
+import { gpsWeek as weekOf } from '../../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
+import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
+import { inFrame } from '../align/targets.js';
+import { type CombinationRequest, resolveCombination } from './request.js';
+import { combineWeek } from './week.js';
+
+export interface CombinationTask {
+  readonly request: CombinationRequest;
+  /** Of the request's weeks, only these. */
+  readonly gpsWeeks?: readonly number[];
+  /** The job that ends with it. */
+  readonly attempt?: Attempt;
+  readonly control?: Control;
+}
+
+/** Jobs store these as JSON, so a change needs a migration. */
+export interface WeekOutcome {
+  readonly gpsWeek: number;
+  readonly outcome: Stored['outcome'] | 'failed';
+  readonly solutionId: number | null;
+  readonly error: string | null;
+}
+
+/** By week, each in the order of `networks`. */
+export async function weeksOf(
+  db: Db,
+  networks: readonly Network[],
+  { from, to }: CombinationRequest,
+  gpsWeeks?: readonly number[],
+): Promise<Map<number, Solution[]>> {
+  const networkIds = networks.map(({ id }) => id);
+  const [first, last] = [weekOf(from ?? -Infinity), weekOf(to ?? Infinity)];
+  const solutions = (await listSolutions(db, { networkIds, gpsWeeks }))
+    .filter(({ span, gpsWeek }) => (span === 'WEEK' || span === 'DAY') && first <= gpsWeek && gpsWeek <= last)
+    .sort((a, b) => a.gpsWeek - b.gpsWeek || networkIds.indexOf(a.networkId) - networkIds.indexOf(b.networkId));
+  return groupBy(solutions, ({ gpsWeek }) => gpsWeek);
+}
+
+/** Each week is stored by itself. One that fails is reported, and stops nothing. */
+export async function combineWeeks(
+  db: Db,
+  { request, gpsWeeks, attempt, control }: CombinationTask,
+): Promise<WeekOutcome[]> {
+  const progress = progressOf(control);
+  const recipe = await resolveCombination(db, request);
+  const weeks = await weeksOf(db, recipe.networks, request, gpsWeeks);
+  if (weeks.size === 0)
+    throw new DensifyError(
+      'CANNOT_COMBINE',
+      `There is no weekly or daily solution of ${listed(recipe.networks.map(({ name }) => name))} in that time.`,
+    );
+  const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request, gpsWeeks);
+  const isOutlier = outlierTest(await acceptedPeriods(db, recipe.tableId));
+  const targetOf = recipe.frame && inFrame(await trajectories(db, recipe.frame.id));
+  const outcomes: WeekOutcome[] = [];
+  for (const [gpsWeek, solutions] of weeks) {
+    try {
+      const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [], inFrame: targetOf };
+      const { outcome, solution } = await combineWeek(db, recipe, week, isOutlier);
+      outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
+    } catch (error) {
+      if (!(error instanceof DensifyError)) throw error;
+      outcomes.push({ gpsWeek, outcome: 'failed', solutionId: null, error: error.message });
+    }
+    progress(outcomes.length / weeks.size);
+  }
+  if (attempt && !(await finishJob(db, attempt, { report: { weeks: outcomes } }))) throw new Stopped();
+  return outcomes;
+}

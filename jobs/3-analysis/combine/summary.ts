@@ -1,0 +1,98 @@
+// A week's report as plain text.
+
+import { listNetworks } from '../../../db/networks/networks.js';
+import { type Solution, solutionsById } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { stationsBySite } from '../../../db/stations/stations.js';
+import { MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
+import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import type { Vec3 } from '../../../geodesy/numerics/vector.js';
+import { doubtsFirst, readNotices } from '../../1-base/notices/notice.js';
+import type { CombinationReport } from './report.js';
+
+function mm(metres: Vec3 | null): string[] {
+  return metres?.map((value) => (1000 * value).toFixed(1)) ?? ['-', '-', '-'];
+}
+
+function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map(
+    (row) => `  ${row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  ')}`,
+  );
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return ['', ...(lines.length > 0 ? [title, ...lines] : [`${title}: none`])];
+}
+
+export async function summarize(db: Db, solution: Solution, report: CombinationReport): Promise<string> {
+  const { inputs, stations, rejections, datum, limits, warnings } = report;
+  const networks = new Map((await listNetworks(db)).map(({ id, name }) => [id, name]));
+  const ids = [...inputs, ...rejections].flatMap(({ solutionId }) => solutionId ?? []);
+  const sources = new Map((await solutionsById(db, ids)).map((one) => [one.id, one]));
+  const bySite = await stationsBySite(
+    db,
+    [...stations, ...rejections].map(({ siteId }) => siteId),
+  );
+  const codeOf = (siteId: number): string => `${bySite.get(siteId)?.code}`;
+  const nameOf = (id: number): string => {
+    const { networkId, span, slot } = sources.get(id) as Solution;
+    return `${networks.get(networkId)}${span === 'DAY' ? ` ${slot}` : ''}`;
+  };
+  const anchor = datum.anchorSiteId === null ? '' : `, and ${codeOf(datum.anchorSiteId)} alone for the translations`;
+  const thin = groupBy(
+    stations.filter(({ isThin }) => isThin),
+    ({ centreCount, solutionCount }) => `centres ${centreCount}, solutions ${solutionCount}`,
+  );
+  const fits = inputs.map((input) => [
+    nameOf(input.solutionId),
+    `${sources.get(input.solutionId)?.fileName}`,
+    `${input.stationCount}`,
+    input.varianceFactor.toPrecision(3),
+    ...mm(input.rmsEnu),
+    ...mm(input.globalRmsEnu),
+  ]);
+  const parameters = inputs.map(({ solutionId, helmert: { translation, scale, rotation } }) => [
+    nameOf(solutionId),
+    ...mm(translation),
+    (1e9 * scale).toFixed(2),
+    ...rotation.map((angle) => (angle / MILLIARCSECOND).toFixed(3)),
+  ]);
+  return [
+    `${networks.get(solution.networkId)}, GPS week ${solution.gpsWeek} (${toIsoDate(solution.epoch)}), revision ${solution.revision}: ${stations.length} stations`,
+    ...doubtsFirst(readNotices(warnings)).map(({ message }) => `Warning: ${message}`),
+    ...section(
+      'Inputs, with their RMS in mm against the combination (E, N, U) and the global solution (gE, gN, gU)',
+      table([['', 'file', 'stations', 'variance factor', 'E', 'N', 'U', 'gE', 'gN', 'gU'], ...fits]),
+    ),
+    ...section(
+      'Helmert parameters, from each free input to the combination',
+      table([['', 'Tx mm', 'Ty mm', 'Tz mm', 'D ppb', 'Rx mas', 'Ry mas', 'Rz mas'], ...parameters]),
+    ),
+    ...section('Datum', [
+      `  Minimum constraints to ${datum.name} on ${datum.siteIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
+      ...(datum.rejectedSiteIds.length > 0 ? [`  Not used: ${datum.rejectedSiteIds.map(codeOf).join(' ')}`] : []),
+    ]),
+    ...section(
+      'Rejections',
+      rejections.map(
+        ({ siteId, solutionId, enu, reason }) =>
+          `  ${codeOf(siteId)}${solutionId === null ? '' : ` in ${nameOf(solutionId)}`}${enu ? `, ${mm(enu).join(' ')} mm` : ''}: ${reason}`,
+      ),
+    ),
+    ...section(
+      `Inputs that count differ by over ${+(1000 * limits.horizontal).toFixed(3)} mm horizontally or ${+(1000 * limits.vertical).toFixed(3)} mm up`,
+      stations
+        .filter(({ isOverLimits }) => isOverLimits)
+        .map(
+          ({ siteId, spread }) =>
+            `  ${codeOf(siteId)}: ${(1000 * spread.horizontal).toFixed(1)} and ${(1000 * spread.vertical).toFixed(1)} mm`,
+        ),
+    ),
+    ...section(
+      'Thinly covered',
+      [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ siteId }) => codeOf(siteId)).join(' ')}`),
+    ),
+  ].join('\n');
+}

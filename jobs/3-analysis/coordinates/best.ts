@@ -1,0 +1,95 @@
+// The best coordinates of stations at an epoch, for a client that need not know the geodesy.
+
+import { type Frame, listFrames } from '../../../db/frames/frames.js';
+import { listNetworks } from '../../../db/networks/networks.js';
+import { nameKey } from '../../../db/sql/expressions.js';
+import type { Station } from '../../../db/stations/stations.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { printable, quoted } from '../../../formats/input/text.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { isSpanKnown, type Span } from '../../../geodesy/prediction/basis.js';
+import { findPublished, requirePublished } from '../../../geodesy/published/names.js';
+import { requireTable } from '../../1-base/lookup/lookup.js';
+import { ambiguous, candidatesFor } from '../../1-base/lookup/station-refs.js';
+import type { Workspace } from '../../1-base/workspace/workspace.js';
+import type { Assessed } from './assess.js';
+import type { Wanted } from './candidate.js';
+import { choose } from './choice.js';
+import { stationEvents } from './events.js';
+import { candidatesOf } from './sources.js';
+
+export interface CoordinatesRequest {
+  readonly stations: readonly string[];
+  readonly epoch: Epoch;
+  readonly frame: string;
+  /** Names of frames, saved solutions and networks. By default, all. */
+  readonly sources?: readonly string[];
+  readonly table: string;
+}
+
+export interface Best extends Assessed {
+  readonly frame: string;
+}
+
+export interface Answer {
+  readonly ref: string;
+  readonly station?: Station;
+  readonly best?: Best;
+  readonly problem?: string;
+}
+
+const MOST_STATIONS = 10_000;
+
+/** Undefined where the source does not say what its data spans. */
+export function knownDataSpan({ basis }: Best): Span | undefined {
+  return isSpanKnown(basis) ? basis.data : undefined;
+}
+
+function frameOf(name: string, frames: readonly Frame[]): Wanted['frame'] {
+  const loaded = findPublished(name) ? undefined : frames.find((frame) => frame.nameKey === nameKey(printable(name)));
+  if (loaded?.realizes === null) return { name: loaded.name, isPublished: false };
+  return { name: requirePublished(loaded?.realizes ?? name).name, isPublished: true };
+}
+
+function allowing(sources: readonly string[] | undefined, known: readonly { name: string }[]): Wanted['allows'] {
+  const keys = sources?.map((name) => nameKey(printable(name)));
+  const stray = sources?.find((_, i) => !known.some(({ name }) => nameKey(name) === keys?.[i]));
+  if (stray !== undefined)
+    throw new DensifyError('NOT_FOUND', `There is no frame, saved solution or network named ${quoted(stray)}.`);
+  return (name) => keys?.includes(nameKey(name)) ?? true;
+}
+
+/** An answer for each reference, in their order. One that has no coordinates says why, and spoils no other. */
+export async function bestCoordinates(workspace: Workspace, request: CoordinatesRequest): Promise<Answer[]> {
+  const { db } = workspace;
+  const { epoch, stations: refs } = request;
+  if (refs.length > MOST_STATIONS) throw new DensifyError('TOO_LARGE', `One query takes ${MOST_STATIONS} stations.`);
+  const [frames, networks, table] = await Promise.all([
+    listFrames(db),
+    listNetworks(db),
+    requireTable(db, request.table),
+  ]);
+  const [frame, allows] = [frameOf(request.frame, frames), allowing(request.sources, [...frames, ...networks])];
+  const meant = await candidatesFor(db, refs);
+  const stations = [...new Map(meant.filter((some) => some.length === 1).map(([one]) => [one.id, one])).values()];
+  const events = await stationEvents(db, table.id, stations);
+  const wanted = { epoch, frame, allows, stations, events, tableId: table.id };
+  const candidates = await candidatesOf(workspace, frames, networks, wanted);
+
+  const places = new Map(stations.map(({ id }, i) => [id, i]));
+  return refs.map((ref, k) => {
+    if (meant[k].length !== 1)
+      return {
+        ref,
+        problem: meant[k].length === 0 ? 'No solution or frame holds this station.' : ambiguous(ref, meant[k]).message,
+      };
+    const [station] = meant[k];
+    const found = choose(candidates[places.get(station.id) as number], station.code);
+    if (found) return { ref, station, best: { ...found, frame: frame.name } };
+    return {
+      ref,
+      station,
+      problem: `No frame, saved solution or network gives it in ${frame.name}. A network needs a stated frame, or a default alignment that works on the station's nearest solution.`,
+    };
+  });
+}

@@ -1,0 +1,123 @@
+// What a loaded frame or a saved solution says of stations.
+
+import { type Frame, statedDates, trajectories } from '../../../db/frames/frames.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
+import { type Epoch, yearsBetween } from '../../../geodesy/coordinates/epoch.js';
+import {
+  type FrameSegment,
+  positionAt,
+  postSeismicMotion,
+  segmentAt,
+  type Trajectory,
+  varianceAt,
+} from '../../../geodesy/coordinates/frame.js';
+import {
+  add,
+  diagonal3,
+  type Mat3,
+  rotateBlockBack,
+  subtract,
+  type Vec3,
+  vec3,
+  ZERO,
+} from '../../../geodesy/numerics/vector.js';
+import { type Fit, middleOf, nearestIn, SAME_JUMP, type Span } from '../../../geodesy/prediction/basis.js';
+import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
+import { notice } from '../../1-base/notices/notice.js';
+import { type Candidate, sitesOf, type Wanted, wayFrom } from './candidate.js';
+import { type DataSpan, dataSpanOf } from './data-spans.js';
+import { fitOf } from './frame-fit.js';
+import { scatterBySite } from './scatter.js';
+
+/** The time nearest the epoch for which a segment is valid. */
+function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
+  const times = segments.map(({ validFrom, validTo }) => Math.max(validFrom, Math.min(epoch, validTo - 1)));
+  return times.sort((a, b) => Math.abs(a - epoch) - Math.abs(b - epoch))[0];
+}
+
+/**
+ * The time whose segment serves, and the break that may lie between that and the epoch. A file that gives only data
+ * spans leaves a break in a gap undated, unless an accepted jump lies in the gap.
+ */
+function servingTime(
+  trajectory: Trajectory,
+  epoch: Epoch,
+  events: readonly StationEvent[],
+): { time: Epoch; crossed?: Epoch } {
+  const time = nearestValid(trajectory, epoch);
+  if (time !== epoch) return { time, crossed: time < epoch ? time + 1 : time };
+  const { dataTo = Infinity, validTo } = segmentAt(trajectory, time) ?? {};
+  const next = trajectory.segments.find(({ validFrom, dataFrom }) => validFrom === validTo && dataFrom === validTo);
+  if (!next || epoch <= dataTo) return { time };
+  const dated = events.filter((one) => one.isAccepted && one.epoch > dataTo - SAME_JUMP && one.epoch <= next.validFrom);
+  if (dated.length === 0) return { time, crossed: next.validFrom };
+  return { time: dated.every((one) => one.epoch <= epoch) ? next.validFrom : time };
+}
+
+/** A position's variance at the reference epoch includes that of the way there from the middle of its data. */
+function blockAmidData({ sigma, velocitySigma = ZERO, referenceEpoch }: FrameSegment, data: DataSpan): Mat3 | null {
+  if (!sigma) return null;
+  const years = data.isKnown ? yearsBetween(referenceEpoch, middleOf(data)) : 0;
+  return diagonal3(vec3((axis) => Math.max(0, sigma[axis] ** 2 - (velocitySigma[axis] * years) ** 2)));
+}
+
+/**
+ * A saved segment's sigma holds its trade-off with the post-seismic amplitudes, which cancels in their sum. Amid the
+ * data, that sum is no worse than one solution.
+ */
+function withinScatter(block: Mat3 | null, { xyz, validTo }: FrameSegment, { postSeismic, scatter }: Fit): Mat3 | null {
+  if (!block || !scatter || !postSeismic.some(({ earthquake }) => earthquake < validTo)) return block;
+  const rotation = enuRotation(xyz);
+  const sigmas = enuSigmas(rotation, block);
+  return rotateBlockBack(rotation, diagonal3(vec3((axis) => Math.min(sigmas[axis], scatter[axis]) ** 2)));
+}
+
+function statedEpochsOf({ validFrom, validTo, referenceEpoch }: FrameSegment): Epoch[] {
+  const validity: Span = { from: validFrom, to: validTo };
+  return [validFrom, validTo, nearestIn(validity, referenceEpoch)].filter(Number.isFinite);
+}
+
+/** For each station, if the frame holds it. */
+export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(Candidate | undefined)[]> {
+  const { epoch, stations, events } = wanted;
+  const { name } = frame;
+  const way = wanted.allows(name) ? wayFrom(frame, wanted) : undefined;
+  if (!way) return [];
+  const known = await trajectories(db, frame.id, sitesOf(stations));
+  if (known.size === 0) return [];
+  const isSaved = frame.fileId === null;
+  const dates = isSaved ? undefined : await statedDates(db, frame.id);
+  const scatters = isSaved ? await scatterBySite(db, frame) : undefined;
+  const unknownSpan = `${name} does not say what its data spans, so the epoch may lie outside that data.`;
+  return stations.map(({ id, code, siteIds }, i) => {
+    const trajectory = known.get(id);
+    if (!trajectory) return undefined;
+    const { time, crossed } = servingTime(trajectory, epoch, events[i]);
+    const [segment, own] = [segmentAt(trajectory, time), positionAt(trajectory, epoch, time)];
+    if (!segment || !own) return undefined;
+    const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
+    const data = dataSpanOf(segment, trajectory, dates);
+    const fit = fitOf(trajectory, segment, dates, siteIds.map((siteId) => scatters?.get(siteId)).find(Boolean));
+    const variance = varianceAt(trajectory, epoch, time);
+    const between = (from: Epoch, to: Epoch): Vec3 =>
+      add(
+        subtract(postSeismicMotion(trajectory, to), postSeismicMotion(trajectory, from)),
+        velocity,
+        yearsBetween(from, to),
+      );
+    return {
+      kind: isSaved ? 'SAVED' : 'FRAME',
+      name,
+      path: way.path,
+      xyz,
+      formalBlock: variance ? diagonal3(variance) : null,
+      dataBlock: withinScatter(blockAmidData(segment, data), segment, fit),
+      motion: { name, velocity, between, fit },
+      basis: { kind: 'segment', data, fit, statedEpochs: statedEpochsOf(segment) },
+      referenceEpoch: segment.referenceEpoch,
+      crossedBreaks: fit.breaks.filter((one) => one.epoch === crossed),
+      notices: data.isKnown ? [] : [notice('DATA_SPAN_UNKNOWN', unknownSpan, [code])],
+    };
+  });
+}

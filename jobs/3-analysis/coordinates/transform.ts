@@ -1,0 +1,41 @@
+import { DensifyError } from '../../../errors/densify-error.js';
+import { type Epoch, yearsBetween } from '../../../geodesy/coordinates/epoch.js';
+import { add, norm, ZERO } from '../../../geodesy/numerics/vector.js';
+import { type Point, type Transformation, transformation } from '../../../geodesy/published/transformation.js';
+
+export interface TransformRequest {
+  readonly fromFrame: string;
+  readonly toFrame: string;
+  readonly epoch: Epoch;
+  readonly toEpoch?: Epoch;
+  readonly points: readonly Point[];
+}
+
+export type Transformed = Point & Pick<Transformation, 'path' | 'sources'> & { readonly epoch: Epoch };
+
+/** Metres from the geocentre: from well under the ground to past the Moon. Degrees or kilometres fall outside. */
+const CREDIBLE = { least: 6e6, most: 1e9 };
+
+export function transformPoints({
+  fromFrame,
+  toFrame,
+  epoch,
+  toEpoch = epoch,
+  points,
+}: TransformRequest): Transformed[] {
+  const way = transformation(fromFrame, toFrame);
+  return points.map(({ xyz, velocity }, i) => {
+    if (!(norm(xyz) > CREDIBLE.least && norm(xyz) < CREDIBLE.most))
+      throw new DensifyError(
+        'BAD_USER_INPUT',
+        `Point ${i + 1} is not on or above the Earth. Give X, Y and Z in metres.`,
+      );
+    if (toEpoch !== epoch && !velocity)
+      throw new DensifyError(
+        'BAD_USER_INPUT',
+        `toEpoch needs a velocity for every point, and point ${i + 1} has none.`,
+      );
+    const moved = add(xyz, velocity ?? ZERO, yearsBetween(epoch, toEpoch));
+    return { ...way.apply({ xyz: moved, velocity }, toEpoch), epoch: toEpoch, path: way.path, sources: way.sources };
+  });
+}

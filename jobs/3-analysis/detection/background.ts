@@ -1,0 +1,44 @@
+// What is known of some stations before their search.
+
+import { earthquakesNear } from '../../../db/curation/earthquakes.js';
+import type { JumpRow } from '../../../db/curation/entries.js';
+import type { Network } from '../../../db/networks/networks.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Station } from '../../../db/stations/stations.js';
+import type { Background } from '../../../geodesy/detection/network.js';
+import { changesIn } from '../../../geodesy/equipment/timeline.js';
+import { earthquakeCandidates } from '../../../geodesy/stations/earthquake.js';
+import type { KnownEvent } from '../../../geodesy/stations/known-event.js';
+import { timelinesOf } from '../../2-archive/equipment/equipment.js';
+import { entriesOfStations } from '../../2-archive/tables/owners.js';
+import type { UsedPeriod } from '../velocities/field.js';
+import { actingPeriods } from '../velocities/provenance.js';
+import type { DetectionInputs } from './request.js';
+
+async function candidatesOf(db: Db, stations: readonly Station[]): Promise<KnownEvent[][]> {
+  const [timelines, earthquakes] = [await timelinesOf(db, stations), await earthquakesNear(db, stations)];
+  return stations.map((_, i) => [...earthquakeCandidates(earthquakes[i]), ...changesIn(timelines[i])]);
+}
+
+/** `leftOut` are the accepted periods, less those that were found at a series' end: they may be the start of a jump. */
+export async function backgroundsOf(
+  db: Db,
+  { request, asOf, table }: Pick<DetectionInputs, 'request' | 'asOf' | 'table'>,
+  network: Network,
+  stations: readonly Station[],
+): Promise<{ backgrounds: Map<string, Background & { listed: readonly JumpRow[] }>; leftOut: UsedPeriod[] }> {
+  const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf })).entries;
+  const periods = (await entriesOfStations(db, 'outlierPeriod', table.id, stations, { asOf })).entries;
+  const candidates = request.useCandidates ? await candidatesOf(db, stations) : [];
+  const backgrounds = new Map(
+    stations.map(({ id }, i) => {
+      const own = periods.get(id)?.filter(({ networkId }) => (networkId ?? network.id) === network.id) ?? [];
+      const isListed = (epoch: number): boolean =>
+        own.some(({ fromEpoch, toEpoch }) => fromEpoch <= epoch && epoch <= toEpoch);
+      const listed = jumps.get(id)?.filter(({ status, evidence }) => status === 'ACCEPTED' || !evidence) ?? [];
+      return [id, { listed, isListed, candidates: candidates[i] ?? [] }];
+    }),
+  );
+  const atEnd = new Set([...periods.values()].flat().flatMap(({ id, evidence }) => (evidence?.isAtEnd ? id : [])));
+  return { backgrounds, leftOut: actingPeriods(stations, periods, [network.id]).filter(({ id }) => !atEnd.has(id)) };
+}

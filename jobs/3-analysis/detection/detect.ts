@@ -1,0 +1,118 @@
+import { editTables, ensureTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
+import { type Entry, insertVersions } from '../../../db/curation/entries.js';
+import type { Network } from '../../../db/networks/networks.js';
+import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { listed } from '../../../errors/listed.js';
+import { during } from '../../../geodesy/numerics/progress.js';
+import { sum } from '../../../geodesy/numerics/statistics.js';
+import { codeOfId } from '../../1-base/notices/making.js';
+import { notice, type StoredNotice } from '../../1-base/notices/notice.js';
+import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
+import { firstVersion, type Made, namingOf } from '../../2-archive/tables/edit.js';
+import { type Searched, searchOne } from './network.js';
+import { type DetectionRequest, resolveDetection } from './request.js';
+import { type Proposal, sift, withoutRepeats } from './sifting.js';
+
+export interface DetectionTask {
+  readonly request: DetectionRequest;
+  readonly author: string;
+  /** The job that ends with it, in the same transaction. */
+  readonly attempt?: Attempt;
+  readonly control?: Control;
+}
+
+/** Jobs store this as JSON, so a change needs a migration. */
+export interface DetectionReport {
+  /** Their first versions. */
+  readonly proposals: readonly Entry[];
+  /** How many stations' series were searched. A station has one in each network. */
+  readonly seriesCount: number;
+  readonly skipped: readonly { readonly siteId: number; readonly networkId: number; readonly reason: string }[];
+  readonly warnings: readonly StoredNotice[];
+}
+
+function proposalsOf(
+  { found }: Searched,
+  network: Network,
+  common: Omit<Made, 'reason'> & { tableId: number },
+): Proposal[] {
+  return found.flatMap(({ station, findings, jumps }) => {
+    const facts = {
+      ...namingOf(station),
+      ...common,
+      status: 'PROPOSED' as const,
+      reason: `Detected in the network ${network.name}.`,
+    };
+    return [
+      ...findings.jumps.map(({ epoch, kind, cause, evidence }) => {
+        // A new velocity at a jump of the table stands for that jump.
+        const listed = jumps.find((jump) => jump.epoch === epoch && jump.status !== 'REJECTED');
+        const said = listed
+          ? { cause: listed.cause, note: listed.note }
+          : { cause, note: cause === 'UNKNOWN' ? null : evidence.events[0] };
+        return firstVersion({ ...facts, ...said, epoch, kind, evidence: { ...evidence, networkId: network.id } });
+      }),
+      ...findings.periods.map(({ from, to, evidence }) =>
+        firstVersion({
+          ...facts,
+          fromEpoch: from,
+          toEpoch: to,
+          networkId: network.id,
+          note: null,
+          evidence: { ...evidence, networkId: network.id },
+        }),
+      ),
+    ] as Proposal[];
+  });
+}
+
+/** Searches each network, and stores what it finds as PROPOSED: all of it, or nothing. */
+export async function detect(db: Db, { request, author, attempt, control }: DetectionTask): Promise<DetectionReport> {
+  const progress = progressOf(control);
+  const inputs = await resolveDetection(db, request);
+  const { networks, table } = inputs;
+  const searches: Searched[] = [];
+  for (const [k, network] of networks.entries())
+    searches.push(
+      await searchOne(db, inputs, network, during(progress, k / networks.length, (k + 0.99) / networks.length)),
+    );
+  const seen = new Set(
+    searches.flatMap(({ found: some, skipped }) => [...some, ...skipped].map(({ station }) => station.id)),
+  );
+  const absent = inputs.stations?.filter(({ id }) => !seen.has(id)).map(({ id }) => id) ?? [];
+  const warnings = [
+    ...(table.id === NO_TABLE
+      ? [notice('NO_TABLE', `There was no table named ${table.name}, so the search knew of no jump.`)]
+      : []),
+    ...(absent.length > 0
+      ? [
+          notice(
+            'STATION_LEFT_OUT',
+            `These networks have no position in that time for ${listed(absent)}.`,
+            absent.map(codeOfId),
+          ),
+        ]
+      : []),
+    ...searches.flatMap((one) => one.warnings),
+  ];
+  return editTables(db, async (transaction, recordedAt) => {
+    const tableId = request.dryRun ? table.id : (await ensureTable(transaction, table.name)).id;
+    const found = searches.flatMap((searched, k) =>
+      proposalsOf(searched, networks[k], { author, recordedAt, tableId }),
+    );
+    const { proposals, warnings: obsolete } = await sift(transaction, tableId, withoutRepeats(found));
+    if (!request.dryRun) await insertVersions(transaction, proposals);
+    const report = {
+      proposals,
+      seriesCount: sum(searches.map((one) => one.found.length)),
+      skipped: searches.flatMap(({ skipped }, k) =>
+        skipped.map(({ station, reason }) => ({ siteId: station.siteIds[0], networkId: networks[k].id, reason })),
+      ),
+      warnings: [...warnings, ...obsolete],
+    };
+    progress(1);
+    if (attempt && !(await finishJob(transaction, attempt, { report }))) throw new Stopped();
+    return report;
+  });
+}

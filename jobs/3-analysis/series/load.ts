@@ -1,0 +1,182 @@
+import { type AverageQuery, averagedHistories } from '../../../db/solutions/averages.js';
+import { firstPositions, histories, type Position } from '../../../db/solutions/positions.js';
+import type { Solution } from '../../../db/solutions/solutions.js';
+import { placeOf, type Station } from '../../../db/stations/stations.js';
+import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
+import { type Epoch, gpsWeek } from '../../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import { rotate, subtract, type Vec3 } from '../../../geodesy/numerics/vector.js';
+import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
+import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { codeOfId } from '../../1-base/notices/making.js';
+import { type Notice, notice } from '../../1-base/notices/notice.js';
+import type { Workspace } from '../../1-base/workspace/workspace.js';
+import { currentSolutions } from '../../2-archive/solutions/current-solutions.js';
+import { withTheirFiles } from '../../2-archive/solutions/solution-warnings.js';
+import { acceptedJumps } from '../../2-archive/tables/owners.js';
+import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
+import { alignSolutions } from '../align/align-solutions.js';
+import {
+  type AlignmentOutcome,
+  asAligned,
+  asPublished,
+  FAR_FROM_REFERENCES,
+  isFarFromReferences,
+  type Placed,
+} from '../align/outcome.js';
+import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
+
+export interface SeriesRequest {
+  readonly network: string;
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  readonly span?: Solution['span'];
+  readonly alignment?: AlignmentRequest;
+  /** By the database, so of the published positions. */
+  readonly average?: AverageQuery['unit'];
+  readonly table: string;
+  /** Without it, no point has any. Aligned sigmas cost a read of the covariance matrices. */
+  readonly withSigmas: boolean;
+}
+
+export interface SeriesPoint extends Placed {
+  readonly epoch: Epoch;
+  readonly dataEpoch: Epoch;
+  readonly gpsWeek: number;
+  readonly enu: Vec3;
+  readonly outlier: boolean;
+  /** Of a mean, the first. */
+  readonly solution: Solution;
+  /** The positions that it is the mean of. */
+  readonly count: number;
+}
+
+export interface SkippedSolution {
+  readonly solution: Solution;
+  readonly reason: string;
+}
+
+export interface Series {
+  readonly station: Station;
+  readonly request: SeriesRequest;
+  /** What its coordinates are in. Null for solutions as they were published. */
+  readonly frame: string | null;
+  readonly framePath: readonly string[];
+  readonly origin: Vec3;
+  readonly originEpoch: Epoch;
+  readonly points: readonly SeriesPoint[];
+  readonly skipped: readonly SkippedSolution[];
+  readonly warnings: readonly Notice[];
+}
+
+type Sources = ReadonlyMap<number, { readonly solution: Solution; readonly outcome?: AlignmentOutcome }>;
+
+function assemble(
+  origin: Vec3,
+  positions: readonly (Position & { readonly count?: number })[],
+  sources: Sources,
+  isOutlier: (position: Position) => boolean,
+): Pick<Series, 'origin' | 'points' | 'skipped' | 'warnings'> {
+  const rotation = enuRotation(origin);
+  const points: SeriesPoint[] = [];
+  const skipped = new Map<Solution, SkippedSolution>();
+  const noted: { warning: Notice; solution: Solution }[] = [];
+  for (const position of positions) {
+    const source = sources.get(position.solutionId);
+    if (!source) continue;
+    const { solution, outcome } = source;
+    if (outcome?.kind === 'failed') {
+      skipped.set(solution, { solution, reason: outcome.reason });
+      continue;
+    }
+    const { xyz, block, sigmaEnu } = outcome ? asAligned(outcome, position) : asPublished(position);
+    points.push({
+      epoch: position.epoch,
+      dataEpoch: position.dataEpoch,
+      gpsWeek: solution.span === 'SERIES' || position.count ? gpsWeek(position.epoch) : solution.gpsWeek,
+      xyz,
+      block,
+      sigmaEnu,
+      count: position.count ?? 1,
+      enu: rotate(rotation, subtract(xyz, origin)),
+      outlier: !position.count && isOutlier(position),
+      solution,
+    });
+    for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution });
+    if (outcome && isFarFromReferences(outcome, position))
+      noted.push({
+        warning: notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [codeOfId(position.stationId)]),
+        solution,
+      });
+  }
+  return { origin, points, skipped: [...skipped.values()], warnings: withTheirFiles(noted) };
+}
+
+/** The histories of any number of stations, in the same few statements, with each solution aligned once. */
+export async function loadSeries(
+  workspace: Workspace,
+  stations: readonly Station[],
+  request: SeriesRequest,
+): Promise<Series[]> {
+  const { db } = workspace;
+  requireOrdered(request.from, request.to);
+  const [network, table] = await Promise.all([requireNetwork(db, request.network), requireTable(db, request.table)]);
+  const alignment = request.alignment && (await resolveAlignment(db, request.alignment, [network.id]));
+  const siteIds = stations.flatMap((station) => station.siteIds);
+  const { from, to, span, average } = request;
+  const isWhole = from === undefined && to === undefined && !average;
+  const columns = { withoutBlocks: !request.withSigmas, withFree: alignment?.removeConstraints };
+  const [plain, firsts, periods] = await Promise.all([
+    average ? [] : histories(db, network.id, siteIds, from, to, columns),
+    isWhole ? undefined : firstPositions(db, network.id, siteIds),
+    acceptedPeriods(db, table.id, siteIds),
+  ]);
+  const means = async (unit: AverageQuery['unit']): Promise<Position[]> => {
+    const { jumps: byStation } = await acceptedJumps(db, table.id, stations);
+    const jumps = [...byStation].flatMap(([stationId, own]) => own.map(({ epoch }) => ({ stationId, epoch })));
+    const own = periods.filter(({ networkId }) => (networkId ?? network.id) === network.id);
+    return averagedHistories(db, { networkId: network.id, siteIds, unit, from, to, span, periods: own, jumps });
+  };
+  const positions = average ? await means(average) : plain;
+
+  const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
+  const wanted = (await currentSolutions(workspace, network, [...bySolution.keys()]))
+    .filter(({ span }) => span === (request.span ?? span))
+    .map((solution) => ({
+      solution,
+      positions: bySolution.get(solution.id) ?? [],
+    }));
+  const outcomes =
+    alignment &&
+    (await alignSolutions(workspace, alignment, wanted, { tableId: table.id, withSigmas: request.withSigmas }));
+  const sources = new Map(wanted.map(({ solution }, i) => [solution.id, { solution, outcome: outcomes?.[i] }]));
+
+  const byStation = groupBy(positions, ({ stationId }) => stationId);
+  const origins = firsts ? groupBy(firsts, ({ stationId }) => stationId) : byStation;
+  const isOutlier = outlierTest(periods);
+  const realigned =
+    alignment && network.statedFrame !== null
+      ? [
+          notice(
+            'MOTION_IN_DATUM',
+            `${network.name} already stands in ${network.statedFrame}, and an alignment takes out whatever motion its reference stations share. Leave the alignment out, and use inFrame for another frame.`,
+          ),
+        ]
+      : [];
+  return stations.map((station) => {
+    const first = origins.get(station.id)?.[0];
+    const own = assemble(first?.xyz ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
+      isOutlier(position, network.id),
+    );
+    const frame = alignment?.target.name ?? own.points.at(-1)?.solution.statedFrame ?? null;
+    return {
+      station,
+      request,
+      frame,
+      framePath: [],
+      originEpoch: first?.epoch ?? 0,
+      ...own,
+      warnings: [...own.warnings, ...realigned],
+    };
+  });
+}

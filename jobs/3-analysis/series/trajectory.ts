@@ -1,0 +1,181 @@
+// One station's series on its own: the stack's model with no solution parameters, and MIDAS.
+
+import { trajectories } from '../../../db/frames/frames.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Station } from '../../../db/stations/stations.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
+import { NOMINAL_SIGMA } from '../../../geodesy/coordinates/weighting.js';
+import { median } from '../../../geodesy/numerics/statistics.js';
+import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../../geodesy/numerics/vector.js';
+import { blockSolver } from '../../../geodesy/stack/block-solver.js';
+import { type SolutionSpan, unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
+import { type Observations, toColumns } from '../../../geodesy/stack/observations.js';
+import { planStack } from '../../../geodesy/stack/plan.js';
+import { solveStack } from '../../../geodesy/stack/stack.js';
+import { earthquakesIn } from '../../../geodesy/stations/jump.js';
+import { type Midas, midas } from '../../../geodesy/trajectory/midas.js';
+import { requireFrame, requireTable } from '../../1-base/lookup/lookup.js';
+import { type Notice, notice } from '../../1-base/notices/notice.js';
+import type { Workspace } from '../../1-base/workspace/workspace.js';
+import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
+import { containedIn } from '../../2-archive/solutions/same-data.js';
+import { acceptedJumps } from '../../2-archive/tables/owners.js';
+import type { Fitted } from '../velocities/field.js';
+import { toFitted } from '../velocities/fitted.js';
+import { knownMotion, type ModelRequest, modelOptions } from '../velocities/options.js';
+import type { FreshResult } from '../velocities/result.js';
+import { aboutStations } from '../velocities/station-warnings.js';
+import type { Series, SeriesPoint } from './load.js';
+
+export interface TrajectoryRequest extends ModelRequest {
+  /** For its post-seismic models. By default, that of the series' alignment. */
+  readonly frame?: string;
+}
+
+export interface TrajectoryTask {
+  readonly station: Station;
+  readonly table: string;
+  readonly request: TrajectoryRequest;
+  readonly observations: Observations;
+  readonly solutions: readonly SolutionSpan[];
+  readonly warnings: readonly Notice[];
+}
+
+/** No point outweighs a typical one by more than this squared. A reference station of a tight alignment has a sigma of zero. */
+const BEST_OVER_TYPICAL = 10;
+
+/** Outside the outlier periods, and without the days of a week that is there too. */
+function usablePoints({ points }: Series): SeriesPoint[] {
+  const contained = containedIn([...new Set(points.map(({ solution }) => solution))]);
+  return points.filter(({ outlier, solution }) => !outlier && !contained.has(solution));
+}
+
+function doubts({ station, request, points, skipped, warnings }: Series): Notice[] {
+  const isLoose = !request.alignment && points.some(({ solution }) => !standsInFrame(solution));
+  return [
+    ...(isLoose
+      ? [
+          notice(
+            'NOT_ALIGNED',
+            'The series is not aligned, so the result has whatever datum each solution was published in.',
+            [station.code],
+          ),
+        ]
+      : []),
+    ...(skipped.length > 0
+      ? [
+          notice('SOLUTIONS_LEFT_OUT', `${skipped.length} solutions could not be aligned, and give no point.`, [
+            station.code,
+          ]),
+        ]
+      : []),
+    ...warnings,
+  ];
+}
+
+export async function fitStation(
+  db: Db,
+  { station, request, observations, ...task }: TrajectoryTask,
+): Promise<FreshResult<Fitted>> {
+  const table = await requireTable(db, task.table);
+  const { jumps, undecided } = await acceptedJumps(db, table.id, [station]);
+  const loaded = request.frame === undefined ? undefined : await requireFrame(db, request.frame);
+  const frame = loaded && (await trajectories(db, loaded.id, station.siteIds)).get(station.id);
+  const options = modelOptions(request);
+  const ownJumps = jumps.get(station.id) ?? [];
+  const own = {
+    id: station.id,
+    rows: unmixedRows(observations, task.solutions)(
+      observations.site.map((_, row) => row),
+      options.relaxation ? earthquakesIn(ownJumps) : [],
+    ),
+    jumps: ownJumps,
+    earthquakes: (await earthquakesFelt(db, [station])).get(station.id),
+    frame,
+    isDatum: false,
+  };
+  const plan = planStack({
+    ...options,
+    weighting: 'STATION',
+    parameters: HELMERT_PARAMETERS,
+    estimateVarianceFactors: false,
+    observations,
+    solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, isSeries: true })),
+    stations: [{ ...own, known: knownMotion(request, frame) }],
+  });
+  const stack = solveStack(plan, blockSolver(plan), 1);
+  const names = { frame: loaded?.name ?? '', table: table.name, codeOf: () => station.code, undecidedJumps: undecided };
+  const warnings = [...task.warnings, ...aboutStations(plan, stack, names)];
+  return {
+    field: toFitted(plan, stack, new Map([[station.id, station]]), [station], warnings),
+    residuals: stack.residuals,
+  };
+}
+
+/** The series must have been loaded with its sigmas. */
+export async function trajectoryOf(
+  { threads }: Workspace,
+  series: Series,
+  request: TrajectoryRequest,
+): Promise<FreshResult<Fitted>> {
+  const { station } = series;
+  const points = usablePoints(series);
+  if (points.length === 0) {
+    const why = series.skipped[0]?.reason ?? 'Check network, from, to and the outlier periods.';
+    throw new DensifyError('CANNOT_STACK', `The series of ${station.code} has no point to fit. ${why}`);
+  }
+  const rotation = enuRotation(series.origin);
+  const typical = vec3((axis) => median(points.flatMap(({ sigmaEnu }) => sigmaEnu?.[axis] ?? [])) || NOMINAL_SIGMA);
+  const observations = toColumns(
+    points.map(({ solution, epoch, dataEpoch, xyz, sigmaEnu }, entry) => {
+      const sigmas = vec3((axis) => Math.max((sigmaEnu ?? typical)[axis], typical[axis] / BEST_OVER_TYPICAL));
+      return {
+        solution: solution.id,
+        site: station.siteIds[0],
+        entry,
+        epoch,
+        dataEpoch,
+        xyz,
+        block: rotateBlockBack(rotation, fromSigmas(sigmas, ZERO)),
+      };
+    }),
+  );
+  const frame = request.frame ?? series.request.alignment?.frame;
+  return threads.run(fitStation, {
+    station,
+    table: series.request.table,
+    request: { ...request, frame },
+    observations,
+    solutions: [...new Set(points.map(({ solution }) => solution))].map(({ id, span, dataStart, dataEnd }) => ({
+      id,
+      span,
+      dataStart,
+      dataEnd,
+    })),
+    warnings: doubts(series),
+  });
+}
+
+export interface MidasVelocity extends Midas {
+  readonly warnings: readonly Notice[];
+}
+
+/** With `useJumps`, no pair spans one of the table's. Undefined with too few pairs. */
+export async function midasOf(db: Db, series: Series, useJumps: boolean): Promise<MidasVelocity | undefined> {
+  const { station, request } = series;
+  const table = await requireTable(db, request.table);
+  const jumps: Epoch[] = useJumps
+    ? ((await acceptedJumps(db, table.id, [station])).jumps.get(station.id) ?? []).map(({ epoch }) => epoch)
+    : [];
+  const points = usablePoints(series);
+  const found = midas(
+    points.map(({ epoch }) => epoch),
+    points.map(({ enu }) => enu),
+    jumps,
+  );
+  return found && { ...found, warnings: doubts(series) };
+}

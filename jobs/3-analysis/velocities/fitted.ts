@@ -1,0 +1,55 @@
+import type { Station } from '../../../db/stations/stations.js';
+import type { StackPlan } from '../../../geodesy/stack/plan.js';
+import { RESIDUAL_BYTES, readResiduals } from '../../../geodesy/stack/residual-series.js';
+import type { Stack } from '../../../geodesy/stack/stack.js';
+import type { Notice } from '../../1-base/notices/notice.js';
+import type { Fitted, RejectedPoint } from './field.js';
+
+function rejectedPoints({ outliers, input }: StackPlan, stack: Stack, siteOf: (id: string) => number): RejectedPoint[] {
+  const results = new Map(stack.stations.map((result) => [result.station, result]));
+  return [...outliers].flatMap(([{ id }, rows]) => {
+    const { records, observationCount } = results.get(id) ?? { records: { first: 0, count: 0 }, observationCount: 0 };
+    const bytes = stack.residuals.subarray(
+      (records.first + observationCount) * RESIDUAL_BYTES,
+      (records.first + records.count) * RESIDUAL_BYTES,
+    );
+    const residuals = new Map(readResiduals(bytes).map(({ solution, epoch, enu }) => [`${solution} ${epoch}`, enu]));
+    return Array.from(rows, (row) => {
+      const [solutionId, epoch] = [input.observations.solution[row], input.observations.epoch[row]];
+      return { siteId: siteOf(id), solutionId, epoch, residualEnu: residuals.get(`${solutionId} ${epoch}`) ?? null };
+    });
+  });
+}
+
+/** A solved stack in the archive's terms. `stations` has all of the adjustment's, by id. */
+export function toFitted(
+  plan: StackPlan,
+  stack: Stack,
+  stations: ReadonlyMap<string, Station>,
+  asked: readonly Station[],
+  warnings: readonly Notice[],
+): Fitted {
+  const results = new Map(stack.stations.map((result) => [result.station, result]));
+  const wanted = asked.flatMap(({ id }) => results.get(id) ?? []);
+  const inOrder = [...new Set([...wanted, ...stack.stations])];
+  const places = new Map(inOrder.map(({ station }, i) => [station, i]));
+  const stationOf = (id: string): Station => stations.get(id) as Station;
+  return {
+    referenceEpoch: plan.referenceEpoch,
+    varianceFactor: stack.varianceFactor,
+    stations: inOrder.map(({ station, ...result }) => {
+      const { siteIds, code, points, domes, description } = stationOf(station);
+      return { ...result, siteId: siteIds[0], name: { code, point: points[0] ?? 'A', domes, description } };
+    }),
+    askedCount: wanted.length,
+    rejected: rejectedPoints(plan, stack, (id) => stationOf(id).siteIds[0]),
+    frameFit: {
+      ...stack.frameFit,
+      residuals: stack.frameFit.residuals.map((one) => ({ ...one, station: places.get(one.station) as number })),
+    },
+    datumParameters: plan.isSeriesOnly && !plan.input.alignSeries ? [] : plan.input.parameters,
+    isSeriesOnly: plan.isSeriesOnly,
+    hasSeveralNetworks: new Set(stack.solutions.map(({ network }) => network)).size > 1,
+    warnings,
+  };
+}

@@ -1,0 +1,35 @@
+// A cumulative solution, transformed from its own frame to a published one.
+
+import { frameById } from '../../../db/frames/frames.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
+import { rotate } from '../../../geodesy/numerics/vector.js';
+import { findPublished } from '../../../geodesy/published/names.js';
+import { endOf, transformation } from '../../../geodesy/published/transformation.js';
+import { realizesNone } from '../align/in-frame.js';
+import type { VelocityField } from './field.js';
+
+/** The published frame that a cumulative solution is in, if that is known. */
+export async function realizedBy(db: Db, { frameName, provenance: { frame } }: VelocityField): Promise<string | null> {
+  return frame?.name === frameName
+    ? (await frameById(db, frame.id)).realizes
+    : (findPublished(frameName)?.name ?? null);
+}
+
+/** Its positions and velocities. What is measured within it, such as steps, residuals and sigmas, stays. */
+export async function fieldInFrame(db: Db, field: VelocityField, to: string): Promise<VelocityField> {
+  const from = field.framePath?.at(-1) ?? (await realizedBy(db, field));
+  if (from === null) throw realizesNone(field.frameName);
+  const way = transformation(from, to);
+  const stations = field.stations.map((station) => {
+    const rotation = enuRotation(station.segments[0].xyz);
+    const segments = station.segments.map((segment) => way.apply(segment, field.referenceEpoch));
+    return { ...station, segments: segments.map((one) => ({ ...one, velocityEnu: rotate(rotation, one.velocity) })) };
+  });
+  return {
+    ...field,
+    stations,
+    frameName: endOf(way),
+    framePath: [...(field.framePath?.slice(0, -1) ?? []), ...way.path],
+  };
+}

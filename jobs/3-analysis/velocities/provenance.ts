@@ -1,0 +1,87 @@
+import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Station } from '../../../db/stations/stations.js';
+import { toIso } from '../../../geodesy/coordinates/epoch.js';
+import { VERSION } from '../../1-base/workspace/version.js';
+import { entriesOfStations, type TableState } from '../../2-archive/tables/owners.js';
+import type { Provenance, UsedJump, UsedPeriod } from './field.js';
+import type { VelocityInputs } from './request.js';
+import type { Selection } from './selection.js';
+
+export function usedJumps(stations: readonly Station[], jumps: ReadonlyMap<string, readonly JumpRow[]>): UsedJump[] {
+  return stations.flatMap(({ id: station, siteIds }) =>
+    (jumps.get(station) ?? []).map(({ id, version, epoch, kind, cause }) => ({
+      id,
+      version,
+      siteId: siteIds[0],
+      epoch,
+      kind,
+      cause,
+    })),
+  );
+}
+
+/** Of some stations' periods, the accepted ones that can act on some networks. */
+export function actingPeriods(
+  stations: readonly Station[],
+  periods: ReadonlyMap<string, readonly PeriodRow[]>,
+  networkIds: readonly number[],
+): UsedPeriod[] {
+  return stations.flatMap(({ id: station, siteIds }) =>
+    (periods.get(station) ?? [])
+      .filter(
+        ({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)),
+      )
+      .map(({ id, version, fromEpoch, toEpoch, networkId }) => ({
+        id,
+        version,
+        siteId: siteIds[0],
+        from: fromEpoch,
+        to: toEpoch,
+        networkId,
+      })),
+  );
+}
+
+export async function usedPeriods(
+  db: Db,
+  tableId: number,
+  stations: readonly Station[],
+  networkIds: readonly number[],
+  state?: TableState,
+): Promise<UsedPeriod[]> {
+  const { entries } = await entriesOfStations(db, 'outlierPeriod', tableId, stations, state);
+  return actingPeriods(stations, entries, networkIds);
+}
+
+export function provenanceOf(
+  inputs: VelocityInputs,
+  selection: Selection,
+  periods: readonly UsedPeriod[],
+  matricesRead: number,
+): Provenance {
+  const { request, asOf, frame } = inputs;
+  const stations = selection.watched;
+  return {
+    request: { ...request, asOf },
+    softwareVersion: VERSION,
+    networkIds: inputs.networks.map(({ id }) => id),
+    solutionIds: inputs.solutions.map(({ id }) => id),
+    frame: frame
+      ? { id: frame.id, name: frame.name, addedAt: frame.addedAt, contentSha256: frame.contentSha256 }
+      : null,
+    tableId: inputs.table.id,
+    siteIds: stations.map(({ siteIds }) => siteIds[0]),
+    jumps: usedJumps(stations, selection.jumps),
+    periods,
+    matricesRead,
+  };
+}
+
+/** The request as the API's VelocityInput takes it. */
+export function inputJson({ request }: Provenance): string {
+  const epochs = ['from', 'to', 'referenceEpoch', 'asOf'];
+  return JSON.stringify(request, (name, value) =>
+    epochs.includes(name) && typeof value === 'number' ? toIso(value) : value,
+  );
+}

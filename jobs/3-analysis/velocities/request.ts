@@ -1,0 +1,124 @@
+import type { CurationTable } from '../../../db/curation/curation-tables.js';
+import type { Entry } from '../../../db/curation/entries.js';
+import type { Frame } from '../../../db/frames/frames.js';
+import type { Network } from '../../../db/networks/networks.js';
+import { listSolutions, revisionsOf, type Solution } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { settledNow } from '../../../db/sql/locks.js';
+import type { Station } from '../../../db/stations/stations.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { quoted } from '../../../formats/input/text.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { stationsNeeded } from '../../../geodesy/coordinates/helmert.js';
+import { requireNetworks, requireTable } from '../../1-base/lookup/lookup.js';
+import { requireStations } from '../../1-base/lookup/station-refs.js';
+import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { containedIn } from '../../2-archive/solutions/same-data.js';
+import { refuseCopies, refuseRelatives } from './double-counting.js';
+import { chooseFrame } from './frame-choice.js';
+import { modelOptions, type VelocityRequest } from './options.js';
+import type { Placement } from './placement.js';
+
+/** A request with its names looked up, on the archive as it stood at one instant. */
+export interface VelocityInputs {
+  readonly request: VelocityRequest & { readonly frame: string };
+  readonly asOf: Epoch;
+  readonly networks: readonly Network[];
+  /** Undefined where the solutions stand in a frame that is not loaded. */
+  readonly frame?: Frame;
+  readonly placement: Placement;
+  readonly table: CurationTable;
+  /** Versions of its entries that count although they are not stored. */
+  readonly pending?: readonly Entry[];
+  readonly solutions: readonly Solution[];
+  /** Parts of a week that is there too. */
+  readonly containedSolutions: readonly Solution[];
+  readonly stations?: readonly Station[];
+  readonly datumStations?: readonly Station[];
+}
+
+/** Metres. Monuments further apart are not one site. */
+const WIDEST_SITE = 10_000;
+
+function validate(request: VelocityRequest): void {
+  requireOrdered(request.from, request.to);
+  modelOptions(request);
+  const empty = (['networks', 'stations', 'datumStations'] as const).find((name) => request[name]?.length === 0);
+  if (empty)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `${empty} is empty. Name at least one${empty === 'networks' ? '' : ', or leave it out'}.`,
+    );
+  if (request.datumStations && request.datumParameters.length === 0)
+    throw new DensifyError('BAD_USER_INPUT', 'datumStations have no effect without datumParameters. Leave them out.');
+  const radius = request.equalVelocitiesWithinM;
+  if (radius !== undefined && !(radius >= 0 && radius <= WIDEST_SITE))
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `equalVelocitiesWithinM is ${radius}. Give metres, from 0 to ${WIDEST_SITE}.`,
+    );
+}
+
+/** The solutions that were current at `asOf`, and those of them that would count twice. */
+export async function solutionsFor(
+  db: Db,
+  networks: readonly Pick<Network, 'id'>[],
+  { from, to, asOf, excludeSolutions }: Pick<VelocityRequest, 'from' | 'to' | 'asOf' | 'excludeSolutions'>,
+): Promise<Pick<VelocityInputs, 'solutions' | 'containedSolutions'>> {
+  const excluded = new Set<string | null>(excludeSolutions);
+  const all = (await listSolutions(db, { networkIds: networks.map(({ id }) => id), from, to, asOf })).filter(
+    ({ key, fileName }) => !excluded.has(key) && !excluded.has(fileName),
+  );
+  const contained = containedIn(all);
+  return { solutions: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
+}
+
+/** A misspelt name must not pass for a solution that is left out. A revision that has been replaced still counts. */
+async function requireExcluded(db: Db, networkIds: readonly number[], names: readonly string[]): Promise<void> {
+  const all = await revisionsOf(db, await listSolutions(db, { networkIds }));
+  const known = new Set(all.flatMap(({ key, fileName }) => [key, fileName]));
+  const stray = names.find((name) => !known.has(name));
+  if (stray !== undefined)
+    throw new DensifyError(
+      'NOT_FOUND',
+      `excludeSolutions names ${quoted(stray)}, and no solution of these networks has that id or file name. Give a file's name without its folder.`,
+    );
+}
+
+/** Looks everything up, and refuses what can be refused without reading a position. */
+export async function resolveVelocities(db: Db, request: VelocityRequest): Promise<VelocityInputs> {
+  validate(request);
+  const asOf = Math.min(request.asOf ?? Infinity, await settledNow(db));
+  const networks = await requireNetworks(db, request.networks);
+  const networkIds = networks.map(({ id }) => id);
+  const { solutions, containedSolutions } = await solutionsFor(db, networks, { ...request, asOf });
+  if (request.excludeSolutions?.length) await requireExcluded(db, networkIds, request.excludeSolutions);
+  const { name, frame, placement } = await chooseFrame(db, request, asOf, networks, solutions);
+  const table = await requireTable(db, request.table);
+  const stations = request.stations && (await requireStations(db, request.stations, networkIds));
+  const datumStations = request.datumStations && (await requireStations(db, request.datumStations, networkIds));
+
+  const needed = stationsNeeded(request.datumParameters);
+  if (datumStations && datumStations.length < needed) {
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `Too few datum stations: datumStations names ${datumStations.length}, and the datum needs at least ${needed === 3 ? 'three that are not in a line' : 'two'}.`,
+    );
+  }
+  if (solutions.length === 0)
+    throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');
+  refuseCopies(solutions);
+  await refuseRelatives(db, solutions);
+  return {
+    request: { ...request, frame: name },
+    asOf,
+    networks,
+    frame,
+    placement,
+    table,
+    stations,
+    datumStations,
+    solutions,
+    containedSolutions,
+  };
+}

@@ -1,0 +1,73 @@
+// A backup file's framing. It is a released format: docs/backup.md describes it, and later releases must read it.
+import { createHash } from 'node:crypto';
+import { fstatSync, readSync, writeFileSync } from 'node:fs';
+import { DensifyError } from '../../../errors/densify-error.js';
+
+const VERSION = 1;
+const SIGNATURE = 'Densify backup ';
+const FIRST_LINE = Buffer.from(`${SIGNATURE}${VERSION}\n`);
+/** A length and its complement, so that a damaged one is known before it is believed. */
+const HEAD_BYTES = 8;
+const DIGEST_BYTES = 32;
+
+/** Each digest takes in the one before it, so no frame can be dropped, moved or taken from another backup. */
+function chained(before: Buffer, parts: readonly Buffer[]): Buffer {
+  return parts.reduce((hash, part) => hash.update(part), createHash('sha256').update(before)).digest();
+}
+
+/** Returns the function that writes a frame of some parts. A frame of none ends the file. */
+export function frameWriter(file: number): (...parts: Buffer[]) => void {
+  writeFileSync(file, FIRST_LINE);
+  let digest: Buffer = FIRST_LINE;
+  return (...parts) => {
+    const head = Buffer.alloc(HEAD_BYTES);
+    const length = parts.reduce((total, part) => total + part.length, 0);
+    head.writeInt32BE(~length, head.writeInt32BE(length));
+    digest = chained(digest, parts);
+    for (const part of [head, ...parts, digest]) writeFileSync(file, part);
+  };
+}
+
+/** Undefined if the file is no backup. */
+export function formatVersion(file: number): number | undefined {
+  const start = Buffer.alloc(32);
+  readSync(file, start, 0, start.length, 0);
+  const version = new RegExp(`^${SIGNATURE}([1-9]\\d*)\n`).exec(start.toString('latin1'))?.[1];
+  return version === undefined ? undefined : Number(version);
+}
+
+/** Each is verified before it is given, and lasts until the next is asked for. Ends without an error only for a whole file. */
+export function* readFrames(file: number, path: string): Generator<Buffer, void> {
+  const refusal = (reason: string): DensifyError => new DensifyError('BAD_FILE', `${path}: ${reason}`);
+  const version = formatVersion(file);
+  if (version === undefined) throw refusal('this is not a Densify backup. If it was compressed, decompress it first.');
+  if (version > VERSION)
+    throw refusal(`this backup was written by a newer release of Densify (format ${version}). Upgrade to open it.`);
+
+  const { size } = fstatSync(file);
+  let [at, room] = [FIRST_LINE.length, Buffer.alloc(0)];
+  const read = (length: number): Buffer => {
+    const cut = (): DensifyError => refusal(`the backup is cut short, at byte ${size}. Use another copy.`);
+    if (at + length > size) throw cut();
+    if (room.length < length) room = Buffer.allocUnsafe(length + (length >> 3));
+    for (let filled = 0; filled < length; ) {
+      const got = readSync(file, room, filled, length - filled, at + filled);
+      if (got === 0) throw cut();
+      filled += got;
+    }
+    at += length;
+    return room.subarray(0, length);
+  };
+  for (let digest: Buffer = FIRST_LINE; ; ) {
+    const start = at;
+    const damaged = (): DensifyError => refusal(`the backup is damaged, after byte ${start}. Use another copy.`);
+    const head = read(HEAD_BYTES);
+    const length = head.readInt32BE(0);
+    if (length < 0 || ~length !== head.readInt32BE(4)) throw damaged();
+    const body = read(length + DIGEST_BYTES);
+    digest = chained(digest, [body.subarray(0, length)]);
+    if (!digest.equals(body.subarray(length)) || (length === 0 && at < size)) throw damaged();
+    if (length === 0) return;
+    yield body.subarray(0, length);
+  }
+}

@@ -1,0 +1,70 @@
+import { inSnapshot } from '../../../db/backup/snapshot.js';
+import { checkCovarianceValues, checkOriginals } from '../../../db/check/bytes.js';
+import {
+  type Check,
+  checkCovarianceRows,
+  checkEntries,
+  checkFrames,
+  checkNumbers,
+  checkPositions,
+  checkReferences,
+  checkRevisions,
+  checkStations,
+} from '../../../db/check/rules.js';
+import { appliedMigrations, isUpToDate, refuseNewer } from '../../../db/migrations/migrate.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { faultOf } from '../../../db/sql/faults.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { checkResults } from './results.js';
+
+export interface Verdict {
+  readonly check: string;
+  readonly problemCount: number;
+  /** The first few. */
+  readonly problems: readonly string[];
+}
+
+const MOST_PROBLEMS = 20;
+
+const CHECKS: Record<string, Check> = {
+  originals: checkOriginals,
+  positions: checkPositions,
+  numbers: checkNumbers,
+  'covariance rows': checkCovarianceRows,
+  'covariance values': checkCovarianceValues,
+  revisions: checkRevisions,
+  stations: checkStations,
+  frames: checkFrames,
+  tables: checkEntries,
+  results: checkResults,
+  references: checkReferences,
+};
+
+/** The checks know this release's schema alone. An upgrade cannot be undone, so it is never made for their sake. */
+async function requireThisRelease(db: Db): Promise<void> {
+  if (await isUpToDate(db)) return;
+  refuseNewer(await appliedMigrations(db), 'archive');
+  throw new DensifyError(
+    'BAD_CONFIGURATION',
+    'This archive is of an older release of Densify. Check it with that release, or back it up and check a restored copy.',
+  );
+}
+
+/** Each check reads a snapshot of its own, so the archive may be in use, and what one cannot read stops no other. */
+export async function* checkArchive(db: Db): AsyncGenerator<Verdict> {
+  await requireThisRelease(db);
+  for (const [check, run] of Object.entries(CHECKS)) {
+    const problems: string[] = [];
+    let problemCount = 0;
+    const report = (problem: string): void => {
+      if (++problemCount <= MOST_PROBLEMS) problems.push(problem);
+    };
+    try {
+      await inSnapshot(db, (snapshot) => run(snapshot, report));
+    } catch (error) {
+      if (faultOf(error)) throw error;
+      report(`It cannot be read: ${(error as Error).message}.`);
+    }
+    yield { check, problemCount, problems };
+  }
+}

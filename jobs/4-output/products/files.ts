@@ -1,0 +1,167 @@
+// A solution as SINEX and as Bernese CRD, aligned or as it is stored.
+
+import { readOriginal } from '../../../db/files/files.js';
+import { type Position, positionsIn } from '../../../db/solutions/positions.js';
+import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import { now } from '../../../db/sql/expressions.js';
+import { type Station, stationsBySite } from '../../../db/stations/stations.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { plainText } from '../../../formats/input/plain-text.js';
+import { decodeText, quoted } from '../../../formats/input/text.js';
+import { writeCrd } from '../../../formats/products/crd.js';
+import { isAgency, longName } from '../../../formats/products/long-name.js';
+import type { Product } from '../../../formats/products/product.js';
+import { productSinex } from '../../../formats/products/sinex.js';
+import { OWN_AGENCY, sinexPieces } from '../../../formats/sinex/write.js';
+import { ifDefinite } from '../../../geodesy/linalg/invert.js';
+import type { Vec3 } from '../../../geodesy/numerics/vector.js';
+import { endOf } from '../../../geodesy/published/transformation.js';
+import type { Notice } from '../../1-base/notices/notice.js';
+import { SOFTWARE } from '../../1-base/workspace/version.js';
+import { historyOf, statedIn } from '../../2-archive/solutions/stated.js';
+import { fromAlignment } from '../../3-analysis/align/in-frame.js';
+import type { AlignmentRequest } from '../../3-analysis/align/request.js';
+import { cannotAlign } from '../../3-analysis/align/whole.js';
+import { reportsOf } from '../../3-analysis/combine/report.js';
+import { type AlignedWhole, alignForFile } from './aligned.js';
+
+export const PRODUCT_FORMATS = ['sinex', 'crd'] as const;
+export type ProductFormat = (typeof PRODUCT_FORMATS)[number];
+
+export interface ProductRequest {
+  readonly solution: Solution;
+  /** Without one, the solution is given as it is stored. */
+  readonly alignment?: AlignmentRequest;
+  /** A published frame, which it is transformed to after that. */
+  readonly inFrame?: string;
+  readonly table: string;
+  /** For the header and the file's name. */
+  readonly agency?: string;
+  /** For a CRD file's header. By default, the target's name. */
+  readonly datum?: string;
+}
+
+export interface ProductFile {
+  readonly name: string;
+  readonly pieces: Iterable<string | Uint8Array>;
+}
+
+/** Their SINEX is some 120 MB, and a response is one string. */
+const MOST_STATIONS_IN_RESPONSE = 1000;
+const MOST_BYTES_IN_RESPONSE = 2 ** 28;
+
+export function agencyOf({ agency = OWN_AGENCY }: Pick<ProductRequest, 'agency'>): string {
+  if (!isAgency(agency))
+    throw new DensifyError('BAD_USER_INPUT', `${quoted(agency)} is no agency code. Give three letters or digits.`);
+  return agency.toUpperCase();
+}
+
+export function fileNameOf(request: ProductRequest, format: ProductFormat): string {
+  const { solution, alignment } = request;
+  if (solution.span === 'SERIES')
+    throw new DensifyError('BAD_USER_INPUT', `${solution.fileName} is one station's series, and no SINEX solution.`);
+  if (alignment) return longName(agencyOf(request), 'FIN', solution, format);
+  const own = `${solution.fileName}`.replace(/(\.(gz|z))+$/i, '');
+  return format === 'sinex' ? own : `${own.replace(/_SOL\.SNX$/i, '_CRD').replace(/\.(snx|ssc)$/i, '')}.CRD`;
+}
+
+async function productOf(
+  db: Db,
+  request: ProductRequest,
+  positions: readonly Position[],
+  whole: AlignedWhole | undefined,
+): Promise<Product> {
+  const { solution } = request;
+  const [[stated], [report]] = [await statedIn(db, [solution]), await reportsOf(db, [solution.id])];
+  const bySite = await stationsBySite(
+    db,
+    positions.map(({ siteId }) => siteId),
+  );
+  const datumStations = new Set(report?.datum.siteIds.map((id) => bySite.get(id)?.id));
+  const target = whole?.alignment.target.name;
+  return {
+    agency: agencyOf(request),
+    title: `${solution.slot}${target ? `, aligned to ${target}` : ''}: ${solution.fileName}`,
+    software: SOFTWARE,
+    datum: request.datum ?? target ?? report?.datum.name ?? 'UNKNOWN',
+    created: await now(db),
+    start: solution.dataStart,
+    end: solution.dataEnd,
+    comments: whole ? [...whole.comments, ...whole.warnings.map(({ message }) => `Warning: ${message}`)] : [],
+    inputs: historyOf([solution]),
+    stations: positions.map((position, i) => {
+      const { code, domes, description } = bySite.get(position.siteId) as Station;
+      const { point, solution: number, ...use } = stated.of(position);
+      return {
+        ...use,
+        code,
+        point,
+        solution: number,
+        domes,
+        description,
+        epoch: position.epoch,
+        mean: position.dataEpoch,
+        xyz: whole?.aligned.xyz[i] ?? position.xyz,
+        isReference: whole?.references.has(i) ?? datumStations.has(position.stationId),
+      };
+    }),
+    models: stated.models,
+  };
+}
+
+/** A file for each format. */
+export async function productFiles(
+  db: Db,
+  request: ProductRequest,
+  formats: readonly ProductFormat[],
+): Promise<{ files: ProductFile[]; warnings: readonly Notice[] }> {
+  const { solution, alignment, table } = request;
+  const names = formats.map((format) => fileNameOf(request, format));
+  const positions = await positionsIn(db, [solution], 'published');
+  const whole =
+    alignment &&
+    (await alignForFile(db, solution, positions, { alignment, table, withSigmas: formats.includes('sinex') }));
+  const way = request.inFrame === undefined ? undefined : await fromAlignment(db, alignment, request.inFrame);
+  const moved = (xyz: Vec3, i: number): Vec3 => way?.apply({ xyz }, positions[i].epoch).xyz ?? xyz;
+  const own = await productOf(db, request, positions, whole);
+  const product = way
+    ? {
+        ...own,
+        title: `In ${endOf(way)}: ${own.title}`,
+        datum: request.datum ?? endOf(way),
+        comments: [`Transformed, a priori values too: ${way.path.join(' > ')}.`, ...own.comments],
+        stations: own.stations.map((station, i) => ({ ...station, xyz: moved(station.xyz, i) })),
+      }
+    : own;
+  const piecesOf = async (format: ProductFormat): Promise<ProductFile['pieces']> => {
+    if (format === 'crd') return [writeCrd(product)];
+    if (!whole) return [plainText(await readOriginal(db, solution.fileId as number))];
+    const matrices = ifDefinite(whole.aligned.constrained);
+    if (!matrices)
+      throw cannotAlign(
+        solution,
+        'Its covariance is singular, so a file could not state the constraints of this method. Use HELMERT.',
+      );
+    return sinexPieces(productSinex(product, { ...matrices, apriori: matrices.apriori.map(moved) }));
+  };
+  const files: ProductFile[] = [];
+  for (const [i, format] of formats.entries()) files.push({ name: names[i], pieces: await piecesOf(format) });
+  return { files, warnings: whole?.warnings ?? [] };
+}
+
+/** The file, for a response. */
+export async function productText(
+  db: Db,
+  { format, ...request }: ProductRequest & { format: ProductFormat },
+): Promise<string> {
+  const tooLarge = new DensifyError(
+    'TOO_LARGE',
+    'This SINEX file is too large for a response. Write it with `densify export`.',
+  );
+  if (format === 'sinex' && request.alignment && request.solution.stationCount > MOST_STATIONS_IN_RESPONSE)
+    throw tooLarge;
+  const [...pieces] = (await productFiles(db, request, [format])).files[0].pieces;
+  if (pieces[0].length > MOST_BYTES_IN_RESPONSE) throw tooLarge;
+  return pieces.map((piece) => (typeof piece === 'string' ? piece : decodeText(piece))).join('');
+}

@@ -1,0 +1,159 @@
+import type { NetworkScope } from '../../../db/sql/tables.js';
+import type { Sinex } from '../../../formats/sinex/sinex.js';
+import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
+import { seededRandom } from '../../../geodesy/numerics/random.js';
+import { add, rotateBack, type Vec3 } from '../../../geodesy/numerics/vector.js';
+import { observe } from '../../../geodesy/simulation/observe.js';
+import {
+  simulateWorld,
+  type TrueStation,
+  truePosition,
+  type World,
+  withJump,
+} from '../../../geodesy/simulation/world.js';
+import { withEarthquake } from './earthquake.js';
+import { nearestPlate, plateRotation } from './plates.js';
+import { type Publishing, solutionSinex } from './simulated-sinex.js';
+
+export interface Centre extends Omit<Publishing, 'constraints'> {
+  readonly network: string;
+  readonly scope: NetworkScope;
+  readonly holds: (station: TrueStation) => boolean;
+  /** Metres. */
+  readonly datumSigma: number;
+  /** Metres: how tightly the frame's stations are held to stale coordinates. The others are held at 1 m. */
+  readonly constraintSigma?: number;
+  /** For which it publishes nothing, counted from the world's first. */
+  readonly missedWeeks?: readonly number[];
+}
+
+export const DEMO_FRAME = 'SIMULATED-FRAME';
+
+const BLUNDER_CHANCE = 0.002;
+const GAP_CHANCE = 0.02;
+const BLUNDER_ENU: Vec3 = [0.025, -0.02, 0.06];
+
+/** The global stations, and every third regional one, which ties its region to them. */
+export function isInFrame({ code }: TrueStation): boolean {
+  return code.startsWith('G') || Number(code.slice(1)) % 3 === 0;
+}
+
+const inRegion =
+  (prefix: string): Centre['holds'] =>
+  ({ code }) =>
+    code.startsWith(prefix);
+
+/** Each publishes in another way. */
+export const CENTRES: readonly Centre[] = [
+  {
+    network: 'SIMULATED-GLOBAL',
+    agency: 'SGL',
+    scope: 'GLOBAL',
+    holds: isInFrame,
+    datumSigma: 0.002,
+    triangle: 'L',
+    type: 'COVA',
+  },
+  {
+    network: 'SIMULATED-EUROPE',
+    agency: 'SEU',
+    scope: 'REGIONAL',
+    holds: inRegion('E'),
+    datumSigma: 0.02,
+    constraintSigma: 1e-4,
+    triangle: 'L',
+    type: 'COVA',
+  },
+  {
+    network: 'SIMULATED-NORTH-AMERICA',
+    agency: 'SNA',
+    scope: 'REGIONAL',
+    holds: inRegion('N'),
+    datumSigma: 0.02,
+    constraintSigma: 1e-3,
+    missedWeeks: [51, 52, 140],
+    triangle: 'L',
+    type: 'NORMAL_EQUATION',
+  },
+  {
+    network: 'SIMULATED-SOUTH-AMERICA',
+    agency: 'SSA',
+    scope: 'REGIONAL',
+    holds: inRegion('S'),
+    datumSigma: 0.03,
+    constraintSigma: 1,
+    triangle: 'U',
+    type: 'CORR',
+  },
+];
+
+/** Three years from January 2021, with the jumps that each concern one station. */
+export function worldWithoutEarthquake(): World {
+  let world = simulateWorld({
+    seed: 1,
+    firstWeek: 2139,
+    weeks: 157,
+    wander: 1,
+    regions: [
+      {
+        prefix: 'G',
+        latitudeDeg: 90,
+        longitudeDeg: 0,
+        radiusDeg: 180,
+        count: 16,
+        rotationAt: (xyz) => plateRotation(nearestPlate(xyz)),
+      },
+      {
+        prefix: 'E',
+        latitudeDeg: 49,
+        longitudeDeg: 13,
+        radiusDeg: 13,
+        count: 21,
+        rotationAt: () => plateRotation('EURA'),
+      },
+      {
+        prefix: 'N',
+        latitudeDeg: 43,
+        longitudeDeg: -98,
+        radiusDeg: 16,
+        count: 21,
+        rotationAt: () => plateRotation('NOAM'),
+      },
+      {
+        prefix: 'S',
+        latitudeDeg: -17,
+        longitudeDeg: -60,
+        radiusDeg: 15,
+        count: 21,
+        rotationAt: () => plateRotation('SOAM'),
+      },
+    ],
+  });
+  world = withJump(world, 'E001', 60, [0.009, -0.006, 0.021]);
+  world = withJump(world, 'E007', 85, [-0.026, 0.018, -0.035]);
+  world = withJump(world, 'N004', 100, [-0.005, 0.011, -0.018]);
+  return withJump(world, 'N007', 70, [-0.085, 0.024, -0.015], [-0.007, 0.003, 0]);
+}
+
+export function demoWorld(): World {
+  return withEarthquake(worldWithoutEarthquake());
+}
+
+/** Its jump is missing from the demo's table, for the detector to propose and the user to accept. */
+export const UNLISTED_JUMP = 'E007';
+
+/** `week` counts from the world's first. */
+export function weeklySinex(world: World, centre: Centre, week: number): Sinex {
+  const random = seededRandom(world.seed, centre.network, week);
+  const stations = world.stations.filter((station) => centre.holds(station) && random.uniform() > GAP_CHANCE);
+  const truth = stations.map((station) => truePosition(world, station, week));
+  const seen = truth.map((xyz) =>
+    random.uniform() < BLUNDER_CHANCE ? add(xyz, rotateBack(enuRotation(xyz), BLUNDER_ENU)) : xyz,
+  );
+  const free = observe(seen, { whiteEnu: [0.001, 0.001, 0.003], datumSigma: centre.datumSigma, noise: 1 }, random);
+  const { constraintSigma } = centre;
+  const constraints = constraintSigma
+    ? stations.map((station) => ({ xyz: station.xyz, sigma: isInFrame(station) ? constraintSigma : 1 }))
+    : undefined;
+  return solutionSinex(stations, world.firstWeek + week, free, { ...centre, constraints });
+}

@@ -1,0 +1,67 @@
+// Addresses by GPS week.
+import { dayOfYear } from '../../../formats/input/calendar.js';
+import { DAY, type Epoch, gpsWeek, gpsWeekStart, toIsoDate, WEEK } from '../../../geodesy/coordinates/epoch.js';
+import { range } from '../../../geodesy/linalg/matrix.js';
+import type { RemoteSource } from './source.js';
+
+/** A week or a day that a source should have a file of. */
+export interface Slot {
+  /** As a solution's. */
+  readonly name: string;
+  readonly gpsWeek: number;
+  readonly start: Epoch;
+  /** From 0, or 7 for the whole week. */
+  readonly day: number;
+}
+
+const PLACEHOLDERS = ['week', 'dow', 'yyyy', 'yy', 'ddd'] as const;
+const PLACEHOLDER = /\{(\w*)\}/g;
+
+function filled(template: string, { gpsWeek: week, start, day }: Slot, yearAt: Epoch): string {
+  const yyyy = toIsoDate(yearAt).slice(0, 4);
+  const values = { week: String(week).padStart(4, '0'), dow: `${day}`, yyyy, yy: yyyy.slice(2), ddd: dayOfYear(start) };
+  return template.replace(PLACEHOLDER, (_, name: keyof typeof values) => values[name]);
+}
+
+/** A short name's year can be either of the two that a week lies in, so both are tried. */
+export function addressesOf({ urls }: RemoteSource, slot: Slot): URL[] {
+  const texts = urls.flatMap((template) => {
+    const others = template.includes('{ddd}') ? [] : [0, 6].map((day) => gpsWeekStart(slot.gpsWeek) + day * DAY);
+    return [slot.start, ...others].map((yearAt) => filled(template, slot, yearAt));
+  });
+  return [...new Set(texts)].map((text) => new URL(text));
+}
+
+/** Those that are over, newest first. */
+export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek: number, now: Epoch): Slot[] {
+  const last = Math.min(lastWeek, gpsWeek(now));
+  return range(Math.max(0, last - firstWeek + 1))
+    .flatMap((back) => {
+      const [week, start] = [last - back, gpsWeekStart(last - back)];
+      if (span === 'WEEK') return [{ name: `week ${week}`, gpsWeek: week, start, day: 7 }];
+      return range(7)
+        .reverse()
+        .map((day) => ({ name: toIsoDate(start + day * DAY), gpsWeek: week, start: start + day * DAY, day }));
+    })
+    .filter(({ start }) => start + (span === 'WEEK' ? WEEK : DAY) <= now);
+}
+
+/** What is wrong with a template, if anything. It never repeats the template, which may hold a secret. */
+export function templateFault(template: string, span: RemoteSource['span']): string | undefined {
+  const used = [...template.matchAll(PLACEHOLDER)].map(([, name]) => name);
+  const known = PLACEHOLDERS.map((name) => `{${name}}`).join(', ');
+  if (used.some((name) => !PLACEHOLDERS.some((one) => one === name)) || /[{}]/.test(template.replace(PLACEHOLDER, '')))
+    return `it has a placeholder that is not one of ${known}`;
+  if (!/^(https?|ftps?):\/\/[^/{}]+\/[^\p{Cc}]+$/iu.test(template) || !URL.canParse(template))
+    return 'expected an http, https, ftp or ftps address, with placeholders only after its host';
+  const { username, password } = new URL(template);
+  if (username || password) return 'it holds a user or a password. Put those in .netrc';
+  const hasDay = used.includes('ddd') && (used.includes('yyyy') || used.includes('yy') || used.includes('week'));
+  if (hasDay || (used.includes('week') && (span === 'WEEK' || used.includes('dow')))) return undefined;
+  return `it would be the same for several ${span.toLowerCase()}s. Use {week}${span === 'DAY' ? '{dow}' : ''}, or {yyyy}{ddd}`;
+}
+
+/** For messages and the API: a query can hold a secret. */
+export function shown(address: URL | string): string {
+  return `${address}`.replace(/[?#].*/, '');
+}

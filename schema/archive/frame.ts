@@ -1,0 +1,63 @@
+import { type Frame, listFrames, trajectories } from '../../db/frames/frames.js';
+import type { Station } from '../../db/stations/stations.js';
+import { positionAt, type Trajectory } from '../../geodesy/coordinates/frame.js';
+import { requireFrame } from '../../jobs/1-base/lookup/lookup.js';
+import { builder } from '../core/builder.js';
+import { defineLoader } from '../core/context.js';
+import { byId } from '../core/loaders.js';
+import { StationType } from '../core/refs.js';
+import { XyzType } from '../core/shapes.js';
+
+const trajectoryOf = defineLoader<Station, Trajectory | undefined, string>(async ({ db }, stations, name) => {
+  const found = await trajectories(
+    db,
+    (await requireFrame(db, name)).id,
+    stations.flatMap(({ siteIds }) => siteIds),
+  );
+  return stations.map(({ id }) => found.get(id));
+}, byId);
+
+const FrameType = builder.objectRef<Frame>('Frame').implement({
+  description: 'A loaded frame or a saved cumulative solution: positions, velocities and post-seismic models.',
+  fields: (t) => ({
+    name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    saved: t.boolean({
+      description: 'True for a saved cumulative solution.',
+      resolve: ({ fileId }) => fileId === null,
+    }),
+    realizes: t.exposeString('realizes', {
+      nullable: true,
+      description: 'The published frame that it realizes. Results in it can be had in any other.',
+    }),
+    stationCount: t.exposeInt('stationCount', { description: 'A station with several segments counts once.' }),
+  }),
+});
+
+builder.objectField(StationType, 'position', (t) =>
+  t.field({
+    type: XyzType,
+    nullable: true,
+    description:
+      'Where a loaded frame puts this station at an epoch, post-seismic motion included. Null if the frame lacks it, or has no segment that is valid then.',
+    args: {
+      frame: t.arg.string({ required: true, description: "The frame's name." }),
+      epoch: t.arg({
+        type: 'Epoch',
+        required: true,
+        description: 'Chooses the segment, and how far it is propagated.',
+      }),
+    },
+    resolve: async (station, { frame, epoch }, context) => {
+      const trajectory = await trajectoryOf(context, station, frame);
+      return trajectory && positionAt(trajectory, epoch);
+    },
+  }),
+);
+
+builder.queryField('frames', (t) =>
+  t.field({
+    type: [FrameType],
+    description: 'Every loaded frame and saved cumulative solution, by name.',
+    resolve: (_, __, { workspace }) => listFrames(workspace.db),
+  }),
+);

@@ -1,0 +1,54 @@
+import DataLoader from 'dataloader';
+import type { Role } from '../../db/sql/tables.js';
+import type { Allowance } from '../../jobs/1-base/workspace/allowance.js';
+import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { authorOf } from '../../jobs/2-archive/access/tokens.js';
+
+/** One request's. */
+export interface Context {
+  /** Within the allowance. */
+  readonly workspace: Workspace;
+  /** For changes, which no limit may leave half made. */
+  readonly unlimited: Workspace;
+  readonly allowance: Allowance;
+  /** Velocities estimated to take longer are refused. */
+  readonly requestSeconds: number;
+  readonly token: string | undefined;
+  readonly loaders: Map<unknown, Map<string, DataLoader<unknown, unknown, unknown>>>;
+}
+
+export function createContext(unlimited: Workspace, allowance: Allowance, token: string | undefined): Context {
+  const { workspace, limits } = allowance;
+  return { workspace, unlimited, allowance, requestSeconds: limits.requestSeconds, token, loaders: new Map() };
+}
+
+/** Makes `fetch` a per-request loader. Keys that are asked for with equal `args` go into one call. */
+export function defineLoader<Key, Value, Args = void>(
+  fetch: (workspace: Workspace, keys: readonly Key[], args: Args) => Promise<readonly Value[]>,
+  identify: (key: Key) => unknown,
+): (context: Context, key: Key, args: Args) => Promise<Value> {
+  return ({ loaders, workspace }, key, args) => {
+    const byArgs = loaders.get(fetch) ?? new Map<string, DataLoader<unknown, unknown, unknown>>();
+    loaders.set(fetch, byArgs);
+    const name = JSON.stringify([args]);
+    const loader =
+      (byArgs.get(name) as DataLoader<Key, Value, unknown> | undefined) ??
+      new DataLoader((keys: readonly Key[]) => fetch(workspace, keys, args), { cacheKeyFn: identify });
+    byArgs.set(name, loader as DataLoader<unknown, unknown, unknown>);
+    return loader.load(key);
+  };
+}
+
+/** Runs a mutation under its token's name, for an admin or one of the roles. What was loaded before it is forgotten. */
+export async function mutate<T>(
+  context: Context,
+  change: (workspace: Workspace, author: string) => Promise<T>,
+  roles: readonly Role[] = ['curator'],
+): Promise<T> {
+  const { unlimited, allowance, token } = context;
+  const author = await authorOf(unlimited.db, token, 'This mutation', roles);
+  allowance.liftDeadline();
+  const result = await change(unlimited, author);
+  context.loaders.clear();
+  return result;
+}

@@ -1,0 +1,105 @@
+import type { Station } from '../../db/stations/stations.js';
+import { subtract, type Vec3 } from '../../geodesy/numerics/vector.js';
+import { notice } from '../../jobs/1-base/notices/notice.js';
+import type { StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
+import type { Preview } from '../../jobs/3-analysis/velocities/preview.js';
+import { previewEdits } from '../../jobs/3-analysis/velocities/preview.js';
+import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import { builder } from '../core/builder.js';
+import { addNoticeFields } from '../core/notice.js';
+import { StationType } from '../core/refs.js';
+import { EnuType, toMm } from '../core/shapes.js';
+import { EDITS_ARG, toEdits } from '../tables/bulk.js';
+import { toRequest, VelocityInput } from './input.js';
+import { type Member, memberOf, StationVelocityType } from './refs.js';
+
+interface Effect {
+  readonly station: Station;
+  readonly before?: Member;
+  readonly after?: Member;
+}
+
+function memberFor(result: Result, { siteIds }: Station): Member | undefined {
+  const place = result.field.stations.findIndex(({ siteId }) => siteIds.includes(siteId));
+  return place < 0 ? undefined : memberOf(result, place);
+}
+
+function changeOf({ before, after }: Effect, value: (station: StationVelocity) => Vec3): Vec3 | undefined {
+  return before && after && toMm(subtract(value(after.station), value(before.station)));
+}
+
+const EffectType = builder.objectRef<Effect>('StationPreview').implement({
+  description: 'What edits would do to one station.',
+  fields: (t) => ({
+    station: t.expose('station', { type: StationType, description: 'The station.' }),
+    before: t.expose('before', {
+      type: StationVelocityType,
+      nullable: true,
+      description: 'Now. Null if it has no velocity.',
+    }),
+    after: t.expose('after', {
+      type: StationVelocityType,
+      nullable: true,
+      description: 'With the edits. Null if it would have none.',
+    }),
+    velocityChangeEnuMmPerYr: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'After less before, in the latest segment.',
+      resolve: (effect) => changeOf(effect, ({ segments }) => segments[segments.length - 1].velocityEnu),
+    }),
+    wrmsChangeEnuMm: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'After less before. An outlier that the stack rejects by itself is in neither.',
+      resolve: (effect) => changeOf(effect, ({ wrmsEnu }) => wrmsEnu),
+    }),
+  }),
+});
+
+const PreviewType = builder.objectRef<Preview>('Preview').implement({
+  description: 'Velocities as they are, and as some edits would leave them.',
+  fields: (t) => ({
+    stations: t.field({
+      type: [EffectType],
+      description: 'Those whose entries are edited.',
+      resolve: ({ stations, before, after }) =>
+        stations.map((station) => ({ station, before: memberFor(before, station), after: memberFor(after, station) })),
+    }),
+  }),
+});
+addNoticeFields(
+  PreviewType,
+  'Those that the velocities would have with the edits, and why a station would have none.',
+  ({ stations, after: { field } }) => [
+    ...field.warnings,
+    ...field.skipped.flatMap(({ siteId, reason }) =>
+      stations
+        .filter(({ siteIds }) => siteIds.includes(siteId))
+        .map(({ code }) => notice('STATION_LEFT_OUT', `${code}: ${reason}`, [code])),
+    ),
+  ],
+);
+
+builder.queryField('previewEdits', (t) =>
+  t.field({
+    type: PreviewType,
+    description:
+      'What editEntries would do to the velocities and WRMS of the stations that it touches. It changes nothing, and needs no token.',
+    args: {
+      ...EDITS_ARG,
+      velocities: t.arg({
+        type: VelocityInput,
+        required: true,
+        description:
+          'As for `velocities`. The edited stations join `stations`, which is otherwise empty. Its table must be that of the edits.',
+      }),
+    },
+    resolve: (_, { edits, velocities }, { workspace, requestSeconds }) =>
+      workspace.threads.run(previewEdits, {
+        edits: toEdits(edits),
+        request: toRequest(velocities),
+        limitSeconds: requestSeconds,
+      }),
+  }),
+);
