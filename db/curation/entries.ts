@@ -1,9 +1,11 @@
 // The versions of jumps and outlier periods.
+
 import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, isCurrent } from '../sql/expressions.js';
+import { sqlName } from '../sql/names.js';
 import { type Page, pageCounts, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
 import { isUuid } from '../sql/uuid.js';
@@ -24,7 +26,7 @@ export interface EntryQuery {
   readonly asOf?: Epoch | 'ever';
   readonly codes?: Iterable<string>;
   /** The codes of these. */
-  readonly siteIds?: Iterable<number>;
+  readonly recordIds?: Iterable<number>;
   readonly ids?: Iterable<string>;
   readonly status?: readonly ReviewStatus[];
   /** Only the removed ones, which are otherwise left out. */
@@ -66,11 +68,11 @@ function edge(type: EntryType, side: 'from' | 'to'): RawBuilder<Epoch> {
 }
 
 function matching(db: Db, type: EntryType, query: EntryQuery): Query {
-  const { asOf, codes, siteIds, ids, status, from, to, causes, kinds } = query;
+  const { asOf, codes, recordIds, ids, status, from, to, causes, kinds } = query;
   const conditions = [
     asOf !== 'ever' && sql`${isCurrent(type, 'recordedAt', asOf)} and removed = ${query.removed ?? false}`,
     codes && isAmong('code', codes),
-    siteIds && sql`code in (select code from site where ${isAmong('site.id', siteIds)})`,
+    recordIds && sql`code in (select code from site where ${isAmong('site.id', recordIds)})`,
     ids && isAmong('id', ids),
     status && isAmong('status', status),
     from !== undefined && sql`${edge(type, 'to')} >= ${at(from)}`,
@@ -129,7 +131,7 @@ export async function versionsOf(db: Db, ids: readonly string[]): Promise<Entry[
 function toColumns({ supersededAt, ...entry }: Entry): object {
   return Object.fromEntries(
     Object.entries(entry).map(([name, value]) => [
-      name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+      sqlName(name),
       /^epoch$|Epoch$|At$/.test(name) ? toIso(value as Epoch) : value,
     ]),
   );
@@ -147,6 +149,6 @@ export async function insertVersions(transaction: Db, versions: readonly Entry[]
         .where(isAmong('id', changed))
         .where('supersededAt', 'is', null)
         .execute();
-    await insertRows(transaction, type === 'jump' ? type : 'outlier_period', own.map(toColumns));
+    await insertRows(transaction, type, own.map(toColumns));
   }
 }

@@ -9,7 +9,7 @@ import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { Tables } from '../sql/tables.js';
-import { refreshStations, registerSites, type Sighting } from '../stations/sites.js';
+import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
 
 export type Frame = Selectable<Tables['frame']>;
 
@@ -20,7 +20,7 @@ export interface NewFrame {
   readonly velocityFile?: OriginalFile;
   readonly realizes: string | null;
   readonly contentSha256: string;
-  readonly stations: readonly (Trajectory & Omit<Sighting, 'xyz' | 'firstEpoch'>)[];
+  readonly stations: readonly (Trajectory & Omit<FiledRecord, 'xyz' | 'firstEpoch'>)[];
 }
 
 export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
@@ -57,7 +57,7 @@ export async function insertFrameRevision(
     postSeismicFileId?: number;
     velocityFileId?: number;
   },
-  stations: readonly (Trajectory & { readonly siteId: number })[],
+  stations: readonly (Trajectory & { readonly recordId: number })[],
 ): Promise<number> {
   const key = nameKey(frame.name);
   const addedAt = at(await now(transaction));
@@ -69,9 +69,9 @@ export async function insertFrameRevision(
     .execute();
   const values = { ...frame, nameKey: key, stationCount: stations.length, addedAt };
   const { id } = await transaction.insertInto('frame').values(values).returning('id').executeTakeFirstOrThrow();
-  const rows = stations.map(({ siteId, segments, postSeismic }) => ({
+  const rows = stations.map(({ recordId, segments, postSeismic }) => ({
     frame_id: id,
-    site_id: siteId,
+    site_id: recordId,
     segments,
     post_seismic: postSeismic,
   }));
@@ -105,7 +105,7 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
 
     const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
     const velocityFileId = velocityFile && (await insertFile(transaction, velocityFile));
-    const { siteIds, changedCodes } = await registerSites(
+    const { recordIds, changedCodes } = await registerRecords(
       transaction,
       stations.map(({ code, point, domes, description, segments }) => ({
         code,
@@ -117,7 +117,7 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
       })),
     );
     await refreshStations(transaction, changedCodes);
-    const placed = stations.map((station, i) => ({ ...station, siteId: siteIds[i] }));
+    const placed = stations.map((station, i) => ({ ...station, recordId: recordIds[i] }));
     await insertFrameRevision(
       transaction,
       { name, fileId, postSeismicFileId, velocityFileId, contentSha256, realizes },
@@ -127,20 +127,20 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
   });
 }
 
-/** By station id. Without `siteIds`, of the whole frame. */
+/** By station id. Without `recordIds`, of the whole frame. */
 export async function trajectories(
   db: Db,
   frameId: number,
-  siteIds?: Iterable<number>,
+  recordIds?: Iterable<number>,
 ): Promise<Map<string, Trajectory>> {
   const query = db
     .selectFrom('frameStation')
-    .innerJoin('site', 'site.id', 'frameStation.siteId')
+    .innerJoin('stationRecord', 'stationRecord.id', 'frameStation.recordId')
     .select(['stationId', 'segments', 'postSeismic'])
     .where('frameId', '=', frameId)
-    .orderBy('site.key')
+    .orderBy('stationRecord.key')
     .$castTo<{ stationId: string; segments: StoredSegment[]; postSeismic: PostSeismicTerm[] }>();
-  const rows = await (siteIds ? query.where(isAmong('siteId', siteIds)) : query).execute();
+  const rows = await (recordIds ? query.where(isAmong('recordId', recordIds)) : query).execute();
   return new Map(
     [...groupBy(rows, ({ stationId }) => stationId)].map(([stationId, members]) => {
       const stored = members.flatMap(({ segments }) => segments);
@@ -169,13 +169,13 @@ export async function statedDates(db: Db, frameId: number): Promise<Span> {
   return rows[0];
 }
 
-/** The sites of up to `count` stations that both the frame and the network hold. The sample is always the same. */
-export async function sharedSites(db: Db, frameId: number, networkId: number, count: number): Promise<number[]> {
-  const { rows } = await sql<{ siteIds: number[] }>`
+/** The records of up to `count` stations that both the frame and the network hold. The sample is always the same. */
+export async function sharedRecords(db: Db, frameId: number, networkId: number, count: number): Promise<number[]> {
+  const { rows } = await sql<{ recordIds: number[] }>`
     select site_ids from station
     where id in (select station_id from frame_station join site on site.id = site_id where frame_id = ${frameId})
       and id in (select station_id from network_site join site on site.id = site_id
         where network_id = ${networkId} and solution_count > 0)
     order by sha256(convert_to(id, 'UTF8')) limit ${count}`.execute(db);
-  return rows.flatMap(({ siteIds }) => siteIds);
+  return rows.flatMap(({ recordIds }) => recordIds);
 }

@@ -4,10 +4,10 @@ import { revisionsOf, type Solution } from '../solutions/solutions.js';
 import type { Db } from '../sql/connect.js';
 import { at, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
-import { refreshStations } from '../stations/sites.js';
+import { refreshStations } from '../stations/records.js';
 
-/** Returns the codes of the sites that this brings into the network, or takes out of it. */
-async function countSites(
+/** Returns the codes of the records that this brings into the network, or takes out of it. */
+async function countRecords(
   db: Db,
   { id, networkId, firstEpoch, lastEpoch }: Solution,
   change: 1 | -1,
@@ -48,7 +48,7 @@ export async function succeed(
     .insertInto('solutionTerm')
     .values({ solutionId: solution.id, startedAt: at(time) })
     .execute();
-  return [...(await countSites(db, solution, 1)), ...(current ? await countSites(db, current, -1) : [])];
+  return [...(await countRecords(db, solution, 1)), ...(current ? await countRecords(db, current, -1) : [])];
 }
 
 /** Makes a stored revision the current one again. */

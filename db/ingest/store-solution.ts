@@ -16,7 +16,7 @@ import type { Db } from '../sql/connect.js';
 import { at, json, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { NetworkScope } from '../sql/tables.js';
-import { refreshStations, registerSites, type Sighting } from '../stations/sites.js';
+import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
 import { succeed } from './revisions.js';
 
 type Facts =
@@ -39,7 +39,10 @@ export interface NewSolution {
   readonly network: string;
   readonly file: OriginalFile;
   readonly facts: Pick<Solution, Facts>;
-  readonly positions: readonly (NewPosition & { readonly site: Sighting; readonly equipment?: readonly Equipment[] })[];
+  readonly positions: readonly (NewPosition & {
+    readonly record: FiledRecord;
+    readonly equipment?: readonly Equipment[];
+  })[];
   /** From `packCovariance`. */
   readonly publishedMatrix?: readonly Uint8Array[];
   readonly freeMatrix?: readonly Uint8Array[];
@@ -103,9 +106,9 @@ async function store(
   // By the files' own dates, so that a folder with both gives the same archive in any order.
   const outdated = current !== undefined && (facts.createdAt ?? 0) < (current.createdAt ?? 0);
   const fileId = await insertFile(db, file);
-  const { siteIds, changedCodes } = await registerSites(
+  const { recordIds, changedCodes } = await registerRecords(
     db,
-    positions.map(({ site }) => site),
+    positions.map(({ record }) => record),
   );
   const time = await now(db);
   const epochs = extent(positions.map(({ epoch }) => epoch));
@@ -124,7 +127,7 @@ async function store(
       firstEpoch: at(epochs.min),
       lastEpoch: at(epochs.max),
       createdAt: facts.createdAt === null ? null : at(facts.createdAt),
-      stationCount: new Set(positions.map(({ site }) => `${site.code} ${site.point}`)).size,
+      stationCount: new Set(positions.map(({ record }) => `${record.code} ${record.point}`)).size,
       hasPublishedMatrix: publishedMatrix !== undefined,
       inputs: json(facts.inputs),
       warnings: json(facts.warnings),
@@ -135,11 +138,11 @@ async function store(
     .executeTakeFirstOrThrow();
   const solution = { ...row, fileName: file.name, supersededAt: outdated ? time : null };
   if (statedFrame !== facts.statedFrame) await recordFirstStatement(db, row.id, time);
-  await insertPositions(db, row.id, siteIds, positions);
+  await insertPositions(db, row.id, recordIds, positions);
   await insertSetups(
     db,
     row.id,
-    siteIds,
+    recordIds,
     positions.map(({ equipment }) => equipment),
   );
   if (publishedMatrix) await insertCovariance(db, row.id, 'published', publishedMatrix);

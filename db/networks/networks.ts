@@ -43,12 +43,12 @@ export async function summarizeNetworks(db: Db, ids: readonly number[]): Promise
   return new Map(rows.map(({ id, ...summary }) => [id, summary]));
 }
 
-/** Which networks' current solutions hold which of these sites. */
-export function memberships(db: Db, siteIds: Iterable<number>): Promise<{ siteId: number; networkId: number }[]> {
+/** Which networks' current solutions hold which of these records. */
+export function memberships(db: Db, recordIds: Iterable<number>): Promise<{ recordId: number; networkId: number }[]> {
   return db
-    .selectFrom('networkSite')
-    .select(['siteId', 'networkId'])
-    .where(isAmong('siteId', siteIds))
+    .selectFrom('networkRecord')
+    .select(['recordId', 'networkId'])
+    .where(isAmong('recordId', recordIds))
     .where('solutionCount', '>', 0)
     .execute();
 }

@@ -7,7 +7,7 @@ import type { Solution } from './solutions.js';
 
 export interface AverageQuery {
   readonly networkId: number;
-  readonly siteIds: readonly number[];
+  readonly recordIds: readonly number[];
   readonly unit: 'MONTH' | 'YEAR';
   readonly from?: Epoch;
   readonly to?: Epoch;
@@ -22,7 +22,7 @@ type Row = Omit<Position, 'xyz' | 'block' | 'entry'> & { count: number; numbers:
 
 /** The published positions' unweighted means, oldest first. Each has its first solution's id, and the mean's covariance. */
 export async function averagedHistories(db: Db, query: AverageQuery): Promise<(Position & { count: number })[]> {
-  const { networkId, siteIds, unit, from, to, span, periods, jumps } = query;
+  const { networkId, recordIds, unit, from, to, span, periods, jumps } = query;
   // Before PostgreSQL 14, extract gives a double, which round does not take.
   const meanOf = (column: string): unknown =>
     sql`to_timestamp(round(avg(extract(epoch from ${sql.ref(column)})::numeric), 3))`;
@@ -32,7 +32,7 @@ export async function averagedHistories(db: Db, query: AverageQuery): Promise<(P
       (array_agg(solution_id order by p.epoch))[1] as solution_id, ${meanOf('p.epoch')} as epoch, ${meanOf('p.dataEpoch')} as data_epoch,
       array[avg(p.x), avg(p.y), avg(p.z), ${sql.raw(cells.join())}] as numbers
     from station_position p join site on site.id = site_id join solution on solution.id = solution_id
-    where ${isAmong('site_id', siteIds)} and network_id = ${networkId} and superseded_at is null
+    where ${isAmong('site_id', recordIds)} and network_id = ${networkId} and superseded_at is null
       and ${span ? sql`span = ${span}` : sql`true`}
       and ${from === undefined ? sql`true` : sql`p.epoch >= ${at(from)}`}
       and ${to === undefined ? sql`true` : sql`p.epoch <= ${at(to)}`}

@@ -16,15 +16,15 @@ export interface SetupRun {
   readonly solutionCount: number;
 }
 
-/** `equipment` is for each of the sites. Needs the archive lock. */
+/** `equipment` is for each of the records. Needs the archive lock. */
 export async function insertSetups(
   db: Db,
   solutionId: number,
-  siteIds: readonly number[],
+  recordIds: readonly number[],
   equipment: readonly (readonly Equipment[] | undefined)[],
 ): Promise<void> {
   const rows = equipment.flatMap((items, i) =>
-    items?.length ? [{ sha256: sha256(JSON.stringify([siteIds[i], items])), site_id: siteIds[i], items }] : [],
+    items?.length ? [{ sha256: sha256(JSON.stringify([recordIds[i], items])), site_id: recordIds[i], items }] : [],
   );
   if (rows.length === 0) return;
   const isOwn = isAmong(
@@ -46,7 +46,7 @@ export async function insertSetups(
 }
 
 /** In the current solutions, oldest first. */
-export async function setupRuns(db: Db, siteIds: Iterable<number>): Promise<SetupRun[]> {
+export async function setupRuns(db: Db, recordIds: Iterable<number>): Promise<SetupRun[]> {
   const { rows } = await sql<SetupRun>`
     select station_id, network_id, (select items from equipment_setup where id = setup_id), min(data_start) as start,
       max(data_end) as "end", count(*) as solution_count
@@ -58,7 +58,7 @@ export async function setupRuns(db: Db, siteIds: Iterable<number>): Promise<Setu
         join site on site.id = site_id
         join solution_equipment on setup_ids @> array[setup.id]
         join solution on solution.id = solution_id and superseded_at is null
-      where ${isAmong('site_id', siteIds)}) seen
+      where ${isAmong('site_id', recordIds)}) seen
     group by station_id, network_id, setup_id, run order by start, setup_id`.execute(db);
   return rows;
 }
@@ -66,8 +66,8 @@ export async function setupRuns(db: Db, siteIds: Iterable<number>): Promise<Setu
 export async function setupsIn(
   db: Db,
   solutionIds: readonly number[],
-): Promise<{ solutionId: number; siteId: number; items: Equipment[] }[]> {
-  const { rows } = await sql<{ solutionId: number; siteId: number; items: Equipment[] }>`
+): Promise<{ solutionId: number; recordId: number; items: Equipment[] }[]> {
+  const { rows } = await sql<{ solutionId: number; recordId: number; items: Equipment[] }>`
     select solution_id, site_id, items from solution_equipment join equipment_setup on id = any(setup_ids)
     where ${isAmong('solution_id', solutionIds)} order by id`.execute(db);
   return rows;
@@ -77,8 +77,8 @@ export async function setupsIn(
 export async function setupsToCheck(
   db: Db,
   solutionIds: readonly number[],
-): Promise<{ siteId: number; items: Equipment[]; solutionIds: number[] }[]> {
-  const { rows } = await sql<{ siteId: number; items: Equipment[]; solutionIds: number[] }>`
+): Promise<{ recordId: number; items: Equipment[]; solutionIds: number[] }[]> {
+  const { rows } = await sql<{ recordId: number; items: Equipment[]; solutionIds: number[] }>`
     select site_id, items, solution_ids
     from (select setup_id, array_agg(solution_id) as solution_ids from solution_equipment, unnest(setup_ids) setup_id
       where ${isAmong('solution_id', solutionIds)} and exists (select from equipment_history) group by setup_id) used

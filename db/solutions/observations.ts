@@ -15,32 +15,32 @@ export interface Scope {
   readonly solutions: readonly Solution[];
   readonly from?: Epoch;
   readonly to?: Epoch;
-  /** By default, every site. */
-  readonly siteIds?: readonly number[];
+  /** By default, every record. */
+  readonly recordIds?: readonly number[];
 }
 
 export interface Coverage {
-  readonly siteId: number;
+  readonly recordId: number;
   readonly from: Epoch;
   readonly to: Epoch;
   readonly count: number;
 }
 
 /** One for the series and one for the rest. The range of epochs also lets the query skip the hypertable's other chunks. */
-function conditions({ solutions, from = -Infinity, to = Infinity, siteIds }: Scope): string[] {
+function conditions({ solutions, from = -Infinity, to = Infinity, recordIds }: Scope): string[] {
   return [true, false].flatMap((isSeries) => {
     const own = solutions.filter(({ span }) => (span === 'SERIES') === isSeries);
-    if (own.length === 0 || siteIds?.length === 0) return [];
+    if (own.length === 0 || recordIds?.length === 0) return [];
     const { min, max } = extent(own.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
     const [first, last] = isSeries ? [Math.max(min, from), Math.min(max, to)] : [min, max];
-    const sites = siteIds ? ` and p.site_id = any(${integers(siteIds)})` : '';
+    const records = recordIds ? ` and p.site_id = any(${integers(recordIds)})` : '';
     return [
-      `p.solution_id = any(${integers(own.map(({ id }) => id))}) and p.epoch between '${toIso(first)}' and '${toIso(last)}'${sites}`,
+      `p.solution_id = any(${integers(own.map(({ id }) => id))}) and p.epoch between '${toIso(first)}' and '${toIso(last)}'${records}`,
     ];
   });
 }
 
-/** A site can stand twice: for its series, and for the rest. */
+/** A record can stand twice: for its series, and for the rest. */
 export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
   const parts = await Promise.all(
     conditions(scope).map((condition) =>
@@ -66,7 +66,7 @@ export async function readObservations(
     const columns = `p.solution_id, p.site_id, p.entry, p.epoch, p.data_epoch, ${valueExpressions(reading).join(', ')}`;
     await copyOut(db, `select ${columns} from station_position p where ${condition}`, (row) => {
       table.solution[next] = row.integer();
-      table.site[next] = row.integer();
+      table.record[next] = row.integer();
       table.entry[next] = row.integer();
       table.epoch[next] = row.epoch();
       table.dataEpoch[next] = row.epoch();

@@ -17,7 +17,7 @@ export interface Position extends Estimate {
   readonly solutionId: number;
   /** Its place in the solution, from 0. */
   readonly entry: number;
-  readonly siteId: number;
+  readonly recordId: number;
   readonly stationId: string;
   readonly epoch: Epoch;
   readonly dataEpoch: Epoch;
@@ -59,13 +59,13 @@ function blockColumns(prefix: string, block: Mat3 | undefined): Record<string, n
 export async function insertPositions(
   db: Db,
   solutionId: number,
-  siteIds: readonly number[],
+  recordIds: readonly number[],
   positions: readonly NewPosition[],
 ): Promise<void> {
   const rows = positions.map(({ epoch, dataEpoch, hasSigma, published, free, innerBlock }, entry) => ({
     epoch: toIso(epoch),
     data_epoch: toIso(dataEpoch),
-    site_id: siteIds[entry],
+    site_id: recordIds[entry],
     solution_id: solutionId,
     entry,
     has_sigma: hasSigma,
@@ -78,27 +78,27 @@ export async function insertPositions(
   await insertRows(db, 'station_position', rows);
 }
 
-const WITH_SITES = 'station_position p join site on site.id = p.site_id';
+const WITH_RECORDS = 'station_position p join site on site.id = p.site_id';
 
 function inSolutions(solutions: readonly Solution[]): string {
   const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   return `p.solution_id = any(${integers(solutions.map(({ id }) => id))}) and p.epoch between ${instant(min)} and ${instant(max)}`;
 }
 
-function atSites(siteIds: Iterable<number>): string {
-  return `p.site_id = any(${integers(siteIds)})`;
+function atRecords(recordIds: Iterable<number>): string {
+  return `p.site_id = any(${integers(recordIds)})`;
 }
 
 function inNetwork(networkId: number): string {
   return `p.solution_id in (select id from solution where network_id = ${networkId} and superseded_at is null)`;
 }
 
-/** Walks each site's index, and stops at the limit that `ending` has. */
-function ofEachSite(networkId: number, siteIds: Iterable<number>, ending: string): string {
+/** Walks each record's index, and stops at the limit that `ending` has. */
+function ofEachRecord(networkId: number, recordIds: Iterable<number>, ending: string): string {
   return `site, lateral (
       select * from station_position p where p.site_id = site.id
         and (select network_id = ${networkId} and superseded_at is null from solution where id = p.solution_id) ${ending}) p
-    where site.id = any(${integers(siteIds)})`;
+    where site.id = any(${integers(recordIds)})`;
 }
 
 /** The SQL for X, Y and Z and the covariance's upper triangle, of station_position as p. */
@@ -128,12 +128,12 @@ async function read(
   const stationIds = new Map<number, string>();
   const found: Position[] = [];
   await copyOut(db, query, (row) => {
-    const siteId = row.integer();
-    if (stationIds.has(siteId)) row.next();
-    else stationIds.set(siteId, row.text());
+    const recordId = row.integer();
+    if (stationIds.has(recordId)) row.next();
+    else stationIds.set(recordId, row.text());
     found.push({
-      siteId,
-      stationId: stationIds.get(siteId) as string,
+      recordId,
+      stationId: stationIds.get(recordId) as string,
       solutionId: row.integer(),
       entry: row.integer(),
       epoch: row.epoch(),
@@ -157,16 +157,16 @@ function oldestFirst(a: Position, b: Position): number {
   return a.epoch - b.epoch || a.dataEpoch - b.dataEpoch || a.xyz[0] - b.xyz[0];
 }
 
-/** One list for each of `solutions`, in their order, and each by entry. Without `siteIds`, of every station. */
+/** One list for each of `solutions`, in their order, and each by entry. Without `recordIds`, of every station. */
 export async function positionsOfEach(
   db: Db,
   solutions: readonly Solution[],
   reading: Reading,
-  siteIds?: Iterable<number>,
+  recordIds?: Iterable<number>,
   columns: Columns = {},
 ): Promise<Position[][]> {
   if (solutions.length === 0) return [];
-  const source = `${WITH_SITES} where ${inSolutions(solutions)} and ${siteIds ? atSites(siteIds) : true}`;
+  const source = `${WITH_RECORDS} where ${inSolutions(solutions)} and ${recordIds ? atRecords(recordIds) : true}`;
   const bySolution = groupBy(await read(db, source, reading, columns), ({ solutionId }) => solutionId);
   return solutions.map(({ id }) => bySolution.get(id)?.sort((a, b) => a.entry - b.entry) ?? []);
 }
@@ -176,47 +176,47 @@ export async function positionsIn(
   db: Db,
   solutions: readonly Solution[],
   reading: Reading,
-  siteIds?: Iterable<number>,
+  recordIds?: Iterable<number>,
 ): Promise<Position[]> {
   const distinct = [...new Map(solutions.map((one) => [one.id, one])).values()].sort((a, b) => a.id - b.id);
-  return (await positionsOfEach(db, distinct, reading, siteIds)).flat();
+  return (await positionsOfEach(db, distinct, reading, recordIds)).flat();
 }
 
 /** As published, in a network's current solutions, oldest first. */
 export async function histories(
   db: Db,
   networkId: number,
-  siteIds: Iterable<number>,
+  recordIds: Iterable<number>,
   from?: Epoch,
   to?: Epoch,
   columns: Columns = {},
 ): Promise<Position[]> {
   const conditions = [
-    atSites(siteIds),
+    atRecords(recordIds),
     inNetwork(networkId),
     from === undefined || `p.epoch >= ${instant(from)}`,
     to === undefined || `p.epoch <= ${instant(to)}`,
   ];
-  return (await read(db, `${WITH_SITES} where ${conditions.join(' and ')}`, 'published', columns)).sort(oldestFirst);
+  return (await read(db, `${WITH_RECORDS} where ${conditions.join(' and ')}`, 'published', columns)).sort(oldestFirst);
 }
 
-/** Each site's first position in `histories`, oldest first. */
-export async function firstPositions(db: Db, networkId: number, siteIds: Iterable<number>): Promise<Position[]> {
-  const source = ofEachSite(networkId, siteIds, 'order by p.epoch, p.data_epoch, p.x limit 1');
+/** Each record's first position in `histories`, oldest first. */
+export async function firstPositions(db: Db, networkId: number, recordIds: Iterable<number>): Promise<Position[]> {
+  const source = ofEachRecord(networkId, recordIds, 'order by p.epoch, p.data_epoch, p.x limit 1');
   return (await read(db, source, 'published', { withoutBlocks: true })).sort(oldestFirst);
 }
 
-/** Of `histories`, each site's `count` last up to the epoch and its `count` first after it, however far away. */
+/** Of `histories`, each record's `count` last up to the epoch and its `count` first after it, however far away. */
 export async function positionsAround(
   db: Db,
   networkId: number,
-  siteIds: readonly number[],
+  recordIds: readonly number[],
   epoch: Epoch,
   count: number,
 ): Promise<Position[]> {
-  if (siteIds.length === 0) return [];
+  if (recordIds.length === 0) return [];
   const sides = [`<= ${instant(epoch)} order by p.epoch desc`, `> ${instant(epoch)} order by p.epoch`].map((side) =>
-    read(db, ofEachSite(networkId, siteIds, `and p.epoch ${side} limit ${count}`), 'published', {}),
+    read(db, ofEachRecord(networkId, recordIds, `and p.epoch ${side} limit ${count}`), 'published', {}),
   );
   return (await Promise.all(sides)).flat().sort(oldestFirst);
 }
@@ -228,7 +228,7 @@ export async function namesIn(
 ): Promise<{ solutionId: number; code: string; domes: string | null }[]> {
   if (solutions.length === 0) return [];
   const { rows } = await sql<{ solutionId: number; code: string; domes: string | null }>`
-    select distinct p.solution_id, site.code, site.domes from ${sql.raw(`${WITH_SITES} where ${inSolutions(solutions)}`)}
+    select distinct p.solution_id, site.code, site.domes from ${sql.raw(`${WITH_RECORDS} where ${inSolutions(solutions)}`)}
     order by site.code, site.domes`.execute(db);
   return rows;
 }

@@ -1,6 +1,7 @@
-import { CamelCasePlugin, Kysely } from 'kysely';
+import { Kysely } from 'kysely';
 import pg from 'pg';
 import { CauseKeepingDialect } from './dialect.js';
+import { SqlNames } from './names.js';
 import type { Tables } from './tables.js';
 
 export type Db = Kysely<Tables>;
@@ -18,7 +19,7 @@ export interface Pool {
 }
 
 const pools = new WeakMap<Db, Pool>();
-const plugins = [new CamelCasePlugin({ maintainNestedObjectKeys: true })];
+const plugins = [new SqlNames()];
 
 export function dbOver(pool: Pool): Db {
   const db = new Kysely<Tables>({ dialect: new CauseKeepingDialect({ pool }), plugins });

@@ -27,7 +27,7 @@ interface Versioned {
   code: string;
   point: string;
   ref: string | null;
-  siteId: number | null;
+  recordId: number | null;
   status: ReviewStatus;
   note: string | null;
   evidence: (Evidence & { readonly networkId: number }) | null;
@@ -51,10 +51,10 @@ export interface Tables {
     longitudeDeg: number;
     inSolution: boolean;
     contested: boolean;
-    siteIds: number[];
+    recordIds: number[];
     points: string[];
   };
-  site: Place & {
+  stationRecord: Place & {
     id: Generated<number>;
     key: string;
     code: string;
@@ -62,7 +62,7 @@ export interface Tables {
     domes: string | null;
     description: string | null;
     firstEpoch: Epoch | null;
-    /** Null only inside the transaction that adds the site. */
+    /** Null only inside the transaction that adds the record. */
     stationId: Generated<string>;
   };
   identityVersion: { version: number };
@@ -76,7 +76,7 @@ export interface Tables {
     statementCount: Generated<number>;
   };
   frameStatement: { solutionId: number; statedAt: Epoch; previousFrame: string | null };
-  networkSite: { networkId: number; siteId: number; solutionCount: number };
+  networkRecord: { networkId: number; recordId: number; solutionCount: number };
   solution: {
     id: Generated<number>;
     key: string;
@@ -113,7 +113,7 @@ export interface Tables {
   stationPosition: Place & {
     epoch: Epoch;
     dataEpoch: Epoch;
-    siteId: number;
+    recordId: number;
     solutionId: number;
     entry: number;
     hasSigma: boolean;
@@ -132,11 +132,11 @@ export interface Tables {
     addedAt: Epoch;
     supersededAt: Epoch | null;
   };
-  frameStation: { frameId: number; siteId: number; segments: unknown; postSeismic: unknown };
+  frameStation: { frameId: number; recordId: number; segments: unknown; postSeismic: unknown };
   curationTable: { id: Generated<number>; name: string; nameKey: string };
   jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause; earthquakeId: string | null };
   outlierPeriod: Versioned & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
-  equipmentSetup: { id: Generated<number>; sha256: string; siteId: number; items: readonly Equipment[] };
+  equipmentSetup: { id: Generated<number>; sha256: string; recordId: number; items: readonly Equipment[] };
   solutionEquipment: { solutionId: number; setupIds: number[] };
   equipmentHistory: {
     id: Generated<number>;

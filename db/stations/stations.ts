@@ -39,15 +39,15 @@ export function stationsNamed(db: Db, codes: Iterable<string>, domes: Iterable<s
     .execute();
 }
 
-export async function stationsBySite(db: Db, siteIds: Iterable<number>): Promise<Map<number, Station>> {
+export async function stationsByRecord(db: Db, recordIds: Iterable<number>): Promise<Map<number, Station>> {
   const rows = await db
-    .selectFrom('site')
-    .innerJoin('station', 'station.id', 'site.stationId')
+    .selectFrom('stationRecord')
+    .innerJoin('station', 'station.id', 'stationRecord.stationId')
     .selectAll('station')
-    .select('site.id as siteId')
-    .where(isAmong('site.id', siteIds))
+    .select('stationRecord.id as recordId')
+    .where(isAmong('stationRecord.id', recordIds))
     .execute();
-  return new Map(rows.map(({ siteId, ...station }) => [siteId, station]));
+  return new Map(rows.map(({ recordId, ...station }) => [recordId, station]));
 }
 
 /** The stations of a solution whose code another station of a current solution has too. */

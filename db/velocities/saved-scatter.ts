@@ -4,7 +4,7 @@ import type { Db } from '../sql/connect.js';
 
 /** How well a saved solution fits one station. */
 export interface SavedScatter {
-  readonly siteId: number;
+  readonly recordId: number;
   readonly observationCount: number;
   readonly wrmsEnu: Vec3;
   readonly seasons: readonly { readonly amplitude: { readonly enu: Vec3 } }[];
@@ -16,7 +16,7 @@ export async function savedScatter(db: Db, frameId: number): Promise<SavedScatte
     select to_json(scatter) as scatter
     from saved_velocities join velocity_result on id = result_id,
       json_to_recordset(field -> 'stations')
-        as scatter ("siteId" integer, "observationCount" integer, "wrmsEnu" json, seasons json)
+        as scatter ("recordId" integer, "observationCount" integer, "wrmsEnu" json, seasons json)
     where frame_id = ${frameId}`.execute(db);
   return rows.map(({ scatter }) => scatter);
 }

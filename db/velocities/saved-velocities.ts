@@ -18,7 +18,7 @@ export interface SavedVelocities {
 }
 
 export interface NewVersion extends Pick<SavedVelocities, 'name' | 'resultId' | 'author'> {
-  readonly stations: readonly (Trajectory & { readonly siteId: number })[];
+  readonly stations: readonly (Trajectory & { readonly recordId: number })[];
   readonly realizes: string | null;
   /** For an update: the version that it started from. */
   readonly replaces?: number;

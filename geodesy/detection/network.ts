@@ -72,7 +72,7 @@ function fitWith(
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
   const fit = new RoughFit(whole, layout, models, solutionOf, progress);
-  if (input.solutions.some(({ isSeries }) => !isSeries)) rejectOutliers(fit);
+  if (input.solutions.some(({ standsInFrame }) => !standsInFrame)) rejectOutliers(fit);
   return { fit, layout };
 }
 
@@ -94,7 +94,7 @@ export function searchNetwork(
   progress: Progress = UNHEARD,
 ): NetworkFindings {
   const { observations, solutions } = input;
-  const hasDatum = solutions.some(({ isSeries }) => !isSeries);
+  const hasDatum = solutions.some(({ standsInFrame }) => !standsInFrame);
   const examined = new Map<string, Examined>();
   let trusted: ByStation = new Map();
   const provisional = hasDatum ? provisionalJumps(input) : new Map<string, Jump[]>();
@@ -114,7 +114,7 @@ export function searchNetwork(
       const absorbed = absorbedIn(fit, layout, events.length > 0);
       shared = { events, absorbed, isSteady: events.length > 0 && looksSteady(observations, layout.tracks) };
       if (absorbed?.isDeformation) {
-        const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, isSeries: true })) };
+        const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, standsInFrame: true })) };
         return {
           ...searchNetwork(inOwnDatum, backgroundOf, progress),
           shared: { events: [], absorbed },

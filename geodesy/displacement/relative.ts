@@ -9,9 +9,9 @@ import { modelOf } from '../stack/models.js';
 import { placeAt, valuesAt } from '../stack/observations.js';
 import { rejectOutliers } from '../stack/outliers.js';
 import { RoughFit } from '../stack/rough-fit.js';
-import { spreadOut } from '../stack/spread.js';
 import { layOutTied } from '../stack/tied-layout.js';
 import type { Jump } from '../stations/jump.js';
+import { spreadOut } from '../stations/spread.js';
 import type { Relaxation } from '../trajectory/model.js';
 import { isAtEarthquake, type Offsets, offsetOf } from './station-offsets.js';
 

@@ -110,7 +110,7 @@ export function blindTest(scenario: BlindScenario): BlindTest {
   const random = seededRandom(seed, 'datum');
   const datums = range(weeks).map(() => [0.02, 3e-9].map((sigma) => vec3(() => sigma * random.gaussian())));
   const observations = toColumns(
-    stations.flatMap(({ truth, points }, site) => {
+    stations.flatMap(({ truth, points }, record) => {
       const rotation = enuRotation(truth.xyz);
       const block = rotateBlockBack(rotation, fromSigmas(scale(SHAPE, 0.001), ZERO));
       return points.map(({ week, enu }): Observation => {
@@ -120,7 +120,7 @@ export function blindTest(scenario: BlindScenario): BlindTest {
           add(shift, cross(turn, truth.xyz)),
         );
         const epoch = weekEpoch(world.firstWeek + week);
-        return { solution: week, site, entry: site, epoch, dataEpoch: epoch, xyz, block };
+        return { solution: week, record, entry: record, epoch, dataEpoch: epoch, xyz, block };
       });
     }),
   );

@@ -47,7 +47,7 @@ const STEP: Vec3 = [0.005, -0.004, 0.012];
 
 function observationsOf(world: World, scenario: Scenario): Observation[] {
   const { seed, weeks, white, powerLaw, slope, gaps } = scenario;
-  return world.stations.flatMap((station, site) => {
+  return world.stations.flatMap((station, record) => {
     const random = seededRandom(seed, station.code, 'noise');
     const rotation = enuRotation(station.xyz);
     const block = rotateBlockBack(rotation, fromSigmas(scale(SHAPE, 0.001), ZERO));
@@ -60,7 +60,7 @@ function observationsOf(world: World, scenario: Scenario): Observation[] {
       const datum = vec3((axis) => 0.02 * Math.sin(week * week + axis));
       const xyz = add(add(truePosition(world, station, week), rotateBack(rotation, noise)), datum);
       const epoch = weekEpoch(world.firstWeek + week);
-      return [{ solution: week, site, entry: site, epoch, dataEpoch: epoch, xyz, block }];
+      return [{ solution: week, record, entry: record, epoch, dataEpoch: epoch, xyz, block }];
     });
   });
 }

@@ -6,14 +6,14 @@ import type { World } from './world.js';
 
 /**
  * A stack with seasonal terms, the world's jumps, and its truth as the frame. The observations name a solution by its
- * week, and a site by its place in the world.
+ * week, and a record by its place in the world.
  */
 export function stackOfWorld(
   { stations, weeks, referenceEpoch }: World,
   observations: Observations,
   isDatum: (place: number) => boolean,
 ): StackInput {
-  const rows = groupRows(observations.site.length, stations.length, (row) => observations.site[row]);
+  const rows = groupRows(observations.record.length, stations.length, (row) => observations.record[row]);
   return {
     observations,
     weighting: 'STATION',
@@ -21,7 +21,7 @@ export function stackOfWorld(
     frequencies: [1, 2],
     rejectOutliers: true,
     estimateVarianceFactors: false,
-    solutions: range(weeks).map((id) => ({ id, network: 0, isSeries: false })),
+    solutions: range(weeks).map((id) => ({ id, network: 0, standsInFrame: false })),
     stations: stations.map(({ code, jumps, xyz, velocity }, i) => ({
       id: code,
       rows: rows[i],

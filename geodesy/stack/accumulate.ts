@@ -92,7 +92,7 @@ export class Accumulator {
   take(step: Step): void {
     const { solution, equations, rows, sign } = step;
     const { weighting } = this.plan.input;
-    if (solution.isSeries) {
+    if (solution.standsInFrame) {
       this.networks[solution.network].addSeries(equations, rows, weighting, sign);
       return;
     }
@@ -110,14 +110,14 @@ export class Accumulator {
 
   /** A solution's covariance over the step's rows, changed in place so that it can be inverted for `takeWeighted`. */
   invertible({ solution, equations, rows }: Step, covariance: Matrix): Matrix {
-    return solution.isSeries
+    return solution.standsInFrame
       ? withDatumVariance(equations, rows, covariance)
       : makeInvertible(equations, rows, this.plan.input, covariance);
   }
 
   /** `weights` is the inverse of what `invertible` gave, and is overwritten. */
   takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
-    const reduced = solution.isSeries
+    const reduced = solution.standsInFrame
       ? weighInFrame(equations, rows, weights)
       : reduceSolution(equations, rows, this.plan.input, weights);
     this.networks[solution.network].add(equations, rows, reduced, sign);

@@ -214,8 +214,8 @@ export function blockSolver(plan: StackPlan): Solver {
   const sweep = new Sweep(plan);
   const constraints = minimumConstraints(plan);
   let count = 0;
-  const columnOf = Int32Array.from(plan.input.solutions, ({ isSeries }, i) =>
-    isSeries || plan.layout.members[i].length === 0 ? -1 : sweep.width * count++,
+  const columnOf = Int32Array.from(plan.input.solutions, ({ standsInFrame }, i) =>
+    standsInFrame || plan.layout.members[i].length === 0 ? -1 : sweep.width * count++,
   );
   const room = zeros(sweep.width * count);
   return (factors, progress) => new BlockSolution(sweep, constraints, columnOf, room, factors, progress);

@@ -39,7 +39,7 @@ function seasonalTracks(plan: StackPlan): number[] {
 
 function heldSets(plan: StackPlan): Held[][] {
   const { layout, models, input, equations } = plan;
-  if (plan.isSeriesOnly) return [];
+  if (plan.allStandInFrame) return [];
   const ties = datumTies(plan);
   const positions = ties.map(({ track, stretch, segment }) => ({
     track,

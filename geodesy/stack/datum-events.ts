@@ -125,7 +125,9 @@ function thinlyHeld({ parameters }: StackInput, tracks: readonly Track[]): Datum
 
 /** Oldest first. `breaks` are from `linkSolutions`. */
 export function datumEvents(input: StackInput, { tracks, members }: Layout, breaks: readonly Epoch[]): DatumEvent[] {
-  const inFrame = input.solutions.flatMap(({ isSeries }, i) => (isSeries && members[i].length > 0 ? [members[i]] : []));
+  const inFrame = input.solutions.flatMap(({ standsInFrame }, i) =>
+    standsInFrame && members[i].length > 0 ? [members[i]] : [],
+  );
   const events = breaks.map((epoch) => atBreak(input, tracks, epoch));
   // Solutions that stand in a frame hold the datum across any event themselves.
   if (inFrame.length > 0) return events;

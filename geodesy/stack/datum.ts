@@ -6,11 +6,11 @@ import { geometryFault, type HelmertParameter, stationsNeeded } from '../coordin
 import { extent, median } from '../numerics/statistics.js';
 import { AXES, norm, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import type { Jump } from '../stations/jump.js';
+import { longOnes, spreadOut } from '../stations/spread.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
-import { longOnes, spreadOut } from './spread.js';
 
 /** A station that the frame and the data share. */
 export interface DatumCandidate {

@@ -39,7 +39,7 @@ export interface StackSolution {
   /** From 0. */
   readonly network: number;
   /** It already stands in a frame, as a station's series does, so it has no Helmert parameters. */
-  readonly isSeries: boolean;
+  readonly standsInFrame: boolean;
 }
 
 export interface StackOptions {

@@ -142,7 +142,7 @@ export function starvationTest({ observations, parameters }: StackInput): (rows:
     ) !== undefined;
   return (rows) => {
     const sample = rows.subarray(0, SAMPLE);
-    const key = sample.map((row) => observations.site[row]).join();
+    const key = sample.map((row) => observations.record[row]).join();
     if (!sound.has(key) && isFaulty(sample)) return isFaulty(rows);
     sound.add(key);
     return false;
@@ -184,7 +184,7 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
       return [track];
     });
     const members = groupRows(solutionOf.length, solutions.length, (row) => (isUsed[row] ? solutionOf[row] : -1));
-    const starved = solutions.map(({ isSeries }, i) => !isSeries && held[i] === 1 && isStarved(members[i]));
+    const starved = solutions.map(({ standsInFrame }, i) => !standsInFrame && held[i] === 1 && isStarved(members[i]));
     for (const [i, { id }] of solutions.entries()) if (starved[i]) skippedSolutions.add(id);
     if (!members.some((rows, i) => starved[i] && rows.length > 0))
       return { tracks, members, skippedStations, trimmedStations, skippedSolutions };

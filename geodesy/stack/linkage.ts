@@ -173,9 +173,9 @@ function largestPart(graph: Graph, solutions: readonly number[], inFrame: readon
 
 export function linkSolutions(input: StackInput, layout: Layout, solutionOf: Int32Array): Linkage {
   const used = [...layout.members.keys()].filter((i) => layout.members[i].length > 0);
-  const loose = used.filter((i) => !input.solutions[i].isSeries);
+  const loose = used.filter((i) => !input.solutions[i].standsInFrame);
   if (loose.length === 0) return { untied: [], breaks: [] };
-  const inFrame = used.filter((i) => input.solutions[i].isSeries);
+  const inFrame = used.filter((i) => input.solutions[i].standsInFrame);
   const graph = graphOf(input, layout, solutionOf);
   const anchored = new Part(graph, inFrame);
   const part = anchored.tied.size > inFrame.length ? anchored : (largestPart(graph, loose, inFrame) ?? anchored);

@@ -4,7 +4,7 @@ import { type Mat3, type Vec3, vectorAt } from '../numerics/vector.js';
 export interface Observations {
   /** Whatever identifies the solution, and the station, to the caller. */
   readonly solution: Int32Array;
-  readonly site: Int32Array;
+  readonly record: Int32Array;
   /** The position's place in its solution. */
   readonly entry: Int32Array;
   readonly epoch: Float64Array;
@@ -18,7 +18,7 @@ export interface Observations {
 
 export interface Observation {
   readonly solution: number;
-  readonly site: number;
+  readonly record: number;
   readonly entry: number;
   readonly epoch: number;
   readonly dataEpoch: number;
@@ -26,13 +26,13 @@ export interface Observation {
   readonly block: Mat3;
 }
 
-const WIDTHS = { solution: 1, site: 1, entry: 1, epoch: 1, dataEpoch: 1, xyz: 3, covariance: 6 } as const;
+const WIDTHS = { solution: 1, record: 1, entry: 1, epoch: 1, dataEpoch: 1, xyz: 3, covariance: 6 } as const;
 const OBSERVATION_COLUMNS = Object.keys(WIDTHS) as (keyof Observations)[];
 
 export function emptyObservations(count: number): Observations {
   return {
     solution: new Int32Array(count),
-    site: new Int32Array(count),
+    record: new Int32Array(count),
     entry: new Int32Array(count),
     epoch: new Float64Array(count),
     dataEpoch: new Float64Array(count),
@@ -44,7 +44,7 @@ export function emptyObservations(count: number): Observations {
 export function toColumns(list: readonly Observation[]): Observations {
   const table = emptyObservations(list.length);
   for (const [row, one] of list.entries()) {
-    for (const name of ['solution', 'site', 'entry', 'epoch', 'dataEpoch'] as const) table[name][row] = one[name];
+    for (const name of ['solution', 'record', 'entry', 'epoch', 'dataEpoch'] as const) table[name][row] = one[name];
     table.xyz.set(one.xyz, 3 * row);
     table.covariance.set(
       [0, 1, 2, 4, 5, 8].map((cell) => one.block[cell]),

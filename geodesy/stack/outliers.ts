@@ -86,7 +86,7 @@ export function rejectOutliers(fit: RoughFit): void {
     const bySolution = narrow(
       open,
       ({ track, point }) => track.solutions[point],
-      (solution) => (fit.input.solutions[solution].isSeries ? Infinity : inSolution[solution]),
+      (solution) => (fit.input.solutions[solution].standsInFrame ? Infinity : inSolution[solution]),
       3,
     );
     const taken = narrow(bySolution, stretchOf, sum, 2);

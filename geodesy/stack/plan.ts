@@ -29,7 +29,7 @@ export interface StackPlan {
   /** Of every station that the frame holds. */
   readonly ties: ReadonlyMap<Tie, DatumRole>;
   /** No solution has parameters, so there is no datum defect. */
-  readonly isSeriesOnly: boolean;
+  readonly allStandInFrame: boolean;
   /** The rows that were rejected. */
   readonly outliers: ReadonlyMap<StackStation, Int32Array>;
   /** The fit that the rejections rest on did not converge. */
@@ -65,15 +65,15 @@ function chooseTies(
   input: StackInput,
   { tracks }: Layout,
   solutionOf: Int32Array,
-  isSeriesOnly: boolean,
+  allStandInFrame: boolean,
   fit?: RoughFit,
 ): Map<Tie, DatumRole> {
   const all = tracks.flatMap((track, i) => tieToFrame(input.observations, track, i) ?? []);
   // A constraint on a station that only a series holds would bend that station, and move no solution.
   const canHold = ({ station, rows }: Track): boolean =>
-    station.isDatum && (isSeriesOnly || rows.some((row) => !input.solutions[solutionOf[row]].isSeries));
+    station.isDatum && (allStandInFrame || rows.some((row) => !input.solutions[solutionOf[row]].standsInFrame));
   let offered = all.filter(({ track }) => canHold(tracks[track]));
-  if (!isSeriesOnly || input.alignSeries) requireDatum(placesOf(tracks, offered), input.parameters);
+  if (!allStandInFrame || input.alignSeries) requireDatum(placesOf(tracks, offered), input.parameters);
   else if (geometryFault(placesOf(tracks, offered), input.parameters)) offered = [];
   const faults = fit && input.rejectOutliers && offered.length > 0 ? faultyTies(tracks, offered, fit) : undefined;
   const chosen = new Set(offered);
@@ -105,7 +105,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   const { tracks, members } = layout;
   const models = finalModels(input, tracks, origin, fit);
   const unknowns = numberUnknowns(tracks, models, input.sharingRadius);
-  const isSeriesOnly = solutions.every(({ isSeries }, i) => isSeries || members[i].length === 0);
+  const allStandInFrame = solutions.every(({ standsInFrame }, i) => standsInFrame || members[i].length === 0);
   return {
     input,
     layout,
@@ -115,8 +115,8 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
     priors: tracks.map((track, t) => priorsOf(observations, track, models[t], layout.events)),
     unknowns,
     equations: equationsOf(observations, tracks, models, unknowns),
-    ties: chooseTies(input, layout, solutionOf, isSeriesOnly, fit),
-    isSeriesOnly,
+    ties: chooseTies(input, layout, solutionOf, allStandInFrame, fit),
+    allStandInFrame,
     outliers,
     screenedRms: fit?.typicalRms(),
     isScreeningUnsettled: fit?.converged === false,

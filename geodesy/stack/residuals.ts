@@ -37,10 +37,10 @@ export interface Residuals {
 function transformations(sweep: Sweep, x: Float64Array): Float64Array {
   const { width, plan } = sweep;
   const parameters = new Float64Array(width * plan.input.solutions.length);
-  if (plan.isSeriesOnly) return parameters;
+  if (plan.allStandInFrame) return parameters;
   const { pulls, normals } = sweep.bySolution({ x }, true);
-  for (const [i, { isSeries }] of plan.input.solutions.entries()) {
-    if (isSeries || plan.layout.members[i].length === 0) continue;
+  for (const [i, { standsInFrame }] of plan.input.solutions.entries()) {
+    if (standsInFrame || plan.layout.members[i].length === 0) continue;
     const root = choleskyInPlace({
       rows: width,
       cols: width,
@@ -105,12 +105,12 @@ export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonl
     return { wrmsEnu: wrmsOf(byTrack, t), records: { first, count: written - first } };
   });
 
-  const solutions = input.solutions.flatMap(({ id, network, isSeries }, i) => {
+  const solutions = input.solutions.flatMap(({ id, network, standsInFrame }, i) => {
     const rows = layout.members[i];
     if (rows.length === 0) return [];
     const back = parameters.subarray(i * sweep.width, (i + 1) * sweep.width).map((value) => -value);
     const epoch = Math.round(sum(valuesAt(observations.epoch, rows)) / rows.length);
-    const helmert = isSeries ? null : toHelmert(sweep.basis, back);
+    const helmert = standsInFrame ? null : toHelmert(sweep.basis, back);
     return [{ solution: id, network, epoch, helmert, wrmsEnu: wrmsOf(bySolution, i), observationCount: rows.length }];
   });
   return { solutions, tracks, records: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };

@@ -63,7 +63,7 @@ export class RoughFit {
   ) {
     const { observations, solutions } = input;
     const canTakeAll = layout.members.every(
-      ({ length }, i) => solutions[i].isSeries || length === 0 || length >= FEWEST_FOR_ALL,
+      ({ length }, i) => solutions[i].standsInFrame || length === 0 || length >= FEWEST_FOR_ALL,
     );
     const parameters = canTakeAll ? HELMERT_PARAMETERS : input.parameters;
     this.helmertParameters = parameters;
@@ -197,11 +197,11 @@ export class RoughFit {
         }
       }
     }
-    for (const [i, { isSeries }] of this.input.solutions.entries()) {
+    for (const [i, { standsInFrame }] of this.input.solutions.entries()) {
       const own = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
       // A parameter that is not in use has an empty row, and never any pull.
       for (let j = 0; j < size; j += STRIDE + 1) own.data[j] = own.data[j] * (1 + 1e-12) || 1;
-      if (isSeries) own.data.fill(0);
+      if (standsInFrame) own.data.fill(0);
       else invertInPlace(own);
     }
     return all;

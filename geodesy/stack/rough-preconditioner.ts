@@ -65,7 +65,7 @@ export function directPreconditioner(
   filled(stations);
 
   const parts = solutions.flatMap(({ columns, coupling, normal }, solution) => {
-    if (input[solution].isSeries || columns.length === 0) return [];
+    if (input[solution].standsInFrame || columns.length === 0) return [];
     const root = choleskyInPlace(filled(normal));
     const ct = transpose(fromRows(coupling, STRIDE));
     const { data } = addGram(zeros(columns.length), 1, whiten(root, { ...ct, data: ct.data.slice() }));

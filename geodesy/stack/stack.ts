@@ -86,7 +86,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     solved.x,
     factors.map((factor) => factor * scale),
   );
-  const x = plan.isSeriesOnly && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
+  const x = plan.allStandInFrame && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
   const estimatesOf = (t: number, covariance: Matrix): StationEstimates => {
     const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
     return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);

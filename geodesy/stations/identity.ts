@@ -3,7 +3,7 @@ import { groupBy } from '../numerics/group-by.js';
 import { distance, type Vec3 } from '../numerics/vector.js';
 
 /** A station as some file names and places it. */
-export interface Site {
+export interface StationRecord {
   readonly code: string;
   /** The SINEX point code; empty where the file has none. */
   readonly point: string;
@@ -11,47 +11,47 @@ export interface Site {
   readonly xyz: Vec3;
 }
 
-/** What holds a site: a current solution, only a frame, or only revisions that have been replaced. */
+/** What holds a record: a current solution, only a frame, or only revisions that have been replaced. */
 export type Standing = 'current' | 'frame' | 'superseded';
 
-/** Metres. With the same code and DOMES, sites further apart than this are different stations. */
+/** Metres. With the same code and DOMES, records further apart than this are different stations. */
 export const SAME_DOMES_RADIUS = 1000;
 /** Metres. Without a DOMES, position alone decides. The largest earthquakes have moved stations by 5 m. */
 export const SAME_PLACE_RADIUS = 10;
 
-export interface StationGroup<S extends Site> {
+export interface StationGroup<S extends StationRecord> {
   readonly id: string;
   readonly domes: string | null;
   /** In the order given. */
-  readonly sites: readonly S[];
+  readonly records: readonly S[];
   /** Another station has the same code and DOMES, somewhere else. One that reprocessing has corrected does not count. */
   readonly contested: boolean;
 }
 
-/** Moves sites from `pending` into `groups`, always the closest to a member first, until none is within `radius`. */
-function grow<S extends Site>(groups: S[][], pending: Set<S>, radius: number): void {
+/** Moves records from `pending` into `groups`, always the closest to a member first, until none is within `radius`. */
+function grow<S extends StationRecord>(groups: S[][], pending: Set<S>, radius: number): void {
   for (;;) {
-    let best: { site: S; group: S[]; gap: number } | undefined;
-    for (const site of pending) {
+    let best: { record: S; group: S[]; gap: number } | undefined;
+    for (const record of pending) {
       for (const group of groups) {
         // Without a DOMES, the point code is all that tells two monuments of a site apart.
         if (
-          !site.domes &&
-          site.point &&
-          group.some((other) => !other.domes && other.point && other.point !== site.point)
+          !record.domes &&
+          record.point &&
+          group.some((other) => !other.domes && other.point && other.point !== record.point)
         )
           continue;
-        const gap = Math.min(...group.map((member) => distance(member.xyz, site.xyz)));
-        if (gap <= radius && (!best || gap < best.gap)) best = { site, group, gap };
+        const gap = Math.min(...group.map((member) => distance(member.xyz, record.xyz)));
+        if (gap <= radius && (!best || gap < best.gap)) best = { record, group, gap };
       }
     }
     if (!best) return;
-    best.group.push(best.site);
-    pending.delete(best.site);
+    best.group.push(best.record);
+    pending.delete(best.record);
   }
 }
 
-function cluster<S extends Site>(pending: Set<S>, radius: number): S[][] {
+function cluster<S extends StationRecord>(pending: Set<S>, radius: number): S[][] {
   const groups: S[][] = [];
   for (const seed of pending) {
     pending.delete(seed);
@@ -68,11 +68,13 @@ function placeSuffix(xyz: Vec3): string {
 }
 
 /**
- * Sorts the sites of one code into stations. A station is code plus DOMES, checked against position; a site without a
+ * Sorts the records of one code into stations. A station is code plus DOMES, checked against position; a record without a
  * DOMES joins the nearest station, or starts its own. Only the list decides, so the order of ingest cannot.
  */
-export function groupSites<S extends Site & { readonly standing: Standing }>(sites: readonly S[]): StationGroup<S>[] {
-  const byDomes = groupBy(sites, (site) => site.domes);
+export function groupRecords<S extends StationRecord & { readonly standing: Standing }>(
+  records: readonly S[],
+): StationGroup<S>[] {
+  const byDomes = groupBy(records, (record) => record.domes);
   const unnumbered = new Set(byDomes.get(null));
   const groups = [...byDomes].flatMap(([domes, members]) =>
     domes ? cluster(new Set(members), SAME_DOMES_RADIUS) : [],
@@ -94,7 +96,7 @@ export function groupSites<S extends Site & { readonly standing: Standing }>(sit
     return {
       id: count > 1 ? `${name}~${count}` : name,
       domes,
-      sites: sites.filter((site) => group.includes(site)),
+      records: records.filter((record) => group.includes(record)),
       contested,
     };
   });

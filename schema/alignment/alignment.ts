@@ -6,10 +6,10 @@ import { type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { asAligned } from '../../jobs/3-analysis/align/outcome.js';
 import { alignWholeSolutions, type WholeAlignment, type WholeRequest } from '../../jobs/3-analysis/align/whole.js';
-import { STATIONS_ARG, StationPositionType, sitesOfRefs } from '../archive/station-position.js';
+import { recordsOfRefs, STATIONS_ARG, StationPositionType } from '../archive/station-position.js';
 import { builder } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
-import { byId, stationOfSite } from '../core/loaders.js';
+import { byId, stationOfRecord } from '../core/loaders.js';
 import { asksForSigmas } from '../core/look-ahead.js';
 import { addNoticeFields } from '../core/notice.js';
 import { SolutionType, StationType } from '../core/refs.js';
@@ -45,7 +45,7 @@ const ResidualType = builder.objectRef<{ position: Position; enu: Vec3; rejected
     station: t.field({
       type: StationType,
       description: 'The reference station.',
-      resolve: ({ position }, _, context) => stationOfSite(context, position.siteId),
+      resolve: ({ position }, _, context) => stationOfRecord(context, position.recordId),
     }),
     enuMm: t.field({ type: EnuType, description: 'Aligned minus target.', resolve: ({ enu }) => toMm(enu) }),
     rejected: t.exposeBoolean('rejected', {
@@ -101,9 +101,9 @@ const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution')
       description: 'The aligned coordinates, with sigmas that refer to the new datum.',
       args: STATIONS_ARG,
       resolve: async ({ aligned, positions, way }, { stations }, context) => {
-        const sites = await sitesOfRefs(context, stations);
+        const records = await recordsOfRefs(context, stations);
         return positions
-          .filter(({ siteId }) => sites?.includes(siteId) ?? true)
+          .filter(({ recordId }) => records?.includes(recordId) ?? true)
           .map((position) => ({ ...position, ...asAligned(aligned, position) }))
           .map((position) => way?.apply(position, position.epoch) ?? position);
       },

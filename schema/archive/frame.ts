@@ -12,7 +12,7 @@ const trajectoryOf = defineLoader<Station, Trajectory | undefined, string>(async
   const found = await trajectories(
     db,
     (await requireFrame(db, name)).id,
-    stations.flatMap(({ siteIds }) => siteIds),
+    stations.flatMap(({ recordIds }) => recordIds),
   );
   return stations.map(({ id }) => found.get(id));
 }, byId);

@@ -32,13 +32,13 @@ const networksOf = defineLoader<Station, Network[]>(async ({ db }, stations) => 
     listNetworks(db),
     memberships(
       db,
-      stations.flatMap(({ siteIds }) => siteIds),
+      stations.flatMap(({ recordIds }) => recordIds),
     ),
   ]);
-  const bySite = groupBy(rows, ({ siteId }) => siteId);
-  return stations.map(({ siteIds }) =>
+  const byRecord = groupBy(rows, ({ recordId }) => recordId);
+  return stations.map(({ recordIds }) =>
     networks.filter(({ id }) =>
-      siteIds.some((siteId) => bySite.get(siteId)?.some(({ networkId }) => networkId === id)),
+      recordIds.some((recordId) => byRecord.get(recordId)?.some(({ networkId }) => networkId === id)),
     ),
   );
 }, byId);

@@ -12,7 +12,7 @@ import { byId, networkById, positionsOfSolution } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
 import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
 import { NetworkType, SolutionType } from '../core/refs.js';
-import { STATIONS_ARG, StationPositionType, sitesOfRefs } from './station-position.js';
+import { recordsOfRefs, STATIONS_ARG, StationPositionType } from './station-position.js';
 
 export const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solution covers.', {
   DAY: 'One day, or three centred on it.',
@@ -76,7 +76,7 @@ SolutionType.implement({
       args: STATIONS_ARG,
       resolve: async (solution, { stations }, context) => {
         const positions = await positionsOfSolution(context, solution, {
-          siteIds: await sitesOfRefs(context, stations),
+          recordIds: await recordsOfRefs(context, stations),
         });
         return positions.map((position) => ({ ...position, ...asPublished(position) }));
       },

@@ -3,20 +3,20 @@ import { refuseUnknown } from '../../jobs/1-base/lookup/station-refs.js';
 import type { Placed } from '../../jobs/3-analysis/align/outcome.js';
 import { builder } from '../core/builder.js';
 import type { Context } from '../core/context.js';
-import { stationCandidates, stationOfSite } from '../core/loaders.js';
+import { stationCandidates, stationOfRecord } from '../core/loaders.js';
 import { addPlaceFields } from '../core/placed.js';
 import { StationType } from '../core/refs.js';
 import { EnuType, toMm, XyzType } from '../core/shapes.js';
 
 export const StationPositionType = builder
-  .objectRef<Placed & Pick<Position, 'siteId' | 'epoch'>>('StationPosition')
+  .objectRef<Placed & Pick<Position, 'recordId' | 'epoch'>>('StationPosition')
   .implement({
     description: 'A station in one solution. It stands twice where the file splits its week at a jump.',
     fields: (t) => ({
       station: t.field({
         type: StationType,
         description: 'Whose position it is.',
-        resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+        resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
       }),
       epoch: t.expose('epoch', {
         type: 'Epoch',
@@ -40,13 +40,13 @@ export const STATIONS_ARG = builder.args((t) => ({
   }),
 }));
 
-/** The sites of every station that the references can mean; undefined for all. */
-export async function sitesOfRefs(
+/** The records of every station that the references can mean; undefined for all. */
+export async function recordsOfRefs(
   context: Context,
   refs: readonly string[] | null | undefined,
 ): Promise<number[] | undefined> {
   if (!refs) return undefined;
   const candidates = await Promise.all(refs.map((ref) => stationCandidates(context, ref)));
   refuseUnknown(refs, candidates);
-  return candidates.flat().flatMap(({ siteIds }) => siteIds);
+  return candidates.flat().flatMap(({ recordIds }) => recordIds);
 }

@@ -12,13 +12,13 @@ import { summarize } from '../../jobs/3-analysis/combine/summary.js';
 import { HelmertType } from '../alignment/alignment.js';
 import { builder, describedEnum } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
-import { itself, networkById, solutionById, stationOfSite } from '../core/loaders.js';
+import { itself, networkById, solutionById, stationOfRecord } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
 import { NetworkType, SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 
-function stationsOf(context: Context, siteIds: readonly number[]): Promise<Station[]> {
-  return Promise.all(siteIds.map((id) => stationOfSite(context, id)));
+function stationsOf(context: Context, recordIds: readonly number[]): Promise<Station[]> {
+  return Promise.all(recordIds.map((id) => stationOfRecord(context, id)));
 }
 
 function solutionOf(
@@ -79,18 +79,19 @@ const DatumType = builder.objectRef<DatumReport>('CombinationDatum').implement({
     stations: t.field({
       type: [StationType],
       description: 'Those that hold the datum.',
-      resolve: ({ siteIds }, _, context) => stationsOf(context, siteIds),
+      resolve: ({ recordIds }, _, context) => stationsOf(context, recordIds),
     }),
     anchor: t.field({
       type: StationType,
       nullable: true,
       description: 'The one station that gives the translations, if one was asked for.',
-      resolve: ({ anchorSiteId }, _, context) => (anchorSiteId === null ? null : stationOfSite(context, anchorSiteId)),
+      resolve: ({ anchorRecordId }, _, context) =>
+        anchorRecordId === null ? null : stationOfRecord(context, anchorRecordId),
     }),
     rejectedStations: t.field({
       type: [StationType],
       description: 'Those that misfit the target, or are in doubt. They stay in the combination.',
-      resolve: ({ rejectedSiteIds }, _, context) => stationsOf(context, rejectedSiteIds),
+      resolve: ({ rejectedRecordIds }, _, context) => stationsOf(context, rejectedRecordIds),
     }),
     rmsEnuMm: t.field({
       type: EnuType,
@@ -106,7 +107,7 @@ const CoverageType = builder.objectRef<StationReport>('CombinedStation').impleme
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     solutionCount: t.exposeInt('solutionCount', { description: 'The inputs that count here.' }),
     centreCount: t.exposeInt('centreCount', { description: 'The networks of those.' }),
@@ -131,7 +132,7 @@ const RejectionType = builder.objectRef<Rejection>('CombinationRejection').imple
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     solution: t.field({
       type: SolutionType,

@@ -2,16 +2,16 @@
 import { listNetworks, type Network } from '../../db/networks/networks.js';
 import { type Position, positionsOfEach } from '../../db/solutions/positions.js';
 import { type Solution, solutionsById } from '../../db/solutions/solutions.js';
-import { type Station, stationsBySite } from '../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../db/stations/stations.js';
 import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
 import { defineLoader } from './context.js';
 
 export const byId = ({ id }: { readonly id: string | number }): string | number => id;
 export const itself = <Key>(key: Key): Key => key;
 
-export const stationOfSite = defineLoader<number, Station>(async ({ db }, siteIds) => {
-  const stations = await stationsBySite(db, siteIds);
-  return siteIds.map((id) => stations.get(id) as Station);
+export const stationOfRecord = defineLoader<number, Station>(async ({ db }, recordIds) => {
+  const stations = await stationsByRecord(db, recordIds);
+  return recordIds.map((id) => stations.get(id) as Station);
 }, itself);
 
 export const stationCandidates = defineLoader<string, readonly Station[]>(
@@ -29,8 +29,8 @@ export const solutionById = defineLoader<number, Solution>(async ({ db }, ids) =
   return ids.map((id) => solutions.get(id) as Solution);
 }, itself);
 
-/** As published. With `siteIds`, only those sites'. */
-export const positionsOfSolution = defineLoader<Solution, readonly Position[], { siteIds?: readonly number[] }>(
-  ({ db }, solutions, { siteIds }) => positionsOfEach(db, solutions, 'published', siteIds),
+/** As published. With `recordIds`, only those records'. */
+export const positionsOfSolution = defineLoader<Solution, readonly Position[], { recordIds?: readonly number[] }>(
+  ({ db }, solutions, { recordIds }) => positionsOfEach(db, solutions, 'published', recordIds),
   byId,
 );

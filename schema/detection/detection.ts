@@ -5,7 +5,7 @@ import type { DetectionReport } from '../../jobs/3-analysis/detection/detect.js'
 import { queueDetection } from '../../jobs/5-automation/queue/queued.js';
 import { builder, given } from '../core/builder.js';
 import { mutate } from '../core/context.js';
-import { networkById, stationOfSite } from '../core/loaders.js';
+import { networkById, stationOfRecord } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
 import { JobType, NetworkType, StationType } from '../core/refs.js';
 import { JumpEntryType } from '../tables/jump.js';
@@ -42,7 +42,7 @@ const UnsearchedType = builder.objectRef<DetectionReport['skipped'][number]>('Un
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     network: t.field({
       type: NetworkType,

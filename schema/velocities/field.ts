@@ -3,7 +3,7 @@ import type { SkippedStation } from '../../jobs/3-analysis/velocities/field.js';
 import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
 import { placesOfStations } from '../../jobs/3-analysis/velocities/pole.js';
 import { builder } from '../core/builder.js';
-import { stationOfSite } from '../core/loaders.js';
+import { stationOfRecord } from '../core/loaders.js';
 import { asksFor } from '../core/look-ahead.js';
 import { addNoticeFields } from '../core/notice.js';
 import { StationType } from '../core/refs.js';
@@ -17,7 +17,7 @@ const SkippedStationType = builder.objectRef<SkippedStation>('SkippedStation').i
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     reason: t.exposeString('reason', { description: 'Why it has none.' }),
   }),
@@ -77,7 +77,7 @@ VelocityFieldType.implement({
       resolve: ({ field: { frameFit, stations, datumParameters } }, _, context) =>
         frameFit.residuals
           .filter(({ role }) => role === 'DATUM' && datumParameters.length > 0)
-          .map(({ station }) => stationOfSite(context, stations[station].siteId)),
+          .map(({ station }) => stationOfRecord(context, stations[station].recordId)),
     }),
     rejected: t.field({
       type: [RejectedPointType],

@@ -4,7 +4,7 @@ import type { SolutionFit } from '../../geodesy/stack/residuals.js';
 import type { Fitted, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
 import { HelmertType } from '../alignment/alignment.js';
 import { builder, describedEnum } from '../core/builder.js';
-import { networkById, solutionById, stationOfSite } from '../core/loaders.js';
+import { networkById, solutionById, stationOfRecord } from '../core/loaders.js';
 import { NetworkType, SolutionType, StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 import { VelocityFieldType } from './refs.js';
@@ -65,7 +65,7 @@ const DatumRole = describedEnum('DatumRole', 'What a station that the frame hold
   NOT_CHOSEN: 'It was not among the datum stations.',
 });
 
-type FrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & { readonly siteId: number };
+type FrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & { readonly recordId: number };
 
 const FrameResidualType = builder.objectRef<FrameResidual>('FrameResidual').implement({
   description: 'The cumulative solution less the frame, for one segment of a station.',
@@ -73,7 +73,7 @@ const FrameResidualType = builder.objectRef<FrameResidual>('FrameResidual').impl
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     role: t.expose('role', { type: DatumRole, description: 'Whether it is in the datum.' }),
     epoch: t.expose('epoch', {
@@ -107,7 +107,7 @@ const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
       type: [FrameResidualType],
       description: 'For every station of the adjustment that the frame holds.',
       resolve: ({ frameFit, stations }) =>
-        frameFit.residuals.map(({ station, ...rest }) => ({ ...rest, siteId: stations[station].siteId })),
+        frameFit.residuals.map(({ station, ...rest }) => ({ ...rest, recordId: stations[station].recordId })),
     }),
     rmsPositionEnuMm: t.field({
       type: EnuType,

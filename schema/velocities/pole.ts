@@ -5,14 +5,14 @@ import { askedStations } from '../../jobs/3-analysis/velocities/field.js';
 import { type FittedPole, fitPole, mainSegment } from '../../jobs/3-analysis/velocities/pole.js';
 import type { Result } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
-import { stationOfSite } from '../core/loaders.js';
+import { stationOfRecord } from '../core/loaders.js';
 import { StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
 import { RelativeExportType } from './export.js';
 import { VelocityFieldType } from './refs.js';
 
 interface Relative {
-  readonly siteId: number;
+  readonly recordId: number;
   /** For each segment. */
   readonly velocities: readonly Vec3[];
   readonly main: number;
@@ -30,7 +30,7 @@ const RelativeVelocityType = builder.objectRef<Relative>('RelativeVelocity').imp
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     velocityEnuMmPerYr: t.field({
       type: EnuType,
@@ -49,7 +49,7 @@ const RelativeVelocityType = builder.objectRef<Relative>('RelativeVelocity').imp
 
 function relativeVelocities({ result, rotation, used, rejected }: Pole): Relative[] {
   return askedStations(result.field).map((station, place) => ({
-    siteId: station.siteId,
+    recordId: station.recordId,
     velocities: station.segments.map(({ xyz, velocityEnu }) => relativeVelocity(rotation, xyz, velocityEnu)),
     main: mainSegment(station),
     inFit: used.includes(place),

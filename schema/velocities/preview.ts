@@ -19,8 +19,8 @@ interface Effect {
   readonly after?: Member;
 }
 
-function memberFor(result: Result, { siteIds }: Station): Member | undefined {
-  const place = result.field.stations.findIndex(({ siteId }) => siteIds.includes(siteId));
+function memberFor(result: Result, { recordIds }: Station): Member | undefined {
+  const place = result.field.stations.findIndex(({ recordId }) => recordIds.includes(recordId));
   return place < 0 ? undefined : memberOf(result, place);
 }
 
@@ -73,9 +73,9 @@ addNoticeFields(
   'Those that the velocities would have with the edits, and why a station would have none.',
   ({ stations, after: { field } }) => [
     ...field.warnings,
-    ...field.skipped.flatMap(({ siteId, reason }) =>
+    ...field.skipped.flatMap(({ recordId, reason }) =>
       stations
-        .filter(({ siteIds }) => siteIds.includes(siteId))
+        .filter(({ recordIds }) => recordIds.includes(recordId))
         .map(({ code }) => notice('STATION_LEFT_OUT', `${code}: ${reason}`, [code])),
     ),
   ],

@@ -1,7 +1,7 @@
 import type { Provenance, UsedJump, UsedPeriod } from '../../jobs/3-analysis/velocities/field.js';
 import { inputJson } from '../../jobs/3-analysis/velocities/provenance.js';
 import { builder } from '../core/builder.js';
-import { solutionById, stationOfSite } from '../core/loaders.js';
+import { solutionById, stationOfRecord } from '../core/loaders.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { VelocityFieldType } from './refs.js';
 
@@ -13,7 +13,7 @@ const EntryVersionType = builder.objectRef<UsedJump | UsedPeriod>('EntryVersion'
     station: t.field({
       type: StationType,
       description: 'Whose it is.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     epoch: t.field({
       type: 'Epoch',

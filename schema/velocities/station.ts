@@ -2,7 +2,7 @@ import { toDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { RejectedPoint } from '../../jobs/3-analysis/velocities/field.js';
 import { builder } from '../core/builder.js';
-import { solutionById, stationOfSite } from '../core/loaders.js';
+import { solutionById, stationOfRecord } from '../core/loaders.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 import { NoiseModelType, PostSeismicTermType, relaxingOf, SeasonalMotionType } from './curves.js';
@@ -63,7 +63,7 @@ StationVelocityType.implement({
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ station }, _, context) => stationOfSite(context, station.siteId),
+      resolve: ({ station }, _, context) => stationOfRecord(context, station.recordId),
     }),
     segments: t.field({
       type: [SegmentType],
@@ -123,7 +123,7 @@ export const RejectedPointType = builder.objectRef<RejectedPoint>('RejectedPoint
     station: t.field({
       type: StationType,
       description: 'Whose it is.',
-      resolve: ({ siteId }, _, context) => stationOfSite(context, siteId),
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     solution: t.field({
       type: SolutionType,

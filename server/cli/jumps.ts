@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { type Entry, isJump, startOf, versionsOf } from '../../db/curation/entries.js';
 import { listNetworks } from '../../db/networks/networks.js';
 import type { Db } from '../../db/sql/connect.js';
-import { stationsBySite } from '../../db/stations/stations.js';
+import { stationsByRecord } from '../../db/stations/stations.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { listed } from '../../errors/listed.js';
 import { DAY, type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
@@ -167,16 +167,16 @@ export function detectCommand({
       threads.run(detect, { request, author: AUTHOR, control }),
     );
     printNotices(warnings);
-    const stations = await stationsBySite(
+    const stations = await stationsByRecord(
       db,
-      skipped.map(({ siteId }) => siteId),
+      skipped.map(({ recordId }) => recordId),
     );
     for (const { id, name } of await listNetworks(db)) {
       const own = skipped.filter(({ networkId }) => networkId === id);
       // The reasons differ in their figures, which follow a colon.
       for (const [reason, some] of groupBy(own, (one) => one.reason.replace(/:.*/, '.')))
         note(
-          `warning: ${name}: not searched: ${listed(some.map(({ siteId }) => stations.get(siteId)?.code ?? ''))}. ${reason}`,
+          `warning: ${name}: not searched: ${listed(some.map(({ recordId }) => stations.get(recordId)?.code ?? ''))}. ${reason}`,
         );
     }
     await printEntries(db, proposals, !dryRun);

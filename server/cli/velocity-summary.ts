@@ -1,6 +1,6 @@
 import { listNetworks } from '../../db/networks/networks.js';
 import type { Db } from '../../db/sql/connect.js';
-import { stationsBySite } from '../../db/stations/stations.js';
+import { stationsByRecord } from '../../db/stations/stations.js';
 import { listed } from '../../errors/listed.js';
 import { fixedField } from '../../formats/input/text.js';
 import { DEGREE } from '../../geodesy/coordinates/ellipsoid.js';
@@ -30,11 +30,11 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
 
 /** Which stations have no velocity, and the field's own notices. */
 export async function fieldNotices(db: Db, field: VelocityField): Promise<StoredNotice[]> {
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    field.skipped.map(({ siteId }) => siteId),
+    field.skipped.map(({ recordId }) => recordId),
   );
-  const skipped = field.skipped.map(({ siteId, reason }) => ({ code: bySite.get(siteId)?.code ?? '', reason }));
+  const skipped = field.skipped.map(({ recordId, reason }) => ({ code: byRecord.get(recordId)?.code ?? '', reason }));
   const reasons = [...groupBy(skipped, ({ reason }) => reason)];
   return [
     ...reasons.slice(0, MOST_REASONS).map(([reason, some]) => {

@@ -119,12 +119,12 @@ describe.each([
   });
 
   test('histories, pages and filters', async () => {
-    const { siteIds } = stations[2];
-    const epochs = async (...range) => (await histories(db, network.id, siteIds, ...range)).map(({ epoch }) => epoch);
+    const { recordIds } = stations[2];
+    const epochs = async (...range) => (await histories(db, network.id, recordIds, ...range)).map(({ epoch }) => epoch);
     const all = WEEKS.map((week) => weekEpoch(FIRST_WEEK + week));
     expect(await epochs()).toEqual(all);
     expect(await epochs(all[1], all[3])).toEqual(all.slice(1, 4));
-    expect(await firstPositions(db, network.id, siteIds)).toMatchObject([
+    expect(await firstPositions(db, network.id, recordIds)).toMatchObject([
       { epoch: all[0], stationId: 'R002-90002M001' },
     ]);
     expect(await pageSolutions(db, {}, 2, solutions[0])).toEqual({
@@ -151,7 +151,7 @@ describe.each([
   test('a revision replaces its week in old, compressed data, and asOf sees the one before', async () => {
     const { outcome, solution } = await store(db, textOf(40, { stations: world.stations.slice(1) }));
     expect([outcome, solution.revision]).toEqual(['revised', 2]);
-    expect(await histories(db, network.id, stations[0].siteIds)).toHaveLength(4);
+    expect(await histories(db, network.id, stations[0].recordIds)).toHaveLength(4);
     expect((await summarizeNetworks(db, [network.id])).get(network.id)).toEqual({
       scope: 'REGIONAL',
       solutionCount: 5,

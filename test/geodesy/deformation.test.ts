@@ -12,7 +12,7 @@ import { earthquakeIn, standardized } from '../support/earthquake.js';
 import { region } from '../support/simulate.js';
 import { stack, stackWeeks, velocitiesOf, weeksOf } from '../support/stack.js';
 
-const IN_FRAME = { isSeries: true };
+const IN_FRAME = { standsInFrame: true };
 
 describe('solutions that stand in a frame', () => {
   test('give the dense generalised least squares of their coordinates, with no parameters', () => {

@@ -249,9 +249,9 @@ describe('a network', () => {
 
   test("jumps at several stations at once do not echo through the weeks' datum", () => {
     const simulated = blindTest(SCENARIO);
-    const { site, solution, xyz } = simulated.input.observations;
+    const { record, solution, xyz } = simulated.input.observations;
     const sizes = { 2: 0.9, 5: -0.2, 11: 0.04, 12: 0.015 };
-    for (const [row, week] of solution.entries()) if (week >= 120) xyz[3 * row + 1] += sizes[site[row]] ?? 0;
+    for (const [row, week] of solution.entries()) if (week >= 120) xyz[3 * row + 1] += sizes[record[row]] ?? 0;
     const { findings, isSettled } = search(simulated);
     const jumped = [...findings].flatMap(([code, { jumps }]) => jumps.map(() => code));
     expect([jumped.sort(), isSettled]).toEqual([['S002', 'S005', 'S011', 'S012'], true]);

@@ -13,7 +13,7 @@ export function siteLog({ code = 'AAAA', domes = '10001M001', prepared = '2020-0
      Date Removed             : ${to}
      Additional Information   : moved by
                               : 4.5 m`;
-  return `     ${code} Site Information Form (site log)
+  return `     ${code} StationRecord Information Form (site log)
 0.   Form
      Date Prepared            : ${prepared}
 1.   Site Identification of the GNSS Monument

@@ -12,7 +12,7 @@ import { solveStack } from '../../geodesy/stack/stack.js';
 import { freeWeek } from './simulate.js';
 
 /** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. `stated` scales the covariance alone. */
-export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1, isSeries = false } = {}) {
+export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1, standsInFrame = false } = {}) {
   return [...Array(world.weeks).keys()].flatMap((week) => {
     const options = optionsOf(week);
     if (!options) return [];
@@ -20,7 +20,7 @@ export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1
     const matrix = { ...covariance, data: covariance.data.map((value) => value * stated) };
     const blocks = innerBlocks(xyz, { kind: 'full', matrix });
     const stations = options.stations ?? world.stations;
-    return [{ id: 1000 * network + week, network, isSeries, week, stations, xyz, covariance: matrix, blocks }];
+    return [{ id: 1000 * network + week, network, standsInFrame, week, stations, xyz, covariance: matrix, blocks }];
   });
 }
 
@@ -35,7 +35,7 @@ export function stackWeeks(
     weeks.flatMap(({ id, week, stations, xyz, blocks }) => {
       const epoch = weekEpoch(world.firstWeek + week);
       return stations.map(({ code }, entry) => ({
-        site: codes.indexOf(code),
+        record: codes.indexOf(code),
         solution: id,
         entry,
         epoch,
@@ -45,7 +45,7 @@ export function stackWeeks(
       }));
     }),
   );
-  const rows = groupRows(observations.site.length, codes.length, (row) => observations.site[row]);
+  const rows = groupRows(observations.record.length, codes.length, (row) => observations.record[row]);
   const { referenceEpoch } = world;
   const plan = planStack({
     weighting: 'FULL',

@@ -114,10 +114,12 @@ export async function heldBy(
 ): Promise<Set<string>> {
   const rows = await memberships(
     db,
-    stations.flatMap(({ siteIds }) => siteIds),
+    stations.flatMap(({ recordIds }) => recordIds),
   );
-  const sites = new Set(rows.filter(({ networkId }) => networkIds.includes(networkId)).map(({ siteId }) => siteId));
-  return new Set(stations.filter(({ siteIds }) => siteIds.some((id) => sites.has(id))).map(({ id }) => id));
+  const records = new Set(
+    rows.filter(({ networkId }) => networkIds.includes(networkId)).map(({ recordId }) => recordId),
+  );
+  return new Set(stations.filter(({ recordIds }) => recordIds.some((id) => records.has(id))).map(({ id }) => id));
 }
 
 /** One station for each reference, without repeats. Among namesakes, the one in the networks at hand is meant. */

@@ -72,12 +72,12 @@ export function applyEarthquakes(
       (await listEntries(transaction, 'jump', { tableId, removed: true })).filter(
         ({ earthquakeId }) => earthquakeId !== null,
       ),
-      ({ siteId }) => siteId,
+      ({ recordId }) => recordId,
     );
     const known = new Map(
-      stations.map(({ id, siteIds }) => [
+      stations.map(({ id, recordIds }) => [
         id,
-        [...(entries.get(id) ?? []), ...siteIds.flatMap((site) => removed.get(site) ?? [])],
+        [...(entries.get(id) ?? []), ...recordIds.flatMap((record) => removed.get(record) ?? [])],
       ]),
     );
     const made = { author, recordedAt, tableId, reason: validNote(reason) ?? 'Applied from the earthquake catalogue.' };

@@ -4,7 +4,7 @@ import { type SetupRun, setupRuns, setupsToCheck } from '../../../db/solutions/e
 import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { type History, historiesOf } from '../../../db/stations/equipment-histories.js';
-import { placeOf, type Station, stationsBySite, stationsNamed } from '../../../db/stations/stations.js';
+import { placeOf, type Station, stationsByRecord, stationsNamed } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../../geodesy/equipment/equipment.js';
@@ -94,7 +94,7 @@ export async function timelinesOf(
   const runs = groupBy(
     await setupRuns(
       db,
-      stations.flatMap(({ siteIds }) => siteIds),
+      stations.flatMap(({ recordIds }) => recordIds),
     ),
     ({ stationId }) => stationId,
   );
@@ -112,11 +112,11 @@ export async function equipmentWarnings(db: Db, solutions: readonly Solution[]):
     solutions.map(({ id }) => id),
   );
   if (setups.length === 0) return solutions.map(() => []);
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    setups.map(({ siteId }) => siteId),
+    setups.map(({ recordId }) => recordId),
   );
-  const stations = setups.map(({ siteId }) => bySite.get(siteId) as Station);
+  const stations = setups.map(({ recordId }) => byRecord.get(recordId) as Station);
   const histories = await historiesAbout(db, stations);
   const found = new Map(solutions.map((solution) => [solution.id, { solution, faults: new Map<string, string>() }]));
   for (const [i, { items, solutionIds }] of setups.entries()) {

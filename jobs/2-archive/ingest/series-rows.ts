@@ -8,7 +8,7 @@ export function seriesRows(series: StationSeries, contentSha256: string): Omit<N
   const { code, description, positions } = series;
   const [first, last] = [positions[0].epoch, positions[positions.length - 1].epoch];
   const epoch = positions[positions.length >> 1].epoch;
-  const site = { code, point: '', domes: null, description, xyz: series.xyz, firstEpoch: first };
+  const record = { code, point: '', domes: null, description, xyz: series.xyz, firstEpoch: first };
   return {
     facts: {
       contentSha256,
@@ -31,7 +31,7 @@ export function seriesRows(series: StationSeries, contentSha256: string): Omit<N
       epoch: at,
       dataEpoch: at,
       hasSigma,
-      site,
+      record,
       published: { xyz, block },
     })),
   };

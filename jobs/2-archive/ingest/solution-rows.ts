@@ -47,7 +47,7 @@ export function solutionRows(solution: StationSolution, contentSha256: string): 
       epoch,
       dataEpoch,
       hasSigma,
-      site: { code, point, domes, description, xyz: published.xyz[i], firstEpoch: epoch },
+      record: { code, point, domes, description, xyz: published.xyz[i], firstEpoch: epoch },
       published: { xyz: published.xyz[i], block: publishedBlocks[i] },
       free: free && freeBlocks && { xyz: free.xyz[i], block: freeBlocks[i] },
       innerBlock: inner?.[i],

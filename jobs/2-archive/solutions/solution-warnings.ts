@@ -46,7 +46,7 @@ async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise
     db,
     solutions,
     'published',
-    contested.flatMap(({ siteIds }) => siteIds),
+    contested.flatMap(({ recordIds }) => recordIds),
   );
   return solutions.map((_, i) => {
     const here = contested.filter((station) => positions[i].some(({ stationId }) => stationId === station.id));

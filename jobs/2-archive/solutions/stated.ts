@@ -30,14 +30,14 @@ export function detailOf({ stations, models }: StationSolution): Detail {
 export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<Stated[]> {
   const ids = solutions.map(({ id }) => id);
   const details = (await detailsOf(db, ids)) as Map<number, Detail>;
-  const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.siteId}`, row.items]));
+  const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.recordId}`, row.items]));
   const stated: Stated[] = [];
   for (const { id, fileId, dataStart, dataEnd } of solutions) {
     // One that was ingested before migration 0005 has only its file.
     const { entries, models } = details.get(id) ?? detailOf(readSolution(await readOriginal(db, fileId as number)));
-    const of: Stated['of'] = ({ entry, siteId }) => {
+    const of: Stated['of'] = ({ entry, recordId }) => {
       const [point, solution, start, end] = entries[entry];
-      const equipment = setups.get(`${id} ${siteId}`) ?? [];
+      const equipment = setups.get(`${id} ${recordId}`) ?? [];
       return { point, solution, start: start ?? dataStart, end: end ?? dataEnd, equipment };
     };
     stated.push({ of, models });

@@ -31,7 +31,7 @@ function namingIn({ code, point, ref }: Listing, meant: readonly Station[]): Nam
   if (meant.length === 1) return namingOf(meant[0]);
   if (!code)
     throw new DensifyError('NOT_FOUND', `No station has the DOMES number ${quoted(`${ref}`)} yet. Give its code too.`);
-  return { code, point, ref: ref ?? null, siteId: null };
+  return { code, point, ref: ref ?? null, recordId: null };
 }
 
 /** An id that names a station of the archive ties its entry to it. A code alone does not. */

@@ -32,7 +32,7 @@ export type Change = Partial<
   JumpFacts &
     PeriodFacts &
     Pick<JumpRow, 'earthquakeId'> &
-    Pick<Entry, 'status' | 'note' | 'removed' | 'siteId' | 'point' | 'ref'>
+    Pick<Entry, 'status' | 'note' | 'removed' | 'recordId' | 'point' | 'ref'>
 >;
 
 export type Addition = Pick<Entry, 'status'> & {
@@ -58,8 +58,8 @@ export interface Edits {
 
 const NOUNS = { jump: 'jump', outlierPeriod: 'outlier period' };
 
-export function namingOf({ code, siteIds }: Station): Naming {
-  return { code, point: '', ref: null, siteId: siteIds[0] };
+export function namingOf({ code, recordIds }: Station): Naming {
+  return { code, point: '', ref: null, recordId: recordIds[0] };
 }
 
 export function firstVersion(

@@ -55,7 +55,7 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
   );
   // SITE/ID keeps the tie of entries to their station.
   const sites = groups.flatMap(({ point, some }) => {
-    const station = some.find(({ entry }) => entry.siteId !== null)?.stations[0];
+    const station = some.find(({ entry }) => entry.recordId !== null)?.stations[0];
     return station?.domes ? [{ ...station, point, xyz: placeOf(station) }] : [];
   });
   const warnings =
@@ -84,7 +84,7 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
 async function asCsv(db: Db, filter: EntryFilter): Promise<TableExport> {
   const networks = await listNetworks(db);
   const rows = (await selectAll(db, filter)).map(({ entry, stations }) => {
-    const ref = (entry.siteId === null ? entry.ref : stations[0]?.id) ?? undefined;
+    const ref = (entry.recordId === null ? entry.ref : stations[0]?.id) ?? undefined;
     const common = { ref, origin: { id: entry.id, version: entry.version } };
     if (isJump(entry)) return { ...entry, ...common };
     const network = networks.find(({ id }) => id === entry.networkId)?.name;

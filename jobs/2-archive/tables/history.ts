@@ -1,7 +1,7 @@
 import { type Entry, isJump } from '../../../db/curation/entries.js';
 import { listNetworks, type Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { type Station, stationsBySite } from '../../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { toIso } from '../../../geodesy/coordinates/epoch.js';
 
 export interface FieldChange {
@@ -25,9 +25,9 @@ export interface Names {
 export async function namesIn(db: Db, entries: readonly Entry[]): Promise<Names> {
   const [networks, stations] = await Promise.all([
     listNetworks(db),
-    stationsBySite(
+    stationsByRecord(
       db,
-      entries.flatMap(({ siteId }) => siteId ?? []),
+      entries.flatMap(({ recordId }) => recordId ?? []),
     ),
   ]);
   return { networks, stations };
@@ -41,7 +41,7 @@ function fieldsOf(entry: Entry, { networks, stations }: Names): Record<string, s
         to: toIso(entry.toEpoch),
         network: networks.find(({ id }) => id === entry.networkId)?.name ?? null,
       };
-  const station = stations.get(entry.siteId ?? -1)?.id ?? `${entry.ref ?? entry.code} ${entry.point}`.trim();
+  const station = stations.get(entry.recordId ?? -1)?.id ?? `${entry.ref ?? entry.code} ${entry.point}`.trim();
   return { station, ...own, status: entry.status, note: entry.note };
 }
 

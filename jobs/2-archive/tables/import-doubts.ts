@@ -12,7 +12,7 @@ import { isSameStation, ownersOf } from './owners.js';
 export function doubtOwner(code: string, { stations, held, inList }: Namesakes): Notice[] {
   if (held.length === 1) return [];
   const owners = inList
-    .filter(({ siteId }) => siteId === null)
+    .filter(({ recordId }) => recordId === null)
     .map((entry) => ownersOf(entry, held.length > 0 ? held : stations, inList));
   const undecided = owners.find((some) => some.undecided.length > 0)?.undecided;
   if (undecided)

@@ -69,7 +69,7 @@ export async function merge(
         ? [atRow(draft.listing, () => stepOfRow(draft, origin, stations))]
         : stepsOfListing(draft, { ...stored, history })) {
         if (step.kind === 'add') {
-          const entry = firstVersion({ ...draft.entry, siteId: step.siteId });
+          const entry = firstVersion({ ...draft.entry, recordId: step.recordId });
           if (hasNearTwin(entry, stored)) near.push(code);
           merged.added.push(entry);
           history.push(entry);

@@ -20,7 +20,7 @@ export interface Namesakes {
 }
 
 export type Step =
-  | { readonly kind: 'add'; readonly siteId: number | null }
+  | { readonly kind: 'add'; readonly recordId: number | null }
   | { readonly kind: 'pin' | 'change'; readonly current: Entry; readonly change: Change }
   /** `differs` if the table has it in another form, which stays. */
   | { readonly kind: 'known'; readonly current: Entry; readonly differs: boolean };
@@ -49,10 +49,10 @@ function isUnchanged(change: Change): boolean {
 /** What a row says of its station, where that is not what an export of this version says. */
 function renaming(entry: Entry, { listing, entry: named }: Draft, stations: readonly Station[]): Change {
   const isSame =
-    entry.siteId === null
+    entry.recordId === null
       ? (listing.ref ?? null) === entry.ref && [entry.point, ''].includes(listing.point)
       : listing.ref === undefined || isSameStation(ownersOf(entry, stations, []), ownersOf(named, stations, []));
-  return isSame ? {} : { siteId: named.siteId, point: named.point, ref: named.ref };
+  return isSame ? {} : { recordId: named.recordId, point: named.point, ref: named.ref };
 }
 
 /** `versions` are those of the entry that the row was exported from, and `stations` those of its code. */
@@ -103,27 +103,29 @@ export function stepsOfListing(draft: Draft, { stations, held, history, inList }
       !isTwin(current) || current.removed !== (listing.removed ?? false) || current.status !== entry.status;
     return { kind: 'known', current, differs: differs || kind !== undefined || isReworded };
   };
-  const added = (siteId: number | null): Step[] => (listing.removed ? [] : [{ kind: 'add', siteId }]);
+  const added = (recordId: number | null): Step[] => (listing.removed ? [] : [{ kind: 'add', recordId }]);
 
-  const pins = entry.siteId === null ? ownersOf(entry, held, inList).stations : [];
+  const pins = entry.recordId === null ? ownersOf(entry, held, inList).stations : [];
   if (pins.length === 0) {
     const own = ownersOf(entry, stations, inList);
     const isOwn = (twin: Entry): boolean =>
-      (twin.siteId === null && entry.siteId === null && twin.point === entry.point && twin.ref === entry.ref) ||
+      (twin.recordId === null && entry.recordId === null && twin.point === entry.point && twin.ref === entry.ref) ||
       isSameStation(own, ownersOf(twin, stations, history));
     const twin = twins.find((one) => isOwn(one) && !currentOf(one).removed) ?? twins.find(isOwn);
-    return twin ? [known(twin)] : added(entry.siteId);
+    return twin ? [known(twin)] : added(entry.recordId);
   }
   const currents = twins.map(currentOf);
   const loose = currents.find(
-    ({ siteId, point, ref }) =>
-      siteId === null && ref === entry.ref && (point === entry.point || !point || !entry.point),
+    ({ recordId, point, ref }) =>
+      recordId === null && ref === entry.ref && (point === entry.point || !point || !entry.point),
   );
-  return pins.flatMap(({ siteIds }, i) => {
+  return pins.flatMap(({ recordIds }, i) => {
     const twin =
-      currents.find(({ siteId }) => siteId !== null && siteIds.includes(siteId)) ??
+      currents.find(({ recordId }) => recordId !== null && recordIds.includes(recordId)) ??
       (loose?.removed ? loose : undefined);
     if (twin) return [known(twin)];
-    return loose && i === 0 ? [{ kind: 'pin', current: loose, change: { siteId: siteIds[0] } }] : added(siteIds[0]);
+    return loose && i === 0
+      ? [{ kind: 'pin', current: loose, change: { recordId: recordIds[0] } }]
+      : added(recordIds[0]);
   });
 }

@@ -11,7 +11,7 @@ import {
   typeOf,
 } from '../../../db/curation/entries.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { heldSites } from '../../../db/stations/sites.js';
+import { heldRecords } from '../../../db/stations/records.js';
 import { placeOf, type Station, stationsNamed } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -26,7 +26,7 @@ export interface Owners {
   readonly undecided: readonly Station[];
 }
 
-export type Naming = Pick<Entry, 'code' | 'point' | 'ref' | 'siteId'>;
+export type Naming = Pick<Entry, 'code' | 'point' | 'ref' | 'recordId'>;
 
 export interface Owned<T extends Naming = Entry> extends Owners {
   readonly entry: T;
@@ -41,9 +41,9 @@ export function ownersOf<T extends Naming>(
   namesakes: readonly Station[],
   sameCode: readonly Pick<Entry, 'point'>[],
 ): Owned<T> {
-  const { point, ref, siteId } = entry;
-  if (siteId !== null)
-    return { entry, stations: namesakes.filter(({ siteIds }) => siteIds.includes(siteId)), undecided: [] };
+  const { point, ref, recordId } = entry;
+  if (recordId !== null)
+    return { entry, stations: namesakes.filter(({ recordIds }) => recordIds.includes(recordId)), undecided: [] };
   const hasPoint = ({ points }: Station): boolean => points.includes(point);
   const hasOwnEntries = ({ points }: Station): boolean => sameCode.some((other) => points.includes(other.point));
   const possible = preferring(
@@ -68,14 +68,14 @@ async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promi
   const byCode = groupBy(await stationsNamed(db, codes), ({ code }) => code);
   const shared = [...byCode].filter(([, stations]) => stations.length > 1);
   if (shared.length === 0) return byCode;
-  const sites = await heldSites(
+  const records = await heldRecords(
     db,
-    shared.flatMap(([, stations]) => stations.flatMap(({ siteIds }) => siteIds)),
+    shared.flatMap(([, stations]) => stations.flatMap(({ recordIds }) => recordIds)),
     asOf,
   );
   for (const [code, stations] of shared) {
     const asThen = (station: Station): Station => {
-      const held = sites.filter(({ id }) => station.siteIds.includes(id));
+      const held = records.filter(({ id }) => station.recordIds.includes(id));
       return {
         ...station,
         inSolution: held.length > 0,
@@ -121,7 +121,7 @@ export interface TableState {
 export async function ownedEntries<Type extends EntryType>(
   db: Db,
   type: Type,
-  scope: { readonly tableId: number; readonly codes?: ReadonlySet<string>; readonly siteIds?: Iterable<number> },
+  scope: { readonly tableId: number; readonly codes?: ReadonlySet<string>; readonly recordIds?: Iterable<number> },
   { asOf, pending = [] }: TableState = {},
 ): Promise<Owned<EntryOf<Type>>[]> {
   const own = pending.filter(

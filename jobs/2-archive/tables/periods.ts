@@ -6,9 +6,13 @@ import { ownedEntries } from './owners.js';
 
 export type AcceptedPeriod = Pick<PeriodRow, 'networkId' | 'fromEpoch' | 'toEpoch'> & { readonly stationId: string };
 
-/** Without `siteIds`, of every station. */
-export async function acceptedPeriods(db: Db, tableId: number, siteIds?: Iterable<number>): Promise<AcceptedPeriod[]> {
-  const owned = await ownedEntries(db, 'outlierPeriod', { tableId, siteIds });
+/** Without `recordIds`, of every station. */
+export async function acceptedPeriods(
+  db: Db,
+  tableId: number,
+  recordIds?: Iterable<number>,
+): Promise<AcceptedPeriod[]> {
+  const owned = await ownedEntries(db, 'outlierPeriod', { tableId, recordIds });
   return owned.flatMap(({ entry: { status, networkId, fromEpoch, toEpoch }, stations }) =>
     status === 'ACCEPTED' ? stations.map(({ id }) => ({ stationId: id, networkId, fromEpoch, toEpoch })) : [],
   );

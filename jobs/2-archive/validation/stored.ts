@@ -29,7 +29,7 @@ export async function validateStored(db: Db, { solution, frame, ...limits }: Val
     const known = await trajectories(
       db,
       id,
-      stations.flatMap(({ siteIds }) => siteIds),
+      stations.flatMap(({ recordIds }) => recordIds),
     );
     const placed = stations.flatMap(({ id: stationId, code, domes }) => {
       const trajectory = known.get(stationId);

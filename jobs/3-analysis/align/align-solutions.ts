@@ -2,7 +2,7 @@ import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { sha256 } from '../../../db/files/files.js';
 import type { Position } from '../../../db/solutions/positions.js';
 import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
-import { identityVersion } from '../../../db/stations/sites.js';
+import { identityVersion } from '../../../db/stations/records.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
@@ -51,7 +51,7 @@ export async function alignSolutions(
     acceptedPeriods(
       db,
       options.tableId,
-      references?.flatMap(({ siteIds }) => siteIds),
+      references?.flatMap(({ recordIds }) => recordIds),
     ),
     target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
   ]);
@@ -80,7 +80,12 @@ export async function alignSolutions(
       misses.push({
         at,
         key,
-        item: { solution, target: other, periods: overlapping, siteIds: one.positions.map(({ siteId }) => siteId) },
+        item: {
+          solution,
+          target: other,
+          periods: overlapping,
+          recordIds: one.positions.map(({ recordId }) => recordId),
+        },
       });
   }
   if (misses.length === 0) return outcomes;

@@ -5,7 +5,7 @@ import { type CovariancePart, inChunks, readCovariances } from '../../../db/solu
 import { type Position, positionsIn, positionsOfEach } from '../../../db/solutions/positions.js';
 import { matrixVariant, type Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { siteIdsOf } from '../../../db/stations/sites.js';
+import { recordIdsOf } from '../../../db/stations/records.js';
 import { usesTargetCovariance } from '../../../geodesy/alignment/methods.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { type AcceptedPeriod, outlierTest } from '../../2-archive/tables/periods.js';
@@ -21,8 +21,8 @@ export interface AlignmentItem {
   /** The target network's solution, where the target is a network and has one. */
   readonly target?: Solution;
   readonly periods: readonly AcceptedPeriod[];
-  /** The sites whose aligned coordinates are needed. */
-  readonly siteIds: readonly number[];
+  /** The records whose aligned coordinates are needed. */
+  readonly recordIds: readonly number[];
 }
 
 export interface AlignmentTask {
@@ -38,7 +38,7 @@ function pose(
   targetOf: TargetOf,
   isOutlier: (position: Position) => boolean,
 ): Problem {
-  const wanted = new Set(item.siteIds);
+  const wanted = new Set(item.recordIds);
   const positions: Position[] = [];
   const references: Problem['references'][number][] = [];
   for (const position of all) {
@@ -54,7 +54,7 @@ function pose(
         excluded: excluded || isOutlier(position),
       });
     }
-    if (found || wanted.has(position.siteId)) positions.push(position);
+    if (found || wanted.has(position.recordId)) positions.push(position);
   }
   return { solution: item.solution, target: item.target, positions, references };
 }
@@ -79,9 +79,9 @@ export function readsMatrices({ alignment, withSigmas }: AlignmentTask): boolean
 export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerator<Problem> {
   const { alignment, items } = task;
   const { target, removeConstraints } = alignment;
-  const referenceSites = alignment.references?.flatMap(({ siteIds }) => siteIds);
-  const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceSites) : undefined;
-  const candidates = referenceSites ?? (frame && (await siteIdsOf(db, frame.keys())));
+  const referenceRecords = alignment.references?.flatMap(({ recordIds }) => recordIds);
+  const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceRecords) : undefined;
+  const candidates = referenceRecords ?? (frame && (await recordIdsOf(db, frame.keys())));
   const unmodelled =
     frame && candidates && (await catalogueVersion(db)) !== null
       ? await unmodelledMotion(db, frame, candidates)
@@ -93,19 +93,19 @@ export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerato
     needsTargets && other && other.stationCount > solution.stationCount ? other : solution;
 
   const read = async (chunk: readonly AlignmentItem[] = []): Promise<Problem[]> => {
-    const sites = candidates && new Set([...candidates, ...chunk.flatMap(({ siteIds }) => siteIds)]);
+    const records = candidates && new Set([...candidates, ...chunk.flatMap(({ recordIds }) => recordIds)]);
     const own = await positionsOfEach(
       db,
       chunk.map(({ solution }) => solution),
       removeConstraints ? 'free' : 'published',
-      sites,
+      records,
       { withoutBlocks },
     );
     const others = await positionsIn(
       db,
       chunk.flatMap((item) => item.target ?? []),
       'published',
-      referenceSites,
+      referenceRecords,
     );
     const othersBySolution = groupBy(others, ({ solutionId }) => solutionId);
 

@@ -11,10 +11,10 @@ const SECONDS = { perSolution: 1e-4, perPosition: 8e-6, perStoredBlock: 2e-7, pe
 export function requireAffordable({ affords }: Workspace, task: AlignmentTask): void {
   const { references, target, method, weighting, removeConstraints } = task.alignment;
   const inverts = weighting === 'FULL' || (method !== 'HELMERT' && method !== 'MINIMUM_CONSTRAINTS');
-  const seconds = task.items.map(({ solution, target: other, siteIds }) => {
+  const seconds = task.items.map(({ solution, target: other, recordIds }) => {
     const { stationCount } = solution;
     const held = Math.min(stationCount, references?.length ?? target.stationCount ?? other?.stationCount ?? 0);
-    const rows = Math.min(stationCount, held + siteIds.length);
+    const rows = Math.min(stationCount, held + recordIds.length);
     const onMatrix =
       ((rows * stationCount) / 2) * SECONDS.perStoredBlock + (inverts ? (3 * held) ** 3 * SECONDS.perFlop : 0);
     const hasMatrix = readsMatrices(task) && matrixVariant(solution, removeConstraints);

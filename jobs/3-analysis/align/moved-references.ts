@@ -3,7 +3,7 @@
 
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { stationsBySite } from '../../../db/stations/stations.js';
+import { stationsByRecord } from '../../../db/stations/stations.js';
 import { segmentAt, type Trajectory } from '../../../geodesy/coordinates/frame.js';
 import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
 
@@ -13,9 +13,9 @@ export type Unmodelled = (position: Position) => number;
 export async function unmodelledMotion(
   db: Db,
   frame: ReadonlyMap<string, Trajectory>,
-  siteIds: Iterable<number>,
+  recordIds: Iterable<number>,
 ): Promise<Unmodelled> {
-  const felt = await earthquakesFelt(db, [...new Set((await stationsBySite(db, siteIds)).values())]);
+  const felt = await earthquakesFelt(db, [...new Set((await stationsByRecord(db, recordIds)).values())]);
   return ({ stationId, dataEpoch }) => {
     const [own, trajectory] = [felt.get(stationId), frame.get(stationId)];
     const segment = own?.length && trajectory ? segmentAt(trajectory, dataEpoch) : undefined;

@@ -30,7 +30,7 @@ export interface Alignment extends Omit<AlignOptions, 'targetPrecision'> {
     readonly stationCount?: number;
   };
   /** Undefined for every station shared with the target. */
-  readonly references?: readonly Pick<Station, 'id' | 'code' | 'siteIds'>[];
+  readonly references?: readonly Pick<Station, 'id' | 'code' | 'recordIds'>[];
   readonly removeConstraints: boolean;
 }
 
@@ -66,7 +66,7 @@ export async function resolveAlignment(
   const target = await targetOf(db, request);
   const references =
     stations &&
-    (await requireStations(db, stations, networkIds)).map(({ id, code, siteIds }) => ({ id, code, siteIds }));
+    (await requireStations(db, stations, networkIds)).map(({ id, code, recordIds }) => ({ id, code, recordIds }));
   return {
     target,
     references,

@@ -111,14 +111,14 @@ export function applyDatum(
   const misfit = `The datum stations misfit ${name} by ${(1000 * norm(fit.rmsEnu)).toFixed(0)} mm (RMS).`;
   if (norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
   const keptCodes = kept.map(({ index }) => codeOfId(places[index].stationId));
-  const sitesOf = (some: readonly Reference[]): number[] => some.map(({ index }) => places[index].siteId);
+  const recordsOf = (some: readonly Reference[]): number[] => some.map(({ index }) => places[index].recordId);
   return {
     constrained: constrain(combined, kept, hasAnchor ? named[0] : undefined),
     datum: {
       ...source,
-      siteIds: sitesOf(kept),
-      anchorSiteId: hasAnchor ? sitesOf(named)[0] : null,
-      rejectedSiteIds: sitesOf(references.filter((reference) => !kept.includes(reference))),
+      recordIds: recordsOf(kept),
+      anchorRecordId: hasAnchor ? recordsOf(named)[0] : null,
+      rejectedRecordIds: recordsOf(references.filter((reference) => !kept.includes(reference))),
       rmsEnu: fit.rmsEnu,
     },
     warnings: [

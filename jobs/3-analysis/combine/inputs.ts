@@ -92,7 +92,7 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
     const kept = positions.filter((position) => {
       const reason = faultOf(position, solution, byStation.get(position.stationId)?.length !== 1, isOutlier);
       const isFirst = byStation.get(position.stationId)?.[0] === position;
-      if (reason && isFirst) leftOut.push({ siteId: position.siteId, solutionId: solution.id, enu: null, reason });
+      if (reason && isFirst) leftOut.push({ recordId: position.recordId, solutionId: solution.id, enu: null, reason });
       return !reason;
     });
     return { solution, positions: kept };

@@ -2,7 +2,7 @@
 
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { type Station, stationsBySite } from '../../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import type { StationName } from '../../../formats/input/station-name.js';
 import { isAgency } from '../../../formats/products/long-name.js';
@@ -67,21 +67,28 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
   const inputs = gathered.inputs.map(({ solution }) => solution);
   const stated = await statedIn(db, inputs);
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    places.map(({ siteId }) => siteId),
+    places.map(({ recordId }) => recordId),
   );
   const held = gathered.inputs.map(({ positions }) => new Map(positions.map((one) => [one.stationId, one])));
-  const references = new Set(datum.siteIds);
-  const stations = namesOf(places.map(({ siteId }) => bySite.get(siteId) as Station)).map((name, i) => {
-    const { stationId, siteId, dataEpoch } = places[i];
+  const references = new Set(datum.recordIds);
+  const stations = namesOf(places.map(({ recordId }) => byRecord.get(recordId) as Station)).map((name, i) => {
+    const { stationId, recordId, dataEpoch } = places[i];
     const uses = combined.stations[i].inputs.map((k) => ({
       ...stated[k].of(held[k].get(stationId) as Position),
       networkId: inputs[k].networkId,
     }));
     const { min, max } = extent(uses.flatMap((use) => [use.start, use.end]));
     const span = { solution: '1', start: Math.max(start, min), end: Math.min(end, max), mean: dataEpoch };
-    return { ...name, ...span, ...equipmentOf(uses), epoch, xyz: combined.xyz[i], isReference: references.has(siteId) };
+    return {
+      ...name,
+      ...span,
+      ...equipmentOf(uses),
+      epoch,
+      xyz: combined.xyz[i],
+      isReference: references.has(recordId),
+    };
   });
   const disputed = stations.filter(({ isDisputed }) => isDisputed).map(({ code }) => code);
   // An input's own code would hide that this is a combination of it.

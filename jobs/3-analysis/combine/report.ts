@@ -35,16 +35,16 @@ export interface DatumReport {
   /** The network's or the frame's. */
   readonly name: string;
   readonly solutionId: number | null;
-  readonly siteIds: readonly number[];
+  readonly recordIds: readonly number[];
   /** The one station that gives the translations. */
-  readonly anchorSiteId: number | null;
-  readonly rejectedSiteIds: readonly number[];
+  readonly anchorRecordId: number | null;
+  readonly rejectedRecordIds: readonly number[];
   /** After a Helmert fit to the target. */
   readonly rmsEnu: Vec3;
 }
 
 export interface StationReport {
-  readonly siteId: number;
+  readonly recordId: number;
   readonly solutionCount: number;
   readonly centreCount: number;
   /** The largest difference between two of the inputs that count. */
@@ -54,7 +54,7 @@ export interface StationReport {
 }
 
 export interface Rejection {
-  readonly siteId: number;
+  readonly recordId: number;
   /** Null where blame is undecidable. */
   readonly solutionId: number | null;
   /** From the mean of the other inputs. Null where it was not left out for a misfit. */

@@ -72,7 +72,7 @@ function stationReports({ gathered, places, combined }: Outcome, { networks, lim
     const centreCount = new Set(solutions.map(({ networkId }) => networkId)).size;
     const days = new Set(solutions.map(({ slot }) => slot));
     return {
-      siteId: places[station].siteId,
+      recordId: places[station].recordId,
       solutionCount: solutions.length,
       centreCount,
       spread,
@@ -85,8 +85,8 @@ function stationReports({ gathered, places, combined }: Outcome, { networks, lim
 }
 
 function rejections({ gathered: { inputs, leftOut }, places, combined }: Outcome): Rejection[] {
-  const facts = ({ station, enu }: Suspect): Pick<Rejection, 'siteId' | 'enu'> => ({
-    siteId: places[station].siteId,
+  const facts = ({ station, enu }: Suspect): Pick<Rejection, 'recordId' | 'enu'> => ({
+    recordId: places[station].recordId,
     enu,
   });
   return [

@@ -3,7 +3,7 @@
 import { listNetworks } from '../../../db/networks/networks.js';
 import { type Solution, solutionsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { stationsBySite } from '../../../db/stations/stations.js';
+import { stationsByRecord } from '../../../db/stations/stations.js';
 import { MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
 import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -31,16 +31,17 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
   const networks = new Map((await listNetworks(db)).map(({ id, name }) => [id, name]));
   const ids = [...inputs, ...rejections].flatMap(({ solutionId }) => solutionId ?? []);
   const sources = new Map((await solutionsById(db, ids)).map((one) => [one.id, one]));
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    [...stations, ...rejections].map(({ siteId }) => siteId),
+    [...stations, ...rejections].map(({ recordId }) => recordId),
   );
-  const codeOf = (siteId: number): string => `${bySite.get(siteId)?.code}`;
+  const codeOf = (recordId: number): string => `${byRecord.get(recordId)?.code}`;
   const nameOf = (id: number): string => {
     const { networkId, span, slot } = sources.get(id) as Solution;
     return `${networks.get(networkId)}${span === 'DAY' ? ` ${slot}` : ''}`;
   };
-  const anchor = datum.anchorSiteId === null ? '' : `, and ${codeOf(datum.anchorSiteId)} alone for the translations`;
+  const anchor =
+    datum.anchorRecordId === null ? '' : `, and ${codeOf(datum.anchorRecordId)} alone for the translations`;
   const thin = groupBy(
     stations.filter(({ isThin }) => isThin),
     ({ centreCount, solutionCount }) => `centres ${centreCount}, solutions ${solutionCount}`,
@@ -71,14 +72,14 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
       table([['', 'Tx mm', 'Ty mm', 'Tz mm', 'D ppb', 'Rx mas', 'Ry mas', 'Rz mas'], ...parameters]),
     ),
     ...section('Datum', [
-      `  Minimum constraints to ${datum.name} on ${datum.siteIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
-      ...(datum.rejectedSiteIds.length > 0 ? [`  Not used: ${datum.rejectedSiteIds.map(codeOf).join(' ')}`] : []),
+      `  Minimum constraints to ${datum.name} on ${datum.recordIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
+      ...(datum.rejectedRecordIds.length > 0 ? [`  Not used: ${datum.rejectedRecordIds.map(codeOf).join(' ')}`] : []),
     ]),
     ...section(
       'Rejections',
       rejections.map(
-        ({ siteId, solutionId, enu, reason }) =>
-          `  ${codeOf(siteId)}${solutionId === null ? '' : ` in ${nameOf(solutionId)}`}${enu ? `, ${mm(enu).join(' ')} mm` : ''}: ${reason}`,
+        ({ recordId, solutionId, enu, reason }) =>
+          `  ${codeOf(recordId)}${solutionId === null ? '' : ` in ${nameOf(solutionId)}`}${enu ? `, ${mm(enu).join(' ')} mm` : ''}: ${reason}`,
       ),
     ),
     ...section(
@@ -86,13 +87,13 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
       stations
         .filter(({ isOverLimits }) => isOverLimits)
         .map(
-          ({ siteId, spread }) =>
-            `  ${codeOf(siteId)}: ${(1000 * spread.horizontal).toFixed(1)} and ${(1000 * spread.vertical).toFixed(1)} mm`,
+          ({ recordId, spread }) =>
+            `  ${codeOf(recordId)}: ${(1000 * spread.horizontal).toFixed(1)} and ${(1000 * spread.vertical).toFixed(1)} mm`,
         ),
     ),
     ...section(
       'Thinly covered',
-      [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ siteId }) => codeOf(siteId)).join(' ')}`),
+      [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ recordId }) => codeOf(recordId)).join(' ')}`),
     ),
   ].join('\n');
 }

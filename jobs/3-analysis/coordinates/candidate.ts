@@ -52,8 +52,8 @@ export interface Wanted {
   allows(name: string): boolean;
 }
 
-export function sitesOf(stations: readonly Station[]): number[] {
-  return stations.flatMap(({ siteIds }) => siteIds);
+export function recordsOf(stations: readonly Station[]): number[] {
+  return stations.flatMap(({ recordIds }) => recordIds);
 }
 
 /** Undefined where the wanted frame cannot be reached from that one. */

@@ -25,10 +25,10 @@ import {
 import { type Fit, middleOf, nearestIn, SAME_JUMP, type Span } from '../../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { notice } from '../../1-base/notices/notice.js';
-import { type Candidate, sitesOf, type Wanted, wayFrom } from './candidate.js';
+import { type Candidate, recordsOf, type Wanted, wayFrom } from './candidate.js';
 import { type DataSpan, dataSpanOf } from './data-spans.js';
 import { fitOf } from './frame-fit.js';
-import { scatterBySite } from './scatter.js';
+import { scatterByRecord } from './scatter.js';
 
 /** The time nearest the epoch for which a segment is valid. */
 function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
@@ -84,13 +84,13 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
   const { name } = frame;
   const way = wanted.allows(name) ? wayFrom(frame, wanted) : undefined;
   if (!way) return [];
-  const known = await trajectories(db, frame.id, sitesOf(stations));
+  const known = await trajectories(db, frame.id, recordsOf(stations));
   if (known.size === 0) return [];
   const isSaved = frame.fileId === null;
   const dates = isSaved ? undefined : await statedDates(db, frame.id);
-  const scatters = isSaved ? await scatterBySite(db, frame) : undefined;
+  const scatters = isSaved ? await scatterByRecord(db, frame) : undefined;
   const unknownSpan = `${name} does not say what its data spans, so the epoch may lie outside that data.`;
-  return stations.map(({ id, code, siteIds }, i) => {
+  return stations.map(({ id, code, recordIds }, i) => {
     const trajectory = known.get(id);
     if (!trajectory) return undefined;
     const { time, crossed } = servingTime(trajectory, epoch, events[i]);
@@ -98,7 +98,7 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
     if (!segment || !own) return undefined;
     const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
     const data = dataSpanOf(segment, trajectory, dates);
-    const fit = fitOf(trajectory, segment, dates, siteIds.map((siteId) => scatters?.get(siteId)).find(Boolean));
+    const fit = fitOf(trajectory, segment, dates, recordIds.map((recordId) => scatters?.get(recordId)).find(Boolean));
     const variance = varianceAt(trajectory, epoch, time);
     const between = (from: Epoch, to: Epoch): Vec3 =>
       add(

@@ -19,7 +19,7 @@ import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js'
 import { alignSolutions } from '../align/align-solutions.js';
 import { type AlignmentOutcome, asAligned, FAR_FROM_REFERENCES, isFarFromReferences } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
-import { sitesOf, type Wanted, wayFrom } from './candidate.js';
+import { recordsOf, type Wanted, wayFrom } from './candidate.js';
 
 /** A position in the wanted frame, at its own epoch. */
 export interface Placed {
@@ -57,13 +57,13 @@ export function isSeparated(events: readonly StationEvent[], time: Epoch, epoch:
 /** For each station, the nearest sound ones. Those on the epoch's side of every event come first. */
 async function nearestPositions({ db }: Workspace, network: Network, wanted: Wanted): Promise<Position[][]> {
   const { stations, epoch, tableId, events } = wanted;
-  const isOutlier = outlierTest(await acceptedPeriods(db, tableId, sitesOf(stations)));
-  const near = await positionsAround(db, network.id, sitesOf(stations), epoch, KEPT);
+  const isOutlier = outlierTest(await acceptedPeriods(db, tableId, recordsOf(stations)));
+  const near = await positionsAround(db, network.id, recordsOf(stations), epoch, KEPT);
   const marred = new Set(near.filter((position) => isOutlier(position, network.id)).map(({ stationId }) => stationId));
   const further = await positionsAround(
     db,
     network.id,
-    sitesOf(stations.filter(({ id }) => marred.has(id))),
+    recordsOf(stations.filter(({ id }) => marred.has(id))),
     epoch,
     FURTHER,
   );

@@ -1,6 +1,6 @@
 // Solutions whose frame is unknown can still show that a source is centimetres off at one station and not at others.
 
-import { type Frame, sharedSites, trajectories } from '../../../db/frames/frames.js';
+import { type Frame, sharedRecords, trajectories } from '../../../db/frames/frames.js';
 import { type Position, positionsAround, positionsOfEach } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { type Epoch, YEAR } from '../../../geodesy/coordinates/epoch.js';
@@ -40,11 +40,11 @@ function asWitness({ network, position }: NearbyPosition, way: Transformation): 
 }
 
 /** For each suspect, a position of about its time from each of the series. Suspects of one period share a reading. */
-async function seriesPeers(db: Db, suspects: readonly Suspect[], siteIds: number[]): Promise<Position[][]> {
+async function seriesPeers(db: Db, suspects: readonly Suspect[], recordIds: number[]): Promise<Position[][]> {
   const periods = suspects.map(({ position }) => PERIOD * Math.round(position.epoch / PERIOD));
   const byPeriod = new Map<Epoch, Position[]>();
   for (const time of new Set(periods)) {
-    const around = await positionsAround(db, suspects[0].network.id, siteIds, time, 1);
+    const around = await positionsAround(db, suspects[0].network.id, recordIds, time, 1);
     const near = around.filter(({ epoch }) => Math.abs(epoch - time) < PERIOD);
     byPeriod.set(time, [...new Map(near.map((one) => [one.stationId, one])).values()]);
   }
@@ -52,10 +52,10 @@ async function seriesPeers(db: Db, suspects: readonly Suspect[], siteIds: number
 }
 
 /** For each suspect, the positions of its solution, or of the other series. */
-async function peerPositions(db: Db, suspects: readonly Suspect[], siteIds: number[]): Promise<Position[][]> {
-  if (suspects[0].solution.span === 'SERIES') return seriesPeers(db, suspects, siteIds);
+async function peerPositions(db: Db, suspects: readonly Suspect[], recordIds: number[]): Promise<Position[][]> {
+  if (suspects[0].solution.span === 'SERIES') return seriesPeers(db, suspects, recordIds);
   const solutions = [...new Map(suspects.map((one) => [one.solution.id, one.solution])).values()];
-  const positions = await positionsOfEach(db, solutions, 'published', siteIds, { withoutBlocks: true });
+  const positions = await positionsOfEach(db, solutions, 'published', recordIds, { withoutBlocks: true });
   const byId = new Map(solutions.map(({ id }, i) => [id, positions[i]]));
   return suspects.map((one) => byId.get(one.solution.id) ?? []);
 }
@@ -67,10 +67,10 @@ async function withoutCommonShift(
   way: Transformation,
   suspects: readonly Suspect[],
 ): Promise<(Witness | undefined)[]> {
-  const siteIds = await sharedSites(db, frame.id, suspects[0].network.id, MOST_PEERS);
+  const recordIds = await sharedRecords(db, frame.id, suspects[0].network.id, MOST_PEERS);
   const [known, others] = await Promise.all([
-    trajectories(db, frame.id, siteIds),
-    peerPositions(db, suspects, siteIds),
+    trajectories(db, frame.id, recordIds),
+    peerPositions(db, suspects, recordIds),
   ]);
   const peerOf = new Map<Position, Peer>();
   for (const position of new Set([...new Set(others)].flat())) {

@@ -17,12 +17,12 @@ function scatterOf({ wrmsEnu, seasons }: SavedScatter): Vec3 {
 }
 
 /** The RMS in metres, in east, north and up. */
-export async function scatterBySite(db: Db, { id, nameKey, addedAt }: Frame): Promise<ReadonlyMap<number, Vec3>> {
+export async function scatterByRecord(db: Db, { id, nameKey, addedAt }: Frame): Promise<ReadonlyMap<number, Vec3>> {
   const key = `${id} ${addedAt} ${nameKey}`;
   const cached = known.get(key);
   if (cached) return cached;
   const measured = (await savedScatter(db, id)).filter(({ observationCount }) => observationCount >= FEWEST_POINTS);
-  const bySite = new Map(measured.map((one) => [one.siteId, scatterOf(one)]));
-  known.set(key, bySite);
-  return bySite;
+  const byRecord = new Map(measured.map((one) => [one.recordId, scatterOf(one)]));
+  known.set(key, byRecord);
+  return byRecord;
 }

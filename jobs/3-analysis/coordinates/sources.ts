@@ -5,7 +5,7 @@ import { isVelocityUseful } from '../../../geodesy/prediction/steady-error.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { defaultsOf } from '../align/default-alignment.js';
 import { type Assessed, assess } from './assess.js';
-import { type Candidate, sitesOf, type Wanted } from './candidate.js';
+import { type Candidate, recordsOf, type Wanted } from './candidate.js';
 import { choose } from './choice.js';
 import { fromFrame } from './from-frames.js';
 import { fromSolution } from './from-solutions.js';
@@ -21,7 +21,7 @@ async function nearbyInAll(
   wanted: Wanted,
 ): Promise<NearbyPosition[][][]> {
   const { db } = workspace;
-  const [defaults, members] = await Promise.all([defaultsOf(db), memberships(db, sitesOf(wanted.stations))]);
+  const [defaults, members] = await Promise.all([defaultsOf(db), memberships(db, recordsOf(wanted.stations))]);
   const holding = new Set(members.map(({ networkId }) => networkId));
   const found: NearbyPosition[][][] = [];
   for (const network of networks.filter(({ id }) => holding.has(id)))

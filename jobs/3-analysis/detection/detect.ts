@@ -28,7 +28,7 @@ export interface DetectionReport {
   readonly proposals: readonly Entry[];
   /** How many stations' series were searched. A station has one in each network. */
   readonly seriesCount: number;
-  readonly skipped: readonly { readonly siteId: number; readonly networkId: number; readonly reason: string }[];
+  readonly skipped: readonly { readonly recordId: number; readonly networkId: number; readonly reason: string }[];
   readonly warnings: readonly StoredNotice[];
 }
 
@@ -107,7 +107,7 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
       proposals,
       seriesCount: sum(searches.map((one) => one.found.length)),
       skipped: searches.flatMap(({ skipped }, k) =>
-        skipped.map(({ station, reason }) => ({ siteId: station.siteIds[0], networkId: networks[k].id, reason })),
+        skipped.map(({ station, reason }) => ({ recordId: station.recordIds[0], networkId: networks[k].id, reason })),
       ),
       warnings: [...warnings, ...obsolete],
     };

@@ -13,7 +13,7 @@ import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
 import { median, sum } from '../../../geodesy/numerics/statistics.js';
 import type { StackInput } from '../../../geodesy/stack/input.js';
-import { longOnes, spreadOut } from '../../../geodesy/stack/spread.js';
+import { longOnes, spreadOut } from '../../../geodesy/stations/spread.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { codeOfId } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
@@ -45,10 +45,10 @@ export interface Searched {
 
 /** The one with post-seismic models for most of the stations, and among equals the newest. */
 async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | undefined> {
-  const siteIds = stations.flatMap((station) => station.siteIds);
+  const recordIds = stations.flatMap((station) => station.recordIds);
   let best: { frame?: Frame; count: number } = { count: 1 };
   for (const frame of (await listFrames(db)).sort((a, b) => a.addedAt - b.addedAt)) {
-    const count = [...(await trajectories(db, frame.id, siteIds)).values()].filter(
+    const count = [...(await trajectories(db, frame.id, recordIds)).values()].filter(
       ({ postSeismic }) => postSeismic.length > 0,
     ).length;
     if (count >= best.count) best = { frame, count };
@@ -76,9 +76,9 @@ function searchOrSkip(
 }
 
 /** The stations that are searched together. */
-function batchesOf(held: readonly Held[], asked: ReadonlySet<string>, isSeries: boolean): Held[][] {
+function batchesOf(held: readonly Held[], asked: ReadonlySet<string>, standsInFrame: boolean): Held[][] {
   const own = held.filter(({ station }) => asked.has(station.id));
-  if (isSeries || own.length === 0) return inBatches(own, POINTS_AT_ONCE, ({ count }) => count);
+  if (standsInFrame || own.length === 0) return inBatches(own, POINTS_AT_ONCE, ({ count }) => count);
   const others =
     own.length < held.length ? spreadOut(longOnes(held), ({ station }) => placeOf(station), DATUM_SIZE) : [];
   return [held.filter((one) => asked.has(one.station.id) || others.includes(one))];
@@ -93,7 +93,7 @@ export async function searchOne(
   const { from, to } = request;
   const { solutions, containedSolutions } = await solutionsFor(db, [network], { from, to, asOf });
   const placement = await placeSolutions(db, solutions);
-  const isSeries = solutions.length > 0 && placement.inFrame.size === solutions.length;
+  const standsInFrame = solutions.length > 0 && placement.inFrame.size === solutions.length;
   const typicalCount = median(solutions.map(({ stationCount }) => stationCount));
   const isSmall = typicalCount < FEWEST_FOR_ROTATIONS;
   const datumParameters = isSmall ? (['TRANSLATION'] as const) : VELOCITY_DEFAULTS.datumParameters;
@@ -112,7 +112,7 @@ export async function searchOne(
     ? await trajectories(
         db,
         frame.id,
-        bare.asked.flatMap(({ siteIds }) => siteIds),
+        bare.asked.flatMap(({ recordIds }) => recordIds),
       )
     : bare.frame;
   const asked = new Set((chosen.stations ?? bare.asked).map(({ id }) => id));
@@ -120,15 +120,15 @@ export async function searchOne(
   const warn = (code: NoticeCode, text: string, stations?: readonly string[]): void =>
     void result.warnings.push(notice(code, `${network.name}: ${text}`, stations));
 
-  const batches = batchesOf(bare.adjusted, asked, isSeries);
+  const batches = batchesOf(bare.adjusted, asked, standsInFrame);
   for (const [b, adjusted] of batches.entries()) {
     const stations = adjusted.map(({ station }) => station);
     const part = during(progress, b / batches.length, (b + 1) / batches.length);
-    const siteIds = stations.flatMap((station) => station.siteIds);
+    const recordIds = stations.flatMap((station) => station.recordIds);
     const observations = await observationsOf(
       db,
       inputs,
-      siteIds,
+      recordIds,
       sum(adjusted.map(({ count }) => count)),
       during(part, 0, 0.03),
     );
@@ -140,7 +140,7 @@ export async function searchOne(
       leftOut,
     );
     const outcome =
-      !isSeries && typicalCount < FEWEST_STATIONS
+      !standsInFrame && typicalCount < FEWEST_STATIONS
         ? unsearched(stations, 'Its solutions have too few stations to tell its motion from their datum.')
         : searchOrSkip(input, stations, backgrounds, during(part, 0.03, 1));
     for (const station of stations.filter(({ id }) => asked.has(id))) {
@@ -178,12 +178,13 @@ export async function searchOne(
       );
   }
   if (result.found.length === 0) return result;
-  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT' && !isSeries);
+  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT' && !standsInFrame);
   const undecided = result.found
     .filter(({ station }) => bare.undecidedJumps.has(station.id))
     .map(({ station }) => station.id);
   if (kept.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
-  if (isSmall && !isSeries) warn('SMALL_NETWORK', 'It has so few stations that a jump at one shows at the others too.');
+  if (isSmall && !standsInFrame)
+    warn('SMALL_NETWORK', 'It has so few stations that a jump at one shows at the others too.');
   if (undecided.length > 0)
     warn(
       'JUMPS_NOT_APPLIED',

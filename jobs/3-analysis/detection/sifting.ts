@@ -15,7 +15,7 @@ export type Proposal = Entry & { readonly evidence: NonNullable<Entry['evidence'
 /** Each station's jump once, however many networks show it. */
 export function withoutRepeats(proposals: readonly Proposal[]): Proposal[] {
   const repeats = new Set<Proposal>();
-  for (const jumps of groupBy(proposals.filter(isJump), ({ siteId }) => siteId).values()) {
+  for (const jumps of groupBy(proposals.filter(isJump), ({ recordId }) => recordId).values()) {
     for (const [i, jump] of jumps.sort((a, b) => byWorth(a.evidence, b.evidence)).entries()) {
       const isSaid = (other: Proposal): boolean =>
         !repeats.has(other) &&

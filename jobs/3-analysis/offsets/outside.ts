@@ -83,7 +83,7 @@ async function* otherNetworks(
     (
       await memberships(
         db,
-        stations.flatMap(({ siteIds }) => siteIds),
+        stations.flatMap(({ recordIds }) => recordIds),
       )
     ).map(({ networkId }) => networkId),
   );
@@ -122,7 +122,7 @@ async function* candidates(
     const own = await trajectories(
       db,
       frame.id,
-      stations.flatMap(({ siteIds }) => siteIds),
+      stations.flatMap(({ recordIds }) => recordIds),
     );
     const known = [...own].flatMap(([id, trajectory]) => {
       const offset = frameOffset(trajectory, earthquake.epoch);

@@ -78,8 +78,8 @@ export async function readWindow(
       'TOO_LARGE',
       `The offsets of ${stations.length} stations are too much work for one request. Name fewer stations, or use \`densify earthquakes offsets\`.`,
     );
-  const siteIds = stations.flatMap((station) => station.siteIds);
-  const observations = await observationsOf(db, inputs, siteIds, count, UNHEARD);
+  const recordIds = stations.flatMap((station) => station.recordIds);
+  const observations = await observationsOf(db, inputs, recordIds, count, UNHEARD);
   const periods = await usedPeriods(db, table.id, stations, [network.id], inputs);
   return {
     input: withoutMixed(stackInput(inputs, selection, observations, periods), found.solutions, epoch),

@@ -1,19 +1,20 @@
 import { type Box, pageStations, placeOf } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
-import { largestAmplification, spacings, spreadOut } from '../../../geodesy/alignment/spread.js';
+import { largestAmplification, spacings } from '../../../geodesy/alignment/spread.js';
 import { isGlobal } from '../../../geodesy/combination/health.js';
-import { EARTH_RADIUS } from '../../../geodesy/coordinates/ellipsoid.js';
+import { arc, EARTH_RADIUS } from '../../../geodesy/coordinates/ellipsoid.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { median, sum } from '../../../geodesy/numerics/statistics.js';
 import { centroid, norm, type Vec3 } from '../../../geodesy/numerics/vector.js';
+import { spreadOut } from '../../../geodesy/stations/spread.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
 import { requireOrdered, validBox } from '../../1-base/lookup/user-text.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { ALIGNMENT_DEFAULTS, resolveAlignment } from '../align/request.js';
-import { recordsOf, type StationRecord, sampledSolutions } from './records.js';
+import { recordsOf, sampledSolutions, type TrackRecord } from './records.js';
 
 export interface AdviceRequest {
   readonly network: string;
@@ -29,7 +30,7 @@ export interface AdviceRequest {
 
 export interface Advice {
   /** In the order of choice, so that the first few are spread too. */
-  readonly stations: readonly (StationRecord & { readonly spacing: number })[];
+  readonly stations: readonly (TrackRecord & { readonly spacing: number })[];
   /** Metres. */
   readonly meanSpacing: number;
   readonly amplification: number | null;
@@ -52,7 +53,7 @@ const FEW = 10;
 const LOPSIDED = 0.3;
 
 /** Up counts a third, since it is about three times as noisy. */
-function misfitOf({ rmsEnu: [east, north, up] }: StationRecord): number {
+function misfitOf({ rmsEnu: [east, north, up] }: TrackRecord): number {
   return Math.hypot(east, north, up / 3);
 }
 
@@ -118,7 +119,9 @@ export async function adviseReferences(workspace: Workspace, request: AdviceRequ
     };
   });
   const [sound, doubtful] = [true, false].map((wanted) => candidates.filter(({ isSound }) => isSound === wanted));
-  const chosen = spreadOut(doubtful, count, spreadOut(sound, count));
+  const extend = (chosen: typeof sound, candidates: typeof sound): typeof sound =>
+    spreadOut(candidates, ({ xyz }) => xyz, count, { chosen, meritOf: ({ merit }) => merit, separation: arc });
+  const chosen = extend(extend([], sound), doubtful);
   const [points, served] = [chosen.map(({ xyz }) => xyz), stations.map(placeOf)];
   const gaps = spacings(points);
   const amplification = largestAmplification(points, served);

@@ -19,7 +19,7 @@ const MOST_SOLUTIONS = 156;
 /** A station that none of this share of the solutions, the newest, holds may have stopped. */
 const RECENT = 0.1;
 
-export interface StationRecord {
+export interface TrackRecord {
   readonly station: Station;
   /** Of the solutions: those that hold it, and whose fit keeps it. */
   readonly usedShare: number;
@@ -51,11 +51,11 @@ export async function recordsOf(
   stations: readonly Station[],
   alignment: Alignment,
   tableId: number,
-): Promise<{ records: StationRecord[]; solutionCount: number }> {
+): Promise<{ records: TrackRecord[]; solutionCount: number }> {
   const { db } = workspace;
   const outcomes = await alignSolutions(
     workspace,
-    { ...alignment, references: stations.map(({ id, code, siteIds }) => ({ id, code, siteIds })) },
+    { ...alignment, references: stations.map(({ id, code, recordIds }) => ({ id, code, recordIds })) },
     solutions.map((solution) => ({ solution, positions: [] })),
     { tableId, withSigmas: false },
   );
@@ -63,7 +63,7 @@ export async function recordsOf(
     db,
     solutions,
     'published',
-    stations.flatMap(({ siteIds }) => siteIds),
+    stations.flatMap(({ recordIds }) => recordIds),
   );
   const fits = outcomes.flatMap((outcome, i) => (outcome.kind === 'aligned' ? [{ outcome, held: positions[i] }] : []));
   const last = outcomes[outcomes.length - 1];

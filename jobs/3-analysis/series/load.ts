@@ -122,20 +122,20 @@ export async function loadSeries(
   requireOrdered(request.from, request.to);
   const [network, table] = await Promise.all([requireNetwork(db, request.network), requireTable(db, request.table)]);
   const alignment = request.alignment && (await resolveAlignment(db, request.alignment, [network.id]));
-  const siteIds = stations.flatMap((station) => station.siteIds);
+  const recordIds = stations.flatMap((station) => station.recordIds);
   const { from, to, span, average } = request;
   const isWhole = from === undefined && to === undefined && !average;
   const columns = { withoutBlocks: !request.withSigmas, withFree: alignment?.removeConstraints };
   const [plain, firsts, periods] = await Promise.all([
-    average ? [] : histories(db, network.id, siteIds, from, to, columns),
-    isWhole ? undefined : firstPositions(db, network.id, siteIds),
-    acceptedPeriods(db, table.id, siteIds),
+    average ? [] : histories(db, network.id, recordIds, from, to, columns),
+    isWhole ? undefined : firstPositions(db, network.id, recordIds),
+    acceptedPeriods(db, table.id, recordIds),
   ]);
   const means = async (unit: AverageQuery['unit']): Promise<Position[]> => {
     const { jumps: byStation } = await acceptedJumps(db, table.id, stations);
     const jumps = [...byStation].flatMap(([stationId, own]) => own.map(({ epoch }) => ({ stationId, epoch })));
     const own = periods.filter(({ networkId }) => (networkId ?? network.id) === network.id);
-    return averagedHistories(db, { networkId: network.id, siteIds, unit, from, to, span, periods: own, jumps });
+    return averagedHistories(db, { networkId: network.id, recordIds, unit, from, to, span, periods: own, jumps });
   };
   const positions = average ? await means(average) : plain;
 

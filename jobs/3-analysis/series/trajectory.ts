@@ -84,13 +84,13 @@ export async function fitStation(
   const table = await requireTable(db, task.table);
   const { jumps, undecided } = await acceptedJumps(db, table.id, [station]);
   const loaded = request.frame === undefined ? undefined : await requireFrame(db, request.frame);
-  const frame = loaded && (await trajectories(db, loaded.id, station.siteIds)).get(station.id);
+  const frame = loaded && (await trajectories(db, loaded.id, station.recordIds)).get(station.id);
   const options = modelOptions(request);
   const ownJumps = jumps.get(station.id) ?? [];
   const own = {
     id: station.id,
     rows: unmixedRows(observations, task.solutions)(
-      observations.site.map((_, row) => row),
+      observations.record.map((_, row) => row),
       options.relaxation ? earthquakesIn(ownJumps) : [],
     ),
     jumps: ownJumps,
@@ -104,7 +104,7 @@ export async function fitStation(
     parameters: HELMERT_PARAMETERS,
     estimateVarianceFactors: false,
     observations,
-    solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, isSeries: true })),
+    solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, standsInFrame: true })),
     stations: [{ ...own, known: knownMotion(request, frame) }],
   });
   const stack = solveStack(plan, blockSolver(plan), 1);
@@ -135,7 +135,7 @@ export async function trajectoryOf(
       const sigmas = vec3((axis) => Math.max((sigmaEnu ?? typical)[axis], typical[axis] / BEST_OVER_TYPICAL));
       return {
         solution: solution.id,
-        site: station.siteIds[0],
+        record: station.recordIds[0],
         entry,
         epoch,
         dataEpoch,

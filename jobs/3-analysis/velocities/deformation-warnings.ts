@@ -76,7 +76,7 @@ export function aboutUnlisted(tracks: readonly Track[], names: Pick<Names, 'tabl
 export function aboutDeformation(plan: StackPlan, stack: Stack, names: Names): Notice[] {
   const { tracks, events } = plan.layout;
   const { observations } = plan.input;
-  if (plan.isSeriesOnly) {
+  if (plan.allStandInFrame) {
     const isScattered = plan.layout.members.some(({ length }) => length > 1) && isLoose(observations, tracks);
     const message =
       'The coordinates scatter by centimetres or more from one solution to the next, so the solutions do not seem to stand in a frame. Stack them with Helmert parameters: `densify ingest --network NAME --stated-frame none` takes a stated frame back.';

@@ -55,7 +55,9 @@ function skippedStations(
     untied(id) ??
     layout.skippedStations.get(id) ??
     (adjusted.has(id) ? 'All of its positions lie in outlier periods.' : 'None of these solutions holds it.');
-  return asked.filter(({ id }) => !solved.has(id)).map(({ id, siteIds }) => ({ siteId: siteIds[0], reason: why(id) }));
+  return asked
+    .filter(({ id }) => !solved.has(id))
+    .map(({ id, recordIds }) => ({ recordId: recordIds[0], reason: why(id) }));
 }
 
 /** A cumulative solution: select, read, plan, stack, and describe. With an earlier run's state, it reads only what has changed. */
@@ -77,7 +79,7 @@ export async function computeVelocities(
   requireAffordable(inputs, selection, task);
 
   const stations = selection.adjusted.map(({ station }) => station);
-  const siteIds = stations.flatMap((station) => station.siteIds);
+  const recordIds = stations.flatMap((station) => station.recordIds);
   const periods = await usedPeriods(
     db,
     inputs.table.id,
@@ -86,7 +88,7 @@ export async function computeVelocities(
     inputs,
   );
   const count = sum(selection.adjusted.map((held) => held.count));
-  const observations = await observationsOf(db, inputs, siteIds, count, during(progress, 0.01, 0.08), earlier);
+  const observations = await observationsOf(db, inputs, recordIds, count, during(progress, 0.01, 0.08), earlier);
   const input = stackInput(inputs, selection, observations, periods, earlier);
   const stacked = await planAndStack(db, inputs, input, during(progress, 0.08, 1), earlier);
   const { plan, stack, normals, matricesRead } = stacked;
@@ -110,7 +112,7 @@ export async function computeVelocities(
       equations: plan.equations,
       solutions: plan.input.solutions,
       normals: normals?.map((own) => own.pack(plan.unknowns.keys)),
-      siteIds,
+      recordIds,
       coverages,
       readings,
       anchors: new Map(plan.layout.tracks.map(({ station, xyz }) => [station.id, xyz])),

@@ -10,10 +10,10 @@ import type { JumpCause, JumpKind } from '../../../geodesy/stations/jump.js';
 import type { StoredNotice } from '../../1-base/notices/notice.js';
 import type { VelocityRequest } from './options.js';
 
-// Results are stored as this JSON, so a change here needs a migration. They name stations by site, which never changes.
+// Results are stored as this JSON, so a change here needs a migration. They name stations by record, which never changes.
 
 export interface StationVelocity extends Omit<StackedStation, 'station'> {
-  readonly siteId: number;
+  readonly recordId: number;
   /** As it was then, for exports. */
   readonly name: StationName;
   /** Undefined until it has been computed, and null with too few points. */
@@ -21,12 +21,12 @@ export interface StationVelocity extends Omit<StackedStation, 'station'> {
 }
 
 export interface SkippedStation {
-  readonly siteId: number;
+  readonly recordId: number;
   readonly reason: string;
 }
 
 export interface RejectedPoint {
-  readonly siteId: number;
+  readonly recordId: number;
   readonly solutionId: number;
   readonly epoch: Epoch;
   /** Null where its stretch or its solution has been left out whole. */
@@ -37,7 +37,7 @@ export interface RejectedPoint {
 interface UsedEntry {
   readonly id: string;
   readonly version: number;
-  readonly siteId: number;
+  readonly recordId: number;
 }
 
 export interface UsedJump extends UsedEntry {
@@ -68,7 +68,7 @@ export interface Provenance {
   } | null;
   readonly tableId: number;
   /** Of the stations whose table entries can change it. */
-  readonly siteIds: readonly number[];
+  readonly recordIds: readonly number[];
   readonly jumps: readonly UsedJump[];
   readonly periods: readonly UsedPeriod[];
   /** How many solutions' covariance matrices this run read. An update reads those that have changed. */
@@ -90,7 +90,7 @@ export interface Fitted {
   /** Those that the datum stations define. Empty where the result stays in the series' own frame. */
   readonly datumParameters: readonly HelmertParameter[];
   /** No solution has Helmert parameters: all are series, or stand in a frame. */
-  readonly isSeriesOnly: boolean;
+  readonly allStandInFrame: boolean;
   readonly hasSeveralNetworks: boolean;
   readonly warnings: readonly StoredNotice[];
 }

@@ -5,7 +5,11 @@ import type { Stack } from '../../../geodesy/stack/stack.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import type { Fitted, RejectedPoint } from './field.js';
 
-function rejectedPoints({ outliers, input }: StackPlan, stack: Stack, siteOf: (id: string) => number): RejectedPoint[] {
+function rejectedPoints(
+  { outliers, input }: StackPlan,
+  stack: Stack,
+  recordOf: (id: string) => number,
+): RejectedPoint[] {
   const results = new Map(stack.stations.map((result) => [result.station, result]));
   return [...outliers].flatMap(([{ id }, rows]) => {
     const { records, observationCount } = results.get(id) ?? { records: { first: 0, count: 0 }, observationCount: 0 };
@@ -16,7 +20,12 @@ function rejectedPoints({ outliers, input }: StackPlan, stack: Stack, siteOf: (i
     const residuals = new Map(readResiduals(bytes).map(({ solution, epoch, enu }) => [`${solution} ${epoch}`, enu]));
     return Array.from(rows, (row) => {
       const [solutionId, epoch] = [input.observations.solution[row], input.observations.epoch[row]];
-      return { siteId: siteOf(id), solutionId, epoch, residualEnu: residuals.get(`${solutionId} ${epoch}`) ?? null };
+      return {
+        recordId: recordOf(id),
+        solutionId,
+        epoch,
+        residualEnu: residuals.get(`${solutionId} ${epoch}`) ?? null,
+      };
     });
   });
 }
@@ -38,17 +47,17 @@ export function toFitted(
     referenceEpoch: plan.referenceEpoch,
     varianceFactor: stack.varianceFactor,
     stations: inOrder.map(({ station, ...result }) => {
-      const { siteIds, code, points, domes, description } = stationOf(station);
-      return { ...result, siteId: siteIds[0], name: { code, point: points[0] ?? 'A', domes, description } };
+      const { recordIds, code, points, domes, description } = stationOf(station);
+      return { ...result, recordId: recordIds[0], name: { code, point: points[0] ?? 'A', domes, description } };
     }),
     askedCount: wanted.length,
-    rejected: rejectedPoints(plan, stack, (id) => stationOf(id).siteIds[0]),
+    rejected: rejectedPoints(plan, stack, (id) => stationOf(id).recordIds[0]),
     frameFit: {
       ...stack.frameFit,
       residuals: stack.frameFit.residuals.map((one) => ({ ...one, station: places.get(one.station) as number })),
     },
-    datumParameters: plan.isSeriesOnly && !plan.input.alignSeries ? [] : plan.input.parameters,
-    isSeriesOnly: plan.isSeriesOnly,
+    datumParameters: plan.allStandInFrame && !plan.input.alignSeries ? [] : plan.input.parameters,
+    allStandInFrame: plan.allStandInFrame,
     hasSeveralNetworks: new Set(stack.solutions.map(({ network }) => network)).size > 1,
     warnings,
   };

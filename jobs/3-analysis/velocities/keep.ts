@@ -105,7 +105,7 @@ async function compute(
   return db.transaction().execute(async (transaction) => {
     const resultId = await insertResult(transaction, field, attachments);
     const stations = askedStations(field).map((station) => ({
-      siteId: station.siteId,
+      recordId: station.recordId,
       ...asTrajectory(station, field.referenceEpoch),
     }));
     const version =

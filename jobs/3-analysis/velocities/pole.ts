@@ -26,9 +26,9 @@ export async function placesOfStations(
 ): Promise<number[]> {
   if (!refs) return range(field.askedCount);
   const stations = await requireStations(db, refs, field.provenance.networkIds);
-  const bySite = new Map(range(field.askedCount).map((place) => [field.stations[place].siteId, place]));
-  const places = stations.map(({ siteIds }) =>
-    siteIds.map((id) => bySite.get(id)).find((place) => place !== undefined),
+  const byRecord = new Map(range(field.askedCount).map((place) => [field.stations[place].recordId, place]));
+  const places = stations.map(({ recordIds }) =>
+    recordIds.map((id) => byRecord.get(id)).find((place) => place !== undefined),
   );
   const missing = stations.filter((_, i) => places[i] === undefined);
   if (missing.length > 0)

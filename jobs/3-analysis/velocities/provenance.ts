@@ -9,11 +9,11 @@ import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
 
 export function usedJumps(stations: readonly Station[], jumps: ReadonlyMap<string, readonly JumpRow[]>): UsedJump[] {
-  return stations.flatMap(({ id: station, siteIds }) =>
+  return stations.flatMap(({ id: station, recordIds }) =>
     (jumps.get(station) ?? []).map(({ id, version, epoch, kind, cause }) => ({
       id,
       version,
-      siteId: siteIds[0],
+      recordId: recordIds[0],
       epoch,
       kind,
       cause,
@@ -27,7 +27,7 @@ export function actingPeriods(
   periods: ReadonlyMap<string, readonly PeriodRow[]>,
   networkIds: readonly number[],
 ): UsedPeriod[] {
-  return stations.flatMap(({ id: station, siteIds }) =>
+  return stations.flatMap(({ id: station, recordIds }) =>
     (periods.get(station) ?? [])
       .filter(
         ({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)),
@@ -35,7 +35,7 @@ export function actingPeriods(
       .map(({ id, version, fromEpoch, toEpoch, networkId }) => ({
         id,
         version,
-        siteId: siteIds[0],
+        recordId: recordIds[0],
         from: fromEpoch,
         to: toEpoch,
         networkId,
@@ -71,7 +71,7 @@ export function provenanceOf(
       ? { id: frame.id, name: frame.name, addedAt: frame.addedAt, contentSha256: frame.contentSha256 }
       : null,
     tableId: inputs.table.id,
-    siteIds: stations.map(({ siteIds }) => siteIds[0]),
+    recordIds: stations.map(({ recordIds }) => recordIds[0]),
     jumps: usedJumps(stations, selection.jumps),
     periods,
     matricesRead,

@@ -12,8 +12,8 @@ import { transformRows } from './placement.js';
 import type { VelocityInputs } from './request.js';
 import type { StackState } from './state.js';
 
-/** Of several sites, or of one site in several sets of solutions. */
-export function together(parts: readonly Omit<Coverage, 'siteId'>[]): Omit<Coverage, 'siteId'> {
+/** Of several records, or of one record in several sets of solutions. */
+export function together(parts: readonly Omit<Coverage, 'recordId'>[]): Omit<Coverage, 'recordId'> {
   const { min, max } = extent(parts.flatMap(({ from, to }) => [from, to]));
   return { from: min, to: max, count: sum(parts.map(({ count }) => count)) };
 }
@@ -23,7 +23,7 @@ function splitByAge(solutions: readonly Solution[], earlier?: StackState): { old
   return { old: solutions.filter(({ id }) => known.has(id)), fresh: solutions.filter(({ id }) => !known.has(id)) };
 }
 
-/** For each network, when it holds which sites. */
+/** For each network, when it holds which records. */
 export async function coveragesOf(
   db: Db,
   { networks, solutions, request }: VelocityInputs,
@@ -38,22 +38,22 @@ export async function coveragesOf(
       const own = (some: readonly Solution[]): Solution[] => some.filter(({ networkId }) => networkId === id);
       const { old, fresh } = splitByAge(own(solutions), earlier);
       const added = await coverageIn(db, { solutions: fresh, from, to });
-      const lost = groupBy(await coverageIn(db, { solutions: own(gone), from, to }), ({ siteId }) => siteId);
-      // A site that has lost its first or last position has to be looked up again. Any other only has fewer.
+      const lost = groupBy(await coverageIn(db, { solutions: own(gone), from, to }), ({ recordId }) => recordId);
+      // A record that has lost its first or last position has to be looked up again. Any other only has fewer.
       const before = earlier?.coverages[k] ?? [];
       const isCut = (one: Coverage): boolean =>
-        lost.get(one.siteId)?.some((part) => part.from <= one.from || part.to >= one.to) ?? false;
+        lost.get(one.recordId)?.some((part) => part.from <= one.from || part.to >= one.to) ?? false;
       const again = await coverageIn(db, {
         solutions: old,
         from,
         to,
-        siteIds: before.filter(isCut).map(({ siteId }) => siteId),
+        recordIds: before.filter(isCut).map(({ recordId }) => recordId),
       });
       const kept = before
         .filter((one) => !isCut(one))
-        .map((one) => ({ ...one, count: one.count - together(lost.get(one.siteId) ?? []).count }));
-      return [...groupBy([...kept, ...again, ...added], ({ siteId }) => siteId)].map(([siteId, parts]) => ({
-        siteId,
+        .map((one) => ({ ...one, count: one.count - together(lost.get(one.recordId) ?? []).count }));
+      return [...groupBy([...kept, ...again, ...added], ({ recordId }) => recordId)].map(([recordId, parts]) => ({
+        recordId,
         ...together(parts),
       }));
     }),
@@ -68,7 +68,7 @@ export async function observationsOf(
     placement,
     request: { from, to },
   }: Pick<VelocityInputs, 'solutions' | 'placement'> & { readonly request: Pick<VelocityRequest, 'from' | 'to'> },
-  siteIds: readonly number[],
+  recordIds: readonly number[],
   count: number,
   progress: Progress,
   earlier?: StackState,
@@ -77,28 +77,30 @@ export async function observationsOf(
   const { old, fresh } = splitByAge(solutions, earlier);
   const onRows = (done: number): void => progress(done / count);
   let next = 0;
-  const read = async (some: readonly Solution[], sites: readonly number[]): Promise<void> => {
+  const read = async (some: readonly Solution[], records: readonly number[]): Promise<void> => {
     const first = next;
     for (const reading of ['published', 'inner'] as const) {
       const own = some.filter(({ id }) => placement.inFrame.has(id) === (reading === 'published'));
-      next = await readObservations(db, { solutions: own, from, to, siteIds: sites }, reading, table, next, onRows);
+      next = await readObservations(db, { solutions: own, from, to, recordIds: records }, reading, table, next, onRows);
     }
     transformRows(placement, table, first, next);
   };
   if (earlier) {
     const { observations } = earlier.equations;
-    const [sites, ids, had] = [siteIds, old.map(({ id }) => id), earlier.siteIds].map((values) => new Set(values));
-    const [rows] = groupRows(observations.site.length, 1, (row) =>
-      sites.has(observations.site[row]) && ids.has(observations.solution[row]) ? 0 : -1,
+    const [records, ids, had] = [recordIds, old.map(({ id }) => id), earlier.recordIds].map(
+      (values) => new Set(values),
+    );
+    const [rows] = groupRows(observations.record.length, 1, (row) =>
+      records.has(observations.record[row]) && ids.has(observations.solution[row]) ? 0 : -1,
     );
     copyRows(observations, rows, table);
     next = rows.length;
     await read(
       old,
-      siteIds.filter((id) => !had.has(id)),
+      recordIds.filter((id) => !had.has(id)),
     );
   }
-  await read(fresh, siteIds);
+  await read(fresh, recordIds);
   if (next !== count) throw new Error(`The solutions have ${next} positions, and ${count} were counted`);
   return table;
 }

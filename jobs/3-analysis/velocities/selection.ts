@@ -2,21 +2,21 @@ import type { JumpRow } from '../../../db/curation/entries.js';
 import { trajectories } from '../../../db/frames/frames.js';
 import type { Coverage } from '../../../db/solutions/observations.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { placeOf, type Station, stationsBySite } from '../../../db/stations/stations.js';
+import { placeOf, type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import type { Trajectory } from '../../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { chooseDatumStations } from '../../../geodesy/stack/datum.js';
 import type { FeltEarthquake } from '../../../geodesy/stack/input.js';
-import { longOnes, spreadOut } from '../../../geodesy/stack/spread.js';
+import { longOnes, spreadOut } from '../../../geodesy/stations/spread.js';
 import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { together } from './reading.js';
 import type { VelocityInputs } from './request.js';
 
 /** A station, and when the solutions hold it. */
-export interface Held extends Omit<Coverage, 'siteId'> {
+export interface Held extends Omit<Coverage, 'recordId'> {
   readonly station: Station;
 }
 
@@ -40,9 +40,9 @@ export interface Selection {
 const LINKS_PER_NETWORK = 12;
 
 /** By station id. */
-function byStation(coverage: readonly Coverage[], bySite: ReadonlyMap<number, Station>): Held[] {
-  return [...groupBy(coverage, ({ siteId }) => bySite.get(siteId)?.id).values()]
-    .map((sites) => ({ station: bySite.get(sites[0].siteId) as Station, ...together(sites) }))
+function byStation(coverage: readonly Coverage[], byRecord: ReadonlyMap<number, Station>): Held[] {
+  return [...groupBy(coverage, ({ recordId }) => byRecord.get(recordId)?.id).values()]
+    .map((records) => ({ station: byRecord.get(records[0].recordId) as Station, ...together(records) }))
     .sort((a, b) => (a.station.id < b.station.id ? -1 : 1));
 }
 
@@ -82,29 +82,29 @@ export async function selectStations(
   inputs: VelocityInputs,
   coverages: readonly (readonly Coverage[])[],
 ): Promise<Selection> {
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    coverages.flat().map(({ siteId }) => siteId),
+    coverages.flat().map(({ recordId }) => recordId),
   );
-  const held = byStation(coverages.flat(), bySite);
+  const held = byStation(coverages.flat(), byRecord);
   const everyone = held.map(({ station }) => station);
 
   const frame = inputs.frame
     ? await trajectories(
         db,
         inputs.frame.id,
-        everyone.flatMap(({ siteIds }) => siteIds),
+        everyone.flatMap(({ recordIds }) => recordIds),
       )
     : new Map<string, Trajectory>();
   const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs);
   const asked = inputs.stations ?? everyone;
   // Solutions that stand in a frame need no datum, so they are compared with the frame on the stations that are there anyway.
-  const isSeriesOnly = inputs.solutions.every(({ id }) => inputs.placement.inFrame.has(id));
+  const allStandInFrame = inputs.solutions.every(({ id }) => inputs.placement.inFrame.has(id));
   const defaultDatum = (): Station[] => {
     const askedIds = new Set(asked.map(({ id }) => id));
     const candidates = held.flatMap(({ station: { id }, from, to }) => {
       const trajectory = frame.get(id);
-      return trajectory && (!isSeriesOnly || askedIds.has(id))
+      return trajectory && (!allStandInFrame || askedIds.has(id))
         ? [{ station: id, from, to, trajectory, jumps: jumps.get(id) ?? [] }]
         : [];
     });
@@ -113,14 +113,14 @@ export async function selectStations(
   };
 
   const datum = inputs.datumStations ?? defaultDatum();
-  const links = isSeriesOnly ? [] : linkStations(coverages.map((coverage) => byStation(coverage, bySite)));
+  const links = allStandInFrame ? [] : linkStations(coverages.map((coverage) => byStation(coverage, byRecord)));
   const radius = inputs.request.equalVelocitiesWithinM;
   const partners =
     inputs.stations && radius !== undefined
       ? everyone.filter((station) => asked.some((other) => distance(placeOf(station), placeOf(other)) <= radius))
       : [];
   const chosen = new Set([...asked, ...datum, ...links, ...partners].map(({ id }) => id));
-  const bridges = isSeriesOnly || !inputs.stations ? [] : bridgeStations(held, chosen, jumps);
+  const bridges = allStandInFrame || !inputs.stations ? [] : bridgeStations(held, chosen, jumps);
   const needed = new Set([...chosen, ...bridges.map(({ id }) => id)]);
   const adjusted = held.filter(({ station }) => needed.has(station.id));
   return {
@@ -134,7 +134,9 @@ export async function selectStations(
       adjusted.map(({ station }) => station),
       inputs.asOf,
     ),
-    watched: everyone.filter(({ id }) => needed.has(id) || (!inputs.datumStations && !isSeriesOnly && frame.has(id))),
+    watched: everyone.filter(
+      ({ id }) => needed.has(id) || (!inputs.datumStations && !allStandInFrame && frame.has(id)),
+    ),
     undecidedJumps: undecided,
   };
 }

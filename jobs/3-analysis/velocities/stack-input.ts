@@ -21,13 +21,13 @@ export function stackInput(
   earlier?: StackState,
 ): StackInput {
   const { request, networks, solutions } = inputs;
-  const placeOfSite = new Map(selection.adjusted.flatMap(({ station }, i) => station.siteIds.map((id) => [id, i])));
-  const periodsOf = groupBy(periods, ({ siteId }) => placeOfSite.get(siteId));
+  const placeOfRecord = new Map(selection.adjusted.flatMap(({ station }, i) => station.recordIds.map((id) => [id, i])));
+  const periodsOf = groupBy(periods, ({ recordId }) => placeOfRecord.get(recordId));
   const networkOf = new Map(solutions.map(({ id, networkId }) => [id, networkId]));
   const rows = groupRows(
-    observations.site.length,
+    observations.record.length,
     selection.adjusted.length,
-    (row) => placeOfSite.get(observations.site[row]) as number,
+    (row) => placeOfRecord.get(observations.record[row]) as number,
   );
   const covers = (row: number, { from, to, networkId }: UsedPeriod): boolean =>
     from <= observations.epoch[row] &&
@@ -48,7 +48,7 @@ export function stackInput(
     solutions: solutions.map(({ id, networkId }) => ({
       id,
       network: networks.findIndex((network) => network.id === networkId),
-      isSeries: inputs.placement.inFrame.has(id),
+      standsInFrame: inputs.placement.inFrame.has(id),
     })),
     stations: selection.adjusted.map(({ station: { id } }, i) => {
       const own = periodsOf.get(i);

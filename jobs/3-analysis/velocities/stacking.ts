@@ -40,7 +40,9 @@ async function takeSteps(
   const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
   for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
   const variantOf = ({ solution }: Step): Variant | undefined =>
-    request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Solution, !solution.isSeries) : undefined;
+    request.weighting === 'FULL'
+      ? matrixVariant(byId.get(solution.id) as Solution, !solution.standsInFrame)
+      : undefined;
   let done = 0;
   for (const step of steps.filter((one) => !variantOf(one))) {
     accumulator.take(step);

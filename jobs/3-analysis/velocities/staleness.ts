@@ -4,7 +4,7 @@ import { framesStatedSince } from '../../../db/networks/stated-frames.js';
 import type { Solution } from '../../../db/solutions/solutions.js';
 import { solutionsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { stationsBySite } from '../../../db/stations/stations.js';
+import { stationsByRecord } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
@@ -22,11 +22,11 @@ import { solutionsFor } from './request.js';
 /** The ids of those that have been imported since, and that would change its sigmas or its notices. */
 async function newEarthquakes(
   db: Db,
-  { request, siteIds }: Provenance,
+  { request, recordIds }: Provenance,
   solutions: readonly Solution[],
 ): Promise<string[]> {
   if (((await catalogueVersion(db)) ?? 0) <= request.asOf) return [];
-  const stations = [...(await stationsBySite(db, siteIds)).values()];
+  const stations = [...(await stationsByRecord(db, recordIds)).values()];
   const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   const idsAt = async (asOf?: Epoch): Promise<string[]> =>
     [...(await earthquakesFelt(db, stations, asOf)).values()]
@@ -68,17 +68,17 @@ async function changedSolutions(db: Db, provenance: Provenance): Promise<Notice[
 
 /** By what the entries do, so that a changed note makes nothing stale. */
 async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]> {
-  const { siteIds, tableId, networkIds } = provenance;
-  const bySite = await stationsBySite(db, [...siteIds, ...provenance.periods.map(({ siteId }) => siteId)]);
-  const stations = [...new Map([...bySite.values()].map((station) => [station.id, station])).values()];
-  const stationOf = new Map(stations.flatMap((station) => station.siteIds.map((id) => [id, station])));
+  const { recordIds, tableId, networkIds } = provenance;
+  const byRecord = await stationsByRecord(db, [...recordIds, ...provenance.periods.map(({ recordId }) => recordId)]);
+  const stations = [...new Map([...byRecord.values()].map((station) => [station.id, station])).values()];
+  const stationOf = new Map(stations.flatMap((station) => station.recordIds.map((id) => [id, station])));
   const changed = <Entry extends UsedJump | UsedPeriod>(
     what: string,
     before: readonly Entry[],
     now: readonly Entry[],
   ): Notice[] => {
-    const effect = ({ id, version, siteId, ...rest }: Entry): string =>
-      JSON.stringify([stationOf.get(siteId)?.id, rest]);
+    const effect = ({ id, version, recordId, ...rest }: Entry): string =>
+      JSON.stringify([stationOf.get(recordId)?.id, rest]);
     const [had, has] = [before, now].map((entries) => new Set(entries.map(effect)));
     const differing = [
       ...before.filter((entry) => !has.has(effect(entry))),
@@ -87,7 +87,7 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
     return aboutSome(
       'STALE_RESULT',
       `${what} have changed`,
-      differing.map(({ siteId }) => ({ code: stationOf.get(siteId)?.code ?? '' })),
+      differing.map(({ recordId }) => ({ code: stationOf.get(recordId)?.code ?? '' })),
     );
   };
   return [

@@ -9,9 +9,9 @@ import type { EarlierStack } from '../../../geodesy/stack/accumulate.js';
 export interface StackState extends Omit<EarlierStack, 'normals'> {
   /** Undefined where the stack had no normal equation over the stations. */
   readonly normals?: EarlierStack['normals'];
-  /** The sites whose positions the equations' observations hold, in all of the solutions. */
-  readonly siteIds: readonly number[];
-  /** For each network, of all its sites. */
+  /** The records whose positions the equations' observations hold, in all of the solutions. */
+  readonly recordIds: readonly number[];
+  /** For each network, of all its records. */
   readonly coverages: readonly (readonly Coverage[])[];
   /** By solution id, from `readingOf`. */
   readonly readings: ReadonlyMap<number, string>;

@@ -24,7 +24,7 @@ export async function computeUncertainties(
   { result, places, limitSeconds, control }: UncertaintyTask,
   progress: Progress = progressOf(control),
 ): Promise<(Uncertainty | null)[]> {
-  const { stations, frameFit, datumParameters, isSeriesOnly, hasSeveralNetworks } = result.field;
+  const { stations, frameFit, datumParameters, allStandInFrame, hasSeveralNetworks } = result.field;
   const ties = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
   const threes = new Set([...places, ...ties.map(({ station }) => station)].flatMap((place) => stations[place].threes));
   const needed = range(stations.length).filter((place) => stations[place].threes.some((three) => threes.has(three)));
@@ -37,7 +37,7 @@ export async function computeUncertainties(
   const residualsAt = await residualReader(db, result, needed);
   const own = needed.map((place, done) => {
     progress(done / needed.length);
-    return ownUncertainty(stations[place], residualsAt(place), isSeriesOnly && stations.length > 1);
+    return ownUncertainty(stations[place], residualsAt(place), allStandInFrame && stations.length > 1);
   });
   const at = new Map(needed.map((place, i) => [place, i]));
   const found = inStack(
@@ -47,7 +47,7 @@ export async function computeUncertainties(
       parameters: datumParameters,
       hasSeveralNetworks,
       ties: ties.map(({ station, segment }) => ({ station: at.get(station) as number, segment })),
-      network: isSeriesOnly ? [] : stations.map(({ segments }) => segments[0].xyz),
+      network: allStandInFrame ? [] : stations.map(({ segments }) => segments[0].xyz),
     },
   );
   return places.map((place) => found[at.get(place) as number]);

@@ -30,8 +30,8 @@ function statedFrames({ solutions }: VelocityInputs): string[] {
 }
 
 /** What the result's coordinates are in. */
-export function frameNameOf(inputs: VelocityInputs, { isSeriesOnly, input }: StackPlan): string {
-  if (inputs.frame && (!isSeriesOnly || input.alignSeries)) return inputs.frame.name;
+export function frameNameOf(inputs: VelocityInputs, { allStandInFrame, input }: StackPlan): string {
+  if (inputs.frame && (!allStandInFrame || input.alignSeries)) return inputs.frame.name;
   const kind = inputs.solutions.every(({ span }) => span === 'SERIES') ? 'series' : 'solutions';
   return (
     inputs.placement.frameName ?? `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} ${kind}`
@@ -138,7 +138,7 @@ function aboutFrames({ inputs, plan }: Run): Notice[] {
   const own = solutions.some(({ span, statedFrame }) => span === 'SERIES' && !statedFrame)
     ? ''
     : ` (${listed(stated)})`;
-  if (!plan.isSeriesOnly)
+  if (!plan.allStandInFrame)
     warnings.push(
       notice(
         'SERIES_FRAME_ASSUMED',
@@ -156,7 +156,7 @@ function aboutFrames({ inputs, plan }: Run): Notice[] {
 }
 
 function aboutDatum({ inputs, selection, plan, stack }: Run, codeOf: (id: string) => string): Notice[] {
-  if (plan.isSeriesOnly && !plan.input.alignSeries) return [];
+  if (plan.allStandInFrame && !plan.input.alignSeries) return [];
   const { residuals } = stack.frameFit;
   const frame = inputs.frame?.name;
   const inRole = (wanted: DatumRole): typeof residuals => residuals.filter(({ role }) => role === wanted);

@@ -65,7 +65,7 @@ export async function alignForFile(
     solution,
     sameWeek.filter(({ span }) => span !== 'SERIES'),
   );
-  const items = [{ solution, target, periods, siteIds: positions.map(({ siteId }) => siteId) }];
+  const items = [{ solution, target, periods, recordIds: positions.map(({ recordId }) => recordId) }];
   const problem = (await posedProblems(db, { alignment, items, withSigmas: request.withSigmas }).next())
     .value as Problem;
   const aligned = solveProblem(

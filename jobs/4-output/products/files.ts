@@ -5,7 +5,7 @@ import { type Position, positionsIn } from '../../../db/solutions/positions.js';
 import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { now } from '../../../db/sql/expressions.js';
-import { type Station, stationsBySite } from '../../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { plainText } from '../../../formats/input/plain-text.js';
 import { decodeText, quoted } from '../../../formats/input/text.js';
@@ -74,11 +74,11 @@ async function productOf(
 ): Promise<Product> {
   const { solution } = request;
   const [[stated], [report]] = [await statedIn(db, [solution]), await reportsOf(db, [solution.id])];
-  const bySite = await stationsBySite(
+  const byRecord = await stationsByRecord(
     db,
-    positions.map(({ siteId }) => siteId),
+    positions.map(({ recordId }) => recordId),
   );
-  const datumStations = new Set(report?.datum.siteIds.map((id) => bySite.get(id)?.id));
+  const datumStations = new Set(report?.datum.recordIds.map((id) => byRecord.get(id)?.id));
   const target = whole?.alignment.target.name;
   return {
     agency: agencyOf(request),
@@ -91,7 +91,7 @@ async function productOf(
     comments: whole ? [...whole.comments, ...whole.warnings.map(({ message }) => `Warning: ${message}`)] : [],
     inputs: historyOf([solution]),
     stations: positions.map((position, i) => {
-      const { code, domes, description } = bySite.get(position.siteId) as Station;
+      const { code, domes, description } = byRecord.get(position.recordId) as Station;
       const { point, solution: number, ...use } = stated.of(position);
       return {
         ...use,

@@ -1,7 +1,7 @@
 // The chain runs every hour over years of weeks, so a step runs only when something that it depends on has changed.
 import { type LastRun, lastRuns, recordRun } from '../../../db/chain/chain-steps.js';
 import { sha256 } from '../../../db/files/files.js';
-import { identityVersion } from '../../../db/stations/sites.js';
+import { identityVersion } from '../../../db/stations/records.js';
 import { gpsWeekStart } from '../../../geodesy/coordinates/epoch.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { AcceptedPeriod } from '../../2-archive/tables/periods.js';

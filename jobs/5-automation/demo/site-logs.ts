@@ -27,7 +27,7 @@ function siteLog(world: World, { code, domes, jumps }: TrueStation): OriginalFil
      Marker->ARP North Ecc(m) : 0.0000
      Marker->ARP East Ecc(m)  : 0.0000
      Antenna Radome Type      : NONE`;
-  const text = `     ${code} Site Information Form (site log)
+  const text = `     ${code} StationRecord Information Form (site log)
 0.   Form
      Date Prepared            : ${toIso(end).slice(0, 10)}
 1.   Site Identification of the GNSS Monument
