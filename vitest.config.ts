@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { defineConfig } from 'vitest/config';
+import { loadNative } from './geodesy/linalg/native.js';
 
-/** Everything that does arithmetic on matrices runs once on each large-matrix back end. */
+/** The tests that do arithmetic on matrices. They run once on each large-matrix back end. */
 const NUMERIC = [
   'test/geodesy/**/*.test.ts',
   'test/formats/**/*.test.ts',
@@ -12,7 +13,6 @@ const NUMERIC = [
   'test/schema/saved.test.ts',
 ];
 
-const { loadNative } = await import(new URL('dist/geodesy/linalg/native.js', import.meta.url).href);
 const backends = loadNative() ? ['builtin', 'native'] : ['builtin'];
 if (backends.length === 1) {
   if (process.env.DENSIFY_TEST_NATIVE === 'required') throw new Error('No OpenBLAS or Accelerate was found.');
@@ -20,7 +20,7 @@ if (backends.length === 1) {
 }
 
 const common = { testTimeout: 120_000, hookTimeout: 180_000, setupFiles: ['test/support/setup.ts'] };
-// Vite would take graphql's ES build, and Apollo takes the CommonJS one. A schema must come from one of them.
+// Vite would load graphql's ES build while Apollo loads its CommonJS build, and each build refuses the other's schemas.
 const resolve = { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] };
 
 export default defineConfig({

@@ -1,51 +1,14 @@
 // Installs and builds whatever is missing or stale, so that every npm script works on a fresh clone.
-// It uses only Node's own modules, and prints only to standard error.
+// It needs no installed package to start, and prints only to standard error.
+// With --kernel-only it builds just the WebAssembly kernel: test/support/global-setup.ts builds the rest if a test needs it.
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { build } from './build.js';
+import { digestOf } from './incremental.js';
 
-const SOURCES = [
-  'server',
-  'schema',
-  'jobs',
-  'db',
-  'formats',
-  'geodesy',
-  'errors',
-  'bench',
-  'web',
-  'scripts',
-  'tsconfig.json',
-];
-
-/**
- * @param {string} path
- * @returns {string[]}
- */
-function filesUnder(path) {
-  if (!existsSync(path)) return [];
-  if (!statSync(path).isDirectory()) return [path];
-  return readdirSync(path)
-    .sort()
-    .flatMap((name) => filesUnder(join(path, name)));
-}
-
-/**
- * Runs `step` unless `stampFile` shows that it has run on these very inputs.
- * @param {string} stampFile
- * @param {string[]} inputs
- * @param {() => void | Promise<void>} step
- */
-async function whenStale(stampFile, inputs, step) {
-  const hash = createHash('sha256');
-  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
-  const stamp = hash.digest('hex');
-  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
-  await step();
-  writeFileSync(stampFile, stamp);
-}
+/** Holds the digest of the lock file from which the packages were installed. */
+const INSTALL_STAMP = 'node_modules/.densify-stamp';
 
 /** Whether someone has already run `npm ci` or `npm install` for this lock file, with the development packages. */
 function installedByHand() {
@@ -60,7 +23,6 @@ function installedByHand() {
 }
 
 function install() {
-  if (installedByHand()) return;
   console.error('Installing dependencies...');
   // No dependency needs its install script: the binaries ship in the packages, and db/embedded makes the library links.
   const { status } = spawnSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
@@ -71,8 +33,9 @@ function install() {
 }
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-await whenStale('node_modules/.densify-stamp', ['package-lock.json'], install);
-await whenStale('dist/.stamp', ['package-lock.json', ...SOURCES], async () => {
-  console.error('Building...');
-  await (await import('./build.js')).build();
-});
+const lockDigest = digestOf(['package-lock.json']);
+if (!existsSync(INSTALL_STAMP) || readFileSync(INSTALL_STAMP, 'utf8') !== lockDigest) {
+  if (!installedByHand()) install();
+  writeFileSync(INSTALL_STAMP, lockDigest);
+}
+await build(process.argv.includes('--kernel-only') ? 'kernel' : 'all');
