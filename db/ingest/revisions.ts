@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
-import { revisionsOf, type Solution } from '../solutions/solutions.js';
+import type { Dataset } from '../solutions/dataset.js';
+import { revisionsOf } from '../solutions/solutions.js';
 import type { Db } from '../sql/connect.js';
 import { at, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
@@ -9,7 +10,7 @@ import { refreshStations } from '../stations/records.js';
 /** Returns the codes of the records that this brings into the network, or takes out of it. */
 async function countRecords(
   db: Db,
-  { id, networkId, firstEpoch, lastEpoch }: Solution,
+  { id, networkId, firstEpoch, lastEpoch }: Dataset,
   change: 1 | -1,
 ): Promise<string[]> {
   const { rows } = await sql<{ code: string }>`
@@ -24,12 +25,7 @@ async function countRecords(
 }
 
 /** Puts `solution` in the place of `current`. Returns the codes whose stations need refreshing. Needs the archive lock. */
-export async function succeed(
-  db: Db,
-  solution: Solution,
-  current: Solution | undefined,
-  time: Epoch,
-): Promise<string[]> {
+export async function succeed(db: Db, solution: Dataset, current: Dataset | undefined, time: Epoch): Promise<string[]> {
   if (current) {
     await db
       .updateTable('solution')
@@ -52,7 +48,7 @@ export async function succeed(
 }
 
 /** Makes a stored revision the current one again. */
-export function restoreRevision(db: Db, solution: Solution): Promise<void> {
+export function restoreRevision(db: Db, solution: Dataset): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'archive');
     const current = (await revisionsOf(transaction, [solution])).find(({ supersededAt }) => supersededAt === null);

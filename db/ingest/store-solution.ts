@@ -3,15 +3,23 @@ import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js'
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { extent } from '../../geodesy/numerics/statistics.js';
 import { insertFile, type OriginalFile, sha256 } from '../files/files.js';
-import { declareScope, ensureNetwork } from '../networks/networks.js';
+import { declareScope, ensureNetwork, type NetworkKind } from '../networks/networks.js';
 import { recordFirstStatement, stateFrame } from '../networks/stated-frames.js';
 import { insertCombination } from '../solutions/combinations.js';
 import { insertCovariance } from '../solutions/covariances.js';
+import {
+  type Dataset,
+  type DatasetRow,
+  type SeriesFile,
+  type Solution,
+  seriesColumns,
+  toDataset,
+} from '../solutions/dataset.js';
 import { insertDetail } from '../solutions/details.js';
 import { insertEarthEstimates } from '../solutions/earth-estimates.js';
 import { insertSetups } from '../solutions/equipment.js';
 import { insertPositions, type NewPosition } from '../solutions/positions.js';
-import { revisionsOf, type Solution, solutionByKey } from '../solutions/solutions.js';
+import { datasetByKey, revisionsOf } from '../solutions/solutions.js';
 import type { Db } from '../sql/connect.js';
 import { at, json, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
@@ -19,26 +27,16 @@ import type { NetworkScope } from '../sql/tables.js';
 import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
 import { succeed } from './revisions.js';
 
-type Facts =
-  | 'contentSha256'
-  | 'slot'
-  | 'span'
-  | 'epoch'
-  | 'gpsWeek'
-  | 'dataStart'
-  | 'dataEnd'
-  | 'agency'
-  | 'createdAt'
-  | 'isGlobal'
-  | 'constraints'
-  | 'statedFrame'
-  | 'inputs'
-  | 'warnings';
+type SharedFact =
+  'kind' | 'contentSha256' | 'slot' | 'dataStart' | 'dataEnd' | 'createdAt' | 'statedFrame' | 'warnings';
+type SolutionFact = 'span' | 'epoch' | 'gpsWeek' | 'agency' | 'isGlobal' | 'constraints' | 'inputs';
+
+export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact>;
 
 export interface NewSolution {
   readonly network: string;
   readonly file: OriginalFile;
-  readonly facts: Pick<Solution, Facts>;
+  readonly facts: SolutionFacts | Pick<SeriesFile, SharedFact | 'middleEpoch'>;
   readonly positions: readonly (NewPosition & {
     readonly record: FiledRecord;
     readonly equipment?: readonly Equipment[];
@@ -55,37 +53,34 @@ export interface NewSolution {
 export interface Stored {
   /** `outdated`: kept as a revision, but its header is older than that of the current one, which stays. */
   readonly outcome: 'added' | 'revised' | 'outdated' | 'unchanged';
-  readonly solution: Solution;
+  readonly solution: Dataset;
   /** The revision that was current when this one came. */
-  readonly rival?: Solution;
+  readonly rival?: Dataset;
 }
 
 export function solutionKey(network: string, contentSha256: string): string {
   return sha256(`${nameKey(network)} ${contentSha256}`).slice(0, 20);
 }
 
-const CONTENTS = { series: 'station series', ingested: 'SINEX solutions', combined: 'combinations' };
-const ONE_OF = { series: 'a station series', ingested: 'a SINEX solution', combined: 'a combination' };
+const CONTENTS = { SERIES: 'station series', SOLUTIONS: 'SINEX solutions', COMBINATIONS: 'combinations' };
+const ONE_OF = { SERIES: 'a station series', SOLUTIONS: 'a SINEX solution', COMBINATIONS: 'a combination' };
 
-function contentOf(span: Solution['span'], isCombined: boolean): keyof typeof CONTENTS {
-  return span === 'SERIES' ? 'series' : isCombined ? 'combined' : 'ingested';
-}
-
-/** The same day of a station could otherwise stand in a network twice, or a file replace a combination. */
-async function refuseMixture(db: Db, networkId: number, name: string, given: keyof typeof CONTENTS): Promise<void> {
-  const other = await db
-    .selectFrom('solution')
-    .leftJoin('combination', 'combination.solutionId', 'solution.id')
-    .select(['span', 'solutionId'])
-    .where('networkId', '=', networkId)
-    .limit(1)
-    .executeTakeFirst();
-  const held = other && contentOf(other.span, other.solutionId !== null);
-  if (held && held !== given)
+/** Otherwise the same day of a station could be in a network twice, or a file could replace a combination. */
+function refuseMixture(name: string, held: NetworkKind | null, given: NetworkKind): void {
+  if (held !== null && held !== given)
     throw new DensifyError(
       'BAD_USER_INPUT',
       `The network ${name} holds ${CONTENTS[held]}, and this is ${ONE_OF[given]}. Give it another network.`,
     );
+}
+
+function columnsOf(facts: NewSolution['facts']): Pick<DatasetRow, Exclude<SharedFact, 'kind'> | SolutionFact> {
+  if (facts.kind === 'solution') {
+    const { kind, ...columns } = facts;
+    return columns;
+  }
+  const { kind, middleEpoch, ...columns } = facts;
+  return { ...columns, ...seriesColumns(middleEpoch) };
 }
 
 async function store(
@@ -95,12 +90,12 @@ async function store(
 ): Promise<Stored> {
   await lock(db, 'archive');
   const key = solutionKey(network, facts.contentSha256);
-  const same = await solutionByKey(db, key);
+  const same = await datasetByKey(db, key);
   if (same) return { outcome: 'unchanged', solution: same };
 
-  const { id: networkId, statedFrame: networkFrame } = await ensureNetwork(db, network);
+  const { id: networkId, kind, statedFrame: networkFrame } = await ensureNetwork(db, network);
   const statedFrame = facts.statedFrame ?? givenFrame ?? networkFrame;
-  await refuseMixture(db, networkId, network, contentOf(facts.span, report !== undefined));
+  refuseMixture(network, kind, facts.kind === 'series' ? 'SERIES' : report ? 'COMBINATIONS' : 'SOLUTIONS');
   const revisions = await revisionsOf(db, [{ networkId, slot: facts.slot }]);
   const current = revisions.find(({ supersededAt }) => supersededAt === null);
   // By the files' own dates, so that a folder with both gives the same archive in any order.
@@ -112,16 +107,17 @@ async function store(
   );
   const time = await now(db);
   const epochs = extent(positions.map(({ epoch }) => epoch));
+  const columns = columnsOf(facts);
   const row = await db
     .insertInto('solution')
     .values({
-      ...facts,
+      ...columns,
       key,
       networkId,
       fileId,
       statedFrame,
       revision: revisions.length + 1,
-      epoch: at(facts.epoch),
+      epoch: at(columns.epoch),
       dataStart: at(facts.dataStart),
       dataEnd: at(facts.dataEnd),
       firstEpoch: at(epochs.min),
@@ -129,14 +125,14 @@ async function store(
       createdAt: facts.createdAt === null ? null : at(facts.createdAt),
       stationCount: new Set(positions.map(({ record }) => `${record.code} ${record.point}`)).size,
       hasPublishedMatrix: publishedMatrix !== undefined,
-      inputs: json(facts.inputs),
+      inputs: json(columns.inputs),
       warnings: json(facts.warnings),
       ingestedAt: at(time),
       supersededAt: at(time),
     })
     .returningAll()
     .executeTakeFirstOrThrow();
-  const solution = { ...row, fileName: file.name, supersededAt: outdated ? time : null };
+  const solution = toDataset({ ...row, fileName: file.name, supersededAt: outdated ? time : null });
   if (statedFrame !== facts.statedFrame) await recordFirstStatement(db, row.id, time);
   await insertPositions(db, row.id, recordIds, positions);
   await insertSetups(
@@ -166,7 +162,7 @@ export interface Declared {
 
 export async function declare(
   transaction: Db,
-  { id, networkId }: Solution,
+  { id, networkId }: Dataset,
   { scope, statedFrame }: Declared,
 ): Promise<void> {
   if (scope) await declareScope(transaction, networkId, scope);

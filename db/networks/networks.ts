@@ -3,16 +3,25 @@ import type { Db } from '../sql/connect.js';
 import { isAmong, json, nameKey } from '../sql/expressions.js';
 import type { NetworkScope } from '../sql/tables.js';
 
+/** What a network holds: ingested solutions, weeks that were combined here, or station series. It never holds a mixture. */
+export type NetworkKind = 'SOLUTIONS' | 'COMBINATIONS' | 'SERIES';
+
 export interface Network {
   readonly id: number;
   readonly name: string;
+  /** Its first dataset decides this. Null until it has one. */
+  readonly kind: NetworkKind | null;
   /** The frame that its solutions were last said to stand in, and that its later files are taken to. */
   readonly statedFrame: string | null;
   /** Grows whenever such a statement changes stored solutions. */
   readonly statementCount: number;
 }
 
-const COLUMNS = ['id', 'name', 'statedFrame', 'statementCount'] as const;
+const KIND = sql<NetworkKind | null>`(
+  select case when span = 'SERIES' then 'SERIES'
+    when exists (select from combination where solution_id = solution.id) then 'COMBINATIONS' else 'SOLUTIONS' end
+  from solution where network_id = network.id limit 1)`;
+const COLUMNS = ['id', 'name', KIND.as('kind'), 'statedFrame', 'statementCount'] as const;
 
 export interface NetworkSummary {
   readonly scope: NetworkScope;
@@ -82,10 +91,4 @@ export async function setDefaultAlignment(db: Db, id: number, alignment: object 
     .set({ defaultAlignment: alignment && json(alignment) })
     .where('id', '=', id)
     .execute();
-}
-
-/** The ids of those that hold stations' series. No network holds those beside anything else. */
-export async function seriesNetworks(db: Db): Promise<Set<number>> {
-  const holdsSeries = sql<boolean>`(select span from solution where network_id = network.id limit 1) = 'SERIES'`;
-  return new Set((await db.selectFrom('network').select('id').where(holdsSeries).execute()).map(({ id }) => id));
 }

@@ -2,8 +2,8 @@ import { sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
+import type { DatasetRow } from './dataset.js';
 import type { Position } from './positions.js';
-import type { Solution } from './solutions.js';
 
 export interface AverageQuery {
   readonly networkId: number;
@@ -11,7 +11,7 @@ export interface AverageQuery {
   readonly unit: 'MONTH' | 'YEAR';
   readonly from?: Epoch;
   readonly to?: Epoch;
-  readonly span?: Solution['span'];
+  readonly span?: DatasetRow['span'];
   /** Left out. */
   readonly periods: readonly { stationId: string; fromEpoch: Epoch; toEpoch: Epoch }[];
   /** No mean spans one. */

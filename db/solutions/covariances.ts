@@ -4,7 +4,8 @@ import { sum } from '../../geodesy/numerics/statistics.js';
 import type { Db } from '../sql/connect.js';
 import { copyOut, integers } from '../sql/copy.js';
 import type { Variant } from '../sql/tables.js';
-import { matrixVariant, type Solution } from './solutions.js';
+import type { Solution } from './dataset.js';
+import { matrixVariant } from './solutions.js';
 
 const BLOCK_BYTES = 72;
 const ROWS_PER_INSERT = 100;

@@ -2,7 +2,7 @@ import type { EarthEstimate, EarthParameter } from '../../geodesy/coordinates/ea
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong } from '../sql/expressions.js';
-import type { Solution } from './solutions.js';
+import type { DatasetRow } from './dataset.js';
 
 export function insertEarthEstimates(db: Db, solutionId: number, estimates: readonly EarthEstimate[]): Promise<void> {
   return insertRows(
@@ -22,7 +22,7 @@ export interface EarthFilter {
   readonly parameters: readonly EarthParameter[];
   readonly from?: Epoch;
   readonly to?: Epoch;
-  readonly span?: Solution['span'];
+  readonly span?: DatasetRow['span'];
 }
 
 /** Of a network's current solutions, oldest first. */

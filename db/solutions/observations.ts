@@ -5,14 +5,13 @@ import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { extent } from '../../geodesy/numerics/statistics.js';
 import type { Observations } from '../../geodesy/stack/observations.js';
 import type { Db } from '../sql/connect.js';
-import { copyOut, integers } from '../sql/copy.js';
-import type { Reading } from './positions.js';
-import { valueExpressions } from './positions.js';
-import type { Solution } from './solutions.js';
+import { integers } from '../sql/copy.js';
+import type { Dataset } from './dataset.js';
+import { type PositionVariant, scanPositions } from './position-rows.js';
 
 /** The positions of some solutions. A series is cut to `from` and `to`; any other solution counts whole. */
 export interface Scope {
-  readonly solutions: readonly Solution[];
+  readonly datasets: readonly Dataset[];
   readonly from?: Epoch;
   readonly to?: Epoch;
   /** By default, every record. */
@@ -27,9 +26,9 @@ export interface Coverage {
 }
 
 /** One for the series and one for the rest. The range of epochs also lets the query skip the hypertable's other chunks. */
-function conditions({ solutions, from = -Infinity, to = Infinity, recordIds }: Scope): string[] {
+function conditions({ datasets, from = -Infinity, to = Infinity, recordIds }: Scope): string[] {
   return [true, false].flatMap((isSeries) => {
-    const own = solutions.filter(({ span }) => (span === 'SERIES') === isSeries);
+    const own = datasets.filter(({ kind }) => (kind === 'series') === isSeries);
     if (own.length === 0 || recordIds?.length === 0) return [];
     const { min, max } = extent(own.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
     const [first, last] = isSeries ? [Math.max(min, from), Math.min(max, to)] : [min, max];
@@ -52,26 +51,25 @@ export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
   return parts.flatMap(({ rows }) => rows);
 }
 
-/** The positions, as `reading` says, into `table` from the row `first` on. Returns the row after the last. */
+/** The positions,  into `table` from the row `first` on. Returns the row after the last. */
 export async function readObservations(
   db: Db,
   scope: Scope,
-  reading: Reading,
+  variant: PositionVariant,
   table: Observations,
   first: number,
   onRows: (next: number) => void,
 ): Promise<number> {
   let next = first;
   for (const condition of conditions(scope)) {
-    const columns = `p.solution_id, p.site_id, p.entry, p.epoch, p.data_epoch, ${valueExpressions(reading).join(', ')}`;
-    await copyOut(db, `select ${columns} from station_position p where ${condition}`, (row) => {
-      table.solution[next] = row.integer();
-      table.record[next] = row.integer();
-      table.entry[next] = row.integer();
-      table.epoch[next] = row.epoch();
-      table.dataEpoch[next] = row.epoch();
-      for (let i = 0; i < 3; i++) table.xyz[3 * next + i] = row.float();
-      for (let i = 0; i < 6; i++) table.covariance[6 * next + i] = row.float();
+    await scanPositions(db, `station_position p where ${condition}`, variant, {}, (row) => {
+      table.solution[next] = row.solutionId;
+      table.record[next] = row.recordId;
+      table.entry[next] = row.entry;
+      table.epoch[next] = row.epoch;
+      table.dataEpoch[next] = row.dataEpoch;
+      for (let i = 0; i < 3; i++) table.xyz[3 * next + i] = row.xyz[i];
+      for (let i = 0; i < 6; i++) table.covariance[6 * next + i] = row.covariance[i];
       if (++next % 4096 === 0) onRows(next);
     });
   }

@@ -2,11 +2,12 @@ import { sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { extent } from '../../geodesy/numerics/statistics.js';
-import { diagonal3, type Mat3, type Vec3, ZERO } from '../../geodesy/numerics/vector.js';
+import { diagonal3, type Mat3, type Vec3, vectorAt, ZERO } from '../../geodesy/numerics/vector.js';
 import type { Db } from '../sql/connect.js';
-import { copyOut, instant, integers } from '../sql/copy.js';
+import { instant, integers } from '../sql/copy.js';
 import { insertRows } from '../sql/expressions.js';
-import type { Solution } from './solutions.js';
+import type { Dataset } from './dataset.js';
+import { AXES, CELLS, type PositionColumns, type PositionVariant, scanPositions } from './position-rows.js';
 
 export interface Estimate {
   readonly xyz: Vec3;
@@ -30,20 +31,6 @@ export interface NewPosition extends Pick<Position, 'epoch' | 'dataEpoch' | 'has
   readonly published: Estimate;
   readonly free?: Estimate;
   readonly innerBlock?: Mat3;
-}
-
-/** `inner` is the free position with the inner covariance. Each falls back on the one before it. */
-export type Reading = 'published' | 'free' | 'inner';
-
-const AXES = ['x', 'y', 'z'] as const;
-/** The upper triangle's columns, and their places in a block. */
-const CELLS = { xx: 0, xy: 1, xz: 2, yy: 4, yz: 5, zz: 8 } as const;
-
-/** What to read beside X, Y and Z. */
-export interface Columns {
-  /** The covariance is then left at zero, and `hasSigma` false. */
-  readonly withoutBlocks?: boolean;
-  readonly withFree?: boolean;
 }
 
 const NO_BLOCK = diagonal3(ZERO);
@@ -80,7 +67,7 @@ export async function insertPositions(
 
 const WITH_RECORDS = 'station_position p join site on site.id = p.site_id';
 
-function inSolutions(solutions: readonly Solution[]): string {
+function inSolutions(solutions: readonly Dataset[]): string {
   const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   return `p.solution_id = any(${integers(solutions.map(({ id }) => id))}) and p.epoch between ${instant(min)} and ${instant(max)}`;
 }
@@ -101,56 +88,24 @@ function ofEachRecord(networkId: number, recordIds: Iterable<number>, ending: st
     where site.id = any(${integers(recordIds)})`;
 }
 
-/** The SQL for X, Y and Z and the covariance's upper triangle, of station_position as p. */
-export function valueExpressions(reading: Reading): string[] {
-  const prefixes = { published: [''], free: ['free_', ''], inner: ['inner_', 'free_', ''] };
-  const first = (name: string, among: readonly string[]): string =>
-    `coalesce(${among.map((prefix) => `p.${prefix}${name}`).join(', ')})`;
-  return [
-    ...AXES.map((axis) => first(axis, prefixes[reading === 'inner' ? 'free' : reading])),
-    ...Object.keys(CELLS).map((cell) => first(cell, prefixes[reading])),
-  ];
-}
-
-/** In no order: a sort in the database would hold the first row back until it had the last. */
-async function read(
-  db: Db,
-  source: string,
-  reading: Reading,
-  { withoutBlocks, withFree }: Columns,
-): Promise<Position[]> {
-  const values = [
-    ...valueExpressions(reading).slice(0, withoutBlocks ? 3 : 9),
-    ...(withoutBlocks ? [] : ['p.has_sigma']),
-    ...(withFree ? valueExpressions('free').slice(0, 3) : []),
-  ];
-  const query = `select p.site_id, site.station_id, p.solution_id, p.entry, p.epoch, p.data_epoch, ${values.join()} from ${source}`;
-  const stationIds = new Map<number, string>();
+async function read(db: Db, source: string, variant: PositionVariant, columns: PositionColumns): Promise<Position[]> {
   const found: Position[] = [];
-  await copyOut(db, query, (row) => {
-    const recordId = row.integer();
-    if (stationIds.has(recordId)) row.next();
-    else stationIds.set(recordId, row.text());
+  await scanPositions(db, source, variant, { ...columns, withStationIds: true }, (row) => {
+    const { recordId, stationId, solutionId, entry, epoch, dataEpoch, hasSigma, covariance: q } = row;
     found.push({
       recordId,
-      stationId: stationIds.get(recordId) as string,
-      solutionId: row.integer(),
-      entry: row.integer(),
-      epoch: row.epoch(),
-      dataEpoch: row.epoch(),
-      xyz: [row.float(), row.float(), row.float()],
-      block: withoutBlocks
-        ? NO_BLOCK
-        : symmetric(row.float(), row.float(), row.float(), row.float(), row.float(), row.float()),
-      hasSigma: !withoutBlocks && row.boolean(),
-      freeXyz: withFree ? [row.float(), row.float(), row.float()] : undefined,
+      stationId,
+      solutionId,
+      entry,
+      epoch,
+      dataEpoch,
+      xyz: vectorAt(row.xyz, 0),
+      block: columns.withoutBlocks ? NO_BLOCK : [q[0], q[1], q[2], q[1], q[3], q[4], q[2], q[4], q[5]],
+      hasSigma,
+      freeXyz: columns.withFree ? vectorAt(row.freeXyz, 0) : undefined,
     });
   });
   return found;
-}
-
-function symmetric(xx: number, xy: number, xz: number, yy: number, yz: number, zz: number): Mat3 {
-  return [xx, xy, xz, xy, yy, yz, xz, yz, zz];
 }
 
 function oldestFirst(a: Position, b: Position): number {
@@ -160,26 +115,26 @@ function oldestFirst(a: Position, b: Position): number {
 /** One list for each of `solutions`, in their order, and each by entry. Without `recordIds`, of every station. */
 export async function positionsOfEach(
   db: Db,
-  solutions: readonly Solution[],
-  reading: Reading,
+  solutions: readonly Dataset[],
+  variant: PositionVariant,
   recordIds?: Iterable<number>,
-  columns: Columns = {},
+  columns: PositionColumns = {},
 ): Promise<Position[][]> {
   if (solutions.length === 0) return [];
   const source = `${WITH_RECORDS} where ${inSolutions(solutions)} and ${recordIds ? atRecords(recordIds) : true}`;
-  const bySolution = groupBy(await read(db, source, reading, columns), ({ solutionId }) => solutionId);
+  const bySolution = groupBy(await read(db, source, variant, columns), ({ solutionId }) => solutionId);
   return solutions.map(({ id }) => bySolution.get(id)?.sort((a, b) => a.entry - b.entry) ?? []);
 }
 
 /** By solution and entry. */
 export async function positionsIn(
   db: Db,
-  solutions: readonly Solution[],
-  reading: Reading,
+  solutions: readonly Dataset[],
+  variant: PositionVariant,
   recordIds?: Iterable<number>,
 ): Promise<Position[]> {
   const distinct = [...new Map(solutions.map((one) => [one.id, one])).values()].sort((a, b) => a.id - b.id);
-  return (await positionsOfEach(db, distinct, reading, recordIds)).flat();
+  return (await positionsOfEach(db, distinct, variant, recordIds)).flat();
 }
 
 /** As published, in a network's current solutions, oldest first. */
@@ -189,7 +144,7 @@ export async function histories(
   recordIds: Iterable<number>,
   from?: Epoch,
   to?: Epoch,
-  columns: Columns = {},
+  columns: PositionColumns = {},
 ): Promise<Position[]> {
   const conditions = [
     atRecords(recordIds),
@@ -224,7 +179,7 @@ export async function positionsAround(
 /** How these solutions name their stations. */
 export async function namesIn(
   db: Db,
-  solutions: readonly Solution[],
+  solutions: readonly Dataset[],
 ): Promise<{ solutionId: number; code: string; domes: string | null }[]> {
   if (solutions.length === 0) return [];
   const { rows } = await sql<{ solutionId: number; code: string; domes: string | null }>`

@@ -1,12 +1,11 @@
-import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { framesStatedSince } from '../networks/stated-frames.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong, isCurrent } from '../sql/expressions.js';
 import { type Page, pageCounts, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
-
-export type Solution = Selectable<Tables['solution']> & { readonly fileName: string | null };
+import { type Dataset, IS_SOLUTION, isSolution, type Solution, toDataset } from './dataset.js';
 
 export interface SolutionFilter {
   readonly networkIds?: readonly number[];
@@ -33,45 +32,55 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
   return query;
 }
 
-function oldestFirst(query: Query): Promise<Solution[]> {
-  return query
+async function oldestFirst(query: Query): Promise<Dataset[]> {
+  const rows = await query
     .leftJoin('file', 'file.id', 'solution.fileId')
     .selectAll('solution')
     .select('file.name as fileName')
     .orderBy('epoch')
     .orderBy('key')
     .execute();
+  return rows.map(toDataset);
 }
 
-/** The current revisions, or those that were at `asOf`, with the frames that were stated for them then. */
+async function withFramesAsOf(db: Db, datasets: Dataset[], asOf: Epoch | undefined): Promise<Dataset[]> {
+  if (asOf === undefined) return datasets;
+  const earlier = await framesStatedSince(db, asOf);
+  return datasets.map((one) => (earlier.has(one.id) ? { ...one, statedFrame: earlier.get(one.id) ?? null } : one));
+}
+
+/** The current revisions, or those that were current at `asOf`, with the frames that were stated for them then. */
+export async function listDatasets(db: Db, filter: SolutionFilter): Promise<Dataset[]> {
+  return withFramesAsOf(db, await oldestFirst(current(db, filter)), filter.asOf);
+}
+
+/** As `listDatasets`, without the station series. */
 export async function listSolutions(db: Db, filter: SolutionFilter): Promise<Solution[]> {
-  const solutions = await oldestFirst(current(db, filter));
-  if (filter.asOf === undefined) return solutions;
-  const earlier = await framesStatedSince(db, filter.asOf);
-  return solutions.map((one) => (earlier.has(one.id) ? { ...one, statedFrame: earlier.get(one.id) ?? null } : one));
+  const found = await oldestFirst(current(db, filter).where(IS_SOLUTION));
+  return (await withFramesAsOf(db, found, filter.asOf)).filter(isSolution);
 }
 
-export async function solutionsById(db: Db, ids: Iterable<number>): Promise<Solution[]> {
+export async function datasetsById(db: Db, ids: Iterable<number>): Promise<Dataset[]> {
   const wanted = [...ids];
   return wanted.length > 0 ? oldestFirst(db.selectFrom('solution').where(isAmong('solution.id', wanted))) : [];
 }
 
-export async function solutionByKey(db: Db, key: string): Promise<Solution | undefined> {
+export async function datasetByKey(db: Db, key: string): Promise<Dataset | undefined> {
   return (await oldestFirst(db.selectFrom('solution').where('key', '=', key)))[0];
 }
 
 /** Every revision of every slot that one of these solutions is in. */
-export function revisionsOf(db: Db, solutions: readonly Pick<Solution, 'networkId' | 'slot'>[]): Promise<Solution[]> {
+export function revisionsOf(db: Db, solutions: readonly Pick<Dataset, 'networkId' | 'slot'>[]): Promise<Dataset[]> {
   const slots = sql`select * from unnest(${solutions.map(({ networkId }) => networkId)}::integer[], ${solutions.map(({ slot }) => slot)}::text[])`;
   return oldestFirst(db.selectFrom('solution').where(sql<SqlBool>`(network_id, slot) in (${slots})`));
 }
 
-export async function pageSolutions(
+export async function pageDatasets(
   db: Db,
   filter: SolutionFilter,
   first: number,
   after: Pick<Solution, 'epoch' | 'key'> | undefined,
-): Promise<Page<Solution>> {
+): Promise<Page<Dataset>> {
   const isAfter = after ? sql<SqlBool>`((epoch, key) > (${at(after.epoch)}, ${after.key}))` : sql<SqlBool>`true`;
   const query = current(db, filter);
   const [rows, counts] = await Promise.all([
@@ -82,7 +91,8 @@ export async function pageSolutions(
 }
 
 /** Which of a solution's matrices serves, if it has one. The published one is also the free one where nothing was removed. */
-export function matrixVariant(solution: Solution, free: boolean): 'free' | 'published' | undefined {
-  if (free && solution.constraints === 'REMOVED') return 'free';
-  return solution.hasPublishedMatrix ? 'published' : undefined;
+export function matrixVariant(dataset: Dataset, free: boolean): 'free' | 'published' | undefined {
+  if (dataset.kind === 'series') return undefined;
+  if (free && dataset.constraints === 'REMOVED') return 'free';
+  return dataset.hasPublishedMatrix ? 'published' : undefined;
 }

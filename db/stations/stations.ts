@@ -1,6 +1,6 @@
 import { type RawBuilder, type Selectable, type SqlBool, sql } from 'kysely';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
-import type { Solution } from '../solutions/solutions.js';
+import type { Dataset } from '../solutions/dataset.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
 import { type Page, pageCounts, toPage } from '../sql/page.js';
@@ -51,7 +51,7 @@ export async function stationsByRecord(db: Db, recordIds: Iterable<number>): Pro
 }
 
 /** The stations of a solution whose code another station of a current solution has too. */
-export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Solution): Promise<Station[]> {
+export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Dataset): Promise<Station[]> {
   return db
     .selectFrom('station')
     .selectAll()

@@ -1,5 +1,5 @@
+import type { Dataset } from '../../db/solutions/dataset.js';
 import type { Position } from '../../db/solutions/positions.js';
-import type { Solution } from '../../db/solutions/solutions.js';
 import { MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
 import type { Helmert } from '../../geodesy/coordinates/helmert.js';
 import { type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
@@ -112,7 +112,7 @@ const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution')
 });
 addNoticeFields(AlignedSolutionType, 'Reasons to doubt this result.', ({ warnings }) => warnings);
 
-const alignmentOf = defineLoader<Solution, WholeAlignment | Error, WholeRequest>(alignWholeSolutions, byId);
+const alignmentOf = defineLoader<Dataset, WholeAlignment | Error, WholeRequest>(alignWholeSolutions, byId);
 
 builder.objectField(SolutionType, 'aligned', (t) =>
   t.field({

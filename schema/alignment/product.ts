@@ -1,3 +1,4 @@
+import { requireSolution } from '../../db/solutions/dataset.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import {
   fileNameOf,
@@ -55,7 +56,12 @@ builder.objectField(SolutionType, 'export', (t) =>
     },
     resolve: (solution, args) => {
       const { alignment, ...rest } = given(args);
-      return { table: DEFAULT_TABLE, ...rest, solution, alignment: alignment && toAlignmentRequest(alignment) };
+      return {
+        table: DEFAULT_TABLE,
+        ...rest,
+        solution: requireSolution(solution),
+        alignment: alignment && toAlignmentRequest(alignment),
+      };
     },
   }),
 );

@@ -19,6 +19,12 @@ const NetworkScope = describedEnum('NetworkScope', 'How far a network reaches.',
   REGIONAL: 'A continent, or less.',
 });
 
+const NetworkKind = describedEnum('NetworkKind', 'What a network holds. It never holds a mixture.', {
+  SOLUTIONS: 'Daily or weekly solutions of many stations, from SINEX or STACOV files.',
+  COMBINATIONS: 'Weekly solutions that Densify has combined from other networks.',
+  SERIES: "Station series, each with one station's positions at many epochs.",
+});
+
 const summaryOf = defineLoader<Network, NetworkSummary>(async ({ db }, networks) => {
   const summaries = await summarizeNetworks(
     db,
@@ -48,6 +54,11 @@ NetworkType.implement({
     "One producer's run of solutions, such as the IGS weekly combination or one analysis centre's subnetwork.",
   fields: (t) => ({
     name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    kind: t.expose('kind', {
+      type: NetworkKind,
+      nullable: true,
+      description: 'Its first file decides this. Null until it has one.',
+    }),
     scope: t.field({
       type: NetworkScope,
       description: 'As declared at ingest, or else from the spread of its stations.',

@@ -1,4 +1,5 @@
-import { pageSolutions, revisionsOf, type Solution, solutionByKey } from '../../db/solutions/solutions.js';
+import { type Dataset, toRow } from '../../db/solutions/dataset.js';
+import { datasetByKey, pageDatasets, revisionsOf } from '../../db/solutions/solutions.js';
 import { printable } from '../../formats/input/text.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
@@ -27,10 +28,10 @@ const ConstraintState = describedEnum('ConstraintState', "What became of a solut
   KEPT: 'They could not be removed. Every result that uses the solution warns of it.',
 });
 
-const warningsOfSolution = defineLoader<Solution, Notice[]>(({ db }, solutions) => warningsOf(db, solutions), byId);
+const warningsOfSolution = defineLoader<Dataset, Notice[]>(({ db }, solutions) => warningsOf(db, solutions), byId);
 
-const revisionsOfSolution = defineLoader<Solution, Solution[]>(async ({ db }, solutions) => {
-  const slotOf = ({ networkId, slot }: Solution): string => `${networkId} ${slot}`;
+const revisionsOfSolution = defineLoader<Dataset, Dataset[]>(async ({ db }, solutions) => {
+  const slotOf = ({ networkId, slot }: Dataset): string => `${networkId} ${slot}`;
   const bySlot = groupBy(
     (await revisionsOf(db, solutions)).sort((a, b) => a.revision - b.revision),
     slotOf,
@@ -47,9 +48,17 @@ SolutionType.implement({
       description: 'The network that it was ingested into.',
       resolve: ({ networkId }, _, context) => networkById(context, networkId),
     }),
-    epoch: t.expose('epoch', { type: 'Epoch', description: 'The mean epoch of its stations.' }),
-    gpsWeek: t.exposeInt('gpsWeek', { description: 'That of the mean epoch.' }),
-    span: t.expose('span', { type: SolutionSpan, description: "From the header's data span." }),
+    epoch: t.field({
+      type: 'Epoch',
+      description: 'The mean epoch of its stations.',
+      resolve: (one) => toRow(one).epoch,
+    }),
+    gpsWeek: t.int({ description: 'That of the mean epoch.', resolve: (one) => toRow(one).gpsWeek }),
+    span: t.field({
+      type: SolutionSpan,
+      resolve: (one) => toRow(one).span,
+      description: "From the header's data span.",
+    }),
     fileName: t.exposeString('fileName', { nullable: true, description: 'Without its folder.' }),
     statedFrame: t.exposeString('statedFrame', {
       nullable: true,
@@ -57,7 +66,11 @@ SolutionType.implement({
         "The frame that it stands in: as a series names it in its header or its file's name, or else as a user has stated.",
     }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with two solution numbers counts once.' }),
-    constraints: t.expose('constraints', { type: ConstraintState, description: 'Whether they were removed.' }),
+    constraints: t.field({
+      type: ConstraintState,
+      resolve: (one) => toRow(one).constraints,
+      description: 'Whether they were removed.',
+    }),
     revision: t.exposeInt('revision', { description: 'From 1, in the order of arrival.' }),
     ingestedAt: t.expose('ingestedAt', { type: 'Epoch', description: 'When it arrived.' }),
     supersededAt: t.expose('supersededAt', {
@@ -85,7 +98,7 @@ SolutionType.implement({
 });
 addNoticeFields(SolutionType, 'What validation noticed.', (solution, context) => warningsOfSolution(context, solution));
 
-const SolutionConnection = connectionOf(SolutionType, ({ epoch, key }) => `${epoch} ${key}`);
+const SolutionConnection = connectionOf(SolutionType, (one) => `${toRow(one).epoch} ${one.key}`);
 
 builder.queryFields((t) => ({
   solution: t.field({
@@ -93,7 +106,7 @@ builder.queryFields((t) => ({
     nullable: true,
     description: 'Any revision, current or not. Null if unknown.',
     args: { id: t.arg.id({ required: true, description: "The solution's id." }) },
-    resolve: (_, { id }, { workspace }) => solutionByKey(workspace.db, printable(id)),
+    resolve: (_, { id }, { workspace }) => datasetByKey(workspace.db, printable(id)),
   }),
   solutions: t.field({
     type: SolutionConnection,
@@ -110,7 +123,7 @@ builder.queryFields((t) => ({
       requireOrdered(from, to);
       const networkIds = network === undefined ? undefined : [(await requireNetwork(db, network)).id];
       const cursor = after ? readCursor('Solution', after, /^(-?\d{1,13}) (\w+)$/) : undefined;
-      return pageSolutions(
+      return pageDatasets(
         db,
         { networkIds, from, to, asOf },
         pageSize(first),

@@ -1,4 +1,5 @@
-import type { Solution } from '../../db/solutions/solutions.js';
+import type { Dataset } from '../../db/solutions/dataset.js';
+import { requireSolution } from '../../db/solutions/dataset.js';
 import type { Station } from '../../db/stations/stations.js';
 import {
   type CombinationReport,
@@ -25,7 +26,7 @@ function solutionOf(
   { solutionId }: { solutionId: number | null },
   _: object,
   context: Context,
-): Promise<Solution> | null {
+): Promise<Dataset> | null {
   return solutionId === null ? null : solutionById(context, solutionId);
 }
 
@@ -150,7 +151,7 @@ const RejectionType = builder.objectRef<Rejection>('CombinationRejection').imple
   }),
 });
 
-const ReportType = builder.objectRef<CombinationReport & { solution: Solution }>('CombinationReport').implement({
+const ReportType = builder.objectRef<CombinationReport & { solution: Dataset }>('CombinationReport').implement({
   description: 'How a week was combined.',
   fields: (t) => ({
     inputs: t.expose('inputs', { type: [InputType], description: 'What went in.' }),
@@ -164,7 +165,7 @@ const ReportType = builder.objectRef<CombinationReport & { solution: Solution }>
     rejections: t.expose('rejections', { type: [RejectionType], description: 'With their reasons.' }),
     summary: t.string({
       description: 'All of this as plain text, for people. Its layout is no promise.',
-      resolve: (report, _, { workspace }) => summarize(workspace.db, report.solution, report),
+      resolve: (report, _, { workspace }) => summarize(workspace.db, requireSolution(report.solution), report),
     }),
   }),
 });

@@ -1,7 +1,8 @@
 // The loaders that several concepts share.
 import { listNetworks, type Network } from '../../db/networks/networks.js';
+import type { Dataset } from '../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../db/solutions/positions.js';
-import { type Solution, solutionsById } from '../../db/solutions/solutions.js';
+import { datasetsById } from '../../db/solutions/solutions.js';
 import { type Station, stationsByRecord } from '../../db/stations/stations.js';
 import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
 import { defineLoader } from './context.js';
@@ -24,13 +25,13 @@ export const networkById = defineLoader<number, Network>(async ({ db }, ids) => 
   return ids.map((id) => networks.find((network) => network.id === id) as Network);
 }, itself);
 
-export const solutionById = defineLoader<number, Solution>(async ({ db }, ids) => {
-  const solutions = new Map((await solutionsById(db, ids)).map((solution) => [solution.id, solution]));
-  return ids.map((id) => solutions.get(id) as Solution);
+export const solutionById = defineLoader<number, Dataset>(async ({ db }, ids) => {
+  const solutions = new Map((await datasetsById(db, ids)).map((solution) => [solution.id, solution]));
+  return ids.map((id) => solutions.get(id) as Dataset);
 }, itself);
 
 /** As published. With `recordIds`, only those records'. */
-export const positionsOfSolution = defineLoader<Solution, readonly Position[], { recordIds?: readonly number[] }>(
+export const positionsOfSolution = defineLoader<Dataset, readonly Position[], { recordIds?: readonly number[] }>(
   ({ db }, solutions, { recordIds }) => positionsOfEach(db, solutions, 'published', recordIds),
   byId,
 );

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { solutionsById } from '../../db/solutions/solutions.js';
+import { requireSolution } from '../../db/solutions/dataset.js';
+import { datasetsById } from '../../db/solutions/solutions.js';
 import { combineWeeks } from '../../jobs/3-analysis/combine/combine.js';
 import { reportsOf } from '../../jobs/3-analysis/combine/report.js';
 import { COMBINATION_DEFAULTS, type CombinationRequest } from '../../jobs/3-analysis/combine/request.js';
@@ -19,10 +20,10 @@ async function combineCommand({
       for (const { gpsWeek, outcome, solutionId, error } of weeks) {
         if (solutionId === null) note(`error: week ${gpsWeek}: ${error}`);
         if (solutionId === null || (outcome === 'unchanged' && !inFull)) continue;
-        const [[solution], [report]] = [await solutionsById(db, [solutionId]), await reportsOf(db, [solutionId])];
+        const [[solution], [report]] = [await datasetsById(db, [solutionId]), await reportsOf(db, [solutionId])];
         if (!report) continue;
         if (inFull) {
-          print(`${await summarize(db, solution, report)}\n`);
+          print(`${await summarize(db, requireSolution(solution), report)}\n`);
           continue;
         }
         warn(report.warnings, `week ${gpsWeek}`);

@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { listSolutions, type Solution, solutionByKey } from '../../db/solutions/solutions.js';
+import type { Dataset } from '../../db/solutions/dataset.js';
+import { requireSolution } from '../../db/solutions/dataset.js';
+import { datasetByKey, listDatasets } from '../../db/solutions/solutions.js';
 import type { Db } from '../../db/sql/connect.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { listed } from '../../errors/listed.js';
@@ -34,14 +36,14 @@ function bad(message: string): DensifyError {
   return new DensifyError('BAD_USER_INPUT', message);
 }
 
-async function solutionsOf(db: Db, id: string | undefined, { network, week: gpsWeek }: Flags): Promise<Solution[]> {
+async function solutionsOf(db: Db, id: string | undefined, { network, week: gpsWeek }: Flags): Promise<Dataset[]> {
   if (id !== undefined && network === undefined && gpsWeek === undefined) {
-    const solution = await solutionByKey(db, printable(id));
+    const solution = await datasetByKey(db, printable(id));
     if (solution) return [solution];
     throw new DensifyError('NOT_FOUND', `There is no solution with the id ${quoted(id)}.`);
   }
   if (id !== undefined || network === undefined) throw bad("Give a solution's id, or --network and perhaps --week.");
-  const found = await listSolutions(db, {
+  const found = await listDatasets(db, {
     networkIds: [(await requireNetwork(db, network)).id],
     gpsWeeks: gpsWeek === undefined ? undefined : [gpsWeek],
   });
@@ -71,7 +73,7 @@ function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
         try {
           const { files, warnings } = await productFiles(
             db,
-            { solution, alignment, table, agency, datum, inFrame },
+            { solution: requireSolution(solution), alignment, table, agency, datum, inFrame },
             formats,
           );
           report(warnings, solution.slot);

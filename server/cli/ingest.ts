@@ -20,7 +20,7 @@ interface IngestFlags {
 function notCurrent({ outcome, solution }: StoredReport): Notice[] {
   if (solution.supersededAt === null) return [];
   const older =
-    solution.span === 'SERIES'
+    solution.kind === 'series'
       ? 'it ends before the current file does'
       : "its header's creation time is before the current file's";
   const why = outcome === 'outdated' ? older : 'another has replaced it';

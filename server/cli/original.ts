@@ -1,11 +1,11 @@
 import { readOriginal } from '../../db/files/files.js';
-import { solutionByKey } from '../../db/solutions/solutions.js';
+import { datasetByKey } from '../../db/solutions/solutions.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { withArchive } from './archive.js';
 
 export function originalCommand(id: string): Promise<void> {
   return withArchive(async ({ workspace: { db } }) => {
-    const fileId = (await solutionByKey(db, id))?.fileId;
+    const fileId = (await datasetByKey(db, id))?.fileId;
     if (!fileId)
       throw new DensifyError(
         'NOT_FOUND',

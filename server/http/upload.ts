@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { toRow } from '../../db/solutions/dataset.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { doubtsFirst, messagesOf } from '../../jobs/1-base/notices/notice.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
@@ -60,7 +61,7 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
         return reply.code(outcome === 'unchanged' ? 200 : 201).send({
           outcome: outcome.toUpperCase(),
           solutionId: solution.key,
-          gpsWeek: solution.gpsWeek,
+          gpsWeek: toRow(solution).gpsWeek,
           revision: solution.revision,
           isCurrent: solution.supersededAt === null,
           warnings: messagesOf(warnings),

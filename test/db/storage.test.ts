@@ -10,7 +10,7 @@ import { listNetworks, summarizeNetworks } from '../../db/networks/networks.js';
 import { findJob, finishJob, insertJob, startJob } from '../../db/queue/jobs.js';
 import { readCovariances } from '../../db/solutions/covariances.js';
 import { firstPositions, histories, positionsIn } from '../../db/solutions/positions.js';
-import { listSolutions, pageSolutions } from '../../db/solutions/solutions.js';
+import { listSolutions, pageDatasets } from '../../db/solutions/solutions.js';
 import { connect } from '../../db/sql/connect.js';
 import { pageStations, stationsNamed } from '../../db/stations/stations.js';
 import { insertResult, readAttachment, readField } from '../../db/velocities/results.js';
@@ -127,7 +127,7 @@ describe.each([
     expect(await firstPositions(db, network.id, recordIds)).toMatchObject([
       { epoch: all[0], stationId: 'R002-90002M001' },
     ]);
-    expect(await pageSolutions(db, {}, 2, solutions[0])).toEqual({
+    expect(await pageDatasets(db, {}, 2, solutions[0])).toEqual({
       items: solutions.slice(1, 3),
       hasNextPage: true,
       hasPreviousPage: true,

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { readOriginal } from '../../db/files/files.js';
-import { solutionByKey } from '../../db/solutions/solutions.js';
+import { datasetByKey } from '../../db/solutions/solutions.js';
 import { writeSinex } from '../../formats/sinex/write.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive, post } from './archive.js';
@@ -110,7 +110,7 @@ export function newTraffic(databaseUrl, token, urlOf) {
       expect([...codes].filter((code) => code !== refusal)).toEqual([]);
       await withDb(databaseUrl, async (db) => {
         for (const [id, text] of acknowledged.uploads)
-          expect((await readOriginal(db, (await solutionByKey(db, id)).fileId)).toString()).toBe(text);
+          expect((await readOriginal(db, (await datasetByKey(db, id)).fileId)).toString()).toBe(text);
       });
       const edits = await ask(databaseUrl, 'select note, count(*)::integer from jump group by note');
       expect(edits.map(({ note }) => note)).toEqual(expect.arrayContaining(acknowledged.notes));

@@ -1,7 +1,7 @@
 // A station's equipment through time, from its logs and its solutions.
 
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type SetupRun, setupRuns, setupsToCheck } from '../../../db/solutions/equipment.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { type History, historiesOf } from '../../../db/stations/equipment-histories.js';
 import { placeOf, type Station, stationsByRecord, stationsNamed } from '../../../db/stations/stations.js';
@@ -106,7 +106,7 @@ export async function timelinesOf(
 }
 
 /** Where each solution's equipment is not that of its station's most trusted history. A log can come later, so these are not stored. */
-export async function equipmentWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
+export async function equipmentWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
   const setups = await setupsToCheck(
     db,
     solutions.map(({ id }) => id),

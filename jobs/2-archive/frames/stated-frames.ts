@@ -3,7 +3,7 @@
 import { type Frame, findFrame, listFrames } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
 import { stateFrame } from '../../../db/networks/stated-frames.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -13,8 +13,8 @@ import { type Transformation, transformation } from '../../../geodesy/published/
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
 
 /** A series does even if nobody has said which frame that is. */
-export function standsInFrame({ span, statedFrame }: Pick<Solution, 'span' | 'statedFrame'>): boolean {
-  return span === 'SERIES' || statedFrame !== null;
+export function standsInFrame({ kind, statedFrame }: Dataset): boolean {
+  return kind === 'series' || statedFrame !== null;
 }
 
 /** The name as it is stored. A name such as IGS14 stays, although it stands for an ITRF. */
@@ -60,7 +60,7 @@ export async function loadWayFinder(db: Db, first?: Frame): Promise<WayFinder> {
 }
 
 /** The frame of the latest of these solutions, which are oldest first, if every one of them has a stated frame. */
-export function latestFrame(solutions: readonly Pick<Solution, 'statedFrame'>[]): string | undefined {
+export function latestFrame(solutions: readonly Pick<Dataset, 'statedFrame'>[]): string | undefined {
   return solutions.every(({ statedFrame }) => statedFrame !== null)
     ? (solutions.at(-1)?.statedFrame ?? undefined)
     : undefined;
@@ -69,7 +69,7 @@ export function latestFrame(solutions: readonly Pick<Solution, 'statedFrame'>[])
 /** By stated frame, the way to `to`. Undefined unless there is one from every solution. */
 export function waysTo(
   find: WayFinder,
-  solutions: readonly Pick<Solution, 'statedFrame'>[],
+  solutions: readonly Pick<Dataset, 'statedFrame'>[],
   to: string,
 ): Map<string | null, Transformation> | undefined {
   const ways = new Map<string | null, Transformation>();

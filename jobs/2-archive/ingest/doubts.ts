@@ -1,9 +1,9 @@
 // What a stored file means for the rest of the archive. These warnings are for the ingest's report, and are not kept.
 
 import { listTables } from '../../../db/curation/curation-tables.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsIn } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
-import { solutionsById } from '../../../db/solutions/solutions.js';
+import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { namesakesIn } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
@@ -14,7 +14,7 @@ import { loadWayFinder } from '../frames/stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 
 /** A network has one series of a station, so a file of some years only would hide the others. */
-function doubtSeries(solution: Solution, rival: Solution, both: readonly Position[]): Notice[] {
+function doubtSeries(solution: Dataset, rival: Dataset, both: readonly Position[]): Notice[] {
   const [current, hidden] = solution.supersededAt === null ? [solution, rival] : [rival, solution];
   const [kept, lost] = [current, hidden].map(({ id }) => both.filter(({ solutionId }) => solutionId === id).length);
   const isWhole =
@@ -31,11 +31,12 @@ function doubtSeries(solution: Solution, rival: Solution, both: readonly Positio
 }
 
 /** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
-export async function doubtRevision(db: Db, solution: Solution, rival: Solution): Promise<Notice[]> {
+export async function doubtRevision(db: Db, solution: Dataset, rival: Dataset): Promise<Notice[]> {
   const both = await positionsIn(db, [solution, rival], 'published');
   const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
-  if (solution.span === 'SERIES' && shared > 0) return doubtSeries(solution, rival, both);
-  if (solution.agency === rival.agency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
+  if (solution.kind === 'series' && shared > 0) return doubtSeries(solution, rival, both);
+  const isSameAgency = solution.kind === 'solution' && rival.kind === 'solution' && solution.agency === rival.agency;
+  if (isSameAgency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
   return [
     notice(
       'DOUBTFUL_REVISION',
@@ -45,7 +46,7 @@ export async function doubtRevision(db: Db, solution: Solution, rival: Solution)
 }
 
 /** A namesake that arrives can leave a list's jumps without a clear owner. */
-export async function doubtJumps(db: Db, solution: Solution): Promise<Notice[]> {
+export async function doubtJumps(db: Db, solution: Dataset): Promise<Notice[]> {
   const stations = await namesakesIn(db, solution);
   if (stations.length === 0) return [];
   const undecided = await Promise.all(
@@ -63,8 +64,8 @@ export async function doubtJumps(db: Db, solution: Solution): Promise<Notice[]> 
 }
 
 /** A series whose file names a frame keeps it, whatever is stated. */
-export async function doubtFrame(db: Db, { id, span }: Solution, stated: string): Promise<Notice[]> {
-  const own = span === 'SERIES' ? (await solutionsById(db, [id]))[0].statedFrame : stated;
+export async function doubtFrame(db: Db, { id, kind }: Dataset, stated: string): Promise<Notice[]> {
+  const own = kind === 'series' ? (await datasetsById(db, [id]))[0].statedFrame : stated;
   if (own === null || own === stated || (await loadWayFinder(db))(own, stated)?.path.length === 1) return [];
   return [notice('FRAME_FROM_FILE', `The file names the frame ${own}, so it is not taken to stand in ${stated}.`)];
 }

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { sha256 } from '../../../db/files/files.js';
 import { type NewSolution, type Stored, solutionKey } from '../../../db/ingest/store-solution.js';
-import { solutionByKey } from '../../../db/solutions/solutions.js';
+import { datasetByKey } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { FileError, inFile, inFileLater } from '../../../formats/input/file-error.js';
@@ -85,7 +85,7 @@ export async function prepareSolution(
   const name = network ?? series?.producer ?? inFile(path, () => networkOf(text));
   // Some series say whose they are, and in which frame, only in the file's name.
   const contentSha256 = sha256(series ? [sha256(content), series.code, series.frame].join() : content);
-  const known = await solutionByKey(db, solutionKey(name, contentSha256));
+  const known = await datasetByKey(db, solutionKey(name, contentSha256));
   if (known) {
     requireSlot(known.slot);
     return { kind: 'known', outcome: 'unchanged', solution: known };

@@ -1,4 +1,4 @@
-import type { NewSolution } from '../../../db/ingest/store-solution.js';
+import type { NewSolution, SolutionFacts } from '../../../db/ingest/store-solution.js';
 import { packCovariance } from '../../../db/solutions/covariances.js';
 import type { StationSolution } from '../../../formats/sinex/solution.js';
 import { isGlobal } from '../../../geodesy/combination/health.js';
@@ -20,7 +20,10 @@ function withoutOwnSpan(item: Equipment, ...spans: readonly { start: Epoch | nul
   return { ...item, from: isEdge(item.from, 'start') ? null : item.from, to: isEdge(item.to, 'end') ? null : item.to };
 }
 
-export function solutionRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+export function solutionRows(
+  solution: StationSolution,
+  contentSha256: string,
+): Omit<NewSolution, 'network' | 'file' | 'facts'> & { readonly facts: SolutionFacts } {
   const { header, period, published, free } = solution;
   const publishedBlocks = stationBlocks(published.covariance);
   const freeBlocks = free && stationBlocks(free.covariance);
@@ -28,6 +31,7 @@ export function solutionRows(solution: StationSolution, contentSha256: string): 
   const inner = best.covariance.kind === 'full' ? innerBlocks(best.xyz, best.covariance) : undefined;
   return {
     facts: {
+      kind: 'solution',
       contentSha256,
       slot: period.slot,
       span: period.span,

@@ -1,6 +1,8 @@
 // When two solutions hold the same data, which a combination or a stack would count twice.
+
 import type { Lineage } from '../../../db/solutions/combinations.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
+import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 
@@ -20,8 +22,8 @@ export function isPartOf(part: Solution, week: Solution): boolean {
 }
 
 /** The days and sessions whose week the same network has too. The week stands for them. */
-export function containedIn(solutions: readonly Solution[]): Set<Solution> {
-  const byWeek = groupBy(solutions, ({ networkId, gpsWeek }) => `${networkId} ${gpsWeek}`);
+export function containedIn(datasets: readonly Dataset[]): Set<Dataset> {
+  const byWeek = groupBy(datasets.filter(isSolution), ({ networkId, gpsWeek }) => `${networkId} ${gpsWeek}`);
   return new Set(
     [...byWeek.values()].flatMap((some) => some.filter((part) => some.some((week) => isPartOf(part, week)))),
   );
@@ -34,10 +36,7 @@ export function relatives(
 ): [Solution, Solution][] {
   const areRelated = (a: Solution, b: Solution): boolean =>
     a.networkId !== b.networkId && (lineages.get(a.id) as Lineage).some((id) => lineages.get(b.id)?.includes(id));
-  const weeks = groupBy(
-    solutions.filter(({ span }) => span !== 'SERIES'),
-    ({ gpsWeek }) => gpsWeek,
-  );
+  const weeks = groupBy(solutions, ({ gpsWeek }) => gpsWeek);
   return [...weeks.values()].flatMap((some) =>
     some.flatMap((a, i) =>
       some

@@ -1,5 +1,6 @@
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { isSolution } from '../../../db/solutions/dataset.js';
 import { namesIn, positionsOfEach } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { storedCatalogue } from '../../../db/stations/domes.js';
 import { contestedStations } from '../../../db/stations/stations.js';
@@ -14,7 +15,7 @@ import { nameCheck } from '../equipment/names.js';
 export const CONSTRAINTS_KEPT =
   'The constraints could not be removed, so the published solution is used, and may be distorted.';
 
-export function nameSolutions(solutions: readonly Solution[]): string {
+export function nameSolutions(solutions: readonly Dataset[]): string {
   return listed(
     solutions.map(({ fileName, key }) => fileName ?? key),
     5,
@@ -22,7 +23,7 @@ export function nameSolutions(solutions: readonly Solution[]): string {
 }
 
 /** Each warning once, after the solutions that it is about. */
-export function withTheirFiles(noted: readonly { warning: Notice; solution: Solution }[]): Notice[] {
+export function withTheirFiles(noted: readonly { warning: Notice; solution: Dataset }[]): Notice[] {
   return [...groupBy(noted, ({ warning }) => warning.message).values()].map((some) => {
     const { code, message } = some[0].warning;
     const files = nameSolutions(some.map(({ solution }) => solution));
@@ -35,11 +36,11 @@ export function withTheirFiles(noted: readonly { warning: Notice; solution: Solu
 }
 
 /** One notice that starts with the names of some solutions, or none if there is no solution. */
-export function aboutSolutions(code: NoticeCode, some: readonly Solution[], what: string): Notice[] {
+export function aboutSolutions(code: NoticeCode, some: readonly Dataset[], what: string): Notice[] {
   return some.length > 0 ? [notice(code, `${nameSolutions(some)}: ${what}`)] : [];
 }
 
-async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
+async function identityWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
   const contested = await contestedStations(db);
   if (contested.length === 0) return solutions.map(() => []);
   const positions = await positionsOfEach(
@@ -63,17 +64,17 @@ async function identityWarnings(db: Db, solutions: readonly Solution[]): Promise
   });
 }
 
-async function nameWarnings(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
+async function nameWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
   const catalogue = await storedCatalogue(db);
   if (!catalogue) return solutions.map(() => []);
   const check = nameCheck(catalogue);
-  const sinex = solutions.filter(({ span }) => span !== 'SERIES');
+  const sinex = solutions.filter(isSolution);
   const bySolution = groupBy(await namesIn(db, sinex), ({ solutionId }) => solutionId);
   return solutions.map(({ id }) => check(bySolution.get(id) ?? []));
 }
 
 /** What validation noticed in each solution. Conflicts of identity, of names and with logs are not stored: they involve files that came later. */
-export async function warningsOf(db: Db, solutions: readonly Solution[]): Promise<Notice[][]> {
+export async function warningsOf(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
   const [identities, names, equipment] = await Promise.all([
     identityWarnings(db, solutions),
     nameWarnings(db, solutions),

@@ -1,10 +1,10 @@
 // What solutions state of their stations, for the products made of them.
 
 import { readOriginal } from '../../../db/files/files.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { detailsOf } from '../../../db/solutions/details.js';
 import { setupsIn } from '../../../db/solutions/equipment.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Product, ProductStation } from '../../../formats/products/product.js';
 import type { Models } from '../../../formats/sinex/models.js';

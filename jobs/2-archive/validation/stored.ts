@@ -2,26 +2,28 @@
 
 import { readOriginal } from '../../../db/files/files.js';
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { requireSolution } from '../../../db/solutions/dataset.js';
 import { namesIn } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { storedCatalogue } from '../../../db/stations/domes.js';
 import { historiesOf } from '../../../db/stations/equipment-histories.js';
 import { stationsNamed } from '../../../db/stations/stations.js';
-import { DensifyError } from '../../../errors/densify-error.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
 import type { KnownFrame } from './places.js';
 import { type Validation, type ValidationLimits, validate } from './validate.js';
 
 export interface ValidationTask extends ValidationLimits {
-  readonly solution: Solution;
+  readonly solution: Dataset;
   /** By default, all. */
   readonly frame?: string;
 }
 
-export async function validateStored(db: Db, { solution, frame, ...limits }: ValidationTask): Promise<Validation> {
-  if (solution.span === 'SERIES')
-    throw new DensifyError('BAD_USER_INPUT', `${solution.fileName} is one station's series, and no SINEX solution.`);
+export async function validateStored(
+  db: Db,
+  { solution: dataset, frame, ...limits }: ValidationTask,
+): Promise<Validation> {
+  const solution = requireSolution(dataset);
   const codes = (await namesIn(db, [solution])).map(({ code }) => code);
   const stations = await stationsNamed(db, codes);
   const frames: KnownFrame[] = [];

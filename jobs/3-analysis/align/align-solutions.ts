@@ -1,7 +1,8 @@
 import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { sha256 } from '../../../db/files/files.js';
+import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import { listSolutions } from '../../../db/solutions/solutions.js';
 import { identityVersion } from '../../../db/stations/records.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
@@ -15,7 +16,7 @@ import type { Alignment } from './request.js';
 import { counterpart } from './targets.js';
 
 export interface Wanted {
-  readonly solution: Solution;
+  readonly solution: Dataset;
   /** The stations whose aligned coordinates are needed. */
   readonly positions: readonly Position[];
 }
@@ -44,7 +45,7 @@ export async function alignSolutions(
   const { db, threads } = workspace;
   const alignments = workspace.caches.of(alignmentCache);
   const { target, references } = alignment;
-  const gpsWeeks = wanted.map(({ solution }) => solution.gpsWeek);
+  const gpsWeeks = wanted.flatMap(({ solution }) => (isSolution(solution) ? solution.gpsWeek : []));
   const [identity, catalogue, periods, targets] = await Promise.all([
     identityVersion(db),
     catalogueVersion(db),
@@ -55,17 +56,14 @@ export async function alignSolutions(
     ),
     target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
   ]);
-  const targetsByWeek = groupBy(
-    targets.filter(({ span }) => span !== 'SERIES'),
-    ({ gpsWeek }) => gpsWeek,
-  );
+  const targetsByWeek = groupBy(targets, ({ gpsWeek }) => gpsWeek);
   const common = sha256(JSON.stringify([identity, catalogue, alignment])).slice(0, 32);
 
   const outcomes = new Array<AlignmentOutcome>(wanted.length);
   const misses: { at: number; key: string; item: AlignmentItem }[] = [];
   for (const [at, one] of wanted.entries()) {
     const { solution } = one;
-    if (solution.span === 'SERIES') {
+    if (solution.kind === 'series') {
       outcomes[at] = { kind: 'failed', reason: SERIES_NOT_ALIGNED };
       continue;
     }

@@ -1,4 +1,4 @@
-import { defaultAlignments, type Network, seriesNetworks, setDefaultAlignment } from '../../../db/networks/networks.js';
+import { defaultAlignments, type Network, setDefaultAlignment } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
@@ -21,7 +21,7 @@ export async function requireDefault(db: Db, { id, name }: Network): Promise<Ali
 /** Without an alignment, it takes the default away. Stations are kept by their ids, which a later namesake leaves clear. */
 export async function changeDefault(db: Db, name: string, alignment: AlignmentRequest | undefined): Promise<Network> {
   const network = await requireNetwork(db, name);
-  if (alignment && (await seriesNetworks(db)).has(network.id))
+  if (alignment && network.kind === 'SERIES')
     throw new DensifyError(
       'BAD_USER_INPUT',
       `${network.name} holds stations' series, which already stand in a frame and cannot be aligned.`,

@@ -1,11 +1,13 @@
 // From the frame that a result is in to a published one.
 
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { requirePublished } from '../../../geodesy/published/names.js';
 import { type Transformation, transformation } from '../../../geodesy/published/transformation.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
 import type { WayFinder } from '../../2-archive/frames/stated-frames.js';
+import { type Corrections, correctionsOf } from '../../2-archive/observations/corrections.js';
 import type { AlignmentRequest } from './request.js';
 
 function cannot(why: string): DensifyError {
@@ -28,16 +30,13 @@ export async function fromAlignment(
   return transformation(realizes, to);
 }
 
-/** For a solution that stands in a frame. */
-export function fromStated(
-  find: WayFinder,
-  stated: string | null,
-  fileName: string | null,
-  to: string,
-): Transformation {
-  const way = stated === null ? undefined : find(stated, to);
-  if (way) return way;
+/** For datasets that are not aligned. Each must stand in a frame from which a published transformation leads to `to`. */
+export function correctionsInto(find: WayFinder, datasets: readonly Dataset[], to: string): Corrections {
+  const frames = [...new Set(datasets.map(({ statedFrame }) => statedFrame))];
+  const unlinked = frames.filter((frame) => frame === null || !find(frame, to));
+  const stray = datasets.find(({ statedFrame }) => unlinked.includes(statedFrame));
+  if (!stray) return correctionsOf(find, datasets, { frameName: to });
   throw cannot(
-    `${fileName} names no published frame. Give a SINEX solution an alignment, or say which frame it stands in with \`densify ingest --stated-frame\`.`,
+    `${stray.fileName} names no published frame. Give a SINEX solution an alignment, or say which frame it stands in with \`densify ingest --stated-frame\`.`,
   );
 }

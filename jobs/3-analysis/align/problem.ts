@@ -1,5 +1,5 @@
+import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Reference } from '../../../geodesy/alignment/datum.js';
 import type { Matrix } from '../../../geodesy/linalg/matrix.js';
 import type { Target } from './targets.js';

@@ -1,7 +1,7 @@
 // What a frame or a solution says of a reference station.
 
+import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import { positionAt, type Trajectory, varianceAt } from '../../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { diagonal3, type Mat3, type Vec3 } from '../../../geodesy/numerics/vector.js';

@@ -1,5 +1,5 @@
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
 import { endOf, type Transformation } from '../../../geodesy/published/transformation.js';
@@ -30,7 +30,7 @@ export interface WholeAlignment {
   readonly warnings: readonly Notice[];
 }
 
-export function cannotAlign(solution: Solution, reason: string): DensifyError {
+export function cannotAlign(solution: Dataset, reason: string): DensifyError {
   return new DensifyError('CANNOT_ALIGN', `${nameSolutions([solution])} cannot be aligned. ${reason}`);
 }
 
@@ -44,7 +44,7 @@ export function farWarnings(far: readonly Position[]): Notice[] {
 /** Aligns every station of each solution. One that cannot be aligned gives its error in place of a result. */
 export async function alignWholeSolutions(
   workspace: Workspace,
-  solutions: readonly Solution[],
+  solutions: readonly Dataset[],
   request: WholeRequest,
 ): Promise<(WholeAlignment | DensifyError)[]> {
   const { db } = workspace;

@@ -1,8 +1,8 @@
 // What gives a week's combination its datum.
 
 import type { Network } from '../../../db/networks/networks.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { type Position, positionsIn } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Aligned, align } from '../../../geodesy/alignment/align.js';

@@ -1,7 +1,7 @@
 // Which solutions of a week go into its combination, and which of their stations.
 import { type Lineage, lineagesOf } from '../../../db/solutions/combinations.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { connected } from '../../../geodesy/combination/contribution.js';

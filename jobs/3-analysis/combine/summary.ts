@@ -1,7 +1,9 @@
 // A week's report as plain text.
 
 import { listNetworks } from '../../../db/networks/networks.js';
-import { type Solution, solutionsById } from '../../../db/solutions/solutions.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
+import { isSolution } from '../../../db/solutions/dataset.js';
+import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { stationsByRecord } from '../../../db/stations/stations.js';
 import { MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
@@ -30,7 +32,7 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
   const { inputs, stations, rejections, datum, limits, warnings } = report;
   const networks = new Map((await listNetworks(db)).map(({ id, name }) => [id, name]));
   const ids = [...inputs, ...rejections].flatMap(({ solutionId }) => solutionId ?? []);
-  const sources = new Map((await solutionsById(db, ids)).map((one) => [one.id, one]));
+  const sources = new Map((await datasetsById(db, ids)).filter(isSolution).map((one) => [one.id, one]));
   const byRecord = await stationsByRecord(
     db,
     [...stations, ...rejections].map(({ recordId }) => recordId),

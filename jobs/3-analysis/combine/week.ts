@@ -2,8 +2,9 @@ import { sha256 } from '../../../db/files/files.js';
 import { restoreRevision } from '../../../db/ingest/revisions.js';
 import { type Stored, solutionKey, storeSolution } from '../../../db/ingest/store-solution.js';
 import { type StreamedPart, streamCovariances } from '../../../db/solutions/covariances.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import { matrixVariant, type Solution, solutionByKey } from '../../../db/solutions/solutions.js';
+import { datasetByKey, matrixVariant } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { now } from '../../../db/sql/expressions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -119,7 +120,7 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
     isOutlier,
   );
   const digest = digestOf(gathered, targets, recipe);
-  const known = await solutionByKey(db, solutionKey(recipe.into, digest));
+  const known = await datasetByKey(db, solutionKey(recipe.into, digest));
   if (known?.supersededAt === null) return { outcome: 'unchanged', solution: known };
   if (known) {
     await restoreRevision(db, known);

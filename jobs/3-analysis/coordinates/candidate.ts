@@ -1,4 +1,4 @@
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import type { Mat3, Vec3 } from '../../../geodesy/numerics/vector.js';
@@ -23,7 +23,7 @@ export interface Candidate {
   readonly kind: 'FRAME' | 'SAVED' | 'SOLUTION';
   /** Of the frame, the saved solution or the network. */
   readonly name: string;
-  readonly solution?: Solution;
+  readonly solution?: Dataset;
   readonly path: readonly string[];
   readonly xyz: Vec3;
   /** The covariance that the source's own sigmas give at the epoch, if it has any. */

@@ -19,7 +19,7 @@ export function fromSolution(
   epoch: Epoch,
 ): Candidate | undefined {
   if (!placed) return undefined;
-  const reach = solution.span === 'WEEK' ? WEEK / 2 : DAY / 2;
+  const reach = solution.kind === 'solution' && solution.span === 'WEEK' ? WEEK / 2 : DAY / 2;
   const data = { from: position.dataEpoch - reach, to: position.dataEpoch + reach };
   const isStale = !motion && UNKNOWN_SPEED * Math.abs(yearsBetween(position.epoch, epoch)) > NOTICEABLE;
   return {

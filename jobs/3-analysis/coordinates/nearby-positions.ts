@@ -2,8 +2,9 @@
 
 import type { Frame } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsAround } from '../../../db/solutions/positions.js';
-import { type Solution, solutionsById } from '../../../db/solutions/solutions.js';
+import { datasetsById } from '../../../db/solutions/solutions.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Epoch, WEEK } from '../../../geodesy/coordinates/epoch.js';
@@ -31,7 +32,7 @@ export interface Placed {
 
 export interface NearbyPosition {
   readonly network: Network;
-  readonly solution: Solution;
+  readonly solution: Dataset;
   /** As published. */
   readonly position: Position;
   /** Undefined where neither a stated frame nor a default alignment leads to the wanted frame. */
@@ -88,7 +89,7 @@ async function alignedSolutions(
   workspace: Workspace,
   network: Network,
   request: AlignmentRequest,
-  solutions: ReadonlyMap<number, Solution>,
+  solutions: ReadonlyMap<number, Dataset>,
   nearest: readonly (readonly Position[])[],
   { epoch, tableId, allows }: Wanted,
 ): Promise<Map<number, AlignmentOutcome>> {
@@ -96,7 +97,7 @@ async function alignedSolutions(
     own.filter((one, k) => k === 0 || Math.abs(one.epoch - epoch) < ALIGNED_WITHIN),
   );
   const items = [...groupBy(chosen, ({ solutionId }) => solutionId)].map(([id, positions]) => ({
-    solution: solutions.get(id) as Solution,
+    solution: solutions.get(id) as Dataset,
     positions,
   }));
   try {
@@ -137,7 +138,7 @@ export async function nearbyPositions(
 ): Promise<NearbyPosition[][]> {
   const nearest = await nearestPositions(workspace, network, wanted);
   const ids = new Set(nearest.flatMap((own) => own.map(({ solutionId }) => solutionId)));
-  const solutions = new Map((await solutionsById(workspace.db, ids)).map((one) => [one.id, one]));
+  const solutions = new Map((await datasetsById(workspace.db, ids)).map((one) => [one.id, one]));
   const statedOf = ({ solutionId }: Position): string | null => solutions.get(solutionId)?.statedFrame ?? null;
   const names = new Set([...solutions.values()].map(({ statedFrame }) => statedFrame));
   const find = wayFinder(frames);
@@ -155,7 +156,7 @@ export async function nearbyPositions(
       const placed = way
         ? placePublished(position, way)
         : fromTarget && placeAligned(position, wanted.stations[i].code, outcomes?.get(position.solutionId), fromTarget);
-      return { network, solution: solutions.get(position.solutionId) as Solution, position, placed };
+      return { network, solution: solutions.get(position.solutionId) as Dataset, position, placed };
     }),
   );
 }

@@ -53,7 +53,7 @@ async function seriesPeers(db: Db, suspects: readonly Suspect[], recordIds: numb
 
 /** For each suspect, the positions of its solution, or of the other series. */
 async function peerPositions(db: Db, suspects: readonly Suspect[], recordIds: number[]): Promise<Position[][]> {
-  if (suspects[0].solution.span === 'SERIES') return seriesPeers(db, suspects, recordIds);
+  if (suspects[0].network.kind === 'SERIES') return seriesPeers(db, suspects, recordIds);
   const solutions = [...new Map(suspects.map((one) => [one.solution.id, one.solution])).values()];
   const positions = await positionsOfEach(db, solutions, 'published', recordIds, { withoutBlocks: true });
   const byId = new Map(solutions.map(({ id }, i) => [id, positions[i]]));

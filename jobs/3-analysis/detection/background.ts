@@ -1,7 +1,7 @@
 // What is known of some stations before their search.
 
 import { earthquakesNear } from '../../../db/curation/earthquakes.js';
-import type { JumpRow } from '../../../db/curation/entries.js';
+import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
@@ -11,8 +11,7 @@ import { earthquakeCandidates } from '../../../geodesy/stations/earthquake.js';
 import type { KnownEvent } from '../../../geodesy/stations/known-event.js';
 import { timelinesOf } from '../../2-archive/equipment/equipment.js';
 import { entriesOfStations } from '../../2-archive/tables/owners.js';
-import type { UsedPeriod } from '../velocities/field.js';
-import { actingPeriods } from '../velocities/provenance.js';
+import { actingPeriods } from '../../2-archive/tables/periods.js';
 import type { DetectionInputs } from './request.js';
 
 async function candidatesOf(db: Db, stations: readonly Station[]): Promise<KnownEvent[][]> {
@@ -26,7 +25,10 @@ export async function backgroundsOf(
   { request, asOf, table }: Pick<DetectionInputs, 'request' | 'asOf' | 'table'>,
   network: Network,
   stations: readonly Station[],
-): Promise<{ backgrounds: Map<string, Background & { listed: readonly JumpRow[] }>; leftOut: UsedPeriod[] }> {
+): Promise<{
+  backgrounds: Map<string, Background & { listed: readonly JumpRow[] }>;
+  leftOut: Map<string, PeriodRow[]>;
+}> {
   const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf })).entries;
   const periods = (await entriesOfStations(db, 'outlierPeriod', table.id, stations, { asOf })).entries;
   const candidates = request.useCandidates ? await candidatesOf(db, stations) : [];
@@ -39,6 +41,6 @@ export async function backgroundsOf(
       return [id, { listed, isListed, candidates: candidates[i] ?? [] }];
     }),
   );
-  const atEnd = new Set([...periods.values()].flat().flatMap(({ id, evidence }) => (evidence?.isAtEnd ? id : [])));
-  return { backgrounds, leftOut: actingPeriods(stations, periods, [network.id]).filter(({ id }) => !atEnd.has(id)) };
+  const notAtEnd = new Map([...periods].map(([id, own]) => [id, own.filter(({ evidence }) => !evidence?.isAtEnd)]));
+  return { backgrounds, leftOut: actingPeriods(notAtEnd, [network]) };
 }

@@ -3,6 +3,7 @@
 import type { JumpRow } from '../../../db/curation/entries.js';
 import { type Frame, listFrames, trajectories } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
+import { isSolution } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { placeOf, type Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -11,20 +12,20 @@ import type { Findings } from '../../../geodesy/detection/findings.js';
 import { type Background, type NetworkFindings, searchNetwork } from '../../../geodesy/detection/network.js';
 import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
-import { median, sum } from '../../../geodesy/numerics/statistics.js';
-import type { StackInput } from '../../../geodesy/stack/input.js';
+import { median } from '../../../geodesy/numerics/statistics.js';
+import type { StackInput, StackOptions } from '../../../geodesy/stack/input.js';
 import { longOnes, spreadOut } from '../../../geodesy/stations/spread.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { codeOfId } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
+import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { observationsOf } from '../../2-archive/observations/columns.js';
+import { coveragesOf, type ObservedStation, observedStations } from '../../2-archive/observations/coverage.js';
+import { allStandInFrame, openSource } from '../../2-archive/observations/source.js';
+import { LINEAR_MODEL, type StationFacts, stackInput } from '../../2-archive/observations/stack-input.js';
 import { CONSTRAINTS_KEPT, nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { absorbedInWords, LOOK_AS_IF_IN_FRAME, nameOfEvent } from '../velocities/deformation-warnings.js';
-import { VELOCITY_DEFAULTS } from '../velocities/options.js';
-import { placeSolutions } from '../velocities/placement.js';
-import { coveragesOf, observationsOf } from '../velocities/reading.js';
-import { solutionsFor, type VelocityInputs } from '../velocities/request.js';
-import { type Held, selectStations } from '../velocities/selection.js';
-import { stackInput } from '../velocities/stack-input.js';
 import { backgroundsOf } from './background.js';
 import type { DetectionInputs } from './request.js';
 
@@ -76,7 +77,11 @@ function searchOrSkip(
 }
 
 /** The stations that are searched together. */
-function batchesOf(held: readonly Held[], asked: ReadonlySet<string>, standsInFrame: boolean): Held[][] {
+function batchesOf(
+  held: readonly ObservedStation[],
+  asked: ReadonlySet<string>,
+  standsInFrame: boolean,
+): ObservedStation[][] {
   const own = held.filter(({ station }) => asked.has(station.id));
   if (standsInFrame || own.length === 0) return inBatches(own, POINTS_AT_ONCE, ({ count }) => count);
   const others =
@@ -91,54 +96,47 @@ export async function searchOne(
   progress: Progress,
 ): Promise<Searched> {
   const { from, to } = request;
-  const { solutions, containedSolutions } = await solutionsFor(db, [network], { from, to, asOf });
-  const placement = await placeSolutions(db, solutions);
-  const standsInFrame = solutions.length > 0 && placement.inFrame.size === solutions.length;
+  const source = await openSource(db, { networks: [network], from, to, asOf, table });
+  const { datasets: solutions } = source;
+  const standsInFrame = solutions.length > 0 && allStandInFrame(source);
   const typicalCount = median(solutions.map(({ stationCount }) => stationCount));
   const isSmall = typicalCount < FEWEST_FOR_ROTATIONS;
-  const datumParameters = isSmall ? (['TRANSLATION'] as const) : VELOCITY_DEFAULTS.datumParameters;
-  const inputs: VelocityInputs = {
-    request: { ...VELOCITY_DEFAULTS, networks: [network.name], frame: '', from, to, datumParameters },
-    asOf,
-    networks: [network],
-    placement,
-    table,
-    solutions,
-    containedSolutions,
-  };
-  const bare = await selectStations(db, inputs, await coveragesOf(db, inputs));
-  const frame = chosen.frame ?? (await bestFrame(db, bare.asked));
-  const models = frame
-    ? await trajectories(
-        db,
-        frame.id,
-        bare.asked.flatMap(({ recordIds }) => recordIds),
-      )
-    : bare.frame;
-  const asked = new Set((chosen.stations ?? bare.asked).map(({ id }) => id));
+  const options: StackOptions = isSmall ? { ...LINEAR_MODEL, parameters: ['TRANSLATION'] } : LINEAR_MODEL;
+  const { all: observed } = await observedStations(db, await coveragesOf(db, source));
+  const everyone = observed.map(({ station }) => station);
+  const { jumps, undecided: undecidedJumps } = await acceptedJumps(db, table.id, everyone, source);
+  const earthquakes = request.useCandidates ? await earthquakesFelt(db, everyone, asOf) : undefined;
+  const frame = chosen.frame ?? (await bestFrame(db, everyone));
+  const models =
+    frame &&
+    (await trajectories(
+      db,
+      frame.id,
+      everyone.flatMap(({ recordIds }) => recordIds),
+    ));
+  const asked = new Set((chosen.stations ?? everyone).map(({ id }) => id));
   const result: Searched = { found: [], skipped: [], warnings: [] };
   const warn = (code: NoticeCode, text: string, stations?: readonly string[]): void =>
     void result.warnings.push(notice(code, `${network.name}: ${text}`, stations));
 
-  const batches = batchesOf(bare.adjusted, asked, standsInFrame);
+  const batches = batchesOf(observed, asked, standsInFrame);
   for (const [b, adjusted] of batches.entries()) {
     const stations = adjusted.map(({ station }) => station);
     const part = during(progress, b / batches.length, (b + 1) / batches.length);
-    const recordIds = stations.flatMap((station) => station.recordIds);
-    const observations = await observationsOf(
-      db,
-      inputs,
-      recordIds,
-      sum(adjusted.map(({ count }) => count)),
-      during(part, 0, 0.03),
-    );
+    const observations = await observationsOf(db, source, adjusted, during(part, 0, 0.03));
     const { backgrounds, leftOut } = await backgroundsOf(db, { request, asOf, table }, network, stations);
-    const input = stackInput(
-      inputs,
-      { ...bare, adjusted, frame: models, earthquakes: request.useCandidates ? bare.earthquakes : new Map() },
-      observations,
-      leftOut,
+    const facts = stations.map(
+      (station): StationFacts => ({
+        station,
+        periods: leftOut.get(station.id) ?? [],
+        jumps: jumps.get(station.id) ?? [],
+        known: models?.get(station.id)?.postSeismic ?? [],
+        earthquakes: earthquakes?.get(station.id),
+        frame: models?.get(station.id),
+        isDatum: false,
+      }),
     );
+    const input = stackInput(source, facts, observations, options);
     const outcome =
       !standsInFrame && typicalCount < FEWEST_STATIONS
         ? unsearched(stations, 'Its solutions have too few stations to tell its motion from their datum.')
@@ -178,9 +176,9 @@ export async function searchOne(
       );
   }
   if (result.found.length === 0) return result;
-  const kept = solutions.filter(({ constraints }) => constraints === 'KEPT' && !standsInFrame);
+  const kept = solutions.filter(isSolution).filter(({ constraints }) => constraints === 'KEPT' && !standsInFrame);
   const undecided = result.found
-    .filter(({ station }) => bare.undecidedJumps.has(station.id))
+    .filter(({ station }) => undecidedJumps.has(station.id))
     .map(({ station }) => station.id);
   if (kept.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
   if (isSmall && !standsInFrame)

@@ -2,23 +2,22 @@
 
 import type { CurationTable } from '../../../db/curation/curation-tables.js';
 import type { Network } from '../../../db/networks/networks.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { UNHEARD } from '../../../geodesy/numerics/progress.js';
-import { sum } from '../../../geodesy/numerics/statistics.js';
 import type { StackInput } from '../../../geodesy/stack/input.js';
 import { unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
 import { afford, type Control } from '../../1-base/threads/control.js';
-import { VELOCITY_DEFAULTS } from '../velocities/options.js';
-import { placeSolutions } from '../velocities/placement.js';
-import { usedPeriods } from '../velocities/provenance.js';
-import { coveragesOf, observationsOf } from '../velocities/reading.js';
-import { solutionsFor, type VelocityInputs } from '../velocities/request.js';
-import { selectStations } from '../velocities/selection.js';
-import { stackInput } from '../velocities/stack-input.js';
+import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { observationsOf } from '../../2-archive/observations/columns.js';
+import { coveragesOf, observedStations, positionCount } from '../../2-archive/observations/coverage.js';
+import { allStandInFrame, openSource } from '../../2-archive/observations/source.js';
+import { LINEAR_MODEL, type StationFacts, spanOf, stackInput } from '../../2-archive/observations/stack-input.js';
+import { acceptedJumps } from '../../2-archive/tables/owners.js';
+import { periodsOfStations } from '../../2-archive/tables/periods.js';
 
 export interface WindowRequest {
   readonly network: Network;
@@ -39,9 +38,9 @@ export interface Window {
 /** A rough rate, the same on every machine. */
 const SECONDS_PER_POSITION = 1.5e-4;
 
-function withoutMixed(input: StackInput, solutions: readonly Solution[], event: Epoch): StackInput {
+function withoutMixed(input: StackInput, solutions: readonly Dataset[], event: Epoch): StackInput {
   const { dataEpoch } = input.observations;
-  const unmixed = unmixedRows(input.observations, solutions);
+  const unmixed = unmixedRows(input.observations, solutions.map(spanOf));
   const stations = input.stations.map((station) => ({
     ...station,
     rows: unmixed(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),
@@ -57,32 +56,33 @@ export async function readWindow(
   wanted: readonly Station[],
 ): Promise<Window> {
   const { network, table, epoch, asOf, control, limitSeconds } = request;
-  const span = { from: epoch - reach, to: epoch + reach };
-  const found = await solutionsFor(db, [network], { ...span, asOf });
-  const placement = await placeSolutions(db, found.solutions);
-  const isInFrame = placement.inFrame.size === found.solutions.length;
-  const inputs: VelocityInputs = {
-    request: { ...VELOCITY_DEFAULTS, networks: [network.name], frame: '', ...span },
-    asOf,
-    networks: [network],
-    table,
-    placement,
-    stations: isInFrame ? wanted : undefined,
-    ...found,
-  };
-  const selection = await selectStations(db, inputs, await coveragesOf(db, inputs));
-  const stations = selection.adjusted.map(({ station }) => station);
-  const count = sum(selection.adjusted.map((held) => held.count));
-  if (!afford(control, count * SECONDS_PER_POSITION, limitSeconds))
+  const source = await openSource(db, { networks: [network], from: epoch - reach, to: epoch + reach, asOf, table });
+  const isInFrame = allStandInFrame(source);
+  const wantedIds = new Set(wanted.map(({ id }) => id));
+  const { all } = await observedStations(db, await coveragesOf(db, source));
+  const observed = isInFrame ? all.filter(({ station }) => wantedIds.has(station.id)) : all;
+  const stations = observed.map(({ station }) => station);
+  if (!afford(control, positionCount(observed) * SECONDS_PER_POSITION, limitSeconds))
     throw new DensifyError(
       'TOO_LARGE',
       `The offsets of ${stations.length} stations are too much work for one request. Name fewer stations, or use \`densify earthquakes offsets\`.`,
     );
-  const recordIds = stations.flatMap((station) => station.recordIds);
-  const observations = await observationsOf(db, inputs, recordIds, count, UNHEARD);
-  const periods = await usedPeriods(db, table.id, stations, [network.id], inputs);
+  const { jumps } = await acceptedJumps(db, table.id, stations, source);
+  const periods = await periodsOfStations(db, table.id, stations, [network], source);
+  const earthquakes = await earthquakesFelt(db, stations, asOf);
+  const facts = stations.map(
+    (station): StationFacts => ({
+      station,
+      periods: periods.get(station.id) ?? [],
+      jumps: jumps.get(station.id) ?? [],
+      known: [],
+      earthquakes: earthquakes.get(station.id),
+      isDatum: false,
+    }),
+  );
+  const observations = await observationsOf(db, source, observed, UNHEARD);
   return {
-    input: withoutMixed(stackInput(inputs, selection, observations, periods), found.solutions, epoch),
+    input: withoutMixed(stackInput(source, facts, observations, LINEAR_MODEL), source.datasets, epoch),
     stations: new Map(stations.map((station) => [station.id, station])),
     isInFrame,
   };

@@ -1,7 +1,8 @@
 // How each station has served as a reference.
 import type { Network } from '../../../db/networks/networks.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { positionsOfEach } from '../../../db/solutions/positions.js';
-import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import { listSolutions } from '../../../db/solutions/solutions.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Epoch, YEAR } from '../../../geodesy/coordinates/epoch.js';
@@ -36,7 +37,7 @@ export async function sampledSolutions(
   from?: Epoch,
   to?: Epoch,
 ): Promise<Solution[]> {
-  const all = (await listSolutions(db, { networkIds: [network.id], from, to })).filter(({ span }) => span !== 'SERIES');
+  const all = await listSolutions(db, { networkIds: [network.id], from, to });
   if (all.length === 0) throw new DensifyError('NOT_FOUND', `${network.name} has no SINEX solution in that time.`);
   const some = all.filter(({ epoch }) => epoch >= (from ?? all[all.length - 1].epoch - DEFAULT_SPAN));
   return some.length <= MOST_SOLUTIONS

@@ -1,5 +1,12 @@
 import type { Network } from '../../../db/networks/networks.js';
-import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import {
+  type Dataset,
+  type DatasetRow,
+  hasSpan,
+  requireSolution,
+  type Solution,
+} from '../../../db/solutions/dataset.js';
+import { listDatasets } from '../../../db/solutions/solutions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import type { Helmert } from '../../../geodesy/coordinates/helmert.js';
@@ -19,7 +26,7 @@ export interface HelmertSeriesRequest {
   readonly alignment: AlignmentRequest;
   readonly from?: Epoch;
   readonly to?: Epoch;
-  readonly span?: Solution['span'];
+  readonly span?: DatasetRow['span'];
   readonly table: string;
 }
 
@@ -51,8 +58,8 @@ export async function helmertSeries(
       'A series of Helmert parameters takes the method HELMERT. Leave the method out.',
     );
   const alignment = await resolveAlignment(db, request.alignment, [network.id]);
-  const solutions = (await listSolutions(db, { networkIds: [network.id], from, to })).filter(
-    (one) => one.span === (span ?? one.span),
+  const solutions = (await listDatasets(db, { networkIds: [network.id], from, to })).filter((one) =>
+    hasSpan(one, span),
   );
   const outcomes = await alignSolutions(
     workspace,
@@ -62,7 +69,7 @@ export async function helmertSeries(
   );
   const points: HelmertPoint[] = [];
   const skipped: SkippedSolution[] = [];
-  const noted: { warning: Notice; solution: Solution }[] = [];
+  const noted: { warning: Notice; solution: Dataset }[] = [];
   for (const [i, outcome] of outcomes.entries()) {
     const solution = solutions[i];
     if (outcome.kind === 'failed') {
@@ -72,7 +79,7 @@ export async function helmertSeries(
     const { helmert, rmsEnu, rejected, warnings } = outcome;
     const rejectedCount = sum(rejected);
     points.push({
-      solution,
+      solution: requireSolution(solution),
       helmert: helmert as Helmert,
       rmsEnu,
       keptCount: rejected.length - rejectedCount,

@@ -1,6 +1,7 @@
 import { type AverageQuery, averagedHistories } from '../../../db/solutions/averages.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { type DatasetRow, hasSpan } from '../../../db/solutions/dataset.js';
 import { firstPositions, histories, type Position } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import { placeOf, type Station } from '../../../db/stations/stations.js';
 import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, gpsWeek } from '../../../geodesy/coordinates/epoch.js';
@@ -30,7 +31,7 @@ export interface SeriesRequest {
   readonly network: string;
   readonly from?: Epoch;
   readonly to?: Epoch;
-  readonly span?: Solution['span'];
+  readonly span?: DatasetRow['span'];
   readonly alignment?: AlignmentRequest;
   /** By the database, so of the published positions. */
   readonly average?: AverageQuery['unit'];
@@ -46,13 +47,13 @@ export interface SeriesPoint extends Placed {
   readonly enu: Vec3;
   readonly outlier: boolean;
   /** Of a mean, the first. */
-  readonly solution: Solution;
+  readonly solution: Dataset;
   /** The positions that it is the mean of. */
   readonly count: number;
 }
 
 export interface SkippedSolution {
-  readonly solution: Solution;
+  readonly solution: Dataset;
   readonly reason: string;
 }
 
@@ -69,7 +70,7 @@ export interface Series {
   readonly warnings: readonly Notice[];
 }
 
-type Sources = ReadonlyMap<number, { readonly solution: Solution; readonly outcome?: AlignmentOutcome }>;
+type Sources = ReadonlyMap<number, { readonly solution: Dataset; readonly outcome?: AlignmentOutcome }>;
 
 function assemble(
   origin: Vec3,
@@ -79,8 +80,8 @@ function assemble(
 ): Pick<Series, 'origin' | 'points' | 'skipped' | 'warnings'> {
   const rotation = enuRotation(origin);
   const points: SeriesPoint[] = [];
-  const skipped = new Map<Solution, SkippedSolution>();
-  const noted: { warning: Notice; solution: Solution }[] = [];
+  const skipped = new Map<Dataset, SkippedSolution>();
+  const noted: { warning: Notice; solution: Dataset }[] = [];
   for (const position of positions) {
     const source = sources.get(position.solutionId);
     if (!source) continue;
@@ -93,7 +94,7 @@ function assemble(
     points.push({
       epoch: position.epoch,
       dataEpoch: position.dataEpoch,
-      gpsWeek: solution.span === 'SERIES' || position.count ? gpsWeek(position.epoch) : solution.gpsWeek,
+      gpsWeek: solution.kind === 'series' || position.count ? gpsWeek(position.epoch) : solution.gpsWeek,
       xyz,
       block,
       sigmaEnu,
@@ -141,7 +142,7 @@ export async function loadSeries(
 
   const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
   const wanted = (await currentSolutions(workspace, network, [...bySolution.keys()]))
-    .filter(({ span }) => span === (request.span ?? span))
+    .filter((dataset) => hasSpan(dataset, span))
     .map((solution) => ({
       solution,
       positions: bySolution.get(solution.id) ?? [],

@@ -1,20 +1,26 @@
 // A station's history as it was asked for: aligned, in a published frame, without trend or jumps, and averaged.
 
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
 import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
 import { rotate, subtract } from '../../../geodesy/numerics/vector.js';
 import { requirePublished } from '../../../geodesy/published/names.js';
-import type { Transformation } from '../../../geodesy/published/transformation.js';
-import { endOf } from '../../../geodesy/published/transformation.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
 import { notice, readNotices } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { loadWayFinder, waysTo } from '../../2-archive/frames/stated-frames.js';
+import { loadWayFinder } from '../../2-archive/frames/stated-frames.js';
+import {
+  type Corrections,
+  corrected,
+  correctionsAfterAlignment,
+  correctionsOf,
+  framePathOf,
+} from '../../2-archive/observations/corrections.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { defaultsOf, requireDefault } from '../align/default-alignment.js';
-import { fromAlignment, fromStated } from '../align/in-frame.js';
+import { correctionsInto, fromAlignment } from '../align/in-frame.js';
 import { MODEL_DEFAULTS } from '../velocities/options.js';
 import { loadSeries, type Series, type SeriesRequest } from './load.js';
 import { averaged, removalOf, type Shape } from './reshape.js';
@@ -37,10 +43,17 @@ function withPoints(series: Series, points: readonly Shape[]): Series {
   };
 }
 
-function transformed(series: Series, frame: string, wayOf: (point?: Shape) => Transformation): Series {
-  const origin = wayOf(series.points[0]).apply({ xyz: series.origin }, series.originEpoch).xyz;
-  const points = series.points.map((point) => wayOf(point).apply(point, point.epoch));
-  return withPoints({ ...series, origin, frame, framePath: wayOf(series.points.at(-1)).path }, points);
+/** Each once, in the order of their last points. */
+function datasetsOf({ points }: Series): Dataset[] {
+  return [...new Set(points.map(({ solution }) => solution).reverse())].reverse();
+}
+
+/** The origin is corrected as the first point is. */
+function withCorrections(series: Series, corrections: Corrections): Series {
+  const firstId = series.points.at(0)?.solution.id ?? 0;
+  const origin = corrected(corrections, firstId, { xyz: series.origin }, series.originEpoch).xyz;
+  const points = series.points.map((point) => corrected(corrections, point.solution.id, point, point.epoch));
+  return withPoints({ ...series, origin }, points);
 }
 
 async function inFrame(
@@ -49,16 +62,14 @@ async function inFrame(
   { alignment }: SeriesRequest,
   to: string,
 ): Promise<Series[]> {
-  const common = alignment && (await fromAlignment(db, alignment, to));
-  if (common) return all.map((series) => transformed(series, endOf(common), () => common));
-  const [target, find] = [requirePublished(to).name, await loadWayFinder(db)];
-  const ways = new Map<string | null, Transformation>();
-  const wayOf = (point?: Shape): Transformation => {
-    const { statedFrame, fileName } = point?.solution ?? { statedFrame: target, fileName: null };
-    if (!ways.has(statedFrame)) ways.set(statedFrame, fromStated(find, statedFrame, fileName, target));
-    return ways.get(statedFrame) as Transformation;
-  };
-  return all.map((series) => transformed(series, target, wayOf));
+  const aligned = alignment && correctionsAfterAlignment(await fromAlignment(db, alignment, to));
+  const frame = aligned?.frameName ?? requirePublished(to).name;
+  const find = aligned ? undefined : await loadWayFinder(db);
+  return all.map((series) => {
+    const corrections = find ? correctionsInto(find, datasetsOf(series), frame) : (aligned as Corrections);
+    const framePath = framePathOf(corrections, series.points.at(-1)?.solution.id ?? 0) ?? [frame];
+    return { ...withCorrections(series, corrections), frame, framePath };
+  });
 }
 
 /** Where a network has changed its stated frame, each history is brought into the frame of its latest point. */
@@ -68,26 +79,15 @@ async function inOneFrame({ db }: Workspace, all: readonly Series[]): Promise<Se
   if (all.every((series) => framesOf(series).size < 2)) return [...all];
   const find = await loadWayFinder(db);
   return all.map((series) => {
-    const { frame, points, station } = series;
-    if (framesOf(series).size < 2) return series;
-    const ways =
-      frame === null
-        ? undefined
-        : waysTo(
-            find,
-            points.map(({ solution }) => solution),
-            frame,
-          );
-    if (frame !== null && ways)
-      return {
-        ...transformed(series, frame, (point) => ways.get(point?.solution.statedFrame ?? frame) as Transformation),
-        framePath: [],
-      };
-    const message = `The solutions stand in frames that no published transformation links (${listed([...framesOf(series)].map(String))}), so the series can have steps between them.`;
+    const frames = framesOf(series);
+    if (frames.size < 2) return series;
+    const corrections = correctionsOf(find, datasetsOf(series));
+    if (!frames.has(null) && corrections.frameName !== undefined) return withCorrections(series, corrections);
+    const message = `The solutions stand in frames that no published transformation links (${listed([...frames].map(String))}), so the series can have steps between them.`;
     return {
       ...series,
       frame: null,
-      warnings: [...series.warnings, notice('SERIES_FRAMES_DIFFER', message, [station.code])],
+      warnings: [...series.warnings, notice('SERIES_FRAMES_DIFFER', message, [series.station.code])],
     };
   });
 }
@@ -120,6 +120,7 @@ export async function stationSeries(
   if (network && wantsDefault && !isStated)
     alignment = aligned ? await requireDefault(db, network) : (await defaultsOf(db)).get(network.id);
   const isFitted = detrend || removeJumps;
+  // The database averages the stored positions, so it can do so only where no correction or fit applies.
   const isInDatabase = !alignment && !isFitted && !isStated;
   const request = {
     ...options,

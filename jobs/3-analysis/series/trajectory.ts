@@ -22,6 +22,7 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
 import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
+import { spanOf } from '../../2-archive/observations/stack-input.js';
 import { containedIn } from '../../2-archive/solutions/same-data.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import type { Fitted } from '../velocities/field.js';
@@ -150,12 +151,7 @@ export async function trajectoryOf(
     table: series.request.table,
     request: { ...request, frame },
     observations,
-    solutions: [...new Set(points.map(({ solution }) => solution))].map(({ id, span, dataStart, dataEnd }) => ({
-      id,
-      span,
-      dataStart,
-      dataEnd,
-    })),
+    solutions: [...new Set(points.map(({ solution }) => solution))].map(spanOf),
     warnings: doubts(series),
   });
 }

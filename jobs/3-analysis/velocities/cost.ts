@@ -1,3 +1,4 @@
+import { isSolution, type Solution } from '../../../db/solutions/dataset.js';
 import { matrixVariant } from '../../../db/solutions/solutions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
@@ -24,20 +25,20 @@ export interface Method {
 
 /** The quicker of the methods that can do it. Covariance between stations leaves only the first. */
 export function chooseMethod(
-  { request, solutions, placement }: VelocityInputs,
+  { request, datasets: solutions, corrections }: VelocityInputs,
   stations: number,
   unknowns: number,
 ): Method {
-  const sinex = solutions.filter(({ span }) => span !== 'SERIES');
-  const isFull = (solution: (typeof solutions)[number]): boolean =>
-    request.weighting === 'FULL' && matrixVariant(solution, !placement.inFrame.has(solution.id)) !== undefined;
+  const sinex = solutions.filter(isSolution);
+  const isFull = (solution: Solution): boolean =>
+    request.weighting === 'FULL' && matrixVariant(solution, !corrections.inFrame.has(solution.id)) !== undefined;
   const terms = unknowns / (3 * stations);
   const adding = sinex.map((solution) => {
     const rows = 3 * Math.min(stations, solution.stationCount);
     return (rows * terms) ** 2 * SECONDS.perMatrixElement + (isFull(solution) ? rows ** 3 * SECONDS.perFlop : 0);
   });
   const rounds = request.estimateVarianceFactors && request.networks.length > 1 ? 4 : 1;
-  const parameters = 7 * (solutions.length - placement.inFrame.size);
+  const parameters = 7 * (solutions.length - corrections.inFrame.size);
   const isCorrelated = sinex.some(isFull);
   const methods: Method[] = [];
   if (unknowns <= MOST_ROWS && sinex.length > 0)
@@ -68,7 +69,7 @@ export function requireAffordable(
   { adjusted, jumps }: Selection,
   { control, limitSeconds }: { readonly control?: Control; readonly limitSeconds?: number },
 ): void {
-  const { request, solutions } = inputs;
+  const { request, datasets: solutions } = inputs;
   const parts = adjusted.map(({ station, from, to, count }) => {
     const inside = jumps.get(station.id)?.filter(({ epoch }) => epoch > from && epoch <= to) ?? [];
     const relaxes = request.postSeismic === 'ESTIMATE' && inside.some(({ cause }) => cause === 'EARTHQUAKE');

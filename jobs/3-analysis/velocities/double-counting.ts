@@ -1,7 +1,8 @@
 // A stack's refusals of data that would count twice.
 
 import { lineagesOf } from '../../../db/solutions/combinations.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { isSolution } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
@@ -22,7 +23,7 @@ function countsTwice(reason: string): DensifyError {
   );
 }
 
-export function refuseCopies(solutions: readonly Solution[]): void {
+export function refuseCopies(solutions: readonly Dataset[]): void {
   const copies = [...groupBy(solutions, ({ contentSha256 }) => contentSha256).values()].filter(
     (same) => same.length > 1,
   );
@@ -30,10 +31,10 @@ export function refuseCopies(solutions: readonly Solution[]): void {
     throw countsTwice(`The same files (${nameSolutions(copies.map(([first]) => first))}) are in two of these networks`);
 }
 
-export async function refuseRelatives(db: Db, solutions: readonly Solution[]): Promise<void> {
+export async function refuseRelatives(db: Db, solutions: readonly Dataset[]): Promise<void> {
   if (new Set(solutions.map(({ networkId }) => networkId)).size === 1) return;
   const [pair] = relatives(
-    solutions,
+    solutions.filter(isSolution),
     await lineagesOf(
       db,
       solutions.map(({ id }) => id),
@@ -59,16 +60,16 @@ function isSameSeries({ epoch, xyz }: Observations, a: Int32Array, b: Int32Array
  * Across networks, refuses a week beside its own days, a combination beside its inputs, and one series in two formats.
  * Returns the solutions that may be another's reprocessing: of the same agency, span and stations. Nothing can tell.
  */
-export function refuseOverlaps({ layout, input }: StackPlan, solutions: readonly Solution[]): Solution[] {
+export function refuseOverlaps({ layout, input }: StackPlan, solutions: readonly Dataset[]): Dataset[] {
   if (new Set(solutions.map(({ networkId }) => networkId)).size === 1) return [];
   const stationOf = new Int32Array(input.observations.epoch.length);
   for (const [t, { rows }] of layout.tracks.entries()) for (const row of rows) stationOf[row] = t;
   const used = solutions
     .map((solution, i) => ({ solution, rows: layout.members[i] }))
     .filter(({ rows }) => rows.length > 0);
-  const doubtful: Solution[] = [];
+  const doubtful: Dataset[] = [];
   const rivals = groupBy(used, ({ solution, rows }) =>
-    solution.span === 'SERIES' ? `station ${stationOf[rows[0]]}` : solution.gpsWeek,
+    solution.kind === 'series' ? `station ${stationOf[rows[0]]}` : solution.gpsWeek,
   );
   for (const group of rivals.values()) {
     const some = group.map((one) => ({ ...one, stations: Array.from(one.rows, (row) => stationOf[row]) }));
@@ -77,7 +78,7 @@ export function refuseOverlaps({ layout, input }: StackPlan, solutions: readonly
         ({ solution }) => solution.networkId !== part.networkId,
       )) {
         const [first, second] = [nameSolutions([part]), nameSolutions([whole])];
-        if (part.span === 'SERIES') {
+        if (part.kind === 'series' || whole.kind === 'series') {
           if (isSameSeries(input.observations, rows, all))
             throw countsTwice(`${first} and ${second} hold the same positions`);
           continue;

@@ -1,23 +1,27 @@
 import type { Entry } from '../../../db/curation/entries.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
+import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
-import { sum } from '../../../geodesy/numerics/statistics.js';
+import type { StackOptions } from '../../../geodesy/stack/input.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import { type Control, progressOf } from '../../1-base/threads/control.js';
+import { observationsOf } from '../../2-archive/observations/columns.js';
+import { readingOf } from '../../2-archive/observations/corrections.js';
+import { coveragesOf } from '../../2-archive/observations/coverage.js';
+import type { EarlierReading } from '../../2-archive/observations/earlier.js';
+import { type StationFacts, stackInput } from '../../2-archive/observations/stack-input.js';
 import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
 import { requireAffordable } from './cost.js';
 import { covarianceThrees, type SkippedStation, type VelocityField } from './field.js';
 import { toFitted } from './fitted.js';
 import type { VelocityRequest } from './options.js';
-import { readingOf } from './placement.js';
-import { provenanceOf, usedPeriods } from './provenance.js';
-import { coveragesOf, observationsOf } from './reading.js';
+import { knownMotion, modelOptions } from './options.js';
+import { provenanceOf } from './provenance.js';
 import { resolveVelocities } from './request.js';
 import { type FreshResult, MOST_COVARIANCE_ROWS } from './result.js';
-import { selectStations } from './selection.js';
-import { stackInput } from './stack-input.js';
+import { type Selection, selectStations } from './selection.js';
 import { planAndStack } from './stacking.js';
 import type { StackState } from './state.js';
 import { withUncertainties } from './uncertainty.js';
@@ -41,7 +45,7 @@ export interface Computed {
 
 function skippedStations(
   { layout }: StackPlan,
-  solutions: readonly Solution[],
+  solutions: readonly Dataset[],
   asked: readonly Station[],
   adjusted: ReadonlyMap<string, Station>,
 ): SkippedStation[] {
@@ -60,6 +64,39 @@ function skippedStations(
     .map(({ id, recordIds }) => ({ recordId: recordIds[0], reason: why(id) }));
 }
 
+function readingIn({ solutions, recordIds, coverages, equations }: StackState): EarlierReading {
+  return { datasetIds: solutions.map(({ id }) => id), recordIds, coverages, observations: equations.observations };
+}
+
+function optionsOf(request: VelocityRequest, earlier?: StackState): StackOptions {
+  return {
+    ...modelOptions(request),
+    weighting: request.weighting,
+    parameters: request.datumParameters.length > 0 ? [...new Set(request.datumParameters)] : HELMERT_PARAMETERS,
+    sharingRadius: request.equalVelocitiesWithinM,
+    estimateVarianceFactors: request.estimateVarianceFactors,
+    alignSeries: request.datumStations !== undefined,
+    origin: earlier?.equations.origin,
+  };
+}
+
+function factsOf(request: VelocityRequest, selection: Selection, earlier?: StackState): StationFacts[] {
+  const datumIds = new Set(selection.datum.map(({ id }) => id));
+  return selection.adjusted.map(({ station }) => {
+    const { id } = station;
+    return {
+      station,
+      periods: selection.periods.get(id) ?? [],
+      jumps: selection.jumps.get(id) ?? [],
+      known: knownMotion(request, selection.frame.get(id)),
+      earthquakes: selection.earthquakes.get(id),
+      frame: selection.frame.get(id),
+      isDatum: datumIds.has(id),
+      anchor: earlier?.anchors.get(id),
+    };
+  });
+}
+
 /** A cumulative solution: select, read, plan, stack, and describe. With an earlier run's state, it reads only what has changed. */
 export async function computeVelocities(
   db: Db,
@@ -70,26 +107,19 @@ export async function computeVelocities(
   const { request } = task;
   const progress = during(whole, 0, request.realisticSigmas ? 0.3 : 1);
   const inputs = { ...(await resolveVelocities(db, request)), pending: task.pending };
-  const readings = new Map(inputs.solutions.map(({ id }) => [id, readingOf(inputs.placement, id)]));
+  const readings = new Map(inputs.datasets.map(({ id }) => [id, readingOf(inputs.corrections, id)]));
   const earlier = [...readings].every(([id, reading]) => (state?.readings.get(id) ?? reading) === reading)
     ? state
     : undefined;
-  const coverages = await coveragesOf(db, inputs, earlier);
+  const reading = earlier && readingIn(earlier);
+  const coverages = await coveragesOf(db, inputs, reading);
   const selection = await selectStations(db, inputs, coverages);
   requireAffordable(inputs, selection, task);
 
   const stations = selection.adjusted.map(({ station }) => station);
   const recordIds = stations.flatMap((station) => station.recordIds);
-  const periods = await usedPeriods(
-    db,
-    inputs.table.id,
-    selection.watched,
-    inputs.networks.map(({ id }) => id),
-    inputs,
-  );
-  const count = sum(selection.adjusted.map((held) => held.count));
-  const observations = await observationsOf(db, inputs, recordIds, count, during(progress, 0.01, 0.08), earlier);
-  const input = stackInput(inputs, selection, observations, periods, earlier);
+  const observations = await observationsOf(db, inputs, selection.adjusted, during(progress, 0.01, 0.08), reading);
+  const input = stackInput(inputs, factsOf(request, selection, earlier), observations, optionsOf(request, earlier));
   const stacked = await planAndStack(db, inputs, input, during(progress, 0.08, 1), earlier);
   const { plan, stack, normals, matricesRead } = stacked;
 
@@ -97,10 +127,10 @@ export async function computeVelocities(
   const field: VelocityField = {
     ...toFitted(plan, stack, byId, selection.asked, warningsOfRun({ inputs, selection, ...stacked })),
     frameName: frameNameOf(inputs, plan),
-    skipped: skippedStations(plan, inputs.solutions, selection.asked, byId),
+    skipped: skippedStations(plan, inputs.datasets, selection.asked, byId),
     solutions: stack.solutions,
     networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
-    provenance: provenanceOf(inputs, selection, periods, matricesRead),
+    provenance: provenanceOf(inputs, selection, matricesRead),
   };
   const threes = covarianceThrees(field);
   const covariance =

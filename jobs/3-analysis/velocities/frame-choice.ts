@@ -2,7 +2,7 @@
 
 import { type Frame, findFrame } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -11,15 +11,15 @@ import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { findPublished } from '../../../geodesy/published/names.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
 import { latestFrame, standsInFrame } from '../../2-archive/frames/stated-frames.js';
+import { type Corrections, loadCorrections } from '../../2-archive/observations/corrections.js';
 import type { VelocityRequest } from './options.js';
-import { type Placement, placeSolutions } from './placement.js';
 
 export interface FrameChoice {
   /** The request's, or its default. */
   readonly name: string;
   /** Undefined where the solutions stand in a frame, and no loaded one has that name. */
   readonly frame?: Frame;
-  readonly placement: Placement;
+  readonly corrections: Corrections;
 }
 
 export const STATE_THE_FRAME =
@@ -43,13 +43,13 @@ export async function chooseFrame(
   request: VelocityRequest,
   asOf: Epoch,
   networks: readonly Network[],
-  solutions: readonly Solution[],
+  solutions: readonly Dataset[],
 ): Promise<FrameChoice> {
   const assumesFrame = request.datumParameters.length === 0;
   if (!assumesFrame && !solutions.every(standsInFrame)) {
     const frame = await requireDatumFrame(db, request.frame, asOf);
-    const placement = await placeSolutions(db, solutions, { frameName: frame.name, frame });
-    return { name: request.frame ?? frame.name, frame, placement };
+    const corrections = await loadCorrections(db, solutions, { frameName: frame.name, frame });
+    return { name: request.frame ?? frame.name, frame, corrections };
   }
   const name = request.frame ?? latestFrame(solutions) ?? networks[0].name;
   const found = await findFrame(db, printable(name), asOf);
@@ -63,11 +63,11 @@ export async function chooseFrame(
       `datumStations needs a loaded frame, and "${name}" is ${isOwn ? "the series' own" : 'not loaded'}. Name a frame, or leave them out.`,
     );
   const frameName = frame?.name ?? (isOwn || request.frame === undefined ? undefined : published?.name);
-  const placement = await placeSolutions(db, solutions, { frameName, frame, assumesFrame });
-  if (!frame && frameName !== undefined && !placement.isAsAsked)
+  const corrections = await loadCorrections(db, solutions, { frameName, frame, assumesFrame });
+  if (!frame && frameName !== undefined && !corrections.isAsAsked)
     throw new DensifyError(
       'NOT_FOUND',
       `There is no frame named "${name}" loaded, and these solutions cannot be transformed to it, because some of them name no published frame. Say which they stand in with \`densify ingest --network NAME --stated-frame FRAME\`, or leave the frame out.`,
     );
-  return { name, frame, placement };
+  return { name, frame, corrections };
 }

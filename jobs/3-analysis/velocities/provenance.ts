@@ -1,9 +1,7 @@
 import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
-import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { toIso } from '../../../geodesy/coordinates/epoch.js';
 import { VERSION } from '../../1-base/workspace/version.js';
-import { entriesOfStations, type TableState } from '../../2-archive/tables/owners.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import type { VelocityInputs } from './request.js';
 import type { Selection } from './selection.js';
@@ -21,59 +19,37 @@ export function usedJumps(stations: readonly Station[], jumps: ReadonlyMap<strin
   );
 }
 
-/** Of some stations' periods, the accepted ones that can act on some networks. */
-export function actingPeriods(
+export function usedPeriods(
   stations: readonly Station[],
   periods: ReadonlyMap<string, readonly PeriodRow[]>,
-  networkIds: readonly number[],
 ): UsedPeriod[] {
   return stations.flatMap(({ id: station, recordIds }) =>
-    (periods.get(station) ?? [])
-      .filter(
-        ({ status, networkId }) => status === 'ACCEPTED' && (networkId === null || networkIds.includes(networkId)),
-      )
-      .map(({ id, version, fromEpoch, toEpoch, networkId }) => ({
-        id,
-        version,
-        recordId: recordIds[0],
-        from: fromEpoch,
-        to: toEpoch,
-        networkId,
-      })),
+    (periods.get(station) ?? []).map(({ id, version, fromEpoch, toEpoch, networkId }) => ({
+      id,
+      version,
+      recordId: recordIds[0],
+      from: fromEpoch,
+      to: toEpoch,
+      networkId,
+    })),
   );
 }
 
-export async function usedPeriods(
-  db: Db,
-  tableId: number,
-  stations: readonly Station[],
-  networkIds: readonly number[],
-  state?: TableState,
-): Promise<UsedPeriod[]> {
-  const { entries } = await entriesOfStations(db, 'outlierPeriod', tableId, stations, state);
-  return actingPeriods(stations, entries, networkIds);
-}
-
-export function provenanceOf(
-  inputs: VelocityInputs,
-  selection: Selection,
-  periods: readonly UsedPeriod[],
-  matricesRead: number,
-): Provenance {
+export function provenanceOf(inputs: VelocityInputs, selection: Selection, matricesRead: number): Provenance {
   const { request, asOf, frame } = inputs;
   const stations = selection.watched;
   return {
     request: { ...request, asOf },
     softwareVersion: VERSION,
     networkIds: inputs.networks.map(({ id }) => id),
-    solutionIds: inputs.solutions.map(({ id }) => id),
+    solutionIds: inputs.datasets.map(({ id }) => id),
     frame: frame
       ? { id: frame.id, name: frame.name, addedAt: frame.addedAt, contentSha256: frame.contentSha256 }
       : null,
     tableId: inputs.table.id,
     recordIds: stations.map(({ recordIds }) => recordIds[0]),
     jumps: usedJumps(stations, selection.jumps),
-    periods,
+    periods: usedPeriods(stations, selection.periods),
     matricesRead,
   };
 }

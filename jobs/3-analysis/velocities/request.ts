@@ -1,38 +1,24 @@
-import type { CurationTable } from '../../../db/curation/curation-tables.js';
-import type { Entry } from '../../../db/curation/entries.js';
 import type { Frame } from '../../../db/frames/frames.js';
-import type { Network } from '../../../db/networks/networks.js';
-import { listSolutions, revisionsOf, type Solution } from '../../../db/solutions/solutions.js';
+import { listDatasets, revisionsOf } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { settledNow } from '../../../db/sql/locks.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { quoted } from '../../../formats/input/text.js';
-import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { stationsNeeded } from '../../../geodesy/coordinates/helmert.js';
 import { requireNetworks, requireTable } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered } from '../../1-base/lookup/user-text.js';
-import { containedIn } from '../../2-archive/solutions/same-data.js';
+import { chooseDatasets, type ObservationSource } from '../../2-archive/observations/source.js';
 import { refuseCopies, refuseRelatives } from './double-counting.js';
 import { chooseFrame } from './frame-choice.js';
 import { modelOptions, type VelocityRequest } from './options.js';
-import type { Placement } from './placement.js';
 
 /** A request with its names looked up, on the archive as it stood at one instant. */
-export interface VelocityInputs {
+export interface VelocityInputs extends ObservationSource {
   readonly request: VelocityRequest & { readonly frame: string };
-  readonly asOf: Epoch;
-  readonly networks: readonly Network[];
   /** Undefined where the solutions stand in a frame that is not loaded. */
   readonly frame?: Frame;
-  readonly placement: Placement;
-  readonly table: CurationTable;
-  /** Versions of its entries that count although they are not stored. */
-  readonly pending?: readonly Entry[];
-  readonly solutions: readonly Solution[];
-  /** Parts of a week that is there too. */
-  readonly containedSolutions: readonly Solution[];
   readonly stations?: readonly Station[];
   readonly datumStations?: readonly Station[];
 }
@@ -59,23 +45,9 @@ function validate(request: VelocityRequest): void {
     );
 }
 
-/** The solutions that were current at `asOf`, and those of them that would count twice. */
-export async function solutionsFor(
-  db: Db,
-  networks: readonly Pick<Network, 'id'>[],
-  { from, to, asOf, excludeSolutions }: Pick<VelocityRequest, 'from' | 'to' | 'asOf' | 'excludeSolutions'>,
-): Promise<Pick<VelocityInputs, 'solutions' | 'containedSolutions'>> {
-  const excluded = new Set<string | null>(excludeSolutions);
-  const all = (await listSolutions(db, { networkIds: networks.map(({ id }) => id), from, to, asOf })).filter(
-    ({ key, fileName }) => !excluded.has(key) && !excluded.has(fileName),
-  );
-  const contained = containedIn(all);
-  return { solutions: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
-}
-
 /** A misspelt name must not pass for a solution that is left out. A revision that has been replaced still counts. */
 async function requireExcluded(db: Db, networkIds: readonly number[], names: readonly string[]): Promise<void> {
-  const all = await revisionsOf(db, await listSolutions(db, { networkIds }));
+  const all = await revisionsOf(db, await listDatasets(db, { networkIds }));
   const known = new Set(all.flatMap(({ key, fileName }) => [key, fileName]));
   const stray = names.find((name) => !known.has(name));
   if (stray !== undefined)
@@ -91,9 +63,14 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
   const asOf = Math.min(request.asOf ?? Infinity, await settledNow(db));
   const networks = await requireNetworks(db, request.networks);
   const networkIds = networks.map(({ id }) => id);
-  const { solutions, containedSolutions } = await solutionsFor(db, networks, { ...request, asOf });
+  const { from, to } = request;
+  const { datasets, containedSolutions } = await chooseDatasets(
+    db,
+    { networks, from, to, asOf },
+    request.excludeSolutions,
+  );
   if (request.excludeSolutions?.length) await requireExcluded(db, networkIds, request.excludeSolutions);
-  const { name, frame, placement } = await chooseFrame(db, request, asOf, networks, solutions);
+  const { name, frame, corrections } = await chooseFrame(db, request, asOf, networks, datasets);
   const table = await requireTable(db, request.table);
   const stations = request.stations && (await requireStations(db, request.stations, networkIds));
   const datumStations = request.datumStations && (await requireStations(db, request.datumStations, networkIds));
@@ -105,20 +82,22 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
       `Too few datum stations: datumStations names ${datumStations.length}, and the datum needs at least ${needed === 3 ? 'three that are not in a line' : 'two'}.`,
     );
   }
-  if (solutions.length === 0)
+  if (datasets.length === 0)
     throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');
-  refuseCopies(solutions);
-  await refuseRelatives(db, solutions);
+  refuseCopies(datasets);
+  await refuseRelatives(db, datasets);
   return {
     request: { ...request, frame: name },
+    from,
+    to,
     asOf,
     networks,
     frame,
-    placement,
+    corrections,
     table,
     stations,
     datumStations,
-    solutions,
+    datasets,
     containedSolutions,
   };
 }

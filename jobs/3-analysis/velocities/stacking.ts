@@ -1,5 +1,6 @@
 import { type StreamedPart, streamCovariances } from '../../../db/solutions/covariances.js';
-import { matrixVariant, type Solution, solutionsById } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { datasetsById, matrixVariant } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Variant } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -32,17 +33,15 @@ export interface Stacked {
 async function takeSteps(
   db: Db,
   accumulator: Accumulator,
-  { request, solutions }: VelocityInputs,
+  { request, datasets: solutions }: VelocityInputs,
   progress: Progress,
 ): Promise<number> {
   const { steps } = accumulator;
-  const byId = new Map<number, Solution>(solutions.map((solution) => [solution.id, solution]));
+  const byId = new Map<number, Dataset>(solutions.map((solution) => [solution.id, solution]));
   const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
-  for (const solution of await solutionsById(db, superseded)) byId.set(solution.id, solution);
+  for (const solution of await datasetsById(db, superseded)) byId.set(solution.id, solution);
   const variantOf = ({ solution }: Step): Variant | undefined =>
-    request.weighting === 'FULL'
-      ? matrixVariant(byId.get(solution.id) as Solution, !solution.standsInFrame)
-      : undefined;
+    request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Dataset, !solution.standsInFrame) : undefined;
   let done = 0;
   for (const step of steps.filter((one) => !variantOf(one))) {
     accumulator.take(step);
@@ -95,9 +94,9 @@ async function stackPlan(
 export interface PlannedStack extends Stacked {
   readonly plan: StackPlan;
   /** Those that may be a reprocessing of another network's. */
-  readonly reprocessed: readonly Solution[];
+  readonly reprocessed: readonly Dataset[];
   /** Those that are left out because their covariance gives no weights. */
-  readonly singular: readonly Solution[];
+  readonly singular: readonly Dataset[];
 }
 
 /** Each costs another run. If there are more, the fault is in the kind of file and not in a few of them. */
@@ -111,10 +110,10 @@ export async function planAndStack(
   progress: Progress,
   earlier?: StackState,
 ): Promise<PlannedStack> {
-  const singular: Solution[] = [];
+  const singular: Dataset[] = [];
   for (let { stations } = input; ; ) {
     const plan = planStack({ ...input, stations }, during(progress, 0, 0.13));
-    const reprocessed = refuseOverlaps(plan, inputs.solutions);
+    const reprocessed = refuseOverlaps(plan, inputs.datasets);
     try {
       return {
         plan,
@@ -125,8 +124,8 @@ export async function planAndStack(
     } catch (error) {
       if (!(error instanceof SingularSolution)) throw error;
       const { solution: id } = error;
-      singular.push(...(await solutionsById(db, [id])));
-      if (singular.length > Math.min(MOST_SINGULAR, inputs.solutions.length / 4)) {
+      singular.push(...(await datasetsById(db, [id])));
+      if (singular.length > Math.min(MOST_SINGULAR, inputs.datasets.length / 4)) {
         const { length } = inputs.request.datumParameters;
         throw new DensifyError(
           'CANNOT_STACK',

@@ -1,8 +1,8 @@
 import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { findFrame } from '../../../db/frames/frames.js';
 import { framesStatedSince } from '../../../db/networks/stated-frames.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
-import { solutionsById } from '../../../db/solutions/solutions.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { stationsByRecord } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
@@ -13,17 +13,18 @@ import { NOTICEABLE } from '../../../geodesy/stack/datum-events.js';
 import { aboutSome } from '../../1-base/notices/making.js';
 import { messagesOf, type Notice, notice } from '../../1-base/notices/notice.js';
 import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { chooseDatasets } from '../../2-archive/observations/source.js';
 import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
+import { periodsOfStations } from '../../2-archive/tables/periods.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import { usedJumps, usedPeriods } from './provenance.js';
-import { solutionsFor } from './request.js';
 
 /** The ids of those that have been imported since, and that would change its sigmas or its notices. */
 async function newEarthquakes(
   db: Db,
   { request, recordIds }: Provenance,
-  solutions: readonly Solution[],
+  solutions: readonly Dataset[],
 ): Promise<string[]> {
   if (((await catalogueVersion(db)) ?? 0) <= request.asOf) return [];
   const stations = [...(await stationsByRecord(db, recordIds)).values()];
@@ -39,14 +40,14 @@ async function newEarthquakes(
 
 async function changedSolutions(db: Db, provenance: Provenance): Promise<Notice[]> {
   const { networkIds, solutionIds, request } = provenance;
-  const { solutions } = await solutionsFor(
+  const { datasets: solutions } = await chooseDatasets(
     db,
-    networkIds.map((id) => ({ id })),
-    { from: request.from, to: request.to, excludeSolutions: request.excludeSolutions },
+    { networks: networkIds.map((id) => ({ id })), from: request.from, to: request.to },
+    request.excludeSolutions,
   );
   const [used, current] = [new Set(solutionIds), new Set(solutions.map(({ id }) => id))];
   const goneIds = solutionIds.filter((id) => !current.has(id));
-  const gone = await solutionsById(db, goneIds);
+  const gone = await datasetsById(db, goneIds);
   const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
   const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
   const before = await framesStatedSince(db, request.asOf);
@@ -90,9 +91,15 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
       differing.map(({ recordId }) => ({ code: stationOf.get(recordId)?.code ?? '' })),
     );
   };
+  const periods = await periodsOfStations(
+    db,
+    tableId,
+    stations,
+    networkIds.map((id) => ({ id })),
+  );
   return [
     ...changed('Jumps', provenance.jumps, usedJumps(stations, (await acceptedJumps(db, tableId, stations)).jumps)),
-    ...changed('Outlier periods', provenance.periods, await usedPeriods(db, tableId, stations, networkIds)),
+    ...changed('Outlier periods', provenance.periods, usedPeriods(stations, periods)),
   ];
 }
 

@@ -1,4 +1,5 @@
-import { matrixVariant, type Solution } from '../../../db/solutions/solutions.js';
+import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
+import { matrixVariant } from '../../../db/solutions/solutions.js';
 import { listed } from '../../../errors/listed.js';
 import { stationsNeeded } from '../../../geodesy/coordinates/helmert.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
@@ -9,6 +10,7 @@ import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { aboutSome } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
+import { isCorrected } from '../../2-archive/observations/corrections.js';
 import { aboutSolutions, CONSTRAINTS_KEPT } from '../../2-archive/solutions/solution-warnings.js';
 import { aboutDeformation } from './deformation-warnings.js';
 import { STATE_THE_FRAME } from './frame-choice.js';
@@ -25,27 +27,27 @@ export interface Run extends PlannedStack {
 /** In east, north and up: metres, and m/yr. */
 const DATUM_MISFIT = { position: [0.03, 0.03, 0.06], velocity: [0.003, 0.003, 0.006] } as const;
 
-function statedFrames({ solutions }: VelocityInputs): string[] {
+function statedFrames({ datasets: solutions }: VelocityInputs): string[] {
   return [...new Set(solutions.flatMap(({ statedFrame }) => statedFrame ?? []))];
 }
 
 /** What the result's coordinates are in. */
 export function frameNameOf(inputs: VelocityInputs, { allStandInFrame, input }: StackPlan): string {
   if (inputs.frame && (!allStandInFrame || input.alignSeries)) return inputs.frame.name;
-  const kind = inputs.solutions.every(({ span }) => span === 'SERIES') ? 'series' : 'solutions';
+  const kind = inputs.datasets.every((dataset) => dataset.kind === 'series') ? 'series' : 'solutions';
   return (
-    inputs.placement.frameName ?? `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} ${kind}`
+    inputs.corrections.frameName ?? `the frame of the ${inputs.networks.map(({ name }) => name).join(' and ')} ${kind}`
   );
 }
 
 function aboutInputs({ inputs, plan, reprocessed, singular }: Run, codeOf: (id: string) => string): Notice[] {
-  const isFree = ({ id }: Solution): boolean => !inputs.placement.inFrame.has(id);
-  const used = inputs.solutions.filter(({ span }, i) => span !== 'SERIES' && plan.layout.members[i].length > 0);
-  const notes: [readonly Solution[], NoticeCode, string][] = [
+  const isFree = ({ id }: Dataset): boolean => !inputs.corrections.inFrame.has(id);
+  const used = inputs.datasets.filter((_, i) => plan.layout.members[i].length > 0).filter(isSolution);
+  const notes: [readonly Dataset[], NoticeCode, string][] = [
     [used.filter(isFree).filter(({ constraints }) => constraints === 'KEPT'), 'CONSTRAINTS_KEPT', CONSTRAINTS_KEPT],
     [inputs.containedSolutions, 'DUPLICATES_LEFT_OUT', 'Left out, because the weekly solution holds the same data.'],
     [
-      inputs.solutions.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
+      inputs.datasets.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
       'SOLUTIONS_LEFT_OUT',
       'Left out, with too few usable stations or with them in a line.',
     ],
@@ -60,7 +62,7 @@ function aboutInputs({ inputs, plan, reprocessed, singular }: Run, codeOf: (id: 
       "Another network has the same agency's solution of the same stations and time. If one is a reprocessing of the other, the data counts twice: leave one network out.",
     ],
   ];
-  const untied = inputs.solutions.filter(({ id }) => plan.layout.untiedSolutions.has(id));
+  const untied = inputs.datasets.filter(({ id }) => plan.layout.untiedSolutions.has(id));
   const lost = [...plan.layout.untiedStations.keys()].map(codeOf);
   const withThem = lost.length > 0 ? ` These stations go with them: ${listed(lost, 40)}.` : '';
   return [
@@ -108,34 +110,34 @@ function aboutNetworks({ inputs, stack }: Run): Notice[] {
 }
 
 function aboutFrames({ inputs, plan }: Run): Notice[] {
-  const { solutions, placement } = inputs;
+  const { datasets: solutions, corrections } = inputs;
   const warnings: Notice[] = [];
-  const from = solutions.flatMap(({ id, statedFrame }) => (placement.ways.has(id) ? (statedFrame ?? []) : []));
+  const from = solutions.flatMap(({ id, statedFrame }) => (isCorrected(corrections, id) ? (statedFrame ?? []) : []));
   if (from.length > 0)
     warnings.push(
       notice(
         'FRAME_TRANSFORMED',
-        `Coordinates are transformed from ${listed(from)} to ${placement.frameName}, by published parameters.`,
+        `Coordinates are transformed from ${listed(from)} to ${corrections.frameName}, by published parameters.`,
       ),
     );
   const unstated = solutions.filter((solution) => !standsInFrame(solution));
-  if (inputs.request.datumParameters.length === 0 && unstated.length > 0 && placement.frameName !== undefined)
+  if (inputs.request.datumParameters.length === 0 && unstated.length > 0 && corrections.frameName !== undefined)
     warnings.push(
       notice(
         'SERIES_FRAME_ASSUMED',
-        `Without datum parameters, the solutions that state no frame are taken as standing in ${placement.frameName}, and are not transformed. ${STATE_THE_FRAME}`,
+        `Without datum parameters, the solutions that state no frame are taken as standing in ${corrections.frameName}, and are not transformed. ${STATE_THE_FRAME}`,
       ),
     );
-  if (placement.isAsAsked) return warnings;
+  if (corrections.isAsAsked) return warnings;
   const stated = statedFrames(inputs);
-  if (stated.length > 1 && placement.frameName === undefined)
+  if (stated.length > 1 && corrections.frameName === undefined)
     warnings.push(
       notice(
         'SERIES_FRAMES_DIFFER',
         `The series name different frames (${listed(stated)}), so their velocities do not compare.`,
       ),
     );
-  const own = solutions.some(({ span, statedFrame }) => span === 'SERIES' && !statedFrame)
+  const own = solutions.some(({ kind, statedFrame }) => kind === 'series' && !statedFrame)
     ? ''
     : ` (${listed(stated)})`;
   if (!plan.allStandInFrame)

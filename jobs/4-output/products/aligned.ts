@@ -1,7 +1,8 @@
 // One solution aligned whole, with all that its files need.
 
+import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
-import { listSolutions, type Solution } from '../../../db/solutions/solutions.js';
+import { listSolutions } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Aligned } from '../../../geodesy/alignment/align.js';
 import { CONSTRAINT_SIGMA, usesTargetCovariance } from '../../../geodesy/alignment/methods.js';
@@ -61,10 +62,7 @@ export async function alignForFile(
   const periods = await acceptedPeriods(db, (await requireTable(db, request.table)).id);
   const networkIds = alignment.target.kind === 'network' ? [alignment.target.id] : [];
   const sameWeek = await listSolutions(db, { networkIds, gpsWeeks: [solution.gpsWeek] });
-  const target = counterpart(
-    solution,
-    sameWeek.filter(({ span }) => span !== 'SERIES'),
-  );
+  const target = counterpart(solution, sameWeek);
   const items = [{ solution, target, periods, recordIds: positions.map(({ recordId }) => recordId) }];
   const problem = (await posedProblems(db, { alignment, items, withSigmas: request.withSigmas }).next())
     .value as Problem;

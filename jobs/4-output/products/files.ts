@@ -1,8 +1,8 @@
 // A solution as SINEX and as Bernese CRD, aligned or as it is stored.
 
 import { readOriginal } from '../../../db/files/files.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { type Position, positionsIn } from '../../../db/solutions/positions.js';
-import type { Solution } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { now } from '../../../db/sql/expressions.js';
 import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
@@ -59,8 +59,6 @@ export function agencyOf({ agency = OWN_AGENCY }: Pick<ProductRequest, 'agency'>
 
 export function fileNameOf(request: ProductRequest, format: ProductFormat): string {
   const { solution, alignment } = request;
-  if (solution.span === 'SERIES')
-    throw new DensifyError('BAD_USER_INPUT', `${solution.fileName} is one station's series, and no SINEX solution.`);
   if (alignment) return longName(agencyOf(request), 'FIN', solution, format);
   const own = `${solution.fileName}`.replace(/(\.(gz|z))+$/i, '');
   return format === 'sinex' ? own : `${own.replace(/_SOL\.SNX$/i, '_CRD').replace(/\.(snx|ssc)$/i, '')}.CRD`;

@@ -1,7 +1,7 @@
 // What follows the ingest: combine, integrate, propose jumps, and refresh the saved cumulative solutions.
 
 import { listNetworks } from '../../../db/networks/networks.js';
-import { listSolutions } from '../../../db/solutions/solutions.js';
+import { listDatasets } from '../../../db/solutions/solutions.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { listSaved } from '../../../db/velocities/saved-velocities.js';
 import type { Progress } from '../../../geodesy/numerics/progress.js';
@@ -25,7 +25,7 @@ async function detectDue(round: Round, request: NonNullable<Chain['detection']>)
   const memory = await memoryOf(round, 'detect,', { ...request, networks: undefined });
   const due = [];
   for (const { id, name } of await requireNetworks(db, request.networks)) {
-    const ids = (await listSolutions(db, { networkIds: [id] })).map((solution) => solution.id);
+    const ids = (await listDatasets(db, { networkIds: [id] })).map((solution) => solution.id);
     const remember = ids.length > 0 && memory.due(nameKey(name), ids);
     if (remember) due.push({ name, remember });
   }
@@ -60,7 +60,7 @@ export async function followIngest(round: Round, chain: Chain, progress: Progres
     const networks = (await listNetworks(db)).filter(({ name }) => names.some((one) => nameKey(one) === nameKey(name)));
     return (
       networks.length < names.length ||
-      (await listSolutions(db, { networkIds: networks.map(({ id }) => id) })).length > 0
+      (await listDatasets(db, { networkIds: networks.map(({ id }) => id) })).length > 0
     );
   };
   for (const request of chain.combinations)

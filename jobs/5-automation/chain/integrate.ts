@@ -15,7 +15,7 @@ export async function integrateDue(round: Round, integration: Integration): Prom
   const { workspace, signal, steps } = round;
   const { db, threads } = workspace;
   const network = await requireNetwork(db, integration.network);
-  const solutions = (await listSolutions(db, { networkIds: [network.id] })).filter(({ span }) => span !== 'SERIES');
+  const solutions = await listSolutions(db, { networkIds: [network.id] });
   const { target } = await resolveAlignment(db, integration.alignment, [network.id]);
   const targets = groupBy(
     await listSolutions(db, { networkIds: target.kind === 'network' ? [target.id] : [] }),

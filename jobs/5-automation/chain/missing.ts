@@ -21,8 +21,8 @@ export interface MissingWeek {
 /** The weeks that have neither a weekly solution nor seven daily ones. A network of series has none. */
 export async function missingWeeks(db: Db, network: Network, from?: Epoch, to?: Epoch): Promise<MissingWeek[]> {
   requireOrdered(from, to);
+  if (network.kind === 'SERIES') return [];
   const solutions = await listSolutions(db, { networkIds: [network.id] });
-  if (solutions.some(({ span }) => span === 'SERIES')) return [];
   const sources = (await listSources(db)).filter(({ networkId }) => networkId === network.id);
   const files = await sourceFiles(
     db,

@@ -1,7 +1,8 @@
 // One file of a source, into the archive and into the source's record.
 
 import { recordFile, type SourceFile } from '../../../db/chain/sources.js';
-import { solutionsById } from '../../../db/solutions/solutions.js';
+import { toRow } from '../../../db/solutions/dataset.js';
+import { datasetsById } from '../../../db/solutions/solutions.js';
 import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { printable } from '../../../formats/input/text.js';
@@ -92,7 +93,7 @@ export async function take(
     });
     signal.throwIfAborted();
     // What a source has put in the place of its own file counts, whatever the two headers' dates are.
-    const [replaced] = await solutionsById(workspace.db, [before.get(item.name)?.solutionId ?? 0]);
+    const [replaced] = await datasetsById(workspace.db, [before.get(item.name)?.solutionId ?? 0]);
     const { slot } = prepared.kind === 'new' ? prepared.solution.facts : prepared.solution;
     const makeCurrent = replaced?.supersededAt === null && replaced.slot === slot;
     const report = await storePrepared(workspace, prepared, {
@@ -100,7 +101,7 @@ export async function take(
       statedFrame: source.statedFrame,
       makeCurrent,
     });
-    const { id, gpsWeek } = report.solution;
+    const { id, gpsWeek } = toRow(report.solution);
     await record(pass, { ...item, gpsWeek }, 'INGESTED', { version, solutionId: id });
     if (report.outcome !== 'unchanged') pass.steps.push(ingestStep(`${source.name}, ${item.name}`, report));
   } catch (error) {

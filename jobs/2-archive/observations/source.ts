@@ -1,0 +1,57 @@
+// Which data a stack, a search for jumps or an earthquake's offsets are computed from.
+import type { CurationTable } from '../../../db/curation/curation-tables.js';
+import type { Entry } from '../../../db/curation/entries.js';
+import type { Network } from '../../../db/networks/networks.js';
+import type { Dataset } from '../../../db/solutions/dataset.js';
+import { listDatasets } from '../../../db/solutions/solutions.js';
+import type { Db } from '../../../db/sql/connect.js';
+import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { containedIn } from '../solutions/same-data.js';
+import { type Corrections, loadCorrections } from './corrections.js';
+
+export interface SourceRequest {
+  readonly networks: readonly Network[];
+  /** A station series is cut to this time. A solution counts whole if its epoch lies within it. */
+  readonly from?: Epoch;
+  readonly to?: Epoch;
+  /** The archive is read as it stood at this instant. */
+  readonly asOf: Epoch;
+  readonly table: CurationTable;
+  /** For a preview: versions of the table's entries that count although they are not stored. */
+  readonly pending?: readonly Entry[];
+}
+
+export interface ObservationSource extends SourceRequest {
+  readonly datasets: readonly Dataset[];
+  /** The days and sessions that are left out, because their network has the whole week too. */
+  readonly containedSolutions: readonly Dataset[];
+  readonly corrections: Corrections;
+}
+
+/** The datasets that were current at `asOf`. `excluded` holds ids or file names. */
+export async function chooseDatasets(
+  db: Db,
+  {
+    networks,
+    from,
+    to,
+    asOf,
+  }: { readonly networks: readonly Pick<Network, 'id'>[] } & Partial<Pick<SourceRequest, 'from' | 'to' | 'asOf'>>,
+  excluded: readonly (string | null)[] = [],
+): Promise<Pick<ObservationSource, 'datasets' | 'containedSolutions'>> {
+  const listed = await listDatasets(db, { networkIds: networks.map(({ id }) => id), from, to, asOf });
+  const names = new Set(excluded);
+  const all = listed.filter(({ key, fileName }) => !names.has(key) && !names.has(fileName));
+  const contained = containedIn(all);
+  return { datasets: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
+}
+
+/** All of the networks' data. Datasets that stand in a frame are brought into the frame of the latest. */
+export async function openSource(db: Db, request: SourceRequest): Promise<ObservationSource> {
+  const chosen = await chooseDatasets(db, request);
+  return { ...request, ...chosen, corrections: await loadCorrections(db, chosen.datasets) };
+}
+
+export function allStandInFrame({ datasets, corrections }: ObservationSource): boolean {
+  return corrections.inFrame.size === datasets.length;
+}
