@@ -5,7 +5,7 @@ import { type Equipment, equipment } from '../../geodesy/equipment/equipment.js'
 import { norm, vec3 } from '../../geodesy/numerics/vector.js';
 import { calendarTime, calendarTimeIn, isYearOfGnss } from '../input/calendar.js';
 import { LARGEST_OFFSET } from '../input/credible.js';
-import { antennaOf, type EquipmentFile, stated } from '../input/equipment-history.js';
+import { antennaOf, type EquipmentFile, type EquipmentFormat, stated } from '../input/equipment-history.js';
 import { FileError } from '../input/file-error.js';
 import { parseDomes } from '../input/station-name.js';
 import { boundedIn, clipped, type Line, linesOf, parseNumber, quoted } from '../input/text.js';
@@ -68,7 +68,7 @@ function itemsOf(title: string, section: Section): Equipment[] {
   ];
 }
 
-export function readSiteLog(bytes: Buffer): EquipmentFile {
+function readSiteLog(bytes: Buffer): EquipmentFile {
   const sections = sectionsOf(bytes);
   const field = (title: string, label: string): string =>
     sections.find(([own]) => own === title)?.[1].get(label)?.text ?? '';
@@ -98,3 +98,13 @@ export function readSiteLog(bytes: Buffer): EquipmentFile {
     warnings: [],
   };
 }
+
+export const SITE_LOG: EquipmentFormat = {
+  kind: 'equipment',
+  name: 'an IGS site log',
+  recognises(bytes) {
+    const text = bytes.toString('latin1');
+    return /(Four|Nine) Character ID *:/i.test(text) && !/^\s*%=SNX/.test(text);
+  },
+  read: readSiteLog,
+};

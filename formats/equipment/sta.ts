@@ -7,7 +7,7 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { vec3 } from '../../geodesy/numerics/vector.js';
 import { calendarTime, calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
 import { LARGEST_OFFSET } from '../input/credible.js';
-import { antennaOf, type EquipmentFile, stated } from '../input/equipment-history.js';
+import { antennaOf, type EquipmentFile, type EquipmentFormat, stated } from '../input/equipment-history.js';
 import { FileError } from '../input/file-error.js';
 import { parseDomes } from '../input/station-name.js';
 import { boundedIn, type Line, linesOf } from '../input/text.js';
@@ -66,7 +66,7 @@ function itemsOf(line: Line, cut: Cut): Equipment[] {
   ].filter(({ type, enu }) => type ?? enu);
 }
 
-export function readSta(bytes: Buffer): EquipmentFile {
+function readSta(bytes: Buffer): EquipmentFile {
   const lines = [...linesOf(bytes)];
   const title = lines.findIndex(({ text }) => text.startsWith('TYPE 002'));
   const start = lines.findIndex(({ text }, i) => i > title && text.startsWith('STATION NAME'));
@@ -95,3 +95,10 @@ export function readSta(bytes: Buffer): EquipmentFile {
       unnamed.size > 0 ? [`Names that do not start with a station's code are left out: ${listed(unnamed)}.`] : [],
   };
 }
+
+export const BERNESE_STA: EquipmentFormat = {
+  kind: 'equipment',
+  name: 'a Bernese STA file',
+  recognises: (text) => /^TYPE 00\d/m.test(text.toString('latin1')),
+  read: readSta,
+};

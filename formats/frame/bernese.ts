@@ -11,7 +11,9 @@ import { byStation, KINDS, MOST } from '../input/limits.js';
 import { LF, plainText } from '../input/plain-text.js';
 import { codeIn, parseDomes, requireOnEarth } from '../input/station-name.js';
 import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
+import { WrongFileError } from '../input/wrong-file.js';
 import { credibleSigmas, type FrameFile } from './frame-file.js';
+import type { PairedFrameFormat } from './frame-format.js';
 
 interface Row {
   readonly line: number;
@@ -39,8 +41,9 @@ const THREE_VALUES = /^(-?\d*\.\d{3,}(\s+|$)){3}/;
 const SPAN = /^([!-~]+) +(\d+) +(\d{4}-\d\d-\d\d) +(\d{4}-\d\d-\d\d)$/;
 /** m/yr */
 const FASTEST = 20;
+const PAIRING = 'a Bernese frame is a CRD file and a VEL file';
 
-export function isBernese(text: Buffer): boolean {
+function isBernese(text: Buffer): boolean {
   return /^[ \t]*NUM\s+STATION NAME/im.test(text.toString('latin1', 0, 20_000));
 }
 
@@ -132,7 +135,7 @@ export function readBernese(bytes: Uint8Array): BerneseFile {
 export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): FrameFile {
   const { epoch, datum } = positions;
   if (positions.kind !== 'CRD' || velocities.kind !== 'VEL')
-    throw new FileError(null, 'a Bernese frame is a CRD file, and a VEL file after --vel.');
+    throw new WrongFileError(null, `${PAIRING}, in that order.`, { lacks: 'velocity file' });
   if (epoch === null) throw new FileError(null, 'its header gives no epoch.');
   if (datum && velocities.datum && datum.toUpperCase() !== velocities.datum.toUpperCase())
     throw new FileError(null, `it is in ${quoted(datum)}, and its velocities in ${quoted(velocities.datum)}.`);
@@ -171,3 +174,14 @@ export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): F
   const warning = `These stations are left out, for want of a velocity, or of dates for their several positions: ${listed(lacking)}.`;
   return { stations, statedFrame: datum ?? undefined, warnings: lacking.length > 0 ? [warning] : [] };
 }
+
+export const BERNESE_FRAME: PairedFrameFormat<BerneseFile> = {
+  kind: 'frame',
+  name: 'a Bernese CRD file',
+  hallmark: 'which has the line NUM STATION NAME',
+  recognises: isBernese,
+  pairing: PAIRING,
+  velocityPaths: (path) => ['VEL', 'vel'].map((ending) => path.replace(/\.crd(?=(\.gz|\.z)?$)/i, `.${ending}`)),
+  readHalf: readBernese,
+  join: berneseFrame,
+};

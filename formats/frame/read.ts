@@ -1,26 +1,52 @@
+// Superseded by formats/registry/frames.ts. Delete this file when nothing imports it.
+
 import type { ByteSource } from '../input/chunks.js';
-import { FileError } from '../input/file-error.js';
+import { findFormat, requireFormat } from '../input/format.js';
 import { KINDS } from '../input/limits.js';
 import { plainText, textPieces } from '../input/plain-text.js';
-import { BlockSplitter, isSinex, splitBlocks } from '../sinex/blocks.js';
-import { isBernese } from './bernese.js';
+import { BERNESE_FRAME } from './bernese.js';
 import type { FrameFile } from './frame-file.js';
-import { readSinexFrame } from './sinex-frame.js';
-import { readSsc } from './ssc.js';
+import type { FrameFormat, FrameStream, PairedFrameFormat } from './frame-format.js';
+import { SINEX_FRAME } from './sinex-frame.js';
+import { ITRF_SSC } from './ssc.js';
 
-/** A cumulative SINEX or an ITRF SSC table, told apart by content: IGS files named .ssc are SINEX. */
-export function readFrame(bytes: Uint8Array): FrameFile {
-  const text = plainText(bytes, KINDS.sinex);
-  if (text.length === 0) throw new FileError(null, 'the file is empty.');
-  return isSinex(text) ? readSinexFrame(splitBlocks(text)) : readSsc(plainText(text, KINDS.stations));
+function frameFormats(): (FrameFormat | PairedFrameFormat)[] {
+  return [BERNESE_FRAME, SINEX_FRAME, ITRF_SSC];
 }
 
-/** A cumulative SINEX of any size, in the memory that it takes without its matrices. Undefined for another format. */
+export function isPaired(format: FrameFormat | PairedFrameFormat): format is PairedFrameFormat {
+  return 'join' in format;
+}
+
+/** A frame that comes with a file of velocities must be in a paired format. */
+export function requireFrameFormat(text: Buffer, hasVelocityFile: boolean): FrameFormat | PairedFrameFormat {
+  return requireFormat(hasVelocityFile ? frameFormats().filter(isPaired) : frameFormats(), text);
+}
+
+/** Reads a frame that is one file. Its name is no guide to its format: the IGS's files named .ssc are SINEX. */
+export function readFrame(bytes: Uint8Array): FrameFile {
+  const text = plainText(bytes, KINDS.sinex);
+  const formats = frameFormats().flatMap((format) => (isPaired(format) ? [] : [format]));
+  // Only a format that can be streamed may exceed the limits of a file of stations.
+  const streamable = findFormat(
+    formats.filter((format) => format.stream),
+    text,
+  );
+  if (streamable) return streamable.read(text);
+  const limited = plainText(text, KINDS.stations);
+  return requireFormat(formats, limited).read(limited);
+}
+
+/** Reads a frame of any size without holding its file in memory. Undefined if its format cannot be streamed. */
 export async function streamSinexFrame(source: ByteSource): Promise<FrameFile | undefined> {
-  const splitter = new BlockSplitter('passed over');
-  for await (const piece of textPieces(source, KINDS.streamedFrame, () => splitter.lastLine)) {
-    if (splitter.lastLine === 0 && (!isSinex(piece) || isBernese(piece))) return undefined;
-    splitter.add(piece);
+  let stream: FrameStream | undefined;
+  for await (const piece of textPieces(source, KINDS.streamedFrame, () => stream?.linesRead() ?? 0)) {
+    if (!stream) {
+      const format = findFormat(frameFormats(), piece);
+      if (!format || isPaired(format) || !format.stream) return undefined;
+      stream = format.stream();
+    }
+    stream.add(piece);
   }
-  return readSinexFrame(splitter.finish());
+  return stream?.finish();
 }

@@ -4,13 +4,15 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import { FileError } from '../input/file-error.js';
 import { requireOnEarth } from '../input/station-name.js';
-import type { BlockFile } from '../sinex/blocks.js';
+import { WrongFileError } from '../input/wrong-file.js';
+import { type BlockFile, BlockSplitter, isSinex, splitBlocks } from '../sinex/blocks.js';
 import { readValidities, type Validity } from '../sinex/discontinuities.js';
 import { readOutline } from '../sinex/read.js';
 import { type DataSpan, siteKey } from '../sinex/sinex.js';
 import { siteIndex, type Triplet, triplets } from '../sinex/stations.js';
 import { credibleSigmas, type FrameFile, requireSlow, withPostSeismic } from './frame-file.js';
-import { sinexPostSeismic } from './post-seismic.js';
+import type { FrameFormat } from './frame-format.js';
+import { sinexPostSeismic } from './post-seismic-sinex.js';
 
 interface Piece {
   readonly position: Triplet;
@@ -54,20 +56,14 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
 }
 
 /** A cumulative solution. Its matrices are not read. */
-export function readSinexFrame(file: BlockFile): FrameFile {
+function readSinexFrame(file: BlockFile): FrameFile {
   const sinex = readOutline(file);
   const positions = triplets(sinex.estimates, 'STA');
   const velocities = groupBy(triplets(sinex.estimates, 'VEL'), ({ code, point }) => `${code} ${point}`);
   if (positions.length === 0)
-    throw new FileError(
-      null,
-      'it holds no station positions. If these are post-seismic models, give the file with --psd.',
-    );
+    throw new WrongFileError(null, 'it holds no station positions.', { likelyKinds: ['post-seismic models'] });
   if (velocities.size === 0)
-    throw new FileError(
-      null,
-      'it holds no velocities, so it is not a frame. A single solution belongs in `densify ingest`.',
-    );
+    throw new WrongFileError(null, 'it holds no velocities, so it is not a frame.', { likelyKinds: ['solution'] });
 
   const lookUp = siteIndex(sinex);
   const validities = new Map(
@@ -111,3 +107,19 @@ export function readSinexFrame(file: BlockFile): FrameFile {
   const warnings = unusable.length > 0 ? [`These stations are left out, for want of ${why}: ${listed(unusable)}.`] : [];
   return withPostSeismic({ stations, warnings: [...sinex.warnings, ...warnings] }, sinexPostSeismic(sinex));
 }
+
+export const SINEX_FRAME: FrameFormat = {
+  kind: 'frame',
+  name: 'a SINEX file',
+  hallmark: 'which starts with %=SNX',
+  recognises: isSinex,
+  read: (text) => readSinexFrame(splitBlocks(text)),
+  stream() {
+    const splitter = new BlockSplitter('passed over');
+    return {
+      add: (piece) => splitter.add(piece),
+      linesRead: () => splitter.lastLine,
+      finish: () => readSinexFrame(splitter.finish()),
+    };
+  },
+};

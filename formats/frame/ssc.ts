@@ -1,3 +1,5 @@
+// The ITRF's SSC tables, in which each segment has a row for its position and a row for its velocity.
+
 import { type Epoch, fromDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import type { FrameSegment } from '../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
@@ -9,6 +11,7 @@ import { codeIn, parseDomes, requireOnEarth, type StationName } from '../input/s
 import { type Line, linesOf, numberIn, parseNumber, printable, quoted } from '../input/text.js';
 import { boundaryIn } from '../input/time.js';
 import { credibleSigmas, type FrameFile, requireSlow } from './frame-file.js';
+import type { FrameFormat } from './frame-format.js';
 
 const STARTS_WITH_DOMES = /^\s*\d{5}[A-Z]\d{3}\s/i;
 const POSITION_ROW = /^\s*(\S{9})\s(.*?)(?:GNSS|GPS|SLR|LLR|VLBI|DORIS)\s+(\S{4})\s+(-?\d*[.,]\d+\s.*)$/is;
@@ -85,26 +88,27 @@ function readPair(
   };
 }
 
-/** The ITRF's tables of positions and velocities, two rows for each segment. */
-export function readSsc(text: Buffer): FrameFile {
-  const lines = [...linesOf(text)];
-  const isRow = ({ text }: Line): boolean => STARTS_WITH_DOMES.test(text) || HAS_COORDINATES.test(text);
-  const start = lines.findIndex(isRow);
-  const title = lines
-    .slice(0, Math.max(start, 0))
-    .map(({ text }) => /EPOCH\s*(?:(?:OF|:)\s*)?(\d{4}(?:\.\d+)?)(?![-/:\d])/i.exec(text))
-    .find(Boolean);
-  if (!title) {
-    throw new FileError(
-      lines[0]?.number ?? null,
-      'this is neither SINEX (which starts with %=SNX) nor an ITRF SSC table (whose title says AT EPOCH 2010.0, or the like).',
-    );
+function isRow({ text }: Line): boolean {
+  return STARTS_WITH_DOMES.test(text) || HAS_COORDINATES.test(text);
+}
+
+/** The decimal year that the title gives as the epoch. Undefined if there is none, or no row follows the title. */
+function titleEpoch(text: Buffer): string | undefined {
+  let year: string | undefined;
+  for (const line of linesOf(text)) {
+    if (isRow(line)) return year;
+    year ??= /EPOCH\s*(?:(?:OF|:)\s*)?(\d{4}(?:\.\d+)?)(?![-/:\d])/i.exec(line.text)?.[1];
   }
-  if (!isYearOfGnss(Number(title[1])))
-    throw new FileError(null, `its title gives the epoch ${title[1]}, which is no year of GNSS.`);
-  const rows = lines.slice(start).filter(isRow);
+  return undefined;
+}
+
+function readSsc(text: Buffer): FrameFile {
+  const year = titleEpoch(text);
+  if (!isYearOfGnss(Number(year)))
+    throw new FileError(null, `its title gives the epoch ${year}, which is outside the years of GNSS.`);
+  const rows = [...linesOf(text)].filter(isRow);
   const pairs = rows.flatMap((row, i) =>
-    i % 2 === 0 ? [readPair(row, rows[i + 1], fromDecimalYear(Number(title[1])))] : [],
+    i % 2 === 0 ? [readPair(row, rows[i + 1], fromDecimalYear(Number(year)))] : [],
   );
   byStation(pairs, 'segments', MOST.positionsOfStation);
   const stations = [...groupBy(pairs, ({ code, domes }) => `${code} ${domes}`).values()].map((members) => {
@@ -119,3 +123,11 @@ export function readSsc(text: Buffer): FrameFile {
   });
   return { stations, warnings: [] };
 }
+
+export const ITRF_SSC: FrameFormat = {
+  kind: 'frame',
+  name: 'an ITRF SSC table',
+  hallmark: 'whose title says AT EPOCH 2010.0, or the like',
+  recognises: (text) => titleEpoch(text) !== undefined,
+  read: readSsc,
+};

@@ -1,6 +1,7 @@
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import type { FileFormat } from './format.js';
 import { printable } from './text.js';
 
 /** What one file says of one station. */
@@ -18,6 +19,12 @@ export interface EquipmentFile {
   readonly preparedAt: Epoch | null;
   readonly stations: readonly StationHistory[];
   readonly warnings: readonly string[];
+}
+
+export interface EquipmentFormat extends FileFormat<'equipment'> {
+  read(text: Buffer): EquipmentFile;
+  /** True if `read` itself limits the items of one station. Otherwise they are counted after it. */
+  readonly checksOwnLimits?: boolean;
 }
 
 /** Null for a blank, a filler, and a form's hint in brackets. */

@@ -4,7 +4,7 @@ import { DAY, type Epoch, gpsWeek, gpsWeekStart, toDecimalYear, toIso, YEAR } fr
 import { type Mat3, rotate, rotateBlock, subtract, type Vec3, vec3, ZERO } from '../../geodesy/numerics/vector.js';
 import { fixedField as field } from '../input/text.js';
 import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from '../lists/point-list.js';
-import { MJD_ORIGIN } from './layouts.js';
+import { MJD_ORIGIN } from './fields.js';
 
 export interface WrittenPoint {
   readonly epoch: Epoch;

@@ -1,4 +1,5 @@
 import { FileError } from '../input/file-error.js';
+import { webPageHint } from '../input/format.js';
 import { KINDS, MOST, requireAtMost, tooManyBytes } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { decodeLine, type Line, lineEnd, linesOf, quoted } from '../input/text.js';
@@ -37,6 +38,11 @@ export function isMatrix(blockName: string): boolean {
   return blockName.includes('MATRIX');
 }
 
+export function hasSinexHeader(text: Buffer): boolean {
+  return /^%=SNX/i.test(linesOf(text).next().value?.text ?? '');
+}
+
+/** Also true of a file without a header line, which starts with a comment or with a block's title. */
 export function isSinex(text: Buffer): boolean {
   const first = linesOf(text).next().value?.text ?? '';
   return /^(%=SNX|\*|\+[A-Z]+\/)/i.test(first);
@@ -45,11 +51,11 @@ export function isSinex(text: Buffer): boolean {
 export function headerLine(bytes: Buffer, headerOptional: boolean): Line {
   const first: Line | undefined = linesOf(bytes).next().value;
   if (!first) throw new FileError(null, 'the file is empty.');
-  if (/^%=SNX/i.test(first.text) || (headerOptional && isSinex(bytes))) return first;
-  const hint = /^\s*</.test(first.text) ? ' It looks like a web page: the download may have needed a login.' : '';
+  if (hasSinexHeader(bytes) || (headerOptional && isSinex(bytes))) return first;
+
   throw new FileError(
     first.number,
-    `this is not a SINEX file: it starts with ${quoted(first.text)}, not %=SNX.${hint}`,
+    `this is not a SINEX file: it starts with ${quoted(first.text)}, not %=SNX.${webPageHint(first.text)}`,
   );
 }
 

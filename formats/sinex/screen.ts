@@ -5,8 +5,8 @@ import { BlockSplitter, isSinex } from './blocks.js';
 import { readOutline } from './read.js';
 import { refuseCumulative } from './solution.js';
 
-/** Looks through a large solution in flat memory, and refuses one that is not worth holding: a frame, or too large. */
-export async function screenSolution(source: ByteSource): Promise<void> {
+/** Streams through a large solution, and refuses it if it is a frame or too large to hold. False if it is not SINEX. */
+export async function screenSinex(source: ByteSource): Promise<boolean> {
   const splitter = new BlockSplitter('passed over');
   const isTooLarge = source.size > KINDS.sinex.bytes;
   let isOutlineRead = false;
@@ -16,8 +16,7 @@ export async function screenSolution(source: ByteSource): Promise<void> {
     isTooLarge ? KINDS.streamedFrame : KINDS.sinex,
     () => splitter.lastLine,
   )) {
-    if (splitter.lastLine === 0 && !isSinex(piece))
-      throw tooManyBytes({ ...KINDS.series, name: 'one that is not SINEX' });
+    if (splitter.lastLine === 0 && !isSinex(piece)) return false;
     splitter.add(piece);
     if (isOutlineRead || !splitter.isInMatrix) continue;
     isOutlineRead = true;
@@ -26,4 +25,5 @@ export async function screenSolution(source: ByteSource): Promise<void> {
   }
   if (isTooLarge) throw tooManyBytes(KINDS.sinex);
   splitter.finish();
+  return true;
 }

@@ -18,6 +18,7 @@ import {
   stationNotices,
 } from '../input/solution-notices.js';
 import { requireOnEarth, type StationName } from '../input/station-name.js';
+import { WrongFileError } from '../input/wrong-file.js';
 import { splitBlocks } from './blocks.js';
 import { readEarthEstimates } from './earth.js';
 import { readSinexEquipment } from './equipment.js';
@@ -72,10 +73,9 @@ export function refuseCumulative({ header, estimates, spans }: Sinex): void {
   const velocity = estimates.find(({ type }) => type.startsWith('VEL'));
   const lengths = [header, ...spans].map(({ start, end }) => (start === null || end === null ? 0 : end - start));
   if (velocity && (header.start === null || lengths.some((length) => length > YEAR))) {
-    throw new FileError(
-      velocity.line,
-      'this is a multi-year solution with velocities. It belongs in `densify frame add NAME FILE`.',
-    );
+    throw new WrongFileError(velocity.line, 'this is a multi-year solution with velocities.', {
+      likelyKinds: ['frame'],
+    });
   }
 }
 
@@ -259,10 +259,9 @@ function stationSolution(
   const hasEstimates = sinex.estimates.length > 0;
   const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
   if (stations.length === 0) {
-    throw new FileError(
-      null,
-      'it holds no station coordinates (STAX, STAY, STAZ). Discontinuity lists belong in `densify jumps import`, and post-seismic models in `densify frame add --psd`.',
-    );
+    throw new WrongFileError(null, 'it holds no station coordinates (STAX, STAY, STAZ).', {
+      likelyKinds: ['jump list', 'post-seismic models'],
+    });
   }
   if (hasEstimates) for (const { code, value, first } of stations) requireOnEarth(code, value, first.line);
 

@@ -9,8 +9,9 @@ import { plainText } from '../input/plain-text.js';
 import { aboutFile, aboutStations, type SolutionNotice, solutionWarnings } from '../input/solution-notices.js';
 import { codeIn, requireOnEarth } from '../input/station-name.js';
 import type { StationSolution } from '../sinex/solution.js';
+import type { SolutionFormat } from '../sinex/solution-format.js';
 import { firstContradiction, isolateContradictions } from './correlations.js';
-import { correlationKey, epochOf, parseStacov, type Stacov } from './read.js';
+import { correlationKey, epochOf, isStacov, parseStacov, type Stacov } from './read.js';
 
 interface StacovStation {
   readonly code: string;
@@ -136,3 +137,10 @@ export function readStacov(bytes: Uint8Array): StationSolution {
     ...solutionWarnings(notices),
   };
 }
+
+export const STACOV: SolutionFormat = {
+  kind: 'solution',
+  name: 'a STACOV file',
+  recognises: isStacov,
+  read: readStacov,
+};

@@ -6,11 +6,19 @@ import { DAY, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Evidence } from '../../geodesy/detection/findings.js';
 import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/stations/jump.js';
 import { DateReader } from '../csv/dates.js';
-import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from '../csv/sheet.js';
+import {
+  type Columns,
+  findHeader,
+  numberInCell,
+  type Row,
+  readingRow,
+  readSheet,
+  type SheetOptions,
+} from '../csv/sheet.js';
 import { writeCsv } from '../csv/write.js';
 import { parseDomes } from '../input/station-name.js';
 import { quoted } from '../input/text.js';
-import type { EntryList, Listing } from './entry-list.js';
+import type { EntryList, JumpListFormat, Listing } from './entry-list.js';
 
 const NAMES = {
   type: ['type', 'entry'],
@@ -30,7 +38,7 @@ const NAMES = {
   version: ['version'],
 };
 type Name = keyof typeof NAMES;
-export const ENTRY_COLUMNS: Columns<Name> = {
+const ENTRY_COLUMNS: Columns<Name> = {
   names: NAMES,
   required: [
     ['station', 'domes'],
@@ -127,7 +135,7 @@ function entryOf({ number, cells }: Row<Name>, dates: DateReader): Listing {
   return { ...common, from: start.epoch, to: end.epoch, network: network === undefined ? undefined : network || null };
 }
 
-export function readEntryCsv(bytes: Uint8Array, options: SheetOptions = {}): EntryList {
+function readEntryCsv(bytes: Uint8Array, options: SheetOptions = {}): EntryList {
   const { rows, others, warnings } = readSheet(bytes, ENTRY_COLUMNS, options);
   const texts = rows.flatMap(({ cells: { epoch, from, to } }) => [epoch ?? '', from ?? '', to ?? '']);
   const dates = new DateReader(texts, options.dateOrder);
@@ -155,3 +163,12 @@ export function writeEntryCsv(entries: readonly (Listing & { evidence: Evidence 
   const headings = Object.keys(NAMES).filter((name) => name !== 'domes');
   return `\ufeff${writeCsv([[...headings, ...SHOWN], ...rows])}`;
 }
+
+export const CSV_ENTRIES: JumpListFormat<'CSV'> = {
+  kind: 'jump list',
+  id: 'CSV',
+  name: 'a CSV file',
+  hallmark: 'with the headings station and epoch',
+  recognises: (text) => findHeader(text.toString('latin1'), ENTRY_COLUMNS) !== undefined,
+  read: readEntryCsv,
+};

@@ -1,5 +1,7 @@
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
+import type { SheetOptions } from '../csv/sheet.js';
+import type { FileFormat } from '../input/format.js';
 
 /** What a file leaves out is undefined. */
 interface Listed {
@@ -38,4 +40,10 @@ export type Listing = JumpListing | PeriodListing;
 export interface EntryList {
   readonly entries: readonly Listing[];
   readonly warnings: readonly string[];
+}
+
+export interface JumpListFormat<Id extends string = string> extends FileFormat<'jump list'> {
+  /** In capitals. A user can name the format by it. */
+  readonly id: Id;
+  read(text: Buffer, options: SheetOptions): EntryList;
 }

@@ -10,7 +10,7 @@ import { plainText } from '../input/plain-text.js';
 import { codeIn } from '../input/station-name.js';
 import { type Line, linesOf, parseNumber, printable, quoted } from '../input/text.js';
 import { causeIn } from '../sinex/causes.js';
-import type { EntryList, Listing } from './entry-list.js';
+import type { EntryList, JumpListFormat, Listing } from './entry-list.js';
 
 /** Files write 1900 and 2100 for an open end. */
 const [BEGINNING, END] = [Date.UTC(1980, 0, 6), Date.UTC(2051, 0, 1)];
@@ -79,7 +79,7 @@ function jumpsOf(code: string, renames: readonly Rename[]): Listing[] {
   });
 }
 
-export function readGlobkRenames(bytes: Uint8Array): EntryList {
+function readGlobkRenames(bytes: Uint8Array): EntryList {
   const renames: Rename[] = [];
   const breaks: Listing[] = [];
   const leftOut: { why: string; line: number }[] = [];
@@ -108,3 +108,11 @@ export function readGlobkRenames(bytes: Uint8Array): EntryList {
     ),
   };
 }
+
+export const GLOBK_RENAMES: JumpListFormat<'GLOBK'> = {
+  kind: 'jump list',
+  id: 'GLOBK',
+  name: 'a GLOBK eq_file',
+  recognises: (text) => /^[ \t]*(rename|break|eq_def)[ \t]/im.test(text.toString('latin1')),
+  read: readGlobkRenames,
+};

@@ -7,9 +7,9 @@ import { FileError } from '../input/file-error.js';
 import { plainText } from '../input/plain-text.js';
 import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
 import { causeIn } from '../sinex/causes.js';
-import type { EntryList, JumpListing } from './entry-list.js';
+import type { EntryList, JumpListFormat, JumpListing } from './entry-list.js';
 
-export const NGL_STEP = /^\s*(\w{4})\s+((\d\d)([A-Za-z]{3})(\d\d))\s+(\d)(?:\s+(.*))?$/;
+const NGL_STEP = /^\s*(\w{4})\s+((\d\d)([A-Za-z]{3})(\d\d))\s+(\d)(?:\s+(.*))?$/;
 
 /** Its threshold, the distance, the magnitude and the USGS id. Some copies have bars between them. */
 function earthquakeNote(line: Line, rest: string): string {
@@ -39,7 +39,7 @@ function readStep(line: Line): JumpListing & { cause: JumpCause } {
 }
 
 /** A station's steps of one day are one jump, at the start of that day. */
-export function readNglSteps(bytes: Uint8Array): EntryList {
+function readNglSteps(bytes: Uint8Array): EntryList {
   const steps = [...linesOf(plainText(bytes))].filter(({ text }) => !text.startsWith('#')).map(readStep);
   const entries = [...groupBy(steps, ({ code, epoch }) => `${code} ${epoch}`).values()].map((same) => {
     const [first] = same.sort((a, b) => JUMP_CAUSES.indexOf(a.cause) - JUMP_CAUSES.indexOf(b.cause));
@@ -47,3 +47,14 @@ export function readNglSteps(bytes: Uint8Array): EntryList {
   });
   return { entries, warnings: [] };
 }
+
+export const NGL_STEPS: JumpListFormat<'NGL'> = {
+  kind: 'jump list',
+  id: 'NGL',
+  name: 'an NGL steps file',
+  recognises(text) {
+    const first = [...linesOf(text.subarray(0, 10_000))].find((line) => !line.text.startsWith('#'));
+    return NGL_STEP.test(first?.text ?? '');
+  },
+  read: readNglSteps,
+};

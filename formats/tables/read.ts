@@ -1,63 +1,32 @@
-import { findHeader, type SheetOptions } from '../csv/sheet.js';
-import { FileError } from '../input/file-error.js';
+// Superseded by formats/registry/jump-lists.ts. Delete this file when nothing imports it.
+import type { SheetOptions } from '../csv/sheet.js';
+import { requireFormat } from '../input/format.js';
 import { byStation, KINDS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
-import { linesOf, quoted } from '../input/text.js';
-import { dataLines, isSinex, splitBlocks } from '../sinex/blocks.js';
-import { readDiscontinuities } from '../sinex/discontinuities.js';
-import { readSites } from '../sinex/sites.js';
-import { ENTRY_COLUMNS, readEntryCsv } from './csv.js';
+import { CSV_ENTRIES } from './csv.js';
 import type { EntryList } from './entry-list.js';
-import { readGlobkRenames } from './globk.js';
-import { NGL_STEP, readNglSteps } from './ngl-steps.js';
+import { GLOBK_RENAMES } from './globk.js';
+import { NGL_STEPS } from './ngl-steps.js';
+import { SINEX_DISCONTINUITIES } from './sinex.js';
 
-export const LIST_FORMATS = ['SINEX', 'NGL', 'GLOBK', 'CSV'] as const;
-export type ListFormat = (typeof LIST_FORMATS)[number];
+export type ListFormat = 'CSV' | 'NGL' | 'SINEX' | 'GLOBK';
+export const LIST_FORMATS: readonly ListFormat[] = [CSV_ENTRIES, NGL_STEPS, SINEX_DISCONTINUITIES, GLOBK_RENAMES].map(
+  ({ id }) => id,
+);
 
-/** Where it has SITE/ID, that says which station a code means. */
-function readSinexList(bytes: Uint8Array): EntryList {
-  const { jumps, warnings } = readDiscontinuities(bytes);
-  const sites = byStation(readSites(dataLines(splitBlocks(bytes, true), 'SITE/ID')), 'SITE/ID rows');
-  const entries = jumps.map((jump) => {
-    const domes = sites.get(jump.code)?.find(({ point }) => point === jump.point)?.domes;
-    return domes ? { ...jump, ref: `${jump.code}-${domes}` } : jump;
-  });
-  return { entries, warnings };
-}
-
-const READERS: Record<ListFormat, (bytes: Uint8Array, options: SheetOptions) => EntryList> = {
-  SINEX: readSinexList,
-  NGL: readNglSteps,
-  GLOBK: readGlobkRenames,
-  CSV: readEntryCsv,
-};
-
-function formatOf(bytes: Buffer): ListFormat {
-  const text = bytes.toString('latin1');
-  const first = [...linesOf(bytes.subarray(0, 10_000))].find((line) => !line.text.startsWith('#'));
-  if (findHeader(text, ENTRY_COLUMNS)) return 'CSV';
-  if (first && NGL_STEP.test(first.text)) return 'NGL';
-  if (/^%=SNX|^\+SOLUTION\//im.test(text)) return 'SINEX';
-  if (/^[ \t]*(rename|break|eq_def)[ \t]/im.test(text)) return 'GLOBK';
-  if (isSinex(bytes)) return 'SINEX';
-  if (!first) throw new FileError(null, 'the file is empty.');
-  throw new FileError(
-    first.number,
-    `this is no SINEX discontinuity list, NGL steps file or GLOBK eq_file, nor a CSV file with the headings station and epoch: it starts with ${quoted(first.text)}.`,
-  );
-}
-
-/** Jumps and outlier periods, in a format that is known by its content unless it is given. */
+/** Reads jumps and outlier periods. The format is recognised by the content, unless `options` names it. */
 export function readEntries(
   input: Uint8Array,
   options: SheetOptions & { readonly format?: ListFormat } = {},
 ): EntryList & { readonly format: ListFormat } {
-  const bytes = plainText(input, KINDS.list);
-  const format = options.format ?? formatOf(bytes);
-  const list = READERS[format](bytes, options);
+  const text = plainText(input, KINDS.list);
+  const formats = [CSV_ENTRIES, NGL_STEPS, SINEX_DISCONTINUITIES, GLOBK_RENAMES];
+  const format = options.format ? formats.find(({ id }) => id === options.format) : requireFormat(formats, text);
+  if (!format) throw new TypeError(`There is no jump list format ${options.format}.`);
+  const list = format.read(text, options);
   byStation(
     list.entries.map(({ code, ref = '' }) => ({ code: code || ref })),
     'entries',
   );
-  return { ...list, format };
+  return { ...list, format: format.id };
 }

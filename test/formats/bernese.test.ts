@@ -48,7 +48,7 @@ test('a row that is commented out does not end the table, and the epoch keeps it
 
 test.each([
   [CRD, undefined, 'Name the second with --vel'],
-  [CRD, CRD, 'a VEL file after --vel'],
+  [CRD, CRD, 'a VEL file, in that order. Name the second with --vel'],
   [CRD, VEL.replace('IGb14', 'IGS20'), 'its velocities in "IGS20"'],
   [CRD.replace(/EPOCH.*/, ''), VEL, 'no epoch'],
   [CRD.replace('X (M)', 'LAT  '), VEL, 'not geocentric'],

@@ -42,7 +42,7 @@ test.each([
   [LOG.replace('0.0500', '5 cm'), /line 19: the eccentricity "5 cm" is not a number/],
   [LOG.slice(0, LOG.indexOf('4.2')), /cut short/],
   [SAMPLE, /this is a solution/],
-  ['hello', /no IGS site log/],
+  ['hello', /not a Bernese STA file, an IGS site log or a SINEX file/],
 ])('a bad file of equipment is refused: %#', (text, message) => expect(() => read(text)).toThrow(message));
 
 test("an STA file is cut by its own ruler, so that Bernese 5.4's further columns do no harm", () => {

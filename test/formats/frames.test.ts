@@ -70,12 +70,12 @@ describe('SSC tables', () => {
   });
 
   test.each([
-    ['no epoch', SSC.replace('AT EPOCH 2010.0', ''), /neither SINEX.*nor an ITRF SSC table/],
+    ['no epoch', SSC.replace('AT EPOCH 2010.0', ''), /not a SINEX file.* or an ITRF SSC table.*AT EPOCH/],
     ['a missing velocity row', SSC.replace(/10001M001 {30}.*\n/, ''), /line 5: station AAAA has no velocity row/],
     ['a bad number', SSC.replace('1.500', '1,500'), /line 7: the position "1,500" is not a number/],
     ['a cut last line', SSC.slice(0, -30), /line 14: the line is cut short/],
-    ['a weekly solution', SAMPLE, /no velocities.*densify ingest/],
-    ['post-seismic models', PSD_SINEX, /--psd/],
+    ['a weekly solution', SAMPLE, /no velocities, so it is not a frame/],
+    ['post-seismic models', PSD_SINEX, /no station positions/],
   ])('%s is refused', (_, text, message) => expect(() => readFrame(bytes(text))).toThrow(message));
 });
 

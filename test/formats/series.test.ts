@@ -77,7 +77,7 @@ test.each([
     WRITERS.xyz('', [...points, { ...points[1], xyz: points[4].xyz }]),
     /^line 6: .* has another position at line 2/,
   ],
-  ['no series at all', 'a,b\n1,2\n', /no row of a txyz2, tenv3, pos or xyz series/],
+  ['no series at all', 'a,b\n1,2\n', /not an NGL tenv3 series, .*txyz2.*pos.* or an IGS xyz series/],
 ])('refuses %s', (_, text, message) => {
   expect(() => read(text)).toThrow(message);
 });

@@ -199,7 +199,7 @@ test.each([
   [
     'a multi-year file',
     () => edit('20:312:75600', '10:001:00000').replace('STAZ   BBBB', 'VELZ   BBBB'),
-    /belongs in `densify frame add/,
+    /line 17: this is a multi-year solution with velocities/,
   ],
   [
     'lost constraints',

@@ -179,7 +179,7 @@ describe('a sheet', () => {
     ['type,station,from\noutlier,AAAA,2021', /row 2: an outlier period needs an end/],
     ['station,epoch,network\nAAAA,2021,EPN', /row 2: a jump holds in every network/],
     ['type,station,epoch,kind\nvelocity,AAAA,2021,position', /row 2: its type is VELOCITY, and its kind POSITION/],
-    ['name,when\nAAAA,2020', /nor a CSV file with the headings station and epoch/],
+    ['name,when\nAAAA,2020', /not a CSV file \(with the headings station and epoch\)/],
     ['', /the file is empty/],
   ])('names the fault in %j', (text, message) => expect(() => read(text)).toThrow(message));
 

@@ -1,16 +1,16 @@
 // A frame's files, read together.
+
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { OriginalFile, StreamedFile } from '../../../db/files/files.js';
-import { DensifyError } from '../../../errors/densify-error.js';
-import { berneseFrame, isBernese, readBernese } from '../../../formats/frame/bernese.js';
 import { type FrameFile, withPostSeismic } from '../../../formats/frame/frame-file.js';
-import { readPostSeismic } from '../../../formats/frame/post-seismic.js';
-import { readFrame, streamSinexFrame } from '../../../formats/frame/read.js';
-import { inFile, inFileLater } from '../../../formats/input/file-error.js';
+import type { PairedFrameFormat } from '../../../formats/frame/frame-format.js';
 import { KINDS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
+import { WrongFileError } from '../../../formats/input/wrong-file.js';
+import { isPaired, readPostSeismic, requireFrameFormat, streamFrame } from '../../../formats/registry/frames.js';
+import { inUserFile, inUserFileLater } from '../../1-base/files/advice.js';
 import { type OpenFile, openUserFile, readUserFile } from '../../1-base/files/read-file.js';
 
 export interface ReadFrame extends FrameFile {
@@ -19,18 +19,14 @@ export interface ReadFrame extends FrameFile {
   readonly postSeismicFile?: OriginalFile;
 }
 
-function velocitiesBeside(path: string): string {
-  const beside = ['VEL', 'vel'].map((ending) => path.replace(/\.crd(?=(\.gz|\.z)?$)/i, `.${ending}`));
-  const found = beside.find((other) => other !== path && existsSync(other));
-  if (found) return found;
-  throw new DensifyError(
-    'BAD_FILE',
-    `${path}: a Bernese frame is a CRD file and a VEL file. Name the second with --vel.`,
-  );
+function velocitiesBeside(path: string, format: PairedFrameFormat): string {
+  const found = format.velocityPaths(path).find((other) => other !== path && existsSync(other));
+  if (!found) throw new WrongFileError(null, `${format.pairing}.`, { lacks: 'velocity file' });
+  return found;
 }
 
-/** One pass gives the frame and the file's digest. Undefined for another format. */
-async function sinexPart(name: string, { size, chunks }: OpenFile): Promise<ReadFrame | undefined> {
+/** One pass gives the frame and the file's digest. Undefined if its format cannot be streamed. */
+async function streamedFrame(name: string, { size, chunks }: OpenFile): Promise<ReadFrame | undefined> {
   const hash = createHash('sha256');
   async function* hashed(): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks()) {
@@ -42,7 +38,7 @@ async function sinexPart(name: string, { size, chunks }: OpenFile): Promise<Read
   // Decompression can end before the file does, so it is given no way to close the file.
   const unclosable = { [Symbol.asyncIterator]: () => ({ next: () => reading.next() }) };
   try {
-    const frame = await streamSinexFrame({ size, chunks: () => unclosable });
+    const frame = await streamFrame({ size, chunks: () => unclosable });
     while (frame && !(await reading.next()).done);
     return frame && { ...frame, file: { name, size, digest: hash.digest('hex'), chunks } };
   } finally {
@@ -51,17 +47,18 @@ async function sinexPart(name: string, { size, chunks }: OpenFile): Promise<Read
 }
 
 async function linearPart(path: string, velocityPath: string | undefined): Promise<ReadFrame> {
-  const [name, open] = [basename(path), await inFileLater(path, () => openUserFile(path))];
-  const sinex = velocityPath === undefined && (await inFileLater(path, () => sinexPart(name, open)));
-  if (sinex) return sinex;
-  const file = { name, bytes: await inFileLater(path, () => open.whole(KINDS.stations)) };
-  const text = inFile(path, () => plainText(file.bytes, KINDS.stations));
-  if (velocityPath === undefined && !isBernese(text)) return { ...inFile(path, () => readFrame(text)), file };
-  const positions = inFile(path, () => readBernese(text));
-  const other = velocityPath ?? velocitiesBeside(path);
+  const [name, open] = [basename(path), await inUserFileLater(path, () => openUserFile(path))];
+  const streamed = velocityPath === undefined && (await inUserFileLater(path, () => streamedFrame(name, open)));
+  if (streamed) return streamed;
+  const file = { name, bytes: await inUserFileLater(path, () => open.whole(KINDS.stations)) };
+  const text = inUserFile(path, () => plainText(file.bytes, KINDS.stations));
+  const format = inUserFile(path, () => requireFrameFormat(text, velocityPath !== undefined));
+  if (!isPaired(format)) return { ...inUserFile(path, () => format.read(text)), file };
+  const positions = inUserFile(path, () => format.readHalf(text));
+  const other = velocityPath ?? inUserFile(path, () => velocitiesBeside(path, format));
   const velocityFile = await readUserFile(other, other, KINDS.stations);
-  const velocities = inFile(other, () => readBernese(velocityFile.bytes));
-  return { ...inFile(path, () => berneseFrame(positions, velocities)), file, velocityFile };
+  const velocities = inUserFile(other, () => format.readHalf(plainText(velocityFile.bytes, KINDS.stations)));
+  return { ...inUserFile(path, () => format.join(positions, velocities)), file, velocityFile };
 }
 
 export async function readFrameFiles(
@@ -72,6 +69,6 @@ export async function readFrameFiles(
   const linear = await linearPart(path, velocityPath);
   if (postSeismicPath === undefined) return linear;
   const postSeismicFile = await readUserFile(postSeismicPath, postSeismicPath, KINDS.stations);
-  const whole = inFile(postSeismicPath, () => withPostSeismic(linear, readPostSeismic(postSeismicFile.bytes)));
+  const whole = inUserFile(postSeismicPath, () => withPostSeismic(linear, readPostSeismic(postSeismicFile.bytes)));
   return { ...linear, ...whole, postSeismicFile };
 }

@@ -4,15 +4,14 @@ import { type NewSolution, type Stored, solutionKey } from '../../../db/ingest/s
 import { datasetByKey } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { FileError, inFile, inFileLater } from '../../../formats/input/file-error.js';
+import { FileError } from '../../../formats/input/file-error.js';
 import { KINDS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
-import { readSeries, seriesLayout } from '../../../formats/series/read.js';
-import { headerLine } from '../../../formats/sinex/blocks.js';
-import { readHeader } from '../../../formats/sinex/header.js';
-import { readSolution, type StationSolution } from '../../../formats/sinex/solution.js';
-import { isStacov } from '../../../formats/stacov/read.js';
-import { readStacov } from '../../../formats/stacov/solution.js';
+import { readSeries } from '../../../formats/registry/series.js';
+import { requireSolutionOrSeriesFormat } from '../../../formats/registry/solutions.js';
+import type { StationSolution } from '../../../formats/sinex/solution.js';
+import type { SolutionFormat } from '../../../formats/sinex/solution-format.js';
+import { inUserFile, inUserFileLater } from '../../1-base/files/advice.js';
 import { openBytes, openUserFile } from '../../1-base/files/read-file.js';
 import { validName } from '../../1-base/lookup/user-text.js';
 import { holdSolution } from '../solutions/hold.js';
@@ -35,28 +34,21 @@ export interface PrepareTask {
 
 export type Prepared = { readonly kind: 'new'; readonly solution: NewSolution } | ({ readonly kind: 'known' } & Stored);
 
-function requireSinex(text: Buffer): void {
-  try {
-    headerLine(text, false);
-  } catch (error) {
-    if (!(error instanceof FileError) || error.line === null) throw error;
-    throw new FileError(
-      error.line,
-      `${error.reason} Nor has it a row of a txyz2, tenv3, pos or xyz series, with blanks between the columns, or the first line of a STACOV file.`,
-    );
-  }
+/** What can be known of a file before its costly part is read, and how to read the rest. */
+interface OpenedContent {
+  readonly network: string;
+  /** With the network, this tells whether the archive has the file already. */
+  readonly contentSha256: string;
+  /** Whether `contentSha256` is the digest of the decompressed bytes alone. */
+  readonly hashesContentAlone: boolean;
+  rows(): Omit<NewSolution, 'network' | 'file'>;
 }
 
-function requireWhole(text: Buffer): void {
-  if (text.lastIndexOf('%ENDSNX') < 0)
-    throw new FileError(null, 'it has no %ENDSNX line, so it was cut short or is still being written.');
-}
-
-function networkOf(text: Buffer): string {
-  if (isStacov(text))
-    throw new FileError(null, 'a STACOV file names no agency to take as the network. Give --network NAME.');
-  const { agency } = readHeader(headerLine(text, false));
-  if (!agency) throw new FileError(1, 'the header names no agency to take as the network. Give --network NAME.');
+function defaultNetwork(format: SolutionFormat, text: Buffer): string {
+  const problem = 'names no agency to take as the network. Give --network NAME.';
+  if (!format.agencyOf) throw new FileError(null, `${format.name} ${problem}`);
+  const agency = format.agencyOf(text);
+  if (!agency) throw new FileError(1, `the header ${problem}`);
   return validName('network', agency);
 }
 
@@ -65,39 +57,56 @@ function validatedRows(solution: StationSolution, contentSha256: string): Omit<N
   return { ...rows, facts: { ...rows.facts, warnings: [...rows.facts.warnings, ...ownNotices(solution)] } };
 }
 
-/** All of an ingest but the storing: read, validate and remove constraints. A SINEX file that is already there is not even parsed. */
-export async function prepareSolution(
-  db: Db,
-  { path, bytes, copy = path, network, mustBeWhole, slot }: PrepareTask,
-): Promise<Prepared> {
-  const { content, ...held } = await inFileLater(path, async () =>
-    holdSolution(bytes ? openBytes(bytes) : await openUserFile(copy, path)),
+function openContent(content: Buffer, { path, network, mustBeWhole }: PrepareTask): OpenedContent {
+  const text = plainText(content, KINDS.sinex);
+  const format = requireSolutionOrSeriesFormat(text);
+  if (format.kind === 'series') {
+    const series = readSeries(text, basename(path));
+    // Some series name their station and their frame only in the file's name, so those count as content.
+    const contentSha256 = sha256([sha256(content), series.code, series.frame].join());
+    return {
+      network: network ?? series.producer,
+      contentSha256,
+      hashesContentAlone: false,
+      rows: () => seriesRows(series, contentSha256),
+    };
+  }
+  if (mustBeWhole) format.requireEnd?.(text);
+  const contentSha256 = sha256(content);
+  return {
+    network: network ?? defaultNetwork(format, text),
+    contentSha256,
+    hashesContentAlone: true,
+    rows: () =>
+      validatedRows(
+        inUserFile(path, () => format.read(text)),
+        contentSha256,
+      ),
+  };
+}
+
+/**
+ * Does all of an ingest but the storing: it reads and validates a file, and removes its constraints. A solution that the
+ * archive already has is not parsed.
+ */
+export async function prepareSolution(db: Db, task: PrepareTask): Promise<Prepared> {
+  const { path, copy = path, slot } = task;
+  const { content, bytes } = await inUserFileLater(path, async () =>
+    holdSolution(task.bytes ? openBytes(task.bytes) : await openUserFile(copy, path)),
   );
-  const file = { name: basename(path), ...held };
   const requireSlot = (own: string): void => {
     if (own !== (slot ?? own)) throw new DensifyError('BAD_FILE', `${path}: it holds ${own}, and not ${slot}.`);
   };
-  const text = inFile(path, () => plainText(content, KINDS.sinex));
-  const format = isStacov(text) ? 'stacov' : seriesLayout(text) ? 'series' : 'sinex';
-  const series = format === 'series' ? inFile(path, () => readSeries(text, file.name)) : undefined;
-  if (format === 'sinex') inFile(path, () => requireSinex(text));
-  if (format === 'sinex' && mustBeWhole) inFile(path, () => requireWhole(text));
-  const name = network ?? series?.producer ?? inFile(path, () => networkOf(text));
-  // Some series say whose they are, and in which frame, only in the file's name.
-  const contentSha256 = sha256(series ? [sha256(content), series.code, series.frame].join() : content);
-  const known = await datasetByKey(db, solutionKey(name, contentSha256));
+  const opened = inUserFile(path, () => openContent(content, task));
+  const { network, contentSha256 } = opened;
+  const known = await datasetByKey(db, solutionKey(network, contentSha256));
   if (known) {
     requireSlot(known.slot);
     return { kind: 'known', outcome: 'unchanged', solution: known };
   }
-  const rows = series
-    ? seriesRows(series, contentSha256)
-    : validatedRows(
-        inFile(path, () => (format === 'stacov' ? readStacov(text) : readSolution(text))),
-        contentSha256,
-      );
+  const rows = opened.rows();
   requireSlot(rows.facts.slot);
-  const digest =
-    !series && content.length === file.bytes.length && content.equals(file.bytes) ? contentSha256 : sha256(file.bytes);
-  return { kind: 'new', solution: { network: name, file: { ...file, digest }, ...rows } };
+  // An uncompressed solution can be large, and need not be hashed a second time.
+  const digest = opened.hashesContentAlone && content.equals(bytes) ? contentSha256 : sha256(bytes);
+  return { kind: 'new', solution: { network, file: { name: basename(path), bytes, digest }, ...rows } };
 }

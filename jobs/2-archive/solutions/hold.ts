@@ -1,6 +1,6 @@
 import { decompress, decompressUpTo } from '../../../formats/input/decompress.js';
 import { KINDS, MOST } from '../../../formats/input/limits.js';
-import { screenSolution } from '../../../formats/sinex/screen.js';
+import { screenSolution } from '../../../formats/registry/solutions.js';
 import type { OpenFile } from '../../1-base/files/read-file.js';
 
 /** A solution or a series as it came, and decompressed. A large one is screened first, so that a refusal takes little memory. */

@@ -3,12 +3,10 @@ import { FileError, inFileLater } from '../../../formats/input/file-error.js';
 import { KINDS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
 import type { DomesEntry } from '../../../formats/lists/domes.js';
-import { splitBlocks } from '../../../formats/sinex/blocks.js';
-import { departuresOf } from '../../../formats/sinex/compliance.js';
-import { readOutline } from '../../../formats/sinex/read.js';
-import { readSolution, type StationSolution } from '../../../formats/sinex/solution.js';
-import { isStacov } from '../../../formats/stacov/read.js';
-import { readStacov } from '../../../formats/stacov/solution.js';
+import { requireSolutionFormat } from '../../../formats/registry/solutions.js';
+import type { StationSolution } from '../../../formats/sinex/solution.js';
+import type { SolutionFormat } from '../../../formats/sinex/solution-format.js';
+import { withAdvice } from '../../1-base/files/advice.js';
 import { openUserFile, UnreadableError } from '../../1-base/files/read-file.js';
 import type { NamedHistory } from '../equipment/histories.js';
 import { nameCheck } from '../equipment/names.js';
@@ -51,7 +49,8 @@ function uncheckedIn(
   return wanting.filter(([, isWanting]) => isWanting).map(([check]) => check);
 }
 
-function refusal(error: DensifyError): Validation {
+function refusal(cause: DensifyError): Validation {
+  const error = withAdvice(cause);
   const [line, message] = error instanceof FileError ? [error.line, error.reason] : [null, error.message];
   return {
     findings: [{ check: 'READING', severity: 'ERROR', message, line, stations: [] }],
@@ -63,19 +62,20 @@ function refusal(error: DensifyError): Validation {
 export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm }: ValidationLimits = {}): Validation {
   if (!((leastDays ?? 0) >= 0 && (leastDays ?? 0) <= 7 && (farMm ?? 1) > 0))
     throw new DensifyError('BAD_USER_INPUT', 'The least days run from 0 to 7, and the distance must be over 0 mm.');
-  let [text, solution]: [Buffer?, StationSolution?] = [];
+  let [text, format, solution]: [Buffer?, SolutionFormat?, StationSolution?] = [];
   try {
     text = plainText(bytes, KINDS.sinex);
-    solution = isStacov(text) ? readStacov(text) : readSolution(text);
+    format = requireSolutionFormat(text);
+    solution = format.read(text);
   } catch (error) {
     if (error instanceof DensifyError) return refusal(error);
     throw error;
   }
-  const file = isStacov(text) ? undefined : splitBlocks(text);
+
   return {
     findings: [
       ...asFindings('READING', solution.notices),
-      ...(file ? departuresOf(text, file, readOutline(file)) : []).map(({ line, message }) => ({
+      ...(format.departures?.(text) ?? []).map(({ line, message }) => ({
         ...warning('FORMAT', message),
         line,
       })),

@@ -37,7 +37,7 @@ test.each([
   ],
   [readFrame, samples.FRAMES[0], '1.00000E-04', '1e308', /line \d+: the sigma 1e\+308 of R000 is not credible/],
   [readFrame, samples.SSC, '.00005', '-1', /line 4: the sigma -1 of R000 is not credible/],
-  [readFrame, samples.SSC, '2015.0', '0015.0', /the epoch 0015.0, which is no year of GNSS/],
+  [readFrame, samples.SSC, '2015.0', '0015.0', /the epoch 0015.0, which is outside the years of GNSS/],
   [readFrame, samples.SSC, 'BBBB', 'BB\0B', /line 7: .* does not start with a station's code/],
   [readBernese, SIRGAS, '0.00060', '1e200', /line 7: the sigma 1e\+200 of AAAA is not credible/],
   [readPostSeismic, TABLE, '-15.50', '-1.7e308', /line 2: the amplitude .* is not credible/],

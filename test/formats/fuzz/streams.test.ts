@@ -2,11 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readFrame, streamSinexFrame } from '../../../formats/frame/read.js';
 import { sourceOf } from '../../../formats/input/chunks.js';
 import { decompress, decompressing } from '../../../formats/input/decompress.js';
 import { FileError } from '../../../formats/input/file-error.js';
 import { KINDS } from '../../../formats/input/limits.js';
+import { readFrame, streamFrame } from '../../../formats/registry/frames.js';
 import { matrixRows } from '../../support/cumulative.js';
 import { compress } from '../sample.js';
 import { BYTE_MUTATIONS, mutants, TIMEOUT } from './mutate.js';
@@ -69,7 +69,7 @@ test(
     for (const { round, bytes: short } of mutants('streamed frame', samples, 150)) {
       const second = short.indexOf('\n') + 1;
       const bytes = Buffer.concat([short.subarray(0, second), padding, short.subarray(second)]);
-      const streamed = await outcome(() => streamSinexFrame(sourceOf(bytes, 50 + ((37 * round) % 500))));
+      const streamed = await outcome(() => streamFrame(sourceOf(bytes, 50 + ((37 * round) % 500))));
       if (streamed === undefined) continue;
       expect(streamed, `round ${round}`).toEqual(await outcome(() => readFrame(bytes)));
       compared++;
