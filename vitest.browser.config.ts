@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/browser/**/*.test.ts'],
     globalSetup: ['test/browser/global-setup.ts'],
-    // The files share one demo.
+    // The test files share one demo server, so they run one at a time.
     fileParallelism: false,
     testTimeout: 120_000,
     hookTimeout: 180_000,

@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-// Apart from `npm test`, since these install from the registry.
+// These tests are kept out of `npm test`, because they install packages from the npm registry.
 export default defineConfig({
   test: { include: ['test/package/**/*.test.ts'], testTimeout: 600_000, hookTimeout: 1_200_000 },
 });

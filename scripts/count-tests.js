@@ -10,7 +10,7 @@ let [passed, failed, skipped] = [0, 0, 0];
 for (const path of process.argv.slice(2)) {
   /** @type {Report | undefined} */
   const report = existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined;
-  // A run that could not start is one failure, and so is a file that fails to load or to set up.
+  // A run that could not start counts as one failure, and so does a test file that fails to load or to set up.
   if (!report?.testResults.length) {
     failed++;
     continue;

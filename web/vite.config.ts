@@ -1,16 +1,16 @@
 import { defineConfig } from 'vite';
 
 export default defineConfig({
-  // Relative addresses, so that it also works under a reverse proxy's prefix.
+  // Addresses are relative, so that the explorer also works under a reverse proxy's path prefix.
   base: './',
   build: {
     outDir: '../dist/explorer',
     emptyOutDir: true,
-    // The Content-Security-Policy allows no data: address.
+    // No asset is inlined, because the Content-Security-Policy allows no `data:` address.
     assetsInlineLimit: 0,
     license: { fileName: 'licenses.txt' },
     rollupOptions: {
-      // React Query's "use client" means nothing in a page without a server.
+      // React Query's "use client" directives mean nothing in a page that is not rendered on a server.
       onwarn: (warning, warn) => warning.code === 'MODULE_LEVEL_DIRECTIVE' || warn(warning),
     },
   },

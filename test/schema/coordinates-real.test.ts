@@ -1,4 +1,5 @@
-// `coordinates` on real networks. bench/hold-back/main.ts is the longer form of the hold-back.
+// The `coordinates` query on real networks. The first test holds back each network's later years, and predicts them from
+// the earlier years. bench/hold-back/main.ts does the same at greater length.
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { askLater, loadBefore, SAVED, stack } from '../../bench/hold-back/hold-back.js';
 import { FRAME, sirgas, thailand } from '../../bench/hold-back/real-networks.js';
@@ -21,7 +22,7 @@ describe.skipIf(!hasShared)('on real networks', () => {
     ['Thailand', () => thailand(REAL, newFolder()), [2002, 2004.9, 2006]],
     ['a quarter of SIRGAS', () => sirgas(REAL, newFolder(), 4), [2009, 2015]],
   ])(
-    'later years of %s are within two sigmas or warned of, and quiet stations seldom are',
+    'later years of %s are within two sigmas or carry a warning, and quiet stations seldom get a warning',
     async (name, read, cuts) => {
       const { workspace, close } = await openArchive();
       onTestFinished(close);
@@ -39,7 +40,7 @@ describe.skipIf(!hasShared)('on real networks', () => {
         expect(shares.count, label).toBeGreaterThan(500);
         expect(shares.withinOrWarned, label).toBeGreaterThan(0.95);
         expect(shares.warnedOfQuiet, label).toBeLessThan(0.05);
-        // The sigmas are not met by being huge.
+        // The predictions must not pass merely because their sigmas are huge.
         expect(Math.min(...shares.ratio), label).toBeGreaterThan(0.2);
       }
     },

@@ -8,11 +8,37 @@ import { openArchive } from '../support/archive.js';
 import { largestDifference } from '../support/dense.js';
 import { hasShared, shared } from '../support/files.js';
 
-const json = (path, absent) => (hasShared ? JSON.parse(readFileSync(shared(path), 'utf8')) : absent);
+const json = (path) => JSON.parse(readFileSync(shared(path), 'utf8'));
 const filesIn = (folder) => readdirSync(shared(folder)).map((name) => shared(`${folder}/${name}`));
-const truth = json('data/simulated/truth.json', { stacks: {} });
 
-// The tolerances are those of the reference answers' own README.
+// The cases are listed here, and not read from ../shared, so that they count as skipped where that folder is absent.
+const ALIGNMENTS = [
+  'STR1AUSPOS.SNX by HELMERT, with its constraints kept',
+  'STR1AUSPOS.SNX by HELMERT',
+  'STR1AUSPOS.SNX by MINIMUM_CONSTRAINTS',
+  'STR1AUSPOS.SNX by MINIMUM_CONSTRAINTS, on TRANSLATION',
+  'DSO120570_test.SNX.Z by MINIMUM_CONSTRAINTS',
+  'igs20P2131_wocov.snx by HELMERT, with its constraints kept',
+];
+const FRAME_POSITIONS = [
+  'WTZR in ITRF2014 at 2020-11-12T12:00:00Z',
+  'POTS in ITRF2014 at 2003-12-27T00:00:00Z',
+  'POTS in ITRF2014 at 2020-11-12T12:00:00Z',
+  'TSKB in ITRF2014 at 2010-10-31T00:00:00Z',
+  'TSKB in ITRF2014 at 2020-11-12T12:00:00Z',
+  'AREQ in ITRF2014 at 2020-11-12T12:00:00Z',
+  'FAIR in ITRF2014 at 2005-05-10T00:00:00Z',
+];
+const STACKS = ['GLB', 'RA1', 'RA2', 'RA3'];
+
+const alignmentName = ({ file, alignment: { method, removeConstraints, parameters } }) =>
+  `${file} by ${method}${removeConstraints ? '' : ', with its constraints kept'}${parameters ? `, on ${parameters}` : ''}`;
+const framePositionName = ({ station, frame, epoch }) => `${station} in ${frame} at ${epoch}`;
+const [alignments, framePositions, truth] = hasShared
+  ? ['expected/alignments.json', 'expected/frame-positions.json', 'data/simulated/truth.json'].map(json)
+  : [];
+
+// The tolerances are those that ../shared/README.md gives for the reference answers.
 describe.skipIf(!hasShared)('the reference answers, through the API', () => {
   let archive;
   const reports = [];
@@ -34,52 +60,55 @@ describe.skipIf(!hasShared)('the reference answers, through the API', () => {
   });
   afterAll(() => archive.close());
 
+  test('the lists above name every case in ../shared', () => {
+    expect(alignments.map(alignmentName)).toEqual(ALIGNMENTS);
+    expect(framePositions.map(framePositionName)).toEqual(FRAME_POSITIONS);
+    expect(Object.keys(truth.stacks)).toEqual(STACKS);
+  });
+
   test('every real solution loads', () => {
     expect(reports.map(({ outcome, message }) => message ?? outcome)).toEqual(
       filesIn('data/solutions').map(() => 'added'),
     );
   });
 
-  test.each(json('expected/alignments.json', []))(
-    'alignment %# of $file',
-    async ({ file, alignment, helmert, rmsEnuMm, xyz }) => {
-      const { solutions } = await archive.query(
-        `query ($file: String, $alignment: AlignmentInput!, $stations: [String!]) { solutions(network: $file) { nodes { aligned(alignment: $alignment) {
+  test.each(ALIGNMENTS.map((name, index) => [name, index]))('the alignment of %s', async (_, index) => {
+    const { file, alignment, helmert, rmsEnuMm, xyz } = alignments[index];
+    const { solutions } = await archive.query(
+      `query ($file: String, $alignment: AlignmentInput!, $stations: [String!]) { solutions(network: $file) { nodes { aligned(alignment: $alignment) {
         helmert { txMm tyMm tzMm scalePpb rxMas ryMas rzMas } rmsEnuMm { east north up } positions(stations: $stations) { station { code } xyz { x y z } } } } } }`,
-        { file, alignment, stations: Object.keys(xyz) },
+      { file, alignment, stations: Object.keys(xyz) },
+    );
+    const [{ aligned }] = solutions.nodes;
+    const found = Object.keys(xyz).map((code) => aligned.positions.find(({ station }) => station.code === code).xyz);
+    expect(largestDifference(found, xyz)).toBeLessThan(0.05e-3);
+    expect(largestDifference(aligned.rmsEnuMm, rmsEnuMm)).toBeLessThan(0.05);
+    expect(aligned.helmert === null).toBe(helmert === undefined);
+    for (const [name, value] of Object.entries(helmert ?? {})) {
+      expect(Math.abs(aligned.helmert[name] - value)).toBeLessThan(
+        name.endsWith('Mm') ? 0.1 : name.endsWith('Ppb') ? 0.01 : 0.005,
       );
-      const [{ aligned }] = solutions.nodes;
-      const found = Object.keys(xyz).map((code) => aligned.positions.find(({ station }) => station.code === code).xyz);
-      expect(largestDifference(found, xyz)).toBeLessThan(0.05e-3);
-      expect(largestDifference(aligned.rmsEnuMm, rmsEnuMm)).toBeLessThan(0.05);
-      expect(aligned.helmert === null).toBe(helmert === undefined);
-      for (const [name, value] of Object.entries(helmert ?? {})) {
-        expect(Math.abs(aligned.helmert[name] - value)).toBeLessThan(
-          name.endsWith('Mm') ? 0.1 : name.endsWith('Ppb') ? 0.01 : 0.005,
-        );
-      }
+    }
 
-      const code = Object.keys(xyz)[1];
-      const { station } = await archive.query(
-        'query ($code: String!, $file: String!, $alignment: AlignmentInput) { station(ref: $code) { series(network: $file, alignment: $alignment) { points { xyz { x y z } } } } }',
-        { code, file, alignment },
-      );
-      expect(largestDifference(station.series.points, xyz[code])).toBeLessThan(0.05e-3);
-    },
-  );
+    const code = Object.keys(xyz)[1];
+    const { station } = await archive.query(
+      'query ($code: String!, $file: String!, $alignment: AlignmentInput) { station(ref: $code) { series(network: $file, alignment: $alignment) { points { xyz { x y z } } } } }',
+      { code, file, alignment },
+    );
+    expect(largestDifference(station.series.points, xyz[code])).toBeLessThan(0.05e-3);
+  });
 
-  test.each(json('expected/frame-positions.json', []))(
-    '$station in $frame at $epoch',
-    async ({ xyz, ...variables }) => {
-      const { station } = await archive.query(
-        'query ($station: String!, $frame: String!, $epoch: Epoch!) { station(ref: $station) { position(frame: $frame, epoch: $epoch) { x y z } } }',
-        variables,
-      );
-      expect(largestDifference(station.position, xyz)).toBeLessThan(0.1e-3);
-    },
-  );
+  test.each(FRAME_POSITIONS.map((name, index) => [name, index]))('%s', async (_, index) => {
+    const { xyz, ...variables } = framePositions[index];
+    const { station } = await archive.query(
+      'query ($station: String!, $frame: String!, $epoch: Epoch!) { station(ref: $station) { position(frame: $frame, epoch: $epoch) { x y z } } }',
+      variables,
+    );
+    expect(largestDifference(station.position, xyz)).toBeLessThan(0.1e-3);
+  });
 
-  test.each(Object.entries(truth.stacks))('the stack of %s', async (network, { datumStations, velocityMmPerYr }) => {
+  test.each(STACKS)('the stack of %s', async (network) => {
+    const { datumStations, velocityMmPerYr } = truth.stacks[network];
     const input = {
       networks: [network],
       frame: 'SIM',

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { inject } from 'vitest';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
+/** A path in ../shared, the folder of real files and reference answers that may stand beside the checkout. */
 export const shared = (path = '') => join(root, '..', 'shared', path);
 export const hasShared = existsSync(shared('data'));
 
