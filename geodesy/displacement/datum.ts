@@ -25,14 +25,14 @@ import type { Offsets, StationOffset } from './station-offsets.js';
 
 export interface HeldField {
   readonly offsets: Offsets;
-  /** The ids of the stations that hold its datum. */
+  /** The ids of the stations that define the field's datum. */
   readonly holders: readonly string[];
 }
 
 /**
- * Fits a Helmert transformation from the field to the `known` displacements, and applies it to every station. Its errors
- * join the sigmas, scaled by the fit's reduced χ² where that is over one. Undefined if the known stations cannot
- * determine it.
+ * Fits a Helmert transformation from the field to the `known` displacements, and applies it to every station. The
+ * transformation's variance is added to each station's, multiplied by the fit's reduced χ² if that is over one.
+ * Undefined if the known stations cannot determine the transformation.
  */
 export function holdField(field: Offsets, known: ReadonlyMap<string, Estimate>): HeldField | undefined {
   const shared = [...known].flatMap(([id, target]) => {

@@ -1,4 +1,6 @@
-// The displacement field of loose solutions, up to a Helmert transformation.
+// An earthquake's displacement field from loose solutions. They determine it only up to a Helmert transformation, which
+// datum.ts then fixes.
+
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { geometryFault } from '../coordinates/helmert.js';
 import type { Progress } from '../numerics/progress.js';
@@ -15,12 +17,19 @@ import { spreadOut } from '../stations/spread.js';
 import type { Relaxation } from '../trajectory/model.js';
 import { isAtEarthquake, type Offsets, offsetOf } from './station-offsets.js';
 
-/** In years. Afterslip that the fit lacked would pass into the solutions' parameters whenever a station is missing. */
+/**
+ * The time constants of the afterslip terms, in years. Afterslip that the fit lacked would pass into the solutions'
+ * Helmert parameters whenever a station is missing.
+ */
 const AFTERSLIP = [0.03, 0.3];
+/** A station gets afterslip terms only if it has this many positions after the earthquake. */
 const ENOUGH_FOR_AFTERSLIP = 8;
 const MOST_LEVERAGE = 0.8;
 
-/** The stations that hold the fit's datum across the event: the steady ones, or else three with the most data. */
+/**
+ * The stations that get no jump, and so hold the fit's datum across the event. They are the `steady` stations if those
+ * are enough, and otherwise three well-spread stations among those with the most data on both sides.
+ */
 function anchorsOf(
   { observations, stations, parameters }: StackInput,
   event: Epoch,
@@ -39,7 +48,11 @@ function anchorsOf(
   return spreadOut(complete.length >= 3 ? complete : across, placeOf, 3);
 }
 
-/** Each solution's parameters come from a fit in which all stations but the anchors may jump and relax. */
+/**
+ * Measures each station's offset after removing the solutions' Helmert parameters. The parameters come from a
+ * preliminary fit in which every station that does not hold the datum has a jump at the event, and afterslip terms if
+ * it has the data.
+ */
 export function relativeOffsets(
   given: StackInput,
   event: Epoch,
@@ -77,7 +90,8 @@ export function relativeOffsets(
       };
       const offset = offsetOf(originals.get(station.id) as StackStation, xyz, points, event);
       if (!offset) return [];
-      // The parameters have taken a share of each station's noise out of its series.
+      // The Helmert parameters have absorbed part of each station's noise, so the sigmas from its residuals are too
+      // small.
       const leverage = fit.leverageOf(rough);
       const sigmaEnu = vec3((axis) => offset.sigmaEnu[axis] / Math.sqrt(1 - Math.min(MOST_LEVERAGE, leverage[axis])));
       return [[station.id, { ...offset, sigmaEnu }] as const];

@@ -1,4 +1,4 @@
-// Each station's displacement at one earthquake, in whatever datum its series has.
+// Each station's displacement in one earthquake, measured in whatever datum its positions have.
 
 import { DAY, type Epoch, toIsoDate } from '../coordinates/epoch.js';
 import type { Vec3 } from '../numerics/vector.js';
@@ -10,17 +10,22 @@ import { type Disturbance, type Offset, offsetAt, type Points } from '../traject
 
 export interface StationOffset extends Offset {
   readonly xyz: Vec3;
-  /** The other jumps and earthquakes that no point separates from this one. The offset can hold part of theirs. */
+  /**
+   * The epochs of other jumps and earthquakes that no position separates from this one. The offset can include part of
+   * their steps.
+   */
   readonly confusedWith: readonly Epoch[];
 }
 
-/** By station id. A station that lacks data on one side has none. */
+/** The offsets by station id. A station that lacks data on one side of the earthquake has none. */
 export type Offsets = ReadonlyMap<string, StationOffset>;
 
-/** A table and the catalogue can date one earthquake so far apart. */
+/** A curation table and the catalogue can date one earthquake up to this far apart. */
 const SAME_EARTHQUAKE = DAY / 24;
 
-/** Lists that give only the day put an earthquake at its midnight. */
+/**
+ * Whether an epoch stands for the earthquake. Lists that give only the date put an earthquake at the start of its day.
+ */
 export function isAtEarthquake(epoch: Epoch, earthquake: Epoch): boolean {
   return (
     Math.abs(epoch - earthquake) < SAME_EARTHQUAKE || (epoch % DAY === 0 && toIsoDate(epoch) === toIsoDate(earthquake))
@@ -54,7 +59,7 @@ export function offsetOf(station: StackStation, xyz: Vec3, points: Points, event
   return { ...offset, xyz, confusedWith };
 }
 
-/** From the solutions' own coordinates. The stations' rows are oldest first. */
+/** The offsets in the solutions' own datum. Each station's rows must be oldest first. */
 export function ownOffsets(
   { observations, stations }: Pick<StackInput, 'observations' | 'stations'>,
   event: Epoch,

@@ -1,3 +1,5 @@
+// Chooses the back end for large matrices: the system's BLAS and LAPACK, or the built-in WebAssembly kernel.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import { loadBuiltin } from './builtin.js';
 import type { Lapack } from './lapack.js';

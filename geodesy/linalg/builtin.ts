@@ -22,7 +22,10 @@ export function loadBuiltin(): Lapack {
   const module = new WebAssembly.Module(Buffer.from(kernelBase64, 'base64'));
   let retained: Kernel | undefined;
 
-  /** Copies `inputs` in, runs `work` with their addresses and that of the scratch space, and copies the first one back. */
+  /**
+   * Copies `inputs` into the kernel's memory, and runs `work` with their addresses, followed by the address of
+   * `scratch` numbers of scratch space. Then copies the first input back, since it holds the result.
+   */
   function call<T>(inputs: readonly Float64Array[], scratch: number, work: (kernel: Kernel, at: number[]) => T): T {
     const kernel = retained ?? (new WebAssembly.Instance(module).exports as unknown as Kernel);
     const at: number[] = [kernel.WORKSPACE_END.value];

@@ -6,7 +6,7 @@ export interface EigenPair {
   readonly vector: readonly number[];
 }
 
-/** Of a small symmetric matrix, smallest first. */
+/** The eigenvalues and eigenvectors of a small symmetric matrix, smallest eigenvalue first. */
 export function eigenPairs(a: Matrix): EigenPair[] {
   const decomposition = new EigenvalueDecomposition(SmallMatrix.from1DArray(a.rows, a.cols, [...a.data]), {
     assumeSymmetric: true,

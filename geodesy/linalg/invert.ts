@@ -1,3 +1,5 @@
+// Cholesky factorisation, and the inverses and solutions that follow from it, for symmetric positive definite matrices.
+
 import { backend } from './backend.js';
 import { copy, diagonal, type Matrix, mirrorUpper, zeros } from './matrix.js';
 import { TINY_ROWS, tiny } from './tiny.js';
@@ -37,13 +39,17 @@ export function invert(a: Matrix, tolerance = 0): Matrix {
   return invertInPlace(copy(a), tolerance);
 }
 
-/** Inverts a run of matrices: `fill` writes each into the room that it is given, and `take` must copy what it keeps of the inverse. */
+/**
+ * Inverts a sequence of matrices of the given sizes. `fill` writes matrix k into the storage that it is given. `take`
+ * receives the inverse, and must copy whatever it keeps, because the storage may be reused.
+ */
 export type Inverter = (
   sizes: readonly number[],
   fill: (k: number, room: Matrix) => void,
   take: (k: number, inverse: Matrix) => void,
 ) => void;
 
+/** Inverts the matrices one after another, on this thread. */
 export const invertInTurn: Inverter = (sizes, fill, take) => {
   for (const [k, size] of sizes.entries()) {
     const room = zeros(size);
@@ -52,7 +58,7 @@ export const invertInTurn: Inverter = (sizes, fill, take) => {
   }
 };
 
-/** B becomes U⁻ᵀB, so that BᵀB is then what BᵀA⁻¹B was. */
+/** Overwrites B with U⁻ᵀB, where U is the Cholesky factor of A. The new BᵀB equals the old BᵀA⁻¹B. */
 export function whiten(u: Matrix, b: Matrix): Matrix {
   if (b.data.length > 0) backend().trsm(u.data, u.rows, b.data, b.cols);
   return b;
@@ -83,7 +89,10 @@ export function ifDefinite<T>(work: () => T): T | undefined {
   }
 }
 
-/** Grows a normal matrix's diagonal by a share of itself, so that nearly dependent columns do not fail its factorization. */
+/**
+ * Enlarges a normal matrix's diagonal by a fraction of itself, so that nearly dependent columns do not make its
+ * factorisation fail.
+ */
 export function dampInPlace(a: Matrix, share = 1e-13): Matrix {
   for (let j = 0; j < a.rows; j++) a.data[j * (a.rows + 1)] *= 1 + share;
   return a;

@@ -13,7 +13,7 @@ export interface Product {
 
 /** What a large-matrix back end provides. Matrices are row-major and are changed in place. */
 export interface Lapack {
-  /** For the log. */
+  /** The back end's name, for the log. */
   readonly name: string;
   /** The upper triangle becomes U, with UᵀU = A. Returns 0, or the number (from 1) of the first pivot that is not positive. */
   potrf(a: Float64Array, n: number): number;

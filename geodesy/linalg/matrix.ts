@@ -1,6 +1,6 @@
 import { backend } from './backend.js';
 
-/** Dense and row-major. Only the function that makes one writes to it. */
+/** A dense, row-major matrix. By convention, only the function that makes a matrix writes to it. */
 export interface Matrix {
   readonly rows: number;
   readonly cols: number;
@@ -125,7 +125,7 @@ export function multiply(a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {
 
 /** A x */
 export function apply({ rows, cols, data }: Matrix, x: ArrayLike<number>): Float64Array {
-  // One kind of array keeps the loop several times as fast.
+  // The loop is several times as fast if it only ever sees one kind of array.
   const values = x instanceof Float64Array ? x : Float64Array.from(x);
   const result = new Float64Array(rows);
   for (let i = 0, at = 0; i < rows; i++) {

@@ -36,7 +36,7 @@ function bind(library: Library, path: string): Lapack {
     'void cblas_dtrsm(int, int, int, int, int, int, int, double, double *, int, double *, int)',
   );
   const isOpenBlas = path.includes('openblas');
-  // The worker threads already fill the cores.
+  // Densify's worker threads already use every core, so OpenBLAS gets one thread.
   if (isOpenBlas && !process.env.OPENBLAS_NUM_THREADS) library.func('void openblas_set_num_threads(int)')(1);
   return {
     name: isOpenBlas ? `OpenBLAS (${library.func('const char *openblas_get_corename()')()})` : 'Accelerate',
@@ -51,7 +51,10 @@ function bind(library: Library, path: string): Lapack {
   };
 }
 
-/** Old builds compute wrong results on some new processors. The inverse of min(i, j) is tridiagonal: -1, 2, -1. */
+/**
+ * Tests the library, because old builds compute wrong results on some new processors. The matrix with the elements
+ * min(i, j) has a tridiagonal inverse with the rows −1, 2, −1.
+ */
 function computesCorrectly(lapack: Lapack): boolean {
   const n = 200;
   const a = new Float64Array(n * n);

@@ -1,6 +1,10 @@
+// Cholesky factorisation and inversion of very small matrices, in plain JavaScript.
+
 import type { Lapack } from './lapack.js';
 
-/** Up to this size, the call to a back end costs more than the arithmetic. A stack makes thousands of them. */
+/**
+ * Up to this size, a call to a back end costs more than the arithmetic. A stack factorises thousands of such matrices.
+ */
 export const TINY_ROWS = 7;
 
 export const tiny: Pick<Lapack, 'potrf' | 'potri'> = {
@@ -16,7 +20,8 @@ export const tiny: Pick<Lapack, 'potrf' | 'potri'> = {
     return 0;
   },
   potri(u, n) {
-    // U⁻¹, a column at a time, and then U⁻¹U⁻ᵀ, a row at a time. Neither needs what it overwrites.
+    // First U⁻¹, a column at a time, and then U⁻¹U⁻ᵀ, a row at a time. Neither pass reads an element that it has
+    // overwritten and still needs in its old form.
     for (let j = 0; j < n; j++) {
       const pivot = 1 / u[j * n + j];
       for (let i = 0; i < j; i++) {

@@ -1,4 +1,7 @@
-/** Consecutive items whose sizes add up to `most` at most. A larger item has a batch to itself. */
+/**
+ * Splits the items into consecutive batches whose sizes add up to no more than `most`. A larger item gets a batch to
+ * itself.
+ */
 export function inBatches<T>(items: readonly T[], most: number, sizeOf: (item: T) => number): T[][] {
   const batches: T[][] = [];
   let filled = Infinity;

@@ -1,4 +1,7 @@
-/** The value of a rank, from 0, by Hoare's selection. Leaves the smaller values before it. */
+/**
+ * The value that has a given rank, from 0, by Hoare's selection. It reorders the array so that the smaller values come
+ * before it.
+ */
 function selectInPlace(values: Float64Array, rank: number): number {
   for (let low = 0, high = values.length - 1; low < high; ) {
     const pivot = values[rank];
@@ -18,7 +21,7 @@ function selectInPlace(values: Float64Array, rank: number): number {
   return values[rank];
 }
 
-/** Reorders the values. NaN for none. */
+/** The median, or NaN if there are no values. It reorders the array. */
 export function medianInPlace(values: Float64Array): number {
   const middle = values.length >> 1;
   if (values.length === 0) return Number.NaN;
@@ -37,7 +40,10 @@ export function median(values: ArrayLike<number>): number {
 /** A normal distribution's sigma over its median absolute deviation. */
 export const SIGMA_PER_MAD = 1.4826;
 
-/** The standard deviation of normal values about zero, from their median size: outliers do not move it. */
+/**
+ * The standard deviation of normally distributed values about zero, from their median absolute value, so that outliers
+ * do not affect it.
+ */
 export function robustSigma(values: readonly number[]): number {
   return SIGMA_PER_MAD * median(values.map(Math.abs));
 }
@@ -67,10 +73,10 @@ export function extent(values: Iterable<number>): Extent {
   return { min, max };
 }
 
-/** The half-width of a normal distribution's 95% interval. */
+/** The half-width of a normal distribution's 95% interval, in sigmas. */
 export const SIGMAS_IN_95 = 1.959964;
 
-/** For z ≥ 0, to 1e-7: Abramowitz and Stegun 26.2.17. */
+/** The standard normal distribution function for z ≥ 0, accurate to 1e-7: Abramowitz and Stegun 26.2.17. */
 export function normalCdf(z: number): number {
   const t = 1 / (1 + 0.2316419 * z);
   const series = t * (0.31938153 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))));

@@ -53,12 +53,12 @@ export function centroid(points: readonly Vec3[]): Vec3 {
   return scale(total, 1 / points.length);
 }
 
-/** The three numbers of station `i` in a vector of coordinates. */
+/** XYZ block `i` of a vector that has three values for each station or term. */
 export function vectorAt(values: ArrayLike<number>, i: number): Vec3 {
   return [values[3 * i], values[3 * i + 1], values[3 * i + 2]];
 }
 
-/** `shift` has three values for each point. */
+/** Adds a shift to each point. `shift` has three values for each point. */
 export function shifted(xyz: readonly Vec3[], shift: ArrayLike<number>): Vec3[] {
   return xyz.map((point, i) => add(point, vectorAt(shift, i)));
 }
@@ -87,7 +87,7 @@ export function rotateBack(m: Mat3, v: Vec3): Vec3 {
   return vec3((i) => m[i] * v[0] + m[3 + i] * v[1] + m[6 + i] * v[2]);
 }
 
-/** Of a symmetric matrix; undefined unless it is positive definite. */
+/** The inverse of a symmetric 3 x 3 matrix. Undefined unless the matrix is positive definite. */
 export function invert3(m: Mat3): Mat3 | undefined {
   const xx = m[4] * m[8] - m[5] * m[7];
   const xy = m[5] * m[6] - m[3] * m[8];
@@ -101,7 +101,7 @@ export function invert3(m: Mat3): Mat3 | undefined {
   return [f * xx, f * xy, f * xz, f * xy, f * yy, f * yz, f * xz, f * yz, f * zz];
 }
 
-/** The covariance of three sigmas, and the correlations of the first with the second and third, and of those two. */
+/** A 3 x 3 covariance from three sigmas and the three correlations between them. */
 export function fromSigmas([a, b, c]: Vec3, [ab, ac, bc]: Vec3): Mat3 {
   return [a * a, ab * a * b, ac * a * c, ab * a * b, b * b, bc * b * c, ac * a * c, bc * b * c, c * c];
 }

@@ -1,3 +1,5 @@
+// Scores a detector's results against the truth of a blind test.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { type Epoch, WEEK } from '../coordinates/epoch.js';
 import type { Findings } from '../detection/findings.js';
@@ -9,7 +11,10 @@ import type { Jump } from '../stations/jump.js';
 import type { BlindTest } from './blind-test.js';
 import type { TrueStation } from './world.js';
 
-/** For each true jump, whether a proposal lies within two weeks; and how many proposals are left over. */
+/**
+ * For each true jump, whether a proposed jump lies within two weeks of it, and the number of proposals that match no
+ * true jump.
+ */
 export function scoreJumps(
   { stations }: BlindTest,
   epochsOf: (code: string) => readonly Epoch[],
@@ -29,7 +34,10 @@ export function scoreJumps(
   return { jumps, falseCount };
 }
 
-/** In east, north and up: the width from the 5th to the 95th percentile of the stack's velocity errors, under a table. */
+/**
+ * Stacks the test's data with a given curation table. Returns the range from the 5th to the 95th percentile of the
+ * velocity errors, in east, north and up.
+ */
 export function velocityErrorRanges(
   { world, input }: BlindTest,
   tableOf: (code: string) => { jumps: readonly Jump[]; periods?: Findings['periods'] },
@@ -48,7 +56,7 @@ export function velocityErrorRanges(
   const truths = new Map(world.stations.map((station) => [station.code, station]));
   const errors = solveStack(plan, blockSolver(plan), 1).stations.map(({ station, segments }) => {
     const { xyz, velocity } = truths.get(station) as TrueStation;
-    // A false change of velocity counts by the worse of its sides.
+    // If a false VELOCITY jump gives a station several velocities, the worst of them counts.
     const own = segments.map((segment) => rotate(enuRotation(xyz), subtract(segment.velocity, velocity)));
     return vec3((axis) => own.map((enu) => enu[axis]).sort((a, b) => Math.abs(b) - Math.abs(a))[0]);
   });

@@ -1,4 +1,5 @@
-// A blind test of the detector, after DOGEx (Gazeaux et al. 2013): series with known jumps, of which it is told nothing.
+// Simulates a blind test of the detector, after DOGEx (Gazeaux et al. 2013): positions with jumps that are known to the
+// test, but not to the detector.
 
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
@@ -28,36 +29,44 @@ export interface BlindScenario {
   readonly seed: number;
   readonly stations: number;
   readonly weeks: number;
-  /** Metres, horizontally: the standard deviation of each over the whole series. Up has 8/3 as much. */
+  /**
+   * Metres: the horizontal standard deviations of the white and the flicker noise over the whole span. Up has 8/3 times
+   * as much.
+   */
   readonly white: number;
   readonly flicker: number;
   readonly jumpsPerYear: number;
-  /** Metres. A jump's horizontal size is spread evenly in its logarithm over this range. */
+  /** Metres: the range of the jumps' horizontal sizes. The logarithm of the size is uniformly distributed. */
   readonly sizes: readonly [number, number];
-  /** Metres: the standard deviation of a jump's vertical part, whatever its horizontal one. */
+  /** Metres: the standard deviation of a jump's vertical step, which is independent of its horizontal step. */
   readonly verticalSize: number;
 }
 
 export interface BlindStation {
   readonly truth: TrueStation;
   readonly jumps: readonly (Jump & { readonly enu: Vec3 })[];
-  /** In its true datum, and without its velocity. */
+  /** The station's departures from its linear motion, before any datum error is added. */
   readonly points: readonly { readonly week: number; readonly enu: Vec3; readonly isOutlier: boolean }[];
 }
 
 export interface BlindTest {
   readonly world: World;
   readonly stations: readonly BlindStation[];
-  /** With each week in a datum of its own, and no jumps. */
+  /** The input for a stack. Each week has a datum error of its own, and the stations' jumps are not listed. */
   readonly input: StackInput;
 }
 
+/** The relative size of the noise in east, north and up. */
 const SHAPE: Vec3 = [1, 1, 8 / 3];
-/** Metres, horizontally and at most. */
+/** Metres: the largest horizontal amplitudes of the annual and the semi-annual term. */
 const SEASONS = [0.002, 0.0007];
-/** The shares of the weeks that are missing one by one, and that are outliers; and the outages of up to half a year. */
+/**
+ * The probabilities that a single week is missing and that it is an outlier, and the yearly rate of outages of up to
+ * half a year.
+ */
 const CHANCES = { gap: 0.04, outlier: 0.01, outagesPerYear: 0.1 };
 
+/** The epochs of a Poisson process. */
 function arrivals(random: Random, perYear: number, from: Epoch, to: Epoch): Epoch[] {
   const epochs: Epoch[] = [];
   const wait = (): number => Math.round((-Math.log(random.uniform()) * YEAR) / perYear);
@@ -80,7 +89,7 @@ function stationOf(scenario: BlindScenario, { firstWeek }: World, truth: TrueSta
     from + random.uniform(2, 26) * WEEK,
   ]);
   const wander = AXES.map(() => {
-    // The noise started long before the station did.
+    // The first half is discarded, as if the noise had started long before the station's data.
     const noise = powerLawNoise(random, 2 * weeks).subarray(weeks);
     const mean = sum(noise) / weeks;
     const factor = flicker / rms([...noise].map((value) => value - mean));
@@ -95,7 +104,7 @@ function stationOf(scenario: BlindScenario, { firstWeek }: World, truth: TrueSta
     const isOutlier = random.uniform() < CHANCES.outlier;
     const sigma = isOutlier ? 10 * Math.hypot(white, flicker) : white;
     const noise = vec3((axis) => SHAPE[axis] * (sigma * random.gaussian() + wander[axis][week]));
-    // The week of a jump has the mean of its two parts.
+    // The position in the week of a jump is the mean over the time before and after the jump.
     const share = (jump: Jump): number => Math.min(1, Math.max(0, 0.5 + (epoch - jump.epoch) / WEEK));
     return [{ week, isOutlier, enu: jumps.reduce((total, jump) => add(total, jump.enu, share(jump)), noise) }];
   });

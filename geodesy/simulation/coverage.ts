@@ -1,3 +1,5 @@
+// Measures by simulation how often a stack's formal and realistic 95% intervals contain the truth.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { HELMERT_PARAMETERS } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
@@ -31,10 +33,13 @@ export interface Scenario {
   readonly seed: number;
   readonly stations: number;
   readonly weeks: number;
-  /** Metres in each week, horizontally. The up component has three times as much. */
+  /**
+   * Metres: the horizontal sigmas of the weekly white noise, and of the noise that drives the power law. Up has three
+   * times as much.
+   */
   readonly white: number;
   readonly powerLaw: number;
-  /** 1 for flicker noise. */
+  /** The power law's spectrum is 1/f^slope: 1 for flicker noise. */
   readonly slope: number;
   /** The share of each station's weeks that is missing: half in one outage, and half at random. */
   readonly gaps: number;
@@ -42,6 +47,7 @@ export interface Scenario {
   readonly jumps: number;
 }
 
+/** The relative size of the noise in east, north and up. */
 const SHAPE: Vec3 = [1, 1, 3];
 const STEP: Vec3 = [0.005, -0.004, 0.012];
 
@@ -51,7 +57,7 @@ function observationsOf(world: World, scenario: Scenario): Observation[] {
     const random = seededRandom(seed, station.code, 'noise');
     const rotation = enuRotation(station.xyz);
     const block = rotateBlockBack(rotation, fromSigmas(scale(SHAPE, 0.001), ZERO));
-    // The noise started long before the station did.
+    // The first half is discarded, as if the noise had started long before the station's data.
     const wander = AXES.map(() => powerLawNoise(random, 2 * weeks, slope).subarray(weeks));
     const outage = random.uniform(0, weeks);
     return range(weeks).flatMap((week) => {
@@ -65,7 +71,10 @@ function observationsOf(world: World, scenario: Scenario): Observation[] {
   });
 }
 
-/** Stacks a simulated network with seasonal terms. Returns the shares of components whose 95% interval holds the truth. */
+/**
+ * Stacks a simulated network with seasonal terms. Returns the fraction of components whose 95% interval contains the
+ * truth: for velocities under formal and under realistic sigmas, and for steps under realistic sigmas.
+ */
 export function coverage(scenario: Scenario): { formal: number; realistic: number; steps: number } {
   const { seed, weeks } = scenario;
   const regions = [{ prefix: 'S', latitudeDeg: 50, longitudeDeg: 10, radiusDeg: 20, count: scenario.stations }];

@@ -8,9 +8,9 @@ import { AXES, add, rotateBack, type Vec3, vec3, vectorAt, ZERO } from '../numer
 export interface ErrorModel {
   /** Metres, in east, north and up. */
   readonly whiteEnu: Vec3;
-  /** Metres at the Earth's surface, for each of the seven parameters. */
+  /** The sigma of each of the seven Helmert parameters of the datum error, in metres at the Earth's surface. */
   readonly datumSigma: number;
-  /** Scales the errors that are drawn, and not the covariance. At 0 the solution is the truth. */
+  /** A factor on the errors that are drawn, but not on the covariance. At 0 the solution equals the truth. */
   readonly noise: number;
 }
 
@@ -19,11 +19,17 @@ export interface Observed {
   readonly covariance: Matrix;
 }
 
-/** Waves across the network, which correlate neighbours in a way that no Helmert transformation absorbs. */
+/**
+ * The number of sinusoidal vertical errors across the network. They correlate neighbouring stations in a way that no
+ * Helmert transformation absorbs.
+ */
 const WAVES = 4;
 const WAVELENGTH = 3e6;
 
-/** A free solution: white noise, smooth waves and a datum error, with the covariance that they really have. */
+/**
+ * Simulates a free solution: the truth plus white noise, spatially smooth errors and a datum error, with the exact
+ * covariance of their sum.
+ */
 export function observe(truth: readonly Vec3[], { whiteEnu, datumSigma, noise }: ErrorModel, random: Random): Observed {
   const n = 3 * truth.length;
   const datum = partials({ columns: [0, 1, 2, 3, 4, 5, 6], centre: ZERO, radius: EARTH_RADIUS }, truth);

@@ -5,8 +5,9 @@ import { groupRows, type Observations } from '../stack/observations.js';
 import type { World } from './world.js';
 
 /**
- * A stack with seasonal terms, the world's jumps, and its truth as the frame. The observations name a solution by its
- * week, and a record by its place in the world.
+ * The input for a stack of a simulated world, with seasonal terms, the world's jumps, and the true trajectories as the
+ * frame. In `observations`, a solution's id must be its week counted from the world's first, and a station record's id
+ * must be the station's index in the world.
  */
 export function stackOfWorld(
   { stations, weeks, referenceEpoch }: World,

@@ -50,7 +50,8 @@ export function thrustDisplacement(thrust: Thrust, xyz: Vec3): Vec3 {
   const [along, left, up] = Array.from({ length: POINT_SOURCES }, (_, i) =>
     pointSource(x - 1000 * lengthKm * ((i + 0.5) / POINT_SOURCES - 0.5), y, 1000 * depthKm, dipDeg * DEGREE),
   ).reduce((sum, one) => add(sum, one, potency), ZERO);
-  // The displacement keeps its angle to the great circle, whose azimuth at the station is another than at the epicentre.
+  // The displacement keeps its angle to the great circle from the epicentre, whose azimuth changes on the way to the
+  // station.
   const [awayEast, awayNorth] = rotate(enuRotation(xyz), subtract(xyz, epicentre));
   const strike = strikeDeg * DEGREE + Math.atan2(awayEast, awayNorth) - Math.atan2(east, north);
   return [along * Math.sin(strike) - left * Math.cos(strike), along * Math.cos(strike) + left * Math.sin(strike), up];

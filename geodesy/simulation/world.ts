@@ -1,3 +1,5 @@
+// A simulated world: stations on rotating plates whose true positions are known for every week.
+
 import { DEGREE, enuRotation, fromGeodetic, MILLIARCSECOND } from '../coordinates/ellipsoid.js';
 import { type Epoch, gpsWeekStart, WEEK, yearsBetween } from '../coordinates/epoch.js';
 import { type Random, seededRandom } from '../numerics/random.js';
@@ -13,7 +15,9 @@ export interface Region {
   readonly longitudeDeg: number;
   readonly radiusDeg: number;
   readonly count: number;
-  /** Radians a year, of the plate that carries the station at a place. By default, the region gets one at random. */
+  /**
+   * The rotation vector, in radians a year, of the plate at a position. By default, the region gets one random plate.
+   */
   rotationAt?(xyz: Vec3): Vec3;
 }
 
@@ -27,7 +31,7 @@ export interface WorldOptions {
 }
 
 export interface TrueJump extends Jump {
-  /** Metres, and m/yr. */
+  /** The step in metres, and the change of velocity in m/yr. */
   readonly stepEnu: Vec3;
   readonly rateEnu: Vec3;
   /** A ln(1 + t/τ) after the jump, with A in metres. */
@@ -59,7 +63,7 @@ export function weekEpoch(week: number): Epoch {
   return gpsWeekStart(week) + WEEK / 2;
 }
 
-/** A sunflower spiral. */
+/** The position of a region's station `i`. The stations lie on a sunflower spiral, which spreads them evenly. */
 function place(region: Region, i: number, random: Random): Vec3 {
   const angle = Math.acos(1 - ((i + 0.5) / region.count) * (1 - Math.cos(region.radiusDeg * DEGREE)));
   const pole = fromGeodetic({
@@ -116,7 +120,9 @@ export function simulateWorld(options: WorldOptions): World {
   return { ...options, stations, referenceEpoch: gpsWeekStart(options.firstWeek + (options.weeks >> 1)) };
 }
 
-/** At the start of a week, counted from the world's first. With a rate it is a VELOCITY jump. */
+/**
+ * Gives a station a jump at the start of a week, counted from the world's first. With `rateEnu` it is a VELOCITY jump.
+ */
 export function withJump(world: World, code: string, week: number, stepEnu: Vec3, rateEnu?: Vec3): World {
   const jump: TrueJump = {
     epoch: gpsWeekStart(world.firstWeek + week),
@@ -132,7 +138,7 @@ export function withJump(world: World, code: string, week: number, stepEnu: Vec3
   };
 }
 
-/** In a week, counted from the world's first. */
+/** A station's true position in the middle of a week, counted from the world's first. */
 export function truePosition(world: World, station: TrueStation, week: number): Vec3 {
   const epoch = weekEpoch(world.firstWeek + week);
   const past = station.jumps.filter((jump) => jump.epoch <= epoch);

@@ -1,3 +1,6 @@
+// Builds the normal equations for the dense solver, one solution at a time. An update of a saved stack starts from the
+// saved normal equations, and touches only the solutions that have changed.
+
 import { type Matrix, range } from '../linalg/matrix.js';
 import type { Equations } from './equations.js';
 import { weighInFrame, withDatumVariance } from './frame-weights.js';
@@ -7,19 +10,19 @@ import { groupRows } from './observations.js';
 import type { StackPlan } from './plan.js';
 import { makeInvertible, reduceSolution, writeBlockWeights } from './reduce.js';
 
-/** A stack that has been made before: its equations, and what they added up to. */
+/** The observation equations of a saved stack, and the normal equations that they gave. */
 export interface EarlierStack {
   readonly equations: Equations;
   readonly solutions: readonly StackSolution[];
-  /** For each network. */
+  /** One for each network. */
   readonly normals: readonly PackedNormals[];
 }
 
-/** A solution to be added to the normal equations, or taken out of them. */
+/** One solution that is to be added to the normal equations (`sign` 1) or subtracted from them (`sign` −1). */
 export interface Step {
   readonly solution: StackSolution;
   readonly equations: Equations;
-  /** The last entry first: the stored lower triangle is then the upper one. */
+  /** The solution's rows in reverse order of entry, so that its stored lower triangle reads as an upper triangle. */
   readonly rows: Int32Array;
   readonly sign: 1 | -1;
 }
@@ -38,7 +41,10 @@ function stepsOf(
   });
 }
 
-/** What turns the earlier normal equations into the new ones: a solution whose equations differ goes out, and in again. */
+/**
+ * The updates that turn the earlier normal equations into the new ones. A solution whose observation equations have
+ * changed is subtracted with the old equations, and added again with the new ones.
+ */
 function changesSince({ equations, solutions }: EarlierStack, fresh: readonly Step[]): Step[] {
   const { observations, slotOf } = equations;
   const solutionOf = solutionIndices(observations, solutions);
@@ -62,9 +68,9 @@ function changesSince({ equations, solutions }: EarlierStack, fresh: readonly St
   return [...outgoing.values(), ...incoming];
 }
 
-/** Builds the networks' normal equations: from nothing, or from an earlier stack's if that takes fewer steps. */
+/** Builds each network's normal equations: from zero, or from an earlier stack's if that takes fewer updates. */
 export class Accumulator {
-  /** Give each to `take` or `takeWeighted`. */
+  /** The caller passes each of these to either `applyUncorrelated` or `applyWeighted`. */
   readonly steps: readonly Step[];
   readonly networks: readonly NetworkNormals[];
   private memory = new Float64Array();
@@ -88,7 +94,7 @@ export class Accumulator {
     });
   }
 
-  /** For stations that count as uncorrelated. */
+  /** Applies an update whose stations are taken as uncorrelated, so that no covariance matrix is needed. */
   take(step: Step): void {
     const { solution, equations, rows, sign } = step;
     const { weighting } = this.plan.input;
@@ -108,14 +114,18 @@ export class Accumulator {
     );
   }
 
-  /** A solution's covariance over the step's rows, changed in place so that it can be inverted for `takeWeighted`. */
+  /**
+   * Changes a solution's covariance over the update's rows, in place, so that it can be inverted for `applyWeighted`.
+   */
   invertible({ solution, equations, rows }: Step, covariance: Matrix): Matrix {
     return solution.standsInFrame
       ? withDatumVariance(equations, rows, covariance)
       : makeInvertible(equations, rows, this.plan.input, covariance);
   }
 
-  /** `weights` is the inverse of what `invertible` gave, and is overwritten. */
+  /**
+   * Applies an update with a full weight matrix: the inverse of what `invertible` returned. `weights` is overwritten.
+   */
   takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
     const reduced = solution.standsInFrame
       ? weighInFrame(equations, rows, weights)

@@ -1,9 +1,10 @@
-// Where positions are uncorrelated, the stations can be reduced out in place of the solutions' parameters θ: one small
-// block each. With their normal matrix N, their coupling C to θ, the parameters' own matrix D, and the constraints G,
+// Solves a stack whose positions are uncorrelated between stations. The stations' normal matrix N is then block
+// diagonal, so the stations can be eliminated instead of the solutions' Helmert parameters θ. With C the part of the
+// normal matrix that couples the stations to θ, D the normal matrix of θ, and G the minimum constraints,
 //
 //     Ñ = N⁻¹ − R (GᵀR)⁻¹ Rᵀ,  R = N⁻¹G        S = D − CᵀÑC        Q = Ñ + ÑC S⁻¹ CᵀÑ
 //
-// The one dense matrix, S, has seven rows for each solution however many stations there are.
+// The only dense matrix, S, has seven rows for each solution, however many stations there are.
 
 import { rowsOf } from '../coordinates/covariance.js';
 import { choleskyInPlace, invert, NotPositiveDefinite, solveFactored, whiten } from '../linalg/invert.js';
@@ -32,7 +33,7 @@ import { type NetworkFit, notTied, SINGULAR, type Solved, type Solver } from './
 import { StationBlock } from './station-blocks.js';
 import { Sweep } from './sweep.js';
 
-/** How many stations' rows go into one large product. */
+/** How many rows of the stations' unknowns go into one large matrix product. */
 const BATCH_ROWS = 1536;
 
 class BlockSolution implements Solved {
@@ -45,7 +46,10 @@ class BlockSolution implements Solved {
   /** RᵀC */
   private readonly leak: Matrix;
 
-  /** `root` is room for S, and becomes its Cholesky factor. */
+  /**
+   * `columnOf` has each solution's first column in S, or −1 if it has no Helmert parameters. `choleskyFactor` is
+   * storage of the size of S, and is overwritten with the Cholesky factor of S.
+   */
   constructor(
     private readonly sweep: Sweep,
     private readonly constraints: Constraints,
@@ -66,7 +70,7 @@ class BlockSolution implements Solved {
 
     const parameters = new Float64Array(columnOf.length * sweep.width);
     let x = this.stationsGiven(parameters);
-    // The second round takes out the rounding of the first, whose misclosures can be metres.
+    // The first round's misclosures can be metres. The second round removes the rounding error that this leaves.
     for (let round = 0; round < 2 && root.rows > 0; round++) {
       const { pulls } = sweep.bySolution({ x, parameters, factors }, false);
       const hasColumn = (i: number): boolean => columnOf[Math.floor(i / sweep.width)] >= 0;
@@ -121,6 +125,7 @@ class BlockSolution implements Solved {
     return submatrix(matrix, rows, range(matrix.cols));
   }
 
+  /** Builds S and factorises it. `constraintWeights` is (GᵀR)⁻¹. */
   private factorize(stiffness: Matrix, progress: Progress): void {
     const { root, sweep, columnOf, leak } = this;
     const { width } = sweep;
@@ -162,6 +167,7 @@ class BlockSolution implements Solved {
     }
   }
 
+  /** The stations' unknowns under the minimum constraints, for given Helmert parameters. */
   private stationsGiven(parameters: Float64Array): Float64Array {
     const { g, target } = this.constraints;
     const x = new Float64Array(g.rows);
@@ -189,7 +195,10 @@ class BlockSolution implements Solved {
     return addProduct(result, -1, this.leak, transpose(this.part(this.gain, rows)), 'AtB');
   }
 
-  /** A network's share of the unknowns is taken from the stations' own blocks. That is off by a few, of many thousands. */
+  /**
+   * Each network's square sum and redundancy. Its share of the unknowns is taken from the stations' own blocks,
+   * ignoring their coupling through θ. That is off by a few degrees of freedom out of many thousands.
+   */
   private fitsAt(parameters: Float64Array): NetworkFit[] {
     const { sweep, columnOf } = this;
     const { input, layout } = sweep.plan;

@@ -1,4 +1,6 @@
-// How the stations' errors reach one another in a stack.
+// The second step towards realistic sigmas. uncertainty.ts gives each station's sigmas from its own noise. This file
+// adds the errors that reach a station from the others: through the datum, through shared velocities and through weak
+// links.
 
 import { rowsOf, times } from '../coordinates/covariance.js';
 import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
@@ -12,17 +14,26 @@ import { velocityTermOfStretch } from '../trajectory/model.js';
 import type { OwnUncertainty, Station, Uncertainty } from './uncertainty.js';
 import { sigmasIn } from './uncertainty.js';
 
-/** How a stack's datum carries its stations' errors to one another. */
+/** The facts about a stack's datum that decide how its stations' errors propagate. */
 export interface DatumSetting {
   readonly parameters: readonly HelmertParameter[];
-  /** Places in the list of stations, and in those stations' segments. */
+  /**
+   * For each datum station, its index in the list of stations, and the index of its segment that is matched with the
+   * frame.
+   */
   readonly ties: readonly { readonly station: number; readonly segment: number }[];
-  /** The stations whose noise the solutions' own parameters took a share of. Empty for series. */
+  /**
+   * The positions of the stations to which the solutions' Helmert parameters were fitted. Empty if there are no such
+   * parameters.
+   */
   readonly network: readonly Vec3[];
   readonly hasSeveralNetworks: boolean;
 }
 
-/** What to multiply a station's sigmas by, for the share of its noise that the solutions' parameters took from its residuals. */
+/**
+ * The solutions' Helmert parameters absorb a fraction h of a station's noise, its leverage, so its residuals are too
+ * small. This gives the factor 1 / √(1 − h) that corrects the sigmas of a station at a given position.
+ */
 function restoring({ network, parameters }: DatumSetting): (xyz: Vec3) => number {
   if (network.length === 0) return () => 1;
   const basis = helmertBasis(network, parameters);
@@ -35,7 +46,10 @@ function restoring({ network, parameters }: DatumSetting): (xyz: Vec3) => number
   };
 }
 
-/** A shared velocity is a weighted mean. Stations that stand together have much of their noise in common, so their sigmas are averaged. */
+/**
+ * A shared velocity is a weighted mean. Co-located stations have much of their noise in common, so its sigma is the
+ * weighted mean of their sigmas, as for fully correlated errors.
+ */
 function shareVelocities(stations: readonly Station[], sigmas: readonly (readonly Vec3[])[]): Vec3[][] {
   const threeOf = ({ model, threes }: Station, segment: number): number =>
     threes[velocityTermOfStretch(model, segment)];
@@ -53,8 +67,9 @@ function shareVelocities(stations: readonly Station[], sigmas: readonly (readonl
 }
 
 /**
- * Each station's errors in the stack's datum, which adds those of the datum stations: (I − AB) Q (I − AB)ᵀ, with the
- * stations' noise independent. A datum station without a noise model counts with its formal sigma.
+ * Each station's sigmas in the stack's datum, which adds the errors of the datum stations to its velocity. This is the
+ * S-transformation (I − AB) Q (I − AB)ᵀ, with the stations' noise taken as independent. A datum station that has no
+ * noise model contributes its formal sigma.
  */
 function inDatum(
   stations: readonly Station[],
@@ -71,7 +86,8 @@ function inDatum(
     alone.map((sigmas) => sigmas.map((sigma) => vec3((axis) => Math.max(sigma[axis], 1e-15)))),
   );
   if (setting.ties.length > 0) {
-    // One entry for each velocity, since a datum station's other segments may have the one that is tied.
+    // One entry for each velocity segment, since a datum station's other position segments may share the velocity that
+    // defines the datum.
     const legs = stations.flatMap(({ model, segments }, i) =>
       model.stretches.flatMap(({ leg }, s) =>
         s > 0 && model.stretches[s - 1].leg === leg
@@ -111,10 +127,13 @@ function inDatum(
 }
 
 /**
- * The stations' errors in the stack. A station's own residuals do not show what reaches it through a weak link: a few
- * stations between two networks, or the few that had no jump. The formal sigma does, as what it has beyond the
- * station's own white one. That part is added, grown by the factor by which colour grows the rest. For a velocity
- * across networks it grows by the root of that: both sides see much of a link station's wander, and that part cancels.
+ * The stations' realistic sigmas in the stack.
+ *
+ * A station's own residuals do not show the errors that reach it through a weak link, such as a few stations between
+ * two networks, or the few stations that had no jump at an event. The formal variance does include them, as its excess
+ * over the station's own white-noise variance. That excess is added, with its sigma multiplied by the ratio of the
+ * station's coloured-noise sigma to its white-noise sigma. For a velocity in a stack of several networks, the square
+ * root of that ratio is used, because both networks see much of a link station's coloured noise, and that part cancels.
  */
 export function inStack(
   stations: readonly Station[],

@@ -1,3 +1,5 @@
+// The minimum constraints that remove a stack's datum defects.
+
 import { propagate } from '../coordinates/frame.js';
 import { datumDirections, geometryFault } from '../coordinates/helmert.js';
 import { type Matrix, range, zeros } from '../linalg/matrix.js';
@@ -5,13 +7,13 @@ import { subtract, type Vec3, ZERO } from '../numerics/vector.js';
 import { curveTerm, isWave, velocityTermOfStretch, wavesOf } from '../trajectory/model.js';
 import { datumTies, type StackPlan } from './plan.js';
 
-/** Gᵀx = target, exactly. */
+/** The conditions Gᵀx = target, which the estimates must meet exactly. */
 export interface Constraints {
   readonly g: Matrix;
   readonly target: Float64Array;
 }
 
-/** One term of a station, and what the frame has for it. */
+/** One term of a station's model, and the value towards which it is constrained. */
 interface Held {
   readonly track: number;
   readonly term: number;
@@ -19,8 +21,9 @@ interface Held {
 }
 
 /**
- * A seasonal term's defects go by giving it no net Helmert motion over the datum stations. If too few of those have
- * seasonal terms, all stations that do stand in; if even those are too few, the stations without them leave no defect.
+ * The stations over which each seasonal term is constrained to have no net Helmert motion. These are the datum stations
+ * that have seasonal terms or, if those are too few, all stations that have them. If even those are too few, no
+ * constraint is needed, because the stations without seasonal terms remove the defect.
  */
 function seasonalTracks(plan: StackPlan): number[] {
   const { layout, models, input } = plan;
@@ -37,6 +40,7 @@ function seasonalTracks(plan: StackPlan): number[] {
   );
 }
 
+/** One set of terms for each group of constraints: the positions, the velocities, and each seasonal cosine and sine. */
 function heldSets(plan: StackPlan): Held[][] {
   const { layout, models, input, equations } = plan;
   if (plan.allStandInFrame) return [];
@@ -58,7 +62,10 @@ function heldSets(plan: StackPlan): Held[][] {
   return [positions, velocities, ...waves].filter((set) => set.length > 0);
 }
 
-/** No Helmert transformation between the datum stations and the frame: in position, in velocity and in each seasonal term. */
+/**
+ * Requires a zero Helmert transformation between the datum stations and the frame: in position, in velocity and in each
+ * seasonal term.
+ */
 export function minimumConstraints(plan: StackPlan): Constraints {
   const { layout, unknowns, input } = plan;
   const sets = heldSets(plan).map((held) => {

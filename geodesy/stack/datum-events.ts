@@ -1,5 +1,6 @@
-// Events that move most stations of a stack at once. A smooth displacement field is nearly a Helmert transformation, so
-// the solutions' parameters take it up, unless something from outside the event holds the datum across it.
+// Finds the events that move most of a stack's stations at once, such as a great earthquake. A smooth displacement
+// field is nearly a Helmert transformation, so the solutions' parameters absorb it, unless something that the event did
+// not affect holds the datum across it.
 
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
@@ -12,35 +13,43 @@ import type { Layout, Track } from './layout.js';
 export interface DatumEvent {
   readonly epoch: Epoch;
   /**
-   * What holds the datum across it. FEW_STATIONS: the few that have no jump there. FRAME: the frame's own offsets.
-   * NOTHING: too few stations are without a jump. MOVED_STATIONS: stations that the table gives no jump, although the
-   * catalogue's earthquake must have moved them.
+   * What holds the datum across the event:
+   * - FEW_STATIONS: the few stations that have no jump there.
+   * - FRAME: the offsets that the frame gives.
+   * - NOTHING: too few stations are without a jump, and too few have an offset in the frame.
+   * - MOVED_STATIONS: stations that have no jump in the curation table, although the earthquake must have moved them.
    */
   readonly heldBy: 'FEW_STATIONS' | 'FRAME' | 'NOTHING' | 'MOVED_STATIONS';
-  /** The ids of the stations that hold it. */
+  /** The ids of the stations that hold the datum. */
   readonly holders: readonly string[];
   readonly isEarthquake: boolean;
-  /** In the catalogue, if that has it. */
+  /** The earthquake's id, if it is in the catalogue. */
   readonly earthquakeId?: string;
-  /** Metres: about how much motion its stations share. */
+  /** Metres: the approximate displacement that the stations have in common. */
   readonly size: number;
 }
 
-/** Metres: a typical station's displacement that would show in a stack. */
+/** Metres: if a typical station is displaced by this much, it shows in a stack. */
 export const NOTICEABLE = 0.005;
-/** Metres: what is assumed of an event that the catalogue lacks. */
+/** Metres: the displacement that is assumed for an event that is not in the catalogue. */
 const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
 
-/** Metres. A few stations that have moved further stand out, and do not take the datum with them. */
+/**
+ * Metres: the cap on one station's displacement in the mean. A few stations that have moved further stand out from the
+ * rest, and do not take the datum with them.
+ */
 const OUTSTANDING = 0.05;
 
-/** Metres: about how much of some stations' displacements a Helmert transformation takes up. */
+/** Metres: roughly how much of the stations' displacements a Helmert transformation would absorb. */
 export function sharedDisplacement(displacements: readonly number[]): number {
   const mean = sum(displacements.map((one) => Math.min(one, OUTSTANDING))) / displacements.length;
   return Math.max(mean, median(displacements));
 }
 
-/** The place of the station's first position segment after an epoch, if it has one before it too. */
+/**
+ * The index of the position segment that follows a jump at `epoch`. Undefined unless the station has data on both
+ * sides, in separate segments.
+ */
 export function segmentAfter({ stretches }: Track, epoch: Epoch): number | undefined {
   const at = stretches.findIndex(({ from }, i) => i > 0 && stretches[i - 1].to < epoch && epoch <= from);
   return at < 0 ? undefined : at;
@@ -51,19 +60,25 @@ export function runsAcross({ stretches }: Track, epoch: Epoch): boolean {
   return stretches.some(({ from, to }) => from < epoch && epoch < to);
 }
 
-/** A table and the catalogue can date one earthquake a little apart. */
+/**
+ * The largest earthquake at the station within a day of `epoch`. A curation table and the catalogue can date one
+ * earthquake a little differently.
+ */
 export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake | undefined {
   return station.earthquakes
     ?.filter((one) => Math.abs(one.epoch - epoch) < DAY)
     .sort((a, b) => b.displacement - a.displacement)[0];
 }
 
-/** Metres: the motion that an event's stations share, or what is expected at this station if that is more. */
+/**
+ * Metres: the displacement that the event's stations have in common, or this station's expected displacement if that is
+ * larger.
+ */
 export function eventSizeAt(track: Track, event: DatumEvent): number {
   return Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
 }
 
-/** The frame's account of a station's jump, if the frame has a break there too. */
+/** The step and the velocity change that the frame gives for a station's jump, if the frame has a jump there too. */
 export function offsetInFrame(track: Track, epoch: Epoch): ReturnType<typeof frameOffset> {
   const { frame } = track.station;
   return frame && segmentAfter(track, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
@@ -91,6 +106,9 @@ function jumping(tracks: readonly Track[], epoch: Epoch): Track[] {
   return tracks.filter((track) => segmentAfter(track, epoch) !== undefined);
 }
 
+/**
+ * An event at which too few stations are without a jump. The frame holds the datum if it has enough of their offsets.
+ */
 function atBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
   const inFrame = tracks.filter((track) => offsetInFrame(track, epoch));
   const places = inFrame.map(({ xyz }) => xyz);
@@ -110,7 +128,7 @@ function unlisted(tracks: readonly Track[]): DatumEvent[] {
   });
 }
 
-/** The epochs at which most stations jump, and barely enough do not. */
+/** The events at which most stations jump, and the stations without a jump are barely enough to hold the datum. */
 function thinlyHeld({ parameters }: StackInput, tracks: readonly Track[]): DatumEvent[] {
   const closings = tracks.flatMap(({ stretches }) => stretches.slice(0, -1).map(({ closed }) => closed));
   const needed = stationsNeeded(parameters);

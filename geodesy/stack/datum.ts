@@ -1,3 +1,5 @@
+// Chooses a stack's datum stations, matches each with a segment of the frame, and rejects the weak and misfitting ones.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import { findMisfits, POSITION_SCATTER, type Scatter } from '../alignment/misfits.js';
 import { DAY, type Epoch } from '../coordinates/epoch.js';
@@ -12,7 +14,7 @@ import type { Observations } from './observations.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
 
-/** A station that the frame and the data share. */
+/** A station that is both in the frame and in the data, with the span of its data. */
 export interface DatumCandidate {
   readonly station: string;
   readonly from: Epoch;
@@ -21,26 +23,34 @@ export interface DatumCandidate {
   readonly jumps: readonly Jump[];
 }
 
-/** The stretch of a station that is compared with the frame, and the frame's segment for it. */
+/**
+ * The position segment of a station that is compared with the frame, and the frame's segment that it is compared with.
+ */
 export interface Tie {
-  /** Places in the layout, and in that track. */
+  /** The index of the station in the layout, and of the position segment in that station. */
   readonly track: number;
   readonly stretch: number;
   readonly segment: FrameSegment;
 }
 
-/** What a station that the frame holds is to the datum. */
+/**
+ * The role of a station that the frame also has: it defines the datum, was rejected as misfitting or weak, or was not
+ * chosen.
+ */
 export type DatumRole = 'DATUM' | 'MISFIT' | 'WEAK' | 'NOT_CHOSEN';
 
 const DEFAULT_DATUM_SIZE = 40;
 const ENOUGH_STATIONS = 10;
-/** m/yr */
+/** m/yr: the least scatter that is assumed of the datum stations' velocities about the frame's. */
 const VELOCITY_SCATTER: Scatter = { horizontal: 0.0003, vertical: 0.001 };
 
-/** A velocity is weak if its sigma is this many times the datum's median, and over the floor in m/yr. */
+/** A velocity is weak if its sigma is over `ratio` times the datum stations' median, and also over `floor` in m/yr. */
 const WEAK = { ratio: 4, floor: 0.001 };
 
-/** A well-spread set: of long, unbroken, linear stations if there are enough of those, else of long ones, else of any. */
+/**
+ * The default datum stations: a well-spread set. It is drawn from the stations with long data, no jump and no
+ * post-seismic terms if there are enough of those, otherwise from the stations with long data, and otherwise from all.
+ */
 export function chooseDatumStations(candidates: readonly DatumCandidate[]): string[] {
   const covered = candidates.filter(({ trajectory, from, to }) => to > from && segmentAt(trajectory, (from + to) / 2));
   const long = longOnes(covered);
@@ -58,7 +68,10 @@ export function chooseDatumStations(candidates: readonly DatumCandidate[]): stri
     .sort();
 }
 
-/** The stretch that the frame knows best: the fewest jumps away from the frame's own epoch, and then the longest. */
+/**
+ * Picks the position segment that the frame knows best: the one with the fewest jumps between it and the frame's
+ * reference epoch and, among those, the longest.
+ */
 export function tieToFrame(
   { dataEpoch }: Observations,
   { station, stretches, legs }: Track,
@@ -66,13 +79,14 @@ export function tieToFrame(
 ): Tie | undefined {
   const { frame, jumps } = station;
   if (!frame) return undefined;
-  // The velocity of a short leg would pass its noise on to every station.
+  // A short velocity segment is passed over, since the datum would carry the noise of its velocity to every station.
   const longest = extent(legs.map(({ span }) => span)).max;
   const options = stretches.flatMap(({ rows, leg, from, to }, stretch) => {
     const middle = dataEpoch[rows[rows.length >> 1]];
     const segment = segmentAt(frame, middle);
     if (!segment || legs[leg].span < longest / 2) return [];
-    // A month inside the segment, since a frame in SINEX gives its breaks only to the week.
+    // The reference epoch is moved to at least a month inside the frame's segment, since a frame in SINEX dates its
+    // jumps only to the week.
     const margin = 30 * DAY;
     const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
     const between = jumps.filter(
@@ -100,12 +114,16 @@ export function requireDatum(places: readonly Vec3[], parameters: readonly Helme
   );
 }
 
-/** The ties whose velocity is weak, here or in the frame; then those whose velocity, or position amid the data, misfits. */
+/**
+ * The datum stations to reject, judged by the preliminary fit. First go those whose velocity is weak, in the data or in
+ * the frame. Then go those that misfit the frame in velocity, or in position at the middle of the data.
+ */
 export function faultyTies(tracks: readonly Track[], ties: readonly Tie[], fit: RoughFit): Map<Tie, DatumRole> {
   const parameters = fit.helmertParameters;
   if (geometryFault(placesOf(tracks, ties), parameters)) return new Map();
   const byStation = new Map(fit.tracks.map((rough) => [rough.track.station, rough]));
-  // The rough fit still has what the layout has lost since, so its stretches are found by their jumps.
+  // The preliminary fit still has segments that the layout has lost since, so indices can differ. A segment is found by
+  // the jump at its start.
   const inFit = ({ track, stretch }: Tie): { rough: RoughTrack; stretch: number; leg: number } => {
     const rough = byStation.get(tracks[track].station) as RoughTrack;
     const at = rough.track.stretches.findIndex(({ opened }) => opened === tracks[track].stretches[stretch].opened);

@@ -28,8 +28,10 @@ function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix 
 }
 
 /**
- * With the solutions' parameters reduced out, one dense matrix over the stations' unknowns. M = N + w GGᵀ can be
- * inverted, and w changes nothing: with R = M⁻¹G, the constraints then hold exactly for Q = M⁻¹ − R (GᵀR)⁻¹ Rᵀ.
+ * Solves for the stations' unknowns with one dense normal matrix N, from which the solutions' Helmert parameters have
+ * been eliminated. N is singular along the datum directions, but M = N + w GGᵀ can be inverted, where G holds the
+ * minimum constraints. With R = M⁻¹G, the cofactor matrix Q = M⁻¹ − R (GᵀR)⁻¹ Rᵀ meets the constraints exactly,
+ * whatever the weight w.
  */
 export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]): Solver {
   const { g, target } = minimumConstraints(plan);

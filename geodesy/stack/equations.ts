@@ -1,3 +1,5 @@
+// The observation equations of a stack, and the misclosure and the weight of a single position.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import type { Epoch } from '../coordinates/epoch.js';
 import { type PostSeismicTerm, postSeismicEnu } from '../coordinates/frame.js';
@@ -8,18 +10,22 @@ import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { Unknowns } from './unknowns.js';
 
-/** What an observation is measured from. */
+/** The a priori values that are subtracted from a station's observed positions. */
 export interface Baseline {
   readonly anchor: Vec3;
+  /** From XYZ to east, north and up at the anchor. */
   readonly rotation: Mat3;
-  /** Post-seismic motion that is taken out. */
+  /** Post-seismic terms that are subtracted, and not estimated. */
   readonly known: readonly PostSeismicTerm[];
 }
 
-/** All that the observation equations of a stretch depend on. Equal slots give equal equations. */
+/**
+ * Everything on which the observation equations of one position segment depend. If two of these are equal, so are their
+ * equations. That is how an update finds the solutions that need not be added again.
+ */
 export interface Slot extends Baseline {
   readonly curves: readonly Curve[];
-  /** Of its unknowns: the position, the velocity, and each curve's amplitude. */
+  /** The names of its XYZ blocks: the position, the velocity, and then each curve's amplitude. */
   readonly keys: readonly string[];
 }
 
@@ -27,11 +33,11 @@ export interface Equations {
   readonly observations: Observations;
   readonly origin: Epoch;
   readonly slots: readonly Slot[];
-  /** For each row. Negative for one that is not used. */
+  /** For each row of the observations, its index in `segments`. Negative for a row that is not used. */
   readonly slotOf: Int32Array;
 }
 
-/** A solution's covariance gives no weights. */
+/** Thrown when a solution's covariance cannot be inverted into weights. */
 export class SingularSolution extends Error {
   constructor(readonly solution: number) {
     super(`The covariance of solution ${solution} is singular`);
@@ -62,7 +68,7 @@ export function equationsOf(
   return { observations, origin: models[0].origin, slots, slotOf };
 }
 
-/** The observed position less the anchor and the known motion. */
+/** Writes the misclosure l: the observed position minus the anchor and the known post-seismic motion. */
 export function writeMisclosure(
   observations: Observations,
   row: number,
@@ -76,7 +82,7 @@ export function writeMisclosure(
   for (let axis = 0; axis < 3; axis++) to[at + axis] -= motion[axis];
 }
 
-/** The 3 x 3 weight matrix of one position on its own. */
+/** Writes the 3 x 3 weight matrix of one position, ignoring its correlation with other stations. */
 export function writeWeight(observations: Observations, row: number, weighting: Weighting, to: Float64Array): void {
   if (weighting === 'UNIT') {
     to.fill(0);

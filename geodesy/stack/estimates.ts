@@ -1,3 +1,6 @@
+// Turns one station's unknowns and their covariance into what is reported: segments, jumps, seasonal and post-seismic
+// terms.
+
 import { enuRotation, enuSigmas } from '../coordinates/ellipsoid.js';
 import type { Epoch } from '../coordinates/epoch.js';
 import type { Matrix } from '../linalg/matrix.js';
@@ -17,7 +20,7 @@ import {
 } from '../trajectory/model.js';
 import type { Track } from './layout.js';
 
-/** In east, north and up, with formal sigmas. */
+/** An estimated vector in east, north and up, with its formal sigmas. */
 export interface Estimate {
   readonly enu: Vec3;
   readonly sigmaEnu: Vec3;
@@ -40,15 +43,18 @@ export interface StackedSegment {
   readonly velocityEnu: Vec3;
   readonly velocitySigmaEnu: Vec3;
   readonly eastNorthCorrelation: number;
-  /** Of `xyz` and of `velocity`. Absent in a result that was stored without them. */
+  /** The 3 x 3 covariances of `xyz` and of `velocity`. Absent in a result that was stored without them. */
   readonly block?: Mat3;
   readonly velocityBlock?: Mat3;
 }
 
-/** What happens between two segments. */
+/** The change in position and velocity between two successive position segments. */
 export interface StackedJump {
   readonly epoch: Epoch;
-  /** Of every jump that it stands for. Several with no data between them show only as their sum. */
+  /**
+   * The epochs of all the jumps between the two segments. If no data separates several jumps, only their sum can be
+   * estimated.
+   */
   readonly epochs: readonly Epoch[];
   readonly kind: JumpKind;
   readonly step: Estimate;
@@ -70,7 +76,7 @@ export interface StationEstimates {
   readonly relaxations: readonly (Relaxation & { readonly amplitude: Estimate })[];
 }
 
-/** One station's terms: three values for each, and their covariance. */
+/** The X, Y and Z of each of one station's terms, and their covariance. */
 export interface TermValues {
   readonly values: Float64Array;
   readonly covariance: Matrix;
@@ -87,11 +93,12 @@ function covarianceOfCombination({ cols, data }: Matrix, terms: Combination): nu
   return block;
 }
 
+/** The covariance between two components of a vector after a rotation, such as east and north. */
 function between(rotation: Mat3, block: Mat3, first: number, second: number): number {
   return rotate(rotation, rotate(block, vectorAt(rotation, second)))[first];
 }
 
-/** The velocity of a stretch less that of the one before it. */
+/** The velocity of a position segment minus that of the segment before it. */
 export function velocityChangeInto(model: TrajectoryModel, stretch: number): Combination {
   return [
     [velocityTermOfStretch(model, stretch), 1],

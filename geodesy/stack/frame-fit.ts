@@ -1,3 +1,5 @@
+// Compares a solved stack with its frame: the Helmert transformation between the two, and each station's residuals.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
 import { propagate } from '../coordinates/frame.js';
@@ -20,17 +22,17 @@ import { type DatumRole, placesOf, type Tie } from './datum.js';
 import { datumTies, type StackPlan } from './plan.js';
 import type { SolutionFit } from './residuals.js';
 
-/** Seven parameters at the reference epoch, and their rates for each year. */
+/** A 14-parameter transformation: seven Helmert parameters at the reference epoch, and their rates per year. */
 export interface Fourteen {
   readonly offset: Helmert;
   readonly rate: Helmert;
 }
 
-/** The stack less the frame. */
+/** One station's position and velocity in the stack, minus those in the frame. */
 export interface FrameResidual {
   readonly station: string;
   readonly role: DatumRole;
-  /** Of the station's segments, the one that is compared. */
+  /** The index of the station's position segment that is compared. */
   readonly segment: number;
   /** The middle of that segment's data, where the position is compared. */
   readonly epoch: Epoch;
@@ -39,14 +41,16 @@ export interface FrameResidual {
 }
 
 export interface FrameFit {
-  /** From the stack to the frame, over the datum stations. Null if there are too few. */
+  /**
+   * The transformation from the stack to the frame, fitted to the datum stations. Null if there are too few of them.
+   */
   readonly parameters: Fourteen | null;
   readonly residuals: readonly FrameResidual[];
-  /** Over the datum stations. Null without any. */
+  /** The RMS of the datum stations' residuals. Null if there are no datum stations. */
   readonly rms: { readonly positionEnu: Vec3; readonly velocityEnu: Vec3 } | null;
 }
 
-/** The frame less the stack: in position at an epoch, and in velocity. */
+/** The frame minus the stack for one station: in position at `epoch`, and in velocity. */
 function gaps(
   { layout, models, unknowns }: StackPlan,
   x: Float64Array,
@@ -117,7 +121,10 @@ export function fitToFrame(plan: StackPlan, x: Float64Array): FrameFit {
   };
 }
 
-/** The line through some solutions' parameters: from their own datum to the stack. Null without two epochs. */
+/**
+ * The least-squares line in time through the solutions' Helmert parameters, which lead from their own datum to the
+ * stack. Null unless the solutions have at least two different epochs.
+ */
 export function trendOf(fits: readonly SolutionFit[], referenceEpoch: Epoch): Fourteen | null {
   const points = fits.flatMap(({ epoch, helmert }) =>
     helmert ? [{ years: yearsBetween(referenceEpoch, epoch), helmert }] : [],

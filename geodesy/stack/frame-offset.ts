@@ -4,12 +4,17 @@ import { propagate, segmentAt, type Trajectory } from '../coordinates/frame.js';
 import { norm, rotate, subtract, vec3 } from '../numerics/vector.js';
 import type { Estimate } from './estimates.js';
 
-/** A frame in SINEX gives its breaks only to the week. */
+/** A frame in SINEX dates its jumps only to the week, so a jump is looked for this far on either side of an epoch. */
 export const BREAK_MARGIN = 10 * DAY;
-/** How well a frame knows an offset: metres in east, north and up, a share of the offset, and m/yr. */
+/**
+ * The sigmas that are assumed for a frame's offsets. A step has `step` metres in east, north and up, plus the fraction
+ * `share` of its length. A velocity change has `velocity` m/yr.
+ */
 const SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as const;
 
-/** What a frame says happened to a station at an epoch. Undefined unless the frame has a break there. */
+/**
+ * A station's step and velocity change at an epoch according to a frame. Undefined unless the frame has a jump there.
+ */
 export function frameOffset(
   trajectory: Trajectory,
   epoch: Epoch,

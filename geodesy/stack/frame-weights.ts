@@ -1,4 +1,5 @@
-// The weights of a solution that stands in a frame, and so has no parameters to reduce out.
+// The weights of a solution that stands in a frame, and so has no Helmert parameters to eliminate. Q is its covariance.
+
 import { datumDirections } from '../coordinates/helmert.js';
 import { eigenPairs } from '../linalg/eigen.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
@@ -7,12 +8,15 @@ import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure } from './equations.js';
 import type { Reduced } from './reduce.js';
 
-/** A datum whose variance is under this share of a typical coordinate's has been constrained, not observed. */
+/**
+ * If the variance of a datum direction is below this fraction of a typical coordinate's, it was constrained and not
+ * observed.
+ */
 const CONSTRAINED = 0.01;
-/** With fewer stations, the datum directions are most of the solution, and that test says nothing. */
+/** With fewer stations, the datum directions make up most of the solution, and the test above means nothing. */
 const FEWEST_STATIONS = 5;
 
-/** G, the orthonormal datum directions, and a variance of the size of the solution's own. */
+/** G, the orthonormal datum directions, and s, the median variance of the solution's coordinates. */
 function datumOf({ observations, slots, slotOf }: Equations, rows: Int32Array): { g: Matrix; variance: number } {
   const variances = [...rows].flatMap((row) => [0, 3, 5].map((cell) => observations.covariance[6 * row + cell]));
   return { g: datumDirections(Array.from(rows, (row) => slots[slotOf[row]].anchor)), variance: median(variances) };
@@ -25,9 +29,14 @@ export function withDatumVariance(equations: Equations, rows: Int32Array, covari
 }
 
 /**
- * `weights` is P, the inverse of what `withDatumVariance` gave, and becomes Q⁻¹. With M = (GᵀPG)⁻¹ and B = M GᵀP, that is
- * P − PG B + BᵀD⁻¹B, where D = M − sI is the covariance of the solution's own datum. Minimum constraints make D nearly
- * zero, and would force every trajectory through that solution's datum. Such a direction gets a typical variance.
+ * `weights` is P, the inverse of what `withDatumVariance` returned, and is overwritten with Q⁻¹. With M = (GᵀPG)⁻¹ and
+ * B = M GᵀP,
+ *
+ *     Q⁻¹ = P − PG B + BᵀD⁻¹B
+ *
+ * where D = M − sI is the covariance of the solution's own datum. Minimum constraints make D nearly zero, which would
+ * force every trajectory through the datum of that one solution. So a direction in which D is nearly zero gets a
+ * typical coordinate's variance instead.
  */
 export function weighInFrame(equations: Equations, rows: Int32Array, weights: Matrix): Reduced {
   const { observations, slots, slotOf } = equations;

@@ -1,3 +1,5 @@
+// What a stack is given: the observations, their stations and solutions, and the options.
+
 import type { Epoch } from '../coordinates/epoch.js';
 import type { PostSeismicTerm, Trajectory } from '../coordinates/frame.js';
 import type { HelmertParameter } from '../coordinates/helmert.js';
@@ -7,61 +9,77 @@ import type { Jump } from '../stations/jump.js';
 import type { RelaxationShape } from '../trajectory/relaxation.js';
 import type { Observations } from './observations.js';
 
-/** Metres. A whole catalogue holds thousands of earthquakes that are expected to move a station less. */
+/**
+ * Metres: the least expected displacement at which an earthquake counts for a station. A whole catalogue holds
+ * thousands of earthquakes that are expected to move a station by less.
+ */
 export const LEAST_FELT = 0.001;
 
-/** An earthquake of the catalogue that has a station within its reach. */
+/** An earthquake in the catalogue that is expected to have moved a given station. */
 export interface FeltEarthquake {
   readonly id: string;
   readonly epoch: Epoch;
-  /** Metres: about how far it has moved the station. */
+  /** Metres: the station's expected displacement. */
   readonly displacement: number;
 }
 
 export interface StackStation {
   readonly id: string;
-  /** Its rows of the observations, in any order. */
+  /** The station's rows in the observations, in any order. */
   readonly rows: Int32Array;
   /** Oldest first. */
   readonly jumps: readonly Jump[];
-  /** Post-seismic motion that is taken out of its positions, unless an estimate takes its place. */
+  /** Post-seismic terms that are subtracted from its positions, except where estimated terms replace them. */
   readonly known: readonly PostSeismicTerm[];
   readonly earthquakes?: readonly FeltEarthquake[];
+  /** The station's trajectory in the reference frame, if the frame has the station. */
   readonly frame?: Trajectory;
   readonly isDatum: boolean;
-  /** Where its equations are linearised. By default, at its first position. */
+  /** The position at which its equations are linearised. By default, its first observed position. */
   readonly anchor?: Vec3;
 }
 
 export interface StackSolution {
-  /** As in the observations. */
+  /** The value that `Observations.solution` has for this solution. */
   readonly id: number;
-  /** From 0. */
+  /** The index of its network, from 0. */
   readonly network: number;
-  /** It already stands in a frame, as a station's series does, so it has no Helmert parameters. */
+  /**
+   * True if its coordinates already stand in a frame, as those of a station series do. It then gets no Helmert
+   * parameters.
+   */
   readonly standsInFrame: boolean;
 }
 
 export interface StackOptions {
   readonly weighting: Weighting;
-  /** Those that each solution gets, and that the frame then defines. The others come from the solutions' own datum. */
+  /**
+   * The Helmert parameters that are estimated for each solution, and that the frame therefore defines. The remaining
+   * parameters of the datum come from the solutions themselves.
+   */
   readonly parameters: readonly HelmertParameter[];
-  /** The seasonal terms, in cycles a year. */
+  /** The frequencies of the seasonal terms, in cycles a year. */
   readonly frequencies: readonly number[];
-  /** What to estimate after an earthquake jump. By default, nothing. */
+  /** The shape of the post-seismic terms to estimate after an EARTHQUAKE jump. By default, none are estimated. */
   readonly relaxation?: RelaxationShape;
-  /** In years, or SHARED for those that fit all of an earthquake's stations best. By default, each station has its own. */
+  /**
+   * Fixed post-seismic time constants in years, or SHARED to find those that best fit all of an earthquake's stations
+   * together. By default, each station gets its own.
+   */
   readonly timeConstants?: readonly number[] | 'SHARED';
   /** Metres. Stations this close share their velocity. */
   readonly sharingRadius?: number;
-  /** Of observations, and of datum stations. */
+  /** Whether to reject outlying positions, and weak or misfitting datum stations. */
   readonly rejectOutliers: boolean;
   readonly estimateVarianceFactors: boolean;
-  /** A stack of series alone stays in their frame, unless this moves it onto the datum stations. */
+  /**
+   * If all of the data stands in a frame, the result stays in that frame, unless this transforms it onto the datum
+   * stations.
+   */
   readonly alignSeries?: boolean;
-  /** By default, the middle of the data. */
+  /** The epoch of the reported positions. By default, the middle of the data. */
   readonly referenceEpoch?: Epoch;
-  /** When the unknown positions hold. It changes no result. By default, the middle of the data. */
+  /** The epoch t0 of the position unknowns. It changes no result. By default, the middle of the data. */
   readonly origin?: Epoch;
 }
 
@@ -71,7 +89,7 @@ export interface StackInput extends StackOptions {
   readonly solutions: readonly StackSolution[];
 }
 
-/** For each row, its solution's place in the list. */
+/** For each row of the observations, the index of its solution in `solutions`, or −1. */
 export function solutionIndices(
   observations: Observations,
   solutions: readonly Pick<StackSolution, 'id'>[],

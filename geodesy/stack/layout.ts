@@ -1,3 +1,6 @@
+// Sorts the observations by station and by solution, splits each station's positions at its jumps, and leaves out the
+// stations and solutions that have too little data.
+
 import { DAY, type Epoch, toIsoDate } from '../coordinates/epoch.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import { geometryFault } from '../coordinates/helmert.js';
@@ -7,38 +10,43 @@ import type { Jump } from '../stations/jump.js';
 import type { StackInput, StackStation } from './input.js';
 import { groupRows, type Observations, placeAt } from './observations.js';
 
-/** The jumps on either side of some data. Infinite where there is none. */
+/** The epochs of the jumps before (`opened`) and after (`closed`) some data. Infinite where there is no such jump. */
 export interface Bounds {
   readonly opened: Epoch;
   readonly closed: Epoch;
 }
 
-/** The data between two jumps: one position. */
+/** A station's data between two successive jumps. It has one unknown position. */
 export interface Stretch extends Bounds {
   readonly rows: Int32Array;
+  /** The first and last epochs of its data. */
   readonly from: Epoch;
   readonly to: Epoch;
-  /** Its place among the track's legs. */
+  /** The index of its velocity segment among the station's. */
   readonly leg: number;
 }
 
-/** The stretches between two VELOCITY jumps: one velocity. */
+/** The position segments between two successive VELOCITY jumps. They share one unknown velocity. */
 export interface Leg extends Bounds {
-  /** The sum of its stretches' spans. */
+  /** Milliseconds: the sum of the spans of its position segments' data. */
   readonly span: number;
 }
 
+/** One station's usable positions, split at its jumps. */
 export interface Track {
   readonly station: StackStation;
-  /** Where its Helmert partials are evaluated, the same at every epoch so that the datum defects are exact. */
+  /**
+   * The position at which its equations are linearised. The Helmert partials are evaluated here at every epoch, so that
+   * the datum defects are exact.
+   */
   readonly xyz: Vec3;
-  /** Those of its stretches, oldest first. */
+  /** The rows of all its position segments, oldest first. */
   readonly rows: Int32Array;
   readonly stretches: readonly Stretch[];
   readonly legs: readonly Leg[];
-  /** Post-seismic motion that is taken out of its positions. */
+  /** Post-seismic terms that are subtracted from its positions. */
   readonly known: readonly PostSeismicTerm[];
-  /** The sequences of earthquakes after which it is estimated instead. */
+  /** The sequences of earthquakes whose post-seismic terms are to be estimated. */
   readonly sequences: readonly (readonly Epoch[])[];
 }
 
@@ -47,19 +55,22 @@ export interface Layout {
   readonly tracks: readonly Track[];
   /** The rows of each of the input's solutions. Empty for one that is left out. */
   readonly members: readonly Int32Array[];
-  /** With the reason. */
+  /** The reason why each station was left out, by station id. */
   readonly skippedStations: ReadonlyMap<string, string>;
-  /** Stations that keep a velocity, but lost a leg too short to have its own. */
+  /** The ids of the stations that stay in the stack, but lost a velocity segment that was too short. */
   readonly trimmedStations: ReadonlySet<string>;
-  /** The ids of those with too few stations, or all in a line: their own parameters are undetermined. */
+  /**
+   * The ids of the solutions whose stations are too few, or too nearly collinear, to determine their Helmert
+   * parameters.
+   */
   readonly skippedSolutions: ReadonlySet<number>;
 }
 
-/** Two weekly solutions. */
+/** The shortest span from which a velocity is estimated. Two successive weekly solutions are enough. */
 const SHORTEST_LEG = 5 * DAY;
 /** A station needs this much data between jumps, or half the span of the whole stack if that is less. */
 const SHORTEST_TRACK = 91 * DAY;
-/** So many of a solution's stations nearly always show that its geometry will do. */
+/** This many of a solution's stations are nearly always enough to show that they determine its parameters. */
 const SAMPLE = 8;
 
 export function boundsAt(jumps: readonly Jump[], epoch: Epoch): Bounds {
@@ -80,7 +91,7 @@ function oldestFirst({ dataEpoch, solution, entry }: Observations, rows: Int32Ar
     : rows.sort((a, b) => dataEpoch[a] - dataEpoch[b] || solution[a] - solution[b] || entry[a] - entry[b]);
 }
 
-/** `rows` are oldest first. */
+/** Splits a station's rows, which must be oldest first, into position segments and velocity segments. */
 function split(observations: Observations, station: StackStation, rows: Int32Array): Track {
   const { epoch, dataEpoch } = observations;
   const stretches: Stretch[] = [];
@@ -131,7 +142,11 @@ export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch }
   return extent(tracks.flatMap(({ stretches }) => stretches.flatMap(({ from, to }) => [from, to])));
 }
 
-/** Whether a solution's stations cannot determine its parameters. A few of them that can are remembered: most solutions have the same few. */
+/**
+ * Makes a test of whether a solution's stations fail to determine its Helmert parameters. The test tries the first few
+ * stations before all of them, and remembers each sample that passes, since most solutions start with the same
+ * stations.
+ */
 export function starvationTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
   const sound = new Set<string>();
   const isFaulty = (rows: Int32Array): boolean =>
@@ -150,8 +165,9 @@ export function starvationTest({ observations, parameters }: StackInput): (rows:
 }
 
 /**
- * Leaving a station out can starve a solution, and the reverse, so this repeats until nothing more goes.
- * `solutionOf` is from `solutionIndices`. Rows that are 1 in `rejected` are left out.
+ * Leaving out a station can leave a solution with too few stations, and leaving out a solution can leave a station with
+ * too little data. So this repeats until nothing more is left out. `solutionOf` comes from `solutionIndices`. Rows for
+ * which `rejected` is 1 are left out from the start.
  */
 export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
   const { observations, solutions } = input;

@@ -1,5 +1,6 @@
-// Which solutions can be tied into one network. A solution with Helmert parameters of its own is tied once it holds
-// enough stations whose positions at its epoch follow from solutions that are tied already.
+// Finds the solutions that can be tied into one network. A solution that has Helmert parameters is tied once it holds
+// enough stations whose positions at its epoch follow from the solutions that are tied already.
+
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
 import { sum } from '../numerics/statistics.js';
@@ -7,7 +8,7 @@ import type { StackInput } from './input.js';
 import { type Layout, type Stretch, starvationTest } from './layout.js';
 
 export interface Linkage {
-  /** The places in the input of the solutions that cannot be tied to the largest part. */
+  /** The indices in the input of the solutions that cannot be tied to the largest connected set. */
   readonly untied: readonly number[];
   /** The epochs at which so many stations jump that the others cannot carry the datum across. */
   readonly breaks: readonly Epoch[];
@@ -15,10 +16,10 @@ export interface Linkage {
 
 /** Positions closer in time than this say nothing of a velocity. */
 const SAME_EPOCH = 0.75 * DAY;
-/** How many of a station's later positions are searched for a second solution to start a part with. */
+/** How many of a station's later positions are searched for a second solution with which to start a connected set. */
 const PARTNER_REACH = 8;
 
-/** A position segment, numbered across all the stations. */
+/** A position segment in the list of all the stations' segments. */
 interface Segment extends Stretch {
   readonly track: number;
   /** The segments that share its velocity, itself included. */
@@ -50,13 +51,15 @@ function graphOf(input: StackInput, layout: Layout, solutionOf: Int32Array): Gra
   return { input, layout, solutionOf, segments, segmentOf, isTooFew };
 }
 
-/** A set of solutions that are tied to one another, which grows as far as it can. */
+/** A set of solutions that are tied to one another. The constructor grows it from the seeds as far as it can. */
 class Part {
   readonly tied = new Set<number>();
   readonly breaks: Epoch[] = [];
-  /** For each segment whose position is known, the epoch at which it is. */
+  /** For each segment whose position is determined, the epoch at which it is determined. */
   private readonly fixedAt = new Map<number, Epoch>();
+  /** The segments whose velocity is determined. */
   private readonly withVelocity = new Set<number>();
+  /** The solutions to try again, because more is known of their stations than when they were last tried. */
   private readonly waiting = new Set<number>();
 
   constructor(
@@ -110,7 +113,10 @@ class Part {
     }
   }
 
-  /** Finds an epoch across which more solutions could be tied if the jumps there were known, and takes them as known. */
+  /**
+   * Looks for an epoch across which more solutions could be tied if the stations' steps there were known. If there is
+   * one, it is recorded as a break and the steps count as known, since priors will supply them (priors.ts).
+   */
   private crossBreak(): boolean {
     const { segments, solutionOf } = this.graph;
     const gaps = segments.flatMap((before, i) => {
@@ -137,7 +143,10 @@ class Part {
   }
 }
 
-/** A later solution that shares enough position segments with this one. Two such solutions define all 14 parameters. */
+/**
+ * A later solution that shares enough position segments with this one. Two such solutions determine positions and
+ * velocities up to the 14 parameters of the datum.
+ */
 function partnerOf({ input, layout, segments, segmentOf, solutionOf, isTooFew }: Graph, solution: number): number[] {
   const { epoch } = input.observations;
   const rows = layout.members[solution];
@@ -152,7 +161,9 @@ function partnerOf({ input, layout, segments, segmentOf, solutionOf, isTooFew }:
   return [];
 }
 
-/** The part with the most positions, among those whose datum stations can tie them to the frame if there are any. */
+/**
+ * The connected set with the most positions. Sets that have enough datum stations are preferred to those that do not.
+ */
 function largestPart(graph: Graph, solutions: readonly number[], inFrame: readonly number[]): Part | undefined {
   const { layout, segments, segmentOf, input } = graph;
   const parts: Part[] = [];

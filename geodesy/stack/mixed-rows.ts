@@ -1,9 +1,11 @@
-// A position whose data lies on both sides of an earthquake holds part of the step, and would pass for afterslip.
+// Leaves out the positions whose data spans an earthquake. Such a position holds only part of the step, and would be
+// mistaken for afterslip.
+
 import { DAY, type Epoch, WEEK } from '../coordinates/epoch.js';
 import { median } from '../numerics/statistics.js';
 import type { Observations } from './observations.js';
 
-/** What a solution's data spans. A series, which holds many positions of a station, does not say that of each. */
+/** The time that a solution's data spans. A station series gives no such span for each of its positions. */
 export interface SolutionSpan {
   readonly id: number;
   readonly span: string;
@@ -11,7 +13,7 @@ export interface SolutionSpan {
   readonly dataEnd: Epoch;
 }
 
-/** A function that takes, of one station's rows, those whose data spans none of the earthquakes. */
+/** Makes a filter for one station's rows, which keeps those whose data spans none of the given earthquakes. */
 export function unmixedRows(
   { dataEpoch, solution }: Observations,
   solutions: readonly SolutionSpan[],
@@ -19,7 +21,7 @@ export function unmixedRows(
   const byId = new Map(solutions.map((one) => [one.id, one]));
   return (rows, earthquakes) => {
     if (earthquakes.length === 0) return rows;
-    // In a series, the spacing of the points stands for their length, up to a week.
+    // In a station series, each point's data is taken to be as long as the median spacing of the points, up to a week.
     const epochs = Float64Array.from(rows, (row) => dataEpoch[row]).sort();
     const spacing = median(Array.from(epochs.subarray(1), (epoch, i) => epoch - epochs[i]));
     const reach = Math.min(WEEK, spacing || DAY) / 2;

@@ -1,5 +1,6 @@
-// What a station's model leaves open, as covariance to add to that of its terms: post-seismic motion that is not
-// estimated, and displacement that may have passed into the datum.
+// Errors that the adjustment cannot see, as a covariance to be added to that of a station's terms. They come from
+// post-seismic motion that is not estimated (the open terms), and from displacement that may have passed into the
+// datum.
 
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { DAY, type Epoch } from '../coordinates/epoch.js';
@@ -24,24 +25,33 @@ import { spanOfData, type Track } from './layout.js';
 import type { StackPlan } from './plan.js';
 import type { ResidualPoint } from './residual-series.js';
 
-/** Each is a covariance over the station's terms, with three rows for each term. */
+/** Both matrices are covariances over the station's terms, with an XYZ block of rows for each term. */
 export interface ModelErrors {
   readonly openTerms: readonly OpenTerm[];
-  /** What the terms' covariance would grow by if the open terms were estimated. It is noise, and grows with its colour. */
+  /**
+   * How much the terms' covariance would grow if the open terms were estimated too. This part is noise, so realistic
+   * sigmas enlarge it for coloured noise.
+   */
   readonly tradeOff: Matrix;
-  /** How far the terms would move then, and how far a wrong datum may have moved them. */
+  /**
+   * The outer products of the shifts that estimating the open terms would cause, and that a wrong datum may have
+   * caused.
+   */
   readonly bias: Matrix;
 }
 
-/** What a stack's datum may have taken from its stations. */
+/** The ways in which true station motion may have passed into a stack's datum. */
 export interface DatumDoubts {
   /** From `unheldEvents`. */
   readonly events: readonly DatumEvent[];
-  /** How far a solution's parameters move a place, where the solutions' own datum may be the better one. */
+  /**
+   * The displacement of a position by a solution's Helmert parameters. It is given only if the solutions' own datum may
+   * be better than the stack's.
+   */
   readonly takenFrom?: (solution: number, xyz: Vec3) => Vec3;
 }
 
-/** The amplitude of the afterslip that the stations may share, as a share of their displacement. */
+/** The amplitude of the afterslip that the stations may have in common, as a fraction of their displacement. */
 const SHARED_AFTERSLIP = 0.3;
 
 function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): FittedEarthquake[] {
@@ -52,7 +62,8 @@ function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): 
     .map(({ epoch }) => {
       const jump = jumps.find(({ epochs }) => epochs.includes(epoch));
       const expected = earthquakeAt(track, epoch)?.displacement;
-      // Several jumps with no data between them show only as their sum, which says little of the smaller ones.
+      // If no data separates several jumps, only their sum is estimated, and it says little about the smaller ones. So
+      // the step is capped at three times the expected displacement.
       const seen =
         jump && Math.min(horizontalNorm(jump.step.enu), jump.epochs.length > 1 ? 3 * (expected ?? Infinity) : Infinity);
       return {
@@ -65,7 +76,10 @@ function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): 
     });
 }
 
-/** A shape or a time constant that the user has fixed is not left open. */
+/**
+ * The post-seismic motion that the fit leaves undetermined. A shape or a time constant that the user has fixed counts
+ * as known.
+ */
 function openTermsOf({ input }: StackPlan, track: Track, estimates: StationEstimates): OpenTerm[] {
   if (!input.relaxation) return [];
   const isFixed = input.timeConstants !== undefined && input.timeConstants !== 'SHARED';
@@ -75,7 +89,10 @@ function openTermsOf({ input }: StackPlan, track: Track, estimates: StationEstim
   ]);
 }
 
-/** With the size that each may have: the catalogue's, or that of the steps between the stations if those are larger. */
+/**
+ * The events across which nothing reliable holds the datum. Each gets the size that is expected from the catalogue, or
+ * the median of the stations' estimated horizontal steps if that is larger.
+ */
 export function unheldEvents({ layout: { events } }: StackPlan, all: readonly StationEstimates[]): DatumEvent[] {
   return events
     .filter(({ heldBy }) => heldBy === 'NOTHING' || heldBy === 'MOVED_STATIONS')
@@ -87,11 +104,14 @@ export function unheldEvents({ layout: { events } }: StackPlan, all: readonly St
     });
 }
 
-/** Functions of time, each one sigma of the motion that an event may have put into the solutions' parameters. */
+/**
+ * The motions that an event may have put into the solutions' Helmert parameters, as functions of time with a size of
+ * one sigma.
+ */
 function datumErrors(track: Track, event: DatumEvent): ((epoch: Epoch) => number)[] {
   const size = eventSizeAt(track, event);
   const afterslip = { kind: 'log', earthquake: event.epoch, timeConstantYears: AFTERSLIP_YEARS } as const;
-  // The frame may be tied to either side of the event.
+  // The stack may be matched with the frame on either side of the event, so each side gets half of the step's variance.
   return [
     (epoch) => (epoch >= event.epoch ? size * Math.SQRT1_2 : 0),
     (epoch) => (epoch < event.epoch ? size * Math.SQRT1_2 : 0),
@@ -99,7 +119,7 @@ function datumErrors(track: Track, event: DatumEvent): ((epoch: Epoch) => number
   ];
 }
 
-/** Adds a covariance of some terms along one direction. */
+/** Adds a covariance between some terms, in one direction such as east, to their XYZ blocks. */
 function addAlong(to: Matrix, direction: Vec3, terms: readonly number[], cell: (p: number, q: number) => number): void {
   for (const [p, first] of terms.entries()) {
     for (const [q, second] of terms.entries()) {
@@ -111,7 +131,7 @@ function addAlong(to: Matrix, direction: Vec3, terms: readonly number[], cell: (
   }
 }
 
-/** Undefined where the model leaves nothing open.  */
+/** The model errors of station `t`. Undefined if it has no open terms, and no motion can have passed into the datum. */
 export function modelErrorsOf(
   plan: StackPlan,
   t: number,
@@ -151,7 +171,10 @@ export function modelErrorsOf(
   return { openTerms, tradeOff, bias };
 }
 
-/** Adds a station's covariance over its own XYZ blocks to the upper triangle of one over `count` blocks. */
+/**
+ * Adds a station's covariance to the packed upper triangle of a covariance over `count` XYZ blocks. `indices` has the
+ * index there of each of the station's blocks, or undefined for a block that is absent.
+ */
 export function addToPacked(
   packed: Float64Array,
   count: number,

@@ -1,3 +1,6 @@
+// Chooses each station's trajectory model: whether it gets seasonal terms, and which earthquakes get post-seismic
+// terms.
+
 import { DAY, type Epoch, YEAR } from '../coordinates/epoch.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import { ifDefinite, invert } from '../linalg/invert.js';
@@ -10,11 +13,15 @@ import type { StackInput } from './input.js';
 import { spanOfData, type Track } from './layout.js';
 import { valuesAt } from './observations.js';
 
-/** How much worse than with even, unbroken data a seasonal amplitude's variance may be. */
+/** The largest allowed ratio of a seasonal amplitude's variance to the variance that even, unbroken data would give. */
 const LARGEST_INFLATION = 10;
+/** A model with seasonal terms needs this many more points than terms. */
 const SPARE_POINTS = 4;
 
-/** Lines between the jumps, and the seasonal terms if the track has a year of data that can tell them from those lines. */
+/**
+ * Linear motion between the jumps. Seasonal terms are added if the station has a year of data, spread well enough to
+ * separate them from the linear motion.
+ */
 export function modelOf({ observations, frequencies }: StackInput, track: Track, origin: Epoch): TrajectoryModel {
   const lines = {
     origin,
@@ -32,12 +39,17 @@ export function modelOf({ observations, frequencies }: StackInput, track: Track,
   return isDetermined ? seasonal : lines;
 }
 
-/** A frame and a table can give one earthquake a little apart. */
+/**
+ * Whether a post-seismic term belongs to an earthquake. A frame and a curation table can date it a little differently.
+ */
 function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
   return Math.abs(term.earthquake - earthquake) < DAY;
 }
 
-/** Settles which earthquakes get an estimate. The frame's terms give way to one, unless the data starts after their earthquake. */
+/**
+ * Decides which of a station's earthquakes get estimated post-seismic terms. An estimate replaces the frame's terms for
+ * that earthquake. But if the data starts after the earthquake and the frame has terms for it, those are kept.
+ */
 export function withSequences(
   { observations, relaxation }: StackInput,
   track: Track,
@@ -57,17 +69,22 @@ export function withSequences(
   };
 }
 
-/** Metres: about how far an earthquake has moved the station. Undefined unless its jump was made from the catalogue. */
+/**
+ * Metres: the station's expected displacement in an earthquake. Undefined unless the jump was made from the catalogue.
+ */
 export function expectedAt(track: Track, earthquake: Epoch): number | undefined {
   const isApplied = track.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
   return isApplied ? (earthquakeAt(track, earthquake)?.displacement ?? 0) : undefined;
 }
 
+/** Whether the jump was made from the catalogue, and its expected displacement is too small to show in a stack. */
 export function isSlight(track: Track, earthquake: Epoch): boolean {
   return (expectedAt(track, earthquake) ?? Infinity) < NOTICEABLE;
 }
 
-/** The earthquakes in or shortly before the data that neither the frame nor an estimate allows for. */
+/**
+ * The earthquakes during or shortly before the data whose post-seismic motion is neither in the frame nor estimated.
+ */
 export function unmodelledEarthquakes(track: Track): Epoch[] {
   const { min, max } = spanOfData([track]);
   const isModelled = (earthquake: Epoch): boolean =>

@@ -1,30 +1,37 @@
+// One network's normal equations N x = b over the stations' unknowns, with N = Σ AᵀWA and b = Σ AᵀW l over its
+// solutions. Here A is the design matrix of the stations' terms, and W a solution's weight matrix after its Helmert
+// parameters have been eliminated (reduce.ts).
+
 import type { Weighting } from '../coordinates/weighting.js';
 import { apply, dot, type Matrix, zeros } from '../linalg/matrix.js';
 import { writeFactors } from '../trajectory/model.js';
 import { type Equations, type Slot, writeMisclosure, writeWeight } from './equations.js';
 import type { Reduced } from './reduce.js';
 
-/** A network's normal equation, for keeping. */
+/** A network's normal equations in the compact form in which they are saved. */
 export interface PackedNormals {
   readonly keys: readonly string[];
-  /** The upper triangle, row by row. */
+  /** The upper triangle of N, row by row. */
   readonly matrix: Float64Array;
   readonly vector: Float64Array;
   readonly squareSum: number;
   readonly redundancy: number;
 }
 
-/** The non-zero part of some rows' design matrix: an entry for each term of each row. */
+/** The non-zero part of a solution's design matrix: one entry for each model term of each position. */
 interface Entries {
-  /** Where each row's entries start, and the last one's end. */
+  /** The index of each position's first entry, followed by the total number of entries. */
   readonly starts: Int32Array;
-  /** The first of its three columns in the weight matrix, and of its three unknowns. */
+  /** For each entry, the first of its position's three columns in W, and the first of its term's three unknowns. */
   readonly columns: Int32Array;
   readonly unknowns: Int32Array;
   readonly factors: Float64Array;
 }
 
-/** Adds `first` and `second` times one row of W A to two rows of H, over some entries. Two at once halves the reading. */
+/**
+ * Takes one row of W A over the entries from `start` to `end`, and adds `first` times it to one row of H and `second`
+ * times it to another. H is the half of N that `NetworkNormals` keeps. Doing two rows at once halves the reads of W.
+ */
 function addRows(
   h: Float64Array,
   to: number,
@@ -53,19 +60,22 @@ function addRows(
   }
 }
 
-/** One network's normal equation over its own unknowns. Solutions are added one by one, and can be taken out again. */
+/**
+ * The normal equations over the unknowns that the network observes. Solutions can be added and subtracted one by one.
+ */
 export class NetworkNormals {
   /** lᵀWl */
   squareSum = 0;
-  /** Observations, less each solution's parameters. */
+  /** The number of observed coordinates, minus every solution's Helmert parameters. */
   redundancy = 0;
   readonly vector: Float64Array;
-  /** N is this plus its transpose, so that a solution adds only half of its weight matrix. */
+  /** H, where N = H + Hᵀ. Adding a solution then needs only half of its weight matrix. */
   private readonly half: Matrix;
+  /** The first row of each XYZ block, by the block's name. */
   private readonly places: ReadonlyMap<string, number>;
   private readonly unknownsOfSlot = new WeakMap<Slot, number[]>();
 
-  /** `keys` name all that the solutions to come touch. `earlier` is where it starts from. */
+  /** `keys` must name every XYZ block that the solutions will touch. If `earlier` is given, the sums start from it. */
   constructor(keys: Iterable<string>, earlier?: PackedNormals) {
     this.places = new Map([...new Set([...(earlier?.keys ?? []), ...keys])].map((key, i) => [key, 3 * i]));
     this.half = zeros(3 * this.places.size);
@@ -81,7 +91,7 @@ export class NetworkNormals {
     this.redundancy = earlier.redundancy;
   }
 
-  /** With a `sign` of −1, takes the solution out. */
+  /** Adds one solution, or subtracts it if `sign` is −1. */
   add(equations: Equations, rows: Int32Array, { weights, pull, squareSum, redundancy }: Reduced, sign = 1): void {
     const entries = this.entriesOf(equations, rows);
     const { starts, columns, unknowns, factors } = entries;
@@ -108,7 +118,7 @@ export class NetworkNormals {
     this.redundancy += sign * redundancy;
   }
 
-  /** Positions that are uncorrelated, and have no parameters of their own. */
+  /** Adds positions that are uncorrelated and have no Helmert parameters, such as those of a station series. */
   addSeries(equations: Equations, rows: Int32Array, weighting: Weighting, sign = 1): void {
     const { observations, slots, slotOf } = equations;
     const [weights, misclosure] = [zeros(3), new Float64Array(3)];
@@ -125,7 +135,10 @@ export class NetworkNormals {
     }
   }
 
-  /** For each of its rows, the place among the unknowns of `keys`. Negative for one that they lack, which has no data left. */
+  /**
+   * For each row of N, its index among the stack's unknowns, whose XYZ blocks are named by `keys`. Negative if the
+   * stack lacks that block, because no data is left for it.
+   */
   placesAmong(keys: readonly string[]): Int32Array {
     const result = new Int32Array(this.vector.length).fill(-1);
     for (const [i, key] of keys.entries()) {
@@ -135,10 +148,10 @@ export class NetworkNormals {
     return result;
   }
 
-  /** Adds `factor` N to the upper triangle of a matrix over all the unknowns. */
+  /** Adds `factor` times N to the upper triangle of a matrix over all of the stack's unknowns. */
   addTo({ cols, data }: Matrix, places: Int32Array, factor: number): void {
     const { cols: n, data: h } = this.half;
-    // In tiles, since half of the sums land across the diagonal.
+    // Half of the elements are added at transposed positions, so the loop works in tiles that fit the cache.
     for (let left = 0; left < n; left += 64) {
       for (let i = 0; i < n; i++) {
         const row = places[i];
@@ -151,13 +164,13 @@ export class NetworkNormals {
     }
   }
 
-  /** vᵀWv at a solution of all the unknowns. */
+  /** vᵀWv, given the estimates `x` of all of the stack's unknowns. */
   residualSquareSum(x: Float64Array, places: Int32Array): number {
     const own = Float64Array.from(places, (place) => (place < 0 ? 0 : x[place]));
     return Math.max(0, this.squareSum - 2 * dot(own, this.vector) + 2 * dot(own, apply(this.half, own)));
   }
 
-  /** tr(N Q), for a Q over all the unknowns. */
+  /** tr(N Q), where Q is a matrix over all of the stack's unknowns. */
   traceWith({ cols, data }: Matrix, places: Int32Array): number {
     const { cols: n, data: h } = this.half;
     let trace = 0;
@@ -168,7 +181,7 @@ export class NetworkNormals {
     return trace;
   }
 
-  /** Over those of `live` that it has. */
+  /** Packs the normal equations, keeping only the XYZ blocks that are named in `live`. */
   pack(live: readonly string[]): PackedNormals {
     const keys = live.filter((key) => this.places.has(key));
     const rows = Int32Array.from(

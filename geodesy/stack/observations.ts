@@ -1,21 +1,28 @@
 import { type Mat3, type Vec3, vectorAt } from '../numerics/vector.js';
 
-/** Positions in columns, a row for each station in each solution. Millions of them would not fit as objects. */
+/**
+ * The observed positions as a table of columns, with a row for each station in each solution. Typed arrays are used
+ * because millions of positions would not fit in memory as objects.
+ */
 export interface Observations {
-  /** Whatever identifies the solution, and the station, to the caller. */
+  /** The caller's ids of the solution and of the station record. */
   readonly solution: Int32Array;
   readonly record: Int32Array;
-  /** The position's place in its solution. */
+  /** The index of the position within its solution. */
   readonly entry: Int32Array;
   readonly epoch: Float64Array;
-  /** The middle of its data, which decides the side of a jump. */
+  /** The middle of the position's data. It decides on which side of a jump the position lies. */
   readonly dataEpoch: Float64Array;
-  /** Free of constraints. Three for each row. */
+  /** Metres, free of constraints: X, Y and Z for each row. */
   readonly xyz: Float64Array;
-  /** Within the network, without the datum's. Six for each row: xx, xy, xz, yy, yz, zz. */
+  /**
+   * The covariance within the network, without the variance of the datum. Six numbers for each row: xx, xy, xz, yy, yz,
+   * zz.
+   */
   readonly covariance: Float64Array;
 }
 
+/** One row of `Observations`, with its covariance as a 3 x 3 matrix. */
 export interface Observation {
   readonly solution: number;
   readonly record: number;
@@ -54,7 +61,7 @@ export function toColumns(list: readonly Observation[]): Observations {
   return table;
 }
 
-/** Into the first rows of `to`. */
+/** Copies the given rows of `from` into the first rows of `to`. */
 export function copyRows(from: Observations, rows: Int32Array, to: Observations): void {
   for (const name of OBSERVATION_COLUMNS) {
     const [source, target, width] = [from[name], to[name], WIDTHS[name]];
@@ -67,7 +74,7 @@ export function placeAt({ xyz }: Observations, row: number): Vec3 {
   return vectorAt(xyz, row);
 }
 
-/** A position's sigma along row `axis` of a rotation. */
+/** A position's sigma in the direction that is row `axis` of a rotation matrix, such as east, north or up. */
 export function sigmaAlong({ covariance: q }: Observations, row: number, rotation: Mat3, axis: number): number {
   const x = rotation[3 * axis];
   const y = rotation[3 * axis + 1];
@@ -84,7 +91,7 @@ export function valuesAt(column: Float64Array, rows: Int32Array): Float64Array {
   return values;
 }
 
-/** The rows from 0 to `rowCount`, sorted into `count` groups. A row whose group is negative is in none. */
+/** Sorts the rows from 0 to `rowCount` − 1 into `count` groups. A row whose group is negative is left out. */
 export function groupRows(rowCount: number, count: number, groupOf: (row: number) => number): Int32Array[] {
   const sizes = new Int32Array(count);
   for (let row = 0; row < rowCount; row++) {

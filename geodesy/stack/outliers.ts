@@ -1,3 +1,5 @@
+// Rejects outlying positions by their residuals in the preliminary fit.
+
 import { groupBy } from '../numerics/group-by.js';
 import { sum } from '../numerics/statistics.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
@@ -5,15 +7,16 @@ import { termCount } from '../trajectory/model.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
 
-/** In robust sigmas of the station's own residuals, or of the network's if those are larger. */
+/** The rejection limit, in robust sigmas of the station's own residuals, or of the network's if those are larger. */
 const THRESHOLD = 5;
-/** Metres. */
+/** Metres. A smaller residual is never an outlier. */
 const SMALLEST_OUTLIER = 0.001;
 /** With less redundancy than this, a station's residuals do not say which position is wrong. */
 const FEWEST_DEGREES_OF_FREEDOM = 5;
 /**
- * A blunder leaks into its solution's and its station's other residuals, so a round takes only those near the worst:
- * within `share` of it, or in a group of n points within `leak` / n.
+ * A blunder also enlarges the other residuals of its solution and of its station. So each round rejects only the
+ * residuals that are comparable to the worst in their group of n points: at least `share` times the worst, or `leak` /
+ * n times the worst if that is less.
  */
 const NEAR_WORST = { share: 0.7, leak: 20 };
 const MOST_ROUNDS = 30;
@@ -21,7 +24,7 @@ const MOST_ROUNDS = 30;
 interface Suspect {
   readonly track: RoughTrack;
   readonly point: number;
-  /** Against the whole network's scatter. */
+  /** Its largest normalised residual, in robust sigmas of the whole network. */
   readonly size: number;
 }
 
@@ -35,7 +38,7 @@ function sizeOf({ count, residuals, inverseSigmas }: RoughTrack, point: number, 
   return largest;
 }
 
-/** The points over the threshold, used or not. */
+/** The points whose residuals are over the threshold, whether or not they are in use. */
 function suspects(fit: RoughFit): Suspect[] {
   const tracks = fit.tracks.filter(({ count, model }) => count - termCount(model) >= FEWEST_DEGREES_OF_FREEDOM);
   if (tracks.length === 0) return [];
@@ -53,7 +56,10 @@ function suspects(fit: RoughFit): Suspect[] {
   return found;
 }
 
-/** Drops those well under their group's worst, and those that would leave it under `keep` points. */
+/**
+ * Keeps the suspected outliers that are comparable to the worst in their group, but no more than would leave the group
+ * `keep` points.
+ */
 function narrow<Key>(
   candidates: readonly Suspect[],
   groupOf: (one: Suspect) => Key,
@@ -68,7 +74,7 @@ function narrow<Key>(
   });
 }
 
-/** Takes out of use the points that misfit their station's trajectory, and leaves `fit` fitted without them. */
+/** Rejects the points that misfit their station's trajectory, and leaves `fit` converged without them. */
 export function rejectOutliers(fit: RoughFit): void {
   const inSolution = new Int32Array(fit.input.solutions.length);
   for (const { count, solutions, used } of fit.tracks)
@@ -98,7 +104,7 @@ export function rejectOutliers(fit: RoughFit): void {
     isConverged = fit.converge(true);
     found = suspects(fit);
   }
-  // One that was taken for another's fault is no suspect by now, and returns.
+  // A point that was rejected only because of another point's error fits again by now, and is put back in use.
   const guilty = groupBy(found, ({ track }) => track);
   let returned = false;
   for (const track of fit.tracks) {

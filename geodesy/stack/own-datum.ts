@@ -1,5 +1,6 @@
-// What the solutions say in their own datum, before any Helmert parameters. If that datum holds still from one solution
-// to the next, they stand in a frame, and whatever the parameters take from them is motion that the stations share.
+// Examines the solutions in their own datum, before any Helmert parameters are estimated. If that datum is steady from
+// one solution to the next, the solutions in effect stand in a frame. Whatever the Helmert parameters then remove is
+// true motion that the stations have in common.
 
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { DAY, type Epoch, WEEK, yearsBetween } from '../coordinates/epoch.js';
@@ -11,11 +12,17 @@ import type { Points } from '../trajectory/offset.js';
 import type { Layout, Track } from './layout.js';
 import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
 
-/** Metres, horizontally. Loose solutions scatter by centimetres to metres. */
+/**
+ * Metres, horizontally: the most that a station scatters in a steady datum. Loose solutions scatter by centimetres to
+ * metres.
+ */
 const STEADY_SCATTER = 0.008;
-/** Metres. Seasonal loading and most changes of frame stay under this. */
+/** Metres: absorbed motion is reported above this. Seasonal loading and most changes of frame stay below it. */
 const LARGE_ABSORBED_MOTION = 0.025;
-/** In a smaller network, motion that the parameters take up comes back as a false step whenever a station is missing. */
+/**
+ * In a smaller network, motion that the Helmert parameters absorb reappears as a false step whenever a station is
+ * missing.
+ */
 const FEWEST_STATIONS = 20;
 const FEWEST_PAIRS = 10;
 /** How many successive solutions a running median takes. */
@@ -23,7 +30,7 @@ const SMOOTHING = 9;
 /** Medians need no more stations than this. */
 const SAMPLE = 50;
 
-/** Some rows of one station, oldest first, in east, north and up from a place. */
+/** A station's positions as east, north and up offsets from `xyz`, with their sigmas. `rows` must be oldest first. */
 export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 'rows' | 'xyz'>): Points {
   const rotation = enuRotation(xyz);
   const enu = Array.from(rows, (row) => rotate(rotation, subtract(placeAt(observations, row), xyz)));
@@ -36,12 +43,15 @@ export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 
   };
 }
 
-/** Metres: the horizontal scatter of a typical station between successive solutions. NaN with too few of those. */
+/**
+ * Metres: a typical station's horizontal scatter, from the differences between successive solutions. NaN if there are
+ * too few.
+ */
 function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
   const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
   const scatters = longest.flatMap((track) => {
     const { epochs, components } = pointsOf(observations, track);
-    // Two networks' solutions of one day share their errors.
+    // Two networks' solutions of the same day share their errors, so they do not count as successive.
     const isNext = (gap: number): boolean => gap > DAY / 2 && gap < 5 * WEEK;
     const pairs = range(epochs.length).filter((i) => i > 0 && isNext(epochs[i] - epochs[i - 1]));
 
@@ -60,8 +70,9 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
 }
 
 /**
- * Metres: how far the solutions' parameters stray from a straight line in time, horizontally and in the middle of the
- * stations. A line is only the difference between two frames, and loose parameters give zero. `fits` are oldest first.
+ * Metres: the range over which the solutions' Helmert transformations depart from a straight line in time, measured
+ * horizontally at the centroid of the stations. The line is removed because it is only the difference between two
+ * frames. The result is zero if the parameters scatter as those of loose solutions do. `fits` must be oldest first.
  */
 function wanderOf(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
@@ -88,15 +99,24 @@ function wanderOf(
   return Math.hypot(east, north) || 0;
 }
 
-/** Motion that the stations share, and that the parameters of solutions with a steady datum have taken from them. */
+/**
+ * Motion that the stations have in common, and that the Helmert parameters of solutions with a steady datum have
+ * absorbed.
+ */
 export interface AbsorbedMotion {
   /** Metres. */
   readonly size: number;
-  /** Whether it is too large for a change of frame, comes with an earthquake, or would wreck so small a network. */
+  /**
+   * True if it is too large for a change of frame, if the stack has a datum event, or if the network is too small to
+   * bear it.
+   */
   readonly isDeformation: boolean;
 }
 
-/** Undefined if there is little of it, or if the solutions are loose. `networks` has each one's fits, oldest first. */
+/**
+ * Undefined if the absorbed motion is small, or the solutions are loose. `networks` has each network's fits, oldest
+ * first.
+ */
 export function absorbedMotion(
   observations: Observations,
   { tracks, members }: Layout,

@@ -1,3 +1,5 @@
+// The first stage of a stack: every decision that can be made before a solution's covariance matrix is read.
+
 import { type Epoch, SECOND } from '../coordinates/epoch.js';
 import { geometryFault } from '../coordinates/helmert.js';
 import { type Progress, UNHEARD } from '../numerics/progress.js';
@@ -14,27 +16,27 @@ import { screen } from './screening.js';
 import { layOutTied, type TiedLayout } from './tied-layout.js';
 import { numberUnknowns, type Unknowns } from './unknowns.js';
 
-/** All that the stack decides before it reads a covariance matrix. */
+/** The positions, models, unknowns and datum stations of a stack. */
 export interface StackPlan {
   readonly input: StackInput;
   readonly layout: TiedLayout;
-  /** For each row, its solution's place in the input. */
+  /** For each row of the observations, the index of its solution in the input. */
   readonly solutionOf: Int32Array;
   readonly referenceEpoch: Epoch;
-  /** For each track. */
+  /** The trajectory model and the priors of each station, in the order of the layout. */
   readonly models: readonly TrajectoryModel[];
   readonly priors: readonly (readonly Prior[])[];
   readonly unknowns: Unknowns;
   readonly equations: Equations;
-  /** Of every station that the frame holds. */
+  /** The role in the datum of each station that the frame also has. */
   readonly ties: ReadonlyMap<Tie, DatumRole>;
-  /** No solution has parameters, so there is no datum defect. */
+  /** True if no solution has Helmert parameters, so that there is no datum defect. */
   readonly allStandInFrame: boolean;
-  /** The rows that were rejected. */
+  /** For each station, the rows that were rejected as outliers. */
   readonly outliers: ReadonlyMap<StackStation, Int32Array>;
-  /** The fit that the rejections rest on did not converge. */
+  /** True if the preliminary fit, on which the rejections rest, did not converge. */
   readonly isScreeningUnsettled: boolean;
-  /** Metres: a typical station's residuals in that fit, in three dimensions. */
+  /** Metres: the three-dimensional RMS of a typical station's residuals in the preliminary fit. */
   readonly screenedRms?: number;
 }
 
@@ -50,7 +52,7 @@ function rejectedRows({ tracks }: RoughFit): Map<StackStation, Int32Array> {
   );
 }
 
-/** With the relaxations that the fit found, as far as the track still has the data for them. */
+/** Each station's model, with those post-seismic terms from the preliminary fit for which it still has enough data. */
 function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch, fit?: RoughFit): TrajectoryModel[] {
   const found = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
   return tracks.map((track) => {
@@ -61,6 +63,7 @@ function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch,
   });
 }
 
+/** Matches the stations with the frame, and decides which of them define the datum. */
 function chooseTies(
   input: StackInput,
   { tracks }: Layout,
@@ -69,7 +72,8 @@ function chooseTies(
   fit?: RoughFit,
 ): Map<Tie, DatumRole> {
   const all = tracks.flatMap((track, i) => tieToFrame(input.observations, track, i) ?? []);
-  // A constraint on a station that only a series holds would bend that station, and move no solution.
+  // If a station occurs only in data that stands in a frame, a constraint on it would distort its own trajectory and
+  // move no solution.
   const canHold = ({ station, rows }: Track): boolean =>
     station.isDatum && (allStandInFrame || rows.some((row) => !input.solutions[solutionOf[row]].standsInFrame));
   let offered = all.filter(({ track }) => canHold(tracks[track]));
@@ -82,12 +86,16 @@ function chooseTies(
 
 export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
   const { observations, solutions } = input;
+  // 1. Split each station's positions at its jumps, and leave out what has too little data or cannot be tied to the
+  // rest.
   const solutionOf = solutionIndices(observations, solutions);
   let layout = layOutTied(input, solutionOf);
   const { min, max } = spanOfData(layout.tracks);
   const middle = Math.round((min + max) / 2 / SECOND) * SECOND;
   const origin = input.origin ?? middle;
 
+  // 2. Find the outliers and the post-seismic terms in a preliminary fit, and lay the data out again without the
+  // outliers.
   const needsFit = input.rejectOutliers || input.relaxation !== undefined;
   const fit = needsFit
     ? new RoughFit(input, layout, finalModels(input, layout.tracks, origin), solutionOf, progress)
@@ -102,6 +110,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   }
   progress(0.9);
 
+  // 3. Number the unknowns, set up the observation equations and the priors, and choose the datum stations.
   const { tracks, members } = layout;
   const models = finalModels(input, tracks, origin, fit);
   const unknowns = numberUnknowns(tracks, models, input.sharingRadius);

@@ -1,5 +1,5 @@
-// Pseudo-observations of single stations' terms. They hold unsupported post-seismic amplitudes at zero, and give the
-// datum across an event that no station runs through.
+// Priors are pseudo-observations of a single station's terms. They hold at zero the post-seismic amplitudes that the
+// data does not support, and they supply the datum across an event at which too few stations are without a jump.
 
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { postSeismicEnu } from '../coordinates/frame.js';
@@ -14,25 +14,33 @@ import type { Observations } from './observations.js';
 import { pointsOf } from './own-datum.js';
 import type { StackPlan } from './plan.js';
 
-/** Of one of east, north and up. */
+/** A pseudo-observation of a linear combination of terms, in one of east, north and up. */
 export interface Prior {
   readonly terms: Combination;
   readonly axis: number;
   readonly value: number;
-  /** Zero holds a single term at zero. */
+  /** A sigma of zero holds a single term at zero. */
   readonly sigma: number;
 }
 
-/** Metres, and m/yr. These are so much weaker than any data that they only settle what the data leaves undetermined. */
+/**
+ * The range of a step's sigma in metres, and a velocity change's sigma in m/yr. These priors are so much weaker than
+ * any data that they affect only what the data leaves undetermined.
+ */
 const WEAK_SIGMA = { least: 0.03, most: 1, velocity: 0.03 };
-/** A held term outweighs its own data by this factor. A larger one would cost the other components their digits. */
+/**
+ * A prior that holds a term at zero has this many times the weight of the term's data. A larger factor would cost the
+ * other two components their significant digits.
+ */
 const HOLDING_WEIGHT = 1e4;
 
 function inEachAxis(terms: Combination, value: Vec3, sigma: Vec3): Prior[] {
   return AXES.map((axis) => ({ terms, axis, value: value[axis], sigma: sigma[axis] }));
 }
 
-/** The step in the solutions' own coordinates, where their datum is steady enough to show it. Otherwise zero. */
+/**
+ * The station's step as measured in the solutions' own datum, if that gives it to better than `sigma`. Otherwise zero.
+ */
 function ownStep(observations: Observations, track: Track, { epoch }: DatumEvent, sigma: number): Vec3 {
   const others = track.station.jumps
     .filter((jump) => jump.epoch !== epoch)
@@ -41,6 +49,10 @@ function ownStep(observations: Observations, track: Track, { epoch }: DatumEvent
   return found && norm(found.sigmaEnu) < sigma ? found.enu : ZERO;
 }
 
+/**
+ * Priors on a station's step and velocity change at an event: the frame's values if it has any, and otherwise weak
+ * ones.
+ */
 function acrossEvent(observations: Observations, track: Track, model: TrajectoryModel, event: DatumEvent): Prior[] {
   const at = segmentAfter(track, event.epoch);
   if (at === undefined) return [];
@@ -87,12 +99,12 @@ export function priorsOf(
   return [...held, ...breaks.flatMap((event) => acrossEvent(observations, track, model, event))];
 }
 
-/** Whether some prior has a sigma, so that the data's weights must be on their true scale beside it. */
+/** Whether any prior has a non-zero sigma. If so, the data's weights must be brought to their true scale. */
 export function hasWeightedPriors({ priors }: StackPlan): boolean {
   return priors.some((own) => own.some(({ sigma }) => sigma > 0));
 }
 
-/** Adds one station's priors to a normal equation whose first row is row `first` of all the unknowns. */
+/** Adds one station's priors to normal equations whose first row belongs to the stack's unknown number `first`. */
 export function addPriors(
   { priors, layout, unknowns }: StackPlan,
   track: number,

@@ -1,3 +1,6 @@
+// Eliminates a solution's own Helmert parameters from its observation equations. P is the solution's weight matrix, A
+// holds the Helmert partials of its stations, and l their misclosures.
+
 import { type HelmertParameter, helmertBasis, partials } from '../coordinates/helmert.js';
 import type { Weighting } from '../coordinates/weighting.js';
 import { choleskyInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
@@ -5,14 +8,15 @@ import { addProduct, apply, column, diagonal, dot, type Matrix, multiply, transp
 import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure, writeWeight } from './equations.js';
 
-/** One solution with its own Helmert parameters reduced out. */
+/** One solution after its Helmert parameters have been eliminated. */
 export interface Reduced {
   /** W = P − PA (AᵀPA)⁻¹ AᵀP */
   readonly weights: Matrix;
-  /** W l */
+  /** The weighted misclosure, W l. */
   readonly pull: Float64Array;
   /** lᵀW l */
   readonly squareSum: number;
+  /** The number of coordinates minus the number of Helmert parameters. */
   readonly redundancy: number;
 }
 
@@ -21,7 +25,7 @@ export interface Reduction {
   readonly parameters: readonly HelmertParameter[];
 }
 
-/** P for stations that count as uncorrelated. */
+/** Writes the block-diagonal P of stations that are taken as uncorrelated. */
 export function writeBlockWeights(
   { observations }: Equations,
   rows: Int32Array,
@@ -41,19 +45,23 @@ function partialsOf({ slots, slotOf }: Equations, rows: Int32Array, { parameters
   return partials(helmertBasis(anchors, parameters), anchors);
 }
 
-/** A covariance under minimum constraints is singular along A. Variance added there mends that, and does not change W. */
+/**
+ * A covariance under minimum constraints is singular along the columns of A. Adding variance in those directions, in
+ * place, makes it invertible and does not change W.
+ */
 export function makeInvertible(equations: Equations, rows: Int32Array, options: Reduction, covariance: Matrix): Matrix {
   const a = partialsOf(equations, rows, options);
   return addProduct(covariance, median(diagonal(covariance)), a, a, 'ABt');
 }
 
-/** `weights` is P, with three rows for each of `rows`, and becomes W. */
+/** `weights` is P, with an XYZ block of rows for each of `rows`. It is overwritten with W. */
 export function reduceSolution(equations: Equations, rows: Int32Array, options: Reduction, weights: Matrix): Reduced {
   const { observations, slots, slotOf } = equations;
   const a = partialsOf(equations, rows, options);
   const raw = new Float64Array(a.rows);
   for (let i = 0; i < rows.length; i++) writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], raw, 3 * i);
-  // W ignores the datum, but a loose one is metres, and would cost lᵀWl its digits.
+  // W ignores a Helmert transformation. But the datum of a loose solution can be metres off, which would cost lᵀWl its
+  // significant digits, so an unweighted Helmert fit is subtracted first.
   const datum = apply(a, solveFactored(choleskyInPlace(multiply(a, a, 'AtB')), multiply(a, column(raw), 'AtB').data));
   const both = zeros(a.cols + 1, a.rows);
   both.data.set(transpose(a).data);

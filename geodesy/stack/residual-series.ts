@@ -1,19 +1,22 @@
+// The binary format in which a stack's residuals are held and stored.
+
 import type { Epoch } from '../coordinates/epoch.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
 
-/** An observation less the model, after its solution's own transformation. In metres. */
+/** An observed position minus the model, after its solution's Helmert transformation. In metres. */
 export interface ResidualPoint {
   readonly epoch: Epoch;
   readonly solution: number;
   readonly isRejected: boolean;
   readonly enu: Vec3;
-  /** As weighted: the stated sigma times the root of its network's variance factor. */
+  /** The sigma that it was weighted by: the stated sigma times the square root of its network's variance factor. */
   readonly sigmaEnu: Vec3;
 }
 
 /**
- * Results keep their residuals as records of this size, so a change needs a migration. Little-endian: the epoch as
- * float64, the solution and the flag as int32, and the residuals and sigmas as float32.
+ * The size of one residual. Stored results hold residuals in this format, so a change needs a migration. It is
+ * little-endian: the epoch as float64, the solution id and the rejection flag as int32, and the three residuals and
+ * three sigmas as float32.
  */
 export const RESIDUAL_BYTES = 40;
 

@@ -1,3 +1,5 @@
+// After the adjustment, recovers each solution's Helmert parameters, and computes the residuals and their WRMS.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import type { Epoch } from '../coordinates/epoch.js';
 import { type Helmert, toHelmert } from '../coordinates/helmert.js';
@@ -15,7 +17,10 @@ export interface SolutionFit {
   readonly network: number;
   /** The mean of its positions' epochs. */
   readonly epoch: Epoch;
-  /** From the solution to the stack. Null for a series. */
+  /**
+   * The transformation from the solution to the stack. Null if the solution stands in a frame, as a station series
+   * does.
+   */
   readonly helmert: Helmert | null;
   readonly wrmsEnu: Vec3;
   readonly observationCount: number;
@@ -23,7 +28,10 @@ export interface SolutionFit {
 
 export interface TrackFit {
   readonly wrmsEnu: Vec3;
-  /** Its records among the residuals: the points in use, oldest first, and then the rejected ones. */
+  /**
+   * The range of the station's entries in the stack's residuals: the points in use, oldest first, and then the rejected
+   * ones.
+   */
   readonly records: { readonly first: number; readonly count: number };
 }
 
@@ -33,7 +41,10 @@ export interface Residuals {
   readonly records: Uint8Array;
 }
 
-/** By each station's own weights, whatever the stack's are: under full weights, a solution's residuals would share an offset. */
+/**
+ * Fits each solution's Helmert parameters to the adjusted trajectories. Correlations between stations are ignored even
+ * if the stack used them, because under full weights all of a solution's residuals would share an offset.
+ */
 function transformations(sweep: Sweep, x: Float64Array): Float64Array {
   const { width, plan } = sweep;
   const parameters = new Float64Array(width * plan.input.solutions.length);
@@ -51,12 +62,15 @@ function transformations(sweep: Sweep, x: Float64Array): Float64Array {
   return parameters;
 }
 
-/** Six sums for each item: the weighted squares in east, north and up, and the weights. */
+/**
+ * `sums` has six numbers for each station or solution: the sums of the weighted squares in east, north and up, and then
+ * of the weights.
+ */
 function wrmsOf(sums: Float64Array, item: number): Vec3 {
   return vec3((axis) => Math.sqrt(sums[6 * item + axis] / sums[6 * item + 3 + axis]));
 }
 
-/** `variances` are the factors of each network's covariances. */
+/** `varianceFactors` has the factor of each network's covariances. */
 export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonly number[]): Residuals {
   const { layout, input, outliers, solutionOf } = plan;
   const { observations } = input;
@@ -67,7 +81,7 @@ export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonl
   const bySolution = new Float64Array(6 * input.solutions.length);
   const byTrack = new Float64Array(6 * layout.tracks.length);
   const values = new Float64Array(6);
-  // Data without noise has a factor of zero, and still needs weights.
+  // Simulated data without noise has a variance factor of zero, but still needs finite weights.
   const scales = variances.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
   let written = 0;
 

@@ -1,3 +1,8 @@
+// The preliminary fit: the stack's model without correlations, in an arbitrary datum, and solved without a large
+// matrix. Each iteration takes time in proportion to the data, so the fit can be repeated many times. It therefore
+// decides the outliers, the post-seismic time constants and the datum stations, and the rigorous adjustment has to run
+// only once.
+
 import type { HelmertBasis } from '../coordinates/helmert.js';
 import { HELMERT_PARAMETERS, type HelmertParameter, helmertBasis } from '../coordinates/helmert.js';
 import { invertInPlace } from '../linalg/invert.js';
@@ -11,17 +16,23 @@ import type { Layout } from './layout.js';
 import { directPreconditioner, type Preconditioner } from './rough-preconditioner.js';
 import { RoughTrack, STRIDE } from './rough-track.js';
 
-/** What one more step could take off the weighted square sum. */
+/** The iteration has converged when one more step would lower the weighted square sum by about this much or less. */
 const CONVERGED = 1e-5;
 const MOST_STEPS = 2000;
-/** An iteration that takes longer than this is worth a direct preconditioner. */
+/** After this many steps, it is worth building the direct preconditioner. */
 const SLOW_STEPS = 60;
-/** No station outweighs a typical one of its network by more than this squared: a fixed station would stall the iteration. */
+/**
+ * No sigma counts as less than its network's typical sigma divided by this. A tightly constrained station would stall
+ * the iteration.
+ */
 const BEST_OVER_TYPICAL = 3;
+/** All seven Helmert parameters are estimated if every solution that gets parameters has this many stations. */
 const FEWEST_FOR_ALL = 5;
 /** A median needs no more points than this. */
 const SAMPLE = 50_000;
-/** A network whose residuals are under this share of its sigmas has none to speak of. */
+/**
+ * If a network's residuals are below this fraction of its sigmas, its data has no noise, and no network is rescaled.
+ */
 const LEAST_SCATTER = 1e-3;
 
 /** The typical sigma of each network. */
@@ -36,18 +47,18 @@ function typicalSigmas({ observations: { covariance }, solutions }: StackInput, 
   return samples.map((variances) => Math.sqrt(median(variances)));
 }
 
-/**
- * The stack's model without correlations and in an arbitrary datum, with no large matrix. A step is linear in the data,
- * so outliers, time constants and datum stations are settled here, and the rigorous stack runs once.
- */
+/** Fits every station's model and every solution's Helmert parameters. The constructor runs the fit. */
 export class RoughFit {
   readonly tracks: readonly RoughTrack[];
-  /** All seven where the solutions allow it, whatever the stack has: a loose datum would hide the outliers. */
+  /**
+   * All seven if the solutions allow it, even if the stack has fewer, because an error in a loose datum would hide the
+   * outliers.
+   */
   readonly helmertParameters: readonly HelmertParameter[];
   readonly basis: HelmertBasis;
-  /** Each solution's transformation. */
+  /** The values of the Helmert parameters: PARAMETER_STRIDE numbers for each solution. */
   readonly parameters: Float64Array;
-  /** False if the iteration has ever given up. */
+  /** False if any run of the iteration has reached its limit of steps. */
   converged = true;
   /** The inverse of each solution's own normal matrix. Zero for one without parameters. */
   private preconditioner: Float64Array;
@@ -84,7 +95,10 @@ export class RoughFit {
     if (typical.length > 1) for (let round = 0; round < 2; round++) this.balance(typical.length);
   }
 
-  /** The robust sigma of residuals over their sigmas, for the points in use of some tracks and, if given, of one network. */
+  /**
+   * The robust standard deviation of the normalised residuals (residual over sigma) in one of east, north and up. It
+   * covers the given stations' points that are in use, and only those of `network` if that is given.
+   */
   scatter(tracks: readonly RoughTrack[], axis: number, network?: number): number {
     const total = sum(tracks.map(({ count }) => count));
     const step = Math.ceil(total / SAMPLE);
@@ -99,7 +113,10 @@ export class RoughFit {
     return SIGMA_PER_MAD * medianInPlace(sizes.subarray(0, size));
   }
 
-  /** The share of a station's own east, north and up that a typical solution's parameters take up. */
+  /**
+   * The leverage: the fraction of a station's own error in east, north and up that a typical solution's parameters
+   * absorb.
+   */
   leverageOf({ count, solutions, inverseSigmas, partials }: RoughTrack): Vec3 {
     const at = (point: number, axis: number): number => {
       const data = this.preconditioner.subarray(solutions[point] * STRIDE ** 2, (solutions[point] + 1) * STRIDE ** 2);
@@ -111,7 +128,7 @@ export class RoughFit {
     return vec3((axis) => median(range(9).map((i) => at(Math.floor(((i + 0.5) * count) / 9), axis))));
   }
 
-  /** Metres, in three dimensions. */
+  /** Metres: the three-dimensional RMS of a typical station's residuals. */
   typicalRms(): number {
     const rmsOf = ({ residuals, used, count }: RoughTrack): number =>
       Math.sqrt(residuals.reduce((total, value, i) => total + used[i % count] * value * value, 0) / count);
@@ -119,9 +136,12 @@ export class RoughFit {
   }
 
   /**
-   * Conjugate gradients over the solutions' parameters, with the stations refitted at each step. Plain alternation
-   * crawls where stations come and go. Call again after changing a track. With `isQuick`, a slow iteration stops early:
-   * what is left then lies in directions that barely change the residuals. Returns false if it has.
+   * Solves for the solutions' Helmert parameters by conjugate gradients, and refits the stations at each step. Simply
+   * alternating between stations and parameters converges very slowly where stations come and go. Call this again after
+   * changing a station's model or its points in use.
+   *
+   * With `isQuick`, a slow iteration stops early. The remaining error then lies in directions that barely change the
+   * residuals. Returns false if the iteration stopped at its limit of steps.
    */
   converge(isQuick = false): boolean {
     const { parameters } = this;
@@ -154,7 +174,10 @@ export class RoughFit {
     return step < most;
   }
 
-  /** Scales each network's sigmas to its residuals, so that one that understates them does not drag the others. */
+  /**
+   * Scales each network's sigmas to its residuals, so that a network that understates its sigmas does not dominate the
+   * others.
+   */
   private balance(networks: number): void {
     const scatters = range(networks).map((network) =>
       median(AXES.map((axis) => this.scatter(this.tracks, axis, network))),
@@ -199,7 +222,7 @@ export class RoughFit {
     }
     for (const [i, { standsInFrame }] of this.input.solutions.entries()) {
       const own = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
-      // A parameter that is not in use has an empty row, and never any pull.
+      // An unused parameter has an empty row and a zero right-hand side, so a 1 on the diagonal changes nothing.
       for (let j = 0; j < size; j += STRIDE + 1) own.data[j] = own.data[j] * (1 + 1e-12) || 1;
       if (standsInFrame) own.data.fill(0);
       else invertInPlace(own);

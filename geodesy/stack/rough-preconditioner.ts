@@ -1,8 +1,10 @@
-// In a small network, seven parameters take up most of each solution, and conjugate gradients need a thousand steps.
-// Its stations have few unknowns, though. So with D the solutions' own normal matrices, N the stations', and C their
-// coupling, the inverse that the iteration is after can be had directly:
+// A direct preconditioner for the preliminary fit. In a small network, seven Helmert parameters absorb most of each
+// solution, and conjugate gradients need a thousand steps. But such a network has few station unknowns. So with D the
+// normal matrix of the Helmert parameters, N that of the stations, and C their coupling, the reduced normal matrix can
+// be inverted directly by the Woodbury identity:
 //
 //     (D − CᵀN⁻¹C)⁻¹ = D⁻¹ + D⁻¹Cᵀ (N − C D⁻¹Cᵀ)⁻¹ C D⁻¹
+
 import { choleskyInPlace, dampInPlace, ifDefinite, solveFactored, whiten } from '../linalg/invert.js';
 import { addGram, apply, fromRows, type Matrix, transpose, zeros } from '../linalg/matrix.js';
 import { sum } from '../numerics/statistics.js';
@@ -14,7 +16,7 @@ import { type RoughTrack, STRIDE } from './rough-track.js';
 export type Preconditioner = (pull: Float64Array) => Float64Array;
 
 const MOST_UNKNOWNS = 4000;
-/** Stands in for the datum, which the rough fit leaves open. */
+/** The preliminary fit has no datum constraints, so this damping makes its normal matrix invertible. */
 const DAMPING = 1e-9;
 
 interface Coupled {
@@ -43,7 +45,7 @@ function addTrack(track: RoughTrack, first: number, stations: Matrix, solutions:
   });
 }
 
-/** Undefined for a network that has too many unknowns for this. */
+/** Undefined if the stations have too many unknowns, or if their reduced normal matrix is not positive definite. */
 export function directPreconditioner(
   tracks: readonly RoughTrack[],
   input: readonly StackSolution[],
@@ -57,7 +59,8 @@ export function directPreconditioner(
     addTrack(track, first, stations, solutions);
     first += 3 * termCount(track.model);
   }
-  // An unknown or a parameter that nothing touches has an empty row, and never any pull.
+  // An unknown that no observation touches has an empty row and a zero right-hand side, so a 1 on the diagonal changes
+  // nothing.
   const filled = (matrix: Matrix): Matrix => {
     for (let j = 0; j < matrix.data.length; j += matrix.cols + 1) matrix.data[j] ||= 1;
     return dampInPlace(matrix, DAMPING);

@@ -23,29 +23,36 @@ import { baselineOf, writeMisclosure } from './equations.js';
 import type { Track } from './layout.js';
 import { type Observations, sigmaAlong } from './observations.js';
 
-/** Each solution has room for seven parameters, whether or not it uses them all. */
+/** An array of Helmert parameters has seven places for each solution, whether or not all seven are estimated. */
 export const STRIDE = 7;
-/** A term whose diagonal element is multiplied by this gets no amplitude. */
+/** Multiplying a term's diagonal element in the normal matrix by this holds its amplitude at zero. */
 const HELD_AT_ZERO = 1e12;
-/** m/yr, and metres of amplitude. */
+/**
+ * The largest velocity (m/yr) and seasonal amplitude (metres) that are taken for true motion and not for an effect of
+ * the datum.
+ */
 const LARGEST_TRUE = { velocity: 0.05, seasons: 0.01 };
 
-/** One station in the rough fit: east, north and up on their own. Arrays of three for each point go axis by axis. */
+/**
+ * One station in the preliminary fit. East, north and up are fitted separately. An array with three values for each
+ * point holds all the east values first, then north, then up.
+ */
 export class RoughTrack {
   readonly count: number;
-  /** For each point, its solution's place in the input. */
+  /** For each point, the index of its solution in the input. */
   readonly solutions: Int32Array;
   readonly inverseSigmas: Float32Array;
   readonly residuals: Float32Array;
+  /** 1 for a point that is in use, and 0 for a rejected one. */
   readonly used: Uint8Array;
   /** The Helmert partials of east, north and up. */
   readonly partials = AXES.map(() => new Array<number>(STRIDE).fill(0));
-  /** The points of each stretch, and the terms that act on it. */
+  /** For each position segment, the range of its points and the model terms that act on it. */
   pieces: readonly { readonly start: number; readonly end: number; readonly terms: readonly number[] }[] = [];
   private readonly rotation: Mat3;
   private readonly values: Float64Array;
   private factors = new Float64Array();
-  /** Undefined when the weights have changed. */
+  /** The cofactor matrices of east, north and up. Undefined when the weights or the model have changed. */
   private cofactors: Matrix[] | undefined;
   private readonly estimates: Float64Array[] = [];
 
@@ -107,7 +114,7 @@ export class RoughTrack {
     this.cofactors = undefined;
   }
 
-  /** With the terms that act on the point, and what multiplies each. */
+  /** Visits each point that is in use, with the terms that act on it and their coefficients in the design matrix. */
   eachPointInUse(visit: (point: number, terms: readonly number[], factors: Float64Array) => void): void {
     for (const { start, end, terms } of this.pieces) {
       for (let i = start; i < end; i++)
@@ -122,8 +129,10 @@ export class RoughTrack {
   }
 
   /**
-   * Fits the model to the data less the solutions' transformations, and adds AᵀWv to `pull`. Without the data, that is the
-   * curvature along `parameters`, and the estimates and residuals stay as they are. `work` has three places for each point.
+   * Fits the model to the data minus the solutions' Helmert transformations, and adds AᵀWv to `rightHandSide`, where A
+   * holds the Helmert partials. If `withData` is false, the data counts as zero. What is added is then minus the
+   * reduced normal matrix times `parameters`, and the stored estimates and residuals do not change. `work` is scratch
+   * space of three numbers for each point.
    */
   refit(parameters: Float64Array, withData: boolean, pull: Float64Array, work: Float64Array): void {
     this.cofactors ??= AXES.map((axis) => this.invertNormals(axis));
@@ -137,7 +146,7 @@ export class RoughTrack {
     this.addPull(work, pull);
   }
 
-  /** Every point, out of its solution's datum. */
+  /** East, north and up of every point, after its solution's Helmert transformation has been subtracted. */
   components(parameters: Float64Array): Component[] {
     const { count: n } = this;
     const values = new Float64Array(3 * n);
@@ -150,8 +159,8 @@ export class RoughTrack {
   }
 
   /**
-   * The same, less the fitted velocity or seasonal terms where those are large. The rough fit has no
-   * datum, so very loose solutions can leave every station metres of both.
+   * As `components`, but with the fitted velocity or seasonal terms subtracted too, if they are implausibly large. The
+   * preliminary fit has no datum, so very loose solutions can give every station metres of both.
    */
   componentsWithout(parameters: Float64Array, part: 'velocity' | 'seasons'): Component[] {
     const { model, factors } = this;
@@ -192,7 +201,7 @@ export class RoughTrack {
     return this.combine([[velocityTerm(this.model, leg), 1]]);
   }
 
-  /** In east, north and up, for the sigmas as they are. */
+  /** The velocity's formal sigmas in east, north and up, not scaled by a variance factor. */
   velocitySigmaOf(leg: number): Vec3 {
     const term = velocityTerm(this.model, leg);
     return vec3((axis) => Math.sqrt(this.invertNormals(axis).data[term * (termCount(this.model) + 1)]));
@@ -209,7 +218,7 @@ export class RoughTrack {
     const { count: n, solutions, values } = this;
     const share = withData ? 1 : 0;
     for (let axis = 0; axis < 3; axis++) {
-      // Held in variables, the partials make this and `addPull` twice as fast.
+      // Keeping the partials in local variables makes this loop, and the one in `addToRightHandSide`, twice as fast.
       const [a0, a1, a2, a3, a4, a5, a6] = this.partials[axis];
       for (let i = 0, at = axis * n; i < n; i++, at++) {
         const k = STRIDE * solutions[i];
@@ -238,7 +247,10 @@ export class RoughTrack {
     }
   }
 
-  /** The terms go in pairs, as position and velocity do. An odd one out pairs with itself. */
+  /**
+   * AᵀW l for the model's terms in one component. One pass over the points serves two terms, and an odd last term is
+   * paired with itself.
+   */
   private rightHandSide(axis: number, values: Float64Array): Float64Array {
     const { factors, used, inverseSigmas } = this;
     const width = 2 + this.model.curves.length;

@@ -1,3 +1,5 @@
+// Screens the data in the preliminary fit: chooses each station's post-seismic terms, and rejects its outliers.
+
 import { earthquakeSequences } from '../trajectory/earthquakes.js';
 import { isWave, type Relaxation, relaxationsIn } from '../trajectory/model.js';
 import {
@@ -14,8 +16,12 @@ import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
 import type { RoughTrack } from './rough-track.js';
 
-/** A time constant and the solutions' parameters depend on one another, less with each round. */
+/**
+ * The time constants and the solutions' Helmert parameters depend on one another, so they are fitted in turn, for up to
+ * this many rounds.
+ */
 const MOST_ROUNDS = 10;
+/** A time constant has converged when it changes by less than this fraction. */
 const SETTLED = 0.005;
 
 function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
@@ -51,7 +57,10 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
   }
 }
 
-/** Shared time constants start from each station's own, which keep one earthquake's motion out of another's fit. */
+/**
+ * Before time constants are shared, each station is fitted with its own. That keeps the motion after one earthquake out
+ * of the search for another's time constant.
+ */
 function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
   const { timeConstants } = fit.input;
   const fixed = timeConstants && timeConstants !== 'SHARED' ? fixedTimeConstants(timeConstants, shape) : undefined;
@@ -61,7 +70,10 @@ function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
   settleRelaxations(fit, tracks, shape, sharedTimeConstants(stations, shape));
 }
 
-/** This comes last. While the time constants are unsettled, their misfit passes for noise, and would hide a true term. */
+/**
+ * Drops the amplitudes that the data does not support. This must come last: while the time constants are still
+ * changing, their misfit looks like noise and would hide a true term.
+ */
 function keepSupported(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
   for (const track of tracks) {
     track.setCurves([...track.model.curves.filter(isWave), ...supportedRelaxations(seriesOf(fit, track), shape)]);
@@ -70,7 +82,7 @@ function keepSupported(fit: RoughFit, tracks: readonly RoughTrack[], shape: Rela
   fit.converge();
 }
 
-/** Gives the fit's tracks their relaxations, and takes their outliers out of use. */
+/** Gives the fit's stations their post-seismic terms, and takes their outliers out of use. */
 export function screen(fit: RoughFit): void {
   const { relaxation: shape, rejectOutliers: rejects } = fit.input;
   const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
@@ -78,7 +90,8 @@ export function screen(fit: RoughFit): void {
     chooseRelaxations(fit, relaxing, shape);
     if (rejects) {
       rejectOutliers(fit);
-      // A blunder can have spoiled the first relaxations, and those can have made good points look bad.
+      // A blunder may have spoiled the first post-seismic terms, and those terms may have made good points look like
+      // outliers.
       chooseRelaxations(fit, relaxing, shape);
     }
     keepSupported(fit, relaxing, shape);

@@ -1,3 +1,6 @@
+// What the dense solver and the block solver have in common, and the iteration of variance factors that runs either
+// one.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import type { Matrix } from '../linalg/matrix.js';
 import type { Progress } from '../numerics/progress.js';
@@ -12,34 +15,44 @@ export interface NetworkFit {
 }
 
 export interface Solved {
-  /** From the anchors. */
+  /** The estimates of all unknowns. Positions are relative to the stations' anchors. */
   readonly x: Float64Array;
   readonly fits: readonly NetworkFit[];
-  /** The cofactor matrix of each list of threes. */
+  /** The cofactor matrix of each list of XYZ blocks. */
   cofactors(lists: readonly (readonly number[])[], progress: Progress): Matrix[];
-  /** The upper triangle of one large one, times a factor. */
+  /** The cofactor matrix of one long list of XYZ blocks, times `factor`: its upper triangle, row by row. */
   packed(threes: readonly number[], factor: number, progress: Progress): Float64Array;
 }
 
-/** Solves the stack under its minimum constraints, with each network's covariances times its factor. */
+/**
+ * Solves the stack under its minimum constraints, with each network's covariances multiplied by its variance factor.
+ */
 export type Solver = (factors: readonly number[], progress: Progress) => Solved;
 
 export interface Adjusted {
   readonly solved: Solved;
-  /** What each network's covariances were multiplied by. */
+  /** The factor by which each network's covariances were multiplied. */
   readonly factors: readonly number[];
-  /** What is left to multiply the cofactors by. Null without degrees of freedom. */
+  /**
+   * The variance factor that remains after that, by which the cofactors must be multiplied. Null without degrees of
+   * freedom.
+   */
   readonly scale: number | null;
-  /** The variance factors have converged. */
+  /** True if the variance factors have converged. */
   readonly isSettled: boolean;
 }
 
-/** A pivot that keeps less than this share of its diagonal element is rounding. */
+/**
+ * A Cholesky pivot below this fraction of its diagonal element is rounding error, and the matrix counts as singular.
+ */
 export const SINGULAR = 1e-11;
-/** With less, a network's factor would be mostly chance, and it gets that of all together. */
+/**
+ * With fewer degrees of freedom, a network's own variance factor would be mostly chance, so it gets the pooled factor.
+ */
 export const LEAST_REDUNDANCY = 20;
-/** A factor under this is rounding: simulated data without noise. */
+/** A variance factor below this is rounding error. It comes from simulated data without noise. */
 const LEAST_FACTOR = 1e-6;
+/** The iteration ends when no variance factor changes by this fraction. */
 const SETTLED = 1e-3;
 const MOST_ROUNDS = 30;
 
@@ -50,7 +63,10 @@ export function notTied(where: string): DensifyError {
   );
 }
 
-/** Of several fits together, each over its factor. Null without degrees of freedom. */
+/**
+ * The variance factor of several networks together, with each square sum divided by that network's entry in `factors`.
+ * Null without degrees of freedom.
+ */
 export function pooledFactor(fits: readonly NetworkFit[], factors?: readonly number[]): number | null {
   const freedom = sum(fits.map(({ redundancy }) => redundancy));
   return freedom > 0.5 ? sum(fits.map(({ squareSum }, i) => squareSum / (factors?.[i] ?? 1))) / freedom : null;
@@ -71,7 +87,8 @@ export function adjust(
     const next = solved.fits.map(({ squareSum, redundancy }) =>
       redundancy < LEAST_REDUNDANCY ? pooled : Math.max(squareSum / redundancy, LEAST_FACTOR * pooled),
     );
-    // Priors have true sigmas, so the data must not keep weights on another scale beside them.
+    // The priors' sigmas are absolute, so the data's weights must be brought to their true scale before the two are
+    // combined.
     if (hasPriors && !iterates && round === 1 && pooled > LEAST_FACTOR) {
       factors = factors.map(() => pooled);
       continue;

@@ -1,3 +1,19 @@
+// A stack adjusts many solutions for the stations' positions and velocities:
+//
+//     X(station, t) = X_segment + (t − t0) V + post-seismic(t) + seasonal(t) + A θ_solution
+//
+// It runs in three stages:
+//
+// 1. `planStack` (plan.ts) decides which positions, unknowns and datum stations take part.
+// 2. A solver reduces the normal equations to one dense matrix. `denseSolver` eliminates each solution's Helmert
+//    parameters θ as accumulate.ts adds that solution. `blockSolver` eliminates the stations instead, which is possible
+//    where positions are uncorrelated.
+// 3. `solveStack`, in this file, runs the solver and derives the results.
+//
+// The unknowns come in XYZ blocks: one block for each term of a station's trajectory model, that is, for each position,
+// each velocity and each seasonal or post-seismic amplitude. Realistic sigmas are computed afterwards from the
+// residuals, by uncertainty.ts and error-propagation.ts.
+
 import { rowsOf } from '../coordinates/covariance.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import { helmertShift } from '../coordinates/helmert.js';
@@ -21,18 +37,23 @@ export interface StackedStation extends StationEstimates, TrackFit {
   readonly station: string;
   readonly observationCount: number;
   readonly model: TrajectoryModel;
-  /** The stack's three for each of the model's terms. Stations that share a velocity have the same one for it. */
+  /**
+   * The index of each model term's XYZ block of unknowns. Stations that share a velocity have the same block for it.
+   */
   readonly threes: readonly number[];
-  /** Post-seismic motion that was taken out. */
+  /** Post-seismic terms that were subtracted from its positions beforehand, and not estimated. */
   readonly known: readonly PostSeismicTerm[];
-  /** The part of its formal sigmas that is not noise, and so does not grow with the noise's colour. */
+  /**
+   * The part of its formal sigmas that stands for bias and not for noise. Realistic sigmas do not enlarge this part.
+   */
   readonly biasSigmas?: Omit<Uncertainty, 'noise'>;
 }
 
 export interface StackedNetwork {
-  /** What its stated covariances should be multiplied by. Null where it has too little redundancy to say. */
+  /** The factor by which the network's stated covariances should be multiplied. Null if its redundancy is too low. */
   readonly varianceFactor: number | null;
   readonly redundancy: number;
+  /** The straight line in time through its solutions' Helmert parameters. */
   readonly trend: Fourteen | null;
 }
 
@@ -45,12 +66,13 @@ export interface Stack {
   readonly varianceFactor: number | null;
   readonly areFactorsSettled: boolean;
   readonly absorbed?: AbsorbedMotion;
-  /** As `residual-series.ts` lays them out. */
+  /** Every station's residuals, in the binary format of residual-series.ts. */
   readonly residuals: Uint8Array;
-  /** The upper triangle, row by row. */
+  /** The covariance of the given XYZ blocks: its upper triangle, row by row. */
   covarianceOf(threes: readonly number[]): Float64Array;
 }
 
+/** Finds the ways in which true station motion may have passed into the solutions' Helmert parameters. */
 function datumDoubts(
   plan: StackPlan,
   estimates: readonly StationEstimates[],
@@ -72,26 +94,32 @@ function datumDoubts(
   return { absorbed, doubts: { events, takenFrom } };
 }
 
-/** Solves a planned stack, and gives all that follows from the solution. Every covariance is scaled by the variance factors. */
+/** Solves a planned stack and derives its results. Every covariance is scaled by the variance factors. */
 export function solveStack(plan: StackPlan, solver: Solver, networkCount: number, progress: Progress = UNHEARD): Stack {
   const { input, layout, models, unknowns, referenceEpoch } = plan;
+  // 1. Adjust under minimum constraints, and iterate the networks' variance factors.
   const options = { estimateFactors: input.estimateVarianceFactors, hasPriors: hasWeightedPriors(plan) };
   const adjusted = adjust(solver, networkCount, options, during(progress, 0, 0.5));
   const { solved, factors } = adjusted;
   const { fits } = solved;
   const scale = adjusted.scale ?? 1;
+  // 2. Compute the covariance of each station's terms, and the residuals with each solution's Helmert parameters.
   const own = solved.cofactors(unknowns.terms, during(progress, 0.5, 0.95)).map((matrix) => scaled(matrix, scale));
   const residuals = residualsOf(
     plan,
     solved.x,
     factors.map((factor) => factor * scale),
   );
+  // 3. Turn the unknowns into positions, velocities, steps and amplitudes. Data that stands in a frame of its own is
+  // first transformed onto the datum stations, if that was asked for.
   const x = plan.allStandInFrame && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
   const estimatesOf = (t: number, covariance: Matrix): StationEstimates => {
     const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
     return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);
   };
   const plain = own.map((covariance, t) => estimatesOf(t, covariance));
+  // 4. Enlarge the covariances for what the model cannot determine: post-seismic motion that is not estimated, and
+  // motion that may have passed into the datum.
   const { absorbed, doubts } = datumDoubts(plan, plain, residuals.solutions, networkCount);
   const errors = layout.tracks.map(({ rows }, t) => {
     const first = residuals.tracks[t].records.first * RESIDUAL_BYTES;
@@ -113,6 +141,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
       known: track.known,
     };
   });
+  // 5. Report how each network fits, and how the result fits the frame.
   const networks = range(networkCount).map((k) => ({
     varianceFactor: networkCount > 1 && fits[k].redundancy < LEAST_REDUNDANCY ? null : pooledFactor([fits[k]]),
     redundancy: Math.max(0, fits[k].redundancy),

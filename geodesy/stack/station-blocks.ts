@@ -5,16 +5,19 @@ import { addPriors } from './priors.js';
 import { notTied, SINGULAR } from './solver.js';
 import type { Sweep, Trial } from './sweep.js';
 
-/** The unknowns of one station, or of stations that share a velocity. Uncorrelated positions tie them to no others. */
+/**
+ * One diagonal block of the normal matrix in the block solver: the unknowns of one station, or of stations that share a
+ * velocity. With uncorrelated positions, no observation involves the unknowns of two such blocks.
+ */
 export class StationBlock {
-  /** Its unknowns' places among all. They follow one another. */
+  /** The indices of its unknowns among all of the stack's. They are consecutive. */
   readonly rows: readonly number[];
   readonly root: Matrix;
   readonly inverse: Matrix;
-  /** How many of its unknowns each network determines. */
+  /** For each network k, tr(N_k N⁻¹): how many of the block's unknowns that network determines. */
   readonly shares: readonly number[];
   private readonly first: number;
-  /** The right-hand side of its priors. */
+  /** The priors' contribution to the right-hand side. */
   private readonly priorPull: Float64Array;
 
   constructor(
@@ -59,7 +62,10 @@ export class StationBlock {
     this.shares = byNetwork.map((own) => (own ? dot(own.data, this.inverse.data) : 0));
   }
 
-  /** Its part of AᵀP l, with the priors, for the observations less the solutions' transformations. */
+  /**
+   * The block's part of AᵀP l, priors included, after each solution's Helmert transformation has been subtracted from
+   * l.
+   */
   pull(trial: Pick<Trial, 'parameters'>): Float64Array {
     const result = this.priorPull.slice();
     this.each(trial, () => {
@@ -71,7 +77,10 @@ export class StationBlock {
     return result;
   }
 
-  /** Its rows of the normal matrix against the solutions' parameters. `columnOf` is where each solution's start, if it has any. */
+  /**
+   * Writes the block's rows of C, the part of the normal matrix that couples it to the solutions' Helmert parameters.
+   * `columnOf` has each solution's first column, or −1 if it has no parameters.
+   */
   writeCoupling(columnOf: Int32Array, to: Matrix): Matrix {
     const { sweep } = this;
     const { width } = sweep;

@@ -3,33 +3,38 @@ import { termsOfStretch, writeFactors } from '../trajectory/model.js';
 import { baselineOf, writeMisclosure, writeWeight } from './equations.js';
 import type { StackPlan } from './plan.js';
 
-/** What the observations are compared with. Whatever is left out counts as zero. */
+/**
+ * The values at which the observation equations are evaluated. Unknowns and parameters that are left out count as zero.
+ */
 export interface Trial {
   readonly x?: Float64Array;
   /** Each solution's Helmert parameters, in the order of the input. */
   readonly parameters?: Float64Array;
-  /** Of each network's covariances. By default, 1. */
+  /** The factor of each network's covariances. By default, 1. */
   readonly factors?: readonly number[];
 }
 
-/** Goes through a track's observation equations, each on its own, in arrays that it reuses. */
+/**
+ * Visits a station's observation equations one position at a time, with the positions taken as uncorrelated. During
+ * each visit, the public fields describe the current position. Their arrays are reused, to avoid allocation.
+ */
 export class Sweep {
   readonly basis: HelmertBasis;
-  /** Parameters for each solution. */
+  /** The number of Helmert parameters of each solution. */
   readonly width: number;
 
   row = 0;
-  /** Its place in the input. */
+  /** The index of the position's solution in the input. */
   solution = 0;
-  /** The threes that it has, and what multiplies each. */
+  /** The XYZ blocks of unknowns that the position depends on, and their coefficients in the design matrix. */
   threes: readonly number[] = [];
   factors = new Float64Array();
-  /** 3 x `width` */
+  /** The station's Helmert partials A: 3 x `width`. */
   partials: Float64Array = new Float64Array();
-  /** 3 x 3 */
+  /** The position's weight matrix P: 3 x 3. */
   readonly weight = new Float64Array(9);
   readonly residual = new Float64Array(3);
-  /** The weight times the residual. */
+  /** P v: the weight matrix times the residual. */
   readonly pull = new Float64Array(3);
 
   constructor(readonly plan: StackPlan) {
@@ -40,7 +45,10 @@ export class Sweep {
     this.width = this.basis.columns.length;
   }
 
-  /** `rowsOf` gives other rows for each stretch than its own. */
+  /**
+   * Calls `visit` for each position of station `t`. `rowsOf` can supply other rows for each position segment, such as
+   * the rejected ones.
+   */
   run(t: number, trial: Trial, visit: () => void, rowsOf?: (stretch: number) => Int32Array): void {
     const { layout, models, unknowns, input, solutionOf } = this.plan;
     const [track, model] = [layout.tracks[t], models[t]];
@@ -63,7 +71,7 @@ export class Sweep {
     }
   }
 
-  /** P A, 3 x `width`. */
+  /** Writes P A for the current position: 3 x `width`. */
   writeWeightedPartials(to: Float64Array): void {
     const { weight: w, partials: a, width } = this;
     for (let axis = 0; axis < 3; axis++) {
@@ -72,7 +80,7 @@ export class Sweep {
     }
   }
 
-  /** Over all tracks, each solution's AᵀP v, and if wanted the upper triangle of its AᵀPA. */
+  /** Sums each solution's AᵀP v over all stations and, with `withNormals`, the upper triangle of its AᵀPA. */
   bySolution(trial: Trial, withNormals: boolean): { pulls: Float64Array; normals: Float64Array } {
     const { width, pull } = this;
     const count = this.plan.input.solutions.length;

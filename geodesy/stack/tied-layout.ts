@@ -1,4 +1,5 @@
-// The layout of what can be stacked as one network.
+// Narrows a layout to the solutions that can be tied into one network, and finds its datum events.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import { type DatumEvent, datumEvents, mayRelax } from './datum-events.js';
 import type { StackInput } from './input.js';
@@ -9,11 +10,12 @@ import { withSequences } from './models.js';
 export interface TiedLayout extends Layout {
   /** The ids of the solutions that cannot be tied to the rest. */
   readonly untiedSolutions: ReadonlySet<number>;
-  /** The stations that have gone with them, and the ids of the solutions that hold each. */
+  /** The stations that were left out with those solutions: by station id, the ids of the solutions that hold it. */
   readonly untiedStations: ReadonlyMap<string, readonly number[]>;
   readonly events: readonly DatumEvent[];
 }
 
+/** As `layOut`, but throws if no station has enough data. */
 export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
   const layout = layOut(input, solutionOf, rejected);
   if (layout.tracks.length > 0) return layout;
@@ -27,7 +29,9 @@ export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected
   );
 }
 
-/** Leaving solutions out can cost other stations their data, so this repeats until all that is left is tied. */
+/**
+ * Leaving out solutions can leave other stations with too little data, so this repeats until all that remains is tied.
+ */
 export function layOutTied(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): TiedLayout {
   const leftOut = rejected?.slice() ?? new Uint8Array(solutionOf.length);
   const whole = layOutTracks(input, solutionOf, leftOut);

@@ -1,3 +1,6 @@
+// The first step towards realistic sigmas: fits a noise model to one station's residuals, and propagates it to the
+// station's velocities and steps. error-propagation.ts then adds the errors that come from other stations.
+
 import { DAY } from '../coordinates/epoch.js';
 import { sum } from '../numerics/statistics.js';
 import { AXES, type Vec3, ZERO } from '../numerics/vector.js';
@@ -9,12 +12,12 @@ import { velocityChangeInto } from './estimates.js';
 import type { ResidualPoint } from './residual-series.js';
 import type { StackedStation } from './stack.js';
 
-/** One station's errors under white plus power-law noise, in east, north and up. */
+/** One station's sigmas under white plus power-law noise, in east, north and up. */
 export interface Uncertainty {
   readonly noise: readonly NoiseModel[];
   /** m/yr, for each segment. */
   readonly velocities: readonly Vec3[];
-  /** For each jump: metres, and m/yr. */
+  /** For each jump, the sigmas of its step in metres, and of its velocity change in m/yr. */
   readonly steps: readonly Vec3[];
   readonly velocityChanges: readonly Vec3[];
 }
@@ -30,16 +33,22 @@ export function sigmasIn({ segments, jumps }: Pick<Station, 'segments' | 'jumps'
   };
 }
 
-/** Under the fitted noise, and under the points' own sigmas alone. */
+/**
+ * A station's sigmas under the fitted noise model (`coloured`), and under white noise of the points' own sigmas
+ * (`white`).
+ */
 export interface OwnUncertainty {
   readonly coloured: Uncertainty;
   readonly white: Uncertainty;
 }
 
-/** Points this close are the same observations, as several networks have processed them. */
+/** Points this close in time come from the same observations, as processed by several networks. */
 const SAME_DATA = 0.45 * DAY;
 
-/** Networks that hold the same day or week share most of its white noise, which would pass for coloured. So each becomes one point. */
+/**
+ * Merges the points of the same day or week into their weighted mean. Networks that process the same observations share
+ * most of their white noise, which would otherwise be mistaken for coloured noise.
+ */
 function merged(
   model: TrajectoryModel,
   used: readonly ResidualPoint[],
@@ -66,7 +75,10 @@ function merged(
   return { model: { ...model, stretches }, epochs: Float64Array.from(groups, ([{ epoch }]) => epoch), components };
 }
 
-/** From the station's own residuals, and so relative to the whole network. Null with too few points. */
+/**
+ * A station's sigmas from its own residuals, and therefore relative to the network as a whole. Null if it has too few
+ * points.
+ */
 export function ownUncertainty(
   station: Station,
   points: readonly ResidualPoint[],

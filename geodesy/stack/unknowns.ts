@@ -1,22 +1,24 @@
+// Numbers the stack's unknowns. Stations that stand close together can share the unknowns of a velocity.
+
 import { range } from '../linalg/matrix.js';
 import { groupBy } from '../numerics/group-by.js';
 import { distance } from '../numerics/vector.js';
 import { type Curve, isWave, type TrajectoryModel } from '../trajectory/model.js';
 import { boundsAt, type Track, velocityJumps } from './layout.js';
 
-/** The stack's unknowns come in threes, X, Y and Z: a three for each term of a station's model. */
+/** The unknowns come in XYZ blocks: one block for each term of a station's model. */
 export interface Unknowns {
-  /** A name for each three, that stays the same as data is added. */
+  /** A name for each XYZ block. Names stay the same as data is added, so that saved normal equations can be updated. */
   readonly keys: readonly string[];
-  /** For each track, the three of each of its model's terms. */
+  /** For each station, the index of each model term's XYZ block of unknowns. */
   readonly terms: readonly (readonly number[])[];
-  /** The tracks, in sets of those that stand together. */
+  /** The stations' indices, grouped by co-location. A station that shares no velocity is a group of its own. */
   readonly groups: readonly (readonly number[])[];
-  /** For each three, a track that has it. */
+  /** For each XYZ block, the index of one station that has it. */
   readonly owners: readonly number[];
 }
 
-/** Chains of stations, each within `radius` of another. */
+/** Groups the stations so that each one is within `radius` metres of another in its group (single linkage). */
 function colocated(tracks: readonly Track[], radius: number | undefined): number[][] {
   const leaders = range(tracks.length);
   const leaderOf = (i: number): number => (leaders[i] === i ? i : leaderOf(leaders[i]));
@@ -36,7 +38,10 @@ function curveKey(curve: Curve): string {
     : `${curve.kind} ${curve.earthquake} ${curve.timeConstantYears}`;
 }
 
-/** Legs share a velocity if their data lies between the same two of all the group's VELOCITY jumps. */
+/**
+ * The name of each velocity segment's XYZ block. Segments of co-located stations get the same name, and so one
+ * velocity, if their data lies between the same two of all the group's VELOCITY jumps.
+ */
 function velocityKeys(track: Track, group: readonly Track[]): string[] {
   const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
   return track.legs.map(({ opened }, leg) => {

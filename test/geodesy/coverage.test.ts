@@ -56,7 +56,8 @@ test('the errors of a few link stations reach the network behind them', () => {
         ),
       );
   });
-  // The simulated networks share all of their wander, and the sigma allows for some that they do not.
+  // The simulated networks share all of their coloured noise, while the sigma allows for some that is not shared. So
+  // the ratio is under 1.
   expect(rms(ratios)).toBeLessThan(1);
   expect(rms(ratios)).toBeGreaterThan(0.6);
 });

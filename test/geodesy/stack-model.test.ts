@@ -14,7 +14,8 @@ const phaseOf = (world, week) => 2 * Math.PI * yearsBetween(Date.UTC(2000, 0, 1)
 const movedBy = (xyz, enu) => add(xyz, rotateBack(enuRotation(xyz), enu));
 
 describe("against the dense adjustment that keeps every week's parameters, with Lagrange multipliers", () => {
-  // Two networks, annual terms and a jump. Each station has position, velocity, cosine and sine; R006 a second position.
+  // Two networks, annual terms and a jump. Each station has a position, a velocity, a cosine and a sine. R006 has a
+  // second position.
   const world = withJump(region({ count: 7, weeks: 90, wander: 1 }), 'R006', 45, [0.01, 0.02, -0.01]);
   const weeks = [
     ...weeksOf(world, (week) => week % 6 === 0 && { stations: world.stations.filter((_, i) => i !== (week / 6) % 9) }),
@@ -131,7 +132,7 @@ test.each(['stations', 'solutions'])(
     const weeks = [1, 1 / 16, 9].flatMap((stated, network) => weeksOf(world, () => ({}), { network, stated }));
     const options = { weighting: 'STATION', dense: over, datum: world.stations, rejectOutliers: true };
     const result = stackWeeks(world, weeks, options);
-    // A block without the datum's variance has lost 7 of the 75 coordinates' share of its own.
+    // Removing the datum's variance takes 7 parts in 75 (the number of coordinates) from each station's own variance.
     for (const [k, truth] of [1, 16, 1 / 9].entries())
       expect(Math.abs((result.networks[k].varianceFactor * 68) / 75 / truth - 1)).toBeLessThan(0.08);
     expect(result.plan.outliers.size).toBe(0);

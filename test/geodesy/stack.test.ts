@@ -68,7 +68,7 @@ test.each(['UNIT', 'STATION', 'FULL'])(
   (weighting) => {
     let world = withJump(region({ weeks: 60 }), 'R008', 20, [0.02, -0.01, 0.03]);
     world = withJump(world, 'R009', 30, [0.2, 0, 0], [0.01, -0.005, 0]);
-    // Every week in a datum of its own, metres away.
+    // Each week has a datum of its own, metres from the truth.
     const move = (xyz, _, week) => add(xyz, [Math.sin(week), 2 * Math.cos(week), week / 20]);
     const { stations } = stack(world, () => ({ noise: 0, move }), { weighting, rejectOutliers: true });
     for (const [

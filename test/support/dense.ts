@@ -34,7 +34,10 @@ const numbers = (values) =>
     ? values.to1DArray()
     : Object.values(values).flatMap((value) => (typeof value === 'object' ? numbers(value) : value));
 
-/** Between arrays, nested arrays, objects or matrices of the same size. NaN if either holds one. */
+/**
+ * The largest absolute difference between two arrays, nested arrays, objects or matrices of the same size. NaN if
+ * either holds a NaN.
+ */
 export function largestDifference(a, b) {
   const [p, q] = [numbers(a), numbers(b)];
   if (p.length !== q.length || p.length === 0) throw new Error(`Cannot compare ${p.length} numbers with ${q.length}`);

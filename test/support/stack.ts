@@ -11,7 +11,10 @@ import { planStack } from '../../geodesy/stack/plan.js';
 import { solveStack } from '../../geodesy/stack/stack.js';
 import { freeWeek } from './simulate.js';
 
-/** `optionsOf(week)` goes to the simulator; a week for which it gives null is left out. `stated` scales the covariance alone. */
+/**
+ * Simulates a world's weekly solutions. `optionsOf(week)` gives the simulator's options, or a falsy value to leave that
+ * week out. `stated` multiplies the covariance, but not the errors.
+ */
 export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1, standsInFrame = false } = {}) {
   return [...Array(world.weeks).keys()].flatMap((week) => {
     const options = optionsOf(week);
@@ -24,7 +27,10 @@ export function weeksOf(world, optionsOf = () => ({}), { network = 0, stated = 1
   });
 }
 
-/** The whole of geodesy/stack on simulated weeks, with no database. */
+/**
+ * Plans and solves a stack of simulated weeks, with no database. `dense` chooses the dense solver ('stations') or the
+ * block solver ('solutions').
+ */
 export function stackWeeks(
   world,
   weeks,
@@ -98,6 +104,6 @@ export const stack = (world, optionsOf, options) => stackWeeks(world, weeksOf(wo
 
 export const velocitiesOf = ({ stations }) => stations.map(({ segments }) => segments[0].velocity);
 
-/** The codes of the stations that have a role in the datum. */
+/** The codes of the stations that have the given role in the datum. */
 export const inRole = ({ frameFit }, wanted) =>
   frameFit.residuals.filter(({ role }) => role === wanted).map(({ station }) => station);

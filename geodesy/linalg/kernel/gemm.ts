@@ -11,7 +11,8 @@ export const WORKSPACE_END: usize = PACKED_B + KC * NC * 8;
 
 /** Packs `count` lines of `depth` elements, padding the last strip with zeros. */
 function pack(to: usize, from: usize, count: i32, depth: i32, lineStride: usize, depthStride: usize): void {
-  // Where lines lie side by side, whole strips go in the order of memory: strip by strip, every load would miss the cache.
+  // Where the lines are adjacent in memory, whole strips are copied in memory order. Copying one strip after another
+  // would miss the cache on every load.
   const whole = lineStride === 8 ? count & ~3 : 0;
   for (let p = 0; p < depth; p += 8) {
     const steps = min(8, depth - p);
