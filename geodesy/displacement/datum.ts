@@ -36,27 +36,27 @@ export interface HeldField {
  */
 export function holdField(field: Offsets, known: ReadonlyMap<string, Estimate>): HeldField | undefined {
   const shared = [...known].flatMap(([id, target]) => {
-    const own = field.get(id);
-    if (!own) return [];
-    const rotation = enuRotation(own.xyz);
-    const sigmas = vec3((axis) => Math.hypot(own.sigmaEnu[axis], target.sigmaEnu[axis]));
+    const offset = field.get(id);
+    if (!offset) return [];
+    const rotation = enuRotation(offset.xyz);
+    const sigmas = vec3((axis) => Math.hypot(offset.sigmaEnu[axis], target.sigmaEnu[axis]));
     const weight = invert3(rotateBlockBack(rotation, fromSigmas(sigmas, ZERO))) as Mat3;
-    return [{ id, xyz: own.xyz, weight, difference: rotateBack(rotation, subtract(target.enu, own.enu)) }];
+    return [{ id, xyz: offset.xyz, weight, difference: rotateBack(rotation, subtract(target.enu, offset.enu)) }];
   });
-  const placesOf = (some: typeof shared): StationOffset['xyz'][] => some.map(({ xyz }) => xyz);
-  if (geometryFault(placesOf(shared), HELMERT_PARAMETERS, 'reduction')) return undefined;
-  const misfits = geometryFault(placesOf(shared), HELMERT_PARAMETERS)
+  const positionsOf = (some: typeof shared): StationOffset['xyz'][] => some.map(({ xyz }) => xyz);
+  if (geometryFault(positionsOf(shared), HELMERT_PARAMETERS, 'reduction')) return undefined;
+  const misfits = geometryFault(positionsOf(shared), HELMERT_PARAMETERS)
     ? new Set()
     : findMisfits(
-        placesOf(shared),
+        positionsOf(shared),
         shared.map(({ difference }) => difference),
         HELMERT_PARAMETERS,
         POSITION_SCATTER,
       );
   const kept = shared.filter((_, i) => !misfits.has(i));
 
-  const basis = helmertBasis(placesOf(kept));
-  const a = partials(basis, placesOf(kept));
+  const basis = helmertBasis(positionsOf(kept));
+  const a = partials(basis, positionsOf(kept));
   const weights = { kind: 'blocks', blocks: kept.map(({ weight }) => weight) } as const;
   const { weighted, transposed } = estimator(a, weights);
   const differences = flatten(kept.map(({ difference }) => difference));
@@ -66,13 +66,17 @@ export function holdField(field: Offsets, known: ReadonlyMap<string, Estimate>):
   const cofactors = invert(multiply(a, weighted, 'AtB'));
 
   const offsets = new Map(
-    [...field].map(([id, own]) => {
-      const [rotation, here] = [enuRotation(own.xyz), partials(basis, [own.xyz])];
-      const carried = enuSigmas(rotation, [...multiply(multiply(here, cofactors), here, 'ABt').data]);
-      const enu = add(own.enu, rotate(rotation, vectorAt(apply(here, parameters), 0)));
+    [...field].map(([id, offset]) => {
+      const [rotation, here] = [enuRotation(offset.xyz), partials(basis, [offset.xyz])];
+      const transformationSigmas = enuSigmas(rotation, [...multiply(multiply(here, cofactors), here, 'ABt').data]);
+      const enu = add(offset.enu, rotate(rotation, vectorAt(apply(here, parameters), 0)));
       return [
         id,
-        { ...own, enu, sigmaEnu: vec3((axis) => Math.hypot(own.sigmaEnu[axis], Math.sqrt(factor) * carried[axis])) },
+        {
+          ...offset,
+          enu,
+          sigmaEnu: vec3((axis) => Math.hypot(offset.sigmaEnu[axis], Math.sqrt(factor) * transformationSigmas[axis])),
+        },
       ];
     }),
   );

@@ -21,7 +21,7 @@ import { isAtEarthquake, type Offsets, offsetOf } from './station-offsets.js';
  * The time constants of the afterslip terms, in years. Afterslip that the fit lacked would pass into the solutions'
  * Helmert parameters whenever a station is missing.
  */
-const AFTERSLIP = [0.03, 0.3];
+const AFTERSLIP_TIME_CONSTANTS = [0.03, 0.3];
 /** A station gets afterslip terms only if it has this many positions after the earthquake. */
 const ENOUGH_FOR_AFTERSLIP = 8;
 const MOST_LEVERAGE = 0.8;
@@ -30,22 +30,22 @@ const MOST_LEVERAGE = 0.8;
  * The stations that get no jump, and so hold the fit's datum across the event. They are the `steady` stations if those
  * are enough, and otherwise three well-spread stations among those with the most data on both sides.
  */
-function anchorsOf(
+function datumStationsOf(
   { observations, stations, parameters }: StackInput,
   event: Epoch,
   steady: ReadonlySet<string>,
 ): StackStation[] {
-  const placeOf = ({ rows }: StackStation): Vec3 => placeAt(observations, rows[0]);
+  const positionOf = ({ rows }: StackStation): Vec3 => placeAt(observations, rows[0]);
   const coverage = ({ rows }: StackStation): number => {
     const before = rows.filter((row) => observations.dataEpoch[row] < event).length;
     return Math.min(before, rows.length - before);
   };
   const across = stations.filter((station) => coverage(station) > 0);
-  const own = across.filter(({ id }) => steady.has(id));
-  if (!geometryFault(own.map(placeOf), parameters, 'reduction')) return own;
+  const steadyAcross = across.filter(({ id }) => steady.has(id));
+  if (!geometryFault(steadyAcross.map(positionOf), parameters, 'reduction')) return steadyAcross;
   const best = extent(across.map(coverage)).max;
   const complete = across.filter((station) => coverage(station) >= 0.8 * best);
-  return spreadOut(complete.length >= 3 ? complete : across, placeOf, 3);
+  return spreadOut(complete.length >= 3 ? complete : across, positionOf, 3);
 }
 
 /**
@@ -59,12 +59,12 @@ export function relativeOffsets(
   steady: ReadonlySet<string>,
   progress: Progress,
 ): Offsets {
-  const anchors = new Set(anchorsOf(given, event, steady).map(({ id }) => id));
+  const datumStations = new Set(datumStationsOf(given, event, steady).map(({ id }) => id));
   const originals = new Map(given.stations.map((station) => [station.id, station]));
   const stations = given.stations.map((station) => {
     const others = station.jumps.filter(({ epoch }) => !isAtEarthquake(epoch, event));
-    const own: Jump[] = anchors.has(station.id) ? [] : [{ epoch: event, kind: 'POSITION' }];
-    return { ...station, known: [], jumps: [...others, ...own].sort((a, b) => a.epoch - b.epoch) };
+    const atEvent: Jump[] = datumStations.has(station.id) ? [] : [{ epoch: event, kind: 'POSITION' }];
+    return { ...station, known: [], jumps: [...others, ...atEvent].sort((a, b) => a.epoch - b.epoch) };
   });
   const input = { ...given, stations, frequencies: [], relaxation: undefined };
   const solutionOf = solutionIndices(input.observations, input.solutions);
@@ -72,8 +72,8 @@ export function relativeOffsets(
   const models = layout.tracks.map((track) => {
     const after = valuesAt(input.observations.epoch, track.rows).filter((epoch) => epoch > event);
     const relaxes =
-      !anchors.has(track.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
-    const curves = AFTERSLIP.map(
+      !datumStations.has(track.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
+    const curves = AFTERSLIP_TIME_CONSTANTS.map(
       (timeConstantYears): Relaxation => ({ kind: 'log', earthquake: event, timeConstantYears }),
     );
     return { ...modelOf(input, track, event), curves: relaxes ? curves : [] };
@@ -81,18 +81,18 @@ export function relativeOffsets(
   const fit = new RoughFit(input, layout, models, solutionOf, progress);
   rejectOutliers(fit);
   return new Map(
-    fit.tracks.flatMap((rough, done) => {
+    fit.tracks.flatMap((stationFit, done) => {
       progress(done / fit.tracks.length);
-      const { station, rows, xyz } = rough.track;
+      const { station, rows, xyz } = stationFit.track;
       const points = {
         epochs: valuesAt(input.observations.dataEpoch, rows),
-        components: rough.componentsWithout(fit.parameters, 'velocity'),
+        components: stationFit.componentsWithout(fit.parameters, 'velocity'),
       };
       const offset = offsetOf(originals.get(station.id) as StackStation, xyz, points, event);
       if (!offset) return [];
       // The Helmert parameters have absorbed part of each station's noise, so the sigmas from its residuals are too
       // small.
-      const leverage = fit.leverageOf(rough);
+      const leverage = fit.leverageOf(stationFit);
       const sigmaEnu = vec3((axis) => offset.sigmaEnu[axis] / Math.sqrt(1 - Math.min(MOST_LEVERAGE, leverage[axis])));
       return [[station.id, { ...offset, sigmaEnu }] as const];
     }),

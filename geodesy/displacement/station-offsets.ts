@@ -5,7 +5,7 @@ import type { Vec3 } from '../numerics/vector.js';
 import type { StackInput, StackStation } from '../stack/input.js';
 import { LEAST_FELT } from '../stack/input.js';
 import { placeAt } from '../stack/observations.js';
-import { pointsOf } from '../stack/own-datum.js';
+import { enuPointsOf } from '../stack/own-datum.js';
 import { type Disturbance, type Offset, offsetAt, type Points } from '../trajectory/offset.js';
 
 export interface StationOffset extends Offset {
@@ -68,7 +68,7 @@ export function ownOffsets(
     stations.flatMap((station) => {
       if (station.rows.length === 0) return [];
       const xyz = placeAt(observations, station.rows[0]);
-      const offset = offsetOf(station, xyz, pointsOf(observations, { rows: station.rows, xyz }), event);
+      const offset = offsetOf(station, xyz, enuPointsOf(observations, { rows: station.rows, xyz }), event);
       return offset ? [[station.id, offset] as const] : [];
     }),
   );

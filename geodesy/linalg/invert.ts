@@ -45,16 +45,16 @@ export function invert(a: Matrix, tolerance = 0): Matrix {
  */
 export type Inverter = (
   sizes: readonly number[],
-  fill: (k: number, room: Matrix) => void,
+  fill: (k: number, storage: Matrix) => void,
   take: (k: number, inverse: Matrix) => void,
 ) => void;
 
 /** Inverts the matrices one after another, on this thread. */
 export const invertInTurn: Inverter = (sizes, fill, take) => {
   for (const [k, size] of sizes.entries()) {
-    const room = zeros(size);
-    fill(k, room);
-    take(k, invertInPlace(room));
+    const storage = zeros(size);
+    fill(k, storage);
+    take(k, invertInPlace(storage));
   }
 };
 

@@ -1,5 +1,5 @@
 /** The product `C += alpha op(A) op(B)`, where op(A) is m x k and op(B) is k x n. */
-export interface Product {
+export interface GemmArguments {
   readonly m: number;
   readonly n: number;
   readonly k: number;
@@ -19,7 +19,7 @@ export interface Lapack {
   potrf(a: Float64Array, n: number): number;
   /** The upper triangle, holding U, becomes that of A⁻¹. */
   potri(u: Float64Array, n: number): void;
-  gemm(product: Product): void;
+  gemm(product: GemmArguments): void;
   /** The upper triangle of C (n x n) += alpha AᵀA, for A of k x n. Below the diagonal, C is left undefined. */
   syrk(c: Float64Array, n: number, alpha: number, a: Float64Array, k: number): void;
   /** B (n x cols) becomes U⁻ᵀB, for U in an upper triangle. */

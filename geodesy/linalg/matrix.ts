@@ -83,10 +83,10 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 /** Which factors of a product are transposed. */
-export type Form = 'AB' | 'AtB' | 'ABt';
+export type ProductForm = 'AB' | 'AtB' | 'ABt';
 
 /** C += alpha times the product, in place. */
-export function addProduct(c: Matrix, alpha: number, a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {
+export function addProduct(c: Matrix, alpha: number, a: Matrix, b: Matrix, form: ProductForm = 'AB'): Matrix {
   const [transposeA, transposeB] = [form === 'AtB', form === 'ABt'];
   const k = transposeA ? a.rows : a.cols;
   if (k !== (transposeB ? b.cols : b.rows) || c.rows * k !== a.data.length || c.cols * k !== b.data.length) {
@@ -111,15 +111,16 @@ export function topRows({ cols, data }: Matrix, rows: number): Matrix {
 
 /** The upper triangle of some rows and columns, times a factor, row by row. */
 export function packUpper({ cols, data }: Matrix, rows: readonly number[], factor: number): Float64Array {
-  const places = Int32Array.from(rows);
+  const indices = Int32Array.from(rows);
   const packed = new Float64Array((rows.length * (rows.length + 1)) / 2);
-  for (let i = 0, at = 0; i < places.length; i++) {
-    for (let j = i, start = places[i] * cols; j < places.length; j++) packed[at++] = factor * data[start + places[j]];
+  for (let i = 0, at = 0; i < indices.length; i++) {
+    for (let j = i, start = indices[i] * cols; j < indices.length; j++)
+      packed[at++] = factor * data[start + indices[j]];
   }
   return packed;
 }
 
-export function multiply(a: Matrix, b: Matrix, form: Form = 'AB'): Matrix {
+export function multiply(a: Matrix, b: Matrix, form: ProductForm = 'AB'): Matrix {
   return addProduct(zeros(form === 'AtB' ? a.cols : a.rows, form === 'ABt' ? b.rows : b.cols), 1, a, b, form);
 }
 

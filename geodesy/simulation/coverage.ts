@@ -21,7 +21,7 @@ import {
 import { blockSolver } from '../stack/block-solver.js';
 import { inStack } from '../stack/carried-errors.js';
 import { type Observation, toColumns } from '../stack/observations.js';
-import { datumTies, planStack } from '../stack/plan.js';
+import { datumMatches, planStack } from '../stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
 import { solveStack } from '../stack/stack.js';
 import { ownUncertainty } from '../stack/uncertainty.js';
@@ -95,11 +95,11 @@ export function coverage(scenario: Scenario): { formal: number; realistic: numbe
   });
   const found = inStack(stations, own, {
     parameters: HELMERT_PARAMETERS,
-    ties: datumTies(plan).map(({ track, stretch }) => ({ station: track, segment: stretch })),
+    ties: datumMatches(plan).map(({ stationIndex, stretch }) => ({ station: stationIndex, segment: stretch })),
     hasSeveralNetworks: false,
     network: world.stations.map(({ xyz }) => xyz),
   });
-  const held = (pairs: readonly (readonly [Vec3, Vec3 | undefined])[]): number =>
+  const fractionCovered = (pairs: readonly (readonly [Vec3, Vec3 | undefined])[]): number =>
     pairs.flatMap(([error, sigma = ZERO]) => AXES.filter((axis) => Math.abs(error[axis]) <= SIGMAS_IN_95 * sigma[axis]))
       .length /
     (3 * pairs.length);
@@ -107,9 +107,9 @@ export function coverage(scenario: Scenario): { formal: number; realistic: numbe
     rotate(enuRotation(segments[0].xyz), subtract(segments[0].velocity, world.stations[i].velocity)),
   );
   return {
-    formal: held(errors.map((error, i) => [error, stations[i].segments[0].velocitySigmaEnu])),
-    realistic: held(errors.map((error, i) => [error, found[i]?.velocities[0]])),
-    steps: held(
+    formal: fractionCovered(errors.map((error, i) => [error, stations[i].segments[0].velocitySigmaEnu])),
+    realistic: fractionCovered(errors.map((error, i) => [error, found[i]?.velocities[0]])),
+    steps: fractionCovered(
       stations.flatMap(({ jumps }, i) =>
         jumps.map(({ step }, j) => [subtract(step.enu, STEP), found[i]?.steps[j]] as const),
       ),

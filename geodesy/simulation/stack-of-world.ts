@@ -12,7 +12,7 @@ import type { World } from './world.js';
 export function stackOfWorld(
   { stations, weeks, referenceEpoch }: World,
   observations: Observations,
-  isDatum: (place: number) => boolean,
+  isDatum: (index: number) => boolean,
 ): StackInput {
   const rows = groupRows(observations.record.length, stations.length, (row) => observations.record[row]);
   return {

@@ -43,9 +43,9 @@ export function thrustDisplacement(thrust: Thrust, xyz: Vec3): Vec3 {
   const { latitudeDeg, longitudeDeg, magnitude, depthKm, strikeDeg, dipDeg, lengthKm } = thrust;
   const epicentre = fromGeodetic({ latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE, height: 0 });
   const [east, north] = rotate(enuRotation(epicentre), subtract(xyz, epicentre));
-  const stretch = (1000 * distanceKm(thrust, toGeodetic(xyz))) / Math.hypot(east, north);
+  const arcOverChord = (1000 * distanceKm(thrust, toGeodetic(xyz))) / Math.hypot(east, north);
   const [sin, cos] = [Math.sin(strikeDeg * DEGREE), Math.cos(strikeDeg * DEGREE)];
-  const [x, y] = [stretch * (east * sin + north * cos), stretch * (north * sin - east * cos)];
+  const [x, y] = [arcOverChord * (east * sin + north * cos), arcOverChord * (north * sin - east * cos)];
   const potency = 10 ** (1.5 * magnitude + 9.1) / RIGIDITY / POINT_SOURCES;
   const [along, left, up] = Array.from({ length: POINT_SOURCES }, (_, i) =>
     pointSource(x - 1000 * lengthKm * ((i + 0.5) / POINT_SOURCES - 0.5), y, 1000 * depthKm, dipDeg * DEGREE),

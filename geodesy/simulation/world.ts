@@ -64,7 +64,7 @@ export function weekEpoch(week: number): Epoch {
 }
 
 /** The position of a region's station `i`. The stations lie on a sunflower spiral, which spreads them evenly. */
-function place(region: Region, i: number, random: Random): Vec3 {
+function spiralPosition(region: Region, i: number, random: Random): Vec3 {
   const angle = Math.acos(1 - ((i + 0.5) / region.count) * (1 - Math.cos(region.radiusDeg * DEGREE)));
   const pole = fromGeodetic({
     latitude: region.latitudeDeg * DEGREE,
@@ -101,7 +101,7 @@ export function simulateWorld(options: WorldOptions): World {
     const random = seededRandom(options.seed, region.prefix);
     const plate = vec3(() => 0.4 * MILLIARCSECOND * random.gaussian());
     return Array.from({ length: region.count }, (_, i) => {
-      const xyz = place(region, i, random);
+      const xyz = spiralPosition(region, i, random);
       const local = rotateBack(
         enuRotation(xyz),
         vec3(() => 0.001 * random.gaussian()),

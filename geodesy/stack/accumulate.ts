@@ -27,15 +27,15 @@ export interface Step {
   readonly sign: 1 | -1;
 }
 
-function stepsOf(
+function updatesFor(
   equations: Equations,
   solutions: readonly StackSolution[],
-  members: readonly Int32Array[],
+  rowsOfSolution: readonly Int32Array[],
   sign: 1 | -1,
 ): Step[] {
   const { entry } = equations.observations;
   return solutions.flatMap((solution, i) => {
-    const rows = members[i].toReversed();
+    const rows = rowsOfSolution[i].toReversed();
     if (rows.some((row, j) => j > 0 && entry[row] > entry[rows[j - 1]])) rows.sort((a, b) => entry[b] - entry[a]);
     return rows.length > 0 ? [{ solution, equations, rows, sign }] : [];
   });
@@ -45,22 +45,26 @@ function stepsOf(
  * The updates that turn the earlier normal equations into the new ones. A solution whose observation equations have
  * changed is subtracted with the old equations, and added again with the new ones.
  */
-function changesSince({ equations, solutions }: EarlierStack, fresh: readonly Step[]): Step[] {
-  const { observations, slotOf } = equations;
+function changesSince({ equations, solutions }: EarlierStack, additions: readonly Step[]): Step[] {
+  const { observations, slotOf: segmentOf } = equations;
   const solutionOf = solutionIndices(observations, solutions);
-  const members = groupRows(slotOf.length, solutions.length, (row) => (slotOf[row] < 0 ? -1 : solutionOf[row]));
-  const outgoing = new Map(stepsOf(equations, solutions, members, -1).map((step) => [step.solution.id, step]));
-  const places = new Map(equations.slots.map((slot, i) => [JSON.stringify(slot), i]));
-  const now = fresh[0].equations;
-  const asBefore = now.slots.map((slot) => places.get(JSON.stringify(slot)));
-  const incoming = fresh.filter(({ solution, rows }) => {
+  const rowsOfSolution = groupRows(segmentOf.length, solutions.length, (row) =>
+    segmentOf[row] < 0 ? -1 : solutionOf[row],
+  );
+  const outgoing = new Map(
+    updatesFor(equations, solutions, rowsOfSolution, -1).map((update) => [update.solution.id, update]),
+  );
+  const earlierIndexOf = new Map(equations.slots.map((segment, i) => [JSON.stringify(segment), i]));
+  const current = additions[0].equations;
+  const earlierIndices = current.slots.map((segment) => earlierIndexOf.get(JSON.stringify(segment)));
+  const incoming = additions.filter(({ solution, rows }) => {
     const before = outgoing.get(solution.id)?.rows;
     const isSame =
       before?.length === rows.length &&
       rows.every(
         (row, i) =>
-          now.observations.entry[row] === observations.entry[before[i]] &&
-          asBefore[now.slotOf[row]] === slotOf[before[i]],
+          current.observations.entry[row] === observations.entry[before[i]] &&
+          earlierIndices[current.slotOf[row]] === segmentOf[before[i]],
       );
     if (isSame) outgoing.delete(solution.id);
     return !isSame;
@@ -73,7 +77,7 @@ export class Accumulator {
   /** The caller passes each of these to either `applyUncorrelated` or `applyWeighted`. */
   readonly steps: readonly Step[];
   readonly networks: readonly NetworkNormals[];
-  private memory = new Float64Array();
+  private storage = new Float64Array();
 
   constructor(
     private readonly plan: StackPlan,
@@ -81,30 +85,30 @@ export class Accumulator {
     earlier?: EarlierStack,
   ) {
     const { equations, input, layout } = plan;
-    const fresh = stepsOf(equations, input.solutions, layout.members, 1);
-    const changes = earlier && changesSince(earlier, fresh);
-    const start = changes && changes.length < fresh.length ? earlier : undefined;
-    this.steps = start && changes ? changes : fresh;
+    const additions = updatesFor(equations, input.solutions, layout.members, 1);
+    const changes = earlier && changesSince(earlier, additions);
+    const start = changes && changes.length < additions.length ? earlier : undefined;
+    this.steps = start && changes ? changes : additions;
     this.networks = range(networkCount).map((network) => {
       const touched = new Uint8Array(equations.slots.length);
-      for (const { solution, rows } of fresh)
+      for (const { solution, rows } of additions)
         if (solution.network === network) for (const row of rows) touched[equations.slotOf[row]] = 1;
-      const keys = equations.slots.flatMap((slot, i) => (touched[i] ? slot.keys : []));
+      const keys = equations.slots.flatMap((segment, i) => (touched[i] ? segment.keys : []));
       return new NetworkNormals(keys, start?.normals[network]);
     });
   }
 
   /** Applies an update whose stations are taken as uncorrelated, so that no covariance matrix is needed. */
-  take(step: Step): void {
-    const { solution, equations, rows, sign } = step;
+  take(update: Step): void {
+    const { solution, equations, rows, sign } = update;
     const { weighting } = this.plan.input;
     if (solution.standsInFrame) {
       this.networks[solution.network].addSeries(equations, rows, weighting, sign);
       return;
     }
     const n = 3 * rows.length;
-    if (this.memory.length < n * n) this.memory = new Float64Array(Math.ceil(1.1 * n * n));
-    const weights = { rows: n, cols: n, data: this.memory.subarray(0, n * n) };
+    if (this.storage.length < n * n) this.storage = new Float64Array(Math.ceil(1.1 * n * n));
+    const weights = { rows: n, cols: n, data: this.storage.subarray(0, n * n) };
     writeBlockWeights(equations, rows, weighting, weights);
     this.networks[solution.network].add(
       equations,

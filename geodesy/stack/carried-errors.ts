@@ -11,7 +11,7 @@ import { multiply } from '../linalg/matrix.js';
 import { sum } from '../numerics/statistics.js';
 import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import { velocityTermOfStretch } from '../trajectory/model.js';
-import type { OwnUncertainty, Station, Uncertainty } from './uncertainty.js';
+import type { EstimatedStation, OwnUncertainty, Uncertainty } from './uncertainty.js';
 import { sigmasIn } from './uncertainty.js';
 
 /** The facts about a stack's datum that decide how its stations' errors propagate. */
@@ -34,7 +34,7 @@ export interface DatumSetting {
  * The solutions' Helmert parameters absorb a fraction h of a station's noise, its leverage, so its residuals are too
  * small. This gives the factor 1 / √(1 − h) that corrects the sigmas of a station at a given position.
  */
-function restoring({ network, parameters }: DatumSetting): (xyz: Vec3) => number {
+function leverageCorrection({ network, parameters }: DatumSetting): (xyz: Vec3) => number {
   if (network.length === 0) return () => 1;
   const basis = helmertBasis(network, parameters);
   const all = partials(basis, network);
@@ -50,17 +50,20 @@ function restoring({ network, parameters }: DatumSetting): (xyz: Vec3) => number
  * A shared velocity is a weighted mean. Co-located stations have much of their noise in common, so its sigma is the
  * weighted mean of their sigmas, as for fully correlated errors.
  */
-function shareVelocities(stations: readonly Station[], sigmas: readonly (readonly Vec3[])[]): Vec3[][] {
-  const threeOf = ({ model, threes }: Station, segment: number): number =>
+function shareVelocities(stations: readonly EstimatedStation[], sigmas: readonly (readonly Vec3[])[]): Vec3[][] {
+  const velocityBlockOf = ({ model, threes }: EstimatedStation, segment: number): number =>
     threes[velocityTermOfStretch(model, segment)];
-  const holders = new Map<number, Map<Station, Vec3>>();
+  const sharing = new Map<number, Map<EstimatedStation, Vec3>>();
   for (const [i, station] of stations.entries()) {
     for (const [segment, sigma] of sigmas[i].entries())
-      holders.set(threeOf(station, segment), (holders.get(threeOf(station, segment)) ?? new Map()).set(station, sigma));
+      sharing.set(
+        velocityBlockOf(station, segment),
+        (sharing.get(velocityBlockOf(station, segment)) ?? new Map()).set(station, sigma),
+      );
   }
   return stations.map((station, i) =>
     sigmas[i].map((_, segment) => {
-      const all = [...(holders.get(threeOf(station, segment))?.values() ?? [])];
+      const all = [...(sharing.get(velocityBlockOf(station, segment))?.values() ?? [])];
       return vec3((axis) => sum(all.map((sigma) => 1 / sigma[axis])) / sum(all.map((sigma) => sigma[axis] ** -2)));
     }),
   );
@@ -72,55 +75,55 @@ function shareVelocities(stations: readonly Station[], sigmas: readonly (readonl
  * noise model contributes its formal sigma.
  */
 function inDatum(
-  stations: readonly Station[],
+  stations: readonly EstimatedStation[],
   own: readonly (Uncertainty | null)[],
   setting: DatumSetting,
 ): (Uncertainty | null)[] {
-  const factorAt = restoring(setting);
+  const factorAt = leverageCorrection(setting);
   const factors = stations.map(({ segments }) => factorAt(segments[0].xyz));
-  const alone = stations.map(({ segments }, i) =>
+  const ownSigmas = stations.map(({ segments }, i) =>
     segments.map(({ velocitySigmaEnu }, s) => (own[i] ? scale(own[i].velocities[s], factors[i]) : velocitySigmaEnu)),
   );
   let velocities = shareVelocities(
     stations,
-    alone.map((sigmas) => sigmas.map((sigma) => vec3((axis) => Math.max(sigma[axis], 1e-15)))),
+    ownSigmas.map((sigmas) => sigmas.map((sigma) => vec3((axis) => Math.max(sigma[axis], 1e-15)))),
   );
   if (setting.ties.length > 0) {
     // One entry for each velocity segment, since a datum station's other position segments may share the velocity that
     // defines the datum.
-    const legs = stations.flatMap(({ model, segments }, i) =>
+    const velocityEntries = stations.flatMap(({ model, segments }, i) =>
       model.stretches.flatMap(({ leg }, s) =>
         s > 0 && model.stretches[s - 1].leg === leg
           ? []
           : [{ key: `${i} ${leg}`, xyz: segments[s].xyz, sigma: velocities[i][s] }],
       ),
     );
-    const places = new Map(legs.map(({ key }, at) => [key, at]));
-    const placeOf = (station: number, segment: number): number =>
-      places.get(`${station} ${stations[station].model.stretches[segment].leg}`) as number;
-    const tied = setting.ties.map(({ station, segment }) => placeOf(station, segment));
+    const indexOfKey = new Map(velocityEntries.map(({ key }, at) => [key, at]));
+    const indexOf = (station: number, segment: number): number =>
+      indexOfKey.get(`${station} ${stations[station].model.stretches[segment].leg}`) as number;
+    const datumIndices = setting.ties.map(({ station, segment }) => indexOf(station, segment));
     const a = partials(
       helmertBasis(
-        tied.map((at) => legs[at].xyz),
+        datumIndices.map((at) => velocityEntries[at].xyz),
         setting.parameters,
       ),
-      legs.map(({ xyz }) => xyz),
+      velocityEntries.map(({ xyz }) => xyz),
     );
-    const bT = estimatorOn(a, rowsOf(tied));
-    const blocks = legs.map(({ xyz, sigma }) => rotateBlockBack(enuRotation(xyz), fromSigmas(sigma, ZERO)));
+    const bT = estimatorOn(a, rowsOf(datumIndices));
+    const blocks = velocityEntries.map(({ xyz, sigma }) => rotateBlockBack(enuRotation(xyz), fromSigmas(sigma, ZERO)));
     const moved = blocksInDatum(blocks, a, bT, times({ kind: 'blocks', blocks }, bT));
     velocities = stations.map(({ segments }, i) =>
-      segments.map(({ xyz }, s) => enuSigmas(enuRotation(xyz), moved[placeOf(i, s)])),
+      segments.map(({ xyz }, s) => enuSigmas(enuRotation(xyz), moved[indexOf(i, s)])),
     );
   }
-  return own.map((one, i) => {
-    const restored = (sigmas: readonly Vec3[]): Vec3[] => sigmas.map((sigma) => scale(sigma, factors[i]));
+  return own.map((uncertainty, i) => {
+    const corrected = (sigmas: readonly Vec3[]): Vec3[] => sigmas.map((sigma) => scale(sigma, factors[i]));
     return (
-      one && {
-        noise: one.noise,
+      uncertainty && {
+        noise: uncertainty.noise,
         velocities: velocities[i],
-        steps: restored(one.steps),
-        velocityChanges: restored(one.velocityChanges),
+        steps: corrected(uncertainty.steps),
+        velocityChanges: corrected(uncertainty.velocityChanges),
       }
     );
   });
@@ -136,7 +139,7 @@ function inDatum(
  * root of that ratio is used, because both networks see much of a link station's coloured noise, and that part cancels.
  */
 export function inStack(
-  stations: readonly Station[],
+  stations: readonly EstimatedStation[],
   own: readonly (OwnUncertainty | null)[],
   setting: DatumSetting,
 ): (Uncertainty | null)[] {
@@ -148,24 +151,28 @@ export function inStack(
     ),
   );
   return stations.map((station, i) => {
-    const [found, plain] = [coloured[i], white[i]];
-    if (!found || !plain) return null;
+    const [found, whiteOnly] = [coloured[i], white[i]];
+    if (!found || !whiteOnly) return null;
     const formal = sigmasIn(station);
-    const grown = (list: Exclude<keyof Uncertainty, 'noise'>): Vec3[] =>
+    const enlarged = (list: Exclude<keyof Uncertainty, 'noise'>): Vec3[] =>
       found[list].map((sigma, j) =>
         vec3((axis) => {
-          const base = plain[list][j][axis];
+          const whiteSigma = whiteOnly[list][j][axis];
           const bias = station.biasSigmas?.[list][j][axis] ?? 0;
-          const beyond = Math.sqrt(Math.max(0, formal[list][j][axis] ** 2 - base ** 2 - bias ** 2));
+          const excess = Math.sqrt(Math.max(0, formal[list][j][axis] ** 2 - whiteSigma ** 2 - bias ** 2));
           const power = list === 'velocities' && setting.hasSeveralNetworks ? 0.5 : 1;
-          return Math.hypot(sigma[axis], bias, base > 0 ? beyond * Math.max(1, sigma[axis] / base) ** power : 0);
+          return Math.hypot(
+            sigma[axis],
+            bias,
+            whiteSigma > 0 ? excess * Math.max(1, sigma[axis] / whiteSigma) ** power : 0,
+          );
         }),
       );
     return {
       noise: found.noise,
-      velocities: grown('velocities'),
-      steps: grown('steps'),
-      velocityChanges: grown('velocityChanges'),
+      velocities: enlarged('velocities'),
+      steps: enlarged('steps'),
+      velocityChanges: enlarged('velocityChanges'),
     };
   });
 }

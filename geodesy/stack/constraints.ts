@@ -5,17 +5,17 @@ import { datumDirections, geometryFault } from '../coordinates/helmert.js';
 import { type Matrix, range, zeros } from '../linalg/matrix.js';
 import { subtract, type Vec3, ZERO } from '../numerics/vector.js';
 import { curveTerm, isWave, velocityTermOfStretch, wavesOf } from '../trajectory/model.js';
-import { datumTies, type StackPlan } from './plan.js';
+import { datumMatches, type StackPlan } from './plan.js';
 
 /** The conditions Gᵀx = target, which the estimates must meet exactly. */
-export interface Constraints {
+export interface DatumConstraints {
   readonly g: Matrix;
   readonly target: Float64Array;
 }
 
 /** One term of a station's model, and the value towards which it is constrained. */
-interface Held {
-  readonly track: number;
+interface ConstrainedTerm {
+  readonly stationIndex: number;
   readonly term: number;
   readonly value: Vec3;
 }
@@ -25,15 +25,16 @@ interface Held {
  * that have seasonal terms or, if those are too few, all stations that have them. If even those are too few, no
  * constraint is needed, because the stations without seasonal terms remove the defect.
  */
-function seasonalTracks(plan: StackPlan): number[] {
+function seasonalStations(plan: StackPlan): number[] {
   const { layout, models, input } = plan;
-  const seasonal = (tracks: number[]): number[] => tracks.filter((track) => models[track].curves.some(isWave));
-  const options = [datumTies(plan).map(({ track }) => track), range(models.length)].map(seasonal);
+  const seasonal = (stationIndices: number[]): number[] =>
+    stationIndices.filter((stationIndex) => models[stationIndex].curves.some(isWave));
+  const options = [datumMatches(plan).map(({ stationIndex }) => stationIndex), range(models.length)].map(seasonal);
   return (
     options.find(
-      (tracks) =>
+      (stationIndices) =>
         !geometryFault(
-          tracks.map((track) => layout.tracks[track].xyz),
+          stationIndices.map((stationIndex) => layout.tracks[stationIndex].xyz),
           input.parameters,
         ),
     ) ?? []
@@ -41,23 +42,23 @@ function seasonalTracks(plan: StackPlan): number[] {
 }
 
 /** One set of terms for each group of constraints: the positions, the velocities, and each seasonal cosine and sine. */
-function heldSets(plan: StackPlan): Held[][] {
+function constrainedTerms(plan: StackPlan): ConstrainedTerm[][] {
   const { layout, models, input, equations } = plan;
   if (plan.allStandInFrame) return [];
-  const ties = datumTies(plan);
-  const positions = ties.map(({ track, stretch, segment }) => ({
-    track,
+  const matches = datumMatches(plan);
+  const positions = matches.map(({ stationIndex, stretch, frameSegment }) => ({
+    stationIndex,
     term: stretch,
-    value: subtract(propagate(segment, equations.origin), layout.tracks[track].xyz),
+    value: subtract(propagate(frameSegment, equations.origin), layout.tracks[stationIndex].xyz),
   }));
-  const velocities = ties.map(({ track, stretch, segment }) => ({
-    track,
-    term: velocityTermOfStretch(models[track], stretch),
-    value: segment.velocity,
+  const velocities = matches.map(({ stationIndex, stretch, frameSegment }) => ({
+    stationIndex,
+    term: velocityTermOfStretch(models[stationIndex], stretch),
+    value: frameSegment.velocity,
   }));
-  const seasonal = seasonalTracks(plan);
+  const seasonal = seasonalStations(plan);
   const waves = wavesOf(input.frequencies).map((_, i) =>
-    seasonal.map((track) => ({ track, term: curveTerm(models[track], i), value: ZERO })),
+    seasonal.map((stationIndex) => ({ stationIndex, term: curveTerm(models[stationIndex], i), value: ZERO })),
   );
   return [positions, velocities, ...waves].filter((set) => set.length > 0);
 }
@@ -66,11 +67,11 @@ function heldSets(plan: StackPlan): Held[][] {
  * Requires a zero Helmert transformation between the datum stations and the frame: in position, in velocity and in each
  * seasonal term.
  */
-export function minimumConstraints(plan: StackPlan): Constraints {
+export function minimumConstraints(plan: StackPlan): DatumConstraints {
   const { layout, unknowns, input } = plan;
-  const sets = heldSets(plan).map((held) => {
-    const places = held.map(({ track }) => layout.tracks[track].xyz);
-    return { held, directions: datumDirections(places, input.parameters) };
+  const sets = constrainedTerms(plan).map((terms) => {
+    const positions = terms.map(({ stationIndex }) => layout.tracks[stationIndex].xyz);
+    return { held: terms, directions: datumDirections(positions, input.parameters) };
   });
   const g = zeros(
     3 * unknowns.keys.length,
@@ -78,13 +79,13 @@ export function minimumConstraints(plan: StackPlan): Constraints {
   );
   const target = new Float64Array(g.cols);
   let first = 0;
-  for (const { held, directions } of sets) {
-    for (const [i, { track, term, value }] of held.entries()) {
+  for (const { held: terms, directions } of sets) {
+    for (const [i, { stationIndex, term, value }] of terms.entries()) {
       for (let axis = 0; axis < 3; axis++) {
         for (let j = 0; j < directions.cols; j++) {
-          const share = directions.data[(3 * i + axis) * directions.cols + j];
-          g.data[(3 * unknowns.terms[track][term] + axis) * g.cols + first + j] += share;
-          target[first + j] += share * value[axis];
+          const coefficient = directions.data[(3 * i + axis) * directions.cols + j];
+          g.data[(3 * unknowns.terms[stationIndex][term] + axis) * g.cols + first + j] += coefficient;
+          target[first + j] += coefficient * value[axis];
         }
       }
     }

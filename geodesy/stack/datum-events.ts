@@ -38,11 +38,11 @@ const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
  * Metres: the cap on one station's displacement in the mean. A few stations that have moved further stand out from the
  * rest, and do not take the datum with them.
  */
-const OUTSTANDING = 0.05;
+const DISPLACEMENT_CAP = 0.05;
 
 /** Metres: roughly how much of the stations' displacements a Helmert transformation would absorb. */
 export function sharedDisplacement(displacements: readonly number[]): number {
-  const mean = sum(displacements.map((one) => Math.min(one, OUTSTANDING))) / displacements.length;
+  const mean = sum(displacements.map((one) => Math.min(one, DISPLACEMENT_CAP))) / displacements.length;
   return Math.max(mean, median(displacements));
 }
 
@@ -102,23 +102,23 @@ function eventAt(
   return { epoch, heldBy, holders: holders.map(({ station }) => station.id), isEarthquake, earthquakeId, size };
 }
 
-function jumping(tracks: readonly Track[], epoch: Epoch): Track[] {
+function stationsJumpingAt(tracks: readonly Track[], epoch: Epoch): Track[] {
   return tracks.filter((track) => segmentAfter(track, epoch) !== undefined);
 }
 
 /**
  * An event at which too few stations are without a jump. The frame holds the datum if it has enough of their offsets.
  */
-function atBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
+function eventAtBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
   const inFrame = tracks.filter((track) => offsetInFrame(track, epoch));
-  const places = inFrame.map(({ xyz }) => xyz);
-  return geometryFault(places, parameters)
-    ? eventAt(epoch, 'NOTHING', [], jumping(tracks, epoch))
-    : eventAt(epoch, 'FRAME', inFrame, jumping(tracks, epoch));
+  const positions = inFrame.map(({ xyz }) => xyz);
+  return geometryFault(positions, parameters)
+    ? eventAt(epoch, 'NOTHING', [], stationsJumpingAt(tracks, epoch))
+    : eventAt(epoch, 'FRAME', inFrame, stationsJumpingAt(tracks, epoch));
 }
 
 /** The catalogue's earthquakes that have moved most of the stations whose data runs across them without a jump. */
-function unlisted(tracks: readonly Track[]): DatumEvent[] {
+function unlistedEarthquakes(tracks: readonly Track[]): DatumEvent[] {
   const felt = tracks.flatMap(({ station }) => station.earthquakes ?? []);
   const epochs = new Set(felt.filter(({ displacement }) => displacement > NOTICEABLE).map(({ epoch }) => epoch));
   return [...epochs].flatMap((epoch) => {
@@ -129,15 +129,15 @@ function unlisted(tracks: readonly Track[]): DatumEvent[] {
 }
 
 /** The events at which most stations jump, and the stations without a jump are barely enough to hold the datum. */
-function thinlyHeld({ parameters }: StackInput, tracks: readonly Track[]): DatumEvent[] {
-  const closings = tracks.flatMap(({ stretches }) => stretches.slice(0, -1).map(({ closed }) => closed));
+function eventsHeldByFew({ parameters }: StackInput, tracks: readonly Track[]): DatumEvent[] {
+  const jumpEpochs = tracks.flatMap(({ stretches }) => stretches.slice(0, -1).map(({ closed }) => closed));
   const needed = stationsNeeded(parameters);
-  return [...groupBy(closings, (epoch) => epoch)].flatMap(([epoch, { length: count }]) => {
+  return [...groupBy(jumpEpochs, (epoch) => epoch)].flatMap(([epoch, { length: count }]) => {
     if (count <= needed) return [];
     const across = tracks.filter((track) => runsAcross(track, epoch));
-    const places = across.map(({ xyz }) => xyz);
-    const isThin = across.length < count && (across.length <= needed + 1 || geometryFault(places, parameters));
-    return isThin ? [eventAt(epoch, 'FEW_STATIONS', across, jumping(tracks, epoch))] : [];
+    const positions = across.map(({ xyz }) => xyz);
+    const isHeldByFew = across.length < count && (across.length <= needed + 1 || geometryFault(positions, parameters));
+    return isHeldByFew ? [eventAt(epoch, 'FEW_STATIONS', across, stationsJumpingAt(tracks, epoch))] : [];
   });
 }
 
@@ -146,10 +146,10 @@ export function datumEvents(input: StackInput, { tracks, members }: Layout, brea
   const inFrame = input.solutions.flatMap(({ standsInFrame }, i) =>
     standsInFrame && members[i].length > 0 ? [members[i]] : [],
   );
-  const events = breaks.map((epoch) => atBreak(input, tracks, epoch));
+  const events = breaks.map((epoch) => eventAtBreak(input, tracks, epoch));
   // Solutions that stand in a frame hold the datum across any event themselves.
   if (inFrame.length > 0) return events;
-  for (const event of [...unlisted(tracks), ...thinlyHeld(input, tracks)])
+  for (const event of [...unlistedEarthquakes(tracks), ...eventsHeldByFew(input, tracks)])
     if (!events.some(({ epoch }) => Math.abs(epoch - event.epoch) < DAY)) events.push(event);
   return events.sort((a, b) => a.epoch - b.epoch);
 }

@@ -12,7 +12,7 @@ import { longOnes, spreadOut } from '../stations/spread.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
 import type { RoughFit } from './rough-fit.js';
-import type { RoughTrack } from './rough-track.js';
+import type { PreliminaryStationFit } from './rough-track.js';
 
 /** A station that is both in the frame and in the data, with the span of its data. */
 export interface DatumCandidate {
@@ -26,11 +26,11 @@ export interface DatumCandidate {
 /**
  * The position segment of a station that is compared with the frame, and the frame's segment that it is compared with.
  */
-export interface Tie {
+export interface FrameMatch {
   /** The index of the station in the layout, and of the position segment in that station. */
-  readonly track: number;
+  readonly stationIndex: number;
   readonly stretch: number;
-  readonly segment: FrameSegment;
+  readonly frameSegment: FrameSegment;
 }
 
 /**
@@ -72,42 +72,45 @@ export function chooseDatumStations(candidates: readonly DatumCandidate[]): stri
  * Picks the position segment that the frame knows best: the one with the fewest jumps between it and the frame's
  * reference epoch and, among those, the longest.
  */
-export function tieToFrame(
+export function matchToFrame(
   { dataEpoch }: Observations,
   { station, stretches, legs }: Track,
-  track: number,
-): Tie | undefined {
+  stationIndex: number,
+): FrameMatch | undefined {
   const { frame, jumps } = station;
   if (!frame) return undefined;
   // A short velocity segment is passed over, since the datum would carry the noise of its velocity to every station.
   const longest = extent(legs.map(({ span }) => span)).max;
   const options = stretches.flatMap(({ rows, leg, from, to }, stretch) => {
     const middle = dataEpoch[rows[rows.length >> 1]];
-    const segment = segmentAt(frame, middle);
-    if (!segment || legs[leg].span < longest / 2) return [];
+    const frameSegment = segmentAt(frame, middle);
+    if (!frameSegment || legs[leg].span < longest / 2) return [];
     // The reference epoch is moved to at least a month inside the frame's segment, since a frame in SINEX dates its
     // jumps only to the week.
     const margin = 30 * DAY;
-    const known = Math.min(Math.max(segment.referenceEpoch, segment.validFrom + margin), segment.validTo - margin);
-    const between = jumps.filter(
-      ({ epoch }) => epoch > Math.min(known, middle) && epoch <= Math.max(known, middle),
+    const bestKnownAt = Math.min(
+      Math.max(frameSegment.referenceEpoch, frameSegment.validFrom + margin),
+      frameSegment.validTo - margin,
+    );
+    const jumpsBetween = jumps.filter(
+      ({ epoch }) => epoch > Math.min(bestKnownAt, middle) && epoch <= Math.max(bestKnownAt, middle),
     ).length;
-    return [{ tie: { track, stretch, segment }, between, length: to - from }];
+    return [{ match: { stationIndex, stretch, frameSegment }, jumpsBetween, length: to - from }];
   });
-  return options.sort((a, b) => a.between - b.between || b.length - a.length)[0]?.tie;
+  return options.sort((a, b) => a.jumpsBetween - b.jumpsBetween || b.length - a.length)[0]?.match;
 }
 
-export function placesOf(tracks: readonly Track[], ties: readonly Tie[]): Vec3[] {
-  return ties.map(({ track }) => tracks[track].xyz);
+export function positionsOf(tracks: readonly Track[], matches: readonly FrameMatch[]): Vec3[] {
+  return matches.map(({ stationIndex }) => tracks[stationIndex].xyz);
 }
 
-export function requireDatum(places: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
-  const fault = geometryFault(places, parameters);
+export function requireDatum(positions: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
+  const fault = geometryFault(positions, parameters);
   if (!fault) return;
   const problem =
     fault === 'too few'
-      ? `Too few datum stations: ${places.length} are in the frame and have enough data, and the datum needs ${stationsNeeded(parameters)}`
-      : `The ${places.length} datum stations are nearly collinear`;
+      ? `Too few datum stations: ${positions.length} are in the frame and have enough data, and the datum needs ${stationsNeeded(parameters)}`
+      : `The ${positions.length} datum stations are nearly collinear`;
   throw new DensifyError(
     'CANNOT_STACK',
     `${problem}. Give more datumStations, a longer time range, or a frame that shares more stations with the networks. If the solutions already stand in a frame, say so with \`densify ingest --stated-frame\`.`,
@@ -118,42 +121,60 @@ export function requireDatum(places: readonly Vec3[], parameters: readonly Helme
  * The datum stations to reject, judged by the preliminary fit. First go those whose velocity is weak, in the data or in
  * the frame. Then go those that misfit the frame in velocity, or in position at the middle of the data.
  */
-export function faultyTies(tracks: readonly Track[], ties: readonly Tie[], fit: RoughFit): Map<Tie, DatumRole> {
+export function rejectedMatches(
+  tracks: readonly Track[],
+  matches: readonly FrameMatch[],
+  fit: RoughFit,
+): Map<FrameMatch, DatumRole> {
   const parameters = fit.helmertParameters;
-  if (geometryFault(placesOf(tracks, ties), parameters)) return new Map();
-  const byStation = new Map(fit.tracks.map((rough) => [rough.track.station, rough]));
+  if (geometryFault(positionsOf(tracks, matches), parameters)) return new Map();
+  const fitOfStation = new Map(fit.tracks.map((stationFit) => [stationFit.track.station, stationFit]));
   // The preliminary fit still has segments that the layout has lost since, so indices can differ. A segment is found by
   // the jump at its start.
-  const inFit = ({ track, stretch }: Tie): { rough: RoughTrack; stretch: number; leg: number } => {
-    const rough = byStation.get(tracks[track].station) as RoughTrack;
-    const at = rough.track.stretches.findIndex(({ opened }) => opened === tracks[track].stretches[stretch].opened);
-    return { rough, stretch: at, leg: rough.track.stretches[at].leg };
+  const inFit = ({
+    stationIndex,
+    stretch,
+  }: FrameMatch): { stationFit: PreliminaryStationFit; stretch: number; leg: number } => {
+    const stationFit = fitOfStation.get(tracks[stationIndex].station) as PreliminaryStationFit;
+    const at = stationFit.track.stretches.findIndex(
+      ({ opened }) => opened === tracks[stationIndex].stretches[stretch].opened,
+    );
+    return { stationFit, stretch: at, leg: stationFit.track.stretches[at].leg };
   };
   const scatter = vec3((axis) => fit.scatter(fit.tracks, axis));
-  const sigmas = ties.map((tie) => {
-    const { rough, leg } = inFit(tie);
-    const own = rough.velocitySigmaOf(leg);
-    return Math.hypot(...AXES.map((axis) => own[axis] * scatter[axis]), norm(tie.segment.velocitySigma ?? ZERO));
+  const sigmas = matches.map((match) => {
+    const { stationFit, leg } = inFit(match);
+    const formal = stationFit.velocitySigmaOf(leg);
+    return Math.hypot(
+      ...AXES.map((axis) => formal[axis] * scatter[axis]),
+      norm(match.frameSegment.velocitySigma ?? ZERO),
+    );
   });
   const limit = Math.max(WEAK.floor, WEAK.ratio * median(sigmas));
-  const strong = ties.filter((_, i) => sigmas[i] <= limit);
-  let kept = geometryFault(placesOf(tracks, strong), parameters) ? ties : strong;
-  const faults = new Map<Tie, DatumRole>(ties.filter((tie) => !kept.includes(tie)).map((tie) => [tie, 'WEAK']));
+  const strong = matches.filter((_, i) => sigmas[i] <= limit);
+  let kept = geometryFault(positionsOf(tracks, strong), parameters) ? matches : strong;
+  const rejections = new Map<FrameMatch, DatumRole>(
+    matches.filter((match) => !kept.includes(match)).map((match) => [match, 'WEAK']),
+  );
 
   const { min, max } = extent(
-    kept.flatMap(({ track, stretch }) => [tracks[track].stretches[stretch].from, tracks[track].stretches[stretch].to]),
+    kept.flatMap(({ stationIndex, stretch }) => [
+      tracks[stationIndex].stretches[stretch].from,
+      tracks[stationIndex].stretches[stretch].to,
+    ]),
   );
   const middle = (min + max) / 2;
-  const velocity = (tie: Tie): Vec3 => subtract(tie.segment.velocity, inFit(tie).rough.velocityOf(inFit(tie).leg));
-  const position = (tie: Tie): Vec3 =>
-    subtract(propagate(tie.segment, middle), inFit(tie).rough.positionAt(inFit(tie).stretch, middle));
-  for (const [difference, healthy] of [
+  const velocity = (match: FrameMatch): Vec3 =>
+    subtract(match.frameSegment.velocity, inFit(match).stationFit.velocityOf(inFit(match).leg));
+  const position = (match: FrameMatch): Vec3 =>
+    subtract(propagate(match.frameSegment, middle), inFit(match).stationFit.positionAt(inFit(match).stretch, middle));
+  for (const [difference, leastScatter] of [
     [velocity, VELOCITY_SCATTER],
     [position, POSITION_SCATTER],
   ] as const) {
-    const misfits = findMisfits(placesOf(tracks, kept), kept.map(difference), parameters, healthy);
-    for (const i of misfits) faults.set(kept[i], 'MISFIT');
+    const misfits = findMisfits(positionsOf(tracks, kept), kept.map(difference), parameters, leastScatter);
+    for (const i of misfits) rejections.set(kept[i], 'MISFIT');
     kept = kept.filter((_, i) => !misfits.has(i));
   }
-  return faults;
+  return rejections;
 }

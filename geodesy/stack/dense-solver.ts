@@ -16,14 +16,14 @@ import { minimumConstraints } from './constraints.js';
 import type { NetworkNormals } from './normals.js';
 import type { StackPlan } from './plan.js';
 import { addPriors } from './priors.js';
-import { notTied, SINGULAR, type Solver } from './solver.js';
+import { notTiedError, SINGULAR, type Solver } from './solver.js';
 
 function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix {
   try {
     return invertInPlace(matrix, SINGULAR);
   } catch (error) {
     if (!(error instanceof NotPositiveDefinite)) throw error;
-    throw notTied(layout.tracks[unknowns.owners[Math.floor(error.row / 3)]].station.id);
+    throw notTiedError(layout.tracks[unknowns.stationOfBlock[Math.floor(error.row / 3)]].station.id);
   }
 }
 
@@ -35,19 +35,20 @@ function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix 
  */
 export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]): Solver {
   const { g, target } = minimumConstraints(plan);
-  const places = networks.map((normals) => normals.placesAmong(plan.unknowns.keys));
-  const isPlain = networks.length === 1 && plan.priors.every(({ length }) => length === 0);
-  let room: Matrix | undefined;
-  return (factors, progress) => {
-    room?.data.fill(0);
-    room ??= zeros(g.rows);
-    const q = room;
+  const indices = networks.map((normals) => normals.indicesAmong(plan.unknowns.keys));
+  const isOneNetworkWithoutPriors = networks.length === 1 && plan.priors.every(({ length }) => length === 0);
+  let storage: Matrix | undefined;
+  return (varianceFactors, progress) => {
+    storage?.data.fill(0);
+    storage ??= zeros(g.rows);
+    const q = storage;
     const vector = new Float64Array(g.rows);
     for (const [k, normals] of networks.entries()) {
-      normals.addTo(q, places[k], 1 / factors[k]);
-      for (const [i, place] of places[k].entries()) if (place >= 0) vector[place] += normals.vector[i] / factors[k];
+      normals.addTo(q, indices[k], 1 / varianceFactors[k]);
+      for (const [i, index] of indices[k].entries())
+        if (index >= 0) vector[index] += normals.vector[i] / varianceFactors[k];
     }
-    for (const track of plan.priors.keys()) addPriors(plan, track, q, vector);
+    for (const stationIndex of plan.priors.keys()) addPriors(plan, stationIndex, q, vector);
     progress(0.1);
     invertNormals(addProduct(q, median(diagonal(q)), g, g, 'ABt'), plan);
     const r = multiply(q, g);
@@ -55,8 +56,10 @@ export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]
     addProduct(q, -1, gain, r, 'ABt');
     const x = addProduct(column(apply(q, vector)), 1, gain, column(target)).data;
     const fits = networks.map((normals, k) => ({
-      squareSum: normals.residualSquareSum(x, places[k]),
-      redundancy: normals.redundancy - (isPlain ? g.rows - g.cols : normals.traceWith(q, places[k]) / factors[k]),
+      squareSum: normals.residualSquareSum(x, indices[k]),
+      redundancy:
+        normals.redundancy -
+        (isOneNetworkWithoutPriors ? g.rows - g.cols : normals.traceWith(q, indices[k]) / varianceFactors[k]),
     }));
     return {
       x,

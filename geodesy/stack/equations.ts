@@ -11,7 +11,7 @@ import type { Observations } from './observations.js';
 import type { Unknowns } from './unknowns.js';
 
 /** The a priori values that are subtracted from a station's observed positions. */
-export interface Baseline {
+export interface AprioriValues {
   readonly anchor: Vec3;
   /** From XYZ to east, north and up at the anchor. */
   readonly rotation: Mat3;
@@ -23,7 +23,7 @@ export interface Baseline {
  * Everything on which the observation equations of one position segment depend. If two of these are equal, so are their
  * equations. That is how an update finds the solutions that need not be added again.
  */
-export interface Slot extends Baseline {
+export interface Slot extends AprioriValues {
   readonly curves: readonly Curve[];
   /** The names of its XYZ blocks: the position, the velocity, and then each curve's amplitude. */
   readonly keys: readonly string[];
@@ -44,7 +44,7 @@ export class SingularSolution extends Error {
   }
 }
 
-export function baselineOf({ xyz, known }: Track): Baseline {
+export function aprioriValuesOf({ xyz, known }: Track): AprioriValues {
   return { anchor: xyz, rotation: enuRotation(xyz), known };
 }
 
@@ -54,25 +54,29 @@ export function equationsOf(
   models: readonly TrajectoryModel[],
   { keys, terms }: Unknowns,
 ): Equations {
-  const slots: Slot[] = [];
-  const slotOf = new Int32Array(observations.epoch.length).fill(-1);
+  const segments: Slot[] = [];
+  const segmentOf = new Int32Array(observations.epoch.length).fill(-1);
   for (const [t, track] of tracks.entries()) {
-    const [model, baseline] = [models[t], baselineOf(track)];
+    const [model, apriori] = [models[t], aprioriValuesOf(track)];
     for (const [i, { rows, to }] of track.stretches.entries()) {
       const acts = (curve: Curve): boolean => isWave(curve) || curve.earthquake < to;
-      const own = termsOfStretch(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
-      for (const row of rows) slotOf[row] = slots.length;
-      slots.push({ ...baseline, curves: model.curves.filter(acts), keys: own.map((term) => keys[terms[t][term]]) });
+      const actingTerms = termsOfStretch(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
+      for (const row of rows) segmentOf[row] = segments.length;
+      segments.push({
+        ...apriori,
+        curves: model.curves.filter(acts),
+        keys: actingTerms.map((term) => keys[terms[t][term]]),
+      });
     }
   }
-  return { observations, origin: models[0].origin, slots, slotOf };
+  return { observations, origin: models[0].origin, slots: segments, slotOf: segmentOf };
 }
 
 /** Writes the misclosure l: the observed position minus the anchor and the known post-seismic motion. */
 export function writeMisclosure(
   observations: Observations,
   row: number,
-  { anchor, rotation, known }: Baseline,
+  { anchor, rotation, known }: AprioriValues,
   to: Float64Array,
   at = 0,
 ): void {

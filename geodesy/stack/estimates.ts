@@ -94,7 +94,7 @@ function covarianceOfCombination({ cols, data }: Matrix, terms: Combination): nu
 }
 
 /** The covariance between two components of a vector after a rotation, such as east and north. */
-function between(rotation: Mat3, block: Mat3, first: number, second: number): number {
+function covarianceBetween(rotation: Mat3, block: Mat3, first: number, second: number): number {
   return rotate(rotation, rotate(block, vectorAt(rotation, second)))[first];
 }
 
@@ -127,7 +127,7 @@ export function stationEstimates(
     const position = positionOf(model, i, referenceEpoch);
     const velocity: Combination = [[velocityTerm(model, leg), 1]];
     const { enu, sigmaEnu } = estimate(velocity);
-    const correlation = between(rotation, blockOf(velocity), 0, 1) / (sigmaEnu[0] * sigmaEnu[1]);
+    const correlation = covarianceBetween(rotation, blockOf(velocity), 0, 1) / (sigmaEnu[0] * sigmaEnu[1]);
     return {
       from,
       to,
@@ -157,8 +157,8 @@ export function stationEstimates(
       velocityChange: leg === before.leg ? null : estimate(velocityChangeInto(model, i + 1)),
     };
   });
-  const seasons = model.curves.flatMap((one, i) => {
-    if (one.kind !== 'cos') return [];
+  const seasons = model.curves.flatMap((modelCurve, i) => {
+    if (modelCurve.kind !== 'cos') return [];
     const [cos, sin] = [estimate(curve(i)), estimate(curve(i + 1))];
     const enu = vec3((axis) => Math.hypot(cos.enu[axis], sin.enu[axis]));
     const along = (axis: number): Combination => {
@@ -169,13 +169,13 @@ export function stationEstimates(
       ];
     };
     const sigmaEnu = vec3((axis) => estimate(along(axis)).sigmaEnu[axis]);
-    return [{ cyclesPerYear: one.cyclesPerYear, cos, sin, amplitude: { enu, sigmaEnu } }];
+    return [{ cyclesPerYear: modelCurve.cyclesPerYear, cos, sin, amplitude: { enu, sigmaEnu } }];
   });
-  const relaxations = model.curves.flatMap((one, i) => {
-    if (isWave(one)) return [];
+  const relaxations = model.curves.flatMap((modelCurve, i) => {
+    if (isWave(modelCurve)) return [];
     const { enu, sigmaEnu } = estimate(curve(i));
-    const kept = (values: Vec3): Vec3 => vec3((axis) => (isAbsentIn(one, axis) ? 0 : values[axis]));
-    return [{ ...one, amplitude: { enu: kept(enu), sigmaEnu: kept(sigmaEnu) } }];
+    const kept = (values: Vec3): Vec3 => vec3((axis) => (isAbsentIn(modelCurve, axis) ? 0 : values[axis]));
+    return [{ ...modelCurve, amplitude: { enu: kept(enu), sigmaEnu: kept(sigmaEnu) } }];
   });
   return { segments, jumps, seasons, relaxations };
 }

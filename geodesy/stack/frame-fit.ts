@@ -18,8 +18,8 @@ import { apply, column, multiply } from '../linalg/matrix.js';
 import { rms, sum } from '../numerics/statistics.js';
 import { add, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../numerics/vector.js';
 import { positionOf, velocityTermOfStretch } from '../trajectory/model.js';
-import { type DatumRole, placesOf, type Tie } from './datum.js';
-import { datumTies, type StackPlan } from './plan.js';
+import { type DatumRole, type FrameMatch, positionsOf } from './datum.js';
+import { datumMatches, type StackPlan } from './plan.js';
 import type { SolutionFit } from './residuals.js';
 
 /** A 14-parameter transformation: seven Helmert parameters at the reference epoch, and their rates per year. */
@@ -51,38 +51,38 @@ export interface FrameFit {
 }
 
 /** The frame minus the stack for one station: in position at `epoch`, and in velocity. */
-function gaps(
+function frameMinusStack(
   { layout, models, unknowns }: StackPlan,
   x: Float64Array,
-  { track, stretch, segment }: Tie,
+  { stationIndex, stretch, frameSegment }: FrameMatch,
   epoch: Epoch,
 ): [Vec3, Vec3] {
-  const valueAt = (term: number): Vec3 => vectorAt(x, unknowns.terms[track][term]);
-  const model = models[track];
+  const valueAt = (term: number): Vec3 => vectorAt(x, unknowns.terms[stationIndex][term]);
+  const model = models[stationIndex];
   const xyz = positionOf(model, stretch, epoch).reduce(
     (total, [term, factor]) => add(total, valueAt(term), factor),
-    layout.tracks[track].xyz,
+    layout.tracks[stationIndex].xyz,
   );
   return [
-    subtract(propagate(segment, epoch), xyz),
-    subtract(segment.velocity, valueAt(velocityTermOfStretch(model, stretch))),
+    subtract(propagate(frameSegment, epoch), xyz),
+    subtract(frameSegment.velocity, valueAt(velocityTermOfStretch(model, stretch))),
   ];
 }
 
-function fitFourteen(
+function fitHelmertWithRates(
   plan: StackPlan,
   x: Float64Array,
   epoch: Epoch,
   parameters: readonly HelmertParameter[],
 ): Fourteen | null {
-  const ties = datumTies(plan);
-  const places = placesOf(plan.layout.tracks, ties);
-  if (geometryFault(places, parameters)) return null;
-  const basis = helmertBasis(places, parameters);
-  const a = partials(basis, places);
+  const matches = datumMatches(plan);
+  const positions = positionsOf(plan.layout.tracks, matches);
+  if (geometryFault(positions, parameters)) return null;
+  const basis = helmertBasis(positions, parameters);
+  const a = partials(basis, positions);
   const cofactors = invert(multiply(a, a, 'AtB'));
   const [offset, rate] = [0, 1].map((which) => {
-    const differences = flatten(ties.map((tie) => gaps(plan, x, tie, epoch)[which]));
+    const differences = flatten(matches.map((match) => frameMinusStack(plan, x, match, epoch)[which]));
     return toHelmert(basis, apply(cofactors, multiply(a, column(differences), 'AtB').data));
   });
   return { offset, rate };
@@ -90,32 +90,32 @@ function fitFourteen(
 
 /** The unknowns after the 14-parameter transformation that takes the datum stations onto the frame. */
 export function movedOntoFrame(plan: StackPlan, x: Float64Array): Float64Array {
-  const { offset, rate } = fitFourteen(plan, x, plan.equations.origin, plan.input.parameters) as Fourteen;
+  const { offset, rate } = fitHelmertWithRates(plan, x, plan.equations.origin, plan.input.parameters) as Fourteen;
   const moved = x.slice();
   for (const [t, { xyz, stretches, legs }] of plan.layout.tracks.entries()) {
-    for (const [term, three] of plan.unknowns.terms[t].slice(0, stretches.length + legs.length).entries()) {
-      moved.set(add(vectorAt(x, three), helmertShift(term < stretches.length ? offset : rate, xyz)), 3 * three);
+    for (const [term, xyzBlock] of plan.unknowns.terms[t].slice(0, stretches.length + legs.length).entries()) {
+      moved.set(add(vectorAt(x, xyzBlock), helmertShift(term < stretches.length ? offset : rate, xyz)), 3 * xyzBlock);
     }
   }
   return moved;
 }
 
 export function fitToFrame(plan: StackPlan, x: Float64Array): FrameFit {
-  const residuals = [...plan.ties].map(([tie, role]) => {
-    const { station, xyz, stretches } = plan.layout.tracks[tie.track];
-    const epoch = Math.round((stretches[tie.stretch].from + stretches[tie.stretch].to) / 2);
-    const [positionEnu, velocityEnu] = gaps(plan, x, tie, epoch).map((gap) =>
+  const residuals = [...plan.datumRoles].map(([match, role]) => {
+    const { station, xyz, stretches } = plan.layout.tracks[match.stationIndex];
+    const epoch = Math.round((stretches[match.stretch].from + stretches[match.stretch].to) / 2);
+    const [positionEnu, velocityEnu] = frameMinusStack(plan, x, match, epoch).map((difference) =>
       rotate(
         enuRotation(xyz),
-        vec3((axis) => -gap[axis]),
+        vec3((axis) => -difference[axis]),
       ),
     );
-    return { station: station.id, role, segment: tie.stretch, epoch, positionEnu, velocityEnu };
+    return { station: station.id, role, segment: match.stretch, epoch, positionEnu, velocityEnu };
   });
   const datum = residuals.filter(({ role }) => role === 'DATUM');
   const rmsOf = (name: 'positionEnu' | 'velocityEnu'): Vec3 => vec3((axis) => rms(datum.map((one) => one[name][axis])));
   return {
-    parameters: fitFourteen(plan, x, plan.referenceEpoch, HELMERT_PARAMETERS),
+    parameters: fitHelmertWithRates(plan, x, plan.referenceEpoch, HELMERT_PARAMETERS),
     residuals,
     rms: datum.length > 0 ? { positionEnu: rmsOf('positionEnu'), velocityEnu: rmsOf('velocityEnu') } : null,
   };

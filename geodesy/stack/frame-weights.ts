@@ -6,7 +6,7 @@ import { ifDefinite, invert } from '../linalg/invert.js';
 import { addProduct, apply, diagonal, dot, fromRows, type Matrix, multiply } from '../linalg/matrix.js';
 import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure } from './equations.js';
-import type { Reduced } from './reduce.js';
+import type { ReducedSolution } from './reduce.js';
 
 /**
  * If the variance of a datum direction is below this fraction of a typical coordinate's, it was constrained and not
@@ -17,9 +17,15 @@ const CONSTRAINED = 0.01;
 const FEWEST_STATIONS = 5;
 
 /** G, the orthonormal datum directions, and s, the median variance of the solution's coordinates. */
-function datumOf({ observations, slots, slotOf }: Equations, rows: Int32Array): { g: Matrix; variance: number } {
+function datumOf(
+  { observations, slots: segments, slotOf: segmentOf }: Equations,
+  rows: Int32Array,
+): { g: Matrix; variance: number } {
   const variances = [...rows].flatMap((row) => [0, 3, 5].map((cell) => observations.covariance[6 * row + cell]));
-  return { g: datumDirections(Array.from(rows, (row) => slots[slotOf[row]].anchor)), variance: median(variances) };
+  return {
+    g: datumDirections(Array.from(rows, (row) => segments[segmentOf[row]].anchor)),
+    variance: median(variances),
+  };
 }
 
 /** Q + s GGᵀ, which can be inverted even if minimum constraints have left Q singular. */
@@ -38,8 +44,8 @@ export function withDatumVariance(equations: Equations, rows: Int32Array, covari
  * force every trajectory through the datum of that one solution. So a direction in which D is nearly zero gets a
  * typical coordinate's variance instead.
  */
-export function weighInFrame(equations: Equations, rows: Int32Array, weights: Matrix): Reduced {
-  const { observations, slots, slotOf } = equations;
+export function weighInFrame(equations: Equations, rows: Int32Array, weights: Matrix): ReducedSolution {
+  const { observations, slots: segments, slotOf: segmentOf } = equations;
   const { g, variance } = datumOf(equations, rows);
   const pg = multiply(weights, g);
   const m = ifDefinite(() => invert(multiply(g, pg, 'AtB')));
@@ -50,16 +56,16 @@ export function weighInFrame(equations: Equations, rows: Int32Array, weights: Ma
   const isTested = rows.length >= FEWEST_STATIONS;
   const typical = isTested ? 1 / median(diagonal(weights)) : variance;
   const scaled = eigenPairs(m).map(({ value, vector }) => {
-    const own = value - variance;
-    const kept = own > (isTested ? CONSTRAINED : 1e-9) * typical ? own : typical;
+    const datumVariance = value - variance;
+    const kept = datumVariance > (isTested ? CONSTRAINED : 1e-9) * typical ? datumVariance : typical;
     return vector.map((part) => part / Math.sqrt(kept));
   });
-  const root = multiply(fromRows(scaled, m.cols), b);
-  addProduct(weights, 1, root, root, 'AtB');
+  const scaledB = multiply(fromRows(scaled, m.cols), b);
+  addProduct(weights, 1, scaledB, scaledB, 'AtB');
 
   const misclosure = new Float64Array(3 * rows.length);
   for (let i = 0; i < rows.length; i++)
-    writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], misclosure, 3 * i);
-  const pull = apply(weights, misclosure);
-  return { weights, pull, squareSum: dot(misclosure, pull), redundancy: misclosure.length };
+    writeMisclosure(observations, rows[i], segments[segmentOf[rows[i]]], misclosure, 3 * i);
+  const weightedMisclosure = apply(weights, misclosure);
+  return { weights, weightedMisclosure, squareSum: dot(misclosure, weightedMisclosure), redundancy: misclosure.length };
 }

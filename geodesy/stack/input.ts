@@ -94,6 +94,6 @@ export function solutionIndices(
   observations: Observations,
   solutions: readonly Pick<StackSolution, 'id'>[],
 ): Int32Array {
-  const places = new Map(solutions.map(({ id }, i) => [id, i]));
-  return observations.solution.map((id) => places.get(id) ?? -1);
+  const indexOfId = new Map(solutions.map(({ id }, i) => [id, i]));
+  return observations.solution.map((id) => indexOfId.get(id) ?? -1);
 }

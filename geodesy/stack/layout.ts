@@ -11,13 +11,13 @@ import type { StackInput, StackStation } from './input.js';
 import { groupRows, type Observations, placeAt } from './observations.js';
 
 /** The epochs of the jumps before (`opened`) and after (`closed`) some data. Infinite where there is no such jump. */
-export interface Bounds {
+export interface JumpBounds {
   readonly opened: Epoch;
   readonly closed: Epoch;
 }
 
 /** A station's data between two successive jumps. It has one unknown position. */
-export interface Stretch extends Bounds {
+export interface PositionSegment extends JumpBounds {
   readonly rows: Int32Array;
   /** The first and last epochs of its data. */
   readonly from: Epoch;
@@ -27,7 +27,7 @@ export interface Stretch extends Bounds {
 }
 
 /** The position segments between two successive VELOCITY jumps. They share one unknown velocity. */
-export interface Leg extends Bounds {
+export interface VelocitySegment extends JumpBounds {
   /** Milliseconds: the sum of the spans of its position segments' data. */
   readonly span: number;
 }
@@ -42,8 +42,8 @@ export interface Track {
   readonly xyz: Vec3;
   /** The rows of all its position segments, oldest first. */
   readonly rows: Int32Array;
-  readonly stretches: readonly Stretch[];
-  readonly legs: readonly Leg[];
+  readonly stretches: readonly PositionSegment[];
+  readonly legs: readonly VelocitySegment[];
   /** Post-seismic terms that are subtracted from its positions. */
   readonly known: readonly PostSeismicTerm[];
   /** The sequences of earthquakes whose post-seismic terms are to be estimated. */
@@ -67,13 +67,13 @@ export interface Layout {
 }
 
 /** The shortest span from which a velocity is estimated. Two successive weekly solutions are enough. */
-const SHORTEST_LEG = 5 * DAY;
+const SHORTEST_VELOCITY_SEGMENT = 5 * DAY;
 /** A station needs this much data between jumps, or half the span of the whole stack if that is less. */
-const SHORTEST_TRACK = 91 * DAY;
+const SHORTEST_STATION_SPAN = 91 * DAY;
 /** This many of a solution's stations are nearly always enough to show that they determine its parameters. */
 const SAMPLE = 8;
 
-export function boundsAt(jumps: readonly Jump[], epoch: Epoch): Bounds {
+export function boundsAt(jumps: readonly Jump[], epoch: Epoch): JumpBounds {
   return {
     opened: jumps.findLast((jump) => jump.epoch <= epoch)?.epoch ?? -Infinity,
     closed: jumps.find((jump) => jump.epoch > epoch)?.epoch ?? Infinity,
@@ -92,22 +92,22 @@ function oldestFirst({ dataEpoch, solution, entry }: Observations, rows: Int32Ar
 }
 
 /** Splits a station's rows, which must be oldest first, into position segments and velocity segments. */
-function split(observations: Observations, station: StackStation, rows: Int32Array): Track {
+function splitAtJumps(observations: Observations, station: StackStation, rows: Int32Array): Track {
   const { epoch, dataEpoch } = observations;
-  const stretches: Stretch[] = [];
-  const legs: (Bounds & { span: number })[] = [];
+  const stretches: PositionSegment[] = [];
+  const legs: (JumpBounds & { span: number })[] = [];
   for (let start = 0, end = 0; start < rows.length; start = end) {
     const first = dataEpoch[rows[start]];
     const bounds = boundsAt(station.jumps, first);
     while (end < rows.length && dataEpoch[rows[end]] < bounds.closed) end++;
     if (first >= (legs.at(-1)?.closed ?? -Infinity)) legs.push({ ...boundsAt(velocityJumps(station), first), span: 0 });
-    const own = rows.subarray(start, end);
+    const segmentRows = rows.subarray(start, end);
     let [min, max] = [Infinity, -Infinity];
-    for (let i = 0; i < own.length; i++) {
-      min = Math.min(min, epoch[own[i]]);
-      max = Math.max(max, epoch[own[i]]);
+    for (let i = 0; i < segmentRows.length; i++) {
+      min = Math.min(min, epoch[segmentRows[i]]);
+      max = Math.max(max, epoch[segmentRows[i]]);
     }
-    stretches.push({ ...bounds, rows: own, from: min, to: max, leg: legs.length - 1 });
+    stretches.push({ ...bounds, rows: segmentRows, from: min, to: max, leg: legs.length - 1 });
     legs[legs.length - 1].span += max - min;
   }
   return {
@@ -121,11 +121,11 @@ function split(observations: Observations, station: StackStation, rows: Int32Arr
   };
 }
 
-function withoutShortLegs(observations: Observations, track: Track): Track | undefined {
-  const kept = track.stretches.filter(({ leg }) => track.legs[leg].span >= SHORTEST_LEG);
+function withoutShortVelocitySegments(observations: Observations, track: Track): Track | undefined {
+  const kept = track.stretches.filter(({ leg }) => track.legs[leg].span >= SHORTEST_VELOCITY_SEGMENT);
   if (kept.length === track.stretches.length) return track;
   const rows = Int32Array.from(kept.flatMap((stretch) => [...stretch.rows]));
-  return rows.length > 0 ? split(observations, track.station, rows) : undefined;
+  return rows.length > 0 ? splitAtJumps(observations, track.station, rows) : undefined;
 }
 
 function spanOf({ legs }: Track): number {
@@ -147,9 +147,9 @@ export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch }
  * stations before all of them, and remembers each sample that passes, since most solutions start with the same
  * stations.
  */
-export function starvationTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
-  const sound = new Set<string>();
-  const isFaulty = (rows: Int32Array): boolean =>
+export function weakGeometryTest({ observations, parameters }: StackInput): (rows: Int32Array) => boolean {
+  const passedSamples = new Set<string>();
+  const isWeak = (rows: Int32Array): boolean =>
     geometryFault(
       Array.from(rows, (row) => placeAt(observations, row)),
       parameters,
@@ -158,8 +158,8 @@ export function starvationTest({ observations, parameters }: StackInput): (rows:
   return (rows) => {
     const sample = rows.subarray(0, SAMPLE);
     const key = sample.map((row) => observations.record[row]).join();
-    if (!sound.has(key) && isFaulty(sample)) return isFaulty(rows);
-    sound.add(key);
+    if (!passedSamples.has(key) && isWeak(sample)) return isWeak(rows);
+    passedSamples.add(key);
     return false;
   };
 }
@@ -174,43 +174,45 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
   const skippedStations = new Map<string, string>();
   const trimmedStations = new Set<string>();
   const skippedSolutions = new Set<number>();
-  const isStarved = starvationTest(input);
+  const hasWeakGeometry = weakGeometryTest(input);
   const without = (station: StackStation, rows: Int32Array, isOut: (row: number) => boolean): Track[] => {
     const kept = rows.some(isOut) ? rows.filter((row) => !isOut(row)) : rows;
-    return kept.length > 0 ? [split(observations, station, kept)] : [];
+    return kept.length > 0 ? [splitAtJumps(observations, station, kept)] : [];
   };
   let remaining = input.stations.flatMap((station) =>
     without(station, oldestFirst(observations, station.rows), (row) => rejected?.[row] === 1),
   );
   const { min, max } = spanOfData(remaining);
-  const needed = Math.max(SHORTEST_LEG, Math.min(SHORTEST_TRACK, (max - min) / 2));
+  const needed = Math.max(SHORTEST_VELOCITY_SEGMENT, Math.min(SHORTEST_STATION_SPAN, (max - min) / 2));
 
   for (;;) {
-    const held = new Uint8Array(solutions.length);
+    const hasData = new Uint8Array(solutions.length);
     const isUsed = new Uint8Array(solutionOf.length);
-    const tracks = remaining.flatMap((whole) => {
-      for (let i = 0; i < whole.rows.length; i++) held[solutionOf[whole.rows[i]]] = 1;
-      const track = withoutShortLegs(observations, whole);
+    const tracks = remaining.flatMap((untrimmed) => {
+      for (let i = 0; i < untrimmed.rows.length; i++) hasData[solutionOf[untrimmed.rows[i]]] = 1;
+      const track = withoutShortVelocitySegments(observations, untrimmed);
       if (!track || spanOf(track) < needed) {
-        skippedStations.set(whole.station.id, whyTooLittle(whole, needed));
+        skippedStations.set(untrimmed.station.id, whyTooLittle(untrimmed, needed));
         return [];
       }
-      if (track !== whole) trimmedStations.add(whole.station.id);
+      if (track !== untrimmed) trimmedStations.add(untrimmed.station.id);
       for (let i = 0; i < track.rows.length; i++) isUsed[track.rows[i]] = 1;
       return [track];
     });
     const members = groupRows(solutionOf.length, solutions.length, (row) => (isUsed[row] ? solutionOf[row] : -1));
-    const starved = solutions.map(({ standsInFrame }, i) => !standsInFrame && held[i] === 1 && isStarved(members[i]));
-    for (const [i, { id }] of solutions.entries()) if (starved[i]) skippedSolutions.add(id);
-    if (!members.some((rows, i) => starved[i] && rows.length > 0))
+    const isTooWeak = solutions.map(
+      ({ standsInFrame }, i) => !standsInFrame && hasData[i] === 1 && hasWeakGeometry(members[i]),
+    );
+    for (const [i, { id }] of solutions.entries()) if (isTooWeak[i]) skippedSolutions.add(id);
+    if (!members.some((rows, i) => isTooWeak[i] && rows.length > 0))
       return { tracks, members, skippedStations, trimmedStations, skippedSolutions };
 
     remaining = tracks.flatMap(({ station, rows }) => {
-      const left = without(station, rows, (row) => starved[solutionOf[row]]);
+      const left = without(station, rows, (row) => isTooWeak[solutionOf[row]]);
       if (left.length === 0)
         skippedStations.set(
           station.id,
-          'Every solution that holds it has too few usable stations, or has them in a line.',
+          'Every solution that holds it has too few usable stations, or only stations that lie in a line.',
         );
       return left;
     });

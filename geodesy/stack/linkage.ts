@@ -5,7 +5,7 @@ import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
 import { sum } from '../numerics/statistics.js';
 import type { StackInput } from './input.js';
-import { type Layout, type Stretch, starvationTest } from './layout.js';
+import { type Layout, type PositionSegment, weakGeometryTest } from './layout.js';
 
 export interface Linkage {
   /** The indices in the input of the solutions that cannot be tied to the largest connected set. */
@@ -20,39 +20,40 @@ const SAME_EPOCH = 0.75 * DAY;
 const PARTNER_REACH = 8;
 
 /** A position segment in the list of all the stations' segments. */
-interface Segment extends Stretch {
-  readonly track: number;
+interface ListedSegment extends PositionSegment {
+  readonly stationIndex: number;
   /** The segments that share its velocity, itself included. */
   readonly siblings: readonly number[];
 }
 
-interface Graph {
+interface LinkageGraph {
   readonly input: StackInput;
   readonly layout: Layout;
   readonly solutionOf: Int32Array;
-  readonly segments: readonly Segment[];
+  readonly segments: readonly ListedSegment[];
   readonly segmentOf: Int32Array;
   isTooFew(rows: Int32Array): boolean;
 }
 
-function graphOf(input: StackInput, layout: Layout, solutionOf: Int32Array): Graph {
-  const segments: Segment[] = [];
+function graphOf(input: StackInput, layout: Layout, solutionOf: Int32Array): LinkageGraph {
+  const segments: ListedSegment[] = [];
   const segmentOf = new Int32Array(solutionOf.length);
-  for (const [track, { stretches }] of layout.tracks.entries()) {
+  for (const [stationIndex, { stretches }] of layout.tracks.entries()) {
     const first = segments.length;
     for (const stretch of stretches) {
       for (const row of stretch.rows) segmentOf[row] = segments.length;
       const siblings = stretches.flatMap(({ leg }, i) => (leg === stretch.leg ? [first + i] : []));
-      segments.push({ ...stretch, track, siblings });
+      segments.push({ ...stretch, stationIndex, siblings });
     }
   }
-  const isStarved = starvationTest(input);
-  const isTooFew = (rows: Int32Array): boolean => rows.length < stationsNeeded(input.parameters) || isStarved(rows);
+  const hasWeakGeometry = weakGeometryTest(input);
+  const isTooFew = (rows: Int32Array): boolean =>
+    rows.length < stationsNeeded(input.parameters) || hasWeakGeometry(rows);
   return { input, layout, solutionOf, segments, segmentOf, isTooFew };
 }
 
 /** A set of solutions that are tied to one another. The constructor grows it from the seeds as far as it can. */
-class Part {
+class ConnectedSet {
   readonly tied = new Set<number>();
   readonly breaks: Epoch[] = [];
   /** For each segment whose position is determined, the epoch at which it is determined. */
@@ -63,7 +64,7 @@ class Part {
   private readonly waiting = new Set<number>();
 
   constructor(
-    private readonly graph: Graph,
+    private readonly graph: LinkageGraph,
     seeds: readonly number[],
   ) {
     for (const seed of seeds) this.tie(seed);
@@ -121,7 +122,7 @@ class Part {
     const { segments, solutionOf } = this.graph;
     const gaps = segments.flatMap((before, i) => {
       const after = segments[i + 1];
-      if (after?.track !== before.track || this.fixedAt.has(i) === this.fixedAt.has(i + 1)) return [];
+      if (after?.stationIndex !== before.stationIndex || this.fixedAt.has(i) === this.fixedAt.has(i + 1)) return [];
       return [{ before, after, unknown: this.fixedAt.has(i) ? i + 1 : i }];
     });
     const options = [...new Set(gaps.map(({ before }) => before.closed))].map((epoch) => ({
@@ -147,14 +148,17 @@ class Part {
  * A later solution that shares enough position segments with this one. Two such solutions determine positions and
  * velocities up to the 14 parameters of the datum.
  */
-function partnerOf({ input, layout, segments, segmentOf, solutionOf, isTooFew }: Graph, solution: number): number[] {
+function partnerOf(
+  { input, layout, segments, segmentOf, solutionOf, isTooFew }: LinkageGraph,
+  solution: number,
+): number[] {
   const { epoch } = input.observations;
   const rows = layout.members[solution];
-  const own = new Set(Array.from(rows, (row) => segmentOf[row]));
+  const ownSegments = new Set(Array.from(rows, (row) => segmentOf[row]));
   for (const row of rows) {
     const later = segments[segmentOf[row]].rows.filter((other) => epoch[other] >= epoch[row] + SAME_EPOCH);
     for (const other of later.subarray(0, PARTNER_REACH)) {
-      if (!isTooFew(layout.members[solutionOf[other]].filter((one) => own.has(segmentOf[one]))))
+      if (!isTooFew(layout.members[solutionOf[other]].filter((one) => ownSegments.has(segmentOf[one]))))
         return [solutionOf[other]];
     }
   }
@@ -164,22 +168,26 @@ function partnerOf({ input, layout, segments, segmentOf, solutionOf, isTooFew }:
 /**
  * The connected set with the most positions. Sets that have enough datum stations are preferred to those that do not.
  */
-function largestPart(graph: Graph, solutions: readonly number[], inFrame: readonly number[]): Part | undefined {
+function largestSet(
+  graph: LinkageGraph,
+  solutions: readonly number[],
+  inFrame: readonly number[],
+): ConnectedSet | undefined {
   const { layout, segments, segmentOf, input } = graph;
-  const parts: Part[] = [];
+  const sets: ConnectedSet[] = [];
   for (const solution of solutions) {
-    if (parts.some(({ tied }) => tied.has(solution))) continue;
+    if (sets.some(({ tied }) => tied.has(solution))) continue;
     const partner = partnerOf(graph, solution);
-    if (partner.length > 0) parts.push(new Part(graph, [solution, ...partner, ...inFrame]));
+    if (partner.length > 0) sets.push(new ConnectedSet(graph, [solution, ...partner, ...inFrame]));
   }
-  if (parts.length < 2) return parts[0];
-  const scored = parts.map((part) => {
-    const members = [...part.tied].map((solution) => layout.members[solution]);
-    const tracks = new Set(members.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].track)));
+  if (sets.length < 2) return sets[0];
+  const scored = sets.map((set) => {
+    const members = [...set.tied].map((solution) => layout.members[solution]);
+    const tracks = new Set(members.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].stationIndex)));
     const datum = [...tracks].flatMap((t) => (layout.tracks[t].station.isDatum ? [layout.tracks[t].xyz] : []));
-    return { part, hasDatum: !geometryFault(datum, input.parameters), size: sum(members.map(({ length }) => length)) };
+    return { set, hasDatum: !geometryFault(datum, input.parameters), size: sum(members.map(({ length }) => length)) };
   });
-  return scored.sort((a, b) => Number(b.hasDatum) - Number(a.hasDatum) || b.size - a.size)[0].part;
+  return scored.sort((a, b) => Number(b.hasDatum) - Number(a.hasDatum) || b.size - a.size)[0].set;
 }
 
 export function linkSolutions(input: StackInput, layout: Layout, solutionOf: Int32Array): Linkage {
@@ -188,7 +196,7 @@ export function linkSolutions(input: StackInput, layout: Layout, solutionOf: Int
   if (loose.length === 0) return { untied: [], breaks: [] };
   const inFrame = used.filter((i) => input.solutions[i].standsInFrame);
   const graph = graphOf(input, layout, solutionOf);
-  const anchored = new Part(graph, inFrame);
-  const part = anchored.tied.size > inFrame.length ? anchored : (largestPart(graph, loose, inFrame) ?? anchored);
-  return { untied: loose.filter((i) => !part.tied.has(i)), breaks: part.breaks.toSorted((a, b) => a - b) };
+  const anchored = new ConnectedSet(graph, inFrame);
+  const set = anchored.tied.size > inFrame.length ? anchored : (largestSet(graph, loose, inFrame) ?? anchored);
+  return { untied: loose.filter((i) => !set.tied.has(i)), breaks: set.breaks.toSorted((a, b) => a - b) };
 }

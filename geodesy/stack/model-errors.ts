@@ -41,14 +41,14 @@ export interface ModelErrors {
 }
 
 /** The ways in which true station motion may have passed into a stack's datum. */
-export interface DatumDoubts {
+export interface DatumErrorSources {
   /** From `unheldEvents`. */
   readonly events: readonly DatumEvent[];
   /**
    * The displacement of a position by a solution's Helmert parameters. It is given only if the solutions' own datum may
    * be better than the stack's.
    */
-  readonly takenFrom?: (solution: number, xyz: Vec3) => Vec3;
+  readonly helmertShiftAt?: (solution: number, xyz: Vec3) => Vec3;
 }
 
 /** The amplitude of the afterslip that the stations may have in common, as a fraction of their displacement. */
@@ -93,7 +93,7 @@ function openTermsOf({ input }: StackPlan, track: Track, estimates: StationEstim
  * The events across which nothing reliable holds the datum. Each gets the size that is expected from the catalogue, or
  * the median of the stations' estimated horizontal steps if that is larger.
  */
-export function unheldEvents({ layout: { events } }: StackPlan, all: readonly StationEstimates[]): DatumEvent[] {
+export function eventsWithoutDatum({ layout: { events } }: StackPlan, all: readonly StationEstimates[]): DatumEvent[] {
   return events
     .filter(({ heldBy }) => heldBy === 'NOTHING' || heldBy === 'MOVED_STATIONS')
     .map((event) => {
@@ -108,7 +108,7 @@ export function unheldEvents({ layout: { events } }: StackPlan, all: readonly St
  * The motions that an event may have put into the solutions' Helmert parameters, as functions of time with a size of
  * one sigma.
  */
-function datumErrors(track: Track, event: DatumEvent): ((epoch: Epoch) => number)[] {
+function absorbedMotions(track: Track, event: DatumEvent): ((epoch: Epoch) => number)[] {
   const size = eventSizeAt(track, event);
   const afterslip = { kind: 'log', earthquake: event.epoch, timeConstantYears: AFTERSLIP_YEARS } as const;
   // The stack may be matched with the frame on either side of the event, so each side gets half of the step's variance.
@@ -136,12 +136,12 @@ export function modelErrorsOf(
   plan: StackPlan,
   t: number,
   estimates: StationEstimates,
-  { events, takenFrom }: DatumDoubts,
+  { events, helmertShiftAt }: DatumErrorSources,
   pointsInUse: () => readonly ResidualPoint[],
 ): ModelErrors | undefined {
   const [track, model] = [plan.layout.tracks[t], plan.models[t]];
   const openTerms = openTermsOf(plan, track, estimates);
-  if (openTerms.length === 0 && events.length === 0 && !takenFrom) return undefined;
+  if (openTerms.length === 0 && events.length === 0 && !helmertShiftAt) return undefined;
   const points = pointsInUse();
   const epochs = Float64Array.from(points, ({ epoch }) => epoch);
   const [tradeOff, bias] = [zeros(3 * termCount(model)), zeros(3 * termCount(model))];
@@ -156,15 +156,17 @@ export function modelErrorsOf(
     const refitted = solveComponent(open, residuals);
     const shifts = [
       solveComponent(plain, residuals).map((value, p) => refitted[p] - value),
-      ...(takenFrom
+      ...(helmertShiftAt
         ? [
             solveComponent(
               plain,
-              Float64Array.from(points, ({ solution }) => dot3(direction, takenFrom(solution, track.xyz))),
+              Float64Array.from(points, ({ solution }) => dot3(direction, helmertShiftAt(solution, track.xyz))),
             ),
           ]
         : []),
-      ...events.flatMap((event) => datumErrors(track, event)).map((error) => solveComponent(plain, epochs.map(error))),
+      ...events
+        .flatMap((event) => absorbedMotions(track, event))
+        .map((error) => solveComponent(plain, epochs.map(error))),
     ];
     for (const shift of shifts) addAlong(bias, direction, plain.terms, (p, q) => shift[p] * shift[q]);
   }
@@ -178,13 +180,14 @@ export function modelErrorsOf(
 export function addToPacked(
   packed: Float64Array,
   count: number,
-  places: readonly (number | undefined)[],
-  own: Matrix,
+  indices: readonly (number | undefined)[],
+  covariance: Matrix,
 ): void {
   const n = 3 * count;
-  const rows = places.flatMap((place) => AXES.map((axis) => (place === undefined ? -1 : 3 * place + axis)));
+  const rows = indices.flatMap((index) => AXES.map((axis) => (index === undefined ? -1 : 3 * index + axis)));
   for (const [i, row] of rows.entries()) {
     for (const [j, col] of rows.entries())
-      if (row >= 0 && col >= row) packed[row * n - (row * (row + 1)) / 2 + col] += own.data[i * own.cols + j];
+      if (row >= 0 && col >= row)
+        packed[row * n - (row * (row + 1)) / 2 + col] += covariance.data[i * covariance.cols + j];
   }
 }

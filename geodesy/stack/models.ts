@@ -23,26 +23,26 @@ const SPARE_POINTS = 4;
  * separate them from the linear motion.
  */
 export function modelOf({ observations, frequencies }: StackInput, track: Track, origin: Epoch): TrajectoryModel {
-  const lines = {
+  const linear = {
     origin,
     stretches: track.stretches.map(({ rows, leg }) => ({ count: rows.length, leg })),
     curves: [],
   };
   const { min, max } = spanOfData([track]);
-  if (frequencies.length === 0 || max - min < YEAR) return lines;
-  const seasonal = { ...lines, curves: wavesOf(frequencies) };
+  if (frequencies.length === 0 || max - min < YEAR) return linear;
+  const seasonal = { ...linear, curves: wavesOf(frequencies) };
   const design = designMatrix(seasonal, valuesAt(observations.epoch, track.rows));
   const variances = ifDefinite(() => diagonal(invert(multiply(design, design, 'AtB'), 1e-12)));
   const isDetermined =
     design.rows >= design.cols + SPARE_POINTS &&
     variances?.subarray(curveTerm(seasonal, 0)).every((variance) => (variance * design.rows) / 2 < LARGEST_INFLATION);
-  return isDetermined ? seasonal : lines;
+  return isDetermined ? seasonal : linear;
 }
 
 /**
  * Whether a post-seismic term belongs to an earthquake. A frame and a curation table can date it a little differently.
  */
-function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
+function belongsTo(term: PostSeismicTerm, earthquake: Epoch): boolean {
   return Math.abs(term.earthquake - earthquake) < DAY;
 }
 
@@ -50,7 +50,7 @@ function isOf(term: PostSeismicTerm, earthquake: Epoch): boolean {
  * Decides which of a station's earthquakes get estimated post-seismic terms. An estimate replaces the frame's terms for
  * that earthquake. But if the data starts after the earthquake and the frame has terms for it, those are kept.
  */
-export function withSequences(
+export function withEarthquakeSequences(
   { observations, relaxation }: StackInput,
   track: Track,
   mayRelax: (earthquake: Epoch) => boolean,
@@ -58,28 +58,28 @@ export function withSequences(
   const earthquakes = relaxation ? earthquakesIn(track.station.jumps).filter(mayRelax) : [];
   if (earthquakes.length === 0) return track;
   const epochs = valuesAt(observations.epoch, track.rows);
-  const open = earthquakes.filter(
-    (earthquake) => earthquake > epochs[0] || !track.known.some((term) => isOf(term, earthquake)),
+  const toEstimate = earthquakes.filter(
+    (earthquake) => earthquake > epochs[0] || !track.known.some((term) => belongsTo(term, earthquake)),
   );
-  const sequences = earthquakeSequences(epochs, open);
+  const sequences = earthquakeSequences(epochs, toEstimate);
   return {
     ...track,
     sequences,
-    known: track.known.filter((term) => !sequences.flat().some((earthquake) => isOf(term, earthquake))),
+    known: track.known.filter((term) => !sequences.flat().some((earthquake) => belongsTo(term, earthquake))),
   };
 }
 
 /**
  * Metres: the station's expected displacement in an earthquake. Undefined unless the jump was made from the catalogue.
  */
-export function expectedAt(track: Track, earthquake: Epoch): number | undefined {
+export function expectedDisplacementAt(track: Track, earthquake: Epoch): number | undefined {
   const isApplied = track.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
   return isApplied ? (earthquakeAt(track, earthquake)?.displacement ?? 0) : undefined;
 }
 
 /** Whether the jump was made from the catalogue, and its expected displacement is too small to show in a stack. */
 export function isSlight(track: Track, earthquake: Epoch): boolean {
-  return (expectedAt(track, earthquake) ?? Infinity) < NOTICEABLE;
+  return (expectedDisplacementAt(track, earthquake) ?? Infinity) < NOTICEABLE;
 }
 
 /**
@@ -88,7 +88,7 @@ export function isSlight(track: Track, earthquake: Epoch): boolean {
 export function unmodelledEarthquakes(track: Track): Epoch[] {
   const { min, max } = spanOfData([track]);
   const isModelled = (earthquake: Epoch): boolean =>
-    track.sequences.flat().includes(earthquake) || track.known.some((term) => isOf(term, earthquake));
+    track.sequences.flat().includes(earthquake) || track.known.some((term) => belongsTo(term, earthquake));
   return earthquakesIn(track.station.jumps).filter(
     (earthquake) =>
       earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake) && !isSlight(track, earthquake),

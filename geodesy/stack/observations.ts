@@ -50,11 +50,12 @@ export function emptyObservations(count: number): Observations {
 
 export function toColumns(list: readonly Observation[]): Observations {
   const table = emptyObservations(list.length);
-  for (const [row, one] of list.entries()) {
-    for (const name of ['solution', 'record', 'entry', 'epoch', 'dataEpoch'] as const) table[name][row] = one[name];
-    table.xyz.set(one.xyz, 3 * row);
+  for (const [row, observation] of list.entries()) {
+    for (const name of ['solution', 'record', 'entry', 'epoch', 'dataEpoch'] as const)
+      table[name][row] = observation[name];
+    table.xyz.set(observation.xyz, 3 * row);
     table.covariance.set(
-      [0, 1, 2, 4, 5, 8].map((cell) => one.block[cell]),
+      [0, 1, 2, 4, 5, 8].map((cell) => observation.block[cell]),
       6 * row,
     );
   }

@@ -31,7 +31,7 @@ const SMOOTHING = 9;
 const SAMPLE = 50;
 
 /** A station's positions as east, north and up offsets from `xyz`, with their sigmas. `rows` must be oldest first. */
-export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 'rows' | 'xyz'>): Points {
+export function enuPointsOf(observations: Observations, { rows, xyz }: Pick<Track, 'rows' | 'xyz'>): Points {
   const rotation = enuRotation(xyz);
   const enu = Array.from(rows, (row) => rotate(rotation, subtract(placeAt(observations, row), xyz)));
   return {
@@ -47,10 +47,10 @@ export function pointsOf(observations: Observations, { rows, xyz }: Pick<Track, 
  * Metres: a typical station's horizontal scatter, from the differences between successive solutions. NaN if there are
  * too few.
  */
-function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
+function scatterInOwnDatum(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
   const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
   const scatters = longest.flatMap((track) => {
-    const { epochs, components } = pointsOf(observations, track);
+    const { epochs, components } = enuPointsOf(observations, track);
     // Two networks' solutions of the same day share their errors, so they do not count as successive.
     const isNext = (gap: number): boolean => gap > DAY / 2 && gap < 5 * WEEK;
     const pairs = range(epochs.length).filter((i) => i > 0 && isNext(epochs[i] - epochs[i - 1]));
@@ -62,11 +62,11 @@ function ownScatter(observations: Observations, tracks: readonly Pick<Track, 'ro
 }
 
 export function looksSteady(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
-  return ownScatter(observations, tracks) < STEADY_SCATTER;
+  return scatterInOwnDatum(observations, tracks) < STEADY_SCATTER;
 }
 
 export function isLoose(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
-  return ownScatter(observations, tracks) > 2 * STEADY_SCATTER;
+  return scatterInOwnDatum(observations, tracks) > 2 * STEADY_SCATTER;
 }
 
 /**
@@ -74,7 +74,7 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
  * horizontally at the centroid of the stations. The line is removed because it is only the difference between two
  * frames. The result is zero if the parameters scatter as those of loose solutions do. `fits` must be oldest first.
  */
-function wanderOf(
+function nonlinearMotionOf(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
   tracks: readonly Pick<Track, 'rows' | 'xyz'>[],
 ): number {
@@ -120,10 +120,10 @@ export interface AbsorbedMotion {
 export function absorbedMotion(
   observations: Observations,
   { tracks, members }: Layout,
-  networks: readonly Parameters<typeof wanderOf>[0][],
+  networks: readonly Parameters<typeof nonlinearMotionOf>[0][],
   hasEvents: boolean,
 ): AbsorbedMotion | undefined {
-  const size = Math.max(...networks.map((fits) => wanderOf(fits, tracks)));
+  const size = Math.max(...networks.map((fits) => nonlinearMotionOf(fits, tracks)));
   if (!(size > LARGE_ABSORBED_MOTION && looksSteady(observations, tracks))) return undefined;
   const stationCount = median(members.map(({ length }) => length).filter(Boolean));
   return { size, isDeformation: hasEvents || stationCount < FEWEST_STATIONS || size > 2 * LARGE_ABSORBED_MOTION };

@@ -5,7 +5,7 @@ import { geometryFault } from '../coordinates/helmert.js';
 import { type Progress, UNHEARD } from '../numerics/progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { relaxationsIn } from '../trajectory/model.js';
-import { type DatumRole, faultyTies, placesOf, requireDatum, type Tie, tieToFrame } from './datum.js';
+import { type DatumRole, type FrameMatch, matchToFrame, positionsOf, rejectedMatches, requireDatum } from './datum.js';
 import { type Equations, equationsOf } from './equations.js';
 import { type StackInput, type StackStation, solutionIndices } from './input.js';
 import { type Layout, spanOfData, type Track } from './layout.js';
@@ -29,7 +29,7 @@ export interface StackPlan {
   readonly unknowns: Unknowns;
   readonly equations: Equations;
   /** The role in the datum of each station that the frame also has. */
-  readonly ties: ReadonlyMap<Tie, DatumRole>;
+  readonly datumRoles: ReadonlyMap<FrameMatch, DatumRole>;
   /** True if no solution has Helmert parameters, so that there is no datum defect. */
   readonly allStandInFrame: boolean;
   /** For each station, the rows that were rejected as outliers. */
@@ -40,13 +40,13 @@ export interface StackPlan {
   readonly screenedRms?: number;
 }
 
-export function datumTies({ ties }: Pick<StackPlan, 'ties'>): Tie[] {
-  return [...ties].filter(([, role]) => role === 'DATUM').map(([tie]) => tie);
+export function datumMatches({ datumRoles }: Pick<StackPlan, 'datumRoles'>): FrameMatch[] {
+  return [...datumRoles].filter(([, role]) => role === 'DATUM').map(([match]) => match);
 }
 
-function rejectedRows({ tracks }: RoughFit): Map<StackStation, Int32Array> {
+function rejectedRows(fit: RoughFit): Map<StackStation, Int32Array> {
   return new Map(
-    tracks
+    fit.tracks
       .filter(({ used }) => used.includes(0))
       .map(({ track, used }) => [track.station, track.rows.filter((_, i) => !used[i])]),
   );
@@ -54,34 +54,38 @@ function rejectedRows({ tracks }: RoughFit): Map<StackStation, Int32Array> {
 
 /** Each station's model, with those post-seismic terms from the preliminary fit for which it still has enough data. */
 function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch, fit?: RoughFit): TrajectoryModel[] {
-  const found = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
+  const relaxationsOf = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
   return tracks.map((track) => {
     const model = modelOf(input, track, origin);
     const earthquakes = track.sequences.flat();
-    const relaxations = found.get(track.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
+    const relaxations =
+      relaxationsOf.get(track.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
 }
 
 /** Matches the stations with the frame, and decides which of them define the datum. */
-function chooseTies(
+function chooseDatumRoles(
   input: StackInput,
   { tracks }: Layout,
   solutionOf: Int32Array,
   allStandInFrame: boolean,
   fit?: RoughFit,
-): Map<Tie, DatumRole> {
-  const all = tracks.flatMap((track, i) => tieToFrame(input.observations, track, i) ?? []);
+): Map<FrameMatch, DatumRole> {
+  const matches = tracks.flatMap((track, i) => matchToFrame(input.observations, track, i) ?? []);
   // If a station occurs only in data that stands in a frame, a constraint on it would distort its own trajectory and
   // move no solution.
-  const canHold = ({ station, rows }: Track): boolean =>
+  const canDefineDatum = ({ station, rows }: Track): boolean =>
     station.isDatum && (allStandInFrame || rows.some((row) => !input.solutions[solutionOf[row]].standsInFrame));
-  let offered = all.filter(({ track }) => canHold(tracks[track]));
-  if (!allStandInFrame || input.alignSeries) requireDatum(placesOf(tracks, offered), input.parameters);
-  else if (geometryFault(placesOf(tracks, offered), input.parameters)) offered = [];
-  const faults = fit && input.rejectOutliers && offered.length > 0 ? faultyTies(tracks, offered, fit) : undefined;
-  const chosen = new Set(offered);
-  return new Map(all.map((tie) => [tie, chosen.has(tie) ? (faults?.get(tie) ?? 'DATUM') : 'NOT_CHOSEN']));
+  let requested = matches.filter(({ stationIndex }) => canDefineDatum(tracks[stationIndex]));
+  if (!allStandInFrame || input.alignSeries) requireDatum(positionsOf(tracks, requested), input.parameters);
+  else if (geometryFault(positionsOf(tracks, requested), input.parameters)) requested = [];
+  const rejections =
+    fit && input.rejectOutliers && requested.length > 0 ? rejectedMatches(tracks, requested, fit) : undefined;
+  const isChosen = new Set(requested);
+  return new Map(
+    matches.map((match) => [match, isChosen.has(match) ? (rejections?.get(match) ?? 'DATUM') : 'NOT_CHOSEN']),
+  );
 }
 
 export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
@@ -124,7 +128,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
     priors: tracks.map((track, t) => priorsOf(observations, track, models[t], layout.events)),
     unknowns,
     equations: equationsOf(observations, tracks, models, unknowns),
-    ties: chooseTies(input, layout, solutionOf, allStandInFrame, fit),
+    datumRoles: chooseDatumRoles(input, layout, solutionOf, allStandInFrame, fit),
     allStandInFrame,
     outliers,
     screenedRms: fit?.typicalRms(),

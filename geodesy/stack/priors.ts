@@ -11,7 +11,7 @@ import { type DatumEvent, eventSizeAt, offsetInFrame, segmentAfter } from './dat
 import { velocityChangeInto } from './estimates.js';
 import type { Track } from './layout.js';
 import type { Observations } from './observations.js';
-import { pointsOf } from './own-datum.js';
+import { enuPointsOf } from './own-datum.js';
 import type { StackPlan } from './plan.js';
 
 /** A pseudo-observation of a linear combination of terms, in one of east, north and up. */
@@ -41,11 +41,11 @@ function inEachAxis(terms: Combination, value: Vec3, sigma: Vec3): Prior[] {
 /**
  * The station's step as measured in the solutions' own datum, if that gives it to better than `sigma`. Otherwise zero.
  */
-function ownStep(observations: Observations, track: Track, { epoch }: DatumEvent, sigma: number): Vec3 {
+function stepInOwnDatum(observations: Observations, track: Track, { epoch }: DatumEvent, sigma: number): Vec3 {
   const others = track.station.jumps
     .filter((jump) => jump.epoch !== epoch)
     .map((jump) => ({ epoch: jump.epoch, isEarthquake: jump.cause === 'EARTHQUAKE', isListed: true }));
-  const found = offsetAt(pointsOf(observations, track), epoch, others);
+  const found = offsetAt(enuPointsOf(observations, track), epoch, others);
   return found && norm(found.sigmaEnu) < sigma ? found.enu : ZERO;
 }
 
@@ -53,7 +53,12 @@ function ownStep(observations: Observations, track: Track, { epoch }: DatumEvent
  * Priors on a station's step and velocity change at an event: the frame's values if it has any, and otherwise weak
  * ones.
  */
-function acrossEvent(observations: Observations, track: Track, model: TrajectoryModel, event: DatumEvent): Prior[] {
+function priorsAcrossEvent(
+  observations: Observations,
+  track: Track,
+  model: TrajectoryModel,
+  event: DatumEvent,
+): Prior[] {
   const at = segmentAfter(track, event.epoch);
   if (at === undefined) return [];
   const [{ closed, leg }, after] = [track.stretches[at - 1], track.stretches[at]];
@@ -79,7 +84,7 @@ function acrossEvent(observations: Observations, track: Track, model: Trajectory
     event.heldBy === 'FRAME' ? WEAK_SIGMA.most : Math.min(WEAK_SIGMA.most, Math.max(WEAK_SIGMA.least, expected));
   const [weak, weakVelocity] = [vec3(() => sigma), vec3(() => WEAK_SIGMA.velocity)];
   return [
-    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : ownStep(observations, track, event, sigma), weak),
+    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : stepInOwnDatum(observations, track, event, sigma), weak),
     ...(velocityChange ? inEachAxis(velocityChange, ZERO, weakVelocity) : []),
   ];
 }
@@ -90,37 +95,37 @@ export function priorsOf(
   model: TrajectoryModel,
   events: readonly DatumEvent[],
 ): Prior[] {
-  const held = model.curves.flatMap((curve, i) =>
+  const heldAtZero = model.curves.flatMap((curve, i) =>
     AXES.filter((axis) => isAbsentIn(curve, axis)).map(
       (axis): Prior => ({ terms: [[curveTerm(model, i), 1]], axis, value: 0, sigma: 0 }),
     ),
   );
   const breaks = events.filter(({ heldBy }) => heldBy === 'FRAME' || heldBy === 'NOTHING');
-  return [...held, ...breaks.flatMap((event) => acrossEvent(observations, track, model, event))];
+  return [...heldAtZero, ...breaks.flatMap((event) => priorsAcrossEvent(observations, track, model, event))];
 }
 
 /** Whether any prior has a non-zero sigma. If so, the data's weights must be brought to their true scale. */
 export function hasWeightedPriors({ priors }: StackPlan): boolean {
-  return priors.some((own) => own.some(({ sigma }) => sigma > 0));
+  return priors.some((ofStation) => ofStation.some(({ sigma }) => sigma > 0));
 }
 
 /** Adds one station's priors to normal equations whose first row belongs to the stack's unknown number `first`. */
 export function addPriors(
   { priors, layout, unknowns }: StackPlan,
-  track: number,
+  stationIndex: number,
   { cols, data }: Matrix,
   vector: Float64Array,
   first = 0,
 ): void {
-  if (priors[track].length === 0) return;
-  const rotation = enuRotation(layout.tracks[track].xyz);
-  const equations = priors[track].map(({ terms, axis, value, sigma }) => {
+  if (priors[stationIndex].length === 0) return;
+  const rotation = enuRotation(layout.tracks[stationIndex].xyz);
+  const equations = priors[stationIndex].map(({ terms, axis, value, sigma }) => {
     const direction = vectorAt(rotation, axis);
     const entries = terms.flatMap(([term, factor]) =>
-      AXES.map((k) => ({ at: 3 * unknowns.terms[track][term] + k - first, factor: factor * direction[k] })),
+      AXES.map((k) => ({ at: 3 * unknowns.terms[stationIndex][term] + k - first, factor: factor * direction[k] })),
     );
-    const own = Math.max(...entries.map(({ at }) => data[at * (cols + 1)]));
-    return { entries, value, weight: sigma > 0 ? sigma ** -2 : HOLDING_WEIGHT * own };
+    const dataWeight = Math.max(...entries.map(({ at }) => data[at * (cols + 1)]));
+    return { entries, value, weight: sigma > 0 ? sigma ** -2 : HOLDING_WEIGHT * dataWeight };
   });
   for (const { entries, value, weight } of equations) {
     for (const { at, factor } of entries) {

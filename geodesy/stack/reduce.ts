@@ -9,18 +9,18 @@ import { median } from '../numerics/statistics.js';
 import { type Equations, SingularSolution, writeMisclosure, writeWeight } from './equations.js';
 
 /** One solution after its Helmert parameters have been eliminated. */
-export interface Reduced {
+export interface ReducedSolution {
   /** W = P − PA (AᵀPA)⁻¹ AᵀP */
   readonly weights: Matrix;
   /** The weighted misclosure, W l. */
-  readonly pull: Float64Array;
+  readonly weightedMisclosure: Float64Array;
   /** lᵀW l */
   readonly squareSum: number;
   /** The number of coordinates minus the number of Helmert parameters. */
   readonly redundancy: number;
 }
 
-export interface Reduction {
+export interface ReductionOptions {
   readonly weighting: Weighting;
   readonly parameters: readonly HelmertParameter[];
 }
@@ -40,8 +40,12 @@ export function writeBlockWeights(
   }
 }
 
-function partialsOf({ slots, slotOf }: Equations, rows: Int32Array, { parameters }: Reduction): Matrix {
-  const anchors = Array.from(rows, (row) => slots[slotOf[row]].anchor);
+function partialsOf(
+  { slots: segments, slotOf: segmentOf }: Equations,
+  rows: Int32Array,
+  { parameters }: ReductionOptions,
+): Matrix {
+  const anchors = Array.from(rows, (row) => segments[segmentOf[row]].anchor);
   return partials(helmertBasis(anchors, parameters), anchors);
 }
 
@@ -49,35 +53,52 @@ function partialsOf({ slots, slotOf }: Equations, rows: Int32Array, { parameters
  * A covariance under minimum constraints is singular along the columns of A. Adding variance in those directions, in
  * place, makes it invertible and does not change W.
  */
-export function makeInvertible(equations: Equations, rows: Int32Array, options: Reduction, covariance: Matrix): Matrix {
+export function makeInvertible(
+  equations: Equations,
+  rows: Int32Array,
+  options: ReductionOptions,
+  covariance: Matrix,
+): Matrix {
   const a = partialsOf(equations, rows, options);
   return addProduct(covariance, median(diagonal(covariance)), a, a, 'ABt');
 }
 
 /** `weights` is P, with an XYZ block of rows for each of `rows`. It is overwritten with W. */
-export function reduceSolution(equations: Equations, rows: Int32Array, options: Reduction, weights: Matrix): Reduced {
-  const { observations, slots, slotOf } = equations;
+export function reduceSolution(
+  equations: Equations,
+  rows: Int32Array,
+  options: ReductionOptions,
+  weights: Matrix,
+): ReducedSolution {
+  const { observations, slots: segments, slotOf: segmentOf } = equations;
   const a = partialsOf(equations, rows, options);
   const raw = new Float64Array(a.rows);
-  for (let i = 0; i < rows.length; i++) writeMisclosure(observations, rows[i], slots[slotOf[rows[i]]], raw, 3 * i);
+  for (let i = 0; i < rows.length; i++)
+    writeMisclosure(observations, rows[i], segments[segmentOf[rows[i]]], raw, 3 * i);
   // W ignores a Helmert transformation. But the datum of a loose solution can be metres off, which would cost lᵀWl its
   // significant digits, so an unweighted Helmert fit is subtracted first.
   const datum = apply(a, solveFactored(choleskyInPlace(multiply(a, a, 'AtB')), multiply(a, column(raw), 'AtB').data));
-  const both = zeros(a.cols + 1, a.rows);
-  both.data.set(transpose(a).data);
-  const misclosure = both.data.subarray(a.data.length);
+  const partialsAndMisclosure = zeros(a.cols + 1, a.rows);
+  partialsAndMisclosure.data.set(transpose(a).data);
+  const misclosure = partialsAndMisclosure.data.subarray(a.data.length);
   for (let i = 0; i < a.rows; i++) misclosure[i] = raw[i] - datum[i];
 
-  const weighted = multiply(both, weights).data;
+  const weighted = multiply(partialsAndMisclosure, weights).data;
   const atP = { rows: a.cols, cols: a.rows, data: weighted.subarray(0, a.data.length) };
-  const root = ifDefinite(() => choleskyInPlace(multiply(atP, a)));
-  if (!root) throw new SingularSolution(observations.solution[rows[0]]);
-  const f = whiten(root, atP);
-  const pull = addProduct(column(weighted.subarray(a.data.length)), -1, f, column(apply(f, misclosure)), 'AtB').data;
+  const choleskyFactor = ifDefinite(() => choleskyInPlace(multiply(atP, a)));
+  if (!choleskyFactor) throw new SingularSolution(observations.solution[rows[0]]);
+  const f = whiten(choleskyFactor, atP);
+  const weightedMisclosure = addProduct(
+    column(weighted.subarray(a.data.length)),
+    -1,
+    f,
+    column(apply(f, misclosure)),
+    'AtB',
+  ).data;
   return {
     weights: addProduct(weights, -1, f, f, 'AtB'),
-    pull,
-    squareSum: dot(misclosure, pull),
+    weightedMisclosure,
+    squareSum: dot(misclosure, weightedMisclosure),
     redundancy: a.rows - a.cols,
   };
 }

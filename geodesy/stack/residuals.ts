@@ -7,10 +7,10 @@ import { UNIT_WEIGHT } from '../coordinates/weighting.js';
 import { choleskyInPlace, solveFactored } from '../linalg/invert.js';
 import { sum } from '../numerics/statistics.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
+import { ObservationCursor } from './observation-cursor.js';
 import { sigmaAlong, valuesAt } from './observations.js';
 import type { StackPlan } from './plan.js';
 import { RESIDUAL_BYTES, writeResidual } from './residual-series.js';
-import { Sweep } from './sweep.js';
 
 export interface SolutionFit {
   readonly solution: number;
@@ -26,7 +26,7 @@ export interface SolutionFit {
   readonly observationCount: number;
 }
 
-export interface TrackFit {
+export interface StationResiduals {
   readonly wrmsEnu: Vec3;
   /**
    * The range of the station's entries in the stack's residuals: the points in use, oldest first, and then the rejected
@@ -37,19 +37,20 @@ export interface TrackFit {
 
 export interface Residuals {
   readonly solutions: readonly SolutionFit[];
-  readonly tracks: readonly TrackFit[];
-  readonly records: Uint8Array;
+  readonly tracks: readonly StationResiduals[];
+  /** In the format of residual-series.ts. */
+  readonly bytes: Uint8Array;
 }
 
 /**
  * Fits each solution's Helmert parameters to the adjusted trajectories. Correlations between stations are ignored even
  * if the stack used them, because under full weights all of a solution's residuals would share an offset.
  */
-function transformations(sweep: Sweep, x: Float64Array): Float64Array {
-  const { width, plan } = sweep;
+function helmertParameters(cursor: ObservationCursor, x: Float64Array): Float64Array {
+  const { width, plan } = cursor;
   const parameters = new Float64Array(width * plan.input.solutions.length);
   if (plan.allStandInFrame) return parameters;
-  const { pulls, normals } = sweep.bySolution({ x }, true);
+  const { rightHandSides, normals } = cursor.bySolution({ x }, true);
   for (const [i, { standsInFrame }] of plan.input.solutions.entries()) {
     if (standsInFrame || plan.layout.members[i].length === 0) continue;
     const root = choleskyInPlace({
@@ -57,7 +58,7 @@ function transformations(sweep: Sweep, x: Float64Array): Float64Array {
       cols: width,
       data: normals.subarray(i * width ** 2, (i + 1) * width ** 2),
     });
-    parameters.set(solveFactored(root, pulls.subarray(i * width, (i + 1) * width)), i * width);
+    parameters.set(solveFactored(root, rightHandSides.subarray(i * width, (i + 1) * width)), i * width);
   }
   return parameters;
 }
@@ -71,18 +72,18 @@ function wrmsOf(sums: Float64Array, item: number): Vec3 {
 }
 
 /** `varianceFactors` has the factor of each network's covariances. */
-export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonly number[]): Residuals {
+export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: readonly number[]): Residuals {
   const { layout, input, outliers, solutionOf } = plan;
   const { observations } = input;
-  const sweep = new Sweep(plan);
-  const parameters = transformations(sweep, x);
+  const cursor = new ObservationCursor(plan);
+  const parameters = helmertParameters(cursor, x);
   const most = sum([...layout.members, ...outliers.values()].map(({ length }) => length));
   const view = new DataView(new ArrayBuffer(most * RESIDUAL_BYTES));
   const bySolution = new Float64Array(6 * input.solutions.length);
-  const byTrack = new Float64Array(6 * layout.tracks.length);
+  const byStation = new Float64Array(6 * layout.tracks.length);
   const values = new Float64Array(6);
   // Simulated data without noise has a variance factor of zero, but still needs finite weights.
-  const scales = variances.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
+  const scales = varianceFactors.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
   let written = 0;
 
   const tracks = layout.tracks.map((track, t) => {
@@ -90,7 +91,7 @@ export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonl
     const first = written;
     let isRejected = false;
     const visit = (): void => {
-      const { row, residual: v, solution } = sweep;
+      const { row, residual: v, solution } = cursor;
       for (let axis = 0; axis < 3; axis++) {
         const value = r[3 * axis] * v[0] + r[3 * axis + 1] * v[1] + r[3 * axis + 2] * v[2];
         const stated = input.weighting === 'UNIT' ? UNIT_WEIGHT ** -0.5 : sigmaAlong(observations, row, r, axis);
@@ -101,12 +102,12 @@ export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonl
         const weight = 1 / (sigma * sigma);
         bySolution[6 * solution + axis] += weight * value * value;
         bySolution[6 * solution + 3 + axis] += weight;
-        byTrack[6 * t + axis] += weight * value * value;
-        byTrack[6 * t + 3 + axis] += weight;
+        byStation[6 * t + axis] += weight * value * value;
+        byStation[6 * t + 3 + axis] += weight;
       }
       writeResidual(view, written++, observations.epoch[row], observations.solution[row], isRejected, values);
     };
-    sweep.run(t, { x, parameters }, visit);
+    cursor.run(t, { x, parameters }, visit);
     const rejected = outliers.get(track.station)?.filter((row) => layout.members[solutionOf[row]].length > 0);
     isRejected = true;
     const within = (s: number): Int32Array =>
@@ -115,17 +116,17 @@ export function residualsOf(plan: StackPlan, x: Float64Array, variances: readonl
           track.stretches[s].opened <= observations.dataEpoch[row] &&
           observations.dataEpoch[row] < track.stretches[s].closed,
       );
-    if (rejected) sweep.run(t, { x, parameters }, visit, within);
-    return { wrmsEnu: wrmsOf(byTrack, t), records: { first, count: written - first } };
+    if (rejected) cursor.run(t, { x, parameters }, visit, within);
+    return { wrmsEnu: wrmsOf(byStation, t), records: { first, count: written - first } };
   });
 
   const solutions = input.solutions.flatMap(({ id, network, standsInFrame }, i) => {
     const rows = layout.members[i];
     if (rows.length === 0) return [];
-    const back = parameters.subarray(i * sweep.width, (i + 1) * sweep.width).map((value) => -value);
+    const back = parameters.subarray(i * cursor.width, (i + 1) * cursor.width).map((value) => -value);
     const epoch = Math.round(sum(valuesAt(observations.epoch, rows)) / rows.length);
-    const helmert = standsInFrame ? null : toHelmert(sweep.basis, back);
+    const helmert = standsInFrame ? null : toHelmert(cursor.basis, back);
     return [{ solution: id, network, epoch, helmert, wrmsEnu: wrmsOf(bySolution, i), observationCount: rows.length }];
   });
-  return { solutions, tracks, records: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };
+  return { solutions, tracks, bytes: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };
 }

@@ -11,10 +11,10 @@ import type { Progress } from '../numerics/progress.js';
 import { median, medianInPlace, SIGMA_PER_MAD, sum } from '../numerics/statistics.js';
 import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
+import { directPreconditioner, type Preconditioner } from './direct-preconditioner.js';
 import type { StackInput } from './input.js';
 import type { Layout } from './layout.js';
-import { directPreconditioner, type Preconditioner } from './rough-preconditioner.js';
-import { RoughTrack, STRIDE } from './rough-track.js';
+import { PreliminaryStationFit, STRIDE } from './rough-track.js';
 
 /** The iteration has converged when one more step would lower the weighted square sum by about this much or less. */
 const CONVERGED = 1e-5;
@@ -25,9 +25,9 @@ const SLOW_STEPS = 60;
  * No sigma counts as less than its network's typical sigma divided by this. A tightly constrained station would stall
  * the iteration.
  */
-const BEST_OVER_TYPICAL = 3;
+const LARGEST_SIGMA_RATIO = 3;
 /** All seven Helmert parameters are estimated if every solution that gets parameters has this many stations. */
-const FEWEST_FOR_ALL = 5;
+const FEWEST_STATIONS_FOR_SEVEN = 5;
 /** A median needs no more points than this. */
 const SAMPLE = 50_000;
 /**
@@ -39,17 +39,17 @@ const LEAST_SCATTER = 1e-3;
 function typicalSigmas({ observations: { covariance }, solutions }: StackInput, { members }: Layout): number[] {
   const samples: number[][] = [];
   for (const [i, rows] of members.entries()) {
-    const own = samples[solutions[i].network] ?? [];
-    samples[solutions[i].network] = own;
+    const sample = samples[solutions[i].network] ?? [];
+    samples[solutions[i].network] = sample;
     for (let j = 0; j < rows.length; j += Math.ceil(rows.length / 16))
-      own.push((covariance[6 * rows[j]] + covariance[6 * rows[j] + 3] + covariance[6 * rows[j] + 5]) / 9);
+      sample.push((covariance[6 * rows[j]] + covariance[6 * rows[j] + 3] + covariance[6 * rows[j] + 5]) / 9);
   }
   return samples.map((variances) => Math.sqrt(median(variances)));
 }
 
 /** Fits every station's model and every solution's Helmert parameters. The constructor runs the fit. */
 export class RoughFit {
-  readonly tracks: readonly RoughTrack[];
+  readonly tracks: readonly PreliminaryStationFit[];
   /**
    * All seven if the solutions allow it, even if the stack has fewer, because an error in a loose datum would hide the
    * outliers.
@@ -74,7 +74,7 @@ export class RoughFit {
   ) {
     const { observations, solutions } = input;
     const canTakeAll = layout.members.every(
-      ({ length }, i) => solutions[i].standsInFrame || length === 0 || length >= FEWEST_FOR_ALL,
+      ({ length }, i) => solutions[i].standsInFrame || length === 0 || length >= FEWEST_STATIONS_FOR_SEVEN,
     );
     const parameters = canTakeAll ? HELMERT_PARAMETERS : input.parameters;
     this.helmertParameters = parameters;
@@ -84,27 +84,27 @@ export class RoughFit {
     );
     this.basis = basis;
     const typical = typicalSigmas(input, layout);
-    const leastSigma = (solution: number): number => typical[solutions[solution].network] / BEST_OVER_TYPICAL;
+    const leastSigma = (solution: number): number => typical[solutions[solution].network] / LARGEST_SIGMA_RATIO;
     this.tracks = layout.tracks.map(
-      (track, i) => new RoughTrack(observations, track, models[i], solutionOf, basis, leastSigma),
+      (track, i) => new PreliminaryStationFit(observations, track, models[i], solutionOf, basis, leastSigma),
     );
     this.parameters = new Float64Array(STRIDE * solutions.length);
     this.work = new Float64Array(3 * this.tracks.reduce((most, { count }) => Math.max(most, count), 0));
-    this.preconditioner = this.invertSolutions();
+    this.preconditioner = this.invertSolutionNormals();
     this.converge();
-    if (typical.length > 1) for (let round = 0; round < 2; round++) this.balance(typical.length);
+    if (typical.length > 1) for (let round = 0; round < 2; round++) this.rescaleNetworks(typical.length);
   }
 
   /**
    * The robust standard deviation of the normalised residuals (residual over sigma) in one of east, north and up. It
    * covers the given stations' points that are in use, and only those of `network` if that is given.
    */
-  scatter(tracks: readonly RoughTrack[], axis: number, network?: number): number {
-    const total = sum(tracks.map(({ count }) => count));
+  scatter(stationFits: readonly PreliminaryStationFit[], axis: number, network?: number): number {
+    const total = sum(stationFits.map(({ count }) => count));
     const step = Math.ceil(total / SAMPLE);
-    const sizes = new Float64Array(Math.ceil(total / step) + tracks.length);
+    const sizes = new Float64Array(Math.ceil(total / step) + stationFits.length);
     let size = 0;
-    for (const [t, { count, used, residuals, inverseSigmas, solutions }] of tracks.entries()) {
+    for (const [t, { count, used, residuals, inverseSigmas, solutions }] of stationFits.entries()) {
       for (let i = t % step; i < count; i += step) {
         if (used[i] && (network === undefined || this.input.solutions[solutions[i]].network === network))
           sizes[size++] = Math.abs(residuals[axis * count + i] * inverseSigmas[axis * count + i]);
@@ -117,7 +117,7 @@ export class RoughFit {
    * The leverage: the fraction of a station's own error in east, north and up that a typical solution's parameters
    * absorb.
    */
-  leverageOf({ count, solutions, inverseSigmas, partials }: RoughTrack): Vec3 {
+  leverageOf({ count, solutions, inverseSigmas, partials }: PreliminaryStationFit): Vec3 {
     const at = (point: number, axis: number): number => {
       const data = this.preconditioner.subarray(solutions[point] * STRIDE ** 2, (solutions[point] + 1) * STRIDE ** 2);
       return (
@@ -130,7 +130,7 @@ export class RoughFit {
 
   /** Metres: the three-dimensional RMS of a typical station's residuals. */
   typicalRms(): number {
-    const rmsOf = ({ residuals, used, count }: RoughTrack): number =>
+    const rmsOf = ({ residuals, used, count }: PreliminaryStationFit): number =>
       Math.sqrt(residuals.reduce((total, value, i) => total + used[i % count] * value * value, 0) / count);
     return median(this.tracks.slice(0, 25).map(rmsOf));
   }
@@ -145,8 +145,8 @@ export class RoughFit {
    */
   converge(isQuick = false): boolean {
     const { parameters } = this;
-    const pull = this.refit(parameters, true);
-    const direction = new Float64Array(pull.length);
+    const rightHandSide = this.refit(parameters, true);
+    const direction = new Float64Array(rightHandSide.length);
     let direct: Preconditioner | undefined;
     let step = 0;
     const most = isQuick ? SLOW_STEPS : MOST_STEPS;
@@ -156,17 +156,18 @@ export class RoughFit {
         direct = directPreconditioner(this.tracks, this.input.solutions);
         if (direct) previous = Infinity;
       }
-      const alone = direct?.(pull) ?? this.precondition(pull);
-      const gain = dot(pull, alone);
+      const preconditioned = direct?.(rightHandSide) ?? this.precondition(rightHandSide);
+      const gain = dot(rightHandSide, preconditioned);
       if (gain < CONVERGED) break;
-      for (let j = 0; j < alone.length; j++) direction[j] = alone[j] + (gain / previous) * direction[j];
+      for (let j = 0; j < preconditioned.length; j++)
+        direction[j] = preconditioned[j] + (gain / previous) * direction[j];
       previous = gain;
       const change = this.refit(direction, false);
       const curvature = -dot(change, direction);
       if (!(curvature > 0)) break;
-      for (let j = 0; j < pull.length; j++) {
+      for (let j = 0; j < rightHandSide.length; j++) {
         parameters[j] += (gain / curvature) * direction[j];
-        pull[j] += (gain / curvature) * change[j];
+        rightHandSide[j] += (gain / curvature) * change[j];
       }
     }
     if (step === MOST_STEPS) this.converged = false;
@@ -178,32 +179,33 @@ export class RoughFit {
    * Scales each network's sigmas to its residuals, so that a network that understates its sigmas does not dominate the
    * others.
    */
-  private balance(networks: number): void {
+  private rescaleNetworks(networks: number): void {
     const scatters = range(networks).map((network) =>
       median(AXES.map((axis) => this.scatter(this.tracks, axis, network))),
     );
     if (scatters.some((scatter) => scatter < LEAST_SCATTER)) return;
-    for (const track of this.tracks) track.rescale((solution) => scatters[this.input.solutions[solution].network]);
-    this.preconditioner = this.invertSolutions();
+    for (const stationFit of this.tracks)
+      stationFit.rescale((solution) => scatters[this.input.solutions[solution].network]);
+    this.preconditioner = this.invertSolutionNormals();
     this.converge();
   }
 
   private refit(parameters: Float64Array, withData: boolean): Float64Array {
-    const pull = new Float64Array(parameters.length);
-    for (const track of this.tracks) track.refit(parameters, withData, pull, this.work);
-    return pull;
+    const rightHandSide = new Float64Array(parameters.length);
+    for (const stationFit of this.tracks) stationFit.refit(parameters, withData, rightHandSide, this.work);
+    return rightHandSide;
   }
 
-  private precondition(pull: Float64Array): Float64Array {
-    const result = new Float64Array(pull.length);
-    for (let i = 0; i < pull.length; i++) {
+  private precondition(rightHandSide: Float64Array): Float64Array {
+    const result = new Float64Array(rightHandSide.length);
+    for (let i = 0; i < rightHandSide.length; i++) {
       for (let j = 0, first = i - (i % STRIDE); j < STRIDE; j++)
-        result[i] += this.preconditioner[i * STRIDE + j] * pull[first + j];
+        result[i] += this.preconditioner[i * STRIDE + j] * rightHandSide[first + j];
     }
     return result;
   }
 
-  private invertSolutions(): Float64Array {
+  private invertSolutionNormals(): Float64Array {
     const size = STRIDE * STRIDE;
     const all = new Float64Array(size * this.input.solutions.length);
     const products = new Float64Array(3 * size);
@@ -221,11 +223,11 @@ export class RoughFit {
       }
     }
     for (const [i, { standsInFrame }] of this.input.solutions.entries()) {
-      const own = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
+      const normal = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
       // An unused parameter has an empty row and a zero right-hand side, so a 1 on the diagonal changes nothing.
-      for (let j = 0; j < size; j += STRIDE + 1) own.data[j] = own.data[j] * (1 + 1e-12) || 1;
-      if (standsInFrame) own.data.fill(0);
-      else invertInPlace(own);
+      for (let j = 0; j < size; j += STRIDE + 1) normal.data[j] = normal.data[j] * (1 + 1e-12) || 1;
+      if (standsInFrame) normal.data.fill(0);
+      else invertInPlace(normal);
     }
     return all;
   }

@@ -19,7 +19,7 @@ import {
   velocityTerm,
   writeFactors,
 } from '../trajectory/model.js';
-import { baselineOf, writeMisclosure } from './equations.js';
+import { aprioriValuesOf, writeMisclosure } from './equations.js';
 import type { Track } from './layout.js';
 import { type Observations, sigmaAlong } from './observations.js';
 
@@ -31,13 +31,13 @@ const HELD_AT_ZERO = 1e12;
  * The largest velocity (m/yr) and seasonal amplitude (metres) that are taken for true motion and not for an effect of
  * the datum.
  */
-const LARGEST_TRUE = { velocity: 0.05, seasons: 0.01 };
+const LARGEST_PLAUSIBLE = { velocity: 0.05, seasons: 0.01 };
 
 /**
  * One station in the preliminary fit. East, north and up are fitted separately. An array with three values for each
  * point holds all the east values first, then north, then up.
  */
-export class RoughTrack {
+export class PreliminaryStationFit {
   readonly count: number;
   /** For each point, the index of its solution in the input. */
   readonly solutions: Int32Array;
@@ -48,10 +48,10 @@ export class RoughTrack {
   /** The Helmert partials of east, north and up. */
   readonly partials = AXES.map(() => new Array<number>(STRIDE).fill(0));
   /** For each position segment, the range of its points and the model terms that act on it. */
-  pieces: readonly { readonly start: number; readonly end: number; readonly terms: readonly number[] }[] = [];
+  segmentRanges: readonly { readonly start: number; readonly end: number; readonly terms: readonly number[] }[] = [];
   private readonly rotation: Mat3;
   private readonly values: Float64Array;
-  private factors = new Float64Array();
+  private coefficients = new Float64Array();
   /** The cofactor matrices of east, north and up. Undefined when the weights or the model have changed. */
   private cofactors: Matrix[] | undefined;
   private readonly estimates: Float64Array[] = [];
@@ -74,10 +74,10 @@ export class RoughTrack {
     this.residuals = new Float32Array(3 * n);
     this.used = new Uint8Array(n).fill(1);
     const { rotation: r } = this;
-    const baseline = baselineOf(track);
+    const apriori = aprioriValuesOf(track);
     const l = new Float64Array(3);
     for (let i = 0; i < n; i++) {
-      writeMisclosure(observations, rows[i], baseline, l);
+      writeMisclosure(observations, rows[i], apriori, l);
       const least = leastSigma(this.solutions[i]);
       for (let axis = 0; axis < 3; axis++) {
         this.values[axis * n + i] = r[3 * axis] * l[0] + r[3 * axis + 1] * l[1] + r[3 * axis + 2] * l[2];
@@ -98,11 +98,17 @@ export class RoughTrack {
   setCurves(curves: readonly Curve[]): void {
     this.model = { ...this.model, curves };
     const width = 2 + curves.length;
-    this.factors = new Float64Array(width * this.count);
+    this.coefficients = new Float64Array(width * this.count);
     for (let i = 0; i < this.count; i++)
-      writeFactors(this.model.origin, curves, this.observations.epoch[this.track.rows[i]], this.factors, i * width);
+      writeFactors(
+        this.model.origin,
+        curves,
+        this.observations.epoch[this.track.rows[i]],
+        this.coefficients,
+        i * width,
+      );
     let end = 0;
-    this.pieces = this.model.stretches.map(({ count }, i) => {
+    this.segmentRanges = this.model.stretches.map(({ count }, i) => {
       end += count;
       return { start: end - count, end, terms: termsOfStretch(this.model, i) };
     });
@@ -115,10 +121,10 @@ export class RoughTrack {
   }
 
   /** Visits each point that is in use, with the terms that act on it and their coefficients in the design matrix. */
-  eachPointInUse(visit: (point: number, terms: readonly number[], factors: Float64Array) => void): void {
-    for (const { start, end, terms } of this.pieces) {
+  eachPointInUse(visit: (point: number, terms: readonly number[], coefficients: Float64Array) => void): void {
+    for (const { start, end, terms } of this.segmentRanges) {
       for (let i = start; i < end; i++)
-        if (this.used[i]) visit(i, terms, this.factors.subarray(i * terms.length, (i + 1) * terms.length));
+        if (this.used[i]) visit(i, terms, this.coefficients.subarray(i * terms.length, (i + 1) * terms.length));
     }
   }
 
@@ -134,23 +140,23 @@ export class RoughTrack {
    * reduced normal matrix times `parameters`, and the stored estimates and residuals do not change. `work` is scratch
    * space of three numbers for each point.
    */
-  refit(parameters: Float64Array, withData: boolean, pull: Float64Array, work: Float64Array): void {
+  refit(parameters: Float64Array, withData: boolean, rightHandSide: Float64Array, work: Float64Array): void {
     this.cofactors ??= AXES.map((axis) => this.invertNormals(axis));
-    this.writeDatumFree(parameters, withData, work);
+    this.writeWithoutHelmert(parameters, withData, work);
     for (let axis = 0; axis < 3; axis++) {
-      const estimate = apply(this.cofactors[axis], this.rightHandSide(axis, work));
+      const estimate = apply(this.cofactors[axis], this.termsRightHandSide(axis, work));
       this.subtractModel(axis, estimate, work);
       if (withData) this.estimates[axis] = estimate;
     }
     if (withData) this.residuals.set(work.subarray(0, 3 * this.count));
-    this.addPull(work, pull);
+    this.addToRightHandSide(work, rightHandSide);
   }
 
   /** East, north and up of every point, after its solution's Helmert transformation has been subtracted. */
   components(parameters: Float64Array): Component[] {
     const { count: n } = this;
     const values = new Float64Array(3 * n);
-    this.writeDatumFree(parameters, true, values);
+    this.writeWithoutHelmert(parameters, true, values);
     const sigmas = values.map((_, i) => 1 / this.inverseSigmas[i]);
     return AXES.map((axis) => ({
       values: values.subarray(axis * n, (axis + 1) * n),
@@ -163,16 +169,16 @@ export class RoughTrack {
    * preliminary fit has no datum, so very loose solutions can give every station metres of both.
    */
   componentsWithout(parameters: Float64Array, part: 'velocity' | 'seasons'): Component[] {
-    const { model, factors } = this;
+    const { model, coefficients } = this;
     const width = 2 + model.curves.length;
     const columns = part === 'velocity' ? [1] : model.curves.flatMap((curve, i) => (isWave(curve) ? [2 + i] : []));
-    const termOf = (column: number): number => this.pieces[0].terms[column];
+    const termOf = (column: number): number => this.segmentRanges[0].terms[column];
     const isLarge = this.estimates.some((estimate) =>
-      columns.some((column) => Math.abs(estimate[termOf(column)]) > LARGEST_TRUE[part]),
+      columns.some((column) => Math.abs(estimate[termOf(column)]) > LARGEST_PLAUSIBLE[part]),
     );
     return this.components(parameters).map(({ values, sigmas }, axis) => {
       const fitted = (i: number): number =>
-        sum(columns.map((column) => factors[i * width + column] * this.estimates[axis][termOf(column)]));
+        sum(columns.map((column) => coefficients[i * width + column] * this.estimates[axis][termOf(column)]));
       return { values: isLarge ? values.map((value, i) => value - fitted(i)) : values, sigmas };
     });
   }
@@ -181,7 +187,7 @@ export class RoughTrack {
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
     const { used, track } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);
-    const stretches = this.pieces.map(({ start, end }, i) => ({
+    const stretches = this.segmentRanges.map(({ start, end }, i) => ({
       leg: track.stretches[i].leg,
       count: sum(used.subarray(start, end)),
     }));
@@ -214,7 +220,7 @@ export class RoughTrack {
     );
   }
 
-  private writeDatumFree(parameters: Float64Array, withData: boolean, to: Float64Array): void {
+  private writeWithoutHelmert(parameters: Float64Array, withData: boolean, to: Float64Array): void {
     const { count: n, solutions, values } = this;
     const share = withData ? 1 : 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -228,7 +234,7 @@ export class RoughTrack {
     }
   }
 
-  private addPull(residuals: Float64Array, pull: Float64Array): void {
+  private addToRightHandSide(residuals: Float64Array, rightHandSide: Float64Array): void {
     const { count: n, solutions, used, inverseSigmas: w } = this;
     const [[e0, e1, e2, e3, e4, e5, e6], [n0, n1, n2, n3, n4, n5, n6], [u0, u1, u2, u3, u4, u5, u6]] = this.partials;
     for (let i = 0, j = n, l = 2 * n; i < n; i++, j++, l++) {
@@ -237,13 +243,13 @@ export class RoughTrack {
       const north = w[j] * w[j] * residuals[j];
       const up = w[l] * w[l] * residuals[l];
       const k = STRIDE * solutions[i];
-      pull[k] += e0 * east + n0 * north + u0 * up;
-      pull[k + 1] += e1 * east + n1 * north + u1 * up;
-      pull[k + 2] += e2 * east + n2 * north + u2 * up;
-      pull[k + 3] += e3 * east + n3 * north + u3 * up;
-      pull[k + 4] += e4 * east + n4 * north + u4 * up;
-      pull[k + 5] += e5 * east + n5 * north + u5 * up;
-      pull[k + 6] += e6 * east + n6 * north + u6 * up;
+      rightHandSide[k] += e0 * east + n0 * north + u0 * up;
+      rightHandSide[k + 1] += e1 * east + n1 * north + u1 * up;
+      rightHandSide[k + 2] += e2 * east + n2 * north + u2 * up;
+      rightHandSide[k + 3] += e3 * east + n3 * north + u3 * up;
+      rightHandSide[k + 4] += e4 * east + n4 * north + u4 * up;
+      rightHandSide[k + 5] += e5 * east + n5 * north + u5 * up;
+      rightHandSide[k + 6] += e6 * east + n6 * north + u6 * up;
     }
   }
 
@@ -251,19 +257,19 @@ export class RoughTrack {
    * AᵀW l for the model's terms in one component. One pass over the points serves two terms, and an odd last term is
    * paired with itself.
    */
-  private rightHandSide(axis: number, values: Float64Array): Float64Array {
-    const { factors, used, inverseSigmas } = this;
+  private termsRightHandSide(axis: number, values: Float64Array): Float64Array {
+    const { coefficients, used, inverseSigmas } = this;
     const width = 2 + this.model.curves.length;
     const vector = new Float64Array(termCount(this.model));
-    for (const { start, end, terms } of this.pieces) {
+    for (const { start, end, terms } of this.segmentRanges) {
       for (let p = 0; p < width; p += 2) {
         const q = Math.min(p + 1, width - 1);
         let first = 0;
         let second = 0;
         for (let i = start, at = axis * this.count + start; i < end; i++, at++) {
           const weighted = used[i] * inverseSigmas[at] * inverseSigmas[at] * values[at];
-          first += weighted * factors[i * width + p];
-          second += weighted * factors[i * width + q];
+          first += weighted * coefficients[i * width + p];
+          second += weighted * coefficients[i * width + q];
         }
         vector[terms[p]] += first;
         if (q > p) vector[terms[q]] += second;
@@ -273,30 +279,30 @@ export class RoughTrack {
   }
 
   private subtractModel(axis: number, estimate: Float64Array, values: Float64Array): void {
-    const { factors } = this;
+    const { coefficients } = this;
     const width = 2 + this.model.curves.length;
-    for (const { start, end, terms } of this.pieces) {
+    for (const { start, end, terms } of this.segmentRanges) {
       for (let p = 0; p < width; p += 2) {
         const q = Math.min(p + 1, width - 1);
         const first = estimate[terms[p]];
         const second = q > p ? estimate[terms[q]] : 0;
         for (let i = start, at = axis * this.count + start; i < end; i++, at++)
-          values[at] -= first * factors[i * width + p] + second * factors[i * width + q];
+          values[at] -= first * coefficients[i * width + p] + second * coefficients[i * width + q];
       }
     }
   }
 
   private invertNormals(axis: number): Matrix {
-    const { count: n, factors, used, inverseSigmas } = this;
+    const { count: n, coefficients, used, inverseSigmas } = this;
     const width = 2 + this.model.curves.length;
     const normal = zeros(termCount(this.model));
-    for (const { start, end, terms } of this.pieces) {
+    for (const { start, end, terms } of this.segmentRanges) {
       for (let p = 0; p < width; p++) {
         for (let q = p; q < width; q++) {
           let total = 0;
           for (let i = start; i < end; i++) {
             const inverse = inverseSigmas[axis * n + i];
-            total += used[i] * inverse * inverse * factors[i * width + p] * factors[i * width + q];
+            total += used[i] * inverse * inverse * coefficients[i * width + p] * coefficients[i * width + q];
           }
           normal.data[terms[p] * normal.cols + terms[q]] += total;
         }

@@ -11,10 +11,10 @@ import {
   sharedTimeConstants,
   supportedRelaxations,
 } from '../trajectory/relaxation.js';
-import { expectedAt } from './models.js';
+import { expectedDisplacementAt } from './models.js';
 import { rejectOutliers } from './outliers.js';
 import type { RoughFit } from './rough-fit.js';
-import type { RoughTrack } from './rough-track.js';
+import type { PreliminaryStationFit } from './rough-track.js';
 
 /**
  * The time constants and the solutions' Helmert parameters depend on one another, so they are fitted in turn, for up to
@@ -34,22 +34,27 @@ function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
   );
 }
 
-function seriesOf(fit: RoughFit, track: RoughTrack): RelaxingSeries {
-  const series = track.series(fit.parameters);
+function seriesOf(fit: RoughFit, stationFit: PreliminaryStationFit): RelaxingSeries {
+  const series = stationFit.series(fit.parameters);
   return {
     ...series,
-    sequences: earthquakeSequences(series.epochs, track.track.sequences.flat()),
-    expectedAt: (epoch) => expectedAt(track.track, epoch),
+    sequences: earthquakeSequences(series.epochs, stationFit.track.sequences.flat()),
+    expectedAt: (epoch) => expectedDisplacementAt(stationFit.track, epoch),
   };
 }
 
-function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape, offer?: Offer): void {
-  let open = tracks;
-  for (let round = 0; round < MOST_ROUNDS && open.length > 0; round++) {
-    open = open.filter((track) => {
-      const { model } = track;
-      const found = fitRelaxations(seriesOf(fit, track), shape, offer);
-      track.setCurves([...model.curves.filter(isWave), ...found]);
+function settleRelaxations(
+  fit: RoughFit,
+  stationFits: readonly PreliminaryStationFit[],
+  shape: RelaxationShape,
+  offer?: Offer,
+): void {
+  let unsettled = stationFits;
+  for (let round = 0; round < MOST_ROUNDS && unsettled.length > 0; round++) {
+    unsettled = unsettled.filter((stationFit) => {
+      const { model } = stationFit;
+      const found = fitRelaxations(seriesOf(fit, stationFit), shape, offer);
+      stationFit.setCurves([...model.curves.filter(isWave), ...found]);
       fit.progress(0);
       return !isSame(found, relaxationsIn(model.curves));
     });
@@ -61,22 +66,29 @@ function settleRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: 
  * Before time constants are shared, each station is fitted with its own. That keeps the motion after one earthquake out
  * of the search for another's time constant.
  */
-function chooseRelaxations(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
+function chooseRelaxations(fit: RoughFit, stationFits: readonly PreliminaryStationFit[], shape: RelaxationShape): void {
   const { timeConstants } = fit.input;
   const fixed = timeConstants && timeConstants !== 'SHARED' ? fixedTimeConstants(timeConstants, shape) : undefined;
-  settleRelaxations(fit, tracks, shape, fixed);
+  settleRelaxations(fit, stationFits, shape, fixed);
   if (timeConstants !== 'SHARED') return;
-  const stations = tracks.map((track) => seriesOf(fit, track));
-  settleRelaxations(fit, tracks, shape, sharedTimeConstants(stations, shape));
+  const stations = stationFits.map((stationFit) => seriesOf(fit, stationFit));
+  settleRelaxations(fit, stationFits, shape, sharedTimeConstants(stations, shape));
 }
 
 /**
  * Drops the amplitudes that the data does not support. This must come last: while the time constants are still
  * changing, their misfit looks like noise and would hide a true term.
  */
-function keepSupported(fit: RoughFit, tracks: readonly RoughTrack[], shape: RelaxationShape): void {
-  for (const track of tracks) {
-    track.setCurves([...track.model.curves.filter(isWave), ...supportedRelaxations(seriesOf(fit, track), shape)]);
+function keepSupportedTerms(
+  fit: RoughFit,
+  stationFits: readonly PreliminaryStationFit[],
+  shape: RelaxationShape,
+): void {
+  for (const stationFit of stationFits) {
+    stationFit.setCurves([
+      ...stationFit.model.curves.filter(isWave),
+      ...supportedRelaxations(seriesOf(fit, stationFit), shape),
+    ]);
     fit.progress(0);
   }
   fit.converge();
@@ -94,7 +106,7 @@ export function screen(fit: RoughFit): void {
       // outliers.
       chooseRelaxations(fit, relaxing, shape);
     }
-    keepSupported(fit, relaxing, shape);
+    keepSupportedTerms(fit, relaxing, shape);
   }
   if (rejects) rejectOutliers(fit);
 }

@@ -14,7 +14,7 @@ export interface NetworkFit {
   readonly redundancy: number;
 }
 
-export interface Solved {
+export interface SolverResult {
   /** The estimates of all unknowns. Positions are relative to the stations' anchors. */
   readonly x: Float64Array;
   readonly fits: readonly NetworkFit[];
@@ -27,12 +27,12 @@ export interface Solved {
 /**
  * Solves the stack under its minimum constraints, with each network's covariances multiplied by its variance factor.
  */
-export type Solver = (factors: readonly number[], progress: Progress) => Solved;
+export type Solver = (varianceFactors: readonly number[], progress: Progress) => SolverResult;
 
-export interface Adjusted {
-  readonly solved: Solved;
+export interface StackAdjustment {
+  readonly solved: SolverResult;
   /** The factor by which each network's covariances were multiplied. */
-  readonly factors: readonly number[];
+  readonly varianceFactors: readonly number[];
   /**
    * The variance factor that remains after that, by which the cofactors must be multiplied. Null without degrees of
    * freedom.
@@ -53,13 +53,13 @@ export const LEAST_REDUNDANCY = 20;
 /** A variance factor below this is rounding error. It comes from simulated data without noise. */
 const LEAST_FACTOR = 1e-6;
 /** The iteration ends when no variance factor changes by this fraction. */
-const SETTLED = 1e-3;
+const FACTOR_TOLERANCE = 1e-3;
 const MOST_ROUNDS = 30;
 
-export function notTied(where: string): DensifyError {
+export function notTiedError(where: string): DensifyError {
   return new DensifyError(
     'CANNOT_STACK',
-    `The solutions do not tie all stations into one network (it shows at ${where}). Every part, and the data on both sides of a jump that many stations share, needs three stations in common with the rest. Add a network or stations that link them, or stack the parts apart.`,
+    `The solutions do not tie all stations into one network (the adjustment is singular at ${where}). Each part of the network needs three stations in common with the rest, and so does the data on each side of a jump that many stations share. Add a network or stations that link the parts, or stack them separately.`,
   );
 }
 
@@ -67,22 +67,22 @@ export function notTied(where: string): DensifyError {
  * The variance factor of several networks together, with each square sum divided by that network's entry in `factors`.
  * Null without degrees of freedom.
  */
-export function pooledFactor(fits: readonly NetworkFit[], factors?: readonly number[]): number | null {
+export function pooledFactor(fits: readonly NetworkFit[], varianceFactors?: readonly number[]): number | null {
   const freedom = sum(fits.map(({ redundancy }) => redundancy));
-  return freedom > 0.5 ? sum(fits.map(({ squareSum }, i) => squareSum / (factors?.[i] ?? 1))) / freedom : null;
+  return freedom > 0.5 ? sum(fits.map(({ squareSum }, i) => squareSum / (varianceFactors?.[i] ?? 1))) / freedom : null;
 }
 
 /** Förstner's iteration: each network's factor is its square sum over its share of the degrees of freedom. */
 export function adjust(
   solve: Solver,
-  networks: number,
+  networkCount: number,
   { estimateFactors, hasPriors }: { readonly estimateFactors: boolean; readonly hasPriors: boolean },
   progress: Progress,
-): Adjusted {
-  let factors: readonly number[] = new Array(networks).fill(1);
-  const iterates = estimateFactors && networks > 1;
+): StackAdjustment {
+  let varianceFactors: readonly number[] = new Array(networkCount).fill(1);
+  const iterates = estimateFactors && networkCount > 1;
   for (let round = 1; ; round++) {
-    const solved = solve(factors, (share) => progress(iterates ? 1 - 0.6 ** (round - 1 + share) : share));
+    const solved = solve(varianceFactors, (share) => progress(iterates ? 1 - 0.6 ** (round - 1 + share) : share));
     const pooled = pooledFactor(solved.fits) ?? 0;
     const next = solved.fits.map(({ squareSum, redundancy }) =>
       redundancy < LEAST_REDUNDANCY ? pooled : Math.max(squareSum / redundancy, LEAST_FACTOR * pooled),
@@ -90,13 +90,15 @@ export function adjust(
     // The priors' sigmas are absolute, so the data's weights must be brought to their true scale before the two are
     // combined.
     if (hasPriors && !iterates && round === 1 && pooled > LEAST_FACTOR) {
-      factors = factors.map(() => pooled);
+      varianceFactors = varianceFactors.map(() => pooled);
       continue;
     }
     const isSettled =
-      !iterates || pooled < LEAST_FACTOR || next.every((factor, i) => Math.abs(factor / factors[i] - 1) < SETTLED);
+      !iterates ||
+      pooled < LEAST_FACTOR ||
+      next.every((factor, i) => Math.abs(factor / varianceFactors[i] - 1) < FACTOR_TOLERANCE);
     if (isSettled || round === MOST_ROUNDS)
-      return { solved, factors, scale: pooledFactor(solved.fits, factors), isSettled };
-    factors = next;
+      return { solved, varianceFactors, scale: pooledFactor(solved.fits, varianceFactors), isSettled };
+    varianceFactors = next;
   }
 }

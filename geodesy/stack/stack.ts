@@ -23,17 +23,17 @@ import { type Vec3, ZERO } from '../numerics/vector.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
 import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
-import type { DatumDoubts } from './model-errors.js';
-import { addToPacked, modelErrorsOf, unheldEvents } from './model-errors.js';
+import type { DatumErrorSources } from './model-errors.js';
+import { addToPacked, eventsWithoutDatum, modelErrorsOf } from './model-errors.js';
 import { type AbsorbedMotion, absorbedMotion } from './own-datum.js';
 import type { StackPlan } from './plan.js';
 import { hasWeightedPriors } from './priors.js';
 import { RESIDUAL_BYTES, type ResidualPoint, readResiduals } from './residual-series.js';
-import { residualsOf, type SolutionFit, type TrackFit } from './residuals.js';
+import { residualsOf, type SolutionFit, type StationResiduals } from './residuals.js';
 import { adjust, LEAST_REDUNDANCY, pooledFactor, type Solver } from './solver.js';
 import { sigmasIn, type Uncertainty } from './uncertainty.js';
 
-export interface StackedStation extends StationEstimates, TrackFit {
+export interface StackedStation extends StationEstimates, StationResiduals {
   readonly station: string;
   readonly observationCount: number;
   readonly model: TrajectoryModel;
@@ -73,25 +73,25 @@ export interface Stack {
 }
 
 /** Finds the ways in which true station motion may have passed into the solutions' Helmert parameters. */
-function datumDoubts(
+function datumErrorSources(
   plan: StackPlan,
   estimates: readonly StationEstimates[],
   fits: readonly SolutionFit[],
   networkCount: number,
-): { absorbed?: AbsorbedMotion; doubts: DatumDoubts } {
-  const events = unheldEvents(plan, estimates);
-  const moved = fits.flatMap(({ helmert, ...fit }) => (helmert ? [{ ...fit, helmert }] : []));
+): { absorbed?: AbsorbedMotion; errorSources: DatumErrorSources } {
+  const events = eventsWithoutDatum(plan, estimates);
+  const transformed = fits.flatMap(({ helmert, ...fit }) => (helmert ? [{ ...fit, helmert }] : []));
   const byNetwork = range(networkCount).map((k) =>
-    moved.filter(({ network }) => network === k).sort((a, b) => a.epoch - b.epoch),
+    transformed.filter(({ network }) => network === k).sort((a, b) => a.epoch - b.epoch),
   );
   const absorbed = absorbedMotion(plan.input.observations, plan.layout, byNetwork, events.length > 0);
-  if (!absorbed?.isDeformation) return { absorbed, doubts: { events } };
-  const byId = new Map(moved.map(({ solution, helmert }) => [solution, helmert]));
-  const takenFrom = (solution: number, xyz: Vec3): Vec3 => {
-    const helmert = byId.get(solution);
+  if (!absorbed?.isDeformation) return { absorbed, errorSources: { events } };
+  const helmertOf = new Map(transformed.map(({ solution, helmert }) => [solution, helmert]));
+  const helmertShiftAt = (solution: number, xyz: Vec3): Vec3 => {
+    const helmert = helmertOf.get(solution);
     return helmert ? helmertShift(helmert, xyz) : ZERO;
   };
-  return { absorbed, doubts: { events, takenFrom } };
+  return { absorbed, errorSources: { events, helmertShiftAt } };
 }
 
 /** Solves a planned stack and derives its results. Every covariance is scaled by the variance factors. */
@@ -99,16 +99,18 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
   const { input, layout, models, unknowns, referenceEpoch } = plan;
   // 1. Adjust under minimum constraints, and iterate the networks' variance factors.
   const options = { estimateFactors: input.estimateVarianceFactors, hasPriors: hasWeightedPriors(plan) };
-  const adjusted = adjust(solver, networkCount, options, during(progress, 0, 0.5));
-  const { solved, factors } = adjusted;
+  const adjustment = adjust(solver, networkCount, options, during(progress, 0, 0.5));
+  const { solved, varianceFactors } = adjustment;
   const { fits } = solved;
-  const scale = adjusted.scale ?? 1;
+  const scale = adjustment.scale ?? 1;
   // 2. Compute the covariance of each station's terms, and the residuals with each solution's Helmert parameters.
-  const own = solved.cofactors(unknowns.terms, during(progress, 0.5, 0.95)).map((matrix) => scaled(matrix, scale));
+  const covariances = solved
+    .cofactors(unknowns.terms, during(progress, 0.5, 0.95))
+    .map((matrix) => scaled(matrix, scale));
   const residuals = residualsOf(
     plan,
     solved.x,
-    factors.map((factor) => factor * scale),
+    varianceFactors.map((factor) => factor * scale),
   );
   // 3. Turn the unknowns into positions, velocities, steps and amplitudes. Data that stands in a frame of its own is
   // first transformed onto the datum stations, if that was asked for.
@@ -117,22 +119,22 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
     return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);
   };
-  const plain = own.map((covariance, t) => estimatesOf(t, covariance));
+  const estimates = covariances.map((covariance, t) => estimatesOf(t, covariance));
   // 4. Enlarge the covariances for what the model cannot determine: post-seismic motion that is not estimated, and
   // motion that may have passed into the datum.
-  const { absorbed, doubts } = datumDoubts(plan, plain, residuals.solutions, networkCount);
+  const { absorbed, errorSources } = datumErrorSources(plan, estimates, residuals.solutions, networkCount);
   const errors = layout.tracks.map(({ rows }, t) => {
     const first = residuals.tracks[t].records.first * RESIDUAL_BYTES;
     const points = (): ResidualPoint[] =>
-      readResiduals(residuals.records.subarray(first, first + rows.length * RESIDUAL_BYTES));
-    return modelErrorsOf(plan, t, plain[t], doubts, points);
+      readResiduals(residuals.bytes.subarray(first, first + rows.length * RESIDUAL_BYTES));
+    return modelErrorsOf(plan, t, estimates[t], errorSources, points);
   });
-  const added = errors.map((one) => one && plus(one.tradeOff, one.bias));
+  const addedCovariances = errors.map((error) => error && plus(error.tradeOff, error.bias));
   const stations = layout.tracks.map((track, t) => {
-    const [error, extra] = [errors[t], added[t]];
+    const [error, added] = [errors[t], addedCovariances[t]];
     return {
       station: track.station.id,
-      ...(extra ? estimatesOf(t, plus(own[t], extra)) : plain[t]),
+      ...(added ? estimatesOf(t, plus(covariances[t], added)) : estimates[t]),
       ...(error && { biasSigmas: sigmasIn(estimatesOf(t, error.bias)) }),
       ...residuals.tracks[t],
       observationCount: track.rows.length,
@@ -156,19 +158,19 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     networks,
     frameFit: fitToFrame(plan, x),
     varianceFactor: pooledFactor(fits),
-    areFactorsSettled: adjusted.isSettled,
+    areFactorsSettled: adjustment.isSettled,
     absorbed,
-    residuals: residuals.records,
+    residuals: residuals.bytes,
     covarianceOf(threes) {
       const packed = solved.packed(threes, scale, () => progress(0.95));
-      const places = new Map(threes.map((three, i) => [three, i]));
-      for (const [t, extra] of added.entries()) {
-        if (extra)
+      const indexOfBlock = new Map(threes.map((xyzBlock, i) => [xyzBlock, i]));
+      for (const [t, added] of addedCovariances.entries()) {
+        if (added)
           addToPacked(
             packed,
             threes.length,
-            unknowns.terms[t].map((three) => places.get(three)),
-            extra,
+            unknowns.terms[t].map((xyzBlock) => indexOfBlock.get(xyzBlock)),
+            added,
           );
       }
       return packed;

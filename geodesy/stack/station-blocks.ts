@@ -1,9 +1,9 @@
 import { rowsOf } from '../coordinates/covariance.js';
 import { cholesky, invert, NotPositiveDefinite } from '../linalg/invert.js';
 import { dot, type Matrix, plus, zeros } from '../linalg/matrix.js';
+import type { ObservationCursor, TrialValues } from './observation-cursor.js';
 import { addPriors } from './priors.js';
-import { notTied, SINGULAR } from './solver.js';
-import type { Sweep, Trial } from './sweep.js';
+import { notTiedError, SINGULAR } from './solver.js';
 
 /**
  * One diagonal block of the normal matrix in the block solver: the unknowns of one station, or of stations that share a
@@ -12,27 +12,29 @@ import type { Sweep, Trial } from './sweep.js';
 export class StationBlock {
   /** The indices of its unknowns among all of the stack's. They are consecutive. */
   readonly rows: readonly number[];
-  readonly root: Matrix;
+  readonly choleskyFactor: Matrix;
   readonly inverse: Matrix;
   /** For each network k, tr(N_k N⁻¹): how many of the block's unknowns that network determines. */
   readonly shares: readonly number[];
   private readonly first: number;
   /** The priors' contribution to the right-hand side. */
-  private readonly priorPull: Float64Array;
+  private readonly priorRightHandSide: Float64Array;
 
   constructor(
-    private readonly sweep: Sweep,
-    private readonly tracks: readonly number[],
-    private readonly factors: readonly number[],
+    private readonly cursor: ObservationCursor,
+    private readonly stationIndices: readonly number[],
+    private readonly varianceFactors: readonly number[],
   ) {
-    const { unknowns, input, layout } = sweep.plan;
-    this.rows = rowsOf([...new Set(tracks.flatMap((track) => unknowns.terms[track]))].sort((a, b) => a - b));
+    const { unknowns, input, layout } = cursor.plan;
+    this.rows = rowsOf(
+      [...new Set(stationIndices.flatMap((stationIndex) => unknowns.terms[stationIndex]))].sort((a, b) => a - b),
+    );
     this.first = this.rows[0];
     const n = this.rows.length;
-    const byNetwork: (Matrix | undefined)[] = factors.map(() => undefined);
-    this.each({}, () => {
-      const { threes, factors: f, weight } = sweep;
-      const { network } = input.solutions[sweep.solution];
+    const byNetwork: (Matrix | undefined)[] = varianceFactors.map(() => undefined);
+    this.eachPosition({}, () => {
+      const { threes, coefficients: f, weight } = cursor;
+      const { network } = input.solutions[cursor.solution];
       byNetwork[network] ??= zeros(n);
       const { data } = byNetwork[network];
       for (let p = 0; p < threes.length; p++) {
@@ -50,28 +52,33 @@ export class StationBlock {
         }
       }
     });
-    const normal = byNetwork.reduce((total: Matrix, own) => (own ? plus(total, own) : total), zeros(n));
-    this.priorPull = new Float64Array(n);
-    for (const track of tracks) addPriors(sweep.plan, track, normal, this.priorPull, this.first);
+    const normal = byNetwork.reduce(
+      (total: Matrix, networkNormal) => (networkNormal ? plus(total, networkNormal) : total),
+      zeros(n),
+    );
+    this.priorRightHandSide = new Float64Array(n);
+    for (const stationIndex of stationIndices)
+      addPriors(cursor.plan, stationIndex, normal, this.priorRightHandSide, this.first);
     try {
-      this.root = cholesky(normal, SINGULAR);
+      this.choleskyFactor = cholesky(normal, SINGULAR);
     } catch (error) {
-      throw error instanceof NotPositiveDefinite ? notTied(layout.tracks[tracks[0]].station.id) : error;
+      throw error instanceof NotPositiveDefinite ? notTiedError(layout.tracks[stationIndices[0]].station.id) : error;
     }
     this.inverse = invert(normal);
-    this.shares = byNetwork.map((own) => (own ? dot(own.data, this.inverse.data) : 0));
+    this.shares = byNetwork.map((networkNormal) => (networkNormal ? dot(networkNormal.data, this.inverse.data) : 0));
   }
 
   /**
    * The block's part of AᵀP l, priors included, after each solution's Helmert transformation has been subtracted from
    * l.
    */
-  pull(trial: Pick<Trial, 'parameters'>): Float64Array {
-    const result = this.priorPull.slice();
-    this.each(trial, () => {
-      const { threes, factors, pull } = this.sweep;
+  rightHandSide(trial: Pick<TrialValues, 'parameters'>): Float64Array {
+    const result = this.priorRightHandSide.slice();
+    this.eachPosition(trial, () => {
+      const { threes, coefficients, weightedResidual } = this.cursor;
       for (let p = 0; p < threes.length; p++) {
-        for (let axis = 0; axis < 3; axis++) result[3 * threes[p] - this.first + axis] += factors[p] * pull[axis];
+        for (let axis = 0; axis < 3; axis++)
+          result[3 * threes[p] - this.first + axis] += coefficients[p] * weightedResidual[axis];
       }
     });
     return result;
@@ -82,25 +89,26 @@ export class StationBlock {
    * `columnOf` has each solution's first column, or −1 if it has no parameters.
    */
   writeCoupling(columnOf: Int32Array, to: Matrix): Matrix {
-    const { sweep } = this;
-    const { width } = sweep;
+    const { cursor } = this;
+    const { width } = cursor;
     const pa = new Float64Array(3 * width);
     to.data.fill(0);
-    this.each({}, () => {
-      const column = columnOf[sweep.solution];
+    this.eachPosition({}, () => {
+      const column = columnOf[cursor.solution];
       if (column < 0) return;
-      sweep.writeWeightedPartials(pa);
-      for (let p = 0; p < sweep.threes.length; p++) {
+      cursor.writeWeightedPartials(pa);
+      for (let p = 0; p < cursor.threes.length; p++) {
         for (let axis = 0; axis < 3; axis++) {
-          const at = (3 * sweep.threes[p] - this.first + axis) * to.cols + column;
-          for (let j = 0; j < width; j++) to.data[at + j] += sweep.factors[p] * pa[axis * width + j];
+          const at = (3 * cursor.threes[p] - this.first + axis) * to.cols + column;
+          for (let j = 0; j < width; j++) to.data[at + j] += cursor.coefficients[p] * pa[axis * width + j];
         }
       }
     });
     return to;
   }
 
-  private each(trial: Trial, visit: () => void): void {
-    for (const track of this.tracks) this.sweep.run(track, { ...trial, factors: this.factors }, visit);
+  private eachPosition(trial: TrialValues, visit: () => void): void {
+    for (const stationIndex of this.stationIndices)
+      this.cursor.run(stationIndex, { ...trial, varianceFactors: this.varianceFactors }, visit);
   }
 }

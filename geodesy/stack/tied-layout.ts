@@ -5,7 +5,7 @@ import { type DatumEvent, datumEvents, mayRelax } from './datum-events.js';
 import type { StackInput } from './input.js';
 import { type Layout, layOut } from './layout.js';
 import { linkSolutions } from './linkage.js';
-import { withSequences } from './models.js';
+import { withEarthquakeSequences } from './models.js';
 
 export interface TiedLayout extends Layout {
   /** The ids of the solutions that cannot be tied to the rest. */
@@ -21,11 +21,11 @@ export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected
   if (layout.tracks.length > 0) return layout;
   const [station, reason] = [...layout.skippedStations][0] ?? [
     'every station',
-    'It has no position in that time, outside the outlier periods.',
+    'It has no position in that time range, except in outlier periods.',
   ];
   throw new DensifyError(
     'CANNOT_STACK',
-    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, widen from and to, or give datumStations that these solutions hold.`,
+    `No station has enough data for a velocity. For ${station}: ${reason} Ingest more solutions, widen the time range (from and to), or give datumStations that these solutions hold.`,
   );
 }
 
@@ -45,7 +45,7 @@ export function layOutTied(input: StackInput, solutionOf: Int32Array, rejected?:
         .filter(({ station }) => !kept.has(station))
         .map(({ station, rows }) => [station.id, Array.from(rows, (row) => input.observations.solution[row])] as const);
       const tracks = layout.tracks.map((track) =>
-        withSequences(input, track, (epoch) => mayRelax(events, track, epoch)),
+        withEarthquakeSequences(input, track, (epoch) => mayRelax(events, track, epoch)),
       );
       return { ...layout, tracks, untiedSolutions, untiedStations: new Map(untiedStations), events };
     }

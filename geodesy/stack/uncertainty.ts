@@ -22,10 +22,17 @@ export interface Uncertainty {
   readonly velocityChanges: readonly Vec3[];
 }
 
-export type Station = Pick<StackedStation, 'model' | 'segments' | 'jumps' | 'threes' | 'biasSigmas'>;
+/** What realistic sigmas need to know of a stacked station. */
+export interface EstimatedStation extends Pick<StackedStation, 'model' | 'segments' | 'jumps' | 'biasSigmas'> {
+  /** The index of each model term's XYZ block of unknowns. */
+  readonly threes: readonly number[];
+}
 
 /** The formal sigmas, laid out as the realistic ones are. */
-export function sigmasIn({ segments, jumps }: Pick<Station, 'segments' | 'jumps'>): Omit<Uncertainty, 'noise'> {
+export function sigmasIn({
+  segments,
+  jumps,
+}: Pick<EstimatedStation, 'segments' | 'jumps'>): Omit<Uncertainty, 'noise'> {
   return {
     velocities: segments.map(({ velocitySigmaEnu }) => velocitySigmaEnu),
     steps: jumps.map(({ step }) => step.sigmaEnu),
@@ -49,7 +56,7 @@ const SAME_DATA = 0.45 * DAY;
  * Merges the points of the same day or week into their weighted mean. Networks that process the same observations share
  * most of their white noise, which would otherwise be mistaken for coloured noise.
  */
-function merged(
+function mergeSameData(
   model: TrajectoryModel,
   used: readonly ResidualPoint[],
 ): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
@@ -80,12 +87,12 @@ function merged(
  * points.
  */
 export function ownUncertainty(
-  station: Station,
+  station: EstimatedStation,
   points: readonly ResidualPoint[],
   isInFrame = false,
 ): OwnUncertainty | null {
   const { jumps } = station;
-  const { model, epochs, components } = merged(
+  const { model, epochs, components } = mergeSameData(
     station.model,
     points.filter(({ isRejected }) => !isRejected),
   );

@@ -13,23 +13,23 @@ export interface Unknowns {
   /** For each station, the index of each model term's XYZ block of unknowns. */
   readonly terms: readonly (readonly number[])[];
   /** The stations' indices, grouped by co-location. A station that shares no velocity is a group of its own. */
-  readonly groups: readonly (readonly number[])[];
+  readonly colocatedGroups: readonly (readonly number[])[];
   /** For each XYZ block, the index of one station that has it. */
-  readonly owners: readonly number[];
+  readonly stationOfBlock: readonly number[];
 }
 
 /** Groups the stations so that each one is within `radius` metres of another in its group (single linkage). */
 function colocated(tracks: readonly Track[], radius: number | undefined): number[][] {
-  const leaders = range(tracks.length);
-  const leaderOf = (i: number): number => (leaders[i] === i ? i : leaderOf(leaders[i]));
+  const parents = range(tracks.length);
+  const rootOf = (i: number): number => (parents[i] === i ? i : rootOf(parents[i]));
   if (radius !== undefined) {
     const byX = range(tracks.length).sort((a, b) => tracks[a].xyz[0] - tracks[b].xyz[0]);
     for (const [at, i] of byX.entries()) {
       for (let next = at + 1; next < byX.length && tracks[byX[next]].xyz[0] - tracks[i].xyz[0] <= radius; next++)
-        if (distance(tracks[i].xyz, tracks[byX[next]].xyz) <= radius) leaders[leaderOf(byX[next])] = leaderOf(i);
+        if (distance(tracks[i].xyz, tracks[byX[next]].xyz) <= radius) parents[rootOf(byX[next])] = rootOf(i);
     }
   }
-  return [...groupBy(range(tracks.length), leaderOf).values()];
+  return [...groupBy(range(tracks.length), rootOf).values()];
 }
 
 function curveKey(curve: Curve): string {
@@ -46,9 +46,9 @@ function velocityKeys(track: Track, group: readonly Track[]): string[] {
   const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
   return track.legs.map(({ opened }, leg) => {
     if (group.length === 1) return `${track.station.id} velocity ${opened}`;
-    const own = track.stretches.filter((stretch) => stretch.leg === leg);
-    const from = Math.max(opened, boundsAt(jumps, own[0].from).opened);
-    return `${group[0].station.id} shared velocity ${from} ${Math.min(track.legs[leg].closed, boundsAt(jumps, own[own.length - 1].to).closed)}`;
+    const inSegment = track.stretches.filter((stretch) => stretch.leg === leg);
+    const from = Math.max(opened, boundsAt(jumps, inSegment[0].from).opened);
+    return `${group[0].station.id} shared velocity ${from} ${Math.min(track.legs[leg].closed, boundsAt(jumps, inSegment[inSegment.length - 1].to).closed)}`;
   });
 }
 
@@ -57,11 +57,11 @@ export function numberUnknowns(
   models: readonly TrajectoryModel[],
   sharingRadius?: number,
 ): Unknowns {
-  const groups = colocated(tracks, sharingRadius);
-  const numbers = new Map<string, number>();
+  const colocatedGroups = colocated(tracks, sharingRadius);
+  const indexOfKey = new Map<string, number>();
   const terms: number[][] = [];
-  const owners: number[] = [];
-  for (const group of groups) {
+  const stationOfBlock: number[] = [];
+  for (const group of colocatedGroups) {
     for (const i of group) {
       const { station, stretches } = tracks[i];
       terms[i] = [
@@ -72,10 +72,10 @@ export function numberUnknowns(
         ),
         ...models[i].curves.map((curve) => `${station.id} ${curveKey(curve)}`),
       ].map((key) => {
-        if (!numbers.has(key)) numbers.set(key, owners.push(i) - 1);
-        return numbers.get(key) as number;
+        if (!indexOfKey.has(key)) indexOfKey.set(key, stationOfBlock.push(i) - 1);
+        return indexOfKey.get(key) as number;
       });
     }
   }
-  return { keys: [...numbers.keys()], terms, groups, owners };
+  return { keys: [...indexOfKey.keys()], terms, colocatedGroups, stationOfBlock };
 }

@@ -4,13 +4,13 @@ import { rms } from '../../geodesy/numerics/statistics.js';
 import { rotate, subtract } from '../../geodesy/numerics/vector.js';
 import { coverage } from '../../geodesy/simulation/coverage.js';
 import { inStack } from '../../geodesy/stack/carried-errors.js';
-import { datumTies } from '../../geodesy/stack/plan.js';
+import { datumMatches } from '../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../geodesy/stack/residual-series.js';
 import { ownUncertainty } from '../../geodesy/stack/uncertainty.js';
 import { region } from '../support/simulate.js';
 import { stackWeeks, weeksOf } from '../support/stack.js';
 
-test('over 300 stations with flicker noise, the realistic 95% interval holds 92 to 98% and the formal one far less', () => {
+test('over 300 stations with flicker noise, the realistic 95% interval holds 92 to 98% of the true velocities, and the formal one far fewer', () => {
   const { realistic, formal } = coverage({
     seed: 3,
     stations: 300,
@@ -35,13 +35,13 @@ function realisticOf({ stations, residuals, plan, networks }) {
     {
       parameters: plan.input.parameters,
       hasSeveralNetworks: networks.length > 1,
-      ties: datumTies(plan).map(({ track, stretch }) => ({ station: track, segment: stretch })),
+      ties: datumMatches(plan).map(({ stationIndex, stretch }) => ({ station: stationIndex, segment: stretch })),
       network: stations.map(({ segments }) => segments[0].xyz),
     },
   );
 }
 
-test('the errors of a few link stations reach the network behind them', () => {
+test('where a few stations link a network to the datum, its realistic sigmas include their errors', () => {
   const ratios = [1, 2, 3, 4, 5, 6].flatMap((seed) => {
     const world = region({ count: 24, weeks: 130, seed, wander: 1 });
     const networks = [world.stations.filter((_, i) => i >= 12 || i < 3), world.stations.slice(0, 12)];
@@ -62,7 +62,7 @@ test('the errors of a few link stations reach the network behind them', () => {
   expect(rms(ratios)).toBeGreaterThan(0.6);
 });
 
-test('a second network with the same errors changes no realistic sigma much', () => {
+test('a second network with the same errors barely changes the realistic sigmas', () => {
   const world = region({ weeks: 150, wander: 1 });
   const sigmasOf = (networks) =>
     realisticOf(

@@ -15,7 +15,7 @@ import { stack, stackWeeks, velocitiesOf, weeksOf } from '../support/stack.js';
 const IN_FRAME = { standsInFrame: true };
 
 describe('solutions that stand in a frame', () => {
-  test('give the dense generalised least squares of their coordinates, with no parameters', () => {
+  test('give the same result as a dense generalised least-squares fit without Helmert parameters', () => {
     const world = region({ count: 7, weeks: 64 });
     const some = (week) =>
       week % 9 === 0 && { datumSigma: 0.002, stations: world.stations.filter((_, i) => i !== week % 7) };
@@ -74,14 +74,14 @@ describe('solutions that stand in a frame', () => {
   });
 });
 
-describe('a part that cannot be tied', () => {
+describe('a campaign beside the main network', () => {
   const world = region({ count: 14, weeks: 40 });
   const [main, apart] = [world.stations.slice(0, 10), world.stations.slice(10)];
 
   test.each([
     ['no station', apart],
     ['two stations', [...main.slice(0, 2), ...apart]],
-  ])('and that shares %s is left out, and changes nothing', (_, stations) => {
+  ])('is left out, and changes nothing, if it shares %s', (_, stations) => {
     const isCampaign = (week) => week === 5 || week === 35;
     const result = stack(world, (week) => ({ stations: isCampaign(week) ? stations : main }));
     expect([...result.plan.layout.untiedSolutions]).toEqual([5, 35]);
@@ -90,7 +90,7 @@ describe('a part that cannot be tied', () => {
     expect(largestDifference(velocitiesOf(result), velocitiesOf(without))).toBeLessThan(1e-10);
   });
 
-  test('stays if it shares three', () => {
+  test('is kept if it shares three stations', () => {
     const result = stack(world, (week) => ({
       stations: week === 5 || week === 35 ? [...main.slice(0, 3), ...apart] : main,
     }));
@@ -98,79 +98,82 @@ describe('a part that cannot be tied', () => {
   });
 });
 
-describe.each(['stations', 'solutions'])('a loose network across a great earthquake, dense over the %s', (dense) => {
-  const world = region({ count: 24, weeks: 80 });
-  const options = { dense, weighting: dense === 'stations' ? 'FULL' : 'STATION' };
-  const errorsOf = (result, quake) =>
-    result.stations.flatMap(({ jumps }, i) =>
-      jumps.flatMap(({ step }) => standardized(step.enu, step.sigmaEnu, quake.offsetOf(world.stations[i]))),
-    );
-  const run = (quake, more) =>
-    stack(quake.listed, () => ({ move: quake.move }), { ...options, felt: quake.felt, ...more });
-  const eventsOf = ({ plan }) => plan.layout.events.map(({ heldBy }) => heldBy);
+describe.each(['stations', 'solutions'])(
+  'a loose network across a great earthquake, with the dense matrix over the %s',
+  (dense) => {
+    const world = region({ count: 24, weeks: 80 });
+    const options = { dense, weighting: dense === 'stations' ? 'FULL' : 'STATION' };
+    const errorsOf = (result, quake) =>
+      result.stations.flatMap(({ jumps }, i) =>
+        jumps.flatMap(({ step }) => standardized(step.enu, step.sigmaEnu, quake.offsetOf(world.stations[i]))),
+      );
+    const run = (quake, more) =>
+      stack(quake.listed, () => ({ move: quake.move }), { ...options, felt: quake.felt, ...more });
+    const eventsOf = ({ plan }) => plan.layout.events.map(({ heldBy }) => heldBy);
 
-  test('takes the datum from the stations beyond it, and recovers the offsets within their sigmas', () => {
-    const quake = earthquakeIn(world, 40);
-    expect(world.stations.filter(quake.isReached).length).toBeGreaterThan(15);
-    const result = run(quake);
-    const errors = errorsOf(result, quake);
-    expect(errors.filter((error) => error < 2).length / errors.length).toBeGreaterThan(0.9);
-    expect(Math.max(...errors)).toBeLessThan(3.5);
-    expect(Math.max(...result.stations.flatMap(({ jumps }) => jumps.map(({ step }) => step.sigmaEnu[0])))).toBeLessThan(
-      0.003,
-    );
-  });
-
-  const everywhere = earthquakeIn(world, 40, { magnitude: 8.8 });
-
-  test("takes it from the frame's offsets where every station has moved", () => {
-    const frameOf = (station) => {
-      const common = { referenceEpoch: world.referenceEpoch, velocity: station.velocity };
-      const moved = add(station.xyz, rotateBack(enuRotation(station.xyz), everywhere.offsetOf(station)));
-      const segments = [
-        { ...common, xyz: station.xyz, validFrom: -Infinity, validTo: everywhere.epoch },
-        { ...common, xyz: moved, validFrom: everywhere.epoch, validTo: Infinity },
-      ];
-      return { segments, postSeismic: [] };
-    };
-    const result = run(everywhere, { frameOf, datum: world.stations.slice(12) });
-    expect(eventsOf(result)).toEqual(['FRAME']);
-    const [found, truth] = [
-      result.stations.map(({ jumps }) => jumps[0].step.enu),
-      world.stations.map(everywhere.offsetOf),
-    ].map((steps) => steps.map((enu) => enu.slice(0, 2)));
-    expect(largestDifference(found, truth)).toBeLessThan(0.003);
-    expect(Math.max(...errorsOf(result, everywhere))).toBeLessThan(2);
-  });
-
-  test('still gives a result where nothing holds it, with sigmas that cover the motion that the stations share', () => {
-    const result = stack(everywhere.listed, () => ({ move: everywhere.move, datumSigma: 1 }), {
-      ...options,
-      felt: everywhere.felt,
+    test('takes the datum from the stations that did not move, and recovers the offsets within their sigmas', () => {
+      const quake = earthquakeIn(world, 40);
+      expect(world.stations.filter(quake.isReached).length).toBeGreaterThan(15);
+      const result = run(quake);
+      const errors = errorsOf(result, quake);
+      expect(errors.filter((error) => error < 2).length / errors.length).toBeGreaterThan(0.9);
+      expect(Math.max(...errors)).toBeLessThan(3.5);
+      expect(
+        Math.max(...result.stations.flatMap(({ jumps }) => jumps.map(({ step }) => step.sigmaEnu[0]))),
+      ).toBeLessThan(0.003);
     });
-    expect(eventsOf(result)).toEqual(['NOTHING']);
-    expect(Math.max(...errorsOf(result, everywhere))).toBeLessThan(2);
-    // Those sigmas are needed: the steps are off by centimetres.
-    const [found, truth] = [
-      result.stations.map(({ jumps }) => jumps[0].step.enu),
-      world.stations.map(everywhere.offsetOf),
-    ];
-    expect(norm(subtract(found[0], truth[0]))).toBeGreaterThan(0.01);
-  });
 
-  test('says so where the table lacks the earthquake, and its velocities are within their sigmas', () => {
-    const result = stack(world, () => ({ move: everywhere.move }), { ...options, felt: everywhere.felt });
-    expect(eventsOf(result)).toEqual(['MOVED_STATIONS']);
-    const errors = result.stations.flatMap(({ segments: [{ velocityEnu, velocitySigmaEnu }] }, i) =>
-      standardized(
-        velocityEnu,
-        velocitySigmaEnu,
-        rotate(enuRotation(world.stations[i].xyz), world.stations[i].velocity),
-      ),
-    );
-    expect(Math.max(...errors)).toBeLessThan(2);
-  });
-});
+    const everywhere = earthquakeIn(world, 40, { magnitude: 8.8 });
+
+    test("takes the datum from the frame's offsets where every station has moved", () => {
+      const frameOf = (station) => {
+        const common = { referenceEpoch: world.referenceEpoch, velocity: station.velocity };
+        const moved = add(station.xyz, rotateBack(enuRotation(station.xyz), everywhere.offsetOf(station)));
+        const segments = [
+          { ...common, xyz: station.xyz, validFrom: -Infinity, validTo: everywhere.epoch },
+          { ...common, xyz: moved, validFrom: everywhere.epoch, validTo: Infinity },
+        ];
+        return { segments, postSeismic: [] };
+      };
+      const result = run(everywhere, { frameOf, datum: world.stations.slice(12) });
+      expect(eventsOf(result)).toEqual(['FRAME']);
+      const [found, truth] = [
+        result.stations.map(({ jumps }) => jumps[0].step.enu),
+        world.stations.map(everywhere.offsetOf),
+      ].map((steps) => steps.map((enu) => enu.slice(0, 2)));
+      expect(largestDifference(found, truth)).toBeLessThan(0.003);
+      expect(Math.max(...errorsOf(result, everywhere))).toBeLessThan(2);
+    });
+
+    test('still gives a result where nothing holds the datum, with sigmas that cover the motion that the stations share', () => {
+      const result = stack(everywhere.listed, () => ({ move: everywhere.move, datumSigma: 1 }), {
+        ...options,
+        felt: everywhere.felt,
+      });
+      expect(eventsOf(result)).toEqual(['NOTHING']);
+      expect(Math.max(...errorsOf(result, everywhere))).toBeLessThan(2);
+      // Those sigmas are needed: the steps are off by centimetres.
+      const [found, truth] = [
+        result.stations.map(({ jumps }) => jumps[0].step.enu),
+        world.stations.map(everywhere.offsetOf),
+      ];
+      expect(norm(subtract(found[0], truth[0]))).toBeGreaterThan(0.01);
+    });
+
+    test('reports an earthquake that the curation table lacks, and its velocities are within their sigmas', () => {
+      const result = stack(world, () => ({ move: everywhere.move }), { ...options, felt: everywhere.felt });
+      expect(eventsOf(result)).toEqual(['MOVED_STATIONS']);
+      const errors = result.stations.flatMap(({ segments: [{ velocityEnu, velocitySigmaEnu }] }, i) =>
+        standardized(
+          velocityEnu,
+          velocitySigmaEnu,
+          rotate(enuRotation(world.stations[i].xyz), world.stations[i].velocity),
+        ),
+      );
+      expect(Math.max(...errors)).toBeLessThan(2);
+    });
+  },
+);
 
 describe('post-seismic terms', () => {
   const world = region({ count: 8, weeks: 260, radiusDeg: 6 });
@@ -202,7 +205,7 @@ describe('post-seismic terms', () => {
     expect(Math.max(...errors)).toBeLessThan(3.5);
   });
 
-  test("can share one, which is nearer the truth than most stations' own", () => {
+  test("can share a time constant, which is nearer the truth than most stations' own", () => {
     const [shared, own] = ['SHARED', undefined].map((one) =>
       timeConstants(fit(quake, { relaxation: 'LOG', timeConstants: one })),
     );
@@ -211,7 +214,7 @@ describe('post-seismic terms', () => {
     expect(own.filter((value) => Math.abs(value - 0.2) > Math.abs(shared[0] - 0.2)).length).toBeGreaterThan(4);
   });
 
-  test('are not kept in a component that has none, where no early data fixes the velocity', () => {
+  test('are not kept in a component without such motion, when little data precedes the earthquake', () => {
     const flat = (xyz, station, week) => {
       const rotation = enuRotation(station.xyz);
       const [east, north] = rotate(rotation, subtract(quake.move(xyz, station, week), xyz));
@@ -224,7 +227,7 @@ describe('post-seismic terms', () => {
     expect(amplitudes.filter(([east, , up]) => east < -0.005 && up === 0).length).toBeGreaterThanOrEqual(7);
   });
 
-  test('leave the velocity of a station with no early data a sigma that covers the slow motion that they miss', () => {
+  test('may miss slow motion when little data precedes the earthquake, and the velocity sigma then covers it', () => {
     const slow = earthquakeIn(world, 80, { magnitude: 8.8, afterslip: 1, timeConstantYears: 6 });
     const both = (xyz, station, week) =>
       add(quake.move(xyz, station, week), subtract(slow.move(xyz, station, week), xyz));

@@ -36,7 +36,7 @@ test.each([
   [97, 7, 257],
   [6, 515, 9],
   [101, 99, 263],
-])('products of %i x %i over %i', (m, n, k) => {
+])('a product of %i x %i with an inner dimension of %i equals the dense one', (m, n, k) => {
   const [a, b] = [randomMatrix(m, k), randomMatrix(k, n)];
   const expected = dense(a).mmul(dense(b));
   for (const product of [multiply(a, b), multiply(transpose(a), b, 'AtB'), multiply(a, transpose(b), 'ABt')]) {
@@ -44,7 +44,7 @@ test.each([
   }
 });
 
-test.each([1, 2, 7, 8, 9, 13, 63, 64, 65, 203])('the inverse at n = %i', (n) => {
+test.each([1, 2, 7, 8, 9, 13, 63, 64, 65, 203])('the inverse equals the dense one, n = %i', (n) => {
   const a = definite(n);
   expect(largestDifference(invert(a).data, inverse(dense(a)))).toBeLessThan(1e-11);
 });
@@ -56,7 +56,7 @@ test('a large matrix times its inverse is the identity', () => {
   );
 });
 
-test('a matrix that is not positive definite names its first bad row', () => {
+test('a matrix that is not positive definite is refused with the row of its first bad pivot', () => {
   for (const bad of [-1, Number.NaN]) {
     const a = definite(120);
     a.data[100 * 121] = bad;

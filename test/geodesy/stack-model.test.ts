@@ -74,7 +74,7 @@ describe("against the dense adjustment that keeps every week's parameters, with 
     ['FULL', 'stations'],
     ['STATION', 'stations'],
     ['STATION', 'solutions'],
-  ])('%s weights, dense over the %s: estimates and the whole covariance', (weighting, over) => {
+  ])('%s weights, dense matrix over the %s: the estimates and the whole covariance agree', (weighting, over) => {
     const result = stackWeeks(world, weeks, {
       weighting,
       dense: over,
@@ -83,11 +83,16 @@ describe("against the dense adjustment that keeps every week's parameters, with 
       origin: world.referenceEpoch,
     });
     const { dx, q } = adjust(weighting, [1, 1]);
-    const three = (first) => dx.slice(first, first + 3);
+    const xyzBlock = (first) => dx.slice(first, first + 3);
     for (const [i, { segments, seasons }] of result.stations.entries()) {
       const { xyz, velocity } = world.stations[i];
-      const local = (first) => rotate(enuRotation(xyz), three(first));
-      const expected = [add(xyz, three(3 * i)), add(velocity, three(21 + 3 * i)), local(42 + 3 * i), local(63 + 3 * i)];
+      const local = (first) => rotate(enuRotation(xyz), xyzBlock(first));
+      const expected = [
+        add(xyz, xyzBlock(3 * i)),
+        add(velocity, xyzBlock(21 + 3 * i)),
+        local(42 + 3 * i),
+        local(63 + 3 * i),
+      ];
       expect(
         largestDifference([segments[0].xyz, segments[0].velocity, seasons[0].cos.enu, seasons[0].sin.enu], expected),
       ).toBeLessThan(2e-8);
@@ -97,7 +102,7 @@ describe("against the dense adjustment that keeps every week's parameters, with 
       .setSubMatrix(Matrix.eye(3), 0, 84)
       .setSubMatrix(Matrix.eye(3).neg(), 0, 18);
     const { enu, sigmaEnu } = result.stations[6].jumps[0].step;
-    expect(largestDifference(enu, rotate(rotation, subtract(three(84), three(18))))).toBeLessThan(2e-8);
+    expect(largestDifference(enu, rotate(rotation, subtract(xyzBlock(84), xyzBlock(18))))).toBeLessThan(2e-8);
     expect(
       largestDifference(sigmaEnu, enuSigmas(rotation, difference.mmul(q).mmul(difference.transpose()).to1DArray())),
     ).toBeLessThan(1e-8);
@@ -126,7 +131,7 @@ describe("against the dense adjustment that keeps every week's parameters, with 
 });
 
 test.each(['stations', 'solutions'])(
-  'dense over the %s, it finds how much each network misstates its variances',
+  'with the dense matrix over the %s, a stack finds by how much each network misstates its variances',
   (over) => {
     const world = region({ count: 25, weeks: 60 });
     const weeks = [1, 1 / 16, 9].flatMap((stated, network) => weeksOf(world, () => ({}), { network, stated }));
@@ -147,7 +152,7 @@ test.each(['stations', 'solutions'])(
   },
 );
 
-test('seasonal terms take out the bias of a short span, and a station with under a year goes without', () => {
+test('seasonal terms remove the velocity bias of a short span, and a station with under a year of data gets none', () => {
   const world = region({ weeks: 80 });
   const move = (xyz, { code }, week) =>
     code === 'R008'
@@ -170,7 +175,7 @@ test('seasonal terms take out the bias of a short span, and a station with under
   expect(result.stations[11].seasons).toEqual([]);
 });
 
-test("each solution's Helmert parameters take it onto the truth, and its residuals are what is left", () => {
+test("each solution's Helmert parameters transform it onto the truth, and its residuals are taken after that transformation", () => {
   const world = region({ weeks: 30 });
   const away = (week) => ({
     translation: [0.1 * week, -0.2, 0.05],
@@ -211,7 +216,7 @@ test("each solution's Helmert parameters take it onto the truth, and its residua
   expect(wrmsEnu[2]).toBeCloseTo(Math.sqrt(total(({ enu }) => enu[2] ** 2) / total(() => 1)), 8);
 });
 
-test("parameters that the frame does not define stay the solutions' own, and show against the frame", () => {
+test("a Helmert parameter that is not estimated keeps the solutions' own datum, and shows in the fit to the frame", () => {
   const world = region({ weeks: 60 });
   const grown = (xyz, _, week) =>
     scale(xyz, 1 + 2e-9 * yearsBetween(world.referenceEpoch, weekEpoch(world.firstWeek + week)));
@@ -231,7 +236,7 @@ test('a loose datum hides no blunder when the frame defines only some parameters
   expect([...plan.outliers].map(([{ id }, rows]) => [id, rows.length])).toEqual([['R010', 1]]);
 });
 
-test('a datum station whose velocity is weak, in the data or in the frame, leaves the datum', () => {
+test('a datum station whose velocity is weak, in the data or in the frame, is rejected from the datum', () => {
   const world = region({ weeks: 150 });
   const datum = world.stations.map((station, i) => ({
     ...station,
@@ -244,22 +249,25 @@ test('a datum station whose velocity is weak, in the data or in the frame, leave
   expect(inRole(result, 'WEAK')).toEqual(['R003', 'R011']);
 });
 
-test.each(['stations', 'solutions'])('dense over the %s, co-located stations share a velocity on request', (over) => {
-  const plain = region({ weeks: 120 });
-  const twin = { ...plain.stations[8], code: 'TWIN', xyz: movedBy(plain.stations[8].xyz, [30, 0, 0]) };
-  const world = { ...plain, stations: [...plain.stations, twin] };
-  const optionsOf = (week) => ({ stations: world.stations.slice(0, week < 100 ? 12 : 13) });
-  const [apart, tooFar, shared] = [undefined, 20, 50].map((sharingRadius) =>
-    stack(world, optionsOf, { weighting: 'STATION', dense: over, sharingRadius }),
-  );
-  expect(velocitiesOf(tooFar)).toEqual(velocitiesOf(apart));
-  expect(velocitiesOf(shared)[12]).toEqual(velocitiesOf(shared)[8]);
-  const [alone, tied] = [apart, shared].map(({ stations }) => stations[12].segments[0].velocitySigmaEnu[2]);
-  expect(tied).toBeLessThan(alone / 8);
-  expect(largestDifference(velocitiesOf(shared)[12], twin.velocity)).toBeLessThan(3 * tied);
-});
+test.each(['stations', 'solutions'])(
+  'with the dense matrix over the %s, co-located stations share a velocity on request',
+  (over) => {
+    const plain = region({ weeks: 120 });
+    const twin = { ...plain.stations[8], code: 'TWIN', xyz: movedBy(plain.stations[8].xyz, [30, 0, 0]) };
+    const world = { ...plain, stations: [...plain.stations, twin] };
+    const optionsOf = (week) => ({ stations: world.stations.slice(0, week < 100 ? 12 : 13) });
+    const [apart, tooFar, shared] = [undefined, 20, 50].map((sharingRadius) =>
+      stack(world, optionsOf, { weighting: 'STATION', dense: over, sharingRadius }),
+    );
+    expect(velocitiesOf(tooFar)).toEqual(velocitiesOf(apart));
+    expect(velocitiesOf(shared)[12]).toEqual(velocitiesOf(shared)[8]);
+    const [alone, tied] = [apart, shared].map(({ stations }) => stations[12].segments[0].velocitySigmaEnu[2]);
+    expect(tied).toBeLessThan(alone / 8);
+    expect(largestDifference(velocitiesOf(shared)[12], twin.velocity)).toBeLessThan(3 * tied);
+  },
+);
 
-test('jumps with no data between them come out as one, with their sum', () => {
+test('jumps with no data between them are reported as one jump, whose step is their sum', () => {
   let world = withJump(region({ weeks: 60 }), 'R008', 20, [0.02, 0, 0]);
   world = withJump(world, 'R008', 22, [0, 0.01, 0], [0, 0, 0.004]);
   const { stations } = stack(world, (week) => ({
@@ -311,7 +319,7 @@ describe('post-seismic motion', () => {
     ).toBeLessThan(1e-5);
   });
 
-  test('an earthquake just before the data, and a main shock after a foreshock, get their terms too', () => {
+  test('an earthquake just before the data, and a main shock after a foreshock, both get post-seismic terms', () => {
     const foreshock = { ...jumps[0], epoch: earthquake - 70 * DAY };
     const shaken = {
       ...world,
@@ -334,7 +342,7 @@ describe('post-seismic motion', () => {
     ).toBeLessThan(5e-5);
   });
 
-  test('in flicker noise, only the stations that relax get a term, and only the blunder is rejected', () => {
+  test('in flicker noise, only the stations with post-seismic motion get a term, and only the blunder is rejected', () => {
     const { stations } = region({ weeks: 300, wander: 1 });
     const wandering = {
       ...world,

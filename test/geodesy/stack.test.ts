@@ -8,7 +8,7 @@ import { dense, helmertDesign, largestDifference, leastSquares } from '../suppor
 import { region } from '../support/simulate.js';
 import { inRole, stack, velocitiesOf } from '../support/stack.js';
 
-test("equals the dense adjustment that keeps every week's seven parameters", () => {
+test("a stack equals the dense adjustment that keeps every week's seven parameters as unknowns", () => {
   const world = region({ count: 7, weeks: 64 });
   const result = stack(
     world,
@@ -90,7 +90,7 @@ test.each(['UNIT', 'STATION', 'FULL'])(
   },
 );
 
-test('under white noise the variance factor is 1, and the formal sigmas are the real errors', () => {
+test('under white noise the variance factor is 1, and the formal sigmas match the true errors', () => {
   const ratios = [1, 2, 3].flatMap((seed) => {
     const world = region({ count: 30, weeks: 40, seed });
     const result = stack(world, () => ({}), { datum: world.stations });
@@ -105,7 +105,7 @@ test('under white noise the variance factor is 1, and the formal sigmas are the 
   expect(Math.abs(Math.sqrt(ratios.reduce((a, b) => a + b) / ratios.length) - 1)).toBeLessThan(0.15);
 });
 
-test('rejects exactly the blunders, large and small, and then equals the stack without them', () => {
+test('rejects exactly the blunders, large and small, and then agrees with a stack of data that has none', () => {
   const world = region({ weeks: 80 });
   const blunders = {
     'R002 5': [12, -30, 4],
@@ -126,7 +126,7 @@ test('rejects exactly the blunders, large and small, and then equals the stack w
   expect(largestDifference(velocitiesOf(spoiled), velocitiesOf(stack(world, () => ({}))))).toBeLessThan(3e-4);
 });
 
-test('a datum station that misfits the frame leaves the datum', () => {
+test('a datum station that misfits the frame is rejected from the datum', () => {
   const world = region({ weeks: 150 });
   const datum = world.stations.map((station, i) =>
     i === 11 ? { ...station, velocity: add(station.velocity, [0.01, 0, 0]) } : station,
@@ -141,7 +141,7 @@ test('a datum station that misfits the frame leaves the datum', () => {
   ).toBeLessThan(0.001);
 });
 
-test('leaves out stations, legs and solutions with too little data', () => {
+test('leaves out stations, velocity segments and solutions with too little data', () => {
   const world = withJump(region({ weeks: 60 }), 'R009', 59, [0.01, 0, 0], [0.01, 0, 0]);
   const present = (week) =>
     world.stations.filter(({ code }, i) =>
@@ -157,7 +157,7 @@ test('leaves out stations, legs and solutions with too little data', () => {
   expect(stations).toHaveLength(10);
 });
 
-test('keeps one of two halves that share no station, and refuses a datum of two stations', () => {
+test('keeps only one of two halves of a network that share no station, and refuses a datum of two stations', () => {
   const world = region({ weeks: 60 });
   const halves = (week) => ({ stations: world.stations.filter((_, i) => i % 2 === week % 2) });
   const { stations, plan } = stack(world, halves, { datum: world.stations });
@@ -177,9 +177,9 @@ test("where stations come and go, rejection does not depend on the weeks' datums
   expect(largestDifference(velocitiesOf(loose), velocitiesOf(firm))).toBeLessThan(1e-6);
 });
 
-test('a datum station is never tied by a leg of two weeks', () => {
+test('a datum station is never matched with the frame by a velocity segment of two weeks', () => {
   const world = withJump(region({ weeks: 100 }), 'R000', 2, [0, 0, 0], [0, 0, 0]);
   const { plan } = stack({ ...world, referenceEpoch: weekEpoch(world.firstWeek) }, () => ({}));
-  const [tie] = plan.ties.keys();
-  expect(plan.layout.tracks[tie.track].stretches[tie.stretch].rows).toHaveLength(98);
+  const [match] = plan.datumRoles.keys();
+  expect(plan.layout.tracks[match.stationIndex].stretches[match.stretch].rows).toHaveLength(98);
 });

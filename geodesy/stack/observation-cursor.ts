@@ -1,24 +1,24 @@
 import { type HelmertBasis, helmertBasis, partials } from '../coordinates/helmert.js';
 import { termsOfStretch, writeFactors } from '../trajectory/model.js';
-import { baselineOf, writeMisclosure, writeWeight } from './equations.js';
+import { aprioriValuesOf, writeMisclosure, writeWeight } from './equations.js';
 import type { StackPlan } from './plan.js';
 
 /**
  * The values at which the observation equations are evaluated. Unknowns and parameters that are left out count as zero.
  */
-export interface Trial {
+export interface TrialValues {
   readonly x?: Float64Array;
   /** Each solution's Helmert parameters, in the order of the input. */
   readonly parameters?: Float64Array;
   /** The factor of each network's covariances. By default, 1. */
-  readonly factors?: readonly number[];
+  readonly varianceFactors?: readonly number[];
 }
 
 /**
  * Visits a station's observation equations one position at a time, with the positions taken as uncorrelated. During
  * each visit, the public fields describe the current position. Their arrays are reused, to avoid allocation.
  */
-export class Sweep {
+export class ObservationCursor {
   readonly basis: HelmertBasis;
   /** The number of Helmert parameters of each solution. */
   readonly width: number;
@@ -28,14 +28,14 @@ export class Sweep {
   solution = 0;
   /** The XYZ blocks of unknowns that the position depends on, and their coefficients in the design matrix. */
   threes: readonly number[] = [];
-  factors = new Float64Array();
+  coefficients = new Float64Array();
   /** The station's Helmert partials A: 3 x `width`. */
   partials: Float64Array = new Float64Array();
   /** The position's weight matrix P: 3 x 3. */
   readonly weight = new Float64Array(9);
   readonly residual = new Float64Array(3);
   /** P v: the weight matrix times the residual. */
-  readonly pull = new Float64Array(3);
+  readonly weightedResidual = new Float64Array(3);
 
   constructor(readonly plan: StackPlan) {
     this.basis = helmertBasis(
@@ -49,23 +49,23 @@ export class Sweep {
    * Calls `visit` for each position of station `t`. `rowsOf` can supply other rows for each position segment, such as
    * the rejected ones.
    */
-  run(t: number, trial: Trial, visit: () => void, rowsOf?: (stretch: number) => Int32Array): void {
+  run(t: number, trial: TrialValues, visit: () => void, rowsOf?: (stretch: number) => Int32Array): void {
     const { layout, models, unknowns, input, solutionOf } = this.plan;
     const [track, model] = [layout.tracks[t], models[t]];
     const { observations, weighting } = input;
-    const baseline = baselineOf(track);
+    const apriori = aprioriValuesOf(track);
     this.partials = partials(this.basis, [track.xyz]).data;
-    this.factors = new Float64Array(2 + model.curves.length);
+    this.coefficients = new Float64Array(2 + model.curves.length);
     for (const [s, stretch] of track.stretches.entries()) {
       this.threes = termsOfStretch(model, s).map((term) => unknowns.terms[t][term]);
       const rows = rowsOf?.(s) ?? stretch.rows;
       for (let i = 0; i < rows.length; i++) {
         this.row = rows[i];
         this.solution = solutionOf[this.row];
-        writeFactors(model.origin, model.curves, observations.epoch[this.row], this.factors);
-        writeMisclosure(observations, this.row, baseline, this.residual);
+        writeFactors(model.origin, model.curves, observations.epoch[this.row], this.coefficients);
+        writeMisclosure(observations, this.row, apriori, this.residual);
         writeWeight(observations, this.row, weighting, this.weight);
-        this.compare(trial);
+        this.evaluateAt(trial);
         visit();
       }
     }
@@ -81,17 +81,18 @@ export class Sweep {
   }
 
   /** Sums each solution's AᵀP v over all stations and, with `withNormals`, the upper triangle of its AᵀPA. */
-  bySolution(trial: Trial, withNormals: boolean): { pulls: Float64Array; normals: Float64Array } {
-    const { width, pull } = this;
+  bySolution(trial: TrialValues, withNormals: boolean): { rightHandSides: Float64Array; normals: Float64Array } {
+    const { width, weightedResidual } = this;
     const count = this.plan.input.solutions.length;
-    const pulls = new Float64Array(count * width);
+    const rightHandSides = new Float64Array(count * width);
     const normals = new Float64Array(withNormals ? count * width * width : 0);
     const pa = new Float64Array(3 * width);
     const visit = (): void => {
       const a = this.partials;
       const first = this.solution * width;
       for (let j = 0; j < width; j++)
-        pulls[first + j] += a[j] * pull[0] + a[width + j] * pull[1] + a[2 * width + j] * pull[2];
+        rightHandSides[first + j] +=
+          a[j] * weightedResidual[0] + a[width + j] * weightedResidual[1] + a[2 * width + j] * weightedResidual[2];
       if (!withNormals) return;
       this.writeWeightedPartials(pa);
       for (let p = 0; p < width; p++) {
@@ -101,22 +102,22 @@ export class Sweep {
       }
     };
     for (let t = 0; t < this.plan.models.length; t++) this.run(t, trial, visit);
-    return { pulls, normals };
+    return { rightHandSides, normals };
   }
 
-  private compare({ x, parameters, factors }: Trial): void {
+  private evaluateAt({ x, parameters, varianceFactors }: TrialValues): void {
     const { residual: v, weight: w, threes, width } = this;
     for (let axis = 0; axis < 3; axis++) {
-      if (x) for (let j = 0; j < threes.length; j++) v[axis] -= this.factors[j] * x[3 * threes[j] + axis];
+      if (x) for (let j = 0; j < threes.length; j++) v[axis] -= this.coefficients[j] * x[3 * threes[j] + axis];
       if (parameters)
         for (let j = 0; j < width; j++)
           v[axis] -= this.partials[axis * width + j] * parameters[this.solution * width + j];
     }
-    if (factors) {
-      const inverse = 1 / factors[this.plan.input.solutions[this.solution].network];
+    if (varianceFactors) {
+      const inverse = 1 / varianceFactors[this.plan.input.solutions[this.solution].network];
       for (let k = 0; k < 9; k++) w[k] *= inverse;
     }
     for (let axis = 0; axis < 3; axis++)
-      this.pull[axis] = w[3 * axis] * v[0] + w[3 * axis + 1] * v[1] + w[3 * axis + 2] * v[2];
+      this.weightedResidual[axis] = w[3 * axis] * v[0] + w[3 * axis + 1] * v[1] + w[3 * axis + 2] * v[2];
   }
 }

@@ -11,35 +11,40 @@ import { sum } from '../numerics/statistics.js';
 import { AXES } from '../numerics/vector.js';
 import { termCount } from '../trajectory/model.js';
 import type { StackSolution } from './input.js';
-import { type RoughTrack, STRIDE } from './rough-track.js';
+import { type PreliminaryStationFit, STRIDE } from './rough-track.js';
 
-export type Preconditioner = (pull: Float64Array) => Float64Array;
+export type Preconditioner = (rightHandSide: Float64Array) => Float64Array;
 
 const MOST_UNKNOWNS = 4000;
 /** The preliminary fit has no datum constraints, so this damping makes its normal matrix invertible. */
 const DAMPING = 1e-9;
 
-interface Coupled {
+interface SolutionCoupling {
   /** The stations' unknowns that one solution touches, and their rows of C. */
   readonly columns: number[];
   readonly coupling: number[][];
   readonly normal: Matrix;
 }
 
-function addTrack(track: RoughTrack, first: number, stations: Matrix, solutions: readonly Coupled[]): void {
-  const width = termCount(track.model);
-  track.eachPointInUse((point, terms, factors) => {
-    const own = solutions[track.solutions[point]];
+function addStation(
+  stationFit: PreliminaryStationFit,
+  first: number,
+  stations: Matrix,
+  solutions: readonly SolutionCoupling[],
+): void {
+  const width = termCount(stationFit.model);
+  stationFit.eachPointInUse((point, terms, coefficients) => {
+    const solution = solutions[stationFit.solutions[point]];
     for (const axis of AXES) {
-      const [weight, a] = [track.inverseSigmas[axis * track.count + point] ** 2, track.partials[axis]];
+      const [weight, a] = [stationFit.inverseSigmas[axis * stationFit.count + point] ** 2, stationFit.partials[axis]];
       for (let p = 0; p < STRIDE; p++)
-        for (let q = p; q < STRIDE; q++) own.normal.data[p * STRIDE + q] += weight * a[p] * a[q];
+        for (let q = p; q < STRIDE; q++) solution.normal.data[p * STRIDE + q] += weight * a[p] * a[q];
       const columns = terms.map((term) => first + axis * width + term);
       for (const [i, column] of columns.entries()) {
         for (const [j, other] of columns.entries())
-          stations.data[column * stations.cols + other] += weight * factors[i] * factors[j];
-        own.columns.push(column);
-        own.coupling.push(a.map((partial) => weight * factors[i] * partial));
+          stations.data[column * stations.cols + other] += weight * coefficients[i] * coefficients[j];
+        solution.columns.push(column);
+        solution.coupling.push(a.map((partial) => weight * coefficients[i] * partial));
       }
     }
   });
@@ -47,17 +52,17 @@ function addTrack(track: RoughTrack, first: number, stations: Matrix, solutions:
 
 /** Undefined if the stations have too many unknowns, or if their reduced normal matrix is not positive definite. */
 export function directPreconditioner(
-  tracks: readonly RoughTrack[],
+  stationFits: readonly PreliminaryStationFit[],
   input: readonly StackSolution[],
 ): Preconditioner | undefined {
-  const count = 3 * sum(tracks.map(({ model }) => termCount(model)));
+  const count = 3 * sum(stationFits.map(({ model }) => termCount(model)));
   if (count > MOST_UNKNOWNS) return undefined;
   const stations = zeros(count);
-  const solutions = input.map((): Coupled => ({ columns: [], coupling: [], normal: zeros(STRIDE) }));
+  const solutions = input.map((): SolutionCoupling => ({ columns: [], coupling: [], normal: zeros(STRIDE) }));
   let first = 0;
-  for (const track of tracks) {
-    addTrack(track, first, stations, solutions);
-    first += 3 * termCount(track.model);
+  for (const stationFit of stationFits) {
+    addStation(stationFit, first, stations, solutions);
+    first += 3 * termCount(stationFit.model);
   }
   // An unknown that no observation touches has an empty row and a zero right-hand side, so a 1 on the diagonal changes
   // nothing.
@@ -69,36 +74,36 @@ export function directPreconditioner(
 
   const parts = solutions.flatMap(({ columns, coupling, normal }, solution) => {
     if (input[solution].standsInFrame || columns.length === 0) return [];
-    const root = choleskyInPlace(filled(normal));
+    const choleskyFactor = choleskyInPlace(filled(normal));
     const ct = transpose(fromRows(coupling, STRIDE));
-    const { data } = addGram(zeros(columns.length), 1, whiten(root, { ...ct, data: ct.data.slice() }));
+    const { data } = addGram(zeros(columns.length), 1, whiten(choleskyFactor, { ...ct, data: ct.data.slice() }));
     for (let i = 0; i < columns.length; i++) {
       for (let j = i; j < columns.length; j++) {
         const at = Math.min(columns[i], columns[j]) * count + Math.max(columns[i], columns[j]);
         stations.data[at] -= (i !== j && columns[i] === columns[j] ? 2 : 1) * data[i * columns.length + j];
       }
     }
-    return [{ start: STRIDE * solution, columns, root, ct, c: transpose(ct) }];
+    return [{ start: STRIDE * solution, columns, choleskyFactor, ct, c: transpose(ct) }];
   });
   const reduced = ifDefinite(() => choleskyInPlace(stations));
   if (!reduced) return undefined;
 
-  return (pull) => {
-    const [result, onStations] = [new Float64Array(pull.length), new Float64Array(count)];
-    for (const { start, columns, root, c } of parts) {
-      const pushed = apply(c, solveFactored(root, pull.subarray(start, start + STRIDE)));
-      for (let i = 0; i < columns.length; i++) onStations[columns[i]] += pushed[i];
+  return (rightHandSide) => {
+    const [result, onStations] = [new Float64Array(rightHandSide.length), new Float64Array(count)];
+    for (const { start, columns, choleskyFactor, c } of parts) {
+      const contribution = apply(c, solveFactored(choleskyFactor, rightHandSide.subarray(start, start + STRIDE)));
+      for (let i = 0; i < columns.length; i++) onStations[columns[i]] += contribution[i];
     }
     const solved = solveFactored(reduced, onStations);
-    for (const { start, columns, root, ct } of parts) {
-      const back = apply(
+    for (const { start, columns, choleskyFactor, ct } of parts) {
+      const correction = apply(
         ct,
         columns.map((column) => solved[column]),
       );
       result.set(
         solveFactored(
-          root,
-          back.map((value, j) => value + pull[start + j]),
+          choleskyFactor,
+          correction.map((value, j) => value + rightHandSide[start + j]),
         ),
         start,
       );
