@@ -2,6 +2,7 @@
 
 import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
+import type { Evidence } from '../../geodesy/detection/findings.js';
 import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, isCurrent } from '../sql/expressions.js';
@@ -9,13 +10,19 @@ import { sqlName } from '../sql/names.js';
 import { type Page, pageCounts, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
 import { isUuid } from '../sql/uuid.js';
+import { EVIDENCE } from '../stored/entries.js';
+import { shapeFor } from '../stored/shape.js';
 
 export const ENTRY_TYPES = ['jump', 'outlierPeriod'] as const;
 export type EntryType = (typeof ENTRY_TYPES)[number];
 
+/** With the network in which it was found. Null for an entry that the detector did not propose. */
+type EntryEvidence = (Evidence & { readonly networkId: number }) | null;
+const STORED_EVIDENCE = shapeFor<EntryEvidence>(EVIDENCE);
+
 /** One version of a jump, or of an outlier period. */
-export type JumpRow = Selectable<Tables['jump']>;
-export type PeriodRow = Selectable<Tables['outlierPeriod']>;
+export type JumpRow = Omit<Selectable<Tables['jump']>, 'evidence'> & { evidence: EntryEvidence };
+export type PeriodRow = Omit<Selectable<Tables['outlierPeriod']>, 'evidence'> & { evidence: EntryEvidence };
 export type Entry = JumpRow | PeriodRow;
 export type EntryOf<Type extends EntryType> = { jump: JumpRow; outlierPeriod: PeriodRow }[Type];
 
@@ -85,12 +92,13 @@ function matching(db: Db, type: EntryType, query: EntryQuery): Query {
     .where(sql<SqlBool>`${sql.join([sql`table_id = ${query.tableId}`, ...conditions], sql` and `)}`);
 }
 
-function inOrder<Type extends EntryType>(type: Type, query: Query): Promise<EntryOf<Type>[]> {
-  return query
+async function inOrder<Type extends EntryType>(type: Type, query: Query): Promise<EntryOf<Type>[]> {
+  const rows = await query
     .selectAll()
     .orderBy(sql`code collate "C", ${edge(type, 'from')}, id, version`)
-    .$castTo<EntryOf<Type>>()
-    .execute() as Promise<EntryOf<Type>[]>;
+    .execute();
+  for (const row of rows) row.evidence = STORED_EVIDENCE.read(row.evidence);
+  return rows as EntryOf<Type>[];
 }
 
 /** By code, and then oldest first. */
@@ -130,7 +138,7 @@ export async function versionsOf(db: Db, ids: readonly string[]): Promise<Entry[
 
 function toColumns({ supersededAt, ...entry }: Entry): object {
   return Object.fromEntries(
-    Object.entries(entry).map(([name, value]) => [
+    Object.entries({ ...entry, evidence: STORED_EVIDENCE.write(entry.evidence ?? null) }).map(([name, value]) => [
       sqlName(name),
       /^epoch$|Epoch$|At$/.test(name) ? toIso(value as Epoch) : value,
     ]),

@@ -10,6 +10,8 @@ import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { Tables } from '../sql/tables.js';
 import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
+import { FRAME_SEGMENTS, POST_SEISMIC_TERMS } from '../stored/frames.js';
+import { shapeFor } from '../stored/shape.js';
 
 export type Frame = Selectable<Tables['frame']>;
 
@@ -25,8 +27,8 @@ export interface NewFrame {
 
 export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
 
-/** JSON has null for an infinite end. */
-type StoredSegment = Omit<FrameSegment, 'validFrom' | 'validTo'> & { validFrom: Epoch | null; validTo: Epoch | null };
+const STORED_SEGMENTS = shapeFor<readonly FrameSegment[]>(FRAME_SEGMENTS);
+const STORED_TERMS = shapeFor<readonly PostSeismicTerm[]>(POST_SEISMIC_TERMS);
 
 export function listFrames(db: Db): Promise<Frame[]> {
   return db.selectFrom('frame').selectAll().where('supersededAt', 'is', null).orderBy('nameKey').execute();
@@ -72,8 +74,8 @@ export async function insertFrameRevision(
   const rows = stations.map(({ recordId, segments, postSeismic }) => ({
     frame_id: id,
     site_id: recordId,
-    segments,
-    post_seismic: postSeismic,
+    segments: STORED_SEGMENTS.write(segments),
+    post_seismic: STORED_TERMS.write(postSeismic),
   }));
   await insertRows(transaction, 'frame_station', rows);
   return id;
@@ -138,22 +140,14 @@ export async function trajectories(
     .innerJoin('stationRecord', 'stationRecord.id', 'frameStation.recordId')
     .select(['stationId', 'segments', 'postSeismic'])
     .where('frameId', '=', frameId)
-    .orderBy('stationRecord.key')
-    .$castTo<{ stationId: string; segments: StoredSegment[]; postSeismic: PostSeismicTerm[] }>();
+    .orderBy('stationRecord.key');
   const rows = await (recordIds ? query.where(isAmong('recordId', recordIds)) : query).execute();
   return new Map(
     [...groupBy(rows, ({ stationId }) => stationId)].map(([stationId, members]) => {
-      const stored = members.flatMap(({ segments }) => segments);
-      const segments = stored.map((segment) => ({
-        ...segment,
-        validFrom: segment.validFrom ?? -Infinity,
-        validTo: segment.validTo ?? Infinity,
-      }));
+      const segments = members.flatMap((member) => STORED_SEGMENTS.read(member.segments));
+      const terms = members.map((member) => STORED_TERMS.read(member.postSeismic));
       // Where a frame lists one station under two point codes, both carry the same earthquakes.
-      return [
-        stationId,
-        { segments, postSeismic: members.find(({ postSeismic }) => postSeismic.length > 0)?.postSeismic ?? [] },
-      ];
+      return [stationId, { segments, postSeismic: terms.find((own) => own.length > 0) ?? [] }];
     }),
   );
 }

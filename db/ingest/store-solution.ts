@@ -12,6 +12,7 @@ import {
   type DatasetRow,
   type SeriesFile,
   type Solution,
+  STORED_INPUTS,
   seriesColumns,
   toDataset,
 } from '../solutions/dataset.js';
@@ -25,18 +26,21 @@ import { at, json, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { NetworkScope } from '../sql/tables.js';
 import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
+import type { NoticeOf } from '../stored/notices.js';
+import { SOLUTION_WARNINGS } from '../stored/solutions.js';
 import { succeed } from './revisions.js';
 
-type SharedFact =
-  'kind' | 'contentSha256' | 'slot' | 'dataStart' | 'dataEnd' | 'createdAt' | 'statedFrame' | 'warnings';
+type SharedFact = 'kind' | 'contentSha256' | 'slot' | 'dataStart' | 'dataEnd' | 'createdAt' | 'statedFrame';
 type SolutionFact = 'span' | 'epoch' | 'gpsWeek' | 'agency' | 'isGlobal' | 'constraints' | 'inputs';
 
-export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact>;
+type Warnings = { readonly warnings: readonly NoticeOf<string>[] };
+
+export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact> & Warnings;
 
 export interface NewSolution {
   readonly network: string;
   readonly file: OriginalFile;
-  readonly facts: SolutionFacts | Pick<SeriesFile, SharedFact | 'middleEpoch'>;
+  readonly facts: SolutionFacts | (Pick<SeriesFile, SharedFact | 'middleEpoch'> & Warnings);
   readonly positions: readonly (NewPosition & {
     readonly record: FiledRecord;
     readonly equipment?: readonly Equipment[];
@@ -44,10 +48,11 @@ export interface NewSolution {
   /** From `packCovariance`. */
   readonly publishedMatrix?: readonly Uint8Array[];
   readonly freeMatrix?: readonly Uint8Array[];
-  readonly detail?: object;
+  /** In its stored form. */
+  readonly detail?: unknown;
   readonly earth?: readonly EarthEstimate[];
-  /** Of one that was combined here. */
-  readonly report?: object;
+  /** Of a solution that was combined here, in its stored form. */
+  readonly report?: unknown;
 }
 
 export interface Stored {
@@ -125,8 +130,8 @@ async function store(
       createdAt: facts.createdAt === null ? null : at(facts.createdAt),
       stationCount: new Set(positions.map(({ record }) => `${record.code} ${record.point}`)).size,
       hasPublishedMatrix: publishedMatrix !== undefined,
-      inputs: json(columns.inputs),
-      warnings: json(facts.warnings),
+      inputs: json(STORED_INPUTS.write(columns.inputs)),
+      warnings: json(SOLUTION_WARNINGS.write(facts.warnings)),
       ingestedAt: at(time),
       supersededAt: at(time),
     })

@@ -85,10 +85,10 @@ export async function defaultAlignments(db: Db): Promise<Map<number, unknown>> {
   return new Map(rows.map(({ id, defaultAlignment }) => [id, defaultAlignment]));
 }
 
-export async function setDefaultAlignment(db: Db, id: number, alignment: object | null): Promise<void> {
+export async function setDefaultAlignment(db: Db, id: number, alignment: unknown): Promise<void> {
   await db
     .updateTable('network')
-    .set({ defaultAlignment: alignment && json(alignment) })
+    .set({ defaultAlignment: alignment === null ? null : json(alignment) })
     .where('id', '=', id)
     .execute();
 }

@@ -26,7 +26,7 @@ export function insertJob(db: Db, job: NewJob): Promise<Job> {
 }
 
 /** The record of work that a request has done by itself. */
-export function insertEndedJob(db: Db, job: NewJob, outcome: { report: object } & Partial<Failure>): Promise<Job> {
+export function insertEndedJob(db: Db, job: NewJob, outcome: { report: unknown } & Partial<Failure>): Promise<Job> {
   const state = outcome.error ? 'FAILED' : 'DONE';
   return db
     .insertInto('job')
@@ -130,7 +130,7 @@ export async function heartbeat(db: Db, attempt: Attempt, progress: number): Pro
 export async function finishJob(
   db: Db,
   attempt: Attempt,
-  outcome: { resultId: number } | { report: object } | Failure,
+  outcome: { resultId: number } | { report: unknown } | Failure,
 ): Promise<boolean> {
   const ending = 'error' in outcome ? { state: 'FAILED' as const } : { state: 'DONE' as const, progress: 1 };
   return (

@@ -1,8 +1,9 @@
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { isAmong, json } from '../sql/expressions.js';
+import { damaged } from '../stored/shape.js';
 
-export async function insertCombination(db: Db, solutionId: number, report: object): Promise<void> {
+export async function insertCombination(db: Db, solutionId: number, report: unknown): Promise<void> {
   await db
     .insertInto('combination')
     .values({ solutionId, report: json(report) })
@@ -31,12 +32,15 @@ export async function holdsIngested(db: Db, networkId: number): Promise<boolean>
 export type Lineage = readonly number[];
 
 export async function lineagesOf(db: Db, solutionIds: Iterable<number>): Promise<Map<number, Lineage>> {
-  const { rows } = await sql<{ root: number; networkIds: number[] }>`
+  const { rows } = await sql<{ root: number; networkIds: (number | null)[] }>`
     with recursive tree (root, id) as (
       select id, id from solution where ${isAmong('id', solutionIds)}
       union select root, (input ->> 'solutionId')::integer
-      from tree join combination on solution_id = id, json_array_elements(report -> 'inputs') input)
-    select root, array_agg(network_id) as network_ids from tree join solution using (id)
-    where id not in (select solution_id from combination) group by root`.execute(db);
-  return new Map(rows.map(({ root, networkIds }) => [root, networkIds]));
+      from tree join combination on solution_id = id left join json_array_elements(report -> 'inputs') input on true)
+    select root, array_agg(network_id) as network_ids from tree left join solution using (id)
+    where not exists (select from combination where solution_id = tree.id) group by root`.execute(db);
+  // With an input missing from its lineage, a stack could count that input's data twice.
+  if (rows.some(({ networkIds }) => networkIds.includes(null)))
+    throw damaged('report of a combined week', 'its inputs cannot be found');
+  return new Map(rows.map(({ root, networkIds }) => [root, networkIds as Lineage]));
 }

@@ -4,8 +4,18 @@ import { type Selectable, type SqlBool, sql } from 'kysely';
 import { DensifyError } from '../../errors/densify-error.js';
 import { type Epoch, gpsWeek } from '../../geodesy/coordinates/epoch.js';
 import type { Tables } from '../sql/tables.js';
+import { shapeFor } from '../stored/shape.js';
+import { SOLUTION_INPUTS } from '../stored/solutions.js';
 
-export type DatasetRow = Selectable<Tables['solution']> & { readonly fileName: string | null };
+type StoredRow = Selectable<Tables['solution']> & { readonly fileName: string | null };
+
+/** The solutions that a combined file was made from, as its INPUT/HISTORY block lists them. */
+type Inputs = readonly { readonly agency: string; readonly start: Epoch; readonly end: Epoch }[];
+
+export const STORED_INPUTS = shapeFor<Inputs>(SOLUTION_INPUTS);
+
+/** Its warnings stay in their stored form, for `readWarnings`: most readers of a long list never look at them. */
+export type DatasetRow = Omit<StoredRow, 'inputs'> & { readonly inputs: Inputs };
 
 /** The columns that only a solution has a use for. The row of a station series has `seriesColumns` in them. */
 type SolutionColumn =
@@ -33,8 +43,9 @@ export function isSolution(dataset: Dataset): dataset is Solution {
   return dataset.kind === 'solution';
 }
 
-export function toDataset(row: DatasetRow): Dataset {
-  if (row.span !== 'SERIES') return { ...row, kind: 'solution', span: row.span };
+export function toDataset(row: StoredRow): Dataset {
+  if (row.span !== 'SERIES')
+    return { ...row, kind: 'solution', span: row.span, inputs: STORED_INPUTS.read(row.inputs) };
   const { span, epoch, gpsWeek, agency, isGlobal, constraints, hasPublishedMatrix, inputs, ...shared } = row;
   return { ...shared, kind: 'series', middleEpoch: epoch };
 }

@@ -1,7 +1,7 @@
 import type { Db } from '../sql/connect.js';
 import { isAmong, json } from '../sql/expressions.js';
 
-export async function insertDetail(db: Db, solutionId: number, detail: object): Promise<void> {
+export async function insertDetail(db: Db, solutionId: number, detail: unknown): Promise<void> {
   await db
     .insertInto('solutionDetail')
     .values({ solutionId, detail: json(detail) })

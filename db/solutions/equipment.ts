@@ -1,10 +1,13 @@
 // Equipment as solutions state it.
+
 import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { sha256 } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import { insertRows, isAmong } from '../sql/expressions.js';
+import { EQUIPMENT_ITEMS, equipmentItem } from '../stored/equipment.js';
+import { shapeFor } from '../stored/shape.js';
 
 /** A network's successive solutions that state the same equipment for a station. */
 export interface SetupRun {
@@ -16,6 +19,26 @@ export interface SetupRun {
   readonly solutionCount: number;
 }
 
+const STORED_ITEMS = shapeFor<readonly Equipment[]>(EQUIPMENT_ITEMS);
+
+type WithStoredItems<Row> = Omit<Row, 'items'> & { readonly items: unknown };
+
+function readItems<Row extends { readonly items: unknown }>(
+  row: Row,
+): Omit<Row, 'items'> & { items: readonly Equipment[] } {
+  return { ...row, items: STORED_ITEMS.read(row.items) };
+}
+
+/** The digest identifies a setup across releases, so it takes the stored keys, in a fixed order. */
+function setupRow(
+  recordId: number,
+  equipment: readonly Equipment[],
+): { sha256: string; site_id: number; items: unknown } {
+  const items = STORED_ITEMS.write(equipment);
+  const digest = sha256(JSON.stringify([recordId, items], Object.values(equipmentItem.storedKeys)));
+  return { sha256: digest, site_id: recordId, items };
+}
+
 /** `equipment` is for each of the records. Needs the archive lock. */
 export async function insertSetups(
   db: Db,
@@ -23,9 +46,7 @@ export async function insertSetups(
   recordIds: readonly number[],
   equipment: readonly (readonly Equipment[] | undefined)[],
 ): Promise<void> {
-  const rows = equipment.flatMap((items, i) =>
-    items?.length ? [{ sha256: sha256(JSON.stringify([recordIds[i], items])), site_id: recordIds[i], items }] : [],
-  );
+  const rows = equipment.flatMap((items, i) => (items?.length ? [setupRow(recordIds[i], items)] : []));
   if (rows.length === 0) return;
   const isOwn = isAmong(
     'sha256',
@@ -47,7 +68,7 @@ export async function insertSetups(
 
 /** In the current solutions, oldest first. */
 export async function setupRuns(db: Db, recordIds: Iterable<number>): Promise<SetupRun[]> {
-  const { rows } = await sql<SetupRun>`
+  const { rows } = await sql<WithStoredItems<SetupRun>>`
     select station_id, network_id, (select items from equipment_setup where id = setup_id), min(data_start) as start,
       max(data_end) as "end", count(*) as solution_count
     from (
@@ -60,30 +81,30 @@ export async function setupRuns(db: Db, recordIds: Iterable<number>): Promise<Se
         join solution on solution.id = solution_id and superseded_at is null
       where ${isAmong('site_id', recordIds)}) seen
     group by station_id, network_id, setup_id, run order by start, setup_id`.execute(db);
-  return rows;
+  return rows.map(readItems);
 }
 
 export async function setupsIn(
   db: Db,
   solutionIds: readonly number[],
-): Promise<{ solutionId: number; recordId: number; items: Equipment[] }[]> {
-  const { rows } = await sql<{ solutionId: number; recordId: number; items: Equipment[] }>`
+): Promise<{ solutionId: number; recordId: number; items: readonly Equipment[] }[]> {
+  const { rows } = await sql<{ solutionId: number; recordId: number; items: unknown }>`
     select solution_id, site_id, items from solution_equipment join equipment_setup on id = any(setup_ids)
     where ${isAmong('solution_id', solutionIds)} order by id`.execute(db);
-  return rows;
+  return rows.map(readItems);
 }
 
 /** What these solutions state, each setup once, with the solutions that have it. Only for codes that have a history. */
 export async function setupsToCheck(
   db: Db,
   solutionIds: readonly number[],
-): Promise<{ recordId: number; items: Equipment[]; solutionIds: number[] }[]> {
-  const { rows } = await sql<{ recordId: number; items: Equipment[]; solutionIds: number[] }>`
+): Promise<{ recordId: number; items: readonly Equipment[]; solutionIds: number[] }[]> {
+  const { rows } = await sql<{ recordId: number; items: unknown; solutionIds: number[] }>`
     select site_id, items, solution_ids
     from (select setup_id, array_agg(solution_id) as solution_ids from solution_equipment, unnest(setup_ids) setup_id
       where ${isAmong('solution_id', solutionIds)} and exists (select from equipment_history) group by setup_id) used
       join equipment_setup setup on setup.id = setup_id
       join site on site.id = site_id
     where code in (select code from equipment_history) order by code, setup.sha256`.execute(db);
-  return rows;
+  return rows.map(readItems);
 }

@@ -2,9 +2,6 @@ import type { Generated } from 'kysely';
 import type { ErrorCode } from '../../errors/codes.js';
 import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
-import type { Evidence } from '../../geodesy/detection/findings.js';
-import type { Equipment } from '../../geodesy/equipment/equipment.js';
-import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { Earthquake } from '../../geodesy/stations/earthquake.js';
 import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/jump.js';
 
@@ -30,7 +27,7 @@ interface Versioned {
   recordId: number | null;
   status: ReviewStatus;
   note: string | null;
-  evidence: (Evidence & { readonly networkId: number }) | null;
+  evidence: unknown;
   author: string;
   reason: string | null;
   removed: boolean;
@@ -38,7 +35,10 @@ interface Versioned {
   supersededAt: Epoch | null;
 }
 
-/** The tables of migrations/, in camel case. Times are read as epochs, and written with `at`. */
+/**
+ * The tables of migrations/, in camel case. Times are read as epochs, and written with `at`.
+ * An `unknown` column holds JSON, which is written and read only through its shape in db/stored or jobs/1-base/stored.
+ */
 export interface Tables {
   file: { id: Generated<number>; name: string; size: number; sha256: string };
   filePart: { fileId: number; part: number; bytes: Buffer };
@@ -99,9 +99,8 @@ export interface Tables {
     constraints: 'REMOVED' | 'NONE' | 'KEPT';
     hasPublishedMatrix: boolean;
     statedFrame: string | null;
-    inputs: { agency: string; start: Epoch; end: Epoch }[];
-    /** Notices, or their messages alone where an earlier release stored them. */
-    warnings: unknown[];
+    inputs: unknown;
+    warnings: unknown;
     ingestedAt: Epoch;
     supersededAt: Epoch | null;
   };
@@ -136,7 +135,7 @@ export interface Tables {
   curationTable: { id: Generated<number>; name: string; nameKey: string };
   jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause; earthquakeId: string | null };
   outlierPeriod: Versioned & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
-  equipmentSetup: { id: Generated<number>; sha256: string; recordId: number; items: readonly Equipment[] };
+  equipmentSetup: { id: Generated<number>; sha256: string; recordId: number; items: unknown };
   solutionEquipment: { solutionId: number; setupIds: number[] };
   equipmentHistory: {
     id: Generated<number>;
@@ -145,8 +144,8 @@ export interface Tables {
     preparedAt: Epoch | null;
     code: string;
     domes: string | null;
-    xyz: Vec3 | null;
-    items: readonly Equipment[];
+    xyz: unknown;
+    items: unknown;
   };
   domesEntry: { fileId: number; code: string; domes: string };
   earthquake: Earthquake & { addedAt: Epoch | null; storedAt: Epoch | null };

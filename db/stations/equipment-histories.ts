@@ -1,24 +1,37 @@
 // Equipment as site logs and other files of histories give it.
+
 import { type Selectable, sql } from 'kysely';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
+import type { Equipment } from '../../geodesy/equipment/equipment.js';
+import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import { insertFile, type OriginalFile, sha256 } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import { insertRows, isAmong } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { Tables } from '../sql/tables.js';
+import { EQUIPMENT_ITEMS, LOGGED_POSITION } from '../stored/equipment.js';
+import { shapeFor } from '../stored/shape.js';
+
+type HistoryRow = Selectable<Tables['equipmentHistory']> & { readonly fileName: string };
 
 /** What a file says of one station. */
-export type History = Selectable<Tables['equipmentHistory']> & { readonly fileName: string };
+export interface History extends Omit<HistoryRow, 'xyz' | 'items'> {
+  readonly xyz: Vec3 | null;
+  readonly items: readonly Equipment[];
+}
+
+const STORED_ITEMS = shapeFor<History['items']>(EQUIPMENT_ITEMS);
+const STORED_POSITION = shapeFor<History['xyz']>(LOGGED_POSITION);
 
 /** For each code, DOMES number and source the newest: by its own date, and among equals the last imported. Newest first. */
 export async function historiesOf(db: Db, codes: Iterable<string>): Promise<History[]> {
-  const { rows } = await sql<History>`
+  const { rows } = await sql<HistoryRow>`
     select history.*, file.name as file_name from equipment_history history join file on file.id = file_id
     where history.id in (
       select distinct on (code, domes, source) id from equipment_history where ${isAmong('code', codes)}
       order by code, domes, source, prepared_at desc nulls last, id desc)
     order by prepared_at desc nulls last, history.id desc`.execute(db);
-  return rows;
+  return rows.map((row) => ({ ...row, xyz: STORED_POSITION.read(row.xyz), items: STORED_ITEMS.read(row.items) }));
 }
 
 /** False if the file is there already. */
@@ -46,7 +59,13 @@ export function storeHistories(
     await insertRows(
       transaction,
       'equipment_history',
-      stations.map((station) => ({ ...station, ...common })),
+      stations.map(({ code, domes, xyz, items }) => ({
+        ...common,
+        code,
+        domes,
+        xyz: STORED_POSITION.write(xyz),
+        items: STORED_ITEMS.write(items),
+      })),
     );
     return true;
   });

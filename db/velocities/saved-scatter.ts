@@ -1,22 +1,19 @@
 import { sql } from 'kysely';
-import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { Db } from '../sql/connect.js';
 
-/** How well a saved solution fits one station. */
-export interface SavedScatter {
-  readonly recordId: number;
-  readonly observationCount: number;
-  readonly wrmsEnu: Vec3;
-  readonly seasons: readonly { readonly amplitude: { readonly enu: Vec3 } }[];
-}
-
-/** For each station of the saved solution behind this frame. The rest of its result stays in the database. */
-export async function savedScatter(db: Db, frameId: number): Promise<SavedScatter[]> {
-  const { rows } = await sql<{ scatter: SavedScatter }>`
-    select to_json(scatter) as scatter
-    from saved_velocities join velocity_result on id = result_id,
-      json_to_recordset(field -> 'stations')
-        as scatter ("recordId" integer, "observationCount" integer, "wrmsEnu" json, seasons json)
-    where frame_id = ${frameId}`.execute(db);
-  return rows.map(({ scatter }) => scatter);
+/**
+ * The stored result of the saved solution behind a frame, cut down to its version and these keys of its stations.
+ * The rest of it stays in the database. A frame that was loaded from a file has no stations here.
+ */
+export async function savedScatter(db: Db, frameId: number, keys: readonly string[]): Promise<unknown> {
+  const columns = sql.raw(keys.map((key) => `"${key}" json`).join(', '));
+  const { rows } = await sql<{ version: unknown; stations: unknown }>`
+    select version, case json_typeof(stations) when 'array' then
+      (select coalesce(json_agg(picked), '[]') from json_to_recordset(stations) as picked (${columns})) end as stations
+    from (select "shapeVersion" as version, stations
+      from saved_velocities join velocity_result on id = result_id,
+        json_to_record(field) as parts ("shapeVersion" json, stations json)
+      where frame_id = ${frameId}) result`.execute(db);
+  const { version, stations } = rows[0] ?? { version: null, stations: [] };
+  return version === null ? { stations } : { shapeVersion: version };
 }

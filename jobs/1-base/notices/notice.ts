@@ -1,7 +1,7 @@
 import { NOTICE_CODES, type NoticeCode } from './codes.js';
 import type { NoticeSeverity } from './entry.js';
 
-/** A warning that a program can read. Solutions, results and reports store this as JSON. */
+/** A warning that a program can read. */
 export interface Notice {
   readonly code: NoticeCode;
   readonly severity: NoticeSeverity;

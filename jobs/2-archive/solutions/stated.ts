@@ -6,12 +6,13 @@ import { detailsOf } from '../../../db/solutions/details.js';
 import { setupsIn } from '../../../db/solutions/equipment.js';
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
+import { SOLUTION_DETAIL } from '../../../db/stored/solutions.js';
 import type { Product, ProductStation } from '../../../formats/products/product.js';
 import type { Models } from '../../../formats/sinex/models.js';
 import { readSolution, type StationSolution } from '../../../formats/sinex/solution.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 
-/** The archive keeps this as JSON, so a change needs a migration. */
 interface Detail {
   readonly entries: readonly (readonly [point: string, solution: string, start: Epoch | null, end: Epoch | null])[];
   readonly models: Models;
@@ -22,19 +23,26 @@ export interface Stated {
   readonly models: Models;
 }
 
-export function detailOf({ stations, models }: StationSolution): Detail {
-  return { entries: stations.map(({ point, solution, start, end }) => [point, solution, start, end]), models };
+const STORED_DETAIL = shapeFor<Detail>(SOLUTION_DETAIL);
+
+/** In its stored form. */
+export function detailOf({ stations, models }: StationSolution): unknown {
+  return STORED_DETAIL.write({
+    entries: stations.map(({ point, solution, start, end }) => [point, solution, start, end]),
+    models,
+  });
 }
 
 /** For each of the solutions, none of them a series. */
 export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<Stated[]> {
   const ids = solutions.map(({ id }) => id);
-  const details = (await detailsOf(db, ids)) as Map<number, Detail>;
+  const details = await detailsOf(db, ids);
   const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.recordId}`, row.items]));
   const stated: Stated[] = [];
   for (const { id, fileId, dataStart, dataEnd } of solutions) {
     // One that was ingested before migration 0005 has only its file.
-    const { entries, models } = details.get(id) ?? detailOf(readSolution(await readOriginal(db, fileId as number)));
+    const stored = details.has(id) ? details.get(id) : detailOf(readSolution(await readOriginal(db, fileId as number)));
+    const { entries, models } = STORED_DETAIL.read(stored);
     const of: Stated['of'] = ({ entry, recordId }) => {
       const [point, solution, start, end] = entries[entry];
       const equipment = setups.get(`${id} ${recordId}`) ?? [];

@@ -1,12 +1,16 @@
 import { defaultAlignments, type Network, setDefaultAlignment } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
+import { DEFAULT_ALIGNMENT } from '../../1-base/stored/requests.js';
 import { type AlignmentRequest, resolveAlignment } from './request.js';
 
-/** By network id. The archive keeps them as JSON, so a change to `AlignmentRequest` needs a migration. */
+const STORED_ALIGNMENT = shapeFor<AlignmentRequest>(DEFAULT_ALIGNMENT);
+
+/** By network id. */
 export async function defaultsOf(db: Db): Promise<ReadonlyMap<number, AlignmentRequest>> {
-  return (await defaultAlignments(db)) as Map<number, AlignmentRequest>;
+  return new Map(Array.from(await defaultAlignments(db), ([id, stored]) => [id, STORED_ALIGNMENT.read(stored)]));
 }
 
 export async function requireDefault(db: Db, { id, name }: Network): Promise<AlignmentRequest> {
@@ -27,10 +31,10 @@ export async function changeDefault(db: Db, name: string, alignment: AlignmentRe
       `${network.name} holds stations' series, which already stand in a frame and cannot be aligned.`,
     );
   const resolved = alignment && (await resolveAlignment(db, alignment, [network.id]));
-  const named = resolved && {
-    [resolved.target.kind]: resolved.target.name,
+  const named: Partial<AlignmentRequest> | undefined = resolved && {
+    ...(resolved.target.kind === 'frame' ? { frame: resolved.target.name } : { network: resolved.target.name }),
     stations: resolved.references?.map(({ id }) => id),
   };
-  await setDefaultAlignment(db, network.id, alignment ? { ...alignment, ...named } : null);
+  await setDefaultAlignment(db, network.id, alignment ? STORED_ALIGNMENT.write({ ...alignment, ...named }) : null);
   return network;
 }

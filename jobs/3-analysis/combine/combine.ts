@@ -1,14 +1,16 @@
 import { trajectories } from '../../../db/frames/frames.js';
 import type { Stored } from '../../../db/ingest/store-solution.js';
 import type { Network } from '../../../db/networks/networks.js';
-import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
+import { type Attempt, finishJob, type Job } from '../../../db/queue/jobs.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { listSolutions } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
 import { gpsWeek as weekOf } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
+import { COMBINATION_JOB_REPORT } from '../../1-base/stored/job-reports.js';
 import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
 import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
 import { inFrame } from '../align/targets.js';
@@ -24,12 +26,18 @@ export interface CombinationTask {
   readonly control?: Control;
 }
 
-/** Jobs store these as JSON, so a change needs a migration. */
 export interface WeekOutcome {
   readonly gpsWeek: number;
   readonly outcome: Stored['outcome'] | 'failed';
   readonly solutionId: number | null;
   readonly error: string | null;
+}
+
+const STORED_OUTCOMES = shapeFor<{ weeks: WeekOutcome[] }>(COMBINATION_JOB_REPORT);
+
+/** Null unless the job is a combination that is done. */
+export function weekOutcomesOf({ kind, report }: Job): readonly WeekOutcome[] | null {
+  return kind === 'combination' && report !== null ? STORED_OUTCOMES.read(report).weeks : null;
 }
 
 /** By week, each in the order of `networks`. */
@@ -75,6 +83,7 @@ export async function combineWeeks(
     }
     progress(outcomes.length / weeks.size);
   }
-  if (attempt && !(await finishJob(db, attempt, { report: { weeks: outcomes } }))) throw new Stopped();
+  if (attempt && !(await finishJob(db, attempt, { report: STORED_OUTCOMES.write({ weeks: outcomes }) })))
+    throw new Stopped();
   return outcomes;
 }

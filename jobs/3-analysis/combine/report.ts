@@ -1,11 +1,13 @@
 import { combinationReports } from '../../../db/solutions/combinations.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import type { Limits } from '../../../geodesy/combination/screening.js';
 import type { Helmert } from '../../../geodesy/coordinates/helmert.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
-import type { StoredNotice } from '../../1-base/notices/notice.js';
+import type { Notice } from '../../1-base/notices/notice.js';
+import { COMBINATION_REPORT } from '../../1-base/stored/combination-report.js';
 
-/** Metres. The archive keeps all of this as JSON, so a change needs a migration. */
+/** Lengths are in metres. */
 export interface CombinationReport {
   readonly limits: Limits;
   readonly inputs: readonly InputReport[];
@@ -14,7 +16,7 @@ export interface CombinationReport {
   readonly datum: DatumReport;
   readonly stations: readonly StationReport[];
   readonly rejections: readonly Rejection[];
-  readonly warnings: readonly StoredNotice[];
+  readonly warnings: readonly Notice[];
 }
 
 export interface InputReport {
@@ -62,8 +64,10 @@ export interface Rejection {
   readonly reason: string;
 }
 
+export const STORED_REPORT = shapeFor<CombinationReport>(COMBINATION_REPORT);
+
 /** Undefined for a solution that was ingested. */
 export async function reportsOf(db: Db, solutionIds: readonly number[]): Promise<(CombinationReport | undefined)[]> {
   const reports = await combinationReports(db, solutionIds);
-  return solutionIds.map((id) => reports.get(id) as CombinationReport | undefined);
+  return solutionIds.map((id) => (reports.has(id) ? STORED_REPORT.read(reports.get(id)) : undefined));
 }

@@ -4,6 +4,7 @@ import { holdsIngested } from '../../../db/solutions/combinations.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import type { Station } from '../../../db/stations/stations.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Limits } from '../../../geodesy/combination/screening.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
@@ -16,8 +17,9 @@ import {
 } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
+import { COMBINATION_INPUT } from '../../1-base/stored/requests.js';
 
-/** As the user gives it. Jobs store this as JSON. */
+/** As the user gives it. */
 export interface CombinationRequest {
   readonly networks: readonly string[];
   readonly into: string;
@@ -32,6 +34,8 @@ export interface CombinationRequest {
   readonly verticalLimitMm: number;
   readonly table: string;
 }
+
+export const STORED_COMBINATION_REQUEST = shapeFor<CombinationRequest>(COMBINATION_INPUT);
 
 /** The limits are EUREF's. */
 export const COMBINATION_DEFAULTS = { horizontalLimitMm: 5, verticalLimitMm: 10, table: DEFAULT_TABLE };

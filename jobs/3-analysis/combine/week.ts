@@ -26,7 +26,7 @@ import { counterpart, type TargetOf } from '../align/targets.js';
 import { applyDatum, type Targets, targetsOf } from './datum.js';
 import { type Gathered, gather, numbered, type OutlierTest } from './inputs.js';
 import { productOf } from './product.js';
-import type { CombinationReport } from './report.js';
+import { type CombinationReport, STORED_REPORT } from './report.js';
 import type { Recipe } from './request.js';
 import { review } from './review.js';
 
@@ -70,7 +70,14 @@ function digestOf(
         targets.solutionKey,
         targets.ofStations.map((one) => [one?.target, one?.excluded]),
       ],
-      [limits, datumStations?.map(({ id }) => id).sort()],
+      // The keys are written out, since the digest is stored.
+      [
+        Object.fromEntries([
+          ['horizontal', limits.horizontal],
+          ['vertical', limits.vertical],
+        ]),
+        datumStations?.map(({ id }) => id).sort(),
+      ],
     ]),
   );
 }
@@ -179,6 +186,6 @@ export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier:
     facts: { ...rows.facts, warnings: [...report.warnings, ...rows.facts.warnings] },
     network: recipe.into,
     file: { name: longName(made.product.agency, 'SNX', rows.facts, 'sinex'), bytes },
-    report,
+    report: STORED_REPORT.write(report),
   });
 }

@@ -1,13 +1,15 @@
 import { editTables, ensureTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import { type Entry, insertVersions } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
-import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
+import { type Attempt, finishJob, type Job } from '../../../db/queue/jobs.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { listed } from '../../../errors/listed.js';
 import { during } from '../../../geodesy/numerics/progress.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
 import { codeOfId } from '../../1-base/notices/making.js';
-import { notice, type StoredNotice } from '../../1-base/notices/notice.js';
+import { type Notice, notice } from '../../1-base/notices/notice.js';
+import { DETECTION_JOB_REPORT } from '../../1-base/stored/job-reports.js';
 import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
 import { firstVersion, type Made, namingOf } from '../../2-archive/tables/edit.js';
 import { type Searched, searchOne } from './network.js';
@@ -22,14 +24,20 @@ export interface DetectionTask {
   readonly control?: Control;
 }
 
-/** Jobs store this as JSON, so a change needs a migration. */
 export interface DetectionReport {
   /** Their first versions. */
   readonly proposals: readonly Entry[];
   /** How many stations' series were searched. A station has one in each network. */
   readonly seriesCount: number;
   readonly skipped: readonly { readonly recordId: number; readonly networkId: number; readonly reason: string }[];
-  readonly warnings: readonly StoredNotice[];
+  readonly warnings: readonly Notice[];
+}
+
+const STORED_REPORT = shapeFor<DetectionReport>(DETECTION_JOB_REPORT);
+
+/** Null unless the job is a detection that is done. */
+export function detectionReportOf({ kind, report }: Job): DetectionReport | null {
+  return kind === 'detection' && report !== null ? STORED_REPORT.read(report) : null;
 }
 
 function proposalsOf(
@@ -112,7 +120,8 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
       warnings: [...warnings, ...obsolete],
     };
     progress(1);
-    if (attempt && !(await finishJob(transaction, attempt, { report }))) throw new Stopped();
+    if (attempt && !(await finishJob(transaction, attempt, { report: STORED_REPORT.write(report) })))
+      throw new Stopped();
     return report;
   });
 }

@@ -4,13 +4,15 @@ import { listNetworks, type Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { settledNow } from '../../../db/sql/locks.js';
 import type { Station } from '../../../db/stations/stations.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { requireFrame, requireNetworks } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
+import { DETECTION_INPUT } from '../../1-base/stored/requests.js';
 
-/** As the user gives it. Jobs store this as JSON. */
+/** As the user gives it. */
 export interface DetectionRequest {
   /** By default, all. */
   readonly networks?: readonly string[];
@@ -24,6 +26,8 @@ export interface DetectionRequest {
   readonly useCandidates: boolean;
   readonly dryRun: boolean;
 }
+
+export const STORED_DETECTION_REQUEST = shapeFor<DetectionRequest>(DETECTION_INPUT);
 
 /** A request with its names looked up, on the archive as it stood at one instant. */
 export interface DetectionInputs {

@@ -7,10 +7,10 @@ import type { SolutionFit } from '../../../geodesy/stack/residuals.js';
 import type { StackedNetwork, StackedStation } from '../../../geodesy/stack/stack.js';
 import type { Uncertainty } from '../../../geodesy/stack/uncertainty.js';
 import type { JumpCause, JumpKind } from '../../../geodesy/stations/jump.js';
-import type { StoredNotice } from '../../1-base/notices/notice.js';
+import type { Notice } from '../../1-base/notices/notice.js';
 import type { VelocityRequest } from './options.js';
 
-// Results are stored as this JSON, so a change here needs a migration. They name stations by record, which never changes.
+// A result names each station by one of its records, whose id never changes.
 
 export interface StationVelocity extends Omit<StackedStation, 'station'> {
   readonly recordId: number;
@@ -92,7 +92,7 @@ export interface Fitted {
   /** No solution has Helmert parameters: all are series, or stand in a frame. */
   readonly allStandInFrame: boolean;
   readonly hasSeveralNetworks: boolean;
-  readonly warnings: readonly StoredNotice[];
+  readonly warnings: readonly Notice[];
 }
 
 export interface VelocityField extends Fitted {

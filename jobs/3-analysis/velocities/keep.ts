@@ -3,6 +3,7 @@
 import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { nameKey } from '../../../db/sql/expressions.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { insertResult } from '../../../db/velocities/results.js';
 import {
   insertVersion,
@@ -15,6 +16,7 @@ import { printable } from '../../../formats/input/text.js';
 import { during } from '../../../geodesy/numerics/progress.js';
 import { requireSaved } from '../../1-base/lookup/lookup.js';
 import { validName } from '../../1-base/lookup/user-text.js';
+import { VELOCITIES_INPUT } from '../../1-base/stored/requests.js';
 import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
 import { asTrajectory } from './as-frame.js';
 import { computeVelocities } from './estimate.js';
@@ -22,12 +24,13 @@ import { askedStations } from './field.js';
 import { realizedBy } from './in-frame.js';
 import { VELOCITY_DEFAULTS, type VelocityRequest } from './options.js';
 import { resolveVelocities } from './request.js';
-import { storedResult } from './result.js';
+import { STORED_FIELD, storedResult } from './result.js';
 import { staleReasons } from './staleness.js';
 import { packState, readState } from './state.js';
 
-/** Jobs store this as JSON. */
 export type Order = { readonly request: VelocityRequest; readonly saveAs?: string } | { readonly update: string };
+
+export const STORED_ORDER = shapeFor<Order>(VELOCITIES_INPUT);
 
 export interface KeepTask {
   readonly order: Order;
@@ -103,7 +106,7 @@ async function compute(
     state: name === undefined ? undefined : packState(state()),
   };
   return db.transaction().execute(async (transaction) => {
-    const resultId = await insertResult(transaction, field, attachments);
+    const resultId = await insertResult(transaction, STORED_FIELD.write(field), attachments);
     const stations = askedStations(field).map((station) => ({
       recordId: station.recordId,
       ...asTrajectory(station, field.referenceEpoch),

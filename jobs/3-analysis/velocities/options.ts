@@ -19,7 +19,7 @@ export interface ModelRequest {
   readonly referenceEpoch?: Epoch;
 }
 
-/** As the user gives it, under the API's names. Jobs and results store this as JSON. */
+/** As the user gives it, under the API's names. */
 export interface VelocityRequest extends ModelRequest {
   readonly networks: readonly string[];
   readonly stations?: readonly string[];

@@ -1,9 +1,11 @@
 import { deserialize, serialize } from 'node:v8';
 import type { Coverage } from '../../../db/solutions/observations.js';
 import type { Db } from '../../../db/sql/connect.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { readAttachment } from '../../../db/velocities/results.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
 import type { EarlierStack } from '../../../geodesy/stack/accumulate.js';
+import { STACK_STATE, STATE_FORMAT } from '../../1-base/stored/stack-state.js';
 
 /** What a saved solution keeps so that an update reads only what has changed. Without it, an update reads everything. */
 export interface StackState extends Omit<EarlierStack, 'normals'> {
@@ -19,20 +21,19 @@ export interface StackState extends Omit<EarlierStack, 'normals'> {
   readonly anchors: ReadonlyMap<string, Vec3>;
 }
 
-/** Raise it when the state's shape or meaning changes. Older states are then passed over, and need no migration. */
-const FORMAT = 2;
+const STORED_STATE = shapeFor<StackState>(STACK_STATE);
 
 export function packState(state: StackState): Uint8Array {
-  return serialize({ format: FORMAT, state });
+  return serialize({ format: STATE_FORMAT, state: STORED_STATE.write(state) });
 }
 
 export async function readState(db: Db, resultId: number): Promise<StackState | undefined> {
   const bytes = await readAttachment(db, resultId, 'state');
   try {
     const { format, state } = deserialize(bytes);
-    return format === FORMAT ? state : undefined;
+    return format === STATE_FORMAT ? STORED_STATE.read(state) : undefined;
   } catch {
-    // There is none, or a newer Node.js wrote it.
+    // There is none, or it is damaged, or a newer Node.js wrote it.
     return undefined;
   }
 }

@@ -1,9 +1,12 @@
 // What a backup's frames hold: first the manifest as JSON, and then batches of rows.
+
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import type { Batch, Outline } from '../../../db/backup/contents.js';
 import type { Sink } from '../../../db/backup/dump.js';
 import { refuseNewer } from '../../../db/migrations/migrate.js';
+import { shapeFor, UnreadableValue } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
+import { BACKUP_MANIFEST } from '../../1-base/stored/manifest.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
 import { frameWriter, readFrames } from './frames.js';
 
@@ -29,13 +32,15 @@ export interface Backup {
 /** The table's place in the manifest, and the count of rows. */
 const BATCH_HEAD_BYTES = 8;
 
+const STORED_MANIFEST = shapeFor<Manifest>(BACKUP_MANIFEST);
+
 /** `fill` gives the sink an archive. */
 export async function writeBackup(file: number, fill: (sink: Sink) => Promise<void>): Promise<void> {
   const frame = frameWriter(file);
   await fill({
     outline(outline) {
       const manifest: Manifest = { software: SOFTWARE, createdAt: new Date().toISOString(), ...outline };
-      frame(Buffer.from(JSON.stringify(manifest)));
+      frame(Buffer.from(JSON.stringify(STORED_MANIFEST.write(manifest))));
     },
     batch({ table, count, tuples }) {
       const head = Buffer.alloc(BATCH_HEAD_BYTES);
@@ -54,6 +59,15 @@ function open(path: string): number {
   }
 }
 
+function readManifest(text: string, path: string): Manifest {
+  try {
+    return STORED_MANIFEST.read(JSON.parse(text));
+  } catch (error) {
+    const problem = error instanceof UnreadableValue ? error.problem : 'Its manifest is not JSON.';
+    throw new DensifyError('BAD_FILE', `Cannot read ${path}. ${problem}`);
+  }
+}
+
 /** One from a newer release is refused. */
 export async function withBackup<T>(path: string, use: (backup: Backup) => T | Promise<T>): Promise<T> {
   const file = open(path);
@@ -62,7 +76,7 @@ export async function withBackup<T>(path: string, use: (backup: Backup) => T | P
     if (!stats.isFile()) throw new DensifyError('BAD_FILE', `${path} is a folder, a pipe or a device. Name a file.`);
     const [first] = readFrames(file, path);
     const text = first.toString();
-    const manifest: Manifest = JSON.parse(text);
+    const manifest = readManifest(text, path);
     refuseNewer(manifest.migrations, 'backup');
     function* batches(onShare?: (share: number) => void): Generator<Batch> {
       const frames = readFrames(file, path);

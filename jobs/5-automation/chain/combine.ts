@@ -3,7 +3,11 @@ import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
 import { combineWeeks, weeksOf } from '../../3-analysis/combine/combine.js';
 import { reportsOf } from '../../3-analysis/combine/report.js';
-import { type CombinationRequest, resolveCombination } from '../../3-analysis/combine/request.js';
+import {
+  type CombinationRequest,
+  resolveCombination,
+  STORED_COMBINATION_REQUEST,
+} from '../../3-analysis/combine/request.js';
 import { METHOD_VERSION } from '../../3-analysis/combine/week.js';
 import { stoppable } from '../queue/steps.js';
 import { memoryOf, periodsNear, type Round } from './memory.js';
@@ -23,7 +27,7 @@ export async function combineDue(round: Round, request: CombinationRequest): Pro
   const weeks = await weeksOf(db, recipe.networks, request);
   const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
   const periods = await acceptedPeriods(db, recipe.tableId);
-  const { from, to, ...options } = request;
+  const options = STORED_COMBINATION_REQUEST.write({ ...request, from: undefined, to: undefined });
   const memory = await memoryOf(round, combinePrefix(request.into), [METHOD_VERSION, options, recipe.frame?.id]);
   const due = [...weeks].flatMap(([gpsWeek, solutions]) => {
     const ids = [...solutions, ...(globals.get(gpsWeek) ?? [])].map(({ id }) => id);

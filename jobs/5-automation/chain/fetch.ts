@@ -2,9 +2,11 @@
 
 import { HEALTHY, listSources, setHealth, sourceFiles } from '../../../db/chain/sources.js';
 import { now } from '../../../db/sql/expressions.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { printable, quoted } from '../../../formats/input/text.js';
 import { SECOND, toIso } from '../../../geodesy/coordinates/epoch.js';
+import { FETCH_INPUT } from '../../1-base/stored/requests.js';
 import { failedStep, type Step } from '../queue/steps.js';
 import { backOff, LONGEST_WAIT, type Urgency } from '../sources/due.js';
 import { scanFolder } from '../sources/folder.js';
@@ -13,11 +15,13 @@ import type { Pass } from '../sources/take.js';
 import { fetchWeeks, type WeekRange } from '../sources/weeks.js';
 import type { Chain } from './chain.js';
 
-/** Jobs store this as JSON. It holds no address: those come from the worker's own file. */
+/** The input of a fetch job. It holds no address: addresses come from the worker's own file. */
 export interface FetchRequest extends WeekRange {
   readonly source: string;
   readonly urgency: Urgency;
 }
+
+export const STORED_FETCH_REQUEST = shapeFor<FetchRequest>(FETCH_INPUT);
 
 export async function fetchSource(
   context: Pick<Pass, 'workspace' | 'askedAt' | 'signal' | 'progress' | 'onError'>,

@@ -3,10 +3,13 @@
 import { listNetworks } from '../../../db/networks/networks.js';
 import { listDatasets } from '../../../db/solutions/solutions.js';
 import { nameKey } from '../../../db/sql/expressions.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { listSaved } from '../../../db/velocities/saved-velocities.js';
 import type { Progress } from '../../../geodesy/numerics/progress.js';
 import { requireNetworks } from '../../1-base/lookup/lookup.js';
+import { CHAIN_INPUT } from '../../1-base/stored/requests.js';
 import { detect } from '../../3-analysis/detection/detect.js';
+import { STORED_DETECTION_REQUEST } from '../../3-analysis/detection/request.js';
 import { keepVelocities } from '../../3-analysis/velocities/keep.js';
 import { failedStep, type Step, stoppable } from '../queue/steps.js';
 import type { Chain } from './chain.js';
@@ -14,15 +17,17 @@ import { combineDue } from './combine.js';
 import { integrateDue } from './integrate.js';
 import { memoryOf, type Round } from './memory.js';
 
-/** Jobs store this as JSON. */
+/** The input of a chain job. */
 export interface ChainRequest {
   readonly isRetry: boolean;
 }
 
+export const STORED_CHAIN_REQUEST = shapeFor<ChainRequest>(CHAIN_INPUT);
+
 async function detectDue(round: Round, request: NonNullable<Chain['detection']>): Promise<void> {
   const { workspace, author, signal, steps } = round;
   const { db, threads } = workspace;
-  const memory = await memoryOf(round, 'detect,', { ...request, networks: undefined });
+  const memory = await memoryOf(round, 'detect,', STORED_DETECTION_REQUEST.write({ ...request, networks: undefined }));
   const due = [];
   for (const { id, name } of await requireNetworks(db, request.networks)) {
     const ids = (await listDatasets(db, { networkIds: [id] })).map((solution) => solution.id);

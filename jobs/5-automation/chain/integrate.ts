@@ -1,7 +1,9 @@
 import { listSolutions } from '../../../db/solutions/solutions.js';
 import { nameKey } from '../../../db/sql/expressions.js';
+import { shapeFor } from '../../../db/stored/shape.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
+import { INTEGRATION_SETTINGS } from '../../1-base/stored/chain-digests.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
 import { resolveAlignment } from '../../3-analysis/align/request.js';
 import { counterpart } from '../../3-analysis/align/targets.js';
@@ -10,6 +12,8 @@ import { publishProducts } from '../../4-output/products/publish.js';
 import { failedStep } from '../queue/steps.js';
 import type { Integration } from './chain.js';
 import { memoryOf, periodsNear, type Round } from './memory.js';
+
+const STORED_SETTINGS = shapeFor<Integration>(INTEGRATION_SETTINGS);
 
 export async function integrateDue(round: Round, integration: Integration): Promise<void> {
   const { workspace, signal, steps } = round;
@@ -23,7 +27,7 @@ export async function integrateDue(round: Round, integration: Integration): Prom
   );
   const periods = await acceptedPeriods(db, (await requireTable(db, integration.table)).id);
   const prefix = `integrate,${nameKey(network.name)},${agencyOf(integration)},${integration.folder},`;
-  const memory = await memoryOf(round, prefix, [integration, target.id]);
+  const memory = await memoryOf(round, prefix, [STORED_SETTINGS.write(integration), target.id]);
   for (const solution of solutions) {
     signal.throwIfAborted();
     const other = counterpart(solution, targets.get(solution.gpsWeek));

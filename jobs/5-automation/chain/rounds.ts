@@ -9,8 +9,8 @@ import { sourceNamed } from '../../1-base/lookup/lookup.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { enqueue } from '../queue/queued.js';
 import type { WeekRange } from '../sources/weeks.js';
-import type { FetchRequest } from './fetch.js';
-import type { ChainRequest } from './follow.js';
+import { type FetchRequest, STORED_FETCH_REQUEST } from './fetch.js';
+import { type ChainRequest, STORED_CHAIN_REQUEST } from './follow.js';
 
 export interface RoundRequest extends WeekRange {
   /** By default all; with a range of weeks, all that are fetched by week. */
@@ -20,7 +20,7 @@ export interface RoundRequest extends WeekRange {
 }
 
 export function queueFetch(workspace: Workspace, author: string, request: FetchRequest): Promise<Job> {
-  return enqueue(workspace, author, 'fetch', request, `fetch ${request.source}`);
+  return enqueue(workspace, author, 'fetch', STORED_FETCH_REQUEST.write(request), `fetch ${request.source}`);
 }
 
 /** It starts when the fetches that were queued before it have ended. */
@@ -29,7 +29,7 @@ export function queueChain(
   author: string,
   request: ChainRequest = { isRetry: false },
 ): Promise<Job> {
-  return enqueue(workspace, author, 'chain', request, 'chain');
+  return enqueue(workspace, author, 'chain', STORED_CHAIN_REQUEST.write(request), 'chain');
 }
 
 function chosen(known: readonly SourceState[], { sources, fromWeek, toWeek }: RoundRequest): SourceState[] {

@@ -9,6 +9,7 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { quoted } from '../../../formats/input/text.js';
 import { validName } from '../../1-base/lookup/user-text.js';
 import { notice } from '../../1-base/notices/notice.js';
+import { UPLOAD_INPUT } from '../../1-base/stored/requests.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { type IngestOptions, type StoredReport, storePrepared } from '../../2-archive/ingest/ingest.js';
 import { prepareSolution } from '../../2-archive/ingest/prepare.js';
@@ -75,7 +76,11 @@ export async function ingestUpload(workspace: Workspace, given: Upload): Promise
   const { author } = given;
   const subject = `${network}, ${name}`;
   const list = (step: Step): Promise<Job> =>
-    insertEndedJob(workspace.db, { kind: 'upload', input: { network, name }, author }, endingOf([step]));
+    insertEndedJob(
+      workspace.db,
+      { kind: 'upload', input: UPLOAD_INPUT.write({ network, name }), author },
+      endingOf([step]),
+    );
   const report = await receive(workspace, { ...given, network }).catch(async (error) => {
     await list(failedStep('INGEST', subject, error));
     throw error;

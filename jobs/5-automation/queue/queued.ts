@@ -2,20 +2,29 @@ import { cancelJob, countJobs, findJob, insertJob, type Job, waitingJob } from '
 import type { Role } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { printable, quoted } from '../../../formats/input/text.js';
+import { CHAIN_INPUT, FETCH_INPUT } from '../../1-base/stored/requests.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { type CombinationRequest, resolveCombination } from '../../3-analysis/combine/request.js';
-import { type DetectionRequest, resolveDetection } from '../../3-analysis/detection/request.js';
-import { checkOrder, type Order } from '../../3-analysis/velocities/keep.js';
+import {
+  type CombinationRequest,
+  resolveCombination,
+  STORED_COMBINATION_REQUEST,
+} from '../../3-analysis/combine/request.js';
+import {
+  type DetectionRequest,
+  resolveDetection,
+  STORED_DETECTION_REQUEST,
+} from '../../3-analysis/detection/request.js';
+import { checkOrder, type Order, STORED_ORDER } from '../../3-analysis/velocities/keep.js';
 
 /** The chain's lanes keep themselves short. */
 const MOST_QUEUED = 1000;
 
-/** In a lane, a job that is waiting with the same input stands for the new one. */
+/** In a lane, a job that is waiting with the same input stands for the new one. `input` is in its stored form. */
 export async function enqueue(
   { db, queue }: Workspace,
   author: string,
   kind: Job['kind'],
-  input: object,
+  input: unknown,
   lane?: string,
 ): Promise<Job> {
   // As the look-ups read the names. JSON in PostgreSQL cannot hold a NUL.
@@ -41,12 +50,12 @@ export async function enqueue(
 
 export async function queueVelocities(workspace: Workspace, author: string, order: Order): Promise<Job> {
   await checkOrder(workspace.db, order);
-  return enqueue(workspace, author, 'velocities', order);
+  return enqueue(workspace, author, 'velocities', STORED_ORDER.write(order));
 }
 
 export async function queueDetection(workspace: Workspace, author: string, request: DetectionRequest): Promise<Job> {
   await resolveDetection(workspace.db, request);
-  return enqueue(workspace, author, 'detection', request);
+  return enqueue(workspace, author, 'detection', STORED_DETECTION_REQUEST.write(request));
 }
 
 export async function queueCombination(
@@ -55,7 +64,7 @@ export async function queueCombination(
   request: CombinationRequest,
 ): Promise<Job> {
   await resolveCombination(workspace.db, request);
-  return enqueue(workspace, author, 'combination', request);
+  return enqueue(workspace, author, 'combination', STORED_COMBINATION_REQUEST.write(request));
 }
 
 function found(job: Job | undefined, id: string): Job {
@@ -74,6 +83,14 @@ export async function cancelQueued({ db }: Workspace, id: string): Promise<Job> 
   return found(await cancelJob(db, id), id);
 }
 
+/** A retry does not wait after earlier failures. */
+function retryInput(kind: Job['kind'], stored: unknown): unknown {
+  if (kind === 'chain') return CHAIN_INPUT.write({ ...CHAIN_INPUT.read(stored), isRetry: true });
+  if (kind !== 'fetch') return stored;
+  const request = FETCH_INPUT.read(stored);
+  return FETCH_INPUT.write({ ...request, urgency: request.urgency === 'all' ? 'all' : 'retry' });
+}
+
 /** A new job with the same input, so that the failure stays on record. */
 export async function retryQueued(workspace: Workspace, author: string, id: string): Promise<Job> {
   const { kind, state, input, lane } = found(await findJob(workspace.db, id), id);
@@ -84,8 +101,5 @@ export async function retryQueued(workspace: Workspace, author: string, id: stri
       'CONFLICT',
       `This job is ${state}. Only one that has failed or was cancelled can be retried.`,
     );
-  const own = input as { urgency?: string };
-  const again = { fetch: { urgency: own.urgency === 'all' ? 'all' : 'retry' }, chain: { isRetry: true } };
-  const change = kind === 'fetch' || kind === 'chain' ? again[kind] : {};
-  return enqueue(workspace, author, kind, { ...own, ...change }, lane ?? undefined);
+  return enqueue(workspace, author, kind, retryInput(kind, input), lane ?? undefined);
 }
