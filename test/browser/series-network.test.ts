@@ -27,6 +27,10 @@ test('a station that has only a series file, and a place in its id, is picked, e
   const [header, ...rows] = (await download(page, button(page, 'Download'))).text.trim().split('\n');
   expect(header).toContain('ITRF2020');
   expect(rows).toHaveLength(2100);
+
+  await page.getByRole('link', { name: 'Networks' }).click();
+  await region(page, 'Networks').getByRole('link').click();
+  await page.getByText('This network holds station series').waitFor();
 });
 
 test("a private archive opens to a reader's token, which downloads and cannot curate", async () => {

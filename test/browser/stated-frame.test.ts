@@ -110,12 +110,21 @@ const CATALOGUE = {
     { name: 'OLD', statedFrame: 'IGS14', defaultAlignment: { frame: 'LOADED', method: 'HELMERT' } },
     { name: 'NEW', statedFrame: 'ITRF2020' },
     { name: 'LOOSE', statedFrame: null },
+    { name: 'NGL', kind: 'SERIES', statedFrame: null },
   ],
   frames: [{ name: 'LOADED', saved: false, realizes: 'ITRF2008' }],
 };
 
 test('a stated frame comes before a default alignment', () => {
-  expect(settingsOf({}, CATALOGUE, 'OLD', false)).toMatchObject({ alignment: undefined, canTransform: true });
+  expect(settingsOf({}, CATALOGUE, 'OLD')).toMatchObject({ alignment: undefined, canTransform: true });
+});
+
+test('a network of station series is never aligned, whatever the URL asks for', () => {
+  expect(settingsOf({ align: 'frame:LOADED' }, CATALOGUE, 'ngl')).toMatchObject({
+    isOfSeries: true,
+    alignment: undefined,
+    canTransform: true,
+  });
 });
 
 test.each([
@@ -123,5 +132,5 @@ test.each([
   ['OLD', 'LOOSE', { alignment: { frame: 'LOADED', method: 'HELMERT' }, inFrame: 'IGS14' }],
   ['LOOSE', 'NEW', { inFrame: 'ITRF2008' }],
 ])('over %s, the network %s is brought into the same frame', (network, overlay, reading) => {
-  expect(overlayReading(CATALOGUE, settingsOf({}, CATALOGUE, network, false), overlay)).toEqual(reading);
+  expect(overlayReading(CATALOGUE, settingsOf({}, CATALOGUE, network), overlay)).toEqual(reading);
 });

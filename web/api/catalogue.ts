@@ -4,7 +4,7 @@ import { type AlignmentInput, graphql } from './graphql';
 
 export const CATALOGUE = graphql(`query Catalogue {
   networks {
-    name scope solutionCount statedFrame
+    name kind scope solutionCount statedFrame
     defaultAlignment { frame network method parameters stations weighting rejectOutliers removeConstraints }
   }
   frames { name saved realizes }
@@ -24,9 +24,19 @@ export function defaultAlignment({ networks }: Catalogue, network?: string): Ali
   return networks.find(({ name }) => name === network)?.defaultAlignment ?? undefined;
 }
 
-/** The frame that a network's solutions stand in. They are then used as published. */
-export function statedFrame({ networks }: Catalogue, network?: string): string | undefined {
-  return networks.find(({ name }) => name.toLowerCase() === network?.toLowerCase())?.statedFrame ?? undefined;
+/** A network's name matches in any letter case, as it does in the API. */
+export function findNetwork({ networks }: Catalogue, network?: string): Catalogue['networks'][number] | undefined {
+  return networks.find(({ name }) => name.toLowerCase() === network?.toLowerCase());
+}
+
+/** Whether a network holds station series. Such a network cannot be aligned, and its name serves as a frame's name. */
+export function holdsSeries(catalogue: Catalogue, network?: string): boolean {
+  return findNetwork(catalogue, network)?.kind === 'SERIES';
+}
+
+/** The network's stated frame, if it has one. Its solutions are then used as published. */
+export function statedFrame(catalogue: Catalogue, network?: string): string | undefined {
+  return findNetwork(catalogue, network)?.statedFrame ?? undefined;
 }
 
 /** The published frame that a stated or a loaded frame stands for. A stated one that is not loaded is itself published. */

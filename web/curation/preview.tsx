@@ -1,8 +1,7 @@
-import { statedFrame, useCatalogue } from '../api/catalogue';
+import { holdsSeries, statedFrame, useCatalogue } from '../api/catalogue';
 import { AXES, ENU } from '../api/enu';
 import { type EditsInput, graphql, type VelocityInput } from '../api/graphql';
 import { useApi } from '../api/hooks';
-import { useIsOfSeries } from '../api/network-kind';
 import { NOTICE } from '../api/notices';
 import { signed } from '../ui/format';
 import { NeedsFrame } from '../ui/needs-frame';
@@ -29,8 +28,8 @@ const NO_FIT = 'No fit';
 function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
   const query = useApi(PREVIEW, variables, { gcTime: 0, meta: { isSnapshot: true } });
   const { networks, frame } = variables.velocities;
-  const isOfSeries = useIsOfSeries(networks[0]);
-  const isAsPublished = statedFrame(useCatalogue(), networks[0]) !== undefined || isOfSeries;
+  const catalogue = useCatalogue();
+  const isAsPublished = statedFrame(catalogue, networks[0]) !== undefined || holdsSeries(catalogue, networks[0]);
   return (
     <Loaded query={query} what="the effect on the velocity">
       {({

@@ -1,8 +1,7 @@
 import { useState } from 'react';
-import { namesOf, realizedBy, statedFrame, useCatalogue, usualFrame } from '../api/catalogue';
+import { holdsSeries, namesOf, realizedBy, statedFrame, useCatalogue, usualFrame } from '../api/catalogue';
 import { graphql } from '../api/graphql';
 import { useChange } from '../api/hooks';
-import { useIsOfSeries } from '../api/network-kind';
 import { useMayCurate } from '../api/token';
 import { Check, Select } from '../ui/controls';
 import { NeedsFrame } from '../ui/needs-frame';
@@ -25,12 +24,11 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
   const networks = (chosenNetworks ?? [network && offered.includes(network) ? network : offered[0]]).filter((name) =>
     offered.includes(name),
   );
-  const isOfSeries = useIsOfSeries(networks.at(0));
   const stated = networks.map((name) => statedFrame(catalogue, name));
   // Solutions that all stand in a frame are transformed, so a published frame serves as well as a loaded one.
   const own = stated.every(Boolean) ? stated.at(0) : undefined;
   const canTransform = own !== undefined && stated.every((one) => realizedBy(catalogue, one));
-  const usual = own ?? (isOfSeries ? networks[0] : usualFrame(catalogue, networks.at(0)));
+  const usual = own ?? (holdsSeries(catalogue, networks.at(0)) ? networks[0] : usualFrame(catalogue, networks.at(0)));
   const frames = [
     ...new Set([
       ...(usual ? [usual] : []),
@@ -73,12 +71,7 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
       ) : (
         <div className="row end">
           <Select label="Frame" value={frame} options={frames} onChange={setFrame} />
-          <button
-            type="button"
-            className="primary"
-            disabled={isOfSeries === undefined || start.isPending}
-            onClick={() => submit(frame)}
-          >
+          <button type="button" className="primary" disabled={start.isPending} onClick={() => submit(frame)}>
             Estimate
           </button>
         </div>

@@ -1,4 +1,4 @@
-import { useCatalogue } from '../api/catalogue';
+import { findNetwork, useCatalogue } from '../api/catalogue';
 import { useApi, useList } from '../api/hooks';
 import { counted, worded } from '../ui/format';
 import { href, setParams, useRoute } from '../ui/route';
@@ -10,6 +10,18 @@ import { Operations } from './operations';
 import { WeekReport } from './week-report';
 import { MISSING_WEEKS, SOLUTIONS, weeksOf } from './weeks';
 
+function WithoutWeeks({ network, title }: { network: string; title: string }) {
+  return (
+    <>
+      <Empty title={title}>It has no weekly coverage, Helmert parameters or reports to show.</Empty>
+      <div className="halves">
+        <EarthquakesCard network={network} />
+        <Operations />
+      </div>
+    </>
+  );
+}
+
 function Weeks({ network }: { network: string }) {
   const { params } = useRoute();
   const solutions = useList(SOLUTIONS, { network }, (data) => data.solutions);
@@ -17,24 +29,12 @@ function Weeks({ network }: { network: string }) {
   return (
     <Loaded query={solutions} what="the solutions">
       {(all) => {
-        const dated = all.filter(({ span }) => span !== 'SERIES');
-        if (dated.length === 0)
-          return (
-            <>
-              <Empty title="There is no weekly or daily solution">
-                A network of stations' series has no weeks, Helmert parameters or reports.
-              </Empty>
-              <div className="halves">
-                <EarthquakesCard network={network} />
-                <Operations />
-              </div>
-            </>
-          );
+        if (all.length === 0) return <WithoutWeeks network={network} title="This network has no solution" />;
         const failure = <Failure error={missing.error} onRetry={missing.refetch} />;
         // Until they are known, the coverage would claim that no week is missing.
         if (!missing.data) return missing.error ? failure : <Loading what="the coverage" />;
-        const weeks = weeksOf(dated, missing.data.network.missingWeeks);
-        const wanted = Number(params.week ?? dated[dated.length - 1].gpsWeek);
+        const weeks = weeksOf(all, missing.data.network.missingWeeks);
+        const wanted = Number(params.week ?? all[all.length - 1].gpsWeek);
         const chosen = weeks.find(({ gpsWeek }) => gpsWeek === wanted) ?? weeks[weeks.length - 1];
         return (
           <>
@@ -60,7 +60,7 @@ function Weeks({ network }: { network: string }) {
 }
 
 export function NetworkPage({ name }: { name: string }) {
-  const network = useCatalogue().networks.find((one) => one.name.toLowerCase() === name.toLowerCase());
+  const network = findNetwork(useCatalogue(), name);
   if (!network)
     return (
       <Empty title={`There is no network ${name}`}>
@@ -77,7 +77,11 @@ export function NetworkPage({ name }: { name: string }) {
           <a href={href('', '', { network: network.name })}>On the map</a>
         </p>
       </div>
-      <Weeks network={network.name} />
+      {network.kind === 'SERIES' ? (
+        <WithoutWeeks network={network.name} title="This network holds station series" />
+      ) : (
+        <Weeks network={network.name} />
+      )}
     </div>
   );
 }

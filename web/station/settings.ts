@@ -1,4 +1,4 @@
-import { type Catalogue, defaultAlignment, realizedBy, statedFrame, usualFrame } from '../api/catalogue';
+import { type Catalogue, defaultAlignment, holdsSeries, realizedBy, statedFrame, usualFrame } from '../api/catalogue';
 import type { AlignmentInput, AlignmentMethod, TrajectoryInput, VelocityInput } from '../api/graphql';
 import { listIn, type Route } from '../ui/route';
 import { POST_SEISMIC, POST_SEISMIC_CHOICES, type PostSeismic } from './post-seismic';
@@ -50,12 +50,8 @@ export function alignmentTo(target: string, method: AlignmentMethod): AlignmentI
   return kind === 'frame' ? { frame: name, method } : { network: name, method };
 }
 
-export function settingsOf(
-  params: Route['params'],
-  catalogue: Catalogue,
-  network: string,
-  isOfSeries: boolean,
-): Settings {
+export function settingsOf(params: Route['params'], catalogue: Catalogue, network: string): Settings {
+  const isOfSeries = holdsSeries(catalogue, network);
   const stated = statedFrame(catalogue, network);
   const usual = stated ? undefined : defaultAlignment(catalogue, network);
   const target = isOfSeries ? UNALIGNED : (params.align ?? usualTarget(catalogue, network));

@@ -1,9 +1,8 @@
 import type { ReactNode } from 'react';
 import { useCatalogue } from '../api/catalogue';
 import { useApi } from '../api/hooks';
-import { useIsOfSeries } from '../api/network-kind';
 import type { Route } from '../ui/route';
-import { Empty, Loaded, Loading } from '../ui/states';
+import { Empty, Loaded } from '../ui/states';
 import { STATION, type Station } from './queries';
 import { DEFAULT_TABLE, type Settings, settingsOf } from './settings';
 
@@ -19,12 +18,10 @@ export function WithStation({ reference, params, children }: Props) {
   const query = useApi(STATION, { ref: reference, table: params.table ?? DEFAULT_TABLE });
   const richest = query.data?.station?.networks.toSorted((a, b) => b.solutionCount - a.solutionCount).at(0);
   const network = params.network ?? richest?.name;
-  const isOfSeries = useIsOfSeries(network);
   return (
     <Loaded query={query} what="the station">
       {({ station }) => {
-        if (station && network && isOfSeries === undefined) return <Loading what="the station" />;
-        if (station && network) return children(station, settingsOf(params, catalogue, network, isOfSeries === true));
+        if (station && network) return children(station, settingsOf(params, catalogue, network));
         return (
           <Empty title={station ? `No solution holds ${station.code}` : `There is no station ${reference}`}>
             <a href="#/">Search on the map</a>
