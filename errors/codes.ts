@@ -1,4 +1,4 @@
-/** Clients match on these codes, so none is ever renamed or removed. docs/reference/api.md explains each. */
+/** Clients match on these codes, so none is ever renamed or removed. docs/reference/api.md explains each code. */
 export type ErrorCode =
   | 'BAD_USER_INPUT'
   | 'BAD_FILE'

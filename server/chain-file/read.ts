@@ -9,9 +9,9 @@ import { decodeText, quoted } from '../../formats/input/text.js';
 import { readUserFile } from '../../jobs/1-base/files/read-file.js';
 import type { Chain } from '../../jobs/5-automation/chain/chain.js';
 import { assemble } from './assemble.js';
-import { Fault, fileShape, keysAt } from './shape.js';
+import { ChainFileError, fileShape, keysAt } from './shape.js';
 
-/** Where the key starts; or for one that is missing, the nearest thing around it. */
+/** The offset in the text of the key at `path`. For a missing key, it is the offset of the nearest enclosing node. */
 function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   if (path.length === 0) return 0;
   const [around, key] = [path.slice(0, -1), path.at(-1)];
@@ -22,16 +22,16 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return isNode(node) && node.range ? node.range[0] : offsetOf(document, around);
 }
 
-function faultOf(issue: z.core.$ZodIssue, document: Document): Fault {
+function errorOf(issue: z.core.$ZodIssue, document: Document): ChainFileError {
   const { path } = issue;
   if (issue.code === 'unrecognized_keys')
-    return new Fault([...path, issue.keys[0]], `there is no such key. Use ${keysAt(path).join(', ')}`);
+    return new ChainFileError([...path, issue.keys[0]], `there is no such key. Use ${keysAt(path).join(', ')}`);
   const isMissing =
     issue.code === 'invalid_type' && path.length > 0 && !document.hasIn(path) && typeof path.at(-1) === 'string';
-  return new Fault(path, isMissing ? 'it is missing' : issue.message);
+  return new ChainFileError(path, isMissing ? 'it is missing' : issue.message);
 }
 
-/** YAML, or JSON. No message quotes a line, since an address can hold a secret. */
+/** Reads a configuration in YAML or JSON. No message quotes a line of the file, because a URL can hold a secret. */
 export function parseChain(bytes: Uint8Array, base: string): Chain {
   const lineCounter = new LineCounter();
   const text = decodeText(withoutZeroByte(plainText(bytes, KINDS.settings)));
@@ -42,7 +42,7 @@ export function parseChain(bytes: Uint8Array, base: string): Chain {
   });
   const refusal = (offset: number, message: string): DensifyError =>
     new DensifyError('BAD_CONFIGURATION', `line ${lineCounter.linePos(offset).line}: ${message}.`);
-  // A schedule or a pattern often starts with *, which is YAML's sign of an alias.
+  // A schedule or a pattern often starts with *, which YAML reads as the start of an alias.
   const star = /^[^#\r\n\u2028\u2029]*(schedule|pattern): +\*/m.exec(text);
   if (star) throw refusal(star.index, 'a value that starts with * needs quotes');
   const [broken] = [...document.errors, ...document.warnings];
@@ -50,11 +50,11 @@ export function parseChain(bytes: Uint8Array, base: string): Chain {
   try {
     const { data, error } = fileShape.safeParse(document.toJS());
     if (!data)
-      throw faultOf(error.issues.find(({ code }) => code === 'unrecognized_keys') ?? error.issues[0], document);
+      throw errorOf(error.issues.find(({ code }) => code === 'unrecognized_keys') ?? error.issues[0], document);
     return assemble(data, base);
   } catch (error) {
     if (error instanceof ReferenceError) throw refusal(0, `this is not YAML: ${error.message}`);
-    if (!(error instanceof Fault)) throw error;
+    if (!(error instanceof ChainFileError)) throw error;
     const key = error.path.findLast((part) => typeof part === 'string');
     throw refusal(offsetOf(document, error.path), `${key === undefined ? '' : `${quoted(key)}: `}${error.message}`);
   }

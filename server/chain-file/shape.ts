@@ -1,4 +1,5 @@
-// The keys of the configuration file. Every value arrives as text, so that a station 0194 or a network NO stays as written.
+// The keys of the chain's configuration file. Every value is parsed as text, so that a station 0194 does not become a
+// number, and a network NO does not become false.
 import cron from 'cron-parser';
 import { z } from 'zod';
 import { DensifyError } from '../../errors/densify-error.js';
@@ -10,7 +11,7 @@ import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
 import { validName } from '../../jobs/1-base/lookup/user-text.js';
 import { agencyOf } from '../../jobs/4-output/products/files.js';
 
-/** Whatever `read` throws as a `DensifyError` becomes the key's complaint. */
+/** A value that `read` parses. If `read` throws a `DensifyError`, its message is reported for the key. */
 function readBy<T>(read: (text: string) => T): z.ZodType<T> {
   return z.string('expected one value').transform((written, context) => {
     try {
@@ -34,7 +35,7 @@ function numberIn(least: number, most: number): z.ZodType<number> {
   });
 }
 
-/** Takes minimum-constraints for MINIMUM_CONSTRAINTS. */
+/** Accepts the spelling minimum-constraints for the value MINIMUM_CONSTRAINTS. */
 function oneOf<Value extends string>(values: readonly Value[]): z.ZodType<Value> {
   const plain = (value: string): string => value.toLowerCase().replaceAll('_', '-');
   return readBy(
@@ -44,7 +45,7 @@ function oneOf<Value extends string>(values: readonly Value[]): z.ZodType<Value>
   );
 }
 
-/** One item needs no brackets. */
+/** A list. A single item may be written without brackets. */
 function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
   return z.preprocess(
     (value) => (typeof value === 'string' ? [value] : value),
@@ -60,7 +61,7 @@ function isOff(value: unknown): boolean {
   return typeof value === 'string' && /^(off|false|no|none)$/i.test(value);
 }
 
-/** `off` gives null, and `on` what leaving the key out gives. */
+/** A setting that can be switched. `off` gives null. `on` gives undefined, the same as leaving the key out. */
 function switched<T>(inner: z.ZodType<T>): z.ZodType<T | null | undefined> {
   const isOn = (value: unknown): boolean => typeof value === 'string' && /^(on|true|yes|all|)$/i.test(value);
   return z.preprocess((value) => (isOff(value) ? null : isOn(value) ? undefined : value), inner.nullish());
@@ -150,10 +151,11 @@ export const fileShape = z.strictObject(
   { error: ({ code }) => (code === 'invalid_type' ? 'expected keys such as sources and combinations' : undefined) },
 );
 
-export type Written = z.infer<typeof fileShape>;
+/** The contents of the configuration file, with each key checked on its own. `assemble` turns it into a `Chain`. */
+export type ChainFile = z.infer<typeof fileShape>;
 
-/** A complaint about the value at `path`. */
-export class Fault extends Error {
+/** An error in the value at `path`, which is the list of keys and indices that leads to the value. */
+export class ChainFileError extends Error {
   constructor(
     readonly path: readonly PropertyKey[],
     message: string,
@@ -162,7 +164,7 @@ export class Fault extends Error {
   }
 }
 
-/** The keys that the map at `path` takes. */
+/** The keys that are allowed in the YAML map at `path`. */
 export function keysAt([first]: readonly PropertyKey[]): string[] {
   const shapes = { sources: source, combinations: combination, integrations: integration, detect };
   return Object.keys((shapes[first as keyof typeof shapes] ?? fileShape).shape);

@@ -3,7 +3,7 @@ import { openWorkspace, type Workspace } from '../../jobs/1-base/workspace/works
 import { type Config, readConfig } from '../settings/config.js';
 import { createLog } from '../settings/log.js';
 
-export interface Opened {
+export interface OpenArchive {
   readonly workspace: Workspace;
   readonly config: Config;
   readonly log: Logger;
@@ -11,7 +11,7 @@ export interface Opened {
 
 /** Opens the archive for one command, and closes it whatever happens. */
 export async function withArchive(
-  command: (opened: Opened) => Promise<void>,
+  command: (opened: OpenArchive) => Promise<void>,
   config: Config = readConfig(),
 ): Promise<void> {
   const log = createLog(config.logLevel);

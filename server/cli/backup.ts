@@ -43,17 +43,17 @@ async function checkCommand(file: string | undefined): Promise<void> {
 export function addBackupCommands(program: Command): void {
   program
     .command('backup')
-    .description('write the whole archive, with its history, to one file; it may be in use')
-    .argument('<file>')
+    .description('write the whole archive and its history to one file, even while the archive is in use')
+    .argument('<file>', 'the backup file to write')
     .action(backupCommand);
   program
     .command('restore')
     .description('load a backup into an empty database or a new data folder')
-    .argument('<file>')
+    .argument('<file>', 'a file that `densify backup` has written')
     .action(restoreCommand);
   program
     .command('check')
-    .description('verify the archive, or a backup')
-    .argument('[file]', 'a backup, which needs no database')
+    .description('check the archive, or a backup file, for damage and inconsistencies')
+    .argument('[file]', 'a backup file to check instead of the archive, which needs no database')
     .action(checkCommand);
 }

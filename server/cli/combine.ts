@@ -43,17 +43,40 @@ export function addCombineCommand(program: Command): void {
   const { horizontalLimitMm, verticalLimitMm, table } = COMBINATION_DEFAULTS;
   program
     .command('combine')
-    .description("combine several centres' solutions of each week, or days into weeks")
-    .requiredOption('--networks <names>', "each gives its weekly solution, or else that week's days", list)
-    .requiredOption('--into <name>', 'the network of the results')
-    .option('--global <name>', 'the network whose solution of the same week gives the datum')
-    .option('--frame <name>', 'gives the datum where there is no global solution')
-    .option('--datum-stations <refs>', 'three or more, or one (default: all that the target has)', list)
-    .option('--from <epoch>', 'an epoch in the first week', epoch)
-    .option('--to <epoch>', 'an epoch in the last week', epoch)
-    .option('--horizontal-limit-mm <mm>', 'of the check between centres', number, horizontalLimitMm)
-    .option('--vertical-limit-mm <mm>', 'of the check between centres', number, verticalLimitMm)
-    .option('--table <name>', 'whose accepted outlier periods count', table)
-    .option('--report', "print each week's report")
+    .description(
+      "combine several analysis centres' solutions of each week into one, or daily solutions into weekly ones",
+    )
+    .requiredOption(
+      '--networks <names>',
+      'the networks to combine, separated by commas. Each contributes its weekly solution, or its daily solutions if it has no weekly one',
+      list,
+    )
+    .requiredOption('--into <name>', 'the network that receives the combined solutions')
+    .option('--global <name>', 'the global network whose solution of the same week defines the datum')
+    .option(
+      '--frame <name>',
+      "the frame that defines the datum in weeks without a global solution. With neither, the week's largest input defines it",
+    )
+    .option(
+      '--datum-stations <refs>',
+      'the stations on which the datum is defined: at least three, or one to define only the translations (default: all that the global solution or the frame has)',
+      list,
+    )
+    .option('--from <epoch>', 'start with the week that contains this epoch (default: the first week)', epoch)
+    .option('--to <epoch>', 'end with the week that contains this epoch (default: the last week)', epoch)
+    .option(
+      '--horizontal-limit-mm <mm>',
+      "the limit on the horizontal disagreement between the centres' positions of a station, in mm",
+      number,
+      horizontalLimitMm,
+    )
+    .option(
+      '--vertical-limit-mm <mm>',
+      "the limit on the vertical disagreement between the centres' positions of a station, in mm",
+      number,
+      verticalLimitMm,
+    )
+    .option('--table <name>', 'the curation table whose accepted outlier periods are left out', table)
+    .option('--report', 'print the full report of each week, instead of one line')
     .action(combineCommand);
 }

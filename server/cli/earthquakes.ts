@@ -20,31 +20,37 @@ import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print } from './output.js';
 import { earthquakesCommand } from './stations.js';
 
-type Format = keyof typeof OFFSET_WRITERS;
+type OffsetFormat = keyof typeof OFFSET_WRITERS;
 type EditFlags = Omit<Application, 'ids' | 'author'>;
 
 interface OffsetsFlags {
   readonly network: string;
   readonly stations?: readonly string[];
   readonly table: string;
-  readonly format?: Format;
+  readonly format?: OffsetFormat;
   readonly output?: string;
 }
 
-const EXTENSIONS: Record<string, Format> = { '.csv': 'csv', '.vel': 'psvelo', '.gmt': 'psvelo', '.geojson': 'geojson' };
-const NONE_IN_REACH = 'No earthquake of the catalogue reaches these stations. `densify earthquakes import` adds some.';
+const EXTENSIONS: Record<string, OffsetFormat> = {
+  '.csv': 'csv',
+  '.vel': 'psvelo',
+  '.gmt': 'psvelo',
+  '.geojson': 'geojson',
+};
+const NONE_IN_REACH =
+  'No earthquake in the catalogue is within reach of these stations. Add earthquakes with `densify earthquakes import`.';
 
 function describe({ id, epoch, magnitude, place }: Earthquake): string {
   return `${id} ${toIso(epoch)} M${magnitude.toFixed(1)}${place ? ` ${place}` : ''}`;
 }
 
-function printApplied(all: readonly Applied[], deed: string, { table, dryRun }: EditFlags): void {
+function printApplied(all: readonly Applied[], verb: string, { table, dryRun }: EditFlags): void {
   for (const { earthquake, jumps, keptCount } of all)
     print(
-      `${describe(earthquake)}: ${count(jumps.length, 'jump')} ${deed}${keptCount > 0 ? `, ${keptCount} already settled` : ''}`,
+      `${describe(earthquake)}: ${count(jumps.length, 'jump')} ${verb}${keptCount > 0 ? `, ${keptCount} already settled` : ''}`,
     );
   const total = count(sum(all.map(({ jumps }) => jumps.length)), 'jump');
-  print(`Table ${table}: ${total} ${dryRun ? `would be ${deed}, and nothing is changed` : deed}`);
+  print(`Table ${table}: ${total} ${dryRun ? `would be ${verb}, and nothing is changed` : verb}`);
 }
 
 function listCommand(filter: EarthquakeFilter): Promise<void> {
@@ -85,15 +91,15 @@ async function offsetsCommand(id: string, { format, output, ...request }: Offset
 
 function withFilterFlags(command: Command): Command {
   return command
-    .option('--network <name>', 'only its stations (default: those of every network)')
-    .option('--min-magnitude <m>', 'only earthquakes of at least this magnitude', number);
+    .option('--network <name>', "consider only this network's stations (default: those of every network)")
+    .option('--min-magnitude <m>', 'consider only earthquakes of at least this magnitude (default: all)', number);
 }
 
 function withEditFlags(command: Command): Command {
   return command
-    .option('--table <name>', 'the table of jumps', DEFAULT_TABLE)
-    .option('--reason <text>', "why, for the entries' history")
-    .option('--dry-run', 'say what would change, and change nothing');
+    .option('--table <name>', 'the curation table to change', DEFAULT_TABLE)
+    .option('--reason <text>', "the reason for the change, which is recorded in each entry's history")
+    .option('--dry-run', 'show what would change, without changing anything');
 }
 
 export function addEarthquakeCommands(program: Command): void {
@@ -101,30 +107,40 @@ export function addEarthquakeCommands(program: Command): void {
     .command('earthquakes')
     .description('manage the earthquake catalogue, and estimate offsets');
   withSheetFlags(earthquakes.command('import'))
-    .description("read catalogues in the USGS's CSV format")
-    .argument('<paths...>', 'files, folders or globs')
+    .description("add earthquakes to the catalogue from files in the USGS's CSV format")
+    .argument('<paths...>', 'the files to read, or folders or glob patterns that hold them')
     .action(earthquakesCommand);
-  withFilterFlags(earthquakes.command('list')).description('list those that reach a station').action(listCommand);
+  withFilterFlags(earthquakes.command('list'))
+    .description('list the earthquakes that are near and large enough to have moved a station')
+    .action(listCommand);
   withEditFlags(withFilterFlags(earthquakes.command('apply')))
-    .description("give each station in an earthquake's reach an accepted jump")
-    .argument('[ids...]', "the catalogue's ids (default: all)")
+    .description('add an accepted jump to a curation table for each station that an earthquake may have moved')
+    .argument('[ids...]', "the earthquakes' ids in the catalogue (default: all earthquakes)")
     .action(applyCommand);
   withEditFlags(earthquakes.command('retract'))
-    .description('take back the jumps that apply has made for these earthquakes')
-    .argument('<ids...>', "the catalogue's ids")
+    .description('remove the jumps that `earthquakes apply` has added for these earthquakes')
+    .argument('<ids...>', "the earthquakes' ids in the catalogue")
     .action(retractCommand);
   earthquakes
     .command('offsets')
-    .description("estimate an earthquake's displacement field from the data near it")
-    .argument('<id>', "the catalogue's id")
-    .requiredOption('--network <name>', 'whose solutions give it')
-    .option('--stations <refs>', 'the stations to report on (default: those within twice its reach)', list)
-    .option('--table <name>', 'the table of other jumps, and of outlier periods', DEFAULT_TABLE)
+    .description("estimate the stations' coseismic offsets from their positions before and after an earthquake")
+    .argument('<id>', "the earthquake's id in the catalogue")
+    .requiredOption('--network <name>', 'the network from whose positions the offsets are estimated')
+    .option(
+      '--stations <refs>',
+      "the stations to report on (default: those within twice the earthquake's reach, which is the distance at which it may move a station)",
+      list,
+    )
+    .option(
+      '--table <name>',
+      "the curation table that supplies the stations' other jumps and their outlier periods",
+      DEFAULT_TABLE,
+    )
     .option(
       '--format <format>',
-      "text, csv, psvelo or geojson (default: by the output's extension, or text)",
+      'the output format: text, csv, psvelo or geojson (default: chosen by the extension of --output, or else text)',
       choice(Object.keys(OFFSET_WRITERS)),
     )
-    .option('--output <file>', 'where to write it (default: standard output)')
+    .option('--output <file>', 'the file to write (default: standard output)')
     .action(offsetsCommand);
 }

@@ -25,24 +25,29 @@ import { choices, week } from './flags.js';
 import { summingUp } from './notices.js';
 import { note, print } from './output.js';
 
-interface Flags extends Pick<ProductRequest, 'table' | 'agency' | 'datum' | 'inFrame'>, AlignmentFlags {
+interface ExportFlags extends Pick<ProductRequest, 'table' | 'agency' | 'datum' | 'inFrame'>, AlignmentFlags {
   readonly network?: string;
   readonly week?: number;
   readonly format?: readonly ProductFormat[];
   readonly folder?: string;
 }
 
-function bad(message: string): DensifyError {
+function badInput(message: string): DensifyError {
   return new DensifyError('BAD_USER_INPUT', message);
 }
 
-async function solutionsOf(db: Db, id: string | undefined, { network, week: gpsWeek }: Flags): Promise<Dataset[]> {
+async function solutionsOf(
+  db: Db,
+  id: string | undefined,
+  { network, week: gpsWeek }: ExportFlags,
+): Promise<Dataset[]> {
   if (id !== undefined && network === undefined && gpsWeek === undefined) {
     const solution = await datasetByKey(db, printable(id));
     if (solution) return [solution];
     throw new DensifyError('NOT_FOUND', `There is no solution with the id ${quoted(id)}.`);
   }
-  if (id !== undefined || network === undefined) throw bad("Give a solution's id, or --network and perhaps --week.");
+  if (id !== undefined || network === undefined)
+    throw badInput("Give either a solution's id or --network. --week can be used only with --network.");
   const found = await listDatasets(db, {
     networkIds: [(await requireNetwork(db, network)).id],
     gpsWeeks: gpsWeek === undefined ? undefined : [gpsWeek],
@@ -54,17 +59,17 @@ async function solutionsOf(db: Db, id: string | undefined, { network, week: gpsW
 function noteReplaced(paths: readonly string[]): void {
   const sum = `${paths.length} files (${listed(paths, FEW_SUBJECTS)}) are`;
   for (const which of paths.length > FEW_SUBJECTS ? [sum] : paths.map((path) => `${path} is`))
-    note(`warning: ${which} replaced. --agency gives other names.`);
+    note(`warning: ${which} replaced. Use --agency to give the new files other names.`);
 }
 
-function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
+function exportCommand(id: string | undefined, flags: ExportFlags): Promise<void> {
   const { format: formats = ['sinex'], folder, table, agency, datum, inFrame } = flags;
   const alignment = alignmentOf(flags);
   return withArchive(async ({ workspace: { db, threads } }) => {
     threads.loadBackend();
     const solutions = await solutionsOf(db, id, flags);
     if (folder === undefined && solutions.length * formats.length > 1)
-      throw bad(`That is ${solutions.length * formats.length} files. Give --folder for them.`);
+      throw badInput(`That is ${solutions.length * formats.length} files. Give --folder for them.`);
     if (folder !== undefined) await mkdir(folder, { recursive: true });
     const written = new Set<string>();
     const replaced: string[] = [];
@@ -80,7 +85,7 @@ function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
           for (const { name, pieces } of files) {
             const path = folder === undefined ? undefined : join(folder, name);
             if (written.has(name))
-              throw bad(
+              throw badInput(
                 `${solution.slot} would overwrite another solution's ${name}. Export it by its id, ${solution.key}.`,
               );
             written.add(name);
@@ -100,15 +105,28 @@ function exportCommand(id: string | undefined, flags: Flags): Promise<void> {
 
 export function addExportCommand(program: Command): void {
   withAlignmentFlags(program.command('export'))
-    .description('write solutions as SINEX or Bernese CRD, aligned or as they are stored')
-    .argument('[solution-id]')
-    .option('--network <name>', 'its current solutions, in the place of an id')
-    .option('--week <n>', 'only those of this GPS week', week)
-    .option('--in-frame <name>', 'then transform to this published frame, such as ETRF2000')
-    .option('--table <name>', 'whose accepted outlier periods count', DEFAULT_TABLE)
-    .option('--format <names>', 'sinex (the default), crd, or both', choices(PRODUCT_FORMATS))
-    .option('--agency <code>', "for an aligned file's header and name (default: DFY)")
-    .option('--datum <name>', "for a CRD file's header (default: the target's name)")
-    .option('--folder <path>', 'write the files there, under their long names (default: one, to standard output)')
+    .description('write solutions as SINEX or Bernese CRD files, either aligned or as they are stored')
+    .argument('[solution-id]', 'the id of one solution to export, instead of --network')
+    .option('--network <name>', 'export all the current solutions of this network')
+    .option('--week <n>', 'with --network, export only the solutions of this GPS week', week)
+    .option(
+      '--in-frame <name>',
+      'after any alignment, transform the coordinates to this published frame, such as ETRF2000',
+    )
+    .option('--table <name>', 'the curation table whose accepted outlier periods apply to the alignment', DEFAULT_TABLE)
+    .option(
+      '--format <names>',
+      'the formats to write: sinex, crd, or sinex,crd for both (default: sinex)',
+      choices(PRODUCT_FORMATS),
+    )
+    .option('--agency <code>', 'the agency code in the header and the name of an aligned file (default: DFY)')
+    .option(
+      '--datum <name>',
+      "the name of the datum in a CRD file's header (default: the name of the alignment's target)",
+    )
+    .option(
+      '--folder <path>',
+      'write the files to this folder, with IGS long file names. Without it, a single file is written to standard output',
+    )
     .action(exportCommand);
 }

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { parseNumber } from '../../formats/input/text.js';
 import { parseEpoch } from '../../formats/input/time.js';
 
-/** A flag that is given twice adds to its list. */
+/** Parses a list that is separated by commas. A flag that is given twice adds to its list. */
 export function list(text: string, before: readonly string[] = []): string[] {
   return [
     ...before,
@@ -13,12 +13,12 @@ export function list(text: string, before: readonly string[] = []): string[] {
   ];
 }
 
-/** Takes semi-annual for SEMI_ANNUAL. */
+/** Makes a parser for one of `values`. It accepts the spelling semi-annual for the value SEMI_ANNUAL. */
 export function choice<Value extends string>(values: readonly Value[]): (text: string) => Value {
-  const written = (value: string): string => value.toLowerCase().replace('_', '-');
+  const spelling = (value: string): string => value.toLowerCase().replace('_', '-');
   return (text) => {
-    const found = values.find((value) => written(value) === written(text));
-    if (!found) throw new InvalidArgumentError(`Choose from ${values.map(written).join(', ')}.`);
+    const found = values.find((value) => spelling(value) === spelling(text));
+    if (!found) throw new InvalidArgumentError(`Choose from ${values.map(spelling).join(', ')}.`);
     return found;
   };
 }
@@ -43,10 +43,13 @@ export function number(text: string): number {
 
 export function withSheetFlags(command: Command): Command {
   return command
-    .option('--encoding <name>', 'of a CSV file that is not UTF-8 or UTF-16, such as windows-1250')
+    .option(
+      '--encoding <name>',
+      'the character encoding of a CSV file that is not in UTF-8 or UTF-16, such as windows-1250 (default: guessed from the text)',
+    )
     .option(
       '--date-order <order>',
-      'dmy, mdy or ymd, for a CSV file whose dates do not show it',
+      'the order of day, month and year in a CSV file whose dates are ambiguous: dmy, mdy or ymd',
       choice(['DMY', 'MDY', 'YMD']),
     );
 }

@@ -20,8 +20,8 @@ export function frameAddCommand(
     printNotices(warnings);
     note(
       realizes
-        ? `It realizes ${realizes}.`
-        : 'It realizes no published frame, so its results cannot be transformed. --realizes names one.',
+        ? `The frame realizes ${realizes}.`
+        : 'The frame realizes no published frame, so results in it cannot be transformed to other frames. If it does realize one, name that with --realizes.',
     );
     print(
       `Frame ${name} ${outcome}: ${count(stationCount, 'station')}, ${count(segmentCount, 'segment')}, ${postSeismicCount} with post-seismic models`,

@@ -7,7 +7,7 @@ import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
 import { type FileReport, ingest, type StoredReport } from '../../jobs/2-archive/ingest/ingest.js';
 import { findFiles } from '../../jobs/2-archive/ingest/paths.js';
 import { withArchive } from './archive.js';
-import { type Report, summingUp } from './notices.js';
+import { type NoticeReporter, summingUp } from './notices.js';
 import { count, note, print, printTally, showProgress } from './output.js';
 
 interface IngestFlags {
@@ -23,16 +23,16 @@ function notCurrent({ outcome, solution }: StoredReport): Notice[] {
     solution.kind === 'series'
       ? 'it ends before the current file does'
       : "its header's creation time is before the current file's";
-  const why = outcome === 'outdated' ? older : 'another has replaced it';
+  const why = outcome === 'outdated' ? older : 'another file has replaced it';
   return [
     notice(
       'NOT_CURRENT_REVISION',
-      `this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. --make-current makes it so.`,
+      `this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. Use --make-current to make it the current revision.`,
     ),
   ];
 }
 
-function show(file: FileReport, report: Report): void {
+function show(file: FileReport, report: NoticeReporter): void {
   if (file.outcome === 'failed') {
     note(`error: ${file.message}`);
     return;
@@ -42,12 +42,12 @@ function show(file: FileReport, report: Report): void {
   if (outcome === 'revised') note(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
 }
 
-/** Without files, the flag speaks of all that the network holds. */
+/** Without files, --stated-frame applies to all the solutions that the network already holds. */
 function restateCommand({ network: name, statedFrame }: IngestFlags): Promise<void> {
   if (name === undefined || statedFrame === undefined)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      "missing required argument 'paths'. Only --network with --stated-frame needs no files.",
+      "missing required argument 'paths'. Files can be left out only when both --network and --stated-frame are given.",
     );
   return withArchive(async ({ workspace: { db } }) => {
     const { network, changedCount } = await restateNetwork(

@@ -35,7 +35,9 @@ function describeChanges({ changes }: Deed): string {
     .join(', ');
 }
 
-/** Each with its id and version in the form that the reviewing commands take. */
+/**
+ * Prints a line for each entry. A stored entry starts with ID@VERSION, the form that `jumps accept` and the like take.
+ */
 async function printEntries(db: Db, entries: readonly Entry[], areStored = true): Promise<void> {
   const networks = await listNetworks(db);
   for (const entry of entries) {
@@ -53,7 +55,8 @@ export function importCommand(file: string, options: ImportOptions): Promise<voi
       for (const { entry } of added) print(`+ ${describeEntry(entry, networks)}`);
       for (const { after, deed } of changed)
         print(`~ ${describeEntry(after.entry, networks)} (${describeChanges(deed) || deed.action.toLowerCase()})`);
-      for (const { entry } of kept) print(`! ${describeEntry(entry, networks)} (the file differs, and this stays)`);
+      for (const { entry } of kept)
+        print(`! ${describeEntry(entry, networks)} (the file differs, but this entry is kept)`);
     }
     const edits = changed.length > 0 ? `, ${changed.length} changed` : '';
     print(
@@ -84,7 +87,7 @@ export function entriesCommand(filter: EntryFilter): Promise<void> {
   });
 }
 
-/** An id without its version is taken as the entry is now. */
+/** An id that is given without a version refers to the entry's current version. */
 export function reviseCommand(change: Change): (ids: string[], options: { reason?: string }) => Promise<void> {
   return (ids, { reason }) =>
     withArchive(async ({ workspace: { db } }) => {
@@ -116,7 +119,10 @@ export function historyCommand(id: string): Promise<void> {
   return withArchive(async ({ workspace: { db } }) => {
     const versions = await versionsOf(db, [id.replace(/@\d+$/, '')]);
     if (versions.length === 0)
-      throw new DensifyError('NOT_FOUND', `There is no entry with the id "${id}". \`densify jumps list\` has the ids.`);
+      throw new DensifyError(
+        'NOT_FOUND',
+        `There is no entry with the id "${id}". \`densify jumps list\` shows the ids.`,
+      );
     await printEntries(db, versions.slice(-1));
     for (const deed of historyOf(versions, await namesIn(db, versions))) {
       const rest = [describeChanges(deed), deed.reason && JSON.stringify(deed.reason)].filter(Boolean);
@@ -173,7 +179,7 @@ export function detectCommand({
     );
     for (const { id, name } of await listNetworks(db)) {
       const own = skipped.filter(({ networkId }) => networkId === id);
-      // The reasons differ in their figures, which follow a colon.
+      // Stations are grouped by the reason up to its colon. The figures after the colon differ from station to station.
       for (const [reason, some] of groupBy(own, (one) => one.reason.replace(/:.*/, '.')))
         note(
           `warning: ${name}: not searched: ${listed(some.map(({ recordId }) => stations.get(recordId)?.code ?? ''))}. ${reason}`,

@@ -10,6 +10,7 @@ import { addEarthquakeCommands } from './earthquakes.js';
 import { addExportCommand } from './export.js';
 import { number } from './flags.js';
 import { frameAddCommand } from './frame.js';
+import { valueNotes } from './help.js';
 import { ingestCommand } from './ingest.js';
 import { addJumpsCommands } from './jumps-flags.js';
 import { addNetworkCommands } from './network.js';
@@ -23,12 +24,12 @@ import { addValidateCommand } from './validate.js';
 import { listCommand, showCommand, updateCommand, velocitiesCommand } from './velocities.js';
 import { withComputeFlags, withOutputFlags } from './velocity-flags.js';
 
-// The commands that need GraphQL load it themselves: it is most of the start-up time.
+// GraphQL is imported only by the commands that need it, because loading it takes most of the start-up time.
 const serving = (): Promise<typeof import('./serve.js')> => import('./serve.js');
 
 const CONFIG_FLAG = [
   '--config <file>',
-  'run the chain of this file on its schedule (default: DENSIFY_CONFIG)',
+  'also run the chain of this configuration file on its schedule; see `densify run` (default: DENSIFY_CONFIG)',
 ] as const;
 
 function parsePort(text: string): number {
@@ -39,61 +40,80 @@ function parsePort(text: string): number {
 
 function withAddress(command: Command): Command {
   return command
-    .option('--port <n>', 'the port, or 0 for any free one (default: 4000)', parsePort)
-    .option('--host <h>', 'the address to listen on (default: 127.0.0.1)');
+    .option('--port <n>', 'the port to listen on, or 0 for any free port (default: PORT, or else 4000)', parsePort)
+    .option('--host <h>', 'the address to listen on (default: DENSIFY_HOST, or else 127.0.0.1)');
 }
 
 const { version, description } = createRequire(import.meta.url)('densify/package.json');
 const program = new Command('densify')
   .description(
-    `${description}.\nDATABASE_URL selects an external server; otherwise the archive is embedded, in DENSIFY_DATA (default: ~/.densify).`,
+    `${description}.\n\nThe archive is kept in the PostgreSQL database that the environment variable DATABASE_URL names. Without that variable, an embedded server keeps it in the folder DENSIFY_DATA (default: ~/.densify).`,
   )
   .version(version)
   .showHelpAfterError('(add --help for usage)');
 
 withAddress(program.command('demo'))
-  .description('serve a separate archive of simulated solutions')
+  .description('try Densify on simulated solutions, which are served from a separate archive')
   .action(async (options) => (await serving()).demoCommand(options));
 withAddress(program.command('serve'))
-  .description('serve the archive over GraphQL, and run its queued jobs')
+  .description('serve the GraphQL API and the explorer, and run queued jobs')
   .option(...CONFIG_FLAG)
-  .option('--no-worker', 'leave queued jobs to `densify worker`')
+  .option('--no-worker', 'do not run queued jobs, but leave them to `densify worker`')
   .action(async (options) => (await serving()).serveCommand(options));
 program
   .command('worker')
-  .description('run queued jobs')
-  .option('--port <n>', 'serve the probes and the metrics there', parsePort)
-  .option('--host <h>', 'the address for that (default: 127.0.0.1)')
+  .description('run queued jobs, without serving the API')
+  .option(
+    '--port <n>',
+    'serve the health probes and the Prometheus metrics on this port (default: they are not served)',
+    parsePort,
+  )
+  .option('--host <h>', 'with --port, the address to listen on (default: DENSIFY_HOST, or else 127.0.0.1)')
   .option(...CONFIG_FLAG)
   .action(async (options) => (await serving()).workerCommand(options));
 addRunCommand(program);
 program
   .command('ingest')
-  .description('add SINEX or STACOV solutions, or station series (txyz2, tenv3, pos, xyz): plain, gzip or .Z')
-  .argument('[paths...]', 'files, folders or globs')
-  .option('--network <name>', "the network (default: the agency in each file's header, or the series' producer)")
+  .description('add solutions (SINEX, STACOV) or station series (txyz2, tenv3, pos, xyz) to the archive')
+  .argument(
+    '[paths...]',
+    'the files to read, or folders or glob patterns that hold them. Files may be compressed (gzip or .Z)',
+  )
+  .option(
+    '--network <name>',
+    'the network that receives the files, which is created if it is new (default: named after the agency in a SINEX header, or the producer of a series)',
+  )
   .addOption(
-    new Option('--scope <scope>', "the network's scope (default: from the spread of its stations)").choices([
-      'global',
-      'regional',
-    ]),
+    new Option(
+      '--scope <scope>',
+      'whether the network is global or regional. Without this flag, it is global if its stations surround the Earth',
+    ).choices(['global', 'regional']),
   )
   .option(
     '--stated-frame <name>',
-    'the frame that the solutions already stand in; with --network and no files, that of all its solutions, or none',
+    "declare that the coordinates are already in this frame, so that they need no Helmert parameters. With --network and no files, this applies to all of the network's solutions, and the name none withdraws it",
   )
-  .option('--make-current', 'make each file the current revision, even if it is older or was replaced')
+  .option(
+    '--make-current',
+    'make each file the current revision of its week, day or series, even if it is older than the current one or has been replaced',
+  )
   .action(ingestCommand);
 program
   .command('frame')
   .description('manage reference frames')
   .command('add')
-  .description('load a frame from a cumulative SINEX, an ITRF SSC table, or a Bernese CRD and VEL pair')
-  .argument('<name>')
-  .argument('<file>')
-  .option('--psd <file>', 'post-seismic models, in SINEX or as an ITRF .dat table')
-  .option('--vel <file>', "a CRD file's velocities (default: the .VEL file beside it)")
-  .option('--realizes <name>', 'the published frame that it realizes, or none (default: from the file or the name)')
+  .description('load the station positions and velocities of a reference frame')
+  .argument('<name>', 'the name to give the frame, such as ITRF2020')
+  .argument('<file>', 'a cumulative SINEX file, an ITRF SSC table or a Bernese CRD file')
+  .option('--psd <file>', "the frame's post-seismic deformation models, as a SINEX file or an ITRF .dat table")
+  .option(
+    '--vel <file>',
+    "the Bernese VEL file with a CRD file's velocities (default: the .VEL file beside the CRD file)",
+  )
+  .option(
+    '--realizes <name>',
+    "the published frame that this frame realizes, such as ITRF2020, or none. Results can then be transformed to other published frames (default: recognised from the file or the frame's name)",
+  )
   .action(frameAddCommand);
 addNetworkCommands(program);
 addCombineCommand(program);
@@ -103,49 +123,56 @@ addReferencesCommand(program);
 addJumpsCommands(program);
 program
   .command('equipment')
-  .description("manage the stations' histories")
+  .description("manage the stations' equipment histories")
   .command('import')
-  .description('read IGS site logs, Bernese STA files, and SINEX files of histories such as igs.snx')
-  .argument('<paths...>', 'files, folders or globs')
+  .description('load equipment histories from IGS site logs, Bernese STA files, or SINEX files such as igs.snx')
+  .argument('<paths...>', 'the files to read, or folders or glob patterns that hold them')
   .action(equipmentCommand);
 program
   .command('domes')
-  .description('manage the catalogue that names are checked against')
+  .description('manage the catalogue of DOMES numbers, against which station names are checked')
   .command('import')
-  .description("read the IGN's codomes.snx, in the place of an earlier one")
-  .argument('<file>')
+  .description('load the catalogue of DOMES numbers, replacing any earlier one')
+  .argument('<file>', "the IGN's file codomes.snx")
   .action(domesCommand);
 addEarthquakeCommands(program);
-const velocities = program.command('velocities').description('compute, save, update and export cumulative solutions');
+const velocities = program
+  .command('velocities')
+  .description('compute, save, update and export cumulative solutions (station positions and velocities)');
 withComputeFlags(velocities.command('compute', { isDefault: true }))
-  .description('compute one; the word compute can be left out')
+  .description('compute a cumulative solution. This is the default command, so the word compute can be left out')
   .action(velocitiesCommand);
 withOutputFlags(velocities.command('update'))
-  .description('bring a saved one up to date')
-  .argument('<name>')
+  .description('bring a saved solution up to date with the archive, and write it out')
+  .argument('<name>', 'the name of the saved solution')
   .action(updateCommand);
 withOutputFlags(velocities.command('show'))
-  .description('write a saved one out')
-  .argument('<name>')
-  .argument('[version]', 'by default, the current one', number)
+  .description('write out a saved solution, without computing it again')
+  .argument('<name>', 'the name of the saved solution')
+  .argument('[version]', 'the version to write (default: the current version)', number)
   .action(showCommand);
-velocities.command('list').description('list the saved ones, and say which are stale').action(listCommand);
-velocities.addHelpText('after', () => `\n${velocities.commands[0].helpInformation()}`);
+velocities
+  .command('list')
+  .description('list the saved solutions, and say which are stale because their inputs have changed')
+  .action(listCommand);
+const [compute] = velocities.commands;
+velocities.addHelpText('after', () => `\n${compute.helpInformation()}${valueNotes(compute)}`);
 
 addTokenCommands(program);
 program
   .command('query')
-  .description('run a GraphQL query without a server; a mutation takes its token from DENSIFY_TOKEN')
-  .argument('<file>', 'the query, or - for standard input')
-  .option('--variables <json>', "the query's variables")
-  .option('--operation <name>', 'which to run, if the file has several')
+  .description('run a GraphQL query on the archive, without a server. A mutation needs a token in DENSIFY_TOKEN')
+  .argument('<file>', 'the file that holds the query, or - for standard input')
+  .option('--variables <json>', "the query's variables, as a JSON object")
+  .option('--operation <name>', 'the name of the operation to run, if the file holds several')
   .action(async (file, options) => (await import('./query.js')).queryCommand(file, options));
 program
   .command('original')
-  .description("write a solution's file to standard output, byte for byte")
-  .argument('<solution-id>')
+  .description('write the file that a solution came from to standard output, byte for byte')
+  .argument('<solution-id>', "the solution's id, as the API gives it")
   .action(originalCommand);
 addBackupCommands(program);
+program.addHelpText('afterAll', ({ command }) => valueNotes(command));
 
 guardOutput();
 

@@ -9,7 +9,7 @@ import { print } from './output.js';
 function alignCommand(name: string, flags: AlignmentFlags & { none?: boolean }): Promise<void> {
   const alignment = alignmentOf(flags);
   if (Boolean(alignment) === Boolean(flags.none))
-    throw new DensifyError('BAD_USER_INPUT', 'Give one of --frame, --align-to and --none.');
+    throw new DensifyError('BAD_USER_INPUT', 'Give exactly one of --frame, --align-to and --none.');
   return withArchive(async ({ workspace }) => {
     const network = await changeDefault(workspace.db, name, alignment);
     const how = alignment && `is aligned to ${alignment.frame ?? alignment.network} by ${alignment.method} by default`;
@@ -19,8 +19,8 @@ function alignCommand(name: string, flags: AlignmentFlags & { none?: boolean }):
 
 export function addNetworkCommands(program: Command): void {
   withAlignmentFlags(program.command('network').description('manage networks').command('align'))
-    .description("set a network's default alignment")
-    .argument('<name>')
-    .option('--none', 'take it away')
+    .description("set a network's default alignment, which downloads and coordinate queries use when they name none")
+    .argument('<name>', "the network's name")
+    .option('--none', 'remove the default alignment')
     .action(alignCommand);
 }

@@ -1,10 +1,13 @@
-// Notices on standard error.
+// Prints notices on standard error.
 import { prefixed } from '../../jobs/1-base/notices/making.js';
 import { doubtsFirst, readNotices, type StoredNotice } from '../../jobs/1-base/notices/notice.js';
 import { FEW_SUBJECTS, type Noted, sumUp } from '../../jobs/1-base/notices/summing.js';
 import { note } from './output.js';
 
-/** Those that make a number doubtful come first. Their mark is at the end, because scripts match the start of a line. */
+/**
+ * Notices of the severity WARNING come first. Their `[doubtful: CODE]` tag ends the line, because scripts match the
+ * start of a line.
+ */
 export function printNotices(notices: readonly StoredNotice[], subject?: string): void {
   for (const one of doubtsFirst(readNotices(notices))) {
     const { message } = subject === undefined ? one : prefixed(subject, one);
@@ -12,16 +15,18 @@ export function printNotices(notices: readonly StoredNotice[], subject?: string)
   }
 }
 
-export type Report = (notices: readonly StoredNotice[], subject: string) => void;
+/** Takes the notices about one subject, such as a file or a week. */
+export type NoticeReporter = (notices: readonly StoredNotice[], subject: string) => void;
 
 /**
- * For work on `total` files or weeks, which `noun` names. The notices of a few are printed as they come. Those of more,
- * or of an unknown number, are summed up when the work ends, even if it fails.
+ * Runs work on `total` subjects, such as files or weeks, which `noun` names. With only a few subjects, each notice is
+ * printed as it comes. With more, or with an unknown number, the notices are summarised when the work ends, even if it
+ * fails.
  */
 export async function summingUp<T>(
   noun: string,
   total: number | undefined,
-  work: (report: Report) => Promise<T>,
+  work: (report: NoticeReporter) => Promise<T>,
 ): Promise<T> {
   if (total !== undefined && total <= FEW_SUBJECTS) return work(printNotices);
   const noted: Noted[] = [];

@@ -2,30 +2,33 @@ import { fstatSync, writeFileSync } from 'node:fs';
 import type { Stored } from '../../db/ingest/store-solution.js';
 import { type Control, newControl, shareDone } from '../../jobs/1-base/threads/control.js';
 
-/** Of what a command stores. */
+/** The author that is recorded for whatever a command stores. */
 export const AUTHOR = 'command line';
 const BAR_WIDTH = 30;
 const PROGRESS_MS = 200;
 
-/** Files' names and contents end up in messages, and must not steer the terminal. */
-function harmless(text: string): string {
+/** The names and contents of files end up in messages, and must not send control sequences to the terminal. */
+function withoutControlCharacters(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, '?');
 }
 
 /** Results go to standard output. */
 export function print(text: string): void {
-  process.stdout.write(`${harmless(text)}\n`);
+  process.stdout.write(`${withoutControlCharacters(text)}\n`);
 }
 
-/** Everything else goes to standard error, over the progress bar if there is one. */
+/** Progress, notices and errors go to standard error. On a terminal, the line replaces any progress bar. */
 export function note(text: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${harmless(text)}\n`);
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${withoutControlCharacters(text)}\n`);
 }
 
-/** Output that does not arrive whole fails the command, unless its reader has gone away first, as `head` does. */
+/**
+ * Makes the command fail if its output cannot be written in full. A reader that closes the pipe early, as `head` does,
+ * is not a failure.
+ */
 export function guardOutput(): void {
   const { stdout } = process;
-  // To a file, Node.js takes a write that a full disk has cut short for a whole one.
+  // When it writes to a file, Node.js reports success even if a full disk has cut the write short.
   if (fstatSync(stdout.fd).isFile())
     stdout._write = (chunk: Buffer, _, done) => {
       try {
@@ -46,11 +49,11 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-type Outcome = Stored['outcome'] | 'failed';
+type StoreOutcome = Stored['outcome'] | 'failed';
 
-/** The last line of a command that stores solutions. Any failure makes the command fail. */
-export function printTally(outcomes: readonly Outcome[]): void {
-  const total = (...some: Outcome[]): number => outcomes.filter((outcome) => some.includes(outcome)).length;
+/** Prints the last line of a command that stores solutions. If any of them failed, the command fails. */
+export function printTally(outcomes: readonly StoreOutcome[]): void {
+  const total = (...some: StoreOutcome[]): number => outcomes.filter((outcome) => some.includes(outcome)).length;
   print(
     `${total('added')} added, ${total('revised', 'outdated')} revised, ${total('unchanged')} unchanged, ${total('failed')} failed`,
   );
@@ -61,7 +64,7 @@ function barOf(share: number): string {
   return `[${'#'.repeat(Math.floor(BAR_WIDTH * share)).padEnd(BAR_WIDTH, '-')}]`;
 }
 
-/** Redrawn in place on a terminal. In a log, a line for each tenth. */
+/** On a terminal, the bar is redrawn in place. In a log, a line is written for each tenth of the files. */
 export function showProgress(done: number, total: number): void {
   const bar = `${barOf(done / total)} ${done}/${total} files`;
   const tenth = (at: number): number => Math.floor((10 * at) / total);
@@ -69,7 +72,10 @@ export function showProgress(done: number, total: number): void {
   else if (tenth(done) > tenth(done - 1)) note(bar);
 }
 
-/** For work whose share done is polled: a bar on a terminal, and in a log a line for each new tenth. */
+/**
+ * Makes a function that shows the fraction of the work done: as a bar on a terminal, and in a log as a line for each
+ * new tenth.
+ */
 export function showShare(): (share: number) => void {
   let shown = 0;
   return (share) => {
@@ -80,7 +86,7 @@ export function showShare(): (share: number) => void {
   };
 }
 
-/** Shows how far a task in a thread is. */
+/** Runs a task in a worker thread, and shows its progress. */
 export async function withProgress<T>(work: (control: Control) => Promise<T>): Promise<T> {
   const control = newControl();
   const show = showShare();

@@ -19,7 +19,7 @@ function parseVariables(text: string): Record<string, unknown> {
   return value as Record<string, unknown>;
 }
 
-/** The same schema, cost limits and errors as over HTTP, in this process. */
+/** Runs a query in this process, with the same schema, cost limits and errors as over HTTP. */
 export async function queryCommand(file: string, options: { variables?: string; operation?: string }): Promise<void> {
   const bytes =
     file === '-'

@@ -16,17 +16,17 @@ import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { readConfig } from '../settings/config.js';
 import { withArchive } from './archive.js';
 import { list, week } from './flags.js';
-import { type Report, summingUp } from './notices.js';
+import { type NoticeReporter, summingUp } from './notices.js';
 import { AUTHOR, note, print } from './output.js';
 
-interface Flags extends WeekRange {
+interface RunFlags extends WeekRange {
   readonly config?: string;
   readonly sources?: readonly string[];
   readonly retry?: boolean;
   readonly check?: boolean;
 }
 
-type Outcome = Pick<Step, 'subject' | 'outcome'>;
+type StepResult = Pick<Step, 'subject' | 'outcome'>;
 
 const POLL_MS = 200;
 const MOST_JOBS = 10_000;
@@ -35,7 +35,7 @@ function describe(source: Source): string[] {
   if (source.kind === 'folder') return [source.folder];
   const last = Math.min(source.lastWeek ?? Infinity, gpsWeek(Date.now()));
   const [newest] = slotsOf(source.span, Math.max(source.firstWeek, last - 1), last, Date.now());
-  return newest ? addressesOf(source, newest).map(shown) : ['no week of its range is over yet'];
+  return newest ? addressesOf(source, newest).map(shown) : ["no week in this source's range has ended yet"];
 }
 
 async function check({ schedule, netrc, sources, combinations, integrations }: Chain): Promise<void> {
@@ -48,8 +48,8 @@ async function check({ schedule, netrc, sources, combinations, integrations }: C
     print(`Integration of ${network}: ${alignment.method} to ${alignment.network ?? alignment.frame}, into ${folder}`);
 }
 
-/** Prints what it has done, and returns that. */
-function show({ kind, state, report, error }: Job, warn: Report): readonly Outcome[] {
+/** Prints the steps of a job that has ended, and returns their results. */
+function show({ kind, state, report, error }: Job, warn: NoticeReporter): readonly StepResult[] {
   const steps = (report as StepReport | null)?.steps;
   if (!steps) note(`error: ${error ?? `A ${kind} job is ${state}.`}`);
   for (const { stage, subject, outcome, message, warnings = [] } of steps ?? []) {
@@ -60,12 +60,12 @@ function show({ kind, state, report, error }: Job, warn: Report): readonly Outco
   return steps ?? [{ subject: '', outcome: 'FAILED' }];
 }
 
-/** Until these have ended, and with them the jobs that they have queued. Other workers may do some of them. */
-async function watchJobs({ db }: Workspace, own: readonly Job[], warn: Report): Promise<Outcome[]> {
+/** Waits until the jobs `own`, and any jobs that they queue, have ended. Other workers may run some of them. */
+async function watchJobs({ db }: Workspace, own: readonly Job[], warn: NoticeReporter): Promise<StepResult[]> {
   const filter = { kinds: ['fetch', 'chain'], fromNumber: Math.min(...own.map(({ number }) => number)) } as const;
   const isOpen = ({ state }: Job): boolean => state === 'QUEUED' || state === 'RUNNING';
   const isOwn = ({ id }: Job): boolean => own.some((job) => job.id === id);
-  const outcomes = new Map<string, readonly Outcome[]>();
+  const outcomes = new Map<string, readonly StepResult[]>();
   for (let last = Infinity; ; await sleep(POLL_MS)) {
     const jobs = (await pageJobs(db, filter, MOST_JOBS)).items
       .filter((job) => job.number <= last && (job.kind === 'chain' || isOwn(job)))
@@ -81,7 +81,7 @@ async function runOnce(
   chain: Chain,
   request: RoundRequest,
   onError: (error: Error) => void,
-): Promise<Outcome[]> {
+): Promise<StepResult[]> {
   await refuseRival(workspace, chain);
   const release = await hold(workspace, chain, onError);
   try {
@@ -93,7 +93,7 @@ async function runOnce(
   }
 }
 
-async function runCommand({ config: flag, retry, check: isCheck, ...request }: Flags): Promise<void> {
+async function runCommand({ config: flag, retry, check: isCheck, ...request }: RunFlags): Promise<void> {
   const path = flag ?? readConfig().chainFile;
   if (path === undefined)
     throw new DensifyError('BAD_CONFIGURATION', 'Name the configuration file with --config or DENSIFY_CONFIG.');
@@ -118,12 +118,25 @@ async function runCommand({ config: flag, retry, check: isCheck, ...request }: F
 export function addRunCommand(program: Command): void {
   program
     .command('run')
-    .description('run the chain of a configuration file once: fetch, combine, integrate, detect and refresh')
-    .option('--config <file>', 'the configuration file (default: DENSIFY_CONFIG)')
-    .option('--sources <names>', 'fetch from these alone', list)
-    .option('--from-week <n>', 'backfill: fetch every file from this GPS week on', week)
-    .option('--to-week <n>', "and up to this one; an end that is left out is the source's own", week)
-    .option('--retry', 'try what is missing or has failed now, without its wait')
-    .option('--check', 'only read the file, and say what it means; contacts nothing')
+    .description(
+      'run one round of the chain that a configuration file describes: fetch new files, combine them, write aligned products, detect jumps and update saved solutions',
+    )
+    .option('--config <file>', "the chain's configuration file, in YAML or JSON (default: DENSIFY_CONFIG)")
+    .option('--sources <names>', 'fetch only from these sources, separated by commas (default: all)', list)
+    .option(
+      '--from-week <n>',
+      "backfill: fetch every file from this GPS week on, even if it was fetched before (default with --to-week: the source's first week)",
+      week,
+    )
+    .option(
+      '--to-week <n>',
+      "backfill: fetch every file up to this GPS week (default with --from-week: the source's last week)",
+      week,
+    )
+    .option('--retry', 'try missing files and failed steps again now, without waiting for their next attempt')
+    .option(
+      '--check',
+      'only check the configuration file and print how it is understood, without contacting any server',
+    )
     .action(runCommand);
 }

@@ -8,22 +8,23 @@ import { readChain } from '../chain-file/read.js';
 import { DEMO_EXAMPLES } from '../graphql/demo-examples.js';
 import { type HttpOptions, startHttp, startMonitoring } from '../http/http.js';
 import { readConfig } from '../settings/config.js';
-import { type Opened, withArchive } from './archive.js';
+import { type OpenArchive, withArchive } from './archive.js';
 import { note, print, showProgress } from './output.js';
 
-interface Address {
+interface ListenFlags {
   readonly port?: number;
   readonly host?: string;
 }
 
-interface Roles {
+/** What one process runs. */
+interface Services {
   readonly http?: Pick<HttpOptions, 'host' | 'ports' | 'examples'> & { announce(url: string): void };
   readonly monitoring?: Pick<HttpOptions, 'host' | 'ports'>;
   readonly worker: boolean;
   readonly chain?: Chain;
 }
 
-interface Configured {
+interface ConfigFlag {
   readonly config?: string;
 }
 
@@ -32,19 +33,19 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 const explorerAt = (apiUrl: string): string => new URL('.', apiUrl).href;
 
-/** The listeners stay, because npm passes on a Ctrl-C that the terminal has already sent. */
+/** The listeners are never removed, because a Ctrl-C arrives twice: from the terminal, and again from npm. */
 function nextSignal(): Promise<unknown> {
   return new Promise((resolve) => {
     for (const signal of SIGNALS) process.on(signal, resolve);
   });
 }
 
-/** Before the archive is opened, so that a fault in the file is said at once. */
-async function chainOf({ config = readConfig().chainFile }: Configured): Promise<Chain | undefined> {
+/** Called before the archive is opened, so that an error in the configuration file is reported at once. */
+async function chainOf({ config = readConfig().chainFile }: ConfigFlag): Promise<Chain | undefined> {
   return config === undefined ? undefined : readChain(config);
 }
 
-async function runUntilStopped({ workspace, config, log }: Opened, roles: Roles): Promise<void> {
+async function runUntilStopped({ workspace, config, log }: OpenArchive, services: Services): Promise<void> {
   const stopped = nextSignal();
   const archive = config.databaseUrl ? 'DATABASE_URL' : config.dataFolder;
   log.info(
@@ -56,19 +57,20 @@ async function runUntilStopped({ workspace, config, log }: Opened, roles: Roles)
     },
     'archive open',
   );
-  // So that the first request does not wait for a thread. If it fails, that request will say why.
+  // Starts a worker thread now, so that the first request need not wait. If the start fails, that request will report
+  // why.
   workspace.threads.run(ping, undefined).catch(() => {});
-  const { chain } = roles;
+  const { chain } = services;
   const onError = (err: Error): void => log.error({ err }, 'a job failed');
   const stoppers: (() => Promise<void>)[] = [];
   try {
-    const { monitoring } = roles;
+    const { monitoring } = services;
     if (monitoring) stoppers.push((await startMonitoring(workspace, { ...monitoring, ...config.http, log })).close);
-    const server = roles.http && (await startHttp(workspace, { ...roles.http, ...config.http, log }));
+    const server = services.http && (await startHttp(workspace, { ...services.http, ...config.http, log }));
     if (server) stoppers.push(server.close);
     if (chain) stoppers.push(await runUnattended(workspace, chain, onError));
-    if (roles.worker) stoppers.push((await startWorker(workspace, onError, { chain })).stop);
-    if (server) roles.http?.announce(server.url);
+    if (services.worker) stoppers.push((await startWorker(workspace, onError, { chain })).stop);
+    if (server) services.http?.announce(server.url);
     else log.info('waiting for jobs');
     await stopped;
     log.info('stopping');
@@ -82,7 +84,7 @@ export async function serveCommand({
   host,
   worker,
   ...flags
-}: Address & Configured & { worker: boolean }): Promise<void> {
+}: ListenFlags & ConfigFlag & { worker: boolean }): Promise<void> {
   const chain = await chainOf(flags);
   return withArchive((opened) => {
     const { config } = opened;
@@ -95,7 +97,7 @@ export async function serveCommand({
   });
 }
 
-export async function workerCommand({ port, host, ...flags }: Address & Configured): Promise<void> {
+export async function workerCommand({ port, host, ...flags }: ListenFlags & ConfigFlag): Promise<void> {
   const chain = await chainOf(flags);
   return withArchive((opened) => {
     const monitoring = port === undefined ? undefined : { host: host || opened.config.host, ports: [port] };
@@ -103,17 +105,22 @@ export async function workerCommand({ port, host, ...flags }: Address & Configur
   });
 }
 
-/** Always embedded and in a folder of its own, so that simulated data never reaches a real archive. */
-export function demoCommand({ port, host }: Address): Promise<void> {
-  // A line for each request would bury what the demo prints.
+/**
+ * The demo always uses the embedded server and a folder of its own, so that simulated data never reaches a real
+ * archive.
+ */
+export function demoCommand({ port, host }: ListenFlags): Promise<void> {
+  // At the usual log level, a line for each request would bury what the demo prints.
   const own = readConfig({ DENSIFY_LOG_LEVEL: 'warn', ...process.env });
   const config = { ...own, databaseUrl: undefined, dataFolder: join(own.dataFolder, 'demo') };
   const announce = (url: string): void => {
     print(`\nDensify is serving SIMULATED data at ${url}\nOpen that address for GraphiQL, and try these:`);
     for (const { title, query } of DEMO_EXAMPLES) print(`\n# ${title}\n${query}`);
     print(`\nThe explorer, with the map and the plots, is at ${explorerAt(url)}`);
-    print(`Other commands reach this archive with DENSIFY_DATA=${config.dataFolder}`);
-    print('With that, `npx densify token create NAME` prints a token for curating.\nCtrl-C stops the server.');
+    print(`To use this archive with other commands, set DENSIFY_DATA=${config.dataFolder}`);
+    print(
+      'With that setting, `npx densify token create NAME` prints a token for editing in the explorer.\nCtrl-C stops the server.',
+    );
   };
   return withArchive(async (opened) => {
     await fillDemo(opened.workspace, join(config.dataFolder, 'input'), (done, total) => {

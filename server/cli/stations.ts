@@ -1,4 +1,4 @@
-// The imports of what happened at stations.
+// The commands that import equipment histories, the DOMES catalogue and earthquakes.
 
 import type { OriginalFile } from '../../db/files/files.js';
 import type { Db } from '../../db/sql/connect.js';
@@ -18,7 +18,7 @@ import { count, note, print } from './output.js';
 
 const SOURCES = { SITE_LOG: 'site log', SINEX: 'SINEX histories', STA: 'STA file' };
 
-/** A bad file stops no other. */
+/** A file that cannot be read makes the command fail, but the other files are still imported. */
 async function importEach(
   paths: readonly string[],
   read: (db: Db, file: OriginalFile) => Promise<{ line: string; warnings: readonly Notice[] }>,

@@ -28,13 +28,24 @@ function revokeCommand(name: string): Promise<void> {
 }
 
 export function addTokenCommands(program: Command): void {
-  const token = program.command('token').description('manage the tokens that mutations and uploads need');
+  const token = program
+    .command('token')
+    .description('manage the access tokens that the API requires for mutations and uploads');
   token
     .command('create')
-    .description('print a new token')
-    .argument('<name>', 'recorded as the author of its edits')
-    .option('--role <role>', ROLES.join(', '), choice(ROLES), 'admin')
+    .description('create a token and print it. It cannot be shown again')
+    .argument('<name>', "the token's name, which is recorded as the author of the edits made with it")
+    .option(
+      '--role <role>',
+      'what the token may do: reader (read a private archive), curator (edit tables, detect jumps and compute velocities), ingest (upload files, and start combinations and the chain) or admin (everything)',
+      choice(ROLES),
+      'admin',
+    )
     .action(createCommand);
-  token.command('list').description('list those in use').action(listCommand);
-  token.command('revoke').description('revoke every token of a name').argument('<name>').action(revokeCommand);
+  token.command('list').description('list the tokens that have not been revoked').action(listCommand);
+  token
+    .command('revoke')
+    .description('revoke every token that has this name')
+    .argument('<name>', 'the name given to `token create`')
+    .action(revokeCommand);
 }

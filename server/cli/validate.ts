@@ -20,10 +20,10 @@ import {
 } from '../../jobs/2-archive/validation/validate.js';
 import { readConfig } from '../settings/config.js';
 import { number } from './flags.js';
-import { printNotices, type Report, summingUp } from './notices.js';
+import { type NoticeReporter, printNotices, summingUp } from './notices.js';
 import { count, note, print } from './output.js';
 
-interface Flags extends ValidationLimits {
+interface ValidateFlags extends ValidationLimits {
   readonly catalogue?: string;
   readonly frame?: string;
   readonly psd?: string;
@@ -35,7 +35,7 @@ interface Flags extends ValidationLimits {
 async function read<T extends object>(
   path: string,
   reader: (bytes: Uint8Array) => T,
-  report: Report = printNotices,
+  report: NoticeReporter = printNotices,
 ): Promise<T> {
   const { bytes } = await readUserFile(path);
   const content = inFile(path, () => reader(bytes));
@@ -49,7 +49,7 @@ async function filesAt(paths: readonly string[]): Promise<readonly string[]> {
   return files;
 }
 
-async function framesOf({ frame, psd }: Flags): Promise<KnownFrame[]> {
+async function framesOf({ frame, psd }: ValidateFlags): Promise<KnownFrame[]> {
   if (frame === undefined) {
     if (psd !== undefined) throw new DensifyError('BAD_USER_INPUT', '--psd needs --frame.');
     return [];
@@ -59,7 +59,7 @@ async function framesOf({ frame, psd }: Flags): Promise<KnownFrame[]> {
   return [{ name: basename(frame), stations }];
 }
 
-async function knowledgeOf(flags: Flags): Promise<Knowledge> {
+async function knowledgeOf(flags: ValidateFlags): Promise<Knowledge> {
   const histories: NamedHistory[] = [];
   const logs = await filesAt(flags.logs ?? []);
   await summingUp('file', logs.length, async (report) => {
@@ -82,7 +82,7 @@ function describe(path: string, { findings, notChecked }: Validation): string {
   return [...lines, `${path}: ${verdict}${unchecked}`].join('\n');
 }
 
-async function validateCommand(paths: string[], flags: Flags): Promise<void> {
+async function validateCommand(paths: string[], flags: ValidateFlags): Promise<void> {
   useBackend(readConfig().backend);
   const known = await knowledgeOf(flags);
   for (const path of await filesAt(paths)) {
@@ -97,19 +97,32 @@ async function validateCommand(paths: string[], flags: Flags): Promise<void> {
 export function addValidateCommand(program: Command): void {
   program
     .command('validate')
-    .description('check SINEX solutions; needs no database')
-    .argument('<paths...>', 'files, folders or globs')
-    .option('--catalogue <file>', "the IGN's codomes.snx, for the names")
-    .option('--frame <file>', 'a cumulative SINEX or an ITRF SSC table, for the known places')
-    .option('--psd <file>', "that frame's post-seismic models")
+    .description('check SINEX solution files for errors, without storing them or using a database')
+    .argument('<paths...>', 'the files to check, or folders or glob patterns that hold them')
+    .option('--catalogue <file>', "check station codes and DOMES numbers against this copy of the IGN's codomes.snx")
+    .option(
+      '--frame <file>',
+      'check station positions against this frame, a cumulative SINEX file or an ITRF SSC table',
+    )
+    .option('--psd <file>', 'the post-seismic deformation models of the frame given by --frame')
     .option(
       '--logs <path>',
-      'site logs, STA files or igs.snx: a file, folder or glob; can be repeated',
+      'check equipment and positions against these site logs, STA files or igs.snx. Give a file, a folder or a glob pattern; the flag can be repeated',
       (path, before: string[] = []) => [...before, path],
     )
-    .option('--far-mm <mm>', 'how far from its known place a station may be', number, FAR_MM)
-    .option('--least-days <n>', 'of data, for a station in a week', number, LEAST_DAYS)
-    .option('--json', 'a line of JSON for each file')
-    .option('--strict', 'fail on a warning too')
+    .option(
+      '--far-mm <mm>',
+      'warn if a station is further than this from its position in the frame, in mm',
+      number,
+      FAR_MM,
+    )
+    .option(
+      '--least-days <n>',
+      'warn if a station has fewer days of data than this in a weekly solution',
+      number,
+      LEAST_DAYS,
+    )
+    .option('--json', 'print one line of JSON for each file, instead of text')
+    .option('--strict', 'exit with status 1 for a warning, as well as for an error')
     .action(validateCommand);
 }

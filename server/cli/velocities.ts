@@ -18,7 +18,7 @@ import { AUTHOR, count, note, print, withProgress } from './output.js';
 import { type ComputeFlags, formatOf, type OutputFlags, toVelocityRequest } from './velocity-flags.js';
 import { describeField, describeFittedPole, fieldNotices, velocityTable } from './velocity-summary.js';
 
-/** Refuses a bad choice of output before the work, not after it. */
+/** Checks the output flags first, so that a mistake in them does not waste a long computation. */
 async function checkOutput(flags: OutputFlags): Promise<void> {
   const format = formatOf(flags);
   if (flags.relativeTo && format !== 'text') requireRelativeFormat(format);
@@ -46,7 +46,7 @@ async function write({ db }: Workspace, own: Result, flags: OutputFlags): Promis
   );
 }
 
-async function keep(workspace: Workspace, order: Order, name: string, flags: OutputFlags): Promise<void> {
+async function saveAndWrite(workspace: Workspace, order: Order, name: string, flags: OutputFlags): Promise<void> {
   const { resultId, version, isNew } = await withProgress((control) =>
     workspace.threads.run(keepVelocities, { order, author: AUTHOR, control }),
   );
@@ -58,7 +58,7 @@ export async function velocitiesCommand(flags: ComputeFlags): Promise<void> {
   const request = toVelocityRequest(flags);
   await checkOutput(flags);
   await withArchive(async ({ workspace }) => {
-    if (flags.save !== undefined) return keep(workspace, { request, saveAs: flags.save }, flags.save, flags);
+    if (flags.save !== undefined) return saveAndWrite(workspace, { request, saveAs: flags.save }, flags.save, flags);
     const withCovariance = formatOf(flags) === 'sinex';
     await write(
       workspace,
@@ -70,7 +70,7 @@ export async function velocitiesCommand(flags: ComputeFlags): Promise<void> {
 
 export async function updateCommand(name: string, flags: OutputFlags): Promise<void> {
   await checkOutput(flags);
-  await withArchive(({ workspace }) => keep(workspace, { update: name }, name, flags));
+  await withArchive(({ workspace }) => saveAndWrite(workspace, { update: name }, name, flags));
 }
 
 export async function showCommand(name: string, version: number | undefined, flags: OutputFlags): Promise<void> {
@@ -86,7 +86,7 @@ export async function showCommand(name: string, version: number | undefined, fla
 export function listCommand(): Promise<void> {
   return withArchive(async ({ workspace: { db } }) => {
     const all = await listSaved(db);
-    if (all.length === 0) note('No solution is saved. `densify velocities --save NAME` saves one.');
+    if (all.length === 0) note('There is no saved solution. Save one with `densify velocities --save NAME`.');
     for (const { name, version, savedAt, resultId } of all) {
       const { field } = await storedResult(db, resultId);
       const reasons = await staleReasons(db, field.provenance);

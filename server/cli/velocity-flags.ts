@@ -36,14 +36,14 @@ export function withOutputFlags(command: Command): Command {
   return command
     .option(
       '--format <format>',
-      `text, ${EXPORT_FORMATS.join(', ')} (default: by the output's extension, or text)`,
+      `the output format: text, ${EXPORT_FORMATS.join(', ')} (default: chosen by the extension of --output, or else text)`,
       choice(['text', ...EXPORT_FORMATS]),
     )
-    .option('--output <file>', 'where to write it (default: standard output)')
-    .option('--in-frame <name>', 'write it in this published frame, such as ETRF2000')
+    .option('--output <file>', 'the file to write (default: standard output)')
+    .option('--in-frame <name>', 'transform the result to this published frame, such as ETRF2000')
     .option(
       '--relative-to <stations>',
-      'give velocities relative to the Euler pole of these stations, or of all',
+      'fit an Euler pole to these stations, separated by commas, and give the velocities relative to it. The word all means every station',
       list,
     );
 }
@@ -51,54 +51,94 @@ export function withOutputFlags(command: Command): Command {
 export function withComputeFlags(command: Command): Command {
   return withOutputFlags(
     command
-      .requiredOption('--networks <names>', 'whose solutions are stacked, with commas between', list)
+      .requiredOption('--networks <names>', 'the networks whose solutions are stacked, separated by commas', list)
       .option(
         '--frame <name>',
-        'a loaded frame or a saved solution; for solutions that stand in a frame, also a published one (default: theirs)',
+        'the frame of the result: a loaded frame or a saved solution. If the solutions have a stated frame, it can also be a published frame (default: the stated frame)',
       )
-      .option('--exclude-solutions <names>', 'solutions to leave out, by id or file name', list)
+      .option(
+        '--exclude-solutions <names>',
+        'the solutions to leave out, by id or file name, separated by commas',
+        list,
+      )
       .option('--stations <refs>', 'the stations to report on (default: all)', list)
-      .option('--datum-stations <refs>', 'those that tie it to the frame (default: a well-spread set)', list)
+      .option(
+        '--datum-stations <refs>',
+        'the stations that tie the result to the frame (default: up to 40 well-spread stations)',
+        list,
+      )
       .option(
         '--datum-parameters <list>',
-        'of translation, rotation and scale, or none for the coordinates as published (default: all)',
+        'the Helmert parameters that the frame defines: any of translation, rotation and scale. With none, the coordinates are used as published (default: all three)',
         (text: string, before?: string[]) =>
           text.toLowerCase() === 'none' ? [] : choices(VELOCITY_DEFAULTS.datumParameters)(text, before),
       )
-      .option('--from <epoch>', 'the earliest epoch', epoch)
-      .option('--to <epoch>', 'the latest epoch', epoch)
-      .option('--reference-epoch <epoch>', 'of the positions (default: the middle of the data)', epoch)
-      .option('--weighting <kind>', 'unit, station or full (default: full)', choice(['UNIT', 'STATION', 'FULL']))
-      .option('--seasonal <list>', 'of annual and semi-annual', choices(['ANNUAL', 'SEMI_ANNUAL']))
+      .option('--from <epoch>', 'the earliest epoch to include (default: no limit)', epoch)
+      .option('--to <epoch>', 'the latest epoch to include (default: no limit)', epoch)
+      .option(
+        '--reference-epoch <epoch>',
+        'the epoch of the estimated positions (default: the middle of the data)',
+        epoch,
+      )
+      .option(
+        '--weighting <kind>',
+        "how to weight the positions: unit (equally), station (by each station's 3x3 covariance) or full (by the full covariance matrix) (default: full)",
+        choice(['UNIT', 'STATION', 'FULL']),
+      )
+      .option(
+        '--seasonal <list>',
+        'the seasonal terms to estimate: annual, semi-annual or both (default: none)',
+        choices(['ANNUAL', 'SEMI_ANNUAL']),
+      )
       .option(
         '--post-seismic <source>',
-        'frame, estimate or none (default: frame)',
+        "how to treat post-seismic deformation: frame subtracts the frame's models, estimate fits terms after each earthquake jump, and none ignores it (default: frame)",
         choice(['FRAME', 'ESTIMATE', 'NONE']),
       )
       .option(
         '--post-seismic-model <model>',
-        'auto, log, exp or log-exp (default: auto)',
+        'the post-seismic terms to estimate: log, exp, log-exp, or auto to test which terms the data supports (default: auto)',
         choice(['AUTO', 'LOG', 'EXP', 'LOG_EXP']),
       )
       .option(
         '--time-constants <years>',
-        "one or two fixed ones, or shared for the same at all of an earthquake's stations (default: each station's own)",
+        'fix the post-seismic time constants, in years, one for each term of the model. The word shared instead estimates one set for all the stations of an earthquake (default: estimated for each station)',
         (text) => (text.toLowerCase() === 'shared' ? 'shared' : list(text).map(number)),
       )
-      .option('--equal-velocities <metres>', 'stations this close share a velocity', number)
-      .option('--no-reject-outliers', 'keep every position and every datum station')
-      .option('--no-variance-factors', 'weight the networks as their files state')
-      .option('--realistic-sigmas', 'also fit white plus power-law noise to each station')
-      .option('--table <name>', 'the table of jumps and outlier periods (default: default)')
-      .option('--as-of <epoch>', 'use the archive as it stood then', epoch)
-      .option('--save <name>', 'keep it under this name, which is then also a frame'),
+      .option(
+        '--equal-velocities <metres>',
+        'give the same velocity to stations within this many metres of each other (default: each station has its own)',
+        number,
+      )
+      .option('--no-reject-outliers', 'keep outlying positions, and datum stations that are weak or misfit the frame')
+      .option(
+        '--no-variance-factors',
+        'use the covariances as the files give them, instead of estimating a variance factor for each network',
+      )
+      .option(
+        '--realistic-sigmas',
+        'also give realistic sigmas, by fitting a model of white and power-law noise to each station',
+      )
+      .option(
+        '--table <name>',
+        'the curation table whose accepted jumps and outlier periods apply (default: "default")',
+      )
+      .option(
+        '--as-of <epoch>',
+        'use the archive as it was at this time, to reproduce an earlier result (default: now)',
+        epoch,
+      )
+      .option('--save <name>', 'save the result under this name. A saved solution can also be used as a frame'),
   );
 }
 
 export function formatOf({ format, output }: OutputFlags): ExportFormat | 'text' {
   const found = format ?? (output === undefined ? 'text' : EXTENSIONS[extname(output).toLowerCase()]);
   if (!found)
-    throw new DensifyError('BAD_USER_INPUT', `The name ${output} does not say which format to write. Give --format.`);
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `The extension of ${output} does not say which format to write. Give --format.`,
+    );
   return found;
 }
 

@@ -28,7 +28,7 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
   ];
 }
 
-/** Which stations have no velocity, and the field's own notices. */
+/** The notices that name the stations without a velocity, followed by the velocity field's own notices. */
 export async function fieldNotices(db: Db, field: VelocityField): Promise<StoredNotice[]> {
   const byRecord = await stationsByRecord(
     db,
@@ -49,7 +49,7 @@ export async function fieldNotices(db: Db, field: VelocityField): Promise<Stored
     }),
     ...aboutSome(
       'STATION_LEFT_OUT',
-      'These have none either, and --stations says why',
+      'These stations have no velocity either. Name them with --stations to see why',
       reasons.slice(MOST_REASONS).flatMap(([, some]) => some),
       40,
     ),
@@ -64,12 +64,14 @@ export function describeFittedPole({ stations }: VelocityField, pole: FittedPole
   );
   const rejected =
     pole.rejected.length > 0
-      ? ` Left out for misfitting: ${listed(pole.rejected.map((at) => stations[at].name.code))}.`
+      ? ` Left out because they misfit the pole: ${listed(pole.rejected.map((at) => stations[at].name.code))}.`
       : '';
   return `Euler pole from ${count(pole.used.length, 'station')}: latitude ${latitude}, longitude ${longitude}, ${rate} degrees/Myr.${rejected}`;
 }
 
-/** A line for each segment. With a `rotation`, the velocities are relative to it. */
+/**
+ * A text table with a line for each position segment. With a `rotation`, the velocities are relative to that rotation.
+ */
 export function velocityTable(field: VelocityField, rotation: Vec3 = ZERO): string {
   const stations = askedStations(field);
   const hasRealistic = field.provenance.request.realisticSigmas;

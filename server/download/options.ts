@@ -8,7 +8,7 @@ import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { alignmentOf } from '../../jobs/3-analysis/align/flags.js';
 import type { SeriesOptions } from '../../jobs/3-analysis/series/series.js';
 
-const text = z.string('expected it once');
+const text = z.string('give this option only once');
 const epoch = text.transform(parseEpoch);
 const flag = z.stringbool('expected true or false');
 const table = text.default(DEFAULT_TABLE);
@@ -21,7 +21,7 @@ function oneOf<Value extends string>(values: readonly Value[]): z.ZodType<Value,
 }
 
 const SERIES = z.strictObject({
-  network: z.string('it is needed, once'),
+  network: z.string('this option is required, and must be given only once'),
   from: epoch.optional(),
   to: epoch.optional(),
   span: oneOf(['DAY', 'WEEK', 'OTHER', 'SERIES']).optional(),
@@ -48,7 +48,11 @@ export const STATIONS = z.strictObject({
   table,
 });
 
-export const OFFSETS = z.strictObject({ network: z.string('it is needed, once'), stations: list.optional(), table });
+export const OFFSETS = z.strictObject({
+  network: z.string('this option is required, and must be given only once'),
+  stations: list.optional(),
+  table,
+});
 export const VELOCITIES = z.strictObject({
   version: text
     .regex(/^\d{1,6}$/, 'expected a whole number')
@@ -57,7 +61,10 @@ export const VELOCITIES = z.strictObject({
   inFrame: text.optional(),
 });
 
-/** An empty value counts as left out. A misspelt name is refused, since the file would otherwise be silently another. */
+/**
+ * An empty value counts as left out. A misspelt option is refused, because ignoring it would silently give a different
+ * file from the one that was meant.
+ */
 export function readOptions<Shape extends z.ZodObject>(shape: Shape, query: unknown): z.infer<Shape> {
   const { data, error } = shape.safeParse(
     Object.fromEntries(Object.entries(query as object).filter(([, value]) => value !== '')),

@@ -12,8 +12,8 @@ import { offsetsDownload } from '../../jobs/4-output/downloads/offsets.js';
 import { seriesDownload } from '../../jobs/4-output/downloads/series.js';
 import { stationsDownload } from '../../jobs/4-output/downloads/stations.js';
 import { velocitiesDownload } from '../../jobs/4-output/downloads/velocities.js';
-import type { Reading } from '../graphql/route.js';
-import { isKnown } from '../requests/caching.js';
+import type { ReadRouteOptions } from '../graphql/route.js';
+import { isCachedByClient } from '../requests/caching.js';
 import { answerFailure } from '../requests/failure.js';
 import { OFFSETS, readOptions, STATIONS, seriesOptions, VELOCITIES } from './options.js';
 
@@ -34,7 +34,7 @@ function formatOf<Format extends string>(file: string, formats: readonly Format[
   return [name, format];
 }
 
-/** Checks the address, and returns the work. */
+/** Checks the URL, and returns a function that computes the download. */
 function downloadAt({ workspace, limits }: Allowance, { url, query }: FastifyRequest): () => Promise<Download> {
   const [kind, file, ...rest] = url.split('?')[0].split('/').slice(2).map(decodeURIComponent);
   if (kind === 'series' && file && rest.length === 0) {
@@ -57,7 +57,7 @@ function downloadAt({ workspace, limits }: Allowance, { url, query }: FastifyReq
   return () => stationsDownload(workspace, format, options);
 }
 
-/** A row at a time would make a packet of each. */
+/** Joins small pieces into chunks, so that each row does not become a network packet of its own. */
 function* inChunks(pieces: Iterable<string>): Generator<string> {
   let chunk = '';
   for (const piece of pieces) {
@@ -82,16 +82,17 @@ function send(reply: FastifyReply, { name, frame, warnings, pieces }: Download):
     .send(Readable.from(inChunks(pieces)));
 }
 
-export function addDownloadRoutes(app: FastifyInstance, { guard, allow, cacheControl }: Reading): void {
+export function addDownloadRoutes(app: FastifyInstance, { guard, allow, cacheControl }: ReadRouteOptions): void {
   app.get('/download/*', { errorHandler: answerFailure(USAGE) }, async (request, reply) => {
     await guard(request);
     const allowance = allow(reply);
     const work = downloadAt(allowance, request);
-    // Of the archive before the work, so that a change meanwhile makes the tag stale, and never the file.
+    // The ETag comes from the archive's state before the work. If the archive changes meanwhile, the tag is older than
+    // the file, and the client merely downloads again. A newer tag would let it keep an outdated file.
     const state = await allowance.unlessRefused(archiveState(allowance.workspace.db));
     const etag = `W/"${sha256(JSON.stringify([VERSION, request.url, state])).slice(0, 32)}"`;
     const headers = { etag, 'cache-control': cacheControl };
-    if (isKnown(request, etag)) return reply.code(304).headers(headers).send();
+    if (isCachedByClient(request, etag)) return reply.code(304).headers(headers).send();
     const download = await allowance.unlessRefused(work());
     return send(reply.headers(headers), download);
   });

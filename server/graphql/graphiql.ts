@@ -6,7 +6,7 @@ const JS = 'text/javascript; charset=utf-8';
 /** The build copies these into the package. */
 const ASSETS = { 'react.js': JS, 'react-dom.js': JS, 'graphiql.js': JS, 'graphiql.css': 'text/css; charset=utf-8' };
 
-// Relative addresses, so that it also works under a reverse proxy's prefix.
+// The URLs are relative, so that the page also works under a reverse proxy's path prefix.
 const PAGE = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -40,7 +40,7 @@ export function sendGraphiql(reply: FastifyReply): FastifyReply {
   return reply.type('text/html; charset=utf-8').header('content-security-policy', POLICY).send(PAGE);
 }
 
-/** The files of the page. It opens with a tab for each example. */
+/** Serves the scripts and styles of the GraphiQL page, which opens with a tab for each example. */
 export function serveGraphiqlFiles(app: FastifyInstance, examples: readonly Example[]): void {
   const { resolve } = createRequire(import.meta.url);
   app.get('/graphiql/start.js', (_, reply) => reply.type(JS).send(startScript(examples)));

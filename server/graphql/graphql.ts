@@ -23,14 +23,15 @@ export interface ServedContext extends Context {
 function formatError(formatted: GraphQLFormattedError, error: unknown, log: Logger): GraphQLFormattedError {
   const cause = unwrapResolverError(error);
   if (cause instanceof DensifyError) return { ...formatted, extensions: { code: cause.code } };
-  // The Epoch scalar's complaint has the same code for a literal as for a variable.
+  // An invalid Epoch gets the same code whether it was given as a literal or as a variable.
   const original = error instanceof GraphQLError ? error.originalError : undefined;
   if (original instanceof GraphQLError && original.extensions.code === 'BAD_USER_INPUT')
     return { ...formatted, extensions: { code: 'BAD_USER_INPUT' } };
   // Apollo's own codes, for a request that it could not parse or validate.
   if (formatted.extensions?.code !== INTERNAL_ERROR.extensions.code) return formatted;
   if (cause instanceof GraphQLError && !formatted.path) return { ...formatted, extensions: { code: 'BAD_USER_INPUT' } };
-  // A field's failure is logged with its request. This one is of no field, such as an answer too long for a string.
+  // `reporting` logs the failure of a field, with its request. This failure belongs to no field: for example, the
+  // response may be too long for a string.
   if (!formatted.path) log.error({ err: cause }, 'a request failed');
   const fault = faultOf(cause);
   return { ...formatted, ...(fault ? { message: fault.message, extensions: { code: fault.code } } : INTERNAL_ERROR) };
@@ -38,7 +39,10 @@ function formatError(formatted: GraphQLFormattedError, error: unknown, log: Logg
 
 const LOGGED_CODES = [INTERNAL_ERROR.extensions.code, 'DISK_FULL', 'DATABASE_UNAVAILABLE'];
 
-/** Logs what the client is not told, and gives a refusal once in place of all that it broke. */
+/**
+ * Logs the errors whose causes are hidden from the client. If the request ran into a limit, that one error replaces the
+ * errors of all the fields that it interrupted.
+ */
 function reporting(countError: (code: string) => void): ApolloServerPlugin<ServedContext> {
   return {
     requestDidStart: async () => ({
@@ -60,7 +64,10 @@ function reporting(countError: (code: string) => void): ApolloServerPlugin<Serve
   };
 }
 
-/** Started, and not yet tied to HTTP. It contacts nothing, and behaves the same whatever NODE_ENV says. */
+/**
+ * Starts an Apollo server that is not yet attached to HTTP. It contacts no outside service, and behaves the same
+ * whatever NODE_ENV says.
+ */
 export async function startGraphql(
   log: Logger,
   countError: (code: string) => void = () => {},
@@ -78,7 +85,8 @@ export async function startGraphql(
     validationRules,
     parseOptions: { maxTokens: SHAPE_LIMITS.tokens },
     introspection: true,
-    // It guards cookies, and there are none: a mutation needs a header. Off, a plain GET works.
+    // CSRF prevention protects cookies, and Densify uses none: a mutation needs an Authorization header. With it
+    // switched off, a plain GET request works.
     csrfPrevention: false,
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,

@@ -5,7 +5,7 @@ import { holderOf } from '../../db/access/tokens.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { createContext } from '../../schema/core/context.js';
 import { BODY_LIMITS, limitBody } from '../limits/body.js';
-import type { Allow } from '../limits/requests.js';
+import type { AllowanceFactory } from '../limits/requests.js';
 import { checkShape } from '../limits/shape.js';
 import { bearerToken, type ReadingGuard } from '../requests/access.js';
 import { cacheAnswers } from '../requests/caching.js';
@@ -13,10 +13,10 @@ import { answerFailure } from '../requests/failure.js';
 import { sendGraphiql } from './graphiql.js';
 import type { ServedContext } from './graphql.js';
 
-/** What the routes that read the archive share. */
-export interface Reading {
+/** The access check, the limits and the caching policy that all the routes that read the archive share. */
+export interface ReadRouteOptions {
   readonly guard: ReadingGuard;
-  readonly allow: Allow;
+  readonly allow: AllowanceFactory;
   readonly cacheControl: string;
 }
 
@@ -31,7 +31,7 @@ export function addGraphqlRoute(
   app: FastifyInstance,
   workspace: Workspace,
   graphql: ApolloServer<ServedContext>,
-  { guard, allow, cacheControl }: Reading,
+  { guard, allow, cacheControl }: ReadRouteOptions,
 ): void {
   app.route({
     url: '/graphql',

@@ -22,7 +22,10 @@ const POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-/** What a browser gets at `/`: the page that the build makes of web/. Each file has a route, so no request names a path. */
+/**
+ * Serves the explorer at `/`, as the build makes it from web/. Each file has a route of its own, so a request can never
+ * choose a path on disk.
+ */
 export function serveExplorer(app: FastifyInstance): void {
   const folder = dirname(createRequire(import.meta.url).resolve('#explorer/index.html'));
   const serve = (url: string, file: string, caching: string): void => {
@@ -37,7 +40,7 @@ export function serveExplorer(app: FastifyInstance): void {
   };
   serve('/', 'index.html', 'no-cache');
   serve('/licenses.txt', 'licenses.txt', 'no-cache');
-  // Their names change with their content.
+  // An asset's name changes with its content, so browsers may cache it for good.
   for (const name of readdirSync(join(folder, 'assets')))
     serve(`/assets/${name}`, join('assets', name), 'max-age=31536000, immutable');
 }

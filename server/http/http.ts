@@ -14,10 +14,10 @@ import { readingGuard } from '../requests/access.js';
 import { cacheControl } from '../requests/caching.js';
 import type { HttpSettings } from '../settings/config.js';
 import { serveExplorer } from './explorer.js';
-import { type Address, type HttpServer, listen, newApp } from './listen.js';
+import { type HttpServer, type ListenAddress, listen, newApp } from './listen.js';
 import { addUploadRoute, UPLOAD_MEGABYTES } from './upload.js';
 
-export interface HttpOptions extends HttpSettings, Address {
+export interface HttpOptions extends HttpSettings, ListenAddress {
   readonly log: Logger;
   readonly examples?: readonly Example[];
 }
@@ -28,7 +28,7 @@ const FIRST_QUERY: Example = {
     '{\n  networks { name scope solutionCount }\n  frames { name stationCount }\n  stations(first: 10) { totalCount nodes { id description } }\n}',
 };
 
-/** Its `url` is the API's. */
+/** Starts the API, the downloads, the uploads and the explorer. The `url` of the result is that of the API. */
 export async function startHttp(workspace: Workspace, options: HttpOptions): Promise<HttpServer> {
   const { log, corsOrigins, isPrivate = false, cacheSeconds = 0, uploadMegabytes = UPLOAD_MEGABYTES } = options;
   const app = newApp(log, options.proxies);
@@ -63,7 +63,7 @@ export async function startHttp(workspace: Workspace, options: HttpOptions): Pro
   return listen(app, options, '/graphql');
 }
 
-/** A worker's: the probes and the metrics alone. */
+/** Starts a worker's HTTP server, which has only the health probes and the metrics. */
 export function startMonitoring(workspace: Workspace, options: HttpOptions): Promise<HttpServer> {
   const app = newApp(options.log);
   addMetrics(app, workspace, readingGuard(workspace.db, options.isPrivate ?? false));

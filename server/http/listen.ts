@@ -4,9 +4,9 @@ import { DensifyError } from '../../errors/densify-error.js';
 import { logRequests, requestId } from '../operations/request-log.js';
 import { answerFailure } from '../requests/failure.js';
 
-export interface Address {
+export interface ListenAddress {
   readonly host: string;
-  /** Tried in turn; 0 is any free one. */
+  /** The ports to try, in order. 0 means any free port. */
   readonly ports: readonly number[];
 }
 
@@ -15,11 +15,11 @@ export interface HttpServer {
   close(): Promise<void>;
 }
 
-/** How long requests under way get when the server stops. */
+/** How long requests that are under way may take to finish when the server stops. */
 const DRAIN_MS = 5000;
 const MOST_CONNECTIONS = 4000;
 
-/** `proxies` are the addresses whose X-Forwarded-For counts. */
+/** `proxies` are the addresses whose X-Forwarded-For header is trusted. */
 export function newApp(log: FastifyBaseLogger, proxies?: readonly string[]): FastifyInstance {
   const app = Fastify({
     loggerInstance: log,
@@ -33,10 +33,10 @@ export function newApp(log: FastifyBaseLogger, proxies?: readonly string[]): Fas
   return app;
 }
 
-export async function listen(app: FastifyInstance, { host, ports }: Address, path: string): Promise<HttpServer> {
+export async function listen(app: FastifyInstance, { host, ports }: ListenAddress, path: string): Promise<HttpServer> {
   const close = async (): Promise<void> => {
     const timer = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
-    // A connection that is kept alive would hold the server open after its answer.
+    // A keep-alive connection would otherwise hold the server open after its response has been sent.
     const sweeper = setInterval(() => app.server.closeIdleConnections(), 50);
     await app.close();
     clearTimeout(timer);

@@ -10,7 +10,7 @@ import { bearerToken } from '../requests/access.js';
 import { answerFailure } from '../requests/failure.js';
 
 export const UPLOAD_MEGABYTES = 1000;
-/** A sender that is silent for so long is dropped. */
+/** How long a client may send nothing before its upload is given up. */
 const SILENCE_MS = 60_000;
 const USAGE = 'Send the file itself as the body, to /upload/NETWORK/FILE-NAME, as curl -T does.';
 
@@ -24,7 +24,7 @@ const querySchema = z.strictObject({
   statedFrame: z.string().optional(),
 });
 
-/** Leaves the request open on a failure, so that the answer can still be sent. */
+/** The chunks of the body. If the upload fails, the request is left open so that the error can still be sent. */
 async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
   raw.socket.setTimeout(SILENCE_MS);
   try {
@@ -53,7 +53,7 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
         if (!options)
           throw new DensifyError(
             'BAD_USER_INPUT',
-            'An upload takes only ?scope=global or regional, makeCurrent=true and statedFrame=NAME.',
+            'An upload takes only these query parameters: scope=global or scope=regional, makeCurrent=true, and statedFrame=NAME.',
           );
         const size = Number(request.headers['content-length'] ?? 0);
         const upload = { ...options, network, name, author, size, mostBytes, body: bodyOf(request) };

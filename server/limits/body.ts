@@ -1,16 +1,21 @@
 import { type Readable, Transform } from 'node:stream';
 
 const MIB = 2 ** 20;
-/** Imports carry whole files, and need a token anyway. */
+/**
+ * The largest request bodies, in bytes. The limit with a token is higher because import mutations carry whole files.
+ */
 export const BODY_LIMITS = { anyone: MIB, withToken: 64 * MIB };
 
-/** For a body within anyone's limit to arrive. */
-const PATIENCE_MS = 60_000;
+/** How long a body may take to arrive, unless it grows past the limit for requests without a token. */
+const BODY_TIMEOUT_MS = 60_000;
 
-/** The body, which fails once it is past anyone's limit unless `hasToken` says yes. That is asked only then. */
+/**
+ * Passes the body on, and fails if it grows past the limit for requests without a token. `hasToken` can lift that
+ * limit, and is called only when the limit is reached.
+ */
 export function limitBody(body: Readable, hasToken: () => Promise<boolean>): Readable {
   let size = 0;
-  const timer = setTimeout(() => body.destroy(), PATIENCE_MS).unref();
+  const timer = setTimeout(() => body.destroy(), BODY_TIMEOUT_MS).unref();
   body.once('close', () => clearTimeout(timer));
   const limited = new Transform({
     transform(chunk: Buffer, _, done) {

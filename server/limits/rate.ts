@@ -5,7 +5,10 @@ import { DensifyError } from '../../errors/densify-error.js';
 const DEFAULT_PER_MINUTE = 3000;
 const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
 
-/** By address, and in each process by itself. Unless the rate is given, this machine's own programs have none. 0 is no limit. */
+/**
+ * Limits the requests a minute from each IP address. Each server process counts separately. Loopback addresses are
+ * exempt unless `perMinute` is given, and 0 switches the limit off.
+ */
 export async function limitRate(app: FastifyInstance, perMinute: number | undefined): Promise<void> {
   if (perMinute === 0) return;
   await app.register(rateLimit, {
@@ -13,6 +16,9 @@ export async function limitRate(app: FastifyInstance, perMinute: number | undefi
     timeWindow: 60_000,
     allowList: ({ ip }: FastifyRequest) => perMinute === undefined && LOOPBACK.test(ip),
     errorResponseBuilder: (_, { max, after }) =>
-      new DensifyError('RATE_LIMITED', `An address may send ${max} requests a minute. Try again in ${after}.`),
+      new DensifyError(
+        'RATE_LIMITED',
+        `One IP address may send at most ${max} requests a minute. Try again in ${after}.`,
+      ),
   });
 }

@@ -8,29 +8,37 @@ export const SHAPE_LIMITS = {
   lines: 20_000,
   definitions: 200,
   variables: 2000,
-  /** Of a field, or of an input object. */
+  /** The arguments of one field, or the fields of one input object. */
   arguments: 100,
-  /** With every fragment written out. */
+  /** The fields of the query, counted with every fragment expanded. */
   fields: 20_000,
-  /** Of one field in one place. */
+  /** How often one field may be repeated in one selection. */
   repeats: 20,
-  /** The types refer to one another in circles, so a short query could otherwise ask for the archive many times over. */
+  /**
+   * The levels of nesting. The schema's types refer to one another in cycles, so a short query could otherwise ask for
+   * the whole archive many times over.
+   */
   depth: 15,
   aliases: 1000,
   directives: 1000,
-  /** Of a name. An answer repeats an alias for each item of a list. */
+  /** The length of a name. A response repeats an alias for each item of a list. */
   characters: 64,
-  /** Fields, which no resolver counts. The standard query has half as many. */
+  /**
+   * The fields of an introspection query, which no resolver counts. The standard introspection query has half as many.
+   */
   introspection: 500,
 };
-/** Far past `depth`, which validation reports, and past an introspection query. */
+/**
+ * Stops the walk at a fragment that contains itself. It is far deeper than any introspection query, and than the limit
+ * `depth`, which GraphQL's validation reports.
+ */
 const DEEPEST_WALK = 200;
 
 function requireAtMost(what: keyof typeof SHAPE_LIMITS, count = 0, name: string = what): void {
   if (count > SHAPE_LIMITS[what])
     throw new DensifyError(
       'TOO_LARGE',
-      `A query may have ${SHAPE_LIMITS[what]} ${name}. Split it, or use variables and lists.`,
+      `A query may have at most ${SHAPE_LIMITS[what]} ${name}. Split it, or use variables and lists.`,
     );
 }
 
@@ -69,7 +77,10 @@ function checkFields({ definitions }: DocumentNode): void {
   }
 }
 
-/** A query that cannot be parsed passes, for GraphQL to say why. */
+/**
+ * Refuses a query that exceeds a limit. A query that cannot be parsed is let through, so that GraphQL reports the
+ * syntax error.
+ */
 export function checkShape(query: string): void {
   requireAtMost('lines', query.split(/\r\n?|\n/, SHAPE_LIMITS.lines + 1).length);
   let document: DocumentNode;

@@ -7,7 +7,10 @@ import type { ReadingGuard } from '../requests/access.js';
 
 const BUCKETS = [0.005, 0.025, 0.1, 0.5, 2.5, 10, 30, 120];
 
-/** Serves /metrics for Prometheus, and returns what counts a GraphQL error. Labels never hold a client's text. */
+/**
+ * Serves /metrics for Prometheus, and returns a function that counts a GraphQL error. No label ever holds text from a
+ * client.
+ */
 export function addMetrics(
   app: FastifyInstance,
   { db, threads, caches }: Workspace,
@@ -25,15 +28,15 @@ export function addMetrics(
         this.set(value());
       },
     });
-  gauge('densify_waiting_tasks', 'Tasks that wait for a thread.', threads.waiting);
+  gauge('densify_waiting_tasks', 'The number of tasks that are waiting for a worker thread.', threads.waiting);
   gauge(
     'densify_alignment_cache_bytes',
-    'About how much the cache holds.',
+    'The approximate size of the cached alignments, in bytes.',
     () => caches.of(alignmentCache).calculatedSize,
   );
   new Gauge({
     name: 'densify_jobs',
-    help: "The whole archive's jobs. Absent while the database does not answer.",
+    help: 'The number of jobs in the whole archive, by state. It is absent while the database does not answer.',
     labelNames: ['state'],
     registers,
     async collect() {
@@ -44,13 +47,13 @@ export function addMetrics(
   });
   const errors = new Counter({
     name: 'densify_graphql_errors_total',
-    help: "Answers with an error, by the first one's code.",
+    help: 'The number of GraphQL responses with errors, by the code of the first error.',
     labelNames: ['code'],
     registers,
   });
   const durations = new Histogram({
     name: 'densify_http_request_duration_seconds',
-    help: 'From the request to the end of its answer.',
+    help: 'The time from the arrival of a request to the end of its response, in seconds.',
     labelNames: ['route', 'status'],
     buckets: BUCKETS,
     registers,

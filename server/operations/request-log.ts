@@ -5,13 +5,13 @@ import type { FastifyInstance } from 'fastify';
 const HEADER = 'x-request-id';
 const ROUTINE = /^\/(livez|healthz|readyz|metrics)$/;
 
-/** A proxy's, if it is plain. */
+/** The id that a proxy has given the request, if it is short and has only safe characters. Otherwise a new id. */
 export function requestId({ headers }: IncomingMessage): string {
   const given = headers[HEADER];
   return typeof given === 'string' && /^[\w-]{1,64}$/.test(given) ? given : randomUUID();
 }
 
-/** A line for each request, without its query string, headers or body. */
+/** Logs a line for each request, without its query string, headers or body. */
 export function logRequests(app: FastifyInstance): void {
   app.addHook('onRequest', async (request, reply) => {
     const { id, method, url, ip, log } = request;

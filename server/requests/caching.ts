@@ -1,19 +1,22 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { sha256 } from '../../db/files/files.js';
 
-/** With no seconds, a cache must ask every time, and the ETag spares the body. */
+/**
+ * The Cache-Control header. With 0 seconds, a cache must revalidate every time, and the ETag saves sending the body
+ * again.
+ */
 export function cacheControl(seconds: number, isPrivate: boolean): string {
   if (isPrivate) return 'private, no-cache';
   return seconds > 0 ? `public, max-age=${seconds}` : 'no-cache';
 }
 
-/** Whether the client has that version already. */
-export function isKnown({ headers }: FastifyRequest, etag: string): boolean {
+/** Whether the client's If-None-Match header says that it already has the response with this ETag. */
+export function isCachedByClient({ headers }: FastifyRequest, etag: string): boolean {
   const bare = (tag: string): string => tag.trim().replace(/^W\//, '');
   return headers['if-none-match']?.split(',').some((tag) => bare(tag) === bare(etag)) ?? false;
 }
 
-/** An onSend hook, which lets caches keep the answer to a GET that had no token and no error. */
+/** Makes an onSend hook that lets caches keep the response to a GET request, if it had no token and no error. */
 export function cacheAnswers(
   control: string,
 ): (request: FastifyRequest, reply: FastifyReply, body: unknown) => Promise<unknown> {
@@ -25,7 +28,7 @@ export function cacheAnswers(
     }
     const etag = `"${sha256(body).slice(0, 32)}"`;
     reply.headers({ etag, 'cache-control': control });
-    if (!isKnown(request, etag)) return body;
+    if (!isCachedByClient(request, etag)) return body;
     reply.code(304);
     return '';
   };

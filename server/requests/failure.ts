@@ -23,12 +23,13 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   DISK_FULL: 507,
 };
 
-/** A route's error handler, with errors in GraphQL's form. `usage` says how to call the route. */
+/** Makes a route's error handler, which sends errors in GraphQL's format. `usage` says how to call the route. */
 export function answerFailure(
   usage: string,
 ): (error: FastifyError | DensifyError, request: FastifyRequest, reply: FastifyReply) => FastifyReply {
   return (error, request, reply) => {
-    // The rest of the body is read and dropped: a sender that is cut off would never see the answer.
+    // The rest of the body is read and discarded, because a client that is cut off while sending would never see the
+    // error.
     request.raw.resume();
     const answer = (status: number, message: string, code: string): FastifyReply =>
       reply.code(status).send({ errors: [{ message, extensions: { code } }] });

@@ -10,10 +10,10 @@ import { DEFAULT_LIMITS, type Limits } from '../../jobs/1-base/workspace/allowan
 /** What `startHttp` takes from the environment. */
 export interface HttpSettings {
   readonly uploadMegabytes?: number;
-  /** The sites whose pages may call the server, or `*`. */
+  /** The web origins whose pages may call the server, or `*` for all. */
   readonly corsOrigins?: readonly string[];
   readonly cacheSeconds?: number;
-  /** Reading needs a token too. */
+  /** Whether reading the archive also needs a token. */
   readonly isPrivate?: boolean;
   readonly requestsPerMinute?: number;
   readonly proxies?: readonly string[];
@@ -25,7 +25,7 @@ export interface Config {
   readonly dataFolder: string;
   readonly postgresBin?: string;
   readonly host: string;
-  /** Undefined if nobody chose one. */
+  /** Undefined if PORT is not set. */
   readonly port?: number;
   readonly threads: number;
   readonly backend: BackendChoice;
@@ -53,7 +53,8 @@ const environment = z.object({
   DENSIFY_POSTGRES_BIN: z.string().optional(),
   DENSIFY_HOST: z.string().default('127.0.0.1'),
   PORT: portSchema.optional(),
-  // Two at least, so that a long job leaves one for requests. Each can hold a large matrix, hence the upper bound.
+  // The default is at least 2, so that a long job leaves a thread for requests. It is at most 8, because each thread
+  // can hold a large matrix.
   DENSIFY_THREADS: z.coerce
     .number()
     .int()
@@ -72,7 +73,7 @@ const environment = z.object({
     .transform((list) => list.split(',').map((address) => address.trim()))
     .refine(
       (list) => list.every(isAddressOrRange),
-      'expected addresses such as 127.0.0.1 or 10.0.0.0/8, with commas between',
+      'expected addresses such as 127.0.0.1 or 10.0.0.0/8, separated by commas',
     )
     .optional(),
   DENSIFY_PRIVATE: z.stringbool('expected true or false').optional(),
@@ -84,7 +85,7 @@ const environment = z.object({
     .transform((list) => list.split(',').map((origin) => origin.trim().replace(/\/$/, '').toLowerCase()))
     .refine(
       (origins) => origins.every((origin) => /^(\*|https?:\/\/[^/*\s]+)$/.test(origin)),
-      'expected * or origins such as https://maps.example.org, with commas between',
+      'expected * or origins such as https://maps.example.org, separated by commas',
     )
     .optional(),
   DENSIFY_CACHE_SECONDS: z.coerce.number().int().min(0).optional(),

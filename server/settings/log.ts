@@ -1,11 +1,17 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
 
-/** Without passwords in addresses, and without tokens. The pattern of an address that a message shows stays. */
+/**
+ * Removes tokens, and the credentials in URLs. The placeholder `user:password@host:port`, which one message shows as an
+ * example, is kept.
+ */
 export function withoutSecrets(text: string): string {
   return text.replace(/(:\/\/)(?!user:password@host:port\/)[^\s/"]*@/g, '$1').replace(/dfy_[\w-]+/g, 'dfy_...');
 }
 
-/** A driver's error carries its statement and its connection, with the password. Of the stack, one file's name and line stay. */
+/**
+ * Keeps only the safe parts of an error, because a database driver's error carries its statement and its connection's
+ * password. The stack is reduced to one file name and line number.
+ */
 function describeError({ name, message, code, stack = '' }: NodeJS.ErrnoException): object {
   const frame = stack
     .split('\n')
@@ -13,7 +19,7 @@ function describeError({ name, message, code, stack = '' }: NodeJS.ErrnoExceptio
   return { type: name, code, message, at: /[\w-]+\/[\w.-]+:\d+/.exec(frame ?? '')?.[0] };
 }
 
-/** JSON lines, by default on standard error. */
+/** Makes a logger that writes JSON lines, by default to standard error. */
 export function createLog(level: string, destination: DestinationStream = process.stderr): Logger {
   return pino(
     {
