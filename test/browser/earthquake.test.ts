@@ -10,7 +10,7 @@ async function served(network, code) {
   return earthquake.offsets.stations.find(({ station }) => station.code === code);
 }
 
-test("an earthquake's field has arrows in mm, a table, a tooltip, downloads and an address", async () => {
+test("an earthquake's displacement field has arrows in mm, a table, a tooltip, downloads and its own URL", async () => {
   const page = await open('');
   await page.getByLabel('Earthquake').selectOption(ID);
   const field = region(page, 'Displacements');
@@ -42,9 +42,9 @@ test("an earthquake's field has arrows in mm, a table, a tooltip, downloads and 
   await close.locator('.arrow-key', { hasText: 'mm/yr' }).waitFor();
 });
 
-test("a station's history and a network's page lead to the field", async () => {
+test("a station's page and a network's page link to an earthquake's displacement field", async () => {
   const page = await open('station/S004');
-  await region(page, 'History').getByRole('link', { name: 'Its displacement field' }).click();
+  await region(page, 'History').getByRole('link', { name: "The earthquake's displacement field" }).click();
   await region(page, 'Displacements').getByText('Offsets of 21 stations').waitFor();
   const network = await open('networks/SIMULATED-GLOBAL');
   await region(network, 'Earthquakes').getByRole('link').click();
@@ -72,7 +72,7 @@ test('a curator applies an earthquake to a table and takes it back, each after a
   await page.getByText(`shaken has gained ${reached} jumps`).waitFor();
   expect(await countIn(table)).toBe(reached);
   await button(page, 'Apply to the table…').click();
-  await page.getByText(`It is already settled for ${reached} stations`).waitFor();
+  await page.getByText(`has already been accepted, rejected or removed at ${reached} stations`).waitFor();
 
   await button(page, 'Take back…').click();
   await button(page.getByRole('dialog'), 'Close').click();

@@ -10,7 +10,10 @@ beforeAll(async () => {
 });
 afterAll(() => browser.close());
 
-/** A new tab. Its test fails if the page throws, breaks its Content-Security-Policy, or asks another host for anything. */
+/**
+ * Opens a new tab. The test fails if the page throws, breaks its Content-Security-Policy, or sends a request to another
+ * host.
+ */
 export async function open(route, { base = home, ...options } = {}) {
   const context = await browser.newContext({
     viewport: { width: 1360, height: 900 },
@@ -73,7 +76,7 @@ export async function download(page, control) {
   return { name: file.suggestedFilename(), text: readFileSync(await file.path(), 'utf8') };
 }
 
-/** Between two places of an element, as shares of its width and height. */
+/** Drags between two points of an element, which are given as fractions of its width and height. */
 export async function drag(page, element, from, to) {
   await element.scrollIntoViewIfNeeded();
   const { x, y, width, height } = await element.boundingBox();

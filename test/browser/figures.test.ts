@@ -9,22 +9,25 @@ test.each([
   [1, 2, 0, [2, 1, 90]],
   [1, 1, 0.5, [Math.sqrt(1.5), Math.sqrt(0.5), 45]],
   [1, 1, -1, [Math.SQRT2, 0, -45]],
-])('the 95%% ellipse of sigmas %d and %d, correlated by %d', (east, north, correlation, expected) => {
-  const { major, minor, angle } = errorEllipse({ east, north, up: 0 }, correlation);
-  expect([major / 2.4477, minor / 2.4477, (angle * 180) / Math.PI]).toEqual(
-    expected.map((value) => expect.closeTo(value, 3)),
-  );
-});
+])(
+  'the 95%% ellipse has the right axes and angle for the sigmas %d and %d with the correlation %d',
+  (east, north, correlation, expected) => {
+    const { major, minor, angle } = errorEllipse({ east, north, up: 0 }, correlation);
+    expect([major / 2.4477, minor / 2.4477, (angle * 180) / Math.PI]).toEqual(
+      expected.map((value) => expect.closeTo(value, 3)),
+    );
+  },
+);
 
 test.each([
   [[true, true], 'realistic'],
   [[false, false], 'formal'],
   [[true, false], 'realistic, but formal at 1 station'],
-])('arrows whose sigmas are realistic as in %j are called %s', (flags, words) => {
+])('the key describes arrows whose isRealistic flags are %j as "%s"', (flags, words) => {
   expect(sigmaKind(new Map(flags.map((isRealistic, i) => [`${i}`, { isRealistic }])))).toBe(words);
 });
 
-test('a network with one daily solution a week lacks only the weeks that have none', () => {
+test('in a network with one daily solution a week, only the weeks without a solution count as missing', () => {
   const solutions = [10, 11, 13].map((gpsWeek) => ({ gpsWeek, span: 'DAY', stationCount: 5 }));
   const flags = (missing) =>
     weeksOf(

@@ -16,7 +16,7 @@ async function firstJobsEnded(url) {
   }
 }
 
-/** The demo as a user starts it, in a new folder, and a token for it. */
+/** Starts the demo in a new folder, as a user would, and creates a token for it. */
 export default async function setup(project) {
   findChromium();
   const scratch = mkdtempSync(join(tmpdir(), 'densify-browser-'));

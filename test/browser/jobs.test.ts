@@ -4,7 +4,7 @@ import { newFolder, save } from '../support/files.js';
 import { days, WRITERS } from '../support/series.js';
 import { button, open, region, signIn } from './explorer.js';
 
-test('a job is cancelled on the map and in the list, and retried, by a role that may', {
+test('a curator cancels a job on the map and in the list and retries it, while the ingest role cannot', {
   timeout: 240_000,
 }, async () => {
   const env = { DENSIFY_DATA: newFolder() };
@@ -26,7 +26,7 @@ test('a job is cancelled on the map and in the list, and retried, by a role that
   await other.getByText('Waiting for a worker').waitFor();
   expect(await button(other, 'Cancel').count()).toBe(0);
   await other.getByRole('link', { name: 'Networks' }).click();
-  await other.getByText("Your token's role is ingest. It takes curator or admin to cancel it.").waitFor();
+  await other.getByText("Your token's role is ingest. You need the role curator or admin to cancel it.").waitFor();
   expect(await region(other, 'Jobs').getByRole('button').count()).toBe(0);
 
   await button(page, 'Cancel').click();

@@ -22,7 +22,7 @@ async function trueVelocity(code) {
   return rotate(enuRotation(xyz), Object.values(transform[0].velocityXyzMmPerYr));
 }
 
-test('find a station, switch frame, accept a proposed jump, see the velocity change, download', async () => {
+test('a user finds a station, switches frame, accepts a proposed jump, sees the velocity change and downloads the series', async () => {
   const page = await open('');
   await page.getByRole('searchbox').fill('e007');
   await page.keyboard.press('Enter');
@@ -40,11 +40,11 @@ test('find a station, switch frame, accept a proposed jump, see the velocity cha
 
   await signIn(page);
   await button(region(page, 'History').getByRole('listitem').filter({ hasText: 'jump, antenna' }), 'Review').click();
-  const foretold = await numbersIn(region(page, 'Effect on the velocity'), /^Change/);
+  const previewed = await numbersIn(region(page, 'Effect on the velocity'), /^Change/);
   await button(page, 'Accept').click();
   await expect.poll(async () => difference(await velocity(), truth)).toBeLessThan(1.5);
   const change = (await velocity()).map((value, axis) => value - before[axis]);
-  expect(change).toEqual(near(foretold, 0));
+  expect(change).toEqual(near(previewed, 0));
 
   const { name, text } = await download(page, button(page, 'Download'));
   expect(name).toBe('E007.csv');

@@ -6,7 +6,7 @@ const codesPicked = (page) =>
     .pick?.split(' ')
     .map((id) => id.slice(0, 4));
 
-test('a box picks stations, a job estimates their velocities, and the result has an address and a download', async () => {
+test('a box picks stations, a job estimates their velocities, and the result has a URL and a download', async () => {
   const page = await open('?at=13,49,6');
   await signIn(page);
   await button(page, 'Pick').click();
@@ -32,7 +32,7 @@ test('a box picks stations, a job estimates their velocities, and the result has
   expect(new Set(JSON.parse(text).features.map(({ geometry }) => geometry.coordinates[0].toFixed(3))).size).toBe(21);
 });
 
-test('without a token, ticked stations are estimated in a request', async () => {
+test('without a token, the velocities of ticked stations are estimated within one request', async () => {
   const page = await open('?q=s00');
   await page.getByLabel('Pick S001').check();
   await page.getByLabel('Pick S004').check();
@@ -49,7 +49,7 @@ test('without a token, ticked stations are estimated in a request', async () => 
   ).toEqual(['S001', 'S001', 'S004', 'S004']);
 });
 
-test('the map pans, zooms and picks by keyboard, and a station on it shows its velocity and opens', async () => {
+test("the map pans, zooms and picks by keyboard, shows a station's velocity on hover, and opens the station on a click", async () => {
   const { station } = await api('{ station(ref: "G011") { location { longitudeDeg latitudeDeg } } }');
   const page = await open(`?at=${Object.values(station.location)},40`);
   const map = page.locator('canvas');

@@ -16,7 +16,7 @@ test('a network shows its missing weeks, its Helmert series and the jobs', async
   expect(await region(page, 'Jobs').textContent()).toMatch(/Combination +Done.*Detection +Done/);
 });
 
-test("a combined week's report has its inputs, and names the network that gave nothing", async () => {
+test("a combined week's report lists its inputs, and names the network whose solution was missing", async () => {
   const report = region(await open('networks/simulated-combined?week=2279'), 'Week 2279');
   await expect
     .poll(() => report.getByRole('rowheader').allTextContents())

@@ -37,7 +37,7 @@ test('proposals are accepted, rejected and taken back by keyboard, until none is
   expect(await statuses(ids)).toEqual(['REJECTED', 'ACCEPTED', 'ACCEPTED']);
 });
 
-test("the preview's velocities and WRMS are the server's, before and after", async () => {
+test("the preview shows the server's velocities and WRMS, before and after the edit", async () => {
   const [id] = await propose('previewed');
   const page = await open(`review?table=previewed&entry=${id}`);
   const { previewEdits } = await api(
@@ -54,7 +54,7 @@ test("the preview's velocities and WRMS are the server's, before and after", asy
   }
 });
 
-test("a decision that another's has overtaken is refused, and says so", async () => {
+test('a decision on an entry that somebody else has changed meanwhile is refused with the reason', async () => {
   const ids = await propose('overtaken');
   const page = await open('review?table=overtaken');
   await signIn(page);

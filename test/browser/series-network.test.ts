@@ -4,7 +4,7 @@ import { newFolder, save } from '../support/files.js';
 import { days, WRITERS } from '../support/series.js';
 import { button, download, near, numbersIn, open, region, signIn } from './explorer.js';
 
-test('a station that has only a series file, and a place in its id, is picked, estimated, plotted and downloaded', async () => {
+test('a station with only a series file, whose id includes its position, can be picked, estimated, plotted and downloaded', async () => {
   const env = { DENSIFY_DATA: newFolder() };
   const server = await start(['serve', '--port', '0'], env);
   onTestFinished(() => server.stop());
@@ -33,7 +33,7 @@ test('a station that has only a series file, and a place in its id, is picked, e
   await page.getByText('This network holds station series').waitFor();
 });
 
-test("a private archive opens to a reader's token, which downloads and cannot curate", async () => {
+test("a reader's token opens a private archive and can download, but cannot curate", async () => {
   const env = { DENSIFY_DATA: newFolder(), DENSIFY_PRIVATE: 'true' };
   const server = await start(['serve', '--port', '0'], env);
   onTestFinished(() => server.stop());
@@ -44,7 +44,9 @@ test("a private archive opens to a reader's token, which downloads and cannot cu
   await region(page, 'Velocity').getByText('From 400 points').waitFor();
   expect((await download(page, button(page, 'Download'))).text.trim().split('\n')).toHaveLength(401);
   expect(await button(page, 'Curate').count()).toBe(0);
-  expect(await region(page, 'Series').textContent()).toContain('role is reader. It takes curator or admin to curate.');
+  expect(await region(page, 'Series').textContent()).toContain(
+    'role is reader. You need the role curator or admin to curate.',
+  );
   await button(page, 'Sign out').click();
   await page.getByText('This archive is private').waitFor();
 });

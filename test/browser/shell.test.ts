@@ -3,14 +3,14 @@ import { start } from '../support/cli.js';
 import { newFolder } from '../support/files.js';
 import { api, button, home, open } from './explorer.js';
 
-test('the page allows nothing from elsewhere, and serves only its own files', async () => {
+test("the page may load nothing from other hosts, and the server gives only the page's own files", async () => {
   const policy = (await fetch(home)).headers.get('content-security-policy');
   expect(policy).toContain("default-src 'none'");
   expect(policy).not.toMatch(/unsafe|http|\*/);
   expect((await fetch(`${home}assets/absent.js`)).status).toBe(404);
 });
 
-test('the query that a view shows can be sent as it is', async () => {
+test('a query from the Query dialog can be sent to the API unchanged', async () => {
   const page = await open('station/E002?method=FIXED');
   await page.locator('.u-over').first().waitFor();
   await button(page, 'Query').click();
@@ -33,7 +33,7 @@ test.each([
   ['?earthquake=absent', 'The catalogue has no earthquake'],
   ['?earthquake=simulated2022&offsets=SIMULATED-COMBINED', 'on both sides'],
   ['elsewhere', 'There is no such page'],
-])('%s says what is wrong', async (route, words) => {
+])('the route %s says what is wrong', async (route, words) => {
   const page = await open(route);
   await expect
     .poll(() => page.locator('.state, [role=alert], [role=status]').allTextContents())

@@ -8,7 +8,7 @@ import { rotate, scale } from '../../geodesy/numerics/vector.js';
 import { simulateWorld, truePosition } from '../../geodesy/simulation/world.js';
 import { plateRotation } from '../../jobs/5-automation/demo/plates.js';
 import { uncorrelatedSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
-import { overlayReading } from '../../web/station/overlay.js';
+import { overlayDatum } from '../../web/station/overlay.js';
 import { settingsOf } from '../../web/station/settings.js';
 import { densify, start } from '../support/cli.js';
 import { button, download, near, numbersIn, open, region, signIn } from './explorer.js';
@@ -115,7 +115,7 @@ const CATALOGUE = {
   frames: [{ name: 'LOADED', saved: false, realizes: 'ITRF2008' }],
 };
 
-test('a stated frame comes before a default alignment', () => {
+test('a stated frame takes precedence over a default alignment', () => {
   expect(settingsOf({}, CATALOGUE, 'OLD')).toMatchObject({ alignment: undefined, canTransform: true });
 });
 
@@ -131,6 +131,6 @@ test.each([
   ['OLD', 'NEW', { inFrame: 'IGS14' }],
   ['OLD', 'LOOSE', { alignment: { frame: 'LOADED', method: 'HELMERT' }, inFrame: 'IGS14' }],
   ['LOOSE', 'NEW', { inFrame: 'ITRF2008' }],
-])('over %s, the network %s is brought into the same frame', (network, overlay, reading) => {
-  expect(overlayReading(CATALOGUE, settingsOf({}, CATALOGUE, network), overlay)).toEqual(reading);
+])('on a plot of %s, the overlaid network %s is brought into the same frame', (network, overlay, datum) => {
+  expect(overlayDatum(CATALOGUE, settingsOf({}, CATALOGUE, network), overlay)).toEqual(datum);
 });

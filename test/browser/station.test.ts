@@ -14,7 +14,7 @@ const entriesOf = async (ref) =>
 test.each([
   ['a change of velocity', 'N007', 'SIMULATED-NORTH-AMERICA'],
   ['afterslip', 'S007', 'SIMULATED-SOUTH-AMERICA'],
-])("the residuals that are drawn are the server's, across %s", async (_, code, network) => {
+])("the plotted residuals equal the server's, across %s", async (_, code, network) => {
   const { station } = await api(`{ station(ref: "${code}") {
     series(network: "${network}", alignment: { frame: "SIMULATED-FRAME" }) {
       trajectory(input: { seasonal: [ANNUAL, SEMI_ANNUAL], postSeismic: ESTIMATE }) { fit { residuals { epoch enuMm { east north up } } } } } } }`);
@@ -70,7 +70,7 @@ test('a drag zooms all three plots, and another network is overlaid in the same 
   await expect.poll(() => paramsOf(page)).not.toHaveProperty('from');
 });
 
-test('a jump and the change of equipment of its day share a row of the history', async () => {
+test('a jump and an equipment change on the same day share a row of the history', async () => {
   const rows = region(await open('station/E001'), 'History').getByRole('listitem');
   await expect
     .poll(() => rows.allTextContents())
@@ -80,7 +80,7 @@ test('a jump and the change of equipment of its day share a row of the history',
     ]);
 });
 
-test('a click adds a jump and a drag an outlier period, each previewed first, and a note stays text', async () => {
+test('a click adds a jump and a drag adds an outlier period, each after a preview, and HTML in a note is shown as text', async () => {
   const note = '<img src=x onerror=alert(1)> & <b>bold</b>';
   const page = await open('station/N010?from=2022-01-01&to=2022-01-31');
   await signIn(page);

@@ -54,24 +54,27 @@ const MUTATIONS = {
   setDefaultAlignment: [[], 'network: "NET"'],
 };
 
-test.each(Object.keys(schema.getMutationType().getFields()))('%s takes its roles and no other', async (name) => {
-  const [roles, args] = MUTATIONS[name];
-  const { job } = await archive.query(`mutation { job: startVelocities(${STACK}) { id } }`);
-  const forbidden = [];
-  for (const role of ROLES) {
-    const { errors } = await post(
-      archive.url,
-      `mutation { ${name}(${args.replace('JOB', job.id)}) { __typename } }`,
-      {},
-      tokens[role],
-    );
-    expect(errors?.[0].extensions.code ?? '', errors?.[0].message).not.toMatch(/GRAPHQL|INTERNAL/);
-    if (errors?.[0].extensions.code === 'FORBIDDEN') forbidden.push(role);
-  }
-  expect(forbidden).toEqual(ROLES.filter((role) => role !== 'admin' && !roles.includes(role)));
-});
+test.each(Object.keys(schema.getMutationType().getFields()))(
+  'the mutation %s is allowed to its own roles and forbidden to the others',
+  async (name) => {
+    const [roles, args] = MUTATIONS[name];
+    const { job } = await archive.query(`mutation { job: startVelocities(${STACK}) { id } }`);
+    const forbidden = [];
+    for (const role of ROLES) {
+      const { errors } = await post(
+        archive.url,
+        `mutation { ${name}(${args.replace('JOB', job.id)}) { __typename } }`,
+        {},
+        tokens[role],
+      );
+      expect(errors?.[0].extensions.code ?? '', errors?.[0].message).not.toMatch(/GRAPHQL|INTERNAL/);
+      if (errors?.[0].extensions.code === 'FORBIDDEN') forbidden.push(role);
+    }
+    expect(forbidden).toEqual(ROLES.filter((role) => role !== 'admin' && !roles.includes(role)));
+  },
+);
 
-test("an upload, and its job, are the ingest role's", async () => {
+test("uploading a file, and cancelling the upload's job, need the ingest role", async () => {
   const send = (role) =>
     fetch(new URL('/upload/UP/a.snx', archive.url), {
       method: 'PUT',
@@ -87,7 +90,7 @@ test("an upload, and its job, are the ingest role's", async () => {
   expect((await post(archive.url, cancel, {}, tokens.ingest)).data.cancelJob.state).toBe('DONE');
 });
 
-test('a private archive is read with a token of any role, until that is revoked', async () => {
+test('a token of any role can read a private archive, until the token is revoked', async () => {
   const env = { DATABASE_URL: archive.databaseUrl };
   const token = (await densify(['token', 'create', 'guest', '--role', 'Reader'], env)).stdout.trim();
   expect((await densify(['token', 'list'], env)).stdout).toMatch(/Z {2}reader {3}guest\n$/);

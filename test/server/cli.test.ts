@@ -30,6 +30,13 @@ test('ingest shows progress and errors on standard error, sums up on standard ou
   expect(ingested.stderr).toMatch(/\[#+\] 7\/7 files/);
 });
 
+test("a command's help explains epochs and station lists only if its flags take them", async () => {
+  const help = async (command) => (await densify([command, '--help'], env)).stdout;
+  for (const command of ['combine', 'velocities'])
+    expect(await help(command)).toMatch(/An <epoch> is.*<refs> is a list/s);
+  expect(await help('backup')).not.toMatch(/<epoch>|<refs>/);
+});
+
 test('query needs no server, and original gives a file back byte for byte', async () => {
   const query = save('query.graphql', '\ufeffquery ($first: Int) { solutions(first: $first) { nodes { id } } }');
   const { status, stdout } = await densify(['query', query, '--variables', '{"first": 2}'], env);
@@ -71,7 +78,7 @@ test.each([
   });
 });
 
-test('a database that refuses the password is named, and the password is not', async () => {
+test('when the database refuses the password, the error names DATABASE_URL and hides the password', async () => {
   const { status, stderr } = await densify(['worker'], {
     DATABASE_URL: env.DATABASE_URL.replace(/:\w+@/, ':hunter2@'),
   });
@@ -82,7 +89,7 @@ test('a database that refuses the password is named, and the password is not', a
   expect(stderr).not.toContain('hunter2');
 });
 
-test('serve binds to loopback, logs its back end, serves GraphiQL from the package, and leaves jobs to a worker', async () => {
+test('serve binds to loopback, logs its matrix back end, serves GraphiQL from the package, and with --no-worker leaves jobs to a worker', async () => {
   const server = await start(['serve', '--port', '0', '--host', '', '--no-worker'], {
     ...env,
     DENSIFY_LINALG: 'builtin',
@@ -117,11 +124,11 @@ test('serve binds to loopback, logs its back end, serves GraphiQL from the packa
   expect([(await worker.stop()).status, (await server.stop('SIGINT')).status]).toEqual([0, 0]);
 });
 
-test('npm start serves, and stops when npm is told to', async () => {
+test('npm start serves the API, and the server stops when npm gets SIGTERM', async () => {
   const { child, output, done } = launch('npm', ['start'], { ...env, PORT: '0' }, { cwd: root });
   const url = await vi.waitUntil(() => /http:\S+/.exec(output.stdout)?.[0], { timeout: 60_000 });
   expect((await post(url, '{ networks { name } }')).data).toEqual({ networks: [{ name: 'NET' }] });
   child.kill('SIGTERM');
-  // It resolves only when the server, which shares npm's output, has ended too.
+  // `done` resolves only when the server, which shares npm's output, has ended too.
   await done;
 });

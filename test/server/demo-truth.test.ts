@@ -1,4 +1,4 @@
-// The demo's archive, asked through the API, against the world that it was simulated from.
+// Compares what the API gives for the demo's archive with the true values that it was simulated from.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -21,7 +21,10 @@ const trueStep = (code) =>
 const trueVelocity = (code) => scale(rotate(enuRotation(stations.get(code).xyz), stations.get(code).velocity), 1000);
 const rms = (values) => Math.hypot(...values) / Math.sqrt(values.length);
 
-/** `rows` are [estimate, sigma, truth]. The sigmas must cover the errors, and unless `areGenerous`, not by being far too large. */
+/**
+ * `rows` are [estimate, sigma, truth]. The sigmas must cover the errors. Unless `areGenerous`, they must also not be
+ * far larger than the errors.
+ */
 function expectWithinSigmas(rows, areGenerous = false) {
   const ratios = rows.flatMap(([value, sigma, truth]) =>
     ['east', 'north', 'up'].map((axis, i) => Math.abs(value[axis] - truth[i]) / sigma[axis]),
@@ -64,7 +67,7 @@ test('the thrust pulls the land towards the trench, and its far field falls with
   expect(moved.filter(({ code }) => Math.hypot(...trueStep(code)) > 5).length).toBeGreaterThan(21 / 2);
 });
 
-test('the table has the earthquake at just the stations that it has moved', async () => {
+test("the curation table has the earthquake's jump at exactly the stations that it moved", async () => {
   const { jumps } = await ask('{ jumps { nodes { code earthquakeId } } }');
   const applied = jumps.nodes.filter(({ earthquakeId }) => earthquakeId === DEMO_EARTHQUAKE.id);
   expect(applied.map(({ code }) => code).sort()).toEqual(moved.map(({ code }) => code));
@@ -96,7 +99,8 @@ test.each([
   expect(fits).toHaveLength(21);
   expectWithinSigmas(
     fits.map(({ station, jumps: [step] }) => [step.sizeEnuMm, step.realisticSigmaEnuMm, trueStep(station.code)]),
-    // Alone, the region takes its datum from the frame's offsets. The stack allows them 4 to 8 mm, and the demo's are exact.
+    // Stacked alone, the region takes its datum from the frame's offsets. The stack gives those offsets sigmas of 4 to
+    // 8 mm, but the demo's are exact, so the resulting sigmas are generous.
     !data.savedVelocities,
   );
   expectWithinSigmas(
@@ -113,7 +117,7 @@ test.each([
   ['E', 'ITRF2020-EURA'],
   ['N', 'ITRF2020-NOAM'],
   ['S', 'ITRF2020-SOAM'],
-])('the stations %s are near rest in %s', async (prefix, frame) => {
+])('the stations whose codes start with %s are nearly at rest in %s', async (prefix, frame) => {
   const speeds = `stations { station { code } segments { velocityEnuMmPerYr ${ENU} } }`;
   const { velocities } = (
     await ask(

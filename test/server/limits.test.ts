@@ -32,7 +32,7 @@ afterAll(async () => {
   await archive.close();
 });
 
-/** Another server on the same archive, which must log no error. */
+/** Starts another server on the same archive. The test fails if that server logs an error. */
 async function serverWith(settings) {
   const lines = [];
   const log = createLog('error', { write: (line) => lines.push(line) });
@@ -51,34 +51,38 @@ test.each(serverAudits({ url: () => archive.url }).filter(({ name }) => name.sta
   async ({ fn }) => expect(await fn()).toMatchObject({ status: 'ok' }),
 );
 
-describe("a query's shape", () => {
+describe("the limits on a query's shape", () => {
   const doubling = `{ ...f0 } ${Array.from({ length: 40 }, (_, i) => `fragment f${i} on Query { ...f${i + 1} ...f${i + 1} }`).join(' ')} fragment f40 on Query { __typename }`;
   test.each([
     ['aliases', `{ ${times(1001, 'a#: networks { name }')} }`, '1000 aliases'],
-    ['the length of a name', `{ ${'a'.repeat(65)}: __typename }`, '64 characters'],
+    ['long name', `{ ${'a'.repeat(65)}: __typename }`, '64 characters'],
     [
       'introspection',
       `{ __schema { types { fields { ${times(600, 'a#: __typename')} } } } }`,
       '500 fields of introspection',
     ],
-    ['one field over and over', `{ ${times(5000, '__typename')} }`, '20 repeats'],
-    ['the same, merged from several places', `{ ${times(10, `networks { ${times(10, 'name')} }`)} }`, '20 repeats'],
-    ['fragments that double', doubling, '20000 fields'],
-    ['a fragment within itself', '{ ...a } fragment a on Query { ...a }', 'no fragment within itself'],
+    ['repeats of one field', `{ ${times(5000, '__typename')} }`, '20 repeats'],
+    [
+      'repeats of one field, merged from several places',
+      `{ ${times(10, `networks { ${times(10, 'name')} }`)} }`,
+      '20 repeats',
+    ],
+    ['fragments, which double at each level', doubling, '20000 fields'],
+    ['fragment that contains itself', '{ ...a } fragment a on Query { ...a }', 'no fragment within itself'],
     ['depth', `{ solutions { nodes { ${times(14, 'revisions {')} id ${times(16, '}')} }`, 'depth limit of 15'],
-    ['nesting past the parser', `${times(30_000, '{a')}${times(30_000, '}')}`, ''],
+    ['nesting, which is too deep for the parser', `${times(30_000, '{a')}${times(30_000, '}')}`, ''],
     ['directives', `{ __typename ${times(1001, '@a')} }`, '1000 directives'],
     ['arguments', `{ station(${times(101, 'ref: "A"')}) { id } }`, '100 arguments'],
     ['tokens', `{ coordinates(stations: [${times(100_001, '1')}]) { ref } }`, '100000 tokens'],
     ['lines', `${'\n'.repeat(20_001)}{ a }`, '20000 lines'],
     ['operations', times(201, 'query q# { __typename }'), '200 operations'],
-  ])('is bounded in %s', async (_, query, text) => {
+  ])('refuse a query for its %s', async (_, query, text) => {
     const { errors, data } = await post(await serverWith({}), query);
     expect([data, errors[0].message]).toEqual([undefined, expect.stringContaining(text)]);
     expect(errors[0].extensions.code).not.toBe('INTERNAL_SERVER_ERROR');
   });
 
-  test('leaves room for introspection and for a thousand stations by alias, but takes no batch', async () => {
+  test('allow introspection and a thousand stations by alias, but not a batch of queries', async () => {
     expect((await archive.query(getIntrospectionQuery())).__schema.types.length).toBeGreaterThan(50);
     expect(Object.keys(await archive.query(`{ ${times(1000, 's#: station(ref: "R001") { id code }')} }`))).toHaveLength(
       1000,
@@ -92,7 +96,7 @@ describe("a query's shape", () => {
   });
 });
 
-describe("a request's cost", () => {
+describe("the limit on a request's cost", () => {
   const ONE = `{ station(ref: "R001") { ${SERIES} } }`;
   const ALL = `{ stations { nodes { ${SERIES} } } }`;
   const aligned = (stations) =>
@@ -130,9 +134,15 @@ describe("a request's cost", () => {
       `{ station(ref: "R001") { series(network: "NET") { ${times(10, 'a#: midas { warnings }')} } } }`,
       'more than 1000 fields',
     ],
-    ['all its stacks', { requestSeconds: 0.03 }, `{ ${STACK} }`, `{ ${times(5, `a#: ${STACK}`)} }`, 'too much work'],
     [
-      'all its alignments',
+      'all the stacks of the request',
+      { requestSeconds: 0.03 },
+      `{ ${STACK} }`,
+      `{ ${times(5, `a#: ${STACK}`)} }`,
+      'too much work',
+    ],
+    [
+      'all the alignments of the request',
       { requestSeconds: 0.03 },
       `{ ${aligned(codes)} }`,
       `{ ${[1, 2, 3, 4, 5, 6].map((k) => `a${k}: ${aligned(codes.slice(k))}`)} }`,
@@ -150,14 +160,14 @@ describe("a request's cost", () => {
     expect(answer).toMatchObject(refused('TOO_LARGE', '2000000 fields'));
   });
 
-  test('gives one error and no part of the data, and holds for a download too', async () => {
+  test('gives one error and no partial data, and applies to a download too', async () => {
     const url = await serverWith({ limits: { requestMegabytes: 0.002 } });
     expect(await post(url, ALL)).toEqual({ ...refused('TOO_LARGE', '0.002 MB'), data: null });
     const download = await fetch(new URL('/download/series/R001.csv?network=NET', url));
     expect([download.status, await download.json()]).toEqual([413, refused('TOO_LARGE', '0.002 MB')]);
   });
 
-  test('is bounded for all requests together, and a light one still passes', () => {
+  test('applies to all requests together, but still lets a light request through', () => {
     const load = { shares: 0 };
     const spending = (fields) => {
       const allowance = new Allowance(archive.workspace, { ...DEFAULT_LIMITS, requestFields: 1000 }, load);
@@ -172,7 +182,7 @@ describe("a request's cost", () => {
     expect(spending(500).refusal).toBeUndefined();
   });
 
-  test('a full queue of jobs takes no more', async () => {
+  test('refuses another job when the queue is full', async () => {
     await admin.query(
       "insert into job (kind, state, input, author) select 'velocities', 'QUEUED', '{}', 'filler' from generate_series(1, 1000)",
     );
@@ -217,14 +227,14 @@ describe('work that waits for a lock', () => {
   test.each([
     [{ statementSeconds: 0.5 }, 'A database statement may take 0.5 seconds'],
     [{ timeoutSeconds: 0.5 }, 'A request may take 0.5 seconds'],
-  ])('ends at %o', async (limits, text) => {
+  ])('times out with the limit %o', async (limits, text) => {
     const url = await serverWith({ limits });
     await lock('network');
     expect(await post(url, LIGHT)).toMatchObject(refused('TIMED_OUT', text));
     await untilWaiting(0);
   });
 
-  test('a mutation is seen through, and answered, whatever the time', async () => {
+  test('a mutation is completed and answered even after the time limit', async () => {
     const url = await serverWith({ limits: { timeoutSeconds: 1, statementSeconds: 1 } });
     await lock('curation_table');
     const answer = post(url, 'mutation { createTable(name: "late") { name } }', {}, archive.token);
@@ -235,7 +245,7 @@ describe('work that waits for a lock', () => {
   });
 });
 
-test("an ended request's tasks do not start", async () => {
+test('the waiting tasks of a request that has ended are not started', async () => {
   const allowance = new Allowance(archive.workspace, DEFAULT_LIMITS);
   const run = vi.spyOn(archive.workspace.threads, 'run');
   const request = { ...VELOCITY_DEFAULTS, networks: ['NET'], frame: 'F' };
@@ -251,7 +261,7 @@ test("an ended request's tasks do not start", async () => {
   run.mockRestore();
 });
 
-describe('the rate', () => {
+describe('the rate limit', () => {
   const statuses = async (url, count, address) => {
     const found = [];
     while (found.length < count)
@@ -259,7 +269,7 @@ describe('the rate', () => {
     return found;
   };
 
-  test('is limited for an address, whatever it claims, but not for the probes', async () => {
+  test('applies to an IP address whatever X-Forwarded-For claims, but not to the probes', async () => {
     const url = await serverWith({ requestsPerMinute: 2 });
     expect([...(await statuses(url, 2, '192.0.2.1')), ...(await statuses(url, 1, '192.0.2.2'))]).toEqual([
       200, 200, 429,
@@ -272,7 +282,7 @@ describe('the rate', () => {
     expect((await fetch(new URL('/readyz', url))).status).toBe(200);
   });
 
-  test("is each client's own behind a trusted proxy", async () => {
+  test('applies to each client separately behind a trusted proxy', async () => {
     const url = await serverWith({ requestsPerMinute: 2, proxies: ['127.0.0.1'] });
     expect([await statuses(url, 3, '192.0.2.1'), await statuses(url, 1, '192.0.2.2')]).toEqual([
       [200, 200, 429],

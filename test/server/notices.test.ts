@@ -11,7 +11,7 @@ import { region, weekFile } from '../support/simulate.js';
 
 const world = region({ count: 8, weeks: 6 });
 
-/** It has no matrix, and the station with the week's number has no DOMES number. */
+/** A week's file with no covariance matrix, in which the station whose index is `week` has no DOMES number. */
 function bareWeek(week) {
   const file = weekFile(world, week);
   const sites = file.sites.map((site, i) => (i === week ? { ...site, domes: null } : site));
@@ -29,7 +29,7 @@ async function ingested(files) {
   return stderr.split('\n').filter((line) => /^(warning|error):/.test(line));
 }
 
-test('an ingest of a few files gives each notice after its file', async () => {
+test("an ingest of a few files prints each notice with its file's name", async () => {
   expect(await ingested([bareWeek(0), bareWeek(1)])).toEqual(
     [0, 1].flatMap((i) => [
       expect.stringMatching(`^warning: w${i}.snx: The file has no covariance matrix.*removed.$`),
@@ -38,7 +38,7 @@ test('an ingest of a few files gives each notice after its file', async () => {
   );
 });
 
-test('an ingest of many files sums up repeats, puts doubts first, and keeps each error', async () => {
+test('an ingest of many files summarises repeated notices, puts warnings first, and prints every error', async () => {
   const last = weekFile(world, 5);
   const mismatched = { ...last, estimates: last.estimates.map((one) => ({ ...one, sigma: 2 * one.sigma })) };
   const files = '5 files (w0.snx, w1.snx, w2.snx and 2 more)';
@@ -51,7 +51,7 @@ test('an ingest of many files sums up repeats, puts doubts first, and keeps each
   ]);
 });
 
-test("a reader's unrelated remarks are not summed up with each other", () => {
+test('unrelated remarks from a file reader are not summarised together', () => {
   const remark = (subject, message) => ({ subject, notice: notice('FILE_REMARK', message) });
   const repeats = ['a', 'b', 'c', 'd'].map((subject, i) => remark(subject, `${i + 2} rows repeat another.`));
   expect(sumUp([...repeats, remark('e', 'The file was cut short.')], 'file').map(({ message }) => message)).toEqual([
@@ -60,7 +60,7 @@ test("a reader's unrelated remarks are not summed up with each other", () => {
   ]);
 });
 
-test('the explorer shows a message once, and folds many of one code under the first', () => {
+test('the explorer shows each message once, and folds many messages with the same code under the first', () => {
   const of = (code, messages) => [...messages].map((message) => ({ code, message }));
   expect(
     groupNotices([...of('DATUM_MISFIT', 'abcda'), ...of('NO_DOMES', 'ef'), ...of('UNCLASSIFIED', 'ghij')]),

@@ -88,12 +88,12 @@ test.each([
   ['a file cut between its blocks', 'A/a.snx', text(1).split('+SOLUTION/MATRIX')[0], {}, 422, 'no %ENDSNX'],
   ['a declared size past the limit', 'A/a.snx', Buffer.alloc(4e6), {}, 413, 'takes 3 MB'],
   ['a stream past the limit', 'A/a.snx', inPieces('*'.repeat(4e6)), {}, 413, 'takes 3 MB'],
-])('%s is refused, and stores nothing', async (_, path, body, options, status, message) => {
+])('an upload with %s is refused, and stores nothing', async (_, path, body, options, status, message) => {
   expect(await upload(path, body, options)).toMatchObject({ status, message: expect.stringContaining(message) });
   expect((await archive.query('{ networks { name } }')).networks).toHaveLength(1);
 });
 
-test('an upload that breaks off is a failure on record, which cannot be retried', async () => {
+test('an upload that breaks off is recorded as a failed job, which cannot be retried', async () => {
   const headers = { authorization: `Bearer ${archive.token}`, 'content-length': 10 ** 6 };
   const sending = request(urlOf('A/half.snx'), { method: 'PUT', headers }).on('error', () => {});
   sending.write(text(1), () => setTimeout(() => sending.destroy(), 200));
@@ -110,7 +110,7 @@ test('jobs come in pages, newest first', async () => {
   expect((await jobs('(kinds: [CHAIN])')).nodes).toEqual([]);
 });
 
-test('where there is a chain, an upload sets it going, and only a job that has failed or was cancelled is retried', async () => {
+test('an upload starts the chain if there is one, and only a failed or cancelled job can be retried', async () => {
   expect(await archive.refusal('mutation { startChain { id } }')).toMatchObject({ code: 'BAD_CONFIGURATION' });
   await publish(archive.workspace, chainOf({ sources: [{ network: 'B', folder: 'in' }] }));
   await upload('B/a.snx', text(0));

@@ -35,7 +35,7 @@ test("the command gives the API's answer to the same options", async () => {
   expect(stderr).toContain(`warning: ${velocities.warnings[0]}`);
 });
 
-test('it saves, lists, updates and writes out a solution', async () => {
+test('the command saves, lists, updates and writes out a cumulative solution', async () => {
   const folder = newFolder();
   expect(await run(...STACK, '--save', 'cum')).toMatchObject({
     status: 0,

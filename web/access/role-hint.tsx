@@ -1,6 +1,6 @@
 import { type NeededRole, useMay, useRole } from '../api/token';
 
-/** Says why an action is not offered, and nothing to one who may take it. `to` is the action, as in "curate". */
+/** Says why an action is not offered, or nothing if the user may take it. `to` names the action, such as "curate". */
 export function RoleHint({ needs, to }: { needs: NeededRole; to: string }) {
   const role = useRole();
   if (useMay(needs)) return null;
@@ -8,7 +8,7 @@ export function RoleHint({ needs, to }: { needs: NeededRole; to: string }) {
     <span className="hint">
       {role === null
         ? `Sign in to ${to}.`
-        : `Your token's role is ${role.toLowerCase()}. It takes ${needs.toLowerCase()} or admin to ${to}.`}
+        : `Your token's role is ${role.toLowerCase()}. You need the role ${needs.toLowerCase()} or admin to ${to}.`}
     </span>
   );
 }

@@ -10,7 +10,8 @@ import { Failure } from '../ui/states';
 const TOKEN = graphql('query Token { token { role } }');
 
 async function signIn(token: string): Promise<void> {
-  if (!/^[!-~]+$/.test(token)) throw new Error('That is not a token. Paste the one line that the command prints.');
+  if (!/^[!-~]+$/.test(token))
+    throw new Error('That is not a token. Paste the single line that "densify token create" prints.');
   const answer = await request(TOKEN, {}, { token }).catch((error: unknown) => {
     if (!isUnauthenticated(error)) throw error;
   });
@@ -33,8 +34,8 @@ function SignInDialog({ onClose }: { onClose(): void }) {
         }}
       >
         <p>
-          Any token reads a private archive. Editing takes the role curator or admin. Make a token on the server with{' '}
-          <code>densify token create NAME</code>. It is kept until this tab closes.
+          Any token lets you read a private archive. To edit, you need the role curator or admin. Create a token on the
+          server with <code>densify token create NAME</code>. The browser keeps the token until you close this tab.
         </p>
         <label className="field">
           <span>Token</span>

@@ -12,7 +12,7 @@ export const CATALOGUE = graphql(`query Catalogue {
   tables { name }
 }`);
 
-/** The names that every view chooses from. */
+/** The archive's networks, frames and curation tables, which the views offer as choices. */
 export type Catalogue = ResultOf<typeof CATALOGUE>;
 
 export const CatalogueContext = createContext<Catalogue>({ networks: [], frames: [], publishedFrames: [], tables: [] });
@@ -39,13 +39,19 @@ export function statedFrame(catalogue: Catalogue, network?: string): string | un
   return findNetwork(catalogue, network)?.statedFrame ?? undefined;
 }
 
-/** The published frame that a stated or a loaded frame stands for. A stated one that is not loaded is itself published. */
+/**
+ * The published frame that a loaded or stated frame realizes. A stated frame that is not loaded is itself a published
+ * frame.
+ */
 export function realizedBy({ frames }: Catalogue, frame?: string | null): string | undefined {
   const loaded = frames.find(({ name }) => name.toLowerCase() === frame?.toLowerCase());
   return loaded ? (loaded.realizes ?? undefined) : (frame ?? undefined);
 }
 
-/** The frame of the network's default alignment, or else the last loaded one by name: of the ITRFs, the newest. */
+/**
+ * The frame of the network's default alignment. Without one, it is the loaded frame whose name sorts last, which among
+ * the ITRFs is the newest.
+ */
 export function usualFrame(catalogue: Catalogue, network?: string): string | undefined {
   const { frames } = catalogue;
   return defaultAlignment(catalogue, network)?.frame ?? (frames.findLast(({ saved }) => !saved) ?? frames.at(0))?.name;

@@ -1,7 +1,7 @@
 import { initGraphQLTada } from 'gql.tada';
 import type { introspection } from '#schema-types';
 
-/** Parses a document, and gives it the types of schema/schema.graphql. `npm run typecheck` derives those. */
+/** Parses a GraphQL document, and types it by schema/schema.graphql. `npm run typecheck` generates those types. */
 export const graphql = initGraphQLTada<{
   introspection: introspection;
   scalars: { Epoch: string; ID: string };

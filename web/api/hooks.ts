@@ -10,7 +10,7 @@ import type { TadaDocumentNode } from 'gql.tada';
 import { print } from 'graphql';
 import { request } from './request';
 
-// The server is often on this very machine, so it is asked even when the browser is offline.
+// The server often runs on the browser's own machine, so requests are sent even when the browser is offline.
 export const client = new QueryClient({
   defaultOptions: {
     queries: {
@@ -26,7 +26,7 @@ export const client = new QueryClient({
 
 type Options<Data> = Omit<UseQueryOptions<Data>, 'queryKey' | 'queryFn'>;
 
-/** The key is the query's text and its variables, which is what the query panel shows. */
+/** The cache key is the query's text and its variables, which the Query dialog reads from the cache to show them. */
 export function apiQuery<Data, Variables>(
   document: TadaDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
@@ -47,7 +47,7 @@ interface Page<Item> {
   readonly pageInfo: { readonly hasNextPage: boolean; readonly endCursor: string | null };
 }
 
-/** Every page of a list. The document takes `$after`. */
+/** Fetches every page of a list. The document must have the variable `$after`. */
 export function useList<Data, Variables, Item>(
   document: TadaDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
@@ -67,12 +67,18 @@ export function useList<Data, Variables, Item>(
   });
 }
 
-/** Reads again whatever an edit or a job may have changed. A preview or an estimate is of its own moment, and stays. */
+/**
+ * Refetches whatever an edit or a job may have changed. Queries marked `isSnapshot`, such as a preview or an estimate,
+ * keep the result that they had.
+ */
 export function refresh(): Promise<void> {
   return client.invalidateQueries({ predicate: ({ meta }) => !meta?.isSnapshot });
 }
 
-/** A mutation under the stored token. A failure refreshes too, since a conflict means that the page is behind. */
+/**
+ * A mutation that is sent with the stored token. The views are refreshed even if it fails, because a conflict means
+ * that the page is out of date.
+ */
 export function useChange<Data, Variables>(
   document: TadaDocumentNode<Data, Variables>,
 ): UseMutationResult<Data, Error, Variables> {

@@ -6,6 +6,6 @@ export const RETRY = graphql('mutation Retry($id: ID!) { retryJob(id: $id) { id 
 
 export const isUnderWay = (state?: string): boolean => state === 'QUEUED' || state === 'RUNNING';
 
-/** Whoever may start a kind of job may cancel and retry it. */
+/** The role that may start a kind of job, which is also the role that may cancel and retry it. */
 export const roleFor = (kind: JobKind): NeededRole =>
   kind === 'VELOCITIES' || kind === 'DETECTION' ? 'CURATOR' : 'INGEST';

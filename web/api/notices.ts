@@ -3,17 +3,17 @@ import { graphql } from './graphql';
 
 export const NOTICE = graphql(`fragment Noticed on Notice { code severity message }`);
 
-type Served = ResultOf<typeof NOTICE>;
+type ServerNotice = ResultOf<typeof NOTICE>;
 
-/** One that the page makes itself needs no code. */
-export type Notice = Omit<Served, 'code'> & Partial<Pick<Served, 'code'>>;
+/** A notice from the server, or one that the page makes itself, which needs no code. */
+export type Notice = Omit<ServerNotice, 'code'> & Partial<Pick<ServerNotice, 'code'>>;
 
-/** A notice of the page's own that makes a number doubtful. */
-export function doubt(message: string): Notice {
+/** Makes a notice that a number may be wrong by more than its sigma. */
+export function warning(message: string): Notice {
   return { severity: 'WARNING', message };
 }
 
-/** A notice of the page's own that says what was done or left out. */
+/** Makes a notice that says what was done or left out. */
 export function remark(message: string, code?: Notice['code']): Notice {
   return { severity: 'INFO', message, code };
 }

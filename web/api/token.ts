@@ -3,7 +3,7 @@ import { useSyncExternalStore } from 'react';
 const [TOKEN, ROLE] = ['densify-token', 'densify-role'];
 const listeners = new Set<() => void>();
 
-/** It lasts as long as the tab, and never enters an address. */
+/** The token is kept until the tab closes, and is never put in a URL. */
 export const storedToken = (): string | null => sessionStorage.getItem(TOKEN);
 
 export function storeToken(signedIn: { token: string; role: string } | null): void {
@@ -22,7 +22,7 @@ function subscribe(listener: () => void): () => void {
 /** Null until someone signs in. */
 export const useRole = (): string | null => useSyncExternalStore(subscribe, () => sessionStorage.getItem(ROLE));
 
-/** A role that an action takes. An admin may do what either may. */
+/** A role that an action requires. An admin may do whatever either role may. */
 export type NeededRole = 'CURATOR' | 'INGEST';
 
 export const useMay = (needed: NeededRole): boolean => [needed, 'ADMIN'].includes(useRole() ?? '');

@@ -2,7 +2,7 @@ import { useState } from 'react';
 import { client } from '../api/hooks';
 import { Dialog } from '../ui/dialog';
 
-/** Node refuses a request whose address and headers pass 16 kB. */
+/** In characters. Node.js refuses a request whose URL and headers exceed 16 kB. */
 const LONGEST_LINK = 8000;
 
 function ShownQuery({ query, variables, isOpen }: { query: string; variables: unknown; isOpen: boolean }) {
@@ -24,7 +24,7 @@ function ShownQuery({ query, variables, isOpen }: { query: string; variables: un
         )}
         {link.length < LONGEST_LINK && (
           <a href={link} target="_blank" rel="noreferrer">
-            Open the reply
+            Open the response
           </a>
         )}
       </div>
@@ -36,7 +36,7 @@ function ShownQuery({ query, variables, isOpen }: { query: string; variables: un
   );
 }
 
-/** The very requests that the view on screen has made, the latest first. */
+/** Shows the exact queries that the current view has sent, the latest first. */
 export function QueryDialog({ onClose }: { onClose(): void }) {
   const queries = client
     .getQueryCache()

@@ -5,7 +5,7 @@ import { counted } from '../ui/format';
 
 const RUNNING = graphql('query RunningJobs { jobs(states: [QUEUED, RUNNING], first: 1) { totalCount } }');
 
-/** Follows the queue while it has work, and refreshes the view when a job ends. */
+/** Polls the queue while it has jobs, and refreshes the view when a job ends. */
 export function RunningJobs() {
   const { data } = useApi(
     RUNNING,

@@ -41,7 +41,7 @@ export function DraftFields({ draft, network, onChange }: Props) {
       {draft.type === 'jump' ? (
         <div className="fields">
           <Select
-            label="Starts a new"
+            label="Discontinuity in"
             value={draft.kind}
             options={KINDS}
             onChange={(kind) => onChange({ ...draft, kind })}

@@ -1,8 +1,8 @@
 import type { EditsInput, JumpCause, JumpKind } from '../api/graphql';
-import { DAY, type Mark, type Range } from '../plot/content';
+import { DAY, type Mark, type TimeRange } from '../plot/content';
 import { minute } from '../ui/format';
 
-/** Times are UTC, as a `datetime-local` field holds them, and empty until given. */
+/** A draft's times are UTC, in the format of a `datetime-local` input. They are empty until the user gives them. */
 export interface NewJump {
   readonly type: 'jump';
   readonly from: string;
@@ -19,8 +19,8 @@ export interface NewPeriod {
   readonly note: string;
 }
 
-/** An entry of the table, to be accepted or removed. */
-export interface Existing {
+/** An entry that the curation table already has, which is to be accepted or removed. */
+export interface ExistingEntry {
   readonly type: 'proposal' | 'removal';
   readonly id: string;
   readonly version: number;
@@ -31,28 +31,28 @@ export interface Existing {
 }
 
 /** An edit that is not saved yet. */
-export type Draft = NewJump | NewPeriod | Existing;
+export type Draft = NewJump | NewPeriod | ExistingEntry;
 
 const inField = (time: number): string => minute(time).replace(' ', 'T');
 const utc = (text: string): string => (text.endsWith('Z') ? text : `${text}:00Z`);
 
-/** At the nearest midnight, which lies between daily points. */
+/** Drafts a jump at the midnight nearest to `time`, so that it falls between two daily points. */
 export function newJump(time?: number): NewJump {
   const from = time === undefined ? '' : inField(Math.round(time / DAY) * DAY);
   return { type: 'jump', from, kind: 'POSITION', cause: 'UNKNOWN', note: '' };
 }
 
-export function newPeriod(range?: Range): NewPeriod {
+export function newPeriod(range?: TimeRange): NewPeriod {
   const [from = '', to = ''] = range?.map(inField) ?? [];
   return { type: 'period', from, to, isOfOneNetwork: false, note: '' };
 }
 
-export function markOf(draft: Pick<Existing, 'from' | 'to'>): Mark | undefined {
+export function markOf(draft: Pick<ExistingEntry, 'from' | 'to'>): Mark | undefined {
   const [from, to] = [draft.from, draft.to ?? draft.from].map((text) => Date.parse(utc(text)));
   return from <= to ? { kind: 'draft', from, to: draft.to ? to : undefined, text: 'Under review' } : undefined;
 }
 
-/** Undefined while a time is missing. */
+/** The edits that would save a draft. Undefined while the draft lacks a time. */
 export function editsOf(
   draft: Draft,
   station: string,

@@ -15,12 +15,12 @@ const RETRACT = graphql(`mutation RetractEarthquake($id: String!, $table: String
   changes: retractEarthquakes(ids: [$id], table: $table, dryRun: $dryRun) { jumpCount keptCount }
 }`);
 
-interface Step {
+interface EarthquakeEdit {
   readonly action: 'apply' | 'retract';
   readonly dryRun: boolean;
 }
 
-interface Outcome extends Step {
+interface EarthquakeEditResult extends EarthquakeEdit {
   readonly jumpCount: number;
   readonly keptCount: number;
 }
@@ -30,7 +30,7 @@ const WORDS = {
   retract: { title: 'Take the earthquake back', verb: 'Take back' },
 };
 
-function described({ action, dryRun, jumpCount, keptCount }: Outcome, table: string): string {
+function described({ action, dryRun, jumpCount, keptCount }: EarthquakeEditResult, table: string): string {
   const jumps = counted(jumpCount, 'jump');
   if (action === 'retract') {
     if (jumpCount === 0) return `The table ${table} has no jump that came from applying this earthquake.`;
@@ -38,20 +38,23 @@ function described({ action, dryRun, jumpCount, keptCount }: Outcome, table: str
       ? `The table ${table} will lose ${jumps}. Any that the detector had found will be proposals again.`
       : `The table ${table} has lost ${jumps}.`;
   }
-  const kept = keptCount > 0 ? ` It is already settled for ${counted(keptCount, 'station')}.` : '';
+  const kept =
+    keptCount > 0
+      ? ` The jump has already been accepted, rejected or removed at ${counted(keptCount, 'station')}.`
+      : '';
   if (jumpCount === 0) return `The table ${table} needs no jump for this earthquake.${kept}`;
   return dryRun
     ? `The table ${table} will gain ${jumps}, for the stations of every network within the earthquake's reach.${kept}`
     : `The table ${table} has gained ${jumps}.`;
 }
 
-/** Gives an earthquake to a table, or takes it back. A dry run first says what would change. */
+/** Adds an earthquake's jumps to a curation table, or removes them. A dry run first shows what would change. */
 export function EarthquakeJumps({ id, table }: { id: string; table: string }) {
   const mayCurate = useMayCurate();
   const { mutate, reset, data, error, isPending } = useMutation({
-    async mutationFn(step: Step): Promise<Outcome> {
-      const { changes } = await request(step.action === 'apply' ? APPLY : RETRACT, { id, table, dryRun: step.dryRun });
-      return { ...step, jumpCount: 0, keptCount: 0, ...changes.at(0) };
+    async mutationFn(edit: EarthquakeEdit): Promise<EarthquakeEditResult> {
+      const { changes } = await request(edit.action === 'apply' ? APPLY : RETRACT, { id, table, dryRun: edit.dryRun });
+      return { ...edit, jumpCount: 0, keptCount: 0, ...changes.at(0) };
     },
     onSettled: (_outcome, _error, { dryRun }) => void (dryRun || refresh()),
   });

@@ -66,13 +66,13 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
             </tr>
           </Table>
           <p className="hint">
-            The latest velocity, in {frame}, from a stack of {networks[0]}
+            This is the latest velocity, in {frame}, from a stack of {networks[0]}
             {isAsPublished
               ? ' as published, with no Helmert parameters.'
-              : ". A stack fits each solution's transformation too, so its WRMS differs from the plot's."}
+              : ". A stack also estimates each solution's Helmert parameters, so its WRMS differs from that of the plotted model."}
             {change &&
               AXES.every((axis) => Math.abs(change[axis]) < 0.005) &&
-              ' An outlier that the stack rejects by itself is left out both before and after.'}
+              ' If the stack already rejects a position as an outlier, that position is left out both before and after the edit.'}
           </p>
           <Notices notices={notices} about="the whole stack" />
         </section>
@@ -81,9 +81,9 @@ function Effect(variables: { edits: EditsInput; velocities: VelocityInput }) {
   );
 }
 
-/** What edits would do to their station's velocity. Nothing is stored. */
+/** Shows how edits would change their station's velocity, without storing them. */
 export function Preview({ edits, velocities }: { edits?: EditsInput; velocities?: VelocityInput }) {
   if (!velocities) return <NeedsFrame subject="The effect on the velocity" />;
-  if (!edits) return <p className="hint">Give the time, to see the effect on the velocity.</p>;
+  if (!edits) return <p className="hint">Enter the time to see the effect on the velocity.</p>;
   return <Effect edits={edits} velocities={velocities} />;
 }

@@ -1,6 +1,6 @@
 import { ROUND_LENGTHS, type Unit } from './arrows';
 
-/** Pixels, of an arrow of the length that the key states. */
+/** The length of the key's arrow, in pixels. */
 export const KEY_LENGTH = 36;
 
 interface Props {

@@ -31,13 +31,13 @@ export interface Arrow {
   readonly code: string;
   readonly vector: Enu;
   readonly sigma: Enu;
-  /** Otherwise the sigma is formal. A station with few points has no noise model. */
+  /** Whether the sigma is realistic rather than formal. A station with few points has no noise model. */
   readonly isRealistic: boolean;
-  /** The half axes at 95%, and the major one's angle from east towards north. */
+  /** The semi-axes of the 95% error ellipse, and the angle of the major axis in radians, from east towards north. */
   readonly ellipse: { readonly major: number; readonly minor: number; readonly angle: number };
 }
 
-/** The root of chi-square with two degrees of freedom, at 95%. */
+/** Scales sigmas to a 95% ellipse: the square root of the 95% quantile of chi-square with two degrees of freedom. */
 const CONFIDENCE = Math.sqrt(-2 * Math.log(0.05));
 
 export function errorEllipse({ east, north }: Enu, correlation: number): Arrow['ellipse'] {
@@ -50,7 +50,7 @@ export function errorEllipse({ east, north }: Enu, correlation: number): Arrow['
   };
 }
 
-/** By station id. */
+/** The arrow of each station's latest velocity, by station id. */
 export function arrowsOf(field: Field | undefined): Map<string, Arrow> {
   return new Map(
     field?.stations.map(({ station: { id, code }, segments }) => {
@@ -70,7 +70,7 @@ export function arrowsOf(field: Field | undefined): Map<string, Arrow> {
   );
 }
 
-/** Which kind of sigmas the arrows have, in words. */
+/** Says in words whether the arrows' sigmas are formal, realistic or a mixture. */
 export function sigmaKind(arrows: ReadonlyMap<string, Pick<Arrow, 'isRealistic'>>): string {
   const formal = [...arrows.values()].filter(({ isRealistic }) => !isRealistic).length;
   if (formal === arrows.size) return 'formal';
@@ -80,7 +80,7 @@ export function sigmaKind(arrows: ReadonlyMap<string, Pick<Arrow, 'isRealistic'>
 /** The lengths that the key can state, in the arrows' unit. */
 export const ROUND_LENGTHS = [0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
-/** A round length that this share of the arrows do not pass by much. */
+/** A length for the key: the quantile `share` of the arrows' horizontal lengths, rounded down to a round length. */
 export function typicalLength(arrows: ReadonlyMap<string, Arrow>, share: number): number {
   const lengths = [...arrows.values()].map(({ vector }) => Math.hypot(vector.east, vector.north)).sort((a, b) => a - b);
   const length = lengths[Math.floor(share * lengths.length)] ?? 1;

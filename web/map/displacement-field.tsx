@@ -18,13 +18,13 @@ const FORMATS = [
 
 const DATUMS: Record<Offsets['datum'], string> = {
   STATED_FRAME: 'from the published coordinates',
-  DISTANT_STATIONS: 'against stations that it has not moved',
-  NETWORK: "against another network's offsets",
-  FRAME: "against a loaded frame's offsets",
-  NONE: 'with no datum from outside it',
+  DISTANT_STATIONS: 'relative to distant stations that the earthquake did not move',
+  NETWORK: "with the datum from another network's offsets",
+  FRAME: "with the datum from a loaded frame's offsets",
+  NONE: 'with no datum from outside the area that moved',
 };
 
-function Field({ id, table, network, offsets, arrows }: Displacements & { network: string }) {
+function OffsetList({ id, table, network, offsets, arrows }: Displacements & { network: string }) {
   const frame = statedFrame(useCatalogue(), network);
   const fetchFile = async (format: string): Promise<File> => {
     const path = `earthquakes/${encodeURIComponent(id)}.${format}?${new URLSearchParams({ network, table })}`;
@@ -49,7 +49,7 @@ function Field({ id, table, network, offsets, arrows }: Displacements & { networ
   );
 }
 
-/** An earthquake's offsets in one network, and what a curator can do with the earthquake. */
+/** Shows an earthquake's offsets in one network, and lets a curator apply the earthquake to a curation table. */
 export function DisplacementField({ displacements }: { displacements: Displacements }) {
   const { tables } = useCatalogue();
   const { id, table, event, networks, network } = displacements;
@@ -79,7 +79,7 @@ export function DisplacementField({ displacements }: { displacements: Displaceme
                   />
                 )}
               </div>
-              <Field {...displacements} network={network} />
+              <OffsetList {...displacements} network={network} />
               <EarthquakeJumps key={`${id} ${table}`} id={id} table={table} />
             </>
           )

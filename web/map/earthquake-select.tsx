@@ -5,7 +5,7 @@ import { setParams } from '../ui/route';
 import { Failure } from '../ui/states';
 import { NO_ESTIMATE } from './field-source';
 
-/** Chooses the earthquake whose displacements the map shows. An archive without earthquakes has no such choice. */
+/** Chooses the earthquake whose displacements the map shows. It is hidden if the archive has no earthquakes. */
 export function EarthquakeSelect({ value = '', network }: { value?: string; network?: string }) {
   const { data, error, refetch } = useApi(EARTHQUAKES, { network: network || undefined });
   const earthquakes = data?.earthquakes.toSorted((a, b) => Date.parse(b.epoch) - Date.parse(a.epoch)) ?? [];

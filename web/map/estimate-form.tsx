@@ -8,24 +8,28 @@ import { NeedsFrame } from '../ui/needs-frame';
 import { setParams } from '../ui/route';
 import { Failure } from '../ui/states';
 import { estimateInput, NO_ESTIMATE } from './field-source';
-import { holdersOf, type MapStation } from './stations';
+import { type MapStation, networksWith } from './stations';
 
 const START = graphql('mutation Start($input: VelocityInput!) { startVelocities(input: $input) { id } }');
 
-/** With a token the work is queued, and reports its progress. Without one it must fit a request. */
+/**
+ * With a curator's token, the estimate is queued as a job and reports its progress. Otherwise it must fit within the
+ * limits of one request.
+ */
 export function EstimateForm({ stations, network }: { stations: readonly MapStation[]; network?: string }) {
   const catalogue = useCatalogue();
   const mayCurate = useMayCurate();
   const start = useChange(START);
   const [chosenNetworks, setNetworks] = useState<readonly string[]>();
   const [chosenFrame, setFrame] = useState<string>();
-  const holders = holdersOf(catalogue, stations);
-  const offered = namesOf(holders);
+  const available = networksWith(catalogue, stations);
+  const offered = namesOf(available);
   const networks = (chosenNetworks ?? [network && offered.includes(network) ? network : offered[0]]).filter((name) =>
     offered.includes(name),
   );
   const stated = networks.map((name) => statedFrame(catalogue, name));
-  // Solutions that all stand in a frame are transformed, so a published frame serves as well as a loaded one.
+  // If every network has a stated frame, the solutions are transformed and not aligned, so a published frame can be
+  // chosen as well as a loaded one.
   const own = stated.every(Boolean) ? stated.at(0) : undefined;
   const canTransform = own !== undefined && stated.every((one) => realizedBy(catalogue, one));
   const usual = own ?? (holdsSeries(catalogue, networks.at(0)) ? networks[0] : usualFrame(catalogue, networks.at(0)));
@@ -50,7 +54,7 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
   return (
     <>
       <fieldset aria-label="Networks to stack">
-        {holders.map(({ name, held }) => (
+        {available.map(({ name, stationCount }) => (
           <Check
             key={name}
             checked={networks.includes(name)}
@@ -58,7 +62,7 @@ export function EstimateForm({ stations, network }: { stations: readonly MapStat
           >
             {name}{' '}
             <span className="hint">
-              has {held}
+              has {stationCount} of them
               {statedFrame(catalogue, name) && `, in ${statedFrame(catalogue, name)}`}
             </span>
           </Check>

@@ -27,7 +27,7 @@ export function EstimateResult({ source, state: { field, error, isBusy, progress
   const close = (): void => setParams(NO_ESTIMATE);
   const stop = (): void =>
     isBusy && mayCurate && source.kind === 'job' ? cancel.mutate({ id: source.id }, { onSuccess: close }) : close();
-  // One who may not cancel a job only leaves it.
+  // A user who may not cancel a job can only close its view.
   const canCancel = isBusy && (mayCurate || source.kind !== 'job');
   const isTooLarge = source.kind === 'request' && error instanceof ApiError && error.code === 'TOO_LARGE';
   return (
@@ -52,7 +52,7 @@ export function EstimateResult({ source, state: { field, error, isBusy, progress
         </label>
       )}
       <Failure error={error ?? cancel.error} />
-      {isTooLarge && mayCurate && <p className="hint">Close this and estimate again, and it is queued as a job.</p>}
+      {isTooLarge && mayCurate && <p className="hint">Close this and estimate again to queue the work as a job.</p>}
       {isTooLarge && <RoleHint needs="CURATOR" to="queue it as a job" />}
       {field && (
         <>

@@ -10,7 +10,7 @@ const FORMATS = [
   ['sinex', 'SINEX'],
   ['ssc', 'SSC'],
 ] as const;
-type Format = (typeof FORMATS)[number][0];
+type FieldFormat = (typeof FORMATS)[number][0];
 
 const CHOSEN = graphql(`fragment Chosen on VelocityExport {
   csv @include(if: $csv) geojson @include(if: $geojson) psvelo @include(if: $psvelo)
@@ -39,7 +39,7 @@ interface Props {
   readonly asOf?: string;
 }
 
-async function fetchField({ source, asOf }: Props, format: Format) {
+async function fetchField({ source, asOf }: Props, format: FieldFormat) {
   const choices = { ...frameVariables(source), [format]: true };
   if (source.kind === 'saved')
     return (await request(OF_SAVED, { name: source.name, ...choices })).savedVelocities.velocities;
@@ -50,7 +50,7 @@ async function fetchField({ source, asOf }: Props, format: Format) {
 }
 
 export function FieldDownload(props: Props) {
-  const fetchFile = async (format: Format): Promise<File> => {
+  const fetchFile = async (format: FieldFormat): Promise<File> => {
     const field = await fetchField(props, format);
     const text = (field?.inFrame ?? field)?.export?.[format];
     if (text === undefined) throw new Error('The result is no longer there. Estimate it again.');

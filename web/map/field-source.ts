@@ -1,14 +1,14 @@
 import type { VelocityInput } from '../api/graphql';
 import { listIn, type Route } from '../ui/route';
 
-/** Where the map's velocities come from. Each kind is held by the address. */
-type Origin =
+/** Where the map's velocities come from. The URL's parameters record it. */
+type FieldOrigin =
   | { readonly kind: 'saved'; readonly name: string }
   | { readonly kind: 'job'; readonly id: string }
   | { readonly kind: 'request'; readonly input: VelocityInput }
   | { readonly kind: 'none' };
 
-export type FieldSource = Origin & { readonly inFrame?: string };
+export type FieldSource = FieldOrigin & { readonly inFrame?: string };
 
 export function frameVariables({ inFrame = '' }: FieldSource): { inFrame: string; isTransformed: boolean } {
   return { inFrame, isTransformed: inFrame !== '' };
@@ -16,10 +16,10 @@ export function frameVariables({ inFrame = '' }: FieldSource): { inFrame: string
 
 export const NO_ARROWS = 'none';
 
-/** The parameters that hold an estimate, cleared. */
+/** Pass this to `setParams` to remove an estimate from the URL. */
 export const NO_ESTIMATE = { job: undefined, stack: undefined, frame: undefined };
 
-/** The address's `pick` has spaces between the ids, which can hold a comma. */
+/** The URL parameter `pick` separates station ids with spaces, because an id can contain a comma. */
 export const pickedIn = (param: string | undefined): string[] => param?.split(' ').filter(Boolean) ?? [];
 
 export function estimateInput(networks: readonly string[], frame: string, stations: readonly string[]): VelocityInput {

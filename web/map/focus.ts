@@ -2,10 +2,10 @@ import type { Arrow } from './arrows';
 import type { Dot } from './paint';
 import type { Point } from './projection';
 
-/** Of a typical arrow's length. A station that has moved less lies outside the part of the field that shows. */
+/** A fraction of the typical arrow's length. The first view need not include a station that has moved less. */
 const LEAST_SHARE = 0.15;
 
-/** What the map of an earthquake starts on: its epicentre, and the stations that it has plainly moved. */
+/** The points that an earthquake's map first shows: the epicentre, and the stations that have clearly moved. */
 export function focusOf(
   epicentre: Point,
   dots: readonly Dot[],

@@ -10,7 +10,7 @@ import { useViewport } from './use-viewport';
 
 interface Props {
   readonly scene: Scene;
-  /** What the view starts on, unless the address has one. */
+  /** The points that the map first shows, unless the URL specifies a view. */
   readonly focus: readonly Point[];
   onOpen(id: string): void;
   onPick(ids: readonly string[], isPicked: boolean): void;
@@ -20,9 +20,12 @@ const TOOLS = [
   ['move', 'Move'],
   ['pick', 'Pick'],
 ] as const;
-/** Pixels. */
-const [REACH, LEAST_BOX, KEY_STEP] = [12, 5, 80];
-/** Pixels to a degree, from which the finer coasts are worth their time. */
+/**
+ * In pixels: how near the pointer must be to a station, the smallest drag that draws a box, and the step of an arrow
+ * key.
+ */
+const [HOVER_RADIUS, LEAST_BOX, KEY_STEP] = [12, 5, 80];
+/** The scale, in pixels per degree, above which the detailed coastlines are worth the time to draw them. */
 const FINE_SCALE = 6;
 
 const pointOf = ({ nativeEvent }: MouseEvent): Point => [nativeEvent.offsetX, nativeEvent.offsetY];
@@ -51,7 +54,7 @@ export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
       dots.map(({ point }) => point),
       viewport.size(),
     );
-  // biome-ignore lint/correctness/useExhaustiveDependencies: another focus brings another view, unless the address has one.
+  // biome-ignore lint/correctness/useExhaustiveDependencies: only a new focus resets the view, unless the URL specifies one.
   useEffect(() => viewport.show(fromParam(at.current, viewport.size()) ?? fitting(focus, viewport.size())), [focus]);
   // biome-ignore lint/correctness/useExhaustiveDependencies: `paint` reads these.
   useEffect(viewport.repaint, [scene, coarse, fine]);
@@ -60,7 +63,7 @@ export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
     const view = viewport.view();
     const [x, y] = view.invert([...pixel]);
     const away = ({ point }: Dot): number => Math.hypot(point[0] - x, point[1] - y) * view.k;
-    return dots.filter((dot) => away(dot) < REACH).sort((a, b) => away(a) - away(b))[0];
+    return dots.filter((dot) => away(dot) < HOVER_RADIUS).sort((a, b) => away(a) - away(b))[0];
   };
   const pick = ([a, b]: readonly [Point, Point]): void => {
     if (Math.hypot(a[0] - b[0], a[1] - b[1]) < LEAST_BOX) {
@@ -78,7 +81,7 @@ export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
   };
   const fit = (): void => {
     viewport.show(whole());
-    // Without a view in the address, an earthquake's map starts on its field.
+    // An earthquake's map returns to its displacement field if the URL has no view, so this view is written to the URL.
     setParams({ at: scene.epicentre && toParam(viewport.view(), viewport.size()) });
   };
   const keys: Record<string, (() => void) | undefined> = {
@@ -106,7 +109,7 @@ export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
       <canvas
         ref={canvas}
         tabIndex={0}
-        aria-label="Map of the stations. The arrow keys pan, plus and minus zoom, 0 shows all, and P picks those in view."
+        aria-label="Map of the stations. The arrow keys pan, plus and minus zoom, 0 shows all, and P picks the stations in view."
         data-cursor={hovered && !box ? 'station' : tool}
         onKeyDown={onKeyDown}
         onPointerDown={(event) => {

@@ -19,7 +19,10 @@ import { isIn, type MapStation, search } from './stations';
 import { useDisplacements } from './use-displacements';
 import { useField } from './use-field';
 
-/** `param` holds the key's length in the address. Displacements fall off steeply, so more of them may outgrow the key. */
+/**
+ * The settings of the arrow key. `param` is the URL parameter for the key's length. `share` is the quantile of the
+ * arrows' lengths that gives the default. It is lower for displacements, which fall off steeply with distance.
+ */
 const KEYS = {
   velocities: { unit: 'mm/yr', param: 'speed', share: 0.9 },
   displacements: { unit: 'mm', param: 'length', share: 0.75 },

@@ -15,13 +15,13 @@ export interface Scene {
   readonly picked: ReadonlySet<string>;
   readonly arrows: ReadonlyMap<string, Arrow>;
   readonly unit: Unit;
-  /** Pixels to one of that unit. */
+  /** Pixels per mm or per mm/yr, whichever `unit` is. */
   readonly arrowScale: number;
   readonly epicentre?: { readonly point: Point; readonly label: string };
 }
 
-type Context = CanvasRenderingContext2D;
-interface Placed extends Dot {
+type CanvasContext = CanvasRenderingContext2D;
+interface PlacedDot extends Dot {
   readonly x: number;
   readonly y: number;
 }
@@ -36,16 +36,16 @@ const COLOURS = {
   arrow: '#b3342a',
   epicentre: '#ffd23f',
 };
-/** Pixels beyond the edge from which an arrow may reach in. */
+/** Stations up to this many pixels outside the map are drawn, because their arrows may reach into it. */
 const MARGIN = 80;
-/** Pixels, of a half axis. */
+/** An ellipse whose semi-major axis is longer than this many pixels is drawn fainter. */
 const SMALL_ELLIPSE = 10;
-/** With more stations in view, labels are left out and dots are smaller. */
+/** With more stations than this in view, labels are left out and dots are smaller. */
 const CROWD = 250;
-/** Pixels to a degree, below which dots of the full size would merge. */
+/** The scale, in pixels per degree, below which full-size dots would merge. */
 const WHOLE_WORLD_ON_A_PHONE = 1.5;
 
-export function paintLand(context: Context, view: ZoomTransform, { width, height }: Size, land?: Land): void {
+export function paintLand(context: CanvasContext, view: ZoomTransform, { width, height }: Size, land?: Land): void {
   context.clearRect(0, 0, width, height);
   context.save();
   context.transform(view.k, 0, 0, view.k, view.x, view.y);
@@ -62,8 +62,8 @@ export function paintLand(context: Context, view: ZoomTransform, { width, height
 }
 
 function paintArrow(
-  context: Context,
-  { x, y }: Placed,
+  context: CanvasContext,
+  { x, y }: PlacedDot,
   { vector, ellipse }: Arrow,
   scale: number,
   isSketch: boolean,
@@ -88,8 +88,8 @@ function paintArrow(
   context.globalAlpha = 1;
 }
 
-/** A code stands on the side away from its arrow, and only where it covers no other code or station. */
-function paintLabels(context: Context, placed: readonly Placed[], arrows: Scene['arrows']): void {
+/** A station's code is drawn on the side away from its arrow, and only where it covers no other code or station. */
+function paintLabels(context: CanvasContext, placed: readonly PlacedDot[], arrows: Scene['arrows']): void {
   const taken: Point[] = [];
   context.font = '11px system-ui, sans-serif';
   context.textAlign = 'center';
@@ -109,7 +109,7 @@ function paintLabels(context: Context, placed: readonly Placed[], arrows: Scene[
 }
 
 /** A star, with its label below it. */
-export function paintEpicentre(context: Context, view: ZoomTransform, { epicentre }: Scene): void {
+export function paintEpicentre(context: CanvasContext, view: ZoomTransform, { epicentre }: Scene): void {
   if (!epicentre) return;
   const [x, y] = view.apply([...epicentre.point]);
   context.save();
@@ -132,7 +132,7 @@ export function paintEpicentre(context: Context, view: ZoomTransform, { epicentr
 }
 
 export function paintStations(
-  context: Context,
+  context: CanvasContext,
   view: ZoomTransform,
   size: Size,
   { dots, picked, arrows, arrowScale, epicentre }: Scene,
@@ -141,13 +141,13 @@ export function paintStations(
   const inView = dots
     .map((dot) => ({ ...dot, x: view.applyX(dot.point[0]), y: view.applyY(dot.point[1]) }))
     .filter(({ x, y }) => x > -MARGIN && y > -MARGIN && x < size.width + MARGIN && y < size.height + MARGIN);
-  // The stations that have no offset recede behind an earthquake's field.
+  // On an earthquake's map, stations without an offset are drawn small and grey.
   const isIdle = ({ id }: Dot): boolean => Boolean(epicentre) && arrows.size > 0 && !arrows.has(id);
   context.fillStyle = COLOURS.idle;
   for (const { x, y } of inView.filter(isIdle)) context.fillRect(x - 1.5, y - 1.5, 3, 3);
   const placed = inView.filter((dot) => !isIdle(dot));
   const isCrowded = placed.length > CROWD;
-  // A crowd in motion is drawn as bare lines and squares, which are quicker.
+  // While the map is moving, a large number of stations is drawn as plain lines and squares, which is faster.
   const isSketch = isMoving && placed.length > 4 * CROWD;
   context.strokeStyle = COLOURS.arrow;
   context.fillStyle = `${COLOURS.arrow}40`;

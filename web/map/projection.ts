@@ -7,7 +7,10 @@ export interface Size {
   readonly height: number;
 }
 
-/** Miller's cylinder, a unit to a degree of longitude. North is up everywhere, so arrows need no turning, and the poles are on it. */
+/**
+ * Miller's cylindrical projection, with one unit per degree of longitude. North is up everywhere, so arrows need no
+ * rotation, and unlike Mercator's projection it includes the poles.
+ */
 export const projection = geoProjection(
   Object.assign((lambda: number, phi: number): [number, number] => [lambda, 1.25 * Math.asinh(Math.tan(0.8 * phi))], {
     invert: (x: number, y: number): [number, number] => [x, 1.25 * Math.atan(Math.sinh(0.8 * y))],
@@ -22,7 +25,7 @@ export const project = (longitude: number, latitude: number): [number, number] =
 
 export const WORLD: [[number, number], [number, number]] = [project(-180, 90), project(180, -90)];
 
-/** Pixels to a degree. The most sets stations a few metres apart. */
+/** The smallest and largest scale, in pixels per degree. The largest separates stations that are a few metres apart. */
 export const SCALES: [number, number] = [0.8, 200_000];
 
 function centred([x, y]: Point, scale: number, { width, height }: Size): ZoomTransform {

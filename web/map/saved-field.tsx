@@ -33,7 +33,7 @@ export function SavedField({
       {state.field && (
         <>
           <p className="hint">
-            In {state.field.frame}.{state.isStale && ' The archive has changed since they were saved.'}
+            In {state.field.frame}.{state.isStale && ' The archive has changed since these velocities were saved.'}
           </p>
           <Notices notices={state.field.notices} isOpen={false} />
           <FieldDownload source={source} />

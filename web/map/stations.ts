@@ -21,15 +21,25 @@ export function distanceKm({ location }: MapStation, { longitudeDeg, latitudeDeg
   return EARTH_RADIUS_KM * geoDistance([longitudeDeg, latitudeDeg], [location.longitudeDeg, location.latitudeDeg]);
 }
 
-/** The networks that hold any of these stations, and how many. The one with the most positions of them comes first. */
-export function holdersOf({ networks }: Catalogue, stations: readonly MapStation[]): { name: string; held: number }[] {
+/**
+ * The networks that have any of these stations, each with the number that it has. The network with the most positions
+ * of these stations comes first.
+ */
+export function networksWith(
+  { networks }: Catalogue,
+  stations: readonly MapStation[],
+): { name: string; stationCount: number }[] {
   return networks
-    .map(({ name, solutionCount }) => ({ name, solutionCount, held: stations.filter((one) => isIn(one, name)).length }))
-    .filter(({ held }) => held > 0)
-    .sort((a, b) => b.held * b.solutionCount - a.held * a.solutionCount);
+    .map(({ name, solutionCount }) => ({
+      name,
+      solutionCount,
+      stationCount: stations.filter((one) => isIn(one, name)).length,
+    }))
+    .filter(({ stationCount }) => stationCount > 0)
+    .sort((a, b) => b.stationCount * b.solutionCount - a.stationCount * a.solutionCount);
 }
 
-/** By code, DOMES number, description or 9-character name. Codes that start with the text come first. */
+/** Searches by code, DOMES number, description or nine-character name. Codes that start with the text come first. */
 export function search(stations: readonly MapStation[], text: string): readonly MapStation[] {
   const wanted = text
     .trim()

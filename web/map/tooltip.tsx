@@ -14,7 +14,7 @@ interface Props {
 
 const GAP = 12;
 
-/** It opens towards the middle of the map. */
+/** The tooltip opens towards the middle of the map, so that the edge does not cut it off. */
 export function Tooltip({ dot, arrow, unit, at: [x, y], size }: Props) {
   const style = {
     ...(x < size.width / 2 ? { left: x + GAP } : { right: size.width - x + GAP }),

@@ -10,7 +10,7 @@ import { DEFAULT_TABLE } from '../station/settings';
 import { EARTHQUAKE, type Earthquake } from '../ui/earthquakes';
 import type { Route } from '../ui/route';
 import { type Arrow, errorEllipse } from './arrows';
-import { distanceKm, holdersOf, type MapStation } from './stations';
+import { distanceKm, type MapStation, networksWith } from './stations';
 
 const EVENT = graphql('query Earthquake($id: String!) { earthquake(id: $id) { ...Event } }', [EARTHQUAKE]);
 const OFFSETS = graphql(
@@ -32,7 +32,7 @@ export interface Displacements {
   readonly id: string;
   readonly table: string;
   readonly event: UseQueryResult<ResultOf<typeof EVENT>>;
-  /** Those with a station in the field. */
+  /** The networks that have a station in the displacement field. */
   readonly networks: readonly string[];
   /** Undefined until the earthquake is known, and if no network has a station in its field. */
   readonly network?: string;
@@ -41,7 +41,7 @@ export interface Displacements {
   readonly arrows: ReadonlyMap<string, Arrow>;
 }
 
-/** The server's field goes out to twice the earthquake's reach. */
+/** The server estimates offsets out to twice the earthquake's reach. */
 const isInField = (earthquake: Earthquake, station: MapStation): boolean =>
   distanceKm(station, earthquake) <= 2 * earthquake.reachKm;
 
@@ -58,14 +58,17 @@ function arrowsOf(offsets: Offsets | undefined): Map<string, Arrow> {
   );
 }
 
-/** The field of the address's `earthquake`, if it has one. `offsets` names the network, which is by default the map's. */
+/**
+ * The displacement field of the earthquake that the URL names, if it names one. The parameter `offsets` chooses the
+ * network, which is by default the map's network.
+ */
 export function useDisplacements(params: Route['params'], stations: readonly MapStation[]): Displacements | undefined {
   const catalogue = useCatalogue();
   const { earthquake: id = '', table = DEFAULT_TABLE } = params;
   const event = useApi(EVENT, { id }, { enabled: id !== '' });
   const earthquake = event.data?.earthquake;
   const networks = useMemo(
-    () => namesOf(holdersOf(catalogue, earthquake ? stations.filter((one) => isInField(earthquake, one)) : [])),
+    () => namesOf(networksWith(catalogue, earthquake ? stations.filter((one) => isInField(earthquake, one)) : [])),
     [catalogue, earthquake, stations],
   );
   const network = earthquake && (params.offsets || params.network || networks.at(0));

@@ -35,7 +35,7 @@ export interface FieldState {
   /** From 0 to 1, once a worker has the job. */
   readonly progress?: number;
   readonly isStale?: boolean;
-  /** What gives the same estimate again. */
+  /** The `asOf` that reproduces this estimate. */
   readonly asOf?: string;
 }
 
@@ -48,7 +48,7 @@ function useSaved(source: FieldSource): FieldState {
   const name = source.kind === 'saved' ? source.name : undefined;
   const state = useApi(SAVED_INPUT, { name: name ?? '' }, { enabled: name !== undefined });
   const saved = state.data?.savedVelocities;
-  // Where the noise models were not kept, asking for realistic sigmas would fit one for every station.
+  // If the solution was saved without noise models, asking for realistic sigmas would fit a model for every station.
   const input: { realisticSigmas?: boolean } = JSON.parse(saved?.velocities.provenance.input ?? '{}');
   const variables = {
     name: name ?? '',
@@ -83,7 +83,10 @@ function useJob(source: FieldSource): FieldState {
   if (job?.velocities) return { field: chosen(job.velocities) };
   return {
     error: new Error(
-      job?.error ?? (job?.state === 'CANCELLED' ? 'The job was cancelled.' : 'There is no such job on velocities.'),
+      job?.error ??
+        (job?.state === 'CANCELLED'
+          ? 'The job was cancelled.'
+          : 'There is no such job, or it does not estimate velocities.'),
     ),
   };
 }

@@ -8,7 +8,7 @@ interface Handlers {
   /** Whether a press of the pointer is for something other than panning. */
   keepsDrag(event: MouseEvent): boolean;
   paint(context: CanvasRenderingContext2D, view: ZoomTransform, size: Size, isMoving: boolean): void;
-  /** The user has moved the view, and let it rest. */
+  /** Called once the user has stopped moving the view. */
   onRest(view: ZoomTransform, size: Size): void;
 }
 
@@ -23,7 +23,7 @@ export interface Viewport {
 
 const REST_MS = 200;
 
-/** Pans and zooms a canvas, outside React, and paints it at most once a frame. */
+/** Pans and zooms a canvas without rendering React components, and paints it at most once per animation frame. */
 export function useViewport(canvas: RefObject<HTMLCanvasElement>, handlers: Handlers): Viewport {
   const latest = useLatest(handlers);
   const viewport = useMemo(() => {

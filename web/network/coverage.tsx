@@ -21,7 +21,10 @@ function describe({ gpsWeek, start, solutions, stationCount, isMissing }: Week):
   return `Week ${gpsWeek}, ${day(start)}: ${state}`;
 }
 
-/** A row for each year, and a cell for each week. It is one stop of the Tab key, and the arrow keys move within it. */
+/**
+ * A grid with a row for each year and a cell for each week. The Tab key stops on it once, and the arrow keys move
+ * within it.
+ */
 export function Coverage({
   weeks,
   chosen,

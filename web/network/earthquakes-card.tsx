@@ -6,7 +6,10 @@ import { Failure } from '../ui/states';
 
 const MOST_ROWS = 10;
 
-/** The largest earthquakes that reach a network's stations, if any do, each leading to its displacement field. */
+/**
+ * Lists the largest earthquakes that reach a network's stations, if there are any. Each links to its displacement
+ * field.
+ */
 export function EarthquakesCard({ network }: { network: string }) {
   const { data, error, refetch } = useApi(EARTHQUAKES, { network });
   if (!data?.earthquakes.length) return <Failure error={error} onRetry={refetch} />;

@@ -85,13 +85,18 @@ function Plots({ points, scaleTrend, skipped, notices }: HelmertSeries) {
         }))}
       />
       <p className="hint">
-        The parameters lead from each solution to the target. The RMS is over the reference stations that were kept.
+        The parameters transform each solution to the target. The RMS is over the reference stations that were not
+        rejected.
       </p>
       <Notices
         notices={[
           ...skipped
             .slice(0, 1)
-            .map(({ reason }) => remark(`${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`)),
+            .map(({ reason }) =>
+              remark(
+                `${counted(skipped.length, 'solution')} could not be plotted. The reason for the first: ${reason}`,
+              ),
+            ),
           ...notices,
         ]}
       />
@@ -129,7 +134,7 @@ export function HelmertCard({ network }: { network: string }) {
           They are used as published, with no Helmert parameters.{' '}
           {hasTarget
             ? 'To check their datum, choose a frame or another network.'
-            : 'Checking their datum takes a loaded frame, or another network.'}
+            : 'To check their datum, load a frame or ingest another network.'}
         </Empty>
       ) : (
         <Empty title="There is nothing to compare with">

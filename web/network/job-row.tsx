@@ -15,7 +15,7 @@ export function JobRow({ id, kind, state, progress, source, author, createdAt, e
   const cancel = useChange(CANCEL);
   const retry = useChange(RETRY);
   const [verb, change] = isUnderWay(state) ? (['Cancel', cancel] as const) : (['Retry', retry] as const);
-  // An upload is only a record: its file is not kept.
+  // An upload's job only records what happened. It cannot be retried, because the job does not keep the file.
   const hasAction = kind !== 'UPLOAD' && state !== 'DONE';
   return (
     <li>

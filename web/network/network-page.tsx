@@ -31,7 +31,8 @@ function Weeks({ network }: { network: string }) {
       {(all) => {
         if (all.length === 0) return <WithoutWeeks network={network} title="This network has no solution" />;
         const failure = <Failure error={missing.error} onRetry={missing.refetch} />;
-        // Until they are known, the coverage would claim that no week is missing.
+        // The coverage waits for the list of missing weeks, because without it the card would claim that none is
+        // missing.
         if (!missing.data) return missing.error ? failure : <Loading what="the coverage" />;
         const weeks = weeksOf(all, missing.data.network.missingWeeks);
         const wanted = Number(params.week ?? all[all.length - 1].gpsWeek);

@@ -30,11 +30,11 @@ const REPORT = graphql(
 
 const CONSTRAINTS = { NONE: 'None stated', REMOVED: 'Removed', KEPT: 'Could not be removed' };
 
-function Report({ id }: { id: string }) {
+function SolutionReport({ id }: { id: string }) {
   return (
     <Loaded query={useApi(REPORT, { id })} what="the report">
       {({ solution }) => {
-        if (!solution) return <Empty title="This solution is gone" />;
+        if (!solution) return <Empty title="This solution is not in the archive" />;
         const { combination } = solution;
         const facts = [
           ['File', solution.fileName],
@@ -115,7 +115,7 @@ export function WeekReport({ gpsWeek, start, solutions, cause }: Week) {
           onChange={(solution) => setParams({ solution })}
         />
       )}
-      {chosen ? <Report id={chosen.id} /> : <Empty title="This week has no solution">{cause}</Empty>}
+      {chosen ? <SolutionReport id={chosen.id} /> : <Empty title="This week has no solution">{cause}</Empty>}
     </Card>
   );
 }

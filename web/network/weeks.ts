@@ -12,13 +12,13 @@ export const MISSING_WEEKS = graphql(`query MissingWeeks($network: String!) {
   network(name: $network) { missingWeeks { gpsWeek cause } }
 }`);
 
-export type Solution = ResultOf<typeof SOLUTIONS>['solutions']['nodes'][number];
+export type WeekSolution = ResultOf<typeof SOLUTIONS>['solutions']['nodes'][number];
 
 export interface Week {
   readonly gpsWeek: number;
   readonly start: number;
-  /** The weekly one first. */
-  readonly solutions: readonly Solution[];
+  /** The weekly solution comes first, and then the daily ones. */
+  readonly solutions: readonly WeekSolution[];
   readonly stationCount: number;
   readonly isMissing: boolean;
   readonly cause?: string | null;
@@ -26,24 +26,25 @@ export interface Week {
 
 const GPS_START = Date.UTC(1980, 0, 6);
 
-/** Every week from the first to the last that has a solution or lacks one. */
+/** Every week from the first to the last that either has a solution or is reported as missing. */
 export function weeksOf(
-  solutions: readonly Solution[],
+  solutions: readonly WeekSolution[],
   missing: readonly { gpsWeek: number; cause: string | null }[],
 ): Week[] {
-  const held = new Map<number, Solution[]>();
+  const byWeek = new Map<number, WeekSolution[]>();
   for (const solution of solutions) {
-    const others = held.get(solution.gpsWeek) ?? [];
-    held.set(solution.gpsWeek, solution.span === 'WEEK' ? [solution, ...others] : [...others, solution]);
+    const others = byWeek.get(solution.gpsWeek) ?? [];
+    byWeek.set(solution.gpsWeek, solution.span === 'WEEK' ? [solution, ...others] : [...others, solution]);
   }
   const causes = new Map(missing.map(({ gpsWeek, cause }) => [gpsWeek, cause]));
-  const known = [...held.keys(), ...causes.keys()];
-  // A network that never fills a week, such as one with a daily solution a week, lacks only the weeks with none.
-  const isSampled = [...held.keys()].every((gpsWeek) => causes.has(gpsWeek)) && solutions.length <= 2 * held.size;
+  const known = [...byWeek.keys(), ...causes.keys()];
+  // Some networks never fill a week, such as one with a single daily solution each week. For such a network, only the
+  // weeks with no solution at all count as missing.
+  const isSampled = [...byWeek.keys()].every((gpsWeek) => causes.has(gpsWeek)) && solutions.length <= 2 * byWeek.size;
   const first = Math.min(...known);
   return Array.from({ length: Math.max(0, Math.max(...known) - first + 1) }, (_, i) => {
     const gpsWeek = first + i;
-    const own = held.get(gpsWeek) ?? [];
+    const own = byWeek.get(gpsWeek) ?? [];
     return {
       gpsWeek,
       start: GPS_START + gpsWeek * 7 * DAY,

@@ -1,5 +1,5 @@
-/** Milliseconds since 1970, from and to. */
-export type Range = readonly [number, number];
+/** A start and an end, in milliseconds since 1970. */
+export type TimeRange = readonly [number, number];
 
 export const DAY = 86_400_000;
 export const YEAR = 365.25 * DAY;
@@ -14,7 +14,7 @@ export interface Trace {
   readonly times: readonly number[];
   readonly values: readonly number[];
   readonly sigmas?: readonly (number | null)[];
-  /** Points that have no say in the model. */
+  /** For each point, whether it was left out of the model's fit. */
   readonly leftOut?: readonly boolean[];
 }
 
@@ -26,7 +26,7 @@ export const MARK_STYLES = {
   draft: { label: 'Under review', colour: '#7b3fc4', dash: [] },
 } satisfies Record<string, { label: string; colour: string; dash: number[] }>;
 
-/** A line at an instant, or with `to` a shaded period. */
+/** A vertical line at an instant or, if it has `to`, a shaded period. */
 export interface Mark {
   readonly kind: keyof typeof MARK_STYLES;
   readonly from: number;
@@ -37,7 +37,7 @@ export interface Mark {
 export interface Panel {
   readonly label: string;
   readonly traces: readonly Trace[];
-  /** A model, in pieces that are not joined. */
+  /** The curve of a model, in pieces that are not joined to each other. */
   readonly curves?: readonly Pick<Trace, 'times' | 'values'>[];
 }
 
@@ -52,7 +52,7 @@ export function indexAt(times: readonly number[], time: number): number {
   return low;
 }
 
-export function wholeRange(panels: readonly Panel[]): Range {
+export function wholeRange(panels: readonly Panel[]): TimeRange {
   const ends = panels.flatMap(({ traces }) =>
     traces.flatMap(({ times }) => [...times.slice(0, 1), ...times.slice(-1)]),
   );
@@ -61,8 +61,8 @@ export function wholeRange(panels: readonly Panel[]): Range {
   return [from - margin, to + margin];
 }
 
-/** Of the points in view, with room for a typical error bar. */
-export function valueRange({ traces }: Panel, [from, to]: Range): [number, number] {
+/** The range of the values of the points in view, with a margin for a typical error bar. */
+export function valueRange({ traces }: Panel, [from, to]: TimeRange): [number, number] {
   let [low, high] = [Infinity, -Infinity];
   for (const { times, values } of traces) {
     for (let i = indexAt(times, from); i < times.length && times[i] <= to; i++) {

@@ -4,7 +4,7 @@ import { stipple } from './stipple';
 
 export const MODEL_COLOUR = '#1b2530';
 
-/** From a time and a value to the canvas's pixels. */
+/** A canvas, and the conversion from a time and a value to its pixels. */
 interface Pen {
   readonly context: CanvasRenderingContext2D;
   readonly box: uPlot.BBox;
@@ -32,7 +32,10 @@ function paintMark({ context, box, x }: Pen, { kind, from, to }: Mark): void {
   context.setLineDash([]);
 }
 
-/** Where points outnumber the pixels, they are squares, and each column of pixels gets one bar for all of its points. */
+/**
+ * Where points outnumber the pixels, they are drawn as squares. Each column of pixels gets one error bar that covers
+ * all of its points.
+ */
 function paintTrace({ context, box, from, to, x, y }: Pen, { colour, times, values, sigmas, leftOut }: Trace): void {
   const [first, end] = [indexAt(times, from), indexAt(times, to)];
   const ratio = uPlot.pxRatio;
@@ -66,7 +69,10 @@ function paintTrace({ context, box, from, to, x, y }: Pen, { colour, times, valu
   if (isDense) stipple(context, box, colour, Math.round(2 * ratio), squares);
 }
 
-/** uPlot gives the axes and the cursor. It has no error bars, and wants one time axis for all series, so they are drawn here. */
+/**
+ * uPlot provides the axes and the cursor. The data is drawn here, because uPlot has no error bars and needs all series
+ * to share their times.
+ */
 export function paint(plot: uPlot, { traces, curves = [] }: Panel, marks: readonly Mark[]): void {
   const { ctx: context, bbox: box } = plot;
   const { min: from = 0, max: to = 1 } = plot.scales.x;

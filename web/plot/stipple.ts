@@ -1,6 +1,9 @@
 import type uPlot from 'uplot';
 
-/** Sets the pixels of small squares of one colour directly. For thousands, that is quicker than a call for each. */
+/**
+ * Draws small squares of one colour by setting their pixels directly. For thousands of squares, that is faster than a
+ * canvas call for each.
+ */
 export function stipple(
   context: CanvasRenderingContext2D,
   box: uPlot.BBox,

@@ -7,7 +7,10 @@ const STEPS = [
   ...[1, 2, 3, 6, 12, 24, 60, 120, 240, 600].map((months) => months * MONTH),
 ];
 
-/** In UTC. Steps of months are counted from January, so that every year that is in view starts at a tick. */
+/**
+ * The times of the ticks, in UTC. Steps of months are counted from January, so that every year in view starts at a
+ * tick.
+ */
 export function ticksIn(from: number, to: number, step: number): number[] {
   const at = (i: number): number => (step < MONTH ? i * step : Date.UTC(1970, i * Math.round(step / MONTH)));
   const ticks: number[] = [];
@@ -15,7 +18,7 @@ export function ticksIn(from: number, to: number, step: number): number[] {
   return ticks;
 }
 
-/** An ISO date, cut to what the step tells apart. */
+/** An ISO date and time, shortened to the parts that differ between ticks. */
 function label(time: number, step: number): string {
   const [start, end] = step >= YEAR ? [0, 4] : step >= MONTH ? [0, 7] : step >= DAY ? [0, 10] : [5, 16];
   return new Date(time).toISOString().slice(start, end).replace('T', ' ');

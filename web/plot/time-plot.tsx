@@ -2,7 +2,7 @@ import { useEffect, useRef } from 'react';
 import uPlot from 'uplot';
 import { fixed } from '../ui/format';
 import { useLatest } from '../ui/use-latest';
-import { type Mark, type Panel, type Range, valueRange } from './content';
+import { type Mark, type Panel, type TimeRange, valueRange } from './content';
 import { paint } from './paint';
 import { readout } from './readout';
 import { TIME_AXIS } from './time-axis';
@@ -10,16 +10,16 @@ import { TIME_AXIS } from './time-axis';
 interface Props {
   readonly panel: Panel;
   readonly marks: readonly Mark[];
-  readonly range: Range;
-  /** Plots with one key share their cursor. */
+  readonly range: TimeRange;
+  /** Plots with the same key share their cursor. */
   readonly syncKey: string;
   onClick(time: number): void;
-  onDrag(range: Range): void;
+  onDrag(range: TimeRange): void;
 }
 
-/** Pixels. A shorter drag is a click. */
+/** In pixels. A shorter drag counts as a click. */
 const LEAST_DRAG = 5;
-const REACH = 8;
+const HOVER_RADIUS = 8;
 const AXIS: uPlot.Axis = {
   stroke: '#55616e',
   font: '12px system-ui, sans-serif',
@@ -41,7 +41,7 @@ export function TimePlot(props: Props) {
       const { left = -1 } = self.cursor;
       const time = self.posToVal(left, 'x');
       const { panel, marks } = latest.current;
-      const text = left < 0 ? '' : readout(panel, marks, time, self.posToVal(left + REACH, 'x') - time);
+      const text = left < 0 ? '' : readout(panel, marks, time, self.posToVal(left + HOVER_RADIUS, 'x') - time);
       output.current?.replaceChildren(text);
     };
     const chart = new uPlot(
@@ -71,7 +71,7 @@ export function TimePlot(props: Props) {
     );
     plot.current = chart;
 
-    // Pointer events, because uPlot's own drag knows only the mouse.
+    // Dragging uses pointer events, because uPlot's own dragging supports only the mouse.
     const { over } = chart;
     let start: number | undefined;
     const at = ({ clientX }: PointerEvent): number =>

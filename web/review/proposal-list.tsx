@@ -10,7 +10,7 @@ interface Props {
   onChoose(proposal: Proposal): void;
 }
 
-/** The hundred around the current one. */
+/** Lists the hundred proposals around the current one. */
 export function ProposalList({ proposals, index, onChoose }: Props) {
   const list = useRef<HTMLUListElement>(null);
   const { id } = proposals[index];

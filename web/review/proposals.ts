@@ -2,7 +2,7 @@ import type { ResultOf } from 'gql.tada';
 import { graphql } from '../api/graphql';
 import { worded } from '../ui/format';
 
-/** The most that a list gives at once. Others come in as these are decided. */
+/** 10,000 is the largest page that the API gives. Further proposals appear as these are decided. */
 export const PROPOSALS = graphql(`query Proposals($table: String!) {
   jumps(table: $table, status: [PROPOSED], first: 10000) {
     totalCount
@@ -18,13 +18,13 @@ export interface Proposal {
   readonly id: string;
   readonly version: number;
   readonly code: string;
-  /** Undefined while the archive lacks it. */
+  /** The station's id. Undefined while the archive has no such station. */
   readonly station?: string;
   readonly network?: string;
   /** The one network that an outlier period would apply to. */
   readonly onlyIn?: string;
   readonly from: string;
-  /** Of an outlier period. */
+  /** The end of an outlier period. A jump has none. */
   readonly to?: string;
   readonly title: string;
   readonly note: string | null;

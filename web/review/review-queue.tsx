@@ -30,7 +30,7 @@ export function ReviewQueue({ all, reread }: { all: readonly Proposal[]; reread(
   const { entry, table } = useRoute().params;
   const mayCurate = useMayCurate();
   const { made, isPending, error, decide, undo } = useDecisions(reread);
-  // What is decided leaves the list at once, and not only when the list has been read again.
+  // A decided proposal leaves the list at once, without waiting for the list to be refetched.
   const proposals = all.filter(({ id }) => !made.some(({ proposal }) => proposal.id === id));
   const index = Math.max(
     0,
@@ -86,7 +86,9 @@ export function ReviewQueue({ all, reread }: { all: readonly Proposal[]; reread(
                 {(station, settings) => <ProposalView proposal={current} station={station} settings={settings} />}
               </WithStation>
             ) : (
-              <Empty title="There is nothing to plot">The archive has no station {current.code}, or has several.</Empty>
+              <Empty title="There is nothing to plot">
+                The archive has no station with the code {current.code}, or has more than one.
+              </Empty>
             )}
           </div>
         </div>

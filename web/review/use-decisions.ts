@@ -11,7 +11,7 @@ interface Decision {
 }
 
 export interface Decisions {
-  /** Those of this visit, oldest first. */
+  /** The decisions made since the page was opened, oldest first. */
   readonly made: readonly Decision[];
   readonly isPending: boolean;
   readonly error: Error | null;
@@ -19,7 +19,7 @@ export interface Decisions {
   undo(then: (proposal: Proposal) => void): void;
 }
 
-/** `reread` ends once the list of proposals is current. */
+/** `reread` must resolve once the list of proposals is up to date. */
 export function useDecisions(reread: () => Promise<unknown>): Decisions {
   const { mutate, isPending, error } = useChange(EDIT);
   const [made, setMade] = useState<readonly Decision[]>([]);
@@ -33,7 +33,7 @@ export function useDecisions(reread: () => Promise<unknown>): Decisions {
       mutate(
         { edits: verdict === 'accept' ? { accept: entries } : { reject: entries } },
         {
-          // An accepted change of velocity may take the place of a jump, which an undo brings back.
+          // An accepted velocity jump may replace a position jump, which an undo must then restore.
           onSuccess({ editEntries: [own, ...replaced] }) {
             const updates = [{ id: own.id, version: own.version, input: { status: 'PROPOSED' as const } }];
             const reversal = {
@@ -49,7 +49,8 @@ export function useDecisions(reread: () => Promise<unknown>): Decisions {
     undo(then) {
       const last = made.at(-1);
       if (!last) return;
-      // The proposal returns in a new version, which the next decision must name.
+      // The undo gives the proposal a new version. The next decision must name that version, so the list is refetched
+      // first.
       const onSettled = async (): Promise<void> => {
         setRereading(true);
         await reread();

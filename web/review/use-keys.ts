@@ -1,7 +1,9 @@
 import { useEffect } from 'react';
 import { useLatest } from '../ui/use-latest';
 
-/** Single keys for a whole view, except in a field or a dialog. One that is held down acts once. */
+/**
+ * Binds single keys for a whole view, except inside a form field or a dialog. A key that is held down acts only once.
+ */
 export function useKeys(actions: Readonly<Record<string, (() => void) | undefined>>): void {
   const latest = useLatest(actions);
   useEffect(() => {

@@ -24,7 +24,7 @@ interface Props {
   readonly station: string;
   readonly settings: Settings;
   readonly velocities?: VelocityInput;
-  /** Undefined once it is saved or given up. */
+  /** Called with undefined once the draft is saved or cancelled. */
   onChange(draft: Draft | undefined): void;
 }
 
@@ -40,7 +40,7 @@ export function DraftCard({ draft, station, settings, velocities, onChange }: Pr
     return () => void (before instanceof HTMLElement && before.focus({ preventScroll: true }));
   }, [title]);
   const edits = editsOf(draft, station, settings);
-  // A note changes no velocity, so typing one asks for no new preview.
+  // A note does not affect the velocity, so it is left out here, and typing one does not request a new preview.
   const previewed =
     draft.type === 'jump' || draft.type === 'period' ? editsOf({ ...draft, note: '' }, station, settings) : edits;
   const close = (): void => onChange(undefined);

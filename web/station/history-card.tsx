@@ -40,7 +40,7 @@ export function HistoryCard({ station, settings: { network, table }, onDraft }: 
                   </p>
                 ))}
                 {entry && 'earthquakeId' in entry && entry.earthquakeId && (
-                  <a href={fieldOf(entry.earthquakeId)}>Its displacement field</a>
+                  <a href={fieldOf(entry.earthquakeId)}>The earthquake's displacement field</a>
                 )}
               </div>
               {entry && (isProposed || mayCurate) && (

@@ -1,7 +1,7 @@
 import { day, worded } from '../ui/format';
 import type { Station } from './queries';
 
-type Entry = Station['jumps'][number] | Station['outlierPeriods'][number];
+type StationEntry = Station['jumps'][number] | Station['outlierPeriods'][number];
 
 export interface HistoryRow {
   readonly key: string;
@@ -10,10 +10,13 @@ export interface HistoryRow {
   readonly title: string;
   readonly notes: readonly string[];
   /** Undefined for changes of equipment without a jump. */
-  readonly entry?: Entry;
+  readonly entry?: StationEntry;
 }
 
-/** Oldest first. A day's changes of equipment share a row: that of the day's jump, if it has one. */
+/**
+ * The rows, oldest first. The equipment changes of one day share a row, which is the row of that day's jump if there is
+ * one.
+ */
 export function historyOf({ jumps, outlierPeriods, equipmentChanges }: Station): HistoryRow[] {
   const changesOn = (epoch: string): string[] => [
     ...new Set(equipmentChanges.filter((one) => day(one.epoch) === day(epoch)).map(({ description }) => description)),
@@ -24,7 +27,7 @@ export function historyOf({ jumps, outlierPeriods, equipmentChanges }: Station):
       key: id,
       from: epoch,
       title: `${worded(kind)} jump, ${cause === 'UNKNOWN' ? 'cause unknown' : cause.toLowerCase()}`,
-      // Detection writes the change into the note of its proposal.
+      // The detector writes the equipment change into its proposal's note, so that change is not repeated.
       notes: [...(note ? [note] : []), ...changesOn(epoch).filter((change) => !note?.includes(change))],
       entry,
     };

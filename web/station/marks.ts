@@ -2,7 +2,10 @@ import type { Mark } from '../plot/content';
 import { worded } from '../ui/format';
 import type { Station } from './queries';
 
-/** What a station's plots show of its history. An outlier period of another network is left out. */
+/**
+ * The jumps, outlier periods and equipment changes to mark on a station's plots. An outlier period that applies only to
+ * another network is left out.
+ */
 export function marksOf({ equipmentChanges, jumps, outlierPeriods }: Station, network: string): Mark[] {
   return [
     ...outlierPeriods

@@ -1,14 +1,14 @@
 import type { Axis, Enu } from '../api/enu';
 import { YEAR } from '../plot/content';
-import type { Series, Trajectory } from './queries';
+import type { FittedTrajectory, StationHistory } from './queries';
 
-type Xyz = Series['origin'];
+type Xyz = StationHistory['origin'];
 
-/** Of GRS80. */
+/** The squared first eccentricity of the GRS80 ellipsoid. */
 const ECCENTRICITY_SQUARED = 0.0066943800229;
 const SEASONS_START = Date.UTC(2000, 0, 1);
 
-/** From an origin at the Earth's surface to a point, in mm. */
+/** The east, north and up offset of a point from an origin on the Earth's surface, in mm. */
 export function offsetMm(origin: Xyz, point: Xyz): Enu {
   const longitude = Math.atan2(origin.y, origin.x);
   const latitude = Math.atan2(origin.z, (1 - ECCENTRICITY_SQUARED) * Math.hypot(origin.x, origin.y));
@@ -22,14 +22,17 @@ export function offsetMm(origin: Xyz, point: Xyz): Enu {
 }
 
 /** One component of a trajectory, in mm from the series' origin. */
-export interface Model {
+export interface ComponentModel {
   at(time: number): number;
-  /** The line of the longest segment. */
+  /** The straight line of the longest position segment. */
   trend(time: number): number;
 }
 
-/** Evaluates the terms as the schema defines them, so the model is known between the points and where they are left out. */
-export function modelOf({ fit, referenceEpoch }: Trajectory, origin: Xyz, axis: Axis): Model {
+/**
+ * Evaluates the fitted terms as the schema defines them. This gives the model at any time, including between points and
+ * at points that were left out.
+ */
+export function modelOf({ fit, referenceEpoch }: FittedTrajectory, origin: Xyz, axis: Axis): ComponentModel {
   const reference = Date.parse(referenceEpoch);
   const breaks = fit.jumps.map(({ epoch }) => Date.parse(epoch));
   const lines = fit.segments.map(({ xyz, velocityEnuMmPerYr, from, to }) => {

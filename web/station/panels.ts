@@ -2,18 +2,21 @@ import { AXES } from '../api/enu';
 import { COLOURS, DAY, type Panel } from '../plot/content';
 import { worded } from '../ui/format';
 import { modelOf, offsetMm } from './model';
-import type { Series, Trajectory } from './queries';
+import type { FittedTrajectory, StationHistory } from './queries';
 import type { Settings } from './settings';
 
 export interface Layer {
   readonly network: string;
-  readonly series: Series;
+  readonly series: StationHistory;
 }
 
 const SIGMAS = { east: 'sigmaEastMm', north: 'sigmaNorthMm', up: 'sigmaUpMm' } as const;
 const CURVE_STEP = 4 * DAY;
 
-/** The steps are finer at first, where post-seismic motion bends most. */
+/**
+ * The times at which a segment's curve is drawn. They are closer together at its start, where post-seismic motion
+ * curves most.
+ */
 function samples({ from, to }: { from: string; to: string }): number[] {
   const [start, end] = [Date.parse(from), Date.parse(to)];
   const steps = Math.max(Math.ceil((end - start) / CURVE_STEP), 1);
@@ -21,10 +24,13 @@ function samples({ from, to }: { from: string; to: string }): number[] {
   return shares.map((share) => start + ((end - start) * share) / steps);
 }
 
-/** All layers take the first one's origin and lose the first one's trend, so that what sets them apart stays in view. */
+/**
+ * Every layer is referred to the first layer's origin, and has the first layer's model subtracted as `show` says.
+ * Differences between the networks therefore stay visible.
+ */
 export function panelsOf(
   layers: readonly Layer[],
-  trajectory: Trajectory | undefined,
+  trajectory: FittedTrajectory | undefined,
   show: Settings['show'],
 ): Panel[] {
   const { origin } = layers[0].series;

@@ -2,7 +2,7 @@ import { DAY, YEAR } from '../plot/content';
 import { Card } from '../ui/card';
 import { day, fixed } from '../ui/format';
 import { ENU_HEADINGS, EnuCells, Table } from '../ui/table';
-import type { StationSeries } from './use-series';
+import type { LoadedHistories } from './use-series';
 
 function duration(years: number): string {
   const days = (years * YEAR) / DAY;
@@ -10,11 +10,11 @@ function duration(years: number): string {
 }
 
 /** The model's post-seismic terms, if it has any. */
-export function PostSeismicCard({ loaded: { trajectory, error, isBusy } }: { loaded: StationSeries }) {
+export function PostSeismicCard({ loaded: { trajectory, error, isBusy } }: { loaded: LoadedHistories }) {
   const terms = trajectory?.fit.postSeismic ?? [];
   if (error || terms.length === 0) return null;
   return (
-    <Card title="Post-seismic terms" aside={<span className="hint">A, in mm</span>}>
+    <Card title="Post-seismic terms" aside={<span className="hint">Amplitude A, in mm</span>}>
       <div className="stack" aria-busy={isBusy}>
         <Table text={['Earthquake']} numbers={ENU_HEADINGS}>
           {terms.map(({ earthquake, kind, timeConstantYears, amplitudeEnuMm, estimated }) => (
@@ -23,7 +23,7 @@ export function PostSeismicCard({ loaded: { trajectory, error, isBusy } }: { loa
                 {day(earthquake)}
                 <small className="hint term">
                   {kind.toLowerCase()}, τ {duration(timeConstantYears)}
-                  {!estimated && ", the frame's"}
+                  {!estimated && ', from the frame'}
                 </small>
               </th>
               <EnuCells value={amplitudeEnuMm} format={(mm) => fixed(mm, 1)} />

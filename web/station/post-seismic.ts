@@ -1,8 +1,8 @@
 import type { VelocityInput } from '../api/graphql';
 
-type Choice = Pick<VelocityInput, 'postSeismic' | 'postSeismicModel'>;
+type PostSeismicOptions = Pick<VelocityInput, 'postSeismic' | 'postSeismicModel'>;
 
-/** How motion after an earthquake can be modelled, by the value of the address's `postSeismic`. */
+/** The ways to model motion after an earthquake, by the value of the URL parameter `postSeismic`. */
 export const POST_SEISMIC = {
   auto: { label: 'Automatic', input: { postSeismic: 'ESTIMATE' } },
   log: { label: 'Logarithm', input: { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG' } },
@@ -10,7 +10,7 @@ export const POST_SEISMIC = {
   both: { label: 'Logarithm and exponential', input: { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG_EXP' } },
   frame: { label: "The frame's models", input: { postSeismic: 'FRAME' } },
   none: { label: 'None', input: { postSeismic: 'NONE' } },
-} as const satisfies Record<string, { label: string; input: Choice }>;
+} as const satisfies Record<string, { label: string; input: PostSeismicOptions }>;
 
 export type PostSeismic = keyof typeof POST_SEISMIC;
 

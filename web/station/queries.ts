@@ -31,7 +31,7 @@ export const SERIES = graphql(
   [NOTICE],
 );
 
-/** Apart from the series, so that points that cannot be fitted are still shown. */
+/** The model is a separate query from the positions, so that the positions are still shown if the fit fails. */
 export const MODEL = graphql(
   `query Model($ref: String!, $network: String!, $alignment: AlignmentInput, $inFrame: String, $table: String!, $model: TrajectoryInput!) {
   station(ref: $ref) {
@@ -71,5 +71,5 @@ export const REALISTIC_SIGMAS = graphql(
 );
 
 export type Station = NonNullable<ResultOf<typeof STATION>['station']>;
-export type Series = NonNullable<ResultOf<typeof SERIES>['station']>['series'];
-export type Trajectory = NonNullable<ResultOf<typeof MODEL>['station']>['series']['trajectory'];
+export type StationHistory = NonNullable<ResultOf<typeof SERIES>['station']>['series'];
+export type FittedTrajectory = NonNullable<ResultOf<typeof MODEL>['station']>['series']['trajectory'];

@@ -16,7 +16,7 @@ export function SeriesControls({ station, settings }: { station: Station; settin
     (one) => one !== 'frame' || one === postSeismic || modelFrame(settings, catalogue),
   );
   const networks = namesOf(station.networks);
-  // An alignment does not carry over to its own target, or to a network that needs none.
+  // The alignment is dropped if the new network is its target, or has a stated frame and so needs none.
   const choose = (name: string): void => {
     const needsNone = target === `network:${name}` || frameOf(catalogue, name) !== undefined;
     setParams({ network: name, ...(needsNone && { align: undefined }) });

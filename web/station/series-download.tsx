@@ -26,7 +26,9 @@ export function SeriesDownload({ station, settings }: { station: Station; settin
   return (
     <Card title="Series as a file">
       <Download formats={FORMATS} fetchFile={fetchFile} />
-      <p className="hint">All positions of {settings.network}, in the chosen frame, with their trend.</p>
+      <p className="hint">
+        The file has all of this station's positions in {settings.network}, in the chosen frame. It is not detrended.
+      </p>
     </Card>
   );
 }

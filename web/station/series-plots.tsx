@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo } from 'react';
 import { remark } from '../api/notices';
-import { MARK_STYLES, type Mark, type Range } from '../plot/content';
+import { MARK_STYLES, type Mark, type TimeRange } from '../plot/content';
 import { Legend, type LegendItem } from '../plot/legend';
 import { LinkedPlots } from '../plot/linked-plots';
 import { MODEL_COLOUR } from '../plot/paint';
@@ -11,17 +11,17 @@ import { marksOf, withDraft } from './marks';
 import { panelsOf } from './panels';
 import type { Station } from './queries';
 import type { Settings } from './settings';
-import type { StationSeries } from './use-series';
+import type { LoadedHistories } from './use-series';
 
 interface Props {
   readonly station: Station;
   readonly settings: Settings;
-  readonly loaded: StationSeries;
-  /** The edit that is being weighed. */
+  readonly loaded: LoadedHistories;
+  /** The mark of the edit that is being drafted or reviewed. */
   readonly draft?: Mark;
   readonly toolbar?: ReactNode;
   onClick?(time: number): void;
-  onDrag?(range: Range): void;
+  onDrag?(range: TimeRange): void;
 }
 
 export function SeriesPlots({ station, settings: { network, show }, loaded, draft, ...interaction }: Props) {
@@ -59,7 +59,11 @@ export function SeriesPlots({ station, settings: { network, show }, loaded, draf
           ...loaded.overlayErrors.map((message) => remark(message)),
           ...skipped
             .slice(0, 1)
-            .map(({ reason }) => remark(`${counted(skipped.length, 'solution')} gave no point. The first: ${reason}`)),
+            .map(({ reason }) =>
+              remark(
+                `${counted(skipped.length, 'solution')} could not be plotted. The reason for the first: ${reason}`,
+              ),
+            ),
           ...notices,
         ]}
       />

@@ -14,7 +14,7 @@ export const SHOWN = ['positions', 'detrended', 'residuals'] as const;
 export const DEFAULT_TABLE = 'default';
 export const UNALIGNED = 'none';
 
-/** How a station's series is read and drawn: the address's parameters, with their defaults filled in. */
+/** How a station's history is requested and drawn: the URL's parameters, with their defaults filled in. */
 export interface Settings {
   readonly network: string;
   readonly overlays: readonly string[];
@@ -22,9 +22,11 @@ export interface Settings {
   readonly target: string;
   readonly method: AlignmentMethod;
   readonly alignment?: AlignmentInput;
-  /** The target and the method are those of the network's default alignment, so its other choices apply too. */
+  /**
+   * Whether the target and the method are those of the network's default alignment, whose other options then apply too.
+   */
   readonly isDefault: boolean;
-  /** Whether the series may be in a frame that leads to the published ones. */
+  /** Whether the positions may be in a frame that can be transformed to the published frames. */
   readonly canTransform: boolean;
   readonly inFrame?: string;
   readonly show: (typeof SHOWN)[number];
@@ -32,7 +34,7 @@ export interface Settings {
   readonly postSeismic: PostSeismic;
   readonly table: string;
   readonly isOfSeries: boolean;
-  /** The frame that the network stands in, if one is stated. */
+  /** The network's stated frame, if it has one. */
   readonly statedFrame?: string;
 }
 
@@ -77,7 +79,7 @@ export function settingsOf(params: Route['params'], catalogue: Catalogue, networ
   };
 }
 
-/** The loaded frame whose post-seismic models the series can take, if there is one. */
+/** The loaded frame whose post-seismic models can be applied to the station's history, if there is one. */
 export function modelFrame({ alignment, statedFrame }: Settings, { frames }: Catalogue): string | undefined {
   return alignment ? (alignment.frame ?? undefined) : frames.find(({ name }) => name === statedFrame)?.name;
 }
@@ -87,7 +89,9 @@ export function trajectoryInput(settings: Settings, catalogue: Catalogue): Traje
   return { seasonal, ...POST_SEISMIC[postSeismic].input, frame: modelFrame(settings, catalogue) };
 }
 
-/** The stack that shows what an edit would do. Undefined if it needs a loaded frame, and the archive has none. */
+/**
+ * The input of the stack that previews an edit. Undefined if the stack needs a loaded frame and the archive has none.
+ */
 export function previewInput(settings: Settings, catalogue: Catalogue): VelocityInput | undefined {
   const { network, isOfSeries, alignment, seasonal, postSeismic, table } = settings;
   const frame = settings.statedFrame ?? (isOfSeries ? network : (alignment?.frame ?? usualFrame(catalogue, network)));

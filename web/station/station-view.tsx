@@ -32,7 +32,7 @@ export function StationView({ station, settings }: { station: Station; settings:
     <>
       {mayCurate && <Segments label="Tool" value={tool} options={TOOLS} onChange={setTool} />}
       <span className="hint">
-        {isCurating ? 'Click for a jump, drag for an outlier period.' : 'Drag to zoom.'}{' '}
+        {isCurating ? 'Click to add a jump, or drag to add an outlier period.' : 'Drag to zoom.'}{' '}
         <RoleHint needs="CURATOR" to="curate" />
       </span>
     </>

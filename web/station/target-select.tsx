@@ -10,7 +10,7 @@ interface Props {
   readonly disabled?: boolean;
 }
 
-/** What a network can be aligned to: a frame, or another network. It sets the address's `align`. */
+/** Chooses the frame or the other network to align to. It sets the URL parameter `align`. */
 export function TargetSelect({ network, first = [], ...rest }: Props) {
   const { frames, networks } = useCatalogue();
   const options: Option[] = [

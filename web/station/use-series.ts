@@ -3,15 +3,17 @@ import type { ResultOf, VariablesOf } from 'gql.tada';
 import { useEffect, useMemo, useRef, useState } from 'react';
 import { useCatalogue } from '../api/catalogue';
 import { apiQuery, useApi } from '../api/hooks';
-import { overlayReading } from './overlay';
+import { overlayDatum } from './overlay';
 import type { Layer } from './panels';
-import { MODEL, SERIES, type Trajectory } from './queries';
+import { type FittedTrajectory, MODEL, SERIES } from './queries';
 import { type Settings, trajectoryInput } from './settings';
 
-export interface StationSeries {
-  /** The chosen network's, and then those that are overlaid. Empty until the first has come. */
+export interface LoadedHistories {
+  /**
+   * The station's history in the chosen network, and then in each overlaid network. Empty until the first has arrived.
+   */
   readonly layers: readonly Layer[];
-  readonly trajectory?: Trajectory;
+  readonly trajectory?: FittedTrajectory;
   readonly modelVariables: VariablesOf<typeof MODEL>;
   readonly isBusy: boolean;
   readonly error: Error | null;
@@ -20,8 +22,11 @@ export interface StationSeries {
   retry(): void;
 }
 
-/** After so long without a first model, the points are shown alone. Post-seismic terms can take seconds to fit. */
-const PATIENCE_MS = 1500;
+/**
+ * How long to wait for the first model before the points are shown without it. Post-seismic terms can take seconds to
+ * fit.
+ */
+const MODEL_WAIT_MS = 1500;
 
 const settled = (results: UseQueryResult<ResultOf<typeof SERIES>>[]) =>
   results.map(({ data, error, isFetching }) => ({
@@ -30,7 +35,7 @@ const settled = (results: UseQueryResult<ResultOf<typeof SERIES>>[]) =>
     isFetching,
   }));
 
-export function useSeries(ref: string, settings: Settings): StationSeries {
+export function useSeries(ref: string, settings: Settings): LoadedHistories {
   const catalogue = useCatalogue();
   const { network, alignment, inFrame, table } = settings;
   const variables = { ref, network, alignment, inFrame, table };
@@ -39,7 +44,7 @@ export function useSeries(ref: string, settings: Settings): StationSeries {
   const model = useApi(MODEL, modelVariables);
   const others = useQueries({
     queries: settings.overlays.map((name) =>
-      apiQuery(SERIES, { ref, network: name, ...overlayReading(catalogue, settings, name), table }),
+      apiQuery(SERIES, { ref, network: name, ...overlayDatum(catalogue, settings, name), table }),
     ),
     combine: settled,
   });
@@ -52,18 +57,19 @@ export function useSeries(ref: string, settings: Settings): StationSeries {
     return series ? [{ network, series }, ...overlaid] : [];
   }, [network, series, names, others]);
   const trajectory = model.data?.station?.series.trajectory;
-  // The plots keep the last whole answer while the next is on its way, so one frame's points never meet another's model.
+  // The plots keep the last complete result while the next one loads, so that points in one frame are never drawn with
+  // a model in another.
   const isPending = own.isPending || model.isPending;
-  const last = useRef<Pick<StationSeries, 'layers' | 'trajectory'>>({ layers: [] });
+  const last = useRef<Pick<LoadedHistories, 'layers' | 'trajectory'>>({ layers: [] });
   useEffect(() => {
     if (!isPending) last.current = { layers, trajectory };
   });
-  const [isImpatient, setImpatient] = useState(false);
+  const [hasWaited, setWaited] = useState(false);
   useEffect(() => {
-    const timer = setTimeout(() => setImpatient(true), PATIENCE_MS);
+    const timer = setTimeout(() => setWaited(true), MODEL_WAIT_MS);
     return () => clearTimeout(timer);
   }, []);
-  const keepsLast = isPending && !(isImpatient && last.current.layers.length === 0 && !own.isPending);
+  const keepsLast = isPending && !(hasWaited && last.current.layers.length === 0 && !own.isPending);
   return {
     ...(keepsLast ? last.current : { layers, trajectory }),
     modelVariables,

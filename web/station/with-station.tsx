@@ -12,7 +12,10 @@ interface Props {
   children(station: Station, settings: Settings): ReactNode;
 }
 
-/** Looks a station up, and settles how its series is read: by default, from its network with the most solutions. */
+/**
+ * Looks a station up, and works out the settings for its history. The default network is the one with the most
+ * solutions.
+ */
 export function WithStation({ reference, params, children }: Props) {
   const catalogue = useCatalogue();
   const query = useApi(STATION, { ref: reference, table: params.table ?? DEFAULT_TABLE });

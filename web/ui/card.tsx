@@ -12,7 +12,7 @@ export function Card({ title, aside, children }: { title: string; aside?: ReactN
   );
 }
 
-/** `state` is one of the API's, and gives the colour. */
+/** `state` is a job's state or an entry's status as the API gives it, and sets the colour. */
 export function Badge({ state, children }: { state?: string; children: ReactNode }) {
   return (
     <span className="badge" data-state={state}>

@@ -14,7 +14,7 @@ interface ChoiceProps<Value extends string> {
   onChange(value: NoInfer<Value>): void;
 }
 
-/** A value that is not among the options, as from an old address, is shown as it is. */
+/** A value that is not among the options, such as one from an old URL, is still shown. */
 export function Select<Value extends string>({ label, value, options, disabled, onChange }: ChoiceProps<Value>) {
   const id = useId();
   const pairs = options.map(pair);

@@ -4,7 +4,7 @@ import { Select } from './controls';
 import { Failure } from './states';
 
 interface Props<Format extends string> {
-  /** Each with its label. The first is the default. */
+  /** Each format with its label. The first is the default. */
   readonly formats: readonly (readonly [Format, string])[];
   fetchFile(format: Format): Promise<File>;
 }
@@ -15,7 +15,10 @@ function save(file: File): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** The file is fetched first, so that a refusal is shown here and not saved. */
+/**
+ * The file is fetched before it is saved, so that an error from the server is shown here instead of being saved as the
+ * file.
+ */
 export function Download<Format extends string>({ formats, fetchFile }: Props<Format>) {
   const [format, setFormat] = useState(formats[0][0]);
   const { mutate, error, isPending } = useMutation({ mutationFn: fetchFile, onSuccess: save });

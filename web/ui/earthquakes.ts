@@ -6,7 +6,7 @@ export const EARTHQUAKE = graphql(`fragment Event on Earthquake {
   eventId epoch magnitude place latitudeDeg longitudeDeg reachKm
 }`);
 
-/** The largest that reach a station. */
+/** The largest earthquakes that reach at least one station. */
 export const EARTHQUAKES = graphql(
   'query Earthquakes($network: String) { earthquakes(network: $network) { ...Event } }',
   [EARTHQUAKE],

@@ -1,4 +1,4 @@
-/** With a true minus sign, and none on a zero. */
+/** Formats with a typographic minus sign, which is left out if the value rounds to zero. */
 export function fixed(value: number, digits = 2): string {
   const text = Math.abs(value).toFixed(digits);
   return value < 0 && Number(text) > 0 ? `−${text}` : text;
@@ -6,7 +6,7 @@ export function fixed(value: number, digits = 2): string {
 
 export const signed = (value: number, digits = 2): string => fixed(value, digits).replace(/^(?=.*[1-9])\d/, '+$&');
 
-/** With more digits where two would show a zero. */
+/** Formats a sigma with two decimals, or with more where two would show only zeros. */
 export const uncertainty = (sigma: number): string => fixed(sigma, sigma < 0.001 ? 4 : sigma < 0.01 ? 3 : 2);
 
 export const counted = (count: number, noun: string): string =>
@@ -16,7 +16,7 @@ export const day = (epoch: string | number): string => new Date(epoch).toISOStri
 
 export const minute = (epoch: string | number): string => new Date(epoch).toISOString().slice(0, 16).replace('T', ' ');
 
-/** MINIMUM_CONSTRAINTS as "Minimum constraints". */
+/** Turns an enum value such as MINIMUM_CONSTRAINTS into "Minimum constraints". */
 export const worded = (name: string): string =>
   name[0].toUpperCase() + name.slice(1).toLowerCase().replaceAll('_', ' ');
 

@@ -1,15 +1,18 @@
 import type { Notice } from '../api/notices';
 
-/** Up to so many messages of one code are each shown. */
+/** Up to this many messages with the same code are shown one by one. More are folded under the first. */
 const FEW = 3;
 
 export interface NoticeGroup {
   readonly message: string;
-  /** The other messages of its code, where there are too many to show at once. */
+  /** The other messages with the same code, if there are too many to show at once. */
   readonly similar: readonly string[];
 }
 
-/** Each message once. The general codes hold unrelated sentences, which do not stand for each other. */
+/**
+ * Groups the distinct messages by code. FILE_REMARK and UNCLASSIFIED cover unrelated messages, so those are never
+ * grouped.
+ */
 export function groupNotices(notices: readonly Pick<Notice, 'code' | 'message'>[]): NoticeGroup[] {
   const kinds = new Map<string, Set<string>>();
   for (const { code, message } of notices) {

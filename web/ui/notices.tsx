@@ -22,30 +22,32 @@ function Messages({ groups }: { groups: readonly NoticeGroup[] }) {
 
 interface Props {
   readonly notices: readonly Notice[];
-  /** Their subject, where that is more than what stands above them. */
+  /** What the notices are about, if that is more than the result shown above them. */
   readonly about?: string;
-  /** By default, the warnings start unfolded, and so does a note that stands alone. */
+  /**
+   * By default, the warnings start unfolded. The notes start unfolded only if there is a single note and no warning.
+   */
   readonly isOpen?: boolean;
 }
 
-/** The warnings, which make a number doubtful, and apart from them the notes on what was done. */
+/** Shows two boxes: the warnings that a number may be wrong, and the notes on what was done or left out. */
 export function Notices({ notices, about, isOpen }: Props) {
-  const doubts = groupNotices(notices.filter(({ severity }) => severity === 'WARNING'));
+  const warnings = groupNotices(notices.filter(({ severity }) => severity === 'WARNING'));
   const remarks = groupNotices(notices.filter(({ severity }) => severity !== 'WARNING'));
   const subject = about ? ` about ${about}` : '';
   return (
     <>
-      {doubts.length > 0 && (
+      {warnings.length > 0 && (
         <details className="notice warning" open={isOpen ?? true}>
           <summary>
-            {counted(doubts.length, 'warning')}
-            {subject}: numbers may be wrong beyond their sigmas
+            {counted(warnings.length, 'warning')}
+            {subject}: numbers may be wrong by more than their sigmas
           </summary>
-          <Messages groups={doubts} />
+          <Messages groups={warnings} />
         </details>
       )}
       {remarks.length > 0 && (
-        <details className="notice remark" open={isOpen ?? (remarks.length === 1 && doubts.length === 0)}>
+        <details className="notice remark" open={isOpen ?? (remarks.length === 1 && warnings.length === 0)}>
           <summary>
             {counted(remarks.length, 'note')}
             {subject}

@@ -1,6 +1,9 @@
 import { useMemo, useSyncExternalStore } from 'react';
 
-/** `#/view/name?parameters`. In the fragment, so that it works under any prefix and a long selection is never sent. */
+/**
+ * `#/view/name?parameters`. The route is in the URL's fragment, so that it works under any path prefix, and a long
+ * selection of stations is never sent to the server.
+ */
 export interface Route {
   readonly view: string;
   readonly name: string;
@@ -26,7 +29,7 @@ export function href(view: string, name = '', params: Route['params'] = {}): str
   return `#/${view}${name && `/${encodeURIComponent(name)}`}${search && `?${search}`}`;
 }
 
-/** Changes some parameters of the view, in place: Back leaves the view. */
+/** Changes some of the view's parameters without adding to the browser's history, so that Back leaves the view. */
 export function setParams(changes: Route['params']): void {
   const { view, name, params } = parse(location.hash);
   history.replaceState(null, '', href(view, name, { ...params, ...changes }));

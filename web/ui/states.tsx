@@ -39,7 +39,7 @@ interface LoadedProps<Data> {
   children(data: Data): ReactNode;
 }
 
-/** What was read stays on screen if reading it again fails. */
+/** Shows a query's data once it has loaded. Data that has already loaded stays on screen if a refetch fails. */
 export function Loaded<Data>({ query, what, children }: LoadedProps<Data>) {
   return (
     <>

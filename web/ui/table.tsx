@@ -4,7 +4,7 @@ import { fixed, uncertainty } from './format';
 
 interface Props {
   readonly text: readonly string[];
-  /** The headings of the columns of numbers, which follow those of text. */
+  /** The headings of the numeric columns, which follow the text columns. */
   readonly numbers?: readonly string[];
   readonly children: ReactNode;
 }
@@ -33,7 +33,7 @@ export function Table({ text, numbers = [], children }: Props) {
 interface CellsProps {
   readonly value?: Enu | null;
   readonly sigma?: Enu | null;
-  /** Stands in for a value that there is not. */
+  /** The text to show when there is no value. */
   readonly absent?: string;
   format?(value: number): string;
 }
