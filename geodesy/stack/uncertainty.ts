@@ -84,7 +84,8 @@ function mergeSameData(
 
 /**
  * A station's sigmas from its own residuals, and therefore relative to the network as a whole. Null if it has too few
- * points.
+ * points. Without Helmert parameters (`isInFrame`), correlations let other stations' misfits move this station, so the
+ * difference from its own fit is added.
  */
 export function ownUncertainty(
   station: EstimatedStation,
