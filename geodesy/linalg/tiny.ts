@@ -20,8 +20,7 @@ export const tiny: Pick<Lapack, 'potrf' | 'potri'> = {
     return 0;
   },
   potri(u, n) {
-    // First U⁻¹, a column at a time, and then U⁻¹U⁻ᵀ, a row at a time. Neither pass reads an element that it has
-    // overwritten and still needs in its old form.
+    // First U⁻¹, a column at a time, and then U⁻¹U⁻ᵀ, a row at a time. In that order, both can be computed in place.
     for (let j = 0; j < n; j++) {
       const pivot = 1 / u[j * n + j];
       for (let i = 0; i < j; i++) {

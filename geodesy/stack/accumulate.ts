@@ -118,18 +118,14 @@ export class Accumulator {
     );
   }
 
-  /**
-   * Changes a solution's covariance over the update's rows, in place, so that it can be inverted for `applyWeighted`.
-   */
+  /** Changes a solution's covariance over the update's rows, in place, so that it can be inverted into weights. */
   invertible({ solution, equations, rows }: Step, covariance: Matrix): Matrix {
     return solution.standsInFrame
       ? withDatumVariance(equations, rows, covariance)
       : makeInvertible(equations, rows, this.plan.input, covariance);
   }
 
-  /**
-   * Applies an update with a full weight matrix: the inverse of what `invertible` returned. `weights` is overwritten.
-   */
+  /** Applies an update whose `weights` is the inverse of what `invertible` returned. `weights` is overwritten. */
   takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
     const reduced = solution.standsInFrame
       ? weighInFrame(equations, rows, weights)

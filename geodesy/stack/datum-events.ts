@@ -142,9 +142,13 @@ function eventsHeldByFew({ parameters }: StackInput, tracks: readonly Track[]): 
 }
 
 /** Oldest first. `breaks` are from `linkSolutions`. */
-export function datumEvents(input: StackInput, { tracks, members }: Layout, breaks: readonly Epoch[]): DatumEvent[] {
+export function datumEvents(
+  input: StackInput,
+  { tracks, members: rowsOfSolution }: Layout,
+  breaks: readonly Epoch[],
+): DatumEvent[] {
   const inFrame = input.solutions.flatMap(({ standsInFrame }, i) =>
-    standsInFrame && members[i].length > 0 ? [members[i]] : [],
+    standsInFrame && rowsOfSolution[i].length > 0 ? [rowsOfSolution[i]] : [],
   );
   const events = breaks.map((epoch) => eventAtBreak(input, tracks, epoch));
   // Solutions that stand in a frame hold the datum across any event themselves.

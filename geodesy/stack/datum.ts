@@ -23,9 +23,7 @@ export interface DatumCandidate {
   readonly jumps: readonly Jump[];
 }
 
-/**
- * The position segment of a station that is compared with the frame, and the frame's segment that it is compared with.
- */
+/** The position segment of a station that is compared with the frame, and its counterpart in the frame. */
 export interface FrameMatch {
   /** The index of the station in the layout, and of the position segment in that station. */
   readonly stationIndex: number;

@@ -199,13 +199,15 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
       for (let i = 0; i < track.rows.length; i++) isUsed[track.rows[i]] = 1;
       return [track];
     });
-    const members = groupRows(solutionOf.length, solutions.length, (row) => (isUsed[row] ? solutionOf[row] : -1));
+    const rowsOfSolution = groupRows(solutionOf.length, solutions.length, (row) =>
+      isUsed[row] ? solutionOf[row] : -1,
+    );
     const isTooWeak = solutions.map(
-      ({ standsInFrame }, i) => !standsInFrame && hasData[i] === 1 && hasWeakGeometry(members[i]),
+      ({ standsInFrame }, i) => !standsInFrame && hasData[i] === 1 && hasWeakGeometry(rowsOfSolution[i]),
     );
     for (const [i, { id }] of solutions.entries()) if (isTooWeak[i]) skippedSolutions.add(id);
-    if (!members.some((rows, i) => isTooWeak[i] && rows.length > 0))
-      return { tracks, members, skippedStations, trimmedStations, skippedSolutions };
+    if (!rowsOfSolution.some((rows, i) => isTooWeak[i] && rows.length > 0))
+      return { tracks, members: rowsOfSolution, skippedStations, trimmedStations, skippedSolutions };
 
     remaining = tracks.flatMap(({ station, rows }) => {
       const left = without(station, rows, (row) => isTooWeak[solutionOf[row]]);

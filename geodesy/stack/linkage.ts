@@ -182,10 +182,12 @@ function largestSet(
   }
   if (sets.length < 2) return sets[0];
   const scored = sets.map((set) => {
-    const members = [...set.tied].map((solution) => layout.members[solution]);
-    const tracks = new Set(members.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].stationIndex)));
+    const rowsOfSet = [...set.tied].map((solution) => layout.members[solution]);
+    const tracks = new Set(
+      rowsOfSet.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].stationIndex)),
+    );
     const datum = [...tracks].flatMap((t) => (layout.tracks[t].station.isDatum ? [layout.tracks[t].xyz] : []));
-    return { set, hasDatum: !geometryFault(datum, input.parameters), size: sum(members.map(({ length }) => length)) };
+    return { set, hasDatum: !geometryFault(datum, input.parameters), size: sum(rowsOfSet.map(({ length }) => length)) };
   });
   return scored.sort((a, b) => Number(b.hasDatum) - Number(a.hasDatum) || b.size - a.size)[0].set;
 }

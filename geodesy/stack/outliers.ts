@@ -61,8 +61,8 @@ function suspectedOutliers(fit: RoughFit): SuspectedOutlier[] {
 }
 
 /**
- * Keeps the suspected outliers that are comparable to the worst in their group, but no more than would leave the group
- * `keep` points.
+ * Selects the suspected outliers that are comparable to the worst in their group. It stops where rejecting more would
+ * leave the group fewer than `keep` points.
  */
 function worstInGroups<Key>(
   suspects: readonly SuspectedOutlier[],
@@ -110,7 +110,7 @@ export function rejectOutliers(fit: RoughFit): void {
     isConverged = fit.converge(true);
     found = suspectedOutliers(fit);
   }
-  // A point that was rejected only because of another point's error fits again by now, and is put back in use.
+  // A point that was rejected only because of another point's error fits again at this stage, and is put back in use.
   const confirmed = groupBy(found, ({ stationFit }) => stationFit);
   let isAnyRestored = false;
   for (const stationFit of fit.tracks) {

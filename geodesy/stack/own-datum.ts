@@ -119,12 +119,12 @@ export interface AbsorbedMotion {
  */
 export function absorbedMotion(
   observations: Observations,
-  { tracks, members }: Layout,
+  { tracks, members: rowsOfSolution }: Layout,
   networks: readonly Parameters<typeof nonlinearMotionOf>[0][],
   hasEvents: boolean,
 ): AbsorbedMotion | undefined {
   const size = Math.max(...networks.map((fits) => nonlinearMotionOf(fits, tracks)));
   if (!(size > LARGE_ABSORBED_MOTION && looksSteady(observations, tracks))) return undefined;
-  const stationCount = median(members.map(({ length }) => length).filter(Boolean));
+  const stationCount = median(rowsOfSolution.map(({ length }) => length).filter(Boolean));
   return { size, isDeformation: hasEvents || stationCount < FEWEST_STATIONS || size > 2 * LARGE_ABSORBED_MOTION };
 }

@@ -82,9 +82,9 @@ function chooseDatumRoles(
   else if (geometryFault(positionsOf(tracks, requested), input.parameters)) requested = [];
   const rejections =
     fit && input.rejectOutliers && requested.length > 0 ? rejectedMatches(tracks, requested, fit) : undefined;
-  const isChosen = new Set(requested);
+  const chosen = new Set(requested);
   return new Map(
-    matches.map((match) => [match, isChosen.has(match) ? (rejections?.get(match) ?? 'DATUM') : 'NOT_CHOSEN']),
+    matches.map((match) => [match, chosen.has(match) ? (rejections?.get(match) ?? 'DATUM') : 'NOT_CHOSEN']),
   );
 }
 
@@ -115,10 +115,10 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   progress(0.9);
 
   // 3. Number the unknowns, set up the observation equations and the priors, and choose the datum stations.
-  const { tracks, members } = layout;
+  const { tracks, members: rowsOfSolution } = layout;
   const models = finalModels(input, tracks, origin, fit);
   const unknowns = numberUnknowns(tracks, models, input.sharingRadius);
-  const allStandInFrame = solutions.every(({ standsInFrame }, i) => standsInFrame || members[i].length === 0);
+  const allStandInFrame = solutions.every(({ standsInFrame }, i) => standsInFrame || rowsOfSolution[i].length === 0);
   return {
     input,
     layout,

@@ -37,7 +37,7 @@ export interface StationResiduals {
 
 export interface Residuals {
   readonly solutions: readonly SolutionFit[];
-  readonly tracks: readonly StationResiduals[];
+  readonly stations: readonly StationResiduals[];
   /** In the format of residual-series.ts. */
   readonly bytes: Uint8Array;
 }
@@ -86,7 +86,7 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
   const scales = varianceFactors.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
   let written = 0;
 
-  const tracks = layout.tracks.map((track, t) => {
+  const stations = layout.tracks.map((track, t) => {
     const r = enuRotation(track.xyz);
     const first = written;
     let isRejected = false;
@@ -128,5 +128,5 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
     const helmert = standsInFrame ? null : toHelmert(cursor.basis, back);
     return [{ solution: id, network, epoch, helmert, wrmsEnu: wrmsOf(bySolution, i), observationCount: rows.length }];
   });
-  return { solutions, tracks, bytes: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };
+  return { solutions, stations, bytes: new Uint8Array(view.buffer, 0, written * RESIDUAL_BYTES) };
 }

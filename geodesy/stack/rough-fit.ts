@@ -36,9 +36,12 @@ const SAMPLE = 50_000;
 const LEAST_SCATTER = 1e-3;
 
 /** The typical sigma of each network. */
-function typicalSigmas({ observations: { covariance }, solutions }: StackInput, { members }: Layout): number[] {
+function typicalSigmas(
+  { observations: { covariance }, solutions }: StackInput,
+  { members: rowsOfSolution }: Layout,
+): number[] {
   const samples: number[][] = [];
-  for (const [i, rows] of members.entries()) {
+  for (const [i, rows] of rowsOfSolution.entries()) {
     const sample = samples[solutions[i].network] ?? [];
     samples[solutions[i].network] = sample;
     for (let j = 0; j < rows.length; j += Math.ceil(rows.length / 16))

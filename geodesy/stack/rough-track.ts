@@ -23,7 +23,7 @@ import { aprioriValuesOf, writeMisclosure } from './equations.js';
 import type { Track } from './layout.js';
 import { type Observations, sigmaAlong } from './observations.js';
 
-/** An array of Helmert parameters has seven places for each solution, whether or not all seven are estimated. */
+/** An array of Helmert parameters has seven elements for each solution, whether or not all seven are estimated. */
 export const STRIDE = 7;
 /** Multiplying a term's diagonal element in the normal matrix by this holds its amplitude at zero. */
 const HELD_AT_ZERO = 1e12;

@@ -37,15 +37,11 @@ export interface StackedStation extends StationEstimates, StationResiduals {
   readonly station: string;
   readonly observationCount: number;
   readonly model: TrajectoryModel;
-  /**
-   * The index of each model term's XYZ block of unknowns. Stations that share a velocity have the same block for it.
-   */
+  /** The index of each model term's XYZ block of unknowns. Stations that share a velocity share its block. */
   readonly threes: readonly number[];
   /** Post-seismic terms that were subtracted from its positions beforehand, and not estimated. */
   readonly known: readonly PostSeismicTerm[];
-  /**
-   * The part of its formal sigmas that stands for bias and not for noise. Realistic sigmas do not enlarge this part.
-   */
+  /** The part of its formal sigmas that is bias and not noise. Realistic sigmas do not enlarge this part. */
   readonly biasSigmas?: Omit<Uncertainty, 'noise'>;
 }
 
@@ -124,7 +120,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
   // motion that may have passed into the datum.
   const { absorbed, errorSources } = datumErrorSources(plan, estimates, residuals.solutions, networkCount);
   const errors = layout.tracks.map(({ rows }, t) => {
-    const first = residuals.tracks[t].records.first * RESIDUAL_BYTES;
+    const first = residuals.stations[t].records.first * RESIDUAL_BYTES;
     const points = (): ResidualPoint[] =>
       readResiduals(residuals.bytes.subarray(first, first + rows.length * RESIDUAL_BYTES));
     return modelErrorsOf(plan, t, estimates[t], errorSources, points);
@@ -136,7 +132,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
       station: track.station.id,
       ...(added ? estimatesOf(t, plus(covariances[t], added)) : estimates[t]),
       ...(error && { biasSigmas: sigmasIn(estimatesOf(t, error.bias)) }),
-      ...residuals.tracks[t],
+      ...residuals.stations[t],
       observationCount: track.rows.length,
       model: input.relaxation ? { ...models[t], openTerms: error?.openTerms ?? [] } : models[t],
       threes: unknowns.terms[t],
