@@ -78,8 +78,11 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
     before: readonly Entry[],
     now: readonly Entry[],
   ): Notice[] => {
-    const effect = ({ id, version, recordId, ...rest }: Entry): string =>
-      JSON.stringify([stationOf.get(recordId)?.id, rest]);
+    const effect = (entry: UsedJump | UsedPeriod): string =>
+      JSON.stringify([
+        stationOf.get(entry.recordId)?.id,
+        'kind' in entry ? [entry.epoch, entry.kind, entry.cause] : [entry.from, entry.to, entry.networkId],
+      ]);
     const [had, has] = [before, now].map((entries) => new Set(entries.map(effect)));
     const differing = [
       ...before.filter((entry) => !has.has(effect(entry))),

@@ -16,6 +16,7 @@ import type { Db } from '../../../db/sql/connect.js';
 import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { checkResults } from './results.js';
+import { checkStoredValues } from './stored-values.js';
 
 export interface Verdict {
   readonly check: string;
@@ -38,6 +39,7 @@ const CHECKS: Record<string, Check> = {
   tables: checkEntries,
   results: checkResults,
   references: checkReferences,
+  'stored values': checkStoredValues,
 };
 
 /** The checks know this release's schema alone. An upgrade cannot be undone, so it is never made for their sake. */

@@ -1,22 +1,28 @@
 import { attachmentSizes } from '../../../db/check/attachments.js';
 import type { Check } from '../../../db/check/rules.js';
+import { UnreadableValue } from '../../../db/stored/shape.js';
 import { RESIDUAL_BYTES } from '../../../geodesy/stack/residual-series.js';
 import { covarianceThrees } from '../../3-analysis/velocities/field.js';
-import { MOST_COVARIANCE_ROWS, storedResult } from '../../3-analysis/velocities/result.js';
+import { covarianceBytes, MOST_COVARIANCE_ROWS, storedResult } from '../../3-analysis/velocities/result.js';
 
 /** A cumulative result has the residuals and the covariance that its stations call for. Its state is only a cache. */
 export const checkResults: Check = async ({ db }, report) => {
   for (const { resultId, name, sizes } of await attachmentSizes(db)) {
-    const { field } = await storedResult(db, resultId);
+    const subject = `Cumulative result ${resultId}${name === null ? '' : `, saved as ${name},`}`;
+    const result = await storedResult(db, resultId).catch((error) => {
+      if (!(error instanceof UnreadableValue)) throw error;
+      report(`${subject} cannot be checked. It cannot be read: see the check of stored values.`);
+    });
+    if (!result) continue;
+    const { field } = result;
     const records = field.stations.reduce((most, { records: { first, count } }) => Math.max(most, first + count), 0);
     const rows = 3 * covarianceThrees(field).length;
     const expected = {
       residuals: records * RESIDUAL_BYTES,
-      covariance: rows > MOST_COVARIANCE_ROWS ? 0 : (8 * rows * (rows + 1)) / 2,
+      covariance: rows > MOST_COVARIANCE_ROWS ? 0 : covarianceBytes(rows),
     };
     for (const part of ['residuals', 'covariance'] as const) {
-      if ((sizes[part] ?? 0) !== expected[part])
-        report(`Cumulative result ${resultId}${name === null ? '' : `, saved as ${name},`} lacks some of its ${part}.`);
+      if ((sizes[part] ?? 0) !== expected[part]) report(`${subject} lacks some of its ${part}.`);
     }
   }
 };
