@@ -1,7 +1,10 @@
+import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
+import type { ReviewStatus } from '../../geodesy/stations/jump.js';
 import type { Db } from '../sql/connect.js';
-import { nameKey, now } from '../sql/expressions.js';
+import { isAmong, isCurrent, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
+import type { EntryType } from './entries.js';
 
 /** A named table of jumps and outlier periods. */
 export interface CurationTable {
@@ -29,7 +32,27 @@ export async function ensureTable(db: Db, name: string): Promise<CurationTable> 
   return (await findTable(db, name)) as CurationTable;
 }
 
-/** One edit of the tables at a time, all or nothing. `time` is when it counts as made. */
+export interface EntryCountQuery {
+  readonly type: EntryType;
+  readonly status: readonly ReviewStatus[];
+  readonly asOf?: Epoch;
+}
+
+/** The number of entries in each of the tables, in the order of `tableIds`. Removed entries do not count. */
+export async function countEntries(
+  db: Db,
+  tableIds: readonly number[],
+  { type, status, asOf }: EntryCountQuery,
+): Promise<number[]> {
+  const { rows } = await sql<{ tableId: number; count: number }>`
+    select table_id, count(*) from ${sql.table(type)}
+    where ${isAmong('tableId', tableIds)} and ${isCurrent(type, 'recordedAt', asOf)} and not removed and ${isAmong('status', status)}
+    group by table_id`.execute(db);
+  const counts = new Map(rows.map(({ tableId, count }) => [tableId, count]));
+  return tableIds.map((id) => counts.get(id) ?? 0);
+}
+
+/** Runs an edit in a transaction, while no other edit of any table runs. `time` is recorded as the time of the edit. */
 export function editTables<T>(db: Db, edit: (transaction: Db, time: Epoch) => Promise<T>): Promise<T> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');

@@ -1,11 +1,12 @@
 import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { framesStatedSince } from '../networks/stated-frames.js';
+import { pageEach } from '../paging/page-each.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong, isCurrent } from '../sql/expressions.js';
 import { type Page, pageCounts, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
-import { type Dataset, IS_SOLUTION, isSolution, type Solution, toDataset } from './dataset.js';
+import { type Dataset, type DatasetRow, IS_SOLUTION, isSolution, type Solution, toDataset } from './dataset.js';
 
 export interface SolutionFilter {
   readonly networkIds?: readonly number[];
@@ -32,14 +33,14 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
   return query;
 }
 
-async function oldestFirst(query: Query): Promise<Dataset[]> {
-  const rows = await query
-    .leftJoin('file', 'file.id', 'solution.fileId')
+function withFileNames(query: Query): SelectQueryBuilder<Tables, 'solution', DatasetRow> {
+  return query
     .selectAll('solution')
-    .select('file.name as fileName')
-    .orderBy('epoch')
-    .orderBy('key')
-    .execute();
+    .select(sql<string | null>`(select name from file where file.id = solution.file_id)`.as('fileName'));
+}
+
+async function oldestFirst(query: Query): Promise<Dataset[]> {
+  const rows = await withFileNames(query).orderBy('epoch').orderBy('key').execute();
   return rows.map(toDataset);
 }
 
@@ -75,14 +76,24 @@ export function revisionsOf(db: Db, solutions: readonly Pick<Dataset, 'networkId
   return oldestFirst(db.selectFrom('solution').where(sql<SqlBool>`(network_id, slot) in (${slots})`));
 }
 
+export type DatasetCursor = Pick<Solution, 'epoch' | 'key'>;
+
+export interface DatasetPageFilter extends SolutionFilter {
+  readonly span?: DatasetRow['span'];
+}
+
+function currentOfSpan(db: Db, { span, ...filter }: DatasetPageFilter): Query {
+  return span ? current(db, filter).where('span', '=', span) : current(db, filter);
+}
+
 export async function pageDatasets(
   db: Db,
-  filter: SolutionFilter,
+  filter: DatasetPageFilter,
   first: number,
-  after: Pick<Solution, 'epoch' | 'key'> | undefined,
+  after: DatasetCursor | undefined,
 ): Promise<Page<Dataset>> {
   const isAfter = after ? sql<SqlBool>`((epoch, key) > (${at(after.epoch)}, ${after.key}))` : sql<SqlBool>`true`;
-  const query = current(db, filter);
+  const query = currentOfSpan(db, filter);
   const [rows, counts] = await Promise.all([
     oldestFirst(query.where(isAfter).limit(first + 1)),
     query.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
@@ -90,7 +101,28 @@ export async function pageDatasets(
   return toPage(rows, first, counts);
 }
 
-/** Which of a solution's matrices serves, if it has one. The published one is also the free one where nothing was removed. */
+/** One page for each of the networks, as `pageDatasets` gives it for that network alone. */
+export async function pageDatasetsOfEach(
+  db: Db,
+  networkIds: readonly number[],
+  filter: DatasetPageFilter,
+  first: number,
+  after: DatasetCursor | undefined,
+): Promise<Page<Dataset>[]> {
+  const pages = await pageEach<DatasetRow>(db, {
+    parentIds: networkIds,
+    items: withFileNames(currentOfSpan(db, { ...filter, networkIds })).select('networkId as parentId'),
+    order: sql`epoch, key`,
+    after: after && sql`${at(after.epoch)}, ${after.key}`,
+    first,
+  });
+  return pages.map((page) => ({ ...page, items: page.items.map(toDataset) }));
+}
+
+/**
+ * Which of a solution's stored matrices to read, or undefined if it has none. Where no constraints were removed, the
+ * published matrix is also the free one.
+ */
 export function matrixVariant(dataset: Dataset, free: boolean): 'free' | 'published' | undefined {
   if (dataset.kind === 'series') return undefined;
   if (free && dataset.constraints === 'REMOVED') return 'free';

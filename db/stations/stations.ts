@@ -1,5 +1,6 @@
-import { type RawBuilder, type Selectable, type SqlBool, sql } from 'kysely';
+import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
+import { pageEach } from '../paging/page-each.js';
 import type { Dataset } from '../solutions/dataset.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
@@ -85,12 +86,7 @@ export function stationsNear(db: Db, [x, y, z]: Vec3, count: number, networkId?:
     .execute();
 }
 
-export async function pageStations(
-  db: Db,
-  filter: StationFilter,
-  first: number,
-  afterId: string | undefined,
-): Promise<Page<Station>> {
+function matching(db: Db, filter: StationFilter): SelectQueryBuilder<Tables, 'station', object> {
   const { ids, networkId, search, box } = filter;
   let query = db.selectFrom('station');
   if (!filter.includeFrameOnly) query = query.where('inSolution', '=', true);
@@ -109,6 +105,16 @@ export async function pageStations(
       ]);
     });
   }
+  return query;
+}
+
+export async function pageStations(
+  db: Db,
+  filter: StationFilter,
+  first: number,
+  afterId: string | undefined,
+): Promise<Page<Station>> {
+  const query = matching(db, filter);
   const isAfter = sql<SqlBool>`id > ${afterId ?? ''}`;
   const [rows, counts] = await Promise.all([
     query
@@ -120,4 +126,34 @@ export async function pageStations(
     query.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
   ]);
   return toPage(rows, first, counts);
+}
+
+/** The stations of a network's current solutions, or those of one revision of a frame. */
+export type StationSet = 'network' | 'frame';
+
+/** One page for each of the networks or frames with these ids. A frame's stations count even if no solution has them. */
+export function pageStationsOfEach(
+  db: Db,
+  set: StationSet,
+  parentIds: readonly number[],
+  filter: StationFilter,
+  first: number,
+  afterId: string | undefined,
+): Promise<Page<Station>[]> {
+  const records =
+    set === 'network'
+      ? sql`select network_id as parent_id, site_id from network_site where solution_count > 0`
+      : sql`select frame_id as parent_id, site_id from frame_station`;
+  const items = sql`(
+    select parent_id, wanted.* from ${matching(db, { ...filter, includeFrameOnly: true }).selectAll()} as wanted join (
+      select distinct parent_id, station_id from (${records}) as record join site on site.id = site_id
+      where ${isAmong('parentId', parentIds)}
+    ) as member on station_id = wanted.id)`;
+  return pageEach(db, {
+    parentIds,
+    items,
+    order: sql`id`,
+    after: afterId === undefined ? undefined : sql`${afterId}`,
+    first,
+  });
 }

@@ -6,14 +6,17 @@ import { type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { asAligned } from '../../jobs/3-analysis/align/outcome.js';
 import { alignWholeSolutions, type WholeAlignment, type WholeRequest } from '../../jobs/3-analysis/align/whole.js';
-import { recordsOfRefs, STATIONS_ARG, StationPositionType } from '../archive/station-position.js';
+import { type PlacedStation, recordsOfRefs, STATIONS_ARG, StationPositionType } from '../archive/station-position.js';
 import { builder } from '../core/builder.js';
-import { defineLoader } from '../core/context.js';
+import { type Context, defineLoader } from '../core/context.js';
 import { byId, stationOfRecord } from '../core/loaders.js';
-import { asksForSigmas } from '../core/look-ahead.js';
+import { isNeeded } from '../core/look-ahead.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField, pageOfList } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS } from '../core/paging.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
+import { withoutSigmas } from '../core/sigmas.js';
 import { AlignmentInput, IN_FRAME_ARG, TABLE_ARG, toAlignmentRequest } from './input.js';
 
 export const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
@@ -39,7 +42,36 @@ export const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
   }),
 });
 
-const ResidualType = builder.objectRef<{ position: Position; enu: Vec3; rejected: boolean }>('Residual').implement({
+interface ReferenceResidual {
+  readonly position: Position;
+  readonly enu: Vec3;
+  readonly rejected: boolean;
+}
+
+type LoadedAlignment = WholeAlignment & Pick<WholeRequest, 'withSigmas'>;
+
+function residualsOf({ aligned, positions }: WholeAlignment): ReferenceResidual[] {
+  return Array.from(aligned.referenceEntries, (entry, i) => ({
+    position: positions[entry],
+    enu: vectorAt(aligned.residualsEnu, i),
+    rejected: aligned.rejected[i] === 1,
+  }));
+}
+
+async function alignedPositions(
+  { aligned, positions, way, withSigmas }: LoadedAlignment,
+  stations: readonly string[] | null | undefined,
+  context: Context,
+): Promise<PlacedStation[]> {
+  const records = await recordsOfRefs(context, stations);
+  const placed = positions
+    .filter(({ recordId }) => records?.includes(recordId) ?? true)
+    .map((position) => ({ ...position, ...asAligned(aligned, position) }))
+    .map((position) => way?.apply(position, position.epoch) ?? position);
+  return withSigmas ? placed : placed.map(withoutSigmas);
+}
+
+const ResidualType = builder.objectRef<ReferenceResidual>('Residual').implement({
   description: 'Aligned minus target, at a reference station.',
   fields: (t) => ({
     station: t.field({
@@ -54,7 +86,7 @@ const ResidualType = builder.objectRef<{ position: Position; enu: Vec3; rejected
   }),
 });
 
-const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution').implement({
+const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution').implement({
   description: "A solution in the target's datum.",
   fields: (t) => ({
     frame: t.exposeString('frame', {
@@ -89,30 +121,33 @@ const AlignedSolutionType = builder.objectRef<WholeAlignment>('AlignedSolution')
     residuals: t.field({
       type: [ResidualType],
       description: 'One for each reference station, rejected ones too.',
-      resolve: ({ aligned, positions }) =>
-        Array.from(aligned.referenceEntries, (entry, i) => ({
-          position: positions[entry],
-          enu: vectorAt(aligned.residualsEnu, i),
-          rejected: aligned.rejected[i] === 1,
-        })),
+      resolve: residualsOf,
     }),
     positions: t.field({
       type: [StationPositionType],
       description: 'The aligned coordinates, with sigmas that refer to the new datum.',
       args: STATIONS_ARG,
-      resolve: async ({ aligned, positions, way }, { stations }, context) => {
-        const records = await recordsOfRefs(context, stations);
-        return positions
-          .filter(({ recordId }) => records?.includes(recordId) ?? true)
-          .map((position) => ({ ...position, ...asAligned(aligned, position) }))
-          .map((position) => way?.apply(position, position.epoch) ?? position);
-      },
+      resolve: (whole, { stations }, context) => alignedPositions(whole, stations, context),
+    }),
+    positionsPage: t.field({
+      type: connectionOf(StationPositionType),
+      description: 'One page of `positions`, in the same order. The whole solution is aligned for every page.',
+      args: { ...STATIONS_ARG, ...PAGE_ARGS },
+      resolve: async (whole, args, context, info) =>
+        pageOfList(await alignedPositions(whole, args.stations, context), ({ entry }) => [entry], args, context, info),
     }),
   }),
 });
 addNoticeFields(AlignedSolutionType, 'Reasons to doubt this result.', ({ warnings }) => warnings);
 
-const alignmentOf = defineLoader<Dataset, WholeAlignment | Error, WholeRequest>(alignWholeSolutions, byId);
+addPagedField(AlignedSolutionType, 'residualsPage', {
+  node: ResidualType,
+  description: "One page of `residuals`, in the order of the solution's file.",
+  itemsOf: residualsOf,
+  keyOf: ({ position }) => [position.entry],
+});
+
+const alignmentOf = defineLoader<Dataset, WholeAlignment, WholeRequest>(alignWholeSolutions, byId);
 
 builder.objectField(SolutionType, 'aligned', (t) =>
   t.field({
@@ -123,13 +158,14 @@ builder.objectField(SolutionType, 'aligned', (t) =>
       ...IN_FRAME_ARG,
       ...TABLE_ARG,
     },
-    // A loader rejects with a value that is an error.
-    resolve: (solution, { alignment, inFrame, table }, context, info) =>
-      alignmentOf(context, solution, {
+    resolve: async (solution, { alignment, inFrame, table }, context, info) => {
+      const request = {
         alignment: toAlignmentRequest(alignment),
         table: table ?? DEFAULT_TABLE,
         inFrame: inFrame ?? undefined,
-        withSigmas: asksForSigmas(info),
-      }) as Promise<WholeAlignment>,
+        withSigmas: isNeeded(info, 'sigmas'),
+      };
+      return { ...(await alignmentOf(context, solution, request)), withSigmas: request.withSigmas };
+    },
   }),
 );

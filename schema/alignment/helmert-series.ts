@@ -1,9 +1,10 @@
 import { equivalentZOffset, type ScaleTrend } from '../../geodesy/coordinates/scale.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { type HelmertPoint, type HelmertSeries, helmertSeries } from '../../jobs/3-analysis/series/helmert-series.js';
-import { SolutionSpan } from '../archive/solution.js';
+import { SolutionSpan, solutionSortKey } from '../archive/solution.js';
 import { builder, given } from '../core/builder.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField } from '../core/paged-list.js';
 import { NetworkType, SolutionType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 import { HelmertType } from './alignment.js';
@@ -62,6 +63,21 @@ const HelmertSeriesType = builder.objectRef<HelmertSeries>('HelmertSeries').impl
   }),
 });
 addNoticeFields(HelmertSeriesType, 'Reasons to doubt some points, each with its files.', ({ warnings }) => warnings);
+
+addPagedField(HelmertSeriesType, 'pointsPage', {
+  node: HelmertPointType,
+  description:
+    'One page of `points`, oldest first. Every solution is aligned for every page, so narrow `from` and `to` to make a request cheaper.',
+  itemsOf: ({ points }) => points,
+  keyOf: ({ solution }) => solutionSortKey(solution),
+});
+
+addPagedField(HelmertSeriesType, 'skippedPage', {
+  node: SkippedSolutionType,
+  description: 'One page of `skipped`, oldest first.',
+  itemsOf: ({ skipped }) => skipped,
+  keyOf: ({ solution }) => solutionSortKey(solution),
+});
 
 builder.objectField(NetworkType, 'helmertSeries', (t) =>
   t.field({

@@ -4,15 +4,17 @@ import { toDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import type { Series, SeriesPoint, SkippedSolution } from '../../jobs/3-analysis/series/load.js';
 import { type SeriesOptions, stationSeries } from '../../jobs/3-analysis/series/series.js';
-import { SolutionSpan } from '../archive/solution.js';
+import { SolutionSpan, solutionSortKey } from '../archive/solution.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
 import { byId } from '../core/loaders.js';
-import { asksForSigmas } from '../core/look-ahead.js';
+import { isNeeded } from '../core/look-ahead.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField } from '../core/paged-list.js';
 import { addPlaceFields } from '../core/placed.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
+import { NEEDS_SIGMAS, withoutSigmas } from '../core/sigmas.js';
 import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './input.js';
 
 const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement({
@@ -26,6 +28,7 @@ const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement(
       type: EnuType,
       nullable: true,
       description: 'In the same datum as `xyz`. Null where the file gives none.',
+      extensions: NEEDS_SIGMAS,
       resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
     }),
     outlier: t.exposeBoolean('outlier', { description: 'True inside an accepted outlier period.' }),
@@ -49,6 +52,7 @@ const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColum
       t.floatList({
         nullable: { list: false, items: true },
         description: 'Null where the file gives none.',
+        extensions: NEEDS_SIGMAS,
         resolve: (points) => points.map(({ sigmaEnu }) => sigmaEnu && sigmaEnu[axis] * MM_PER_M),
       });
     return {
@@ -116,7 +120,25 @@ export const SeriesType = builder.objectRef<Series>('Series').implement({
 });
 addNoticeFields(SeriesType, 'Reasons to doubt some aligned points, each with its files.', ({ warnings }) => warnings);
 
-const seriesOf = defineLoader<Station, Series, SeriesOptions>(stationSeries, byId);
+addPagedField(SeriesType, 'pointsPage', {
+  node: SeriesPointType,
+  description:
+    'One page of `points`, oldest first. The whole station history is computed for every page, so narrow `from` and `to` to make a request cheaper.',
+  itemsOf: ({ points }) => points,
+  keyOf: ({ epoch, dataEpoch }) => [epoch, dataEpoch],
+});
+
+addPagedField(SeriesType, 'skippedPage', {
+  node: SkippedSolutionType,
+  description: 'One page of `skipped`, oldest first.',
+  itemsOf: ({ skipped }) => skipped,
+  keyOf: ({ solution }) => solutionSortKey(solution),
+});
+
+const seriesOf = defineLoader<Station, Series, SeriesOptions>(async (workspace, stations, options) => {
+  const all = await stationSeries(workspace, stations, options);
+  return options.withSigmas ? all : all.map((series) => ({ ...series, points: series.points.map(withoutSigmas) }));
+}, byId);
 
 builder.objectField(StationType, 'series', (t) =>
   t.field({
@@ -157,7 +179,7 @@ builder.objectField(StationType, 'series', (t) =>
         ...options,
         network: args.network,
         alignment: alignment && toAlignmentRequest(alignment),
-        withSigmas: asksForSigmas(info),
+        withSigmas: isNeeded(info, 'sigmas'),
       });
     },
   }),

@@ -1,4 +1,4 @@
-// Earth rotation and geocentre estimates.
+import { type EarthEstimateGroup, pageEarthEstimates } from '../../db/paging/earth-pages.js';
 import { type EarthFilter, earthEstimates } from '../../db/solutions/earth-estimates.js';
 import {
   type EarthEstimate,
@@ -10,16 +10,25 @@ import { MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { requireOrdered } from '../../jobs/1-base/lookup/user-text.js';
 import { builder, given, type Ref } from '../core/builder.js';
-import type { Context } from '../core/context.js';
-import { solutionById } from '../core/loaders.js';
+import { type Context, defineLoader } from '../core/context.js';
+import { itself, solutionById } from '../core/loaders.js';
+import {
+  type Connection,
+  connectionOf,
+  PAGE_ARGS,
+  type PageArgs,
+  pageSize,
+  readCursor,
+  withCursors,
+} from '../core/paging.js';
 import { NetworkType, SolutionType } from '../core/refs.js';
 import { SolutionSpan } from './solution.js';
 
 /** One solution's estimates at one epoch. */
-type Point = readonly (EarthEstimate & { solutionId: number })[];
-type Fields = Record<string, readonly [parameter: EarthParameter, unit: number, description: string]>;
+type EarthPoint = Pick<EarthEstimateGroup, 'solutionId' | 'epoch' | 'label' | 'estimates'>;
+type EstimateFields = Record<string, readonly [parameter: EarthParameter, unit: number, description: string]>;
 
-const EstimateType = builder.objectRef<EarthEstimate>('EarthEstimate').implement({
+const EstimateType = builder.objectRef<Pick<EarthEstimate, 'value' | 'sigma' | 'isFixed'>>('EarthEstimate').implement({
   description: 'As published, in the unit that its field names. No alignment applies to it.',
   fields: (t) => ({
     value: t.exposeFloat('value', { description: 'The estimate.' }),
@@ -28,20 +37,20 @@ const EstimateType = builder.objectRef<EarthEstimate>('EarthEstimate').implement
   }),
 });
 
-function pointType(name: string, description: string, fields: Fields): Ref<Point> {
-  return builder.objectRef<Point>(name).implement({
+function pointType(name: string, description: string, fields: EstimateFields): Ref<EarthPoint> {
+  return builder.objectRef<EarthPoint>(name).implement({
     description: `${description} What the solution does not estimate is null.`,
     fields: (t) => ({
-      epoch: t.field({ type: 'Epoch', description: 'Of these estimates.', resolve: ([{ epoch }]) => epoch }),
+      epoch: t.field({ type: 'Epoch', description: 'Of these estimates.', resolve: ({ epoch }) => epoch }),
       solution: t.field({
         type: SolutionType,
         description: 'The solution that has them.',
-        resolve: ([{ solutionId }], _, context) => solutionById(context, solutionId),
+        resolve: ({ solutionId }, _, context) => solutionById(context, solutionId),
       }),
       label: t.string({
         nullable: true,
         description: "A centre's code, where a file gives that centre's estimate beside its own. Else null.",
-        resolve: ([{ label }]) => label || null,
+        resolve: ({ label }) => label || null,
       }),
       ...Object.fromEntries(
         Object.entries(fields).map(([field, [parameter, unit, text]]) => [
@@ -50,8 +59,8 @@ function pointType(name: string, description: string, fields: Fields): Ref<Point
             type: EstimateType,
             nullable: true,
             description: text,
-            resolve: (point) => {
-              const found = point.find((estimate) => estimate.parameter === parameter);
+            resolve: ({ estimates }) => {
+              const found = estimates.find((estimate) => estimate.parameter === parameter);
               return found && { ...found, value: found.value / unit, sigma: found.sigma && found.sigma / unit };
             },
           }),
@@ -85,11 +94,25 @@ const ARGS = builder.args((t) => ({
   }),
 }));
 
-async function pointsOf({ workspace }: Context, filter: EarthFilter): Promise<Point[]> {
+async function pointsOf({ workspace }: Context, filter: EarthFilter): Promise<EarthPoint[]> {
   requireOrdered(filter.from, filter.to);
   const estimates = await earthEstimates(workspace.db, filter);
-  return [...groupBy(estimates, ({ solutionId, epoch, label }) => `${solutionId} ${epoch} ${label}`).values()];
+  const groups = groupBy(estimates, ({ solutionId, epoch, label }) => `${solutionId} ${epoch} ${label}`);
+  return [...groups.values()].map((own) => ({ ...own[0], estimates: own }));
 }
+
+const pointsPageOf = defineLoader<number, Connection<EarthPoint>, Omit<EarthFilter, 'networkId'> & PageArgs>(
+  async ({ db }, networkIds, { first, after, ...filter }) => {
+    requireOrdered(filter.from, filter.to);
+    const key = readCursor('EarthPoint', after, /^(-?\d{1,13}) (-?\d{1,13}) (\w+) ([^\0]*)$/);
+    const cursor = key && { epoch: Number(key[1]), solutionEpoch: Number(key[2]), solutionKey: key[3], label: key[4] };
+    const pages = await pageEarthEstimates(db, networkIds, filter, pageSize(first), cursor);
+    return pages.map((page) =>
+      withCursors('EarthPoint', page, (one) => `${one.epoch} ${one.solutionEpoch} ${one.solutionKey} ${one.label}`),
+    );
+  },
+  itself,
+);
 
 builder.objectFields(NetworkType, (t) => ({
   earthRotation: t.field({
@@ -105,5 +128,17 @@ builder.objectFields(NetworkType, (t) => ({
     args: ARGS,
     resolve: ({ id }, args, context) =>
       pointsOf(context, { ...given(args), networkId: id, parameters: GEOCENTRE_PARAMETERS }),
+  }),
+  earthRotationPage: t.field({
+    type: connectionOf(RotationType),
+    description: 'One page of `earthRotation`, in the same order.',
+    args: { ...ARGS, ...PAGE_ARGS },
+    resolve: ({ id }, args, context) => pointsPageOf(context, id, { ...given(args), parameters: ROTATION_PARAMETERS }),
+  }),
+  geocentrePage: t.field({
+    type: connectionOf(GeocentreType),
+    description: 'One page of `geocentre`, in the same order.',
+    args: { ...ARGS, ...PAGE_ARGS },
+    resolve: ({ id }, args, context) => pointsPageOf(context, id, { ...given(args), parameters: GEOCENTRE_PARAMETERS }),
   }),
 }));

@@ -7,6 +7,7 @@ import { defineLoader } from '../core/context.js';
 import { byId } from '../core/loaders.js';
 import { StationType } from '../core/refs.js';
 import { XyzType } from '../core/shapes.js';
+import { STATION_LIST_ARGS, StationConnection, stationsOf } from './station-list.js';
 
 const trajectoryOf = defineLoader<Station, Trajectory | undefined, string>(async ({ db }, stations, name) => {
   const found = await trajectories(
@@ -30,6 +31,13 @@ const FrameType = builder.objectRef<Frame>('Frame').implement({
       description: 'The published frame that it realizes. Results in it can be had in any other.',
     }),
     stationCount: t.exposeInt('stationCount', { description: 'A station with several segments counts once.' }),
+    stations: t.field({
+      type: StationConnection,
+      description:
+        "One page of the frame's stations, ordered by id, including those that no solution has. `Station.position` gives their coordinates in the frame.",
+      args: STATION_LIST_ARGS,
+      resolve: stationsOf('frame'),
+    }),
   }),
 });
 
@@ -59,5 +67,15 @@ builder.queryField('frames', (t) =>
     type: [FrameType],
     description: 'Every loaded frame and saved cumulative solution, by name.',
     resolve: (_, __, { workspace }) => listFrames(workspace.db),
+  }),
+);
+
+builder.queryField('frame', (t) =>
+  t.field({
+    type: FrameType,
+    description:
+      'One loaded frame or saved cumulative solution. An unknown name is an error that lists the known names.',
+    args: { name: t.arg.string({ required: true, description: "The frame's name, in any letter case." }) },
+    resolve: (_, { name }, { workspace }) => requireFrame(workspace.db, name),
   }),
 );

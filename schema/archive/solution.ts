@@ -1,19 +1,28 @@
+import { pagePositionsOfEach } from '../../db/paging/position-pages.js';
 import { type Dataset, toRow } from '../../db/solutions/dataset.js';
-import { datasetByKey, pageDatasets, revisionsOf } from '../../db/solutions/solutions.js';
+import type { Position } from '../../db/solutions/positions.js';
+import { datasetByKey, revisionsOf } from '../../db/solutions/solutions.js';
 import { printable } from '../../formats/input/text.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
-import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { requireOrdered } from '../../jobs/1-base/lookup/user-text.js';
 import type { Notice } from '../../jobs/1-base/notices/notice.js';
 import { warningsOf } from '../../jobs/2-archive/solutions/solution-warnings.js';
 import { asPublished } from '../../jobs/3-analysis/align/outcome.js';
-import { builder, describedEnum, given } from '../core/builder.js';
+import { builder, describedEnum } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
 import { byId, networkById, positionsOfSolution } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
-import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
+import type { SortKey } from '../core/paged-list.js';
+import {
+  type Connection,
+  connectionOf,
+  PAGE_ARGS,
+  type PageArgs,
+  pageSize,
+  readCursor,
+  withCursors,
+} from '../core/paging.js';
 import { NetworkType, SolutionType } from '../core/refs.js';
-import { recordsOfRefs, STATIONS_ARG, StationPositionType } from './station-position.js';
+import { type PlacedStation, recordsOfRefs, STATIONS_ARG, StationPositionType } from './station-position.js';
 
 export const SolutionSpan = describedEnum('SolutionSpan', 'How much data a solution covers.', {
   DAY: 'One day, or three centred on it.',
@@ -38,6 +47,26 @@ const revisionsOfSolution = defineLoader<Dataset, Dataset[]>(async ({ db }, solu
   );
   return solutions.map((solution) => bySlot.get(slotOf(solution)) ?? []);
 }, byId);
+
+/** Oldest first, as in the archive's lists. */
+export function solutionSortKey(dataset: Dataset): SortKey {
+  return [toRow(dataset).epoch, dataset.key];
+}
+
+function published(position: Position): PlacedStation {
+  return { ...position, ...asPublished(position) };
+}
+
+const positionsPageOf = defineLoader<Dataset, Connection<PlacedStation>, PageArgs & { recordIds?: readonly number[] }>(
+  async ({ db }, solutions, { recordIds, first, after }) => {
+    const cursor = readCursor('StationPosition', after, /^\d{1,9}$/);
+    const pages = await pagePositionsOfEach(db, solutions, recordIds, pageSize(first), cursor && Number(cursor[0]));
+    return pages.map((page) =>
+      withCursors('StationPosition', { ...page, items: page.items.map(published) }, ({ entry }) => `${entry}`),
+    );
+  },
+  byId,
+);
 
 SolutionType.implement({
   description: "One revision of one network's week or day: one SINEX file. Or of one station's series.",
@@ -91,14 +120,19 @@ SolutionType.implement({
         const positions = await positionsOfSolution(context, solution, {
           recordIds: await recordsOfRefs(context, stations),
         });
-        return positions.map((position) => ({ ...position, ...asPublished(position) }));
+        return positions.map(published);
       },
+    }),
+    positionsPage: t.field({
+      type: connectionOf(StationPositionType),
+      description: 'One page of `positions`, in the same order.',
+      args: { ...STATIONS_ARG, ...PAGE_ARGS },
+      resolve: async (solution, { stations, ...page }, context) =>
+        positionsPageOf(context, solution, { ...page, recordIds: await recordsOfRefs(context, stations) }),
     }),
   }),
 });
 addNoticeFields(SolutionType, 'What validation noticed.', (solution, context) => warningsOfSolution(context, solution));
-
-const SolutionConnection = connectionOf(SolutionType, (one) => `${toRow(one).epoch} ${one.key}`);
 
 builder.queryFields((t) => ({
   solution: t.field({
@@ -107,28 +141,5 @@ builder.queryFields((t) => ({
     description: 'Any revision, current or not. Null if unknown.',
     args: { id: t.arg.id({ required: true, description: "The solution's id." }) },
     resolve: (_, { id }, { workspace }) => datasetByKey(workspace.db, printable(id)),
-  }),
-  solutions: t.field({
-    type: SolutionConnection,
-    description: 'The current revision of each solution, oldest first.',
-    args: {
-      network: t.arg.string({ description: 'By default, every network.' }),
-      from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
-      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
-      asOf: t.arg({ type: 'Epoch', description: 'The revisions that were current then.' }),
-      ...PAGE_ARGS,
-    },
-    resolve: async (_, args, { workspace: { db } }) => {
-      const { network, from, to, asOf, first, after } = given(args);
-      requireOrdered(from, to);
-      const networkIds = network === undefined ? undefined : [(await requireNetwork(db, network)).id];
-      const cursor = after ? readCursor('Solution', after, /^(-?\d{1,13}) (\w+)$/) : undefined;
-      return pageDatasets(
-        db,
-        { networkIds, from, to, asOf },
-        pageSize(first),
-        cursor && { epoch: Number(cursor[1]), key: cursor[2] },
-      );
-    },
   }),
 }));

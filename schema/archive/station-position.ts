@@ -7,30 +7,32 @@ import { stationCandidates, stationOfRecord } from '../core/loaders.js';
 import { addPlaceFields } from '../core/placed.js';
 import { StationType } from '../core/refs.js';
 import { EnuType, toMm, XyzType } from '../core/shapes.js';
+import { NEEDS_SIGMAS } from '../core/sigmas.js';
 
-export const StationPositionType = builder
-  .objectRef<Placed & Pick<Position, 'recordId' | 'epoch'>>('StationPosition')
-  .implement({
-    description: 'A station in one solution. It stands twice where the file splits its week at a jump.',
-    fields: (t) => ({
-      station: t.field({
-        type: StationType,
-        description: 'Whose position it is.',
-        resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
-      }),
-      epoch: t.expose('epoch', {
-        type: 'Epoch',
-        description: "When the coordinates hold. It can differ from the solution's epoch.",
-      }),
-      xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
-      sigmaEnuMm: t.field({
-        type: EnuType,
-        nullable: true,
-        description: 'In the same datum as `xyz`. Null where the file gives none.',
-        resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
-      }),
+export type PlacedStation = Placed & Pick<Position, 'recordId' | 'entry' | 'epoch'>;
+
+export const StationPositionType = builder.objectRef<PlacedStation>('StationPosition').implement({
+  description: 'A station in one solution. It stands twice where the file splits its week at a jump.',
+  fields: (t) => ({
+    station: t.field({
+      type: StationType,
+      description: 'Whose position it is.',
+      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
-  });
+    epoch: t.expose('epoch', {
+      type: 'Epoch',
+      description: "When the coordinates hold. It can differ from the solution's epoch.",
+    }),
+    xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
+    sigmaEnuMm: t.field({
+      type: EnuType,
+      nullable: true,
+      description: 'In the same datum as `xyz`. Null where the file gives none.',
+      extensions: NEEDS_SIGMAS,
+      resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
+    }),
+  }),
+});
 
 addPlaceFields(StationPositionType, (position) => position);
 

@@ -1,12 +1,8 @@
-import { pageStations, placeOf } from '../../db/stations/stations.js';
-import { printable } from '../../formats/input/text.js';
+import { placeOf } from '../../db/stations/stations.js';
 import { toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
-import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { ambiguous, candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
-import { validBox } from '../../jobs/1-base/lookup/user-text.js';
-import { builder, given } from '../core/builder.js';
+import { ambiguous } from '../../jobs/1-base/lookup/station-refs.js';
+import { builder } from '../core/builder.js';
 import { stationCandidates } from '../core/loaders.js';
-import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
 import { StationType } from '../core/refs.js';
 import { GeodeticType } from '../core/shapes.js';
 
@@ -41,27 +37,6 @@ export const BoxInput = builder.inputType('BoxInput', {
   }),
 });
 
-const StationFilter = builder.inputType('StationFilter', {
-  description: 'A station must pass every part that is given.',
-  fields: (t) => ({
-    refs: t.stringList({
-      description: 'As for `station`. An ambiguous one gives all its candidates, and an unknown one none.',
-    }),
-    network: t.string({ description: 'Held by a current solution of this network.' }),
-    search: t.string({
-      description:
-        'Text within the id (so the code or DOMES number) or the description, in any letter case; or a 9-character name.',
-    }),
-    box: t.field({ type: BoxInput, description: 'Degrees. `west` greater than `east` crosses the 180th meridian.' }),
-    includeFrameOnly: t.boolean({
-      defaultValue: false,
-      description: 'Also list stations that only a frame or a superseded revision holds. `refs` finds those anyway.',
-    }),
-  }),
-});
-
-const StationConnection = connectionOf(StationType, ({ id }) => id);
-
 builder.queryFields((t) => ({
   station: t.field({
     type: StationType,
@@ -75,30 +50,6 @@ builder.queryFields((t) => ({
       const candidates = await stationCandidates(context, ref);
       if (candidates.length > 1) throw ambiguous(ref, candidates);
       return candidates[0];
-    },
-  }),
-  stations: t.field({
-    type: StationConnection,
-    description: 'The stations of the current solutions, in the order of their ids.',
-    args: { filter: t.arg({ type: StationFilter, description: 'By default, all of them.' }), ...PAGE_ARGS },
-    resolve: async (_, args, { workspace: { db } }) => {
-      const { refs, network, search, box, includeFrameOnly = false } = given(args.filter ?? {});
-      const idsOf = async (some: readonly string[]): Promise<string[]> =>
-        (await candidatesFor(db, some)).flat().map(({ id }) => id);
-      const filter = {
-        ids: refs && (await idsOf(refs)),
-        networkId: network === undefined ? undefined : (await requireNetwork(db, network)).id,
-        search: search && printable(search),
-        searchIds: search ? await idsOf([search]) : undefined,
-        box: box && validBox(box),
-        includeFrameOnly: includeFrameOnly || refs !== undefined,
-      };
-      return pageStations(
-        db,
-        filter,
-        pageSize(args.first),
-        args.after ? readCursor('Station', args.after, /^[ -~]+$/)[0] : undefined,
-      );
     },
   }),
 }));

@@ -1,9 +1,12 @@
+import { requireSolution, type Solution } from '../../db/solutions/dataset.js';
 import type { Finding } from '../../jobs/2-archive/validation/finding.js';
 import { LEAST_DAYS } from '../../jobs/2-archive/validation/own.js';
 import { FAR_MM } from '../../jobs/2-archive/validation/places.js';
-import { validateStored } from '../../jobs/2-archive/validation/stored.js';
+import { type ValidationOptions, validateSolutions } from '../../jobs/2-archive/validation/stored.js';
 import type { Validation } from '../../jobs/2-archive/validation/validate.js';
 import { builder, describedEnum, given } from '../core/builder.js';
+import { defineLoader } from '../core/context.js';
+import { byId } from '../core/loaders.js';
 import { SolutionType } from '../core/refs.js';
 
 const CheckType = describedEnum('ValidationCheck', 'What a finding comes from.', {
@@ -37,6 +40,8 @@ const ValidationType = builder.objectRef<Validation>('Validation').implement({
   }),
 });
 
+const validationOf = defineLoader<Solution, Validation, ValidationOptions>(validateSolutions, byId);
+
 builder.objectField(SolutionType, 'validation', (t) =>
   t.field({
     type: ValidationType,
@@ -46,6 +51,6 @@ builder.objectField(SolutionType, 'validation', (t) =>
       farMm: t.arg.float({ defaultValue: FAR_MM, description: 'How far from its known place a station may be.' }),
       leastDays: t.arg.int({ defaultValue: LEAST_DAYS, description: 'Of data, for a station in a week.' }),
     },
-    resolve: (solution, args, { workspace }) => workspace.threads.run(validateStored, { ...given(args), solution }),
+    resolve: (dataset, args, context) => validationOf(context, requireSolution(dataset), given(args)),
   }),
 );

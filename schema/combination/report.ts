@@ -9,12 +9,13 @@ import {
   reportsOf,
   type StationReport,
 } from '../../jobs/3-analysis/combine/report.js';
-import { summarize } from '../../jobs/3-analysis/combine/summary.js';
+import { type ReportedSolution, summarizeEach } from '../../jobs/3-analysis/combine/summary.js';
 import { HelmertType } from '../alignment/alignment.js';
 import { builder, describedEnum } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
 import { itself, networkById, solutionById, stationOfRecord } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField, STORED_ORDER } from '../core/paged-list.js';
 import { NetworkType, SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
 
@@ -151,6 +152,11 @@ const RejectionType = builder.objectRef<Rejection>('CombinationRejection').imple
   }),
 });
 
+const summaryOf = defineLoader<ReportedSolution, string>(
+  ({ db }, weeks) => summarizeEach(db, weeks),
+  ({ solution }) => solution.id,
+);
+
 const ReportType = builder.objectRef<CombinationReport & { solution: Dataset }>('CombinationReport').implement({
   description: 'How a week was combined.',
   fields: (t) => ({
@@ -165,11 +171,18 @@ const ReportType = builder.objectRef<CombinationReport & { solution: Dataset }>(
     rejections: t.expose('rejections', { type: [RejectionType], description: 'With their reasons.' }),
     summary: t.string({
       description: 'All of this as plain text, for people. Its layout is no promise.',
-      resolve: (report, _, { workspace }) => summarize(workspace.db, requireSolution(report.solution), report),
+      resolve: (report, _, context) => summaryOf(context, { solution: requireSolution(report.solution), report }),
     }),
   }),
 });
 addNoticeFields(ReportType, 'Reasons to doubt it.', ({ warnings }) => warnings);
+
+addPagedField(ReportType, 'stationsPage', {
+  node: CoverageType,
+  description: 'One page of `stations`, in the same order.',
+  itemsOf: ({ stations }) => stations,
+  keyOf: STORED_ORDER,
+});
 
 const reportOf = defineLoader<number, CombinationReport | undefined>(({ db }, ids) => reportsOf(db, ids), itself);
 

@@ -1,9 +1,11 @@
+import type { Job } from '../../db/queue/jobs.js';
 import type { WeekOutcome } from '../../jobs/3-analysis/combine/combine.js';
 import { COMBINATION_DEFAULTS } from '../../jobs/3-analysis/combine/request.js';
 import { queueCombination } from '../../jobs/5-automation/queue/queued.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { mutate } from '../core/context.js';
 import { solutionById } from '../core/loaders.js';
+import { addPagedField } from '../core/paged-list.js';
 import { JobType, SolutionType } from '../core/refs.js';
 
 const CombinationInput = builder.inputType('CombinationInput', {
@@ -61,14 +63,25 @@ const CombinedWeekType = builder.objectRef<WeekOutcome>('CombinedWeek').implemen
   }),
 });
 
+function weeksOf({ kind, report }: Job): readonly WeekOutcome[] | undefined {
+  return kind === 'combination' ? (report as { weeks: WeekOutcome[] } | null)?.weeks : undefined;
+}
+
 builder.objectField(JobType, 'combinedWeeks', (t) =>
   t.field({
     type: [CombinedWeekType],
     nullable: true,
     description: 'The result of startCombination, when it is DONE.',
-    resolve: ({ kind, report }) => (kind === 'combination' ? (report as { weeks: WeekOutcome[] } | null)?.weeks : null),
+    resolve: weeksOf,
   }),
 );
+
+addPagedField(JobType, 'combinedWeeksPage', {
+  node: CombinedWeekType,
+  description: 'One page of `combinedWeeks`, oldest first. The page is empty where `combinedWeeks` is null.',
+  itemsOf: (job) => weeksOf(job) ?? [],
+  keyOf: ({ gpsWeek }) => [gpsWeek],
+});
 
 builder.mutationField('startCombination', (t) =>
   t.field({

@@ -22,9 +22,12 @@ export function createContext(unlimited: Workspace, allowance: Allowance, token:
   return { workspace, unlimited, allowance, requestSeconds: limits.requestSeconds, token, loaders: new Map() };
 }
 
-/** Makes `fetch` a per-request loader. Keys that are asked for with equal `args` go into one call. */
+/**
+ * Makes `fetch` a per-request loader. Keys that are asked for with equal `args` go into one call. An error in the place of
+ * a value fails only the field that asked for that key.
+ */
 export function defineLoader<Key, Value, Args = void>(
-  fetch: (workspace: Workspace, keys: readonly Key[], args: Args) => Promise<readonly Value[]>,
+  fetch: (workspace: Workspace, keys: readonly Key[], args: Args) => Promise<readonly (Value | Error)[]>,
   identify: (key: Key) => unknown,
 ): (context: Context, key: Key, args: Args) => Promise<Value> {
   return ({ loaders, workspace }, key, args) => {

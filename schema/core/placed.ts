@@ -1,8 +1,10 @@
 // The fields that every position has beside its X, Y and Z.
+
 import { enuRotation, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { type Mat3, rotateBlock, type Vec3 } from '../../geodesy/numerics/vector.js';
 import { builder, type Ref } from './builder.js';
 import { GeodeticType, MM_PER_M } from './shapes.js';
+import { NEEDS_SIGMAS } from './sigmas.js';
 
 function covarianceType(name: string, axes: string): Ref<Mat3> {
   const cells = [0, 1, 2].flatMap((i) => [0, 1, 2].slice(i).map((j) => [axes[i] + axes[j], 3 * i + j] as const));
@@ -37,12 +39,14 @@ export function addPlaceFields<T>(type: Ref<T>, placeOf: (parent: T) => { xyz: V
       type: XyzCovarianceType,
       nullable: true,
       description: `Of \`xyz\`. ${unknown}`,
+      extensions: NEEDS_SIGMAS,
       resolve: (parent) => placeOf(parent as T).block,
     }),
     covarianceEnuMm2: t.field({
       type: EnuCovarianceType,
       nullable: true,
       description: `Of \`geodetic\`, in east, north and up. ${unknown}`,
+      extensions: NEEDS_SIGMAS,
       resolve(parent) {
         const { xyz, block } = placeOf(parent as T);
         return block && rotateBlock(enuRotation(xyz), block);

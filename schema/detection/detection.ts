@@ -1,12 +1,13 @@
 import { type Entry, isJump } from '../../db/curation/entries.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { withOwners } from '../../jobs/2-archive/tables/owners.js';
+import { type Owned, withOwners } from '../../jobs/2-archive/tables/owners.js';
 import type { DetectionReport } from '../../jobs/3-analysis/detection/detect.js';
 import { queueDetection } from '../../jobs/5-automation/queue/queued.js';
 import { builder, given } from '../core/builder.js';
-import { mutate } from '../core/context.js';
-import { networkById, stationOfRecord } from '../core/loaders.js';
+import { type Context, defineLoader, mutate } from '../core/context.js';
+import { itself, networkById, stationOfRecord } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField, STORED_ORDER } from '../core/paged-list.js';
 import { JobType, NetworkType, StationType } from '../core/refs.js';
 import { JumpEntryType } from '../tables/jump.js';
 import { OutlierPeriodEntryType } from '../tables/outlier-period.js';
@@ -75,6 +76,33 @@ const DetectionType = builder.objectRef<DetectionReport>('Detection').implement(
   }),
 });
 addNoticeFields(DetectionType, 'Reasons to doubt it.', ({ warnings }) => warnings);
+
+const ownersOf = defineLoader<Entry, Owned>(({ db }, entries) => withOwners(db, entries), itself);
+
+function ownedProposals<T extends Entry>(context: Context, entries: readonly T[]): Promise<Owned<T>[]> {
+  return Promise.all(entries.map((entry) => ownersOf(context, entry) as Promise<Owned<T>>));
+}
+
+addPagedField(DetectionType, 'jumpsPage', {
+  node: JumpEntryType,
+  description: 'One page of `jumps`, in the same order.',
+  itemsOf: ({ proposals }, context) => ownedProposals(context, proposals.filter(isJump)),
+  keyOf: STORED_ORDER,
+});
+
+addPagedField(DetectionType, 'outlierPeriodsPage', {
+  node: OutlierPeriodEntryType,
+  description: 'One page of `outlierPeriods`, in the same order.',
+  itemsOf: ({ proposals }, context) => ownedProposals(context, proposals.filter(isPeriod)),
+  keyOf: STORED_ORDER,
+});
+
+addPagedField(DetectionType, 'skippedPage', {
+  node: UnsearchedType,
+  description: 'One page of `skipped`, in the same order.',
+  itemsOf: ({ skipped }) => skipped,
+  keyOf: STORED_ORDER,
+});
 
 builder.objectField(JobType, 'detection', (t) =>
   t.field({

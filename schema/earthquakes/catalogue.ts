@@ -10,10 +10,11 @@ import { defineLoader, mutate } from '../core/context.js';
 import { FILE_ARG, toFile } from '../core/file-input.js';
 import { byId } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
-import { pageSize } from '../core/paging.js';
+import { addPagedField, pageOfList, withinEpochs } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS, pageSize } from '../core/paging.js';
 import { StationType } from '../core/refs.js';
 
-const factFields = (t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Earthquake>) => ({
+const earthquakeFields = (t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Earthquake>) => ({
   eventId: t.exposeString('id', { description: "The catalogue's." }),
   epoch: t.expose('epoch', { type: 'Epoch', description: 'Its origin time.' }),
   magnitude: t.exposeFloat('magnitude', { description: 'On whatever scale the catalogue gives.' }),
@@ -26,13 +27,13 @@ const factFields = (t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$infe
 
 export const EarthquakeType = builder.objectRef<Earthquake>('Earthquake').implement({
   description: 'An earthquake of the imported catalogues.',
-  fields: factFields,
+  fields: earthquakeFields,
 });
 
 const NearbyType = builder.objectRef<NearbyEarthquake>('NearbyEarthquake').implement({
   description: 'An earthquake that may have moved a station.',
   fields: (t) => ({
-    ...factFields(t),
+    ...earthquakeFields(t),
     distanceKm: t.exposeFloat('distanceKm', { description: 'From the station to the epicentre.' }),
   }),
 });
@@ -59,6 +60,31 @@ builder.queryFields((t) => ({
         .sort((a, b) => b.magnitude - a.magnitude)
         .slice(0, pageSize(first ?? undefined)),
   }),
+  earthquakesPage: t.field({
+    type: connectionOf(EarthquakeType),
+    description:
+      'One page of the earthquakes that have a station of the current solutions within their reach, the largest first.',
+    args: {
+      ...FILTER_ARGS,
+      from: t.arg({
+        type: 'Epoch',
+        description: 'Only earthquakes at this time or later. By default, there is no limit.',
+      }),
+      to: t.arg({
+        type: 'Epoch',
+        description: 'Only earthquakes at this time or earlier. By default, there is no limit.',
+      }),
+      ...PAGE_ARGS,
+    },
+    resolve: async (_, args, context, info) => {
+      const reaches = await reachesOf(context.workspace.db, given(args));
+      const earthquakes = withinEpochs(
+        reaches.map(({ earthquake }) => earthquake),
+        given(args),
+      );
+      return pageOfList(earthquakes, ({ magnitude, epoch, id }) => [-magnitude, epoch, id], args, context, info);
+    },
+  }),
 }));
 
 const ReportType = builder.objectRef<EarthquakeReport>('EarthquakeImport').implement({
@@ -83,6 +109,13 @@ builder.objectField(StationType, 'earthquakes', (t) =>
     resolve: (station, _, context) => earthquakesOf(context, station),
   }),
 );
+
+addPagedField(StationType, 'earthquakesPage', {
+  node: NearbyType,
+  description: 'One page of `earthquakes`, oldest first.',
+  itemsOf: (station, context) => earthquakesOf(context, station),
+  keyOf: ({ epoch, id }) => [epoch, id],
+});
 
 builder.mutationField('importEarthquakes', (t) =>
   t.field({

@@ -4,6 +4,7 @@ import type { DisplacementField } from '../../jobs/3-analysis/offsets/offsets.js
 import { displacementField } from '../../jobs/3-analysis/offsets/offsets.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField } from '../core/paged-list.js';
 import { StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 import { EarthquakeType } from './catalogue.js';
@@ -70,6 +71,13 @@ const FieldType = builder.objectRef<DisplacementField>('DisplacementField').impl
 });
 
 addNoticeFields(FieldType, 'What was left out, and reasons to doubt the offsets.', ({ warnings }) => warnings);
+
+addPagedField(FieldType, 'stationsPage', {
+  node: OffsetType,
+  description: 'One page of `stations`, ordered by station id. All the offsets are estimated for every page.',
+  itemsOf: ({ stations }) => stations,
+  keyOf: ({ station }) => [station.id],
+});
 
 builder.objectField(EarthquakeType, 'offsets', (t) =>
   t.field({

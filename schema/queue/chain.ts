@@ -1,14 +1,19 @@
 // The unattended chain: its sources, the steps of its jobs, and what is missing.
+
 import { listSources, type SourceFile, type SourceState, sourceFiles } from '../../db/chain/sources.js';
+import type { Job } from '../../db/queue/jobs.js';
 import { gpsWeekStart } from '../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { standingFailures } from '../../jobs/5-automation/chain/failures.js';
 import { type MissingWeek, missingWeeks } from '../../jobs/5-automation/chain/missing.js';
 import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
 import type { Step, StepReport } from '../../jobs/5-automation/queue/steps.js';
 import { builder, describedEnum, given } from '../core/builder.js';
-import { mutate } from '../core/context.js';
-import { networkById, solutionById } from '../core/loaders.js';
+import { defineLoader, mutate } from '../core/context.js';
+import { itself, networkById, solutionById } from '../core/loaders.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField, pageOfList, STORED_ORDER } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS } from '../core/paging.js';
 import { JobType, NetworkType, SolutionType } from '../core/refs.js';
 
 const Stage = describedEnum('ChainStage', 'A part of the chain.', {
@@ -43,13 +48,24 @@ const StepType = builder.objectRef<Step>('JobStep').implement({
 });
 addNoticeFields(StepType, 'Reasons to doubt its result.', ({ warnings }) => warnings ?? []);
 
+function stepsOf({ report }: Job): readonly Step[] {
+  return (report as Partial<StepReport> | null)?.steps ?? [];
+}
+
 builder.objectField(JobType, 'steps', (t) =>
   t.field({
     type: [StepType],
     description: 'Of a FETCH, CHAIN or UPLOAD job that has ended. What had nothing to do is not listed.',
-    resolve: ({ report }) => (report as Partial<StepReport> | null)?.steps ?? [],
+    resolve: stepsOf,
   }),
 );
+
+addPagedField(JobType, 'stepsPage', {
+  node: StepType,
+  description: 'One page of `steps`, in the same order.',
+  itemsOf: stepsOf,
+  keyOf: STORED_ORDER,
+});
 
 const FailedFileType = builder.objectRef<SourceFile>('FailedFile').implement({
   description: "A source's file that could not be taken when it was last tried.",
@@ -60,6 +76,11 @@ const FailedFileType = builder.objectRef<SourceFile>('FailedFile').implement({
     triedAt: t.expose('checkedAt', { type: 'Epoch', description: 'When it was last tried.' }),
   }),
 });
+
+const failedFilesOf = defineLoader<string, SourceFile[]>(async ({ db }, names) => {
+  const bySource = groupBy(await sourceFiles(db, names, 'FAILED'), ({ source }) => source);
+  return names.map((name) => bySource.get(name) ?? []);
+}, itself);
 
 const SourceType = builder.objectRef<SourceState>('Source').implement({
   description: "Where a network's files come from. Only the configuration file declares or changes one.",
@@ -83,9 +104,16 @@ const SourceType = builder.objectRef<SourceState>('Source').implement({
     failedFiles: t.field({
       type: [FailedFileType],
       description: 'Those that have not come right since.',
-      resolve: ({ name }, _, { workspace }) => sourceFiles(workspace.db, [name], 'FAILED'),
+      resolve: ({ name }, _, context) => failedFilesOf(context, name),
     }),
   }),
+});
+
+addPagedField(SourceType, 'failedFilesPage', {
+  node: FailedFileType,
+  description: 'One page of `failedFiles`, ordered by `item`.',
+  itemsOf: ({ name }, context) => failedFilesOf(context, name),
+  keyOf: ({ item }) => [item],
 });
 
 builder.queryField('sources', (t) =>
@@ -101,6 +129,22 @@ builder.queryField('chainFailures', (t) =>
     type: [StepType],
     description: 'The sources, files, combined weeks and products that have failed and have not come right since.',
     resolve: (_, __, { workspace }) => standingFailures(workspace.db),
+  }),
+);
+
+builder.queryField('chainFailuresPage', (t) =>
+  t.field({
+    type: connectionOf(StepType),
+    description: 'One page of `chainFailures`, ordered by stage and then by subject.',
+    args: PAGE_ARGS,
+    resolve: async (_, args, context, info) =>
+      pageOfList(
+        await standingFailures(context.workspace.db),
+        ({ stage, subject }) => [stage, subject],
+        args,
+        context,
+        info,
+      ),
   }),
 );
 

@@ -3,7 +3,7 @@ import { storedResult } from '../../jobs/3-analysis/velocities/result.js';
 import { cancelQueued, queueVelocities, retryQueued, rolesFor } from '../../jobs/5-automation/queue/queued.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { mutate } from '../core/context.js';
-import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
+import { connectionOf, PAGE_ARGS, pageSize, readCursor, withCursors } from '../core/paging.js';
 import { JobType } from '../core/refs.js';
 import { INPUT_ARG, toRequest } from '../velocities/input.js';
 import { VelocityFieldType } from '../velocities/refs.js';
@@ -74,26 +74,21 @@ builder.queryField('job', (t) =>
   }),
 );
 
-const JobConnection = connectionOf(JobType, ({ number }) => `${number}`);
-
 builder.queryField('jobs', (t) =>
   t.field({
-    type: JobConnection,
+    type: connectionOf(JobType),
     description: 'Newest first. Those that the chain has queued by itself are listed for 30 days.',
     args: {
       states: t.arg({ type: [JobState], description: 'By default, all.' }),
       kinds: t.arg({ type: [JobKind], description: 'By default, all.' }),
       ...PAGE_ARGS,
     },
-    resolve: (_, args, { workspace }) => {
+    resolve: async (_, args, { workspace }) => {
       const { states, kinds, first, after } = given(args);
       const filter = { states, kinds: kinds?.map((kind) => kind.toLowerCase() as Lowercase<typeof kind>) };
-      return pageJobs(
-        workspace.db,
-        filter,
-        pageSize(first),
-        after ? Number(readCursor('Job', after, /^\d{1,15}$/)[0]) : undefined,
-      );
+      const cursor = readCursor('Job', after, /^\d{1,15}$/);
+      const page = await pageJobs(workspace.db, filter, pageSize(first), cursor && Number(cursor[0]));
+      return withCursors('Job', page, ({ number }) => `${number}`);
     },
   }),
 );

@@ -50,7 +50,7 @@ export const EDITS_ARG = builder.args((t) => ({
   edits: t.field({ type: EditsInput, required: true, description: 'The edits.' }),
 }));
 
-function alike(
+function withSameChange(
   entries: readonly { id: string; version: number }[] | null | undefined,
   change: Revision['change'],
 ): Revision[] {
@@ -67,10 +67,10 @@ export function toEdits(edits: typeof EditsInput.$inferInput): Edits {
       ...(edits.updateOutlierPeriods ?? []).map(
         ({ id, version, input }): Revision => ({ id, version, type: 'outlierPeriod', change: periodChange(input) }),
       ),
-      ...alike(edits.accept, { status: 'ACCEPTED' }),
-      ...alike(edits.reject, { status: 'REJECTED' }),
-      ...alike(edits.remove, { removed: true }),
-      ...alike(edits.restore, { removed: false }),
+      ...withSameChange(edits.accept, { status: 'ACCEPTED' }),
+      ...withSameChange(edits.reject, { status: 'REJECTED' }),
+      ...withSameChange(edits.remove, { removed: true }),
+      ...withSameChange(edits.restore, { removed: false }),
     ],
   };
 }
@@ -94,7 +94,7 @@ builder.mutationFields((t) => ({
     },
     resolve: (_, { entries, status, reason }, context) =>
       mutate(context, ({ db }, author) =>
-        applyEdits(db, { revisions: alike(entries, { status }) }, { author, reason }),
+        applyEdits(db, { revisions: withSameChange(entries, { status }) }, { author, reason }),
       ),
   }),
 }));

@@ -137,8 +137,7 @@ export const TableEntryType = builder.interfaceRef<Owned>('TableEntry').implemen
 
 const ACCEPTED_ONLY: ReviewStatus[] = ['ACCEPTED'];
 
-export const LIST_ARGS = builder.args((t) => ({
-  table: t.string({ defaultValue: DEFAULT_TABLE, description: "The table's name." }),
+export const STATE_ARGS = builder.args((t) => ({
   status: t.field({
     type: [ReviewStatusType],
     defaultValue: ACCEPTED_ONLY,
@@ -146,6 +145,13 @@ export const LIST_ARGS = builder.args((t) => ({
   }),
   asOf: t.field({ type: 'Epoch', description: 'The table as it stood then.' }),
 }));
+
+export const LIST_ARGS = {
+  ...builder.args((t) => ({
+    table: t.string({ defaultValue: DEFAULT_TABLE, description: 'The name of the curation table.' }),
+  })),
+  ...STATE_ARGS,
+};
 
 interface ListArgs {
   readonly table?: string | null;

@@ -1,8 +1,18 @@
-import { type EntryCursor, startOf } from '../../db/curation/entries.js';
+import { type EntryCursor, type EntryOf, type EntryType, startOf } from '../../db/curation/entries.js';
 import type { Owned } from '../../jobs/2-archive/tables/owners.js';
-import { type EntryFilter, findEntry, pageOfEntries } from '../../jobs/2-archive/tables/select.js';
+import { type EntryFilter, findEntry, pageEntriesOfTables } from '../../jobs/2-archive/tables/select.js';
 import { builder, given } from '../core/builder.js';
-import { connectionOf, PAGE_ARGS, pageSize, readCursor } from '../core/paging.js';
+import { defineLoader } from '../core/context.js';
+import { itself } from '../core/loaders.js';
+import {
+  type Connection,
+  connectionOf,
+  PAGE_ARGS,
+  type PageArgs,
+  pageSize,
+  readCursor,
+  withCursors,
+} from '../core/paging.js';
 import { LIST_ARGS, TableEntryType, toListRequest } from './entry.js';
 import { JumpCause, JumpEntryType, JumpKindType } from './jump.js';
 import { OutlierPeriodEntryType } from './outlier-period.js';
@@ -38,43 +48,51 @@ export function toFilter(
   return { ...toListRequest(args), ...given(args.filter ?? {}) };
 }
 
-const sortKey = ({ entry }: Owned): string => `${startOf(entry)} ${entry.id} ${entry.code}`;
+const CURSOR_LISTS = { jump: 'JumpEntry', outlierPeriod: 'OutlierPeriodEntry' };
 
-function cursorOf(type: string, after: string | null | undefined): EntryCursor | undefined {
-  const match =
-    after && readCursor(type, after, /^(-?\d{1,13}) ([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}) ([ -~]+)$/);
-  return match ? { start: Number(match[1]), id: match[2], code: match[3] } : undefined;
+function cursorOf(type: EntryType, { after }: PageArgs): EntryCursor | undefined {
+  const match = readCursor(
+    CURSOR_LISTS[type],
+    after,
+    /^(-?\d{1,13}) ([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}) ([ -~]+)$/,
+  );
+  return match && { start: Number(match[1]), id: match[2], code: match[3] };
 }
 
-const JumpConnection = connectionOf(JumpEntryType, sortKey);
-const PeriodConnection = connectionOf(OutlierPeriodEntryType, sortKey);
+type EntryListArgs = Parameters<typeof toFilter>[0] & PageArgs;
+
+/** Makes a loader of one page of a table's jumps, or of its outlier periods. Its key is the table's name. */
+function pageLoader<Type extends EntryType>(type: Type) {
+  return defineLoader<string, Connection<Owned<EntryOf<Type>>>, EntryListArgs>(async ({ db }, tables, args) => {
+    const pages = await pageEntriesOfTables(
+      db,
+      type,
+      tables,
+      toFilter(args),
+      pageSize(args.first),
+      cursorOf(type, args),
+    );
+    return pages.map((page) =>
+      withCursors(CURSOR_LISTS[type], page, ({ entry }) => `${startOf(entry)} ${entry.id} ${entry.code}`),
+    );
+  }, itself);
+}
+
+export const jumpsPageOf = pageLoader('jump');
+export const periodsPageOf = pageLoader('outlierPeriod');
 
 builder.queryFields((t) => ({
   jumps: t.field({
-    type: JumpConnection,
-    description: "A table's jumps: by code, and then oldest first.",
+    type: connectionOf(JumpEntryType),
+    description: "One page of a curation table's jumps, ordered by station code and then oldest first.",
     args: { ...LIST_ARGS, ...FILTER_ARG, ...PAGE_ARGS },
-    resolve: (_, args, { workspace }) =>
-      pageOfEntries(
-        workspace.db,
-        'jump',
-        toFilter(args),
-        pageSize(args.first),
-        cursorOf(JumpEntryType.name, args.after),
-      ),
+    resolve: (_, args, context) => jumpsPageOf(context, toListRequest(args).table, args),
   }),
   outlierPeriods: t.field({
-    type: PeriodConnection,
-    description: "A table's outlier periods: by code, and then oldest first.",
+    type: connectionOf(OutlierPeriodEntryType),
+    description: "One page of a curation table's outlier periods, ordered by station code and then oldest first.",
     args: { ...LIST_ARGS, ...FILTER_ARG, ...PAGE_ARGS },
-    resolve: (_, args, { workspace }) =>
-      pageOfEntries(
-        workspace.db,
-        'outlierPeriod',
-        toFilter(args),
-        pageSize(args.first),
-        cursorOf(OutlierPeriodEntryType.name, args.after),
-      ),
+    resolve: (_, args, context) => periodsPageOf(context, toListRequest(args).table, args),
   }),
   entry: t.field({
     type: TableEntryType,

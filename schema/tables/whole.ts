@@ -1,8 +1,14 @@
 // Whole tables: listing, starting, copying and comparing them.
 
-import { type CurationTable, listTables } from '../../db/curation/curation-tables.js';
+import {
+  type CurationTable,
+  countEntries,
+  type EntryCountQuery,
+  listTables,
+} from '../../db/curation/curation-tables.js';
 import { startOf } from '../../db/curation/entries.js';
 import { DAY } from '../../geodesy/coordinates/epoch.js';
+import { DEFAULT_TABLE, requireTable } from '../../jobs/1-base/lookup/lookup.js';
 import {
   type Comparison,
   compareTables,
@@ -10,14 +16,50 @@ import {
   type Pair,
 } from '../../jobs/2-archive/tables/compare.js';
 import { createTable } from '../../jobs/2-archive/tables/copy.js';
+import type { Owned } from '../../jobs/2-archive/tables/owners.js';
 import { builder } from '../core/builder.js';
-import { mutate } from '../core/context.js';
-import { LIST_ARGS, TableEntryType } from './entry.js';
-import { FILTER_ARG, toFilter } from './lists.js';
+import { defineLoader, mutate } from '../core/context.js';
+import { itself } from '../core/loaders.js';
+import { addPagedField, type SortKey } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS } from '../core/paging.js';
+import { LIST_ARGS, STATE_ARGS, TableEntryType, toListRequest } from './entry.js';
+import { JumpEntryType } from './jump.js';
+import { FILTER_ARG, jumpsPageOf, periodsPageOf, toFilter } from './lists.js';
+import { OutlierPeriodEntryType } from './outlier-period.js';
+
+const entryCountOf = defineLoader<number, number, EntryCountQuery>(
+  ({ db }, tableIds, query) => countEntries(db, tableIds, query),
+  itself,
+);
 
 const CurationTableType = builder.objectRef<CurationTable>('CurationTable').implement({
   description: 'A named table of jumps and outlier periods.',
-  fields: (t) => ({ name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }) }),
+  fields: (t) => ({
+    name: t.exposeString('name', { description: "The table's name. Arguments accept it in any letter case." }),
+    jumpCount: t.int({
+      description: "The number of the table's jumps that have one of the given statuses. Removed jumps do not count.",
+      args: STATE_ARGS,
+      resolve: ({ id }, args, context) => entryCountOf(context, id, { ...toListRequest(args), type: 'jump' }),
+    }),
+    outlierPeriodCount: t.int({
+      description:
+        "The number of the table's outlier periods that have one of the given statuses. Removed periods do not count.",
+      args: STATE_ARGS,
+      resolve: ({ id }, args, context) => entryCountOf(context, id, { ...toListRequest(args), type: 'outlierPeriod' }),
+    }),
+    jumps: t.field({
+      type: connectionOf(JumpEntryType),
+      description: "One page of the table's jumps, ordered by station code and then oldest first.",
+      args: { ...STATE_ARGS, ...FILTER_ARG, ...PAGE_ARGS },
+      resolve: ({ name }, args, context) => jumpsPageOf(context, name, args),
+    }),
+    outlierPeriods: t.field({
+      type: connectionOf(OutlierPeriodEntryType),
+      description: "One page of the table's outlier periods, ordered by station code and then oldest first.",
+      args: { ...STATE_ARGS, ...FILTER_ARG, ...PAGE_ARGS },
+      resolve: ({ name }, args, context) => periodsPageOf(context, name, args),
+    }),
+  }),
 });
 
 const PairType = builder.objectRef<Pair>('EntryPair').implement({
@@ -48,7 +90,38 @@ const ComparisonType = builder.objectRef<Comparison>('TableComparison').implemen
   }),
 });
 
+function entrySortKey({ entry }: Owned): SortKey {
+  return [entry.code, startOf(entry), entry.id];
+}
+
+addPagedField(ComparisonType, 'onlyHerePage', {
+  node: TableEntryType,
+  description: 'One page of `onlyHere`, ordered by station code and then oldest first.',
+  itemsOf: ({ onlyHere }) => onlyHere,
+  keyOf: entrySortKey,
+});
+
+addPagedField(ComparisonType, 'onlyTherePage', {
+  node: TableEntryType,
+  description: 'One page of `onlyThere`, ordered by station code and then oldest first.',
+  itemsOf: ({ onlyThere }) => onlyThere,
+  keyOf: entrySortKey,
+});
+
+addPagedField(ComparisonType, 'differingPage', {
+  node: PairType,
+  description: 'One page of `differing`, ordered by station code and then oldest first.',
+  itemsOf: ({ differing }) => differing,
+  keyOf: ({ here }) => entrySortKey(here),
+});
+
 builder.queryFields((t) => ({
+  table: t.field({
+    type: CurationTableType,
+    description: 'One curation table. An unknown name is an error that lists the known names.',
+    args: { name: t.arg.string({ defaultValue: DEFAULT_TABLE, description: "The table's name, in any letter case." }) },
+    resolve: (_, { name }, { workspace }) => requireTable(workspace.db, name ?? DEFAULT_TABLE),
+  }),
   tables: t.field({
     type: [CurationTableType],
     description: 'Every table, by name.',

@@ -39,12 +39,12 @@ export const SeasonalMotionType = builder.objectRef<Season>('SeasonalMotion').im
   }),
 });
 
-interface Relaxing extends Relaxation {
+interface PostSeismicCurve extends Relaxation {
   readonly enu: Vec3;
   readonly sigmaEnu: Vec3 | null;
 }
 
-export function relaxingOf({ known, relaxations }: StationVelocity): Relaxing[] {
+export function postSeismicCurvesOf({ known, relaxations }: StationVelocity): PostSeismicCurve[] {
   return [
     ...known.map(({ axis, amplitude, ...curve }) => ({
       ...curve,
@@ -60,7 +60,7 @@ const PostSeismicKind = describedEnum('PostSeismicKind', 'The shape of a post-se
   EXP: 'A (1 − exp(−t/τ))',
 });
 
-export const PostSeismicTermType = builder.objectRef<Relaxing>('PostSeismicTerm').implement({
+export const PostSeismicTermType = builder.objectRef<PostSeismicCurve>('PostSeismicTerm').implement({
   description: "Motion after an earthquake, to be added to the segments. A frame's terms have one component each.",
   fields: (t) => ({
     earthquake: t.expose('earthquake', { type: 'Epoch', description: 'Where t starts.' }),

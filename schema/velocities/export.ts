@@ -5,6 +5,7 @@ import {
   exportText,
 } from '../../jobs/3-analysis/velocities/export.js';
 import { builder, type Ref } from '../core/builder.js';
+import { needs } from '../core/look-ahead.js';
 import { VelocityFieldType } from './refs.js';
 
 type Exportable = Omit<ExportTask, 'format'>;
@@ -27,6 +28,7 @@ function exportType(name: string, description: string, formats: readonly ExportF
           format,
           t.string({
             description: DESCRIPTIONS[format],
+            extensions: format === 'sinex' ? needs('fullCovariance') : {},
             resolve: (source, _, { workspace }) => workspace.threads.run(exportText, { ...source, format }),
           }),
         ]),

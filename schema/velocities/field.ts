@@ -2,13 +2,17 @@ import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js
 import type { SkippedStation } from '../../jobs/3-analysis/velocities/field.js';
 import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
 import { placesOfStations } from '../../jobs/3-analysis/velocities/pole.js';
+import type { Result } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
+import type { Context } from '../core/context.js';
 import { stationOfRecord } from '../core/loaders.js';
-import { asksFor } from '../core/look-ahead.js';
+import { isNeeded } from '../core/look-ahead.js';
 import { addNoticeFields } from '../core/notice.js';
+import { addPagedField, pageOfList } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS } from '../core/paging.js';
 import { StationType } from '../core/refs.js';
 import { INPUT_ARG, toRequest } from './input.js';
-import { memberOf, StationVelocityType, VelocityFieldType } from './refs.js';
+import { type ResultStation, resultStationAt, StationVelocityType, stationSortKey, VelocityFieldType } from './refs.js';
 import { RejectedPointType } from './station.js';
 
 const SkippedStationType = builder.objectRef<SkippedStation>('SkippedStation').implement({
@@ -22,6 +26,23 @@ const SkippedStationType = builder.objectRef<SkippedStation>('SkippedStation').i
     reason: t.exposeString('reason', { description: 'Why it has none.' }),
   }),
 });
+
+const REFS_ARG = builder.args((t) => ({
+  refs: t.stringList({
+    description:
+      'Only these stations, each by its code, nine-character name, DOMES number or id. A station that has no velocity in this result is an error. By default, all stations.',
+  }),
+}));
+
+async function stationsIn(
+  result: Result,
+  refs: readonly string[] | null | undefined,
+  { workspace }: Context,
+): Promise<ResultStation[]> {
+  return (await placesOfStations(workspace.db, result.field, refs ?? undefined)).map((place) =>
+    resultStationAt(result, place),
+  );
+}
 
 VelocityFieldType.implement({
   description: 'A cumulative solution: positions and velocities in the frame.',
@@ -62,9 +83,22 @@ VelocityFieldType.implement({
     stations: t.field({
       type: [StationVelocityType],
       description: 'The stations that were asked for and have a velocity.',
-      args: { refs: t.arg.stringList({ description: 'Only these, of a large result.' }) },
-      resolve: async (result, { refs }, { workspace }) =>
-        (await placesOfStations(workspace.db, result.field, refs ?? undefined)).map((place) => memberOf(result, place)),
+      args: REFS_ARG,
+      resolve: (result, { refs }, context) => stationsIn(result, refs, context),
+    }),
+    stationsPage: t.field({
+      type: connectionOf(StationVelocityType),
+      description:
+        'One page of `stations`, ordered by code. The query `velocities` computes the stack again for every page, so page through a job or a saved solution where you can.',
+      args: { ...REFS_ARG, ...PAGE_ARGS },
+      resolve: async (result, args, context, info) =>
+        pageOfList(
+          await stationsIn(result, args.refs, context),
+          ({ station }) => stationSortKey(station),
+          args,
+          context,
+          info,
+        ),
     }),
     skipped: t.field({
       type: [SkippedStationType],
@@ -92,6 +126,20 @@ addNoticeFields(
   ({ field }) => field.warnings,
 );
 
+addPagedField(VelocityFieldType, 'skippedPage', {
+  node: SkippedStationType,
+  description: 'One page of `skipped`, in the order in which the stations entered the archive.',
+  itemsOf: ({ field }) => field.skipped,
+  keyOf: ({ recordId }) => [recordId],
+});
+
+addPagedField(VelocityFieldType, 'rejectedPage', {
+  node: RejectedPointType,
+  description: 'One page of `rejected`, oldest first.',
+  itemsOf: ({ field }) => field.rejected,
+  keyOf: ({ epoch, recordId, solutionId }) => [epoch, recordId, solutionId],
+});
+
 builder.queryField('velocities', (t) =>
   t.field({
     type: VelocityFieldType,
@@ -102,7 +150,7 @@ builder.queryField('velocities', (t) =>
       workspace.threads.run(estimateVelocities, {
         request: toRequest(input),
         limitSeconds: requestSeconds,
-        withCovariance: asksFor(info, /^sinex$/),
+        withCovariance: isNeeded(info, 'fullCovariance'),
       }),
   }),
 );

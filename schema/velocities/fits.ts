@@ -1,15 +1,18 @@
 // How the solutions, the networks and the frame fit a cumulative solution.
+
 import type { Fourteen } from '../../geodesy/stack/frame-fit.js';
 import type { SolutionFit } from '../../geodesy/stack/residuals.js';
-import type { Fitted, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
+import type { Fitted, StationVelocity, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
 import { HelmertType } from '../alignment/alignment.js';
-import { builder, describedEnum } from '../core/builder.js';
+import { builder, describedEnum, given } from '../core/builder.js';
 import { networkById, solutionById, stationOfRecord } from '../core/loaders.js';
+import { addPagedField, pageOfList, withinEpochs } from '../core/paged-list.js';
+import { connectionOf, PAGE_ARGS } from '../core/paging.js';
 import { NetworkType, SolutionType, StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
-import { VelocityFieldType } from './refs.js';
+import { stationSortKey, VelocityFieldType } from './refs.js';
 
-const FourteenType = builder.objectRef<Fourteen>('FourteenParameters').implement({
+const HelmertWithRatesType = builder.objectRef<Fourteen>('FourteenParameters').implement({
   description: 'A Helmert transformation that changes linearly with time.',
   fields: (t) => ({
     atReferenceEpoch: t.expose('offset', { type: HelmertType, description: 'The seven parameters.' }),
@@ -50,7 +53,7 @@ const NetworkFitType = builder.objectRef<VelocityField['networks'][number]>('Net
     }),
     redundancy: t.exposeFloat('redundancy', { description: 'Its share of the degrees of freedom.' }),
     toCumulative: t.expose('trend', {
-      type: FourteenType,
+      type: HelmertWithRatesType,
       nullable: true,
       description:
         "The line through its solutions' Helmert parameters: from its own datum to the result's, and so to the frame. Null for series.",
@@ -65,15 +68,21 @@ const DatumRole = describedEnum('DatumRole', 'What a station that the frame hold
   NOT_CHOSEN: 'It was not among the datum stations.',
 });
 
-type FrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & { readonly recordId: number };
+type StationFrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & {
+  readonly station: StationVelocity;
+};
 
-const FrameResidualType = builder.objectRef<FrameResidual>('FrameResidual').implement({
+function frameResidualsOf({ frameFit, stations }: Fitted): StationFrameResidual[] {
+  return frameFit.residuals.map((residual) => ({ ...residual, station: stations[residual.station] }));
+}
+
+const FrameResidualType = builder.objectRef<StationFrameResidual>('FrameResidual').implement({
   description: 'The cumulative solution less the frame, for one segment of a station.',
   fields: (t) => ({
     station: t.field({
       type: StationType,
       description: 'The station.',
-      resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
+      resolve: ({ station }, _, context) => stationOfRecord(context, station.recordId),
     }),
     role: t.expose('role', { type: DatumRole, description: 'Whether it is in the datum.' }),
     epoch: t.expose('epoch', {
@@ -97,7 +106,7 @@ const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
   description: 'A cumulative solution against its frame.',
   fields: (t) => ({
     parameters: t.field({
-      type: FourteenType,
+      type: HelmertWithRatesType,
       nullable: true,
       description:
         'From the result to the frame, over the datum stations: zero, unless `datumParameters` leaves some out or series stay in their own frame. `networks` has those that were applied. Null with too few stations.',
@@ -106,8 +115,7 @@ const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
     residuals: t.field({
       type: [FrameResidualType],
       description: 'For every station of the adjustment that the frame holds.',
-      resolve: ({ frameFit, stations }) =>
-        frameFit.residuals.map(({ station, ...rest }) => ({ ...rest, recordId: stations[station].recordId })),
+      resolve: frameResidualsOf,
     }),
     rmsPositionEnuMm: t.field({
       type: EnuType,
@@ -124,11 +132,41 @@ const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
   }),
 });
 
+addPagedField(FrameFitType, 'residualsPage', {
+  node: FrameResidualType,
+  description: 'One page of `residuals`, ordered by station code and then oldest first.',
+  itemsOf: frameResidualsOf,
+  keyOf: ({ station, epoch }) => [...stationSortKey(station), epoch],
+});
+
 builder.objectFields(VelocityFieldType, (t) => ({
   solutions: t.field({
     type: [SolutionFitType],
     description: 'Those that were stacked, oldest first.',
     resolve: ({ field }) => field.solutions,
+  }),
+  solutionsPage: t.field({
+    type: connectionOf(SolutionFitType),
+    description: 'One page of `solutions`, oldest first.',
+    args: {
+      from: t.arg({
+        type: 'Epoch',
+        description: 'Only fits whose `epoch` is this or later. By default, there is no limit.',
+      }),
+      to: t.arg({
+        type: 'Epoch',
+        description: 'Only fits whose `epoch` is this or earlier. By default, there is no limit.',
+      }),
+      ...PAGE_ARGS,
+    },
+    resolve: ({ field }, args, context, info) =>
+      pageOfList(
+        withinEpochs(field.solutions, given(args)),
+        ({ epoch, solution }) => [epoch, solution],
+        args,
+        context,
+        info,
+      ),
   }),
   networks: t.field({
     type: [NetworkFitType],

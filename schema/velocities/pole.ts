@@ -6,13 +6,15 @@ import { type FittedPole, fitPole, mainSegment } from '../../jobs/3-analysis/vel
 import type { Result } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
 import { stationOfRecord } from '../core/loaders.js';
+import { addPagedField, type SortKey } from '../core/paged-list.js';
 import { StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
 import { RelativeExportType } from './export.js';
-import { VelocityFieldType } from './refs.js';
+import { stationSortKey, VelocityFieldType } from './refs.js';
 
-interface Relative {
+interface StationRelativeVelocity {
   readonly recordId: number;
+  readonly sortKey: SortKey;
   /** For each segment. */
   readonly velocities: readonly Vec3[];
   readonly main: number;
@@ -20,11 +22,11 @@ interface Relative {
   readonly rejected: boolean;
 }
 
-type Pole = FittedPole & ReturnType<typeof describePole> & { readonly result: Result };
+type DescribedPole = FittedPole & ReturnType<typeof describePole> & { readonly result: Result };
 
 const DEG_PER_MYR = DEGREE / 1e6;
 
-const RelativeVelocityType = builder.objectRef<Relative>('RelativeVelocity').implement({
+const RelativeVelocityType = builder.objectRef<StationRelativeVelocity>('RelativeVelocity').implement({
   description: "A station's velocity less the pole's. Up is as it was.",
   fields: (t) => ({
     station: t.field({
@@ -47,9 +49,10 @@ const RelativeVelocityType = builder.objectRef<Relative>('RelativeVelocity').imp
   }),
 });
 
-function relativeVelocities({ result, rotation, used, rejected }: Pole): Relative[] {
+function relativeVelocities({ result, rotation, used, rejected }: DescribedPole): StationRelativeVelocity[] {
   return askedStations(result.field).map((station, place) => ({
     recordId: station.recordId,
+    sortKey: stationSortKey(station),
     velocities: station.segments.map(({ xyz, velocityEnu }) => relativeVelocity(rotation, xyz, velocityEnu)),
     main: mainSegment(station),
     inFit: used.includes(place),
@@ -57,10 +60,10 @@ function relativeVelocities({ result, rotation, used, rejected }: Pole): Relativ
   }));
 }
 
-const EulerPoleType = builder.objectRef<Pole>('EulerPole').implement({
+const EulerPoleType = builder.objectRef<DescribedPole>('EulerPole').implement({
   description: 'A rigid rotation, v = ω × x, fitted to horizontal velocities. Its sigmas are scaled up by the misfit.',
   fields: (t) => {
-    const inUnit = (description: string, unit: number, value: (pole: Pole) => number) =>
+    const inUnit = (description: string, unit: number, value: (pole: DescribedPole) => number) =>
       t.float({ description, resolve: (pole) => value(pole) / unit });
     return {
       latitudeDeg: inUnit(
@@ -104,6 +107,13 @@ const EulerPoleType = builder.objectRef<Pole>('EulerPole').implement({
       }),
     };
   },
+});
+
+addPagedField(EulerPoleType, 'stationsPage', {
+  node: RelativeVelocityType,
+  description: 'One page of `stations`, ordered by code.',
+  itemsOf: relativeVelocities,
+  keyOf: ({ sortKey }) => sortKey,
 });
 
 builder.objectField(VelocityFieldType, 'eulerPole', (t) =>

@@ -11,24 +11,24 @@ import { StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 import { EDITS_ARG, toEdits } from '../tables/bulk.js';
 import { toRequest, VelocityInput } from './input.js';
-import { type Member, memberOf, StationVelocityType } from './refs.js';
+import { type ResultStation, resultStationAt, StationVelocityType } from './refs.js';
 
-interface Effect {
+interface StationPreview {
   readonly station: Station;
-  readonly before?: Member;
-  readonly after?: Member;
+  readonly before?: ResultStation;
+  readonly after?: ResultStation;
 }
 
-function memberFor(result: Result, { recordIds }: Station): Member | undefined {
+function findInResult(result: Result, { recordIds }: Station): ResultStation | undefined {
   const place = result.field.stations.findIndex(({ recordId }) => recordIds.includes(recordId));
-  return place < 0 ? undefined : memberOf(result, place);
+  return place < 0 ? undefined : resultStationAt(result, place);
 }
 
-function changeOf({ before, after }: Effect, value: (station: StationVelocity) => Vec3): Vec3 | undefined {
+function changeOf({ before, after }: StationPreview, value: (station: StationVelocity) => Vec3): Vec3 | undefined {
   return before && after && toMm(subtract(value(after.station), value(before.station)));
 }
 
-const EffectType = builder.objectRef<Effect>('StationPreview').implement({
+const StationPreviewType = builder.objectRef<StationPreview>('StationPreview').implement({
   description: 'What edits would do to one station.',
   fields: (t) => ({
     station: t.expose('station', { type: StationType, description: 'The station.' }),
@@ -46,13 +46,13 @@ const EffectType = builder.objectRef<Effect>('StationPreview').implement({
       type: EnuType,
       nullable: true,
       description: 'After less before, in the latest segment.',
-      resolve: (effect) => changeOf(effect, ({ segments }) => segments[segments.length - 1].velocityEnu),
+      resolve: (preview) => changeOf(preview, ({ segments }) => segments[segments.length - 1].velocityEnu),
     }),
     wrmsChangeEnuMm: t.field({
       type: EnuType,
       nullable: true,
       description: 'After less before. An outlier that the stack rejects by itself is in neither.',
-      resolve: (effect) => changeOf(effect, ({ wrmsEnu }) => wrmsEnu),
+      resolve: (preview) => changeOf(preview, ({ wrmsEnu }) => wrmsEnu),
     }),
   }),
 });
@@ -61,10 +61,14 @@ const PreviewType = builder.objectRef<Preview>('Preview').implement({
   description: 'Velocities as they are, and as some edits would leave them.',
   fields: (t) => ({
     stations: t.field({
-      type: [EffectType],
+      type: [StationPreviewType],
       description: 'Those whose entries are edited.',
       resolve: ({ stations, before, after }) =>
-        stations.map((station) => ({ station, before: memberFor(before, station), after: memberFor(after, station) })),
+        stations.map((station) => ({
+          station,
+          before: findInResult(before, station),
+          after: findInResult(after, station),
+        })),
     }),
   }),
 });

@@ -1,9 +1,20 @@
+import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Provenance, UsedJump, UsedPeriod } from '../../jobs/3-analysis/velocities/field.js';
 import { inputJson } from '../../jobs/3-analysis/velocities/provenance.js';
+import { solutionSortKey } from '../archive/solution.js';
 import { builder } from '../core/builder.js';
 import { solutionById, stationOfRecord } from '../core/loaders.js';
+import { addPagedField, type SortKey } from '../core/paged-list.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { VelocityFieldType } from './refs.js';
+
+function epochOf(entry: UsedJump | UsedPeriod): Epoch {
+  return 'epoch' in entry ? entry.epoch : entry.from;
+}
+
+function entrySortKey(entry: UsedJump | UsedPeriod): SortKey {
+  return [epochOf(entry), entry.id, entry.recordId];
+}
 
 const EntryVersionType = builder.objectRef<UsedJump | UsedPeriod>('EntryVersion').implement({
   description: "The version of a table's entry that a result used.",
@@ -18,7 +29,7 @@ const EntryVersionType = builder.objectRef<UsedJump | UsedPeriod>('EntryVersion'
     epoch: t.field({
       type: 'Epoch',
       description: 'That of a jump, or the start of a period.',
-      resolve: (entry) => ('epoch' in entry ? entry.epoch : entry.from),
+      resolve: epochOf,
     }),
   }),
 });
@@ -56,6 +67,27 @@ const ProvenanceType = builder.objectRef<Provenance>('Provenance').implement({
       description: "How many solutions' covariance matrices were read. An update reads only those that have changed.",
     }),
   }),
+});
+
+addPagedField(ProvenanceType, 'solutionsPage', {
+  node: SolutionType,
+  description: 'One page of `solutions`, oldest first.',
+  itemsOf: ({ solutionIds }, context) => Promise.all(solutionIds.map((id) => solutionById(context, id))),
+  keyOf: solutionSortKey,
+});
+
+addPagedField(ProvenanceType, 'jumpsPage', {
+  node: EntryVersionType,
+  description: 'One page of `jumps`, oldest first.',
+  itemsOf: ({ jumps }) => jumps,
+  keyOf: entrySortKey,
+});
+
+addPagedField(ProvenanceType, 'outlierPeriodsPage', {
+  node: EntryVersionType,
+  description: 'One page of `outlierPeriods`, oldest first.',
+  itemsOf: ({ periods }) => periods,
+  keyOf: entrySortKey,
 });
 
 builder.objectField(VelocityFieldType, 'provenance', (t) =>

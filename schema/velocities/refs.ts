@@ -8,64 +8,70 @@ import { type Result, residualReader } from '../../jobs/3-analysis/velocities/re
 import { computeUncertainties } from '../../jobs/3-analysis/velocities/uncertainty.js';
 import { builder } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
+import type { SortKey } from '../core/paged-list.js';
 
 /** A station of a result. */
-export interface Member {
+export interface ResultStation {
   readonly result: Result<Fitted>;
   readonly place: number;
   readonly station: StationVelocity;
 }
 
 /** One of a station's segments or jumps. */
-export interface Part<T> {
-  readonly member: Member;
+export interface StationItem<T> {
+  readonly resultStation: ResultStation;
   readonly index: number;
   readonly value: T;
 }
 
 export const VelocityFieldType = builder.objectRef<Result>('VelocityField');
-export const StationVelocityType = builder.objectRef<Member>('StationVelocity');
+export const StationVelocityType = builder.objectRef<ResultStation>('StationVelocity');
 
-export function memberOf(result: Result<Fitted>, place: number): Member {
+export function resultStationAt(result: Result<Fitted>, place: number): ResultStation {
   return { result, place, station: result.field.stations[place] };
 }
 
-export function partsOf<T>(member: Member, values: readonly T[]): Part<T>[] {
-  return values.map((value, index) => ({ member, index, value }));
+/** By the code that the station had when the result was computed, which never changes. */
+export function stationSortKey({ name, recordId }: StationVelocity): SortKey {
+  return [name.code, recordId];
 }
 
-/** Calls `fetch` once for each result among the members. */
+export function itemsOfStation<T>(resultStation: ResultStation, values: readonly T[]): StationItem<T>[] {
+  return values.map((value, index) => ({ resultStation, index, value }));
+}
+
+/** Calls `fetch` once for each result among the stations. */
 async function byResult<T>(
-  members: readonly Member[],
+  stations: readonly ResultStation[],
   fetch: (result: Result<Fitted>, places: number[]) => Promise<readonly T[]>,
 ): Promise<T[]> {
-  const found = new Map<Member, T>();
-  for (const [result, own] of groupBy(members, (member) => member.result)) {
+  const found = new Map<ResultStation, T>();
+  for (const [result, own] of groupBy(stations, (resultStation) => resultStation.result)) {
     const values = await fetch(
       result,
       own.map(({ place }) => place),
     );
-    for (const [i, member] of own.entries()) found.set(member, values[i]);
+    for (const [i, resultStation] of own.entries()) found.set(resultStation, values[i]);
   }
-  return members.map((member) => found.get(member) as T);
+  return stations.map((resultStation) => found.get(resultStation) as T);
 }
 
-export const residualsOf = defineLoader<Member, ResidualPoint[]>(
-  ({ db }, members) =>
-    byResult(members, async (result, places) => {
+export const residualsOf = defineLoader<ResultStation, ResidualPoint[]>(
+  ({ db }, stations) =>
+    byResult(stations, async (result, places) => {
       const residualsAt = await residualReader(db, result, places);
       return places.map((place) => residualsAt(place).sort((a, b) => a.epoch - b.epoch));
     }),
   ({ station }) => station,
 );
 
-const fitNoise = defineLoader<Member, Uncertainty | null, number>(
-  ({ threads }, members, limitSeconds) =>
-    byResult(members, (result, places) => threads.run(computeUncertainties, { result, places, limitSeconds })),
+const fitNoise = defineLoader<ResultStation, Uncertainty | null, number>(
+  ({ threads }, stations, limitSeconds) =>
+    byResult(stations, (result, places) => threads.run(computeUncertainties, { result, places, limitSeconds })),
   ({ station }) => station,
 );
 
-export async function uncertaintyOf(context: Context, member: Member): Promise<Uncertainty | null> {
-  const { uncertainty } = member.station;
-  return uncertainty === undefined ? fitNoise(context, member, context.requestSeconds) : uncertainty;
+export async function uncertaintyOf(context: Context, resultStation: ResultStation): Promise<Uncertainty | null> {
+  const { uncertainty } = resultStation.station;
+  return uncertainty === undefined ? fitNoise(context, resultStation, context.requestSeconds) : uncertainty;
 }

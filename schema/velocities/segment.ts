@@ -6,21 +6,21 @@ import type { Context } from '../core/context.js';
 import { addPlaceFields, XyzCovarianceType } from '../core/placed.js';
 import { EnuType, toMm, XyzType } from '../core/shapes.js';
 import { JumpKindType } from '../tables/jump.js';
-import { type Part, uncertaintyOf } from './refs.js';
+import { type StationItem, uncertaintyOf } from './refs.js';
 
 const REALISTIC =
   "Under white plus power-law noise, fitted to the station's residuals: 1.96 of it holds 95%. Computed only when asked for. Null with too few points.";
 
 async function realistic(
-  { member, index }: Part<unknown>,
+  { resultStation, index }: StationItem<unknown>,
   context: Context,
   list: Exclude<keyof Uncertainty, 'noise'>,
 ): Promise<Vec3 | null> {
-  const uncertainty = await uncertaintyOf(context, member);
+  const uncertainty = await uncertaintyOf(context, resultStation);
   return uncertainty && toMm(uncertainty[list][index]);
 }
 
-export const SegmentType = builder.objectRef<Part<StackedSegment>>('Segment').implement({
+export const SegmentType = builder.objectRef<StationItem<StackedSegment>>('Segment').implement({
   description: 'A stretch between jumps. Those that only POSITION jumps separate share one velocity.',
   fields: (t) => ({
     from: t.field({
@@ -59,7 +59,7 @@ export const SegmentType = builder.objectRef<Part<StackedSegment>>('Segment').im
       type: EnuType,
       nullable: true,
       description: REALISTIC,
-      resolve: (part, _, context) => realistic(part, context, 'velocities'),
+      resolve: (item, _, context) => realistic(item, context, 'velocities'),
     }),
     velocityCovarianceXyzMm2PerYr2: t.field({
       type: XyzCovarianceType,
@@ -76,7 +76,7 @@ export const SegmentType = builder.objectRef<Part<StackedSegment>>('Segment').im
 
 addPlaceFields(SegmentType, ({ value }) => value);
 
-export const JumpEstimateType = builder.objectRef<Part<StackedJump>>('JumpEstimate').implement({
+export const JumpEstimateType = builder.objectRef<StationItem<StackedJump>>('JumpEstimate').implement({
   description: 'What happens between two segments.',
   fields: (t) => ({
     epoch: t.field({
@@ -109,7 +109,7 @@ export const JumpEstimateType = builder.objectRef<Part<StackedJump>>('JumpEstima
       type: EnuType,
       nullable: true,
       description: REALISTIC,
-      resolve: (part, _, context) => realistic(part, context, 'steps'),
+      resolve: (item, _, context) => realistic(item, context, 'steps'),
     }),
     velocityChangeEnuMmPerYr: t.field({
       type: EnuType,
@@ -127,7 +127,7 @@ export const JumpEstimateType = builder.objectRef<Part<StackedJump>>('JumpEstima
       type: EnuType,
       nullable: true,
       description: REALISTIC,
-      resolve: (part, _, context) => part.value.velocityChange && realistic(part, context, 'velocityChanges'),
+      resolve: (item, _, context) => item.value.velocityChange && realistic(item, context, 'velocityChanges'),
     }),
   }),
 });

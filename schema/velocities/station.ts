@@ -3,10 +3,11 @@ import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { RejectedPoint } from '../../jobs/3-analysis/velocities/field.js';
 import { builder } from '../core/builder.js';
 import { solutionById, stationOfRecord } from '../core/loaders.js';
+import { addPagedField } from '../core/paged-list.js';
 import { SolutionType, StationType } from '../core/refs.js';
 import { EnuType, MM_PER_M, toMm } from '../core/shapes.js';
-import { NoiseModelType, PostSeismicTermType, relaxingOf, SeasonalMotionType } from './curves.js';
-import { partsOf, residualsOf, StationVelocityType, uncertaintyOf } from './refs.js';
+import { NoiseModelType, PostSeismicTermType, postSeismicCurvesOf, SeasonalMotionType } from './curves.js';
+import { itemsOfStation, residualsOf, StationVelocityType, uncertaintyOf } from './refs.js';
 import { JumpEstimateType, SegmentType } from './segment.js';
 
 const ResidualPointType = builder.objectRef<ResidualPoint>('ResidualPoint').implement({
@@ -68,12 +69,12 @@ StationVelocityType.implement({
     segments: t.field({
       type: [SegmentType],
       description: 'One for each stretch between jumps that holds data, oldest first.',
-      resolve: (member) => partsOf(member, member.station.segments),
+      resolve: (resultStation) => itemsOfStation(resultStation, resultStation.station.segments),
     }),
     jumps: t.field({
       type: [JumpEstimateType],
       description: 'One between each two segments.',
-      resolve: (member) => partsOf(member, member.station.jumps),
+      resolve: (resultStation) => itemsOfStation(resultStation, resultStation.station.jumps),
     }),
     seasonal: t.field({
       type: [SeasonalMotionType],
@@ -83,11 +84,11 @@ StationVelocityType.implement({
     postSeismic: t.field({
       type: [PostSeismicTermType],
       description: "The frame's terms that were taken out, and those that were estimated.",
-      resolve: ({ station }) => relaxingOf(station),
+      resolve: ({ station }) => postSeismicCurvesOf(station),
     }),
     hasPostSeismic: t.boolean({
       description: 'It has post-seismic terms, and the segments are the linear part that is left.',
-      resolve: ({ station }) => relaxingOf(station).length > 0,
+      resolve: ({ station }) => postSeismicCurvesOf(station).length > 0,
     }),
     wrmsEnuMm: t.field({
       type: EnuType,
@@ -101,20 +102,27 @@ StationVelocityType.implement({
     residuals: t.field({
       type: [ResidualPointType],
       description: 'Oldest first, rejected ones too.',
-      resolve: (member, _, context) => residualsOf(context, member),
+      resolve: (resultStation, _, context) => residualsOf(context, resultStation),
     }),
     residualColumns: t.field({
       type: ResidualColumnsType,
       description: 'The same in column form, for plots.',
-      resolve: (member, _, context) => residualsOf(context, member),
+      resolve: (resultStation, _, context) => residualsOf(context, resultStation),
     }),
     noise: t.field({
       type: NoiseModelType,
       nullable: true,
       description: 'What the realistic sigmas rest on. Computed only when asked for. Null with too few points.',
-      resolve: async (member, _, context) => (await uncertaintyOf(context, member))?.noise,
+      resolve: async (resultStation, _, context) => (await uncertaintyOf(context, resultStation))?.noise,
     }),
   }),
+});
+
+addPagedField(StationVelocityType, 'residualsPage', {
+  node: ResidualPointType,
+  description: 'One page of `residuals`, oldest first.',
+  itemsOf: (resultStation, context) => residualsOf(context, resultStation),
+  keyOf: ({ epoch, solution }) => [epoch, solution],
 });
 
 export const RejectedPointType = builder.objectRef<RejectedPoint>('RejectedPoint').implement({

@@ -9,8 +9,9 @@ import { builder, given } from '../core/builder.js';
 import type { Context } from '../core/context.js';
 import { addNoticeFields } from '../core/notice.js';
 import { EnuType, toMm } from '../core/shapes.js';
+import { NEEDS_SIGMAS } from '../core/sigmas.js';
 import { modelFields } from './input.js';
-import { memberOf, StationVelocityType } from './refs.js';
+import { resultStationAt, StationVelocityType } from './refs.js';
 import { RejectedPointType } from './station.js';
 
 const TrajectoryInput = builder.inputType('TrajectoryInput', {
@@ -29,7 +30,7 @@ const TrajectoryType = builder.objectRef<Result<Fitted>>('Trajectory').implement
     fit: t.field({
       type: StationVelocityType,
       description: 'Its segments, jumps, other terms and residuals.',
-      resolve: (result) => memberOf(result, 0),
+      resolve: (result) => resultStationAt(result, 0),
     }),
     referenceEpoch: t.field({
       type: 'Epoch',
@@ -80,7 +81,7 @@ addNoticeFields(MidasType, 'Reasons to doubt it.', ({ warnings }) => warnings);
 /** Preparing a point for a fit takes the thread that answers as long as so many fields do. */
 const FIELDS_PER_POINT = 5;
 
-function forFit({ allowance, workspace }: Context, { points }: Series): Context['workspace'] {
+function chargeForFit({ allowance, workspace }: Context, { points }: Series): Context['workspace'] {
   allowance.spendFields(FIELDS_PER_POINT * points.length);
   return workspace;
 }
@@ -90,14 +91,16 @@ builder.objectFields(SeriesType, (t) => ({
     type: TrajectoryType,
     description: 'Fitted to the points outside the outlier periods, by their sigmas in east, north and up.',
     args: { input: t.arg({ type: TrajectoryInput, description: 'By default, lines between the jumps.' }) },
+    // The fit is weighted by the sigmas.
+    extensions: NEEDS_SIGMAS,
     resolve: (series, { input }, context) =>
-      trajectoryOf(forFit(context, series), series, { ...MODEL_DEFAULTS, ...given(input ?? {}) }),
+      trajectoryOf(chargeForFit(context, series), series, { ...MODEL_DEFAULTS, ...given(input ?? {}) }),
   }),
   midas: t.field({
     type: MidasType,
     nullable: true,
     description: 'From the points outside the outlier periods. Null with under ten pairs a year apart.',
     args: { useJumps: t.arg.boolean({ defaultValue: true, description: "No pair spans one of the table's jumps." }) },
-    resolve: (series, { useJumps }, context) => midasOf(forFit(context, series).db, series, useJumps ?? true),
+    resolve: (series, { useJumps }, context) => midasOf(chargeForFit(context, series).db, series, useJumps ?? true),
   }),
 }));

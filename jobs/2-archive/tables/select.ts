@@ -75,15 +75,21 @@ export async function selectAll(db: Db, filter: EntryFilter): Promise<Owned[]> {
   return (await Promise.all(types.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
 }
 
-export async function pageOfEntries<Type extends EntryType>(
+/** One page of each table's entries, in the order of `tables`. The filter's own table does not count. */
+export function pageEntriesOfTables<Type extends EntryType>(
   db: Db,
   type: Type,
-  filter: EntryFilter,
+  tables: readonly string[],
+  filter: Omit<EntryFilter, 'table'>,
   first: number,
   after?: EntryCursor,
-): Promise<Page<Owned<EntryOf<Type>>>> {
-  const page = await pageEntries(db, type, await queryOf(db, type, filter), first, after);
-  return { ...page, items: await withOwners(db, page.items, filter.asOf) };
+): Promise<Page<Owned<EntryOf<Type>>>[]> {
+  return Promise.all(
+    tables.map(async (table) => {
+      const page = await pageEntries(db, type, await queryOf(db, type, { ...filter, table }), first, after);
+      return { ...page, items: await withOwners(db, page.items, filter.asOf) };
+    }),
+  );
 }
 
 /** Its version of now, or of `asOf`, even if that is its removal. */

@@ -1,44 +1,105 @@
-// Validation against what the archive knows.
+// Validates stored solutions against the frames, the DOMES catalogue and the equipment histories in the archive.
 
-import { readOriginal } from '../../../db/files/files.js';
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
-import type { Dataset } from '../../../db/solutions/dataset.js';
-import { requireSolution } from '../../../db/solutions/dataset.js';
+import { readOriginals } from '../../../db/paging/originals.js';
+import type { Solution } from '../../../db/solutions/dataset.js';
 import { namesIn } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { storedCatalogue } from '../../../db/stations/domes.js';
 import { historiesOf } from '../../../db/stations/equipment-histories.js';
 import { stationsNamed } from '../../../db/stations/stations.js';
+import type { ErrorCode } from '../../../errors/codes.js';
+import { DensifyError } from '../../../errors/densify-error.js';
+import { inBatches } from '../../../geodesy/numerics/batches.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
+import { type Control, progressOf } from '../../1-base/threads/control.js';
+import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { KnownFrame } from './places.js';
-import { type Validation, type ValidationLimits, validate } from './validate.js';
+import { type Knowledge, type Validation, type ValidationLimits, validate } from './validate.js';
 
-export interface ValidationTask extends ValidationLimits {
-  readonly solution: Dataset;
-  /** By default, all. */
+export interface ValidationOptions extends ValidationLimits {
+  /** The frame that gives the stations' known places. By default, every frame does. */
   readonly frame?: string;
 }
 
-export async function validateStored(
-  db: Db,
-  { solution: dataset, frame, ...limits }: ValidationTask,
-): Promise<Validation> {
-  const solution = requireSolution(dataset);
-  const codes = (await namesIn(db, [solution])).map(({ code }) => code);
+interface ValidationTask extends ValidationOptions {
+  readonly solutions: readonly Solution[];
+  readonly control?: Control;
+}
+
+/** An error loses its class between threads, so the code of a `DensifyError` travels beside it. */
+type ValidationReply = Validation | { readonly error: Error; readonly code?: ErrorCode };
+
+/** A file's size goes with the square of its stations. One task takes as much as one solution of this many stations. */
+const STATIONS_PER_TASK = 500;
+/** A file's blocks other than the matrix count as so many more stations. */
+const OVERHEAD_STATIONS = 10;
+
+/** What the archive knows of the stations with these codes. */
+async function knowledgeOf(db: Db, codes: ReadonlySet<string>, frame: string | undefined): Promise<Knowledge> {
   const stations = await stationsNamed(db, codes);
+  const recordIds = stations.flatMap((station) => station.recordIds);
   const frames: KnownFrame[] = [];
   for (const { id, name } of frame === undefined ? await listFrames(db) : [await requireFrame(db, frame)]) {
-    const known = await trajectories(
-      db,
-      id,
-      stations.flatMap(({ recordIds }) => recordIds),
-    );
+    const known = await trajectories(db, id, recordIds);
     const placed = stations.flatMap(({ id: stationId, code, domes }) => {
       const trajectory = known.get(stationId);
       return trajectory ? [{ ...trajectory, code, domes }] : [];
     });
     frames.push({ name, stations: placed });
   }
-  const known = { catalogue: await storedCatalogue(db), frames, histories: await historiesOf(db, codes) };
-  return validate(await readOriginal(db, solution.fileId as number), known, limits);
+  return { catalogue: await storedCatalogue(db), frames, histories: await historiesOf(db, codes) };
+}
+
+/** Keeps what concerns one solution's stations, so that its findings cannot depend on the rest of its batch. */
+function narrowed({ catalogue, frames, histories }: Knowledge, codes: ReadonlySet<string>): Knowledge {
+  const isOwn = ({ code }: { readonly code: string }): boolean => codes.has(code);
+  return {
+    catalogue,
+    frames: frames.map(({ name, stations }) => ({ name, stations: stations.filter(isOwn) })),
+    histories: histories.filter(isOwn),
+  };
+}
+
+/** A thread's task. It validates any number of solutions in the same few statements. */
+export async function validateStored(
+  db: Db,
+  { solutions, frame, control, ...limits }: ValidationTask,
+): Promise<ValidationReply[]> {
+  const names = await namesIn(db, solutions);
+  const namesBySolution = groupBy(names, ({ solutionId }) => solutionId);
+  const known = await knowledgeOf(db, new Set(names.map(({ code }) => code)), frame);
+  const files = await readOriginals(
+    db,
+    solutions.map(({ fileId }) => fileId as number),
+  );
+  const progress = progressOf(control);
+  return solutions.map(({ id }, i) => {
+    // This throws once the request has been stopped.
+    progress(i / solutions.length);
+    try {
+      return validate(files[i], narrowed(known, new Set(namesBySolution.get(id)?.map(({ code }) => code))), limits);
+    } catch (error) {
+      return { error: error as Error, code: error instanceof DensifyError ? error.code : undefined };
+    }
+  });
+}
+
+/** A solution whose validation fails gives its error in the place of a result, and leaves the others unaffected. */
+export async function validateSolutions(
+  { threads }: Workspace,
+  solutions: readonly Solution[],
+  options: ValidationOptions,
+): Promise<(Validation | Error)[]> {
+  const sizeOf = ({ stationCount }: Solution): number => (stationCount + OVERHEAD_STATIONS) ** 2;
+  const replies = await Promise.all(
+    inBatches(solutions, STATIONS_PER_TASK ** 2, sizeOf).map((batch) =>
+      threads.run(validateStored, { ...options, solutions: batch }),
+    ),
+  );
+  return replies.flat().map((reply) => {
+    if (!('error' in reply)) return reply;
+    return reply.code ? new DensifyError(reply.code, reply.error.message) : reply.error;
+  });
 }

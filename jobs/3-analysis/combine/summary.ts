@@ -5,7 +5,7 @@ import type { Solution } from '../../../db/solutions/dataset.js';
 import { isSolution } from '../../../db/solutions/dataset.js';
 import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { stationsByRecord } from '../../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
 import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -28,15 +28,37 @@ function section(title: string, lines: readonly string[]): string[] {
   return ['', ...(lines.length > 0 ? [title, ...lines] : [`${title}: none`])];
 }
 
-export async function summarize(db: Db, solution: Solution, report: CombinationReport): Promise<string> {
+export interface ReportedSolution {
+  readonly solution: Solution;
+  readonly report: CombinationReport;
+}
+
+/** What turns the ids in a report into names. */
+interface ReportNames {
+  readonly networks: ReadonlyMap<number, string>;
+  readonly sources: ReadonlyMap<number, Solution>;
+  readonly byRecord: ReadonlyMap<number, Station>;
+}
+
+function recordsNamedIn({ stations, rejections, datum }: CombinationReport): number[] {
+  return [...stations, ...rejections]
+    .map(({ recordId }) => recordId)
+    .concat(datum.rejectedRecordIds, datum.anchorRecordId ?? []);
+}
+
+async function namesFor(db: Db, reports: readonly CombinationReport[]): Promise<ReportNames> {
+  const ids = reports
+    .flatMap(({ inputs, rejections }) => [...inputs, ...rejections])
+    .flatMap(({ solutionId }) => solutionId ?? []);
+  return {
+    networks: new Map((await listNetworks(db)).map(({ id, name }) => [id, name])),
+    sources: new Map((await datasetsById(db, new Set(ids))).filter(isSolution).map((one) => [one.id, one])),
+    byRecord: await stationsByRecord(db, new Set(reports.flatMap(recordsNamedIn))),
+  };
+}
+
+function summaryText({ solution, report }: ReportedSolution, { networks, sources, byRecord }: ReportNames): string {
   const { inputs, stations, rejections, datum, limits, warnings } = report;
-  const networks = new Map((await listNetworks(db)).map(({ id, name }) => [id, name]));
-  const ids = [...inputs, ...rejections].flatMap(({ solutionId }) => solutionId ?? []);
-  const sources = new Map((await datasetsById(db, ids)).filter(isSolution).map((one) => [one.id, one]));
-  const byRecord = await stationsByRecord(
-    db,
-    [...stations, ...rejections].map(({ recordId }) => recordId),
-  );
   const codeOf = (recordId: number): string => `${byRecord.get(recordId)?.code}`;
   const nameOf = (id: number): string => {
     const { networkId, span, slot } = sources.get(id) as Solution;
@@ -98,4 +120,23 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
       [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ recordId }) => codeOf(recordId)).join(' ')}`),
     ),
   ].join('\n');
+}
+
+export async function summarize(db: Db, solution: Solution, report: CombinationReport): Promise<string> {
+  return summaryText({ solution, report }, await namesFor(db, [report]));
+}
+
+/** Many summaries in the statements of one. A report that cannot be written gives its error in the place of its text. */
+export async function summarizeEach(db: Db, weeks: readonly ReportedSolution[]): Promise<(string | Error)[]> {
+  const names = await namesFor(
+    db,
+    weeks.map(({ report }) => report),
+  );
+  return weeks.map((week) => {
+    try {
+      return summaryText(week, names);
+    } catch (error) {
+      return error as Error;
+    }
+  });
 }
