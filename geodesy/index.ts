@@ -1,4 +1,5 @@
-// The `densify/geodesy` library. What stands here is a promise to its users.
+// The `densify/geodesy` library. Every name exported here, and every property of these types, is public and must stay
+// compatible.
 
 export type { ErrorCode } from '../errors/codes.js';
 export { DensifyError } from '../errors/densify-error.js';

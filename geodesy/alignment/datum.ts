@@ -1,4 +1,5 @@
-// The similarity that the reference stations define.
+// The datum of an alignment: the Helmert transformation that the reference stations define, and how far that
+// transformation amplifies their errors at other points.
 
 import { DensifyError } from '../../errors/densify-error.js';
 import { type Coordinates, rowsOf, selectStations } from '../coordinates/covariance.js';
@@ -16,22 +17,23 @@ import { apply, column, type Matrix, multiply, range, scaled, spreadRows } from 
 import { add, flatten, subtract, type Vec3, vectorAt, ZERO } from '../numerics/vector.js';
 import { withoutLooseDatum } from './loose-datum.js';
 
+/** A reference station, with the coordinates that it has in the target frame. */
 export interface Reference {
-  /** The station's place in the solution. */
+  /** The station's index in the solution. */
   readonly index: number;
   readonly target: Vec3;
-  /** Known to be bad: it gets a residual, and no say. */
+  /** True for a station that is known to be bad. It gets a residual, but takes no part in the fit. */
   readonly excluded?: boolean;
 }
 
-/** A datum for a solution of n stations, in k parameters. */
+/** A datum for a solution of n stations, with k Helmert parameters. */
 export interface Datum {
   readonly basis: HelmertBasis;
-  /** A, 3n x k. */
+  /** The design matrix A, 3n x k. */
   readonly partials: Matrix;
-  /** Bᵀ, 3n x k, zero outside the reference stations. */
+  /** Bᵀ, 3n x k, where B = (AᵀPA)⁻¹AᵀP over the reference stations. The other stations' rows are zero. */
   readonly estimator: Matrix;
-  /** θ = B (X_target − X) */
+  /** The fitted parameters, θ = B (X_target − X). */
   readonly offset: Float64Array;
 }
 
@@ -40,6 +42,7 @@ export function differencesOf(xyz: readonly Vec3[], references: readonly Referen
   return references.map(({ index, target }) => subtract(target, xyz[index]));
 }
 
+/** Throws CANNOT_ALIGN if reference stations at these points cannot determine the parameters. */
 export function requireGeometry(points: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
   const fault = geometryFault(points, parameters);
   if (fault === 'too few') {
@@ -56,6 +59,7 @@ export function requireGeometry(points: readonly Vec3[], parameters: readonly He
   }
 }
 
+/** Fits the Helmert parameters of `basis` to the reference stations that are kept. */
 export function chooseDatum(
   solution: Coordinates,
   kept: readonly Reference[],
@@ -67,32 +71,37 @@ export function chooseDatum(
     basis,
     stations.map((i) => solution.xyz[i]),
   );
-  const own = selectStations(solution.covariance, stations);
-  const covariance = weighting === 'FULL' ? withoutLooseDatum(own, a, basis) : own;
+  const referenceCovariance = selectStations(solution.covariance, stations);
+  const covariance = weighting === 'FULL' ? withoutLooseDatum(referenceCovariance, a, basis) : referenceCovariance;
   const bT = ifDefinite(() => estimator(a, weightMatrix(covariance, weighting, a)).transposed);
   if (!bT)
     throw new DensifyError(
       'CANNOT_ALIGN',
       'The covariance of the reference stations is singular, so it gives no weights. Use UNIT weighting.',
     );
-  const spread = spreadRows(bT, rowsOf(stations), 3 * solution.xyz.length);
+  const overAllStations = spreadRows(bT, rowsOf(stations), 3 * solution.xyz.length);
   const differences = flatten(differencesOf(solution.xyz, kept));
   return {
     basis,
     partials: partials(basis, solution.xyz),
-    estimator: spread,
+    estimator: overAllStations,
     offset: multiply(bT, column(differences), 'AtB').data,
   };
 }
 
-/** Σ is diagonal in the geocentric parameters θ; the basis has Jθ in their place, with J = B A. */
+/**
+ * The covariance Σ of minimum constraints, in the datum's basis. The constraints are uncorrelated, each with `sigma`,
+ * in the parameters θ about the geocentre. The basis has the parameters Jθ instead, where J is B times the partials of
+ * θ, so Σ = sigma² J Jᵀ.
+ */
 export function constraintCovariance(xyz: readonly Vec3[], datum: Datum, sigma: number): Matrix {
   const geocentric = partials({ ...datum.basis, centre: ZERO, radius: EARTH_RADIUS }, xyz);
   const j = scaled(multiply(datum.estimator, geocentric, 'AtB'), sigma);
   return multiply(j, j, 'ABt');
 }
 
-function amplified(a: Matrix, cofactors: Matrix): number[] {
+/** For each station of `a`, the largest of its three sigmas under A (AᵀA)⁻¹ Aᵀ, where `cofactors` is (AᵀA)⁻¹. */
+function amplifications(a: Matrix, cofactors: Matrix): number[] {
   const { cols, data } = a;
   const variance = (row: number): number => {
     let total = 0;
@@ -104,26 +113,34 @@ function amplified(a: Matrix, cofactors: Matrix): number[] {
   return range(a.rows / 3).map((i) => Math.sqrt(Math.max(variance(3 * i), variance(3 * i + 1), variance(3 * i + 2))));
 }
 
+/** (AᵀA)⁻¹ */
 export function cofactorsOf(a: Matrix): Matrix {
   return invert(multiply(a, a, 'AtB'));
 }
 
+/**
+ * For each station of `a`, the sigma that an unweighted Helmert fit gives it if the reference stations have errors of
+ * unit sigma. `reference` holds the partials of the reference stations.
+ */
 export function amplificationOf(a: Matrix, reference: Matrix): number[] {
-  return amplified(a, cofactorsOf(reference));
+  return amplifications(a, cofactorsOf(reference));
 }
 
-/** What a fit does to any station of its solution, whether or not that took part. */
+/**
+ * A fitted Helmert transformation, which can carry any station of the solution into the frame, whether or not the
+ * station took part in the fit.
+ */
 export interface Carrier extends Pick<Datum, 'basis' | 'offset'> {
   /** (AᵀA)⁻¹ over the reference stations. */
   readonly cofactors: Matrix;
 }
 
-/** X + Aθ, as HELMERT gives it to the last digit. */
+/** X + Aθ. The result equals that of the HELMERT method to the last digit. */
 export function carry({ basis, offset }: Carrier, xyz: Vec3): Vec3 {
   return add(xyz, vectorAt(apply(partials(basis, [xyz]), offset), 0));
 }
 
-/** The factor by which the geometry carries a reference station's error to a point. */
+/** The factor by which the fit's geometry amplifies the reference stations' errors at a point. */
 export function amplificationAt({ basis, cofactors }: Carrier, xyz: Vec3): number {
-  return amplified(partials(basis, [xyz]), cofactors)[0];
+  return amplifications(partials(basis, [xyz]), cofactors)[0];
 }

@@ -5,15 +5,19 @@ import { apply, diagonal, fromRows, type Matrix, multiply } from '../linalg/matr
 import { replaceAlong } from '../linalg/project.js';
 import { sum } from '../numerics/statistics.js';
 
-/** Metres: how far the point at which a producer linearised may be from the estimate. */
+/** Metres: how far the a priori positions, at which the solution's producer linearised, may be from the estimates. */
 const LINEARISATION_GAP = 0.3;
-/** The share of a residual that may leak into the parameters. */
+/** The largest fraction of a residual that may leak into the Helmert parameters. */
 const LARGEST_LEAK = 0.02;
 
 /**
- * FULL weights use the correlation between the datum and the shape. A loose rotation or scale lies along the partials at
- * the producer's a priori positions, not quite along `a`, and the difference times its huge variance passes for such a
- * correlation: millimetres to metres in the fit. Where that can happen, the direction is made uncorrelated instead.
+ * Prepares the reference stations' covariance for FULL weighting, which uses the correlation between the network's
+ * datum and its shape.
+ *
+ * The variance of a loose rotation or scale lies along the partials at the producer's a priori positions, which differ
+ * slightly from the partials `a` at the estimates. That small difference, times the huge variance, looks like a
+ * correlation between datum and shape, and would bias the fit by millimetres to metres. Each datum direction that is
+ * loose enough for this is made uncorrelated, with a typical station's variance.
  */
 export function withoutLooseDatum(covariance: Covariance, a: Matrix, { columns, radius }: HelmertBasis): Covariance {
   if (covariance.kind === 'blocks' || a.rows <= a.cols) return covariance;
@@ -21,11 +25,11 @@ export function withoutLooseDatum(covariance: Covariance, a: Matrix, { columns, 
   const toCoefficients = orthonormalizer(a);
   const g = multiply(a, toCoefficients);
   const pairs = eigenPairs(multiply(g, multiply(matrix, g), 'AtB'));
-  const typical = (sum(diagonal(matrix)) - sum(pairs.map(({ value }) => value))) / (a.rows - a.cols);
+  const typicalVariance = (sum(diagonal(matrix)) - sum(pairs.map(({ value }) => value))) / (a.rows - a.cols);
   const loose = pairs.filter(({ value, vector }) => {
-    const turning = Math.hypot(...apply(toCoefficients, vector).filter((_, i) => columns[i] >= 3));
-    const drift = (turning * Math.sqrt(a.rows / 3) * LINEARISATION_GAP) / radius;
-    return value * drift > LARGEST_LEAK * typical;
+    const rotationAndScale = Math.hypot(...apply(toCoefficients, vector).filter((_, i) => columns[i] >= 3));
+    const directionError = (rotationAndScale * Math.sqrt(a.rows / 3) * LINEARISATION_GAP) / radius;
+    return value * directionError > LARGEST_LEAK * typicalVariance;
   });
   if (loose.length === 0) return covariance;
   return {
@@ -40,7 +44,7 @@ export function withoutLooseDatum(covariance: Covariance, a: Matrix, { columns, 
         ),
         'ABt',
       ),
-      typical,
+      typicalVariance,
     ),
   };
 }

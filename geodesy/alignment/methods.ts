@@ -1,5 +1,14 @@
+// The five methods of alignment. X and Q are the solution's coordinates and covariance; A, B and θ are those of its
+// `Datum`; and Σ is the covariance of the constraints.
+
 import { DensifyError } from '../../errors/densify-error.js';
-import { DATUM_SIGMA, datumWeights, type Matrices, underDatum, underWeights } from '../constraints/constrained.js';
+import {
+  type ConstrainedMatrices,
+  DATUM_SIGMA,
+  datumWeights,
+  underDatum,
+  underWeights,
+} from '../constraints/constrained.js';
 import {
   blocksPlusProduct,
   type Coordinates,
@@ -12,7 +21,13 @@ import { ifDefinite, invert } from '../linalg/invert.js';
 import { apply, dot, multiply, plus } from '../linalg/matrix.js';
 import { diagonal3, flatten, type Mat3, shifted, type Vec3, vec3 } from '../numerics/vector.js';
 import { constraintCovariance, type Datum, differencesOf, type Reference } from './datum.js';
-import { addObservations, agreementFactor, backSubstitute, type Held, type Pull } from './holding.js';
+import {
+  addObservations,
+  agreementFactor,
+  backSubstitute,
+  type ConstraintUpdate,
+  type StationConstraints,
+} from './station-constraints.js';
 
 export const ALIGNMENT_METHODS = [
   'HELMERT',
@@ -24,34 +39,43 @@ export const ALIGNMENT_METHODS = [
 export type AlignmentMethod = (typeof ALIGNMENT_METHODS)[number];
 
 export interface TargetPrecision {
-  /** Over the references, in their order. */
+  /** The covariance of the target coordinates, in the order of the reference stations. */
   readonly covariance: Covariance;
-  /** Whether FIXED scales the solution's covariance to agree with it. */
+  /** Whether FIXED scales the solution's covariance to agree with the target's. */
   readonly rescale: boolean;
 }
 
 /** What every method starts from. */
-interface Start {
+interface MethodInput {
   readonly solution: Coordinates;
   readonly datum: Datum;
   readonly kept: readonly Reference[];
-  /** Over `kept`. Without it the target is exact. */
+  /** The target's precision at the stations of `kept`. Without it, the target counts as exact. */
   readonly precision?: TargetPrecision;
 }
 
-interface Moved {
+interface MethodResult {
   readonly xyz: readonly Vec3[];
   /** Each station's covariance in the new datum. */
   blocks(): readonly Mat3[];
-  matrices(): Matrices;
-  /** For a method that pulls each reference to its target: the coordinates after the similarity alone. */
+  matrices(): ConstrainedMatrices;
+  /**
+   * The coordinates after the Helmert transformation alone. Only the methods that constrain each reference station to
+   * its target give them.
+   */
   readonly fitted?: readonly Vec3[];
-  /** The mean square of θ in the solution's own datum sigmas, for a method that bends a solution whose datum resists. */
+  /**
+   * θᵀ(BQBᵀ + Σ)⁻¹θ / k: the mean square of the k parameters, in the sigmas of the solution's own datum. Only minimum
+   * and tight constraints give it, because they distort a solution whose own datum is tight.
+   */
   readonly strain?: number;
   readonly covarianceFactor?: number;
 }
 
-/** Metres: for each parameter at the Earth's surface, or for each coordinate that is held tightly. */
+/**
+ * Metres: the sigma of a minimum constraint on each parameter, at the Earth's surface, and of a tight constraint on
+ * each coordinate.
+ */
 export const CONSTRAINT_SIGMA = 1e-5;
 
 export function usesTargetCovariance(method: AlignmentMethod): boolean {
@@ -59,7 +83,7 @@ export function usesTargetCovariance(method: AlignmentMethod): boolean {
 }
 
 /** X + Aθ */
-function helmert({ solution: { xyz, covariance }, datum: { partials, estimator, offset } }: Start): Moved {
+function helmert({ solution: { xyz, covariance }, datum: { partials, estimator, offset } }: MethodInput): MethodResult {
   return {
     xyz: shifted(xyz, apply(partials, offset)),
     blocks: () => blocksInDatum(stationBlocks(covariance), partials, estimator, times(covariance, estimator)),
@@ -68,72 +92,86 @@ function helmert({ solution: { xyz, covariance }, datum: { partials, estimator, 
 }
 
 /** X + QBᵀ(BQBᵀ + Σ)⁻¹θ: the same as adding BᵀΣ⁻¹B to the normal equation, with no large inverse. */
-function minimumConstraints({ solution: { xyz, covariance }, datum }: Start): Moved {
+function minimumConstraints({ solution: { xyz, covariance }, datum }: MethodInput): MethodResult {
   const { estimator, offset } = datum;
   const qbT = times(covariance, estimator);
   const sigma = constraintCovariance(xyz, datum, CONSTRAINT_SIGMA);
-  const stiffness = invert(plus(multiply(estimator, qbT, 'AtB'), sigma));
-  const gain = multiply(qbT, stiffness);
+  const misclosureWeights = invert(plus(multiply(estimator, qbT, 'AtB'), sigma));
+  const gain = multiply(qbT, misclosureWeights);
   return {
     xyz: shifted(xyz, apply(gain, offset)),
     blocks: () => blocksPlusProduct(stationBlocks(covariance), -1, gain, qbT),
-    // A file's rounding would keep so tight a constraint from being removed. A looser one, aimed just past the target, pulls as hard.
+    // If a file stated so tight a constraint, its rounding would keep the constraint from being removed again. The file
+    // therefore gets a looser one, with DATUM_SIGMA, whose target is shifted slightly beyond the true target so that it
+    // gives the same coordinates.
     matrices() {
-      const pull = apply(stiffness, offset);
-      const past = apply(sigma, pull).map((reached, i) => DATUM_SIGMA ** 2 * pull[i] - reached);
-      return { ...underWeights(covariance, datumWeights(estimator)), targetShift: apply(datum.partials, past) };
+      const weightedMisclosure = apply(misclosureWeights, offset);
+      const overshoot = apply(sigma, weightedMisclosure).map(
+        (reached, i) => DATUM_SIGMA ** 2 * weightedMisclosure[i] - reached,
+      );
+      return { ...underWeights(covariance, datumWeights(estimator)), targetShift: apply(datum.partials, overshoot) };
     },
-    strain: dot(offset, apply(stiffness, offset)) / offset.length,
+    strain: dot(offset, apply(misclosureWeights, offset)) / offset.length,
   };
 }
 
-function heldAt(xyz: readonly Vec3[], kept: readonly Reference[], covariance?: Covariance, sigma = 0): Held {
+/**
+ * Constrains each kept station to its target, with `covariance` if there is one, and otherwise with `sigma` in each
+ * coordinate.
+ */
+function constraintsOn(
+  xyz: readonly Vec3[],
+  kept: readonly Reference[],
+  covariance?: Covariance,
+  sigma = 0,
+): StationConstraints {
   return {
     stations: kept.map(({ index }) => index),
-    misfit: flatten(differencesOf(xyz, kept)),
+    misclosure: flatten(differencesOf(xyz, kept)),
     covariance: covariance ?? { kind: 'blocks', blocks: kept.map(() => diagonal3(vec3(() => sigma ** 2))) },
   };
 }
 
-function pulled(xyz: readonly Vec3[], work: () => Pull): Moved {
-  const pull = ifDefinite(work);
-  if (!pull)
+function applyConstraints(xyz: readonly Vec3[], computeUpdate: () => ConstraintUpdate): MethodResult {
+  const update = ifDefinite(computeUpdate);
+  if (!update)
     throw new DensifyError(
       'CANNOT_ALIGN',
       'The covariance of the reference stations is singular, so they cannot each be moved to their target. Remove the constraints, or use HELMERT.',
     );
-  return { xyz: shifted(xyz, pull.shift), blocks: pull.blocks, matrices: pull.matrices };
+  return { xyz: shifted(xyz, update.shift), blocks: update.blocks, matrices: update.matrices };
 }
 
-function tightConstraints(start: Start): Moved {
-  const { covariance } = start.solution;
-  const fitted = helmert(start).xyz;
-  // Without a matrix, nothing would carry the other stations along.
+function tightConstraints(input: MethodInput): MethodResult {
+  const { covariance } = input.solution;
+  const fitted = helmert(input).xyz;
+  // With no covariance between stations, the other stations would not follow the reference stations. So such a solution
+  // gets the Helmert transformation first.
   const [xyz, strain] =
-    covariance.kind === 'full' ? [start.solution.xyz, minimumConstraints(start).strain] : [fitted, 0];
-  const held = heldAt(xyz, start.kept, undefined, CONSTRAINT_SIGMA);
-  return { ...pulled(xyz, () => addObservations(covariance, held)), fitted, strain };
+    covariance.kind === 'full' ? [input.solution.xyz, minimumConstraints(input).strain] : [fitted, 0];
+  const constraints = constraintsOn(xyz, input.kept, undefined, CONSTRAINT_SIGMA);
+  return { ...applyConstraints(xyz, () => addObservations(covariance, constraints)), fitted, strain };
 }
 
-function weightedConstraints(start: Start): Moved {
-  const fitted = helmert(start).xyz;
-  const held = heldAt(fitted, start.kept, start.precision?.covariance);
-  return { ...pulled(fitted, () => addObservations(start.solution.covariance, held)), fitted };
+function weightedConstraints(input: MethodInput): MethodResult {
+  const fitted = helmert(input).xyz;
+  const constraints = constraintsOn(fitted, input.kept, input.precision?.covariance);
+  return { ...applyConstraints(fitted, () => addObservations(input.solution.covariance, constraints)), fitted };
 }
 
-function fixed(start: Start): Moved {
-  const { solution, kept, precision } = start;
-  const fitted = helmert(start).xyz;
-  const held = heldAt(fitted, kept, precision?.covariance);
-  const covarianceFactor = precision?.rescale ? agreementFactor(fitted, solution.covariance, held) : 1;
+function fixed(input: MethodInput): MethodResult {
+  const { solution, kept, precision } = input;
+  const fitted = helmert(input).xyz;
+  const constraints = constraintsOn(fitted, kept, precision?.covariance);
+  const covarianceFactor = precision?.rescale ? agreementFactor(fitted, solution.covariance, constraints) : 1;
   return {
-    ...pulled(fitted, () => backSubstitute(solution.covariance, held, covarianceFactor)),
+    ...applyConstraints(fitted, () => backSubstitute(solution.covariance, constraints, covarianceFactor)),
     fitted,
     covarianceFactor,
   };
 }
 
-export const METHODS: Record<AlignmentMethod, (start: Start) => Moved> = {
+export const METHODS: Record<AlignmentMethod, (input: MethodInput) => MethodResult> = {
   HELMERT: helmert,
   MINIMUM_CONSTRAINTS: minimumConstraints,
   TIGHT_CONSTRAINTS: tightConstraints,

@@ -1,3 +1,7 @@
+// Finds the reference stations that do not fit a Helmert transformation, even if several of them mask one another. As
+// in least trimmed squares, it looks for the half of the stations that fit one another best, and then takes back every
+// station that agrees with that half.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import {
   geometryFault,
@@ -13,32 +17,36 @@ import { robustSigma, sum } from '../numerics/statistics.js';
 import { dot3, flatten, invert3, type Mat3, norm, rotate, type Vec3 } from '../numerics/vector.js';
 import { SubsetFit } from './subset-fit.js';
 
-/** What a healthy station's misfit is at the least, in the unit of the differences. */
+/** The smallest sigmas to assume for a healthy station's misfit, in the unit of the differences. */
 export interface Scatter {
   readonly horizontal: number;
   readonly vertical: number;
 }
 
+/** Metres. */
 export const POSITION_SCATTER: Scatter = { horizontal: 0.002, vertical: 0.005 };
 
-/** In sigmas, for any one of east, north and up. */
+/** A station is rejected if its east, north or up residual exceeds this many sigmas. */
 const THRESHOLD = 4;
-/** Up to `all` stations every half is tried. Up to `sampled`, bad stations can still mask one another from peeling. */
+/**
+ * With up to `all` stations, every half is tried. With more, the half comes from `removeWorst`. With up to `sampled`
+ * stations, bad stations can mask one another from that, so `samples` random halves are tried as well.
+ */
 const SEARCH = { all: 8, sampled: 40, samples: 50 };
 
-/** The fit in east, north and up, each row divided by its healthy scatter. */
-interface Problem {
+/** The Helmert fit in east, north and up, with each row divided by the scatter of a healthy station. */
+interface OutlierProblem {
   readonly points: readonly Vec3[];
   readonly parameters: readonly HelmertParameter[];
   readonly fit: SubsetFit;
 }
 
-function pose(
+function poseProblem(
   points: readonly Vec3[],
   differences: readonly Vec3[],
   parameters: readonly HelmertParameter[],
   scatter: Scatter,
-): Problem {
+): OutlierProblem {
   const a = partials(helmertBasis(points, parameters), points);
   const y = flatten(differences);
   const whiten = (rotation: Mat3, values: Float64Array, at: number, step: number): void => {
@@ -55,32 +63,45 @@ function pose(
   return { points, parameters, fit: new SubsetFit(a, y) };
 }
 
-/** vᵀ(I − H)⁻¹v: how far the square sum falls without the station. Raw residuals hide a bad station at the network's edge. */
+/**
+ * vᵀ(I − H)⁻¹v, where H is the station's leverage: how much the sum of squares would fall without the station. The
+ * residual v alone would hide a bad station at the network's edge, which draws the fit towards itself.
+ */
 function influence(residual: Vec3, h: Mat3): number {
-  const one = 1 + 1e-6;
-  const inverse = invert3([one - h[0], -h[1], -h[2], -h[3], one - h[4], -h[5], -h[6], -h[7], one - h[8]]);
+  const dampedOne = 1 + 1e-6;
+  const inverse = invert3([
+    dampedOne - h[0],
+    -h[1],
+    -h[2],
+    -h[3],
+    dampedOne - h[4],
+    -h[5],
+    -h[6],
+    -h[7],
+    dampedOne - h[8],
+  ]);
   return inverse ? dot3(residual, rotate(inverse, residual)) : 0;
 }
 
-function determines({ points, parameters }: Problem, kept: readonly number[]): boolean {
+function determinesParameters({ points, parameters }: OutlierProblem, kept: readonly number[]): boolean {
   return !geometryFault(
     kept.map((i) => points[i]),
     parameters,
   );
 }
 
-/** Peels the worst stations off until `size` are left. */
-function peel(problem: Problem, size: number): number[] {
+/** Removes the stations of the greatest influence, fitting again each time, until `size` are left. */
+function removeWorst(problem: OutlierProblem, size: number): number[] {
   let kept = range(problem.points.length);
   const scores = new Float64Array(kept.length);
   while (kept.length > size) {
-    const fit = problem.fit.to(kept);
+    const fit = problem.fit.fitTo(kept);
     for (const i of kept) scores[i] = influence(fit.residual(i), fit.leverage(i));
     const ranked = kept.toSorted((p, q) => scores[q] - scores[p]);
-    // One at a time, or a tenth at a time where there are so many that no one station matters.
+    // Remove one station at a time, or about a tenth of them if there are so many that no single station matters.
     const step = Math.min(kept.length - size, Math.max(1, Math.floor((kept.length - 20) / 10)));
     const next = ranked.slice(step);
-    if (!determines(problem, next)) break;
+    if (!determinesParameters(problem, next)) break;
     kept = next;
   }
   return kept;
@@ -92,8 +113,11 @@ function subsets(items: readonly number[], size: number): number[][] {
     : items.flatMap((item, i) => subsets(items.slice(i + 1), size - 1).map((rest) => [item, ...rest]));
 }
 
-/** The halves worth trying. A sampled one is the stations nearest to a fit through the fewest that make one. */
-function halves(problem: Problem, size: number): number[][] {
+/**
+ * The subsets of `size` stations that are worth trying. A random one is made by fitting the fewest stations that
+ * determine the parameters, and taking the stations with the smallest residuals from that fit.
+ */
+function trialHalves(problem: OutlierProblem, size: number): number[][] {
   const all = range(problem.points.length);
   if (all.length <= SEARCH.all) return subsets(all, size);
   const random = seededRandom('halves');
@@ -102,27 +126,35 @@ function halves(problem: Problem, size: number): number[][] {
     const seed = range(stationsNeeded(problem.parameters)).flatMap(() =>
       pool.splice(Math.floor(random.uniform(0, pool.length)), 1),
     );
-    const fit = ifDefinite(() => problem.fit.to(seed));
-    const gaps = fit && all.map((i) => norm(fit.residual(i)));
-    return gaps ? [all.toSorted((p, q) => gaps[p] - gaps[q]).slice(0, size)] : [];
+    const fit = ifDefinite(() => problem.fit.fitTo(seed));
+    const distances = fit && all.map((i) => norm(fit.residual(i)));
+    return distances ? [all.toSorted((p, q) => distances[p] - distances[q]).slice(0, size)] : [];
   });
-  return [peel(problem, size), ...sampled];
+  return [removeWorst(problem, size), ...sampled];
 }
 
-/** Just over half of the stations, that fit one another best: a core that bad stations cannot have bent. */
-function soundCore(problem: Problem): number[] {
+/**
+ * The subset of just over half the stations that has the smallest sum of squares. Bad stations cannot have distorted
+ * its fit.
+ */
+function bestHalf(problem: OutlierProblem): number[] {
   const all = range(problem.points.length);
   const size = Math.max(stationsNeeded(problem.parameters), 2, Math.floor(all.length / 2) + 1);
-  const scored = halves(problem, size).flatMap((kept) => {
-    const fit = ifDefinite(() => problem.fit.to(kept));
+  const scored = trialHalves(problem, size).flatMap((kept) => {
+    const fit = ifDefinite(() => problem.fit.fitTo(kept));
     return fit ? [{ kept, squares: sum(kept.map((i) => norm(fit.residual(i)) ** 2)) }] : [];
   });
-  return scored.sort((p, q) => p.squares - q.squares).find(({ kept }) => determines(problem, kept))?.kept ?? all;
+  return (
+    scored.sort((p, q) => p.squares - q.squares).find(({ kept }) => determinesParameters(problem, kept))?.kept ?? all
+  );
 }
 
-/** Residuals over their own healthy sigma, which is smaller for a station inside the fit and larger for one outside. */
-function standardize(problem: Problem, kept: readonly number[]): Vec3[] {
-  const fit = problem.fit.to(kept);
+/**
+ * Every station's residuals from a fit to `kept`, divided by their sigmas. With leverage h, the variance is 1 − h for a
+ * station in the fit, and 1 + h for a station outside it.
+ */
+function standardize(problem: OutlierProblem, kept: readonly number[]): Vec3[] {
+  const fit = problem.fit.fitTo(kept);
   const signs = problem.points.map(() => 1);
   for (const i of kept) signs[i] = -1;
   return signs.map((sign, i) => {
@@ -133,8 +165,8 @@ function standardize(problem: Problem, kept: readonly number[]): Vec3[] {
   });
 }
 
-/** The stations within the threshold of a fit to `kept`. */
-function agreeing(problem: Problem, kept: readonly number[]): number[] {
+/** The stations whose residuals from a fit to `kept` are within the threshold. */
+function agreeingStations(problem: OutlierProblem, kept: readonly number[]): number[] {
   const standardized = standardize(problem, kept);
   const horizontal = Math.max(1, robustSigma(standardized.flatMap((enu) => enu.slice(0, 2))));
   const vertical = Math.max(1, horizontal / 2, robustSigma(standardized.map(([, , up]) => up)));
@@ -145,8 +177,9 @@ function agreeing(problem: Problem, kept: readonly number[]): number[] {
 }
 
 /**
- * The stations whose `differences` no common Helmert transformation explains. Up to half can be bad, by any amount.
- * The rest always determine the parameters, as all of `points` must.
+ * The indices of the stations whose `differences` are not explained by one common Helmert transformation. Up to half of
+ * the stations can be bad, by any amount. `points` must determine the parameters, and the stations that are not
+ * returned always do so too.
  */
 export function findMisfits(
   points: readonly Vec3[],
@@ -154,18 +187,19 @@ export function findMisfits(
   parameters: readonly HelmertParameter[],
   scatter: Scatter,
 ): Set<number> {
-  // One station beyond the minimum shows that something is wrong; for translations it takes two to say where.
+  // One station more than the minimum shows that something is wrong. With translations alone, it takes two more to show
+  // which station is wrong.
   if (points.length <= Math.max(2, stationsNeeded(parameters))) return new Set();
-  const problem = pose(points, differences, parameters, scatter);
-  // Most weeks are plainly healthy, and need no search.
+  const problem = poseProblem(points, differences, parameters, scatter);
+  // In most solutions every residual is well within the threshold, and no search is needed.
   if (standardize(problem, range(points.length)).every((enu) => enu.every((value) => Math.abs(value) < THRESHOLD - 1)))
     return new Set();
-  let kept = soundCore(problem);
+  let kept = bestHalf(problem);
   for (let round = 0; round < 10; round++) {
-    const next = agreeing(problem, kept);
-    if (!determines(problem, next) || next.join() === kept.join()) break;
+    const next = agreeingStations(problem, kept);
+    if (!determinesParameters(problem, next) || next.join() === kept.join()) break;
     kept = next;
   }
-  const sound = new Set(kept);
-  return new Set(range(points.length).filter((i) => !sound.has(i)));
+  const inliers = new Set(kept);
+  return new Set(range(points.length).filter((i) => !inliers.has(i)));
 }

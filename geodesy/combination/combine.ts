@@ -1,30 +1,41 @@
+// Combines several centres' solutions of one week: the check between centres (screening.ts), and then the adjustment
+// (adjust.ts). The result has no datum until constrain.ts gives it one. See docs/methods/combination.md.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import { rowsOf } from '../coordinates/covariance.js';
 import { type Inverter, ifDefinite, invertInTurn } from '../linalg/invert.js';
 import { type Matrix, range, submatrix } from '../linalg/matrix.js';
 import { add, centroid, subtract, type Vec3 } from '../numerics/vector.js';
-import { type Adjusted, adjust } from './adjust.js';
-import { byStation, type Contribution, keeping } from './contribution.js';
+import { adjust, type CombinationAdjustment } from './adjust.js';
+import { byStation, type Contribution, withOnlyStations } from './contribution.js';
 import { type Limits, type Screened, type Suspect, screen, spreadOf } from './screening.js';
 
-export interface Combined extends Adjusted, Pick<Screened, 'rejected' | 'undecided'> {
-  /** For each station: the inputs that count there, and how far apart they are. */
+export interface Combined extends CombinationAdjustment, Pick<Screened, 'rejected' | 'undecided'> {
+  /** For each station: the inputs that were used there, and the largest difference between their positions. */
   readonly stations: readonly { readonly inputs: readonly number[]; readonly spread: Limits }[];
 }
 
-/** Each undecided station stands twice, the second time after the `count` others. It becomes their mean, with a variance that covers both. */
-function withMeans(adjusted: Adjusted, undecided: readonly Suspect[], count: number): Adjusted {
+/**
+ * Each undecided station has been adjusted as two stations, one for each input, and the second comes after the `count`
+ * real stations. This replaces the pair by its mean, and adds the square of half their difference to the covariance.
+ */
+function mergeUndecided(
+  adjusted: CombinationAdjustment,
+  undecided: readonly Suspect[],
+  count: number,
+): CombinationAdjustment {
   if (undecided.length === 0) return adjusted;
   const xyz = adjusted.xyz.slice(0, count);
   const { data, cols: n }: Matrix = adjusted.covariance;
   for (const [k, { station }] of undecided.entries()) {
-    const gap = subtract(adjusted.xyz[count + k], xyz[station]);
-    xyz[station] = add(xyz[station], gap, 0.5);
-    const [own, twin] = [3 * station, 3 * (count + k)];
-    for (let j = 0; j < 3 * n; j++) data[own * n + j] = (data[own * n + j] + data[twin * n + j]) / 2;
+    const difference = subtract(adjusted.xyz[count + k], xyz[station]);
+    xyz[station] = add(xyz[station], difference, 0.5);
+    const [first, second] = [3 * station, 3 * (count + k)];
+    for (let j = 0; j < 3 * n; j++) data[first * n + j] = (data[first * n + j] + data[second * n + j]) / 2;
     for (let i = 0; i < n; i++)
-      for (let j = 0; j < 3; j++) data[i * n + own + j] = (data[i * n + own + j] + data[i * n + twin + j]) / 2;
-    for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) data[(own + i) * n + own + j] += (gap[i] * gap[j]) / 4;
+      for (let j = 0; j < 3; j++) data[i * n + first + j] = (data[i * n + first + j] + data[i * n + second + j]) / 2;
+    for (let i = 0; i < 3; i++)
+      for (let j = 0; j < 3; j++) data[(first + i) * n + first + j] += (difference[i] * difference[j]) / 4;
   }
   return { ...adjusted, xyz, covariance: submatrix(adjusted.covariance, rowsOf(range(count))) };
 }
@@ -36,24 +47,26 @@ function combineScreened(
   inverter: Inverter,
 ): Combined {
   const kept = inputs.map((input, k) =>
-    keeping(
+    withOnlyStations(
       { ...input, xyz: xyz[k] },
-      range(input.stations.length).filter((place) => !rejected.some((one) => one.input === k && one.place === place)),
+      range(input.stations.length).filter(
+        (place) => !rejected.some((suspect) => suspect.input === k && suspect.index === place),
+      ),
     ),
   );
-  const apart = kept.map((input, k) => ({
+  const withUndecidedSplit = kept.map((input, k) => ({
     ...input,
     stations: input.stations.map((station) => {
-      const twin = undecided.findIndex((one) => one.input === k && one.station === station);
-      return twin < 0 ? station : count + twin;
+      const second = undecided.findIndex((suspect) => suspect.input === k && suspect.station === station);
+      return second < 0 ? station : count + second;
     }),
   }));
-  const [together, separate] = [byStation(kept), byStation(apart)];
+  const [together, separate] = [byStation(kept), byStation(withUndecidedSplit)];
   const pointsAt = (all: typeof together, station: number): Vec3[] =>
-    all.get(station)?.map(({ input, place }) => kept[input].xyz[place]) ?? [];
+    all.get(station)?.map(({ input, index }) => kept[input].xyz[index]) ?? [];
   const apriori = range(count + undecided.length).map((station) => centroid(pointsAt(separate, station)));
   return {
-    ...withMeans(adjust(apart, typicalVariances, apriori, inverter), undecided, count),
+    ...mergeUndecided(adjust(withUndecidedSplit, typicalVariances, apriori, inverter), undecided, count),
     rejected,
     undecided,
     stations: range(count).map((station) => ({
@@ -63,13 +76,16 @@ function combineScreened(
   };
 }
 
-/** Of `connected` inputs, whose stations are numbered from 0 without a gap. The result stands in no particular datum. */
+/**
+ * The inputs must be connected (see contribution.ts), and their stations numbered from 0 without a gap. The result is
+ * in no particular datum.
+ */
 export function combine(inputs: readonly Contribution[], limits: Limits, inverter: Inverter = invertInTurn): Combined {
   const combined = ifDefinite(() => combineScreened(inputs, byStation(inputs).size, screen(inputs, limits), inverter));
   if (!combined)
     throw new DensifyError(
       'CANNOT_COMBINE',
-      "The equations are singular: an input's covariance is, beyond its datum, or the inputs share too few stations.",
+      "The equations are singular: either an input's covariance is singular in more than its datum, or the inputs share too few stations.",
     );
   return combined;
 }

@@ -1,56 +1,70 @@
+// The inputs of a combination, and the stations through which they are connected.
+
 import { type Coordinates, selectStations } from '../coordinates/covariance.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../coordinates/helmert.js';
 import { innerBlocks } from '../coordinates/weighting.js';
 import { groupBy } from '../numerics/group-by.js';
 
-/** One free solution of the week. */
+/** One input of a combination: a solution that is free of its constraints. */
 export interface Contribution extends Coordinates {
-  /** Each station's number in the combination, none twice. */
+  /** Each station's number in the combination. No number occurs twice. */
   readonly stations: readonly number[];
 }
 
-/** A station in one contribution. */
-export interface Sighting {
+/** A station as it occurs in one input. */
+export interface InputStation {
+  /** The index of the input. */
   readonly input: number;
-  readonly place: number;
+  /** The station's index within that input. */
+  readonly index: number;
+  /** The station's number in the combination. */
   readonly station: number;
 }
 
-export function byStation(inputs: readonly Contribution[]): Map<number, Sighting[]> {
-  const all = inputs.flatMap(({ stations }, input) => stations.map((station, place) => ({ input, place, station })));
+export function byStation(inputs: readonly Contribution[]): Map<number, InputStation[]> {
+  const all = inputs.flatMap(({ stations }, input) =>
+    stations.map((station, index) => ({ input, index, station })),
+  );
   return groupBy(all, ({ station }) => station);
 }
 
-/** m²: each station's mean variance within its network. */
+/** Each station's variance within its network, in m²: the mean of X, Y and Z, with the datum removed. */
 export function innerVariances({ xyz, covariance }: Coordinates): number[] {
   return innerBlocks(xyz, covariance).map((block) => (block[0] + block[4] + block[8]) / 3);
 }
 
-export function keeping({ stations, xyz, covariance }: Contribution, places: readonly number[]): Contribution {
+export function withOnlyStations(
+  { stations, xyz, covariance }: Contribution,
+  indices: readonly number[],
+): Contribution {
   return {
-    stations: places.map((i) => stations[i]),
-    xyz: places.map((i) => xyz[i]),
-    covariance: places.length === stations.length ? covariance : selectStations(covariance, places),
+    stations: indices.map((i) => stations[i]),
+    xyz: indices.map((i) => xyz[i]),
+    covariance: indices.length === stations.length ? covariance : selectStations(covariance, indices),
   };
 }
 
-/** The most inputs that hang together: each shares enough stations with those before it for seven parameters. */
+/**
+ * The indices of the largest group of inputs that can be combined. An input joins a group if it shares enough stations
+ * with the group to determine seven parameters. Of two groups with equally many inputs, the one with more stations is
+ * taken.
+ */
 export function connected(inputs: readonly Pick<Contribution, 'stations' | 'xyz'>[]): number[] {
   let best = { members: [] as number[], size: 0 };
   for (let seed = 0; seed < inputs.length && best.members.length < inputs.length; seed++) {
-    const [members, held] = [[seed], new Set(inputs[seed].stations)];
-    const fits = ({ stations, xyz }: (typeof inputs)[number], i: number): boolean =>
+    const [members, covered] = [[seed], new Set(inputs[seed].stations)];
+    const canJoin = ({ stations, xyz }: (typeof inputs)[number], i: number): boolean =>
       !members.includes(i) &&
       !geometryFault(
-        xyz.filter((_, place) => held.has(stations[place])),
+        xyz.filter((_, index) => covered.has(stations[index])),
         HELMERT_PARAMETERS,
         'reduction',
       );
-    for (let next = inputs.findIndex(fits); next >= 0; next = inputs.findIndex(fits)) {
+    for (let next = inputs.findIndex(canJoin); next >= 0; next = inputs.findIndex(canJoin)) {
       members.push(next);
-      for (const station of inputs[next].stations) held.add(station);
+      for (const station of inputs[next].stations) covered.add(station);
     }
-    if ((members.length - best.members.length || held.size - best.size) > 0) best = { members, size: held.size };
+    if ((members.length - best.members.length || covered.size - best.size) > 0) best = { members, size: covered.size };
   }
   return best.members.sort((a, b) => a - b);
 }

@@ -1,4 +1,5 @@
-// What a solution's covariance shows of how it was made.
+// Detects constraints that a solution's file does not state, from a datum that is more precise than GNSS data alone
+// could make it.
 
 import type { Coordinates } from '../coordinates/covariance.js';
 import { EARTH_RADIUS } from '../coordinates/ellipsoid.js';
@@ -9,12 +10,21 @@ import { median } from '../numerics/statistics.js';
 import { centroid, norm, type Vec3 } from '../numerics/vector.js';
 import { innerVariances } from './contribution.js';
 
-/** A global network's centroid is deep inside the Earth. The IGS's is near 0.3 radii, and a continent's above 0.8. */
+/**
+ * A network is global if its centroid is within this distance of the geocentre. The centroid of the IGS network is near
+ * 0.3 Earth radii, and that of a continent is beyond 0.8.
+ */
 const GLOBAL_CENTROID = 0.65 * EARTH_RADIUS;
 const FEWEST_STATIONS = 5;
-/** The sigma of a free regional network's place is 8 to 40 times that of a station within it, and a constrained one's about 1. */
+/**
+ * The smallest ratio, in a free regional network, of the translation's sigma to the sigma of a station within the
+ * network. The ratio is 8 to 40 in free solutions, and about 1 in constrained ones.
+ */
 const LOOSE_TRANSLATION = 2;
-/** Of the sigma that uncorrelated errors alone would give a global network's orientation. */
+/**
+ * The smallest ratio, in a free global network, of the rotation's sigma to the sigma that uncorrelated station errors
+ * alone would give it.
+ */
 const LOOSE_ROTATION = 0.5;
 
 export function isGlobal(xyz: readonly Vec3[]): boolean {
@@ -22,29 +32,36 @@ export function isGlobal(xyz: readonly Vec3[]): boolean {
 }
 
 export interface TightDatum {
+  /** What is too tight: a regional network's translation (`place`), or a global network's rotation (`orientation`). */
   readonly part: 'place' | 'orientation';
-  /** Metres: of that part, and of a typical station within the network. */
+  /** Metres: the sigma of that part of the datum. */
   readonly sigma: number;
+  /** Metres: the sigma of a typical station within the network. */
   readonly stationSigma: number;
 }
 
-function linksStations({ rows: n, data }: Matrix): boolean {
+function hasInterStationCovariance({ rows: n, data }: Matrix): boolean {
   for (let i = 3; i < n; i++) for (let j = 0; j < i - (i % 3); j++) if (data[i * n + j] !== 0) return true;
   return false;
 }
 
-/** Whether a solution that should be free has a datum that GNSS data cannot have given it. Point positioning shows nothing. */
+/**
+ * Checks a solution that should be free, and describes its datum if that is tighter than GNSS data could have made it.
+ * A solution with no covariance between stations, as from point positioning, cannot be checked.
+ */
 export function tightDatum({ xyz, covariance }: Coordinates): TightDatum | undefined {
-  if (covariance.kind === 'blocks' || xyz.length < FEWEST_STATIONS || !linksStations(covariance.matrix))
+  if (covariance.kind === 'blocks' || xyz.length < FEWEST_STATIONS || !hasInterStationCovariance(covariance.matrix))
     return undefined;
   if (geometryFault(xyz, HELMERT_PARAMETERS, 'reduction')) return undefined;
   const global = isGlobal(xyz);
   const a = partials(helmertBasis(xyz), xyz);
   const bT = estimatorOn(a, range(a.rows));
-  const largest = (variances: Matrix): number =>
+  const largestSigma = (variances: Matrix): number =>
     Math.sqrt(Math.max(0, ...diagonal(variances).subarray(...(global ? [4, 7] : [0, 3]))));
-  const sigma = largest(multiply(bT, multiply(covariance.matrix, bT), 'AtB'));
+  const sigma = largestSigma(multiply(bT, multiply(covariance.matrix, bT), 'AtB'));
   const stationSigma = Math.sqrt(median(innerVariances({ xyz, covariance })));
-  const least = global ? LOOSE_ROTATION * largest(multiply(bT, bT, 'AtB')) : LOOSE_TRANSLATION;
-  return sigma < least * stationSigma ? { part: global ? 'orientation' : 'place', sigma, stationSigma } : undefined;
+  const leastFreeRatio = global ? LOOSE_ROTATION * largestSigma(multiply(bT, bT, 'AtB')) : LOOSE_TRANSLATION;
+  return sigma < leastFreeRatio * stationSigma
+    ? { part: global ? 'orientation' : 'place', sigma, stationSigma }
+    : undefined;
 }

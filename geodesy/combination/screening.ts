@@ -1,175 +1,229 @@
-// The check between centres. It takes each input's scatter from robust sigmas, since a blunder would spoil a variance factor.
+// The check between centres: finds the stations at which one input disagrees with the others. Each input's scatter is
+// measured by robust sigmas, because a blunder would spoil a variance factor. A "tie" is a station that two or more
+// inputs share. See docs/methods/combination.md.
+
 import { enuRotation } from '../coordinates/ellipsoid.js';
 import { groupBy } from '../numerics/group-by.js';
 import { extent, median, robustSigma, sum } from '../numerics/statistics.js';
 import { centroid, rotate, scale, subtract, type Vec3 } from '../numerics/vector.js';
-import { byStation, type Contribution, connected, innerVariances, type Sighting } from './contribution.js';
-import { overlay } from './overlay.js';
+import { toCommonDatum } from './common-datum.js';
+import { byStation, type Contribution, connected, type InputStation, innerVariances } from './contribution.js';
 
-/** Metres. */
+/** A horizontal and a vertical distance, in metres. */
 export interface Limits {
   readonly horizontal: number;
   readonly vertical: number;
 }
 
-/** In robust sigmas. By the limits alone, a noisy centre would lose healthy stations. */
-const SIGMAS = 4;
-/** An input needs so many shared stations for one of them to stand out from seven parameters. */
+/**
+ * A difference must also exceed this many robust sigmas. With the fixed limits alone, a noisy centre would lose healthy
+ * stations.
+ */
+const THRESHOLD_SIGMAS = 4;
+/**
+ * If an input shares fewer stations than this, none of them is rejected: its seven parameters would hide which one is
+ * wrong.
+ */
 const FEWEST_TIES = 5;
-/** Among so few, seven parameters can take up most of a blunder. */
+/** If an input shares fewer stations than this, its seven parameters can absorb most of a blunder. */
 const FEW_TIES = 12;
-/** Fisher's F, of what leaving one station out takes off the misfit over what remains. */
+/**
+ * The smallest significant F statistic for leaving one station out: the drop in the sum of squares divided by the
+ * remaining sum, each per degree of freedom.
+ */
 const LEAST_F = 20;
-/** A blunder spreads to its neighbours through the parameters, so a round takes only what is near the worst. */
+/**
+ * A blunder spreads to neighbouring stations through the Helmert parameters. So each round rejects only the differences
+ * that are at least this fraction of the worst.
+ */
 const NEAR_WORST = 0.7;
 
-type Ties = ReadonlyMap<number, readonly Sighting[]>;
-type OffsetsBy = (xyz: Screened['xyz'], ties: Ties) => Suspect[][];
+/** For each tie's station number, its occurrences in the inputs. */
+type Ties = ReadonlyMap<number, readonly InputStation[]>;
+type DifferencesAt = (xyz: Screened['xyz'], ties: Ties) => Suspect[][];
 
-export interface Suspect extends Sighting {
-  /** Metres from the mean of the station's other inputs. */
+/** How one input's position of a station differs from the other inputs' positions. */
+export interface Suspect extends InputStation {
+  /** Metres: this input's position minus the mean of the other inputs' positions. */
   readonly enu: Vec3;
-  /** The sigma of that, over a typical station's. */
-  readonly looseness: number;
+  /** The sigma of that difference, divided by the sigma of a typical station. */
+  readonly relativeSigma: number;
 }
 
 export interface Screened {
-  /** Each input's stations in one datum. */
+  /** Each input's coordinates, in the common datum. */
   readonly xyz: readonly (readonly Vec3[])[];
-  /** m², of each input's stations within their network. */
+  /** m²: for each input, the median variance of its stations within their network. */
   readonly typicalVariances: readonly number[];
   readonly rejected: readonly Suspect[];
-  /** One of the two sightings of a station that only two inputs hold, and on which they disagree as much. */
+  /**
+   * The stations that are in only two inputs, which disagree by enough for a rejection. Nothing shows which input is
+   * wrong. Each station is listed once, with one of its two inputs.
+   */
   readonly undecided: readonly Suspect[];
 }
 
-function sizeOf([east, north, up]: Vec3, { horizontal, vertical }: Limits): number {
+function relativeToLimits([east, north, up]: Vec3, { horizontal, vertical }: Limits): number {
   return Math.max(Math.hypot(east, north) / horizontal, Math.abs(up) / vertical);
 }
 
-/** `variances` are those of each input's stations, over their median. */
-function offsetsAt(sightings: readonly Sighting[], xyz: Screened['xyz'], variances: readonly number[][]): Suspect[] {
-  const points = sightings.map(({ input, place }) => xyz[input][place]);
-  const own = sightings.map(({ input, place }) => variances[input][place]);
+/**
+ * Compares each input's position of one station with the others'. `variances` holds the variance of each input's
+ * stations, divided by that input's median.
+ */
+function differencesOf(
+  occurrences: readonly InputStation[],
+  xyz: Screened['xyz'],
+  variances: readonly number[][],
+): Suspect[] {
+  const points = occurrences.map(({ input, index }) => xyz[input][index]);
+  const variancesHere = occurrences.map(({ input, index }) => variances[input][index]);
   const rotation = enuRotation(points[0]);
-  return sightings.map((sighting, i) => ({
-    ...sighting,
+  return occurrences.map((occurrence, i) => ({
+    ...occurrence,
     enu: rotate(rotation, subtract(points[i], centroid(points.toSpliced(i, 1)))),
-    looseness: Math.sqrt(own[i] + (sum(own) - own[i]) / (own.length - 1) ** 2),
+    relativeSigma: Math.sqrt(variancesHere[i] + (sum(variancesHere) - variancesHere[i]) / (variancesHere.length - 1) ** 2),
   }));
 }
 
-function boundsOf(offsets: readonly Suspect[], least: Limits): Limits {
-  const scaled = offsets.map(({ enu, looseness }) => scale(enu, 1 / looseness));
+function robustLimits(differences: readonly Suspect[], least: Limits): Limits {
+  const scaled = differences.map(({ enu, relativeSigma }) => scale(enu, 1 / relativeSigma));
   return {
-    horizontal: Math.max(least.horizontal, SIGMAS * robustSigma(scaled.flatMap((enu) => enu.slice(0, 2)))),
-    vertical: Math.max(least.vertical, SIGMAS * robustSigma(scaled.map((enu) => enu[2]))),
+    horizontal: Math.max(least.horizontal, THRESHOLD_SIGMAS * robustSigma(scaled.flatMap((enu) => enu.slice(0, 2)))),
+    vertical: Math.max(least.vertical, THRESHOLD_SIGMAS * robustSigma(scaled.map((enu) => enu[2]))),
   };
 }
 
-/** Each station's worst sighting, if it is past the limits and unlike the rest of its input. The worst come first. */
-function suspectsOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
+/**
+ * For each station, its worst difference, if that exceeds both the fixed limits and the robust limits of its input. The
+ * largest come first.
+ */
+function outliersOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
   const all = stations.flat();
-  // Among few stations, an input's own scatter can come out far too small.
-  const least = boundsOf(all, { horizontal: 0, vertical: 0 });
-  const byInput = [...groupBy(all, ({ input }) => input)].filter(([, own]) => own.length >= FEWEST_TIES);
-  const bounds = new Map(byInput.map(([input, own]) => [input, boundsOf(own, least)]));
-  const worstFirst = (a: Suspect, b: Suspect): number => sizeOf(b.enu, limits) - sizeOf(a.enu, limits);
-  const isPast = ({ input, enu, looseness }: Suspect): boolean => {
+  // With few stations, an input's own scatter can come out far too small, so the scatter of all inputs is its lower
+  // bound.
+  const least = robustLimits(all, { horizontal: 0, vertical: 0 });
+  const byInput = [...groupBy(all, ({ input }) => input)].filter(([, ofInput]) => ofInput.length >= FEWEST_TIES);
+  const bounds = new Map(byInput.map(([input, ofInput]) => [input, robustLimits(ofInput, least)]));
+  const worstFirst = (a: Suspect, b: Suspect): number =>
+    relativeToLimits(b.enu, limits) - relativeToLimits(a.enu, limits);
+  const exceedsLimits = ({ input, enu, relativeSigma }: Suspect): boolean => {
     const bound = bounds.get(input);
     if (!bound) return false;
-    const horizontal = Math.max(limits.horizontal, looseness * bound.horizontal);
-    return sizeOf(enu, { horizontal, vertical: Math.max(limits.vertical, looseness * bound.vertical) }) > 1;
+    const horizontal = Math.max(limits.horizontal, relativeSigma * bound.horizontal);
+    return (
+      relativeToLimits(enu, { horizontal, vertical: Math.max(limits.vertical, relativeSigma * bound.vertical) }) > 1
+    );
   };
   return stations
-    .flatMap((offsets) => {
-      const blamed = offsets.length === 2 ? offsets : offsets.toSorted(worstFirst).slice(0, 1);
-      return blamed.every(isPast) ? [blamed[0]] : [];
+    .flatMap((differences) => {
+      const worst = differences.length === 2 ? differences : differences.toSorted(worstFirst).slice(0, 1);
+      return worst.every(exceedsLimits) ? [worst[0]] : [];
     })
     .sort(worstFirst);
 }
 
-function hangsTogether(inputs: readonly Contribution[], ties: Ties): boolean {
+function areConnected(inputs: readonly Contribution[], ties: Ties): boolean {
   const byInput = groupBy([...ties.values()].flat(), ({ input }) => input);
   const tied = inputs.map(({ xyz }, input) => {
-    const own = byInput.get(input) ?? [];
-    return { stations: own.map(({ station }) => station), xyz: own.map(({ place }) => xyz[place]) };
+    const ofInput = byInput.get(input) ?? [];
+    return { stations: ofInput.map(({ station }) => station), xyz: ofInput.map(({ index }) => xyz[index]) };
   });
   return connected(tied).length === inputs.length;
 }
 
-/** The squares of these stations' positions about their means, in units of the limits, and their degrees of freedom. */
+/**
+ * The sum of squares of the stations' positions about their means, in units of the limits, and its degrees of freedom.
+ */
 function misfitOf(stations: readonly (readonly Suspect[])[], limits: Limits): { squares: number; freedom: number } {
-  const squares = stations.flatMap((offsets) =>
-    offsets.map(({ enu: [east, north, up] }) => {
+  const squares = stations.flatMap((differences) =>
+    differences.map(({ enu: [east, north, up] }) => {
       const fromOthers = (east ** 2 + north ** 2) / limits.horizontal ** 2 + (up / limits.vertical) ** 2;
-      return fromOthers * (1 - 1 / offsets.length) ** 2;
+      return fromOthers * (1 - 1 / differences.length) ** 2;
     }),
   );
   return { squares: sum(squares), freedom: 3 * (squares.length - stations.length) };
 }
 
-/** Leaves each station of the inputs with few ties out of the fit in turn. The one without which the rest agree best can be a suspect. */
-function hiddenSuspect(inputs: readonly Contribution[], ties: Ties, offsetsBy: OffsetsBy, limits: Limits): Suspect[] {
+/**
+ * Looks for a blunder that the Helmert parameters have absorbed, in the inputs with few ties. Each of their stations is
+ * left out of the fit in turn. The station whose omission improves the fit most is tested against the fit without it,
+ * if the improvement is significant.
+ */
+function maskedOutlier(
+  inputs: readonly Contribution[],
+  ties: Ties,
+  differencesAt: DifferencesAt,
+  limits: Limits,
+): Suspect[] {
   const few = [...groupBy([...ties.values()].flat(), ({ input }) => input).values()].filter(
     ({ length }) => length >= FEWEST_TIES && length < FEW_TIES,
   );
   const trials = [...new Set(few.flat().map(({ station }) => station))].flatMap((station) => {
-    const rest = new Map([...ties].filter(([other]) => other !== station));
-    if (!hangsTogether(inputs, rest)) return [];
-    const xyz = overlay(inputs, rest.values());
-    return [{ station, xyz, ...misfitOf(offsetsBy(xyz, rest), limits) }];
+    const remaining = new Map([...ties].filter(([other]) => other !== station));
+    if (!areConnected(inputs, remaining)) return [];
+    const xyz = toCommonDatum(inputs, remaining.values());
+    return [{ station, xyz, ...misfitOf(differencesAt(xyz, remaining), limits) }];
   });
   const [best] = trials.sort((a, b) => a.squares - b.squares);
   if (!best) return [];
-  const all = misfitOf(offsetsBy(overlay(inputs, ties.values()), ties), limits);
-  const gain = (all.squares - best.squares) / (all.freedom - best.freedom);
-  if (gain * (best.freedom - 7 * (inputs.length - 1)) <= LEAST_F * best.squares) return [];
-  return suspectsOf(offsetsBy(best.xyz, ties), limits).filter(({ station }) => station === best.station);
+  const all = misfitOf(differencesAt(toCommonDatum(inputs, ties.values()), ties), limits);
+  const dropPerFreedom = (all.squares - best.squares) / (all.freedom - best.freedom);
+  if (dropPerFreedom * (best.freedom - 7 * (inputs.length - 1)) <= LEAST_F * best.squares) return [];
+  return outliersOf(differencesAt(best.xyz, ties), limits).filter(({ station }) => station === best.station);
 }
 
-/** The inputs must be `connected`, and stay so. */
+/**
+ * Rejects outliers in rounds, until none is left. The inputs must be connected, and no rejection is made that would
+ * disconnect them.
+ */
 export function screen(inputs: readonly Contribution[], limits: Limits): Screened {
-  let ties = new Map([...byStation(inputs)].filter(([, sightings]) => sightings.length > 1));
+  let ties = new Map([...byStation(inputs)].filter(([, occurrences]) => occurrences.length > 1));
   const [rejected, undecided]: Suspect[][] = [[], []];
   const inner = inputs.map(innerVariances);
   const typicalVariances = inner.map(median);
   const variances = inner.map((own, k) => own.map((variance) => variance / typicalVariances[k]));
-  const offsetsBy: OffsetsBy = (xyz, among) => [...among.values()].map((own) => offsetsAt(own, xyz, variances));
+  const differencesAt: DifferencesAt = (xyz, someTies) =>
+    [...someTies.values()].map((own) => differencesOf(own, xyz, variances));
   for (;;) {
-    const xyz = overlay(inputs, ties.values());
-    const plain = suspectsOf(offsetsBy(xyz, ties), limits);
-    const suspects = plain.length > 0 ? plain : hiddenSuspect(inputs, ties, offsetsBy, limits);
-    const [before, touched] = [ties, new Set<number>()];
-    for (const suspect of suspects) {
-      const { input, station, enu } = suspect;
-      if (touched.size > 0 && sizeOf(enu, limits) < NEAR_WORST * sizeOf(suspects[0].enu, limits)) break;
-      const sightings = ties.get(station) as Sighting[];
-      // A neighbour's blunder shows at the other inputs too.
-      if (sightings.some((one) => touched.has(one.input))) continue;
-      const [next, rest] = [new Map(ties), sightings.filter((one) => one.input !== input)];
-      if (rest.length > 1) next.set(station, rest);
+    const xyz = toCommonDatum(inputs, ties.values());
+    const evident = outliersOf(differencesAt(xyz, ties), limits);
+    const outliers = evident.length > 0 ? evident : maskedOutlier(inputs, ties, differencesAt, limits);
+    const [before, changedInputs] = [ties, new Set<number>()];
+    for (const outlier of outliers) {
+      const { input, station, enu } = outlier;
+      if (
+        changedInputs.size > 0 &&
+        relativeToLimits(enu, limits) < NEAR_WORST * relativeToLimits(outliers[0].enu, limits)
+      )
+        break;
+      const occurrences = ties.get(station) as InputStation[];
+      // A blunder that was just rejected may also have caused this difference, even at another input. Wait for the next
+      // fit.
+      if (occurrences.some((other) => changedInputs.has(other.input))) continue;
+      const [next, remaining] = [new Map(ties), occurrences.filter((other) => other.input !== input)];
+      if (remaining.length > 1) next.set(station, remaining);
       else next.delete(station);
-      if (!hangsTogether(inputs, next)) continue;
+      if (!areConnected(inputs, next)) continue;
       ties = next;
-      (rest.length > 1 ? rejected : undecided).push(suspect);
-      for (const one of rest.length > 1 ? [suspect] : sightings) touched.add(one.input);
+      (remaining.length > 1 ? rejected : undecided).push(outlier);
+      for (const other of remaining.length > 1 ? [outlier] : occurrences) changedInputs.add(other.input);
     }
     if (ties !== before) continue;
-    // Their sizes as they stand once they no longer pull at the fit.
+    // Measure the differences again in the final fit, which they do not influence.
     const all = byStation(inputs);
-    const measured = (suspect: Suspect): Suspect => {
-      const others = (all.get(suspect.station) as Sighting[]).filter(
+    const remeasured = (outlier: Suspect): Suspect => {
+      const others = (all.get(outlier.station) as InputStation[]).filter(
         ({ input, station }) =>
-          input !== suspect.input && !rejected.some((one) => one.input === input && one.station === station),
+          input !== outlier.input && !rejected.some((other) => other.input === input && other.station === station),
       );
-      return offsetsAt([suspect, ...others], xyz, variances)[0];
+      return differencesOf([outlier, ...others], xyz, variances)[0];
     };
-    return { xyz, typicalVariances, rejected: rejected.map(measured), undecided: undecided.map(measured) };
+    return { xyz, typicalVariances, rejected: rejected.map(remeasured), undecided: undecided.map(remeasured) };
   }
 }
 
-/** Metres: the largest difference between two of a station's positions. */
+/** Metres: the largest horizontal and vertical differences between any two of a station's positions. */
 export function spreadOf(points: readonly Vec3[]): Limits {
   const rotation = enuRotation(points[0]);
   const local = points.map((point) => rotate(rotation, subtract(point, points[0])));

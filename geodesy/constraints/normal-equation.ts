@@ -6,11 +6,14 @@ export interface NormalEquation {
   readonly apriori: Float64Array;
   readonly matrix: Matrix;
   readonly vector: Float64Array;
-  /** The share of bᵀN⁻¹b that belongs to parameters already marginalised. */
+  /** The part of bᵀN⁻¹b that belongs to the parameters that have already been marginalised. */
   readonly reducedSquareSum: number;
 }
 
-/** N = Q⁻¹ − Nc and b = Q⁻¹ (x − x0), from the weights Q⁻¹ of a solution that was constrained to x0 with weights Nc. */
+/**
+ * Removes the constraints from a solution x that was constrained to x0: N = Q⁻¹ − Nc and b = Q⁻¹ (x − x0). `weights` is
+ * Q⁻¹, the inverse of the constrained covariance, and `constraints` is Nc.
+ */
 export function unconstrain(
   estimate: Float64Array,
   apriori: Float64Array,
@@ -24,7 +27,7 @@ export function unconstrain(
   return { apriori, matrix: plus(weights, constraints, -1), vector, reducedSquareSum: 0 };
 }
 
-/** Keeps the first `count` parameters, by the Schur complement of the others. */
+/** Keeps the first `count` parameters, and eliminates the others by the Schur complement. */
 export function marginalize(equation: NormalEquation, count: number): NormalEquation {
   const { apriori, matrix, vector } = equation;
   if (count === matrix.rows) return equation;

@@ -1,3 +1,6 @@
+// Solves the normal equation that is left when a solution's constraints have been removed. Its datum can be singular,
+// and the rounding of the file then decides which eigenvalues count as zero.
+
 import { datumDirections } from '../coordinates/helmert.js';
 import { eigenPairs } from '../linalg/eigen.js';
 import { invertInPlace, NotPositiveDefinite } from '../linalg/invert.js';
@@ -22,77 +25,99 @@ import type { NormalEquation } from './normal-equation.js';
 export interface FreeSolution {
   readonly xyz: readonly Vec3[];
   readonly covariance: Matrix;
-  /** How many datum directions were singular, and are held by loose inner constraints. */
+  /** The number of datum directions that were singular. Loose inner constraints are applied in those directions. */
   readonly datumDefects: number;
-  /** Metres: about how far the rounding of the constrained estimate has moved the worst station within the network. */
+  /**
+   * Metres: roughly the largest error, within the network, that the rounding of the constrained estimates causes at any
+   * station.
+   */
   readonly roundingError: number;
   /** bᵀN⁻¹b */
   readonly squareSum: number;
 }
 
-/** The constrained solution from which N came. Its rounding decides what counts as zero in N. */
-export interface Provenance {
+/** The constrained solution from which N was derived. Its rounding decides what counts as zero in N. */
+export interface ConstrainedSource {
+  /** The inverse of its covariance. */
   readonly weights: Matrix;
+  /** The diagonal of its covariance. */
   readonly variances: Float64Array;
-  /** Metres: the last digit of its coordinates. Releasing a constraint magnifies that by the ratio of the weights. */
+  /**
+   * Metres: the unit of the last digit of its coordinates. Removing a constraint magnifies this by the ratio of the
+   * constrained weight to the free weight.
+   */
   readonly lastDigit: number;
 }
 
-/** Some ten times the rounding of the 14 digits that SINEX matrices have. */
+/** About ten times the relative rounding error of the 14 digits that SINEX matrices have. */
 const ROUNDING = 1e-13;
-/** A negative eigenvalue beyond this share of the constrained weight is no rounding, even with half the digits. */
+/**
+ * A negative eigenvalue that exceeds this fraction of the constrained weight cannot be rounding error, even in a file
+ * with half as many digits.
+ */
 const INDEFINITE = 1e-6;
-/** Datum variances over a typical station's: with stations at 1 mm, a datum looser than 10 m is singular and gets 1 m. */
+/**
+ * These two are ratios of the datum's variance to a typical station's. If the stations have sigmas of 1 mm, a datum
+ * with a sigma over 10 m counts as singular, and is constrained with a sigma of 1 m.
+ */
 const SINGULAR_VARIANCE_RATIO = 1e8;
 const LOOSE_VARIANCE_RATIO = 1e6;
-/** Metres. A direction that has almost no weight and moves the network this far is driven by rounding. */
+/**
+ * Metres. If a datum direction has almost no weight and would move the network further than this, the shift comes from
+ * rounding.
+ */
 const LARGEST_CREDIBLE_SHIFT = 10;
-/** In 1/m² and metres. A damaged file can go beyond these, and an overflow breaks the eigenvalue routine. */
-const [LARGEST_WEIGHT, FARTHEST] = [1e100, 1e20];
+/** In 1/m² and metres. A damaged file can exceed these bounds, and an overflow would break the eigenvalue routine. */
+const [LARGEST_WEIGHT, LARGEST_COORDINATE] = [1e100, 1e20];
 
-/** The singular datum directions of N, as orthonormal rows. `stationWeight` is a typical diagonal element over the station count. */
+/**
+ * The singular datum directions of N, as orthonormal rows. `stationWeight` is the median diagonal element of N, divided
+ * by the number of stations.
+ */
 function singularDirections(
   { apriori, matrix, vector }: NormalEquation,
   stationWeight: number,
-  provenance?: Provenance,
+  source?: ConstrainedSource,
 ): Matrix {
   const count = apriori.length / 3;
-  if (!apriori.every((value) => Math.abs(value) < FARTHEST)) throw new NotPositiveDefinite(0);
+  if (!apriori.every((value) => Math.abs(value) < LARGEST_COORDINATE)) throw new NotPositiveDefinite(0);
   const datum = datumDirections(range(count).map((i) => vectorAt(apriori, i)));
-  const weights = provenance?.weights ?? matrix;
+  const weights = source?.weights ?? matrix;
   const weightDiagonal = diagonal(weights);
   const weighted = multiply(weights, datum);
   const inDatum = multiply(datum, multiply(matrix, datum), 'AtB');
   if (!inDatum.data.every((value) => Math.abs(value) < LARGEST_WEIGHT)) throw new NotPositiveDefinite(0);
-  const singular = eigenPairs(inDatum).flatMap(({ value, vector: mix }) => {
-    const g = apply(datum, mix);
-    const pulled = apply(weighted, mix);
-    const size = Math.max(dot(g, pulled), sum(g.map((v, i) => v * v * weightDiagonal[i])));
-    // Rounding δQ in the covariance becomes P δQ P in its inverse P.
-    const noise = ROUNDING * (size + (provenance ? sum(pulled.map((v, i) => v * v * provenance.variances[i])) : 0));
-    if (value < -Math.max(100 * noise, INDEFINITE * size)) throw new NotPositiveDefinite(0);
+  const singular = eigenPairs(inDatum).flatMap(({ value, vector: coefficients }) => {
+    const g = apply(datum, coefficients);
+    const weightedDirection = apply(weighted, coefficients);
+    const size = Math.max(dot(g, weightedDirection), sum(g.map((v, i) => v * v * weightDiagonal[i])));
+    // A rounding error δQ in the covariance becomes P δQ P in its inverse P.
+    const roundingLevel =
+      ROUNDING * (size + (source ? sum(weightedDirection.map((v, i) => v * v * source.variances[i])) : 0));
+    if (value < -Math.max(100 * roundingLevel, INDEFINITE * size)) throw new NotPositiveDefinite(0);
     const shift = Math.abs(dot(g, vector) / value) / Math.sqrt(count);
-    const isNoise = value < INDEFINITE * size && shift > LARGEST_CREDIBLE_SHIFT;
-    return isNoise || value < Math.max(noise, stationWeight / SINGULAR_VARIANCE_RATIO) ? [g] : [];
+    const isRounding = value < INDEFINITE * size && shift > LARGEST_CREDIBLE_SHIFT;
+    return isRounding || value < Math.max(roundingLevel, stationWeight / SINGULAR_VARIANCE_RATIO) ? [g] : [];
   });
   return fromRows(singular, apriori.length);
 }
 
 /**
- * x0 + N⁻¹b over station coordinates. Where the datum is singular, the rounding there is projected out of N and b and a
- * loose inner constraint takes its place. Throws NotPositiveDefinite if N is indefinite, or singular in any other way.
+ * Solves x0 + N⁻¹b for the station coordinates. In each singular datum direction, N and b hold only rounding error, so
+ * it is projected out and replaced by a loose inner constraint. Throws NotPositiveDefinite if N is indefinite, or is
+ * singular in any direction other than the datum's.
  */
-export function solveFree(equation: NormalEquation, provenance?: Provenance): FreeSolution {
+export function solveFree(equation: NormalEquation, source?: ConstrainedSource): FreeSolution {
   const count = equation.apriori.length / 3;
   const stationWeight = median(diagonal(equation.matrix)) / count;
-  const g = transpose(singularDirections(equation, stationWeight, provenance));
+  const g = transpose(singularDirections(equation, stationWeight, source));
 
   const matrix = replaceAlong(equation.matrix, g, stationWeight / LOOSE_VARIANCE_RATIO);
   const b = column(equation.vector);
   const vector = addProduct(copy(b), -1, g, multiply(g, b, 'AtB')).data;
 
-  const own = diagonal(matrix);
-  const magnification = (provenance ? diagonal(provenance.weights) : own).map((weight, i) => weight / own[i]);
+  const freeWeights = diagonal(matrix);
+  const magnification = (source ? diagonal(source.weights) : freeWeights).map((weight, i) => weight / freeWeights[i]);
   const covariance = invertInPlace(matrix, ROUNDING);
   const correction = apply(covariance, vector);
   const x = correction.map((dx, i) => equation.apriori[i] + dx);
@@ -100,7 +125,7 @@ export function solveFree(equation: NormalEquation, provenance?: Provenance): Fr
     xyz: range(count).map((i) => vectorAt(x, i)),
     covariance,
     datumDefects: g.cols,
-    roundingError: (provenance?.lastDigit ?? 0) * (extent(magnification).max - 1),
+    roundingError: (source?.lastDigit ?? 0) * (extent(magnification).max - 1),
     squareSum: equation.reducedSquareSum + dot(vector, correction),
   };
 }

@@ -1,7 +1,10 @@
 import { addProduct, copy, type Matrix, multiply, range, submatrix, zeros } from '../linalg/matrix.js';
 import type { Mat3, Vec3 } from '../numerics/vector.js';
 
-/** A symmetric matrix over stations, three rows each: whole, or with nothing between stations. */
+/**
+ * A symmetric matrix with three rows for each station. It is either full, or block-diagonal with a 3x3 block for each
+ * station.
+ */
 export type Covariance =
   { readonly kind: 'full'; readonly matrix: Matrix } | { readonly kind: 'blocks'; readonly blocks: readonly Mat3[] };
 
@@ -11,6 +14,7 @@ export interface Coordinates {
   readonly covariance: Covariance;
 }
 
+/** The X, Y and Z rows of these stations. */
 export function rowsOf(stations: readonly number[]): number[] {
   const rows: number[] = [];
   for (const i of stations) rows.push(3 * i, 3 * i + 1, 3 * i + 2);
@@ -26,14 +30,14 @@ export function stationBlocks(covariance: Covariance): readonly Mat3[] {
   });
 }
 
-/** Marginalises the other stations. */
+/** The covariance of these stations alone, in the order given. The other stations are marginalised. */
 export function selectStations(covariance: Covariance, stations: readonly number[]): Covariance {
   return covariance.kind === 'full'
     ? { kind: 'full', matrix: submatrix(covariance.matrix, rowsOf(stations)) }
     : { kind: 'blocks', blocks: stations.map((i) => covariance.blocks[i]) };
 }
 
-/** Q M */
+/** The product Q M. */
 export function times(covariance: Covariance, m: Matrix): Matrix {
   if (covariance.kind === 'full') return multiply(covariance.matrix, m);
   const result = zeros(m.rows, m.cols);
@@ -56,7 +60,7 @@ function dense(blocks: readonly Mat3[]): Matrix {
   return result;
 }
 
-/** Not a copy: leave it as it is. */
+/** The covariance as a full matrix. The result may be the covariance's own matrix, so it must not be modified. */
 export function denseOf(covariance: Covariance): Matrix {
   return covariance.kind === 'full' ? covariance.matrix : dense(covariance.blocks);
 }
@@ -66,7 +70,7 @@ export function minusProduct(covariance: Covariance, u: Matrix, v: Matrix): Matr
   return addProduct(covariance.kind === 'full' ? copy(covariance.matrix) : dense(covariance.blocks), -1, u, v, 'ABt');
 }
 
-/** Each station's block of Q + factor U Vᵀ, without forming the rest. */
+/** Each station's 3x3 block of Q + factor U Vᵀ, without forming the blocks between stations. */
 export function blocksPlusProduct(blocks: readonly Mat3[], factor: number, u: Matrix, v: Matrix): Mat3[] {
   const k = u.cols;
   return blocks.map((block, i) =>

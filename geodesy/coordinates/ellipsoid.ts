@@ -22,7 +22,7 @@ function primeVerticalRadius(latitude: number): number {
 export function toGeodetic([x, y, z]: Vec3): Geodetic {
   const p = Math.hypot(x, y);
   let latitude = Math.atan2(z, p * (1 - E2));
-  // Each round gains a factor of e², and the start is exact at height zero.
+  // Each iteration reduces the error by a factor of e², and the starting value is exact at height zero.
   for (let i = 0; i < 5; i++) latitude = Math.atan2(z + E2 * primeVerticalRadius(latitude) * Math.sin(latitude), p);
   const height = p * Math.cos(latitude) + z * Math.sin(latitude) - EARTH_RADIUS ** 2 / primeVerticalRadius(latitude);
   return { latitude, longitude: Math.atan2(y, x), height };
@@ -34,16 +34,18 @@ export function fromGeodetic({ latitude, longitude, height }: Geodetic): Vec3 {
   return [p * Math.cos(longitude), p * Math.sin(longitude), (n * (1 - E2) + height) * Math.sin(latitude)];
 }
 
-/** Its rows are the unit vectors east, north and up at `xyz`. */
+/** The rotation from XYZ to east, north and up at `xyz`. Its rows are the unit vectors east, north and up. */
 export function enuRotation(xyz: Vec3): Mat3 {
-  // As toGeodetic, but in sines: an alignment asks this of every station in every week.
+  // This is the iteration of toGeodetic without trigonometric functions, for speed: an alignment calls it for every
+  // station of every solution. The ellipsoid's normal has the direction (p, normalZ).
   const [x, y, z] = xyz;
   const p = Math.sqrt(x * x + y * y);
   if (p === 0) return z < 0 ? [0, 1, 0, 1, 0, 0, 0, 0, -1] : [0, 1, 0, -1, 0, 0, 0, 0, 1];
-  let rise = z / (1 - E2);
-  for (let i = 0; i < 4; i++) rise = z + (E2 * EARTH_RADIUS * rise) / Math.sqrt(p * p + (1 - E2) * rise * rise);
-  const length = Math.sqrt(p * p + rise * rise);
-  const sp = rise / length;
+  let normalZ = z / (1 - E2);
+  for (let i = 0; i < 4; i++)
+    normalZ = z + (E2 * EARTH_RADIUS * normalZ) / Math.sqrt(p * p + (1 - E2) * normalZ * normalZ);
+  const length = Math.sqrt(p * p + normalZ * normalZ);
+  const sp = normalZ / length;
   const cp = p / length;
   const sl = y / p;
   const cl = x / p;
@@ -59,12 +61,12 @@ export function enuSigmas(rotation: Mat3, covariance: Mat3): Vec3 {
   });
 }
 
-/** Metres from the polar axis, on the ellipsoid. */
+/** The distance in metres from the polar axis to a point on the ellipsoid. */
 export function parallelRadius(latitude: number): number {
   return primeVerticalRadius(latitude) * Math.cos(latitude);
 }
 
-/** The latitude at some metres along a meridian from the equator, by the series in the third flattening. */
+/** The latitude at `arc` metres along a meridian from the equator, from the series in the third flattening. */
 export function latitudeAtArc(arc: number): number {
   const n = FLATTENING / (2 - FLATTENING);
   const rectifying = arc / ((EARTH_RADIUS / (1 + n)) * (1 + n ** 2 / 4 + n ** 4 / 64));
@@ -77,14 +79,14 @@ export function latitudeAtArc(arc: number): number {
   return terms.reduce((sum, term, i) => sum + term * Math.sin(2 * (i + 1) * rectifying), rectifying);
 }
 
-/** The inverse of `latitudeAtArc`. Each round gains a factor of about 1/300. */
+/** The inverse of `latitudeAtArc`. Each iteration reduces the error to about 1/300. */
 export function arcAtLatitude(latitude: number): number {
   let metres = 0;
   for (let i = 0; i < 9; i++) metres += EARTH_RADIUS * (latitude - latitudeAtArc(metres));
   return metres;
 }
 
-/** Metres, along a great circle. */
+/** The distance between two points along a great circle, in metres. */
 export function arc(a: Vec3, b: Vec3): number {
   return 2 * EARTH_RADIUS * Math.asin(Math.min(1, distance(scale(a, 1 / norm(a)), scale(b, 1 / norm(b))) / 2));
 }

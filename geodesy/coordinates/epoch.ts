@@ -22,7 +22,7 @@ export function gpsWeekStart(week: number): Epoch {
   return GPS_ORIGIN + week * WEEK;
 }
 
-/** The fraction is of that calendar year, so 2010.0 is 1 January. */
+/** The fraction is a fraction of that calendar year, so 2010.0 is 1 January 2010. */
 export function fromDecimalYear(value: number): Epoch {
   const year = Math.floor(value);
   const start = Date.UTC(year, 0, 1);

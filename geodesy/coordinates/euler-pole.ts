@@ -7,7 +7,7 @@ import { enuRotation } from './ellipsoid.js';
 
 export interface PoleStation {
   readonly xyz: Vec3;
-  /** m/yr. Only east and north count. */
+  /** m/yr. Only east and north are used. */
   readonly velocityEnu: Vec3;
   readonly sigmaEnu: Vec3;
   readonly eastNorthCorrelation: number;
@@ -17,32 +17,38 @@ export interface PoleStation {
 export interface EulerPole {
   /** rad/yr */
   readonly rotation: Vec3;
-  /** Scaled by `reducedChiSquare` where that is over 1. */
+  /** The covariance of `rotation`. It is scaled by `reducedChiSquare` if that exceeds 1. */
   readonly covariance: Mat3;
   readonly reducedChiSquare: number;
-  /** Places in the list of stations. */
+  /** The indices of the stations that were rejected. */
   readonly rejected: readonly number[];
   /** m/yr: the WRMS of the kept stations' east and north residuals. */
   readonly wrms: readonly [number, number];
 }
 
-/** m/yr, added to every sigma in quadrature. No plate is more rigid, and a datum station's own sigma can be nearly zero. */
-const RIGIDITY = 1e-4;
-/** In robust sigmas of the standardized residuals. */
+/**
+ * m/yr, added to every sigma in quadrature. No plate is more rigid than this, and a datum station's own sigma can be
+ * nearly zero.
+ */
+const SIGMA_FLOOR = 1e-4;
+/** A station is rejected if a standardised residual exceeds this many robust sigmas. */
 const THRESHOLD = 4;
 const FEWEST_TO_REJECT = 5;
 
-/** A station's velocity less the plate's. The up component stays as it is. */
+/** A station's velocity minus the plate's. The up component is unchanged. */
 export function relativeVelocity(rotation: Vec3, xyz: Vec3, velocityEnu: Vec3): Vec3 {
   const [east, north] = subtract(velocityEnu, rotate(enuRotation(xyz), cross(rotation, xyz)));
   return [east, north, velocityEnu[2]];
 }
 
 function sigmasOf({ sigmaEnu }: PoleStation): number[] {
-  return [0, 1].map((axis) => Math.hypot(sigmaEnu[axis], RIGIDITY));
+  return [0, 1].map((axis) => Math.hypot(sigmaEnu[axis], SIGMA_FLOOR));
 }
 
-/** Two uncorrelated rows of unit variance: three partials, and the observation. */
+/**
+ * A station's east and north observation equations, decorrelated and scaled to unit variance. Each row holds three
+ * partials and then the observation.
+ */
 function whitenedRows(station: PoleStation): number[][] {
   const { xyz, velocityEnu, sigmaEnu, eastNorthCorrelation } = station;
   const sigmas = sigmasOf(station);
@@ -65,11 +71,14 @@ function adjust(rows: readonly number[][]): { rotation: Vec3; cofactors: Mat3 } 
       'An Euler pole needs at least two stations with a velocity, at different places. Name more, or further apart.',
     );
   }
-  const pull = range(3).map((j) => sum(rows.map((row) => row[j] * row[3])));
-  return { rotation: vectorAt(apply(inverse, pull), 0), cofactors: [...inverse.data] };
+  const rightHandSide = range(3).map((j) => sum(rows.map((row) => row[j] * row[3])));
+  return { rotation: vectorAt(apply(inverse, rightHandSide), 0), cofactors: [...inverse.data] };
 }
 
-/** Weighted least squares on the horizontal velocities, as uncorrelated between stations. The worst misfit goes first. */
+/**
+ * Fits a pole to the horizontal velocities by weighted least squares, with no correlation between stations. Outliers
+ * are rejected one at a time, the worst first.
+ */
 export function fitEulerPole(stations: readonly PoleStation[], rejectOutliers: boolean): EulerPole {
   const rows = stations.map(whitenedRows);
   for (let kept = range(stations.length); ; ) {
@@ -91,8 +100,11 @@ export function fitEulerPole(stations: readonly PoleStation[], rejectOutliers: b
     const wrms = (axis: number): number =>
       Math.sqrt(
         sum(
-          used.map((one) => (relativeVelocity(rotation, one.xyz, one.velocityEnu)[axis] / sigmasOf(one)[axis]) ** 2),
-        ) / sum(used.map((one) => sigmasOf(one)[axis] ** -2)),
+          used.map(
+            (station) =>
+              (relativeVelocity(rotation, station.xyz, station.velocityEnu)[axis] / sigmasOf(station)[axis]) ** 2,
+          ),
+        ) / sum(used.map((station) => sigmasOf(station)[axis] ** -2)),
       );
     const inFit = new Set(kept);
     return {
@@ -105,21 +117,25 @@ export function fitEulerPole(stations: readonly PoleStation[], rejectOutliers: b
   }
 }
 
-/** The pole's longitude and geocentric latitude in radians and its rate in rad/yr, and their sigmas. */
+/**
+ * `place` holds the pole's longitude and geocentric latitude, in radians, and its rate in rad/yr. `sigmas` holds their
+ * sigmas.
+ */
 export function describePole({ rotation, covariance }: Pick<EulerPole, 'rotation' | 'covariance'>): {
   place: Vec3;
   sigmas: Vec3;
 } {
   const [x, y, z] = rotation;
-  // A pole on the axis has no longitude, and no rotation has no pole: their sigmas are then huge, and finite.
-  const [across, rate] = [Math.hypot(x, y), Math.hypot(x, y, z)].map((value) => Math.max(value, 1e-30));
+  // A pole on the Earth's axis has no longitude, and a zero rotation has no pole. The lower bound keeps their sigmas
+  // finite, though huge.
+  const [equatorial, rate] = [Math.hypot(x, y), Math.hypot(x, y, z)].map((value) => Math.max(value, 1e-30));
   const partials: Vec3[] = [
-    [-y / across ** 2, x / across ** 2, 0],
-    [(-x * z) / (across * rate ** 2), (-y * z) / (across * rate ** 2), across / rate ** 2],
+    [-y / equatorial ** 2, x / equatorial ** 2, 0],
+    [(-x * z) / (equatorial * rate ** 2), (-y * z) / (equatorial * rate ** 2), equatorial / rate ** 2],
     [x / rate, y / rate, z / rate],
   ];
   return {
-    place: [Math.atan2(y, x), Math.atan2(z, across), rate],
+    place: [Math.atan2(y, x), Math.atan2(z, equatorial), rate],
     sigmas: vec3((i) => Math.sqrt(dot(partials[i], rotate(covariance, partials[i])))),
   };
 }

@@ -1,21 +1,23 @@
+// A station's trajectory in a reference frame: linear position segments, plus post-seismic deformation.
+
 import { add, rotateBack, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import { enuRotation } from './ellipsoid.js';
 import { type Epoch, yearsBetween } from './epoch.js';
 
-/** One linear stretch of a station in a cumulative frame. Open ends are infinite. */
+/** One position segment of a station in a cumulative frame. An open end of its validity is infinite. */
 export interface FrameSegment {
   readonly validFrom: Epoch;
   readonly validTo: Epoch;
-  /** What its data spans, where that is known. */
+  /** The first and last epochs of the segment's data, if they are known. */
   readonly dataFrom?: Epoch;
   readonly dataTo?: Epoch;
   readonly referenceEpoch: Epoch;
   readonly xyz: Vec3;
-  /** Metres, in X, Y and Z at the reference epoch, where the frame states it. */
+  /** Metres: the sigmas of X, Y and Z at the reference epoch, if the frame states them. */
   readonly sigma?: Vec3;
   /** m/yr */
   readonly velocity: Vec3;
-  /** m/yr, in X, Y and Z, where the frame states it. */
+  /** m/yr: the sigmas of the velocity in X, Y and Z, if the frame states them. */
   readonly velocitySigma?: Vec3;
 }
 
@@ -33,7 +35,7 @@ export interface Trajectory {
   readonly postSeismic: readonly PostSeismicTerm[];
 }
 
-/** Where several are valid, the one that starts last. */
+/** The segment that is valid at an epoch. If several are valid, it is the one that starts last. */
 export function segmentAt({ segments }: Trajectory, epoch: Epoch): FrameSegment | undefined {
   let found: FrameSegment | undefined;
   for (const segment of segments) {
@@ -43,12 +45,12 @@ export function segmentAt({ segments }: Trajectory, epoch: Epoch): FrameSegment 
   return found;
 }
 
-/** The linear part alone. */
+/** The position at an epoch from the segment's velocity alone, without post-seismic deformation. */
 export function propagate(segment: FrameSegment, epoch: Epoch): Vec3 {
   return add(segment.xyz, segment.velocity, yearsBetween(segment.referenceEpoch, epoch));
 }
 
-/** Post-seismic motion of unit amplitude: ln(1 + t/τ) or 1 − exp(−t/τ), and nothing before the earthquake. */
+/** Post-seismic motion of unit amplitude: ln(1 + t/τ) or 1 − exp(−t/τ). It is zero before the earthquake. */
 export function relaxation(term: Omit<PostSeismicTerm, 'axis' | 'amplitude'>, epoch: Epoch): number {
   const t = yearsBetween(term.earthquake, epoch) / term.timeConstantYears;
   if (t <= 0) return 0;
@@ -62,19 +64,25 @@ export function postSeismicEnu(terms: readonly PostSeismicTerm[], epoch: Epoch):
   return enu;
 }
 
-/** In XYZ. */
+/** The sum of a trajectory's post-seismic terms, in X, Y and Z. */
 export function postSeismicMotion({ segments, postSeismic }: Trajectory, epoch: Epoch): Vec3 {
   if (postSeismic.length === 0) return ZERO;
   return rotateBack(enuRotation(segments[0].xyz), postSeismicEnu(postSeismic, epoch));
 }
 
-/** Undefined where no segment is valid. `dataEpoch` chooses the segment, for an estimate propagated away from its data. */
+/**
+ * The position at an epoch, or undefined if no segment is valid. The segment is chosen by `dataEpoch`, which differs
+ * from `epoch` for an estimate that was propagated away from the time of its data.
+ */
 export function positionAt(trajectory: Trajectory, epoch: Epoch, dataEpoch: Epoch = epoch): Vec3 | undefined {
   const segment = segmentAt(trajectory, dataEpoch);
   return segment && add(propagate(segment, epoch), postSeismicMotion(trajectory, epoch));
 }
 
-/** Of `positionAt`, in X, Y and Z, as if position and velocity were uncorrelated. Undefined where the frame states no sigma. */
+/**
+ * The variance of `positionAt` in X, Y and Z, as if position and velocity were uncorrelated. Undefined if the frame
+ * states no sigma.
+ */
 export function varianceAt(trajectory: Trajectory, epoch: Epoch, dataEpoch: Epoch = epoch): Vec3 | undefined {
   const segment = segmentAt(trajectory, dataEpoch);
   if (!segment?.sigma?.some((sigma) => sigma > 0)) return undefined;

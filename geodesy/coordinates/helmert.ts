@@ -1,3 +1,5 @@
+// The seven-parameter Helmert transformation: its partials, and whether a set of stations can determine it.
+
 import { eigenPairs } from '../linalg/eigen.js';
 import { fromRows, type Matrix, multiply, transpose, zeros } from '../linalg/matrix.js';
 import { rms } from '../numerics/statistics.js';
@@ -7,7 +9,7 @@ import { EARTH_RADIUS } from './ellipsoid.js';
 export const HELMERT_PARAMETERS = ['TRANSLATION', 'ROTATION', 'SCALE'] as const;
 export type HelmertParameter = (typeof HELMERT_PARAMETERS)[number];
 
-/** IERS signs: target = X + T + D X + R × X. Metres, a ratio, and radians. */
+/** With the IERS's signs: target = X + T + D X + R × X. T is in metres, D is a ratio, and R is in radians. */
 export interface Helmert {
   readonly translation: Vec3;
   readonly scale: number;
@@ -24,8 +26,9 @@ export function applyHelmert(helmert: Helmert, xyz: Vec3): Vec3 {
 }
 
 /**
- * The columns in use of the design matrix A, of (Tx, Ty, Tz, D, Rx, Ry, Rz). Scale and rotation act about `centre`
- * and are in metres at `radius`: about the geocentre, a small network's would be nearly the same as its translations.
+ * How the design matrix A is parametrised. `columns` says which of (Tx, Ty, Tz, D, Rx, Ry, Rz) are estimated. Scale and
+ * rotation act about `centre`, and are expressed in metres at the distance `radius` from it. About the geocentre, a
+ * small network's scale and rotations could hardly be separated from its translations.
  */
 export interface HelmertBasis {
   readonly columns: readonly number[];
@@ -46,7 +49,7 @@ export function helmertBasis(
   return { columns, centre, radius: rms(points.map((point) => distance(point, centre))) || 1 };
 }
 
-/** A: three rows for each point. */
+/** The design matrix A, with three rows for each point. */
 export function partials({ columns, centre, radius }: HelmertBasis, points: readonly Vec3[]): Matrix {
   const a = zeros(3 * points.length, columns.length);
   const { cols, data } = a;
@@ -79,7 +82,7 @@ export function toHelmert({ columns, centre, radius }: HelmertBasis, coefficient
   return { translation, scale: factor, rotation };
 }
 
-/** M such that the columns of A M are orthonormal, with one for each that A has independently. */
+/** A matrix M such that the columns of A M are orthonormal. M has as many columns as A has independent columns. */
 export function orthonormalizer(a: Matrix): Matrix {
   const pairs = eigenPairs(multiply(a, a, 'AtB'));
   const independent = pairs.filter(({ value }) => value > 1e-13 * pairs[pairs.length - 1].value);
@@ -91,15 +94,24 @@ export function orthonormalizer(a: Matrix): Matrix {
   );
 }
 
-/** Orthonormal columns that span the ways in which the parameters move these points: by default seven, or fewer in a line. */
+/**
+ * Orthonormal columns that span the displacements which the parameters can give these points. With all the parameters
+ * there are seven, or fewer if the points lie on a line.
+ */
 export function datumDirections(points: readonly Vec3[], parameters?: readonly HelmertParameter[]): Matrix {
   const a = partials(helmertBasis(points, parameters), points);
   return multiply(a, orthonormalizer(a));
 }
 
-/** Width over length. Along a great circle, the Earth's curvature alone gives 2,000 km of stations nearly the second. */
+/**
+ * Limits on a network's width divided by its length. Stations along 2,000 km of a great circle nearly reach `weak`
+ * through the Earth's curvature alone.
+ */
 const NARROW = { undetermined: 1e-3, weak: 0.05 };
-/** Metres, RMS. A cluster this wide holds the rotation about its line to a distant station well enough. */
+/**
+ * Metres, RMS. A cluster of stations this wide, with one distant station, determines the rotation about the line
+ * between them well enough.
+ */
 const WIDE_CLUSTER = 20e3;
 
 /** The RMS spread of the points about `centre` along its three principal axes, smallest first. */
@@ -116,7 +128,10 @@ export function stationsNeeded(parameters: readonly HelmertParameter[]): number 
   return parameters.includes('TRANSLATION') && parameters.includes('SCALE') ? 2 : 1;
 }
 
-/** Why these stations cannot determine the parameters, if they cannot. For a datum, a weak geometry is a fault too. */
+/**
+ * The reason why these stations cannot determine the parameters, or undefined if they can. To define a `datum`, a weak
+ * geometry is refused too. For a `reduction`, in which the parameters are only eliminated, a weak geometry is accepted.
+ */
 export function geometryFault(
   points: readonly Vec3[],
   parameters: readonly HelmertParameter[],
@@ -128,7 +143,7 @@ export function geometryFault(
   const [, width, length] = spreads(points, parameters.includes('TRANSLATION') ? centroid(points) : ZERO);
   if (length < 1) return 'too few';
   if (!parameters.includes('ROTATION')) return undefined;
-  // Without translations the line runs through the geocentre, and any network is narrow seen from there.
+  // Without translations, the line in question runs through the geocentre, and any network looks narrow from there.
   const isWeak =
     use === 'datum' &&
     parameters.includes('TRANSLATION') &&

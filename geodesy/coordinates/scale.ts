@@ -3,24 +3,24 @@
 import { sum } from '../numerics/statistics.js';
 import { type Epoch, yearsBetween } from './epoch.js';
 
-/** The change of scale for a metre of z-offset, in size. */
+/** The magnitude of the change in scale that one metre of z-offset causes. */
 const SCALE_PER_METRE = 7.8e-9;
 
 export interface ScaleTrend {
-  /** The mean of the epochs, and the scale there. */
+  /** The mean of the epochs. `scale` is the line's value at this epoch. */
   readonly epoch: Epoch;
   readonly scale: number;
-  /** For a year. The sigma is from the scatter about the line, taken as white noise. */
+  /** The change of scale per year. Its sigma comes from the scatter about the line, taken as white noise. */
   readonly rate: number;
   readonly rateSigma: number;
 }
 
-/** Metres, in size: the error in the z-offsets that would give this scale. */
+/** The magnitude, in metres, of the error in the z-offsets that would cause this scale. */
 export function equivalentZOffset(scale: number): number {
   return Math.abs(scale) / SCALE_PER_METRE;
 }
 
-/** An unweighted line. Undefined with under three epochs. */
+/** Fits an unweighted straight line to the scales. Undefined with fewer than three distinct epochs. */
 export function scaleTrend(
   points: readonly { readonly epoch: Epoch; readonly scale: number }[],
 ): ScaleTrend | undefined {

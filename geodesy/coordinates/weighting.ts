@@ -1,3 +1,6 @@
+// The weights and the least-squares estimator of a Helmert fit, and the S-transformation of a covariance into its
+// datum.
+
 import { invert, NotPositiveDefinite } from '../linalg/invert.js';
 import { diagonal, type Matrix, multiply, range, scaled, spreadRows, submatrix } from '../linalg/matrix.js';
 import { median } from '../numerics/statistics.js';
@@ -7,16 +10,17 @@ import { datumDirections } from './helmert.js';
 
 export type Weighting = 'UNIT' | 'STATION' | 'FULL';
 
-/** That of a sigma of 1 mm. */
+/** The weight of a sigma of 1 mm, in 1/m². */
 export const UNIT_WEIGHT = 1e6;
 const UNIT_BLOCK = diagonal3([UNIT_WEIGHT, UNIT_WEIGHT, UNIT_WEIGHT]);
 
-/** Metres, for a file or a series that has no usable sigma at all. */
+/** Metres: the sigma that is assumed for a file or a series with no usable sigma at all. */
 export const NOMINAL_SIGMA = 0.003;
 
 /**
  * The weight matrix P for fitting the parameters whose partials are `a`. A covariance under minimum constraints is
- * singular in just those directions; adding variance along `a` mends that, and changes neither the fit nor its residuals.
+ * singular in exactly the directions of `a`. Adding variance in those directions makes it invertible, and changes
+ * neither the fit nor its residuals.
  */
 export function weightMatrix(covariance: Covariance, weighting: Weighting, a: Matrix): Covariance {
   if (weighting === 'FULL' && covariance.kind === 'full') {
@@ -47,8 +51,8 @@ export function estimator(a: Matrix, weights: Covariance): Estimator {
 
 /** Bᵀ of an unweighted fit to some rows of A, with zeros in the others. */
 export function estimatorOn(a: Matrix, rows: readonly number[]): Matrix {
-  const own = submatrix(a, rows, range(a.cols));
-  return spreadRows(multiply(own, invert(multiply(own, own, 'AtB'))), rows, a.rows);
+  const selected = submatrix(a, rows, range(a.cols));
+  return spreadRows(multiply(selected, invert(multiply(selected, selected, 'AtB'))), rows, a.rows);
 }
 
 /** The S-transformation: each station's block of (I − AB) Q (I − AB)ᵀ, given Bᵀ and QBᵀ. */
@@ -57,10 +61,13 @@ export function blocksInDatum(blocks: readonly Mat3[], a: Matrix, bT: Matrix, qb
   return blocksPlusProduct(crossed, 1, multiply(a, multiply(bT, qbT, 'AtB')), a);
 }
 
-/** With fewer stations, the seven parameters take up so much that a block can be singular. */
+/** With fewer stations than this, the seven parameters absorb so much that a station's block can become singular. */
 const FEWEST_FOR_INNER_DATUM = 5;
 
-/** Each station's precision within its network, however loose the datum is. */
+/**
+ * Each station's covariance under inner constraints: its precision within the network, however loose the datum is. The
+ * original blocks are returned if that covariance cannot be formed.
+ */
 export function innerBlocks(xyz: readonly Vec3[], covariance: Covariance): readonly Mat3[] {
   const blocks = stationBlocks(covariance);
   if (covariance.kind === 'blocks' || xyz.length < FEWEST_FOR_INNER_DATUM) return blocks;

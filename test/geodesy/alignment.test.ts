@@ -28,8 +28,12 @@ function setUp(worldOptions, weekOptions) {
 
 test('alignment undoes any small Helmert transformation', () => {
   const within = (limit) => fc.double({ min: -limit, max: limit, noNaN: true });
-  const three = (limit) => fc.tuple(within(limit), within(limit), within(limit));
-  const helmerts = fc.record({ translation: three(0.5), scale: within(2e-8), rotation: three(20 * MILLIARCSECOND) });
+  const vectorWithin = (limit) => fc.tuple(within(limit), within(limit), within(limit));
+  const helmerts = fc.record({
+    translation: vectorWithin(0.5),
+    scale: within(2e-8),
+    rotation: vectorWithin(20 * MILLIARCSECOND),
+  });
   fc.assert(
     fc.property(
       helmerts,
@@ -167,7 +171,7 @@ describe('rejection', () => {
     );
   });
 
-  test('says when it has left too few stations to be sure', () => {
+  test('flags the result as unverified when too few stations are left', () => {
     const { solution, references } = setUp({ count: 4 });
     expect(align(solution, spoil(references, { 0: [0, 0, 1] }), { ...OPTIONS, rejectOutliers: true }).unverified).toBe(
       true,
@@ -184,7 +188,7 @@ describe('rejection', () => {
   });
 });
 
-test('too few or nearly collinear stations are an error that says so', () => {
+test('too few or nearly collinear stations are refused with the reason', () => {
   const { solution, references } = setUp();
   expect(() => align(solution, references.slice(0, 2), OPTIONS)).toThrow(
     /Too few reference stations: 2 can be used.*at least 3/,
@@ -206,7 +210,7 @@ test('too few or nearly collinear stations are an error that says so', () => {
   ).toThrow(/nearly collinear/);
 });
 
-test('minimum constraints notice a datum that is too tight to move', () => {
+test('minimum constraints report a solution as bent if its own datum is tight', () => {
   const { solution, references } = setUp({}, { datumSigma: 0 });
   const options = { ...OPTIONS, method: 'MINIMUM_CONSTRAINTS' };
   expect(align(solution, references, options).bent).toBe(false);
@@ -220,7 +224,7 @@ test('minimum constraints notice a datum that is too tight to move', () => {
 });
 
 test.each([20, 2, 0.2])(
-  'FULL weights hold on a network of %f degrees whose loose datum lies at other a priori positions',
+  'FULL weights stay unbiased on a network of %f degrees whose loose datum was linearised at other positions',
   (radiusDeg) => {
     const { solution, references, q } = setUp({ radiusDeg }, { datumSigma: 0 });
     const g = dense(
@@ -231,7 +235,7 @@ test.each([20, 2, 0.2])(
       matrix: { rows: 36, cols: 36, data: Float64Array.from(q.add(g.mmul(g.transpose()).mul(100)).to1DArray()) },
     };
     const { xyz } = align({ ...solution, covariance: loose }, references, { ...OPTIONS, weighting: 'FULL' });
-    // Two fair weightings of 3 mm noise differ by a millimetre or two.
+    // Two valid weightings of 3 mm noise differ by a millimetre or two.
     expect(largestDifference(xyz, align(solution, references, OPTIONS).xyz)).toBeLessThan(0.003);
   },
 );
@@ -249,7 +253,7 @@ test('an island network and one distant station are not collinear', () => {
   ).toEqual([0, 0, 0]);
 });
 
-test('the sigma of a station far from a few reference stations holds what their errors do to it', () => {
+test('the sigma of a station far from a few reference stations includes the effect of their errors', () => {
   const world = region({ count: 24 });
   const random = seededRandom('targets');
   const ratios = Array.from({ length: 40 }, (_, seed) => {

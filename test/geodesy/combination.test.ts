@@ -16,7 +16,10 @@ const NO_LIMITS = { horizontal: 9, vertical: 9 };
 const world = region({ count: 40 });
 const truth = world.stations.map((station) => truePosition(world, station, 0));
 
-/** `blunders` are in east, north and up, by station. Its sigmas are stated `1 / factor` of what they are. */
+/**
+ * One centre's solution. `blunders` are in east, north and up, by station. The stated sigmas are the true ones divided
+ * by `factor`.
+ */
 function centre(seed, stations, { factor = 1, blunders = {}, datumSigma = 0.05, noise = 1 } = {}) {
   const week = freeWeek(world, 0, { stations: stations.map((i) => world.stations[i]), seed, datumSigma, noise });
   return {
@@ -27,7 +30,7 @@ function centre(seed, stations, { factor = 1, blunders = {}, datumSigma = 0.05, 
 }
 
 const referencesOf = (stations) => stations.map((index) => ({ index, target: truth[index] }));
-const blamed = (suspects) => suspects.map(({ input, station }) => `${input}:${station}`).sort();
+const labelsOf = (differences) => differences.map(({ input, station }) => `${input}:${station}`).sort();
 
 describe('against one dense adjustment with seven parameters for each input', () => {
   const inputs = [
@@ -47,9 +50,9 @@ describe('against one dense adjustment with seven parameters for each input', ()
   }));
   const datum = [1, 4, 6, 10];
   const b = leastSquares(pick(datum).mmul(a)).mmul(pick(datum));
-  const held = Matrix.zeros(57, 57).setSubMatrix(b.transpose().mmul(b).mul(1e4), 0, 0);
+  const datumWeights = Matrix.zeros(57, 57).setSubMatrix(b.transpose().mmul(b).mul(1e4), 0, 0);
   const normals = parts.map(({ design, weights }) => design.transpose().mmul(weights).mmul(design));
-  const q = inverse(normals.reduce((all, one) => all.add(one), held));
+  const q = inverse(normals.reduce((all, one) => all.add(one), datumWeights));
   const x = q.mmul(
     parts.reduce(
       (all, { design, weights, y }) => all.add(design.transpose().mmul(weights).mmul(y)),
@@ -76,7 +79,7 @@ describe('against one dense adjustment with seven parameters for each input', ()
     expect(largestDifference(combined.redundancies, wanted)).toBeLessThan(1e-4);
   });
 
-  test('one station for the translations', () => {
+  test('an anchor station alone defines the translations', () => {
     const references = referencesOf(range(12));
     const [result, whole] = [constrain(combined, references, references[5]), constrain(combined, references)];
     expect(largestDifference(result.xyz[5], truth[5])).toBeLessThan(1e-9);
@@ -104,35 +107,38 @@ test('the variance factors find how each centre misstates its sigmas, and health
   expect(runs.flatMap(({ rejected }) => rejected).length).toBeLessThan(0.005 * 20 * 120);
 });
 
-test('blunders of centimetres and of metres are each blamed on their centre, and leave no trace', () => {
+test('blunders of centimetres and of metres are each rejected from the right centre, and do not affect the result', () => {
   const blunders = [{ 3: [0.02, 0, 0], 17: [0, 0, 4] }, {}, { 8: [0, -0.015, 0.04] }, { 3: [0, 0.3, 0] }, {}];
   const combined = combine(
     blunders.map((some, k) => centre(k + 2, range(20), { blunders: some })),
     LIMITS,
   );
-  expect(blamed(combined.rejected)).toEqual(['0:17', '0:3', '2:8', '3:3']);
+  expect(labelsOf(combined.rejected)).toEqual(['0:17', '0:3', '2:8', '3:3']);
   expect(combined.rejected[0].enu[2]).toBeCloseTo(4, 1);
   expect(combined.stations[3].inputs).toEqual([1, 2, 4]);
   expect(largestDifference(constrain(combined, referencesOf(range(20))).xyz, truth.slice(0, 20))).toBeLessThan(0.005);
   expect(Math.max(...combined.factors)).toBeLessThan(2);
 });
 
-test.each([5, 6, 7])('among %i shared stations a blunder still stands out, and healthy weeks lose few', (count) => {
-  let [found, wrong] = [0, 0];
-  for (const week of range(40)) {
-    const stations = range(count).map((i) => (week + 7 * i) % 40);
-    const healthy = range(3).map((k) => centre(3 * week + k, stations));
-    const spoilt = centre(3 * week, stations, { blunders: { [week]: [0.025, -0.02, 0.06] } });
-    const rejected = [healthy, healthy.with(0, spoilt)].map((inputs) => blamed(screen(inputs, LIMITS).rejected));
-    const isFound = Number(rejected[1].includes(`0:${week}`));
-    found += isFound;
-    wrong += rejected.flat().length - isFound;
-  }
-  expect(found).toBeGreaterThanOrEqual(38);
-  expect(wrong).toBeLessThanOrEqual(1);
-});
+test.each([5, 6, 7])(
+  'among %i shared stations a blunder is still found, and few healthy stations are rejected',
+  (count) => {
+    let [found, wrong] = [0, 0];
+    for (const week of range(40)) {
+      const stations = range(count).map((i) => (week + 7 * i) % 40);
+      const healthy = range(3).map((k) => centre(3 * week + k, stations));
+      const spoilt = centre(3 * week, stations, { blunders: { [week]: [0.025, -0.02, 0.06] } });
+      const rejected = [healthy, healthy.with(0, spoilt)].map((inputs) => labelsOf(screen(inputs, LIMITS).rejected));
+      const isFound = Number(rejected[1].includes(`0:${week}`));
+      found += isFound;
+      wrong += rejected.flat().length - isFound;
+    }
+    expect(found).toBeGreaterThanOrEqual(38);
+    expect(wrong).toBeLessThanOrEqual(1);
+  },
+);
 
-test('with two centres the blame is undecidable: the station gets their mean, and a sigma that covers both', () => {
+test('when the only two centres disagree, the station gets their mean, and a sigma that covers both', () => {
   const combined = combine([centre(1, range(20), { blunders: { 4: [0.06, 0, 0] } }), centre(2, range(20))], LIMITS);
   expect([combined.rejected, combined.undecided.map(({ station }) => station)]).toEqual([[], [4]]);
   const { xyz, covariance } = constrain(combined, referencesOf(range(20).toSpliced(4, 1)));
@@ -163,7 +169,7 @@ test('one input, or inputs that agree to the last digit, keep their covariances'
   ).toEqual([1, 1]);
 });
 
-test('inputs hang together through three stations, and the largest group is taken', () => {
+test('three shared stations connect an input, and the largest group is taken', () => {
   const lists = [
     [30, 31, 32, 33],
     [0, 1, 2, 3],
@@ -174,10 +180,10 @@ test('inputs hang together through three stations, and the largest group is take
   expect(connected(lists.map((stations, k) => centre(k, stations)))).toEqual([1, 2, 3]);
 });
 
-test('a station whose sigma owns up to its error is not rejected', () => {
+test('a station whose stated sigma covers its error is not rejected', () => {
   const weak = centre(2, range(20), { blunders: { 4: [0, 0, 0.03] } });
   const inputs = [weak, centre(3, range(20)), centre(4, range(20))];
-  expect(blamed(combine(inputs, LIMITS).rejected)).toEqual(['0:4']);
+  expect(labelsOf(combine(inputs, LIMITS).rejected)).toEqual(['0:4']);
   for (const row of [12, 13, 14]) weak.covariance.matrix.data[61 * row] += 0.03 ** 2;
   expect(combine(inputs, LIMITS).rejected).toEqual([]);
 });

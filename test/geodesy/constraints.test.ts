@@ -9,7 +9,7 @@ import { columnOf, dense, helmertDesign, largestDifference, leastSquares } from 
 import { freeWeek, region } from '../support/simulate.js';
 
 const flat = (m) => ({ rows: m.rows, cols: m.columns, data: Float64Array.from(m.to1DArray()) });
-/** ml-matrix inverts by LU, which leaves the two triangles unequal. A file has one. */
+/** ml-matrix inverts by LU, which leaves the two triangles unequal. A file stores only one triangle. */
 const symmetric = (m) => Matrix.add(m, m.transpose()).div(2);
 const rounded = (m, digits) =>
   new Matrix(m.to2DArray().map((row) => row.map((value) => Number(value.toPrecision(digits)))));
@@ -33,7 +33,8 @@ test('constrain, then unconstrain, restores N and the free solution', () => {
 
         const equation = unconstrain(Float64Array.from(x.to1DArray()), flatten(x0), invert(flat(q)), flat(nc));
         expect(largestDifference(equation.matrix.data, n) / n.max()).toBeLessThan(1e-9);
-        // A nanometre of rounding in x, times the tight weights, over the weak datum's: some tens of micrometres.
+        // A nanometre of rounding in x is magnified by the ratio of the tight weights to the weak datum's weights, to
+        // some tens of micrometres.
         expect(largestDifference(solveFree(equation).xyz, free.xyz)).toBeLessThan(1e-4);
       },
     ),

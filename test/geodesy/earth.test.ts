@@ -32,7 +32,7 @@ test('decimal years are of the calendar year', () => {
   expect(toDecimalYear(Date.UTC(2021, 6, 2, 12))).toBe(2021.5);
 });
 
-test('a frame position takes its segment, its velocity, and past earthquakes only', () => {
+test('a position in a frame uses the valid segment, its velocity, and only the earthquakes before the epoch', () => {
   // On the equator at longitude 0, east is Y, north is Z and up is X.
   const segment = { referenceEpoch: 0, xyz: [6378137, 0, 0], velocity: [0, 0.01, 0] };
   const trajectory = {

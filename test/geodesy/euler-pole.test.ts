@@ -20,7 +20,7 @@ const onPlate = (xyz, error = [0, 0, 0]) => ({
 });
 const places = region({ count: 20 }).stations.map(({ xyz }) => xyz);
 
-test('a station off the plate is rejected, and its relative velocity is what it has of its own', () => {
+test('a station off the plate is rejected, and its relative velocity is its own motion', () => {
   const stations = places.map((xyz, i) => onPlate(xyz, i === 19 ? [0.012, -0.004, 0.003] : [0, 0, 0.01]));
   const { rotation, rejected } = fitEulerPole(stations, true);
   expect(rejected).toEqual([19]);
@@ -31,7 +31,7 @@ test('a station off the plate is rejected, and its relative velocity is what it 
   expect(largestDifference(fitEulerPole(stations, false).rotation, ROTATION)).toBeGreaterThan(1e-11);
 });
 
-test("under correlated noise, the sigmas of the pole's place and rate are its real errors", () => {
+test("under correlated noise, the sigmas of the pole's position and rate match their real errors", () => {
   const random = seededRandom('pole');
   const truth = [Math.atan2(-0.5, -0.1), Math.atan2(0.8, Math.hypot(0.1, 0.5)), Math.hypot(...ROTATION)];
   const ratios = Array.from({ length: 300 }, () => {

@@ -12,7 +12,7 @@ const world = region({ count: 10 });
 const full = (matrix) => ({ kind: 'full', matrix });
 const blocksOf = (q) => world.stations.map((_, i) => q.subMatrix(3 * i, 3 * i + 2, 3 * i, 3 * i + 2).to1DArray());
 
-/** Stations 3 to 9 are common. */
+/** Stations 3 to 9 are common to the solution and the target. */
 function setUp(datumSigma = 0.02) {
   const own = freeWeek(world, 0, { datumSigma });
   const global = freeWeek(world, 0, { stations: world.stations.slice(3), datumSigma: 0.001, seed: 1 });
@@ -37,7 +37,7 @@ describe.each(['full', 'blocks'])('against the dense formulae, with a target cov
   const a = helmertDesign(solution.xyz);
   const b = leastSquares(pick.mmul(a));
   const similarity = a.mmul(b).mmul(misfit);
-  const left = Matrix.sub(misfit, pick.mmul(similarity));
+  const misclosure = Matrix.sub(misfit, pick.mmul(similarity));
 
   function check(method, shift, wanted) {
     const aligned = align(solution, references, { ...OPTIONS, method, targetPrecision: { covariance, rescale: true } });
@@ -48,25 +48,25 @@ describe.each(['full', 'blocks'])('against the dense formulae, with a target cov
 
   test('TIGHT_CONSTRAINTS', () => {
     const weighted = pick.transpose().mul(1e10);
-    const held = inverse(inverse(q).add(weighted.mmul(pick)));
-    expect(check('TIGHT_CONSTRAINTS', held.mmul(weighted).mmul(misfit), held).helmert).toBeNull();
+    const constrained = inverse(inverse(q).add(weighted.mmul(pick)));
+    expect(check('TIGHT_CONSTRAINTS', constrained.mmul(weighted).mmul(misfit), constrained).helmert).toBeNull();
   });
 
   test('WEIGHTED_CONSTRAINTS', () => {
     const weighted = pick.transpose().mmul(inverse(qg));
     const both = inverse(inverse(q).add(weighted.mmul(pick)));
-    check('WEIGHTED_CONSTRAINTS', both.mmul(weighted).mmul(left).add(similarity), both);
+    check('WEIGHTED_CONSTRAINTS', both.mmul(weighted).mmul(misclosure).add(similarity), both);
   });
 
   test('FIXED', () => {
     const s = Matrix.eye(21).sub(pick.mmul(a).mmul(b));
     const qcc = q.subMatrix(9, 29, 9, 29);
-    const [own, theirs] = [qcc, qg].map((m) => s.mmul(m).mmul(s.transpose()));
+    const [own, target] = [qcc, qg].map((m) => s.mmul(m).mmul(s.transpose()));
     const trace = (m, i) => m.subMatrix(3 * i, 3 * i + 2, 3 * i, 3 * i + 2).trace();
-    const factor = references.map((_, i) => trace(theirs, i) / trace(own, i)).sort((p, r) => p - r)[3];
+    const factor = references.map((_, i) => trace(target, i) / trace(own, i)).sort((p, r) => p - r)[3];
     const k = q.mmul(pick.transpose()).mmul(inverse(qcc));
     const wanted = Matrix.sub(q, k.mmul(pick).mmul(q)).mul(factor).add(k.mmul(qg).mmul(k.transpose()));
-    const aligned = check('FIXED', k.mmul(left).add(similarity), wanted);
+    const aligned = check('FIXED', k.mmul(misclosure).add(similarity), wanted);
     expect(aligned.covarianceFactor).toBeCloseTo(factor, 8);
     expect(aligned.xyz.slice(3)).toEqual(references.map(({ target }) => target));
     expect(aligned.blocks().slice(3)).toEqual(stationBlocks(whole));
@@ -84,7 +84,7 @@ test('FIXED finds the factor between the two covariances, whatever their datums'
 });
 
 describe.each(['TIGHT_CONSTRAINTS', 'WEIGHTED_CONSTRAINTS', 'FIXED'])('%s', (method) => {
-  test('loses nothing to a datum of 100 m', () => {
+  test('loses no precision when the datum has a sigma of 100 m', () => {
     const { solution, references, targetPrecision } = setUp();
     const [loose, looser] = [30, 100].map((datumSigma) => {
       const { covariance } = setUp(datumSigma).solution;
@@ -94,7 +94,7 @@ describe.each(['TIGHT_CONSTRAINTS', 'WEIGHTED_CONSTRAINTS', 'FIXED'])('%s', (met
     expect(largestDifference(loose.blocks(), looser.blocks())).toBeLessThan(1e-9);
   });
 
-  test('treats a rejected station as one that the target lacks, and tells the misfit that it hides', () => {
+  test('treats a rejected station as one that the target lacks, and reports the misfit of the Helmert fit', () => {
     const { solution, references, targetPrecision } = setUp();
     const options = { ...OPTIONS, method, rejectOutliers: true };
     const spoilt = references.with(2, { index: 5, target: add(references[2].target, [0.5, 0, 0]) });
@@ -110,7 +110,7 @@ describe.each(['TIGHT_CONSTRAINTS', 'WEIGHTED_CONSTRAINTS', 'FIXED'])('%s', (met
   });
 });
 
-test('tight constraints notice a datum that is too tight to move', () => {
+test('tight constraints report a solution as bent if its own datum is tight', () => {
   const isBent = (datumSigma) => {
     const { solution, references } = setUp(datumSigma);
     const moved = references.map(({ index, target }) => ({ index, target: add(target, [0.2, 0, 0]) }));
