@@ -1,29 +1,37 @@
-// Generalised least squares on one station's series, and what any further term would gain: the likelihood-ratio test.
+// Fits one station's series by generalised least squares, under its coloured noise. The fit also tells how much χ²
+// would drop if another term were added, which is the statistic of the likelihood-ratio test for that term. P is the
+// inverse of the noise's covariance.
+
 import { choleskyInPlace, dampInPlace, solveFactored, whiten } from '../linalg/invert.js';
 import { dot, fromRows, type Matrix, transpose, zeros } from '../linalg/matrix.js';
 import { sum } from '../numerics/statistics.js';
 import { AXES, type Vec3, vec3 } from '../numerics/vector.js';
 import { NoiseFit } from '../trajectory/noise.js';
 import { type NoiseMix, NoiseProcess } from '../trajectory/power-law.js';
-import { Precision, type Shocks } from '../trajectory/precision.js';
-import { FINEST_NOISE, type Series } from './series.js';
-import { columnOf, keyOf, type Term } from './terms.js';
+import { Precision, type StepsAndRamps } from '../trajectory/precision.js';
+import { DETECTION_NOISE_FLOOR, type DetectionSeries } from './series.js';
+import { columnOf, keyOf, type ModelTerm } from './terms.js';
 
-/** A term must keep this share of its weight beside the others, or its amplitude means nothing. */
-const DISTINCT = 1e-7;
+/**
+ * A new term must keep this fraction of its information once the other terms are eliminated. Otherwise it is nearly a
+ * combination of them, and its amplitude is meaningless.
+ */
+const LEAST_INDEPENDENT_FRACTION = 1e-7;
 const DAMPING = 1e-11;
 
-interface Column {
+/** A column of the design matrix, or the observations, in one component. */
+interface WeightedColumn {
   readonly values: Float64Array;
   /** P times the values. */
   readonly weighted: Float64Array;
-  readonly shocks: Shocks;
-  /** With other columns. A search fits the same terms together thousands of times. */
-  readonly products: Map<Column, number>;
+  /** cᵀP times the values, for the step c and the ramp c that start at each point. */
+  readonly withStepsAndRamps: StepsAndRamps;
+  /** A cache of this column's products with other columns. A search fits the same terms together thousands of times. */
+  readonly products: Map<WeightedColumn, number>;
 }
 
 /** aᵀP b */
-function product(a: Column, b: Column): number {
+function product(a: WeightedColumn, b: WeightedColumn): number {
   let value = a.products.get(b);
   if (value === undefined) {
     value = dot(a.weighted, b.values);
@@ -32,36 +40,39 @@ function product(a: Column, b: Column): number {
   return value;
 }
 
-/** In east, north and up. */
+/** A term's estimated amplitude and its sigma, in east, north and up. */
 export interface Amplitude {
   readonly enu: Vec3;
   readonly sigmaEnu: Vec3;
 }
 
-/** A series under a noise model for each component. Each term is filtered once, whatever fits it takes part in. */
-export class Weighing {
+/**
+ * A series with a noise model for each component. It caches each term's weighted columns, so that a term passes through
+ * the Kalman filter only once, however many fits use it.
+ */
+export class WeightedSeries {
   readonly processes: readonly NoiseProcess[];
   readonly precisions: readonly Precision[];
-  readonly data: readonly Column[];
-  private readonly columns = new Map<string, Column[]>();
+  readonly data: readonly WeightedColumn[];
+  private readonly columns = new Map<string, WeightedColumn[]>();
 
   constructor(
-    readonly series: Series,
+    readonly series: DetectionSeries,
     readonly mixes: readonly NoiseMix[],
   ) {
     this.processes = series.components.map(({ sigmas }) => new NoiseProcess(series.times, sigmas));
     this.precisions = mixes.map(
-      (mix, axis) => new Precision(this.processes[axis], { ...mix, white: mix.white + FINEST_NOISE ** 2 }),
+      (mix, axis) => new Precision(this.processes[axis], { ...mix, white: mix.white + DETECTION_NOISE_FLOOR ** 2 }),
     );
     this.data = series.components.map(({ values }, axis) => this.weigh(values, axis));
   }
 
-  valuesOf(term: Term, series: Series = this.series): Float64Array {
+  valuesOf(term: ModelTerm, series: DetectionSeries = this.series): Float64Array {
     return columnOf(term, series, this.series.epochs[this.series.epochs.length >> 1]);
   }
 
-  /** One for each component. */
-  columnsOf(term: Term): Column[] {
+  /** A term's weighted column in each component. */
+  columnsOf(term: ModelTerm): WeightedColumn[] {
     let columns = this.columns.get(keyOf(term));
     if (!columns) {
       const values = this.valuesOf(term);
@@ -71,77 +82,99 @@ export class Weighing {
     return columns;
   }
 
-  private weigh(values: Float64Array, axis: number): Column {
+  private weigh(values: Float64Array, axis: number): WeightedColumn {
     const weighted = this.precisions[axis].times(values);
-    return { values, weighted, shocks: this.precisions[axis].against(weighted), products: new Map() };
+    return {
+      values,
+      weighted,
+      withStepsAndRamps: this.precisions[axis].productsWithStepsAndRamps(weighted),
+      products: new Map(),
+    };
   }
 }
 
-export class Fit {
-  private readonly axes: readonly { columns: Column[]; root: Matrix; x: Float64Array }[];
+/** The fit of some terms to a series, in each of its three components. */
+export class SeriesFit {
+  private readonly axes: readonly { columns: WeightedColumn[]; choleskyFactor: Matrix; x: Float64Array }[];
 
   constructor(
-    readonly weighing: Weighing,
-    readonly terms: readonly Term[],
+    readonly weightedSeries: WeightedSeries,
+    readonly terms: readonly ModelTerm[],
   ) {
-    const all = terms.map((term) => weighing.columnsOf(term));
+    const all = terms.map((term) => weightedSeries.columnsOf(term));
     this.axes = AXES.map((axis) => {
-      const columns = all.map((own) => own[axis]);
+      const columns = all.map((ofTerm) => ofTerm[axis]);
       const normal = zeros(terms.length);
       for (const [i, column] of columns.entries())
         for (let j = i; j < terms.length; j++) normal.data[i * terms.length + j] = product(column, columns[j]);
-      const root = choleskyInPlace(dampInPlace(normal, DAMPING));
-      return { columns, root, x: solveFactored(root, this.products(columns, weighing.data[axis])) };
+      const choleskyFactor = choleskyInPlace(dampInPlace(normal, DAMPING));
+      return {
+        columns,
+        choleskyFactor,
+        x: solveFactored(choleskyFactor, this.products(columns, weightedSeries.data[axis])),
+      };
     });
   }
 
-  /** For a shock at each point: what it would take off the weighted square sum of the three components. */
-  scan(kind: keyof Shocks): Float64Array {
-    const { data, precisions, series } = this.weighing;
+  /**
+   * For a step, or a ramp, at each point in turn: how much adding it would reduce the χ² of the three components
+   * together.
+   */
+  scan(kind: keyof StepsAndRamps): Float64Array {
+    const { data, precisions, series } = this.weightedSeries;
     const n = series.times.length;
-    const gains = new Float64Array(n);
-    for (const [axis, { columns, root, x }] of this.axes.entries()) {
-      const shocks = fromRows(
-        columns.map((column) => column.shocks[kind]),
+    const drops = new Float64Array(n);
+    for (const [axis, { columns, choleskyFactor, x }] of this.axes.entries()) {
+      const withStepsAndRamps = fromRows(
+        columns.map((column) => column.withStepsAndRamps[kind]),
         n,
       );
-      const whole = precisions[axis].information[kind];
-      const [pull, rest] = [data[axis].shocks[kind].slice(), whole.slice()];
-      for (let j = 0; j < x.length; j++) for (let i = 0; i < n; i++) pull[i] -= x[j] * shocks.data[j * n + i];
-      const shares = whiten(root, shocks).data;
-      for (let j = 0; j < x.length; j++) for (let i = 0; i < n; i++) rest[i] -= shares[j * n + i] * shares[j * n + i];
-      for (let i = 0; i < n; i++) if (rest[i] > DISTINCT * whole[i]) gains[i] += (pull[i] * pull[i]) / rest[i];
+      const information = precisions[axis].information[kind];
+      const [weightedMisclosure, reducedInformation] = [
+        data[axis].withStepsAndRamps[kind].slice(),
+        information.slice(),
+      ];
+      for (let j = 0; j < x.length; j++)
+        for (let i = 0; i < n; i++) weightedMisclosure[i] -= x[j] * withStepsAndRamps.data[j * n + i];
+      const whitened = whiten(choleskyFactor, withStepsAndRamps).data;
+      for (let j = 0; j < x.length; j++)
+        for (let i = 0; i < n; i++) reducedInformation[i] -= whitened[j * n + i] * whitened[j * n + i];
+      for (let i = 0; i < n; i++)
+        if (reducedInformation[i] > LEAST_INDEPENDENT_FRACTION * information[i])
+          drops[i] += (weightedMisclosure[i] * weightedMisclosure[i]) / reducedInformation[i];
     }
-    return gains;
+    return drops;
   }
 
-  /** The same for one term of any kind. */
-  gainOf(term: Term): number {
+  /** How much adding one term, of any kind, would reduce the χ² of the three components together. */
+  chiSquareDropOf(term: ModelTerm): number {
     return sum(
-      this.weighing.columnsOf(term).map((column, axis) => {
-        const { columns, root, x } = this.axes[axis];
+      this.weightedSeries.columnsOf(term).map((column, axis) => {
+        const { columns, choleskyFactor, x } = this.axes[axis];
         const cross = this.products(columns, column);
-        const whole = product(column, column);
-        const rest = whole - dot(cross, solveFactored(root, cross));
-        const pull = product(column, this.weighing.data[axis]) - dot(cross, x);
-        return rest > DISTINCT * whole ? pull ** 2 / rest : 0;
+        const information = product(column, column);
+        const reducedInformation = information - dot(cross, solveFactored(choleskyFactor, cross));
+        const weightedMisclosure = product(column, this.weightedSeries.data[axis]) - dot(cross, x);
+        return reducedInformation > LEAST_INDEPENDENT_FRACTION * information
+          ? weightedMisclosure ** 2 / reducedInformation
+          : 0;
       }),
     );
   }
 
-  /** Of the sum of some of its terms. */
-  amplitudeOf(...terms: readonly Term[]): Amplitude {
+  /** The sum of the amplitudes of some of the fitted terms, with its sigma. */
+  amplitudeOf(...terms: readonly ModelTerm[]): Amplitude {
     const keys = terms.map(keyOf);
-    const wanted = Float64Array.from(this.terms, (term) => Number(keys.includes(keyOf(term))));
+    const selector = Float64Array.from(this.terms, (term) => Number(keys.includes(keyOf(term))));
     return {
-      enu: vec3((axis) => dot(wanted, this.axes[axis].x)),
-      sigmaEnu: vec3((axis) => Math.sqrt(dot(wanted, solveFactored(this.axes[axis].root, wanted)))),
+      enu: vec3((axis) => dot(selector, this.axes[axis].x)),
+      sigmaEnu: vec3((axis) => Math.sqrt(dot(selector, solveFactored(this.axes[axis].choleskyFactor, selector)))),
     };
   }
 
-  /** For each component. The series may have points that the fit lacks. */
-  residuals(series: Series): Float64Array[] {
-    const columns = this.terms.map((term) => this.weighing.valuesOf(term, series));
+  /** The residuals in each component. `series` may include points that were left out of the fit. */
+  residuals(series: DetectionSeries): Float64Array[] {
+    const columns = this.terms.map((term) => this.weightedSeries.valuesOf(term, series));
     return this.axes.map(({ x }, axis) => {
       const residuals = series.components[axis].values.slice();
       for (const [j, column] of columns.entries())
@@ -150,9 +183,9 @@ export class Fit {
     });
   }
 
-  /** The noise that its residuals show. */
+  /** A noise model for each component, estimated from the residuals. */
   noise(): NoiseMix[] {
-    const { series, processes } = this.weighing;
+    const { series, processes } = this.weightedSeries;
     const design = transpose(
       fromRows(
         this.axes[0].columns.map(({ values }) => values),
@@ -162,7 +195,7 @@ export class Fit {
     return this.residuals(series).map((values, axis) => new NoiseFit(processes[axis], design, values, true).mix);
   }
 
-  private products(columns: readonly Column[], other: Column): Float64Array {
+  private products(columns: readonly WeightedColumn[], other: WeightedColumn): Float64Array {
     return Float64Array.from(columns, (column) => product(column, other));
   }
 }

@@ -1,5 +1,8 @@
-// A network's search. Each solution's datum is taken out by the stack's rough fit, which needs no frame. A jump that
-// the fit lacks leaks through the datum into every station, so the fit is made again with the jumps that were found.
+// The search of a whole network. See docs/methods/detection.md.
+//
+// Each solution's datum is removed by the stack's preliminary fit, which needs no frame. Each station is then searched
+// on its own (station.ts). A jump that the fit does not model leaks through the Helmert parameters into every other
+// station, so the fit and the search are repeated with the jumps that were found (leakage.ts).
 
 import type { Epoch } from '../coordinates/epoch.js';
 import { during, type Progress, UNHEARD } from '../numerics/progress.js';
@@ -16,35 +19,40 @@ import { RoughFit } from '../stack/rough-fit.js';
 import { layOutTracks } from '../stack/tied-layout.js';
 import type { Jump } from '../stations/jump.js';
 import type { KnownEvent } from '../stations/known-event.js';
-import { allowForLeverage, type ByStation, trust } from './echoes.js';
 import { type Findings, findingsOf } from './findings.js';
-import type { Scored } from './search.js';
-import type { Series } from './series.js';
+import { allowForLeverage, type ChangesByStation, chooseModelledChanges } from './leakage.js';
+import type { ScoredChange } from './search.js';
+import type { DetectionSeries } from './series.js';
 import { absorbedIn, allowForSharedMotion, provisionalJumps, type SharedMotion } from './shared-motion.js';
-import { type Examined, examine } from './station.js';
-import { isBreak } from './terms.js';
+import { type SearchedStation, searchStation } from './station.js';
+import { isStepOrRamp } from './terms.js';
 
 const MOST_ROUNDS = 12;
 
-/** A series is searched again if a step in it has changed by this share of its scatter. */
-const NOTICEABLE = 0.25;
+/**
+ * A station is searched again only if the new fit has changed the difference between two successive points by more than
+ * this fraction of the station's scatter.
+ */
+const NOTICEABLE_CHANGE = 0.25;
 
+/** What is known about a station before the search. */
 export interface Background {
-  /** The jumps that are part of its model, oldest first. */
+  /** The jumps of the curation table that are part of the station's model, oldest first. */
   readonly listed: readonly Jump[];
-  /** Whether a period of the table, of any status, holds a point. */
+  /** Whether an outlier period of the curation table, of any status, covers an epoch. */
   isListed(epoch: Epoch): boolean;
+  /** The equipment changes and earthquakes that may have caused a jump. */
   readonly candidates: readonly KnownEvent[];
 }
 
 export interface NetworkFindings {
   /** By station id. */
   readonly findings: ReadonlyMap<string, Findings>;
-  /** With the reason. */
+  /** For each station that was not searched, by its id, the reason. */
   readonly skipped: ReadonlyMap<string, string>;
-  /** The ids of those with too few stations for a datum of their own. */
+  /** The ids of the solutions that have too few stations to determine their Helmert parameters. */
   readonly skippedSolutions: ReadonlySet<number>;
-  /** False if echoes may be left. */
+  /** False if the search ran out of rounds, so that some findings may be the leakage of other stations' jumps. */
   readonly isSettled: boolean;
   readonly shared: SharedMotion;
 }
@@ -52,34 +60,34 @@ export interface NetworkFindings {
 function fitWith(
   input: StackInput,
   jumpsOf: (station: StackStation) => readonly Jump[],
-  trusted: ByStation,
+  modelled: ChangesByStation,
   progress: Progress,
 ): { fit: RoughFit; layout: Layout } {
-  const changesOf = (id: string): Scored['change'][] => (trusted.get(id) ?? []).map(({ change }) => change);
+  const changesOf = (id: string): ScoredChange['change'][] => (modelled.get(id) ?? []).map(({ change }) => change);
   const stations = input.stations.map((station) => {
     const found = changesOf(station.id)
-      .filter(isBreak)
+      .filter(isStepOrRamp)
       .map(({ kind, epoch }): Jump => ({ epoch, kind: kind === 'ramp' ? 'VELOCITY' : 'POSITION' }));
     return { ...station, jumps: [...jumpsOf(station), ...found].sort((a, b) => a.epoch - b.epoch) };
   });
-  const whole = { ...input, stations, frequencies: [1, 2], relaxation: undefined };
+  const withSeasons = { ...input, stations, frequencies: [1, 2], relaxation: undefined };
   const solutionOf = solutionIndices(input.observations, input.solutions);
-  const layout = layOutTracks(whole, solutionOf);
+  const layout = layOutTracks(withSeasons, solutionOf);
   const { min, max } = spanOfData(layout.tracks);
   const models = layout.tracks.map((track) => {
-    const model = modelOf(whole, track, (min + max) / 2);
-    const relaxations = changesOf(track.station.id).flatMap((change) => (isBreak(change) ? [] : [change]));
+    const model = modelOf(withSeasons, track, (min + max) / 2);
+    const relaxations = changesOf(track.station.id).flatMap((change) => (isStepOrRamp(change) ? [] : [change]));
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
-  const fit = new RoughFit(whole, layout, models, solutionOf, progress);
+  const fit = new RoughFit(withSeasons, layout, models, solutionOf, progress);
   if (input.solutions.some(({ standsInFrame }) => !standsInFrame)) rejectOutliers(fit);
   return { fit, layout };
 }
 
-function hasChanged({ subject, checked }: Examined, { components }: Series): boolean {
+function hasChanged({ station, outlierCheck }: SearchedStation, { components }: DetectionSeries): boolean {
   return components.some(({ values }, axis) => {
-    const old = subject.series.components[axis].values;
-    const limit = NOTICEABLE * median(checked.sigmas[axis]);
+    const old = station.series.components[axis].values;
+    const limit = NOTICEABLE_CHANGE * median(outlierCheck.sigmas[axis]);
     return (
       old.length !== values.length ||
       values.some((value, i) => i > 0 && Math.abs(value - values[i - 1] - old[i] + old[i - 1]) > limit)
@@ -87,7 +95,7 @@ function hasChanged({ subject, checked }: Examined, { components }: Series): boo
   });
 }
 
-/** A station's jumps are those of its background, and not those of the input. */
+/** A station's known jumps are taken from its background. The jumps in `input` are ignored. */
 export function searchNetwork(
   input: StackInput,
   backgroundOf: (id: string) => Background,
@@ -95,18 +103,18 @@ export function searchNetwork(
 ): NetworkFindings {
   const { observations, solutions } = input;
   const hasDatum = solutions.some(({ standsInFrame }) => !standsInFrame);
-  const examined = new Map<string, Examined>();
-  let trusted: ByStation = new Map();
+  const searched = new Map<string, SearchedStation>();
+  let modelled: ChangesByStation = new Map();
   const provisional = hasDatum ? provisionalJumps(input) : new Map<string, Jump[]>();
   let shared: SharedMotion = { events: [] };
   for (let round = 0; ; round++) {
-    const share = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
-    const part = during(progress, share(round), share(round + 1));
+    const progressAfter = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
+    const roundProgress = during(progress, progressAfter(round), progressAfter(round + 1));
     const { fit, layout } = fitWith(
       input,
       ({ id }) => [...backgroundOf(id).listed, ...(provisional.get(id) ?? [])],
-      trusted,
-      during(part, 0, 0),
+      modelled,
+      during(roundProgress, 0, 0),
     );
     const stationCount = median(layout.members.map(({ length }) => length).filter(Boolean));
     if (hasDatum && round === 0) {
@@ -122,38 +130,46 @@ export function searchNetwork(
       }
     }
     const skipped = new Map(layout.skippedStations);
-    for (const [t, rough] of fit.tracks.entries()) {
-      const { station, rows } = rough.track;
+    for (const [t, stationFit] of fit.tracks.entries()) {
+      const { station, rows } = stationFit.track;
       const series = {
         epochs: valuesAt(observations.epoch, rows),
         times: valuesAt(observations.dataEpoch, rows),
-        components: hasDatum ? rough.componentsWithout(fit.parameters, 'seasons') : rough.components(fit.parameters),
+        components: hasDatum
+          ? stationFit.componentsWithout(fit.parameters, 'seasons')
+          : stationFit.components(fit.parameters),
       };
       const { listed: jumps, candidates } = backgroundOf(station.id);
-      const before = examined.get(station.id);
-      const now = before && !hasChanged(before, series) ? before : examine({ series, jumps, candidates });
-      if (now) examined.set(station.id, now);
+      const before = searched.get(station.id);
+      const current = before && !hasChanged(before, series) ? before : searchStation({ series, jumps, candidates });
+      if (current) searched.set(station.id, current);
       else skipped.set(station.id, `Too little data: ${rows.length} positions do not show its noise beside its jumps.`);
-      part((t + 1) / fit.tracks.length);
+      roundProgress((t + 1) / fit.tracks.length);
     }
-    for (const id of skipped.keys()) examined.delete(id);
-    const found = new Map([...examined].map(([id, one]) => [id, one.found]));
-    const leverages = new Map(fit.tracks.map((rough) => [rough.track.station.id, fit.leverageOf(rough)]));
+    for (const id of skipped.keys()) searched.delete(id);
+    const found = new Map([...searched].map(([id, result]) => [id, result.found]));
+    const leverages = new Map(
+      fit.tracks.map((stationFit) => [stationFit.track.station.id, fit.leverageOf(stationFit)]),
+    );
     const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
-    const next = trust(found, trusted, leverageOf, stationCount);
+    const next = chooseModelledChanges(found, modelled, leverageOf, stationCount);
     const isSettled = !hasDatum || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
       const findings = new Map(
         layout.tracks.flatMap((track) => {
           const { id } = track.station;
-          const one = examined.get(id);
-          if (!one) return [];
-          const own = allowForLeverage(findingsOf(one, backgroundOf(id).isListed), trusted.get(id), leverageOf(id));
-          return [[id, allowForSharedMotion(own, track, shared.events)] as const];
+          const result = searched.get(id);
+          if (!result) return [];
+          const corrected = allowForLeverage(
+            findingsOf(result, backgroundOf(id).isListed),
+            modelled.get(id),
+            leverageOf(id),
+          );
+          return [[id, allowForSharedMotion(corrected, track, shared.events)] as const];
         }),
       );
       return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled, shared };
     }
-    trusted = next.trusted;
+    modelled = next.modelled;
   }
 }

@@ -1,21 +1,23 @@
+// The time series that the detector searches, and the conversion between epochs and its points.
+
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import type { Component } from '../trajectory/component.js';
 
-/** Metres. No series counts as finer than this. */
-export const FINEST_NOISE = 1e-4;
+/** Metres: the smallest noise that the detector assumes for any series. */
+export const DETECTION_NOISE_FLOOR = 1e-4;
 
 /** One station's points, oldest first. */
-export interface Series {
-  /** When the coordinates hold. */
+export interface DetectionSeries {
+  /** The epoch of each point's coordinates. */
   readonly epochs: Float64Array;
-  /** The middle of each point's data, which decides the side of a jump. */
+  /** The middle of each point's data. This time decides on which side of a jump the point lies. */
   readonly times: Float64Array;
   /** East, north and up. */
   readonly components: readonly Component[];
 }
 
-export function without({ epochs, times, components }: Series, isOut: Uint8Array): Series {
-  const kept = (values: Float64Array): Float64Array => values.filter((_, i) => !isOut[i]);
+export function withoutPoints({ epochs, times, components }: DetectionSeries, isLeftOut: Uint8Array): DetectionSeries {
+  const kept = (values: Float64Array): Float64Array => values.filter((_, i) => !isLeftOut[i]);
   return {
     epochs: kept(epochs),
     times: kept(times),
@@ -23,7 +25,7 @@ export function without({ epochs, times, components }: Series, isOut: Uint8Array
   };
 }
 
-/** The first point that comes after a jump at `epoch`. The count of the points if none does. */
+/** The index of the first point after a jump at `epoch`, or the number of points if there is none. */
 export function firstAfter(times: Float64Array, epoch: Epoch): number {
   let [low, high] = [0, times.length];
   while (low < high) {
@@ -34,7 +36,10 @@ export function firstAfter(times: Float64Array, epoch: Epoch): number {
   return low;
 }
 
-/** Between a point and the one before it: the midnight nearest to halfway, where there is one. */
+/**
+ * An epoch for a jump between a point and the one before it. It is the midnight nearest to halfway, or halfway itself
+ * if no midnight lies between the two.
+ */
 export function epochBefore(times: Float64Array, point: number): Epoch {
   const middle = Math.ceil((times[point - 1] + times[point]) / 2);
   const midnight = Math.round(middle / DAY) * DAY;

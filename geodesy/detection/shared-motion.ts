@@ -1,4 +1,5 @@
-// Motion that most of a network's stations share passes into the solutions' parameters, and so out of the search.
+// Motion that most of a network's stations share, as in a great earthquake, is absorbed by the solutions' Helmert
+// parameters, and the search cannot see it. This file limits that loss where it can, and otherwise reports it.
 
 import { geometryFault, toHelmert } from '../coordinates/helmert.js';
 import { groupBy } from '../numerics/group-by.js';
@@ -15,46 +16,55 @@ import { STRIDE } from '../stack/rough-track.js';
 import type { Jump } from '../stations/jump.js';
 import type { Findings } from './findings.js';
 
-/** Metres: a station that is expected to move less can hold the datum across an earthquake. */
-const AT_REST = 0.002;
+/** Metres. A station that an earthquake is expected to move by less than this can define the datum across it. */
+const LARGEST_AT_REST = 0.002;
 const FEWEST_AT_REST = 5;
-/** An earthquake that moves a smaller share of the stations leaves the datum to the others by itself. */
-const LARGE_SHARE = 0.2;
+/** If an earthquake moves a smaller fraction of the stations than this, the others dominate the datum without help. */
+const LARGE_FRACTION = 0.2;
 
 export interface SharedMotion {
-  /** The earthquakes that too few stations lie beyond. */
+  /** The earthquakes that left too few stations unmoved to define the datum across them. */
   readonly events: readonly DatumEvent[];
-  /** If it is deformation, the search has used the solutions' own coordinates, with no parameters. */
+  /**
+   * The motion that the Helmert parameters have absorbed. If it is deformation, the search has used the solutions' own
+   * coordinates instead, with no Helmert parameters.
+   */
   readonly absorbed?: AbsorbedMotion;
-  /** Where there are events: whether the solutions look as if they stand in a frame. */
+  /** Whether the solutions look as if they already stand in a frame. It is tested only if there are `events`. */
   readonly isSteady?: boolean;
 }
 
-/** By station id, jumps for the datum's fit alone. They leave it to the stations that an earthquake has not moved. */
+/**
+ * By station id, a jump at each large earthquake that is expected to have moved the station. These jumps are used only
+ * in the fit of the Helmert parameters, so that the unmoved stations define the datum across the earthquake.
+ */
 export function provisionalJumps({ observations, stations, parameters }: StackInput): Map<string, Jump[]> {
   const spans = stations.map(({ rows }) => extent(valuesAt(observations.dataEpoch, rows)));
-  const felt = stations.flatMap(({ earthquakes = [] }, i) =>
+  const displaced = stations.flatMap(({ earthquakes = [] }, i) =>
     earthquakes
-      .filter(({ epoch, displacement }) => displacement > AT_REST && spans[i].min < epoch && epoch < spans[i].max)
+      .filter(
+        ({ epoch, displacement }) => displacement > LARGEST_AT_REST && spans[i].min < epoch && epoch < spans[i].max,
+      )
       .map(({ epoch }) => ({ epoch, station: stations[i] })),
   );
-  const kept = [...groupBy(felt, ({ epoch }) => epoch)].flatMap(([epoch, own]) => {
-    const moved = new Set(own.map(({ station }) => station));
+  const kept = [...groupBy(displaced, ({ epoch }) => epoch)].flatMap(([epoch, atEpoch]) => {
+    const moved = new Set(atEpoch.map(({ station }) => station));
     const resting = stations.filter(
       (station, i) => !moved.has(station) && spans[i].min < epoch && epoch < spans[i].max,
     );
     const places = resting.map(({ rows }) => placeAt(observations, rows[0]));
-    const canHold = resting.length >= FEWEST_AT_REST && !geometryFault(places, parameters, 'reduction');
-    return canHold && moved.size > LARGE_SHARE * (moved.size + resting.length) ? own : [];
+    const canDefineDatum = resting.length >= FEWEST_AT_REST && !geometryFault(places, parameters, 'reduction');
+    return canDefineDatum && moved.size > LARGE_FRACTION * (moved.size + resting.length) ? atEpoch : [];
   });
   return new Map(
-    [...groupBy(kept, ({ station }) => station.id)].map(([id, own]) => [
+    [...groupBy(kept, ({ station }) => station.id)].map(([id, atEpoch]) => [
       id,
-      own.map(({ epoch }): Jump => ({ epoch, kind: 'POSITION' })),
+      atEpoch.map(({ epoch }): Jump => ({ epoch, kind: 'POSITION' })),
     ]),
   );
 }
 
+/** The motion that the fit's Helmert parameters have absorbed. */
 export function absorbedIn(
   { input, parameters, basis }: RoughFit,
   layout: Layout,
@@ -73,7 +83,7 @@ export function absorbedIn(
   return absorbedMotion(input.observations, layout, [fits.sort((a, b) => a.epoch - b.epoch)], hasEvents);
 }
 
-/** Widens the sigma of each step at one of the events by what the datum may have taken from it. */
+/** Enlarges the sigma of each step at one of the events, by as much of the step as the datum may have absorbed. */
 export function allowForSharedMotion(findings: Findings, track: Track, events: readonly DatumEvent[]): Findings {
   const jumps = findings.jumps.map((jump) => {
     const { size, between } = jump.evidence;

@@ -1,38 +1,40 @@
+// The terms of the trajectory model that the detector fits to a station, and their columns in the design matrix.
+
 import { type Epoch, YEAR, yearsBetween } from '../coordinates/epoch.js';
 import type { Jump } from '../stations/jump.js';
 import { type Curve, curveAt, type Relaxation, wavesOf } from '../trajectory/model.js';
-import { firstAfter, type Series } from './series.js';
+import { type DetectionSeries, firstAfter } from './series.js';
 
-/** A step of one metre, or a ramp of one metre a year. */
-export interface Break {
+/** A unit change of position (a step of one metre) or of velocity (a ramp of one metre per year). */
+export interface StepOrRamp {
   readonly kind: 'step' | 'ramp';
   readonly epoch: Epoch;
 }
 
-/** What a search can add to a trajectory. A relaxation starts at a step. */
-export type Change = Break | Relaxation;
+/** A term that the search can add to a station's model. A post-seismic relaxation starts at a step. */
+export type ModelChange = StepOrRamp | Relaxation;
 
 /** A function of time, with an amplitude in each component. */
-export type Term = { readonly kind: 'offset' | 'trend' } | Break | Curve;
+export type ModelTerm = { readonly kind: 'offset' | 'trend' } | StepOrRamp | Curve;
 
-export function isBreak(term: Term): term is Break {
+export function isStepOrRamp(term: ModelTerm): term is StepOrRamp {
   return 'epoch' in term;
 }
 
-export function startOf(change: Change): Epoch {
-  return isBreak(change) ? change.epoch : change.earthquake;
+export function startOf(change: ModelChange): Epoch {
+  return isStepOrRamp(change) ? change.epoch : change.earthquake;
 }
 
-export function epochsOf(terms: readonly Term[], kind: Break['kind']): Epoch[] {
-  return terms.flatMap((term) => (isBreak(term) && term.kind === kind ? [term.epoch] : [])).sort((a, b) => a - b);
+export function epochsOf(terms: readonly ModelTerm[], kind: StepOrRamp['kind']): Epoch[] {
+  return terms.flatMap((term) => (isStepOrRamp(term) && term.kind === kind ? [term.epoch] : [])).sort((a, b) => a - b);
 }
 
-export function keyOf(term: Term): string {
+export function keyOf(term: ModelTerm): string {
   return Object.values(term).join();
 }
 
-/** `origin` is where the trend is zero. */
-export function columnOf(term: Term, { epochs, times }: Series, origin: Epoch): Float64Array {
+/** A term's column in the design matrix. `origin` is the epoch at which the trend is zero. */
+export function columnOf(term: ModelTerm, { epochs, times }: DetectionSeries, origin: Epoch): Float64Array {
   switch (term.kind) {
     case 'offset':
       return times.map(() => 1);
@@ -47,8 +49,16 @@ export function columnOf(term: Term, { epochs, times }: Series, origin: Epoch): 
   }
 }
 
-/** Each break that has so many points before it and after it, up to the next. */
-function withData(times: Float64Array, kind: Break['kind'], epochs: readonly Epoch[], fewest: number): Break[] {
+/**
+ * A step or ramp at each of the epochs that has at least `fewest` points since the previous one that was kept, and at
+ * least `fewest` points after it.
+ */
+function estimableAt(
+  times: Float64Array,
+  kind: StepOrRamp['kind'],
+  epochs: readonly Epoch[],
+  fewest: number,
+): StepOrRamp[] {
   let last = 0;
   return epochs.flatMap((epoch) => {
     const point = firstAfter(times, epoch);
@@ -58,14 +68,17 @@ function withData(times: Float64Array, kind: Break['kind'], epochs: readonly Epo
   });
 }
 
-/** A line, the seasons if there is a year of data, and the jumps that the data can show. Those are oldest first. */
-export function knownTerms({ times }: Series, jumps: readonly Jump[]): Term[] {
-  const of = (some: readonly Jump[]): Epoch[] => some.map(({ epoch }) => epoch);
+/**
+ * The terms that a station has before the search: a straight line, annual and semi-annual terms if there is a year of
+ * data, and the known jumps that the data can determine. `jumps` must be oldest first.
+ */
+export function knownTerms({ times }: DetectionSeries, jumps: readonly Jump[]): ModelTerm[] {
+  const epochsIn = (subset: readonly Jump[]): Epoch[] => subset.map(({ epoch }) => epoch);
   return [
     { kind: 'offset' },
     { kind: 'trend' },
     ...wavesOf(times[times.length - 1] - times[0] >= YEAR ? [1, 2] : []),
-    ...withData(times, 'step', of(jumps), 1),
-    ...withData(times, 'ramp', of(jumps.filter(({ kind }) => kind === 'VELOCITY')), 3),
+    ...estimableAt(times, 'step', epochsIn(jumps), 1),
+    ...estimableAt(times, 'ramp', epochsIn(jumps.filter(({ kind }) => kind === 'VELOCITY')), 3),
   ];
 }

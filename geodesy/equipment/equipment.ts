@@ -3,7 +3,10 @@ import { distance, type Vec3 } from '../numerics/vector.js';
 
 export const EQUIPMENT_KINDS = ['RECEIVER', 'ANTENNA', 'ECCENTRICITY'] as const;
 
-/** One part of a station for some time. Null stands for what is open or not stated. It is stored as this JSON. */
+/**
+ * A station's receiver, antenna or eccentricity during some period. Null means an open end of the period, or a value
+ * that is not stated. It is stored as JSON, so its keys must not change.
+ */
 export interface Equipment {
   readonly kind: (typeof EQUIPMENT_KINDS)[number];
   readonly from: Epoch | null;
@@ -14,30 +17,36 @@ export interface Equipment {
   readonly firmware: string | null;
   /** Metres, from the marker to the antenna's reference point. */
   readonly enu: Vec3 | null;
-  /** An antenna that a log installs anew, although it is the one before. */
+  /** True if a site log records a new installation of the same antenna as before. */
   readonly isRemount?: boolean;
 }
 
-/** Metres. Files round an eccentricity to 0.1 mm, and some logs to 1 mm. */
+/** Metres. Eccentricities this close are the same: files round them to 0.1 mm, and some site logs to 1 mm. */
 const SAME_ECCENTRICITY = 0.00055;
 
 export function equipment(kind: Equipment['kind'], facts: Partial<Equipment>): Equipment {
   return { kind, from: null, to: null, type: null, radome: null, serial: null, firmware: null, enu: null, ...facts };
 }
 
-/** SINEX keeps the first five characters of a serial number, and STA files its last digits. */
+/**
+ * Two serial numbers match if one contains the other. SINEX keeps only the first five characters, and STA files only
+ * the last digits.
+ */
 function isSameText(a: string | null, b: string | null): boolean {
   const [p, q] = [a, b].map((text) => text?.toUpperCase().replace(/[^A-Z0-9]|^0+/g, '') ?? '');
   return p.includes(q) || q.includes(p);
 }
 
-/** The weightiest way in which two items of a kind differ. What one of them does not state makes no difference. */
+/**
+ * The most important way in which two items of the same kind differ. A value that either of them does not state is not
+ * a difference.
+ */
 export function differenceOf(a: Equipment, b: Equipment): 'MODEL' | 'SERIAL' | 'FIRMWARE' | undefined {
   const differs = (name: 'type' | 'radome'): boolean => a[name] !== null && b[name] !== null && a[name] !== b[name];
   if (differs('type') || differs('radome') || (a.enu && b.enu && distance(a.enu, b.enu) > SAME_ECCENTRICITY))
     return 'MODEL';
   if (!isSameText(a.serial, b.serial)) return 'SERIAL';
-  // SINEX keeps eleven characters.
+  // SINEX keeps only eleven characters of the firmware version.
   const [p, q] = [a, b].map(({ firmware }) => firmware?.slice(0, 11).trim().toUpperCase());
   return p && q && p !== q ? 'FIRMWARE' : undefined;
 }

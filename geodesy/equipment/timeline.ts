@@ -1,4 +1,5 @@
-// One history of a station's equipment, from sources that differ in trust and in how recent they are.
+// Builds one equipment history for a station, from sources that differ in how far they are trusted and how recent they
+// are.
 
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { groupBy } from '../numerics/group-by.js';
@@ -8,15 +9,18 @@ import { describeModel, differenceOf, EQUIPMENT_KINDS, type Equipment } from './
 
 export interface Source<Item extends Equipment> {
   readonly items: readonly Item[];
-  /** It knows nothing of what happened later. */
+  /** The source says nothing about changes after this epoch. */
   readonly knownUntil: Epoch;
 }
 
 const startOf = ({ from }: Equipment): Epoch => from ?? -Infinity;
 const endOf = ({ to }: Equipment): Epoch => to ?? Infinity;
 
-/** Of one kind, oldest first. An item goes on through those that do not differ from it, and ends where another starts. */
-function joined<Item extends Equipment>(items: readonly Item[]): Item[] {
+/**
+ * Sorts items of one kind, oldest first. Successive items that do not differ are merged, and an item ends no later than
+ * the start of the next different one.
+ */
+function mergeRepeats<Item extends Equipment>(items: readonly Item[]): Item[] {
   const result: Item[] = [];
   for (const item of items.toSorted((a, b) => Math.sign(startOf(a) - startOf(b)) || 0)) {
     const last = result.pop();
@@ -39,7 +43,10 @@ function joined<Item extends Equipment>(items: readonly Item[]): Item[] {
   return result;
 }
 
-/** For a source in which each of an antenna's items is an installation: a log's, and not an STA file's. Items are oldest first. */
+/**
+ * Marks each antenna item that repeats the one before it as a remount. This suits a site log, in which every antenna
+ * item is an installation, but not an STA file. The items must be oldest first.
+ */
 export function withRemounts(items: readonly Equipment[]): Equipment[] {
   return items.map((item, i) => {
     const before = items.slice(0, i).findLast(({ kind }) => kind === 'ANTENNA');
@@ -49,17 +56,20 @@ export function withRemounts(items: readonly Equipment[]): Equipment[] {
   });
 }
 
-/** `sources` are the most trusted first. Each adds only what lies before all that those above it have, or after all that they know. */
+/**
+ * Merges the sources, which must be ordered with the most trusted first. A source adds only the items that end before
+ * the history so far begins, or that start after the more trusted sources' knowledge ends.
+ */
 export function timelineOf<Item extends Equipment>(sources: readonly Source<Item>[]): Item[] {
   const byKind = EQUIPMENT_KINDS.flatMap((kind) => {
-    let [timeline, horizon]: [Item[], Epoch] = [[], -Infinity];
+    let [timeline, knownSoFar]: [Item[], Epoch] = [[], -Infinity];
     for (const { items, knownUntil } of sources) {
-      const own = joined(items.filter((item) => item.kind === kind));
-      if (own.length === 0) continue;
+      const ofKind = mergeRepeats(items.filter((item) => item.kind === kind));
+      if (ofKind.length === 0) continue;
       const first = timeline.length > 0 ? startOf(timeline[0]) : Infinity;
-      const added = own.filter((item) => first === Infinity || endOf(item) <= first || startOf(item) > horizon);
-      timeline = joined([...timeline, ...added]);
-      horizon = Math.max(horizon, knownUntil, extent(own.map(startOf)).max);
+      const added = ofKind.filter((item) => first === Infinity || endOf(item) <= first || startOf(item) > knownSoFar);
+      timeline = mergeRepeats([...timeline, ...added]);
+      knownSoFar = Math.max(knownSoFar, knownUntil, extent(ofKind.map(startOf)).max);
     }
     return timeline;
   });
@@ -72,7 +82,7 @@ function changeOf(before: Equipment, after: Equipment): KnownEvent {
     return {
       epoch: startOf(after),
       cause: 'ANTENNA',
-      odds: 'MEDIUM',
+      jumpLikelihood: 'MEDIUM',
       description: `antenna installed again: ${describeModel(after)}`,
     };
   const [was, is] = [before, after].map((item) =>
@@ -84,19 +94,22 @@ function changeOf(before: Equipment, after: Equipment): KnownEvent {
   return {
     epoch: startOf(after),
     cause: isReceiver ? 'RECEIVER' : 'ANTENNA',
-    odds: isReceiver ? (difference === 'FIRMWARE' ? 'LOW' : 'MEDIUM') : 'HIGH',
+    jumpLikelihood: isReceiver ? (difference === 'FIRMWARE' ? 'LOW' : 'MEDIUM') : 'HIGH',
     description: `${part} change: ${what}${was} to ${is}`,
   };
 }
 
-/** Oldest first, each at the time of the new item's installation. */
+/** The changes of equipment in a history, oldest first. Each is dated at the installation of the new item. */
 export function changesIn(timeline: readonly Equipment[]): KnownEvent[] {
   return [...groupBy(timeline, ({ kind }) => kind).values()]
     .flatMap((items) => items.slice(1).map((item, i) => changeOf(items[i], item)))
     .sort((a, b) => a.epoch - b.epoch);
 }
 
-/** A solution's items that are of another model than any which a history has for their time, each with one that it has. */
+/**
+ * The equipment that a solution used and whose model differs from every item that the history has for that time. Each
+ * is returned with an item of the history.
+ */
 export function disagreements(
   items: readonly Equipment[],
   { start, end }: { readonly start: Epoch; readonly end: Epoch },
@@ -104,11 +117,12 @@ export function disagreements(
 ): { used: Equipment; logged: Equipment }[] {
   return items.flatMap((used) => {
     const [from, to] = [Math.max(start, startOf(used)), Math.min(end, endOf(used))];
-    // Centres switch at a day's end, whatever the hour of the change.
-    const then = history.filter(
+    // Analysis centres switch equipment at the end of a day, whatever the hour of the change, so allow a day each way.
+    const atThatTime = history.filter(
       (item) => item.kind === used.kind && startOf(item) <= to + DAY && endOf(item) >= from - DAY,
     );
-    const isAgreed = from > to || then.length === 0 || then.some((item) => differenceOf(item, used) !== 'MODEL');
-    return isAgreed ? [] : [{ used, logged: then.findLast((item) => startOf(item) <= to) ?? then[0] }];
+    const isAgreed =
+      from > to || atThatTime.length === 0 || atThatTime.some((item) => differenceOf(item, used) !== 'MODEL');
+    return isAgreed ? [] : [{ used, logged: atThatTime.findLast((item) => startOf(item) <= to) ?? atThatTime[0] }];
   });
 }

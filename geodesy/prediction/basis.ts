@@ -1,4 +1,7 @@
-// What a predicted position rests on.
+// The data and the fit from which a station's position is predicted at some epoch. The other files of this folder
+// estimate the errors of such a prediction. A "source" is the frame or saved cumulative solution that supplies the fit.
+// See docs/methods/coordinates.md.
+
 import { type Epoch, WEEK, yearsBetween } from '../coordinates/epoch.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import type { Vec3 } from '../numerics/vector.js';
@@ -8,16 +11,18 @@ export interface Span {
   readonly to: Epoch;
 }
 
-/** A boundary of a source's position segments. */
+/** A boundary between a source's position segments. */
 export interface Break {
   readonly epoch: Epoch;
-  /** Metres, in east, north and up. Undefined where the source has a segment on one side only. */
+  /**
+   * The step at the boundary, in metres in east, north and up. Undefined if the source has a segment on only one side.
+   */
   readonly step?: Vec3;
 }
 
-/** How a frame or a saved solution was fitted to a station. */
+/** How a frame or a saved cumulative solution was fitted to a station's data. */
 export interface Fit {
-  /** The data of the position segments that share the velocity. */
+  /** The data span of each of the position segments that share the velocity. */
   readonly spans: readonly Span[];
   /** If false, the spans are only bounds, and the data may lie anywhere within them. */
   readonly areSpansKnown: boolean;
@@ -25,23 +30,32 @@ export interface Fit {
   readonly postSeismic: readonly PostSeismicTerm[];
   /** The formal sigmas of the velocity, in m/yr in east, north and up. */
   readonly velocitySigma?: Vec3;
-  /** The RMS of the solutions about the fit, in metres in east, north and up, where there were enough to tell. */
+  /**
+   * The RMS of the solutions about the fit, in metres in east, north and up, if there were enough solutions to measure
+   * it.
+   */
   readonly scatter?: Vec3;
 }
 
-/** A position from the data of one span, carried to other epochs by a fit. */
+/**
+ * What a prediction starts from: a position segment of a source, or a single solution. Either is a position from the
+ * data of one span, which a fit propagates to other epochs.
+ */
 export type Basis =
   | {
       readonly kind: 'segment';
       readonly data: Span;
       readonly fit: Fit;
-      /** The epochs that the source itself gives for the segment, which say a little where its span is unknown. */
+      /**
+       * The epochs that the source states for the segment. They are a rough guide to the time of the data if its span
+       * is unknown.
+       */
       readonly statedEpochs: readonly Epoch[];
     }
-  /** Without a fit, the solution is not moved. */
+  /** Without a fit, the solution's position is not propagated. */
   | { readonly kind: 'solution'; readonly data: Span; readonly fit?: Fit };
 
-/** Two lists can date one jump so far apart. */
+/** The dates that two lists give for the same jump can differ by this much. */
 export const SAME_JUMP = 2 * WEEK;
 
 export function isSpanKnown({ kind, fit }: Basis): boolean {
@@ -64,7 +78,10 @@ export function yearsOutside(span: Span, epoch: Epoch): number {
   return Math.abs(yearsBetween(nearestIn(span, epoch), epoch));
 }
 
-/** Whether an event at `time` separates all of the data from the epoch. Data at its very time comes after it. */
+/**
+ * Whether an event at `time` lies between all of the data and the epoch. Data at exactly that time counts as after the
+ * event.
+ */
 export function liesBetween(time: Epoch, { from, to }: Span, epoch: Epoch): boolean {
   return (to <= time && time <= epoch) || (epoch < time && time <= from);
 }

@@ -1,3 +1,5 @@
+// Finds a published frame by its name or by an alias.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import { PUBLISHED_FRAMES, type PublishedFrame } from './parameters.js';
 
@@ -10,7 +12,10 @@ const BY_KEY = new Map(
   PUBLISHED_FRAMES.flatMap((frame) => [frame.name, ...frame.aliases].map((name) => [keyOf(name), frame] as const)),
 );
 
-/** A plate-fixed frame can be followed by the year at which it agrees with its ITRF, as in ITRF2020-EURA@2025.0. */
+/**
+ * The name of a plate-fixed frame can be followed by the year at which it coincides with its ITRF, as in
+ * ITRF2020-EURA@2025.0.
+ */
 export function findPublished(name: string): PublishedFrame | undefined {
   const [, plain = name, year] = /^(.*)@\s*((?:19|20|21)\d\d(?:\.\d{1,6})?)\s*$/.exec(name) ?? [];
   const frame = BY_KEY.get(keyOf(plain));
@@ -21,18 +26,18 @@ export function findPublished(name: string): PublishedFrame | undefined {
 export function requirePublished(name: string): PublishedFrame {
   const frame = findPublished(name);
   if (frame) return frame;
-  const known = PUBLISHED_FRAMES.map((one) => one.name).filter((one) => !one.endsWith('-ORB'));
+  const known = PUBLISHED_FRAMES.map((other) => other.name).filter((other) => !other.endsWith('-ORB'));
   throw new DensifyError(
     'NOT_FOUND',
     `There is no published frame named ${JSON.stringify(name.slice(0, 40))}. Use one of: ${known.join(', ')}; or an IGS name such as IGS20.`,
   );
 }
 
-/** The one published frame that a name such as EPN_A_IGb08 or IGS14/ITRF2014 speaks of, if there is just one. */
+/** The published frame to which a name such as EPN_A_IGb08 or IGS14/ITRF2014 refers, if it refers to exactly one. */
 export function guessPublished(name: string): PublishedFrame | undefined {
   const named = new Set(name.split(/[\s_./-]+/).flatMap((part) => findPublished(part) ?? []));
   const namesPlate = PUBLISHED_FRAMES.some(
-    ({ isPlateFixed, name: own }) => isPlateFixed && name.toUpperCase().includes(own.slice(9, 13)),
+    ({ isPlateFixed, name: frameName }) => isPlateFixed && name.toUpperCase().includes(frameName.slice(9, 13)),
   );
   return findPublished(name) ?? (named.size === 1 && !namesPlate ? [...named][0] : undefined);
 }

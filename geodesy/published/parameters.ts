@@ -1,29 +1,47 @@
-// The publishers' figures, as they print them. Every frame is given from one other, so that all hang on ITRF2020.
+// The transformation parameters between published frames, in the units in which their publishers print them. Each frame
+// is defined from a parent frame, so that together they form a tree with ITRF2020 at its root.
+
+import type { Vec3 } from '../numerics/vector.js';
 
 /** T in mm, D in ppb, and R in mas, with the IERS's signs: X' = X + T + D X + R × X. */
-export type Seven = readonly [tx: number, ty: number, tz: number, d: number, rx: number, ry: number, rz: number];
+export type PublishedHelmert = readonly [
+  tx: number,
+  ty: number,
+  tz: number,
+  d: number,
+  rx: number,
+  ry: number,
+  rz: number,
+];
 
 export interface PublishedFrame {
   readonly name: string;
   readonly aliases: readonly string[];
   /** Null for ITRF2020. */
   readonly parent: string | null;
-  /** From the parent to this frame, at the decimal year `epoch`, and each year. */
-  readonly values: Seven;
-  readonly rates: Seven;
+  /** The parameters from the parent to this frame, at the decimal year `epoch`. `rates` holds their change per year. */
+  readonly values: PublishedHelmert;
+  readonly rates: PublishedHelmert;
   readonly epoch: number;
   readonly source: string;
-  /** Its epoch is a convention, which a name can change. */
+  /**
+   * True for a frame that moves with a plate. Its epoch is only a convention, and a name ending in @year changes it.
+   */
   readonly isPlateFixed?: boolean;
 }
 
-const NONE: Seven = [0, 0, 0, 0, 0, 0, 0];
-const NOTE = 'Altamimi and Collilieux, EUREF Technical Note 1 (4 March 2024)';
+const NO_CHANGE: PublishedHelmert = [0, 0, 0, 0, 0, 0, 0];
+const EUREF_NOTE = 'Altamimi and Collilieux, EUREF Technical Note 1 (4 March 2024)';
 
-const OLD_RATES: Seven = [0.1, -0.6, -3.1, 0.12, 0, 0, 0.02];
-const ITRF97: Seven = [6.5, -3.9, -77.9, 3.98, 0, 0, 0.36];
-/** With the IGS's realizations of each. */
-const ITRF: readonly (readonly [year: string, values: Seven, rates: Seven, aliases?: readonly string[]])[] = [
+const OLD_RATES: PublishedHelmert = [0.1, -0.6, -3.1, 0.12, 0, 0, 0.02];
+const ITRF97: PublishedHelmert = [6.5, -3.9, -77.9, 3.98, 0, 0, 0.36];
+/** From ITRF2020 to each earlier ITRF. The aliases are the IGS's realisations of that ITRF. */
+const ITRF: readonly (readonly [
+  year: string,
+  values: PublishedHelmert,
+  rates: PublishedHelmert,
+  aliases?: readonly string[],
+])[] = [
   ['2014', [-1.4, -0.9, 1.4, -0.42, 0, 0, 0], [0, -0.1, 0.2, 0, 0, 0, 0], ['IGS14', 'IGb14']],
   ['2008', [0.2, 1, 3.3, -0.29, 0, 0, 0], [0, -0.1, 0.1, 0.03, 0, 0, 0], ['IGS08', 'IGb08']],
   ['2005', [2.7, 0.1, -1.4, 0.65, 0, 0, 0], [0.3, -0.1, 0.1, 0.03, 0, 0, 0], ['IGS05']],
@@ -39,10 +57,8 @@ const ITRF: readonly (readonly [year: string, values: Seven, rates: Seven, alias
   ['88', [24.5, -3.9, -169.9, 11.47, 0.1, 0, 0.36], OLD_RATES],
 ];
 
-type Three = readonly [number, number, number];
-
-/** From the ITRF of the same year: T at 1989.0, and the rate of R. */
-const ETRF: readonly (readonly [year: string, translation: Three, spin: Three])[] = [
+/** From the ITRF of the same year to each ETRF: T at 1989.0, and the rate of R. */
+const ETRF: readonly (readonly [year: string, translation: Vec3, spin: Vec3])[] = [
   ['2020', [0, 0, 0], [0.086, 0.519, -0.753]],
   ['2014', [0, 0, 0], [0.085, 0.531, -0.77]],
   ['2005', [56, 48, -37], [0.054, 0.518, -0.781]],
@@ -58,7 +74,7 @@ const ETRF: readonly (readonly [year: string, translation: Three, spin: Three])[
 ];
 
 /** Each plate's rotation in the ITRF, in mas/yr. */
-const PLATES_2014: Readonly<Record<string, Three>> = {
+const PLATES_2014: Readonly<Record<string, Vec3>> = {
   ANTA: [-0.248, -0.324, 0.675],
   ARAB: [1.154, -0.136, 1.444],
   AUST: [1.51, 1.182, 1.215],
@@ -71,7 +87,7 @@ const PLATES_2014: Readonly<Record<string, Three>> = {
   SOAM: [-0.27, -0.301, -0.14],
   SOMA: [-0.121, -0.794, 0.884],
 };
-const PLATES_2020: Readonly<Record<string, Three>> = {
+const PLATES_2020: Readonly<Record<string, Vec3>> = {
   AMUR: [-0.131, -0.551, 0.837],
   ANTA: [-0.269, -0.312, 0.678],
   ARAB: [1.129, -0.146, 1.438],
@@ -87,29 +103,32 @@ const PLATES_2020: Readonly<Record<string, Three>> = {
   SOMA: [-0.081, -0.719, 0.864],
 };
 /** mm/yr: the ITRF2020 model's origin rate bias. */
-const ORIGIN_RATE: Three = [0.37, 0.35, 0.74];
+const ORIGIN_RATE: Vec3 = [0.37, 0.35, 0.74];
 const MODEL_2014 = 'Altamimi et al. 2017, ITRF2014 plate motion model, doi:10.1093/gji/ggx136';
 const MODEL_2020 = 'Altamimi et al. 2023, ITRF2020 plate motion model, doi:10.1029/2023GL106373';
 
-/** For parameters that are published as rotations of the axes, which have the other sign. */
-function fromAxes([tx, ty, tz, d, rx, ry, rz]: Seven): Seven {
+/**
+ * Converts parameters that are published as rotations of the axes. Their rotations have the opposite sign to the
+ * IERS's.
+ */
+function fromAxes([tx, ty, tz, d, rx, ry, rz]: PublishedHelmert): PublishedHelmert {
   return [tx, ty, tz, d, -rx, -ry, -rz];
 }
 
-/** A frame that moves with a plate takes the plate's motion away. */
+/** A frame for each plate. The transformation into it subtracts the plate's motion. */
 function plateFixed(
   parent: string,
   epoch: number,
-  plates: Readonly<Record<string, Three>>,
+  plates: Readonly<Record<string, Vec3>>,
   source: string,
-  drift?: Three,
+  originRate?: Vec3,
 ): PublishedFrame[] {
-  const [tx, ty, tz] = drift ?? [0, 0, 0];
+  const [tx, ty, tz] = originRate ?? [0, 0, 0];
   return Object.entries(plates).map(([plate, [rx, ry, rz]]) => ({
-    name: `${parent}-${plate}${drift ? '-ORB' : ''}`,
+    name: `${parent}-${plate}${originRate ? '-ORB' : ''}`,
     aliases: [],
     parent,
-    values: NONE,
+    values: NO_CHANGE,
     rates: [-tx, -ty, -tz, 0, -rx, -ry, -rz],
     epoch,
     source,
@@ -135,8 +154,8 @@ export const PUBLISHED_FRAMES: readonly PublishedFrame[] = [
     name: 'ITRF2020',
     aliases: ['IGS20', 'IGb20', 'IGc20', 'ITRF20'],
     parent: null,
-    values: NONE,
-    rates: NONE,
+    values: NO_CHANGE,
+    rates: NO_CHANGE,
     epoch: 2015,
     source: 'IERS',
   },
@@ -147,17 +166,17 @@ export const PUBLISHED_FRAMES: readonly PublishedFrame[] = [
     values,
     rates,
     epoch: 2015,
-    source: `IERS, in ${NOTE}, Appendix A`,
+    source: `IERS, in ${EUREF_NOTE}, Appendix A`,
   })),
   ...ETRF.map(
-    ([year, translation, spin]): PublishedFrame => ({
+    ([year, translation, rotationRate]): PublishedFrame => ({
       name: `ETRF${year}`,
       aliases: [otherSpelling('ETRF', year)],
       parent: `ITRF${year}`,
       values: [...translation, 0, 0, 0, 0],
-      rates: [0, 0, 0, 0, ...spin],
+      rates: [0, 0, 0, 0, ...rotationRate],
       epoch: 1989,
-      source: `${NOTE}, Table 1`,
+      source: `${EUREF_NOTE}, Table 1`,
     }),
   ),
   { name: 'NAD83(2011)', aliases: [], ...NAD83, source: 'NOAA National Geodetic Survey, HTDP 3.6.0; EPSG 8970' },
@@ -171,7 +190,7 @@ export const PUBLISHED_FRAMES: readonly PublishedFrame[] = [
     name: 'GDA2020',
     aliases: [],
     parent: 'ITRF2014',
-    values: NONE,
+    values: NO_CHANGE,
     rates: fromAxes([0, 0, 0, 0, 1.50379, 1.18346, 1.20716]),
     epoch: 2020,
     source: 'ICSM, the Australian plate motion model, as EPSG 8049',

@@ -3,7 +3,7 @@ import type { Epoch } from '../coordinates/epoch.js';
 import type { KnownEvent } from './known-event.js';
 
 export interface Earthquake {
-  /** The catalogue's. */
+  /** Its id in the catalogue. */
   readonly id: string;
   readonly epoch: Epoch;
   readonly latitudeDeg: number;
@@ -20,7 +20,7 @@ export interface NearbyEarthquake extends Earthquake {
   readonly distanceKm: number;
 }
 
-/** Of the sphere on which distances are taken. */
+/** Kilometres per degree on the sphere on which distances are measured. */
 export const KM_PER_DEGREE = 6371 * DEGREE;
 
 /** How far from its epicentre an earthquake may have moved a station: the Nevada Geodetic Laboratory's rule. */
@@ -28,18 +28,18 @@ export function reachKm(magnitude: number): number {
   return 10 ** (0.5 * magnitude - 0.79);
 }
 
-/** Of the crust, in pascals. */
-const RIGIDITY = 3e10;
+/** The shear modulus μ of the crust, in pascals. */
+const SHEAR_MODULUS = 3e10;
 
 /**
- * Metres: about how far an earthquake moves a station, from its magnitude alone. It is the static field of a point
- * source, M0 / (4π μ r²), with r² widened by the depth and by half the rupture's length. The mechanism is unknown, so
- * it gives no direction, and a station on a nodal line moves a tenth as far.
+ * Roughly how far an earthquake moves a station, in metres, without knowledge of its mechanism. This is the static
+ * field of a point source, M0 / (4π μ r²), where r² also includes the squares of the depth and of half the rupture's
+ * length. It gives no direction, and a station on a nodal line moves only a tenth as far.
  */
 export function expectedDisplacement({ magnitude, distanceKm, depthKm }: NearbyEarthquake): number {
   const moment = 10 ** (1.5 * magnitude + 9.1);
   const halfLengthKm = 10 ** (0.5 * magnitude - 2.2);
-  return moment / (4 * Math.PI * RIGIDITY * 1e6 * (distanceKm ** 2 + halfLengthKm ** 2 + (depthKm ?? 0) ** 2));
+  return moment / (4 * Math.PI * SHEAR_MODULUS * 1e6 * (distanceKm ** 2 + halfLengthKm ** 2 + (depthKm ?? 0) ** 2));
 }
 
 export function distanceKm({ latitudeDeg, longitudeDeg }: Earthquake, station: Omit<Geodetic, 'height'>): number {
@@ -50,15 +50,19 @@ export function distanceKm({ latitudeDeg, longitudeDeg }: Earthquake, station: O
   return (2 * Math.asin(Math.sqrt(Math.min(1, haversine))) * KM_PER_DEGREE) / DEGREE;
 }
 
-/** Those that lie deepest within their reach come first. One in the outer half of its reach seldom shows. */
+/**
+ * The earthquakes as events that may have caused a jump, ordered by their distance as a fraction of their reach. An
+ * earthquake seldom shows at a station in the outer half of its reach.
+ */
 export function earthquakeCandidates(earthquakes: readonly NearbyEarthquake[]): KnownEvent[] {
-  const share = (one: NearbyEarthquake): number => one.distanceKm / reachKm(one.magnitude);
+  const fractionOfReach = (earthquake: NearbyEarthquake): number =>
+    earthquake.distanceKm / reachKm(earthquake.magnitude);
   return earthquakes
-    .toSorted((a, b) => share(a) - share(b))
-    .map((one) => ({
-      epoch: Math.floor(one.epoch / 1000) * 1000,
+    .toSorted((a, b) => fractionOfReach(a) - fractionOfReach(b))
+    .map((earthquake) => ({
+      epoch: Math.floor(earthquake.epoch / 1000) * 1000,
       cause: 'EARTHQUAKE',
-      odds: share(one) <= 0.5 ? 'HIGH' : 'MEDIUM',
-      description: `EQ M${one.magnitude.toFixed(1)} - ${one.place ?? one.id} (${one.distanceKm.toFixed(0)} km away)`,
+      jumpLikelihood: fractionOfReach(earthquake) <= 0.5 ? 'HIGH' : 'MEDIUM',
+      description: `EQ M${earthquake.magnitude.toFixed(1)} - ${earthquake.place ?? earthquake.id} (${earthquake.distanceKm.toFixed(0)} km away)`,
     }));
 }

@@ -1,8 +1,10 @@
+// Decides which station records belong to the same station, and gives each station its id.
+
 import { DEGREE, toGeodetic } from '../coordinates/ellipsoid.js';
 import { groupBy } from '../numerics/group-by.js';
 import { distance, type Vec3 } from '../numerics/vector.js';
 
-/** A station as some file names and places it. */
+/** A station as a file names and places it. */
 export interface StationRecord {
   readonly code: string;
   /** The SINEX point code; empty where the file has none. */
@@ -11,12 +13,15 @@ export interface StationRecord {
   readonly xyz: Vec3;
 }
 
-/** What holds a record: a current solution, only a frame, or only revisions that have been replaced. */
+/** Where a record occurs: in a current solution, only in a frame, or only in revisions that have been replaced. */
 export type Standing = 'current' | 'frame' | 'superseded';
 
-/** Metres. With the same code and DOMES, records further apart than this are different stations. */
+/** Metres. Records with the same code and DOMES number are different stations if they are further apart than this. */
 export const SAME_DOMES_RADIUS = 1000;
-/** Metres. Without a DOMES, position alone decides. The largest earthquakes have moved stations by 5 m. */
+/**
+ * Metres. A record without a DOMES number belongs to a station within this distance. The largest earthquakes have moved
+ * stations by 5 m.
+ */
 export const SAME_PLACE_RADIUS = 10;
 
 export interface StationGroup<S extends StationRecord> {
@@ -24,17 +29,23 @@ export interface StationGroup<S extends StationRecord> {
   readonly domes: string | null;
   /** In the order given. */
   readonly records: readonly S[];
-  /** Another station has the same code and DOMES, somewhere else. One that reprocessing has corrected does not count. */
+  /**
+   * True if another station, somewhere else, has the same code and DOMES number. A station that occurs only in replaced
+   * revisions does not count.
+   */
   readonly contested: boolean;
 }
 
-/** Moves records from `pending` into `groups`, always the closest to a member first, until none is within `radius`. */
+/**
+ * Moves records from `pending` into `groups`, until none is within `radius` of a group's member. The record that is
+ * closest to a member always moves first.
+ */
 function grow<S extends StationRecord>(groups: S[][], pending: Set<S>, radius: number): void {
   for (;;) {
     let best: { record: S; group: S[]; gap: number } | undefined;
     for (const record of pending) {
       for (const group of groups) {
-        // Without a DOMES, the point code is all that tells two monuments of a site apart.
+        // Without a DOMES number, only the point code tells two monuments of one site apart.
         if (
           !record.domes &&
           record.point &&
@@ -68,8 +79,9 @@ function placeSuffix(xyz: Vec3): string {
 }
 
 /**
- * Sorts the records of one code into stations. A station is code plus DOMES, checked against position; a record without a
- * DOMES joins the nearest station, or starts its own. Only the list decides, so the order of ingest cannot.
+ * Groups the records of one code into stations. Records with the same DOMES number are one station, if their positions
+ * agree. A record without a DOMES number joins the nearest station, or else starts a new one. The result depends only
+ * on the list given, and so not on the order in which files were ingested.
  */
 export function groupRecords<S extends StationRecord & { readonly standing: Standing }>(
   records: readonly S[],
@@ -83,13 +95,13 @@ export function groupRecords<S extends StationRecord & { readonly standing: Stan
   groups.push(...cluster(unnumbered, SAME_PLACE_RADIUS));
 
   const isCurrent = (group: readonly S[]): boolean => group.some(({ standing }) => standing === 'current');
-  const stands = (group: readonly S[]): boolean => group.some(({ standing }) => standing !== 'superseded');
+  const isInUse = (group: readonly S[]): boolean => group.some(({ standing }) => standing !== 'superseded');
   const taken = new Map<string, number>();
   return groups.map((group) => {
     const { code, domes, xyz } = group[0];
-    const rivals = groups.filter((other) => domes !== null && other !== group && other[0].domes === domes);
-    const contested = stands(group) && rivals.some(stands);
-    const needsPlace = !domes || (isCurrent(group) ? rivals.some(isCurrent) : rivals.length > 0);
+    const namesakes = groups.filter((other) => domes !== null && other !== group && other[0].domes === domes);
+    const contested = isInUse(group) && namesakes.some(isInUse);
+    const needsPlace = !domes || (isCurrent(group) ? namesakes.some(isCurrent) : namesakes.length > 0);
     const name = `${code}${domes ? `-${domes}` : ''}${needsPlace ? placeSuffix(xyz) : ''}`;
     const count = (taken.get(name) ?? 0) + 1;
     taken.set(name, count);
@@ -102,7 +114,10 @@ export function groupRecords<S extends StationRecord & { readonly standing: Stan
   });
 }
 
-/** SINEX tells namesakes apart by point code alone. The first of those wanted that is free, or else the first free letter. */
+/**
+ * Chooses a point code, which is all that tells two stations with the same code apart in SINEX. It is the first of the
+ * `wanted` codes that is free, or else the first free letter.
+ */
 export function freePoint(wanted: readonly string[], isTaken: (point: string) => boolean): string | undefined {
   return [...wanted, ...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'].find((point) => point && !isTaken(point));
 }

@@ -6,16 +6,16 @@ export type JumpKind = (typeof JUMP_KINDS)[number];
 export const JUMP_CAUSES = ['EARTHQUAKE', 'ANTENNA', 'RECEIVER', 'PROCESSING', 'OTHER', 'UNKNOWN'] as const;
 export type JumpCause = (typeof JUMP_CAUSES)[number];
 
-/** Of a jump or an outlier period in a table. */
+/** The review status of a jump or an outlier period in a curation table. */
 export const REVIEW_STATUSES = ['PROPOSED', 'ACCEPTED', 'REJECTED'] as const;
 export type ReviewStatus = (typeof REVIEW_STATUSES)[number];
 
-/** Data at its very epoch comes after it. */
+/** A discontinuity in a station's position or velocity. Data at exactly its epoch counts as after the jump. */
 export interface Jump {
   readonly epoch: Epoch;
   readonly kind: JumpKind;
   readonly cause?: JumpCause;
-  /** Of the catalogue's earthquake that it was made for. */
+  /** The catalogue's id of the earthquake for which the jump was created. */
   readonly earthquakeId?: string | null;
 }
 
@@ -23,7 +23,7 @@ export function earthquakesIn(jumps: readonly Jump[]): Epoch[] {
   return jumps.filter(({ cause }) => cause === 'EARTHQUAKE').map(({ epoch }) => epoch);
 }
 
-/** The same earthquake can differ by a second between lists. */
+/** Two lists can give the same earthquake times that differ by a second. */
 const SAME_EVENT = 2 * SECOND;
 
 export function isSameEvent(a: Epoch, b: Epoch): boolean {

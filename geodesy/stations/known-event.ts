@@ -5,7 +5,10 @@ import type { JumpCause } from './jump.js';
 export interface KnownEvent {
   readonly epoch: Epoch;
   readonly cause: JumpCause;
-  /** How often such an event causes a jump: HIGH for an antenna or an earthquake, MEDIUM for a receiver, LOW for firmware. */
-  readonly odds: 'HIGH' | 'MEDIUM' | 'LOW';
+  /**
+   * How likely such an event is to cause a jump: HIGH for an antenna or a near earthquake, MEDIUM for a receiver, a
+   * remounted antenna or a distant earthquake, and LOW for firmware.
+   */
+  readonly jumpLikelihood: 'HIGH' | 'MEDIUM' | 'LOW';
   readonly description: string;
 }

@@ -1,4 +1,4 @@
-/** East, north or up of one station's series, oldest first, in metres. */
+/** One component (east, north or up) of a station's positions, oldest first, in metres. */
 export interface Component {
   readonly values: Float64Array;
   readonly sigmas: Float64Array;

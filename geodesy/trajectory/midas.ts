@@ -11,32 +11,39 @@ export interface Midas {
   readonly velocity: Vec3;
   readonly sigma: Vec3;
   readonly pairCount: number;
-  /** How far from a year a pair may be, and count as a year, in milliseconds. */
+  /** How far the time between a pair's points may differ from a year and still count as a year, in milliseconds. */
   readonly tolerance: number;
-  /** The share of the slopes that lay beyond two sigmas. */
+  /** The fraction of the slopes that were trimmed, because they lay more than two sigmas from the median. */
   readonly trimmed: Vec3;
 }
 
-/** The original's, which suits daily data. */
+/** The tolerance of the original MIDAS, which suits daily data. */
 const DAILY_TOLERANCE = 0.001 * YEAR;
 const FEWEST_PAIRS = 10;
 
-/** Each time with the one a year later. Where that is missing, it takes the next later one that has not stood in yet. */
+/**
+ * Pairs each time with the one a year later. If that is missing, the pair takes the next later time that has not yet
+ * served as a substitute.
+ */
 function pairUp(times: readonly number[], tolerance: number): [number, number][] {
   const pairs: [number, number][] = [];
-  let [yearLater, standIn] = [0, 0];
+  let [yearLater, substitute] = [0, 0];
   for (const [i, time] of times.entries()) {
     while (times[yearLater] < time + YEAR - tolerance) yearLater++;
     if (yearLater === times.length) break;
-    standIn = standIn < times.length ? Math.max(standIn, yearLater) : yearLater;
-    pairs.push([i, times[yearLater] < time + YEAR + tolerance ? yearLater : standIn++]);
+    substitute = substitute < times.length ? Math.max(substitute, yearLater) : yearLater;
+    pairs.push([i, times[yearLater] < time + YEAR + tolerance ? yearLater : substitute++]);
   }
   return pairs;
 }
 
-/** The median of the slopes between points a year apart. No pair spans a jump. Undefined with too few pairs. */
+/**
+ * The velocity as the median of the slopes between points a year apart. No pair spans a jump. Undefined if there are
+ * too few pairs.
+ */
 export function midas(epochs: readonly Epoch[], values: readonly Vec3[], jumps: readonly Epoch[]): Midas | undefined {
-  // 52 weeks fall 1.25 days short of a year: at the daily tolerance no weekly pair would count as a year.
+  // 52 weeks are 1.25 days short of a year, so with the daily tolerance no pair of weekly points would count as a year
+  // apart.
   const spacing = median(epochs.slice(1).map((epoch, i) => epoch - epochs[i]));
   const tolerance = spacing < 2 * DAY ? DAILY_TOLERANCE : Math.min(spacing / 2, YEAR / 24);
   const stretches = groupBy(range(epochs.length), (i) => jumps.filter((jump) => jump <= epochs[i]).length);
@@ -54,7 +61,8 @@ export function midas(epochs: readonly Epoch[], values: readonly Vec3[], jumps: 
     const limit = 2 * robustSigma(slopes.map((slope) => slope - first));
     const kept = slopes.filter((slope) => Math.abs(slope - first) <= limit);
     const velocity = median(kept);
-    // A median's standard error, with each point used four times, and the paper's factor of three for coloured noise.
+    // This is the standard error of a median, allowing for each point's being used four times, with the paper's factor
+    // of three for coloured noise.
     const scatter = robustSigma(kept.map((slope) => slope - velocity));
     const sigma = (3 * Math.sqrt(Math.PI / 2) * scatter) / Math.sqrt(kept.length / 4);
     return { velocity, sigma, trimmed: 1 - kept.length / slopes.length };

@@ -1,3 +1,6 @@
+// A station's trajectory model: position segments, velocities, seasonal terms and post-seismic relaxations, with the
+// numbering of its terms and its design matrix.
+
 import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
 import { type PostSeismicTerm, relaxation } from '../coordinates/frame.js';
 import { type Matrix, zeros } from '../linalg/matrix.js';
@@ -9,16 +12,19 @@ export interface Wave {
 }
 
 export interface Relaxation extends Omit<PostSeismicTerm, 'axis' | 'amplitude'> {
-  /** Those of east, north and up in which the data does not support it, so that its amplitude is held at zero. */
+  /**
+   * The components (0, 1 or 2 for east, north or up) in which the data does not support the curve. Its amplitude is
+   * fixed at zero in them.
+   */
   readonly absentAxes?: readonly number[];
 }
 
-/** Post-seismic motion that is not estimated, and that the sigmas allow for. */
+/** Post-seismic motion that is not estimated, but that the sigmas allow for. See open-terms.ts. */
 export interface OpenTerm {
   readonly curve: Relaxation;
-  /** The curve itself, or its change with the logarithm of its time constant. */
+  /** What is uncertain: the curve's amplitude, or the logarithm of its time constant. */
   readonly varies: 'amplitude' | 'timeConstant';
-  /** Metres in east, north and up: how large it may be before the data is heard. */
+  /** The term's a priori sigma, in metres in east, north and up. */
   readonly sigma: Vec3;
 }
 
@@ -26,12 +32,13 @@ export interface OpenTerm {
 export type Curve = Wave | Relaxation;
 
 /**
- * One station's motion over its points, oldest first. Its terms are numbered: the position of each stretch between
- * jumps, then the velocity of each leg between VELOCITY jumps, then the curves.
+ * One station's motion over its points, which are oldest first. The terms are numbered in this order: the position of
+ * each position segment, the velocity of each velocity segment, and the amplitude of each curve.
  */
 export interface TrajectoryModel {
-  /** When the positions hold. */
+  /** The reference epoch of the position terms. */
   readonly origin: Epoch;
+  /** For each position segment: its number of points, and the index of the velocity segment to which it belongs. */
   readonly stretches: readonly { readonly count: number; readonly leg: number }[];
   readonly curves: readonly Curve[];
   readonly openTerms?: readonly OpenTerm[];
@@ -84,19 +91,22 @@ export function termCount(model: TrajectoryModel): number {
   return curveTerm(model, model.curves.length);
 }
 
-/** The terms that act on a stretch, in the order of `writeFactors`. */
+/** The terms that apply within a position segment, in the order of `writeFactors`. */
 export function termsOfStretch(model: TrajectoryModel, stretch: number): number[] {
   return [stretch, velocityTermOfStretch(model, stretch), ...model.curves.map((_, i) => curveTerm(model, i))];
 }
 
-/** What multiplies the position, the velocity and each curve's amplitude at an epoch. */
+/**
+ * Writes the partials of a position at an epoch into `to`: those for the position term, the velocity, and each curve's
+ * amplitude.
+ */
 export function writeFactors(origin: Epoch, curves: readonly Curve[], epoch: Epoch, to: Float64Array, at = 0): void {
   to[at] = 1;
   to[at + 1] = yearsBetween(origin, epoch);
   for (let i = 0; i < curves.length; i++) to[at + 2 + i] = curveAt(curves[i], epoch);
 }
 
-/** The linear part of a stretch at an epoch. */
+/** A position segment's position at an epoch, without the curves. */
 export function positionOf(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
   return [
     [stretch, 1],
@@ -104,13 +114,15 @@ export function positionOf(model: TrajectoryModel, stretch: number, epoch: Epoch
   ];
 }
 
-/** The linear part of a stretch less that of the one before it. */
+/**
+ * The step into a position segment at an epoch: its position minus that of the previous segment, without the curves.
+ */
 export function stepInto(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
   const before = positionOf(model, stretch - 1, epoch).map(([term, factor]) => [term, -factor] as const);
   return [...positionOf(model, stretch, epoch), ...before];
 }
 
-/** A row for each point and a column for each term, then one for each of `extras`. */
+/** The design matrix has a row for each point and a column for each term, followed by a column for each of `extras`. */
 export function designMatrix(
   model: TrajectoryModel,
   epochs: Float64Array,
@@ -131,7 +143,7 @@ export function designMatrix(
   return design;
 }
 
-/** Each row times its factor. */
+/** Multiplies each row by its factor. */
 export function scaleRows({ rows, cols, data }: Matrix, factorOf: (row: number) => number): Matrix {
   const result = zeros(rows, cols);
   for (let i = 0; i < rows; i++) {

@@ -1,6 +1,7 @@
-// A station's displacement at an earthquake, from the points near it. Over decades, a step takes up whatever the rest
-// of the model misfits. Here the velocity, the seasons and the afterslip only have to carry the nearest points across
-// the gap around the earthquake, so each gets a loose prior, and the fit is made under the station's own coloured noise.
+// Estimates a station's coseismic offset from the points near the earthquake. In a fit over decades, a step absorbs
+// whatever the rest of the model misfits. Here the velocity, the seasonal terms and the afterslip only have to bridge
+// the gap between the nearest points on either side, so each of them gets a loose prior. The fit is made under the
+// station's own coloured noise. See docs/methods/earthquakes.md.
 
 import { DAY, type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
 import { relaxation } from '../coordinates/frame.js';
@@ -20,67 +21,85 @@ export interface Points {
   readonly components: readonly Component[];
 }
 
-/** Something else that has moved the station, or may have. */
+/** Another jump or earthquake that has moved the station, or may have. */
 export interface Disturbance {
   readonly epoch: Epoch;
   readonly isEarthquake: boolean;
-  /** Whether a table lists it. Its step is then free wherever there is data to estimate it from. */
+  /** Whether a curation table lists it. If so, its step is estimated freely wherever there is data to do so. */
   readonly isListed: boolean;
-  /** Metres: how large its step is expected to be, if anything says so. */
+  /** Metres: the expected size of its step, if that is known. */
   readonly size?: number;
 }
 
 export interface Offset {
-  /** Metres, in east, north and up. No data can tell the afterslip before the first point from it, so up to a week of that is part of it. */
+  /**
+   * Metres, in east, north and up. No data can separate the offset from the afterslip before the first point, so the
+   * offset includes up to a week of that afterslip.
+   */
   readonly enu: Vec3;
-  /** It includes that afterslip. */
+  /** The sigma includes the size of that afterslip. */
   readonly sigmaEnu: Vec3;
-  /** The last point before the earthquake and the first one after it. */
+  /** The epochs of the last point before the earthquake and the first point after it. */
   readonly between: readonly [Epoch, Epoch];
   readonly pointCount: number;
 }
 
-/** The points within `near` of the earthquake count. A side with fewer than `fewest` takes more, from up to `furthest`. */
+/**
+ * The points within `near` of the earthquake are used. If a side has fewer than `fewest` of them, it is made up to that
+ * number with points as far away as `furthest`.
+ */
 export const OFFSET_WINDOW = { near: 180 * DAY, furthest: 2 * YEAR, fewest: 2 };
 /** The priors' sigmas, in metres and m/yr. */
 const PRIOR = { free: 10, velocity: 0.1, unknownStep: 0.02, seasonal: [0.002, 0.002, 0.006] } as const;
-/** Afterslip is a sum of logarithms. The sigma of each one's amplitude is a share of the step. */
+/** Afterslip is modelled as a sum of logarithms. The prior sigma of each one's amplitude is `share` times the step. */
 const AFTERSLIP = [
   { timeConstantYears: 0.01, share: 0.07 },
   { timeConstantYears: 0.05, share: 0.15 },
   { timeConstantYears: 0.3, share: 0.4 },
 ];
-/** An earthquake so near in time, and expected to do under this share of the step, gets no free step: that would take up the afterslip. */
+/**
+ * Another earthquake counts as an aftershock if it is `within` this time, and its expected step is less than `share`
+ * times the main one. It gets no free step, because that would absorb the afterslip.
+ */
 const AFTERSHOCK = { within: 30 * DAY, share: 0.02 };
-/** Metres: the scatter that is assumed where too few points show it. */
+/** Metres: the scatter that is assumed if there are too few points to measure it. */
 const USUAL_SCATTER: Vec3 = [0.002, 0.002, 0.006];
 const OUTLIER_SIGMAS = 5;
+/**
+ * An unlisted jump must exceed a floor plus `neighbours` times the median of the neighbouring differences. The floor is
+ * `usualScatters` times the usual scatter or `sigmas` robust sigmas, whichever is larger. A difference across a gap of
+ * `longestGap` or more is never taken for a jump.
+ */
 const UNLISTED = { usualScatters: 10, sigmas: 8, neighbours: 4, longestGap: 60 * DAY };
 
-interface Column {
+/** A term of the fit in one component: its column of the design matrix, and the prior sigma of its amplitude. */
+interface OffsetTerm {
   readonly values: Float64Array;
-  readonly prior: number;
-  /** The noise is fitted beside these columns. The others are too small to take much of it. */
+  readonly priorSigma: number;
+  /**
+   * Whether the term is in the design matrix when the noise is estimated. The other terms are too small to absorb much
+   * noise.
+   */
   readonly isLarge?: boolean;
-  /** Its share in the offset. */
+  /** The factor with which the term's amplitude counts towards the offset. */
   readonly share?: number;
 }
 
-function chosen({ epochs, components }: Points, points: readonly number[]): Points {
-  const of = (values: Float64Array): Float64Array => Float64Array.from(points, (point) => values[point]);
+function selectPoints({ epochs, components }: Points, points: readonly number[]): Points {
+  const select = (values: Float64Array): Float64Array => Float64Array.from(points, (point) => values[point]);
   return {
-    epochs: of(epochs),
-    components: components.map(({ values, sigmas }) => ({ values: of(values), sigmas: of(sigmas) })),
+    epochs: select(epochs),
+    components: components.map(({ values, sigmas }) => ({ values: select(values), sigmas: select(sigmas) })),
   };
 }
 
-/** The points before an epoch and those after it, each the nearest first. */
+/** The indices of the points before an epoch, and of those after it. On each side, the nearest comes first. */
 function sidesOf({ epochs }: Points, epoch: Epoch): [number[], number[]] {
   const all = range(epochs.length);
   return [all.filter((i) => epochs[i] < epoch).reverse(), all.filter((i) => epochs[i] >= epoch)];
 }
 
-/** The difference of the medians of the three nearest points on each side. It only sets the priors of the afterslip. */
+/** The difference between the medians of the three nearest points on each side. It is used only to set priors. */
 function roughStep(points: Points, epoch: Epoch): Vec3 {
   const sides = sidesOf(points, epoch).map((side) => side.slice(0, 3));
   return vec3((axis) => {
@@ -89,21 +108,21 @@ function roughStep(points: Points, epoch: Epoch): Vec3 {
   });
 }
 
-/** With `until`, the motion up to then counts as part of the offset. */
-function afterslip({ epochs }: Points, earthquake: Epoch, size: number, until = earthquake): Column[] {
+/** The afterslip terms of an earthquake whose step is `size`. The motion up to `until` counts as part of the offset. */
+function afterslip({ epochs }: Points, earthquake: Epoch, size: number, until = earthquake): OffsetTerm[] {
   return AFTERSLIP.map(({ timeConstantYears, share }) => {
     const curve = { kind: 'log', earthquake, timeConstantYears } as const;
     return {
       values: epochs.map((epoch) => relaxation(curve, epoch)),
-      prior: share * size,
+      priorSigma: share * size,
       isLarge: share * size > 0.002,
       share: relaxation(curve, until),
     };
   });
 }
 
-/** The earthquake's own step comes first. */
-function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturbance[], axis: number): Column[] {
+/** The terms of the fit in one component. The earthquake's own step comes first. */
+function termsOf(points: Points, earthquake: Epoch, others: readonly Disturbance[], axis: number): OffsetTerm[] {
   const { epochs } = points;
   const stepAt = (jump: Epoch): Float64Array => epochs.map((epoch) => Number(epoch >= jump));
   const sizeAt = (jump: Epoch): number => {
@@ -113,12 +132,12 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
   const ownSize = sizeAt(earthquake);
   const inside = others.filter(({ epoch }) => epochs[0] < epoch && epoch <= epochs[epochs.length - 1]);
   return [
-    { values: stepAt(earthquake), prior: PRIOR.free, isLarge: true, share: 1 },
-    { values: epochs.map(() => 1), prior: PRIOR.free, isLarge: true },
-    { values: epochs.map((epoch) => yearsBetween(earthquake, epoch)), prior: PRIOR.velocity, isLarge: true },
+    { values: stepAt(earthquake), priorSigma: PRIOR.free, isLarge: true, share: 1 },
+    { values: epochs.map(() => 1), priorSigma: PRIOR.free, isLarge: true },
+    { values: epochs.map((epoch) => yearsBetween(earthquake, epoch)), priorSigma: PRIOR.velocity, isLarge: true },
     ...wavesOf([1, 2]).map((wave) => ({
       values: epochs.map((epoch) => curveAt(wave, epoch)),
-      prior: PRIOR.seasonal[axis] / wave.cyclesPerYear,
+      priorSigma: PRIOR.seasonal[axis] / wave.cyclesPerYear,
     })),
     ...afterslip(points, earthquake, ownSize, Math.min(earthquake + WEEK, epochs[sidesOf(points, earthquake)[1][0]])),
     ...inside.flatMap(({ epoch, isEarthquake, isListed, size = PRIOR.unknownStep }) => {
@@ -129,7 +148,7 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
         isEarthquake && Math.abs(epoch - earthquake) < AFTERSHOCK.within && size < AFTERSHOCK.share * ownSize;
       const isFree = isListed && isSeparate && !isAftershock;
       return [
-        { values: stepAt(epoch), prior: isFree ? PRIOR.free : size, isLarge: isFree },
+        { values: stepAt(epoch), priorSigma: isFree ? PRIOR.free : size, isLarge: isFree },
         ...(isEarthquake ? afterslip(points, epoch, isFree ? sizeAt(epoch) : size) : []),
       ];
     }),
@@ -137,14 +156,14 @@ function columnsOf(points: Points, earthquake: Epoch, others: readonly Disturban
 }
 
 function fitComponent(
-  columns: readonly Column[],
+  terms: readonly OffsetTerm[],
   values: Float64Array,
   process: NoiseProcess,
   mix: NoiseMix,
 ): { step: number; sigma: number; residuals: Float64Array } {
   const precision = new Precision(process, mix);
   const design = fromRows(
-    columns.map((column) => column.values.map((value) => value * column.prior)),
+    terms.map((term) => term.values.map((value) => value * term.priorSigma)),
     values.length,
   );
   const rows = range(design.rows).map((j) => design.data.subarray(j * design.cols, (j + 1) * design.cols));
@@ -157,38 +176,41 @@ function fitComponent(
     weighted.map((row) => dot(row, values)),
   );
   const fitted = apply(transpose(design), x);
-  const wanted = columns.map(({ prior, share = 0 }) => prior * share);
-  const step = dot(wanted, x);
+  const offsetFactors = terms.map(({ priorSigma, share = 0 }) => priorSigma * share);
+  const step = dot(offsetFactors, x);
   return {
     step,
-    sigma: Math.hypot(Math.sqrt(dot(wanted, apply(cofactors, wanted))), step - wanted[0] * x[0]),
+    sigma: Math.hypot(Math.sqrt(dot(offsetFactors, apply(cofactors, offsetFactors))), step - offsetFactors[0] * x[0]),
     residuals: values.map((value, i) => value - fitted[i]),
   };
 }
 
-/** Under the usual noise first, and then under the noise that the residuals show, if there are enough of them. */
+/**
+ * Fits each component under the usual noise first. If there are enough residuals, it then fits again under the noise
+ * that they show.
+ */
 function fitPoints(
   points: Points,
   earthquake: Epoch,
   others: readonly Disturbance[],
 ): ReturnType<typeof fitComponent>[] {
   return points.components.map(({ values: raw, sigmas }, axis) => {
-    const middle = median(raw);
-    const values = raw.map((value) => value - middle);
-    const columns = columnsOf(points, earthquake, others, axis);
+    const medianValue = median(raw);
+    const values = raw.map((value) => value - medianValue);
+    const terms = termsOf(points, earthquake, others, axis);
     const process = new NoiseProcess(points.epochs, sigmas);
-    const usual = Math.max(USUAL_SCATTER[axis], median(sigmas)) ** 2;
-    const first = fitComponent(columns, values, process, { slope: 1, white: usual, driving: usual / 2 });
-    const large = columns.filter(({ isLarge }) => isLarge).map((column) => column.values);
+    const usualVariance = Math.max(USUAL_SCATTER[axis], median(sigmas)) ** 2;
+    const first = fitComponent(terms, values, process, { slope: 1, white: usualVariance, driving: usualVariance / 2 });
+    const large = terms.filter(({ isLarge }) => isLarge).map((term) => term.values);
     if (values.length - large.length < FEWEST_DEGREES_OF_FREEDOM) return first;
     const { mix } = new NoiseFit(process, transpose(fromRows(large, values.length)), first.residuals, true);
-    // A few months of points can miss the coloured noise, which every station has.
+    // A few months of points may not show the coloured noise, but every station has some.
     const driving = Math.max(mix.driving, mix.white / 4);
-    return fitComponent(columns, values, process, { ...mix, driving, white: mix.white + FINEST_NOISE ** 2 });
+    return fitComponent(terms, values, process, { ...mix, driving, white: mix.white + FINEST_NOISE ** 2 });
   });
 }
 
-/** The points that misfit by over five robust sigmas. */
+/** The points whose residual exceeds both five robust sigmas and 2 mm. */
 function outliersIn(residuals: readonly Float64Array[], { components }: Points): Set<number> {
   if (residuals[0].length < 2 * FEWEST_DEGREES_OF_FREEDOM) return new Set();
   return new Set(
@@ -201,8 +223,8 @@ function outliersIn(residuals: readonly Float64Array[], { components }: Points):
 }
 
 /**
- * The epochs of jumps that nobody has listed: steps between successive points that stand far above the scatter, and
- * above their neighbours, as afterslip does not. A single blunder is two of them.
+ * The epochs of jumps that no table lists. They are differences between successive points that far exceed the scatter,
+ * and also exceed the neighbouring differences, which afterslip does not. A single blunder appears as two such jumps.
  */
 function unlistedJumps({ epochs, components }: Points, known: readonly Epoch[]): Epoch[] {
   const gaps = range(epochs.length).filter(
@@ -222,14 +244,17 @@ function unlistedJumps({ epochs, components }: Points, known: readonly Epoch[]):
     .map((i) => epochs[i]);
 }
 
-/** Undefined where a side has no point. No point's data may span the earthquake. */
+/**
+ * The coseismic offset, or undefined if there is no point on one side. The caller must leave out any point whose data
+ * spans the earthquake.
+ */
 export function offsetAt(all: Points, earthquake: Epoch, given: readonly Disturbance[] = []): Offset | undefined {
   const { near, furthest, fewest } = OFFSET_WINDOW;
   const sides = sidesOf(all, earthquake).map((side) =>
     side.filter((i, rank) => Math.abs(all.epochs[i] - earthquake) <= (rank < fewest ? furthest : near)),
   );
   if (sides.some(({ length }) => length === 0)) return undefined;
-  let points = chosen(all, [...sides[0].reverse(), ...sides[1]]);
+  let points = selectPoints(all, [...sides[0].reverse(), ...sides[1]]);
   const found = unlistedJumps(points, [earthquake, ...given.map(({ epoch }) => epoch)]);
   const others = [...given, ...found.map((epoch) => ({ epoch, isEarthquake: false, isListed: true }))];
   let fits = fitPoints(points, earthquake, others);
@@ -238,7 +263,7 @@ export function offsetAt(all: Points, earthquake: Epoch, given: readonly Disturb
     fits.map(({ residuals }) => residuals),
     points,
   );
-  const kept = chosen(
+  const kept = selectPoints(
     points,
     range(points.epochs.length).filter((i) => !outliers.has(i)),
   );

@@ -1,5 +1,6 @@
-// Post-seismic motion that a fit leaves open: a time constant that could be another, or a term that the data neither
-// supports nor excludes. It is not estimated, but a velocity trades off against it, so its sigma must allow for it.
+// Open terms are post-seismic motion that a fit leaves undetermined: the uncertainty of a time constant, or a term that
+// the data neither supports nor excludes. They are not estimated, but the velocity trades off against them, so its
+// sigma must allow for them.
 
 import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
 import { relaxation } from '../coordinates/frame.js';
@@ -17,54 +18,60 @@ import {
   termCount,
 } from './model.js';
 
-/** What a fit has found of one earthquake at a station, in east, north and up. */
+/** What a fit has estimated for one earthquake at a station, in east, north and up. */
 export interface FittedEarthquake {
   readonly epoch: Epoch;
-  /** Metres, horizontally: the step, or what is expected of it where the data starts later. */
+  /** Metres: the horizontal step, or the expected step if the data starts after the earthquake. */
   readonly step: number;
   readonly relaxations: readonly { readonly curve: Relaxation; readonly amplitude: Vec3 }[];
 }
 
-/** The sigma of the natural logarithm of a time constant, before the data is heard. */
-const TIME_CONSTANT_SPREAD = 1.5;
-/** The sigmas of unseen terms' amplitudes, as shares of how far the earthquake has moved the station horizontally. */
+/** The a priori sigma of the natural logarithm of a time constant. */
+const LOG_TIME_CONSTANT_SIGMA = 1.5;
+/**
+ * The a priori sigmas of the amplitudes of terms that were not fitted, as fractions of how far the earthquake has moved
+ * the station horizontally.
+ */
 const UNSEEN = { fast: 0.3, slow: 0.5 };
-/** Great earthquakes move distant stations much less vertically. */
-const SHARES: Vec3 = [1, 1, 0.3];
-/** The time constant of afterslip where none is fitted. */
+/** Great earthquakes move distant stations much less vertically than horizontally. */
+const ENU_RATIOS: Vec3 = [1, 1, 0.3];
+/** The time constant that is assumed for afterslip if none was fitted. */
 export const AFTERSLIP_YEARS = 0.25;
-/** Metres. A smaller earthquake leaves nothing open that would show. */
+/** Metres. An earthquake that has moved the station less than this leaves no noticeable open term. */
 const NEGLIGIBLE = 0.003;
 
-/** The time constants that were fitted. */
+/** An open term for the uncertainty of each fitted time constant. */
 export function openTimeConstants({ relaxations }: FittedEarthquake): OpenTerm[] {
   return relaxations.map(({ curve, amplitude }) => ({
     curve,
     varies: 'timeConstant',
-    sigma: vec3((axis) => (isAbsentIn(curve, axis) ? 0 : TIME_CONSTANT_SPREAD * Math.abs(amplitude[axis]))),
+    sigma: vec3((axis) => (isAbsentIn(curve, axis) ? 0 : LOG_TIME_CONSTANT_SIGMA * Math.abs(amplitude[axis]))),
   }));
 }
 
-/** Afterslip in the components that have no term, and viscous relaxation about as slow as the data is long. */
+/**
+ * Open terms for motion that was not fitted: afterslip, in the components that have no term, and viscous relaxation
+ * with a time constant comparable to the length of the data.
+ */
 export function unseenTerms({ epoch: earthquake, step, relaxations }: FittedEarthquake, lastEpoch: Epoch): OpenTerm[] {
   const [east, north] = AXES.map((axis) =>
     relaxations.reduce((total, { curve, amplitude }) => total + amplitude[axis] * relaxation(curve, lastEpoch), 0),
   );
   const size = step + Math.hypot(east, north);
   if (size < NEGLIGIBLE) return [];
-  const isBare = (axis: number): boolean => relaxations.every(({ curve }) => isAbsentIn(curve, axis));
-  const term = (timeConstantYears: number, shareIn: (axis: number) => number): OpenTerm => ({
+  const hasNoTerm = (axis: number): boolean => relaxations.every(({ curve }) => isAbsentIn(curve, axis));
+  const term = (timeConstantYears: number, fractionIn: (axis: number) => number): OpenTerm => ({
     curve: { kind: 'log', earthquake, timeConstantYears },
     varies: 'amplitude',
-    sigma: vec3((axis) => shareIn(axis) * SHARES[axis] * size),
+    sigma: vec3((axis) => fractionIn(axis) * ENU_RATIOS[axis] * size),
   });
   return [
-    term(AFTERSLIP_YEARS, (axis) => (isBare(axis) ? UNSEEN.fast : 0)),
+    term(AFTERSLIP_YEARS, (axis) => (hasNoTerm(axis) ? UNSEEN.fast : 0)),
     term(Math.max(1, yearsBetween(earthquake, lastEpoch) / 2), () => UNSEEN.slow),
   ];
 }
 
-/** How a relaxation changes with the logarithm of its time constant, but for the sign. */
+/** The derivative of a relaxation with respect to the logarithm of its time constant, with its sign reversed. */
 export function timeConstantPartial({ kind, earthquake, timeConstantYears }: Relaxation): (epoch: Epoch) => number {
   return (epoch) => {
     const t = Math.max(0, yearsBetween(earthquake, epoch) / timeConstantYears);
@@ -80,9 +87,12 @@ export function termsIn(model: TrajectoryModel, axis: number): number[] {
 
 /** Weighted least squares on one component: the estimates are `cofactors` times `weighted`ᵀ times the values. */
 export interface ComponentFit {
-  /** The model's terms that the first columns stand for. Any further column is an open term, with a sigma of one. */
+  /**
+   * The model's terms to which the first columns belong. Each further column is an open term, scaled to an a priori
+   * sigma of one.
+   */
   readonly terms: readonly number[];
-  /** The design matrix with each row times its weight. */
+  /** The design matrix, with each row multiplied by its weight. */
   readonly weighted: Matrix;
   readonly cofactors: Matrix;
 }

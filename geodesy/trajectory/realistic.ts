@@ -1,3 +1,5 @@
+// The realistic sigmas of a station's velocities, positions and steps: those that its coloured noise implies.
+
 import { apply, dot, range, submatrix } from '../linalg/matrix.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from './component.js';
@@ -15,24 +17,28 @@ import { componentFit, solveComponent, termsIn, timeConstantPartial } from './op
 import { NoiseProcess } from './power-law.js';
 
 export interface StationNoise {
-  /** East, north and up. */
+  /** The noise models of east, north and up. */
   readonly models: readonly NoiseModel[];
-  /** For each of the combinations. */
+  /** The realistic sigmas of each of the linear combinations. */
   readonly sigmas: readonly Vec3[];
-  /** The same if the points' own sigmas were all the noise. */
+  /** The sigmas that the combinations would have if the only noise were white, with the points' formal sigmas. */
   readonly whiteSigmas: readonly Vec3[];
 }
 
-/** Results that were stored without open terms leave their time constants free, which a sigma of metres does. */
+/**
+ * A result that was stored without open terms has its time constants treated as free, which a prior sigma of 100 m
+ * achieves.
+ */
 function openTermsOf({ openTerms, curves }: TrajectoryModel): readonly OpenTerm[] {
   return openTerms ?? relaxationsIn(curves).map((curve) => ({ curve, varies: 'timeConstant', sigma: [100, 100, 100] }));
 }
 
 /**
- * The errors that some combinations of a weighted least-squares fit have under the noise of its own residuals. The
- * post-seismic motion that the model leaves open is allowed for. With `isCorrelated`, the fit has also drawn on other
- * stations, and so on their misfits: how far that has moved it from the station's own fit counts too. Undefined with too
- * few points.
+ * The sigmas of linear combinations of a weighted least-squares fit's terms, under the noise that its residuals show.
+ * They allow for the model's open terms. Undefined if there are too few points.
+ *
+ * `isCorrelated` says that the fit used the correlations between stations, so that other stations' misfits have
+ * influenced it. The difference from a fit to this station alone is then added to the sigmas.
  */
 export function stationNoise(
   model: TrajectoryModel,
@@ -43,25 +49,25 @@ export function stationNoise(
 ): StationNoise | undefined {
   const open = openTermsOf(model);
   const fitted = open.filter(({ varies }) => varies === 'timeConstant').map(({ curve }) => curve);
-  const whole = designMatrix(model, epochs, fitted.map(timeConstantPartial));
-  if (whole.rows - whole.cols < FEWEST_DEGREES_OF_FREEDOM) return undefined;
+  const fullDesign = designMatrix(model, epochs, fitted.map(timeConstantPartial));
+  if (fullDesign.rows - fullDesign.cols < FEWEST_DEGREES_OF_FREEDOM) return undefined;
 
   const axes = residuals.map(({ values, sigmas }, axis) => {
     const partials = fitted.flatMap((curve, i) => (isAbsentIn(curve, axis) ? [] : [termCount(model) + i]));
-    const design = submatrix(whole, range(whole.rows), [...termsIn(model, axis), ...partials]);
+    const design = submatrix(fullDesign, range(fullDesign.rows), [...termsIn(model, axis), ...partials]);
     const noise = new NoiseFit(new NoiseProcess(epochs, sigmas), design, values);
     const { terms, weighted, cofactors } = componentFit(model, epochs, sigmas, axis, open);
-    const ownShift = isCorrelated
+    const shiftFromOwnFit = isCorrelated
       ? solveComponent(componentFit(model, epochs, sigmas, axis), values)
       : new Float64Array();
     const errors = combinations.map((combination) => {
-      const wanted = new Float64Array(cofactors.rows);
-      for (const [term, factor] of combination) wanted[terms.indexOf(term)] += factor;
-      const solved = apply(cofactors, wanted);
+      const factors = new Float64Array(cofactors.rows);
+      for (const [term, factor] of combination) factors[terms.indexOf(term)] += factor;
+      const solved = apply(cofactors, factors);
       const fromOpenTerms = Math.hypot(...solved.subarray(terms.length));
       return {
-        sigma: Math.hypot(noise.sigmaOf(apply(weighted, solved)), fromOpenTerms, dot(ownShift, wanted)),
-        white: Math.sqrt(Math.max(0, dot(wanted, solved))),
+        sigma: Math.hypot(noise.sigmaOf(apply(weighted, solved)), fromOpenTerms, dot(shiftFromOwnFit, factors)),
+        white: Math.sqrt(Math.max(0, dot(factors, solved))),
       };
     });
     return { model: noise.model(), errors };

@@ -1,4 +1,4 @@
-// In which of east, north and up a station's data supports each of its post-seismic terms.
+// Decides in which of east, north and up a station's data supports each of its post-seismic terms.
 
 import { relaxation } from '../coordinates/frame.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
@@ -7,45 +7,50 @@ import { extent, sum } from '../numerics/statistics.js';
 import { AXES } from '../numerics/vector.js';
 import { isAnchored } from './earthquakes.js';
 import type { Relaxation } from './model.js';
-import { areCancelling, type CurveNormals, curveNormals, type Subject } from './relaxation-search.js';
+import { areCancelling, type CurveNormals, curveNormals, type ReducedStation } from './relaxation-search.js';
 
 /**
- * In sigmas, under the station's coloured noise. Where data from before the earthquake fixes the velocity, a term that is
- * larger than its error improves the fit. Without such data, a large term and a wrong velocity can cancel.
+ * The significance that a term needs, in sigmas under the station's coloured noise. If data from before the earthquake
+ * determines the velocity (`anchored`), any term that is larger than its sigma improves the fit. Without such data
+ * (`free`), a large term and a wrong velocity can cancel, so the threshold is higher.
  */
-const SIGNIFICANT = { anchored: 1, free: 2.5 };
+const LEAST_SIGNIFICANCE = { anchored: 1, free: 2.5 };
 
-interface Term {
-  /** Its place among the curves. */
-  readonly at: number;
+interface FittedRelaxation {
+  /** Its index among the curves. */
+  readonly index: number;
   readonly curve: Relaxation;
   readonly amplitude: number;
   readonly significance: number;
 }
 
-function fitTerms(curves: readonly Relaxation[], { matrix, vector }: CurveNormals, kept: readonly number[]): Term[] {
+function fitTerms(
+  curves: readonly Relaxation[],
+  { matrix, vector }: CurveNormals,
+  kept: readonly number[],
+): FittedRelaxation[] {
   const cofactors = invert(dampInPlace(submatrix(matrix, kept), 1e-9));
   const amplitudes = apply(
     cofactors,
-    kept.map((at) => vector[at]),
+    kept.map((index) => vector[index]),
   );
-  return kept.map((at, i) => ({
-    at,
-    curve: curves[at],
+  return kept.map((index, i) => ({
+    index,
+    curve: curves[index],
     amplitude: amplitudes[i],
     significance: Math.abs(amplitudes[i]) / Math.sqrt(cofactors.data[i * (kept.length + 1)]),
   }));
 }
 
 /**
- * The terms that cancel another. Those of different earthquakes may well oppose one another, so they count as
- * cancelling only if each of them moves the station further than all the terms together ever do.
+ * The terms that cancel another term. Terms of different earthquakes may really oppose one another, so they count as
+ * cancelling only if each moves the station further than the sum of all the terms ever does.
  */
-function cancelling(terms: readonly Term[], epochs: Float64Array): Term[] {
-  const motion = ({ curve, amplitude }: Term, epoch = epochs[epochs.length - 1]): number =>
+function cancellingTerms(terms: readonly FittedRelaxation[], epochs: Float64Array): FittedRelaxation[] {
+  const motion = ({ curve, amplitude }: FittedRelaxation, epoch = epochs[epochs.length - 1]): number =>
     amplitude * relaxation(curve, epoch);
   const peak = extent(epochs.map((epoch) => Math.abs(sum(terms.map((term) => motion(term, epoch)))))).max;
-  const cancel = (a: Term, b: Term): boolean =>
+  const cancel = (a: FittedRelaxation, b: FittedRelaxation): boolean =>
     a.curve.earthquake === b.curve.earthquake
       ? areCancelling(motion(a), motion(b))
       : motion(a) * motion(b) < 0 && Math.min(Math.abs(motion(a)), Math.abs(motion(b))) > peak;
@@ -53,28 +58,35 @@ function cancelling(terms: readonly Term[], epochs: Float64Array): Term[] {
 }
 
 /**
- * The curves with the components in which they are not kept, and without those that are kept in none. The weakest
- * faulty term goes first, and the rest are fitted again. `subject` has all but these curves projected out.
+ * Returns the curves that are kept in at least one component, each with the components in which it is absent. Of the
+ * terms that are insignificant or cancelling, the weakest is dropped first, and the others are fitted again. Everything
+ * but these curves must have been projected out of `station`.
  */
-export function supportedOf(curves: readonly Relaxation[], subject: Subject, testsSignificance: boolean): Relaxation[] {
+export function supportedOf(
+  curves: readonly Relaxation[],
+  station: ReducedStation,
+  testsSignificance: boolean,
+): Relaxation[] {
   if (curves.length === 0) return [];
-  const keptIn = curveNormals(curves, subject).map((normals) => {
+  const keptIn = curveNormals(curves, station).map((normals) => {
     let kept = range(curves.length);
     while (kept.length > 0) {
       const terms = fitTerms(curves, normals, kept);
       const weak = terms.filter(
         ({ curve, significance }) =>
           testsSignificance &&
-          significance < SIGNIFICANT[isAnchored(subject.epochs, curve.earthquake) ? 'anchored' : 'free'],
+          significance < LEAST_SIGNIFICANCE[isAnchored(station.epochs, curve.earthquake) ? 'anchored' : 'free'],
       );
-      const [worst] = [...weak, ...cancelling(terms, subject.epochs)].sort((a, b) => a.significance - b.significance);
+      const [worst] = [...weak, ...cancellingTerms(terms, station.epochs)].sort(
+        (a, b) => a.significance - b.significance,
+      );
       if (!worst) break;
-      kept = kept.filter((at) => at !== worst.at);
+      kept = kept.filter((index) => index !== worst.index);
     }
     return kept;
   });
-  return curves.flatMap(({ kind, earthquake, timeConstantYears }, at) => {
-    const absentAxes = AXES.filter((axis) => !keptIn[axis].includes(at));
+  return curves.flatMap(({ kind, earthquake, timeConstantYears }, index) => {
+    const absentAxes = AXES.filter((axis) => !keptIn[axis].includes(index));
     if (absentAxes.length === AXES.length) return [];
     return [{ kind, earthquake, timeConstantYears, ...(absentAxes.length > 0 && { absentAxes }) }];
   });

@@ -1,5 +1,6 @@
-// Which post-seismic terms a station gets. They are fitted under its own coloured noise: under white noise, any wander
-// after a distant earthquake would pass for relaxation.
+// Chooses a station's post-seismic terms. They are fitted under the station's own coloured noise, because under white
+// noise any slow variation after a distant earthquake would be mistaken for relaxation. See
+// docs/methods/earthquakes.md.
 
 import { type Epoch, toIsoDate } from '../coordinates/epoch.js';
 import { dampInPlace, invert } from '../linalg/invert.js';
@@ -11,37 +12,53 @@ import { timeConstantRange } from './earthquakes.js';
 import { designMatrix, isWave, type Relaxation, relaxationsIn, type TrajectoryModel, termCount } from './model.js';
 import { FEWEST_DEGREES_OF_FREEDOM, FINEST_NOISE, NoiseFit } from './noise.js';
 import { type NoiseMix, NoiseProcess } from './power-law.js';
-import { bestOf, type Choice, type Kinds, reduced, type Subject, search } from './relaxation-search.js';
+import {
+  bestOf,
+  type CurveChoice,
+  type CurveKinds,
+  type ReducedStation,
+  reduceComponent,
+  searchTimeConstants,
+} from './relaxation-search.js';
 import { supportedOf } from './relaxation-support.js';
 
 export type RelaxationShape = 'AUTO' | 'LOG' | 'EXP' | 'LOG_EXP';
 
-/** One station's points. The relaxations of its model are where a fit starts. */
+/** One station's points and model. The model's relaxations are the starting values of the fit. */
 export interface RelaxingSeries {
   readonly model: TrajectoryModel;
   readonly epochs: Float64Array;
   readonly components: readonly Component[];
+  /** The earthquakes, grouped by `earthquakeSequences`. */
   readonly sequences: readonly (readonly Epoch[])[];
-  /** Metres: about how far an earthquake has moved the station, if the catalogue says. */
+  /** Metres: roughly how far an earthquake has moved the station, if the catalogue has the earthquake. */
   expectedAt?(earthquake: Epoch): number | undefined;
 }
 
-/** The sets of curves that a station may choose from after an earthquake, where time constants are not its own. */
+/**
+ * The sets of curves from which a station may choose after an earthquake, when its time constants are fixed or are
+ * shared with other stations.
+ */
 export type Offer = (earthquake: Epoch) => readonly (readonly Relaxation[])[];
 
-/** The ITRF's five models. */
-const KINDS: Record<RelaxationShape, readonly Kinds[]> = {
+/** The combinations of curves that each shape allows. AUTO has the ITRF's five models. */
+const KINDS: Record<RelaxationShape, readonly CurveKinds[]> = {
   AUTO: [[], ['log'], ['exp'], ['log', 'exp'], ['exp', 'exp']],
   LOG: [['log']],
   EXP: [['exp']],
   LOG_EXP: [['log', 'exp']],
 };
-/** What a second curve must take off the square sum: the 99% point of χ² with four degrees of freedom. */
-const SECOND_CURVE = 13.3;
-/** With fewer points after an earthquake, as at a campaign station, a second curve would fit the noise. */
+/** How much a second curve must reduce χ²: the 99% point of χ² with four degrees of freedom. */
+const SECOND_CURVE_PENALTY = 13.3;
+/**
+ * With fewer points than this after an earthquake, as at a campaign station, a second curve would only fit the noise.
+ */
 const POINTS_FOR_TWO_CURVES = 40;
 
-/** Post-seismic motion can be several times the step, and the step several times what is expected. The floor is in metres. */
+/**
+ * A curve may move the station by at most `floor`, in metres, plus `factor` times the expected step. Post-seismic
+ * motion can be several times the step, and the step can be several times the expected one.
+ */
 const LARGEST_MOTION = { factor: 10, floor: 0.02 };
 
 function largestMotion({ expectedAt }: RelaxingSeries, sequence: readonly Epoch[]): number {
@@ -50,8 +67,11 @@ function largestMotion({ expectedAt }: RelaxingSeries, sequence: readonly Epoch[
   );
 }
 
-/** The noise that is left beside a generous relaxation, so that the motion is not taken for noise. */
-function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
+/**
+ * The noise of the residuals from a design that already has a relaxation for every sequence, so that post-seismic
+ * motion is not mistaken for noise.
+ */
+function residualNoise(process: NoiseProcess, design: Matrix, { values, sigmas }: Component): NoiseMix {
   if (design.rows - design.cols < FEWEST_DEGREES_OF_FREEDOM) return { slope: 1, white: sigmas[0] ** 2, driving: 0 };
   const normal = dampInPlace(multiply(design, design, 'AtB'));
   const fitted = apply(design, apply(invert(normal), multiply(design, column(values), 'AtB').data));
@@ -63,90 +83,112 @@ function noiseBeside(process: NoiseProcess, design: Matrix, { values, sigmas }: 
   return { ...mix, white: mix.white + FINEST_NOISE ** 2 };
 }
 
-/** By the Bayesian information criterion. A curve has three amplitudes and a time constant. */
+/**
+ * The drop in χ² that curves must achieve. For the first it comes from the Bayesian information criterion, with four
+ * parameters: three amplitudes and a time constant.
+ */
 function penaltyOf(curveCount: number, pointCount: number): number {
-  return curveCount === 0 ? 0 : 4 * Math.log(3 * pointCount) + (curveCount - 1) * SECOND_CURVE;
+  return curveCount === 0 ? 0 : 4 * Math.log(3 * pointCount) + (curveCount - 1) * SECOND_CURVE_PENALTY;
 }
 
-function bestByPenalty(choices: readonly Choice[], pointCount: number): readonly Relaxation[] {
-  const score = ({ curves, gain }: Choice): number => gain - penaltyOf(curves.length, pointCount);
-  return choices.filter(({ gain }) => gain > -Infinity).sort((a, b) => score(b) - score(a))[0]?.curves ?? [];
+function bestByPenalty(choices: readonly CurveChoice[], pointCount: number): readonly Relaxation[] {
+  const score = ({ curves, chiSquareDrop }: CurveChoice): number =>
+    chiSquareDrop - penaltyOf(curves.length, pointCount);
+  return (
+    choices.filter(({ chiSquareDrop }) => chiSquareDrop > -Infinity).sort((a, b) => score(b) - score(a))[0]?.curves ??
+    []
+  );
 }
 
-/** A curve for each sequence to start from, and the station beside any curves. Undefined with too few points. */
+/**
+ * Returns starting curves for each sequence, and a function that projects the trajectory, with any given curves, out of
+ * the station's data. Undefined if there are too few points.
+ */
 function prepare({
   model,
   epochs,
   components,
   sequences,
-}: RelaxingSeries): { start: Relaxation[]; beside(curves: readonly Relaxation[]): Subject } | undefined {
+}: RelaxingSeries): { start: Relaxation[]; reducedWith(curves: readonly Relaxation[]): ReducedStation } | undefined {
   const waves = model.curves.filter(isWave);
   if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return undefined;
   const designWith = (curves: readonly Relaxation[]): Matrix =>
     designMatrix({ ...model, curves: [...waves, ...curves] }, epochs);
   const start = sequences.flatMap((sequence): Relaxation[] => {
     const [earthquake] = sequence;
-    const own = relaxationsIn(model.curves).filter((curve) => sequence.includes(curve.earthquake));
+    const fitted = relaxationsIn(model.curves).filter((curve) => sequence.includes(curve.earthquake));
     const [least, most] = timeConstantRange(epochs, earthquake);
-    return own.length > 0 ? own : [{ kind: 'log', earthquake, timeConstantYears: Math.sqrt(least * most) }];
+    return fitted.length > 0 ? fitted : [{ kind: 'log', earthquake, timeConstantYears: Math.sqrt(least * most) }];
   });
   const processes = components.map(({ sigmas }) => new NoiseProcess(epochs, sigmas));
-  const generous = designWith(start);
-  const mixes = components.map((component, axis) => noiseBeside(processes[axis], generous, component));
-  const beside = (curves: readonly Relaxation[]): Subject => {
+  const designWithStart = designWith(start);
+  const mixes = components.map((component, axis) => residualNoise(processes[axis], designWithStart, component));
+  const reducedWith = (curves: readonly Relaxation[]): ReducedStation => {
     const design = designWith(curves);
     return {
       epochs,
-      parts: components.map(({ values }, axis) => reduced(processes[axis], mixes[axis], design, values)),
+      parts: components.map(({ values }, axis) => reduceComponent(processes[axis], mixes[axis], design, values)),
     };
   };
-  return { start, beside };
+  return { start, reducedWith };
 }
 
 /**
- * The curves after one earthquake of each sequence, whichever fits best. The three components share each time
- * constant, which is searched for unless there is an `offer`. AUTO also tests for any curve at all.
+ * Fits the curves of each sequence. They start at whichever of its earthquakes fits best. The three components share
+ * each time constant, which is searched for unless `allowedCurves` is given. With AUTO, a sequence may get no curve at
+ * all.
  */
-export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, offer?: Offer): Relaxation[] {
+export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, allowedCurves?: Offer): Relaxation[] {
   const { epochs, sequences } = series;
   const prepared = prepare(series);
   if (!prepared) return [];
   let found = prepared.start;
   for (const sequence of sequences.toReversed()) {
     const others = found.filter((curve) => !sequence.includes(curve.earthquake));
-    const subjects = [
-      { ...prepared.beside(others), largestMotion: shape === 'AUTO' ? largestMotion(series, sequence) : undefined },
+    const reducedStations = [
+      {
+        ...prepared.reducedWith(others),
+        largestMotion: shape === 'AUTO' ? largestMotion(series, sequence) : undefined,
+      },
     ];
     const pointsAfter = epochs.filter((epoch) => epoch > sequence[0]).length;
     const isFewEnough = ({ length }: readonly unknown[]): boolean =>
       shape !== 'AUTO' || length < 2 || pointsAfter >= POINTS_FOR_TWO_CURVES;
     const choices = sequence.flatMap((earthquake) =>
-      offer
-        ? offer(earthquake)
+      allowedCurves
+        ? allowedCurves(earthquake)
             .filter(isFewEnough)
             .map((curves) =>
               bestOf(
                 curves.map((curve) => [curve]),
-                subjects,
+                reducedStations,
               ),
             )
         : KINDS[shape]
             .filter(isFewEnough)
-            .map((kinds) => search(kinds, earthquake, timeConstantRange(epochs, earthquake), subjects)),
+            .map((kinds) =>
+              searchTimeConstants(kinds, earthquake, timeConstantRange(epochs, earthquake), reducedStations),
+            ),
     );
     found = [...others, ...bestByPenalty(choices, epochs.length)];
   }
   return found.sort((a, b) => a.earthquake - b.earthquake);
 }
 
-/** The model's own relaxations, each in the components where it does not cancel another and, under AUTO, is significant. */
+/**
+ * The model's relaxations, each kept only in the components in which it does not cancel another and, with AUTO, is
+ * significant.
+ */
 export function supportedRelaxations(series: RelaxingSeries, shape: RelaxationShape): Relaxation[] {
   const curves = relaxationsIn(series.model.curves);
   const prepared = curves.length > 0 ? prepare(series) : undefined;
-  return prepared ? supportedOf(curves, prepared.beside([]), shape === 'AUTO') : [];
+  return prepared ? supportedOf(curves, prepared.reducedWith([]), shape === 'AUTO') : [];
 }
 
-/** The first time constant, in years, goes to a model's first curve, and the second to its second. */
+/**
+ * Allows only the given time constants, in years. The first belongs to the first curve of each combination, and the
+ * second to the second.
+ */
 export function fixedTimeConstants(years: readonly number[], shape: RelaxationShape): Offer {
   return (earthquake) =>
     KINDS[shape]
@@ -154,26 +196,35 @@ export function fixedTimeConstants(years: readonly number[], shape: RelaxationSh
       .map((kinds) => kinds.map((kind, i) => ({ kind, earthquake, timeConstantYears: years[i] })));
 }
 
-/** For each earthquake, the curves that fit all of its stations best. Under AUTO a station may take fewer of them. */
+/**
+ * Allows, for each earthquake, the curves that fit all of its stations together best. With AUTO, a station may take
+ * only some of them, or none.
+ */
 export function sharedTimeConstants(stations: readonly RelaxingSeries[], shape: RelaxationShape): Offer {
   const members = stations.flatMap((series) => {
     const prepared = prepare(series);
     if (!prepared) return [];
     return series.sequences.flatMap((sequence) => {
-      const subject = prepared.beside(prepared.start.filter((curve) => !sequence.includes(curve.earthquake)));
-      return sequence.map((earthquake) => ({ earthquake, subject }));
+      const reduced = prepared.reducedWith(prepared.start.filter((curve) => !sequence.includes(curve.earthquake)));
+      return sequence.map((earthquake) => ({ earthquake, reduced }));
     });
   });
-  // Two lists can date one earthquake a little apart.
+  // Two lists can give one earthquake slightly different times, so earthquakes are matched by their day.
   const byDay = new Map(
-    [...groupBy(members, ({ earthquake }) => toIsoDate(earthquake))].map(([day, own]) => {
-      const { earthquake } = own[0];
-      const subjects = own.map(({ subject }) => subject);
-      const ranges = subjects.map(({ epochs }) => timeConstantRange(epochs, earthquake));
+    [...groupBy(members, ({ earthquake }) => toIsoDate(earthquake))].map(([day, ofDay]) => {
+      const { earthquake } = ofDay[0];
+      const reducedStations = ofDay.map(({ reduced }) => reduced);
+      const ranges = reducedStations.map(({ epochs }) => timeConstantRange(epochs, earthquake));
       const range = [median(ranges.map(([least]) => least)), median(ranges.map(([, most]) => most))] as const;
-      const points = median(subjects.map(({ epochs }) => epochs.length));
+      const points = median(reducedStations.map(({ epochs }) => epochs.length));
       const choices = KINDS[shape].map((kinds) =>
-        search(kinds, earthquake, range, subjects, shape === 'AUTO' ? penaltyOf(kinds.length, points) : 0),
+        searchTimeConstants(
+          kinds,
+          earthquake,
+          range,
+          reducedStations,
+          shape === 'AUTO' ? penaltyOf(kinds.length, points) : 0,
+        ),
       );
       return [day, bestByPenalty(choices, points)];
     }),

@@ -2,9 +2,9 @@ import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { DAY, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
 import { findingsOf } from '../../geodesy/detection/findings.js';
-import { Fit, Weighing } from '../../geodesy/detection/fit.js';
+import { SeriesFit, WeightedSeries } from '../../geodesy/detection/fit.js';
 import { searchNetwork } from '../../geodesy/detection/network.js';
-import { examine } from '../../geodesy/detection/station.js';
+import { searchStation } from '../../geodesy/detection/station.js';
 import { knownTerms } from '../../geodesy/detection/terms.js';
 import { seededRandom } from '../../geodesy/numerics/random.js';
 import { scoreJumps, velocityErrorRanges } from '../../geodesy/simulation/blind-scores.js';
@@ -38,20 +38,20 @@ function seriesOf(motions = [], { count = 300, spacing = WEEK, seed = 1, noise =
 }
 
 const find = (series, { jumps = [], candidates = [], isListed = () => false } = {}) =>
-  findingsOf(examine({ series, jumps, candidates }), isListed);
+  findingsOf(searchStation({ series, jumps, candidates }), isListed);
 const inMm = (enu, tolerance) => enu.map((mm) => expect.closeTo(mm / 1000, -Math.log10((2 * tolerance) / 1000)));
 
 test('the scan of steps and ramps is the dense likelihood ratio, with gaps and uneven sigmas', () => {
   const series = seriesOf([step(40, [3, 0, -5])], { count: 90, keep: (i) => i % 7 !== 3 && (i < 50 || i > 58) });
   for (const { sigmas } of series.components) sigmas.set(sigmas.map((sigma, i) => sigma * (1 + (i % 3))));
   const mixes = [0.8, 1, 1.6].map((slope) => ({ slope, white: 1e-6, driving: 5e-7 }));
-  const weighing = new Weighing(series, mixes);
-  const fit = new Fit(weighing, knownTerms(series, [{ epoch: before(20), kind: 'VELOCITY' }]));
-  const design = new Matrix(fit.terms.map((term) => [...weighing.valuesOf(term)])).transpose();
+  const weightedSeries = new WeightedSeries(series, mixes);
+  const fit = new SeriesFit(weightedSeries, knownTerms(series, [{ epoch: before(20), kind: 'VELOCITY' }]));
+  const design = new Matrix(fit.terms.map((term) => [...weightedSeries.valuesOf(term)])).transpose();
   const { times } = series;
-  // The covariance, from the variances of its parts: nothing of the filter is in it.
+  // The dense covariance is built from the variances of its parts, independently of the Kalman filter.
   const squareSums = mixes.map((mix, axis) => {
-    const process = weighing.processes[axis];
+    const process = weightedSeries.processes[axis];
     const variances = process.variances({ ...mix, white: mix.white + 1e-8 });
     const varianceOf = (i, j) =>
       process
@@ -71,17 +71,17 @@ test('the scan of steps and ramps is the dense likelihood ratio, with gaps and u
       return v.transpose().mmul(p).mmul(v).get(0, 0);
     };
   });
-  const shocks = {
+  const columnAt = {
     step: (i) => (time) => Number(time >= times[i]),
     ramp: (i) => (time) => Math.max(0, time - times[i]) / YEAR,
   };
-  for (const [kind, shock] of Object.entries(shocks)) {
-    const gains = fit.scan(kind);
+  for (const [kind, columnOf] of Object.entries(columnAt)) {
+    const drops = fit.scan(kind);
     for (const i of [5, 34, 43, 66]) {
-      const wider = design.clone().addColumn(design.columns, [...times].map(shock(i)));
-      const gain = squareSums.reduce((sum, squareSum) => sum + squareSum(design) - squareSum(wider), 0);
-      expect(gains[i] / gain).toBeCloseTo(1, 5);
-      expect(fit.gainOf({ kind, epoch: times[i] }) / gain).toBeCloseTo(1, 5);
+      const wider = design.clone().addColumn(design.columns, [...times].map(columnOf(i)));
+      const drop = squareSums.reduce((sum, squareSum) => sum + squareSum(design) - squareSum(wider), 0);
+      expect(drops[i] / drop).toBeCloseTo(1, 5);
+      expect(fit.chiSquareDropOf({ kind, epoch: times[i] }) / drop).toBeCloseTo(1, 5);
     }
   }
 });
@@ -94,7 +94,7 @@ describe('one station', () => {
     );
   });
 
-  test('jumps get their week and size, however large another is', () => {
+  test('each jump gets its week and size, even beside a much larger jump', () => {
     const { jumps, periods } = find(seriesOf([step(80, [8, -3, 0]), step(86, [0, 0, 30]), step(200, [0, 0, 2500])]));
     expect(periods).toEqual([]);
     expect(jumps).toMatchObject([
@@ -127,7 +127,7 @@ describe('one station', () => {
     expect(find(seriesOf([motion])).jumps).toMatchObject([{ kind: 'VELOCITY', evidence: { hasRelaxation: true } }]);
   });
 
-  test('three components together show what none shows alone', () => {
+  test('a step is found in three components together that is too small to find in one', () => {
     const counts = [
       [3, 3, 9],
       [3, 0, 0],
@@ -152,9 +152,14 @@ describe('one station', () => {
     expect(find(both, { jumps: [{ epoch, kind: 'VELOCITY' }] }).jumps).toEqual([]);
   });
 
-  test('an event lowers the threshold, and gives the cause and the epoch', () => {
+  test('a known event lowers the threshold, and gives the cause and the epoch', () => {
     const series = seriesOf([step(150, [2.6, 0, 0])], { seed: 5 });
-    const event = (odds, cause, epoch) => ({ epoch, cause, odds, description: `${cause} ${odds}` });
+    const event = (jumpLikelihood, cause, epoch) => ({
+      epoch,
+      cause,
+      jumpLikelihood,
+      description: `${cause} ${jumpLikelihood}`,
+    });
     const candidates = [
       event('LOW', 'RECEIVER', before(150)),
       event('HIGH', 'ANTENNA', before(150) + 12345),
@@ -175,7 +180,7 @@ describe('one station', () => {
     });
   });
 
-  test('a blunder, a run of three weeks and an offset of two months are periods, and no jumps', () => {
+  test('a blunder, a run of three weeks and an offset of two months are outlier periods, and not jumps', () => {
     const during = (from, to, enu) => [
       step(from, enu),
       step(
@@ -201,7 +206,7 @@ describe('one station', () => {
     ]);
   });
 
-  test("an outlier must pass EUREF's limits, however quiet the station is", () => {
+  test("an outlier must exceed EUREF's limits, however quiet the station is", () => {
     const series = seriesOf(
       [step(50, [4.5, 0, 9]), step(51, [-4.5, 0, -9]), step(99, [0, 6, 0]), step(100, [0, -6, 0])],
       { noise: 0.1 },
@@ -209,10 +214,10 @@ describe('one station', () => {
     expect(find(series).periods).toMatchObject([{ from: before(99) }]);
   });
 
-  test('the latest week is checked against the six before, and is a jump if something happened', () => {
+  test('the latest week is checked against the six before, and is a jump if a known event explains it', () => {
     const series = seriesOf([step(299, [15, 0, 0])]);
     expect(find(series)).toMatchObject({ jumps: [], periods: [{ from: before(299), evidence: { isAtEnd: true } }] });
-    const candidates = [{ epoch: before(299), cause: 'ANTENNA', odds: 'HIGH', description: 'new' }];
+    const candidates = [{ epoch: before(299), cause: 'ANTENNA', jumpLikelihood: 'HIGH', description: 'new' }];
     expect(find(series, { candidates })).toMatchObject({
       jumps: [{ epoch: before(299), cause: 'ANTENNA' }],
       periods: [],
@@ -230,7 +235,7 @@ describe('one station', () => {
 
   test('a series without noise is searched, and a short one is not', () => {
     expect(find(seriesOf([step(70, [2, 0, 0])], { noise: 0 })).jumps).toMatchObject([{ epoch: before(70) }]);
-    expect(examine({ series: seriesOf([], { count: 17 }), jumps: [], candidates: [] })).toBeUndefined();
+    expect(searchStation({ series: seriesOf([], { count: 17 }), jumps: [], candidates: [] })).toBeUndefined();
   });
 });
 
@@ -247,7 +252,7 @@ describe('a network', () => {
   };
   const search = ({ input }) => searchNetwork(input, () => ({ listed: [], candidates: [], isListed: () => false }));
 
-  test("jumps at several stations at once do not echo through the weeks' datum", () => {
+  test("jumps at several stations at once do not leak into other stations through the solutions' datum", () => {
     const simulated = blindTest(SCENARIO);
     const { record, solution, xyz } = simulated.input.observations;
     const sizes = { 2: 0.9, 5: -0.2, 11: 0.04, 12: 0.015 };

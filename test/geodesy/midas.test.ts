@@ -17,7 +17,7 @@ test('weekly points pair at 52 weeks, forwards and backwards, so that seasons ne
     [],
   );
   expect(found).toMatchObject({ tolerance: WEEK / 2, pairCount: 2 * (epochs.length - 52) });
-  // 52 weeks are 1.25 days short of a year, which leaves at most this of a 10 mm season in any pair.
+  // 52 weeks are 1.25 days short of a year, which leaves at most this much of a 10 mm annual signal in any pair.
   expect(largestDifference(found.velocity, VELOCITY)).toBeLessThan((0.01 * 2 * Math.PI * 1.25) / 365);
   expect(
     midas(
@@ -28,21 +28,21 @@ test('weekly points pair at 52 weeks, forwards and backwards, so that seasons ne
   ).toBe(0.001 * YEAR);
 });
 
-test('blunders and an unlisted jump hardly move it, and no pair spans a listed one', () => {
+test('blunders and an unlisted jump hardly change the velocity, and no pair spans a listed one', () => {
   const random = seededRandom('midas');
   const epochs = every(WEEK, 10).filter(() => random.uniform() > 0.2);
   const values = along(
     epochs,
     (years, i) => 0.001 * random.gaussian() + (years > 4 ? 0.05 : 0) + (i % 40 === 0 ? 0.3 : 0),
   );
-  const [blind, told] = [[], [4 * YEAR]].map((jumps) => midas(epochs, values, jumps));
-  for (const { velocity, sigma } of [blind, told])
+  const [unlisted, listed] = [[], [4 * YEAR]].map((jumps) => midas(epochs, values, jumps));
+  for (const { velocity, sigma } of [unlisted, listed])
     expect(largestDifference(velocity, VELOCITY)).toBeLessThan(Math.min(3e-4, ...sigma));
-  expect(blind.trimmed[0] - told.trimmed[0]).toBeGreaterThan(0.05);
-  expect(told.pairCount).toBeLessThan(blind.pairCount);
+  expect(unlisted.trimmed[0] - listed.trimmed[0]).toBeGreaterThan(0.05);
+  expect(listed.pairCount).toBeLessThan(unlisted.pairCount);
 });
 
-test('under a year of data gives nothing', () => {
+test('a year of data has too few pairs for a velocity', () => {
   expect(
     midas(
       every(WEEK, 1.05),

@@ -18,8 +18,8 @@ const line = (times) =>
   );
 
 /**
- * The exact covariance of fractionally integrated noise (Hosking 1981) plus white noise, up to a constant, which no
- * residual sees. Its differences are stationary, with an autocovariance that a recursion gives.
+ * The exact covariance of fractionally integrated noise (Hosking 1981) plus white noise, up to a constant that affects no
+ * residual. Its differences are stationary, with an autocovariance that a recursion gives.
  */
 function exactCovariance({ slope, white, driving }) {
   const d = slope / 2 - 1;
@@ -54,7 +54,7 @@ test.each([0.5, 1, 1.5, 2])(
   },
 );
 
-test('whitening is exact for the covariance whose responses it gives', () => {
+test('whitening agrees with the dense Cholesky factor of the same covariance', () => {
   const mix = { slope: 1.2, white: 0.7, driving: 1.3 };
   const process = new NoiseProcess(epochs, sigmas);
   const variances = process.variances(mix);

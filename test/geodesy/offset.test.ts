@@ -32,7 +32,7 @@ test.each([
   ['daily', 1, 0.2],
   ['weekly', 7, 0.2],
   ['weekly, without afterslip,', 7, 0],
-])('the intervals of %s offsets hold the truth, and are a few millimetres', (_, spacing, afterslip) => {
+])('the intervals of %s offsets cover the truth, and are only a few millimetres wide', (_, spacing, afterslip) => {
   const found = Array.from({ length: 60 }, (__, seed) => offsetAt(series(seed, spacing, { afterslip }), QUAKE));
   const errors = found.flatMap(({ enu, sigmaEnu }) => standardized(enu, sigmaEnu, STEP));
   expect(errors.filter((error) => error < 1.96).length / errors.length).toBeGreaterThanOrEqual(0.93);
@@ -42,9 +42,9 @@ test.each([
 test.each([
   ['an unlisted move of metres', (epoch) => (epoch > QUAKE - 50 * DAY ? 8 : 0)],
   ['a blunder', (epoch) => (Math.abs(epoch - QUAKE + 10.5 * DAY) < DAY ? 0.3 : 0)],
-])('%s nearby does not pass into the offset', (_, extra) => {
-  const [clean, marred] = [{}, { extra }].map((options) => offsetAt(series(1, 7, options), QUAKE));
-  expect(Math.max(...standardized(marred.enu, clean.sigmaEnu, clean.enu))).toBeLessThan(1);
+])('%s nearby does not bias the offset', (_, extra) => {
+  const [clean, disturbed] = [{}, { extra }].map((options) => offsetAt(series(1, 7, options), QUAKE));
+  expect(Math.max(...standardized(disturbed.enu, clean.sigmaEnu, clean.enu))).toBeLessThan(1);
 });
 
 test('a jump that no point separates from the earthquake widens the sigma by its size', () => {
@@ -52,4 +52,5 @@ test('a jump that no point separates from the earthquake widens the sigma by its
   expect(offsetAt(series(1, 7), QUAKE, [other]).sigmaEnu[1]).toBeCloseTo(0.03, 3);
 });
 
-test('there is none without data on both sides', () => expect(offsetAt(series(1, 7), QUAKE + YEAR)).toBeUndefined());
+test('there is no offset without data on both sides', () =>
+  expect(offsetAt(series(1, 7), QUAKE + YEAR)).toBeUndefined());

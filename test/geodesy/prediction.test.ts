@@ -19,7 +19,10 @@ const segment = (data, fit = {}) => ({
 });
 const mean = (values) => sum(values) / values.length;
 
-/** The least-squares line through each group of [time, value], with one rate for all. It predicts for the last group. */
+/**
+ * Fits a line to groups of [time, value], with an intercept for each group and one rate for all. `at` predicts for the
+ * last group.
+ */
 function fitLine(groups) {
   const centres = groups.map((points) => [0, 1].map((k) => mean(points.map((point) => point[k]))));
   const centred = groups.flatMap((points, g) => points.map(([t, y]) => [t - centres[g][0], y - centres[g][1]]));
@@ -55,7 +58,7 @@ test('a step leaves the expected scatter about a line', () => {
     expect(stepResidual(share)).toBeCloseTo(fitLine([sampled(STEP, share * YEAR, span(0, 1))]).scatter, 4);
 });
 
-test.each([0.5, 1.5, 3, 8])('two sigmas hold seasonal motion and coloured noise, from a fit of %s years', (years) => {
+test.each([0.5, 1.5, 3, 8])('two sigmas cover seasonal motion and coloured noise, from a fit of %s years', (years) => {
   const random = seededRandom('prediction', years);
   const [fitted, ahead] = [Math.round(52 * years), [4, 26, 78, 260]];
   const ratios = Array.from({ length: 150 }).flatMap(() => {
@@ -76,8 +79,8 @@ test.each([0.5, 1.5, 3, 8])('two sigmas hold seasonal motion and coloured noise,
       return AXES.map((axis) => Math.abs(series[axis][fitted + weeks][1] - lines[axis].at(epoch)) / sigma[axis]);
     });
   });
-  expect(ratios.filter((three) => Math.max(...three) <= 2).length / ratios.length).toBeGreaterThan(0.95);
-  // The sigmas are not met by being huge.
+  expect(ratios.filter((enu) => Math.max(...enu) <= 2).length / ratios.length).toBeGreaterThan(0.95);
+  // The coverage must not come from sigmas that are far too large.
   expect(median(ratios.flat())).toBeGreaterThan(0.2);
 });
 
@@ -103,19 +106,19 @@ describe('an earthquake', () => {
     expect(errors(segment(span(0, 4)), earthquake(5), 4.9)).toEqual({});
   });
 
-  test('leaves no step at a break, even one dated days apart, except for an epoch between the two dates', () => {
+  test('causes no step error at a segment boundary, even one dated days apart, except for an epoch between the two dates', () => {
     const event = earthquake(5 + (3 * DAY) / YEAR);
     expect(Object.keys(errors(after(), event, 6))).toEqual(['relaxation']);
     expect(errors(after(), event, 5 + DAY / YEAR).between).toBe(100);
   });
 
-  test('shortly before the data bends a line, and one long before it hardly does', () => {
+  test('shortly before the data biases a straight line, and one long before it hardly does', () => {
     const [recent, old] = [4.9, -15].map((years) => errors(segment(span(5, 7)), earthquake(years), 12).relaxation);
     expect(recent).toBeGreaterThan(40);
     expect(old).toBeLessThan(3);
   });
 
-  test('with a post-seismic model costs nothing within the data, and less than bare lines beyond it', () => {
+  test('with a post-seismic model adds no error within the data, and less beyond it than without the model', () => {
     const postSeismic = [{ kind: 'log', earthquake: 5 * YEAR, axis: 0, amplitude: 0.025, timeConstantYears: 0.2 }];
     expect(errors(after({ postSeismic }), earthquake(5), 6)).toEqual({});
     const [modelled, bare] = [{ postSeismic }, {}].map((fit) => errors(after(fit), earthquake(5), 12).relaxation);
@@ -135,7 +138,7 @@ describe('an earthquake', () => {
   });
 });
 
-test("the common shift of a solution survives a bad peer, and its sigma covers a rotation's share", () => {
+test('the common shift of a solution survives a bad peer, and its sigma covers the effect of a rotation', () => {
   const [own, ...others] = region({ count: 12 }).stations;
   const moved = (xyz) => add([0.5, -0.3, 0.2], cross([2e-8, -1e-8, 3e-8], xyz));
   const peers = others.map(({ xyz }, i) => ({

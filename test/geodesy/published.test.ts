@@ -57,7 +57,10 @@ test('GDA2020: Alice Springs, of section 3.3.1 in the GDA2020 Technical Manual',
   expect(largestDifference(xyz, [-4052052.7373, 4212835.9835, -2545104.5867])).toBeLessThan(1e-4);
 });
 
-/** T, D and R at `epoch`, and their rates, as other tables print them: neither is how Densify holds these pairs. */
+/**
+ * T, D and R at `epoch`, and their rates, as other tables print them. Densify reaches each of these pairs through other
+ * parameters.
+ */
 test.each([
   [
     'ITRF93',
@@ -87,7 +90,7 @@ test.each([
   expect(largestDifference(moved(from, to, BRUSSELS, 2031), direct)).toBeLessThan(1e-5);
 });
 
-test("every pair comes back, away from every reference epoch, and a velocity is its position's rate", () => {
+test('every pair of frames survives a round trip far from its reference epochs, and a transformed velocity is the rate of the transformed position', () => {
   const point = { xyz: BRUSSELS, velocity: [-0.0136, 0.0169, 0.0102] };
   const worst = [0, 0, 0];
   for (const { name: from } of PUBLISHED_FRAMES) {
@@ -110,7 +113,7 @@ test("every pair comes back, away from every reference epoch, and a velocity is 
 });
 
 describe('a plate-fixed frame', () => {
-  test('holds a point of its plate still: Alice Springs moves 67 mm a year to the north-north-east', () => {
+  test('gives a point on its plate no velocity: Alice Springs moves 67 mm a year to the north-north-east', () => {
     const xyz = fromGeodetic({ latitude: -23.67 * DEGREE, longitude: 133.886 * DEGREE, height: 603 });
     for (const frame of ['ITRF2014-AUST', 'ITRF2020-AUST', 'ITRF2020-AUST-ORB']) {
       const { velocity } = transformation(frame, 'ITRF2020').apply({ xyz, velocity: [0, 0, 0] }, at(2020));
@@ -143,7 +146,7 @@ test.each([
   expect(guessPublished(name)?.name).toBe(frame);
 });
 
-test('a point in kilometres, and a move without a velocity, are refused', () => {
+test('a point in kilometres, and a change of epoch without a velocity, are refused', () => {
   const request = { fromFrame: 'IGS14', toFrame: 'IGS20', epoch: at(2010) };
   expect(() => transformPoints({ ...request, points: [{ xyz: scale(BRUSSELS, 1e-3) }] })).toThrow('in metres');
   expect(() => transformPoints({ ...request, toEpoch: at(2011), points: [{ xyz: BRUSSELS }] })).toThrow(
