@@ -117,8 +117,8 @@ function solve(
 }
 
 /**
- * An input's weighted sum of squared residuals vᵀPv, for a variance factor of 1, and its redundancy, rank − tr(Q_X P) /
- * f.
+ * An input's weighted sum of squared residuals vᵀPv, for a variance factor of 1, and the input's redundancy, which is
+ * rank − tr(Q_X P) / f.
  */
 function residualStatistics(
   { rows, weights, rank, misclosure }: ReducedInput,

@@ -50,7 +50,7 @@ function combineScreened(
     withOnlyStations(
       { ...input, xyz: xyz[k] },
       range(input.stations.length).filter(
-        (place) => !rejected.some((suspect) => suspect.input === k && suspect.index === place),
+        (index) => !rejected.some((suspect) => suspect.input === k && suspect.index === index),
       ),
     ),
   );

@@ -47,19 +47,19 @@ export function provisionalJumps({ observations, stations, parameters }: StackIn
       )
       .map(({ epoch }) => ({ epoch, station: stations[i] })),
   );
-  const kept = [...groupBy(displaced, ({ epoch }) => epoch)].flatMap(([epoch, atEpoch]) => {
-    const moved = new Set(atEpoch.map(({ station }) => station));
+  const kept = [...groupBy(displaced, ({ epoch }) => epoch)].flatMap(([epoch, group]) => {
+    const moved = new Set(group.map(({ station }) => station));
     const resting = stations.filter(
       (station, i) => !moved.has(station) && spans[i].min < epoch && epoch < spans[i].max,
     );
     const places = resting.map(({ rows }) => placeAt(observations, rows[0]));
     const canDefineDatum = resting.length >= FEWEST_AT_REST && !geometryFault(places, parameters, 'reduction');
-    return canDefineDatum && moved.size > LARGE_FRACTION * (moved.size + resting.length) ? atEpoch : [];
+    return canDefineDatum && moved.size > LARGE_FRACTION * (moved.size + resting.length) ? group : [];
   });
   return new Map(
-    [...groupBy(kept, ({ station }) => station.id)].map(([id, atEpoch]) => [
+    [...groupBy(kept, ({ station }) => station.id)].map(([id, group]) => [
       id,
-      atEpoch.map(({ epoch }): Jump => ({ epoch, kind: 'POSITION' })),
+      group.map(({ epoch }): Jump => ({ epoch, kind: 'POSITION' })),
     ]),
   );
 }

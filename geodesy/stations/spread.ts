@@ -23,7 +23,7 @@ export function spreadOut<T>(
   const result = [...chosen];
   const places = items.map(placeOf);
   const left = new Set(items.keys());
-  const gaps = places.map((place) => extent(chosen.map((one) => separation(place, placeOf(one)))).min);
+  const gaps = places.map((place) => extent(chosen.map((item) => separation(place, placeOf(item)))).min);
   const middle = centroid(places);
   const scoreOf = (i: number): number =>
     meritOf(items[i]) * (result.length > 0 ? gaps[i] : distance(places[i], middle));

@@ -94,12 +94,9 @@ export function curveNormals(curves: readonly Relaxation[], { epochs, parts }: R
 }
 
 /** Whether two terms of one earthquake cancel, given how far each has moved the station by the end of its data. */
-export function areCancelling(first: number, secondAmplitude: number): boolean {
-  const squareSums = [Math.abs(first), Math.abs(secondAmplitude)];
-  return (
-    first * secondAmplitude < 0 &&
-    Math.min(...squareSums) > Math.max(CANCELLING.floor, CANCELLING.share * Math.max(...squareSums))
-  );
+export function areCancelling(first: number, second: number): boolean {
+  const sizes = [Math.abs(first), Math.abs(second)];
+  return first * second < 0 && Math.min(...sizes) > Math.max(CANCELLING.floor, CANCELLING.share * Math.max(...sizes));
 }
 
 /**
@@ -147,7 +144,7 @@ export function bestOf(
   const dropOf = (i: number, j?: number): number =>
     drops.length === 1
       ? drops[0](i, j)
-      : penalty + sum(drops.map((chiSquareDrop) => Math.max(0, chiSquareDrop(i, j) - penalty)));
+      : penalty + sum(drops.map((dropAtStation) => Math.max(0, dropAtStation(i, j) - penalty)));
   const choices = range(lists[0].length).flatMap((i): CurveChoice[] =>
     lists.length === 1
       ? [{ curves: [all[i]], chiSquareDrop: dropOf(i) }]
