@@ -4,8 +4,7 @@ import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { EarthFilter } from '../solutions/earth-estimates.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
-import type { Page } from '../sql/page.js';
-import { pageEach } from './page-each.js';
+import { type Page, pageEach } from '../sql/page.js';
 
 export interface EarthCursor {
   readonly epoch: Epoch;

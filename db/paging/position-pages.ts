@@ -5,8 +5,7 @@ import type { CELLS } from '../solutions/position-rows.js';
 import type { Position } from '../solutions/positions.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
-import type { Page } from '../sql/page.js';
-import { pageEach } from './page-each.js';
+import { type Page, pageEach } from '../sql/page.js';
 
 type Row = Omit<Position, 'xyz' | 'block'> & Record<'x' | 'y' | 'z' | keyof typeof CELLS, number>;
 

@@ -1,10 +1,9 @@
 import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { framesStatedSince } from '../networks/stated-frames.js';
-import { pageEach } from '../paging/page-each.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong, isCurrent } from '../sql/expressions.js';
-import { type Page, pageCounts, toPage } from '../sql/page.js';
+import { type Page, pageCounts, pageEach, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
 import { type Dataset, type DatasetRow, IS_SOLUTION, isSolution, type Solution, toDataset } from './dataset.js';
 
@@ -17,6 +16,7 @@ export interface SolutionFilter {
 }
 
 type Query = SelectQueryBuilder<Tables, 'solution', object>;
+type RowWithFileName = Parameters<typeof toDataset>[0];
 
 function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilter): Query {
   const wasCurrent = sql<SqlBool>`solution.id in (select solution_id from solution_term where ${isCurrent('solutionTerm', 'startedAt', asOf)})`;
@@ -33,7 +33,7 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
   return query;
 }
 
-function withFileNames(query: Query): SelectQueryBuilder<Tables, 'solution', DatasetRow> {
+function withFileNames(query: Query): SelectQueryBuilder<Tables, 'solution', RowWithFileName> {
   return query
     .selectAll('solution')
     .select(sql<string | null>`(select name from file where file.id = solution.file_id)`.as('fileName'));
@@ -109,7 +109,7 @@ export async function pageDatasetsOfEach(
   first: number,
   after: DatasetCursor | undefined,
 ): Promise<Page<Dataset>[]> {
-  const pages = await pageEach<DatasetRow>(db, {
+  const pages = await pageEach<RowWithFileName>(db, {
     parentIds: networkIds,
     items: withFileNames(currentOfSpan(db, { ...filter, networkIds })).select('networkId as parentId'),
     order: sql`epoch, key`,

@@ -1,4 +1,6 @@
-import { type AliasedRawBuilder, type RawBuilder, type SqlBool, sql } from 'kysely';
+import { type AliasedRawBuilder, type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
+import type { Db } from './connect.js';
 
 export interface Page<T> {
   readonly items: readonly T[];
@@ -22,4 +24,38 @@ export function toPage<T>(rows: readonly T[], first: number, counts: { total: nu
     hasPreviousPage: counts.before > 0,
     totalCount: counts.total,
   };
+}
+
+/** The lists of several parents, such as the stations of several networks, as one query. */
+export interface ChildLists {
+  readonly parentIds: readonly number[];
+  /** A subquery with the items of all the lists. Its column `parent_id` says which list an item is in. */
+  readonly items: Expression<unknown>;
+  /** Columns of `items` that order a list, and that no two of its items share. */
+  readonly order: RawBuilder<unknown>;
+  /** The values of those columns in the last item of the previous page. */
+  readonly after: RawBuilder<unknown> | undefined;
+  readonly first: number;
+}
+
+/** One page for each parent, in the parents' order, in two statements however many parents there are. */
+export async function pageEach<Row>(
+  db: Db,
+  { parentIds, items, order, after, first }: ChildLists,
+): Promise<Page<Row>[]> {
+  const isAfter = after ? sql<SqlBool>`((${order}) > (${after}))` : sql<SqlBool>`true`;
+  const [pages, counts] = await Promise.all([
+    sql<{ parentId: number; rowNumber: number }>`
+      select * from (
+        select *, row_number() over (partition by parent_id order by ${order}) from ${items} as item where ${isAfter}
+      ) as numbered where row_number <= ${first + 1} order by row_number`.execute(db),
+    sql<{ parentId: number; total: number; before: number }>`
+      select parent_id, ${sql.join(pageCounts(isAfter))} from ${items} as item group by parent_id`.execute(db),
+  ]);
+  const rowsOf = groupBy(pages.rows, ({ parentId }) => parentId);
+  const countsOf = new Map(counts.rows.map((row) => [row.parentId, row]));
+  return parentIds.map((id) => {
+    const rows = (rowsOf.get(id) ?? []).map(({ parentId, rowNumber, ...row }) => row as Row);
+    return toPage(rows, first, countsOf.get(id) ?? { total: 0, before: 0 });
+  });
 }

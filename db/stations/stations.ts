@@ -1,10 +1,9 @@
 import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
-import { pageEach } from '../paging/page-each.js';
 import type { Dataset } from '../solutions/dataset.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
-import { type Page, pageCounts, toPage } from '../sql/page.js';
+import { type Page, pageCounts, pageEach, toPage } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
 
 export type Station = Selectable<Tables['station']>;
