@@ -6,6 +6,7 @@ import { loadNative } from './geodesy/linalg/native.js';
 const NUMERIC = [
   'test/geodesy/**/*.test.ts',
   'test/formats/**/*.test.ts',
+  'test/peers/**/*.test.ts',
   'test/schema/reference.test.ts',
   'test/schema/alignment.test.ts',
   'test/schema/products.test.ts',
