@@ -26,7 +26,7 @@ afterAll(() => archive.close());
 const solutions = async (network) => (await archive.query(SOLUTIONS, { network })).solutions.nodes;
 const outcomes = (reports) => reports.map(({ outcome }) => outcome);
 
-test('the same content again changes nothing, compressed or not, even side by side', async () => {
+test('ingesting the same content again changes nothing, even compressed or in the same run', async () => {
   const text = writeSinex(weekFile(world));
   expect(outcomes(await archive.ingest('SAME', [text, text, gzipSync(text)]))).toEqual([
     'added',
@@ -59,7 +59,7 @@ test("another agency's file of the same week is a revision with a warning", asyn
   ]);
 });
 
-test('makeCurrent brings a replaced revision back, and asOf sees each of its terms', async () => {
+test('makeCurrent restores a superseded revision, and asOf gives the revision that was current at each time', async () => {
   const paths = [0, 1].map((seed) => save(`${seed}.snx`, writeSinex(weekFile(world, 0, { seed }))));
   const times = [];
   for (const [path, options] of [[paths[0]], [paths[1]], [paths[0]], [paths[0], { makeCurrent: true }]]) {
@@ -78,7 +78,7 @@ test('makeCurrent brings a replaced revision back, and asOf sees each of its ter
   expect(await Promise.all([...times, null].map(currentAt))).toEqual(['0.snx', '1.snx', '1.snx', '0.snx', '0.snx']);
 });
 
-test('reprocessing heals a mistyped DOMES and swapped stations', async () => {
+test('a reprocessed week corrects a mistyped DOMES number and swapped stations', async () => {
   const good = world.stations.slice(0, 3).map((station, i) => ({ ...station, code: `FIX${i}` }));
   const bad = [
     { ...good[0], domes: '60000M001' },
@@ -97,7 +97,7 @@ test('reprocessing heals a mistyped DOMES and swapped stations', async () => {
   expect((await solutions('HEAL'))[0].warnings).toEqual([]);
 });
 
-test('a bad file is reported by name, line and cause, stores nothing, and stops no other', async () => {
+test('a bad file is reported with its name, line and cause, stores nothing, and does not stop the other files', async () => {
   const folder = newFolder();
   const good = [1, 2].map((week) => save(`good${week}.snx`, writeSinex(weekFile(world, week)), folder));
   const bad = save('bad.snx', writeSinex(weekFile(world, 3)).replaceAll('R007', 'LOST').slice(0, -500), folder);
@@ -108,7 +108,7 @@ test('a bad file is reported by name, line and cause, stores nothing, and stops 
   expect(await archive.query('{ station(ref: "LOST") { id } }')).toEqual({ station: null });
 });
 
-test("the network is the header's agency, and the scope follows the stations, unless they are given", async () => {
+test("by default, the network is named after the header's agency, and its scope follows from its stations", async () => {
   const globe = region({ radiusDeg: 180 });
   const named = (file) => writeSinex(file).replaceAll(' R0', ' W0');
   await archive.ingestPaths(undefined, [
@@ -128,7 +128,7 @@ test("the network is the header's agency, and the scope follows the stations, un
   expect(nameless.message).toMatch(/line 1: the header names no agency.*--network/);
 });
 
-test('folders and globs give their files in order, without hidden ones or loops', async () => {
+test('folders and globs give their files in order, skipping hidden files and symbolic link loops', async () => {
   const folder = newFolder();
   mkdirSync(join(folder, 'sub'));
   symlinkSync(folder, join(folder, 'sub/loop'));
@@ -140,11 +140,12 @@ test('folders and globs give their files in order, without hidden ones or loops'
   });
 });
 
-test('ingest order changes nothing', async () => {
+test('the order in which files are ingested does not change any answer', async () => {
   const [s0, s1, s2, s3, ...steady] = world.stations;
   const unnumbered = (station, offset = [0, 0, 0]) => ({ ...station, domes: null, xyz: add(station.xyz, offset) });
   const sets = [
-    // R000 with and without its DOMES. R001's code also far away. R002 under two DOMES 6 m apart, and without one near each.
+    // R000 occurs with and without its DOMES number. The code R001 is also used by a station far away. R002 has two
+    // DOMES numbers 6 m apart, and also occurs without a number near each of them.
     [s0, s1, s2, s3],
     [
       unnumbered(s0),

@@ -14,7 +14,7 @@ function fill(matrix, k) {
   return matrix;
 }
 
-test('large matrices come back inverted and in order from several threads, a singular one as undefined', () => {
+test('several threads invert large matrices, and deliver them in order, with undefined for a singular matrix', () => {
   const rowsOf = (k) => 900 - k;
   const inversions = new Inversions(24, 900);
   const found = [];

@@ -19,7 +19,9 @@ import { newFolder, save } from '../support/files.js';
 import { region } from '../support/simulate.js';
 
 const MATRIX_MEGABYTES = 500;
-/** Under that, and so under what holding the file would take. */
+/**
+ * The limit on peak memory. It is below the size of the matrix, so a process that held the whole file would exceed it.
+ */
 const MOST_MEGABYTES = 450;
 const OUTLINE = frameOutline(region({ weeks: 200 }));
 const SMALL = Buffer.concat([...withMatrix(OUTLINE, 1)]);
@@ -67,16 +69,19 @@ const fileCount = async () => (await archive.db.selectFrom('file').select('id').
 test.each([
   ['plain', () => plain],
   ['gzip', () => zipped],
-])('a cumulative file larger than the memory taken is loaded, and kept byte for byte: %s', async (name, path) => {
-  expect(await inLittleMemory('frame', 'add', name, path())).toMatchObject({ status: 0 });
-  expect(await motionIn(name)).toEqual(await motionIn('small'));
-  const { fileId, contentSha256 } = await findFrame(archive.db, name);
-  const digest = await digestOf(createReadStream(path()));
-  expect([contentSha256, await digestOf(storedParts(fileId))]).toEqual([sha256(`${digest},`), digest]);
-});
+])(
+  'a cumulative solution is loaded in less memory than its size, and is stored byte for byte: %s',
+  async (name, path) => {
+    expect(await inLittleMemory('frame', 'add', name, path())).toMatchObject({ status: 0 });
+    expect(await motionIn(name)).toEqual(await motionIn('small'));
+    const { fileId, contentSha256 } = await findFrame(archive.db, name);
+    const digest = await digestOf(createReadStream(path()));
+    expect([contentSha256, await digestOf(storedParts(fileId))]).toEqual([sha256(`${digest},`), digest]);
+  },
+);
 
 test.each(['ingest', 'validate'])(
-  '%s says of it that it is a frame, even where it is too large as well',
+  '%s recognises a large cumulative solution as a frame, even if the file also exceeds the size limit',
   async (command) => {
     const endless = save('endless.snx', Buffer.concat([...withMatrix(OUTLINE, 3)]), folder);
     truncateSync(endless, 3e9);
@@ -85,7 +90,7 @@ test.each(['ingest', 'validate'])(
   },
 );
 
-/** Codes that each stand for one byte more than the last: 120 kB of them make 2 GB. */
+/** A .Z file in which each LZW code stands for one byte more than the code before, so that 120 kB expand to 2 GB. */
 function lzwBomb() {
   const bytes = Buffer.alloc(130_000);
   bytes.set([0x1f, 0x9d, 0x90]);
@@ -96,7 +101,7 @@ function lzwBomb() {
 
 const members = (count, content) => Buffer.concat(new Array(count).fill(gzipSync(content)));
 
-test('bombs are refused in little memory by every command that reads files', async () => {
+test('every command that reads files refuses decompression bombs, in little memory', async () => {
   const gzip = Buffer.concat([gzipSync(OUTLINE), members(5000, Buffer.alloc(1e6, '*\n'))]);
   const utf16 = members(5000, Buffer.from('*\n'.repeat(250_000), 'utf16le'));
   const bombs = [gzip, gzipSync(gzip), gzipSync(utf16), lzwBomb()].map((bytes, i) => save(`bomb${i}`, bytes, folder));
@@ -118,7 +123,7 @@ test('bombs are refused in little memory by every command that reads files', asy
   }
 });
 
-test('a file that is too large is refused without being held', async () => {
+test('a file that is too large is refused without being read into memory', async () => {
   const head = SAMPLE.slice(0, SAMPLE.indexOf('     1     1'));
   const rows = matrixRows(1).next().value;
   const expanding = save('expanding.gz', Buffer.concat([gzipSync(head), members(2001, rows)]), folder);
@@ -129,7 +134,7 @@ test('a file that is too large is refused without being held', async () => {
   expect((await inLittleMemory('jumps', 'import', long)).output).toContain('larger than 100 MB');
 });
 
-test('a few megabytes cannot claim a matrix of gigabytes, with a matrix block or without', async () => {
+test('a file of a few megabytes cannot make ingest allocate a matrix of gigabytes, with or without a matrix block', async () => {
   const rows = Array.from({ length: 19_992 }, (_, i) => {
     const station = Math.floor(i / 3);
     const value = 6378137 * [Math.cos(station), Math.sin(station), 0][i % 3];
@@ -148,7 +153,7 @@ test.each([
   ['gzip of UTF-16', () => gzipSync(Buffer.from(`\ufeff${SMALL}`, 'utf16le').swap16())],
   ['CR alone', () => Buffer.from(SMALL.toString().replaceAll('\n', '\r'))],
   ['CR LF after a byte-order mark', () => Buffer.from(`\ufeff${SMALL.toString().replaceAll('\n', '\r\n')}`)],
-])('streaming gives the frame of the whole file: %s', async (_, bytes) => {
+])('streaming a file gives the same frame as reading it whole: %s', async (_, bytes) => {
   expect(await streamSinexFrame(sourceOf(bytes(), 4099))).toEqual(readFrame(SMALL));
 });
 
@@ -182,7 +187,7 @@ test('a frame can come through a pipe', async () => {
   expect(SMALL.equals(await readOriginal(archive.db, (await findFrame(archive.db, 'piped')).fileId))).toBe(true);
 });
 
-test('a query from standard input has the limit of a pipe', async () => {
+test('a query from standard input is held to the size limit for pipes', async () => {
   const args = ['-c', 'head -c 129000000 /dev/zero | "$0" "$1" query -', process.execPath, MAIN];
   expect(await launch('sh', args, { DATABASE_URL: archive.databaseUrl }).done).toMatchObject({
     status: 1,

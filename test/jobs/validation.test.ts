@@ -27,7 +27,7 @@ const found = (file, check, known = {}, limits) =>
 const moved = (by, which = () => true) =>
   weekFile(world, 0, { move: (xyz, { code }) => (which(code) ? add(xyz, by) : xyz) });
 
-test('a healthy file has only the blocks missing that the simulation does not write', () => {
+test('the only finding for a good file is the blocks that the simulation does not write', () => {
   const catalogue = readDomesCatalogue(Buffer.from(catalogueText)).entries;
   expect(validate(bytesOf(good), { catalogue, frames, histories: [] })).toMatchObject({
     findings: [
@@ -57,20 +57,20 @@ test.each([
   ]);
 });
 
-test('names are checked both ways', () => {
+test('the names check looks up both the code and the DOMES number', () => {
   const text = catalogueText
     .replace(stations[1].domes, '99901M001')
     .replace('R002', 'OLD2')
     .replace(/^R003.*\n/m, '');
   const findings = found(good, 'NAMES', { catalogue: readDomesCatalogue(Buffer.from(text)).entries });
   expect(findings.map(({ message }) => message)).toEqual([
-    `The catalogue has another DOMES number: R001 (${stations[1].domes} here, 99901M001 there).`,
-    `The catalogue has this DOMES number under another code: R002 (${stations[2].domes} is OLD2).`,
-    'Not in the catalogue: R003.',
+    `The DOMES catalogue gives these codes another DOMES number: R001 (${stations[1].domes} in the file, 99901M001 in the catalogue).`,
+    `The DOMES catalogue lists the DOMES numbers of these stations under another code: R002 (${stations[2].domes} is OLD2).`,
+    'These stations are not in the DOMES catalogue: R003.',
   ]);
 });
 
-test('what is no catalogue is refused, and a bad line in one is reported', () => {
+test('a file that is not a DOMES catalogue is refused, and a bad line in a catalogue is reported', () => {
   expect(() => readDomesCatalogue(bytesOf(good))).toThrow('this is a SINEX file');
   expect(() => readDomesCatalogue(Buffer.from('<html>\n'))).toThrow('line 1: expected a code');
   expect(() => readDomesCatalogue(Buffer.from(''))).toThrow('empty');
@@ -79,7 +79,7 @@ test('what is no catalogue is refused, and a bad line in one is reported', () =>
   ]);
 });
 
-test("a station is far from its place only beyond the network's own offset", () => {
+test("the place check removes the network's offset before it judges each station", () => {
   expect(found(moved([0.5, 0, 0]), 'PLACE', { frames })).toEqual([]);
   expect(found(moved([5, 0, 0]), 'PLACE', { frames })).toMatchObject([
     { message: 'The whole network is 5.0 m from F.' },
@@ -91,7 +91,7 @@ test("a station is far from its place only beyond the network's own offset", () 
 
 const log = siteLog({ ...stations[2], antennas: [['MAKER_A1        NONE', '1', '0.0500', '2015-01-01T00:00Z']] });
 
-test('equipment is checked against a log', () => {
+test('equipment is checked against a site log', () => {
   const { source, preparedAt, stations: logged } = readEquipment(Buffer.from(log));
   const histories = logged.map((one) => ({ ...one, xyz: null, source, preparedAt, fileName: 'r002.log' }));
   const antennas = (antenna) =>
@@ -102,21 +102,23 @@ test('equipment is checked against a log', () => {
   expect(antennas('MAKER_A1        DOME')).toMatchObject([
     {
       stations: ['R002'],
-      message: expect.stringContaining('its antenna is MAKER_A1 DOME here and MAKER_A1 NONE there'),
+      message: expect.stringContaining('its antenna is MAKER_A1 DOME in the solution and MAKER_A1 NONE in that file'),
     },
   ]);
   expect(found(good, 'EQUIPMENT', { histories })).toMatchObject([
-    { message: expect.stringContaining('No antenna is stated') },
+    { message: expect.stringContaining('The solution states no antenna') },
   ]);
 });
 
-test('a station with four days is short, and one with five is not', () => {
+test('a station with four days of data is reported, and a station with five is not', () => {
   const spans = good.spans.map((span, i) => (i < 2 ? { ...span, end: span.start + (4 + i) * DAY - 30_000 } : span));
-  expect(found({ ...good, spans }, 'DAYS')).toMatchObject([{ message: 'Under 5 days of data: R000 (4.0).' }]);
+  expect(found({ ...good, spans }, 'DAYS')).toMatchObject([
+    { message: 'These stations have fewer than 5 days of data in the week: R000 (4.0).' },
+  ]);
   expect(found({ ...good, spans }, 'DAYS', {}, { leastDays: 6 })).toMatchObject([{ stations: ['R000', 'R001'] }]);
 });
 
-test('sigmas that cannot be right are found', () => {
+test('sigmas that are not credible are reported', () => {
   const free = weekFile(world);
   const { values } = free.estimateMatrix;
   const withData = (data) => ({ ...free, estimateMatrix: { ...free.estimateMatrix, values: { ...values, data } } });
@@ -131,7 +133,7 @@ test('sigmas that cannot be right are found', () => {
   expect(found(flat, 'NUMERICS')).toMatchObject([{ stations: ['R007'] }]);
 });
 
-test('constraints that a file hides are found, and those that it states are not', () => {
+test('constraints that a file does not state are reported, and stated constraints are not', () => {
   const tight = weekFile(world, 0, { sigma: 0.001 });
   expect([found(tight, 'DATUM'), found(weekFile(world), 'DATUM')]).toEqual([[], []]);
   expect(found({ ...tight, apriori: [], aprioriMatrix: undefined }, 'DATUM')).toMatchObject([
@@ -151,7 +153,7 @@ test('densify validate needs no database, and fails on an error or with --strict
   const { status, stdout } = await densify(args, env);
   expect(status).toBe(0);
   expect(stdout).toMatch(
-    /warning: \[place\] Far from its known place: R005 .*\n.*: 2 warnings; not checked: equipment\n$/,
+    /warning: \[place\] These stations are far from their position in the frame: R005 .*\n.*: 2 warnings; not checked: equipment\n$/,
   );
   const strict = await densify([...args, '--strict', '--json'], env);
   expect([strict.status, JSON.parse(strict.stdout).findings.length]).toEqual([1, 2]);
@@ -162,7 +164,7 @@ test('densify validate needs no database, and fails on an error or with --strict
   expect(existsSync(env.DENSIFY_DATA)).toBe(false);
 });
 
-test('the archive checks against its own frames and catalogue, whichever came first', async () => {
+test('a stored solution is validated against frames and a DOMES catalogue that were loaded after it', async () => {
   const archive = await openArchive();
   try {
     await archive.ingest('A', [moved([0, 1, 0], (code) => code === 'R005')]);
@@ -176,7 +178,7 @@ test('the archive checks against its own frames and catalogue, whichever came fi
     );
     expect(solutions.nodes).toEqual([
       {
-        warnings: ['Not in the catalogue: R003.'],
+        warnings: ['These stations are not in the DOMES catalogue: R003.'],
         validation: {
           notChecked: ['EQUIPMENT'],
           findings: [

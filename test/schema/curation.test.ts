@@ -31,7 +31,7 @@ const jumpsIn = (table, rows) => rows.map(([station, epoch, more]) => ({ station
 const summaries = async (field, args) =>
   (await archive.query(`{ ${field}(${args}) { nodes { summary } } }`))[field].nodes.map(({ summary }) => summary);
 
-test('an entry says who did what, when and why, and comes back after its removal', async () => {
+test("an entry's history says who did what, when and why, and a removed entry can be restored", async () => {
   const [{ id }] = await edit(
     { addOutlierPeriods: [{ station: 'R001', from: 2020, to: 2021, network: 'A', table: 'h', status: 'PROPOSED' }] },
     'snow',
@@ -117,7 +117,7 @@ test('bulk edits and bulk review are all or nothing', async () => {
   expect(await state()).toEqual(before);
   expect(await archive.refusal('{ jumps(table: "never") { totalCount } }')).toMatchObject({ code: 'NOT_FOUND' });
   const [a2, b2] = await edit({ accept: [a, b], reject: [c] });
-  // What counts is the table after all of them, so one jump can take another's time.
+  // Duplicates are checked after all of the edits, so a new jump can take the time of a jump that is removed.
   await edit({
     remove: [b2],
     addJumps: jumpsIn('bulk', [['R002', 2020, { kind: 'VELOCITY' }]]),
@@ -174,7 +174,7 @@ test('a table is paged, and filtered by station, network, status, cause and time
   });
 });
 
-test('a copy goes its own way, and a comparison shows how', async () => {
+test('a copied table is edited independently, and a comparison shows the differences', async () => {
   await edit({
     addJumps: jumpsIn('igs', [
       ['R001', '2020-05-01'],
@@ -239,7 +239,7 @@ test('a copy goes its own way, and a comparison shows how', async () => {
   });
 });
 
-test('a preview changes nothing, and gives the very velocity that the edit then does', async () => {
+test('a preview changes nothing, and gives exactly the velocity that the stored edit gives', async () => {
   const FIT = 'wrmsEnuMm { east } segments { velocityEnuMmPerYr { east } }';
   const input = { networks: ['A'], frame: 'F', stations: ['R003'] };
   const fit = async () =>
@@ -256,7 +256,7 @@ test('a preview changes nothing, and gives the very velocity that the edit then 
     stations { before { ${FIT} } after { ${FIT} } velocityChangeEnuMmPerYr { east } wrmsChangeEnuMm { east } } } }`;
   const [preview] = (await archive.query(PREVIEW, { edits })).previewEdits.stations;
   expect(preview.before).toEqual(await fit());
-  // A step of 30 mm in the middle of 2.2 years tilts a line by 1.5 x 30 / 2.2.
+  // A step of 30 mm in the middle of 2.2 years biases the fitted velocity by 1.5 x 30 / 2.2 mm/yr.
   expect(preview.velocityChangeEnuMmPerYr.east).toBeCloseTo(-20, -0.7);
   expect(preview.wrmsChangeEnuMm.east).toBeLessThan(-4);
   const stored = await edit(edits);
@@ -268,7 +268,7 @@ test('a preview changes nothing, and gives the very velocity that the edit then 
   });
 });
 
-test("another process's edit shows at once in series, alignments and velocities", async () => {
+test('an edit by another process takes effect at once in station histories, alignments and velocities', async () => {
   await archive.query('mutation { createTable(name: "live") { name } }');
   const state = () =>
     archive.query(`{ velocities(input: { networks: ["A"], frame: "F", stations: ["R006"], table: "live" }) { stations { pointCount } }

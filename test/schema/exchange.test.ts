@@ -17,9 +17,9 @@ afterAll(() => archive.close());
 const IMPORT = `mutation ($file: FileInput!, $table: String, $dryRun: Boolean, $status: ReviewStatus) {
   importEntries(file: $file, table: $table, dryRun: $dryRun, status: $status) {
     format addedCount waitingCount knownCount warnings kept { summary } changed { entry { code version author } edit { action changes { field after } } } } }`;
-const take = async (table, text, more) =>
+const importText = async (table, text, more) =>
   (await archive.query(IMPORT, { file: { text, name: 'list' }, table, ...more })).importEntries;
-const give = async (table, format) =>
+const exportText = async (table, format) =>
   (await archive.query(`{ exportTable(table: "${table}", format: ${format}) { text warnings } }`)).exportTable;
 const all = async (table) => {
   const args = `(table: "${table}", status: [ACCEPTED, PROPOSED, REJECTED]) { nodes { id version summary } }`;
@@ -33,40 +33,40 @@ test.each([
   ['GLOBK', ' rename R001 R001_2PS 2020 4 15 0 0\n rename LATE LATE_XPS 2020 1 1 0 0 2020 2 1 0 0\n'],
   ['CSV', 'station,epoch,to\nR001-90001M001,2020-04-15,\nR001,2020-04-15,\nLATE,2020.1,2020.2\n'],
 ])('%s: a dry run stores nothing, and a second import adds nothing', async (format, text) => {
-  const dry = await take(format, text, { dryRun: true });
+  const dry = await importText(format, text, { dryRun: true });
   expect(dry).toMatchObject({ format, addedCount: 2, waitingCount: 1 });
   expect(await archive.refusal(`{ jumps(table: "${format}") { totalCount } }`)).toMatchObject({ code: 'NOT_FOUND' });
-  expect(await take(format, text)).toEqual(dry);
+  expect(await importText(format, text)).toEqual(dry);
   const stored = await all(format);
-  expect(await take(format, text)).toMatchObject({ addedCount: 0, knownCount: dry.knownCount + 2, kept: [] });
+  expect(await importText(format, text)).toMatchObject({ addedCount: 0, knownCount: dry.knownCount + 2, kept: [] });
   expect(await all(format)).toEqual(stored);
 });
 
-test('a day or a minute is the time that the table has within it; the other way round there is a warning', async () => {
-  await take('mixed', 'station,epoch\nR001,2020-04-15T17:00:33Z');
-  expect(await take('mixed', 'R001  20APR15  1  x\nR002  20APR15  1  x')).toMatchObject({
+test('an imported day or minute matches a stored time within it, but a more precise time is added with a warning', async () => {
+  await importText('mixed', 'station,epoch\nR001,2020-04-15T17:00:33Z');
+  expect(await importText('mixed', 'R001  20APR15  1  x\nR002  20APR15  1  x')).toMatchObject({
     addedCount: 1,
     knownCount: 1,
   });
   expect(
-    await take('mixed', ' rename R001 R001_2PS 2020 4 15 17 0\n rename R002 R002_2PS 2020 4 15 17 0'),
+    await importText('mixed', ' rename R001 R001_2PS 2020 4 15 17 0\n rename R002 R002_2PS 2020 4 15 17 0'),
   ).toMatchObject({
     addedCount: 1,
     warnings: [expect.stringMatching(/within a day .*: R002/)],
   });
 });
 
-test('a list does not overrule the table, and says where it differs', async () => {
-  await take('own', 'R001  20APR15  1  x', { status: 'REJECTED' });
-  expect(await take('own', 'R001  20APR15  1  x')).toMatchObject({
+test('an imported list does not overrule the table, and a warning says where they differ', async () => {
+  await importText('own', 'R001  20APR15  1  x', { status: 'REJECTED' });
+  expect(await importText('own', 'R001  20APR15  1  x')).toMatchObject({
     addedCount: 0,
     kept: [{ summary: expect.stringContaining('REJECTED') }],
-    warnings: [expect.stringMatching(/keeps its own: R001/)],
+    warnings: [expect.stringMatching(/keeps its own version for these stations: R001/)],
   });
 });
 
 test('periods and jumps take effect when their station arrives, and not at a namesake with another DOMES number', async () => {
-  await take('wait', 'station,domes,epoch,to\nSOON,,2020,2021\nSOON,70001M001,2020.5,\nSOON,70002M001,2020.6,');
+  await importText('wait', 'station,domes,epoch,to\nSOON,,2020,2021\nSOON,70001M001,2020.5,\nSOON,70002M001,2020.6,');
   const [waiting] = await all('wait');
   expect(await archive.refusal(`mutation { removeJump(id: "${waiting.id}", version: 1) { id } }`)).toMatchObject({
     message: expect.stringContaining('editEntries'),
@@ -86,13 +86,13 @@ test('periods and jumps take effect when their station arrives, and not at a nam
   });
 });
 
-test('a sheet is exported, edited and imported: all or nothing, once, and not over a newer edit', async () => {
-  await take(
+test('an edited CSV export is imported entirely or not at all, only once, and never over a newer edit', async () => {
+  await importText(
     'sheet',
     'station,epoch,to,note\nR001,2020-04-15T17:00:33Z,,a\nR002,2020-05-01,,b\nR003,2020,2020.5,c\nR004,2020,,d',
   );
-  const { text } = await give('sheet', 'CSV');
-  expect(await take('sheet', text)).toMatchObject({ addedCount: 0, knownCount: 4, changed: [], warnings: [] });
+  const { text } = await exportText('sheet', 'CSV');
+  expect(await importText('sheet', text)).toMatchObject({ addedCount: 0, knownCount: 4, changed: [], warnings: [] });
   const edited = `${text
     .replace('2020-04-15T17:00:33Z', '15.04.2020 17:00')
     .replace('UNKNOWN,,ACCEPTED,b', 'antenna,,ACCEPTED,')
@@ -121,7 +121,7 @@ test('a sheet is exported, edited and imported: all or nothing, once, and not ov
     code: 'CONFLICT',
     message: expect.stringMatching(/row 5: .* is at version 2, not 1/),
   });
-  expect(await take('sheet', edited)).toMatchObject({
+  expect(await importText('sheet', edited)).toMatchObject({
     addedCount: 1,
     changed: [
       {
@@ -136,7 +136,7 @@ test('a sheet is exported, edited and imported: all or nothing, once, and not ov
       { entry: { code: 'R003' }, edit: { action: 'REMOVED' } },
     ],
   });
-  expect(await take('sheet', edited)).toMatchObject({ addedCount: 0, changed: [], knownCount: 5 });
+  expect(await importText('sheet', edited)).toMatchObject({ addedCount: 0, changed: [], knownCount: 5 });
   expect(await summaries('sheet')).toEqual([
     'R001 2020-04-15T17:00:33Z POSITION jump, UNKNOWN, ACCEPTED: a',
     'R002 2020-05-01T00:00:00Z POSITION jump, ANTENNA, ACCEPTED',
@@ -145,7 +145,7 @@ test('a sheet is exported, edited and imported: all or nothing, once, and not ov
   ]);
 });
 
-test('an export keeps causes, keeps namesakes apart, and no note breaks its line', async () => {
+test('a SINEX export keeps causes, keeps namesakes apart, and keeps each note on one line', async () => {
   const station = world.stations[7];
   await archive.ingest('FAR', [
     weekFile(world, 0, { stations: [{ ...station, domes: '70007M001', xyz: add(station.xyz, [0, 9000, 0]) }] }),
@@ -157,7 +157,7 @@ test('an export keeps causes, keeps namesakes apart, and no note breaks its line
     { station: 'R001', epoch: 2021, status: 'PROPOSED' },
   ].map((jump) => ({ ...jump, table: 'out' }));
   await archive.query('mutation ($edits: EditsInput!) { editEntries(edits: $edits) { id } }', { edits: { addJumps } });
-  const { text, warnings } = await give('out', 'SINEX');
+  const { text, warnings } = await exportText('out', 'SINEX');
   expect(warnings).toEqual([expect.stringContaining('R007-70007M001 (B)')]);
   expect(text.split(/[\n\r\u2028]/)).toHaveLength(16);
   expect(readEntries(Buffer.from(text)).entries).toMatchObject([
@@ -169,37 +169,37 @@ test('an export keeps causes, keeps namesakes apart, and no note breaks its line
     },
     { point: 'B', kind: 'POSITION', cause: 'EARTHQUAKE' },
   ]);
-  expect(await take('out', text)).toMatchObject({ addedCount: 0, knownCount: 2 });
-  await take('back', (await give('out', 'CSV')).text);
+  expect(await importText('out', text)).toMatchObject({ addedCount: 0, knownCount: 2 });
+  await importText('back', (await exportText('out', 'CSV')).text);
   const { compareTables } = await archive.query(
     '{ compareTables(table: "out", other: "back", status: [ACCEPTED, PROPOSED]) { sameCount } }',
   );
   expect(compareTables.sameCount).toBe(3);
 });
 
-test('a row can move its entry to a namesake, or settle which is meant', async () => {
-  await take('move', 'station,epoch\nR007-90007M001,2020\nR007,2021');
-  const { text } = await give('move', 'CSV');
+test('an edited row can move its entry to a namesake, or say which namesake is meant', async () => {
+  await importText('move', 'station,epoch\nR007-90007M001,2020\nR007,2021');
+  const { text } = await exportText('move', 'CSV');
   const edited = text.replace('R007-90007M001', 'R007-70007M001').replace('jump,R007,', 'jump,90007M001,');
-  expect((await take('move', edited)).changed.map(({ edit }) => edit.changes)).toEqual(
+  expect((await importText('move', edited)).changed.map(({ edit }) => edit.changes)).toEqual(
     ['R007-70007M001', 'R007-90007M001'].map((after) => [{ field: 'station', after }]),
   );
-  expect(await take('move', edited)).toMatchObject({ changed: [], knownCount: 2 });
+  expect(await importText('move', edited)).toMatchObject({ changed: [], knownCount: 2 });
 });
 
-test('a sheet can have a jump beside its rejected rival', async () => {
+test('a CSV file can have accepted, rejected and proposed jumps at the same time', async () => {
   const text =
     'station,epoch,status,kind\nR001,2020,rejected,position\nR001,2020,accepted,position\nR001,2020,proposed,velocity';
-  expect([await take('rivals', text), await take('rivals', text)]).toMatchObject([
+  expect([await importText('rivals', text), await importText('rivals', text)]).toMatchObject([
     { addedCount: 3, warnings: [] },
     { addedCount: 0, warnings: [] },
   ]);
 });
 
-test('an import says when entries under another point code stop acting', async () => {
-  expect((await take('points', 'station,point,epoch\nR002,B,2020')).warnings).toEqual([]);
-  expect((await take('points', 'station,point,epoch\nR002,A,2021')).warnings).toEqual([
-    expect.stringMatching(/act on no station.*: R002 B\./),
+test('an import warns when entries under another point code stop applying to the station', async () => {
+  expect((await importText('points', 'station,point,epoch\nR002,B,2020')).warnings).toEqual([]);
+  expect((await importText('points', 'station,point,epoch\nR002,A,2021')).warnings).toEqual([
+    expect.stringMatching(/apply to no station.*: R002 B\./),
   ]);
 });
 
@@ -213,14 +213,20 @@ test('a body over 1 MiB needs a token', async () => {
   expect(await archive.query(IMPORT, { file, dryRun: true })).toMatchObject({ importEntries: { addedCount: 1 } });
 });
 
-test.skipIf(!hasShared)("the IGS's list keeps its breaks and notes through SINEX and through CSV", async () => {
-  const original = readFileSync(shared('data/jumps/soln_IGS_gognss.snx'), 'utf8');
-  await archive.ingestPaths('IGS', [shared('data/solutions/igs22P2223.ssc')]);
-  // Each row that has an end, without its start.
-  const breaks = (text) =>
-    [...text.matchAll(/^ (.{12}) P .{12} (?!00:000:00000)(.*?) *$/gm)].map(([, key, rest]) => `${key} ${rest}`).sort();
-  expect(breaks(original).length).toBeGreaterThan(4000);
-  await take('igs', original);
-  await take('again', (await give('igs', 'CSV')).text);
-  for (const table of ['igs', 'again']) expect(breaks((await give(table, 'SINEX')).text)).toEqual(breaks(original));
-});
+test.skipIf(!hasShared)(
+  "the IGS's list keeps its discontinuities and notes through an export as SINEX and as CSV",
+  async () => {
+    const original = readFileSync(shared('data/jumps/soln_IGS_gognss.snx'), 'utf8');
+    await archive.ingestPaths('IGS', [shared('data/solutions/igs22P2223.ssc')]);
+    // The rows that have an end time, each without its start time.
+    const breaks = (text) =>
+      [...text.matchAll(/^ (.{12}) P .{12} (?!00:000:00000)(.*?) *$/gm)]
+        .map(([, key, rest]) => `${key} ${rest}`)
+        .sort();
+    expect(breaks(original).length).toBeGreaterThan(4000);
+    await importText('igs', original);
+    await importText('again', (await exportText('igs', 'CSV')).text);
+    for (const table of ['igs', 'again'])
+      expect(breaks((await exportText(table, 'SINEX')).text)).toEqual(breaks(original));
+  },
+);

@@ -11,7 +11,7 @@ const [OLD, NEW] = ['ANT1            NONE', 'ANT2            NONE'];
 let archive;
 beforeAll(async () => {
   archive = await openArchive();
-  // The weeks start on 5 April 2020. They come in any order.
+  // The first week starts on 5 April 2020. The weeks are ingested out of order.
   const antennas = [OLD, OLD, NEW, NEW, OLD, OLD];
   await archive.ingest(
     'A',
@@ -20,7 +20,7 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-const take = async (text, name = 'r001.log') =>
+const importLog = async (text, name = 'r001.log') =>
   (
     await archive.query('mutation ($file: FileInput!) { importEquipment(file: $file) { isNew } }', {
       file: { text, name },
@@ -41,7 +41,7 @@ const FROM_SOLUTIONS = [
 ];
 const log = (prepared, list, domes = '90001M001') => siteLog({ code: 'R001', domes, prepared, antennas: list });
 
-test('solutions alone give a timeline', async () => {
+test('solutions alone give an equipment history', async () => {
   expect(await antennas()).toEqual(FROM_SOLUTIONS);
   expect(
     (await archive.query('{ station(ref: "R001") { equipmentChanges { epoch cause description } } }')).station
@@ -53,7 +53,7 @@ test('solutions alone give a timeline', async () => {
   expect((await warnings()).flat()).toEqual([]);
 });
 
-test("a namesake's log is not the station's", async () => {
+test('the site log of a namesake is not used for the station', async () => {
   const text = log('2024-01-01', [['ANT9', '1', '0.05', '2001-01-01']], '70001M001');
   const { importEquipment } = await archive.query(
     'mutation ($text: String) { importEquipment(file: { text: $text }) { warnings } }',
@@ -63,32 +63,34 @@ test("a namesake's log is not the station's", async () => {
   expect([await antennas(), (await warnings()).flat()]).toEqual([FROM_SOLUTIONS, []]);
 });
 
-test('a log is trusted up to its date, and the solutions that disagree with it get a warning', async () => {
+test('a site log is trusted up to its date, and the solutions that disagree with it get a warning', async () => {
   const text = log('2020-04-29', [
     [OLD, '1', '0.05', '2001-01-01', '2020-04-28T10:00Z'],
     [NEW, '2', '0.05', '2020-04-28T10:00Z'],
   ]);
-  expect([await take(text), await take(text)]).toEqual([true, false]);
+  expect([await importLog(text), await importLog(text)]).toEqual([true, false]);
   expect(await antennas()).toEqual([
     'ANT1 2001-01-01 2020-04-28 SITE_LOG',
     'ANT2 2020-04-28 2020-05-03 SITE_LOG',
     'ANT1 2020-05-03  SOLUTION',
   ]);
   expect(await antennas('(network: "A")')).toEqual(FROM_SOLUTIONS);
-  const stale = [expect.stringMatching(/ANT1 NONE here and ANT2 NONE there\. That file is of 2020-04-29/)];
+  const stale = [
+    expect.stringMatching(/ANT1 NONE in the solution and ANT2 NONE in that file\. That file dates from 2020-04-29/),
+  ];
   expect(await warnings()).toEqual([
     [],
     [],
-    ['R001 disagrees with the site log r001.log: its antenna is ANT2 NONE here and ANT1 NONE there.'],
+    ['R001 disagrees with the site log r001.log: its antenna is ANT2 NONE in the solution and ANT1 NONE in that file.'],
     [],
     stale,
     stale,
   ]);
 });
 
-test('the newest log counts, whichever is imported last, and an ingest warns too', async () => {
-  await take(log('2021-01-01', [[OLD, '1', '0.0700', '2001-01-01']]), 'new.log');
-  await take(log('2019-01-01', [['ANT7', '1', '0.05', '2001-01-01']]), 'old.log');
+test('the newest site log is used whatever the order of import, and a later ingest warns of a mismatch', async () => {
+  await importLog(log('2021-01-01', [[OLD, '1', '0.0700', '2001-01-01']]), 'new.log');
+  await importLog(log('2019-01-01', [['ANT7', '1', '0.05', '2001-01-01']]), 'old.log');
   expect(await antennas('(source: SITE_LOG)')).toEqual(['ANT1 2001-01-01  SITE_LOG']);
   const [report] = await archive.ingest('B', [withEquipment(weekFile(world, 0), 'R001', { antenna: OLD })]);
   expect(report.warnings).toMatchObject([
@@ -102,8 +104,8 @@ test('the newest log counts, whichever is imported last, and an ingest warns too
   ]);
 });
 
-test('an antenna that a log installs again is a change', async () => {
-  await take(
+test('an antenna that a site log shows as installed again counts as an equipment change', async () => {
+  await importLog(
     log('2022-01-01', [
       [OLD, '1', '0.05', '2001-01-01', '2015-03-01'],
       [OLD, '1', '0.05', '2015-04-15'],

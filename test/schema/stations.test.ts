@@ -53,7 +53,7 @@ describe('station', () => {
     });
   });
 
-  test('finds a station that only a frame holds, but prefers one with data', async () => {
+  test('finds a station that is only in a frame, but prefers a namesake that is in a solution', async () => {
     expect([await find('ONLY'), await find('R002'), await find('70008M001')]).toEqual([
       'ONLY-70009M001',
       'R002-90002M001',
@@ -65,7 +65,7 @@ describe('station', () => {
     expect([only.networks, Math.round(only.position.x), other.position]).toEqual([[], 6378137, null]);
   });
 
-  test('keeps its old id and its jumps when it gains a DOMES', async () => {
+  test('is still found by its old id, and keeps its jumps, when it gains a DOMES number', async () => {
     const id = await find('BARE');
     expect(id).toBe('BARE@-21.00000,-175.00000');
     await archive.query('mutation { addJump(input: { station: "BARE", epoch: 2020.3 }) { id } }');
@@ -88,7 +88,7 @@ test.each([
   [{ box: { west: 170, south: -30, east: -173, north: 0 } }, 'BARE R001'],
   [{ box: { west: 170, south: -30, east: 187, north: 0 } }, 'BARE R001'],
   [{ box: { west: -173, south: -30, east: 170, north: 0 } }, 'ALSO EAST'],
-])('the filter %j', async (filter, codes) => {
+])('stations are selected by the filter %j', async (filter, codes) => {
   const { stations } = await archive.query(
     'query ($filter: StationFilter) { stations(filter: $filter) { totalCount nodes { code } } }',
     { filter },
@@ -124,7 +124,7 @@ test.each([
   expect(seen).toHaveLength(total);
 });
 
-test('a published history, as points and as columns', async () => {
+test('a station history as published is the same as points and as columns', async () => {
   const series = async (from, to) =>
     (
       await archive.query(

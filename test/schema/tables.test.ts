@@ -94,7 +94,7 @@ test('every edit of a jump is a version that asOf can see', async () => {
   expect(await archive.refusal(REMOVE, { id: first.id, version: 4 })).toMatchObject({ code: 'NOT_FOUND' });
 });
 
-test('of edits that race, one wins and the others get CONFLICT', async () => {
+test('of concurrent edits of one version, one succeeds and the others get CONFLICT', async () => {
   const { id } = await addJump({ station: 'R001', epoch: 2020.3 });
   const replies = await Promise.all(
     ['a', 'b', 'c', 'd'].map((note) => post(archive.url, UPDATE, { id, version: 1, input: { note } }, archive.token)),
@@ -112,7 +112,7 @@ test('of edits that race, one wins and the others get CONFLICT', async () => {
   });
 });
 
-test('tables are apart, and a second mutation in a request sees the first', async () => {
+test('tables are independent, and the second mutation of a request sees the result of the first', async () => {
   const field = (epoch) =>
     `addJump(input: { station: "R002", epoch: ${epoch}, table: "Mine" }) { station { jumps(table: "mine") { id } } }`;
   const { a, b } = await archive.query(`mutation { a: ${field(2020)} b: ${field(2021)} }`);
@@ -120,7 +120,7 @@ test('tables are apart, and a second mutation in a request sees the first', asyn
   expect(await archive.query('{ tables { name } }')).toEqual({ tables: [{ name: 'default' }, { name: 'Mine' }] });
 });
 
-test('an outlier period covers both its ends, in its network', async () => {
+test('an outlier period includes both of its ends, and applies only to its network', async () => {
   const flags = async () => {
     const { station } = await archive.query(
       '{ station(ref: "R003") { a: series(network: "A") { columns { outlier } } b: series(network: "B") { columns { outlier } } } }',
@@ -159,7 +159,7 @@ describe('jumps import', () => {
     return { added: added.length, waiting: waitingCount, known: knownCount, warnings };
   };
 
-  test('adds nothing twice, even a second apart, and does not undo a removal', async () => {
+  test('does not add a jump again, even with a time one second apart, and does not undo a removal', async () => {
     expect(await run(rows('R004', 'A', '20:100:00010', 'EQ M7'))).toEqual({
       added: 1,
       waiting: 0,
@@ -182,7 +182,7 @@ describe('jumps import', () => {
     expect(await run(list)).toMatchObject({ added: 0, known: 1 });
   });
 
-  test("another point's entries are not the station's, unless the list has no others", async () => {
+  test('entries under another point code apply to a station only if the list has none under its own', async () => {
     await run(
       rows('R005', 'A', '20:100:00000', 'own') +
         rows('R005', 'B', '20:200:00000', 'other') +
@@ -191,7 +191,7 @@ describe('jumps import', () => {
     expect([...(await jumps('R005')), ...(await jumps('R006'))].map(({ note }) => note)).toEqual(['own', 'only']);
   });
 
-  test('a shared code acts on no station, whichever came first, until a network says which is meant', async () => {
+  test('a jump under a shared code applies to no station, until an import with a network says which is meant', async () => {
     const station = world.stations[7];
     const counts = async () => [(await jumps('90007M001')).length, (await jumps('70007M001')).length];
     const list = rows('R007', 'A', '20:100:00000', 'antenna');
@@ -203,11 +203,11 @@ describe('jumps import', () => {
       {
         code: 'JUMPS_NOT_APPLIED',
         stations: ['R007'],
-        message: expect.stringMatching(/act on no station.*R007.*--network/),
+        message: expect.stringMatching(/apply to no station.*R007.*--network/),
       },
     ]);
     expect((await run(list)).warnings).toMatchObject([
-      { code: 'JUMPS_NOT_APPLIED', message: expect.stringMatching(/R007 act on no station.*--network/) },
+      { code: 'JUMPS_NOT_APPLIED', message: expect.stringMatching(/R007 apply to no station.*--network/) },
     ]);
     expect(await counts()).toEqual([0, 0]);
     for (const _ of [1, 2])

@@ -1,3 +1,6 @@
+// Finds a network, table, frame, source or saved solution by the name that a user gave. An unknown name is refused with
+// a message that lists the known ones.
+
 import { type CurationTable, listTables } from '../../../db/curation/curation-tables.js';
 import { type Frame, findFrame, listFrames } from '../../../db/frames/frames.js';
 import { listNetworks, type Network } from '../../../db/networks/networks.js';
@@ -12,33 +15,33 @@ import { findPublished } from '../../../geodesy/published/names.js';
 
 export const DEFAULT_TABLE = 'default';
 
-interface Named {
+interface HasName {
   readonly name: string;
 }
 
-function unknown(what: string, name: string, known: readonly Named[], howToAdd: string): DensifyError {
+function unknownNameError(noun: string, name: string, known: readonly HasName[], howToAdd: string): DensifyError {
   const hint =
     known.length > 0
       ? `Use one of: ${listed(
           known.map((one) => one.name),
           30,
         )}.`
-      : `There is none yet: ${howToAdd}.`;
-  return new DensifyError('NOT_FOUND', `There is no ${what} named ${quoted(name)}. ${hint}`);
+      : `The archive has none yet. To get one, ${howToAdd}.`;
+  return new DensifyError('NOT_FOUND', `There is no ${noun} named ${quoted(name)}. ${hint}`);
 }
 
-function pick<T extends Named>(what: string, name: string, known: readonly T[], howToAdd: string): T {
+function requireByName<T extends HasName>(noun: string, name: string, known: readonly T[], howToAdd: string): T {
   const found = known.find((one) => nameKey(one.name) === nameKey(printable(name)));
-  if (!found) throw unknown(what, name, known, howToAdd);
+  if (!found) throw unknownNameError(noun, name, known, howToAdd);
   return found;
 }
 
 export function networkNamed(name: string, known: readonly Network[]): Network {
-  return pick('network', name, known, 'run `densify ingest`');
+  return requireByName('network', name, known, 'run `densify ingest`');
 }
 
-export function sourceNamed<T extends Named>(name: string, known: readonly T[]): T {
-  return pick('source', name, known, 'declare one in the configuration file');
+export function sourceNamed<T extends HasName>(name: string, known: readonly T[]): T {
+  return requireByName('source', name, known, 'declare it in the configuration file');
 }
 
 export async function requireNetworks(db: Db, names: readonly string[]): Promise<Network[]> {
@@ -50,23 +53,25 @@ export async function requireNetwork(db: Db, name: string): Promise<Network> {
   return (await requireNetworks(db, [name]))[0];
 }
 
-/** A misspelt table must not pass for one without jumps. */
+/** Refuses an unknown name, because a misspelt table must not be taken for a table without jumps. */
 export async function requireTable(db: Db, name: string): Promise<CurationTable> {
-  return pick('table', name, await listTables(db), 'add a jump');
+  return requireByName('table', name, await listTables(db), 'add a jump');
 }
 
 export async function requireFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame> {
   const frame = await findFrame(db, printable(name), asOf);
   if (frame) return frame;
-  const error = unknown('frame', name, await listFrames(db), 'run `densify frame add`');
-  if (findPublished(name)) error.message += ' A result in a loaded frame reaches a published one by inFrame.';
+  const error = unknownNameError('frame', name, await listFrames(db), 'run `densify frame add`');
+  if (findPublished(name))
+    error.message +=
+      ' That name is a published frame, which has no station coordinates. Compute the result in a loaded frame, and transform it with inFrame.';
   throw error;
 }
 
-/** By default, the current version. */
+/** Finds a saved solution. Without `version`, it returns the current version. */
 export async function requireSaved(db: Db, name: string, version?: number): Promise<SavedVelocities> {
   const versions = await listSaved(db, printable(name));
-  if (versions.length === 0) throw unknown('saved solution', name, await listSaved(db), 'save one with saveVelocities');
+  if (versions.length === 0) throw unknownNameError('saved solution', name, await listSaved(db), 'use saveVelocities');
   const found = version === undefined ? versions.at(-1) : versions.find((one) => one.version === version);
   if (!found)
     throw new DensifyError(

@@ -1,3 +1,6 @@
+// Resolves station references. A reference is a code, a DOMES number, a nine-character long name or a station id.
+// Several stations can share a code, and are then called namesakes.
+
 import { memberships } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { type Station, stationsNamed } from '../../../db/stations/stations.js';
@@ -8,96 +11,115 @@ import { DEGREE, fromGeodetic } from '../../../geodesy/coordinates/ellipsoid.js'
 import { distance, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import { SAME_DOMES_RADIUS } from '../../../geodesy/stations/identity.js';
 
-interface Selector {
+/** A parsed station reference. */
+interface StationSelector {
   readonly text: string;
   readonly code?: string;
   readonly domes?: string;
+  /** The position that a station id gives after its `@`, on the ellipsoid. */
   readonly place?: Vec3;
   readonly isLongName?: boolean;
 }
 
 const DOMES = /^\d{5}[MS]\d{3}$/;
-/** Code, monument and receiver digits, country. */
+/** A long name has the code, a monument digit, a receiver digit and the country code, as in WTZR00DEU. */
 const LONG_NAME = /^[A-Z0-9]{4}\d\d[A-Z]{3}\b/;
-const ID = /^(.{1,4}?)(?:[- ](\d{5}[MS]\d{3}))?(?:@(-?[\d.]+),(-?[\d.]+)(?:~\d+)?)?$/;
+/**
+ * A code, then optionally a DOMES number, then optionally @latitude,longitude with a ~number that tells equal ids
+ * apart.
+ */
+const STATION_ID = /^(.{1,4}?)(?:[- ](\d{5}[MS]\d{3}))?(?:@(-?[\d.]+),(-?[\d.]+)(?:~\d+)?)?$/;
 
 function onEllipsoid(latitudeDeg: number, longitudeDeg: number): Vec3 {
   return fromGeodetic({ latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE, height: 0 });
 }
 
-function parse(ref: string): Selector {
+function parseReference(ref: string): StationSelector {
   const text = printable(ref).toUpperCase();
   if (DOMES.test(text)) return { text, domes: text };
   if (text.length === 9 && LONG_NAME.test(text)) return { text, code: text.slice(0, 4), isLongName: true };
-  const [, code, domes, latitude, longitude] = ID.exec(text) ?? [];
+  const [, code, domes, latitude, longitude] = STATION_ID.exec(text) ?? [];
   return { text, code, domes, place: latitude ? onEllipsoid(Number(latitude), Number(longitude)) : undefined };
 }
 
-/** Those that pass, unless none does. */
-export function preferring<T>(items: readonly T[], test: (item: T) => boolean): readonly T[] {
+/** Returns the items that pass the test. If none passes, it returns all of them. */
+export function narrowIfAny<T>(items: readonly T[], test: (item: T) => boolean): readonly T[] {
   return items.some(test) ? items.filter(test) : items;
 }
 
-function select({ text, code, domes, place, isLongName }: Selector, known: readonly Station[]): readonly Station[] {
+function stationsSelected(
+  { text, code, domes, place, isLongName }: StationSelector,
+  known: readonly Station[],
+): readonly Station[] {
   if (!code && !domes) return [];
   let found: readonly Station[] = known.filter(
     (station) => (!code || station.code === code) && (!domes || station.domes === domes),
   );
   if (place) {
-    // An id changes when its station gains a DOMES or an earlier position. The old one still leads there.
-    const gap = (station: Station): number => distance(place, onEllipsoid(station.latitudeDeg, station.longitudeDeg));
-    const nearest = found.filter((station) => gap(station) < SAME_DOMES_RADIUS).sort((a, b) => gap(a) - gap(b));
-    return preferring(nearest, ({ id }) => id === text).slice(0, 1);
+    // A station's id changes when it gains a DOMES number or an earlier position. The old id must still find the
+    // station.
+    const distanceTo = (station: Station): number =>
+      distance(place, onEllipsoid(station.latitudeDeg, station.longitudeDeg));
+    const nearest = found
+      .filter((station) => distanceTo(station) < SAME_DOMES_RADIUS)
+      .sort((a, b) => distanceTo(a) - distanceTo(b));
+    return narrowIfAny(nearest, ({ id }) => id === text).slice(0, 1);
   }
   if (isLongName) {
     // SINEX has no field for the long name, but many producers start the description with it.
-    const stated = ({ description }: Station): string | undefined =>
+    const longNameOf = ({ description }: Station): string | undefined =>
       LONG_NAME.exec(description?.toUpperCase() ?? '')?.[0];
-    found = preferring(
-      found.filter((station) => [undefined, text].includes(stated(station))),
-      (station) => stated(station) === text,
+    found = narrowIfAny(
+      found.filter((station) => [undefined, text].includes(longNameOf(station))),
+      (station) => longNameOf(station) === text,
     );
   }
-  return preferring(found, ({ inSolution }) => inSolution);
+  return narrowIfAny(found, ({ inSolution }) => inSolution);
 }
 
-/** Which of the stations of its code a file's reference means. One without a DOMES number will do if none has the file's. */
-export function meantBy(ref: string, namesakes: readonly Station[]): readonly Station[] {
-  const selector = parse(ref);
-  const found = select(selector, namesakes);
+/**
+ * Returns the stations, among the namesakes, that a reference in a file means. If none has the DOMES number that the
+ * file gives, a station without a DOMES number is accepted.
+ */
+export function stationsMeantBy(ref: string, namesakes: readonly Station[]): readonly Station[] {
+  const selector = parseReference(ref);
+  const found = stationsSelected(selector, namesakes);
   return found.length > 0
     ? found
-    : select(
+    : stationsSelected(
         { ...selector, domes: undefined },
         namesakes.filter(({ domes }) => domes === null),
       );
 }
 
-/** What each reference can mean, in one statement. A station that only a frame holds counts when no other fits. */
+/**
+ * For each reference, the stations that it can mean, from one database query. A station that is only in a frame is
+ * returned only if no station of a solution fits.
+ */
 export async function candidatesFor(db: Db, refs: readonly string[]): Promise<(readonly Station[])[]> {
-  const selectors = refs.map(parse);
+  const selectors = refs.map(parseReference);
   const known = await stationsNamed(
     db,
     selectors.flatMap(({ code }) => code ?? []),
     selectors.flatMap(({ domes }) => domes ?? []),
   );
-  return selectors.map((selector) => select(selector, known));
+  return selectors.map((selector) => stationsSelected(selector, known));
 }
 
 export function describeStation({ id, description, latitudeDeg, longitudeDeg }: Station): string {
   return `${id} (${description ? `${description}; ` : ''}latitude ${latitudeDeg.toFixed(2)}, longitude ${longitudeDeg.toFixed(2)})`;
 }
 
-export function ambiguous(ref: string, candidates: readonly Station[]): DensifyError {
+export function ambiguous(ref: string, matches: readonly Station[]): DensifyError {
   return new DensifyError(
     'AMBIGUOUS_STATION',
-    `${quoted(ref)} fits ${candidates.length} stations. Use one of these ids: ${candidates.map(describeStation).join('; ')}.`,
+    `${quoted(ref)} fits ${matches.length} stations. Use one of these ids: ${matches.map(describeStation).join('; ')}.`,
   );
 }
 
-/** `candidates` are those of each reference. */
-export function refuseUnknown(refs: readonly string[], candidates: readonly (readonly Station[])[]): void {
-  const missing = refs.filter((_, i) => candidates[i].length === 0);
+/** Throws if any reference fits no station. `matches[i]` are the stations that fit `refs[i]`. */
+export function refuseUnknown(refs: readonly string[], matches: readonly (readonly Station[])[]): void {
+  const missing = refs.filter((_, i) => matches[i].length === 0);
   if (missing.length > 0) {
     throw new DensifyError(
       'NOT_FOUND',
@@ -106,7 +128,7 @@ export function refuseUnknown(refs: readonly string[], candidates: readonly (rea
   }
 }
 
-/** Those of the stations that a current solution of the networks holds. */
+/** The ids of those stations that are in a current solution or station series of the networks. */
 export async function heldBy(
   db: Db,
   stations: readonly Station[],
@@ -116,23 +138,28 @@ export async function heldBy(
     db,
     stations.flatMap(({ recordIds }) => recordIds),
   );
-  const records = new Set(
+  const recordsInNetworks = new Set(
     rows.filter(({ networkId }) => networkIds.includes(networkId)).map(({ recordId }) => recordId),
   );
-  return new Set(stations.filter(({ recordIds }) => recordIds.some((id) => records.has(id))).map(({ id }) => id));
+  return new Set(
+    stations.filter(({ recordIds }) => recordIds.some((id) => recordsInNetworks.has(id))).map(({ id }) => id),
+  );
 }
 
-/** One station for each reference, without repeats. Among namesakes, the one in the networks at hand is meant. */
+/**
+ * Returns one station for each reference, without repeats. If a reference fits several stations, the station that is in
+ * the given networks is taken.
+ */
 export async function requireStations(
   db: Db,
   refs: readonly string[],
   networkIds: readonly number[] = [],
 ): Promise<Station[]> {
-  const candidates = await candidatesFor(db, refs);
-  refuseUnknown(refs, candidates);
-  const held = await heldBy(db, candidates.filter((some) => some.length > 1).flat(), networkIds);
-  const stations = candidates.map((some, i) => {
-    const meant = preferring(some, ({ id }) => held.has(id));
+  const matches = await candidatesFor(db, refs);
+  refuseUnknown(refs, matches);
+  const inNetworks = await heldBy(db, matches.filter((fitting) => fitting.length > 1).flat(), networkIds);
+  const stations = matches.map((fitting, i) => {
+    const meant = narrowIfAny(fitting, ({ id }) => inNetworks.has(id));
     if (meant.length > 1) throw ambiguous(refs[i], meant);
     return meant[0];
   });

@@ -4,7 +4,7 @@ import { ALIGNMENT_CODES } from './alignment-codes.js';
 import { COMBINATION_CODES } from './combination-codes.js';
 import { COORDINATE_CODES } from './coordinate-codes.js';
 import { DEFORMATION_CODES } from './deformation-codes.js';
-import type { CodeEntry } from './entry.js';
+import type { CodeDefinition } from './entry.js';
 import { FILE_CODES } from './file-codes.js';
 import { STACK_CODES } from './stack-codes.js';
 import { TABLE_CODES } from './table-codes.js';
@@ -18,6 +18,6 @@ export const NOTICE_CODES = {
   ...DEFORMATION_CODES,
   ...COORDINATE_CODES,
   UNCLASSIFIED: { severity: 'WARNING', meaning: 'An earlier release stored this warning without a code.' },
-} as const satisfies Record<string, CodeEntry>;
+} as const satisfies Record<string, CodeDefinition>;
 
 export type NoticeCode = keyof typeof NOTICE_CODES;

@@ -1,43 +1,49 @@
-import type { CodeEntry } from './entry.js';
+import type { CodeDefinition } from './entry.js';
 
-/** The notices of stated frames, of earthquakes, and of motion that may have passed into a datum. */
+/** The notices about stated frames, about earthquakes, and about real motion that a datum may have absorbed. */
 export const DEFORMATION_CODES = {
   FRAME_FROM_FILE: {
     severity: 'INFO',
-    meaning: 'The series names another frame than the one that was stated, and keeps its own.',
+    meaning:
+      'The file of a station series names a frame other than the stated frame. The series keeps the frame that its file names.',
   },
   FRAME_TRANSFORMED: {
     severity: 'INFO',
-    meaning: 'Solutions are transformed from the frame that they stand in, by published parameters.',
+    meaning: 'Solutions are transformed from their stated frame into another frame, with published parameters.',
   },
   FRAME_NOT_STEADY: {
     severity: 'WARNING',
-    meaning: 'Solutions are used without Helmert parameters, but their coordinates scatter as those of loose ones do.',
+    meaning:
+      'Solutions are used without Helmert parameters, but their coordinates scatter as if their datum were loose. Check that they really stand in a frame.',
   },
   MOTION_IN_DATUM: {
     severity: 'WARNING',
     meaning:
-      'The solutions look as if they stand in a frame, and their Helmert parameters take up motion that the stations share.',
+      'The solutions appear to stand in a frame already, so Helmert parameters absorb real motion that the stations share.',
   },
   DATUM_ACROSS_EVENT_UNKNOWN: {
     severity: 'WARNING',
-    meaning: 'Nothing outside an event holds the datum across it, so the motion that its stations share is unknown.',
+    meaning:
+      'Too few stations are unaffected by an earthquake or another event to carry the datum across it. The motion that the affected stations share is therefore unknown.',
   },
   DATUM_ACROSS_EVENT_WEAK: {
     severity: 'WARNING',
-    meaning: 'Only a few stations hold the datum across an event, so any motion of theirs passes to all the others.',
+    meaning:
+      'Only a few stations carry the datum across an earthquake or another event, so any motion of those stations biases all the others.',
   },
   DATUM_ACROSS_EVENT_FROM_OUTSIDE: {
     severity: 'INFO',
     meaning:
-      "The datum across an event comes from the frame's offsets, from another network, or from distant stations.",
+      "The datum is carried across an earthquake or another event by the frame's offsets, by another network, or by distant stations.",
   },
   EARTHQUAKE_NOT_IN_TABLE: {
     severity: 'WARNING',
-    meaning: 'An earthquake of the catalogue has probably moved these stations, and the table has no jump for it.',
+    meaning:
+      'An earthquake in the catalogue has probably moved these stations, and the curation table has no jump for it. Apply the earthquake to the table.',
   },
   OFFSET_INCLUDES_OTHERS: {
     severity: 'WARNING',
-    meaning: "A gap in these stations' data holds other jumps or months of afterslip, which the offset can include.",
+    meaning:
+      'These stations have a gap in their data around the earthquake. Other jumps or over a month of afterslip fall into that gap, and may be included in the offset.',
   },
-} as const satisfies Record<string, CodeEntry>;
+} as const satisfies Record<string, CodeDefinition>;

@@ -1,8 +1,11 @@
-/** WARNING: a number may be wrong by more than its sigma shows. INFO: what was done, assumed or left out. */
+/**
+ * WARNING means that a number may be wrong by more than its sigma shows. INFO reports what was done, assumed or left
+ * out.
+ */
 export type NoticeSeverity = 'WARNING' | 'INFO';
 
-/** What the catalogue says of one code. */
-export interface CodeEntry {
+/** The definition of one code in the catalogue of notices. */
+export interface CodeDefinition {
   readonly severity: NoticeSeverity;
   /** The code's description in the schema. */
   readonly meaning: string;

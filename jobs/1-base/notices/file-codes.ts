@@ -1,10 +1,11 @@
-import type { CodeEntry } from './entry.js';
+import type { CodeDefinition } from './entry.js';
 
 /** The notices of reading, validating and ingesting a file. */
 export const FILE_CODES = {
   FILE_REMARK: {
     severity: 'INFO',
-    meaning: "A file's reader left something out, or had to assume something. Only the message says what.",
+    meaning:
+      'Something in a file was left out, or had to be assumed, when the file was read. The message says what it was.',
   },
   CONSTRAINTS_KEPT: {
     severity: 'WARNING',
@@ -12,15 +13,17 @@ export const FILE_CODES = {
   },
   CONSTRAINTS_ROUNDING: {
     severity: 'WARNING',
-    meaning: "The constraints are so tight that the file's digits restore the free coordinates only roughly.",
+    meaning: 'The constraints are so tight that the file has too few digits to recover the free coordinates precisely.',
   },
   INNER_CONSTRAINTS: {
     severity: 'INFO',
-    meaning: 'The file states inner constraints on its datum, which stay in place and bend nothing.',
+    meaning:
+      'The file states inner constraints on its datum. They are not removed, and they do not distort the network.',
   },
   UNSTATED_CONSTRAINTS: {
     severity: 'WARNING',
-    meaning: 'A solution is held by constraints that its file does not state, and that may bend it.',
+    meaning:
+      'A solution has constraints that its file does not state. They cannot be removed, and may distort the network.',
   },
   NO_COVARIANCE_MATRIX: {
     severity: 'INFO',
@@ -29,25 +32,26 @@ export const FILE_CODES = {
   CORRELATIONS_DROPPED: {
     severity: 'INFO',
     meaning:
-      'The file gives these stations impossible correlations with the others, so they count as uncorrelated with them.',
+      'The file gives impossible correlations between these stations and the others, so those correlations are ignored.',
   },
   NO_SIGMA: {
     severity: 'INFO',
-    meaning: 'The file gives no sigma for these stations, so they are weighted with a typical one.',
+    meaning: 'The file gives no sigma for these stations, so they are weighted with a typical sigma.',
   },
   SIGMA_MISMATCH: {
     severity: 'WARNING',
-    meaning: "The sigmas of the file's matrix differ from those of its sigma column.",
+    meaning: "The sigmas in the file's covariance matrix differ from those in its sigma column.",
   },
   SIGMA_SCALE_DOUBTFUL: {
     severity: 'WARNING',
-    meaning: "A solution's sigmas may all be far off: their size is not credible, or their variance factor is unknown.",
+    meaning:
+      "All of a solution's sigmas may be wrongly scaled, because their size is not credible or their variance factor is unknown.",
   },
   NO_DOMES: {
     severity: 'INFO',
     meaning: 'These stations have no DOMES number, so they are identified by code and position.',
   },
-  NOT_IN_SITE_ID: { severity: 'INFO', meaning: "The file's SITE/ID block lacks these stations." },
+  NOT_IN_SITE_ID: { severity: 'INFO', meaning: "These stations are missing from the file's SITE/ID block." },
   EPOCH_FAR_FROM_DATA: {
     severity: 'WARNING',
     meaning: 'The coordinates of these stations refer to an epoch more than a week from their data.',
@@ -58,27 +62,31 @@ export const FILE_CODES = {
   },
   NOT_IN_DOMES_CATALOGUE: {
     severity: 'INFO',
-    meaning: 'The DOMES catalogue has neither the code nor the number of these stations.',
+    meaning: 'The DOMES catalogue has neither the code nor the DOMES number of these stations.',
   },
   DOMES_MISMATCH: {
     severity: 'INFO',
-    meaning: 'The DOMES catalogue pairs the codes and numbers of these stations otherwise than the file does.',
+    meaning: 'The file and the DOMES catalogue disagree on which DOMES number belongs to the codes of these stations.',
   },
   STATION_KEPT_APART: {
     severity: 'INFO',
-    meaning: 'Files put one code and DOMES number at places over 1 km apart, so these count as different stations.',
+    meaning:
+      'Files give positions more than 1 km apart for the same code and DOMES number, so they are treated as different stations.',
   },
   EQUIPMENT_MISMATCH: {
     severity: 'WARNING',
-    meaning: "A solution's equipment is not that of the site log, or of another input of its combination.",
+    meaning:
+      'The equipment that a solution states differs from the site log, or from another input of the same combination.',
   },
   EQUIPMENT_UNASSIGNED: {
     severity: 'INFO',
-    meaning: 'The equipment histories of these codes fit no single station of the archive.',
+    meaning:
+      'The equipment histories of these codes are not used, because they match no station in the archive, or more than one.',
   },
   DOUBTFUL_REVISION: {
     severity: 'INFO',
-    meaning: 'A file is taken as a revision of one that it may not be meant to replace. Only one of them counts.',
+    meaning:
+      'A file is taken as a revision of another file, but may not be meant to replace it. Only one of the two is used. To use both, ingest them into different networks.',
   },
   NOT_CURRENT_REVISION: { severity: 'INFO', meaning: 'The file is stored, but another revision is the current one.' },
-} as const satisfies Record<string, CodeEntry>;
+} as const satisfies Record<string, CodeDefinition>;

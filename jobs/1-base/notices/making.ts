@@ -1,33 +1,40 @@
-// The usual ways to make a notice.
+// Helpers that build the common forms of notice.
+
 import { listed } from '../../../errors/listed.js';
 import type { NoticeCode } from './codes.js';
 import { type Notice, notice } from './notice.js';
 
-/** What a station's id has after its code: the DOMES number, the place, and a count among equals. */
+/**
+ * The parts of a station id that follow the code: the DOMES number, the position, and a number that tells equal ids
+ * apart.
+ */
 const AFTER_CODE = /(-\d{5}[A-Z]\d{3})?(@-?[\d.]+,-?[\d.]+)?(~\d+)?$/;
 
 export function codeOfId(stationId: string): string {
   return stationId.replace(AFTER_CODE, '');
 }
 
-/** One notice that ends in a list of stations, or none if there is no station. `detail` goes in brackets after a code. */
+/**
+ * Returns one notice that is `statement` followed by a list of the stations, or no notice if the list is empty. A
+ * station's `detail` goes in brackets after its code.
+ */
 export function aboutSome(
   code: NoticeCode,
-  what: string,
-  some: readonly { readonly code: string; readonly detail?: string }[],
+  statement: string,
+  stations: readonly { readonly code: string; readonly detail?: string }[],
   mostNamed?: number,
 ): Notice[] {
-  const names = some.map((one) => (one.detail ? `${one.code} (${one.detail})` : one.code));
-  const stations = some.map((one) => one.code);
-  return some.length > 0 ? [notice(code, `${what}: ${listed(names, mostNamed)}.`, stations)] : [];
+  const names = stations.map((station) => (station.detail ? `${station.code} (${station.detail})` : station.code));
+  const codes = stations.map((station) => station.code);
+  return stations.length > 0 ? [notice(code, `${statement}: ${listed(names, mostNamed)}.`, codes)] : [];
 }
 
-/** The warnings of a reader in formats/ that gives sentences alone. */
+/** Turns the warnings of a reader in formats/, which are sentences without codes, into notices. */
 export function readerNotices(warnings: readonly string[], stations: readonly string[] = []): Notice[] {
   return warnings.map((message) => notice('FILE_REMARK', message, stations));
 }
 
-/** The same notice, after the name of the file, week or network that it is about. */
-export function prefixed(subject: string, one: Notice): Notice {
-  return { ...one, message: `${subject}: ${one.message}` };
+/** Puts the name of the file, week or network that a notice is about in front of its message. */
+export function prefixed(subject: string, original: Notice): Notice {
+  return { ...original, message: `${subject}: ${original.message}` };
 }

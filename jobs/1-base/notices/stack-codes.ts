@@ -1,38 +1,46 @@
-import type { CodeEntry } from './entry.js';
+import type { CodeDefinition } from './entry.js';
 
-/** The notices of stacks, and of a station's trajectory. Whatever else reads many solutions shares the first few. */
+/**
+ * The notices of stacks, and of a station's trajectory model. Other work that reads many solutions also uses the first
+ * few.
+ */
 export const STACK_CODES = {
   SOLUTIONS_LEFT_OUT: {
     severity: 'INFO',
     meaning: 'Solutions are left out because they could not be aligned, or tied to the others.',
   },
-  DUPLICATES_LEFT_OUT: { severity: 'INFO', meaning: 'Solutions are left out because another one holds the same data.' },
+  DUPLICATES_LEFT_OUT: {
+    severity: 'INFO',
+    meaning: 'Solutions are left out because another solution contains the same data.',
+  },
   NETWORK_UNUSED: { severity: 'INFO', meaning: 'A network that was asked for contributes no solution.' },
-  STATION_LEFT_OUT: { severity: 'INFO', meaning: 'These stations have no result, for want of data.' },
+  STATION_LEFT_OUT: { severity: 'INFO', meaning: 'These stations have no result, because they have too little data.' },
   DATA_MAY_COUNT_TWICE: {
     severity: 'WARNING',
-    meaning: 'Two networks may hold processings of the same data, which would make the sigmas too small.',
+    meaning:
+      'Two networks may have been processed from the same observations. Using both would then make the sigmas too small.',
   },
-  VARIANCE_FACTOR_SHARED: { severity: 'INFO', meaning: 'A network has no variance factor of its own.' },
+  VARIANCE_FACTOR_SHARED: { severity: 'INFO', meaning: 'No separate variance factor is estimated for a network.' },
   NOT_CONVERGED: {
     severity: 'WARNING',
-    meaning: 'An iteration did not settle, and the result is that of its last round.',
+    meaning: 'An iterative estimation did not converge. The result is that of its last iteration.',
   },
   SERIES_FRAMES_DIFFER: {
     severity: 'WARNING',
-    meaning: 'The series name different frames, so their velocities do not compare.',
+    meaning: 'The station series are in different frames, so their velocities cannot be compared.',
   },
   SERIES_FRAME_ASSUMED: {
     severity: 'WARNING',
-    meaning: 'Series, or solutions without datum parameters, are taken as standing in the frame of the stack.',
+    meaning: 'Station series, or solutions without datum parameters, are assumed to stand in the frame of the stack.',
   },
   SERIES_FRAME_KEPT: {
     severity: 'INFO',
-    meaning: "The result stays in the series' own frame, and is only compared with the frame that was asked for.",
+    meaning:
+      'The result stays in the frame of the station series. It is compared with the requested frame, but not aligned to it. Give datumStations to align it.',
   },
   SHORT_SPAN: {
     severity: 'WARNING',
-    meaning: 'A velocity of these stations is from under 2.5 years of data, so seasonal motion can bias it.',
+    meaning: 'These stations have a velocity from less than 2.5 years of data, so seasonal motion can bias it.',
   },
   NO_SEASONAL_TERMS: {
     severity: 'INFO',
@@ -41,34 +49,38 @@ export const STACK_CODES = {
   EVENTS_NOT_SEPARATED: {
     severity: 'INFO',
     meaning:
-      'Jumps or earthquakes at these stations are too close together to separate, so only their sum is well known.',
+      'Jumps or earthquakes at these stations are too close in time to be separated, so only their sum is well determined.',
   },
   DATA_TRIMMED: {
     severity: 'INFO',
-    meaning: 'Data beside a VELOCITY jump is left out, because it is too short for a velocity of its own.',
+    meaning:
+      'Data before or after a VELOCITY jump is left out, because its span is too short for a velocity of its own.',
   },
   JUMP_MAY_BE_MISSING: {
     severity: 'WARNING',
     meaning:
-      "The frame's discontinuities or the residuals suggest that the table lacks a jump or an outlier period of these stations.",
+      "The frame's discontinuities or the residuals suggest that the curation table lacks a jump or an outlier period for these stations.",
   },
   POST_SEISMIC_REMOVED: {
     severity: 'INFO',
-    meaning: "The frame's post-seismic motion is taken out, so positions and velocities are the linear part.",
+    meaning:
+      "The frame's post-seismic models are subtracted from the data, so the positions and velocities describe only the linear part of the motion.",
   },
   POST_SEISMIC_ESTIMATED: {
     severity: 'INFO',
-    meaning: 'Post-seismic motion is estimated, so positions and velocities are the linear part.',
+    meaning:
+      'Post-seismic motion is estimated separately, so the positions and velocities describe only the linear part of the motion.',
   },
   POST_SEISMIC_UNCERTAIN: {
     severity: 'WARNING',
-    meaning: 'The post-seismic motion of these stations is poorly told from their velocity.',
+    meaning: 'The data of these stations cannot separate their post-seismic motion well from their velocity.',
   },
   POST_SEISMIC_UNMODELLED: {
     severity: 'WARNING',
-    meaning: 'An earthquake at these stations has no post-seismic term, so any such motion passes into the velocity.',
+    meaning:
+      'An earthquake at these stations has no post-seismic term, so any post-seismic motion biases the velocity.',
   },
-  VELOCITY_SHARED: { severity: 'INFO', meaning: 'These stations share a velocity with others nearby.' },
-  OUTLIERS_REJECTED: { severity: 'INFO', meaning: 'Positions of these stations are rejected as outliers.' },
+  VELOCITY_SHARED: { severity: 'INFO', meaning: 'These stations share a velocity with nearby stations.' },
+  OUTLIERS_REJECTED: { severity: 'INFO', meaning: 'Some positions of these stations are rejected as outliers.' },
   STALE_RESULT: { severity: 'INFO', meaning: 'The archive has changed since this result was saved.' },
-} as const satisfies Record<string, CodeEntry>;
+} as const satisfies Record<string, CodeDefinition>;

@@ -1,48 +1,55 @@
-// Sums up the notices of many files or weeks.
+// Summarises the notices of many files or weeks, so that a notice that many of them have is shown once.
+
 import { listed } from '../../../errors/listed.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { prefixed } from './making.js';
 import { type Notice, notice } from './notice.js';
 
 export interface Noted {
-  /** The file or the week that it is about. */
+  /** The file or the week that the notice is about. */
   readonly subject: string;
   readonly notice: Notice;
 }
 
-/** A notice of up to so many subjects is given for each of them. The sum of more names so many. */
+/**
+ * If at most this many subjects have a notice, it is shown for each of them. If more do, one summary names this many.
+ */
 export const FEW_SUBJECTS = 3;
 
 /**
- * Notices repeat each other if they have one code. The two general codes hold unrelated sentences, so their messages
- * must also agree, but for numbers, names in capitals, and the list after a colon.
+ * Notices are summarised together if they have the same key, which is normally their code. FILE_REMARK and UNCLASSIFIED
+ * cover unrelated sentences, so their key includes the message, without its numbers, its names in capitals and any list
+ * after a colon.
  */
-function kindOf({ notice: { code, message } }: Noted): string {
+function groupKeyOf({ notice: { code, message } }: Noted): string {
   if (code !== 'FILE_REMARK' && code !== 'UNCLASSIFIED') return code;
   return `${code} ${message.replace(/: .*|\b[A-Z\d]+\b/g, '')}`;
 }
 
-function sumOf(some: readonly Noted[], subjects: ReadonlySet<string>, noun: string): Notice {
-  const [{ subject, notice: first }] = some;
-  const stations = new Set(some.flatMap((one) => one.notice.stations));
-  const which = `${subjects.size} ${noun}s (${listed(subjects, FEW_SUBJECTS)})`;
-  if (some.every((one) => one.notice.message === first.message))
-    return notice(first.code, `${which}: ${first.message}`, stations);
+function summaryOf(group: readonly Noted[], subjects: ReadonlySet<string>, noun: string): Notice {
+  const [{ subject, notice: first }] = group;
+  const stations = new Set(group.flatMap((item) => item.notice.stations));
+  const subjectList = `${subjects.size} ${noun}s (${listed(subjects, FEW_SUBJECTS)})`;
+  if (group.every((item) => item.notice.message === first.message))
+    return notice(first.code, `${subjectList}: ${first.message}`, stations);
   const inAll = stations.size > 0 ? `, about ${stations.size} station${stations.size === 1 ? '' : 's'} in all` : '';
   return notice(
     first.code,
-    `${which} have ${first.code} notices that differ in their details${inAll}. That of ${subject}: ${first.message}`,
+    `${subjectList} have ${first.code} notices that differ in their details${inAll}. For example, ${subject}: ${first.message}`,
     stations,
   );
 }
 
-/** Each notice after its subject, and one for all that repeat, in the place of the first. `noun` is what a subject is. */
-export function sumUp(noted: readonly Noted[], noun: string): Notice[] {
-  const sums = new Map<Noted, Notice[]>();
-  for (const some of groupBy(noted, kindOf).values()) {
-    const subjects = new Set(some.map(({ subject }) => subject));
+/**
+ * Puts the subject in front of each notice. A notice that many subjects have becomes one summary, at the place where it
+ * first occurs. `noun` says what a subject is, such as "file".
+ */
+export function sumUp(notices: readonly Noted[], noun: string): Notice[] {
+  const replacements = new Map<Noted, Notice[]>();
+  for (const group of groupBy(notices, groupKeyOf).values()) {
+    const subjects = new Set(group.map(({ subject }) => subject));
     if (subjects.size <= FEW_SUBJECTS) continue;
-    for (const [i, one] of some.entries()) sums.set(one, i === 0 ? [sumOf(some, subjects, noun)] : []);
+    for (const [i, item] of group.entries()) replacements.set(item, i === 0 ? [summaryOf(group, subjects, noun)] : []);
   }
-  return noted.flatMap((one) => sums.get(one) ?? [prefixed(one.subject, one.notice)]);
+  return notices.flatMap((item) => replacements.get(item) ?? [prefixed(item.subject, item.notice)]);
 }

@@ -1,31 +1,41 @@
-import type { CodeEntry } from './entry.js';
+import type { CodeDefinition } from './entry.js';
 
 /** The notices of importing, exporting and detecting jumps and outlier periods. */
 export const TABLE_CODES = {
   JUMPS_NOT_APPLIED: {
     severity: 'WARNING',
-    meaning: 'Imported entries act on no station, because several stations share the code or the point code differs.',
+    meaning:
+      "Imported entries apply to no station, because several stations share their code, or because their point code is not the station's.",
   },
   JUMP_OWNER_UNCERTAIN: {
     severity: 'INFO',
-    meaning: 'Imported jumps go to one station, and the list may mean another with the same code.',
+    meaning: 'Imported jumps are assigned to one station, but the list may mean another station with the same code.',
   },
-  POSSIBLE_DUPLICATE_ENTRIES: { severity: 'INFO', meaning: 'Imported entries may repeat ones that the table has.' },
+  POSSIBLE_DUPLICATE_ENTRIES: {
+    severity: 'INFO',
+    meaning: 'Imported entries may duplicate entries that are already in the curation table.',
+  },
   TABLE_ENTRIES_KEPT: {
     severity: 'INFO',
-    meaning: 'The table has some imported entries in another form, or has removed them, and keeps its own.',
+    meaning:
+      "Some imported entries differ from the curation table's version of them, or were removed from the table. The import leaves those entries as they are.",
   },
   POINT_CODE_CHANGED: {
     severity: 'INFO',
-    meaning: 'Stations that share a code and a point code are exported under another point code.',
+    meaning:
+      'Several stations share a code and a point code, so all but one of them are exported under another point code.',
   },
-  NO_TABLE: { severity: 'INFO', meaning: 'The table did not exist, so the search knew of no jump.' },
+  NO_TABLE: {
+    severity: 'INFO',
+    meaning: 'The curation table did not exist, so the detection ran without any known jumps.',
+  },
   SMALL_NETWORK: {
     severity: 'WARNING',
-    meaning: 'The network has so few stations that a jump at one shows at the others too.',
+    meaning: 'The network has so few stations that a jump at one station also appears at the others.',
   },
   OUTLIER_PERIOD_OBSOLETE: {
     severity: 'INFO',
-    meaning: 'An outlier period of the table was the start of a jump that is now proposed.',
+    meaning:
+      'An outlier period in the curation table has turned out to be the start of a proposed jump. Remove the period if you accept the jump.',
   },
-} as const satisfies Record<string, CodeEntry>;
+} as const satisfies Record<string, CodeDefinition>;

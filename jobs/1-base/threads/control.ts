@@ -1,14 +1,19 @@
+// Lets a caller follow the progress of a task in a worker thread, stop the task, and limit its computing time.
+
 import { type Progress, UNHEARD } from '../../../geodesy/numerics/progress.js';
 
-/** Memory that a task shares with its caller: how far it is in millionths, 1 once it should stop, and the work afforded so far. */
+/**
+ * Three integers in memory that a task shares with its caller: the progress in millionths, a flag that is 1 once the
+ * task should stop, and the computing time reserved so far, in ticks.
+ */
 export type Control = Int32Array;
 
-const [DONE, STOP, AFFORDED] = [0, 1, 2];
-const WHOLE = 1e6;
+const [PROGRESS_INDEX, STOP_INDEX, RESERVED_INDEX] = [0, 1, 2];
+const MILLIONTHS = 1e6;
 const TICKS_PER_SECOND = 1e4;
 const POLL_MS = 50;
 
-/** Ends a task that nobody waits for any more. */
+/** Thrown inside a task to end it, when its caller has stopped waiting for the result. */
 export class Stopped extends Error {
   constructor() {
     super('The task was stopped.');
@@ -20,26 +25,32 @@ export function newControl(): Control {
 }
 
 export function shareDone(control: Control): number {
-  return Atomics.load(control, DONE) / WHOLE;
+  return Atomics.load(control, PROGRESS_INDEX) / MILLIONTHS;
 }
 
 export function stop(control: Control): void {
-  Atomics.store(control, STOP, 1);
+  Atomics.store(control, STOP_INDEX, 1);
 }
 
-/** Whether so much more work stays within the limit, with all that shares the control. If so, it is counted. */
+/**
+ * Reserves `seconds` of computing time, and returns true, if the total of all tasks that share the control stays within
+ * the limit. Otherwise it reserves nothing.
+ */
 export function afford(control: Control | undefined, seconds: number, limitSeconds = Infinity): boolean {
   if (!control || limitSeconds === Infinity) return seconds <= limitSeconds;
-  if (Atomics.load(control, AFFORDED) / TICKS_PER_SECOND + seconds > limitSeconds) return false;
-  Atomics.add(control, AFFORDED, Math.ceil(seconds * TICKS_PER_SECOND));
+  if (Atomics.load(control, RESERVED_INDEX) / TICKS_PER_SECOND + seconds > limitSeconds) return false;
+  Atomics.add(control, RESERVED_INDEX, Math.ceil(seconds * TICKS_PER_SECOND));
   return true;
 }
 
-/** Runs `work` with a signal that follows the control, whenever the thread waits. */
+/**
+ * Runs `work` with a signal that aborts once the control is stopped. A timer polls the control, so the signal can abort
+ * only while the thread is waiting.
+ */
 export async function withSignal<T>(control: Control, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const aborter = new AbortController();
   const poll = (): void => {
-    if (Atomics.load(control, STOP) === 1) aborter.abort(new Stopped());
+    if (Atomics.load(control, STOP_INDEX) === 1) aborter.abort(new Stopped());
   };
   poll();
   aborter.signal.throwIfAborted();
@@ -51,11 +62,14 @@ export async function withSignal<T>(control: Control, work: (signal: AbortSignal
   }
 }
 
-/** The task's side. It never goes back. */
+/**
+ * The callback through which a task reports its progress. It throws `TaskStopped` once the control is stopped. The
+ * recorded progress never decreases.
+ */
 export function progressOf(control: Control | undefined): Progress {
   if (!control) return UNHEARD;
-  return (share) => {
-    if (Atomics.load(control, STOP) === 1) throw new Stopped();
-    if (share > shareDone(control)) Atomics.store(control, DONE, Math.floor(share * WHOLE));
+  return (fraction) => {
+    if (Atomics.load(control, STOP_INDEX) === 1) throw new Stopped();
+    if (fraction > shareDone(control)) Atomics.store(control, PROGRESS_INDEX, Math.floor(fraction * MILLIONTHS));
   };
 }

@@ -1,3 +1,5 @@
+// The pool of worker threads that runs heavy tasks, so that the main thread stays free to answer requests.
+
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina } from 'piscina';
@@ -11,16 +13,19 @@ const IDLE_MS = 5 * 60_000;
 
 export interface Threads {
   readonly count: number;
-  /** Returns the large-matrix back end's name. Loading it in this thread as well keeps a native library mapped while workers come and go. */
+  /**
+   * Loads the large-matrix back end in the calling thread, and returns its name. That keeps a native library mapped
+   * while worker threads start and end.
+   */
   loadBackend(): string;
-  /** Stopping the control ends the task's statements. */
+  /** Runs a task in a worker thread. Stopping the control cancels the task's database statements. */
   run<Input, Output>(task: Task<Input, Output>, input: NoInfer<Input>, control?: Control): Promise<Output>;
   /** How many tasks wait for a thread. */
   waiting(): number;
   close(): Promise<void>;
 }
 
-/** Worker threads, started on first use. One then stays, since starting it takes half a second. */
+/** The threads start on first use. One of them is then kept alive, because starting a thread takes half a second. */
 export function newThreads(count: number, settings: ThreadSettings): Threads {
   const [loading, closing] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
   let pool: Piscina | undefined;
@@ -42,7 +47,7 @@ export function newThreads(count: number, settings: ThreadSettings): Threads {
         minThreads: 1,
         maxThreads: count,
         idleTimeout: IDLE_MS,
-        // An idle thread must keep its event loop, to hear its database connection close.
+        // An idle thread must keep its event loop running, to notice when its database connection closes.
         atomics: 'disabled',
       });
       const reply: TaskReply = await pool.run({ name: task.name, input, control } satisfies TaskCall);

@@ -3,14 +3,17 @@ import { faultOf } from '../../../db/sql/faults.js';
 
 const PAUSE_MS = 250;
 
-/** Runs `work` again for as long as it finds the database gone and `mayWait` says so. It must be safe to repeat. */
+/**
+ * Runs `work`, and repeats it for as long as the database is unavailable and `mayWait` returns true. `work` must be
+ * safe to repeat.
+ */
 export async function patiently<T>(work: () => Promise<T>, mayWait: (waitedMs: number) => boolean): Promise<T> {
-  for (let since: number | undefined; ; await sleep(PAUSE_MS)) {
+  for (let firstFailedAt: number | undefined; ; await sleep(PAUSE_MS)) {
     try {
       return await work();
     } catch (error) {
-      since ??= performance.now();
-      if (faultOf(error)?.code !== 'DATABASE_UNAVAILABLE' || !mayWait(performance.now() - since)) throw error;
+      firstFailedAt ??= performance.now();
+      if (faultOf(error)?.code !== 'DATABASE_UNAVAILABLE' || !mayWait(performance.now() - firstFailedAt)) throw error;
     }
   }
 }

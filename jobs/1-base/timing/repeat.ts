@@ -1,17 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Runs `step` again and again, until the function that this returns is called and has waited for the last. */
+/**
+ * Runs `action` repeatedly, with a pause of `milliseconds` before each run. Returns a function that ends the
+ * repetition, and waits for any run that is under way.
+ */
 export function repeat(
   milliseconds: number,
-  step: () => Promise<void>,
+  action: () => Promise<void>,
   onError: (error: Error) => void,
 ): () => Promise<void> {
-  const ended = new AbortController();
+  const aborter = new AbortController();
   const loop = (async () => {
-    while (await sleep(milliseconds, true, { signal: ended.signal }).catch(() => false)) await step().catch(onError);
+    while (await sleep(milliseconds, true, { signal: aborter.signal }).catch(() => false))
+      await action().catch(onError);
   })();
   return () => {
-    ended.abort();
+    aborter.abort();
     return loop;
   };
 }

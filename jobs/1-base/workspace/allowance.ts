@@ -1,4 +1,6 @@
-// What one request may use.
+// Holds one request to its limits on computing time, data read, answer size and duration, and stops its work when it
+// exceeds one of them.
+
 import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
 import { interruptible } from '../../../db/sql/interruptible.js';
@@ -7,13 +9,15 @@ import { afford, newControl, stop } from '../threads/control.js';
 import type { Workspace } from './workspace.js';
 
 export interface Limits {
-  /** Of alignments, stacks and noise models together, by an estimate made before each starts. */
+  /** The computing time of all alignments, stacks and noise models together. Each is estimated before it starts. */
   readonly requestSeconds: number;
-  /** Read from the database, by the thread that answers. */
+  /** How much the thread that answers the request may read from the database. */
   readonly requestMegabytes: number;
-  /** Of the answer. */
+  /** How many fields the answer may have. */
   readonly requestFields: number;
+  /** How long the whole request may take. */
   readonly timeoutSeconds: number;
+  /** How long one database statement may take. */
   readonly statementSeconds: number;
 }
 
@@ -25,35 +29,38 @@ export const DEFAULT_LIMITS: Limits = {
   statementSeconds: 30,
 };
 
-/** A request's share is its part of the megabytes plus its part of the fields. All those under way may have this much. */
+/**
+ * A request's share is the fraction of `requestMegabytes` that it has used, plus the fraction of `requestFields`. This
+ * is the limit on the sum of the shares of all requests under way.
+ */
 const MOST_SHARES = 3;
-/** One with less is never refused for the others' sake. */
+/** A request with a share up to this is never refused because of the load from other requests. */
 const LIGHT_SHARE = 0.02;
 const MOST_ERRORS = 1000;
 const MOST_WAITING_TASKS = 200;
-/** Of setTimeout. */
+/** The longest delay that setTimeout accepts. */
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
-const LESS = 'Ask for fewer stations or weeks at a time.';
+const ASK_FOR_LESS = 'Ask for fewer stations or weeks at a time.';
 
-const ENDED = new DensifyError('TIMED_OUT', 'The client has gone.');
+const CLIENT_GONE = new DensifyError('TIMED_OUT', 'The client has disconnected.');
 
-/** What a server's requests hold together. */
-export interface Load {
+/** The sum of the shares of all the requests that a server has under way. */
+export interface ServerLoad {
   shares: number;
 }
 
-function busy(): DensifyError {
+function busyError(): DensifyError {
   return new DensifyError('BUSY', 'The server is busy with other large requests. Try again in a moment.');
 }
 
-export function afterSeconds(seconds: number, act: () => void): NodeJS.Timeout {
-  return setTimeout(act, Math.min(LONGEST_DELAY_MS, 1000 * seconds)).unref();
+export function afterSeconds(seconds: number, action: () => void): NodeJS.Timeout {
+  return setTimeout(action, Math.min(LONGEST_DELAY_MS, 1000 * seconds)).unref();
 }
 
 export class Allowance {
-  /** The archive, as this request may use it. */
+  /** A view of the archive in which database statements and tasks count against the limits of this request. */
   readonly workspace: Workspace;
-  /** Why its work was stopped. */
+  /** The reason why the request's work was stopped, if it was. */
   refusal: DensifyError | undefined;
   private readonly aborter = new AbortController();
   private readonly control = newControl();
@@ -61,42 +68,46 @@ export class Allowance {
   private readonly spent = { bytes: 0, fields: 0, errors: 0, share: 0 };
 
   constructor(
-    whole: Workspace,
+    unlimited: Workspace,
     readonly limits: Limits,
-    private readonly load: Load = { shares: 0 },
+    private readonly load: ServerLoad = { shares: 0 },
   ) {
     const { signal } = this.aborter;
     setMaxListeners(0, signal);
-    this.deadline = this.timeOut('request', limits.timeoutSeconds);
+    this.deadline = this.startTimeout('request', limits.timeoutSeconds);
     const onStatement = (): (() => void) => {
-      const timer = this.timeOut('database statement', limits.statementSeconds);
+      const timer = this.startTimeout('database statement', limits.statementSeconds);
       return () => clearTimeout(timer);
     };
-    // Its tasks queue here, so that the pool takes the requests in turn.
-    const inTurn = pLimit(whole.threads.count);
+    // The request's tasks queue here and not in the pool, so that one request cannot fill the pool's queue ahead of the
+    // others.
+    const enqueue = pLimit(unlimited.threads.count);
     const run: Workspace['threads']['run'] = (task, input) =>
-      inTurn(() => {
-        if (whole.threads.waiting() >= MOST_WAITING_TASKS) this.refuse(busy());
+      enqueue(() => {
+        if (unlimited.threads.waiting() >= MOST_WAITING_TASKS) this.refuse(busyError());
         signal.throwIfAborted();
-        return this.unlessRefused(whole.threads.run(task, { ...input, control: this.control }, this.control));
+        return this.unlessRefused(unlimited.threads.run(task, { ...input, control: this.control }, this.control));
       });
     this.workspace = {
-      ...whole,
-      db: interruptible(whole.db, { signal, onStatement, onBytes: (count) => this.spendBytes(count) }),
-      threads: { ...whole.threads, run },
+      ...unlimited,
+      db: interruptible(unlimited.db, { signal, onStatement, onBytes: (count) => this.spendBytes(count) }),
+      threads: { ...unlimited.threads, run },
       affords: (seconds) => afford(this.control, seconds, limits.requestSeconds),
     };
   }
 
-  /** Throws once the request has been refused, for this or any other reason. */
+  /**
+   * Counts fields of the answer. It throws if the request has been refused, for too many fields or for any other
+   * reason.
+   */
   spendFields(count: number): void {
     const { requestFields } = this.limits;
     this.spent.fields += count;
     if (this.spent.fields > requestFields) {
-      const message = `The answer would have more than ${requestFields} fields. ${LESS} Columns cost a tenth of points.`;
+      const message = `The answer would have more than ${requestFields} fields. ${ASK_FOR_LESS} For a station history, \`columns\` needs a tenth as many fields as \`points\`.`;
       this.refuse(new DensifyError('TOO_LARGE', message));
     }
-    this.hold(count / requestFields);
+    this.addShare(count / requestFields);
     if (this.refusal) throw this.refusal;
   }
 
@@ -108,7 +119,9 @@ export class Allowance {
       );
   }
 
-  /** Fails with the refusal as soon as there is one, whatever the work then makes of it. */
+  /**
+   * Settles as `work` does, but rejects with the refusal as soon as the request is refused, without waiting for `work`.
+   */
   unlessRefused<T>(work: Promise<T>): Promise<T> {
     const { signal } = this.aborter;
     return new Promise((resolve, reject) => {
@@ -119,14 +132,16 @@ export class Allowance {
     });
   }
 
-  /** A change takes as long as it takes. */
+  /** Removes the time limit of the request. A mutation calls this, because it may take any time. */
   liftDeadline(): void {
     clearTimeout(this.deadline);
   }
 
-  /** When the answer has been sent, or its client has gone. Whatever is still running stops. */
+  /**
+   * Call this when the answer has been sent, or the client has disconnected. It stops any work that is still running.
+   */
   end(): void {
-    this.refuse(ENDED);
+    this.refuse(CLIENT_GONE);
     this.load.shares -= this.spent.share;
     this.spent.share = 0;
   }
@@ -139,9 +154,14 @@ export class Allowance {
     this.aborter.abort(error);
   }
 
-  private timeOut(what: string, seconds: number): NodeJS.Timeout {
+  private startTimeout(noun: string, seconds: number): NodeJS.Timeout {
     return afterSeconds(seconds, () =>
-      this.refuse(new DensifyError('TIMED_OUT', `A ${what} may take ${seconds} seconds. ${LESS}`)),
+      this.refuse(
+        new DensifyError(
+          'TIMED_OUT',
+          `A ${noun} may take ${seconds} seconds, and this one took longer. ${ASK_FOR_LESS}`,
+        ),
+      ),
     );
   }
 
@@ -149,16 +169,16 @@ export class Allowance {
     const { requestMegabytes } = this.limits;
     this.spent.bytes += count;
     if (this.spent.bytes > 1e6 * requestMegabytes) {
-      const message = `A request may read ${requestMegabytes} MB of the archive, at some 6,000 points a megabyte. ${LESS}`;
+      const message = `A request may read ${requestMegabytes} MB of the archive, and this one needs more. A megabyte holds about 6,000 positions. ${ASK_FOR_LESS}`;
       this.refuse(new DensifyError('TOO_LARGE', message));
     }
-    this.hold(count / (1e6 * requestMegabytes));
+    this.addShare(count / (1e6 * requestMegabytes));
   }
 
-  private hold(share: number): void {
+  private addShare(share: number): void {
     if (this.refusal) return;
     this.spent.share += share;
     this.load.shares += share;
-    if (this.load.shares > MOST_SHARES && this.spent.share > LIGHT_SHARE) this.refuse(busy());
+    if (this.load.shares > MOST_SHARES && this.spent.share > LIGHT_SHARE) this.refuse(busyError());
   }
 }

@@ -1,10 +1,13 @@
-/** The in-memory caches of one open archive. Each is defined by the work that uses it, as a function that makes it. */
+/**
+ * The in-memory caches of one open archive. A module defines its cache by a function that creates it, and that function
+ * is the key here.
+ */
 export class Caches {
-  private readonly made = new Map<() => object, object>();
+  private readonly byCreator = new Map<() => object, object>();
 
-  /** The cache that `make` makes. It is made on first use. */
-  of<Cache extends object>(make: () => Cache): Cache {
-    if (!this.made.has(make)) this.made.set(make, make());
-    return this.made.get(make) as Cache;
+  /** Returns the cache that belongs to `create`, and creates it on first use. */
+  of<Cache extends object>(create: () => Cache): Cache {
+    if (!this.byCreator.has(create)) this.byCreator.set(create, create());
+    return this.byCreator.get(create) as Cache;
   }
 }

@@ -7,29 +7,32 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import type { BackendChoice } from '../../../geodesy/linalg/backend.js';
 import { newThreads, type Threads } from '../threads/pool.js';
 import { Caches } from './caches.js';
-import { type Location, leaseAt, unreachable } from './database.js';
+import { type ArchiveLocation, cannotOpenError, leaseDatabase } from './database.js';
 
-export interface WorkspaceOptions extends Location {
+export interface WorkspaceOptions extends ArchiveLocation {
   readonly threads: number;
   readonly backend: BackendChoice;
-  /** For failures that belong to no request. */
+  /** Receives the errors that belong to no request. */
   readonly onError: (error: Error) => void;
 }
 
-/** An open archive, and all that work on it needs. */
+/** An open archive, with everything that work on it needs. */
 export interface Workspace {
   readonly db: Db;
   readonly storage: Storage;
   readonly threads: Threads;
   readonly queue: Queue;
   readonly caches: Caches;
-  /** Whether work estimated at so many seconds may be done. Only a request has a limit. */
+  /**
+   * Reserves the estimated computing time of some work. Returns false if that would exceed the limit, which only a
+   * request has.
+   */
   affords(seconds: number): boolean;
   close(): Promise<void>;
 }
 
 export async function openWorkspace(options: WorkspaceOptions): Promise<Workspace> {
-  const lease = await leaseAt(options);
+  const lease = await leaseDatabase(options);
   const closers = [lease.release];
   const close = async (): Promise<void> => {
     for (const closer of closers.toReversed()) await closer();
@@ -55,6 +58,6 @@ export async function openWorkspace(options: WorkspaceOptions): Promise<Workspac
     };
   } catch (error) {
     await close();
-    throw error instanceof DensifyError ? error : unreachable(error as Error, !options.databaseUrl);
+    throw error instanceof DensifyError ? error : cannotOpenError(error as Error, !options.databaseUrl);
   }
 }

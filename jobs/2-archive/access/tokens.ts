@@ -3,7 +3,10 @@ import type { Db } from '../../../db/sql/connect.js';
 import type { Role } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 
-/** The token's name, if it is an admin's or has one of the roles. `action` starts a sentence. */
+/**
+ * Authorises an action, and returns the token's name, which is recorded as the author. The token must have one of the
+ * roles, or be an admin's. `action` is the subject of the error message, such as "This mutation".
+ */
 export async function authorOf(
   db: Db,
   token: string | undefined,

@@ -1,4 +1,4 @@
-// Gives the catalogue's earthquakes to a table as jumps, and takes them back.
+// Adds jumps to a curation table for the earthquakes of the catalogue, and retracts those jumps again.
 
 import { editTables, ensureTable, findTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import { insertVersions, type JumpRow, listEntries } from '../../../db/curation/entries.js';
@@ -10,53 +10,65 @@ import { requireTable } from '../../1-base/lookup/lookup.js';
 import { validName, validNote } from '../../1-base/lookup/user-text.js';
 import { firstVersion, type Made, namingOf, nextVersion } from '../tables/edit.js';
 import { entriesOfStations } from '../tables/owners.js';
-import { type EarthquakeFilter, type Reach, reachesOf, requireEarthquakes } from './catalogue.js';
+import { type EarthquakeFilter, type EarthquakeReach, reachesOf, requireEarthquakes } from './catalogue.js';
 
 export interface Application extends EarthquakeFilter {
   readonly table: string;
   readonly author: string;
   readonly reason?: string | null;
-  /** Says what would change, and changes nothing. */
+  /** Reports what would change, and changes nothing. */
   readonly dryRun?: boolean;
 }
 
-/** What became of one earthquake's jumps. */
+/** The result of applying or retracting one earthquake. */
 export interface Applied {
   readonly earthquake: Earthquake;
-  /** Their new versions. */
+  /** The new versions of the jumps that were added, changed or removed. */
   readonly jumps: readonly JumpRow[];
-  /** The stations in its reach that were left as they are, because the table has settled that earthquake for them. */
+  /**
+   * How many stations within its reach were left unchanged, because the table already has a decision on the earthquake
+   * for them.
+   */
   readonly keptCount: number;
 }
 
-function applyOne(
-  { earthquake, stations }: Reach,
-  known: ReadonlyMap<string, JumpRow[]>,
-  made: Made & { tableId: number },
+/** Also appends each new version to `jumpsByStation`, so that an earthquake that is applied afterwards sees it. */
+function applyEarthquake(
+  { earthquake, stations }: EarthquakeReach,
+  jumpsByStation: ReadonlyMap<string, JumpRow[]>,
+  versionFields: Made & { tableId: number },
 ): Applied {
   const jumps = stations.flatMap(({ station, nearby }) => {
-    const own = known.get(station.id) as JumpRow[];
-    const there = own.filter(
+    const stationJumps = jumpsByStation.get(station.id) as JumpRow[];
+    const atEarthquake = stationJumps.filter(
       (jump) => jump.earthquakeId === earthquake.id || isAtEarthquake(jump.epoch, earthquake.epoch),
     );
-    if (there.some(({ status, removed }) => status !== 'PROPOSED' || removed)) return [];
+    if (atEarthquake.some(({ status, removed }) => status !== 'PROPOSED' || removed)) return [];
     const [{ epoch, description }] = earthquakeCandidates([nearby]);
     const facts = { epoch, cause: 'EARTHQUAKE', status: 'ACCEPTED', earthquakeId: earthquake.id } as const;
-    const { tableId, ...by } = made;
+    const { tableId, ...authorship } = versionFields;
     const jump = (
-      there.length > 0
-        ? nextVersion(there[0], facts, by)
-        : firstVersion({ ...namingOf(station), ...facts, ...made, kind: 'POSITION', note: description, evidence: null })
+      atEarthquake.length > 0
+        ? nextVersion(atEarthquake[0], facts, authorship)
+        : firstVersion({
+            ...namingOf(station),
+            ...facts,
+            ...versionFields,
+            kind: 'POSITION',
+            note: description,
+            evidence: null,
+          })
     ) as JumpRow;
-    own.push(jump);
+    stationJumps.push(jump);
     return [jump];
   });
   return { earthquake, jumps, keptCount: stations.length - jumps.length };
 }
 
 /**
- * Each station in reach gets an accepted jump, or has its proposal for that time accepted. One that a curator has
- * accepted, rejected or removed stays as it is. Of earthquakes within an hour, the largest stands for all.
+ * Each station within reach of an earthquake gets an accepted jump. If it has a proposed jump at that time, the
+ * proposal is accepted instead. A jump that a curator has accepted, rejected or removed stays as it is. If several
+ * earthquakes occur within an hour, the jump is that of the largest.
  */
 export function applyEarthquakes(
   db: Db,
@@ -74,16 +86,21 @@ export function applyEarthquakes(
       ),
       ({ recordId }) => recordId,
     );
-    const known = new Map(
+    const jumpsByStation = new Map(
       stations.map(({ id, recordIds }) => [
         id,
-        [...(entries.get(id) ?? []), ...recordIds.flatMap((record) => removed.get(record) ?? [])],
+        [...(entries.get(id) ?? []), ...recordIds.flatMap((recordId) => removed.get(recordId) ?? [])],
       ]),
     );
-    const made = { author, recordedAt, tableId, reason: validNote(reason) ?? 'Applied from the earthquake catalogue.' };
+    const versionFields = {
+      author,
+      recordedAt,
+      tableId,
+      reason: validNote(reason) ?? 'Applied from the earthquake catalogue.',
+    };
     const applied = reaches
       .toSorted((a, b) => b.earthquake.magnitude - a.earthquake.magnitude)
-      .map((reach) => applyOne(reach, known, made));
+      .map((reach) => applyEarthquake(reach, jumpsByStation, versionFields));
     if (!dryRun)
       await insertVersions(
         transaction,
@@ -93,7 +110,10 @@ export function applyEarthquakes(
   });
 }
 
-/** Removes the jumps that were made for these earthquakes. One that the detector had proposed is a proposal again. */
+/**
+ * Removes the jumps that were made for these earthquakes. A jump that the detector had proposed becomes a proposal
+ * again.
+ */
 export function retractEarthquakes(
   db: Db,
   {
@@ -112,18 +132,19 @@ export function retractEarthquakes(
       ({ earthquakeId }) => earthquakeId,
     );
     const retracted = earthquakes.map((earthquake) => {
-      const made = {
+      const authorship = {
         author,
         recordedAt,
         reason: validNote(reason) ?? `The earthquake ${earthquake.id} is taken back.`,
       };
-      // Without its earthquake, a removed jump is not taken for a curator's decision when the earthquake is applied again.
+      // Clearing `earthquakeId` keeps the removal from being taken for a curator's decision if the earthquake is
+      // applied again.
       const jumps = (byEarthquake.get(earthquake.id) ?? []).map(
         (jump) =>
           nextVersion(
             jump,
             { earthquakeId: null, ...(jump.evidence ? { status: 'PROPOSED' } : { removed: true }) },
-            made,
+            authorship,
           ) as JumpRow,
       );
       return { earthquake, jumps, keptCount: 0 };

@@ -6,7 +6,7 @@ import type { FeltEarthquake } from '../../../geodesy/stack/input.js';
 import { LEAST_FELT } from '../../../geodesy/stack/input.js';
 import { expectedDisplacement } from '../../../geodesy/stations/earthquake.js';
 
-/** By station id, the catalogue's earthquakes that may have moved each, oldest first. */
+/** For each station, by its id, the catalogue's earthquakes that may have moved it, oldest first. */
 export async function earthquakesFelt(
   db: Db,
   stations: readonly Station[],
@@ -17,7 +17,11 @@ export async function earthquakesFelt(
     stations.map((station, i) => [
       station.id,
       near[i]
-        .map((one) => ({ id: one.id, epoch: one.epoch, displacement: expectedDisplacement(one) }))
+        .map((earthquake) => ({
+          id: earthquake.id,
+          epoch: earthquake.epoch,
+          displacement: expectedDisplacement(earthquake),
+        }))
         .filter(({ displacement }) => displacement > LEAST_FELT),
     ]),
   );

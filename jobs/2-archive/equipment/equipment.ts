@@ -1,4 +1,5 @@
-// A station's equipment through time, from its logs and its solutions.
+// Builds each station's equipment history from site logs, other equipment files and solutions, and warns of solutions
+// whose equipment differs from those files.
 
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type SetupRun, setupRuns, setupsToCheck } from '../../../db/solutions/equipment.js';
@@ -13,24 +14,30 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { extent, sum } from '../../../geodesy/numerics/statistics.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { SAME_DOMES_RADIUS } from '../../../geodesy/stations/identity.js';
-import { preferring } from '../../1-base/lookup/station-refs.js';
+import { narrowIfAny } from '../../1-base/lookup/station-refs.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { disagreementWith, SOURCES } from './histories.js';
+import { disagreementWith, SOURCES_BY_TRUST } from './histories.js';
 
-export type EquipmentSource = (typeof SOURCES)[number];
+export type EquipmentSource = (typeof SOURCES_BY_TRUST)[number];
 
 export interface SourcedEquipment extends Equipment {
   readonly source: EquipmentSource;
-  /** One of the two. */
+  /** The equipment file that the item comes from. Null if it comes from solutions. */
   readonly fileName: string | null;
+  /** The network whose solutions the item comes from. Null if it comes from an equipment file. */
   readonly networkId: number | null;
 }
 
-/** More stations than this are only named. */
+/** This many stations get a warning each, with the details. One further warning names the rest. */
 const MOST_DETAILED = 10;
 
-/** By the DOMES number where both have one; else by the place; else if no other station has the code. */
-export function isAbout(
+/**
+ * Whether an equipment history belongs to this station and not to a namesake. The DOMES number decides if both have
+ * one, or if a namesake has the history's number. Otherwise the position decides. A history without a position belongs
+ * to the station if no other station has its code; stations that are only in a frame count only if none is in a
+ * solution.
+ */
+export function historyBelongsTo(
   { domes, xyz }: Pick<History, 'domes' | 'xyz'>,
   station: Station,
   namesakes: readonly Station[],
@@ -38,22 +45,22 @@ export function isAbout(
   if (domes && station.domes) return domes === station.domes;
   if (domes && namesakes.some((other) => other.domes === domes)) return false;
   if (xyz) return distance(xyz, placeOf(station)) < SAME_DOMES_RADIUS;
-  return preferring(namesakes, ({ inSolution }) => inSolution).every(({ id }) => id === station.id);
+  return narrowIfAny(namesakes, ({ inSolution }) => inSolution).every(({ id }) => id === station.id);
 }
 
-/** For each station, the newest of each source, the most trusted first. */
-async function historiesAbout(db: Db, stations: readonly Station[]): Promise<History[][]> {
+/** For each station, its newest history from each kind of source, with the most trusted source first. */
+async function historiesOfStations(db: Db, stations: readonly Station[]): Promise<History[][]> {
   const byCode = groupBy(await historiesOf(db, new Set(stations.map(({ code }) => code))), ({ code }) => code);
   const namesakes = groupBy(byCode.size > 0 ? await stationsNamed(db, byCode.keys()) : [], ({ code }) => code);
   return stations.map((station) => {
-    const own = byCode
+    const stationHistories = byCode
       .get(station.code)
-      ?.filter((history) => isAbout(history, station, namesakes.get(station.code) ?? []));
-    return SOURCES.flatMap((source) => own?.find((history) => history.source === source) ?? []);
+      ?.filter((history) => historyBelongsTo(history, station, namesakes.get(station.code) ?? []));
+    return SOURCES_BY_TRUST.flatMap((source) => stationHistories?.find((history) => history.source === source) ?? []);
   });
 }
 
-function ofHistory({ items, source, fileName, preparedAt }: History): Source<SourcedEquipment> {
+function sourceFromHistory({ items, source, fileName, preparedAt }: History): Source<SourcedEquipment> {
   return {
     items: (source === 'STA' ? items : withRemounts(items)).map((item) => ({
       ...item,
@@ -65,13 +72,17 @@ function ofHistory({ items, source, fileName, preparedAt }: History): Source<Sou
   };
 }
 
-/** One for each network, that with the most solutions first. An item without a start of its own starts where it is first seen. */
-function ofSolutions(runs: readonly SetupRun[]): Source<SourcedEquipment>[] {
-  const count = (own: readonly SetupRun[]): number => sum(own.map(({ solutionCount }) => solutionCount));
+/**
+ * One timeline source for each network, starting with the network that has the most solutions. An item without an
+ * installation date starts with the first solution that states it.
+ */
+function sourcesFromSolutions(runs: readonly SetupRun[]): Source<SourcedEquipment>[] {
+  const solutionsIn = (networkRuns: readonly SetupRun[]): number =>
+    sum(networkRuns.map(({ solutionCount }) => solutionCount));
   return [...groupBy(runs, ({ networkId }) => networkId).values()]
-    .sort((a, b) => count(b) - count(a))
-    .map((own) => ({
-      items: own.flatMap(({ items, start, networkId }) =>
+    .sort((a, b) => solutionsIn(b) - solutionsIn(a))
+    .map((networkRuns) => ({
+      items: networkRuns.flatMap(({ items, start, networkId }) =>
         items.map((item) => ({
           ...item,
           from: item.from ?? start,
@@ -80,17 +91,20 @@ function ofSolutions(runs: readonly SetupRun[]): Source<SourcedEquipment>[] {
           networkId,
         })),
       ),
-      knownUntil: extent(own.map(({ end }) => end)).max - DAY,
+      knownUntil: extent(networkRuns.map(({ end }) => end)).max - DAY,
     }));
 }
 
-/** For each station, oldest first. By default, of all sources together. */
+/**
+ * Each station's equipment, oldest first. All sources are merged, unless `only` selects one kind of source or one
+ * network.
+ */
 export async function timelinesOf(
   db: Db,
   stations: readonly Station[],
   only: { readonly source?: EquipmentSource; readonly networkId?: number } = {},
 ): Promise<SourcedEquipment[][]> {
-  const histories = await historiesAbout(db, stations);
+  const histories = await historiesOfStations(db, stations);
   const runs = groupBy(
     await setupRuns(
       db,
@@ -101,41 +115,52 @@ export async function timelinesOf(
   const isWanted = ({ items: [first] }: Source<SourcedEquipment>): boolean =>
     first?.source === (only.source ?? first?.source) && first?.networkId === (only.networkId ?? first?.networkId);
   return stations.map(({ id }, i) =>
-    timelineOf([...histories[i].map(ofHistory), ...ofSolutions(runs.get(id) ?? [])].filter(isWanted)),
+    timelineOf([...histories[i].map(sourceFromHistory), ...sourcesFromSolutions(runs.get(id) ?? [])].filter(isWanted)),
   );
 }
 
-/** Where each solution's equipment is not that of its station's most trusted history. A log can come later, so these are not stored. */
-export async function equipmentWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
+/**
+ * For each dataset, warnings about the stations whose equipment differs from their most trusted history. These warnings
+ * are not stored, because a site log can be imported after the solution.
+ */
+export async function equipmentWarnings(db: Db, datasets: readonly Dataset[]): Promise<Notice[][]> {
   const setups = await setupsToCheck(
     db,
-    solutions.map(({ id }) => id),
+    datasets.map(({ id }) => id),
   );
-  if (setups.length === 0) return solutions.map(() => []);
+  if (setups.length === 0) return datasets.map(() => []);
   const byRecord = await stationsByRecord(
     db,
     setups.map(({ recordId }) => recordId),
   );
   const stations = setups.map(({ recordId }) => byRecord.get(recordId) as Station);
-  const histories = await historiesAbout(db, stations);
-  const found = new Map(solutions.map((solution) => [solution.id, { solution, faults: new Map<string, string>() }]));
+  const histories = await historiesOfStations(db, stations);
+  const byDataset = new Map(
+    datasets.map((dataset) => [dataset.id, { dataset, mismatches: new Map<string, string>() }]),
+  );
   for (const [i, { items, solutionIds }] of setups.entries()) {
     const [history] = histories[i];
-    for (const { solution, faults } of history ? solutionIds.flatMap((id) => found.get(id) ?? []) : []) {
-      const message = disagreementWith(history, items, { start: solution.dataStart, end: solution.dataEnd });
-      if (message) faults.set(stations[i].code, message);
+    for (const { dataset, mismatches } of history ? solutionIds.flatMap((id) => byDataset.get(id) ?? []) : []) {
+      const message = disagreementWith(history, items, { start: dataset.dataStart, end: dataset.dataEnd });
+      if (message) mismatches.set(stations[i].code, message);
     }
   }
-  return solutions.map(({ id }) => {
-    const faults = [...(found.get(id)?.faults ?? [])];
-    const rest = faults.slice(MOST_DETAILED).map(([code]) => code);
-    const more =
+  return datasets.map(({ id }) => {
+    const mismatches = [...(byDataset.get(id)?.mismatches ?? [])];
+    const rest = mismatches.slice(MOST_DETAILED).map(([code]) => code);
+    const restNotice =
       rest.length > 0
-        ? [notice('EQUIPMENT_MISMATCH', `More stations disagree with their logs: ${listed(rest, 100)}.`, rest)]
+        ? [
+            notice(
+              'EQUIPMENT_MISMATCH',
+              `The equipment of these stations also disagrees with their site logs or equipment files: ${listed(rest, 100)}.`,
+              rest,
+            ),
+          ]
         : [];
     return [
-      ...faults.slice(0, MOST_DETAILED).map(([code, text]) => notice('EQUIPMENT_MISMATCH', text, [code])),
-      ...more,
+      ...mismatches.slice(0, MOST_DETAILED).map(([code, text]) => notice('EQUIPMENT_MISMATCH', text, [code])),
+      ...restNotice,
     ];
   });
 }

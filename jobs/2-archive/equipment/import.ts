@@ -12,10 +12,10 @@ import { readEarthquakes } from '../../../formats/lists/earthquakes.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { readerNotices } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { isAbout } from './equipment.js';
+import { historyBelongsTo } from './equipment.js';
 
 export interface EquipmentReport extends Pick<EquipmentFile, 'source'> {
-  /** False if the archive had the file already. */
+  /** False if the archive already had the file. */
   readonly isNew: boolean;
   readonly stationCount: number;
   readonly warnings: readonly Notice[];
@@ -29,35 +29,35 @@ export interface EarthquakeReport {
 }
 
 export async function importEquipment(db: Db, { file }: { file: OriginalFile }): Promise<EquipmentReport> {
-  const read = inFile(file.name, () => readEquipment(file.bytes));
-  const isNew = await storeHistories(db, file, read, read.stations);
+  const equipment = inFile(file.name, () => readEquipment(file.bytes));
+  const isNew = await storeHistories(db, file, equipment, equipment.stations);
   const byCode = groupBy(
     await stationsNamed(
       db,
-      read.stations.map(({ code }) => code),
+      equipment.stations.map(({ code }) => code),
     ),
     ({ code }) => code,
   );
-  const strays = read.stations.filter((history) => {
+  const unassigned = equipment.stations.filter((history) => {
     const namesakes = byCode.get(history.code);
-    return namesakes && !namesakes.some((station) => isAbout(history, station, namesakes));
+    return namesakes && !namesakes.some((station) => historyBelongsTo(history, station, namesakes));
   });
-  const names = listed(strays.map(({ code, domes }) => `${code} ${domes ?? ''}`.trim()));
-  const doubts =
-    strays.length > 0
+  const names = listed(unassigned.map(({ code, domes }) => `${code} ${domes ?? ''}`.trim()));
+  const unassignedWarnings =
+    unassigned.length > 0
       ? [
           notice(
             'EQUIPMENT_UNASSIGNED',
-            `The archive has these codes only with another DOMES number or place, or more than once, so they go to no station: ${names}.`,
-            strays.map(({ code }) => code),
+            `The archive's stations with these codes have another DOMES number or position, or cannot be told apart, so these equipment histories are assigned to no station: ${names}.`,
+            unassigned.map(({ code }) => code),
           ),
         ]
       : [];
   return {
-    source: read.source,
+    source: equipment.source,
     isNew,
-    stationCount: read.stations.length,
-    warnings: [...readerNotices(read.warnings), ...doubts],
+    stationCount: equipment.stations.length,
+    warnings: [...readerNotices(equipment.warnings), ...unassignedWarnings],
   };
 }
 

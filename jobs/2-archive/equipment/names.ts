@@ -1,15 +1,23 @@
+// Checks the codes and DOMES numbers of a solution's stations against the IGN's DOMES catalogue.
+
 import type { StationName } from '../../../formats/input/station-name.js';
 import type { DomesEntry } from '../../../formats/lists/domes.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { aboutSome } from '../../1-base/notices/making.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
-type Name = Pick<StationName, 'code' | 'domes'>;
+type CodeAndDomes = Pick<StationName, 'code' | 'domes'>;
 
-/** A code can be reused, and a monument renamed, so each is a warning. */
-export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly Name[]) => Notice[] {
+/**
+ * Returns a function that checks stations against the catalogue. A mismatch gives a notice and never an error, because
+ * codes can be reused and monuments renamed.
+ */
+export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly CodeAndDomes[]) => Notice[] {
   const [byCode, byDomes] = [groupBy(catalogue, ({ code }) => code), groupBy(catalogue, ({ domes }) => domes)];
-  const faultOf = ({ code, domes }: Name): { code: string; what?: string; detail?: string; isUnknown?: boolean } => {
+  const mismatchOf = ({
+    code,
+    domes,
+  }: CodeAndDomes): { code: string; statement?: string; detail?: string; isUnknown?: boolean } => {
     const numbers = byCode.get(code)?.map((entry) => entry.domes) ?? [];
     const codes = byDomes.get(domes ?? '')?.map((entry) => entry.code) ?? [];
     if (domes && numbers.includes(domes)) return { code };
@@ -17,20 +25,24 @@ export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly
       return domes
         ? {
             code,
-            what: 'The catalogue has another DOMES number',
-            detail: `${domes} here, ${numbers.join(' or ')} there`,
+            statement: 'The DOMES catalogue gives these codes another DOMES number',
+            detail: `${domes} in the file, ${numbers.join(' or ')} in the catalogue`,
           }
-        : { code, what: 'No DOMES number, where the catalogue has one for that code', detail: numbers.join(' or ') };
+        : {
+            code,
+            statement: 'The file gives no DOMES number for these codes, but the DOMES catalogue has one',
+            detail: numbers.join(' or '),
+          };
     return codes.length > 0
       ? {
           code,
-          what: 'The catalogue has this DOMES number under another code',
+          statement: 'The DOMES catalogue lists the DOMES numbers of these stations under another code',
           detail: `${domes} is ${codes.join(' or ')}`,
         }
-      : { code, what: 'Not in the catalogue', isUnknown: true };
+      : { code, statement: 'These stations are not in the DOMES catalogue', isUnknown: true };
   };
   return (stations) =>
-    [...groupBy(stations.map(faultOf), ({ what }) => what)].flatMap(([what, some]) =>
-      what ? aboutSome(some[0].isUnknown ? 'NOT_IN_DOMES_CATALOGUE' : 'DOMES_MISMATCH', what, some) : [],
+    [...groupBy(stations.map(mismatchOf), ({ statement }) => statement)].flatMap(([statement, group]) =>
+      statement ? aboutSome(group[0].isUnknown ? 'NOT_IN_DOMES_CATALOGUE' : 'DOMES_MISMATCH', statement, group) : [],
     );
 }

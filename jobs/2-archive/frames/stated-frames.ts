@@ -1,4 +1,5 @@
-// Solutions that already stand in a frame, and so need no Helmert parameters.
+// Stated frames: sets the frame in which a network's coordinates are declared to stand, so that they need no Helmert
+// parameters, and finds the transformations between such frames.
 
 import { type Frame, findFrame, listFrames } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -12,12 +13,15 @@ import { findPublished } from '../../../geodesy/published/names.js';
 import { type Transformation, transformation } from '../../../geodesy/published/transformation.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
 
-/** A series does even if nobody has said which frame that is. */
+/** A station series always stands in a frame, even if it is not known which. */
 export function standsInFrame({ kind, statedFrame }: Dataset): boolean {
   return kind === 'series' || statedFrame !== null;
 }
 
-/** The name as it is stored. A name such as IGS14 stays, although it stands for an ITRF. */
+/**
+ * Checks the name of a stated frame, and returns the spelling to store. An alias such as IGS14 is kept, and not
+ * replaced by the ITRF that it stands for.
+ */
 export async function validStatedFrame(db: Db, given: string): Promise<string> {
   const name = printable(given);
   const [loaded, published] = [await findFrame(db, name), findPublished(name)];
@@ -29,7 +33,10 @@ export async function validStatedFrame(db: Db, given: string): Promise<string> {
   );
 }
 
-/** For all of a network's solutions, and for its later files. Null takes the statement back. */
+/**
+ * Sets the stated frame of all of a network's solutions, and of the files that it receives later. Null withdraws the
+ * stated frame.
+ */
 export async function restateNetwork(
   db: Db,
   name: string,
@@ -41,10 +48,16 @@ export async function restateNetwork(
   return { network: await requireNetwork(db, name), changedCount };
 }
 
-/** The way from one frame to another, each a published or a loaded one. Undefined if nothing links them. */
+/**
+ * Finds the transformation between two frames, each of which is published or loaded. Returns undefined if none links
+ * them.
+ */
 export type WayFinder = (from: string, to: string) => Transformation | undefined;
 
-/** `frames` are the loaded ones. One of an earlier revision, which comes first, stands for its name. */
+/**
+ * `frames` are the loaded frames. If two have the same name, the first is used, so a caller can put an earlier revision
+ * in front.
+ */
 export function wayFinder(frames: readonly Pick<Frame, 'nameKey' | 'realizes'>[]): WayFinder {
   const publishedAs = (name: string): string | undefined =>
     frames.find((frame) => frame.nameKey === nameKey(name))?.realizes ?? findPublished(name)?.name;
@@ -55,28 +68,35 @@ export function wayFinder(frames: readonly Pick<Frame, 'nameKey' | 'realizes'>[]
   };
 }
 
-export async function loadWayFinder(db: Db, first?: Frame): Promise<WayFinder> {
-  return wayFinder([...(first ? [first] : []), ...(await listFrames(db))]);
+/** `preferred` takes precedence over the current revision of the loaded frame of the same name. */
+export async function loadWayFinder(db: Db, preferred?: Frame): Promise<WayFinder> {
+  return wayFinder([...(preferred ? [preferred] : []), ...(await listFrames(db))]);
 }
 
-/** The frame of the latest of these solutions, which are oldest first, if every one of them has a stated frame. */
-export function latestFrame(solutions: readonly Pick<Dataset, 'statedFrame'>[]): string | undefined {
-  return solutions.every(({ statedFrame }) => statedFrame !== null)
-    ? (solutions.at(-1)?.statedFrame ?? undefined)
+/**
+ * The stated frame of the last dataset in a list that is ordered oldest first. Undefined unless every dataset has a
+ * stated frame.
+ */
+export function latestFrame(datasets: readonly Pick<Dataset, 'statedFrame'>[]): string | undefined {
+  return datasets.every(({ statedFrame }) => statedFrame !== null)
+    ? (datasets.at(-1)?.statedFrame ?? undefined)
     : undefined;
 }
 
-/** By stated frame, the way to `to`. Undefined unless there is one from every solution. */
+/**
+ * For each stated frame of the datasets, the transformation into the frame `to`. Undefined unless every dataset can be
+ * transformed.
+ */
 export function waysTo(
   find: WayFinder,
-  solutions: readonly Pick<Dataset, 'statedFrame'>[],
+  datasets: readonly Pick<Dataset, 'statedFrame'>[],
   to: string,
 ): Map<string | null, Transformation> | undefined {
-  const ways = new Map<string | null, Transformation>();
-  for (const from of new Set(solutions.map(({ statedFrame }) => statedFrame))) {
-    const way = from === null ? undefined : find(from, to);
-    if (!way) return undefined;
-    ways.set(from, way);
+  const byFrame = new Map<string | null, Transformation>();
+  for (const from of new Set(datasets.map(({ statedFrame }) => statedFrame))) {
+    const found = from === null ? undefined : find(from, to);
+    if (!found) return undefined;
+    byFrame.set(from, found);
   }
-  return ways;
+  return byFrame;
 }

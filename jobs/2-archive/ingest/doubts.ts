@@ -1,4 +1,5 @@
-// What a stored file means for the rest of the archive. These warnings are for the ingest's report, and are not kept.
+// Warnings about how a newly stored file affects the rest of the archive. They appear in the ingest's report, and are
+// not stored.
 
 import { listTables } from '../../../db/curation/curation-tables.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
@@ -13,41 +14,56 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { loadWayFinder } from '../frames/stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 
-/** A network has one series of a station, so a file of some years only would hide the others. */
-function doubtSeries(solution: Dataset, rival: Dataset, both: readonly Position[]): Notice[] {
-  const [current, hidden] = solution.supersededAt === null ? [solution, rival] : [rival, solution];
-  const [kept, lost] = [current, hidden].map(({ id }) => both.filter(({ solutionId }) => solutionId === id).length);
-  const isWhole =
-    kept >= 0.95 * lost && current.firstEpoch <= hidden.firstEpoch + WEEK && current.statedFrame === hidden.statedFrame;
-  return isWhole
+/**
+ * A network has only one current series for each station, so a file that covers only some years would hide the other
+ * years. This warns unless the current series has 95% as many positions as the superseded one, starts at most a week
+ * later, and is in the same frame.
+ */
+function seriesRevisionWarnings(dataset: Dataset, other: Dataset, positions: readonly Position[]): Notice[] {
+  const [current, superseded] = dataset.supersededAt === null ? [dataset, other] : [other, dataset];
+  const [currentCount, supersededCount] = [current, superseded].map(
+    ({ id }) => positions.filter(({ solutionId }) => solutionId === id).length,
+  );
+  const isFullReplacement =
+    currentCount >= 0.95 * supersededCount &&
+    current.firstEpoch <= superseded.firstEpoch + WEEK &&
+    current.statedFrame === superseded.statedFrame;
+  return isFullReplacement
     ? []
     : [
         notice(
           'DOUBTFUL_REVISION',
-          `Only ${current.fileName} counts as this station's series, and ${hidden.fileName} starts earlier, has more positions or names another frame. Join the files, or ingest them into different networks.`,
-          both.map(({ stationId }) => codeOfId(stationId)),
+          `A network has one series for each station, so only ${current.fileName} is used, although ${superseded.fileName} starts earlier, has more positions or names another frame. Join the files, or ingest them into different networks.`,
+          positions.map(({ stationId }) => codeOfId(stationId)),
         ),
       ];
 }
 
-/** Two producers' files of one week look like revisions once they are in one network, and one would hide the other. */
-export async function doubtRevision(db: Db, solution: Dataset, rival: Dataset): Promise<Notice[]> {
-  const both = await positionsIn(db, [solution, rival], 'published');
-  const shared = solution.stationCount + rival.stationCount - new Set(both.map(({ stationId }) => stationId)).size;
-  if (solution.kind === 'series' && shared > 0) return doubtSeries(solution, rival, both);
-  const isSameAgency = solution.kind === 'solution' && rival.kind === 'solution' && solution.agency === rival.agency;
-  if (isSameAgency && 2 * shared >= Math.max(solution.stationCount, rival.stationCount)) return [];
+/**
+ * Warns if a file may not be meant as a revision of `other`. If two producers' files for the same week are ingested
+ * into one network, they look like revisions, and one hides the other.
+ */
+export async function revisionWarnings(db: Db, dataset: Dataset, other: Dataset): Promise<Notice[]> {
+  const positions = await positionsIn(db, [dataset, other], 'published');
+  const sharedCount =
+    dataset.stationCount + other.stationCount - new Set(positions.map(({ stationId }) => stationId)).size;
+  if (dataset.kind === 'series' && sharedCount > 0) return seriesRevisionWarnings(dataset, other, positions);
+  const isSameAgency = dataset.kind === 'solution' && other.kind === 'solution' && dataset.agency === other.agency;
+  if (isSameAgency && 2 * sharedCount >= Math.max(dataset.stationCount, other.stationCount)) return [];
   return [
     notice(
       'DOUBTFUL_REVISION',
-      `It is taken as a revision of ${rival.fileName}, but comes from another agency or has mostly other stations. If both should count, ingest them into different networks; --make-current brings the other one back.`,
+      `This file is taken as a revision of ${other.fileName}, but it comes from another agency or has mostly different stations. To use both files, ingest them into different networks. To make the superseded file current, ingest it again with --make-current.`,
     ),
   ];
 }
 
-/** A namesake that arrives can leave a list's jumps without a clear owner. */
-export async function doubtJumps(db: Db, solution: Dataset): Promise<Notice[]> {
-  const stations = await namesakesIn(db, solution);
+/**
+ * Warns if the dataset has a station that shares its code with another, so that it is unclear which of them an imported
+ * jump belongs to.
+ */
+export async function undecidedJumpWarnings(db: Db, dataset: Dataset): Promise<Notice[]> {
+  const stations = await namesakesIn(db, dataset);
   if (stations.length === 0) return [];
   const undecided = await Promise.all(
     (await listTables(db)).map(async ({ id }) => [...(await acceptedJumps(db, id, stations)).undecided]),
@@ -57,15 +73,25 @@ export async function doubtJumps(db: Db, solution: Dataset): Promise<Notice[]> {
     : [
         notice(
           'JUMPS_NOT_APPLIED',
-          `Imported jumps act on no station where stations at different places share a code: ${listed(undecided.flat())}. Import the list again with --network.`,
+          `Imported jumps apply to no station, because these stations at different places share a code: ${listed(undecided.flat())}. Import the jump list again with --network, to say which station is meant.`,
           undecided.flat().map(codeOfId),
         ),
       ];
 }
 
-/** A series whose file names a frame keeps it, whatever is stated. */
-export async function doubtFrame(db: Db, { id, kind }: Dataset, stated: string): Promise<Notice[]> {
-  const own = kind === 'series' ? (await datasetsById(db, [id]))[0].statedFrame : stated;
-  if (own === null || own === stated || (await loadWayFinder(db))(own, stated)?.path.length === 1) return [];
-  return [notice('FRAME_FROM_FILE', `The file names the frame ${own}, so it is not taken to stand in ${stated}.`)];
+/** Warns if a station series keeps the frame that its file names, and that frame is not the stated one. */
+export async function statedFrameWarnings(db: Db, { id, kind }: Dataset, stated: string): Promise<Notice[]> {
+  const storedFrame = kind === 'series' ? (await datasetsById(db, [id]))[0].statedFrame : stated;
+  if (
+    storedFrame === null ||
+    storedFrame === stated ||
+    (await loadWayFinder(db))(storedFrame, stated)?.path.length === 1
+  )
+    return [];
+  return [
+    notice(
+      'FRAME_FROM_FILE',
+      `The file names the frame ${storedFrame}. The series keeps that frame, and not the stated frame ${stated}.`,
+    ),
+  ];
 }

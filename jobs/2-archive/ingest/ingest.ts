@@ -1,3 +1,6 @@
+// Ingests solutions and station series: has the worker threads read the files, stores them in order, and reports on
+// each.
+
 import { restoreRevision } from '../../../db/ingest/revisions.js';
 import {
   type Declared,
@@ -16,12 +19,12 @@ import { patiently } from '../../1-base/timing/patiently.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { validStatedFrame } from '../frames/stated-frames.js';
 import { warningsOf } from '../solutions/solution-warnings.js';
-import { doubtFrame, doubtJumps, doubtRevision } from './doubts.js';
+import { revisionWarnings, statedFrameWarnings, undecidedJumpWarnings } from './doubts.js';
 import type { Prepared } from './prepare.js';
 import { prepareSolution } from './prepare.js';
 
 export interface IngestOptions extends Declared {
-  /** By default, the agency in each file's header. */
+  /** The network to ingest into. By default, it is named after the agency in each file's header. */
   readonly network?: string;
 
   /** Each file becomes the current revision, even one that is older or already superseded. */
@@ -37,22 +40,30 @@ export type FileReport = { readonly path: string } & (
   | { readonly outcome: 'failed'; readonly message: string }
 );
 
-/** Long enough for a database to restart. */
-const PATIENCE_MS = 60_000;
-const PATIENTLY: Retrying = (work) => patiently(work, (waitedMs) => waitedMs < PATIENCE_MS);
+/** How long an ingest waits for a database that is unavailable. It is long enough for a restart. */
+const DATABASE_WAIT_MS = 60_000;
+const WAIT_FOR_DATABASE: Retrying = (work) => patiently(work, (waitedMs) => waitedMs < DATABASE_WAIT_MS);
 
-async function conclude(db: Db, { outcome, solution, rival }: Stored, makeCurrent = false): Promise<StoredReport> {
-  if (makeCurrent && solution.supersededAt !== null) {
-    await restoreRevision(db, solution);
+/** Makes the dataset current if that was asked for, and collects its warnings. */
+async function finishStoring(
+  db: Db,
+  { outcome, solution: dataset, rival }: Stored,
+  makeCurrent = false,
+): Promise<StoredReport> {
+  if (makeCurrent && dataset.supersededAt !== null) {
+    await restoreRevision(db, dataset);
     return {
       outcome: 'revised',
-      solution: { ...solution, supersededAt: null },
-      warnings: (await warningsOf(db, [solution]))[0],
+      solution: { ...dataset, supersededAt: null },
+      warnings: (await warningsOf(db, [dataset]))[0],
     };
   }
-  if (outcome === 'unchanged') return { outcome, solution, warnings: [] };
-  const doubts = [...(rival ? await doubtRevision(db, solution, rival) : []), ...(await doubtJumps(db, solution))];
-  return { outcome, solution, warnings: [...(await warningsOf(db, [solution]))[0], ...doubts] };
+  if (outcome === 'unchanged') return { outcome, solution: dataset, warnings: [] };
+  const archiveWarnings = [
+    ...(rival ? await revisionWarnings(db, dataset, rival) : []),
+    ...(await undecidedJumpWarnings(db, dataset)),
+  ];
+  return { outcome, solution: dataset, warnings: [...(await warningsOf(db, [dataset]))[0], ...archiveWarnings] };
 }
 
 export async function storePrepared(
@@ -68,28 +79,28 @@ export async function storePrepared(
   return retrying(async () => {
     if (prepared.kind === 'known' && (scope || statedFrame))
       await db.transaction().execute((transaction) => declare(transaction, stored.solution, declared));
-    const report = await conclude(db, stored, makeCurrent);
+    const report = await finishStoring(db, stored, makeCurrent);
     return statedFrame
-      ? { ...report, warnings: [...report.warnings, ...(await doubtFrame(db, stored.solution, statedFrame))] }
+      ? { ...report, warnings: [...report.warnings, ...(await statedFrameWarnings(db, stored.solution, statedFrame))] }
       : report;
   });
 }
 
-async function store(
+async function storeAndReport(
   workspace: Workspace,
   path: string,
   preparing: Promise<Prepared>,
   options: IngestOptions,
-  filesAfter: number,
+  remainingCount: number,
 ): Promise<FileReport> {
   try {
-    return { path, ...(await storePrepared(workspace, await preparing, options, PATIENTLY)) };
+    return { path, ...(await storePrepared(workspace, await preparing, options, WAIT_FOR_DATABASE)) };
   } catch (error) {
     const fault = faultOf(error);
     if (fault)
       throw new DensifyError(
         fault.code,
-        `${path}: ${fault.message} The ingest stopped here. Files not tried: ${filesAfter}.`,
+        `${path}: ${fault.message} The ingest stopped here. Files not tried: ${remainingCount}.`,
       );
     const { message } = error as Error;
     return {
@@ -101,9 +112,10 @@ async function store(
 }
 
 /**
- * Threads prepare the files side by side, a few ahead. They are stored in the order given, each in its own transaction,
- * so that revisions do not depend on which thread was faster. A file's failure is reported, and stops nothing.
- * A lost database is waited for. One that stays away ends the ingest, and so does a full disk.
+ * Worker threads prepare the files in parallel, a few files ahead. The files are stored in the order given, each in its
+ * own transaction, so that revisions do not depend on which thread was faster. A file that fails is reported, and the
+ * ingest continues. If the database becomes unavailable, the ingest waits for it. The ingest ends if the database stays
+ * unavailable or its disk is full.
  */
 export async function* ingest(
   workspace: Workspace,
@@ -112,16 +124,22 @@ export async function* ingest(
 ): AsyncGenerator<FileReport> {
   const network = options.network === undefined ? undefined : validName('network', options.network);
   if (options.statedFrame !== undefined) await validStatedFrame(workspace.db, options.statedFrame);
-  const ahead: Promise<Prepared>[] = [];
+  const inPreparation: Promise<Prepared>[] = [];
   let next = 0;
   for (const [i, path] of files.entries()) {
-    while (next < files.length && ahead.length <= workspace.threads.count) {
+    while (next < files.length && inPreparation.length <= workspace.threads.count) {
       const task = { path: files[next++], network };
-      const preparing = PATIENTLY(() => workspace.threads.run(prepareSolution, task));
-      // Its failure is heard when its turn comes.
+      const preparing = WAIT_FOR_DATABASE(() => workspace.threads.run(prepareSolution, task));
+      // Prevents an unhandled rejection. The failure is reported when this file's turn comes to be stored.
       preparing.catch(() => {});
-      ahead.push(preparing);
+      inPreparation.push(preparing);
     }
-    yield await store(workspace, path, ahead.shift() as Promise<Prepared>, options, files.length - i - 1);
+    yield await storeAndReport(
+      workspace,
+      path,
+      inPreparation.shift() as Promise<Prepared>,
+      options,
+      files.length - i - 1,
+    );
   }
 }

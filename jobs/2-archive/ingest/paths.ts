@@ -1,15 +1,20 @@
+// Expands the files, folders and glob patterns of a command line into a list of files.
+
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
 
-export interface Found {
-  /** Arguments in their order, and each one's files by name. */
+export interface FoundFiles {
+  /** In the order of the arguments. The files of one argument are sorted by name. */
   readonly files: readonly string[];
   /** A message for each argument that names no file. */
   readonly problems: readonly string[];
 }
 
-/** Every file below, except hidden ones. Whatever cannot be listed counts as a file, and is reported when it is read. */
+/**
+ * Every file under `path`, except hidden ones. A path that cannot be listed is treated as a file, so any error is
+ * reported when it is read.
+ */
 async function filesUnder(path: string, visited: Set<string>): Promise<string[]> {
   let names: string[];
   try {
@@ -25,8 +30,8 @@ async function filesUnder(path: string, visited: Set<string>): Promise<string[]>
   return files.flat();
 }
 
-/** Files, folders and glob patterns. */
-export async function findFiles(paths: readonly string[]): Promise<Found> {
+/** Each of `paths` is a file, a folder or a glob pattern. */
+export async function findFiles(paths: readonly string[]): Promise<FoundFiles> {
   const files = new Set<string>();
   const problems: string[] = [];
   for (const path of paths) {

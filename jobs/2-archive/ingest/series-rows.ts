@@ -1,3 +1,5 @@
+// Converts a station series, as read from its file, into the rows that the archive stores.
+
 import type { NewSolution } from '../../../db/ingest/store-solution.js';
 import type { StationSeries } from '../../../formats/series/read.js';
 import { readerNotices } from '../../1-base/notices/making.js';
@@ -17,7 +19,7 @@ export function seriesRows(series: StationSeries, contentSha256: string): Omit<N
       dataStart: first,
       dataEnd: last,
 
-      // These files have no date of their own. The one that reaches furthest is the newest.
+      // A series file has no creation date, so the file whose data ends last counts as the newest revision.
       createdAt: last,
 
       statedFrame: series.frame,

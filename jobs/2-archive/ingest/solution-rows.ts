@@ -1,3 +1,5 @@
+// Converts a solution, as read from a file or made by a combination, into the rows that the archive stores.
+
 import type { NewSolution, SolutionFacts } from '../../../db/ingest/store-solution.js';
 import { packCovariance } from '../../../db/solutions/covariances.js';
 import type { StationSolution } from '../../../formats/sinex/solution.js';
@@ -9,15 +11,25 @@ import type { Equipment } from '../../../geodesy/equipment/equipment.js';
 import { notice } from '../../1-base/notices/notice.js';
 import { detailOf } from '../solutions/stated.js';
 
-function packed({ covariance }: Coordinates): Uint8Array[] | undefined {
+function packedMatrix({ covariance }: Coordinates): Uint8Array[] | undefined {
   return covariance.kind === 'full' ? packCovariance(covariance.matrix) : undefined;
 }
 
-/** Many producers give the span of the data in the place of an item's own, which would make each week's look new. */
-function withoutOwnSpan(item: Equipment, ...spans: readonly { start: Epoch | null; end: Epoch | null }[]): Equipment {
-  const isEdge = (time: Epoch | null, side: 'start' | 'end'): boolean =>
+/**
+ * Many producers give the span of the solution's data as an item's installation and removal dates. Such dates are
+ * dropped, because they would make the equipment look new every week.
+ */
+function withoutDataSpanDates(
+  item: Equipment,
+  ...spans: readonly { start: Epoch | null; end: Epoch | null }[]
+): Equipment {
+  const isDataSpanEdge = (time: Epoch | null, side: 'start' | 'end'): boolean =>
     spans.some((span) => time !== null && Math.abs(time - (span[side] ?? Infinity)) <= MINUTE);
-  return { ...item, from: isEdge(item.from, 'start') ? null : item.from, to: isEdge(item.to, 'end') ? null : item.to };
+  return {
+    ...item,
+    from: isDataSpanEdge(item.from, 'start') ? null : item.from,
+    to: isDataSpanEdge(item.to, 'end') ? null : item.to,
+  };
 }
 
 export function solutionRows(
@@ -27,8 +39,11 @@ export function solutionRows(
   const { header, period, published, free } = solution;
   const publishedBlocks = stationBlocks(published.covariance);
   const freeBlocks = free && stationBlocks(free.covariance);
-  const best = free ?? published;
-  const inner = best.covariance.kind === 'full' ? innerBlocks(best.xyz, best.covariance) : undefined;
+  const freeOrPublished = free ?? published;
+  const inner =
+    freeOrPublished.covariance.kind === 'full'
+      ? innerBlocks(freeOrPublished.xyz, freeOrPublished.covariance)
+      : undefined;
   return {
     facts: {
       kind: 'solution',
@@ -55,10 +70,10 @@ export function solutionRows(
       published: { xyz: published.xyz[i], block: publishedBlocks[i] },
       free: free && freeBlocks && { xyz: free.xyz[i], block: freeBlocks[i] },
       innerBlock: inner?.[i],
-      equipment: solution.equipment[i].map((item) => withoutOwnSpan(item, period, solution.stations[i])),
+      equipment: solution.equipment[i].map((item) => withoutDataSpanDates(item, period, solution.stations[i])),
     })),
-    publishedMatrix: packed(published),
-    freeMatrix: free && packed(free),
+    publishedMatrix: packedMatrix(published),
+    freeMatrix: free && packedMatrix(free),
     detail: detailOf(solution),
     earth: solution.earth,
   };

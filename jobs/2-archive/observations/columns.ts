@@ -12,7 +12,7 @@ import {
 } from '../../../geodesy/stack/observations.js';
 import { type Corrections, corrected, isCorrected } from './corrections.js';
 import { type ObservedStation, positionCount } from './coverage.js';
-import { type EarlierReading, splitByAge } from './earlier.js';
+import { type EarlierReading, splitByEarlierReading } from './earlier.js';
 import type { ObservationSource } from './source.js';
 
 /** Corrects the rows from `first` up to `end`, in place. */
@@ -24,7 +24,10 @@ function correctRows(corrections: Corrections, table: Observations, first: numbe
   }
 }
 
-/** Datasets that stand in a frame are read as published, and the others free of their constraints. */
+/**
+ * Datasets that stand in a frame are read as published. The others are read with their constraints removed. Positions
+ * that `earlier` already has are copied from it.
+ */
 export async function observationsOf(
   db: Db,
   { datasets, corrections, from, to }: ObservationSource,
@@ -34,20 +37,27 @@ export async function observationsOf(
 ): Promise<Observations> {
   const [recordIds, count] = [stations.flatMap(({ station }) => station.recordIds), positionCount(stations)];
   const table = emptyObservations(count);
-  const { old, fresh } = splitByAge(datasets, earlier);
+  const { old, fresh } = splitByEarlierReading(datasets, earlier);
   const onRows = (done: number): void => progress(done / count);
   let next = 0;
-  const read = async (some: readonly Dataset[], records: readonly number[]): Promise<void> => {
+  const read = async (datasetsToRead: readonly Dataset[], records: readonly number[]): Promise<void> => {
     const first = next;
     for (const variant of ['published', 'inner'] as const) {
-      const own = some.filter(({ id }) => corrections.inFrame.has(id) === (variant === 'published'));
-      next = await readObservations(db, { datasets: own, from, to, recordIds: records }, variant, table, next, onRows);
+      const ofVariant = datasetsToRead.filter(({ id }) => corrections.inFrame.has(id) === (variant === 'published'));
+      next = await readObservations(
+        db,
+        { datasets: ofVariant, from, to, recordIds: records },
+        variant,
+        table,
+        next,
+        onRows,
+      );
     }
     correctRows(corrections, table, first, next);
   };
   if (earlier) {
     const { observations } = earlier;
-    const [records, ids, had] = [recordIds, old.map(({ id }) => id), earlier.recordIds].map(
+    const [records, ids, earlierRecords] = [recordIds, old.map(({ id }) => id), earlier.recordIds].map(
       (values) => new Set(values),
     );
     const [rows] = groupRows(observations.record.length, 1, (row) =>
@@ -57,7 +67,7 @@ export async function observationsOf(
     next = rows.length;
     await read(
       old,
-      recordIds.filter((id) => !had.has(id)),
+      recordIds.filter((id) => !earlierRecords.has(id)),
     );
   }
   await read(fresh, recordIds);

@@ -21,15 +21,18 @@ export interface Corrections {
 }
 
 export interface CorrectionRequest {
-  /** The frame to bring the positions into. By default, that of the latest dataset. */
+  /** The frame to transform the positions into. By default, the stated frame of the latest dataset. */
   readonly frameName?: string;
   /** The loaded frame of that name, if there is one. */
   readonly frame?: Frame;
-  /** Takes a solution without a stated frame to stand in that frame already. */
+  /** Assumes that a solution without a stated frame already stands in `frameName`. */
   readonly assumesFrame?: boolean;
 }
 
-/** Datasets that cannot reach the frame that is asked for are brought into the frame of the latest of them, if possible. */
+/**
+ * If the datasets cannot all be transformed into the requested frame, they are transformed into the frame of the latest
+ * dataset, where that is possible.
+ */
 export function correctionsOf(
   find: WayFinder,
   datasets: readonly Dataset[],
@@ -78,7 +81,7 @@ function transformationOf(
   return transformation && transformation.path.length > 1 ? transformation : undefined;
 }
 
-/** Every frame from the dataset's own to the common one. */
+/** The names of the frames that a dataset's transformation passes through, from its own frame to the common frame. */
 export function framePathOf(corrections: Corrections, datasetId: number): readonly string[] | undefined {
   return (corrections.afterAlignment ?? corrections.transformations.get(datasetId))?.path;
 }

@@ -1,4 +1,6 @@
-// Which stations a source holds, and when. This is known before any position is read.
+// Finds which stations an observation source has, with the time span and number of their positions, before any position
+// is read.
+
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Coverage, coverageIn } from '../../../db/solutions/observations.js';
 import { datasetsById } from '../../../db/solutions/solutions.js';
@@ -6,7 +8,7 @@ import type { Db } from '../../../db/sql/connect.js';
 import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { extent, sum } from '../../../geodesy/numerics/statistics.js';
-import { type EarlierReading, splitByAge } from './earlier.js';
+import { type EarlierReading, splitByEarlierReading } from './earlier.js';
 import type { ObservationSource } from './source.js';
 
 /** A station, with the time span and the number of its positions in a source. */
@@ -15,7 +17,7 @@ export interface ObservedStation extends Omit<Coverage, 'recordId'> {
 }
 
 /** Joins the coverages of several records, or of one record in several sets of datasets. */
-function together(parts: readonly Omit<Coverage, 'recordId'>[]): Omit<Coverage, 'recordId'> {
+function mergeCoverages(parts: readonly Omit<Coverage, 'recordId'>[]): Omit<Coverage, 'recordId'> {
   const { min, max } = extent(parts.flatMap(({ from, to }) => [from, to]));
   return { from: min, to: max, count: sum(parts.map(({ count }) => count)) };
 }
@@ -27,30 +29,38 @@ export async function coveragesOf(
   earlier?: EarlierReading,
 ): Promise<Coverage[][]> {
   const current = new Set(datasets.map(({ id }) => id));
-  const goneIds = earlier?.datasetIds.filter((id) => !current.has(id)) ?? [];
-  const gone = await datasetsById(db, goneIds);
+  const droppedIds = earlier?.datasetIds.filter((id) => !current.has(id)) ?? [];
+  const dropped = await datasetsById(db, droppedIds);
   return Promise.all(
     networks.map(async ({ id }, k) => {
-      const own = (some: readonly Dataset[]): Dataset[] => some.filter(({ networkId }) => networkId === id);
-      const { old, fresh } = splitByAge(own(datasets), earlier);
+      const inNetwork = (candidates: readonly Dataset[]): Dataset[] =>
+        candidates.filter(({ networkId }) => networkId === id);
+      const { old, fresh } = splitByEarlierReading(inNetwork(datasets), earlier);
       const added = await coverageIn(db, { datasets: fresh, from, to });
-      const lost = groupBy(await coverageIn(db, { datasets: own(gone), from, to }), ({ recordId }) => recordId);
-      // A record that has lost its first or last position has to be looked up again. Any other only has fewer.
+      const lost = groupBy(
+        await coverageIn(db, { datasets: inNetwork(dropped), from, to }),
+        ({ recordId }) => recordId,
+      );
+      // If a dataset that is no longer current had a record's first or last position, the record's coverage must be
+      // read again. For any other record, only the count falls.
       const before = earlier?.coverages[k] ?? [];
-      const isCut = (one: Coverage): boolean =>
-        lost.get(one.recordId)?.some((part) => part.from <= one.from || part.to >= one.to) ?? false;
-      const again = await coverageIn(db, {
+      const hasLostAnEnd = (coverage: Coverage): boolean =>
+        lost.get(coverage.recordId)?.some((part) => part.from <= coverage.from || part.to >= coverage.to) ?? false;
+      const reread = await coverageIn(db, {
         datasets: old,
         from,
         to,
-        recordIds: before.filter(isCut).map(({ recordId }) => recordId),
+        recordIds: before.filter(hasLostAnEnd).map(({ recordId }) => recordId),
       });
       const kept = before
-        .filter((one) => !isCut(one))
-        .map((one) => ({ ...one, count: one.count - together(lost.get(one.recordId) ?? []).count }));
-      return [...groupBy([...kept, ...again, ...added], ({ recordId }) => recordId)].map(([recordId, parts]) => ({
+        .filter((coverage) => !hasLostAnEnd(coverage))
+        .map((coverage) => ({
+          ...coverage,
+          count: coverage.count - mergeCoverages(lost.get(coverage.recordId) ?? []).count,
+        }));
+      return [...groupBy([...kept, ...reread, ...added], ({ recordId }) => recordId)].map(([recordId, parts]) => ({
         recordId,
-        ...together(parts),
+        ...mergeCoverages(parts),
       }));
     }),
   );
@@ -67,7 +77,7 @@ export async function observedStations(
   );
   const byStation = (coverage: readonly Coverage[]): ObservedStation[] =>
     [...groupBy(coverage, ({ recordId }) => byRecord.get(recordId)?.id).values()]
-      .map((records) => ({ station: byRecord.get(records[0].recordId) as Station, ...together(records) }))
+      .map((records) => ({ station: byRecord.get(records[0].recordId) as Station, ...mergeCoverages(records) }))
       .sort((a, b) => (a.station.id < b.station.id ? -1 : 1));
   return { all: byStation(coverages.flat()), byNetwork: coverages.map(byStation) };
 }

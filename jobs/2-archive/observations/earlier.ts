@@ -12,8 +12,8 @@ export interface EarlierReading {
   readonly observations: Observations;
 }
 
-/** The datasets that the earlier run has read, and the others. */
-export function splitByAge(
+/** Splits the datasets into those that the earlier run has read (`old`) and those that it has not (`fresh`). */
+export function splitByEarlierReading(
   datasets: readonly Dataset[],
   earlier?: EarlierReading,
 ): { old: Dataset[]; fresh: Dataset[] } {

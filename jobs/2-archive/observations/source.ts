@@ -1,4 +1,6 @@
-// Which data a stack, a search for jumps or an earthquake's offsets are computed from.
+// An observation source: the datasets and corrections from which a stack, a detection or an earthquake's offsets are
+// computed.
+
 import type { CurationTable } from '../../../db/curation/curation-tables.js';
 import type { Entry } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -11,24 +13,24 @@ import { type Corrections, loadCorrections } from './corrections.js';
 
 export interface SourceRequest {
   readonly networks: readonly Network[];
-  /** A station series is cut to this time. A solution counts whole if its epoch lies within it. */
+  /** The time range. A station series is cut to it. A solution is used whole if its epoch lies within it. */
   readonly from?: Epoch;
   readonly to?: Epoch;
   /** The archive is read as it stood at this instant. */
   readonly asOf: Epoch;
   readonly table: CurationTable;
-  /** For a preview: versions of the table's entries that count although they are not stored. */
+  /** For a preview: new versions of the table's entries, which are applied although they are not stored. */
   readonly pending?: readonly Entry[];
 }
 
 export interface ObservationSource extends SourceRequest {
   readonly datasets: readonly Dataset[];
-  /** The days and sessions that are left out, because their network has the whole week too. */
+  /** The daily and session solutions that are left out, because their network also has the weekly solution. */
   readonly containedSolutions: readonly Dataset[];
   readonly corrections: Corrections;
 }
 
-/** The datasets that were current at `asOf`. `excluded` holds ids or file names. */
+/** The datasets that were current at `asOf`, except those whose id or file name is in `excluded`. */
 export async function chooseDatasets(
   db: Db,
   {
@@ -40,13 +42,15 @@ export async function chooseDatasets(
   excluded: readonly (string | null)[] = [],
 ): Promise<Pick<ObservationSource, 'datasets' | 'containedSolutions'>> {
   const listed = await listDatasets(db, { networkIds: networks.map(({ id }) => id), from, to, asOf });
-  const names = new Set(excluded);
-  const all = listed.filter(({ key, fileName }) => !names.has(key) && !names.has(fileName));
+  const excludedNames = new Set(excluded);
+  const all = listed.filter(({ key, fileName }) => !excludedNames.has(key) && !excludedNames.has(fileName));
   const contained = containedIn(all);
-  return { datasets: all.filter((one) => !contained.has(one)), containedSolutions: [...contained] };
+  return { datasets: all.filter((dataset) => !contained.has(dataset)), containedSolutions: [...contained] };
 }
 
-/** All of the networks' data. Datasets that stand in a frame are brought into the frame of the latest. */
+/**
+ * Opens all of the networks' data. Datasets that stand in a frame are transformed into the frame of the latest of them.
+ */
 export async function openSource(db: Db, request: SourceRequest): Promise<ObservationSource> {
   const chosen = await chooseDatasets(db, request);
   return { ...request, ...chosen, corrections: await loadCorrections(db, chosen.datasets) };

@@ -1,4 +1,5 @@
-// Puts the archive's stations and datasets into the terms of geodesy/stack.
+// Converts the archive's stations and datasets into the input of geodesy/stack.
+
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
@@ -6,13 +7,13 @@ import type { StackInput, StackOptions, StackStation } from '../../../geodesy/st
 import { type SolutionSpan, unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
 import { groupRows, type Observations } from '../../../geodesy/stack/observations.js';
 import { earthquakesIn } from '../../../geodesy/stations/jump.js';
-import { type AcceptedPeriod, covers } from '../tables/periods.js';
+import { type AcceptedPeriod, periodCovers } from '../tables/periods.js';
 import type { ObservationSource } from './source.js';
 
-/** A station, and what the table, the catalogue and the frame say of it. */
+/** A station, with what the curation table, the earthquake catalogue and the frame say about it. */
 export interface StationFacts extends Omit<StackStation, 'id' | 'rows'> {
   readonly station: Station;
-  /** Its positions in these periods are left out. */
+  /** The station's outlier periods, in which its positions are left out. */
   readonly periods: readonly Omit<AcceptedPeriod, 'stationId'>[];
 }
 
@@ -60,7 +61,7 @@ export function stackInput(
       const usable = options.relaxation ? unmixed(rows[i], earthquakesIn(facts.jumps)) : rows[i];
       const isOutlier = (row: number): boolean =>
         periods.some((period) =>
-          covers(period, observations.epoch[row], networkOf.get(observations.solution[row]) as number),
+          periodCovers(period, observations.epoch[row], networkOf.get(observations.solution[row]) as number),
         );
       return { ...facts, id: station.id, rows: periods.length > 0 ? usable.filter((row) => !isOutlier(row)) : usable };
     }),

@@ -1,4 +1,5 @@
-// A history names a solution for each point. Reading those again would take longer than reading the points.
+// Caches the current datasets. Each point of a station history refers to its dataset, and reading those datasets for
+// every request would take longer than reading the points.
 
 import { LRUCache } from 'lru-cache';
 import type { Network } from '../../../db/networks/networks.js';
@@ -6,29 +7,35 @@ import type { Dataset } from '../../../db/solutions/dataset.js';
 import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 
-/** Only `supersededAt` and `statedFrame` ever change. A key has the solution's id, and its network's count of statements. */
-type SolutionCache = LRUCache<string, Dataset>;
+/**
+ * Only `supersededAt` and `statedFrame` of a dataset ever change. The key is the dataset's id and its network's
+ * `statementCount`, so a change of the stated frame invalidates the entry.
+ */
+type DatasetCache = LRUCache<string, Dataset>;
 
-const MOST_SOLUTIONS = 50_000;
+const MOST_DATASETS = 50_000;
 
-function solutionCache(): SolutionCache {
-  return new LRUCache({ maxSize: MOST_SOLUTIONS, sizeCalculation: () => 1 });
+function datasetCache(): DatasetCache {
+  return new LRUCache({ maxSize: MOST_DATASETS, sizeCalculation: () => 1 });
 }
 
-/** In the order of `ids`, which the caller has just seen to be current. */
+/**
+ * Returns the datasets in the order of `ids`. The caller must have just found them to be current, because the cache
+ * does not notice when a dataset is superseded.
+ */
 export async function currentSolutions(
   { db, caches }: Workspace,
   network: Network,
   ids: readonly number[],
 ): Promise<Dataset[]> {
-  const cache = caches.of(solutionCache);
+  const cache = caches.of(datasetCache);
   const keyOf = (id: number): string => `${id} ${network.statementCount}`;
-  const known = ids.map((id) => cache.get(keyOf(id)));
+  const cached = ids.map((id) => cache.get(keyOf(id)));
   const read = await datasetsById(
     db,
-    ids.filter((_, i) => !known[i]),
+    ids.filter((_, i) => !cached[i]),
   );
-  const byId = new Map(read.map((solution) => [solution.id, solution]));
-  for (const solution of read) if (solution.supersededAt === null) cache.set(keyOf(solution.id), solution);
-  return ids.map((id, i) => known[i] ?? (byId.get(id) as Dataset));
+  const byId = new Map(read.map((dataset) => [dataset.id, dataset]));
+  for (const dataset of read) if (dataset.supersededAt === null) cache.set(keyOf(dataset.id), dataset);
+  return ids.map((id, i) => cached[i] ?? (byId.get(id) as Dataset));
 }

@@ -1,4 +1,4 @@
-// When two solutions hold the same data, which a combination or a stack would count twice.
+// Recognises solutions that contain the same data, which a combination or a stack would otherwise count twice.
 
 import type { Lineage } from '../../../db/solutions/combinations.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
@@ -6,13 +6,19 @@ import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 
-/** Headers overhang their data by hours. */
-const OVERHANG = DAY;
+/** The tolerance in comparing time spans, because the span in a header can extend hours beyond the data. */
+const SPAN_TOLERANCE = DAY;
 
 function isWithin(part: Solution, start: number, end: number): boolean {
-  return part.dataStart >= start - OVERHANG && part.dataEnd <= end + OVERHANG && start < part.epoch && part.epoch < end;
+  return (
+    part.dataStart >= start - SPAN_TOLERANCE &&
+    part.dataEnd <= end + SPAN_TOLERANCE &&
+    start < part.epoch &&
+    part.epoch < end
+  );
 }
 
+/** Whether `part` is a daily or session solution within the weekly solution `week`. */
 export function isPartOf(part: Solution, week: Solution): boolean {
   return (
     week.span === 'WEEK' &&
@@ -21,15 +27,21 @@ export function isPartOf(part: Solution, week: Solution): boolean {
   );
 }
 
-/** The days and sessions whose week the same network has too. The week stands for them. */
+/**
+ * The daily and session solutions for which the same network also has the weekly solution, which is used in their
+ * place.
+ */
 export function containedIn(datasets: readonly Dataset[]): Set<Dataset> {
   const byWeek = groupBy(datasets.filter(isSolution), ({ networkId, gpsWeek }) => `${networkId} ${gpsWeek}`);
   return new Set(
-    [...byWeek.values()].flatMap((some) => some.filter((part) => some.some((week) => isPartOf(part, week)))),
+    [...byWeek.values()].flatMap((ofWeek) => ofWeek.filter((part) => ofWeek.some((week) => isPartOf(part, week)))),
   );
 }
 
-/** Pairs of one week and of different networks, made here from some of the same data. */
+/**
+ * The pairs of solutions, of the same week and different networks, whose lineages show that Densify made them from some
+ * of the same data.
+ */
 export function relatives(
   solutions: readonly Solution[],
   lineages: ReadonlyMap<number, Lineage>,
@@ -37,9 +49,9 @@ export function relatives(
   const areRelated = (a: Solution, b: Solution): boolean =>
     a.networkId !== b.networkId && (lineages.get(a.id) as Lineage).some((id) => lineages.get(b.id)?.includes(id));
   const weeks = groupBy(solutions, ({ gpsWeek }) => gpsWeek);
-  return [...weeks.values()].flatMap((some) =>
-    some.flatMap((a, i) =>
-      some
+  return [...weeks.values()].flatMap((ofWeek) =>
+    ofWeek.flatMap((a, i) =>
+      ofWeek
         .slice(i + 1)
         .filter((b) => areRelated(a, b))
         .map((b): [Solution, Solution] => [a, b]),
@@ -47,7 +59,10 @@ export function relatives(
   );
 }
 
-/** A Bernese file lists its own agency's steps as inputs, so one of the same agency and span does not show a combination. */
+/**
+ * Whether the input history of `whole` names the agency and time span of `part`. Inputs from the same agency are
+ * ignored, because a Bernese file lists its own processing steps as inputs without being a combination.
+ */
 export function isInputOf(part: Solution, whole: Solution): boolean {
   return (
     part.agency !== whole.agency &&
@@ -55,13 +70,16 @@ export function isInputOf(part: Solution, whole: Solution): boolean {
   );
 }
 
-/** The share of the first's stations that the second has too. */
+/** The fraction of the stations of `part` that are also in `whole`. */
 export function shareIn<Station>(part: readonly Station[], whole: readonly Station[]): number {
-  const held = new Set(whole);
-  return part.filter((station) => held.has(station)).length / part.length;
+  const inWhole = new Set(whole);
+  return part.filter((station) => inWhole.has(station)).length / part.length;
 }
 
-/** A header names an agency and a span, which can have several solutions. The one that it means shares most stations. */
+/**
+ * An input history identifies an input only by its agency and time span, which can fit several solutions. The solution
+ * that it means has most of its stations in `whole`.
+ */
 export function isMostlyIn<Station>(part: readonly Station[], whole: readonly Station[]): boolean {
   return shareIn(part, whole) > 0.5;
 }

@@ -1,3 +1,5 @@
+// Collects the warnings of a stored dataset, and builds notices that name the datasets that they are about.
+
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { isSolution } from '../../../db/solutions/dataset.js';
 import { namesIn, positionsOfEach } from '../../../db/solutions/positions.js';
@@ -15,78 +17,83 @@ import { nameCheck } from '../equipment/names.js';
 export const CONSTRAINTS_KEPT =
   'The constraints could not be removed, so the published solution is used, and may be distorted.';
 
-export function nameSolutions(solutions: readonly Dataset[]): string {
+/** Lists the datasets for a message, by file name, or by id if they have no file. */
+export function nameSolutions(datasets: readonly Dataset[]): string {
   return listed(
-    solutions.map(({ fileName, key }) => fileName ?? key),
+    datasets.map(({ fileName, key }) => fileName ?? key),
     5,
   );
 }
 
-/** Each warning once, after the solutions that it is about. */
+/** Merges warnings that have the same message, and puts the names of their datasets in front of it. */
 export function withTheirFiles(noted: readonly { warning: Notice; solution: Dataset }[]): Notice[] {
-  return [...groupBy(noted, ({ warning }) => warning.message).values()].map((some) => {
-    const { code, message } = some[0].warning;
-    const files = nameSolutions(some.map(({ solution }) => solution));
+  return [...groupBy(noted, ({ warning }) => warning.message).values()].map((group) => {
+    const { code, message } = group[0].warning;
+    const files = nameSolutions(group.map(({ solution }) => solution));
     return notice(
       code,
       `${files}: ${message}`,
-      some.flatMap(({ warning }) => warning.stations),
+      group.flatMap(({ warning }) => warning.stations),
     );
   });
 }
 
-/** One notice that starts with the names of some solutions, or none if there is no solution. */
-export function aboutSolutions(code: NoticeCode, some: readonly Dataset[], what: string): Notice[] {
-  return some.length > 0 ? [notice(code, `${nameSolutions(some)}: ${what}`)] : [];
+/** Returns one notice that is the names of the datasets followed by `statement`, or no notice if the list is empty. */
+export function aboutSolutions(code: NoticeCode, datasets: readonly Dataset[], statement: string): Notice[] {
+  return datasets.length > 0 ? [notice(code, `${nameSolutions(datasets)}: ${statement}`)] : [];
 }
 
-async function identityWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
+/** Warns of stations whose code and DOMES number another file gives for a position more than 1 km away. */
+async function identityWarnings(db: Db, datasets: readonly Dataset[]): Promise<Notice[][]> {
   const contested = await contestedStations(db);
-  if (contested.length === 0) return solutions.map(() => []);
+  if (contested.length === 0) return datasets.map(() => []);
   const positions = await positionsOfEach(
     db,
-    solutions,
+    datasets,
     'published',
     contested.flatMap(({ recordIds }) => recordIds),
   );
-  return solutions.map((_, i) => {
-    const here = contested.filter((station) => positions[i].some(({ stationId }) => stationId === station.id));
-    return here.map((station) => {
+  return datasets.map((_, i) => {
+    const inDataset = contested.filter((station) => positions[i].some(({ stationId }) => stationId === station.id));
+    return inDataset.map((station) => {
       const others = contested.filter(
         (other) => other !== station && other.code === station.code && other.domes === station.domes,
       );
       return notice(
         'STATION_KEPT_APART',
-        `${station.code} ${station.domes} is over 1 km from where another file puts it, so ${station.id} is kept apart from ${others.map(describeStation).join(' and ')}.`,
+        `${station.code} ${station.domes} is over 1 km from where another file puts it, so ${station.id} is treated as a different station from ${others.map(describeStation).join(' and ')}. Check the code and DOMES number in both files.`,
         [station.code],
       );
     });
   });
 }
 
-async function nameWarnings(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
+async function domesWarnings(db: Db, datasets: readonly Dataset[]): Promise<Notice[][]> {
   const catalogue = await storedCatalogue(db);
-  if (!catalogue) return solutions.map(() => []);
+  if (!catalogue) return datasets.map(() => []);
   const check = nameCheck(catalogue);
-  const sinex = solutions.filter(isSolution);
-  const bySolution = groupBy(await namesIn(db, sinex), ({ solutionId }) => solutionId);
-  return solutions.map(({ id }) => check(bySolution.get(id) ?? []));
+  const solutions = datasets.filter(isSolution);
+  const bySolution = groupBy(await namesIn(db, solutions), ({ solutionId }) => solutionId);
+  return datasets.map(({ id }) => check(bySolution.get(id) ?? []));
 }
 
-/** What validation noticed in each solution. Conflicts of identity, of names and with logs are not stored: they involve files that came later. */
-export async function warningsOf(db: Db, solutions: readonly Dataset[]): Promise<Notice[][]> {
-  const [identities, names, equipment] = await Promise.all([
-    identityWarnings(db, solutions),
-    nameWarnings(db, solutions),
-    equipmentWarnings(db, solutions),
+/**
+ * For each dataset, the warnings that were stored at ingest, and those about station identity, DOMES numbers and
+ * equipment. The last three kinds are computed on each call, because they depend on files that can arrive later.
+ */
+export async function warningsOf(db: Db, datasets: readonly Dataset[]): Promise<Notice[][]> {
+  const [identities, domes, equipment] = await Promise.all([
+    identityWarnings(db, datasets),
+    domesWarnings(db, datasets),
+    equipmentWarnings(db, datasets),
   ]);
-  return solutions.map(({ warnings, statedFrame }, i) => [
-    // A solution that stands in a frame is meant to have a tight datum.
+  return datasets.map(({ warnings, statedFrame }, i) => [
+    // A solution with a stated frame is meant to have a tight datum, so it gets no warning about unstated constraints.
     ...readNotices(warnings as StoredNotice[]).filter(
       ({ code }) => statedFrame === null || code !== 'UNSTATED_CONSTRAINTS',
     ),
     ...identities[i],
-    ...names[i],
+    ...domes[i],
     ...equipment[i],
   ]);
 }

@@ -1,3 +1,5 @@
+// Compares two curation tables, or one table at two times. "Here" is the first table, and "there" is the other.
+
 import { type Entry, endOf, isJump, startOf, typeOf } from '../../../db/curation/entries.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -21,7 +23,7 @@ export interface Pair {
   readonly there: Owned;
 }
 
-/** Each list is by code, and then oldest first. */
+/** Each list is ordered by station code, and then oldest first. */
 export interface Comparison {
   readonly onlyHere: readonly Owned[];
   readonly onlyThere: readonly Owned[];
@@ -29,23 +31,29 @@ export interface Comparison {
   readonly sameCount: number;
 }
 
-/** As `selectAll` has it: a period counts if any of it is in the range, and has no cause or kind. */
+/**
+ * Applies the filter as `selectAll` does. An outlier period passes if any part of it is in the time range, and never
+ * passes a filter on cause or kind.
+ */
 function passes(entry: Entry, { from = -Infinity, to = Infinity, causes, kinds }: EntryFilter): boolean {
   if (endOf(entry) < from || startOf(entry) > to) return false;
   if (!isJump(entry)) return !causes && !kinds;
   return (causes?.includes(entry.cause) ?? true) && (kinds?.includes(entry.kind) ?? true);
 }
 
+/**
+ * Whether two entries agree in their times, their status, and their kind (for jumps) or network (for outlier periods).
+ */
 function isAlike(a: Entry, b: Entry): boolean {
-  const rest = (entry: Entry): string => `${entry.status} ${isJump(entry) ? entry.kind : entry.networkId}`;
-  return isSameEvent(startOf(a), startOf(b)) && isSameEvent(endOf(a), endOf(b)) && rest(a) === rest(b);
+  const otherFields = (entry: Entry): string => `${entry.status} ${isJump(entry) ? entry.kind : entry.networkId}`;
+  return isSameEvent(startOf(a), startOf(b)) && isSameEvent(endOf(a), endOf(b)) && otherFields(a) === otherFields(b);
 }
 
-/** Each entry is paired once at most: those that are alike first, and then the nearest. */
+/** Pairs each entry at most once. Entries that are alike are paired first, and then those that are nearest in time. */
 function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: number): Pair[] {
   const groupOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
   const others = groupBy(there, groupOf);
-  const options = here.flatMap((one) =>
+  const possiblePairs = here.flatMap((one) =>
     (others.get(groupOf(one)) ?? []).flatMap((other) => {
       const [a, b] = [one.entry, other.entry];
       const gap = Math.max(startOf(a) - endOf(b), startOf(b) - endOf(a));
@@ -55,10 +63,10 @@ function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: numb
         : [];
     }),
   );
-  const taken = new Set<Owned>();
-  return options
+  const paired = new Set<Owned>();
+  return possiblePairs
     .sort((a, b) => a.distance - b.distance)
-    .filter((pair) => !taken.has(pair.here) && !taken.has(pair.there) && taken.add(pair.here).add(pair.there));
+    .filter((pair) => !paired.has(pair.here) && !paired.has(pair.there) && paired.add(pair.here).add(pair.there));
 }
 
 export async function compareTables(
@@ -66,22 +74,25 @@ export async function compareTables(
   { other, otherAsOf, toleranceDays, ...filter }: CompareRequest,
 ): Promise<Comparison> {
   if (!(toleranceDays >= 0))
-    throw new DensifyError('BAD_USER_INPUT', `The tolerance is ${toleranceDays}. Give days, from 0.`);
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `The tolerance cannot be ${toleranceDays}. Give a number of days that is 0 or more.`,
+    );
   requireOrdered(filter.from, filter.to);
-  // An entry's partner may lie outside the range, or have another cause or kind.
-  const { from, to, causes, kinds, ...wide } = filter;
+  // Pairing ignores the time range, the causes and the kinds, because an entry's partner may fall outside them.
+  const { from, to, causes, kinds, ...wideFilter } = filter;
   const [here, there] = await Promise.all([
-    selectAll(db, wide),
-    selectAll(db, { ...wide, table: other, asOf: otherAsOf }),
+    selectAll(db, wideFilter),
+    selectAll(db, { ...wideFilter, table: other, asOf: otherAsOf }),
   ]);
   const isWanted = ({ entry }: Owned): boolean => passes(entry, filter);
   const pairs = pairUp(here, there, toleranceDays * DAY).filter((pair) => isWanted(pair.here) || isWanted(pair.there));
   const paired = new Set(pairs.flatMap((pair) => [pair.here, pair.there]));
-  const isAlone = (one: Owned): boolean => isWanted(one) && !paired.has(one);
+  const isUnpaired = (one: Owned): boolean => isWanted(one) && !paired.has(one);
   const differing = pairs.filter((pair) => !isAlike(pair.here.entry, pair.there.entry));
   return {
-    onlyHere: here.filter(isAlone),
-    onlyThere: there.filter(isAlone),
+    onlyHere: here.filter(isUnpaired),
+    onlyThere: there.filter(isUnpaired),
     differing: differing.sort((a, b) => byCodeAndTime(a.here, b.here)),
     sameCount: pairs.length - differing.length,
   };

@@ -7,7 +7,10 @@ import { type Epoch, toIso } from '../../../geodesy/coordinates/epoch.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
 import { validName } from '../../1-base/lookup/user-text.js';
 
-/** Starts a table: empty, or with another's entries of every status, each under a new id and with a history of its own. */
+/**
+ * Creates a curation table, which is empty unless `source` is given. It then gets a copy of each of the source's
+ * entries, of every status. Each copy has a new id, and starts its own history.
+ */
 export function createTable(
   db: Db,
   author: string,
@@ -15,15 +18,15 @@ export function createTable(
   source?: { readonly table: string; readonly asOf?: Epoch },
 ): Promise<CurationTable & { readonly entryCount: number }> {
   return editTables(db, async (transaction, recordedAt) => {
-    const from = source && (await requireTable(transaction, source.table));
-    const taken = await findTable(transaction, validName('table', name));
-    if (taken)
-      throw new DensifyError('CONFLICT', `There is a table named "${taken.name}" already. Choose another name.`);
+    const sourceTable = source && (await requireTable(transaction, source.table));
+    const existing = await findTable(transaction, validName('table', name));
+    if (existing)
+      throw new DensifyError('CONFLICT', `There is a table named "${existing.name}" already. Choose another name.`);
     const table = await ensureTable(transaction, validName('table', name));
-    const lists = from
-      ? ENTRY_TYPES.map((type) => listEntries(transaction, type, { tableId: from.id, asOf: source.asOf }))
+    const lists = sourceTable
+      ? ENTRY_TYPES.map((type) => listEntries(transaction, type, { tableId: sourceTable.id, asOf: source.asOf }))
       : [];
-    const then = source?.asOf === undefined ? '' : ` as of ${toIso(source.asOf)}`;
+    const asOfText = source?.asOf === undefined ? '' : ` as of ${toIso(source.asOf)}`;
     const copies = (await Promise.all(lists)).flat().map((entry) => ({
       ...entry,
       id: randomUUID(),
@@ -31,7 +34,7 @@ export function createTable(
       tableId: table.id,
       author,
       recordedAt,
-      reason: `Copied from the table ${from?.name}${then}: entry ${entry.id}, version ${entry.version}, by ${entry.author}.`,
+      reason: `Copied from the table ${sourceTable?.name}${asOfText}: entry ${entry.id}, version ${entry.version}, by ${entry.author}.`,
     }));
     await insertVersions(transaction, copies);
     return { ...table, entryCount: copies.length };

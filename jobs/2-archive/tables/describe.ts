@@ -1,4 +1,5 @@
-// An entry in words, for lists.
+// Describes an entry of a curation table, and the detector's evidence for it, in words.
+
 import { type Entry, isJump } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
 import { printable } from '../../../formats/input/text.js';
@@ -20,25 +21,25 @@ export function describeEvidence({
   ...rest
 }: Evidence): string {
   const [first, last] = between.map(toIsoDate);
-  const what = {
+  const description = {
     STEP: `A step of ${inMm(size.enu, 'mm')} (east, north, up) between ${first} and ${last}`,
     VELOCITY: `A velocity change of ${inMm(velocityChange?.enu ?? size.enu, 'mm/yr')} (east, north, up), with a step of ${inMm(size.enu, 'mm')}`,
-    SEVEN_WEEKS: `${inMm(size.enu, 'mm')} (east, north, up) off the median of its seven weeks`,
-    EXCURSION: `A step of ${inMm(size.enu, 'mm')} (east, north, up) that is undone`,
+    SEVEN_WEEKS: `${inMm(size.enu, 'mm')} (east, north, up) from the median of the surrounding seven weeks`,
+    EXCURSION: `A step of ${inMm(size.enu, 'mm')} (east, north, up) that is later reversed`,
   }[test];
   return [
-    `${what}, at ${significance.toFixed(1)} sigmas.`,
+    `${description}, at ${significance.toFixed(1)} sigmas.`,
     ...events.slice(0, 3).map((event) => `At that time: ${event}.`),
-    ...(rest.hasRelaxation ? ['Motion like that after an earthquake follows.'] : []),
+    ...(rest.hasRelaxation ? ['It is followed by motion that looks post-seismic.'] : []),
     ...(rest.isAtEnd ? ['The series ends here, so this may be the start of a jump.'] : []),
   ].join(' ');
 }
 
 export function describeEntry(entry: Entry, networks: readonly Network[]): string {
   const network = isJump(entry) ? undefined : networks.find(({ id }) => id === entry.networkId);
-  const what = isJump(entry)
+  const description = isJump(entry)
     ? `${toIso(entry.epoch)} ${entry.kind} jump, ${entry.cause}`
     : `${toIso(entry.fromEpoch)} to ${toIso(entry.toEpoch)} outliers${network ? ` in ${network.name}` : ''}`;
   const note = entry.note ? `: ${printable(entry.note)}` : '';
-  return `${entry.code} ${what}, ${entry.removed ? 'REMOVED' : entry.status}${note}`;
+  return `${entry.code} ${description}, ${entry.removed ? 'REMOVED' : entry.status}${note}`;
 }

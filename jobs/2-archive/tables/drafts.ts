@@ -1,4 +1,5 @@
-// A file's entries, with their names looked up.
+// The first step of an import: turns a file's entries into drafts of table entries, by looking up the stations and
+// networks that they name.
 
 import type { Entry } from '../../../db/curation/entries.js';
 import { listNetworks } from '../../../db/networks/networks.js';
@@ -9,47 +10,54 @@ import { readingRow } from '../../../formats/csv/sheet.js';
 import { quoted } from '../../../formats/input/text.js';
 import type { Listing } from '../../../formats/tables/entry-list.js';
 import { networkNamed } from '../../1-base/lookup/lookup.js';
-import { ambiguous, candidatesFor, heldBy, preferring } from '../../1-base/lookup/station-refs.js';
+import { ambiguous, candidatesFor, heldBy, narrowIfAny } from '../../1-base/lookup/station-refs.js';
 import { type Change, firstVersion, type Made, namingOf } from './edit.js';
-import type { Naming } from './owners.js';
+import type { StationNaming } from './owners.js';
 
-export interface Draft {
+export interface ImportDraft {
+  /** The entry as it was read from the file. */
   readonly listing: Listing;
-  /** As it would be added. */
+  /** The table entry as it would be added, with defaults for what the file leaves out. */
   readonly entry: Entry;
-  /** What the file itself says of it, without any default. */
+  /** Only the fields that the file states, without any defaults. */
   readonly stated: Change;
 }
 
-/** Runs `work`, and names the row in its complaints. */
+/** Runs `work`, and puts the listing's row number into the message of any refusal. */
 export function atRow<T>({ row }: Listing, work: () => T): T {
   return row === undefined ? work() : readingRow({ number: row }, work);
 }
 
-function namingIn({ code, point, ref }: Listing, meant: readonly Station[]): Naming {
+function namingOfListing({ code, point, ref }: Listing, meant: readonly Station[]): StationNaming {
   if (ref !== undefined && meant.length > 1) throw ambiguous(ref, meant);
   if (meant.length === 1) return namingOf(meant[0]);
   if (!code)
-    throw new DensifyError('NOT_FOUND', `No station has the DOMES number ${quoted(`${ref}`)} yet. Give its code too.`);
+    throw new DensifyError(
+      'NOT_FOUND',
+      `No station has the DOMES number ${quoted(`${ref}`)} yet. Give the station's code as well.`,
+    );
   return { code, point, ref: ref ?? null, recordId: null };
 }
 
-/** An id that names a station of the archive ties its entry to it. A code alone does not. */
+/**
+ * If a listing has a station id that fits a station of the archive, its entry is tied to that station. An entry that
+ * has only a code is not tied to any station.
+ */
 export async function draftsOf(
   db: Db,
   listings: readonly Listing[],
   common: Made & Pick<Entry, 'tableId' | 'status'>,
   networkIds: readonly number[],
-): Promise<Draft[]> {
+): Promise<ImportDraft[]> {
   const refs = [...new Set(listings.flatMap(({ ref }) => ref ?? []))];
-  const candidates = await candidatesFor(db, refs);
-  const held = await heldBy(db, candidates.flat(), networkIds);
-  const meant = new Map(refs.map((ref, i) => [ref, preferring(candidates[i], ({ id }) => held.has(id))]));
+  const matches = await candidatesFor(db, refs);
+  const inNetworks = await heldBy(db, matches.flat(), networkIds);
+  const meant = new Map(refs.map((ref, i) => [ref, narrowIfAny(matches[i], ({ id }) => inNetworks.has(id))]));
   const networks = await listNetworks(db);
   return listings.map((listing) =>
     atRow(listing, () => {
       const { note, status, removed } = listing;
-      const own =
+      const givenFacts =
         'epoch' in listing
           ? { epoch: listing.epoch, kind: listing.kind, cause: listing.cause }
           : {
@@ -59,10 +67,10 @@ export async function draftsOf(
                 typeof listing.network === 'string' ? networkNamed(listing.network, networks).id : listing.network,
             };
       const facts =
-        own.epoch === undefined
-          ? { ...own, networkId: own.networkId ?? null }
-          : { ...own, kind: own.kind ?? 'POSITION', cause: own.cause ?? 'UNKNOWN' };
-      const naming = namingIn(listing, meant.get(listing.ref ?? '') ?? []);
+        givenFacts.epoch === undefined
+          ? { ...givenFacts, networkId: givenFacts.networkId ?? null }
+          : { ...givenFacts, kind: givenFacts.kind ?? 'POSITION', cause: givenFacts.cause ?? 'UNKNOWN' };
+      const naming = namingOfListing(listing, meant.get(listing.ref ?? '') ?? []);
       const entry = firstVersion({
         ...naming,
         ...facts,
@@ -71,7 +79,9 @@ export async function draftsOf(
         note: note ?? null,
         evidence: null,
       });
-      const stated = Object.entries({ ...own, note, status, removed }).filter(([, value]) => value !== undefined);
+      const stated = Object.entries({ ...givenFacts, note, status, removed }).filter(
+        ([, value]) => value !== undefined,
+      );
       return { listing, entry, stated: Object.fromEntries(stated) };
     }),
   );

@@ -1,4 +1,6 @@
-// Edits become the next versions of their entries. Those are stored together, or only looked at.
+// Turns edits of a curation table into new versions of its entries. The versions are stored in one transaction or, for
+// a preview, only returned.
+
 import { randomUUID } from 'node:crypto';
 import { type CurationTable, editTables, ensureTable } from '../../../db/curation/curation-tables.js';
 import {
@@ -21,13 +23,14 @@ import { isSameEvent } from '../../../geodesy/stations/jump.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered, validName, validNote } from '../../1-base/lookup/user-text.js';
-import { isSameStation, type Naming, type Owned, ownedEntries, withOwners } from './owners.js';
+import { isSameStation, type Owned, ownedEntries, type StationNaming, withOwners } from './owners.js';
 
-/** Who makes a version, when and why. */
+/** Who made a version of an entry, when, and why. */
 export type Made = Pick<Entry, 'author' | 'recordedAt' | 'reason'>;
 
 export type JumpFacts = Pick<JumpRow, 'epoch' | 'kind' | 'cause'>;
 export type PeriodFacts = Pick<PeriodRow, 'fromEpoch' | 'toEpoch' | 'networkId'>;
+/** The fields of an entry that a new version changes. */
 export type Change = Partial<
   JumpFacts &
     PeriodFacts &
@@ -43,11 +46,14 @@ export type Addition = Pick<Entry, 'status'> & {
 
 export interface Revision {
   readonly id: string;
-  /** The one that it replaces. */
+  /** The version that this update replaces. The update is refused if that is not the current version. */
   readonly version: number;
-  /** By default, whatever the entry is. */
+  /** The type that the entry must have. By default, either type is accepted. */
   readonly type?: EntryType;
-  /** `removed: false` restores it. A period's network is given by name, or as null for all. */
+  /**
+   * `removed: false` restores a removed entry. An outlier period's network is given by name, or as null for all
+   * networks.
+   */
   readonly change: Change & { readonly network?: string | null };
 }
 
@@ -58,39 +64,39 @@ export interface Edits {
 
 const NOUNS = { jump: 'jump', outlierPeriod: 'outlier period' };
 
-export function namingOf({ code, recordIds }: Station): Naming {
+export function namingOf({ code, recordIds }: Station): StationNaming {
   return { code, point: '', ref: null, recordId: recordIds[0] };
 }
 
 export function firstVersion(
-  facts: Naming &
+  facts: StationNaming &
     Made &
     Pick<Entry, 'tableId' | 'status' | 'note' | 'evidence'> &
     ((JumpFacts & Partial<Pick<JumpRow, 'earthquakeId'>>) | PeriodFacts),
 ): Entry {
   const version = { id: randomUUID(), version: 1, removed: false, supersededAt: null };
-  return valid('kind' in facts ? { earthquakeId: null, ...facts, ...version } : { ...facts, ...version });
+  return validEntry('kind' in facts ? { earthquakeId: null, ...facts, ...version } : { ...facts, ...version });
 }
 
-export function nextVersion(before: Entry, change: Change, made: Made): Entry {
-  return valid({ ...before, ...change, ...made, version: before.version + 1, supersededAt: null });
+export function nextVersion(before: Entry, change: Change, authorship: Made): Entry {
+  return validEntry({ ...before, ...change, ...authorship, version: before.version + 1, supersededAt: null });
 }
 
-function valid(entry: Entry): Entry {
+function validEntry(entry: Entry): Entry {
   validNote(entry.note);
   if (!isJump(entry)) requireOrdered(entry.fromEpoch, entry.toEpoch);
   return entry;
 }
 
-export function staleVersion(current: Entry, version: number): DensifyError {
-  const deed = current.removed ? 'removed' : 'last changed';
+export function staleVersionError(current: Entry, version: number): DensifyError {
+  const verb = current.removed ? 'removed' : 'last changed';
   return new DensifyError(
     'CONFLICT',
-    `The ${NOUNS[typeOf(current)]} ${current.id} of ${current.code} is at version ${current.version}, not ${version}; ${current.author} ${deed} it. Read it again before you edit it.`,
+    `The ${NOUNS[typeOf(current)]} ${current.id} of ${current.code} is at version ${current.version}, not ${version}; ${current.author} ${verb} it. Read it again before you edit it.`,
   );
 }
 
-async function added(db: Db, addition: Addition, table: CurationTable, made: Made): Promise<Entry> {
+async function addedVersion(db: Db, addition: Addition, table: CurationTable, authorship: Made): Promise<Entry> {
   const network =
     'from' in addition && addition.network !== undefined ? await requireNetwork(db, addition.network) : undefined;
   const [station] = await requireStations(db, [addition.station], network ? [network.id] : []);
@@ -99,21 +105,29 @@ async function added(db: Db, addition: Addition, table: CurationTable, made: Mad
       ? { fromEpoch: addition.from, toEpoch: addition.to, networkId: network?.id ?? null }
       : { epoch: addition.epoch, kind: addition.kind, cause: addition.cause };
   const { status, note = null } = addition;
-  return firstVersion({ ...namingOf(station), ...facts, ...made, tableId: table.id, status, note, evidence: null });
+  return firstVersion({
+    ...namingOf(station),
+    ...facts,
+    ...authorship,
+    tableId: table.id,
+    status,
+    note,
+    evidence: null,
+  });
 }
 
-async function revised(
+async function updatedVersion(
   db: Db,
   { id, version, type, change }: Revision,
   current: Entry | undefined,
-  made: Made,
+  authorship: Made,
 ): Promise<Entry> {
   if (!current || typeOf(current) !== (type ?? typeOf(current)))
     throw new DensifyError(
       'NOT_FOUND',
       `There is no ${type ? NOUNS[type] : 'entry'} with the id ${quoted(id)}. Take the id from the table's list.`,
     );
-  if (current.version !== version) throw staleVersion(current, version);
+  if (current.version !== version) throw staleVersionError(current, version);
   const name = `The ${NOUNS[typeOf(current)]} ${current.id} of ${current.code}`;
   if (current.removed && change.removed !== false)
     throw new DensifyError('NOT_FOUND', `${name} has been removed. Restore it first.`);
@@ -122,33 +136,38 @@ async function revised(
   const { network, ...rest } = change;
   const scope =
     network === undefined ? {} : { networkId: network === null ? null : (await requireNetwork(db, network)).id };
-  return nextVersion(current, { ...rest, ...scope }, made);
+  return nextVersion(current, { ...rest, ...scope }, authorship);
 }
 
 /**
- * A station has one accepted jump at a time. The detector proposes a new velocity at a jump that the table has, and
- * that takes the old one's place: this returns those removals, and refuses any other pair.
+ * Enforces that a station has at most one accepted jump at any instant. There is one exception to refusing a second
+ * jump: if the detector has found a velocity change at a POSITION jump of the table, the new jump replaces the old one.
+ * Returns the versions that remove such old jumps.
  */
-export async function settleTwins(db: Db, pending: readonly Entry[], made: Made): Promise<Entry[]> {
+export async function resolveDuplicateJumps(db: Db, pending: readonly Entry[], authorship: Made): Promise<Entry[]> {
   const removals: Entry[] = [];
   const edited = new Set(pending.map(({ id }) => id));
   const accepted = pending.filter(isJump).filter(({ status, removed }) => status === 'ACCEPTED' && !removed);
   for (const [tableId, jumps] of groupBy(accepted, (jump) => jump.tableId)) {
     const all = await ownedEntries(db, 'jump', { tableId, codes: new Set(jumps.map(({ code }) => code)) }, { pending });
     const inForce = all.filter(({ entry }) => entry.status === 'ACCEPTED');
-    for (const same of groupBy(inForce, ({ entry }) => entry.code).values()) {
-      for (const one of same.filter(({ entry }) => edited.has(entry.id))) {
-        const twin = same.find(
-          (other) => other !== one && isSameEvent(other.entry.epoch, one.entry.epoch) && isSameStation(other, one),
+    for (const sameCode of groupBy(inForce, ({ entry }) => entry.code).values()) {
+      for (const jump of sameCode.filter(({ entry }) => edited.has(entry.id))) {
+        const duplicate = sameCode.find(
+          (other) => other !== jump && isSameEvent(other.entry.epoch, jump.entry.epoch) && isSameStation(other, jump),
         )?.entry;
-        if (!twin) continue;
-        if (one.entry.evidence?.test !== 'VELOCITY' || twin.kind !== 'POSITION' || edited.has(twin.id))
+        if (!duplicate) continue;
+        if (jump.entry.evidence?.test !== 'VELOCITY' || duplicate.kind !== 'POSITION' || edited.has(duplicate.id))
           throw new DensifyError(
             'CONFLICT',
-            `${twin.code} already has an accepted jump at ${toIso(twin.epoch)} (id ${twin.id}, version ${twin.version}). Change that one with updateJump.`,
+            `${duplicate.code} already has an accepted jump at ${toIso(duplicate.epoch)} (id ${duplicate.id}, version ${duplicate.version}). Change that jump with updateJump.`,
           );
         removals.push(
-          nextVersion(twin, { removed: true }, { ...made, reason: `Replaced by the VELOCITY jump ${one.entry.id}.` }),
+          nextVersion(
+            duplicate,
+            { removed: true },
+            { ...authorship, reason: `Replaced by the VELOCITY jump ${jump.entry.id}.` },
+          ),
         );
       }
     }
@@ -156,26 +175,36 @@ export async function settleTwins(db: Db, pending: readonly Entry[], made: Made)
   return removals;
 }
 
-/** The versions that the edits make, in their order, additions first. It writes nothing, unless `tableNamed` does. */
+/**
+ * Returns the new versions that the edits make, in the order of the edits, with the additions first. It writes nothing
+ * to the database, although `tableNamed` may.
+ */
 export async function planEdits(
   db: Db,
   { additions = [], revisions = [] }: Edits,
-  made: Made,
+  authorship: Made,
   tableNamed: (name: string) => Promise<CurationTable>,
 ): Promise<Entry[]> {
   const ids = revisions.map(({ id }) => id.toLowerCase());
-  const twice = [...groupBy(ids, (id) => id).values()].find(({ length }) => length > 1);
-  if (twice)
-    throw new DensifyError('BAD_USER_INPUT', `The entry ${quoted(twice[0])} is edited twice. Make that one edit.`);
+  const repeated = [...groupBy(ids, (id) => id).values()].find(({ length }) => length > 1);
+  if (repeated)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `The entry ${quoted(repeated[0])} is edited twice. Combine the changes into one edit.`,
+    );
   const current = new Map((ids.length > 0 ? await versionsOf(db, ids) : []).map((entry) => [entry.id, entry]));
   const versions: Entry[] = [];
-  for (const addition of additions) versions.push(await added(db, addition, await tableNamed(addition.table), made));
-  for (const [i, revision] of revisions.entries())
-    versions.push(await revised(db, revision, current.get(ids[i]), made));
-  return [...versions, ...(await settleTwins(db, versions, made))];
+  for (const addition of additions)
+    versions.push(await addedVersion(db, addition, await tableNamed(addition.table), authorship));
+  for (const [i, update] of revisions.entries())
+    versions.push(await updatedVersion(db, update, current.get(ids[i]), authorship));
+  return [...versions, ...(await resolveDuplicateJumps(db, versions, authorship))];
 }
 
-/** All of them or none. `check` sees the new versions before they count, and can refuse them. */
+/**
+ * Stores all of the edits, or none of them. `check` sees the new versions before they are committed, and can refuse
+ * them by throwing.
+ */
 export function applyEdits(
   db: Db,
   edits: Edits,
@@ -183,8 +212,8 @@ export function applyEdits(
   check: (versions: readonly Owned[]) => void = () => {},
 ): Promise<Owned[]> {
   return editTables(db, async (transaction, recordedAt) => {
-    const made = { author, recordedAt, reason: validNote(reason) };
-    const versions = await planEdits(transaction, edits, made, (name) =>
+    const authorship = { author, recordedAt, reason: validNote(reason) };
+    const versions = await planEdits(transaction, edits, authorship, (name) =>
       ensureTable(transaction, validName('table', name)),
     );
     await insertVersions(transaction, versions);

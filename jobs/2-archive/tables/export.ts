@@ -1,3 +1,5 @@
+// Exports a curation table as a SINEX discontinuity list or as a CSV file.
+
 import { isJump, type JumpRow } from '../../../db/curation/entries.js';
 import { listNetworks } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -20,23 +22,30 @@ export interface TableExport {
   readonly warnings: readonly Notice[];
 }
 
-/** One code's jumps by point code, which is all that a list has to tell namesakes apart by. */
+/**
+ * Groups the jumps of one code by point code, which is a list's only means of telling namesakes apart. If two stations
+ * have the same point code, the second gets an unused one, and `onClash` is called.
+ */
 function byPoint(jumps: readonly Owned<JumpRow>[], onClash: (text: string) => void): Map<string, Owned<JumpRow>[]> {
   const points = new Map<string, Owned<JumpRow>[]>();
   const ownerOf = ({ stations, entry }: Owned<JumpRow>): string => stations[0]?.id ?? entry.ref ?? entry.code;
-  for (const [owner, own] of groupBy(jumps, ownerOf)) {
-    const usual = own.find(({ entry }) => entry.point)?.entry.point ?? own[0].stations[0]?.points[0] ?? 'A';
-    for (const [wanted, some] of groupBy(own, ({ entry }) => entry.point || usual)) {
+  for (const [owner, ownerJumps] of groupBy(jumps, ownerOf)) {
+    const defaultPoint =
+      ownerJumps.find(({ entry }) => entry.point)?.entry.point ?? ownerJumps[0].stations[0]?.points[0] ?? 'A';
+    for (const [wanted, pointJumps] of groupBy(ownerJumps, ({ entry }) => entry.point || defaultPoint)) {
       const point = freePoint([wanted], (one) => points.has(one)) ?? wanted;
       if (point !== wanted) onClash(`${owner} (${point})`);
-      points.set(point, some);
+      points.set(point, pointJumps);
     }
   }
   return points;
 }
 
-/** Of two jumps at one time a list can have one, and a new velocity includes a new position. */
-function withoutTwins(jumps: readonly JumpRow[]): JumpRow[] {
+/**
+ * A list can have only one jump at any instant. Of two, the VELOCITY jump is kept, because it includes a jump in
+ * position.
+ */
+function withoutDuplicates(jumps: readonly JumpRow[]): JumpRow[] {
   const velocitiesFirst = jumps.toSorted((a, b) => Number(b.kind === 'VELOCITY') - Number(a.kind === 'VELOCITY'));
   return jumps.filter((jump) => velocitiesFirst.find(({ epoch }) => isSameEvent(epoch, jump.epoch)) === jump);
 }
@@ -44,18 +53,22 @@ function withoutTwins(jumps: readonly JumpRow[]): JumpRow[] {
 async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
   const clashes: { code: string; text: string }[] = [];
   const jumps = await selectEntries(db, 'jump', { ...filter, status: filter.status ?? ['ACCEPTED'] });
-  const groups = [...groupBy(jumps, ({ entry }) => entry.code)].flatMap(([code, own]) =>
-    [...byPoint(own, (text) => clashes.push({ code, text }))].map(([point, some]) => ({ code, point, some })),
+  const groups = [...groupBy(jumps, ({ entry }) => entry.code)].flatMap(([code, codeJumps]) =>
+    [...byPoint(codeJumps, (text) => clashes.push({ code, text }))].map(([point, pointJumps]) => ({
+      code,
+      point,
+      pointJumps,
+    })),
   );
-  const rows = groups.flatMap(({ code, point, some }) =>
+  const rows = groups.flatMap(({ code, point, pointJumps }) =>
     validitiesOf(
       { code, point },
-      withoutTwins(some.map(({ entry }) => ({ ...entry, note: withCause(entry.note, entry.cause) }))),
+      withoutDuplicates(pointJumps.map(({ entry }) => ({ ...entry, note: withCause(entry.note, entry.cause) }))),
     ),
   );
-  // SITE/ID keeps the tie of entries to their station.
-  const sites = groups.flatMap(({ point, some }) => {
-    const station = some.find(({ entry }) => entry.recordId !== null)?.stations[0];
+  // The SITE/ID block gives the DOMES numbers, so that an import can tie the entries to their stations again.
+  const sites = groups.flatMap(({ point, pointJumps }) => {
+    const station = pointJumps.find(({ entry }) => entry.recordId !== null)?.stations[0];
     return station?.domes ? [{ ...station, point, xyz: placeOf(station) }] : [];
   });
   const warnings =
@@ -63,7 +76,7 @@ async function asSinex(db: Db, filter: EntryFilter): Promise<TableExport> {
       ? [
           notice(
             'POINT_CODE_CHANGED',
-            `Stations that share a code and a point code get another point code: ${listed(clashes.map(({ text }) => text))}.`,
+            `These stations share their code and point code with another station, so they are exported under the point code in brackets: ${listed(clashes.map(({ text }) => text))}.`,
             clashes.map(({ code }) => code),
           ),
         ]
@@ -93,7 +106,7 @@ async function asCsv(db: Db, filter: EntryFilter): Promise<TableExport> {
   return { text: writeEntryCsv(rows), warnings: [] };
 }
 
-/** A SINEX list has the accepted jumps unless `status` says otherwise, and a CSV file every entry. */
+/** Unless `status` says otherwise, a SINEX list has only the accepted jumps, and a CSV file has every entry. */
 export function exportTable(
   db: Db,
   { format, ...filter }: EntryFilter & { readonly format: 'SINEX' | 'CSV' },

@@ -1,3 +1,5 @@
+// Describes an entry's history, by comparing each of its versions with the version before.
+
 import { type Entry, isJump } from '../../../db/curation/entries.js';
 import { listNetworks, type Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -10,19 +12,19 @@ export interface FieldChange {
   readonly after: string | null;
 }
 
-/** One version, as what was done to the one before it. */
+/** One version of an entry, described by how it differs from the version before. */
 export interface Deed extends Pick<Entry, 'version' | 'recordedAt' | 'author' | 'reason'> {
   readonly action: 'ADDED' | 'CHANGED' | 'REVIEWED' | 'REMOVED' | 'RESTORED';
   readonly changes: readonly FieldChange[];
 }
 
-/** What entries refer to by number. */
-export interface Names {
+/** The networks and stations that entries refer to by id. The stations are keyed by the id of the station record. */
+export interface EntryReferences {
   readonly networks: readonly Network[];
   readonly stations: ReadonlyMap<number, Station>;
 }
 
-export async function namesIn(db: Db, entries: readonly Entry[]): Promise<Names> {
+export async function namesIn(db: Db, entries: readonly Entry[]): Promise<EntryReferences> {
   const [networks, stations] = await Promise.all([
     listNetworks(db),
     stationsByRecord(
@@ -33,8 +35,8 @@ export async function namesIn(db: Db, entries: readonly Entry[]): Promise<Names>
   return { networks, stations };
 }
 
-function fieldsOf(entry: Entry, { networks, stations }: Names): Record<string, string | null> {
-  const own: Record<string, string | null> = isJump(entry)
+function fieldsOf(entry: Entry, { networks, stations }: EntryReferences): Record<string, string | null> {
+  const facts: Record<string, string | null> = isJump(entry)
     ? { epoch: toIso(entry.epoch), kind: entry.kind, cause: entry.cause }
     : {
         from: toIso(entry.fromEpoch),
@@ -42,16 +44,16 @@ function fieldsOf(entry: Entry, { networks, stations }: Names): Record<string, s
         network: networks.find(({ id }) => id === entry.networkId)?.name ?? null,
       };
   const station = stations.get(entry.recordId ?? -1)?.id ?? `${entry.ref ?? entry.code} ${entry.point}`.trim();
-  return { station, ...own, status: entry.status, note: entry.note };
+  return { station, ...facts, status: entry.status, note: entry.note };
 }
 
-export function deedOf(before: Entry | undefined, after: Entry, names: Names): Deed {
-  const old = before && fieldsOf(before, names);
-  const changes = Object.entries(fieldsOf(after, names))
+export function editBetween(before: Entry | undefined, after: Entry, references: EntryReferences): Deed {
+  const old = before && fieldsOf(before, references);
+  const changes = Object.entries(fieldsOf(after, references))
     .map(([field, value]) => ({ field, before: old?.[field] ?? null, after: value }))
     .filter((change) => change.before !== change.after);
   const isReview = changes.length === 1 && changes[0].field === 'status';
-  const existence = before?.removed ? 'RESTORED' : after.removed ? 'REMOVED' : undefined;
+  const removalAction = before?.removed ? 'RESTORED' : after.removed ? 'REMOVED' : undefined;
   const { version, recordedAt, author, reason } = after;
   return {
     version,
@@ -59,11 +61,11 @@ export function deedOf(before: Entry | undefined, after: Entry, names: Names): D
     author,
     reason,
     changes,
-    action: before ? (existence ?? (isReview ? 'REVIEWED' : 'CHANGED')) : 'ADDED',
+    action: before ? (removalAction ?? (isReview ? 'REVIEWED' : 'CHANGED')) : 'ADDED',
   };
 }
 
-/** `versions` are one entry's, oldest first. */
-export function historyOf(versions: readonly Entry[], names: Names): Deed[] {
-  return versions.map((version, i) => deedOf(versions[i - 1], version, names));
+/** `versions` are the versions of one entry, oldest first. */
+export function historyOf(versions: readonly Entry[], references: EntryReferences): Deed[] {
+  return versions.map((version, i) => editBetween(versions[i - 1], version, references));
 }

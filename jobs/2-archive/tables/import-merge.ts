@@ -1,4 +1,4 @@
-// What a whole file does to a table, before anything is stored.
+// Works out what importing a whole file would do to a curation table, without storing anything.
 
 import { ENTRY_TYPES, type Entry, listEntries } from '../../../db/curation/entries.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -9,21 +9,24 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { heldBy } from '../../1-base/lookup/station-refs.js';
 import { aboutSome } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { atRow, type Draft } from './drafts.js';
+import { atRow, type ImportDraft } from './drafts.js';
 import { firstVersion, type Made, nextVersion } from './edit.js';
-import { doubtOwner, hasNearTwin, idlePoints } from './import-doubts.js';
-import { stepOfRow, stepsOfListing } from './import-steps.js';
+import { hasNearDuplicate, ownerWarnings, unappliedPointCodes } from './import-doubts.js';
+import { actionForExportedRow, actionsForListing } from './import-steps.js';
 
-interface Merged {
+interface MergeResult {
   readonly added: Entry[];
   readonly changed: { before: Entry; after: Entry }[];
-  readonly pinned: Entry[];
+  /** New versions that only tie an existing entry to a station. */
+  readonly tied: Entry[];
+  /** Entries that differ from the file's, and that stay as the table has them. */
   readonly kept: Set<Entry>;
   readonly warnings: Notice[];
+  /** How many of the file's entries the table already has. */
   knownCount: number;
 }
 
-function refuseRepeats(drafts: readonly Draft[]): void {
+function refuseRepeatedIds(drafts: readonly ImportDraft[]): void {
   const withIds = drafts.filter(({ listing }) => listing.origin);
   const [first, second] =
     [...groupBy(withIds, ({ listing }) => listing.origin?.id).values()].find(({ length }) => length > 1) ?? [];
@@ -34,90 +37,94 @@ function refuseRepeats(drafts: readonly Draft[]): void {
     );
 }
 
-export async function merge(
+export async function planImport(
   db: Db,
-  drafts: readonly Draft[],
+  drafts: readonly ImportDraft[],
   tableId: number,
   networkIds: readonly number[],
-  made: Made,
-): Promise<Merged> {
-  refuseRepeats(drafts);
+  authorship: Made,
+): Promise<MergeResult> {
+  refuseRepeatedIds(drafts);
   const byCode = groupBy(drafts, ({ entry }) => entry.code);
-  const all = await stationsNamed(db, byCode.keys());
-  const held = await heldBy(db, all, networkIds);
-  const stationsByCode = groupBy(all, ({ code }) => code);
+  const allStations = await stationsNamed(db, byCode.keys());
+  const idsInNetwork = await heldBy(db, allStations, networkIds);
+  const stationsByCode = groupBy(allStations, ({ code }) => code);
   const lists = await Promise.all(ENTRY_TYPES.map((type) => listEntries(db, type, { tableId, asOf: 'ever' })));
-  const versions = lists.flat().sort((a, b) => a.version - b.version);
-  const [versionsByCode, versionsById] = [groupBy(versions, ({ code }) => code), groupBy(versions, ({ id }) => id)];
-  const merged: Merged = { added: [], changed: [], pinned: [], kept: new Set(), warnings: [], knownCount: 0 };
-  const [near, idle, idleCodes]: string[][] = [[], [], []];
-  for (const [code, own] of byCode) {
+  const tableVersions = lists.flat().sort((a, b) => a.version - b.version);
+  const [versionsByCode, versionsById] = [
+    groupBy(tableVersions, ({ code }) => code),
+    groupBy(tableVersions, ({ id }) => id),
+  ];
+  const merged: MergeResult = { added: [], changed: [], tied: [], kept: new Set(), warnings: [], knownCount: 0 };
+  const [nearDuplicateCodes, unapplied, unappliedCodes]: string[][] = [[], [], []];
+  for (const [code, codeDrafts] of byCode) {
     const stations = stationsByCode.get(code) ?? [];
-    const inList = own.map(({ entry }) => entry);
-    const stored = {
+    const imported = codeDrafts.map(({ entry }) => entry);
+    const context = {
       stations,
-      held: stations.filter(({ id }) => held.has(id)),
-      history: versionsByCode.get(code) ?? [],
-      inList,
+      inNetwork: stations.filter(({ id }) => idsInNetwork.has(id)),
+      versions: versionsByCode.get(code) ?? [],
+      imported,
     };
-    // With what this import adds, so that a file's own repeats count once.
-    const history = [...stored.history];
-    merged.warnings.push(...doubtOwner(code, stored));
-    for (const draft of own) {
+    // The versions that this import makes are appended as it goes, so that an entry that the file repeats is added only
+    // once.
+    const versions = [...context.versions];
+    merged.warnings.push(...ownerWarnings(code, context));
+    for (const draft of codeDrafts) {
       const origin = versionsById.get(draft.listing.origin?.id ?? '');
-      for (const step of origin
-        ? [atRow(draft.listing, () => stepOfRow(draft, origin, stations))]
-        : stepsOfListing(draft, { ...stored, history })) {
-        if (step.kind === 'add') {
-          const entry = firstVersion({ ...draft.entry, recordId: step.recordId });
-          if (hasNearTwin(entry, stored)) near.push(code);
+      for (const action of origin
+        ? [atRow(draft.listing, () => actionForExportedRow(draft, origin, stations))]
+        : actionsForListing(draft, { ...context, versions })) {
+        if (action.kind === 'add') {
+          const entry = firstVersion({ ...draft.entry, recordId: action.recordId });
+          if (hasNearDuplicate(entry, context)) nearDuplicateCodes.push(code);
           merged.added.push(entry);
-          history.push(entry);
-        } else if (step.kind === 'known') {
+          versions.push(entry);
+        } else if (action.kind === 'known') {
           merged.knownCount++;
-          if (step.differs) merged.kept.add(step.current);
+          if (action.differs) merged.kept.add(action.current);
         } else {
-          const after = nextVersion(step.current, step.change, made);
-          if (step.kind === 'change') merged.changed.push({ before: step.current, after });
-          else merged.pinned.push(after);
-          history.push(after);
+          const after = nextVersion(action.current, action.change, authorship);
+          if (action.kind === 'change') merged.changed.push({ before: action.current, after });
+          else merged.tied.push(after);
+          versions.push(after);
         }
       }
     }
-    const points = idlePoints(code, { ...stored, history });
-    idle.push(...points);
-    if (points.length > 0) idleCodes.push(code);
+    const points = unappliedPointCodes(code, { ...context, versions });
+    unapplied.push(...points);
+    if (points.length > 0) unappliedCodes.push(code);
   }
-  if (idle.length > 0)
+  if (unapplied.length > 0)
     merged.warnings.push(
       notice(
         'JUMPS_NOT_APPLIED',
-        `The entries under these point codes act on no station, since the table has others under the station's own point code: ${listed(idle)}.`,
-        idleCodes,
+        `The entries under these point codes apply to no station, because the table also has entries under the station's own point code: ${listed(unapplied)}.`,
+        unappliedCodes,
       ),
     );
-  const strays = drafts.filter(({ listing: { origin } }) => origin && !versionsById.has(origin.id));
-  if (strays.length > 0 && versions.length > 0 && merged.added.length > 0)
+  const foreignRows = drafts.filter(({ listing: { origin } }) => origin && !versionsById.has(origin.id));
+  if (foreignRows.length > 0 && tableVersions.length > 0 && merged.added.length > 0)
     merged.warnings.push(
       notice(
         'POSSIBLE_DUPLICATE_ENTRIES',
-        `The ids in ${strays.length} rows are not of this table, so those rows edit nothing: one whose time was changed adds a second entry.`,
-        strays.map(({ entry }) => entry.code),
+        `The ids in ${foreignRows.length} rows do not belong to this table, so those rows cannot edit its entries. If you changed the time in such a row, it is added as a second entry.`,
+        foreignRows.map(({ entry }) => entry.code),
       ),
     );
   merged.warnings.push(
     ...aboutSome(
       'TABLE_ENTRIES_KEPT',
-      'The table has some of these entries with another time, kind or status, or has removed them, and keeps its own',
+      'The table has some of the imported entries with another time, kind or status, or has removed them. It keeps its own version for these stations',
       [...merged.kept],
     ),
   );
-  if (near.length > 0)
+  if (nearDuplicateCodes.length > 0)
     merged.warnings.push(
       notice(
         'POSSIBLE_DUPLICATE_ENTRIES',
-        `New jumps lie within a day of ones that the table has, and may be the same events: ${listed(near)}.`,
-        near,
+        `New jumps of these stations lie within a day of jumps that the table already has, and may be the same events: ${listed(nearDuplicateCodes)}.`,
+        nearDuplicateCodes,
       ),
     );
   return merged;

@@ -1,37 +1,47 @@
-// What each entry of a file does to a table. A list only adds, so that it never undoes a curator's edit. A row that was
-// exported with its id is a curator's edit.
+// Decides what each entry of an imported file does to a curation table. An entry without an id is only ever added, so
+// that importing a list never undoes a curator's edit. A CSV row that has the id from an export of the table is itself
+// a curator's edit.
+
 import { type Entry, endOf, startOf, typeOf } from '../../../db/curation/entries.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { DAY, type Epoch, MINUTE } from '../../../geodesy/coordinates/epoch.js';
 import { isSameEvent } from '../../../geodesy/stations/jump.js';
-import type { Draft } from './drafts.js';
-import { type Change, staleVersion } from './edit.js';
+import type { ImportDraft } from './drafts.js';
+import { type Change, staleVersionError } from './edit.js';
 import { isSameStation, ownersOf } from './owners.js';
 
-/** What the archive knows of one code. */
-export interface Namesakes {
+/** The stations and entries that have one station code. */
+export interface CodeContext {
   readonly stations: readonly Station[];
-  /** Those that the import's network holds. */
-  readonly held: readonly Station[];
-  /** Every version of the table's entries, each entry's oldest first. */
-  readonly history: readonly Entry[];
-  readonly inList: readonly Entry[];
+  /** The stations that are in the network that the import names. */
+  readonly inNetwork: readonly Station[];
+  /** Every version of the table's entries. The versions of each entry are ordered oldest first. */
+  readonly versions: readonly Entry[];
+  /** The file's entries. */
+  readonly imported: readonly Entry[];
 }
 
-export type Step =
+export type ImportAction =
   | { readonly kind: 'add'; readonly recordId: number | null }
-  | { readonly kind: 'pin' | 'change'; readonly current: Entry; readonly change: Change }
-  /** `differs` if the table has it in another form, which stays. */
+  /** `tie` ties an existing entry to a station, and `change` makes the edit that a row asks for. */
+  | { readonly kind: 'tie' | 'change'; readonly current: Entry; readonly change: Change }
+  /**
+   * The table already has the entry. `differs` is true if the table's version, which stays, is not the same as the
+   * file's.
+   */
   | { readonly kind: 'known'; readonly current: Entry; readonly differs: boolean };
 
-/** A file that gives a day or a minute means any time in it. */
+/** If a file gives only a day or a minute, that matches any stored time within the day or minute. */
 function isSameTime(written: Epoch, stored: Epoch, resolution = 0): boolean {
   return isSameEvent(written, stored) || (written <= stored && stored < written + resolution);
 }
 
-/** Spreadsheets drop the seconds of a time, and the blanks around a note. */
-function changesTo(entry: Entry, { stated, listing }: Draft): Change {
+/**
+ * The fields in which the file differs from the entry. Lost seconds of a time, and lost blanks around a note, are not
+ * differences, because spreadsheets drop them.
+ */
+function changesTo(entry: Entry, { stated, listing }: ImportDraft): Change {
   const isSame = (name: string, value: unknown, stored: unknown): boolean => {
     if (name === 'note') return (value ?? '') === `${stored ?? ''}`.replaceAll('\r\n', '\n').trim();
     const isTime = /epoch/i.test(name) && listing.resolution === MINUTE;
@@ -46,8 +56,11 @@ function isUnchanged(change: Change): boolean {
   return Object.keys(change).length === 0;
 }
 
-/** What a row says of its station, where that is not what an export of this version says. */
-function renaming(entry: Entry, { listing, entry: named }: Draft, stations: readonly Station[]): Change {
+/**
+ * The change of station that a row asks for. It is empty if the row names the station as an export of this version
+ * would.
+ */
+function stationChange(entry: Entry, { listing, entry: named }: ImportDraft, stations: readonly Station[]): Change {
   const isSame =
     entry.recordId === null
       ? (listing.ref ?? null) === entry.ref && [entry.point, ''].includes(listing.point)
@@ -55,77 +68,96 @@ function renaming(entry: Entry, { listing, entry: named }: Draft, stations: read
   return isSame ? {} : { recordId: named.recordId, point: named.point, ref: named.ref };
 }
 
-/** `versions` are those of the entry that the row was exported from, and `stations` those of its code. */
-export function stepOfRow(draft: Draft, versions: readonly Entry[], stations: readonly Station[]): Step {
-  const editOf = (entry: Entry): Change => ({ ...changesTo(entry, draft), ...renaming(entry, draft, stations) });
+/**
+ * Decides on a row that has an id. `versions` are the versions of the entry that the row was exported from, and
+ * `stations` are the stations with its code.
+ */
+export function actionForExportedRow(
+  draft: ImportDraft,
+  versions: readonly Entry[],
+  stations: readonly Station[],
+): ImportAction {
+  const editOf = (entry: Entry): Change => ({ ...changesTo(entry, draft), ...stationChange(entry, draft, stations) });
   const current = versions[versions.length - 1];
   const version = draft.listing.origin?.version ?? 0;
   if (current.code !== draft.entry.code || typeOf(current) !== typeOf(draft.entry))
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `its id is that of another station's entry, or one of another type (${current.code}). Empty the id to add a new entry.`,
+      `its id is that of another station's entry, or of an entry of another type (station ${current.code}). Empty the id to add a new entry.`,
     );
-  // A row that was not touched, or whose edit has been imported before.
-  const isThere = versions.some((one) => one.version >= version && isUnchanged(editOf(one)));
+  // True if the row was not edited after the export, or if its edit has already been imported.
+  const isAlreadyApplied = versions.some((stored) => stored.version >= version && isUnchanged(editOf(stored)));
   const change = editOf(current);
-  if (isThere)
+  if (isAlreadyApplied)
     return { kind: 'known', current, differs: !isUnchanged(change) || (current.removed && !draft.listing.removed) };
-  if (version !== current.version) throw staleVersion(current, version);
+  if (version !== current.version) throw staleVersionError(current, version);
   return { kind: 'change', current, change };
 }
 
-/** Without a network an entry stays with its code, so it does not matter which of two namesakes came first. */
-export function stepsOfListing(draft: Draft, { stations, held, history, inList }: Namesakes): Step[] {
+/**
+ * Decides on an entry whose id, if it has one, is not in the table. If the import names no network, an entry that has
+ * only a code is not tied to a station, so the result does not depend on which of two namesakes was ingested first.
+ */
+export function actionsForListing(
+  draft: ImportDraft,
+  { stations, inNetwork, versions, imported }: CodeContext,
+): ImportAction[] {
   const { entry, listing } = draft;
   const resolution = listing.row === undefined || listing.resolution !== DAY ? listing.resolution : 0;
-  const isTwin = (other: Entry): boolean =>
+  const isDuplicate = (other: Entry): boolean =>
     typeOf(other) === typeOf(entry) &&
     isSameTime(startOf(entry), startOf(other), resolution) &&
     isSameTime(endOf(entry), endOf(other), resolution) &&
     ('networkId' in entry && 'networkId' in other ? entry.networkId === other.networkId : true);
   const isAlike = (other: Entry): boolean =>
     other.status === entry.status && changesTo(other, draft).kind === undefined;
-  // A file can have a jump beside its own rejected or proposed rival.
-  const isRival = (other: Entry): boolean =>
+  // A file can have two entries at the same time, such as an accepted jump and a rejected or proposed alternative. An
+  // entry that this import has just added is then no duplicate of the other.
+  const isAlternative = (other: Entry): boolean =>
     other.recordedAt === entry.recordedAt &&
     !isAlike(other) &&
     !(other.status === 'ACCEPTED' && entry.status === 'ACCEPTED');
-  const twins = history
-    .filter((other) => isTwin(other) && !isRival(other))
+  const duplicates = versions
+    .filter((other) => isDuplicate(other) && !isAlternative(other))
     .sort((a, b) => Number(isAlike(b)) - Number(isAlike(a)));
-  const currentOf = ({ id }: Entry): Entry => history.findLast((one) => one.id === id) as Entry;
-  const known = (twin: Entry): Step => {
-    const current = currentOf(twin);
-    // Lists word one cause in many ways, so only a sheet's own words count.
+  const currentOf = ({ id }: Entry): Entry => versions.findLast((other) => other.id === id) as Entry;
+  const known = (duplicate: Entry): ImportAction => {
+    const current = currentOf(duplicate);
+    // Discontinuity lists word the same cause in many ways, so a different cause or note counts only in a CSV row.
     const { kind, cause, note } = changesTo(current, draft);
     const isReworded = listing.row !== undefined && (cause !== undefined || note !== undefined);
     const differs =
-      !isTwin(current) || current.removed !== (listing.removed ?? false) || current.status !== entry.status;
+      !isDuplicate(current) || current.removed !== (listing.removed ?? false) || current.status !== entry.status;
     return { kind: 'known', current, differs: differs || kind !== undefined || isReworded };
   };
-  const added = (recordId: number | null): Step[] => (listing.removed ? [] : [{ kind: 'add', recordId }]);
+  const added = (recordId: number | null): ImportAction[] => (listing.removed ? [] : [{ kind: 'add', recordId }]);
 
-  const pins = entry.recordId === null ? ownersOf(entry, held, inList).stations : [];
-  if (pins.length === 0) {
-    const own = ownersOf(entry, stations, inList);
-    const isOwn = (twin: Entry): boolean =>
-      (twin.recordId === null && entry.recordId === null && twin.point === entry.point && twin.ref === entry.ref) ||
-      isSameStation(own, ownersOf(twin, stations, history));
-    const twin = twins.find((one) => isOwn(one) && !currentOf(one).removed) ?? twins.find(isOwn);
-    return twin ? [known(twin)] : added(entry.recordId);
+  const stationsToTie = entry.recordId === null ? ownersOf(entry, inNetwork, imported).stations : [];
+  if (stationsToTie.length === 0) {
+    const owners = ownersOf(entry, stations, imported);
+    const isOfSameStation = (duplicate: Entry): boolean =>
+      (duplicate.recordId === null &&
+        entry.recordId === null &&
+        duplicate.point === entry.point &&
+        duplicate.ref === entry.ref) ||
+      isSameStation(owners, ownersOf(duplicate, stations, versions));
+    const duplicate =
+      duplicates.find((other) => isOfSameStation(other) && !currentOf(other).removed) ??
+      duplicates.find(isOfSameStation);
+    return duplicate ? [known(duplicate)] : added(entry.recordId);
   }
-  const currents = twins.map(currentOf);
-  const loose = currents.find(
+  const currents = duplicates.map(currentOf);
+  const untied = currents.find(
     ({ recordId, point, ref }) =>
       recordId === null && ref === entry.ref && (point === entry.point || !point || !entry.point),
   );
-  return pins.flatMap(({ recordIds }, i) => {
-    const twin =
+  return stationsToTie.flatMap(({ recordIds }, i) => {
+    const duplicate =
       currents.find(({ recordId }) => recordId !== null && recordIds.includes(recordId)) ??
-      (loose?.removed ? loose : undefined);
-    if (twin) return [known(twin)];
-    return loose && i === 0
-      ? [{ kind: 'pin', current: loose, change: { recordId: recordIds[0] } }]
+      (untied?.removed ? untied : undefined);
+    if (duplicate) return [known(duplicate)];
+    return untied && i === 0
+      ? [{ kind: 'tie', current: untied, change: { recordId: recordIds[0] } }]
       : added(recordIds[0]);
   });
 }

@@ -1,3 +1,6 @@
+// Imports a file of jumps and outlier periods into a curation table. drafts.ts looks up the names in the file, and
+// import-merge.ts works out what changes.
+
 import { editTables, ensureTable, findTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import { type Entry, insertVersions, versionsOf } from '../../../db/curation/entries.js';
 import type { OriginalFile } from '../../../db/files/files.js';
@@ -12,9 +15,9 @@ import { validName, validNote } from '../../1-base/lookup/user-text.js';
 import { readerNotices } from '../../1-base/notices/making.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { draftsOf } from './drafts.js';
-import { settleTwins } from './edit.js';
-import { type Deed, deedOf, namesIn } from './history.js';
-import { merge } from './import-merge.js';
+import { resolveDuplicateJumps } from './edit.js';
+import { type Deed, editBetween, namesIn } from './history.js';
+import { planImport } from './import-merge.js';
 import { type Owned, withOwners } from './owners.js';
 
 export interface ImportOptions extends SheetOptions {
@@ -22,28 +25,31 @@ export interface ImportOptions extends SheetOptions {
   /** Ties the entries to this network's stations. */
   readonly network?: string;
   readonly format?: ListFormat;
-  /** Of the entries for which the file gives none. By default, ACCEPTED. */
+  /** The status of the entries for which the file gives none. By default, ACCEPTED. */
   readonly status?: ReviewStatus;
   readonly dryRun?: boolean;
   readonly reason?: string;
-  /** By default, the import itself. */
+  /** By default, "import of" and the name of the file. */
   readonly author?: string;
 }
 
 export interface ImportReport {
   readonly format: ListFormat;
   readonly added: readonly Owned[];
-  /** Of those added, how many wait for their station to be in a solution. */
+  /** How many of the added entries have a station that is not yet in any solution. */
   readonly waitingCount: number;
   readonly changed: readonly { readonly after: Owned; readonly deed: Deed }[];
-  /** Already in the table, or once there and since changed or removed. */
+  /** How many of the file's entries are already in the table, or were in it and have since been changed or removed. */
   readonly knownCount: number;
-  /** Those of the known that the table has in another form, which stays. */
+  /** The known entries that differ from the file's. They stay as the table has them. */
   readonly kept: readonly Owned[];
   readonly warnings: readonly Notice[];
 }
 
-/** Adds a file's entries to a table, and makes the edits in a sheet that was exported from it: all or nothing. */
+/**
+ * Adds a file's entries to a table. If the file is a CSV export of that table, the edits in it are made too. Either
+ * everything is stored, or nothing is.
+ */
 export async function importEntries(
   db: Db,
   { file, ...options }: ImportOptions & { readonly file: OriginalFile },
@@ -54,43 +60,51 @@ export async function importEntries(
   return editTables(db, async (transaction, recordedAt) => {
     const tableId = (await (options.dryRun ? findTable : ensureTable)(transaction, name))?.id ?? NO_TABLE;
     const reason = validNote(options.reason) ?? `Imported from ${file.name}.`;
-    const made = { author: options.author ?? `import of ${file.name}`, recordedAt, reason };
-    const { added, changed, pinned, kept, knownCount, warnings } = await inFileLater(file.name, async () => {
+    const authorship = { author: options.author ?? `import of ${file.name}`, recordedAt, reason };
+    const { added, changed, tied, kept, knownCount, warnings } = await inFileLater(file.name, async () => {
       const drafts = await draftsOf(
         transaction,
         list.entries,
-        { ...made, tableId, status: options.status ?? 'ACCEPTED' },
+        { ...authorship, tableId, status: options.status ?? 'ACCEPTED' },
         networkIds,
       );
-      return merge(transaction, drafts, tableId, networkIds, made);
+      return planImport(transaction, drafts, tableId, networkIds, authorship);
     });
     const edited = changed.map(({ after }) => after);
-    // What is added has been checked against the table as it was, and can still meet an edit.
+    // The additions were checked against the table before the import, so they can still duplicate an entry that the
+    // import edits.
     const codes = new Set(edited.map(({ code }) => code));
-    const replaced = await settleTwins(transaction, [...edited, ...added.filter(({ code }) => codes.has(code))], made);
-    const befores = await versionsOf(
+    const replaced = await resolveDuplicateJumps(
+      transaction,
+      [...edited, ...added.filter(({ code }) => codes.has(code))],
+      authorship,
+    );
+    const replacedVersions = await versionsOf(
       transaction,
       replaced.map(({ id }) => id),
     );
     for (const after of replaced)
-      changed.push({ before: befores.findLast(({ id }) => id === after.id) as Entry, after });
-    if (!options.dryRun) await insertVersions(transaction, [...added, ...edited, ...pinned, ...replaced]);
-    const [news, afters, others] = await Promise.all(
-      [added, [...edited, ...replaced], [...kept]].map((some) => withOwners(transaction, some)),
+      changed.push({ before: replacedVersions.findLast(({ id }) => id === after.id) as Entry, after });
+    if (!options.dryRun) await insertVersions(transaction, [...added, ...edited, ...tied, ...replaced]);
+    const [ownedAdded, ownedChanged, ownedKept] = await Promise.all(
+      [added, [...edited, ...replaced], [...kept]].map((entries) => withOwners(transaction, entries)),
     );
-    const names = await namesIn(
+    const references = await namesIn(
       transaction,
       changed.flatMap(({ before, after }) => [before, after]),
     );
     return {
       format: list.format,
-      added: news,
-      waitingCount: news.filter(
+      added: ownedAdded,
+      waitingCount: ownedAdded.filter(
         ({ stations, undecided }) => ![...stations, ...undecided].some(({ inSolution }) => inSolution),
       ).length,
-      changed: changed.map(({ before, after }, i) => ({ after: afters[i], deed: deedOf(before, after, names) })),
-      knownCount: knownCount + pinned.length,
-      kept: others,
+      changed: changed.map(({ before, after }, i) => ({
+        after: ownedChanged[i],
+        deed: editBetween(before, after, references),
+      })),
+      knownCount: knownCount + tied.length,
+      kept: ownedKept,
       warnings: [...readerNotices(list.warnings), ...warnings],
     };
   });

@@ -1,4 +1,5 @@
-// Which station an entry belongs to.
+// Finds the owners of a curation table's entries: the stations that they apply to. An imported entry may have only a
+// code and a point code, so its owner depends on which stations the archive has.
 
 import {
   type Entry,
@@ -17,26 +18,31 @@ import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { SAME_PLACE_RADIUS } from '../../../geodesy/stations/identity.js';
-import { meantBy, preferring } from '../../1-base/lookup/station-refs.js';
+import { narrowIfAny, stationsMeantBy } from '../../1-base/lookup/station-refs.js';
 
-export interface Owners {
-  /** More than one only for stations at the same place, as when a DOMES number was corrected. */
+export interface EntryOwners {
+  /**
+   * The stations that the entry applies to. There are several only if they are at the same place, as when a DOMES
+   * number was corrected.
+   */
   readonly stations: readonly Station[];
-  /** The stations that it may mean, when they are at different places. It then acts on none. */
+  /** The stations that the entry may mean, if they are at different places. The entry then applies to none of them. */
   readonly undecided: readonly Station[];
 }
 
-export type Naming = Pick<Entry, 'code' | 'point' | 'ref' | 'recordId'>;
+/** The fields by which an entry names its station. `recordId` is set if the entry is tied to a station. */
+export type StationNaming = Pick<Entry, 'code' | 'point' | 'ref' | 'recordId'>;
 
-export interface Owned<T extends Naming = Entry> extends Owners {
+export interface Owned<T extends StationNaming = Entry> extends EntryOwners {
   readonly entry: T;
 }
 
 /**
- * Whose entry this is. A discontinuity list gives only a code and a point code. Producers disagree on point codes,
- * so a differing one matters only if the list also has entries under the station's own.
+ * Finds an entry's owners among the stations with its code. A discontinuity list gives only a code and a point code.
+ * Producers disagree on point codes, so a different point code rules a station out only if `sameCode` also has entries
+ * under that station's own point code.
  */
-export function ownersOf<T extends Naming>(
+export function ownersOf<T extends StationNaming>(
   entry: T,
   namesakes: readonly Station[],
   sameCode: readonly Pick<Entry, 'point'>[],
@@ -46,24 +52,32 @@ export function ownersOf<T extends Naming>(
     return { entry, stations: namesakes.filter(({ recordIds }) => recordIds.includes(recordId)), undecided: [] };
   const hasPoint = ({ points }: Station): boolean => points.includes(point);
   const hasOwnEntries = ({ points }: Station): boolean => sameCode.some((other) => points.includes(other.point));
-  const possible = preferring(
-    ref === null ? namesakes : meantBy(ref, namesakes),
+  const possible = narrowIfAny(
+    ref === null ? namesakes : stationsMeantBy(ref, namesakes),
     ({ inSolution }) => inSolution,
   ).filter((station) => !point || hasPoint(station) || !hasOwnEntries(station));
-  const stations = preferring(possible, hasPoint);
-  const together = stations.every((station) => distance(placeOf(station), placeOf(stations[0])) < SAME_PLACE_RADIUS);
-  return together ? { entry, stations, undecided: [] } : { entry, stations: [], undecided: stations };
+  const stations = narrowIfAny(possible, hasPoint);
+  const areAtOnePlace = stations.every(
+    (station) => distance(placeOf(station), placeOf(stations[0])) < SAME_PLACE_RADIUS,
+  );
+  return areAtOnePlace ? { entry, stations, undecided: [] } : { entry, stations: [], undecided: stations };
 }
 
-/** For entries of one code. Two that wait for their station are taken for the same unless their names say otherwise. */
-export function isSameStation(a: Owned<Naming>, b: Owned<Naming>): boolean {
+/**
+ * Whether two entries with the same code belong to the same station. If neither has a station yet, they do unless their
+ * point codes or references differ.
+ */
+export function isSameStation(a: Owned<StationNaming>, b: Owned<StationNaming>): boolean {
   if (a.stations.length + b.stations.length > 0)
     return a.stations.some(({ id }) => b.stations.some((other) => other.id === id));
   const fits = (p: string | null, q: string | null): boolean => !p || !q || p === q;
   return fits(a.entry.point, b.entry.point) && fits(a.entry.ref, b.entry.ref);
 }
 
-/** By code. Where several stations share one, what counts is which of them the solutions held at `asOf`, and under which point codes. */
+/**
+ * The stations of each code. Where several stations share a code, their `inSolution` and `points` are set from the
+ * solutions that were current at `asOf`.
+ */
 async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promise<Map<string, Station[]>> {
   const byCode = groupBy(await stationsNamed(db, codes), ({ code }) => code);
   const shared = [...byCode].filter(([, stations]) => stations.length > 1);
@@ -74,20 +88,20 @@ async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promi
     asOf,
   );
   for (const [code, stations] of shared) {
-    const asThen = (station: Station): Station => {
-      const held = records.filter(({ id }) => station.recordIds.includes(id));
+    const asItWas = (station: Station): Station => {
+      const currentRecords = records.filter(({ id }) => station.recordIds.includes(id));
       return {
         ...station,
-        inSolution: held.length > 0,
-        points: held.length > 0 ? held.map(({ point }) => point).filter(Boolean) : station.points,
+        inSolution: currentRecords.length > 0,
+        points: currentRecords.length > 0 ? currentRecords.map(({ point }) => point).filter(Boolean) : station.points,
       };
     };
-    byCode.set(code, stations.map(asThen));
+    byCode.set(code, stations.map(asItWas));
   }
   return byCode;
 }
 
-/** `all` are the entries, of their type and table, that the table has for their codes. */
+/** `all` must be all of the entries with the same table, type and codes as `entries`. */
 async function ownersAmong<T extends Entry>(
   db: Db,
   entries: readonly T[],
@@ -100,36 +114,42 @@ async function ownersAmong<T extends Entry>(
   return entries.map((entry) => ownersOf(entry, namesakes.get(entry.code) ?? [], byCode.get(entry.code) ?? []));
 }
 
-/** For any entries, in their order. */
+/** Finds the owners of entries of any tables and types, and keeps their order. */
 export async function withOwners<T extends Entry>(db: Db, entries: readonly T[], asOf?: Epoch): Promise<Owned<T>[]> {
   const found = new Map<T, Owned<T>>();
-  for (const some of groupBy(entries, (entry) => `${typeOf(entry)} ${entry.tableId}`).values()) {
-    const codes = new Set(some.map(({ code }) => code));
-    const points = await pointsInUse(db, typeOf(some[0]), { tableId: some[0].tableId, codes, asOf });
-    for (const owned of await ownersAmong(db, some, [...points, ...some], asOf)) found.set(owned.entry, owned);
+  for (const group of groupBy(entries, (entry) => `${typeOf(entry)} ${entry.tableId}`).values()) {
+    const codes = new Set(group.map(({ code }) => code));
+    const points = await pointsInUse(db, typeOf(group[0]), { tableId: group[0].tableId, codes, asOf });
+    for (const owned of await ownersAmong(db, group, [...points, ...group], asOf)) found.set(owned.entry, owned);
   }
   return entries.map((entry) => found.get(entry) as Owned<T>);
 }
 
-/** A table at some time, and with versions that have not been stored. */
+/** Selects the state of a table: as it was at `asOf`, and with `pending` versions that have not been stored. */
 export interface TableState {
   readonly asOf?: Epoch;
   readonly pending?: readonly Entry[];
 }
 
-/** Of any status, each station's oldest first. By default, of every code. */
+/**
+ * A table's entries of any status, with their owners, oldest first. `scope` can restrict them to some codes or station
+ * records.
+ */
 export async function ownedEntries<Type extends EntryType>(
   db: Db,
   type: Type,
   scope: { readonly tableId: number; readonly codes?: ReadonlySet<string>; readonly recordIds?: Iterable<number> },
   { asOf, pending = [] }: TableState = {},
 ): Promise<Owned<EntryOf<Type>>[]> {
-  const own = pending.filter(
+  const pendingInScope = pending.filter(
     (entry) => typeOf(entry) === type && entry.tableId === scope.tableId && (scope.codes?.has(entry.code) ?? true),
   );
-  const replaced = new Set(own.map(({ id }) => id));
+  const replaced = new Set(pendingInScope.map(({ id }) => id));
   const stored = (await listEntries(db, type, { ...scope, asOf })) as Entry[];
-  const entries = [...stored.filter(({ id }) => !replaced.has(id)), ...own.filter(({ removed }) => !removed)];
+  const entries = [
+    ...stored.filter(({ id }) => !replaced.has(id)),
+    ...pendingInScope.filter(({ removed }) => !removed),
+  ];
   entries.sort((a, b) => startOf(a) - startOf(b));
   return (await ownersAmong(db, entries, entries, asOf)) as Owned<EntryOf<Type>>[];
 }
@@ -137,11 +157,11 @@ export async function ownedEntries<Type extends EntryType>(
 export interface StationEntries<T extends Entry> {
   /** By station id, oldest first. */
   readonly entries: ReadonlyMap<string, readonly T[]>;
-  /** The ids of stations that an accepted entry may mean, and that it does not act on. */
+  /** The ids of the stations that an accepted entry may mean, but does not apply to because its owner is undecided. */
   readonly undecided: ReadonlySet<string>;
 }
 
-/** Of any status. */
+/** The entries of any status that belong to each of the stations. */
 export async function entriesOfStations<Type extends EntryType>(
   db: Db,
   type: Type,
@@ -159,7 +179,7 @@ export async function entriesOfStations<Type extends EntryType>(
   return { entries, undecided };
 }
 
-/** The jumps that act. */
+/** The accepted jumps of each station, by its id. `undecided` is as in `StationEntries`. */
 export async function acceptedJumps(
   db: Db,
   tableId: number,

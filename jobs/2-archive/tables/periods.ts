@@ -1,3 +1,5 @@
+// Reads the accepted outlier periods of a curation table, and tests whether a position lies in one of them.
+
 import type { PeriodRow } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -8,7 +10,7 @@ import { entriesOfStations, ownedEntries, type TableState } from './owners.js';
 
 export type AcceptedPeriod = Pick<PeriodRow, 'networkId' | 'fromEpoch' | 'toEpoch'> & { readonly stationId: string };
 
-/** Without `recordIds`, of every station. */
+/** The accepted outlier periods of these station records or, without `recordIds`, of every station. */
 export async function acceptedPeriods(
   db: Db,
   tableId: number,
@@ -21,7 +23,7 @@ export async function acceptedPeriods(
 }
 
 /** Whether a network's position at this epoch lies in the period. A period without a network applies to every network. */
-export function covers(period: Omit<AcceptedPeriod, 'stationId'>, epoch: Epoch, networkId: number): boolean {
+export function periodCovers(period: Omit<AcceptedPeriod, 'stationId'>, epoch: Epoch, networkId: number): boolean {
   return period.fromEpoch <= epoch && epoch <= period.toEpoch && (period.networkId ?? networkId) === networkId;
 }
 
@@ -42,16 +44,16 @@ export function actingPeriods(
   periods: ReadonlyMap<string, readonly PeriodRow[]>,
   networks: readonly Pick<Network, 'id'>[],
 ): Map<string, PeriodRow[]> {
-  const acts = ({ status, networkId }: PeriodRow): boolean =>
+  const applies = ({ status, networkId }: PeriodRow): boolean =>
     status === 'ACCEPTED' && (networkId === null || networks.some(({ id }) => id === networkId));
-  return new Map([...periods].map(([stationId, own]) => [stationId, own.filter(acts)]));
+  return new Map([...periods].map(([stationId, stationPeriods]) => [stationId, stationPeriods.filter(applies)]));
 }
 
-/** Tells whether a station's point of a network lies in one of the periods. */
+/** Returns a function that tells whether a station's position in a network lies in one of the periods. */
 export function outlierTest(
   periods: readonly AcceptedPeriod[],
 ): (point: { stationId: string; epoch: Epoch }, networkId: number) => boolean {
   const byStation = groupBy(periods, ({ stationId }) => stationId);
   return ({ stationId, epoch }, networkId) =>
-    byStation.get(stationId)?.some((period) => covers(period, epoch, networkId)) ?? false;
+    byStation.get(stationId)?.some((period) => periodCovers(period, epoch, networkId)) ?? false;
 }

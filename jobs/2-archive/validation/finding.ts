@@ -1,3 +1,5 @@
+// The findings that a validation reports, and helpers that build them.
+
 import { listed } from '../../../errors/listed.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
@@ -5,11 +7,11 @@ export type Check = 'READING' | 'FORMAT' | 'NAMES' | 'PLACE' | 'EQUIPMENT' | 'DA
 
 export interface Finding {
   readonly check: Check;
-  /** An error is what ingest refuses. */
+  /** ERROR means that ingest would refuse the file. */
   readonly severity: 'ERROR' | 'WARNING';
   readonly message: string;
   readonly line: number | null;
-  /** The codes of all that it is about. The message may name only some. */
+  /** The codes of all the stations that the finding is about. The message may name only some of them. */
   readonly stations: readonly string[];
 }
 
@@ -21,9 +23,16 @@ export function asFindings(check: Check, notices: readonly Pick<Notice, 'message
   return notices.map(({ message, stations }) => warning(check, message, stations));
 }
 
-/** One finding for some stations, or none. `detail` goes in brackets after a code. */
-export function about(check: Check, what: string, some: readonly { code: string; detail?: string }[]): Finding[] {
-  const names = listed(some.map(({ code, detail }) => (detail ? `${code} (${detail})` : code)));
-  const codes = some.map(({ code }) => code);
-  return some.length > 0 ? [warning(check, `${what}: ${names}.`, codes)] : [];
+/**
+ * Returns one finding that is `statement` followed by a list of the stations, or no finding if the list is empty. A
+ * station's `detail` goes in brackets after its code.
+ */
+export function findingAboutStations(
+  check: Check,
+  statement: string,
+  stations: readonly { code: string; detail?: string }[],
+): Finding[] {
+  const names = listed(stations.map(({ code, detail }) => (detail ? `${code} (${detail})` : code)));
+  const codes = stations.map(({ code }) => code);
+  return stations.length > 0 ? [warning(check, `${statement}: ${names}.`, codes)] : [];
 }

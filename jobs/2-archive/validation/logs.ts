@@ -1,39 +1,45 @@
+// Checks a solution's positions and equipment against site logs and other equipment histories.
+
 import type { StationSolution } from '../../../formats/sinex/solution.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { SAME_DOMES_RADIUS } from '../../../geodesy/stations/identity.js';
-import { disagreementWith, type NamedHistory, trustedFirst } from '../equipment/histories.js';
-import { about, type Finding, warning } from './finding.js';
-import { length } from './places.js';
+import { disagreementWith, mostTrustedFirst, type NamedHistory } from '../equipment/histories.js';
+import { type Finding, findingAboutStations, warning } from './finding.js';
+import { formatDistance } from './places.js';
 
-/** Metres. A log's position is approximate. */
+/** In metres. The limit is wide because the position in a site log is only approximate. */
 const FAR_FROM_LOG = 100;
 
-/** Against each station's most trusted history. */
+/** Each station is compared with its most trusted history. */
 export function logFindings(solution: StationSolution, histories: readonly NamedHistory[]): Finding[] {
   const { stations, published, period, equipment } = solution;
-  const byCode = groupBy(trustedFirst(histories), ({ code }) => code);
-  const rows = stations.flatMap(({ code, domes }, i) => {
-    const gapOf = ({ xyz }: NamedHistory): number => (xyz ? distance(xyz, published.xyz[i]) : 0);
+  const byCode = groupBy(mostTrustedFirst(histories), ({ code }) => code);
+  const matched = stations.flatMap(({ code, domes }, i) => {
+    const distanceTo = ({ xyz }: NamedHistory): number => (xyz ? distance(xyz, published.xyz[i]) : 0);
     const history = byCode
       .get(code)
-      ?.find((one) => (domes && one.domes ? one.domes === domes : gapOf(one) < SAME_DOMES_RADIUS));
-    return history ? [{ code, history, gap: gapOf(history), items: equipment[i] }] : [];
+      ?.find((candidate) =>
+        domes && candidate.domes ? candidate.domes === domes : distanceTo(candidate) < SAME_DOMES_RADIUS,
+      );
+    return history ? [{ code, history, metres: distanceTo(history), items: equipment[i] }] : [];
   });
   return [
-    ...about(
+    ...findingAboutStations(
       'PLACE',
-      'Far from the place in its site log',
-      rows.filter(({ gap }) => gap > FAR_FROM_LOG).map(({ code, gap }) => ({ code, detail: length(gap) })),
+      'These stations are far from the position in their site log',
+      matched
+        .filter(({ metres }) => metres > FAR_FROM_LOG)
+        .map(({ code, metres }) => ({ code, detail: formatDistance(metres) })),
     ),
-    ...rows.flatMap(({ code, history, items }) => {
+    ...matched.flatMap(({ code, history, items }) => {
       const message = disagreementWith(history, items, period);
       return message ? [warning('EQUIPMENT', message, [code])] : [];
     }),
-    ...about(
+    ...findingAboutStations(
       'EQUIPMENT',
-      'No antenna is stated, so none is checked',
-      rows.filter(({ items }) => !items.some(({ kind }) => kind === 'ANTENNA')),
+      'The solution states no antenna for these stations, so their antennas are not checked',
+      matched.filter(({ items }) => !items.some(({ kind }) => kind === 'ANTENNA')),
     ),
   ];
 }
