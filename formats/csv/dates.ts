@@ -7,11 +7,11 @@ import { quoted } from '../input/text.js';
 import { parseEpoch } from '../input/time.js';
 import type { SheetOptions } from './sheet.js';
 
-type Order = NonNullable<SheetOptions['dateOrder']>;
+type DateOrder = NonNullable<SheetOptions['dateOrder']>;
 
-export interface Written {
+export interface ParsedDate {
   readonly epoch: Epoch;
-  /** What its last digit counts: a day, a minute, or 0 for less. */
+  /** The unit of the last digit that was written: `DAY`, `MINUTE`, or 0 for anything finer. */
   readonly resolution: number;
 }
 
@@ -20,9 +20,12 @@ const TIME =
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 /** A spreadsheet counts days from here. */
 const SERIAL_ORIGIN = Date.UTC(1899, 11, 30);
-/** The start of 1990 as a Modified Julian Day, and of 2031 in a spreadsheet. From there on, a number can be either. */
-const FIRST_DOUBTFUL_SERIAL = 47892;
-/** The start of 1980 in a spreadsheet. */
+/**
+ * This number is the start of 1990 as a Modified Julian Day, and the start of 2031 as a spreadsheet's day. Any number
+ * from here on can be either.
+ */
+const FIRST_AMBIGUOUS_SERIAL = 47892;
+/** The start of 1980, as a spreadsheet's day number. */
 const FIRST_SERIAL = 29221;
 
 function refused(text: string, why: string): DensifyError {
@@ -34,13 +37,16 @@ function tokensOf(date: string): string[] {
   return compact?.slice(1) ?? date.replace(/(?<=\d)(st|nd|rd|th)\b|\bof\b/gi, '').match(/\d+|\p{L}+/gu) ?? [];
 }
 
-/** The midnights that a date without its time can mean. Whoever writes the year first writes it with four digits, or with dashes. */
-function readingsOf(date: string, stated?: Order): Map<Order, Epoch> {
+/**
+ * The midnights that a date can mean, for each possible order of its parts. The year is assumed to come first only if
+ * it has four digits, if the date has dashes or no separators, or if that order is stated.
+ */
+function readingsOf(date: string, stated?: DateOrder): Map<DateOrder, Epoch> {
   const tokens = tokensOf(date);
   const named = tokens.findIndex((token) => !/\d/.test(token));
   const [a, b, c] = tokens.map((token, i) => (i === named ? monthNamed(token) : Number(token)));
-  const parts: Record<Order, number[]> = { YMD: [a, b, c], DMY: [c, b, a], MDY: [c, a, b] };
-  let orders: Order[] = ['DMY', 'MDY'];
+  const parts: Record<DateOrder, number[]> = { YMD: [a, b, c], DMY: [c, b, a], MDY: [c, a, b] };
+  let orders: DateOrder[] = ['DMY', 'MDY'];
   if (tokens[0]?.length === 4 && named !== 0) orders = ['YMD'];
   else if (named === 0) orders = ['MDY'];
   else if (tokens[2]?.length === 2 && (stated === 'YMD' || (named === 1 ? /^\w+$/ : /^\d\d-\d\d-/).test(date)))
@@ -62,7 +68,7 @@ function split(text: string): { date: string; time: RegExpExecArray | null } {
   return { date: clean.slice(0, time?.index), time };
 }
 
-/** Since midnight, in UTC. */
+/** Milliseconds since midnight, in UTC. */
 function timeOfDay(
   text: string,
   [, hours, minutes, seconds = '0', half, zone = '+00']: readonly (string | undefined)[],
@@ -74,17 +80,20 @@ function timeOfDay(
   return time - (zone[0] === '-' ? -offset : offset) * MINUTE;
 }
 
-/** Reads the dates of one file. A date such as 13/02/2024 shows the order of the others, unless another contradicts it. */
+/**
+ * Reads the dates of one file. An unambiguous date such as 13/02/2024 shows the order of day and month in the other
+ * dates, unless another one contradicts it.
+ */
 export class DateReader {
-  /** By the assumption. */
+  /** One warning for each assumption, keyed by that assumption. */
   readonly warnings = new Map<string, string>();
-  private readonly shown: { order: Order; by: string } | undefined;
+  private readonly shown: { order: DateOrder; by: string } | undefined;
 
   constructor(
     texts: readonly string[],
-    private readonly stated?: Order,
+    private readonly stated?: DateOrder,
   ) {
-    const orders = new Map<Order, string>();
+    const orders = new Map<DateOrder, string>();
     for (const text of texts) {
       const { date } = split(text);
       const readings = /^\d\d?[/-]\d\d?[/-]\d+$/.test(date) ? [...readingsOf(date).keys()] : [];
@@ -94,13 +103,13 @@ export class DateReader {
     this.shown = orders.size === 1 ? { order: first[0], by: first[1] } : undefined;
   }
 
-  /** Each assumption is told once, with the first row that needs it. */
+  /** Warns of each assumption once, at the first row that needs it. */
   warn(row: number, text: string, assumption: string): void {
     if (!this.warnings.has(assumption))
       this.warnings.set(assumption, `In row ${row} (${quoted(text)}) and any like it, ${assumption}.`);
   }
 
-  read(text: string, row: number): Written {
+  read(text: string, row: number): ParsedDate {
     const { date, time } = split(text);
     if (/^\d{5}([.,]\d+)?$/.test(text)) return this.fromSerial(text, row);
     if (/^\d{4}[.,]([0-2]\d\d|3[0-6]\d)$/.test(text))
@@ -116,13 +125,14 @@ export class DateReader {
     const { stated, shown } = this;
     const readings = readingsOf(date, stated ?? shown?.order);
     const distinct = [...new Set(readings.values())];
-    if (distinct.length === 0) throw refused(text, 'is none. Write it as 2024-02-01, or 2024-02-01T12:00:00Z.');
+    if (distinct.length === 0)
+      throw refused(text, 'is not a valid date. Write it as 2024-02-01, or 2024-02-01T12:00:00Z.');
     if (stated && /^\d\d?\D\d\d?\D\d+$/.test(date) && !readings.has(stated))
       throw refused(text, `is not in the order ${stated}.`);
     if (!stated && /^\d\d\D.*\D\d\d$/.test(date) && !readings.has('YMD'))
       this.warn(row, text, 'the year is the last number');
     if (distinct.length === 1) return distinct[0];
-    // Dots go with the day first, so they contradict a file that has the month first.
+    // A date with dots has the day first, so it cannot take its order from other dates that have the month first.
     const order = stated ?? (date.includes('.') ? undefined : shown?.order);
     const chosen = order && readings.get(order);
     if (chosen === undefined) {
@@ -133,9 +143,9 @@ export class DateReader {
     return chosen;
   }
 
-  private fromSerial(text: string, row: number): Written {
+  private fromSerial(text: string, row: number): ParsedDate {
     const days = Number(text.replace(',', '.'));
-    if (days < FIRST_SERIAL || days >= FIRST_DOUBTFUL_SERIAL)
+    if (days < FIRST_SERIAL || days >= FIRST_AMBIGUOUS_SERIAL)
       throw refused(
         text,
         "is ambiguous: it can be a spreadsheet's day number, a Modified Julian Day, or a year and its day. Write it as a date.",

@@ -5,39 +5,39 @@ import { DensifyError } from '../../errors/densify-error.js';
 import { FileError } from '../input/file-error.js';
 import { KINDS, MOST, requireAtMost } from '../input/limits.js';
 import { parseNumber, quoted } from '../input/text.js';
-import { decodeText } from './decode.js';
+import { decodeSheet } from './decode.js';
 import { unguarded } from './write.js';
 
 export interface SheetOptions {
-  /** Of a file that is not UTF-8 or UTF-16. */
+  /** The encoding of a file that is not UTF-8 or UTF-16. */
   readonly encoding?: string;
-  /** For dates such as 01/02/2024. */
+  /** The order of day, month and year in ambiguous dates such as 01/02/2024. */
   readonly dateOrder?: 'DMY' | 'MDY' | 'YMD';
 }
 
-export interface Columns<Name extends string> {
-  /** What each can be called, in lower case and without blanks or punctuation. */
-  readonly names: Readonly<Record<Name, readonly string[]>>;
-  /** The header is the first row that has one of each of these lists. */
-  readonly required: readonly (readonly Name[])[];
+export interface SheetColumns<Column extends string> {
+  /** The headings that each column can have, in lower case and without blanks or punctuation. */
+  readonly names: Readonly<Record<Column, readonly string[]>>;
+  /** The header is the first row that has at least one column from each of these lists. */
+  readonly required: readonly (readonly Column[])[];
 }
 
-export interface Row<Name extends string> {
-  /** As a spreadsheet counts them. */
+export interface SheetRow<Column extends string> {
+  /** The row's number, as a spreadsheet shows it. */
   readonly number: number;
   /** Trimmed. Undefined for a column that the file lacks. */
-  readonly cells: Readonly<Partial<Record<Name, string>>>;
+  readonly cells: Readonly<Partial<Record<Column, string>>>;
 }
 
-export interface Sheet<Name extends string> {
-  readonly rows: readonly Row<Name>[];
-  /** The headings that mean nothing here. */
+export interface Sheet<Column extends string> {
+  readonly rows: readonly SheetRow<Column>[];
+  /** The headings that belong to no known column. */
   readonly others: readonly string[];
   readonly warnings: readonly string[];
 }
 
 const SEPARATORS = [',', ';', '\t', '|'];
-/** Lines above the header. */
+/** How many lines are searched for the header. */
 const LONGEST_TITLE = 30;
 const LONGEST_HEADING = 100;
 
@@ -45,7 +45,7 @@ function inRow({ number }: { readonly number: number }, reason: string): FileErr
   return new FileError(null, `row ${number}: ${reason}`);
 }
 
-/** Runs `read`, and puts the row in front of its complaints. */
+/** Runs `read`, and puts the row's number in front of the message of a refusal. */
 export function readingRow<T>(row: { readonly number: number }, read: () => T): T {
   try {
     return read();
@@ -71,15 +71,15 @@ function keyOf(heading: string): string {
     .replace(/\(.*\)|[^a-z0-9]/g, '');
 }
 
-function nameOf<Name extends string>(heading: string, { names }: Columns<Name>): Name | undefined {
+function nameOf<Column extends string>(heading: string, { names }: SheetColumns<Column>): Column | undefined {
   const key = keyOf(heading);
-  return (Object.keys(names) as Name[]).find((name) => names[name].includes(key));
+  return (Object.keys(names) as Column[]).find((name) => names[name].includes(key));
 }
 
 /** Where the header starts, how many lines stand above it, and its separator. */
-export function findHeader<Name extends string>(
+export function findHeader<Column extends string>(
   text: string,
-  columns: Columns<Name>,
+  columns: SheetColumns<Column>,
 ): { at: number; above: number; separator: string } | undefined {
   for (let above = 0, at = 0; above < LONGEST_TITLE && at < text.length; above++) {
     const end = text.indexOf('\n', at) + 1 || text.length;
@@ -95,7 +95,10 @@ export function findHeader<Name extends string>(
   return undefined;
 }
 
-/** Before they are made. A separator in quotes counts too, and so does a carriage return alone, which ends a row. */
+/**
+ * Checks the limits on rows and cells before parsing allocates them. The counts are upper bounds, since a separator
+ * inside quotes counts too. A carriage return alone also ends a row.
+ */
 function requireFewCells(text: string, separator: string): void {
   let [rows, cells] = [0, 0];
   for (let at = 0; at < text.length; at++) {
@@ -120,12 +123,12 @@ function recordsOf(text: string, delimiter: string, above: number): string[][] {
   }
 }
 
-export function readSheet<Name extends string>(
+export function readSheet<Column extends string>(
   bytes: Uint8Array,
-  columns: Columns<Name>,
+  columns: SheetColumns<Column>,
   { encoding }: SheetOptions,
-): Sheet<Name> {
-  const { text, warnings } = decodeText(bytes, encoding);
+): Sheet<Column> {
+  const { text, warnings } = decodeSheet(bytes, encoding);
   const header = findHeader(text, columns);
   if (!header) {
     const wanted = columns.required.map(([name]) => name).join(', ');
@@ -137,7 +140,7 @@ export function readSheet<Name extends string>(
     record.map((cell) => cell.trim()),
   );
   requireAtMost(headings.length, MOST.columns, 'columns', above + 1);
-  // Beside a column under its own name, one under another of its names is the user's own.
+  // If a column is present under its main name, a heading with one of its other names is the user's own column.
   const keys = headings.map(keyOf);
   const names = keys
     .map((key) => nameOf(key, columns))
@@ -148,7 +151,7 @@ export function readSheet<Name extends string>(
   const width = headings.findLastIndex(Boolean) + 1;
   const repeated = headings.join();
   const named = names.flatMap((name, column) => (name ? [{ name, column }] : []));
-  const rows = records.flatMap((record, i): Row<Name>[] => {
+  const rows = records.flatMap((record, i): SheetRow<Column>[] => {
     const number = above + i + 2;
     const isRemark = /^#( |$)/.test(record[0]) && !record.slice(1).some(Boolean);
     if (!record.some(Boolean) || isRemark || record.join() === repeated) return [];

@@ -1,6 +1,6 @@
 /**
- * Where a spreadsheet could start a formula. One that splits on semicolons or tabs does not see the quotes of a comma
- * file, so a cell can also start after those, and after a line end.
+ * The places where a spreadsheet could start a formula. A spreadsheet that splits on semicolons or tabs ignores the
+ * quotes of a comma-separated file, so a cell can also start after those characters, and after a line end.
  */
 const CELL_START = `(?<=^|[;\\t\\r\\n])([ "]*)`;
 const FORMULA = new RegExp(`${CELL_START}(?='*[=+\\-@])`, 'g');

@@ -6,7 +6,7 @@ import { readSinexEquipment } from '../sinex/equipment.js';
 import { readHeader } from '../sinex/header.js';
 import { readSites } from '../sinex/sites.js';
 
-/** A file of histories alone, such as igs.snx, which the IGS makes from its site logs. */
+/** Reads a SINEX file that holds only equipment histories, such as igs.snx, which the IGS makes from its site logs. */
 function readSinexHistories(bytes: Uint8Array): EquipmentFile {
   const file = splitBlocks(bytes);
   if (file.blocks.some(({ name }) => /^SOLUTION\/(ESTIMATE|NORMAL)/.test(name)))

@@ -8,17 +8,20 @@ import { LARGEST_OFFSET } from '../input/credible.js';
 import { antennaOf, type EquipmentFile, type EquipmentFormat, stated } from '../input/equipment-history.js';
 import { FileError } from '../input/file-error.js';
 import { parseDomes } from '../input/station-name.js';
-import { boundedIn, clipped, type Line, linesOf, parseNumber, quoted } from '../input/text.js';
+import { boundedIn, clipped, linesOf, parseNumber, quoted, type TextLine } from '../input/text.js';
 
-/** By label, in lower-case letters alone. A line's text is its value. */
-type Section = Map<string, Line>;
+/** A section's fields, keyed by the letters of their labels in lower case. Each line's `text` is the field's value. */
+type LogSection = Map<string, TextLine>;
 
 const LONGEST_LABEL = 100;
 const DATE = /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T ] *(?:(\d\d?):?(\d\d)(?::(\d\d))?|hh:mm))? *(?:Z|UTC?)?$/i;
 
-/** By number, such as 3.12. Sections 0 to 2 are under their digit, and the form's own 3.x and 4.x are left out. */
-function sectionsOf(bytes: Buffer): [string, Section][] {
-  const sections: [string, Section][] = [];
+/**
+ * The sections with their numbers, such as 3.12. Sections 0 to 2 have a single digit. The blank templates keep their
+ * numbers 3.x and 4.x, by which the caller skips them.
+ */
+function sectionsOf(bytes: Buffer): [string, LogSection][] {
+  const sections: [string, LogSection][] = [];
   for (const { number, text } of linesOf(bytes)) {
     const [, title, rest] = /^(?: {0,2}(\d{1,2}\.[\dx.]*)(?=[\sA-Z]))?(.*)/s.exec(text) as RegExpExecArray;
     if (title) sections.push([title.replace(/\.$/, ''), new Map()]);
@@ -33,21 +36,21 @@ function sectionsOf(bytes: Buffer): [string, Section][] {
   return sections;
 }
 
-/** Null where the form's hint still stands. */
-function dateOf(line: Line | undefined): Epoch | null {
+/** Null if the field is blank, or still holds the form's placeholder. */
+function dateOf(line: TextLine | undefined): Epoch | null {
   if (!line || !stated(line.text) || /^\(?(CCYY|YYYY|0000|none)/i.test(line.text)) return null;
   const parts = DATE.exec(line.text)?.slice(1);
   if (!parts) throw new FileError(line.number, `${quoted(line.text)} is not a date such as 2020-06-02T08:30Z.`);
   return calendarTimeIn(line, line.text, parts.filter(Boolean).map(Number), 1900);
 }
 
-function metresOf(line: Line | undefined): number | undefined {
+function metresOf(line: TextLine | undefined): number | undefined {
   return line && stated(line.text)
     ? boundedIn(line, line.text.replace(/(?<=\d)\s*m$/, '').replace(',', '.'), 'the eccentricity', LARGEST_OFFSET)
     : undefined;
 }
 
-function itemsOf(title: string, section: Section): Equipment[] {
+function itemsOf(title: string, section: LogSection): Equipment[] {
   const type = section.get(title.startsWith('3') ? 'receivertype' : 'antennatype');
   if (!type || !stated(type.text)) return [];
   const [from, to] = ['dateinstalled', 'dateremoved'].map((label) => dateOf(section.get(label)));

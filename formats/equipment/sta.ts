@@ -10,16 +10,16 @@ import { LARGEST_OFFSET } from '../input/credible.js';
 import { antennaOf, type EquipmentFile, type EquipmentFormat, stated } from '../input/equipment-history.js';
 import { FileError } from '../input/file-error.js';
 import { parseDomes } from '../input/station-name.js';
-import { boundedIn, type Line, linesOf } from '../input/text.js';
+import { boundedIn, linesOf, type TextLine } from '../input/text.js';
 
-/** An end in this year or later stands for none. */
+/** An end at this epoch or later means that the span is still open. */
 const OPEN = Date.UTC(2099, 0, 1);
 const HEADINGS = ['STATION NAME', 'FROM', 'TO', 'RECEIVER TYPE', 'ANTENNA TYPE', 'NORTH', 'EAST', 'UP'];
 
-type Cut = (line: Line, heading: string) => string;
+type ColumnReader = (line: TextLine, heading: string) => string;
 
-/** The versions differ in their columns. Each file marks its own with a ruler under the headings. */
-function columnsOf(headings: Line, ruler: Line | undefined): Cut {
+/** The versions of Bernese have different columns. Each file marks its columns with a ruler under the headings. */
+function columnsOf(headings: TextLine, ruler: TextLine | undefined): ColumnReader {
   const spans = [...(ruler?.text ?? '').matchAll(/YYYY MM DD HH MM SS|[*.]+/g)].map(({ 0: { length }, index }) => [
     index,
     index + length,
@@ -36,30 +36,30 @@ function columnsOf(headings: Line, ruler: Line | undefined): Cut {
   };
 }
 
-function timeOf(line: Line, text: string): Epoch | null {
+function timeOf(line: TextLine, text: string): Epoch | null {
   const epoch = text.trim() ? calendarTimeIn(line, text, text.trim().split(/ +/).map(Number), 1900) : OPEN;
   return epoch < OPEN ? epoch : null;
 }
 
-function itemsOf(line: Line, cut: Cut): Equipment[] {
-  const [from, to] = ['FROM', 'TO'].map((heading) => timeOf(line, cut(line, heading)));
+function itemsOf(line: TextLine, column: ColumnReader): Equipment[] {
+  const [from, to] = ['FROM', 'TO'].map((heading) => timeOf(line, column(line, heading)));
   if (from !== null && to !== null && to < from) throw new FileError(line.number, 'this span ends before it starts.');
   const serial = (...headings: string[]): string | null =>
-    headings.map((heading) => stated(cut(line, heading))).find(Boolean) ?? null;
+    headings.map((heading) => stated(column(line, heading))).find(Boolean) ?? null;
   const offsets = ['EAST', 'NORTH', 'UP'].map((heading) =>
-    boundedIn(line, cut(line, heading), heading, LARGEST_OFFSET),
+    boundedIn(line, column(line, heading), heading, LARGEST_OFFSET),
   );
   return [
     equipment('RECEIVER', {
       from,
       to,
-      type: stated(cut(line, 'RECEIVER TYPE').toUpperCase()),
+      type: stated(column(line, 'RECEIVER TYPE').toUpperCase()),
       serial: serial('RECEIVER SERIAL NBR', 'REC #'),
     }),
     equipment('ANTENNA', {
       from,
       to,
-      ...antennaOf(cut(line, 'ANTENNA TYPE')),
+      ...antennaOf(column(line, 'ANTENNA TYPE')),
       serial: serial('ANTENNA SERIAL NBR', 'ANT #'),
     }),
     equipment('ECCENTRICITY', { from, to, enu: vec3((axis) => offsets[axis]) }),
@@ -76,8 +76,8 @@ function readSta(bytes: Buffer): EquipmentFile {
       null,
       'it has no section TYPE 002 with another after it. It may have been cut short: fetch it again.',
     );
-  const cut = columnsOf(lines[start], lines[start + 1]);
-  const byName = groupBy(lines.slice(start + 2, end), (line) => cut(line, 'STATION NAME').trim().toUpperCase());
+  const column = columnsOf(lines[start], lines[start + 1]);
+  const byName = groupBy(lines.slice(start + 2, end), (line) => column(line, 'STATION NAME').trim().toUpperCase());
   const unnamed = new Set([...byName.keys()].filter((name) => !/^\w{4}(\d\d[A-Z]{3})?( |$)/.test(name)));
   const [, day, month = '', year] = /(\d\d)-([A-Z]{3})-(\d\d)\b/i.exec(lines[0].text) ?? [];
   return {
@@ -89,7 +89,7 @@ function readSta(bytes: Buffer): EquipmentFile {
         code: name.slice(0, 4),
         domes: parseDomes(name.slice(-9)),
         xyz: null,
-        items: own.flatMap((line) => itemsOf(line, cut)),
+        items: own.flatMap((line) => itemsOf(line, column)),
       })),
     warnings:
       unnamed.size > 0 ? [`Names that do not start with a station's code are left out: ${listed(unnamed)}.`] : [],

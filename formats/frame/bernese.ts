@@ -10,14 +10,14 @@ import { FileError } from '../input/file-error.js';
 import { byStation, KINDS, MOST } from '../input/limits.js';
 import { LF, plainText } from '../input/plain-text.js';
 import { codeIn, parseDomes, requireOnEarth } from '../input/station-name.js';
-import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
+import { linesOf, numberIn, printable, quoted, type TextLine } from '../input/text.js';
 import { WrongFileError } from '../input/wrong-file.js';
 import { credibleSigmas, type FrameFile } from './frame-file.js';
 import type { PairedFrameFormat } from './frame-format.js';
 
-interface Row {
+interface BerneseRow {
   readonly line: number;
-  /** As written, with its point code and solution number. */
+  /** The station's name as written, with its point code and solution number if it has them. */
   readonly name: string;
   readonly code: string;
   readonly domes: string | null;
@@ -32,14 +32,14 @@ export interface BerneseFile {
   readonly kind: 'CRD' | 'VEL';
   readonly datum: string | null;
   readonly epoch: Epoch | null;
-  readonly rows: readonly Row[];
+  readonly rows: readonly BerneseRow[];
 }
 
 const TITLES = /^\s*NUM\s+STATION NAME\s+(\S+)/i;
 const ROW = /^\s*(?:\d+|\*+)\s+(\S(?:.*?\S)??)\s+(-?\d*\.\d+\s.*)$/s;
 const THREE_VALUES = /^(-?\d*\.\d{3,}(\s+|$)){3}/;
 const SPAN = /^([!-~]+) +(\d+) +(\d{4}-\d\d-\d\d) +(\d{4}-\d\d-\d\d)$/;
-/** m/yr */
+/** m/yr. A larger velocity is taken to be in another unit. */
 const FASTEST = 20;
 const PAIRING = 'a Bernese frame is a CRD file and a VEL file';
 
@@ -47,16 +47,16 @@ function isBernese(text: Buffer): boolean {
   return /^[ \t]*NUM\s+STATION NAME/im.test(text.toString('latin1', 0, 20_000));
 }
 
-function timeIn(line: Line, written: string): Epoch {
+function timeIn(line: TextLine, written: string): Epoch {
   return calendarTimeIn(line, written, written.split(/\D+/).map(Number));
 }
 
-function readRow(line: Line, hasSigmas: boolean): Row {
+function readRow(line: TextLine, hasSigmas: boolean): BerneseRow {
   const [, name, rest] = ROW.exec(line.text) ?? [];
   if (!name)
     throw new FileError(line.number, `expected a number, a station and three values, and found ${quoted(line.text)}.`);
   const fields = rest.split(/\s+/);
-  const three = (offset: number, what: string): Vec3 =>
+  const vectorAt = (offset: number, what: string): Vec3 =>
     vec3((axis) => numberIn(line, fields[(hasSigmas ? 2 : 1) * axis + offset], what));
   const [code, domes = ''] = name.toUpperCase().split(/\s+/);
   const row = {
@@ -65,7 +65,7 @@ function readRow(line: Line, hasSigmas: boolean): Row {
     code: codeIn(line, code),
     domes: parseDomes(domes),
     point: '',
-    value: three(0, 'the value'),
+    value: vectorAt(0, 'the value'),
   };
   if (!hasSigmas) return row;
   const [, point, solution, from, to] = SPAN.exec(fields.slice(6).join(' ')) ?? [];
@@ -75,20 +75,25 @@ function readRow(line: Line, hasSigmas: boolean): Row {
     ...row,
     name: `${row.name} ${point} ${solution}`,
     point: point.toUpperCase(),
-    sigma: credibleSigmas(row.code, three(1, 'the sigma'), line.number),
+    sigma: credibleSigmas(row.code, vectorAt(1, 'the sigma'), line.number),
     dataFrom: timeIn(line, from),
     dataTo: timeIn(line, to) + DAY,
   };
 }
 
-/** Free text can follow a ruler or a comment, and so can more rows. */
-function rowLines(lines: readonly Line[]): Line[] {
+/**
+ * The lines that are rows of the table. After a ruler or a comment, free text and further rows can both follow, so only
+ * lines with three values count there.
+ */
+function rowLines(lines: readonly TextLine[]): TextLine[] {
   const end = lines.findIndex(({ text }) => /^\s*(\*?-{5}|#)/.test(text));
   return lines.filter(({ text }, i) => end < 0 || i < end || THREE_VALUES.test(ROW.exec(text)?.[2] ?? ''));
 }
 
-/** What is left of a last value still reads as a number, with fewer decimals than the other two. */
-function refuseCutValue(line: Line): void {
+/**
+ * A last value that has been cut short still reads as a number. It shows by having fewer decimals than the other two.
+ */
+function refuseCutValue(line: TextLine): void {
   const [, x, y, z = ''] = /\.(\d+)\s+-?\d*\.(\d+)\s+-?\d*(?:\.(\d*))?$/.exec(line.text.slice(-100)) ?? [];
   if (x && x.length === y.length && z.length < y.length)
     throw new FileError(line.number, 'the file ends inside a value. It was cut short: fetch it again.');
@@ -99,12 +104,12 @@ export function readBernese(bytes: Uint8Array): BerneseFile {
   const lines = [...linesOf(text)];
   if (lines.length === 0) throw new FileError(null, 'the file is empty.');
   const at = lines.findIndex(({ text }) => TITLES.test(text));
-  if (at < 0) throw new FileError(null, 'this is no Bernese CRD or VEL file: it has no line NUM STATION NAME.');
+  if (at < 0) throw new FileError(null, 'this is not a Bernese CRD or VEL file: it has no line NUM STATION NAME.');
   const first = `${TITLES.exec(lines[at].text)?.[1]}`.toUpperCase();
   if (!/^V?X/.test(first))
     throw new FileError(lines[at].number, 'its columns are not geocentric. Use the files with X, Y and Z.');
   if (/[[(]\s*[mck]m\b/i.test(lines[at].text)) throw new FileError(lines[at].number, 'its columns are not in metres.');
-  const stated = (pattern: RegExp): { line: Line; text: string } | undefined =>
+  const stated = (pattern: RegExp): { line: TextLine; text: string } | undefined =>
     lines.slice(0, at).flatMap(
       (line) =>
         pattern
@@ -118,11 +123,11 @@ export function readBernese(bytes: Uint8Array): BerneseFile {
   if (text.at(-1) !== LF && body.at(-1) === lines.at(-1)) refuseCutValue(body[body.length - 1]);
   const hasSigmas = /sig_/i.test(lines[at].text);
   const rows = body.map((line) => readRow(line, hasSigmas));
-  if (rows.length === 0) throw new FileError(null, 'it has no station.');
+  if (rows.length === 0) throw new FileError(null, 'it has no stations.');
   byStation(rows, 'rows', MOST.positionsOfStation);
-  for (const [first, twin] of groupBy(rows, ({ name }) => name).values())
-    if (twin)
-      throw new FileError(twin.line, `${first.name.trim()} is given twice; the first is at line ${first.line}.`);
+  for (const [first, repeat] of groupBy(rows, ({ name }) => name).values())
+    if (repeat)
+      throw new FileError(repeat.line, `${first.name.trim()} is given twice; the first is at line ${first.line}.`);
   return {
     kind: first.startsWith('V') ? 'VEL' : 'CRD',
     datum: datum ? printable(datum.text) : null,
@@ -131,7 +136,7 @@ export function readBernese(bytes: Uint8Array): BerneseFile {
   };
 }
 
-/** As in a SINEX frame, a segment holds until the next one's data starts, and the last for ever. */
+/** As in a SINEX frame, a segment is valid until the next segment's data starts, and the last segment has no end. */
 export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): FrameFile {
   const { epoch, datum } = positions;
   if (positions.kind !== 'CRD' || velocities.kind !== 'VEL')
@@ -139,7 +144,7 @@ export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): F
   if (epoch === null) throw new FileError(null, 'its header gives no epoch.');
   if (datum && velocities.datum && datum.toUpperCase() !== velocities.datum.toUpperCase())
     throw new FileError(null, `it is in ${quoted(datum)}, and its velocities in ${quoted(velocities.datum)}.`);
-  const moving = new Map(velocities.rows.map((row) => [row.name, row]));
+  const velocityByName = new Map(velocities.rows.map((row) => [row.name, row]));
   const lacking: string[] = [];
   const stations = [
     ...groupBy(positions.rows, ({ code, domes, point }) => `${code} ${domes} ${point}`).values(),
@@ -147,7 +152,7 @@ export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): F
     const { code, domes, point } = own[0];
     const dated = own.toSorted((a, b) => (a.dataFrom ?? 0) - (b.dataFrom ?? 0));
     const segments = dated.flatMap(({ name, line, value, sigma, dataFrom, dataTo }, i): FrameSegment[] => {
-      const velocity = moving.get(name);
+      const velocity = velocityByName.get(name);
       if (!velocity || (own.length > 1 && dataFrom === undefined)) return [];
       requireOnEarth(code, value, line);
       if (norm(velocity.value) > FASTEST) throw new FileError(null, `the velocity of ${code} is not in metres a year.`);
@@ -171,7 +176,7 @@ export function berneseFrame(positions: BerneseFile, velocities: BerneseFile): F
     return [];
   });
   if (stations.length === 0) throw new FileError(null, 'none of its stations is in the VEL file. Is it the right one?');
-  const warning = `These stations are left out, for want of a velocity, or of dates for their several positions: ${listed(lacking)}.`;
+  const warning = `These stations are left out, because they have no velocity, or have several positions without dates: ${listed(lacking)}.`;
   return { stations, statedFrame: datum ?? undefined, warnings: lacking.length > 0 ? [warning] : [] };
 }
 

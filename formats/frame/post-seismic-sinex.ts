@@ -10,7 +10,10 @@ import type { StationTerm } from './frame-file.js';
 import type { PostSeismicFormat } from './frame-format.js';
 import { AXIS, credibleAmplitude, credibleTimeConstant } from './post-seismic.js';
 
-/** Each amplitude row goes with the time-constant row of the same rank. Those say `m` in ITRF2014, and mean years. */
+/**
+ * The nth amplitude row of a term goes with its nth time-constant row. ITRF2014 gives the unit of the time constants as
+ * `m`, but they are in years.
+ */
 export function sinexPostSeismic(sinex: Pick<Sinex, 'sites' | 'spans' | 'estimates'>): StationTerm[] {
   const lookUp = siteIndex(sinex);
   const rows = sinex.estimates.filter(({ type }) => /^[AT](LOG|EXP)_[ENUH]$/.test(type));

@@ -1,6 +1,6 @@
 import { FileError } from '../input/file-error.js';
 import { parseDomes } from '../input/station-name.js';
-import { type Line, linesOf, numberIn, printable } from '../input/text.js';
+import { linesOf, numberIn, printable, type TextLine } from '../input/text.js';
 import { sinexTimeIn } from '../input/time.js';
 import { optional } from '../sinex/fields.js';
 import type { StationTerm } from './frame-file.js';
@@ -12,8 +12,8 @@ const MODELS: readonly (readonly StationTerm['kind'][])[] = [[], ['log'], ['exp'
 
 const TABLE_ROW = /^\s*(?:(\S{4})\s+(?:(\S{1,2})\s+)?(\S{9})\s+(\S+:\d{3}:\d{5})\s+)?([ENU])\s+(\d)(.*)$/i;
 
-/** Three rows, east, north and up, for each earthquake at a station; amplitudes in millimetres. */
-function readEvent(rows: readonly Line[]): StationTerm[] {
+/** Reads the three rows (east, north and up) of one earthquake at one station. The amplitudes are in millimetres. */
+function readEvent(rows: readonly TextLine[]): StationTerm[] {
   const matches = [0, 1, 2].map((axis) => {
     const match = TABLE_ROW.exec(rows[axis]?.text ?? '');
     if (match && AXIS[match[5].toUpperCase()] === axis && Boolean(match[1]) === (axis === 0)) return match;
@@ -21,7 +21,7 @@ function readEvent(rows: readonly Line[]): StationTerm[] {
       axis === 0 ? 'a code, point, DOMES number, earthquake time, E and a model number' : `the ${'ENU'[axis]} row`;
     throw new FileError(
       (rows[axis] ?? rows[0]).number,
-      `this is not a post-seismic table, or it is cut: expected ${expected}.`,
+      `this is not a post-seismic table, or it was cut short: expected ${expected}.`,
     );
   });
   const [, code, point = '', domes, time] = matches[0];
@@ -51,7 +51,7 @@ function readEvent(rows: readonly Line[]): StationTerm[] {
   });
 }
 
-function rowsOf(text: Buffer): Line[] {
+function rowsOf(text: Buffer): TextLine[] {
   return [...linesOf(text)].filter((line) => !line.text.startsWith('#'));
 }
 

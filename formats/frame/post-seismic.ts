@@ -1,7 +1,7 @@
 import { LARGEST_OFFSET } from '../input/credible.js';
 import { FileError } from '../input/file-error.js';
 
-/** ITRF2014 calls the vertical H in SINEX. */
+/** The index of each local axis. ITRF2014's SINEX file calls the vertical H. */
 export const AXIS: Record<string, number> = { E: 0, N: 1, U: 2, H: 2 };
 
 const YEARS = { least: 1e-12, most: 1e12 };

@@ -9,13 +9,13 @@ import { type BlockFile, BlockSplitter, isSinex, splitBlocks } from '../sinex/bl
 import { readValidities, type Validity } from '../sinex/discontinuities.js';
 import { readOutline } from '../sinex/read.js';
 import { type DataSpan, siteKey } from '../sinex/sinex.js';
-import { siteIndex, type Triplet, triplets } from '../sinex/stations.js';
+import { siteIndex, type XyzParameters, xyzParameters } from '../sinex/stations.js';
 import { credibleSigmas, type FrameFile, requireSlow, withPostSeismic } from './frame-file.js';
 import type { FrameFormat } from './frame-format.js';
 import { sinexPostSeismic } from './post-seismic-sinex.js';
 
-interface Piece {
-  readonly position: Triplet;
+interface SegmentEstimate {
+  readonly position: XyzParameters;
   readonly sigma: Vec3;
   readonly velocity: Vec3;
   readonly velocitySigma: Vec3;
@@ -24,16 +24,17 @@ interface Piece {
 }
 
 /**
- * EPOCHS gives data spans, not validity: a segment holds until the next one's data starts, and the last for ever.
- * One without a span starts where the data of the one before it ends. Undefined if even that is unknown.
+ * SOLUTION/EPOCHS gives data spans, not validity. Unless SOLUTION/DISCONTINUITY says otherwise, a segment is therefore
+ * valid until the next segment's data starts, and the last segment has no end. A segment without a data span starts
+ * where the data of the previous one ends. The result is undefined if that is unknown too.
  */
-function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
-  const numbered = pieces.toSorted((a, b) => Number(a.position.solution) - Number(b.position.solution));
-  const dated = numbered.map((piece, i) => ({
-    ...piece,
-    start: piece.validity
-      ? (piece.validity.start ?? -Infinity)
-      : (piece.span?.start ?? (i === 0 ? -Infinity : (numbered[i - 1].span?.end ?? Number.NaN))),
+function segmentsOf(estimates: readonly SegmentEstimate[]): FrameSegment[] | undefined {
+  const numbered = estimates.toSorted((a, b) => Number(a.position.solution) - Number(b.position.solution));
+  const dated = numbered.map((estimate, i) => ({
+    ...estimate,
+    start: estimate.validity
+      ? (estimate.validity.start ?? -Infinity)
+      : (estimate.span?.start ?? (i === 0 ? -Infinity : (numbered[i - 1].span?.end ?? Number.NaN))),
   }));
   if (dated.some(({ start }) => Number.isNaN(start))) return undefined;
   dated.sort((a, b) => a.start - b.start);
@@ -55,11 +56,11 @@ function segmentsOf(pieces: readonly Piece[]): FrameSegment[] | undefined {
   });
 }
 
-/** A cumulative solution. Its matrices are not read. */
+/** Reads a cumulative solution, without its matrices. */
 function readSinexFrame(file: BlockFile): FrameFile {
   const sinex = readOutline(file);
-  const positions = triplets(sinex.estimates, 'STA');
-  const velocities = groupBy(triplets(sinex.estimates, 'VEL'), ({ code, point }) => `${code} ${point}`);
+  const positions = xyzParameters(sinex.estimates, 'STA');
+  const velocities = groupBy(xyzParameters(sinex.estimates, 'VEL'), ({ code, point }) => `${code} ${point}`);
   if (positions.length === 0)
     throw new WrongFileError(null, 'it holds no station positions.', { likelyKinds: ['post-seismic models'] });
   if (velocities.size === 0)
@@ -71,7 +72,7 @@ function readSinexFrame(file: BlockFile): FrameFile {
       .filter(({ type }) => type === 'P')
       .map((row) => [siteKey(row), row]),
   );
-  const sigmaOf = ({ code, rows, first }: Triplet): Vec3 =>
+  const sigmaOf = ({ code, rows, first }: XyzParameters): Vec3 =>
     credibleSigmas(
       code,
       vec3((axis) => sinex.estimates[rows[axis]].sigma),
@@ -80,7 +81,7 @@ function readSinexFrame(file: BlockFile): FrameFile {
   const unusable: string[] = [];
   const stations = [...groupBy(positions, ({ code, point }) => `${code} ${point}`)].flatMap(([key, members]) => {
     const own = velocities.get(key) ?? [];
-    const pieces = members.flatMap((position) => {
+    const estimates = members.flatMap((position) => {
       // Segments may share the station's one velocity.
       const velocity =
         own.find(({ solution }) => solution === position.solution) ?? (own.length === 1 ? own[0] : undefined);
@@ -98,13 +99,14 @@ function readSinexFrame(file: BlockFile): FrameFile {
           ]
         : [];
     });
-    const segments = pieces.length === members.length ? segmentsOf(pieces) : undefined;
+    const segments = estimates.length === members.length ? segmentsOf(estimates) : undefined;
     if (!segments) unusable.push(members[0].code);
     return segments ? [{ ...lookUp(members[0]).name, segments, postSeismic: [] }] : [];
   });
   const why = 'a velocity, or a start in SOLUTION/EPOCHS, for each of their segments';
   if (stations.length === 0) throw new FileError(null, `its stations lack ${why}.`);
-  const warnings = unusable.length > 0 ? [`These stations are left out, for want of ${why}: ${listed(unusable)}.`] : [];
+  const warnings =
+    unusable.length > 0 ? [`These stations are left out, because they lack ${why}: ${listed(unusable)}.`] : [];
   return withPostSeismic({ stations, warnings: [...sinex.warnings, ...warnings] }, sinexPostSeismic(sinex));
 }
 

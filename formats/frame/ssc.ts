@@ -8,7 +8,7 @@ import { isYearOfGnss } from '../input/calendar.js';
 import { FileError } from '../input/file-error.js';
 import { byStation, MOST } from '../input/limits.js';
 import { codeIn, parseDomes, requireOnEarth, type StationName } from '../input/station-name.js';
-import { type Line, linesOf, numberIn, parseNumber, printable, quoted } from '../input/text.js';
+import { linesOf, numberIn, parseNumber, printable, quoted, type TextLine } from '../input/text.js';
 import { boundaryIn } from '../input/time.js';
 import { credibleSigmas, type FrameFile, requireSlow } from './frame-file.js';
 import type { FrameFormat } from './frame-format.js';
@@ -17,14 +17,14 @@ const STARTS_WITH_DOMES = /^\s*\d{5}[A-Z]\d{3}\s/i;
 const POSITION_ROW = /^\s*(\S{9})\s(.*?)(?:GNSS|GPS|SLR|LLR|VLBI|DORIS)\s+(\S{4})\s+(-?\d*[.,]\d+\s.*)$/is;
 const HAS_COORDINATES = /\d{5}[.,]\d{3}/;
 
-function vectorIn(line: Line, fields: readonly string[], what: string): Vec3 {
+function vectorIn(line: TextLine, fields: readonly string[], what: string): Vec3 {
   if (fields.length < 6)
     throw new FileError(line.number, `the line is cut short: it needs the ${what} in X, Y and Z, and three sigmas.`);
   return vec3((axis) => numberIn(line, fields[axis], `the ${what}`));
 }
 
 /** `2 96:277:00000 03:113:00000` from ITRF2005 on; `2 AFTER 98:361` or `BETWEEN 97:144-98:158` before. */
-function validityIn(line: Line, text: string): Pick<FrameSegment, 'validFrom' | 'validTo'> {
+function validityIn(line: TextLine, text: string): Pick<FrameSegment, 'validFrom' | 'validTo'> {
   const match =
     /^(?:\d+ )?(?:(\S+:\d{5}) (\S+:\d{5})|AFTER (\d\d:\d{3})|BEFORE (\d\d:\d{3})|BETWEEN (\d\d:\d{3}) ?- ?(\d\d:\d{3}))$|^\d*$/i.exec(
       text,
@@ -43,8 +43,8 @@ function validityIn(line: Line, text: string): Pick<FrameSegment, 'validFrom' | 
 }
 
 function readPair(
-  first: Line,
-  second: Line | undefined,
+  first: TextLine,
+  second: TextLine | undefined,
   referenceEpoch: Epoch,
 ): StationName & { segment: FrameSegment; line: number } {
   const match = POSITION_ROW.exec(first.text);
@@ -88,7 +88,7 @@ function readPair(
   };
 }
 
-function isRow({ text }: Line): boolean {
+function isRow({ text }: TextLine): boolean {
   return STARTS_WITH_DOMES.test(text) || HAS_COORDINATES.test(text);
 }
 

@@ -1,6 +1,6 @@
 // Bytes that come a chunk at a time.
 
-/** It can be read more than once. */
+/** A source of bytes that can be read more than once. */
 export interface ByteSource {
   readonly size: number;
   chunks(): AsyncIterable<Uint8Array>;
@@ -8,7 +8,7 @@ export interface ByteSource {
 
 export const CHUNK_BYTES = 2 ** 20;
 
-/** Without a copy. */
+/** A view of the same memory, not a copy. */
 export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
   return Buffer.from(buffer, byteOffset, length);
 }
@@ -28,11 +28,11 @@ export function sourceOf(bytes: Uint8Array, chunkBytes?: number): ByteSource {
 
 export interface Peeked {
   readonly head: Buffer;
-  /** All of them, from the head on. Read them to the end, or call `return`, to close the source. */
+  /** All the chunks, including the head. To close the source, read them to the end or call `return`. */
   readonly chunks: AsyncIterable<Buffer> & { return(): Promise<unknown> };
 }
 
-/** Looks at the first `least` bytes or more, unless there are fewer. */
+/** Reads at least the first `least` bytes, or all if there are fewer, without consuming them. */
 export async function peek(source: AsyncIterable<Uint8Array>, least: number): Promise<Peeked> {
   const iterator = source[Symbol.asyncIterator]();
   const first: Uint8Array[] = [];

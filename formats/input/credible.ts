@@ -2,7 +2,7 @@
 
 /** Metres, or metres a year. */
 export const SIGMA = { least: 1e-20, most: 1e10 } as const;
-/** Metres: of an eccentricity or a post-seismic amplitude. */
+/** Metres. The bound on an eccentricity or a post-seismic amplitude. */
 export const LARGEST_OFFSET = 1e5;
 
 export function isCredibleVariance(variance: number): boolean {

@@ -1,18 +1,19 @@
-// gzip and Unix compress, whole or as a stream. They are known by their first bytes, whatever the file's name says.
+// Decompresses gzip and Unix compress, whole or as a stream. Both are recognised by their first bytes, whatever the
+// file's name says.
 import { pipeline } from 'node:stream';
 import { createGunzip, gunzipSync } from 'node:zlib';
 import { asBuffer, type ByteSource, CHUNK_BYTES, peek } from './chunks.js';
 import { FileError } from './file-error.js';
-import { type FileKind, KINDS, LimitError, MOST, requireAtMost, tooManyBytes } from './limits.js';
+import { type FileLimits, KINDS, LimitError, MOST, requireAtMost, tooManyBytes } from './limits.js';
 import { LzwDecoder } from './lzw.js';
 
-/** How large a file may grow, and what to say past that. */
-interface Room {
+/** How large a file may become when it is decompressed, and the error for one that grows larger. */
+interface SizeLimit {
   readonly bytes: number;
   refusal(): LimitError;
 }
 
-function roomFor(size: number, kind: FileKind): Room {
+function sizeLimitFor(size: number, kind: FileLimits): SizeLimit {
   const bytes = Math.max(MOST.bytesOfAnyExpansion, MOST.expansion * size);
   if (size > kind.bytes) throw tooManyBytes(kind);
   if (bytes >= kind.bytes) return { bytes: kind.bytes, refusal: () => tooManyBytes(kind) };
@@ -54,27 +55,27 @@ function uncompress(bytes: Buffer, most: number): Buffer | undefined {
   return Buffer.concat(pieces);
 }
 
-/** Undefined if it takes more than `most` bytes, and yet may be within the limits. */
-export function decompressUpTo(input: Uint8Array, kind: FileKind, most: number): Buffer | undefined {
-  const room = roomFor(input.length, kind);
+/** Undefined if the content is larger than `most` bytes but may still be within the limits of `kind`. */
+export function decompressUpTo(input: Uint8Array, kind: FileLimits, most: number): Buffer | undefined {
+  const limit = sizeLimitFor(input.length, kind);
   let bytes: Buffer | undefined = asBuffer(input);
   for (let layer = 1; bytes; layer++) {
     const compression = compressionOf(bytes);
     if (!compression) return bytes;
     requireAtMost(layer, MOST.layers, 'layers of compression');
-    bytes = (compression === 'gzip' ? gunzip : uncompress)(bytes, Math.min(most, room.bytes));
+    bytes = (compression === 'gzip' ? gunzip : uncompress)(bytes, Math.min(most, limit.bytes));
   }
-  if (room.bytes <= most) throw room.refusal();
+  if (limit.bytes <= most) throw limit.refusal();
   return undefined;
 }
 
-export function decompress(input: Uint8Array, kind: FileKind = KINDS.any): Buffer {
+export function decompress(input: Uint8Array, kind: FileLimits = KINDS.any): Buffer {
   return decompressUpTo(input, kind, Infinity) as Buffer;
 }
 
 async function* gunzipping(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   try {
-    // A failure on either side ends the last stream with that error, and so is heard here.
+    // A failure of either stream ends the last one with that error, so the catch below gets it.
     yield* pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
   } catch (error) {
     throw gzipFault(error);
@@ -87,13 +88,13 @@ async function* uncompressing(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buf
   yield* decoder.decode(Buffer.alloc(0), true);
 }
 
-async function* unwrapped(source: AsyncIterable<Uint8Array>, room: Room, layer: number): AsyncGenerator<Buffer> {
+async function* unwrapped(source: AsyncIterable<Uint8Array>, limit: SizeLimit, layer: number): AsyncGenerator<Buffer> {
   const { head, chunks } = await peek(source, 4);
   async function* counted(): AsyncGenerator<Buffer> {
     let size = 0;
     for await (const chunk of chunks) {
       size += chunk.length;
-      if (size > room.bytes) throw room.refusal();
+      if (size > limit.bytes) throw limit.refusal();
       yield chunk;
     }
   }
@@ -101,13 +102,13 @@ async function* unwrapped(source: AsyncIterable<Uint8Array>, room: Room, layer: 
     const compression = compressionOf(head);
     if (!compression) return yield* counted();
     requireAtMost(layer, MOST.layers, 'layers of compression');
-    yield* unwrapped((compression === 'gzip' ? gunzipping : uncompressing)(counted()), room, layer + 1);
+    yield* unwrapped((compression === 'gzip' ? gunzipping : uncompressing)(counted()), limit, layer + 1);
   } finally {
     await chunks.return();
   }
 }
 
-/** What `decompress` gives, in flat memory. */
-export function decompressing(source: ByteSource, kind: FileKind): AsyncGenerator<Buffer> {
-  return unwrapped(source.chunks(), roomFor(source.size, kind), 1);
+/** The same bytes as `decompress` gives, as a stream in constant memory. */
+export function decompressing(source: ByteSource, kind: FileLimits): AsyncGenerator<Buffer> {
+  return unwrapped(source.chunks(), sizeLimitFor(source.size, kind), 1);
 }

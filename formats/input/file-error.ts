@@ -9,7 +9,7 @@ export class FileError extends DensifyError {
     readonly line: number | null,
     reason: string,
   ) {
-    // It can repeat a file's text, and goes to terminals and into the database.
+    // The reason can quote the file, and goes to terminals and into the database, so control characters are replaced.
     const clean = reason.replace(/[\p{Cc}\p{Surrogate}]/gu, '?');
     super('BAD_FILE', line === null ? clean : `line ${line}: ${clean}`);
     this.reason = clean;
@@ -20,7 +20,7 @@ function naming(name: string, error: unknown): unknown {
   return error instanceof DensifyError ? new DensifyError(error.code, `${name}: ${error.message}`) : error;
 }
 
-/** Runs a reader, and puts the file's name in front of its complaints. */
+/** Runs a reader, and puts the file's name in front of the message of a refusal. */
 export function inFile<T>(name: string, read: () => T): T {
   try {
     return read();
@@ -29,7 +29,7 @@ export function inFile<T>(name: string, read: () => T): T {
   }
 }
 
-/** The same for work that waits. */
+/** `inFile` for an asynchronous reader. */
 export function inFileLater<T>(name: string, work: () => Promise<T>): Promise<T> {
   return work().catch((error) => Promise.reject(naming(name, error)));
 }

@@ -1,12 +1,12 @@
-// What a file may hold. Each limit lies well above real files, and docs/files.md lists them.
+// What a file may hold. Each limit lies well above real files, and docs/reference/files.md lists them.
 import type { ErrorCode } from '../../errors/codes.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { FileError } from './file-error.js';
 
-export interface FileKind {
-  /** For messages. */
+export interface FileLimits {
+  /** What such a file is called in messages. */
   readonly name: string;
-  /** Decompressed. */
+  /** The largest size after decompression. */
   readonly bytes: number;
   readonly lines: number;
   /** In bytes. */
@@ -15,7 +15,7 @@ export interface FileKind {
 
 const MB = 1e6;
 
-function kind(name: string, bytes: number, lines = Infinity, longestLine = 10_000): FileKind {
+function kind(name: string, bytes: number, lines = Infinity, longestLine = 10_000): FileLimits {
   return { name, bytes, lines, longestLine };
 }
 
@@ -33,24 +33,27 @@ export const KINDS = {
 } as const;
 
 export const MOST = {
-  /** A mirror may gzip a .Z file, or a gzipped one again. */
+  /** Layers of compression. A mirror may gzip a .Z file, or gzip a file twice. */
   layers: 3,
-  /** Over the compressed size. A matrix of zeros reaches about 30. */
+  /** The ratio of the decompressed size to the compressed size. A matrix of zeros reaches about 30. */
   expansion: 100,
-  /** Up to this size, any expansion will do. */
+  /** Up to this decompressed size, the ratio is not limited. */
   bytesOfAnyExpansion: 20 * MB,
-  /** A larger solution is looked through before it is held, and a pipe cannot be read twice for that. */
+  /**
+   * A larger solution is screened as a stream before it is held in memory. That takes two readings, so this is also the
+   * limit for a pipe.
+   */
   bytesHeldUnseen: 128 * MB,
   blocks: 10_000,
   parameters: 200_000,
-  /** 3.2 GB as a dense matrix. */
+  /** A dense matrix of this many parameters takes 3.2 GB. */
   matrixParameters: 20_000,
-  /** For a matrix that the file leaves mostly unwritten. It is held dense all the same. */
+  /** The limit for a matrix that the file leaves mostly unwritten, since it is still held as a dense matrix. */
   sparseParameters: 5000,
-  /** Under one code. These and the rows are compared in pairs. */
+  /** Under one station code. A code's positions, and its rows, are compared in pairs, which takes quadratic time. */
   positionsOfStation: 200,
   rowsOfStation: 2000,
-  /** Equipment or post-seismic terms, counted for each position that they go to. */
+  /** Rows of equipment or post-seismic terms, each counted once for every position to which it is attached. */
   attachedRows: 1_000_000,
   columns: 1000,
   cells: 20_000_000,
@@ -64,16 +67,16 @@ function sizeInWords(bytes: number): string {
   return bytes < MB ? `${bytes / 1e3} kB` : bytes < 1000 * MB ? `${bytes / MB} MB` : `${bytes / 1000 / MB} GB`;
 }
 
-export function tooManyBytes({ name, bytes }: FileKind, line: number | null = null): LimitError {
+export function tooManyBytes({ name, bytes }: FileLimits, line: number | null = null): LimitError {
   return new LimitError(line, `it is larger than ${sizeInWords(bytes)}, the limit for ${name}.`);
 }
 
-/** `what` is a plural. */
+/** `what` names the things counted, in the plural. */
 export function requireAtMost(count: number, most: number, what: string, line: number | null = null): void {
   if (count > most) throw new LimitError(line, `it has more ${what} than the limit of ${most.toLocaleString('en')}.`);
 }
 
-/** The rows of each station code, none with more than `most`. */
+/** Groups rows by station code, and refuses the file if a code has more than `most`. */
 export function byStation<T extends { readonly code: string }>(
   rows: Iterable<T>,
   what: string,

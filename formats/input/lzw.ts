@@ -16,15 +16,15 @@ function damaged(): FileError {
  * padding whenever the code width changes or the table is cleared.
  */
 export class LzwDecoder {
-  /** An entry is an earlier one and one more byte. */
+  /** Each entry of the table is an earlier entry (its prefix) followed by one byte. */
   private readonly prefixes = new Uint16Array(TABLE_SIZE);
   private readonly lastBytes = new Uint8Array(TABLE_SIZE);
   private readonly lengths = new Uint32Array(TABLE_SIZE).fill(1, 0, CLEAR);
-  /** With room for one more group of the longest entries. */
+  /** It has room for a full piece, and for one more group of the longest entries. */
   private readonly output = Buffer.allocUnsafe(PIECE_BYTES + GROUP * TABLE_SIZE);
   private size = 0;
   private rest: Uint8Array = Buffer.alloc(0);
-  /** 0 until the header is read. */
+  /** The largest code width, in bits. It is 0 until the header has been read. */
   private widest = 0;
   private clears = false;
   private width = FIRST_WIDTH;
@@ -98,7 +98,7 @@ export class LzwDecoder {
       entry = prefixes[entry];
     }
     output[size] = entry;
-    // The new entry ends in this code's first byte, and this code can be that very entry.
+    // The new entry ends in the first byte of this code's output. This code can itself be the new entry.
     if (added >= 0) lastBytes[added] = entry;
     if (added === code) output[last] = entry;
     this.size = last + 1;

@@ -1,17 +1,17 @@
-// From a file's bytes to its text, whole or as a stream: decompressed, out of UTF-16, with no byte-order mark, with a
-// line feed at each line end, and within the limits of its kind.
+// Turns a file's bytes into its text, whole or as a stream. The text is decompressed, converted from UTF-16, free of
+// byte-order marks, has a line feed at each line end, and is within the limits of its kind of file.
 import { StringDecoder } from 'node:string_decoder';
 import { type ByteSource, chunksOf, peek } from './chunks.js';
 import { compressionOf, decompress, decompressing } from './decompress.js';
 import { FileError } from './file-error.js';
-import { type FileKind, KINDS, LimitError, requireAtMost, tooManyBytes } from './limits.js';
+import { type FileLimits, KINDS, LimitError, requireAtMost, tooManyBytes } from './limits.js';
 
 export const LF = 0x0a;
 const CR = 0x0d;
-/** More than the longest line, so that it shows how lines end. */
+/** This is more than the longest line, so the head of a file shows how its lines end. */
 const HEAD_BYTES = 2 ** 17;
 
-/** For UTF-16, what turns each chunk in turn into UTF-8. */
+/** If the file is UTF-16, a function that converts its chunks to UTF-8, in order. Otherwise undefined. */
 function utf16Decoder(head: Buffer): ((chunk: Buffer) => Buffer) | undefined {
   const littleEndian = (head[0] === 0xff && head[1] === 0xfe) || (head[0] !== 0 && head[1] === 0 && head[3] === 0);
   const bigEndian = (head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[1] !== 0 && head[2] === 0);
@@ -51,8 +51,8 @@ function lineFeedsIn(bytes: Buffer, most = Infinity): number {
   return count;
 }
 
-/** It strides by the longest line, and so costs next to nothing. */
-function requireShortLines(bytes: Buffer, { longestLine }: FileKind, linesBefore: number): void {
+/** Advances by the longest allowed line at each step, so the check costs almost nothing. */
+function requireShortLines(bytes: Buffer, { longestLine }: FileLimits, linesBefore: number): void {
   for (let start = 0; start + longestLine < bytes.length; ) {
     const end = bytes.lastIndexOf(LF, start + longestLine);
     if (end < start)
@@ -64,7 +64,7 @@ function requireShortLines(bytes: Buffer, { longestLine }: FileKind, linesBefore
   }
 }
 
-export function plainText(input: Uint8Array, kind: FileKind = KINDS.any): Buffer {
+export function plainText(input: Uint8Array, kind: FileLimits = KINDS.any): Buffer {
   const content = decompress(input, kind);
   const decode = utf16Decoder(content);
   const unmarked = withoutMark(decode ? Buffer.concat(Array.from(chunksOf(content), decode)) : content);
@@ -75,11 +75,17 @@ export function plainText(input: Uint8Array, kind: FileKind = KINDS.any): Buffer
   return text;
 }
 
-/** For a format whose free text is passed on as it is. Neither a database nor a path can hold a zero byte. */
+/**
+ * Refuses a zero byte, for formats whose free text is passed on unchanged. Neither the database nor a path can hold
+ * one.
+ */
 export function withoutZeroByte(text: Buffer): Buffer {
   const at = text.indexOf(0);
   if (at < 0) return text;
-  throw new FileError(lineFeedsIn(text.subarray(0, at)) + 1, 'it has a zero byte, so it is damaged, or no text file.');
+  throw new FileError(
+    lineFeedsIn(text.subarray(0, at)) + 1,
+    'it has a zero byte, so it is damaged or is not a text file.',
+  );
 }
 
 async function* inUtf8(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -92,8 +98,15 @@ async function* inUtf8(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
-/** What `plainText` gives, in pieces of whole lines. Their reader counts the lines, and tells through `linesRead`. */
-export async function* textPieces(source: ByteSource, kind: FileKind, linesRead: () => number): AsyncGenerator<Buffer> {
+/**
+ * The same text as `plainText` gives, in pieces of whole lines. The caller counts the lines, and reports the count
+ * through `linesRead` for use in messages.
+ */
+export async function* textPieces(
+  source: ByteSource,
+  kind: FileLimits,
+  linesRead: () => number,
+): AsyncGenerator<Buffer> {
   const { head, chunks } = await peek(inUtf8(decompressing(source, kind)), HEAD_BYTES);
   const hasCr = endsLinesWithCr(head);
   let rest: Buffer | undefined;

@@ -46,7 +46,7 @@ export function aboutFile(code: SolutionNoticeCode, message: string): SolutionNo
   return { code, message, stations: [] };
 }
 
-/** One notice that ends in a list of stations, or none if there is no station. */
+/** One notice whose message ends in a list of stations, or no notice if the list is empty. */
 export function aboutStations(
   code: SolutionNoticeCode,
   what: string,
@@ -56,7 +56,7 @@ export function aboutStations(
   return stations.length > 0 ? [{ code, message: `${what}: ${listed(stations)}.`, stations }] : [];
 }
 
-/** What the stations of a solution can lack, whatever its format. */
+/** The notices about stations that apply to every solution format. */
 export function stationNotices(stations: readonly DescribedStation[]): SolutionNotice[] {
   return [
     ...aboutStations(

@@ -1,13 +1,13 @@
 import { toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import { FileError } from './file-error.js';
-import { type Line, quoted } from './text.js';
+import { quoted, type TextLine } from './text.js';
 
 /** How a file names a station. */
 export interface StationName {
   /** Upper case. */
   readonly code: string;
-  /** Empty where blank. */
+  /** The point code; empty if the file leaves it blank. */
   readonly point: string;
   readonly domes: string | null;
   readonly description: string | null;
@@ -19,14 +19,14 @@ export function parseDomes(text: string): string | null {
   return /^\d{5}[MS]\d{3}$/.test(domes) && !/^(00000.000|99999.999)$/.test(domes) ? domes : null;
 }
 
-/** The first four characters of a name. */
-export function codeIn(line: Line, name = ''): string {
+/** The station code in a name: its first four characters, in upper case. */
+export function codeIn(line: TextLine, name = ''): string {
   const code = name.slice(0, 4);
   if (!/^[!-~]+$/.test(code)) throw new FileError(line.number, `${quoted(name)} does not start with a station's code.`);
   return code.toUpperCase();
 }
 
-/** Metres. */
+/** Metres above or below the ellipsoid. */
 const LARGEST_HEIGHT = 20e3;
 
 export function requireOnEarth(code: string, xyz: Vec3, line: number): void {

@@ -3,8 +3,8 @@ import { asBuffer } from './chunks.js';
 import { FileError } from './file-error.js';
 import { LF } from './plain-text.js';
 
-export interface Line {
-  /** From 1. */
+export interface TextLine {
+  /** Counted from 1. */
   readonly number: number;
   /** Without its line end or trailing blanks. */
   readonly text: string;
@@ -15,7 +15,10 @@ export function lineEnd(bytes: Buffer, start: number): number {
   return end < 0 ? bytes.length : end;
 }
 
-/** UTF-8 where it is that, else Latin-1. Merged files hold both, so each line decides for itself. */
+/**
+ * Decodes a line as UTF-8 if it is valid UTF-8, and otherwise as Latin-1. Merged files hold both, so each line is
+ * decided separately.
+ */
 export function decodeLine(bytes: Buffer, start: number, end: number): string {
   const line = bytes.subarray(start, end);
   return line.toString(isUtf8(line) ? 'utf8' : 'latin1').trimEnd();
@@ -33,7 +36,7 @@ export function decodeText(input: Uint8Array): string {
 }
 
 /** The lines that are not blank. */
-export function* linesOf(bytes: Buffer, firstNumber = 1): Generator<Line> {
+export function* linesOf(bytes: Buffer, firstNumber = 1): Generator<TextLine> {
   for (let start = 0, number = firstNumber; start < bytes.length; number++) {
     const end = lineEnd(bytes, start);
     const text = decodeLine(bytes, start, end);
@@ -44,8 +47,8 @@ export function* linesOf(bytes: Buffer, firstNumber = 1): Generator<Line> {
 }
 
 /**
- * Free text on one line, without control characters, or half of a character that a column has cut. A run of accents is
- * shortened, since normalising it takes quadratic time.
+ * Puts free text on one line. Control characters become blanks, as does half of a character that a column boundary has
+ * cut. A long run of accents is shortened, because normalising it takes quadratic time.
  */
 export function printable(text: string): string {
   if (/^[ -~]*$/.test(text)) return text.trim();
@@ -67,22 +70,28 @@ export function quoted(text: string): string {
   return `"${clipped(text, 40)}${printable(text).length > 40 ? '...' : ''}"`;
 }
 
-/** Fortran's forms: `-.405E+07`, `1.5D-3`, and `0.1-100`, where a long exponent has pushed its letter out. */
+/**
+ * Also reads Fortran's forms: `-.405E+07`, `1.5D-3`, and `0.1-100`, in which a three-digit exponent has displaced the
+ * letter E.
+ */
 export function parseNumber(text: string): number | undefined {
   const match = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?$/.exec(text);
   const value = match ? Number(`${match[1]}e${match[2] ?? match[3] ?? 0}`) : Number.NaN;
   return Number.isFinite(value) ? value : undefined;
 }
 
-export function numberIn(line: Line, text: string | undefined, what: string): number {
+export function numberIn(line: TextLine, text: string | undefined, what: string): number {
   const value = parseNumber(text?.trim() ?? '');
   if (value === undefined)
     throw new FileError(line.number, text?.trim() ? `${what} ${quoted(text)} is not a number.` : `${what} is missing.`);
   return value;
 }
 
-/** For a number that later arithmetic must be able to square, and that no real file takes near `most`. */
-export function boundedIn(line: Line, text: string | undefined, what: string, most: number): number {
+/**
+ * Reads a number and refuses it beyond ±`most`, so that later arithmetic can square it. No real file comes near the
+ * bound.
+ */
+export function boundedIn(line: TextLine, text: string | undefined, what: string, most: number): number {
   const value = numberIn(line, text, what);
   if (Math.abs(value) > most) throw new FileError(line.number, `${what} ${quoted(`${text}`)} is too large to be true.`);
   return value;

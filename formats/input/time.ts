@@ -2,7 +2,7 @@ import { DensifyError } from '../../errors/densify-error.js';
 import { DAY, type Epoch, fromDecimalYear, SECOND } from '../../geodesy/coordinates/epoch.js';
 import { fullYear } from './calendar.js';
 import { FileError } from './file-error.js';
-import { type Line, quoted } from './text.js';
+import { quoted, type TextLine } from './text.js';
 
 const SINEX_TIME = /^(\d{4}|[ \d]?\d):([ \d]{2}\d):([ \d]{4}\d)$/;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
@@ -27,7 +27,7 @@ function parseSinexTime(text: string): Epoch | null {
   return start + (day - 1) * DAY + second * SECOND;
 }
 
-export function sinexTimeIn(line: Line, text: string): Epoch | null {
+export function sinexTimeIn(line: TextLine, text: string): Epoch | null {
   try {
     return parseSinexTime(text);
   } catch (error) {
@@ -35,8 +35,10 @@ export function sinexTimeIn(line: Line, text: string): Epoch | null {
   }
 }
 
-/** The start or end of a segment. ITRF2008 has one on day 0, the last day of the year before. */
-export function boundaryIn(line: Line, text: string): Epoch | null {
+/**
+ * Reads the start or end of a segment. ITRF2008 has one on day 0, which is taken as the last day of the year before.
+ */
+export function boundaryIn(line: TextLine, text: string): Epoch | null {
   const isDayZero = /^\d*[1-9]\d*:000:/.test(text);
   return isDayZero ? Number(sinexTimeIn(line, text.replace(':000:', ':001:'))) - DAY : sinexTimeIn(line, text);
 }

@@ -1,10 +1,11 @@
-// The IGN's catalogue codomes.snx. Despite its name it has no blocks: a line is a code, a point code, a DOMES number and a place.
+// The IGN's catalogue codomes.snx. Despite its name it has no SINEX blocks. Each line has a code, a point code, a DOMES
+// number and a place.
 
 import { FileError } from '../input/file-error.js';
 import { byStation, KINDS, MOST } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { parseDomes } from '../input/station-name.js';
-import { type Line, linesOf, quoted } from '../input/text.js';
+import { linesOf, quoted, type TextLine } from '../input/text.js';
 
 export interface DomesEntry {
   readonly code: string;
@@ -15,7 +16,7 @@ const ROW = /^\s*(\S{4})\s+(?:\S{1,2}\s+)?(\d{5}[A-Z]\d{3})(?:\s|$)/i;
 
 export function readDomesCatalogue(bytes: Uint8Array): { entries: DomesEntry[]; warnings: string[] } {
   const entries: DomesEntry[] = [];
-  const unread: Line[] = [];
+  const unread: TextLine[] = [];
   for (const { number, text } of linesOf(plainText(bytes, KINDS.stations))) {
     if (/^\s*[*#]/.test(text)) continue;
     if (/^\s*%=SNX/i.test(text))

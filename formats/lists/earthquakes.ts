@@ -5,7 +5,14 @@ import { listed } from '../../errors/listed.js';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Earthquake } from '../../geodesy/stations/earthquake.js';
 import { DateReader } from '../csv/dates.js';
-import { type Columns, numberInCell, type Row, readingRow, readSheet, type SheetOptions } from '../csv/sheet.js';
+import {
+  numberInCell,
+  readingRow,
+  readSheet,
+  type SheetColumns,
+  type SheetOptions,
+  type SheetRow,
+} from '../csv/sheet.js';
 import { clipped, quoted } from '../input/text.js';
 
 const NAMES = {
@@ -19,8 +26,11 @@ const NAMES = {
   place: ['place'],
   type: ['type'],
 };
-type Name = keyof typeof NAMES;
-const COLUMNS: Columns<Name> = { names: NAMES, required: [['time'], ['latitude'], ['longitude'], ['mag']] };
+type EarthquakeColumn = keyof typeof NAMES;
+const COLUMNS: SheetColumns<EarthquakeColumn> = {
+  names: NAMES,
+  required: [['time'], ['latitude'], ['longitude'], ['mag']],
+};
 
 function within(text: string | undefined, what: string, least: number, most: number): number {
   const value = numberInCell(text, what);
@@ -28,7 +38,7 @@ function within(text: string | undefined, what: string, least: number, most: num
   throw new DensifyError('BAD_FILE', `${what} is ${value ?? 'missing'}, and must be from ${least} to ${most}.`);
 }
 
-function earthquakeOf({ number, cells }: Row<Name>, dates: DateReader): Earthquake {
+function earthquakeOf({ number, cells }: SheetRow<EarthquakeColumn>, dates: DateReader): Earthquake {
   const { epoch } = dates.read(cells.time ?? '', number);
   const longitude = within(cells.longitude, 'the longitude', -180, 360);
   const latitudeDeg = within(cells.latitude, 'the latitude', -90, 90);
@@ -61,7 +71,7 @@ export function readEarthquakes(
     .map(({ cells: { mag, type } }) => (mag ? quoted(`${type}`) : 'no magnitude'));
   const leftOut =
     others.length > 0
-      ? [`Rows that are no earthquakes with a magnitude are left out: ${others.length} (${listed(others)}).`]
+      ? [`Rows that are not earthquakes, or have no magnitude, are left out: ${others.length} (${listed(others)}).`]
       : [];
   return { earthquakes, warnings: [...warnings, ...dates.warnings.values(), ...leftOut] };
 }

@@ -1,4 +1,4 @@
-// The .netrc file of ftp, curl and wget. No message repeats any of its text.
+// The .netrc file of ftp, curl and wget. It holds passwords, so no message quotes any of its text.
 
 import { FileError } from '../input/file-error.js';
 import { KINDS } from '../input/limits.js';
@@ -12,7 +12,10 @@ export interface Login {
 
 const TOKEN = /"((?:[^"\\\n]|\\.)*)"(?=\s|$)|\S+/g;
 
-/** By host, in lower case. The first entry of a host counts. `default` does not: it would go to any host. */
+/**
+ * The logins by host name, in lower case. A host's first entry counts. The `default` entry is ignored, because its
+ * password would be sent to any host.
+ */
 export function readNetrc(bytes: Uint8Array): Map<string, Login> {
   const text = decodeText(plainText(bytes, KINDS.settings)).replaceAll('\r\n', '\n');
   const pattern = new RegExp(TOKEN);

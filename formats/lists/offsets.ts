@@ -1,4 +1,4 @@
-// An earthquake's displacement field as CSV, GMT psvelo, GeoJSON and a table to read.
+// Writes an earthquake's displacement field as CSV, GMT psvelo, GeoJSON or a plain-text table.
 
 import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { toIso, toIsoDate } from '../../geodesy/coordinates/epoch.js';
@@ -38,7 +38,7 @@ function inMm(metres: readonly number[], decimals: number): string {
   return metres.map((value) => ` ${(1000 * value).toFixed(decimals).padStart(8)}`).join('');
 }
 
-/** For `gmt velo -Se`. East and north are estimated apart, so their correlation is zero. */
+/** For `gmt velo -Se`. East and north are estimated separately, so their correlation is zero. */
 function psvelo({ earthquake, stations }: OffsetField): string {
   const head = [
     `Displacements at the earthquake ${earthquake.id} of ${toIso(earthquake.epoch)}, in mm.`,

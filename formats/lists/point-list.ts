@@ -5,12 +5,12 @@ import { writeCsv } from '../csv/write.js';
 
 export type Properties = Readonly<Record<string, string | number | boolean | null>>;
 
-/** Rows of the same keys, among them longitude_deg, latitude_deg and height_m. */
+/** Every row must have the same keys, which include longitude_deg, latitude_deg and height_m. */
 export const LIST_WRITERS = {
   *csv(rows: readonly Properties[], _?: object): Generator<string> {
     for (const [i, row] of rows.entries()) yield writeCsv([...(i === 0 ? [Object.keys(row)] : []), Object.values(row)]);
   },
-  /** `members` stand beside the features. */
+  /** `members` become further members of the FeatureCollection, beside `features`. */
   *geojson(rows: readonly Properties[], members: object = {}): Generator<string> {
     yield `${JSON.stringify({ type: 'FeatureCollection', ...members }).slice(0, -1)},"features":[`;
     for (const [i, properties] of rows.entries()) {
@@ -35,7 +35,7 @@ export function placeColumns(xyz: Vec3 | undefined): Properties {
   };
 }
 
-/** Three columns in millimetres, from metres. */
+/** The columns for east, north and up, converted from metres to millimetres. */
 export function enuColumns(prefix: string, enu: Vec3 | null | undefined): Properties {
   return Object.fromEntries(
     ['east', 'north', 'up'].map((name, axis) => [`${prefix}${name}_mm`, enu ? +(1000 * enu[axis]).toFixed(3) : null]),

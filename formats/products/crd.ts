@@ -16,7 +16,9 @@ function stamp(created: number): string {
   return `${day}-${month.toUpperCase()}-${year.slice(2)} ${time.slice(0, 5)}`;
 }
 
-/** A station that stands twice, on both sides of a jump, gets its later position. The flag W marks a reference station. */
+/**
+ * A station that appears twice, before and after a jump, gets its later position. The flag W marks a reference station.
+ */
 export function writeCrd({ title, created, datum, stations }: Product): string {
   const epoch = SECOND * Math.round(median(stations.map((station) => station.epoch)) / SECOND);
   const strays = stations.filter((station) => Math.abs(station.epoch - epoch) > FURTHEST_EPOCH);
@@ -31,7 +33,7 @@ export function writeCrd({ title, created, datum, stations }: Product): string {
   const rows = [...latest]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([, { code, point, domes, xyz, isReference }], i) => {
-      // Bernese knows a station by its name alone.
+      // Bernese identifies a station by its name alone, so the point code is added where two would share a name.
       const isShared = byName.get(`${code} ${domes}`)?.length !== 1;
       const name = field([field(code, 4), domes, isShared && point].filter(Boolean).join(' '), 16);
       const values = xyz.map((value) => value.toFixed(5).padStart(15)).join('');

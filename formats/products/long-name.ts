@@ -6,7 +6,7 @@ import { dayOfYear } from '../input/calendar.js';
 const ENDINGS = { sinex: 'SOL.SNX', crd: 'CRD.CRD' };
 const HOUR = 60 * MINUTE;
 
-export interface Named {
+export interface SolutionTimes {
   readonly span: string;
   readonly gpsWeek: number;
   readonly epoch: Epoch;
@@ -18,8 +18,8 @@ export function isAgency(text: string): boolean {
   return /^[A-Z0-9]{3}$/i.test(text);
 }
 
-/** A week's and a day's own bounds, which a header can overhang. */
-function periodOf({ span, gpsWeek, epoch, dataStart, dataEnd }: Named): [start: Epoch, length: string] {
+/** A weekly or daily solution is named by the bounds of its week or day, since its data span can reach beyond them. */
+function periodOf({ span, gpsWeek, epoch, dataStart, dataEnd }: SolutionTimes): [start: Epoch, length: string] {
   if (span === 'WEEK') return [gpsWeekStart(gpsWeek), '07D'];
   if (span === 'DAY') return [DAY * Math.floor(epoch / DAY), '01D'];
   const units = [
@@ -35,7 +35,12 @@ function periodOf({ span, gpsWeek, epoch, dataStart, dataEnd }: Named): [start: 
 }
 
 /** `type` is SNX for a combination, and FIN for a solution in its final datum. */
-export function longName(agency: string, type: 'SNX' | 'FIN', solution: Named, format: keyof typeof ENDINGS): string {
+export function longName(
+  agency: string,
+  type: 'SNX' | 'FIN',
+  solution: SolutionTimes,
+  format: keyof typeof ENDINGS,
+): string {
   const [start, length] = periodOf(solution);
   const iso = toIso(start);
   const time = `${iso.slice(0, 4)}${dayOfYear(start)}${iso.slice(11, 13)}${iso.slice(14, 16)}`;

@@ -9,12 +9,12 @@ import type { DataSpan, Sinex } from '../sinex/sinex.js';
 export interface ProductStation extends StationName, DataSpan {
   readonly epoch: Epoch;
   readonly xyz: Vec3;
-  /** It holds the datum. */
+  /** True for a reference station, on which the datum is defined. */
   readonly isReference: boolean;
   readonly equipment: readonly Equipment[];
 }
 
-/** One epoch's coordinates, as Densify gives them out. */
+/** One epoch's coordinates, as Densify publishes them. */
 export interface Product {
   /** Three letters or digits. */
   readonly agency: string;

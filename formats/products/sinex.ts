@@ -4,7 +4,7 @@ import type { Parameter, Sinex, SinexMatrix } from '../sinex/sinex.js';
 import { wrapped } from '../sinex/write.js';
 import type { Product, ProductMatrices } from './product.js';
 
-/** m⁻²: a coordinate that is held to 0.02 mm counts as fixed. */
+/** m⁻². A coordinate that is constrained to 0.02 mm or tighter counts as fixed. */
 const TIGHT_WEIGHT = 2.5e9;
 
 const HAS_NORMALS =
@@ -17,7 +17,7 @@ function lower(type: SinexMatrix['type'], values: Matrix): SinexMatrix {
 /** The constraints stand in the APRIORI blocks, so that a reader can remove them. */
 export function productSinex(product: Product, { covariance, apriori, weights, free }: ProductMatrices): Sinex {
   const { agency, created, start, end, stations } = product;
-  const held = diagonal(weights);
+  const diagonalWeights = diagonal(weights);
   const rows = (values: Float64Array, variances?: Float64Array): Parameter[] =>
     Array.from(values, (value, i) => {
       const { code, point, solution, epoch } = stations[Math.floor(i / 3)];
@@ -29,7 +29,7 @@ export function productSinex(product: Product, { covariance, apriori, weights, f
         index: i + 1,
         type: `STA${'XYZ'[i % 3]}`,
         unit: 'm',
-        constraint: held[i] > TIGHT_WEIGHT ? '0' : held[i] > 0 ? '1' : '2',
+        constraint: diagonalWeights[i] > TIGHT_WEIGHT ? '0' : diagonalWeights[i] > 0 ? '1' : '2',
         value,
         sigma: Math.sqrt(variances?.[i] ?? 0),
         line: 0,
@@ -47,7 +47,7 @@ export function productSinex(product: Product, { covariance, apriori, weights, f
     estimates: rows(flatten(stations.map(({ xyz }) => xyz)), diagonal(covariance)),
     apriori: rows(
       flatten(apriori),
-      held.map((weight) => weight && 1 / weight),
+      diagonalWeights.map((weight) => weight && 1 / weight),
     ),
     normalVector: free ? rows(free.vector) : [],
     estimateMatrix: lower('COVA', covariance),

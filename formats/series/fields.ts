@@ -3,17 +3,17 @@ import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
 import { fromSigmas, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import { calendarTimeIn, monthNamed } from '../input/calendar.js';
 import { FileError } from '../input/file-error.js';
-import { type Line, numberIn, quoted } from '../input/text.js';
+import { numberIn, quoted, type TextLine } from '../input/text.js';
 import type { SeriesRow } from './row-format.js';
 
 export const MJD_ORIGIN = Date.UTC(1858, 10, 17);
 
-export function vectorFrom(line: Line, fields: readonly string[], first: number, what: string): Vec3 {
+export function vectorFrom(line: TextLine, fields: readonly string[], first: number, what: string): Vec3 {
   return vec3((i) => numberIn(line, fields[first + i], `${what} in column ${first + i + 1}`));
 }
 
-/** Noon of a day such as 95MAY18. The decimal year beside it gives the century. */
-export function nglNoon(line: Line, [, date, decimal]: readonly string[]): Epoch {
+/** Noon of a date such as 95MAY18. The decimal year in the next column gives the century. */
+export function nglNoon(line: TextLine, [, date, decimal]: readonly string[]): Epoch {
   const near = numberIn(line, decimal, 'the decimal year');
   const short = Number(date.slice(0, 2));
   const year = short + 100 * Math.round((near - short) / 100);
@@ -23,7 +23,7 @@ export function nglNoon(line: Line, [, date, decimal]: readonly string[]): Epoch
 }
 
 /** YYYYMMDDhhmmss, with or without ISO punctuation. */
-export function instantOf(line: Line, written: string): Epoch {
+export function instantOf(line: TextLine, written: string): Epoch {
   const [year, month, day, hour, minute, second] = (
     /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$/.exec(written.replace(/[-:TZ ]/gi, '')) ?? []
   )
@@ -32,8 +32,10 @@ export function instantOf(line: Line, written: string): Epoch {
   return calendarTimeIn(line, written, [year, month, day, hour, minute, second]);
 }
 
-/** A row says its time twice, and an edited one may have changed only one of them. */
-export function checkedAgainstMjd(line: Line, epoch: Epoch, julianDay: string): Epoch {
+/**
+ * A row gives its time as a date and as a modified Julian day. This refuses a row in which only one of them was edited.
+ */
+export function checkedAgainstMjd(line: TextLine, epoch: Epoch, julianDay: string): Epoch {
   const mjd = numberIn(line, julianDay, 'the modified Julian day');
   if (
     Math.floor(mjd) !== Math.floor((epoch - MJD_ORIGIN) / DAY) &&
@@ -44,7 +46,11 @@ export function checkedAgainstMjd(line: Line, epoch: Epoch, julianDay: string): 
 }
 
 /** X, Y and Z, their sigmas, and the correlations xy, xz and yz. */
-export function cartesianFrom(line: Line, fields: readonly string[], first: number): Pick<SeriesRow, 'xyz' | 'block'> {
+export function cartesianFrom(
+  line: TextLine,
+  fields: readonly string[],
+  first: number,
+): Pick<SeriesRow, 'xyz' | 'block'> {
   return {
     xyz: vectorFrom(line, fields, first, 'the coordinate'),
     block: fromSigmas(

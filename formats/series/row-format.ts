@@ -8,7 +8,7 @@ import { SAME_DOMES_RADIUS } from '../../geodesy/stations/identity.js';
 import { isCredibleVariance } from '../input/credible.js';
 import { FileError } from '../input/file-error.js';
 import { requireOnEarth } from '../input/station-name.js';
-import { clipped, type Line, linesOf, quoted } from '../input/text.js';
+import { clipped, linesOf, quoted, type TextLine } from '../input/text.js';
 import { isSinex } from '../sinex/blocks.js';
 import type { SeriesContent, SeriesFormat } from './read.js';
 
@@ -26,22 +26,23 @@ export interface RowLayout<Id extends string = string> extends Pick<SeriesFormat
   readonly columns: readonly number[];
   /** Matches the start of a row, with single blanks between its fields. It must not match a row of another format. */
   readonly start: RegExp;
-  readRow(line: Line, fields: readonly string[]): SeriesRow;
+  readRow(line: TextLine, fields: readonly string[]): SeriesRow;
   /** Whether to warn that the station's code is a guess from the file's name. */
   isCodeGuessed?(code: string, fileName: string): boolean;
 }
 
 type NumberedRow = SeriesRow & { readonly line: number };
 
-/** A header is never longer. */
+/** The first row must come within about this many lines. */
 const HEADER_LINES = 100;
+/** The station's initial position is the median of this many rows. */
 const FIRST_POINTS = 30;
 
-function fieldsOf({ text }: Line): string[] {
+function fieldsOf({ text }: TextLine): string[] {
   return text.trim().split(/\s+/);
 }
 
-function isComment({ text }: Line): boolean {
+function isComment({ text }: TextLine): boolean {
   return /^\s*([#*%]|site\s+YYMMMDD)/i.test(text);
 }
 
@@ -56,7 +57,7 @@ function firstRowOf({ start }: RowLayout, text: Buffer): number | undefined {
   return undefined;
 }
 
-function readRow(layout: RowLayout, line: Line): NumberedRow {
+function readRow(layout: RowLayout, line: TextLine): NumberedRow {
   const fields = fieldsOf(line);
   if (!layout.columns.includes(fields.length)) {
     const hint = fields.length < layout.columns[0] ? 'It may be cut short.' : 'Two rows may have run together.';
@@ -68,29 +69,34 @@ function readRow(layout: RowLayout, line: Line): NumberedRow {
   return { ...layout.readRow(line, fields), line: line.number };
 }
 
-function stated(header: readonly Line[], label: RegExp): string | undefined {
+function headerValue(header: readonly TextLine[], label: RegExp): string | undefined {
   return header
     .map(({ text }) => label.exec(text)?.[1])
     .find(Boolean)
     ?.trim();
 }
 
-function codeOf(layout: RowLayout, header: readonly Line[], rows: readonly NumberedRow[], fileName: string): string {
+function codeOf(
+  layout: RowLayout,
+  header: readonly TextLine[],
+  rows: readonly NumberedRow[],
+  fileName: string,
+): string {
   const [first] = rows;
   const other = rows.find(({ code }) => code?.toUpperCase() !== first.code?.toUpperCase());
   if (other)
     throw new FileError(
       other.line,
-      `this row is of ${quoted(other.code ?? '')}, and the first of ${quoted(first.code ?? '')}. Give each station a file of its own.`,
+      `this row is of ${quoted(other.code ?? '')}, but the first row is of ${quoted(first.code ?? '')}. Give each station a file of its own.`,
     );
   const code =
     first.code ??
-    stated(header, /^\s*4-character ID\s*:\s*(\S+)/i) ??
+    headerValue(header, /^\s*4-character ID\s*:\s*(\S+)/i) ??
     /^([A-Z0-9]{4})(\d\d[A-Z]{3})?([-_. ]|$)/i.exec(fileName)?.[1];
   if (code === undefined)
     throw new FileError(
       null,
-      `this ${layout.id} file does not say whose series it is. Start the file's name with the station's four-character code, as in CKSV_igs.xyz.`,
+      `this ${layout.id} file does not name its station. Start the file's name with the station's four-character code, as in CKSV_igs.xyz.`,
     );
   if (!/^[A-Z0-9_-]{4}$/i.test(code))
     throw new FileError(first.code ? first.line : null, `${quoted(code)} is not a four-character station code.`);
@@ -98,9 +104,9 @@ function codeOf(layout: RowLayout, header: readonly Line[], rows: readonly Numbe
 }
 
 /** NGL names a frame or a plate only in the file's name: POTS.IGS14.tenv3, POTS.EU.tenv3. */
-function frameOf(header: readonly Line[], fileName: string): string | null {
+function frameOf(header: readonly TextLine[], fileName: string): string | null {
   const frame =
-    stated(header, /Reference Frame\s*:\s*(\S+)/i) ??
+    headerValue(header, /Reference Frame\s*:\s*(\S+)/i) ??
     /^\w{4}\.([A-Z]{2}|(?:IGS|IGb|ITRF|NA)\d{2,4})\.t(?:env3|xyz2)/i.exec(fileName)?.[1];
   return frame ? clipped(frame, 40).toUpperCase() : null;
 }
@@ -120,7 +126,7 @@ function withoutRepeats(rows: readonly NumberedRow[], warnings: string[]): Numbe
   return kept;
 }
 
-function middleOf(rows: readonly NumberedRow[]): Vec3 {
+function medianPosition(rows: readonly NumberedRow[]): Vec3 {
   return vec3((axis) => median(rows.map(({ xyz }) => xyz[axis])));
 }
 
@@ -129,7 +135,7 @@ function readRows(layout: RowLayout, text: Buffer, fileName: string): SeriesCont
   if (firstRow === undefined) throw new FileError(null, `it has no row of ${layout.name}.`);
   const lines = [...linesOf(text)];
   const header = lines.filter(({ number }) => number < firstRow);
-  // A damaged first row must not pass for the end of the header.
+  // A damaged first row must not be mistaken for the last line of the header.
   const damaged = header.find(
     (line) => !isComment(line) && fieldsOf(line).filter((field) => /^[-+]?[\d.]+(e[-+]\d+)?$/i.test(field)).length > 6,
   );
@@ -149,13 +155,13 @@ function readRows(layout: RowLayout, text: Buffer, fileName: string): SeriesCont
       );
   };
 
-  const middle = middleOf(all);
+  const middle = medianPosition(all);
   requireOnEarth(code, middle, all[0].line);
   const isNear = ({ xyz }: NumberedRow): boolean => distance(xyz, middle) < SAME_DOMES_RADIUS;
   if (2 * all.filter(isNear).length <= all.length)
     throw new FileError(null, 'most of its positions are over 1 km apart, so it is not the series of one station.');
   note(
-    'Left out, being over 1 km from the others, as another station of the same code would be',
+    'Rows over 1 km from the others are left out, since they may be of another station with the same code',
     all.filter((row) => !isNear(row)),
   );
   const rows = withoutRepeats(all.filter(isNear), warnings);
@@ -163,7 +169,7 @@ function readRows(layout: RowLayout, text: Buffer, fileName: string): SeriesCont
   const isUsable = ({ block }: NumberedRow): boolean =>
     [0, 4, 8].every((at) => isCredibleVariance(block[at])) && invert3(block) !== undefined;
   note(
-    'A sigma of zero or impossible correlations, so weighted as a typical row',
+    'Rows with a sigma of zero or impossible correlations are weighted as a typical row',
     rows.filter((row) => !isUsable(row)),
   );
   const typical = diagonal3(
@@ -171,9 +177,9 @@ function readRows(layout: RowLayout, text: Buffer, fileName: string): SeriesCont
   );
   return {
     code,
-    description: clipped(stated(header, /^\s*Station name\s*:(.*)/i) ?? '', 80) || null,
+    description: clipped(headerValue(header, /^\s*Station name\s*:(.*)/i) ?? '', 80) || null,
     frame: frameOf(header, fileName),
-    xyz: middleOf(rows.slice(0, FIRST_POINTS)),
+    xyz: medianPosition(rows.slice(0, FIRST_POINTS)),
     positions: rows.map((row) => ({
       epoch: row.epoch,
       xyz: row.xyz,

@@ -7,12 +7,12 @@ import {
   parallelRadius,
 } from '../../geodesy/coordinates/ellipsoid.js';
 import { fromSigmas, rotateBlockBack } from '../../geodesy/numerics/vector.js';
-import { type Line, numberIn } from '../input/text.js';
+import { numberIn, type TextLine } from '../input/text.js';
 import { checkedAgainstMjd, nglNoon, vectorFrom } from './fields.js';
 import { rowFormat, type SeriesRow } from './row-format.js';
 
 /** Northings are the meridian's arc from the equator, and eastings the parallel's from a reference meridian. */
-function readRow(line: Line, fields: readonly string[]): SeriesRow {
+function readRow(line: TextLine, fields: readonly string[]): SeriesRow {
   const at = (column: number, what: string): number =>
     numberIn(line, fields[column], `${what} in column ${column + 1}`);
   const [east, north, height] = [7, 9, 11].map(

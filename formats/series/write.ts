@@ -1,4 +1,4 @@
-// A station's series as CSV, as NGL's tenv3, as EarthScope's pos, and as GeoJSON.
+// Writes a station's positions as CSV, NGL's tenv3, EarthScope's pos or GeoJSON.
 import { arcAtLatitude, DEGREE, enuRotation, parallelRadius, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { DAY, type Epoch, gpsWeek, gpsWeekStart, toDecimalYear, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
 import { type Mat3, rotate, rotateBlock, subtract, type Vec3, vec3, ZERO } from '../../geodesy/numerics/vector.js';
@@ -9,7 +9,7 @@ import { MJD_ORIGIN } from './fields.js';
 export interface WrittenPoint {
   readonly epoch: Epoch;
   readonly xyz: Vec3;
-  /** Null where the source gives none. */
+  /** The 3x3 covariance of `xyz`, in m². Null if the source gives none. */
   readonly block: Mat3 | null;
   readonly outlier: boolean;
 }
@@ -21,36 +21,36 @@ export interface WrittenSeries {
   readonly frame: string;
   readonly origin: Vec3;
   readonly released: Epoch;
-  /** What has been done to it, and reasons to doubt it. */
+  /** What has been done to the positions, and any warnings about them. */
   readonly notes: readonly string[];
   readonly points: readonly WrittenPoint[];
 }
 
-interface Spread {
+interface SigmasAndCorrelations {
   readonly sigmas: Vec3;
-  /** Of the first and second, the first and third, and the second and third. */
+  /** Between the first and second components, the first and third, and the second and third. */
   readonly correlations: Vec3;
 }
 
 const J2000 = Date.UTC(2000, 0, 1, 12);
 
 /** Zeros for a point without a covariance. */
-function spreadOf(block: Mat3 | null): Spread {
+function sigmasAndCorrelationsOf(block: Mat3 | null): SigmasAndCorrelations {
   const sigmas = block ? vec3((axis) => Math.sqrt(Math.max(0, block[4 * axis]))) : ZERO;
   const between = (i: number, j: number): number =>
     block && sigmas[i] * sigmas[j] > 0 ? block[3 * i + j] / (sigmas[i] * sigmas[j]) : 0;
   return { sigmas, correlations: [between(0, 1), between(0, 2), between(1, 2)] };
 }
 
-function localSpread({ xyz, block }: WrittenPoint): Spread {
-  return spreadOf(block && rotateBlock(enuRotation(xyz), block));
+function localSigmasAndCorrelations({ xyz, block }: WrittenPoint): SigmasAndCorrelations {
+  return sigmasAndCorrelationsOf(block && rotateBlock(enuRotation(xyz), block));
 }
 
 function fixed(values: readonly number[], width: number, decimals: number): string {
   return values.map((value) => ` ${value.toFixed(decimals).padStart(width)}`).join('');
 }
 
-/** In one word, since that is how readers take it. */
+/** The frame's name as a single word, since readers of these formats take only one word. */
 export function frameWord(frame: string): string {
   return field(frame, 120).trim().replace(/\s+/g, '_');
 }
@@ -63,7 +63,7 @@ function rowsOf({ id, frame, origin, points }: WrittenSeries): Properties[] {
   const rotation = enuRotation(origin);
   return points.map((point) => {
     const { epoch, xyz, block, outlier } = point;
-    const { sigmas, correlations } = localSpread(point);
+    const { sigmas, correlations } = localSigmasAndCorrelations(point);
     return {
       station: id,
       frame,
@@ -88,7 +88,7 @@ function geojson(series: WrittenSeries): Generator<string> {
   return LIST_WRITERS.geojson(rowsOf(series), { frame: series.frame, notes: series.notes });
 }
 
-/** Whole metres, which stay the same through the file, and the rest. */
+/** Each coordinate is written as whole metres, which stay the same through the file, and a remainder. */
 function* tenv3({ code, frame, origin, points }: WrittenSeries): Generator<string> {
   const meridian = Math.round((10 * toGeodetic(origin).longitude) / DEGREE) / 10;
   const grid = (xyz: Vec3): Vec3 => {
@@ -106,7 +106,7 @@ function* tenv3({ code, frame, origin, points }: WrittenSeries): Generator<strin
     const parts = grid(point.xyz).map(
       (value, axis) => fixed([whole[axis]], [6, 9, 5][axis], 0) + fixed([value - whole[axis]], 9, 6),
     );
-    const { sigmas, correlations } = localSpread(point);
+    const { sigmas, correlations } = localSigmasAndCorrelations(point);
     yield `${wordOf(code)} ${times}${fixed([meridian], 6, 1)}${parts.join('')}  0.0000${fixed(sigmas, 8, 6)}${fixed(correlations, 9, 6)}\n`;
   }
 }
@@ -120,7 +120,7 @@ function degrees(xyz: Vec3): string {
   return fixed([latitude / DEGREE, (longitude / DEGREE + 360) % 360], 15, 10) + fixed([height], 10, 5);
 }
 
-/** Readers of this format skip so many lines. */
+/** Other programs skip exactly this many lines of field description. */
 const POS_DESCRIPTION_LINES = 25;
 
 function* pos({ code, description, frame, origin, released, notes, points }: WrittenSeries): Generator<string> {
@@ -151,7 +151,7 @@ function* pos({ code, description, frame, origin, released, notes, points }: Wri
   const rotation = enuRotation(origin);
   for (const point of points) {
     const { epoch, xyz, block } = point;
-    const [own, { sigmas, correlations }] = [spreadOf(block), localSpread(point)];
+    const [own, { sigmas, correlations }] = [sigmasAndCorrelationsOf(block), localSigmasAndCorrelations(point)];
     const northFirst = ([east, north, up]: Vec3): number[] => [north, east, up];
     yield [
       ` ${stamp(epoch)}${fixed([(epoch - MJD_ORIGIN) / DAY], 10, 4)}${fixed(xyz, 14, 5)}${fixed(own.sigmas, 8, 5)}${fixed(own.correlations, 6, 3)}`,
@@ -161,5 +161,5 @@ function* pos({ code, description, frame, origin, released, notes, points }: Wri
   }
 }
 
-/** Each gives the file in pieces. A series needs one point at least. */
+/** Each writer yields its file in pieces. The series must have at least one point. */
 export const SERIES_WRITERS = { csv, tenv3, pos, geojson };

@@ -7,12 +7,15 @@ import { matching } from './sites.js';
 
 /** The a priori values and constraints of a list of parameters, in its order. */
 export interface Apriori {
-  /** A parameter's own value where the file gives none. */
+  /** Where the file gives no a priori value, this holds the parameter's own value. */
   readonly values: Float64Array;
   readonly given: readonly boolean[];
-  /** Nc; undefined where nothing is constrained. */
+  /** The weight matrix of the constraints, Nc. Undefined if nothing is constrained. */
   readonly weights: Matrix | undefined;
-  /** An unmatched a priori coordinate of a station that has an unmatched estimate too. */
+  /**
+   * An a priori coordinate that matches no estimate, while an estimate of the same type and site code has no a priori
+   * row. The two may belong together.
+   */
   readonly stray: Parameter | undefined;
 }
 
@@ -21,8 +24,9 @@ function nameOf({ type, code }: Parameter): string {
 }
 
 /**
- * By type, site, point and solution number. The epoch only decides between rows that share those, as daily poles can.
- * Where the blocks number their solutions differently, a parameter takes the one row of its type and site that is left.
+ * Finds each parameter's a priori row by type, site code, point code and solution number. The epoch decides only
+ * between rows that share all four, as daily pole coordinates can. If the two blocks number their solutions
+ * differently, a parameter takes the only remaining row of its type and site code.
  */
 function matchRows(parameters: readonly Parameter[], apriori: readonly Parameter[]): (number | undefined)[] {
   const groups = groupBy(
@@ -51,7 +55,10 @@ function isDiagonal({ rows: n, data }: Matrix): boolean {
   return true;
 }
 
-/** Nc over `size` parameters, of which `covered` have the matrix's `rows`. */
+/**
+ * The constraints' weight matrix Nc, over `size` parameters. Parameter `covered[p]` has the row `rows[p]` of the a
+ * priori matrix.
+ */
 function weightsOf(
   { type, values }: SinexMatrix,
   rows: readonly number[],
@@ -76,8 +83,9 @@ function weightsOf(
 }
 
 /**
- * The matrix counts whole and as written; the sigma column serves only for the parameters that it does not cover.
- * `varianceFactor` brings covariances to the scale of a normal equation. Throws NotPositiveDefinite for a singular COVA.
+ * MATRIX_APRIORI is used in full and as written. The sigma column is used only for the parameters that the matrix does
+ * not cover. `varianceFactor` brings covariances to the scale of a normal equation. Throws NotPositiveDefinite for a
+ * singular COVA matrix.
  */
 export function aprioriOf(
   { apriori, aprioriMatrix }: Sinex,

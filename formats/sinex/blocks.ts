@@ -2,21 +2,21 @@ import { FileError } from '../input/file-error.js';
 import { webPageHint } from '../input/format.js';
 import { KINDS, MOST, requireAtMost, tooManyBytes } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
-import { decodeLine, type Line, lineEnd, linesOf, quoted } from '../input/text.js';
+import { decodeLine, lineEnd, linesOf, quoted, type TextLine } from '../input/text.js';
 
 export interface Block {
   /** Such as SOLUTION/MATRIX_ESTIMATE. */
   readonly name: string;
   /** What follows the name, such as L and COVA. */
   readonly options: readonly string[];
-  /** Of the title. */
+  /** The line number of the block's title. */
   readonly line: number;
   readonly body: Buffer;
 }
 
 /** A SINEX file cut into its blocks, none of them read yet. */
 export interface BlockFile {
-  readonly header: Line;
+  readonly header: TextLine;
   readonly blocks: readonly Block[];
   /** Whether it has its %ENDSNX. */
   readonly ended: boolean;
@@ -26,7 +26,7 @@ export interface BlockFile {
 const [PLUS, MINUS, PERCENT, SPACE] = [...'+-% '].map((character) => character.charCodeAt(0));
 const TITLE = /^[+-]([A-Z_]+\/[A-Z0-9_/]+)(.*)/;
 
-/** Bytes. A shorter line of a matrix is next to blank, and counts against the limit on other lines. */
+/** Bytes. A shorter line in a matrix is almost blank, and counts towards the limit on lines outside matrices. */
 const SHORTEST_ROW = 8;
 
 interface OpenBlock extends Omit<Block, 'body'> {
@@ -48,8 +48,8 @@ export function isSinex(text: Buffer): boolean {
   return /^(%=SNX|\*|\+[A-Z]+\/)/i.test(first);
 }
 
-export function headerLine(bytes: Buffer, headerOptional: boolean): Line {
-  const first: Line | undefined = linesOf(bytes).next().value;
+export function headerLine(bytes: Buffer, headerOptional: boolean): TextLine {
+  const first: TextLine | undefined = linesOf(bytes).next().value;
   if (!first) throw new FileError(null, 'the file is empty.');
   if (hasSinexHeader(bytes) || (headerOptional && isSinex(bytes))) return first;
 
@@ -62,14 +62,14 @@ export function headerLine(bytes: Buffer, headerOptional: boolean): Line {
 /** Cuts a file's text into blocks, a piece of whole lines at a time. */
 export class BlockSplitter {
   lastLine = 0;
-  private header: Line | undefined;
+  private header: TextLine | undefined;
   private readonly blocks: Block[] = [];
   private open: OpenBlock | undefined;
   private ended = false;
-  /** What is not a row of a matrix. */
+  /** The count and size of the lines that are not rows of a matrix. */
   private readonly outline = { lines: 0, bytes: 0 };
 
-  /** Where matrices are passed over, their blocks have no body, and no piece is held on to. */
+  /** If matrices are 'passed over', their blocks get an empty body, and no reference to a piece of the text is kept. */
   constructor(
     private readonly matrices: 'kept' | 'passed over',
     private readonly headerOptional = false,
@@ -119,7 +119,7 @@ export class BlockSplitter {
     );
   }
 
-  /** Returns where the first line starts that is no row of a matrix. */
+  /** Skips the rows of a matrix, and returns the offset of the first line that is not one. */
   private passRows(bytes: Buffer, from: number): number {
     let [start, rows] = [from, 0];
     for (; start < bytes.length; rows++) {
@@ -144,7 +144,10 @@ export class BlockSplitter {
     else if (!isMatrix) parts.push(Buffer.from(part));
   }
 
-  /** Writers misspell closing titles (ACKNOWLEDGMENTS, ACKNOWLEDGEMENTS), so any title closes, except in free text. */
+  /**
+   * Writers misspell closing titles (ACKNOWLEDGMENTS, ACKNOWLEDGEMENTS), so any closing title closes the open block.
+   * FILE/COMMENT holds free text, and is closed only by its own title.
+   */
   private closes({ name, line }: OpenBlock, text: string): boolean {
     const title = TITLE.exec(text);
     const isComment = name === 'FILE/COMMENT';
@@ -181,7 +184,7 @@ export function splitBlocks(input: Uint8Array, headerOptional = false): BlockFil
 }
 
 /** The data lines of every block of that name. */
-export function dataLines({ blocks }: BlockFile, name: string): Line[] {
+export function dataLines({ blocks }: BlockFile, name: string): TextLine[] {
   return blocks
     .filter((block) => block.name === name)
     .flatMap((block) => [...linesOf(block.body, block.line + 1)])

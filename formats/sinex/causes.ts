@@ -1,4 +1,4 @@
-// Most lists have no field for a jump's cause, and say it in the note.
+// Most lists have no field for a jump's cause, and give it in the note.
 import type { JumpCause } from '../../geodesy/stations/jump.js';
 
 const CAUSES: readonly (readonly [RegExp, JumpCause])[] = [
@@ -24,7 +24,7 @@ export function causeIn(note: string | null): JumpCause {
   return stated ?? CAUSES.find(([pattern]) => pattern.test(note ?? ''))?.[1] ?? 'OTHER';
 }
 
-/** A note in which `causeIn` finds this cause. */
+/** The note, with the words for the cause in front if `causeIn` would not otherwise find that cause. */
 export function withCause(note: string | null, cause: JumpCause): string | null {
   if (causeIn(note) === cause) return note;
   return note ? `${WORDS[cause]}: ${note}` : WORDS[cause];

@@ -1,14 +1,14 @@
-// Where a file that can be read still departs from the SINEX description, so that another program may refuse it.
+// Finds where a readable file departs from the SINEX specification, since another program may refuse it for that.
 
 import { listed } from '../../errors/listed.js';
 import { DAY } from '../../geodesy/coordinates/epoch.js';
 import { decodeLine, lineEnd } from '../input/text.js';
 import type { BlockFile } from './blocks.js';
 import { type Sinex, siteKey } from './sinex.js';
-import { siteIndex, triplets } from './stations.js';
+import { siteIndex, xyzParameters } from './stations.js';
 
 export interface Departure {
-  /** The first that has it. */
+  /** The first line with this departure. */
   readonly line: number | null;
   readonly message: string;
 }
@@ -53,7 +53,7 @@ function missingBlocks({ blocks }: BlockFile): string[] {
 /** `outline` is what `readOutline` has made of the file. */
 export function departuresOf(text: Buffer, file: BlockFile, outline: Sinex): Departure[] {
   const { header, estimates, spans } = outline;
-  const stations = triplets(estimates, 'STA');
+  const stations = xyzParameters(estimates, 'STA');
   const lookUp = siteIndex(outline);
   const departures: Departure[] = [];
   const note = (what: string, names: readonly string[], line: number | null = null): void => {

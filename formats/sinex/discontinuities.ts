@@ -5,14 +5,14 @@ import { isSameEvent, type Jump, type JumpCause } from '../../geodesy/stations/j
 import { FileError } from '../input/file-error.js';
 import { byStation, KINDS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
-import { type Line, printable, quoted } from '../input/text.js';
+import { printable, quoted, type TextLine } from '../input/text.js';
 import { boundaryIn } from '../input/time.js';
 import { type BlockFile, dataLines, splitBlocks } from './blocks.js';
 import { causeIn } from './causes.js';
 import { siteKeyAt, timesAt } from './fields.js';
 import type { SiteKey } from './sinex.js';
 
-/** A row of SOLUTION/DISCONTINUITY: the validity of one solution number. Its note says what ended it. */
+/** A row of SOLUTION/DISCONTINUITY: the time in which one solution number is valid. The note says what ended it. */
 export interface Validity extends SiteKey {
   readonly start: Epoch | null;
   readonly end: Epoch | null;
@@ -35,7 +35,7 @@ export interface JumpList {
 
 const BLOCK = 'SOLUTION/DISCONTINUITY';
 
-function readValidity(line: Line): Validity {
+function readValidity(line: TextLine): Validity {
   const key = siteKeyAt(line, 1);
   const { times, rest } = timesAt(line, 16, 2);
   const [start, end] = times.map((time) => boundaryIn(line, time));
@@ -53,7 +53,10 @@ export function readValidities(file: BlockFile): Validity[] {
   return rows;
 }
 
-/** One break where a segment gives way to the next, and one where the last ends for a stated cause. */
+/**
+ * There is a break wherever one segment is followed by another, and at the end of the last segment if a note gives a
+ * cause.
+ */
 function breaksOf(rows: readonly Validity[], gaps: Set<string>, unended: Set<string>): ListedJump[] {
   const inOrder = rows.toSorted(
     (a, b) => (a.start ?? -Infinity) - (b.start ?? -Infinity) || (a.end ?? Infinity) - (b.end ?? Infinity),
@@ -68,7 +71,7 @@ function breaksOf(rows: readonly Validity[], gaps: Set<string>, unended: Set<str
   });
 }
 
-/** A break that stands among both the P and the V rows is one VELOCITY jump. */
+/** A break that appears in both the P rows and the V rows is a single VELOCITY jump. */
 function merge(breaks: readonly ListedJump[]): ListedJump[] {
   const jumps: ListedJump[] = [];
   for (const jump of breaks) {
@@ -108,7 +111,7 @@ export function readDiscontinuities(bytes: Uint8Array): JumpList {
   return { jumps, warnings };
 }
 
-/** The rows for one station's jumps, which are oldest first. */
+/** The SOLUTION/DISCONTINUITY rows for one station. `jumps` must be sorted oldest first. */
 export function validitiesOf(
   key: Pick<SiteKey, 'code' | 'point'>,
   jumps: readonly (Jump & Pick<ListedJump, 'note'>)[],

@@ -7,14 +7,14 @@ import { FileError } from '../input/file-error.js';
 import { describeParameter, type Parameter } from './sinex.js';
 
 const ANGLE = { mas: MILLIARCSECOND };
-/** Four columns cut the specification's mas/d in several ways. */
+/** The unit field has four columns, and writers shorten the specification's mas/d in several ways. */
 const ANGLE_RATE = { 'ma/d': MILLIARCSECOND / 86400, masd: MILLIARCSECOND / 86400, 'mas/': MILLIARCSECOND / 86400 };
 const TIME = { ms: 1e-3 };
 const LENGTH = { m: 1 };
-/** In any of these units. */
+/** The bound on a value or a sigma, in whichever unit the file uses. */
 const LARGEST = 1e10;
 
-/** The factor to SI of each unit that files give. */
+/** For each unit that files use, the factor that converts it to SI. */
 const UNITS: Record<EarthParameter, Readonly<Record<string, number>>> = {
   XPO: ANGLE,
   YPO: ANGLE,
@@ -49,6 +49,9 @@ export function readEarthEstimates(parameters: readonly Parameter[]): { earth: E
   }
   return {
     earth,
-    warnings: unread.length > 0 ? [`Left out, for want of an epoch or a known unit: ${listed(unread, 3)}.`] : [],
+    warnings:
+      unread.length > 0
+        ? [`These parameters are left out, because they lack an epoch or a known unit: ${listed(unread, 3)}.`]
+        : [],
   };
 }

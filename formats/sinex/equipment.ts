@@ -5,25 +5,25 @@ import { LARGEST_OFFSET } from '../input/credible.js';
 import { antennaOf, stated } from '../input/equipment-history.js';
 import { FileError } from '../input/file-error.js';
 import { byStation, MOST, requireAtMost } from '../input/limits.js';
-import { boundedIn, type Line, quoted } from '../input/text.js';
+import { boundedIn, quoted, type TextLine } from '../input/text.js';
 import { boundaryIn } from '../input/time.js';
 import { type BlockFile, dataLines } from './blocks.js';
 import { siteKeyAt, timesAt } from './fields.js';
 import type { SiteKey } from './sinex.js';
 
-interface Row extends SiteKey {
+interface EquipmentRow extends SiteKey {
   readonly item: Equipment;
-  /** Its eccentricity is in X, Y and Z. */
+  /** True if the eccentricity is in X, Y and Z rather than up, north and east. */
   readonly isGeocentric: boolean;
 }
 
 export interface SinexEquipment {
-  /** An eccentricity in X, Y and Z is left out without the station's position. */
+  /** An eccentricity in X, Y and Z is rotated to east, north and up. If `xyz` is not given, it is left out. */
   equipmentOf(station: Pick<SiteKey, 'code' | 'point'>, xyz?: Vec3): Equipment[];
   readonly warnings: readonly string[];
 }
 
-function readRow(line: Line, kind: Equipment['kind']): Row {
+function readRow(line: TextLine, kind: Equipment['kind']): EquipmentRow {
   const { times, rest } = timesAt(line, 16, 2);
   const [from, to] = times.map((time) => boundaryIn(line, time));
   const row = { ...siteKeyAt(line, 1), isGeocentric: false };

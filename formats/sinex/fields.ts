@@ -1,14 +1,14 @@
 import { FileError } from '../input/file-error.js';
-import { type Line, quoted } from '../input/text.js';
+import { quoted, type TextLine } from '../input/text.js';
 import type { SiteKey } from './sinex.js';
 
-/** Blank and dashes both mean that there is none. */
+/** A field in upper case, or the empty string if it is blank or holds only dashes. */
 export function optional(field: string): string {
   return /^[-\s]*$/.test(field) ? '' : field.trim().toUpperCase();
 }
 
 /** The code (4 columns), point (2) and solution number (4) that start at `column`, counted from 0. */
-export function siteKeyAt(line: Line, column: number): SiteKey {
+export function siteKeyAt(line: TextLine, column: number): SiteKey {
   const field = line.text.slice(column - 1, column + 12);
   if (!/^ [ -~]{4} [ -~]{2} [ -~]{4}$/.test(field)) {
     throw new FileError(
@@ -24,7 +24,7 @@ export function siteKeyAt(line: Line, column: number): SiteKey {
 }
 
 /** The times that follow one another from `column`, with two-digit or four-digit years, and the text after them. */
-export function timesAt(line: Line, column: number, count: number): { times: string[]; rest: string } {
+export function timesAt(line: TextLine, column: number, count: number): { times: string[]; rest: string } {
   let rest = line.text.slice(column - 1);
   const times = Array.from({ length: count }, () => {
     const width = rest[5] === ':' ? 14 : 12;

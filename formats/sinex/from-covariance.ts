@@ -8,17 +8,17 @@ import { median } from '../../geodesy/numerics/statistics.js';
 import { FileError } from '../input/file-error.js';
 import { aprioriOf } from './apriori.js';
 import { describeParameter, type Sinex, type SinexMatrix } from './sinex.js';
-import type { Triplet } from './stations.js';
+import type { XyzParameters } from './stations.js';
 
-/** What removing the constraints came to. */
-export type Freeing =
+/** The outcome of trying to remove the constraints. */
+export type ConstraintRemoval =
   | { readonly kind: 'free'; readonly solution: FreeSolution }
   | { readonly kind: 'unconstrained' }
   | { readonly kind: 'failed'; readonly why: string };
 
 export const INDEFINITE = 'the normal matrix without them is not positive definite';
 
-/** m². For a coordinate that was held fixed, and so has an empty row. */
+/** m². The variance given to a coordinate that was held fixed, and so has an empty row. */
 const FIXED_VARIANCE = 1e-12;
 
 function damaged(sinex: Sinex, { line }: SinexMatrix, row: number): FileError {
@@ -42,7 +42,7 @@ export function stationCovariance(
   sinex: Sinex,
   matrix: SinexMatrix,
   covariance: Matrix,
-  stations: readonly Triplet[],
+  stations: readonly XyzParameters[],
 ): Matrix {
   const rows = stations.flatMap((station) => station.rows);
   const part = submatrix(covariance, rows);
@@ -53,8 +53,16 @@ export function stationCovariance(
   return part;
 }
 
-/** That part may be singular in the datum, as minimum constraints leave it, and in no other way. */
-export function requireDefinite(sinex: Sinex, matrix: SinexMatrix, part: Matrix, stations: readonly Triplet[]): void {
+/**
+ * The stations' covariance may be singular in the directions of the datum, as minimum constraints leave it, but in no
+ * other direction.
+ */
+export function requireDefinite(
+  sinex: Sinex,
+  matrix: SinexMatrix,
+  part: Matrix,
+  stations: readonly XyzParameters[],
+): void {
   const rows = stations.flatMap((station) => station.rows);
   const g = datumDirections(stations.map(({ value }) => value));
   try {
@@ -65,8 +73,11 @@ export function requireDefinite(sinex: Sinex, matrix: SinexMatrix, part: Matrix,
   }
 }
 
-/** Metres. A coordinate's 15 digits end at 1e-8 m, but some writers round it first. */
-function lastDigitOf(stations: readonly Triplet[]): number {
+/**
+ * The unit of the coordinates' last digit, in metres. The 15 digits of SINEX end at 1e-8 m, but some writers round to
+ * fewer.
+ */
+function lastDigitOf(stations: readonly XyzParameters[]): number {
   const values = stations.flatMap(({ value }) => value);
   return (
     [1e-3, 1e-4, 1e-5, 1e-6, 1e-7].find((digit) =>
@@ -80,8 +91,8 @@ export function freeFromCovariance(
   sinex: Sinex,
   matrix: SinexMatrix,
   covariance: Matrix,
-  stations: readonly Triplet[],
-): Freeing {
+  stations: readonly XyzParameters[],
+): ConstraintRemoval {
   const rows = stations.flatMap((station) => station.rows);
   const n = sinex.estimates.length;
   const fixed = stations.filter((station) => station.rows.some((row) => covariance.data[row * (n + 1)] === 0));
@@ -96,7 +107,8 @@ export function freeFromCovariance(
   const { weights } = apriori;
   if (!weights || rows.every((row) => weights.data[row * (n + 1)] === 0)) return { kind: 'unconstrained' };
 
-  // A sub-block of a covariance marginalises for nothing. Only what a constraint ties to a station must stay for now.
+  // Taking a sub-block of a covariance marginalises the other parameters at no cost. A parameter that a constraint ties
+  // to a station must stay until the constraints are removed, as must every parameter of an INFO matrix.
   const isStation = new Set(rows);
   const others = range(n).filter(
     (i) => !isStation.has(i) && (matrix.type === 'INFO' || rows.some((row) => weights.data[i * n + row] !== 0)),

@@ -5,10 +5,10 @@ import { type Matrix, plus, range, scaled, submatrix } from '../../geodesy/linal
 import { FileError } from '../input/file-error.js';
 import { aprioriOf } from './apriori.js';
 import { describeParameter, type Sinex, type SinexMatrix, siteKey } from './sinex.js';
-import { type Triplet, triplets } from './stations.js';
+import { type XyzParameters, xyzParameters } from './stations.js';
 
 export interface FromNormals {
-  /** Undefined if N is indefinite. */
+  /** The free solution. Undefined if the normal matrix is not positive definite. */
   readonly free: FreeSolution | undefined;
   /** The covariance under the constraints that the file states, if it states any. */
   readonly constrained: Matrix | undefined;
@@ -16,17 +16,19 @@ export interface FromNormals {
 }
 
 /** The rows of the normal equation that belong to `stations`, in their order. */
-function stationRows(sinex: Sinex, stations: readonly Triplet[]): number[] {
-  const byKey = new Map(triplets(sinex.normalVector, 'STA').map((triplet) => [siteKey(triplet), triplet]));
+function stationRows(sinex: Sinex, stations: readonly XyzParameters[]): number[] {
+  const byKey = new Map(xyzParameters(sinex.normalVector, 'STA').map((found) => [siteKey(found), found]));
   return stations.flatMap((station) => {
-    const triplet = byKey.get(siteKey(station));
-    if (!triplet)
+    const found = byKey.get(siteKey(station));
+    if (!found)
       throw new FileError(station.first.line, `station ${station.code} is missing from NORMAL_EQUATION_VECTOR.`);
-    return triplet.rows;
+    return found.rows;
   });
 }
 
-/** (lᵀPl − bᵀN⁻¹b) over the degrees of freedom, if the file gives what that takes. */
+/**
+ * The variance factor: (lᵀPl − bᵀN⁻¹b) over the degrees of freedom. Undefined if the file lacks the statistics for it.
+ */
 function estimatedFactor({ statistics }: Sinex, { squareSum }: FreeSolution): number | undefined {
   const freedom =
     statistics['NUMBER OF DEGREES OF FREEDOM'] ??
@@ -35,11 +37,14 @@ function estimatedFactor({ statistics }: Sinex, { squareSum }: FreeSolution): nu
   return factor > 0 && Number.isFinite(factor) ? factor : undefined;
 }
 
-/** Solves the NORMAL_EQUATION blocks. They hold no constraint, so those of the other parameters are put back first. */
+/**
+ * Solves the NORMAL_EQUATION blocks. They include no constraints, so the constraints of the parameters other than
+ * station coordinates are added first.
+ */
 export function freeFromNormals(
   sinex: Sinex,
   { values: normal }: SinexMatrix,
-  stations: readonly Triplet[],
+  stations: readonly XyzParameters[],
 ): FromNormals {
   const parameters = sinex.normalVector;
   const rows = stationRows(sinex, stations);
@@ -75,7 +80,7 @@ export function freeFromNormals(
   if (!solved) return { free: undefined, constrained: undefined, warnings: [] };
   const known = stated ?? estimatedFactor(sinex, solved.free);
   const factor = known ?? 1;
-  // The constraints' weights depend on the factor that has only now been found.
+  // The constraints' weights depend on the variance factor, which was unknown for the first solve.
   if (factor !== (stated ?? 1) && solved.constraints) solved = ifDefinite(() => solve(factor)) ?? solved;
 
   const { free, constraints } = solved;

@@ -1,12 +1,12 @@
 import { FileError } from '../input/file-error.js';
-import { type Line, numberIn, printable } from '../input/text.js';
+import { numberIn, printable, type TextLine } from '../input/text.js';
 import { sinexTimeIn } from '../input/time.js';
 import { optional } from './fields.js';
 import type { SinexHeader } from './sinex.js';
 
 const TIME = /\d{2,4}:[ \d]{3}:[ \d]{5}/g;
 
-export function readHeader(line: Line): SinexHeader & { readonly parameterCount: number | undefined } {
+export function readHeader(line: TextLine): SinexHeader & { readonly parameterCount: number | undefined } {
   const version = line.text.slice(6, 10);
   const number = numberIn(line, version, 'the SINEX version');
   if (number < 1 || number >= 3)

@@ -3,14 +3,17 @@ import { FileError } from '../input/file-error.js';
 import { type BlockFile, dataLines } from './blocks.js';
 import { readHeader } from './header.js';
 
-/** A solution that went into another. */
+/** A solution that was an input to a combination. */
 export interface InputSolution {
   readonly agency: string;
   readonly start: Epoch;
   readonly end: Epoch;
 }
 
-/** The `+` lines of INPUT/HISTORY, each a copy of an input's header. Few programs read them, so a bad one is passed over. */
+/**
+ * Reads the `+` lines of INPUT/HISTORY, each a copy of an input's header. Few programs read them, so a faulty line is
+ * skipped.
+ */
 export function readInputs(file: BlockFile): InputSolution[] {
   return dataLines(file, 'INPUT/HISTORY').flatMap(({ number, text }) => {
     if (!text.startsWith(' +')) return [];

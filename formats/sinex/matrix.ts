@@ -6,7 +6,10 @@ import { lineEnd, numberIn } from '../input/text.js';
 import type { Block } from './blocks.js';
 import type { Parameter, SinexMatrix } from './sinex.js';
 
-/** Of text, for each element of a square matrix. A triangle that is written in full takes 13. */
+/**
+ * A file with fewer bytes of text than this for each element of the square matrix counts as mostly unwritten. A
+ * triangle that is written in full takes 13.
+ */
 const LEAST_BYTES = 3;
 
 const [SPACE, STAR, PLUS, MINUS, DOT, DIGIT_0, LOWER_D, LOWER_E] = [...' *+-.0de'].map((character) =>
@@ -52,7 +55,7 @@ function scanLine(bytes: Buffer, start: number, fields: Float64Array, line: numb
     }
     let value: number;
     if (plain && (at === end || bytes[at] <= SPACE) && Math.abs(exponent) < POWERS_OF_TEN.length) {
-      // Within two roundings of the decimal value.
+      // The result is within two rounding errors of the decimal value.
       const size = exponent < 0 ? mantissa / POWERS_OF_TEN[-exponent] : mantissa * POWERS_OF_TEN[exponent];
       value = negative ? -size : size;
     } else {
@@ -67,12 +70,12 @@ function scanLine(bytes: Buffer, start: number, fields: Float64Array, line: numb
   return at;
 }
 
-/** What a matrix is over. */
+/** How the parameters map to a matrix's rows. */
 export interface MatrixLayout {
   readonly n: number;
-  /** By parameter index; −1 for one that is not used. */
+  /** The row for each parameter index; −1 for an index that is not used. */
   readonly rowOf: Int32Array;
-  /** The bytes of all the file's matrices. */
+  /** The size of all the file's matrix blocks, in bytes. */
   readonly written: number;
 }
 
@@ -82,8 +85,8 @@ export function matrixLayout(parameters: readonly Parameter[], written: number):
   return { n: parameters.length, rowOf, written };
 }
 
-/** A few lines must not be able to claim gigabytes. */
-function roomFor({ n, written }: MatrixLayout, line: number): Matrix {
+/** Checks the limits first, so that a few lines of text cannot claim gigabytes of memory. */
+function allocateMatrix({ n, written }: MatrixLayout, line: number): Matrix {
   requireAtMost(n, MOST.matrixParameters, 'parameters in a matrix', line);
   if (n <= MOST.sparseParameters || written >= LEAST_BYTES * n * n) return zeros(n);
   throw new LimitError(
@@ -106,7 +109,7 @@ function readElements({ body, line: titleLine, name }: Block, layout: MatrixLayo
     const count = fields[5];
     if (count === 0) continue;
     if (count < 3) throw new FileError(line, 'a matrix line needs a row, a column and an element.');
-    matrix ??= roomFor(layout, titleLine);
+    matrix ??= allocateMatrix(layout, titleLine);
     const row = rowOf[fields[0]] ?? -1;
     for (let k = 2; k < count; k++) {
       // Some writers pad a row's last line with zeros, past the diagonal or the last parameter.
@@ -115,7 +118,7 @@ function readElements({ body, line: titleLine, name }: Block, layout: MatrixLayo
       if (row < 0 || col < 0) {
         throw new FileError(
           line,
-          `${name} refers to parameter ${row < 0 ? fields[0] : fields[1] + k - 2}, which is not among the ${n} that it belongs to.`,
+          `${name} refers to parameter ${row < 0 ? fields[0] : fields[1] + k - 2}, which is not one of the matrix's ${n} parameters.`,
         );
       }
       const cell = row < col ? row * n + col : col * n + row;

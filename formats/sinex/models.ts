@@ -1,8 +1,9 @@
-// The antenna models that a solution was made with. They are passed on to its products line by line, and never used.
+// The antenna models with which a solution was made. Their lines are copied into its products, and are never
+// interpreted.
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type BlockFile, dataLines } from './blocks.js';
 
-/** Each with the number of characters that name a line's subject. */
+/** For each block, how many characters at the start of a line name its antenna or satellite. */
 const BLOCKS = {
   'SITE/GPS_PHASE_CENTER': 26,
   'SITE/GAL_PHASE_CENTER': 26,
@@ -11,7 +12,7 @@ const BLOCKS = {
 } as const;
 const NAMES = Object.keys(BLOCKS) as (keyof typeof BLOCKS)[];
 
-/** Lines without their first blank. It is stored as this JSON. */
+/** Each block's lines, without their leading blank. The archive stores this as JSON. */
 export type Models = Partial<Record<keyof typeof BLOCKS, readonly string[]>>;
 
 export function readModels(file: BlockFile): Models {
@@ -20,7 +21,7 @@ export function readModels(file: BlockFile): Models {
   );
 }
 
-/** For each antenna and satellite, the lines of the first that has it. */
+/** For each antenna and satellite, takes the lines from the first solution that has it. */
 export function mergeModels(all: readonly Models[]): Models {
   const merged = (name: keyof Models): string[] => {
     const each = all.map((models) => groupBy(models[name] ?? [], (line) => line.slice(0, BLOCKS[name])));

@@ -1,20 +1,20 @@
 import { FileError } from '../input/file-error.js';
 import { MOST, requireAtMost } from '../input/limits.js';
-import { type Line, numberIn, printable, quoted } from '../input/text.js';
+import { numberIn, printable, quoted, type TextLine } from '../input/text.js';
 import { sinexTimeIn } from '../input/time.js';
 import { siteKeyAt, timesAt } from './fields.js';
 import type { Parameter } from './sinex.js';
 
-function readParameter(line: Line): Parameter {
+function readParameter(line: TextLine): Parameter {
   const index = line.text.slice(0, 6).trim();
   if (!/^[1-9]\d*$/.test(index.replace(/^0+/, '')))
     throw new FileError(line.number, `the parameter index ${quoted(index)} is not a positive whole number.`);
   const key = siteKeyAt(line, 14);
   const { times, rest } = timesAt(line, 27, 1);
   const epoch = sinexTimeIn(line, times[0]);
-  // By blanks, not columns: writers overflow these two fields.
+  // Writers overflow these two fields, so they are split at blanks rather than by column.
   const [value, sigma] = rest.slice(7).trim().split(/\s+/);
-  // What is left of a cut value can still read as a number.
+  // A value that has been cut short can still read as a number.
   if (sigma === undefined && line.text.length < 68 && !/[eEdD][+-]\d\d$/.test(value)) {
     throw new FileError(line.number, 'the line is cut short inside its value.');
   }
@@ -33,8 +33,8 @@ function readParameter(line: Line): Parameter {
   return parameter;
 }
 
-/** In the order of the index column, which need not be that of the lines, nor be without gaps. */
-export function readParameters(lines: readonly Line[]): Parameter[] {
+/** The parameters sorted by their index column. The lines can be in any order, and the indices can have gaps. */
+export function readParameters(lines: readonly TextLine[]): Parameter[] {
   requireAtMost(lines.length, MOST.parameters, 'parameters', lines[MOST.parameters]?.number);
   const parameters = lines.map(readParameter).sort((a, b) => a.index - b.index);
   for (const [i, { index, line }] of parameters.entries()) {

@@ -2,7 +2,7 @@ import { DAY, type Epoch, gpsWeek, SECOND, toIso, toIsoDate } from '../../geodes
 import { extent, median } from '../../geodesy/numerics/statistics.js';
 import type { SinexHeader } from './sinex.js';
 
-/** When a station's coordinates hold, and when its data was taken. */
+/** The epoch of a station's coordinates, and the mean epoch and span of its data. */
 export interface StationTimes {
   readonly epoch: Epoch;
   readonly dataEpoch: Epoch;
@@ -16,11 +16,17 @@ export interface Period {
   readonly start: Epoch;
   readonly end: Epoch;
   readonly span: 'DAY' | 'WEEK' | 'OTHER';
-  /** A network has one current solution for each slot: a second one is a revision. */
+  /**
+   * The day, week or other period that the solution covers. A network has one current solution for each slot, so a
+   * second one is a revision.
+   */
   readonly slot: string;
 }
 
-/** Headers overhang: an IGS day claims 39 hours and an IGS week up to 9 days. CODE issues a 3-day solution every day. */
+/**
+ * A header's span can exceed its period: an IGS day claims 39 hours, and an IGS week up to 9 days. CODE issues a 3-day
+ * solution every day.
+ */
 const SHORTEST_DAY = 0.75 * DAY;
 const LONGEST_DAY = 3.25 * DAY;
 const LONGEST_WEEK = 10 * DAY;

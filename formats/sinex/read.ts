@@ -1,6 +1,6 @@
 import { sum } from '../../geodesy/numerics/statistics.js';
 import { FileError } from '../input/file-error.js';
-import { type Line, parseNumber, printable } from '../input/text.js';
+import { parseNumber, printable, type TextLine } from '../input/text.js';
 import { type BlockFile, dataLines, isMatrix, splitBlocks } from './blocks.js';
 import { readHeader } from './header.js';
 import { matrixLayout, readMatrix } from './matrix.js';
@@ -8,7 +8,7 @@ import { readParameters } from './parameters.js';
 import type { Parameter, Sinex, SinexMatrix } from './sinex.js';
 import { readSites, readSpans } from './sites.js';
 
-function readStatistics(lines: readonly Line[]): Record<string, number> {
+function readStatistics(lines: readonly TextLine[]): Record<string, number> {
   return Object.fromEntries(
     lines.flatMap(({ text, number }) => {
       const name = printable(text.slice(1, 31)).toUpperCase();
@@ -20,7 +20,7 @@ function readStatistics(lines: readonly Line[]): Record<string, number> {
   );
 }
 
-/** Everything but the matrices, which are most of a file. */
+/** Reads everything but the matrices, which make up most of a file. */
 export function readOutline(file: BlockFile): Sinex {
   const { parameterCount, ...header } = readHeader(file.header);
   const [estimates, apriori, normalVector] = ['ESTIMATE', 'APRIORI', 'NORMAL_EQUATION_VECTOR'].map((name) =>

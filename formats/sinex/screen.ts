@@ -10,7 +10,7 @@ export async function screenSinex(source: ByteSource): Promise<boolean> {
   const splitter = new BlockSplitter('passed over');
   const isTooLarge = source.size > KINDS.sinex.bytes;
   let isOutlineRead = false;
-  // One that is too large is still read up to its first matrix, to say so if it is a frame.
+  // A file that is too large is still read up to its first matrix, so that the refusal can say if it is a frame.
   for await (const piece of textPieces(
     source,
     isTooLarge ? KINDS.streamedFrame : KINDS.sinex,

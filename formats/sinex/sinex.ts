@@ -7,7 +7,7 @@ import type { Models } from './models.js';
 
 export interface SinexHeader {
   readonly version: string;
-  /** Who made the file; can be empty. */
+  /** The agency that made the file. It can be empty. */
   readonly agency: string;
   readonly created: Epoch | null;
   readonly start: Epoch | null;
@@ -40,30 +40,33 @@ export interface Parameter extends SiteKey {
   readonly value: number;
   /** Zero where the file gives none. */
   readonly sigma: number;
-  /** Where it stands in the file. */
+  /** The row's line number in the file. */
   readonly line: number;
 }
 
 export interface SinexMatrix {
   readonly triangle: 'L' | 'U';
   readonly type: 'COVA' | 'CORR' | 'INFO';
-  /** Whole and symmetric, a row for each parameter in turn. A covariance for CORR too. */
+  /** The full symmetric matrix, with a row for each parameter in order. A CORR matrix is converted to a covariance. */
   readonly values: Matrix;
-  /** Of the block's title. */
+  /** The line number of the block's title. */
   readonly line: number;
 }
 
-/** What a SINEX file says, before any geodesy. Parameters are in the order of their index; an empty block is absent. */
+/**
+ * The content of a SINEX file, before any computation. Parameters are sorted by their index. An empty block counts as
+ * absent.
+ */
 export interface Sinex {
   readonly header: SinexHeader;
-  /** To be written: FILE/REFERENCE, by type of information. */
+  /** Only for writing: FILE/REFERENCE, by type of information. */
   readonly reference?: Readonly<Record<string, string>>;
   readonly comments: readonly string[];
-  /** To be written: the headers of the solutions that went into it. */
+  /** Only for writing: the headers of the solutions that were combined into this one. */
   readonly inputs?: readonly (SinexHeader & { readonly parameterCount: number })[];
-  /** To be written, one that has no parameters needs `xyz`. */
+  /** The rows of SITE/ID. A station that has no parameters is written only if it has `xyz`. */
   readonly sites: readonly (StationName & { readonly xyz?: Vec3 })[];
-  /** To be written. */
+  /** Only for writing. */
   readonly equipment?: {
     readonly stations: readonly (DataSpan & { readonly equipment: readonly Equipment[] })[];
     readonly models: Models;
@@ -73,11 +76,11 @@ export interface Sinex {
   readonly estimates: readonly Parameter[];
   readonly apriori: readonly Parameter[];
   readonly normalVector: readonly Parameter[];
-  /** Over `estimates`. */
+  /** Its rows follow `estimates`. */
   readonly estimateMatrix?: SinexMatrix;
-  /** Over `apriori`. */
+  /** Its rows follow `apriori`. */
   readonly aprioriMatrix?: SinexMatrix;
-  /** Over `normalVector`. */
+  /** Its rows follow `normalVector`. */
   readonly normalMatrix?: SinexMatrix;
   readonly warnings: readonly string[];
 }

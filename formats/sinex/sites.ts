@@ -1,15 +1,19 @@
 import { FileError } from '../input/file-error.js';
 import { parseDomes, type StationName } from '../input/station-name.js';
-import { type Line, printable } from '../input/text.js';
+import { printable, type TextLine } from '../input/text.js';
 import { sinexTimeIn } from '../input/time.js';
 import { optional, siteKeyAt, timesAt } from './fields.js';
 import type { DataSpan, SiteKey } from './sinex.js';
 
-/** Longitude, latitude and height. They are never used: the sign of a latitude between 0 and −1 degree is lost. */
+/**
+ * Matches the approximate longitude, latitude and height. Their values are never used, because files lose the sign of a
+ * latitude between 0 and −1 degree.
+ */
 const APPROXIMATE_PLACE = / +-?\d{1,3} +-?\d\d? +-?[\d.]{1,4}(?: +-?|-)\d\d? +-?\d\d? +-?[\d.]{1,4} *-?\d*\.\d+$/;
 
-function readSite({ text }: Line): StationName {
-  // A name's width in characters depends on whether its writer counted bytes, so it ends where the numbers start.
+function readSite({ text }: TextLine): StationName {
+  // A description's width in characters depends on whether its writer counted bytes, so it is taken to end where the
+  // numbers start.
   const tail = text.slice(21, 100);
   const place = APPROXIMATE_PLACE.exec(tail);
   const description = printable(tail.slice(0, place && place.index <= 30 ? place.index : 22));
@@ -21,7 +25,7 @@ function readSite({ text }: Line): StationName {
   };
 }
 
-export function readSites(lines: readonly Line[]): StationName[] {
+export function readSites(lines: readonly TextLine[]): StationName[] {
   const sites = new Map<string, StationName>();
   for (const line of lines) {
     if (!/^ .{4}( ..( .{1,9}( |$)|$)|$)/.test(line.text)) {
@@ -44,7 +48,7 @@ export function readSites(lines: readonly Line[]): StationName[] {
   return [...sites.values()];
 }
 
-export function readSpans(lines: readonly Line[]): DataSpan[] {
+export function readSpans(lines: readonly TextLine[]): DataSpan[] {
   return lines.map((line) => {
     const key = siteKeyAt(line, 1);
     const [start, end, mean] = timesAt(line, 16, 3).times.map((time) => (time ? sinexTimeIn(line, time) : null));
@@ -52,7 +56,10 @@ export function readSpans(lines: readonly Line[]): DataSpan[] {
   });
 }
 
-/** The row for a key. Blocks disagree on blank point codes and solution numbers, so a blank matches if nothing else does. */
+/**
+ * Finds the row for a key. Blocks disagree on blank point codes and solution numbers, so if no row matches exactly, a
+ * blank matches anything, provided that only one row then fits.
+ */
 export function matching<T extends Pick<SiteKey, 'point'> & Partial<SiteKey>>(
   rows: readonly T[] = [],
   key: SiteKey,

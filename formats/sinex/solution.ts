@@ -23,8 +23,8 @@ import { splitBlocks } from './blocks.js';
 import { readEarthEstimates } from './earth.js';
 import { readSinexEquipment } from './equipment.js';
 import {
+  type ConstraintRemoval,
   estimateCovariance,
-  type Freeing,
   freeFromCovariance,
   INDEFINITE,
   requireDefinite,
@@ -36,37 +36,42 @@ import { type Models, readModels } from './models.js';
 import { type Period, periodOf, type StationTimes } from './period.js';
 import { addMatrices, readOutline } from './read.js';
 import type { Sinex, SinexHeader } from './sinex.js';
-import { siteIndex, type Triplet, triplets } from './stations.js';
+import { siteIndex, type XyzParameters, xyzParameters } from './stations.js';
 
 export interface SolutionStation extends StationName, StationTimes {
-  /** Its solution number; empty where the file has none. */
+  /** The station's solution number; empty if the file gives none. */
   readonly solution: string;
-  /** False where the file gives no sigma, and the covariance holds a typical one so that the station can be weighted. */
+  /**
+   * False if the file gives no sigma. The covariance then holds a typical sigma, so that the station can be weighted.
+   */
   readonly hasSigma: boolean;
 }
 
-/** One epoch's station coordinates. A station with two solution numbers stands twice. */
+/** One epoch's station coordinates. A station with two solution numbers appears twice. */
 export interface StationSolution extends SolutionWarnings {
   readonly header: SinexHeader;
   readonly period: Period;
-  /** What it was combined from, as far as it says. */
+  /** The solutions from which this one was combined, as far as the file lists them. */
   readonly inputs: readonly InputSolution[];
   readonly stations: readonly SolutionStation[];
-  /** For each station, as far as the file states it. */
+  /** The equipment of each station, as far as the file states it. */
   readonly equipment: readonly (readonly Equipment[])[];
   readonly models: Models;
   readonly earth: readonly EarthEstimate[];
   readonly published: Coordinates;
-  /** Present when `constraints` is REMOVED. */
+  /** The coordinates without constraints. Present only if `constraints` is REMOVED. */
   readonly free?: Coordinates;
   readonly constraints: 'REMOVED' | 'NONE' | 'KEPT';
-  /** The file states constraints on its datum's parameters, which are not removed. */
+  /** True if the file states constraints on the parameters of its datum. Those constraints are not removed. */
   readonly hasInnerConstraints: boolean;
 }
 
 /** Metres. A free position further than this from the published one was not really observed. */
 const LARGEST_RELEASE = 100;
-/** Metres. */
+/**
+ * Metres. The error in the free coordinates, caused by the file's rounding, above which a warning is given or the
+ * constraints are kept.
+ */
 const ROUNDING_ERROR = { noted: 1e-4, refused: 5e-3 };
 
 export function refuseCumulative({ header, estimates, spans }: Sinex): void {
@@ -83,11 +88,11 @@ function remarks(messages: readonly string[]): SolutionNotice[] {
   return messages.map((message) => aboutFile('FILE_REMARK', message));
 }
 
-function sigmasOf(sinex: Sinex, station: Triplet): number[] {
+function sigmasOf(sinex: Sinex, station: XyzParameters): number[] {
   return station.rows.map((row) => sinex.estimates[row]?.sigma ?? 0);
 }
 
-function fromSigmaColumn(sinex: Sinex, stations: readonly Triplet[]): Covariance {
+function fromSigmaColumn(sinex: Sinex, stations: readonly XyzParameters[]): Covariance {
   const typical = median(stations.flatMap((station) => sigmasOf(sinex, station)).filter(Boolean)) || NOMINAL_SIGMA;
   return {
     kind: 'blocks',
@@ -95,8 +100,8 @@ function fromSigmaColumn(sinex: Sinex, stations: readonly Triplet[]): Covariance
   };
 }
 
-/** The median ratio of the matrix's sigmas to those in the sigma column; NaN if that is empty. */
-function sigmaRatio(sinex: Sinex, stations: readonly Triplet[], matrix: Matrix): number {
+/** The median ratio of the matrix's sigmas to those in the sigma column. NaN if that column is empty. */
+function sigmaRatio(sinex: Sinex, stations: readonly XyzParameters[], matrix: Matrix): number {
   const column = stations.flatMap((station) => sigmasOf(sinex, station));
   return median(
     diagonal(matrix)
@@ -105,12 +110,12 @@ function sigmaRatio(sinex: Sinex, stations: readonly Triplet[], matrix: Matrix):
   );
 }
 
-/** The published covariance where the file has or implies a whole one, and what removing the constraints gives. */
+/** The published covariance, if the file gives or implies a full one, and the outcome of removing the constraints. */
 function matricesOf(
   sinex: Sinex,
-  stations: readonly Triplet[],
+  stations: readonly XyzParameters[],
   notices: SolutionNotice[],
-): { published?: Matrix; freeing: Freeing } {
+): { published?: Matrix; removal: ConstraintRemoval } {
   const { estimateMatrix, normalMatrix } = sinex;
   const whole = estimateMatrix && estimateCovariance(sinex, estimateMatrix);
   const published = whole && stationCovariance(sinex, estimateMatrix, whole, stations);
@@ -123,17 +128,17 @@ function matricesOf(
       ),
     );
 
-  const freeing = whole && !normalMatrix ? freeFromCovariance(sinex, estimateMatrix, whole, stations) : undefined;
-  // Removing the constraints has factored it already.
-  if (published && freeing?.kind !== 'free') requireDefinite(sinex, estimateMatrix, published, stations);
-  if (freeing) return { published, freeing };
+  const removal = whole && !normalMatrix ? freeFromCovariance(sinex, estimateMatrix, whole, stations) : undefined;
+  // A successful removal of the constraints has already factored the matrix, and so shown that it is positive definite.
+  if (published && removal?.kind !== 'free') requireDefinite(sinex, estimateMatrix, published, stations);
+  if (removal) return { published, removal };
   if (normalMatrix) {
     const { free, constrained, warnings: unscaled } = freeFromNormals(sinex, normalMatrix, stations);
     notices.push(...unscaled.map((message) => aboutFile('SIGMA_SCALE_DOUBTFUL', message)));
     const isPublished = constrained && Math.abs(sigmaRatio(sinex, stations, constrained) - 1) < 0.05;
     return {
       published: published ?? (isPublished ? constrained : undefined),
-      freeing: free ? { kind: 'free', solution: free } : { kind: 'failed', why: INDEFINITE },
+      removal: free ? { kind: 'free', solution: free } : { kind: 'failed', why: INDEFINITE },
     };
   }
   if (sinex.normalVector.length > 0)
@@ -147,12 +152,12 @@ function matricesOf(
       'The file has no covariance matrix. Its sigmas are used as uncorrelated, and no constraints are removed.',
     ),
   );
-  return { freeing: { kind: 'unconstrained' } };
+  return { removal: { kind: 'unconstrained' } };
 }
 
 function describeStations(
   sinex: Sinex,
-  stations: readonly Triplet[],
+  stations: readonly XyzParameters[],
   hasMatrix: boolean,
   notices: SolutionNotice[],
 ): SolutionStation[] {
@@ -210,27 +215,37 @@ function otherNotices(sinex: Sinex): SolutionNotice[] {
   return notices;
 }
 
-/** The first station with a variance that weights cannot be made from. */
-function incredibleIn(covariance: Covariance, stations: readonly Triplet[]): Triplet | undefined {
+/** The first station with a variance too large or too small to make a weight from. */
+function firstWithIncredibleSigma(
+  covariance: Covariance,
+  stations: readonly XyzParameters[],
+): XyzParameters | undefined {
   return stations[
     stationBlocks(covariance).findIndex((block) => ![0, 4, 8].every((at) => isCredibleVariance(block[at])))
   ];
 }
 
-/** Arithmetic that went through can still be worthless. */
-function faultOf({ xyz, covariance, roundingError }: FreeSolution, stations: readonly Triplet[]): string | undefined {
+/** Why a free solution is unusable although it could be computed. Undefined if it is usable. */
+function faultOf(
+  { xyz, covariance, roundingError }: FreeSolution,
+  stations: readonly XyzParameters[],
+): string | undefined {
   const runaway = stations.find(({ value }, i) => !(distance(xyz[i], value) < LARGEST_RELEASE));
   if (runaway) return `station ${runaway.code} would move by over ${LARGEST_RELEASE} m`;
-  const vague = incredibleIn({ kind: 'full', matrix: covariance }, stations);
-  if (vague) return `station ${vague.code} would have no credible sigma`;
+  const unweighable = firstWithIncredibleSigma({ kind: 'full', matrix: covariance }, stations);
+  if (unweighable) return `station ${unweighable.code} would have no credible sigma`;
   return roundingError > ROUNDING_ERROR.refused
     ? "they are too tight for the file's digits to restore the free coordinates"
     : undefined;
 }
 
-function checked(freeing: Freeing, stations: readonly Triplet[], notices: SolutionNotice[]): Freeing {
-  if (freeing.kind === 'unconstrained') return freeing;
-  const why = freeing.kind === 'failed' ? freeing.why : faultOf(freeing.solution, stations);
+function checkedRemoval(
+  removal: ConstraintRemoval,
+  stations: readonly XyzParameters[],
+  notices: SolutionNotice[],
+): ConstraintRemoval {
+  if (removal.kind === 'unconstrained') return removal;
+  const why = removal.kind === 'failed' ? removal.why : faultOf(removal.solution, stations);
   if (why) {
     notices.push(
       aboutFile(
@@ -240,15 +255,15 @@ function checked(freeing: Freeing, stations: readonly Triplet[], notices: Soluti
     );
     return { kind: 'failed', why };
   }
-  if (freeing.kind === 'free' && freeing.solution.roundingError > ROUNDING_ERROR.noted) {
+  if (removal.kind === 'free' && removal.solution.roundingError > ROUNDING_ERROR.noted) {
     notices.push(
       aboutFile(
         'CONSTRAINTS_ROUNDING',
-        `The constraints are so tight that the file's digits restore the free coordinates only to about ${(1000 * freeing.solution.roundingError).toFixed(1)} mm.`,
+        `The constraints are so tight that the file's digits restore the free coordinates only to about ${(1000 * removal.solution.roundingError).toFixed(1)} mm.`,
       ),
     );
   }
-  return freeing;
+  return removal;
 }
 
 /** The stations of a SINEX solution, as published and free of constraints. */
@@ -257,7 +272,7 @@ function stationSolution(
 ): Omit<StationSolution, 'inputs' | 'equipment' | 'models' | 'earth' | 'warnings'> {
   // A file may give normal equations alone. Its solution is then the free one.
   const hasEstimates = sinex.estimates.length > 0;
-  const stations = triplets(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
+  const stations = xyzParameters(hasEstimates ? sinex.estimates : sinex.normalVector, 'STA');
   if (stations.length === 0) {
     throw new WrongFileError(null, 'it holds no station coordinates (STAX, STAY, STAZ).', {
       likelyKinds: ['jump list', 'post-seismic models'],
@@ -266,20 +281,20 @@ function stationSolution(
   if (hasEstimates) for (const { code, value, first } of stations) requireOnEarth(code, value, first.line);
 
   const notices = [...remarks(sinex.warnings), ...otherNotices(sinex)];
-  let { published, freeing } = matricesOf(sinex, stations, notices);
+  let { published, removal } = matricesOf(sinex, stations, notices);
   let xyz = stations.map(({ value }) => value);
   if (!hasEstimates) {
-    if (freeing.kind !== 'free')
+    if (removal.kind !== 'free')
       throw new FileError(
         sinex.normalMatrix?.line ?? null,
         'the normal matrix is not positive definite, and there is no SOLUTION/ESTIMATE to fall back on.',
       );
-    [xyz, published, freeing] = [[...freeing.solution.xyz], freeing.solution.covariance, { kind: 'unconstrained' }];
+    [xyz, published, removal] = [[...removal.solution.xyz], removal.solution.covariance, { kind: 'unconstrained' }];
     for (const [i, { code, first }] of stations.entries()) requireOnEarth(code, xyz[i], first.line);
   }
-  freeing = checked(freeing, stations, notices);
+  removal = checkedRemoval(removal, stations, notices);
   const covariance: Covariance = published ? { kind: 'full', matrix: published } : fromSigmaColumn(sinex, stations);
-  const odd = incredibleIn(covariance, stations);
+  const odd = firstWithIncredibleSigma(covariance, stations);
   if (odd) throw new FileError(odd.first.line, `station ${odd.code} has a sigma too large or too small to be true.`);
 
   const described = describeStations(sinex, stations, published !== undefined, notices);
@@ -289,16 +304,18 @@ function stationSolution(
     stations: described,
     published: { xyz, covariance },
     free:
-      freeing.kind === 'free'
-        ? { xyz: freeing.solution.xyz, covariance: { kind: 'full', matrix: freeing.solution.covariance } }
+      removal.kind === 'free'
+        ? { xyz: removal.solution.xyz, covariance: { kind: 'full', matrix: removal.solution.covariance } }
         : undefined,
-    constraints: ({ free: 'REMOVED', unconstrained: 'NONE', failed: 'KEPT' } as const)[freeing.kind],
+    constraints: ({ free: 'REMOVED', unconstrained: 'NONE', failed: 'KEPT' } as const)[removal.kind],
     hasInnerConstraints: statesInnerConstraints(sinex),
     notices,
   };
 }
 
-/** Reads a solution, and removes its constraints. A cumulative file is turned away before its huge matrix is read. */
+/**
+ * Reads a SINEX solution, and removes its constraints. A cumulative solution is refused before its huge matrix is read.
+ */
 export function readSolution(bytes: Uint8Array): StationSolution {
   const file = splitBlocks(bytes);
   const outline = readOutline(file);

@@ -7,8 +7,8 @@ import { type DataSpan, describeParameter, type Parameter, type Sinex, type Site
 import { matching } from './sites.js';
 
 /** The X, Y and Z rows of one station and solution number. */
-export interface Triplet extends SiteKey {
-  /** Places in the list of parameters. */
+export interface XyzParameters extends SiteKey {
+  /** The positions of X, Y and Z in the list of parameters. */
   readonly rows: readonly number[];
   readonly value: Vec3;
   readonly first: Parameter;
@@ -16,7 +16,7 @@ export interface Triplet extends SiteKey {
 
 const UNITS = { STA: ['m', ''], VEL: ['m/y', 'm/yr', 'm/a', ''] };
 
-export function triplets(parameters: readonly Parameter[], kind: 'STA' | 'VEL'): Triplet[] {
+export function xyzParameters(parameters: readonly Parameter[], kind: 'STA' | 'VEL'): XyzParameters[] {
   const types = ['X', 'Y', 'Z'].map((axis) => kind + axis);
   const rows = parameters.flatMap(({ type }, row) => (types.includes(type) ? [row] : []));
   const found = [...groupBy(rows, (row) => siteKey(parameters[row])).values()].map((members) => {
@@ -44,7 +44,7 @@ export function triplets(parameters: readonly Parameter[], kind: 'STA' | 'VEL'):
   return found;
 }
 
-/** Looks a station's SITE/ID and SOLUTION/EPOCHS rows up. */
+/** Returns a function that finds a station's SITE/ID and SOLUTION/EPOCHS rows. */
 export function siteIndex({
   sites,
   spans,

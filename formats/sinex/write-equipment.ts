@@ -16,7 +16,10 @@ function itemFields({ kind, type, radome, serial, firmware, enu }: Equipment): s
     : `${orDashes(type, 16)}${field(radome ?? '', 4)} ${orDashes(serial, 5)}`;
 }
 
-/** The blocks that SINEX makes mandatory for GNSS. What is not known has no line: a zero would pass for a measurement. */
+/**
+ * The blocks that SINEX makes mandatory for GNSS. Unknown equipment gets no line, since a zero would be mistaken for a
+ * measurement.
+ */
 export function equipmentBlocks(
   stations: readonly (DataSpan & { readonly equipment: readonly Equipment[] })[],
   models: Models,

@@ -7,7 +7,7 @@ const LONGEST_LINE = 100;
 const [SPACE, PLUS, MINUS, DOT, DIGIT_0, UPPER_E, LF] = [...' +-.0E\n'].map((character) => character.charCodeAt(0));
 const POWERS_OF_TEN = Float64Array.from({ length: 100 }, (_, i) => Number(`1e${i}`));
 
-/** The `count` last digits of a 32-bit number, ending before `end`. Returns the rest of it. */
+/** Writes the last `count` digits of a 32-bit number, ending before `end`. Returns the number without those digits. */
 function putDigits(bytes: Buffer, end: number, count: number, number: number): number {
   let rest = number | 0;
   for (let at = end - 1; at >= end - count; at--) {
@@ -24,7 +24,7 @@ function putIndex(bytes: Buffer, at: number, index: number): number {
   return at + 6;
 }
 
-/** A blank, and 15 digits within one unit of the last. Returns where they end. */
+/** Writes a blank and a number of 15 digits, correct to one unit of the last digit. Returns the offset after it. */
 function putElement(bytes: Buffer, at: number, value: number): number {
   const size = Math.abs(value);
   const exponent = size === 0 ? 0 : Math.floor(Math.log10(size));
@@ -67,7 +67,7 @@ function putRow(bytes: Buffer, start: number, matrix: SinexMatrix, indices: Int3
   return at;
 }
 
-/** In pieces: the whole can be more than a string holds. */
+/** Yields the block in pieces, since the whole can be longer than a string may be. */
 export function* matrixBlock(
   name: string,
   matrix: SinexMatrix | undefined,

@@ -9,11 +9,11 @@ import { equipmentBlocks } from './write-equipment.js';
 import { block, key, scientific } from './write-fields.js';
 import { matrixBlock } from './write-matrix.js';
 
-/** In the header of the files that Densify makes. */
+/** The agency code in the header of the files that Densify makes. */
 export const OWN_AGENCY = 'DFY';
 const LONGEST_NOTE = 200;
 
-/** The sign stands with the degrees, even when those are zero. */
+/** Degrees, minutes and seconds. The sign is written with the degrees, even when they are zero. */
 function sexagesimal(degrees: number): string {
   const tenths = Math.round(Math.abs(degrees) * 36000);
   const whole = `${degrees < 0 ? '-' : ''}${Math.floor(tenths / 36000)}`;
@@ -102,7 +102,7 @@ export function* sinexPieces(sinex: Sinex, discontinuities: readonly Validity[] 
   yield '%ENDSNX\n';
 }
 
-/** SINEX 2.02, with each matrix in the form that it names. */
+/** Writes SINEX 2.02. Each matrix is written with its own `triangle` and `type`. */
 export function writeSinex(sinex: Sinex, discontinuities: readonly Validity[] = []): string {
   return [...sinexPieces(sinex, discontinuities)].join('');
 }

@@ -6,7 +6,10 @@ import { copy, type Matrix, range } from '../../geodesy/linalg/matrix.js';
 /** A matrix under minimum constraints is singular, and rounding can leave it this far from positive definite. */
 const ROUNDING = 1e-7;
 
-/** The first station, in a correlation matrix of three rows for each, that contradicts itself or those before it. */
+/**
+ * The index of the first station whose correlations contradict one another, or those of the stations before it. The
+ * matrix has an XYZ block for each station.
+ */
 export function firstContradiction(correlations: Matrix): number | undefined {
   try {
     choleskyInPlace(dampInPlace(copy(correlations), ROUNDING));
@@ -18,8 +21,8 @@ export function firstContradiction(correlations: Matrix): number | undefined {
 }
 
 /**
- * Makes the matrix valid by setting the correlations of each contradicting station with all others to zero. Each
- * station keeps its own 3x3 block, which must be valid. Returns those stations.
+ * Makes the matrix valid by setting the correlations between each contradicting station and all other stations to zero.
+ * Each station keeps its own 3x3 block, which must be valid. Returns the indices of the contradicting stations.
  */
 export function isolateContradictions(correlations: Matrix): number[] {
   const { rows: n, data } = correlations;

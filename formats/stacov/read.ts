@@ -5,22 +5,22 @@ import { calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
 import { isCredibleVariance } from '../input/credible.js';
 import { FileError } from '../input/file-error.js';
 import { MOST, requireAtMost } from '../input/limits.js';
-import { type Line, linesOf, numberIn, quoted } from '../input/text.js';
+import { linesOf, numberIn, quoted, type TextLine } from '../input/text.js';
 
 export interface StacovParameter {
   /** As written, such as "NTUS STA X". */
   readonly name: string;
   readonly value: number;
   readonly sigma: number;
-  readonly line: Line;
+  readonly line: TextLine;
 }
 
-/** What a STACOV file says, before any geodesy. */
+/** The content of a STACOV file, before any computation. */
 export interface Stacov {
-  /** The midnight that starts its day. */
+  /** The midnight at the start of the solution's day. */
   readonly day: Epoch;
   readonly parameters: readonly StacovParameter[];
-  /** By `correlationKey`. One that the file leaves out is zero. */
+  /** Keyed by `correlationKey`. A correlation that the file leaves out is zero. */
   readonly correlations: ReadonlyMap<number, number>;
   /** The names of the stations whose antenna offset is not zero. */
   readonly offsetAntennas: readonly string[];
@@ -31,19 +31,19 @@ const DATE = /^(\d\d|\d{4})([A-Z]{3})(\d\d?)$/i;
 const PARAMETER = /^\s*(\d+)\s+([A-Za-z0-9]\S*\s.*?)\s+(\S+)\s+\+-\s+(\S+)$/;
 const CORRELATION = /^\s*(\d+)\s+(\d+)\s+(\S+)$/;
 const ANTENNA = /^\s*(\S+)\s+ANTENNA\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)/i;
-/** A correlation of one can be written a little over it. */
+/** Rounding can put a correlation of one this far above one. */
 const ROUNDING = 1e-6;
 
 export function isStacov(text: Buffer): boolean {
   return HEADER.test(text.toString('latin1', 0, 1000));
 }
 
-/** The same for either order of the two parameters, which are counted from 0. */
+/** A key for a pair of parameters, which are counted from 0. It is the same for either order. */
 export function correlationKey(i: number, j: number): number {
   return Math.max(i, j) * MOST.sparseParameters + Math.min(i, j);
 }
 
-function headerIn(line: Line): { count: number; day: Epoch } {
+function headerIn(line: TextLine): { count: number; day: Epoch } {
   const [, count, date] = HEADER.exec(line.text) ?? [];
   if (count === undefined)
     throw new FileError(line.number, 'a STACOV file starts with a line such as "27 PARAMETERS ON 17MAY03."');
@@ -55,7 +55,7 @@ function headerIn(line: Line): { count: number; day: Epoch } {
   };
 }
 
-function parameterIn(line: Line, expected: number, count: number): StacovParameter {
+function parameterIn(line: TextLine, expected: number, count: number): StacovParameter {
   const [, index, name, value, sigma] = PARAMETER.exec(line.text) ?? [];
   if (Number(index) !== expected)
     throw new FileError(
@@ -73,7 +73,7 @@ function parameterIn(line: Line, expected: number, count: number): StacovParamet
   return parameter;
 }
 
-function addCorrelation(line: Line, count: number, correlations: Map<number, number>): void {
+function addCorrelation(line: TextLine, count: number, correlations: Map<number, number>): void {
   const [, first, second, written] = CORRELATION.exec(line.text) ?? [];
   if (written === undefined)
     throw new FileError(
@@ -110,7 +110,7 @@ export function parseStacov(text: Buffer): Stacov {
   return { day: header.day, parameters, correlations, offsetAntennas };
 }
 
-/** The file gives no time of day, and a day's solution holds at its middle. */
+/** The file gives no time of day, so the solution is taken to hold at noon. */
 export function epochOf({ day }: Stacov): Epoch {
   return day + DAY / 2;
 }

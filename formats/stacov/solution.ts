@@ -16,7 +16,7 @@ import { correlationKey, epochOf, isStacov, parseStacov, type Stacov } from './r
 interface StacovStation {
   readonly code: string;
   readonly xyz: Vec3;
-  /** The places of its X, Y and Z among the parameters. */
+  /** The positions of its X, Y and Z in the list of parameters. */
   readonly rows: readonly number[];
   readonly line: number;
 }
@@ -46,7 +46,10 @@ function stationsIn({ parameters }: Stacov): StacovStation[] {
   });
 }
 
-/** The format has no last line. A file that ends before the last station's own correlations has lost them. */
+/**
+ * The format has no closing line. A file counts as cut short if it has correlations, but lacks the one between the last
+ * station's Y and Z.
+ */
 function refuseCutShort({ correlations }: Stacov, stations: readonly StacovStation[]): void {
   const hasOwn = ({ rows: [, y, z] }: StacovStation): boolean => correlations.has(correlationKey(y, z));
   const last = stations[stations.length - 1];
@@ -80,7 +83,7 @@ function covarianceOf(file: Stacov, stations: readonly StacovStation[], notices:
   notices.push(
     ...aboutStations(
       'CORRELATIONS_DROPPED',
-      "No covariance can have these stations' correlations with the others, as when one is derived from another, so they count as uncorrelated with them",
+      'These stations have impossible correlations with the others, as happens when one station is derived from another, so they count as uncorrelated with the others',
       isolateContradictions(matrix).map((i) => stations[i]),
     ),
   );
@@ -110,7 +113,8 @@ export function readStacov(bytes: Uint8Array): StationSolution {
   );
   const covariance = covarianceOf(file, stations, notices);
   const [epoch, start, end] = [epochOf(file), file.day, file.day + DAY];
-  // Point positioning writes a file for each station and day, and none of those is a revision of another.
+  // Point positioning writes a file for each station and day. The slot then names the station, so that one station's
+  // file is not taken for a revision of another's.
   const slot = stations.length === 1 ? `${toIsoDate(epoch)} of ${stations[0].code}` : toIsoDate(epoch);
   return {
     header: { version: 'STACOV', agency: '', created: null, start, end },

@@ -1,4 +1,4 @@
-// A table as a sheet: a row for each jump and outlier period.
+// A curation table as a CSV file, with a row for each jump and outlier period.
 
 import { DensifyError } from '../../errors/densify-error.js';
 import { listed } from '../../errors/listed.js';
@@ -7,13 +7,13 @@ import type { Evidence } from '../../geodesy/detection/findings.js';
 import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/stations/jump.js';
 import { DateReader } from '../csv/dates.js';
 import {
-  type Columns,
   findHeader,
   numberInCell,
-  type Row,
   readingRow,
   readSheet,
+  type SheetColumns,
   type SheetOptions,
+  type SheetRow,
 } from '../csv/sheet.js';
 import { writeCsv } from '../csv/write.js';
 import { parseDomes } from '../input/station-name.js';
@@ -37,15 +37,15 @@ const NAMES = {
   id: ['id'],
   version: ['version'],
 };
-type Name = keyof typeof NAMES;
-const ENTRY_COLUMNS: Columns<Name> = {
+type EntryColumn = keyof typeof NAMES;
+const ENTRY_COLUMNS: SheetColumns<EntryColumn> = {
   names: NAMES,
   required: [
     ['station', 'domes'],
     ['epoch', 'from'],
   ],
 };
-/** Written for the reviewer, and never read. */
+/** Columns that are exported for the reviewer's information, and ignored on import. */
 const SHOWN = ['east_mm', 'north_mm', 'up_mm', 'significance', 'author'];
 
 const TYPES = ['JUMP', 'OUTLIER', 'OUTLIERPERIOD', 'PERIOD', ...JUMP_KINDS] as const;
@@ -53,14 +53,16 @@ const [YES, NO] = [
   ['YES', 'TRUE', 'X', '1'],
   ['NO', 'FALSE', '0'],
 ];
-/** A code; then a DOMES number and a place, as in a station's id, or the rest of a long name. */
+/**
+ * A code, followed either by a DOMES number and a place, as in a station's id, or by the rest of a nine-character name.
+ */
 const STATION = /^([A-Z0-9_]{1,4})((?:[- ]\d{5}[MS]\d{3})?(?:@-?[\d.]+,-?[\d.]+(?:~\d+)?)?|(?<=.{4})\d\d[A-Z]{3})$/;
 
 function bad(reason: string): DensifyError {
   return new DensifyError('BAD_FILE', reason);
 }
 
-/** In any letter case, and by its first letter if that is all there is. */
+/** Matches one of `values` in any letter case. A single letter matches the only value that starts with it. */
 function oneOf<Value extends string>(
   text: string | undefined,
   what: string,
@@ -77,7 +79,7 @@ function stationOf({
   station = '',
   domes = '',
   point = '',
-}: Row<Name>['cells']): Pick<Listing, 'code' | 'point' | 'ref'> {
+}: SheetRow<EntryColumn>['cells']): Pick<Listing, 'code' | 'point' | 'ref'> {
   const text = station.replace(/^'/, '').toUpperCase();
   const number = parseDomes(domes) ?? parseDomes(text);
   if (domes && !parseDomes(domes)) throw bad(`${quoted(domes)} is not a DOMES number.`);
@@ -94,13 +96,13 @@ function stationOf({
   return { code, point: point.toUpperCase(), ref };
 }
 
-function originOf({ id, version }: Row<Name>['cells']): Listing['origin'] {
+function originOf({ id, version }: SheetRow<EntryColumn>['cells']): Listing['origin'] {
   if (!id) return undefined;
   const number = numberInCell(version, 'the version');
   return /^[0-9a-f]{8}-/i.test(id) ? { id: id.toLowerCase(), version: number ?? 0 } : undefined;
 }
 
-function entryOf({ number, cells }: Row<Name>, dates: DateReader): Listing {
+function entryOf({ number, cells }: SheetRow<EntryColumn>, dates: DateReader): Listing {
   const { epoch, from, to, note, network, removed = '' } = cells;
   if (epoch && from)
     throw bad('it has both an epoch and a from. A jump has the first, and an outlier period the second.');
@@ -145,7 +147,10 @@ function readEntryCsv(bytes: Uint8Array, options: SheetOptions = {}): EntryList 
   return { entries, warnings: [...warnings, ...dates.warnings.values(), ...unread] };
 }
 
-/** With a byte-order mark, without which a spreadsheet takes UTF-8 for a code page. It leaves a time with T and Z as text. */
+/**
+ * The file starts with a byte-order mark, without which a spreadsheet mistakes UTF-8 for a code page. Times are written
+ * with T and Z, so that a spreadsheet leaves them as text.
+ */
 export function writeEntryCsv(entries: readonly (Listing & { evidence: Evidence | null; author: string })[]): string {
   const rows = entries.map((entry) => {
     const { ref, code, point, status, note, removed, origin, evidence } = entry;

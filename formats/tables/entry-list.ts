@@ -3,8 +3,8 @@ import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/j
 import type { SheetOptions } from '../csv/sheet.js';
 import type { FileFormat } from '../input/format.js';
 
-/** What a file leaves out is undefined. */
-interface Listed {
+/** What jumps and outlier periods have in common. A field that the file does not give is undefined. */
+interface ListingBase {
   /** Empty where a DOMES number alone names the station. */
   readonly code: string;
   readonly point: string;
@@ -12,25 +12,25 @@ interface Listed {
   readonly ref?: string;
   readonly note?: string | null;
   readonly status?: ReviewStatus;
-  /** What the last digit of its times counts, where that is a day or a minute. */
+  /** The unit of the last digit of the entry's times, if that is a day or a minute. */
   readonly resolution?: number;
-  /** In a sheet. */
+  /** The row's number, if the file is a spreadsheet. */
   readonly row?: number;
-  /** The version that the row was exported from. */
+  /** The entry, and its version, from which the row was exported. */
   readonly origin?: { readonly id: string; readonly version: number };
   readonly removed?: boolean;
 }
 
-export interface JumpListing extends Listed {
+export interface JumpListing extends ListingBase {
   readonly epoch: Epoch;
   readonly kind?: JumpKind;
   readonly cause?: JumpCause;
 }
 
-export interface PeriodListing extends Listed {
+export interface PeriodListing extends ListingBase {
   readonly from: Epoch;
   readonly to: Epoch;
-  /** Null for every network. */
+  /** Null if the period applies to every network. */
   readonly network?: string | null;
 }
 

@@ -1,4 +1,5 @@
-// GLOBK's eq_file. A station gets a new position wherever its name changes, and the names _XPS and _XCL leave it out.
+// GLOBK's eq_file. A station has a jump wherever its name changes. A name that ends in _XPS or _XCL marks an outlier
+// period.
 
 import { listed } from '../../errors/listed.js';
 import { type Epoch, MINUTE } from '../../geodesy/coordinates/epoch.js';
@@ -8,7 +9,7 @@ import { FileError } from '../input/file-error.js';
 import { byStation } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { codeIn } from '../input/station-name.js';
-import { type Line, linesOf, parseNumber, printable, quoted } from '../input/text.js';
+import { linesOf, parseNumber, printable, quoted, type TextLine } from '../input/text.js';
 import { causeIn } from '../sinex/causes.js';
 import type { EntryList, JumpListFormat, Listing } from './entry-list.js';
 
@@ -27,19 +28,24 @@ interface Rename {
 const LEFT_OUT = {
   comment: 'Renames that start in the first column are comments to GLOBK, and are left out',
   earthquake: 'eq_ commands name no station, and are left out',
-  code: 'Renames to another code are no jumps, and are left out',
+  code: 'Renames to another code are not jumps, and are left out',
   file: 'Renames for some h-files only are left out',
   shift: 'A position change beside a rename is not applied',
   command: 'Commands other than rename and break are not read',
 };
 
-/** Year, month, day, hour and minute, within the years of GNSS. */
-function timeOf(line: Line, fields: readonly string[]): Epoch {
+/** Reads year, month, day, hour and minute, and clamps the time to between `BEGINNING` and `END`. */
+function timeOf(line: TextLine, fields: readonly string[]): Epoch {
   const [year, ...rest] = fields.map((field) => (/^\d+$/.test(field) ? Number(field) : Number.NaN));
   return Math.max(BEGINNING, Math.min(END, calendarTimeIn(line, fields.join(' '), [fullYear(year), ...rest], 1900)));
 }
 
-function readRename(line: Line, words: readonly string[], note: string | null, leave: (why: string) => void): Rename[] {
+function readRename(
+  line: TextLine,
+  words: readonly string[],
+  note: string | null,
+  leave: (why: string) => void,
+): Rename[] {
   const [old, name, ...rest] = words;
   if (!name) throw new FileError(line.number, 'a rename needs the old name and the new one.');
   const code = codeIn(line, old);
@@ -72,7 +78,7 @@ function jumpsOf(code: string, renames: readonly Rename[]): Listing[] {
     inOrder.findLast(({ from, to }) => from <= epoch && epoch < to)?.name ?? `${code}_GPS`;
   const edges = [...new Set(renames.flatMap(({ from, to }) => [from, to]))].sort((a, b) => a - b);
   return edges.flatMap((epoch, i) => {
-    // One that ends at 23:59 runs on to the next minute.
+    // A rename that ends at 23:59 continues into the next minute, so that gap is not a jump.
     const isChange = edges[i + 1] !== epoch + MINUTE && nameAt(epoch - MINUTE - 1) !== nameAt(epoch);
     const note = renames.find(({ from }) => from === epoch)?.note ?? null;
     return isChange && BEGINNING < epoch && epoch < END ? [jumpOf(code, epoch, note)] : [];

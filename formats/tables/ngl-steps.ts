@@ -5,20 +5,23 @@ import { JUMP_CAUSES, type JumpCause } from '../../geodesy/stations/jump.js';
 import { calendarTimeIn, fullYear, monthNamed } from '../input/calendar.js';
 import { FileError } from '../input/file-error.js';
 import { plainText } from '../input/plain-text.js';
-import { type Line, linesOf, numberIn, printable, quoted } from '../input/text.js';
+import { linesOf, numberIn, printable, quoted, type TextLine } from '../input/text.js';
 import { causeIn } from '../sinex/causes.js';
 import type { EntryList, JumpListFormat, JumpListing } from './entry-list.js';
 
 const NGL_STEP = /^\s*(\w{4})\s+((\d\d)([A-Za-z]{3})(\d\d))\s+(\d)(?:\s+(.*))?$/;
 
-/** Its threshold, the distance, the magnitude and the USGS id. Some copies have bars between them. */
-function earthquakeNote(line: Line, rest: string): string {
+/**
+ * `rest` holds the threshold distance, the distance, the magnitude and the USGS id. Some copies of the file have bars
+ * between them.
+ */
+function earthquakeNote(line: TextLine, rest: string): string {
   const [, distance, magnitude, id = ''] = rest.split(/[\s|]+/);
   const km = numberIn(line, distance, 'the distance');
   return `EQ M${numberIn(line, magnitude, 'the magnitude').toFixed(1)} - ${km.toFixed(0)} km away ${id}`.trim();
 }
 
-function readStep(line: Line): JumpListing & { cause: JumpCause } {
+function readStep(line: TextLine): JumpListing & { cause: JumpCause } {
   const match = NGL_STEP.exec(line.text);
   if (!match)
     throw new FileError(

@@ -4,7 +4,7 @@ import { readDiscontinuities } from '../sinex/discontinuities.js';
 import { readSites } from '../sinex/sites.js';
 import type { EntryList, JumpListFormat } from './entry-list.js';
 
-/** Where it has SITE/ID, that says which station a code means. */
+/** If the list has a SITE/ID block, its DOMES numbers say which station each code means. */
 function readSinexList(bytes: Uint8Array): EntryList {
   const { jumps, warnings } = readDiscontinuities(bytes);
   const sites = byStation(readSites(dataLines(splitBlocks(bytes, true), 'SITE/ID')), 'SITE/ID rows');

@@ -17,6 +17,6 @@ export interface Cumulative {
   /** Lines of free text: what made it, and from what. */
   readonly comments: readonly string[];
   readonly stations: readonly CumulativeStation[];
-  /** rad/yr. With it, the tables' horizontal velocities are relative to this rotation. */
+  /** rad/yr. If it is given, the tables' horizontal velocities are relative to this rotation. */
   readonly rotation?: Vec3;
 }

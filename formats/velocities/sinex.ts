@@ -17,22 +17,29 @@ import type { Parameter, Sinex } from '../sinex/sinex.js';
 import { OWN_AGENCY, sinexPieces, wrapped } from '../sinex/write.js';
 import type { Cumulative, CumulativeStation } from './cumulative.js';
 
-/** A parameter, and the rows of the stack's covariance that it is a sum of. One that was not estimated has none. */
-interface Row extends Pick<Parameter, 'type' | 'solution' | 'epoch' | 'unit' | 'value'> {
+/**
+ * A SINEX parameter, as a weighted sum of the stack's unknowns. `parts` gives their rows in the stack's covariance, and
+ * is empty for a parameter that was not estimated.
+ */
+interface StackParameter extends Pick<Parameter, 'type' | 'solution' | 'epoch' | 'unit' | 'value'> {
   readonly parts: readonly (readonly [row: number, factor: number])[];
 }
 
 /**
- * (0.0001 mm)², on the diagonal. The datum, a velocity that segments share and a parameter that was not estimated
+ * (0.0001 mm)², added to the diagonal. The datum, a velocity that segments share and a parameter that was not estimated
  * would each make the matrix singular, and most programs invert it.
  */
 const LEAST_VARIANCE = 1e-14;
 const IDENTITY: Mat3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
-function rowsOfStation(station: CumulativeStation, referenceEpoch: Epoch, placeOf: (three: number) => number): Row[] {
+function rowsOfStation(
+  station: CumulativeStation,
+  referenceEpoch: Epoch,
+  placeOf: (xyzBlock: number) => number,
+): StackParameter[] {
   const { model, segments, threes } = station;
   const rotation = enuRotation(segments[0].xyz);
-  const partsOf = (terms: Combination, along: Vec3): Row['parts'] =>
+  const partsOf = (terms: Combination, along: Vec3): StackParameter['parts'] =>
     terms.flatMap(([term, factor]) =>
       AXES.flatMap((axis) =>
         along[axis] * factor === 0 ? [] : [[3 * placeOf(threes[term]) + axis, along[axis] * factor] as const],
@@ -45,7 +52,7 @@ function rowsOfStation(station: CumulativeStation, referenceEpoch: Epoch, placeO
     unit: string,
     values: Vec3,
     terms: Combination,
-  ): Row[] =>
+  ): StackParameter[] =>
     AXES.map((axis) => ({
       type: kind + 'XYZ'[axis],
       solution: String(segment + 1),
@@ -59,7 +66,7 @@ function rowsOfStation(station: CumulativeStation, referenceEpoch: Epoch, placeO
     axis: number,
     amplitude: number,
     terms: Combination,
-  ): Row[] => {
+  ): StackParameter[] => {
     const common = { solution: '', epoch: earthquake };
     const type = `${kind.toUpperCase()}_${'ENU'[axis]}`;
     return [
@@ -85,7 +92,7 @@ function rowsOfStation(station: CumulativeStation, referenceEpoch: Epoch, placeO
 }
 
 /** `packed` is the upper triangle of the stack's covariance. */
-function covarianceOf(rows: readonly Row[], packed: Float64Array): Matrix {
+function covarianceOf(rows: readonly StackParameter[], packed: Float64Array): Matrix {
   const n = Math.floor(Math.sqrt(2 * packed.length));
   const at = (p: number, q: number): number => (p > q ? at(q, p) : packed[p * n - (p * (p + 1)) / 2 + q]);
   const matrix = zeros(rows.length);
@@ -100,7 +107,9 @@ function covarianceOf(rows: readonly Row[], packed: Float64Array): Matrix {
   return mirrorUpper(matrix);
 }
 
-/** SINEX tells stations apart by code and point code alone, so those that share both get point codes of their own. */
+/**
+ * SINEX identifies a station by code and point code alone, so stations that share both are given distinct point codes.
+ */
 function withOwnPoints(stations: readonly CumulativeStation[]): CumulativeStation[] {
   const byCode = groupBy(stations, ({ name }) => name.code);
   return stations.map((station) => {
@@ -133,16 +142,19 @@ function validities({ name, segments, model }: CumulativeStation): Validity[] {
   ];
 }
 
-/** With the full covariance: `packed` is its upper triangle, over `threes`. */
+/**
+ * Writes a cumulative solution with its full covariance. `packed` is the upper triangle of the covariance of the XYZ
+ * blocks in `xyzBlocks`.
+ */
 export function cumulativeSinex(
   solution: Cumulative,
   threes: readonly number[],
   packed: Float64Array,
 ): Iterable<string> {
   const stations = withOwnPoints(solution.stations);
-  const places = new Map(threes.map((three, i) => [three, i]));
+  const places = new Map(threes.map((xyzBlock, i) => [xyzBlock, i]));
   const rows = stations.flatMap((station) =>
-    rowsOfStation(station, solution.referenceEpoch, (three) => places.get(three) as number).map((row) => ({
+    rowsOfStation(station, solution.referenceEpoch, (xyzBlock) => places.get(xyzBlock) as number).map((row) => ({
       ...row,
       code: station.name.code,
       point: station.name.point,

@@ -16,15 +16,18 @@ function numbers(values: Vec3, sigmas: Vec3, digits: number): string {
   return [...values.map((value) => column(value, 14)), ...sigmas.map((sigma) => column(sigma, 8))].join(' ');
 }
 
-/** The ITRF's table, with a digit more than it has. The format has no place for post-seismic motion, so a note names those stations. */
+/**
+ * Writes the ITRF's SSC table, with one more decimal than the ITRF gives. The format has no place for post-seismic
+ * motion, so a note names the stations that have it.
+ */
 export function writeSsc({ frameName, referenceEpoch, stations }: Cumulative): string {
-  const twins = [...groupBy(stations, ({ name }) => `${name.code} ${name.domes}`).values()].filter(
+  const namesakes = [...groupBy(stations, ({ name }) => `${name.code} ${name.domes}`).values()].filter(
     ({ length }) => length > 1,
   );
-  if (twins.length > 0) {
+  if (namesakes.length > 0) {
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `An SSC table tells stations apart by code and DOMES number alone, and several share both: ${listed(twins.map(([{ name }]) => name.code))}. Export SINEX, or leave all but one out.`,
+      `An SSC table tells stations apart by code and DOMES number alone, and several share both: ${listed(namesakes.map(([{ name }]) => name.code))}. Export SINEX, or leave all but one out.`,
     );
   }
   const rows = stations.flatMap(({ name, segments }) => {

@@ -1,4 +1,4 @@
-// CSV, GMT psvelo and GeoJSON: a row for each segment.
+// Writes a cumulative solution as CSV, GMT psvelo or GeoJSON, with a row for each segment.
 
 import { DEGREE, MILLIARCSECOND, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
@@ -8,14 +8,20 @@ import { writeCsv } from '../csv/write.js';
 import { fixedField, printable } from '../input/text.js';
 import type { Cumulative, CumulativeStation } from './cumulative.js';
 
-type Row = Readonly<Record<string, string | number | boolean | null>>;
+type VelocityRow = Readonly<Record<string, string | number | boolean | null>>;
 
 function rounded(value: number, digits: number): number {
   return Number(value.toFixed(digits)) + 0;
 }
 
 /** Three columns, named by putting each of `axes` in the place of the star. */
-function three(name: string, axes: readonly string[], values: Vec3 | undefined, factor: number, digits: number): Row {
+function vectorColumns(
+  name: string,
+  axes: readonly string[],
+  values: Vec3 | undefined,
+  factor: number,
+  digits: number,
+): VelocityRow {
   return Object.fromEntries(
     axes.map((axis, i) => [name.replace('*', axis), values ? rounded(factor * values[i], digits) : null]),
   );
@@ -27,7 +33,7 @@ function frameOf({ frameName, rotation }: Cumulative): string {
   return `${frameName} less a rotation of ${rates.join(' ')} mas/yr`;
 }
 
-function rowOf(solution: Cumulative, station: CumulativeStation, i: number): Row {
+function rowOf(solution: Cumulative, station: CumulativeStation, i: number): VelocityRow {
   const { name, uncertainty } = station;
   const segment = station.segments[i];
   const { latitude, longitude, height } = toGeodetic(segment.xyz);
@@ -48,24 +54,31 @@ function rowOf(solution: Cumulative, station: CumulativeStation, i: number): Row
     longitude_deg: rounded(longitude / DEGREE, 10),
     latitude_deg: rounded(latitude / DEGREE, 10),
     height_m: rounded(height, 5),
-    ...three('*_m', xyz, segment.xyz, 1, 5),
-    ...three('velocity_*_mm_per_yr', xyz, subtract(segment.velocity, cross(rotation, segment.xyz)), 1000, 4),
-    ...three('velocity_*_mm_per_yr', enu, relativeVelocity(rotation, segment.xyz, segment.velocityEnu), 1000, 4),
-    ...three('formal_sigma_*_mm_per_yr', enu, segment.velocitySigmaEnu, 1000, 4),
-    ...three('realistic_sigma_*_mm_per_yr', enu, uncertainty?.velocities[i], 1000, 4),
+    ...vectorColumns('*_m', xyz, segment.xyz, 1, 5),
+    ...vectorColumns('velocity_*_mm_per_yr', xyz, subtract(segment.velocity, cross(rotation, segment.xyz)), 1000, 4),
+    ...vectorColumns(
+      'velocity_*_mm_per_yr',
+      enu,
+      relativeVelocity(rotation, segment.xyz, segment.velocityEnu),
+      1000,
+      4,
+    ),
+    ...vectorColumns('formal_sigma_*_mm_per_yr', enu, segment.velocitySigmaEnu, 1000, 4),
+    ...vectorColumns('realistic_sigma_*_mm_per_yr', enu, uncertainty?.velocities[i], 1000, 4),
     correlation_east_north: rounded(segment.eastNorthCorrelation, 4),
-    ...three('wrms_*_mm', enu, station.wrmsEnu, 1000, 3),
+    ...vectorColumns('wrms_*_mm', enu, station.wrmsEnu, 1000, 3),
     has_post_seismic: station.known.length + station.relaxations.length > 0,
   };
 }
 
-function rowsOf(solution: Cumulative): Row[] {
+function rowsOf(solution: Cumulative): VelocityRow[] {
   return solution.stations.flatMap((station) => station.segments.map((_, i) => rowOf(solution, station, i)));
 }
 
 export function writeVelocityCsv(solution: Cumulative): string {
   const rows = rowsOf(solution);
-  const onOneLine = (value: Row[string]): Row[string] => (typeof value === 'string' ? printable(value) : value);
+  const onOneLine = (value: VelocityRow[string]): VelocityRow[string] =>
+    typeof value === 'string' ? printable(value) : value;
   return writeCsv([Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row).map(onOneLine))]);
 }
 

@@ -26,7 +26,7 @@ function read(crd, vel) {
   return readFrameFiles(save('f.CRD', crd, folder));
 }
 
-test("Bernese's own layout is read by name, from Windows too, and a station without a velocity is reported", async () => {
+test("Bernese's own layout is read with CRLF line ends, rows are matched by name, and a station without a velocity is reported", async () => {
   const { stations, warnings, statedFrame } = await read(CRD.replaceAll('\n', '\r\n'), VEL);
   expect(stations).toMatchObject([
     {
@@ -63,7 +63,7 @@ test.each([
 });
 
 describe.skipIf(!hasShared)('SIR17P01', () => {
-  test('has its stations and occupations, and each segment in its time', async () => {
+  test('has its stations and occupations, and each epoch gets the segment that is valid then', async () => {
     const { stations, warnings, statedFrame } = await readFrameFiles(shared('data/frames/SIR17P01_XYZ.CRD'));
     expect([stations.length, stations.flatMap(({ segments }) => segments).length, warnings, statedFrame]).toEqual([
       344, // The file's note counts 345, but its 502 rows have 344 names.

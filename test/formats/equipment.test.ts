@@ -16,7 +16,7 @@ const LOG = siteLog({
   ],
 });
 
-test('a site log gives its receivers, antennas and eccentricities, and no hint of the form', () => {
+test("a site log gives its receivers, antennas and eccentricities, without the form's placeholders", () => {
   const [installed, changed] = [Date.UTC(2001, 1, 3), Date.UTC(2010, 5, 30, 8)];
   expect(read(LOG.replaceAll('\n', '\r\n'))).toMatchObject({
     source: 'SITE_LOG',
@@ -45,7 +45,7 @@ test.each([
   ['hello', /not a Bernese STA file, an IGS site log or a SINEX file/],
 ])('a bad file of equipment is refused: %#', (text, message) => expect(() => read(text)).toThrow(message));
 
-test("an STA file is cut by its own ruler, so that Bernese 5.4's further columns do no harm", () => {
+test("an STA file is split into columns by its own ruler, so that Bernese 5.4's further columns do no harm", () => {
   const STA = `STATIONS                                                         15-MAR-23 13:50
 TYPE 002: STATION INFORMATION
 STATION NAME          FLG          FROM                   TO         RECEIVER TYPE         REC #   ANTENNA TYPE          ANT #    NORTH      EAST      UP     AZIMUTH
@@ -68,7 +68,7 @@ TYPE 003: HANDLING OF STATION PROBLEMS`;
   expect(() => read(STA.replace('AAAA 10001M001 ', 'AAAA 10001M001'))).toThrow(/line 5: the columns are shifted/);
 });
 
-test("a solution's eccentricity in X, Y and Z is turned, and a bad line of equipment is only a warning", () => {
+test("a solution's eccentricity in X, Y and Z is rotated to east, north and up, and a bad line of equipment is only a warning", () => {
   const solutionWith = (eccentricity) =>
     readSolution(Buffer.from(withEquipment(SAMPLE, 'BBBB', { antenna: 'ANT1            SCIS', eccentricity })));
   // At longitude 90 on the equator, Y is up and X is west.

@@ -65,7 +65,7 @@ describe('SSC tables', () => {
     expect(largestDifference(at(first, '2014-01-01'), [6378136.96, 1.58, 2])).toBeLessThan(1e-9);
   });
 
-  test('in the layout of ITRF2000 too', () => {
+  test('give their validity in the layout of ITRF2000 too', () => {
     expect(['1996.0', '1998.0', '1999.0', '2005.0'].map((time) => at(second, time)[2])).toEqual([4, 5, 4, 6]);
   });
 
@@ -79,7 +79,7 @@ describe('SSC tables', () => {
   ])('%s is refused', (_, text, message) => expect(() => readFrame(bytes(text))).toThrow(message));
 });
 
-test('in SINEX a segment holds until the next one starts, and the last for ever', () => {
+test('in SINEX a segment is valid until the next one starts, and the last has no end', () => {
   const world = region({ count: 3 });
   const file = frameSinex(
     world,
@@ -118,7 +118,7 @@ describe('post-seismic models', () => {
     expect(warnings).toContainEqual(expect.stringContaining('BBBB from AAAA'));
   });
 
-  test('replace the one that a second receiver had been lent', () => {
+  test('replace the model that a second receiver had taken from the first', () => {
     const terms = readPostSeismic(bytes(PSD_TABLE));
     const first = withPostSeismic(readFrame(bytes(SSC.replaceAll('10002', '10001'))), terms);
     const { stations, warnings } = withPostSeismic(first, terms.slice(1));
@@ -140,7 +140,9 @@ describe('post-seismic models', () => {
     [PSD_TABLE.replace('1.5000', '0.0000'), /line 3: the time constant 0 is not positive/],
     [PSD_TABLE.replace(/ +N 0\n/, ''), /line 2: .*expected the N row/],
     [PSD_SINEX.replace(/.*TLOG_E.*\n/, ''), /line 6: the ALOG_E and TLOG_E rows of AAAA do not pair up/],
-  ])('bad ones are refused (%#)', (text, message) => expect(() => readPostSeismic(bytes(text))).toThrow(message));
+  ])('are refused if they are faulty (%#)', (text, message) =>
+    expect(() => readPostSeismic(bytes(text))).toThrow(message),
+  );
 });
 
 describe('discontinuity lists', () => {
@@ -175,7 +177,7 @@ describe('discontinuity lists', () => {
     ]);
   });
 
-  test('bad ones are refused', () => {
+  test('are refused if they are faulty', () => {
     expect(() => readDiscontinuities(bytes(SAMPLE))).toThrow(/no SOLUTION\/DISCONTINUITY block/);
     expect(() => readDiscontinuities(bytes(LIST.replace('15:001:00000 P', '15:366:00000 P')))).toThrow(
       /line 3: .*2015 has no day 366/,

@@ -16,7 +16,7 @@ const REFUSING = READERS.filter(({ name }) => name !== 'validation');
 const BOMB = Buffer.concat(new Array(30).fill(gzipSync(Buffer.alloc(1e6, '*\n'))));
 
 test.each(REFUSING)(
-  'a bomb, endless layers and an endless line are refused: $name',
+  'a decompression bomb, too many layers of compression and an overlong line are refused: $name',
   ({ name, samples: [sound], read }) => {
     const isSettings = ['netrc', 'chain'].includes(name);
     const layers = (count) => (count === 0 ? Buffer.from(sound) : gzipSync(layers(count - 1)));
@@ -86,6 +86,6 @@ test.each([
   ['dashes', `${'- '.repeat(20_000)}x`],
   ['aliases', `a0: &a0 [x]\n${repeated(30, (i) => `a${i + 1}: &a${i + 1} [${`*a${i}, `.repeat(9)}]`)}`],
   ['a cycle', 'sources: &s [*s]'],
-])("a chain's file of endless %s is refused", (_, text) => {
+])('a chain file that nests without bound is refused: %s', (_, text) => {
   expect(() => parseChain(Buffer.from(text), '/')).toThrow(expect.objectContaining({ code: 'BAD_CONFIGURATION' }));
 });

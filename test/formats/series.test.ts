@@ -49,14 +49,18 @@ describe.each(Object.keys(WRITERS))('%s', (format) => {
     for (const form of forms) expect(read(form)).toEqual(read(text));
   });
 
-  test('a cut row is refused by its line', () => {
+  test('a row that is cut short is refused, with its line number', () => {
     expect(() => read(text.slice(0, -30))).toThrow(new RegExp(`^line ${text.split('\n').length - 1}: .*cut short`));
   });
 });
 
 test.each([
   ['another station', edited('txyz2', 3, (row) => row.replace('SANT', 'ANTC')), /^line 3: this row is of "ANTC"/],
-  ['a day that is not', edited('txyz2', 3, (row) => row.replace('JAN01', 'JAN32')), /^line 3: "00JAN32" is not a date/],
+  [
+    'a date that does not exist',
+    edited('txyz2', 3, (row) => row.replace('JAN01', 'JAN32')),
+    /^line 3: "00JAN32" is not a date/,
+  ],
   [
     'two times that disagree',
     edited('xyz', 2, (row) => row.replace('12-31', '12-29')),
@@ -82,7 +86,7 @@ test.each([
   expect(() => read(text)).toThrow(message);
 });
 
-test("an xyz file takes its station from its name, and NGL's their frame", () => {
+test('an xyz file takes its station from its name, and an NGL file takes its frame from its name', () => {
   expect(read(WRITERS.xyz('', points), 'sant00chl_igs.xyz').code).toBe('SANT');
   expect(read(WRITERS.xyz('', points), 'data.xyz').warnings).toEqual([expect.stringMatching(/taken to be DATA/)]);
   expect(() => read(WRITERS.xyz('', points), 'series.xyz')).toThrow(
@@ -91,7 +95,7 @@ test("an xyz file takes its station from its name, and NGL's their frame", () =>
   expect(read(WRITERS.tenv3('SANT', points), 'SANT.SA.tenv3').frame).toBe('SA');
 });
 
-test('repeated rows, rows of a distant namesake and rows without a sigma each get a warning', () => {
+test('repeated rows, rows of a distant station with the same code and rows without a sigma each get a warning', () => {
   const text = WRITERS.xyz('', [
     ...points,
     points[0],

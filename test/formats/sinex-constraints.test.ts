@@ -33,7 +33,7 @@ test('the a priori matrix counts, not the sigma column beside it', () => {
   );
 });
 
-test('the sigma column serves for what the matrix does not cover', () => {
+test('the sigma column is used for the parameters that the a priori matrix does not cover', () => {
   const { aprioriMatrix } = constrained;
   expectFree(read({ ...constrained, aprioriMatrix: undefined }));
   const partial = {
@@ -100,7 +100,7 @@ describe('normal equations', () => {
     expectFree(read({ ...inUnits, statistics: { 'VARIANCE FACTOR': 1e-6 } }));
   });
 
-  test('without one, by the factor that the square sum of O-C implies', () => {
+  test('without a stated variance factor are scaled by the factor that the square sum of O-C implies', () => {
     const b = Matrix.columnVector(inUnits.normalVector.map(({ value }) => value));
     const explained = b.dot(inverse(dense(inUnits.normalMatrix.values)).mmul(b));
     expectFree(
@@ -125,7 +125,7 @@ describe('normal equations', () => {
   });
 });
 
-test('constraints that overdraw the normal matrix are kept, with a warning', () => {
+test('constraints whose removal leaves an indefinite normal matrix are kept, with a warning', () => {
   const solution = read({
     ...constrained,
     aprioriMatrix: withValues(constrained.aprioriMatrix, scaled(constrained.aprioriMatrix.values, 0.5)),
@@ -137,7 +137,7 @@ test('constraints that overdraw the normal matrix are kept, with a warning', () 
   });
 });
 
-test("constraints too tight for the file's digits get a warning that gives the loss, or stay", () => {
+test("constraints too tight for the file's digits get a warning with the loss of accuracy, or are kept", () => {
   const [tight, tighter] = [5e-6, 5e-7].map((sigma) => read(weekFile(world, 0, { sigma })));
   const stated = Number(/only to about ([\d.]+) mm/.exec(tight.warnings[0])[1]) / 1000;
   const options = {
@@ -162,7 +162,7 @@ test('a priori rows under other solution numbers are still found', () => {
   expectFree(read({ ...constrained, estimates: constrained.estimates.map((row) => ({ ...row, solution: '3' })) }));
 });
 
-test('estimates rounded to 0.1 mm cannot give up constraints of 0.1 mm', () => {
+test('constraints of 0.1 mm cannot be removed from estimates that are rounded to 0.1 mm', () => {
   const file = weekFile(world, 0, { sigma: 1e-4 });
   expect(
     read({ ...file, estimates: file.estimates.map((row) => ({ ...row, value: Number(row.value.toFixed(4)) })) })
@@ -173,7 +173,7 @@ test('estimates rounded to 0.1 mm cannot give up constraints of 0.1 mm', () => {
 describe.skipIf(!hasShared)('real files', () => {
   const bytes = (name) => readFileSync(shared(`data/solutions/${name}`));
 
-  test('linz_test.snx is indefinite', () => {
+  test('linz_test.snx keeps its constraints, since its free normal matrix is indefinite', () => {
     expect(readSolution(bytes('linz_test.snx')).constraints).toBe('KEPT');
   });
 

@@ -21,7 +21,7 @@ const reversed = (name) => {
   return edit(blockOf(SAMPLE, name), `${[title, ...rest.slice(0, -1).reverse(), rest.at(-1)].join('\n')}\n`);
 };
 
-test('the clean file', () => {
+test('a clean file gives its coordinates, covariance, stations and period', () => {
   const { stations, published, period, constraints, warnings } = read(SAMPLE);
   expect(published.xyz).toEqual([
     [6378137, 12.5, -405],
@@ -81,7 +81,7 @@ test.each(
 
 describe('names', () => {
   test.each(['---------', '         ', '     M   ', '  UNKNOWN', 'AUM000200', '00000M000'])(
-    '"%s" is no DOMES number',
+    '"%s" is not a DOMES number',
     (domes) => {
       const { stations, warnings } = read(edit('10001M001', domes));
       expect(stations[0]).toMatchObject({ code: 'AAAA', domes: null, description: 'First place' });
@@ -93,11 +93,11 @@ describe('names', () => {
     ['Latin-1', Buffer.from(SAMPLE.replace('First place', 'São Tomé   '), 'latin1')],
     ['UTF-8 padded by characters', SAMPLE.replace('First place', 'São Tomé   ')],
     ['UTF-8 padded by bytes', SAMPLE.replace('First place', 'São Tomé ')],
-  ])('in %s', (_, file) => {
+  ])('with accents are read in %s', (_, file) => {
     expect(read(file).stations[0]).toMatchObject({ domes: '10001M001', description: 'São Tomé' });
   });
 
-  test('with blank point codes and agencies, in version 1.00', () => {
+  test('are read with blank point codes and agencies, in version 1.00', () => {
     const { stations, header } = read(
       edit(/(AAAA|BBBB) {2}A/g, '$1   ')
         .replace(/TST/g, '   ')
@@ -179,7 +179,7 @@ test.each([
   ],
   ['a matrix index past the end', () => edit('     6     6', '     7     6'), /line 26: .*refers to parameter 7/],
   [
-    'a covariance that is not one',
+    'a covariance that is not positive definite',
     () => edit('5.00000000000000E-07', '5.00000000000000E-05'),
     /line 19: MATRIX_ESTIMATE is not positive definite/,
   ],
@@ -212,7 +212,7 @@ test.each([
   );
 });
 
-test.each([10, 12, 16])('compress with codes of up to %i bits', (widest) => {
+test.each([10, 12, 16])('a .Z file with codes of up to %i bits is decoded', (widest) => {
   const text = writeSinex(weekFile(region({ count: 30 })));
   expect(decompress(compress(text, widest)).toString()).toBe(text);
 });

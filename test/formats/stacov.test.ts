@@ -29,12 +29,12 @@ test.each([
   ['blank lines and no last line end', `\n${TEXT.replace('\n', '\n\n').trimEnd()}`],
   ['the upper triangle', TEXT.replace(/^( +\d+)( +\d+)( +\S+)$/gm, '$2$1$3')],
   ['antenna lines of zeros', `${TEXT} R000 ANTENNA LC    0.0000      0.0000      0.0000    !up north east (m)\n`],
-])('%s change nothing', (_, variant) => expect(read(variant)).toEqual(read(TEXT)));
+])('a file with %s gives the same solution', (_, variant) => expect(read(variant)).toEqual(read(TEXT)));
 
 test('a year of the last century is read as such', () =>
   expect(read(TEXT.replace('04DEC29', '98APR19')).period.slot).toBe('1998-04-19'));
 
-test('a station whose correlations with another are all one keeps its own block, and loses the rest', () => {
+test('a station whose correlations with another are all one keeps its own block, and loses its correlations with other stations', () => {
   const { published, notices } = read(TEXT.replace(/^( +1[012] +[456] +)\S+$/gm, '$11.0'));
   const { matrix } = published.covariance;
   expect(notices).toMatchObject([{ code: 'CORRELATIONS_DROPPED', stations: ['R003'] }]);
@@ -43,12 +43,12 @@ test('a station whose correlations with another are all one keeps its own block,
   expect([...matrix.data.subarray(9 * 12, 9 * 12 + 9)]).toEqual(new Array(9).fill(0));
 });
 
-test('files of one station each are no revisions of one another', () => {
+test('files of one station each are not revisions of one another', () => {
   const slots = [0, 1].map((i) => read(stacovText('04DEC29', [CODES[i]], [xyz[i]], part(covariance, [i]))).period.slot);
   expect(slots).toEqual(['2004-12-29 of R000', '2004-12-29 of R001']);
 });
 
-test('an antenna offset is not passed over in silence', () =>
+test('an antenna offset gets a notice', () =>
   expect(read(`${TEXT} R002 ANTENNA LC 0.1100 0.0000 0.0000\n`).notices).toMatchObject([{ stations: ['R002'] }]));
 
 const lines = TEXT.split('\n');
@@ -59,7 +59,7 @@ test.each([
   ['no such date', TEXT.replace('04DEC29', '05FEB29'), /line 1: "05FEB29" is not a date/],
   ['a wrong count', TEXT.replace('12 PARAM', '15 PARAM'), /line 14: expected parameter 13/],
   ['a correlation over one', TEXT.replace(/^( +2 +1 +)\S+$/m, '$11.5'), /line 14: "1.5" cannot be the correlation/],
-  ['a parameter that it lacks', `${TEXT}   13     1  0.1\n`, /parameters 1 to 12/],
+  ['a correlation of a parameter that does not exist', `${TEXT}   13     1  0.1\n`, /parameters 1 to 12/],
   ['a station without Z', TEXT.replace('R001 STA Z', 'R001 STA Y'), /R001 must have STA X, STA Y and STA Z/],
   ['velocities', TEXT.replace('R003 STA X', 'R003 VEL X'), /cumulative solution/],
-])('%s is refused', (_, text, message) => expect(() => read(text)).toThrow(message));
+])('a faulty file is refused: %s', (_, text, message) => expect(() => read(text)).toThrow(message));

@@ -81,7 +81,7 @@ describe('a sheet', () => {
     ['other headings', CLEAN.replace(/.*/, ' Site ,DATE (UTC),End,Cause,Comments,,')],
     ['a column of remarks beside the notes', CLEAN.replace('note\n', 'note,Remarks\n').replace('snow', 'snow,mine')],
     ['gzip', gzipSync(CLEAN)],
-  ])('with %s gives the same', (_, content) => expect(brief(read(content))).toEqual(WANTED));
+  ])('with %s gives the same entries', (_, content) => expect(brief(read(content))).toEqual(WANTED));
 
   const inCodePage = (encoding, note) => iconv.encode(`station,epoch,note\nAAAA,2020,"${note}"`, encoding);
 
@@ -98,7 +98,7 @@ describe('a sheet', () => {
     });
   });
 
-  test('in a code page that cannot be told is refused, and read when that is named', () => {
+  test('in a code page that cannot be guessed is refused, and is read when the code page is named', () => {
     const bytes = inCodePage('gbk', '唉布敖喘');
     expect(() => read(bytes)).toThrow(/line 2: the file is not UTF-8.*Name its encoding/);
     expect(read(bytes, { encoding: 'gbk' })).toMatchObject({ entries: [{ note: '唉布敖喘' }], warnings: [] });
@@ -108,7 +108,7 @@ describe('a sheet', () => {
     ['24/02/01', /row 2 .* the year is the last number/],
     ['21-Feb-03', /row 2 .* the year is the last number/],
     ['2022.345', /row 2 .* a decimal year/],
-  ])('says how it has read %s', (date, warning) => {
+  ])('warns how it has read the date %s', (date, warning) => {
     expect(read(`station,epoch\nAAAA,${date}`).warnings).toEqual([expect.stringMatching(warning)]);
   });
 
@@ -139,7 +139,7 @@ describe('a sheet', () => {
     '43930.5625',
     '43930,5625',
     '2020-Apr-09 13:30',
-  ])('has the date %s', (text) => expect(dates([text])).toEqual(['2020-04-09T13:30:00Z']));
+  ])('can give a date as %s', (text) => expect(dates([text])).toEqual(['2020-04-09T13:30:00Z']));
 
   test('takes the order of its dates from one that shows it, or from the option', () => {
     expect(dates(['01/02/2020', '13/02/2020'])[0]).toBe('2020-02-01T00:00:00Z');
@@ -160,9 +160,9 @@ describe('a sheet', () => {
     [['20APR09'], /row 2: .* is ambiguous/],
     [['20-04-09'], /row 2: .* is ambiguous/],
     [['58948'], /row 2: .* is ambiguous: .* Modified Julian Day/],
-    [['2021-02-30'], /row 2: the date "2021-02-30" is none/],
+    [['2021-02-30'], /row 2: the date "2021-02-30" is not a valid date/],
     [['2021-02-03 25:00'], /row 2: .* no such time of day/],
-    [['########'], /row 2: .* is none/],
+    [['########'], /row 2: .* is not a valid date/],
   ])('refuses the dates %s', (texts, message) => expect(() => dates(texts)).toThrow(message));
 
   test.each([
@@ -183,7 +183,7 @@ describe('a sheet', () => {
     ['', /the file is empty/],
   ])('names the fault in %j', (text, message) => expect(() => read(text)).toThrow(message));
 
-  test('never starts a formula, by whatever it is split, and gives every note back', () => {
+  test('is exported with no cell that starts a formula, whatever the separator, and every note is read back', () => {
     const notes = fc
       .array(fc.constantFrom(...'=+-@\';",\t\n ab'), { minLength: 1 })
       .map((some) => some.join('').trim());
@@ -208,7 +208,7 @@ test('a note can carry any cause', () => {
 describe.skipIf(!hasShared)('real files', () => {
   const real = (name) => readFileSync(shared(`data/jumps/${name}`));
 
-  test("NGL's has a jump for each station and day", () => {
+  test("NGL's steps file has a jump for each station and day", () => {
     const days = new Set(
       real('NGL_steps.txt')
         .toString()
@@ -217,7 +217,7 @@ describe.skipIf(!hasShared)('real files', () => {
     expect(read(real('NGL_steps.txt')).entries).toHaveLength(days.size);
   });
 
-  test("GLOBK's has a jump at each start and end, and most are in the IGS's later list to the minute", () => {
+  test("GLOBK's eq_file has a jump at each start and end, and most are in the IGS's later list to the minute", () => {
     const lines = [
       ...real('igb14.eq')
         .toString()

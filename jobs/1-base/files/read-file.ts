@@ -4,15 +4,15 @@ import { basename } from 'node:path';
 import type { OriginalFile } from '../../../db/files/files.js';
 import { type ByteSource, CHUNK_BYTES, sourceOf } from '../../../formats/input/chunks.js';
 import { FileError, inFileLater } from '../../../formats/input/file-error.js';
-import { type FileKind, KINDS, MOST, tooManyBytes } from '../../../formats/input/limits.js';
+import { type FileLimits, KINDS, MOST, tooManyBytes } from '../../../formats/input/limits.js';
 
-/** Its complaints do not name it. */
+/** A file that is ready to be read. Its errors do not include its name, which the caller adds. */
 export interface OpenFile extends ByteSource {
-  /** All of it, unless it is too large for that kind. */
-  whole(kind: FileKind): Promise<Uint8Array>;
+  /** Reads the whole file, or refuses it if it is larger than `kind` allows. */
+  whole(kind: FileLimits): Promise<Uint8Array>;
 }
 
-/** Reading can fail for a cause that has nothing to do with the content. */
+/** A failure to read a file that has nothing to do with its content, such as a missing permission. */
 export class UnreadableError extends FileError {}
 
 const REASONS: Record<string, string> = {
@@ -20,8 +20,8 @@ const REASONS: Record<string, string> = {
   EACCES: 'you may not read it',
   EISDIR: 'it is a folder, and a file is needed here',
 };
-const PIPE: FileKind = { ...KINDS.any, name: 'a pipe or a device', bytes: MOST.bytesHeldUnseen };
-const SMALL: FileKind = { ...KINDS.list, name: 'a file that is no solution or frame' };
+const PIPE: FileLimits = { ...KINDS.any, name: 'a pipe or a device', bytes: MOST.bytesHeldUnseen };
+const SMALL: FileLimits = { ...KINDS.list, name: 'a file that is not a solution or a frame' };
 
 function opened(source: ByteSource, read: () => Promise<Uint8Array>): OpenFile {
   return { ...source, whole: (kind) => (source.size > kind.bytes ? Promise.reject(tooManyBytes(kind)) : read()) };
@@ -32,17 +32,20 @@ export function openBytes(bytes: Uint8Array): OpenFile {
 }
 
 export async function readPipe(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
-  const held: Buffer[] = [];
+  const received: Buffer[] = [];
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
     if (size > PIPE.bytes) throw tooManyBytes(PIPE);
-    held.push(chunk);
+    received.push(chunk);
   }
-  return Buffer.concat(held);
+  return Buffer.concat(received);
 }
 
-/** Nothing is read yet, except from a pipe, which cannot be read twice. `shownAs` stands for the path in a message that anyone may read. */
+/**
+ * Reads nothing yet, except from a pipe, which cannot be read twice. `shownAs` replaces the path in messages, for those
+ * that anyone may read.
+ */
 export async function openUserFile(path: string, shownAs: string = path): Promise<OpenFile> {
   const refuse = (error: unknown): never => {
     const { code = '', message } = error as NodeJS.ErrnoException;
@@ -60,7 +63,7 @@ export async function openUserFile(path: string, shownAs: string = path): Promis
   return openBytes(await readPipe(chunks()));
 }
 
-export function readUserFile(path: string, shownAs: string = path, kind: FileKind = SMALL): Promise<OriginalFile> {
+export function readUserFile(path: string, shownAs: string = path, kind: FileLimits = SMALL): Promise<OriginalFile> {
   return inFileLater(shownAs, async () => ({
     name: basename(path),
     bytes: await (await openUserFile(path, shownAs)).whole(kind),

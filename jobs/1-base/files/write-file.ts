@@ -4,12 +4,18 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { DensifyError } from '../../../errors/densify-error.js';
 
-/** A draft that is renamed onto a link would take the link's place. Throws for a link that leads nowhere. */
+/**
+ * Resolves a symbolic link, because a draft renamed onto the link would replace the link itself. Throws for a link that
+ * leads nowhere.
+ */
 export function behindLinks(path: string): string {
   return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? realpathSync(path) : path;
 }
 
-/** Refuses a file that cannot be written. Returns where it is written until it is whole, and where it then goes. */
+/**
+ * Refuses an output that cannot be written. Returns the path of the draft, and the path that it is renamed to when
+ * complete.
+ */
 export async function checkWritable(output: string): Promise<{ draft: string; target: string }> {
   if ((await stat(output).catch(() => undefined))?.isFile() === false)
     throw new DensifyError('BAD_USER_INPUT', `${output} is a folder or a device. Name a file, or leave --output out.`);
@@ -25,7 +31,7 @@ export async function checkWritable(output: string): Promise<{ draft: string; ta
   }
 }
 
-/** To a file, which appears only when it is whole; by default, to standard output. */
+/** Writes to standard output, or to the file `output`, which appears only when it is complete. */
 export async function writeOut(pieces: Iterable<string | Uint8Array>, output: string | undefined): Promise<void> {
   if (output === undefined) {
     await pipeline(Readable.from(pieces), process.stdout, { end: false }).catch((error) => {

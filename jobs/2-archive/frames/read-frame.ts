@@ -1,4 +1,4 @@
-// A frame's files, read together.
+// Reads a frame from its files: the positions, and any separate velocities and post-seismic models.
 
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
@@ -13,7 +13,7 @@ import { isPaired, readPostSeismic, requireFrameFormat, streamFrame } from '../.
 import { inUserFile, inUserFileLater } from '../../1-base/files/advice.js';
 import { type OpenFile, openUserFile, readUserFile } from '../../1-base/files/read-file.js';
 
-export interface ReadFrame extends FrameFile {
+export interface FrameWithFiles extends FrameFile {
   readonly file: OriginalFile | StreamedFile;
   readonly velocityFile?: OriginalFile;
   readonly postSeismicFile?: OriginalFile;
@@ -25,8 +25,8 @@ function velocitiesBeside(path: string, format: PairedFrameFormat): string {
   return found;
 }
 
-/** One pass gives the frame and the file's digest. Undefined if its format cannot be streamed. */
-async function streamedFrame(name: string, { size, chunks }: OpenFile): Promise<ReadFrame | undefined> {
+/** Reads the frame and computes the file's digest in one pass. Undefined if its format cannot be streamed. */
+async function streamedFrame(name: string, { size, chunks }: OpenFile): Promise<FrameWithFiles | undefined> {
   const hash = createHash('sha256');
   async function* hashed(): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks()) {
@@ -35,7 +35,7 @@ async function streamedFrame(name: string, { size, chunks }: OpenFile): Promise<
     }
   }
   const reading = hashed();
-  // Decompression can end before the file does, so it is given no way to close the file.
+  // Decompression can end before the file does. It gets no way to close the file, so that the rest can still be hashed.
   const unclosable = { [Symbol.asyncIterator]: () => ({ next: () => reading.next() }) };
   try {
     const frame = await streamFrame({ size, chunks: () => unclosable });
@@ -46,7 +46,7 @@ async function streamedFrame(name: string, { size, chunks }: OpenFile): Promise<
   }
 }
 
-async function linearPart(path: string, velocityPath: string | undefined): Promise<ReadFrame> {
+async function linearPart(path: string, velocityPath: string | undefined): Promise<FrameWithFiles> {
   const [name, open] = [basename(path), await inUserFileLater(path, () => openUserFile(path))];
   const streamed = velocityPath === undefined && (await inUserFileLater(path, () => streamedFrame(name, open)));
   if (streamed) return streamed;
@@ -65,7 +65,7 @@ export async function readFrameFiles(
   path: string,
   postSeismicPath?: string,
   velocityPath?: string,
-): Promise<ReadFrame> {
+): Promise<FrameWithFiles> {
   const linear = await linearPart(path, velocityPath);
   if (postSeismicPath === undefined) return linear;
   const postSeismicFile = await readUserFile(postSeismicPath, postSeismicPath, KINDS.stations);

@@ -20,15 +20,15 @@ import { seriesRows } from './series-rows.js';
 import { solutionRows } from './solution-rows.js';
 
 export interface PrepareTask {
-  /** With `bytes` or `copy`, only its name. */
+  /** The file to read. If `bytes` or `copy` is given, this only names the file. */
   readonly path: string;
   readonly bytes?: Uint8Array;
-  /** Where it is read from, in the place of `path`. */
+  /** A path to read instead of `path`. */
   readonly copy?: string;
   readonly network?: string;
-  /** Where nobody reads the warnings, a file without its last line is refused. */
+  /** Refuse a file that lacks its closing line. This is for unattended ingests, where nobody would read the warning. */
   readonly mustBeWhole?: boolean;
-  /** The week or day that it must be of. */
+  /** The week or day that the file must hold. */
   readonly slot?: string;
 }
 

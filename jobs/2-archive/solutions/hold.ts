@@ -3,7 +3,10 @@ import { KINDS, MOST } from '../../../formats/input/limits.js';
 import { screenSolution } from '../../../formats/registry/solutions.js';
 import type { OpenFile } from '../../1-base/files/read-file.js';
 
-/** A solution or a series as it came, and decompressed. A large one is screened first, so that a refusal takes little memory. */
+/**
+ * Reads a solution or a station series into memory, both as it came and decompressed. A large file is screened first,
+ * so that refusing it takes little memory.
+ */
 export async function holdSolution(file: OpenFile): Promise<{ bytes: Uint8Array; content: Buffer }> {
   const small = file.size > MOST.bytesHeldUnseen ? undefined : await file.whole(KINDS.sinex);
   const content = small && decompressUpTo(small, KINDS.sinex, MOST.bytesHeldUnseen);

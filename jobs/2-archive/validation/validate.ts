@@ -30,7 +30,7 @@ export interface ValidationLimits {
 
 export interface Validation {
   readonly findings: readonly Finding[];
-  /** The checks that had nothing to compare with, and so show nothing. */
+  /** The checks that could not be made, because there was nothing to compare with. */
   readonly notChecked: readonly Check[];
 }
 
@@ -40,13 +40,13 @@ function uncheckedIn(
 ): Check[] {
   const codes = new Set(stations.map(({ code }) => code));
   const lacks = (known: readonly { code: string }[]): boolean => !known.some(({ code }) => codes.has(code));
-  const wanting: [Check, boolean][] = [
+  const unavailable: [Check, boolean][] = [
     ['NAMES', !catalogue],
     ['PLACE', frames.every((frame) => lacks(frame.stations))],
     ['EQUIPMENT', lacks(histories)],
     ['DATUM', (free ?? published).covariance.kind === 'blocks'],
   ];
-  return wanting.filter(([, isWanting]) => isWanting).map(([check]) => check);
+  return unavailable.filter(([, isUnavailable]) => isUnavailable).map(([check]) => check);
 }
 
 function refusal(cause: DensifyError): Validation {
@@ -58,10 +58,13 @@ function refusal(cause: DensifyError): Validation {
   };
 }
 
-/** Of a SINEX or STACOV solution. It touches no archive. */
+/** Validates a solution in any registered format. It needs no archive. */
 export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm }: ValidationLimits = {}): Validation {
   if (!((leastDays ?? 0) >= 0 && (leastDays ?? 0) <= 7 && (farMm ?? 1) > 0))
-    throw new DensifyError('BAD_USER_INPUT', 'The least days run from 0 to 7, and the distance must be over 0 mm.');
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'The least number of days must be from 0 to 7, and the distance must be over 0 mm.',
+    );
   let [text, format, solution]: [Buffer?, SolutionFormat?, StationSolution?] = [];
   try {
     text = plainText(bytes, KINDS.sinex);
@@ -88,7 +91,7 @@ export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm
   };
 }
 
-/** Throws only where the file cannot be read at all. */
+/** Throws only if the file cannot be read from the disk. A fault in its content is a finding. */
 export async function validateFile(path: string, known: Knowledge, limits?: ValidationLimits): Promise<Validation> {
   const held = await inFileLater(path, () =>
     openUserFile(path)

@@ -1,4 +1,4 @@
-// What a reader takes must also go into the database, and leave only finite numbers there.
+// Whatever a reader accepts must also be storable in the database, and must leave only finite numbers there.
 import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { storeCatalogue } from '../../../db/stations/domes.js';
@@ -95,7 +95,7 @@ test('no column, covariance or frame then holds a number that is not finite', as
   expect(covariances.length).toBeGreaterThan(0);
   expect(unsoundIn(covariances.map(({ blocks }) => new Float64Array(Uint8Array.from(blocks).buffer)))).toBeUndefined();
 
-  // JSON writes such a number as null, which stands only for an open end here.
+  // JSON writes a number that is not finite as null. Here null is allowed only for an open end of a segment.
   const frames = await rowsOf('select segments, post_seismic from frame_station');
   expect(frames.length).toBeGreaterThan(0);
   expect(JSON.stringify(frames).replace(/"valid(From|To)":null/g, '')).not.toContain('null');

@@ -1,4 +1,4 @@
-// What fuzzing has found, each at its smallest.
+// The faults that fuzzing has found, each reduced to its smallest case.
 
 import { expect, test } from 'vitest';
 import { readBernese } from '../../../formats/frame/bernese.js';
@@ -65,7 +65,7 @@ test.each([
   [NORMALS, /^( {5}8 {5}1 .{21}).{22}/m, '$1 -2E+300'],
   [CORRELATIONS, /(MATRIX_APRIORI[\s\S]*? {5}9 {5}9 ).*/, '$1 1e-160'],
   [CONSTRAINED, /(APRIORI[\s\S]*?STAX.{35}) +\S+/, '$1 1.7000000000000E+308'],
-])('constraints whose removal overflows stay in: %#', (sample, from, to) => {
+])('constraints whose removal overflows are kept: %#', (sample, from, to) => {
   const solution = readSolution(changed(sample, from, to));
   expect([solution.constraints, unsoundIn(solution)]).toEqual(['KEPT', undefined]);
 });

@@ -1,7 +1,7 @@
 // Seeded damage to a file. Text is handled as Latin-1, so that a character is a byte.
 import { seededRandom } from '../../../geodesy/numerics/random.js';
 
-/** DENSIFY_FUZZ_FACTOR multiplies the rounds, and DENSIFY_FUZZ_SEED gives other ones. */
+/** DENSIFY_FUZZ_FACTOR multiplies the number of rounds, and DENSIFY_FUZZ_SEED gives different mutations. */
 const FACTOR = Number(process.env.DENSIFY_FUZZ_FACTOR ?? 1);
 const SEED = process.env.DENSIFY_FUZZ_SEED ?? '';
 export const TIMEOUT = 120_000 * Math.max(1, FACTOR);
@@ -29,7 +29,7 @@ function dice(...labels) {
 
 const put = (text, at, length, insert) => text.slice(0, at) + insert + text.slice(at + length);
 
-/** Half of the time at the same width, so that fixed columns stay in place. */
+/** Replaces one match. Half of the time the replacement has the same width, so that fixed columns stay in place. */
 function replaceOne(text, pattern, make, { below, pick }) {
   const match = pick([...text.matchAll(pattern)]);
   if (!match) return text;
@@ -76,7 +76,7 @@ const MUTATIONS = [
   onLines((lines, at, _, below) => lines.splice(at, 1, lines[at].slice(0, below(lines[at].length)))),
 ];
 
-/** Each is one of the samples after one to three mutations. The same name always gives the same ones. */
+/** Each mutant is one of the samples after one to three mutations. The same `name` always gives the same mutants. */
 export function* mutants(name, samples, rounds, mutations = MUTATIONS) {
   const texts = samples.map((sample) => Buffer.from(sample).toString('latin1'));
   for (let round = 0; round < rounds * FACTOR; round++) {

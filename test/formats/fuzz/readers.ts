@@ -1,4 +1,4 @@
-// Every reader, with samples that it takes.
+// Every reader, with samples that it accepts.
 
 import { berneseFrame, readBernese } from '../../../formats/frame/bernese.js';
 import * as formats from '../../../formats/index.js';
@@ -24,7 +24,7 @@ const berneseHalves = samples.BERNESE.flatMap((pair, layout) =>
   })),
 );
 
-/** `isVerbatim`: it gives the file's numbers whatever their size. */
+/** `isVerbatim` marks a reader that passes on the file's numbers whatever their size. */
 export const READERS = [
   { name: 'SINEX', samples: samples.SOLUTIONS, read: formats.readSinex, isVerbatim: true },
   { name: 'solution', samples: samples.SOLUTIONS, read: formats.readSolution },

@@ -1,6 +1,6 @@
 import { FileError } from '../../../formats/input/file-error.js';
 
-/** No quantity here comes near it, and its square and cube are still finite. */
+/** No real quantity comes near this bound, and its square and cube are still finite. */
 const LARGEST = 1e30;
 const [FIRST_TIME, LAST_TIME] = [Date.UTC(1899, 0), Date.UTC(2202, 0)];
 const TIMES = /^(.*[eE]poch|start|end|mean|created|from|to|(data|valid)(From|To)|earthquake|preparedAt|updatedAt)$/;
@@ -13,7 +13,10 @@ function isSound(value, key, largest) {
   return TIMES.test(key) ? value >= FIRST_TIME && value <= LAST_TIME : Math.abs(value) <= largest;
 }
 
-/** Where a result first has a number that is not finite, a time that is none, or text that cannot be stored. */
+/**
+ * Describes the first number in a result that is too large or not finite, time that is out of range, or text that
+ * cannot be stored.
+ */
 export function unsoundIn(value, largest = LARGEST, path = '', key = '') {
   if (typeof value !== 'object' || value === null)
     return isSound(value, key, largest) ? undefined : `${path} is ${JSON.stringify(String(value))}`;
@@ -24,7 +27,10 @@ export function unsoundIn(value, largest = LARGEST, path = '', key = '') {
   return undefined;
 }
 
-/** Undefined for a refusal that gives a cause, with a line that the file has or none. */
+/**
+ * Describes what is wrong with a refusal. Undefined if it is a reader's own error, and names either no line or a line
+ * that the file has.
+ */
 export function unlocated(error, bytes) {
   const isLine = (line) =>
     Number.isInteger(line) && line >= 1 && line <= bytes.toString('latin1').split(/[\r\n]/).length;

@@ -41,7 +41,7 @@ test(
 );
 
 test(
-  'what the .Z decoder takes of damaged data, gzip decodes alike',
+  'damaged data that the .Z decoder accepts is decoded to the same bytes by gzip',
   async () => {
     let compared = 0;
     for (const { round, bytes } of mutants('.Z', PACKED, 60, BYTE_MUTATIONS)) {
@@ -59,7 +59,7 @@ test(
 test(
   'a damaged SINEX frame gives the same frame or the same refusal, whole and streamed',
   async () => {
-    // Enough comments to fill a stream's first piece, so that the rest is cut everywhere.
+    // Enough comments to fill a stream's first piece, so that chunk boundaries fall throughout the rest.
     const padding = Buffer.from(`*${'-'.repeat(999)}\n`.repeat(132));
     const rows = matrixRows(1).next().value.toString('latin1', 0, 790);
     const samples = FRAMES.slice(0, 2).map((text) =>
