@@ -83,7 +83,7 @@ function covarianceOf(file: Stacov, stations: readonly StacovStation[], notices:
   notices.push(
     ...aboutStations(
       'CORRELATIONS_DROPPED',
-      'These stations have impossible correlations with the others, as happens when one station is derived from another, so they count as uncorrelated with the others',
+      'These stations have impossible correlations with the others, as happens when one station is derived from another, so they count as uncorrelated with them',
       isolateContradictions(matrix).map((i) => stations[i]),
     ),
   );
