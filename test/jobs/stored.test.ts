@@ -11,8 +11,10 @@ import { COMBINATION_REPORT } from '../../jobs/1-base/stored/combination-report.
 import { DETECTION_JOB_REPORT } from '../../jobs/1-base/stored/job-reports.js';
 import { BACKUP_MANIFEST } from '../../jobs/1-base/stored/manifest.js';
 import { readWarnings } from '../../jobs/1-base/stored/notices.js';
+import { VELOCITIES_INPUT } from '../../jobs/1-base/stored/requests.js';
 import { STACK_STATE } from '../../jobs/1-base/stored/stack-state.js';
 import { VELOCITY_FIELD, VELOCITY_SCATTER } from '../../jobs/1-base/stored/velocity-field.js';
+import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
 import { packState } from '../../jobs/3-analysis/velocities/state.js';
 import { STORED_COLUMNS } from '../../jobs/4-output/check/stored-values.js';
 
@@ -79,6 +81,18 @@ test('what earlier releases stored without a code or an earthquake is completed'
   const report = exampleOf(DETECTION_JOB_REPORT);
   const { earthquakeId, ...jump } = report.proposals.find((entry) => 'kind' in entry);
   expect(DETECTION_JOB_REPORT.read({ ...report, proposals: [jump] }).proposals).toMatchObject([{ earthquakeId: null }]);
+});
+
+test('a job of the first schema gets the options that it lacks', () => {
+  const request = {
+    networks: ['A'],
+    frame: 'F',
+    weighting: 'FULL',
+    rejectOutliers: true,
+    postSeismic: 'FRAME',
+    table: 'default',
+  };
+  expect(VELOCITIES_INPUT.read({ request })).toEqual({ request: { ...VELOCITY_DEFAULTS, ...request } });
 });
 
 test('a second version is marked, and the first is still read', () => {

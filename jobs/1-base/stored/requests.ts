@@ -1,5 +1,16 @@
 // What users have asked for: a network's default alignment, and the input of each kind of job.
-import { either, flag, integer, list, number, object, oneOf, optional, text } from '../../../db/stored/codec.js';
+import {
+  either,
+  flag,
+  ifMissing,
+  integer,
+  list,
+  number,
+  object,
+  oneOf,
+  optional,
+  text,
+} from '../../../db/stored/codec.js';
 import { shape } from '../../../db/stored/shape.js';
 
 const names = list(text);
@@ -19,6 +30,9 @@ export const alignmentRequest = object({
 
 export const DEFAULT_ALIGNMENT = shape('default alignment of a network', alignmentRequest);
 
+const seasonalTerms = list(oneOf('ANNUAL', 'SEMI_ANNUAL'));
+const postSeismicModel = oneOf('AUTO', 'LOG', 'EXP', 'LOG_EXP');
+
 export const velocityRequestProperties = {
   networks: ['networks', names],
   stations: ['stations', optional(names)],
@@ -34,21 +48,31 @@ export const velocityRequestProperties = {
   realisticSigmas: ['realisticSigmas', flag],
   table: ['table', text],
   asOf: ['asOf', optional(number)],
-  seasonal: ['seasonal', list(oneOf('ANNUAL', 'SEMI_ANNUAL'))],
+  seasonal: ['seasonal', seasonalTerms],
   postSeismic: ['postSeismic', oneOf('FRAME', 'ESTIMATE', 'NONE')],
-  postSeismicModel: ['postSeismicModel', oneOf('AUTO', 'LOG', 'EXP', 'LOG_EXP')],
+  postSeismicModel: ['postSeismicModel', postSeismicModel],
   timeConstantsYears: ['timeConstantsYears', optional(list(number))],
   shareTimeConstants: ['shareTimeConstants', optional(flag)],
   rejectOutliers: ['rejectOutliers', flag],
   referenceEpoch: ['referenceEpoch', optional(number)],
 } as const;
 
+/** A job that was queued in an archive of schema 0001 lacks the options that came later. */
+const queuedRequest = object({
+  ...velocityRequestProperties,
+  datumParameters: ['datumParameters', ifMissing(helmertParameters, ['TRANSLATION', 'ROTATION', 'SCALE'])],
+  estimateVarianceFactors: ['estimateVarianceFactors', ifMissing(flag, true)],
+  realisticSigmas: ['realisticSigmas', ifMissing(flag, false)],
+  seasonal: ['seasonal', ifMissing(seasonalTerms, [])],
+  postSeismicModel: ['postSeismicModel', ifMissing(postSeismicModel, 'AUTO')],
+});
+
 export const VELOCITIES_INPUT = shape(
   'input of a velocities job',
   either(
     'update',
     object({ update: ['update', text] }),
-    object({ request: ['request', object(velocityRequestProperties)], saveAs: ['saveAs', optional(text)] }),
+    object({ request: ['request', queuedRequest], saveAs: ['saveAs', optional(text)] }),
   ),
 );
 
