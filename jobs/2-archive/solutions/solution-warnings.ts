@@ -10,7 +10,8 @@ import { listed } from '../../../errors/listed.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { describeStation } from '../../1-base/lookup/station-refs.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
-import { type Notice, notice, readNotices, type StoredNotice } from '../../1-base/notices/notice.js';
+import { type Notice, notice } from '../../1-base/notices/notice.js';
+import { readWarnings } from '../../1-base/stored/notices.js';
 import { equipmentWarnings } from '../equipment/equipment.js';
 import { nameCheck } from '../equipment/names.js';
 
@@ -89,9 +90,7 @@ export async function warningsOf(db: Db, datasets: readonly Dataset[]): Promise<
   ]);
   return datasets.map(({ warnings, statedFrame }, i) => [
     // A solution with a stated frame is meant to have a tight datum, so it gets no warning about unstated constraints.
-    ...readNotices(warnings as StoredNotice[]).filter(
-      ({ code }) => statedFrame === null || code !== 'UNSTATED_CONSTRAINTS',
-    ),
+    ...readWarnings(warnings).filter(({ code }) => statedFrame === null || code !== 'UNSTATED_CONSTRAINTS'),
     ...identities[i],
     ...domes[i],
     ...equipment[i],

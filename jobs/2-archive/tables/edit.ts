@@ -181,11 +181,11 @@ export async function resolveDuplicateJumps(db: Db, pending: readonly Entry[], a
  */
 export async function planEdits(
   db: Db,
-  { additions = [], revisions = [] }: Edits,
+  { additions = [], revisions: updates = [] }: Edits,
   authorship: Made,
   tableNamed: (name: string) => Promise<CurationTable>,
 ): Promise<Entry[]> {
-  const ids = revisions.map(({ id }) => id.toLowerCase());
+  const ids = updates.map(({ id }) => id.toLowerCase());
   const repeated = [...groupBy(ids, (id) => id).values()].find(({ length }) => length > 1);
   if (repeated)
     throw new DensifyError(
@@ -196,7 +196,7 @@ export async function planEdits(
   const versions: Entry[] = [];
   for (const addition of additions)
     versions.push(await addedVersion(db, addition, await tableNamed(addition.table), authorship));
-  for (const [i, update] of revisions.entries())
+  for (const [i, update] of updates.entries())
     versions.push(await updatedVersion(db, update, current.get(ids[i]), authorship));
   return [...versions, ...(await resolveDuplicateJumps(db, versions, authorship))];
 }
