@@ -16,7 +16,7 @@ export function listTables(db: Db): Promise<CurationTable[]> {
   return db.selectFrom('curationTable').selectAll().orderBy('nameKey').execute();
 }
 
-/** The id of a table that is not there yet, and so has no entries. */
+/** Stands for the id of a table that does not exist yet, and so has no entries. */
 export const NO_TABLE = -1;
 
 export function findTable(db: Db, name: string): Promise<CurationTable | undefined> {

@@ -24,7 +24,7 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
     .selectFrom('solution')
     .where(asOf === undefined ? sql<SqlBool>`solution.superseded_at is null` : wasCurrent);
   if (networkIds) query = query.where(isAmong('networkId', networkIds));
-  // A series counts if any of it is in the range.
+  // A station series counts if any part of it is in the range.
   const epochOr = (column: string): RawBuilder<Epoch> =>
     sql`case span when 'SERIES' then ${sql.ref(column)} else epoch end`;
   if (from !== undefined) query = query.where(epochOr('lastEpoch'), '>=', at(from));
@@ -70,7 +70,7 @@ export async function datasetByKey(db: Db, key: string): Promise<Dataset | undef
   return (await oldestFirst(db.selectFrom('solution').where('key', '=', key)))[0];
 }
 
-/** Every revision of every slot that one of these solutions is in. */
+/** Every revision of the same days, weeks or station series as these solutions. */
 export function revisionsOf(db: Db, solutions: readonly Pick<Dataset, 'networkId' | 'slot'>[]): Promise<Dataset[]> {
   const slots = sql`select * from unnest(${solutions.map(({ networkId }) => networkId)}::integer[], ${solutions.map(({ slot }) => slot)}::text[])`;
   return oldestFirst(db.selectFrom('solution').where(sql<SqlBool>`(network_id, slot) in (${slots})`));

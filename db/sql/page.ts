@@ -16,7 +16,10 @@ export function pageCounts(
   return [sql<number>`count(*)`.as('total'), sql<number>`count(*) filter (where not ${isAfter})`.as('before')];
 }
 
-/** `rows` were fetched with a limit of `first + 1`; `counts` are of all matches, and of those up to the cursor. */
+/**
+ * `rows` must have been fetched with a limit of `first + 1`, so that an extra row shows a next page. `counts` has the number
+ * of all matching rows, and the number of those up to and including the cursor.
+ */
 export function toPage<T>(rows: readonly T[], first: number, counts: { total: number; before: number }): Page<T> {
   return {
     items: rows.slice(0, first),

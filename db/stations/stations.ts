@@ -19,9 +19,9 @@ export interface StationFilter {
   readonly ids?: readonly string[];
   readonly networkId?: number;
   readonly search?: string;
-  /** Stations that count as found by `search`, whatever their text. */
+  /** The ids of stations that count as found by `search`, even if their text does not contain it. */
   readonly searchIds?: readonly string[];
-  /** Longitudes from -180 to 180. */
+  /** Its longitudes must be from -180 to 180. */
   readonly box?: Box;
   readonly includeFrameOnly: boolean;
 }
@@ -50,7 +50,7 @@ export async function stationsByRecord(db: Db, recordIds: Iterable<number>): Pro
   return new Map(rows.map(({ recordId, ...station }) => [recordId, station]));
 }
 
-/** The stations of a solution whose code another station of a current solution has too. */
+/** The stations of this solution that share their code with another station of a current solution. */
 export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Dataset): Promise<Station[]> {
   return db
     .selectFrom('station')
@@ -72,7 +72,7 @@ function isIn(networkId: number): RawBuilder<SqlBool> {
   return sql`exists (select from network_site where site_id = any(station.site_ids) and network_id = ${networkId} and solution_count > 0)`;
 }
 
-/** Of the current solutions, by the angle at the geocentre, so that a station's height does not count. */
+/** The nearest stations of the current solutions. Distance is the angle at the geocentre, so a station's height does not count. */
 export function stationsNear(db: Db, [x, y, z]: Vec3, count: number, networkId?: number): Promise<Station[]> {
   const query = db.selectFrom('station').selectAll().where('inSolution', '=', true);
   const radius = Math.hypot(x, y, z);

@@ -21,22 +21,34 @@ import { AlignmentInput, IN_FRAME_ARG, TABLE_ARG, toAlignmentRequest } from './i
 
 export const HelmertType = builder.objectRef<Helmert>('Helmert').implement({
   description:
-    'IERS (position vector) signs: target = source + T + D source + R x source. A parameter that was not estimated is 0.',
+    'The seven parameters of a Helmert (similarity) transformation, with the IERS (position vector) signs: target = source + T + D source + R x source. A parameter that was not estimated is 0.',
   fields: (t) => ({
-    txMm: t.float({ description: 'Translation along X.', resolve: ({ translation }) => translation[0] * MM_PER_M }),
-    tyMm: t.float({ description: 'Translation along Y.', resolve: ({ translation }) => translation[1] * MM_PER_M }),
-    tzMm: t.float({ description: 'Translation along Z.', resolve: ({ translation }) => translation[2] * MM_PER_M }),
-    scalePpb: t.float({ description: 'Scale, in parts per billion.', resolve: ({ scale }) => scale * 1e9 }),
+    txMm: t.float({
+      description: 'The translation along X, in mm.',
+      resolve: ({ translation }) => translation[0] * MM_PER_M,
+    }),
+    tyMm: t.float({
+      description: 'The translation along Y, in mm.',
+      resolve: ({ translation }) => translation[1] * MM_PER_M,
+    }),
+    tzMm: t.float({
+      description: 'The translation along Z, in mm.',
+      resolve: ({ translation }) => translation[2] * MM_PER_M,
+    }),
+    scalePpb: t.float({
+      description: 'The scale difference D, in parts per billion.',
+      resolve: ({ scale }) => scale * 1e9,
+    }),
     rxMas: t.float({
-      description: 'Rotation about X, in milliarcseconds.',
+      description: 'The rotation about X, in milliarcseconds.',
       resolve: ({ rotation }) => rotation[0] / MILLIARCSECOND,
     }),
     ryMas: t.float({
-      description: 'Rotation about Y, in milliarcseconds.',
+      description: 'The rotation about Y, in milliarcseconds.',
       resolve: ({ rotation }) => rotation[1] / MILLIARCSECOND,
     }),
     rzMas: t.float({
-      description: 'Rotation about Z, in milliarcseconds.',
+      description: 'The rotation about Z, in milliarcseconds.',
       resolve: ({ rotation }) => rotation[2] / MILLIARCSECOND,
     }),
   }),
@@ -72,60 +84,68 @@ async function alignedPositions(
 }
 
 const ResidualType = builder.objectRef<ReferenceResidual>('Residual').implement({
-  description: 'Aligned minus target, at a reference station.',
+  description: 'How well one reference station of an alignment fits the target.',
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'The reference station.',
+      description: 'The reference station that has this residual.',
       resolve: ({ position }, _, context) => stationOfRecord(context, position.recordId),
     }),
-    enuMm: t.field({ type: EnuType, description: 'Aligned minus target.', resolve: ({ enu }) => toMm(enu) }),
+    enuMm: t.field({
+      type: EnuType,
+      description: "The station's aligned position minus its position in the target, in east, north and up, in mm.",
+      resolve: ({ enu }) => toMm(enu),
+    }),
     rejected: t.exposeBoolean('rejected', {
-      description: 'It misfits, or lies in an outlier period. It left the reference set, not the solution.',
+      description:
+        'True if the station was dropped from the reference stations, because it misfits or lies in an outlier period. It stays in the aligned solution.',
     }),
   }),
 });
 
 const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution').implement({
-  description: "A solution in the target's datum.",
+  description: "A solution that has been aligned to a target, which is a frame or another network's solution.",
   fields: (t) => ({
     frame: t.exposeString('frame', {
-      description: 'What `positions` are in: the target, or `inFrame`. The rest is against the target.',
+      description:
+        'The name of the frame that `positions` are in: the target, or `inFrame` if that was given. The Helmert parameters, residuals and RMS values always refer to the target.',
     }),
     framePath: t.stringList({
-      description: 'The published frames on the way to `inFrame`. Else empty.',
+      description:
+        'The published frames through which the positions were transformed to `inFrame`. Empty without `inFrame`.',
       resolve: ({ way }) => way?.path ?? [],
     }),
     helmert: t.field({
       type: HelmertType,
       nullable: true,
-      description: 'From the solution to the target. Null for a method that estimates none.',
+      description:
+        'The Helmert transformation from the solution to the target. Null if the alignment method estimates none.',
       resolve: ({ aligned }) => aligned.helmert,
     }),
     rmsEnuMm: t.field({
       type: EnuType,
-      description: 'Over the reference stations that were kept.',
+      description: 'The RMS of the residuals at the reference stations that were kept, in east, north and up, in mm.',
       resolve: ({ aligned }) => toMm(aligned.rmsEnu),
     }),
     misfitRmsEnuMm: t.field({
       type: EnuType,
       description:
-        'As rmsEnuMm, before any station is pulled to its target: how well the two agree, whatever the method.',
+        'The RMS of the residuals before any station is constrained to the target, in east, north and up, in mm. Unlike `rmsEnuMm`, it shows how well the solution and the target agree, whatever the method.',
       resolve: ({ aligned }) => toMm(aligned.misfitEnu),
     }),
     covarianceFactor: t.float({
       description:
-        "By which FIXED has multiplied the solution's covariance, to agree with a target network's. Otherwise 1.",
+        "The factor by which the method FIXED multiplied the solution's covariance, so that it agrees with the covariance of a target network. It is 1 in every other case.",
       resolve: ({ aligned }) => aligned.covarianceFactor,
     }),
     residuals: t.field({
       type: [ResidualType],
-      description: 'One for each reference station, rejected ones too.',
+      description: 'The residual at each reference station, including the rejected stations.',
       resolve: residualsOf,
     }),
     positions: t.field({
       type: [StationPositionType],
-      description: 'The aligned coordinates, with sigmas that refer to the new datum.',
+      description: "The stations' aligned positions, in the order of the file. Their sigmas refer to the new datum.",
       args: STATIONS_ARG,
       resolve: (whole, { stations }, context) => alignedPositions(whole, stations, context),
     }),
@@ -138,7 +158,11 @@ const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution'
     }),
   }),
 });
-addNoticeFields(AlignedSolutionType, 'Reasons to doubt this result.', ({ warnings }) => warnings);
+addNoticeFields(
+  AlignedSolutionType,
+  'Warnings about this alignment, such as reasons to doubt its result.',
+  ({ warnings }) => warnings,
+);
 
 addPagedField(AlignedSolutionType, 'residualsPage', {
   node: ResidualType,
@@ -152,9 +176,14 @@ const alignmentOf = defineLoader<Dataset, WholeAlignment, WholeRequest>(alignWho
 builder.objectField(SolutionType, 'aligned', (t) =>
   t.field({
     type: AlignedSolutionType,
-    description: 'Aligned on demand. Fails with CANNOT_ALIGN, and the reason, where a series would skip the solution.',
+    description:
+      'The solution, aligned on demand to a frame or to another network. If it cannot be aligned, the error has the code CANNOT_ALIGN and gives the reason; a station history would list it in `skipped`.',
     args: {
-      alignment: t.arg({ type: AlignmentInput, required: true, description: 'The target, and how to reach it.' }),
+      alignment: t.arg({
+        type: AlignmentInput,
+        required: true,
+        description: 'The target, the method and the reference stations of the alignment.',
+      }),
       ...IN_FRAME_ARG,
       ...TABLE_ARG,
     },

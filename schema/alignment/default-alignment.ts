@@ -7,19 +7,41 @@ import { NetworkType } from '../core/refs.js';
 import { AlignmentInput, AlignmentMethod, HelmertParameterType, toAlignmentRequest, WeightingType } from './input.js';
 
 const AlignmentType = builder.objectRef<AlignmentRequest>('DefaultAlignment').implement({
-  description: 'An AlignmentInput that a network keeps.',
+  description:
+    'The alignment that is stored for a network, for queries that name none. Its fields are those of `AlignmentInput`.',
   fields: (t) => ({
-    frame: t.exposeString('frame', { nullable: true, description: 'The target, if it is a frame.' }),
-    network: t.exposeString('network', { nullable: true, description: 'The target, if it is a network.' }),
-    method: t.expose('method', { type: AlignmentMethod, description: 'How the datum is moved.' }),
+    frame: t.exposeString('frame', {
+      nullable: true,
+      description: 'The name of the target frame. Null if the target is a network.',
+    }),
+    network: t.exposeString('network', {
+      nullable: true,
+      description: 'The name of the target network. Null if the target is a frame.',
+    }),
+    method: t.expose('method', {
+      type: AlignmentMethod,
+      description: "The method by which each solution is brought into the target's datum.",
+    }),
     stations: t.exposeStringList('stations', {
       nullable: true,
-      description: "The reference stations' ids. Null for all.",
+      description:
+        'The ids of the reference stations. Null if every station that is shared with the target is a reference station.',
     }),
-    parameters: t.expose('parameters', { type: [HelmertParameterType], description: 'Taken from the target.' }),
-    weighting: t.expose('weighting', { type: WeightingType, description: 'Of the reference stations.' }),
-    removeConstraints: t.exposeBoolean('removeConstraints', { description: 'It starts from the free solution.' }),
-    rejectOutliers: t.exposeBoolean('rejectOutliers', { description: 'Misfitting stations leave the reference set.' }),
+    parameters: t.expose('parameters', {
+      type: [HelmertParameterType],
+      description: 'The parts of the datum that are taken from the target.',
+    }),
+    weighting: t.expose('weighting', {
+      type: WeightingType,
+      description: 'How the reference stations are weighted in the fit.',
+    }),
+    removeConstraints: t.exposeBoolean('removeConstraints', {
+      description:
+        'True if the alignment starts from the free solution, and false if it starts from the published one.',
+    }),
+    rejectOutliers: t.exposeBoolean('rejectOutliers', {
+      description: 'True if stations that misfit the target are dropped from the reference stations.',
+    }),
   }),
 });
 
@@ -32,7 +54,8 @@ builder.objectField(NetworkType, 'defaultAlignment', (t) =>
   t.field({
     type: AlignmentType,
     nullable: true,
-    description: 'It serves `coordinates`, and a series with `aligned` or `inFrame` that has no alignment of its own.',
+    description:
+      'The alignment that is used for this network by `coordinates`, and by `Station.series` with `aligned` or `inFrame` but no `alignment`. Null if none is set.',
     resolve: ({ id }, _, context) => defaultOf(context, id),
   }),
 );
@@ -40,10 +63,13 @@ builder.objectField(NetworkType, 'defaultAlignment', (t) =>
 builder.mutationField('setDefaultAlignment', (t) =>
   t.field({
     type: NetworkType,
-    description: "Sets a network's default alignment.",
+    description: "Sets or removes a network's default alignment. Returns the network.",
     args: {
-      network: t.arg.string({ required: true, description: 'Its name.' }),
-      alignment: t.arg({ type: AlignmentInput, description: 'Null takes it away.' }),
+      network: t.arg.string({ required: true, description: "The network's name." }),
+      alignment: t.arg({
+        type: AlignmentInput,
+        description: "The new default alignment. Null, or leaving it out, removes the network's default alignment.",
+      }),
     },
     resolve: (_, { network, alignment }, context) =>
       mutate(context, ({ db }) => changeDefault(db, network, alignment ? toAlignmentRequest(alignment) : undefined), [

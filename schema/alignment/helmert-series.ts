@@ -14,55 +14,87 @@ import { SkippedSolutionType } from './series.js';
 const PPB = 1e9;
 
 const HelmertPointType = builder.objectRef<HelmertPoint>('HelmertPoint').implement({
-  description: "One solution's fit to the target.",
+  description: 'The Helmert fit of one solution to the target.',
   fields: (t) => ({
-    solution: t.expose('solution', { type: SolutionType, description: 'It has the epoch and the week.' }),
-    helmert: t.expose('helmert', { type: HelmertType, description: 'From the solution to the target.' }),
+    solution: t.expose('solution', {
+      type: SolutionType,
+      description: 'The solution that was fitted. Its `epoch` and `gpsWeek` place this point in time.',
+    }),
+    helmert: t.expose('helmert', {
+      type: HelmertType,
+      description: 'The Helmert transformation from the solution to the target.',
+    }),
     rmsEnuMm: t.field({
       type: EnuType,
-      description: 'Over the kept reference stations.',
+      description: 'The RMS of the residuals at the reference stations that were kept, in east, north and up, in mm.',
       resolve: ({ rmsEnu }) => toMm(rmsEnu),
     }),
-    keptCount: t.exposeInt('keptCount', { description: 'The reference stations in the fit.' }),
-    rejectedCount: t.exposeInt('rejectedCount', { description: 'Those that misfit, or lie in an outlier period.' }),
+    keptCount: t.exposeInt('keptCount', { description: 'The number of reference stations that were kept in the fit.' }),
+    rejectedCount: t.exposeInt('rejectedCount', {
+      description:
+        'The number of reference stations that were dropped, because they misfit or lie in an outlier period.',
+    }),
   }),
 });
 
 const ScaleTrendType = builder.objectRef<ScaleTrend>('ScaleTrend').implement({
-  description: 'An unweighted line through the scales, from the network to the target.',
+  description:
+    "An unweighted straight line through the scale parameters of a network's solutions, each from the solution to the target.",
   fields: (t) => ({
-    epoch: t.expose('epoch', { type: 'Epoch', description: "The mean of the points' epochs." }),
-    scalePpb: t.float({ description: 'At that epoch.', resolve: ({ scale }) => scale * PPB }),
-    ratePpbPerYr: t.float({ description: 'Its rate.', resolve: ({ rate }) => rate * PPB }),
+    epoch: t.expose('epoch', {
+      type: 'Epoch',
+      description: "The epoch at which `scalePpb` holds: the mean of the points' epochs.",
+    }),
+    scalePpb: t.float({
+      description: 'The scale of the line at `epoch`, in parts per billion.',
+      resolve: ({ scale }) => scale * PPB,
+    }),
+    ratePpbPerYr: t.float({
+      description: 'The slope of the line, in parts per billion per year.',
+      resolve: ({ rate }) => rate * PPB,
+    }),
     rateSigmaPpbPerYr: t.float({
-      description: 'From the scatter, taken as white noise. Seasons and drifts make the true one larger.',
+      description:
+        'The standard deviation of `ratePpbPerYr`, in parts per billion per year. It treats the scatter as white noise, so seasonal signals and drifts make the true uncertainty larger.',
       resolve: ({ rateSigma }) => rateSigma * PPB,
     }),
     zOffsetMm: t.float({
       description:
-        "The size of the error in the GPS satellites' antenna z-offsets that would give this scale, at 7.8 ppb a metre.",
+        "The size of the error in the GPS satellites' antenna z-offsets that would cause `scalePpb`, in mm, at 7.8 ppb per metre.",
       resolve: ({ scale }) => equivalentZOffset(scale) * MM_PER_M,
     }),
     zOffsetMmPerYr: t.float({
-      description: 'The same for the rate.',
+      description:
+        "The size of the drift in the GPS satellites' antenna z-offsets that would cause `ratePpbPerYr`, in mm per year.",
       resolve: ({ rate }) => equivalentZOffset(rate) * MM_PER_M,
     }),
   }),
 });
 
 const HelmertSeriesType = builder.objectRef<HelmertSeries>('HelmertSeries').implement({
-  description: "A network's datum against a frame or another network.",
+  description: "The Helmert parameters of a network's solutions over time, against a frame or another network.",
   fields: (t) => ({
-    points: t.expose('points', { type: [HelmertPointType], description: 'Oldest first.' }),
-    skipped: t.expose('skipped', { type: [SkippedSolutionType], description: 'Solutions that gave no point.' }),
+    points: t.expose('points', {
+      type: [HelmertPointType],
+      description: 'The fit of each solution that could be aligned, oldest first.',
+    }),
+    skipped: t.expose('skipped', {
+      type: [SkippedSolutionType],
+      description: 'The solutions that could not be aligned, each with the reason.',
+    }),
     scaleTrend: t.expose('trend', {
       type: ScaleTrendType,
       nullable: true,
-      description: 'Null with under three epochs, or without SCALE.',
+      description:
+        "The linear trend of the scale parameter. Null if there are fewer than three epochs, or if SCALE is not among the alignment's parameters.",
     }),
   }),
 });
-addNoticeFields(HelmertSeriesType, 'Reasons to doubt some points, each with its files.', ({ warnings }) => warnings);
+addNoticeFields(
+  HelmertSeriesType,
+  'Warnings about some of the fits. Each names the files that it applies to.',
+  ({ warnings }) => warnings,
+);
 
 addPagedField(HelmertSeriesType, 'pointsPage', {
   node: HelmertPointType,
@@ -82,16 +114,23 @@ addPagedField(HelmertSeriesType, 'skippedPage', {
 builder.objectField(NetworkType, 'helmertSeries', (t) =>
   t.field({
     type: HelmertSeriesType,
-    description: 'The Helmert parameters of each solution, as `Solution.aligned` gives them.',
+    description:
+      "The Helmert parameters from each of the network's solutions to a target, as `Solution.aligned` gives them.",
     args: {
       alignment: t.arg({
         type: AlignmentInput,
         required: true,
-        description: 'The target. Its method must be HELMERT.',
+        description: 'The target and the reference stations of the fits. The method must be HELMERT.',
       }),
-      from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
-      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
-      span: t.arg({ type: SolutionSpan, description: 'Only solutions of this span. By default, all.' }),
+      from: t.arg({
+        type: 'Epoch',
+        description: 'Only solutions whose epoch is this or later. By default, there is no limit.',
+      }),
+      to: t.arg({
+        type: 'Epoch',
+        description: 'Only solutions whose epoch is this or earlier. By default, there is no limit.',
+      }),
+      span: t.arg({ type: SolutionSpan, description: 'Only solutions of this span. By default, those of every span.' }),
       ...TABLE_ARG,
     },
     resolve: (network, args, { workspace }) =>

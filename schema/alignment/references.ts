@@ -10,56 +10,86 @@ import { TABLE_ARG } from './input.js';
 const M_PER_KM = 1000;
 
 const AdvisedStationType = builder.objectRef<Advice['stations'][number]>('AdvisedStation').implement({
-  description: 'A reference station, and its record.',
+  description: 'A station that is recommended as a reference station, and how well it has fitted the target.',
   fields: (t) => ({
-    station: t.expose('station', { type: StationType, description: "Its id can go into an alignment's `stations`." }),
+    station: t.expose('station', {
+      type: StationType,
+      description: "The recommended station. Its id can be used in an alignment's `stations`.",
+    }),
     usedShare: t.exposeFloat('usedShare', {
-      description: 'Of the solutions, from 0 to 1: those that hold it, and whose fit does not reject it.',
+      description:
+        'The share of the examined solutions, from 0 to 1, that have the station and whose fit does not reject it.',
     }),
     rmsEnuMm: t.field({
       type: EnuType,
-      description: 'From the target, in those.',
+      description:
+        "The RMS of the station's residuals against the target, in east, north and up, in mm, over the solutions whose fit keeps it.",
       resolve: ({ rmsEnu }) => toMm(rmsEnu),
     }),
-    jumpCount: t.exposeInt('jumpCount', { description: 'Accepted ones, in that time.' }),
-    spacingKm: t.float({ description: 'To the nearest other one.', resolve: ({ spacing }) => spacing / M_PER_KM }),
+    jumpCount: t.exposeInt('jumpCount', {
+      description: "The number of the station's accepted jumps in the examined time.",
+    }),
+    spacingKm: t.float({
+      description: 'The distance to the nearest other recommended station, in km.',
+      resolve: ({ spacing }) => spacing / M_PER_KM,
+    }),
   }),
 });
 
 const AdviceType = builder.objectRef<Advice>('ReferenceAdvice').implement({
-  description: 'A well-spread, well-behaved set of reference stations.',
+  description: 'A recommended set of reference stations, which are well spread and fit the target well.',
   fields: (t) => ({
     stations: t.expose('stations', {
       type: [AdvisedStationType],
-      description: 'In the order of choice, so the first few are spread too.',
+      description:
+        'The recommended stations, in the order in which they were chosen, so that the first few are also well spread.',
     }),
     meanSpacingKm: t.float({
-      description: 'The mean of their `spacingKm`.',
+      description: "The mean of the stations' `spacingKm`, in km.",
       resolve: ({ meanSpacing }) => meanSpacing / M_PER_KM,
     }),
     amplification: t.exposeFloat('amplification', {
       nullable: true,
       description:
-        "The datum's sigma at the worst-served station of the region, over a reference station's. Null if the datum is undetermined.",
+        "How much the geometry amplifies errors: the datum's sigma at the region's worst-served station, divided by the sigma of one reference station. Null if the stations do not determine the datum.",
     }),
-    candidateCount: t.exposeInt('candidateCount', { description: 'The stations of the region that fit the target.' }),
-    solutionCount: t.exposeInt('solutionCount', { description: 'That the records come from.' }),
+    candidateCount: t.exposeInt('candidateCount', {
+      description:
+        "The number of the region's stations that fit the target, from which the recommended ones were chosen.",
+    }),
+    solutionCount: t.exposeInt('solutionCount', {
+      description: 'The number of solutions that were aligned to judge the stations.',
+    }),
   }),
 });
-addNoticeFields(AdviceType, 'Weak geometry, and too few good stations.', ({ warnings }) => warnings);
+addNoticeFields(
+  AdviceType,
+  'Warnings about the advice, such as weak geometry or too few good stations.',
+  ({ warnings }) => warnings,
+);
 
 builder.queryField('referenceAdvice', (t) =>
   t.field({
     type: AdviceType,
-    description: 'Chooses reference stations for a network. Give exactly one of `frame` and `alignTo`.',
+    description:
+      'Recommends reference stations for aligning a network. Name the target with exactly one of `frame` and `alignTo`.',
     args: {
-      network: t.arg.string({ required: true, description: 'The network to be aligned.' }),
-      frame: t.arg.string({ description: 'The target, if it is a frame.' }),
-      alignTo: t.arg.string({ description: 'The target, if it is another network.' }),
-      count: t.arg.int({ required: true, description: 'How many, from 3 to 1,000.' }),
-      box: t.arg({ type: BoxInput, description: 'The region. By default, the whole network.' }),
-      from: t.arg({ type: 'Epoch', description: 'By default, two years before the last solution.' }),
-      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
+      network: t.arg.string({ required: true, description: 'The name of the network that is to be aligned.' }),
+      frame: t.arg.string({ description: 'The name of the target, if the target is a frame.' }),
+      alignTo: t.arg.string({ description: 'The name of the target, if the target is another network.' }),
+      count: t.arg.int({ required: true, description: 'The number of reference stations to choose, from 3 to 1,000.' }),
+      box: t.arg({
+        type: BoxInput,
+        description: 'The region in which to choose the stations. By default, the whole network.',
+      }),
+      from: t.arg({
+        type: 'Epoch',
+        description: 'The earliest epoch of the solutions to examine. By default, two years before the last solution.',
+      }),
+      to: t.arg({
+        type: 'Epoch',
+        description: 'The latest epoch of the solutions to examine. By default, there is no limit.',
+      }),
       ...TABLE_ARG,
     },
     resolve: (_, args, { workspace }) =>

@@ -18,68 +18,96 @@ import { NEEDS_SIGMAS, withoutSigmas } from '../core/sigmas.js';
 import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './input.js';
 
 const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement({
-  description: 'A station in one solution.',
+  description: "One point of a station history: the station's position at one epoch, or a mean of several positions.",
   fields: (t) => ({
-    epoch: t.expose('epoch', { type: 'Epoch', description: 'When the coordinates hold.' }),
-    gpsWeek: t.exposeInt('gpsWeek', { description: "That of its solution; in a station's series, its own." }),
-    xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
-    enuMm: t.field({ type: EnuType, description: "From the series' origin.", resolve: ({ enu }) => toMm(enu) }),
+    epoch: t.expose('epoch', { type: 'Epoch', description: 'The epoch at which the coordinates hold.' }),
+    gpsWeek: t.exposeInt('gpsWeek', {
+      description:
+        "The GPS week of the point's solution. For a point of a station series, or a mean, it is the week of the point's own epoch.",
+    }),
+    xyz: t.expose('xyz', { type: XyzType, description: 'The geocentric X, Y and Z, in metres.' }),
+    enuMm: t.field({
+      type: EnuType,
+      description: "The position relative to the history's `origin`, in east, north and up, in mm.",
+      resolve: ({ enu }) => toMm(enu),
+    }),
     sigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: 'In the same datum as `xyz`. Null where the file gives none.',
+      description:
+        "The position's standard deviations in east, north and up, in mm and in the same datum as `xyz`. Null if the file gives none.",
       extensions: NEEDS_SIGMAS,
       resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
     }),
-    outlier: t.exposeBoolean('outlier', { description: 'True inside an accepted outlier period.' }),
-    solution: t.expose('solution', { type: SolutionType, description: 'Where it comes from. For a mean, the first.' }),
-    count: t.exposeInt('count', { description: 'The positions that it is the mean of. 1 without `average`.' }),
+    outlier: t.exposeBoolean('outlier', { description: 'True if the point lies in an accepted outlier period.' }),
+    solution: t.expose('solution', {
+      type: SolutionType,
+      description: 'The solution or station series that the point comes from. For a mean, it is the first of them.',
+    }),
+    count: t.exposeInt('count', {
+      description: 'The number of positions that the point is the mean of. It is 1 without `average`.',
+    }),
   }),
 });
 addPlaceFields(SeriesPointType, (point) => point);
 
-const Average = describedEnum('AveragePeriod', 'Calendar periods, in UTC.', {
-  MONTH: 'Each month.',
-  YEAR: 'Each year.',
+const Average = describedEnum('AveragePeriod', 'The calendar period, in UTC, over which positions are averaged.', {
+  MONTH: 'One mean for each calendar month.',
+  YEAR: 'One mean for each calendar year.',
 });
 
+const AXIS_NAMES = ['east', 'north', 'up'];
+
 const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColumns').implement({
-  description: 'The points as one array for each quantity, all of the same length and order.',
+  description:
+    'The points of a station history as one array for each quantity. All the arrays have the same length and order.',
   fields: (t) => {
     const numbers = (description: string, value: (point: SeriesPoint) => number) =>
       t.floatList({ description, resolve: (points) => points.map(value) });
     const sigmas = (axis: number) =>
       t.floatList({
         nullable: { list: false, items: true },
-        description: 'Null where the file gives none.',
+        description: `Each point's standard deviation in ${AXIS_NAMES[axis]}, in mm. An item is null if its file gives none.`,
         extensions: NEEDS_SIGMAS,
         resolve: (points) => points.map(({ sigmaEnu }) => sigmaEnu && sigmaEnu[axis] * MM_PER_M),
       });
     return {
       epoch: t.field({
         type: ['Epoch'],
-        description: 'When the coordinates hold.',
+        description: "The epoch at which each point's coordinates hold.",
         resolve: (points) => points.map(({ epoch }) => epoch),
       }),
-      decimalYear: numbers('The same, as a fraction of the calendar year.', ({ epoch }) => toDecimalYear(epoch)),
+      decimalYear: numbers(
+        "Each point's epoch as a decimal year: the year plus the elapsed fraction of that calendar year.",
+        ({ epoch }) => toDecimalYear(epoch),
+      ),
       gpsWeek: t.intList({
-        description: 'That of each point.',
+        description: "Each point's GPS week, as in `SeriesPoint.gpsWeek`.",
         resolve: (points) => points.map(({ gpsWeek }) => gpsWeek),
       }),
-      x: numbers('In metres.', ({ xyz }) => xyz[0]),
-      y: numbers('In metres.', ({ xyz }) => xyz[1]),
-      z: numbers('In metres.', ({ xyz }) => xyz[2]),
-      latitudeDeg: numbers('On GRS80.', ({ xyz }) => toGeodetic(xyz).latitude / DEGREE),
-      longitudeDeg: numbers('From -180 to 180.', ({ xyz }) => toGeodetic(xyz).longitude / DEGREE),
-      heightM: numbers('Above GRS80.', ({ xyz }) => toGeodetic(xyz).height),
-      eastMm: numbers("From the series' origin.", ({ enu }) => enu[0] * MM_PER_M),
-      northMm: numbers("From the series' origin.", ({ enu }) => enu[1] * MM_PER_M),
-      upMm: numbers("From the series' origin.", ({ enu }) => enu[2] * MM_PER_M),
+      x: numbers("Each point's geocentric X, in metres.", ({ xyz }) => xyz[0]),
+      y: numbers("Each point's geocentric Y, in metres.", ({ xyz }) => xyz[1]),
+      z: numbers("Each point's geocentric Z, in metres.", ({ xyz }) => xyz[2]),
+      latitudeDeg: numbers(
+        "Each point's geodetic latitude on GRS80, in degrees north.",
+        ({ xyz }) => toGeodetic(xyz).latitude / DEGREE,
+      ),
+      longitudeDeg: numbers(
+        "Each point's longitude, in degrees east from -180 to 180.",
+        ({ xyz }) => toGeodetic(xyz).longitude / DEGREE,
+      ),
+      heightM: numbers(
+        "Each point's height above the GRS80 ellipsoid, in metres.",
+        ({ xyz }) => toGeodetic(xyz).height,
+      ),
+      eastMm: numbers("Each point's distance east of the history's `origin`, in mm.", ({ enu }) => enu[0] * MM_PER_M),
+      northMm: numbers("Each point's distance north of the history's `origin`, in mm.", ({ enu }) => enu[1] * MM_PER_M),
+      upMm: numbers("Each point's height above the history's `origin`, in mm.", ({ enu }) => enu[2] * MM_PER_M),
       sigmaEastMm: sigmas(0),
       sigmaNorthMm: sigmas(1),
       sigmaUpMm: sigmas(2),
       outlier: t.booleanList({
-        description: 'True inside an accepted outlier period.',
+        description: 'For each point, true if it lies in an accepted outlier period.',
         resolve: (points) => points.map(({ outlier }) => outlier),
       }),
     };
@@ -87,38 +115,47 @@ const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColum
 });
 
 export const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSolution').implement({
-  description: 'A solution that could not be aligned.',
+  description: 'A solution that was left out because it could not be aligned.',
   fields: (t) => ({
-    solution: t.expose('solution', { type: SolutionType, description: 'The solution.' }),
-    reason: t.exposeString('reason', { description: 'Why, and what to change.' }),
+    solution: t.expose('solution', { type: SolutionType, description: 'The solution that was left out.' }),
+    reason: t.exposeString('reason', { description: 'Why the solution could not be aligned, and what to change.' }),
   }),
 });
 
 export const SeriesType = builder.objectRef<Series>('Series').implement({
-  description: "A station's history in one network.",
+  description: "A station history: one station's positions over time, in one network.",
   fields: (t) => ({
     frame: t.exposeString('frame', {
       nullable: true,
       description:
-        "What it is in: `inFrame`, the alignment's target, or what a series file states. Null for solutions as published.",
+        "The name of the frame that the coordinates are in: `inFrame`, or else the alignment's target, or else the stated frame. Null for published coordinates that stand in no single stated frame.",
     }),
     framePath: t.exposeStringList('framePath', {
-      description: 'The published frames on the way to `inFrame`. Else empty.',
+      description:
+        'The published frames through which the positions were transformed to `inFrame`. Empty without `inFrame`.',
     }),
     origin: t.expose('origin', {
       type: XyzType,
       description:
-        "The position from which `enuMm` is measured: the station's first published one in this network. It does not change with `from`, `to` or `alignment`; `inFrame` transforms it.",
+        "The position from which `enuMm` is measured, in metres. It is the station's first published position in this network. It does not change with `from`, `to` or `alignment`, but `inFrame` transforms it.",
     }),
-    points: t.expose('points', { type: [SeriesPointType], description: 'Oldest first.' }),
-    columns: t.expose('points', { type: SeriesColumnsType, description: 'The same points in column form, for plots.' }),
+    points: t.expose('points', { type: [SeriesPointType], description: "The station's positions, oldest first." }),
+    columns: t.expose('points', {
+      type: SeriesColumnsType,
+      description: 'The same data as `points`, as one array for each quantity. This form is cheaper, and suits plots.',
+    }),
     skipped: t.expose('skipped', {
       type: [SkippedSolutionType],
-      description: 'Solutions that hold the station but gave no point, such as a week with too few reference stations.',
+      description:
+        'The solutions that have the station but gave no point, such as a week with too few reference stations.',
     }),
   }),
 });
-addNoticeFields(SeriesType, 'Reasons to doubt some aligned points, each with its files.', ({ warnings }) => warnings);
+addNoticeFields(
+  SeriesType,
+  'Warnings about the station history. A warning about some aligned points names the files that it applies to.',
+  ({ warnings }) => warnings,
+);
 
 addPagedField(SeriesType, 'pointsPage', {
   node: SeriesPointType,
@@ -143,32 +180,51 @@ const seriesOf = defineLoader<Station, Series, SeriesOptions>(async (workspace, 
 builder.objectField(StationType, 'series', (t) =>
   t.field({
     type: SeriesType,
-    description: 'Coordinates as published, or aligned on demand when `alignment` is given.',
+    description:
+      "The station's history in one network. The coordinates are as published, unless an alignment is asked for, which is then computed on demand.",
     args: {
-      network: t.arg.string({ required: true, description: 'Whose current solutions give the points.' }),
-      from: t.arg({ type: 'Epoch', description: 'The earliest epoch, included.' }),
-      to: t.arg({ type: 'Epoch', description: 'The latest epoch, included.' }),
-      alignment: t.arg({ type: AlignmentInput, description: 'Applied to each solution on its own.' }),
+      network: t.arg.string({
+        required: true,
+        description: 'The name of the network whose current solutions or station series give the points.',
+      }),
+      from: t.arg({
+        type: 'Epoch',
+        description: 'Only positions at this epoch or later. By default, there is no limit.',
+      }),
+      to: t.arg({
+        type: 'Epoch',
+        description: 'Only positions at this epoch or earlier. By default, there is no limit.',
+      }),
+      alignment: t.arg({
+        type: AlignmentInput,
+        description:
+          'An alignment, which is applied to each solution separately. By default, the coordinates are as published.',
+      }),
       aligned: t.arg.boolean({
-        description: "True takes the network's default alignment in the place of `alignment`.",
+        description:
+          "If true, and `alignment` is not given, the network's default alignment is applied. A network with a stated frame needs none, and stays as published.",
       }),
       inFrame: t.arg.string({
         description:
-          "A published frame to transform it to, such as ETRF2000. It needs an alignment to a frame that realizes one, the network's default if none is given; or a series file that names its frame.",
+          "A published frame to transform the positions to, such as ETRF2000. The positions must stand in a stated frame, or be aligned to a frame that realizes a published one. Without `alignment`, the network's default alignment is used for that.",
       }),
       detrend: t.arg.boolean({
         description:
-          'Takes the fitted velocity out, from the first point on. The fit has annual and semi-annual terms, which stay in.',
+          'If true, the fitted velocity is subtracted, starting at the first point. The fit includes annual and semi-annual terms, which are not subtracted.',
       }),
-      removeJumps: t.arg.boolean({ description: "Takes the fitted steps at the table's accepted jumps out." }),
-      withoutOutliers: t.arg.boolean({ description: 'Leaves the points of accepted outlier periods out.' }),
+      removeJumps: t.arg.boolean({
+        description: "If true, the fitted step at each of the curation table's accepted jumps is subtracted.",
+      }),
+      withoutOutliers: t.arg.boolean({ description: 'If true, the points in accepted outlier periods are left out.' }),
       average: t.arg({
         type: Average,
-        description: 'Unweighted means without the outliers. None spans a jump that is still in the series.',
+        description:
+          'Replaces the points by their unweighted mean over each calendar period, without the outliers. A mean never spans a jump, unless `removeJumps` has taken that jump out.',
       }),
       span: t.arg({
         type: SolutionSpan,
-        description: 'For a network with both days and weeks: only these. By default, all.',
+        description:
+          'Only points from solutions of this span, for a network that has both daily and weekly solutions. By default, every span.',
       }),
       ...TABLE_ARG,
     },

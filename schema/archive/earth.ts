@@ -29,27 +29,40 @@ type EarthPoint = Pick<EarthEstimateGroup, 'solutionId' | 'epoch' | 'label' | 'e
 type EstimateFields = Record<string, readonly [parameter: EarthParameter, unit: number, description: string]>;
 
 const EstimateType = builder.objectRef<Pick<EarthEstimate, 'value' | 'sigma' | 'isFixed'>>('EarthEstimate').implement({
-  description: 'As published, in the unit that its field names. No alignment applies to it.',
+  description:
+    'One Earth rotation or geocentre parameter, as its solution published it. No alignment is applied. The name of the field that returns it gives the unit.',
   fields: (t) => ({
-    value: t.exposeFloat('value', { description: 'The estimate.' }),
-    sigma: t.exposeFloat('sigma', { nullable: true, description: 'Null where the file gives none.' }),
-    isFixed: t.exposeBoolean('isFixed', { description: 'The file says that it was held to its a priori value.' }),
+    value: t.exposeFloat('value', {
+      description: 'The estimated value, in the unit of the field that returns this estimate.',
+    }),
+    sigma: t.exposeFloat('sigma', {
+      nullable: true,
+      description: 'The standard deviation of `value`, in the same unit. Null if the file gives none.',
+    }),
+    isFixed: t.exposeBoolean('isFixed', {
+      description: 'True if the file says that the parameter was held fixed at its a priori value.',
+    }),
   }),
 });
 
 function pointType(name: string, description: string, fields: EstimateFields): Ref<EarthPoint> {
   return builder.objectRef<EarthPoint>(name).implement({
-    description: `${description} What the solution does not estimate is null.`,
+    description: `${description} A parameter that the solution does not estimate is null.`,
     fields: (t) => ({
-      epoch: t.field({ type: 'Epoch', description: 'Of these estimates.', resolve: ({ epoch }) => epoch }),
+      epoch: t.field({
+        type: 'Epoch',
+        description: 'The epoch at which these estimates hold.',
+        resolve: ({ epoch }) => epoch,
+      }),
       solution: t.field({
         type: SolutionType,
-        description: 'The solution that has them.',
+        description: 'The solution whose file has these estimates.',
         resolve: ({ solutionId }, _, context) => solutionById(context, solutionId),
       }),
       label: t.string({
         nullable: true,
-        description: "A centre's code, where a file gives that centre's estimate beside its own. Else null.",
+        description:
+          "The code of the analysis centre whose estimates these are, where a file lists them beside its own. Null for the file's own estimates.",
         resolve: ({ label }) => label || null,
       }),
       ...Object.fromEntries(
@@ -58,7 +71,7 @@ function pointType(name: string, description: string, fields: EstimateFields): R
           t.field({
             type: EstimateType,
             nullable: true,
-            description: text,
+            description: `${text} Null if the solution does not estimate it.`,
             resolve: ({ estimates }) => {
               const found = estimates.find((estimate) => estimate.parameter === parameter);
               return found && { ...found, value: found.value / unit, sigma: found.sigma && found.sigma / unit };
@@ -70,27 +83,50 @@ function pointType(name: string, description: string, fields: EstimateFields): R
   });
 }
 
-const RotationType = pointType('EarthRotationPoint', 'Polar motion and spin.', {
-  xPoleMas: ['XPO', MILLIARCSECOND, 'XPO.'],
-  yPoleMas: ['YPO', MILLIARCSECOND, 'YPO.'],
-  xPoleRateMasPerDay: ['XPOR', MILLIARCSECOND / 86400, 'XPOR.'],
-  yPoleRateMasPerDay: ['YPOR', MILLIARCSECOND / 86400, 'YPOR.'],
-  utMs: ['UT', 1e-3, 'UT. SINEX means UT1 - UTC, and some old files give UT1 - TAI.'],
-  lengthOfDayMs: ['LOD', 1e-3, 'LOD: the excess over 86,400 s.'],
-});
+const RotationType = pointType(
+  'EarthRotationPoint',
+  "One solution's estimates of polar motion, UT1 and length of day at one epoch.",
+  {
+    xPoleMas: ['XPO', MILLIARCSECOND, 'The X coordinate of the pole, in milliarcseconds (XPO in SINEX).'],
+    yPoleMas: ['YPO', MILLIARCSECOND, 'The Y coordinate of the pole, in milliarcseconds (YPO in SINEX).'],
+    xPoleRateMasPerDay: [
+      'XPOR',
+      MILLIARCSECOND / 86400,
+      "The rate of the pole's X coordinate, in milliarcseconds per day (XPOR in SINEX).",
+    ],
+    yPoleRateMasPerDay: [
+      'YPOR',
+      MILLIARCSECOND / 86400,
+      "The rate of the pole's Y coordinate, in milliarcseconds per day (YPOR in SINEX).",
+    ],
+    utMs: ['UT', 1e-3, 'UT1 - UTC, in milliseconds (UT in SINEX). Some old files give UT1 - TAI instead.'],
+    lengthOfDayMs: ['LOD', 1e-3, 'The excess of the length of day over 86,400 s, in milliseconds (LOD in SINEX).'],
+  },
+);
 
-const GeocentreType = pointType('GeocentrePoint', "The Earth's centre of mass in the solution's frame.", {
-  xMm: ['XGC', 1e-3, 'XGC.'],
-  yMm: ['YGC', 1e-3, 'YGC.'],
-  zMm: ['ZGC', 1e-3, 'ZGC.'],
-});
+const GeocentreType = pointType(
+  'GeocentrePoint',
+  "One solution's estimate of the geocentre: the Earth's centre of mass in that solution's frame.",
+  {
+    xMm: ['XGC', 1e-3, 'The X coordinate of the geocentre, in mm (XGC in SINEX).'],
+    yMm: ['YGC', 1e-3, 'The Y coordinate of the geocentre, in mm (YGC in SINEX).'],
+    zMm: ['ZGC', 1e-3, 'The Z coordinate of the geocentre, in mm (ZGC in SINEX).'],
+  },
+);
 
 const ARGS = builder.args((t) => ({
-  from: t.field({ type: 'Epoch', description: 'The earliest epoch, included.' }),
-  to: t.field({ type: 'Epoch', description: 'The latest epoch, included.' }),
+  from: t.field({
+    type: 'Epoch',
+    description: 'Only estimates at this epoch or later. By default, there is no limit.',
+  }),
+  to: t.field({
+    type: 'Epoch',
+    description: 'Only estimates at this epoch or earlier. By default, there is no limit.',
+  }),
   span: t.field({
     type: SolutionSpan,
-    description: 'Only solutions of this span. By default all, so a week and its days each give a point.',
+    description:
+      'Only estimates from solutions of this span. By default, all spans count, so a weekly solution and its daily solutions each give a point.',
   }),
 }));
 
@@ -117,14 +153,14 @@ const pointsPageOf = defineLoader<number, Connection<EarthPoint>, Omit<EarthFilt
 builder.objectFields(NetworkType, (t) => ({
   earthRotation: t.field({
     type: [RotationType],
-    description: 'What its current solutions estimate of it, oldest first.',
+    description: "The polar motion, UT1 and length of day that the network's current solutions estimate, oldest first.",
     args: ARGS,
     resolve: ({ id }, args, context) =>
       pointsOf(context, { ...given(args), networkId: id, parameters: ROTATION_PARAMETERS }),
   }),
   geocentre: t.field({
     type: [GeocentreType],
-    description: 'What its current solutions estimate of it, oldest first.',
+    description: "The geocentre offsets that the network's current solutions estimate, oldest first.",
     args: ARGS,
     resolve: ({ id }, args, context) =>
       pointsOf(context, { ...given(args), networkId: id, parameters: GEOCENTRE_PARAMETERS }),

@@ -19,18 +19,22 @@ const trajectoryOf = defineLoader<Station, Trajectory | undefined, string>(async
 }, byId);
 
 const FrameType = builder.objectRef<Frame>('Frame').implement({
-  description: 'A loaded frame or a saved cumulative solution: positions, velocities and post-seismic models.',
+  description:
+    "A reference frame in the archive, with its stations' positions, velocities and post-seismic models. It was either loaded from a file or saved from a cumulative solution.",
   fields: (t) => ({
-    name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    name: t.exposeString('name', { description: "The frame's name. Arguments accept it in any letter case." }),
     saved: t.boolean({
-      description: 'True for a saved cumulative solution.',
+      description: 'True if the frame is a saved cumulative solution, and false if it was loaded from a file.',
       resolve: ({ fileId }) => fileId === null,
     }),
     realizes: t.exposeString('realizes', {
       nullable: true,
-      description: 'The published frame that it realizes. Results in it can be had in any other.',
+      description:
+        'The published frame that this frame realizes, such as ITRF2020. Results in this frame can then be transformed to any other published frame. Null if none was declared.',
     }),
-    stationCount: t.exposeInt('stationCount', { description: 'A station with several segments counts once.' }),
+    stationCount: t.exposeInt('stationCount', {
+      description: 'The number of stations in the frame. A station with several segments counts once.',
+    }),
     stations: t.field({
       type: StationConnection,
       description:
@@ -46,13 +50,17 @@ builder.objectField(StationType, 'position', (t) =>
     type: XyzType,
     nullable: true,
     description:
-      'Where a loaded frame puts this station at an epoch, post-seismic motion included. Null if the frame lacks it, or has no segment that is valid then.',
+      "The station's X, Y and Z in a loaded frame at an epoch, in metres, including post-seismic motion. Null if the frame lacks the station, or has no segment that is valid at that epoch.",
     args: {
-      frame: t.arg.string({ required: true, description: "The frame's name." }),
+      frame: t.arg.string({
+        required: true,
+        description: 'The name of a loaded frame or a saved cumulative solution.',
+      }),
       epoch: t.arg({
         type: 'Epoch',
         required: true,
-        description: 'Chooses the segment, and how far it is propagated.',
+        description:
+          "The epoch of the position. It selects the frame's segment, which is then propagated to this epoch.",
       }),
     },
     resolve: async (station, { frame, epoch }, context) => {
@@ -65,7 +73,7 @@ builder.objectField(StationType, 'position', (t) =>
 builder.queryField('frames', (t) =>
   t.field({
     type: [FrameType],
-    description: 'Every loaded frame and saved cumulative solution, by name.',
+    description: 'Every loaded frame and saved cumulative solution, ordered by name.',
     resolve: (_, __, { workspace }) => listFrames(workspace.db),
   }),
 );

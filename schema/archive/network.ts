@@ -14,16 +14,20 @@ import { defineLoader, mutate } from '../core/context.js';
 import { byId } from '../core/loaders.js';
 import { NetworkType, StationType } from '../core/refs.js';
 
-const NetworkScope = describedEnum('NetworkScope', 'How far a network reaches.', {
-  GLOBAL: 'The whole Earth.',
-  REGIONAL: 'A continent, or less.',
+const NetworkScope = describedEnum('NetworkScope', 'How much of the Earth a network covers.', {
+  GLOBAL: 'The network covers the whole Earth.',
+  REGIONAL: 'The network covers a continent or less.',
 });
 
-const NetworkKind = describedEnum('NetworkKind', 'What a network holds. It never holds a mixture.', {
-  SOLUTIONS: 'Daily or weekly solutions of many stations, from SINEX or STACOV files.',
-  COMBINATIONS: 'Weekly solutions that Densify has combined from other networks.',
-  SERIES: "Station series, each with one station's positions at many epochs.",
-});
+const NetworkKind = describedEnum(
+  'NetworkKind',
+  'The kind of data that a network holds. A network never holds a mixture of kinds.',
+  {
+    SOLUTIONS: 'Daily or weekly solutions of many stations, from SINEX or STACOV files.',
+    COMBINATIONS: 'Weekly solutions that Densify has combined from other networks.',
+    SERIES: "Station series, each with one station's positions at many epochs.",
+  },
+);
 
 const summaryOf = defineLoader<Network, NetworkSummary>(async ({ db }, networks) => {
   const summaries = await summarizeNetworks(
@@ -51,26 +55,28 @@ const networksOf = defineLoader<Station, Network[]>(async ({ db }, stations) => 
 
 NetworkType.implement({
   description:
-    "One producer's run of solutions, such as the IGS weekly combination or one analysis centre's subnetwork.",
+    "A named collection of solutions or of station series, usually from one producer, such as the IGS weekly combination or one analysis centre's subnetwork.",
   fields: (t) => ({
-    name: t.exposeString('name', { description: 'Arguments take it in any letter case.' }),
+    name: t.exposeString('name', { description: "The network's name. Arguments accept it in any letter case." }),
     kind: t.expose('kind', {
       type: NetworkKind,
       nullable: true,
-      description: 'Its first file decides this. Null until it has one.',
+      description:
+        'The kind of data that the network holds, which its first file decides. Null while the network is empty.',
     }),
     scope: t.field({
       type: NetworkScope,
-      description: 'As declared at ingest, or else from the spread of its stations.',
+      description:
+        'Whether the network is global or regional: as declared at ingest, or else as judged from the spread of its stations.',
       resolve: async (network, _, context) => (await summaryOf(context, network)).scope,
     }),
     statedFrame: t.exposeString('statedFrame', {
       nullable: true,
       description:
-        'The frame that its solutions were last said to stand in. They are then used as published, with no Helmert parameters.',
+        "The frame in which the network's coordinates were last declared to stand. Such coordinates are used as published, without Helmert parameters. Null if no frame is stated.",
     }),
     solutionCount: t.int({
-      description: 'Of current revisions.',
+      description: "The number of the network's solutions or station series. Only the current revision of each counts.",
       resolve: async (network, _, context) => (await summaryOf(context, network)).solutionCount,
     }),
   }),
@@ -79,7 +85,7 @@ NetworkType.implement({
 builder.objectField(StationType, 'networks', (t) =>
   t.field({
     type: [NetworkType],
-    description: 'Those with a current solution that holds it.',
+    description: 'The networks that have the station in a current solution or station series, ordered by name.',
     resolve: (station, _, context) => networksOf(context, station),
   }),
 );
@@ -87,7 +93,7 @@ builder.objectField(StationType, 'networks', (t) =>
 builder.queryField('networks', (t) =>
   t.field({
     type: [NetworkType],
-    description: 'Every network, by name.',
+    description: 'Every network in the archive, ordered by name.',
     resolve: (_, __, { workspace }) => listNetworks(workspace.db),
   }),
 );
@@ -95,8 +101,8 @@ builder.queryField('networks', (t) =>
 builder.queryField('network', (t) =>
   t.field({
     type: NetworkType,
-    description: 'One network. An unknown name is an error that lists the known ones.',
-    args: { name: t.arg.string({ required: true, description: 'In any letter case.' }) },
+    description: 'One network, by its name. An unknown name is an error that lists the known names.',
+    args: { name: t.arg.string({ required: true, description: "The network's name, in any letter case." }) },
     resolve: (_, { name }, { workspace }) => requireNetwork(workspace.db, name),
   }),
 );
@@ -105,10 +111,12 @@ builder.mutationField('setStatedFrame', (t) =>
   t.field({
     type: NetworkType,
     description:
-      "Says which frame all of a network's solutions stand in, and its later files. A series whose file names a frame keeps that.",
+      "Declares the frame in which all of a network's solutions stand, including files that are ingested later. A station series whose file names a frame keeps that frame. Returns the network.",
     args: {
-      network: t.arg.string({ required: true, description: 'Its name.' }),
-      frame: t.arg.string({ description: 'A published frame or a loaded one. Null takes the statement back.' }),
+      network: t.arg.string({ required: true, description: "The network's name." }),
+      frame: t.arg.string({
+        description: 'The name of a published or a loaded frame. Null, or leaving it out, withdraws the declaration.',
+      }),
     },
     resolve: (_, { network, frame }, context) =>
       mutate(context, async ({ db }) => (await restateNetwork(db, network, frame ?? null)).network, ['ingest']),

@@ -12,22 +12,24 @@ import { NEEDS_SIGMAS } from '../core/sigmas.js';
 export type PlacedStation = Placed & Pick<Position, 'recordId' | 'entry' | 'epoch'>;
 
 export const StationPositionType = builder.objectRef<PlacedStation>('StationPosition').implement({
-  description: 'A station in one solution. It stands twice where the file splits its week at a jump.',
+  description:
+    "A station's position in one solution. A station has two positions if the file splits its week at a jump.",
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'Whose position it is.',
+      description: 'The station that has this position.',
       resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     epoch: t.expose('epoch', {
       type: 'Epoch',
-      description: "When the coordinates hold. It can differ from the solution's epoch.",
+      description: "The epoch at which the coordinates hold. It can differ from the solution's epoch.",
     }),
-    xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
+    xyz: t.expose('xyz', { type: XyzType, description: 'The geocentric X, Y and Z, in metres.' }),
     sigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: 'In the same datum as `xyz`. Null where the file gives none.',
+      description:
+        "The position's standard deviations in east, north and up, in mm and in the same datum as `xyz`. Null if the file gives none.",
       extensions: NEEDS_SIGMAS,
       resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
     }),
@@ -38,11 +40,12 @@ addPlaceFields(StationPositionType, (position) => position);
 
 export const STATIONS_ARG = builder.args((t) => ({
   stations: t.stringList({
-    description: 'As for `station`. By default, all. Those that this solution lacks are left out.',
+    description:
+      'Only these stations, each by its code, nine-character name, DOMES number or id. A station that this solution lacks is left out, and one that the archive lacks is an error. By default, all stations.',
   }),
 }));
 
-/** The records of every station that the references can mean; undefined for all. */
+/** The ids of the records of every station that the references can mean. Undefined, meaning all stations, if no list is given. */
 export async function recordsOfRefs(
   context: Context,
   refs: readonly string[] | null | undefined,

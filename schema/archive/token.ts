@@ -1,20 +1,20 @@
 import { type Holder, holderOf } from '../../db/access/tokens.js';
 import { builder, describedEnum } from '../core/builder.js';
 
-const RoleType = describedEnum('Role', 'What a token may do, beside reading.', {
-  READER: 'Nothing more.',
-  CURATOR: 'Edit tables, and start detection and velocities.',
-  INGEST: 'Upload, and start the chain and combinations.',
-  ADMIN: 'Everything.',
+const RoleType = describedEnum('Role', 'What a token may do. Every role may read.', {
+  READER: 'The token may read, and nothing more.',
+  CURATOR: 'The token may also edit curation tables, and start detection and velocity jobs.',
+  INGEST: 'The token may also upload files, and start the chain and combinations.',
+  ADMIN: 'The token may do everything.',
 });
 
 const TokenType = builder.objectRef<Holder>('Token').implement({
-  description: 'A token in use.',
+  description: 'A valid access token. The secret itself is never returned.',
   fields: (t) => ({
-    name: t.exposeString('name', { description: 'Recorded as the author of its changes.' }),
+    name: t.exposeString('name', { description: "The token's name, which is recorded as the author of its changes." }),
     role: t.field({
       type: RoleType,
-      description: 'What it may do.',
+      description: 'The role that decides what the token may do.',
       resolve: ({ role }) => role.toUpperCase() as Uppercase<typeof role>,
     }),
   }),
@@ -24,7 +24,7 @@ builder.queryField('token', (t) =>
   t.field({
     type: TokenType,
     nullable: true,
-    description: "This request's own. Null if it has none, or one that is unknown or revoked.",
+    description: 'The token that was sent with this request. Null if none was sent, or if it is unknown or revoked.',
     resolve: (_, __, { workspace, token }) => (token ? holderOf(workspace.db, token) : null),
   }),
 );

@@ -1,4 +1,4 @@
-// For applications: the best coordinates at an epoch, and the nearest stations.
+// The queries for applications: a station's best coordinates at an epoch, and the stations nearest to a place.
 import type { Station } from '../../db/stations/stations.js';
 import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
 import { rotate } from '../../geodesy/numerics/vector.js';
@@ -15,35 +15,49 @@ import { EnuType, toMm, XyzType } from '../core/shapes.js';
 
 const NEAREST = 10;
 
-const SourceKind = describedEnum('CoordinateSourceKind', 'What coordinates come from.', {
-  FRAME: 'A loaded frame.',
-  SAVED: 'A saved cumulative solution.',
-  SOLUTION:
-    "A network's nearest solution, in its stated frame or by its default alignment; or the nearest point of a station's series.",
-});
+const SourceKind = describedEnum(
+  'CoordinateSourceKind',
+  "The kind of source that a station's best coordinates come from.",
+  {
+    FRAME: 'The coordinates come from a loaded frame.',
+    SAVED: 'The coordinates come from a saved cumulative solution.',
+    SOLUTION:
+      "The coordinates come from a network's solution that is nearest in time, in its stated frame or by its default alignment, or from the nearest point of a station series.",
+  },
+);
 
 const DataSpanType = builder.objectRef<Span>('DataSpan').implement({
-  description: "The time that a source's data of a station spans. There may be gaps in it.",
+  description: "The time that a source's data for one station covers. The data may have gaps within it.",
   fields: (t) => ({
-    from: t.expose('from', { type: 'Epoch', description: 'Its start.' }),
-    to: t.expose('to', { type: 'Epoch', description: 'Its end.' }),
+    from: t.expose('from', { type: 'Epoch', description: 'The epoch at which the data starts.' }),
+    to: t.expose('to', { type: 'Epoch', description: 'The epoch at which the data ends.' }),
   }),
 });
 
 const WITHOUT_SPAN =
-  "Where that is null, `dataFrom` and `dataTo` are both the source's reference epoch: an empty span.";
+  "If `dataSpan` is null, `dataFrom` and `dataTo` are both the source's reference epoch, which makes an empty span.";
 const USE_SPAN = 'Use `dataSpan`, which is null where the span is unknown.';
 
 const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
-  description: 'Where coordinates come from.',
+  description: "The source that a station's best coordinates come from.",
   fields: (t) => ({
-    kind: t.expose('kind', { type: SourceKind, description: 'Which kind.' }),
-    name: t.exposeString('name', { description: 'Of the frame, the saved solution or the network.' }),
-    solution: t.expose('solution', { type: SolutionType, nullable: true, description: 'For the kind SOLUTION.' }),
+    kind: t.expose('kind', {
+      type: SourceKind,
+      description: "Whether the source is a loaded frame, a saved cumulative solution or a network's solution.",
+    }),
+    name: t.exposeString('name', {
+      description: 'The name of the frame, the saved cumulative solution or the network.',
+    }),
+    solution: t.expose('solution', {
+      type: SolutionType,
+      nullable: true,
+      description: 'The solution or station series that gave the coordinates. Null unless `kind` is SOLUTION.',
+    }),
     dataSpan: t.field({
       type: DataSpanType,
       nullable: true,
-      description: 'The data behind them. Null where the source does not say, as an SSC table does not.',
+      description:
+        'The time that the data behind the coordinates covers. Null if the source does not say, as is the case for an SSC table.',
       resolve: knownDataSpan,
     }),
     dataFrom: t.field({
@@ -58,62 +72,93 @@ const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
       deprecationReason: USE_SPAN,
       resolve: (best) => knownDataSpan(best)?.to ?? best.referenceEpoch,
     }),
-    path: t.exposeStringList('path', { description: 'The frames that they went through.' }),
+    path: t.exposeStringList('path', {
+      description: 'The frames through which the coordinates were transformed from the source.',
+    }),
   }),
 });
 
 const PositionType = builder.objectRef<Best>('BestPosition').implement({
-  description: 'A station at the epoch and in the frame that were asked for.',
+  description: "A station's best coordinates, at the epoch and in the frame that were asked for.",
   fields: (t) => ({
-    frame: t.exposeString('frame', { description: 'The frame, under its own name.' }),
-    xyz: t.expose('xyz', { type: XyzType, description: 'In metres.' }),
+    frame: t.exposeString('frame', {
+      description:
+        "The name of the frame that the coordinates are in. It is the frame's own name, even if the query used an alias.",
+    }),
+    xyz: t.expose('xyz', { type: XyzType, description: 'The geocentric X, Y and Z, in metres.' }),
     sigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
       description:
-        "Realistic: of where the station was at the epoch. They allow for seasonal motion, noise, extrapolation, jumps, earthquakes and what the archive's solutions say. The covariances are realistic too.",
+        "The realistic sigma of the station's position at the epoch, in east, north and up, in mm. It allows for seasonal motion, noise, extrapolation, jumps, earthquakes and any disagreement with the archive's solutions. The covariance fields are realistic too. It is never null, although its type allows that.",
       resolve: ({ xyz, block }) => toMm(enuSigmas(enuRotation(xyz), block)),
     }),
     formalSigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: "The source's own, and for a frame from its sigmas in X, Y and Z alone. Null where it gives none.",
+      description:
+        "The source's own formal sigma in east, north and up, in mm. For a frame, it comes from the sigmas in X, Y and Z without their correlations. Null if the source gives none.",
       resolve: ({ xyz, formalBlock }) => formalBlock && toMm(enuSigmas(enuRotation(xyz), formalBlock)),
     }),
     velocityEnuMmPerYr: t.field({
       type: EnuType,
       nullable: true,
-      description: 'The linear part, in that frame. Null if no frame or saved solution has one.',
+      description:
+        "The station's linear velocity in the requested frame, in east, north and up, in mm per year. Null if no frame or saved cumulative solution has a velocity for the station.",
       resolve: ({ xyz, motion }) => motion && toMm(rotate(enuRotation(xyz), motion.velocity)),
     }),
-    source: t.field({ type: SourceType, description: 'Where they come from.', resolve: (best) => best }),
+    source: t.field({
+      type: SourceType,
+      description: 'The frame, saved cumulative solution or solution that the coordinates come from.',
+      resolve: (best) => best,
+    }),
     extrapolated: t.exposeBoolean('isExtrapolated', {
-      description: 'The epoch lies outside the data behind them, or may do so because `source.dataSpan` is unknown.',
+      description:
+        'True if the epoch lies outside the data behind the coordinates, or may do so because `source.dataSpan` is unknown.',
     }),
     jumpSince: t.exposeBoolean('hasJumpSince', {
       description:
-        'A jump, or an earthquake that matters, lies between that data, or some of it, and the epoch. They can be off by its size.',
+        'True if a jump or a significant earthquake lies between the epoch and some or all of the data behind the coordinates. The coordinates can then be wrong by the size of that jump.',
     }),
   }),
 });
 addPlaceFields(PositionType, (best) => best);
-addNoticeFields(PositionType, 'Reasons to doubt them, and what was assumed.', ({ notices }) => notices);
+addNoticeFields(
+  PositionType,
+  'Warnings with reasons to doubt the coordinates, and with what had to be assumed.',
+  ({ notices }) => notices,
+);
 
 const AnswerType = builder.objectRef<Answer>('StationCoordinates').implement({
-  description: 'The answer for one station.',
+  description: 'The answer of the query `coordinates` for one station.',
   fields: (t) => ({
-    ref: t.exposeString('ref', { description: 'As it was asked for.' }),
-    station: t.expose('station', { type: StationType, nullable: true, description: 'Null if unknown or ambiguous.' }),
-    position: t.expose('best', { type: PositionType, nullable: true, description: 'Null where there is a `problem`.' }),
-    problem: t.exposeString('problem', { nullable: true, description: 'Why there is no position.' }),
+    ref: t.exposeString('ref', { description: 'The station reference, exactly as the query gave it.' }),
+    station: t.expose('station', {
+      type: StationType,
+      nullable: true,
+      description: 'The station that `ref` means. Null if the reference is unknown or ambiguous.',
+    }),
+    position: t.expose('best', {
+      type: PositionType,
+      nullable: true,
+      description: "The station's best coordinates. Null if there are none, and `problem` then says why.",
+    }),
+    problem: t.exposeString('problem', {
+      nullable: true,
+      description: 'Why the station has no `position`. Null if it has one.',
+    }),
   }),
 });
 
 const NearbyType = builder.objectRef<{ station: Station; distance: number }>('NearbyStation').implement({
-  description: 'A station, and how far away it is.',
+  description: 'A station, with its distance from the place that was asked about.',
   fields: (t) => ({
-    station: t.expose('station', { type: StationType, description: 'The station.' }),
-    distanceKm: t.float({ description: 'On a sphere, so good to 0.5%.', resolve: ({ distance }) => distance / 1000 }),
+    station: t.expose('station', { type: StationType, description: 'A station near the given place.' }),
+    distanceKm: t.float({
+      description:
+        'The distance from the given place to the station, in km. It is measured on a sphere, so it is accurate to 0.5%.',
+      resolve: ({ distance }) => distance / 1000,
+    }),
   }),
 });
 
@@ -121,21 +166,25 @@ builder.queryFields((t) => ({
   coordinates: t.field({
     type: [AnswerType],
     description:
-      "Each station's best coordinates, from the frames, the saved solutions and the networks that have a stated frame or a default alignment.",
+      'The best coordinates of each station at an epoch, in a frame. They come from the loaded frames, the saved cumulative solutions, and the networks that have a stated frame or a default alignment.',
     args: {
       stations: t.arg.stringList({
         required: true,
-        description: 'As for `station`; up to 10,000. The answers keep their order.',
+        description:
+          'Up to 10,000 stations, each by its code, nine-character name, DOMES number or id. The answers are in the same order.',
       }),
-      epoch: t.arg({ type: 'Epoch', required: true, description: 'When the coordinates are to hold.' }),
-      frame: t.arg.string({ required: true, description: 'A published frame, or a loaded one.' }),
+      epoch: t.arg({ type: 'Epoch', required: true, description: 'The epoch at which the coordinates are to hold.' }),
+      frame: t.arg.string({
+        required: true,
+        description: 'The name of the published or loaded frame that the coordinates are to be in.',
+      }),
       sources: t.arg.stringList({
         description:
-          'Only these frames, saved solutions and networks may serve. Every network still checks the answer.',
+          'The names of the frames, saved cumulative solutions and networks that the coordinates may come from. By default, all. Every network is still used to check the answer.',
       }),
       table: t.arg.string({
         defaultValue: DEFAULT_TABLE,
-        description: 'Whose accepted jumps and outlier periods count.',
+        description: 'The name of the curation table whose accepted jumps and outlier periods apply.',
       }),
     },
     resolve: (_, { stations, epoch, frame, ...rest }, { workspace }) =>
@@ -143,13 +192,23 @@ builder.queryFields((t) => ({
   }),
   nearestStations: t.field({
     type: [NearbyType],
-    description: 'Of the current solutions, the nearest first.',
+    description: 'The stations of the current solutions that are nearest to a place, the nearest first.',
     args: {
-      latitudeDeg: t.arg.float({ required: true, description: 'Positive north.' }),
-      longitudeDeg: t.arg.float({ required: true, description: 'Positive east, from -180 to 360.' }),
-      first: t.arg.int({ defaultValue: NEAREST, description: 'How many.' }),
-      withinKm: t.arg.float({ description: 'By default, at any distance.' }),
-      network: t.arg.string({ description: 'By default, of any.' }),
+      latitudeDeg: t.arg.float({ required: true, description: 'The latitude of the place, in degrees north.' }),
+      longitudeDeg: t.arg.float({
+        required: true,
+        description: 'The longitude of the place, in degrees east from -180 to 360.',
+      }),
+      first: t.arg.int({
+        defaultValue: NEAREST,
+        description: 'The largest number of stations to return, up to 10,000.',
+      }),
+      withinKm: t.arg.float({
+        description: 'Only stations within this distance of the place, in km. By default, there is no limit.',
+      }),
+      network: t.arg.string({
+        description: 'Only stations of the network with this name. By default, those of every network.',
+      }),
     },
     resolve: (_, { latitudeDeg, longitudeDeg, first, ...rest }, { workspace }) =>
       nearestStations(workspace.db, { ...given(rest), latitudeDeg, longitudeDeg, first: pageSize(first ?? NEAREST) }),

@@ -22,25 +22,27 @@ function readEpoch(value: unknown): Epoch {
   }
 }
 
-/** Stations share their epochs, and writing them anew takes a tenth of a history's time. */
+/** Stations share their epochs, and formatting every epoch again would take a tenth of a station history's time. */
 const isoTexts = new LRUCache<Epoch, string>({ max: 50_000, memoMethod: toIso });
 
 builder.scalarType('Epoch', {
   description:
-    'An instant, written as ISO 8601 UTC (2020-11-11T12:00:00Z). Also read from a date (2020-11-11, its midnight), a SINEX time (20:316:43200 or 2020:316:43200) and a decimal year (2020.5).',
+    'An instant in time. It is returned in ISO 8601 UTC (2020-11-11T12:00:00Z). It can also be given as a date (2020-11-11, meaning the midnight at its start), a SINEX time (20:316:43200 or 2020:316:43200) or a decimal year (2020.5).',
   serialize: (epoch) => isoTexts.memo(epoch),
   parseValue: readEpoch,
   parseLiteral: (node) =>
     readEpoch(node.kind === Kind.STRING || node.kind === Kind.FLOAT || node.kind === Kind.INT ? node.value : node.kind),
 });
 
-builder.queryType({ description: 'Reading needs no token, unless the archive is private.' });
+builder.queryType({
+  description: 'The fields that read the archive. They need no token, unless the archive is private.',
+});
 builder.mutationType({
   description:
-    "Every mutation needs `Authorization: Bearer <token>`, with a role that allows it. The token's name is recorded as the author.",
+    "The fields that change the archive. Each needs the header `Authorization: Bearer <token>`, with a token whose role allows the change. The token's name is recorded as the author.",
 });
 
-/** An enum from its values' descriptions. */
+/** Defines a GraphQL enum from a record of its values and their descriptions. */
 export function describedEnum<Value extends string>(
   name: string,
   description: string,
@@ -57,7 +59,7 @@ export function describedEnum<Value extends string>(
 
 type Given<T> = { [Key in keyof T]?: NonNullable<T[Key]> };
 
-/** GraphQL lets a client send null for anything optional. That counts as leaving it out. */
+/** Drops the null and undefined properties. GraphQL lets a client send null for any optional input, which counts as leaving it out. */
 export function given<T extends object>(input: T): Given<T> {
   return Object.fromEntries(
     Object.entries(input).filter(([, value]) => value !== null && value !== undefined),

@@ -4,14 +4,14 @@ import type { Allowance } from '../../jobs/1-base/workspace/allowance.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { authorOf } from '../../jobs/2-archive/access/tokens.js';
 
-/** One request's. */
+/** What the resolvers of one request share. */
 export interface Context {
-  /** Within the allowance. */
+  /** The archive, under the limits of this request's allowance. */
   readonly workspace: Workspace;
-  /** For changes, which no limit may leave half made. */
+  /** The archive without those limits. Mutations use it, so that no limit can leave a change half made. */
   readonly unlimited: Workspace;
   readonly allowance: Allowance;
-  /** Velocities estimated to take longer are refused. */
+  /** A stack or other heavy computation that is estimated to take longer than this is refused. */
   readonly requestSeconds: number;
   readonly token: string | undefined;
   readonly loaders: Map<unknown, Map<string, DataLoader<unknown, unknown, unknown>>>;
@@ -42,7 +42,19 @@ export function defineLoader<Key, Value, Args = void>(
   };
 }
 
-/** Runs a mutation under its token's name, for an admin or one of the roles. What was loaded before it is forgotten. */
+/** For one key of a loader's batch, so that its failure does not fail the other keys. */
+export function valueOrError<Value>(make: () => Value): Value | Error {
+  try {
+    return make();
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+/**
+ * Runs a mutation with the token's name as its author, if the token is an admin's or has one of `roles`. The loaders are
+ * cleared afterwards, so that the answer shows the change.
+ */
 export async function mutate<T>(
   context: Context,
   change: (workspace: Workspace, author: string) => Promise<T>,

@@ -1,4 +1,4 @@
-// The loaders that several concepts share.
+// The per-request loaders that several files of the schema share.
 import { listNetworks, type Network } from '../../db/networks/networks.js';
 import type { Dataset } from '../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../db/solutions/positions.js';
@@ -30,7 +30,7 @@ export const solutionById = defineLoader<number, Dataset>(async ({ db }, ids) =>
   return ids.map((id) => solutions.get(id) as Dataset);
 }, itself);
 
-/** As published. With `recordIds`, only those records'. */
+/** A solution's positions as published. With `recordIds`, only the positions of those station records. */
 export const positionsOfSolution = defineLoader<Dataset, readonly Position[], { recordIds?: readonly number[] }>(
   ({ db }, solutions, { recordIds }) => positionsOfEach(db, solutions, 'published', recordIds),
   byId,

@@ -58,7 +58,7 @@ export function isNeeded(info: GraphQLResolveInfo, need: Need): boolean {
 
 const counts = new WeakMap<object, number>();
 
-/** How many fields the query asks for under this one, at any depth. */
+/** The number of fields that the query asks for under the current field, at any depth. */
 export function fieldsUnder({ fieldNodes, fragments }: GraphQLResolveInfo): number {
   const within = (set: SelectionSetNode | undefined): number =>
     sum(

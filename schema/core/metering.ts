@@ -1,4 +1,4 @@
-// Counts an answer's fields as they are resolved, since only the data says how long a list is.
+// Charges an answer's fields to the request's allowance as they are resolved, since the query alone does not show how long a list is.
 import {
   defaultFieldResolver,
   GraphQLError,
@@ -18,14 +18,20 @@ import { sum } from '../../geodesy/numerics/statistics.js';
 import type { Context } from './context.js';
 import { fieldsUnder } from './look-ahead.js';
 
-/** In fields, by the time and memory that they take. */
+/** What one scalar in a list and one character of a string cost, counted in fields, by the time and memory that they take. */
 const PER_LISTED_VALUE = 0.1;
 const PER_CHARACTER = 0.01;
 
-/** One variable can be given any number of times. A field of Query does much for each value; a deeper one shares its work. */
+/**
+ * What each value in a field's arguments costs, counted in fields. Arguments are charged because a query can use one large
+ * variable any number of times. A field of Query does much work for each value, whereas deeper fields share theirs.
+ */
 const PER_ARGUMENT_VALUE = { Query: 10, Mutation: 0, other: 1 };
 
-/** It has a path, so GraphQL does not search the query's text for its place. The answer has the refusal instead. */
+/**
+ * Thrown by every field once the request has been refused; the answer then has the refusal in its place. The error has a
+ * path, so that GraphQL does not search the query's text for its location.
+ */
 const GIVEN_UP = new GraphQLError('The request has been refused.', { path: [], extensions: { code: 'TOO_LARGE' } });
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;
@@ -35,7 +41,7 @@ function sizeOf(value: unknown): number {
   return typeof value === 'object' && value !== null ? sum(Object.values(value).map(sizeOf)) : 1;
 }
 
-/** For each item or character of its value. */
+/** The cost of each item of a list field, or of each character of a string field. Undefined for any other field. */
 function unitCost({ type }: GraphQLField<unknown, Context>): ((info: GraphQLResolveInfo) => number) | undefined {
   if (getNullableType(type) === GraphQLString) return () => PER_CHARACTER;
   if (!isListType(getNullableType(type))) return undefined;
@@ -73,7 +79,7 @@ function meteredResolver(field: GraphQLField<unknown, Context>, perArgumentValue
   };
 }
 
-/** Changes the schema in place. */
+/** Wraps every resolver of the schema, in place, so that its fields are charged. */
 export function metered(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;

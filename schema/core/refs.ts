@@ -1,4 +1,4 @@
-// The types that refer to one another. Each is implemented in the file of its concept.
+// The GraphQL types that refer to one another are declared here, to avoid import cycles. Each is implemented in its own file.
 
 import type { Network } from '../../db/networks/networks.js';
 import type { Job } from '../../db/queue/jobs.js';

@@ -1,7 +1,7 @@
 import { type Entry, isJump } from '../../db/curation/entries.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { type Owned, withOwners } from '../../jobs/2-archive/tables/owners.js';
-import type { DetectionReport } from '../../jobs/3-analysis/detection/detect.js';
+import { type DetectionReport, detectionReportOf } from '../../jobs/3-analysis/detection/detect.js';
 import { queueDetection } from '../../jobs/5-automation/queue/queued.js';
 import { builder, given } from '../core/builder.js';
 import { type Context, defineLoader, mutate } from '../core/context.js';
@@ -15,67 +15,91 @@ import { OutlierPeriodEntryType } from '../tables/outlier-period.js';
 const DEFAULTS = { table: DEFAULT_TABLE, useCandidates: true, dryRun: false };
 
 const DetectionInput = builder.inputType('DetectionInput', {
-  description: 'Where to look for jumps and outliers. All of it can be left out.',
+  description: 'Where to search for jumps and outlier periods. Every field is optional.',
   fields: (t) => ({
-    networks: t.stringList({ description: 'Each is searched on its own. By default, all.' }),
-    stations: t.stringList({ description: 'By default, all.' }),
+    networks: t.stringList({
+      description: 'The names of the networks to search. Each is searched separately. By default, all networks.',
+    }),
+    stations: t.stringList({
+      description:
+        'The stations to search, each by its code, nine-character name, DOMES number or id. By default, all stations.',
+    }),
     frame: t.string({
       description:
-        'Whose post-seismic models are taken out. By default, the frame that has most of those for a network.',
+        'The name of the frame whose post-seismic models are subtracted before the search. By default, each network uses the frame that has the most such models for its stations.',
     }),
-    from: t.field({ type: 'Epoch', description: 'The earliest epoch, included.' }),
-    to: t.field({ type: 'Epoch', description: 'The latest epoch, included.' }),
+    from: t.field({
+      type: 'Epoch',
+      description: 'Only positions at this epoch or later are searched. By default, there is no limit.',
+    }),
+    to: t.field({
+      type: 'Epoch',
+      description: 'Only positions at this epoch or earlier are searched. By default, there is no limit.',
+    }),
     table: t.string({
       defaultValue: DEFAULTS.table,
-      description: 'What it has is not proposed, and the proposals go there. A new name starts a new table.',
+      description:
+        'The name of the curation table that receives the proposals. What the table already has is not proposed again. A new name creates a table.',
     }),
     useCandidates: t.boolean({
       defaultValue: DEFAULTS.useCandidates,
-      description: 'Equipment changes and nearby earthquakes lower the threshold, and give the cause and epoch.',
+      description:
+        'If true, equipment changes and nearby earthquakes lower the detection threshold, and give a jump its cause and epoch.',
     }),
-    dryRun: t.boolean({ defaultValue: DEFAULTS.dryRun, description: 'Report the proposals, and store none.' }),
+    dryRun: t.boolean({
+      defaultValue: DEFAULTS.dryRun,
+      description: 'If true, the proposals are reported but not stored.',
+    }),
   }),
 });
 
 const UnsearchedType = builder.objectRef<DetectionReport['skipped'][number]>('UnsearchedSeries').implement({
-  description: 'A station that could not be searched in a network.',
+  description: 'A station history that the detector could not search.',
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'The station.',
+      description: 'The station that was not searched.',
       resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     network: t.field({
       type: NetworkType,
-      description: 'The network.',
+      description: 'The network in which the station was not searched.',
       resolve: ({ networkId }, _, context) => networkById(context, networkId),
     }),
-    reason: t.exposeString('reason', { description: 'Why.' }),
+    reason: t.exposeString('reason', { description: 'Why the station history could not be searched.' }),
   }),
 });
 
 const isPeriod = (entry: Entry): entry is Exclude<Entry, { kind: unknown }> => !isJump(entry);
 
 const DetectionType = builder.objectRef<DetectionReport>('Detection').implement({
-  description: 'What a search has proposed, each entry in its first version.',
+  description: 'The jumps and outlier periods that a detection job has proposed, each in its first version.',
   fields: (t) => ({
     jumps: t.field({
       type: [JumpEntryType],
-      description: 'Steps and changes of velocity.',
+      description: 'The proposed jumps: steps in position and changes of velocity.',
       resolve: ({ proposals }, _, { workspace }) => withOwners(workspace.db, proposals.filter(isJump)),
     }),
     outlierPeriods: t.field({
       type: [OutlierPeriodEntryType],
-      description: 'Each is for the network that it was found in.',
+      description: 'The proposed outlier periods. Each applies only to the network in which it was found.',
       resolve: ({ proposals }, _, { workspace }) => withOwners(workspace.db, proposals.filter(isPeriod)),
     }),
     seriesCount: t.exposeInt('seriesCount', {
-      description: 'How many were searched. A station has one in each network.',
+      description:
+        'The number of station histories that were searched. A station has one history in each of its networks.',
     }),
-    skipped: t.expose('skipped', { type: [UnsearchedType], description: 'Those that were not.' }),
+    skipped: t.expose('skipped', {
+      type: [UnsearchedType],
+      description: 'The station histories that could not be searched, each with the reason.',
+    }),
   }),
 });
-addNoticeFields(DetectionType, 'Reasons to doubt it.', ({ warnings }) => warnings);
+addNoticeFields(
+  DetectionType,
+  'Warnings about the search, such as reasons to doubt its proposals.',
+  ({ warnings }) => warnings,
+);
 
 const ownersOf = defineLoader<Entry, Owned>(({ db }, entries) => withOwners(db, entries), itself);
 
@@ -108,8 +132,8 @@ builder.objectField(JobType, 'detection', (t) =>
   t.field({
     type: DetectionType,
     nullable: true,
-    description: 'The result of startDetection, when it is DONE.',
-    resolve: ({ kind, report }) => (kind === 'detection' ? (report as DetectionReport | null) : null),
+    description: 'What a DETECTION job has proposed. Null until the job is DONE, and for any other kind of job.',
+    resolve: detectionReportOf,
   }),
 );
 
@@ -117,8 +141,13 @@ builder.mutationField('startDetection', (t) =>
   t.field({
     type: JobType,
     description:
-      'Queues a search for jumps, changes of velocity and outliers. What it finds is PROPOSED, and acts on nothing.',
-    args: { input: t.arg({ type: DetectionInput, description: 'By default, every station of every network.' }) },
+      'Queues a job that searches for jumps, changes of velocity and outlier periods. What it finds has the status PROPOSED, and affects no result until it is accepted.',
+    args: {
+      input: t.arg({
+        type: DetectionInput,
+        description: 'Where to search. By default, every station of every network.',
+      }),
+    },
     resolve: (_, { input }, context) =>
       mutate(context, (workspace, author) => queueDetection(workspace, author, { ...DEFAULTS, ...given(input ?? {}) })),
   }),

@@ -8,33 +8,42 @@ import { JumpEntryType } from '../tables/jump.js';
 import { EarthquakeType, FILTER_ARGS } from './catalogue.js';
 
 const AppliedType = builder.objectRef<Applied>('AppliedEarthquake').implement({
-  description: "What became of one earthquake's jumps in a table.",
+  description: "How one earthquake's jumps in a curation table were changed.",
   fields: (t) => ({
-    earthquake: t.expose('earthquake', { type: EarthquakeType, description: 'The earthquake.' }),
+    earthquake: t.expose('earthquake', {
+      type: EarthquakeType,
+      description: 'The earthquake that was applied or retracted.',
+    }),
     jumps: t.field({
       type: [JumpEntryType],
-      description: 'The jumps that have changed, in their new versions.',
+      description: 'The jumps that were added, changed or removed, in their new versions.',
       resolve: ({ jumps }, _, { workspace }) => withOwners(workspace.db, jumps),
     }),
-    jumpCount: t.int({ description: 'How many those are.', resolve: ({ jumps }) => jumps.length }),
+    jumpCount: t.int({ description: 'The number of jumps in `jumps`.', resolve: ({ jumps }) => jumps.length }),
     keptCount: t.exposeInt('keptCount', {
-      description: 'The stations in its reach whose jump for it had been accepted, rejected or removed already.',
+      description:
+        "The number of stations within the earthquake's reach that were left as they are, because their jump for it had already been accepted, rejected or removed.",
     }),
   }),
 });
 
 const EDIT_ARGS = builder.args((t) => ({
-  table: t.string({ defaultValue: DEFAULT_TABLE, description: 'The table of jumps.' }),
-  dryRun: t.boolean({ defaultValue: false, description: 'Says what would change, and changes nothing.' }),
+  table: t.string({ defaultValue: DEFAULT_TABLE, description: 'The name of the curation table that holds the jumps.' }),
+  dryRun: t.boolean({
+    defaultValue: false,
+    description: 'If true, the answer shows what would change, and nothing is stored.',
+  }),
 }));
 
 builder.mutationFields((t) => ({
   applyEarthquakes: t.field({
     type: [AppliedType],
     description:
-      "Gives each station within an earthquake's reach an accepted jump, which remembers that earthquake. Applying it again changes nothing.",
+      "Gives each station within an earthquake's reach an accepted jump, which records the earthquake's id. Applying the same earthquake again changes nothing.",
     args: {
-      ids: t.arg.stringList({ description: "The catalogue's ids. By default, all." }),
+      ids: t.arg.stringList({
+        description: "The catalogue's ids of the earthquakes to apply. By default, all earthquakes.",
+      }),
       ...FILTER_ARGS,
       ...EDIT_ARGS,
       ...REASON_ARG,
@@ -44,9 +53,10 @@ builder.mutationFields((t) => ({
   }),
   retractEarthquakes: t.field({
     type: [AppliedType],
-    description: 'Takes back all the jumps that applyEarthquakes has made for these earthquakes.',
+    description:
+      'Removes all the jumps that `applyEarthquakes` made for these earthquakes. A jump that the detector had proposed becomes a proposal again.',
     args: {
-      ids: t.arg.stringList({ required: true, description: "The catalogue's ids." }),
+      ids: t.arg.stringList({ required: true, description: "The catalogue's ids of the earthquakes to retract." }),
       ...EDIT_ARGS,
       ...REASON_ARG,
     },

@@ -9,68 +9,89 @@ import { StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 import { EarthquakeType } from './catalogue.js';
 
-const DatumType = describedEnum('DisplacementDatum', 'What holds the datum across an earthquake.', {
-  STATED_FRAME: 'The solutions stand in a frame, so their published coordinates do.',
-  DISTANT_STATIONS: 'Stations that the earthquake has not moved.',
-  NETWORK: "Another network's offsets at the stations that the two share.",
-  FRAME: "A loaded frame's own offsets.",
-  NONE: 'Nothing does. The motion that all the stations share is unknown, and the sigmas allow for it.',
-});
+const DatumType = describedEnum(
+  'DisplacementDatum',
+  'What defines the datum across an earthquake, and so what the offsets are measured against.',
+  {
+    STATED_FRAME: 'The solutions stand in a stated frame, so their published coordinates define the datum.',
+    DISTANT_STATIONS: 'Stations that the earthquake has not moved define the datum.',
+    NETWORK: "Another network's offsets define the datum, at the stations that the two networks share.",
+    FRAME: 'The offsets that a loaded frame has for this earthquake define the datum.',
+    NONE: 'Nothing defines the datum. The motion that all the stations share is unknown, and the sigmas allow for it.',
+  },
+);
 
 const OffsetType = builder.objectRef<DisplacementField['stations'][number]>('StationOffset').implement({
-  description: "One station's displacement at an earthquake.",
+  description: "One station's displacement in an earthquake.",
   fields: (t) => ({
-    station: t.expose('station', { type: StationType, description: 'The station.' }),
+    station: t.expose('station', { type: StationType, description: 'The station that was displaced.' }),
     offsetEnuMm: t.field({
       type: EnuType,
-      description: 'With the afterslip before `firstAfter`, up to a week of it, and without any later afterslip.',
+      description:
+        'The displacement in east, north and up, in mm. It includes up to a week of the afterslip before `firstAfter`, and no later afterslip.',
       resolve: ({ enu }) => toMm(enu),
     }),
     sigmaEnuMm: t.field({
       type: EnuType,
-      description: "Under the station's own coloured noise, with that afterslip and the uncertainty of the datum.",
+      description:
+        "The standard deviations of `offsetEnuMm`, in mm. They allow for the station's own coloured noise, the included afterslip and the uncertainty of the datum.",
       resolve: ({ sigmaEnu }) => toMm(sigmaEnu),
     }),
     lastBefore: t.field({
       type: 'Epoch',
-      description: 'Its last point before the earthquake.',
+      description: "The epoch of the station's last point before the earthquake.",
       resolve: ({ between }) => between[0],
     }),
     firstAfter: t.field({
       type: 'Epoch',
-      description: 'Its first point after the earthquake.',
+      description: "The epoch of the station's first point after the earthquake.",
       resolve: ({ between }) => between[1],
     }),
-    pointCount: t.exposeInt('pointCount', { description: 'How many points it is estimated from.' }),
+    pointCount: t.exposeInt('pointCount', {
+      description: 'The number of points from which the displacement is estimated.',
+    }),
   }),
 });
 
 const ExportType = builder.objectRef<DisplacementField>('DisplacementExport').implement({
-  description: 'A displacement field as files.',
+  description: "An earthquake's displacement field in the file formats that it can be exported in.",
   fields: (t) => ({
     csv: t.string({
-      description: 'A row for each station, with units in the column names.',
+      description: 'The offsets as CSV, with one row for each station. The column names give the units.',
       resolve: (field) => OFFSET_WRITERS.csv(field),
     }),
-    psvelo: t.string({ description: 'For `gmt velo -Se`, in mm.', resolve: (field) => OFFSET_WRITERS.psvelo(field) }),
+    psvelo: t.string({
+      description: 'The offsets in mm, as input for `gmt velo -Se`.',
+      resolve: (field) => OFFSET_WRITERS.psvelo(field),
+    }),
     geojson: t.string({
-      description: "A point for each station, with the CSV's columns.",
+      description: 'The offsets as GeoJSON, with one point for each station. The properties are the columns of `csv`.',
       resolve: (field) => OFFSET_WRITERS.geojson(field),
     }),
   }),
 });
 
 const FieldType = builder.objectRef<DisplacementField>('DisplacementField').implement({
-  description: "An earthquake's offsets in one network.",
+  description: 'The displacements that one earthquake caused at the stations of one network.',
   fields: (t) => ({
-    datum: t.expose('datum', { type: DatumType, description: 'What they are measured against.' }),
-    stations: t.expose('stations', { type: [OffsetType], description: 'By code.' }),
-    skipped: t.expose('skipped', { type: [StationType], description: 'Those that lack data on one side of it.' }),
-    export: t.field({ type: ExportType, description: 'As files.', resolve: (field) => field }),
+    datum: t.expose('datum', { type: DatumType, description: 'What the offsets are measured against.' }),
+    stations: t.expose('stations', {
+      type: [OffsetType],
+      description: 'The displacement of each station, ordered by code.',
+    }),
+    skipped: t.expose('skipped', {
+      type: [StationType],
+      description: 'The stations that have no offset, because they lack data before or after the earthquake.',
+    }),
+    export: t.field({ type: ExportType, description: 'The displacement field as files.', resolve: (field) => field }),
   }),
 });
 
-addNoticeFields(FieldType, 'What was left out, and reasons to doubt the offsets.', ({ warnings }) => warnings);
+addNoticeFields(
+  FieldType,
+  'Warnings about what was left out, and reasons to doubt the offsets.',
+  ({ warnings }) => warnings,
+);
 
 addPagedField(FieldType, 'stationsPage', {
   node: OffsetType,
@@ -82,11 +103,18 @@ addPagedField(FieldType, 'stationsPage', {
 builder.objectField(EarthquakeType, 'offsets', (t) =>
   t.field({
     type: FieldType,
-    description: 'Its displacement field, estimated from the data near it. The table need not have a jump for it.',
+    description:
+      "The earthquake's displacement field, estimated from the positions before and after it. The curation table need not have jumps for the earthquake.",
     args: {
-      network: t.arg.string({ required: true, description: 'Whose solutions give it.' }),
-      stations: t.arg.stringList({ description: 'By default, those within twice its reach.' }),
-      table: t.arg.string({ defaultValue: DEFAULT_TABLE, description: 'Whose other jumps and outlier periods count.' }),
+      network: t.arg.string({ required: true, description: 'The name of the network whose positions are used.' }),
+      stations: t.arg.stringList({
+        description:
+          "The stations to estimate offsets for, each by its code, nine-character name, DOMES number or id. By default, the network's stations within twice the earthquake's reach.",
+      }),
+      table: t.arg.string({
+        defaultValue: DEFAULT_TABLE,
+        description: 'The name of the curation table whose other accepted jumps and outlier periods apply.',
+      }),
     },
     resolve: ({ id }, args, { workspace, requestSeconds }) =>
       workspace.threads.run(displacementField, {

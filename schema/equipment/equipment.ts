@@ -14,67 +14,106 @@ import { NetworkType, StationType } from '../core/refs.js';
 import { EnuType } from '../core/shapes.js';
 import { JumpCause } from '../tables/jump.js';
 
-const EquipmentKind = describedEnum('EquipmentKind', 'A part of a station.', {
-  RECEIVER: 'With its firmware.',
-  ANTENNA: 'With its radome.',
-  ECCENTRICITY: "From the marker to the antenna's reference point.",
+const EquipmentKind = describedEnum('EquipmentKind', 'A kind of equipment item at a station.', {
+  RECEIVER: 'The receiver, with its firmware.',
+  ANTENNA: 'The antenna, with its radome.',
+  ECCENTRICITY: 'The eccentricity: the offset from the marker to the antenna reference point.',
 });
 
 const SourceType = describedEnum(
   'EquipmentSource',
-  'Where equipment is stated. They are trusted in the order SITE_LOG, SINEX, STA, SOLUTION.',
+  "The kind of file that states a station's equipment. The sources are trusted in the order SITE_LOG, SINEX, STA, SOLUTION.",
   {
     SITE_LOG: 'An IGS site log.',
-    SINEX: 'A SINEX file of histories, such as igs.snx.',
-    STA: 'A Bernese station information file.',
+    SINEX: 'A SINEX file of equipment histories, such as igs.snx.',
+    STA: 'A Bernese station information (STA) file.',
     SOLUTION: "The SITE blocks of a network's current solutions.",
   },
 );
 
 const EquipmentType = builder.objectRef<SourcedEquipment>('Equipment').implement({
-  description: 'One part of a station, for as long as it stayed the same. What the source does not state is null.',
+  description:
+    "A station's receiver, antenna or eccentricity, for the time in which it stayed the same. A field is null if the source does not state it.",
   fields: (t) => ({
-    kind: t.expose('kind', { type: EquipmentKind, description: 'Which part.' }),
+    kind: t.expose('kind', {
+      type: EquipmentKind,
+      description: 'Whether this item is a receiver, an antenna or an eccentricity.',
+    }),
     from: t.expose('from', {
       type: 'Epoch',
       nullable: true,
-      description: 'When it was installed. Where solutions do not say, the start of the first that has it.',
+      description:
+        'The time at which the item was installed. If solutions are the source and give no such time, it is the start of the first solution that has the item. Null if it is not stated.',
     }),
-    to: t.expose('to', { type: 'Epoch', nullable: true, description: 'When it was removed. Null if it has not been.' }),
-    type: t.exposeString('type', { nullable: true, description: "A receiver's or antenna's IGS name." }),
-    radome: t.exposeString('radome', { nullable: true, description: "An antenna's." }),
-    serialNumber: t.exposeString('serial', { nullable: true, description: 'SINEX and STA files shorten it.' }),
-    firmware: t.exposeString('firmware', { nullable: true, description: "A receiver's." }),
-    eccentricityEnuM: t.expose('enu', { type: EnuType, nullable: true, description: 'In metres.' }),
-    source: t.expose('source', { type: SourceType, description: 'Where it is stated.' }),
-    fileName: t.exposeString('fileName', { nullable: true, description: 'That file, unless it is a solution.' }),
+    to: t.expose('to', {
+      type: 'Epoch',
+      nullable: true,
+      description: 'The time at which the item was removed. Null if it has not been removed.',
+    }),
+    type: t.exposeString('type', {
+      nullable: true,
+      description: 'The IGS name of the receiver or antenna model. Null for an eccentricity, or if it is not stated.',
+    }),
+    radome: t.exposeString('radome', {
+      nullable: true,
+      description: "The IGS code of an antenna's radome. Null for other items, or if it is not stated.",
+    }),
+    serialNumber: t.exposeString('serial', {
+      nullable: true,
+      description:
+        'The serial number of the receiver or antenna. SINEX and STA files shorten it. Null if it is not stated.',
+    }),
+    firmware: t.exposeString('firmware', {
+      nullable: true,
+      description: 'The firmware version of a receiver. Null for other items, or if it is not stated.',
+    }),
+    eccentricityEnuM: t.expose('enu', {
+      type: EnuType,
+      nullable: true,
+      description:
+        'The offset from the marker to the antenna reference point, in east, north and up, in metres. Null unless the item is an eccentricity.',
+    }),
+    source: t.expose('source', { type: SourceType, description: 'The kind of file that states this item.' }),
+    fileName: t.exposeString('fileName', {
+      nullable: true,
+      description: 'The name of the file that states this item. Null if the source is SOLUTION.',
+    }),
     network: t.field({
       type: NetworkType,
       nullable: true,
-      description: 'Whose solutions state it.',
+      description: 'The network whose solutions state this item. Null unless the source is SOLUTION.',
       resolve: ({ networkId }, _, context) => (networkId === null ? null : networkById(context, networkId)),
     }),
   }),
 });
 
 const ChangeType = builder.objectRef<KnownEvent>('EquipmentChange').implement({
-  description: 'One part of a station taking the place of another.',
+  description: "The replacement of a station's receiver, antenna or eccentricity by another.",
   fields: (t) => ({
-    epoch: t.expose('epoch', { type: 'Epoch', description: 'When the new one was installed.' }),
-    cause: t.expose('cause', { type: JumpCause, description: 'What a jump at this time would have.' }),
-    description: t.exposeString('description', { description: 'From what to what.' }),
+    epoch: t.expose('epoch', { type: 'Epoch', description: 'The time at which the new equipment was installed.' }),
+    cause: t.expose('cause', {
+      type: JumpCause,
+      description: 'The cause that a jump would be given if it were due to this change.',
+    }),
+    description: t.exposeString('description', {
+      description: 'The change in words, with the old and the new equipment.',
+    }),
   }),
 });
 
 const ReportType = builder.objectRef<EquipmentReport>('EquipmentImport').implement({
-  description: 'What a file of equipment held.',
+  description: 'What the import of a file of equipment histories found.',
   fields: (t) => ({
-    source: t.expose('source', { type: SourceType, description: 'What it was read as.' }),
-    isNew: t.exposeBoolean('isNew', { description: 'False if the archive had the file already.' }),
-    stationCount: t.exposeInt('stationCount', { description: 'They need not be in the archive yet.' }),
+    source: t.expose('source', { type: SourceType, description: 'The kind of file that it was read as.' }),
+    isNew: t.exposeBoolean('isNew', {
+      description: 'True if the file was new, and false if the archive already had it.',
+    }),
+    stationCount: t.exposeInt('stationCount', {
+      description: 'The number of stations that the file describes. They need not be in the archive yet.',
+    }),
   }),
 });
-addNoticeFields(ReportType, 'What was left out.', ({ warnings }) => warnings);
+addNoticeFields(ReportType, 'Warnings about what the import left out.', ({ warnings }) => warnings);
 
 const timelineOf = defineLoader<Station, SourcedEquipment[], { source?: EquipmentSource; network?: string }>(
   async ({ db }, stations, { source, network }) =>
@@ -88,21 +127,24 @@ const timelineOf = defineLoader<Station, SourcedEquipment[], { source?: Equipmen
 const SOURCE_ARGS = builder.args((t) => ({
   source: t.field({
     type: SourceType,
-    description: 'This one alone. By default, the most trusted, and the others before and after it.',
+    description:
+      'Use only this kind of source. By default, the most trusted source is used, and the others fill the time before and after it.',
   }),
-  network: t.string({ description: "This network's solutions alone." }),
+  network: t.string({
+    description: 'Use only the equipment that is stated in the solutions of the network with this name.',
+  }),
 }));
 
 builder.objectFields(StationType, (t) => ({
   equipment: t.field({
     type: [EquipmentType],
-    description: 'Its receivers, antennas and eccentricities, oldest first.',
+    description: "The station's equipment history: its receivers, antennas and eccentricities, oldest first.",
     args: SOURCE_ARGS,
     resolve: (station, args, context) => timelineOf(context, station, given(args)),
   }),
   equipmentChanges: t.field({
     type: [ChangeType],
-    description: 'The changes in `equipment`, oldest first.',
+    description: "The changes in the station's equipment history, oldest first.",
     args: SOURCE_ARGS,
     resolve: async (station, args, context) => changesIn(await timelineOf(context, station, given(args))),
   }),
@@ -112,7 +154,7 @@ builder.mutationField('importEquipment', (t) =>
   t.field({
     type: ReportType,
     description:
-      'Reads an IGS site log, a Bernese STA file or a SINEX file of histories. Of each kind, the newest counts.',
+      'Imports equipment histories from an IGS site log, a Bernese STA file or a SINEX file. For each station, the newest file of each kind is used.',
     args: FILE_ARG,
     resolve: (_, { file }, context) =>
       mutate(context, ({ threads }) => threads.run(importEquipment, toFile(file)), ['curator', 'ingest']),

@@ -1,4 +1,4 @@
-// The mutations of a single entry.
+// What the mutations of a single jump or outlier period share.
 import type { EntryOf, EntryType } from '../../db/curation/entries.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { applyEdits, type Edits, type Revision } from '../../jobs/2-archive/tables/edit.js';
@@ -6,22 +6,30 @@ import type { Owned } from '../../jobs/2-archive/tables/owners.js';
 import { builder } from '../core/builder.js';
 import { type Context, mutate } from '../core/context.js';
 
-export const REASON_ARG = builder.args((t) => ({ reason: t.string({ description: "Why, for the entry's history." }) }));
+export const REASON_ARG = builder.args((t) => ({
+  reason: t.string({
+    description: 'Why the change is made. It is recorded in the history of each entry that changes.',
+  }),
+}));
 
 export const VERSION_ARGS = {
   ...builder.args((t) => ({
-    id: t.id({ required: true, description: "The entry's id." }),
-    version: t.int({ required: true, description: 'The version that you last read.' }),
+    id: t.id({ required: true, description: 'The id of the jump or outlier period.' }),
+    version: t.int({
+      required: true,
+      description:
+        'The version of the entry that you last read. If it is no longer the current version, the edit fails with the code CONFLICT.',
+    }),
   })),
   ...REASON_ARG,
 };
 
-/** Null clears such a field, and leaving it out keeps it. */
+/** Drops only the undefined properties. For these fields null means "clear it", and leaving one out keeps its value. */
 export function clearable<Fields extends object>(fields: Fields): Partial<Fields> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<Fields>;
 }
 
-/** What these mutations return has a station, so they cannot take an entry that waits for one. */
+/** The types that these mutations return always have a station, so an entry whose station is not in the archive is refused. */
 export async function editOne<Type extends EntryType>(
   context: Context,
   edits: Edits,
@@ -31,7 +39,7 @@ export async function editOne<Type extends EntryType>(
     if (stations.length + undecided.length === 0)
       throw new DensifyError(
         'NOT_FOUND',
-        `This entry's station, ${entry.code}, is not in the archive yet. Edit it with editEntries.`,
+        `This entry's station, ${entry.code}, is not in the archive yet. Use the mutation editEntries to edit the entry.`,
       );
   };
   const [one] = await mutate(context, ({ db }, author) => applyEdits(db, edits, { author, reason }, refuseWaiting));

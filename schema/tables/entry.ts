@@ -16,38 +16,58 @@ import { byId, itself } from '../core/loaders.js';
 import { StationType } from '../core/refs.js';
 import { EvidenceType } from './evidence.js';
 
-export const ReviewStatusType = describedEnum('ReviewStatus', 'Only ACCEPTED entries act on a result.', {
-  PROPOSED: 'Awaits review.',
-  ACCEPTED: 'In force.',
-  REJECTED: 'Reviewed, and found wrong. The detector does not propose it again.',
-});
+export const ReviewStatusType = describedEnum(
+  'ReviewStatus',
+  'The review status of a jump or an outlier period. Only ACCEPTED entries affect results.',
+  {
+    PROPOSED: 'The entry awaits review, and does not affect results.',
+    ACCEPTED: 'The entry is in force, and affects results.',
+    REJECTED:
+      'The entry was reviewed and found wrong. It does not affect results, and the detector does not propose it again.',
+  },
+);
 
-const EditAction = describedEnum('EditAction', 'What a version did to its entry.', {
-  ADDED: 'Added, imported, copied or proposed it.',
-  CHANGED: 'Changed its fields.',
-  REVIEWED: 'Changed its status alone.',
-  REMOVED: 'Took it out of the table.',
-  RESTORED: 'Brought it back.',
+const EditAction = describedEnum('EditAction', 'What an edit did to a jump or an outlier period.', {
+  ADDED: 'The entry was added, imported, copied or proposed.',
+  CHANGED: 'Fields of the entry were changed.',
+  REVIEWED: "Only the entry's review status was changed.",
+  REMOVED: 'The entry was removed from its table.',
+  RESTORED: 'The removed entry was restored to its table.',
 });
 
 const FieldChangeType = builder.objectRef<FieldChange>('FieldChange').implement({
   description: 'One field of an entry, before and after an edit.',
   fields: (t) => ({
-    field: t.exposeString('field', { description: 'Its name in the API.' }),
-    before: t.exposeString('before', { nullable: true, description: 'Null if it was empty, or the entry is new.' }),
-    after: t.exposeString('after', { nullable: true, description: 'Null if it is empty.' }),
+    field: t.exposeString('field', { description: 'The name of the changed field, as the API spells it.' }),
+    before: t.exposeString('before', {
+      nullable: true,
+      description: "The field's value before the edit, as text. Null if the field was empty, or the entry is new.",
+    }),
+    after: t.exposeString('after', {
+      nullable: true,
+      description: "The field's value after the edit, as text. Null if the field is now empty.",
+    }),
   }),
 });
 
 export const EditType = builder.objectRef<Deed>('Edit').implement({
-  description: 'One version of an entry: who did what, when and why.',
+  description: 'One edit in the history of a jump or an outlier period: who changed what, when and why.',
   fields: (t) => ({
-    version: t.exposeInt('version', { description: 'The one that it made.' }),
-    author: t.exposeString('author', { description: 'Who.' }),
-    recordedAt: t.expose('recordedAt', { type: 'Epoch', description: 'When.' }),
-    action: t.expose('action', { type: EditAction, description: 'What.' }),
-    changes: t.expose('changes', { type: [FieldChangeType], description: 'The fields that it set.' }),
-    reason: t.exposeString('reason', { nullable: true, description: 'Why.' }),
+    version: t.exposeInt('version', { description: 'The version of the entry that this edit made.' }),
+    author: t.exposeString('author', {
+      description:
+        'Who made the edit: the name of a token, the command line, or the file that the command line imported.',
+    }),
+    recordedAt: t.expose('recordedAt', { type: 'Epoch', description: 'The time at which the edit was made.' }),
+    action: t.expose('action', { type: EditAction, description: 'What the edit did to the entry.' }),
+    changes: t.expose('changes', {
+      type: [FieldChangeType],
+      description: 'The fields that the edit set, each with its old and new value.',
+    }),
+    reason: t.exposeString('reason', {
+      nullable: true,
+      description: 'The reason that was given for the edit. Null if none was given.',
+    }),
   }),
 });
 
@@ -76,60 +96,73 @@ export const TableEntryType = builder.interfaceRef<Owned>('TableEntry').implemen
   description: 'One version of a jump or an outlier period, whether or not its station is in the archive.',
   resolveType: typeNameOf,
   fields: (t) => ({
-    id: t.id({ description: 'The same in every version.', resolve: ({ entry }) => entry.id }),
+    id: t.id({
+      description: "The entry's id, which is the same in all its versions.",
+      resolve: ({ entry }) => entry.id,
+    }),
     version: t.int({
-      description: 'From 1. Each edit adds one, and must name the one that it replaces.',
+      description:
+        'The number of this version, counted from 1. Each edit adds a version, and must name the version that it replaces.',
       resolve: ({ entry }) => entry.version,
     }),
     table: t.string({
       nullable: true,
-      description: "Its table's name. Null in a dry run for a table that is not there yet.",
+      description: "The name of the entry's curation table. Null in a dry run for a table that does not exist yet.",
       resolve: ({ entry }, _, context) => tableName(context, entry.tableId),
     }),
-    code: t.string({ description: "Its station's code.", resolve: ({ entry }) => entry.code }),
+    code: t.string({
+      description: "The four-character code of the entry's station.",
+      resolve: ({ entry }) => entry.code,
+    }),
     station: t.field({
       type: StationType,
       nullable: true,
-      description: 'Null while the archive has no such station, or has several that it may mean.',
+      description:
+        'The station that the entry belongs to. Null while the archive has no such station, or has several that the entry may mean.',
       resolve: ({ stations }) => stations[0],
     }),
     status: t.field({
       type: ReviewStatusType,
-      description: 'Whether it acts on results.',
+      description: "The entry's review status. Only an ACCEPTED entry affects results.",
       resolve: ({ entry }) => entry.status,
     }),
-    note: t.string({ nullable: true, description: 'Free text.', resolve: ({ entry }) => entry.note }),
+    note: t.string({
+      nullable: true,
+      description: 'A free-text note on the entry. Null if it has none.',
+      resolve: ({ entry }) => entry.note,
+    }),
     evidence: t.field({
       type: EvidenceType,
       nullable: true,
-      description: 'What the detector saw when it proposed it.',
+      description: 'Why the detector proposed the entry. Null if the entry did not come from the detector.',
       resolve: ({ entry }) => entry.evidence,
     }),
     summary: t.string({
-      description: 'The entry on one line.',
+      description: 'The entry described in one line of text.',
       resolve: ({ entry }, _, context) => summaryOf(context, entry),
     }),
     author: t.string({
-      description: 'Who made this version: the name of a token, the command line, or the file that it imported.',
+      description:
+        'Who made this version: the name of a token, the command line, or the file that the command line imported.',
       resolve: ({ entry }) => entry.author,
     }),
     reason: t.string({
       nullable: true,
-      description: 'Why this version was made.',
+      description: 'The reason that was given for this version. Null if none was given.',
       resolve: ({ entry }) => entry.reason,
     }),
     removed: t.boolean({
-      description: 'True in the version that records its removal.',
+      description: "True if this version records the entry's removal from its table.",
       resolve: ({ entry }) => entry.removed,
     }),
     recordedAt: t.field({
       type: 'Epoch',
-      description: 'When this version was made. `asOf` sees it from then on.',
+      description: 'The time at which this version was made. A query whose `asOf` is this time or later sees it.',
       resolve: ({ entry }) => entry.recordedAt,
     }),
     history: t.field({
       type: [EditType],
-      description: 'Every version up to now, oldest first.',
+      description: 'Every edit of the entry up to now, oldest first, including any that came after this version.',
       resolve: ({ entry }, _, context) => historyOfEntry(context, entry.id),
     }),
   }),
@@ -141,9 +174,12 @@ export const STATE_ARGS = builder.args((t) => ({
   status: t.field({
     type: [ReviewStatusType],
     defaultValue: ACCEPTED_ONLY,
-    description: 'The entries with any of these.',
+    description: 'Only the entries that have one of these review statuses.',
   }),
-  asOf: t.field({ type: 'Epoch', description: 'The table as it stood then.' }),
+  asOf: t.field({
+    type: 'Epoch',
+    description: 'Use the curation table as it stood at this time. By default, as it is now.',
+  }),
 }));
 
 export const LIST_ARGS = {
@@ -169,7 +205,7 @@ export function toListRequest({ table, status, asOf }: ListArgs): ListRequest {
   return { table: DEFAULT_TABLE, status: ACCEPTED_ONLY, ...given({ table, status, asOf }) };
 }
 
-/** The resolver of a station's list. */
+/** Makes the resolver of `Station.jumps` or `Station.outlierPeriods`. */
 export function entriesOf<Type extends EntryType>(
   type: Type,
 ): (station: Station, args: ListArgs, context: Context) => Promise<Owned<EntryOf<Type>>[]> {

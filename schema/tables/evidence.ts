@@ -5,66 +5,82 @@ import { networkById } from '../core/loaders.js';
 import { NetworkType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 
-const DetectionTest = describedEnum('DetectionTest', 'What found an entry.', {
-  STEP: 'The likelihood ratio for a step, in the three components, under white plus power-law noise.',
-  VELOCITY: 'The same for a change of velocity.',
-  SEVEN_WEEKS: 'The check of each point against the median of seven successive weeks.',
-  EXCURSION: 'Two steps within 13 weeks that cancel.',
-});
+const DetectionTest = describedEnum(
+  'DetectionTest',
+  'The statistical test with which the detector found a jump or an outlier period.',
+  {
+    STEP: 'The likelihood-ratio test for a step in the three components, under white plus power-law noise.',
+    VELOCITY:
+      'The likelihood-ratio test for a change of velocity in the three components, under white plus power-law noise.',
+    SEVEN_WEEKS: 'The comparison of each point with the median of seven successive weeks.',
+    EXCURSION: 'Two steps within 13 weeks that cancel each other. They are proposed as one outlier period.',
+  },
+);
 
 export const EvidenceType = builder.objectRef<NonNullable<Entry['evidence']>>('Evidence').implement({
-  description: 'Why the detector proposed an entry. Later edits leave it as it is.',
+  description:
+    'Why the detector proposed a jump or an outlier period. Later edits of the entry do not change its evidence.',
   fields: (t) => ({
-    summary: t.string({ description: 'All of it in words.', resolve: describeEvidence }),
-    test: t.expose('test', { type: DetectionTest, description: 'What found it.' }),
+    summary: t.string({ description: 'The whole evidence in words.', resolve: describeEvidence }),
+    test: t.expose('test', { type: DetectionTest, description: 'The test that found the jump or outlier period.' }),
     network: t.field({
       type: NetworkType,
-      description: 'In whose series.',
+      description: 'The network in whose station history the entry was found.',
       resolve: ({ networkId }, _, context) => networkById(context, networkId),
     }),
     sizeEnuMm: t.field({
       type: EnuType,
-      description: "The step, or how far a period's worst point lies off.",
+      description:
+        "The size of the step, or the offset of an outlier period's worst point, in east, north and up, in mm.",
       resolve: ({ size }) => toMm(size.enu),
     }),
-    sigmaEnuMm: t.field({ type: EnuType, description: 'Of the size.', resolve: ({ size }) => toMm(size.sigmaEnu) }),
+    sigmaEnuMm: t.field({
+      type: EnuType,
+      description: 'The standard deviations of `sizeEnuMm`, in mm.',
+      resolve: ({ size }) => toMm(size.sigmaEnu),
+    }),
     velocityChangeEnuMmPerYr: t.field({
       type: EnuType,
       nullable: true,
-      description: 'For a VELOCITY jump.',
+      description:
+        'The change of velocity in east, north and up, in mm per year. Null unless a VELOCITY jump was proposed.',
       resolve: ({ velocityChange }) => velocityChange && toMm(velocityChange.enu),
     }),
     velocityChangeSigmaEnuMmPerYr: t.field({
       type: EnuType,
       nullable: true,
-      description: 'Of that change.',
+      description:
+        'The standard deviations of `velocityChangeEnuMmPerYr`, in mm per year. Null unless a VELOCITY jump was proposed.',
       resolve: ({ velocityChange }) => velocityChange && toMm(velocityChange.sigmaEnu),
     }),
     significance: t.exposeFloat('significance', {
-      description: 'In sigmas: the root of a chi-square with three degrees of freedom.',
+      description:
+        'The significance of the finding, in sigmas. It is the square root of a chi-square statistic with three degrees of freedom.',
     }),
     threshold: t.exposeFloat('threshold', {
-      description: 'What the significance had to pass. It is lower at an event.',
+      description:
+        'The value, in sigmas, that `significance` had to exceed. It is lower at a known equipment change or earthquake.',
     }),
     from: t.field({
       type: 'Epoch',
-      description: "The last point before a jump, or a period's first.",
+      description: 'The epoch of the last point before a jump, or of the first point of an outlier period.',
       resolve: ({ between }) => between[0],
     }),
     to: t.field({
       type: 'Epoch',
-      description: "The first point after a jump, or a period's last.",
+      description: 'The epoch of the first point after a jump, or of the last point of an outlier period.',
       resolve: ({ between }) => between[1],
     }),
     events: t.exposeStringList('events', {
       description:
-        'The equipment changes and earthquakes between the points on either side of a jump, the likeliest cause first.',
+        'Descriptions of the equipment changes and earthquakes between the points on either side of a jump, the likeliest cause first. Empty for an outlier period.',
     }),
     hasPostSeismic: t.exposeBoolean('hasRelaxation', {
-      description: 'Motion like that after an earthquake follows the jump.',
+      description: 'True if the jump is followed by motion that looks like post-seismic deformation.',
     }),
     isAtEnd: t.exposeBoolean('isAtEnd', {
-      description: 'The series ends with the period, so it may be the start of a jump.',
+      description:
+        'True if the station history ends with this outlier period, so that the period may turn out to be the start of a jump.',
     }),
   }),
 });

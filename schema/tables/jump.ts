@@ -9,48 +9,53 @@ import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } fr
 
 export const JumpKindType = describedEnum(
   'JumpKind',
-  'POSITION starts a new position. VELOCITY starts a new position and a new velocity.',
+  'What is discontinuous at a jump: the position alone, or the velocity too.',
   {
-    POSITION: 'Starts a new position.',
-    VELOCITY: 'Starts a new position and a new velocity.',
+    POSITION: 'The position is discontinuous, and the velocity stays the same.',
+    VELOCITY: 'Both the position and the velocity are discontinuous.',
   },
 );
 
 export const JumpCause = describedEnum(
   'JumpCause',
-  'Why a station jumped. Only EARTHQUAKE changes a result: post-seismic motion is estimated, or warned of, after it.',
+  'Why a station jumped. Only EARTHQUAKE changes a result: after such a jump, post-seismic motion is estimated or a warning is given.',
   {
-    ANTENNA: 'A change of antenna or radome.',
-    RECEIVER: 'A change of receiver or firmware.',
-    EARTHQUAKE: 'A co-seismic offset.',
-    PROCESSING: 'A change in the analysis.',
-    OTHER: 'Known, and none of these.',
-    UNKNOWN: 'Not known.',
+    ANTENNA: 'The antenna or the radome was changed.',
+    RECEIVER: 'The receiver or its firmware was changed.',
+    EARTHQUAKE: 'An earthquake displaced the station.',
+    PROCESSING: 'The analysis of the data was changed.',
+    OTHER: 'The cause is known, but has no value of its own in this list.',
+    UNKNOWN: 'The cause is not known.',
   },
 );
 
 export const JumpEntryType = builder.interfaceRef<Owned<JumpRow>>('JumpEntry').implement({
-  description: 'A jump, whether or not its station is in the archive.',
+  description: 'A jump in a curation table, whether or not its station is in the archive.',
   interfaces: [TableEntryType],
   resolveType: typeNameOf,
   fields: (t) => ({
     epoch: t.field({
       type: 'Epoch',
-      description: 'A position whose mean epoch is this or later comes after the jump.',
+      description: 'The epoch of the jump. A position whose mean data epoch is this or later counts as after the jump.',
       resolve: ({ entry }) => entry.epoch,
     }),
-    kind: t.field({ type: JumpKindType, description: 'What starts anew.', resolve: ({ entry }) => entry.kind }),
-    cause: t.field({ type: JumpCause, description: 'Why it happened.', resolve: ({ entry }) => entry.cause }),
+    kind: t.field({
+      type: JumpKindType,
+      description: 'Whether the position alone is discontinuous, or the velocity too.',
+      resolve: ({ entry }) => entry.kind,
+    }),
+    cause: t.field({ type: JumpCause, description: 'The cause of the jump.', resolve: ({ entry }) => entry.cause }),
     earthquakeId: t.string({
       nullable: true,
-      description: "The catalogue's id of the earthquake that applyEarthquakes made it for.",
+      description:
+        "The catalogue's id of the earthquake for which `applyEarthquakes` made this jump. Null for any other jump.",
       resolve: ({ entry }) => entry.earthquakeId ?? null,
     }),
   }),
 });
 
 const JumpType = builder.objectRef<Owned<JumpRow>>('Jump').implement({
-  description: "A break in a station's trajectory.",
+  description: 'A discontinuity in the position or velocity of a station that is in the archive.',
   interfaces: [TableEntryType, JumpEntryType],
   fields: (t) => ({
     station: t.field({
@@ -62,33 +67,54 @@ const JumpType = builder.objectRef<Owned<JumpRow>>('Jump').implement({
 });
 
 builder.objectRef<Owned<JumpRow>>('WaitingJump').implement({
-  description: 'An imported jump that has no station yet. It takes effect when one arrives.',
+  description:
+    'An imported jump that cannot be tied to one station of the archive yet. It takes effect when its station arrives.',
   interfaces: [TableEntryType, JumpEntryType],
 });
 
 const DEFAULTS = { kind: 'POSITION', cause: 'UNKNOWN', table: DEFAULT_TABLE } as const;
 
 export const AddJumpInput = builder.inputType('AddJumpInput', {
-  description: 'A new jump.',
+  description: 'A jump to add to a curation table.',
   fields: (t) => ({
-    station: t.string({ required: true, description: 'As for `station`.' }),
-    epoch: t.field({ type: 'Epoch', required: true, description: 'When it happened.' }),
-    kind: t.field({ type: JumpKindType, defaultValue: DEFAULTS.kind, description: 'What starts anew.' }),
-    cause: t.field({ type: JumpCause, defaultValue: DEFAULTS.cause, description: 'Why it happened.' }),
-    status: t.field({ type: ReviewStatusType, defaultValue: 'ACCEPTED', description: 'Whether it acts on results.' }),
-    note: t.string({ description: 'Free text.' }),
-    table: t.string({ defaultValue: DEFAULTS.table, description: 'A new name starts a new table.' }),
+    station: t.string({
+      required: true,
+      description: 'The station that jumped, by its code, nine-character name, DOMES number or id.',
+    }),
+    epoch: t.field({ type: 'Epoch', required: true, description: 'The epoch of the jump.' }),
+    kind: t.field({
+      type: JumpKindType,
+      defaultValue: DEFAULTS.kind,
+      description: 'Whether the position alone is discontinuous, or the velocity too.',
+    }),
+    cause: t.field({ type: JumpCause, defaultValue: DEFAULTS.cause, description: 'The cause of the jump.' }),
+    status: t.field({
+      type: ReviewStatusType,
+      defaultValue: 'ACCEPTED',
+      description: "The jump's review status. Only an ACCEPTED jump affects results.",
+    }),
+    note: t.string({ description: 'A free-text note on the jump.' }),
+    table: t.string({
+      defaultValue: DEFAULTS.table,
+      description: 'The name of the curation table to add the jump to. A new name creates a table.',
+    }),
   }),
 });
 
 export const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
-  description: 'What is left out stays as it is.',
+  description: 'Changes to a jump. A field that is left out keeps its value.',
   fields: (t) => ({
-    epoch: t.field({ type: 'Epoch', description: 'When it happened.' }),
-    kind: t.field({ type: JumpKindType, description: 'What starts anew.' }),
-    cause: t.field({ type: JumpCause, description: 'Why it happened.' }),
-    status: t.field({ type: ReviewStatusType, description: 'Whether it acts on results.' }),
-    note: t.string({ description: 'Null clears it.' }),
+    epoch: t.field({ type: 'Epoch', description: "The jump's new epoch." }),
+    kind: t.field({
+      type: JumpKindType,
+      description: "The jump's new kind: whether the position alone is discontinuous, or the velocity too.",
+    }),
+    cause: t.field({ type: JumpCause, description: "The jump's new cause." }),
+    status: t.field({
+      type: ReviewStatusType,
+      description: "The jump's new review status. Only an ACCEPTED jump affects results.",
+    }),
+    note: t.string({ description: "The jump's new free-text note. Null clears the note." }),
   }),
 });
 
@@ -103,7 +129,7 @@ export function jumpChange(input: typeof UpdateJumpInput.$inferInput): Revision[
 builder.objectField(StationType, 'jumps', (t) =>
   t.field({
     type: [JumpType],
-    description: 'Its jumps in a table, oldest first.',
+    description: "The station's jumps in a curation table, oldest first.",
     args: LIST_ARGS,
     resolve: entriesOf('jump'),
   }),
@@ -112,25 +138,32 @@ builder.objectField(StationType, 'jumps', (t) =>
 builder.mutationFields((t) => ({
   addJump: t.field({
     type: JumpType,
-    description: 'Fails with the code CONFLICT when the station already has an accepted jump within two seconds.',
-    args: { input: t.arg({ type: AddJumpInput, required: true, description: 'The jump.' }), ...REASON_ARG },
+    description:
+      'Adds a jump to a curation table, and returns it. Fails with the code CONFLICT if the station already has an accepted jump within two seconds of the epoch.',
+    args: { input: t.arg({ type: AddJumpInput, required: true, description: 'The jump to add.' }), ...REASON_ARG },
     resolve: (_, { input, reason }, context) => editOne<'jump'>(context, { additions: [jumpAddition(input)] }, reason),
   }),
   updateJump: t.field({
     type: JumpType,
-    description: 'Fails with the code CONFLICT when `version` is no longer the current one.',
-    args: { ...VERSION_ARGS, input: t.arg({ type: UpdateJumpInput, required: true, description: 'The changes.' }) },
+    description:
+      'Changes a jump, and returns its new version. Fails with the code CONFLICT if `version` is no longer the current version.',
+    args: {
+      ...VERSION_ARGS,
+      input: t.arg({ type: UpdateJumpInput, required: true, description: 'The changes to make to the jump.' }),
+    },
     resolve: (_, args, context) => reviseOne(context, 'jump', args, jumpChange(args.input)),
   }),
   removeJump: t.field({
     type: JumpType,
-    description: 'Returns the version that records the removal. `asOf` still sees the earlier ones.',
+    description:
+      'Removes a jump from its table, and returns the version that records the removal. Queries with an earlier `asOf` still see the jump.',
     args: VERSION_ARGS,
     resolve: (_, args, context) => reviseOne(context, 'jump', args, { removed: true }),
   }),
   restoreJump: t.field({
     type: JumpType,
-    description: 'Brings a removed one back, as it was. `version` is that of the removal.',
+    description:
+      'Restores a removed jump as it was, and returns its new version. Give the version that records the removal as `version`.',
     args: VERSION_ARGS,
     resolve: (_, args, context) => reviseOne(context, 'jump', args, { removed: false }),
   }),

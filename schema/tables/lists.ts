@@ -18,28 +18,44 @@ import { JumpCause, JumpEntryType, JumpKindType } from './jump.js';
 import { OutlierPeriodEntryType } from './outlier-period.js';
 
 const EntryFilterInput = builder.inputType('EntryFilter', {
-  description: 'An entry must pass every part that is given.',
+  description:
+    'Conditions on the entries of a curation table. An entry is selected if it meets every condition that is given.',
   fields: (t) => ({
     stations: t.stringList({
-      description: 'As for `station`. A code also finds the entries that wait for their station.',
+      description:
+        'Only the entries of these stations, each by its code, nine-character name, DOMES number or id. A code also finds the entries whose station is not in the archive yet.',
     }),
-    network: t.string({ description: 'The entries of its stations, less the outlier periods of other networks.' }),
+    network: t.string({
+      description:
+        'Only the entries of the stations of the network with this name. Outlier periods that apply only to another network are left out.',
+    }),
     from: t.field({
       type: 'Epoch',
-      description: 'The earliest epoch, included. A period counts if any of it is in the range.',
+      description: 'Only jumps at this epoch or later, and outlier periods that end then or later.',
     }),
-    to: t.field({ type: 'Epoch', description: 'The latest epoch, included.' }),
-    causes: t.field({ type: [JumpCause], description: 'Only jumps, with any of these. `outlierPeriods` ignores it.' }),
+    to: t.field({
+      type: 'Epoch',
+      description: 'Only jumps at this epoch or earlier, and outlier periods that start then or earlier.',
+    }),
+    causes: t.field({
+      type: [JumpCause],
+      description:
+        'Only jumps with one of these causes, and no outlier periods. The `outlierPeriods` lists ignore this condition.',
+    }),
     kinds: t.field({
       type: [JumpKindType],
-      description: 'Only jumps, with any of these. `outlierPeriods` ignores it.',
+      description:
+        'Only jumps of one of these kinds, and no outlier periods. The `outlierPeriods` lists ignore this condition.',
     }),
-    removed: t.boolean({ description: 'The removed entries instead, to be restored.' }),
+    removed: t.boolean({
+      description:
+        'If true, the removed entries are selected instead of those in the table, for example to restore them.',
+    }),
   }),
 });
 
 export const FILTER_ARG = builder.args((t) => ({
-  filter: t.field({ type: EntryFilterInput, description: 'By default, all entries.' }),
+  filter: t.field({ type: EntryFilterInput, description: 'Which entries to select. By default, all.' }),
 }));
 
 export function toFilter(
@@ -97,10 +113,15 @@ builder.queryFields((t) => ({
   entry: t.field({
     type: TableEntryType,
     nullable: true,
-    description: 'A jump or an outlier period of any table, even a removed one. Null if unknown.',
+    description:
+      'One jump or outlier period of any curation table by its id, even if it has been removed. Null if the id is unknown.',
     args: {
-      id: t.arg.id({ required: true, description: "The entry's id." }),
-      asOf: t.arg({ type: 'Epoch', description: 'Its version of that time.' }),
+      id: t.arg.id({ required: true, description: 'The id of the jump or outlier period.' }),
+      asOf: t.arg({
+        type: 'Epoch',
+        description:
+          'Return the version that was current at this time, or null if the entry did not exist yet. By default, the latest version.',
+      }),
     },
     resolve: (_, { id, asOf }, { workspace }) => findEntry(workspace.db, id, asOf ?? undefined),
   }),

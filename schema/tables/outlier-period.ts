@@ -9,16 +9,24 @@ import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-
 import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } from './entry.js';
 
 export const OutlierPeriodEntryType = builder.interfaceRef<Owned<PeriodRow>>('OutlierPeriodEntry').implement({
-  description: 'An outlier period, whether or not its station is in the archive.',
+  description: 'An outlier period in a curation table, whether or not its station is in the archive.',
   interfaces: [TableEntryType],
   resolveType: typeNameOf,
   fields: (t) => ({
-    from: t.field({ type: 'Epoch', description: 'The start, included.', resolve: ({ entry }) => entry.fromEpoch }),
-    to: t.field({ type: 'Epoch', description: 'The end, included.', resolve: ({ entry }) => entry.toEpoch }),
+    from: t.field({
+      type: 'Epoch',
+      description: 'The start of the period. A point at exactly this epoch is inside the period.',
+      resolve: ({ entry }) => entry.fromEpoch,
+    }),
+    to: t.field({
+      type: 'Epoch',
+      description: 'The end of the period. A point at exactly this epoch is inside the period.',
+      resolve: ({ entry }) => entry.toEpoch,
+    }),
     network: t.field({
       type: NetworkType,
       nullable: true,
-      description: 'Null for every network.',
+      description: 'The one network in which the period applies. Null if it applies in every network.',
       resolve: ({ entry: { networkId } }, _, context) => (networkId === null ? null : networkById(context, networkId)),
     }),
   }),
@@ -26,48 +34,76 @@ export const OutlierPeriodEntryType = builder.interfaceRef<Owned<PeriodRow>>('Ou
 
 const OutlierPeriodType = builder.objectRef<Owned<PeriodRow>>('OutlierPeriod').implement({
   description:
-    'Covers the points with from <= epoch <= to. They are flagged in series, and left out of velocities and reference sets.',
+    "A time in which a station's positions are bad. It covers the points with from <= epoch <= to. They are flagged in station histories and left out of velocities, and the station is not used as a reference station then.",
   interfaces: [TableEntryType, OutlierPeriodEntryType],
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'The station whose points are bad.',
+      description: 'The station whose positions are bad during this period.',
       resolve: ({ stations }) => stations[0],
     }),
   }),
 });
 
 builder.objectRef<Owned<PeriodRow>>('WaitingOutlierPeriod').implement({
-  description: 'An imported outlier period that has no station yet. It takes effect when one arrives.',
+  description:
+    'An imported outlier period that cannot be tied to one station of the archive yet. It takes effect when its station arrives.',
   interfaces: [TableEntryType, OutlierPeriodEntryType],
 });
 
 export const AddOutlierPeriodInput = builder.inputType('AddOutlierPeriodInput', {
-  description: 'A new outlier period.',
+  description: 'An outlier period to add to a curation table.',
   fields: (t) => ({
-    station: t.string({ required: true, description: 'As for `station`.' }),
-    from: t.field({ type: 'Epoch', required: true, description: 'The start, included.' }),
+    station: t.string({
+      required: true,
+      description: 'The station whose positions are bad, by its code, nine-character name, DOMES number or id.',
+    }),
+    from: t.field({
+      type: 'Epoch',
+      required: true,
+      description: 'The start of the period. A point at exactly this epoch is inside the period.',
+    }),
     to: t.field({
       type: 'Epoch',
       required: true,
       description:
-        'The end, included. A date alone means its midnight, which is before the noon at which most points lie.',
+        "The end of the period. A point at exactly this epoch is inside the period. A date alone means the midnight at its start, so it excludes that day's point, which usually lies at noon.",
     }),
-    network: t.string({ description: 'By default, every network.' }),
-    status: t.field({ type: ReviewStatusType, defaultValue: 'ACCEPTED', description: 'Whether it acts on results.' }),
-    note: t.string({ description: 'Free text.' }),
-    table: t.string({ defaultValue: DEFAULT_TABLE, description: 'A new name starts a new table.' }),
+    network: t.string({
+      description: 'The name of the one network in which the period applies. By default, it applies in every network.',
+    }),
+    status: t.field({
+      type: ReviewStatusType,
+      defaultValue: 'ACCEPTED',
+      description: "The period's review status. Only an ACCEPTED period affects results.",
+    }),
+    note: t.string({ description: 'A free-text note on the period.' }),
+    table: t.string({
+      defaultValue: DEFAULT_TABLE,
+      description: 'The name of the curation table to add the period to. A new name creates a table.',
+    }),
   }),
 });
 
 export const UpdateOutlierPeriodInput = builder.inputType('UpdateOutlierPeriodInput', {
-  description: 'What is left out stays as it is.',
+  description: 'Changes to an outlier period. A field that is left out keeps its value.',
   fields: (t) => ({
-    from: t.field({ type: 'Epoch', description: 'The start, included.' }),
-    to: t.field({ type: 'Epoch', description: 'The end, included.' }),
-    status: t.field({ type: ReviewStatusType, description: 'Whether it acts on results.' }),
-    network: t.string({ description: 'Null for every network.' }),
-    note: t.string({ description: 'Null clears it.' }),
+    from: t.field({
+      type: 'Epoch',
+      description: "The period's new start. A point at exactly this epoch is inside the period.",
+    }),
+    to: t.field({
+      type: 'Epoch',
+      description: "The period's new end. A point at exactly this epoch is inside the period.",
+    }),
+    status: t.field({
+      type: ReviewStatusType,
+      description: "The period's new review status. Only an ACCEPTED period affects results.",
+    }),
+    network: t.string({
+      description: 'The name of the one network in which the period is to apply. Null makes it apply in every network.',
+    }),
+    note: t.string({ description: "The period's new free-text note. Null clears the note." }),
   }),
 });
 
@@ -95,7 +131,7 @@ export function periodChange({
 builder.objectField(StationType, 'outlierPeriods', (t) =>
   t.field({
     type: [OutlierPeriodType],
-    description: 'Its outlier periods in a table, oldest first.',
+    description: "The station's outlier periods in a curation table, oldest first.",
     args: LIST_ARGS,
     resolve: entriesOf('outlierPeriod'),
   }),
@@ -104,29 +140,40 @@ builder.objectField(StationType, 'outlierPeriods', (t) =>
 builder.mutationFields((t) => ({
   addOutlierPeriod: t.field({
     type: OutlierPeriodType,
-    description: "Marks a station's points as bad. The points themselves stay.",
-    args: { input: t.arg({ type: AddOutlierPeriodInput, required: true, description: 'The period.' }), ...REASON_ARG },
+    description:
+      "Adds an outlier period to a curation table, and returns it. The station's positions are marked as bad, but stay in the archive.",
+    args: {
+      input: t.arg({ type: AddOutlierPeriodInput, required: true, description: 'The outlier period to add.' }),
+      ...REASON_ARG,
+    },
     resolve: (_, { input, reason }, context) =>
       editOne<'outlierPeriod'>(context, { additions: [periodAddition(input)] }, reason),
   }),
   updateOutlierPeriod: t.field({
     type: OutlierPeriodType,
-    description: 'Fails with the code CONFLICT when `version` is no longer the current one.',
+    description:
+      'Changes an outlier period, and returns its new version. Fails with the code CONFLICT if `version` is no longer the current version.',
     args: {
       ...VERSION_ARGS,
-      input: t.arg({ type: UpdateOutlierPeriodInput, required: true, description: 'The changes.' }),
+      input: t.arg({
+        type: UpdateOutlierPeriodInput,
+        required: true,
+        description: 'The changes to make to the outlier period.',
+      }),
     },
     resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, periodChange(args.input)),
   }),
   removeOutlierPeriod: t.field({
     type: OutlierPeriodType,
-    description: 'Returns the version that records the removal. `asOf` still sees the earlier ones.',
+    description:
+      'Removes an outlier period from its table, and returns the version that records the removal. Queries with an earlier `asOf` still see the period.',
     args: VERSION_ARGS,
     resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, { removed: true }),
   }),
   restoreOutlierPeriod: t.field({
     type: OutlierPeriodType,
-    description: 'Brings a removed one back, as it was. `version` is that of the removal.',
+    description:
+      'Restores a removed outlier period as it was, and returns its new version. Give the version that records the removal as `version`.',
     args: VERSION_ARGS,
     resolve: (_, args, context) => reviseOne(context, 'outlierPeriod', args, { removed: false }),
   }),

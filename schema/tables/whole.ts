@@ -33,7 +33,7 @@ const entryCountOf = defineLoader<number, number, EntryCountQuery>(
 );
 
 const CurationTableType = builder.objectRef<CurationTable>('CurationTable').implement({
-  description: 'A named table of jumps and outlier periods.',
+  description: 'A curation table: a named set of jumps and outlier periods, which are its entries.',
   fields: (t) => ({
     name: t.exposeString('name', { description: "The table's name. Arguments accept it in any letter case." }),
     jumpCount: t.int({
@@ -63,30 +63,44 @@ const CurationTableType = builder.objectRef<CurationTable>('CurationTable').impl
 });
 
 const PairType = builder.objectRef<Pair>('EntryPair').implement({
-  description: 'Two entries that stand for one event, and differ in time, kind, network or status.',
+  description:
+    'Two entries of the compared tables that stand for the same event, but differ in time, kind, network or status.',
   fields: (t) => ({
-    here: t.expose('here', { type: TableEntryType, description: 'In `table`.' }),
-    there: t.expose('there', { type: TableEntryType, description: 'In `other`.' }),
+    here: t.expose('here', {
+      type: TableEntryType,
+      description: 'The entry in the first table, which the argument `table` names.',
+    }),
+    there: t.expose('there', {
+      type: TableEntryType,
+      description: 'The entry in the second table, which the argument `other` names.',
+    }),
     daysApart: t.float({
-      description: 'The epoch or start there, less that here.',
+      description:
+        'The epoch of `there` minus the epoch of `here`, in days. The epoch of an outlier period is its start.',
       resolve: ({ here, there }) => (startOf(there.entry) - startOf(here.entry)) / DAY,
     }),
   }),
 });
 
 const ComparisonType = builder.objectRef<Comparison>('TableComparison').implement({
-  description: 'How two tables differ. Each list is by code, and then oldest first. Causes and notes do not count.',
+  description:
+    'How two curation tables differ. Each list is ordered by station code and then oldest first. Differences in causes and notes are ignored.',
   fields: (t) => ({
     onlyHere: t.expose('onlyHere', {
       type: [TableEntryType],
-      description: 'With none in `other` within the tolerance.',
+      description: 'The entries of `table` that have no counterpart in `other` within the tolerance.',
     }),
     onlyThere: t.expose('onlyThere', {
       type: [TableEntryType],
-      description: 'With none in `table` within the tolerance.',
+      description: 'The entries of `other` that have no counterpart in `table` within the tolerance.',
     }),
-    differing: t.expose('differing', { type: [PairType], description: 'Within the tolerance, and not the same.' }),
-    sameCount: t.exposeInt('sameCount', { description: 'The pairs that agree, to two seconds.' }),
+    differing: t.expose('differing', {
+      type: [PairType],
+      description: 'The pairs of entries that lie within the tolerance of each other but are not the same.',
+    }),
+    sameCount: t.exposeInt('sameCount', {
+      description: 'The number of pairs of entries that are the same. Their times may differ by up to two seconds.',
+    }),
   }),
 });
 
@@ -124,23 +138,27 @@ builder.queryFields((t) => ({
   }),
   tables: t.field({
     type: [CurationTableType],
-    description: 'Every table, by name.',
+    description: 'Every curation table, ordered by name.',
     resolve: (_, __, { workspace }) => listTables(workspace.db),
   }),
   compareTables: t.field({
     type: ComparisonType,
-    description: "Pairs each station's entries in two tables, the nearest first.",
+    description:
+      "Compares two curation tables. Each station's entries in one table are paired with its entries in the other, the nearest in time first.",
     args: {
       ...LIST_ARGS,
       ...FILTER_ARG,
       other: t.arg.string({
         required: true,
-        description: "The other table's name. It can be the same, at another time.",
+        description: 'The name of the table to compare with. It can be the same table, at the time `otherAsOf`.',
       }),
-      otherAsOf: t.arg({ type: 'Epoch', description: 'The other table as it stood then.' }),
+      otherAsOf: t.arg({
+        type: 'Epoch',
+        description: 'Use the other table as it stood at this time. By default, as it is now.',
+      }),
       toleranceDays: t.arg.float({
         defaultValue: DEFAULT_TOLERANCE_DAYS,
-        description: 'Entries further apart are not one event.',
+        description: 'The largest gap in time, in days, between two entries that stand for the same event.',
       }),
     },
     resolve: (_, { other, otherAsOf, toleranceDays, ...args }, { workspace }) =>
@@ -156,18 +174,18 @@ builder.queryFields((t) => ({
 builder.mutationFields((t) => ({
   createTable: t.field({
     type: CurationTableType,
-    description: 'Starts an empty table. Fails with the code CONFLICT if the name is taken.',
-    args: { name: t.arg.string({ required: true, description: 'Its name.' }) },
+    description: 'Creates an empty curation table, and returns it. Fails with the code CONFLICT if the name is taken.',
+    args: { name: t.arg.string({ required: true, description: "The new table's name." }) },
     resolve: (_, { name }, context) => mutate(context, ({ db }, author) => createTable(db, author, name)),
   }),
   copyTable: t.field({
     type: CurationTableType,
     description:
-      "Starts a table with another's entries of every status. Fails with the code CONFLICT if the name is taken.",
+      "Creates a curation table with a copy of another table's entries, of every status, and returns it. Fails with the code CONFLICT if the name is taken.",
     args: {
-      from: t.arg.string({ required: true, description: 'The table to copy.' }),
+      from: t.arg.string({ required: true, description: 'The name of the table to copy.' }),
       to: t.arg.string({ required: true, description: "The new table's name." }),
-      asOf: t.arg({ type: 'Epoch', description: 'Copy it as it stood then.' }),
+      asOf: t.arg({ type: 'Epoch', description: 'Copy the table as it stood at this time. By default, as it is now.' }),
     },
     resolve: (_, { from, to, asOf }, context) =>
       mutate(context, ({ db }, author) => createTable(db, author, to, { table: from, asOf: asOf ?? undefined })),

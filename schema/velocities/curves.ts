@@ -16,26 +16,38 @@ function peakDay({ cyclesPerYear, cos, sin }: Season): Vec3 {
 
 export const SeasonalMotionType = builder.objectRef<Season>('SeasonalMotion').implement({
   description:
-    'cos × cos 2πft + sin × sin 2πft, with t in years of 365.25 days from 2000-01-01. In a stack of solutions it is relative to the datum stations, which together have none.',
+    'One seasonal term of a station: cos × cos 2πft + sin × sin 2πft, with t in years of 365.25 days from 2000-01-01. In a stack of solutions it is relative to the datum stations, which together have no seasonal motion.',
   fields: (t) => ({
     term: t.field({
       type: SeasonalTerm,
-      description: 'Gives f.',
+      description: 'Which term this is. The frequency f is one cycle per year for ANNUAL, and two for SEMI_ANNUAL.',
       resolve: ({ cyclesPerYear }) => (cyclesPerYear === 1 ? 'ANNUAL' : 'SEMI_ANNUAL'),
     }),
     amplitudeEnuMm: t.field({
       type: EnuType,
-      description: 'Half of peak to peak.',
+      description: "The term's amplitude in east, north and up, in mm. It is half of the peak-to-peak motion.",
       resolve: ({ amplitude }) => toMm(amplitude.enu),
     }),
     formalSigmaEnuMm: t.field({
       type: EnuType,
-      description: 'Of the amplitude, from the adjustment alone.',
+      description: 'The formal sigma of `amplitudeEnuMm`, in mm. It comes from the adjustment alone.',
       resolve: ({ amplitude }) => toMm(amplitude.sigmaEnu),
     }),
-    peakEnuDays: t.field({ type: EnuType, description: 'From 1 January to the first maximum.', resolve: peakDay }),
-    cosEnuMm: t.field({ type: EnuType, description: "The cosine's factor.", resolve: ({ cos }) => toMm(cos.enu) }),
-    sinEnuMm: t.field({ type: EnuType, description: "The sine's factor.", resolve: ({ sin }) => toMm(sin.enu) }),
+    peakEnuDays: t.field({
+      type: EnuType,
+      description: "The number of days from 1 January to the term's first maximum, in each of east, north and up.",
+      resolve: peakDay,
+    }),
+    cosEnuMm: t.field({
+      type: EnuType,
+      description: 'The coefficient of the cosine in east, north and up, in mm.',
+      resolve: ({ cos }) => toMm(cos.enu),
+    }),
+    sinEnuMm: t.field({
+      type: EnuType,
+      description: 'The coefficient of the sine in east, north and up, in mm.',
+      resolve: ({ sin }) => toMm(sin.enu),
+    }),
   }),
 });
 
@@ -55,29 +67,45 @@ export function postSeismicCurvesOf({ known, relaxations }: StationVelocity): Po
   ];
 }
 
-const PostSeismicKind = describedEnum('PostSeismicKind', 'The shape of a post-seismic term.', {
-  LOG: 'A ln(1 + t/τ)',
-  EXP: 'A (1 − exp(−t/τ))',
-});
+const PostSeismicKind = describedEnum(
+  'PostSeismicKind',
+  'The shape of a post-seismic term. A is its amplitude, τ its time constant and t the time since the earthquake.',
+  {
+    LOG: 'A logarithmic curve, A ln(1 + t/τ).',
+    EXP: 'An exponential curve, A (1 − exp(−t/τ)).',
+  },
+);
 
 export const PostSeismicTermType = builder.objectRef<PostSeismicCurve>('PostSeismicTerm').implement({
-  description: "Motion after an earthquake, to be added to the segments. A frame's terms have one component each.",
+  description:
+    "One curve of a station's motion after an earthquake, to be added to the linear motion of its segments. A term that comes from a frame has only one non-zero component.",
   fields: (t) => ({
-    earthquake: t.expose('earthquake', { type: 'Epoch', description: 'Where t starts.' }),
+    earthquake: t.expose('earthquake', {
+      type: 'Epoch',
+      description: "The epoch of the earthquake, from which the curve's time t is counted.",
+    }),
     kind: t.field({
       type: PostSeismicKind,
-      description: 'Its shape.',
+      description: 'Whether the curve is logarithmic or exponential.',
       resolve: ({ kind }) => (kind === 'log' ? 'LOG' : 'EXP'),
     }),
-    timeConstantYears: t.exposeFloat('timeConstantYears', { description: 'τ' }),
-    amplitudeEnuMm: t.field({ type: EnuType, description: 'A', resolve: ({ enu }) => toMm(enu) }),
+    timeConstantYears: t.exposeFloat('timeConstantYears', { description: "The curve's time constant τ, in years." }),
+    amplitudeEnuMm: t.field({
+      type: EnuType,
+      description: "The curve's amplitude A in east, north and up, in mm.",
+      resolve: ({ enu }) => toMm(enu),
+    }),
     formalSigmaEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: "Of the amplitude, with τ as exact. Null for a frame's term.",
+      description:
+        'The formal sigma of `amplitudeEnuMm`, in mm, with the time constant taken as exact. Null for a term that comes from the frame.',
       resolve: ({ sigmaEnu }) => sigmaEnu && toMm(sigmaEnu),
     }),
-    estimated: t.boolean({ description: "False for a frame's term.", resolve: ({ sigmaEnu }) => sigmaEnu !== null }),
+    estimated: t.boolean({
+      description: 'True if the term was estimated from the data, and false if it comes from the frame.',
+      resolve: ({ sigmaEnu }) => sigmaEnu !== null,
+    }),
   }),
 });
 
@@ -88,11 +116,17 @@ export const NoiseModelType = builder.objectRef<readonly NoiseModel[]>('NoiseMod
       t.field({ type: EnuType, description, resolve: (models) => vec3((axis) => value(models[axis])) });
     return {
       spectralIndexEnu: each(
-        'κ in f^κ, from −0.4 through −1 (flicker noise) to −2 (a random walk).',
+        'The spectral index κ of the power-law noise, whose power goes as f^κ, in each component. It ranges from −0.4 through −1 (flicker noise) to −2 (a random walk).',
         ({ spectralIndex }) => spectralIndex,
       ),
-      whiteEnuMm: each('At a point of typical sigma.', ({ white }) => white * MM_PER_M),
-      powerLawEnuMm: each('In mm / yr^(−κ/4), as CATS and Hector give it.', ({ powerLaw }) => powerLaw * MM_PER_M),
+      whiteEnuMm: each(
+        "The standard deviation of the white noise in east, north and up, in mm, for a point that has the station's typical sigma.",
+        ({ white }) => white * MM_PER_M,
+      ),
+      powerLawEnuMm: each(
+        'The amplitude of the power-law noise in east, north and up, in mm / yr^(−κ/4), as CATS and Hector give it.',
+        ({ powerLaw }) => powerLaw * MM_PER_M,
+      ),
     };
   },
 });

@@ -12,16 +12,17 @@ type Exportable = Omit<ExportTask, 'format'>;
 
 const DESCRIPTIONS: Record<ExportFormat, string> = {
   sinex:
-    'SINEX 2.02 with the full covariance, the discontinuities, and the seasonal and post-seismic terms. Up to 3,000 parameters.',
-  ssc: "The ITRF's table of positions and velocities.",
-  csv: 'A row for each segment.',
-  psvelo: 'For `gmt velo -Se`: a line for each velocity, in mm/yr.',
-  geojson: "A point for each segment, with the CSV's columns as properties.",
+    'The cumulative solution as SINEX 2.02, with the full covariance, the discontinuities, and the seasonal and post-seismic terms. It can have up to 3,000 parameters.',
+  ssc: 'The positions and velocities as an SSC table, in the layout that the ITRF uses.',
+  csv: 'The velocities as CSV, with one row for each position segment.',
+  psvelo: 'The velocities in mm per year as input for `gmt velo -Se`, with one line for each velocity.',
+  geojson:
+    'The velocities as GeoJSON, with one point for each position segment. The properties are the columns of `csv`.',
 };
 
 function exportType(name: string, description: string, formats: readonly ExportFormat[]): Ref<Exportable> {
   return builder.objectRef<Exportable>(name).implement({
-    description: `${description} The tables have realistic sigmas if the input had \`realisticSigmas\`.`,
+    description: `${description} The tabular formats have realistic sigmas if the input had \`realisticSigmas\`.`,
     fields: (t) =>
       Object.fromEntries(
         formats.map((format) => [
@@ -36,17 +37,21 @@ function exportType(name: string, description: string, formats: readonly ExportF
   });
 }
 
-export const RelativeExportType = exportType('RelativeVelocityExport', 'Velocities relative to a pole, as files.', [
-  'csv',
-  'psvelo',
-  'geojson',
-]);
-const ExportType = exportType('VelocityExport', 'A cumulative solution as files.', EXPORT_FORMATS);
+export const RelativeExportType = exportType(
+  'RelativeVelocityExport',
+  'Velocities relative to an Euler pole, in the file formats that they can be exported in.',
+  ['csv', 'psvelo', 'geojson'],
+);
+const ExportType = exportType(
+  'VelocityExport',
+  'A cumulative solution in the file formats that it can be exported in.',
+  EXPORT_FORMATS,
+);
 
 builder.objectField(VelocityFieldType, 'export', (t) =>
   t.field({
     type: ExportType,
-    description: 'The stations that were asked for, as files.',
+    description: 'The cumulative solution as files, with the stations that the input asked for.',
     resolve: (result) => ({ result }),
   }),
 );

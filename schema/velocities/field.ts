@@ -16,14 +16,14 @@ import { type ResultStation, resultStationAt, StationVelocityType, stationSortKe
 import { RejectedPointType } from './station.js';
 
 const SkippedStationType = builder.objectRef<SkippedStation>('SkippedStation').implement({
-  description: 'A station without a velocity.',
+  description: 'A station for which a cumulative solution has no velocity.',
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'The station.',
+      description: 'The station that has no velocity.',
       resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
-    reason: t.exposeString('reason', { description: 'Why it has none.' }),
+    reason: t.exposeString('reason', { description: 'Why no velocity could be estimated for the station.' }),
   }),
 });
 
@@ -45,21 +45,29 @@ async function stationsIn(
 }
 
 VelocityFieldType.implement({
-  description: 'A cumulative solution: positions and velocities in the frame.',
+  description:
+    "A cumulative solution: the stations' positions and velocities in one frame, from a stack of many solutions or station series.",
   fields: (t) => ({
     frame: t.string({
-      description: "What the coordinates are in: the frame's name, or for series their own frame.",
+      description:
+        'The name of the frame that the positions and velocities are in. Where station series keep their own frame, it is that frame.',
       resolve: ({ field }) => field.frameName,
     }),
     framePath: t.stringList({
-      description: 'The published frames that `inFrame` has taken it through. Else empty.',
+      description:
+        'The published frames through which `inFrame` has transformed this result. Empty for a result that has not been transformed.',
       resolve: ({ field }) => field.framePath ?? [],
     }),
     inFrame: t.field({
       type: VelocityFieldType,
       description:
-        'The same with its positions and velocities in a published frame, exports too. Its own frame must realize one.',
-      args: { frame: t.arg.string({ required: true, description: 'Such as ETRF2000 or ITRF2020-EURA.' }) },
+        'This cumulative solution with its positions, velocities and exports transformed to a published frame. Its own frame must realize a published frame.',
+      args: {
+        frame: t.arg.string({
+          required: true,
+          description: 'The name of the published frame to transform to, such as ETRF2000 or ITRF2020-EURA.',
+        }),
+      },
       resolve: async (result, { frame }, { workspace }) => ({
         ...result,
         field: await fieldInFrame(workspace.db, result.field, frame),
@@ -67,22 +75,22 @@ VelocityFieldType.implement({
     }),
     referenceEpoch: t.field({
       type: 'Epoch',
-      description: "When the segments' positions hold.",
+      description: "The epoch at which the segments' positions hold.",
       resolve: ({ field }) => field.referenceEpoch,
     }),
     solutionCount: t.int({
-      description: "How many solutions were stacked. A station's series is one.",
+      description: 'The number of solutions that were stacked. Each station series counts as one.',
       resolve: ({ field }) => field.solutions.length,
     }),
     varianceFactor: t.float({
       nullable: true,
       description:
-        'The weighted square sum of the residuals over the degrees of freedom, under the stated covariances. Null if there are none. UNIT weights count as sigmas of 1 mm.',
+        'The weighted sum of squared residuals divided by the degrees of freedom, under the covariances that the files state. UNIT weights count as sigmas of 1 mm. Null if there are no degrees of freedom.',
       resolve: ({ field }) => field.varianceFactor,
     }),
     stations: t.field({
       type: [StationVelocityType],
-      description: 'The stations that were asked for and have a velocity.',
+      description: 'The fitted trajectory of each station that the input asked for and that has a velocity.',
       args: REFS_ARG,
       resolve: (result, { refs }, context) => stationsIn(result, refs, context),
     }),
@@ -102,12 +110,13 @@ VelocityFieldType.implement({
     }),
     skipped: t.field({
       type: [SkippedStationType],
-      description: 'Stations that were asked for and have no velocity.',
+      description: 'The stations that the input asked for but that have no velocity, each with the reason.',
       resolve: ({ field }) => field.skipped,
     }),
     datumStations: t.field({
       type: [StationType],
-      description: 'Those that tie it to the frame. None where series stay in their own.',
+      description:
+        'The stations on which the frame was defined. Empty where the coordinates were not aligned, as when station series keep their own frame.',
       resolve: ({ field: { frameFit, stations, datumParameters } }, _, context) =>
         frameFit.residuals
           .filter(({ role }) => role === 'DATUM' && datumParameters.length > 0)
@@ -115,14 +124,14 @@ VelocityFieldType.implement({
     }),
     rejected: t.field({
       type: [RejectedPointType],
-      description: 'The positions left out as outliers, of datum stations too.',
+      description: 'The positions that were left out as outliers, including those of datum stations.',
       resolve: ({ field }) => field.rejected,
     }),
   }),
 });
 addNoticeFields(
   VelocityFieldType,
-  'What was left out, and reasons to doubt the result.',
+  'Warnings about what was left out of the stack, and reasons to doubt its result.',
   ({ field }) => field.warnings,
 );
 
@@ -144,7 +153,7 @@ builder.queryField('velocities', (t) =>
   t.field({
     type: VelocityFieldType,
     description:
-      'A cumulative solution over any station set. Work too large for one request is refused with a pointer to startVelocities.',
+      'Computes a cumulative solution for any set of stations. Work that is too large for one request is refused; queue it with `startVelocities` instead.',
     args: INPUT_ARG,
     resolve: (_, { input }, { workspace, requestSeconds }, info) =>
       workspace.threads.run(estimateVelocities, {

@@ -13,60 +13,83 @@ import { EnuType, toMm } from '../core/shapes.js';
 import { stationSortKey, VelocityFieldType } from './refs.js';
 
 const HelmertWithRatesType = builder.objectRef<Fourteen>('FourteenParameters').implement({
-  description: 'A Helmert transformation that changes linearly with time.',
+  description: 'A 14-parameter transformation: a Helmert transformation that changes linearly with time.',
   fields: (t) => ({
-    atReferenceEpoch: t.expose('offset', { type: HelmertType, description: 'The seven parameters.' }),
-    ratesPerYr: t.expose('rate', { type: HelmertType, description: 'Their change in 365.25 days.' }),
+    atReferenceEpoch: t.expose('offset', {
+      type: HelmertType,
+      description: "The seven Helmert parameters at the cumulative solution's reference epoch.",
+    }),
+    ratesPerYr: t.expose('rate', {
+      type: HelmertType,
+      description: 'The rates of the seven Helmert parameters: the change of each in a year of 365.25 days.',
+    }),
   }),
 });
 
 const SolutionFitType = builder.objectRef<SolutionFit>('SolutionFit').implement({
-  description: 'One solution in a cumulative one.',
+  description: 'How one solution or station series fits the cumulative solution that it was stacked into.',
   fields: (t) => ({
     solution: t.field({
       type: SolutionType,
-      description: 'The revision that was used.',
+      description: 'The revision of the solution or station series that was stacked.',
       resolve: ({ solution }, _, context) => solutionById(context, solution),
     }),
-    epoch: t.expose('epoch', { type: 'Epoch', description: 'The mean epoch of its positions in use.' }),
+    epoch: t.expose('epoch', {
+      type: 'Epoch',
+      description: "The mean epoch of the solution's positions that were used.",
+    }),
     helmert: t.expose('helmert', {
       type: HelmertType,
       nullable: true,
-      description: "From the free solution to the cumulative one, weighted by station. Null for a station's series.",
+      description:
+        'The Helmert transformation from the free solution to the cumulative solution, with each station weighted by its own covariance. Null for a station series, or another solution that gets no Helmert parameters.',
     }),
-    wrmsEnuMm: t.field({ type: EnuType, description: 'Of its residuals.', resolve: ({ wrmsEnu }) => toMm(wrmsEnu) }),
-    pointCount: t.exposeInt('observationCount', { description: 'How many of its positions were used.' }),
+    wrmsEnuMm: t.field({
+      type: EnuType,
+      description: "The weighted RMS of the solution's residuals in east, north and up, in mm.",
+      resolve: ({ wrmsEnu }) => toMm(wrmsEnu),
+    }),
+    pointCount: t.exposeInt('observationCount', {
+      description: "The number of the solution's positions that were used in the stack.",
+    }),
   }),
 });
 
 const NetworkFitType = builder.objectRef<VelocityField['networks'][number]>('NetworkFit').implement({
-  description: 'One network in a cumulative solution.',
+  description: 'How one network fits the cumulative solution that it was stacked into.',
   fields: (t) => ({
     network: t.field({
       type: NetworkType,
-      description: 'The network.',
+      description: 'The network that was stacked.',
       resolve: ({ networkId }, _, context) => networkById(context, networkId),
     }),
     varianceFactor: t.exposeFloat('varianceFactor', {
       nullable: true,
-      description: 'What its stated covariances should be multiplied by. Null with too little redundancy to say.',
+      description:
+        "The factor by which the network's stated covariances must be multiplied to agree with its residuals. Null if the network has too little redundancy to estimate it.",
     }),
-    redundancy: t.exposeFloat('redundancy', { description: 'Its share of the degrees of freedom.' }),
+    redundancy: t.exposeFloat('redundancy', {
+      description: "The network's share of the adjustment's degrees of freedom, as a number of degrees of freedom.",
+    }),
     toCumulative: t.expose('trend', {
       type: HelmertWithRatesType,
       nullable: true,
       description:
-        "The line through its solutions' Helmert parameters: from its own datum to the result's, and so to the frame. Null for series.",
+        "The straight line through the Helmert parameters of the network's solutions. It transforms the network's own datum to that of the cumulative solution, and so to the frame. Null unless solutions at two or more epochs have Helmert parameters; station series have none.",
     }),
   }),
 });
 
-const DatumRole = describedEnum('DatumRole', 'What a station that the frame holds is to the datum.', {
-  DATUM: 'It is in the datum.',
-  MISFIT: 'It left the datum, for misfitting the frame.',
-  WEAK: 'It left the datum, for a weak velocity here or in the frame.',
-  NOT_CHOSEN: 'It was not among the datum stations.',
-});
+const DatumRole = describedEnum(
+  'DatumRole',
+  'The part that a station of the frame plays in the datum of a cumulative solution.',
+  {
+    DATUM: 'The station is a datum station.',
+    MISFIT: 'The station was dropped from the datum stations, because it misfits the frame.',
+    WEAK: 'The station was dropped from the datum stations, because its velocity is weakly determined in the stack or in the frame.',
+    NOT_CHOSEN: 'The station was not chosen as a datum station.',
+  },
+);
 
 type StationFrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & {
   readonly station: StationVelocity;
@@ -77,56 +100,63 @@ function frameResidualsOf({ frameFit, stations }: Fitted): StationFrameResidual[
 }
 
 const FrameResidualType = builder.objectRef<StationFrameResidual>('FrameResidual').implement({
-  description: 'The cumulative solution less the frame, for one segment of a station.',
+  description: 'The cumulative solution minus the frame, for one position segment of a station.',
   fields: (t) => ({
     station: t.field({
       type: StationType,
-      description: 'The station.',
+      description: 'The station that is compared with the frame.',
       resolve: ({ station }, _, context) => stationOfRecord(context, station.recordId),
     }),
-    role: t.expose('role', { type: DatumRole, description: 'Whether it is in the datum.' }),
+    role: t.expose('role', {
+      type: DatumRole,
+      description: 'Whether the station is a datum station, and if not, why.',
+    }),
     epoch: t.expose('epoch', {
       type: 'Epoch',
-      description: "The middle of the segment's data, where the position is compared.",
+      description: "The epoch at which the positions are compared: the middle of the segment's data.",
     }),
     positionEnuMm: t.field({
       type: EnuType,
-      description: 'Of the linear parts.',
+      description:
+        "The cumulative solution's position minus the frame's at `epoch`, in east, north and up, in mm. Only the linear parts of the two models are compared.",
       resolve: ({ positionEnu }) => toMm(positionEnu),
     }),
     velocityEnuMmPerYr: t.field({
       type: EnuType,
-      description: 'In years of 365.25 days.',
+      description:
+        "The cumulative solution's velocity minus the frame's, in east, north and up, in mm per year of 365.25 days.",
       resolve: ({ velocityEnu }) => toMm(velocityEnu),
     }),
   }),
 });
 
 const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
-  description: 'A cumulative solution against its frame.',
+  description: 'How well a cumulative solution agrees with its frame.',
   fields: (t) => ({
     parameters: t.field({
       type: HelmertWithRatesType,
       nullable: true,
       description:
-        'From the result to the frame, over the datum stations: zero, unless `datumParameters` leaves some out or series stay in their own frame. `networks` has those that were applied. Null with too few stations.',
+        'The 14 parameters from the cumulative solution to the frame, fitted at the datum stations. They are zero, unless `datumParameters` leaves some out or station series keep their own frame. `VelocityField.networks` has the transformations that were applied. Null if there are too few datum stations.',
       resolve: ({ frameFit }) => frameFit.parameters,
     }),
     residuals: t.field({
       type: [FrameResidualType],
-      description: 'For every station of the adjustment that the frame holds.',
+      description: 'The differences from the frame, for every station of the adjustment that the frame has.',
       resolve: frameResidualsOf,
     }),
     rmsPositionEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: 'Over the datum stations.',
+      description:
+        "The RMS of the datum stations' position differences from the frame, in east, north and up, in mm. Null if there are no datum stations.",
       resolve: ({ frameFit: { rms } }) => rms && toMm(rms.positionEnu),
     }),
     rmsVelocityEnuMmPerYr: t.field({
       type: EnuType,
       nullable: true,
-      description: 'Over the datum stations.',
+      description:
+        "The RMS of the datum stations' velocity differences from the frame, in east, north and up, in mm per year. Null if there are no datum stations.",
       resolve: ({ frameFit: { rms } }) => rms && toMm(rms.velocityEnu),
     }),
   }),
@@ -142,7 +172,7 @@ addPagedField(FrameFitType, 'residualsPage', {
 builder.objectFields(VelocityFieldType, (t) => ({
   solutions: t.field({
     type: [SolutionFitType],
-    description: 'Those that were stacked, oldest first.',
+    description: 'The fit of each solution or station series that was stacked, oldest first.',
     resolve: ({ field }) => field.solutions,
   }),
   solutionsPage: t.field({
@@ -170,12 +200,13 @@ builder.objectFields(VelocityFieldType, (t) => ({
   }),
   networks: t.field({
     type: [NetworkFitType],
-    description: 'In the order of the input.',
+    description: "The fit of each network that was stacked, in the order of the input's `networks`.",
     resolve: ({ field }) => field.networks,
   }),
   frameFit: t.field({
     type: FrameFitType,
-    description: 'The 14 parameters and the residuals against the frame.',
+    description:
+      "How well the cumulative solution agrees with its frame: the 14 parameters between the two, and the stations' differences.",
     resolve: ({ field }) => field,
   }),
 }));

@@ -6,115 +6,148 @@ import {
 import { HelmertParameterType, WeightingType } from '../alignment/input.js';
 import { builder, describedEnum, given, type InputFields } from '../core/builder.js';
 
-const PostSeismicSource = describedEnum('PostSeismicSource', 'Where post-seismic motion comes from.', {
-  FRAME: "The frame's models are taken out of the positions, so velocities compare with the frame's.",
+const PostSeismicSource = describedEnum('PostSeismicSource', 'Where the model of post-seismic motion comes from.', {
+  FRAME:
+    "The frame's post-seismic models are subtracted from the positions, so that the velocities are comparable with the frame's.",
   ESTIMATE:
-    "Estimated after each jump whose cause is EARTHQUAKE. Where the data cannot give an estimate, or starts after the earthquake, the frame's models stay.",
-  NONE: 'Every stretch is fitted by a line.',
+    "Post-seismic motion is estimated after each jump whose cause is EARTHQUAKE. The frame's models still apply where the data cannot give an estimate, or starts after the earthquake.",
+  NONE: 'No post-seismic motion is modelled. Every position segment is fitted by a straight line.',
 });
 
-const PostSeismicModel = describedEnum('PostSeismicModel', 'What is estimated after an earthquake.', {
-  AUTO: 'Nothing, LOG, EXP, LOG_EXP or two exponentials: whichever the data supports under its own noise, in the components where it does.',
-  LOG: 'A ln(1 + t/τ)',
-  EXP: 'A (1 − exp(−t/τ))',
-  LOG_EXP: 'One of each.',
-});
+const PostSeismicModel = describedEnum(
+  'PostSeismicModel',
+  'The curves that are estimated after an earthquake. In each, A is the amplitude, τ the time constant and t the time since the earthquake.',
+  {
+    AUTO: "Chooses among no curve, LOG, EXP, LOG_EXP and two exponentials, by what each station's data supports under its own noise. Curves are estimated only in the components that support them.",
+    LOG: 'One logarithmic curve, A ln(1 + t/τ).',
+    EXP: 'One exponential curve, A (1 − exp(−t/τ)).',
+    LOG_EXP: 'One logarithmic and one exponential curve.',
+  },
+);
 
-export const SeasonalTerm = describedEnum('SeasonalTerm', 'A sine and a cosine in each component.', {
-  ANNUAL: 'A period of 365.25 days.',
-  SEMI_ANNUAL: 'Half of that.',
-});
+export const SeasonalTerm = describedEnum(
+  'SeasonalTerm',
+  "A periodic term of a station's model, with a sine and a cosine in each component.",
+  {
+    ANNUAL: 'The annual term, with a period of 365.25 days.',
+    SEMI_ANNUAL: 'The semi-annual term, with a period of 182.625 days.',
+  },
+);
 
-/** A station's model, in a stack or on its own. */
+/** The input fields that describe a station's model, which a stack and the fit of a single station share. */
 export const modelFields = (t: InputFields) => ({
-  referenceEpoch: t.field({ type: 'Epoch', description: 'By default, the middle of the data.' }),
+  referenceEpoch: t.field({
+    type: 'Epoch',
+    description: 'The epoch at which the estimated positions hold. By default, the middle of the data.',
+  }),
   seasonal: t.field({
     type: [SeasonalTerm],
     defaultValue: MODEL_DEFAULTS.seasonal,
-    description: 'Estimated for each station with a year of data spread over the seasons.',
+    description:
+      'The seasonal terms to estimate. A station gets them only if it has a year of data that is spread over the seasons.',
   }),
   postSeismic: t.field({
     type: PostSeismicSource,
     defaultValue: MODEL_DEFAULTS.postSeismic,
-    description: 'How motion after earthquakes is modelled.',
+    description: 'Where the model of motion after earthquakes comes from.',
   }),
   postSeismicModel: t.field({
     type: PostSeismicModel,
     defaultValue: MODEL_DEFAULTS.postSeismicModel,
-    description: 'For `postSeismic: ESTIMATE`.',
+    description: 'The curves to estimate after each earthquake. It applies only with `postSeismic: ESTIMATE`.',
   }),
   timeConstantsYears: t.floatList({
     description:
-      "For `postSeismic: ESTIMATE`: fixes the time constants, one for each of the model's curves, the logarithm's first. By default they are estimated.",
+      "Fixed time constants in years, one for each curve of `postSeismicModel`, with the logarithm's first. It applies only with `postSeismic: ESTIMATE`. By default, the time constants are estimated.",
   }),
   rejectOutliers: t.boolean({
     defaultValue: MODEL_DEFAULTS.rejectOutliers,
     description:
-      "Leave out positions that misfit their station's trajectory, and datum stations that are weak or misfit the frame.",
+      "If true, positions that misfit their station's trajectory are left out. Stations that are weakly determined or misfit the frame are also dropped from the datum stations.",
   }),
 });
 
 export const VelocityInput = builder.inputType('VelocityInput', {
-  description: 'What to stack, and into which frame.',
+  description: 'The input of a cumulative solution: which solutions to stack, into which frame, and with which model.',
   fields: (t) => ({
     ...modelFields(t),
-    networks: t.stringList({ required: true, description: 'Whose solutions are stacked.' }),
+    networks: t.stringList({
+      required: true,
+      description: 'The names of the networks whose solutions or station series are stacked.',
+    }),
     stations: t.stringList({
-      description: 'By default, every station of the networks. The datum stations always join the adjustment.',
+      description:
+        'The stations to estimate, each by its code, nine-character name, DOMES number or id. By default, every station of the networks. The datum stations always take part in the adjustment too.',
     }),
     frame: t.string({
       required: true,
       description:
-        "The loaded frame or saved solution that gives the datum. Solutions that stand in a frame are transformed to it instead, so it can then be a published frame, or their network's name to keep their own.",
+        "The name of the loaded frame or saved cumulative solution that gives the datum. Solutions that stand in a stated frame are transformed to it instead of being aligned. For them, it can also be a published frame, or their network's name to keep their own frame.",
     }),
     excludeSolutions: t.stringList({
-      description: 'Solutions to leave out, by their ids or by the names of their files.',
+      description: "The solutions to leave out of the stack, each by its id or its file's name.",
     }),
     shareTimeConstants: t.boolean({
-      description: "For `postSeismic: ESTIMATE`: all of an earthquake's stations get the same time constants.",
+      description:
+        'If true, all the stations that one earthquake has moved get the same time constants. It applies only with `postSeismic: ESTIMATE`.',
     }),
     datumStations: t.stringList({
       description:
-        'By default, a well-spread set of the stations shared with the frame. Solutions that stand in a frame are not aligned unless these are named.',
+        'The stations on which the frame is defined, each by its code, nine-character name, DOMES number or id. By default, a well-spread set of the stations that the frame has. Solutions that stand in a stated frame are aligned only if datum stations are given.',
     }),
     datumParameters: t.field({
       type: [HelmertParameterType],
       defaultValue: DEFAULTS.datumParameters,
       description:
-        "Those that each solution gets, and that the frame defines with their rates. The others are the solutions' own. With none, the published coordinates are taken to stand in `frame`.",
+        'The Helmert parameters that are estimated for each solution. The frame defines these parts of the datum and their rates, and the other parts stay as the solutions have them. With an empty list, the published coordinates are taken to stand in `frame`.',
     }),
     from: t.field({
       type: 'Epoch',
-      description: 'The earliest epoch of a solution, or of a point of a series, included.',
+      description:
+        'Only solutions, and points of station series, at this epoch or later. By default, there is no limit.',
     }),
-    to: t.field({ type: 'Epoch', description: 'The latest one, included.' }),
+    to: t.field({
+      type: 'Epoch',
+      description:
+        'Only solutions, and points of station series, at this epoch or earlier. By default, there is no limit.',
+    }),
     weighting: t.field({
       type: WeightingType,
       defaultValue: DEFAULTS.weighting,
-      description: "Of each solution's free coordinates.",
+      description: "How each solution's free coordinates are weighted in the stack.",
     }),
     estimateVarianceFactors: t.boolean({
       defaultValue: DEFAULTS.estimateVarianceFactors,
-      description: 'Weight several networks against one another by their residuals, not by what their files state.',
+      description:
+        'If true, several networks are weighted against one another by variance factors that are estimated from their residuals. If false, the covariances count as their files state them.',
     }),
     equalVelocitiesWithinM: t.float({
-      description: 'Stations within so many metres of one another share a velocity. By default, none do.',
+      description:
+        'Stations that lie within this many metres of one another share one velocity. By default, each station has its own.',
     }),
     realisticSigmas: t.boolean({
       defaultValue: DEFAULTS.realisticSigmas,
       description:
-        'Fit the noise models at once, and keep them: for exports, Euler poles and large jobs. Otherwise they are fitted when a query asks.',
+        'If true, the noise models and realistic sigmas are computed with the stack and kept in the result. Use it for exports, Euler poles and large jobs. If false, they are computed only when a query asks for them.',
     }),
     table: t.string({
       defaultValue: DEFAULTS.table,
-      description: 'The table whose accepted jumps and outlier periods count.',
+      description: 'The name of the curation table whose accepted jumps and outlier periods apply.',
     }),
-    asOf: t.field({ type: 'Epoch', description: 'Use the solutions, frame and tables as they stood then.' }),
+    asOf: t.field({
+      type: 'Epoch',
+      description:
+        'Use the solutions, the frame and the curation table as they stood at this time. By default, as they are now.',
+    }),
   }),
 });
 
 export const INPUT_ARG = builder.args((t) => ({
-  input: t.field({ type: VelocityInput, required: true, description: 'What to stack, and into which frame.' }),
+  input: t.field({
+    type: VelocityInput,
+    required: true,
+    description: 'Which solutions to stack, into which frame, and with which model.',
+  }),
 }));
 
 export function toRequest(input: typeof VelocityInput.$inferInput): VelocityRequest {

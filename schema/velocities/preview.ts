@@ -29,40 +29,42 @@ function changeOf({ before, after }: StationPreview, value: (station: StationVel
 }
 
 const StationPreviewType = builder.objectRef<StationPreview>('StationPreview').implement({
-  description: 'What edits would do to one station.',
+  description: "How some edits of a curation table would change one station's trajectory.",
   fields: (t) => ({
-    station: t.expose('station', { type: StationType, description: 'The station.' }),
+    station: t.expose('station', { type: StationType, description: 'A station whose entries are edited.' }),
     before: t.expose('before', {
       type: StationVelocityType,
       nullable: true,
-      description: 'Now. Null if it has no velocity.',
+      description: "The station's trajectory with the table as it is. Null if the station has no velocity.",
     }),
     after: t.expose('after', {
       type: StationVelocityType,
       nullable: true,
-      description: 'With the edits. Null if it would have none.',
+      description: "The station's trajectory with the edits made. Null if the station would have no velocity.",
     }),
     velocityChangeEnuMmPerYr: t.field({
       type: EnuType,
       nullable: true,
-      description: 'After less before, in the latest segment.',
+      description:
+        'The velocity of the latest segment in `after` minus that in `before`, in east, north and up, in mm per year. Null if `before` or `after` is null.',
       resolve: (preview) => changeOf(preview, ({ segments }) => segments[segments.length - 1].velocityEnu),
     }),
     wrmsChangeEnuMm: t.field({
       type: EnuType,
       nullable: true,
-      description: 'After less before. An outlier that the stack rejects by itself is in neither.',
+      description:
+        'The WRMS in `after` minus the WRMS in `before`, in east, north and up, in mm. An outlier that the stack rejects by itself counts in neither. Null if `before` or `after` is null.',
       resolve: (preview) => changeOf(preview, ({ wrmsEnu }) => wrmsEnu),
     }),
   }),
 });
 
 const PreviewType = builder.objectRef<Preview>('Preview').implement({
-  description: 'Velocities as they are, and as some edits would leave them.',
+  description: 'A comparison of velocities as they are and as some edits of a curation table would leave them.',
   fields: (t) => ({
     stations: t.field({
       type: [StationPreviewType],
-      description: 'Those whose entries are edited.',
+      description: 'The effect on each station whose entries are edited.',
       resolve: ({ stations, before, after }) =>
         stations.map((station) => ({
           station,
@@ -74,7 +76,7 @@ const PreviewType = builder.objectRef<Preview>('Preview').implement({
 });
 addNoticeFields(
   PreviewType,
-  'Those that the velocities would have with the edits, and why a station would have none.',
+  'The warnings that the cumulative solution would have with the edits, and the reason for any edited station that would have no velocity.',
   ({ stations, after: { field } }) => [
     ...field.warnings,
     ...field.skipped.flatMap(({ recordId, reason }) =>
@@ -89,14 +91,14 @@ builder.queryField('previewEdits', (t) =>
   t.field({
     type: PreviewType,
     description:
-      'What editEntries would do to the velocities and WRMS of the stations that it touches. It changes nothing, and needs no token.',
+      'Shows how `editEntries` would change the velocities and WRMS of the edited stations. It changes nothing, and needs no token.',
     args: {
       ...EDITS_ARG,
       velocities: t.arg({
         type: VelocityInput,
         required: true,
         description:
-          'As for `velocities`. The edited stations join `stations`, which is otherwise empty. Its table must be that of the edits.',
+          'The stack to compute with and without the edits, as for the query `velocities`. It has only the edited stations and any that `stations` names. Its `table` must be the table of the edits.',
       }),
     },
     resolve: (_, { edits, velocities }, { workspace, requestSeconds }) =>

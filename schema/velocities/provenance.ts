@@ -17,54 +17,65 @@ function entrySortKey(entry: UsedJump | UsedPeriod): SortKey {
 }
 
 const EntryVersionType = builder.objectRef<UsedJump | UsedPeriod>('EntryVersion').implement({
-  description: "The version of a table's entry that a result used.",
+  description: 'The version of a jump or an outlier period that a cumulative solution used.',
   fields: (t) => ({
-    id: t.id({ description: "The entry's id.", resolve: ({ id }) => id }),
-    version: t.int({ description: 'Its version then.', resolve: ({ version }) => version }),
+    id: t.id({ description: 'The id of the jump or outlier period.', resolve: ({ id }) => id }),
+    version: t.int({ description: 'The number of the version that was used.', resolve: ({ version }) => version }),
     station: t.field({
       type: StationType,
-      description: 'Whose it is.',
+      description: 'The station that the entry belongs to.',
       resolve: ({ recordId }, _, context) => stationOfRecord(context, recordId),
     }),
     epoch: t.field({
       type: 'Epoch',
-      description: 'That of a jump, or the start of a period.',
+      description: 'The epoch of the jump, or the start of the outlier period.',
       resolve: epochOf,
     }),
   }),
 });
 
 const ProvenanceType = builder.objectRef<Provenance>('Provenance').implement({
-  description: 'What a cumulative solution was made from.',
+  description: 'What a cumulative solution was computed from.',
   fields: (t) => ({
     asOf: t.field({
       type: 'Epoch',
-      description: 'The same input with this as its `asOf` gives the result again.',
+      description:
+        "The time of the archive's state that was used. The same input with this as its `asOf` reproduces the result.",
       resolve: ({ request }) => request.asOf,
     }),
     input: t.string({
-      description: 'The VelocityInput as JSON, with its defaults and `asOf` filled in.',
+      description: 'The `VelocityInput` of the result as JSON, with its defaults and `asOf` filled in.',
       resolve: inputJson,
     }),
-    softwareVersion: t.exposeString('softwareVersion', { description: 'Of the Densify that computed it.' }),
+    softwareVersion: t.exposeString('softwareVersion', {
+      description: 'The version of Densify that computed the result.',
+    }),
     solutions: t.field({
       type: [SolutionType],
-      description: 'The revisions that were offered to the stack.',
+      description:
+        'The revisions of the solutions and station series that were read for the stack, including any that it then left out.',
       resolve: ({ solutionIds }, _, context) => solutionIds.map((id) => solutionById(context, id)),
     }),
     frameAddedAt: t.field({
       type: 'Epoch',
       nullable: true,
-      description: "When the frame's revision was loaded or saved. Null where series are their own frame.",
+      description:
+        'The time at which the revision of the frame that was used was loaded or saved. Null if no loaded frame was used, as when station series keep their own frame.',
       resolve: ({ frame }) => frame?.addedAt,
     }),
     jumps: t.expose('jumps', {
       type: [EntryVersionType],
-      description: 'The accepted jumps of the stations in the adjustment, and of the candidates for a default datum.',
+      description:
+        'The accepted jumps of the stations in the adjustment, and of the stations that were considered as default datum stations.',
     }),
-    outlierPeriods: t.expose('periods', { type: [EntryVersionType], description: 'Their accepted outlier periods.' }),
+    outlierPeriods: t.expose('periods', {
+      type: [EntryVersionType],
+      description:
+        'The accepted outlier periods of the stations in the adjustment, and of the stations that were considered as default datum stations.',
+    }),
     matricesRead: t.exposeInt('matricesRead', {
-      description: "How many solutions' covariance matrices were read. An update reads only those that have changed.",
+      description:
+        'The number of solutions whose covariance matrices were read. An update reads only the matrices of solutions that have changed.',
     }),
   }),
 });
@@ -91,5 +102,9 @@ addPagedField(ProvenanceType, 'outlierPeriodsPage', {
 });
 
 builder.objectField(VelocityFieldType, 'provenance', (t) =>
-  t.field({ type: ProvenanceType, description: 'What it was made from.', resolve: ({ field }) => field.provenance }),
+  t.field({
+    type: ProvenanceType,
+    description: 'The input, solutions, frame and table entries that the cumulative solution was computed from.',
+    resolve: ({ field }) => field.provenance,
+  }),
 );

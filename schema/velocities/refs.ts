@@ -1,23 +1,25 @@
-// What the parts of a cumulative solution are to their resolvers.
+// The values that the resolvers of a cumulative solution receive as their parents, and the loaders that they share.
 
+import { readFields } from '../../db/paging/result-fields.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
 import type { Fitted, StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
-import { type Result, residualReader } from '../../jobs/3-analysis/velocities/result.js';
+import { type Result, residualReader, STORED_FIELD } from '../../jobs/3-analysis/velocities/result.js';
 import { computeUncertainties } from '../../jobs/3-analysis/velocities/uncertainty.js';
 import { builder } from '../core/builder.js';
-import { type Context, defineLoader } from '../core/context.js';
+import { type Context, defineLoader, valueOrError } from '../core/context.js';
+import { itself } from '../core/loaders.js';
 import type { SortKey } from '../core/paged-list.js';
 
-/** A station of a result. */
+/** One station of a stack or of a single fit. `place` is its index in the result's stations. */
 export interface ResultStation {
   readonly result: Result<Fitted>;
   readonly place: number;
   readonly station: StationVelocity;
 }
 
-/** One of a station's segments or jumps. */
+/** One of a station's segments or jumps, with its index in the station's list of them. */
 export interface StationItem<T> {
   readonly resultStation: ResultStation;
   readonly index: number;
@@ -26,6 +28,11 @@ export interface StationItem<T> {
 
 export const VelocityFieldType = builder.objectRef<Result>('VelocityField');
 export const StationVelocityType = builder.objectRef<ResultStation>('StationVelocity');
+
+export const resultById = defineLoader<number, Result>(async ({ db }, ids) => {
+  const fields = await readFields(db, ids);
+  return ids.map((resultId) => valueOrError(() => ({ resultId, field: STORED_FIELD.read(fields.get(resultId)) })));
+}, itself);
 
 export function resultStationAt(result: Result<Fitted>, place: number): ResultStation {
   return { result, place, station: result.field.stations[place] };
@@ -40,7 +47,7 @@ export function itemsOfStation<T>(resultStation: ResultStation, values: readonly
   return values.map((value, index) => ({ resultStation, index, value }));
 }
 
-/** Calls `fetch` once for each result among the stations. */
+/** Groups the stations by their result, calls `fetch` once for each result, and returns the values in the stations' order. */
 async function byResult<T>(
   stations: readonly ResultStation[],
   fetch: (result: Result<Fitted>, places: number[]) => Promise<readonly T[]>,

@@ -15,70 +15,87 @@ import { resultStationAt, StationVelocityType } from './refs.js';
 import { RejectedPointType } from './station.js';
 
 const TrajectoryInput = builder.inputType('TrajectoryInput', {
-  description: "The model for one station's series. Its jumps and outlier periods come from the series' table.",
+  description:
+    'The trajectory model to fit to one station history. The jumps and outlier periods come from the curation table that `Station.series` was given.',
   fields: (t) => ({
     ...modelFields(t),
     frame: t.string({
-      description: "Whose post-seismic models count. By default, the frame of the series' alignment.",
+      description:
+        'The name of the frame whose post-seismic models apply. By default, the frame that the station history is aligned to.',
     }),
   }),
 });
 
 const TrajectoryType = builder.objectRef<Result<Fitted>>('Trajectory').implement({
-  description: "The model of a cumulative solution, fitted to one station's series alone.",
+  description: 'The same model that a cumulative solution has for each station, fitted to one station history alone.',
   fields: (t) => ({
     fit: t.field({
       type: StationVelocityType,
-      description: 'Its segments, jumps, other terms and residuals.',
+      description: 'The fitted model: its segments, jumps, seasonal and post-seismic terms, and residuals.',
       resolve: (result) => resultStationAt(result, 0),
     }),
     referenceEpoch: t.field({
       type: 'Epoch',
-      description: "When the segments' positions hold.",
+      description: "The epoch at which the segments' positions hold.",
       resolve: ({ field }) => field.referenceEpoch,
     }),
     varianceFactor: t.float({
       nullable: true,
-      description: "Of the series' sigmas. Null without degrees of freedom.",
+      description:
+        "The variance factor: by how much the points' variances must be multiplied to agree with the residuals. Null if the fit has no degrees of freedom.",
       resolve: ({ field }) => field.varianceFactor,
     }),
     rejected: t.field({
       type: [RejectedPointType],
-      description: 'The points left out as outliers.',
+      description: 'The points that the fit left out as outliers.',
       resolve: ({ field }) => field.rejected,
     }),
   }),
 });
-addNoticeFields(TrajectoryType, 'Reasons to doubt it.', ({ field }) => field.warnings);
+addNoticeFields(
+  TrajectoryType,
+  'Warnings about the fit, such as reasons to doubt its result.',
+  ({ field }) => field.warnings,
+);
 
 const MidasType = builder.objectRef<MidasVelocity>('Midas').implement({
   description:
-    'The median of the slopes between points a year apart (Blewitt et al. 2016). Seasons, outliers and unlisted jumps hardly move it.',
+    'A MIDAS velocity: the median of the slopes between points that are a year apart (Blewitt et al. 2016). Seasonal motion, outliers and unlisted jumps hardly affect it.',
   fields: (t) => ({
     velocityEnuMmPerYr: t.field({
       type: EnuType,
-      description: 'In years of 365.25 days.',
+      description: 'The MIDAS velocity in east, north and up, in mm per year of 365.25 days.',
       resolve: ({ velocity }) => toMm(velocity),
     }),
     sigmaEnuMmPerYr: t.field({
       type: EnuType,
-      description: "Three times the median's standard error, as in the paper.",
+      description:
+        'The uncertainty of the velocity, in mm per year. As in the MIDAS paper, it is three times the standard error of the median.',
       resolve: ({ sigma }) => toMm(sigma),
     }),
-    pairCount: t.exposeInt('pairCount', { description: 'Forwards and backwards in time.' }),
+    pairCount: t.exposeInt('pairCount', {
+      description:
+        'The number of pairs of points that were used, counting those chosen forwards and those chosen backwards in time.',
+    }),
     toleranceDays: t.float({
-      description: 'How far from a year a pair may be: 0.365 for daily data, and 3.5 for weekly.',
+      description:
+        'By how many days the interval of a pair may differ from a year: 0.365 for daily data, and 3.5 for weekly data.',
       resolve: ({ tolerance }) => tolerance / DAY,
     }),
     trimmedShareEnu: t.expose('trimmed', {
       type: EnuType,
-      description: 'Of the slopes, those beyond two sigmas. Over 0.1 hints at a jump.',
+      description:
+        'The share of the slopes, from 0 to 1, that lay beyond two sigmas and were trimmed, in each component. A share above 0.1 hints at a jump.',
     }),
   }),
 });
-addNoticeFields(MidasType, 'Reasons to doubt it.', ({ warnings }) => warnings);
+addNoticeFields(
+  MidasType,
+  'Warnings about the MIDAS velocity, such as reasons to doubt it.',
+  ({ warnings }) => warnings,
+);
 
-/** Preparing a point for a fit takes the thread that answers as long as so many fields do. */
+/** Preparing one point for a fit costs the main thread as much time as resolving this many fields. */
 const FIELDS_PER_POINT = 5;
 
 function chargeForFit({ allowance, workspace }: Context, { points }: Series): Context['workspace'] {
@@ -89,8 +106,14 @@ function chargeForFit({ allowance, workspace }: Context, { points }: Series): Co
 builder.objectFields(SeriesType, (t) => ({
   trajectory: t.field({
     type: TrajectoryType,
-    description: 'Fitted to the points outside the outlier periods, by their sigmas in east, north and up.',
-    args: { input: t.arg({ type: TrajectoryInput, description: 'By default, lines between the jumps.' }) },
+    description:
+      'A trajectory model, fitted to the points outside the outlier periods. The points are weighted by their sigmas in east, north and up.',
+    args: {
+      input: t.arg({
+        type: TrajectoryInput,
+        description: 'The model to fit. By default, straight lines between the jumps.',
+      }),
+    },
     // The fit is weighted by the sigmas.
     extensions: NEEDS_SIGMAS,
     resolve: (series, { input }, context) =>
@@ -99,8 +122,14 @@ builder.objectFields(SeriesType, (t) => ({
   midas: t.field({
     type: MidasType,
     nullable: true,
-    description: 'From the points outside the outlier periods. Null with under ten pairs a year apart.',
-    args: { useJumps: t.arg.boolean({ defaultValue: true, description: "No pair spans one of the table's jumps." }) },
+    description:
+      'The robust MIDAS velocity, from the points outside the outlier periods. Null if there are fewer than ten pairs of points a year apart.',
+    args: {
+      useJumps: t.arg.boolean({
+        defaultValue: true,
+        description: "If true, no pair of points may span one of the curation table's accepted jumps.",
+      }),
+    },
     resolve: (series, { useJumps }, context) => midasOf(chargeForFit(context, series).db, series, useJumps ?? true),
   }),
 }));

@@ -143,6 +143,11 @@ describe('fields of networks, frames, tables, solutions and jobs', () => {
     ['Solution.positionsPage', solutions('A', 'positionsPage(first: 2) { totalCount nodes { station { id } } }')],
     ['Solution.validation', solutions('A', VALIDATION)],
     ['CombinationReport.summary', solutions('AB', 'combination { summary }')],
+    [
+      'Job.velocities',
+      (size) =>
+        `{ jobs(kinds: [VELOCITIES], first: ${size}) { nodes { velocities { frame stations { station { id } } } } } }`,
+    ],
   ])('%s takes as many statements for many as for one', async (_, queryOf) => {
     await archive.query(queryOf(6));
     const counts = [];
@@ -200,6 +205,35 @@ describe('fields of networks, frames, tables, solutions and jobs', () => {
         { solution, report },
       ]),
     ).toEqual([expect.any(Error), expect.stringMatching(/^AB, GPS week/)]);
+  });
+
+  /** Runs a query while one row's JSON is unreadable. */
+  async function withDamaged(table, column, key, query) {
+    const [from, value, id] = [sql.table(table), sql.ref(column), sql.ref(key)];
+    const {
+      rows: [row],
+    } = await sql`select ${id} as id, ${value}::text as text from ${from} order by 1 limit 1`.execute(archive.db);
+    const store = (text) => sql`update ${from} set ${value} = ${text} where ${id} = ${row.id}`.execute(archive.db);
+    await store('{}');
+    return post(archive.url, query).finally(() => store(row.text));
+  }
+
+  test('each job gets its own velocities, and a damaged result fails only its own job', async () => {
+    const query = '{ jobs(kinds: [VELOCITIES]) { nodes { velocities { frame } } } }';
+    const { data, errors } = await withDamaged('velocityResult', 'field', 'id', query);
+    expect(data.jobs.nodes.map(({ velocities }) => velocities?.frame)).toEqual(['F', 'E', 'D', 'C', 'B', undefined]);
+    expect(errors).toMatchObject([{ message: expect.stringMatching(/damaged/) }]);
+  });
+
+  test('a damaged combination report fails only its own solution', async () => {
+    const { data, errors } = await withDamaged(
+      'combination',
+      'report',
+      'solutionId',
+      solutions('AB', 'combination { summary }')(6),
+    );
+    expect(data.solutions.nodes.filter(({ combination }) => combination)).toHaveLength(5);
+    expect(errors).toMatchObject([{ message: expect.stringMatching(/damaged/) }]);
   });
 
   describe('sigmas', () => {

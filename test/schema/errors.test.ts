@@ -1,3 +1,4 @@
+import { isInterfaceType, isNullableType, isObjectType } from 'graphql';
 import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
@@ -90,6 +91,17 @@ test('an unexpected failure tells the client nothing of its cause', async () => 
     code: 'INTERNAL_SERVER_ERROR',
     message: "The server failed unexpectedly. Its log has the cause, under this answer's X-Request-Id.",
   });
+});
+
+test('every field that can be null says when it is', () => {
+  const silent = Object.values(schema.getTypeMap())
+    .filter((type) => (isObjectType(type) || isInterfaceType(type)) && !type.name.startsWith('__'))
+    .flatMap((type) =>
+      Object.values(type.getFields())
+        .filter((field) => isNullableType(field.type) && !/\bnull\b/i.test(field.description))
+        .map(({ name }) => `${type.name}.${name}`),
+    );
+  expect(silent).toEqual([]);
 });
 
 test('every type, field, argument and enum value has a description', () => {

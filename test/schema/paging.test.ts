@@ -116,6 +116,7 @@ const LISTS = [
     true,
   ],
   ['network(name: "EARTH")', 'geocentre', 'epoch xMm { value }', true],
+  ['network(name: "EARTH")', 'missingWeeks', 'gpsWeek', true],
   ['', 'earthquakes', 'eventId', true],
   ['station(ref: "R001")', 'earthquakes', 'eventId distanceKm', true],
   ['earthquake(id: "d") > offsets(network: "A")', 'stations', 'station { id }'],

@@ -1,4 +1,4 @@
-// Table-wide queries.
+// Selects the entries of a whole curation table by a filter.
 
 import {
   ENTRY_TYPES,
@@ -21,17 +21,17 @@ import { candidatesFor, heldBy } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered } from '../../1-base/lookup/user-text.js';
 import { type Owned, withOwners } from './owners.js';
 
-/** An entry must pass every part that is given. */
+/** An entry is selected if it meets every condition that is given. */
 export interface EntryFilter extends Pick<EntryQuery, 'status' | 'removed' | 'from' | 'to' | 'causes' | 'kinds'> {
   readonly table: string;
   readonly asOf?: Epoch;
-  /** One that no station answers to finds the entries that wait under its code. */
+  /** Station references. A reference that fits no station finds the entries that wait for a station with its code. */
   readonly stations?: readonly string[];
-  /** The entries of its stations, less the periods of other networks. */
+  /** Only the entries of this network's stations, without the outlier periods that apply only to other networks. */
   readonly network?: string;
 }
 
-/** Stations are not in the tables' rows, so the entries of some are looked up first. */
+/** An entry's row does not say which station it belongs to, so a filter on stations or on a network becomes a list of entry ids. */
 async function queryOf(
   db: Db,
   type: EntryType,
@@ -56,7 +56,7 @@ async function queryOf(
   return { ...query, ids: owned.map(({ entry }) => entry.id) };
 }
 
-/** By code, and then oldest first. */
+/** Ordered by station code, and then oldest first. */
 export async function selectEntries<Type extends EntryType>(
   db: Db,
   type: Type,
@@ -69,7 +69,7 @@ export function byCodeAndTime({ entry: a }: Owned, { entry: b }: Owned): number 
   return Number(a.code > b.code) - Number(a.code < b.code) || startOf(a) - startOf(b);
 }
 
-/** Jumps and outlier periods together. A period has no cause or kind, so it passes no filter on those. */
+/** Jumps and outlier periods together. An outlier period has no cause or kind, so a filter on either leaves it out. */
 export async function selectAll(db: Db, filter: EntryFilter): Promise<Owned[]> {
   const types = ENTRY_TYPES.filter((type) => type === 'jump' || !(filter.causes ?? filter.kinds));
   return (await Promise.all(types.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
@@ -92,7 +92,7 @@ export function pageEntriesOfTables<Type extends EntryType>(
   );
 }
 
-/** Its version of now, or of `asOf`, even if that is its removal. */
+/** The entry's latest version, or the one that was current at `asOf`, even if that version records its removal. */
 export async function findEntry(db: Db, id: string, asOf?: Epoch): Promise<Owned | undefined> {
   const entry = (await versionsOf(db, [id])).findLast(({ recordedAt }) => recordedAt <= (asOf ?? Infinity));
   return entry && (await withOwners(db, [entry], asOf))[0];

@@ -1,4 +1,4 @@
-// A week's report as plain text.
+// The report of a combined week, as plain text.
 
 import { listNetworks } from '../../../db/networks/networks.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
