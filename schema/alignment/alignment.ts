@@ -119,7 +119,7 @@ const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution'
       type: HelmertType,
       nullable: true,
       description:
-        'The Helmert transformation from the solution to the target. Null if the alignment method estimates none.',
+        'The Helmert transformation from the solution to the target. Null for the methods MINIMUM_CONSTRAINTS and TIGHT_CONSTRAINTS, which estimate none.',
       resolve: ({ aligned }) => aligned.helmert,
     }),
     rmsEnuMm: t.field({

@@ -42,7 +42,7 @@ const SolutionFitType = builder.objectRef<SolutionFit>('SolutionFit').implement(
       type: HelmertType,
       nullable: true,
       description:
-        'The Helmert transformation from the free solution to the cumulative solution, with each station weighted by its own covariance. Null for a station series, or another solution that gets no Helmert parameters.',
+        'The Helmert transformation from the free solution to the cumulative solution, with each station weighted by its own covariance. Null for a station series, and for a solution that is taken to stand in the frame.',
     }),
     wrmsEnuMm: t.field({
       type: EnuType,

@@ -23,7 +23,7 @@ const ResidualPointType = builder.objectRef<ResidualPoint>('ResidualPoint').impl
     sigmaEnuMm: t.field({
       type: EnuType,
       description:
-        "The position's standard deviations in east, north and up, in mm, scaled to agree with its network's variance factor.",
+        "The position's standard deviations in east, north and up, in mm, multiplied by the square root of its network's variance factor.",
       resolve: ({ sigmaEnu }) => toMm(sigmaEnu),
     }),
     rejected: t.exposeBoolean('isRejected', {
@@ -57,17 +57,17 @@ const ResidualColumnsType = builder.objectRef<readonly ResidualPoint[]>('Residua
       northMm: millimetres('Each observed minus modelled position in north, in mm.', 'enu', 1),
       upMm: millimetres('Each observed minus modelled position in up, in mm.', 'enu', 2),
       sigmaEastMm: millimetres(
-        "Each position's standard deviation in east, in mm, scaled to agree with the variance factor.",
+        "Each position's standard deviation in east, in mm, multiplied by the square root of the variance factor.",
         'sigmaEnu',
         0,
       ),
       sigmaNorthMm: millimetres(
-        "Each position's standard deviation in north, in mm, scaled to agree with the variance factor.",
+        "Each position's standard deviation in north, in mm, multiplied by the square root of the variance factor.",
         'sigmaEnu',
         1,
       ),
       sigmaUpMm: millimetres(
-        "Each position's standard deviation in up, in mm, scaled to agree with the variance factor.",
+        "Each position's standard deviation in up, in mm, multiplied by the square root of the variance factor.",
         'sigmaEnu',
         2,
       ),
