@@ -11,6 +11,7 @@ import { realpathSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { resolve, sep } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { build } from './build.js';
 
 const HOST = '127.0.0.1';
@@ -38,13 +39,19 @@ async function freePort() {
 }
 
 const serverPort = await freePort();
+/** While the server starts, requests wait for it here, where they would otherwise fail. */
+let isStarting = true;
+async function waitForServer() {
+  while (isStarting) await sleep(50);
+}
+
 const vite = await (await import('vite')).createServer({
   root: 'web',
   clearScreen: false,
   server: {
     host: HOST,
     port: process.env.PORT ? Number(process.env.PORT) : undefined,
-    proxy: { [SERVER_ROUTES]: `http://${HOST}:${serverPort}` },
+    proxy: { [SERVER_ROUTES]: { target: `http://${HOST}:${serverPort}`, bypass: waitForServer } },
     // By default Vite would serve any file of the checkout, including the archive's password.
     fs: { allow: ['web', 'node_modules'].map((folder) => realpathSync(folder)) },
   },
@@ -61,11 +68,14 @@ function startServer() {
   // The server's announcement gives its own address, where the explorer does not reload. Its log is on standard error.
   createInterface(child.stdout).on('line', (line) => {
     if (!line.startsWith('Densify is serving')) return;
+    isStarting = false;
     console.log(`Ready. The explorer is at ${address} and the API at ${address}graphql`);
     vite.ws.send({ type: 'full-reload' });
   });
   exited.then(([status]) => {
-    if (status && !isStopping) console.error('The server has failed. It starts again at the next edit.');
+    if (isStopping) return;
+    isStarting = false;
+    if (status) console.error('The server has failed. It starts again at the next edit.');
   });
   return async () => {
     isStopping = true;
@@ -97,6 +107,7 @@ async function restart() {
     console.error(`${/** @type {Error} */ (error).message}\nThe build has failed, so the server was not restarted.`);
     return;
   }
+  isStarting = true;
   await stopServer();
   if (!isEnding) stopServer = startServer();
 }
