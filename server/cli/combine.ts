@@ -66,13 +66,13 @@ export function addCombineCommand(program: Command): void {
     .option('--to <epoch>', 'end with the week that contains this epoch (default: the last week)', epoch)
     .option(
       '--horizontal-limit-mm <mm>',
-      "the limit on the horizontal disagreement between the centres' positions of a station, in mm",
+      "a centre's position of a station can be rejected if it differs horizontally from the mean of the other centres by more than this, in mm",
       number,
       horizontalLimitMm,
     )
     .option(
       '--vertical-limit-mm <mm>',
-      "the limit on the vertical disagreement between the centres' positions of a station, in mm",
+      "a centre's position of a station can be rejected if it differs vertically from the mean of the other centres by more than this, in mm",
       number,
       verticalLimitMm,
     )

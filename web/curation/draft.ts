@@ -31,7 +31,7 @@ export interface ExistingEntry {
 }
 
 /** An edit that is not saved yet. */
-export type Draft = NewJump | NewPeriod | ExistingEntry;
+export type EditDraft = NewJump | NewPeriod | ExistingEntry;
 
 const inField = (time: number): string => minute(time).replace(' ', 'T');
 const utc = (text: string): string => (text.endsWith('Z') ? text : `${text}:00Z`);
@@ -54,7 +54,7 @@ export function markOf(draft: Pick<ExistingEntry, 'from' | 'to'>): Mark | undefi
 
 /** The edits that would save a draft. Undefined while the draft lacks a time. */
 export function editsOf(
-  draft: Draft,
+  draft: EditDraft,
   station: string,
   where: { table: string; network: string },
 ): EditsInput | undefined {

@@ -8,7 +8,7 @@ import { Notices } from '../ui/notices';
 import { setParams } from '../ui/route';
 import { Loaded } from '../ui/states';
 import { ArrowTable } from './arrow-table';
-import type { Displacements, Offsets } from './use-displacements';
+import type { Displacements, EarthquakeOffsets } from './use-displacements';
 
 const FORMATS = [
   ['csv', 'CSV'],
@@ -16,12 +16,12 @@ const FORMATS = [
   ['psvelo', 'GMT velo'],
 ] as const;
 
-const DATUMS: Record<Offsets['datum'], string> = {
+const DATUMS: Record<EarthquakeOffsets['datum'], string> = {
   STATED_FRAME: 'from the published coordinates',
   DISTANT_STATIONS: 'relative to distant stations that the earthquake did not move',
   NETWORK: "with the datum from another network's offsets",
   FRAME: "with the datum from a loaded frame's offsets",
-  NONE: 'with no datum from outside the area that moved',
+  NONE: 'with no datum, so the motion that they all share is unknown',
 };
 
 function OffsetList({ id, table, network, offsets, arrows }: Displacements & { network: string }) {

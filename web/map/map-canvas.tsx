@@ -4,14 +4,14 @@ import { setParams, useRoute } from '../ui/route';
 import { useLatest } from '../ui/use-latest';
 import { useLand } from './land';
 import { type Dot, paintEpicentre, paintLand, paintStations, type Scene } from './paint';
-import { fitting, fromParam, type Point, toParam } from './projection';
+import { fitting, fromParam, type MapPoint, toParam } from './projection';
 import { Tooltip } from './tooltip';
 import { useViewport } from './use-viewport';
 
 interface Props {
   readonly scene: Scene;
   /** The points that the map first shows, unless the URL specifies a view. */
-  readonly focus: readonly Point[];
+  readonly focus: readonly MapPoint[];
   onOpen(id: string): void;
   onPick(ids: readonly string[], isPicked: boolean): void;
 }
@@ -28,14 +28,14 @@ const [HOVER_RADIUS, LEAST_BOX, KEY_STEP] = [12, 5, 80];
 /** The scale, in pixels per degree, above which the detailed coastlines are worth the time to draw them. */
 const FINE_SCALE = 6;
 
-const pointOf = ({ nativeEvent }: MouseEvent): Point => [nativeEvent.offsetX, nativeEvent.offsetY];
+const pointOf = ({ nativeEvent }: MouseEvent): MapPoint => [nativeEvent.offsetX, nativeEvent.offsetY];
 
 export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const at = useLatest(useRoute().params.at);
   const [coarse, fine] = [useLand('coarse'), useLand('fine')];
   const [tool, setTool] = useState<'move' | 'pick'>('move');
-  const [box, setBox] = useState<readonly [Point, Point]>();
+  const [box, setBox] = useState<readonly [MapPoint, MapPoint]>();
   const [hovered, setHovered] = useState<Dot>();
   const isPicking = ({ shiftKey }: { shiftKey: boolean }): boolean => tool === 'pick' || shiftKey;
   const viewport = useViewport(canvas, {
@@ -59,19 +59,19 @@ export function MapCanvas({ scene, focus, onOpen, onPick }: Props) {
   // biome-ignore lint/correctness/useExhaustiveDependencies: `paint` reads these.
   useEffect(viewport.repaint, [scene, coarse, fine]);
 
-  const nearest = (pixel: Point): Dot | undefined => {
+  const nearest = (pixel: MapPoint): Dot | undefined => {
     const view = viewport.view();
     const [x, y] = view.invert([...pixel]);
     const away = ({ point }: Dot): number => Math.hypot(point[0] - x, point[1] - y) * view.k;
     return dots.filter((dot) => away(dot) < HOVER_RADIUS).sort((a, b) => away(a) - away(b))[0];
   };
-  const pick = ([a, b]: readonly [Point, Point]): void => {
+  const pick = ([a, b]: readonly [MapPoint, MapPoint]): void => {
     if (Math.hypot(a[0] - b[0], a[1] - b[1]) < LEAST_BOX) {
       const dot = nearest(b);
       if (dot) onPick([dot.id], !picked.has(dot.id));
       return;
     }
-    const isInside = (pixel: Point): boolean =>
+    const isInside = (pixel: MapPoint): boolean =>
       pixel.every((value, axis) => (value - a[axis]) * (value - b[axis]) <= 0);
     const view = viewport.view();
     onPick(

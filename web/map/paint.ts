@@ -1,13 +1,13 @@
 import type { ZoomTransform } from 'd3-zoom';
 import type { Arrow, Unit } from './arrows';
 import type { Land } from './land';
-import { type Point, type Size, WORLD } from './projection';
+import { type CanvasSize, type MapPoint, WORLD } from './projection';
 
 export interface Dot {
   readonly id: string;
   readonly code: string;
   readonly description: string | null;
-  readonly point: Point;
+  readonly point: MapPoint;
 }
 
 export interface Scene {
@@ -17,7 +17,7 @@ export interface Scene {
   readonly unit: Unit;
   /** Pixels per mm or per mm/yr, whichever `unit` is. */
   readonly arrowScale: number;
-  readonly epicentre?: { readonly point: Point; readonly label: string };
+  readonly epicentre?: { readonly point: MapPoint; readonly label: string };
 }
 
 type CanvasContext = CanvasRenderingContext2D;
@@ -45,7 +45,12 @@ const CROWD = 250;
 /** The scale, in pixels per degree, below which full-size dots would merge. */
 const WHOLE_WORLD_ON_A_PHONE = 1.5;
 
-export function paintLand(context: CanvasContext, view: ZoomTransform, { width, height }: Size, land?: Land): void {
+export function paintLand(
+  context: CanvasContext,
+  view: ZoomTransform,
+  { width, height }: CanvasSize,
+  land?: Land,
+): void {
   context.clearRect(0, 0, width, height);
   context.save();
   context.transform(view.k, 0, 0, view.k, view.x, view.y);
@@ -90,7 +95,7 @@ function paintArrow(
 
 /** A station's code is drawn on the side away from its arrow, and only where it covers no other code or station. */
 function paintLabels(context: CanvasContext, placed: readonly PlacedDot[], arrows: Scene['arrows']): void {
-  const taken: Point[] = [];
+  const taken: MapPoint[] = [];
   context.font = '11px system-ui, sans-serif';
   context.textAlign = 'center';
   context.textBaseline = 'middle';
@@ -134,7 +139,7 @@ export function paintEpicentre(context: CanvasContext, view: ZoomTransform, { ep
 export function paintStations(
   context: CanvasContext,
   view: ZoomTransform,
-  size: Size,
+  size: CanvasSize,
   { dots, picked, arrows, arrowScale, epicentre }: Scene,
   isMoving: boolean,
 ): void {

@@ -1,8 +1,8 @@
 import { geoProjection } from 'd3-geo';
 import { type ZoomTransform, zoomIdentity } from 'd3-zoom';
 
-export type Point = readonly [number, number];
-export interface Size {
+export type MapPoint = readonly [number, number];
+export interface CanvasSize {
   readonly width: number;
   readonly height: number;
 }
@@ -28,12 +28,12 @@ export const WORLD: [[number, number], [number, number]] = [project(-180, 90), p
 /** The smallest and largest scale, in pixels per degree. The largest separates stations that are a few metres apart. */
 export const SCALES: [number, number] = [0.8, 200_000];
 
-function centred([x, y]: Point, scale: number, { width, height }: Size): ZoomTransform {
+function centred([x, y]: MapPoint, scale: number, { width, height }: CanvasSize): ZoomTransform {
   const k = Math.min(Math.max(scale, SCALES[0]), SCALES[1]);
   return zoomIdentity.translate(width / 2 - k * x, height / 2 - k * y).scale(k);
 }
 
-export function fitting(points: readonly Point[], size: Size): ZoomTransform {
+export function fitting(points: readonly MapPoint[], size: CanvasSize): ZoomTransform {
   const [[left, right], [top, bottom]] = [0, 1].map((axis) => {
     const values = (points.length > 0 ? points : WORLD).map((point) => point[axis]);
     return [Math.min(...values), Math.max(...values)];
@@ -43,12 +43,12 @@ export function fitting(points: readonly Point[], size: Size): ZoomTransform {
 }
 
 /** The view as `longitude,latitude,scale`. */
-export function toParam(view: ZoomTransform, { width, height }: Size): string {
+export function toParam(view: ZoomTransform, { width, height }: CanvasSize): string {
   const [longitude, latitude] = projection.invert?.(view.invert([width / 2, height / 2])) ?? [0, 0];
   return [longitude.toFixed(4), latitude.toFixed(4), view.k.toFixed(2)].join();
 }
 
-export function fromParam(param: string | undefined, size: Size): ZoomTransform | undefined {
+export function fromParam(param: string | undefined, size: CanvasSize): ZoomTransform | undefined {
   const [longitude, latitude, scale] = param?.split(',').map(Number) ?? [];
   const isValid = Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90 && scale > 0;
   return isValid ? centred(project(longitude, latitude), scale, size) : undefined;

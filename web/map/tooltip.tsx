@@ -2,14 +2,14 @@ import { AXES } from '../api/enu';
 import { fixed, uncertainty } from '../ui/format';
 import type { Arrow, Unit } from './arrows';
 import type { Dot } from './paint';
-import type { Point, Size } from './projection';
+import type { CanvasSize, MapPoint } from './projection';
 
 interface Props {
   readonly dot: Dot;
   readonly arrow?: Arrow;
   readonly unit: Unit;
-  readonly at: Point;
-  readonly size: Size;
+  readonly at: MapPoint;
+  readonly size: CanvasSize;
 }
 
 const GAP = 12;

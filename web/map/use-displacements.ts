@@ -26,7 +26,7 @@ const OFFSETS = graphql(
   [ENU, NOTICE],
 );
 
-export type Offsets = ResultOf<typeof OFFSETS>['earthquake']['offsets'];
+export type EarthquakeOffsets = ResultOf<typeof OFFSETS>['earthquake']['offsets'];
 
 export interface Displacements {
   readonly id: string;
@@ -46,8 +46,9 @@ const isInField = (earthquake: Earthquake, station: MapStation): boolean =>
   distanceKm(station, earthquake) <= 2 * earthquake.reachKm;
 
 /** The server gives no correlation between an offset's components, so its ellipse has no tilt. */
-function arrowsOf(offsets: Offsets | undefined): Map<string, Arrow> {
-  const length = ({ offsetEnuMm: { east, north } }: Offsets['stations'][number]): number => Math.hypot(east, north);
+function arrowsOf(offsets: EarthquakeOffsets | undefined): Map<string, Arrow> {
+  const length = ({ offsetEnuMm: { east, north } }: EarthquakeOffsets['stations'][number]): number =>
+    Math.hypot(east, north);
   return new Map(
     offsets?.stations
       .toSorted((a, b) => length(b) - length(a))

@@ -2,19 +2,19 @@ import { select } from 'd3-selection';
 import { type ZoomTransform, zoom, zoomTransform } from 'd3-zoom';
 import { type RefObject, useEffect, useMemo } from 'react';
 import { useLatest } from '../ui/use-latest';
-import { SCALES, type Size, WORLD } from './projection';
+import { type CanvasSize, SCALES, WORLD } from './projection';
 
 interface Handlers {
   /** Whether a press of the pointer is for something other than panning. */
   keepsDrag(event: MouseEvent): boolean;
-  paint(context: CanvasRenderingContext2D, view: ZoomTransform, size: Size, isMoving: boolean): void;
+  paint(context: CanvasRenderingContext2D, view: ZoomTransform, size: CanvasSize, isMoving: boolean): void;
   /** Called once the user has stopped moving the view. */
-  onRest(view: ZoomTransform, size: Size): void;
+  onRest(view: ZoomTransform, size: CanvasSize): void;
 }
 
 export interface Viewport {
   view(): ZoomTransform;
-  size(): Size;
+  size(): CanvasSize;
   repaint(): void;
   show(view: ZoomTransform): void;
   zoomBy(factor: number): void;

@@ -2,7 +2,7 @@ import type { KeyboardEvent } from 'react';
 import { DAY } from '../plot/content';
 import { Card } from '../ui/card';
 import { counted, day } from '../ui/format';
-import type { Week } from './weeks';
+import type { CoverageWeek } from './weeks';
 
 const STEPS = new Map([
   ['ArrowLeft', -1],
@@ -13,9 +13,9 @@ const STEPS = new Map([
 
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 
-const yearOf = ({ start }: Week): number => new Date(start).getUTCFullYear();
+const yearOf = ({ start }: CoverageWeek): number => new Date(start).getUTCFullYear();
 
-function describe({ gpsWeek, start, solutions, stationCount, isMissing }: Week): string {
+function describe({ gpsWeek, start, solutions, stationCount, isMissing }: CoverageWeek): string {
   const state =
     solutions.length === 0 ? 'missing' : `${counted(stationCount, 'station')}${isMissing ? ', incomplete' : ''}`;
   return `Week ${gpsWeek}, ${day(start)}: ${state}`;
@@ -30,9 +30,9 @@ export function Coverage({
   chosen,
   onChoose,
 }: {
-  weeks: readonly Week[];
-  chosen: Week;
-  onChoose(week: Week): void;
+  weeks: readonly CoverageWeek[];
+  chosen: CoverageWeek;
+  onChoose(week: CoverageWeek): void;
 }) {
   const counts = weeks.map(({ stationCount }) => stationCount).filter(Boolean);
   const [least, most] = [Math.min(...counts), Math.max(...counts)];

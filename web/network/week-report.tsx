@@ -10,7 +10,7 @@ import { Notices } from '../ui/notices';
 import { href, setParams, useRoute } from '../ui/route';
 import { Empty, Loaded } from '../ui/states';
 import { EnuCells, Table } from '../ui/table';
-import type { Week } from './weeks';
+import type { CoverageWeek } from './weeks';
 
 const REPORT = graphql(
   `query Report($id: ID!) {
@@ -93,7 +93,7 @@ function SolutionReport({ id }: { id: string }) {
   );
 }
 
-export function WeekReport({ gpsWeek, start, solutions, cause }: Week) {
+export function WeekReport({ gpsWeek, start, solutions, cause }: CoverageWeek) {
   const { params } = useRoute();
   const chosen = solutions.find(({ id }) => id === params.solution) ?? solutions.at(0);
   return (

@@ -14,7 +14,7 @@ export const MISSING_WEEKS = graphql(`query MissingWeeks($network: String!) {
 
 export type WeekSolution = ResultOf<typeof SOLUTIONS>['solutions']['nodes'][number];
 
-export interface Week {
+export interface CoverageWeek {
   readonly gpsWeek: number;
   readonly start: number;
   /** The weekly solution comes first, and then the daily ones. */
@@ -30,7 +30,7 @@ const GPS_START = Date.UTC(1980, 0, 6);
 export function weeksOf(
   solutions: readonly WeekSolution[],
   missing: readonly { gpsWeek: number; cause: string | null }[],
-): Week[] {
+): CoverageWeek[] {
   const byWeek = new Map<number, WeekSolution[]>();
   for (const solution of solutions) {
     const others = byWeek.get(solution.gpsWeek) ?? [];

@@ -3,7 +3,7 @@ import type { EditsInput, VelocityInput } from '../api/graphql';
 import { useChange } from '../api/hooks';
 import { useMayCurate } from '../api/token';
 import { CannotDecide } from '../curation/cannot-decide';
-import { type Draft, editsOf } from '../curation/draft';
+import { type EditDraft, editsOf } from '../curation/draft';
 import { DraftFields } from '../curation/draft-fields';
 import { EDIT } from '../curation/edit';
 import { Preview } from '../curation/preview';
@@ -20,12 +20,12 @@ const WORDS = {
 };
 
 interface Props {
-  readonly draft: Draft;
+  readonly draft: EditDraft;
   readonly station: string;
   readonly settings: Settings;
   readonly velocities?: VelocityInput;
   /** Called with undefined once the draft is saved or cancelled. */
-  onChange(draft: Draft | undefined): void;
+  onChange(draft: EditDraft | undefined): void;
 }
 
 export function DraftCard({ draft, station, settings, velocities, onChange }: Props) {

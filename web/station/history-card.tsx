@@ -1,5 +1,5 @@
 import { useMayCurate } from '../api/token';
-import { type Draft, newJump, newPeriod } from '../curation/draft';
+import { type EditDraft, newJump, newPeriod } from '../curation/draft';
 import { Badge, Card } from '../ui/card';
 import { day } from '../ui/format';
 import { href } from '../ui/route';
@@ -10,7 +10,7 @@ import { DEFAULT_TABLE, type Settings } from './settings';
 interface Props {
   readonly station: Station;
   readonly settings: Settings;
-  onDraft(draft: Draft): void;
+  onDraft(draft: EditDraft): void;
 }
 
 /** Jumps, outlier periods and equipment changes, oldest first. */

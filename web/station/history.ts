@@ -3,7 +3,7 @@ import type { Station } from './queries';
 
 type StationEntry = Station['jumps'][number] | Station['outlierPeriods'][number];
 
-export interface HistoryRow {
+export interface TimelineRow {
   readonly key: string;
   readonly from: string;
   readonly to?: string;
@@ -17,11 +17,11 @@ export interface HistoryRow {
  * The rows, oldest first. The equipment changes of one day share a row, which is the row of that day's jump if there is
  * one.
  */
-export function historyOf({ jumps, outlierPeriods, equipmentChanges }: Station): HistoryRow[] {
+export function historyOf({ jumps, outlierPeriods, equipmentChanges }: Station): TimelineRow[] {
   const changesOn = (epoch: string): string[] => [
     ...new Set(equipmentChanges.filter((one) => day(one.epoch) === day(epoch)).map(({ description }) => description)),
   ];
-  const jumpRows = jumps.map((entry): HistoryRow => {
+  const jumpRows = jumps.map((entry): TimelineRow => {
     const { id, epoch, kind, cause, note } = entry;
     return {
       key: id,
@@ -32,13 +32,13 @@ export function historyOf({ jumps, outlierPeriods, equipmentChanges }: Station):
       entry,
     };
   });
-  const periodRows = outlierPeriods.map((entry): HistoryRow => {
+  const periodRows = outlierPeriods.map((entry): TimelineRow => {
     const { id, from, to, network, note } = entry;
     const title = `Outlier period${network ? ` in ${network.name}` : ''}`;
     return { key: id, from, to, title, notes: note ? [note] : [], entry };
   });
   const changeRows = [...new Map(equipmentChanges.map(({ epoch }) => [day(epoch), epoch]))]
     .filter(([date]) => !jumps.some(({ epoch }) => day(epoch) === date))
-    .map(([key, from]): HistoryRow => ({ key, from, title: 'Equipment change', notes: changesOn(from) }));
+    .map(([key, from]): TimelineRow => ({ key, from, title: 'Equipment change', notes: changesOn(from) }));
   return [...jumpRows, ...periodRows, ...changeRows].sort((a, b) => Date.parse(a.from) - Date.parse(b.from));
 }

@@ -1,8 +1,8 @@
 import type { Axis, Enu } from '../api/enu';
 import { YEAR } from '../plot/content';
-import type { FittedTrajectory, StationHistory } from './queries';
+import type { FittedTrajectory, PlottedHistory } from './queries';
 
-type Xyz = StationHistory['origin'];
+type Xyz = PlottedHistory['origin'];
 
 /** The squared first eccentricity of the GRS80 ellipsoid. */
 const ECCENTRICITY_SQUARED = 0.0066943800229;

@@ -2,12 +2,12 @@ import { AXES } from '../api/enu';
 import { COLOURS, DAY, type Panel } from '../plot/content';
 import { worded } from '../ui/format';
 import { modelOf, offsetMm } from './model';
-import type { FittedTrajectory, StationHistory } from './queries';
+import type { FittedTrajectory, PlottedHistory } from './queries';
 import type { Settings } from './settings';
 
 export interface Layer {
   readonly network: string;
-  readonly series: StationHistory;
+  readonly series: PlottedHistory;
 }
 
 const SIGMAS = { east: 'sigmaEastMm', north: 'sigmaNorthMm', up: 'sigmaUpMm' } as const;

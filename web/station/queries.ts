@@ -71,5 +71,5 @@ export const REALISTIC_SIGMAS = graphql(
 );
 
 export type Station = NonNullable<ResultOf<typeof STATION>['station']>;
-export type StationHistory = NonNullable<ResultOf<typeof SERIES>['station']>['series'];
+export type PlottedHistory = NonNullable<ResultOf<typeof SERIES>['station']>['series'];
 export type FittedTrajectory = NonNullable<ResultOf<typeof MODEL>['station']>['series']['trajectory'];

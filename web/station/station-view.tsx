@@ -2,7 +2,7 @@ import { useMemo, useState } from 'react';
 import { RoleHint } from '../access/role-hint';
 import { useCatalogue } from '../api/catalogue';
 import { useMayCurate } from '../api/token';
-import { type Draft, markOf, newJump, newPeriod } from '../curation/draft';
+import { type EditDraft, markOf, newJump, newPeriod } from '../curation/draft';
 import { Segments } from '../ui/controls';
 import { DraftCard } from './draft-card';
 import { HistoryCard } from './history-card';
@@ -25,7 +25,7 @@ export function StationView({ station, settings }: { station: Station; settings:
   const mayCurate = useMayCurate();
   const loaded = useSeries(station.id, settings);
   const [tool, setTool] = useState<'zoom' | 'curate'>('zoom');
-  const [draft, setDraft] = useState<Draft>();
+  const [draft, setDraft] = useState<EditDraft>();
   const mark = useMemo(() => draft && markOf(draft), [draft]);
   const isCurating = mayCurate && tool === 'curate';
   const toolbar = (
