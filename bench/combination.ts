@@ -1,4 +1,5 @@
-// npm run bench:combination -- FOLDER. One week of 400 stations from 4, 8 and 16 centres. The files stay in FOLDER, for peers.
+// npm run bench:combination -- FOLDER. Times the combination of one week of 400 stations from 4, 8 and 16 centres. The
+// simulated files stay in FOLDER, so that other programs can be timed on them.
 
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
@@ -19,7 +20,7 @@ const RUNS = 3;
 const CENTRES = range(16).map((k) => `C${String(k).padStart(2, '0')}`);
 
 if (!process.argv[2]) {
-  console.error('Give a folder with 1 GB of room.');
+  console.error('Give a folder with 1 GB of free space.');
   process.exit(1);
 }
 const folder = resolve(process.argv[2]);

@@ -42,7 +42,7 @@ await withScratchArchive(async (workspace, folder) => {
     console.log(`${label}: ${(await medians(4, ...asks)).map((ms) => (ms / 1000).toFixed(2)).join(', ')} s`);
   };
   console.log(`Node.js ${process.version} on ${cpus()[0].model}. Times for 1, 3,000 and 10,000 stations.`);
-  await time('A frame, a saved solution, and loose solutions as rough witnesses');
+  await time('A frame, a saved solution, and loose solutions for the rough check');
   await changeDefault(db, name, { ...ALIGNMENT_DEFAULTS, frame: name });
   await time('With a default alignment');
   // Magnitudes from 5 follow Gutenberg and Richter's law, and every epicentre is at a station.

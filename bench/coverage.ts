@@ -1,4 +1,5 @@
-// npm run bench:coverage. How often the formal and the realistic 95% intervals hold the true velocity.
+// npm run bench:coverage. Measures how often the formal and the realistic 95% intervals contain the true velocity.
+
 import { coverage, type Scenario } from '../geodesy/simulation/coverage.js';
 
 const BASE: Scenario = {

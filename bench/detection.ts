@@ -1,4 +1,6 @@
-// npm run bench:detection [SEED [FOLDER]]. The blind test. With a folder, the first scenario's series are written there for a peer.
+// npm run bench:detection [SEED [FOLDER]]. Scores the jump detector on simulated series whose jumps it is not told.
+// With FOLDER, the first scenario's series are written there, so that another detector can be tried on them.
+
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DAY, WEEK, YEAR } from '../geodesy/coordinates/epoch.js';
@@ -10,7 +12,7 @@ import { scoreJumps, velocityErrorRanges } from '../geodesy/simulation/blind-sco
 import { type BlindScenario, type BlindTest, blindTest } from '../geodesy/simulation/blind-test.js';
 import { weekEpoch } from '../geodesy/simulation/world.js';
 
-/** The thresholds were tuned on seed 1. */
+/** The detector's thresholds were tuned on seed 1, so the default is another seed. */
 const [seed = '2', folder] = process.argv.slice(2);
 const BASE: BlindScenario = {
   seed: Number(seed),
@@ -31,7 +33,10 @@ const SCENARIOS: Record<string, Partial<BlindScenario>> = {
 };
 const EDGES_MM = [1, 2, 3, 4, 5, 6, 8, 12, 20];
 
-/** A file for each station: the Modified Julian Day, and east, north and up in metres. Another with its jumps. */
+/**
+ * Writes two files for each station, one of its positions and one of its jumps. A row has the Modified Julian Day, and
+ * east, north and up in metres.
+ */
 function writeSeries({ world, stations }: BlindTest, to: string): void {
   mkdirSync(to, { recursive: true });
   const line = (epoch: number, enu: readonly number[]): string => `${[epoch / DAY + 40587, ...enu].join(' ')}\n`;

@@ -1,4 +1,6 @@
-// npm run bench [-- FILE]. With FILE, the simulated SINEX is kept there, for timing other readers on it.
+// npm run bench [-- FILE]. Times reading a simulated SINEX file and inverting its covariance. With FILE, the file is
+// kept there, so that other readers can be timed on it.
+
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';

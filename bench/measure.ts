@@ -1,4 +1,6 @@
-// One measurement in a process of its own, so that its peak memory and its first run are its own. Prints JSON.
+// Makes one measurement for main.ts, and prints it as JSON. It runs in a process of its own, so that no other
+// measurement affects its peak memory or the time of its first run.
+
 import { readFileSync } from 'node:fs';
 import { readSinex } from '../formats/sinex/read.js';
 import { type BackendChoice, useBackend } from '../geodesy/linalg/backend.js';
@@ -10,7 +12,7 @@ export interface Measurement {
   readonly firstSeconds: number;
   readonly medianSeconds: number;
   readonly bestSeconds: number;
-  /** Of the whole process, after the first run. */
+  /** The peak memory of the whole process, after the first run. */
   readonly peakMegabytes: number;
 }
 

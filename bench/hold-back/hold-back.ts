@@ -1,4 +1,6 @@
-// Asks `coordinates` for years that the archive has not been given, and compares the answers with their solutions.
+// The hold-back test of `coordinates`. The archive gets a real network's data only up to a date, the cut. It is then
+// asked for later epochs, and its answers are compared with the solutions that were held back.
+
 import { readFileSync } from 'node:fs';
 import { earthquakesNear } from '../../db/curation/earthquakes.js';
 import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
@@ -17,20 +19,22 @@ import { importEntries } from '../../jobs/2-archive/tables/import.js';
 import { bestCoordinates } from '../../jobs/3-analysis/coordinates/best.js';
 import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
-import { FRAME, type Point, type RealNetwork } from './real-networks.js';
+import { FRAME, type ObservedPosition, type RealNetwork } from './real-networks.js';
 
-/** How the earlier years are stacked. */
-export interface Recipe {
-  /** The table has the catalogue's earthquakes, and the analyst's jumps of the earlier years. */
+/** How the years before the cut are stacked. */
+export interface StackSettings {
+  /**
+   * Whether the stack uses a curation table with the catalogue's earthquakes and the analyst's jumps before the cut.
+   */
   readonly hasTable: boolean;
   readonly estimatesPostSeismic: boolean;
 }
 
 /** One station at one later epoch. */
-export interface Case {
+export interface HoldBackCase {
   readonly code: string;
   readonly epoch: Epoch;
-  /** Metres in east, north and up: the answer less the solution that was held back, and the answer's sigmas. */
+  /** The answer minus the held-back solution, in metres in east, north and up. `sigma` has the answer's sigmas. */
   readonly error: Vec3;
   readonly sigma: Vec3;
   readonly warnings: readonly NoticeCode[];
@@ -39,9 +43,9 @@ export interface Case {
 
 export const SAVED = 'EARLIER';
 const AUTHOR = 'hold-back';
-/** A station is quiet until the catalogue leads one to expect that an earthquake has moved it so many metres. */
+/** A station counts as quiet until an earthquake's expected displacement there reaches this, in metres. */
 const QUIET = 0.01;
-/** Not a whole part of a year, so that every season is tried. */
+/** The time between the epochs that are tested. It does not divide a year evenly, so that every season is tested. */
 const INTERVAL = 0.3 * YEAR;
 
 async function earthquakesOf({ db }: Workspace, codes: readonly string[]): Promise<Map<string, NearbyEarthquake[]>> {
@@ -50,7 +54,9 @@ async function earthquakesOf({ db }: Workspace, codes: readonly string[]): Promi
   return new Map(stations.map(({ code }, i) => [code, near[i]]));
 }
 
-/** Gives the archive the whole catalogue, and the network's data before the cut. Cuts must come in their order. */
+/**
+ * Loads the whole earthquake catalogue, and the network's data before the cut. Call it with the cuts in order of time.
+ */
 export async function loadBefore(
   workspace: Workspace,
   network: RealNetwork,
@@ -62,10 +68,17 @@ export async function loadBefore(
     if (report.outcome === 'failed') throw new Error(report.message);
 }
 
-/** Saves a stack of all that the archive holds of the network, and returns the name of its table. */
-export async function stack(workspace: Workspace, network: RealNetwork, cut: Epoch, recipe: Recipe): Promise<string> {
-  const table = recipe.hasTable ? 'events' : DEFAULT_TABLE;
-  if (recipe.hasTable) {
+/**
+ * Stacks all of the network's data in the archive, saves the result, and returns the name of the curation table used.
+ */
+export async function stack(
+  workspace: Workspace,
+  network: RealNetwork,
+  cut: Epoch,
+  settings: StackSettings,
+): Promise<string> {
+  const table = settings.hasTable ? 'events' : DEFAULT_TABLE;
+  if (settings.hasTable) {
     await applyEarthquakes(workspace.db, { table, author: AUTHOR, network: network.name });
     const near = await earthquakesOf(workspace, [...network.points.keys()]);
     const isNew = (code: string, time: Epoch): boolean =>
@@ -76,14 +89,14 @@ export async function stack(workspace: Workspace, network: RealNetwork, cut: Epo
     const bytes = Buffer.from(`station,epoch,cause\n${[...new Set(rows)].join('')}`);
     if (rows.length > 0) await importEntries(workspace.db, { table, file: { name: 'jumps.csv', bytes } });
   }
-  const postSeismic = recipe.estimatesPostSeismic ? 'ESTIMATE' : 'FRAME';
+  const postSeismic = settings.estimatesPostSeismic ? 'ESTIMATE' : 'FRAME';
   const request = { ...VELOCITY_DEFAULTS, networks: [network.name], frame: FRAME, table, postSeismic } as const;
   await keepVelocities(workspace.db, { order: { request, saveAs: SAVED }, author: AUTHOR });
   return table;
 }
 
 /** In each interval after the cut, the day with the most stations. */
-function laterDays({ points }: RealNetwork, cut: Epoch, years: number): (Point & { code: string })[][] {
+function laterDays({ points }: RealNetwork, cut: Epoch, years: number): (ObservedPosition & { code: string })[][] {
   const later = [...points].flatMap(([code, own]) =>
     own.filter(({ epoch }) => epoch >= cut && epoch < cut + years * YEAR).map((point) => ({ ...point, code })),
   );
@@ -93,14 +106,14 @@ function laterDays({ points }: RealNetwork, cut: Epoch, years: number): (Point &
   );
 }
 
-/** The cases of so many years after the cut. A station that the sources lack has none. */
+/** Returns the cases in the `years` after the cut. A station that no source has gives no case. */
 export async function askLater(
   workspace: Workspace,
   network: RealNetwork,
   { cut, years, ...request }: { cut: Epoch; years: number; table: string; sources?: readonly string[] },
-): Promise<Case[]> {
+): Promise<HoldBackCase[]> {
   const near = await earthquakesOf(workspace, [...network.points.keys()]);
-  const cases: Case[] = [];
+  const cases: HoldBackCase[] = [];
   for (const day of laterDays(network, cut, years)) {
     const [{ epoch }] = day;
     const answers = await bestCoordinates(workspace, {

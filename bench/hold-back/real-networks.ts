@@ -1,4 +1,6 @@
-// Real networks as the hold-back needs them: every position as the truth, and the files up to a date.
+// Reads real networks for the hold-back test. Each gives all its positions, which serve as the truth, and files of its
+// data up to any date.
+
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,7 +10,7 @@ import { DAY, type Epoch, toDecimalYear } from '../../geodesy/coordinates/epoch.
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { add, rotateBack, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 
-export interface Point {
+export interface ObservedPosition {
   readonly epoch: Epoch;
   readonly xyz: Vec3;
 }
@@ -16,10 +18,10 @@ export interface Point {
 export interface RealNetwork {
   readonly name: string;
   /** By station code, oldest first. */
-  readonly points: ReadonlyMap<string, readonly Point[]>;
-  /** An analyst's jumps, as rows of a sheet with the columns station, epoch and cause. */
+  readonly points: ReadonlyMap<string, readonly ObservedPosition[]>;
+  /** The jumps that the network's analyst has listed. */
   readonly jumps: readonly { readonly code: string; readonly epoch: Epoch; readonly cause: string }[];
-  /** The paths of files that hold its data before the epoch, and nothing later. */
+  /** The paths of files that hold the network's data before the epoch, and nothing later. */
   filesBefore(epoch: Epoch): string[];
 }
 
@@ -31,7 +33,7 @@ function rowsOf(path: string, separator = ','): string[][] {
 }
 
 /** A row of NGL's txyz2, without sigmas. */
-function seriesRow(code: string, { epoch, xyz }: Point): string {
+function seriesRow(code: string, { epoch, xyz }: ObservedPosition): string {
   const [, day, month, year] = new Date(epoch).toUTCString().toUpperCase().split(' ');
   const coordinates = xyz.map((value) => value.toFixed(5)).join(' ');
   return `${code} ${year.slice(2)}${month}${day} ${toDecimalYear(epoch).toFixed(4)} ${coordinates} 0 0 0 0 0 0 0\n`;
@@ -48,7 +50,10 @@ function seriesBefore(points: RealNetwork['points'], folder: string, epoch: Epoc
   });
 }
 
-/** Weekly east, north and up. The changes of frame in 2011 and 2017 stay in, and the archive is not told of them. */
+/**
+ * SIRGAS's weekly series in east, north and up. Its changes of frame in 2011 and 2017 remain in the data, and the
+ * archive is not told of them.
+ */
 export function sirgas(realData: string, folder: string, everyNthStation = 1): RealNetwork {
   execFileSync('tar', ['xzf', join(realData, 'sirgas-weekly.tar.gz'), '-C', folder]);
   const stations = rowsOf(join(realData, 'sirgas-stations.csv')).filter((_, i) => i % everyNthStation === 0);

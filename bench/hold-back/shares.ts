@@ -1,35 +1,41 @@
+// The scores of the hold-back test: how often the sigmas cover the errors, and how often there is a warning.
+
 import { median } from '../../geodesy/numerics/statistics.js';
 import { AXES, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
-import type { Case } from './hold-back.js';
+import type { HoldBackCase } from './hold-back.js';
 
-/** "Within" means within two sigmas in each of east, north and up. A share of no cases is NaN. */
-export interface Shares {
+/**
+ * Fractions of the cases. "Within" means within two sigmas in each of east, north and up. A fraction of no cases is
+ * NaN.
+ */
+export interface HoldBackScores {
   readonly count: number;
   readonly withinOrWarned: number;
-  /** Of all cases, by their sigmas alone. */
+  /** The fraction of all cases that are within, whether or not they have a warning. */
   readonly within: number;
   readonly withinOfUnwarned: number;
   readonly warned: number;
   readonly quietCount: number;
   readonly warnedOfQuiet: number;
-  /** Of the cases without a warning: the median sigma in metres, and of |error| over sigma, which is ideally 0.67. */
+  /** The median sigma of the cases without a warning, in metres. */
   readonly sigma: Vec3;
+  /** The median of |error| / sigma in those cases. Ideally it is 0.67. */
   readonly ratio: Vec3;
 }
 
-function isWithin({ error, sigma }: Case): boolean {
+function isWithin({ error, sigma }: HoldBackCase): boolean {
   return AXES.every((axis) => Math.abs(error[axis]) <= 2 * sigma[axis]);
 }
 
-function isWarned({ warnings }: Case): boolean {
+function isWarned({ warnings }: HoldBackCase): boolean {
   return warnings.length > 0;
 }
 
-function share(cases: readonly Case[], test: (one: Case) => boolean): number {
+function share(cases: readonly HoldBackCase[], test: (one: HoldBackCase) => boolean): number {
   return cases.filter(test).length / cases.length;
 }
 
-export function sharesOf(cases: readonly Case[]): Shares {
+export function sharesOf(cases: readonly HoldBackCase[]): HoldBackScores {
   const [quiet, unwarned] = [cases.filter(({ isQuiet }) => isQuiet), cases.filter((one) => !isWarned(one))];
   return {
     count: cases.length,
@@ -44,7 +50,7 @@ export function sharesOf(cases: readonly Case[]): Shares {
   };
 }
 
-export function describeShares(shares: Shares): string {
+export function describeShares(shares: HoldBackScores): string {
   const percent = (value: number): string => (Number.isNaN(value) ? 'none' : `${(100 * value).toFixed(1)}%`);
   return [
     `${shares.count} cases`,

@@ -1,26 +1,27 @@
-// Stations' histories over HTTP, against the bare SQL for their rows.
+// Times queries for station histories over HTTP, and compares them with the bare SQL that reads the same rows.
+
 import pg from 'pg';
 import { gpsWeekStart, toIso } from '../../geodesy/coordinates/epoch.js';
 import { type BenchNetwork, FIRST_WEEK } from '../support/archive.js';
 import { countingProxy } from '../support/counting-proxy.js';
 import { compare, medians, milliseconds } from '../support/timing.js';
-import { type Served, serve } from './server.js';
+import { type BenchServer, serve } from './server.js';
 
 const REFERENCES = 50;
 const COLUMNS = 'epoch eastMm northMm upMm';
 const SIGMAS = 'sigmaEastMm sigmaNorthMm sigmaUpMm';
 
-function codeOf({ prefixes, stations }: BenchNetwork, place: number): string {
+function codeOf({ prefixes, stations }: BenchNetwork, index: number): string {
   const each = stations / prefixes.length;
-  return prefixes[Math.floor((place % stations) / each)] + String(place % each).padStart(3, '0');
+  return prefixes[Math.floor((index % stations) / each)] + String(index % each).padStart(3, '0');
 }
 
-/** Every fifth station is in the frame. This one is not. */
+/** A station that is not in the frame. The frame has every fifth station. */
 function someStation(network: BenchNetwork, run: number): string {
   return codeOf(network, 35 * run + 1);
 }
 
-/** Another set for each run, so that none finds its alignments in the cache. */
+/** Each run has different reference stations, so that no run finds its alignments in the cache. */
 function referencesOf(network: BenchNetwork, run: number): string[] {
   const step = network.stations / 5 / REFERENCES;
   return Array.from({ length: REFERENCES }, (_, i) => codeOf(network, 5 * (Math.floor(i * step) + run)));
@@ -38,30 +39,31 @@ function lastWeeks(network: BenchNetwork, count: number): string {
   return `from: "${toIso(gpsWeekStart(FIRST_WEEK + network.weeks - count))}"`;
 }
 
-async function askSeries(server: Served, code: string, series: string, weeks: number): Promise<void> {
+async function askSeries(server: BenchServer, code: string, series: string, weeks: number): Promise<void> {
   type Data = { station: { series: { columns: { epoch: string[] } } } };
   const { length } = (await server.ask<Data>(`{ station(ref: "${code}") { ${series} } }`)).station.series.columns.epoch;
   if (length !== weeks) throw new Error(`${code} has ${length} points, and not ${weeks}`);
 }
 
-/** A station's last ten weeks. */
-export function askShort(server: Served, network: BenchNetwork, run: number): Promise<void> {
+/** Asks for a station's last ten weeks. */
+export function askShort(server: BenchServer, network: BenchNetwork, run: number): Promise<void> {
   return askSeries(server, someStation(network, run), seriesOf(network, lastWeeks(network, 10)), 10);
 }
 
-export async function benchHistories(server: Served, databaseUrl: string, network: BenchNetwork): Promise<void> {
+export async function benchHistories(server: BenchServer, databaseUrl: string, network: BenchNetwork): Promise<void> {
   const client = new pg.Client(databaseUrl);
   await client.connect();
-  const sites = new Map((await client.query('select code, id from site')).rows.map(({ code, id }) => [code, id]));
+  const recordIds = new Map((await client.query('select code, id from site')).rows.map(({ code, id }) => [code, id]));
   const bare = (columns: string, codes: readonly string[]): Promise<unknown> =>
     client.query(`select ${columns} from station_position where site_id = any($1) order by epoch`, [
-      codes.map((code) => sites.get(code)),
+      codes.map((code) => recordIds.get(code)),
     ]);
   const code = (run: number): string => someStation(network, run);
   const ask = (run: number, more = '', columns = COLUMNS): Promise<void> =>
     askSeries(server, code(run), seriesOf(network, more, columns), network.weeks);
 
-  // Each side has stations of its own, or the second would find the first one's pages in PostgreSQL's memory.
+  // The two sides of a comparison use different stations. Otherwise the second would find its pages in PostgreSQL's
+  // cache.
   compare(
     'a whole history',
     await medians(
@@ -112,7 +114,7 @@ export async function benchHistories(server: Served, databaseUrl: string, networ
   await client.end();
 }
 
-/** One station's aligned history and a hundred's, both cold. */
+/** Counts the SQL statements for the aligned histories of one station and of a hundred, with no cached alignment. */
 export async function benchBatching(databaseUrl: string, network: BenchNetwork): Promise<void> {
   const proxy = await countingProxy(databaseUrl);
   const server = await serve(proxy.url, '--no-worker');

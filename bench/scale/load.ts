@@ -12,7 +12,10 @@ const ALONE_MS = 10_000;
 
 type Job = { job: { id: string; state: string } };
 
-/** Each client asks again as soon as it has its answer. An error ends the benchmark. */
+/**
+ * The 99th percentile of the latency until `during` settles. Each client asks again as soon as it has its answer. An
+ * error ends the benchmark.
+ */
 async function p99(ask: (run: number) => Promise<void>, during: Promise<unknown>): Promise<number> {
   const times: number[] = [];
   let isOver = false;

@@ -1,17 +1,19 @@
-// npm run bench:scale -- FOLDER [CASE...]. The simulated files and their archives stay in FOLDER, for the next run and for peers.
+// npm run bench:scale -- FOLDER [CASE...]. Measures queries, ingest and storage on archives of realistic size. The
+// simulated files and their archives stay in FOLDER, for the next run and for timing other programs.
+
 import { cpus } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import type { BenchNetwork } from '../support/archive.js';
 import { compare, medians } from '../support/timing.js';
-import { networksOf, openSized, type Size } from './archives.js';
+import { type ArchiveSize, networksOf, openSized } from './archives.js';
 import { askShort, benchBatching, benchHistories } from './histories.js';
 import { benchLoad } from './load.js';
 import { serve } from './server.js';
 import { benchIngest, printStorage } from './storage.js';
 
 const [path, ...chosen] = process.argv.slice(2);
-const archives = new Map<Size, Workspace>();
+const archives = new Map<ArchiveSize, Workspace>();
 
 async function eachNetwork(work: (databaseUrl: string, network: BenchNetwork) => Promise<void>): Promise<void> {
   for (const [size, { queue }] of archives) {
@@ -52,7 +54,7 @@ const CASES: Record<string, () => Promise<void>> = {
 };
 
 if (!path || chosen.some((name) => !(name in CASES))) {
-  console.error(`Give a folder with 12 GB of room, and any of the cases ${Object.keys(CASES).join(', ')}.`);
+  console.error(`Give a folder with 12 GB of free space, and any of the cases ${Object.keys(CASES).join(', ')}.`);
   process.exit(1);
 }
 try {

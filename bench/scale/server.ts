@@ -1,4 +1,5 @@
-// `densify serve` in a process of its own, and a lean client for it.
+// Starts `densify serve` in a process of its own, with a minimal HTTP client for it.
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
@@ -7,13 +8,13 @@ import { fileURLToPath } from 'node:url';
 
 export const MAIN = fileURLToPath(new URL('../../server/cli/main.js', import.meta.url));
 
-export interface Served {
+export interface BenchServer {
   /** Throws on any error. */
   ask<Data>(query: string, token?: string): Promise<Data>;
   stop(): Promise<void>;
 }
 
-export async function serve(databaseUrl: string, ...flags: string[]): Promise<Served> {
+export async function serve(databaseUrl: string, ...flags: string[]): Promise<BenchServer> {
   const child = spawn(process.execPath, [MAIN, 'serve', '--port', '0', ...flags], {
     env: { ...process.env, DATABASE_URL: databaseUrl, DENSIFY_LOG_LEVEL: 'warn' },
     stdio: ['ignore', 'pipe', 'inherit'],

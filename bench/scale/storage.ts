@@ -1,4 +1,5 @@
-// What an ingest takes, and what a week takes on the disk.
+// Measures the time and memory of an ingest, and the disk space that positions and matrices take.
+
 import { execFile } from 'node:child_process';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -11,7 +12,10 @@ import { MAIN } from './server.js';
 
 const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.log('peak',process.resourceUsage().maxRSS))";
 
-/** `densify ingest` of the weeks that have a matrix, and of a fifth of them, each into a new archive, from start to exit. */
+/**
+ * Times `densify ingest` from start to exit, each time into a new archive: first with a fifth of the weeks that have a
+ * matrix, and then with all of them.
+ */
 export async function benchIngest(folder: string, { name, weeks, matrixWeeks }: BenchNetwork): Promise<void> {
   for (const count of [Math.ceil(matrixWeeks / 5), matrixWeeks]) {
     const files = Array.from({ length: count }, (_, i) =>
@@ -30,7 +34,7 @@ export async function benchIngest(folder: string, { name, weeks, matrixWeeks }: 
   }
 }
 
-/** With indexes. */
+/** The sizes include the indexes. */
 export async function printStorage(db: Db): Promise<void> {
   const { rows } = await sql<Record<string, number>>`select
     pg_total_relation_size('station_position') / (select count(*) from station_position) as position,

@@ -1,4 +1,5 @@
-// One case in a process of its own, so that its peak memory and its first request are its own. Prints JSON.
+// Measures one case for main.ts, and prints the result as JSON. It runs in a process of its own, so that no other case
+// affects its peak memory or the time of its first request.
 
 import { join } from 'node:path';
 import { listSolutions } from '../../db/solutions/solutions.js';
@@ -15,23 +16,25 @@ import { readConfig } from '../../server/settings/config.js';
 import { createLog } from '../../server/settings/log.js';
 import { FIRST_WEEK, NETWORKS, worldOf } from '../support/archive.js';
 
-export interface Case {
+export interface StackCase {
   readonly network: keyof typeof NETWORKS;
   readonly weeks: number;
   readonly weighting: 'FULL' | 'STATION';
-  /** How many are asked for. By default, all. */
+  /** How many stations are asked for. By default, all. */
   readonly stations?: number;
   /** Times saving the solution, or updating it with one more week, in place of the query. */
   readonly saved?: 'save' | 'update';
   readonly runs: number;
 }
 
-export interface Measured {
+export interface StackMeasurement {
   readonly backend: string;
   readonly firstSeconds: number;
-  /** Of the runs after the first, if there are any. No result is ever cached. */
+  /** The median time of the runs after the first, or the time of the only run. No result is cached. */
   readonly seconds: number;
-  /** Of this whole process after its first run: the server and its threads, without PostgreSQL. */
+  /**
+   * The peak memory of this process after its first run. It includes the server and its threads, but not PostgreSQL.
+   */
   readonly peakMegabytes: number;
 }
 
@@ -39,12 +42,12 @@ const QUERY = `query ($input: VelocityInput!) { velocities(input: $input) { warn
   segments { xyz { x y z } velocityXyzMmPerYr { x y z } formalSigmaEnuMmPerYr { east north up } } } } }`;
 
 /** Runs `prepare` untimed, and then `work`. */
-interface Timed {
+interface TimedWork {
   prepare(): Promise<unknown>;
   work(): Promise<unknown>;
 }
 
-function querying(url: string, { network, weeks, weighting, stations }: Case): Timed {
+function querying(url: string, { network, weeks, weighting, stations }: StackCase): TimedWork {
   const all = stations === undefined ? undefined : worldOf(NETWORKS[network]).stations;
   const input = {
     networks: [network],
@@ -63,7 +66,7 @@ function querying(url: string, { network, weeks, weighting, stations }: Case): T
 }
 
 /** An update starts from the solution as it was before its last week had been ingested. */
-function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }: Case): Timed {
+function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }: StackCase): TimedWork {
   const keep = (order: Order): Promise<Kept> => threads.run(keepVelocities, { order, author: 'bench' });
   const to = gpsWeekStart(FIRST_WEEK + weeks);
   const request = { ...VELOCITY_DEFAULTS, networks: [network], frame: network, weighting, to };
@@ -78,7 +81,7 @@ function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }
   return { prepare, work };
 }
 
-async function measure(folder: string, what: Case): Promise<Measured> {
+async function measure(folder: string, what: StackCase): Promise<StackMeasurement> {
   const { backend, threads } = readConfig();
   const workspace = await openWorkspace({
     dataFolder: join(folder, 'archive'),
@@ -94,7 +97,7 @@ async function measure(folder: string, what: Case): Promise<Measured> {
   });
   try {
     const { prepare, work } = what.saved ? saving(workspace, what) : querying(server.url, what);
-    // As `densify serve` does when it starts.
+    // Start a thread before the timing, as `densify serve` does when it starts.
     await workspace.threads.run(ping, undefined);
     const times: number[] = [];
     let peakMegabytes = 0;

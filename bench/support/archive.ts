@@ -17,13 +17,16 @@ import { frameSinex, solutionSinex, uncorrelatedSinex } from '../../jobs/5-autom
 
 export interface BenchNetwork {
   readonly name: string;
-  /** A letter for each equal share of the stations, since a code has room for a thousand. */
+  /**
+   * The stations are divided equally among these first letters of their codes, since one letter allows only 1,000
+   * codes.
+   */
   readonly prefixes: string;
   readonly stations: number;
   readonly weeks: number;
-  /** So many of the last weeks have a covariance matrix. */
+  /** How many of the last weeks have a covariance matrix. */
   readonly matrixWeeks: number;
-  /** Over the globe, with 1 m constraints for an ingest to remove. */
+  /** If set, the stations cover the globe, and the files have 1 m constraints that the ingest must remove. */
   readonly isGlobal?: boolean;
 }
 
@@ -69,7 +72,10 @@ function weekOf(network: BenchNetwork, world: World, week: number): Sinex {
   return uncorrelatedSinex(world.stations, FIRST_WEEK + week, xyz, 0.002);
 }
 
-/** Writes `folder`/NAME/WEEK.snx.gz and `folder`/NAME.snx, the frame, and loads them. What is already there is kept. */
+/**
+ * Writes the solutions as `folder`/NAME/WEEK.snx.gz and the frame as `folder`/NAME.snx, and loads them. It does nothing
+ * if an earlier run has done so.
+ */
 export async function fillNetwork(workspace: Workspace, folder: string, network: BenchNetwork): Promise<void> {
   const { name, weeks } = network;
   const frame = join(folder, `${name}.snx`);

@@ -7,7 +7,10 @@ export interface CountingProxy {
   close(): void;
 }
 
-/** Counts the statements on the wire, from every thread: Query and Execute messages of PostgreSQL's protocol. */
+/**
+ * A proxy in front of PostgreSQL that counts the SQL statements of every thread, as the protocol's Query and Execute
+ * messages.
+ */
 export async function countingProxy(databaseUrl: string): Promise<CountingProxy> {
   const url = new URL(databaseUrl);
   const target = Number(url.port);

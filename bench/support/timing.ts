@@ -8,7 +8,10 @@ export async function milliseconds(work: () => Promise<unknown>): Promise<number
   return performance.now() - start;
 }
 
-/** The median of each. They take turns, so that a drift of the machine touches all alike. The first fifth of the runs warms up. */
+/**
+ * The median time of each piece of work, in milliseconds. They run in turn, so that a change in the machine's speed
+ * affects all alike. The first fifth of the runs is a warm-up, and does not count.
+ */
 export async function medians(runs: number, ...works: readonly Work[]): Promise<number[]> {
   const times = works.map((): number[] => []);
   for (let run = 0; run < runs; run++)

@@ -15,7 +15,8 @@ let archive;
 beforeAll(async () => {
   archive = await openArchive();
   await archive.addFrame('F', frameSinex(world, stations.slice(4)));
-  // Exact but displaced, and bent by tight constraints. Week 2 has two reference stations, and in week 4 R009 is 3 m off.
+  // The solutions have no noise, but are displaced, and distorted by tight constraints.
+  // Week 2 has two reference stations, and in week 4 R009 is 3 m off.
   const move = (xyz, { code }, week) => add(add(xyz, SHIFT), code === 'R009' && week === 4 ? [0, 3, 0] : [0, 0, 0]);
   await archive.ingest(
     'REG',
@@ -73,7 +74,7 @@ test.each([
   expect(warnings).toEqual([]);
 });
 
-test('to the global solution of the same week, where there is one', async () => {
+test('a solution is aligned to the global solution of the same week, and skipped if there is none', async () => {
   const { points, skipped } = await series({ network: 'GLB' });
   expect(
     largestDifference(
@@ -94,7 +95,7 @@ test('the parameters lead from the solution to the target, and those left out ar
   expect(helmert.scalePpb).toBe(0);
 });
 
-test('a rejected station leaves the reference set, not the solution', async () => {
+test('a rejected reference station is left out of the fit, but stays in the solution', async () => {
   const result = await aligned({ frame: 'F' }, 4);
   expect(rejectedIn(result)).toEqual(['R009']);
   expect(Math.hypot(...Object.values(result.residuals[5].enuMm))).toBeCloseTo(3000, 1);
@@ -135,7 +136,7 @@ test('minimum constraints on a file without a matrix move every station, and say
   expect(warnings).toEqual([expect.stringMatching(/no covariance between stations/)]);
 });
 
-test('no cached answer outlives an outlier period, a new frame or a revised target', async () => {
+test('no cached alignment is used after a new outlier period, a new frame or a revised target', async () => {
   expect(rejectedIn(await aligned({ frame: 'F' }))).toEqual([]);
   await archive.query(
     'mutation { addOutlierPeriod(input: { station: "R006", from: 2000, to: 2030, network: "REG" }) { id } }',

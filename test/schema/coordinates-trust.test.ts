@@ -97,7 +97,7 @@ const contradicted = async (archive, epoch, sources) =>
     found.codes.includes('CONTRADICTED_BY_SOLUTIONS') ? [codes[i]] : [],
   );
 
-/** The largest of the three errors, in sigmas. */
+/** The largest of the errors in east, north and up, in sigmas. */
 function sigmasOff({ xyz, sigmaEnuMm }, truth) {
   const error = rotate(enuRotation(truth), subtract(Object.values(xyz), truth));
   return Math.max(...Object.values(sigmaEnuMm).map((sigma, axis) => (1000 * Math.abs(error[axis])) / sigma));
@@ -152,7 +152,7 @@ describe('with frames alone', () => {
     expect(found.sigmaEnuMm.east).toBeCloseTo(Math.hypot(20, before[12].sigmaEnuMm.east), 3);
   });
 
-  test('a line that was fitted across an earthquake says so, within its data too', async () => {
+  test('a frame that was fitted across an earthquake has a warning, even at an epoch within its data', async () => {
     const found = await one(archive, 'R000', at(25), ['ACROSS']);
     expect(found).toMatchObject({ jumpSince: true, extrapolated: false });
     expect(found.codes).toContain('EARTHQUAKE_NOT_MODELLED');
@@ -195,7 +195,7 @@ describe('with aligned solutions', () => {
     proxy.close();
   });
 
-  test('one that covers the epoch beats a frame that is extrapolated across an earthquake', async () => {
+  test('a solution that covers the epoch beats a frame that is extrapolated across an earthquake', async () => {
     const found = await one(archive, 'R000', at(20));
     expect(found).toMatchObject({ source: { name: 'NET' }, extrapolated: false, jumpSince: false });
     expect(found.notices.filter(({ severity }) => severity === 'WARNING')).toEqual([]);
@@ -208,14 +208,14 @@ describe('with aligned solutions', () => {
     expect(Date.parse(found.source.dataTo)).toBeLessThanOrEqual(QUAKE);
   });
 
-  test('a solution that is carried on after an earthquake lacks its post-seismic motion', async () => {
+  test('a solution that is propagated after an earthquake has a warning about post-seismic motion', async () => {
     const found = await one(archive, 'R000', at(130), ['NET', 'OLD']);
     expect(found).toMatchObject({ source: { name: 'NET' }, jumpSince: false });
     expect(found.codes).toContain('POST_SEISMIC_MOTION');
     expect(sigmasOff(found, truthOf('R000', 130))).toBeLessThan(2);
   });
 
-  test('they contradict a frame that alone may serve, at their epoch, and years from it', async () => {
+  test('solutions contradict a wrong frame that is the only allowed source, at their epoch and years from it', async () => {
     for (const week of [-200, 5, 80]) {
       const found = await one(archive, 'R005', at(week), ['OLD']);
       expect(found).toMatchObject({ source: { name: 'OLD' }, codes: ['CONTRADICTED_BY_SOLUTIONS'] });
@@ -226,7 +226,7 @@ describe('with aligned solutions', () => {
     expect(await one(archive, 'R005', at(5))).toMatchObject({ source: { name: 'NET' } });
   });
 
-  test('they show on which side of an earthquake the data of an SSC table lies', async () => {
+  test('solutions show on which side of an earthquake the data of an SSC table lies', async () => {
     const [before, after] = [
       await one(archive, 'R000', at(5), ['TABLE']),
       await one(archive, 'R000', at(25), ['TABLE']),
@@ -255,7 +255,7 @@ describe('with aligned solutions', () => {
     });
   });
 
-  test('the number of statements does not grow with the number of stations', async () => {
+  test('the number of SQL statements does not grow with the number of stations', async () => {
     const counts = [];
     for (const size of [14, 1, 14]) {
       archive.workspace.caches.of(alignmentCache).clear();
@@ -273,7 +273,7 @@ describe('with aligned solutions', () => {
   });
 });
 
-test('solutions with a stated frame serve as published and transformed, whatever the default alignment', async () => {
+test('solutions with a stated frame are used as published and transformed, whatever the default alignment', async () => {
   const archive = await open();
   await archive.query('mutation { setDefaultAlignment(network: "NET", alignment: { frame: "OLD" }) { name } }');
   const { station } = await archive.query(
@@ -332,7 +332,7 @@ describe('solutions of an unknown frame', () => {
   });
 });
 
-test("a saved solution's sigmas follow each station's own scatter, and grow faster from a short span", async () => {
+test("a saved solution's sigmas follow each station's own scatter, and grow faster if its data span is short", async () => {
   const archive = await openArchive();
   const random = seededRandom('scatter');
   const seasonal = (metres) => (years) =>

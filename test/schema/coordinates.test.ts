@@ -1,4 +1,4 @@
-// The choice of a source, on frames that are wrong or silent about a station in known ways.
+// The choice of a source, with frames that are wrong or incomplete at some stations in known ways.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { storeFrame } from '../../db/frames/frames.js';
 import { DAY, gpsWeekStart, toIso, WEEK, YEAR } from '../../geodesy/coordinates/epoch.js';
@@ -83,7 +83,7 @@ test("a break in a gap of a frame's data may lie on either side, until an accept
   ]);
 });
 
-test('a frame that was fitted across an accepted jump says so, and gives way', async () => {
+test('a frame that was fitted across an accepted jump has a warning, and loses to a single solution', async () => {
   expect(await best('R001', at(8))).toMatchObject({ source: { name: 'F' }, warnings: [] });
   await addJump('R001', at(3));
   expect(await best('R001', at(8))).toMatchObject({ source: { name: 'NET' }, jumpSince: false });
@@ -99,11 +99,11 @@ test('a single solution is moved with the post-seismic motion, and its sigma gro
   const truth = positionAt(TRAJECTORIES.R002, epoch);
   expect(distance(truth, lineOf(relaxing, epoch))).toBeGreaterThan(0.13);
   expect(distance(xyz, truth)).toBeLessThan(0.012);
-  // It has 30% of the model's 139 mm, and 13 mm for three years of extrapolation.
+  // The sigma has 30% of the model's 139 mm, and 13 mm for three years of extrapolation.
   expect([source.name, sigmaEnuMm.east]).toEqual(['NET', expect.closeTo(Math.hypot(0.3 * 139, 13), 0)]);
 });
 
-test('data of that very week wins over an extrapolation that it contradicts', async () => {
+test('a solution of the same week wins over an extrapolation that it contradicts', async () => {
   const { xyz, ...rest } = await best('R003', at(5));
   expect(distance(xyz, lineOf(outdated, at(5)))).toBeLessThan(0.012);
   expect(rest).toMatchObject({
@@ -118,7 +118,7 @@ test('the nearest solution can lie years ahead', async () => {
 });
 
 describe.skipIf(!hasShared)('ITRF2014', () => {
-  test('puts two receivers of one marker, of which its list of models names one, where SIRGAS does', async () => {
+  test('agrees with SIRGAS at a marker with two receivers, though its post-seismic models name only one', async () => {
     const file = (name) => shared(`data/frames/${name}`);
     await addFrame(archive.db, 'ITRF2014', file('ITRF2014_GNSS.SSC.txt'), file('ITRF2014-psd-gnss.dat'));
     await addFrame(archive.db, 'SIR17P01', file('SIR17P01_XYZ.CRD'));

@@ -7,7 +7,7 @@ import { openArchive } from '../support/archive.js';
 import { allWeeks, FIRST_WEEK, region } from '../support/simulate.js';
 
 const world = region({ weeks: 21 });
-/** The network is too large by this, in ppb: 0.78 in the middle week. */
+/** The network's scale error in ppb. It is 0.78 in the middle week. */
 const excess = (week) => 0.78 + (3.9 * (week - 10) * WEEK) / YEAR;
 
 let archive;
@@ -28,7 +28,7 @@ const queryOf = (args) => `{ networks { helmertSeries(${args}) { warnings skippe
   points { solution { gpsWeek } helmert { scalePpb } keptCount rejectedCount } scaleTrend { scalePpb ratePpbPerYr zOffsetMm zOffsetMmPerYr } } } }`;
 const seriesOf = async (args) => (await archive.query(queryOf(args))).networks[0].helmertSeries;
 
-test('it has each scale, their trend, and the z-offset of that', async () => {
+test('a Helmert series has the scale of each solution, the trend of the scale, and the equivalent z-offset', async () => {
   const { points, skipped, scaleTrend: trend, warnings } = await seriesOf('alignment: { frame: "F" }');
   expect([points.length, skipped, warnings]).toEqual([20, [{ solution: { gpsWeek: FIRST_WEEK + 10 } }], []]);
   expect(points[4]).toMatchObject({
@@ -44,19 +44,19 @@ test('it has each scale, their trend, and the z-offset of that', async () => {
   });
 });
 
-test('there is no trend of a scale that is not estimated, or of no points', async () => {
+test('there is no scale trend if the scale is not estimated, or if there are no points', async () => {
   for (const args of ['alignment: { frame: "F", parameters: [TRANSLATION] }', 'alignment: { frame: "F" }, to: 2000'])
     expect((await seriesOf(args)).scaleTrend).toBeNull();
 });
 
-test('another method is refused', async () => {
+test('a method other than HELMERT is refused', async () => {
   expect((await archive.refusal(queryOf('alignment: { frame: "F", method: FIXED }'))).message).toMatch(
     /takes the method HELMERT/,
   );
 });
 
-test("the rate's sigma is the textbook's", () => {
-  // Residuals of -1/3, 2/3 and -1/3 on one degree of freedom, over a spread of 2.
+test('the sigma of the scale rate follows the textbook formula', () => {
+  // The residuals are -1/3, 2/3 and -1/3, with one degree of freedom. The squared times from the mean sum to 2.
   const { rate, rateSigma } = scaleTrend([0, 2, 2].map((scale, year) => ({ epoch: year * YEAR, scale })));
   expect([rate, rateSigma]).toEqual([1, expect.closeTo(Math.sqrt(1 / 3), 12)]);
 });

@@ -25,7 +25,7 @@ beforeAll(async () => {
     'REG',
     allWeeks(world, () => ({ datumSigma: 0.3, sigma: 0.01, move })),
   );
-  // In another order than the regional files have.
+  // The stations are in a different order from that of the regional files.
   const common = stations.slice(4).toReversed();
   await archive.ingest(
     'GLB',
@@ -93,7 +93,7 @@ test('a network fixed to itself is its published solution', async () => {
   expect(positions).toEqual((await first('REG', `positions { station { code } ${PLACE} }`)).positions);
 });
 
-test("a frame's sigmas count, and do not scale the week's", async () => {
+test("a frame's sigmas are used, and the week's sigmas are not scaled to them", async () => {
   const { warnings, covarianceFactor, positions } = await aligned('REG', 'frame: "F", method: FIXED');
   expect([warnings, covarianceFactor]).toEqual([
     [expect.stringMatching(/covariance of F is taken from its sigmas/)],
@@ -110,7 +110,7 @@ test.each(HOLDING)('%s on a file without a matrix moves every station, and says 
   expect(warnings[0]).toMatch(/no covariance between stations, so the stations that are not references/);
 });
 
-test.skipIf(!hasShared)("ITRF2014's sigmas grow with its velocities'", () => {
+test.skipIf(!hasShared)("ITRF2014's position sigmas grow with the sigmas of its velocities", () => {
   const frame = readFrame(readFileSync(shared('data/frames/ITRF2014_GNSS.SSC.txt')));
   const station = frame.stations.find(({ code }) => code === 'OPMT');
   const epoch = station.segments[0].referenceEpoch + 10 * YEAR;

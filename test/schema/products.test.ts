@@ -46,7 +46,7 @@ const read = ({ text }) => readSolution(Buffer.from(text));
 const formatFindings = ({ text }) =>
   validate(Buffer.from(text), { frames: [], histories: [] }).findings.filter(({ check }) => check === 'FORMAT');
 
-/** Coordinates and covariance without what seven parameters can do to them. */
+/** The coordinates and covariance, with the seven Helmert parameters projected out. */
 function shapeOf({ xyz, covariance }, about) {
   const a = helmertDesign(about);
   const s = Matrix.eye(a.rows).sub(a.mmul(leastSquares(a)));
@@ -80,7 +80,7 @@ describe.each(METHODS)('%s as SINEX', (method) => {
     const sigmas = stationBlocks(published.covariance).flatMap((block, i) =>
       enuSigmas(enuRotation(published.xyz[i]), block),
     );
-    // A file's datum has a sigma of 0.1 mm, which these two do not have in the API.
+    // A file's datum has a sigma of 0.1 mm, which these two methods do not have in the API.
     expect(
       largestDifference(
         sigmas,
@@ -113,7 +113,7 @@ describe.each(METHODS)('%s as SINEX', (method) => {
   });
 });
 
-test("the APRIORI blocks come off by the textbook's dense formula", async () => {
+test("the constraints in the APRIORI blocks can be removed with the textbook's dense formula", async () => {
   const file = await exported('REG', 'alignment: { network: "GLB", method: WEIGHTED_CONSTRAINTS }');
   const { estimates, apriori, estimateMatrix, aprioriMatrix } = readSinex(Buffer.from(file.text));
   const [x, x0] = [estimates, apriori].map((rows) => Matrix.columnVector(rows.map(({ value }) => value)));
@@ -132,7 +132,7 @@ test("the APRIORI blocks come off by the textbook's dense formula", async () => 
   expect(largestDifference(covariance.to1DArray(), [...free.covariance.matrix.data])).toBeLessThan(1e-12);
 });
 
-test('minimum constraints come off by the APRIORI blocks alone, and give back the datum too', async () => {
+test('minimum constraints can be removed with the APRIORI blocks alone, which restores the datum too', async () => {
   const file = await exported('REG', 'alignment: { frame: "F", method: MINIMUM_CONSTRAINTS }');
   const { free } = readSolution(Buffer.from(writeSinex(regional)));
   expect(file.text).not.toContain('NORMAL_EQUATION');
@@ -186,7 +186,7 @@ test("a CRD file has Bernese's columns, and no name can shift them", async () =>
   ).toBeLessThan(5.1e-6);
 });
 
-test('namesakes without DOMES numbers get names of their own in a CRD file', async () => {
+test('stations with the same code and no DOMES numbers get distinct names in a CRD file', async () => {
   const twins = stations.map((station, i) =>
     i < 2 ? { ...station, code: 'TWIN', point: 'AB'[i], domes: null } : station,
   );
@@ -199,7 +199,7 @@ test('namesakes without DOMES numbers get names of their own in a CRD file', asy
   expect((await exported('TWINS', '', 'crd')).text.match(/TWIN [AB]/g)).toEqual(['TWIN A', 'TWIN B']);
 });
 
-test('a combination has its long name, its equipment, and a warning where the centres differ in that', async () => {
+test('a combination has its long name, its equipment, and a warning where the centres differ in their equipment', async () => {
   const other = weekFile(world, 0, { agency: 'TWO', seed: 5 });
   await archive.ingest('TWO', [withEquipment(other, 'R002', { antenna: 'MAKER_A2        NONE' })]);
   const request = { ...COMBINATION_DEFAULTS, networks: ['REG', 'TWO'], global: 'GLB', into: 'cmb' };
@@ -218,7 +218,7 @@ test('a combination has its long name, its equipment, and a warning where the ce
   expect(aligned.inputs.map(({ agency }) => agency)).toEqual(['TST', 'TWO', 'CMB']);
 });
 
-test('a solution from before the details were kept gives the same file', async () => {
+test('a solution whose SINEX details are not stored gives the same file', async () => {
   const undated = async () => (await exported('REG', 'alignment: { frame: "F" }')).text.replace(/DFY \S+ DFY/g, '');
   const before = await undated();
   await archive.db.deleteFrom('solutionDetail').execute();
@@ -274,7 +274,7 @@ describe.skipIf(!hasShared)('real files', () => {
     const file = await exported(network, `alignment: { frame: "ITRF2014", method: ${method} }`);
     const back = read(file);
     expect(formatFindings(file)).toEqual([]);
-    // The DOMES number and the description are the archive's.
+    // The DOMES number and the description come from the archive, not from the original file.
     const stated = ({ stations, models }) => [stations.map(({ domes, description, ...rest }) => rest), models];
     expect(stated(back)).toEqual(stated(original));
     expectSameShape(back.free, original.free);

@@ -37,7 +37,7 @@ test('spacing is along the great circle', () => {
   );
 });
 
-test('the choice is spread wider than any of 200 random ones', async () => {
+test('the chosen stations are spread more widely than any of 200 random sets', async () => {
   const { codes, meanSpacingKm, ...rest } = await advice('network: "GOOD", frame: "F", count: 12');
   expect(rest).toMatchObject({ warnings: [], candidateCount: 60, solutionCount: 12 });
   expect(new Set(codes).size).toBe(12);
@@ -70,7 +70,7 @@ test('stations that misfit, have gaps or have stopped are taken only when no oth
   expect(all.warnings).toEqual([expect.stringMatching(/^Only 5\d stations/), expect.stringContaining(stopped)]);
 });
 
-test('a box bounds the choice, and few stations get a warning', async () => {
+test('a box limits the choice, and a small set of stations gets a warning', async () => {
   const { codes, warnings } = await advice(
     'network: "GOOD", frame: "F", count: 5, box: { west: 10, east: 60, south: 0, north: 90 }',
   );
@@ -78,7 +78,7 @@ test('a box bounds the choice, and few stations get a warning', async () => {
   expect(warnings).toEqual([expect.stringContaining('With 5 stations')]);
 });
 
-test('a frame that covers one corner of a global network is weak geometry', async () => {
+test('a frame that covers one corner of a global network gets a warning of weak geometry', async () => {
   const regions = [
     { prefix: 'E', latitudeDeg: 50, longitudeDeg: 10, radiusDeg: 10, count: 12 },
     { prefix: 'W', latitudeDeg: 0, longitudeDeg: 0, radiusDeg: 180, count: 40 },

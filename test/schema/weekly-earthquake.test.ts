@@ -53,7 +53,7 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-test("the point that spans it is not taken for afterslip, in a stack or in a station's own fit", async () => {
+test("the point that spans the earthquake is not taken for afterslip, in a stack or in a station's own fit", async () => {
   const FIT = 'jumps { sizeEnuMm { east } } postSeismic { kind }';
   const { velocities, station } = await archive.query(`{
     velocities(input: { networks: ["W"], frame: "IGS14", stations: ["STEP"], postSeismic: ESTIMATE }) { stations { ${FIT} } }
@@ -64,7 +64,7 @@ test("the point that spans it is not taken for afterslip, in a stack or in a sta
   }
 });
 
-test('a coordinate amid the data is as good as the data, however its post-seismic terms trade off', async () => {
+test('a coordinate within the data span is as good as the data, however its post-seismic terms trade off', async () => {
   const request = { ...VELOCITY_DEFAULTS, networks: ['W'], frame: 'IGS14', postSeismic: 'ESTIMATE' };
   await keepVelocities(archive.db, { order: { request, saveAs: 'SAVED' }, author: 'test' });
   const { coordinates } = await archive.query(`{
@@ -75,7 +75,7 @@ test('a coordinate amid the data is as good as the data, however its post-seismi
   expect(sigmaEnuMm.east).toBeLessThan(4);
 });
 
-test('a duplicate in the catalogue, and small aftershocks in the table, leave its offsets and their sigmas', async () => {
+test('a duplicate in the catalogue, and small aftershocks in the table, do not change the offsets or their sigmas', async () => {
   const before = await offsets();
   await storeEarthquakes(archive.db, [
     earthquake('duplicate', QUAKE - 4000, 8.6),

@@ -1,17 +1,23 @@
+// Aligns one solution whose positions, targets and matrices have been read. It does not touch the database.
+
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Aligned, align } from '../../../geodesy/alignment/align.js';
 import { type TargetPrecision, usesTargetCovariance } from '../../../geodesy/alignment/methods.js';
 import type { Covariance } from '../../../geodesy/coordinates/covariance.js';
 import { diagonal3, norm, ZERO } from '../../../geodesy/numerics/vector.js';
 import { type AlignmentOutcome, packAligned } from './outcome.js';
-import type { Problem } from './problem.js';
+import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
-import { NO_FIT, sharedMotion, warningsFor } from './warnings.js';
+import { alignmentWarnings, NO_FIT, sharedMotion } from './warnings.js';
 
-type Failed = Extract<AlignmentOutcome, { kind: 'failed' }>;
+type AlignmentFailure = Extract<AlignmentOutcome, { kind: 'failed' }>;
 
-/** A frame's sigmas are those of years of data, so a week's are not scaled to them. */
-export function precisionOf({ target, positions, references, targetMatrix }: Problem): TargetPrecision {
+/**
+ * The covariance of the reference stations' target coordinates. The solution's covariance is rescaled to it only if the
+ * target is a solution too, and both state sigmas for every reference station. A frame's sigmas come from years of
+ * data, so one week's sigmas are not scaled to them.
+ */
+export function targetPrecisionOf({ target, positions, references, targetMatrix }: AlignmentProblem): TargetPrecision {
   return {
     covariance: targetMatrix
       ? { kind: 'full', matrix: targetMatrix }
@@ -20,11 +26,12 @@ export function precisionOf({ target, positions, references, targetMatrix }: Pro
   };
 }
 
-function methodFor({ matrix }: Problem, { method }: Alignment): Alignment['method'] {
+/** Without a covariance matrix, minimum constraints would move only the reference stations, so HELMERT is used. */
+function methodFor({ matrix }: AlignmentProblem, { method }: Alignment): Alignment['method'] {
   return !matrix && method === 'MINIMUM_CONSTRAINTS' ? 'HELMERT' : method;
 }
 
-export function solveProblem(problem: Problem, alignment: Alignment): Aligned | Failed {
+export function solveProblem(problem: AlignmentProblem, alignment: Alignment): Aligned | AlignmentFailure {
   const { solution, target, positions, references, matrix } = problem;
   if (alignment.target.kind === 'network' && !target) {
     return {
@@ -39,13 +46,13 @@ export function solveProblem(problem: Problem, alignment: Alignment): Aligned | 
     const aligned = align({ xyz: positions.map(({ xyz }) => xyz), covariance }, references, {
       ...alignment,
       method: methodFor(problem, alignment),
-      targetPrecision: usesTargetCovariance(alignment.method) ? precisionOf(problem) : undefined,
+      targetPrecision: usesTargetCovariance(alignment.method) ? targetPrecisionOf(problem) : undefined,
     });
     if (alignment.rejectOutliers && norm(aligned.misfitEnu) > NO_FIT) {
       const misfit = (1000 * norm(aligned.misfitEnu)).toFixed(0);
       return {
         kind: 'failed',
-        reason: `The reference stations misfit ${alignment.target.name} by ${misfit} mm (RMS), and too few agree to tell which are bad. Choose other reference stations${alignment.weighting === 'UNIT' ? '' : ' or UNIT weighting'}, or set rejectOutliers to false to see the residuals.`,
+        reason: `The reference stations misfit ${alignment.target.name} by ${misfit} mm (RMS), and too few agree with each other to tell which are the bad ones. Choose other reference stations${alignment.weighting === 'UNIT' ? '' : ' or UNIT weighting'}, or set rejectOutliers to false to see the residuals.`,
       };
     }
     return aligned;
@@ -55,7 +62,7 @@ export function solveProblem(problem: Problem, alignment: Alignment): Aligned | 
   }
 }
 
-export function alignOne(problem: Problem, alignment: Alignment, withSigmas: boolean): AlignmentOutcome {
+export function alignOne(problem: AlignmentProblem, alignment: Alignment, withSigmas: boolean): AlignmentOutcome {
   const aligned = solveProblem(problem, alignment);
   if ('reason' in aligned) return aligned;
   const packed = packAligned(
@@ -68,8 +75,8 @@ export function alignOne(problem: Problem, alignment: Alignment, withSigmas: boo
   const start = alignment.removeConstraints ? 'freeXyz' : 'xyz';
   return {
     ...packed,
-    carries: methodFor(problem, alignment) === 'HELMERT' ? start : undefined,
+    carrierInput: methodFor(problem, alignment) === 'HELMERT' ? start : undefined,
     helmert: alignment.method === 'MINIMUM_CONSTRAINTS' ? null : packed.helmert,
-    warnings: warningsFor(problem, alignment, aligned),
+    warnings: alignmentWarnings(problem, alignment, aligned),
   };
 }

@@ -1,3 +1,5 @@
+// The entry point for aligning many solutions. It takes what it can from the cache, and computes the rest in a thread.
+
 import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { sha256 } from '../../../db/files/files.js';
 import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
@@ -11,41 +13,46 @@ import { alignmentCache } from './cache.js';
 import type { AlignmentItem } from './compute.js';
 import { computeAlignments } from './compute.js';
 import { requireAffordable } from './cost.js';
-import { type AlignmentOutcome, holds } from './outcome.js';
+import { type AlignmentOutcome, hasCoordinatesFor } from './outcome.js';
 import type { Alignment } from './request.js';
 import { counterpart } from './targets.js';
 
-export interface Wanted {
-  readonly solution: Dataset;
-  /** The stations whose aligned coordinates are needed. */
+export interface DatasetToAlign {
+  readonly dataset: Dataset;
+  /** The positions whose aligned coordinates are needed. */
   readonly positions: readonly Position[];
 }
 
 const SERIES_NOT_ALIGNED =
-  "A station's series has no other stations to be aligned on, and already stands in a frame. Leave the alignment out.";
+  'A station series cannot be aligned: it has no reference stations, and already stands in a frame. Leave the alignment out.';
 
-function serves(
+/** Whether a cached outcome has all that is asked for. A cached failure always does. */
+function isSufficient(
   outcome: AlignmentOutcome | undefined,
-  { positions }: Wanted,
+  { positions }: DatasetToAlign,
   withSigmas: boolean,
 ): outcome is AlignmentOutcome {
   if (outcome?.kind !== 'aligned') return outcome !== undefined;
   return (
-    (!withSigmas || outcome.blocks !== undefined) && positions.every((position) => holds(outcome, position, withSigmas))
+    (!withSigmas || outcome.blocks !== undefined) &&
+    positions.every((position) => hasCoordinatesFor(outcome, position, withSigmas))
   );
 }
 
-/** Aligns each solution once, from the cache or in a thread. Reference stations in the table's outlier periods have no say. */
+/**
+ * Returns an outcome for each item, in order. A reference station that is in one of the table's outlier periods is left
+ * out of the fit.
+ */
 export async function alignSolutions(
   workspace: Workspace,
   alignment: Alignment,
-  wanted: readonly Wanted[],
+  items: readonly DatasetToAlign[],
   options: { tableId: number; withSigmas: boolean },
 ): Promise<AlignmentOutcome[]> {
   const { db, threads } = workspace;
   const alignments = workspace.caches.of(alignmentCache);
   const { target, references } = alignment;
-  const gpsWeeks = wanted.flatMap(({ solution }) => (isSolution(solution) ? solution.gpsWeek : []));
+  const gpsWeeks = items.flatMap(({ dataset }) => (isSolution(dataset) ? dataset.gpsWeek : []));
   const [identity, catalogue, periods, targets] = await Promise.all([
     identityVersion(db),
     catalogueVersion(db),
@@ -57,32 +64,32 @@ export async function alignSolutions(
     target.kind === 'network' ? listSolutions(db, { networkIds: [target.id], gpsWeeks }) : [],
   ]);
   const targetsByWeek = groupBy(targets, ({ gpsWeek }) => gpsWeek);
-  const common = sha256(JSON.stringify([identity, catalogue, alignment])).slice(0, 32);
+  const sharedKey = sha256(JSON.stringify([identity, catalogue, alignment])).slice(0, 32);
 
-  const outcomes = new Array<AlignmentOutcome>(wanted.length);
+  const outcomes = new Array<AlignmentOutcome>(items.length);
   const misses: { at: number; key: string; item: AlignmentItem }[] = [];
-  for (const [at, one] of wanted.entries()) {
-    const { solution } = one;
+  for (const [at, item] of items.entries()) {
+    const solution = item.dataset;
     if (solution.kind === 'series') {
       outcomes[at] = { kind: 'failed', reason: SERIES_NOT_ALIGNED };
       continue;
     }
-    const other = targets.length > 0 ? counterpart(solution, targetsByWeek.get(solution.gpsWeek)) : undefined;
+    const targetSolution = targets.length > 0 ? counterpart(solution, targetsByWeek.get(solution.gpsWeek)) : undefined;
     const overlapping = periods.filter(({ fromEpoch, toEpoch }) =>
-      [solution, other].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),
+      [solution, targetSolution].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),
     );
-    const key = `${solution.id} ${other?.id} ${common} ${overlapping.length > 0 && JSON.stringify(overlapping)}`;
+    const key = `${solution.id} ${targetSolution?.id} ${sharedKey} ${overlapping.length > 0 && JSON.stringify(overlapping)}`;
     const cached = alignments.get(key);
-    if (serves(cached, one, options.withSigmas)) outcomes[at] = cached;
+    if (isSufficient(cached, item, options.withSigmas)) outcomes[at] = cached;
     else
       misses.push({
         at,
         key,
         item: {
           solution,
-          target: other,
+          target: targetSolution,
           periods: overlapping,
-          recordIds: one.positions.map(({ recordId }) => recordId),
+          recordIds: item.positions.map(({ recordId }) => recordId),
         },
       });
   }

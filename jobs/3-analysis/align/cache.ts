@@ -1,7 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { AlignmentOutcome } from './outcome.js';
 
-/** Keys hold all that an alignment depends on, so nothing here is ever stale, whatever other processes do. */
+/**
+ * A key includes everything that the alignment depends on, so an entry cannot go stale, even if another process changes
+ * the archive.
+ */
 export type AlignmentCache = LRUCache<string, AlignmentOutcome>;
 
 const CACHE_BYTES = 256 * 2 ** 20;

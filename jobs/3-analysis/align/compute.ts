@@ -1,3 +1,6 @@
+// The part of an alignment that runs in a thread: it reads positions, targets and covariances in chunks, and aligns
+// each solution.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { trajectories } from '../../../db/frames/frames.js';
@@ -13,16 +16,16 @@ import { type AcceptedPeriod, outlierTest } from '../../2-archive/tables/periods
 import { alignOne } from './align-one.js';
 import { unmodelledMotion } from './moved-references.js';
 import type { AlignmentOutcome } from './outcome.js';
-import type { Problem } from './problem.js';
+import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
 import { inFrame, inSolution, type TargetOf } from './targets.js';
 
 export interface AlignmentItem {
   readonly solution: Solution;
-  /** The target network's solution, where the target is a network and has one. */
+  /** The target network's solution of the same week, if the target is a network and has one. */
   readonly target?: Solution;
   readonly periods: readonly AcceptedPeriod[];
-  /** The records whose aligned coordinates are needed. */
+  /** The station records whose aligned coordinates are needed. */
   readonly recordIds: readonly number[];
 }
 
@@ -32,16 +35,16 @@ export interface AlignmentTask {
   readonly withSigmas: boolean;
 }
 
-/** Keeps the stations that were asked for and the references. */
-function pose(
+/** Keeps only the positions of the requested stations and of the reference stations. */
+function buildProblem(
   item: AlignmentItem,
   all: readonly Position[],
   targetOf: TargetOf,
   isOutlier: (position: Position) => boolean,
-): Problem {
-  const wanted = new Set(item.recordIds);
+): AlignmentProblem {
+  const requested = new Set(item.recordIds);
   const positions: Position[] = [];
-  const references: Problem['references'][number][] = [];
+  const references: AlignmentProblem['references'][number][] = [];
   for (const position of all) {
     const found = targetOf(position);
     if (found) {
@@ -55,17 +58,20 @@ function pose(
         excluded: excluded || isOutlier(position),
       });
     }
-    if (found || wanted.has(position.recordId)) positions.push(position);
+    if (found || requested.has(position.recordId)) positions.push(position);
   }
   return { solution: item.solution, target: item.target, positions, references };
 }
 
-function ownPart({ solution, positions }: Problem, removeConstraints: boolean): CovariancePart | undefined {
+function solutionCovariancePart(
+  { solution, positions }: AlignmentProblem,
+  removeConstraints: boolean,
+): CovariancePart | undefined {
   const variant = matrixVariant(solution, removeConstraints);
   return variant && { solutionId: solution.id, variant, entries: positions.map(({ entry }) => entry) };
 }
 
-function targetPart({ target, references }: Problem): CovariancePart | undefined {
+function targetCovariancePart({ target, references }: AlignmentProblem): CovariancePart | undefined {
   return target?.hasPublishedMatrix
     ? { solutionId: target.id, variant: 'published', entries: references.flatMap(({ entry }) => entry ?? []) }
     : undefined;
@@ -76,52 +82,58 @@ export function readsMatrices({ alignment, withSigmas }: AlignmentTask): boolean
   return withSigmas || alignment.weighting === 'FULL' || alignment.method !== 'HELMERT';
 }
 
-/** Reads no more than the request needs. The database works on the next chunk while the caller works on this one. */
-export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerator<Problem> {
+/**
+ * Yields a problem for each item, reading only what the request needs. The database reads the next chunk while the
+ * caller works on the current one.
+ */
+export async function* readProblems(db: Db, task: AlignmentTask): AsyncGenerator<AlignmentProblem> {
   const { alignment, items } = task;
   const { target, removeConstraints } = alignment;
   const referenceRecords = alignment.references?.flatMap(({ recordIds }) => recordIds);
   const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceRecords) : undefined;
-  const candidates = referenceRecords ?? (frame && (await recordIdsOf(db, frame.keys())));
+  const possibleReferences = referenceRecords ?? (frame && (await recordIdsOf(db, frame.keys())));
   const unmodelled =
-    frame && candidates && (await catalogueVersion(db)) !== null
-      ? await unmodelledMotion(db, frame, candidates)
+    frame && possibleReferences && (await catalogueVersion(db)) !== null
+      ? await unmodelledMotion(db, frame, possibleReferences)
       : undefined;
   const needsMatrices = readsMatrices(task);
   const withoutBlocks = !needsMatrices && alignment.weighting === 'UNIT';
   const needsTargets = usesTargetCovariance(alignment.method);
-  const largerOf = ({ solution, target: other }: AlignmentItem): Solution =>
-    needsTargets && other && other.stationCount > solution.stationCount ? other : solution;
+  const largerOf = ({ solution, target: targetSolution }: AlignmentItem): Solution =>
+    needsTargets && targetSolution && targetSolution.stationCount > solution.stationCount ? targetSolution : solution;
 
-  const read = async (chunk: readonly AlignmentItem[] = []): Promise<Problem[]> => {
-    const records = candidates && new Set([...candidates, ...chunk.flatMap(({ recordIds }) => recordIds)]);
-    const own = await positionsOfEach(
+  const read = async (chunk: readonly AlignmentItem[] = []): Promise<AlignmentProblem[]> => {
+    const records =
+      possibleReferences && new Set([...possibleReferences, ...chunk.flatMap(({ recordIds }) => recordIds)]);
+    const positions = await positionsOfEach(
       db,
       chunk.map(({ solution }) => solution),
       removeConstraints ? 'free' : 'published',
       records,
       { withoutBlocks },
     );
-    const others = await positionsIn(
+    const targetPositions = await positionsIn(
       db,
       chunk.flatMap((item) => item.target ?? []),
       'published',
       referenceRecords,
     );
-    const othersBySolution = groupBy(others, ({ solutionId }) => solutionId);
+    const targetPositionsBySolution = groupBy(targetPositions, ({ solutionId }) => solutionId);
 
     const problems = chunk.map((item, i) => {
       const isOutlier = outlierTest(item.periods);
       const targetOf = frame
         ? inFrame(frame, needsTargets, unmodelled)
-        : inSolution(othersBySolution.get(item.target?.id ?? 0) ?? [], (position) => isOutlier(position, target.id));
-      return pose(item, own[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
+        : inSolution(targetPositionsBySolution.get(item.target?.id ?? 0) ?? [], (position) =>
+            isOutlier(position, target.id),
+          );
+      return buildProblem(item, positions[i], targetOf, (position) => isOutlier(position, item.solution.networkId));
     });
     const matrices = await readCovariances(
       db,
       problems.flatMap((problem) => [
-        needsMatrices ? ownPart(problem, removeConstraints) : undefined,
-        needsTargets ? targetPart(problem) : undefined,
+        needsMatrices ? solutionCovariancePart(problem, removeConstraints) : undefined,
+        needsTargets ? targetCovariancePart(problem) : undefined,
       ]),
     );
     return problems.map((problem, i) => ({ ...problem, matrix: matrices[2 * i], targetMatrix: matrices[2 * i + 1] }));
@@ -132,7 +144,7 @@ export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerato
   for (let i = 1; i <= chunks.length; i++) {
     const problems = await next;
     next = read(chunks[i]);
-    // A caller that stops early never awaits it.
+    // A caller that stops early never awaits this promise, and its rejection must not go unhandled.
     next.catch(() => {});
     await nextTurn();
     yield* problems;
@@ -141,7 +153,6 @@ export async function* posedProblems(db: Db, task: AlignmentTask): AsyncGenerato
 
 export async function computeAlignments(db: Db, task: AlignmentTask): Promise<AlignmentOutcome[]> {
   const outcomes: AlignmentOutcome[] = [];
-  for await (const problem of posedProblems(db, task))
-    outcomes.push(alignOne(problem, task.alignment, task.withSigmas));
+  for await (const problem of readProblems(db, task)) outcomes.push(alignOne(problem, task.alignment, task.withSigmas));
   return outcomes;
 }

@@ -8,16 +8,19 @@ export interface AlignmentFlags
   readonly keepOutliers?: boolean;
 }
 
-/** Undefined without a target. */
+/** Returns undefined if the flags name no target, which means that no alignment is asked for. */
 export function alignmentOf(flags: AlignmentFlags): AlignmentRequest | undefined {
   const { frame, alignTo, method, stations, parameters, weighting, keepOutliers } = flags;
   if (frame !== undefined && alignTo !== undefined)
-    throw new DensifyError('BAD_USER_INPUT', 'An alignment has one target: a frame, or a network to align to.');
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'An alignment has one target. Give either a frame or a network to align to, and not both.',
+    );
   if (frame === undefined && alignTo === undefined) {
     if (method || stations || parameters || weighting || keepOutliers)
       throw new DensifyError(
         'BAD_USER_INPUT',
-        'These options belong to an alignment. Give its target: a frame, or a network to align to.',
+        'These options apply only to an alignment. Give its target (a frame, or a network to align to), or leave them out.',
       );
     return undefined;
   }

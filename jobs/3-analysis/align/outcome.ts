@@ -1,3 +1,6 @@
+// The result of aligning a solution, in the compact form that is cached, and the functions that read a position from
+// it.
+
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Aligned } from '../../../geodesy/alignment/align.js';
 import { amplificationAt, type Carrier, carry } from '../../../geodesy/alignment/datum.js';
@@ -6,7 +9,7 @@ import type { Helmert } from '../../../geodesy/coordinates/helmert.js';
 import { flatten, type Mat3, type Vec3, vectorAt } from '../../../geodesy/numerics/vector.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
-/** A solution's alignment, in flat arrays that are cheap to send between threads and to keep. */
+/** A solution's alignment, in flat arrays that are cheap to send between threads and to cache. */
 export interface AlignedSolution {
   readonly kind: 'aligned';
   readonly helmert: Helmert | null;
@@ -14,14 +17,17 @@ export interface AlignedSolution {
   readonly misfitEnu: Vec3;
   readonly covarianceFactor: number;
   readonly warnings: readonly Notice[];
-  /** The entries that were computed: those asked for, and the references. */
+  /** The entry numbers of the positions that were aligned: the requested stations and the reference stations. */
   readonly entries: Int32Array;
   readonly xyz: Float64Array;
-  /** Nine numbers for each entry. Absent unless sigmas were asked for. */
+  /** Each entry's 3x3 covariance, as nine numbers. Absent unless sigmas were asked for. */
   readonly blocks?: Float64Array;
   readonly carrier: Carrier;
-  /** Where the carrier alone moves the stations: the coordinates that it starts from. It then serves any other station too. */
-  readonly carries?: 'xyz' | 'freeXyz';
+  /**
+   * Set if the alignment is a plain Helmert transformation, and names the coordinates that it applies to. Any other
+   * station of the solution can then be aligned with `carrier` alone, without sigmas.
+   */
+  readonly carrierInput?: 'xyz' | 'freeXyz';
   readonly referenceEntries: Int32Array;
   readonly residualsEnu: Float64Array;
   readonly rejected: Uint8Array;
@@ -29,19 +35,22 @@ export interface AlignedSolution {
 
 export type AlignmentOutcome = AlignedSolution | { readonly kind: 'failed'; readonly reason: string };
 
-/** A station's coordinates, ready to show. */
+/** A station's coordinates with their covariance and sigmas, which are null if unknown or not asked for. */
 export interface Placed {
   readonly xyz: Vec3;
   readonly block: Mat3 | null;
   readonly sigmaEnu: Vec3 | null;
 }
 
-/** Past this, a millimetre at the reference stations is a centimetre here. */
+/** Above this factor, an error of 1 mm at the reference stations grows to more than 1 cm at a station. */
 const LARGEST_AMPLIFICATION = 10;
-export const FAR_FROM_REFERENCES =
+export const FAR_FROM_REFERENCES_MESSAGE =
   'The reference stations are too close together for this distance from them, so their errors grow more than tenfold';
 
-/** `sharedSigma` is added to every coordinate's, for motion that the reference stations may share. */
+/**
+ * `sharedSigma`, in metres, is added in quadrature to every coordinate's sigma. It allows for unmodelled motion that
+ * the reference stations may share.
+ */
 export function packAligned(
   aligned: Aligned,
   positions: readonly Position[],
@@ -70,25 +79,36 @@ export function packAligned(
   };
 }
 
-function placed(xyz: Vec3, block: Mat3 | null): Placed {
+function withEnuSigmas(xyz: Vec3, block: Mat3 | null): Placed {
   return { xyz, block, sigmaEnu: block && enuSigmas(enuRotation(xyz), block) };
 }
 
 export function asPublished({ xyz, block, hasSigma }: Position): Placed {
-  return placed(xyz, hasSigma ? block : null);
+  return withEnuSigmas(xyz, hasSigma ? block : null);
 }
 
-export function holds({ entries, carries }: AlignedSolution, position: Position, withSigmas: boolean): boolean {
-  return (!withSigmas && carries !== undefined && position[carries] !== undefined) || entries.includes(position.entry);
+/** Whether `asAligned` can give this position's coordinates from the result. */
+export function hasCoordinatesFor(
+  { entries, carrierInput }: AlignedSolution,
+  position: Position,
+  withSigmas: boolean,
+): boolean {
+  return (
+    (!withSigmas && carrierInput !== undefined && position[carrierInput] !== undefined) ||
+    entries.includes(position.entry)
+  );
 }
 
-export function asAligned({ entries, xyz, blocks, carrier, carries }: AlignedSolution, position: Position): Placed {
+export function asAligned(
+  { entries, xyz, blocks, carrier, carrierInput }: AlignedSolution,
+  position: Position,
+): Placed {
   const i = entries.indexOf(position.entry);
   if (i >= 0)
-    return placed(vectorAt(xyz, i), blocks && position.hasSigma ? [...blocks.subarray(9 * i, 9 * i + 9)] : null);
-  const start = carries && position[carries];
+    return withEnuSigmas(vectorAt(xyz, i), blocks && position.hasSigma ? [...blocks.subarray(9 * i, 9 * i + 9)] : null);
+  const start = carrierInput && position[carrierInput];
   if (!start) throw new Error(`Entry ${position.entry} was not aligned`);
-  return placed(carry(carrier, start), null);
+  return withEnuSigmas(carry(carrier, start), null);
 }
 
 export function isFarFromReferences({ carrier }: Pick<Aligned, 'carrier'>, { xyz }: Position): boolean {

@@ -4,14 +4,17 @@ import type { Reference } from '../../../geodesy/alignment/datum.js';
 import type { Matrix } from '../../../geodesy/linalg/matrix.js';
 import type { Target } from './targets.js';
 
-/** One solution's alignment, with all that it needs of the archive. */
-export interface Problem {
+/** Everything that must be read from the archive to align one solution. */
+export interface AlignmentProblem {
   readonly solution: Solution;
   readonly target?: Solution;
   readonly positions: readonly Position[];
-  /** Into `positions`. */
+  /** The reference stations. Each `index` points into `positions`. */
   readonly references: readonly (Reference & Target)[];
-  /** Over `positions`, and the target's over `references`. Absent where the file has none, or nothing that was asked for depends on it. */
+  /**
+   * The covariance of `positions`. Absent if the file has no matrix, or if nothing that was asked for depends on it.
+   */
   readonly matrix?: Matrix;
+  /** The target solution's covariance of `references`. Absent in the same cases. */
   readonly targetMatrix?: Matrix;
 }

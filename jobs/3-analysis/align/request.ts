@@ -5,7 +5,7 @@ import type { AlignOptions } from '../../../geodesy/alignment/align.js';
 import { requireFrame, requireNetwork } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 
-/** As the user gives it, by names. */
+/** An alignment as the user gives it, with its target and reference stations by name. */
 export interface AlignmentRequest extends Omit<AlignOptions, 'targetPrecision'> {
   readonly frame?: string;
   readonly network?: string;
@@ -29,7 +29,7 @@ export interface Alignment extends Omit<AlignOptions, 'targetPrecision'> {
     readonly name: string;
     readonly stationCount?: number;
   };
-  /** Undefined for every station shared with the target. */
+  /** The reference stations. If undefined, every station that the solution shares with the target is one. */
   readonly references?: readonly Pick<Station, 'id' | 'code' | 'recordIds'>[];
   readonly removeConstraints: boolean;
 }
@@ -46,7 +46,7 @@ async function targetOf(db: Db, { frame, network }: AlignmentRequest): Promise<A
   throw new DensifyError('BAD_USER_INPUT', 'An alignment needs one target. Give exactly one of frame and network.');
 }
 
-/** `networkIds` are the networks to be aligned. */
+/** Checks a request and looks up its names. `networkIds` are the networks to be aligned. */
 export async function resolveAlignment(
   db: Db,
   request: AlignmentRequest,

@@ -1,26 +1,29 @@
-// What a frame or a solution says of a reference station.
+// The coordinates to which reference stations are aligned, taken from a frame or from another network's solution.
 
 import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
 import { positionAt, type Trajectory, varianceAt } from '../../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { diagonal3, type Mat3, type Vec3 } from '../../../geodesy/numerics/vector.js';
-import type { Unmodelled } from './moved-references.js';
+import type { UnmodelledMotion } from './moved-references.js';
 
 export interface Target {
   readonly target: Vec3;
   readonly excluded?: boolean;
-  /** Absent where the target states no sigma. */
+  /** The covariance of the target coordinates. Absent if the target states no sigma. */
   readonly block?: Mat3;
-  /** Metres: how far earthquakes that the target does not know of may have moved the station. */
+  /** How far earthquakes that the target does not model may have moved the station, in metres. */
   readonly unmodelled?: number;
-  /** Its place in a target that is a solution. */
+  /** The station's entry number in the target, if the target is a solution. */
   readonly entry?: number;
 }
 
 export type TargetOf = (position: Position) => Target | undefined;
 
-/** The same day or week if there is one; else that week's weekly solution; else its nearest day. */
+/**
+ * Chooses the target among another network's solutions of the same week: the solution of the same day or week if there
+ * is one, otherwise the weekly solution, and otherwise the nearest daily solution.
+ */
 export function counterpart(
   solution: Pick<Solution, 'slot' | 'epoch'>,
   sameWeek: readonly Solution[] = [],
@@ -30,8 +33,12 @@ export function counterpart(
   return sameWeek.toSorted((a, b) => rank(a) - rank(b) || gap(a) - gap(b))[0];
 }
 
-/** Its blocks are worked out only `withBlocks`. */
-export function inFrame(frame: ReadonlyMap<string, Trajectory>, withBlocks = false, unmodelled?: Unmodelled): TargetOf {
+/** Targets from a frame, at each position's epoch. Their covariances are computed only if `withBlocks` is set. */
+export function inFrame(
+  frame: ReadonlyMap<string, Trajectory>,
+  withBlocks = false,
+  unmodelled?: UnmodelledMotion,
+): TargetOf {
   return (position) => {
     const { stationId, epoch, dataEpoch } = position;
     const trajectory = frame.get(stationId);
@@ -41,7 +48,10 @@ export function inFrame(frame: ReadonlyMap<string, Trajectory>, withBlocks = fal
   };
 }
 
-/** A station that stands twice in the target, before and after a jump, is taken on the same side of it. */
+/**
+ * Targets from a solution. If the solution has a station twice, before and after a jump, the position whose data is
+ * nearest in time is taken, so that both are on the same side of the jump.
+ */
 export function inSolution(positions: readonly Position[], isOutlier: (position: Position) => boolean): TargetOf {
   const byStation = groupBy(positions, ({ stationId }) => stationId);
   return ({ stationId, dataEpoch }) => {

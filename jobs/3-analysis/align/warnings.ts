@@ -1,3 +1,5 @@
+// The warnings of one alignment. Their messages are also written into the comments of an aligned SINEX file.
+
 import { matrixVariant } from '../../../db/solutions/solutions.js';
 import { listed } from '../../../errors/listed.js';
 import type { Aligned } from '../../../geodesy/alignment/align.js';
@@ -10,11 +12,15 @@ import { NOTICEABLE, sharedDisplacement } from '../../../geodesy/stack/datum-eve
 import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { CONSTRAINTS_KEPT } from '../../2-archive/solutions/solution-warnings.js';
-import type { Problem } from './problem.js';
+import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
 
-/** Metres of RMS. Healthy residuals are 2-3 mm horizontally and 5-10 mm vertically. */
+/**
+ * An RMS misfit above these values, in metres, gets a warning. Healthy residuals are 2-3 mm horizontally and 5-10 mm
+ * vertically.
+ */
 const POOR_FIT = { horizontal: 0.015, vertical: 0.03 };
+/** An RMS misfit above this, in metres and in three dimensions, means that the fit has failed. */
 export const NO_FIT = 0.1;
 
 const OTHERS_BY_HELMERT = 'so the stations that are not references are moved as by HELMERT.';
@@ -30,14 +36,17 @@ export function isPoorFit([east, north, up]: Vec3): boolean {
   return Math.max(east, north) > POOR_FIT.horizontal || up > POOR_FIT.vertical;
 }
 
-/** Metres. */
-const UNHELD_SIGMA = 0.05;
+/** A median sigma above this, in metres and in three dimensions, shows that part of the datum is still loose. */
+const LOOSE_DATUM_SIGMA = 0.05;
 
 function typicalSigma(aligned: Aligned): number {
   return Math.sqrt(median(aligned.blocks().map((block) => block[0] + block[4] + block[8])));
 }
 
-function ofSolution({ solution }: Problem, { method, weighting, removeConstraints }: Alignment): Notice[] {
+function solutionWarnings(
+  { solution }: AlignmentProblem,
+  { method, weighting, removeConstraints }: Alignment,
+): Notice[] {
   const kept =
     removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT)] : [];
   if (matrixVariant(solution, removeConstraints)) return kept;
@@ -46,11 +55,16 @@ function ofSolution({ solution }: Problem, { method, weighting, removeConstraint
     ...kept,
     ...effects
       .filter(Boolean)
-      .map((so) => notice('NO_COVARIANCE_MATRIX', `The file has no covariance between stations, ${so}`)),
+      .map((consequence) =>
+        notice('NO_COVARIANCE_MATRIX', `The file has no covariance between stations, ${consequence}`),
+      ),
   ];
 }
 
-function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { target }: Alignment): Notice[] {
+function targetCovarianceWarnings(
+  { positions, references, targetMatrix }: AlignmentProblem,
+  { target }: Alignment,
+): Notice[] {
   const exact = references.filter(({ block }) => !block).map(({ index }) => positions[index].stationId);
   const warnings =
     exact.length > 0
@@ -72,23 +86,30 @@ function ofTargetCovariance({ positions, references, targetMatrix }: Problem, { 
   return warnings;
 }
 
-/** Metres: how far earthquakes that the target does not know of may have moved a typical station of the datum. Zero if that would not show. */
-export function sharedMotion({ references }: Problem, { residuals }: Aligned): number {
+/**
+ * How far earthquakes that the target does not model may have moved a typical reference station, in metres. Returns
+ * zero if that is too small to notice.
+ */
+export function sharedMotion({ references }: AlignmentProblem, { residuals }: Aligned): number {
   const typical = sharedDisplacement(
     references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])),
   );
   return typical > NOTICEABLE ? typical : 0;
 }
 
-export function warningsFor(problem: Problem, alignment: Alignment, aligned: Aligned): Notice[] {
+export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignment, aligned: Aligned): Notice[] {
   const { solution, target, positions, references } = problem;
   const kept = (): string[] =>
     references
       .filter((_, i) => !aligned.residuals[i].rejected)
       .map(({ index }) => codeOfId(positions[index].stationId));
-  const warnings = ofSolution(problem, alignment);
-  if (usesTargetCovariance(alignment.method)) warnings.push(...ofTargetCovariance(problem, alignment));
-  if (problem.matrix && alignment.parameters.length < HELMERT_PARAMETERS.length && typicalSigma(aligned) > UNHELD_SIGMA)
+  const warnings = solutionWarnings(problem, alignment);
+  if (usesTargetCovariance(alignment.method)) warnings.push(...targetCovarianceWarnings(problem, alignment));
+  if (
+    problem.matrix &&
+    alignment.parameters.length < HELMERT_PARAMETERS.length &&
+    typicalSigma(aligned) > LOOSE_DATUM_SIGMA
+  )
     warnings.push(
       notice(
         'DATUM_PARAMETERS_LEFT_OUT',

@@ -1,3 +1,5 @@
+// Aligns every station of a solution, as opposed to the few stations that a station history needs.
+
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -9,8 +11,8 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
 import { alignSolutions } from './align-solutions.js';
-import { fromAlignment } from './in-frame.js';
-import { type AlignedSolution, FAR_FROM_REFERENCES, isFarFromReferences } from './outcome.js';
+import { transformationFromTarget } from './in-frame.js';
+import { type AlignedSolution, FAR_FROM_REFERENCES_MESSAGE, isFarFromReferences } from './outcome.js';
 import { type AlignmentRequest, resolveAlignment } from './request.js';
 
 export interface WholeRequest {
@@ -22,26 +24,27 @@ export interface WholeRequest {
 
 export interface WholeAlignment {
   readonly aligned: AlignedSolution;
-  /** Every entry in order, as published. */
+  /** All of the solution's positions in the order of their entries, as published. */
   readonly positions: readonly Position[];
-  /** What its coordinates are in, and the way there from the target's. */
+  /** The name of the result's frame: `inFrame` if that was given, and otherwise the alignment's target. */
   readonly frame: string;
+  /** From the target's frame to `inFrame`. It has not been applied to `aligned`. */
   readonly way?: Transformation;
   readonly warnings: readonly Notice[];
 }
 
-export function cannotAlign(solution: Dataset, reason: string): DensifyError {
-  return new DensifyError('CANNOT_ALIGN', `${nameSolutions([solution])} cannot be aligned. ${reason}`);
+export function cannotAlignError(dataset: Dataset, reason: string): DensifyError {
+  return new DensifyError('CANNOT_ALIGN', `${nameSolutions([dataset])} cannot be aligned. ${reason}`);
 }
 
-export function farWarnings(far: readonly Position[]): Notice[] {
+export function farFromReferencesWarnings(far: readonly Position[]): Notice[] {
   const ids = far.map(({ stationId }) => stationId);
   return far.length > 0
-    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}: ${listed(ids)}.`, ids.map(codeOfId))]
+    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES_MESSAGE}: ${listed(ids)}.`, ids.map(codeOfId))]
     : [];
 }
 
-/** Aligns every station of each solution. One that cannot be aligned gives its error in place of a result. */
+/** Returns a result for each solution, or the error that says why that solution cannot be aligned. */
 export async function alignWholeSolutions(
   workspace: Workspace,
   solutions: readonly Dataset[],
@@ -54,18 +57,25 @@ export async function alignWholeSolutions(
     request.alignment,
     solutions.map(({ networkId }) => networkId),
   );
-  const way = request.inFrame === undefined ? undefined : await fromAlignment(db, request.alignment, request.inFrame);
-  const frame = way ? endOf(way) : alignment.target.name;
+  const toRequestedFrame =
+    request.inFrame === undefined ? undefined : await transformationFromTarget(db, request.alignment, request.inFrame);
+  const frame = toRequestedFrame ? endOf(toRequestedFrame) : alignment.target.name;
   const published = await positionsOfEach(db, solutions, 'published');
-  const wanted = solutions.map((solution, i) => ({ solution, positions: published[i] }));
-  const outcomes = await alignSolutions(workspace, alignment, wanted, {
+  const items = solutions.map((solution, i) => ({ dataset: solution, positions: published[i] }));
+  const outcomes = await alignSolutions(workspace, alignment, items, {
     tableId: table.id,
     withSigmas: request.withSigmas,
   });
   return outcomes.map((aligned, i) => {
-    const { solution, positions } = wanted[i];
-    if (aligned.kind === 'failed') return cannotAlign(solution, aligned.reason);
+    const { dataset, positions } = items[i];
+    if (aligned.kind === 'failed') return cannotAlignError(dataset, aligned.reason);
     const far = positions.filter((position) => isFarFromReferences(aligned, position));
-    return { aligned, positions, frame, way, warnings: [...aligned.warnings, ...farWarnings(far)] };
+    return {
+      aligned,
+      positions,
+      frame,
+      way: toRequestedFrame,
+      warnings: [...aligned.warnings, ...farFromReferencesWarnings(far)],
+    };
   });
 }

@@ -1,4 +1,4 @@
-// A candidate's realistic covariance, and the notices for the events that matter to it.
+// Gives a prediction its realistic covariance, and notices about the jumps and earthquakes that affect it.
 
 import { listed } from '../../../errors/listed.js';
 import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
@@ -16,35 +16,41 @@ import {
 import { steadyError } from '../../../geodesy/prediction/steady-error.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import type { Candidate } from './candidate.js';
+import type { Prediction } from './prediction.js';
 
-export interface Assessed extends Candidate {
+export interface AssessedPrediction extends Prediction {
   /** The realistic covariance. */
   readonly block: Mat3;
-  /** The epoch is not known to lie within its data. */
+  /** The epoch is not known to lie within the source's data. */
   readonly isExtrapolated: boolean;
-  /** A step that matters lies between the epoch and its data, or some of that data. */
+  /** A significant jump or earthquake lies between the epoch and some or all of the source's data. */
   readonly hasJumpSince: boolean;
-  /** A jump of unknown size, or a break, lies between the epoch and all of its data. */
+  /** A jump of unknown size, or a break, lies between the epoch and all of the source's data. */
   readonly isAcrossJump: boolean;
+  /** The archive's solutions differ from the prediction by more than three sigmas. */
   readonly isContradicted: boolean;
 }
 
-/** Metres: a larger effect raises a warning however wide the sigma is, since it may be what has widened that. */
-const ALWAYS_MATTERS = 0.05;
-/** How many events a message names. */
-const NAMED = 4;
+/**
+ * An error above this, in metres, raises a warning however large the station's sigma is, since the event may be what
+ * made that sigma large.
+ */
+const ALWAYS_WARNED = 0.05;
+/** The most events that a message names. */
+const MOST_EVENTS_NAMED = 4;
 /** An event is named if its error is at least this share of the largest one's. */
 const NAMED_SHARE = 0.1;
 
-/** With further sigmas in east, north and up. */
+/** Adds the variances of `sigmas`, which are in east, north and up, to an XYZ covariance. */
 export function widened(block: Mat3 | null, xyz: Vec3, sigmas: Vec3): Mat3 {
   const more = rotateBlockBack(enuRotation(xyz), diagonal3(vec3((axis) => sigmas[axis] ** 2)));
   return block?.map((value, cell) => value + more[cell]) ?? more;
 }
 
-/** The sigmas in east, north and up that it would have if nothing had happened to the station. */
-export function steadySigmas({ basis, dataBlock, xyz }: Candidate, epoch: Epoch): Vec3 {
+/**
+ * The sigmas in east, north and up that the prediction would have if no jump or earthquake had affected the station.
+ */
+export function undisturbedSigmas({ basis, dataBlock, xyz }: Prediction, epoch: Epoch): Vec3 {
   const [formal, steady] = [dataBlock ? enuSigmas(enuRotation(xyz), dataBlock) : ZERO, steadyError(basis, epoch)];
   return vec3((axis) => Math.hypot(formal[axis], steady[axis]));
 }
@@ -62,11 +68,11 @@ function namesOf(errors: readonly EventError[]): string {
   const large = ranked.filter((one) => horizontalOf(one) >= NAMED_SHARE * horizontalOf(ranked[0]));
   return listed(
     large.map(({ event }) => event.name()),
-    NAMED,
+    MOST_EVENTS_NAMED,
   );
 }
 
-function breakError({ epoch, step }: Break, { motion, name }: Candidate): EventError {
+function breakError({ epoch, step }: Break, { motion, name }: Prediction): EventError {
   const event = {
     epoch,
     name: () => `the break of ${toIsoDate(epoch)} in ${motion?.name ?? name}`,
@@ -77,9 +83,12 @@ function breakError({ epoch, step }: Break, { motion, name }: Candidate): EventE
   return { event, kind: 'between', sigma: step ? vec3((axis) => Math.abs(step[axis])) : TYPICAL_JUMP };
 }
 
-/** Where the span is unknown, solutions that confirm the source show on which side of the earthquakes it holds. */
-function ofEvents(
-  { basis }: Candidate,
+/**
+ * The error from each event. If the source's data span is unknown, but solutions at `confirmedAt` confirm the source,
+ * earthquakes count as if its data were at that epoch.
+ */
+function errorsOfEvents(
+  { basis }: Prediction,
   events: readonly StationEvent[],
   epoch: Epoch,
   confirmedAt?: Epoch,
@@ -91,30 +100,35 @@ function ofEvents(
   return [...errors.filter((one) => !isSeismic(one)), ...eventErrors(confirmed, events, epoch).filter(isSeismic)];
 }
 
-function withBreaks(errors: readonly EventError[], candidate: Candidate): EventError[] {
-  const unexplained = candidate.crossedBreaks.filter(
+/** Adds an error for each break between the data and the epoch that no known event explains. */
+function withBreaks(errors: readonly EventError[], prediction: Prediction): EventError[] {
+  const unexplained = prediction.crossedBreaks.filter(
     (one) => !errors.some(({ kind, event }) => kind === 'between' && Math.abs(event.epoch - one.epoch) <= SAME_JUMP),
   );
-  return [...errors, ...unexplained.map((one) => breakError(one, candidate))];
+  return [...errors, ...unexplained.map((one) => breakError(one, prediction))];
 }
 
-type Doubt = Extract<
+type EventNoticeCode = Extract<
   NoticeCode,
   'EARTHQUAKE_SINCE' | 'EARTHQUAKE_NOT_MODELLED' | 'POST_SEISMIC_MOTION' | 'JUMP_SINCE' | 'JUMP_NOT_MODELLED'
 >;
 
-function doubtOf({ kind, event }: EventError): Doubt | undefined {
+function noticeCodeOf({ kind, event }: EventError): EventNoticeCode | undefined {
   if (kind === 'relaxation') return 'POST_SEISMIC_MOTION';
   if (event.expected !== undefined) return kind === 'between' ? 'EARTHQUAKE_SINCE' : 'EARTHQUAKE_NOT_MODELLED';
   return kind === 'velocity' ? undefined : kind === 'between' ? 'JUMP_SINCE' : 'JUMP_NOT_MODELLED';
 }
 
-function messageOf(doubt: Doubt, errors: readonly EventError[], { name, basis, motion }: Candidate): string {
+function messageOf(
+  noticeCode: EventNoticeCode,
+  errors: readonly EventError[],
+  { name, basis, motion }: Prediction,
+): string {
   const names = namesOf(errors);
   const size = `The sigmas allow a rough ${(1000 * horizontalOf({ sigma: totalOf(errors) })).toFixed(0)} mm for that.`;
-  if (doubt === 'POST_SEISMIC_MOTION')
+  if (noticeCode === 'POST_SEISMIC_MOTION')
     return `${name} lacks, or only extrapolates, the post-seismic motion after ${names}. ${size}`;
-  if (doubt === 'EARTHQUAKE_SINCE' || doubt === 'JUMP_SINCE')
+  if (noticeCode === 'EARTHQUAKE_SINCE' || noticeCode === 'JUMP_SINCE')
     return `The data of ${name} is separated from the epoch by ${names}. ${size}`;
   if (!isSpanKnown(basis))
     return `${name} does not allow for ${names}, so its data may all lie on the other side from the epoch. ${size}`;
@@ -122,34 +136,37 @@ function messageOf(doubt: Doubt, errors: readonly EventError[], { name, basis, m
   return `${fitted} does not allow for ${names}, within its data. ${size}`;
 }
 
-/** Earthquakes raise a warning only where they outweigh the steady sigma. A jump of unknown size always raises one. */
+/**
+ * An earthquake raises a warning only if its error exceeds the undisturbed station's horizontal sigma, or
+ * `ALWAYS_WARNED`. A jump of unknown size always raises a warning.
+ */
 export function assess(
-  candidate: Candidate,
+  prediction: Prediction,
   code: string,
   events: readonly StationEvent[],
   epoch: Epoch,
   confirmedAt?: Epoch,
-): Assessed {
-  const { basis, xyz, dataBlock, crossedBreaks } = candidate;
-  const errors = withBreaks(ofEvents(candidate, events, epoch, confirmedAt), candidate);
+): AssessedPrediction {
+  const { basis, xyz, dataBlock, crossedBreaks } = prediction;
+  const errors = withBreaks(errorsOfEvents(prediction, events, epoch, confirmedAt), prediction);
   const [steady, total] = [steadyError(basis, epoch), totalOf(errors)];
-  const threshold = Math.min(ALWAYS_MATTERS, horizontalOf({ sigma: steadySigmas(candidate, epoch) }));
+  const threshold = Math.min(ALWAYS_WARNED, horizontalOf({ sigma: undisturbedSigmas(prediction, epoch) }));
   const notices: Notice[] = [];
   let hasJumpSince = crossedBreaks.length > 0;
-  for (const [doubt, own] of groupBy(errors, doubtOf)) {
-    if (!doubt) continue;
-    const isJump = doubt === 'JUMP_SINCE' || doubt === 'JUMP_NOT_MODELLED';
-    const accepted = own.filter(({ kind, event }) => kind === 'between' && event.isAccepted);
-    if (isJump || horizontalOf({ sigma: totalOf(own) }) > threshold) {
-      notices.push(notice(doubt, messageOf(doubt, own, candidate), [code]));
-      hasJumpSince ||= own.some(({ kind }) => kind === 'between' || kind === 'within');
+  for (const [noticeCode, errorsOfCode] of groupBy(errors, noticeCodeOf)) {
+    if (!noticeCode) continue;
+    const isJump = noticeCode === 'JUMP_SINCE' || noticeCode === 'JUMP_NOT_MODELLED';
+    const accepted = errorsOfCode.filter(({ kind, event }) => kind === 'between' && event.isAccepted);
+    if (isJump || horizontalOf({ sigma: totalOf(errorsOfCode) }) > threshold) {
+      notices.push(notice(noticeCode, messageOf(noticeCode, errorsOfCode, prediction), [code]));
+      hasJumpSince ||= errorsOfCode.some(({ kind }) => kind === 'between' || kind === 'within');
     } else if (accepted.length > 0) {
-      notices.push(notice('SMALL_EARTHQUAKE_SINCE', messageOf(doubt, accepted, candidate), [code]));
+      notices.push(notice('SMALL_EARTHQUAKE_SINCE', messageOf(noticeCode, accepted, prediction), [code]));
       hasJumpSince = true;
     }
   }
   return {
-    ...candidate,
+    ...prediction,
     block: widened(
       dataBlock,
       xyz,
@@ -157,8 +174,8 @@ export function assess(
     ),
     isExtrapolated: !isSpanKnown(basis) || epoch < basis.data.from || epoch > basis.data.to,
     hasJumpSince,
-    isAcrossJump: errors.some((one) => doubtOf(one) === 'JUMP_SINCE'),
+    isAcrossJump: errors.some((one) => noticeCodeOf(one) === 'JUMP_SINCE'),
     isContradicted: false,
-    notices: [...notices, ...candidate.notices],
+    notices: [...notices, ...prediction.notices],
   };
 }

@@ -1,4 +1,6 @@
-// The best coordinates of stations at an epoch, for a client that need not know the geodesy.
+// The `coordinates` query: the best coordinates of stations at an epoch, for a client that need not know the geodesy.
+// Every source predicts each station's position (sources.ts), and one prediction is chosen (choose-source.ts). See
+// docs/methods/coordinates.md.
 
 import { type Frame, listFrames } from '../../../db/frames/frames.js';
 import { listNetworks } from '../../../db/networks/networks.js';
@@ -12,11 +14,11 @@ import { findPublished, requirePublished } from '../../../geodesy/published/name
 import { requireTable } from '../../1-base/lookup/lookup.js';
 import { ambiguous, candidatesFor } from '../../1-base/lookup/station-refs.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import type { Assessed } from './assess.js';
-import type { Wanted } from './candidate.js';
-import { choose } from './choice.js';
+import type { AssessedPrediction } from './assess.js';
+import { chooseBest } from './choose-source.js';
 import { stationEvents } from './events.js';
-import { candidatesOf } from './sources.js';
+import type { PredictionQuery } from './prediction.js';
+import { predictionsOf } from './sources.js';
 
 export interface CoordinatesRequest {
   readonly stations: readonly string[];
@@ -27,7 +29,7 @@ export interface CoordinatesRequest {
   readonly table: string;
 }
 
-export interface Best extends Assessed {
+export interface Best extends AssessedPrediction {
   readonly frame: string;
 }
 
@@ -45,46 +47,60 @@ export function knownDataSpan({ basis }: Best): Span | undefined {
   return isSpanKnown(basis) ? basis.data : undefined;
 }
 
-function frameOf(name: string, frames: readonly Frame[]): Wanted['frame'] {
+function requestedFrameOf(name: string, frames: readonly Frame[]): PredictionQuery['frame'] {
   const loaded = findPublished(name) ? undefined : frames.find((frame) => frame.nameKey === nameKey(printable(name)));
   if (loaded?.realizes === null) return { name: loaded.name, isPublished: false };
   return { name: requirePublished(loaded?.realizes ?? name).name, isPublished: true };
 }
 
-function allowing(sources: readonly string[] | undefined, known: readonly { name: string }[]): Wanted['allows'] {
+function sourceFilter(
+  sources: readonly string[] | undefined,
+  known: readonly { name: string }[],
+): PredictionQuery['allows'] {
   const keys = sources?.map((name) => nameKey(printable(name)));
-  const stray = sources?.find((_, i) => !known.some(({ name }) => nameKey(name) === keys?.[i]));
-  if (stray !== undefined)
-    throw new DensifyError('NOT_FOUND', `There is no frame, saved solution or network named ${quoted(stray)}.`);
+  const unknownName = sources?.find((_, i) => !known.some(({ name }) => nameKey(name) === keys?.[i]));
+  if (unknownName !== undefined)
+    throw new DensifyError('NOT_FOUND', `There is no frame, saved solution or network named ${quoted(unknownName)}.`);
   return (name) => keys?.includes(nameKey(name)) ?? true;
 }
 
-/** An answer for each reference, in their order. One that has no coordinates says why, and spoils no other. */
+/**
+ * Returns a result for each station that the request names, in the same order. A station without coordinates gets a
+ * `problem` that says why, and does not fail the others.
+ */
 export async function bestCoordinates(workspace: Workspace, request: CoordinatesRequest): Promise<Answer[]> {
   const { db } = workspace;
   const { epoch, stations: refs } = request;
-  if (refs.length > MOST_STATIONS) throw new DensifyError('TOO_LARGE', `One query takes ${MOST_STATIONS} stations.`);
+  if (refs.length > MOST_STATIONS)
+    throw new DensifyError(
+      'TOO_LARGE',
+      `One query takes at most ${MOST_STATIONS} stations. Split the list over several queries.`,
+    );
   const [frames, networks, table] = await Promise.all([
     listFrames(db),
     listNetworks(db),
     requireTable(db, request.table),
   ]);
-  const [frame, allows] = [frameOf(request.frame, frames), allowing(request.sources, [...frames, ...networks])];
-  const meant = await candidatesFor(db, refs);
-  const stations = [...new Map(meant.filter((some) => some.length === 1).map(([one]) => [one.id, one])).values()];
+  const [frame, allows] = [
+    requestedFrameOf(request.frame, frames),
+    sourceFilter(request.sources, [...frames, ...networks]),
+  ];
+  const matches = await candidatesFor(db, refs);
+  const stations = [...new Map(matches.filter((some) => some.length === 1).map(([one]) => [one.id, one])).values()];
   const events = await stationEvents(db, table.id, stations);
-  const wanted = { epoch, frame, allows, stations, events, tableId: table.id };
-  const candidates = await candidatesOf(workspace, frames, networks, wanted);
+  const query = { epoch, frame, allows, stations, events, tableId: table.id };
+  const predictions = await predictionsOf(workspace, frames, networks, query);
 
-  const places = new Map(stations.map(({ id }, i) => [id, i]));
+  const indexById = new Map(stations.map(({ id }, i) => [id, i]));
   return refs.map((ref, k) => {
-    if (meant[k].length !== 1)
+    if (matches[k].length !== 1)
       return {
         ref,
-        problem: meant[k].length === 0 ? 'No solution or frame holds this station.' : ambiguous(ref, meant[k]).message,
+        problem:
+          matches[k].length === 0 ? 'No solution or frame holds this station.' : ambiguous(ref, matches[k]).message,
       };
-    const [station] = meant[k];
-    const found = choose(candidates[places.get(station.id) as number], station.code);
+    const [station] = matches[k];
+    const found = chooseBest(predictions[indexById.get(station.id) as number], station.code);
     if (found) return { ref, station, best: { ...found, frame: frame.name } };
     return {
       ref,

@@ -9,7 +9,9 @@ import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { expectedDisplacement, type NearbyEarthquake } from '../../../geodesy/stations/earthquake.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 
-/** A table may give an earthquake's day alone, or the day after it. */
+/**
+ * A jump this near to an earthquake is taken to be that earthquake. A table may give only its day, or the day after.
+ */
 const SAME_EARTHQUAKE = 2 * DAY;
 
 function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly JumpRow[]): StationEvent[] {
@@ -19,18 +21,18 @@ function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly Jump
     // A jump that names no earthquake belongs to the largest earthquake of its time.
     .sort((a, b) => b.expected - a.expected)
     .map(({ earthquake: { id, epoch, magnitude, distanceKm }, expected }): StationEvent => {
-      const own = [...unmatched].filter((jump) =>
+      const matchingJumps = [...unmatched].filter((jump) =>
         jump.earthquakeId === null
           ? jump.cause === 'EARTHQUAKE' && Math.abs(jump.epoch - epoch) <= SAME_EARTHQUAKE
           : jump.earthquakeId === id,
       );
-      for (const jump of own) unmatched.delete(jump);
+      for (const jump of matchingJumps) unmatched.delete(jump);
       return {
         epoch,
         name: () => `the M${magnitude.toFixed(1)} earthquake of ${toIsoDate(epoch)} (${distanceKm.toFixed(0)} km away)`,
         isEarthquake: true,
-        isAccepted: own.length > 0,
-        changesVelocity: own.some(({ kind }) => kind === 'VELOCITY'),
+        isAccepted: matchingJumps.length > 0,
+        changesVelocity: matchingJumps.some(({ kind }) => kind === 'VELOCITY'),
         expected,
       };
     });
@@ -44,7 +46,7 @@ function eventsOf(earthquakes: readonly NearbyEarthquake[], jumps: readonly Jump
   return [...catalogued, ...others].sort((a, b) => a.epoch - b.epoch);
 }
 
-/** For each station, oldest first. An earthquake that is in both the catalogue and the table is one event. */
+/** Each station's events, oldest first. An earthquake that is in both the catalogue and the table is one event. */
 export async function stationEvents(db: Db, tableId: number, stations: readonly Station[]): Promise<StationEvent[][]> {
   const [earthquakes, { jumps }] = await Promise.all([
     earthquakesNear(db, stations),

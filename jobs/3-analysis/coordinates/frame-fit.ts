@@ -1,11 +1,13 @@
-// How a frame or a saved solution was fitted to a station, as far as its segments and its scatter tell.
+// Works out how a frame or a saved solution was fitted to a station's data, from its segments and the station's
+// scatter.
+
 import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../../../geodesy/coordinates/frame.js';
 import { diagonal3, distance, type Mat3, rotate, subtract, type Vec3, vec3 } from '../../../geodesy/numerics/vector.js';
 import type { Break, Fit, Span } from '../../../geodesy/prediction/basis.js';
 import { dataSpanOf } from './data-spans.js';
 
-/** m/yr: velocities that were tied to each other differ by no more in a published frame. */
+/** In a published frame, velocities that were constrained to be equal differ by less than this, in m/yr. */
 const SAME_VELOCITY = 1e-4;
 
 function breaksOf(trajectory: Trajectory, rotation: Mat3): Break[] {

@@ -1,4 +1,4 @@
-// What a loaded frame or a saved solution says of stations.
+// Predicts stations' positions from a loaded frame or a saved solution.
 
 import { type Frame, statedDates, trajectories } from '../../../db/frames/frames.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -25,22 +25,23 @@ import {
 import { type Fit, middleOf, nearestIn, SAME_JUMP, type Span } from '../../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { notice } from '../../1-base/notices/notice.js';
-import { type Candidate, recordsOf, type Wanted, wayFrom } from './candidate.js';
-import { type DataSpan, dataSpanOf } from './data-spans.js';
+import { dataSpanOf, type SegmentDataSpan } from './data-spans.js';
 import { fitOf } from './frame-fit.js';
+import { type Prediction, type PredictionQuery, recordIdsOfStations, transformationFrom } from './prediction.js';
 import { scatterByRecord } from './scatter.js';
 
-/** The time nearest the epoch for which a segment is valid. */
+/** The time nearest to the epoch at which some segment is valid. */
 function nearestValid({ segments }: Trajectory, epoch: Epoch): Epoch {
   const times = segments.map(({ validFrom, validTo }) => Math.max(validFrom, Math.min(epoch, validTo - 1)));
   return times.sort((a, b) => Math.abs(a - epoch) - Math.abs(b - epoch))[0];
 }
 
 /**
- * The time whose segment serves, and the break that may lie between that and the epoch. A file that gives only data
- * spans leaves a break in a gap undated, unless an accepted jump lies in the gap.
+ * Returns a `time` within the segment to use, and the epoch of a break that may lie between that segment's data and the
+ * epoch. If a file gives only data spans, a break in a gap between them could be anywhere in the gap, unless an
+ * accepted jump in the gap dates it.
  */
-function servingTime(
+function segmentTimeFor(
   trajectory: Trajectory,
   epoch: Epoch,
   events: readonly StationEvent[],
@@ -55,18 +56,29 @@ function servingTime(
   return { time: dated.every((one) => one.epoch <= epoch) ? next.validFrom : time };
 }
 
-/** A position's variance at the reference epoch includes that of the way there from the middle of its data. */
-function blockAmidData({ sigma, velocitySigma = ZERO, referenceEpoch }: FrameSegment, data: DataSpan): Mat3 | null {
+/**
+ * The position's covariance in the middle of its data. The variance at the reference epoch includes the velocity's
+ * variance over the time between the two, which is subtracted here.
+ */
+function midDataCovariance(
+  { sigma, velocitySigma = ZERO, referenceEpoch }: FrameSegment,
+  data: SegmentDataSpan,
+): Mat3 | null {
   if (!sigma) return null;
   const years = data.isKnown ? yearsBetween(referenceEpoch, middleOf(data)) : 0;
   return diagonal3(vec3((axis) => Math.max(0, sigma[axis] ** 2 - (velocitySigma[axis] * years) ** 2)));
 }
 
 /**
- * A saved segment's sigma holds its trade-off with the post-seismic amplitudes, which cancels in their sum. Amid the
- * data, that sum is no worse than one solution.
+ * Caps the sigmas at the station's scatter, after an earthquake with post-seismic terms. A saved segment's sigma then
+ * includes its trade-off with the post-seismic amplitudes, which cancels in their sum. Within the data, that sum is
+ * known at least as well as one solution's position.
  */
-function withinScatter(block: Mat3 | null, { xyz, validTo }: FrameSegment, { postSeismic, scatter }: Fit): Mat3 | null {
+function cappedAtScatter(
+  block: Mat3 | null,
+  { xyz, validTo }: FrameSegment,
+  { postSeismic, scatter }: Fit,
+): Mat3 | null {
   if (!block || !scatter || !postSeismic.some(({ earthquake }) => earthquake < validTo)) return block;
   const rotation = enuRotation(xyz);
   const sigmas = enuSigmas(rotation, block);
@@ -78,25 +90,27 @@ function statedEpochsOf({ validFrom, validTo, referenceEpoch }: FrameSegment): E
   return [validFrom, validTo, nearestIn(validity, referenceEpoch)].filter(Number.isFinite);
 }
 
-/** For each station, if the frame holds it. */
-export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(Candidate | undefined)[]> {
-  const { epoch, stations, events } = wanted;
+/**
+ * A prediction for each station, or undefined for a station that the frame lacks. Empty if the frame cannot be used.
+ */
+export async function fromFrame(db: Db, frame: Frame, query: PredictionQuery): Promise<(Prediction | undefined)[]> {
+  const { epoch, stations, events } = query;
   const { name } = frame;
-  const way = wanted.allows(name) ? wayFrom(frame, wanted) : undefined;
-  if (!way) return [];
-  const known = await trajectories(db, frame.id, recordsOf(stations));
-  if (known.size === 0) return [];
+  const toRequestedFrame = query.allows(name) ? transformationFrom(frame, query) : undefined;
+  if (!toRequestedFrame) return [];
+  const frameTrajectories = await trajectories(db, frame.id, recordIdsOfStations(stations));
+  if (frameTrajectories.size === 0) return [];
   const isSaved = frame.fileId === null;
   const dates = isSaved ? undefined : await statedDates(db, frame.id);
   const scatters = isSaved ? await scatterByRecord(db, frame) : undefined;
   const unknownSpan = `${name} does not say what its data spans, so the epoch may lie outside that data.`;
   return stations.map(({ id, code, recordIds }, i) => {
-    const trajectory = known.get(id);
+    const trajectory = frameTrajectories.get(id);
     if (!trajectory) return undefined;
-    const { time, crossed } = servingTime(trajectory, epoch, events[i]);
-    const [segment, own] = [segmentAt(trajectory, time), positionAt(trajectory, epoch, time)];
-    if (!segment || !own) return undefined;
-    const { xyz, velocity } = way.apply({ xyz: own, velocity: segment.velocity }, epoch);
+    const { time, crossed } = segmentTimeFor(trajectory, epoch, events[i]);
+    const [segment, inSourceFrame] = [segmentAt(trajectory, time), positionAt(trajectory, epoch, time)];
+    if (!segment || !inSourceFrame) return undefined;
+    const { xyz, velocity } = toRequestedFrame.apply({ xyz: inSourceFrame, velocity: segment.velocity }, epoch);
     const data = dataSpanOf(segment, trajectory, dates);
     const fit = fitOf(trajectory, segment, dates, recordIds.map((recordId) => scatters?.get(recordId)).find(Boolean));
     const variance = varianceAt(trajectory, epoch, time);
@@ -109,10 +123,10 @@ export async function fromFrame(db: Db, frame: Frame, wanted: Wanted): Promise<(
     return {
       kind: isSaved ? 'SAVED' : 'FRAME',
       name,
-      path: way.path,
+      path: toRequestedFrame.path,
       xyz,
       formalBlock: variance ? diagonal3(variance) : null,
-      dataBlock: withinScatter(blockAmidData(segment, data), segment, fit),
+      dataBlock: cappedAtScatter(midDataCovariance(segment, data), segment, fit),
       motion: { name, velocity, between, fit },
       basis: { kind: 'segment', data, fit, statedEpochs: statedEpochsOf(segment) },
       referenceEpoch: segment.referenceEpoch,

@@ -1,4 +1,5 @@
-// A network's positions of stations near the epoch, brought into the wanted frame where that can be done.
+// Reads stations' positions near the epoch from one network, and brings them into the requested frame if possible. They
+// are used both as sources and to check the other sources.
 
 import type { Frame } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -18,12 +19,17 @@ import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { wayFinder } from '../../2-archive/frames/stated-frames.js';
 import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
 import { alignSolutions } from '../align/align-solutions.js';
-import { type AlignmentOutcome, asAligned, FAR_FROM_REFERENCES, isFarFromReferences } from '../align/outcome.js';
+import {
+  type AlignmentOutcome,
+  asAligned,
+  FAR_FROM_REFERENCES_MESSAGE,
+  isFarFromReferences,
+} from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
-import { recordsOf, type Wanted, wayFrom } from './candidate.js';
+import { type PredictionQuery, recordIdsOfStations, transformationFrom } from './prediction.js';
 
-/** A position in the wanted frame, at its own epoch. */
-export interface Placed {
+/** A position in the requested frame, at its own epoch. */
+export interface PositionInFrame {
   readonly xyz: Vec3;
   readonly block: Mat3 | null;
   readonly path: readonly string[];
@@ -32,45 +38,52 @@ export interface Placed {
 
 export interface NearbyPosition {
   readonly network: Network;
-  readonly solution: Dataset;
+  readonly dataset: Dataset;
   /** As published. */
   readonly position: Position;
-  /** Undefined where neither a stated frame nor a default alignment leads to the wanted frame. */
-  readonly placed?: Placed;
+  /** Undefined if neither a stated frame nor a default alignment leads to the requested frame. */
+  readonly inFrame?: PositionInFrame;
 }
 
-/** How many positions are kept of each station: enough to outvote one blunder. */
-export const KEPT = 3;
-/** How many positions to read on each side of the epoch where outliers take some of the nearest. */
-const FURTHER = 1000;
-/** Beside each station's nearest solution, only those so near the epoch are aligned, which bounds the work. */
+/** How many positions are kept for each station: enough for their median to ignore one blunder. */
+export const POSITIONS_PER_CHECK = 3;
+/** How many positions to read on each side of the epoch, for a station whose nearest positions include outliers. */
+const POSITIONS_PAST_OUTLIERS = 1000;
+/** Apart from each station's nearest solution, only solutions this near to the epoch are aligned, to limit the work. */
 const ALIGNED_WITHIN = 4 * WEEK;
-/** Metres: a smaller earthquake does not make a further solution the better one. */
-const SEPARATING = 0.003;
+/** An earthquake with a smaller expected displacement, in metres, is no reason to prefer a more distant solution. */
+const SEPARATING_DISPLACEMENT = 0.003;
 
-/** Whether an accepted jump or an earthquake of some size lies between the two times. */
+/** Whether an accepted jump, or an earthquake above `SEPARATING_DISPLACEMENT`, lies between the two times. */
 export function isSeparated(events: readonly StationEvent[], time: Epoch, epoch: Epoch): boolean {
   return events.some(
-    (event) => (event.expected ?? Infinity) > SEPARATING && liesBetween(event.epoch, { from: time, to: time }, epoch),
+    (event) =>
+      (event.expected ?? Infinity) > SEPARATING_DISPLACEMENT &&
+      liesBetween(event.epoch, { from: time, to: time }, epoch),
   );
 }
 
-/** For each station, the nearest sound ones. Those on the epoch's side of every event come first. */
-async function nearestPositions({ db }: Workspace, network: Network, wanted: Wanted): Promise<Position[][]> {
-  const { stations, epoch, tableId, events } = wanted;
-  const isOutlier = outlierTest(await acceptedPeriods(db, tableId, recordsOf(stations)));
-  const near = await positionsAround(db, network.id, recordsOf(stations), epoch, KEPT);
-  const marred = new Set(near.filter((position) => isOutlier(position, network.id)).map(({ stationId }) => stationId));
+/**
+ * Each station's nearest positions outside its outlier periods. Those that no event separates from the epoch come
+ * first.
+ */
+async function nearestPositions({ db }: Workspace, network: Network, query: PredictionQuery): Promise<Position[][]> {
+  const { stations, epoch, tableId, events } = query;
+  const isOutlier = outlierTest(await acceptedPeriods(db, tableId, recordIdsOfStations(stations)));
+  const near = await positionsAround(db, network.id, recordIdsOfStations(stations), epoch, POSITIONS_PER_CHECK);
+  const withOutliers = new Set(
+    near.filter((position) => isOutlier(position, network.id)).map(({ stationId }) => stationId),
+  );
   const further = await positionsAround(
     db,
     network.id,
-    recordsOf(stations.filter(({ id }) => marred.has(id))),
+    recordIdsOfStations(stations.filter(({ id }) => withOutliers.has(id))),
     epoch,
-    FURTHER,
+    POSITIONS_PAST_OUTLIERS,
   );
   const byStation = groupBy(
     [
-      ...near.filter(({ stationId }) => !marred.has(stationId)),
+      ...near.filter(({ stationId }) => !withOutliers.has(stationId)),
       ...further.filter((one) => !isOutlier(one, network.id)),
     ],
     ({ stationId }) => stationId,
@@ -79,84 +92,101 @@ async function nearestPositions({ db }: Workspace, network: Network, wanted: Wan
     (byStation.get(id) ?? [])
       .map((position) => ({ position, across: Number(isSeparated(events[i], position.dataEpoch, epoch)) }))
       .sort((a, b) => a.across - b.across || Math.abs(a.position.epoch - epoch) - Math.abs(b.position.epoch - epoch))
-      .slice(0, KEPT)
+      .slice(0, POSITIONS_PER_CHECK)
       .map(({ position }) => position),
   );
 }
 
-/** By solution id. A network that is only a witness is left unaligned if aligning it would fail the request. */
+/**
+ * Returns the outcomes by solution id. If the network is used only to check other sources, an error in aligning it
+ * leaves it unaligned, and does not fail the request.
+ */
 async function alignedSolutions(
   workspace: Workspace,
   network: Network,
   request: AlignmentRequest,
-  solutions: ReadonlyMap<number, Dataset>,
+  datasets: ReadonlyMap<number, Dataset>,
   nearest: readonly (readonly Position[])[],
-  { epoch, tableId, allows }: Wanted,
+  { epoch, tableId, allows }: PredictionQuery,
 ): Promise<Map<number, AlignmentOutcome>> {
-  const chosen = nearest.flatMap((own) =>
-    own.filter((one, k) => k === 0 || Math.abs(one.epoch - epoch) < ALIGNED_WITHIN),
+  const chosen = nearest.flatMap((ofStation) =>
+    ofStation.filter((one, k) => k === 0 || Math.abs(one.epoch - epoch) < ALIGNED_WITHIN),
   );
   const items = [...groupBy(chosen, ({ solutionId }) => solutionId)].map(([id, positions]) => ({
-    solution: solutions.get(id) as Dataset,
+    dataset: datasets.get(id) as Dataset,
     positions,
   }));
   try {
     const alignment = await resolveAlignment(workspace.db, request, [network.id]);
     const outcomes = await alignSolutions(workspace, alignment, items, { tableId, withSigmas: true });
-    return new Map(items.map(({ solution }, i) => [solution.id, outcomes[i]]));
+    return new Map(items.map(({ dataset }, i) => [dataset.id, outcomes[i]]));
   } catch (error) {
     if (allows(network.name) || !(error instanceof DensifyError)) throw error;
     return new Map();
   }
 }
 
-function placeAligned(
+function alignedInFrame(
   position: Position,
   code: string,
   outcome: AlignmentOutcome | undefined,
-  way: Transformation,
-): Placed | undefined {
+  toRequestedFrame: Transformation,
+): PositionInFrame | undefined {
   if (outcome?.kind !== 'aligned' || !outcome.entries.includes(position.entry)) return undefined;
-  const { xyz, block } = way.apply(asAligned(outcome, position), position.epoch);
+  const { xyz, block } = toRequestedFrame.apply(asAligned(outcome, position), position.epoch);
   const far = isFarFromReferences(outcome, position)
-    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [code])]
+    ? [notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES_MESSAGE}.`, [code])]
     : [];
-  return { xyz, block, path: way.path, notices: [...outcome.warnings, ...far] };
+  return { xyz, block, path: toRequestedFrame.path, notices: [...outcome.warnings, ...far] };
 }
 
-function placePublished({ xyz, epoch, block, hasSigma }: Position, way: Transformation): Placed {
-  return { xyz: way.apply({ xyz }, epoch).xyz, block: hasSigma ? block : null, path: way.path, notices: [] };
+function publishedInFrame(
+  { xyz, epoch, block, hasSigma }: Position,
+  toRequestedFrame: Transformation,
+): PositionInFrame {
+  return {
+    xyz: toRequestedFrame.apply({ xyz }, epoch).xyz,
+    block: hasSigma ? block : null,
+    path: toRequestedFrame.path,
+    notices: [],
+  };
 }
 
-/** For each station, the best first. A solution that states its frame is used as published, and never aligned. */
+/**
+ * Each station's nearby positions, the best first. A solution with a stated frame is used as published, and never
+ * aligned.
+ */
 export async function nearbyPositions(
   workspace: Workspace,
   network: Network,
   alignment: AlignmentRequest | undefined,
   frames: readonly Frame[],
-  wanted: Wanted,
+  query: PredictionQuery,
 ): Promise<NearbyPosition[][]> {
-  const nearest = await nearestPositions(workspace, network, wanted);
-  const ids = new Set(nearest.flatMap((own) => own.map(({ solutionId }) => solutionId)));
-  const solutions = new Map((await datasetsById(workspace.db, ids)).map((one) => [one.id, one]));
-  const statedOf = ({ solutionId }: Position): string | null => solutions.get(solutionId)?.statedFrame ?? null;
-  const names = new Set([...solutions.values()].map(({ statedFrame }) => statedFrame));
+  const nearest = await nearestPositions(workspace, network, query);
+  const ids = new Set(nearest.flatMap((ofStation) => ofStation.map(({ solutionId }) => solutionId)));
+  const datasets = new Map((await datasetsById(workspace.db, ids)).map((one) => [one.id, one]));
+  const statedOf = ({ solutionId }: Position): string | null => datasets.get(solutionId)?.statedFrame ?? null;
+  const names = new Set([...datasets.values()].map(({ statedFrame }) => statedFrame));
   const find = wayFinder(frames);
-  const ways = new Map([...names].map((name) => [name, name === null ? undefined : find(name, wanted.frame.name)]));
+  const transformations = new Map(
+    [...names].map((name) => [name, name === null ? undefined : find(name, query.frame.name)]),
+  );
   const target = frames.find((one) => one.nameKey === nameKey(alignment?.frame ?? ''));
-  const fromTarget = target && wayFrom(target, wanted);
-  const unstated = nearest.map((own) => own.filter((position) => statedOf(position) === null));
+  const fromTarget = target && transformationFrom(target, query);
+  const unstated = nearest.map((ofStation) => ofStation.filter((position) => statedOf(position) === null));
   const outcomes =
     alignment && fromTarget && names.has(null)
-      ? await alignedSolutions(workspace, network, alignment, solutions, unstated, wanted)
+      ? await alignedSolutions(workspace, network, alignment, datasets, unstated, query)
       : undefined;
-  return nearest.map((own, i) =>
-    own.map((position) => {
-      const way = ways.get(statedOf(position));
-      const placed = way
-        ? placePublished(position, way)
-        : fromTarget && placeAligned(position, wanted.stations[i].code, outcomes?.get(position.solutionId), fromTarget);
-      return { network, solution: solutions.get(position.solutionId) as Dataset, position, placed };
+  return nearest.map((ofStation, i) =>
+    ofStation.map((position) => {
+      const toRequestedFrame = transformations.get(statedOf(position));
+      const inFrame = toRequestedFrame
+        ? publishedInFrame(position, toRequestedFrame)
+        : fromTarget &&
+          alignedInFrame(position, query.stations[i].code, outcomes?.get(position.solutionId), fromTarget);
+      return { network, dataset: datasets.get(position.solutionId) as Dataset, position, inFrame };
     }),
   );
 }

@@ -12,7 +12,7 @@ export interface NearestRequest {
   readonly withinKm?: number;
 }
 
-/** With the distance in metres, the nearest first. */
+/** The stations nearest to a point, nearest first, with their distances in metres. */
 export async function nearestStations(
   db: Db,
   { latitudeDeg, longitudeDeg, first, network, withinKm = Infinity }: NearestRequest,
@@ -20,7 +20,7 @@ export async function nearestStations(
   if (Math.abs(latitudeDeg) > 90 || longitudeDeg < -180 || longitudeDeg > 360 || withinKm < 0)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      'Give a latitude from -90 to 90, a longitude from -180 to 360, and no negative distance.',
+      'Give a latitude from -90 to 90, a longitude from -180 to 360, and a distance that is not negative.',
     );
   const point = fromGeodetic({ latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE, height: 0 });
   const networkId = network === undefined ? undefined : (await requireNetwork(db, network)).id;

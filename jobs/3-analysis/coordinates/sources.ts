@@ -1,79 +1,95 @@
-// Every source's coordinates of stations, with their errors, checked against the archive's solutions.
+// Collects every source's prediction of each station, gives it realistic sigmas, and checks it against the archive's
+// solutions.
+
 import type { Frame } from '../../../db/frames/frames.js';
 import { memberships, type Network } from '../../../db/networks/networks.js';
 import { isVelocityUseful } from '../../../geodesy/prediction/steady-error.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { defaultsOf } from '../align/default-alignment.js';
-import { type Assessed, assess } from './assess.js';
-import { type Candidate, recordsOf, type Wanted } from './candidate.js';
-import { choose } from './choice.js';
+import { type AssessedPrediction, assess } from './assess.js';
+import { chooseBest } from './choose-source.js';
 import { fromFrame } from './from-frames.js';
 import { fromSolution } from './from-solutions.js';
 import { type NearbyPosition, nearbyPositions } from './nearby-positions.js';
-import { roughWitnesses } from './rough-witnesses.js';
-import { bearsOn, verdictOn, type Witness, witnessed, witnessOf } from './witnesses.js';
+import { type Prediction, type PredictionQuery, recordIdsOfStations } from './prediction.js';
+import { roughCheckPositions } from './rough-check.js';
+import {
+  type CheckPosition,
+  checkAgainstSolutions,
+  checkPositionOf,
+  isRelevant,
+  withCheckResult,
+} from './solution-check.js';
 
-/** For each station, its nearby positions in every network. One that may not serve is still a witness. */
+/**
+ * For each station, its nearby positions in every network. A network that is not allowed as a source is still read, to
+ * check the sources that are.
+ */
 async function nearbyInAll(
   workspace: Workspace,
   frames: readonly Frame[],
   networks: readonly Network[],
-  wanted: Wanted,
+  query: PredictionQuery,
 ): Promise<NearbyPosition[][][]> {
   const { db } = workspace;
-  const [defaults, members] = await Promise.all([defaultsOf(db), memberships(db, recordsOf(wanted.stations))]);
-  const holding = new Set(members.map(({ networkId }) => networkId));
+  const [defaults, members] = await Promise.all([defaultsOf(db), memberships(db, recordIdsOfStations(query.stations))]);
+  const networkIds = new Set(members.map(({ networkId }) => networkId));
   const found: NearbyPosition[][][] = [];
-  for (const network of networks.filter(({ id }) => holding.has(id)))
-    found.push(await nearbyPositions(workspace, network, defaults.get(network.id), frames, wanted));
-  return wanted.stations.map((_, i) => found.map((ofNetwork) => ofNetwork[i]).filter(({ length }) => length > 0));
+  for (const network of networks.filter(({ id }) => networkIds.has(id)))
+    found.push(await nearbyPositions(workspace, network, defaults.get(network.id), frames, query));
+  return query.stations.map((_, i) => found.map((ofNetwork) => ofNetwork[i]).filter(({ length }) => length > 0));
 }
 
-/** For each station, a candidate from each source that may serve and holds it. */
-export async function candidatesOf(
+/** For each station, a prediction from each allowed source that has the station. */
+export async function predictionsOf(
   workspace: Workspace,
   frames: readonly Frame[],
   networks: readonly Network[],
-  wanted: Wanted,
-): Promise<Assessed[][]> {
+  query: PredictionQuery,
+): Promise<AssessedPrediction[][]> {
   const { db } = workspace;
-  const { stations, events, epoch } = wanted;
-  const nearby = await nearbyInAll(workspace, frames, networks, wanted);
-  const witnesses = nearby.map((own) => own.flat().flatMap((one) => witnessOf(one) ?? []));
-  const checked = (candidate: Candidate, i: number, rough: readonly Witness[] = []): Assessed => {
+  const { stations, events, epoch } = query;
+  const nearby = await nearbyInAll(workspace, frames, networks, query);
+  const checkPositions = nearby.map((nearbyOfStation) =>
+    nearbyOfStation.flat().flatMap((one) => checkPositionOf(one) ?? []),
+  );
+  const checked = (prediction: Prediction, i: number, rough: readonly CheckPosition[] = []): AssessedPrediction => {
     const { code } = stations[i];
-    const verdict = verdictOn(candidate, [...witnesses[i], ...rough], events[i], epoch);
+    const checkResult = checkAgainstSolutions(prediction, [...checkPositions[i], ...rough], events[i], epoch);
     const assessed = assess(
-      candidate,
+      prediction,
       code,
       events[i],
       epoch,
-      verdict?.confirms ? verdict.nearest.dataEpoch : undefined,
+      checkResult?.confirms ? checkResult.nearest.dataEpoch : undefined,
     );
-    return verdict ? witnessed(assessed, code, verdict) : assessed;
+    return checkResult ? withCheckResult(assessed, code, checkResult) : assessed;
   };
 
   const ofFrames = await Promise.all(
     frames.map(async (frame) => {
-      const offers = await fromFrame(db, frame, wanted);
-      // A rough witness is heard only where there is no better one.
-      const unplaced = offers.map((offer, i) =>
-        !offer || witnesses[i].some(({ dataEpoch }) => bearsOn(dataEpoch, offer, events[i], epoch))
+      const predictions = await fromFrame(db, frame, query);
+      // The rough check is made only if no relevant position is in the requested frame.
+      const inUnknownFrame = predictions.map((prediction, i) =>
+        !prediction || checkPositions[i].some(({ dataEpoch }) => isRelevant(dataEpoch, prediction, events[i], epoch))
           ? []
-          : nearby[i].flat().filter((one) => !witnessOf(one)),
+          : nearby[i].flat().filter((one) => !checkPositionOf(one)),
       );
-      const rough = await roughWitnesses(db, frame, offers, unplaced, wanted);
-      return offers.map((offer, i) => offer && checked(offer, i, rough[i]));
+      const rough = await roughCheckPositions(db, frame, predictions, inUnknownFrame, query);
+      return predictions.map((prediction, i) => prediction && checked(prediction, i, rough[i]));
     }),
   );
   return stations.map(({ code }, i) => {
-    const fitted = ofFrames.flatMap((offers) => offers[i] ?? []);
-    const motion = choose(
+    const fitted = ofFrames.flatMap((predictions) => predictions[i] ?? []);
+    const motion = chooseBest(
       fitted.filter(({ motion }) => motion && isVelocityUseful(motion.fit)),
       code,
     )?.motion;
     const single = nearby[i]
-      .flatMap((own) => own.find(({ network, placed }) => placed && wanted.allows(network.name)) ?? [])
+      .flatMap(
+        (nearbyOfStation) =>
+          nearbyOfStation.find(({ network, inFrame }) => inFrame && query.allows(network.name)) ?? [],
+      )
       .flatMap((one) => fromSolution(one, code, motion, epoch) ?? []);
     return [...fitted, ...single.map((one) => checked(one, i))];
   });

@@ -1,3 +1,5 @@
+// Transforms coordinates that the user gives between published frames, and propagates them to another epoch.
+
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Epoch, yearsBetween } from '../../../geodesy/coordinates/epoch.js';
 import { add, norm, ZERO } from '../../../geodesy/numerics/vector.js';
@@ -13,8 +15,11 @@ export interface TransformRequest {
 
 export type Transformed = Point & Pick<Transformation, 'path' | 'sources'> & { readonly epoch: Epoch };
 
-/** Metres from the geocentre: from well under the ground to past the Moon. Degrees or kilometres fall outside. */
-const CREDIBLE = { least: 6e6, most: 1e9 };
+/**
+ * The accepted distances from the geocentre, in metres: from well under the ground to beyond the Moon. Coordinates that
+ * are given in degrees or kilometres by mistake fall outside them.
+ */
+const GEOCENTRIC_DISTANCE = { least: 6e6, most: 1e9 };
 
 export function transformPoints({
   fromFrame,
@@ -23,9 +28,9 @@ export function transformPoints({
   toEpoch = epoch,
   points,
 }: TransformRequest): Transformed[] {
-  const way = transformation(fromFrame, toFrame);
+  const toRequestedFrame = transformation(fromFrame, toFrame);
   return points.map(({ xyz, velocity }, i) => {
-    if (!(norm(xyz) > CREDIBLE.least && norm(xyz) < CREDIBLE.most))
+    if (!(norm(xyz) > GEOCENTRIC_DISTANCE.least && norm(xyz) < GEOCENTRIC_DISTANCE.most))
       throw new DensifyError(
         'BAD_USER_INPUT',
         `Point ${i + 1} is not on or above the Earth. Give X, Y and Z in metres.`,
@@ -36,6 +41,11 @@ export function transformPoints({
         `toEpoch needs a velocity for every point, and point ${i + 1} has none.`,
       );
     const moved = add(xyz, velocity ?? ZERO, yearsBetween(epoch, toEpoch));
-    return { ...way.apply({ xyz: moved, velocity }, toEpoch), epoch: toEpoch, path: way.path, sources: way.sources };
+    return {
+      ...toRequestedFrame.apply({ xyz: moved, velocity }, toEpoch),
+      epoch: toEpoch,
+      path: toRequestedFrame.path,
+      sources: toRequestedFrame.sources,
+    };
   });
 }

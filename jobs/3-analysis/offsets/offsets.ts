@@ -1,4 +1,4 @@
-// An earthquake's displacement field in one network.
+// The coseismic offsets of one network's stations in one earthquake. See docs/methods/earthquakes.md.
 
 import type { Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -17,16 +17,16 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Control } from '../../1-base/threads/control.js';
 import { currentStations, distanceOf, requireEarthquakes } from '../../2-archive/earthquakes/catalogue.js';
 import { LOOK_AS_IF_IN_FRAME } from '../velocities/deformation-warnings.js';
-import { type LooseField, looseField } from './outside.js';
-import { readWindow, type Window, type WindowRequest } from './window.js';
+import { type FieldWithDatum, fieldWithOutsideDatum } from './outside-datum.js';
+import { type EarthquakeWindow, readWindow, type WindowRequest } from './window.js';
 
 export interface OffsetsTask {
   readonly id: string;
   readonly network: string;
-  /** By default, those within twice its reach. */
+  /** By default, the stations within twice the earthquake's reach. */
   readonly stations?: readonly string[];
   readonly table: string;
-  /** For a request: larger work is refused. */
+  /** Work that is estimated to take longer than this is refused. It is set for API requests. */
   readonly limitSeconds?: number;
   readonly control?: Control;
 }
@@ -34,18 +34,20 @@ export interface OffsetsTask {
 export interface DisplacementField {
   readonly earthquake: Earthquake;
   readonly network: string;
-  readonly datum: 'STATED_FRAME' | LooseField['datum'];
-  /** By code. */
+  readonly datum: 'STATED_FRAME' | FieldWithDatum['datum'];
+  /** Sorted by station id, which starts with the code. */
   readonly stations: readonly (StationOffset & { readonly station: Station })[];
-  /** Those that lack data on one side of it. */
+  /** The stations that lack data on one side of the earthquake. */
   readonly skipped: readonly Station[];
   readonly warnings: readonly Notice[];
 }
 
-/** A station whose first point comes later than this has had time for afterslip. */
-const LATE = 30 * DAY;
+/**
+ * If a station's first position after the earthquake comes later than this, its offset gets a warning about afterslip.
+ */
+const LONG_GAP = 30 * DAY;
 
-/** In times the earthquake's reach: far enough to show the field die out. */
+/** The default radius as a multiple of the earthquake's reach. It is far enough to show the displacements die out. */
 const FIELD_REACH = 2;
 
 async function stationsAround(db: Db, earthquake: Earthquake, { id }: Network): Promise<Station[]> {
@@ -53,42 +55,45 @@ async function stationsAround(db: Db, earthquake: Earthquake, { id }: Network): 
   return (await currentStations(db, id)).filter((station) => distanceOf(earthquake, station) <= limit);
 }
 
-/** A station with little data near the earthquake, such as a campaign point, gets a second look further out. */
+/**
+ * The offsets from solutions that stand in a frame. A station with little data near the time of the earthquake, such as
+ * a campaign point, is read again with a longer time window.
+ */
 async function fieldInFrame(
   db: Db,
   request: WindowRequest,
-  near: Window,
-  wanted: readonly Station[],
+  shortWindow: EarthquakeWindow,
+  requested: readonly Station[],
 ): Promise<Offsets> {
-  const { dataEpoch } = near.input.observations;
-  const rich = near.input.stations.filter(({ rows }) => {
+  const { dataEpoch } = shortWindow.input.observations;
+  const wellObserved = shortWindow.input.stations.filter(({ rows }) => {
     const before = rows.filter((row) => dataEpoch[row] < request.epoch).length;
     return Math.min(before, rows.length - before) >= OFFSET_WINDOW.fewest;
   });
-  const isRich = new Set(rich.map(({ id }) => id));
-  const sparse = wanted.filter(({ id }) => !isRich.has(id));
-  const far = sparse.length > 0 ? await readWindow(db, request, OFFSET_WINDOW.furthest, sparse) : undefined;
+  const wellObservedIds = new Set(wellObserved.map(({ id }) => id));
+  const sparse = requested.filter(({ id }) => !wellObservedIds.has(id));
+  const longWindow = sparse.length > 0 ? await readWindow(db, request, OFFSET_WINDOW.furthest, sparse) : undefined;
   return new Map([
-    ...ownOffsets({ ...near.input, stations: rich }, request.epoch),
-    ...(far?.isInFrame ? ownOffsets(far.input, request.epoch) : []),
+    ...ownOffsets({ ...shortWindow.input, stations: wellObserved }, request.epoch),
+    ...(longWindow?.isInFrame ? ownOffsets(longWindow.input, request.epoch) : []),
   ]);
 }
 
-function aboutDatum({ datum, source, holders, isSteady }: LooseField): Notice[] {
+function datumNotices({ datum, source, holders, isSteady }: FieldWithDatum): Notice[] {
   const codes = holders.map(codeOfId);
   if (datum === 'NONE') {
     const what = isSteady
-      ? `The offsets are those of the solutions' own coordinates, which is right only if their datum did not follow the stations, and the sigmas allow for that. ${LOOK_AS_IF_IN_FRAME}`
+      ? `The offsets are taken from the solutions' own coordinates. They are right only if the solutions' datum did not move with the stations, and the sigmas allow for that error. ${LOOK_AS_IF_IN_FRAME}`
       : 'The offsets are relative to the stations that have moved least, and the sigmas allow for the motion that all of them share. Ingest a global network of the same weeks, or load a frame that has offsets for this earthquake.';
     return [
       notice(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Too few stations lie beyond this earthquake to hold the datum across it. ${what}`,
+        `Too few stations lie beyond the reach of this earthquake to define the datum across it. ${what}`,
       ),
     ];
   }
   const from = {
-    DISTANT_STATIONS: 'stations that it has not moved',
+    DISTANT_STATIONS: 'stations that the earthquake has not moved',
     NETWORK: `the network ${source}`,
     FRAME: `the offsets in ${source}`,
   };
@@ -96,37 +101,45 @@ function aboutDatum({ datum, source, holders, isSteady }: LooseField): Notice[] 
   return [notice(holders.length < 5 ? 'DATUM_ACROSS_EVENT_WEAK' : 'DATUM_ACROSS_EVENT_FROM_OUTSIDE', message, codes)];
 }
 
-function aboutStations(
+function stationNotices(
   { epoch }: Earthquake,
   { stations, skipped }: Pick<DisplacementField, 'stations' | 'skipped'>,
 ): Notice[] {
-  const mixed = stations.filter(({ confusedWith, between }) => confusedWith.length > 0 || between[1] > epoch + LATE);
+  const mixed = stations.filter(
+    ({ confusedWith, between }) => confusedWith.length > 0 || between[1] > epoch + LONG_GAP,
+  );
   return [
     ...aboutSome(
       'OFFSET_INCLUDES_OTHERS',
-      'The gap in the data around the earthquake holds another jump or over a month of afterslip, which only the sigmas allow for',
+      'Another jump, or over a month of afterslip, falls in the data gap around the earthquake. The offsets of these stations include it, and their sigmas allow for it',
       mixed.map(({ station, between }) => ({ code: station.code, detail: between.map(toIsoDate).join(' to ') })),
     ),
-    ...aboutSome('STATION_LEFT_OUT', 'No offset, for want of data on both sides of the earthquake', skipped),
+    ...aboutSome(
+      'STATION_LEFT_OUT',
+      'These stations have no offset, because they lack data before or after the earthquake',
+      skipped,
+    ),
   ];
 }
 
 export async function displacementField(db: Db, task: OffsetsTask): Promise<DisplacementField> {
   const [earthquake] = await requireEarthquakes(db, [task.id]);
   const [network, table] = [await requireNetwork(db, task.network), await requireTable(db, task.table)];
-  const wanted = task.stations
+  const requested = task.stations
     ? await requireStations(db, task.stations, [network.id])
     : await stationsAround(db, earthquake, network);
-  if (wanted.length === 0)
+  if (requested.length === 0)
     throw new DensifyError(
       'NOT_FOUND',
-      `No station of ${network.name} lies within ${(FIELD_REACH * reachKm(earthquake.magnitude)).toFixed(0)} km of ${earthquake.id}. Name the stations to have their offsets all the same.`,
+      `No station of ${network.name} lies within ${(FIELD_REACH * reachKm(earthquake.magnitude)).toFixed(0)} km of ${earthquake.id}. To get the offsets of more distant stations, name them.`,
     );
   const request = { ...task, network, table, epoch: earthquake.epoch, asOf: await settledNow(db) };
-  const near = await readWindow(db, request, OFFSET_WINDOW.near, wanted);
-  const loose = near.isInFrame ? undefined : await looseField(db, request, earthquake, near);
-  const offsets = loose?.offsets ?? (await fieldInFrame(db, request, near, wanted));
-  const inOrder = wanted.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const shortWindow = await readWindow(db, request, OFFSET_WINDOW.near, requested);
+  const withDatum = shortWindow.isInFrame
+    ? undefined
+    : await fieldWithOutsideDatum(db, request, earthquake, shortWindow);
+  const offsets = withDatum?.offsets ?? (await fieldInFrame(db, request, shortWindow, requested));
+  const inOrder = requested.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   const found = {
     stations: inOrder.flatMap((station) => {
       const offset = offsets.get(station.id);
@@ -137,13 +150,13 @@ export async function displacementField(db: Db, task: OffsetsTask): Promise<Disp
   if (found.stations.length === 0)
     throw new DensifyError(
       'NOT_FOUND',
-      `No station of ${network.name} has usable data on both sides of ${earthquake.id} (${toIsoDate(earthquake.epoch)}).`,
+      `No station of ${network.name} has usable data on both sides of ${earthquake.id} (${toIsoDate(earthquake.epoch)}). Ingest data from before and after it, or choose another network.`,
     );
   return {
     earthquake,
     network: network.name,
-    datum: loose?.datum ?? 'STATED_FRAME',
+    datum: withDatum?.datum ?? 'STATED_FRAME',
     ...found,
-    warnings: [...(loose ? aboutDatum(loose) : []), ...aboutStations(earthquake, found)],
+    warnings: [...(withDatum ? datumNotices(withDatum) : []), ...stationNotices(earthquake, found)],
   };
 }

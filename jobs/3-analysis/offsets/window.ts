@@ -1,4 +1,4 @@
-// Reads a network's positions around an earthquake.
+// Reads a network's positions in a time window around an earthquake.
 
 import type { CurationTable } from '../../../db/curation/curation-tables.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -28,17 +28,17 @@ export interface WindowRequest {
   readonly control?: Control;
 }
 
-export interface Window {
+export interface EarthquakeWindow {
   /** Each station's rows are oldest first, and none of them holds data from both sides of the earthquake. */
   readonly input: StackInput;
   readonly stations: ReadonlyMap<string, Station>;
   readonly isInFrame: boolean;
 }
 
-/** A rough rate, the same on every machine. */
+/** A rough cost. It is a constant, so that whether a request is refused does not depend on the machine. */
 const SECONDS_PER_POSITION = 1.5e-4;
 
-function withoutMixed(input: StackInput, solutions: readonly Dataset[], event: Epoch): StackInput {
+function withoutRowsAcrossEarthquake(input: StackInput, solutions: readonly Dataset[], event: Epoch): StackInput {
   const { dataEpoch } = input.observations;
   const unmixed = unmixedRows(input.observations, solutions.map(spanOf));
   const stations = input.stations.map((station) => ({
@@ -48,19 +48,28 @@ function withoutMixed(input: StackInput, solutions: readonly Dataset[], event: E
   return { ...input, stations };
 }
 
-/** Within `reach` of the earthquake. Of solutions that stand in a frame, only the `wanted` stations are read. */
+/**
+ * Reads the positions up to `halfWidth` before and after the earthquake. If the solutions stand in a frame, only the
+ * `requested` stations are read. Otherwise all are, since the Helmert parameters need them.
+ */
 export async function readWindow(
   db: Db,
   request: WindowRequest,
-  reach: number,
-  wanted: readonly Station[],
-): Promise<Window> {
+  halfWidth: number,
+  requested: readonly Station[],
+): Promise<EarthquakeWindow> {
   const { network, table, epoch, asOf, control, limitSeconds } = request;
-  const source = await openSource(db, { networks: [network], from: epoch - reach, to: epoch + reach, asOf, table });
+  const source = await openSource(db, {
+    networks: [network],
+    from: epoch - halfWidth,
+    to: epoch + halfWidth,
+    asOf,
+    table,
+  });
   const isInFrame = allStandInFrame(source);
-  const wantedIds = new Set(wanted.map(({ id }) => id));
+  const requestedIds = new Set(requested.map(({ id }) => id));
   const { all } = await observedStations(db, await coveragesOf(db, source));
-  const observed = isInFrame ? all.filter(({ station }) => wantedIds.has(station.id)) : all;
+  const observed = isInFrame ? all.filter(({ station }) => requestedIds.has(station.id)) : all;
   const stations = observed.map(({ station }) => station);
   if (!afford(control, positionCount(observed) * SECONDS_PER_POSITION, limitSeconds))
     throw new DensifyError(
@@ -82,7 +91,7 @@ export async function readWindow(
   );
   const observations = await observationsOf(db, source, observed, UNHEARD);
   return {
-    input: withoutMixed(stackInput(source, facts, observations, LINEAR_MODEL), source.datasets, epoch),
+    input: withoutRowsAcrossEarthquake(stackInput(source, facts, observations, LINEAR_MODEL), source.datasets, epoch),
     stations: new Map(stations.map((station) => [station.id, station])),
     isInFrame,
   };

@@ -1,3 +1,5 @@
+// Chooses reference stations for a network: stations that fit the target well and are spread widely.
+
 import { type Box, pageStations, placeOf } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
@@ -14,11 +16,11 @@ import { requireOrdered, validBox } from '../../1-base/lookup/user-text.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { ALIGNMENT_DEFAULTS, resolveAlignment } from '../align/request.js';
-import { recordsOf, sampledSolutions, type TrackRecord } from './records.js';
+import { measurePerformance, type ReferencePerformance, sampledSolutions } from './performance.js';
 
 export interface AdviceRequest {
   readonly network: string;
-  /** The target: one of the two. */
+  /** The target. Exactly one of `frame` and `alignTo` is given. */
   readonly frame?: string;
   readonly alignTo?: string;
   readonly count: number;
@@ -29,9 +31,9 @@ export interface AdviceRequest {
 }
 
 export interface Advice {
-  /** In the order of choice, so that the first few are spread too. */
-  readonly stations: readonly (TrackRecord & { readonly spacing: number })[];
-  /** Metres. */
+  /** In the order in which they were chosen, so that the first few are well spread too. */
+  readonly stations: readonly (ReferencePerformance & { readonly spacing: number })[];
+  /** The mean distance from a chosen station to the nearest other one, in metres. */
   readonly meanSpacing: number;
   readonly amplification: number | null;
   readonly candidateCount: number;
@@ -41,50 +43,58 @@ export interface Advice {
 
 const MOST_COUNT = 1000;
 const MOST_CANDIDATES = 100_000;
-/** Over the median station's. */
-const SOUND = { usedShare: 0.75, misfit: 2 };
-/** The merit left after each jump. */
-const PER_JUMP = 0.7;
-/** Past this, some station's datum is less sure than a single reference station is. */
+/**
+ * A well-behaved station has at least this share of use and at most this misfit, as multiples of the median station's.
+ */
+const WELL_BEHAVED = { usedShare: 0.75, misfit: 2 };
+/** Each accepted jump multiplies a station's merit by this. */
+const MERIT_PER_JUMP = 0.7;
+/**
+ * If errors at the reference stations grow by more than this factor, the datum at some station is less certain than a
+ * single reference station's position.
+ */
 const WEAK_AMPLIFICATION = 1.5;
-/** A continent wants more. */
-const FEW = 10;
-/** In Earth radii. The centroid of stations over one hemisphere is at 0.5. */
-const LOPSIDED = 0.3;
+/** This many reference stations or fewer get a warning, since a continental network needs more. */
+const FEW_STATIONS = 10;
+/**
+ * The stations lie on one side of the Earth if their centroid is further than this from the geocentre, in Earth radii.
+ * The centroid of stations over one hemisphere is at 0.5.
+ */
+const ONE_SIDED_CENTROID = 0.3;
 
-/** Up counts a third, since it is about three times as noisy. */
-function misfitOf({ rmsEnu: [east, north, up] }: TrackRecord): number {
+/** The up component is divided by three, since it is about three times as noisy. */
+function misfitOf({ rmsEnu: [east, north, up] }: ReferencePerformance): number {
   return Math.hypot(east, north, up / 3);
 }
 
-function geometryWarnings(chosen: readonly Vec3[], served: readonly Vec3[], amplification: number): Notice[] {
+function geometryWarnings(chosen: readonly Vec3[], networkPositions: readonly Vec3[], amplification: number): Notice[] {
   const warnings: Notice[] = [];
   if (geometryFault(chosen, HELMERT_PARAMETERS))
     warnings.push(
       notice(
         'WEAK_GEOMETRY',
-        'Weak geometry: the stations are too few or nearly in a line, so no alignment takes them for a rotation.',
+        'Weak geometry: the stations are too few or nearly in a line, so an alignment cannot estimate a rotation from them. Choose more stations, or a larger region.',
       ),
     );
   else if (amplification > WEAK_AMPLIFICATION)
     warnings.push(
       notice(
         'WEAK_GEOMETRY',
-        `Weak geometry: an error at the reference stations grows ${amplification.toFixed(1)} times at the furthest station that they serve.`,
+        `Weak geometry: an error at the reference stations grows ${amplification.toFixed(1)} times at the network's furthest station. Choose a target whose stations cover more of the network.`,
       ),
     );
-  if (isGlobal(served) && norm(centroid(chosen)) > LOPSIDED * EARTH_RADIUS)
+  if (isGlobal(networkPositions) && norm(centroid(chosen)) > ONE_SIDED_CENTROID * EARTH_RADIUS)
     warnings.push(
       notice(
         'WEAK_GEOMETRY',
-        'Weak geometry: the stations lie mostly on one side of the Earth, so translations and scale mix.',
+        'Weak geometry: the stations lie mostly on one side of the Earth, so the translations and the scale are poorly separated.',
       ),
     );
-  if (chosen.length <= FEW)
+  if (chosen.length <= FEW_STATIONS)
     warnings.push(
       notice(
         'FEW_REFERENCES',
-        `With ${chosen.length} stations, one bad one weighs heavily. A continent wants more than ${FEW}.`,
+        `With ${chosen.length} stations, a single bad station has a large effect on the alignment. A continental network needs more than ${FEW_STATIONS}.`,
       ),
     );
   return warnings;
@@ -97,7 +107,10 @@ export async function adviseReferences(workspace: Workspace, request: AdviceRequ
   if (!(Number.isInteger(count) && count >= 3 && count <= MOST_COUNT))
     throw new DensifyError('BAD_USER_INPUT', `count must be a whole number from 3 to ${MOST_COUNT}.`);
   if ((frame === undefined) === (alignTo === undefined))
-    throw new DensifyError('BAD_USER_INPUT', 'Advice needs one target: a frame, or a network to align to.');
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'Choosing reference stations needs one target. Give either a frame or a network to align to.',
+    );
   const network = await requireNetwork(db, request.network);
   const alignment = await resolveAlignment(db, { ...ALIGNMENT_DEFAULTS, frame, network: alignTo }, [network.id]);
   const filter = { networkId: network.id, box: box && validBox(box), includeFrameOnly: false };
@@ -106,50 +119,68 @@ export async function adviseReferences(workspace: Workspace, request: AdviceRequ
     throw new DensifyError('NOT_FOUND', `${network.name} has no station${box ? ' in that box' : ''}.`);
   const solutions = await sampledSolutions(workspace, network, from, to);
   const tableId = (await requireTable(db, request.table)).id;
-  const { records, solutionCount } = await recordsOf(workspace, solutions, stations, alignment, tableId);
+  const { performances, solutionCount } = await measurePerformance(workspace, solutions, stations, alignment, tableId);
 
-  const [typicalShare, typicalMisfit] = [median(records.map((one) => one.usedShare)), median(records.map(misfitOf))];
-  const candidates = records.map((record) => {
-    const misfit = misfitOf(record) / typicalMisfit || 1;
+  const [typicalShare, typicalMisfit] = [
+    median(performances.map((one) => one.usedShare)),
+    median(performances.map(misfitOf)),
+  ];
+  const candidates = performances.map((performance) => {
+    const misfit = misfitOf(performance) / typicalMisfit || 1;
     return {
-      ...record,
-      xyz: placeOf(record.station),
-      merit: (record.usedShare * PER_JUMP ** record.jumpCount) / Math.max(1, misfit),
-      isSound: record.isRecent && record.usedShare >= SOUND.usedShare * typicalShare && misfit <= SOUND.misfit,
+      ...performance,
+      xyz: placeOf(performance.station),
+      merit: (performance.usedShare * MERIT_PER_JUMP ** performance.jumpCount) / Math.max(1, misfit),
+      isWellBehaved:
+        performance.isRecent &&
+        performance.usedShare >= WELL_BEHAVED.usedShare * typicalShare &&
+        misfit <= WELL_BEHAVED.misfit,
     };
   });
-  const [sound, doubtful] = [true, false].map((wanted) => candidates.filter(({ isSound }) => isSound === wanted));
-  const extend = (chosen: typeof sound, candidates: typeof sound): typeof sound =>
+  const [wellBehaved, others] = [true, false].map((value) =>
+    candidates.filter(({ isWellBehaved }) => isWellBehaved === value),
+  );
+  const extend = (chosen: typeof wellBehaved, candidates: typeof wellBehaved): typeof wellBehaved =>
     spreadOut(candidates, ({ xyz }) => xyz, count, { chosen, meritOf: ({ merit }) => merit, separation: arc });
-  const chosen = extend(extend([], sound), doubtful);
-  const [points, served] = [chosen.map(({ xyz }) => xyz), stations.map(placeOf)];
-  const gaps = spacings(points);
-  const amplification = largestAmplification(points, served);
-  const weak = chosen.filter(({ isSound }) => !isSound).map(({ station }) => station.code);
+  const chosen = extend(extend([], wellBehaved), others);
+  const [points, networkPositions] = [chosen.map(({ xyz }) => xyz), stations.map(placeOf)];
+  const distances = spacings(points);
+  const amplification = largestAmplification(points, networkPositions);
+  const poorCodes = chosen.filter(({ isWellBehaved }) => !isWellBehaved).map(({ station }) => station.code);
   const unaligned = solutions.length - solutionCount;
   return {
-    stations: chosen.map((record, i) => ({ ...record, spacing: gaps[i] })),
-    meanSpacing: sum(gaps) / gaps.length,
+    stations: chosen.map((performance, i) => ({ ...performance, spacing: distances[i] })),
+    meanSpacing: sum(distances) / distances.length,
     amplification: Number.isFinite(amplification) ? amplification : null,
-    candidateCount: records.length,
+    candidateCount: performances.length,
     solutionCount,
     warnings: [
       ...(chosen.length < count
-        ? [notice('FEW_REFERENCES', `Only ${chosen.length} stations fit ${alignment.target.name}.`)]
+        ? [
+            notice(
+              'FEW_REFERENCES',
+              `Only ${chosen.length} stations fit ${alignment.target.name}, which is fewer than were asked for.`,
+            ),
+          ]
         : []),
-      ...(weak.length > 0
+      ...(poorCodes.length > 0
         ? [
             notice(
               'POOR_REFERENCES',
-              `Too few stations are well behaved, so these are taken although they misfit, have gaps or have stopped: ${listed(weak)}.`,
-              weak,
+              `Too few stations are well behaved, so these were chosen although they fit badly, have gaps or have no recent data: ${listed(poorCodes)}.`,
+              poorCodes,
             ),
           ]
         : []),
       ...(unaligned > 0
-        ? [notice('SOLUTIONS_LEFT_OUT', `Solutions that could not be aligned do not count: ${unaligned}.`)]
+        ? [
+            notice(
+              'SOLUTIONS_LEFT_OUT',
+              `${unaligned} of the solutions could not be aligned, so the stations were judged without them.`,
+            ),
+          ]
         : []),
-      ...geometryWarnings(points, served, amplification),
+      ...geometryWarnings(points, networkPositions, amplification),
     ],
   };
 }

@@ -1,3 +1,5 @@
+// The Helmert parameters from each of a network's solutions to a target, over time, and the trend of their scale.
+
 import type { Network } from '../../../db/networks/networks.js';
 import {
   type Dataset,
@@ -55,7 +57,7 @@ export async function helmertSeries(
   if (request.alignment.method !== 'HELMERT')
     throw new DensifyError(
       'BAD_USER_INPUT',
-      'A series of Helmert parameters takes the method HELMERT. Leave the method out.',
+      'A series of Helmert parameters takes the method HELMERT only. Leave the method out.',
     );
   const alignment = await resolveAlignment(db, request.alignment, [network.id]);
   const solutions = (await listDatasets(db, { networkIds: [network.id], from, to })).filter((one) =>
@@ -64,7 +66,7 @@ export async function helmertSeries(
   const outcomes = await alignSolutions(
     workspace,
     alignment,
-    solutions.map((solution) => ({ solution, positions: [] })),
+    solutions.map((solution) => ({ dataset: solution, positions: [] })),
     { tableId: (await requireTable(db, table)).id, withSigmas: false },
   );
   const points: HelmertPoint[] = [];

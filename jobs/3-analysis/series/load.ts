@@ -1,3 +1,5 @@
+// Reads stations' position histories from the archive, and aligns them if that is asked for.
+
 import { type AverageQuery, averagedHistories } from '../../../db/solutions/averages.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type DatasetRow, hasSpan } from '../../../db/solutions/dataset.js';
@@ -21,22 +23,24 @@ import {
   type AlignmentOutcome,
   asAligned,
   asPublished,
-  FAR_FROM_REFERENCES,
+  FAR_FROM_REFERENCES_MESSAGE,
   isFarFromReferences,
   type Placed,
 } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
 
-export interface SeriesRequest {
+export interface HistoryRequest {
   readonly network: string;
   readonly from?: Epoch;
   readonly to?: Epoch;
   readonly span?: DatasetRow['span'];
   readonly alignment?: AlignmentRequest;
-  /** By the database, so of the published positions. */
+  /** Has the database average the positions, which it can do only for positions as published. */
   readonly average?: AverageQuery['unit'];
   readonly table: string;
-  /** Without it, no point has any. Aligned sigmas cost a read of the covariance matrices. */
+  /**
+   * If false, no point has sigmas. Sigmas of aligned positions are costly, since the covariance matrices must be read.
+   */
   readonly withSigmas: boolean;
 }
 
@@ -46,9 +50,9 @@ export interface SeriesPoint extends Placed {
   readonly gpsWeek: number;
   readonly enu: Vec3;
   readonly outlier: boolean;
-  /** Of a mean, the first. */
+  /** The solution or station series that the point comes from. For a mean, that of its first position. */
   readonly solution: Dataset;
-  /** The positions that it is the mean of. */
+  /** The number of positions that were averaged, or 1. */
   readonly count: number;
 }
 
@@ -59,8 +63,8 @@ export interface SkippedSolution {
 
 export interface Series {
   readonly station: Station;
-  readonly request: SeriesRequest;
-  /** What its coordinates are in. Null for solutions as they were published. */
+  readonly request: HistoryRequest;
+  /** The name of the coordinates' frame. Null for solutions as published, in no stated frame. */
   readonly frame: string | null;
   readonly framePath: readonly string[];
   readonly origin: Vec3;
@@ -70,12 +74,12 @@ export interface Series {
   readonly warnings: readonly Notice[];
 }
 
-type Sources = ReadonlyMap<number, { readonly solution: Dataset; readonly outcome?: AlignmentOutcome }>;
+type DatasetOutcomes = ReadonlyMap<number, { readonly dataset: Dataset; readonly outcome?: AlignmentOutcome }>;
 
-function assemble(
+function assembleHistory(
   origin: Vec3,
   positions: readonly (Position & { readonly count?: number })[],
-  sources: Sources,
+  datasetOutcomes: DatasetOutcomes,
   isOutlier: (position: Position) => boolean,
 ): Pick<Series, 'origin' | 'points' | 'skipped' | 'warnings'> {
   const rotation = enuRotation(origin);
@@ -83,41 +87,41 @@ function assemble(
   const skipped = new Map<Dataset, SkippedSolution>();
   const noted: { warning: Notice; solution: Dataset }[] = [];
   for (const position of positions) {
-    const source = sources.get(position.solutionId);
+    const source = datasetOutcomes.get(position.solutionId);
     if (!source) continue;
-    const { solution, outcome } = source;
+    const { dataset, outcome } = source;
     if (outcome?.kind === 'failed') {
-      skipped.set(solution, { solution, reason: outcome.reason });
+      skipped.set(dataset, { solution: dataset, reason: outcome.reason });
       continue;
     }
     const { xyz, block, sigmaEnu } = outcome ? asAligned(outcome, position) : asPublished(position);
     points.push({
       epoch: position.epoch,
       dataEpoch: position.dataEpoch,
-      gpsWeek: solution.kind === 'series' || position.count ? gpsWeek(position.epoch) : solution.gpsWeek,
+      gpsWeek: dataset.kind === 'series' || position.count ? gpsWeek(position.epoch) : dataset.gpsWeek,
       xyz,
       block,
       sigmaEnu,
       count: position.count ?? 1,
       enu: rotate(rotation, subtract(xyz, origin)),
       outlier: !position.count && isOutlier(position),
-      solution,
+      solution: dataset,
     });
-    for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution });
+    for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution: dataset });
     if (outcome && isFarFromReferences(outcome, position))
       noted.push({
-        warning: notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES}.`, [codeOfId(position.stationId)]),
-        solution,
+        warning: notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES_MESSAGE}.`, [codeOfId(position.stationId)]),
+        solution: dataset,
       });
   }
   return { origin, points, skipped: [...skipped.values()], warnings: withTheirFiles(noted) };
 }
 
-/** The histories of any number of stations, in the same few statements, with each solution aligned once. */
-export async function loadSeries(
+/** Reads the histories of any number of stations with the same few SQL statements, and aligns each solution once. */
+export async function loadHistories(
   workspace: Workspace,
   stations: readonly Station[],
-  request: SeriesRequest,
+  request: HistoryRequest,
 ): Promise<Series[]> {
   const { db } = workspace;
   requireOrdered(request.from, request.to);
@@ -127,7 +131,7 @@ export async function loadSeries(
   const { from, to, span, average } = request;
   const isWhole = from === undefined && to === undefined && !average;
   const columns = { withoutBlocks: !request.withSigmas, withFree: alignment?.removeConstraints };
-  const [plain, firsts, periods] = await Promise.all([
+  const [unaveraged, firstOfEach, periods] = await Promise.all([
     average ? [] : histories(db, network.id, recordIds, from, to, columns),
     isWhole ? undefined : firstPositions(db, network.id, recordIds),
     acceptedPeriods(db, table.id, recordIds),
@@ -138,24 +142,21 @@ export async function loadSeries(
     const own = periods.filter(({ networkId }) => (networkId ?? network.id) === network.id);
     return averagedHistories(db, { networkId: network.id, recordIds, unit, from, to, span, periods: own, jumps });
   };
-  const positions = average ? await means(average) : plain;
+  const positions = average ? await means(average) : unaveraged;
 
   const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
-  const wanted = (await currentSolutions(workspace, network, [...bySolution.keys()]))
+  const items = (await currentSolutions(workspace, network, [...bySolution.keys()]))
     .filter((dataset) => hasSpan(dataset, span))
-    .map((solution) => ({
-      solution,
-      positions: bySolution.get(solution.id) ?? [],
-    }));
+    .map((dataset) => ({ dataset, positions: bySolution.get(dataset.id) ?? [] }));
   const outcomes =
     alignment &&
-    (await alignSolutions(workspace, alignment, wanted, { tableId: table.id, withSigmas: request.withSigmas }));
-  const sources = new Map(wanted.map(({ solution }, i) => [solution.id, { solution, outcome: outcomes?.[i] }]));
+    (await alignSolutions(workspace, alignment, items, { tableId: table.id, withSigmas: request.withSigmas }));
+  const datasetOutcomes = new Map(items.map(({ dataset }, i) => [dataset.id, { dataset, outcome: outcomes?.[i] }]));
 
   const byStation = groupBy(positions, ({ stationId }) => stationId);
-  const origins = firsts ? groupBy(firsts, ({ stationId }) => stationId) : byStation;
+  const origins = firstOfEach ? groupBy(firstOfEach, ({ stationId }) => stationId) : byStation;
   const isOutlier = outlierTest(periods);
-  const realigned =
+  const statedFrameWarnings =
     alignment && network.statedFrame !== null
       ? [
           notice(
@@ -166,8 +167,11 @@ export async function loadSeries(
       : [];
   return stations.map((station) => {
     const first = origins.get(station.id)?.[0];
-    const own = assemble(first?.xyz ?? placeOf(station), byStation.get(station.id) ?? [], sources, (position) =>
-      isOutlier(position, network.id),
+    const own = assembleHistory(
+      first?.xyz ?? placeOf(station),
+      byStation.get(station.id) ?? [],
+      datasetOutcomes,
+      (position) => isOutlier(position, network.id),
     );
     const frame = alignment?.target.name ?? own.points.at(-1)?.solution.statedFrame ?? null;
     return {
@@ -177,7 +181,7 @@ export async function loadSeries(
       framePath: [],
       originEpoch: first?.epoch ?? 0,
       ...own,
-      warnings: [...own.warnings, ...realigned],
+      warnings: [...own.warnings, ...statedFrameWarnings],
     };
   });
 }

@@ -1,4 +1,5 @@
-// A series without its trend or its jumps, and its means.
+// Removes the trend or the jumps from a station history, and averages it by month or year.
+
 import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, gpsWeek, toIsoDate, yearsBetween } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -8,9 +9,12 @@ import type { StackedSegment } from '../../../geodesy/stack/estimates.js';
 import type { Fitted } from '../velocities/field.js';
 import type { SeriesPoint } from './load.js';
 
-export type Shape = Omit<SeriesPoint, 'enu'>;
+export type XyzPoint = Omit<SeriesPoint, 'enu'>;
 
-/** What to take from a position. Seasonal and post-seismic motion stay, and the fitted line at `start` does not move. */
+/**
+ * Returns a function that gives the vector to subtract from a point. Seasonal and post-seismic motion are not removed,
+ * and the fitted position at `start` stays the same.
+ */
 export function removalOf(
   { stations: [{ segments, jumps }], referenceEpoch }: Fitted,
   start: Epoch,
@@ -31,30 +35,33 @@ export function removalOf(
   };
 }
 
-/** As `averagedHistories` does it in the database, for points that only this process has. */
-export function averaged(points: readonly Shape[], unit: 'MONTH' | 'YEAR', jumps: readonly Epoch[]): Shape[] {
-  const binOf = ({ epoch, dataEpoch }: Shape): string =>
+/**
+ * Averages as `averagedHistories` does in the database, for points that were aligned, corrected or detrended after they
+ * were read. Outliers are left out, and no mean spans a jump.
+ */
+export function averaged(points: readonly XyzPoint[], unit: 'MONTH' | 'YEAR', jumps: readonly Epoch[]): XyzPoint[] {
+  const binOf = ({ epoch, dataEpoch }: XyzPoint): string =>
     `${toIsoDate(epoch).slice(0, unit === 'MONTH' ? 7 : 4)} ${jumps.filter((jump) => jump <= dataEpoch).length}`;
   return [
     ...groupBy(
       points.filter(({ outlier }) => !outlier),
       binOf,
     ).values(),
-  ].map((own) => {
-    const mean = (value: (point: Shape) => number): number => sum(own.map(value)) / own.length;
-    const [xyz, epoch] = [centroid(own.map((point) => point.xyz)), Math.round(mean((point) => point.epoch))];
-    const block = own.every((point) => point.block)
-      ? (own[0].block?.map((_, cell) => mean((point) => Number(point.block?.[cell])) / own.length) ?? null)
+  ].map((bin) => {
+    const mean = (value: (point: XyzPoint) => number): number => sum(bin.map(value)) / bin.length;
+    const [xyz, epoch] = [centroid(bin.map((point) => point.xyz)), Math.round(mean((point) => point.epoch))];
+    const block = bin.every((point) => point.block)
+      ? (bin[0].block?.map((_, cell) => mean((point) => Number(point.block?.[cell])) / bin.length) ?? null)
       : null;
     return {
-      ...own[0],
+      ...bin[0],
       epoch,
       dataEpoch: Math.round(mean((point) => point.dataEpoch)),
       gpsWeek: gpsWeek(epoch),
       xyz,
       block,
       sigmaEnu: block && enuSigmas(enuRotation(xyz), block),
-      count: own.length,
+      count: bin.length,
     };
   });
 }

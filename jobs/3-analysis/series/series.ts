@@ -1,4 +1,5 @@
-// A station's history as it was asked for: aligned, in a published frame, without trend or jumps, and averaged.
+// A station's history as a query asks for it. The steps, each optional, are: align it, transform it to a published
+// frame, remove its trend or its jumps, and average it.
 
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
@@ -20,14 +21,14 @@ import {
 } from '../../2-archive/observations/corrections.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { defaultsOf, requireDefault } from '../align/default-alignment.js';
-import { correctionsInto, fromAlignment } from '../align/in-frame.js';
+import { correctionsInto, transformationFromTarget } from '../align/in-frame.js';
 import { MODEL_DEFAULTS } from '../velocities/options.js';
-import { loadSeries, type Series, type SeriesRequest } from './load.js';
-import { averaged, removalOf, type Shape } from './reshape.js';
+import { type HistoryRequest, loadHistories, type Series } from './load.js';
+import { averaged, removalOf, type XyzPoint } from './reshape.js';
 import { trajectoryOf } from './trajectory.js';
 
-export interface SeriesOptions extends SeriesRequest {
-  /** Without `alignment`: by the network's default one, unless the network stands in a stated frame. */
+export interface SeriesOptions extends HistoryRequest {
+  /** If no `alignment` is given, use the network's default alignment, unless the network has a stated frame. */
   readonly aligned?: boolean;
   readonly inFrame?: string;
   readonly detrend?: boolean;
@@ -35,72 +36,75 @@ export interface SeriesOptions extends SeriesRequest {
   readonly withoutOutliers?: boolean;
 }
 
-function withPoints(series: Series, points: readonly Shape[]): Series {
-  const rotation = enuRotation(series.origin);
+function withPoints(history: Series, points: readonly XyzPoint[]): Series {
+  const rotation = enuRotation(history.origin);
   return {
-    ...series,
-    points: points.map((point) => ({ ...point, enu: rotate(rotation, subtract(point.xyz, series.origin)) })),
+    ...history,
+    points: points.map((point) => ({ ...point, enu: rotate(rotation, subtract(point.xyz, history.origin)) })),
   };
 }
 
-/** Each once, in the order of their last points. */
+/** The distinct datasets of a history, ordered by the last point of each. */
 function datasetsOf({ points }: Series): Dataset[] {
   return [...new Set(points.map(({ solution }) => solution).reverse())].reverse();
 }
 
-/** The origin is corrected as the first point is. */
-function withCorrections(series: Series, corrections: Corrections): Series {
-  const firstId = series.points.at(0)?.solution.id ?? 0;
-  const origin = corrected(corrections, firstId, { xyz: series.origin }, series.originEpoch).xyz;
-  const points = series.points.map((point) => corrected(corrections, point.solution.id, point, point.epoch));
-  return withPoints({ ...series, origin }, points);
+/** The origin gets the corrections of the first point's dataset. */
+function withCorrections(history: Series, corrections: Corrections): Series {
+  const firstId = history.points.at(0)?.solution.id ?? 0;
+  const origin = corrected(corrections, firstId, { xyz: history.origin }, history.originEpoch).xyz;
+  const points = history.points.map((point) => corrected(corrections, point.solution.id, point, point.epoch));
+  return withPoints({ ...history, origin }, points);
 }
 
 async function inFrame(
   { db }: Workspace,
-  all: readonly Series[],
-  { alignment }: SeriesRequest,
+  histories: readonly Series[],
+  { alignment }: HistoryRequest,
   to: string,
 ): Promise<Series[]> {
-  const aligned = alignment && correctionsAfterAlignment(await fromAlignment(db, alignment, to));
+  const aligned = alignment && correctionsAfterAlignment(await transformationFromTarget(db, alignment, to));
   const frame = aligned?.frameName ?? requirePublished(to).name;
   const find = aligned ? undefined : await loadWayFinder(db);
-  return all.map((series) => {
-    const corrections = find ? correctionsInto(find, datasetsOf(series), frame) : (aligned as Corrections);
-    const framePath = framePathOf(corrections, series.points.at(-1)?.solution.id ?? 0) ?? [frame];
-    return { ...withCorrections(series, corrections), frame, framePath };
+  return histories.map((history) => {
+    const corrections = find ? correctionsInto(find, datasetsOf(history), frame) : (aligned as Corrections);
+    const framePath = framePathOf(corrections, history.points.at(-1)?.solution.id ?? 0) ?? [frame];
+    return { ...withCorrections(history, corrections), frame, framePath };
   });
 }
 
-/** Where a network has changed its stated frame, each history is brought into the frame of its latest point. */
-async function inOneFrame({ db }: Workspace, all: readonly Series[]): Promise<Series[]> {
+/** If a network's stated frame changes over time, each history is transformed to the frame of its latest point. */
+async function inLatestFrame({ db }: Workspace, histories: readonly Series[]): Promise<Series[]> {
   const framesOf = ({ points }: Series): Set<string | null> =>
     new Set(points.map(({ solution }) => solution.statedFrame));
-  if (all.every((series) => framesOf(series).size < 2)) return [...all];
+  if (histories.every((history) => framesOf(history).size < 2)) return [...histories];
   const find = await loadWayFinder(db);
-  return all.map((series) => {
-    const frames = framesOf(series);
-    if (frames.size < 2) return series;
-    const corrections = correctionsOf(find, datasetsOf(series));
-    if (!frames.has(null) && corrections.frameName !== undefined) return withCorrections(series, corrections);
+  return histories.map((history) => {
+    const frames = framesOf(history);
+    if (frames.size < 2) return history;
+    const corrections = correctionsOf(find, datasetsOf(history));
+    if (!frames.has(null) && corrections.frameName !== undefined) return withCorrections(history, corrections);
     const message = `The solutions stand in frames that no published transformation links (${listed([...frames].map(String))}), so the series can have steps between them.`;
     return {
-      ...series,
+      ...history,
       frame: null,
-      warnings: [...series.warnings, notice('SERIES_FRAMES_DIFFER', message, [series.station.code])],
+      warnings: [...history.warnings, notice('SERIES_FRAMES_DIFFER', message, [history.station.code])],
     };
   });
 }
 
-/** The seasons are fitted too, since they would bias the trend and the steps. */
-async function flattened(workspace: Workspace, series: Series, options: SeriesOptions): Promise<Series> {
-  if (series.points.length === 0) return series;
-  const { field } = await trajectoryOf(workspace, series, { ...MODEL_DEFAULTS, seasonal: ['ANNUAL', 'SEMI_ANNUAL'] });
-  const warnings = [...series.warnings, ...readNotices(field.warnings)];
-  const removal = removalOf(field, series.points[0].epoch, options);
+/**
+ * Removes the trend, the jumps or both. Seasonal terms are fitted too, since seasonal motion would bias the trend and
+ * the steps.
+ */
+async function withoutTrendOrJumps(workspace: Workspace, history: Series, options: SeriesOptions): Promise<Series> {
+  if (history.points.length === 0) return history;
+  const { field } = await trajectoryOf(workspace, history, { ...MODEL_DEFAULTS, seasonal: ['ANNUAL', 'SEMI_ANNUAL'] });
+  const warnings = [...history.warnings, ...readNotices(field.warnings)];
+  const removal = removalOf(field, history.points[0].epoch, options);
   return withPoints(
-    { ...series, warnings: [...new Map(warnings.map((one) => [one.message, one])).values()] },
-    series.points.map((point) => ({ ...point, xyz: subtract(point.xyz, removal(point)) })),
+    { ...history, warnings: [...new Map(warnings.map((one) => [one.message, one])).values()] },
+    history.points.map((point) => ({ ...point, xyz: subtract(point.xyz, removal(point)) })),
   );
 }
 
@@ -128,16 +132,17 @@ export async function stationSeries(
     average: isInDatabase ? average : undefined,
     withSigmas: Boolean(options.withSigmas || isFitted),
   };
-  let all = await loadSeries(workspace, stations, request);
-  if (to !== undefined) all = await inFrame(workspace, all, request, to);
-  else if (!alignment) all = await inOneFrame(workspace, all);
-  if (isFitted) all = await Promise.all(all.map((series) => flattened(workspace, series, options)));
+  let histories = await loadHistories(workspace, stations, request);
+  if (to !== undefined) histories = await inFrame(workspace, histories, request, to);
+  else if (!alignment) histories = await inLatestFrame(workspace, histories);
+  if (isFitted)
+    histories = await Promise.all(histories.map((history) => withoutTrendOrJumps(workspace, history, options)));
   if (average && !isInDatabase) {
     const { jumps } = await acceptedJumps(db, (await requireTable(db, options.table)).id, removeJumps ? [] : stations);
     const epochsOf = ({ station }: Series): number[] => jumps.get(station.id)?.map(({ epoch }) => epoch) ?? [];
-    all = all.map((series) => withPoints(series, averaged(series.points, average, epochsOf(series))));
+    histories = histories.map((history) => withPoints(history, averaged(history.points, average, epochsOf(history))));
   }
   return withoutOutliers
-    ? all.map((series) => ({ ...series, points: series.points.filter(({ outlier }) => !outlier) }))
-    : all;
+    ? histories.map((history) => ({ ...history, points: history.points.filter(({ outlier }) => !outlier) }))
+    : histories;
 }

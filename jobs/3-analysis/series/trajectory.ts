@@ -1,4 +1,4 @@
-// One station's series on its own: the stack's model with no solution parameters, and MIDAS.
+// Fits one station's history on its own: with the stack's model but no Helmert parameters, or with MIDAS.
 
 import { trajectories } from '../../../db/frames/frames.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -33,7 +33,7 @@ import { aboutStations } from '../velocities/station-warnings.js';
 import type { Series, SeriesPoint } from './load.js';
 
 export interface TrajectoryRequest extends ModelRequest {
-  /** For its post-seismic models. By default, that of the series' alignment. */
+  /** The frame whose post-seismic models are used. By default, the frame to which the history is aligned. */
   readonly frame?: string;
 }
 
@@ -46,16 +46,19 @@ export interface TrajectoryTask {
   readonly warnings: readonly Notice[];
 }
 
-/** No point outweighs a typical one by more than this squared. A reference station of a tight alignment has a sigma of zero. */
-const BEST_OVER_TYPICAL = 10;
+/**
+ * No point's sigma is taken as less than the median sigma divided by this. Without a floor, a reference station of a
+ * tight alignment would have a sigma of zero, and infinite weight.
+ */
+const SIGMA_FLOOR_DIVISOR = 10;
 
-/** Outside the outlier periods, and without the days of a week that is there too. */
+/** The points outside the outlier periods. A daily solution is left out if the history also has its weekly solution. */
 function usablePoints({ points }: Series): SeriesPoint[] {
   const contained = containedIn([...new Set(points.map(({ solution }) => solution))]);
   return points.filter(({ outlier, solution }) => !outlier && !contained.has(solution));
 }
 
-function doubts({ station, request, points, skipped, warnings }: Series): Notice[] {
+function historyWarnings({ station, request, points, skipped, warnings }: Series): Notice[] {
   const isLoose = !request.alignment && points.some(({ solution }) => !standsInFrame(solution));
   return [
     ...(isLoose
@@ -88,7 +91,7 @@ export async function fitStation(
   const frame = loaded && (await trajectories(db, loaded.id, station.recordIds)).get(station.id);
   const options = modelOptions(request);
   const ownJumps = jumps.get(station.id) ?? [];
-  const own = {
+  const stackStation = {
     id: station.id,
     rows: unmixedRows(observations, task.solutions)(
       observations.record.map((_, row) => row),
@@ -106,7 +109,7 @@ export async function fitStation(
     estimateVarianceFactors: false,
     observations,
     solutions: [...new Set(observations.solution)].map((id) => ({ id, network: 0, standsInFrame: true })),
-    stations: [{ ...own, known: knownMotion(request, frame) }],
+    stations: [{ ...stackStation, known: knownMotion(request, frame) }],
   });
   const stack = solveStack(plan, blockSolver(plan), 1);
   const names = { frame: loaded?.name ?? '', table: table.name, codeOf: () => station.code, undecidedJumps: undecided };
@@ -117,23 +120,25 @@ export async function fitStation(
   };
 }
 
-/** The series must have been loaded with its sigmas. */
+/** Fits the trajectory model in a thread. The history must have been loaded with its sigmas. */
 export async function trajectoryOf(
   { threads }: Workspace,
-  series: Series,
+  history: Series,
   request: TrajectoryRequest,
 ): Promise<FreshResult<Fitted>> {
-  const { station } = series;
-  const points = usablePoints(series);
+  const { station } = history;
+  const points = usablePoints(history);
   if (points.length === 0) {
-    const why = series.skipped[0]?.reason ?? 'Check network, from, to and the outlier periods.';
+    const why =
+      history.skipped[0]?.reason ??
+      'Check the arguments network, from and to, and the outlier periods of the curation table.';
     throw new DensifyError('CANNOT_STACK', `The series of ${station.code} has no point to fit. ${why}`);
   }
-  const rotation = enuRotation(series.origin);
+  const rotation = enuRotation(history.origin);
   const typical = vec3((axis) => median(points.flatMap(({ sigmaEnu }) => sigmaEnu?.[axis] ?? [])) || NOMINAL_SIGMA);
   const observations = toColumns(
     points.map(({ solution, epoch, dataEpoch, xyz, sigmaEnu }, entry) => {
-      const sigmas = vec3((axis) => Math.max((sigmaEnu ?? typical)[axis], typical[axis] / BEST_OVER_TYPICAL));
+      const sigmas = vec3((axis) => Math.max((sigmaEnu ?? typical)[axis], typical[axis] / SIGMA_FLOOR_DIVISOR));
       return {
         solution: solution.id,
         record: station.recordIds[0],
@@ -145,14 +150,14 @@ export async function trajectoryOf(
       };
     }),
   );
-  const frame = request.frame ?? series.request.alignment?.frame;
+  const frame = request.frame ?? history.request.alignment?.frame;
   return threads.run(fitStation, {
     station,
-    table: series.request.table,
+    table: history.request.table,
     request: { ...request, frame },
     observations,
     solutions: [...new Set(points.map(({ solution }) => solution))].map(spanOf),
-    warnings: doubts(series),
+    warnings: historyWarnings(history),
   });
 }
 
@@ -160,18 +165,20 @@ export interface MidasVelocity extends Midas {
   readonly warnings: readonly Notice[];
 }
 
-/** With `useJumps`, no pair spans one of the table's. Undefined with too few pairs. */
-export async function midasOf(db: Db, series: Series, useJumps: boolean): Promise<MidasVelocity | undefined> {
-  const { station, request } = series;
+/**
+ * With `useJumps`, no pair of points spans an accepted jump of the table. Returns undefined if there are too few pairs.
+ */
+export async function midasOf(db: Db, history: Series, useJumps: boolean): Promise<MidasVelocity | undefined> {
+  const { station, request } = history;
   const table = await requireTable(db, request.table);
   const jumps: Epoch[] = useJumps
     ? ((await acceptedJumps(db, table.id, [station])).jumps.get(station.id) ?? []).map(({ epoch }) => epoch)
     : [];
-  const points = usablePoints(series);
+  const points = usablePoints(history);
   const found = midas(
     points.map(({ epoch }) => epoch),
     points.map(({ enu }) => enu),
     jumps,
   );
-  return found && { ...found, warnings: doubts(series) };
+  return found && { ...found, warnings: historyWarnings(history) };
 }

@@ -9,7 +9,10 @@ import { defaultsOf } from '../../3-analysis/align/default-alignment.js';
 import { type SeriesOptions, stationSeries } from '../../3-analysis/series/series.js';
 import type { Download } from './download.js';
 
-/** A network's default alignment applies unless `aligned` is false. Formats that cannot mark an outlier leave it out. */
+/**
+ * A station's history as a file. The network's default alignment applies unless `aligned` is false. By default,
+ * outliers are left out of the formats that cannot mark them.
+ */
 export async function seriesDownload(
   workspace: Workspace,
   ref: string,
@@ -21,39 +24,40 @@ export async function seriesDownload(
   const [station] = await requireStations(db, [ref], [network.id]);
   const aligned = options.aligned ?? (options.alignment !== undefined || (await defaultsOf(db)).has(network.id));
   const withoutOutliers = options.withoutOutliers ?? (format === 'tenv3' || format === 'pos');
-  const [series] = await stationSeries(workspace, [station], {
+  const [history] = await stationSeries(workspace, [station], {
     ...options,
     aligned,
     withoutOutliers,
     withSigmas: true,
   });
-  const { points, skipped, request } = series;
+  const { points, skipped, request } = history;
   if (points.length === 0)
     throw new DensifyError(
       'NOT_FOUND',
       `${network.name} has no point of ${station.code} in that time. ${skipped[0]?.reason ?? ''}`.trim(),
     );
-  // In the frame's name, so that no reader takes what is left for coordinates in that frame.
-  const taken = [options.detrend && 'detrended', options.removeJumps && 'without jumps'];
-  const frame = [series.frame ?? `as published by ${network.name}`, ...taken].filter(Boolean).join(' ');
+  // What was removed becomes part of the frame's name, so that nobody mistakes the result for coordinates in that
+  // frame.
+  const removed = [options.detrend && 'detrended', options.removeJumps && 'without jumps'];
+  const frame = [history.frame ?? `as published by ${network.name}`, ...removed].filter(Boolean).join(' ');
   const warnings = [
     ...(skipped.length > 0
       ? [notice('SOLUTIONS_LEFT_OUT', `Solutions that could not be aligned give no point: ${skipped.length}.`)]
       : []),
-    ...series.warnings,
+    ...history.warnings,
   ];
-  const done = [
+  const processing = [
     request.alignment &&
       `aligned by ${request.alignment.method} to ${request.alignment.frame ?? request.alignment.network}`,
     withoutOutliers && 'without outliers',
     options.average && `averaged by ${options.average.toLowerCase()}`,
   ];
-  const notes = [[`Network ${network.name}`, ...done.filter(Boolean)].join('; '), ...messagesOf(warnings)];
+  const notes = [[`Network ${network.name}`, ...processing.filter(Boolean)].join('; '), ...messagesOf(warnings)];
   const released = extent(points.map(({ solution }) => solution.ingestedAt)).max;
   return {
     name: `${station.code}.${frameWord(frame)}.${format}`,
     frame,
     warnings,
-    pieces: SERIES_WRITERS[format]({ ...station, frame, origin: series.origin, released, notes, points }),
+    pieces: SERIES_WRITERS[format]({ ...station, frame, origin: history.origin, released, notes, points }),
   };
 }

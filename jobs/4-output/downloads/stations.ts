@@ -11,7 +11,7 @@ import type { Download } from './download.js';
 
 export interface StationsRequest {
   readonly network?: string;
-  /** Both, or neither. */
+  /** `frame` and `epoch` are given together, or not at all. */
   readonly frame?: string;
   readonly epoch?: Epoch;
   readonly table: string;
@@ -38,7 +38,10 @@ function answerColumns({ best, problem }: Answer): Properties {
   };
 }
 
-/** The stations of the current solutions: roughly, or with their best coordinates. */
+/**
+ * Lists the stations of the current solutions, with their best coordinates if a frame and an epoch are given, and
+ * otherwise with approximate positions.
+ */
 export async function stationsDownload(
   workspace: Workspace,
   format: keyof typeof LIST_WRITERS,
@@ -48,7 +51,7 @@ export async function stationsDownload(
   if ((frame === undefined) !== (epoch === undefined))
     throw new DensifyError(
       'BAD_USER_INPUT',
-      'Coordinates need both frame and epoch. With neither, the places are approximate.',
+      'Coordinates need both frame and epoch. Give both, or leave both out to get approximate positions.',
     );
   const networkId = network === undefined ? undefined : (await requireNetwork(db, network)).id;
   const { items } = await pageStations(db, { networkId, includeFrameOnly: false }, EVERY_STATION, undefined);

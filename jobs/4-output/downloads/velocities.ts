@@ -8,7 +8,7 @@ import { storedResult } from '../../3-analysis/velocities/result.js';
 import { staleNotices } from '../../3-analysis/velocities/staleness.js';
 import type { Download } from './download.js';
 
-/** Of a saved solution; by default, its current version. */
+/** A saved solution as a file. By default, its current version. */
 export async function velocitiesDownload(
   { db, threads }: Workspace,
   name: string,

@@ -1,4 +1,5 @@
-// One solution aligned whole, with all that its files need.
+// Aligns every station of one solution for a product file. It bypasses the cache, which does not keep the full
+// covariance matrices that a SINEX file needs.
 
 import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
@@ -12,32 +13,39 @@ import { diagonalMatrix, plus } from '../../../geodesy/linalg/matrix.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
-import { precisionOf, solveProblem } from '../../3-analysis/align/align-one.js';
-import { posedProblems } from '../../3-analysis/align/compute.js';
+import { solveProblem, targetPrecisionOf } from '../../3-analysis/align/align-one.js';
+import { readProblems } from '../../3-analysis/align/compute.js';
 import { isFarFromReferences } from '../../3-analysis/align/outcome.js';
-import type { Problem } from '../../3-analysis/align/problem.js';
+import type { AlignmentProblem } from '../../3-analysis/align/problem.js';
 import { type Alignment, resolveAlignment } from '../../3-analysis/align/request.js';
 import { counterpart } from '../../3-analysis/align/targets.js';
-import { warningsFor } from '../../3-analysis/align/warnings.js';
-import { cannotAlign, farWarnings, type WholeRequest } from '../../3-analysis/align/whole.js';
+import { alignmentWarnings } from '../../3-analysis/align/warnings.js';
+import { cannotAlignError, farFromReferencesWarnings, type WholeRequest } from '../../3-analysis/align/whole.js';
 
-export interface AlignedWhole {
+export interface ProductAlignment {
   readonly aligned: Aligned;
   readonly alignment: Alignment;
-  /** The entries that hold the datum. */
+  /** The indexes, among the solution's positions, of the reference stations that were not rejected. */
   readonly references: ReadonlySet<number>;
   readonly comments: readonly string[];
   readonly warnings: readonly Notice[];
 }
 
-/** A file can state no exact constraint, so a target whose covariance is singular gets that of a tight one added. */
-function withFiniteWeights(problem: Problem): Problem {
-  const q = denseOf(precisionOf(problem).covariance);
+/**
+ * A SINEX file cannot state an exact constraint. So if the target's covariance is singular, the variance of a tight
+ * constraint is added to its diagonal.
+ */
+function withFiniteWeights(problem: AlignmentProblem): AlignmentProblem {
+  const q = denseOf(targetPrecisionOf(problem).covariance);
   if (ifDefinite(() => cholesky(q, 1e-10))) return problem;
   return { ...problem, targetMatrix: plus(q, diagonalMatrix(new Array(q.rows).fill(CONSTRAINT_SIGMA ** 2))) };
 }
 
-function commentsOn({ solution, target }: Problem, alignment: Alignment, { covarianceFactor }: Aligned): string[] {
+function commentsOn(
+  { solution, target }: AlignmentProblem,
+  alignment: Alignment,
+  { covarianceFactor }: Aligned,
+): string[] {
   const { method, parameters, weighting, removeConstraints } = alignment;
   const to = `${alignment.target.name}${target ? ` (${target.fileName})` : ''}`;
   return [
@@ -51,34 +59,34 @@ function commentsOn({ solution, target }: Problem, alignment: Alignment, { covar
   ];
 }
 
-/** `positions` are all of the solution's. */
-export async function alignForFile(
+/** `positions` must be all of the solution's positions. */
+export async function alignForProduct(
   db: Db,
   solution: Solution,
   positions: readonly Position[],
   request: WholeRequest,
-): Promise<AlignedWhole> {
+): Promise<ProductAlignment> {
   const alignment = await resolveAlignment(db, request.alignment, [solution.networkId]);
   const periods = await acceptedPeriods(db, (await requireTable(db, request.table)).id);
   const networkIds = alignment.target.kind === 'network' ? [alignment.target.id] : [];
   const sameWeek = await listSolutions(db, { networkIds, gpsWeeks: [solution.gpsWeek] });
   const target = counterpart(solution, sameWeek);
   const items = [{ solution, target, periods, recordIds: positions.map(({ recordId }) => recordId) }];
-  const problem = (await posedProblems(db, { alignment, items, withSigmas: request.withSigmas }).next())
-    .value as Problem;
+  const problem = (await readProblems(db, { alignment, items, withSigmas: request.withSigmas }).next())
+    .value as AlignmentProblem;
   const aligned = solveProblem(
     usesTargetCovariance(alignment.method) && problem.references.length > 0 ? withFiniteWeights(problem) : problem,
     alignment,
   );
-  if ('reason' in aligned) throw cannotAlign(solution, aligned.reason);
+  if ('reason' in aligned) throw cannotAlignError(solution, aligned.reason);
   return {
     aligned,
     alignment,
     references: new Set(problem.references.filter((_, i) => !aligned.residuals[i].rejected).map(({ index }) => index)),
     comments: commentsOn(problem, alignment, aligned),
     warnings: [
-      ...warningsFor(problem, alignment, aligned),
-      ...farWarnings(positions.filter((position) => isFarFromReferences(aligned, position))),
+      ...alignmentWarnings(problem, alignment, aligned),
+      ...farFromReferencesWarnings(positions.filter((position) => isFarFromReferences(aligned, position))),
     ],
   };
 }

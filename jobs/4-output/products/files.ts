@@ -1,4 +1,4 @@
-// A solution as SINEX and as Bernese CRD, aligned or as it is stored.
+// Writes a solution as SINEX or as Bernese CRD, either aligned or as it is stored.
 
 import { readOriginal } from '../../../db/files/files.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
@@ -20,25 +20,25 @@ import { endOf } from '../../../geodesy/published/transformation.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
 import { historyOf, statedIn } from '../../2-archive/solutions/stated.js';
-import { fromAlignment } from '../../3-analysis/align/in-frame.js';
+import { transformationFromTarget } from '../../3-analysis/align/in-frame.js';
 import type { AlignmentRequest } from '../../3-analysis/align/request.js';
-import { cannotAlign } from '../../3-analysis/align/whole.js';
+import { cannotAlignError } from '../../3-analysis/align/whole.js';
 import { reportsOf } from '../../3-analysis/combine/report.js';
-import { type AlignedWhole, alignForFile } from './aligned.js';
+import { alignForProduct, type ProductAlignment } from './aligned.js';
 
 export const PRODUCT_FORMATS = ['sinex', 'crd'] as const;
 export type ProductFormat = (typeof PRODUCT_FORMATS)[number];
 
 export interface ProductRequest {
   readonly solution: Solution;
-  /** Without one, the solution is given as it is stored. */
+  /** Without an alignment, the solution is given as it is stored. */
   readonly alignment?: AlignmentRequest;
-  /** A published frame, which it is transformed to after that. */
+  /** A published frame to which the solution is transformed after the alignment. */
   readonly inFrame?: string;
   readonly table: string;
-  /** For the header and the file's name. */
+  /** The agency code for the header and the file's name. */
   readonly agency?: string;
-  /** For a CRD file's header. By default, the target's name. */
+  /** The datum's name in a CRD file's header. By default, the name of the alignment's target. */
   readonly datum?: string;
 }
 
@@ -47,13 +47,13 @@ export interface ProductFile {
   readonly pieces: Iterable<string | Uint8Array>;
 }
 
-/** Their SINEX is some 120 MB, and a response is one string. */
+/** A response is built as one string, and the SINEX file of this many stations is about 120 MB. */
 const MOST_STATIONS_IN_RESPONSE = 1000;
 const MOST_BYTES_IN_RESPONSE = 2 ** 28;
 
 export function agencyOf({ agency = OWN_AGENCY }: Pick<ProductRequest, 'agency'>): string {
   if (!isAgency(agency))
-    throw new DensifyError('BAD_USER_INPUT', `${quoted(agency)} is no agency code. Give three letters or digits.`);
+    throw new DensifyError('BAD_USER_INPUT', `${quoted(agency)} is not an agency code. Give three letters or digits.`);
   return agency.toUpperCase();
 }
 
@@ -68,7 +68,7 @@ async function productOf(
   db: Db,
   request: ProductRequest,
   positions: readonly Position[],
-  whole: AlignedWhole | undefined,
+  whole: ProductAlignment | undefined,
 ): Promise<Product> {
   const { solution } = request;
   const [[stated], [report]] = [await statedIn(db, [solution]), await reportsOf(db, [solution.id])];
@@ -119,17 +119,18 @@ export async function productFiles(
   const positions = await positionsIn(db, [solution], 'published');
   const whole =
     alignment &&
-    (await alignForFile(db, solution, positions, { alignment, table, withSigmas: formats.includes('sinex') }));
-  const way = request.inFrame === undefined ? undefined : await fromAlignment(db, alignment, request.inFrame);
-  const moved = (xyz: Vec3, i: number): Vec3 => way?.apply({ xyz }, positions[i].epoch).xyz ?? xyz;
+    (await alignForProduct(db, solution, positions, { alignment, table, withSigmas: formats.includes('sinex') }));
+  const toRequestedFrame =
+    request.inFrame === undefined ? undefined : await transformationFromTarget(db, alignment, request.inFrame);
+  const transformed = (xyz: Vec3, i: number): Vec3 => toRequestedFrame?.apply({ xyz }, positions[i].epoch).xyz ?? xyz;
   const own = await productOf(db, request, positions, whole);
-  const product = way
+  const product = toRequestedFrame
     ? {
         ...own,
-        title: `In ${endOf(way)}: ${own.title}`,
-        datum: request.datum ?? endOf(way),
-        comments: [`Transformed, a priori values too: ${way.path.join(' > ')}.`, ...own.comments],
-        stations: own.stations.map((station, i) => ({ ...station, xyz: moved(station.xyz, i) })),
+        title: `In ${endOf(toRequestedFrame)}: ${own.title}`,
+        datum: request.datum ?? endOf(toRequestedFrame),
+        comments: [`Transformed, a priori values too: ${toRequestedFrame.path.join(' > ')}.`, ...own.comments],
+        stations: own.stations.map((station, i) => ({ ...station, xyz: transformed(station.xyz, i) })),
       }
     : own;
   const piecesOf = async (format: ProductFormat): Promise<ProductFile['pieces']> => {
@@ -137,18 +138,18 @@ export async function productFiles(
     if (!whole) return [plainText(await readOriginal(db, solution.fileId as number))];
     const matrices = ifDefinite(whole.aligned.constrained);
     if (!matrices)
-      throw cannotAlign(
+      throw cannotAlignError(
         solution,
-        'Its covariance is singular, so a file could not state the constraints of this method. Use HELMERT.',
+        'Its covariance is singular, so a SINEX file cannot state the constraints of this method. Use HELMERT.',
       );
-    return sinexPieces(productSinex(product, { ...matrices, apriori: matrices.apriori.map(moved) }));
+    return sinexPieces(productSinex(product, { ...matrices, apriori: matrices.apriori.map(transformed) }));
   };
   const files: ProductFile[] = [];
   for (const [i, format] of formats.entries()) files.push({ name: names[i], pieces: await piecesOf(format) });
   return { files, warnings: whole?.warnings ?? [] };
 }
 
-/** The file, for a response. */
+/** One file as a string, for a GraphQL response. */
 export async function productText(
   db: Db,
   { format, ...request }: ProductRequest & { format: ProductFormat },

@@ -1,3 +1,5 @@
+// Writes a solution's product files into a folder, as the last step of the weekly chain.
+
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Db } from '../../../db/sql/connect.js';
@@ -13,7 +15,10 @@ export interface PublishTask extends ProductRequest {
   readonly folder: string;
 }
 
-/** Writes a combination's own SINEX and its report, which need no target, and then the aligned SINEX and CRD. */
+/**
+ * If the solution is a combination, its own SINEX file and its report are written first, since they do not depend on
+ * the alignment. The aligned SINEX and CRD files follow.
+ */
 export async function publishProducts(
   db: Db,
   { folder, ...request }: PublishTask,
@@ -23,7 +28,7 @@ export async function publishProducts(
   const write = async (name: string, pieces: Iterable<string | Uint8Array>): Promise<void> => {
     try {
       await mkdir(folder, { recursive: true });
-      // What a killed worker has left.
+      // Remove partial files that a killed worker has left behind.
       for (const other of await readdir(folder))
         if (other.startsWith(`${name}.`) && other.endsWith('.part')) await rm(join(folder, other), { force: true });
       await writeOut(pieces, join(folder, name));
@@ -33,7 +38,7 @@ export async function publishProducts(
       if (code === undefined) throw error;
       throw new DensifyError(
         'BAD_CONFIGURATION',
-        `Cannot write ${name} into the folder ${basename(folder)} (${code}).`,
+        `Cannot write ${name} into the folder ${basename(folder)} (${code}). Check the folder's path, its permissions and the free disk space.`,
       );
     }
   };
@@ -45,7 +50,7 @@ export async function publishProducts(
     await write(name.replace(/(_SOL)?\.SNX$/i, '_SUM.SUM'), [`${await summarize(db, solution, report)}\n`]);
   }
   const { files, warnings } = await productFiles(db, request, PRODUCT_FORMATS).catch(async (error) => {
-    // Those of an earlier revision would pass for this one's.
+    // Remove the aligned files of an earlier revision, which would be mistaken for this revision's.
     if (error instanceof DensifyError)
       for (const format of PRODUCT_FORMATS) await rm(join(folder, fileNameOf(request, format)), { force: true });
     throw error;

@@ -1,4 +1,6 @@
-// The displacement field of solutions that need Helmert parameters. Its datum must come from outside the earthquake.
+// Coseismic offsets from solutions that need Helmert parameters. Those parameters absorb the motion that the stations
+// share, so the datum must come from outside the area that the earthquake moved: from distant stations, another network
+// or a frame. See "The datum across an earthquake" in docs/methods/earthquakes.md.
 
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
 import { listNetworks, memberships, summarizeNetworks } from '../../../db/networks/networks.js';
@@ -19,35 +21,40 @@ import { type Earthquake, expectedDisplacement, reachKm } from '../../../geodesy
 import { OFFSET_WINDOW } from '../../../geodesy/trajectory/offset.js';
 import { progressOf } from '../../1-base/threads/control.js';
 import { distanceOf } from '../../2-archive/earthquakes/catalogue.js';
-import { readWindow, type Window, type WindowRequest } from './window.js';
+import { type EarthquakeWindow, readWindow, type WindowRequest } from './window.js';
 
-export interface LooseField extends HeldField {
-  /** What holds its datum. With NONE, the motion that the stations share is unknown, and the sigmas allow for it. */
+export interface FieldWithDatum extends HeldField {
+  /**
+   * Where the datum comes from. With NONE, the motion that the stations share is unknown, and the sigmas allow for it.
+   */
   readonly datum: 'DISTANT_STATIONS' | 'NETWORK' | 'FRAME' | 'NONE';
-  /** Of that network or frame. */
+  /** The name of the network or frame that gives the datum. */
   readonly source?: string;
   /** Whether the solutions look as if they stand in a frame. */
   readonly isSteady: boolean;
 }
 
-type Held = Omit<LooseField, 'isSteady'>;
+type DatumOption = Omit<FieldWithDatum, 'isSteady'>;
 
-/** Metres, horizontally. A datum that leaves a typical station this well known needs no rival. */
-const GOOD_ENOUGH = 0.005;
+/** If a datum gives the median station a horizontal sigma below this, in metres, no other datum is tried. */
+const SUFFICIENT_SIGMA = 0.005;
 
 function expectedAt(earthquake: Earthquake, station: Station): number {
   return expectedDisplacement({ ...earthquake, distanceKm: distanceOf(earthquake, station) });
 }
 
-/** No displacement, give or take what the earthquake is expected to do there. */
-function atRest(earthquake: Earthquake, stations: readonly Station[]): Map<string, Estimate> {
+/** Offsets of zero, each with the station's expected displacement as its sigma. */
+function zeroOffsets(earthquake: Earthquake, stations: readonly Station[]): Map<string, Estimate> {
   return new Map(
     stations.map((station) => [station.id, { enu: ZERO, sigmaEnu: vec3(() => expectedAt(earthquake, station)) }]),
   );
 }
 
-/** Those without a jump that lie beyond its reach. A table that gives the earthquake to some stations clears the others. */
-function steadyStations({ input, stations }: Window, earthquake: Earthquake): Station[] {
+/**
+ * The stations that the earthquake is taken not to have moved. If the curation table gives some stations a jump at the
+ * earthquake, these are all the others. Otherwise they are the stations beyond its reach.
+ */
+function unmovedStations({ input, stations }: EarthquakeWindow, earthquake: Earthquake): Station[] {
   const unlisted = input.stations.filter(
     ({ jumps }) => !jumps.some(({ epoch }) => isAtEarthquake(epoch, earthquake.epoch)),
   );
@@ -61,19 +68,19 @@ function typicalSigma({ offsets }: HeldField): number {
   return median([...offsets.values()].map(({ sigmaEnu: [east, north] }) => Math.max(east, north)));
 }
 
-/** Empty where the solutions cannot be tied together. */
-function relativeIn(window: Window, earthquake: Earthquake, { control }: WindowRequest): Offsets {
-  const steady = new Set(steadyStations(window, earthquake).map(({ id }) => id));
+/** The stations' offsets relative to each other. Empty if the solutions cannot be tied together. */
+function relativeOffsetsIn(window: EarthquakeWindow, earthquake: Earthquake, { control }: WindowRequest): Offsets {
+  const unmoved = new Set(unmovedStations(window, earthquake).map(({ id }) => id));
   try {
-    return relativeOffsets(window.input, earthquake.epoch, steady, progressOf(control));
+    return relativeOffsets(window.input, earthquake.epoch, unmoved, progressOf(control));
   } catch (error) {
     if (error instanceof DensifyError && error.code === 'CANNOT_STACK') return new Map();
     throw error;
   }
 }
 
-/** The networks that share stations with this one, and either stand in a frame or reach beyond any earthquake. */
-async function* otherNetworks(
+/** Yields the offsets in each other network that shares stations with this one, and is global or has a stated frame. */
+async function* offsetsInOtherNetworks(
   db: Db,
   request: WindowRequest,
   earthquake: Earthquake,
@@ -98,48 +105,59 @@ async function* otherNetworks(
     const window = await readWindow(db, { ...request, network }, OFFSET_WINDOW.near, stations);
     const known = window.isInFrame
       ? ownOffsets(window.input, earthquake.epoch)
-      : holdField(relativeIn(window, earthquake, request), atRest(earthquake, steadyStations(window, earthquake)))
-          ?.offsets;
+      : holdField(
+          relativeOffsetsIn(window, earthquake, request),
+          zeroOffsets(earthquake, unmovedStations(window, earthquake)),
+        )?.offsets;
     if (known) yield [network.name, known];
   }
 }
 
-async function* candidates(
+/** Yields the offsets in each datum that is available, in order of preference. */
+async function* datumOptions(
   db: Db,
   request: WindowRequest,
   earthquake: Earthquake,
-  window: Window,
+  window: EarthquakeWindow,
   field: Offsets,
-): AsyncGenerator<Held> {
+): AsyncGenerator<DatumOption> {
   const stations = [...window.stations.values()];
-  const byDistant = holdField(field, atRest(earthquake, steadyStations(window, earthquake)));
+  const byDistant = holdField(field, zeroOffsets(earthquake, unmovedStations(window, earthquake)));
   if (byDistant) yield { ...byDistant, datum: 'DISTANT_STATIONS' };
-  for await (const [source, known] of otherNetworks(db, request, earthquake, stations)) {
-    const held = holdField(field, known);
-    if (held) yield { ...held, datum: 'NETWORK', source };
+  for await (const [source, known] of offsetsInOtherNetworks(db, request, earthquake, stations)) {
+    const aligned = holdField(field, known);
+    if (aligned) yield { ...aligned, datum: 'NETWORK', source };
   }
   for (const frame of await listFrames(db)) {
-    const own = await trajectories(
+    const frameTrajectories = await trajectories(
       db,
       frame.id,
       stations.flatMap(({ recordIds }) => recordIds),
     );
-    const known = [...own].flatMap(([id, trajectory]) => {
+    const known = [...frameTrajectories].flatMap(([id, trajectory]) => {
       const offset = frameOffset(trajectory, earthquake.epoch);
       return offset ? [[id, offset.step] as const] : [];
     });
-    // A saved solution may have had the same trouble with this earthquake.
-    const held = frame.fileId === null ? undefined : holdField(field, new Map(known));
-    if (held) yield { ...held, datum: 'FRAME', source: frame.name };
+    // A saved solution (which has no file) is not used, since it may have lacked a datum across this earthquake too.
+    const aligned = frame.fileId === null ? undefined : holdField(field, new Map(known));
+    if (aligned) yield { ...aligned, datum: 'FRAME', source: frame.name };
   }
 }
 
-/** In the solutions' own datum if that is steady, and otherwise relative to the stations that have moved least. */
-function withoutDatum(window: Window, earthquake: Earthquake, field: Offsets, isSteady: boolean): Held {
+/**
+ * The fallback when nothing gives a datum. The offsets are in the solutions' own datum if that is steady, and otherwise
+ * relative to the stations that moved least. The expected displacement is added in quadrature to the sigmas.
+ */
+function withoutDatum(
+  window: EarthquakeWindow,
+  earthquake: Earthquake,
+  field: Offsets,
+  isSteady: boolean,
+): DatumOption {
   const stations = [...window.stations.values()];
   const found = isSteady
     ? ownOffsets(window.input, earthquake.epoch)
-    : holdField(field, atRest(earthquake, stations))?.offsets;
+    : holdField(field, zeroOffsets(earthquake, stations))?.offsets;
   const typical = sharedDisplacement(stations.map((station) => expectedAt(earthquake, station)));
   const offsets = [...(found ?? [])].map(([id, offset]) => {
     const shared = Math.max(typical, expectedAt(earthquake, window.stations.get(id) as Station));
@@ -149,23 +167,23 @@ function withoutDatum(window: Window, earthquake: Earthquake, field: Offsets, is
 }
 
 /** Takes the first datum that is good enough, or else the one that leaves the smallest sigmas. */
-export async function looseField(
+export async function fieldWithOutsideDatum(
   db: Db,
   request: WindowRequest,
   earthquake: Earthquake,
-  window: Window,
-): Promise<LooseField> {
+  window: EarthquakeWindow,
+): Promise<FieldWithDatum> {
   const { observations, stations } = window.input;
-  const tracks = stations.flatMap(({ rows }) =>
+  const observed = stations.flatMap(({ rows }) =>
     rows.length > 0 ? [{ rows, xyz: placeAt(observations, rows[0]) }] : [],
   );
-  const isSteady = looksSteady(observations, tracks);
-  const field = relativeIn(window, earthquake, request);
-  let best: Held | undefined;
-  for await (const held of candidates(db, request, earthquake, window, field)) {
-    if (!best || typicalSigma(held) < typicalSigma(best)) best = held;
-    if (typicalSigma(best) < GOOD_ENOUGH) return { ...best, isSteady };
+  const isSteady = looksSteady(observations, observed);
+  const field = relativeOffsetsIn(window, earthquake, request);
+  let best: DatumOption | undefined;
+  for await (const aligned of datumOptions(db, request, earthquake, window, field)) {
+    if (!best || typicalSigma(aligned) < typicalSigma(best)) best = aligned;
+    if (typicalSigma(best) < SUFFICIENT_SIGMA) return { ...best, isSteady };
   }
-  const unheld = withoutDatum(window, earthquake, field, isSteady);
-  return { ...(best && !(typicalSigma(unheld) < typicalSigma(best)) ? best : unheld), isSteady };
+  const fallback = withoutDatum(window, earthquake, field, isSteady);
+  return { ...(best && !(typicalSigma(fallback) < typicalSigma(best)) ? best : fallback), isSteady };
 }

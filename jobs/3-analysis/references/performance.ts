@@ -1,4 +1,5 @@
-// How each station has served as a reference.
+// Measures how well each station performs as a reference station, by aligning a sample of the network's solutions.
+
 import type { Network } from '../../../db/networks/networks.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { positionsOfEach } from '../../../db/solutions/positions.js';
@@ -17,20 +18,20 @@ import type { Alignment } from '../align/request.js';
 
 const DEFAULT_SPAN = 2 * YEAR;
 const MOST_SOLUTIONS = 156;
-/** A station that none of this share of the solutions, the newest, holds may have stopped. */
-const RECENT = 0.1;
+/** The newest solutions, as a fraction of all. A station that none of their alignments uses may have stopped. */
+const RECENT_SHARE = 0.1;
 
-export interface TrackRecord {
+export interface ReferencePerformance {
   readonly station: Station;
-  /** Of the solutions: those that hold it, and whose fit keeps it. */
+  /** The fraction of the aligned solutions that contain the station and do not reject it. */
   readonly usedShare: number;
-  /** Metres from the target, in those. */
+  /** The RMS of its residuals from the target in those solutions, in metres. */
   readonly rmsEnu: Vec3;
   readonly jumpCount: number;
   readonly isRecent: boolean;
 }
 
-/** Spread evenly, with the first and the last. */
+/** At most `MOST_SOLUTIONS` solutions, spread evenly over the period, including its first and its last. */
 export async function sampledSolutions(
   { db }: Workspace,
   network: Network,
@@ -38,26 +39,33 @@ export async function sampledSolutions(
   to?: Epoch,
 ): Promise<Solution[]> {
   const all = await listSolutions(db, { networkIds: [network.id], from, to });
-  if (all.length === 0) throw new DensifyError('NOT_FOUND', `${network.name} has no SINEX solution in that time.`);
-  const some = all.filter(({ epoch }) => epoch >= (from ?? all[all.length - 1].epoch - DEFAULT_SPAN));
-  return some.length <= MOST_SOLUTIONS
-    ? some
-    : range(MOST_SOLUTIONS).map((i) => some[Math.round((i * (some.length - 1)) / (MOST_SOLUTIONS - 1))]);
+  if (all.length === 0)
+    throw new DensifyError(
+      'NOT_FOUND',
+      `${network.name} has no SINEX solution in that time. Check the network, from and to.`,
+    );
+  const inPeriod = all.filter(({ epoch }) => epoch >= (from ?? all[all.length - 1].epoch - DEFAULT_SPAN));
+  return inPeriod.length <= MOST_SOLUTIONS
+    ? inPeriod
+    : range(MOST_SOLUTIONS).map((i) => inPeriod[Math.round((i * (inPeriod.length - 1)) / (MOST_SOLUTIONS - 1))]);
 }
 
-/** From a fit of each solution on all of `stations`. One that no fit keeps has no record. */
-export async function recordsOf(
+/**
+ * Aligns each solution with all of `stations` as reference stations. A station that no alignment uses is left out of
+ * the result.
+ */
+export async function measurePerformance(
   workspace: Workspace,
   solutions: readonly Solution[],
   stations: readonly Station[],
   alignment: Alignment,
   tableId: number,
-): Promise<{ records: TrackRecord[]; solutionCount: number }> {
+): Promise<{ performances: ReferencePerformance[]; solutionCount: number }> {
   const { db } = workspace;
   const outcomes = await alignSolutions(
     workspace,
     { ...alignment, references: stations.map(({ id, code, recordIds }) => ({ id, code, recordIds })) },
-    solutions.map((solution) => ({ solution, positions: [] })),
+    solutions.map((solution) => ({ dataset: solution, positions: [] })),
     { tableId, withSigmas: false },
   );
   const positions = await positionsOfEach(
@@ -66,12 +74,17 @@ export async function recordsOf(
     'published',
     stations.flatMap(({ recordIds }) => recordIds),
   );
-  const fits = outcomes.flatMap((outcome, i) => (outcome.kind === 'aligned' ? [{ outcome, held: positions[i] }] : []));
+  const fits = outcomes.flatMap((outcome, i) =>
+    outcome.kind === 'aligned' ? [{ outcome, stationPositions: positions[i] }] : [],
+  );
   const last = outcomes[outcomes.length - 1];
   if (fits.length === 0 && last.kind === 'failed')
-    throw new DensifyError('CANNOT_ALIGN', `No solution can be aligned on these stations. ${last.reason}`);
-  const uses = fits.flatMap(({ outcome: { referenceEntries, rejected, residualsEnu }, held }, fit) => {
-    const idOf = new Map(held.map(({ entry, stationId }) => [entry, stationId]));
+    throw new DensifyError(
+      'CANNOT_ALIGN',
+      `No solution can be aligned with these stations as references. ${last.reason}`,
+    );
+  const uses = fits.flatMap(({ outcome: { referenceEntries, rejected, residualsEnu }, stationPositions }, fit) => {
+    const idOf = new Map(stationPositions.map(({ entry, stationId }) => [entry, stationId]));
     return [...referenceEntries].flatMap((entry, i) =>
       rejected[i] ? [] : [{ fit, stationId: idOf.get(entry), enu: vectorAt(residualsEnu, i) }],
     );
@@ -79,16 +92,16 @@ export async function recordsOf(
   const byStation = groupBy(uses, ({ stationId }) => stationId);
   const { jumps } = await acceptedJumps(db, tableId, stations);
   const [start, end] = [solutions[0].dataStart, solutions[solutions.length - 1].dataEnd];
-  const records = stations.flatMap((station) => {
-    const own = byStation.get(station.id);
-    if (!own) return [];
+  const performances = stations.flatMap((station) => {
+    const stationUses = byStation.get(station.id);
+    if (!stationUses) return [];
     return {
       station,
-      usedShare: new Set(own.map(({ fit }) => fit)).size / fits.length,
-      rmsEnu: vec3((axis) => rms(own.map(({ enu }) => enu[axis]))),
+      usedShare: new Set(stationUses.map(({ fit }) => fit)).size / fits.length,
+      rmsEnu: vec3((axis) => rms(stationUses.map(({ enu }) => enu[axis]))),
       jumpCount: jumps.get(station.id)?.filter(({ epoch }) => start <= epoch && epoch <= end).length ?? 0,
-      isRecent: own[own.length - 1].fit >= Math.floor((1 - RECENT) * fits.length),
+      isRecent: stationUses[stationUses.length - 1].fit >= Math.floor((1 - RECENT_SHARE) * fits.length),
     };
   });
-  return { records, solutionCount: fits.length };
+  return { performances, solutionCount: fits.length };
 }

@@ -1,3 +1,6 @@
+// The types that the files of this folder share. A source is a loaded frame, a saved solution, or a network's nearest
+// solution, and a prediction is the position that one source gives for a station at the requested epoch.
+
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
@@ -7,59 +10,62 @@ import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { type Transformation, transformation } from '../../../geodesy/published/transformation.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
-/** How a station moves, by a frame or a saved solution, in the frame that was asked for. */
-export interface Motion {
+/** A station's motion according to a frame or a saved solution, in the requested frame. */
+export interface StationMotion {
   /** The name of that frame or saved solution. */
   readonly name: string;
   /** The linear part, in m/yr. */
   readonly velocity: Vec3;
-  /** With the post-seismic part. */
+  /** The displacement from one epoch to the other, including post-seismic motion. */
   between(from: Epoch, to: Epoch): Vec3;
   readonly fit: Fit;
 }
 
-/** One source's coordinates of a station, at the epoch and in the frame that were asked for. */
-export interface Candidate {
+/** One source's coordinates of a station, at the requested epoch and in the requested frame. */
+export interface Prediction {
   readonly kind: 'FRAME' | 'SAVED' | 'SOLUTION';
-  /** Of the frame, the saved solution or the network. */
+  /** The name of the frame, the saved solution or the network. */
   readonly name: string;
   readonly solution?: Dataset;
   readonly path: readonly string[];
   readonly xyz: Vec3;
   /** The covariance that the source's own sigmas give at the epoch, if it has any. */
   readonly formalBlock: Mat3 | null;
-  /** The formal covariance amid its data, to which the errors of carrying it to the epoch are added. */
+  /**
+   * The formal covariance in the middle of the source's data. The errors of propagating the position to the epoch are
+   * added to it.
+   */
   readonly dataBlock: Mat3 | null;
-  readonly motion?: Motion;
+  readonly motion?: StationMotion;
   readonly basis: Basis;
   /** The epoch for which the source gives its position. */
   readonly referenceEpoch: Epoch;
-  /** The breaks of its motion that lie between its data and the epoch, or may. */
+  /** The breaks in the motion that lie, or may lie, between the source's data and the epoch. */
   readonly crossedBreaks: readonly Break[];
   readonly notices: readonly Notice[];
 }
 
-export interface Wanted {
+export interface PredictionQuery {
   readonly stations: readonly Station[];
   /** For each station, its earthquakes and accepted jumps. */
   readonly events: readonly (readonly StationEvent[])[];
   readonly epoch: Epoch;
-  /** A published frame, or else a loaded one that realizes none. */
+  /** A published frame, or else a loaded frame that realizes no published one. */
   readonly frame: { readonly name: string; readonly isPublished: boolean };
   /** The table whose outlier periods count. */
   readonly tableId: number;
-  /** Whether a frame or a network may serve. */
+  /** Whether the frame, saved solution or network of this name may be used as a source. */
   allows(name: string): boolean;
 }
 
-export function recordsOf(stations: readonly Station[]): number[] {
+export function recordIdsOfStations(stations: readonly Station[]): number[] {
   return stations.flatMap(({ recordIds }) => recordIds);
 }
 
-/** Undefined where the wanted frame cannot be reached from that one. */
-export function wayFrom(
+/** The transformation from a source's frame to the requested frame, or undefined if there is none. */
+export function transformationFrom(
   source: { name: string; realizes: string | null },
-  { frame }: Wanted,
+  { frame }: PredictionQuery,
 ): Transformation | undefined {
   if (frame.isPublished) return source.realizes === null ? undefined : transformation(source.realizes, frame.name);
   return source.name === frame.name ? { path: [frame.name], sources: [], apply: (point) => point } : undefined;
