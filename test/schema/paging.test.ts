@@ -1,7 +1,11 @@
 // Every paged form must give the items of its plain list, each once, whatever the size of the pages.
+import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { recordFile } from '../../db/chain/sources.js';
+import { json } from '../../db/sql/expressions.js';
 import { add } from '../../geodesy/numerics/vector.js';
 import { withJump } from '../../geodesy/simulation/world.js';
+import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { pageOfList } from '../../schema/core/paged-list.js';
@@ -77,6 +81,25 @@ beforeAll(async () => {
         addOutlierPeriod(input: { table: "${table}", station: "${station}", from: 1999, to: "1999-02-0${year - 2000}" }) { id } }`);
   await run('saveVelocities(name: "V", input: { networks: ["A"], frame: "F" })');
   await worker.stop();
+  const { id: networkId } = await requireNetwork(archive.db, 'A');
+  for (const source of ['one', 'two']) {
+    await archive.db
+      .insertInto('source')
+      .values({ name: source, isConfigured: true, networkId, location: source })
+      .execute();
+    for (const item of ['c', 'a', 'b'])
+      await recordFile(archive.db, { source, item, state: 'FAILED', error: `${source} ${item}`, failures: 1 });
+  }
+  const steps = ['c', 'a', 'b'].map((subject) => ({ stage: 'INGEST', subject, outcome: 'DONE', message: 'Stored.' }));
+  const upload = {
+    kind: 'upload',
+    state: 'DONE',
+    author: 'test',
+    input: json({}),
+    report: json({ steps }),
+    heartbeatAt: sql`now()`,
+  };
+  ids.upload = (await archive.db.insertInto('job').values(upload).returning('id').executeTakeFirstOrThrow()).id;
 }, 300_000);
 afterAll(() => archive.close());
 
@@ -132,6 +155,10 @@ const LISTS = [
   ['job(id: $detection) > detection', 'jumps', 'id station { id }', true],
   ['job(id: $detection) > detection', 'outlierPeriods', 'id station { id }', true],
   ['job(id: $detection) > detection', 'skipped', 'station { id }', true],
+  ['job(id: $upload)', 'steps', 'subject', true],
+  ['sources', 'failedFiles', 'item error', true],
+  ['', 'chainFailures', 'subject'],
+
   ['job(id: $combination)', 'combinedWeeks', 'gpsWeek', true],
   ['solutions(network: "C") > nodes > combination', 'stations', 'station { id }', true],
   [COMPARISON, 'onlyHere', 'id', true],
