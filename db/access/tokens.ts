@@ -29,7 +29,7 @@ export function holderOf(db: Db, token: string): Promise<Holder | undefined> {
     .executeTakeFirst();
 }
 
-/** Those in use, oldest first. */
+/** The tokens that have not been revoked, oldest first. */
 export function listTokens(db: Db): Promise<(Holder & { createdAt: Epoch })[]> {
   return db
     .selectFrom('token')

@@ -1,23 +1,24 @@
-// What PostgreSQL's catalogue says of the archive's schema, for work that must hold for every release's tables.
+// Reads the archive's tables, columns and sequences from PostgreSQL's catalogue. Backup and restore use this instead of
+// a fixed list, so that they work on the schema of every release.
 import { type RawBuilder, sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 
-export interface Column {
+export interface SchemaColumn {
   readonly name: string;
-  /** As SQL spells it, the same in every version of PostgreSQL. */
+  /** The type's name in SQL. Unlike `typeId`, it is the same in every version of PostgreSQL. */
   readonly type: string;
   readonly typeId: number;
   readonly isGenerated: boolean;
 }
 
-export interface Table {
+export interface SchemaTable {
   readonly name: string;
-  /** Of its rows' type. */
+  /** The object id of the table's row type. */
   readonly typeId: number;
-  readonly columns: readonly Column[];
+  readonly columns: readonly SchemaColumn[];
 }
 
-/** Of pg_class as c. An extension's tables, such as PostGIS's, are not the archive's. */
+/** A condition on `pg_class c`: the relation belongs to the archive, and not to an extension such as PostGIS. */
 export const IS_OWN = sql`c.relnamespace = (select oid from pg_namespace where nspname = current_schema()) and not exists (
   select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')`;
 
@@ -25,14 +26,14 @@ export function quote(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** As the catalogue spells them. `sql.id` would go through the plugin that changes letter case. */
-export function names(named: readonly { readonly name: string }[]): RawBuilder<unknown> {
+/** The names as a quoted SQL list. `sql.id` would pass them through the plugin that changes letter case. */
+export function quotedNames(named: readonly { readonly name: string }[]): RawBuilder<unknown> {
   return sql.raw(named.map(({ name }) => quote(name)).join(', '));
 }
 
-/** By name. */
-export async function schemaTables(db: Db): Promise<Table[]> {
-  const { rows } = await sql<Table>`
+/** The archive's tables, sorted by name. */
+export async function schemaTables(db: Db): Promise<SchemaTable[]> {
+  const { rows } = await sql<SchemaTable>`
     select relname::text as name, reltype as type_id, (
       select coalesce(json_agg(json_build_object(
         'name', attname, 'type', format_type(atttypid, null), 'typeId', atttypid::bigint, 'isGenerated', attgenerated <> ''
@@ -42,15 +43,15 @@ export async function schemaTables(db: Db): Promise<Table[]> {
   return rows;
 }
 
-/** No further than `most`, so that a large table takes no time. */
-export async function countRows(db: Db, table: Table, most: number): Promise<number> {
+/** Stops counting at `most`, so that a large table is no slower than a small one. */
+export async function countRows(db: Db, table: SchemaTable, most: number): Promise<number> {
   const { rows } = await sql<{
     count: number;
-  }>`select count(*)::integer from (select from ${names([table])} limit ${most}) first_rows`.execute(db);
+  }>`select count(*)::integer from (select from ${quotedNames([table])} limit ${most}) first_rows`.execute(db);
   return rows[0].count;
 }
 
-/** By name, the last value of each sequence that has given one. */
+/** The last value of each sequence that has been used, by the sequence's name. */
 export async function sequenceValues(db: Db): Promise<Record<string, string>> {
   const { rows } = await sql<{ name: string; value: string | null }>`
     select relname::text as name, pg_sequence_last_value(c.oid)::text as value

@@ -1,7 +1,8 @@
-// Rows as binary COPY has them: a 16-bit count of fields, then for each a 32-bit length, −1 for null, and its bytes.
-import type { Column, Table } from './catalogue.js';
+// Reads tuples, which are rows in the format of binary COPY: a 16-bit count of fields, and then each field's 32-bit
+// length (−1 for null) and its bytes.
+import type { SchemaColumn, SchemaTable } from './catalogue.js';
 
-/** A null is empty. */
+/** The tuple's fields. A null field becomes an empty buffer. */
 export function fieldsOf(tuple: Buffer): Buffer[] {
   let at = 2;
   return Array.from({ length: tuple.readInt16BE(0) }, () => {
@@ -12,19 +13,19 @@ export function fieldsOf(tuple: Buffer): Buffer[] {
 }
 
 /**
- * Successive tuples as one binary value: an array of the table's rows. The fields' bytes stay as they are. An INSERT
- * takes this as a parameter wherever any statement works, which COPY FROM does not. `fields` has the column of each of a
- * tuple's fields, or undefined to drop it.
+ * Converts successive tuples into one binary value: an array of the table's row type. The fields' bytes are unchanged.
+ * An INSERT with this value as its parameter works on every connection, whereas COPY FROM does not. `fields` gives the
+ * column for each field of a tuple, or undefined to drop the field.
  */
 export function asRowArray(
   tuples: Buffer,
   count: number,
-  { typeId, columns }: Table,
-  fields: readonly (Column | undefined)[],
+  { typeId, columns }: SchemaTable,
+  fields: readonly (SchemaColumn | undefined)[],
 ): Buffer {
   const array = Buffer.allocUnsafe(20 + tuples.length + count * (6 + 4 * columns.length));
   let [from, to] = [0, 0];
-  // One dimension, no null rows, their type, their count, and the first index.
+  // The array's header: one dimension, no null elements, the elements' type, their count, and the first index.
   for (const word of [1, 0, typeId, count, 1]) to = array.writeUInt32BE(word, to);
   for (let row = 0; row < count; row++) {
     const start = to;

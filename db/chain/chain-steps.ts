@@ -1,10 +1,11 @@
+// The last run of each step of the chain, with a digest of its inputs, which tells whether the step must run again.
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import type { Tables } from '../sql/tables.js';
 
 export type LastRun = Selectable<Tables['chainStep']>;
 
-/** By name, of the steps whose names start so. */
+/** The last runs of the steps whose names start with `prefix`, by step name. */
 export async function lastRuns(db: Db, prefix: string): Promise<Map<string, LastRun>> {
   const rows = await db.selectFrom('chainStep').selectAll().where(sql<SqlBool>`starts_with(name, ${prefix})`).execute();
   return new Map(rows.map((row) => [row.name, row]));

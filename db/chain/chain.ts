@@ -1,14 +1,17 @@
-// Which configuration file is in force.
+// Records which configuration file of the chain is in force, and whether a process is still using it.
 import { sql } from 'kysely';
 import { ensureNetwork } from '../networks/networks.js';
 import type { Db } from '../sql/connect.js';
 import { lock } from '../sql/locks.js';
 import { type DeclaredSource, declareSources } from './sources.js';
 
-/** A process that uses the configuration says so more often than this. */
-const SILENCE = '10 seconds';
+/** The configuration counts as held for this long after a process last marked it as in use. */
+const HOLD_TIMEOUT = '10 seconds';
 
-/** The networks, `outputs` too, exist from now on, even while empty. Under a new configuration, failed steps run again. */
+/**
+ * Puts a configuration in force. It creates the sources' networks and the `outputs` networks, even if they stay empty.
+ * If the configuration has changed, the steps that had failed will run again.
+ */
 export function publishChain(
   db: Db,
   digest: string,
@@ -25,16 +28,18 @@ export function publishChain(
   });
 }
 
-/** Undefined until a worker has read a configuration file. */
+/**
+ * The configuration in force, and whether a process holds it. Undefined until a worker has read a configuration file.
+ */
 export function publishedChain(db: Db): Promise<{ digest: string; isHeld: boolean } | undefined> {
-  const isHeld = sql<boolean>`coalesce(held_at > now() - ${SILENCE}::interval, false)`;
+  const isHeld = sql<boolean>`coalesce(held_at > now() - ${HOLD_TIMEOUT}::interval, false)`;
   return db
     .selectFrom('chain')
     .select(['digest', isHeld.as('isHeld')])
     .executeTakeFirst();
 }
 
-/** False if another configuration is in force. */
+/** Marks the configuration as in use, or as released. Returns false if another configuration is in force. */
 export async function markChain(db: Db, digest: string, isHeld: boolean): Promise<boolean> {
   const query = db
     .updateTable('chain')

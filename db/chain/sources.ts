@@ -1,4 +1,4 @@
-// What the sources of the configuration file have given so far.
+// The state of the chain's sources: the health of each, and the files that have been fetched from it.
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { ensureNetwork } from '../networks/networks.js';
@@ -15,8 +15,11 @@ export interface DeclaredSource extends Pick<SourceState, 'name' | 'location' | 
 
 export const HEALTHY = { failures: 0, error: null, nextTryAt: null };
 
-/** A new location makes every file due. Each keeps the solution that it gave, which a new one then replaces. */
-async function declare(
+/**
+ * Stores a source's settings. If the location has changed, every file is due to be fetched again. Each file's row keeps
+ * the id of the dataset that it gave, so that the new file replaces that dataset.
+ */
+async function declareSource(
   transaction: Db,
   { network, ...source }: DeclaredSource,
   old: SourceState | undefined,
@@ -45,11 +48,11 @@ async function declare(
       .execute();
 }
 
-/** Any other source is no longer configured, and keeps what it has given. */
+/** Stores the configured sources. Any other source is marked as not configured, and its data is kept. */
 export async function declareSources(transaction: Db, sources: readonly DeclaredSource[]): Promise<void> {
   const before = await transaction.updateTable('source').set({ isConfigured: false }).returningAll().execute();
   const byName = new Map(before.map((one) => [one.name, one]));
-  for (const source of sources) await declare(transaction, source, byName.get(source.name));
+  for (const source of sources) await declareSource(transaction, source, byName.get(source.name));
 }
 
 export function listSources(db: Db): Promise<SourceState[]> {

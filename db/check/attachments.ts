@@ -1,10 +1,11 @@
+// The stored sizes of the attachments of cumulative solutions, which `densify check` compares with the expected sizes.
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { type AttachmentName, PART_BYTES } from '../velocities/results.js';
 
 export interface ResultSizes {
   readonly resultId: number;
-  /** Of the saved solution that it is a version of. */
+  /** The name under which the result was saved, or null if it was not saved. */
   readonly name: string | null;
   /** In bytes, or −1 where a part is missing or has the wrong size. */
   readonly sizes: Partial<Record<AttachmentName, number>>;

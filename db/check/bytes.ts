@@ -1,15 +1,15 @@
-// The checks that read the stored bytes themselves.
+// The checks of `densify check` that read stored bytes: the original files and the covariance matrices.
 import { createHash } from 'node:crypto';
 import { fieldsOf } from '../backup/tuples.js';
 import type { Check } from './rules.js';
 
 const BLOCK_BYTES = 72;
-/** The places in a block of xx, xy, xz, yy, yz and zz. */
+/** The indices of xx, xy, xz, yy, yz and zz in a 3x3 block. */
 const UPPER_CELLS = [0, 1, 2, 4, 5, 8];
 
 export const checkOriginals: Check = async ({ copy }, report) => {
   let [hash, length] = [createHash('sha256'), 0];
-  // After a file's parts comes a row without bytes, which closes it.
+  // Each file's parts are followed by a row without bytes, which has the file's name, digest and size.
   const query = `select bytes, name, sha256, size from (
       select file_id as id, part, bytes, null as name, null as sha256, null::bigint as size from file_part
       union all select id, null, null, name, sha256, size from file) pieces order by id, part nulls last`;
@@ -19,7 +19,9 @@ export const checkOriginals: Check = async ({ copy }, report) => {
     length += bytes.length;
     if (size.length === 0) return;
     if (hash.digest('hex') !== digest.toString() || BigInt(length) !== size.readBigInt64BE())
-      report(`The original ${name} is not the file that was stored, whose SHA-256 is ${digest}.`);
+      report(
+        `The original file ${name} is damaged: its bytes do not match its recorded size or its SHA-256, ${digest}.`,
+      );
     [hash, length] = [createHash('sha256'), 0];
   });
 };
@@ -31,10 +33,12 @@ function faultInRow(entry: number, blocks: Buffer, own: readonly Buffer[]): stri
     if (!Number.isFinite(view.getFloat64(at, true))) return 'has a number that is not finite';
   const diagonal = UPPER_CELLS.map((cell) => view.getFloat64(entry * BLOCK_BYTES + 8 * cell, true));
   const agrees = own.every((cell, i) => cell.length > 0 && cell.readDoubleBE() === diagonal[i]);
-  return agrees ? undefined : "differs from its position's own covariance";
+  return agrees ? undefined : "differs from the covariance that is stored with the station's position";
 }
 
-/** A station's own block is stored twice: with its position, and on the matrix's diagonal. */
+/**
+ * A station's own 3x3 covariance is stored twice, with its position and on the matrix's diagonal. The two must agree.
+ */
 export const checkCovarianceValues: Check = async ({ copy }, report) => {
   const own = ['xx', 'xy', 'xz', 'yy', 'yz', 'zz'].map(
     (cell) => `case variant when 'free' then free_${cell} else ${cell} end`,

@@ -1,14 +1,14 @@
-// What holds in a sound archive, and SQL can tell. Each query gives a sentence for each place where it does not.
+// The checks of `densify check` that SQL can make. Each query returns one message for each problem that it finds.
 import pg from 'pg';
-import { quote, type Table } from '../backup/catalogue.js';
+import { quote, type SchemaTable } from '../backup/catalogue.js';
 import type { Snapshot } from '../backup/snapshot.js';
 
-export type Report = (problem: string) => void;
-export type Check = (snapshot: Snapshot, report: Report) => Promise<void>;
+export type ReportProblem = (problem: string) => void;
+export type Check = (snapshot: Snapshot, report: ReportProblem) => Promise<void>;
 
 function rule(...queries: string[]): Check {
   return async ({ copy }, report) => {
-    // A tuple of one text has six bytes in front of it.
+    // In a tuple with one field, the text starts after six bytes: the count of fields and the length.
     for (const query of queries) await copy(query, (tuple) => report(tuple.toString('utf8', 6)));
   };
 }
@@ -17,7 +17,7 @@ export const checkPositions = rule(
   `select case
       when s.id is null then format('%s positions belong to no solution.', count)
       when count is null then format('Solution %s has no positions.', key)
-      else format('Solution %s has %s positions of %s stations, which are not those that it was stored with.', key, count, stations) end
+      else format('Solution %s has %s positions of %s stations, which does not match what was recorded when it was stored.', key, count, stations) end
     from solution s full join (
       select solution_id, count(*), count(distinct entry) as entries, min(entry) as first, max(entry) as last,
         count(distinct (code || ' ' || point) collate "C") as stations, count(site.id) as placed, min(epoch) as since, max(epoch) as until
@@ -27,20 +27,20 @@ export const checkPositions = rule(
 );
 
 export const checkRevisions = rule(
-  `select format('%s of %s has %s current revisions, among %s that are numbered up to %s.', slot, name, current, count, last)
+  `select format('%s of the network %s has %s current revisions, and %s in all, numbered up to %s. Exactly one should be current, and no number should be missing.', slot, name, current, count, last)
     from (select network_id, slot, count(*), max(revision) as last, count(*) filter (where superseded_at is null) as current
       from solution group by network_id, slot) slots join network on network.id = network_id
     where current <> 1 or count <> last`,
-  `select format('Solution %s and its history disagree on whether it is current.', key) from solution s
+  `select format('Solution %s and the history of its revisions disagree on whether it is current.', key) from solution s
     where (select count(*) from solution_term t where solution_id = s.id and t.superseded_at is null) <> (superseded_at is null)::integer`,
 );
 
 export const checkStations = rule(
-  `select format('The site %s is not among those of its station.', key) from site
+  `select format('The station record %s is not listed by its station.', key) from site
     where not exists (select from station where station.id = station_id and site.id = any(site_ids))`,
-  `select format('The station %s lists a site that is not its own.', id) from station
+  `select format('The station %s lists a station record that does not belong to it, or omits one that does.', id) from station
     where cardinality(site_ids) <> (select count(*) from site where station_id = station.id)`,
-  `select format('%s counts %s solutions with the site %s, and has %s.', name, coalesce(solution_count, 0), key, coalesce(count, 0))
+  `select format('The network %s has a stored count of %s solutions with the station record %s, but the true count is %s.', name, coalesce(solution_count, 0), key, coalesce(count, 0))
     from network_site full join (
       select network_id, site_id, count(distinct solution_id) from station_position join solution on solution.id = solution_id
       where superseded_at is null group by network_id, site_id) held using (network_id, site_id)
@@ -51,7 +51,7 @@ export const checkStations = rule(
 export const checkFrames = rule(
   `select format('A revision of the frame %s has %s of its %s stations.', name, count, station_count)
     from frame, lateral (select count(*) from frame_station where frame_id = frame.id) stations where count <> station_count`,
-  `select format('The frame %s has no current revision, or several.', min(name)) from frame
+  `select format('The frame %s has no current revision, or more than one.', min(name)) from frame
     group by name_key having count(*) filter (where superseded_at is null) <> 1`,
   `select format('A revision of the frame %s has neither a file nor a saved solution.', name) from frame
     where file_id is null and not exists (select from saved_velocities where frame_id = frame.id)`,
@@ -59,24 +59,24 @@ export const checkFrames = rule(
 
 export const checkEntries = rule(
   ...['jump', 'outlier_period'].map(
-    (table) => `select format('The entry %s of %s lacks a version, or its last is not the one current.', id, min(code))
+    (table) => `select format('The entry %s of %s lacks a version, or has the wrong current version.', id, min(code))
       from ${table} group by id
       having count(*) <> max(version) or array_agg(version) filter (where superseded_at is null) is distinct from array[max(version)]`,
   ),
 );
 
-/** Those that no foreign key holds. */
+/** Checks the references that no foreign key enforces. */
 export const checkReferences = rule(
   `select format('Solution %s has no original file.', key) from solution where file_id is null`,
-  `select format('Solution %s refers to equipment that is not there.', key) from solution join solution_equipment on solution_id = id
+  `select format('Solution %s refers to equipment that is missing from the archive.', key) from solution join solution_equipment on solution_id = id
     where cardinality(setup_ids) <> (select count(*) from equipment_setup setup where setup.id = any(setup_ids))`,
-  `select distinct format('The combination %s has an input that is not there.', key)
+  `select distinct format('The combination %s has an input that is missing from the archive.', key)
     from solution join combination on solution_id = id, json_array_elements(report -> 'inputs') input
     where not exists (select from solution own where own.id = (input ->> 'solutionId')::integer)`,
-  `select format('The job %s is done, and has no result.', id) from job where state = 'DONE' and result_id is null and report is null`,
+  `select format('The job %s is marked as done, but has no result.', id) from job where state = 'DONE' and result_id is null and report is null`,
 );
 
-function nonFinite({ name, columns }: Table): string[] {
+function nonFinite({ name, columns }: SchemaTable): string[] {
   const floats = columns.filter(({ type }) => type === 'double precision').map((column) => quote(column.name));
   // In PostgreSQL, NaN is greater than infinity.
   const isWrong = floats.map((column) => `abs(${column}) >= 'infinity'`).join(' or ');

@@ -1,3 +1,4 @@
+// Streams the stored JSON values to `densify check`, which tests each against its stored shape.
 import type { Snapshot } from '../backup/snapshot.js';
 
 /** A column of JSON. */
@@ -16,7 +17,7 @@ export function eachValue(
   onValue: (value: unknown, label: string) => void,
 ): Promise<void> {
   return copy(`select json_build_array(${column}, ${label})::text from ${from}`, (tuple) => {
-    // A tuple of one text has six bytes in front of it.
+    // In a tuple with one field, the text starts after six bytes: the count of fields and the length.
     const [value, name] = JSON.parse(tuple.toString('utf8', 6));
     onValue(value, name);
   });

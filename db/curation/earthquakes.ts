@@ -1,3 +1,4 @@
+// The earthquake catalogue, and the search for the earthquakes near a station.
 import { sql } from 'kysely';
 import { DEGREE } from '../../geodesy/coordinates/ellipsoid.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
@@ -19,8 +20,11 @@ import type { Station } from '../stations/stations.js';
 const ROWS_PER_INSERT = 20_000;
 const COLUMNS = ['id', 'epoch', 'latitudeDeg', 'longitudeDeg', 'depthKm', 'magnitude', 'place', 'updatedAt'] as const;
 
-/** Around a pole it has every longitude. */
-function boxOf({ latitudeDeg, longitudeDeg, magnitude }: Earthquake): string {
+/**
+ * The box of longitudes and latitudes around the earthquake's reach. If the reach includes a pole, the box spans every
+ * longitude.
+ */
+function reachBoxOf({ latitudeDeg, longitudeDeg, magnitude }: Earthquake): string {
   const radius = reachKm(magnitude) / KM_PER_DEGREE;
   const half =
     Math.abs(latitudeDeg) + radius >= 90
@@ -39,13 +43,16 @@ function toColumns(one: Earthquake, addedAt: Epoch | null, storedAt: Epoch): obj
     magnitude: one.magnitude,
     place: one.place,
     updated_at: one.updatedAt === null ? null : toIso(one.updatedAt),
-    reach: boxOf(one),
+    reach: reachBoxOf(one),
     added_at: addedAt === null ? null : toIso(addedAt),
     stored_at: toIso(storedAt),
   };
 }
 
-/** One that is there under its id is revised, unless the stored one is newer. */
+/**
+ * Adds earthquakes to the catalogue. An earthquake whose id is already stored is revised, unless the stored version is
+ * newer.
+ */
 export function storeEarthquakes(
   db: Db,
   earthquakes: readonly Earthquake[],
@@ -68,21 +75,21 @@ export function storeEarthquakes(
         )
         .execute();
       const byId = new Map(stored.map((one) => [one.id, one]));
-      const news = batch.filter((one) => {
+      const changed = batch.filter((one) => {
         const old = byId.get(one.id);
         return (
           !old ||
           ((one.updatedAt ?? Infinity) >= (old.updatedAt ?? 0) && COLUMNS.some((name) => one[name] !== old[name]))
         );
       });
-      const revised = news.map(({ id }) => id).filter((id) => byId.has(id));
+      const revised = changed.map(({ id }) => id).filter((id) => byId.has(id));
       await transaction.deleteFrom('earthquake').where(isAmong('id', revised)).execute();
       await insertRows(
         transaction,
         'earthquake',
-        news.map((one) => toColumns(one, byId.has(one.id) ? (byId.get(one.id)?.addedAt ?? null) : time, time)),
+        changed.map((one) => toColumns(one, byId.has(one.id) ? (byId.get(one.id)?.addedAt ?? null) : time, time)),
       );
-      counts.added += news.length - revised.length;
+      counts.added += changed.length - revised.length;
       counts.revised += revised.length;
     }
     return counts;
@@ -100,7 +107,10 @@ export function earthquakesById(db: Db, ids: readonly string[]): Promise<Earthqu
   return db.selectFrom('earthquake').select(COLUMNS).where(isAmong('id', ids)).orderBy('epoch').orderBy('id').execute();
 }
 
-/** For each station, those that have it within their reach, oldest first. With `asOf`, those that had been imported by then. */
+/**
+ * For each station, the earthquakes whose reach includes it, oldest first. With `asOf`, only the earthquakes that had
+ * been imported by then.
+ */
 export async function earthquakesNear(
   db: Db,
   stations: readonly Station[],

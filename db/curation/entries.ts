@@ -1,4 +1,4 @@
-// The versions of jumps and outlier periods.
+// The entries of curation tables, which are jumps and outlier periods. Every edit of an entry adds a version.
 
 import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
@@ -16,7 +16,9 @@ import { shapeFor } from '../stored/shape.js';
 export const ENTRY_TYPES = ['jump', 'outlierPeriod'] as const;
 export type EntryType = (typeof ENTRY_TYPES)[number];
 
-/** With the network in which it was found. Null for an entry that the detector did not propose. */
+/**
+ * The detector's evidence, with the network in which it was found. Null for an entry that the detector did not propose.
+ */
 type EntryEvidence = (Evidence & { readonly networkId: number }) | null;
 const STORED_EVIDENCE = shapeFor<EntryEvidence>(EVIDENCE);
 
@@ -26,22 +28,22 @@ export type PeriodRow = Omit<Selectable<Tables['outlierPeriod']>, 'evidence'> & 
 export type Entry = JumpRow | PeriodRow;
 export type EntryOf<Type extends EntryType> = { jump: JumpRow; outlierPeriod: PeriodRow }[Type];
 
-/** What is left out does not count. */
+/** Selects entries of one table. A filter that is omitted does not restrict the result. */
 export interface EntryQuery {
   readonly tableId: number;
-  /** By default, now. `ever` gives every version, removals too. */
+  /** By default, the present. `ever` gives every version, including the versions that remove an entry. */
   readonly asOf?: Epoch | 'ever';
   readonly codes?: Iterable<string>;
-  /** The codes of these. */
+  /** Only the entries with the code of one of these station records. */
   readonly recordIds?: Iterable<number>;
   readonly ids?: Iterable<string>;
   readonly status?: readonly ReviewStatus[];
-  /** Only the removed ones, which are otherwise left out. */
+  /** If true, only the removed entries. Otherwise removed entries are left out. */
   readonly removed?: boolean;
-  /** A period counts if any of it is in the range. */
+  /** An outlier period is selected if any part of it lies between `from` and `to`. */
   readonly from?: Epoch;
   readonly to?: Epoch;
-  /** For jumps. */
+  /** `causes` and `kinds` apply only to jumps. */
   readonly causes?: readonly JumpCause[];
   readonly kinds?: readonly JumpKind[];
 }
@@ -52,7 +54,7 @@ export interface EntryCursor {
   readonly id: string;
 }
 
-type Query = SelectQueryBuilder<Tables, EntryType, object>;
+type EntrySelect = SelectQueryBuilder<Tables, EntryType, object>;
 
 export function isJump<T extends Entry>(entry: T): entry is Extract<T, JumpRow> {
   return 'kind' in entry;
@@ -70,11 +72,11 @@ export function endOf(entry: Entry): Epoch {
   return isJump(entry) ? entry.epoch : entry.toEpoch;
 }
 
-function edge(type: EntryType, side: 'from' | 'to'): RawBuilder<Epoch> {
+function epochColumn(type: EntryType, side: 'from' | 'to'): RawBuilder<Epoch> {
   return sql.ref(type === 'jump' ? 'epoch' : `${side}Epoch`);
 }
 
-function matching(db: Db, type: EntryType, query: EntryQuery): Query {
+function matching(db: Db, type: EntryType, query: EntryQuery): EntrySelect {
   const { asOf, codes, recordIds, ids, status, from, to, causes, kinds } = query;
   const conditions = [
     asOf !== 'ever' && sql`${isCurrent(type, 'recordedAt', asOf)} and removed = ${query.removed ?? false}`,
@@ -82,8 +84,8 @@ function matching(db: Db, type: EntryType, query: EntryQuery): Query {
     recordIds && sql`code in (select code from site where ${isAmong('site.id', recordIds)})`,
     ids && isAmong('id', ids),
     status && isAmong('status', status),
-    from !== undefined && sql`${edge(type, 'to')} >= ${at(from)}`,
-    to !== undefined && sql`${edge(type, 'from')} <= ${at(to)}`,
+    from !== undefined && sql`${epochColumn(type, 'to')} >= ${at(from)}`,
+    to !== undefined && sql`${epochColumn(type, 'from')} <= ${at(to)}`,
     type === 'jump' && causes && isAmong('cause', causes),
     type === 'jump' && kinds && isAmong('kind', kinds),
   ].flatMap((condition) => condition || []);
@@ -92,16 +94,16 @@ function matching(db: Db, type: EntryType, query: EntryQuery): Query {
     .where(sql<SqlBool>`${sql.join([sql`table_id = ${query.tableId}`, ...conditions], sql` and `)}`);
 }
 
-async function inOrder<Type extends EntryType>(type: Type, query: Query): Promise<EntryOf<Type>[]> {
+async function inOrder<Type extends EntryType>(type: Type, query: EntrySelect): Promise<EntryOf<Type>[]> {
   const rows = await query
     .selectAll()
-    .orderBy(sql`code collate "C", ${edge(type, 'from')}, id, version`)
+    .orderBy(sql`code collate "C", ${epochColumn(type, 'from')}, id, version`)
     .execute();
   for (const row of rows) row.evidence = STORED_EVIDENCE.read(row.evidence);
   return rows as EntryOf<Type>[];
 }
 
-/** By code, and then oldest first. */
+/** Sorted by station code, and then oldest first. */
 export function listEntries<Type extends EntryType>(db: Db, type: Type, query: EntryQuery): Promise<EntryOf<Type>[]> {
   return inOrder(type, matching(db, type, query));
 }
@@ -114,7 +116,7 @@ export async function pageEntries<Type extends EntryType>(
   after: EntryCursor | undefined,
 ): Promise<Page<EntryOf<Type>>> {
   const isAfter = after
-    ? sql<SqlBool>`((code collate "C", ${edge(type, 'from')}, id) > (${after.code}, ${at(after.start)}, ${after.id}::uuid))`
+    ? sql<SqlBool>`((code collate "C", ${epochColumn(type, 'from')}, id) > (${after.code}, ${at(after.start)}, ${after.id}::uuid))`
     : sql<SqlBool>`true`;
   const all = matching(db, type, query);
   const [rows, counts] = await Promise.all([
@@ -124,12 +126,14 @@ export async function pageEntries<Type extends EntryType>(
   return toPage(rows, first, counts);
 }
 
-/** The point codes that a table has entries under. */
+/** The distinct pairs of station code and point code among the selected entries. */
 export function pointsInUse(db: Db, type: EntryType, query: EntryQuery): Promise<Pick<Entry, 'code' | 'point'>[]> {
   return matching(db, type, query).select(['code', 'point']).distinct().execute();
 }
 
-/** Every version of these entries, of either type, each entry's oldest first. */
+/**
+ * Every version of the entries with these ids, whether jumps or outlier periods, in the order of their version numbers.
+ */
 export async function versionsOf(db: Db, ids: readonly string[]): Promise<Entry[]> {
   const isWanted = isAmong('id', ids.filter(isUuid));
   const rows = await Promise.all(ENTRY_TYPES.map((type) => inOrder(type, db.selectFrom(type).where(isWanted))));
@@ -145,7 +149,10 @@ function toColumns({ supersededAt, ...entry }: Entry): object {
   );
 }
 
-/** Each ends the version before it. They were all recorded at one time. Needs the curation lock. */
+/**
+ * Stores new versions, each of which supersedes its entry's current version. All must have the same `recordedAt`. Needs
+ * the curation lock.
+ */
 export async function insertVersions(transaction: Db, versions: readonly Entry[]): Promise<void> {
   for (const type of ENTRY_TYPES) {
     const own = versions.filter((entry) => typeOf(entry) === type);

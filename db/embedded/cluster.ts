@@ -1,3 +1,4 @@
+// Creates the embedded PostgreSQL's data folder (its "cluster"), and runs programs on it under the right account.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
@@ -22,15 +23,15 @@ import { type DataFolder, giveToOwner, isRoot } from './folder.js';
 export const DATABASE_USER = 'densify';
 const NOBODY: Account = { uid: 65534, gid: 65534 };
 /** PostgreSQL needs room for a write-ahead file of 16 MiB, and for a little more. */
-const LEAST_ROOM = 20 * 2 ** 20;
+const LEAST_FREE_BYTES = 20 * 2 ** 20;
 
 /** A PostgreSQL data folder, and the means to run programs on it. */
 export interface Cluster {
-  /** The data folder as this process reaches it. */
+  /** The path by which this process reaches the data folder. */
   readonly data: string;
-  /** Starts `postgres` on it. */
+  /** Starts `postgres` on the data folder. */
   spawn(settings: Readonly<Record<string, string | number>>): ChildProcess;
-  /** Why a program has failed, as far as the disk and the log say. */
+  /** The likely reason why a program failed: a full disk, or else the last lines of the log. */
   diagnosis(): string;
 }
 
@@ -39,7 +40,11 @@ function chownTree(path: string, account: Account): void {
   lchownSync(path, account.uid, account.gid);
 }
 
-/** PostgreSQL will not run as root. Root runs it as whoever owns the cluster, or else the folder, or else as nobody. */
+/**
+ * Chooses the account for PostgreSQL, which refuses to run as root. Under root, that is the owner of the cluster, or
+ * else the owner of the archive's folder, or else `nobody`. Any other user runs PostgreSQL directly, and gets
+ * undefined.
+ */
 function takeCluster(folder: DataFolder): Account | undefined {
   mkdirSync(folder.cluster, { recursive: true, mode: 0o700 });
   const owner = statSync(folder.cluster);
@@ -51,32 +56,38 @@ function takeCluster(folder: DataFolder): Account | undefined {
     }
     return undefined;
   }
-  // initdb refuses a user id without a name, as a volume's owner often is inside a container.
+  // initdb refuses a user id that has no name, which is common for the owner of a volume inside a container.
   const canRun = ({ uid }: Account): boolean => uid !== 0 && spawnSync('id', [String(uid)]).status === 0;
   const { uid, gid } = [owner, statSync(folder.root)].find(canRun) ?? NOBODY;
   if (uid !== owner.uid) chownTree(folder.cluster, { uid, gid });
   return { uid, gid };
 }
 
-/** On a full disk the log cannot say so. */
+/** The free space is checked first, because PostgreSQL cannot write to its log that the disk is full. */
 function diagnose(folder: DataFolder): string {
   const { bavail, bsize } = statfsSync(folder.cluster);
-  if (bavail * bsize < LEAST_ROOM) return 'its disk is full. Make room, and try again.';
+  if (bavail * bsize < LEAST_FREE_BYTES) return 'its disk is full. Free some space, and try again.';
   return `its log ends with\n${readFileSync(folder.logFile, 'utf8').trimEnd().split('\n').slice(-8).join('\n')}`;
 }
 
-/** Makes the cluster if the folder has none. */
+/** Creates the cluster if the folder has none. */
 export async function openCluster(folder: DataFolder, password: string, postgresBin: string): Promise<Cluster> {
   const account = takeCluster(folder);
   const binaries = postgresBin ? checkBinaries(postgresBin, account) : locateBinaries(account);
   const log = openSync(folder.logFile, 'a', 0o600);
   giveToOwner(folder, folder.logFile);
-  // The account may be shut out of the folders above, as under /root. An inherited descriptor leads past them, and opens nothing else.
-  const doorway = account && process.platform === 'linux' ? [openSync(folder.cluster, 'r')] : [];
-  const inside = (name: string): string => join(doorway.length > 0 ? '/proc/self/fd/3' : folder.cluster, name);
+  // The account may have no access to the parent folders, for example under /root. An inherited file descriptor lets it
+  // reach the cluster's folder, and gives it access to nothing else.
+  const inheritedFolder = account && process.platform === 'linux' ? [openSync(folder.cluster, 'r')] : [];
+  const inside = (name: string): string => join(inheritedFolder.length > 0 ? '/proc/self/fd/3' : folder.cluster, name);
   const env = { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C' };
   const run = (program: string, args: string[]): ChildProcess =>
-    spawn(join(binaries, program), args, { ...account, env, cwd: '/', stdio: ['ignore', log, log, ...doorway] });
+    spawn(join(binaries, program), args, {
+      ...account,
+      env,
+      cwd: '/',
+      stdio: ['ignore', log, log, ...inheritedFolder],
+    });
 
   const data = join(folder.cluster, 'data');
   if (!existsSync(data)) {
@@ -102,7 +113,7 @@ export async function openCluster(folder: DataFolder, password: string, postgres
     if (status !== 0) throw new Error(`initdb failed: ${diagnose(folder)}`);
     renameSync(draft, data);
   }
-  // PostgreSQL insists, and copies often lose it.
+  // PostgreSQL requires this mode, and copying a folder often loses it.
   chmodSync(data, 0o700);
   return {
     data,

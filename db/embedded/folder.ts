@@ -1,3 +1,4 @@
+// The files in the embedded archive's folder, which DENSIFY_DATA names.
 import { createHash, randomBytes } from 'node:crypto';
 import {
   chownSync,
@@ -14,7 +15,7 @@ import { join } from 'node:path';
 /** The embedded archive's folder. Its layout is a stored format: later releases must open it. */
 export interface DataFolder {
   readonly root: string;
-  /** Tells this folder's processes from those of a copy of it. */
+  /** Distinguishes this folder's processes from the processes of a copy of the folder. */
   readonly fingerprint: string;
   /** Belongs to the account that runs PostgreSQL, and holds its `data` folder. */
   readonly cluster: string;
@@ -39,21 +40,21 @@ export function dataFolder(path: string): DataFolder {
   };
 }
 
-/** Root leaves files in a user's folder as that user's, so that one command under sudo does not lock them out. */
+/** Under root, gives a file to the folder's owner, so that one command run with sudo does not lock the owner out. */
 export function giveToOwner(folder: DataFolder, file: string): void {
   if (!isRoot) return;
   const { uid, gid } = statSync(folder.root);
   chownSync(file, uid, gid);
 }
 
-/** For the owner's eyes only, and whole or not at all. */
+/** Writes a file atomically, with permissions that let only its owner read it. */
 export function writePrivate(folder: DataFolder, file: string, content: string): void {
   writeFileSync(`${file}.new`, content, { mode: 0o600, flush: true });
   giveToOwner(folder, `${file}.new`);
   renameSync(`${file}.new`, file);
 }
 
-/** The content of keeper.json. It stays if its keeper ends while commands are running. */
+/** The content of keeper.json. The file remains if the keeper ends while commands are still running. */
 export interface KeeperAddress {
   readonly pid: number;
   readonly port: number;
@@ -62,7 +63,7 @@ export interface KeeperAddress {
   readonly databasePort?: number;
 }
 
-/** Of the last keeper, which may have been killed. */
+/** The address of the folder's most recent keeper, which may have been killed since. */
 export function readAddress(folder: DataFolder): KeeperAddress | undefined {
   try {
     const address: KeeperAddress = JSON.parse(readFileSync(folder.keeperFile, 'utf8'));
@@ -81,7 +82,7 @@ export function ensurePassword(folder: DataFolder): string {
   return readFileSync(folder.passwordFile, 'utf8').trim();
 }
 
-/** Makes nothing. */
+/** Unlike `dataFolder`, this does not create the folder. */
 export function holdsCluster(path: string): boolean {
   return existsSync(join(path, 'postgres'));
 }

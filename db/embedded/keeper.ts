@@ -1,8 +1,9 @@
-// A process of its own that runs a folder's PostgreSQL for as long as any command is connected to it.
+// The keeper: a separate process that runs a folder's PostgreSQL for as long as any command is connected to the keeper.
 // The system closes a command's connection however that command ends, so no server is left behind.
 //
-// A command sends the key from keeper.json, and gets the database's URL or why there is none, each as a line. It ends its
-// side to leave, and the keeper ends the other: at once, or for the last command, when PostgreSQL has stopped.
+// A command sends one line with the key from keeper.json. The keeper answers with one line: the database's URL, or an
+// error message. To leave, the command ends its side of the connection, and the keeper ends the other side. It does so
+// at once, except for the last command, which waits until PostgreSQL has stopped.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
@@ -25,7 +26,7 @@ async function keep(path: string, postgresBin: string): Promise<void> {
   const folder = dataFolder(path);
   const credentials = { password: ensurePassword(folder), fingerprint: folder.fingerprint };
   const cluster = await openCluster(folder, credentials.password, postgresBin);
-  let postmaster = startPostmaster(cluster, credentials, { wanted: readAddress(folder)?.databasePort });
+  let postmaster = startPostmaster(cluster, credentials, { preferredPort: readAddress(folder)?.databasePort });
   const { port } = await postmaster;
 
   const key = randomBytes(16).toString('hex');
@@ -38,7 +39,7 @@ async function keep(path: string, postgresBin: string): Promise<void> {
     if (clients.size === 0) rmSync(folder.keeperFile, { force: true });
     process.exit();
   };
-  // The starting command holds on through its channel until it has connected.
+  // The command that started the keeper holds it alive through the IPC channel, until that command has connected.
   const isIdle = (): boolean => clients.size === 0 && !process.connected;
 
   const server = createServer({ allowHalfOpen: true }, (socket) => {
@@ -49,7 +50,7 @@ async function keep(path: string, postgresBin: string): Promise<void> {
     };
     socket.on('end', leave).on('error', leave);
     socket.once('data', (line) => {
-      // One that comes too late waits for the exit, and then starts a keeper of its own.
+      // A command that connects during the shutdown waits for this keeper to exit, and then starts a new keeper.
       if (stopping) return;
       if (line.toString().trim() !== key) return void socket.destroy();
       clients.add(socket);
@@ -77,13 +78,14 @@ async function keep(path: string, postgresBin: string): Promise<void> {
     writePrivate(folder, folder.keeperFile, JSON.stringify(address));
     await report({ kind: 'ready' });
     while (!isIdle()) {
-      // What keeps it from starting can pass: a full disk, or a process of the old server that is still at work.
+      // A failed start is tried again, because its cause can be temporary: a full disk, or a process of the old server
+      // that is still running.
       await postmaster.then(
         ({ exited }) => exited,
         () => sleep(RETRY_MS),
       );
       if (stopping) return;
-      postmaster = startPostmaster(cluster, credentials, { kept: port });
+      postmaster = startPostmaster(cluster, credentials, { requiredPort: port });
     }
   } catch (error) {
     await report({ kind: 'failed', message: (error as Error).message });

@@ -1,3 +1,5 @@
+// A command's side of the embedded PostgreSQL: it connects to the folder's keeper process, and starts a keeper if there
+// is none.
 import { type ChildProcess, fork } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -9,13 +11,13 @@ import { DensifyError } from '../../errors/densify-error.js';
 import { type DataFolder, dataFolder, readAddress } from './folder.js';
 import type { KeeperReport } from './keeper.js';
 
-/** The embedded server runs until the last lease on it is released, or its holder ends. */
+/** The embedded server runs until every lease on it has been released, or the process that held the lease has ended. */
 export interface Lease {
   readonly url: string;
   release(): Promise<void>;
 }
 
-interface Line {
+interface KeeperConnection {
   readonly socket: Socket;
   readonly url: string;
 }
@@ -35,9 +37,9 @@ function isAlive(pid: number): boolean {
   }
 }
 
-async function call(folder: DataFolder): Promise<Line | undefined> {
+async function connectToKeeper(folder: DataFolder): Promise<KeeperConnection | undefined> {
   const address = readAddress(folder);
-  // The port of a keeper that was killed may be anyone's by now.
+  // If the keeper was killed, another program may have taken its port.
   if (!address || !isAlive(address.pid)) return undefined;
   return new Promise((resolve, reject) => {
     const socket = connect(address.port, '127.0.0.1', () => socket.write(`${address.key}\n`));
@@ -65,56 +67,60 @@ function startKeeper(folder: DataFolder, postgresBin: string): Promise<ChildProc
     keeper.once('message', (report: KeeperReport) =>
       report.kind === 'ready' ? resolve(keeper) : reject(new Error(report.message)),
     );
-    keeper.once('disconnect', () => reject(new Error('its keeper process ended.'))).once('error', reject);
+    keeper
+      .once('disconnect', () =>
+        reject(new Error('the keeper process, which runs the server, ended unexpectedly. Try again.')),
+      )
+      .once('error', reject);
   });
 }
 
-async function callOrStart(folder: DataFolder, postgresBin: string): Promise<Line> {
-  const running = await call(folder);
+async function connectOrStart(folder: DataFolder, postgresBin: string): Promise<KeeperConnection> {
+  const running = await connectToKeeper(folder);
   if (running) return running;
-  // Waiting for the lock would hide this for minutes.
+  // Fails at once on a read-only folder. Otherwise the attempts to take the lock would go on for minutes.
   accessSync(folder.root, constants.W_OK);
   const unlock = await lockfile.lock(folder.root, {
     lockfilePath: join(folder.root, 'starting.lock'),
     stale: 8000,
     retries: { retries: 1200, minTimeout: 100, maxTimeout: 100 },
-    // PostgreSQL's own lock file is what guards the data.
+    // Losing this lock does no harm, because PostgreSQL's own lock file guards the data.
     onCompromised: () => {},
   });
   try {
-    const startedMeanwhile = await call(folder);
+    const startedMeanwhile = await connectToKeeper(folder);
     if (startedMeanwhile) return startedMeanwhile;
     const keeper = await startKeeper(folder, postgresBin);
-    const line = await call(folder);
+    const connection = await connectToKeeper(folder);
     if (keeper.connected) keeper.disconnect();
-    if (!line) throw new Error('its keeper process does not answer.');
-    return line;
+    if (!connection) throw new Error('the keeper process, which runs the server, does not answer. Try again.');
+    return connection;
   } finally {
     await unlock().catch(() => {});
   }
 }
 
-/** Joins the folder's PostgreSQL, starting it, and making the folder, if need be. */
+/** Takes a lease on the folder's PostgreSQL. Creates the folder and starts the server if necessary. */
 export async function leaseEmbedded(path: string, postgresBin = ''): Promise<Lease> {
   try {
     const folder = dataFolder(path);
-    let line = await callOrStart(folder, postgresBin);
+    let connection = await connectOrStart(folder, postgresBin);
     let released = false;
     // If the keeper is killed, a new one takes its server over, so that the server still stops with its last command.
     const watch = async (): Promise<void> => {
       while (!released) {
-        if (!line.socket.closed) await new Promise((resolve) => line.socket.once('close', resolve));
+        if (!connection.socket.closed) await new Promise((resolve) => connection.socket.once('close', resolve));
         if (released) return;
-        line = await callOrStart(folder, postgresBin).catch(() => sleep(RETRY_MS, line));
+        connection = await connectOrStart(folder, postgresBin).catch(() => sleep(RETRY_MS, connection));
       }
-      line.socket.end();
+      connection.socket.end();
     };
     const watching = watch();
     return {
-      url: line.url,
+      url: connection.url,
       async release() {
         released = true;
-        line.socket.end();
+        connection.socket.end();
         await watching;
       },
     };

@@ -1,3 +1,4 @@
+// Starts and stops the main process of the embedded PostgreSQL (the "postmaster"), or takes over one that is running.
 import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -10,7 +11,7 @@ import { type Cluster, DATABASE_USER } from './cluster.js';
 export interface Postmaster {
   readonly port: number;
   readonly exited: Promise<unknown>;
-  /** A fast shutdown. Resolves when it is gone. */
+  /** Requests a fast shutdown, and resolves when the server has exited. */
   stop(): Promise<void>;
 }
 
@@ -27,7 +28,7 @@ export function databaseUrl(port: number, password: string): string {
   return `postgres://${DATABASE_USER}:${password}@127.0.0.1:${port}/postgres?sslmode=disable`;
 }
 
-function send(pid: number, signal: NodeJS.Signals | 0): boolean {
+function sendSignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return process.kill(pid, signal);
   } catch {
@@ -35,15 +36,15 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   }
 }
 
-async function freePort(wanted = 0): Promise<number> {
-  const probe = createServer().listen(wanted, '127.0.0.1');
+async function freePort(port = 0): Promise<number> {
+  const probe = createServer().listen(port, '127.0.0.1');
   await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
+  const address = probe.address() as AddressInfo;
   await once(probe.close(), 'close');
-  return port;
+  return address.port;
 }
 
-/** The fingerprint of the server on that port; undefined if none lets us in. */
+/** The fingerprint of the server on that port, or undefined if no server there accepts the password. */
 async function identify(port: number, password: string): Promise<string | undefined> {
   const client = new pg.Client({ connectionString: databaseUrl(port, password), connectionTimeoutMillis: 5000 });
   client.on('error', () => {});
@@ -57,8 +58,8 @@ async function identify(port: number, password: string): Promise<string | undefi
   }
 }
 
-/** Lines 1, 4 and 8 of postmaster.pid. */
-function recorded({ data }: Cluster): { pid: number; port: number; status: string } | undefined {
+/** The process id, the port and the status, from lines 1, 4 and 8 of postmaster.pid. */
+function readPidFile({ data }: Cluster): { pid: number; port: number; status: string } | undefined {
   try {
     const lines = readFileSync(join(data, 'postmaster.pid'), 'utf8').split('\n');
     return { pid: Number(lines[0]), port: Number(lines[3]), status: lines[7]?.trim() };
@@ -74,7 +75,7 @@ function postmaster(pid: number, port: number, exited: Promise<unknown>): Postma
     port,
     exited,
     async stop() {
-      if (running) send(pid, 'SIGINT');
+      if (running) sendSignal(pid, 'SIGINT');
       await exited;
     },
   };
@@ -82,14 +83,14 @@ function postmaster(pid: number, port: number, exited: Promise<unknown>): Postma
 
 /** Takes over a server whose keeper was killed. */
 async function adopt(cluster: Cluster, { password, fingerprint }: Credentials): Promise<Postmaster | undefined> {
-  const found = recorded(cluster);
-  if (!found || !(found.pid > 0) || !send(found.pid, 0)) return undefined;
+  const found = readPidFile(cluster);
+  if (!found || !(found.pid > 0) || !sendSignal(found.pid, 0)) return undefined;
   const answer = await identify(found.port, password);
-  // This folder was copied while its original was running, and the lock file came along.
+  // This folder was copied while the original's server was running, so the lock file belongs to that server.
   if (answer !== undefined && answer !== fingerprint) rmSync(join(cluster.data, 'postmaster.pid'));
   if (answer !== fingerprint) return undefined;
   const watch = async (): Promise<void> => {
-    while (recorded(cluster)?.pid === found.pid && send(found.pid, 0)) await sleep(5 * POLL_MS);
+    while (readPidFile(cluster)?.pid === found.pid && sendSignal(found.pid, 0)) await sleep(5 * POLL_MS);
   };
   return postmaster(found.pid, found.port, watch());
 }
@@ -107,7 +108,7 @@ async function launch(cluster: Cluster, { fingerprint }: Credentials, port: numb
   });
   const exited = once(child, 'exit');
   while (child.exitCode === null && child.signalCode === null) {
-    const found = recorded(cluster);
+    const found = readPidFile(cluster);
     if (found && found.pid === child.pid && found.status === 'ready') return postmaster(found.pid, port, exited);
     await Promise.race([sleep(POLL_MS), exited]);
   }
@@ -115,16 +116,18 @@ async function launch(cluster: Cluster, { fingerprint }: Credentials, port: numb
 }
 
 /**
- * Listens on loopback alone. The clients of a server that died know only its port, which is `kept`, or is `wanted` if
- * they may all be gone.
+ * Starts a server that listens only on the loopback interface. The clients of a server that has died know only its
+ * port. That port is given as `requiredPort` while there are such clients, and as `preferredPort` if they may all have
+ * ended.
  */
 export async function startPostmaster(
   cluster: Cluster,
   credentials: Credentials,
-  { kept, wanted }: { readonly kept?: number; readonly wanted?: number },
+  { requiredPort, preferredPort }: { readonly requiredPort?: number; readonly preferredPort?: number },
 ): Promise<Postmaster> {
   const port = async (attempt: number): Promise<number> =>
-    kept ?? freePort(wanted).catch(() => (attempt < START_ATTEMPTS && wanted ? wanted : freePort()));
+    requiredPort ??
+    freePort(preferredPort).catch(() => (attempt < START_ATTEMPTS && preferredPort ? preferredPort : freePort()));
   for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
     const started = (await adopt(cluster, credentials)) ?? (await launch(cluster, credentials, await port(attempt)));
     if (started) return started;

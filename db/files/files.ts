@@ -1,3 +1,4 @@
+// Original files, which the archive keeps byte for byte, in parts.
 import { createHash } from 'node:crypto';
 import { DensifyError } from '../../errors/densify-error.js';
 import type { Db } from '../sql/connect.js';
@@ -5,11 +6,14 @@ import type { Db } from '../sql/connect.js';
 export interface OriginalFile {
   readonly name: string;
   readonly bytes: Uint8Array;
-  /** Of the bytes, where a worker thread has worked it out already. */
+  /** The SHA-256 of the bytes, if a worker thread has already computed it. */
   readonly digest?: string;
 }
 
-/** One that may be too large to hold. It has been read once, and is read again as it is stored. */
+/**
+ * A file that may be too large for memory. It has been read once for its size and digest, and is read again as it is
+ * stored.
+ */
 export interface StreamedFile {
   readonly name: string;
   readonly size: number;
@@ -27,12 +31,12 @@ export function digestOf(file: OriginalFile | StreamedFile): string {
   return 'bytes' in file ? (file.digest ?? sha256(file.bytes)) : file.digest;
 }
 
-function* heldParts({ bytes }: OriginalFile): Generator<Buffer> {
+function* inMemoryParts({ bytes }: OriginalFile): Generator<Buffer> {
   for (let at = 0; at < bytes.length; at += PART_BYTES)
     yield Buffer.from(bytes.buffer, bytes.byteOffset + at, Math.min(PART_BYTES, bytes.length - at));
 }
 
-/** Each part is gone when the next is asked for. */
+/** The parts share one buffer, so each is valid only until the next is requested. */
 async function* streamedParts({ name, size, digest, chunks }: StreamedFile): AsyncGenerator<Buffer> {
   const [hash, part] = [createHash('sha256'), Buffer.allocUnsafe(PART_BYTES)];
   let total = 0;
@@ -51,9 +55,9 @@ async function* streamedParts({ name, size, digest, chunks }: StreamedFile): Asy
   if (total % PART_BYTES > 0) yield part.subarray(0, total % PART_BYTES);
 }
 
-/** In a transaction, since it takes several statements. */
+/** Stores a file and returns its id. Call it in a transaction, because it takes several statements. */
 export async function insertFile(db: Db, file: OriginalFile | StreamedFile): Promise<number> {
-  const [size, parts] = 'bytes' in file ? [file.bytes.length, heldParts(file)] : [file.size, streamedParts(file)];
+  const [size, parts] = 'bytes' in file ? [file.bytes.length, inMemoryParts(file)] : [file.size, streamedParts(file)];
   const { id } = await db
     .insertInto('file')
     .values({ name: file.name, size, sha256: digestOf(file) })
@@ -65,7 +69,7 @@ export async function insertFile(db: Db, file: OriginalFile | StreamedFile): Pro
   return id;
 }
 
-/** For one that nothing refers to. */
+/** Only for a file that no other row refers to. */
 export async function deleteFile(db: Db, fileId: number): Promise<void> {
   await db.deleteFrom('filePart').where('fileId', '=', fileId).execute();
   await db.deleteFrom('file').where('id', '=', fileId).execute();

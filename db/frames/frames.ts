@@ -1,3 +1,4 @@
+// Reference frames and their stations' trajectories. Loading a frame again under the same name adds a revision.
 import { type Selectable, sql } from 'kysely';
 import { DensifyError } from '../../errors/densify-error.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
@@ -9,7 +10,7 @@ import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { Tables } from '../sql/tables.js';
-import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
+import { type IncomingRecord, refreshStations, registerRecords } from '../stations/records.js';
 import { FRAME_SEGMENTS, POST_SEISMIC_TERMS } from '../stored/frames.js';
 import { shapeFor } from '../stored/shape.js';
 
@@ -22,7 +23,7 @@ export interface NewFrame {
   readonly velocityFile?: OriginalFile;
   readonly realizes: string | null;
   readonly contentSha256: string;
-  readonly stations: readonly (Trajectory & Omit<FiledRecord, 'xyz' | 'firstEpoch'>)[];
+  readonly stations: readonly (Trajectory & Omit<IncomingRecord, 'xyz' | 'firstEpoch'>)[];
 }
 
 export type FrameOutcome = 'added' | 'replaced' | 'unchanged';
@@ -34,7 +35,10 @@ export function listFrames(db: Db): Promise<Frame[]> {
   return db.selectFrom('frame').selectAll().where('supersededAt', 'is', null).orderBy('nameKey').execute();
 }
 
-/** The current revision, or that of `asOf`: the first one, for a time before the frame was loaded. */
+/**
+ * The current revision, or the revision that was current at `asOf`. A time before the frame was loaded gives its first
+ * revision.
+ */
 export function findFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame | undefined> {
   return db
     .selectFrom('frame')
@@ -51,7 +55,7 @@ export function frameById(db: Db, id: number): Promise<Frame> {
   return db.selectFrom('frame').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
 }
 
-/** Makes it the current revision of its name. Needs the archive lock. */
+/** Stores a revision, and makes it the current revision of the frame of that name. Needs the archive lock. */
 export async function insertFrameRevision(
   transaction: Db,
   frame: Pick<Frame, 'name' | 'contentSha256' | 'realizes'> & {
@@ -96,7 +100,8 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
   const { name, file, postSeismicFile, velocityFile, contentSha256, realizes, stations } = frame;
   return db.transaction().execute(async (transaction) => {
     if ((await outcomeOf(transaction, frame)) === 'unchanged') return 'unchanged';
-    // Before the lock: gigabytes take minutes, and ingests and stacks must not wait for them.
+    // The file is stored before the lock is taken: gigabytes take minutes, and ingests and stacks must not wait for
+    // that.
     const fileId = await insertFile(transaction, file);
     await lock(transaction, 'archive');
     const outcome = await outcomeOf(transaction, frame);
@@ -129,7 +134,7 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
   });
 }
 
-/** By station id. Without `recordIds`, of the whole frame. */
+/** The frame's trajectories by station id: of these station records, or of every station if `recordIds` is omitted. */
 export async function trajectories(
   db: Db,
   frameId: number,
@@ -152,7 +157,10 @@ export async function trajectories(
   );
 }
 
-/** From the first to the last of all the reference epochs and bounds of validity that a frame gives. */
+/**
+ * The span from the earliest to the latest date in the frame, over its segments' reference epochs and bounds of
+ * validity.
+ */
 export async function statedDates(db: Db, frameId: number): Promise<Span> {
   const dates = sql.join(
     ['validFrom', 'validTo', 'referenceEpoch'].map((key) => sql`(segment ->> ${sql.lit(key)})::float8`),
@@ -163,7 +171,10 @@ export async function statedDates(db: Db, frameId: number): Promise<Span> {
   return rows[0];
 }
 
-/** The records of up to `count` stations that both the frame and the network hold. The sample is always the same. */
+/**
+ * The station records of up to `count` stations that both the frame and the network hold. The stations are sampled by a
+ * hash of their ids, so the sample is repeatable.
+ */
 export async function sharedRecords(db: Db, frameId: number, networkId: number, count: number): Promise<number[]> {
   const { rows } = await sql<{ recordIds: number[] }>`
     select site_ids from station

@@ -1,3 +1,4 @@
+// Changes which revision of a day, a week or a station series is the current one, and records when, for `asOf`.
 import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Dataset } from '../solutions/dataset.js';
@@ -7,7 +8,10 @@ import { at, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import { refreshStations } from '../stations/records.js';
 
-/** Returns the codes of the records that this brings into the network, or takes out of it. */
+/**
+ * Adds `change` to the network's count of datasets for each station record in this dataset. Returns the codes of the
+ * records that thereby enter or leave the network.
+ */
 async function countRecords(
   db: Db,
   { id, networkId, firstEpoch, lastEpoch }: Dataset,
@@ -24,8 +28,16 @@ async function countRecords(
   return rows.map(({ code }) => code);
 }
 
-/** Puts `solution` in the place of `current`. Returns the codes whose stations need refreshing. Needs the archive lock. */
-export async function succeed(db: Db, solution: Dataset, current: Dataset | undefined, time: Epoch): Promise<string[]> {
+/**
+ * Makes `dataset` the current revision in place of `current`. Returns the codes whose stations need refreshing. Needs
+ * the archive lock.
+ */
+export async function supersede(
+  db: Db,
+  dataset: Dataset,
+  current: Dataset | undefined,
+  time: Epoch,
+): Promise<string[]> {
   if (current) {
     await db
       .updateTable('solution')
@@ -39,20 +51,20 @@ export async function succeed(db: Db, solution: Dataset, current: Dataset | unde
       .where('supersededAt', 'is', null)
       .execute();
   }
-  await db.updateTable('solution').set({ supersededAt: null }).where('id', '=', solution.id).execute();
+  await db.updateTable('solution').set({ supersededAt: null }).where('id', '=', dataset.id).execute();
   await db
     .insertInto('solutionTerm')
-    .values({ solutionId: solution.id, startedAt: at(time) })
+    .values({ solutionId: dataset.id, startedAt: at(time) })
     .execute();
-  return [...(await countRecords(db, solution, 1)), ...(current ? await countRecords(db, current, -1) : [])];
+  return [...(await countRecords(db, dataset, 1)), ...(current ? await countRecords(db, current, -1) : [])];
 }
 
 /** Makes a stored revision the current one again. */
-export function restoreRevision(db: Db, solution: Dataset): Promise<void> {
+export function restoreRevision(db: Db, dataset: Dataset): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'archive');
-    const current = (await revisionsOf(transaction, [solution])).find(({ supersededAt }) => supersededAt === null);
-    if (current?.id !== solution.id)
-      await refreshStations(transaction, await succeed(transaction, solution, current, await now(transaction)));
+    const current = (await revisionsOf(transaction, [dataset])).find(({ supersededAt }) => supersededAt === null);
+    if (current?.id !== dataset.id)
+      await refreshStations(transaction, await supersede(transaction, dataset, current, await now(transaction)));
   });
 }

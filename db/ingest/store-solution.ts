@@ -1,3 +1,4 @@
+// Stores one solution or station series in one transaction: its original file, positions, covariances and equipment.
 import { DensifyError } from '../../errors/densify-error.js';
 import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
@@ -25,38 +26,41 @@ import type { Db } from '../sql/connect.js';
 import { at, json, nameKey, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 import type { NetworkScope } from '../sql/tables.js';
-import { type FiledRecord, refreshStations, registerRecords } from '../stations/records.js';
+import { type IncomingRecord, refreshStations, registerRecords } from '../stations/records.js';
 import type { NoticeOf } from '../stored/notices.js';
 import { SOLUTION_WARNINGS } from '../stored/solutions.js';
-import { succeed } from './revisions.js';
+import { supersede } from './revisions.js';
 
 type SharedFact = 'kind' | 'contentSha256' | 'slot' | 'dataStart' | 'dataEnd' | 'createdAt' | 'statedFrame';
 type SolutionFact = 'span' | 'epoch' | 'gpsWeek' | 'agency' | 'isGlobal' | 'constraints' | 'inputs';
 
-type Warnings = { readonly warnings: readonly NoticeOf<string>[] };
+type WithWarnings = { readonly warnings: readonly NoticeOf<string>[] };
 
-export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact> & Warnings;
+export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact> & WithWarnings;
 
 export interface NewSolution {
   readonly network: string;
   readonly file: OriginalFile;
-  readonly facts: SolutionFacts | (Pick<SeriesFile, SharedFact | 'middleEpoch'> & Warnings);
+  readonly facts: SolutionFacts | (Pick<SeriesFile, SharedFact | 'middleEpoch'> & WithWarnings);
   readonly positions: readonly (NewPosition & {
-    readonly record: FiledRecord;
+    readonly record: IncomingRecord;
     readonly equipment?: readonly Equipment[];
   })[];
   /** From `packCovariance`. */
   readonly publishedMatrix?: readonly Uint8Array[];
   readonly freeMatrix?: readonly Uint8Array[];
-  /** In its stored form. */
+  /** The details that product files repeat, in the stored form of `SOLUTION_DETAIL`. */
   readonly detail?: unknown;
   readonly earth?: readonly EarthEstimate[];
-  /** Of a solution that was combined here, in its stored form. */
+  /** The combination's report, in its stored form. Only a solution that Densify has combined has one. */
   readonly report?: unknown;
 }
 
 export interface Stored {
-  /** `outdated`: kept as a revision, but its header is older than that of the current one, which stays. */
+  /**
+   * `outdated` means that the file was stored as a revision but did not become current, because its header's creation
+   * time is earlier than that of the current revision.
+   */
   readonly outcome: 'added' | 'revised' | 'outdated' | 'unchanged';
   readonly solution: Dataset;
   /** The revision that was current when this one came. */
@@ -67,15 +71,18 @@ export function solutionKey(network: string, contentSha256: string): string {
   return sha256(`${nameKey(network)} ${contentSha256}`).slice(0, 20);
 }
 
-const CONTENTS = { SERIES: 'station series', SOLUTIONS: 'SINEX solutions', COMBINATIONS: 'combinations' };
-const ONE_OF = { SERIES: 'a station series', SOLUTIONS: 'a SINEX solution', COMBINATIONS: 'a combination' };
+const PLURAL_OF_KIND = { SERIES: 'station series', SOLUTIONS: 'SINEX solutions', COMBINATIONS: 'combinations' };
+const SINGULAR_OF_KIND = { SERIES: 'a station series', SOLUTIONS: 'a SINEX solution', COMBINATIONS: 'a combination' };
 
-/** Otherwise the same day of a station could be in a network twice, or a file could replace a combination. */
+/**
+ * A network holds one kind of data. Otherwise it could hold one day of a station twice, or a file could replace a
+ * combination.
+ */
 function refuseMixture(name: string, held: NetworkKind | null, given: NetworkKind): void {
   if (held !== null && held !== given)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `The network ${name} holds ${CONTENTS[held]}, and this is ${ONE_OF[given]}. Give it another network.`,
+      `The network ${name} holds ${PLURAL_OF_KIND[held]}, so it cannot take ${SINGULAR_OF_KIND[given]}. Choose another network.`,
     );
 }
 
@@ -103,7 +110,7 @@ async function store(
   refuseMixture(network, kind, facts.kind === 'series' ? 'SERIES' : report ? 'COMBINATIONS' : 'SOLUTIONS');
   const revisions = await revisionsOf(db, [{ networkId, slot: facts.slot }]);
   const current = revisions.find(({ supersededAt }) => supersededAt === null);
-  // By the files' own dates, so that a folder with both gives the same archive in any order.
+  // The files' creation times decide, so that two revisions give the same archive in whichever order they are ingested.
   const outdated = current !== undefined && (facts.createdAt ?? 0) < (current.createdAt ?? 0);
   const fileId = await insertFile(db, file);
   const { recordIds, changedCodes } = await registerRecords(
@@ -137,7 +144,7 @@ async function store(
     })
     .returningAll()
     .executeTakeFirstOrThrow();
-  const solution = toDataset({ ...row, fileName: file.name, supersededAt: outdated ? time : null });
+  const dataset = toDataset({ ...row, fileName: file.name, supersededAt: outdated ? time : null });
   if (statedFrame !== facts.statedFrame) await recordFirstStatement(db, row.id, time);
   await insertPositions(db, row.id, recordIds, positions);
   await insertSetups(
@@ -151,15 +158,15 @@ async function store(
   if (detail) await insertDetail(db, row.id, detail);
   await insertEarthEstimates(db, row.id, earth);
   if (report) await insertCombination(db, row.id, report);
-  await refreshStations(db, [...changedCodes, ...(outdated ? [] : await succeed(db, solution, current, time))]);
-  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution, rival: current };
+  await refreshStations(db, [...changedCodes, ...(outdated ? [] : await supersede(db, dataset, current, time))]);
+  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution: dataset, rival: current };
 }
 
-/** Runs work, perhaps more than once. */
+/** Runs `work`, and may run it again after a failure. */
 export type Retrying = <T>(work: () => Promise<T>) => Promise<T>;
 export const ONCE: Retrying = (work) => work();
 
-/** What the user says of a solution's network, beside the file. */
+/** What the user declares about the network when ingesting a file. */
 export interface Declared {
   readonly scope?: NetworkScope;
   readonly statedFrame?: string;
@@ -174,19 +181,15 @@ export async function declare(
   if (statedFrame !== undefined) await stateFrame(transaction, networkId, statedFrame, [id]);
 }
 
-/** All of it or nothing, with what is declared. */
-export function storeSolution(
-  db: Db,
-  solution: NewSolution,
-  declared: Declared = {},
-  retrying = ONCE,
-): Promise<Stored> {
+/** Stores the dataset and applies the user's declaration, in one transaction. */
+export function storeSolution(db: Db, dataset: NewSolution, declared: Declared = {}, retrying = ONCE): Promise<Stored> {
   let last: Stored | undefined;
   return retrying(() =>
     db.transaction().execute(async (transaction) => {
-      const stored = await store(transaction, solution, declared.statedFrame);
+      const stored = await store(transaction, dataset, declared.statedFrame);
       await declare(transaction, stored.solution, declared);
-      // If it finds the last try's own row, only the answer to that commit was lost.
+      // If a retry finds the row that the previous attempt wrote, that attempt was committed and only the server's
+      // answer was lost. The previous attempt's outcome is then the true one.
       if (stored.outcome !== 'unchanged' || last?.solution.id !== stored.solution.id) last = stored;
       return last;
     }),

@@ -26,9 +26,10 @@ export const MIGRATIONS: Record<string, Migration> = {
 export const MIGRATION_TABLE = 'densify_migration';
 const TABLE = sql.table(MIGRATION_TABLE);
 
-/** In their order. None, in a database that holds no archive. */
+/** The names of the applied migrations, in order. The list is empty if the database holds no archive. */
 export async function appliedMigrations(db: Db): Promise<string[]> {
-  // By the catalogue itself: `to_regclass` reads a cache, which can lag behind another process's commit.
+  // This queries the catalogue directly, because `to_regclass` reads a cache that can lag behind another process's
+  // commit.
   const found =
     await sql`select from pg_tables where schemaname = current_schema() and tablename = ${MIGRATION_TABLE}`.execute(db);
   if (found.rows.length === 0) return [];
@@ -36,7 +37,10 @@ export async function appliedMigrations(db: Db): Promise<string[]> {
   return rows.map(({ name }) => name).sort();
 }
 
-/** False once another release has migrated the archive. */
+/**
+ * Whether the archive has exactly this release's migrations. It becomes false when a newer release migrates the
+ * archive.
+ */
 export async function isUpToDate(db: Db): Promise<boolean> {
   return (await appliedMigrations(db)).join() === Object.keys(MIGRATIONS).join();
 }
@@ -46,12 +50,15 @@ export function refuseNewer(migrations: readonly string[], what: 'archive' | 'ba
   if (unknown) {
     throw new DensifyError(
       'BAD_CONFIGURATION',
-      `This ${what} was written by a newer release of Densify (migration ${unknown}). Upgrade to open it.`,
+      `This ${what} was written by a newer release of Densify (migration ${unknown}). Upgrade Densify to open it.`,
     );
   }
 }
 
-/** Applies those of `names` that the database lacks. Other processes, and backups, wait until the transaction ends. */
+/**
+ * Applies the migrations in `names` that the database lacks. Other processes and backups wait until the transaction
+ * ends.
+ */
 export async function applyMigrations(
   transaction: Db,
   names: readonly string[] = Object.keys(MIGRATIONS),

@@ -1,3 +1,4 @@
+// Converts the table of positions to a TimescaleDB hypertable, if the server offers that extension.
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { lock, withoutTimeLimits } from '../sql/locks.js';
@@ -7,7 +8,10 @@ export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstor
 
 const FEATURE_NOT_SUPPORTED = '0A000';
 
-/** True if the extension is there, or could be added. That takes a preloaded library and the right to do it. */
+/**
+ * Returns true if the extension is installed, or if this call could install it. Installing needs the preloaded library
+ * and the privilege.
+ */
 async function ensureExtension(db: Db): Promise<boolean> {
   const { rows } = await sql<{ installed: boolean }>`
     select installed_version is not null as installed from pg_available_extensions where name = 'timescaledb'`.execute(
@@ -15,7 +19,8 @@ async function ensureExtension(db: Db): Promise<boolean> {
   );
   if (rows.length === 0 || rows[0].installed) return rows.length > 0;
   try {
-    // Without the library the server ends the connection. The rollback finds that out before the pool lends it again.
+    // If the library is not preloaded, the server closes the connection. The transaction's rollback detects this before
+    // the pool lends the connection again.
     await db.transaction().execute(async (transaction) => {
       await lock(transaction, 'timescale');
       await sql`create extension if not exists timescaledb`.execute(transaction);
@@ -42,7 +47,9 @@ async function offersColumnstore(db: Db): Promise<boolean> {
   return rows[0].offered;
 }
 
-/** Runs the statements if the storage is still `from` once no other process is changing it. */
+/**
+ * Waits until no other process is converting the table, and then runs the statements if its storage is still `from`.
+ */
 function convert(db: Db, from: Storage, statements: readonly string[]): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await withoutTimeLimits(transaction);
@@ -52,12 +59,13 @@ function convert(db: Db, from: Storage, statements: readonly string[]): Promise<
   });
 }
 
-/** Makes the positions a hypertable, with their rows, whenever TimescaleDB has appeared. */
+/** Converts the table of positions, with its rows, to a hypertable as soon as TimescaleDB is available. */
 export async function adoptTimescale(db: Db): Promise<Storage> {
   if (!(await ensureExtension(db))) return 'plain table';
   const found = await storageOf(db);
   if (found === 'hypertable with columnstore') return found;
-  // A year of weekly data is some 50 rows a station: the least that compresses well.
+  // A chunk is a year long. A year of weekly data has about 50 rows for each station, which is the fewest that compress
+  // well.
   await convert(db, 'plain table', [
     "select create_hypertable('station_position', by_range('epoch', interval '365 days'), migrate_data => true, create_default_indexes => false)",
   ]);

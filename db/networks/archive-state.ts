@@ -2,9 +2,9 @@ import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 
 /**
- * Changes whenever a solution, a frame, a table entry, a station's identity, a default alignment, a stated frame or
- * the earthquake catalogue does. Every such change
- * adds a row or rewrites a small table, so counts show it whatever order the transactions commit in.
+ * A text that changes whenever a solution, a frame, a table entry, a station's identity, a default alignment, a stated
+ * frame or the earthquake catalogue changes. Every such change adds a row or rewrites a small table, so the counts
+ * reveal it in whichever order the transactions commit.
  */
 export async function archiveState(db: Db): Promise<string> {
   const { rows } = await sql<{ state: string }>`select json_build_array(

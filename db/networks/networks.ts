@@ -9,11 +9,11 @@ export type NetworkKind = 'SOLUTIONS' | 'COMBINATIONS' | 'SERIES';
 export interface Network {
   readonly id: number;
   readonly name: string;
-  /** Its first dataset decides this. Null until it has one. */
+  /** The network's first dataset decides its kind. Null while the network is empty. */
   readonly kind: NetworkKind | null;
-  /** The frame that its solutions were last said to stand in, and that its later files are taken to. */
+  /** The frame most recently stated for the network. Files that are ingested later are taken to be in this frame. */
   readonly statedFrame: string | null;
-  /** Grows whenever such a statement changes stored solutions. */
+  /** Increases whenever stating a frame changes stored solutions. It is used in cache keys. */
   readonly statementCount: number;
 }
 
@@ -52,7 +52,7 @@ export async function summarizeNetworks(db: Db, ids: readonly number[]): Promise
   return new Map(rows.map(({ id, ...summary }) => [id, summary]));
 }
 
-/** Which networks' current solutions hold which of these records. */
+/** The pairs of one of these station records and a network whose current datasets hold that record. */
 export function memberships(db: Db, recordIds: Iterable<number>): Promise<{ recordId: number; networkId: number }[]> {
   return db
     .selectFrom('networkRecord')
@@ -75,7 +75,7 @@ export async function ensureNetwork(db: Db, name: string): Promise<Network> {
   return db.selectFrom('network').select(COLUMNS).where('nameKey', '=', nameKey(name)).executeTakeFirstOrThrow();
 }
 
-/** By network id, of those that have one. */
+/** The stored default alignments, by network id. A network without a default is left out. */
 export async function defaultAlignments(db: Db): Promise<Map<number, unknown>> {
   const rows = await db
     .selectFrom('network')

@@ -1,11 +1,11 @@
-// What users have said of the frames that solutions stand in.
+// The frames that users have stated for networks and their datasets, with the history that `asOf` needs.
 import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong, now } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 
-/** Records that these solutions had no stated frame before a user's statement. */
+/** Records that this dataset had no stated frame until a user stated one at `time`. */
 export async function recordFirstStatement(transaction: Db, solutionId: number, time: Epoch): Promise<void> {
   await transaction
     .insertInto('frameStatement')
@@ -14,9 +14,9 @@ export async function recordFirstStatement(transaction: Db, solutionId: number, 
 }
 
 /**
- * Says which frame a network stands in, or with null that it stands in none. That holds for its later files, for its
- * solutions that have no frame yet, and for the `restated` ones. A series whose file names a frame keeps that.
- * Returns how many solutions changed.
+ * Sets the network's stated frame, or clears it with null. The change applies to files that are ingested later, to the
+ * datasets that have no frame yet, and to the `restated` datasets. A station series whose file names a frame keeps that
+ * frame. Returns the number of datasets that changed.
  */
 export async function stateFrame(
   transaction: Db,
@@ -45,7 +45,7 @@ export async function stateFrame(
   return rows.length;
 }
 
-/** By solution id, the frame that each had at `asOf`, for those whose frame has been stated since. */
+/** For each dataset whose frame has been stated since `asOf`, the frame that it had at `asOf`, by dataset id. */
 export async function framesStatedSince(db: Db, asOf: Epoch): Promise<Map<number, string | null>> {
   const rows = await db
     .selectFrom('frameStatement')

@@ -1,3 +1,4 @@
+// Starts pg-boss, the library behind the job queue and the chain's schedule.
 import pg from 'pg';
 import PgBoss from 'pg-boss';
 import { connect } from '../sql/connect.js';
@@ -5,7 +6,7 @@ import { lock, withoutTimeLimits } from '../sql/locks.js';
 
 export interface Boss {
   readonly boss: PgBoss;
-  /** Gives the jobs that are out back to their queues. */
+  /** Stops pg-boss, and returns the jobs that are running to their queues. */
   stop(): Promise<void>;
 }
 
@@ -14,8 +15,10 @@ function settlesJobs(values: readonly unknown[] | undefined): boolean {
   return Array.isArray(values?.[1]);
 }
 
-/** One process at a time: two that make a queue at once deadlock in pg-boss's `create_queue`. */
-async function inTurn(url: string, work: () => Promise<void>): Promise<void> {
+/**
+ * Runs `work` in one process at a time. Two processes that create a queue at once deadlock in pg-boss's `create_queue`.
+ */
+async function withQueuesLock(url: string, work: () => Promise<void>): Promise<void> {
   const db = connect(url, 1);
   await db
     .transaction()
@@ -28,8 +31,9 @@ async function inTurn(url: string, work: () => Promise<void>): Promise<void> {
 }
 
 /**
- * Starts pg-boss, with these queues. It does not wait for the statement that settles a job, so that one's failure would
- * end the process. Here it is only reported: `reclaimJobs` sends again what was not settled.
+ * Starts pg-boss, and creates these queues. pg-boss does not await the statement that completes or fails a job, so an
+ * error in that statement would end the process. Such an error is therefore only passed to `onError`, and `reclaimJobs`
+ * later sends the job again.
  */
 export async function startBoss(
   connection: pg.PoolConfig & { readonly connectionString: string },
@@ -37,7 +41,7 @@ export async function startBoss(
   queues: readonly string[],
   onError: (error: Error) => void,
 ): Promise<Boss> {
-  // An idle connection that is lost is replaced.
+  // The pool replaces an idle connection that is lost, so that error can be ignored.
   const pool = new pg.Pool({ ...connection, keepAlive: true }).on('error', () => {});
   const executeSql = (text: string, values?: unknown[]): Promise<{ rows: unknown[] }> =>
     pool.query(text, values).catch((error) => {
@@ -48,7 +52,7 @@ export async function startBoss(
   const boss = new PgBoss({ ...options, db: { executeSql } }).on('error', onError);
   const stop = (): Promise<void> => boss.stop({ graceful: false, wait: true }).finally(() => pool.end());
   try {
-    await inTurn(connection.connectionString, async () => {
+    await withQueuesLock(connection.connectionString, async () => {
       await boss.start();
       for (const name of queues) await boss.createQueue(name);
     });

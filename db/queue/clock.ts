@@ -3,8 +3,8 @@ import { startBoss } from './boss.js';
 const QUEUE = 'densify-clock';
 
 /**
- * Calls `onTick` by a cron schedule in UTC, in one of the processes that share the database. The last to start sets the
- * schedule, and `reset` sets it again. The queue must have been started.
+ * Calls `onTick` on a cron schedule in UTC, in just one of the processes that share the database. The process that
+ * started last sets the schedule, and `reset` sets it again. The job queue must have been started first.
  */
 export async function startClock(
   url: string,

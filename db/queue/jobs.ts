@@ -1,3 +1,4 @@
+// The table `job`, which holds each job's state, progress and outcome. The queue itself carries only job ids.
 import { type Selectable, type SqlBool, sql, type UpdateQueryBuilder, type UpdateResult } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { isAmong, json } from '../sql/expressions.js';
@@ -7,12 +8,15 @@ import type { Tables } from '../sql/tables.js';
 import { isUuid } from '../sql/uuid.js';
 
 export type Job = Selectable<Tables['job']>;
-/** One worker's hold on a job. It ends when the job is cancelled or handed out again. */
+/** One worker's run of a job. The attempt ends when the job is cancelled or handed out again. */
 export type Attempt = Pick<Job, 'id' | 'attempt'>;
 export type Failure = Pick<Job, 'error' | 'errorCode'>;
 
-/** A running job's worker is gone after this silence. A queued one's message may have gone with a worker, and is sent again. */
-const SILENCE = { running: '10 seconds', queued: '2 minutes' };
+/**
+ * How old a job's heartbeat may be. After that, a running job's worker counts as dead. A queued job is sent again,
+ * because its message may have been lost with a worker.
+ */
+const HEARTBEAT_TIMEOUT = { running: '10 seconds', queued: '2 minutes' };
 const NOW = sql<number>`now()`;
 
 type NewJob = Pick<Job, 'kind' | 'input' | 'author'> & { readonly lane?: string };
@@ -25,7 +29,7 @@ export function insertJob(db: Db, job: NewJob): Promise<Job> {
     .executeTakeFirstOrThrow();
 }
 
-/** The record of work that a request has done by itself. */
+/** Records, as a finished job, work that a request has done without the queue. */
 export function insertEndedJob(db: Db, job: NewJob, outcome: { report: unknown } & Partial<Failure>): Promise<Job> {
   const state = outcome.error ? 'FAILED' : 'DONE';
   return db
@@ -35,7 +39,10 @@ export function insertEndedJob(db: Db, job: NewJob, outcome: { report: unknown }
     .executeTakeFirstOrThrow();
 }
 
-/** It stays waiting, and no other is added, until the transaction ends. */
+/**
+ * Finds the queued job with this lane and input. Until the transaction ends, that job cannot start and no duplicate can
+ * be added.
+ */
 export async function waitingJob(transaction: Db, lane: string, input: unknown): Promise<Job | undefined> {
   await lock(transaction, 'jobs');
   return transaction
@@ -76,7 +83,7 @@ export async function pageJobs(
   return toPage(rows, first, counts);
 }
 
-/** Deletes these authors' jobs of the chain that ended so long ago. */
+/** Deletes these authors' jobs of the chain that ended more than `milliseconds` ago. */
 export async function pruneJobs(db: Db, authors: readonly string[], milliseconds: number): Promise<void> {
   await db
     .deleteFrom('job')
@@ -90,14 +97,18 @@ export async function findJob(db: Db, id: string): Promise<Job | undefined> {
   return isUuid(id) ? db.selectFrom('job').selectAll().where('id', '=', id).executeTakeFirst() : undefined;
 }
 
-/** Another job of its lane is running, or it is the rest of the chain and an earlier fetch has not ended. */
+/**
+ * A job must wait while another job of its lane is running. A job of the kind `chain` must also wait until every
+ * earlier fetch has ended.
+ */
 const MUST_WAIT = sql<SqlBool>`exists (
   select from job other where other.state in ('QUEUED', 'RUNNING') and (
     (other.lane = job.lane and other.state = 'RUNNING') or (job.kind = 'chain' and other.kind = 'fetch' and other.number < job.number)))`;
 
 /**
- * Undefined unless the job is waiting, its turn has come, and for one of the chain, the worker's `configuration` is the
- * one in force. `reclaimJobs` sends a job again that was passed over.
+ * Marks a queued job as running, and returns it. Returns undefined if the job is not queued, if it must wait, or if it
+ * belongs to the chain and the worker's `configuration` is not in force. `reclaimJobs` sends a job that was passed over
+ * to the queue again.
  */
 export function startJob(db: Db, id: string, configuration = ''): Promise<Job | undefined> {
   return db.transaction().execute(async (transaction) => {
@@ -108,25 +119,25 @@ export function startJob(db: Db, id: string, configuration = ''): Promise<Job | 
       .where(sql<SqlBool>`(lane is null or (${configuration} = (select digest from chain) and not ${MUST_WAIT}))`)
       .returningAll()
       .executeTakeFirst();
-    if (!started) await waiting.set({ heartbeatAt: sql`now() - ${SILENCE.queued}::interval` }).execute();
+    if (!started) await waiting.set({ heartbeatAt: sql`now() - ${HEARTBEAT_TIMEOUT.queued}::interval` }).execute();
     return started;
   });
 }
 
-function held(db: Db, { id, attempt }: Attempt): UpdateQueryBuilder<Tables, 'job', 'job', UpdateResult> {
+function updateOfAttempt(db: Db, { id, attempt }: Attempt): UpdateQueryBuilder<Tables, 'job', 'job', UpdateResult> {
   return db.updateTable('job').where('id', '=', id).where('attempt', '=', attempt).where('state', '=', 'RUNNING');
 }
 
 export async function requeueJob(db: Db, attempt: Attempt, failures?: number): Promise<void> {
-  await held(db, attempt).set({ state: 'QUEUED', progress: 0, failures }).execute();
+  await updateOfAttempt(db, attempt).set({ state: 'QUEUED', progress: 0, failures }).execute();
 }
 
-/** False if the attempt is over. */
+/** Records the progress. Returns false if the attempt has ended. */
 export async function heartbeat(db: Db, attempt: Attempt, progress: number): Promise<boolean> {
-  return (await held(db, attempt).set({ progress, heartbeatAt: NOW }).executeTakeFirst()).numUpdatedRows > 0;
+  return (await updateOfAttempt(db, attempt).set({ progress, heartbeatAt: NOW }).executeTakeFirst()).numUpdatedRows > 0;
 }
 
-/** False if the attempt is over, and nothing was changed. */
+/** Records the outcome. Returns false, and changes nothing, if the attempt has already ended. */
 export async function finishJob(
   db: Db,
   attempt: Attempt,
@@ -135,14 +146,14 @@ export async function finishJob(
   const ending = 'error' in outcome ? { state: 'FAILED' as const } : { state: 'DONE' as const, progress: 1 };
   return (
     (
-      await held(db, attempt)
+      await updateOfAttempt(db, attempt)
         .set({ ...ending, ...outcome, finishedAt: NOW })
         .executeTakeFirst()
     ).numUpdatedRows > 0
   );
 }
 
-/** One that has ended stays as it is. */
+/** Cancels a queued or running job. A job that has ended is left as it is. */
 export async function cancelJob(db: Db, id: string): Promise<Job | undefined> {
   if (!isUuid(id)) return undefined;
   await db
@@ -154,26 +165,32 @@ export async function cancelJob(db: Db, id: string): Promise<Job | undefined> {
   return findJob(db, id);
 }
 
-/** Takes back the jobs of workers that are gone, and fails those that have had `mostFailures`. Returns those to send again. */
+/**
+ * Takes back the jobs of dead workers. A job that thereby reaches `mostFailures` fails. Returns the jobs that must be
+ * sent to the queue again.
+ */
 export async function reclaimJobs(
   transaction: Db,
   mostFailures: number,
   failure: Failure,
 ): Promise<Pick<Job, 'id' | 'lane'>[]> {
-  const silent = (state: 'RUNNING' | 'QUEUED', silence: string): ReturnType<typeof held> =>
+  const timedOut = (state: 'RUNNING' | 'QUEUED', timeout: string): ReturnType<typeof updateOfAttempt> =>
     transaction
       .updateTable('job')
       .where('state', '=', state)
-      .where('heartbeatAt', '<', sql<number>`now() - ${silence}::interval`);
-  await silent('RUNNING', SILENCE.running)
+      .where('heartbeatAt', '<', sql<number>`now() - ${timeout}::interval`);
+  await timedOut('RUNNING', HEARTBEAT_TIMEOUT.running)
     .where('failures', '>=', mostFailures - 1)
     .set({ state: 'FAILED', ...failure, finishedAt: NOW })
     .execute();
-  const orphans = await silent('RUNNING', SILENCE.running)
+  const orphans = await timedOut('RUNNING', HEARTBEAT_TIMEOUT.running)
     .set({ state: 'QUEUED', progress: 0, failures: sql`failures + 1`, heartbeatAt: NOW })
     .returning(['id', 'lane'])
     .execute();
-  const waiting = await silent('QUEUED', SILENCE.queued).set({ heartbeatAt: NOW }).returning(['id', 'lane']).execute();
+  const waiting = await timedOut('QUEUED', HEARTBEAT_TIMEOUT.queued)
+    .set({ heartbeatAt: NOW })
+    .returning(['id', 'lane'])
+    .execute();
   return [...orphans, ...waiting];
 }
 

@@ -4,11 +4,11 @@ import type { Db } from '../sql/connect.js';
 import { faultOf } from '../sql/faults.js';
 import { type Boss, startBoss } from './boss.js';
 
-/** The chain's jobs have their own, since only a worker with the configuration file can take them. */
+/** The chain's jobs have their own queue, because only a worker with the configuration file can run them. */
 const QUEUES = { alone: 'densify', chain: 'densify-chain' };
 /**
- * A job is handed out again after its worker stops, or when it has been out this long: just under pg-boss's limit.
- * A clean stop counts as a retry there, so the limit on failures is kept in the job table instead.
+ * A job is handed out again when its worker stops, or after `expireInHours`, which is just under pg-boss's limit.
+ * pg-boss counts even a clean stop as a retry, so the limit on failures is enforced in the table `job` instead.
  */
 const RETRY = { retryLimit: 1_000_000, retryDelay: 1, expireInHours: 23 };
 
@@ -31,7 +31,7 @@ export class Queue {
     return this.started;
   }
 
-  /** In the transaction that stores the job, so that there is never one without the other. */
+  /** Call this in the transaction that stores the job, so that the job's row and its message are committed together. */
   async send(transaction: Db, { id, lane }: { id: string; lane: string | null }): Promise<void> {
     const db = {
       executeSql: (text: string, values: unknown[]) => transaction.executeQuery(CompiledQuery.raw(text, values)),
@@ -49,7 +49,7 @@ export class Queue {
     this.workerIds.push(id);
   }
 
-  /** Has this process's worker, if it has one, look for a job now. */
+  /** Makes this process's workers, if it has any, look for a job at once. */
   async wake(): Promise<void> {
     for (const id of this.workerIds) (await this.start()).boss.notifyWorker(id);
   }
@@ -70,7 +70,7 @@ export class Queue {
       if (faultOf(error)) throw error;
       throw new DensifyError(
         'BAD_CONFIGURATION',
-        `Cannot start the job queue: ${(error as Error).message}. It needs the schema pgboss, so its user needs CREATE on the database.`,
+        `Cannot start the job queue: ${(error as Error).message}. The queue is kept in the schema pgboss. Grant CREATE on the database to Densify's database user, so that it can create that schema.`,
       );
     }
   }

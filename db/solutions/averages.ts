@@ -1,3 +1,4 @@
+// Monthly and yearly means of stations' positions, computed in the database.
 import { sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
@@ -12,22 +13,25 @@ export interface AverageQuery {
   readonly from?: Epoch;
   readonly to?: Epoch;
   readonly span?: DatasetRow['span'];
-  /** Left out. */
+  /** Outlier periods, whose positions are left out of the means. */
   readonly periods: readonly { stationId: string; fromEpoch: Epoch; toEpoch: Epoch }[];
-  /** No mean spans one. */
+  /** A month or year is split at each of these jumps, so that no mean spans a jump. */
   readonly jumps: readonly { stationId: string; epoch: Epoch }[];
 }
 
-type Row = Omit<Position, 'xyz' | 'block' | 'entry'> & { count: number; numbers: number[] };
+type AverageRow = Omit<Position, 'xyz' | 'block' | 'entry'> & { count: number; numbers: number[] };
 
-/** The published positions' unweighted means, oldest first. Each has its first solution's id, and the mean's covariance. */
+/**
+ * The unweighted means of the published positions, oldest first. Each mean has the id of its first dataset, and the
+ * covariance of a mean of independent positions.
+ */
 export async function averagedHistories(db: Db, query: AverageQuery): Promise<(Position & { count: number })[]> {
   const { networkId, recordIds, unit, from, to, span, periods, jumps } = query;
   // Before PostgreSQL 14, extract gives a double, which round does not take.
   const meanOf = (column: string): unknown =>
     sql`to_timestamp(round(avg(extract(epoch from ${sql.ref(column)})::numeric), 3))`;
   const cells = ['xx', 'xy', 'xz', 'xy', 'yy', 'yz', 'xz', 'yz', 'zz'].map((cell) => `avg(p.${cell}) / count(*)`);
-  const { rows } = await sql<Row>`
+  const { rows } = await sql<AverageRow>`
     select station_id, min(site_id) as site_id, count(*) as count, bool_and(has_sigma) as has_sigma,
       (array_agg(solution_id order by p.epoch))[1] as solution_id, ${meanOf('p.epoch')} as epoch, ${meanOf('p.dataEpoch')} as data_epoch,
       array[avg(p.x), avg(p.y), avg(p.z), ${sql.raw(cells.join())}] as numbers

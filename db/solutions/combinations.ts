@@ -1,3 +1,4 @@
+// The reports of the solutions that Densify has combined, and the networks that their data came from.
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { isAmong, json } from '../sql/expressions.js';
@@ -10,7 +11,7 @@ export async function insertCombination(db: Db, solutionId: number, report: unkn
     .execute();
 }
 
-/** By solution. One that was ingested has none. */
+/** The stored reports, by solution id. An ingested solution has no report. */
 export async function combinationReports(db: Db, solutionIds: Iterable<number>): Promise<Map<number, unknown>> {
   const rows = await db.selectFrom('combination').selectAll().where(isAmong('solutionId', solutionIds)).execute();
   return new Map(rows.map(({ solutionId, report }) => [solutionId, report]));
@@ -28,7 +29,9 @@ export async function holdsIngested(db: Db, networkId: number): Promise<boolean>
   return found !== undefined;
 }
 
-/** The ids of the networks whose files a solution was made from: its own, unless it was combined here. */
+/**
+ * The ids of the networks whose files a solution was made from. For an ingested solution, that is just its own network.
+ */
 export type Lineage = readonly number[];
 
 export async function lineagesOf(db: Db, solutionIds: Iterable<number>): Promise<Map<number, Lineage>> {

@@ -1,3 +1,6 @@
+// Stores and reads the full covariance matrices of solutions. A matrix is stored as its lower triangle, with one row of
+// the table covariance_row for each entry (a station's index in the solution). Row i holds the 3x3 blocks of entry i
+// with the entries 0 to i, as little-endian float64, so a query for a few stations reads only their rows.
 import { type Matrix, zeros } from '../../geodesy/linalg/matrix.js';
 import { inBatches } from '../../geodesy/numerics/batches.js';
 import { sum } from '../../geodesy/numerics/statistics.js';
@@ -11,7 +14,7 @@ const BLOCK_BYTES = 72;
 const ROWS_PER_INSERT = 100;
 /** How many rows one streaming statement asks for. */
 const STREAMED_ROWS = 10_000;
-/** What one statement may bring. */
+/** The most data that one statement should return. */
 const CHUNK_BYTES = 32 * 2 ** 20;
 
 /** The rows of covariance_row for a matrix. */
@@ -49,7 +52,7 @@ export async function insertCovariance(
 export interface CovariancePart {
   readonly solutionId: number;
   readonly variant: Variant;
-  /** In the order wanted. */
+  /** The stations' entries, in the order that they are to have in the matrix. */
   readonly entries: readonly number[];
 }
 
@@ -59,21 +62,21 @@ export async function readCovariances(
   parts: readonly (CovariancePart | undefined)[],
 ): Promise<(Matrix | undefined)[]> {
   const matrices = parts.map((part) => part && zeros(3 * part.entries.length));
-  const wanted = parts.flatMap((part, i) => (part?.entries.length ? [wantedRow(i, part, part.entries)] : []));
+  const wanted = parts.flatMap((part, i) => (part?.entries.length ? [wantedValues(i, part, part.entries)] : []));
   if (wanted.length === 0) return matrices;
   let lacking = sum(parts.map((part) => new Set(part?.entries).size));
   await copyOut(db, `select place, entry, blocks from ${rowsOf(wanted)}`, (row) => {
     const [place, entry, { byteOffset }] = [row.integer(), row.integer(), row.bytes()];
     const { entries } = parts[place] as CovariancePart;
     for (let i = entries.indexOf(entry); i >= 0; i = entries.indexOf(entry, i + 1))
-      unpackBoth(row.view, byteOffset, entries, i, matrices[place] as Matrix);
+      unpackSymmetric(row.view, byteOffset, entries, i, matrices[place] as Matrix);
     lacking--;
   });
-  if (lacking !== 0) throw new Error('A solution lacks a covariance row');
+  if (lacking !== 0) throw new Error('A solution lacks a row of its covariance matrix. Run `densify check`.');
   return matrices;
 }
 
-function wantedRow(
+function wantedValues(
   place: number,
   { solutionId, variant }: Omit<CovariancePart, 'entries'>,
   entries: Iterable<number>,
@@ -87,8 +90,8 @@ function rowsOf(wanted: readonly string[]): string {
     where c.solution_id = wanted.solution_id and c.variant = wanted.variant and entry = any(entries) offset 0) as found`;
 }
 
-/** Into both triangles. */
-function unpackBoth(
+/** Copies the stored row of `entries[i]` into both triangles of the matrix. */
+function unpackSymmetric(
   view: DataView,
   start: number,
   entries: readonly number[],
@@ -105,14 +108,14 @@ function unpackBoth(
 }
 
 export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'variant'> {
-  /** From the last to the first, which turns the stored lower triangle into an upper one. */
+  /** The entries in descending order, which turns the stored lower triangle into an upper triangle. */
   entries(): Int32Array;
   /** The matrix whose upper triangle is to be filled. It can be the same memory for every part. */
   room(): Matrix;
   onFilled(matrix: Matrix): void;
 }
 
-function unpackRow(view: DataView, start: number, entries: Int32Array, i: number, { cols: n, data }: Matrix): void {
+function unpackUpper(view: DataView, start: number, entries: Int32Array, i: number, { cols: n, data }: Matrix): void {
   for (let j = i; j < entries.length; j++) {
     let at = start + entries[j] * BLOCK_BYTES;
     for (let to = 3 * (i * n + j), end = to + 3 * n; to < end; to += n, at += 24) {
@@ -123,7 +126,7 @@ function unpackRow(view: DataView, start: number, entries: Int32Array, i: number
   }
 }
 
-/** Sub-blocks of stored covariances, one after another: only one is ever held, however many there are. */
+/** Streams sub-blocks of stored covariances one after another, so that only one is in memory at a time. */
 export async function streamCovariances(db: Db, parts: readonly StreamedPart[]): Promise<void> {
   for (let next = 0; next < parts.length; ) {
     const batch: { part: StreamedPart; entries: Int32Array }[] = [];
@@ -131,21 +134,24 @@ export async function streamCovariances(db: Db, parts: readonly StreamedPart[]):
       batch.push({ part: parts[next], entries: parts[next].entries() });
       rows += batch[batch.length - 1].entries.length;
     }
-    const wanted = batch.map(({ part, entries }, i) => wantedRow(i, part, entries));
+    const wanted = batch.map(({ part, entries }, i) => wantedValues(i, part, entries));
     const query = `select blocks from ${rowsOf(wanted)} order by place, entry desc`;
     let [place, i, matrix] = [0, 0, zeros(0)];
     await copyOut(db, query, (row) => {
       const { part, entries } = batch[place];
       const { byteOffset, length } = row.bytes();
       if (length !== (entries[i] + 1) * BLOCK_BYTES)
-        throw new Error(`Solution ${part.solutionId} lacks a covariance row`);
+        throw new Error(`Solution ${part.solutionId} lacks a row of its covariance matrix. Run \`densify check\`.`);
       if (i === 0) matrix = part.room();
-      unpackRow(row.view, byteOffset, entries, i, matrix);
+      unpackUpper(row.view, byteOffset, entries, i, matrix);
       if (++i < entries.length) return;
       part.onFilled(matrix);
       [place, i] = [place + 1, 0];
     });
-    if (place < batch.length) throw new Error(`Solution ${batch[place].part.solutionId} lacks a covariance row`);
+    if (place < batch.length)
+      throw new Error(
+        `Solution ${batch[place].part.solutionId} lacks a row of its covariance matrix. Run \`densify check\`.`,
+      );
   }
 }
 

@@ -10,14 +10,17 @@ import { SOLUTION_INPUTS } from '../stored/solutions.js';
 type StoredRow = Selectable<Tables['solution']> & { readonly fileName: string | null };
 
 /** The solutions that a combined file was made from, as its INPUT/HISTORY block lists them. */
-type Inputs = readonly { readonly agency: string; readonly start: Epoch; readonly end: Epoch }[];
+type SolutionInputs = readonly { readonly agency: string; readonly start: Epoch; readonly end: Epoch }[];
 
-export const STORED_INPUTS = shapeFor<Inputs>(SOLUTION_INPUTS);
+export const STORED_INPUTS = shapeFor<SolutionInputs>(SOLUTION_INPUTS);
 
-/** Its warnings stay in their stored form, for `readWarnings`: most readers of a long list never look at them. */
-export type DatasetRow = Omit<StoredRow, 'inputs'> & { readonly inputs: Inputs };
+/**
+ * A row of the table `solution`. Its warnings stay in their stored form until `readWarnings` is called, because most
+ * readers of a long list never look at them.
+ */
+export type DatasetRow = Omit<StoredRow, 'inputs'> & { readonly inputs: SolutionInputs };
 
-/** The columns that only a solution has a use for. The row of a station series has `seriesColumns` in them. */
+/** The columns that have a meaning only for a solution. For a station series, `seriesColumns` fills them. */
 type SolutionColumn =
   'span' | 'epoch' | 'gpsWeek' | 'agency' | 'isGlobal' | 'constraints' | 'hasPublishedMatrix' | 'inputs';
 
@@ -68,13 +71,16 @@ export function toRow(dataset: Dataset): DatasetRow {
   return dataset.kind === 'solution' ? dataset : { ...dataset, ...seriesColumns(dataset.middleEpoch) };
 }
 
-/** For work that a station series cannot undergo. */
+/** Refuses a station series, for work that is possible only on a solution. */
 export function requireSolution(dataset: Dataset): Solution {
   if (dataset.kind === 'solution') return dataset;
-  throw new DensifyError('BAD_USER_INPUT', `${dataset.fileName} is one station's series, and no SINEX solution.`);
+  throw new DensifyError(
+    'BAD_USER_INPUT',
+    `${dataset.fileName} is a station series, but this operation needs a solution. Choose a solution instead.`,
+  );
 }
 
-/** Whether it is of the span that a user has asked for, if any. */
+/** Whether the dataset has the span that a user asked for. True if no span was asked for. */
 export function hasSpan(dataset: Dataset, span: DatasetRow['span'] | undefined): boolean {
   return span === undefined || span === (dataset.kind === 'series' ? 'SERIES' : dataset.span);
 }

@@ -1,3 +1,5 @@
+// The details of a solution's file that product files repeat: point codes, solution numbers, data spans and antenna
+// models.
 import type { Db } from '../sql/connect.js';
 import { isAmong, json } from '../sql/expressions.js';
 

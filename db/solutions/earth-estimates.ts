@@ -1,3 +1,4 @@
+// The Earth rotation parameters and geocentre coordinates that solutions have estimated.
 import type { EarthEstimate, EarthParameter } from '../../geodesy/coordinates/earth-estimate.js';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
@@ -25,7 +26,7 @@ export interface EarthFilter {
   readonly span?: DatasetRow['span'];
 }
 
-/** Of a network's current solutions, oldest first. */
+/** The estimates in a network's current solutions, oldest first. */
 export function earthEstimates(
   db: Db,
   { networkId, parameters, from, to, span }: EarthFilter,

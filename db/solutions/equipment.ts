@@ -1,4 +1,5 @@
-// Equipment as solutions state it.
+// Equipment as solutions state it. A setup is the receiver, antenna and eccentricity of one station record. It is
+// stored once, however many solutions repeat it.
 
 import { sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
@@ -21,15 +22,15 @@ export interface SetupRun {
 
 const STORED_ITEMS = shapeFor<readonly Equipment[]>(EQUIPMENT_ITEMS);
 
-type WithStoredItems<Row> = Omit<Row, 'items'> & { readonly items: unknown };
+type WithStoredItems<StoredRow> = Omit<StoredRow, 'items'> & { readonly items: unknown };
 
-function readItems<Row extends { readonly items: unknown }>(
-  row: Row,
-): Omit<Row, 'items'> & { items: readonly Equipment[] } {
+function readItems<StoredRow extends { readonly items: unknown }>(
+  row: StoredRow,
+): Omit<StoredRow, 'items'> & { items: readonly Equipment[] } {
   return { ...row, items: STORED_ITEMS.read(row.items) };
 }
 
-/** The digest identifies a setup across releases, so it takes the stored keys, in a fixed order. */
+/** The digest identifies a setup across releases, so it is computed from the stored keys, in a fixed order. */
 function setupRow(
   recordId: number,
   equipment: readonly Equipment[],
@@ -39,7 +40,7 @@ function setupRow(
   return { sha256: digest, site_id: recordId, items };
 }
 
-/** `equipment` is for each of the records. Needs the archive lock. */
+/** `equipment` has one item for each of `recordIds`. Needs the archive lock. */
 export async function insertSetups(
   db: Db,
   solutionId: number,
@@ -66,7 +67,7 @@ export async function insertSetups(
   );
 }
 
-/** In the current solutions, oldest first. */
+/** The runs of these station records in the current solutions, oldest first. */
 export async function setupRuns(db: Db, recordIds: Iterable<number>): Promise<SetupRun[]> {
   const { rows } = await sql<WithStoredItems<SetupRun>>`
     select station_id, network_id, (select items from equipment_setup where id = setup_id), min(data_start) as start,
@@ -94,7 +95,10 @@ export async function setupsIn(
   return rows.map(readItems);
 }
 
-/** What these solutions state, each setup once, with the solutions that have it. Only for codes that have a history. */
+/**
+ * Each distinct setup in these solutions, with the solutions that state it. Station codes without an equipment history
+ * are left out.
+ */
 export async function setupsToCheck(
   db: Db,
   solutionIds: readonly number[],

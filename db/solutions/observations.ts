@@ -1,4 +1,4 @@
-// Positions in bulk, for a stack.
+// Reads positions in bulk into the columns of a stack's table of observations.
 
 import { sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
@@ -9,12 +9,14 @@ import { integers } from '../sql/copy.js';
 import type { Dataset } from './dataset.js';
 import { type PositionVariant, scanPositions } from './position-rows.js';
 
-/** The positions of some solutions. A series is cut to `from` and `to`; any other solution counts whole. */
-export interface Scope {
+/**
+ * The positions to read. A station series is cut to the range `from` to `to`, whereas a solution is always read whole.
+ */
+export interface ObservationScope {
   readonly datasets: readonly Dataset[];
   readonly from?: Epoch;
   readonly to?: Epoch;
-  /** By default, every record. */
+  /** By default, every station record. */
   readonly recordIds?: readonly number[];
 }
 
@@ -25,8 +27,11 @@ export interface Coverage {
   readonly count: number;
 }
 
-/** One for the series and one for the rest. The range of epochs also lets the query skip the hypertable's other chunks. */
-function conditions({ datasets, from = -Infinity, to = Infinity, recordIds }: Scope): string[] {
+/**
+ * Up to two SQL conditions: one for the station series, and one for the solutions. Their ranges of epochs also let the
+ * query skip the hypertable's other chunks.
+ */
+function conditions({ datasets, from = -Infinity, to = Infinity, recordIds }: ObservationScope): string[] {
   return [true, false].flatMap((isSeries) => {
     const own = datasets.filter(({ kind }) => (kind === 'series') === isSeries);
     if (own.length === 0 || recordIds?.length === 0) return [];
@@ -39,8 +44,11 @@ function conditions({ datasets, from = -Infinity, to = Infinity, recordIds }: Sc
   });
 }
 
-/** A record can stand twice: for its series, and for the rest. */
-export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
+/**
+ * The span and count of each station record's positions. A record can appear twice: once for station series, and once
+ * for solutions.
+ */
+export async function coverageIn(db: Db, scope: ObservationScope): Promise<Coverage[]> {
   const parts = await Promise.all(
     conditions(scope).map((condition) =>
       sql<Coverage>`select site_id, min(epoch) as "from", max(epoch) as "to", count(*) from station_position p where ${sql.raw(condition)} group by site_id`.execute(
@@ -51,10 +59,12 @@ export async function coverageIn(db: Db, scope: Scope): Promise<Coverage[]> {
   return parts.flatMap(({ rows }) => rows);
 }
 
-/** The positions,  into `table` from the row `first` on. Returns the row after the last. */
+/**
+ * Reads the positions into `table`, starting at the row `first`. Returns the index after the last row that was filled.
+ */
 export async function readObservations(
   db: Db,
-  scope: Scope,
+  scope: ObservationScope,
   variant: PositionVariant,
   table: Observations,
   first: number,

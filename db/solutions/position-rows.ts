@@ -1,11 +1,13 @@
-// The one reader of the table station_position. Histories make objects of its rows, and stacks make columns.
+// The one reader of the table station_position. Station histories turn its rows into objects, and stacks turn them into
+// columns.
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Db } from '../sql/connect.js';
 import { copyOut } from '../sql/copy.js';
 
 /**
- * Which estimate of a position to read. `free` has the constraints removed, and `inner` is the free position with its
- * covariance within the network, without the datum's share. Where one was not stored, the one before it is read.
+ * Which estimate of a position to read. `free` has the constraints removed. `inner` is the free position with its
+ * covariance within the network, that is, without the datum's share. If a variant was not stored, `inner` falls back to
+ * `free`, and `free` to `published`.
  */
 export type PositionVariant = 'published' | 'free' | 'inner';
 
@@ -19,7 +21,7 @@ export interface PositionColumns {
   readonly withoutBlocks?: boolean;
   /** Also reads the free X, Y and Z. */
   readonly withFree?: boolean;
-  /** The query must then join the table `site`. */
+  /** Also reads the station's id. The query must then join `site`, the table of station records. */
   readonly withStationIds?: boolean;
 }
 
@@ -50,8 +52,8 @@ function valueExpressions(variant: PositionVariant): string[] {
 }
 
 /**
- * Visits the rows of `source`, an SQL `from` clause with station_position as p. They come in no order: a sort in the
- * database would hold the first row back until it had the last.
+ * Visits the rows of `source`, an SQL `from` clause with station_position as p. The rows come in no particular order,
+ * because a sort in the database would delay the first row until the last had been read.
  */
 export async function scanPositions(
   db: Db,

@@ -1,3 +1,4 @@
+// Stores stations' positions, and reads them by dataset or by station.
 import { sql } from 'kysely';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
@@ -9,6 +10,7 @@ import { insertRows } from '../sql/expressions.js';
 import type { Dataset } from './dataset.js';
 import { AXES, CELLS, type PositionColumns, type PositionVariant, scanPositions } from './position-rows.js';
 
+/** A position in metres, with its 3x3 covariance in square metres. */
 export interface Estimate {
   readonly xyz: Vec3;
   readonly block: Mat3;
@@ -16,14 +18,14 @@ export interface Estimate {
 
 export interface Position extends Estimate {
   readonly solutionId: number;
-  /** Its place in the solution, from 0. */
+  /** The position's index in its dataset, from 0. */
   readonly entry: number;
   readonly recordId: number;
   readonly stationId: string;
   readonly epoch: Epoch;
   readonly dataEpoch: Epoch;
   readonly hasSigma: boolean;
-  /** Beside the published ones, where it was asked for. */
+  /** The coordinates with the constraints removed. Present only if `withFree` was asked for. */
   readonly freeXyz?: Vec3;
 }
 
@@ -67,9 +69,9 @@ export async function insertPositions(
 
 const WITH_RECORDS = 'station_position p join site on site.id = p.site_id';
 
-function inSolutions(solutions: readonly Dataset[]): string {
-  const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
-  return `p.solution_id = any(${integers(solutions.map(({ id }) => id))}) and p.epoch between ${instant(min)} and ${instant(max)}`;
+function inDatasets(datasets: readonly Dataset[]): string {
+  const { min, max } = extent(datasets.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
+  return `p.solution_id = any(${integers(datasets.map(({ id }) => id))}) and p.epoch between ${instant(min)} and ${instant(max)}`;
 }
 
 function atRecords(recordIds: Iterable<number>): string {
@@ -80,7 +82,7 @@ function inNetwork(networkId: number): string {
   return `p.solution_id in (select id from solution where network_id = ${networkId} and superseded_at is null)`;
 }
 
-/** Walks each record's index, and stops at the limit that `ending` has. */
+/** A `from` clause that scans each station record's index separately, and stops at the limit that `ending` sets. */
 function ofEachRecord(networkId: number, recordIds: Iterable<number>, ending: string): string {
   return `site, lateral (
       select * from station_position p where p.site_id = site.id
@@ -88,7 +90,12 @@ function ofEachRecord(networkId: number, recordIds: Iterable<number>, ending: st
     where site.id = any(${integers(recordIds)})`;
 }
 
-async function read(db: Db, source: string, variant: PositionVariant, columns: PositionColumns): Promise<Position[]> {
+async function readPositions(
+  db: Db,
+  source: string,
+  variant: PositionVariant,
+  columns: PositionColumns,
+): Promise<Position[]> {
   const found: Position[] = [];
   await scanPositions(db, source, variant, { ...columns, withStationIds: true }, (row) => {
     const { recordId, stationId, solutionId, entry, epoch, dataEpoch, hasSigma, covariance: q } = row;
@@ -112,32 +119,35 @@ function oldestFirst(a: Position, b: Position): number {
   return a.epoch - b.epoch || a.dataEpoch - b.dataEpoch || a.xyz[0] - b.xyz[0];
 }
 
-/** One list for each of `solutions`, in their order, and each by entry. Without `recordIds`, of every station. */
+/**
+ * One list of positions for each of `datasets`, in their order. Each list is sorted by entry. Without `recordIds`,
+ * every station is read.
+ */
 export async function positionsOfEach(
   db: Db,
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
   variant: PositionVariant,
   recordIds?: Iterable<number>,
   columns: PositionColumns = {},
 ): Promise<Position[][]> {
-  if (solutions.length === 0) return [];
-  const source = `${WITH_RECORDS} where ${inSolutions(solutions)} and ${recordIds ? atRecords(recordIds) : true}`;
-  const bySolution = groupBy(await read(db, source, variant, columns), ({ solutionId }) => solutionId);
-  return solutions.map(({ id }) => bySolution.get(id)?.sort((a, b) => a.entry - b.entry) ?? []);
+  if (datasets.length === 0) return [];
+  const source = `${WITH_RECORDS} where ${inDatasets(datasets)} and ${recordIds ? atRecords(recordIds) : true}`;
+  const byDataset = groupBy(await readPositions(db, source, variant, columns), ({ solutionId }) => solutionId);
+  return datasets.map(({ id }) => byDataset.get(id)?.sort((a, b) => a.entry - b.entry) ?? []);
 }
 
-/** By solution and entry. */
+/** The positions in these datasets, sorted by dataset id and then by entry. */
 export async function positionsIn(
   db: Db,
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
   variant: PositionVariant,
   recordIds?: Iterable<number>,
 ): Promise<Position[]> {
-  const distinct = [...new Map(solutions.map((one) => [one.id, one])).values()].sort((a, b) => a.id - b.id);
+  const distinct = [...new Map(datasets.map((one) => [one.id, one])).values()].sort((a, b) => a.id - b.id);
   return (await positionsOfEach(db, distinct, variant, recordIds)).flat();
 }
 
-/** As published, in a network's current solutions, oldest first. */
+/** The published positions of these station records in a network's current datasets, oldest first. */
 export async function histories(
   db: Db,
   networkId: number,
@@ -152,16 +162,21 @@ export async function histories(
     from === undefined || `p.epoch >= ${instant(from)}`,
     to === undefined || `p.epoch <= ${instant(to)}`,
   ];
-  return (await read(db, `${WITH_RECORDS} where ${conditions.join(' and ')}`, 'published', columns)).sort(oldestFirst);
+  return (await readPositions(db, `${WITH_RECORDS} where ${conditions.join(' and ')}`, 'published', columns)).sort(
+    oldestFirst,
+  );
 }
 
-/** Each record's first position in `histories`, oldest first. */
+/** Each station record's first position among those that `publishedPositionsOf` returns, oldest first. */
 export async function firstPositions(db: Db, networkId: number, recordIds: Iterable<number>): Promise<Position[]> {
   const source = ofEachRecord(networkId, recordIds, 'order by p.epoch, p.data_epoch, p.x limit 1');
-  return (await read(db, source, 'published', { withoutBlocks: true })).sort(oldestFirst);
+  return (await readPositions(db, source, 'published', { withoutBlocks: true })).sort(oldestFirst);
 }
 
-/** Of `histories`, each record's `count` last up to the epoch and its `count` first after it, however far away. */
+/**
+ * For each station record, the last `count` positions up to the epoch and the first `count` after it, however far away
+ * they are. They are taken from the positions that `publishedPositionsOf` returns.
+ */
 export async function positionsAround(
   db: Db,
   networkId: number,
@@ -171,19 +186,19 @@ export async function positionsAround(
 ): Promise<Position[]> {
   if (recordIds.length === 0) return [];
   const sides = [`<= ${instant(epoch)} order by p.epoch desc`, `> ${instant(epoch)} order by p.epoch`].map((side) =>
-    read(db, ofEachRecord(networkId, recordIds, `and p.epoch ${side} limit ${count}`), 'published', {}),
+    readPositions(db, ofEachRecord(networkId, recordIds, `and p.epoch ${side} limit ${count}`), 'published', {}),
   );
   return (await Promise.all(sides)).flat().sort(oldestFirst);
 }
 
-/** How these solutions name their stations. */
+/** The codes and DOMES numbers by which these datasets name their stations. */
 export async function namesIn(
   db: Db,
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
 ): Promise<{ solutionId: number; code: string; domes: string | null }[]> {
-  if (solutions.length === 0) return [];
+  if (datasets.length === 0) return [];
   const { rows } = await sql<{ solutionId: number; code: string; domes: string | null }>`
-    select distinct p.solution_id, site.code, site.domes from ${sql.raw(`${WITH_RECORDS} where ${inSolutions(solutions)}`)}
+    select distinct p.solution_id, site.code, site.domes from ${sql.raw(`${WITH_RECORDS} where ${inDatasets(datasets)}`)}
     order by site.code, site.domes`.execute(db);
   return rows;
 }

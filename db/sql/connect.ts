@@ -27,7 +27,7 @@ export function dbOver(pool: Pool): Db {
   return db;
 }
 
-/** Connects when the first query runs. */
+/** The connection is opened only when the first query runs. */
 export function connect(url: string, poolSize = 10): Db {
   const pool = new pg.Pool({
     connectionString: url,
@@ -36,13 +36,14 @@ export function connect(url: string, poolSize = 10): Db {
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     application_name: 'densify',
   });
-  // A lost connection fails the query that it carries, and the pool replaces it. Unheard, the event would end the process.
+  // A lost connection fails its query, and the pool replaces it. Without a listener, the error event would end the
+  // process.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
   return dbOver(pool);
 }
 
-/** For what Kysely cannot send. */
+/** The underlying pool, for statements that Kysely cannot send, such as COPY. */
 export function poolOf(db: Db): Pool {
   const pool = pools.get(db);
   if (!pool) throw new Error('A transaction has no pool');

@@ -1,13 +1,17 @@
+// Reads large results quickly, with PostgreSQL's binary COPY.
 import pg from 'pg';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { type Db, poolOf } from './connect.js';
 
-/** PostgreSQL counts microseconds from here. */
+/** PostgreSQL's timestamps count microseconds from this instant. */
 const POSTGRES_EPOCH = Date.UTC(2000, 0, 1);
 const HEADER_BYTES = 19;
 const utf8 = new TextDecoder();
 
-/** One row in PostgreSQL's binary form, read field by field. None may be null. It is gone when its handler returns. */
+/**
+ * One row in PostgreSQL's binary format, which is read field by field. No field may be null. The row is valid only
+ * until its handler returns.
+ */
 export class BinaryRow {
   view: DataView = new DataView(new ArrayBuffer(0));
   private at = 0;
@@ -43,7 +47,7 @@ export class BinaryRow {
     return new Uint8Array(this.view.buffer, at, this.at - at);
   }
 
-  /** Where in `view` the next field starts. */
+  /** Moves past the next field, and returns the offset in `view` at which that field starts. */
   next(): number {
     const start = this.at + 4;
     this.at = start + this.view.getInt32(this.at);
@@ -51,7 +55,7 @@ export class BinaryRow {
   }
 }
 
-/** COPY takes no parameters. */
+/** An SQL literal for an array of integers. COPY takes no parameters, so values must be written into the query. */
 export function integers(values: Iterable<number>): string {
   return `'{${Array.from(values, Math.trunc).join()}}'::integer[]`;
 }
@@ -70,7 +74,8 @@ export async function copyOut(db: Db, query: string, onRow: (row: BinaryRow) => 
   let [at, failed] = [HEADER_BYTES, false];
   try {
     await new Promise<void>((resolve, reject) => {
-      // The protocol sends one message for each row: the first after a header, and then a trailer of −1 fields.
+      // The server sends one message for each row. The first message starts with the header, and the last is a trailer
+      // whose count of fields is −1.
       const handleCopyData = ({ chunk }: { chunk: Buffer }): void => {
         try {
           if (failed || chunk.length === at || chunk.readInt16BE(at) < 0) return;
@@ -93,7 +98,7 @@ export async function copyOut(db: Db, query: string, onRow: (row: BinaryRow) => 
     failed = true;
     throw error;
   } finally {
-    // Closing the connection is what stops the rest from coming.
+    // After a failure the connection is closed, which stops the server from sending the remaining rows.
     client.release(failed);
   }
 }

@@ -7,7 +7,10 @@ class CauseKeepingDriver extends PostgresDriver {
   }
 }
 
-/** Kysely's own throws a failed rollback's error in the place of the one that says why, such as a full disk. */
+/**
+ * Keeps the error that caused a rollback, such as a full disk. If the rollback fails too, Kysely's own dialect throws
+ * the rollback's error instead.
+ */
 export class CauseKeepingDialect extends PostgresDialect {
   constructor(private readonly config: PostgresDialectConfig) {
     super(config);

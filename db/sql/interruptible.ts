@@ -1,24 +1,27 @@
-// A view of a database for work that may be given up.
+// Wraps a database so that one request's statements can be measured, limited in number, and cancelled.
 import { connect as connectSocket } from 'node:net';
 import pLimit from 'p-limit';
 import type pg from 'pg';
 import { type Db, dbOver, poolOf } from './connect.js';
 
-export interface Watcher {
-  /** Ends the statement under way, and fails every later one. */
+export interface StatementWatcher {
+  /** Aborting cancels the running statements, and fails every later statement. */
   readonly signal: AbortSignal;
   onBytes?(count: number): void;
-  /** Called when a connection is taken. What it returns is called when that is given back. */
+  /**
+   * Called when a connection is taken from the pool. The function that it returns is called when the connection is
+   * given back.
+   */
   onStatement?(): () => void;
 }
 
-/** So that one request leaves connections for the others. */
+/** The most connections that one request may use at once, so that some are left for other requests. */
 const MOST_CONNECTIONS = 4;
-/** Of the protocol's CancelRequest message. */
+/** The code that identifies the CancelRequest message in PostgreSQL's protocol. */
 const CANCEL_CODE = 80877102;
 const CANCEL_TIMEOUT_MS = 5000;
 
-/** What `pg` keeps of the connection, and its types leave out. */
+/** Properties that a `pg` client has, but that its type declarations leave out. */
 interface Backend {
   readonly host: string;
   readonly port: number;
@@ -26,7 +29,10 @@ interface Backend {
   readonly secretKey: number;
 }
 
-/** A server works on after its client has gone. Unlike pg_cancel_backend, this message also passes through a pooler. */
+/**
+ * Sends a CancelRequest, because a server goes on with a statement after its client has disconnected. Unlike
+ * pg_cancel_backend, this message also works through a connection pooler.
+ */
 function cancelStatement(client: pg.PoolClient): void {
   const { host, port, processID, secretKey } = client as pg.PoolClient & Backend;
   const message = Buffer.alloc(16);
@@ -36,7 +42,7 @@ function cancelStatement(client: pg.PoolClient): void {
   socket.resume().end(message);
 }
 
-function watch(client: pg.PoolClient, { signal, onBytes, onStatement }: Watcher, onRelease: () => void): void {
+function watch(client: pg.PoolClient, { signal, onBytes, onStatement }: StatementWatcher, onRelease: () => void): void {
   const { release } = client;
   const { stream } = (client as pg.Client).connection;
   const onData = ({ length }: Buffer): void => onBytes?.(length);
@@ -56,8 +62,8 @@ function watch(client: pg.PoolClient, { signal, onBytes, onStatement }: Watcher,
   };
 }
 
-/** It shares the connections of `db`, and needs no closing. */
-export function interruptible(db: Db, watcher: Watcher): Db {
+/** The returned database shares the connections of `db`, and does not need to be closed. */
+export function interruptible(db: Db, watcher: StatementWatcher): Db {
   const { signal } = watcher;
   const inTurn = pLimit(MOST_CONNECTIONS);
   const take = async (lend: (client: pg.PoolClient) => void): Promise<void> => {

@@ -7,14 +7,15 @@ import { now } from './expressions.js';
 const LOCK_SPACE = 0x44656e73;
 const LOCKS = { timescale: 1, archive: 2, curation: 3, jobs: 4, schema: 5, queues: 6 } as const;
 
-/** Holds until the transaction ends. */
+/** Takes the lock, and holds it until the transaction ends. */
 export async function lock(transaction: Db, name: keyof typeof LOCKS): Promise<void> {
   await sql`select pg_advisory_xact_lock(${sql.lit(LOCK_SPACE)}, ${sql.lit(LOCKS[name])})`.execute(transaction);
 }
 
 /**
- * The present as an `asOf` that will always give the same archive: every change that is dated up to it has been
- * committed, since changes hold these locks, and every later one will be dated after it.
+ * The present time, as an `asOf` that will always give the same archive. Changes hold the locks that this function
+ * waits for. Every change dated up to the returned time has therefore been committed, and every later change will be
+ * dated after it.
  */
 export function settledNow(db: Db): Promise<Epoch> {
   return db.transaction().execute(async (transaction) => {
@@ -27,7 +28,7 @@ export function settledNow(db: Db): Promise<Epoch> {
   });
 }
 
-/** For work that takes as long as the archive is large. Holds until the transaction ends. */
+/** Lifts the server's timeouts until the transaction ends, for work whose duration grows with the archive. */
 export async function withoutTimeLimits(transaction: Db): Promise<void> {
   for (const limit of ['statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'])
     await sql`set local ${sql.raw(limit)} = 0`.execute(transaction);

@@ -1,8 +1,9 @@
 import { CamelCasePlugin } from 'kysely';
 
 /**
- * The tables call a station record a "site". To the IERS a site is a place with several stations, so the code avoids the
- * word. Stored archives keep their names: raw SQL uses those on the right, and Kysely's queries and rows those on the left.
+ * Pairs of a name in the code and a name in SQL. The tables call a station record a "site", but to the IERS a site is a
+ * place with one or more stations, so the code avoids that word. Stored archives keep their names. Raw SQL uses the
+ * names on the right, and Kysely's queries and rows use the names on the left.
  */
 const SQL_NAMES: readonly (readonly [string, string])[] = [
   ['stationRecord', 'site'],

@@ -2,8 +2,9 @@ import { sql } from 'kysely';
 import { connect } from './connect.js';
 
 /**
- * The URL to use. A server may be set to write dates day first, or floats with fewer digits, and both would be misread.
- * Only then are connection options added, because some poolers refuse them.
+ * Returns the URL, with connection options added if the server is set to write dates day first or floats with fewer
+ * digits. Both would be misread. The options are added only when they are needed, because some connection poolers
+ * refuse them.
  */
 export async function withExactOutput(url: string): Promise<string> {
   const db = connect(url, 1);

@@ -11,13 +11,13 @@ export type NetworkScope = 'GLOBAL' | 'REGIONAL';
 export type JobState = 'QUEUED' | 'RUNNING' | 'DONE' | 'FAILED' | 'CANCELLED';
 export type Variant = 'published' | 'free';
 
-interface Place {
+interface XyzColumns {
   x: number;
   y: number;
   z: number;
 }
 
-interface Versioned {
+interface EntryColumns {
   id: Generated<string>;
   version: number;
   tableId: number;
@@ -42,7 +42,7 @@ interface Versioned {
 export interface Tables {
   file: { id: Generated<number>; name: string; size: number; sha256: string };
   filePart: { fileId: number; part: number; bytes: Buffer };
-  station: Place & {
+  station: XyzColumns & {
     id: string;
     code: string;
     domes: string | null;
@@ -54,7 +54,7 @@ export interface Tables {
     recordIds: number[];
     points: string[];
   };
-  stationRecord: Place & {
+  stationRecord: XyzColumns & {
     id: Generated<number>;
     key: string;
     code: string;
@@ -108,8 +108,11 @@ export interface Tables {
   solutionDetail: { solutionId: number; detail: unknown };
   earthEstimate: EarthEstimate & { solutionId: number };
   solutionTerm: { solutionId: number; startedAt: Epoch; supersededAt: Epoch | null };
-  /** Its coordinate and covariance columns are handled as sets, in positions.ts. */
-  stationPosition: Place & {
+  /**
+   * The covariance columns and the free coordinates are not listed here. positions.ts and position-rows.ts handle them
+   * as sets.
+   */
+  stationPosition: XyzColumns & {
     epoch: Epoch;
     dataEpoch: Epoch;
     recordId: number;
@@ -133,8 +136,8 @@ export interface Tables {
   };
   frameStation: { frameId: number; recordId: number; segments: unknown; postSeismic: unknown };
   curationTable: { id: Generated<number>; name: string; nameKey: string };
-  jump: Versioned & { epoch: Epoch; kind: JumpKind; cause: JumpCause; earthquakeId: string | null };
-  outlierPeriod: Versioned & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
+  jump: EntryColumns & { epoch: Epoch; kind: JumpKind; cause: JumpCause; earthquakeId: string | null };
+  outlierPeriod: EntryColumns & { networkId: number | null; fromEpoch: Epoch; toEpoch: Epoch };
   equipmentSetup: { id: Generated<number>; sha256: string; recordId: number; items: unknown };
   solutionEquipment: { solutionId: number; setupIds: number[] };
   equipmentHistory: {

@@ -1,15 +1,16 @@
+// The imported catalogue of DOMES numbers, against which station names are checked.
 import { insertFile, type OriginalFile } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import { insertRows } from '../sql/expressions.js';
 import { lock } from '../sql/locks.js';
 
-interface Entry {
+interface DomesRow {
   readonly code: string;
   readonly domes: string;
 }
 
-/** It takes the place of the one before, whose file stays. */
-export function storeCatalogue(db: Db, file: OriginalFile, entries: readonly Entry[]): Promise<void> {
+/** Replaces the previous catalogue. The previous catalogue's original file is kept. */
+export function storeCatalogue(db: Db, file: OriginalFile, entries: readonly DomesRow[]): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');
     const fileId = await insertFile(transaction, file);
@@ -22,8 +23,8 @@ export function storeCatalogue(db: Db, file: OriginalFile, entries: readonly Ent
   });
 }
 
-/** Undefined if none was imported. */
-export async function storedCatalogue(db: Db): Promise<Entry[] | undefined> {
+/** Undefined if no catalogue has been imported. */
+export async function storedCatalogue(db: Db): Promise<DomesRow[] | undefined> {
   const entries = await db
     .selectFrom('domesEntry')
     .select(['code', 'domes'])

@@ -1,4 +1,4 @@
-// Equipment as site logs and other files of histories give it.
+// Equipment histories, as site logs, Bernese STA files and SINEX files give them.
 
 import { type Selectable, sql } from 'kysely';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
@@ -14,7 +14,7 @@ import { shapeFor } from '../stored/shape.js';
 
 type HistoryRow = Selectable<Tables['equipmentHistory']> & { readonly fileName: string };
 
-/** What a file says of one station. */
+/** One file's equipment history for one station. */
 export interface History extends Omit<HistoryRow, 'xyz' | 'items'> {
   readonly xyz: Vec3 | null;
   readonly items: readonly Equipment[];
@@ -23,7 +23,10 @@ export interface History extends Omit<HistoryRow, 'xyz' | 'items'> {
 const STORED_ITEMS = shapeFor<History['items']>(EQUIPMENT_ITEMS);
 const STORED_POSITION = shapeFor<History['xyz']>(LOGGED_POSITION);
 
-/** For each code, DOMES number and source the newest: by its own date, and among equals the last imported. Newest first. */
+/**
+ * The newest history for each code, DOMES number and source, newest first. The file's own date decides, and among equal
+ * dates the last import wins.
+ */
 export async function historiesOf(db: Db, codes: Iterable<string>): Promise<History[]> {
   const { rows } = await sql<HistoryRow>`
     select history.*, file.name as file_name from equipment_history history join file on file.id = file_id
@@ -34,7 +37,7 @@ export async function historiesOf(db: Db, codes: Iterable<string>): Promise<Hist
   return rows.map((row) => ({ ...row, xyz: STORED_POSITION.read(row.xyz), items: STORED_ITEMS.read(row.items) }));
 }
 
-/** False if the file is there already. */
+/** Returns false, and stores nothing, if the same file has already been imported. */
 export function storeHistories(
   db: Db,
   file: OriginalFile,

@@ -1,3 +1,6 @@
+// Station records, and the stations that are derived from them. A record is a station as files name and place it: code,
+// point code, DOMES number and approximate position. Data refers to records, so it never has to move when the records
+// are grouped into stations differently. In SQL, the table of records is called `site`.
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
@@ -9,29 +12,35 @@ import type { Db } from '../sql/connect.js';
 import { insertRows, isAmong, isCurrent } from '../sql/expressions.js';
 import type { Tables } from '../sql/tables.js';
 
-/** A station in one file. */
-export interface FiledRecord extends StationRecord {
+/** A station record as one file gives it, before it is matched with the stored records. */
+export interface IncomingRecord extends StationRecord {
   readonly description: string | null;
-  /** Null in a frame. */
+  /** Null if the file is a frame. */
   readonly firstEpoch: Epoch | null;
 }
 
 type StoredRecord = Selectable<Tables['stationRecord']> & { readonly xyz: Vec3 };
 
-/** Metres. Filed records in one cell of this grid share a record. Without a DOMES the cell must be well inside the radius of a station. */
-const CELL = { withDomes: 100, without: 2 };
+/**
+ * The size of a grid cell, in metres. Incoming records with the same names in the same cell share one stored record.
+ * Without a DOMES number, the cell must be much smaller than the radius within which records count as one station.
+ */
+const GRID_CELL = { withDomes: 100, without: 2 };
 
-function keyOf({ code, point, domes, xyz }: FiledRecord): string {
+function keyOf({ code, point, domes, xyz }: IncomingRecord): string {
   return [
     code,
     point,
     domes ?? '',
-    ...xyz.map((value) => Math.floor(value / (domes ? CELL.withDomes : CELL.without))),
+    ...xyz.map((value) => Math.floor(value / (domes ? GRID_CELL.withDomes : GRID_CELL.without))),
   ].join('|');
 }
 
-/** The earliest solution first, and frames last. Ties go by content, so that the order of arrival never shows. */
-function precedence(a: FiledRecord, b: FiledRecord): number {
+/**
+ * Sorts the record of the earliest solution first, and the records of frames last. Ties are broken by content, so that
+ * the result never depends on the order of ingest.
+ */
+function precedence(a: IncomingRecord, b: IncomingRecord): number {
   const age = (a.firstEpoch ?? Number.MAX_VALUE) - (b.firstEpoch ?? Number.MAX_VALUE);
   const order = age || a.xyz[0] - b.xyz[0] || a.xyz[1] - b.xyz[1] || a.xyz[2] - b.xyz[2];
   if (order) return order;
@@ -44,11 +53,11 @@ async function recordsOf(db: Db, codes: Iterable<string>): Promise<StoredRecord[
   return rows.map((row) => ({ ...row, xyz: [row.x, row.y, row.z] }));
 }
 
-/** Works the stations of these codes out anew. Needs the archive lock. */
+/** Derives the stations with these codes from their records again. Needs the archive lock. */
 export async function refreshStations(db: Db, codes: readonly string[]): Promise<void> {
   if (codes.length === 0) return;
   const stored = await recordsOf(db, codes);
-  const held = new Set(
+  const currentIds = new Set(
     (
       await memberships(
         db,
@@ -57,7 +66,7 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
     ).map(({ recordId }) => recordId),
   );
   const standing = ({ id, firstEpoch }: StoredRecord): Standing =>
-    held.has(id) ? 'current' : firstEpoch === null ? 'frame' : 'superseded';
+    currentIds.has(id) ? 'current' : firstEpoch === null ? 'frame' : 'superseded';
   const records = stored.sort(precedence).map((record) => ({ ...record, standing: standing(record) }));
   const groups = [...groupBy(records, ({ code }) => code).values()].flatMap(groupRecords);
   await db.deleteFrom('station').where(isAmong('code', codes)).execute();
@@ -79,8 +88,9 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
         latitude_deg: latitude / DEGREE,
         longitude_deg: longitude / DEGREE,
         in_solution: members.some((record) => record.standing === 'current'),
-        // Table entries attach to the first, and a record with a DOMES never changes station.
-        site_ids: members.toSorted((a, b) => Number(!a.domes) - Number(!b.domes)).map((site) => site.id),
+        // Records with a DOMES number come first: table entries attach to the first record, and such a record never
+        // moves to another station.
+        site_ids: members.toSorted((a, b) => Number(!a.domes) - Number(!b.domes)).map((record) => record.id),
         points: [...new Set(members.map(({ point }) => point).filter(Boolean))].sort(),
       };
     }),
@@ -99,27 +109,30 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
   }
 }
 
-/** Returns each filed's record, and the codes to give to `refreshStations` before the transaction ends. Needs the archive lock. */
+/**
+ * Stores the records that are new or take precedence. Returns the stored id of each incoming record, and the codes that
+ * must be passed to `refreshStations` before the transaction ends. Needs the archive lock.
+ */
 export async function registerRecords(
   db: Db,
-  filedRecords: readonly FiledRecord[],
+  incomingRecords: readonly IncomingRecord[],
 ): Promise<{ recordIds: number[]; changedCodes: string[] }> {
   const known = new Map(
     (
       await recordsOf(
         db,
-        filedRecords.map(({ code }) => code),
+        incomingRecords.map(({ code }) => code),
       )
     ).map((record) => [record.key, record]),
   );
-  const news = [...groupBy(filedRecords, keyOf)].flatMap(([key, same]) => {
+  const changed = [...groupBy(incomingRecords, keyOf)].flatMap(([key, same]) => {
     const [best] = same.sort(precedence);
     const stored = known.get(key);
     return stored && precedence(stored, best) <= 0 ? [] : [{ key, ...best }];
   });
-  const changedCodes = news.map(({ code }) => code);
-  if (news.length > 0) {
-    const rows = news.map(({ key, code, point, domes, description, xyz: [x, y, z], firstEpoch }) => ({
+  const changedCodes = changed.map(({ code }) => code);
+  if (changed.length > 0) {
+    const rows = changed.map(({ key, code, point, domes, description, xyz: [x, y, z], firstEpoch }) => ({
       key,
       code,
       point,
@@ -134,14 +147,17 @@ export async function registerRecords(
     await insertRows(db, 'site', rows, replace);
     for (const record of await recordsOf(db, changedCodes)) known.set(record.key, record);
   }
-  return { recordIds: filedRecords.map((filed) => (known.get(keyOf(filed)) as StoredRecord).id), changedCodes };
+  return {
+    recordIds: incomingRecords.map((incoming) => (known.get(keyOf(incoming)) as StoredRecord).id),
+    changedCodes,
+  };
 }
 
 export async function identityVersion(db: Db): Promise<number> {
   return (await db.selectFrom('identityVersion').select('version').executeTakeFirstOrThrow()).version;
 }
 
-/** Those of the records that a solution holds which is current, or was at `asOf`. */
+/** Those of these station records that occur in a current dataset, or in a dataset that was current at `asOf`. */
 export function heldRecords(
   db: Db,
   recordIds: readonly number[],

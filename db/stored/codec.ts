@@ -1,4 +1,4 @@
-// The parts from which stored shapes are built. Each converts between a working value and its stored form, and checks
+// Codecs, from which stored shapes are built. A codec converts between a working value and its stored form, and checks
 // the stored form as it reads. A stored key is always a string literal, so renaming an identifier cannot change it.
 
 export interface Codec<T> {
@@ -40,7 +40,10 @@ export const flag = checked<boolean>('true or false', (stored) => typeof stored 
 export const integer = checked<number>('a whole number', Number.isInteger);
 export const number = checked<number>('a number', Number.isFinite);
 
-/** JSON has null for NaN and for the infinities. This reads null as `meaning`, since arithmetic would take it for 0. */
+/**
+ * JSON writes NaN and the infinities as null. This codec reads null as `meaning`, because arithmetic would treat null
+ * as 0.
+ */
 export function numberOr(meaning: number): Codec<number> {
   return { write: (value) => value, read: (stored) => (stored === null ? meaning : number.read(stored)) };
 }
@@ -116,7 +119,7 @@ export const vector = tuple(number, number, number);
 export const statistics = tuple(statistic, statistic, statistic);
 
 /** By the name of each working property: its stored key and its codec. */
-type Properties = Readonly<Record<string, readonly [storedKey: string, codec: AnyCodec]>>;
+type PropertyCodecs = Readonly<Record<string, readonly [storedKey: string, codec: AnyCodec]>>;
 
 export interface ObjectCodec<T> extends Codec<T> {
   /** By the name of the working property, in the order in which they were declared. */
@@ -127,7 +130,7 @@ export interface ObjectCodec<T> extends Codec<T> {
  * Writes and reads the listed properties and no others. It keeps their order, on which some digests and a result's
  * `inputJson` depend.
  */
-export function object<const Listed extends Properties>(
+export function object<const Listed extends PropertyCodecs>(
   listed: Listed,
 ): ObjectCodec<{ readonly [Name in keyof Listed]: ValueOf<Listed[Name][1]> }> {
   const properties = Object.entries(listed).map(([name, [key, codec]]) => ({ name, key, codec }));

@@ -1,4 +1,4 @@
-// What is stored as JSON of jumps and outlier periods.
+// The stored JSON of jumps and outlier periods.
 import { flag, integer, list, nullable, object, oneOf, statistic, statistics, text, tuple } from './codec.js';
 import { shape } from './shape.js';
 

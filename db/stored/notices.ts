@@ -7,7 +7,10 @@ export interface NoticeOf<Code> {
   readonly stations: readonly string[];
 }
 
-/** Archives up to schema 0007 stored a notice as its message alone. The codes are listed in a higher layer. */
+/**
+ * A list of notices. Archives up to schema 0007 stored a notice as its message alone. The caller supplies the codec for
+ * the codes, because they are listed in a higher layer.
+ */
 export function noticesWith<Code>(code: Codec<Code>): Codec<readonly NoticeOf<Code>[]> {
   const whole = object({
     code: ['code', code],

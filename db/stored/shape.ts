@@ -4,7 +4,7 @@ import { DensifyError } from '../../errors/densify-error.js';
 import { type Codec, Mismatch } from './codec.js';
 
 export interface Shape<T> {
-  /** For messages. */
+  /** What error messages call the value. */
   readonly name: string;
   /** The version that it writes. */
   readonly version: number;
@@ -31,7 +31,10 @@ export function damaged(name: string, fault: string): UnreadableValue {
   );
 }
 
-/** `earlier` has a reader for each earlier version, from version 1 on. The version of `codec` is the next. */
+/**
+ * `earlier` has a reader for each earlier version, starting with version 1. `codec` describes the version after the
+ * last of those.
+ */
 export function shape<T>(
   name: string,
   codec: Codec<T>,

@@ -1,3 +1,5 @@
+// The stored results of stacks. A result is a JSON value, with its bulky data in binary attachments: the residuals, the
+// covariance, and the state from which an update starts.
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { copyOut } from '../sql/copy.js';
@@ -5,7 +7,7 @@ import { copyOut } from '../sql/copy.js';
 export type AttachmentName = 'residuals' | 'covariance' | 'state';
 export type Attachments = Partial<Record<AttachmentName, Uint8Array>>;
 
-/** Of every part but an attachment's last. Stored results depend on it. */
+/** The size of each part of an attachment, except the last. Changing it would make stored results unreadable. */
 export const PART_BYTES = 2 ** 20;
 const PARTS_PER_INSERT = 4;
 
@@ -34,7 +36,7 @@ export async function readField(db: Db, resultId: number): Promise<unknown> {
     .field;
 }
 
-/** The bytes from `start` up to `end`, in memory of their own. Empty if the result has no such attachment. */
+/** The attachment's bytes from `start` up to `end`, in a new buffer. Empty if the result has no such attachment. */
 export async function readAttachment(
   db: Db,
   resultId: number,
@@ -48,19 +50,20 @@ export async function readAttachment(
     .where('resultId', '=', resultId)
     .where('name', '=', name)
     .executeTakeFirstOrThrow();
-  const whole = new Uint8Array(Math.max(0, Math.min(size, end) - start));
-  if (whole.length === 0) return whole;
-  const [first, last] = [start, start + whole.length - 1].map((at) => Math.floor(at / PART_BYTES));
+  const requested = new Uint8Array(Math.max(0, Math.min(size, end) - start));
+  if (requested.length === 0) return requested;
+  const [first, last] = [start, start + requested.length - 1].map((at) => Math.floor(at / PART_BYTES));
   let filled = 0;
   const query = `select part, bytes from velocity_attachment where result_id = ${resultId} and name = '${name}' and part between ${first} and ${last}`;
   await copyOut(db, query, (row) => {
     const at = row.integer() * PART_BYTES - start;
-    const bytes = row.bytes().subarray(Math.max(0, -at), whole.length - at);
-    whole.set(bytes, Math.max(0, at));
+    const bytes = row.bytes().subarray(Math.max(0, -at), requested.length - at);
+    requested.set(bytes, Math.max(0, at));
     filled += bytes.length;
   });
-  // A state is dropped when its solution gets a new version, which can happen between the two statements.
-  return filled === whole.length ? whole : new Uint8Array();
+  // The `state` attachment is deleted when a saved solution gets a new version, which can happen between the two
+  // statements.
+  return filled === requested.length ? requested : new Uint8Array();
 }
 
 export async function dropAttachment(db: Db, resultId: number, name: AttachmentName): Promise<void> {

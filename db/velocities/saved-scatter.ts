@@ -2,8 +2,9 @@ import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 
 /**
- * The stored result of the saved solution behind a frame, cut down to its version and these keys of its stations.
- * The rest of it stays in the database. A frame that was loaded from a file has no stations here.
+ * Reads part of the stored result behind a frame that is a saved cumulative solution: its shape version, and these keys
+ * of each station. The remainder of the result is not transferred. A frame that was loaded from a file gives no
+ * stations.
  */
 export async function savedScatter(db: Db, frameId: number, keys: readonly string[]): Promise<unknown> {
   const columns = sql.raw(keys.map((key) => `"${key}" json`).join(', '));

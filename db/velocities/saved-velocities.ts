@@ -1,3 +1,4 @@
+// Cumulative solutions that are saved under a name. Each version is also a revision of the frame of that name.
 import { DensifyError } from '../../errors/densify-error.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { Trajectory } from '../../geodesy/coordinates/frame.js';
@@ -24,7 +25,7 @@ export interface NewVersion extends Pick<SavedVelocities, 'name' | 'resultId' | 
   readonly replaces?: number;
 }
 
-/** The current version of each; or with a name, every version of that one, oldest first. */
+/** The current version of every saved solution. With `name`, every version of that solution, oldest first. */
 export function listSaved(db: Db, name?: string): Promise<SavedVelocities[]> {
   const query = db
     .selectFrom('savedVelocities')
@@ -46,7 +47,9 @@ export async function refuseLoadedFrame(db: Db, name: string): Promise<void> {
     );
 }
 
-/** In the transaction that stores the result. Only the newest version keeps the state that an update needs. */
+/**
+ * Call this in the transaction that stores the result. Only the newest version keeps the state that an update needs.
+ */
 export async function insertVersion(
   transaction: Db,
   { name, resultId, author, stations, realizes, replaces }: NewVersion,
@@ -57,7 +60,7 @@ export async function insertVersion(
   if (replaces !== undefined && before?.version !== replaces)
     throw new DensifyError(
       'CONFLICT',
-      `"${name}" got version ${before?.version} while this update ran. Update it again if it is still stale.`,
+      `"${name}" was saved as version ${before?.version} while this update ran, so this update was not saved. Update it again if it is still stale.`,
     );
   const frameId = await insertFrameRevision(transaction, { name, contentSha256: '', realizes }, stations);
   const version = (before?.version ?? 0) + 1;

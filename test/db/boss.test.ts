@@ -11,7 +11,8 @@ test('two processes that make the same queue at once both start', async () => {
   const start = (queues) =>
     startBoss({ connectionString: url, max: 1 }, { supervise: false, schedule: false }, queues, note);
   await (await start([])).stop();
-  // This stops the first between storing the queue's row and making its table, where the second can catch up with it.
+  // This pauses the first process between storing the queue's row and creating its table, so that the second can catch
+  // up.
   const release = await holding(url, 'lock pgboss.queue in row exclusive mode');
   const starting = [1, 2].map(() => start(['new']).then((boss) => boss.stop(), note));
   await eventually(async () => expect(await waiting(url)).toHaveLength(2));

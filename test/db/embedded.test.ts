@@ -25,8 +25,8 @@ const postmasterOf = (folder) => Number(readFileSync(pidFile(folder), 'utf8').sp
 const keeperOf = (folder) => JSON.parse(readFileSync(join(folder, 'keeper.json'), 'utf8')).pid;
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 50 });
 
-test('it listens on loopback alone, behind a password, and stops with its last user', async () => {
-  // Private, and with a space: as root, PostgreSQL's account cannot walk this path.
+test('the embedded server listens only on loopback, needs a password, and stops when its last lease is released', async () => {
+  // The path has a space, and is private: when the test runs as root, PostgreSQL's account has no access to it.
   const folder = join(newFolder(), 'my archive');
   const [first, second] = await Promise.all([leaseEmbedded(folder), leaseEmbedded(folder)]);
   expect(second.url).toBe(first.url);
@@ -47,7 +47,7 @@ test('it listens on loopback alone, behind a password, and stops with its last u
   expect(existsSync(pidFile(folder))).toBe(false);
 });
 
-test('commands that start at once on a new folder share one server, and leave none', async () => {
+test('commands that start at once on a new folder share one server, and leave no server running', async () => {
   const env = { DENSIFY_DATA: newFolder() };
   const results = await Promise.all(['a', 'b', 'c', 'd'].map((name) => densify(['token', 'create', name], env)));
   expect(results.map(({ status, stderr }) => [status, stderr])).toEqual(new Array(4).fill([0, '']));
@@ -124,15 +124,18 @@ test('a chosen build that is missing or of another version is refused, and makes
   expect(existsSync(join(env.DENSIFY_DATA, 'postgres/data'))).toBe(false);
 });
 
-test.runIf(process.getuid?.() === 0)("root opens a user's folder as that user, and leaves it theirs", async () => {
-  const home = mkdtempSync(join(tmpdir(), 'densify-user-'));
-  onTestFinished(() => rmSync(home, { recursive: true }));
-  chmodSync(home, 0o700);
-  const folder = join(home, 'archive');
-  mkdirSync(folder);
-  // The account `daemon`.
-  chownSync(folder, 1, 1);
-  await (await leaseEmbedded(folder)).release();
-  // The server is still stopping, and takes its own files away.
-  expect(execFileSync('find', [folder, '-ignore_readdir_race', '!', '-uid', '1']).toString()).toBe('');
-});
+test.runIf(process.getuid?.() === 0)(
+  "root opens a user's folder as that user, and does not change its owner",
+  async () => {
+    const home = mkdtempSync(join(tmpdir(), 'densify-user-'));
+    onTestFinished(() => rmSync(home, { recursive: true }));
+    chmodSync(home, 0o700);
+    const folder = join(home, 'archive');
+    mkdirSync(folder);
+    // The account `daemon`.
+    chownSync(folder, 1, 1);
+    await (await leaseEmbedded(folder)).release();
+    // The server is still stopping, and is removing its own files.
+    expect(execFileSync('find', [folder, '-ignore_readdir_race', '!', '-uid', '1']).toString()).toBe('');
+  },
+);

@@ -19,7 +19,7 @@ async function withFirstSchema() {
   return db;
 }
 
-test('jobs of the first schema keep their input, and a finished one is queued again for the time it finished', async () => {
+test('jobs of the first schema keep their input, and a finished job is queued again as of the time when it finished', async () => {
   const db = await withFirstSchema();
   const { rows } = await sql`insert into job (kind, state, input, result, author, finished_at) values
     ('velocities', 'DONE', '{"frame": "F"}', '{}', 'me', '2024-05-06T07:08:09.1234Z'),

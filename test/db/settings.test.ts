@@ -4,7 +4,7 @@ import { connect } from '../../db/sql/connect.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { region, weekFile } from '../support/simulate.js';
 
-test('a database that writes dates day first and floats short gives the same answers', async () => {
+test('a database that writes dates day first and floats with fewer digits gives the same answers', async () => {
   const databaseUrl = await newDatabase();
   const db = connect(databaseUrl);
   for (const setting of ["datestyle = 'SQL, DMY'", 'extra_float_digits = -3', "timezone = 'Asia/Kathmandu'"]) {

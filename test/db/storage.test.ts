@@ -89,7 +89,7 @@ describe.each([
   });
 
   if (storage === 'hypertable with columnstore')
-    test('the positions lie in compressed chunks, segmented by site, under a policy', async () => {
+    test('the positions lie in compressed chunks, segmented by station record, under a compression policy', async () => {
       expect(
         await rows(
           db,
@@ -118,7 +118,7 @@ describe.each([
     }
   });
 
-  test('histories, pages and filters', async () => {
+  test('station histories, pages and filters return the stored data', async () => {
     const { recordIds } = stations[2];
     const epochs = async (...range) => (await histories(db, network.id, recordIds, ...range)).map(({ epoch }) => epoch);
     const all = WEEKS.map((week) => weekEpoch(FIRST_WEEK + week));
@@ -148,7 +148,7 @@ describe.each([
     expect(await census()).toEqual(before);
   });
 
-  test('a revision replaces its week in old, compressed data, and asOf sees the one before', async () => {
+  test('a revision replaces its week in old, compressed data, and asOf sees the previous revision', async () => {
     const { outcome, solution } = await store(db, textOf(40, { stations: world.stations.slice(1) }));
     expect([outcome, solution.revision]).toEqual(['revised', 2]);
     expect(await histories(db, network.id, stations[0].recordIds)).toHaveLength(4);
@@ -162,7 +162,7 @@ describe.each([
     expect((await listSolutions(db, { asOf: solution.ingestedAt }))[1].id).toBe(solution.id);
   });
 
-  test('a frame, the tables and a stack', async () => {
+  test('a frame, a curation table and a stack work on this storage', async () => {
     await addFrame(db, 'Truth', save('frame.snx', writeSinex(frameSinex(world, world.stations))));
     const frame = await trajectories(db, (await findFrame(db, 'TRUTH')).id);
     expect(frame.get(stations[0].id).segments).toMatchObject([

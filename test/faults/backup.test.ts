@@ -51,7 +51,7 @@ async function backupOf(url) {
 beforeAll(async () => {
   archive = await openArchive();
   sample = await fillSample(archive);
-  // As a restore leaves it, so that the two compare equal.
+  // A restore resets the heartbeats of queued jobs. Resetting them here too lets the contents compare equal.
   await ask(archive.databaseUrl, "update job set heartbeat_at = '-infinity' where state = 'QUEUED'");
   [file, contents] = [await backupOf(archive.databaseUrl), await contentsOf(archive.db)];
   const kept = join(RELEASED_FOLDER, Object.keys(MIGRATIONS).at(-1).slice(0, 4));
@@ -91,7 +91,7 @@ test('an archive goes into a hypertable, and out of its compressed chunks', asyn
   const { schema, ...values } = contents;
   const back = newPath();
   await withDb(server.url, async (db) => {
-    // As after a first start of the server, so there is an empty hypertable to clear away.
+    // This imitates a first start of the server, so that the restore has an empty hypertable to drop.
     await migrate(db);
     expect((await restore(file, (use) => use(db))).storage).toBe('hypertable with columnstore');
     const { rows } = await sql`select show_chunks('station_position')::text as chunk`.execute(db);
@@ -118,7 +118,7 @@ test("odd values, rows larger than a batch and tables of many batches come back,
   expect(await stateOf(await restored(await backupOf(from), to))).toEqual(await stateOf(from));
 });
 
-test('a backup is of one instant, and holds up no ingest or edit', async () => {
+test('a backup captures one instant, and blocks no ingest or edit', async () => {
   const live = await openArchive({ databaseUrl: await restored(file) });
   const before = await contentsOf(live.db);
   // Reading a large value waits for this lock, which stops the backup midway: before the jumps and the solutions.
@@ -187,7 +187,7 @@ test('a backup of a newer format or a newer schema is refused', async () => {
   await expect(restore(path, () => expect.unreachable())).rejects.toThrow(/backup was written by a newer release/);
 });
 
-test('restore takes an archive in which nothing was stored, and refuses any other content untouched', async () => {
+test('restore accepts an archive in which nothing was stored, and refuses any other database without changing it', async () => {
   const migrated = async (statement) => {
     const url = await newDatabase();
     await withDb(url, migrate);
@@ -220,7 +220,7 @@ test('a restore that fails at its last rows, or is killed, leaves nothing', asyn
   await expect(failing).rejects.toThrow(/violates foreign key/);
   expect(await tablesIn(url)).toEqual([]);
 
-  // Its ANALYZE, after the last row, waits for this.
+  // The restore's ANALYZE, which follows the last row, waits for this lock.
   const release = await holding(url, 'lock pg_statistic in share mode');
   const { child, done } = launch(process.execPath, [MAIN, 'restore', file], { DATABASE_URL: url });
   await eventually(async () => expect(await waiting(url)).not.toEqual([]));
@@ -247,7 +247,7 @@ test("someone else's tables and columns are left out with a warning, and an alte
   await expect(restored(await backupOf(url))).rejects.toThrow(/table site is not as Densify made it/);
 });
 
-test('a backup that is killed leaves the earlier one, and its draft goes with a later backup', async () => {
+test('a backup that is killed leaves the earlier backup intact, and a later backup removes its partial file', async () => {
   const path = save('archive.backup', readFileSync(file));
   const files = () => readdirSync(dirname(path));
   const release = await holding(archive.databaseUrl, 'lock token');
@@ -265,7 +265,7 @@ test('a backup that is killed leaves the earlier one, and its draft goes with a 
   expect(files()).toEqual(['archive.backup']);
 });
 
-test('backup overwrites no other file, and neither it nor check takes a wrong place for an empty archive', async () => {
+test('backup overwrites no other file, and neither backup nor check mistakes a wrong location for an empty archive', async () => {
   const other = save('week.snx', '%=SNX');
   await expect(backUp(archive.db, other)).rejects.toThrow(/is there already, and is not a backup/);
   await expect(backUp(archive.db, newFolder())).rejects.toThrow(/is not a backup/);
@@ -285,7 +285,7 @@ test('backup overwrites no other file, and neither it nor check takes a wrong pl
 test.each([
   ['a backup', (path) => backUp(archive.db, path)],
   ['an export', (path) => writeOut(['text'], path)],
-])('%s goes to the file behind a link, and is refused if that is gone', async (_, write) => {
+])('%s is written to the target of a symbolic link, and is refused if the target is missing', async (_, write) => {
   const [target, link, broken] = [save('far.backup', ''), newPath(), newPath()];
   symlinkSync(target, link);
   await write(link);

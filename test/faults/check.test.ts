@@ -23,9 +23,9 @@ const SERIES = "solution_id = (select id from solution where span = 'SERIES')";
 const NAN = "'\\x000000000000f87f'";
 
 test.each([
-  ['originals', /A-0.snx is not the file/, 'update file_part set bytes = set_bit(bytes, 99, 1 - get_bit(bytes, 99))'],
-  ['originals', /frame.snx is not the file/, 'delete from file_part where file_id = 1'],
-  ['originals', /frame.snx is not the file/, 'update file set size = size + 1 where id = 1'],
+  ['originals', /A-0.snx is damaged/, 'update file_part set bytes = set_bit(bytes, 99, 1 - get_bit(bytes, 99))'],
+  ['originals', /frame.snx is damaged/, 'delete from file_part where file_id = 1'],
+  ['originals', /frame.snx is damaged/, 'update file set size = size + 1 where id = 1'],
   ['positions', /has 4 positions of 4 stations/, 'delete from station_position where solution_id = 1 and entry = 4'],
   ['positions', /has 5 positions of 1 stations/, `delete from station_position where ${SERIES} and entry = 2`],
   ['positions', /has 5 positions of 1 stations/, `delete from station_position where ${SERIES} and entry = 5`],
@@ -47,13 +47,21 @@ test.each([
     `update covariance_row set blocks = substr(blocks, 9) where ${ROW}`,
   ],
   ['covariance values', /not finite/, `update covariance_row set blocks = ${NAN} || substr(blocks, 9) where ${ROW}`],
-  ['covariance values', /differs from its position/, 'update station_position set yz = 2 * yz where solution_id = 1'],
-  ['revisions', /of A has 0 current revisions/, 'update solution set superseded_at = now() where id = 1'],
-  ['revisions', /among 1 that are numbered up to 2/, 'update solution set revision = 2 where id = 1'],
-  ['revisions', /its history disagree/, 'update solution_term set superseded_at = null'],
-  ['stations', /is not among those of its station/, "delete from station where code = 'R001'"],
-  ['stations', /lists a site that is not its own/, 'update station set site_ids = site_ids || 0'],
-  ['stations', /A counts 0 solutions with the site R000.* and has 4/, 'delete from network_site'],
+  [
+    'covariance values',
+    /differs from the covariance that is stored with/,
+    'update station_position set yz = 2 * yz where solution_id = 1',
+  ],
+  ['revisions', /of the network A has 0 current revisions/, 'update solution set superseded_at = now() where id = 1'],
+  ['revisions', /and 1 in all, numbered up to 2/, 'update solution set revision = 2 where id = 1'],
+  ['revisions', /the history of its revisions disagree/, 'update solution_term set superseded_at = null'],
+  ['stations', /station record .* is not listed by its station/, "delete from station where code = 'R001'"],
+  ['stations', /lists a station record that does not belong to it/, 'update station set site_ids = site_ids || 0'],
+  [
+    'stations',
+    /A has a stored count of 0 solutions with the station record R000.* true count is 4/,
+    'delete from network_site',
+  ],
   ['frames', /frame F has 3 of its 4 stations/, 'delete from frame_station where frame_id = 1 and site_id = 1'],
   ['frames', /frame F has no current revision/, 'update frame set superseded_at = now()'],
   ['frames', /frame V has neither a file nor/, 'delete from saved_velocities'],
@@ -64,9 +72,9 @@ test.each([
   ['results', /lacks some of its covariance/, "update velocity_attachment set part = 1 where name = 'covariance'"],
   ['results', /It cannot be read/, "update velocity_result set field = '{}'"],
   ['references', /has no original file/, 'update solution set file_id = null where id = 1'],
-  ['references', /refers to equipment that is not there/, 'delete from equipment_setup'],
-  ['references', /has an input that is not there/, `update combination set report = '{"inputs": [{"solutionId": 0}]}'`],
-  ['references', /is done, and has no result/, 'update job set result_id = null'],
+  ['references', /refers to equipment that is missing/, 'delete from equipment_setup'],
+  ['references', /has an input that is missing/, `update combination set report = '{"inputs": [{"solutionId": 0}]}'`],
+  ['references', /is marked as done, but has no result/, 'update job set result_id = null'],
 ])('the check of %s says %s', async (check, problem, statement) => {
   expect((await withDb(await damaged(statement), problemsIn))[check]).toContainEqual(expect.stringMatching(problem));
 });

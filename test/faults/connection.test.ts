@@ -97,7 +97,7 @@ test('lost connections do not count against a job, and a worker can be stopped w
   await release();
 });
 
-test('a worker that gets its database back gives the others a turn to be heard before it takes their jobs', async () => {
+test('a worker that gets its database back gives the other workers time to send a heartbeat before it takes their jobs', async () => {
   const { url, proxy } = await behindProxy();
   await seedArchive(url);
   const archive = await openArchive({ databaseUrl: proxy.url });

@@ -14,11 +14,14 @@ import { region, weekFile } from '../support/simulate.js';
 import { seedArchive, startService, upload } from '../support/traffic.js';
 
 const world = region({ weeks: 12 });
-/** With comments that bring it to so many megabytes. */
+/** A week's SINEX file, padded with comment lines to the given number of megabytes. */
 const paddedWeek = (week, megabytes) =>
   writeSinex(weekFile(world, week)).replace('\n', `\n${`*${'-'.repeat(78)}\n`.repeat(megabytes * 12_500)}`);
 
-/** No file of the command's, or of the embedded server that it starts, can grow past the limit. It takes no privilege. */
+/**
+ * Runs a command with a limit on file size, which also binds the embedded server that it starts. This needs no
+ * privilege.
+ */
 const limited = (kibibytes, args, env) =>
   launch('bash', ['-c', `ulimit -f ${kibibytes}; exec "$@"`, '-', process.execPath, MAIN, ...args], env).done;
 
@@ -30,7 +33,7 @@ function smallDisk() {
   return folder;
 }
 
-test('a backup without room says so, and leaves the earlier one', async () => {
+test('a backup that runs out of space says so, and leaves the earlier backup intact', async () => {
   const earlier = readFileSync(RELEASED[0].file);
   const path = save('archive.backup', earlier);
   expect(await limited(100, ['backup', path], { DATABASE_URL: await restored(path) })).toMatchObject({
@@ -50,7 +53,7 @@ test.each([0, 1])('output that is cut short after %i KiB fails the command, in o
   });
 });
 
-test('an ingest without room stops there, says why, and is completed when there is room', async () => {
+test('an ingest that runs out of space stops and says why, and a second ingest completes it', async () => {
   const env = { DENSIFY_DATA: newFolder() };
   const args = ['ingest', ...[0, 1, 2, 3, 4].map((week) => save(`${week}.snx`, paddedWeek(week, 6)))];
   // Just above the size of PostgreSQL's write-ahead files.

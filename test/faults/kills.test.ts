@@ -17,7 +17,7 @@ const SEED = Number(process.env.FAULT_SEED ?? 1);
 // Each test starts many processes, which a busy machine makes slow.
 vi.setConfig({ testTimeout: 300_000 });
 
-test('an ingest that is killed keeps what it has reported, and nothing by halves, and the next completes it', async () => {
+test('an ingest that is killed keeps the files that it has reported and no partial file, and a second ingest completes it', async () => {
   const [url, files, random] = [await newDatabase(), growingWeeks(30), seededRandom(SEED, 'ingest')];
   const args = ['ingest', ...files, '--network', 'NET', '--scope', 'global'];
   await withDb(url, migrate);
@@ -51,7 +51,7 @@ test('servers and workers that are killed lose nothing that was acknowledged, an
   for (const roles of [['server'], ['worker'], ['server', 'worker']]) {
     await traffic.round(random, async () => {
       await Promise.all(roles.map((role) => running[role].stop('SIGKILL')));
-      // In the place of the ten seconds after which a worker counts as dead.
+      // This saves waiting for the ten seconds after which a worker counts as dead.
       if (roles.includes('worker')) await ask(url, "update job set heartbeat_at = '-infinity' where state = 'RUNNING'");
       await Promise.all(roles.map(begin));
     });
@@ -59,7 +59,7 @@ test('servers and workers that are killed lose nothing that was acknowledged, an
   await traffic.expectNothingLost('NO_ANSWER');
 });
 
-test('a server outlives the killing of its PostgreSQL, of one backend, and of all that with the keeper', async () => {
+test('a server survives when its PostgreSQL is killed, when one backend is, and when the keeper is killed with them', async () => {
   const [folder, random] = [newFolder(), seededRandom(SEED, 'postgres')];
   const lease = await leaseEmbedded(folder);
   const token = await seedArchive(lease.url);
@@ -94,7 +94,7 @@ function kill(pid) {
   try {
     process.kill(pid, 'SIGKILL');
   } catch (error) {
-    // It has noticed the death of another.
+    // The process may have exited already, on noticing that another was killed.
     if (error.code !== 'ESRCH') throw error;
   }
 }

@@ -6,11 +6,11 @@ import { expectSound, holding, waiting, withDb } from '../support/database.js';
 import { eventually } from '../support/jobs.js';
 import { growingWeeks, holdingsOf } from '../support/weeks.js';
 
-test('ingests that race over the same new stations, and the same files, give the archive of one after another', async () => {
+test('ingests that race over the same new stations, and the same files, give the same archive as ingests in sequence', async () => {
   const url = await newDatabase();
   await withDb(url, migrate);
   const [a, b] = [growingWeeks(12), growingWeeks(12, { seed: 1 })];
-  // They all start from behind this.
+  // This lock holds all the ingests back, so that they start together.
   const release = await holding(url, 'lock network');
   const racing = [
     ['A', a],

@@ -1,4 +1,4 @@
-// Stored JSON in the archives that releases have written: whole, damaged, and from a later release.
+// Stored JSON in the archives that releases have written: intact, damaged, and from a later release.
 import { expect, onTestFinished, test } from 'vitest';
 import { findFrame } from '../../db/frames/frames.js';
 import { lineagesOf } from '../../db/solutions/combinations.js';
@@ -22,7 +22,7 @@ async function opened(statements) {
 }
 
 test.each(RELEASED)(
-  '$name has equipment that is known again, and an update state that is passed over',
+  '$name has equipment setups that are recognised, and an update state that is ignored',
   async ({ file }) => {
     const url = await restored(file);
     const setups = () => ask(url, 'select sha256 from equipment_setup order by id');

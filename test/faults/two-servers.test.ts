@@ -1,4 +1,5 @@
-// Two servers and two workers, as processes on one database, beside one of each on a database of its own.
+// Two servers and two workers run as processes on one database. They are compared with one server and one worker on a
+// separate database.
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { writeSinex } from '../../formats/sinex/write.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
@@ -50,13 +51,13 @@ async function sameEverywhere(query) {
   return data;
 }
 
-test('both give the answers of one, and a change through either shows at once at both, past their caches', async () => {
+test('two servers answer as a single server does, and a change through either shows at once in both, despite their caches', async () => {
   const reprocessed = writeSinex(weekFile(world, 3, { seed: 5 }));
   const mutation = (text) => async (url, token) =>
     expect((await post(url, `mutation { ${text} { id } }`, {}, token)).errors).toBeUndefined();
   const changes = [
     async (url, token) => expect((await upload(url, token, 'NET', 'again.snx', reprocessed)).status).toBeLessThan(300),
-    // Of a reference station, so only the alignment brings it to R000.
+    // R004 is a reference station, so this change reaches R000 only through the alignment.
     mutation('addOutlierPeriod(input: { station: "R004", from: 2020, to: 2020.33 })'),
     (_, __, archive) => archive.addFrame('F', frameSinex(world, world.stations.slice(0, 7))),
   ];
@@ -70,7 +71,7 @@ test('both give the answers of one, and a change through either shows at once at
   }
 });
 
-test('the workers share the jobs, do each once, and save what one worker does', async () => {
+test('the workers share the jobs, do each once, and save the same results as a single worker', async () => {
   const names = ['a', 'b', 'c', 'd'];
   const release = await holding(shared.databaseUrl, 'lock covariance_row');
   for (const [i, name] of names.entries()) {
@@ -78,7 +79,7 @@ test('the workers share the jobs, do each once, and save what one worker does', 
     const mutation = `mutation { saveVelocities(name: "${name}", input: ${input}) { id } }`;
     await Promise.all([single.query(mutation), send(servers[i % 2], mutation)]);
   }
-  // A worker runs one at a time.
+  // A worker runs one job at a time.
   await eventually(async () => expect(await waiting(shared.databaseUrl)).toHaveLength(2));
   await release();
   await Promise.all([single, shared].map(({ databaseUrl }) => untilJobsEnd(databaseUrl)));
@@ -91,7 +92,7 @@ test('the workers share the jobs, do each once, and save what one worker does', 
   ]);
 });
 
-test('of edits that race through both servers, one wins each time, and the history is that of the winners', async () => {
+test('when edits race through both servers, exactly one wins each time, and the history holds only the winners', async () => {
   const race = async (mutationOf) => {
     const answers = await Promise.all(
       [0, 1, 2, 3, 4, 5].map((i) => send(servers[i % 2], `mutation { won: ${mutationOf(i)} { id note } }`)),

@@ -14,7 +14,9 @@ import { eventually, runJob } from '../support/jobs.js';
 import { RELEASED, restored } from '../support/released.js';
 import { region, weekFile } from '../support/simulate.js';
 
-/** Within 0.001 mm of a coordinate in metres, and closer still for what is in millimetres. */
+/**
+ * Compares numbers to six decimals: within 0.001 mm for a coordinate in metres, and closer for a value in millimetres.
+ */
 const closeTo = (answer) =>
   JSON.parse(JSON.stringify(answer), (_, value) => (typeof value === 'number' ? expect.closeTo(value, 6) : value));
 
@@ -26,38 +28,41 @@ async function atFirstMigration() {
 
 test('there is a backup of the first released schema', () => expect(RELEASED[0].name).toBe('0006.backup'));
 
-test.each(RELEASED)('$name gives its answers, runs its waiting job, and takes more', async (released) => {
-  const { file, questions, answers, token, revokedToken, waitingJob } = released;
-  const archive = await openArchive({ databaseUrl: await restored(file) });
-  onTestFinished(archive.close);
-  await expectSound(archive.databaseUrl);
-  expect(await archive.query(questions.stored)).toEqual(answers.stored);
-  const computed = await archive.query(questions.computed);
-  if (released.name < '0008') {
-    // The first week has only four reference stations, and these releases left their errors out of its sigma.
-    const [sigmas, before] = [computed, answers.computed].map(({ station }) => station.series.columns.sigmaUpMm);
-    expect(sigmas[0]).toBeGreaterThan(before[0]);
-    sigmas[0] = before[0];
-  }
-  expect(computed).toEqual(closeTo(answers.computed));
-  const edit = 'mutation { addJump(input: { station: "R003", epoch: 2021.4, kind: POSITION }) { author } }';
-  expect((await archive.refusal(edit, {}, revokedToken)).code).toBe('UNAUTHENTICATED');
-  expect(await post(archive.url, edit, {}, token)).toEqual({ data: { addJump: { author: 'curator' } } });
+test.each(RELEASED)(
+  '$name gives its recorded answers, runs its waiting job, and accepts new data',
+  async (released) => {
+    const { file, questions, answers, token, revokedToken, waitingJob } = released;
+    const archive = await openArchive({ databaseUrl: await restored(file) });
+    onTestFinished(archive.close);
+    await expectSound(archive.databaseUrl);
+    expect(await archive.query(questions.stored)).toEqual(answers.stored);
+    const computed = await archive.query(questions.computed);
+    if (released.name < '0008') {
+      // The first week has only four reference stations, and these releases left their errors out of its sigma.
+      const [sigmas, before] = [computed, answers.computed].map(({ station }) => station.series.columns.sigmaUpMm);
+      expect(sigmas[0]).toBeGreaterThan(before[0]);
+      sigmas[0] = before[0];
+    }
+    expect(computed).toEqual(closeTo(answers.computed));
+    const edit = 'mutation { addJump(input: { station: "R003", epoch: 2021.4, kind: POSITION }) { author } }';
+    expect((await archive.refusal(edit, {}, revokedToken)).code).toBe('UNAUTHENTICATED');
+    expect(await post(archive.url, edit, {}, token)).toEqual({ data: { addJump: { author: 'curator' } } });
 
-  const worker = await startWorker(archive.workspace, console.error);
-  await eventually(async () =>
-    expect((await archive.query(`{ job(id: "${waitingJob}") { state } }`)).job.state).toBe('DONE'),
-  );
-  await archive.ingest('A', [weekFile(region({ count: 6, weeks: 120 }), 100)]);
-  expect(await runJob(archive, 'mutation { updateVelocities(name: "V") { id } }')).toMatchObject({ state: 'DONE' });
-  await worker.stop();
-  expect(await archive.query('{ allSavedVelocities { version } }')).toEqual({ allSavedVelocities: [{ version: 3 }] });
-  await expectSound(archive.databaseUrl);
-});
+    const worker = await startWorker(archive.workspace, console.error);
+    await eventually(async () =>
+      expect((await archive.query(`{ job(id: "${waitingJob}") { state } }`)).job.state).toBe('DONE'),
+    );
+    await archive.ingest('A', [weekFile(region({ count: 6, weeks: 120 }), 100)]);
+    expect(await runJob(archive, 'mutation { updateVelocities(name: "V") { id } }')).toMatchObject({ state: 'DONE' });
+    await worker.stop();
+    expect(await archive.query('{ allSavedVelocities { version } }')).toEqual({ allSavedVelocities: [{ version: 3 }] });
+    await expectSound(archive.databaseUrl);
+  },
+);
 
-test('an archive of the first migration is backed up as it is, and gives the same restored as upgraded in place', async () => {
+test('an archive of the first migration is backed up as it is, and restoring it gives the same as upgrading it in place', async () => {
   const [source, url] = [await restored(RELEASED[0].file), await atFirstMigration()];
-  // The released archive's rows, as far as that schema has room for them.
+  // Copies the released archive's rows, as far as the first schema has tables and columns for them.
   for (const { name } of await withDb(url, schemaTables)) {
     if (['densify_migration', 'job'].includes(name)) continue;
     const only = { frame: 'where file_id is not null', frame_station: 'where frame_id <= 2' }[name] ?? '';
@@ -113,10 +118,10 @@ test('every command refuses an archive from a newer release, and leaves it untou
   expect([await state(), readdirSync(folder)]).toEqual([before, []]);
 });
 
-test('of processes that migrate at once, one is killed midway, and the others finish and start the queue', async () => {
+test('if one of several migrating processes is killed midway, the others finish and start the queue', async () => {
   const url = await atFirstMigration();
   const env = { DATABASE_URL: url };
-  // The third migration alters it.
+  // The third migration alters this table.
   const release = await holding(url, 'lock jump in access share mode');
   const victim = launch(process.execPath, [MAIN, 'token', 'create', 'me'], env);
   await eventually(async () => expect(await waiting(url)).toHaveLength(1));
