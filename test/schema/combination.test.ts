@@ -92,7 +92,7 @@ test('no input counts twice, however many combinations lie between', async () =>
     ).toContain('would count twice');
 });
 
-test("a blunder in an input too small to check spoils no other's factor, and shows in the report", async () => {
+test("a blunder in an input too small to check does not spoil another input's variance factor, and shows in the report", async () => {
   const move = (xyz, { code }) => (code === 'R009' ? add(xyz, [0.5, 0, 0]) : xyz);
   await archive.ingest('SMALL', [
     weekFile(world, 1, { agency: 'SML', seed: 8, move, stations: stations.slice(8, 12) }),
@@ -140,7 +140,7 @@ test('a combination that is aligned in translation alone warns of its sigmas', a
   expect(await warnings('[TRANSLATION]')).toEqual([expect.stringContaining('those of a loose one')]);
   expect(await warnings('[TRANSLATION, ROTATION, SCALE]')).toEqual([]);
   expect((await oneWeek({ ...ABC, into: 'FEW', datumStations: ['R001', 'R002', 'R009'] })).error).toMatch(
-    /Usable ones: 1\. .*: R001, R002\.$/,
+    /The number of usable stations is 1\. .*: R001, R002\.$/,
   );
 });
 
@@ -162,7 +162,7 @@ test('the result is an ordinary network, which knows its inputs', async () => {
   expect(again.solution.warnings).toContain('A-0.snx: left out, since another input is a combination of it.');
 });
 
-test('its file gives the free solution back when the constraints are removed', async () => {
+test('the SINEX file of a combination gives the free solution back when the constraints are removed', async () => {
   const { solution } = await oneWeek({ networks: ['C'], global: 'G', into: 'ONE' });
   const { stdout } = await cli('original', solution.id);
   const { free, constraints, warnings } = readSolution(Buffer.from(stdout));
@@ -194,7 +194,7 @@ test('a late or reprocessed input makes a new revision, and nothing else does', 
   expect(await state()).toEqual(['REVISED', 3, 3]);
 });
 
-test('days make a week, and a station of under five days is thin', async () => {
+test('daily solutions combine into a week, and a station with under five days is thinly covered', async () => {
   const days = [0, 1, 2, 3, 4, 5, 6].map((day) => {
     const file = weekFile(world, 0, { seed: 10 + day, stations: day < 4 ? stations : stations.slice(1) });
     const start = gpsWeekStart(FIRST_WEEK) + day * DAY;
@@ -224,7 +224,7 @@ test('one datum station takes the coordinates of its target, and a week without 
   expect(largestDifference(xyzOf(weeks[2])[6], truthOf(2)[6])).toBeLessThan(1e-7);
 });
 
-test('two centres cannot tell who is wrong, and an accepted outlier period can', async () => {
+test('when two centres disagree neither is blamed, until an accepted outlier period decides', async () => {
   const input = { networks: ['A', 'B'], global: 'G', into: 'TWO' };
   expect((await oneWeek(input)).solution.combination.rejections).toMatchObject([
     { station: { code: 'R005' }, solution: null, reason: expect.stringMatching(/undecidable/) },
@@ -259,7 +259,7 @@ test.each([
   expect((await archive.refusal(START, { input: { ...ABC, into: 'X', ...changes } })).message).toMatch(message);
 });
 
-test('the command prints the weeks, their reports, and fails if one does', async () => {
+test('the command prints the weeks and their reports, and fails if a week fails', async () => {
   const args = ['combine', '--networks', 'A,B,C', '--global', 'G', '--into', 'CLI'];
   expect(await cli(...args)).toMatchObject({
     status: 0,

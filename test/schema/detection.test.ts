@@ -54,7 +54,7 @@ const review = (entries, status) =>
 const jumpsOf = async (ref, table) =>
   (await archive.query(`{ station(ref: "${ref}") { jumps(table: "${table}") { kind note } } }`)).station.jumps;
 
-test('with no options and no frame it proposes each thing once, and what is rejected never again', async () => {
+test('with no options and no frame, a search proposes each finding once, and never repeats a rejected one', async () => {
   const found = await detect();
   expect(found).toMatchObject({
     seriesCount: 20,
@@ -87,7 +87,7 @@ test('with no options and no frame it proposes each thing once, and what is reje
   expect(await jumpsOf('R001', 'default')).toHaveLength(1);
 });
 
-test('week by week: a rejected jump stays rejected with more data, and an accepted last week does not hide its jump', async () => {
+test('week by week: a rejected jump stays rejected with more data, and an outlier period accepted for the last week does not hide a jump there', async () => {
   const input = { networks: ['A'], stations: ['R001', 'R003'], table: 'weekly' };
   const early = await detect({ ...input, to: start(92) });
   expect(early).toMatchObject({ jumps: [{ code: 'R001' }], outlierPeriods: [{ code: 'R003', from: start(90) }] });
@@ -118,7 +118,7 @@ test('two searches at once store one set of proposals', async () => {
   expect(reports.map(({ proposals }) => proposals.length).sort()).toEqual([0, 4]);
 });
 
-test('a new velocity at a listed jump takes its place when it is accepted', async () => {
+test('a velocity change at a jump of the table replaces that jump when it is accepted', async () => {
   await archive.query(
     `mutation { addJump(input: { station: "R002", epoch: "${start(65, 1)}", note: "mine", table: "v" }) { id } }`,
   );
@@ -197,7 +197,7 @@ describe.skipIf(!hasShared)('real series give what the docs list', () => {
       ({ code, epoch }) => `${code} ${toIsoDate(Date.parse(epoch))}`,
     );
 
-  test('blind, and with the history of their equipment', async () => {
+  test('when searched both without and with their equipment history', async () => {
     await archive.ingestPaths(
       'REAL',
       ['POTS.tenv3', 'CKSV_igs.xyz'].map((name) => shared(`data/series/${name}`)),

@@ -1,4 +1,4 @@
-// An earthquake as one thing: its jumps in a table, its displacement field, and the datum across it.
+// Tests an earthquake from end to end: its jumps in a curation table, its displacement field, and the datum across it.
 
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
@@ -62,8 +62,8 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-describe('before the table has it', () => {
-  test('the stations beyond it hold the datum of a loose network, whose offsets are true within their sigmas', async () => {
+describe('an earthquake that is not yet in the table', () => {
+  test('the stations beyond its reach hold the datum of a loose network, whose offsets are true within their sigmas', async () => {
     const field = await offsets('LOOSE');
     expect(field).toMatchObject({ datum: 'DISTANT_STATIONS', stations: { length: 24 } });
     expect(field.held).toBeGreaterThan(0.9);
@@ -85,7 +85,7 @@ describe('before the table has it', () => {
     expect(codesOf(velocities.notices)).toEqual(
       expect.arrayContaining(['DATUM_ACROSS_EVENT_UNKNOWN', 'EARTHQUAKE_NOT_IN_TABLE']),
     );
-    for (const [network, doubt] of [
+    for (const [network, expectedWarning] of [
       ['LOOSE', undefined],
       ['INSIDE', 'DATUM_ACROSS_EVENT_UNKNOWN'],
       ['STEADY', 'DATUM_ACROSS_EVENT_UNKNOWN'],
@@ -98,7 +98,7 @@ describe('before the table has it', () => {
       expect(
         warnings.find(({ severity, code }) => severity === 'WARNING' && code !== 'NOT_CONVERGED')?.code,
         network,
-      ).toBe(doubt);
+      ).toBe(expectedWarning);
       const steps = proposals.filter(({ epoch }) => epoch === quake.epoch);
       expect(steps.length, network).toBeGreaterThan(3);
       expect(/--stated-frame/.test(warnings[0]?.message), network).toBe(network === 'STEADY');
@@ -110,7 +110,7 @@ describe('before the table has it', () => {
     }
   });
 
-  test('an alignment to a frame that lacks it is doubted, and its sigmas cover the error', async () => {
+  test('an alignment to a frame that lacks the earthquake gets a warning, and its sigmas cover the error', async () => {
     await archive.addFrame('OLD', frameSinex({ ...world, weeks: 20 }, world.stations));
     const { code } = moved[0];
     const { station } = await archive.query(`{ station(ref: "${code}") {
@@ -122,7 +122,7 @@ describe('before the table has it', () => {
     );
   });
 
-  test('a network that stands in a frame gives its own, and lends its datum to a loose one', async () => {
+  test('a network that stands in a frame gives its own offsets, and lends its datum to a loose one', async () => {
     await archive.query('mutation { setStatedFrame(network: "STEADY", frame: "F") { name } }');
     for (const [network, datum] of [
       ['STEADY', 'STATED_FRAME'],
@@ -136,7 +136,7 @@ describe('before the table has it', () => {
   });
 });
 
-describe('applying it', () => {
+describe('applying an earthquake to a table', () => {
   const jumps = async () =>
     (
       await archive.query(
@@ -153,7 +153,7 @@ describe('applying it', () => {
     expect(await jumps()).toEqual([]);
   });
 
-  test("gives each station in reach one jump that remembers it, and respects a curator's decisions", async () => {
+  test("gives each station in reach one jump that refers to the earthquake, and respects a curator's decisions", async () => {
     await archive.query(
       `mutation { addJump(input: { station: "${moved[0].code}", epoch: "${toIso(quake.epoch + 1000)}", cause: EARTHQUAKE }) { id } }`,
     );
@@ -167,7 +167,7 @@ describe('applying it', () => {
     await archive.query(`mutation { restoreJump(id: "${made[0].id}", version: 2) { id } }`);
   });
 
-  test('a stack of a few moved stations brings those along that hold the datum', async () => {
+  test('a stack of a few moved stations also takes in the stations that hold the datum', async () => {
     const names = (some) => JSON.stringify(some.map(({ code }) => code));
     const { velocities } =
       await archive.query(`{ velocities(input: { networks: ["LOOSE"], frame: "F", postSeismic: ESTIMATE,

@@ -75,7 +75,7 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-test('noise models that are fitted on demand equal those that were kept', async () => {
+test('noise models that are fitted on demand equal those that were stored', async () => {
   const now = await velocities(FIELD);
   expect(now.stations).toEqual(field.stations);
   const [{ sizeEnuMm, realisticSigmaEnuMm }] = now.stations[1].jumps;
@@ -86,7 +86,7 @@ test('noise models that are fitted on demand equal those that were kept', async 
   );
 });
 
-test('the SINEX file is the saved frame again, post-seismic terms included; so is the SSC table without them', async () => {
+test('the SINEX file reproduces the saved frame with its post-seismic terms, and the SSC table without them', async () => {
   for (const [format, codes] of [
     ['sinex', input.stations],
     ['ssc', ['R010', 'R008', 'R001']],

@@ -57,7 +57,7 @@ const saved = async (name, version) =>
 
 function expectSame({ referenceEpoch, solutionCount, warnings, rejected, provenance, ...numbers }, other) {
   expect(other).toMatchObject({ referenceEpoch, solutionCount, warnings, rejected });
-  // In each field's own unit: 0.001 mm for coordinates, and far less for the rest.
+  // The tolerance is in each field's own unit: 0.001 mm for coordinates, and far less for the other fields.
   const { varianceFactor, networks, solutions, stations } = other;
   expect(
     largestDifference(
@@ -71,7 +71,7 @@ function expectSame({ referenceEpoch, solutionCount, warnings, rejected, provena
 describe('a saved solution', () => {
   const input = { networks: ['NET', 'OTHER'], frame: 'F', seasonal: ['ANNUAL'] };
   const fresh = async (changes) => (await archive.query(QUERY, { input: { ...input, ...changes } })).velocities;
-  /** Returns how many matrices it read. The result must be that of a full run. */
+  /** Updates the saved solution, checks that it equals a full run, and returns how many matrices the update read. */
   async function update(reason) {
     expect((await saved('cum')).staleReasons).toEqual([expect.stringMatching(reason)]);
     expect(await runJob(archive, UPDATE, { name: 'cum' })).toMatchObject({ state: 'DONE' });
@@ -94,7 +94,7 @@ describe('a saved solution', () => {
     expect((await saved('cum')).version).toBe(1);
   });
 
-  test('reads only the new, the replaced or the edited weeks to equal a full run', async () => {
+  test('is updated by reading only the new, replaced or edited weeks, and then equals a full run', async () => {
     await archive.ingest('NET', [fileOf(60)]);
     expect(await update(/^New solutions: NET-0/)).toBe(1);
     await archive.ingest('NET', [fileOf(0)]);
@@ -105,13 +105,13 @@ describe('a saved solution', () => {
       `mutation { addOutlierPeriod(input: { station: "R003", network: "NET", from: "${epochOf(30)}", to: "${epochOf(32)}" }) { id } }`,
     );
     expect(await update(/^Outlier periods have changed: R003/)).toBe(3);
-    // R012 now has enough data, so its six earlier weeks count anew.
+    // With these weeks R012 has enough data, so its six earlier weeks are read again.
     await archive.ingest('NET', weeks(61, 75));
     expect(await update(/^New solutions/)).toBe(14 + 6);
     const { addJump } = await archive.query(
       `mutation { addJump(input: { station: "R009", epoch: "${toIso(gpsWeekStart(FIRST_WEEK + 66))}" }) { id } }`,
     );
-    // Its nine weeks since the jump, and any earlier one whose rejection the jump changes.
+    // The update reads the nine weeks since the jump, and any earlier week in which the jump changes a rejection.
     const { rejected } = await saved('cum').then(({ velocities }) => velocities);
     const read = await update(/^Jumps have changed: R009/);
     const weeksOf = (points) => points.map(({ epoch }) => epoch).filter((epoch) => epoch < epochOf(66));
@@ -130,7 +130,7 @@ describe('a saved solution', () => {
     expect(await update(/^The frame F has a new revision/)).toBe(0);
   });
 
-  test('keeps every version, and each comes out again from its input', async () => {
+  test('keeps every version, and each version can be reproduced from its recorded input', async () => {
     for (const version of [1, 5, 7]) {
       const { velocities, stale } = await saved('cum', version);
       expect(stale).toBe(true);
@@ -141,7 +141,7 @@ describe('a saved solution', () => {
     }
   });
 
-  test('is a frame: for positions, for alignment, and for another stack', async () => {
+  test('serves as a frame for positions, for alignment, and for another stack', async () => {
     const { referenceEpoch, stations } = (await saved('cum')).velocities;
     const { station, frames } =
       await archive.query(`{ frames { name saved } station(ref: "R011") { position(frame: "cum", epoch: "${referenceEpoch}") ${XYZ}
@@ -182,7 +182,7 @@ test('names of frames and of saved solutions do not clash', async () => {
   });
   await runJob(archive, SAVE, { name: 'upon', input });
   expect((await archive.refusal(SAVE, { name: 'cum', input: { ...input, frame: 'upon' } })).message).toMatch(
-    /one that that rests on/,
+    /any frame on which that frame depends/,
   );
   expect(await archive.refusal(SAVE, { name: 'new', input }, null)).toMatchObject({ code: 'UNAUTHENTICATED' });
   expect(await archive.refusal(UPDATE, { name: 'none' })).toMatchObject({

@@ -59,7 +59,7 @@ describe('one station', () => {
     );
   });
 
-  test('it has a velocity with no frame loaded, and its trajectory and MIDAS agree', async () => {
+  test('a series has a velocity with no frame loaded, and its trajectory and MIDAS agree', async () => {
     await archive.query(
       `mutation { addJump(input: { station: "SANT", epoch: "${toIso(START + 1.5 * YEAR)}" }) { id } }`,
     );
@@ -91,7 +91,7 @@ describe('one station', () => {
     expect(cut.stations[0].pointCount).toBe(400);
   });
 
-  test('asOf gives the same after a namesake has arrived and a frame has taken the name of the network', async () => {
+  test('asOf gives the same after another station of the same code has arrived and a frame has taken the name of the network', async () => {
     await add1('TWIN', 'a.txyz2', WRITERS.txyz2('TWIN', points));
     const list = writeSinex(
       { ...weekFile(region()), estimates: [], estimateMatrix: undefined },
@@ -119,7 +119,7 @@ describe('one station', () => {
     expect(nodes).toEqual([0, 1].map(() => ({ position: { x: expect.any(Number) }, jumps: [] })));
   });
 
-  test('what cannot be done with a series says why', async () => {
+  test('an operation that a series does not support is refused with a reason', async () => {
     await add1('AGAIN', 'SANT.pos', WRITERS.pos('SANT', points));
     expect(await archive.refusal(QUERY, { input: { ...input, networks: ['NGL', 'AGAIN'] } })).toEqual({
       code: 'CANNOT_STACK',
@@ -214,7 +214,7 @@ describe.skipIf(!hasShared)('real series, with the IGS jump list', () => {
         await archive.query(`{ station(ref: "CKSV") { series(network: "REAL") { trajectory(input: { seasonal: [ANNUAL, SEMI_ANNUAL], postSeismic: ${postSeismic} }) {
         fit { postSeismic { earthquake } residualColumns { decimalYear eastMm northMm upMm } } } } } }`)
       ).station.series.trajectory.fit;
-    // In each component, the largest median of the windows between some years.
+    // For each component, the largest absolute median residual in the windows between successive `edges`, in years.
     const worst = ({ residualColumns: { decimalYear, ...axes } }, edges) =>
       Object.values(axes).map((values) =>
         Math.max(
@@ -228,7 +228,7 @@ describe.skipIf(!hasShared)('real series, with the IGS jump list', () => {
     const [estimated, linear] = [await fit('ESTIMATE'), await fit('NONE')];
     expect([...new Set(estimated.postSeismic.map(({ earthquake }) => earthquake))]).toEqual(['2016-02-05T19:57:27Z']);
     const after = [2016.1, 2016.2, 2016.5, 2017, 2018, 2019, 2020, 2021];
-    // The station's own wander, over the half years before the earthquake, is what cannot be called a trend.
+    // Residuals no larger than the station's own wander, over the half years before the earthquake, are not a trend.
     const wander = worst(estimated, [2012, 2012.5, 2013, 2013.5, 2014, 2014.5, 2015, 2015.5, 2016]);
     expect(worst(estimated, after).map((size, axis) => size < wander[axis])).toEqual([true, true, true]);
     expect(worst(linear, after).map((size, axis) => size > 2 * wander[axis])).toEqual([true, true, true]);

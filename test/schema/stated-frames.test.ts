@@ -16,7 +16,7 @@ import { allWeeks, FIRST_WEEK, freeWeek, region, weekFile } from '../support/sim
 import { stacovText } from '../support/stacov.js';
 
 const world = region({ count: 6, weeks: 30 });
-/** Without errors, so that every answer is exact. */
+/** The simulated data has no errors, so that every answer is exact. */
 const EXACT = { noise: 0, datumSigma: 0.002 };
 const trueVelocities = (way) =>
   world.stations.map(({ xyz, velocity }) =>
@@ -89,7 +89,7 @@ test('another frame is reached by its published transformation', async () => {
   expect(largestDifference(moved.points[0].xyz, expected)).toBeLessThan(1e-8);
 });
 
-test('datumParameters: [] asks the same of one request', async () => {
+test('datumParameters: [] treats the solutions as standing in a frame for one request', async () => {
   const [asked, stated] = [{ networks: ['PLAIN'], datumParameters: [] }, { networks: ['PPP'] }].map((input) =>
     velocities({ ...input, frame: 'ITRF2014' }),
   );
@@ -104,7 +104,7 @@ test('datumParameters: [] asks the same of one request', async () => {
   );
 });
 
-test('a default alignment is passed over, and an explicit one is doubted', async () => {
+test('a default alignment is not applied, and an explicit one gets a warning', async () => {
   await archive.addFrame('F', frameSinex(world, world.stations));
   await archive.query('mutation { setDefaultAlignment(network: "PPP", alignment: { frame: "F" }) { name } }');
   expect(await series('network: "PPP", aligned: true')).toEqual(await series('network: "PPP"'));
@@ -113,7 +113,7 @@ test('a default alignment is passed over, and an explicit one is doubted', async
   expect(download.headers.get('densify-frame')).toBe('igs14');
 });
 
-test('a network that changes its frame is brought into one, and later files inherit the last statement', async () => {
+test('a network that changes its frame is brought into one, and later files inherit the last stated frame', async () => {
   const back = transformation('ITRF2014', 'ITRF97');
   const move = (xyz, _, week) => back.apply({ xyz }, weekEpoch(FIRST_WEEK + week)).xyz;
   const pathsOf = (weeks, options) =>
@@ -133,7 +133,7 @@ test('a network that changes its frame is brought into one, and later files inhe
   expect(largestDifference(mixed.points[0].xyz, whole.points[0].xyz)).toBeLessThan(1e-7);
 });
 
-test('a statement makes a saved solution stale, reaches cached histories, leaves asOf alone, and can be taken back', async () => {
+test('stating a frame makes a saved solution stale, reaches cached histories, leaves asOf alone, and can be taken back', async () => {
   await archive.ingest(
     'LATE',
     allWeeks(world, () => ({ datumSigma: 0.05 })),
@@ -159,7 +159,7 @@ test('a statement makes a saved solution stale, reaches cached histories, leaves
   expect(await velocities(input)).toEqual(before);
 });
 
-test('a series whose file names a frame keeps it, and one that names none takes the statement', async () => {
+test('a series whose file names a frame keeps it, and one that names none takes the stated frame of its network', async () => {
   const files = [
     save('NAMD.IGS08.txyz2', WRITERS.txyz2('NAMD', days(5))),
     save('BARE.txyz2', WRITERS.txyz2('BARE', days(5))),
@@ -186,7 +186,7 @@ const stacov = (date) => {
   );
 };
 
-test('an upload and a chain source can state it, for STACOV too', async () => {
+test('an upload and a chain source can state a frame, for STACOV too', async () => {
   const url = archive.url.replace('graphql', 'upload/UP/day.stacov?statedFrame=ITRF2020');
   const answer = await fetch(url, {
     method: 'PUT',

@@ -62,7 +62,7 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-test('a chosen station set, with positions at the reference epoch, and a reason for the station that has no velocity', async () => {
+test('chosen stations get positions at the reference epoch, and a station without a velocity gets a reason', async () => {
   const field = await velocities({ stations: ['R003', 'R000'], referenceEpoch: toIso(world.referenceEpoch) });
   expect(field).toMatchObject({
     solutionCount: 16,
@@ -155,7 +155,7 @@ test("a week beside another network's copy of its days is refused, and so is a c
   );
 });
 
-test('jumps too close together to separate get a warning, and bad options a reason', async () => {
+test('jumps too close together to separate get a warning, and bad options are refused with a reason', async () => {
   await archive.query(`mutation {
     a: addJump(input: { station: "R003", epoch: "${epochOf(82)}", table: "close" }) { id }
     b: addJump(input: { station: "R003", epoch: "${epochOf(84)}", table: "close" }) { id } }`);
@@ -167,7 +167,7 @@ test('jumps too close together to separate get a warning, and bad options a reas
     [{ shareTimeConstants: true }, /unless postSeismic is ESTIMATE/],
     [
       { postSeismic: 'ESTIMATE', postSeismicModel: 'LOG_EXP', timeConstantsYears: [1] },
-      /takes 2 of timeConstantsYears/,
+      /the number of timeConstantsYears must be 2:/,
     ],
     [{ postSeismic: 'ESTIMATE', timeConstantsYears: [0] }, /A time constant is in years/],
     [{ equalVelocitiesWithinM: -1 }, /Give metres/],
@@ -179,7 +179,7 @@ test('jumps too close together to separate get a warning, and bad options a reas
     });
 });
 
-test('two networks stack together, and one whose constraints stay is named in a warning', async () => {
+test('two networks stack together, and one whose constraints cannot be removed is named in a warning', async () => {
   const kept = fileOf(5, { sigma: 1 });
   const overdrawn = { ...kept.aprioriMatrix.values, data: kept.aprioriMatrix.values.data.map((value) => value * 1e-4) };
   await archive.ingest('KEPT', [{ ...kept, aprioriMatrix: { ...kept.aprioriMatrix, values: overdrawn } }]);

@@ -1,3 +1,5 @@
+// Runs a combination request: finds the solutions of each GPS week, and combines the weeks one by one.
+
 import { trajectories } from '../../../db/frames/frames.js';
 import type { Stored } from '../../../db/ingest/store-solution.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -19,9 +21,9 @@ import { combineWeek } from './week.js';
 
 export interface CombinationTask {
   readonly request: CombinationRequest;
-  /** Of the request's weeks, only these. */
+  /** If given, only these of the request's weeks are combined. */
   readonly gpsWeeks?: readonly number[];
-  /** The job that ends with it. */
+  /** The job attempt to mark as finished after the last week. */
   readonly attempt?: Attempt;
   readonly control?: Control;
 }
@@ -40,7 +42,7 @@ export function weekOutcomesOf({ kind, report }: Job): readonly WeekOutcome[] | 
   return kind === 'combination' && report !== null ? STORED_OUTCOMES.read(report).weeks : null;
 }
 
-/** By week, each in the order of `networks`. */
+/** The networks' weekly and daily solutions, grouped by GPS week. Within a week they are in the order of `networks`. */
 export async function weeksOf(
   db: Db,
   networks: readonly Network[],
@@ -55,27 +57,29 @@ export async function weeksOf(
   return groupBy(solutions, ({ gpsWeek }) => gpsWeek);
 }
 
-/** Each week is stored by itself. One that fails is reported, and stops nothing. */
+/**
+ * Combines and stores each week separately. A week that fails is reported in its outcome, and the other weeks go on.
+ */
 export async function combineWeeks(
   db: Db,
   { request, gpsWeeks, attempt, control }: CombinationTask,
 ): Promise<WeekOutcome[]> {
   const progress = progressOf(control);
-  const recipe = await resolveCombination(db, request);
-  const weeks = await weeksOf(db, recipe.networks, request, gpsWeeks);
+  const resolved = await resolveCombination(db, request);
+  const weeks = await weeksOf(db, resolved.networks, request, gpsWeeks);
   if (weeks.size === 0)
     throw new DensifyError(
       'CANNOT_COMBINE',
-      `There is no weekly or daily solution of ${listed(recipe.networks.map(({ name }) => name))} in that time.`,
+      `There is no weekly or daily solution of ${listed(resolved.networks.map(({ name }) => name))} in that time. Check from and to.`,
     );
-  const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request, gpsWeeks);
-  const isOutlier = outlierTest(await acceptedPeriods(db, recipe.tableId));
-  const targetOf = recipe.frame && inFrame(await trajectories(db, recipe.frame.id));
+  const globals = await weeksOf(db, resolved.global ? [resolved.global] : [], request, gpsWeeks);
+  const isOutlier = outlierTest(await acceptedPeriods(db, resolved.tableId));
+  const targetOf = resolved.frame && inFrame(await trajectories(db, resolved.frame.id));
   const outcomes: WeekOutcome[] = [];
   for (const [gpsWeek, solutions] of weeks) {
     try {
       const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [], inFrame: targetOf };
-      const { outcome, solution } = await combineWeek(db, recipe, week, isOutlier);
+      const { outcome, solution } = await combineWeek(db, resolved, week, isOutlier);
       outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
     } catch (error) {
       if (!(error instanceof DensifyError)) throw error;

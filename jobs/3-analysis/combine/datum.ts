@@ -1,4 +1,4 @@
-// What gives a week's combination its datum.
+// Defines the datum of a combined week: chooses the target coordinates, and applies minimum constraints to them.
 
 import type { Network } from '../../../db/networks/networks.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
@@ -17,29 +17,39 @@ import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
 import { messagesOf, type Notice, notice } from '../../1-base/notices/notice.js';
 import { inSolution, type Target, type TargetOf } from '../align/targets.js';
 import { isPoorFit, NO_FIT } from '../align/warnings.js';
-import { EVERY_NETWORK, type Input, type OutlierTest } from './inputs.js';
+import { EVERY_NETWORK, type OutlierTest, type SolutionToCombine } from './inputs.js';
 import type { DatumReport } from './report.js';
-import type { Recipe } from './request.js';
+import type { ResolvedCombination } from './request.js';
 
-export interface Targets extends Pick<DatumReport, 'source' | 'name' | 'solutionId'> {
-  /** Of a target that is a solution. */
+export interface DatumTargets extends Pick<DatumReport, 'source' | 'name' | 'solutionId'> {
+  /** The target's key and epoch, if the target is a solution. */
   readonly solutionKey?: string;
   readonly epoch?: Epoch;
-  /** For each station of the combination. */
+  /** The target of each station of the combination. Undefined if the target lacks the station. */
   readonly ofStations: readonly (Target | undefined)[];
 }
 
-/** The global solution if the week has one; else the frame; else the largest input as it was published. */
+/**
+ * Chooses the datum's target. It is the global solution if the week has one, otherwise the frame, and otherwise the
+ * largest input as it was published.
+ */
 export async function targetsOf(
   db: Db,
-  { global, frame, networks }: Recipe,
-  week: { inputs: readonly Input[]; places: readonly Position[]; global?: Solution; inFrame?: TargetOf },
+  { global, frame, networks }: ResolvedCombination,
+  week: {
+    inputs: readonly SolutionToCombine[];
+    stationPositions: readonly Position[];
+    global?: Solution;
+    inFrame?: TargetOf;
+  },
   isOutlier: OutlierTest,
-): Promise<Targets> {
-  const { inputs, places, inFrame } = week;
-  const published = async (source: Targets['source'], solution: Solution): Promise<Targets> => {
+): Promise<DatumTargets> {
+  const { inputs, stationPositions, inFrame } = week;
+  const publishedTargets = async (source: DatumTargets['source'], solution: Solution): Promise<DatumTargets> => {
     const { id, networkId } = solution;
-    const targetOf = inSolution(await positionsIn(db, [solution], 'published'), (one) => isOutlier(one, networkId));
+    const targetOf = inSolution(await positionsIn(db, [solution], 'published'), (position) =>
+      isOutlier(position, networkId),
+    );
     const { name } = [global, ...networks].find((network) => network?.id === networkId) as Network;
     return {
       source,
@@ -47,21 +57,21 @@ export async function targetsOf(
       solutionId: id,
       solutionKey: solution.key,
       epoch: solution.epoch,
-      ofStations: places.map(targetOf),
+      ofStations: stationPositions.map(targetOf),
     };
   };
-  if (week.global) return published('GLOBAL', week.global);
+  if (week.global) return publishedTargets('GLOBAL', week.global);
   if (frame && inFrame) {
-    const ofStations = places.map((place) => {
+    const ofStations = stationPositions.map((place) => {
       const found = inFrame(place);
       return found && { ...found, excluded: isOutlier(place, EVERY_NETWORK) };
     });
     return { source: 'FRAME', name: frame.name, solutionId: null, ofStations };
   }
-  return published('INPUT', inputs.toSorted((a, b) => b.positions.length - a.positions.length)[0].solution);
+  return publishedTargets('INPUT', inputs.toSorted((a, b) => b.positions.length - a.positions.length)[0].solution);
 }
 
-/** The unweighted fit of seven parameters, which needs no covariance. */
+/** An unweighted seven-parameter Helmert fit, which needs no covariance. */
 export function helmertFit(xyz: readonly Vec3[], references: readonly Reference[], rejectOutliers: boolean): Aligned {
   const covariance = { kind: 'blocks', blocks: xyz.map(() => diagonal3(ZERO)) } as const;
   return align({ xyz, covariance }, references, {
@@ -72,22 +82,29 @@ export function helmertFit(xyz: readonly Vec3[], references: readonly Reference[
   });
 }
 
+/**
+ * Applies minimum constraints on the datum stations that fit the target. If the request names a single datum station,
+ * that anchor gives the translations, and all the stations that the target has give the rotations and the scale.
+ */
 export function applyDatum(
   combined: Combined,
-  places: readonly Position[],
-  { ofStations, solutionKey, epoch, ...source }: Targets,
-  { datumStations }: Recipe,
+  stationPositions: readonly Position[],
+  { ofStations, solutionKey, epoch, ...source }: DatumTargets,
+  { datumStations }: ResolvedCombination,
 ): { constrained: Constrained; datum: DatumReport; warnings: Notice[] } {
   const { name } = source;
-  const all = ofStations.flatMap((found, index) => {
+  const withTarget = ofStations.flatMap((found, index) => {
     const isUndecided = combined.undecided.some(({ station }) => station === index);
     return found ? [{ index, target: found.target, excluded: found.excluded || isUndecided }] : [];
   });
-  const named = all.filter(({ index }) => datumStations?.some(({ id }) => id === places[index].stationId) ?? true);
+  const named = withTarget.filter(
+    ({ index }) => datumStations?.some(({ id }) => id === stationPositions[index].stationId) ?? true,
+  );
   const hasAnchor = datumStations?.length === 1;
-  const references = hasAnchor ? all : named;
-  const absent = datumStations?.filter(({ id }) => !named.some(({ index }) => places[index].stationId === id)) ?? [];
-  const lacking = aboutSome(
+  const references = hasAnchor ? withTarget : named;
+  const absent =
+    datumStations?.filter(({ id }) => !named.some(({ index }) => stationPositions[index].stationId === id)) ?? [];
+  const absentWarnings = aboutSome(
     'DATUM_STATIONS_ABSENT',
     `Datum stations that the inputs or ${name} lack are not used`,
     absent,
@@ -97,42 +114,43 @@ export function applyDatum(
     throw new DensifyError(
       'CANNOT_COMBINE',
       [
-        `The datum needs three stations, not in a line, that the inputs and ${name} both have. Usable ones: ${usable.length}.`,
-        ...messagesOf(lacking),
+        `The datum needs three stations, not in a line, that the inputs and ${name} both have. The number of usable stations is ${usable.length}.`,
+        ...messagesOf(absentWarnings),
       ].join(' '),
     );
   const fit = helmertFit(combined.xyz, references, true);
-  const kept = references.filter((_, i) => !fit.residuals[i].rejected);
-  if (hasAnchor && !kept.includes(named[0]))
+  const accepted = references.filter((_, i) => !fit.residuals[i].rejected);
+  if (hasAnchor && !accepted.includes(named[0]))
     throw new DensifyError(
       'CANNOT_COMBINE',
-      `The datum station ${datumStations[0].code} ${named[0] ? `misfits ${name}, or is in doubt` : `is not in both the inputs and ${name}`}.`,
+      `The datum station ${datumStations[0].code} ${named[0] ? `misfits ${name}, or lies in an outlier period, or its inputs disagree` : `is not in both the inputs and ${name}`}.`,
     );
   const misfit = `The datum stations misfit ${name} by ${(1000 * norm(fit.rmsEnu)).toFixed(0)} mm (RMS).`;
   if (norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
-  const keptCodes = kept.map(({ index }) => codeOfId(places[index].stationId));
-  const recordsOf = (some: readonly Reference[]): number[] => some.map(({ index }) => places[index].recordId);
+  const acceptedCodes = accepted.map(({ index }) => codeOfId(stationPositions[index].stationId));
+  const recordsOf = (subset: readonly Reference[]): number[] =>
+    subset.map(({ index }) => stationPositions[index].recordId);
   return {
-    constrained: constrain(combined, kept, hasAnchor ? named[0] : undefined),
+    constrained: constrain(combined, accepted, hasAnchor ? named[0] : undefined),
     datum: {
       ...source,
-      recordIds: recordsOf(kept),
+      recordIds: recordsOf(accepted),
       anchorRecordId: hasAnchor ? recordsOf(named)[0] : null,
-      rejectedRecordIds: recordsOf(references.filter((reference) => !kept.includes(reference))),
+      rejectedRecordIds: recordsOf(references.filter((reference) => !accepted.includes(reference))),
       rmsEnu: fit.rmsEnu,
     },
     warnings: [
       ...(source.source === 'INPUT'
         ? [notice('DATUM_FROM_INPUT', `The datum is that which ${name} has published, and no frame's.`)]
         : []),
-      ...lacking,
-      ...(isPoorFit(fit.rmsEnu) ? [notice('DATUM_MISFIT', misfit, keptCodes)] : []),
+      ...absentWarnings,
+      ...(isPoorFit(fit.rmsEnu) ? [notice('DATUM_MISFIT', misfit, acceptedCodes)] : []),
       ...(fit.unverified
         ? [
             notice(
               'DATUM_UNVERIFIED',
               'Rejection has left too few datum stations to be sure that it took the bad ones.',
-              keptCodes,
+              acceptedCodes,
             ),
           ]
         : []),

@@ -1,4 +1,6 @@
-// Which solutions of a week go into its combination, and which of their stations.
+// Chooses which solutions of a week go into its combination, and which of their stations. The warnings and reasons here
+// are written into the weekly report, and the warnings are also part of a combination's digest.
+
 import { type Lineage, lineagesOf } from '../../../db/solutions/combinations.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
@@ -15,70 +17,86 @@ import type { outlierTest } from '../../2-archive/tables/periods.js';
 import type { Rejection } from './report.js';
 
 export type OutlierTest = ReturnType<typeof outlierTest>;
-/** The id of no network: only a period that is for all networks holds there. */
+/** An id that no network has. An outlier test with this id matches only the periods that apply to every network. */
 export const EVERY_NETWORK = 0;
 
-export interface Input {
+export interface SolutionToCombine {
   readonly solution: Solution;
-  /** Free of constraints. */
+  /** The solution's positions with its constraints removed. */
   readonly positions: readonly Position[];
 }
 
-export interface Gathered {
-  readonly inputs: readonly Input[];
-  /** Every station of the inputs. Its place here is its number in the combination. */
+export interface WeekInputs {
+  readonly inputs: readonly SolutionToCombine[];
+  /** Every station of the inputs. A station's index here is its number in the combination. */
   readonly stationIds: readonly string[];
-  /** The networks whose data is in it, by itself or within another input. */
+  /** The networks whose data is in the combination, either directly or as part of another input. */
   readonly networkIds: ReadonlySet<number>;
   readonly leftOut: readonly Rejection[];
   readonly warnings: readonly Notice[];
 }
 
-function faultOf(position: Position, solution: Solution, isTwice: boolean, isOutlier: OutlierTest): string | undefined {
-  if (isTwice) return 'It stands twice in this solution, on both sides of a jump.';
+/** The reason to leave a position out of the combination, or undefined if it can be used. */
+function reasonToLeaveOut(
+  position: Position,
+  solution: Solution,
+  isRepeated: boolean,
+  isOutlier: OutlierTest,
+): string | undefined {
+  if (isRepeated) return 'It stands twice in this solution, on both sides of a jump.';
   if (Math.abs(position.epoch - solution.epoch) > WEEK) return 'Its coordinates refer to an epoch outside the week.';
-  // A period for every network marks the combination's point too, which can therefore stay.
+  // An outlier period for every network also marks the combined position, so the input position need not be left out.
   return isOutlier(position, solution.networkId) && !isOutlier(position, EVERY_NETWORK)
     ? 'It lies in an accepted outlier period of this network.'
     : undefined;
 }
 
-/** Whether another input says in its INPUT/HISTORY that it has this one in it. */
-function isCountedIn(part: Input, inputs: readonly Input[]): boolean {
-  const idsOf = ({ positions }: Input): string[] => positions.map(({ stationId }) => stationId);
+/** Whether another input lists `part` in its INPUT/HISTORY block, and holds most of its stations. */
+function isCountedIn(part: SolutionToCombine, inputs: readonly SolutionToCombine[]): boolean {
+  const idsOf = ({ positions }: SolutionToCombine): string[] => positions.map(({ stationId }) => stationId);
   return inputs.some((whole) => isInputOf(part.solution, whole.solution) && isMostlyIn(idsOf(part), idsOf(whole)));
 }
 
-/** Of two combinations made here, or one and its input: the one that the other holds whole. */
+/**
+ * Finds the solutions whose data lies wholly within another of them, by the lineages of combinations made in this
+ * archive. Throws if two solutions share only some of their inputs.
+ */
 function containedParts(solutions: readonly Solution[], lineages: ReadonlyMap<number, Lineage>): Set<Solution> {
-  const holds = (whole: Solution, part: Solution): boolean =>
+  const contains = (whole: Solution, part: Solution): boolean =>
     (lineages.get(part.id) as Lineage).every((id) => lineages.get(whole.id)?.includes(id));
   const pairs = relatives(solutions, lineages);
   const parts = new Set<Solution>();
   for (const [a, b] of pairs) {
-    if (holds(a, b)) parts.add(b);
-    else if (holds(b, a)) parts.add(a);
+    if (contains(a, b)) parts.add(b);
+    else if (contains(b, a)) parts.add(a);
   }
-  const clash = pairs.find((pair) => !pair.some((one) => parts.has(one)));
-  if (clash)
+  const overlapping = pairs.find((pair) => !pair.some((solution) => parts.has(solution)));
+  if (overlapping)
     throw new DensifyError(
       'CANNOT_COMBINE',
-      `${clash.map((one) => nameSolutions([one])).join(' and ')} share an input, which would count twice. Combine their own inputs instead.`,
+      `${overlapping.map((solution) => nameSolutions([solution])).join(' and ')} share an input, which would count twice. Combine their own inputs instead.`,
     );
   return parts;
 }
 
-function idsIn(inputs: readonly Input[]): string[] {
+function stationIdsIn(inputs: readonly SolutionToCombine[]): string[] {
   return [...new Set(inputs.flatMap(({ positions }) => positions.map(({ stationId }) => stationId)))].sort();
 }
 
-export function numbered(stationIds: readonly string[]): (position: Position) => number {
+export function stationNumbering(stationIds: readonly string[]): (position: Position) => number {
   const numbers = new Map(stationIds.map((id, i) => [id, i]));
   return ({ stationId }) => numbers.get(stationId) as number;
 }
 
-/** A network's week stands for its days. */
-export async function gather(db: Db, solutions: readonly Solution[], isOutlier: OutlierTest): Promise<Gathered> {
+/**
+ * Reads a week's inputs, leaving out duplicates and solutions that cannot be tied to the others. If a network has a
+ * weekly solution, that is used instead of its daily ones.
+ */
+export async function selectInputs(
+  db: Db,
+  solutions: readonly Solution[],
+  isOutlier: OutlierTest,
+): Promise<WeekInputs> {
   const contained = containedIn(solutions);
   const copies = groupBy(
     solutions.filter((solution) => !contained.has(solution)),
@@ -86,34 +104,38 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
   );
   const distinct = [...copies.values()].map(([first]) => first);
   const leftOut: Rejection[] = [];
-  const read = (await positionsOfEach(db, distinct, 'free')).map((positions, i) => {
+  const candidates = (await positionsOfEach(db, distinct, 'free')).map((positions, i) => {
     const solution = distinct[i];
     const byStation = groupBy(positions, ({ stationId }) => stationId);
-    const kept = positions.filter((position) => {
-      const reason = faultOf(position, solution, byStation.get(position.stationId)?.length !== 1, isOutlier);
+    const usable = positions.filter((position) => {
+      const reason = reasonToLeaveOut(position, solution, byStation.get(position.stationId)?.length !== 1, isOutlier);
       const isFirst = byStation.get(position.stationId)?.[0] === position;
       if (reason && isFirst) leftOut.push({ recordId: position.recordId, solutionId: solution.id, enu: null, reason });
       return !reason;
     });
-    return { solution, positions: kept };
+    return { solution, positions: usable };
   });
-  const pointsOf = ({ positions }: Input): Position['xyz'][] => positions.map(({ xyz }) => xyz);
+  const pointsOf = ({ positions }: SolutionToCombine): Position['xyz'][] => positions.map(({ xyz }) => xyz);
   const lineages = await lineagesOf(
     db,
     distinct.map(({ id }) => id),
   );
   const parts = containedParts(distinct, lineages);
-  const apart = read.filter(({ solution }) => !parts.has(solution));
-  const own = apart.filter((input) => !isCountedIn(input, apart));
-  const large = own.filter((input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'));
-  const numberOf = numbered(idsIn(large));
-  const tied = connected(large.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })));
-  const inputs = tied.map((i) => large[i]);
-  const solutionsOf = (some: readonly Input[]): Solution[] => some.map(({ solution }) => solution);
+  const notContained = candidates.filter(({ solution }) => !parts.has(solution));
+  const independent = notContained.filter((input) => !isCountedIn(input, notContained));
+  const withEnoughStations = independent.filter(
+    (input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'),
+  );
+  const numberOf = stationNumbering(stationIdsIn(withEnoughStations));
+  const tiedIndices = connected(
+    withEnoughStations.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })),
+  );
+  const inputs = tiedIndices.map((i) => withEnoughStations[i]);
+  const solutionsOf = (subset: readonly SolutionToCombine[]): Solution[] => subset.map(({ solution }) => solution);
   const warnings = [
     ...aboutSolutions(
       'DUPLICATES_LEFT_OUT',
-      solutionsOf(read.filter((input) => !own.includes(input))),
+      solutionsOf(candidates.filter((input) => !independent.includes(input))),
       'left out, since another input is a combination of it.',
     ),
     ...aboutSolutions(
@@ -123,7 +145,7 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
     ),
     ...aboutSolutions(
       'SOLUTIONS_LEFT_OUT',
-      solutionsOf(own.filter((input) => !inputs.includes(input))),
+      solutionsOf(independent.filter((input) => !inputs.includes(input))),
       'left out, for want of three stations, not in a line, that the other inputs have too.',
     ),
     ...aboutSolutions(
@@ -132,7 +154,7 @@ export async function gather(db: Db, solutions: readonly Solution[], isOutlier: 
       CONSTRAINTS_KEPT,
     ),
   ];
-  const counted = [...inputs, ...read.filter((input) => !own.includes(input))];
+  const counted = [...inputs, ...candidates.filter((input) => !independent.includes(input))];
   const networkIds = new Set(counted.map(({ solution }) => solution.networkId));
-  return { inputs, networkIds, stationIds: idsIn(inputs), leftOut, warnings };
+  return { inputs, networkIds, stationIds: stationIdsIn(inputs), leftOut, warnings };
 }

@@ -1,4 +1,4 @@
-// A combination as the SINEX file that the archive keeps of it.
+// Describes a combined week for the SINEX file that the archive stores: its station names, data spans and equipment.
 
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -19,38 +19,42 @@ import { freePoint } from '../../../geodesy/stations/identity.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
 import { historyOf, type Stated, statedIn } from '../../2-archive/solutions/stated.js';
-import type { Gathered } from './inputs.js';
+import type { WeekInputs } from './inputs.js';
 import type { DatumReport } from './report.js';
 
 export interface CombinedWeek {
   readonly into: string;
   readonly gpsWeek: number;
-  /** Of the coordinates. */
+  /** The epoch of the coordinates. */
   readonly epoch: Epoch;
   readonly created: Epoch;
-  readonly gathered: Gathered;
-  readonly places: readonly Position[];
-  /** In its datum. */
+  readonly weekInputs: WeekInputs;
+  readonly stationPositions: readonly Position[];
+  /** The combination after its datum has been applied. */
   readonly combined: Pick<Combined, 'xyz' | 'stations'>;
   readonly datum: DatumReport;
 }
 
-type Use = ReturnType<Stated['of']> & { readonly networkId: number };
+/** What one input states about a station: its equipment and the span of its data. */
+type StationStatement = ReturnType<Stated['of']> & { readonly networkId: number };
 
-/** Namesakes need point codes of their own. */
+/** Names the stations. Stations that share a code get different point codes. */
 function namesOf(stations: readonly Station[]): StationName[] {
   const taken = new Set<string>();
   return stations.map(({ code, points, domes, description }) => {
-    const point = freePoint(points, (one) => taken.has(code + one)) as string;
+    const point = freePoint(points, (pointCode) => taken.has(code + pointCode)) as string;
     taken.add(code + point);
     return { code, point, domes, description };
   });
 }
 
-/** Of each kind, that of the first centre which states it. The days of one centre follow one another. */
-function equipmentOf(uses: readonly Use[]): { equipment: Equipment[]; isDisputed: boolean } {
-  const centres = [...groupBy(uses, ({ networkId }) => networkId).values()].map((own) => {
-    const items = own.flatMap(({ equipment, start, end }) =>
+/**
+ * For each kind of equipment, takes what the first centre to state that kind says. A centre's daily solutions are
+ * joined into one history. The equipment is disputed if an input disagrees on anything but the receiver.
+ */
+function equipmentOf(statements: readonly StationStatement[]): { equipment: Equipment[]; isDisputed: boolean } {
+  const centres = [...groupBy(statements, ({ networkId }) => networkId).values()].map((ofCentre) => {
+    const items = ofCentre.flatMap(({ equipment, start, end }) =>
       equipment.map((item) => ({ ...item, from: item.from ?? start, to: item.to ?? end })),
     );
     return timelineOf([{ items, knownUntil: Infinity }]);
@@ -58,40 +62,47 @@ function equipmentOf(uses: readonly Use[]): { equipment: Equipment[]; isDisputed
   const equipment = EQUIPMENT_KINDS.flatMap(
     (kind) => centres.map((items) => items.filter((item) => item.kind === kind)).find(({ length }) => length > 0) ?? [],
   );
-  const moving = equipment.filter(({ kind }) => kind !== 'RECEIVER');
-  return { equipment, isDisputed: uses.some((use) => disagreements(use.equipment, use, moving).length > 0) };
+  const affectingPosition = equipment.filter(({ kind }) => kind !== 'RECEIVER');
+  return {
+    equipment,
+    isDisputed: statements.some(
+      (statement) => disagreements(statement.equipment, statement, affectingPosition).length > 0,
+    ),
+  };
 }
 
 export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: Product; warnings: Notice[] }> {
-  const { into, gpsWeek, epoch, created, gathered, places, combined, datum } = week;
+  const { into, gpsWeek, epoch, created, weekInputs, stationPositions, combined, datum } = week;
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
-  const inputs = gathered.inputs.map(({ solution }) => solution);
+  const inputs = weekInputs.inputs.map(({ solution }) => solution);
   const stated = await statedIn(db, inputs);
   const byRecord = await stationsByRecord(
     db,
-    places.map(({ recordId }) => recordId),
+    stationPositions.map(({ recordId }) => recordId),
   );
-  const held = gathered.inputs.map(({ positions }) => new Map(positions.map((one) => [one.stationId, one])));
+  const positionsByInput = weekInputs.inputs.map(
+    ({ positions }) => new Map(positions.map((position) => [position.stationId, position])),
+  );
   const references = new Set(datum.recordIds);
-  const stations = namesOf(places.map(({ recordId }) => byRecord.get(recordId) as Station)).map((name, i) => {
-    const { stationId, recordId, dataEpoch } = places[i];
-    const uses = combined.stations[i].inputs.map((k) => ({
-      ...stated[k].of(held[k].get(stationId) as Position),
+  const stations = namesOf(stationPositions.map(({ recordId }) => byRecord.get(recordId) as Station)).map((name, i) => {
+    const { stationId, recordId, dataEpoch } = stationPositions[i];
+    const statements = combined.stations[i].inputs.map((k) => ({
+      ...stated[k].of(positionsByInput[k].get(stationId) as Position),
       networkId: inputs[k].networkId,
     }));
-    const { min, max } = extent(uses.flatMap((use) => [use.start, use.end]));
+    const { min, max } = extent(statements.flatMap((statement) => [statement.start, statement.end]));
     const span = { solution: '1', start: Math.max(start, min), end: Math.min(end, max), mean: dataEpoch };
     return {
       ...name,
       ...span,
-      ...equipmentOf(uses),
+      ...equipmentOf(statements),
       epoch,
       xyz: combined.xyz[i],
       isReference: references.has(recordId),
     };
   });
   const disputed = stations.filter(({ isDisputed }) => isDisputed).map(({ code }) => code);
-  // An input's own code would hide that this is a combination of it.
+  // The result must not take an input's agency code, which would hide that it is a combination of that input.
   const isOwnCode = isAgency(into) && !historyOf(inputs).some(({ agency }) => agency === into.toUpperCase());
   return {
     product: {

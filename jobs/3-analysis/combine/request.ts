@@ -1,3 +1,5 @@
+// Validates a combination request, and looks up its networks, frame, curation table and datum stations.
+
 import type { Frame } from '../../../db/frames/frames.js';
 import { listNetworks, type Network } from '../../../db/networks/networks.js';
 import { holdsIngested } from '../../../db/solutions/combinations.js';
@@ -19,15 +21,17 @@ import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
 import { COMBINATION_INPUT } from '../../1-base/stored/requests.js';
 
-/** As the user gives it. */
+/** A request for a combination, as the user gives it. */
 export interface CombinationRequest {
   readonly networks: readonly string[];
   readonly into: string;
-  /** The datum's target. The frame serves in a week that the global network lacks. */
+  /**
+   * The datum's target is the `global` network's solution. `frame` is the target in a week that has no such solution.
+   */
   readonly global?: string;
   readonly frame?: string;
   readonly datumStations?: readonly string[];
-  /** The weeks that these lie in, and those between. */
+  /** The weeks that contain `from` and `to` are combined, and all the weeks between them. */
   readonly from?: Epoch;
   readonly to?: Epoch;
   readonly horizontalLimitMm: number;
@@ -41,7 +45,7 @@ export const STORED_COMBINATION_REQUEST = shapeFor<CombinationRequest>(COMBINATI
 export const COMBINATION_DEFAULTS = { horizontalLimitMm: 5, verticalLimitMm: 10, table: DEFAULT_TABLE };
 
 /** A request with its names looked up. */
-export interface Recipe {
+export interface ResolvedCombination {
   readonly networks: readonly Network[];
   readonly into: string;
   readonly global?: Network;
@@ -51,29 +55,29 @@ export interface Recipe {
   readonly tableId: number;
 }
 
-function bad(message: string): DensifyError {
+function badInput(message: string): DensifyError {
   return new DensifyError('BAD_USER_INPUT', message);
 }
 
-async function checkedInto(db: Db, name: string, used: readonly (Network | undefined)[]): Promise<string> {
+async function checkResultName(db: Db, name: string, used: readonly (Network | undefined)[]): Promise<string> {
   const into = validName('network', name);
   const existing = (await listNetworks(db)).find((network) => nameKey(network.name) === nameKey(into));
   if (existing && used.some((network) => network?.id === existing.id))
-    throw bad(`${existing.name} cannot go into its own combination. Give the result another name.`);
+    throw badInput(`${existing.name} cannot go into its own combination. Give the result another name.`);
   if (existing && (await holdsIngested(db, existing.id)))
-    throw bad(
+    throw badInput(
       `${existing.name} holds ingested solutions, which a combination would replace. Give the result another name.`,
     );
   return existing?.name ?? into;
 }
 
-export async function resolveCombination(db: Db, request: CombinationRequest): Promise<Recipe> {
+export async function resolveCombination(db: Db, request: CombinationRequest): Promise<ResolvedCombination> {
   requireOrdered(request.from, request.to);
   const limits = { horizontal: request.horizontalLimitMm / 1000, vertical: request.verticalLimitMm / 1000 };
   if (!(limits.horizontal > 0 && limits.vertical > 0))
-    throw bad('The horizontal and vertical limits must be over 0 mm.');
-  if (request.networks.length === 0) throw bad('networks is empty. Name the networks to combine.');
-  // By name, so that their order in the request changes nothing.
+    throw badInput('The horizontal and vertical limits must be over 0 mm.');
+  if (request.networks.length === 0) throw badInput('networks is empty. Name the networks to combine.');
+  // The networks are sorted by name, so that their order in the request does not change the result.
   const networks = (await requireNetworks(db, request.networks)).sort((a, b) =>
     nameKey(a.name) < nameKey(b.name) ? -1 : 1,
   );
@@ -86,10 +90,12 @@ export async function resolveCombination(db: Db, request: CombinationRequest): P
       networks.map(({ id }) => id),
     ));
   if (datumStations && [0, 2].includes(datumStations.length))
-    throw bad('A datum takes one station, or at least three. Without datumStations it takes all that the target has.');
+    throw badInput(
+      'datumStations must name one station, or at least three. Leave it out to use all the stations that the target has.',
+    );
   return {
     networks,
-    into: await checkedInto(db, request.into, [...networks, global]),
+    into: await checkResultName(db, request.into, [...networks, global]),
     global,
     frame: request.frame === undefined ? undefined : await requireFrame(db, request.frame),
     datumStations,

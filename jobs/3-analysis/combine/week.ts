@@ -1,3 +1,6 @@
+// Combines one GPS week: selects the inputs, combines them, applies the datum, and stores the SINEX file with its
+// report.
+
 import { sha256 } from '../../../db/files/files.js';
 import { restoreRevision } from '../../../db/ingest/revisions.js';
 import { type Stored, solutionKey, storeSolution } from '../../../db/ingest/store-solution.js';
@@ -23,41 +26,41 @@ import { messagesOf, notice } from '../../1-base/notices/notice.js';
 import { invertEach } from '../../1-base/threads/inversions.js';
 import { solutionRows } from '../../2-archive/ingest/solution-rows.js';
 import { counterpart, type TargetOf } from '../align/targets.js';
-import { applyDatum, type Targets, targetsOf } from './datum.js';
-import { type Gathered, gather, numbered, type OutlierTest } from './inputs.js';
+import { assessCombination } from './assessment.js';
+import { applyDatum, type DatumTargets, targetsOf } from './datum.js';
+import { type OutlierTest, selectInputs, stationNumbering, type WeekInputs } from './inputs.js';
 import { productOf } from './product.js';
 import { type CombinationReport, STORED_REPORT } from './report.js';
-import type { Recipe } from './request.js';
-import { review } from './review.js';
+import type { ResolvedCombination } from './request.js';
 
-/** Raise it with a change that alters results: the next run then revises every week. */
+/** Raise this number with any change that alters results. The next run then makes a new revision of every week. */
 export const METHOD_VERSION = 2;
-/** The matrices are dense, and the file of so many takes half a gigabyte. */
+/** The limit is set by the dense matrices. The SINEX file of this many stations takes half a gigabyte. */
 const MOST_STATIONS = 1500;
 
 /** The current solutions of one GPS week. */
-export interface Week {
+export interface WeekSolutions {
   readonly gpsWeek: number;
   readonly solutions: readonly Solution[];
   readonly globals: readonly Solution[];
-  /** The recipe's frame, which all weeks share. */
+  /** Gives a station's target in the request's frame. All weeks share it. */
   readonly inFrame?: TargetOf;
 }
 
 /** One position for each station, at the combination's epoch. */
-function placesOf({ inputs, stationIds }: Gathered, epoch: Epoch): Position[] {
-  const all = groupBy(
+function stationPositionsOf({ inputs, stationIds }: WeekInputs, epoch: Epoch): Position[] {
+  const byStation = groupBy(
     inputs.flatMap(({ positions }) => positions),
     ({ stationId }) => stationId,
   );
-  return stationIds.map((id) => ({ ...(all.get(id) as Position[])[0], epoch, dataEpoch: epoch }));
+  return stationIds.map((id) => ({ ...(byStation.get(id) as Position[])[0], epoch, dataEpoch: epoch }));
 }
 
-/** Of all that the result depends on, so that the same inputs make no new revision. */
+/** A digest of everything that the result depends on, so that the same inputs do not make a new revision. */
 function digestOf(
-  { inputs, warnings }: Gathered,
-  targets: Targets,
-  { networks, global, limits, datumStations }: Recipe,
+  { inputs, warnings }: WeekInputs,
+  targets: DatumTargets,
+  { networks, global, limits, datumStations }: ResolvedCombination,
 ): string {
   return sha256(
     JSON.stringify([
@@ -68,9 +71,9 @@ function digestOf(
         targets.source,
         targets.name,
         targets.solutionKey,
-        targets.ofStations.map((one) => [one?.target, one?.excluded]),
+        targets.ofStations.map((found) => [found?.target, found?.excluded]),
       ],
-      // The keys are written out, since the digest is stored.
+      // The digest is stored, so these keys are spelled out and do not follow the names of the type's members.
       [
         Object.fromEntries([
           ['horizontal', limits.horizontal],
@@ -82,9 +85,12 @@ function digestOf(
   );
 }
 
-/** Each has its stations from the last to the first, as its matrix comes in. */
-async function contributionsOf(db: Db, { inputs, stationIds }: Gathered): Promise<Contribution[]> {
-  const numberOf = numbered(stationIds);
+/**
+ * Reads each input's covariance. A contribution lists its stations from last to first, which is the order in which its
+ * matrix is streamed.
+ */
+async function contributionsOf(db: Db, { inputs, stationIds }: WeekInputs): Promise<Contribution[]> {
+  const numberOf = stationNumbering(stationIds);
   const reversed = inputs.map(({ positions }) => positions.toReversed());
   const matrices = new Map<number, Matrix>();
   const parts = inputs.flatMap(({ solution }, k): StreamedPart[] => {
@@ -106,86 +112,91 @@ async function contributionsOf(db: Db, { inputs, stationIds }: Gathered): Promis
 }
 
 /** Combines one week, and stores it as the current revision of that week. */
-export async function combineWeek(db: Db, recipe: Recipe, week: Week, isOutlier: OutlierTest): Promise<Stored> {
+export async function combineWeek(
+  db: Db,
+  resolved: ResolvedCombination,
+  week: WeekSolutions,
+  isOutlier: OutlierTest,
+): Promise<Stored> {
   const { gpsWeek } = week;
   const created = await now(db);
-  const gathered = await gather(db, week.solutions, isOutlier);
-  const inputs = gathered.inputs.map(({ solution }) => solution);
-  if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', messagesOf(gathered.warnings).join(' '));
-  if (gathered.stationIds.length > MOST_STATIONS)
+  const weekInputs = await selectInputs(db, week.solutions, isOutlier);
+  const inputs = weekInputs.inputs.map(({ solution }) => solution);
+  if (inputs.length === 0) throw new DensifyError('CANNOT_COMBINE', messagesOf(weekInputs.warnings).join(' '));
+  if (weekInputs.stationIds.length > MOST_STATIONS)
     throw new DensifyError(
       'TOO_LARGE',
-      `It has ${gathered.stationIds.length} stations, and a combination takes ${MOST_STATIONS}. Combine fewer networks.`,
+      `The week has ${weekInputs.stationIds.length} stations, and a combination can have at most ${MOST_STATIONS}. Combine fewer networks.`,
     );
-  const epoch = SECOND * Math.round(sum(inputs.map((one) => one.epoch)) / inputs.length / SECOND);
-  const places = placesOf(gathered, epoch);
+  const epoch = SECOND * Math.round(sum(inputs.map((input) => input.epoch)) / inputs.length / SECOND);
+  const stationPositions = stationPositionsOf(weekInputs, epoch);
   const global = counterpart({ slot: `week ${gpsWeek}`, epoch: gpsWeekStart(gpsWeek) + WEEK / 2 }, week.globals);
   const targets = await targetsOf(
     db,
-    recipe,
-    { inputs: gathered.inputs, places, global, inFrame: week.inFrame },
+    resolved,
+    { inputs: weekInputs.inputs, stationPositions, global, inFrame: week.inFrame },
     isOutlier,
   );
-  const digest = digestOf(gathered, targets, recipe);
-  const known = await datasetByKey(db, solutionKey(recipe.into, digest));
-  if (known?.supersededAt === null) return { outcome: 'unchanged', solution: known };
-  if (known) {
-    await restoreRevision(db, known);
-    return { outcome: 'revised', solution: known };
+  const digest = digestOf(weekInputs, targets, resolved);
+  const existing = await datasetByKey(db, solutionKey(resolved.into, digest));
+  if (existing?.supersededAt === null) return { outcome: 'unchanged', solution: existing };
+  if (existing) {
+    await restoreRevision(db, existing);
+    return { outcome: 'revised', solution: existing };
   }
 
-  const free = combine(await contributionsOf(db, gathered), recipe.limits, invertEach);
-  const { constrained, datum, warnings } = applyDatum(free, places, targets, recipe);
-  const missing = recipe.networks.filter(({ id }) => !gathered.networkIds.has(id));
+  const free = combine(await contributionsOf(db, weekInputs), resolved.limits, invertEach);
+  const { constrained, datum, warnings } = applyDatum(free, stationPositions, targets, resolved);
+  const missing = resolved.networks.filter(({ id }) => !weekInputs.networkIds.has(id));
   const combined = { ...free, xyz: constrained.xyz };
-  // The datum carries the network along with its plate to the target's epoch.
-  const moved = Math.abs((targets.epoch ?? epoch) - epoch) > DAY / 2 ? targets.epoch : undefined;
-  const made = await productOf(db, {
-    into: recipe.into,
+  // Applying the datum moves the network with its plate to the target's epoch, so the coordinates take that epoch.
+  const targetEpoch = Math.abs((targets.epoch ?? epoch) - epoch) > DAY / 2 ? targets.epoch : undefined;
+  const described = await productOf(db, {
+    into: resolved.into,
     gpsWeek,
-    epoch: moved ?? epoch,
+    epoch: targetEpoch ?? epoch,
     created,
-    gathered,
-    places,
+    weekInputs,
+    stationPositions,
     combined,
     datum,
   });
-  const reviewed = review({ gathered, places, targets, combined }, recipe);
+  const assessment = assessCombination({ weekInputs, stationPositions, targets, combined }, resolved);
   const report: CombinationReport = {
-    ...reviewed,
-    limits: recipe.limits,
+    ...assessment,
+    limits: resolved.limits,
     missingNetworkIds: missing.map(({ id }) => id),
     datum,
     warnings: [
       ...(missing.length > 0
         ? [notice('NETWORK_UNUSED', `The combination has nothing of ${listed(missing.map(({ name }) => name))}.`)]
         : []),
-      ...(recipe.global && !global
-        ? [notice('NO_GLOBAL_SOLUTION', `${recipe.global.name} has no solution for this week.`)]
+      ...(resolved.global && !global
+        ? [notice('NO_GLOBAL_SOLUTION', `${resolved.global.name} has no solution for this week.`)]
         : []),
-      ...(moved === undefined
+      ...(targetEpoch === undefined
         ? []
         : [
             notice(
               'TARGET_EPOCH_DIFFERS',
-              `Its data is centred on ${toIsoDate(epoch)}, and ${targets.name}'s on ${toIsoDate(moved)}. The coordinates have the epoch of ${targets.name}, whose datum they are in.`,
+              `Its data is centred on ${toIsoDate(epoch)}, and ${targets.name}'s on ${toIsoDate(targetEpoch)}. The coordinates have the epoch of ${targets.name}, whose datum they are in.`,
             ),
           ]),
-      ...gathered.warnings,
-      ...reviewed.warnings,
+      ...weekInputs.warnings,
+      ...assessment.warnings,
       ...warnings,
-      ...made.warnings,
+      ...described.warnings,
     ],
   };
-  const sinex = productSinex(made.product, constrained);
+  const sinex = productSinex(described.product, constrained);
   const bytes = Buffer.concat(Array.from(sinexPieces(sinex), (piece) => Buffer.from(piece, 'latin1')));
-  // Through the file, so that the archive holds exactly what a reader of that file gets.
+  // The rows are read back from the file, so that the archive holds exactly what any reader of that file gets.
   const rows = solutionRows(readSolution(bytes), digest);
   return storeSolution(db, {
     ...rows,
     facts: { ...rows.facts, warnings: [...report.warnings, ...rows.facts.warnings] },
-    network: recipe.into,
-    file: { name: longName(made.product.agency, 'SNX', rows.facts, 'sinex'), bytes },
+    network: resolved.into,
+    file: { name: longName(described.product.agency, 'SNX', rows.facts, 'sinex'), bytes },
     report: STORED_REPORT.write(report),
   });
 }

@@ -1,4 +1,5 @@
-// What is known of some stations before their search.
+// Reads what is known about stations before they are searched: their entries in the curation table, and the earthquakes
+// and equipment changes that could explain a jump.
 
 import { earthquakesNear } from '../../../db/curation/earthquakes.js';
 import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
@@ -14,12 +15,15 @@ import { entriesOfStations } from '../../2-archive/tables/owners.js';
 import { actingPeriods } from '../../2-archive/tables/periods.js';
 import type { DetectionInputs } from './request.js';
 
-async function candidatesOf(db: Db, stations: readonly Station[]): Promise<KnownEvent[][]> {
+async function knownEventsOf(db: Db, stations: readonly Station[]): Promise<KnownEvent[][]> {
   const [timelines, earthquakes] = [await timelinesOf(db, stations), await earthquakesNear(db, stations)];
   return stations.map((_, i) => [...earthquakeCandidates(earthquakes[i]), ...changesIn(timelines[i])]);
 }
 
-/** `leftOut` are the accepted periods, less those that were found at a series' end: they may be the start of a jump. */
+/**
+ * `excludedPeriods` are the accepted outlier periods, whose positions the search leaves out. Periods that were detected
+ * at the end of a series are not among them, because with more data they may prove to be the start of a jump.
+ */
 export async function backgroundsOf(
   db: Db,
   { request, asOf, table }: Pick<DetectionInputs, 'request' | 'asOf' | 'table'>,
@@ -27,20 +31,22 @@ export async function backgroundsOf(
   stations: readonly Station[],
 ): Promise<{
   backgrounds: Map<string, Background & { listed: readonly JumpRow[] }>;
-  leftOut: Map<string, PeriodRow[]>;
+  excludedPeriods: Map<string, PeriodRow[]>;
 }> {
   const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf })).entries;
   const periods = (await entriesOfStations(db, 'outlierPeriod', table.id, stations, { asOf })).entries;
-  const candidates = request.useCandidates ? await candidatesOf(db, stations) : [];
+  const candidates = request.useCandidates ? await knownEventsOf(db, stations) : [];
   const backgrounds = new Map(
     stations.map(({ id }, i) => {
-      const own = periods.get(id)?.filter(({ networkId }) => (networkId ?? network.id) === network.id) ?? [];
+      const ofStation = periods.get(id)?.filter(({ networkId }) => (networkId ?? network.id) === network.id) ?? [];
       const isListed = (epoch: number): boolean =>
-        own.some(({ fromEpoch, toEpoch }) => fromEpoch <= epoch && epoch <= toEpoch);
+        ofStation.some(({ fromEpoch, toEpoch }) => fromEpoch <= epoch && epoch <= toEpoch);
       const listed = jumps.get(id)?.filter(({ status, evidence }) => status === 'ACCEPTED' || !evidence) ?? [];
       return [id, { listed, isListed, candidates: candidates[i] ?? [] }];
     }),
   );
-  const notAtEnd = new Map([...periods].map(([id, own]) => [id, own.filter(({ evidence }) => !evidence?.isAtEnd)]));
-  return { backgrounds, leftOut: actingPeriods(notAtEnd, [network]) };
+  const notAtEnd = new Map(
+    [...periods].map(([id, ofStation]) => [id, ofStation.filter(({ evidence }) => !evidence?.isAtEnd)]),
+  );
+  return { backgrounds, excludedPeriods: actingPeriods(notAtEnd, [network]) };
 }

@@ -1,3 +1,6 @@
+// Runs a detection request: searches each network for jumps and outlier periods, and adds them to a curation table as
+// proposals.
+
 import { editTables, ensureTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import { type Entry, insertVersions } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -12,22 +15,22 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { DETECTION_JOB_REPORT } from '../../1-base/stored/job-reports.js';
 import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
 import { firstVersion, type Made, namingOf } from '../../2-archive/tables/edit.js';
-import { type Searched, searchOne } from './network.js';
+import { type NetworkSearch, searchOneNetwork } from './network.js';
+import { newProposals, type Proposal, withoutRepeats } from './new-proposals.js';
 import { type DetectionRequest, resolveDetection } from './request.js';
-import { type Proposal, sift, withoutRepeats } from './sifting.js';
 
 export interface DetectionTask {
   readonly request: DetectionRequest;
   readonly author: string;
-  /** The job that ends with it, in the same transaction. */
+  /** The job attempt to mark as finished, in the transaction that stores the proposals. */
   readonly attempt?: Attempt;
   readonly control?: Control;
 }
 
 export interface DetectionReport {
-  /** Their first versions. */
+  /** The first version of each proposed entry. */
   readonly proposals: readonly Entry[];
-  /** How many stations' series were searched. A station has one in each network. */
+  /** How many series of positions were searched. A station counts once for each network that holds it. */
   readonly seriesCount: number;
   readonly skipped: readonly { readonly recordId: number; readonly networkId: number; readonly reason: string }[];
   readonly warnings: readonly Notice[];
@@ -41,7 +44,7 @@ export function detectionReportOf({ kind, report }: Job): DetectionReport | null
 }
 
 function proposalsOf(
-  { found }: Searched,
+  { found }: NetworkSearch,
   network: Network,
   common: Omit<Made, 'reason'> & { tableId: number },
 ): Proposal[] {
@@ -54,12 +57,19 @@ function proposalsOf(
     };
     return [
       ...findings.jumps.map(({ epoch, kind, cause, evidence }) => {
-        // A new velocity at a jump of the table stands for that jump.
-        const listed = jumps.find((jump) => jump.epoch === epoch && jump.status !== 'REJECTED');
-        const said = listed
-          ? { cause: listed.cause, note: listed.note }
+        // A velocity change at the epoch of a jump in the table replaces that jump, so it takes over its cause and
+        // note.
+        const existing = jumps.find((jump) => jump.epoch === epoch && jump.status !== 'REJECTED');
+        const explanation = existing
+          ? { cause: existing.cause, note: existing.note }
           : { cause, note: cause === 'UNKNOWN' ? null : evidence.events[0] };
-        return firstVersion({ ...facts, ...said, epoch, kind, evidence: { ...evidence, networkId: network.id } });
+        return firstVersion({
+          ...facts,
+          ...explanation,
+          epoch,
+          kind,
+          evidence: { ...evidence, networkId: network.id },
+        });
       }),
       ...findings.periods.map(({ from, to, evidence }) =>
         firstVersion({
@@ -75,23 +85,25 @@ function proposalsOf(
   });
 }
 
-/** Searches each network, and stores what it finds as PROPOSED: all of it, or nothing. */
+/**
+ * Searches each network, and stores the findings as PROPOSED entries in one transaction: either all of them or none.
+ */
 export async function detect(db: Db, { request, author, attempt, control }: DetectionTask): Promise<DetectionReport> {
   const progress = progressOf(control);
   const inputs = await resolveDetection(db, request);
   const { networks, table } = inputs;
-  const searches: Searched[] = [];
+  const searches: NetworkSearch[] = [];
   for (const [k, network] of networks.entries())
     searches.push(
-      await searchOne(db, inputs, network, during(progress, k / networks.length, (k + 0.99) / networks.length)),
+      await searchOneNetwork(db, inputs, network, during(progress, k / networks.length, (k + 0.99) / networks.length)),
     );
-  const seen = new Set(
-    searches.flatMap(({ found: some, skipped }) => [...some, ...skipped].map(({ station }) => station.id)),
+  const observedIds = new Set(
+    searches.flatMap(({ found, skipped }) => [...found, ...skipped].map(({ station }) => station.id)),
   );
-  const absent = inputs.stations?.filter(({ id }) => !seen.has(id)).map(({ id }) => id) ?? [];
+  const absent = inputs.stations?.filter(({ id }) => !observedIds.has(id)).map(({ id }) => id) ?? [];
   const warnings = [
     ...(table.id === NO_TABLE
-      ? [notice('NO_TABLE', `There was no table named ${table.name}, so the search knew of no jump.`)]
+      ? [notice('NO_TABLE', `There was no table named ${table.name}, so the search started without any known jumps.`)]
       : []),
     ...(absent.length > 0
       ? [
@@ -102,22 +114,26 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
           ),
         ]
       : []),
-    ...searches.flatMap((one) => one.warnings),
+    ...searches.flatMap((search) => search.warnings),
   ];
   return editTables(db, async (transaction, recordedAt) => {
     const tableId = request.dryRun ? table.id : (await ensureTable(transaction, table.name)).id;
     const found = searches.flatMap((searched, k) =>
       proposalsOf(searched, networks[k], { author, recordedAt, tableId }),
     );
-    const { proposals, warnings: obsolete } = await sift(transaction, tableId, withoutRepeats(found));
+    const { proposals, warnings: obsoletePeriodWarnings } = await newProposals(
+      transaction,
+      tableId,
+      withoutRepeats(found),
+    );
     if (!request.dryRun) await insertVersions(transaction, proposals);
     const report = {
       proposals,
-      seriesCount: sum(searches.map((one) => one.found.length)),
+      seriesCount: sum(searches.map((search) => search.found.length)),
       skipped: searches.flatMap(({ skipped }, k) =>
         skipped.map(({ station, reason }) => ({ recordId: station.recordIds[0], networkId: networks[k].id, reason })),
       ),
-      warnings: [...warnings, ...obsolete],
+      warnings: [...warnings, ...obsoletePeriodWarnings],
     };
     progress(1);
     if (attempt && !(await finishJob(transaction, attempt, { report: STORED_REPORT.write(report) })))

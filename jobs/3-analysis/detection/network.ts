@@ -1,4 +1,5 @@
-// Reads one network, and all that is known of its stations, for the search.
+// Reads one network's positions and what is known about its stations, runs the search of geodesy/detection on them, and
+// words its warnings.
 
 import type { JumpRow } from '../../../db/curation/entries.js';
 import { type Frame, listFrames, trajectories } from '../../../db/frames/frames.js';
@@ -29,22 +30,32 @@ import { absorbedInWords, LOOK_AS_IF_IN_FRAME, nameOfEvent } from '../velocities
 import { backgroundsOf } from './background.js';
 import type { DetectionInputs } from './request.js';
 
-/** Beside stations that are asked for, so many others hold each solution's datum. */
-const DATUM_SIZE = 60;
-/** With fewer stations in a solution, seven parameters would take up the jumps. */
+/** If only some stations are asked for, this many well-spread stations are added to hold each solution's datum. */
+const DATUM_STATION_COUNT = 60;
+/**
+ * With fewer stations in a solution, seven Helmert parameters would absorb the jumps, so only translations are used.
+ */
 const FEWEST_FOR_ROTATIONS = 5;
+/**
+ * With fewer stations in a solution, a station's motion cannot be separated from the datum, and nothing is searched.
+ */
 const FEWEST_STATIONS = 3;
-/** Solutions that stand in a frame need no other station, so they are read this many points at a time. */
+/**
+ * In datasets that stand in a frame, a station can be searched without the others, so this many points are read at a
+ * time.
+ */
 const POINTS_AT_ONCE = 500_000;
 
-export interface Searched {
-  /** `jumps` are those that the table has for it. */
+export interface NetworkSearch {
+  /** The stations that were searched. `jumps` are the station's jumps in the curation table. */
   readonly found: { readonly station: Station; readonly findings: Findings; readonly jumps: readonly JumpRow[] }[];
   readonly skipped: { readonly station: Station; readonly reason: string }[];
   readonly warnings: Notice[];
 }
 
-/** The one with post-seismic models for most of the stations, and among equals the newest. */
+/**
+ * The frame that has post-seismic models for the most stations, and the newest among equals. Undefined if none has any.
+ */
 async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | undefined> {
   const recordIds = stations.flatMap((station) => station.recordIds);
   let best: { frame?: Frame; count: number } = { count: 1 };
@@ -57,7 +68,7 @@ async function bestFrame(db: Db, stations: readonly Station[]): Promise<Frame | 
   return best.frame;
 }
 
-function unsearched(stations: readonly Station[], reason: string): NetworkFindings {
+function allSkipped(stations: readonly Station[], reason: string): NetworkFindings {
   const skipped = new Map(stations.map(({ id }) => [id, reason]));
   return { findings: new Map(), skipped, skippedSolutions: new Set(), isSettled: true, shared: { events: [] } };
 }
@@ -72,121 +83,129 @@ function searchOrSkip(
     return searchNetwork(input, (id) => backgrounds.get(id) as Background, progress);
   } catch (error) {
     if (!(error instanceof DensifyError && error.code === 'CANNOT_STACK')) throw error;
-    return unsearched(stations, 'Too little data: no station of its network has a series of positions.');
+    return allSkipped(stations, 'Too little data: no station of its network has a series of positions.');
   }
 }
 
-/** The stations that are searched together. */
+/** Divides the stations into batches, each of which is searched together. */
 function batchesOf(
-  held: readonly ObservedStation[],
+  observed: readonly ObservedStation[],
   asked: ReadonlySet<string>,
   standsInFrame: boolean,
 ): ObservedStation[][] {
-  const own = held.filter(({ station }) => asked.has(station.id));
-  if (standsInFrame || own.length === 0) return inBatches(own, POINTS_AT_ONCE, ({ count }) => count);
-  const others =
-    own.length < held.length ? spreadOut(longOnes(held), ({ station }) => placeOf(station), DATUM_SIZE) : [];
-  return [held.filter((one) => asked.has(one.station.id) || others.includes(one))];
+  const askedStations = observed.filter(({ station }) => asked.has(station.id));
+  if (standsInFrame || askedStations.length === 0)
+    return inBatches(askedStations, POINTS_AT_ONCE, ({ count }) => count);
+  const datumStations =
+    askedStations.length < observed.length
+      ? spreadOut(longOnes(observed), ({ station }) => placeOf(station), DATUM_STATION_COUNT)
+      : [];
+  return [observed.filter((candidate) => asked.has(candidate.station.id) || datumStations.includes(candidate))];
 }
 
-export async function searchOne(
+export async function searchOneNetwork(
   db: Db,
   { request, asOf, table, ...chosen }: DetectionInputs,
   network: Network,
   progress: Progress,
-): Promise<Searched> {
+): Promise<NetworkSearch> {
   const { from, to } = request;
   const source = await openSource(db, { networks: [network], from, to, asOf, table });
-  const { datasets: solutions } = source;
-  const standsInFrame = solutions.length > 0 && allStandInFrame(source);
-  const typicalCount = median(solutions.map(({ stationCount }) => stationCount));
+  const { datasets } = source;
+  const standsInFrame = datasets.length > 0 && allStandInFrame(source);
+  const typicalCount = median(datasets.map(({ stationCount }) => stationCount));
   const isSmall = typicalCount < FEWEST_FOR_ROTATIONS;
   const options: StackOptions = isSmall ? { ...LINEAR_MODEL, parameters: ['TRANSLATION'] } : LINEAR_MODEL;
   const { all: observed } = await observedStations(db, await coveragesOf(db, source));
-  const everyone = observed.map(({ station }) => station);
-  const { jumps, undecided: undecidedJumps } = await acceptedJumps(db, table.id, everyone, source);
-  const earthquakes = request.useCandidates ? await earthquakesFelt(db, everyone, asOf) : undefined;
-  const frame = chosen.frame ?? (await bestFrame(db, everyone));
-  const models =
+  const allStations = observed.map(({ station }) => station);
+  const { jumps, undecided: undecidedJumps } = await acceptedJumps(db, table.id, allStations, source);
+  const earthquakes = request.useCandidates ? await earthquakesFelt(db, allStations, asOf) : undefined;
+  const frame = chosen.frame ?? (await bestFrame(db, allStations));
+  const frameTrajectories =
     frame &&
     (await trajectories(
       db,
       frame.id,
-      everyone.flatMap(({ recordIds }) => recordIds),
+      allStations.flatMap(({ recordIds }) => recordIds),
     ));
-  const asked = new Set((chosen.stations ?? everyone).map(({ id }) => id));
-  const result: Searched = { found: [], skipped: [], warnings: [] };
+  const asked = new Set((chosen.stations ?? allStations).map(({ id }) => id));
+  const result: NetworkSearch = { found: [], skipped: [], warnings: [] };
   const warn = (code: NoticeCode, text: string, stations?: readonly string[]): void =>
     void result.warnings.push(notice(code, `${network.name}: ${text}`, stations));
 
   const batches = batchesOf(observed, asked, standsInFrame);
   for (const [b, adjusted] of batches.entries()) {
     const stations = adjusted.map(({ station }) => station);
-    const part = during(progress, b / batches.length, (b + 1) / batches.length);
-    const observations = await observationsOf(db, source, adjusted, during(part, 0, 0.03));
-    const { backgrounds, leftOut } = await backgroundsOf(db, { request, asOf, table }, network, stations);
+    const batchProgress = during(progress, b / batches.length, (b + 1) / batches.length);
+    const observations = await observationsOf(db, source, adjusted, during(batchProgress, 0, 0.03));
+    const { backgrounds, excludedPeriods } = await backgroundsOf(db, { request, asOf, table }, network, stations);
     const facts = stations.map(
       (station): StationFacts => ({
         station,
-        periods: leftOut.get(station.id) ?? [],
+        periods: excludedPeriods.get(station.id) ?? [],
         jumps: jumps.get(station.id) ?? [],
-        known: models?.get(station.id)?.postSeismic ?? [],
+        known: frameTrajectories?.get(station.id)?.postSeismic ?? [],
         earthquakes: earthquakes?.get(station.id),
-        frame: models?.get(station.id),
+        frame: frameTrajectories?.get(station.id),
         isDatum: false,
       }),
     );
     const input = stackInput(source, facts, observations, options);
-    const outcome =
+    const searched =
       !standsInFrame && typicalCount < FEWEST_STATIONS
-        ? unsearched(stations, 'Its solutions have too few stations to tell its motion from their datum.')
-        : searchOrSkip(input, stations, backgrounds, during(part, 0.03, 1));
+        ? allSkipped(
+            stations,
+            'The solutions of its network have too few stations to separate the motion of a station from their datum.',
+          )
+        : searchOrSkip(input, stations, backgrounds, during(batchProgress, 0.03, 1));
     for (const station of stations.filter(({ id }) => asked.has(id))) {
-      const findings = outcome.findings.get(station.id);
+      const findings = searched.findings.get(station.id);
       if (findings) result.found.push({ station, findings, jumps: backgrounds.get(station.id)?.listed ?? [] });
       else
         result.skipped.push({
           station,
-          reason: outcome.skipped.get(station.id) ?? 'All of its positions lie in outlier periods.',
+          reason: searched.skipped.get(station.id) ?? 'All of its positions lie in outlier periods.',
         });
     }
-    const starved = solutions.filter(({ id }) => outcome.skippedSolutions.has(id));
-    if (starved.length > 0)
+    const withTooFewStations = datasets.filter(({ id }) => searched.skippedSolutions.has(id));
+    if (withTooFewStations.length > 0)
       warn(
         'SOLUTIONS_LEFT_OUT',
-        `Solutions with too few stations for a datum are left out: ${nameSolutions(starved)}.`,
+        `Solutions with too few stations for a datum are left out: ${nameSolutions(withTooFewStations)}.`,
       );
-    const { absorbed, events, isSteady } = outcome.shared;
+    const { absorbed, events, isSteady } = searched.shared;
     if (absorbed !== undefined)
       warn(
         'MOTION_IN_DATUM',
         absorbed.isDeformation
-          ? `Helmert parameters would take up ${(1000 * absorbed.size).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
+          ? `Helmert parameters would absorb ${(1000 * absorbed.size).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
           : absorbedInWords(absorbed.size),
       );
     for (const event of events)
       warn(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Too few stations lie beyond ${nameOfEvent(event)}, so the search cannot see the motion that they share. Steps at that time are relative to it, and their sigmas allow for it. ${isSteady ? LOOK_AS_IF_IN_FRAME : '`densify earthquakes offsets` looks for a datum outside the network.'}`,
+        `Too few stations lie beyond the reach of ${nameOfEvent(event)}, so the search cannot see the motion that the stations share. Steps at that time are relative to that motion, and their sigmas allow for it. ${isSteady ? LOOK_AS_IF_IN_FRAME : '`densify earthquakes offsets` looks for a datum outside the network.'}`,
       );
-    if (!outcome.isSettled)
+    if (!searched.isSettled)
       warn(
         'NOT_CONVERGED',
-        "The search did not settle, so proposals of one date at several stations may be one station's jump.",
+        "The search did not converge, so jumps that are proposed on one date at several stations may all come from one station's jump.",
       );
   }
   if (result.found.length === 0) return result;
-  const kept = solutions.filter(isSolution).filter(({ constraints }) => constraints === 'KEPT' && !standsInFrame);
+  const stillConstrained = datasets
+    .filter(isSolution)
+    .filter(({ constraints }) => constraints === 'KEPT' && !standsInFrame);
   const undecided = result.found
     .filter(({ station }) => undecidedJumps.has(station.id))
     .map(({ station }) => station.id);
-  if (kept.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(kept)}: ${CONSTRAINTS_KEPT}`);
+  if (stillConstrained.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(stillConstrained)}: ${CONSTRAINTS_KEPT}`);
   if (isSmall && !standsInFrame)
-    warn('SMALL_NETWORK', 'It has so few stations that a jump at one shows at the others too.');
+    warn('SMALL_NETWORK', 'The network has so few stations that a jump at one station shows at the others too.');
   if (undecided.length > 0)
     warn(
       'JUMPS_NOT_APPLIED',
-      `Imported jumps act on no station where stations share a code, and may be found again: ${listed(undecided)}.`,
+      `Imported jumps are not applied where several stations share a code, so the search may propose them again: ${listed(undecided)}.`,
       undecided.map(codeOfId),
     );
   return result;

@@ -1,3 +1,5 @@
+// Validates a detection request, and looks up its networks, stations, frame and curation table.
+
 import { type CurationTable, findTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import type { Frame } from '../../../db/frames/frames.js';
 import { listNetworks, type Network } from '../../../db/networks/networks.js';
@@ -12,17 +14,19 @@ import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
 import { DETECTION_INPUT } from '../../1-base/stored/requests.js';
 
-/** As the user gives it. */
+/** A request for a detection, as the user gives it. */
 export interface DetectionRequest {
-  /** By default, all. */
+  /** By default, every network and every station is searched. */
   readonly networks?: readonly string[];
   readonly stations?: readonly string[];
-  /** For its post-seismic models. By default, the one that has most of those for a network. */
+  /**
+   * The frame whose post-seismic models are used. By default, the frame that has the most such models for each network.
+   */
   readonly frame?: string;
   readonly from?: Epoch;
   readonly to?: Epoch;
   readonly table: string;
-  /** Whether equipment changes and earthquakes count. */
+  /** Whether equipment changes and earthquakes are used as likely epochs and causes of jumps. */
   readonly useCandidates: boolean;
   readonly dryRun: boolean;
 }

@@ -1,4 +1,4 @@
-// A stack's refusals of data that would count twice.
+// Refuses a stack in which the same data would count twice, through two of its networks.
 
 import { lineagesOf } from '../../../db/solutions/combinations.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
@@ -13,85 +13,99 @@ import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import { isInputOf, isMostlyIn, isPartOf, relatives, shareIn } from '../../2-archive/solutions/same-data.js';
 import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
 
-/** Metres. Two processings of a day never agree this well; two formats of one processing do. */
+/**
+ * Metres. Two independent processings of a day never agree this well, but one processing written in two formats does.
+ */
 const SAME_POSITION = 1e-4;
 
-function countsTwice(reason: string): DensifyError {
+function doubleCountingError(reason: string): DensifyError {
   return new DensifyError(
     'CANNOT_STACK',
     `${reason}, and would count twice. Leave one of the networks out, or narrow from and to.`,
   );
 }
 
-export function refuseCopies(solutions: readonly Dataset[]): void {
-  const copies = [...groupBy(solutions, ({ contentSha256 }) => contentSha256).values()].filter(
+export function refuseCopies(datasets: readonly Dataset[]): void {
+  const copies = [...groupBy(datasets, ({ contentSha256 }) => contentSha256).values()].filter(
     (same) => same.length > 1,
   );
   if (copies.length > 0)
-    throw countsTwice(`The same files (${nameSolutions(copies.map(([first]) => first))}) are in two of these networks`);
+    throw doubleCountingError(
+      `The same files (${nameSolutions(copies.map(([first]) => first))}) are in two of these networks`,
+    );
 }
 
-export async function refuseRelatives(db: Db, solutions: readonly Dataset[]): Promise<void> {
-  if (new Set(solutions.map(({ networkId }) => networkId)).size === 1) return;
+export async function refuseSharedInputs(db: Db, datasets: readonly Dataset[]): Promise<void> {
+  if (new Set(datasets.map(({ networkId }) => networkId)).size === 1) return;
   const [pair] = relatives(
-    solutions.filter(isSolution),
+    datasets.filter(isSolution),
     await lineagesOf(
       db,
-      solutions.map(({ id }) => id),
+      datasets.map(({ id }) => id),
     ),
   );
   if (pair)
-    throw countsTwice(
+    throw doubleCountingError(
       `${pair.map((one) => nameSolutions([one])).join(' and ')} are a combination and its input, or share an input`,
     );
 }
 
-/** Whether most of the days that two series share have the same position. Rows are in any order. */
+/**
+ * Whether two station series have the same position on most of the days that they share. Their rows may be in any
+ * order.
+ */
 function isSameSeries({ epoch, xyz }: Observations, a: Int32Array, b: Int32Array): boolean {
   const byDay = new Map(Array.from(a, (row) => [Math.floor(epoch[row] / DAY), row]));
-  const gaps = [...b].flatMap((row) => {
+  const distances = [...b].flatMap((row) => {
     const other = byDay.get(Math.floor(epoch[row] / DAY));
     return other === undefined ? [] : [distance(vectorAt(xyz, row), vectorAt(xyz, other))];
   });
-  return 2 * gaps.filter((gap) => gap < SAME_POSITION).length > gaps.length;
+  return 2 * distances.filter((metres) => metres < SAME_POSITION).length > distances.length;
 }
 
 /**
- * Across networks, refuses a week beside its own days, a combination beside its inputs, and one series in two formats.
- * Returns the solutions that may be another's reprocessing: of the same agency, span and stations. Nothing can tell.
+ * Compares the datasets of different networks. Refuses a weekly solution together with its own days, a combination
+ * together with its inputs, and the same station series in two formats.
+ *
+ * Returns the solutions that have the same agency, span and stations as another network's. One may be a reprocessing
+ * of the other, but nothing in the files can tell, so they only get a warning.
  */
-export function refuseOverlaps({ layout, input }: StackPlan, solutions: readonly Dataset[]): Dataset[] {
-  if (new Set(solutions.map(({ networkId }) => networkId)).size === 1) return [];
+export function refuseOverlaps({ layout, input }: StackPlan, datasets: readonly Dataset[]): Dataset[] {
+  if (new Set(datasets.map(({ networkId }) => networkId)).size === 1) return [];
   const stationOf = new Int32Array(input.observations.epoch.length);
   for (const [t, { rows }] of layout.tracks.entries()) for (const row of rows) stationOf[row] = t;
-  const used = solutions
-    .map((solution, i) => ({ solution, rows: layout.members[i] }))
+  const used = datasets
+    .map((dataset, i) => ({ dataset, rows: layout.members[i] }))
     .filter(({ rows }) => rows.length > 0);
-  const doubtful: Dataset[] = [];
-  const rivals = groupBy(used, ({ solution, rows }) =>
-    solution.kind === 'series' ? `station ${stationOf[rows[0]]}` : solution.gpsWeek,
+  const possiblyReprocessed: Dataset[] = [];
+  const comparable = groupBy(used, ({ dataset, rows }) =>
+    dataset.kind === 'series' ? `station ${stationOf[rows[0]]}` : dataset.gpsWeek,
   );
-  for (const group of rivals.values()) {
-    const some = group.map((one) => ({ ...one, stations: Array.from(one.rows, (row) => stationOf[row]) }));
-    for (const { solution: part, rows, stations: own } of some) {
-      for (const { solution: whole, rows: all, stations: theirs } of some.filter(
-        ({ solution }) => solution.networkId !== part.networkId,
+  for (const group of comparable.values()) {
+    const withStations = group.map((one) => ({ ...one, stations: Array.from(one.rows, (row) => stationOf[row]) }));
+    for (const { dataset: part, rows, stations: partStations } of withStations) {
+      for (const { dataset: whole, rows: wholeRows, stations: wholeStations } of withStations.filter(
+        ({ dataset }) => dataset.networkId !== part.networkId,
       )) {
         const [first, second] = [nameSolutions([part]), nameSolutions([whole])];
         if (part.kind === 'series' || whole.kind === 'series') {
-          if (isSameSeries(input.observations, rows, all))
-            throw countsTwice(`${first} and ${second} hold the same positions`);
+          if (isSameSeries(input.observations, rows, wholeRows))
+            throw doubleCountingError(`${first} and ${second} hold the same positions`);
           continue;
         }
         const isSameAgency = part.agency === whole.agency;
-        if (isSameAgency && isPartOf(part, whole) && isMostlyIn(own, theirs))
-          throw countsTwice(`${first} is part of the same agency's week ${second}`);
-        if (isInputOf(part, whole) && isMostlyIn(own, theirs))
-          throw countsTwice(`${first} is an input of the combination ${second}`);
-        if (isSameAgency && part.slot === whole.slot && Math.min(shareIn(own, theirs), shareIn(theirs, own)) > 0.8)
-          doubtful.push(part);
+        if (isSameAgency && isPartOf(part, whole) && isMostlyIn(partStations, wholeStations))
+          throw doubleCountingError(`${first} is part of the same agency's week ${second}`);
+        if (isInputOf(part, whole) && isMostlyIn(partStations, wholeStations))
+          throw doubleCountingError(`${first} is an input of the combination ${second}`);
+        if (
+          isSameAgency &&
+          part.slot === whole.slot &&
+          Math.min(shareIn(partStations, wholeStations), shareIn(wholeStations, partStations)) > 0.8
+        )
+          possiblyReprocessed.push(part);
       }
     }
   }
-  return doubtful;
+  return possiblyReprocessed;
 }

@@ -1,3 +1,5 @@
+// Computes a cumulative solution from the archive. The adjustment itself is in geodesy/stack.
+
 import type { Entry } from '../../../db/curation/entries.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -21,54 +23,57 @@ import { knownMotion, modelOptions } from './options.js';
 import { provenanceOf } from './provenance.js';
 import { resolveVelocities } from './request.js';
 import { type FreshResult, MOST_COVARIANCE_ROWS } from './result.js';
-import { type Selection, selectStations } from './selection.js';
+import { type StationSelection, selectStations } from './selection.js';
 import { planAndStack } from './stacking.js';
 import type { StackState } from './state.js';
 import { withUncertainties } from './uncertainty.js';
-import { frameNameOf, warningsOfRun } from './warnings.js';
+import { frameNameOf, stackWarnings } from './warnings.js';
 
 export interface VelocityTask {
   readonly request: VelocityRequest;
-  /** For a request: larger work is refused. */
+  /** The time that an API request may take. Work that is expected to take longer is refused. */
   readonly limitSeconds?: number;
-  /** Whether the result is to have its full covariance, if that is not too large. */
+  /** Whether to compute the result's full covariance. It is left out if it has over `MOST_COVARIANCE_ROWS` rows. */
   readonly withCovariance: boolean;
-  /** For a preview: versions of table entries that are not stored. */
+  /** For a preview: versions of curation table entries that are applied although they are not stored. */
   readonly pending?: readonly Entry[];
   readonly control?: Control;
 }
 
-export interface Computed {
+export interface ComputedVelocities {
   readonly result: FreshResult<VelocityField>;
+  /** Builds the state from which a later run can update this result. */
   state(): StackState;
 }
 
 function skippedStations(
   { layout }: StackPlan,
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
   asked: readonly Station[],
   adjusted: ReadonlyMap<string, Station>,
 ): SkippedStation[] {
   const solved = new Set(layout.tracks.map(({ station }) => station.id));
-  const untied = (id: string): string | undefined => {
-    const own = new Set(layout.untiedStations.get(id)?.filter((solution) => layout.untiedSolutions.has(solution)));
-    if (own.size === 0) return undefined;
-    return `It has too little data outside the solutions that cannot be tied to the rest of the network: ${nameSolutions(solutions.filter((solution) => own.has(solution.id)))}.`;
+  const untiedReason = (id: string): string | undefined => {
+    const untiedIds = new Set(
+      layout.untiedStations.get(id)?.filter((solution) => layout.untiedSolutions.has(solution)),
+    );
+    if (untiedIds.size === 0) return undefined;
+    return `The station has too little data apart from these solutions, which cannot be tied to the rest of the network: ${nameSolutions(datasets.filter((dataset) => untiedIds.has(dataset.id)))}.`;
   };
-  const why = (id: string): string =>
-    untied(id) ??
+  const reasonFor = (id: string): string =>
+    untiedReason(id) ??
     layout.skippedStations.get(id) ??
     (adjusted.has(id) ? 'All of its positions lie in outlier periods.' : 'None of these solutions holds it.');
   return asked
     .filter(({ id }) => !solved.has(id))
-    .map(({ id, recordIds }) => ({ recordId: recordIds[0], reason: why(id) }));
+    .map(({ id, recordIds }) => ({ recordId: recordIds[0], reason: reasonFor(id) }));
 }
 
-function readingIn({ solutions, recordIds, coverages, equations }: StackState): EarlierReading {
+function earlierReadingOf({ solutions, recordIds, coverages, equations }: StackState): EarlierReading {
   return { datasetIds: solutions.map(({ id }) => id), recordIds, coverages, observations: equations.observations };
 }
 
-function optionsOf(request: VelocityRequest, earlier?: StackState): StackOptions {
+function stackOptionsOf(request: VelocityRequest, earlier?: StackState): StackOptions {
   return {
     ...modelOptions(request),
     weighting: request.weighting,
@@ -80,7 +85,7 @@ function optionsOf(request: VelocityRequest, earlier?: StackState): StackOptions
   };
 }
 
-function factsOf(request: VelocityRequest, selection: Selection, earlier?: StackState): StationFacts[] {
+function stationFactsOf(request: VelocityRequest, selection: StationSelection, earlier?: StackState): StationFacts[] {
   const datumIds = new Set(selection.datum.map(({ id }) => id));
   return selection.adjusted.map(({ station }) => {
     const { id } = station;
@@ -97,21 +102,25 @@ function factsOf(request: VelocityRequest, selection: Selection, earlier?: Stack
   });
 }
 
-/** A cumulative solution: select, read, plan, stack, and describe. With an earlier run's state, it reads only what has changed. */
+/**
+ * Selects the stations, reads their positions, plans and solves the stack, and describes the result. Given the state of
+ * an earlier run, it reads only what has changed since.
+ */
 export async function computeVelocities(
   db: Db,
   task: VelocityTask,
-  whole: Progress,
+  overallProgress: Progress,
   state?: StackState,
-): Promise<Computed> {
+): Promise<ComputedVelocities> {
   const { request } = task;
-  const progress = during(whole, 0, request.realisticSigmas ? 0.3 : 1);
+  const progress = during(overallProgress, 0, request.realisticSigmas ? 0.3 : 1);
   const inputs = { ...(await resolveVelocities(db, request)), pending: task.pending };
   const readings = new Map(inputs.datasets.map(({ id }) => [id, readingOf(inputs.corrections, id)]));
+  // The earlier state cannot be used if any dataset is read differently this time, such as in another frame.
   const earlier = [...readings].every(([id, reading]) => (state?.readings.get(id) ?? reading) === reading)
     ? state
     : undefined;
-  const reading = earlier && readingIn(earlier);
+  const reading = earlier && earlierReadingOf(earlier);
   const coverages = await coveragesOf(db, inputs, reading);
   const selection = await selectStations(db, inputs, coverages);
   requireAffordable(inputs, selection, task);
@@ -119,29 +128,34 @@ export async function computeVelocities(
   const stations = selection.adjusted.map(({ station }) => station);
   const recordIds = stations.flatMap((station) => station.recordIds);
   const observations = await observationsOf(db, inputs, selection.adjusted, during(progress, 0.01, 0.08), reading);
-  const input = stackInput(inputs, factsOf(request, selection, earlier), observations, optionsOf(request, earlier));
+  const input = stackInput(
+    inputs,
+    stationFactsOf(request, selection, earlier),
+    observations,
+    stackOptionsOf(request, earlier),
+  );
   const stacked = await planAndStack(db, inputs, input, during(progress, 0.08, 1), earlier);
   const { plan, stack, normals, matricesRead } = stacked;
 
   const byId = new Map(stations.map((station) => [station.id, station]));
   const field: VelocityField = {
-    ...toFitted(plan, stack, byId, selection.asked, warningsOfRun({ inputs, selection, ...stacked })),
+    ...toFitted(plan, stack, byId, selection.asked, stackWarnings({ inputs, selection, ...stacked })),
     frameName: frameNameOf(inputs, plan),
     skipped: skippedStations(plan, inputs.datasets, selection.asked, byId),
     solutions: stack.solutions,
     networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
     provenance: provenanceOf(inputs, selection, matricesRead),
   };
-  const threes = covarianceThrees(field);
+  const blocks = covarianceThrees(field);
   const covariance =
-    task.withCovariance && 3 * threes.length <= MOST_COVARIANCE_ROWS ? stack.covarianceOf(threes) : undefined;
+    task.withCovariance && 3 * blocks.length <= MOST_COVARIANCE_ROWS ? stack.covarianceOf(blocks) : undefined;
   const result = { field, residuals: stack.residuals, covariance };
   return {
-    result: request.realisticSigmas ? await withUncertainties(db, result, during(whole, 0.3, 1)) : result,
+    result: request.realisticSigmas ? await withUncertainties(db, result, during(overallProgress, 0.3, 1)) : result,
     state: () => ({
       equations: plan.equations,
       solutions: plan.input.solutions,
-      normals: normals?.map((own) => own.pack(plan.unknowns.keys)),
+      normals: normals?.map((networkNormals) => networkNormals.pack(plan.unknowns.keys)),
       recordIds,
       coverages,
       readings,

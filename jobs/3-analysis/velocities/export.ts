@@ -1,3 +1,5 @@
+// Writes a cumulative solution as a SINEX, SSC, CSV, psvelo or GeoJSON file.
+
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
@@ -21,7 +23,7 @@ export interface ExportTask {
 }
 
 const WRITERS = { ssc: writeSsc, csv: writeVelocityCsv, psvelo: writePsvelo, geojson: writeGeoJson };
-/** Their SINEX is some 120 MB, and a response is one string. */
+/** A SINEX file with this many parameters is about 120 MB, and an API response must hold it in one string. */
 const MOST_ROWS_IN_RESPONSE = 3000;
 
 function toCumulative(field: VelocityField, rotation?: Vec3): Cumulative {
@@ -52,11 +54,11 @@ export function requireRelativeFormat(format: ExportFormat): void {
   if (format === 'sinex' || format === 'ssc')
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `${format} holds velocities in the frame itself. Use csv, psvelo or geojson for those relative to a pole.`,
+      `The ${format} format holds only velocities in the frame itself. Use csv, psvelo or geojson for velocities relative to a pole.`,
     );
 }
 
-/** The file, in pieces. */
+/** Returns the file's text in pieces, so that a large file need not be held in one string. */
 export async function exportPieces(db: Db, { result, format, rotation }: ExportTask): Promise<Iterable<string>> {
   const { field } = result;
   if (rotation) requireRelativeFormat(format);
@@ -71,7 +73,7 @@ export async function exportPieces(db: Db, { result, format, rotation }: ExportT
     : [WRITERS[format](solution)];
 }
 
-/** The file, for a response. */
+/** Returns the file as one string, for an API response. Refuses a SINEX file that is too large for that. */
 export async function exportText(db: Db, task: ExportTask): Promise<string> {
   const rows = askedStations(task.result.field).reduce(
     (count, { segments, seasons }) => count + 6 * segments.length * (1 + seasons.length),
@@ -80,7 +82,7 @@ export async function exportText(db: Db, task: ExportTask): Promise<string> {
   if (task.format === 'sinex' && rows > MOST_ROWS_IN_RESPONSE) {
     throw new DensifyError(
       'TOO_LARGE',
-      `The SINEX file would have ${rows} parameters, and a response takes ${MOST_ROWS_IN_RESPONSE}. Save the solution, and write it with \`densify velocities show NAME --format sinex\`.`,
+      `The SINEX file would have ${rows} parameters, and a response can hold at most ${MOST_ROWS_IN_RESPONSE}. Save the solution, and write it with \`densify velocities show NAME --format sinex\`.`,
     );
   }
   return [...(await exportPieces(db, task))].join('');

@@ -1,3 +1,6 @@
+// The types that describe a cumulative solution. A result identifies each station by one of its station records,
+// because a record's id never changes.
+
 import type { StationName } from '../../../formats/input/station-name.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import type { HelmertParameter } from '../../../geodesy/coordinates/helmert.js';
@@ -10,13 +13,11 @@ import type { JumpCause, JumpKind } from '../../../geodesy/stations/jump.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import type { VelocityRequest } from './options.js';
 
-// A result names each station by one of its records, whose id never changes.
-
 export interface StationVelocity extends Omit<StackedStation, 'station'> {
   readonly recordId: number;
-  /** As it was then, for exports. */
+  /** The station's name when the result was computed. Exports use it. */
   readonly name: StationName;
-  /** Undefined until it has been computed, and null with too few points. */
+  /** The noise model and realistic sigmas. Undefined until they are computed, and null if there are too few points. */
   readonly uncertainty?: Uncertainty | null;
 }
 
@@ -29,11 +30,11 @@ export interface RejectedPoint {
   readonly recordId: number;
   readonly solutionId: number;
   readonly epoch: Epoch;
-  /** Null where its stretch or its solution has been left out whole. */
+  /** Null if the point's whole position segment, or its whole solution, was left out. */
   readonly residualEnu: Vec3 | null;
 }
 
-/** One version of a table's entry. */
+/** The version of a curation table's entry that a result used. */
 interface UsedEntry {
   readonly id: string;
   readonly version: number;
@@ -52,12 +53,13 @@ export interface UsedPeriod extends UsedEntry {
   readonly networkId: number | null;
 }
 
+/** What a result was computed from: enough to compute it again, and to tell whether it is stale. */
 export interface Provenance {
-  /** With `asOf` filled in, so that it gives this result again. */
+  /** The request, with `frame` and `asOf` filled in so that it reproduces this result. */
   readonly request: VelocityRequest & { readonly frame: string; readonly asOf: Epoch };
   readonly softwareVersion: string;
   readonly networkIds: readonly number[];
-  /** The revisions that were read. */
+  /** The ids of the revisions of solutions and station series that were read. */
   readonly solutionIds: readonly number[];
   /** Null where the solutions stand in a frame that is not loaded. */
   readonly frame: {
@@ -67,11 +69,13 @@ export interface Provenance {
     readonly contentSha256: string;
   } | null;
   readonly tableId: number;
-  /** Of the stations whose table entries can change it. */
+  /** One record for each station whose entries in the curation table can change the result. */
   readonly recordIds: readonly number[];
   readonly jumps: readonly UsedJump[];
   readonly periods: readonly UsedPeriod[];
-  /** How many solutions' covariance matrices this run read. An update reads those that have changed. */
+  /**
+   * How many solutions' covariance matrices were read. An update reads only those of the solutions that have changed.
+   */
   readonly matricesRead: number;
 }
 
@@ -79,29 +83,32 @@ export interface Provenance {
 export interface Fitted {
   readonly referenceEpoch: Epoch;
   readonly varianceFactor: number | null;
-  /** First those that were asked for, then the rest of the adjustment. */
+  /** The stations that were asked for, followed by the other stations of the adjustment. */
   readonly stations: readonly StationVelocity[];
+  /** How many of `stations` were asked for. */
   readonly askedCount: number;
   readonly rejected: readonly RejectedPoint[];
-  /** Its residuals name a station by its place in `stations`. */
+  /** The fit to the frame. Each residual identifies its station by an index into `stations`. */
   readonly frameFit: Omit<FrameFit, 'residuals'> & {
     readonly residuals: readonly (Omit<FrameResidual, 'station'> & { readonly station: number })[];
   };
-  /** Those that the datum stations define. Empty where the result stays in the series' own frame. */
+  /** The parameters that the datum stations define. Empty if the result stays in the frame that its data stands in. */
   readonly datumParameters: readonly HelmertParameter[];
-  /** No solution has Helmert parameters: all are series, or stand in a frame. */
+  /**
+   * True if no dataset has Helmert parameters, because each is a station series or a solution that stands in a frame.
+   */
   readonly allStandInFrame: boolean;
   readonly hasSeveralNetworks: boolean;
   readonly warnings: readonly Notice[];
 }
 
 export interface VelocityField extends Fitted {
-  /** What its coordinates are in. */
+  /** The name of the frame that the coordinates are in. */
   readonly frameName: string;
-  /** The published frames that it has been taken through. Never stored. */
+  /** The published frames through which the result has been transformed since its adjustment. It is never stored. */
   readonly framePath?: readonly string[];
   readonly skipped: readonly SkippedStation[];
-  /** Each names its network by its place in `networks`. */
+  /** Each fit identifies its network by an index into `networks`. */
   readonly solutions: readonly SolutionFit[];
   readonly networks: readonly (StackedNetwork & { readonly networkId: number })[];
   readonly provenance: Provenance;
@@ -111,7 +118,10 @@ export function askedStations({ stations, askedCount }: Fitted): readonly Statio
   return stations.slice(0, askedCount);
 }
 
-/** The threes that a result's covariance is over, in its order: those of the stations that were asked for. */
+/**
+ * The XYZ blocks that a result's covariance covers, in the covariance's order: those of the stations that were asked
+ * for.
+ */
 export function covarianceThrees(field: Fitted): number[] {
   return [...new Set(askedStations(field).flatMap(({ threes }) => threes))];
 }

@@ -1,3 +1,5 @@
+// Turns the solver's output into the part of a result that a stack shares with a single station's trajectory.
+
 import type { Station } from '../../../db/stations/stations.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../../geodesy/stack/residual-series.js';
@@ -30,7 +32,10 @@ function rejectedPoints(
   });
 }
 
-/** A solved stack in the archive's terms. `stations` has all of the adjustment's, by id. */
+/**
+ * Identifies a solved stack's stations by their records, and puts those that were asked for first. `stations` must hold
+ * every station of the adjustment, by id.
+ */
 export function toFitted(
   plan: StackPlan,
   stack: Stack,
@@ -39,9 +44,9 @@ export function toFitted(
   warnings: readonly Notice[],
 ): Fitted {
   const results = new Map(stack.stations.map((result) => [result.station, result]));
-  const wanted = asked.flatMap(({ id }) => results.get(id) ?? []);
-  const inOrder = [...new Set([...wanted, ...stack.stations])];
-  const places = new Map(inOrder.map(({ station }, i) => [station, i]));
+  const askedResults = asked.flatMap(({ id }) => results.get(id) ?? []);
+  const inOrder = [...new Set([...askedResults, ...stack.stations])];
+  const indexOf = new Map(inOrder.map(({ station }, i) => [station, i]));
   const stationOf = (id: string): Station => stations.get(id) as Station;
   return {
     referenceEpoch: plan.referenceEpoch,
@@ -50,11 +55,14 @@ export function toFitted(
       const { recordIds, code, points, domes, description } = stationOf(station);
       return { ...result, recordId: recordIds[0], name: { code, point: points[0] ?? 'A', domes, description } };
     }),
-    askedCount: wanted.length,
+    askedCount: askedResults.length,
     rejected: rejectedPoints(plan, stack, (id) => stationOf(id).recordIds[0]),
     frameFit: {
       ...stack.frameFit,
-      residuals: stack.frameFit.residuals.map((one) => ({ ...one, station: places.get(one.station) as number })),
+      residuals: stack.frameFit.residuals.map((residual) => ({
+        ...residual,
+        station: indexOf.get(residual.station) as number,
+      })),
     },
     datumParameters: plan.allStandInFrame && !plan.input.alignSeries ? [] : plan.input.parameters,
     allStandInFrame: plan.allStandInFrame,

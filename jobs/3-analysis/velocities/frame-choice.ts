@@ -1,4 +1,4 @@
-// The frame of a stack.
+// Chooses the frame of a stack, and the corrections that bring its datasets into that frame.
 
 import { type Frame, findFrame } from '../../../db/frames/frames.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -15,14 +15,14 @@ import { type Corrections, loadCorrections } from '../../2-archive/observations/
 import type { VelocityRequest } from './options.js';
 
 export interface FrameChoice {
-  /** The request's, or its default. */
+  /** The frame's name as the request gives it, or the default if the request gives none. */
   readonly name: string;
-  /** Undefined where the solutions stand in a frame, and no loaded one has that name. */
+  /** Undefined if the datasets stand in a frame, and no loaded frame has that name. */
   readonly frame?: Frame;
   readonly corrections: Corrections;
 }
 
-export const STATE_THE_FRAME =
+export const STATED_FRAME_ADVICE =
   'If the solutions already stand in a frame, say so with `densify ingest --network NAME --stated-frame FRAME`.';
 
 /** Solutions with Helmert parameters take their datum from a loaded frame. */
@@ -30,10 +30,10 @@ async function requireDatumFrame(db: Db, name: string | undefined, asOf: Epoch):
   if (name === undefined)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `Name the frame that is to give these solutions their datum. ${STATE_THE_FRAME}`,
+      `These solutions need a frame to define their datum. Name a loaded frame. ${STATED_FRAME_ADVICE}`,
     );
   return requireFrame(db, name, asOf).catch((error) => {
-    if (error instanceof DensifyError && findPublished(name)) error.message += ` ${STATE_THE_FRAME}`;
+    if (error instanceof DensifyError && findPublished(name)) error.message += ` ${STATED_FRAME_ADVICE}`;
     throw error;
   });
 }
@@ -43,31 +43,35 @@ export async function chooseFrame(
   request: VelocityRequest,
   asOf: Epoch,
   networks: readonly Network[],
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
 ): Promise<FrameChoice> {
   const assumesFrame = request.datumParameters.length === 0;
-  if (!assumesFrame && !solutions.every(standsInFrame)) {
+  if (!assumesFrame && !datasets.every(standsInFrame)) {
     const frame = await requireDatumFrame(db, request.frame, asOf);
-    const corrections = await loadCorrections(db, solutions, { frameName: frame.name, frame });
+    const corrections = await loadCorrections(db, datasets, { frameName: frame.name, frame });
     return { name: request.frame ?? frame.name, frame, corrections };
   }
-  const name = request.frame ?? latestFrame(solutions) ?? networks[0].name;
-  const found = await findFrame(db, printable(name), asOf);
-  const isOwn = networks.some((network) => nameKey(network.name) === nameKey(printable(name)));
+  const name = request.frame ?? latestFrame(datasets) ?? networks[0].name;
+  const loaded = await findFrame(db, printable(name), asOf);
+  const isNetworkName = networks.some((network) => nameKey(network.name) === nameKey(printable(name)));
   const published = findPublished(name);
-  const isKnown = isOwn || published || request.frame === undefined;
-  const frame = isKnown ? (found && found.addedAt <= asOf ? found : undefined) : await requireFrame(db, name, asOf);
+  const mayBeUnloaded = isNetworkName || published || request.frame === undefined;
+  const frame = mayBeUnloaded
+    ? loaded && loaded.addedAt <= asOf
+      ? loaded
+      : undefined
+    : await requireFrame(db, name, asOf);
   if (!frame && request.datumStations)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `datumStations needs a loaded frame, and "${name}" is ${isOwn ? "the series' own" : 'not loaded'}. Name a frame, or leave them out.`,
+      `datumStations needs a loaded frame, and "${name}" is ${isNetworkName ? "the series' own frame" : 'not loaded'}. Name a loaded frame, or leave datumStations out.`,
     );
-  const frameName = frame?.name ?? (isOwn || request.frame === undefined ? undefined : published?.name);
-  const corrections = await loadCorrections(db, solutions, { frameName, frame, assumesFrame });
+  const frameName = frame?.name ?? (isNetworkName || request.frame === undefined ? undefined : published?.name);
+  const corrections = await loadCorrections(db, datasets, { frameName, frame, assumesFrame });
   if (!frame && frameName !== undefined && !corrections.isAsAsked)
     throw new DensifyError(
       'NOT_FOUND',
-      `There is no frame named "${name}" loaded, and these solutions cannot be transformed to it, because some of them name no published frame. Say which they stand in with \`densify ingest --network NAME --stated-frame FRAME\`, or leave the frame out.`,
+      `There is no frame named "${name}" loaded, and these solutions cannot be transformed to it, because some of them name no published frame. State the frame that they stand in with \`densify ingest --network NAME --stated-frame FRAME\`, or leave the frame out.`,
     );
   return { name, frame, corrections };
 }

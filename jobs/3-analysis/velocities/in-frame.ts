@@ -1,4 +1,4 @@
-// A cumulative solution, transformed from its own frame to a published one.
+// Transforms a cumulative solution from its own frame to a published one.
 
 import { frameById } from '../../../db/frames/frames.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -16,20 +16,26 @@ export async function realizedBy(db: Db, { frameName, provenance: { frame } }: V
     : (findPublished(frameName)?.name ?? null);
 }
 
-/** Its positions and velocities. What is measured within it, such as steps, residuals and sigmas, stays. */
+/**
+ * Transforms the positions and velocities. Quantities measured within the solution, such as steps, residuals and
+ * sigmas, are unchanged.
+ */
 export async function fieldInFrame(db: Db, field: VelocityField, to: string): Promise<VelocityField> {
   const from = field.framePath?.at(-1) ?? (await realizedBy(db, field));
   if (from === null) throw realizesNone(field.frameName);
-  const way = transformation(from, to);
+  const toTarget = transformation(from, to);
   const stations = field.stations.map((station) => {
     const rotation = enuRotation(station.segments[0].xyz);
-    const segments = station.segments.map((segment) => way.apply(segment, field.referenceEpoch));
-    return { ...station, segments: segments.map((one) => ({ ...one, velocityEnu: rotate(rotation, one.velocity) })) };
+    const segments = station.segments.map((segment) => toTarget.apply(segment, field.referenceEpoch));
+    return {
+      ...station,
+      segments: segments.map((segment) => ({ ...segment, velocityEnu: rotate(rotation, segment.velocity) })),
+    };
   });
   return {
     ...field,
     stations,
-    frameName: endOf(way),
-    framePath: [...(field.framePath?.slice(0, -1) ?? []), ...way.path],
+    frameName: endOf(toTarget),
+    framePath: [...(field.framePath?.slice(0, -1) ?? []), ...toTarget.path],
   };
 }

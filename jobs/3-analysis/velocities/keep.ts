@@ -1,4 +1,4 @@
-// Computing a cumulative solution to be stored: as a job's result, under a name, or both.
+// Computes a cumulative solution and stores it: as a job's result, as a version of a saved solution, or as both.
 
 import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -28,6 +28,7 @@ import { STORED_FIELD, storedResult } from './result.js';
 import { staleReasons } from './staleness.js';
 import { packState, readState } from './state.js';
 
+/** Either a new request, with a name to save its result under if wanted, or the name of a saved solution to update. */
 export type Order = { readonly request: VelocityRequest; readonly saveAs?: string } | { readonly update: string };
 
 export const STORED_ORDER = shapeFor<Order>(VELOCITIES_INPUT);
@@ -35,62 +36,65 @@ export const STORED_ORDER = shapeFor<Order>(VELOCITIES_INPUT);
 export interface KeepTask {
   readonly order: Order;
   readonly author: string;
-  /** The job that ends with it, in the same transaction. */
+  /** The job attempt to mark as finished, in the transaction that stores the result. */
   readonly attempt?: Attempt;
   readonly control?: Control;
 }
 
 export interface Kept {
   readonly resultId: number;
-  /** Of a saved solution. */
+  /** The version of the saved solution. Undefined if the result was not saved under a name. */
   readonly version?: number;
   /** False for an update that had nothing to do. */
   readonly isNew: boolean;
 }
 
-/** Returns the name as it is stored. A solution that rested on itself, even through others, would be made stale by its own saving. */
-async function checkName(db: Db, name: string, request: VelocityRequest): Promise<string> {
+/**
+ * Checks the name to save under, and returns it as it is stored. A saved solution must not be its own frame, even
+ * through a chain of other saved solutions, because saving it would then make it stale.
+ */
+async function checkSavedName(db: Db, name: string, request: VelocityRequest): Promise<string> {
   const frame = request.frame ?? (await resolveVelocities(db, request)).request.frame;
-  const valid = validName('saved solution', name);
-  await refuseLoadedFrame(db, valid);
-  const chain = new Set<string>();
-  for (let next: string | undefined = nameKey(printable(frame)); next !== undefined && !chain.has(next); ) {
-    if (next === nameKey(valid))
+  const storedName = validName('saved solution', name);
+  await refuseLoadedFrame(db, storedName);
+  const visited = new Set<string>();
+  for (let next: string | undefined = nameKey(printable(frame)); next !== undefined && !visited.has(next); ) {
+    if (next === nameKey(storedName))
       throw new DensifyError(
         'BAD_USER_INPUT',
-        `A solution cannot be saved under the name of its own frame, or of one that that rests on: "${valid}". Choose another.`,
+        `A solution cannot be saved under the name of its own frame, or of any frame on which that frame depends: "${storedName}". Choose another name.`,
       );
-    chain.add(next);
+    visited.add(next);
     const saved: SavedVelocities | undefined = (await listSaved(db, next)).at(-1);
-    const below: string | undefined = saved && (await storedResult(db, saved.resultId)).field.provenance.frame?.name;
-    next = below && nameKey(below);
+    const itsFrame: string | undefined = saved && (await storedResult(db, saved.resultId)).field.provenance.frame?.name;
+    next = itsFrame && nameKey(itsFrame);
   }
-  return valid;
+  return storedName;
 }
 
-/** Refuses at once what would be refused later, as far as that is cheap to know. */
-export async function checkOrder(db: Db, order: Order): Promise<void> {
-  if ('update' in order) {
-    await requireSaved(db, order.update);
+/** Makes the cheap checks before a job is queued, so that bad input is refused at once and not when the job runs. */
+export async function checkOrder(db: Db, input: Order): Promise<void> {
+  if ('update' in input) {
+    await requireSaved(db, input.update);
     return;
   }
-  await resolveVelocities(db, order.request);
-  if (order.saveAs !== undefined) await checkName(db, order.saveAs, order.request);
+  await resolveVelocities(db, input.request);
+  if (input.saveAs !== undefined) await checkSavedName(db, input.saveAs, input.request);
 }
 
-async function finish(db: Db, attempt: Attempt | undefined, resultId: number): Promise<void> {
+async function finishAttempt(db: Db, attempt: Attempt | undefined, resultId: number): Promise<void> {
   if (attempt && !(await finishJob(db, attempt, { resultId }))) throw new Stopped();
 }
 
-async function compute(
+async function computeAndInsert(
   db: Db,
   { author, attempt, control }: KeepTask,
   request: VelocityRequest,
   name?: string,
-  before?: SavedVelocities,
+  previous?: SavedVelocities,
 ): Promise<Kept> {
   const progress = progressOf(control);
-  const earlier = before && (await readState(db, before.resultId));
+  const earlier = previous && (await readState(db, previous.resultId));
   const task = { request: { ...VELOCITY_DEFAULTS, ...request }, withCovariance: true };
   const { result, state } = await computeVelocities(db, task, during(progress, 0, 0.95), earlier);
   const { field, residuals, covariance } = result;
@@ -114,23 +118,23 @@ async function compute(
     const version =
       name === undefined
         ? undefined
-        : await insertVersion(transaction, { name, resultId, author, stations, realizes, replaces: before?.version });
+        : await insertVersion(transaction, { name, resultId, author, stations, realizes, replaces: previous?.version });
     progress(1);
-    await finish(transaction, attempt, resultId);
+    await finishAttempt(transaction, attempt, resultId);
     return { resultId, version, isNew: true };
   });
 }
 
 export async function keepVelocities(db: Db, task: KeepTask): Promise<Kept> {
-  const { order } = task;
-  if ('request' in order) {
-    if (order.saveAs === undefined) return compute(db, task, order.request);
-    return compute(db, task, order.request, await checkName(db, order.saveAs, order.request));
+  const input = task.order;
+  if ('request' in input) {
+    if (input.saveAs === undefined) return computeAndInsert(db, task, input.request);
+    return computeAndInsert(db, task, input.request, await checkSavedName(db, input.saveAs, input.request));
   }
-  const saved = await requireSaved(db, order.update);
+  const saved = await requireSaved(db, input.update);
   const { provenance } = (await storedResult(db, saved.resultId)).field;
   if ((await staleReasons(db, provenance)).length > 0)
-    return compute(db, task, { ...provenance.request, asOf: undefined }, saved.name, saved);
-  await finish(db, task.attempt, saved.resultId);
+    return computeAndInsert(db, task, { ...provenance.request, asOf: undefined }, saved.name, saved);
+  await finishAttempt(db, task.attempt, saved.resultId);
   return { resultId: saved.resultId, version: saved.version, isNew: false };
 }

@@ -1,3 +1,5 @@
+// A velocity request's options and their defaults, and their translation into the options of the adjustment.
+
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import type { PostSeismicTerm, Trajectory } from '../../../geodesy/coordinates/frame.js';
@@ -9,7 +11,7 @@ import { DEFAULT_TABLE } from '../../1-base/lookup/lookup.js';
 
 const CYCLES_PER_YEAR = { ANNUAL: 1, SEMI_ANNUAL: 2 } as const;
 
-/** A station's model, in a stack or on its own. */
+/** The options of a station's trajectory model, whether it is fitted in a stack or on its own. */
 export interface ModelRequest {
   readonly seasonal: readonly (keyof typeof CYCLES_PER_YEAR)[];
   readonly postSeismic: 'FRAME' | 'ESTIMATE' | 'NONE';
@@ -19,13 +21,13 @@ export interface ModelRequest {
   readonly referenceEpoch?: Epoch;
 }
 
-/** As the user gives it, under the API's names. */
+/** A request for a cumulative solution as the user gives it, with the API's names. */
 export interface VelocityRequest extends ModelRequest {
   readonly networks: readonly string[];
   readonly stations?: readonly string[];
-  /** By default, the one that the solutions stand in. */
+  /** By default, the frame that the datasets stand in. */
   readonly frame?: string;
-  /** Their ids, or the names of their files. */
+  /** The solutions to leave out, by id or by file name. */
   readonly excludeSolutions?: readonly string[];
   readonly shareTimeConstants?: boolean;
   readonly datumStations?: readonly string[];
@@ -56,7 +58,7 @@ export const VELOCITY_DEFAULTS = {
   table: DEFAULT_TABLE,
 } satisfies Omit<VelocityRequest, 'networks' | 'frame'>;
 
-/** Years: from an hour to a century. */
+/** The allowed range of a time constant, in years: from about an hour to a century. */
 const TIME_CONSTANTS = { least: 1e-4, most: 100 };
 
 type TimeConstantRequest = ModelRequest & Pick<VelocityRequest, 'shareTimeConstants'>;
@@ -68,13 +70,16 @@ function timeConstantsOf(request: TimeConstantRequest): StackOptions['timeConsta
     throw new DensifyError('BAD_USER_INPUT', message);
   };
   if (postSeismic !== 'ESTIMATE')
-    refuse('Fixed or shared time constants have no effect unless postSeismic is ESTIMATE. Set that too.');
+    refuse(
+      'Fixed or shared time constants have no effect unless postSeismic is ESTIMATE. Set postSeismic to ESTIMATE, or leave this option out.',
+    );
   if (!years) return 'SHARED';
-  if (shareTimeConstants) refuse('Time constants are either fixed or shared. Leave one of the two out.');
+  if (shareTimeConstants)
+    refuse('Time constants are either fixed or shared. Give timeConstantsYears or shareTimeConstants, but not both.');
   const counts = { AUTO: [1, 2], LOG: [1], EXP: [1], LOG_EXP: [2] }[postSeismicModel];
   if (!counts.includes(years.length))
     refuse(
-      `postSeismicModel ${postSeismicModel} takes ${counts.join(' or ')} of timeConstantsYears, one for each of its curves.`,
+      `With postSeismicModel ${postSeismicModel}, the number of timeConstantsYears must be ${counts.join(' or ')}: one for each curve.`,
     );
   if (!years.every((value) => value >= TIME_CONSTANTS.least && value <= TIME_CONSTANTS.most))
     refuse(`A time constant is in years, from ${TIME_CONSTANTS.least} to ${TIME_CONSTANTS.most}.`);
@@ -88,7 +93,7 @@ export function modelOptions(
   if (postSeismicModel !== 'AUTO' && postSeismic !== 'ESTIMATE')
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `postSeismicModel ${postSeismicModel} has no effect unless postSeismic is ESTIMATE. Set that too.`,
+      `postSeismicModel ${postSeismicModel} has no effect unless postSeismic is ESTIMATE. Set postSeismic to ESTIMATE, or leave this option out.`,
     );
   return {
     frequencies: [...new Set(seasonal)].map((term) => CYCLES_PER_YEAR[term]).sort(),
@@ -99,6 +104,7 @@ export function modelOptions(
   };
 }
 
+/** The frame's post-seismic terms for a station, which are subtracted from its positions before the fit. */
 export function knownMotion({ postSeismic }: ModelRequest, frame: Trajectory | undefined): readonly PostSeismicTerm[] {
   return postSeismic === 'NONE' ? [] : (frame?.postSeismic ?? []);
 }

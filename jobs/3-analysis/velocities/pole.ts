@@ -1,3 +1,5 @@
+// Fits an Euler pole to the velocities of a cumulative solution.
+
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
@@ -7,18 +9,21 @@ import { requireStations } from '../../1-base/lookup/station-refs.js';
 import type { StationVelocity, VelocityField } from './field.js';
 
 export interface PoleRequest {
-  /** By default, all that were asked for. */
+  /** By default, all the stations that the cumulative solution was asked for. */
   readonly stations?: readonly string[];
   readonly rejectOutliers: boolean;
 }
 
 export interface FittedPole extends Omit<EulerPole, 'rejected'> {
-  /** Places in the field's stations. */
+  /** `used` and `rejected` are indices into the field's stations. */
   readonly used: readonly number[];
   readonly rejected: readonly number[];
 }
 
-/** The places of some of the stations that were asked for. One that has no velocity here is an error. */
+/**
+ * Returns the indices in the field of the named stations, or of all that were asked for if none is named. Throws if a
+ * named station has no velocity in the field.
+ */
 export async function placesOfStations(
   db: Db,
   field: VelocityField,
@@ -26,20 +31,20 @@ export async function placesOfStations(
 ): Promise<number[]> {
   if (!refs) return range(field.askedCount);
   const stations = await requireStations(db, refs, field.provenance.networkIds);
-  const byRecord = new Map(range(field.askedCount).map((place) => [field.stations[place].recordId, place]));
-  const places = stations.map(({ recordIds }) =>
-    recordIds.map((id) => byRecord.get(id)).find((place) => place !== undefined),
+  const byRecord = new Map(range(field.askedCount).map((index) => [field.stations[index].recordId, index]));
+  const indices = stations.map(({ recordIds }) =>
+    recordIds.map((id) => byRecord.get(id)).find((index) => index !== undefined),
   );
-  const missing = stations.filter((_, i) => places[i] === undefined);
+  const missing = stations.filter((_, i) => indices[i] === undefined);
   if (missing.length > 0)
     throw new DensifyError(
       'NOT_FOUND',
-      `This solution has no velocity for ${listed(missing.map(({ code }) => code))}. Check its stations and skipped.`,
+      `This solution has no velocity for ${listed(missing.map(({ code }) => code))}. Its fields \`stations\` and \`skipped\` list the stations that have a velocity and those that were left out.`,
     );
-  return places as number[];
+  return indices as number[];
 }
 
-/** Of a station with several velocities, the one with the most data. */
+/** The index of the position segment whose velocity has the longest span of data. Among equals, it is the last. */
 export function mainSegment({ segments, model }: StationVelocity): number {
   const spanOf = (leg: number): number =>
     segments.reduce((span, { from, to }, i) => span + (model.stretches[i].leg === leg ? to - from : 0), 0);
@@ -48,18 +53,18 @@ export function mainSegment({ segments, model }: StationVelocity): number {
   );
 }
 
-/** Weighted by the realistic sigmas where the result was computed with them, and else by the formal ones. */
+/** Velocities are weighted by their realistic sigmas if the result has them, and otherwise by their formal sigmas. */
 export async function fitPole(db: Db, field: VelocityField, request: PoleRequest): Promise<FittedPole> {
-  const places = await placesOfStations(db, field, request.stations);
+  const indices = await placesOfStations(db, field, request.stations);
   const pole = fitEulerPole(
-    places.map((place) => {
-      const station = field.stations[place];
-      const at = mainSegment(station);
-      const segment = station.segments[at];
-      return { ...segment, sigmaEnu: station.uncertainty?.velocities[at] ?? segment.velocitySigmaEnu };
+    indices.map((index) => {
+      const station = field.stations[index];
+      const segmentIndex = mainSegment(station);
+      const segment = station.segments[segmentIndex];
+      return { ...segment, sigmaEnu: station.uncertainty?.velocities[segmentIndex] ?? segment.velocitySigmaEnu };
     }),
     request.rejectOutliers,
   );
-  const rejected = pole.rejected.map((i) => places[i]);
-  return { ...pole, rejected, used: places.filter((place) => !rejected.includes(place)) };
+  const rejected = pole.rejected.map((i) => indices[i]);
+  return { ...pole, rejected, used: indices.filter((index) => !rejected.includes(index)) };
 }

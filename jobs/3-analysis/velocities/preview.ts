@@ -1,3 +1,5 @@
+// Shows what edits of a curation table would do to the velocities, without storing the edits.
+
 import type { Db } from '../../../db/sql/connect.js';
 import { settledNow } from '../../../db/sql/locks.js';
 import type { Station } from '../../../db/stations/stations.js';
@@ -19,29 +21,35 @@ export interface PreviewTask {
 }
 
 export interface Preview {
-  /** Those whose entries the edits touch. */
+  /** The stations whose entries the edits touch. */
   readonly stations: readonly Station[];
   readonly before: FreshResult<VelocityField>;
   readonly after: FreshResult<VelocityField>;
 }
 
-/** Two cumulative solutions, by default of the edited stations: with the table as it is, and as the edits would leave it. */
+/**
+ * Computes two cumulative solutions: one with the table as it is, and one with the table as the edits would leave it.
+ * Both cover the edited stations, and any that the request names.
+ */
 export async function previewEdits(db: Db, { edits, request, limitSeconds, control }: PreviewTask): Promise<Preview> {
   if (request.asOf !== undefined)
-    throw new DensifyError('BAD_USER_INPUT', 'Edits apply to the table as it is now. Leave asOf out.');
-  const asOf = await settledNow(db);
-  const table = await requireTable(db, request.table);
-  const made = { author: 'preview', recordedAt: asOf, reason: null };
-  const pending = await planEdits(db, edits, made, (name) => requireTable(db, name));
-  const stray = pending.find(({ tableId }) => tableId !== table.id);
-  if (stray)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `An edit of ${stray.code} is not in the table ${table.name}, which the velocities use. Give both the same table.`,
+      'A preview applies the edits to the current table, so it cannot take asOf. Leave asOf out.',
+    );
+  const asOf = await settledNow(db);
+  const table = await requireTable(db, request.table);
+  const authorship = { author: 'preview', recordedAt: asOf, reason: null };
+  const pending = await planEdits(db, edits, authorship, (name) => requireTable(db, name));
+  const inOtherTable = pending.find(({ tableId }) => tableId !== table.id);
+  if (inOtherTable)
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      `An edit of ${inOtherTable.code} is not in the table ${table.name}, which the velocities use. Use the same table for the edits and the velocities.`,
     );
   const stations = [
     ...new Map(
-      (await withOwners(db, pending)).flatMap((one) => one.stations).map((station) => [station.id, station]),
+      (await withOwners(db, pending)).flatMap((owned) => owned.stations).map((station) => [station.id, station]),
     ).values(),
   ];
   if (stations.length === 0)

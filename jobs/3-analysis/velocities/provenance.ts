@@ -1,10 +1,12 @@
+// Records what a cumulative solution was computed from. staleness.ts compares that record with the current archive.
+
 import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { toIso } from '../../../geodesy/coordinates/epoch.js';
 import { VERSION } from '../../1-base/workspace/version.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import type { VelocityInputs } from './request.js';
-import type { Selection } from './selection.js';
+import type { StationSelection } from './selection.js';
 
 export function usedJumps(stations: readonly Station[], jumps: ReadonlyMap<string, readonly JumpRow[]>): UsedJump[] {
   return stations.flatMap(({ id: station, recordIds }) =>
@@ -35,9 +37,9 @@ export function usedPeriods(
   );
 }
 
-export function provenanceOf(inputs: VelocityInputs, selection: Selection, matricesRead: number): Provenance {
+export function provenanceOf(inputs: VelocityInputs, selection: StationSelection, matricesRead: number): Provenance {
   const { request, asOf, frame } = inputs;
-  const stations = selection.watched;
+  const stations = selection.influencing;
   return {
     request: { ...request, asOf },
     softwareVersion: VERSION,
@@ -54,7 +56,7 @@ export function provenanceOf(inputs: VelocityInputs, selection: Selection, matri
   };
 }
 
-/** The request as the API's VelocityInput takes it. */
+/** The request as JSON, in the form that the API's VelocityInput takes. */
 export function inputJson({ request }: Provenance): string {
   const epochs = ['from', 'to', 'referenceEpoch', 'asOf'];
   return JSON.stringify(request, (name, value) =>

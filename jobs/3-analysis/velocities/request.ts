@@ -1,3 +1,5 @@
+// Validates a velocity request, and looks up its networks, datasets, frame, curation table and stations.
+
 import type { Frame } from '../../../db/frames/frames.js';
 import { listDatasets, revisionsOf } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -10,7 +12,7 @@ import { requireNetworks, requireTable } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered } from '../../1-base/lookup/user-text.js';
 import { chooseDatasets, type ObservationSource } from '../../2-archive/observations/source.js';
-import { refuseCopies, refuseRelatives } from './double-counting.js';
+import { refuseCopies, refuseSharedInputs } from './double-counting.js';
 import { chooseFrame } from './frame-choice.js';
 import { modelOptions, type VelocityRequest } from './options.js';
 
@@ -23,7 +25,9 @@ export interface VelocityInputs extends ObservationSource {
   readonly datumStations?: readonly Station[];
 }
 
-/** Metres. Monuments further apart are not one site. */
+/**
+ * Metres: the largest radius within which stations may share a velocity. Monuments further apart are not at one site.
+ */
 const WIDEST_SITE = 10_000;
 
 function validate(request: VelocityRequest): void {
@@ -36,7 +40,10 @@ function validate(request: VelocityRequest): void {
       `${empty} is empty. Name at least one${empty === 'networks' ? '' : ', or leave it out'}.`,
     );
   if (request.datumStations && request.datumParameters.length === 0)
-    throw new DensifyError('BAD_USER_INPUT', 'datumStations have no effect without datumParameters. Leave them out.');
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'datumStations have no effect without datumParameters. Give datumParameters, or leave datumStations out.',
+    );
   const radius = request.equalVelocitiesWithinM;
   if (radius !== undefined && !(radius >= 0 && radius <= WIDEST_SITE))
     throw new DensifyError(
@@ -45,15 +52,18 @@ function validate(request: VelocityRequest): void {
     );
 }
 
-/** A misspelt name must not pass for a solution that is left out. A revision that has been replaced still counts. */
+/**
+ * Refuses a name that matches no solution, so that a misspelling cannot look like a successful exclusion. The name of a
+ * superseded revision is accepted.
+ */
 async function requireExcluded(db: Db, networkIds: readonly number[], names: readonly string[]): Promise<void> {
-  const all = await revisionsOf(db, await listDatasets(db, { networkIds }));
-  const known = new Set(all.flatMap(({ key, fileName }) => [key, fileName]));
-  const stray = names.find((name) => !known.has(name));
-  if (stray !== undefined)
+  const revisions = await revisionsOf(db, await listDatasets(db, { networkIds }));
+  const known = new Set(revisions.flatMap(({ key, fileName }) => [key, fileName]));
+  const unknownName = names.find((name) => !known.has(name));
+  if (unknownName !== undefined)
     throw new DensifyError(
       'NOT_FOUND',
-      `excludeSolutions names ${quoted(stray)}, and no solution of these networks has that id or file name. Give a file's name without its folder.`,
+      `excludeSolutions names ${quoted(unknownName)}, and no solution of these networks has that id or file name. Give a file's name without its folder.`,
     );
 }
 
@@ -85,7 +95,7 @@ export async function resolveVelocities(db: Db, request: VelocityRequest): Promi
   if (datasets.length === 0)
     throw new DensifyError('CANNOT_STACK', 'These networks have no solution for that time. Check from, to and asOf.');
   refuseCopies(datasets);
-  await refuseRelatives(db, datasets);
+  await refuseSharedInputs(db, datasets);
   return {
     request: { ...request, frame: name },
     from,

@@ -1,3 +1,6 @@
+// Chooses the stations of a stack. Besides those that were asked for, the adjustment needs the datum stations and the
+// stations that tie it together.
+
 import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
 import { trajectories } from '../../../db/frames/frames.js';
 import type { Coverage } from '../../../db/solutions/observations.js';
@@ -18,32 +21,47 @@ import { periodsOfStations } from '../../2-archive/tables/periods.js';
 
 import type { VelocityInputs } from './request.js';
 
-/** The stations of a stack, and what the frame and the table say of them. */
-export interface Selection {
-  /** Those to report on. */
+/**
+ * The stations of a stack, with their trajectories in the frame and their entries in the curation table. Maps are keyed
+ * by station id.
+ */
+export interface StationSelection {
+  /** The stations to report on. */
   readonly asked: readonly Station[];
   readonly datum: readonly Station[];
-  /** Both, and the stations that link the networks, hold the datum across an event or share a velocity, as far as the solutions hold them. By id. */
+  /**
+   * The stations in the adjustment, ordered by id: the asked and datum stations, and those that link the networks, hold
+   * the datum across an event or share a velocity. A station that no dataset holds is not among them.
+   */
   readonly adjusted: readonly ObservedStation[];
-  /** Those whose table entries can change the result: the adjusted ones, and the candidates for a default datum. */
-  readonly watched: readonly Station[];
+  /**
+   * The stations whose table entries can change the result: the adjusted stations, and the candidates for a default
+   * datum.
+   */
+  readonly influencing: readonly Station[];
   readonly frame: ReadonlyMap<string, Trajectory>;
-  /** The accepted ones. */
+  /** The accepted jumps. */
   readonly jumps: ReadonlyMap<string, readonly JumpRow[]>;
-  /** The accepted outlier periods of the watched stations. */
+  /** The accepted outlier periods of the `influencing` stations. */
   readonly periods: ReadonlyMap<string, readonly PeriodRow[]>;
+  /**
+   * The stations that an imported jump may refer to, but is not applied to, because several stations share its code.
+   */
   readonly undecidedJumps: ReadonlySet<string>;
-  /** Of the adjusted stations. */
+  /** The catalogue's earthquakes that affect the adjusted stations. */
   readonly earthquakes: ReadonlyMap<string, readonly FeltEarthquake[]>;
 }
 
 const LINKS_PER_NETWORK = 12;
 
-/** For each network, a spread of the stations that it shares with another. A global datum alone would leave a region loose. */
+/**
+ * For each network, chooses well-spread stations that it shares with another network. A global datum alone would leave
+ * a regional network poorly tied.
+ */
 function linkStations(networks: readonly (readonly ObservedStation[])[]): Station[] {
-  const holders = groupBy(networks.flat(), ({ station }) => station.id);
-  return networks.flatMap((own) => {
-    const shared = own.filter(({ station }) => holders.get(station.id)?.length !== 1);
+  const networksOfStation = groupBy(networks.flat(), ({ station }) => station.id);
+  return networks.flatMap((ofNetwork) => {
+    const shared = ofNetwork.filter(({ station }) => networksOfStation.get(station.id)?.length !== 1);
     return spreadOut(
       longOnes(shared).map(({ station }) => station),
       placeOf,
@@ -52,22 +70,25 @@ function linkStations(networks: readonly (readonly ObservedStation[])[]): Statio
   });
 }
 
-/** For each epoch at which most of the `chosen` stations jump, a spread of those that run through it without a jump. */
+/**
+ * For each epoch at which most of the `chosen` stations jump, chooses well-spread stations that have data across it and
+ * no jump. They hold the datum across the event.
+ */
 function bridgeStations(
-  held: readonly ObservedStation[],
+  observed: readonly ObservedStation[],
   chosen: ReadonlySet<string>,
-  jumps: Selection['jumps'],
+  jumps: StationSelection['jumps'],
 ): Station[] {
   const epochs = [...chosen].flatMap((id) => jumps.get(id)?.map(({ epoch }) => epoch) ?? []);
   return [...groupBy(epochs, (epoch) => epoch)].flatMap(([epoch, { length }]) => {
     if (length < 3) return [];
-    const across = held.filter(({ from, to }) => from < epoch && epoch < to);
+    const across = observed.filter(({ from, to }) => from < epoch && epoch < to);
     if (2 * length < across.filter(({ station }) => chosen.has(station.id)).length) return [];
-    const steady = across.filter(
+    const withoutJump = across.filter(
       ({ station }) => !jumps.get(station.id)?.some((jump) => Math.abs(jump.epoch - epoch) < DAY),
     );
     return spreadOut(
-      steady.map(({ station }) => station),
+      withoutJump.map(({ station }) => station),
       placeOf,
       LINKS_PER_NETWORK,
     );
@@ -78,50 +99,53 @@ export async function selectStations(
   db: Db,
   inputs: VelocityInputs,
   coverages: readonly (readonly Coverage[])[],
-): Promise<Selection> {
-  const { all: held, byNetwork } = await observedStations(db, coverages);
-  const everyone = held.map(({ station }) => station);
+): Promise<StationSelection> {
+  const { all: observed, byNetwork } = await observedStations(db, coverages);
+  const allStations = observed.map(({ station }) => station);
 
   const frame = inputs.frame
     ? await trajectories(
         db,
         inputs.frame.id,
-        everyone.flatMap(({ recordIds }) => recordIds),
+        allStations.flatMap(({ recordIds }) => recordIds),
       )
     : new Map<string, Trajectory>();
-  const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, everyone, inputs);
-  const asked = inputs.stations ?? everyone;
-  // Solutions that stand in a frame need no datum, so they are compared with the frame on the stations that are there anyway.
+  const { jumps, undecided } = await acceptedJumps(db, inputs.table.id, allStations, inputs);
+  const asked = inputs.stations ?? allStations;
+  // Datasets that stand in a frame need no datum, so no station is added for one. They are only compared with the
+  // frame, on stations that were asked for.
   const isInFrame = allStandInFrame(inputs);
   const defaultDatum = (): Station[] => {
     const askedIds = new Set(asked.map(({ id }) => id));
-    const candidates = held.flatMap(({ station: { id }, from, to }) => {
+    const candidates = observed.flatMap(({ station: { id }, from, to }) => {
       const trajectory = frame.get(id);
       return trajectory && (!isInFrame || askedIds.has(id))
         ? [{ station: id, from, to, trajectory, jumps: jumps.get(id) ?? [] }]
         : [];
     });
     const chosen = new Set(chooseDatumStations(candidates));
-    return everyone.filter(({ id }) => chosen.has(id));
+    return allStations.filter(({ id }) => chosen.has(id));
   };
 
   const datum = inputs.datumStations ?? defaultDatum();
   const links = isInFrame ? [] : linkStations(byNetwork);
   const radius = inputs.request.equalVelocitiesWithinM;
-  const partners =
+  const velocityPartners =
     inputs.stations && radius !== undefined
-      ? everyone.filter((station) => asked.some((other) => distance(placeOf(station), placeOf(other)) <= radius))
+      ? allStations.filter((station) => asked.some((other) => distance(placeOf(station), placeOf(other)) <= radius))
       : [];
-  const chosen = new Set([...asked, ...datum, ...links, ...partners].map(({ id }) => id));
-  const bridges = isInFrame || !inputs.stations ? [] : bridgeStations(held, chosen, jumps);
+  const chosen = new Set([...asked, ...datum, ...links, ...velocityPartners].map(({ id }) => id));
+  const bridges = isInFrame || !inputs.stations ? [] : bridgeStations(observed, chosen, jumps);
   const needed = new Set([...chosen, ...bridges.map(({ id }) => id)]);
-  const adjusted = held.filter(({ station }) => needed.has(station.id));
-  const watched = everyone.filter(({ id }) => needed.has(id) || (!inputs.datumStations && !isInFrame && frame.has(id)));
+  const adjusted = observed.filter(({ station }) => needed.has(station.id));
+  const influencing = allStations.filter(
+    ({ id }) => needed.has(id) || (!inputs.datumStations && !isInFrame && frame.has(id)),
+  );
   return {
     asked,
     datum,
-    watched,
-    periods: await periodsOfStations(db, inputs.table.id, watched, inputs.networks, inputs),
+    influencing,
+    periods: await periodsOfStations(db, inputs.table.id, influencing, inputs.networks, inputs),
 
     frame,
     jumps,

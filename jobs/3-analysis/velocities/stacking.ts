@@ -1,3 +1,6 @@
+// Runs the adjustment of a stack: chooses the solver, streams the solutions' covariance matrices from the database into
+// the normal equations, and solves them.
+
 import { type StreamedPart, streamCovariances } from '../../../db/solutions/covariances.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { datasetsById, matrixVariant } from '../../../db/solutions/solutions.js';
@@ -17,50 +20,51 @@ import { planStack } from '../../../geodesy/stack/plan.js';
 import { type Stack, solveStack } from '../../../geodesy/stack/stack.js';
 import { Inversions } from '../../1-base/threads/inversions.js';
 import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
-import { chooseMethod } from './cost.js';
+import { chooseSolver } from './cost.js';
 import { refuseOverlaps } from './double-counting.js';
 import type { VelocityInputs } from './request.js';
 import type { StackState } from './state.js';
 
-export interface Stacked {
+export interface SolvedStack {
   readonly stack: Stack;
-  /** Where the stack made them. */
+  /** Each network's normal equations. Undefined if the solver's dense matrix was over the solutions. */
   readonly normals?: readonly NetworkNormals[];
   /** How many solutions' covariance matrices were read. */
   readonly matricesRead: number;
 }
 
-async function takeSteps(
+/** Applies the accumulator's updates to the normal equations, and returns how many covariance matrices were read. */
+async function applyUpdates(
   db: Db,
   accumulator: Accumulator,
-  { request, datasets: solutions }: VelocityInputs,
+  { request, datasets }: VelocityInputs,
   progress: Progress,
 ): Promise<number> {
-  const { steps } = accumulator;
-  const byId = new Map<number, Dataset>(solutions.map((solution) => [solution.id, solution]));
-  const superseded = steps.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
-  for (const solution of await datasetsById(db, superseded)) byId.set(solution.id, solution);
+  const updates = accumulator.steps;
+  const byId = new Map<number, Dataset>(datasets.map((dataset) => [dataset.id, dataset]));
+  const superseded = updates.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
+  for (const dataset of await datasetsById(db, superseded)) byId.set(dataset.id, dataset);
   const variantOf = ({ solution }: Step): Variant | undefined =>
     request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Dataset, !solution.standsInFrame) : undefined;
   let done = 0;
-  for (const step of steps.filter((one) => !variantOf(one))) {
-    accumulator.take(step);
-    progress(++done / steps.length);
+  for (const update of updates.filter((update) => !variantOf(update))) {
+    accumulator.take(update);
+    progress(++done / updates.length);
   }
-  const correlated = steps.filter(variantOf);
+  const correlated = updates.filter(variantOf);
   if (correlated.length === 0) return 0;
   const inversions = new Inversions(correlated.length, 3 * extent(correlated.map(({ rows }) => rows.length)).max);
-  const partOf = (step: Step): StreamedPart => ({
-    solutionId: step.solution.id,
-    variant: variantOf(step) as Variant,
-    entries: () => step.rows.map((row) => step.equations.observations.entry[row]),
-    room: () => inversions.room(3 * step.rows.length),
+  const partOf = (update: Step): StreamedPart => ({
+    solutionId: update.solution.id,
+    variant: variantOf(update) as Variant,
+    entries: () => update.rows.map((row) => update.equations.observations.entry[row]),
+    room: () => inversions.room(3 * update.rows.length),
     onFilled(covariance) {
-      accumulator.invertible(step, covariance);
+      accumulator.invertible(update, covariance);
       inversions.invert((weights) => {
-        if (!weights) throw new SingularSolution(step.solution.id);
-        accumulator.takeWeighted(step, weights);
-        progress(++done / steps.length);
+        if (!weights) throw new SingularSolution(update.solution.id);
+        accumulator.takeWeighted(update, weights);
+        progress(++done / updates.length);
       });
     },
   });
@@ -73,36 +77,41 @@ async function takeSteps(
   return new Set(correlated.map(({ solution }) => solution.id)).size;
 }
 
-/** Holds a few solutions' matrices at a time, however many weeks there are. */
-async function stackPlan(
+/** Solves a planned stack. Only a few solutions' matrices are in memory at a time, however many solutions there are. */
+async function solvePlan(
   db: Db,
   inputs: VelocityInputs,
   plan: StackPlan,
   progress: Progress,
   earlier?: StackState,
-): Promise<Stacked> {
+): Promise<SolvedStack> {
   const networkCount = inputs.networks.length;
-  const { dense } = chooseMethod(inputs, plan.layout.tracks.length, 3 * plan.unknowns.keys.length);
+  const { dense } = chooseSolver(inputs, plan.layout.tracks.length, 3 * plan.unknowns.keys.length);
   if (dense === 'solutions')
     return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: 0 };
   const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
-  const matricesRead = await takeSteps(db, accumulator, inputs, during(progress, 0, 0.8));
+  const matricesRead = await applyUpdates(db, accumulator, inputs, during(progress, 0, 0.8));
   const stack = solveStack(plan, denseSolver(plan, accumulator.networks), networkCount, during(progress, 0.8, 1));
   return { stack, normals: accumulator.networks, matricesRead };
 }
 
-export interface PlannedStack extends Stacked {
+export interface PlannedStack extends SolvedStack {
   readonly plan: StackPlan;
-  /** Those that may be a reprocessing of another network's. */
+  /** The solutions that may be a reprocessing of another network's solutions. */
   readonly reprocessed: readonly Dataset[];
-  /** Those that are left out because their covariance gives no weights. */
+  /** The solutions that are left out because their covariance is singular and gives no weights. */
   readonly singular: readonly Dataset[];
 }
 
-/** Each costs another run. If there are more, the fault is in the kind of file and not in a few of them. */
+/**
+ * The most singular solutions that are left out, since each costs another run of the stack. If there are more, the
+ * fault lies in the kind of file and not in a few files.
+ */
 const MOST_SINGULAR = 5;
 
-/** Plans and solves a stack, and again without a solution whose covariance turns out to be singular. */
+/**
+ * Plans and solves a stack. If a solution's covariance turns out to be singular, it starts again without that solution.
+ */
 export async function planAndStack(
   db: Db,
   inputs: VelocityInputs,
@@ -119,7 +128,7 @@ export async function planAndStack(
         plan,
         reprocessed,
         singular,
-        ...(await stackPlan(db, inputs, plan, during(progress, 0.13, 1), earlier)),
+        ...(await solvePlan(db, inputs, plan, during(progress, 0.13, 1), earlier)),
       };
     } catch (error) {
       if (!(error instanceof SingularSolution)) throw error;
@@ -129,7 +138,7 @@ export async function planAndStack(
         const { length } = inputs.request.datumParameters;
         throw new DensifyError(
           'CANNOT_STACK',
-          `The covariance in ${nameSolutions(singular)} is singular, so it gives no weights. Use UNIT weighting${length < 3 ? ', or all three datumParameters' : ''}, or leave it out with excludeSolutions.`,
+          `The covariance in ${nameSolutions(singular)} is singular, so it gives no weights. Use UNIT weighting${length < 3 ? ', or all three datumParameters' : ''}, or leave those solutions out with excludeSolutions.`,
         );
       }
       stations = stations.map((station) => ({

@@ -1,3 +1,5 @@
+// Tells whether a stored cumulative solution is stale, by comparing its provenance with the current archive.
+
 import { catalogueVersion } from '../../../db/curation/earthquakes.js';
 import { findFrame } from '../../../db/frames/frames.js';
 import { framesStatedSince } from '../../../db/networks/stated-frames.js';
@@ -20,15 +22,18 @@ import { periodsOfStations } from '../../2-archive/tables/periods.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
 import { usedJumps, usedPeriods } from './provenance.js';
 
-/** The ids of those that have been imported since, and that would change its sigmas or its notices. */
+/**
+ * The ids of the earthquakes that were imported after the result was computed, and that would change its sigmas or
+ * notices.
+ */
 async function newEarthquakes(
   db: Db,
   { request, recordIds }: Provenance,
-  solutions: readonly Dataset[],
+  datasets: readonly Dataset[],
 ): Promise<string[]> {
   if (((await catalogueVersion(db)) ?? 0) <= request.asOf) return [];
   const stations = [...(await stationsByRecord(db, recordIds)).values()];
-  const { min, max } = extent(solutions.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
+  const { min, max } = extent(datasets.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   const idsAt = async (asOf?: Epoch): Promise<string[]> =>
     [...(await earthquakesFelt(db, stations, asOf)).values()]
       .flat()
@@ -38,43 +43,50 @@ async function newEarthquakes(
   return (await idsAt()).filter((id) => !known.has(id));
 }
 
-async function changedSolutions(db: Db, provenance: Provenance): Promise<Notice[]> {
+async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]> {
   const { networkIds, solutionIds, request } = provenance;
-  const { datasets: solutions } = await chooseDatasets(
+  const { datasets } = await chooseDatasets(
     db,
     { networks: networkIds.map((id) => ({ id })), from: request.from, to: request.to },
     request.excludeSolutions,
   );
-  const [used, current] = [new Set(solutionIds), new Set(solutions.map(({ id }) => id))];
-  const goneIds = solutionIds.filter((id) => !current.has(id));
-  const gone = await datasetsById(db, goneIds);
-  const slots = new Set(gone.map(({ networkId, slot }) => `${networkId} ${slot}`));
-  const added = solutions.filter(({ id, networkId, slot }) => !used.has(id) && !slots.has(`${networkId} ${slot}`));
-  const before = await framesStatedSince(db, request.asOf);
-  const restated = solutions.filter(
-    ({ id, statedFrame }) => used.has(id) && before.has(id) && before.get(id) !== statedFrame,
+  const [used, current] = [new Set(solutionIds), new Set(datasets.map(({ id }) => id))];
+  const replacedIds = solutionIds.filter((id) => !current.has(id));
+  const replaced = await datasetsById(db, replacedIds);
+  const replacedSlots = new Set(replaced.map(({ networkId, slot }) => `${networkId} ${slot}`));
+  const added = datasets.filter(
+    ({ id, networkId, slot }) => !used.has(id) && !replacedSlots.has(`${networkId} ${slot}`),
   );
-  const earthquakes = await newEarthquakes(db, provenance, solutions);
+  const earlierFrames = await framesStatedSince(db, request.asOf);
+  const restated = datasets.filter(
+    ({ id, statedFrame }) => used.has(id) && earlierFrames.has(id) && earlierFrames.get(id) !== statedFrame,
+  );
+  const earthquakes = await newEarthquakes(db, provenance, datasets);
   return [
     ...(restated.length > 0
       ? [notice('STALE_RESULT', `The stated frame has changed: ${nameSolutions(restated)}.`)]
       : []),
     ...(earthquakes.length > 0
-      ? [notice('STALE_RESULT', `The catalogue has new earthquakes within the data: ${listed(earthquakes)}.`)]
+      ? [
+          notice(
+            'STALE_RESULT',
+            `The catalogue has new earthquakes within the span of the data: ${listed(earthquakes)}.`,
+          ),
+        ]
       : []),
     ...(added.length > 0 ? [notice('STALE_RESULT', `New solutions: ${nameSolutions(added)}.`)] : []),
-    ...(gone.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${nameSolutions(gone)}.`)] : []),
+    ...(replaced.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${nameSolutions(replaced)}.`)] : []),
   ];
 }
 
-/** By what the entries do, so that a changed note makes nothing stale. */
+/** Compares entries by their effect on the stack, so that a changed note does not make a result stale. */
 async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]> {
   const { recordIds, tableId, networkIds } = provenance;
   const byRecord = await stationsByRecord(db, [...recordIds, ...provenance.periods.map(({ recordId }) => recordId)]);
   const stations = [...new Map([...byRecord.values()].map((station) => [station.id, station])).values()];
   const stationOf = new Map(stations.flatMap((station) => station.recordIds.map((id) => [id, station])));
   const changed = <Entry extends UsedJump | UsedPeriod>(
-    what: string,
+    entryKind: string,
     before: readonly Entry[],
     now: readonly Entry[],
   ): Notice[] => {
@@ -83,14 +95,14 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
         stationOf.get(entry.recordId)?.id,
         'kind' in entry ? [entry.epoch, entry.kind, entry.cause] : [entry.from, entry.to, entry.networkId],
       ]);
-    const [had, has] = [before, now].map((entries) => new Set(entries.map(effect)));
+    const [effectsBefore, effectsNow] = [before, now].map((entries) => new Set(entries.map(effect)));
     const differing = [
-      ...before.filter((entry) => !has.has(effect(entry))),
-      ...now.filter((entry) => !had.has(effect(entry))),
+      ...before.filter((entry) => !effectsNow.has(effect(entry))),
+      ...now.filter((entry) => !effectsBefore.has(effect(entry))),
     ];
     return aboutSome(
       'STALE_RESULT',
-      `${what} have changed`,
+      `${entryKind} have changed`,
       differing.map(({ recordId }) => ({ code: stationOf.get(recordId)?.code ?? '' })),
     );
   };
@@ -106,12 +118,12 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
   ];
 }
 
-/** What has changed since a result was computed that would change it. Empty if nothing has. */
+/** One notice for each kind of change in the archive that would alter the result. Empty if the result is up to date. */
 export async function staleNotices(db: Db, provenance: Provenance): Promise<Notice[]> {
   const frame = await findFrame(db, printable(provenance.request.frame));
   const isRevised = frame && frame.id !== provenance.frame?.id;
   return [
-    ...(await changedSolutions(db, provenance)),
+    ...(await changedDatasets(db, provenance)),
     ...(await changedEntries(db, provenance)),
     ...(isRevised ? [notice('STALE_RESULT', `The frame ${frame.name} has a new revision.`)] : []),
   ];

@@ -1,3 +1,6 @@
+// The state that is stored with a saved solution, so that an update reads only what has changed. If the state is
+// missing or unreadable, the update reads everything.
+
 import { deserialize, serialize } from 'node:v8';
 import type { Coverage } from '../../../db/solutions/observations.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -7,17 +10,16 @@ import type { Vec3 } from '../../../geodesy/numerics/vector.js';
 import type { EarlierStack } from '../../../geodesy/stack/accumulate.js';
 import { STACK_STATE, STATE_FORMAT } from '../../1-base/stored/stack-state.js';
 
-/** What a saved solution keeps so that an update reads only what has changed. Without it, an update reads everything. */
 export interface StackState extends Omit<EarlierStack, 'normals'> {
-  /** Undefined where the stack had no normal equation over the stations. */
+  /** Undefined if the stack formed no normal equations over the stations. */
   readonly normals?: EarlierStack['normals'];
-  /** The records whose positions the equations' observations hold, in all of the solutions. */
+  /** The station records whose positions were read, from every dataset, into the equations' observations. */
   readonly recordIds: readonly number[];
-  /** For each network, of all its records. */
+  /** For each network, the coverage of every one of its station records. */
   readonly coverages: readonly (readonly Coverage[])[];
-  /** By solution id, from `readingOf`. */
+  /** For each dataset id, how it was read, as `readingOf` describes that. */
   readonly readings: ReadonlyMap<number, string>;
-  /** By station id. */
+  /** For each station id, the position at which its equations are linearised. */
   readonly anchors: ReadonlyMap<string, Vec3>;
 }
 
@@ -33,7 +35,7 @@ export async function readState(db: Db, resultId: number): Promise<StackState | 
     const { format, state } = deserialize(bytes);
     return format === STATE_FORMAT ? STORED_STATE.read(state) : undefined;
   } catch {
-    // There is none, or it is damaged, or a newer Node.js wrote it.
+    // The state is missing or damaged, or was serialised by a newer Node.js.
     return undefined;
   }
 }

@@ -1,3 +1,6 @@
+// The warnings about individual stations of a stack or of a single station's trajectory: short spans, jumps that may be
+// missing, post-seismic motion and outliers.
+
 import { DAY, YEAR } from '../../../geodesy/coordinates/epoch.js';
 import { segmentAt } from '../../../geodesy/coordinates/frame.js';
 import { firstAfter } from '../../../geodesy/detection/series.js';
@@ -18,24 +21,31 @@ import { termCount, velocityTerm } from '../../../geodesy/trajectory/model.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { aboutSome } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { aboutUnlisted } from './deformation-warnings.js';
+import { unlistedEarthquakeWarnings } from './deformation-warnings.js';
 
-export interface Names {
+/**
+ * The names of the frame, the curation table and the stations, and the other facts that warnings need from the archive.
+ */
+export interface WarningContext {
   readonly frame: string;
   readonly table: string;
   codeOf(station: string): string;
-  /** The stations that an imported jump may mean, and that it does not act on. */
+  /**
+   * The stations that an imported jump may refer to, but is not applied to, because several stations share its code.
+   */
   readonly undecidedJumps: ReadonlySet<string>;
 }
 
+/** Seasonal motion biases a velocity from a shorter span than this. */
 const SEASONAL_BIAS_SPAN = 2.5 * YEAR;
-/** A station this many times noisier than the median, and over the floor in metres, has something unmodelled. */
+/** A station has unmodelled motion if its WRMS is over `ratio` times the stations' median, and over `floor` metres. */
 const NOISY = { ratio: 3, floor: 0.003 };
+/** This many successive rejected positions suggest a missing jump. */
 const REJECTED_RUN = 5;
-/** m/yr */
-const TRADE_OFF = 0.002;
+/** m/yr: a horizontal velocity sigma above this shows that the velocity trades off against post-seismic motion. */
+const TRADE_OFF_SIGMA = 0.002;
 const FIRST_MONTHS = 120 * DAY;
-/** Data between two jumps cannot tell their sizes apart with less than this. */
+/** The least data between two jumps that can separate their steps. */
 const BETWEEN_JUMPS = { points: 3, span: 21 * DAY };
 
 function crossesFrameBreak({ station: { frame }, stretches }: Track): boolean {
@@ -54,63 +64,73 @@ function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean
   return isThin || jumps.some(({ epochs }) => epochs.length > 1);
 }
 
-/** That AUTO finds nothing says little if the data misses the first months. A forced shape is missing only if it cannot be fitted. */
+/**
+ * Whether an earthquake sequence has no post-seismic term although it may need one. If AUTO finds no term, that means
+ * little when the data misses the first months. A shape that the request forces is absent only if it could not be
+ * fitted.
+ */
 function hasHiddenRelaxation({ input }: StackPlan, track: Track, { relaxations }: StackedStation): boolean {
   const { sequences, rows } = track;
   const isSeenEarly = (earthquake: number): boolean =>
     valuesAt(input.observations.epoch, rows).some((epoch) => epoch > earthquake && epoch < earthquake + FIRST_MONTHS);
   return sequences.some(
-    (own) =>
-      !relaxations.some(({ earthquake }) => own.includes(earthquake)) &&
+    (sequence) =>
+      !relaxations.some(({ earthquake }) => sequence.includes(earthquake)) &&
       (input.relaxation !== 'AUTO' ||
-        !own.every((earthquake) => isSeenEarly(earthquake) || isSlight(track, earthquake))),
+        !sequence.every((earthquake) => isSeenEarly(earthquake) || isSlight(track, earthquake))),
   );
 }
 
-/** Whether successive positions are rejected, as those between a missing jump and a listed one are. */
+/** Whether many successive positions are rejected, as happens between a missing jump and a jump that the table has. */
 function hasRejectedRun({ input, outliers }: StackPlan, { station, rows }: Track): boolean {
   const { dataEpoch } = input.observations;
-  const kept = valuesAt(dataEpoch, rows);
-  const gaps = groupBy(outliers.get(station) ?? [], (row) => firstAfter(kept, dataEpoch[row]));
-  return [...gaps.values()].some(({ length }) => length >= REJECTED_RUN);
+  const keptEpochs = valuesAt(dataEpoch, rows);
+  const runs = groupBy(outliers.get(station) ?? [], (row) => firstAfter(keptEpochs, dataEpoch[row]));
+  return [...runs.values()].some(({ length }) => length >= REJECTED_RUN);
 }
 
-function tradesOff({ segments, model }: StackedStation): boolean {
+function velocityTradesOff({ segments, model }: StackedStation): boolean {
   return (
     Boolean(model.openTerms?.length) &&
-    segments.some(({ velocitySigmaEnu: [east, north] }) => Math.max(east, north) > TRADE_OFF)
+    segments.some(({ velocitySigmaEnu: [east, north] }) => Math.max(east, north) > TRADE_OFF_SIGMA)
   );
 }
 
-/** For each track, the span of the shortest of its velocities, counting the stations that share it. */
+/**
+ * For each station, the shortest span of data behind any of its velocities. A velocity that several stations share
+ * counts with the longest of their spans.
+ */
 function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
-  const legs = layout.tracks.map(({ legs: own }, t) =>
-    own.map(({ span }, leg) => ({ span, three: unknowns.terms[t][velocityTerm(models[t], leg)] })),
+  const velocities = layout.tracks.map(({ legs: own }, t) =>
+    own.map(({ span }, leg) => ({ span, block: unknowns.terms[t][velocityTerm(models[t], leg)] })),
   );
-  const shared = groupBy(legs.flat(), ({ three }) => three);
-  return legs.map((own) =>
-    Math.min(...own.flatMap(({ three }) => Math.max(...(shared.get(three) ?? []).map(({ span }) => span)))),
+  const shared = groupBy(velocities.flat(), ({ block }) => block);
+  return velocities.map((own) =>
+    Math.min(...own.flatMap(({ block }) => Math.max(...(shared.get(block) ?? []).map(({ span }) => span)))),
   );
 }
 
-/** Each note is a test of a track, a code, and what to say of those that pass it. */
-export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Notice[] {
+/**
+ * Each check is a test of one station, a notice code, and the message that lists the stations for which the test is
+ * true.
+ */
+export function aboutStations(plan: StackPlan, stack: Stack, context: WarningContext): Notice[] {
   const { layout, input, outliers, unknowns } = plan;
-  // A campaign station with two points fits them exactly, and says nothing of what is usual.
+  // A campaign station with two points fits them exactly, so it says nothing about the usual scatter.
   const redundant = stack.stations.filter(({ observationCount, model }) => observationCount > 2 * termCount(model));
-  const limits = AXES.map((axis) =>
+  const wrmsLimits = AXES.map((axis) =>
     Math.max(NOISY.floor, NOISY.ratio * median(redundant.map(({ wrmsEnu }) => wrmsEnu[axis]))),
   );
   const spans = shortestSpans(plan);
-  const holders = groupBy(unknowns.terms.flat(), (three) => three);
-  const isAtLongest = (track: Track, { relaxations }: StackedStation): boolean =>
+  const usesOfBlock = groupBy(unknowns.terms.flat(), (block) => block);
+  const hasLongestTimeConstant = (track: Track, { relaxations }: StackedStation): boolean =>
     input.timeConstants === undefined &&
     relaxations.some(
       ({ earthquake, timeConstantYears }) =>
         earthquake - spanOfData([track]).min < SEASONAL_BIAS_SPAN &&
         timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
     );
-  const notes: [(track: Track, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
+  const checks: [(track: Track, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
     [
       (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length === 0,
       'SHORT_SPAN',
@@ -119,12 +139,12 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
     [
       (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length > 0,
       'SHORT_SPAN',
-      'A velocity from under 2.5 years of data is poorly told from the seasonal terms',
+      'A velocity from under 2.5 years of data is poorly separated from the seasonal terms',
     ],
     [
       (_, { seasons }) => input.frequencies.length > 0 && seasons.length === 0,
       'NO_SEASONAL_TERMS',
-      'No seasonal terms, for want of a year of data spread over the seasons',
+      'No seasonal terms are estimated for these stations, because they lack a year of data spread over the seasons',
     ],
     [
       hasCloseJumps,
@@ -134,47 +154,47 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
     [
       ({ station }) => layout.trimmedStations.has(station.id),
       'DATA_TRIMMED',
-      'Data beside a VELOCITY jump that is too short for a velocity of its own is left out',
+      'Some data next to a VELOCITY jump is left out, because it spans too short a time for a velocity of its own',
     ],
     [
-      ({ station }) => names.undecidedJumps.has(station.id),
+      ({ station }) => context.undecidedJumps.has(station.id),
       'JUMPS_NOT_APPLIED',
       'Imported jumps are not applied, because stations at different places share the code (import again with --network)',
     ],
     [
       crossesFrameBreak,
       'JUMP_MAY_BE_MISSING',
-      `${names.frame} has a discontinuity inside the data that the table "${names.table}" lacks`,
+      `${context.frame} has a discontinuity within the data of these stations, and the table "${context.table}" has no jump for it`,
     ],
     [
-      (_, { wrmsEnu }) => wrmsEnu.some((value, axis) => value > limits[axis]),
+      (_, { wrmsEnu }) => wrmsEnu.some((value, axis) => value > wrmsLimits[axis]),
       'JUMP_MAY_BE_MISSING',
-      `The residuals are over ${NOISY.ratio} times the usual, so a jump or an outlier period may be missing`,
+      `The residuals are over ${NOISY.ratio} times those of a typical station, so a jump or an outlier period may be missing`,
     ],
     [
       (track) => hasRejectedRun(plan, track),
       'JUMP_MAY_BE_MISSING',
-      `${REJECTED_RUN} or more successive positions are rejected. If a jump is missing there, a neighbouring jump has taken its size`,
+      `${REJECTED_RUN} or more successive positions are rejected. If a jump is missing there, its step has been absorbed by a neighbouring jump`,
     ],
     [
-      (_, result) => tradesOff(result),
+      (_, result) => velocityTradesOff(result),
       'POST_SEISMIC_UNCERTAIN',
-      `The data cannot tell the velocity from post-seismic motion to within ${1000 * TRADE_OFF} mm/yr, and the sigmas show that`,
+      `The data cannot separate the velocity from post-seismic motion to within ${1000 * TRADE_OFF_SIGMA} mm/yr, and the sigmas include that uncertainty`,
     ],
     [
       (_, { known }) => known.length > 0,
       'POST_SEISMIC_REMOVED',
-      `The post-seismic motion in ${names.frame} is taken out, so positions and velocities are the linear part`,
+      `The post-seismic motion in ${context.frame} is taken out, so positions and velocities describe only the linear motion`,
     ],
     [
       (_, { relaxations }) => relaxations.length > 0,
       'POST_SEISMIC_ESTIMATED',
-      'Post-seismic motion is estimated, so positions and velocities are the linear part',
+      'Post-seismic motion is estimated, so positions and velocities describe only the linear motion',
     ],
     [
-      isAtLongest,
+      hasLongestTimeConstant,
       'POST_SEISMIC_UNCERTAIN',
-      'A time constant is as long as the data after the earthquake allows, so its motion is poorly told from a velocity',
+      'A time constant has reached the longest value that the data after the earthquake allows, so the post-seismic motion is poorly separated from the velocity',
     ],
     [
       (track, result) =>
@@ -182,13 +202,15 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
         (unmodelledEarthquakes(track).some((epoch) => mayRelax(layout.events, track, epoch)) ||
           hasHiddenRelaxation(plan, track, result)),
       'POST_SEISMIC_UNMODELLED',
-      'An earthquake gets no post-seismic term, for want of the data in the months after it that could tell one from a line',
+      'An earthquake gets no post-seismic term, because the months after it have too little data to tell post-seismic motion from linear motion',
     ],
     [
       ({ sequences }, { relaxations }) =>
-        sequences.some((own) => own.length > 1 && relaxations.some(({ earthquake }) => own.includes(earthquake))),
+        sequences.some(
+          (sequence) => sequence.length > 1 && relaxations.some(({ earthquake }) => sequence.includes(earthquake)),
+        ),
       'EVENTS_NOT_SEPARATED',
-      'Earthquakes are too close together for post-seismic terms of their own, so the one that fits best stands for all',
+      'Earthquakes are too close together for separate post-seismic terms, so the earthquake that fits best carries the terms for all of them',
     ],
     [
       (track) => input.relaxation === undefined && unmodelledEarthquakes(track).length > 0,
@@ -196,22 +218,22 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
       'An earthquake in the data, or in the two years before it, has no post-seismic model (postSeismic: ESTIMATE tests for one)',
     ],
     [
-      (_, { threes }) => threes.some((three) => holders.get(three)?.length !== 1),
+      (_, { threes }) => threes.some((block) => usesOfBlock.get(block)?.length !== 1),
       'VELOCITY_SHARED',
       `A velocity is shared with stations within ${input.sharingRadius} m`,
     ],
   ];
-  const say = (code: NoticeCode, text: string, ids: readonly string[]): Notice[] =>
+  const noticeFor = (code: NoticeCode, text: string, ids: readonly string[]): Notice[] =>
     aboutSome(
       code,
       text,
-      ids.map((id) => ({ code: names.codeOf(id) })),
+      ids.map((id) => ({ code: context.codeOf(id) })),
       40,
     );
   const rejected = sum([...outliers.values()].map(({ length }) => length));
   return [
-    ...notes.flatMap(([test, code, text]) =>
-      say(
+    ...checks.flatMap(([test, code, text]) =>
+      noticeFor(
         code,
         text,
         range(layout.tracks.length)
@@ -219,8 +241,8 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
           .map((t) => layout.tracks[t].station.id),
       ),
     ),
-    ...aboutUnlisted(layout.tracks, names),
-    ...say(
+    ...unlistedEarthquakeWarnings(layout.tracks, context),
+    ...noticeFor(
       'OUTLIERS_REJECTED',
       rejected === 1 ? '1 position is rejected as an outlier' : `${rejected} positions are rejected as outliers`,
       [...outliers.keys()].map(({ id }) => id),
@@ -229,7 +251,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, names: Names): Noti
       ? [
           notice(
             'NOT_CONVERGED',
-            'The fit that finds outliers did not converge, since the solutions are barely tied together. Check what it rejected.',
+            'The preliminary fit that finds outliers did not converge, because the solutions are barely tied together. Check the rejected positions.',
           ),
         ]
       : []),

@@ -1,3 +1,5 @@
+// Computes realistic sigmas for a result's stations, from noise models that are fitted to their residuals.
+
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { range } from '../../../geodesy/linalg/matrix.js';
@@ -12,57 +14,62 @@ import { type FreshResult, type Result, residualReader } from './result.js';
 
 export interface UncertaintyTask {
   readonly result: Result<Fitted>;
-  /** Places in the field's stations. */
+  /** Indices into the field's stations. */
   readonly places: readonly number[];
   readonly limitSeconds?: number;
   readonly control?: Control;
 }
 
-/** Fits the noise of these stations, of the datum stations, and of those that share a velocity with either. */
+/**
+ * Returns the uncertainty of each of the task's stations. That depends on the noise of the datum stations too, and of
+ * any station that shares a velocity with either, so their noise is also fitted.
+ */
 export async function computeUncertainties(
   db: Db,
   { result, places, limitSeconds, control }: UncertaintyTask,
   progress: Progress = progressOf(control),
 ): Promise<(Uncertainty | null)[]> {
   const { stations, frameFit, datumParameters, allStandInFrame, hasSeveralNetworks } = result.field;
-  const ties = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
-  const threes = new Set([...places, ...ties.map(({ station }) => station)].flatMap((place) => stations[place].threes));
-  const needed = range(stations.length).filter((place) => stations[place].threes.some((three) => threes.has(three)));
-  if (!afford(control, noiseSeconds(sum(needed.map((place) => stations[place].observationCount))), limitSeconds)) {
+  const datumResiduals = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
+  const blocks = new Set(
+    [...places, ...datumResiduals.map(({ station }) => station)].flatMap((index) => stations[index].threes),
+  );
+  const needed = range(stations.length).filter((index) => stations[index].threes.some((block) => blocks.has(block)));
+  if (!afford(control, noiseSeconds(sum(needed.map((index) => stations[index].observationCount))), limitSeconds)) {
     throw new DensifyError(
       'TOO_LARGE',
       `The noise models of ${needed.length} stations are too much work for one request. Send the input to startVelocities with realisticSigmas: true, or ask for fewer stations.`,
     );
   }
   const residualsAt = await residualReader(db, result, needed);
-  const own = needed.map((place, done) => {
+  const ownUncertainties = needed.map((index, done) => {
     progress(done / needed.length);
-    return ownUncertainty(stations[place], residualsAt(place), allStandInFrame && stations.length > 1);
+    return ownUncertainty(stations[index], residualsAt(index), allStandInFrame && stations.length > 1);
   });
-  const at = new Map(needed.map((place, i) => [place, i]));
-  const found = inStack(
-    needed.map((place) => stations[place]),
-    own,
+  const indexInNeeded = new Map(needed.map((index, i) => [index, i]));
+  const uncertainties = inStack(
+    needed.map((index) => stations[index]),
+    ownUncertainties,
     {
       parameters: datumParameters,
       hasSeveralNetworks,
-      ties: ties.map(({ station, segment }) => ({ station: at.get(station) as number, segment })),
+      ties: datumResiduals.map(({ station, segment }) => ({ station: indexInNeeded.get(station) as number, segment })),
       network: allStandInFrame ? [] : stations.map(({ segments }) => segments[0].xyz),
     },
   );
-  return places.map((place) => found[at.get(place) as number]);
+  return places.map((index) => uncertainties[indexInNeeded.get(index) as number]);
 }
 
-/** With those of the stations that were asked for. */
+/** Returns the result with the uncertainties of the stations that were asked for. */
 export async function withUncertainties<Field extends Fitted>(
   db: Db,
   result: FreshResult<Field>,
   progress: Progress,
 ): Promise<FreshResult<Field>> {
   const { field } = result;
-  const found = await computeUncertainties(db, { result, places: range(field.askedCount) }, progress);
+  const uncertainties = await computeUncertainties(db, { result, places: range(field.askedCount) }, progress);
   return {
     ...result,
-    field: { ...field, stations: field.stations.map((station, i) => ({ ...station, uncertainty: found[i] })) },
+    field: { ...field, stations: field.stations.map((station, i) => ({ ...station, uncertainty: uncertainties[i] })) },
   };
 }

@@ -1,5 +1,5 @@
-// Which proposals are new. The search knows nothing of the proposals that have not been accepted, so on the same data it
-// finds the same again, and they are taken out here.
+// Decides which proposals are new. The search does not know of earlier proposals that have not been accepted, so on the
+// same data it finds them again. Those repeats are removed here.
 
 import { ENTRY_TYPES, type Entry, endOf, isJump, startOf } from '../../../db/curation/entries.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -12,26 +12,29 @@ import { isSameStation, ownedEntries, withOwners } from '../../2-archive/tables/
 
 export type Proposal = Entry & { readonly evidence: NonNullable<Entry['evidence']> };
 
-/** Each station's jump once, however many networks show it. */
+/**
+ * Keeps one proposal for each jump of a station, the one with the best evidence, however many networks show the jump.
+ */
 export function withoutRepeats(proposals: readonly Proposal[]): Proposal[] {
   const repeats = new Set<Proposal>();
   for (const jumps of groupBy(proposals.filter(isJump), ({ recordId }) => recordId).values()) {
     for (const [i, jump] of jumps.sort((a, b) => byWorth(a.evidence, b.evidence)).entries()) {
-      const isSaid = (other: Proposal): boolean =>
+      const isRepeatOf = (other: Proposal): boolean =>
         !repeats.has(other) &&
         other.evidence.networkId !== jump.evidence.networkId &&
         saysAllOf(other.evidence, jump.evidence);
-      if (jumps.slice(0, i).some(isSaid)) repeats.add(jump);
+      if (jumps.slice(0, i).some(isRepeatOf)) repeats.add(jump);
     }
   }
   return proposals.filter((proposal) => !repeats.has(proposal));
 }
 
-function touches(entry: Entry, { between }: Evidence): boolean {
+/** Whether an entry overlaps the interval in which the evidence places the finding. */
+function overlaps(entry: Entry, { between }: Evidence): boolean {
   return startOf(entry) <= between[1] && endOf(entry) > between[0];
 }
 
-/** Whether an entry of the station already says what a proposal does. */
+/** Whether an existing entry of the station makes a proposal redundant. */
 function covers(entry: Entry, proposal: Proposal): boolean {
   const { evidence } = proposal;
   if (!isJump(proposal)) {
@@ -43,16 +46,17 @@ function covers(entry: Entry, proposal: Proposal): boolean {
       endOf(entry) >= last
     );
   }
-  // With other data, one end of an excursion can pass for a jump.
+  // With different data, one end of an excursion can be mistaken for a jump.
   if (!isJump(entry))
     return (
       entry.evidence?.test === 'EXCURSION' &&
       entry.status !== 'ACCEPTED' &&
       proposal.kind === 'POSITION' &&
-      touches(entry, evidence)
+      overlaps(entry, evidence)
     );
-  if (touches(entry, evidence) && (entry.kind === 'VELOCITY' || proposal.kind === 'POSITION')) return true;
-  // An accepted jump was in the model, so a step beside it is another. Its velocity may have been turned down.
+  if (overlaps(entry, evidence) && (entry.kind === 'VELOCITY' || proposal.kind === 'POSITION')) return true;
+  // An accepted jump was already in the model, so a step found beside it is a different jump. A velocity change is
+  // still a repeat, because the curator may have accepted the jump without it.
   return (
     entry.evidence !== null &&
     (entry.status !== 'ACCEPTED' || proposal.kind === 'VELOCITY') &&
@@ -60,8 +64,11 @@ function covers(entry: Entry, proposal: Proposal): boolean {
   );
 }
 
-/** Against the table as it is now: a curator, or another search, may have added to it meanwhile. */
-export async function sift(
+/**
+ * Removes the proposals that the table already covers, and warns of outlier periods that a new jump makes obsolete. It
+ * reads the table afresh, because a curator or another search may have added to it during this search.
+ */
+export async function newProposals(
   db: Db,
   tableId: number,
   found: readonly Proposal[],
@@ -69,28 +76,30 @@ export async function sift(
   const codes = new Set(found.map(({ code }) => code));
   const lists = await Promise.all(ENTRY_TYPES.map((type) => ownedEntries(db, type, { tableId, codes })));
   const byCode = groupBy(lists.flat(), ({ entry }) => entry.code);
-  const news = (await withOwners(db, found))
-    .map((one) => ({
-      proposal: one.entry,
-      stored: (byCode.get(one.entry.code) ?? []).filter((other) => isSameStation(other, one)).map(({ entry }) => entry),
+  const fresh = (await withOwners(db, found))
+    .map((owned) => ({
+      proposal: owned.entry,
+      stored: (byCode.get(owned.entry.code) ?? [])
+        .filter((other) => isSameStation(other, owned))
+        .map(({ entry }) => entry),
     }))
     .filter(({ proposal, stored }) => !stored.some((entry) => covers(entry, proposal)));
-  const warnings = news.flatMap(({ proposal, stored }) =>
+  const warnings = fresh.flatMap(({ proposal, stored }) =>
     stored
       .filter(
         (entry) =>
           isJump(proposal) &&
           entry.evidence?.isAtEnd &&
           entry.status !== 'REJECTED' &&
-          touches(entry, proposal.evidence),
+          overlaps(entry, proposal.evidence),
       )
       .map(({ id, code }) =>
         notice(
           'OUTLIER_PERIOD_OBSOLETE',
-          `The outlier period ${id} of ${code} was the start of its jump of ${toIsoDate(startOf(proposal))}. Remove it if you accept that.`,
+          `The outlier period ${id} of ${code} was the start of its jump of ${toIsoDate(startOf(proposal))}. If you accept the jump, remove the outlier period.`,
           [code],
         ),
       ),
   );
-  return { proposals: news.map(({ proposal }) => proposal), warnings };
+  return { proposals: fresh.map(({ proposal }) => proposal), warnings };
 }
