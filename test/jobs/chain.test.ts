@@ -54,7 +54,7 @@ const saveVelocities = ({ workspace }, saveAs, frame = 'F') =>
     order: { saveAs, request: { ...VELOCITY_DEFAULTS, networks: ['CMB'], frame } },
   });
 
-/** All that users get of it, without the times of arrival and the numbers of revisions. */
+/** Everything that users can read from the archive and its products, without times of arrival and revision numbers. */
 async function contentOf(archive, products) {
   const { solutions, savedVelocities, networks } = await archive.query(`{
     solutions(first: 100) { nodes { id fileName warnings positions { station { id } xyz { x y z } sigmaEnuMm { east north up } }
@@ -70,7 +70,7 @@ async function contentOf(archive, products) {
   return { solutions, networks, files, savedVelocities: rounded };
 }
 
-test('weeks that come late, broken and replaced, and a worker that is killed, end in the archive of a clean run', async () => {
+test('late, broken and replaced files and a killed worker still give the same archive as a clean run', async () => {
   const [web, ftp] = [await opened(httpCentre()), await opened(ftpCentre())];
   const folder = newFolder();
   const put = {
@@ -130,10 +130,10 @@ test('weeks that come late, broken and replaced, and a worker that is killed, en
     networks.flatMap(({ name, missingWeeks }) => missingWeeks.map(({ gpsWeek, cause }) => [name, gpsWeek, cause])),
   ).toEqual([
     ['GLB', 2101, expect.stringContaining('gzip data is damaged')],
-    ['GLB', 2105, 'It is not published yet.'],
-    ['RA1', 2102, expect.stringContaining('gives a web page')],
+    ['GLB', 2105, 'The file is not published yet.'],
+    ['RA1', 2102, expect.stringContaining('sent a web page')],
     ['RA2', 2100, expect.stringContaining('no %ENDSNX')],
-    ['RA2', 2104, 'It is not published yet.'],
+    ['RA2', 2104, 'The file is not published yet.'],
   ]);
   expect(new Set(jobs.nodes.map(({ source }) => source))).toEqual(new Set(['GLB', 'RA1', 'RA2']));
   await saveVelocities(archive, 'CUM');
@@ -141,7 +141,7 @@ test('weeks that come late, broken and replaced, and a worker that is killed, en
   publishAll();
   await archive.query(`mutation { retryJob(id: "${jobs.nodes[0].id}") { id } startChain { id } }`);
   await untilIdle(archive);
-  // Two workers, and yet each sound file has gone out once, and no step was done twice.
+  // Although two workers ran, each valid file was downloaded once, and no step was done twice.
   expect([...web.sent, ...ftp.sent].filter((path) => path.includes('2104'))).toHaveLength(3);
   const done = (await archive.query('{ jobs { nodes { steps { stage outcome solution { id } } } } }')).jobs.nodes
     .flatMap(({ steps }) => steps)
@@ -159,7 +159,7 @@ test('weeks that come late, broken and replaced, and a worker that is killed, en
   expect(await contentOf(archive, products)).toEqual(expected);
 });
 
-test('the chain proposes a jump, refreshes what is saved, follows an outlier period, and then has nothing to do', async () => {
+test('the chain proposes a jump, refreshes saved cumulative solutions, recombines after a new outlier period, and then has nothing to do', async () => {
   const [archive, folder, products] = [await opened(openArchive()), newFolder(), newFolder()];
   await archive.addFrame('F', frameSinex(world, stations));
   const move = (xyz, { code }, week) => (code === 'R002' && week >= 30 ? add(xyz, [0, 0.03, 0]) : xyz);
@@ -172,7 +172,7 @@ test('the chain proposes a jump, refreshes what is saved, follows an outlier per
   expect(await round(archive, chain)).toEqual([]);
   for (let week = 0; week < 25; week++) put(week);
   await round(archive, chain);
-  // The first by name rests on the second.
+  // A comes first by name, but has CUM as its frame, so it must be refreshed again after CUM.
   await saveVelocities(archive, 'CUM');
   await saveVelocities(archive, 'A', 'CUM');
   for (let week = 25; week < 60; week++) put(week);
@@ -200,7 +200,7 @@ test('the chain proposes a jump, refreshes what is saved, follows an outlier per
   ]);
 });
 
-test('a step that fails stops no other, and is not tried again until something changes or someone asks', async () => {
+test('a failed step does not stop the others, and runs again only when its inputs change or a retry is requested', async () => {
   const archive = await opened(openArchive());
   await archive.ingest('RA1', [text('RA1', 0), text('RA1', 1, { stations: stations.slice(0, 2) })]);
   await archive.ingest('GLB', [text('GLB', 1)]);
@@ -247,7 +247,7 @@ test('a lane runs one job at a time, a waiting job is not queued twice, and the 
   expect([await start(next), await start(rest)]).toMatchObject([{ state: 'RUNNING' }, { state: 'RUNNING' }]);
 });
 
-test('a worker notices a file in a watched folder, and the schedule one in a subfolder', async () => {
+test('a worker notices a file in a watched folder, and a scheduled round finds a file in a subfolder', async () => {
   const [archive, folder] = [await opened(openArchive()), newFolder()];
   const below = join(folder, 'below');
   mkdirSync(below);
@@ -259,13 +259,13 @@ test('a worker notices a file in a watched folder, and the schedule one in a sub
     vi.waitFor(async () => expect(await jobs()).toContainEqual(check), { timeout: 100_000, interval: 200 });
   await until({ author: 'start-up', steps: [] });
   save('b.snx', text('RA1', 1), below);
-  await until({ author: 'schedule', steps: [{ message: 'b.snx is added.' }] });
+  await until({ author: 'schedule', steps: [{ message: 'b.snx was added.' }] });
   save('a.snx', text('RA1', 0), folder);
   await until(expect.objectContaining({ author: 'folder watch' }));
   expect((await archive.query('{ solutions { totalCount } }')).solutions.totalCount).toBe(2);
 });
 
-test('a round with another file is refused beside a worker, and a displaced worker takes over again', async () => {
+test('a round is refused while a worker runs with another configuration, and a displaced worker takes over again', async () => {
   const archive = await opened(openArchive());
   const [first, second] = ['A', 'B'].map((network) =>
     save('densify.yaml', configText({ sources: [{ network, folder: newFolder() }] })),
@@ -276,7 +276,7 @@ test('a round with another file is refused beside a worker, and a displaced work
   expect(await run(second)).toMatchObject({ status: 1, stderr: expect.stringContaining('with another configuration') });
   expect([(await run(first)).status, await names()]).toEqual([0, ['A']]);
   const newer = await startWorker(archive, second);
-  await eventually(() => expect(older.output.stderr).toContain('leaves the chain to it'));
+  await eventually(() => expect(older.output.stderr).toContain('runs no jobs of the chain'));
   await untilIdle(archive);
   expect([await names(), (await archive.query('{ jobs(states: [FAILED]) { totalCount } }')).jobs.totalCount]).toEqual([
     ['B'],
@@ -286,7 +286,7 @@ test('a round with another file is refused beside a worker, and a displaced work
   await eventually(async () => expect(await names()).toEqual(['A']));
 });
 
-test('two combinations keep their products apart, a week that can no longer be aligned loses its old ones, and every run says so', async () => {
+test('two combinations keep their products apart, a week that fails to align loses its old products, and every run reports the failure', async () => {
   const [archive, folder] = [await opened(openArchive()), newFolder()];
   await archive.ingest('RA1', [text('RA1', 0)]);
   await archive.ingest('GLB', [text('GLB', 0)]);

@@ -15,7 +15,7 @@ beforeAll(async () => {
 });
 afterAll(() => archive.close());
 
-/** A job that a lock holds in flight, until `release`. */
+/** Queues a job that a database lock keeps from finishing until `release` is called. */
 async function heldJob(mutation = 'startVelocities(') {
   const release = await holding(archive.databaseUrl, 'lock covariance_row');
   const waiting = () =>
@@ -76,7 +76,7 @@ test('a job that has killed three workers is not handed out again', async () => 
     .execute();
   const worker = await startWorker();
   await job.reaches('FAILED');
-  expect((await job.read()).error).toMatch(/death of its worker/);
+  expect((await job.read()).error).toMatch(/its worker died/);
   await worker.stop();
 });
 

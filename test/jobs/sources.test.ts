@@ -36,7 +36,9 @@ async function started(starting) {
   return server;
 }
 
-/** A source of its own. `run` gives its steps as [week or file, outcome, message]. */
+/**
+ * Declares a source with a new network. `run` runs a round, and returns its steps as [week or file, outcome, message].
+ */
 function source(options, netrc) {
   const network = `N${++serial}`;
   const remote = options.url && { fromWeek: 2100, toWeek: 2100, recentWeeks: 9999 };
@@ -57,7 +59,7 @@ describe.each([
   ['HTTP', httpCentre],
   ['FTP', ftpCentre],
 ])('%s', (_, centreOf) => {
-  test('takes long and short names, waits for a late week, and fetches nothing twice', async () => {
+  test('fetches files under long and short names, waits for a late week, and fetches nothing twice', async () => {
     const centre = await started(centreOf());
     centre.files.set('2100/tst21007.snx', text(0));
     centre.files.set('2101/TST0OPSFIN_20201030000_07D_07D_SOL.SNX.gz', gzipSync(text(1)));
@@ -67,17 +69,17 @@ describe.each([
     ];
     const { run, held } = source({ url, toWeek: 2102 });
     expect(await run()).toEqual([
-      ['week 2102', 'WAITING', 'It is not published yet.'],
-      ['week 2101', 'DONE', said('is added')],
-      ['week 2100', 'DONE', 'tst21007.snx is added.'],
+      ['week 2102', 'WAITING', 'The file is not published yet.'],
+      ['week 2101', 'DONE', said('was added')],
+      ['week 2100', 'DONE', 'tst21007.snx was added.'],
     ]);
     expect(await run()).toEqual([]);
     centre.files.set('2102/tst21027.snx', text(2));
-    expect(await run()).toEqual([['week 2102', 'DONE', said('is added')]]);
+    expect(await run()).toEqual([['week 2102', 'DONE', said('was added')]]);
     expect([(await held()).length, centre.sent.length]).toEqual([3, 3]);
   });
 
-  test('follows a replaced file, even back to an older one, and keeps one that is withdrawn', async () => {
+  test('makes a replaced file current even if it is older, and keeps a file that is withdrawn', async () => {
     const centre = await started(centreOf());
     const { run, held } = source({ url: `${centre.url}/{week}.snx` });
     const older = weekFile(world, 0, { seed: 9 });
@@ -92,10 +94,13 @@ describe.each([
       expect(await held()).toEqual([`2100.snx ${revision}`]);
     }
     centre.files.clear();
-    expect([await run(), await held()]).toEqual([[['week 2100', 'WAITING', said('no longer there')]], ['2100.snx 1']]);
+    expect([await run(), await held()]).toEqual([
+      [['week 2100', 'WAITING', said('no longer on the server')]],
+      ['2100.snx 1'],
+    ]);
   });
 
-  test('refuses what is half written, of another week or too large, and takes the rest', async () => {
+  test('refuses files that are half written, of another week or too large, and ingests the others', async () => {
     const centre = await started(centreOf());
     centre.files.set('2100.snx', text(0).replace('%ENDSNX\n', ''));
     centre.files.set('2101.snx', gzipSync(text(1)).subarray(0, 900));
@@ -105,7 +110,7 @@ describe.each([
     centre.files.set('2105.snx', text(5));
     const { run, held } = source({ url: `${centre.url}/{week}.snx`, toWeek: 2105, maxMegabytes: 0.1 });
     expect(await run()).toEqual([
-      ['week 2105', 'DONE', said('is added')],
+      ['week 2105', 'DONE', said('was added')],
       ['week 2104', 'FAILED', said('the file is empty')],
       ['week 2103', 'FAILED', said('is larger than 0.1 MB')],
       ['week 2102', 'FAILED', '2102.snx: it holds week 2103, and not week 2102.'],
@@ -115,12 +120,12 @@ describe.each([
     expect(await held()).toEqual(['2105.snx 1']);
   });
 
-  test('gives a host up after three failures, and leaves it alone until its wait is over or someone asks', async () => {
+  test('gives up on a host after three failures, until its wait is over or a retry is requested', async () => {
     const centre = await centreOf();
     centre.close();
     const { run, network } = source({ url: `${centre.url}/{week}.snx?key=SECRET`, toWeek: 2105, retrySeconds: 3600 });
     expect(await run()).toEqual([2105, 2104, 2103].map((week) => [`week ${week}`, 'FAILED', said('ECONNREFUSED')]));
-    expect(await run()).toEqual([[network, 'WAITING', said('It is left alone until')]]);
+    expect(await run()).toEqual([[network, 'WAITING', said('will not be tried again until')]]);
     expect((await run({ isRetry: true })).map(([week]) => week)).toEqual(['week 2102', 'week 2101', 'week 2100']);
     const shown = await archive.query(
       '{ sources { locations error nextTryAt failedFiles { error } } jobs { nodes { error } } }',
@@ -130,7 +135,7 @@ describe.each([
   });
 });
 
-test('HTTP: silence, a broken transfer and an endless one each end with their cause', async () => {
+test('HTTP: a silent server, a broken transfer and an endless transfer each fail with their cause', async () => {
   const centre = await started(httpCentre());
   centre.files.set('2100.snx', () => {});
   centre.files.set('2101.snx', (_, response) => response.writeHead(200).write('%=SNX'));
@@ -150,7 +155,7 @@ test('HTTP: silence, a broken transfer and an endless one each end with their ca
   );
 });
 
-test("HTTP: a host's Retry-After is kept", async () => {
+test("HTTP: a host's Retry-After is obeyed", async () => {
   const centre = await started(httpCentre());
   centre.files.set('*', (_, response) => response.writeHead(429, { 'retry-after': 600 }).end());
   const { run } = source({ url: `${centre.url}/{week}.snx`, toWeek: 2105 });
@@ -158,17 +163,17 @@ test("HTTP: a host's Retry-After is kept", async () => {
   expect([await run(), centre.requests.length]).toEqual([[[expect.any(String), 'WAITING', said('status 429')]], 1]);
 });
 
-test('HTTP: a server that gives no version is still followed', async () => {
+test('HTTP: a changed file is noticed even if the server gives no ETag', async () => {
   const centre = await started(httpCentre({ hasTags: false }));
   const { run } = source({ url: `${centre.url}/{week}.snx` });
   centre.files.set('2100.snx', text(0));
   await run();
   expect(await run()).toEqual([]);
   centre.files.set('2100.snx', text(0, { seed: 2 }));
-  expect(await run()).toEqual([['week 2100', 'DONE', said('now revision 2')]]);
+  expect(await run()).toEqual([['week 2100', 'DONE', said('added as revision 2')]]);
 });
 
-describe('a login on another host, as CDDIS has', () => {
+describe('a separate login host, as CDDIS has', () => {
   const BASIC = `Basic ${btoa('me:pass word')}`;
   async function centres() {
     const [data, login] = [await started(httpCentre()), await started(httpCentre())];
@@ -200,7 +205,7 @@ describe('a login on another host, as CDDIS has', () => {
     expect(data.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
   });
 
-  test("does not get the data host's, and its page with status 200 is no file", async () => {
+  test("does not get the data host's credentials, and its login page with status 200 is not taken for the file", async () => {
     const { login, options } = await centres();
     const { run, held } = source(options, 'machine 127.0.0.1 login me password "pass word"');
     expect((await run())[0]).toEqual([
@@ -219,7 +224,7 @@ describe('a login on another host, as CDDIS has', () => {
     expect(login.requests).toHaveLength(1);
   });
 
-  test('gets nothing in the clear, and no redirect leaves TLS or the web', () => {
+  test('gets no credentials without TLS, and no redirect may drop TLS or lead to another protocol', () => {
     const [plain, secure] = ['http', 'https'].map((scheme) => new URL(`${scheme}://data.example/a`));
     expect(
       ['https://login.example/', 'http://login.example/', 'http://data.example/b'].map((to) =>
@@ -254,7 +259,7 @@ test('FTP: logs in by .netrc, does without SIZE, and notices a short transfer', 
   );
   expect(await source({ url: `${other.url}/{week}.snx`, toWeek: 2101, timeoutSeconds: 1 }).run()).toEqual([
     ['week 2101', 'FAILED', said('Timeout')],
-    ['week 2100', 'FAILED', said('has 99 bytes, and 5 came')],
+    ['week 2100', 'FAILED', said('has 99 bytes, but 5 were received')],
   ]);
 });
 
@@ -275,11 +280,11 @@ test.skipIf(!certificate).each([
   expect(await densify(args, env)).toMatchObject({ status: 1, stderr: expect.stringMatching(/self.signed/) });
   expect(await densify(args, { ...env, NODE_EXTRA_CA_CERTS: certificate.path })).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/2100.snx is added.\n1 done, 0 waiting, 0 failed\n$/),
+    stdout: expect.stringMatching(/2100.snx was added.\n1 done, 0 waiting, 0 failed\n$/),
   });
 });
 
-test('a backfill fetches its range, whatever the source has', async () => {
+test('a backfill fetches its range, even outside the weeks of the source', async () => {
   const centre = await started(httpCentre());
   for (const week of [0, 1, 2, 3]) centre.files.set(`210${week}.snx`, text(week));
   const { run, held } = source({ url: `${centre.url}/{week}.snx`, fromWeek: 2103, toWeek: 2103 });
@@ -293,7 +298,7 @@ test('a backfill fetches its range, whatever the source has', async () => {
   expect(await held()).toHaveLength(4);
 });
 
-test('a name that is refused makes way for the next, but not for a week that it has given', async () => {
+test('after a refused address the next is tried, unless the refused address gave the current file of that week', async () => {
   const centre = await started(httpCentre());
   centre.files.set('*', (_, response) => response.writeHead(403).end());
   centre.files.set('short2100', text(0));
@@ -322,12 +327,12 @@ test("a new address's file replaces the old one's, whatever its date", async () 
   expect(await held()).toEqual(['new2100 2']);
 });
 
-test('a backfill that is taken over does not start again', () => {
-  const occasion = { now: 30, retryMs: 0, isRecent: true, urgency: 'all', askedAt: 10 };
+test('a backfill that another worker takes over does not start again', () => {
+  const occasion = { now: 30, retryMs: 0, isRecent: true, urgency: 'all', queuedAt: 10 };
   expect([5, 20].map((checkedAt) => isDue({ state: 'INGESTED', checkedAt }, occasion))).toEqual([true, false]);
 });
 
-test('a folder gives its finished files, and follows those that change', async () => {
+test('the finished files of a folder are ingested, and ingested again when they change', async () => {
   const folder = newFolder();
   mkdirSync(join(folder, '2101'));
   save('a.snx', text(0), folder);
@@ -350,7 +355,9 @@ test('a folder gives its finished files, and follows those that change', async (
   expect(await held()).toEqual(['a.snx 2', 'b.SNX.gz 1', 'c.snx 1']);
   expect((await archive.query('{ sources { failedFiles { item } } }')).sources).toEqual([{ failedFiles: [] }]);
   rmSync(folder, { recursive: true });
-  expect(await run()).toEqual([[network, 'FAILED', 'Its folder cannot be read (ENOENT).']]);
+  expect(await run()).toEqual([
+    [network, 'FAILED', "The source's folder cannot be read (ENOENT). Check its path and permissions."],
+  ]);
 });
 
 test('a file that is still growing is left for later', async () => {
@@ -359,12 +366,12 @@ test('a file that is still growing is left for later', async () => {
   const writing = setInterval(() => appendFileSync(path, '*\n'), 20);
   const { run } = source({ folder, settleSeconds: 2 });
   expect(await run().finally(() => clearInterval(writing))).toEqual([
-    ['a.snx', 'WAITING', 'It is still being written.'],
+    ['a.snx', 'WAITING', 'The file is still being written.'],
   ]);
-  expect(await run()).toEqual([['a.snx', 'DONE', 'a.snx is added.']]);
+  expect(await run()).toEqual([['a.snx', 'DONE', 'a.snx was added.']]);
 });
 
-test("a template gives the IGS's names, and both years of a week that has two", () => {
+test("a template gives the IGS's names, and both years for a week that spans New Year", () => {
   const urls = [
     'https://h.example/{week}/igs{yy}P{week}.snx',
     'https://h.example/IGS0OPSSNX_{yyyy}{ddd}0000_07D_07D_SOL.SNX',
@@ -382,19 +389,24 @@ test("a template gives the IGS's names, and both years of a week that has two", 
 
 test.each([
   ['a recent week in every round', { state: 'INGESTED' }, true, 0],
-  ['an old one after 30 days', { state: 'INGESTED' }, false, 30 * DAY],
-  ['a recent missing one in every round', { state: 'MISSING', failures: 9 }, true, 0],
-  ['an old missing one ever more seldom', { state: 'MISSING', failures: 4 }, false, 8000],
+  ['an old week after 30 days', { state: 'INGESTED' }, false, 30 * DAY],
+  ['a recent missing week in every round', { state: 'MISSING', failures: 9 }, true, 0],
+  ['an old missing week at growing intervals', { state: 'MISSING', failures: 4 }, false, 8000],
   ['a failure after a wait that doubles', { state: 'FAILED', failures: 3 }, true, 4000],
   ['a recent failure at least daily', { state: 'FAILED', failures: 5000 }, true, DAY],
-  ['a file under which a worker stopped at once', { state: 'FAILED', failures: 1, error: INTERRUPTED }, true, 0],
-  ['one that has killed two only after a wait', { state: 'FAILED', failures: 2, error: INTERRUPTED }, true, 2000],
-])('a source looks at %s', (_, last, isRecent, wait) => {
+  ['an interrupted file again at once', { state: 'FAILED', failures: 1, error: INTERRUPTED }, true, 0],
+  [
+    'a file that was interrupted twice only after a wait',
+    { state: 'FAILED', failures: 2, error: INTERRUPTED },
+    true,
+    2000,
+  ],
+])('a source checks %s', (_, last, isRecent, wait) => {
   const at = (now) => isDue({ ...last, checkedAt: 0 }, { now, retryMs: 1000, isRecent, urgency: 'none' });
   expect([at(wait), wait > 0 && at(wait - 1)]).toEqual([true, false]);
 });
 
-test('.netrc is read as its programs write it, and a complaint repeats none of it', () => {
+test('.netrc is read in its usual syntax, and an error quotes none of its content', () => {
   const read = (content) => Object.fromEntries(readNetrc(Buffer.from(content)));
   const content =
     '# mine\nmachine A.example\n  login me\n  password #1\nmacdef init\ncd pub\n\nmachine b login "a b" password "x\\"y"\nmachine b login late';

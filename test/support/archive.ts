@@ -65,7 +65,7 @@ export async function openArchive({ databaseUrl, requestSeconds = 30, logLevel =
       for await (const report of ingest(workspace, paths, { network, ...options })) reports.push(report);
       return reports;
     },
-    /** Files as Sinex values, text or bytes. All must load. */
+    /** Ingests files given as Sinex values, text or bytes, and expects none to fail. */
     async ingest(network, files) {
       const folder = newFolder();
       const reports = await archive.ingestPaths(

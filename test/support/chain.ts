@@ -7,7 +7,7 @@ import { parseChain } from '../../server/chain-file/read.js';
 import { newFolder, save } from './files.js';
 import { eventually } from './jobs.js';
 
-/** A test never reads the .netrc of whoever runs it. */
+/** A configuration file's text. It names its own .netrc, so that a test never reads the user's. */
 export const configText = (config, netrc = '') =>
   stringify({ schedule: 'off', netrc: save('netrc', netrc), ...config });
 
@@ -21,7 +21,7 @@ export async function untilIdle({ db }) {
   });
 }
 
-/** One round in this process. Returns its steps as [subject, outcome, message]. */
+/** Runs one round of the chain in this process. Returns its steps as [subject, outcome, message]. */
 export async function round({ workspace, db }, chain, request = {}) {
   const release = await hold(workspace, chain, console.error);
   const jobs = await queueRound(workspace, 'test', request).finally(release);

@@ -1,11 +1,16 @@
+// Makes cumulative SINEX files with a covariance matrix of any size, for the tests of large files.
+
 import { writeSinex } from '../../formats/sinex/write.js';
 import { seededRandom } from '../../geodesy/numerics/random.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 
-/** A frame's text up to where `withMatrix` goes on. */
+/** A frame's SINEX text without its last line, for `withMatrix` to continue. */
 export const frameOutline = (world) => writeSinex(frameSinex(world, world.stations)).replace('%ENDSNX\n', '');
 
-/** The rows of a lower triangle, a megabyte at a time. Its elements repeat, so that it compresses fast and about tenfold. */
+/**
+ * The rows of a lower triangle, a megabyte at a time. The elements repeat, so that the text compresses quickly and
+ * about tenfold.
+ */
 export function* matrixRows(megabytes) {
   const random = seededRandom('rows');
   const element = () => ` ${(1 + 8 * random.uniform()).toFixed(14)}E-09`.padStart(22);

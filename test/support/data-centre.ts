@@ -1,4 +1,5 @@
-// Loopback servers that stand for a data centre. Both serve `files`, a map from a path to its content.
+// HTTP and FTP servers on the loopback address that imitate a data centre. Both serve `files`, a map from path to
+// content.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -10,7 +11,7 @@ import { join } from 'node:path';
 import tls from 'node:tls';
 import { newFolder } from './files.js';
 
-/** A self-signed one for 127.0.0.1. Undefined without the openssl command. */
+/** A self-signed certificate for 127.0.0.1. Undefined if the openssl command is not available. */
 export function newCertificate() {
   const [key, path] = ['key.pem', 'cert.pem'].map((name, _, __, folder = newFolder()) => join(folder, name));
   const args = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
@@ -33,7 +34,7 @@ async function listening(server) {
   return { port: server.address().port, close };
 }
 
-/** A content that is a function answers by itself. `sent` lists the bodies that went out. */
+/** If a file's content is a function, it handles the request itself. `sent` lists the paths whose content was sent. */
 export async function httpCentre({ certificate, hasTags = true } = {}) {
   const centre = { files: new Map(), requests: [], sent: [] };
   const answer = (request, response) => {
@@ -53,7 +54,10 @@ export async function httpCentre({ certificate, hasTags = true } = {}) {
   return Object.assign(centre, { port, close, url: `http${certificate ? 's' : ''}://127.0.0.1:${port}` });
 }
 
-/** As much of RFCs 959, 2428, 3659 and 4217 as a download takes. A content that is a function gets the data socket. */
+/**
+ * Implements as much of RFCs 959, 2428, 3659 and 4217 as a download needs. If a file's content is a function, it is
+ * called with the data socket.
+ */
 export async function ftpCentre({ certificate, password, hasSize = true } = {}) {
   const centre = { files: new Map(), commands: [], sent: [] };
   const stamps = new Map();

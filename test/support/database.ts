@@ -21,7 +21,7 @@ export async function withDb(url, use) {
   return use(db).finally(() => db.destroy());
 }
 
-/** A transaction that stays open, with its locks, until the function that this returns is called. */
+/** Runs the statements in a transaction that stays open, with its locks, until the returned function is called. */
 export async function holding(url, statements) {
   const client = new pg.Client(url);
   client.on('error', () => {});
@@ -34,7 +34,10 @@ export async function holding(url, statements) {
 export const waiting = (url) =>
   ask(url, "select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'");
 
-/** For each table, a digest of every bit of its values; and the sequences, indexes and constraints. */
+/**
+ * A database's contents, for comparison: a digest of each table's exact values, and the sequences, indexes and
+ * constraints.
+ */
 export async function contentsOf(db, { withSchema = true } = {}) {
   const rows = async (text) => (await sql.raw(text).execute(db)).rows;
   const contents = {};
@@ -54,7 +57,7 @@ export async function contentsOf(db, { withSchema = true } = {}) {
   return contents;
 }
 
-/** By check, of those that fail. */
+/** The problems that `densify check` finds, by the name of the check. Checks that pass are left out. */
 export async function problemsIn(db) {
   const found = {};
   for await (const { check, problems } of checkArchive(db)) if (problems.length > 0) found[check] = problems;

@@ -1,4 +1,4 @@
-// A great earthquake at the western edge of `region`, whose truth the tests know.
+// A simulated great earthquake with known displacements, at the western edge of the stations of `region`.
 
 import { enuRotation, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { gpsWeekStart, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
@@ -7,7 +7,10 @@ import { weekEpoch } from '../../geodesy/simulation/world.js';
 import { distanceKm, expectedDisplacement, reachKm } from '../../geodesy/stations/earthquake.js';
 import { FIRST_WEEK } from './simulate.js';
 
-/** At the start of a week, so that no solution holds data from both sides. It moves nothing beyond its reach. */
+/**
+ * The earthquake is at the start of a week, so that no solution holds data from both before and after it. It moves no
+ * station beyond its reach.
+ */
 export function earthquakeIn(world, week, { magnitude = 8.2, afterslip = 0, timeConstantYears = 0.2 } = {}) {
   const event = {
     id: 'great',
@@ -36,7 +39,7 @@ export function earthquakeIn(world, week, { magnitude = 8.2, afterslip = 0, time
     isReached,
     move,
     felt: (station) => (isReached(station) ? [{ ...event, displacement: expectedDisplacement(nearby(station)) }] : []),
-    /** The world with the earthquake in the table of each station that it reaches. */
+    /** The world in which each station that the earthquake reaches has a jump listed for it. */
     listed: {
       ...world,
       stations: world.stations.map((station) => ({ ...station, jumps: isReached(station) ? [jump] : [] })),
@@ -45,6 +48,6 @@ export function earthquakeIn(world, week, { magnitude = 8.2, afterslip = 0, time
   };
 }
 
-/** Each error over its sigma, in all three components. */
+/** The absolute error of each of the three components, divided by its sigma. */
 export const standardized = (found, sigma, truth) =>
   found.map((value, axis) => Math.abs(value - truth[axis]) / sigma[axis]);

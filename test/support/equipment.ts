@@ -1,6 +1,8 @@
 import { writeSinex } from '../../formats/index.js';
 
-/** Antennas as [type and radome, serial, up, installed, removed]. */
+/**
+ * A site log's text. Each antenna is given as [type and radome, serial number, up eccentricity, installed, removed].
+ */
 export function siteLog({ code = 'AAAA', domes = '10001M001', prepared = '2020-06-02', antennas }) {
   const antenna = ([type, serial, up, from, to = '(CCYY-MM-DDThh:mmZ)'], i) => `
 4.${i + 1}  Antenna Type             : ${type}
@@ -13,7 +15,7 @@ export function siteLog({ code = 'AAAA', domes = '10001M001', prepared = '2020-0
      Date Removed             : ${to}
      Additional Information   : moved by
                               : 4.5 m`;
-  return `     ${code} StationRecord Information Form (site log)
+  return `     ${code} Site Information Form (site log)
 0.   Form
      Date Prepared            : ${prepared}
 1.   Site Identification of the GNSS Monument
@@ -33,7 +35,7 @@ export function siteLog({ code = 'AAAA', domes = '10001M001', prepared = '2020-0
 `;
 }
 
-/** A solution's text, with one station's SITE blocks. */
+/** A solution's SINEX text, with receiver, antenna and eccentricity blocks added for one station. */
 export function withEquipment(
   sinex,
   code,

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-/** A way to the database, on loopback, that can be cut. */
+/** A TCP proxy to the database, on the loopback address, whose connections a test can cut. */
 export async function startProxy(databaseUrl) {
   const target = new URL(databaseUrl);
   const sockets = new Set();
@@ -37,7 +37,10 @@ export async function startProxy(databaseUrl) {
     url: Object.assign(new URL(databaseUrl), { port: server.address().port }).href,
     /** Ends every connection, and refuses new ones until `mend`. */
     cut,
-    /** Cuts when the database has carried out the next statement that matches, in the place of its answer. */
+    /**
+     * Lets the database carry out the next statement that matches, and then cuts the connections instead of passing on
+     * the answer.
+     */
     cutAfter: (pattern) => new Promise((sprung) => (trap = { pattern, sprung })),
     mend() {
       isDown = false;

@@ -5,7 +5,10 @@ import { newDatabase } from './archive.js';
 import { withDb } from './database.js';
 import { root } from './files.js';
 
-/** A backup of `fillSample`'s archive for each released schema, with what that returned. They are never rewritten. */
+/**
+ * For each released schema, a backup of the archive that `fillSample` made, and the value that `fillSample` returned.
+ * These files are never rewritten.
+ */
 export const RELEASED_FOLDER = join(root, 'test/faults/released');
 export const RELEASED = readdirSync(RELEASED_FOLDER)
   .filter((name) => name.endsWith('.backup'))
@@ -16,7 +19,7 @@ export const RELEASED = readdirSync(RELEASED_FOLDER)
     ...JSON.parse(readFileSync(join(RELEASED_FOLDER, name.replace(/backup$/, 'answers')), 'utf8')),
   }));
 
-/** Returns the database's URL. */
+/** Restores a backup, into a new database unless `url` is given. Returns the database's URL. */
 export async function restored(file, url) {
   url ??= await newDatabase();
   await restore(file, (use) => withDb(url, use));

@@ -1,4 +1,4 @@
-// A small simulated archive with a bit of everything, and the questions that show it.
+// A small simulated archive with every kind of content, and the queries that read that content back.
 import { gzipSync } from 'node:zlib';
 import { createToken, revokeTokens } from '../../db/access/tokens.js';
 import { settledNow } from '../../db/sql/locks.js';
@@ -53,7 +53,9 @@ const questionsAt = (asOf) => ({
   }`,
 });
 
-/** Returns its tokens, and its questions with their answers. One job is left waiting. */
+/**
+ * Fills the archive, and returns its tokens and the queries with their answers. One job is left waiting in the queue.
+ */
 export async function fillSample(archive) {
   const { db, query } = archive;
   const worker = await startWorker(archive.workspace, console.error);

@@ -1,4 +1,4 @@
-// Simulated series, in each of the formats.
+// Simulated station series, and a writer for each series file format.
 import { DEGREE, enuRotation, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { DAY, gpsWeek, toDecimalYear, toIso, YEAR } from '../../geodesy/coordinates/epoch.js';
 import { add, rotateBack } from '../../geodesy/numerics/vector.js';
@@ -12,7 +12,9 @@ export const BLOCK = [0, 1, 2].flatMap((i) =>
   [0, 1, 2].map((j) => SIGMAS[i] * SIGMAS[j] * (i === j ? 1 : CORRELATIONS[i + j - 1])),
 );
 
-/** `enuAt(years)` is the motion from `place`. */
+/**
+ * Daily positions from `START`. `enuAt(years)` gives the displacement from `place` in east, north and up, in metres.
+ */
 export function days(count, enuAt = (years) => [0.02 * years, 0.01 * years, 0], place = PLACE) {
   return Array.from({ length: count }, (_, day) => ({
     epoch: START + day * DAY,
@@ -28,7 +30,7 @@ const nglDate = (epoch) => {
 const weekDay = (epoch) => `${gpsWeek(epoch)} ${new Date(epoch).getUTCDay()}`;
 const lines = (rows) => `${rows.join('\n')}\n`;
 
-/** By Simpson's rule, which shares nothing with the reader's series. */
+/** The meridian arc by Simpson's rule, which is independent of the series expansion that the reader uses. */
 function meridianArc(latitude) {
   const e2 = 0.00669438002290079;
   const radius = (at) => (6378137 * (1 - e2)) / (1 - e2 * Math.sin(at) ** 2) ** 1.5;

@@ -5,7 +5,7 @@ import { solutionSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 
 export const FIRST_WEEK = 2100;
 
-/** Stations R000 and on, over Europe. */
+/** A simulated world of stations in Europe, with the codes R000, R001 and so on. */
 export function region({ count = 12, weeks = 1, seed = 7, wander = 0, radiusDeg = 14 } = {}) {
   return simulateWorld({
     seed,

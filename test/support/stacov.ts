@@ -5,7 +5,10 @@ const fortran = (value) => {
 };
 const index = (i) => String(i + 1).padStart(5);
 
-/** As GIPSY writes it. `covariance` is a matrix with three rows for each station. */
+/**
+ * A STACOV file's text, as GIPSY writes it. The last argument is the covariance matrix, with three rows for each
+ * station.
+ */
 export function stacovText(date, codes, xyz, { cols, data }) {
   const names = codes.flatMap((code) => [...'XYZ'].map((axis) => `${code} STA ${axis}`));
   const sigma = (i) => Math.sqrt(data[i * (cols + 1)]);

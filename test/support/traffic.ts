@@ -1,4 +1,4 @@
-// A client that keeps writing to a service while it is harmed, and remembers what was acknowledged.
+// A client that keeps writing to a service while a test injects faults, and records which writes were acknowledged.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished } from 'vitest';
 import { readOriginal } from '../../db/files/files.js';
@@ -13,10 +13,10 @@ import { region, weekFile } from './simulate.js';
 
 const world = region({ count: 10, weeks: 500 });
 const READY = { serve: /http:\S+\/graphql/, worker: /waiting for jobs/ };
-/** In one round. */
+/** The most uploads, and the most edits, in one round. */
 const MOST_WRITES = 2000;
 
-/** It is killed when the test ends. */
+/** Starts a server or a worker, which is killed when the test ends. */
 export async function startService(args, env) {
   const service = await start(args[0] === 'serve' ? [...args, '--port', '0'] : args, env, READY[args[0]]);
   onTestFinished(() => service.stop('SIGKILL'));
@@ -29,7 +29,7 @@ export async function upload(url, token, network, name, body) {
   return { status: response.status, ...(await response.json()) };
 }
 
-/** A frame F and a network BASE, for jobs to work on. Returns a token. */
+/** Adds a frame F and a network BASE for jobs to work on. Returns an access token. */
 export async function seedArchive(databaseUrl) {
   const archive = await openArchive({ databaseUrl });
   await archive.addFrame('F', frameSinex(world, world.stations));
@@ -41,7 +41,10 @@ export async function seedArchive(databaseUrl) {
   return archive.token;
 }
 
-/** A job whose message went with a worker or a connection is sent again after two minutes. This lets those pass. */
+/**
+ * Waits until no job is queued or running. A job whose queue message was lost with a worker or a connection is sent
+ * again only after two minutes, so this ages the queued jobs to shorten the wait.
+ */
 export const untilJobsEnd = (databaseUrl) =>
   eventually(async () => {
     await ask(databaseUrl, "update job set heartbeat_at = heartbeat_at - interval '3 s' where state = 'QUEUED'");
@@ -76,7 +79,7 @@ export function newTraffic(databaseUrl, token, urlOf) {
   };
   async function write(kind) {
     const { errors = [] } = await writes[kind](turn++).catch((error) => {
-      // From fetch, when the server is gone.
+      // `fetch` throws such an error when the server is gone.
       if (!(error instanceof TypeError && error.cause)) throw error;
       return { errors: [{ extensions: { code: 'NO_ANSWER' } }] };
     });
@@ -85,7 +88,9 @@ export function newTraffic(databaseUrl, token, urlOf) {
   }
 
   return {
-    /** Does `harm` at a random moment among uploads, edits and a running job, and waits until all of them work again. */
+    /**
+     * Calls `harm` at a random moment during uploads, edits and a running job, and waits until all three work again.
+     */
     async round(random, harm) {
       let isOver = false;
       const streams = ['upload', 'edit'].map(async (kind) => {
@@ -105,7 +110,10 @@ export function newTraffic(databaseUrl, token, urlOf) {
       for (const kind of Object.keys(writes)) await eventually(async () => expect(await write(kind)).toBe(true));
       await untilJobsEnd(databaseUrl);
     },
-    /** And that no write was refused with another code than `refusal`. */
+    /**
+     * Expects every acknowledged write to be in the archive, and no write to have been refused with a code other than
+     * `refusal`.
+     */
     async expectNothingLost(refusal) {
       expect([...codes].filter((code) => code !== refusal)).toEqual([]);
       await withDb(databaseUrl, async (db) => {

@@ -18,7 +18,7 @@ const HOLDINGS = `{
   solutions { nodes { id revision fileName positions { station { id } xyz { x y z } } } }
 }`;
 
-/** What an archive answers, apart from when things came. `fill` runs first. */
+/** An archive's networks, stations and solutions, without their times of ingest. `fill` runs first. */
 export async function holdingsOf(databaseUrl, fill = async () => {}) {
   const archive = await openArchive({ databaseUrl });
   return fill(archive)

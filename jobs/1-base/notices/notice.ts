@@ -1,12 +1,12 @@
 import { NOTICE_CODES, type NoticeCode } from './codes.js';
 import type { NoticeSeverity } from './entry.js';
 
-/** A warning that a program can read. */
+/** A message that comes with a result, with a code that a program can act on. */
 export interface Notice {
   readonly code: NoticeCode;
   readonly severity: NoticeSeverity;
   readonly message: string;
-  /** The codes of all the stations that it is about. The message may name only some of them. */
+  /** The codes of all the stations that the notice concerns. The message may name only some of them. */
   readonly stations: readonly string[];
 }
 
@@ -25,7 +25,7 @@ export function messagesOf(notices: readonly Notice[]): string[] {
   return notices.map(({ message }) => message);
 }
 
-/** Those that make a number doubtful come first. Otherwise the order stays. */
+/** Puts the notices of severity WARNING, which cast doubt on a number, first. Otherwise the order is kept. */
 export function doubtsFirst(notices: readonly Notice[]): Notice[] {
   return notices.toSorted((a, b) => Number(b.severity === 'WARNING') - Number(a.severity === 'WARNING'));
 }

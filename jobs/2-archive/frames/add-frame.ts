@@ -18,7 +18,10 @@ export interface FrameReport {
   readonly warnings: readonly Notice[];
 }
 
-/** An SSC table gives no data spans. Its data reaches at least from its first discontinuity to its last. */
+/**
+ * Fills in the data spans that an SSC table does not give. The frame's data is taken to reach from the earliest to the
+ * latest discontinuity or reference epoch of any of its stations.
+ */
 function withDataSpans(stations: readonly FrameStation[]): FrameStation[] {
   const times = stations.flatMap(({ segments }) =>
     segments.flatMap((one) => [one.validFrom, one.validTo, one.referenceEpoch]),
@@ -35,8 +38,9 @@ function withDataSpans(stations: readonly FrameStation[]): FrameStation[] {
 }
 
 /**
- * Other content under a name in use becomes a new revision of that frame. `realizes` is a published frame's name, or
- * `none`. By default it is what the file or the name says, or else what the frame has realized so far.
+ * Stores a frame from its files. Different content under an existing name becomes a new revision of that frame.
+ * `realizes` is the name of the published frame that it realises, or `none`. The default is the frame that the file
+ * states or the name suggests, or else the previous revision's. Unchanged content keeps the value that it has.
  */
 export async function addFrame(
   db: Db,

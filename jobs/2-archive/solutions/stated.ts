@@ -1,4 +1,5 @@
-// What solutions state of their stations, for the products made of them.
+// The metadata that a product copies from the solutions that it is made of: point codes, solution numbers, data spans,
+// equipment, models and input history.
 
 import { readOriginal } from '../../../db/files/files.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
@@ -13,7 +14,7 @@ import type { Models } from '../../../formats/sinex/models.js';
 import { readSolution, type StationSolution } from '../../../formats/sinex/solution.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 
-interface Detail {
+interface SolutionDetail {
   readonly entries: readonly (readonly [point: string, solution: string, start: Epoch | null, end: Epoch | null])[];
   readonly models: Models;
 }
@@ -23,9 +24,9 @@ export interface Stated {
   readonly models: Models;
 }
 
-const STORED_DETAIL = shapeFor<Detail>(SOLUTION_DETAIL);
+const STORED_DETAIL = shapeFor<SolutionDetail>(SOLUTION_DETAIL);
 
-/** In its stored form. */
+/** The metadata that is kept with a solution at ingest, in its stored form. */
 export function detailOf({ stations, models }: StationSolution): unknown {
   return STORED_DETAIL.write({
     entries: stations.map(({ point, solution, start, end }) => [point, solution, start, end]),
@@ -33,14 +34,14 @@ export function detailOf({ stations, models }: StationSolution): unknown {
   });
 }
 
-/** For each of the solutions, none of them a series. */
+/** The metadata of each solution, in the order given. */
 export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<Stated[]> {
   const ids = solutions.map(({ id }) => id);
   const details = await detailsOf(db, ids);
   const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.recordId}`, row.items]));
-  const stated: Stated[] = [];
+  const metadata: Stated[] = [];
   for (const { id, fileId, dataStart, dataEnd } of solutions) {
-    // One that was ingested before migration 0005 has only its file.
+    // A solution that was ingested before migration 0005 has no stored detail, so its original file is read.
     const stored = details.has(id) ? details.get(id) : detailOf(readSolution(await readOriginal(db, fileId as number)));
     const { entries, models } = STORED_DETAIL.read(stored);
     const of: Stated['of'] = ({ entry, recordId }) => {
@@ -48,9 +49,9 @@ export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<
       const equipment = setups.get(`${id} ${recordId}`) ?? [];
       return { point, solution, start: start ?? dataStart, end: end ?? dataEnd, equipment };
     };
-    stated.push({ of, models });
+    metadata.push({ of, models });
   }
-  return stated;
+  return metadata;
 }
 
 function asInput({ agency, createdAt, dataStart, dataEnd, stationCount }: Solution): Product['inputs'][number] {
@@ -64,7 +65,10 @@ function asInput({ agency, createdAt, dataStart, dataEnd, stationCount }: Soluti
   };
 }
 
-/** The lines of INPUT/HISTORY for a product of these: what went into them, and then they themselves. */
+/**
+ * The lines of INPUT/HISTORY for a product of these solutions: first their inputs from other agencies, then the
+ * solutions themselves.
+ */
 export function historyOf(solutions: readonly Solution[]): Product['inputs'] {
   const earlier = solutions.flatMap(({ inputs, agency }) => inputs.filter((input) => input.agency !== agency));
   const distinct = new Map(earlier.map((input) => [`${input.agency} ${input.start} ${input.end}`, input]));

@@ -1,3 +1,5 @@
+// Writes a backup safely: into a draft file, which is verified and only then renamed.
+
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -6,11 +8,11 @@ import type { Db } from '../../../db/sql/connect.js';
 import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { behindLinks } from '../../1-base/files/write-file.js';
+import { formatVersion } from './chunks.js';
 import { type BackupSummary, verify, withBackup, writeBackup } from './file.js';
-import { formatVersion } from './frames.js';
 
 const DRAFT_SUFFIX = /\.[0-9a-f]{12}\.part$/;
-/** A draft that has not grown for so long was left by a backup that was killed. */
+/** A draft that has not changed for this long was left by a backup that was killed. */
 const ABANDONED_MS = 3_600_000;
 
 function withFile<T>(path: string, use: (file: number) => T): T {
@@ -54,7 +56,7 @@ async function replace(db: Db, path: string): Promise<BackupSummary> {
     await writeDraft(db, draft);
     const summary = await withBackup(draft, verify);
     renameSync(draft, path);
-    // The new name must outlast a power cut too. Windows cannot open a folder.
+    // Syncing the folder makes the rename survive a power cut. Windows cannot open a folder for that.
     if (process.platform !== 'win32') withFile(dirname(path), fsyncSync);
     return summary;
   } finally {
@@ -62,10 +64,16 @@ async function replace(db: Db, path: string): Promise<BackupSummary> {
   }
 }
 
-/** The file is for its owner alone. It takes the place of an earlier backup only when it is on the disk and has been read back. */
+/**
+ * Only the file's owner may read the backup. It replaces an earlier backup only after it has reached the disk and has
+ * been read back.
+ */
 export async function backUp(db: Db, path: string): Promise<BackupSummary> {
   if (path === '-')
-    throw new DensifyError('BAD_USER_INPUT', 'A backup is read back, so it cannot go to standard output. Name a file.');
+    throw new DensifyError(
+      'BAD_USER_INPUT',
+      'A backup cannot go to standard output, because it is read back to verify it. Name a file.',
+    );
   try {
     refuseOtherFile(path);
     return await replace(db, behindLinks(path));
@@ -73,7 +81,7 @@ export async function backUp(db: Db, path: string): Promise<BackupSummary> {
     const { code, syscall } = error as NodeJS.ErrnoException;
     const fault = faultOf(error)?.code;
     if (!syscall || fault === 'DATABASE_UNAVAILABLE') throw error;
-    const advice = fault ? 'Its disk is full, or at its limit.' : 'Check its folder.';
+    const advice = fault ? 'Its disk is full, or at its limit.' : 'Check that its folder exists and can be written to.';
     throw new DensifyError(fault ?? 'BAD_USER_INPUT', `Cannot write ${path} (${code}). ${advice}`);
   }
 }

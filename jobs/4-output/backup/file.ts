@@ -1,4 +1,4 @@
-// What a backup's frames hold: first the manifest as JSON, and then batches of rows.
+// The content of a backup file. Its first chunk is the manifest as JSON, and each further chunk is a batch of rows.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import type { Batch, Outline } from '../../../db/backup/contents.js';
@@ -8,7 +8,7 @@ import { shapeFor, UnreadableValue } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { BACKUP_MANIFEST } from '../../1-base/stored/manifest.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
-import { frameWriter, readFrames } from './frames.js';
+import { chunkWriter, readChunks } from './chunks.js';
 
 export interface Manifest extends Outline {
   readonly software: string;
@@ -18,37 +18,37 @@ export interface Manifest extends Outline {
 export interface BackupSummary {
   readonly manifest: Manifest;
   readonly bytes: number;
-  /** By table. One without rows is left out. */
+  /** The number of rows by table name. Empty tables are left out. */
   readonly rowCounts: ReadonlyMap<string, number>;
 }
 
 export interface Backup {
   readonly manifest: Manifest;
   readonly bytes: number;
-  /** From the first, each time. */
-  batches(onShare?: (share: number) => void): Generator<Batch>;
+  /** Each call reads the batches from the start. `onProgress` gets the fraction of the file that has been read. */
+  batches(onProgress?: (fraction: number) => void): Generator<Batch>;
 }
 
-/** The table's place in the manifest, and the count of rows. */
+/** A batch starts with its table's index in the manifest and its number of rows, in four bytes each. */
 const BATCH_HEAD_BYTES = 8;
 
 const STORED_MANIFEST = shapeFor<Manifest>(BACKUP_MANIFEST);
 
-/** `fill` gives the sink an archive. */
+/** Writes a backup into an open file. `fill` must send the archive's outline and rows to the sink. */
 export async function writeBackup(file: number, fill: (sink: Sink) => Promise<void>): Promise<void> {
-  const frame = frameWriter(file);
+  const writeChunk = chunkWriter(file);
   await fill({
     outline(outline) {
       const manifest: Manifest = { software: SOFTWARE, createdAt: new Date().toISOString(), ...outline };
-      frame(Buffer.from(JSON.stringify(STORED_MANIFEST.write(manifest))));
+      writeChunk(Buffer.from(JSON.stringify(STORED_MANIFEST.write(manifest))));
     },
     batch({ table, count, tuples }) {
       const head = Buffer.alloc(BATCH_HEAD_BYTES);
       head.writeUInt32BE(count, head.writeUInt32BE(table));
-      frame(head, tuples);
+      writeChunk(head, tuples);
     },
   });
-  frame();
+  writeChunk();
 }
 
 function open(path: string): number {
@@ -68,25 +68,28 @@ function readManifest(text: string, path: string): Manifest {
   }
 }
 
-/** One from a newer release is refused. */
+/** Opens a backup for the duration of `use`. A backup from a newer release is refused. */
 export async function withBackup<T>(path: string, use: (backup: Backup) => T | Promise<T>): Promise<T> {
   const file = open(path);
   try {
     const stats = fstatSync(file);
     if (!stats.isFile()) throw new DensifyError('BAD_FILE', `${path} is a folder, a pipe or a device. Name a file.`);
-    const [first] = readFrames(file, path);
+    const [first] = readChunks(file, path);
     const text = first.toString();
     const manifest = readManifest(text, path);
     refuseNewer(manifest.migrations, 'backup');
-    function* batches(onShare?: (share: number) => void): Generator<Batch> {
-      const frames = readFrames(file, path);
-      if (frames.next().value?.toString() !== text)
-        throw new DensifyError('BAD_FILE', `${path} has changed while it was read.`);
+    function* batches(onProgress?: (fraction: number) => void): Generator<Batch> {
+      const chunks = readChunks(file, path);
+      if (chunks.next().value?.toString() !== text)
+        throw new DensifyError(
+          'BAD_FILE',
+          `${path} changed while it was being read. Try again when nothing is writing to it.`,
+        );
       let done = 0;
-      for (const frame of frames) {
-        yield { table: frame.readUInt32BE(0), count: frame.readUInt32BE(4), tuples: frame.subarray(BATCH_HEAD_BYTES) };
-        done += frame.length;
-        onShare?.(done / stats.size);
+      for (const chunk of chunks) {
+        yield { table: chunk.readUInt32BE(0), count: chunk.readUInt32BE(4), tuples: chunk.subarray(BATCH_HEAD_BYTES) };
+        done += chunk.length;
+        onProgress?.(done / stats.size);
       }
     }
     return await use({ manifest, bytes: stats.size, batches });
@@ -95,7 +98,7 @@ export async function withBackup<T>(path: string, use: (backup: Backup) => T | P
   }
 }
 
-/** Reads all of it, and throws unless it is whole. */
+/** Reads the whole backup, and throws if it is damaged or incomplete. */
 export function verify({ manifest, bytes, batches }: Backup): BackupSummary {
   const rowCounts = new Map<string, number>();
   for (const { table, count } of batches()) {

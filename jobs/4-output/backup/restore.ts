@@ -3,22 +3,25 @@ import { adoptTimescale, type Storage } from '../../../db/migrations/timescale.j
 import type { Db } from '../../../db/sql/connect.js';
 import { type BackupSummary, verify, withBackup } from './file.js';
 
-export interface Restored extends BackupSummary {
+export interface RestoreReport extends BackupSummary {
   readonly storage: Storage;
-  /** What someone had added to the archive's database, such as `table notes` or `column site.remark`. */
+  /**
+   * The tables and columns that were not restored because they are not Densify's own, such as `table notes` or `column
+   * site.remark`.
+   */
   readonly leftOut: readonly string[];
 }
 
-/** `withDb` lends the database, and is called only when the whole file has been verified. */
+/** `withDb` provides the database. It is called only after the whole file has been verified. */
 export function restore(
   path: string,
-  withDb: (use: (db: Db) => Promise<Restored>) => Promise<Restored>,
-  onShare?: (share: number) => void,
-): Promise<Restored> {
+  withDb: (use: (db: Db) => Promise<RestoreReport>) => Promise<RestoreReport>,
+  onProgress?: (fraction: number) => void,
+): Promise<RestoreReport> {
   return withBackup(path, (backup) => {
     const summary = verify(backup);
     return withDb(async (db) => {
-      const leftOut = await loadArchive(db, backup.manifest, backup.batches(onShare));
+      const leftOut = await loadArchive(db, backup.manifest, backup.batches(onProgress));
       return { ...summary, leftOut, storage: await adoptTimescale(db) };
     });
   });

@@ -1,3 +1,5 @@
+// Runs every check of an archive's consistency, for `densify check`.
+
 import { inSnapshot } from '../../../db/backup/snapshot.js';
 import { checkCovarianceValues, checkOriginals } from '../../../db/check/bytes.js';
 import {
@@ -18,10 +20,10 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { checkResults } from './results.js';
 import { checkStoredValues } from './stored-values.js';
 
-export interface Verdict {
+export interface CheckResult {
   readonly check: string;
   readonly problemCount: number;
-  /** The first few. */
+  /** The first problems found, up to `MOST_PROBLEMS`. */
   readonly problems: readonly string[];
 }
 
@@ -42,7 +44,10 @@ const CHECKS: Record<string, Check> = {
   'stored values': checkStoredValues,
 };
 
-/** The checks know this release's schema alone. An upgrade cannot be undone, so it is never made for their sake. */
+/**
+ * The checks know only this release's schema. An upgrade cannot be undone, so an archive is never upgraded just to
+ * check it.
+ */
 async function requireThisRelease(db: Db): Promise<void> {
   if (await isUpToDate(db)) return;
   refuseNewer(await appliedMigrations(db), 'archive');
@@ -52,8 +57,11 @@ async function requireThisRelease(db: Db): Promise<void> {
   );
 }
 
-/** Each check reads a snapshot of its own, so the archive may be in use, and what one cannot read stops no other. */
-export async function* checkArchive(db: Db): AsyncGenerator<Verdict> {
+/**
+ * Each check reads its own snapshot. So the archive may be in use, and a check that cannot read its data does not stop
+ * the others.
+ */
+export async function* checkArchive(db: Db): AsyncGenerator<CheckResult> {
   await requireThisRelease(db);
   for (const [check, run] of Object.entries(CHECKS)) {
     const problems: string[] = [];
@@ -65,7 +73,7 @@ export async function* checkArchive(db: Db): AsyncGenerator<Verdict> {
       await inSnapshot(db, (snapshot) => run(snapshot, report));
     } catch (error) {
       if (faultOf(error)) throw error;
-      report(`It cannot be read: ${(error as Error).message}.`);
+      report(`The check could not read its data: ${(error as Error).message}.`);
     }
     yield { check, problemCount, problems };
   }

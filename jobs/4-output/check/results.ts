@@ -5,13 +5,16 @@ import { RESIDUAL_BYTES } from '../../../geodesy/stack/residual-series.js';
 import { covarianceThrees } from '../../3-analysis/velocities/field.js';
 import { covarianceBytes, MOST_COVARIANCE_ROWS, storedResult } from '../../3-analysis/velocities/result.js';
 
-/** A cumulative result has the residuals and the covariance that its stations call for. Its state is only a cache. */
+/**
+ * Checks that each cumulative result has residuals and a covariance of the sizes that its stations require. Its saved
+ * stack state is only a cache, and is not checked.
+ */
 export const checkResults: Check = async ({ db }, report) => {
   for (const { resultId, name, sizes } of await attachmentSizes(db)) {
     const subject = `Cumulative result ${resultId}${name === null ? '' : `, saved as ${name},`}`;
     const result = await storedResult(db, resultId).catch((error) => {
       if (!(error instanceof UnreadableValue)) throw error;
-      report(`${subject} cannot be checked. It cannot be read: see the check of stored values.`);
+      report(`${subject} cannot be checked, because it cannot be read. See the check of stored values.`);
     });
     if (!result) continue;
     const { field } = result;

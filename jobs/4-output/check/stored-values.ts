@@ -19,10 +19,10 @@ import {
 } from '../../1-base/stored/requests.js';
 import { VELOCITY_FIELD } from '../../1-base/stored/velocity-field.js';
 
-/** By the name of the column. */
-type Shapes = Readonly<Record<string, Pick<Shape<unknown>, 'name' | 'read'>>>;
+/** The stored shape of each JSON column, by the column's name. */
+type ColumnShapes = Readonly<Record<string, Pick<Shape<unknown>, 'name' | 'read'>>>;
 
-const JOB_SHAPES: Record<Job['kind'], Shapes> = {
+const JOB_SHAPES: Record<Job['kind'], ColumnShapes> = {
   velocities: { input: VELOCITIES_INPUT },
   detection: { input: DETECTION_INPUT, report: DETECTION_JOB_REPORT },
   combination: { input: COMBINATION_INPUT, report: COMBINATION_JOB_REPORT },
@@ -31,13 +31,13 @@ const JOB_SHAPES: Record<Job['kind'], Shapes> = {
   upload: { input: UPLOAD_INPUT, report: CHAIN_JOB_REPORT },
 };
 
-/** `label` is SQL for the name of a row. A column that is null holds no value. */
+/** `label` is an SQL expression that names a row in a report. Rows in which the column is null are skipped. */
 function columnsOf(
   tables: string,
   label: string,
-  shapes: Shapes,
+  shapes: ColumnShapes,
   condition = 'true',
-): (JsonColumn & { shape: Shapes[string] })[] {
+): (JsonColumn & { shape: ColumnShapes[string] })[] {
   return Object.entries(shapes).map(([column, shape]) => ({
     from: `${tables} where ${condition} and ${column} is not null`,
     column,
@@ -67,7 +67,7 @@ export const STORED_COLUMNS = [
   ),
 ];
 
-/** Every value that is stored as JSON has its shape, in a version that this release reads. */
+/** Checks that every value stored as JSON matches its shape, in a version that this release can read. */
 export const checkStoredValues: Check = async (snapshot, report) => {
   for (const column of STORED_COLUMNS) {
     await eachValue(snapshot, column, (value, label) => {

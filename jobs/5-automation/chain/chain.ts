@@ -1,10 +1,12 @@
-// What a configuration file declares, with its defaults filled in and its paths made absolute.
+// The chain is the automatic processing: fetch, combine, integrate, detect jumps and refresh cumulative solutions.
+// These types hold what its configuration file declares, with the defaults filled in and the paths made absolute.
 
 import type { AlignmentRequest } from '../../3-analysis/align/request.js';
 import type { CombinationRequest } from '../../3-analysis/combine/request.js';
 import type { DetectionRequest } from '../../3-analysis/detection/request.js';
 import type { NetrcFile, Source } from '../sources/source.js';
 
+/** Aligns each solution of a network, and writes the resulting products into a folder. */
 export interface Integration {
   readonly network: string;
   readonly alignment: AlignmentRequest;
@@ -15,9 +17,9 @@ export interface Integration {
 }
 
 export interface Chain {
-  /** Of what the file says, without its comments and layout. */
+  /** A digest of the file's content, which ignores comments and layout. */
   readonly digest: string;
-  /** Cron, in UTC. */
+  /** A cron expression, in UTC. Null if the schedule is off. */
   readonly schedule: string | null;
   readonly netrc: NetrcFile;
   readonly sources: readonly Source[];

@@ -1,3 +1,5 @@
+// The chain's COMBINE stage: combines each week whose inputs have changed since it was last combined.
+
 import { nameKey } from '../../../db/sql/expressions.js';
 import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
@@ -9,37 +11,39 @@ import {
   STORED_COMBINATION_REQUEST,
 } from '../../3-analysis/combine/request.js';
 import { METHOD_VERSION } from '../../3-analysis/combine/week.js';
-import { stoppable } from '../queue/steps.js';
-import { memoryOf, periodsNear, type Round } from './memory.js';
+import { withTaskControl } from '../queue/steps.js';
+import { type ChainJobContext, loadStepCache, periodsNear } from './step-cache.js';
 
-/** Each task loads the frame and the outlier periods anew. */
+/** Weeks are combined in batches, because each task loads the frame and the outlier periods again. */
 const WEEKS_AT_ONCE = 8;
 
-/** No name holds a comma. */
+/** The start of the stored names of a combination's steps. No network's name contains a comma, so it is unambiguous. */
 export function combinePrefix(into: string): string {
   return `combine,${nameKey(into)},`;
 }
 
-export async function combineDue(round: Round, request: CombinationRequest): Promise<void> {
-  const { workspace, signal, steps } = round;
+export async function combineDue(context: ChainJobContext, request: CombinationRequest): Promise<void> {
+  const { workspace, signal, steps } = context;
   const { db, threads } = workspace;
   const recipe = await resolveCombination(db, request);
   const weeks = await weeksOf(db, recipe.networks, request);
-  const globals = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
+  const globalWeeks = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
   const periods = await acceptedPeriods(db, recipe.tableId);
   const options = STORED_COMBINATION_REQUEST.write({ ...request, from: undefined, to: undefined });
-  const memory = await memoryOf(round, combinePrefix(request.into), [METHOD_VERSION, options, recipe.frame?.id]);
+  const cache = await loadStepCache(context, combinePrefix(request.into), [METHOD_VERSION, options, recipe.frame?.id]);
   const due = [...weeks].flatMap(([gpsWeek, solutions]) => {
-    const ids = [...solutions, ...(globals.get(gpsWeek) ?? [])].map(({ id }) => id);
-    const remember = memory.due(gpsWeek, [ids, periodsNear(periods, gpsWeek)]);
-    return remember ? [{ gpsWeek, remember }] : [];
+    const ids = [...solutions, ...(globalWeeks.get(gpsWeek) ?? [])].map(({ id }) => id);
+    const recordResult = cache.ifDue(gpsWeek, [ids, periodsNear(periods, gpsWeek)]);
+    return recordResult ? [{ gpsWeek, recordResult }] : [];
   });
   for (const batch of inBatches(due, WEEKS_AT_ONCE, () => 1)) {
     const gpsWeeks = batch.map(({ gpsWeek }) => gpsWeek);
-    const outcomes = await stoppable(signal, (control) => threads.run(combineWeeks, { request, gpsWeeks, control }));
+    const outcomes = await withTaskControl(signal, (control) =>
+      threads.run(combineWeeks, { request, gpsWeeks, control }),
+    );
     for (const { gpsWeek, outcome, solutionId, error } of outcomes) {
       const step = { stage: 'COMBINE', subject: `${recipe.into}, week ${gpsWeek}` } as const;
-      await batch[gpsWeeks.indexOf(gpsWeek)].remember(step.subject, error);
+      await batch[gpsWeeks.indexOf(gpsWeek)].recordResult(step.subject, error);
       if (solutionId === null)
         steps.push({ ...step, outcome: 'FAILED', message: `${error}`, errorCode: 'CANNOT_COMBINE' });
       if (solutionId === null || outcome === 'unchanged') continue;

@@ -5,7 +5,7 @@ import type { Step } from '../queue/steps.js';
 
 const STAGES: Record<string, Step['stage']> = { combine: 'COMBINE', integrate: 'INTEGRATE' };
 
-/** What has failed and has not come right since, though no later job may have tried it. */
+/** The sources, files and steps whose last attempt failed, even if that attempt was made by a much earlier job. */
 export async function standingFailures(db: Db): Promise<Step[]> {
   const sources = await listSources(db);
   const files = await sourceFiles(
@@ -16,6 +16,7 @@ export async function standingFailures(db: Db): Promise<Step[]> {
   const failed = (stage: Step['stage'], subject: string, error: string | null): Step[] =>
     error === null ? [] : [{ stage, subject, outcome: 'FAILED', message: error }];
   return [
+    // A source's error is left out if one of the files already reports it.
     ...sources.flatMap(({ name, error }) =>
       files.some((file) => file.error === error) ? [] : failed('INGEST', name, error),
     ),

@@ -1,3 +1,5 @@
+// The chain's INTEGRATE stage: aligns each new or changed solution of a network, and writes its products into a folder.
+
 import { listSolutions } from '../../../db/solutions/solutions.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { shapeFor } from '../../../db/stored/shape.js';
@@ -11,12 +13,12 @@ import { agencyOf } from '../../4-output/products/files.js';
 import { publishProducts } from '../../4-output/products/publish.js';
 import { failedStep } from '../queue/steps.js';
 import type { Integration } from './chain.js';
-import { memoryOf, periodsNear, type Round } from './memory.js';
+import { type ChainJobContext, loadStepCache, periodsNear } from './step-cache.js';
 
 const STORED_SETTINGS = shapeFor<Integration>(INTEGRATION_SETTINGS);
 
-export async function integrateDue(round: Round, integration: Integration): Promise<void> {
-  const { workspace, signal, steps } = round;
+export async function integrateDue(context: ChainJobContext, integration: Integration): Promise<void> {
+  const { workspace, signal, steps } = context;
   const { db, threads } = workspace;
   const network = await requireNetwork(db, integration.network);
   const solutions = await listSolutions(db, { networkIds: [network.id] });
@@ -27,26 +29,31 @@ export async function integrateDue(round: Round, integration: Integration): Prom
   );
   const periods = await acceptedPeriods(db, (await requireTable(db, integration.table)).id);
   const prefix = `integrate,${nameKey(network.name)},${agencyOf(integration)},${integration.folder},`;
-  const memory = await memoryOf(round, prefix, [STORED_SETTINGS.write(integration), target.id]);
+  const cache = await loadStepCache(context, prefix, [STORED_SETTINGS.write(integration), target.id]);
   for (const solution of solutions) {
     signal.throwIfAborted();
-    const other = counterpart(solution, targets.get(solution.gpsWeek));
-    const remember = memory.due(solution.slot, [solution.id, other?.id, periodsNear(periods, solution.gpsWeek)]);
-    if (!remember) continue;
+    const targetSolution = counterpart(solution, targets.get(solution.gpsWeek));
+    const recordResult = cache.ifDue(solution.slot, [
+      solution.id,
+      targetSolution?.id,
+      periodsNear(periods, solution.gpsWeek),
+    ]);
+    if (!recordResult) continue;
     const subject = `${network.name}, ${solution.slot}`;
     try {
       const { names, warnings } = await threads.run(publishProducts, { ...integration, solution });
       const message = `Written: ${names.join(', ')}.`;
       steps.push({ stage: 'INTEGRATE', subject, outcome: 'DONE', message, solutionId: solution.id, warnings });
-      await remember(subject);
+      await recordResult(subject);
     } catch (error) {
       const step = failedStep('INTEGRATE', subject, error);
-      // A folder that cannot be written is tried again in the next round, and would fail every other week too.
+      // A folder that cannot be written would fail all the remaining weeks too, so the stage ends here. The failure is
+      // not recorded, so the next round tries again.
       if (step.errorCode === 'BAD_CONFIGURATION') throw error;
-      const isEarly = target.kind === 'network' && !other;
+      const isAwaitingTarget = target.kind === 'network' && !targetSolution;
       const message = `${target.name} has no solution for that week yet.`;
-      steps.push(isEarly ? { stage: 'INTEGRATE', subject, outcome: 'WAITING', message } : step);
-      await remember(subject, isEarly ? null : step.message);
+      steps.push(isAwaitingTarget ? { stage: 'INTEGRATE', subject, outcome: 'WAITING', message } : step);
+      await recordResult(subject, isAwaitingTarget ? null : step.message);
     }
   }
 }

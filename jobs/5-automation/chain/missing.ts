@@ -1,3 +1,5 @@
+// Finds the weeks that a network lacks, and the reason for each as far as the chain has recorded one.
+
 import { lastRuns } from '../../../db/chain/chain-steps.js';
 import { listSources, sourceFiles } from '../../../db/chain/sources.js';
 import type { Network } from '../../../db/networks/networks.js';
@@ -13,12 +15,14 @@ import { combinePrefix } from './combine.js';
 
 export interface MissingWeek {
   readonly gpsWeek: number;
-  /** The daily solutions that it has. */
+  /** The number of daily solutions that the network has for this week. */
   readonly dayCount: number;
   readonly cause: string | null;
 }
 
-/** The weeks that have neither a weekly solution nor seven daily ones. A network of series has none. */
+/**
+ * The weeks that have neither a weekly solution nor seven daily ones. A network of station series has no missing weeks.
+ */
 export async function missingWeeks(db: Db, network: Network, from?: Epoch, to?: Epoch): Promise<MissingWeek[]> {
   requireOrdered(from, to);
   if (network.kind === 'SERIES') return [];
@@ -30,25 +34,28 @@ export async function missingWeeks(db: Db, network: Network, from?: Epoch, to?: 
   );
   const prefix = combinePrefix(network.name);
   const combined = await lastRuns(db, prefix);
-  const lastOver = gpsWeek(await now(db)) - 1;
-  const known = extent([
+  const lastEndedWeek = gpsWeek(await now(db)) - 1;
+  const knownWeeks = extent([
     ...solutions.map((solution) => solution.gpsWeek),
-    ...sources.flatMap(({ firstWeek, lastWeek }) => (firstWeek === null ? [] : [firstWeek, lastWeek ?? lastOver])),
+    ...sources.flatMap(({ firstWeek, lastWeek }) => (firstWeek === null ? [] : [firstWeek, lastWeek ?? lastEndedWeek])),
     ...[...combined.keys()].map((name) => Number(name.slice(prefix.length))),
   ]);
-  const first = Math.max(0, from === undefined ? known.min : gpsWeek(from));
-  const last = Math.min(lastOver, to === undefined ? known.max : gpsWeek(to));
-  const [held, tried] = [groupBy(solutions, (one) => one.gpsWeek), groupBy(files, (one) => one.gpsWeek)];
+  const first = Math.max(0, from === undefined ? knownWeeks.min : gpsWeek(from));
+  const last = Math.min(lastEndedWeek, to === undefined ? knownWeeks.max : gpsWeek(to));
+  const [solutionsByWeek, filesByWeek] = [
+    groupBy(solutions, (one) => one.gpsWeek),
+    groupBy(files, (one) => one.gpsWeek),
+  ];
   const causeOf = (week: number): string | null =>
-    tried.get(week)?.find(({ error }) => error)?.error ??
-    (tried.get(week)?.some(({ state }) => state === 'MISSING') ? 'It is not published yet.' : undefined) ??
+    filesByWeek.get(week)?.find(({ error }) => error)?.error ??
+    (filesByWeek.get(week)?.some(({ state }) => state === 'MISSING') ? 'The file is not published yet.' : undefined) ??
     combined.get(`${prefix}${week}`)?.error ??
     sources.find(({ error }) => error)?.error ??
     null;
   return range(Math.max(0, last - first + 1)).flatMap((i) => {
-    const own = held.get(first + i) ?? [];
-    const dayCount = own.filter(({ span }) => span === 'DAY').length;
-    const isWhole = dayCount === 7 || own.some(({ span }) => span === 'WEEK');
-    return isWhole ? [] : [{ gpsWeek: first + i, dayCount, cause: causeOf(first + i) }];
+    const ofWeek = solutionsByWeek.get(first + i) ?? [];
+    const dayCount = ofWeek.filter(({ span }) => span === 'DAY').length;
+    const isComplete = dayCount === 7 || ofWeek.some(({ span }) => span === 'WEEK');
+    return isComplete ? [] : [{ gpsWeek: first + i, dayCount, cause: causeOf(first + i) }];
   });
 }

@@ -1,4 +1,5 @@
-// An archive has one configuration at a time. Only processes with that one take the chain's jobs.
+// An archive has one active chain configuration at a time, and only the processes that have loaded it run the chain's
+// jobs. This file makes a configuration the active one, and keeps it marked as in use.
 import { basename } from 'node:path';
 import { markChain, publishChain, publishedChain } from '../../../db/chain/chain.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -8,14 +9,14 @@ import type { Source } from '../sources/source.js';
 import { shown } from '../sources/template.js';
 import type { Chain } from './chain.js';
 
-const BEAT_MS = 2000;
+const HEARTBEAT_MS = 2000;
 
-/** The API shows it to anyone, so it has no local path and no query. */
+/** The API shows a source's location to anyone, so it includes no local path and no query string. */
 function locationOf(source: Source): string {
   return source.kind === 'remote' ? source.urls.map(shown).join('\n') : `folder ${basename(source.folder)}`;
 }
 
-/** Makes it the archive's configuration, which lets a server without the file know the sources' names. */
+/** Makes this the archive's active configuration, so that a server without the file knows the sources' names. */
 export function publish({ db }: Workspace, { digest, sources, combinations }: Chain): Promise<void> {
   const declared = sources.map((source) => ({
     name: source.name,
@@ -32,42 +33,47 @@ export function publish({ db }: Workspace, { digest, sources, combinations }: Ch
   );
 }
 
-/** For a single round, which must not displace the file of a worker that goes on. */
+/** Throws if a running worker uses another configuration. A single round (`densify run`) must not displace it. */
 export async function refuseRival({ db }: Workspace, { digest }: Chain): Promise<void> {
   const current = await publishedChain(db);
   if (current?.isHeld && current.digest !== digest)
     throw new DensifyError(
       'CONFLICT',
-      'A worker is running on this archive with another configuration. Restart it with this file, or use its file. One that was killed counts for 10 s more.',
+      'A worker is running on this archive with another configuration. Restart that worker with this file, or use its file here. If the worker was just killed, wait 10 s and try again.',
     );
 }
 
 /**
- * Publishes it, and keeps saying that it is in use. Once displaced by a newer worker's, it comes back only when no
- * process uses that one. Returns the function that ends this.
+ * Publishes the configuration, and keeps marking it as in use. If a newer worker publishes another, this one is
+ * published again only when no process uses the other, and `onReactivated` is then called. Returns the function that
+ * releases the configuration.
  */
 export async function hold(
   workspace: Workspace,
   chain: Chain,
   onError: (error: Error) => void,
-  onReturn?: () => Promise<void>,
+  onReactivated?: () => Promise<void>,
 ): Promise<() => Promise<void>> {
   const { db } = workspace;
   await publish(workspace, chain);
   let isDisplaced = false;
-  const beat = async (): Promise<void> => {
+  const sendHeartbeat = async (): Promise<void> => {
     if (await markChain(db, chain.digest, true)) isDisplaced = false;
     else if (!(await publishedChain(db))?.isHeld) {
       await publish(workspace, chain);
-      await onReturn?.();
+      await onReactivated?.();
     } else if (!isDisplaced) {
       isDisplaced = true;
-      onError(new Error('A worker has started with another configuration. This one leaves the chain to it.'));
+      onError(
+        new Error(
+          'A worker has started with another configuration. This worker runs no jobs of the chain until that one stops.',
+        ),
+      );
     }
   };
-  const endBeats = repeat(BEAT_MS, beat, onError);
+  const stopHeartbeats = repeat(HEARTBEAT_MS, sendHeartbeat, onError);
   return async () => {
-    await endBeats();
+    await stopHeartbeats();
     await markChain(db, chain.digest, false);
   };
 }

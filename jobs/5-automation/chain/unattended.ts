@@ -1,4 +1,4 @@
-// What sets the chain going without being asked: the start of a worker, the schedule, and a change in a folder.
+// Starts the chain automatically: when a worker starts, on the schedule, and when a source's folder changes.
 import { type FSWatcher, statSync, watch } from 'node:fs';
 import { startClock } from '../../../db/queue/clock.js';
 import { pruneJobs } from '../../../db/queue/jobs.js';
@@ -10,12 +10,15 @@ import { queueFetch, queueRound } from './rounds.js';
 import { hold } from './tenure.js';
 
 const AUTHORS = { start: 'start-up', clock: 'schedule', folder: 'folder watch' };
-/** For how long their jobs are listed. Those of users stay. */
+/** How long the jobs of these automatic authors are kept. Jobs that users started are kept for good. */
 const KEPT_FOR = 30 * DAY;
 
-const LOOK_AGAIN_MS = 5 * SECOND;
+const FOLDER_CHECK_MS = 5 * SECOND;
 
-/** Subfolders, and file systems that report no change, wait for the schedule. */
+/**
+ * Calls `onSettled` when the folder has changed and then stayed quiet. Changes in subfolders, or on a file system that
+ * reports none, are found only by the scheduled rounds. Returns the function that stops watching.
+ */
 function watchFolder({ folder, settleMs }: FolderSource, onSettled: () => void): () => void {
   let timer: NodeJS.Timeout | undefined;
   let watched: { watcher: FSWatcher; identity: string } | undefined;
@@ -23,8 +26,8 @@ function watchFolder({ folder, settleMs }: FolderSource, onSettled: () => void):
     clearTimeout(timer);
     timer = setTimeout(onSettled, settleMs + SECOND);
   };
-  /** True if the folder has appeared, or has been made anew. */
-  const look = (): boolean => {
+  /** Starts a new watcher, and returns true, if the folder has appeared or has been created again. */
+  const renewWatcher = (): boolean => {
     try {
       const { ino, birthtimeMs } = statSync(folder);
       const identity = `${ino} ${birthtimeMs}`;
@@ -33,36 +36,36 @@ function watchFolder({ folder, settleMs }: FolderSource, onSettled: () => void):
       watched = { identity, watcher: watch(folder, onChange).on('error', () => {}) };
       return true;
     } catch {
-      // The fetch says what is wrong with the folder.
+      // The fetch job reports what is wrong with the folder.
       return false;
     }
   };
-  look();
-  const looking = setInterval(() => look() && onChange(), LOOK_AGAIN_MS);
+  renewWatcher();
+  const renewal = setInterval(() => renewWatcher() && onChange(), FOLDER_CHECK_MS);
   return () => {
-    clearInterval(looking);
+    clearInterval(renewal);
     clearTimeout(timer);
     watched?.watcher.close();
   };
 }
 
-/** Returns the function that ends it. */
+/** Queues a first round, and starts the schedule and the folder watchers. Returns the function that stops them. */
 export async function runUnattended(
   workspace: Workspace,
   chain: Chain,
   onError: (error: Error) => void,
 ): Promise<() => Promise<void>> {
-  const round = async (author: string): Promise<void> => {
+  const startRound = async (author: string): Promise<void> => {
     await pruneJobs(workspace.db, Object.values(AUTHORS), KEPT_FOR);
     await queueRound(workspace, author, {});
   };
   await workspace.queue.start();
   const release = await hold(workspace, chain, onError, async () => {
     await clock.reset();
-    await round(AUTHORS.start);
+    await startRound(AUTHORS.start);
   });
-  await round(AUTHORS.start);
-  const clock = await startClock(workspace.queue.url, chain.schedule, () => round(AUTHORS.clock), onError);
+  await startRound(AUTHORS.start);
+  const clock = await startClock(workspace.queue.url, chain.schedule, () => startRound(AUTHORS.clock), onError);
   const stoppers = chain.sources.flatMap((source) => {
     const queue = (): void =>
       void queueFetch(workspace, AUTHORS.folder, { source: source.name, urgency: 'none' }).catch(onError);

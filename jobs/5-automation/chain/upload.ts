@@ -1,3 +1,5 @@
+// Ingests a file that was uploaded over HTTP, and lists the upload among the jobs.
+
 import { createWriteStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -13,8 +15,8 @@ import { UPLOAD_INPUT } from '../../1-base/stored/requests.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { type IngestOptions, type StoredReport, storePrepared } from '../../2-archive/ingest/ingest.js';
 import { prepareSolution } from '../../2-archive/ingest/prepare.js';
-import { endingOf, failedStep, type Step } from '../queue/steps.js';
-import { ingestStep } from '../sources/take.js';
+import { failedStep, jobEndingOf, type Step } from '../queue/steps.js';
+import { ingestStep } from '../sources/ingest-file.js';
 import { queueChain } from './rounds.js';
 
 export interface Upload extends IngestOptions {
@@ -22,7 +24,7 @@ export interface Upload extends IngestOptions {
   readonly name: string;
   readonly author: string;
   readonly body: AsyncIterable<Uint8Array>;
-  /** As the sender has declared it, if it has. */
+  /** The size in bytes that the sender declared, if any. */
   readonly size?: number;
   readonly mostBytes: number;
 }
@@ -33,31 +35,31 @@ function validFileName(name: string): string {
   if (name.length > LONGEST_NAME || /^\.|^$|[\p{Cc}\p{Surrogate}/\\]/u.test(name))
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `${quoted(name)} cannot name a file. Use 1 to ${LONGEST_NAME} characters, with no slash and no dot in front.`,
+      `${quoted(name)} cannot name a file. Use 1 to ${LONGEST_NAME} characters, with no slash or control character, and do not start with a dot.`,
     );
   return name;
 }
 
-async function* within({ body, size = 0, mostBytes }: Upload): AsyncGenerator<Uint8Array> {
-  const tooLarge = new DensifyError(
+async function* limitedBody({ body, size = 0, mostBytes }: Upload): AsyncGenerator<Uint8Array> {
+  const tooLargeError = new DensifyError(
     'TOO_LARGE',
-    `An upload takes ${mostBytes / 1e6} MB. Compress the file, or raise DENSIFY_UPLOAD_MEGABYTES.`,
+    `The file is larger than the upload limit of ${mostBytes / 1e6} MB. Compress it, or raise DENSIFY_UPLOAD_MEGABYTES.`,
   );
-  if (size > mostBytes) throw tooLarge;
+  if (size > mostBytes) throw tooLargeError;
   let received = 0;
   for await (const chunk of body) {
     received += chunk.length;
-    if (received > mostBytes) throw tooLarge;
+    if (received > mostBytes) throw tooLargeError;
     yield chunk;
   }
 }
 
-/** Through a file on disk, so that slow senders hold no memory. */
+/** The body is written to a temporary file, so that a slow sender does not tie up memory. */
 async function receive(workspace: Workspace, upload: Upload): Promise<StoredReport> {
   const folder = await mkdtemp(join(tmpdir(), 'densify-upload-'));
   try {
     const copy = join(folder, 'file');
-    await pipeline(within(upload), createWriteStream(copy));
+    await pipeline(limitedBody(upload), createWriteStream(copy));
     const prepared = await workspace.threads.run(prepareSolution, {
       path: upload.name,
       copy,
@@ -70,26 +72,34 @@ async function receive(workspace: Workspace, upload: Upload): Promise<StoredRepo
   }
 }
 
-/** Ingests it, lists that among the jobs whatever comes of it, and sets the chain going if there is one. */
+/**
+ * Ingests the file, and records a job whether or not that succeeds. If the archive has changed and a chain is
+ * configured, it also queues a chain job.
+ */
 export async function ingestUpload(workspace: Workspace, given: Upload): Promise<StoredReport & { job: Job }> {
   const [network, name] = [validName('network', given.network), validFileName(given.name)];
   const { author } = given;
   const subject = `${network}, ${name}`;
-  const list = (step: Step): Promise<Job> =>
+  const recordJob = (step: Step): Promise<Job> =>
     insertEndedJob(
       workspace.db,
       { kind: 'upload', input: UPLOAD_INPUT.write({ network, name }), author },
-      endingOf([step]),
+      jobEndingOf([step]),
     );
   const report = await receive(workspace, { ...given, network }).catch(async (error) => {
-    await list(failedStep('INGEST', subject, error));
+    await recordJob(failedStep('INGEST', subject, error));
     throw error;
   });
-  const job = await list(ingestStep(subject, report));
+  const job = await recordJob(ingestStep(subject, report));
   if (report.outcome !== 'unchanged' && (await publishedChain(workspace.db))) await queueChain(workspace, author);
-  const behind =
+  const revisionNotices =
     report.solution.supersededAt === null
       ? []
-      : [notice('NOT_CURRENT_REVISION', 'Another revision is the current one. ?makeCurrent=true changes that.')];
-  return { ...report, warnings: [...report.warnings, ...behind], job };
+      : [
+          notice(
+            'NOT_CURRENT_REVISION',
+            'This file is not the current revision of its solution. To make it current, upload it again with ?makeCurrent=true.',
+          ),
+        ];
+  return { ...report, warnings: [...report.warnings, ...revisionNotices], job };
 }

@@ -7,7 +7,7 @@ import { type Thrust, thrustDisplacement } from '../../../geodesy/simulation/thr
 import type { TrueJump, TrueStation, World } from '../../../geodesy/simulation/world.js';
 import { distanceKm, reachKm } from '../../../geodesy/stations/earthquake.js';
 
-/** Early on a Sunday in May 2022, so that it splits no weekly solution. */
+/** The earthquake is early on a Sunday in May 2022, so that it splits no weekly solution. */
 export const DEMO_EARTHQUAKE: Thrust = {
   id: 'simulated2022',
   place: 'Simulated, off northern Chile',
@@ -22,15 +22,21 @@ export const DEMO_EARTHQUAKE: Thrust = {
   lengthKm: 500,
 };
 
-/** The amplitude is a share of the coseismic step. After a year the afterslip has added a quarter to it. */
-const AFTERSLIP = { share: 0.1, timeConstantYears: 0.1 };
+/**
+ * The amplitude is a fraction of the coseismic displacement. After a year, the afterslip has added a quarter to that
+ * displacement.
+ */
+const AFTERSLIP = { fraction: 0.1, timeConstantYears: 0.1 };
 
-/** The field is tapered to nothing at the earthquake's reach, so the stations that get a jump are all that move. */
+/** The displacement is tapered to zero at the earthquake's reach, so that only the stations that get a jump move. */
 function jumpsAt({ xyz }: TrueStation): TrueJump[] {
-  const share = distanceKm(DEMO_EARTHQUAKE, toGeodetic(xyz)) / reachKm(DEMO_EARTHQUAKE.magnitude);
-  if (share > 1) return [];
-  const stepEnu = scale(thrustDisplacement(DEMO_EARTHQUAKE, xyz), 1 - share ** 4);
-  const afterslip = { amplitudeEnu: scale(stepEnu, AFTERSLIP.share), timeConstantYears: AFTERSLIP.timeConstantYears };
+  const fractionOfReach = distanceKm(DEMO_EARTHQUAKE, toGeodetic(xyz)) / reachKm(DEMO_EARTHQUAKE.magnitude);
+  if (fractionOfReach > 1) return [];
+  const stepEnu = scale(thrustDisplacement(DEMO_EARTHQUAKE, xyz), 1 - fractionOfReach ** 4);
+  const afterslip = {
+    amplitudeEnu: scale(stepEnu, AFTERSLIP.fraction),
+    timeConstantYears: AFTERSLIP.timeConstantYears,
+  };
   return [{ epoch: DEMO_EARTHQUAKE.epoch, kind: 'POSITION', stepEnu, rateEnu: ZERO, afterslip }];
 }
 
@@ -39,7 +45,7 @@ export function withEarthquake(world: World): World {
   return { ...world, stations };
 }
 
-/** In the columns of the USGS's catalogue. */
+/** A catalogue of this one earthquake, in the columns of the USGS's catalogue. */
 export function earthquakeCatalogue(): OriginalFile {
   const { epoch, latitudeDeg, longitudeDeg, depthKm, magnitude, id, place } = DEMO_EARTHQUAKE;
   const row = [toIso(epoch), latitudeDeg, longitudeDeg, depthKm, magnitude, id, `"${place}"`];

@@ -14,14 +14,14 @@ import { importJumps } from '../../2-archive/tables/import.js';
 import { changeDefault } from '../../3-analysis/align/default-alignment.js';
 import { ALIGNMENT_DEFAULTS } from '../../3-analysis/align/request.js';
 import { earthquakeCatalogue } from './earthquake.js';
-import { AUTHOR, queueFirstJobs } from './first-jobs.js';
+import { DEMO_AUTHOR, queueFirstJobs } from './first-jobs.js';
 import { frameFile } from './frame-file.js';
 import {
   CENTRES,
-  type Centre,
   DEMO_FRAME,
   demoWorld,
   isInFrame,
+  type SimulatedCentre,
   UNLISTED_JUMP,
   weeklySinex,
   worldWithoutEarthquake,
@@ -29,7 +29,10 @@ import {
 import { frameSinex, jumpRows } from './simulated-sinex.js';
 import { siteLogs } from './site-logs.js';
 
-/** Writes the simulated files into `folder` and ingests them as any others. An interrupted run is completed by the next. */
+/**
+ * Writes the demo's simulated files into `folder`, and ingests them like any other files. If a run is interrupted, the
+ * next run completes it.
+ */
 export async function fillDemo(
   workspace: Workspace,
   folder: string,
@@ -38,16 +41,16 @@ export async function fillDemo(
   const marker = join(folder, 'filled');
   if (existsSync(marker) && (await listNetworks(workspace.db)).length > 0) return;
   const world = demoWorld();
-  const weeksOf = ({ missedWeeks = [] }: Centre): number[] =>
+  const weeksOf = ({ missedWeeks = [] }: SimulatedCentre): number[] =>
     [...Array(world.weeks).keys()].filter((week) => !missedWeeks.includes(week));
   const total = CENTRES.flatMap(weeksOf).length;
   let done = 0;
   for (const centre of CENTRES) {
-    const own = join(folder, centre.network.toLowerCase());
-    await mkdir(own, { recursive: true });
+    const centreFolder = join(folder, centre.network.toLowerCase());
+    await mkdir(centreFolder, { recursive: true });
     const files: string[] = [];
     for (const week of weeksOf(centre)) {
-      const file = join(own, `${centre.network.toLowerCase()}-${world.firstWeek + week}.snx.gz`);
+      const file = join(centreFolder, `${centre.network.toLowerCase()}-${world.firstWeek + week}.snx.gz`);
       await writeFile(file, gzipSync(writeSinex(weeklySinex(world, centre, week)), { level: 1 }));
       files.push(file);
     }
@@ -59,22 +62,23 @@ export async function fillDemo(
 
   const [framePath, jumpsPath] = ['simulated-frame.snx', 'simulated-jumps.snx'].map((name) => join(folder, name));
   await writeFile(framePath, frameFile(world, world.stations.filter(isInFrame)));
-  // The list and the site logs do not know of the earthquake, which reaches the table from the catalogue.
-  const quiet = worldWithoutEarthquake();
+  // The discontinuity list and the site logs leave out the earthquake. Its jumps enter the curation table from the
+  // catalogue.
+  const withoutEarthquake = worldWithoutEarthquake();
   await writeFile(
     jumpsPath,
     writeSinex(
-      { ...frameSinex(quiet, quiet.stations.filter(isInFrame)), spans: [], estimates: [] },
-      jumpRows(quiet.stations.filter(({ code }) => code !== UNLISTED_JUMP)),
+      { ...frameSinex(withoutEarthquake, withoutEarthquake.stations.filter(isInFrame)), spans: [], estimates: [] },
+      jumpRows(withoutEarthquake.stations.filter(({ code }) => code !== UNLISTED_JUMP)),
     ),
   );
   await addFrame(workspace.db, DEMO_FRAME, framePath, undefined, 'ITRF2020');
   for (const { network } of CENTRES)
     await changeDefault(workspace.db, network, { ...ALIGNMENT_DEFAULTS, frame: DEMO_FRAME });
   await importJumps(workspace.db, jumpsPath, { table: DEFAULT_TABLE });
-  for (const file of siteLogs(quiet)) await importEquipment(workspace.db, { file });
+  for (const file of siteLogs(withoutEarthquake)) await importEquipment(workspace.db, { file });
   await importEarthquakes(workspace.db, { file: earthquakeCatalogue() });
-  await applyEarthquakes(workspace.db, { table: DEFAULT_TABLE, author: AUTHOR });
+  await applyEarthquakes(workspace.db, { table: DEFAULT_TABLE, author: DEMO_AUTHOR });
   await queueFirstJobs(workspace, world);
   await writeFile(marker, '');
 }

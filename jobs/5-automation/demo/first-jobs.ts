@@ -7,13 +7,16 @@ import { VELOCITY_DEFAULTS } from '../../3-analysis/velocities/options.js';
 import { queueCombination, queueDetection, queueVelocities } from '../queue/queued.js';
 import { CENTRES, DEMO_FRAME } from './scenario.js';
 
-export const AUTHOR = 'demo';
+export const DEMO_AUTHOR = 'demo';
 const COMBINED_WEEKS = 26;
 
-/** A velocity field for the map, proposals to review, and weekly reports. They are queued, so that the server starts at once. */
+/**
+ * Queues the jobs that give the demo a velocity field for the map, proposals to review, and weekly reports. Nothing
+ * waits for them, so that the server starts at once.
+ */
 export async function queueFirstJobs(workspace: Workspace, world: World): Promise<void> {
   const networks = CENTRES.map(({ network }) => network);
-  await queueVelocities(workspace, AUTHOR, {
+  await queueVelocities(workspace, DEMO_AUTHOR, {
     saveAs: 'SIMULATED-VELOCITIES',
     request: {
       ...VELOCITY_DEFAULTS,
@@ -27,8 +30,8 @@ export async function queueFirstJobs(workspace: Workspace, world: World): Promis
       realisticSigmas: true,
     },
   });
-  await queueDetection(workspace, AUTHOR, { networks, table: DEFAULT_TABLE, useCandidates: true, dryRun: false });
-  await queueCombination(workspace, AUTHOR, {
+  await queueDetection(workspace, DEMO_AUTHOR, { networks, table: DEFAULT_TABLE, useCandidates: true, dryRun: false });
+  await queueCombination(workspace, DEMO_AUTHOR, {
     ...COMBINATION_DEFAULTS,
     networks,
     frame: DEMO_FRAME,

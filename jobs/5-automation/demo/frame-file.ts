@@ -1,4 +1,4 @@
-// The demo's frame, which has the earthquake as an ITRF would: a second position segment, and post-seismic terms.
+// The demo's frame. It models the earthquake as an ITRF would, with a second position segment and post-seismic terms.
 import { validitiesOf } from '../../../formats/sinex/discontinuities.js';
 import type { Parameter } from '../../../formats/sinex/sinex.js';
 import { writeSinex } from '../../../formats/sinex/write.js';
@@ -17,7 +17,7 @@ function afterslipRows({ code, jumps: [{ epoch, afterslip }] }: TrueStation): Pa
   ]);
 }
 
-/** The truth, as SINEX. These stations have no jump but the earthquake's. */
+/** The stations' true motion, as SINEX. The stations must have no jump other than the earthquake's. */
 export function frameFile(world: World, stations: readonly TrueStation[]): string {
   const { epoch, magnitude, place } = DEMO_EARTHQUAKE;
   const moved = stations.filter(({ jumps }) => jumps.length > 0);

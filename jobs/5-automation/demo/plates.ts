@@ -1,3 +1,5 @@
+// Gives simulated stations the motion of real tectonic plates.
+
 import { DEGREE, fromGeodetic, MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
 import { subtract, type Vec3, vec3 } from '../../../geodesy/numerics/vector.js';
 import { requirePublished } from '../../../geodesy/published/names.js';
@@ -16,7 +18,10 @@ const INTERIORS = {
 
 type Plate = keyof typeof INTERIORS;
 
-/** Radians a year, in ITRF2020. The frame that is fixed to the plate takes this rotation away. */
+/**
+ * The plate's rotation in ITRF2020, in radians a year. The plate-fixed frame removes this rotation, so its rates have
+ * the opposite sign.
+ */
 export function plateRotation(plate: Plate): Vec3 {
   const { rates } = requirePublished(`ITRF2020-${plate}`);
   return vec3((axis) => -rates[4 + axis] * MILLIARCSECOND);

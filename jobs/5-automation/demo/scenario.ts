@@ -1,3 +1,5 @@
+// The demo's simulated stations, and the analysis centres that publish weekly solutions of them.
+
 import type { NetworkScope } from '../../../db/sql/tables.js';
 import type { Sinex } from '../../../formats/sinex/sinex.js';
 import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
@@ -13,17 +15,20 @@ import {
 } from '../../../geodesy/simulation/world.js';
 import { withEarthquake } from './earthquake.js';
 import { nearestPlate, plateRotation } from './plates.js';
-import { type Publishing, solutionSinex } from './simulated-sinex.js';
+import { type PublicationForm, solutionSinex } from './simulated-sinex.js';
 
-export interface Centre extends Omit<Publishing, 'constraints'> {
+export interface SimulatedCentre extends Omit<PublicationForm, 'constraints'> {
   readonly network: string;
   readonly scope: NetworkScope;
-  readonly holds: (station: TrueStation) => boolean;
-  /** Metres. */
+  readonly observes: (station: TrueStation) => boolean;
+  /** The sigma of each weekly solution's datum error, in metres. */
   readonly datumSigma: number;
-  /** Metres: how tightly the frame's stations are held to stale coordinates. The others are held at 1 m. */
+  /**
+   * The sigma in metres with which the frame's stations are constrained to outdated coordinates. The other stations are
+   * constrained at 1 m.
+   */
   readonly constraintSigma?: number;
-  /** For which it publishes nothing, counted from the world's first. */
+  /** The weeks for which the centre publishes nothing, counted from the world's first week. */
   readonly missedWeeks?: readonly number[];
 }
 
@@ -33,23 +38,23 @@ const BLUNDER_CHANCE = 0.002;
 const GAP_CHANCE = 0.02;
 const BLUNDER_ENU: Vec3 = [0.025, -0.02, 0.06];
 
-/** The global stations, and every third regional one, which ties its region to them. */
+/** The frame has the global stations and every third regional station, which ties each region to the global network. */
 export function isInFrame({ code }: TrueStation): boolean {
   return code.startsWith('G') || Number(code.slice(1)) % 3 === 0;
 }
 
 const inRegion =
-  (prefix: string): Centre['holds'] =>
+  (prefix: string): SimulatedCentre['observes'] =>
   ({ code }) =>
     code.startsWith(prefix);
 
-/** Each publishes in another way. */
-export const CENTRES: readonly Centre[] = [
+/** Each centre publishes its solutions in a different form. */
+export const CENTRES: readonly SimulatedCentre[] = [
   {
     network: 'SIMULATED-GLOBAL',
     agency: 'SGL',
     scope: 'GLOBAL',
-    holds: isInFrame,
+    observes: isInFrame,
     datumSigma: 0.002,
     triangle: 'L',
     type: 'COVA',
@@ -58,7 +63,7 @@ export const CENTRES: readonly Centre[] = [
     network: 'SIMULATED-EUROPE',
     agency: 'SEU',
     scope: 'REGIONAL',
-    holds: inRegion('E'),
+    observes: inRegion('E'),
     datumSigma: 0.02,
     constraintSigma: 1e-4,
     triangle: 'L',
@@ -68,7 +73,7 @@ export const CENTRES: readonly Centre[] = [
     network: 'SIMULATED-NORTH-AMERICA',
     agency: 'SNA',
     scope: 'REGIONAL',
-    holds: inRegion('N'),
+    observes: inRegion('N'),
     datumSigma: 0.02,
     constraintSigma: 1e-3,
     missedWeeks: [51, 52, 140],
@@ -79,7 +84,7 @@ export const CENTRES: readonly Centre[] = [
     network: 'SIMULATED-SOUTH-AMERICA',
     agency: 'SSA',
     scope: 'REGIONAL',
-    holds: inRegion('S'),
+    observes: inRegion('S'),
     datumSigma: 0.03,
     constraintSigma: 1,
     triangle: 'U',
@@ -87,7 +92,7 @@ export const CENTRES: readonly Centre[] = [
   },
 ];
 
-/** Three years from January 2021, with the jumps that each concern one station. */
+/** Three years from January 2021, with only the jumps that affect a single station. */
 export function worldWithoutEarthquake(): World {
   let world = simulateWorld({
     seed: 1,
@@ -139,18 +144,24 @@ export function demoWorld(): World {
   return withEarthquake(worldWithoutEarthquake());
 }
 
-/** Its jump is missing from the demo's table, for the detector to propose and the user to accept. */
+/**
+ * The station whose jump is left out of the demo's curation table, for the detector to propose and the user to accept.
+ */
 export const UNLISTED_JUMP = 'E007';
 
-/** `week` counts from the world's first. */
-export function weeklySinex(world: World, centre: Centre, week: number): Sinex {
+/** A centre's solution for one week. `week` counts from the world's first week. */
+export function weeklySinex(world: World, centre: SimulatedCentre, week: number): Sinex {
   const random = seededRandom(world.seed, centre.network, week);
-  const stations = world.stations.filter((station) => centre.holds(station) && random.uniform() > GAP_CHANCE);
+  const stations = world.stations.filter((station) => centre.observes(station) && random.uniform() > GAP_CHANCE);
   const truth = stations.map((station) => truePosition(world, station, week));
-  const seen = truth.map((xyz) =>
+  const withBlunders = truth.map((xyz) =>
     random.uniform() < BLUNDER_CHANCE ? add(xyz, rotateBack(enuRotation(xyz), BLUNDER_ENU)) : xyz,
   );
-  const free = observe(seen, { whiteEnu: [0.001, 0.001, 0.003], datumSigma: centre.datumSigma, noise: 1 }, random);
+  const free = observe(
+    withBlunders,
+    { whiteEnu: [0.001, 0.001, 0.003], datumSigma: centre.datumSigma, noise: 1 },
+    random,
+  );
   const { constraintSigma } = centre;
   const constraints = constraintSigma
     ? stations.map((station) => ({ xyz: station.xyz, sigma: isInFrame(station) ? constraintSigma : 1 }))

@@ -1,3 +1,5 @@
+// Turns simulated solutions, frames and jumps into SINEX, for the demo, the tests and the benchmarks.
+
 import { type Validity, validitiesOf } from '../../../formats/sinex/discontinuities.js';
 import type { Parameter, Sinex, SinexMatrix } from '../../../formats/sinex/sinex.js';
 import { type Epoch, gpsWeekStart, SECOND, WEEK } from '../../../geodesy/coordinates/epoch.js';
@@ -9,17 +11,17 @@ import { type TrueStation, type World, weekEpoch } from '../../../geodesy/simula
 import type { Jump } from '../../../geodesy/stations/jump.js';
 
 /** How a centre publishes its free solution. */
-export interface Publishing {
+export interface PublicationForm {
   readonly agency: string;
   readonly triangle: SinexMatrix['triangle'];
   readonly type: SinexMatrix['type'] | 'NORMAL_EQUATION';
-  /** Each station's a priori position, and the sigma in metres with which it is held there. */
+  /** Each station's a priori position, and the sigma in metres with which the station is constrained to it. */
   readonly constraints?: readonly { readonly xyz: Vec3; readonly sigma: number }[];
 }
 
-type Named = Pick<TrueStation, 'code' | 'domes'>;
+type StationNames = Pick<TrueStation, 'code' | 'domes'>;
 
-function outline(agency: string, stations: readonly Named[], start: Epoch, end: Epoch): Sinex {
+function emptySinex(agency: string, stations: readonly StationNames[], start: Epoch, end: Epoch): Sinex {
   return {
     header: { version: '2.02', agency, created: end + 2 * WEEK, start, end },
     comments: ['SIMULATED DATA, made by Densify. No station here exists.'],
@@ -41,7 +43,7 @@ function outline(agency: string, stations: readonly Named[], start: Epoch, end: 
 }
 
 function parameters(
-  stations: readonly Named[],
+  stations: readonly StationNames[],
   kind: 'STA' | 'VEL',
   epoch: Epoch,
   values: Float64Array,
@@ -64,12 +66,12 @@ function parameters(
 
 /** A week's free solution, constrained and in the form in which the centre would publish it. */
 export function solutionSinex(
-  stations: readonly Named[],
+  stations: readonly StationNames[],
   week: number,
   free: Observed,
-  { agency, triangle, type, constraints }: Publishing,
+  { agency, triangle, type, constraints }: PublicationForm,
 ): Sinex {
-  const base = outline(agency, stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND);
+  const base = emptySinex(agency, stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND);
   const rows = (values: Float64Array, covariance?: Matrix): Parameter[] =>
     parameters(stations, 'STA', weekEpoch(week), values, covariance && diagonal(covariance));
   const inForm = (covariance: Matrix): SinexMatrix => ({
@@ -103,16 +105,16 @@ export function solutionSinex(
   return { ...constrained, estimateMatrix: inForm(covariance), aprioriMatrix: inForm(apriori) };
 }
 
-/** A week without a matrix, with one sigma in metres for every coordinate. */
+/** A weekly solution without a covariance matrix, with the same sigma in metres for every coordinate. */
 export function uncorrelatedSinex(
-  stations: readonly Named[],
+  stations: readonly StationNames[],
   week: number,
   xyz: readonly Vec3[],
   sigma: number,
 ): Sinex {
   const variances = new Float64Array(3 * stations.length).fill(sigma ** 2);
   return {
-    ...outline('SIM', stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND),
+    ...emptySinex('SIM', stations, gpsWeekStart(week), gpsWeekStart(week + 1) - 30 * SECOND),
     estimates: parameters(stations, 'STA', weekEpoch(week), flatten(xyz), variances),
   };
 }
@@ -137,7 +139,7 @@ export function frameSinex(world: World, stations: readonly TrueStation[]): Sine
       stations.map(({ velocity }) => velocity),
     ),
   ];
-  const base = outline(
+  const base = emptySinex(
     'SIM',
     stations,
     gpsWeekStart(world.firstWeek),

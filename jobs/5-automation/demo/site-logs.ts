@@ -5,7 +5,7 @@ import type { TrueStation, World } from '../../../geodesy/simulation/world.js';
 const logTime = (epoch?: Epoch): string =>
   epoch === undefined ? 'CCYY-MM-DDThh:mmZ' : `${toIso(epoch).slice(0, 16)}Z`;
 
-/** One numbered entry of a log for each installation, which lasts until the next. */
+/** One numbered entry of a site log for each installation. Each installation lasts until the next. */
 function entries(section: number, installed: readonly Epoch[], lines: (i: number) => string): string {
   return installed
     .map(
@@ -27,7 +27,7 @@ function siteLog(world: World, { code, domes, jumps }: TrueStation): OriginalFil
      Marker->ARP North Ecc(m) : 0.0000
      Marker->ARP East Ecc(m)  : 0.0000
      Antenna Radome Type      : NONE`;
-  const text = `     ${code} StationRecord Information Form (site log)
+  const text = `     ${code} Site Information Form (site log)
 0.   Form
      Date Prepared            : ${toIso(end).slice(0, 10)}
 1.   Site Identification of the GNSS Monument
@@ -42,7 +42,10 @@ ${entries(4, [start, ...jumps.map(({ epoch }) => epoch)], antenna)}
   return { name: `simulated-${code.toLowerCase()}.log`, bytes: Buffer.from(text) };
 }
 
-/** For each station whose jumps are of position alone: a new antenna at each, and a new receiver that moves nothing. */
+/**
+ * A site log for each station that has position jumps and no others. It shows a new antenna at each jump, and one
+ * change of receiver that does not move the station.
+ */
 export function siteLogs(world: World): OriginalFile[] {
   return world.stations
     .filter(({ jumps }) => jumps.length > 0 && jumps.every(({ kind }) => kind === 'POSITION'))

@@ -1,3 +1,5 @@
+// Queues, cancels and retries jobs. A request is checked before it is queued, so that a mistake is reported at once.
+
 import { cancelJob, countJobs, findJob, insertJob, type Job, waitingJob } from '../../../db/queue/jobs.js';
 import type { Role } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -16,10 +18,13 @@ import {
 } from '../../3-analysis/detection/request.js';
 import { checkOrder, type Order, STORED_ORDER } from '../../3-analysis/velocities/keep.js';
 
-/** The chain's lanes keep themselves short. */
+/** The limit applies only to jobs without a lane. The chain's lanes stay short, because they hold no duplicates. */
 const MOST_QUEUED = 1000;
 
-/** In a lane, a job that is waiting with the same input stands for the new one. `input` is in its stored form. */
+/**
+ * The jobs of one lane run one at a time. If a job with the same input is already waiting in the lane, that job is
+ * returned and none is added. `input` must be in its stored form.
+ */
 export async function enqueue(
   { db, queue }: Workspace,
   author: string,
@@ -27,7 +32,7 @@ export async function enqueue(
   input: unknown,
   lane?: string,
 ): Promise<Job> {
-  // As the look-ups read the names. JSON in PostgreSQL cannot hold a NUL.
+  // JSON in PostgreSQL cannot hold a NUL, so strings are cleaned in the same way as the look-ups clean names.
   const cleaned = JSON.parse(
     JSON.stringify(input, (_, value) => (typeof value === 'string' ? printable(value) : value)),
   );
@@ -38,7 +43,7 @@ export async function enqueue(
     if (lane === undefined && (await countJobs(transaction)).QUEUED >= MOST_QUEUED)
       throw new DensifyError(
         'BUSY',
-        `${MOST_QUEUED} jobs are waiting. Try again when a worker has done some, or cancel some.`,
+        `${MOST_QUEUED} jobs are waiting. Try again when a worker has finished some of them, or cancel some.`,
       );
     const stored = await insertJob(transaction, { kind, input: cleaned, author, lane });
     await queue.send(transaction, stored);
@@ -67,12 +72,12 @@ export async function queueCombination(
   return enqueue(workspace, author, 'combination', STORED_COMBINATION_REQUEST.write(request));
 }
 
-function found(job: Job | undefined, id: string): Job {
+function requireJob(job: Job | undefined, id: string): Job {
   if (!job) throw new DensifyError('NOT_FOUND', `There is no job with the id ${quoted(id)}.`);
   return job;
 }
 
-/** Who may cancel or retry a job: whoever may start one of its kind. */
+/** The roles that may cancel or retry a job, which are those that may start a job of its kind. */
 export async function rolesFor({ db }: Workspace, id: string): Promise<Role[]> {
   const job = await findJob(db, id);
   if (!job) return ['curator', 'ingest'];
@@ -80,10 +85,10 @@ export async function rolesFor({ db }: Workspace, id: string): Promise<Role[]> {
 }
 
 export async function cancelQueued({ db }: Workspace, id: string): Promise<Job> {
-  return found(await cancelJob(db, id), id);
+  return requireJob(await cancelJob(db, id), id);
 }
 
-/** A retry does not wait after earlier failures. */
+/** The input for a retry, which skips the waits that follow earlier failures. */
 function retryInput(kind: Job['kind'], stored: unknown): unknown {
   if (kind === 'chain') return CHAIN_INPUT.write({ ...CHAIN_INPUT.read(stored), isRetry: true });
   if (kind !== 'fetch') return stored;
@@ -91,15 +96,18 @@ function retryInput(kind: Job['kind'], stored: unknown): unknown {
   return FETCH_INPUT.write({ ...request, urgency: request.urgency === 'all' ? 'all' : 'retry' });
 }
 
-/** A new job with the same input, so that the failure stays on record. */
+/** Queues a new job with the same input, so that the failed job stays on record. */
 export async function retryQueued(workspace: Workspace, author: string, id: string): Promise<Job> {
-  const { kind, state, input, lane } = found(await findJob(workspace.db, id), id);
+  const { kind, state, input, lane } = requireJob(await findJob(workspace.db, id), id);
   if (kind === 'upload')
-    throw new DensifyError('CONFLICT', 'An upload that has failed is not kept. Send the file again.');
+    throw new DensifyError(
+      'CONFLICT',
+      'An upload cannot be retried, because the file of a failed upload is not kept. Send the file again.',
+    );
   if (state !== 'FAILED' && state !== 'CANCELLED')
     throw new DensifyError(
       'CONFLICT',
-      `This job is ${state}. Only one that has failed or was cancelled can be retried.`,
+      `This job is ${state}. Only a job that has failed or was cancelled can be retried.`,
     );
   return enqueue(workspace, author, kind, retryInput(kind, input), lane ?? undefined);
 }

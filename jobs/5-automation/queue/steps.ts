@@ -1,4 +1,5 @@
-// What the jobs of the chain share: their report, and their way to the threads.
+// What fetch, chain and upload jobs share: the steps that make up their reports, and a way to stop their threads'
+// tasks.
 
 import type { Failure, Job } from '../../../db/queue/jobs.js';
 import { shapeFor } from '../../../db/stored/shape.js';
@@ -8,7 +9,7 @@ import type { Notice } from '../../1-base/notices/notice.js';
 import { CHAIN_JOB_REPORT } from '../../1-base/stored/job-reports.js';
 import { type Control, newControl, stop } from '../../1-base/threads/control.js';
 
-/** Work that had nothing to do makes no step. */
+/** One line of a job's report. Work that found nothing to do is not reported. */
 export interface Step {
   readonly stage: 'INGEST' | 'COMBINE' | 'INTEGRATE' | 'DETECT' | 'REFRESH';
   readonly subject: string;
@@ -31,22 +32,24 @@ export function stepsOf({ kind, report }: Pick<Job, 'kind' | 'report'>): readonl
   return hasSteps && report !== null ? STORED_STEPS.read(report).steps : undefined;
 }
 
-/** Anything but a `DensifyError` is thrown on, and has the job tried again. */
+/** Reports a `DensifyError` as a failed step. Any other error is rethrown, so that the whole job is tried again. */
 export function failedStep(stage: Step['stage'], subject: string, error: unknown): Step {
   if (!(error instanceof DensifyError)) throw error;
   return { stage, subject, outcome: 'FAILED', message: error.message, errorCode: error.code };
 }
 
-/** One step that has failed fails the job, though it has stopped no other. */
-export function endingOf(steps: readonly Step[]): { report: unknown } & Partial<Failure> {
+/**
+ * The report and the failure, if any, to store with a job. One failed step fails the job, although the other steps ran.
+ */
+export function jobEndingOf(steps: readonly Step[]): { report: unknown } & Partial<Failure> {
   const [first, ...others] = steps.filter(({ outcome }) => outcome === 'FAILED');
-  const more = others.length > 0 ? ` More steps have failed: ${others.length}.` : '';
+  const more = others.length > 0 ? ` Other steps that failed: ${others.length}.` : '';
   const failure = first && { error: `${first.subject}: ${first.message}${more}`, errorCode: first.errorCode ?? null };
   return { report: STORED_STEPS.write({ steps }), ...failure };
 }
 
-/** Gives a thread's task a control of its own, which stops with the job. */
-export async function stoppable<T>(signal: AbortSignal, work: (control: Control) => Promise<T>): Promise<T> {
+/** Runs `work` with a new task control, which is asked to stop when the job's signal aborts. */
+export async function withTaskControl<T>(signal: AbortSignal, work: (control: Control) => Promise<T>): Promise<T> {
   signal.throwIfAborted();
   const control = newControl();
   const onAbort = (): void => stop(control);

@@ -1,14 +1,14 @@
 import { Client, FTPError } from 'basic-ftp';
 import { DensifyError } from '../../../errors/densify-error.js';
 import {
-  type Access,
-  type Answer,
-  collector,
+  collectBytes,
+  type FetchResult,
   HostError,
-  type Remote,
-  TIMEOUTS_FOR_A_FILE,
-  tooLarge,
-  unreachable,
+  type RemoteAccess,
+  type RemoteClient,
+  TIMEOUTS_PER_TRANSFER,
+  tooLargeError,
+  transferError,
 } from './remote.js';
 import { shown } from './template.js';
 
@@ -16,12 +16,12 @@ const NO_SUCH_FILE = 550;
 const NOT_LOGGED_IN = 530;
 const IMPLICIT_TLS_PORT = '990';
 
-/** Undefined where the server refuses, as some do any SIZE or MDTM. */
-function ifAnswered<T>(asking: Promise<T>): Promise<T | undefined> {
-  return asking.catch((error) => (error instanceof FTPError && error.code >= 500 ? undefined : Promise.reject(error)));
+/** Undefined if the server refuses the command. Some servers refuse every SIZE or MDTM. */
+function unlessRefused<T>(reply: Promise<T>): Promise<T | undefined> {
+  return reply.catch((error) => (error instanceof FTPError && error.code >= 500 ? undefined : Promise.reject(error)));
 }
 
-async function logIn(client: Client, { protocol, hostname, port }: URL, { logins }: Access): Promise<void> {
+async function logIn(client: Client, { protocol, hostname, port }: URL, { logins }: RemoteAccess): Promise<void> {
   await client.access({
     host: hostname.replace(/^\[|\]$/g, ''),
     port: Number(port || 21),
@@ -30,15 +30,20 @@ async function logIn(client: Client, { protocol, hostname, port }: URL, { logins
   });
 }
 
-async function download(client: Client, address: URL, known: string | null, { mostBytes }: Access): Promise<Answer> {
-  // As RFC 1738 has it, the path starts at the login folder. %2F in front makes it absolute.
+async function download(
+  client: Client,
+  address: URL,
+  knownVersion: string | null,
+  { mostBytes }: RemoteAccess,
+): Promise<FetchResult> {
+  // Following RFC 1738, the path is relative to the login folder. A leading %2F makes it absolute.
   const path = decodeURIComponent(address.pathname.slice(1));
-  const size = await ifAnswered(client.size(path));
-  const modified = size === undefined ? undefined : await ifAnswered(client.lastMod(path));
+  const size = await unlessRefused(client.size(path));
+  const modified = size === undefined ? undefined : await unlessRefused(client.lastMod(path));
   const version = modified ? [shown(address), size, modified.getTime()].join('\n') : null;
-  if (version !== null && version === known) return { kind: 'same' };
-  if (Number(size) > mostBytes) throw tooLarge(address, mostBytes);
-  const { sink, bytes } = collector(address, mostBytes);
+  if (version !== null && version === knownVersion) return { kind: 'same' };
+  if (Number(size) > mostBytes) throw tooLargeError(address, mostBytes);
+  const { sink, bytes } = collectBytes(address, mostBytes);
   try {
     await client.downloadTo(sink, path);
   } catch (error) {
@@ -49,41 +54,41 @@ async function download(client: Client, address: URL, known: string | null, { mo
   if (whole.length !== (size ?? whole.length))
     throw new DensifyError(
       'CANNOT_FETCH',
-      `${shown(address)} has ${size} bytes, and ${whole.length} came. It may still be being written.`,
+      `${shown(address)} has ${size} bytes, but ${whole.length} were received. The file may still be being written.`,
     );
   return { kind: 'file', bytes: whole, version };
 }
 
-/** It keeps one connection, for as long as the host stays the same and nothing fails. */
-export function ftpRemote(access: Access): Remote {
+/** The client reuses one connection for as long as the host stays the same and nothing fails. */
+export function createFtpClient(access: RemoteAccess): RemoteClient {
   let open: { client: Client; host: string } | undefined;
   const close = (): void => {
     open?.client.close();
     open = undefined;
   };
-  const get = async (address: URL, known: string | null): Promise<Answer> => {
+  const get = async (address: URL, knownVersion: string | null): Promise<FetchResult> => {
     const host = `${address.protocol}${address.host}`;
     if (open?.host !== host || open.client.closed) close();
     const isNew = !open;
-    // The data goes to the host that was named, whatever its PASV reply says.
+    // The data connection goes to the host in the address, whichever host the PASV reply names.
     open ??= { client: new Client(access.timeoutMs, { allowSeparateTransferHost: false }), host };
     const { client } = open;
     let isLate = false;
     const whole = setTimeout(() => {
       isLate = true;
       close();
-    }, TIMEOUTS_FOR_A_FILE * access.timeoutMs);
+    }, TIMEOUTS_PER_TRANSFER * access.timeoutMs);
     access.signal.addEventListener('abort', close);
     try {
       if (isNew) await logIn(client, address, access);
-      return await download(client, address, known, access);
+      return await download(client, address, knownVersion, access);
     } catch (error) {
       close();
       access.signal.throwIfAborted();
       if (error instanceof DensifyError) throw error;
       if (error instanceof FTPError && error.code === NOT_LOGGED_IN)
         throw new HostError(`${address.hostname} refuses the login. Check its entry in .netrc.`, true);
-      throw unreachable(address, isLate ? new Error('it takes too long') : error);
+      throw transferError(address, isLate ? new Error('it took too long') : error);
     } finally {
       clearTimeout(whole);
       access.signal.removeEventListener('abort', close);

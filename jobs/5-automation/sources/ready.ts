@@ -1,4 +1,5 @@
-// The data centres' products by name. None has been tried against its live service; docs/chain.md says where each comes from.
+// The ready sources: built-in address templates for the data centres' products, by name. None has been tried against
+// its live service. docs/tasks/chain.md lists them.
 import type { NetworkScope } from '../../../db/sql/tables.js';
 import type { RemoteSource } from './source.js';
 
@@ -7,31 +8,35 @@ export interface ReadySource extends Pick<RemoteSource, 'urls' | 'span'> {
   readonly scope: NetworkScope;
 }
 
-type Span = RemoteSource['span'];
+type ProductSpan = RemoteSource['span'];
 
-function long(product: string, span: Span): string {
+function longName(product: string, span: ProductSpan): string {
   return `${product}_{yyyy}{ddd}0000_${span === 'WEEK' ? '07D_07D' : '01D_01D'}_SOL.SNX.gz`;
 }
 
-function entry(scope: NetworkScope, span: Span, folder: string, names: readonly string[]): ReadySource {
+function readySource(scope: NetworkScope, span: ProductSpan, folder: string, names: readonly string[]): ReadySource {
   return { scope, span, urls: names.map((name) => `${folder}/{week}/${name}`) };
 }
 
-/** The long names start with week 2238. */
-function igs(folder: string, span: Span): ReadySource {
-  return entry('GLOBAL', span, folder, [
-    long('IGS0OPSSNX', span),
+/** The IGS's long product names start with week 2238. Earlier weeks have short names. */
+function igs(folder: string, span: ProductSpan): ReadySource {
+  return readySource('GLOBAL', span, folder, [
+    longName('IGS0OPSSNX', span),
     `igs{yy}P{week}${span === 'DAY' ? '{dow}' : ''}.snx.Z`,
   ]);
 }
 
 /** Before week 2238, the third reprocessing is preferred to what was published at the time. */
-function epn(folder: string, span: Span): ReadySource {
-  return entry('REGIONAL', span, folder, [long('EUR0OPSSNX', span), long('EUR0E03SNX', span), 'eur{week}{dow}.snx.Z']);
+function epn(folder: string, span: ProductSpan): ReadySource {
+  return readySource('REGIONAL', span, folder, [
+    longName('EUR0OPSSNX', span),
+    longName('EUR0E03SNX', span),
+    'eur{week}{dow}.snx.Z',
+  ]);
 }
 
-function epnCentre(span: Span): ReadySource {
-  return entry('REGIONAL', span, BKG, [long('{CCC}0EPNFIN', span), '{ccc}{week}{dow}.snx.Z']);
+function epnCentre(span: ProductSpan): ReadySource {
+  return readySource('REGIONAL', span, BKG, [longName('{CCC}0EPNFIN', span), '{ccc}{week}{dow}.snx.Z']);
 }
 
 const CDDIS = 'https://cddis.nasa.gov/archive/gnss/products';
@@ -51,7 +56,7 @@ export const READY_SOURCES: ReadonlyMap<string, ReadySource> = new Map(
     'epn-bev': epn('https://gnss.bev.gv.at/at.gv.bev.dc/data/products', 'WEEK'),
     'epn-centre': epnCentre('WEEK'),
     'epn-centre-daily': epnCentre('DAY'),
-    sirgas: entry('REGIONAL', 'WEEK', SIRGAS, ['SIR{week}7.SNX']),
-    'sirgas-aligned': entry('REGIONAL', 'WEEK', SIRGAS, ['sir{yy}P{week}.snx']),
+    sirgas: readySource('REGIONAL', 'WEEK', SIRGAS, ['SIR{week}7.SNX']),
+    'sirgas-aligned': readySource('REGIONAL', 'WEEK', SIRGAS, ['sir{yy}P{week}.snx']),
   }),
 );

@@ -1,33 +1,38 @@
-// What HTTP and FTP have in common.
+// What the HTTP and FTP clients have in common.
 import { Writable } from 'node:stream';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Login } from '../../../formats/lists/netrc.js';
 import type { RemoteSource } from './source.js';
 import { shown } from './template.js';
 
-/** A file may take this many time-outs in all, so that a trickle ends too. */
-export const TIMEOUTS_FOR_A_FILE = 60;
+/** A whole transfer may last this many times the source's time-out, so that a very slow transfer also ends. */
+export const TIMEOUTS_PER_TRANSFER = 60;
 
-export type Answer =
+export type FetchResult =
   | { readonly kind: 'missing' }
   | { readonly kind: 'same' }
-  /** `version` is null where the server gives nothing by which to know the file again. */
+  /** `version` is null if the server gives nothing by which to recognise the same file later. */
   | { readonly kind: 'file'; readonly bytes: Buffer; readonly version: string | null };
 
-export interface Remote {
-  /** `known` is the version that the archive has. */
-  get(address: URL, known: string | null): Promise<Answer>;
+export interface RemoteClient {
+  /**
+   * `knownVersion` is the version that the archive has. If the server still has that version, nothing is downloaded.
+   */
+  get(address: URL, knownVersion: string | null): Promise<FetchResult>;
   close(): void;
 }
 
-export interface Access extends Pick<RemoteSource, 'timeoutMs' | 'mostBytes'> {
+export interface RemoteAccess extends Pick<RemoteSource, 'timeoutMs' | 'mostBytes'> {
   readonly logins: ReadonlyMap<string, Login>;
   readonly signal: AbortSignal;
 }
 
-/** A failure that the next file is likely to meet too. */
+/** A failure of the host, which the next file is likely to meet too. */
 export class HostError extends DensifyError {
-  /** @param isFinal Another try now could lock an account, or goes against the host's wish. */
+  /**
+   * `isFinal` means that the scan must end at once, because another try could lock an account or the host has asked for
+   * a pause. `waitMs` is the pause that the host asked for.
+   */
   constructor(
     message: string,
     readonly isFinal = false,
@@ -37,21 +42,25 @@ export class HostError extends DensifyError {
   }
 }
 
-export function tooLarge(name: URL | string, mostBytes: number): DensifyError {
+export function tooLargeError(name: URL | string, mostBytes: number): DensifyError {
   return new DensifyError(
     'TOO_LARGE',
-    `${shown(name)} is larger than ${mostBytes / 1e6} MB. Raise the source's maxMegabytes if that is right.`,
+    `${shown(name)} is larger than ${mostBytes / 1e6} MB. If that size is expected, raise the source's maxMegabytes.`,
   );
 }
 
-export function unreachable(address: URL, error: unknown): HostError {
+export function transferError(address: URL, error: unknown): HostError {
   const { cause = error } = error as Error;
   const { message, code } = cause as NodeJS.ErrnoException;
   return new HostError(`The transfer of ${shown(address)} failed: ${(message || `${code}`).replace(/\.$/, '')}.`);
 }
 
-/** Gathers a file, and fails once that is past the limit. */
-export function collector(address: URL, mostBytes: number, onData?: () => void): { sink: Writable; bytes(): Buffer } {
+/** Collects a download in memory, and fails as soon as it exceeds `mostBytes`. */
+export function collectBytes(
+  address: URL,
+  mostBytes: number,
+  onData?: () => void,
+): { sink: Writable; bytes(): Buffer } {
   const chunks: Buffer[] = [];
   let size = 0;
   const sink = new Writable({
@@ -59,7 +68,7 @@ export function collector(address: URL, mostBytes: number, onData?: () => void):
       onData?.();
       size += chunk.length;
       chunks.push(chunk);
-      done(size > mostBytes ? tooLarge(address, mostBytes) : null);
+      done(size > mostBytes ? tooLargeError(address, mostBytes) : null);
     },
   });
   return { sink, bytes: () => Buffer.concat(chunks) };

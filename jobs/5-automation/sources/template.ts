@@ -1,39 +1,42 @@
-// Addresses by GPS week.
+// Address templates: which files a remote source should have, and the addresses at which to look for each.
 import { dayOfYear } from '../../../formats/input/calendar.js';
 import { DAY, type Epoch, gpsWeek, gpsWeekStart, toIsoDate, WEEK } from '../../../geodesy/coordinates/epoch.js';
 import { range } from '../../../geodesy/linalg/matrix.js';
 import type { RemoteSource } from './source.js';
 
-/** A week or a day that a source should have a file of. */
-export interface Slot {
-  /** As a solution's. */
+/** The file that a source should have for one week or one day. */
+export interface ExpectedFile {
+  /** The name of the week or day, in the same form as a solution's `slot`. */
   readonly name: string;
   readonly gpsWeek: number;
   readonly start: Epoch;
-  /** From 0, or 7 for the whole week. */
+  /** The day of the GPS week, from 0 for Sunday, or 7 for the whole week. */
   readonly day: number;
 }
 
 const PLACEHOLDERS = ['week', 'dow', 'yyyy', 'yy', 'ddd'] as const;
 const PLACEHOLDER = /\{(\w*)\}/g;
 
-function filled(template: string, { gpsWeek: week, start, day }: Slot, yearAt: Epoch): string {
+function fillTemplate(template: string, { gpsWeek: week, start, day }: ExpectedFile, yearAt: Epoch): string {
   const yyyy = toIsoDate(yearAt).slice(0, 4);
   const values = { week: String(week).padStart(4, '0'), dow: `${day}`, yyyy, yy: yyyy.slice(2), ddd: dayOfYear(start) };
   return template.replace(PLACEHOLDER, (_, name: keyof typeof values) => values[name]);
 }
 
-/** A short name's year can be either of the two that a week lies in, so both are tried. */
-export function addressesOf({ urls }: RemoteSource, slot: Slot): URL[] {
+/**
+ * The addresses to try, in order. For a week that spans New Year, a short file name can carry either year, so both are
+ * tried.
+ */
+export function addressesOf({ urls }: RemoteSource, expected: ExpectedFile): URL[] {
   const texts = urls.flatMap((template) => {
-    const others = template.includes('{ddd}') ? [] : [0, 6].map((day) => gpsWeekStart(slot.gpsWeek) + day * DAY);
-    return [slot.start, ...others].map((yearAt) => filled(template, slot, yearAt));
+    const others = template.includes('{ddd}') ? [] : [0, 6].map((day) => gpsWeekStart(expected.gpsWeek) + day * DAY);
+    return [expected.start, ...others].map((yearAt) => fillTemplate(template, expected, yearAt));
   });
   return [...new Set(texts)].map((text) => new URL(text));
 }
 
-/** Those that are over, newest first. */
-export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek: number, now: Epoch): Slot[] {
+/** The files of the weeks or days in the range that have ended, newest first. */
+export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek: number, now: Epoch): ExpectedFile[] {
   const last = Math.min(lastWeek, gpsWeek(now));
   return range(Math.max(0, last - firstWeek + 1))
     .flatMap((back) => {
@@ -46,7 +49,7 @@ export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek:
     .filter(({ start }) => start + (span === 'WEEK' ? WEEK : DAY) <= now);
 }
 
-/** What is wrong with a template, if anything. It never repeats the template, which may hold a secret. */
+/** Says what is wrong with a template, if anything. The text never quotes the template, which may hold a secret. */
 export function templateFault(template: string, span: RemoteSource['span']): string | undefined {
   const used = [...template.matchAll(PLACEHOLDER)].map(([, name]) => name);
   const known = PLACEHOLDERS.map((name) => `{${name}}`).join(', ');
@@ -58,10 +61,13 @@ export function templateFault(template: string, span: RemoteSource['span']): str
   if (username || password) return 'it holds a user or a password. Put those in .netrc';
   const hasDay = used.includes('ddd') && (used.includes('yyyy') || used.includes('yy') || used.includes('week'));
   if (hasDay || (used.includes('week') && (span === 'WEEK' || used.includes('dow')))) return undefined;
-  return `it would be the same for several ${span.toLowerCase()}s. Use {week}${span === 'DAY' ? '{dow}' : ''}, or {yyyy}{ddd}`;
+  return `the address would be the same for several ${span.toLowerCase()}s. Use {week}${span === 'DAY' ? '{dow}' : ''}, or {yyyy}{ddd}`;
 }
 
-/** For messages and the API: a query can hold a secret. */
+/**
+ * An address as messages and the API show it. The query string and the fragment are removed, because they can hold a
+ * secret.
+ */
 export function shown(address: URL | string): string {
   return `${address}`.replace(/[?#].*/, '');
 }

@@ -1,4 +1,5 @@
-// The entry point of a worker thread.
+// The entry point of a worker thread. It runs the task that `threads.run` names, on the thread's own database
+// connection.
 import { Piscina } from 'piscina';
 import { connect, type Db } from '../../../db/sql/connect.js';
 import { withCodeAsCause } from '../../../db/sql/faults.js';

@@ -9,21 +9,27 @@ import { detect } from '../../3-analysis/detection/detect.js';
 import { STORED_DETECTION_REQUEST } from '../../3-analysis/detection/request.js';
 import { keepVelocities, STORED_ORDER } from '../../3-analysis/velocities/keep.js';
 import type { Chain } from '../chain/chain.js';
+import { runChainJob, STORED_CHAIN_REQUEST } from '../chain/chain-job.js';
 import { fetchSource, STORED_FETCH_REQUEST } from '../chain/fetch.js';
-import { followIngest, STORED_CHAIN_REQUEST } from '../chain/follow.js';
 import { queueChain } from '../chain/rounds.js';
-import { endingOf, type Step } from '../queue/steps.js';
+import { jobEndingOf, type Step } from '../queue/steps.js';
 
-/** A worker's hold on a job. The control and the signal stop together. */
-export interface Run {
+/**
+ * A job that a worker is running. `control` stops its tasks in threads, and `signal` its other work, at the same
+ * moment.
+ */
+export interface RunningJob {
   readonly job: Job;
   readonly control: Control;
   readonly signal: AbortSignal;
   readonly onError: (error: Error) => void;
 }
 
-/** A job that has no lane. Its task ends it, together with storing the result. */
-export async function performAlone({ threads }: Workspace, { job, control }: Run): Promise<unknown> {
+/**
+ * Runs a job that is not part of the chain, and so has no lane. Its task marks it as finished together with storing the
+ * result.
+ */
+export async function performStandalone({ threads }: Workspace, { job, control }: RunningJob): Promise<unknown> {
   const task = { author: job.author, attempt: { id: job.id, attempt: job.attempt }, control };
   if (job.kind === 'detection')
     return threads.run(detect, { ...task, request: STORED_DETECTION_REQUEST.read(job.input) });
@@ -32,24 +38,26 @@ export async function performAlone({ threads }: Workspace, { job, control }: Run
   return threads.run(keepVelocities, { ...task, order: STORED_ORDER.read(job.input) });
 }
 
-export async function performInChain(workspace: Workspace, chain: Chain, run: Run): Promise<void> {
-  const { job, control, signal, onError } = run;
+/** Runs a fetch job or a chain job. */
+export async function performInChain(workspace: Workspace, chain: Chain, running: RunningJob): Promise<void> {
+  const { job, control, signal, onError } = running;
   const progress = progressOf(control);
   let steps: Step[] = [];
   if (job.kind === 'fetch') {
     steps = await fetchSource(
-      { workspace, askedAt: job.createdAt, signal, progress, onError },
+      { workspace, queuedAt: job.createdAt, signal, progress, onError },
       chain,
       STORED_FETCH_REQUEST.read(job.input),
     );
-    // Before this job ends, so that no death in between can lose it. An earlier attempt may have brought the news.
+    // The chain job is queued before this job ends, so that a crash in between cannot lose it. A repeated attempt
+    // always queues it, because an earlier attempt may have ingested files.
     if (job.attempt > 1 || steps.some(({ outcome }) => outcome === 'DONE')) await queueChain(workspace, job.author);
   } else {
-    await followIngest(
+    await runChainJob(
       { workspace, author: job.author, signal, steps, ...STORED_CHAIN_REQUEST.read(job.input) },
       chain,
       progress,
     );
   }
-  await finishJob(workspace.db, job, endingOf(steps));
+  await finishJob(workspace.db, job, jobEndingOf(steps));
 }

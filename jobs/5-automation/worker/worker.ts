@@ -1,3 +1,5 @@
+// The worker takes jobs from the queue, sends their heartbeats, and decides whether a job that failed is tried again.
+
 import {
   type Failure,
   finishJob,
@@ -15,11 +17,14 @@ import { patiently } from '../../1-base/timing/patiently.js';
 import { repeat } from '../../1-base/timing/repeat.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { Chain } from '../chain/chain.js';
-import { performAlone, performInChain, type Run } from './perform.js';
+import { performInChain, performStandalone, type RunningJob } from './perform.js';
 
-/** A worker may have died of something else. */
+/** A job gets several tries, because its worker may have died for a reason that has nothing to do with the job. */
 const MOST_FAILURES = 3;
-/** A lost connection is no failure of a job's, unless it keeps happening: the job may be what ends the database. */
+/**
+ * A lost connection does not count as a failure of the job until this many attempts have been made. By then the job
+ * itself may be what brings the database down.
+ */
 const MOST_ATTEMPTS = 20;
 const HEARTBEAT_MS = 250;
 const RECLAIM_MS = 2000;
@@ -27,8 +32,8 @@ const UNEXPECTED: Failure = {
   error: "The job failed unexpectedly. The worker's log has the cause.",
   errorCode: 'INTERNAL_SERVER_ERROR',
 };
-const DEADLY: Failure = {
-  error: `The job has failed ${MOST_FAILURES} times, the last with the death of its worker. It may need more memory than the worker has.`,
+const WORKER_DIED: Failure = {
+  error: `The job has failed ${MOST_FAILURES} times, and the last time its worker died. The job may need more memory than the worker has.`,
   errorCode: 'INTERNAL_SERVER_ERROR',
 };
 
@@ -37,81 +42,87 @@ export interface Worker {
   stop(): Promise<void>;
 }
 
-export interface Duties {
-  /** With it, the worker also takes the jobs that need a configuration file. */
+export interface WorkerOptions {
+  /** With a configuration, the worker also runs fetch jobs and chain jobs. */
   readonly chain?: Chain;
   readonly isChainOnly?: boolean;
 }
 
-/** Runs queued jobs until stopped: one at a time, and beside it one of the chain. It also takes back the jobs of workers that have died. */
+/**
+ * Runs queued jobs until it is stopped: at most one standalone job and one job of the chain at a time. It also puts the
+ * jobs of dead workers back in the queue.
+ */
 export async function startWorker(
   workspace: Workspace,
   onError: (error: Error) => void,
-  { chain, isChainOnly }: Duties = {},
+  { chain, isChainOnly }: WorkerOptions = {},
 ): Promise<Worker> {
   const { db, queue } = workspace;
   const running = new Map<Job, () => void>();
   let stopped = false;
-  const whenBack = <T>(work: () => Promise<T>): Promise<T> => patiently(work, () => !stopped);
-  /** Ends the job, or puts it back and throws, so that the queue hands it out again. */
-  const settle = async (job: Job, error: unknown): Promise<void> => {
-    const end = async (failure: Failure): Promise<void> => void (await whenBack(() => finishJob(db, job, failure)));
+  const withDatabaseRetry = <T>(work: () => Promise<T>): Promise<T> => patiently(work, () => !stopped);
+  /** Marks the job as failed, or else requeues it and throws, so that the queue hands it out again. */
+  const handleFailure = async (job: Job, error: unknown): Promise<void> => {
+    const end = async (failure: Failure): Promise<void> =>
+      void (await withDatabaseRetry(() => finishJob(db, job, failure)));
     if (error instanceof DensifyError) return end({ error: error.message, errorCode: error.code });
     onError(error as Error);
     const fault = faultOf(error);
-    const isLost = fault?.code === 'DATABASE_UNAVAILABLE' && job.attempt < MOST_ATTEMPTS;
-    if (fault && !isLost) return end({ error: fault.message, errorCode: fault.code });
-    const failures = job.failures + (isLost ? 0 : 1);
+    const isConnectionLost = fault?.code === 'DATABASE_UNAVAILABLE' && job.attempt < MOST_ATTEMPTS;
+    if (fault && !isConnectionLost) return end({ error: fault.message, errorCode: fault.code });
+    const failures = job.failures + (isConnectionLost ? 0 : 1);
     if (failures >= MOST_FAILURES) return end(UNEXPECTED);
-    await whenBack(() => requeueJob(db, job, failures));
+    await withDatabaseRetry(() => requeueJob(db, job, failures));
     throw error;
   };
-  const handle = async (jobId: string, perform: (run: Run) => Promise<unknown>): Promise<void> => {
-    const job = await whenBack(async () => (stopped ? undefined : startJob(db, jobId, chain?.digest)));
+  const handle = async (jobId: string, perform: (run: RunningJob) => Promise<unknown>): Promise<void> => {
+    const job = await withDatabaseRetry(async () => (stopped ? undefined : startJob(db, jobId, chain?.digest)));
     if (!job) return;
-    const [control, ending] = [newControl(), new AbortController()];
+    const [control, aborter] = [newControl(), new AbortController()];
     const halt = (): void => {
       stop(control);
-      ending.abort(new Stopped());
+      aborter.abort(new Stopped());
     };
     running.set(job, halt);
-    const beat = async (): Promise<void> => {
+    const sendHeartbeat = async (): Promise<void> => {
       if (!(await heartbeat(db, job, shareDone(control)))) halt();
     };
-    const endBeats = repeat(HEARTBEAT_MS, beat, () => {});
+    const stopHeartbeats = repeat(HEARTBEAT_MS, sendHeartbeat, () => {});
     try {
-      await perform({ job, control, signal: ending.signal, onError });
+      await perform({ job, control, signal: aborter.signal, onError });
     } catch (error) {
-      if (!stopped) await whenBack(beat);
-      if (!stopped && !ending.signal.aborted) await settle(job, error);
+      if (!stopped) await withDatabaseRetry(sendHeartbeat);
+      if (!stopped && !aborter.signal.aborted) await handleFailure(job, error);
     } finally {
       running.delete(job);
-      await endBeats();
+      await stopHeartbeats();
     }
   };
-  if (!isChainOnly) await queue.work('alone', (id) => handle(id, (run) => performAlone(workspace, run)));
+  if (!isChainOnly) await queue.work('alone', (id) => handle(id, (run) => performStandalone(workspace, run)));
   if (chain) await queue.work('chain', (id) => handle(id, (run) => performInChain(workspace, chain, run)));
-  let wasReached = true;
+  let wasDatabaseUp = true;
   const reclaim = async (): Promise<void> => {
-    const mayJudge = wasReached;
-    wasReached = false;
-    // While the database was gone no worker could be heard, so all get a turn to be before any is taken for dead.
-    if (!mayJudge) await ping(db);
+    const mayReclaim = wasDatabaseUp;
+    wasDatabaseUp = false;
+    // No worker can send a heartbeat while the database is down. After an outage one turn is therefore skipped, so that
+    // every worker can send one before any is taken for dead.
+    if (!mayReclaim) await ping(db);
     else
       await db.transaction().execute(async (transaction) => {
-        for (const job of await reclaimJobs(transaction, MOST_FAILURES, DEADLY)) await queue.send(transaction, job);
+        for (const job of await reclaimJobs(transaction, MOST_FAILURES, WORKER_DIED))
+          await queue.send(transaction, job);
       });
-    wasReached = true;
+    wasDatabaseUp = true;
   };
   const endReclaiming = repeat(RECLAIM_MS, reclaim, onError);
   return {
     async stop() {
       stopped = true;
-      const last = [...running];
+      const unfinished = [...running];
       await endReclaiming();
-      for (const [job] of last) await requeueJob(db, job).catch(onError);
+      for (const [job] of unfinished) await requeueJob(db, job).catch(onError);
       await queue.stop();
-      for (const [, halt] of last) halt();
+      for (const [, halt] of unfinished) halt();
     },
   };
 }

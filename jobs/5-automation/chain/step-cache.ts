@@ -1,4 +1,5 @@
-// The chain runs every hour over years of weeks, so a step runs only when something that it depends on has changed.
+// The chain runs every hour over years of weeks, so a step runs only when something that it depends on has changed. The
+// archive stores a digest of the inputs on which each step last ran, and this file compares with it.
 
 import { type LastRun, lastRuns, recordRun } from '../../../db/chain/chain-steps.js';
 import { sha256 } from '../../../db/files/files.js';
@@ -10,30 +11,40 @@ import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { AcceptedPeriod } from '../../2-archive/tables/periods.js';
 import type { Step } from '../queue/steps.js';
 
-/** One run of what follows the ingest. */
-export interface Round {
+/** What the stages of one chain job share. */
+export interface ChainJobContext {
   readonly workspace: Workspace;
   readonly author: string;
   readonly signal: AbortSignal;
-  /** What has failed runs again, even though nothing has changed. */
+  /** If true, the steps that failed run again, even if their inputs have not changed. */
   readonly isRetry: boolean;
+  /** The job's report, to which each stage appends. */
   readonly steps: Step[];
 }
 
-export interface Memory {
-  /** Undefined if the step has run on these inputs. Else what to call when it has. */
-  due(name: string | number, inputs: unknown): ((subject: string, error?: string | null) => Promise<void>) | undefined;
+export interface StepCache {
+  /**
+   * Returns undefined if the step has already run on these inputs. Otherwise the step is due, and the caller must call
+   * the returned function after running it, with the error message if it failed.
+   */
+  ifDue(
+    name: string | number,
+    inputs: unknown,
+  ): ((subject: string, error?: string | null) => Promise<void>) | undefined;
 }
 
-/** Of the steps whose names start with `prefix`. All of them depend on `common`. Objects that go into a digest must be in a stored form. */
-export async function memoryOf(
-  { workspace: { db }, isRetry }: Round,
+/**
+ * Loads the last runs of the steps whose names start with `prefix`. `common` holds the inputs that all of these steps
+ * depend on. Objects that go into a digest must be in their stored form, so that renaming a property changes no digest.
+ */
+export async function loadStepCache(
+  { workspace: { db }, isRetry }: ChainJobContext,
   prefix: string,
   common: unknown,
-): Promise<Memory> {
+): Promise<StepCache> {
   const [runs, identity] = [await lastRuns(db, prefix), await identityVersion(db)];
   return {
-    due(suffix, inputs) {
+    ifDue(suffix, inputs) {
       const [name, digest] = [`${prefix}${suffix}`, sha256(JSON.stringify([identity, common, inputs]))];
       const last: LastRun | undefined = runs.get(name);
       if (last?.digest === digest && !(isRetry && last.error !== null)) return undefined;
@@ -44,7 +55,10 @@ export async function memoryOf(
 
 const STORED_PERIOD = shapeFor<AcceptedPeriod>(ACCEPTED_PERIOD);
 
-/** Those that can act on a week, in one order. A station's epoch can be up to a week outside it. */
+/**
+ * The outlier periods that can affect a week, sorted and in their stored form, for a digest. A station's epoch can lie
+ * up to a week outside its solution's week, so the neighbouring weeks count too.
+ */
 export function periodsNear(periods: readonly AcceptedPeriod[], gpsWeek: number): string[] {
   return periods
     .filter(({ fromEpoch, toEpoch }) => fromEpoch <= gpsWeekStart(gpsWeek + 2) && toEpoch >= gpsWeekStart(gpsWeek - 1))

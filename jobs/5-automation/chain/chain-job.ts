@@ -1,4 +1,5 @@
-// What follows the ingest: combine, integrate, propose jumps, and refresh the saved cumulative solutions.
+// The chain job, which runs after the fetch jobs. It combines, integrates, proposes jumps, and refreshes the saved
+// cumulative solutions.
 
 import { listNetworks } from '../../../db/networks/networks.js';
 import { listDatasets } from '../../../db/solutions/solutions.js';
@@ -11,11 +12,11 @@ import { CHAIN_INPUT } from '../../1-base/stored/requests.js';
 import { detect } from '../../3-analysis/detection/detect.js';
 import { STORED_DETECTION_REQUEST } from '../../3-analysis/detection/request.js';
 import { keepVelocities } from '../../3-analysis/velocities/keep.js';
-import { failedStep, type Step, stoppable } from '../queue/steps.js';
+import { failedStep, type Step, withTaskControl } from '../queue/steps.js';
 import type { Chain } from './chain.js';
 import { combineDue } from './combine.js';
 import { integrateDue } from './integrate.js';
-import { memoryOf, type Round } from './memory.js';
+import { type ChainJobContext, loadStepCache } from './step-cache.js';
 
 /** The input of a chain job. */
 export interface ChainRequest {
@@ -24,43 +25,56 @@ export interface ChainRequest {
 
 export const STORED_CHAIN_REQUEST = shapeFor<ChainRequest>(CHAIN_INPUT);
 
-async function detectDue(round: Round, request: NonNullable<Chain['detection']>): Promise<void> {
-  const { workspace, author, signal, steps } = round;
+/** Runs the detection on the networks whose data has changed since their last detection. */
+async function detectDue(context: ChainJobContext, request: NonNullable<Chain['detection']>): Promise<void> {
+  const { workspace, author, signal, steps } = context;
   const { db, threads } = workspace;
-  const memory = await memoryOf(round, 'detect,', STORED_DETECTION_REQUEST.write({ ...request, networks: undefined }));
+  const cache = await loadStepCache(
+    context,
+    'detect,',
+    STORED_DETECTION_REQUEST.write({ ...request, networks: undefined }),
+  );
   const due = [];
   for (const { id, name } of await requireNetworks(db, request.networks)) {
     const ids = (await listDatasets(db, { networkIds: [id] })).map((solution) => solution.id);
-    const remember = ids.length > 0 && memory.due(nameKey(name), ids);
-    if (remember) due.push({ name, remember });
+    const recordResult = ids.length > 0 && cache.ifDue(nameKey(name), ids);
+    if (recordResult) due.push({ name, recordResult });
   }
   if (due.length === 0) return;
   const networks = due.map(({ name }) => name);
-  const { proposals, warnings } = await stoppable(signal, (control) =>
+  const { proposals, warnings } = await withTaskControl(signal, (control) =>
     threads.run(detect, { request: { ...request, networks }, author, control }),
   );
-  for (const { name, remember } of due) await remember(name);
+  for (const { name, recordResult } of due) await recordResult(name);
   const message = `New proposals in the table ${request.table}: ${proposals.length}.`;
   steps.push({ stage: 'DETECT', subject: networks.join(', '), outcome: 'DONE', message, warnings });
 }
 
-/** True if it has got a new version. */
-async function refreshOne({ workspace, author, signal, steps }: Round, name: string): Promise<boolean> {
-  const { isNew, version } = await stoppable(signal, (control) =>
+/** Brings a saved cumulative solution up to date. Returns true if that made a new version. */
+async function refreshSaved({ workspace, author, signal, steps }: ChainJobContext, name: string): Promise<boolean> {
+  const { isNew, version } = await withTaskControl(signal, (control) =>
     workspace.threads.run(keepVelocities, { order: { update: name }, author, control }),
   );
   if (isNew)
-    steps.push({ stage: 'REFRESH', subject: name, outcome: 'DONE', message: `It is now at version ${version}.` });
+    steps.push({
+      stage: 'REFRESH',
+      subject: name,
+      outcome: 'DONE',
+      message: `The cumulative solution was updated to version ${version}.`,
+    });
   return isNew;
 }
 
-/** A step that fails is reported, and stops no other. */
-export async function followIngest(round: Round, chain: Chain, progress: Progress): Promise<void> {
-  const { workspace, steps } = round;
+/** A step that fails is reported, and the other steps still run. */
+export async function runChainJob(context: ChainJobContext, chain: Chain, progress: Progress): Promise<void> {
+  const { workspace, steps } = context;
   const { db } = workspace;
   const attempt = <T>(stage: Step['stage'], subject: string, work: Promise<T>): Promise<T | undefined> =>
     work.catch((error) => void steps.push(failedStep(stage, subject, error)));
-  /** Before a network's first file, the names of its stations could not even be looked up. */
+  /**
+   * False if all the networks exist and are empty. Their stages are then skipped, because the station names in a
+   * request cannot be looked up before the first file. An unknown network counts as true, so that its stage reports it.
+   */
   const hasData = async (names: readonly string[]): Promise<boolean> => {
     const networks = (await listNetworks(db)).filter(({ name }) => names.some((one) => nameKey(one) === nameKey(name)));
     return (
@@ -69,20 +83,22 @@ export async function followIngest(round: Round, chain: Chain, progress: Progres
     );
   };
   for (const request of chain.combinations)
-    if (await hasData(request.networks)) await attempt('COMBINE', request.into, combineDue(round, request));
+    if (await hasData(request.networks)) await attempt('COMBINE', request.into, combineDue(context, request));
   progress(0.4);
   for (const integration of chain.integrations)
     if (await hasData([integration.network]))
-      await attempt('INTEGRATE', integration.network, integrateDue(round, integration));
+      await attempt('INTEGRATE', integration.network, integrateDue(context, integration));
   progress(0.6);
-  if (chain.detection) await attempt('DETECT', chain.detection.networks.join(', '), detectDue(round, chain.detection));
+  if (chain.detection)
+    await attempt('DETECT', chain.detection.networks.join(', '), detectDue(context, chain.detection));
   progress(0.8);
   const names = new Set(chain.refresh === 'all' ? (await listSaved(db)).map(({ name }) => name) : chain.refresh);
-  // One can have another as its frame, and is stale again once that has been refreshed.
-  for (let [isSettled, left] = [false, names.size]; !isSettled && left > 0; left--) {
+  // A saved cumulative solution can have another as its frame, and becomes stale again when that one is refreshed. So
+  // the refresh is repeated until nothing changes.
+  for (let [isSettled, passesLeft] = [false, names.size]; !isSettled && passesLeft > 0; passesLeft--) {
     isSettled = true;
     for (const name of names) {
-      const isNew = await attempt('REFRESH', name, refreshOne(round, name));
+      const isNew = await attempt('REFRESH', name, refreshSaved(context, name));
       if (isNew === undefined) names.delete(name);
       if (isNew) isSettled = false;
     }

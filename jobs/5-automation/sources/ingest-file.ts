@@ -1,4 +1,4 @@
-// One file of a source, into the archive and into the source's record.
+// Ingests one file of a source, and records the outcome in the source's list of files.
 
 import { recordFile, type SourceFile } from '../../../db/chain/sources.js';
 import { toRow } from '../../../db/solutions/dataset.js';
@@ -16,33 +16,37 @@ import { failedStep, type Step } from '../queue/steps.js';
 import { INTERRUPTED, type Urgency } from './due.js';
 import type { Source } from './source.js';
 
-/** One job's look at one source. */
-export interface Pass<S extends Source = Source> {
+/** What one fetch job needs while it goes through its source. */
+export interface SourceScan<S extends Source = Source> {
   readonly workspace: Workspace;
   readonly source: S;
   readonly urgency: Urgency;
-  readonly askedAt: Epoch;
+  readonly queuedAt: Epoch;
   readonly signal: AbortSignal;
   readonly progress: Progress;
   readonly onError: (error: Error) => void;
-  /** Its record, by item, as the pass found it. */
-  readonly before: ReadonlyMap<string, SourceFile>;
+  /** What was recorded about the source's files when the scan began, by item name. */
+  readonly knownFiles: ReadonlyMap<string, SourceFile>;
   readonly steps: Step[];
 }
 
-export interface Item {
+/** What a source offers: a week or a day of a remote source, or a file name in a folder. */
+export interface SourceItem {
   readonly name: string;
   readonly gpsWeek: number | null;
 }
 
-/** The solution that an item last gave is remembered through any failure, since a later file replaces that one. */
-export function record(
-  { workspace, source, before }: Pass,
-  { name, gpsWeek }: Item,
+/**
+ * Records an item's state. The id of the solution that the item last gave is kept through any failure, because a later
+ * file must replace that solution.
+ */
+export function recordItem(
+  { workspace, source, knownFiles }: SourceScan,
+  { name, gpsWeek }: SourceItem,
   state: SourceFile['state'],
   facts: Partial<Pick<SourceFile, 'version' | 'solutionId' | 'error'>> = {},
 ): Promise<void> {
-  const last = before.get(name);
+  const last = knownFiles.get(name);
   const failures = state === 'INGESTED' ? 0 : 1 + (last?.state === state ? last.failures : 0);
   const kept = {
     version: state === 'FAILED' ? (last?.version ?? null) : null,
@@ -52,20 +56,25 @@ export function record(
   return recordFile(workspace.db, { source: source.name, item: name, gpsWeek, state, failures, ...kept, ...facts });
 }
 
-export async function recordFailure(pass: Pass, item: Item, error: unknown, version?: string | null): Promise<void> {
-  const step = failedStep('INGEST', `${pass.source.name}, ${item.name}`, error);
-  // A server's words can hold what PostgreSQL cannot.
+export async function recordFailure(
+  scan: SourceScan,
+  item: SourceItem,
+  error: unknown,
+  version?: string | null,
+): Promise<void> {
+  const step = failedStep('INGEST', `${scan.source.name}, ${item.name}`, error);
+  // A server's message can contain characters that PostgreSQL cannot store.
   const message = printable(step.message);
-  await record(pass, item, 'FAILED', { error: message, ...(version !== undefined && { version }) });
-  pass.steps.push({ ...step, message });
+  await recordItem(scan, item, 'FAILED', { error: message, ...(version !== undefined && { version }) });
+  scan.steps.push({ ...step, message });
 }
 
 export function ingestStep(subject: string, { outcome, solution, warnings }: StoredReport): Step {
   const what = {
-    added: 'is added',
-    revised: `is now revision ${solution.revision} of ${solution.slot}`,
-    outdated: `is kept as revision ${solution.revision} of ${solution.slot}, behind a file with a later creation time`,
-    unchanged: 'was there already',
+    added: 'was added',
+    revised: `was added as revision ${solution.revision} of ${solution.slot}`,
+    outdated: `was stored as revision ${solution.revision} of ${solution.slot}, but is not current, because another file has a later creation time`,
+    unchanged: 'was already in the archive',
   }[outcome];
   return {
     stage: 'INGEST',
@@ -77,14 +86,14 @@ export function ingestStep(subject: string, { outcome, solution, warnings }: Sto
   };
 }
 
-export async function take(
-  pass: Pass,
-  item: Item,
+export async function ingestSourceFile(
+  scan: SourceScan,
+  item: SourceItem,
   file: Pick<PrepareTask, 'path' | 'bytes' | 'slot'>,
   version: string | null,
 ): Promise<void> {
-  const { workspace, source, before, signal } = pass;
-  await record(pass, item, 'FAILED', { error: INTERRUPTED, version });
+  const { workspace, source, knownFiles, signal } = scan;
+  await recordItem(scan, item, 'FAILED', { error: INTERRUPTED, version });
   try {
     const prepared = await workspace.threads.run(prepareSolution, {
       ...file,
@@ -92,8 +101,9 @@ export async function take(
       mustBeWhole: true,
     });
     signal.throwIfAborted();
-    // What a source has put in the place of its own file counts, whatever the two headers' dates are.
-    const [replaced] = await datasetsById(workspace.db, [before.get(item.name)?.solutionId ?? 0]);
+    // When a source replaces its own file, the new file becomes current, whatever the creation times in the two
+    // headers.
+    const [replaced] = await datasetsById(workspace.db, [knownFiles.get(item.name)?.solutionId ?? 0]);
     const { slot } = prepared.kind === 'new' ? prepared.solution.facts : prepared.solution;
     const makeCurrent = replaced?.supersededAt === null && replaced.slot === slot;
     const report = await storePrepared(workspace, prepared, {
@@ -102,14 +112,17 @@ export async function take(
       makeCurrent,
     });
     const { id, gpsWeek } = toRow(report.solution);
-    await record(pass, { ...item, gpsWeek }, 'INGESTED', { version, solutionId: id });
-    if (report.outcome !== 'unchanged') pass.steps.push(ingestStep(`${source.name}, ${item.name}`, report));
+    await recordItem(scan, { ...item, gpsWeek }, 'INGESTED', { version, solutionId: id });
+    if (report.outcome !== 'unchanged') scan.steps.push(ingestStep(`${source.name}, ${item.name}`, report));
   } catch (error) {
     signal.throwIfAborted();
-    // No fault of the file's. It stays marked as interrupted, and is taken again.
+    // The database or the disk has failed, not the file. The file stays marked as interrupted, and is ingested again.
     if (faultOf(error)) throw error;
-    if (!(error instanceof DensifyError)) pass.onError(error as Error);
-    const unexpected = new DensifyError('BAD_FILE', "Its ingest failed unexpectedly. The worker's log has the cause.");
-    await recordFailure(pass, item, error instanceof DensifyError ? error : unexpected, version);
+    if (!(error instanceof DensifyError)) scan.onError(error as Error);
+    const unexpected = new DensifyError(
+      'BAD_FILE',
+      "The ingest of this file failed unexpectedly. The worker's log has the cause.",
+    );
+    await recordFailure(scan, item, error instanceof DensifyError ? error : unexpected, version);
   }
 }
