@@ -13,7 +13,7 @@ import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
 import type { NoticeCode } from '../../jobs/1-base/notices/codes.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { applyEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
-import { importEarthquakes } from '../../jobs/2-archive/equipment/import.js';
+import { importEarthquakes } from '../../jobs/2-archive/earthquakes/import.js';
 import { ingest } from '../../jobs/2-archive/ingest/ingest.js';
 import { importEntries } from '../../jobs/2-archive/tables/import.js';
 import { bestCoordinates } from '../../jobs/3-analysis/coordinates/best.js';

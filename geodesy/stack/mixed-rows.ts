@@ -8,7 +8,7 @@ import type { Observations } from './observations.js';
 /** The time that a solution's data spans. A station series gives no such span for each of its positions. */
 export interface SolutionSpan {
   readonly id: number;
-  readonly span: string;
+  readonly kind: 'solution' | 'series';
   readonly dataStart: Epoch;
   readonly dataEnd: Epoch;
 }
@@ -26,9 +26,9 @@ export function unmixedRows(
     const spacing = median(Array.from(epochs.subarray(1), (epoch, i) => epoch - epochs[i]));
     const reach = Math.min(WEEK, spacing || DAY) / 2;
     return rows.filter((row) => {
-      const { span, dataStart, dataEnd } = byId.get(solution[row]) as SolutionSpan;
+      const { kind, dataStart, dataEnd } = byId.get(solution[row]) as SolutionSpan;
       return !earthquakes.some((epoch) =>
-        span === 'SERIES' ? Math.abs(dataEpoch[row] - epoch) < reach : dataStart < epoch && epoch < dataEnd,
+        kind === 'series' ? Math.abs(dataEpoch[row] - epoch) < reach : dataStart < epoch && epoch < dataEnd,
       );
     });
   };

@@ -1,6 +1,6 @@
 // The `jumps` commands, and their flags.
 import type { Command } from 'commander';
-import { LIST_FORMATS } from '../../formats/tables/read.js';
+import { LIST_FORMATS } from '../../formats/registry/jump-lists.js';
 import { JUMP_CAUSES, JUMP_KINDS, REVIEW_STATUSES } from '../../geodesy/stations/jump.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { DEFAULT_TOLERANCE_DAYS } from '../../jobs/2-archive/tables/compare.js';

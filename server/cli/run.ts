@@ -8,7 +8,8 @@ import type { Chain } from '../../jobs/5-automation/chain/chain.js';
 import { standingFailures } from '../../jobs/5-automation/chain/failures.js';
 import { queueRound, type RoundRequest } from '../../jobs/5-automation/chain/rounds.js';
 import { hold, refuseRival } from '../../jobs/5-automation/chain/tenure.js';
-import type { Step, StepReport } from '../../jobs/5-automation/queue/steps.js';
+import type { Step } from '../../jobs/5-automation/queue/steps.js';
+import { stepsOf } from '../../jobs/5-automation/queue/steps.js';
 import type { Source } from '../../jobs/5-automation/sources/source.js';
 import { addressesOf, shown, slotsOf } from '../../jobs/5-automation/sources/template.js';
 import { readLogins, type WeekRange } from '../../jobs/5-automation/sources/weeks.js';
@@ -50,7 +51,7 @@ async function check({ schedule, netrc, sources, combinations, integrations }: C
 
 /** Prints the steps of a job that has ended, and returns their results. */
 function show({ kind, state, report, error }: Job, warn: NoticeReporter): readonly StepResult[] {
-  const steps = (report as StepReport | null)?.steps;
+  const steps = stepsOf({ kind, report });
   if (!steps) note(`error: ${error ?? `A ${kind} job is ${state}.`}`);
   for (const { stage, subject, outcome, message, warnings = [] } of steps ?? []) {
     warn(warnings, subject);

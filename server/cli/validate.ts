@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { DensifyError } from '../../errors/densify-error.js';
-import { readEquipment } from '../../formats/equipment/read.js';
-import { inFile } from '../../formats/input/file-error.js';
 import { readDomesCatalogue } from '../../formats/lists/domes.js';
+import { readEquipment } from '../../formats/registry/equipment.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
+import { inUserFile } from '../../jobs/1-base/files/advice.js';
 import { readUserFile } from '../../jobs/1-base/files/read-file.js';
 import { readerNotices } from '../../jobs/1-base/notices/making.js';
 import type { NamedHistory } from '../../jobs/2-archive/equipment/histories.js';
@@ -38,7 +38,7 @@ async function read<T extends object>(
   report: NoticeReporter = printNotices,
 ): Promise<T> {
   const { bytes } = await readUserFile(path);
-  const content = inFile(path, () => reader(bytes));
+  const content = inUserFile(path, () => reader(bytes));
   if ('warnings' in content) report(readerNotices(content.warnings as string[]), path);
   return content;
 }

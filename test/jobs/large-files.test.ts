@@ -7,8 +7,8 @@ import { createGzip, gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { readOriginal, sha256 } from '../../db/files/files.js';
 import { findFrame, storeFrame, trajectories } from '../../db/frames/frames.js';
-import { readFrame, streamSinexFrame } from '../../formats/frame/read.js';
 import { sourceOf } from '../../formats/input/chunks.js';
+import { readFrame, streamFrame } from '../../formats/registry/frames.js';
 import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
 import { readFrameFiles } from '../../jobs/2-archive/frames/read-frame.js';
 import { compress, SAMPLE } from '../formats/sample.js';
@@ -154,7 +154,7 @@ test.each([
   ['CR alone', () => Buffer.from(SMALL.toString().replaceAll('\n', '\r'))],
   ['CR LF after a byte-order mark', () => Buffer.from(`\ufeff${SMALL.toString().replaceAll('\n', '\r\n')}`)],
 ])('streaming a file gives the same frame as reading it whole: %s', async (_, bytes) => {
-  expect(await streamSinexFrame(sourceOf(bytes(), 4099))).toEqual(readFrame(SMALL));
+  expect(await streamFrame(sourceOf(bytes(), 4099))).toEqual(readFrame(SMALL));
 });
 
 test('padding after the compressed data is kept too', async () => {

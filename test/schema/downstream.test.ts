@@ -352,7 +352,7 @@ describe('a download', () => {
   });
 
   test.each([
-    ['series/R001.csv', 400, 'network: it is needed'],
+    ['series/R001.csv', 400, 'network: this option is required'],
     ['series/R001.csv?network=NET&infrme=X', 400, 'no option infrme'],
     ['series/R001.csv?network=NET&method=fixed', 400, 'Give its target'],
     ['series/R001.csv?network=NET&from=yesterday', 400, 'not a valid time'],

@@ -30,7 +30,7 @@ test('the series is that of the current revisions, and an unknown unit is never 
   });
   const [{ warnings }] = await archive.ingest('A', [withPole(0.1, 'as')]);
   expect(warnings.map(({ message }) => message)).toContain(
-    'Left out, for want of an epoch or a known unit: parameter 37 (XPO ).',
+    'These parameters are left out, because they lack an epoch or a known unit: parameter 37 (XPO ).',
   );
   expect((await of('A', 'earthRotation { epoch }')).earthRotation).toEqual([]);
 });

@@ -72,7 +72,10 @@ test.each([
   [source(['use: epn-centre', 'fromWeek: 1']), /needs centre/],
   [`${source(['folder: a'])}  - { network: a, folder: b }`, /^line 4: .*the same name/],
   [`${source(['folder: a'])}combinations:\n  - { into: a, networks: B }`, /^line 5: "into": a source goes into/],
-  ['combinations:\n  - { into: X, networks: Y }\n  - { into: Y, networks: B }', /^line 3: .*They run in their order/],
+  [
+    'combinations:\n  - { into: X, networks: Y }\n  - { into: Y, networks: B }',
+    /^line 3: .*Combinations run in the order/,
+  ],
   [`${source(['folder: a'])}integrations:\n  - { network: A, frame: F, folder: a/out }`, /would be ingested/],
   ['integrations:\n  - { network: A, folder: o }', /exactly one of global and frame/],
   [

@@ -47,7 +47,7 @@ test('an ingest of many files summarises repeated notices, puts warnings first, 
     expect.stringMatching(/^error: w7.snx/),
     expect.stringMatching(/^warning: w5.snx: The matrix's sigmas .* \[doubtful: SIGMA_MISMATCH\]$/),
     `warning: ${files}: The file has no covariance matrix. Its sigmas are used as uncorrelated, and no constraints are removed.`,
-    `warning: ${files} have NO_DOMES notices that differ in their details, about 5 stations in all. That of w0.snx: No DOMES number, so identified by code and position: R000.`,
+    `warning: ${files} have NO_DOMES notices that differ in their details, about 5 stations in all. For example, w0.snx: No DOMES number, so identified by code and position: R000.`,
   ]);
 });
 
@@ -55,7 +55,7 @@ test('unrelated remarks from a file reader are not summarised together', () => {
   const remark = (subject, message) => ({ subject, notice: notice('FILE_REMARK', message) });
   const repeats = ['a', 'b', 'c', 'd'].map((subject, i) => remark(subject, `${i + 2} rows repeat another.`));
   expect(sumUp([...repeats, remark('e', 'The file was cut short.')], 'file').map(({ message }) => message)).toEqual([
-    '4 files (a, b, c and 1 more) have FILE_REMARK notices that differ in their details. That of a: 2 rows repeat another.',
+    '4 files (a, b, c and 1 more) have FILE_REMARK notices that differ in their details. For example, a: 2 rows repeat another.',
     'e: The file was cut short.',
   ]);
 });

@@ -26,9 +26,8 @@ export const LINEAR_MODEL: StackOptions = {
   estimateVarianceFactors: true,
 };
 
-export function spanOf(dataset: Dataset): SolutionSpan {
-  const { id, dataStart, dataEnd } = dataset;
-  return { id, span: dataset.kind === 'series' ? 'SERIES' : dataset.span, dataStart, dataEnd };
+export function spanOf({ id, kind, dataStart, dataEnd }: Dataset): SolutionSpan {
+  return { id, kind, dataStart, dataEnd };
 }
 
 /**

@@ -7,7 +7,7 @@ import type { OriginalFile } from '../../../db/files/files.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { SheetOptions } from '../../../formats/csv/sheet.js';
 import { inFile, inFileLater } from '../../../formats/input/file-error.js';
-import { type ListFormat, readEntries } from '../../../formats/tables/read.js';
+import { type ListFormat, readEntries } from '../../../formats/registry/jump-lists.js';
 import type { ReviewStatus } from '../../../geodesy/stations/jump.js';
 import { readUserFile } from '../../1-base/files/read-file.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';

@@ -1,6 +1,7 @@
 import { ping } from '../../../db/sql/connect.js';
 import type { Task } from '../../1-base/threads/task.js';
-import { importEarthquakes, importEquipment } from '../../2-archive/equipment/import.js';
+import { importEarthquakes } from '../../2-archive/earthquakes/import.js';
+import { importEquipment } from '../../2-archive/equipment/import.js';
 import { prepareSolution } from '../../2-archive/ingest/prepare.js';
 import { compareTables } from '../../2-archive/tables/compare.js';
 import { exportTable } from '../../2-archive/tables/export.js';
