@@ -7,7 +7,7 @@ import type { JumpCause, JumpKind, ReviewStatus } from '../../geodesy/stations/j
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, isCurrent } from '../sql/expressions.js';
 import { sqlName } from '../sql/names.js';
-import { type Page, pageCounts, toPage } from '../sql/page.js';
+import { type Page, pageEach } from '../sql/page.js';
 import type { Tables } from '../sql/tables.js';
 import { isUuid } from '../sql/uuid.js';
 import { EVIDENCE } from '../stored/entries.js';
@@ -28,9 +28,9 @@ export type PeriodRow = Omit<Selectable<Tables['outlierPeriod']>, 'evidence'> & 
 export type Entry = JumpRow | PeriodRow;
 export type EntryOf<Type extends EntryType> = { jump: JumpRow; outlierPeriod: PeriodRow }[Type];
 
-/** Selects entries of one table. A filter that is omitted does not restrict the result. */
+/** Selects entries of one or more tables. A filter that is omitted does not restrict the result. */
 export interface EntryQuery {
-  readonly tableId: number;
+  readonly tableId: number | readonly number[];
   /** By default, the present. `ever` gives every version, including the versions that remove an entry. */
   readonly asOf?: Epoch | 'ever';
   readonly codes?: Iterable<string>;
@@ -91,7 +91,7 @@ function matching(db: Db, type: EntryType, query: EntryQuery): EntrySelect {
   ].flatMap((condition) => condition || []);
   return db
     .selectFrom(type)
-    .where(sql<SqlBool>`${sql.join([sql`table_id = ${query.tableId}`, ...conditions], sql` and `)}`);
+    .where(sql<SqlBool>`${sql.join([isAmong('tableId', [query.tableId].flat()), ...conditions], sql` and `)}`);
 }
 
 async function inOrder<Type extends EntryType>(type: Type, query: EntrySelect): Promise<EntryOf<Type>[]> {
@@ -108,27 +108,32 @@ export function listEntries<Type extends EntryType>(db: Db, type: Type, query: E
   return inOrder(type, matching(db, type, query));
 }
 
+/** One page for each of the query's tables, in their order. Each is ordered as `listEntries` is. */
 export async function pageEntries<Type extends EntryType>(
   db: Db,
   type: Type,
   query: EntryQuery,
   first: number,
   after: EntryCursor | undefined,
-): Promise<Page<EntryOf<Type>>> {
-  const isAfter = after
-    ? sql<SqlBool>`((code collate "C", ${epochColumn(type, 'from')}, id) > (${after.code}, ${at(after.start)}, ${after.id}::uuid))`
-    : sql<SqlBool>`true`;
-  const all = matching(db, type, query);
-  const [rows, counts] = await Promise.all([
-    inOrder(type, all.where(isAfter).limit(first + 1)),
-    all.select(pageCounts(isAfter)).executeTakeFirstOrThrow(),
-  ]);
-  return toPage(rows, first, counts);
+): Promise<Page<EntryOf<Type>>[]> {
+  const pages = await pageEach<EntryOf<Type>>(db, {
+    parentIds: [query.tableId].flat(),
+    items: matching(db, type, query).selectAll().select('tableId as parentId'),
+    order: sql`code collate "C", ${epochColumn(type, 'from')}, id`,
+    after: after && sql`${after.code}, ${at(after.start)}, ${after.id}::uuid`,
+    first,
+  });
+  for (const row of pages.flatMap(({ items }) => items)) row.evidence = STORED_EVIDENCE.read(row.evidence);
+  return pages;
 }
 
-/** The distinct pairs of station code and point code among the selected entries. */
-export function pointsInUse(db: Db, type: EntryType, query: EntryQuery): Promise<Pick<Entry, 'code' | 'point'>[]> {
-  return matching(db, type, query).select(['code', 'point']).distinct().execute();
+/** For each table, the distinct pairs of station code and point code among the selected entries. */
+export function pointsInUse(
+  db: Db,
+  type: EntryType,
+  query: EntryQuery,
+): Promise<Pick<Entry, 'tableId' | 'code' | 'point'>[]> {
+  return matching(db, type, query).select(['tableId', 'code', 'point']).distinct().execute();
 }
 
 /**

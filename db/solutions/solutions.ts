@@ -15,10 +15,10 @@ export interface SolutionFilter {
   readonly asOf?: Epoch;
 }
 
-type Query = SelectQueryBuilder<Tables, 'solution', object>;
+type DatasetSelect = SelectQueryBuilder<Tables, 'solution', object>;
 type RowWithFileName = Parameters<typeof toDataset>[0];
 
-function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilter): Query {
+function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilter): DatasetSelect {
   const wasCurrent = sql<SqlBool>`solution.id in (select solution_id from solution_term where ${isCurrent('solutionTerm', 'startedAt', asOf)})`;
   let query = db
     .selectFrom('solution')
@@ -33,13 +33,13 @@ function current(db: Db, { networkIds, from, to, gpsWeeks, asOf }: SolutionFilte
   return query;
 }
 
-function withFileNames(query: Query): SelectQueryBuilder<Tables, 'solution', RowWithFileName> {
+function withFileNames(query: DatasetSelect): SelectQueryBuilder<Tables, 'solution', RowWithFileName> {
   return query
     .selectAll('solution')
     .select(sql<string | null>`(select name from file where file.id = solution.file_id)`.as('fileName'));
 }
 
-async function oldestFirst(query: Query): Promise<Dataset[]> {
+async function oldestFirst(query: DatasetSelect): Promise<Dataset[]> {
   const rows = await withFileNames(query).orderBy('epoch').orderBy('key').execute();
   return rows.map(toDataset);
 }
@@ -82,7 +82,7 @@ export interface DatasetPageFilter extends SolutionFilter {
   readonly span?: DatasetRow['span'];
 }
 
-function currentOfSpan(db: Db, { span, ...filter }: DatasetPageFilter): Query {
+function currentOfSpan(db: Db, { span, ...filter }: DatasetPageFilter): DatasetSelect {
   return span ? current(db, filter).where('span', '=', span) : current(db, filter);
 }
 

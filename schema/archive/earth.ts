@@ -1,5 +1,5 @@
-import { type EarthEstimateGroup, pageEarthEstimates } from '../../db/paging/earth-pages.js';
 import { type EarthFilter, earthEstimates } from '../../db/solutions/earth-estimates.js';
+import { type EarthEstimateGroup, pageEarthEstimates } from '../../db/solutions/earth-pages.js';
 import {
   type EarthEstimate,
   type EarthParameter,

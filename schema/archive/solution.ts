@@ -1,5 +1,5 @@
-import { pagePositionsOfEach } from '../../db/paging/position-pages.js';
 import { type Dataset, toRow } from '../../db/solutions/dataset.js';
+import { pagePositionsOfEach } from '../../db/solutions/position-pages.js';
 import type { Position } from '../../db/solutions/positions.js';
 import { datasetByKey, revisionsOf } from '../../db/solutions/solutions.js';
 import { printable } from '../../formats/input/text.js';

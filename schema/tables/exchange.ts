@@ -34,7 +34,7 @@ const ImportedEditType = builder.objectRef<ImportReport['changed'][number]>('Imp
   description: 'A change that a row of an imported sheet makes to an existing entry.',
   fields: (t) => ({
     entry: t.expose('after', { type: TableEntryType, description: "The entry's new version." }),
-    edit: t.expose('deed', { type: EditType, description: 'The edit, with the fields that it changes.' }),
+    edit: t.expose('edit', { type: EditType, description: 'The edit, with the fields that it changes.' }),
   }),
 });
 

@@ -53,8 +53,8 @@ export function importCommand(file: string, options: ImportOptions): Promise<voi
     if (options.dryRun) {
       const networks = await listNetworks(db);
       for (const { entry } of added) print(`+ ${describeEntry(entry, networks)}`);
-      for (const { after, deed } of changed)
-        print(`~ ${describeEntry(after.entry, networks)} (${describeChanges(deed) || deed.action.toLowerCase()})`);
+      for (const { after, edit } of changed)
+        print(`~ ${describeEntry(after.entry, networks)} (${describeChanges(edit) || edit.action.toLowerCase()})`);
       for (const { entry } of kept)
         print(`! ${describeEntry(entry, networks)} (the file differs, but this entry is kept)`);
     }
@@ -124,9 +124,9 @@ export function historyCommand(id: string): Promise<void> {
         `There is no entry with the id "${id}". \`densify jumps list\` shows the ids.`,
       );
     await printEntries(db, versions.slice(-1));
-    for (const deed of historyOf(versions, await namesIn(db, versions))) {
-      const rest = [describeChanges(deed), deed.reason && JSON.stringify(deed.reason)].filter(Boolean);
-      print([`${deed.version} ${toIso(deed.recordedAt)} ${deed.action} by ${deed.author}`, ...rest].join('; '));
+    for (const edit of historyOf(versions, await namesIn(db, versions))) {
+      const rest = [describeChanges(edit), edit.reason && JSON.stringify(edit.reason)].filter(Boolean);
+      print([`${edit.version} ${toIso(edit.recordedAt)} ${edit.action} by ${edit.author}`, ...rest].join('; '));
     }
   });
 }

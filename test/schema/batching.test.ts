@@ -129,6 +129,8 @@ describe('fields of networks, frames, tables, solutions and jobs', () => {
     ['networks', 'geocentrePage { totalCount }', 2],
     ['frames', STATIONS, 3],
     ['tables', 'jumpCount outlierPeriodCount', 2],
+    ['tables', 'jumps { nodes { station { id } } }', 5],
+    ['tables', 'outlierPeriods(filter: { stations: ["R001"] }) { nodes { id } }', 9],
   ])('%s { %s } adds %i statements for all the parents together', async (parents, fields, added) => {
     const counts = [];
     for (const selection of ['name', fields]) {

@@ -219,7 +219,7 @@ describe('with aligned solutions', () => {
     for (const week of [-200, 5, 80]) {
       const found = await one(archive, 'R005', at(week), ['OLD']);
       expect(found).toMatchObject({ source: { name: 'OLD' }, codes: ['CONTRADICTED_BY_SOLUTIONS'] });
-      expect(found.warnings[0]).toMatch(/NET around .* put it 1[01]\d mm from OLD \(-1[01]\d east/);
+      expect(found.warnings[0]).toMatch(/NET around .* put the station 1[01]\d mm from OLD \(-1[01]\d east/);
       expect(sigmasOff(found, truthOf('R005', week))).toBeLessThan(1.1);
       expect(found.sigmaEnuMm.north).toBeLessThan(8);
     }

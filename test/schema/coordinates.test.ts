@@ -108,7 +108,7 @@ test('a solution of the same week wins over an extrapolation that it contradicts
   expect(distance(xyz, lineOf(outdated, at(5)))).toBeLessThan(0.012);
   expect(rest).toMatchObject({
     source: { name: 'NET' },
-    warnings: [expect.stringMatching(/^F puts it (9\d|10\d) mm away/)],
+    warnings: [expect.stringMatching(/^F puts the station (9\d|10\d) mm away/)],
   });
 });
 

@@ -55,7 +55,12 @@ export async function requireNetwork(db: Db, name: string): Promise<Network> {
 
 /** Refuses an unknown name, because a misspelt table must not be taken for a table without jumps. */
 export async function requireTable(db: Db, name: string): Promise<CurationTable> {
-  return requireByName('table', name, await listTables(db), 'add a jump');
+  return (await requireTables(db, [name]))[0];
+}
+
+export async function requireTables(db: Db, names: readonly string[]): Promise<CurationTable[]> {
+  const tables = await listTables(db);
+  return names.map((name) => requireByName('table', name, tables, 'add a jump'));
 }
 
 export async function requireFrame(db: Db, name: string, asOf?: Epoch): Promise<Frame> {

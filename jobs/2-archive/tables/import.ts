@@ -38,7 +38,7 @@ export interface ImportReport {
   readonly added: readonly Owned[];
   /** How many of the added entries have a station that is not yet in any solution. */
   readonly waitingCount: number;
-  readonly changed: readonly { readonly after: Owned; readonly deed: Deed }[];
+  readonly changed: readonly { readonly after: Owned; readonly edit: Deed }[];
   /** How many of the file's entries are already in the table, or were in it and have since been changed or removed. */
   readonly knownCount: number;
   /** The known entries that differ from the file's. They stay as the table has them. */
@@ -101,7 +101,7 @@ export async function importEntries(
       ).length,
       changed: changed.map(({ before, after }, i) => ({
         after: ownedChanged[i],
-        deed: editBetween(before, after, references),
+        edit: editBetween(before, after, references),
       })),
       knownCount: knownCount + tied.length,
       kept: ownedKept,

@@ -101,25 +101,27 @@ async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promi
   return byCode;
 }
 
-/** `all` must be all of the entries with the same table, type and codes as `entries`. */
+/** `all` must be all of the entries with the same tables, type and codes as `entries`. */
 async function ownersAmong<T extends Entry>(
   db: Db,
   entries: readonly T[],
-  all: readonly Pick<Entry, 'code' | 'point'>[],
+  all: readonly Pick<Entry, 'tableId' | 'code' | 'point'>[],
   asOf?: Epoch,
 ): Promise<Owned<T>[]> {
   if (entries.length === 0) return [];
   const namesakes = await namesakesAt(db, new Set(entries.map(({ code }) => code)), asOf);
-  const byCode = groupBy(all, ({ code }) => code);
-  return entries.map((entry) => ownersOf(entry, namesakes.get(entry.code) ?? [], byCode.get(entry.code) ?? []));
+  const keyOf = ({ tableId, code }: Pick<Entry, 'tableId' | 'code'>): string => `${tableId} ${code}`;
+  const sameCode = groupBy(all, keyOf);
+  return entries.map((entry) => ownersOf(entry, namesakes.get(entry.code) ?? [], sameCode.get(keyOf(entry)) ?? []));
 }
 
 /** Finds the owners of entries of any tables and types, and keeps their order. */
 export async function withOwners<T extends Entry>(db: Db, entries: readonly T[], asOf?: Epoch): Promise<Owned<T>[]> {
   const found = new Map<T, Owned<T>>();
-  for (const group of groupBy(entries, (entry) => `${typeOf(entry)} ${entry.tableId}`).values()) {
+  for (const group of groupBy(entries, typeOf).values()) {
     const codes = new Set(group.map(({ code }) => code));
-    const points = await pointsInUse(db, typeOf(group[0]), { tableId: group[0].tableId, codes, asOf });
+    const tableId = [...new Set(group.map((entry) => entry.tableId))];
+    const points = await pointsInUse(db, typeOf(group[0]), { tableId, codes, asOf });
     for (const owned of await ownersAmong(db, group, [...points, ...group], asOf)) found.set(owned.entry, owned);
   }
   return entries.map((entry) => found.get(entry) as Owned<T>);

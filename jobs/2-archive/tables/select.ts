@@ -16,7 +16,7 @@ import type { Db } from '../../../db/sql/connect.js';
 import type { Page } from '../../../db/sql/page.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
+import { requireNetwork, requireTables } from '../../1-base/lookup/lookup.js';
 import { candidatesFor, heldBy } from '../../1-base/lookup/station-refs.js';
 import { requireOrdered } from '../../1-base/lookup/user-text.js';
 import { type Owned, withOwners } from './owners.js';
@@ -35,10 +35,11 @@ export interface EntryFilter extends Pick<EntryQuery, 'status' | 'removed' | 'fr
 async function queryOf(
   db: Db,
   type: EntryType,
-  { table, stations, network, ...filter }: EntryFilter,
+  tables: readonly string[],
+  { stations, network, ...filter }: Omit<EntryFilter, 'table'>,
 ): Promise<EntryQuery> {
   requireOrdered(filter.from, filter.to);
-  const query = { ...filter, tableId: (await requireTable(db, table)).id };
+  const query = { ...filter, tableId: (await requireTables(db, tables)).map(({ id }) => id) };
   if (!stations && network === undefined) return query;
   const meant = (await candidatesFor(db, stations ?? [])).flat();
   const codes = stations?.map((ref) => printable(ref).toUpperCase().slice(0, 4)).concat(meant.map(({ code }) => code));
@@ -62,7 +63,7 @@ export async function selectEntries<Type extends EntryType>(
   type: Type,
   filter: EntryFilter,
 ): Promise<Owned<EntryOf<Type>>[]> {
-  return withOwners(db, await listEntries(db, type, await queryOf(db, type, filter)), filter.asOf);
+  return withOwners(db, await listEntries(db, type, await queryOf(db, type, [filter.table], filter)), filter.asOf);
 }
 
 export function byCodeAndTime({ entry: a }: Owned, { entry: b }: Owned): number {
@@ -76,7 +77,7 @@ export async function selectAll(db: Db, filter: EntryFilter): Promise<Owned[]> {
 }
 
 /** One page of each table's entries, in the order of `tables`. The filter's own table does not count. */
-export function pageEntriesOfTables<Type extends EntryType>(
+export async function pageEntriesOfTables<Type extends EntryType>(
   db: Db,
   type: Type,
   tables: readonly string[],
@@ -84,12 +85,17 @@ export function pageEntriesOfTables<Type extends EntryType>(
   first: number,
   after?: EntryCursor,
 ): Promise<Page<Owned<EntryOf<Type>>>[]> {
-  return Promise.all(
-    tables.map(async (table) => {
-      const page = await pageEntries(db, type, await queryOf(db, type, { ...filter, table }), first, after);
-      return { ...page, items: await withOwners(db, page.items, filter.asOf) };
-    }),
+  const pages = await pageEntries(db, type, await queryOf(db, type, tables, filter), first, after);
+  const owned = await withOwners(
+    db,
+    pages.flatMap(({ items }) => items),
+    filter.asOf,
   );
+  const byEntry = new Map(owned.map((one) => [one.entry, one]));
+  return pages.map((page) => ({
+    ...page,
+    items: page.items.map((entry) => byEntry.get(entry) as Owned<EntryOf<Type>>),
+  }));
 }
 
 /** The entry's latest version, or the one that was current at `asOf`, even if that version records its removal. */

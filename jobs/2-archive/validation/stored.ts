@@ -1,7 +1,7 @@
 // Validates stored solutions against the frames, the DOMES catalogue and the equipment histories in the archive.
 
+import { readOriginals } from '../../../db/files/originals.js';
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
-import { readOriginals } from '../../../db/paging/originals.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { namesIn } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';

@@ -45,7 +45,7 @@ export interface Placed {
 /** Above this factor, an error of 1 mm at the reference stations grows to more than 1 cm at a station. */
 const LARGEST_AMPLIFICATION = 10;
 export const FAR_FROM_REFERENCES_MESSAGE =
-  'The reference stations are too close together for this distance from them, so their errors grow more than tenfold';
+  'The reference stations are too close together for stations this far from them, where their errors grow more than tenfold';
 
 /**
  * `sharedSigma`, in metres, is added in quadrature to every coordinate's sigma. It allows for unmodelled motion that

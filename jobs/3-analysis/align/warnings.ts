@@ -71,7 +71,7 @@ function targetCovarianceWarnings(
       ? [
           notice(
             'TARGET_COVARIANCE_ASSUMED',
-            `${target.name} has no sigma for these, so it counts as exact: ${listed(exact)}.`,
+            `${target.name} states no sigma for these reference stations, so their target coordinates count as exact: ${listed(exact)}.`,
             exact.map(codeOfId),
           ),
         ]
@@ -113,7 +113,7 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
     warnings.push(
       notice(
         'DATUM_PARAMETERS_LEFT_OUT',
-        'The free solution has no datum of its own in the parameters that are left out, so the sigmas are those of a loose one. Take all three, or keep the constraints.',
+        'The free solution does not determine the Helmert parameters that are left out, so its sigmas stay as large as those of a loose one. Estimate TRANSLATION, ROTATION and SCALE, or keep the constraints.',
       ),
     );
   if (aligned.bent)
@@ -127,14 +127,14 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
     warnings.push(
       notice(
         'DATUM_ACROSS_EVENT_UNKNOWN',
-        `Earthquakes since the data behind ${alignment.target.name} have probably moved most of the reference stations, and the alignment takes that motion out of every station. The sigmas allow for it. Choose reference stations further away, a newer frame, or a global network as the target.`,
+        `Earthquakes after the end of the data of ${alignment.target.name} have probably moved most of the reference stations, and the alignment takes that motion out of every station. The sigmas allow for it. Choose reference stations further away, a newer frame, or a global network as the target.`,
       ),
     );
   if (aligned.unverified)
     warnings.push(
       notice(
         'DATUM_UNVERIFIED',
-        'Rejection has left too few reference stations to be sure that it took the bad ones. Add more.',
+        'So few reference stations are left after outlier rejection that the wrong ones may have been rejected. Add more reference stations.',
         kept(),
       ),
     );
@@ -151,7 +151,7 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
     warnings.push(
       notice(
         'TARGET_EPOCH_DIFFERS',
-        `${alignment.target.name} has no solution for the same span, so its nearest one of that week is the target.`,
+        `${alignment.target.name} has no solution for the same day or week, so the target is its nearest solution in that week.`,
       ),
     );
   if (isPoorFit(aligned.misfitEnu)) {

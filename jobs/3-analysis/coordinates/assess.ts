@@ -125,15 +125,15 @@ function messageOf(
   { name, basis, motion }: Prediction,
 ): string {
   const names = namesOf(errors);
-  const size = `The sigmas allow a rough ${(1000 * horizontalOf({ sigma: totalOf(errors) })).toFixed(0)} mm for that.`;
+  const size = `The sigmas allow roughly ${(1000 * horizontalOf({ sigma: totalOf(errors) })).toFixed(0)} mm for that.`;
   if (noticeCode === 'POST_SEISMIC_MOTION')
     return `${name} lacks, or only extrapolates, the post-seismic motion after ${names}. ${size}`;
   if (noticeCode === 'EARTHQUAKE_SINCE' || noticeCode === 'JUMP_SINCE')
-    return `The data of ${name} is separated from the epoch by ${names}. ${size}`;
+    return `The data of ${name} is separated from the requested epoch by ${names}. ${size}`;
   if (!isSpanKnown(basis))
-    return `${name} does not allow for ${names}, so its data may all lie on the other side from the epoch. ${size}`;
+    return `${name} does not allow for ${names}, which may lie between all of its data and the requested epoch. ${size}`;
   const fitted = errors.some(({ kind }) => kind === 'within') ? name : (motion?.name ?? name);
-  return `${fitted} does not allow for ${names}, within its data. ${size}`;
+  return `${fitted} does not allow for ${names}, which happened within its data span. ${size}`;
 }
 
 /**

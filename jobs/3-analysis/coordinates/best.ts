@@ -105,7 +105,7 @@ export async function bestCoordinates(workspace: Workspace, request: Coordinates
     return {
       ref,
       station,
-      problem: `No frame, saved solution or network gives it in ${frame.name}. A network needs a stated frame, or a default alignment that works on the station's nearest solution.`,
+      problem: `No frame, saved solution or network gives this station in ${frame.name}. A network needs a stated frame, or a default alignment that works on the station's nearest solution.`,
     };
   });
 }

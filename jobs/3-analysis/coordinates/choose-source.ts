@@ -46,7 +46,7 @@ export function chooseBest(predictions: readonly AssessedPrediction[], code: str
     .map((other) =>
       notice(
         isInDoubt(other) || (other.isExtrapolated && !best.isExtrapolated) ? 'SOURCE_PASSED_OVER' : 'SOURCES_DISAGREE',
-        `${other.name} puts it ${(1000 * distance(best.xyz, other.xyz)).toFixed(0)} mm away.`,
+        `${other.name} puts the station ${(1000 * distance(best.xyz, other.xyz)).toFixed(0)} mm away from this position.`,
         [code],
       ),
     );

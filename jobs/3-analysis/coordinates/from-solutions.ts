@@ -12,7 +12,7 @@ import type { Prediction, StationMotion } from './prediction.js';
  * A position that is not propagated to the epoch gets a notice if the station may have moved more than this, in metres.
  */
 const NOTICEABLE_MOTION = 0.001;
-const NOT_MOVED = `No source has a useful velocity for it, so it is not moved to the epoch. Its sigmas allow for ${1000 * UNKNOWN_SPEED} mm/yr.`;
+const NOT_MOVED = `No source has a useful velocity for the station, so its position is not moved to the requested epoch. Its sigmas allow for ${1000 * UNKNOWN_SPEED} mm/yr.`;
 
 /** The position is propagated to the epoch with `motion`, if a frame or a saved solution gives one. */
 export function fromSolution(

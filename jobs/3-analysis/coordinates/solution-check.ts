@@ -121,7 +121,7 @@ function messageOf({ name }: Prediction, { network, epoch, frameSigma }: CheckPo
     frameSigma === undefined
       ? ''
       : ` The comparison is rough, since neither a stated frame nor a default alignment brings ${network} into this frame.`;
-  return `The solutions of ${network} around ${toIsoDate(epoch)} put it ${size}. The sigmas allow for that.${rough}`;
+  return `The solutions of ${network} around ${toIsoDate(epoch)} put the station ${size}. The sigmas allow for that.${rough}`;
 }
 
 /** The median difference of the check positions from a prediction, and its sigmas, in east, north and up. */

@@ -65,7 +65,7 @@ function historyWarnings({ station, request, points, skipped, warnings }: Series
       ? [
           notice(
             'NOT_ALIGNED',
-            'The series is not aligned, so the result has whatever datum each solution was published in.',
+            'The series is not aligned, so the result has whatever datum each solution was published in. Ask for an alignment.',
             [station.code],
           ),
         ]

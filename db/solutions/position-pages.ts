@@ -1,15 +1,15 @@
 import { sql } from 'kysely';
 import { extent } from '../../geodesy/numerics/statistics.js';
-import type { Dataset } from '../solutions/dataset.js';
-import type { CELLS } from '../solutions/position-rows.js';
-import type { Position } from '../solutions/positions.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
 import { type Page, pageEach } from '../sql/page.js';
+import type { Dataset } from './dataset.js';
+import type { CELLS } from './position-rows.js';
+import type { Position } from './positions.js';
 
-type Row = Omit<Position, 'xyz' | 'block'> & Record<'x' | 'y' | 'z' | keyof typeof CELLS, number>;
+type PagedPositionRow = Omit<Position, 'xyz' | 'block'> & Record<'x' | 'y' | 'z' | keyof typeof CELLS, number>;
 
-function toPosition({ x, y, z, xx, xy, xz, yy, yz, zz, ...identity }: Row): Position {
+function toPosition({ x, y, z, xx, xy, xz, yy, yz, zz, ...identity }: PagedPositionRow): Position {
   return { ...identity, xyz: [x, y, z], block: [xx, xy, xz, xy, yy, yz, xz, yz, zz] };
 }
 
@@ -31,6 +31,6 @@ export async function pagePositionsOfEach(
     where ${isAmong('solutionId', parentIds)} and epoch between ${at(min)} and ${at(max)}
       and ${recordIds ? isAmong('recordId', recordIds) : sql`true`})`;
   const after = afterEntry === undefined ? undefined : sql`${afterEntry}::integer`;
-  const pages = await pageEach<Row>(db, { parentIds, items, order: sql`entry`, after, first });
+  const pages = await pageEach<PagedPositionRow>(db, { parentIds, items, order: sql`entry`, after, first });
   return pages.map((page) => ({ ...page, items: page.items.map(toPosition) }));
 }

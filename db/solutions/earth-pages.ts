@@ -1,10 +1,10 @@
 import { sql } from 'kysely';
 import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
-import type { EarthFilter } from '../solutions/earth-estimates.js';
 import type { Db } from '../sql/connect.js';
 import { at, isAmong } from '../sql/expressions.js';
 import { type Page, pageEach } from '../sql/page.js';
+import type { EarthFilter } from './earth-estimates.js';
 
 export interface EarthCursor {
   readonly epoch: Epoch;
