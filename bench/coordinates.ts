@@ -11,8 +11,8 @@ import { addFrame } from '../jobs/2-archive/frames/add-frame.js';
 import { changeDefault } from '../jobs/3-analysis/align/default-alignment.js';
 import { ALIGNMENT_DEFAULTS } from '../jobs/3-analysis/align/request.js';
 import { bestCoordinates } from '../jobs/3-analysis/coordinates/best.js';
-import { keepVelocities } from '../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../jobs/3-analysis/velocities/store.js';
 import { type BenchNetwork, FIRST_WEEK, fillNetwork, worldOf } from './support/archive.js';
 import { withScratchArchive } from './support/scratch-archive.js';
 import { medians } from './support/timing.js';
@@ -27,7 +27,7 @@ await withScratchArchive(async (workspace, folder) => {
   await fillNetwork(workspace, folder, NETWORK);
   await addFrame(db, name, join(folder, `${name}.snx`), undefined, 'ITRF2020');
   const request = { ...VELOCITY_DEFAULTS, networks: [name], frame: name };
-  await keepVelocities(db, { order: { request, saveAs: 'SAVED' }, author: 'bench' });
+  await computeAndStoreVelocities(db, { input: { request, saveAs: 'SAVED' }, author: 'bench' });
 
   const time = async (label: string): Promise<void> => {
     const asks = [1, 3000, 10_000].map(

@@ -1,8 +1,8 @@
 // npm run bench:coverage. Measures how often the formal and the realistic 95% intervals contain the true velocity.
 
-import { coverage, type Scenario } from '../geodesy/simulation/coverage.js';
+import { type CoverageScenario, coverage } from '../geodesy/simulation/coverage.js';
 
-const BASE: Scenario = {
+const BASE: CoverageScenario = {
   seed: 2,
   stations: 300,
   weeks: 260,
@@ -12,7 +12,7 @@ const BASE: Scenario = {
   gaps: 0.15,
   jumps: 0.3,
 };
-const SCENARIOS: Record<string, Partial<Scenario>> = {
+const SCENARIOS: Record<string, Partial<CoverageScenario>> = {
   'flicker plus white, 5 years': {},
   'the same, 2.5 years': { weeks: 130 },
   'the same, 15 years': { weeks: 780 },

@@ -10,7 +10,7 @@ export { readEquipment } from './registry/equipment.js';
 export { readFrame, readPostSeismic } from './registry/frames.js';
 export { readEntries } from './registry/jump-lists.js';
 export { type RecognisedSeries as StationSeries, readSeries } from './registry/series.js';
-export type { SeriesPosition } from './series/read.js';
+export type { SeriesPosition } from './series/station-series.js';
 export { type JumpList, type ListedJump, readDiscontinuities } from './sinex/discontinuities.js';
 export { readSinex } from './sinex/read.js';
 export type { Parameter, Sinex, SinexHeader, SinexMatrix } from './sinex/sinex.js';

@@ -9,7 +9,7 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { rotate, subtract, type Vec3 } from '../../geodesy/numerics/vector.js';
 import { expectedDisplacement, type NearbyEarthquake } from '../../geodesy/stations/earthquake.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
+import { stationsMatching } from '../../jobs/1-base/lookup/station-refs.js';
 import type { NoticeCode } from '../../jobs/1-base/notices/codes.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { applyEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
@@ -17,8 +17,8 @@ import { importEarthquakes } from '../../jobs/2-archive/earthquakes/import.js';
 import { ingest } from '../../jobs/2-archive/ingest/ingest.js';
 import { importEntries } from '../../jobs/2-archive/tables/import.js';
 import { bestCoordinates } from '../../jobs/3-analysis/coordinates/best.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { FRAME, type ObservedPosition, type RealNetwork } from './real-networks.js';
 
 /** How the years before the cut are stacked. */
@@ -49,7 +49,7 @@ const QUIET = 0.01;
 const INTERVAL = 0.3 * YEAR;
 
 async function earthquakesOf({ db }: Workspace, codes: readonly string[]): Promise<Map<string, NearbyEarthquake[]>> {
-  const stations = (await candidatesFor(db, codes)).flatMap((some) => (some.length === 1 ? some : []));
+  const stations = (await stationsMatching(db, codes)).flatMap((some) => (some.length === 1 ? some : []));
   const near = await earthquakesNear(db, stations);
   return new Map(stations.map(({ code }, i) => [code, near[i]]));
 }
@@ -91,7 +91,7 @@ export async function stack(
   }
   const postSeismic = settings.estimatesPostSeismic ? 'ESTIMATE' : 'FRAME';
   const request = { ...VELOCITY_DEFAULTS, networks: [network.name], frame: FRAME, table, postSeismic } as const;
-  await keepVelocities(workspace.db, { order: { request, saveAs: SAVED }, author: AUTHOR });
+  await computeAndStoreVelocities(workspace.db, { input: { request, saveAs: SAVED }, author: AUTHOR });
   return table;
 }
 

@@ -8,9 +8,9 @@ import { gpsWeekStart, toIso } from '../../geodesy/coordinates/epoch.js';
 import { median } from '../../geodesy/numerics/statistics.js';
 import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
 import { openWorkspace, type Workspace } from '../../jobs/1-base/workspace/workspace.js';
-import type { Kept, Order } from '../../jobs/3-analysis/velocities/keep.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import type { StoredVelocitiesOutcome, VelocityJobInput } from '../../jobs/3-analysis/velocities/store.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { startHttp } from '../../server/http/http.js';
 import { readConfig } from '../../server/settings/config.js';
 import { createLog } from '../../server/settings/log.js';
@@ -67,11 +67,12 @@ function querying(url: string, { network, weeks, weighting, stations }: StackCas
 
 /** An update starts from the solution as it was before its last week had been ingested. */
 function saving({ db, threads }: Workspace, { network, weeks, weighting, saved }: StackCase): TimedWork {
-  const keep = (order: Order): Promise<Kept> => threads.run(keepVelocities, { order, author: 'bench' });
+  const keep = (input: VelocityJobInput): Promise<StoredVelocitiesOutcome> =>
+    threads.run(computeAndStoreVelocities, { input, author: 'bench' });
   const to = gpsWeekStart(FIRST_WEEK + weeks);
   const request = { ...VELOCITY_DEFAULTS, networks: [network], frame: network, weighting, to };
   if (saved === 'save') return { prepare: async () => {}, work: () => keep({ request, saveAs: 'bench' }) };
-  const prepare = async (): Promise<Kept> => {
+  const prepare = async (): Promise<StoredVelocitiesOutcome> => {
     const solutions = await listSolutions(db, { networkIds: [(await requireNetwork(db, network)).id], to });
     return keep({ request: { ...request, asOf: solutions[weeks - 2].ingestedAt }, saveAs: 'bench' });
   };

@@ -5,7 +5,7 @@ import { sha256 } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import type { Role } from '../sql/tables.js';
 
-export interface Holder {
+export interface TokenHolder {
   readonly name: string;
   readonly role: Role;
 }
@@ -20,7 +20,7 @@ export async function createToken(db: Db, name: string, role: Role = 'admin'): P
   return token;
 }
 
-export function holderOf(db: Db, token: string): Promise<Holder | undefined> {
+export function tokenHolderOf(db: Db, token: string): Promise<TokenHolder | undefined> {
   return db
     .selectFrom('token')
     .select(['name', 'role'])
@@ -30,7 +30,7 @@ export function holderOf(db: Db, token: string): Promise<Holder | undefined> {
 }
 
 /** The tokens that have not been revoked, oldest first. */
-export function listTokens(db: Db): Promise<(Holder & { createdAt: Epoch })[]> {
+export function listTokens(db: Db): Promise<(TokenHolder & { createdAt: Epoch })[]> {
   return db
     .selectFrom('token')
     .select(['name', 'role', 'createdAt'])

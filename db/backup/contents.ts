@@ -6,7 +6,7 @@ export interface TableHead {
 }
 
 /** Describes the schema. It comes first in the stream. */
-export interface Outline {
+export interface BackupOutline {
   readonly migrations: readonly string[];
   readonly tables: readonly TableHead[];
   /** The last value of each sequence, as text, because a 64-bit integer does not fit in a number. */
@@ -14,7 +14,7 @@ export interface Outline {
 }
 
 /** Some whole rows of one table, as tuples of binary COPY. */
-export interface Batch {
+export interface RowBatch {
   /** The index of the table in the outline's `tables`. */
   readonly table: number;
   readonly count: number;

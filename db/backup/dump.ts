@@ -1,20 +1,20 @@
 import { appliedMigrations, MIGRATION_TABLE, refuseNewer } from '../migrations/migrate.js';
 import type { Db } from '../sql/connect.js';
 import { quote, sequenceValues } from './catalogue.js';
-import type { Batch, Outline } from './contents.js';
+import type { BackupOutline, RowBatch } from './contents.js';
 import { inSnapshot } from './snapshot.js';
 
-export interface Sink {
-  outline(outline: Outline): void;
+export interface DumpSink {
+  outline(outline: BackupOutline): void;
   /** The batch's bytes are valid only until this call returns. */
-  batch(batch: Batch): void;
+  batch(batch: RowBatch): void;
 }
 
 /** The largest size of a batch. A row that is larger than this forms a batch by itself. */
 const BATCH_BYTES = 2 * 2 ** 20;
 
 /** Sends every row of every table to the sink, as of one instant. The archive is neither migrated nor changed. */
-export function dumpArchive(pooled: Db, sink: Sink): Promise<void> {
+export function dumpArchive(pooled: Db, sink: DumpSink): Promise<void> {
   return inSnapshot(pooled, async ({ db, tables: allTables, copy }) => {
     const migrations = await appliedMigrations(db);
     refuseNewer(migrations, 'archive');

@@ -6,7 +6,7 @@ import type { Db } from '../sql/connect.js';
 import { lock, withoutTimeLimits } from '../sql/locks.js';
 import { IS_OWN, quote, quotedNames, type SchemaColumn, type SchemaTable, schemaTables } from './catalogue.js';
 import { clearUnusedSchema } from './clear-schema.js';
-import type { Batch, Outline, TableHead } from './contents.js';
+import type { BackupOutline, RowBatch, TableHead } from './contents.js';
 import { asRowArray } from './tuples.js';
 
 /** The table of the new database into which one of the backup's tables is loaded. */
@@ -29,7 +29,7 @@ function destinationOf(table: SchemaTable, head: TableHead | undefined): Destina
 }
 
 /** The destination of each of the backup's tables, or undefined if no migration creates that table. */
-function matchTables(outline: Outline, tables: readonly SchemaTable[]): (Destination | undefined)[] {
+function matchTables(outline: BackupOutline, tables: readonly SchemaTable[]): (Destination | undefined)[] {
   const heads = new Map(outline.tables.map((head) => [head.name, head]));
   const destinations = new Map(tables.map((table) => [table.name, destinationOf(table, heads.get(table.name))]));
   return outline.tables.map(({ name }) => destinations.get(name));
@@ -61,7 +61,11 @@ async function suspendConstraints(transaction: Db): Promise<string[]> {
   return rows.map(({ back }) => back);
 }
 
-async function insertBatch(transaction: Db, { table, fields }: Destination, { tuples, count }: Batch): Promise<void> {
+async function insertBatch(
+  transaction: Db,
+  { table, fields }: Destination,
+  { tuples, count }: RowBatch,
+): Promise<void> {
   const [name, columns] = [quotedNames([table]), quotedNames(table.columns.filter(({ isGenerated }) => !isGenerated))];
   await sql`insert into ${name} (${columns}) overriding system value
     select ${columns} from unnest(${asRowArray(tuples, count, table, fields)}::${name}[])`.execute(transaction);
@@ -81,7 +85,7 @@ async function requeueJobs(transaction: Db): Promise<void> {
  * Loads a backup into an empty database, in one transaction: creates the backup's schema, fills it, and applies this
  * release's later migrations. Returns the tables and columns that were left out because Densify had not created them.
  */
-export function loadArchive(db: Db, outline: Outline, batches: Iterable<Batch>): Promise<string[]> {
+export function loadArchive(db: Db, outline: BackupOutline, batches: Iterable<RowBatch>): Promise<string[]> {
   return db.transaction().execute(async (transaction) => {
     await withoutTimeLimits(transaction);
     await lock(transaction, 'schema');

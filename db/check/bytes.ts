@@ -1,13 +1,13 @@
 // The checks of `densify check` that read stored bytes: the original files and the covariance matrices.
 import { createHash } from 'node:crypto';
 import { fieldsOf } from '../backup/tuples.js';
-import type { Check } from './rules.js';
+import type { ArchiveCheck } from './rules.js';
 
 const BLOCK_BYTES = 72;
 /** The indices of xx, xy, xz, yy, yz and zz in a 3x3 block. */
 const UPPER_CELLS = [0, 1, 2, 4, 5, 8];
 
-export const checkOriginals: Check = async ({ copy }, report) => {
+export const checkOriginals: ArchiveCheck = async ({ copy }, report) => {
   let [hash, length] = [createHash('sha256'), 0];
   // Each file's parts are followed by a row without bytes, which has the file's name, digest and size.
   const query = `select bytes, name, sha256, size from (
@@ -39,7 +39,7 @@ function faultInRow(entry: number, blocks: Buffer, own: readonly Buffer[]): stri
 /**
  * A station's own 3x3 covariance is stored twice, with its position and on the matrix's diagonal. The two must agree.
  */
-export const checkCovarianceValues: Check = async ({ copy }, report) => {
+export const checkCovarianceValues: ArchiveCheck = async ({ copy }, report) => {
   const own = ['xx', 'xy', 'xz', 'yy', 'yz', 'zz'].map(
     (cell) => `case variant when 'free' then free_${cell} else ${cell} end`,
   );

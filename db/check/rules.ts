@@ -4,9 +4,9 @@ import { quote, type SchemaTable } from '../backup/catalogue.js';
 import type { Snapshot } from '../backup/snapshot.js';
 
 export type ReportProblem = (problem: string) => void;
-export type Check = (snapshot: Snapshot, report: ReportProblem) => Promise<void>;
+export type ArchiveCheck = (snapshot: Snapshot, report: ReportProblem) => Promise<void>;
 
-function rule(...queries: string[]): Check {
+function rule(...queries: string[]): ArchiveCheck {
   return async ({ copy }, report) => {
     // In a tuple with one field, the text starts after six bytes: the count of fields and the length.
     for (const query of queries) await copy(query, (tuple) => report(tuple.toString('utf8', 6)));
@@ -84,7 +84,8 @@ function nonFinite({ name, columns }: SchemaTable): string[] {
   return floats.length === 0 ? [] : [`select ${sentence} from ${quote(name)} where ${isWrong} having count(*) > 0`];
 }
 
-export const checkNumbers: Check = (snapshot, report) => rule(...snapshot.tables.flatMap(nonFinite))(snapshot, report);
+export const checkNumbers: ArchiveCheck = (snapshot, report) =>
+  rule(...snapshot.tables.flatMap(nonFinite))(snapshot, report);
 
 export const checkCovarianceRows = rule(
   `select format('Solution %s has %s rows of its %s covariance, and should have %s.', key, coalesce(count, 0), variant, coalesce(expected, 0))

@@ -11,7 +11,7 @@ export interface JsonColumn {
 }
 
 /** Streams the values, so that the memory does not grow with the archive. */
-export function eachValue(
+export function forEachJsonValue(
   { copy }: Snapshot,
   { from, column, label }: JsonColumn,
   onValue: (value: unknown, label: string) => void,

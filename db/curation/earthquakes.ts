@@ -97,7 +97,7 @@ export function storeEarthquakes(
 }
 
 /** Changes whenever the catalogue does, for cache keys. */
-export async function catalogueVersion(db: Db): Promise<Epoch | null> {
+export async function earthquakeCatalogueVersion(db: Db): Promise<Epoch | null> {
   const { rows } = await sql<{ version: Epoch | null }>`select max(stored_at) as version from earthquake`.execute(db);
   return rows[0].version;
 }

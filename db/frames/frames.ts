@@ -4,7 +4,7 @@ import { DensifyError } from '../../errors/densify-error.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { FrameSegment, PostSeismicTerm, Trajectory } from '../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
-import type { Span } from '../../geodesy/prediction/basis.js';
+import type { EpochSpan } from '../../geodesy/prediction/basis.js';
 import { deleteFile, insertFile, type OriginalFile, type StreamedFile } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
@@ -161,11 +161,11 @@ export async function trajectories(
  * The span from the earliest to the latest date in the frame, over its segments' reference epochs and bounds of
  * validity.
  */
-export async function statedDates(db: Db, frameId: number): Promise<Span> {
+export async function statedDates(db: Db, frameId: number): Promise<EpochSpan> {
   const dates = sql.join(
     ['validFrom', 'validTo', 'referenceEpoch'].map((key) => sql`(segment ->> ${sql.lit(key)})::float8`),
   );
-  const { rows } = await sql<Span>`
+  const { rows } = await sql<EpochSpan>`
     select min(least(${dates})) as "from", max(greatest(${dates})) as "to"
     from frame_station, jsonb_array_elements(segments) as segment where frame_id = ${frameId}`.execute(db);
   return rows[0];

@@ -11,7 +11,7 @@ import * as chain from './0005-chain.js';
 import * as downstream from './0006-downstream.js';
 import * as roles from './0007-roles.js';
 import * as deformation from './0008-deformation.js';
-import { adoptTimescale, type Storage } from './timescale.js';
+import { adoptTimescale, type PositionStorage } from './timescale.js';
 
 export const MIGRATIONS: Record<string, Migration> = {
   '0001-archive': archive,
@@ -80,7 +80,7 @@ export async function applyMigrations(
 }
 
 /** Brings the database up to date, all or nothing. Safe to run from several processes at once. */
-export async function migrate(db: Db): Promise<Storage> {
+export async function migrate(db: Db): Promise<PositionStorage> {
   const applied = await appliedMigrations(db);
   refuseNewer(applied, 'archive');
   if (applied.length < Object.keys(MIGRATIONS).length) {

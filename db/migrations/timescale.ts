@@ -4,7 +4,7 @@ import type { Db } from '../sql/connect.js';
 import { lock, withoutTimeLimits } from '../sql/locks.js';
 
 /** How station_position is kept. The queries are the same for all three. */
-export type Storage = 'plain table' | 'hypertable' | 'hypertable with columnstore';
+export type PositionStorage = 'plain table' | 'hypertable' | 'hypertable with columnstore';
 
 const FEATURE_NOT_SUPPORTED = '0A000';
 
@@ -31,7 +31,7 @@ async function ensureExtension(db: Db): Promise<boolean> {
   }
 }
 
-async function storageOf(db: Db): Promise<Storage> {
+async function storageOf(db: Db): Promise<PositionStorage> {
   const { rows } = await sql<{ compressionEnabled: boolean }>`
     select compression_enabled from timescaledb_information.hypertables
     where hypertable_name = 'station_position' and hypertable_schema = current_schema()`.execute(db);
@@ -50,7 +50,7 @@ async function offersColumnstore(db: Db): Promise<boolean> {
 /**
  * Waits until no other process is converting the table, and then runs the statements if its storage is still `from`.
  */
-function convert(db: Db, from: Storage, statements: readonly string[]): Promise<void> {
+function convert(db: Db, from: PositionStorage, statements: readonly string[]): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await withoutTimeLimits(transaction);
     await lock(transaction, 'timescale');
@@ -60,7 +60,7 @@ function convert(db: Db, from: Storage, statements: readonly string[]): Promise<
 }
 
 /** Converts the table of positions, with its rows, to a hypertable as soon as TimescaleDB is available. */
-export async function adoptTimescale(db: Db): Promise<Storage> {
+export async function adoptTimescale(db: Db): Promise<PositionStorage> {
   if (!(await ensureExtension(db))) return 'plain table';
   const found = await storageOf(db);
   if (found === 'hypertable with columnstore') return found;

@@ -9,8 +9,8 @@ import { isUuid } from '../sql/uuid.js';
 
 export type Job = Selectable<Tables['job']>;
 /** One worker's run of a job. The attempt ends when the job is cancelled or handed out again. */
-export type Attempt = Pick<Job, 'id' | 'attempt'>;
-export type Failure = Pick<Job, 'error' | 'errorCode'>;
+export type JobAttempt = Pick<Job, 'id' | 'attempt'>;
+export type JobFailure = Pick<Job, 'error' | 'errorCode'>;
 
 /**
  * How old a job's heartbeat may be. After that, a running job's worker counts as dead. A queued job is sent again,
@@ -30,7 +30,7 @@ export function insertJob(db: Db, job: NewJob): Promise<Job> {
 }
 
 /** Records, as a finished job, work that a request has done without the queue. */
-export function insertEndedJob(db: Db, job: NewJob, outcome: { report: unknown } & Partial<Failure>): Promise<Job> {
+export function insertEndedJob(db: Db, job: NewJob, outcome: { report: unknown } & Partial<JobFailure>): Promise<Job> {
   const state = outcome.error ? 'FAILED' : 'DONE';
   return db
     .insertInto('job')
@@ -124,24 +124,24 @@ export function startJob(db: Db, id: string, configuration = ''): Promise<Job | 
   });
 }
 
-function updateOfAttempt(db: Db, { id, attempt }: Attempt): UpdateQueryBuilder<Tables, 'job', 'job', UpdateResult> {
+function updateOfAttempt(db: Db, { id, attempt }: JobAttempt): UpdateQueryBuilder<Tables, 'job', 'job', UpdateResult> {
   return db.updateTable('job').where('id', '=', id).where('attempt', '=', attempt).where('state', '=', 'RUNNING');
 }
 
-export async function requeueJob(db: Db, attempt: Attempt, failures?: number): Promise<void> {
+export async function requeueJob(db: Db, attempt: JobAttempt, failures?: number): Promise<void> {
   await updateOfAttempt(db, attempt).set({ state: 'QUEUED', progress: 0, failures }).execute();
 }
 
 /** Records the progress. Returns false if the attempt has ended. */
-export async function heartbeat(db: Db, attempt: Attempt, progress: number): Promise<boolean> {
+export async function heartbeat(db: Db, attempt: JobAttempt, progress: number): Promise<boolean> {
   return (await updateOfAttempt(db, attempt).set({ progress, heartbeatAt: NOW }).executeTakeFirst()).numUpdatedRows > 0;
 }
 
 /** Records the outcome. Returns false, and changes nothing, if the attempt has already ended. */
 export async function finishJob(
   db: Db,
-  attempt: Attempt,
-  outcome: { resultId: number } | { report: unknown } | Failure,
+  attempt: JobAttempt,
+  outcome: { resultId: number } | { report: unknown } | JobFailure,
 ): Promise<boolean> {
   const ending = 'error' in outcome ? { state: 'FAILED' as const } : { state: 'DONE' as const, progress: 1 };
   return (
@@ -172,7 +172,7 @@ export async function cancelJob(db: Db, id: string): Promise<Job | undefined> {
 export async function reclaimJobs(
   transaction: Db,
   mostFailures: number,
-  failure: Failure,
+  failure: JobFailure,
 ): Promise<Pick<Job, 'id' | 'lane'>[]> {
   const timedOut = (state: 'RUNNING' | 'QUEUED', timeout: string): ReturnType<typeof updateOfAttempt> =>
     transaction

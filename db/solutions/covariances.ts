@@ -6,7 +6,7 @@ import { inBatches } from '../../geodesy/numerics/batches.js';
 import { sum } from '../../geodesy/numerics/statistics.js';
 import type { Db } from '../sql/connect.js';
 import { copyOut, integers } from '../sql/copy.js';
-import type { Variant } from '../sql/tables.js';
+import type { CovarianceVariant } from '../sql/tables.js';
 import type { Solution } from './dataset.js';
 import { matrixVariant } from './solutions.js';
 
@@ -32,7 +32,7 @@ export function packCovariance({ rows: n, data }: Matrix): Uint8Array[] {
 export async function insertCovariance(
   db: Db,
   solutionId: number,
-  variant: Variant,
+  variant: CovarianceVariant,
   packed: readonly Uint8Array[],
 ): Promise<void> {
   const rows = packed.map(({ buffer, byteOffset, length }, entry) => ({
@@ -51,7 +51,7 @@ export async function insertCovariance(
 
 export interface CovariancePart {
   readonly solutionId: number;
-  readonly variant: Variant;
+  readonly variant: CovarianceVariant;
   /** The stations' entries, in the order that they are to have in the matrix. */
   readonly entries: readonly number[];
 }
@@ -111,7 +111,7 @@ export interface StreamedPart extends Pick<CovariancePart, 'solutionId' | 'varia
   /** The entries in descending order, which turns the stored lower triangle into an upper triangle. */
   entries(): Int32Array;
   /** The matrix whose upper triangle is to be filled. It can be the same memory for every part. */
-  room(): Matrix;
+  nextMatrix(): Matrix;
   onFilled(matrix: Matrix): void;
 }
 
@@ -142,7 +142,7 @@ export async function streamCovariances(db: Db, parts: readonly StreamedPart[]):
       const { byteOffset, length } = row.bytes();
       if (length !== (entries[i] + 1) * BLOCK_BYTES)
         throw new Error(`Solution ${part.solutionId} lacks a row of its covariance matrix. Run \`densify check\`.`);
-      if (i === 0) matrix = part.room();
+      if (i === 0) matrix = part.nextMatrix();
       unpackUpper(row.view, byteOffset, entries, i, matrix);
       if (++i < entries.length) return;
       part.onFilled(matrix);

@@ -20,7 +20,7 @@ export interface ObservationScope {
   readonly recordIds?: readonly number[];
 }
 
-export interface Coverage {
+export interface RecordCoverage {
   readonly recordId: number;
   readonly from: Epoch;
   readonly to: Epoch;
@@ -48,10 +48,10 @@ function conditions({ datasets, from = -Infinity, to = Infinity, recordIds }: Ob
  * The span and count of each station record's positions. A record can appear twice: once for station series, and once
  * for solutions.
  */
-export async function coverageIn(db: Db, scope: ObservationScope): Promise<Coverage[]> {
+export async function coverageIn(db: Db, scope: ObservationScope): Promise<RecordCoverage[]> {
   const parts = await Promise.all(
     conditions(scope).map((condition) =>
-      sql<Coverage>`select site_id, min(epoch) as "from", max(epoch) as "to", count(*) from station_position p where ${sql.raw(condition)} group by site_id`.execute(
+      sql<RecordCoverage>`select site_id, min(epoch) as "from", max(epoch) as "to", count(*) from station_position p where ${sql.raw(condition)} group by site_id`.execute(
         db,
       ),
     ),

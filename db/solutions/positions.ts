@@ -11,12 +11,12 @@ import type { Dataset } from './dataset.js';
 import { AXES, CELLS, type PositionColumns, type PositionVariant, scanPositions } from './position-rows.js';
 
 /** A position in metres, with its 3x3 covariance in square metres. */
-export interface Estimate {
+export interface PositionEstimate {
   readonly xyz: Vec3;
   readonly block: Mat3;
 }
 
-export interface Position extends Estimate {
+export interface Position extends PositionEstimate {
   readonly solutionId: number;
   /** The position's index in its dataset, from 0. */
   readonly entry: number;
@@ -30,8 +30,8 @@ export interface Position extends Estimate {
 }
 
 export interface NewPosition extends Pick<Position, 'epoch' | 'dataEpoch' | 'hasSigma'> {
-  readonly published: Estimate;
-  readonly free?: Estimate;
+  readonly published: PositionEstimate;
+  readonly free?: PositionEstimate;
   readonly innerBlock?: Mat3;
 }
 
@@ -148,7 +148,7 @@ export async function positionsIn(
 }
 
 /** The published positions of these station records in a network's current datasets, oldest first. */
-export async function histories(
+export async function publishedPositionsOf(
   db: Db,
   networkId: number,
   recordIds: Iterable<number>,
@@ -192,7 +192,7 @@ export async function positionsAround(
 }
 
 /** The codes and DOMES numbers by which these datasets name their stations. */
-export async function namesIn(
+export async function stationNamesIn(
   db: Db,
   datasets: readonly Dataset[],
 ): Promise<{ solutionId: number; code: string; domes: string | null }[]> {

@@ -9,7 +9,7 @@ export const ROLES = ['reader', 'curator', 'ingest', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 export type NetworkScope = 'GLOBAL' | 'REGIONAL';
 export type JobState = 'QUEUED' | 'RUNNING' | 'DONE' | 'FAILED' | 'CANCELLED';
-export type Variant = 'published' | 'free';
+export type CovarianceVariant = 'published' | 'free';
 
 interface XyzColumns {
   x: number;
@@ -120,7 +120,7 @@ export interface Tables {
     entry: number;
     hasSigma: boolean;
   };
-  covarianceRow: { solutionId: number; variant: Variant; entry: number; blocks: Buffer };
+  covarianceRow: { solutionId: number; variant: CovarianceVariant; entry: number; blocks: Buffer };
   frame: {
     id: Generated<number>;
     name: string;

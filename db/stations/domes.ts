@@ -10,7 +10,7 @@ interface DomesRow {
 }
 
 /** Replaces the previous catalogue. The previous catalogue's original file is kept. */
-export function storeCatalogue(db: Db, file: OriginalFile, entries: readonly DomesRow[]): Promise<void> {
+export function storeDomesCatalogue(db: Db, file: OriginalFile, entries: readonly DomesRow[]): Promise<void> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');
     const fileId = await insertFile(transaction, file);
@@ -24,7 +24,7 @@ export function storeCatalogue(db: Db, file: OriginalFile, entries: readonly Dom
 }
 
 /** Undefined if no catalogue has been imported. */
-export async function storedCatalogue(db: Db): Promise<DomesRow[] | undefined> {
+export async function storedDomesCatalogue(db: Db): Promise<DomesRow[] | undefined> {
   const entries = await db
     .selectFrom('domesEntry')
     .select(['code', 'domes'])

@@ -15,19 +15,19 @@ import { shapeFor } from '../stored/shape.js';
 type HistoryRow = Selectable<Tables['equipmentHistory']> & { readonly fileName: string };
 
 /** One file's equipment history for one station. */
-export interface History extends Omit<HistoryRow, 'xyz' | 'items'> {
+export interface StoredEquipmentHistory extends Omit<HistoryRow, 'xyz' | 'items'> {
   readonly xyz: Vec3 | null;
   readonly items: readonly Equipment[];
 }
 
-const STORED_ITEMS = shapeFor<History['items']>(EQUIPMENT_ITEMS);
-const STORED_POSITION = shapeFor<History['xyz']>(LOGGED_POSITION);
+const STORED_ITEMS = shapeFor<StoredEquipmentHistory['items']>(EQUIPMENT_ITEMS);
+const STORED_POSITION = shapeFor<StoredEquipmentHistory['xyz']>(LOGGED_POSITION);
 
 /**
  * The newest history for each code, DOMES number and source, newest first. The file's own date decides, and among equal
  * dates the last import wins.
  */
-export async function historiesOf(db: Db, codes: Iterable<string>): Promise<History[]> {
+export async function equipmentHistoriesOf(db: Db, codes: Iterable<string>): Promise<StoredEquipmentHistory[]> {
   const { rows } = await sql<HistoryRow>`
     select history.*, file.name as file_name from equipment_history history join file on file.id = file_id
     where history.id in (
@@ -38,11 +38,11 @@ export async function historiesOf(db: Db, codes: Iterable<string>): Promise<Hist
 }
 
 /** Returns false, and stores nothing, if the same file has already been imported. */
-export function storeHistories(
+export function storeEquipmentHistories(
   db: Db,
   file: OriginalFile,
-  { source, preparedAt }: Pick<History, 'source' | 'preparedAt'>,
-  stations: readonly Pick<History, 'code' | 'domes' | 'xyz' | 'items'>[],
+  { source, preparedAt }: Pick<StoredEquipmentHistory, 'source' | 'preparedAt'>,
+  stations: readonly Pick<StoredEquipmentHistory, 'code' | 'domes' | 'xyz' | 'items'>[],
 ): Promise<boolean> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');

@@ -6,7 +6,7 @@ import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
-import { groupRecords, type Standing, type StationRecord } from '../../geodesy/stations/identity.js';
+import { groupRecords, type RecordStanding, type StationRecord } from '../../geodesy/stations/identity.js';
 import { memberships } from '../networks/networks.js';
 import type { Db } from '../sql/connect.js';
 import { insertRows, isAmong, isCurrent } from '../sql/expressions.js';
@@ -65,7 +65,7 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
       )
     ).map(({ recordId }) => recordId),
   );
-  const standing = ({ id, firstEpoch }: StoredRecord): Standing =>
+  const standing = ({ id, firstEpoch }: StoredRecord): RecordStanding =>
     currentIds.has(id) ? 'current' : firstEpoch === null ? 'frame' : 'superseded';
   const records = stored.sort(precedence).map((record) => ({ ...record, standing: standing(record) }));
   const groups = [...groupBy(records, ({ code }) => code).values()].flatMap(groupRecords);
@@ -158,7 +158,7 @@ export async function identityVersion(db: Db): Promise<number> {
 }
 
 /** Those of these station records that occur in a current dataset, or in a dataset that was current at `asOf`. */
-export function heldRecords(
+export function recordsInUse(
   db: Db,
   recordIds: readonly number[],
   asOf?: Epoch,

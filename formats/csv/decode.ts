@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { DensifyError } from '../../errors/densify-error.js';
 import { FileError } from '../input/file-error.js';
-import { KINDS } from '../input/limits.js';
+import { FILE_LIMITS } from '../input/limits.js';
 import { plainText, withoutZeroByte } from '../input/plain-text.js';
 import { quoted } from '../input/text.js';
 
@@ -51,7 +51,7 @@ function guess(bytes: Buffer): string | undefined {
 export function decodeSheet(input: Uint8Array, encoding?: string): { text: string; warnings: string[] } {
   if (encoding !== undefined && !iconv.encodingExists(encoding))
     throw new DensifyError('BAD_USER_INPUT', `The encoding ${quoted(encoding)} is unknown. ${ADVICE}`);
-  const bytes = withoutZeroByte(plainText(input, KINDS.list));
+  const bytes = withoutZeroByte(plainText(input, FILE_LIMITS.list));
   if (isUtf8(bytes)) return { text: bytes.toString(), warnings: [] };
   const chosen = encoding ?? guess(bytes);
   const text = iconv.decode(bytes, chosen ?? USUAL);

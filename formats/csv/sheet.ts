@@ -3,7 +3,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { DensifyError } from '../../errors/densify-error.js';
 import { FileError } from '../input/file-error.js';
-import { KINDS, MOST, requireAtMost } from '../input/limits.js';
+import { FILE_LIMITS, MOST, requireAtMost } from '../input/limits.js';
 import { parseNumber, quoted } from '../input/text.js';
 import { decodeSheet } from './decode.js';
 import { unguarded } from './write.js';
@@ -105,7 +105,7 @@ function requireFewCells(text: string, separator: string): void {
     if (text[at] === separator) cells++;
     else if (text[at] === '\n' || (text[at] === '\r' && text[at + 1] !== '\n')) rows++;
   }
-  requireAtMost(rows, KINDS.list.lines, 'rows');
+  requireAtMost(rows, FILE_LIMITS.list.lines, 'rows');
   requireAtMost(rows + cells, MOST.cells, 'cells');
 }
 

@@ -7,7 +7,7 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { norm, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import { calendarTimeIn } from '../input/calendar.js';
 import { FileError } from '../input/file-error.js';
-import { byStation, KINDS, MOST } from '../input/limits.js';
+import { byStation, FILE_LIMITS, MOST } from '../input/limits.js';
 import { LF, plainText } from '../input/plain-text.js';
 import { codeIn, parseDomes, requireOnEarth } from '../input/station-name.js';
 import { linesOf, numberIn, printable, quoted, type TextLine } from '../input/text.js';
@@ -100,7 +100,7 @@ function refuseCutValue(line: TextLine): void {
 }
 
 export function readBernese(bytes: Uint8Array): BerneseFile {
-  const text = plainText(bytes, KINDS.stations);
+  const text = plainText(bytes, FILE_LIMITS.stations);
   const lines = [...linesOf(text)];
   if (lines.length === 0) throw new FileError(null, 'the file is empty.');
   const at = lines.findIndex(({ text }) => TITLES.test(text));

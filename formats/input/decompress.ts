@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip, gunzipSync } from 'node:zlib';
 import { asBuffer, type ByteSource, CHUNK_BYTES, peek } from './chunks.js';
 import { FileError } from './file-error.js';
-import { type FileLimits, KINDS, LimitError, MOST, requireAtMost, tooManyBytes } from './limits.js';
+import { FILE_LIMITS, type FileLimits, LimitError, MOST, requireAtMost, tooManyBytes } from './limits.js';
 import { LzwDecoder } from './lzw.js';
 
 /** How large a file may become when it is decompressed, and the error for one that grows larger. */
@@ -69,7 +69,7 @@ export function decompressUpTo(input: Uint8Array, kind: FileLimits, most: number
   return undefined;
 }
 
-export function decompress(input: Uint8Array, kind: FileLimits = KINDS.any): Buffer {
+export function decompress(input: Uint8Array, kind: FileLimits = FILE_LIMITS.any): Buffer {
   return decompressUpTo(input, kind, Infinity) as Buffer;
 }
 

@@ -19,7 +19,7 @@ function kind(name: string, bytes: number, lines = Infinity, longestLine = 10_00
   return { name, bytes, lines, longestLine };
 }
 
-export const KINDS = {
+export const FILE_LIMITS = {
   /** Node.js 20 cannot search a buffer beyond 2³¹ bytes. */
   any: kind('any file', 2000 * MB, Infinity, Infinity),
   sinex: kind('a SINEX file that is read whole', 2000 * MB),

@@ -4,7 +4,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { type ByteSource, chunksOf, peek } from './chunks.js';
 import { compressionOf, decompress, decompressing } from './decompress.js';
 import { FileError } from './file-error.js';
-import { type FileLimits, KINDS, LimitError, requireAtMost, tooManyBytes } from './limits.js';
+import { FILE_LIMITS, type FileLimits, LimitError, requireAtMost, tooManyBytes } from './limits.js';
 
 export const LF = 0x0a;
 const CR = 0x0d;
@@ -64,7 +64,7 @@ function requireShortLines(bytes: Buffer, { longestLine }: FileLimits, linesBefo
   }
 }
 
-export function plainText(input: Uint8Array, kind: FileLimits = KINDS.any): Buffer {
+export function plainText(input: Uint8Array, kind: FileLimits = FILE_LIMITS.any): Buffer {
   const content = decompress(input, kind);
   const decode = utf16Decoder(content);
   const unmarked = withoutMark(decode ? Buffer.concat(Array.from(chunksOf(content), decode)) : content);

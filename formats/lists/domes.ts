@@ -2,7 +2,7 @@
 // number and a place.
 
 import { FileError } from '../input/file-error.js';
-import { byStation, KINDS, MOST } from '../input/limits.js';
+import { byStation, FILE_LIMITS, MOST } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { parseDomes } from '../input/station-name.js';
 import { linesOf, quoted, type TextLine } from '../input/text.js';
@@ -17,7 +17,7 @@ const ROW = /^\s*(\S{4})\s+(?:\S{1,2}\s+)?(\d{5}[A-Z]\d{3})(?:\s|$)/i;
 export function readDomesCatalogue(bytes: Uint8Array): { entries: DomesEntry[]; warnings: string[] } {
   const entries: DomesEntry[] = [];
   const unread: TextLine[] = [];
-  for (const { number, text } of linesOf(plainText(bytes, KINDS.stations))) {
+  for (const { number, text } of linesOf(plainText(bytes, FILE_LIMITS.stations))) {
     if (/^\s*[*#]/.test(text)) continue;
     if (/^\s*%=SNX/i.test(text))
       throw new FileError(number, "this is a SINEX file, and not the IGN's catalogue codomes.snx.");

@@ -1,7 +1,7 @@
 // The .netrc file of ftp, curl and wget. It holds passwords, so no message quotes any of its text.
 
 import { FileError } from '../input/file-error.js';
-import { KINDS } from '../input/limits.js';
+import { FILE_LIMITS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { decodeText } from '../input/text.js';
 
@@ -17,7 +17,7 @@ const TOKEN = /"((?:[^"\\\n]|\\.)*)"(?=\s|$)|\S+/g;
  * password would be sent to any host.
  */
 export function readNetrc(bytes: Uint8Array): Map<string, Login> {
-  const text = decodeText(plainText(bytes, KINDS.settings)).replaceAll('\r\n', '\n');
+  const text = decodeText(plainText(bytes, FILE_LIMITS.settings)).replaceAll('\r\n', '\n');
   const pattern = new RegExp(TOKEN);
   const entries: { host: string | null; login?: string; password?: string }[] = [];
   const skipPast = (end: string): void => {

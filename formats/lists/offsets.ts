@@ -4,13 +4,13 @@ import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { toIso, toIsoDate } from '../../geodesy/coordinates/epoch.js';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { Earthquake } from '../../geodesy/stations/earthquake.js';
-import type { Offset } from '../../geodesy/trajectory/offset.js';
+import type { CoseismicOffset } from '../../geodesy/trajectory/offset.js';
 import { fixedField, printable } from '../input/text.js';
 import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from './point-list.js';
 
 export interface OffsetField {
   readonly earthquake: Earthquake;
-  readonly stations: readonly (Offset & {
+  readonly stations: readonly (CoseismicOffset & {
     readonly xyz: Vec3;
     readonly station: { readonly id: string; readonly code: string };
   })[];

@@ -10,7 +10,7 @@ import { SINEX_FRAME } from '../frame/sinex-frame.js';
 import { ITRF_SSC } from '../frame/ssc.js';
 import type { EquipmentFormat } from '../input/equipment-history.js';
 import { EARTHSCOPE_POS } from '../series/pos.js';
-import type { SeriesFormat } from '../series/read.js';
+import type { SeriesFormat } from '../series/station-series.js';
 import { NGL_TENV3 } from '../series/tenv3.js';
 import { NGL_TXYZ2 } from '../series/txyz2.js';
 import { IGS_XYZ } from '../series/xyz.js';

@@ -3,7 +3,7 @@ import type { FrameFormat, FrameStream, PairedFrameFormat } from '../frame/frame
 import type { ByteSource } from '../input/chunks.js';
 import { FileError } from '../input/file-error.js';
 import { findFormat, requireFormat } from '../input/format.js';
-import { KINDS } from '../input/limits.js';
+import { FILE_LIMITS } from '../input/limits.js';
 import { plainText, textPieces } from '../input/plain-text.js';
 import { formatsOf } from './kinds.js';
 
@@ -22,7 +22,7 @@ export function requireFrameFormat(text: Buffer, hasVelocityFile: boolean): Fram
 
 /** Reads a frame that is one file. Its name is no guide to its format: the IGS's files named .ssc are SINEX. */
 export function readFrame(bytes: Uint8Array): FrameFile {
-  const text = plainText(bytes, KINDS.sinex);
+  const text = plainText(bytes, FILE_LIMITS.sinex);
   const formats = frameFormats().flatMap((format) => (isPaired(format) ? [] : [format]));
   // Only a format that can be streamed may exceed the limits of a file of stations.
   const streamable = findFormat(
@@ -30,14 +30,14 @@ export function readFrame(bytes: Uint8Array): FrameFile {
     text,
   );
   if (streamable) return streamable.read(text);
-  const limited = plainText(text, KINDS.stations);
+  const limited = plainText(text, FILE_LIMITS.stations);
   return requireFormat(formats, limited).read(limited);
 }
 
 /** Reads a frame of any size without holding its file in memory. Undefined if its format cannot be streamed. */
 export async function streamFrame(source: ByteSource): Promise<FrameFile | undefined> {
   let stream: FrameStream | undefined;
-  for await (const piece of textPieces(source, KINDS.streamedFrame, () => stream?.linesRead() ?? 0)) {
+  for await (const piece of textPieces(source, FILE_LIMITS.streamedFrame, () => stream?.linesRead() ?? 0)) {
     if (!stream) {
       const format = findFormat(frameFormats(), piece);
       if (!format || isPaired(format) || !format.stream) return undefined;
@@ -50,7 +50,7 @@ export async function streamFrame(source: ByteSource): Promise<FrameFile | undef
 
 /** Reads post-seismic models in any registered format. */
 export function readPostSeismic(bytes: Uint8Array): StationTerm[] {
-  const text = plainText(bytes, KINDS.stations);
+  const text = plainText(bytes, FILE_LIMITS.stations);
   const terms = requireFormat(formatsOf('post-seismic models'), text).read(text);
   if (terms.length === 0) throw new FileError(null, 'it holds no post-seismic models.');
   return terms;

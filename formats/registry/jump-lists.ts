@@ -1,6 +1,6 @@
 import type { SheetOptions } from '../csv/sheet.js';
 import { requireFormat } from '../input/format.js';
-import { byStation, KINDS } from '../input/limits.js';
+import { byStation, FILE_LIMITS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import type { EntryList } from '../tables/entry-list.js';
 import { formatsOf, type Registered } from './kinds.js';
@@ -13,7 +13,7 @@ export function readEntries(
   input: Uint8Array,
   options: SheetOptions & { readonly format?: ListFormat } = {},
 ): EntryList & { readonly format: ListFormat } {
-  const text = plainText(input, KINDS.list);
+  const text = plainText(input, FILE_LIMITS.list);
   const formats = formatsOf('jump list');
   const format = options.format ? formats.find(({ id }) => id === options.format) : requireFormat(formats, text);
   if (!format) throw new TypeError(`There is no jump list format ${options.format}.`);

@@ -1,7 +1,7 @@
 import { unrecognised } from '../input/format.js';
-import { KINDS } from '../input/limits.js';
+import { FILE_LIMITS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
-import type { StationSeries } from '../series/read.js';
+import type { StationSeries } from '../series/station-series.js';
 import { formatsOf, type Registered } from './kinds.js';
 
 /** The library exports this as `StationSeries`. */
@@ -19,7 +19,7 @@ export function findSeriesFormat(text: Buffer): Registered<'series'> | undefined
 
 /** Reads a station series in any registered format. Some formats name their station or frame only in `fileName`. */
 export function readSeries(bytes: Uint8Array, fileName = ''): RecognisedSeries {
-  const text = plainText(bytes, KINDS.series);
+  const text = plainText(bytes, FILE_LIMITS.series);
   const format = findSeriesFormat(text);
   if (!format) throw unrecognised(formatsOf('series'), text);
   return { format: format.id, producer: format.producer, ...format.read(text, fileName) };

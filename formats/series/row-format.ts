@@ -10,7 +10,7 @@ import { FileError } from '../input/file-error.js';
 import { requireOnEarth } from '../input/station-name.js';
 import { clipped, linesOf, quoted, type TextLine } from '../input/text.js';
 import { isSinex } from '../sinex/blocks.js';
-import type { SeriesContent, SeriesFormat } from './read.js';
+import type { SeriesContent, SeriesFormat } from './station-series.js';
 
 export interface SeriesRow {
   /** Present if the format's rows name their station. */

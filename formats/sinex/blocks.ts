@@ -1,6 +1,6 @@
 import { FileError } from '../input/file-error.js';
 import { webPageHint } from '../input/format.js';
-import { KINDS, MOST, requireAtMost, tooManyBytes } from '../input/limits.js';
+import { FILE_LIMITS, MOST, requireAtMost, tooManyBytes } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { decodeLine, lineEnd, linesOf, quoted, type TextLine } from '../input/text.js';
 
@@ -135,8 +135,8 @@ export class BlockSplitter {
   private count(bytes: number): void {
     this.lastLine++;
     this.outline.bytes += bytes;
-    if (this.outline.bytes > KINDS.outline.bytes) throw tooManyBytes(KINDS.outline, this.lastLine);
-    requireAtMost(++this.outline.lines, KINDS.outline.lines, 'lines outside its matrices', this.lastLine);
+    if (this.outline.bytes > FILE_LIMITS.outline.bytes) throw tooManyBytes(FILE_LIMITS.outline, this.lastLine);
+    requireAtMost(++this.outline.lines, FILE_LIMITS.outline.lines, 'lines outside its matrices', this.lastLine);
   }
 
   private keep({ parts, isMatrix }: OpenBlock, part: Buffer): void {
@@ -179,7 +179,7 @@ export class BlockSplitter {
 /** Discontinuity lists and post-seismic models circulate without a header line, hence `headerOptional`. */
 export function splitBlocks(input: Uint8Array, headerOptional = false): BlockFile {
   const splitter = new BlockSplitter('kept', headerOptional);
-  splitter.add(plainText(input, KINDS.sinex));
+  splitter.add(plainText(input, FILE_LIMITS.sinex));
   return splitter.finish();
 }
 

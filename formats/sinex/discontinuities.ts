@@ -3,7 +3,7 @@ import { DAY, type Epoch } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { isSameEvent, type Jump, type JumpCause } from '../../geodesy/stations/jump.js';
 import { FileError } from '../input/file-error.js';
-import { byStation, KINDS } from '../input/limits.js';
+import { byStation, FILE_LIMITS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { printable, quoted, type TextLine } from '../input/text.js';
 import { boundaryIn } from '../input/time.js';
@@ -83,7 +83,7 @@ function merge(breaks: readonly ListedJump[]): ListedJump[] {
 }
 
 export function readDiscontinuities(bytes: Uint8Array): JumpList {
-  const file = splitBlocks(plainText(bytes, KINDS.list), true);
+  const file = splitBlocks(plainText(bytes, FILE_LIMITS.list), true);
   if (!file.blocks.some(({ name }) => name === BLOCK)) throw new FileError(null, `it has no ${BLOCK} block.`);
   const rows = readValidities(file);
   const [gaps, unended] = [new Set<string>(), new Set<string>()];

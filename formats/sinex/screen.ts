@@ -1,5 +1,5 @@
 import type { ByteSource } from '../input/chunks.js';
-import { KINDS, tooManyBytes } from '../input/limits.js';
+import { FILE_LIMITS, tooManyBytes } from '../input/limits.js';
 import { textPieces } from '../input/plain-text.js';
 import { BlockSplitter, isSinex } from './blocks.js';
 import { readOutline } from './read.js';
@@ -8,12 +8,12 @@ import { refuseCumulative } from './solution.js';
 /** Streams through a large solution, and refuses it if it is a frame or too large to hold. False if it is not SINEX. */
 export async function screenSinex(source: ByteSource): Promise<boolean> {
   const splitter = new BlockSplitter('passed over');
-  const isTooLarge = source.size > KINDS.sinex.bytes;
+  const isTooLarge = source.size > FILE_LIMITS.sinex.bytes;
   let isOutlineRead = false;
   // A file that is too large is still read up to its first matrix, so that the refusal can say if it is a frame.
   for await (const piece of textPieces(
     source,
-    isTooLarge ? KINDS.streamedFrame : KINDS.sinex,
+    isTooLarge ? FILE_LIMITS.streamedFrame : FILE_LIMITS.sinex,
     () => splitter.lastLine,
   )) {
     if (splitter.lastLine === 0 && !isSinex(piece)) return false;
@@ -23,7 +23,7 @@ export async function screenSinex(source: ByteSource): Promise<boolean> {
     refuseCumulative(readOutline(splitter.soFar()));
     if (isTooLarge) break;
   }
-  if (isTooLarge) throw tooManyBytes(KINDS.sinex);
+  if (isTooLarge) throw tooManyBytes(FILE_LIMITS.sinex);
   splitter.finish();
   return true;
 }

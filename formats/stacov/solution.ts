@@ -4,7 +4,7 @@ import { type Matrix, range, submatrix, zeros } from '../../geodesy/linalg/matri
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import { FileError } from '../input/file-error.js';
-import { KINDS } from '../input/limits.js';
+import { FILE_LIMITS } from '../input/limits.js';
 import { plainText } from '../input/plain-text.js';
 import { aboutFile, aboutStations, type SolutionNotice, solutionWarnings } from '../input/solution-notices.js';
 import { codeIn, requireOnEarth } from '../input/station-name.js';
@@ -103,7 +103,7 @@ function covarianceOf(file: Stacov, stations: readonly StacovStation[], notices:
 
 /** One day's station coordinates from a GIPSY STACOV file. The format states no constraints, agency or DOMES numbers. */
 export function readStacov(bytes: Uint8Array): StationSolution {
-  const file = parseStacov(plainText(bytes, KINDS.stacov));
+  const file = parseStacov(plainText(bytes, FILE_LIMITS.stacov));
   const stations = stationsIn(file);
   refuseCutShort(file, stations);
   const notices = aboutStations(

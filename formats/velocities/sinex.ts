@@ -5,12 +5,12 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { extent } from '../../geodesy/numerics/statistics.js';
 import { AXES, type Mat3, rotateBack, type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
 import {
-  type Combination,
   curveTerm,
+  type LinearCombination,
   PHASE_ORIGIN,
   positionOf,
   type Relaxation,
-  velocityTermOfStretch,
+  velocityTermOfSegment,
 } from '../../geodesy/trajectory/model.js';
 import type { Validity } from '../sinex/discontinuities.js';
 import type { Parameter, Sinex } from '../sinex/sinex.js';
@@ -37,12 +37,12 @@ function rowsOfStation(
   referenceEpoch: Epoch,
   placeOf: (xyzBlock: number) => number,
 ): StackParameter[] {
-  const { model, segments, threes } = station;
+  const { model, segments, xyzBlocks } = station;
   const rotation = enuRotation(segments[0].xyz);
-  const partsOf = (terms: Combination, along: Vec3): StackParameter['parts'] =>
+  const partsOf = (terms: LinearCombination, along: Vec3): StackParameter['parts'] =>
     terms.flatMap(([term, factor]) =>
       AXES.flatMap((axis) =>
-        along[axis] * factor === 0 ? [] : [[3 * placeOf(threes[term]) + axis, along[axis] * factor] as const],
+        along[axis] * factor === 0 ? [] : [[3 * placeOf(xyzBlocks[term]) + axis, along[axis] * factor] as const],
       ),
     );
   const cartesian = (
@@ -51,7 +51,7 @@ function rowsOfStation(
     epoch: Epoch,
     unit: string,
     values: Vec3,
-    terms: Combination,
+    terms: LinearCombination,
   ): StackParameter[] =>
     AXES.map((axis) => ({
       type: kind + 'XYZ'[axis],
@@ -65,7 +65,7 @@ function rowsOfStation(
     { kind, earthquake, timeConstantYears }: Relaxation,
     axis: number,
     amplitude: number,
-    terms: Combination,
+    terms: LinearCombination,
   ): StackParameter[] => {
     const common = { solution: '', epoch: earthquake };
     const type = `${kind.toUpperCase()}_${'ENU'[axis]}`;
@@ -74,11 +74,11 @@ function rowsOfStation(
       { ...common, type: `T${type}`, unit: 'y', value: timeConstantYears, parts: [] },
     ];
   };
-  const curve = (i: number): Combination => [[curveTerm(model, i), 1]];
+  const curve = (i: number): LinearCombination => [[curveTerm(model, i), 1]];
   return [
     ...segments.flatMap(({ xyz, velocity }, i) => [
       ...cartesian('STA', i, referenceEpoch, 'm', xyz, positionOf(model, i, referenceEpoch)),
-      ...cartesian('VEL', i, referenceEpoch, 'm/y', velocity, [[velocityTermOfStretch(model, i), 1]]),
+      ...cartesian('VEL', i, referenceEpoch, 'm/y', velocity, [[velocityTermOfSegment(model, i), 1]]),
       ...station.seasons.flatMap(({ cyclesPerYear, cos, sin }, k) => [
         ...cartesian(`A${cyclesPerYear}COS`, i, PHASE_ORIGIN, 'm', rotateBack(rotation, cos.enu), curve(2 * k)),
         ...cartesian(`A${cyclesPerYear}SIN`, i, PHASE_ORIGIN, 'm', rotateBack(rotation, sin.enu), curve(2 * k + 1)),
@@ -123,7 +123,7 @@ function withOwnPoints(stations: readonly CumulativeStation[]): CumulativeStatio
 
 function validities({ name, segments, model }: CumulativeStation): Validity[] {
   const key = { code: name.code, point: name.point, note: null };
-  const legs = [...groupBy(segments.keys(), (i) => model.stretches[i].leg).values()];
+  const velocitySegments = [...groupBy(segments.keys(), (i) => model.positionSegments[i].velocitySegment).values()];
   return [
     ...segments.map(({ validFrom, validTo }, i) => ({
       ...key,
@@ -132,12 +132,12 @@ function validities({ name, segments, model }: CumulativeStation): Validity[] {
       start: validFrom,
       end: validTo,
     })),
-    ...legs.map((own, leg) => ({
+    ...velocitySegments.map((own, velocitySegment) => ({
       ...key,
-      solution: String(leg + 1),
+      solution: String(velocitySegment + 1),
       type: 'V',
-      start: leg === 0 ? null : segments[own[0]].validFrom,
-      end: leg === legs.length - 1 ? null : segments[own[own.length - 1]].validTo,
+      start: velocitySegment === 0 ? null : segments[own[0]].validFrom,
+      end: velocitySegment === velocitySegments.length - 1 ? null : segments[own[own.length - 1]].validTo,
     })),
   ];
 }
@@ -148,11 +148,11 @@ function validities({ name, segments, model }: CumulativeStation): Validity[] {
  */
 export function cumulativeSinex(
   solution: Cumulative,
-  threes: readonly number[],
+  xyzBlocks: readonly number[],
   packed: Float64Array,
 ): Iterable<string> {
   const stations = withOwnPoints(solution.stations);
-  const places = new Map(threes.map((xyzBlock, i) => [xyzBlock, i]));
+  const places = new Map(xyzBlocks.map((xyzBlock, i) => [xyzBlock, i]));
   const rows = stations.flatMap((station) =>
     rowsOfStation(station, solution.referenceEpoch, (xyzBlock) => places.get(xyzBlock) as number).map((row) => ({
       ...row,

@@ -94,9 +94,9 @@ export function writeGeoJson(solution: Cumulative): string {
 /** For `gmt velo -Se`: a line for each velocity, with the realistic sigmas where there are any. */
 export function writePsvelo(solution: Cumulative): string {
   const lines = solution.stations.flatMap((station) => {
-    const { stretches } = station.model;
-    return stretches.flatMap(({ leg }, i) => {
-      if (stretches[i + 1]?.leg === leg) return [];
+    const { positionSegments } = station.model;
+    return positionSegments.flatMap(({ velocitySegment }, i) => {
+      if (positionSegments[i + 1]?.velocitySegment === velocitySegment) return [];
       const row = rowOf(solution, station, i);
       const sigmas = ['east', 'north'].map(
         (axis) => row[`realistic_sigma_${axis}_mm_per_yr`] ?? row[`formal_sigma_${axis}_mm_per_yr`],
@@ -111,7 +111,7 @@ export function writePsvelo(solution: Cumulative): string {
       ];
       const label =
         fixedField(station.name.code, 4).trim().replaceAll(' ', '_') +
-        (stretches[stretches.length - 1].leg > 0 ? `_${leg + 1}` : '');
+        (positionSegments[positionSegments.length - 1].velocitySegment > 0 ? `_${velocitySegment + 1}` : '');
       return [
         `${numbers
           .map((value, j) =>

@@ -18,13 +18,13 @@ import { dot3, flatten, invert3, type Mat3, norm, rotate, type Vec3 } from '../n
 import { SubsetFit } from './subset-fit.js';
 
 /** The smallest sigmas to assume for a healthy station's misfit, in the unit of the differences. */
-export interface Scatter {
+export interface HealthyScatter {
   readonly horizontal: number;
   readonly vertical: number;
 }
 
 /** Metres. */
-export const POSITION_SCATTER: Scatter = { horizontal: 0.002, vertical: 0.005 };
+export const POSITION_SCATTER: HealthyScatter = { horizontal: 0.002, vertical: 0.005 };
 
 /** A station is rejected if its east, north or up residual exceeds this many sigmas. */
 const THRESHOLD = 4;
@@ -45,7 +45,7 @@ function poseProblem(
   points: readonly Vec3[],
   differences: readonly Vec3[],
   parameters: readonly HelmertParameter[],
-  scatter: Scatter,
+  scatter: HealthyScatter,
 ): OutlierProblem {
   const a = partials(helmertBasis(points, parameters), points);
   const y = flatten(differences);
@@ -185,7 +185,7 @@ export function findMisfits(
   points: readonly Vec3[],
   differences: readonly Vec3[],
   parameters: readonly HelmertParameter[],
-  scatter: Scatter,
+  scatter: HealthyScatter,
 ): Set<number> {
   // One station more than the minimum shows that something is wrong. With translations alone, it takes two more to show
   // which station is wrong.

@@ -8,11 +8,11 @@ import { type Matrix, range, submatrix } from '../linalg/matrix.js';
 import { add, centroid, subtract, type Vec3 } from '../numerics/vector.js';
 import { adjust, type CombinationAdjustment } from './adjust.js';
 import { byStation, type Contribution, withOnlyStations } from './contribution.js';
-import { type Limits, type Screened, type Suspect, screen, spreadOf } from './screening.js';
+import { type HorizontalVertical, type Screened, type StationDifference, screen, spreadOf } from './screening.js';
 
 export interface Combined extends CombinationAdjustment, Pick<Screened, 'rejected' | 'undecided'> {
   /** For each station: the inputs that were used there, and the largest difference between their positions. */
-  readonly stations: readonly { readonly inputs: readonly number[]; readonly spread: Limits }[];
+  readonly stations: readonly { readonly inputs: readonly number[]; readonly spread: HorizontalVertical }[];
 }
 
 /**
@@ -21,7 +21,7 @@ export interface Combined extends CombinationAdjustment, Pick<Screened, 'rejecte
  */
 function mergeUndecided(
   adjusted: CombinationAdjustment,
-  undecided: readonly Suspect[],
+  undecided: readonly StationDifference[],
   count: number,
 ): CombinationAdjustment {
   if (undecided.length === 0) return adjusted;
@@ -80,7 +80,11 @@ function combineScreened(
  * The inputs must be connected (see contribution.ts), and their stations numbered from 0 without a gap. The result is
  * in no particular datum.
  */
-export function combine(inputs: readonly Contribution[], limits: Limits, inverter: Inverter = invertInTurn): Combined {
+export function combine(
+  inputs: readonly Contribution[],
+  limits: HorizontalVertical,
+  inverter: Inverter = invertInTurn,
+): Combined {
   const combined = ifDefinite(() => combineScreened(inputs, byStation(inputs).size, screen(inputs, limits), inverter));
   if (!combined)
     throw new DensifyError(

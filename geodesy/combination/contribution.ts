@@ -22,9 +22,7 @@ export interface InputStation {
 }
 
 export function byStation(inputs: readonly Contribution[]): Map<number, InputStation[]> {
-  const all = inputs.flatMap(({ stations }, input) =>
-    stations.map((station, index) => ({ input, index, station })),
-  );
+  const all = inputs.flatMap(({ stations }, input) => stations.map((station, index) => ({ input, index, station })));
   return groupBy(all, ({ station }) => station);
 }
 
@@ -49,7 +47,7 @@ export function withOnlyStations(
  * with the group to determine seven parameters. Of two groups with equally many inputs, the one with more stations is
  * taken.
  */
-export function connected(inputs: readonly Pick<Contribution, 'stations' | 'xyz'>[]): number[] {
+export function largestConnectedGroup(inputs: readonly Pick<Contribution, 'stations' | 'xyz'>[]): number[] {
   let best = { members: [] as number[], size: 0 };
   for (let seed = 0; seed < inputs.length && best.members.length < inputs.length; seed++) {
     const [members, covered] = [[seed], new Set(inputs[seed].stations)];

@@ -7,10 +7,16 @@ import { groupBy } from '../numerics/group-by.js';
 import { extent, median, robustSigma, sum } from '../numerics/statistics.js';
 import { centroid, rotate, scale, subtract, type Vec3 } from '../numerics/vector.js';
 import { toCommonDatum } from './common-datum.js';
-import { byStation, type Contribution, connected, type InputStation, innerVariances } from './contribution.js';
+import {
+  byStation,
+  type Contribution,
+  type InputStation,
+  innerVariances,
+  largestConnectedGroup,
+} from './contribution.js';
 
 /** A horizontal and a vertical distance, in metres. */
-export interface Limits {
+export interface HorizontalVertical {
   readonly horizontal: number;
   readonly vertical: number;
 }
@@ -40,10 +46,10 @@ const NEAR_WORST = 0.7;
 
 /** For each tie's station number, its occurrences in the inputs. */
 type Ties = ReadonlyMap<number, readonly InputStation[]>;
-type DifferencesAt = (xyz: Screened['xyz'], ties: Ties) => Suspect[][];
+type DifferencesAt = (xyz: Screened['xyz'], ties: Ties) => StationDifference[][];
 
 /** How one input's position of a station differs from the other inputs' positions. */
-export interface Suspect extends InputStation {
+export interface StationDifference extends InputStation {
   /** Metres: this input's position minus the mean of the other inputs' positions. */
   readonly enu: Vec3;
   /** The sigma of that difference, divided by the sigma of a typical station. */
@@ -55,15 +61,15 @@ export interface Screened {
   readonly xyz: readonly (readonly Vec3[])[];
   /** m²: for each input, the median variance of its stations within their network. */
   readonly typicalVariances: readonly number[];
-  readonly rejected: readonly Suspect[];
+  readonly rejected: readonly StationDifference[];
   /**
    * The stations that are in only two inputs, which disagree by enough for a rejection. Nothing shows which input is
    * wrong. Each station is listed once, with one of its two inputs.
    */
-  readonly undecided: readonly Suspect[];
+  readonly undecided: readonly StationDifference[];
 }
 
-function relativeToLimits([east, north, up]: Vec3, { horizontal, vertical }: Limits): number {
+function relativeToLimits([east, north, up]: Vec3, { horizontal, vertical }: HorizontalVertical): number {
   return Math.max(Math.hypot(east, north) / horizontal, Math.abs(up) / vertical);
 }
 
@@ -75,18 +81,20 @@ function differencesOf(
   occurrences: readonly InputStation[],
   xyz: Screened['xyz'],
   variances: readonly number[][],
-): Suspect[] {
+): StationDifference[] {
   const points = occurrences.map(({ input, index }) => xyz[input][index]);
   const variancesHere = occurrences.map(({ input, index }) => variances[input][index]);
   const rotation = enuRotation(points[0]);
   return occurrences.map((occurrence, i) => ({
     ...occurrence,
     enu: rotate(rotation, subtract(points[i], centroid(points.toSpliced(i, 1)))),
-    relativeSigma: Math.sqrt(variancesHere[i] + (sum(variancesHere) - variancesHere[i]) / (variancesHere.length - 1) ** 2),
+    relativeSigma: Math.sqrt(
+      variancesHere[i] + (sum(variancesHere) - variancesHere[i]) / (variancesHere.length - 1) ** 2,
+    ),
   }));
 }
 
-function robustLimits(differences: readonly Suspect[], least: Limits): Limits {
+function robustLimits(differences: readonly StationDifference[], least: HorizontalVertical): HorizontalVertical {
   const scaled = differences.map(({ enu, relativeSigma }) => scale(enu, 1 / relativeSigma));
   return {
     horizontal: Math.max(least.horizontal, THRESHOLD_SIGMAS * robustSigma(scaled.flatMap((enu) => enu.slice(0, 2)))),
@@ -98,16 +106,19 @@ function robustLimits(differences: readonly Suspect[], least: Limits): Limits {
  * For each station, its worst difference, if that exceeds both the fixed limits and the robust limits of its input. The
  * largest come first.
  */
-function outliersOf(stations: readonly (readonly Suspect[])[], limits: Limits): Suspect[] {
+function outliersOf(
+  stations: readonly (readonly StationDifference[])[],
+  limits: HorizontalVertical,
+): StationDifference[] {
   const all = stations.flat();
   // With few stations, an input's own scatter can come out far too small, so the scatter of all inputs is its lower
   // bound.
   const least = robustLimits(all, { horizontal: 0, vertical: 0 });
   const byInput = [...groupBy(all, ({ input }) => input)].filter(([, ofInput]) => ofInput.length >= FEWEST_TIES);
   const bounds = new Map(byInput.map(([input, ofInput]) => [input, robustLimits(ofInput, least)]));
-  const worstFirst = (a: Suspect, b: Suspect): number =>
+  const worstFirst = (a: StationDifference, b: StationDifference): number =>
     relativeToLimits(b.enu, limits) - relativeToLimits(a.enu, limits);
-  const exceedsLimits = ({ input, enu, relativeSigma }: Suspect): boolean => {
+  const exceedsLimits = ({ input, enu, relativeSigma }: StationDifference): boolean => {
     const bound = bounds.get(input);
     if (!bound) return false;
     const horizontal = Math.max(limits.horizontal, relativeSigma * bound.horizontal);
@@ -129,13 +140,16 @@ function areConnected(inputs: readonly Contribution[], ties: Ties): boolean {
     const ofInput = byInput.get(input) ?? [];
     return { stations: ofInput.map(({ station }) => station), xyz: ofInput.map(({ index }) => xyz[index]) };
   });
-  return connected(tied).length === inputs.length;
+  return largestConnectedGroup(tied).length === inputs.length;
 }
 
 /**
  * The sum of squares of the stations' positions about their means, in units of the limits, and its degrees of freedom.
  */
-function misfitOf(stations: readonly (readonly Suspect[])[], limits: Limits): { squares: number; freedom: number } {
+function misfitOf(
+  stations: readonly (readonly StationDifference[])[],
+  limits: HorizontalVertical,
+): { squares: number; freedom: number } {
   const squares = stations.flatMap((differences) =>
     differences.map(({ enu: [east, north, up] }) => {
       const fromOthers = (east ** 2 + north ** 2) / limits.horizontal ** 2 + (up / limits.vertical) ** 2;
@@ -154,8 +168,8 @@ function maskedOutlier(
   inputs: readonly Contribution[],
   ties: Ties,
   differencesAt: DifferencesAt,
-  limits: Limits,
-): Suspect[] {
+  limits: HorizontalVertical,
+): StationDifference[] {
   const few = [...groupBy([...ties.values()].flat(), ({ input }) => input).values()].filter(
     ({ length }) => length >= FEWEST_TIES && length < FEW_TIES,
   );
@@ -177,9 +191,9 @@ function maskedOutlier(
  * Rejects outliers in rounds, until none is left. The inputs must be connected, and no rejection is made that would
  * disconnect them.
  */
-export function screen(inputs: readonly Contribution[], limits: Limits): Screened {
+export function screen(inputs: readonly Contribution[], limits: HorizontalVertical): Screened {
   let ties = new Map([...byStation(inputs)].filter(([, occurrences]) => occurrences.length > 1));
-  const [rejected, undecided]: Suspect[][] = [[], []];
+  const [rejected, undecided]: StationDifference[][] = [[], []];
   const inner = inputs.map(innerVariances);
   const typicalVariances = inner.map(median);
   const variances = inner.map((own, k) => own.map((variance) => variance / typicalVariances[k]));
@@ -212,7 +226,7 @@ export function screen(inputs: readonly Contribution[], limits: Limits): Screene
     if (ties !== before) continue;
     // Measure the differences again in the final fit, which they do not influence.
     const all = byStation(inputs);
-    const remeasured = (outlier: Suspect): Suspect => {
+    const remeasured = (outlier: StationDifference): StationDifference => {
       const others = (all.get(outlier.station) as InputStation[]).filter(
         ({ input, station }) =>
           input !== outlier.input && !rejected.some((other) => other.input === input && other.station === station),
@@ -224,7 +238,7 @@ export function screen(inputs: readonly Contribution[], limits: Limits): Screene
 }
 
 /** Metres: the largest horizontal and vertical differences between any two of a station's positions. */
-export function spreadOf(points: readonly Vec3[]): Limits {
+export function spreadOf(points: readonly Vec3[]): HorizontalVertical {
   const rotation = enuRotation(points[0]);
   const local = points.map((point) => rotate(rotation, subtract(point, points[0])));
   let horizontal = 0;

@@ -5,7 +5,7 @@
 // station, so the fit and the search are repeated with the jumps that were found (leakage.ts).
 
 import type { Epoch } from '../coordinates/epoch.js';
-import { during, type Progress, UNHEARD } from '../numerics/progress.js';
+import { during, NO_PROGRESS, type Progress } from '../numerics/progress.js';
 import { median } from '../numerics/statistics.js';
 import type { Vec3 } from '../numerics/vector.js';
 import { datumEvents } from '../stack/datum-events.js';
@@ -15,8 +15,8 @@ import { modelOf } from '../stack/models.js';
 import { valuesAt } from '../stack/observations.js';
 import { rejectOutliers } from '../stack/outliers.js';
 import { looksSteady } from '../stack/own-datum.js';
-import { RoughFit } from '../stack/rough-fit.js';
-import { layOutTracks } from '../stack/tied-layout.js';
+import { PreliminaryFit } from '../stack/preliminary-fit.js';
+import { layOutStations } from '../stack/tied-layout.js';
 import type { Jump } from '../stations/jump.js';
 import type { KnownEvent } from '../stations/known-event.js';
 import { type Findings, findingsOf } from './findings.js';
@@ -36,7 +36,7 @@ const MOST_ROUNDS = 12;
 const NOTICEABLE_CHANGE = 0.25;
 
 /** What is known about a station before the search. */
-export interface Background {
+export interface StationBackground {
   /** The jumps of the curation table that are part of the station's model, oldest first. */
   readonly listed: readonly Jump[];
   /** Whether an outlier period of the curation table, of any status, covers an epoch. */
@@ -62,7 +62,7 @@ function fitWith(
   jumpsOf: (station: StackStation) => readonly Jump[],
   modelled: ChangesByStation,
   progress: Progress,
-): { fit: RoughFit; layout: Layout } {
+): { fit: PreliminaryFit; layout: Layout } {
   const changesOf = (id: string): ScoredChange['change'][] => (modelled.get(id) ?? []).map(({ change }) => change);
   const stations = input.stations.map((station) => {
     const found = changesOf(station.id)
@@ -72,14 +72,14 @@ function fitWith(
   });
   const withSeasons = { ...input, stations, frequencies: [1, 2], relaxation: undefined };
   const solutionOf = solutionIndices(input.observations, input.solutions);
-  const layout = layOutTracks(withSeasons, solutionOf);
-  const { min, max } = spanOfData(layout.tracks);
-  const models = layout.tracks.map((track) => {
-    const model = modelOf(withSeasons, track, (min + max) / 2);
-    const relaxations = changesOf(track.station.id).flatMap((change) => (isStepOrRamp(change) ? [] : [change]));
+  const layout = layOutStations(withSeasons, solutionOf);
+  const { min, max } = spanOfData(layout.segmentedStations);
+  const models = layout.segmentedStations.map((segmented) => {
+    const model = modelOf(withSeasons, segmented, (min + max) / 2);
+    const relaxations = changesOf(segmented.station.id).flatMap((change) => (isStepOrRamp(change) ? [] : [change]));
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
-  const fit = new RoughFit(withSeasons, layout, models, solutionOf, progress);
+  const fit = new PreliminaryFit(withSeasons, layout, models, solutionOf, progress);
   if (input.solutions.some(({ standsInFrame }) => !standsInFrame)) rejectOutliers(fit);
   return { fit, layout };
 }
@@ -98,8 +98,8 @@ function hasChanged({ station, outlierCheck }: SearchedStation, { components }: 
 /** A station's known jumps are taken from its background. The jumps in `input` are ignored. */
 export function searchNetwork(
   input: StackInput,
-  backgroundOf: (id: string) => Background,
-  progress: Progress = UNHEARD,
+  backgroundOf: (id: string) => StationBackground,
+  progress: Progress = NO_PROGRESS,
 ): NetworkFindings {
   const { observations, solutions } = input;
   const hasDatum = solutions.some(({ standsInFrame }) => !standsInFrame);
@@ -116,11 +116,11 @@ export function searchNetwork(
       modelled,
       during(roundProgress, 0, 0),
     );
-    const stationCount = median(layout.members.map(({ length }) => length).filter(Boolean));
+    const stationCount = median(layout.rowsOfSolution.map(({ length }) => length).filter(Boolean));
     if (hasDatum && round === 0) {
       const events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
       const absorbed = absorbedIn(fit, layout, events.length > 0);
-      shared = { events, absorbed, isSteady: events.length > 0 && looksSteady(observations, layout.tracks) };
+      shared = { events, absorbed, isSteady: events.length > 0 && looksSteady(observations, layout.segmentedStations) };
       if (absorbed?.isDeformation) {
         const inOwnDatum = { ...input, solutions: solutions.map((solution) => ({ ...solution, standsInFrame: true })) };
         return {
@@ -130,8 +130,8 @@ export function searchNetwork(
       }
     }
     const skipped = new Map(layout.skippedStations);
-    for (const [t, stationFit] of fit.tracks.entries()) {
-      const { station, rows } = stationFit.track;
+    for (const [t, stationFit] of fit.stationFits.entries()) {
+      const { station, rows } = stationFit.segmented;
       const series = {
         epochs: valuesAt(observations.epoch, rows),
         times: valuesAt(observations.dataEpoch, rows),
@@ -144,20 +144,20 @@ export function searchNetwork(
       const current = before && !hasChanged(before, series) ? before : searchStation({ series, jumps, candidates });
       if (current) searched.set(station.id, current);
       else skipped.set(station.id, `Too little data: ${rows.length} positions do not show its noise beside its jumps.`);
-      roundProgress((t + 1) / fit.tracks.length);
+      roundProgress((t + 1) / fit.stationFits.length);
     }
     for (const id of skipped.keys()) searched.delete(id);
     const found = new Map([...searched].map(([id, result]) => [id, result.found]));
     const leverages = new Map(
-      fit.tracks.map((stationFit) => [stationFit.track.station.id, fit.leverageOf(stationFit)]),
+      fit.stationFits.map((stationFit) => [stationFit.segmented.station.id, fit.leverageOf(stationFit)]),
     );
     const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
     const next = chooseModelledChanges(found, modelled, leverageOf, stationCount);
     const isSettled = !hasDatum || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
       const findings = new Map(
-        layout.tracks.flatMap((track) => {
-          const { id } = track.station;
+        layout.segmentedStations.flatMap((segmented) => {
+          const { id } = segmented.station;
           const result = searched.get(id);
           if (!result) return [];
           const corrected = allowForLeverage(
@@ -165,7 +165,7 @@ export function searchNetwork(
             modelled.get(id),
             leverageOf(id),
           );
-          return [[id, allowForSharedMotion(corrected, track, shared.events)] as const];
+          return [[id, allowForSharedMotion(corrected, segmented, shared.events)] as const];
         }),
       );
       return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled, shared };

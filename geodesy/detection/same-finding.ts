@@ -20,7 +20,7 @@ function isAlike(a: Amplitude, b: Amplitude): boolean {
 }
 
 /** Whether a jump that was found earlier at a station, in other data, makes a new finding redundant. */
-export function saysAllOf(earlier: Evidence, found: Evidence): boolean {
+export function makesRedundant(earlier: Evidence, found: Evidence): boolean {
   const gap = Math.max(earlier.between[0] - found.between[1], found.between[0] - earlier.between[1]);
   if (!found.velocityChange) return gap < 0 || (gap <= LARGEST_DATE_SHIFT.step && isAlike(earlier.size, found.size));
   return (
@@ -33,7 +33,7 @@ export function saysAllOf(earlier: Evidence, found: Evidence): boolean {
  * Orders findings of the same jump, best first. One with a change of velocity is preferred, then the more precisely
  * dated, and then the more significant.
  */
-export function byWorth(a: Evidence, b: Evidence): number {
+export function byEvidenceQuality(a: Evidence, b: Evidence): number {
   const width = ({ between }: Evidence): number => between[1] - between[0];
   return (
     Number(b.test === 'VELOCITY') - Number(a.test === 'VELOCITY') ||

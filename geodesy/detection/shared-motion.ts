@@ -7,12 +7,12 @@ import { extent } from '../numerics/statistics.js';
 import { vec3 } from '../numerics/vector.js';
 import { type DatumEvent, eventSizeAt } from '../stack/datum-events.js';
 import type { StackInput } from '../stack/input.js';
-import type { Layout, Track } from '../stack/layout.js';
-import { placeAt, valuesAt } from '../stack/observations.js';
+import type { Layout, SegmentedStation } from '../stack/layout.js';
+import { valuesAt, xyzAt } from '../stack/observations.js';
 import type { AbsorbedMotion } from '../stack/own-datum.js';
 import { absorbedMotion } from '../stack/own-datum.js';
-import type { RoughFit } from '../stack/rough-fit.js';
-import { STRIDE } from '../stack/rough-track.js';
+import type { PreliminaryFit } from '../stack/preliminary-fit.js';
+import { PARAMETER_STRIDE } from '../stack/preliminary-station-fit.js';
 import type { Jump } from '../stations/jump.js';
 import type { Findings } from './findings.js';
 
@@ -52,7 +52,7 @@ export function provisionalJumps({ observations, stations, parameters }: StackIn
     const resting = stations.filter(
       (station, i) => !moved.has(station) && spans[i].min < epoch && epoch < spans[i].max,
     );
-    const places = resting.map(({ rows }) => placeAt(observations, rows[0]));
+    const places = resting.map(({ rows }) => xyzAt(observations, rows[0]));
     const canDefineDatum = resting.length >= FEWEST_AT_REST && !geometryFault(places, parameters, 'reduction');
     return canDefineDatum && moved.size > LARGE_FRACTION * (moved.size + resting.length) ? group : [];
   });
@@ -66,16 +66,16 @@ export function provisionalJumps({ observations, stations, parameters }: StackIn
 
 /** The motion that the fit's Helmert parameters have absorbed. */
 export function absorbedIn(
-  { input, parameters, basis }: RoughFit,
+  { input, parameters, basis }: PreliminaryFit,
   layout: Layout,
   hasEvents: boolean,
 ): AbsorbedMotion | undefined {
-  const fits = layout.members.flatMap((rows, i) =>
+  const fits = layout.rowsOfSolution.flatMap((rows, i) =>
     rows.length > 0
       ? [
           {
             epoch: input.observations.epoch[rows[0]],
-            helmert: toHelmert(basis, parameters.subarray(STRIDE * i, STRIDE * (i + 1))),
+            helmert: toHelmert(basis, parameters.subarray(PARAMETER_STRIDE * i, PARAMETER_STRIDE * (i + 1))),
           },
         ]
       : [],
@@ -84,12 +84,16 @@ export function absorbedIn(
 }
 
 /** Enlarges the sigma of each step at one of the events, by as much of the step as the datum may have absorbed. */
-export function allowForSharedMotion(findings: Findings, track: Track, events: readonly DatumEvent[]): Findings {
+export function allowForSharedMotion(
+  findings: Findings,
+  segmented: SegmentedStation,
+  events: readonly DatumEvent[],
+): Findings {
   const jumps = findings.jumps.map((jump) => {
     const { size, between } = jump.evidence;
     const shared = events
       .filter(({ epoch }) => between[0] < epoch && epoch <= between[1])
-      .map((event) => eventSizeAt(track, event));
+      .map((event) => eventSizeAt(segmented, event));
     const sigmaEnu = vec3((axis) => Math.hypot(size.sigmaEnu[axis], ...shared));
     return { ...jump, evidence: { ...jump.evidence, size: { enu: size.enu, sigmaEnu } } };
   });

@@ -20,10 +20,10 @@ import {
   vectorAt,
   ZERO,
 } from '../numerics/vector.js';
-import type { Estimate } from '../stack/estimates.js';
+import type { EnuEstimate } from '../stack/estimates.js';
 import type { Offsets, StationOffset } from './station-offsets.js';
 
-export interface HeldField {
+export interface AlignedField {
   readonly offsets: Offsets;
   /** The ids of the stations that define the field's datum. */
   readonly holders: readonly string[];
@@ -34,7 +34,7 @@ export interface HeldField {
  * transformation's variance is added to each station's, multiplied by the fit's reduced χ² if that is over one.
  * Undefined if the known stations cannot determine the transformation.
  */
-export function holdField(field: Offsets, known: ReadonlyMap<string, Estimate>): HeldField | undefined {
+export function alignField(field: Offsets, known: ReadonlyMap<string, EnuEstimate>): AlignedField | undefined {
   const shared = [...known].flatMap(([id, target]) => {
     const offset = field.get(id);
     if (!offset) return [];

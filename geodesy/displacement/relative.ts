@@ -8,9 +8,9 @@ import { extent } from '../numerics/statistics.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
 import { type StackInput, type StackStation, solutionIndices } from '../stack/input.js';
 import { modelOf } from '../stack/models.js';
-import { placeAt, valuesAt } from '../stack/observations.js';
+import { valuesAt, xyzAt } from '../stack/observations.js';
 import { rejectOutliers } from '../stack/outliers.js';
-import { RoughFit } from '../stack/rough-fit.js';
+import { PreliminaryFit } from '../stack/preliminary-fit.js';
 import { layOutTied } from '../stack/tied-layout.js';
 import type { Jump } from '../stations/jump.js';
 import { spreadOut } from '../stations/spread.js';
@@ -35,7 +35,7 @@ function datumStationsOf(
   event: Epoch,
   steady: ReadonlySet<string>,
 ): StackStation[] {
-  const positionOf = ({ rows }: StackStation): Vec3 => placeAt(observations, rows[0]);
+  const positionOf = ({ rows }: StackStation): Vec3 => xyzAt(observations, rows[0]);
   const coverage = ({ rows }: StackStation): number => {
     const before = rows.filter((row) => observations.dataEpoch[row] < event).length;
     return Math.min(before, rows.length - before);
@@ -69,21 +69,21 @@ export function relativeOffsets(
   const input = { ...given, stations, frequencies: [], relaxation: undefined };
   const solutionOf = solutionIndices(input.observations, input.solutions);
   const layout = layOutTied(input, solutionOf);
-  const models = layout.tracks.map((track) => {
-    const after = valuesAt(input.observations.epoch, track.rows).filter((epoch) => epoch > event);
+  const models = layout.segmentedStations.map((segmented) => {
+    const after = valuesAt(input.observations.epoch, segmented.rows).filter((epoch) => epoch > event);
     const relaxes =
-      !datumStations.has(track.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
+      !datumStations.has(segmented.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
     const curves = AFTERSLIP_TIME_CONSTANTS.map(
       (timeConstantYears): Relaxation => ({ kind: 'log', earthquake: event, timeConstantYears }),
     );
-    return { ...modelOf(input, track, event), curves: relaxes ? curves : [] };
+    return { ...modelOf(input, segmented, event), curves: relaxes ? curves : [] };
   });
-  const fit = new RoughFit(input, layout, models, solutionOf, progress);
+  const fit = new PreliminaryFit(input, layout, models, solutionOf, progress);
   rejectOutliers(fit);
   return new Map(
-    fit.tracks.flatMap((stationFit, done) => {
-      progress(done / fit.tracks.length);
-      const { station, rows, xyz } = stationFit.track;
+    fit.stationFits.flatMap((stationFit, done) => {
+      progress(done / fit.stationFits.length);
+      const { station, rows, xyz } = stationFit.segmented;
       const points = {
         epochs: valuesAt(input.observations.dataEpoch, rows),
         components: stationFit.componentsWithout(fit.parameters, 'velocity'),

@@ -3,12 +3,12 @@
 import { DAY, type Epoch, toIsoDate } from '../coordinates/epoch.js';
 import type { Vec3 } from '../numerics/vector.js';
 import type { StackInput, StackStation } from '../stack/input.js';
-import { LEAST_FELT } from '../stack/input.js';
-import { placeAt } from '../stack/observations.js';
+import { LEAST_AFFECTING_DISPLACEMENT } from '../stack/input.js';
+import { xyzAt } from '../stack/observations.js';
 import { enuPointsOf } from '../stack/own-datum.js';
-import { type Disturbance, type Offset, offsetAt, type Points } from '../trajectory/offset.js';
+import { type CoseismicOffset, type Disturbance, type OffsetSeries, offsetAt } from '../trajectory/offset.js';
 
-export interface StationOffset extends Offset {
+export interface StationOffset extends CoseismicOffset {
   readonly xyz: Vec3;
   /**
    * The epochs of other jumps and earthquakes that no position separates from this one. The offset can include part of
@@ -39,18 +39,23 @@ function disturbancesOf({ jumps, earthquakes = [] }: StackStation, event: Epoch)
     isListed: true,
     size:
       earthquakes.find((one) => isAtEarthquake(epoch, one.epoch))?.displacement ??
-      (earthquakeId ? LEAST_FELT : undefined),
+      (earthquakeId ? LEAST_AFFECTING_DISPLACEMENT : undefined),
   }));
   const unlisted = earthquakes
     .filter(
       ({ epoch, displacement }) =>
-        displacement > LEAST_FELT && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
+        displacement > LEAST_AFFECTING_DISPLACEMENT && !jumps.some((jump) => isAtEarthquake(jump.epoch, epoch)),
     )
     .map(({ epoch, displacement }) => ({ epoch, isEarthquake: true, isListed: false, size: displacement }));
   return [...listed, ...unlisted].filter(({ epoch }) => !isAtEarthquake(epoch, event));
 }
 
-export function offsetOf(station: StackStation, xyz: Vec3, points: Points, event: Epoch): StationOffset | undefined {
+export function offsetOf(
+  station: StackStation,
+  xyz: Vec3,
+  points: OffsetSeries,
+  event: Epoch,
+): StationOffset | undefined {
   const others = disturbancesOf(station, event);
   const offset = offsetAt(points, event, others);
   if (!offset) return undefined;
@@ -67,7 +72,7 @@ export function ownOffsets(
   return new Map(
     stations.flatMap((station) => {
       if (station.rows.length === 0) return [];
-      const xyz = placeAt(observations, station.rows[0]);
+      const xyz = xyzAt(observations, station.rows[0]);
       const offset = offsetOf(station, xyz, enuPointsOf(observations, { rows: station.rows, xyz }), event);
       return offset ? [[station.id, offset] as const] : [];
     }),

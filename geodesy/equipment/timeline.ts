@@ -7,7 +7,7 @@ import { extent } from '../numerics/statistics.js';
 import type { KnownEvent } from '../stations/known-event.js';
 import { describeModel, differenceOf, EQUIPMENT_KINDS, type Equipment } from './equipment.js';
 
-export interface Source<Item extends Equipment> {
+export interface EquipmentHistorySource<Item extends Equipment> {
   readonly items: readonly Item[];
   /** The source says nothing about changes after this epoch. */
   readonly knownUntil: Epoch;
@@ -60,7 +60,7 @@ export function withRemounts(items: readonly Equipment[]): Equipment[] {
  * Merges the sources, which must be ordered with the most trusted first. A source adds only the items that end before
  * the history so far begins, or that start after the more trusted sources' knowledge ends.
  */
-export function timelineOf<Item extends Equipment>(sources: readonly Source<Item>[]): Item[] {
+export function timelineOf<Item extends Equipment>(sources: readonly EquipmentHistorySource<Item>[]): Item[] {
   const byKind = EQUIPMENT_KINDS.flatMap((kind) => {
     let [timeline, knownSoFar]: [Item[], Epoch] = [[], -Infinity];
     for (const { items, knownUntil } of sources) {

@@ -6,13 +6,13 @@ import { type Epoch, WEEK, yearsBetween } from '../coordinates/epoch.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import type { Vec3 } from '../numerics/vector.js';
 
-export interface Span {
+export interface EpochSpan {
   readonly from: Epoch;
   readonly to: Epoch;
 }
 
 /** A boundary between a source's position segments. */
-export interface Break {
+export interface SegmentBoundary {
   readonly epoch: Epoch;
   /**
    * The step at the boundary, in metres in east, north and up. Undefined if the source has a segment on only one side.
@@ -21,12 +21,12 @@ export interface Break {
 }
 
 /** How a frame or a saved cumulative solution was fitted to a station's data. */
-export interface Fit {
+export interface SourceFit {
   /** The data span of each of the position segments that share the velocity. */
-  readonly spans: readonly Span[];
+  readonly spans: readonly EpochSpan[];
   /** If false, the spans are only bounds, and the data may lie anywhere within them. */
   readonly areSpansKnown: boolean;
-  readonly breaks: readonly Break[];
+  readonly breaks: readonly SegmentBoundary[];
   readonly postSeismic: readonly PostSeismicTerm[];
   /** The formal sigmas of the velocity, in m/yr in east, north and up. */
   readonly velocitySigma?: Vec3;
@@ -41,11 +41,11 @@ export interface Fit {
  * What a prediction starts from: a position segment of a source, or a single solution. Either is a position from the
  * data of one span, which a fit propagates to other epochs.
  */
-export type Basis =
+export type PredictionBasis =
   | {
       readonly kind: 'segment';
-      readonly data: Span;
-      readonly fit: Fit;
+      readonly data: EpochSpan;
+      readonly fit: SourceFit;
       /**
        * The epochs that the source states for the segment. They are a rough guide to the time of the data if its span
        * is unknown.
@@ -53,28 +53,28 @@ export type Basis =
       readonly statedEpochs: readonly Epoch[];
     }
   /** Without a fit, the solution's position is not propagated. */
-  | { readonly kind: 'solution'; readonly data: Span; readonly fit?: Fit };
+  | { readonly kind: 'solution'; readonly data: EpochSpan; readonly fit?: SourceFit };
 
 /** The dates that two lists give for the same jump can differ by this much. */
 export const SAME_JUMP = 2 * WEEK;
 
-export function isSpanKnown({ kind, fit }: Basis): boolean {
+export function isSpanKnown({ kind, fit }: PredictionBasis): boolean {
   return kind === 'solution' || fit.areSpansKnown;
 }
 
-export function middleOf({ from, to }: Span): Epoch {
+export function middleOf({ from, to }: EpochSpan): Epoch {
   return (from + to) / 2;
 }
 
-export function yearsOf({ from, to }: Span): number {
+export function yearsOf({ from, to }: EpochSpan): number {
   return yearsBetween(from, to);
 }
 
-export function nearestIn({ from, to }: Span, epoch: Epoch): Epoch {
+export function nearestIn({ from, to }: EpochSpan, epoch: Epoch): Epoch {
   return Math.max(from, Math.min(epoch, to));
 }
 
-export function yearsOutside(span: Span, epoch: Epoch): number {
+export function yearsOutside(span: EpochSpan, epoch: Epoch): number {
   return Math.abs(yearsBetween(nearestIn(span, epoch), epoch));
 }
 
@@ -82,6 +82,6 @@ export function yearsOutside(span: Span, epoch: Epoch): number {
  * Whether an event at `time` lies between all of the data and the epoch. Data at exactly that time counts as after the
  * event.
  */
-export function liesBetween(time: Epoch, { from, to }: Span, epoch: Epoch): boolean {
+export function liesBetween(time: Epoch, { from, to }: EpochSpan, epoch: Epoch): boolean {
   return (to <= time && time <= epoch) || (epoch < time && time <= from);
 }

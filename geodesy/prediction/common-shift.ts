@@ -8,7 +8,7 @@ import { distance, norm, subtract, type Vec3, vec3, ZERO } from '../numerics/vec
  * Another station of the same solution. `difference` is its position in the solution minus its position in a frame, in
  * X, Y and Z.
  */
-export interface Peer {
+export interface PeerDifference {
   readonly xyz: Vec3;
   readonly difference: Vec3;
 }
@@ -20,7 +20,7 @@ const PEERS_USED = 7;
  * fit, this works with only one or two peers, and the station itself cannot influence it. The sigma allows for a
  * rotation between the frames, both through the peers' spread and through a term that grows with their distance.
  */
-export function commonShift(xyz: Vec3, peers: readonly Peer[]): { shift: Vec3; sigma: number } {
+export function commonShift(xyz: Vec3, peers: readonly PeerDifference[]): { shift: Vec3; sigma: number } {
   if (peers.length === 0) return { shift: ZERO, sigma: 0 };
   const nearest = peers
     .map((peer) => ({ difference: peer.difference, metres: distance(peer.xyz, xyz) }))

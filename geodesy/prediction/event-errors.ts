@@ -4,7 +4,7 @@ import { type Epoch, toIsoDate, YEAR, yearsBetween } from '../coordinates/epoch.
 import { type PostSeismicTerm, postSeismicEnu } from '../coordinates/frame.js';
 import { rms, sum } from '../numerics/statistics.js';
 import { horizontalNorm, scale, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
-import { type Basis, type Break, isSpanKnown, nearestIn, SAME_JUMP, yearsOf } from './basis.js';
+import { isSpanKnown, nearestIn, type PredictionBasis, SAME_JUMP, type SegmentBoundary, yearsOf } from './basis.js';
 import { fittedAt, logarithm, misfitAt, STEP, stepResidual, valueAt } from './line-misfit.js';
 import { UNKNOWN_SPAN_YEARS } from './steady-error.js';
 
@@ -59,8 +59,8 @@ const YEARS_TO_SHOW_STEP = 0.5;
 const NEGLIGIBLE = 1e-6;
 
 /** The source's segment boundary that is nearest to the epoch, if it is near enough to be the same jump. */
-function boundaryAt({ fit }: Basis, epoch: Epoch): Break | undefined {
-  let found: Break | undefined;
+function boundaryAt({ fit }: PredictionBasis, epoch: Epoch): SegmentBoundary | undefined {
+  let found: SegmentBoundary | undefined;
   for (const boundary of fit?.breaks ?? [])
     if (Math.abs(boundary.epoch - epoch) <= Math.min(SAME_JUMP, Math.abs((found?.epoch ?? Infinity) - epoch)))
       found = boundary;
@@ -71,7 +71,7 @@ function boundaryAt({ fit }: Basis, epoch: Epoch): Break | undefined {
  * An upper bound, in metres, on a horizontal step at an epoch across which the source was fitted. It is twice the step
  * that would explain all of the fit's scatter.
  */
-function largestHiddenStep({ fit }: Basis, epoch: Epoch): number | undefined {
+function largestHiddenStep({ fit }: PredictionBasis, epoch: Epoch): number | undefined {
   const span = fit?.spans.find(
     ({ from, to }) => yearsBetween(from, epoch) > YEARS_TO_SHOW_STEP && yearsBetween(epoch, to) > YEARS_TO_SHOW_STEP,
   );
@@ -83,8 +83,8 @@ function largestHiddenStep({ fit }: Basis, epoch: Epoch): number | undefined {
 /** The sigmas of the event's step, and the horizontal step to which its post-seismic motion is proportional. */
 function sizeOf(
   { epoch, expected }: StationEvent,
-  basis: Basis,
-  boundary?: Break,
+  basis: PredictionBasis,
+  boundary?: SegmentBoundary,
 ): { step: Vec3; postSeismicScale: number } {
   const measured = boundary?.step;
   const prior = expected === undefined ? TYPICAL_JUMP : scale(ENU_RATIOS, expected);
@@ -97,7 +97,13 @@ function sizeOf(
   return { step: expected === undefined ? prior : scale(ENU_RATIOS, horizontalStep), postSeismicScale };
 }
 
-function stepError(event: StationEvent, step: Vec3, basis: Basis, epoch: Epoch, boundary?: Break): EventError {
+function stepError(
+  event: StationEvent,
+  step: Vec3,
+  basis: PredictionBasis,
+  epoch: Epoch,
+  boundary?: SegmentBoundary,
+): EventError {
   const { data } = basis;
   // A fit divides its data at its own date for the event, which can differ from the event's epoch.
   const split = basis.kind === 'segment' && boundary ? boundary.epoch : event.epoch;
@@ -122,7 +128,7 @@ function stepError(event: StationEvent, step: Vec3, basis: Basis, epoch: Epoch, 
  * The error from post-seismic motion. If the source has no model of it, this is the part of the motion that a straight
  * line misses. If it has one, this is a fraction of the motion beyond the data.
  */
-function relaxationError(start: Epoch, postSeismicScale: number, basis: Basis, epoch: Epoch): Vec3 {
+function relaxationError(start: Epoch, postSeismicScale: number, basis: PredictionBasis, epoch: Epoch): Vec3 {
   const terms = basis.fit?.postSeismic.filter(({ earthquake }) => Math.abs(earthquake - start) <= SAME_JUMP) ?? [];
   const amplitude = RELAXATION.share * postSeismicScale;
   if (terms.length === 0)
@@ -143,7 +149,7 @@ function earthquakesOnlyInModel(terms: readonly PostSeismicTerm[], events: reado
 }
 
 /** The errors that the events cause at an epoch. They are independent of each other. */
-export function eventErrors(basis: Basis, events: readonly StationEvent[], epoch: Epoch): EventError[] {
+export function eventErrors(basis: PredictionBasis, events: readonly StationEvent[], epoch: Epoch): EventError[] {
   const errors: EventError[] = [];
   for (const event of events) {
     const boundary = boundaryAt(basis, event.epoch);

@@ -1,7 +1,7 @@
 // The error of a straight line that was fitted to data containing an unmodelled step or post-seismic motion.
 
 import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
-import { type Basis, middleOf, type Span, yearsOf } from './basis.js';
+import { type EpochSpan, middleOf, type PredictionBasis, yearsOf } from './basis.js';
 
 /**
  * A motion g(x) of unit amplitude, where x is in years since its start. It is zero before its start. `integral` is ∫ g
@@ -24,7 +24,7 @@ export function logarithm(tau: number): UnitMotion {
   };
 }
 
-function integralOver(antiderivative: (x: number) => number, start: Epoch, { from, to }: Span): number {
+function integralOver(antiderivative: (x: number) => number, start: Epoch, { from, to }: EpochSpan): number {
   return antiderivative(Math.max(0, yearsBetween(start, to))) - antiderivative(Math.max(0, yearsBetween(start, from)));
 }
 
@@ -33,7 +33,7 @@ export function valueAt(motion: UnitMotion, start: Epoch, epoch: Epoch): number 
 }
 
 /** The rate that least squares would fit to the motion, with evenly spaced data and an intercept for each span. */
-function fittedRate(motion: UnitMotion, start: Epoch, spans: readonly Span[]): number {
+function fittedRate(motion: UnitMotion, start: Epoch, spans: readonly EpochSpan[]): number {
   let [covariance, variance] = [0, 0];
   for (const span of spans) {
     const middle = yearsBetween(start, middleOf(span));
@@ -47,14 +47,14 @@ function fittedRate(motion: UnitMotion, start: Epoch, spans: readonly Span[]): n
  * The part of the motion that a prediction includes at the epoch: its mean over the data, propagated with the rate that
  * the fit absorbed.
  */
-export function fittedAt(motion: UnitMotion, start: Epoch, { data, fit }: Basis, epoch: Epoch): number {
+export function fittedAt(motion: UnitMotion, start: Epoch, { data, fit }: PredictionBasis, epoch: Epoch): number {
   const years = yearsOf(data);
   const mean = years > 0 ? integralOver(motion.integral, start, data) / years : valueAt(motion, start, data.from);
   return mean + fittedRate(motion, start, fit?.spans ?? []) * yearsBetween(middleOf(data), epoch);
 }
 
 /** The part of the motion that a prediction misses at the epoch. */
-export function misfitAt(motion: UnitMotion, start: Epoch, basis: Basis, epoch: Epoch): number {
+export function misfitAt(motion: UnitMotion, start: Epoch, basis: PredictionBasis, epoch: Epoch): number {
   return valueAt(motion, start, epoch) - fittedAt(motion, start, basis, epoch);
 }
 

@@ -3,7 +3,7 @@
 import { type Epoch, WEEK, YEAR, yearsBetween } from '../coordinates/epoch.js';
 import { sum } from '../numerics/statistics.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
-import { type Basis, type Fit, middleOf, yearsOf, yearsOutside } from './basis.js';
+import { middleOf, type PredictionBasis, type SourceFit, yearsOf, yearsOutside } from './basis.js';
 
 // The vectors below are sigmas in east, north and up.
 
@@ -44,12 +44,12 @@ export const UNKNOWN_SPAN_YEARS = 2;
  */
 const THREE_COMPONENT_FACTOR = 1.3;
 
-function scatterOf({ scatter }: Fit): Vec3 {
+function scatterOf({ scatter }: SourceFit): Vec3 {
   return scatter ? vec3((axis) => Math.max(scatter[axis], SCATTER.least[axis])) : SCATTER.typical;
 }
 
 /** The realistic sigmas of the fit's velocity, in m/yr. */
-function velocityError(fit: Fit): Vec3 {
+function velocityError(fit: SourceFit): Vec3 {
   const formal = (axis: number): number => fit.velocitySigma?.[axis] ?? UNSTATED_VELOCITY_SIGMA / COLOURED_NOISE_FACTOR;
   if (!fit.areSpansKnown) return vec3((axis) => COLOURED_NOISE_FACTOR * formal(axis));
   const years = Math.max(Math.sqrt(sum(fit.spans.map((span) => yearsOf(span) ** 2))), WEEK / YEAR);
@@ -64,13 +64,13 @@ function velocityError(fit: Fit): Vec3 {
  * Whether the fit's velocity is better than none. A velocity from a few days of data can be further from the truth than
  * zero is.
  */
-export function isVelocityUseful(fit: Fit): boolean {
+export function isVelocityUseful(fit: SourceFit): boolean {
   const [east, north] = velocityError(fit);
   return THREE_COMPONENT_FACTOR * Math.max(east, north) < UNKNOWN_SPEED;
 }
 
 /** How far the epoch is assumed to lie outside the data, in years. */
-function yearsBeyond(basis: Basis, epoch: Epoch): number {
+function yearsBeyond(basis: PredictionBasis, epoch: Epoch): number {
   if (basis.kind === 'solution' || basis.fit.areSpansKnown) return yearsOutside(basis.data, epoch);
   const nearest = Math.min(...basis.statedEpochs.map((stated) => Math.abs(yearsBetween(stated, epoch))));
   return Math.hypot(nearest, UNKNOWN_SPAN_YEARS);
@@ -80,7 +80,7 @@ function yearsBeyond(basis: Basis, epoch: Epoch): number {
  * Sigmas in metres in east, north and up. They are to be added in quadrature to the formal sigmas that the position has
  * in the middle of its data.
  */
-export function steadyError(basis: Basis, epoch: Epoch): Vec3 {
+export function steadyError(basis: PredictionBasis, epoch: Epoch): Vec3 {
   const { fit, data } = basis;
   const beyond = yearsBeyond(basis, epoch);
   const yearsPropagated =

@@ -79,6 +79,6 @@ export function transformation(from: string, to: string): Transformation {
 }
 
 /** The name of the frame into which a transformation leads. */
-export function endOf({ path }: Transformation): string {
+export function targetFrameOf({ path }: Transformation): string {
   return path[path.length - 1];
 }

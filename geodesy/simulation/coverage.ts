@@ -19,7 +19,7 @@ import {
   ZERO,
 } from '../numerics/vector.js';
 import { blockSolver } from '../stack/block-solver.js';
-import { inStack } from '../stack/carried-errors.js';
+import { propagateUncertainties } from '../stack/error-propagation.js';
 import { type Observation, toColumns } from '../stack/observations.js';
 import { datumMatches, planStack } from '../stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../stack/residual-series.js';
@@ -29,7 +29,7 @@ import { powerLawNoise } from './power-law-noise.js';
 import { stackOfWorld } from './stack-of-world.js';
 import { simulateWorld, truePosition, type World, weekEpoch, withJump } from './world.js';
 
-export interface Scenario {
+export interface CoverageScenario {
   readonly seed: number;
   readonly stations: number;
   readonly weeks: number;
@@ -51,7 +51,7 @@ export interface Scenario {
 const SHAPE: Vec3 = [1, 1, 3];
 const STEP: Vec3 = [0.005, -0.004, 0.012];
 
-function observationsOf(world: World, scenario: Scenario): Observation[] {
+function observationsOf(world: World, scenario: CoverageScenario): Observation[] {
   const { seed, weeks, white, powerLaw, slope, gaps } = scenario;
   return world.stations.flatMap((station, record) => {
     const random = seededRandom(seed, station.code, 'noise');
@@ -75,7 +75,7 @@ function observationsOf(world: World, scenario: Scenario): Observation[] {
  * Stacks a simulated network with seasonal terms. Returns the fraction of components whose 95% interval contains the
  * truth: for velocities under formal and under realistic sigmas, and for steps under realistic sigmas.
  */
-export function coverage(scenario: Scenario): { formal: number; realistic: number; steps: number } {
+export function coverage(scenario: CoverageScenario): { formal: number; realistic: number; steps: number } {
   const { seed, weeks } = scenario;
   const regions = [{ prefix: 'S', latitudeDeg: 50, longitudeDeg: 10, radiusDeg: 20, count: scenario.stations }];
   let world = simulateWorld({ seed, firstWeek: 1500, weeks, wander: 0, regions });
@@ -93,9 +93,12 @@ export function coverage(scenario: Scenario): { formal: number; realistic: numbe
       readResiduals(residuals.subarray(first * RESIDUAL_BYTES, (first + count) * RESIDUAL_BYTES)),
     );
   });
-  const found = inStack(stations, own, {
+  const found = propagateUncertainties(stations, own, {
     parameters: HELMERT_PARAMETERS,
-    ties: datumMatches(plan).map(({ stationIndex, stretch }) => ({ station: stationIndex, segment: stretch })),
+    datumSegments: datumMatches(plan).map(({ stationIndex, positionSegment }) => ({
+      station: stationIndex,
+      segment: positionSegment,
+    })),
     hasSeveralNetworks: false,
     network: world.stations.map(({ xyz }) => xyz),
   });

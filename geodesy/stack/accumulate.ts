@@ -19,7 +19,7 @@ export interface EarlierStack {
 }
 
 /** One solution that is to be added to the normal equations (`sign` 1) or subtracted from them (`sign` −1). */
-export interface Step {
+export interface NormalsUpdate {
   readonly solution: StackSolution;
   readonly equations: Equations;
   /** The solution's rows in reverse order of entry, so that its stored lower triangle reads as an upper triangle. */
@@ -32,7 +32,7 @@ function updatesFor(
   solutions: readonly StackSolution[],
   rowsOfSolution: readonly Int32Array[],
   sign: 1 | -1,
-): Step[] {
+): NormalsUpdate[] {
   const { entry } = equations.observations;
   return solutions.flatMap((solution, i) => {
     const rows = rowsOfSolution[i].toReversed();
@@ -45,8 +45,8 @@ function updatesFor(
  * The updates that turn the earlier normal equations into the new ones. A solution whose observation equations have
  * changed is subtracted with the old equations, and added again with the new ones.
  */
-function changesSince({ equations, solutions }: EarlierStack, additions: readonly Step[]): Step[] {
-  const { observations, slotOf: segmentOf } = equations;
+function changesSince({ equations, solutions }: EarlierStack, additions: readonly NormalsUpdate[]): NormalsUpdate[] {
+  const { observations, segmentOf } = equations;
   const solutionOf = solutionIndices(observations, solutions);
   const rowsOfSolution = groupRows(segmentOf.length, solutions.length, (row) =>
     segmentOf[row] < 0 ? -1 : solutionOf[row],
@@ -54,9 +54,9 @@ function changesSince({ equations, solutions }: EarlierStack, additions: readonl
   const outgoing = new Map(
     updatesFor(equations, solutions, rowsOfSolution, -1).map((update) => [update.solution.id, update]),
   );
-  const earlierIndexOf = new Map(equations.slots.map((segment, i) => [JSON.stringify(segment), i]));
+  const earlierIndexOf = new Map(equations.segments.map((segment, i) => [JSON.stringify(segment), i]));
   const current = additions[0].equations;
-  const earlierIndices = current.slots.map((segment) => earlierIndexOf.get(JSON.stringify(segment)));
+  const earlierIndices = current.segments.map((segment) => earlierIndexOf.get(JSON.stringify(segment)));
   const incoming = additions.filter(({ solution, rows }) => {
     const before = outgoing.get(solution.id)?.rows;
     const isSame =
@@ -64,7 +64,7 @@ function changesSince({ equations, solutions }: EarlierStack, additions: readonl
       rows.every(
         (row, i) =>
           current.observations.entry[row] === observations.entry[before[i]] &&
-          earlierIndices[current.slotOf[row]] === segmentOf[before[i]],
+          earlierIndices[current.segmentOf[row]] === segmentOf[before[i]],
       );
     if (isSame) outgoing.delete(solution.id);
     return !isSame;
@@ -75,7 +75,7 @@ function changesSince({ equations, solutions }: EarlierStack, additions: readonl
 /** Builds each network's normal equations: from zero, or from an earlier stack's if that takes fewer updates. */
 export class Accumulator {
   /** The caller passes each of these to either `applyUncorrelated` or `applyWeighted`. */
-  readonly steps: readonly Step[];
+  readonly updates: readonly NormalsUpdate[];
   readonly networks: readonly NetworkNormals[];
   private storage = new Float64Array();
 
@@ -85,21 +85,21 @@ export class Accumulator {
     earlier?: EarlierStack,
   ) {
     const { equations, input, layout } = plan;
-    const additions = updatesFor(equations, input.solutions, layout.members, 1);
+    const additions = updatesFor(equations, input.solutions, layout.rowsOfSolution, 1);
     const changes = earlier && changesSince(earlier, additions);
     const start = changes && changes.length < additions.length ? earlier : undefined;
-    this.steps = start && changes ? changes : additions;
+    this.updates = start && changes ? changes : additions;
     this.networks = range(networkCount).map((network) => {
-      const touched = new Uint8Array(equations.slots.length);
+      const touched = new Uint8Array(equations.segments.length);
       for (const { solution, rows } of additions)
-        if (solution.network === network) for (const row of rows) touched[equations.slotOf[row]] = 1;
-      const keys = equations.slots.flatMap((segment, i) => (touched[i] ? segment.keys : []));
+        if (solution.network === network) for (const row of rows) touched[equations.segmentOf[row]] = 1;
+      const keys = equations.segments.flatMap((segment, i) => (touched[i] ? segment.keys : []));
       return new NetworkNormals(keys, start?.normals[network]);
     });
   }
 
   /** Applies an update whose stations are taken as uncorrelated, so that no covariance matrix is needed. */
-  take(update: Step): void {
+  applyUncorrelated(update: NormalsUpdate): void {
     const { solution, equations, rows, sign } = update;
     const { weighting } = this.plan.input;
     if (solution.standsInFrame) {
@@ -119,14 +119,14 @@ export class Accumulator {
   }
 
   /** Changes a solution's covariance over the update's rows, in place, so that it can be inverted into weights. */
-  invertible({ solution, equations, rows }: Step, covariance: Matrix): Matrix {
+  invertible({ solution, equations, rows }: NormalsUpdate, covariance: Matrix): Matrix {
     return solution.standsInFrame
       ? withDatumVariance(equations, rows, covariance)
       : makeInvertible(equations, rows, this.plan.input, covariance);
   }
 
   /** Applies an update whose `weights` is the inverse of what `invertible` returned. `weights` is overwritten. */
-  takeWeighted({ solution, equations, rows, sign }: Step, weights: Matrix): void {
+  applyWeighted({ solution, equations, rows, sign }: NormalsUpdate, weights: Matrix): void {
     const reduced = solution.standsInFrame
       ? weighInFrame(equations, rows, weights)
       : reduceSolution(equations, rows, this.plan.input, weights);

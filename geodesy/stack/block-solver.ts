@@ -119,8 +119,8 @@ class BlockSolution implements SolverResult {
     });
   }
 
-  packed(threes: readonly number[], factor: number, progress: Progress): Float64Array {
-    return packUpper(this.cofactors([threes], progress)[0], range(3 * threes.length), factor);
+  packed(xyzBlocks: readonly number[], factor: number, progress: Progress): Float64Array {
+    return packUpper(this.cofactors([xyzBlocks], progress)[0], range(3 * xyzBlocks.length), factor);
   }
 
   private selectRows(matrix: Matrix, rows: readonly number[]): Matrix {
@@ -166,9 +166,9 @@ class BlockSolution implements SolverResult {
     } catch (error) {
       if (!(error instanceof NotPositiveDefinite)) throw error;
       const { layout, equations, unknowns } = cursor.plan;
-      const [row] = layout.members[columnOf.indexOf(error.row - (error.row % width))];
-      const xyzBlock = unknowns.keys.indexOf(equations.slots[equations.slotOf[row]].keys[0]);
-      throw notTiedError(layout.tracks[unknowns.stationOfBlock[xyzBlock]].station.id);
+      const [row] = layout.rowsOfSolution[columnOf.indexOf(error.row - (error.row % width))];
+      const xyzBlock = unknowns.keys.indexOf(equations.segments[equations.segmentOf[row]].keys[0]);
+      throw notTiedError(layout.segmentedStations[unknowns.stationOfBlock[xyzBlock]].station.id);
     }
   }
 
@@ -211,12 +211,12 @@ class BlockSolution implements SolverResult {
     const visit = (): void => {
       squareSums[input.solutions[cursor.solution].network] += dot(cursor.residual, cursor.weightedResidual);
     };
-    for (let t = 0; t < layout.tracks.length; t++) cursor.run(t, { x: this.x, parameters }, visit);
+    for (let t = 0; t < layout.segmentedStations.length; t++) cursor.run(t, { x: this.x, parameters }, visit);
     const constraints = this.constraints.g.cols;
     const determined = sum(this.blocks.flatMap(({ shares }) => shares));
     return squareSums.map((squareSum, k) => {
       const redundancies = input.solutions.map(({ network }, i) =>
-        network === k ? 3 * layout.members[i].length - (columnOf[i] < 0 ? 0 : cursor.width) : 0,
+        network === k ? 3 * layout.rowsOfSolution[i].length - (columnOf[i] < 0 ? 0 : cursor.width) : 0,
       );
       const share = sum(this.blocks.map(({ shares }) => shares[k]));
       return { squareSum, redundancy: sum(redundancies) - share * (1 - constraints / determined) };
@@ -229,7 +229,7 @@ export function blockSolver(plan: StackPlan): Solver {
   const constraints = minimumConstraints(plan);
   let count = 0;
   const columnOf = Int32Array.from(plan.input.solutions, ({ standsInFrame }, i) =>
-    standsInFrame || plan.layout.members[i].length === 0 ? -1 : cursor.width * count++,
+    standsInFrame || plan.layout.rowsOfSolution[i].length === 0 ? -1 : cursor.width * count++,
   );
   const storage = zeros(cursor.width * count);
   return (varianceFactors, progress) =>

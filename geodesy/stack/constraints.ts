@@ -4,7 +4,7 @@ import { propagate } from '../coordinates/frame.js';
 import { datumDirections, geometryFault } from '../coordinates/helmert.js';
 import { type Matrix, range, zeros } from '../linalg/matrix.js';
 import { subtract, type Vec3, ZERO } from '../numerics/vector.js';
-import { curveTerm, isWave, velocityTermOfStretch, wavesOf } from '../trajectory/model.js';
+import { curveTerm, isWave, velocityTermOfSegment, wavesOf } from '../trajectory/model.js';
 import { datumMatches, type StackPlan } from './plan.js';
 
 /** The conditions Gᵀx = target, which the estimates must meet exactly. */
@@ -34,7 +34,7 @@ function seasonalStations(plan: StackPlan): number[] {
     options.find(
       (stationIndices) =>
         !geometryFault(
-          stationIndices.map((stationIndex) => layout.tracks[stationIndex].xyz),
+          stationIndices.map((stationIndex) => layout.segmentedStations[stationIndex].xyz),
           input.parameters,
         ),
     ) ?? []
@@ -46,14 +46,14 @@ function constrainedTerms(plan: StackPlan): ConstrainedTerm[][] {
   const { layout, models, input, equations } = plan;
   if (plan.allStandInFrame) return [];
   const matches = datumMatches(plan);
-  const positions = matches.map(({ stationIndex, stretch, frameSegment }) => ({
+  const positions = matches.map(({ stationIndex, positionSegment, frameSegment }) => ({
     stationIndex,
-    term: stretch,
-    value: subtract(propagate(frameSegment, equations.origin), layout.tracks[stationIndex].xyz),
+    term: positionSegment,
+    value: subtract(propagate(frameSegment, equations.origin), layout.segmentedStations[stationIndex].xyz),
   }));
-  const velocities = matches.map(({ stationIndex, stretch, frameSegment }) => ({
+  const velocities = matches.map(({ stationIndex, positionSegment, frameSegment }) => ({
     stationIndex,
-    term: velocityTermOfStretch(models[stationIndex], stretch),
+    term: velocityTermOfSegment(models[stationIndex], positionSegment),
     value: frameSegment.velocity,
   }));
   const seasonal = seasonalStations(plan);
@@ -70,7 +70,7 @@ function constrainedTerms(plan: StackPlan): ConstrainedTerm[][] {
 export function minimumConstraints(plan: StackPlan): DatumConstraints {
   const { layout, unknowns, input } = plan;
   const sets = constrainedTerms(plan).map((terms) => {
-    const positions = terms.map(({ stationIndex }) => layout.tracks[stationIndex].xyz);
+    const positions = terms.map(({ stationIndex }) => layout.segmentedStations[stationIndex].xyz);
     return { held: terms, directions: datumDirections(positions, input.parameters) };
   });
   const g = zeros(
@@ -84,7 +84,7 @@ export function minimumConstraints(plan: StackPlan): DatumConstraints {
       for (let axis = 0; axis < 3; axis++) {
         for (let j = 0; j < directions.cols; j++) {
           const coefficient = directions.data[(3 * i + axis) * directions.cols + j];
-          g.data[(3 * unknowns.terms[stationIndex][term] + axis) * g.cols + first + j] += coefficient;
+          g.data[(3 * unknowns.termBlocks[stationIndex][term] + axis) * g.cols + first + j] += coefficient;
           target[first + j] += coefficient * value[axis];
         }
       }

@@ -7,8 +7,8 @@ import { geometryFault, stationsNeeded } from '../coordinates/helmert.js';
 import { groupBy } from '../numerics/group-by.js';
 import { median, sum } from '../numerics/statistics.js';
 import { frameOffset } from './frame-offset.js';
-import type { FeltEarthquake, StackInput } from './input.js';
-import type { Layout, Track } from './layout.js';
+import type { AffectingEarthquake, StackInput } from './input.js';
+import type { Layout, SegmentedStation } from './layout.js';
 
 export interface DatumEvent {
   readonly epoch: Epoch;
@@ -30,7 +30,7 @@ export interface DatumEvent {
 }
 
 /** Metres: if a typical station is displaced by this much, it shows in a stack. */
-export const NOTICEABLE = 0.005;
+export const NOTICEABLE_DISPLACEMENT = 0.005;
 /** Metres: the displacement that is assumed for an event that is not in the catalogue. */
 const UNKNOWN_SIZE = { earthquake: 0.1, other: 0.03 };
 
@@ -50,21 +50,21 @@ export function sharedDisplacement(displacements: readonly number[]): number {
  * The index of the position segment that follows a jump at `epoch`. Undefined unless the station has data on both
  * sides, in separate segments.
  */
-export function segmentAfter({ stretches }: Track, epoch: Epoch): number | undefined {
-  const at = stretches.findIndex(({ from }, i) => i > 0 && stretches[i - 1].to < epoch && epoch <= from);
+export function segmentAfter({ positionSegments }: SegmentedStation, epoch: Epoch): number | undefined {
+  const at = positionSegments.findIndex(({ from }, i) => i > 0 && positionSegments[i - 1].to < epoch && epoch <= from);
   return at < 0 ? undefined : at;
 }
 
 /** Whether one of the station's position segments has data on both sides of an epoch. */
-export function runsAcross({ stretches }: Track, epoch: Epoch): boolean {
-  return stretches.some(({ from, to }) => from < epoch && epoch < to);
+export function runsAcross({ positionSegments }: SegmentedStation, epoch: Epoch): boolean {
+  return positionSegments.some(({ from, to }) => from < epoch && epoch < to);
 }
 
 /**
  * The largest earthquake at the station within a day of `epoch`. A curation table and the catalogue can date one
  * earthquake a little differently.
  */
-export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake | undefined {
+export function earthquakeAt({ station }: SegmentedStation, epoch: Epoch): AffectingEarthquake | undefined {
   return station.earthquakes
     ?.filter((one) => Math.abs(one.epoch - epoch) < DAY)
     .sort((a, b) => b.displacement - a.displacement)[0];
@@ -74,23 +74,23 @@ export function earthquakeAt({ station }: Track, epoch: Epoch): FeltEarthquake |
  * Metres: the displacement that the event's stations have in common, or this station's expected displacement if that is
  * larger.
  */
-export function eventSizeAt(track: Track, event: DatumEvent): number {
-  return Math.max(event.size, earthquakeAt(track, event.epoch)?.displacement ?? 0);
+export function eventSizeAt(segmented: SegmentedStation, event: DatumEvent): number {
+  return Math.max(event.size, earthquakeAt(segmented, event.epoch)?.displacement ?? 0);
 }
 
 /** The step and the velocity change that the frame gives for a station's jump, if the frame has a jump there too. */
-export function offsetInFrame(track: Track, epoch: Epoch): ReturnType<typeof frameOffset> {
-  const { frame } = track.station;
-  return frame && segmentAfter(track, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
+export function offsetInFrame(segmented: SegmentedStation, epoch: Epoch): ReturnType<typeof frameOffset> {
+  const { frame } = segmented.station;
+  return frame && segmentAfter(segmented, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
 }
 
 function eventAt(
   epoch: Epoch,
   heldBy: DatumEvent['heldBy'],
-  holders: readonly Track[],
-  moved: readonly Track[],
+  holders: readonly SegmentedStation[],
+  moved: readonly SegmentedStation[],
 ): DatumEvent {
-  const felt = moved.map((track) => earthquakeAt(track, epoch));
+  const felt = moved.map((segmented) => earthquakeAt(segmented, epoch));
   const earthquakeId = felt.find(Boolean)?.id;
   const isEarthquake =
     earthquakeId !== undefined ||
@@ -102,58 +102,66 @@ function eventAt(
   return { epoch, heldBy, holders: holders.map(({ station }) => station.id), isEarthquake, earthquakeId, size };
 }
 
-function stationsJumpingAt(tracks: readonly Track[], epoch: Epoch): Track[] {
-  return tracks.filter((track) => segmentAfter(track, epoch) !== undefined);
+function stationsJumpingAt(segmentedStations: readonly SegmentedStation[], epoch: Epoch): SegmentedStation[] {
+  return segmentedStations.filter((segmented) => segmentAfter(segmented, epoch) !== undefined);
 }
 
 /**
  * An event at which too few stations are without a jump. The frame holds the datum if it has enough of their offsets.
  */
-function eventAtBreak({ parameters }: StackInput, tracks: readonly Track[], epoch: Epoch): DatumEvent {
-  const inFrame = tracks.filter((track) => offsetInFrame(track, epoch));
+function eventAtBreak(
+  { parameters }: StackInput,
+  segmentedStations: readonly SegmentedStation[],
+  epoch: Epoch,
+): DatumEvent {
+  const inFrame = segmentedStations.filter((segmented) => offsetInFrame(segmented, epoch));
   const positions = inFrame.map(({ xyz }) => xyz);
   return geometryFault(positions, parameters)
-    ? eventAt(epoch, 'NOTHING', [], stationsJumpingAt(tracks, epoch))
-    : eventAt(epoch, 'FRAME', inFrame, stationsJumpingAt(tracks, epoch));
+    ? eventAt(epoch, 'NOTHING', [], stationsJumpingAt(segmentedStations, epoch))
+    : eventAt(epoch, 'FRAME', inFrame, stationsJumpingAt(segmentedStations, epoch));
 }
 
 /** The catalogue's earthquakes that have moved most of the stations whose data runs across them without a jump. */
-function unlistedEarthquakes(tracks: readonly Track[]): DatumEvent[] {
-  const felt = tracks.flatMap(({ station }) => station.earthquakes ?? []);
-  const epochs = new Set(felt.filter(({ displacement }) => displacement > NOTICEABLE).map(({ epoch }) => epoch));
+function unlistedEarthquakes(segmentedStations: readonly SegmentedStation[]): DatumEvent[] {
+  const felt = segmentedStations.flatMap(({ station }) => station.earthquakes ?? []);
+  const epochs = new Set(
+    felt.filter(({ displacement }) => displacement > NOTICEABLE_DISPLACEMENT).map(({ epoch }) => epoch),
+  );
   return [...epochs].flatMap((epoch) => {
-    const across = tracks.filter((track) => runsAcross(track, epoch));
+    const across = segmentedStations.filter((segmented) => runsAcross(segmented, epoch));
     const event = eventAt(epoch, 'MOVED_STATIONS', across, across);
-    return event.earthquakeId !== undefined && event.size > NOTICEABLE ? [event] : [];
+    return event.earthquakeId !== undefined && event.size > NOTICEABLE_DISPLACEMENT ? [event] : [];
   });
 }
 
 /** The events at which most stations jump, and the stations without a jump are barely enough to hold the datum. */
-function eventsHeldByFew({ parameters }: StackInput, tracks: readonly Track[]): DatumEvent[] {
-  const jumpEpochs = tracks.flatMap(({ stretches }) => stretches.slice(0, -1).map(({ closed }) => closed));
+function eventsHeldByFew({ parameters }: StackInput, segmentedStations: readonly SegmentedStation[]): DatumEvent[] {
+  const jumpEpochs = segmentedStations.flatMap(({ positionSegments }) =>
+    positionSegments.slice(0, -1).map(({ closed }) => closed),
+  );
   const needed = stationsNeeded(parameters);
   return [...groupBy(jumpEpochs, (epoch) => epoch)].flatMap(([epoch, { length: count }]) => {
     if (count <= needed) return [];
-    const across = tracks.filter((track) => runsAcross(track, epoch));
+    const across = segmentedStations.filter((segmented) => runsAcross(segmented, epoch));
     const positions = across.map(({ xyz }) => xyz);
     const isHeldByFew = across.length < count && (across.length <= needed + 1 || geometryFault(positions, parameters));
-    return isHeldByFew ? [eventAt(epoch, 'FEW_STATIONS', across, stationsJumpingAt(tracks, epoch))] : [];
+    return isHeldByFew ? [eventAt(epoch, 'FEW_STATIONS', across, stationsJumpingAt(segmentedStations, epoch))] : [];
   });
 }
 
 /** Oldest first. `breaks` are from `linkSolutions`. */
 export function datumEvents(
   input: StackInput,
-  { tracks, members: rowsOfSolution }: Layout,
+  { segmentedStations, rowsOfSolution }: Layout,
   breaks: readonly Epoch[],
 ): DatumEvent[] {
   const inFrame = input.solutions.flatMap(({ standsInFrame }, i) =>
     standsInFrame && rowsOfSolution[i].length > 0 ? [rowsOfSolution[i]] : [],
   );
-  const events = breaks.map((epoch) => eventAtBreak(input, tracks, epoch));
+  const events = breaks.map((epoch) => eventAtBreak(input, segmentedStations, epoch));
   // Solutions that stand in a frame hold the datum across any event themselves.
   if (inFrame.length > 0) return events;
-  for (const event of [...unlistedEarthquakes(tracks), ...eventsHeldByFew(input, tracks)])
+  for (const event of [...unlistedEarthquakes(segmentedStations), ...eventsHeldByFew(input, segmentedStations)])
     if (!events.some(({ epoch }) => Math.abs(epoch - event.epoch) < DAY)) events.push(event);
   return events.sort((a, b) => a.epoch - b.epoch);
 }
@@ -162,7 +170,11 @@ export function datumEvents(
  * Whether a station's post-seismic motion after an earthquake may be estimated. Where no station is beyond the event,
  * what all the stations share of that motion could not be told from the solutions' parameters.
  */
-export function mayRelax(events: readonly DatumEvent[], { station }: Track, earthquake: Epoch): boolean {
+export function mayEstimateRelaxation(
+  events: readonly DatumEvent[],
+  { station }: SegmentedStation,
+  earthquake: Epoch,
+): boolean {
   return !events.some(
     ({ epoch, heldBy, holders }) =>
       Math.abs(epoch - earthquake) < DAY &&

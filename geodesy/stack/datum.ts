@@ -1,18 +1,18 @@
 // Chooses a stack's datum stations, matches each with a segment of the frame, and rejects the weak and misfitting ones.
 
 import { DensifyError } from '../../errors/densify-error.js';
-import { findMisfits, POSITION_SCATTER, type Scatter } from '../alignment/misfits.js';
+import { findMisfits, type HealthyScatter, POSITION_SCATTER } from '../alignment/misfits.js';
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../coordinates/frame.js';
 import { geometryFault, type HelmertParameter, stationsNeeded } from '../coordinates/helmert.js';
 import { extent, median } from '../numerics/statistics.js';
 import { AXES, norm, subtract, type Vec3, vec3, ZERO } from '../numerics/vector.js';
 import type { Jump } from '../stations/jump.js';
-import { longOnes, spreadOut } from '../stations/spread.js';
-import type { Track } from './layout.js';
+import { spreadOut, withLongSpans } from '../stations/spread.js';
+import type { SegmentedStation } from './layout.js';
 import type { Observations } from './observations.js';
-import type { RoughFit } from './rough-fit.js';
-import type { PreliminaryStationFit } from './rough-track.js';
+import type { PreliminaryFit } from './preliminary-fit.js';
+import type { PreliminaryStationFit } from './preliminary-station-fit.js';
 
 /** A station that is both in the frame and in the data, with the span of its data. */
 export interface DatumCandidate {
@@ -27,7 +27,7 @@ export interface DatumCandidate {
 export interface FrameMatch {
   /** The index of the station in the layout, and of the position segment in that station. */
   readonly stationIndex: number;
-  readonly stretch: number;
+  readonly positionSegment: number;
   readonly frameSegment: FrameSegment;
 }
 
@@ -40,7 +40,7 @@ export type DatumRole = 'DATUM' | 'MISFIT' | 'WEAK' | 'NOT_CHOSEN';
 const DEFAULT_DATUM_SIZE = 40;
 const ENOUGH_STATIONS = 10;
 /** m/yr: the least scatter that is assumed of the datum stations' velocities about the frame's. */
-const VELOCITY_SCATTER: Scatter = { horizontal: 0.0003, vertical: 0.001 };
+const VELOCITY_SCATTER: HealthyScatter = { horizontal: 0.0003, vertical: 0.001 };
 
 /** A velocity is weak if its sigma is over `ratio` times the datum stations' median, and also over `floor` in m/yr. */
 const WEAK = { ratio: 4, floor: 0.001 };
@@ -51,7 +51,7 @@ const WEAK = { ratio: 4, floor: 0.001 };
  */
 export function chooseDatumStations(candidates: readonly DatumCandidate[]): string[] {
   const covered = candidates.filter(({ trajectory, from, to }) => to > from && segmentAt(trajectory, (from + to) / 2));
-  const long = longOnes(covered);
+  const long = withLongSpans(covered);
   const steady = long.filter(
     ({ trajectory, jumps, from, to }) =>
       trajectory.postSeismic.length === 0 &&
@@ -72,17 +72,17 @@ export function chooseDatumStations(candidates: readonly DatumCandidate[]): stri
  */
 export function matchToFrame(
   { dataEpoch }: Observations,
-  { station, stretches, legs }: Track,
+  { station, positionSegments, velocitySegments }: SegmentedStation,
   stationIndex: number,
 ): FrameMatch | undefined {
   const { frame, jumps } = station;
   if (!frame) return undefined;
   // A short velocity segment is passed over, since the datum would carry the noise of its velocity to every station.
-  const longest = extent(legs.map(({ span }) => span)).max;
-  const options = stretches.flatMap(({ rows, leg, from, to }, stretch) => {
+  const longest = extent(velocitySegments.map(({ span }) => span)).max;
+  const options = positionSegments.flatMap(({ rows, velocitySegment, from, to }, positionSegment) => {
     const middle = dataEpoch[rows[rows.length >> 1]];
     const frameSegment = segmentAt(frame, middle);
-    if (!frameSegment || legs[leg].span < longest / 2) return [];
+    if (!frameSegment || velocitySegments[velocitySegment].span < longest / 2) return [];
     // The reference epoch is moved to at least a month inside the frame's segment, since a frame in SINEX dates its
     // jumps only to the week.
     const margin = 30 * DAY;
@@ -93,13 +93,13 @@ export function matchToFrame(
     const jumpsBetween = jumps.filter(
       ({ epoch }) => epoch > Math.min(bestKnownAt, middle) && epoch <= Math.max(bestKnownAt, middle),
     ).length;
-    return [{ match: { stationIndex, stretch, frameSegment }, jumpsBetween, length: to - from }];
+    return [{ match: { stationIndex, positionSegment, frameSegment }, jumpsBetween, length: to - from }];
   });
   return options.sort((a, b) => a.jumpsBetween - b.jumpsBetween || b.length - a.length)[0]?.match;
 }
 
-export function positionsOf(tracks: readonly Track[], matches: readonly FrameMatch[]): Vec3[] {
-  return matches.map(({ stationIndex }) => tracks[stationIndex].xyz);
+export function positionsOf(segmentedStations: readonly SegmentedStation[], matches: readonly FrameMatch[]): Vec3[] {
+  return matches.map(({ stationIndex }) => segmentedStations[stationIndex].xyz);
 }
 
 export function requireDatum(positions: readonly Vec3[], parameters: readonly HelmertParameter[]): void {
@@ -120,29 +120,33 @@ export function requireDatum(positions: readonly Vec3[], parameters: readonly He
  * the frame. Then go those that misfit the frame in velocity, or in position at the middle of the data.
  */
 export function rejectedMatches(
-  tracks: readonly Track[],
+  segmentedStations: readonly SegmentedStation[],
   matches: readonly FrameMatch[],
-  fit: RoughFit,
+  fit: PreliminaryFit,
 ): Map<FrameMatch, DatumRole> {
   const parameters = fit.helmertParameters;
-  if (geometryFault(positionsOf(tracks, matches), parameters)) return new Map();
-  const fitOfStation = new Map(fit.tracks.map((stationFit) => [stationFit.track.station, stationFit]));
+  if (geometryFault(positionsOf(segmentedStations, matches), parameters)) return new Map();
+  const fitOfStation = new Map(fit.stationFits.map((stationFit) => [stationFit.segmented.station, stationFit]));
   // The preliminary fit still has segments that the layout has lost since, so indices can differ. A segment is found by
   // the jump at its start.
   const inFit = ({
     stationIndex,
-    stretch,
-  }: FrameMatch): { stationFit: PreliminaryStationFit; stretch: number; leg: number } => {
-    const stationFit = fitOfStation.get(tracks[stationIndex].station) as PreliminaryStationFit;
-    const at = stationFit.track.stretches.findIndex(
-      ({ opened }) => opened === tracks[stationIndex].stretches[stretch].opened,
+    positionSegment,
+  }: FrameMatch): { stationFit: PreliminaryStationFit; positionSegment: number; velocitySegment: number } => {
+    const stationFit = fitOfStation.get(segmentedStations[stationIndex].station) as PreliminaryStationFit;
+    const at = stationFit.segmented.positionSegments.findIndex(
+      ({ opened }) => opened === segmentedStations[stationIndex].positionSegments[positionSegment].opened,
     );
-    return { stationFit, stretch: at, leg: stationFit.track.stretches[at].leg };
+    return {
+      stationFit,
+      positionSegment: at,
+      velocitySegment: stationFit.segmented.positionSegments[at].velocitySegment,
+    };
   };
-  const scatter = vec3((axis) => fit.scatter(fit.tracks, axis));
+  const scatter = vec3((axis) => fit.scatter(fit.stationFits, axis));
   const sigmas = matches.map((match) => {
-    const { stationFit, leg } = inFit(match);
-    const formal = stationFit.velocitySigmaOf(leg);
+    const { stationFit, velocitySegment } = inFit(match);
+    const formal = stationFit.velocitySigmaOf(velocitySegment);
     return Math.hypot(
       ...AXES.map((axis) => formal[axis] * scatter[axis]),
       norm(match.frameSegment.velocitySigma ?? ZERO),
@@ -150,27 +154,30 @@ export function rejectedMatches(
   });
   const limit = Math.max(WEAK.floor, WEAK.ratio * median(sigmas));
   const strong = matches.filter((_, i) => sigmas[i] <= limit);
-  let kept = geometryFault(positionsOf(tracks, strong), parameters) ? matches : strong;
+  let kept = geometryFault(positionsOf(segmentedStations, strong), parameters) ? matches : strong;
   const rejections = new Map<FrameMatch, DatumRole>(
     matches.filter((match) => !kept.includes(match)).map((match) => [match, 'WEAK']),
   );
 
   const { min, max } = extent(
-    kept.flatMap(({ stationIndex, stretch }) => [
-      tracks[stationIndex].stretches[stretch].from,
-      tracks[stationIndex].stretches[stretch].to,
+    kept.flatMap(({ stationIndex, positionSegment }) => [
+      segmentedStations[stationIndex].positionSegments[positionSegment].from,
+      segmentedStations[stationIndex].positionSegments[positionSegment].to,
     ]),
   );
   const middle = (min + max) / 2;
   const velocity = (match: FrameMatch): Vec3 =>
-    subtract(match.frameSegment.velocity, inFit(match).stationFit.velocityOf(inFit(match).leg));
+    subtract(match.frameSegment.velocity, inFit(match).stationFit.velocityOf(inFit(match).velocitySegment));
   const position = (match: FrameMatch): Vec3 =>
-    subtract(propagate(match.frameSegment, middle), inFit(match).stationFit.positionAt(inFit(match).stretch, middle));
+    subtract(
+      propagate(match.frameSegment, middle),
+      inFit(match).stationFit.positionAt(inFit(match).positionSegment, middle),
+    );
   for (const [difference, leastScatter] of [
     [velocity, VELOCITY_SCATTER],
     [position, POSITION_SCATTER],
   ] as const) {
-    const misfits = findMisfits(positionsOf(tracks, kept), kept.map(difference), parameters, leastScatter);
+    const misfits = findMisfits(positionsOf(segmentedStations, kept), kept.map(difference), parameters, leastScatter);
     for (const i of misfits) rejections.set(kept[i], 'MISFIT');
     kept = kept.filter((_, i) => !misfits.has(i));
   }

@@ -23,7 +23,7 @@ function invertNormals(matrix: Matrix, { layout, unknowns }: StackPlan): Matrix 
     return invertInPlace(matrix, SINGULAR);
   } catch (error) {
     if (!(error instanceof NotPositiveDefinite)) throw error;
-    throw notTiedError(layout.tracks[unknowns.stationOfBlock[Math.floor(error.row / 3)]].station.id);
+    throw notTiedError(layout.segmentedStations[unknowns.stationOfBlock[Math.floor(error.row / 3)]].station.id);
   }
 }
 
@@ -64,8 +64,8 @@ export function denseSolver(plan: StackPlan, networks: readonly NetworkNormals[]
     return {
       x,
       fits,
-      cofactors: (lists) => lists.map((threes) => submatrix(q, rowsOf(threes))),
-      packed: (threes, factor) => packUpper(q, rowsOf(threes), factor),
+      cofactors: (lists) => lists.map((xyzBlocks) => submatrix(q, rowsOf(xyzBlocks))),
+      packed: (xyzBlocks, factor) => packUpper(q, rowsOf(xyzBlocks), factor),
     };
   };
 }

@@ -11,7 +11,7 @@ import { sum } from '../numerics/statistics.js';
 import { AXES } from '../numerics/vector.js';
 import { termCount } from '../trajectory/model.js';
 import type { StackSolution } from './input.js';
-import { type PreliminaryStationFit, STRIDE } from './rough-track.js';
+import { PARAMETER_STRIDE, type PreliminaryStationFit } from './preliminary-station-fit.js';
 
 export type Preconditioner = (rightHandSide: Float64Array) => Float64Array;
 
@@ -37,8 +37,9 @@ function addStation(
     const solution = solutions[stationFit.solutions[point]];
     for (const axis of AXES) {
       const [weight, a] = [stationFit.inverseSigmas[axis * stationFit.count + point] ** 2, stationFit.partials[axis]];
-      for (let p = 0; p < STRIDE; p++)
-        for (let q = p; q < STRIDE; q++) solution.normal.data[p * STRIDE + q] += weight * a[p] * a[q];
+      for (let p = 0; p < PARAMETER_STRIDE; p++)
+        for (let q = p; q < PARAMETER_STRIDE; q++)
+          solution.normal.data[p * PARAMETER_STRIDE + q] += weight * a[p] * a[q];
       const columns = terms.map((term) => first + axis * width + term);
       for (const [i, column] of columns.entries()) {
         for (const [j, other] of columns.entries())
@@ -58,7 +59,7 @@ export function directPreconditioner(
   const count = 3 * sum(stationFits.map(({ model }) => termCount(model)));
   if (count > MOST_UNKNOWNS) return undefined;
   const stations = zeros(count);
-  const solutions = input.map((): SolutionCoupling => ({ columns: [], coupling: [], normal: zeros(STRIDE) }));
+  const solutions = input.map((): SolutionCoupling => ({ columns: [], coupling: [], normal: zeros(PARAMETER_STRIDE) }));
   let first = 0;
   for (const stationFit of stationFits) {
     addStation(stationFit, first, stations, solutions);
@@ -75,7 +76,7 @@ export function directPreconditioner(
   const parts = solutions.flatMap(({ columns, coupling, normal }, solution) => {
     if (input[solution].standsInFrame || columns.length === 0) return [];
     const choleskyFactor = choleskyInPlace(filled(normal));
-    const ct = transpose(fromRows(coupling, STRIDE));
+    const ct = transpose(fromRows(coupling, PARAMETER_STRIDE));
     const { data } = addGram(zeros(columns.length), 1, whiten(choleskyFactor, { ...ct, data: ct.data.slice() }));
     for (let i = 0; i < columns.length; i++) {
       for (let j = i; j < columns.length; j++) {
@@ -83,7 +84,7 @@ export function directPreconditioner(
         stations.data[at] -= (i !== j && columns[i] === columns[j] ? 2 : 1) * data[i * columns.length + j];
       }
     }
-    return [{ start: STRIDE * solution, columns, choleskyFactor, ct, c: transpose(ct) }];
+    return [{ start: PARAMETER_STRIDE * solution, columns, choleskyFactor, ct, c: transpose(ct) }];
   });
   const reduced = ifDefinite(() => choleskyInPlace(stations));
   if (!reduced) return undefined;
@@ -91,7 +92,10 @@ export function directPreconditioner(
   return (rightHandSide) => {
     const [result, onStations] = [new Float64Array(rightHandSide.length), new Float64Array(count)];
     for (const { start, columns, choleskyFactor, c } of parts) {
-      const contribution = apply(c, solveFactored(choleskyFactor, rightHandSide.subarray(start, start + STRIDE)));
+      const contribution = apply(
+        c,
+        solveFactored(choleskyFactor, rightHandSide.subarray(start, start + PARAMETER_STRIDE)),
+      );
       for (let i = 0; i < columns.length; i++) onStations[columns[i]] += contribution[i];
     }
     const solved = solveFactored(reduced, onStations);

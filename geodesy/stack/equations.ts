@@ -5,8 +5,8 @@ import type { Epoch } from '../coordinates/epoch.js';
 import { type PostSeismicTerm, postSeismicEnu } from '../coordinates/frame.js';
 import { UNIT_WEIGHT, type Weighting } from '../coordinates/weighting.js';
 import { type Mat3, rotateBack, type Vec3 } from '../numerics/vector.js';
-import { type Curve, isWave, type TrajectoryModel, termsOfStretch } from '../trajectory/model.js';
-import type { Track } from './layout.js';
+import { type Curve, isWave, type TrajectoryModel, termsOfSegment } from '../trajectory/model.js';
+import type { SegmentedStation } from './layout.js';
 import type { Observations } from './observations.js';
 import type { Unknowns } from './unknowns.js';
 
@@ -23,7 +23,7 @@ export interface AprioriValues {
  * Everything on which the observation equations of one position segment depend. If two of these are equal, so are their
  * equations. That is how an update finds the solutions that need not be added again.
  */
-export interface Slot extends AprioriValues {
+export interface SegmentEquations extends AprioriValues {
   readonly curves: readonly Curve[];
   /** The names of its XYZ blocks: the position, the velocity, and then each curve's amplitude. */
   readonly keys: readonly string[];
@@ -32,9 +32,9 @@ export interface Slot extends AprioriValues {
 export interface Equations {
   readonly observations: Observations;
   readonly origin: Epoch;
-  readonly slots: readonly Slot[];
+  readonly segments: readonly SegmentEquations[];
   /** For each row of the observations, its index in `segments`. Negative for a row that is not used. */
-  readonly slotOf: Int32Array;
+  readonly segmentOf: Int32Array;
 }
 
 /** Thrown when a solution's covariance cannot be inverted into weights. */
@@ -44,23 +44,23 @@ export class SingularSolution extends Error {
   }
 }
 
-export function aprioriValuesOf({ xyz, known }: Track): AprioriValues {
+export function aprioriValuesOf({ xyz, known }: SegmentedStation): AprioriValues {
   return { anchor: xyz, rotation: enuRotation(xyz), known };
 }
 
 export function equationsOf(
   observations: Observations,
-  tracks: readonly Track[],
+  segmentedStations: readonly SegmentedStation[],
   models: readonly TrajectoryModel[],
-  { keys, terms }: Unknowns,
+  { keys, termBlocks: terms }: Unknowns,
 ): Equations {
-  const segments: Slot[] = [];
+  const segments: SegmentEquations[] = [];
   const segmentOf = new Int32Array(observations.epoch.length).fill(-1);
-  for (const [t, track] of tracks.entries()) {
-    const [model, apriori] = [models[t], aprioriValuesOf(track)];
-    for (const [i, { rows, to }] of track.stretches.entries()) {
+  for (const [t, segmented] of segmentedStations.entries()) {
+    const [model, apriori] = [models[t], aprioriValuesOf(segmented)];
+    for (const [i, { rows, to }] of segmented.positionSegments.entries()) {
       const acts = (curve: Curve): boolean => isWave(curve) || curve.earthquake < to;
-      const actingTerms = termsOfStretch(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
+      const actingTerms = termsOfSegment(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
       for (const row of rows) segmentOf[row] = segments.length;
       segments.push({
         ...apriori,
@@ -69,7 +69,7 @@ export function equationsOf(
       });
     }
   }
-  return { observations, origin: models[0].origin, slots: segments, slotOf: segmentOf };
+  return { observations, origin: models[0].origin, segments, segmentOf };
 }
 
 /** Writes the misclosure l: the observed position minus the anchor and the known post-seismic motion. */

@@ -7,21 +7,21 @@ import type { Matrix } from '../linalg/matrix.js';
 import { add, type Mat3, rotate, type Vec3, vec3, vectorAt, ZERO } from '../numerics/vector.js';
 import type { JumpKind } from '../stations/jump.js';
 import {
-  type Combination,
   curveTerm,
   isAbsentIn,
   isWave,
+  type LinearCombination,
   positionOf,
   type Relaxation,
   stepInto,
   type TrajectoryModel,
   velocityTerm,
-  velocityTermOfStretch,
+  velocityTermOfSegment,
 } from '../trajectory/model.js';
-import type { Track } from './layout.js';
+import type { SegmentedStation } from './layout.js';
 
 /** An estimated vector in east, north and up, with its formal sigmas. */
-export interface Estimate {
+export interface EnuEstimate {
   readonly enu: Vec3;
   readonly sigmaEnu: Vec3;
 }
@@ -57,23 +57,23 @@ export interface StackedJump {
    */
   readonly epochs: readonly Epoch[];
   readonly kind: JumpKind;
-  readonly step: Estimate;
+  readonly step: EnuEstimate;
   /** m/yr. Null for a POSITION jump. */
-  readonly velocityChange: Estimate | null;
+  readonly velocityChange: EnuEstimate | null;
 }
 
 export interface Season {
   readonly cyclesPerYear: number;
-  readonly cos: Estimate;
-  readonly sin: Estimate;
-  readonly amplitude: Estimate;
+  readonly cos: EnuEstimate;
+  readonly sin: EnuEstimate;
+  readonly amplitude: EnuEstimate;
 }
 
 export interface StationEstimates {
   readonly segments: readonly StackedSegment[];
   readonly jumps: readonly StackedJump[];
   readonly seasons: readonly Season[];
-  readonly relaxations: readonly (Relaxation & { readonly amplitude: Estimate })[];
+  readonly relaxations: readonly (Relaxation & { readonly amplitude: EnuEstimate })[];
 }
 
 /** The X, Y and Z of each of one station's terms, and their covariance. */
@@ -82,7 +82,7 @@ export interface TermValues {
   readonly covariance: Matrix;
 }
 
-function covarianceOfCombination({ cols, data }: Matrix, terms: Combination): number[] {
+function covarianceOfCombination({ cols, data }: Matrix, terms: LinearCombination): number[] {
   const block = new Array<number>(9).fill(0);
   for (const [p, first] of terms) {
     for (const [q, second] of terms) {
@@ -99,33 +99,33 @@ function covarianceBetween(rotation: Mat3, block: Mat3, first: number, second: n
 }
 
 /** The velocity of a position segment minus that of the segment before it. */
-export function velocityChangeInto(model: TrajectoryModel, stretch: number): Combination {
+export function velocityChangeInto(model: TrajectoryModel, positionSegment: number): LinearCombination {
   return [
-    [velocityTermOfStretch(model, stretch), 1],
-    [velocityTermOfStretch(model, stretch - 1), -1],
+    [velocityTermOfSegment(model, positionSegment), 1],
+    [velocityTermOfSegment(model, positionSegment - 1), -1],
   ];
 }
 
 export function stationEstimates(
-  track: Track,
+  segmented: SegmentedStation,
   model: TrajectoryModel,
   { values, covariance }: TermValues,
   referenceEpoch: Epoch,
 ): StationEstimates {
-  const rotation = enuRotation(track.xyz);
-  const xyzOf = (terms: Combination): Vec3 =>
+  const rotation = enuRotation(segmented.xyz);
+  const xyzOf = (terms: LinearCombination): Vec3 =>
     terms.reduce((total, [term, factor]) => add(total, vectorAt(values, term), factor), ZERO);
-  const blockOf = (terms: Combination): Mat3 => covarianceOfCombination(covariance, terms);
-  const sigmaOf = (terms: Combination): Vec3 => vec3((axis) => Math.sqrt(Math.max(0, blockOf(terms)[4 * axis])));
-  const estimate = (terms: Combination): Estimate => ({
+  const blockOf = (terms: LinearCombination): Mat3 => covarianceOfCombination(covariance, terms);
+  const sigmaOf = (terms: LinearCombination): Vec3 => vec3((axis) => Math.sqrt(Math.max(0, blockOf(terms)[4 * axis])));
+  const estimate = (terms: LinearCombination): EnuEstimate => ({
     enu: rotate(rotation, xyzOf(terms)),
     sigmaEnu: enuSigmas(rotation, blockOf(terms)),
   });
-  const curve = (i: number): Combination => [[curveTerm(model, i), 1]];
+  const curve = (i: number): LinearCombination => [[curveTerm(model, i), 1]];
 
-  const segments = track.stretches.map(({ from, to, opened, closed, leg }, i) => {
+  const segments = segmented.positionSegments.map(({ from, to, opened, closed, velocitySegment }, i) => {
     const position = positionOf(model, i, referenceEpoch);
-    const velocity: Combination = [[velocityTerm(model, leg), 1]];
+    const velocity: LinearCombination = [[velocityTerm(model, velocitySegment), 1]];
     const { enu, sigmaEnu } = estimate(velocity);
     const correlation = covarianceBetween(rotation, blockOf(velocity), 0, 1) / (sigmaEnu[0] * sigmaEnu[1]);
     return {
@@ -133,7 +133,7 @@ export function stationEstimates(
       to,
       validFrom: Number.isFinite(opened) ? opened : null,
       validTo: Number.isFinite(closed) ? closed : null,
-      xyz: add(track.xyz, xyzOf(position)),
+      xyz: add(segmented.xyz, xyzOf(position)),
       sigma: sigmaOf(position),
       sigmaEnu: estimate(position).sigmaEnu,
       velocity: xyzOf(velocity),
@@ -145,23 +145,23 @@ export function stationEstimates(
       eastNorthCorrelation: Number.isFinite(correlation) ? Math.max(-1, Math.min(1, correlation)) : 0,
     };
   });
-  const jumps = track.stretches.slice(1).map(({ opened, leg }, i): StackedJump => {
-    const before = track.stretches[i];
+  const jumps = segmented.positionSegments.slice(1).map(({ opened, velocitySegment }, i): StackedJump => {
+    const before = segmented.positionSegments[i];
     return {
       epoch: before.closed,
-      epochs: track.station.jumps
+      epochs: segmented.station.jumps
         .map(({ epoch }) => epoch)
         .filter((epoch) => before.closed <= epoch && epoch <= opened),
-      kind: leg === before.leg ? 'POSITION' : 'VELOCITY',
+      kind: velocitySegment === before.velocitySegment ? 'POSITION' : 'VELOCITY',
       step: estimate(stepInto(model, i + 1, before.closed)),
-      velocityChange: leg === before.leg ? null : estimate(velocityChangeInto(model, i + 1)),
+      velocityChange: velocitySegment === before.velocitySegment ? null : estimate(velocityChangeInto(model, i + 1)),
     };
   });
   const seasons = model.curves.flatMap((modelCurve, i) => {
     if (modelCurve.kind !== 'cos') return [];
     const [cos, sin] = [estimate(curve(i)), estimate(curve(i + 1))];
     const enu = vec3((axis) => Math.hypot(cos.enu[axis], sin.enu[axis]));
-    const along = (axis: number): Combination => {
+    const along = (axis: number): LinearCombination => {
       const phase = Math.atan2(sin.enu[axis], cos.enu[axis]);
       return [
         [curveTerm(model, i), Math.cos(phase)],

@@ -17,13 +17,13 @@ import { invert } from '../linalg/invert.js';
 import { apply, column, multiply } from '../linalg/matrix.js';
 import { rms, sum } from '../numerics/statistics.js';
 import { add, flatten, rotate, subtract, type Vec3, vec3, vectorAt } from '../numerics/vector.js';
-import { positionOf, velocityTermOfStretch } from '../trajectory/model.js';
+import { positionOf, velocityTermOfSegment } from '../trajectory/model.js';
 import { type DatumRole, type FrameMatch, positionsOf } from './datum.js';
 import { datumMatches, type StackPlan } from './plan.js';
 import type { SolutionFit } from './residuals.js';
 
 /** A 14-parameter transformation: seven Helmert parameters at the reference epoch, and their rates per year. */
-export interface Fourteen {
+export interface HelmertWithRates {
   readonly offset: Helmert;
   readonly rate: Helmert;
 }
@@ -44,7 +44,7 @@ export interface FrameFit {
   /**
    * The transformation from the stack to the frame, fitted to the datum stations. Null if there are too few of them.
    */
-  readonly parameters: Fourteen | null;
+  readonly parameters: HelmertWithRates | null;
   readonly residuals: readonly FrameResidual[];
   /** The RMS of the datum stations' residuals. Null if there are no datum stations. */
   readonly rms: { readonly positionEnu: Vec3; readonly velocityEnu: Vec3 } | null;
@@ -54,18 +54,18 @@ export interface FrameFit {
 function frameMinusStack(
   { layout, models, unknowns }: StackPlan,
   x: Float64Array,
-  { stationIndex, stretch, frameSegment }: FrameMatch,
+  { stationIndex, positionSegment, frameSegment }: FrameMatch,
   epoch: Epoch,
 ): [Vec3, Vec3] {
-  const valueAt = (term: number): Vec3 => vectorAt(x, unknowns.terms[stationIndex][term]);
+  const valueAt = (term: number): Vec3 => vectorAt(x, unknowns.termBlocks[stationIndex][term]);
   const model = models[stationIndex];
-  const xyz = positionOf(model, stretch, epoch).reduce(
+  const xyz = positionOf(model, positionSegment, epoch).reduce(
     (total, [term, factor]) => add(total, valueAt(term), factor),
-    layout.tracks[stationIndex].xyz,
+    layout.segmentedStations[stationIndex].xyz,
   );
   return [
     subtract(propagate(frameSegment, epoch), xyz),
-    subtract(frameSegment.velocity, valueAt(velocityTermOfStretch(model, stretch))),
+    subtract(frameSegment.velocity, valueAt(velocityTermOfSegment(model, positionSegment))),
   ];
 }
 
@@ -74,9 +74,9 @@ function fitHelmertWithRates(
   x: Float64Array,
   epoch: Epoch,
   parameters: readonly HelmertParameter[],
-): Fourteen | null {
+): HelmertWithRates | null {
   const matches = datumMatches(plan);
-  const positions = positionsOf(plan.layout.tracks, matches);
+  const positions = positionsOf(plan.layout.segmentedStations, matches);
   if (geometryFault(positions, parameters)) return null;
   const basis = helmertBasis(positions, parameters);
   const a = partials(basis, positions);
@@ -90,11 +90,21 @@ function fitHelmertWithRates(
 
 /** The unknowns after the 14-parameter transformation that takes the datum stations onto the frame. */
 export function movedOntoFrame(plan: StackPlan, x: Float64Array): Float64Array {
-  const { offset, rate } = fitHelmertWithRates(plan, x, plan.equations.origin, plan.input.parameters) as Fourteen;
+  const { offset, rate } = fitHelmertWithRates(
+    plan,
+    x,
+    plan.equations.origin,
+    plan.input.parameters,
+  ) as HelmertWithRates;
   const moved = x.slice();
-  for (const [t, { xyz, stretches, legs }] of plan.layout.tracks.entries()) {
-    for (const [term, xyzBlock] of plan.unknowns.terms[t].slice(0, stretches.length + legs.length).entries()) {
-      moved.set(add(vectorAt(x, xyzBlock), helmertShift(term < stretches.length ? offset : rate, xyz)), 3 * xyzBlock);
+  for (const [t, { xyz, positionSegments, velocitySegments }] of plan.layout.segmentedStations.entries()) {
+    for (const [term, xyzBlock] of plan.unknowns.termBlocks[t]
+      .slice(0, positionSegments.length + velocitySegments.length)
+      .entries()) {
+      moved.set(
+        add(vectorAt(x, xyzBlock), helmertShift(term < positionSegments.length ? offset : rate, xyz)),
+        3 * xyzBlock,
+      );
     }
   }
   return moved;
@@ -102,15 +112,17 @@ export function movedOntoFrame(plan: StackPlan, x: Float64Array): Float64Array {
 
 export function fitToFrame(plan: StackPlan, x: Float64Array): FrameFit {
   const residuals = [...plan.datumRoles].map(([match, role]) => {
-    const { station, xyz, stretches } = plan.layout.tracks[match.stationIndex];
-    const epoch = Math.round((stretches[match.stretch].from + stretches[match.stretch].to) / 2);
+    const { station, xyz, positionSegments } = plan.layout.segmentedStations[match.stationIndex];
+    const epoch = Math.round(
+      (positionSegments[match.positionSegment].from + positionSegments[match.positionSegment].to) / 2,
+    );
     const [positionEnu, velocityEnu] = frameMinusStack(plan, x, match, epoch).map((difference) =>
       rotate(
         enuRotation(xyz),
         vec3((axis) => -difference[axis]),
       ),
     );
-    return { station: station.id, role, segment: match.stretch, epoch, positionEnu, velocityEnu };
+    return { station: station.id, role, segment: match.positionSegment, epoch, positionEnu, velocityEnu };
   });
   const datum = residuals.filter(({ role }) => role === 'DATUM');
   const rmsOf = (name: 'positionEnu' | 'velocityEnu'): Vec3 => vec3((axis) => rms(datum.map((one) => one[name][axis])));
@@ -125,7 +137,7 @@ export function fitToFrame(plan: StackPlan, x: Float64Array): FrameFit {
  * The least-squares line in time through the solutions' Helmert parameters, which lead from their own datum to the
  * stack. Null unless the solutions have at least two different epochs.
  */
-export function trendOf(fits: readonly SolutionFit[], referenceEpoch: Epoch): Fourteen | null {
+export function trendOf(fits: readonly SolutionFit[], referenceEpoch: Epoch): HelmertWithRates | null {
   const points = fits.flatMap(({ epoch, helmert }) =>
     helmert ? [{ years: yearsBetween(referenceEpoch, epoch), helmert }] : [],
   );

@@ -2,7 +2,7 @@ import { enuRotation } from '../coordinates/ellipsoid.js';
 import { DAY, type Epoch } from '../coordinates/epoch.js';
 import { propagate, segmentAt, type Trajectory } from '../coordinates/frame.js';
 import { norm, rotate, subtract, vec3 } from '../numerics/vector.js';
-import type { Estimate } from './estimates.js';
+import type { EnuEstimate } from './estimates.js';
 
 /** A frame in SINEX dates its jumps only to the week, so a jump is looked for this far on either side of an epoch. */
 export const BREAK_MARGIN = 10 * DAY;
@@ -18,7 +18,7 @@ const SIGMA = { step: [0.004, 0.004, 0.008], share: 0.05, velocity: 0.002 } as c
 export function frameOffset(
   trajectory: Trajectory,
   epoch: Epoch,
-): { step: Estimate; velocityChange: Estimate } | undefined {
+): { step: EnuEstimate; velocityChange: EnuEstimate } | undefined {
   const [before, after] = [epoch - BREAK_MARGIN, epoch + BREAK_MARGIN].map((time) => segmentAt(trajectory, time));
   if (!before || !after || before === after) return undefined;
   const rotation = enuRotation(before.xyz);

@@ -17,10 +17,7 @@ const CONSTRAINED = 0.01;
 const FEWEST_STATIONS = 5;
 
 /** G, the orthonormal datum directions, and s, the median variance of the solution's coordinates. */
-function datumOf(
-  { observations, slots: segments, slotOf: segmentOf }: Equations,
-  rows: Int32Array,
-): { g: Matrix; variance: number } {
+function datumOf({ observations, segments, segmentOf }: Equations, rows: Int32Array): { g: Matrix; variance: number } {
   const variances = [...rows].flatMap((row) => [0, 3, 5].map((cell) => observations.covariance[6 * row + cell]));
   return {
     g: datumDirections(Array.from(rows, (row) => segments[segmentOf[row]].anchor)),
@@ -45,7 +42,7 @@ export function withDatumVariance(equations: Equations, rows: Int32Array, covari
  * typical coordinate's variance instead.
  */
 export function weighInFrame(equations: Equations, rows: Int32Array, weights: Matrix): ReducedSolution {
-  const { observations, slots: segments, slotOf: segmentOf } = equations;
+  const { observations, segments, segmentOf } = equations;
   const { g, variance } = datumOf(equations, rows);
   const pg = multiply(weights, g);
   const m = ifDefinite(() => invert(multiply(g, pg, 'AtB')));

@@ -13,10 +13,10 @@ import type { Observations } from './observations.js';
  * Metres: the least expected displacement at which an earthquake counts for a station. A whole catalogue holds
  * thousands of earthquakes that are expected to move a station by less.
  */
-export const LEAST_FELT = 0.001;
+export const LEAST_AFFECTING_DISPLACEMENT = 0.001;
 
 /** An earthquake in the catalogue that is expected to have moved a given station. */
-export interface FeltEarthquake {
+export interface AffectingEarthquake {
   readonly id: string;
   readonly epoch: Epoch;
   /** Metres: the station's expected displacement. */
@@ -31,7 +31,7 @@ export interface StackStation {
   readonly jumps: readonly Jump[];
   /** Post-seismic terms that are subtracted from its positions, except where estimated terms replace them. */
   readonly known: readonly PostSeismicTerm[];
-  readonly earthquakes?: readonly FeltEarthquake[];
+  readonly earthquakes?: readonly AffectingEarthquake[];
   /** The station's trajectory in the reference frame, if the frame has the station. */
   readonly frame?: Trajectory;
   readonly isDatum: boolean;

@@ -8,7 +8,7 @@ import { extent, sum } from '../numerics/statistics.js';
 import type { Vec3 } from '../numerics/vector.js';
 import type { Jump } from '../stations/jump.js';
 import type { StackInput, StackStation } from './input.js';
-import { groupRows, type Observations, placeAt } from './observations.js';
+import { groupRows, type Observations, xyzAt } from './observations.js';
 
 /** The epochs of the jumps before (`opened`) and after (`closed`) some data. Infinite where there is no such jump. */
 export interface JumpBounds {
@@ -23,7 +23,7 @@ export interface PositionSegment extends JumpBounds {
   readonly from: Epoch;
   readonly to: Epoch;
   /** The index of its velocity segment among the station's. */
-  readonly leg: number;
+  readonly velocitySegment: number;
 }
 
 /** The position segments between two successive VELOCITY jumps. They share one unknown velocity. */
@@ -33,7 +33,7 @@ export interface VelocitySegment extends JumpBounds {
 }
 
 /** One station's usable positions, split at its jumps. */
-export interface Track {
+export interface SegmentedStation {
   readonly station: StackStation;
   /**
    * The position at which its equations are linearised. The Helmert partials are evaluated here at every epoch, so that
@@ -42,8 +42,8 @@ export interface Track {
   readonly xyz: Vec3;
   /** The rows of all its position segments, oldest first. */
   readonly rows: Int32Array;
-  readonly stretches: readonly PositionSegment[];
-  readonly legs: readonly VelocitySegment[];
+  readonly positionSegments: readonly PositionSegment[];
+  readonly velocitySegments: readonly VelocitySegment[];
   /** Post-seismic terms that are subtracted from its positions. */
   readonly known: readonly PostSeismicTerm[];
   /** The sequences of earthquakes whose post-seismic terms are to be estimated. */
@@ -52,9 +52,9 @@ export interface Track {
 
 /** The observations that can be stacked, by station and by solution, and what had to be left out. */
 export interface Layout {
-  readonly tracks: readonly Track[];
+  readonly segmentedStations: readonly SegmentedStation[];
   /** The rows of each of the input's solutions. Empty for one that is left out. */
-  readonly members: readonly Int32Array[];
+  readonly rowsOfSolution: readonly Int32Array[];
   /** The reason why each station was left out, by station id. */
   readonly skippedStations: ReadonlyMap<string, string>;
   /** The ids of the stations that stay in the stack, but lost a velocity segment that was too short. */
@@ -92,54 +92,68 @@ function oldestFirst({ dataEpoch, solution, entry }: Observations, rows: Int32Ar
 }
 
 /** Splits a station's rows, which must be oldest first, into position segments and velocity segments. */
-function splitAtJumps(observations: Observations, station: StackStation, rows: Int32Array): Track {
+function splitAtJumps(observations: Observations, station: StackStation, rows: Int32Array): SegmentedStation {
   const { epoch, dataEpoch } = observations;
-  const stretches: PositionSegment[] = [];
-  const legs: (JumpBounds & { span: number })[] = [];
+  const positionSegments: PositionSegment[] = [];
+  const velocitySegments: (JumpBounds & { span: number })[] = [];
   for (let start = 0, end = 0; start < rows.length; start = end) {
     const first = dataEpoch[rows[start]];
     const bounds = boundsAt(station.jumps, first);
     while (end < rows.length && dataEpoch[rows[end]] < bounds.closed) end++;
-    if (first >= (legs.at(-1)?.closed ?? -Infinity)) legs.push({ ...boundsAt(velocityJumps(station), first), span: 0 });
+    if (first >= (velocitySegments.at(-1)?.closed ?? -Infinity))
+      velocitySegments.push({ ...boundsAt(velocityJumps(station), first), span: 0 });
     const segmentRows = rows.subarray(start, end);
     let [min, max] = [Infinity, -Infinity];
     for (let i = 0; i < segmentRows.length; i++) {
       min = Math.min(min, epoch[segmentRows[i]]);
       max = Math.max(max, epoch[segmentRows[i]]);
     }
-    stretches.push({ ...bounds, rows: segmentRows, from: min, to: max, leg: legs.length - 1 });
-    legs[legs.length - 1].span += max - min;
+    positionSegments.push({
+      ...bounds,
+      rows: segmentRows,
+      from: min,
+      to: max,
+      velocitySegment: velocitySegments.length - 1,
+    });
+    velocitySegments[velocitySegments.length - 1].span += max - min;
   }
   return {
     station,
-    xyz: station.anchor ?? placeAt(observations, rows[0]),
+    xyz: station.anchor ?? xyzAt(observations, rows[0]),
     rows,
-    stretches,
-    legs,
+    positionSegments,
+    velocitySegments,
     known: station.known,
     sequences: [],
   };
 }
 
-function withoutShortVelocitySegments(observations: Observations, track: Track): Track | undefined {
-  const kept = track.stretches.filter(({ leg }) => track.legs[leg].span >= SHORTEST_VELOCITY_SEGMENT);
-  if (kept.length === track.stretches.length) return track;
-  const rows = Int32Array.from(kept.flatMap((stretch) => [...stretch.rows]));
-  return rows.length > 0 ? splitAtJumps(observations, track.station, rows) : undefined;
+function withoutShortVelocitySegments(
+  observations: Observations,
+  segmented: SegmentedStation,
+): SegmentedStation | undefined {
+  const kept = segmented.positionSegments.filter(
+    ({ velocitySegment }) => segmented.velocitySegments[velocitySegment].span >= SHORTEST_VELOCITY_SEGMENT,
+  );
+  if (kept.length === segmented.positionSegments.length) return segmented;
+  const rows = Int32Array.from(kept.flatMap((positionSegment) => [...positionSegment.rows]));
+  return rows.length > 0 ? splitAtJumps(observations, segmented.station, rows) : undefined;
 }
 
-function spanOf({ legs }: Track): number {
-  return sum(legs.map(({ span }) => span));
+function spanOf({ velocitySegments }: SegmentedStation): number {
+  return sum(velocitySegments.map(({ span }) => span));
 }
 
-function whyTooLittle(track: Track, needed: number): string {
-  const { min, max } = spanOfData([track]);
+function whyTooLittle(segmented: SegmentedStation, needed: number): string {
+  const { min, max } = spanOfData([segmented]);
   if (min === max) return `Too little data: it has a position at one epoch only (${toIsoDate(min)}).`;
-  return `Too little data: its ${track.rows.length} positions span ${Math.round(spanOf(track) / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
+  return `Too little data: its ${segmented.rows.length} positions span ${Math.round(spanOf(segmented) / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
 }
 
-export function spanOfData(tracks: readonly Track[]): { min: Epoch; max: Epoch } {
-  return extent(tracks.flatMap(({ stretches }) => stretches.flatMap(({ from, to }) => [from, to])));
+export function spanOfData(segmentedStations: readonly SegmentedStation[]): { min: Epoch; max: Epoch } {
+  return extent(
+    segmentedStations.flatMap(({ positionSegments }) => positionSegments.flatMap(({ from, to }) => [from, to])),
+  );
 }
 
 /**
@@ -151,7 +165,7 @@ export function weakGeometryTest({ observations, parameters }: StackInput): (row
   const passedSamples = new Set<string>();
   const isWeak = (rows: Int32Array): boolean =>
     geometryFault(
-      Array.from(rows, (row) => placeAt(observations, row)),
+      Array.from(rows, (row) => xyzAt(observations, row)),
       parameters,
       'reduction',
     ) !== undefined;
@@ -175,7 +189,7 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
   const trimmedStations = new Set<string>();
   const skippedSolutions = new Set<number>();
   const hasWeakGeometry = weakGeometryTest(input);
-  const without = (station: StackStation, rows: Int32Array, isOut: (row: number) => boolean): Track[] => {
+  const without = (station: StackStation, rows: Int32Array, isOut: (row: number) => boolean): SegmentedStation[] => {
     const kept = rows.some(isOut) ? rows.filter((row) => !isOut(row)) : rows;
     return kept.length > 0 ? [splitAtJumps(observations, station, kept)] : [];
   };
@@ -188,16 +202,16 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
   for (;;) {
     const hasData = new Uint8Array(solutions.length);
     const isUsed = new Uint8Array(solutionOf.length);
-    const tracks = remaining.flatMap((untrimmed) => {
+    const segmentedStations = remaining.flatMap((untrimmed) => {
       for (let i = 0; i < untrimmed.rows.length; i++) hasData[solutionOf[untrimmed.rows[i]]] = 1;
-      const track = withoutShortVelocitySegments(observations, untrimmed);
-      if (!track || spanOf(track) < needed) {
+      const segmented = withoutShortVelocitySegments(observations, untrimmed);
+      if (!segmented || spanOf(segmented) < needed) {
         skippedStations.set(untrimmed.station.id, whyTooLittle(untrimmed, needed));
         return [];
       }
-      if (track !== untrimmed) trimmedStations.add(untrimmed.station.id);
-      for (let i = 0; i < track.rows.length; i++) isUsed[track.rows[i]] = 1;
-      return [track];
+      if (segmented !== untrimmed) trimmedStations.add(untrimmed.station.id);
+      for (let i = 0; i < segmented.rows.length; i++) isUsed[segmented.rows[i]] = 1;
+      return [segmented];
     });
     const rowsOfSolution = groupRows(solutionOf.length, solutions.length, (row) =>
       isUsed[row] ? solutionOf[row] : -1,
@@ -207,9 +221,9 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
     );
     for (const [i, { id }] of solutions.entries()) if (isTooWeak[i]) skippedSolutions.add(id);
     if (!rowsOfSolution.some((rows, i) => isTooWeak[i] && rows.length > 0))
-      return { tracks, members: rowsOfSolution, skippedStations, trimmedStations, skippedSolutions };
+      return { segmentedStations, rowsOfSolution, skippedStations, trimmedStations, skippedSolutions };
 
-    remaining = tracks.flatMap(({ station, rows }) => {
+    remaining = segmentedStations.flatMap(({ station, rows }) => {
       const left = without(station, rows, (row) => isTooWeak[solutionOf[row]]);
       if (left.length === 0)
         skippedStations.set(

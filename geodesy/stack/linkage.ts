@@ -38,12 +38,14 @@ interface LinkageGraph {
 function graphOf(input: StackInput, layout: Layout, solutionOf: Int32Array): LinkageGraph {
   const segments: ListedSegment[] = [];
   const segmentOf = new Int32Array(solutionOf.length);
-  for (const [stationIndex, { stretches }] of layout.tracks.entries()) {
+  for (const [stationIndex, { positionSegments }] of layout.segmentedStations.entries()) {
     const first = segments.length;
-    for (const stretch of stretches) {
-      for (const row of stretch.rows) segmentOf[row] = segments.length;
-      const siblings = stretches.flatMap(({ leg }, i) => (leg === stretch.leg ? [first + i] : []));
-      segments.push({ ...stretch, stationIndex, siblings });
+    for (const positionSegment of positionSegments) {
+      for (const row of positionSegment.rows) segmentOf[row] = segments.length;
+      const siblings = positionSegments.flatMap(({ velocitySegment }, i) =>
+        velocitySegment === positionSegment.velocitySegment ? [first + i] : [],
+      );
+      segments.push({ ...positionSegment, stationIndex, siblings });
     }
   }
   const hasWeakGeometry = weakGeometryTest(input);
@@ -93,7 +95,7 @@ class ConnectedSet {
   private tie(solution: number): void {
     const { layout, segmentOf, input } = this.graph;
     this.tied.add(solution);
-    for (const row of layout.members[solution]) {
+    for (const row of layout.rowsOfSolution[solution]) {
       if (!this.fixedAt.has(segmentOf[row])) {
         this.fixedAt.set(segmentOf[row], input.observations.epoch[row]);
         this.revisit(segmentOf[row]);
@@ -104,7 +106,9 @@ class ConnectedSet {
   private canTie(solution: number, alsoKnown?: ReadonlySet<number>): boolean {
     const { layout, segmentOf, isTooFew } = this.graph;
     if (this.tied.has(solution)) return false;
-    return !isTooFew(layout.members[solution].filter((row) => this.isKnown(row) || alsoKnown?.has(segmentOf[row])));
+    return !isTooFew(
+      layout.rowsOfSolution[solution].filter((row) => this.isKnown(row) || alsoKnown?.has(segmentOf[row])),
+    );
   }
 
   private grow(): void {
@@ -153,12 +157,12 @@ function partnerOf(
   solution: number,
 ): number[] {
   const { epoch } = input.observations;
-  const rows = layout.members[solution];
+  const rows = layout.rowsOfSolution[solution];
   const ownSegments = new Set(Array.from(rows, (row) => segmentOf[row]));
   for (const row of rows) {
     const later = segments[segmentOf[row]].rows.filter((other) => epoch[other] >= epoch[row] + SAME_EPOCH);
     for (const other of later.subarray(0, PARTNER_REACH)) {
-      if (!isTooFew(layout.members[solutionOf[other]].filter((one) => ownSegments.has(segmentOf[one]))))
+      if (!isTooFew(layout.rowsOfSolution[solutionOf[other]].filter((one) => ownSegments.has(segmentOf[one]))))
         return [solutionOf[other]];
     }
   }
@@ -182,18 +186,20 @@ function largestSet(
   }
   if (sets.length < 2) return sets[0];
   const scored = sets.map((set) => {
-    const rowsOfSet = [...set.tied].map((solution) => layout.members[solution]);
-    const tracks = new Set(
+    const rowsOfSet = [...set.tied].map((solution) => layout.rowsOfSolution[solution]);
+    const segmentedStations = new Set(
       rowsOfSet.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].stationIndex)),
     );
-    const datum = [...tracks].flatMap((t) => (layout.tracks[t].station.isDatum ? [layout.tracks[t].xyz] : []));
+    const datum = [...segmentedStations].flatMap((t) =>
+      layout.segmentedStations[t].station.isDatum ? [layout.segmentedStations[t].xyz] : [],
+    );
     return { set, hasDatum: !geometryFault(datum, input.parameters), size: sum(rowsOfSet.map(({ length }) => length)) };
   });
   return scored.sort((a, b) => Number(b.hasDatum) - Number(a.hasDatum) || b.size - a.size)[0].set;
 }
 
 export function linkSolutions(input: StackInput, layout: Layout, solutionOf: Int32Array): Linkage {
-  const used = [...layout.members.keys()].filter((i) => layout.members[i].length > 0);
+  const used = [...layout.rowsOfSolution.keys()].filter((i) => layout.rowsOfSolution[i].length > 0);
   const loose = used.filter((i) => !input.solutions[i].standsInFrame);
   if (loose.length === 0) return { untied: [], breaks: [] };
   const inFrame = used.filter((i) => input.solutions[i].standsInFrame);

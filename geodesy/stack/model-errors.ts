@@ -21,7 +21,7 @@ import {
 } from '../trajectory/open-terms.js';
 import { type DatumEvent, earthquakeAt, eventSizeAt } from './datum-events.js';
 import type { StationEstimates } from './estimates.js';
-import { spanOfData, type Track } from './layout.js';
+import { type SegmentedStation, spanOfData } from './layout.js';
 import type { StackPlan } from './plan.js';
 import type { ResidualPoint } from './residual-series.js';
 
@@ -54,14 +54,15 @@ export interface DatumErrorSources {
 /** The amplitude of the afterslip that the stations may have in common, as a fraction of their displacement. */
 const SHARED_AFTERSLIP = 0.3;
 
-function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): FittedEarthquake[] {
-  const { min, max } = spanOfData([track]);
-  const isGiven = (epoch: Epoch): boolean => track.known.some(({ earthquake }) => Math.abs(earthquake - epoch) < DAY);
-  return track.station.jumps
+function earthquakesOf(segmented: SegmentedStation, { jumps, relaxations }: StationEstimates): FittedEarthquake[] {
+  const { min, max } = spanOfData([segmented]);
+  const isGiven = (epoch: Epoch): boolean =>
+    segmented.known.some(({ earthquake }) => Math.abs(earthquake - epoch) < DAY);
+  return segmented.station.jumps
     .filter(({ cause, epoch }) => cause === 'EARTHQUAKE' && epoch > min - AFTERMATH && epoch < max && !isGiven(epoch))
     .map(({ epoch }) => {
       const jump = jumps.find(({ epochs }) => epochs.includes(epoch));
-      const expected = earthquakeAt(track, epoch)?.displacement;
+      const expected = earthquakeAt(segmented, epoch)?.displacement;
       // If no data separates several jumps, only their sum is estimated, and it says little about the smaller ones. So
       // the step is capped at three times the expected displacement.
       const seen =
@@ -80,12 +81,12 @@ function earthquakesOf(track: Track, { jumps, relaxations }: StationEstimates): 
  * The post-seismic motion that the fit leaves undetermined. A shape or a time constant that the user has fixed counts
  * as known.
  */
-function openTermsOf({ input }: StackPlan, track: Track, estimates: StationEstimates): OpenTerm[] {
+function openTermsOf({ input }: StackPlan, segmented: SegmentedStation, estimates: StationEstimates): OpenTerm[] {
   if (!input.relaxation) return [];
   const isFixed = input.timeConstants !== undefined && input.timeConstants !== 'SHARED';
-  return earthquakesOf(track, estimates).flatMap((earthquake) => [
+  return earthquakesOf(segmented, estimates).flatMap((earthquake) => [
     ...(isFixed ? [] : openTimeConstants(earthquake)),
-    ...(input.relaxation === 'AUTO' ? unseenTerms(earthquake, spanOfData([track]).max) : []),
+    ...(input.relaxation === 'AUTO' ? unseenTerms(earthquake, spanOfData([segmented]).max) : []),
   ]);
 }
 
@@ -108,8 +109,8 @@ export function eventsWithoutDatum({ layout: { events } }: StackPlan, all: reado
  * The motions that an event may have put into the solutions' Helmert parameters, as functions of time with a size of
  * one sigma.
  */
-function absorbedMotions(track: Track, event: DatumEvent): ((epoch: Epoch) => number)[] {
-  const size = eventSizeAt(track, event);
+function absorbedMotions(segmented: SegmentedStation, event: DatumEvent): ((epoch: Epoch) => number)[] {
+  const size = eventSizeAt(segmented, event);
   const afterslip = { kind: 'log', earthquake: event.epoch, timeConstantYears: AFTERSLIP_YEARS } as const;
   // The stack may be matched with the frame on either side of the event, so each side gets half of the step's variance.
   return [
@@ -139,14 +140,14 @@ export function modelErrorsOf(
   { events, helmertShiftAt }: DatumErrorSources,
   pointsInUse: () => readonly ResidualPoint[],
 ): ModelErrors | undefined {
-  const [track, model] = [plan.layout.tracks[t], plan.models[t]];
-  const openTerms = openTermsOf(plan, track, estimates);
+  const [segmented, model] = [plan.layout.segmentedStations[t], plan.models[t]];
+  const openTerms = openTermsOf(plan, segmented, estimates);
   if (openTerms.length === 0 && events.length === 0 && !helmertShiftAt) return undefined;
   const points = pointsInUse();
   const epochs = Float64Array.from(points, ({ epoch }) => epoch);
   const [tradeOff, bias] = [zeros(3 * termCount(model)), zeros(3 * termCount(model))];
   for (const axis of AXES) {
-    const direction = vectorAt(enuRotation(track.xyz), axis);
+    const direction = vectorAt(enuRotation(segmented.xyz), axis);
     const sigmas = Float64Array.from(points, ({ sigmaEnu }) => sigmaEnu[axis]);
     const residuals = Float64Array.from(points, ({ enu }) => enu[axis]);
     const [plain, open] = [[], openTerms].map((terms) => componentFit(model, epochs, sigmas, axis, terms));
@@ -160,12 +161,12 @@ export function modelErrorsOf(
         ? [
             solveComponent(
               plain,
-              Float64Array.from(points, ({ solution }) => dot3(direction, helmertShiftAt(solution, track.xyz))),
+              Float64Array.from(points, ({ solution }) => dot3(direction, helmertShiftAt(solution, segmented.xyz))),
             ),
           ]
         : []),
       ...events
-        .flatMap((event) => absorbedMotions(track, event))
+        .flatMap((event) => absorbedMotions(segmented, event))
         .map((error) => solveComponent(plain, epochs.map(error))),
     ];
     for (const shift of shifts) addAlong(bias, direction, plain.terms, (p, q) => shift[p] * shift[q]);

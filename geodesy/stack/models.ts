@@ -8,9 +8,9 @@ import { diagonal, multiply } from '../linalg/matrix.js';
 import { earthquakesIn } from '../stations/jump.js';
 import { AFTERMATH, earthquakeSequences } from '../trajectory/earthquakes.js';
 import { curveTerm, designMatrix, type TrajectoryModel, wavesOf } from '../trajectory/model.js';
-import { earthquakeAt, NOTICEABLE } from './datum-events.js';
+import { earthquakeAt, NOTICEABLE_DISPLACEMENT } from './datum-events.js';
 import type { StackInput } from './input.js';
-import { spanOfData, type Track } from './layout.js';
+import { type SegmentedStation, spanOfData } from './layout.js';
 import { valuesAt } from './observations.js';
 
 /** The largest allowed ratio of a seasonal amplitude's variance to the variance that even, unbroken data would give. */
@@ -22,16 +22,23 @@ const SPARE_POINTS = 4;
  * Linear motion between the jumps. Seasonal terms are added if the station has a year of data, spread well enough to
  * separate them from the linear motion.
  */
-export function modelOf({ observations, frequencies }: StackInput, track: Track, origin: Epoch): TrajectoryModel {
+export function modelOf(
+  { observations, frequencies }: StackInput,
+  segmented: SegmentedStation,
+  origin: Epoch,
+): TrajectoryModel {
   const linear = {
     origin,
-    stretches: track.stretches.map(({ rows, leg }) => ({ count: rows.length, leg })),
+    positionSegments: segmented.positionSegments.map(({ rows, velocitySegment }) => ({
+      count: rows.length,
+      velocitySegment,
+    })),
     curves: [],
   };
-  const { min, max } = spanOfData([track]);
+  const { min, max } = spanOfData([segmented]);
   if (frequencies.length === 0 || max - min < YEAR) return linear;
   const seasonal = { ...linear, curves: wavesOf(frequencies) };
-  const design = designMatrix(seasonal, valuesAt(observations.epoch, track.rows));
+  const design = designMatrix(seasonal, valuesAt(observations.epoch, segmented.rows));
   const variances = ifDefinite(() => diagonal(invert(multiply(design, design, 'AtB'), 1e-12)));
   const isDetermined =
     design.rows >= design.cols + SPARE_POINTS &&
@@ -52,45 +59,48 @@ function belongsTo(term: PostSeismicTerm, earthquake: Epoch): boolean {
  */
 export function withEarthquakeSequences(
   { observations, relaxation }: StackInput,
-  track: Track,
-  mayRelax: (earthquake: Epoch) => boolean,
-): Track {
-  const earthquakes = relaxation ? earthquakesIn(track.station.jumps).filter(mayRelax) : [];
-  if (earthquakes.length === 0) return track;
-  const epochs = valuesAt(observations.epoch, track.rows);
+  segmented: SegmentedStation,
+  mayEstimateRelaxation: (earthquake: Epoch) => boolean,
+): SegmentedStation {
+  const earthquakes = relaxation ? earthquakesIn(segmented.station.jumps).filter(mayEstimateRelaxation) : [];
+  if (earthquakes.length === 0) return segmented;
+  const epochs = valuesAt(observations.epoch, segmented.rows);
   const toEstimate = earthquakes.filter(
-    (earthquake) => earthquake > epochs[0] || !track.known.some((term) => belongsTo(term, earthquake)),
+    (earthquake) => earthquake > epochs[0] || !segmented.known.some((term) => belongsTo(term, earthquake)),
   );
   const sequences = earthquakeSequences(epochs, toEstimate);
   return {
-    ...track,
+    ...segmented,
     sequences,
-    known: track.known.filter((term) => !sequences.flat().some((earthquake) => belongsTo(term, earthquake))),
+    known: segmented.known.filter((term) => !sequences.flat().some((earthquake) => belongsTo(term, earthquake))),
   };
 }
 
 /**
  * Metres: the station's expected displacement in an earthquake. Undefined unless the jump was made from the catalogue.
  */
-export function expectedDisplacementAt(track: Track, earthquake: Epoch): number | undefined {
-  const isApplied = track.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
-  return isApplied ? (earthquakeAt(track, earthquake)?.displacement ?? 0) : undefined;
+export function expectedDisplacementAt(segmented: SegmentedStation, earthquake: Epoch): number | undefined {
+  const isApplied = segmented.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
+  return isApplied ? (earthquakeAt(segmented, earthquake)?.displacement ?? 0) : undefined;
 }
 
 /** Whether the jump was made from the catalogue, and its expected displacement is too small to show in a stack. */
-export function isSlight(track: Track, earthquake: Epoch): boolean {
-  return (expectedDisplacementAt(track, earthquake) ?? Infinity) < NOTICEABLE;
+export function isSlightEarthquake(segmented: SegmentedStation, earthquake: Epoch): boolean {
+  return (expectedDisplacementAt(segmented, earthquake) ?? Infinity) < NOTICEABLE_DISPLACEMENT;
 }
 
 /**
  * The earthquakes during or shortly before the data whose post-seismic motion is neither in the frame nor estimated.
  */
-export function unmodelledEarthquakes(track: Track): Epoch[] {
-  const { min, max } = spanOfData([track]);
+export function unmodelledEarthquakes(segmented: SegmentedStation): Epoch[] {
+  const { min, max } = spanOfData([segmented]);
   const isModelled = (earthquake: Epoch): boolean =>
-    track.sequences.flat().includes(earthquake) || track.known.some((term) => belongsTo(term, earthquake));
-  return earthquakesIn(track.station.jumps).filter(
+    segmented.sequences.flat().includes(earthquake) || segmented.known.some((term) => belongsTo(term, earthquake));
+  return earthquakesIn(segmented.station.jumps).filter(
     (earthquake) =>
-      earthquake > min - AFTERMATH && earthquake < max && !isModelled(earthquake) && !isSlight(track, earthquake),
+      earthquake > min - AFTERMATH &&
+      earthquake < max &&
+      !isModelled(earthquake) &&
+      !isSlightEarthquake(segmented, earthquake),
   );
 }

@@ -5,7 +5,7 @@
 import type { Weighting } from '../coordinates/weighting.js';
 import { apply, dot, type Matrix, zeros } from '../linalg/matrix.js';
 import { writeFactors } from '../trajectory/model.js';
-import { type Equations, type Slot, writeMisclosure, writeWeight } from './equations.js';
+import { type Equations, type SegmentEquations, writeMisclosure, writeWeight } from './equations.js';
 import type { ReducedSolution } from './reduce.js';
 
 /** A network's normal equations in the compact form in which they are saved. */
@@ -73,7 +73,7 @@ export class NetworkNormals {
   private readonly half: Matrix;
   /** The first row of each XYZ block, by the block's name. */
   private readonly firstRowOf: ReadonlyMap<string, number>;
-  private readonly unknownsOfSegment = new WeakMap<Slot, number[]>();
+  private readonly unknownsOfSegment = new WeakMap<SegmentEquations, number[]>();
 
   /** `keys` must name every XYZ block that the solutions will touch. If `earlier` is given, the sums start from it. */
   constructor(keys: Iterable<string>, earlier?: PackedNormals) {
@@ -125,7 +125,7 @@ export class NetworkNormals {
 
   /** Adds positions that are uncorrelated and have no Helmert parameters, such as those of a station series. */
   addSeries(equations: Equations, rows: Int32Array, weighting: Weighting, sign = 1): void {
-    const { observations, slots: segments, slotOf: segmentOf } = equations;
+    const { observations, segments, segmentOf } = equations;
     const [weights, misclosure] = [zeros(3), new Float64Array(3)];
     for (let i = 0; i < rows.length; i++) {
       writeWeight(observations, rows[i], weighting, weights.data);
@@ -204,10 +204,7 @@ export class NetworkNormals {
     return { keys, matrix, vector: Float64Array.from(rows, (row) => this.vector[row]), squareSum, redundancy };
   }
 
-  private entriesOf(
-    { observations, origin, slots: segments, slotOf: segmentOf }: Equations,
-    rows: Int32Array,
-  ): DesignEntries {
+  private entriesOf({ observations, origin, segments, segmentOf }: Equations, rows: Int32Array): DesignEntries {
     const starts = new Int32Array(rows.length + 1);
     for (let i = 0; i < rows.length; i++) starts[i + 1] = starts[i] + segments[segmentOf[rows[i]]].keys.length;
     const count = starts[rows.length];

@@ -1,5 +1,5 @@
 import { type HelmertBasis, helmertBasis, partials } from '../coordinates/helmert.js';
-import { termsOfStretch, writeFactors } from '../trajectory/model.js';
+import { termsOfSegment, writeFactors } from '../trajectory/model.js';
 import { aprioriValuesOf, writeMisclosure, writeWeight } from './equations.js';
 import type { StackPlan } from './plan.js';
 
@@ -27,7 +27,7 @@ export class ObservationCursor {
   /** The index of the position's solution in the input. */
   solution = 0;
   /** The XYZ blocks of unknowns that the position depends on, and their coefficients in the design matrix. */
-  threes: readonly number[] = [];
+  xyzBlocks: readonly number[] = [];
   coefficients = new Float64Array();
   /** The station's Helmert partials A: 3 x `width`. */
   partials: Float64Array = new Float64Array();
@@ -39,7 +39,7 @@ export class ObservationCursor {
 
   constructor(readonly plan: StackPlan) {
     this.basis = helmertBasis(
-      plan.layout.tracks.map(({ xyz }) => xyz),
+      plan.layout.segmentedStations.map(({ xyz }) => xyz),
       plan.input.parameters,
     );
     this.width = this.basis.columns.length;
@@ -49,16 +49,16 @@ export class ObservationCursor {
    * Calls `visit` for each position of station `t`. `rowsOf` can supply other rows for each position segment, such as
    * the rejected ones.
    */
-  run(t: number, trial: TrialValues, visit: () => void, rowsOf?: (stretch: number) => Int32Array): void {
+  run(t: number, trial: TrialValues, visit: () => void, rowsOf?: (positionSegment: number) => Int32Array): void {
     const { layout, models, unknowns, input, solutionOf } = this.plan;
-    const [track, model] = [layout.tracks[t], models[t]];
+    const [segmented, model] = [layout.segmentedStations[t], models[t]];
     const { observations, weighting } = input;
-    const apriori = aprioriValuesOf(track);
-    this.partials = partials(this.basis, [track.xyz]).data;
+    const apriori = aprioriValuesOf(segmented);
+    this.partials = partials(this.basis, [segmented.xyz]).data;
     this.coefficients = new Float64Array(2 + model.curves.length);
-    for (const [s, stretch] of track.stretches.entries()) {
-      this.threes = termsOfStretch(model, s).map((term) => unknowns.terms[t][term]);
-      const rows = rowsOf?.(s) ?? stretch.rows;
+    for (const [s, positionSegment] of segmented.positionSegments.entries()) {
+      this.xyzBlocks = termsOfSegment(model, s).map((term) => unknowns.termBlocks[t][term]);
+      const rows = rowsOf?.(s) ?? positionSegment.rows;
       for (let i = 0; i < rows.length; i++) {
         this.row = rows[i];
         this.solution = solutionOf[this.row];
@@ -106,9 +106,9 @@ export class ObservationCursor {
   }
 
   private evaluateAt({ x, parameters, varianceFactors }: TrialValues): void {
-    const { residual: v, weight: w, threes, width } = this;
+    const { residual: v, weight: w, xyzBlocks, width } = this;
     for (let axis = 0; axis < 3; axis++) {
-      if (x) for (let j = 0; j < threes.length; j++) v[axis] -= this.coefficients[j] * x[3 * threes[j] + axis];
+      if (x) for (let j = 0; j < xyzBlocks.length; j++) v[axis] -= this.coefficients[j] * x[3 * xyzBlocks[j] + axis];
       if (parameters)
         for (let j = 0; j < width; j++)
           v[axis] -= this.partials[axis * width + j] * parameters[this.solution * width + j];

@@ -71,7 +71,7 @@ export function copyRows(from: Observations, rows: Int32Array, to: Observations)
   }
 }
 
-export function placeAt({ xyz }: Observations, row: number): Vec3 {
+export function xyzAt({ xyz }: Observations, row: number): Vec3 {
   return vectorAt(xyz, row);
 }
 

@@ -4,8 +4,8 @@ import { groupBy } from '../numerics/group-by.js';
 import { sum } from '../numerics/statistics.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
 import { termCount } from '../trajectory/model.js';
-import type { RoughFit } from './rough-fit.js';
-import type { PreliminaryStationFit } from './rough-track.js';
+import type { PreliminaryFit } from './preliminary-fit.js';
+import type { PreliminaryStationFit } from './preliminary-station-fit.js';
 
 /** The rejection limit, in robust sigmas of the station's own residuals, or of the network's if those are larger. */
 const THRESHOLD = 5;
@@ -43,8 +43,10 @@ function normalisedSize(
 }
 
 /** The points whose residuals are over the threshold, whether or not they are in use. */
-function suspectedOutliers(fit: RoughFit): SuspectedOutlier[] {
-  const stationFits = fit.tracks.filter(({ count, model }) => count - termCount(model) >= FEWEST_DEGREES_OF_FREEDOM);
+function suspectedOutliers(fit: PreliminaryFit): SuspectedOutlier[] {
+  const stationFits = fit.stationFits.filter(
+    ({ count, model }) => count - termCount(model) >= FEWEST_DEGREES_OF_FREEDOM,
+  );
   if (stationFits.length === 0) return [];
   const networkScatter = vec3((axis) => fit.scatter(stationFits, axis));
   const found: SuspectedOutlier[] = [];
@@ -79,12 +81,12 @@ function worstInGroups<Key>(
 }
 
 /** Rejects the points that misfit their station's trajectory, and leaves `fit` converged without them. */
-export function rejectOutliers(fit: RoughFit): void {
+export function rejectOutliers(fit: PreliminaryFit): void {
   const inSolution = new Int32Array(fit.input.solutions.length);
-  for (const { count, solutions, used } of fit.tracks)
+  for (const { count, solutions, used } of fit.stationFits)
     for (let point = 0; point < count; point++) inSolution[solutions[point]] += used[point];
   const usedFlags = new Map(
-    fit.tracks.flatMap(({ segmentRanges, used }) =>
+    fit.stationFits.flatMap(({ segmentRanges, used }) =>
       segmentRanges.map((range) => [range, used.subarray(range.start, range.end)]),
     ),
   );
@@ -113,7 +115,7 @@ export function rejectOutliers(fit: RoughFit): void {
   // A point that was rejected only because of another point's error fits again at this stage, and is put back in use.
   const confirmed = groupBy(found, ({ stationFit }) => stationFit);
   let isAnyRestored = false;
-  for (const stationFit of fit.tracks) {
+  for (const stationFit of fit.stationFits) {
     const points = new Set(confirmed.get(stationFit)?.map(({ point }) => point));
     for (let point = stationFit.used.indexOf(0); point >= 0; point = stationFit.used.indexOf(0, point + 1)) {
       if (points.has(point)) continue;

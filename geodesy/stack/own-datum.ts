@@ -8,9 +8,9 @@ import { type Helmert, helmertShift } from '../coordinates/helmert.js';
 import { range } from '../linalg/matrix.js';
 import { extent, median, robustSigma, sum } from '../numerics/statistics.js';
 import { AXES, centroid, rotate, subtract } from '../numerics/vector.js';
-import type { Points } from '../trajectory/offset.js';
-import type { Layout, Track } from './layout.js';
-import { type Observations, placeAt, sigmaAlong, valuesAt } from './observations.js';
+import type { OffsetSeries } from '../trajectory/offset.js';
+import type { Layout, SegmentedStation } from './layout.js';
+import { type Observations, sigmaAlong, valuesAt, xyzAt } from './observations.js';
 
 /**
  * Metres, horizontally: the most that a station scatters in a steady datum. Loose solutions scatter by centimetres to
@@ -31,9 +31,12 @@ const SMOOTHING = 9;
 const SAMPLE = 50;
 
 /** A station's positions as east, north and up offsets from `xyz`, with their sigmas. `rows` must be oldest first. */
-export function enuPointsOf(observations: Observations, { rows, xyz }: Pick<Track, 'rows' | 'xyz'>): Points {
+export function enuPointsOf(
+  observations: Observations,
+  { rows, xyz }: Pick<SegmentedStation, 'rows' | 'xyz'>,
+): OffsetSeries {
   const rotation = enuRotation(xyz);
-  const enu = Array.from(rows, (row) => rotate(rotation, subtract(placeAt(observations, row), xyz)));
+  const enu = Array.from(rows, (row) => rotate(rotation, subtract(xyzAt(observations, row), xyz)));
   return {
     epochs: valuesAt(observations.dataEpoch, rows),
     components: AXES.map((axis) => ({
@@ -47,10 +50,13 @@ export function enuPointsOf(observations: Observations, { rows, xyz }: Pick<Trac
  * Metres: a typical station's horizontal scatter, from the differences between successive solutions. NaN if there are
  * too few.
  */
-function scatterInOwnDatum(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): number {
-  const longest = tracks.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
-  const scatters = longest.flatMap((track) => {
-    const { epochs, components } = enuPointsOf(observations, track);
+function scatterInOwnDatum(
+  observations: Observations,
+  segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
+): number {
+  const longest = segmentedStations.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
+  const scatters = longest.flatMap((segmented) => {
+    const { epochs, components } = enuPointsOf(observations, segmented);
     // Two networks' solutions of the same day share their errors, so they do not count as successive.
     const isNext = (gap: number): boolean => gap > DAY / 2 && gap < 5 * WEEK;
     const pairs = range(epochs.length).filter((i) => i > 0 && isNext(epochs[i] - epochs[i - 1]));
@@ -61,12 +67,18 @@ function scatterInOwnDatum(observations: Observations, tracks: readonly Pick<Tra
   return median(scatters);
 }
 
-export function looksSteady(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
-  return scatterInOwnDatum(observations, tracks) < STEADY_SCATTER;
+export function looksSteady(
+  observations: Observations,
+  segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
+): boolean {
+  return scatterInOwnDatum(observations, segmentedStations) < STEADY_SCATTER;
 }
 
-export function isLoose(observations: Observations, tracks: readonly Pick<Track, 'rows' | 'xyz'>[]): boolean {
-  return scatterInOwnDatum(observations, tracks) > 2 * STEADY_SCATTER;
+export function isLoose(
+  observations: Observations,
+  segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
+): boolean {
+  return scatterInOwnDatum(observations, segmentedStations) > 2 * STEADY_SCATTER;
 }
 
 /**
@@ -76,10 +88,10 @@ export function isLoose(observations: Observations, tracks: readonly Pick<Track,
  */
 function nonlinearMotionOf(
   fits: readonly { readonly epoch: Epoch; readonly helmert: Helmert }[],
-  tracks: readonly Pick<Track, 'rows' | 'xyz'>[],
+  segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
 ): number {
   if (fits.length < 2 * SMOOTHING) return 0;
-  const busiest = tracks.toSorted((a, b) => b.rows.length - a.rows.length);
+  const busiest = segmentedStations.toSorted((a, b) => b.rows.length - a.rows.length);
   const middle = centroid(
     busiest.filter(({ rows }) => rows.length >= busiest[0].rows.length / 4).map(({ xyz }) => xyz),
   );
@@ -119,12 +131,12 @@ export interface AbsorbedMotion {
  */
 export function absorbedMotion(
   observations: Observations,
-  { tracks, members: rowsOfSolution }: Layout,
+  { segmentedStations, rowsOfSolution }: Layout,
   networks: readonly Parameters<typeof nonlinearMotionOf>[0][],
   hasEvents: boolean,
 ): AbsorbedMotion | undefined {
-  const size = Math.max(...networks.map((fits) => nonlinearMotionOf(fits, tracks)));
-  if (!(size > LARGE_ABSORBED_MOTION && looksSteady(observations, tracks))) return undefined;
+  const size = Math.max(...networks.map((fits) => nonlinearMotionOf(fits, segmentedStations)));
+  if (!(size > LARGE_ABSORBED_MOTION && looksSteady(observations, segmentedStations))) return undefined;
   const stationCount = median(rowsOfSolution.map(({ length }) => length).filter(Boolean));
   return { size, isDeformation: hasEvents || stationCount < FEWEST_STATIONS || size > 2 * LARGE_ABSORBED_MOTION };
 }

@@ -2,16 +2,16 @@
 
 import { type Epoch, SECOND } from '../coordinates/epoch.js';
 import { geometryFault } from '../coordinates/helmert.js';
-import { type Progress, UNHEARD } from '../numerics/progress.js';
+import { NO_PROGRESS, type Progress } from '../numerics/progress.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { relaxationsIn } from '../trajectory/model.js';
 import { type DatumRole, type FrameMatch, matchToFrame, positionsOf, rejectedMatches, requireDatum } from './datum.js';
 import { type Equations, equationsOf } from './equations.js';
 import { type StackInput, type StackStation, solutionIndices } from './input.js';
-import { type Layout, spanOfData, type Track } from './layout.js';
+import { type Layout, type SegmentedStation, spanOfData } from './layout.js';
 import { modelOf } from './models.js';
+import { PreliminaryFit } from './preliminary-fit.js';
 import { type Prior, priorsOf } from './priors.js';
-import { RoughFit } from './rough-fit.js';
 import { screen } from './screening.js';
 import { layOutTied, type TiedLayout } from './tied-layout.js';
 import { numberUnknowns, type Unknowns } from './unknowns.js';
@@ -44,22 +44,29 @@ export function datumMatches({ datumRoles }: Pick<StackPlan, 'datumRoles'>): Fra
   return [...datumRoles].filter(([, role]) => role === 'DATUM').map(([match]) => match);
 }
 
-function rejectedRows(fit: RoughFit): Map<StackStation, Int32Array> {
+function rejectedRows(fit: PreliminaryFit): Map<StackStation, Int32Array> {
   return new Map(
-    fit.tracks
+    fit.stationFits
       .filter(({ used }) => used.includes(0))
-      .map(({ track, used }) => [track.station, track.rows.filter((_, i) => !used[i])]),
+      .map(({ segmented, used }) => [segmented.station, segmented.rows.filter((_, i) => !used[i])]),
   );
 }
 
 /** Each station's model, with those post-seismic terms from the preliminary fit for which it still has enough data. */
-function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch, fit?: RoughFit): TrajectoryModel[] {
-  const relaxationsOf = new Map(fit?.tracks.map(({ track, model }) => [track.station, relaxationsIn(model.curves)]));
-  return tracks.map((track) => {
-    const model = modelOf(input, track, origin);
-    const earthquakes = track.sequences.flat();
+function finalModels(
+  input: StackInput,
+  segmentedStations: readonly SegmentedStation[],
+  origin: Epoch,
+  fit?: PreliminaryFit,
+): TrajectoryModel[] {
+  const relaxationsOf = new Map(
+    fit?.stationFits.map(({ segmented, model }) => [segmented.station, relaxationsIn(model.curves)]),
+  );
+  return segmentedStations.map((segmented) => {
+    const model = modelOf(input, segmented, origin);
+    const earthquakes = segmented.sequences.flat();
     const relaxations =
-      relaxationsOf.get(track.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
+      relaxationsOf.get(segmented.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
 }
@@ -67,34 +74,36 @@ function finalModels(input: StackInput, tracks: readonly Track[], origin: Epoch,
 /** Matches the stations with the frame, and decides which of them define the datum. */
 function chooseDatumRoles(
   input: StackInput,
-  { tracks }: Layout,
+  { segmentedStations }: Layout,
   solutionOf: Int32Array,
   allStandInFrame: boolean,
-  fit?: RoughFit,
+  fit?: PreliminaryFit,
 ): Map<FrameMatch, DatumRole> {
-  const matches = tracks.flatMap((track, i) => matchToFrame(input.observations, track, i) ?? []);
+  const matches = segmentedStations.flatMap((segmented, i) => matchToFrame(input.observations, segmented, i) ?? []);
   // If a station occurs only in data that stands in a frame, a constraint on it would distort its own trajectory and
   // move no solution.
-  const canDefineDatum = ({ station, rows }: Track): boolean =>
+  const canDefineDatum = ({ station, rows }: SegmentedStation): boolean =>
     station.isDatum && (allStandInFrame || rows.some((row) => !input.solutions[solutionOf[row]].standsInFrame));
-  let requested = matches.filter(({ stationIndex }) => canDefineDatum(tracks[stationIndex]));
-  if (!allStandInFrame || input.alignSeries) requireDatum(positionsOf(tracks, requested), input.parameters);
-  else if (geometryFault(positionsOf(tracks, requested), input.parameters)) requested = [];
+  let requested = matches.filter(({ stationIndex }) => canDefineDatum(segmentedStations[stationIndex]));
+  if (!allStandInFrame || input.alignSeries) requireDatum(positionsOf(segmentedStations, requested), input.parameters);
+  else if (geometryFault(positionsOf(segmentedStations, requested), input.parameters)) requested = [];
   const rejections =
-    fit && input.rejectOutliers && requested.length > 0 ? rejectedMatches(tracks, requested, fit) : undefined;
+    fit && input.rejectOutliers && requested.length > 0
+      ? rejectedMatches(segmentedStations, requested, fit)
+      : undefined;
   const chosen = new Set(requested);
   return new Map(
     matches.map((match) => [match, chosen.has(match) ? (rejections?.get(match) ?? 'DATUM') : 'NOT_CHOSEN']),
   );
 }
 
-export function planStack(input: StackInput, progress: Progress = UNHEARD): StackPlan {
+export function planStack(input: StackInput, progress: Progress = NO_PROGRESS): StackPlan {
   const { observations, solutions } = input;
   // 1. Split each station's positions at its jumps, and leave out what has too little data or cannot be tied to the
   // rest.
   const solutionOf = solutionIndices(observations, solutions);
   let layout = layOutTied(input, solutionOf);
-  const { min, max } = spanOfData(layout.tracks);
+  const { min, max } = spanOfData(layout.segmentedStations);
   const middle = Math.round((min + max) / 2 / SECOND) * SECOND;
   const origin = input.origin ?? middle;
 
@@ -102,7 +111,7 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   // outliers.
   const needsFit = input.rejectOutliers || input.relaxation !== undefined;
   const fit = needsFit
-    ? new RoughFit(input, layout, finalModels(input, layout.tracks, origin), solutionOf, progress)
+    ? new PreliminaryFit(input, layout, finalModels(input, layout.segmentedStations, origin), solutionOf, progress)
     : undefined;
   progress(0.3);
   if (fit) screen(fit);
@@ -115,9 +124,9 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
   progress(0.9);
 
   // 3. Number the unknowns, set up the observation equations and the priors, and choose the datum stations.
-  const { tracks, members: rowsOfSolution } = layout;
-  const models = finalModels(input, tracks, origin, fit);
-  const unknowns = numberUnknowns(tracks, models, input.sharingRadius);
+  const { segmentedStations, rowsOfSolution } = layout;
+  const models = finalModels(input, segmentedStations, origin, fit);
+  const unknowns = numberUnknowns(segmentedStations, models, input.sharingRadius);
   const allStandInFrame = solutions.every(({ standsInFrame }, i) => standsInFrame || rowsOfSolution[i].length === 0);
   return {
     input,
@@ -125,9 +134,9 @@ export function planStack(input: StackInput, progress: Progress = UNHEARD): Stac
     solutionOf,
     referenceEpoch: input.referenceEpoch ?? middle,
     models,
-    priors: tracks.map((track, t) => priorsOf(observations, track, models[t], layout.events)),
+    priors: segmentedStations.map((segmented, t) => priorsOf(observations, segmented, models[t], layout.events)),
     unknowns,
-    equations: equationsOf(observations, tracks, models, unknowns),
+    equations: equationsOf(observations, segmentedStations, models, unknowns),
     datumRoles: chooseDatumRoles(input, layout, solutionOf, allStandInFrame, fit),
     allStandInFrame,
     outliers,

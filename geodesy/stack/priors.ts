@@ -5,18 +5,18 @@ import { enuRotation } from '../coordinates/ellipsoid.js';
 import { postSeismicEnu } from '../coordinates/frame.js';
 import type { Matrix } from '../linalg/matrix.js';
 import { AXES, norm, subtract, type Vec3, vec3, vectorAt, ZERO } from '../numerics/vector.js';
-import { type Combination, curveTerm, isAbsentIn, stepInto, type TrajectoryModel } from '../trajectory/model.js';
+import { curveTerm, isAbsentIn, type LinearCombination, stepInto, type TrajectoryModel } from '../trajectory/model.js';
 import { offsetAt } from '../trajectory/offset.js';
 import { type DatumEvent, eventSizeAt, offsetInFrame, segmentAfter } from './datum-events.js';
 import { velocityChangeInto } from './estimates.js';
-import type { Track } from './layout.js';
+import type { SegmentedStation } from './layout.js';
 import type { Observations } from './observations.js';
 import { enuPointsOf } from './own-datum.js';
 import type { StackPlan } from './plan.js';
 
 /** A pseudo-observation of a linear combination of terms, in one of east, north and up. */
 export interface Prior {
-  readonly terms: Combination;
+  readonly terms: LinearCombination;
   readonly axis: number;
   readonly value: number;
   /** A sigma of zero holds a single term at zero. */
@@ -34,18 +34,23 @@ const WEAK_SIGMA = { least: 0.03, most: 1, velocity: 0.03 };
  */
 const HOLDING_WEIGHT = 1e4;
 
-function inEachAxis(terms: Combination, value: Vec3, sigma: Vec3): Prior[] {
+function inEachAxis(terms: LinearCombination, value: Vec3, sigma: Vec3): Prior[] {
   return AXES.map((axis) => ({ terms, axis, value: value[axis], sigma: sigma[axis] }));
 }
 
 /**
  * The station's step as measured in the solutions' own datum, if that gives it to better than `sigma`. Otherwise zero.
  */
-function stepInOwnDatum(observations: Observations, track: Track, { epoch }: DatumEvent, sigma: number): Vec3 {
-  const others = track.station.jumps
+function stepInOwnDatum(
+  observations: Observations,
+  segmented: SegmentedStation,
+  { epoch }: DatumEvent,
+  sigma: number,
+): Vec3 {
+  const others = segmented.station.jumps
     .filter((jump) => jump.epoch !== epoch)
     .map((jump) => ({ epoch: jump.epoch, isEarthquake: jump.cause === 'EARTHQUAKE', isListed: true }));
-  const found = offsetAt(enuPointsOf(observations, track), epoch, others);
+  const found = offsetAt(enuPointsOf(observations, segmented), epoch, others);
   return found && norm(found.sigmaEnu) < sigma ? found.enu : ZERO;
 }
 
@@ -55,19 +60,22 @@ function stepInOwnDatum(observations: Observations, track: Track, { epoch }: Dat
  */
 function priorsAcrossEvent(
   observations: Observations,
-  track: Track,
+  segmented: SegmentedStation,
   model: TrajectoryModel,
   event: DatumEvent,
 ): Prior[] {
-  const at = segmentAfter(track, event.epoch);
+  const at = segmentAfter(segmented, event.epoch);
   if (at === undefined) return [];
-  const [{ closed, leg }, after] = [track.stretches[at - 1], track.stretches[at]];
-  const [step, velocityChange] = [stepInto(model, at, closed), after.leg !== leg && velocityChangeInto(model, at)];
-  const inFrame = offsetInFrame(track, event.epoch);
+  const [{ closed, velocitySegment }, after] = [segmented.positionSegments[at - 1], segmented.positionSegments[at]];
+  const [step, velocityChange] = [
+    stepInto(model, at, closed),
+    after.velocitySegment !== velocitySegment && velocityChangeInto(model, at),
+  ];
+  const inFrame = offsetInFrame(segmented, event.epoch);
   if (inFrame) {
     const unmodelled = subtract(
-      postSeismicEnu(track.station.frame?.postSeismic ?? [], after.to),
-      postSeismicEnu(track.known, after.to),
+      postSeismicEnu(segmented.station.frame?.postSeismic ?? [], after.to),
+      postSeismicEnu(segmented.known, after.to),
     );
     const { enu, sigmaEnu } = inFrame.velocityChange;
     return [
@@ -79,19 +87,19 @@ function priorsAcrossEvent(
       ...(velocityChange ? inEachAxis(velocityChange, enu, sigmaEnu) : []),
     ];
   }
-  const expected = eventSizeAt(track, event);
+  const expected = eventSizeAt(segmented, event);
   const sigma =
     event.heldBy === 'FRAME' ? WEAK_SIGMA.most : Math.min(WEAK_SIGMA.most, Math.max(WEAK_SIGMA.least, expected));
   const [weak, weakVelocity] = [vec3(() => sigma), vec3(() => WEAK_SIGMA.velocity)];
   return [
-    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : stepInOwnDatum(observations, track, event, sigma), weak),
+    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : stepInOwnDatum(observations, segmented, event, sigma), weak),
     ...(velocityChange ? inEachAxis(velocityChange, ZERO, weakVelocity) : []),
   ];
 }
 
 export function priorsOf(
   observations: Observations,
-  track: Track,
+  segmented: SegmentedStation,
   model: TrajectoryModel,
   events: readonly DatumEvent[],
 ): Prior[] {
@@ -101,7 +109,7 @@ export function priorsOf(
     ),
   );
   const breaks = events.filter(({ heldBy }) => heldBy === 'FRAME' || heldBy === 'NOTHING');
-  return [...heldAtZero, ...breaks.flatMap((event) => priorsAcrossEvent(observations, track, model, event))];
+  return [...heldAtZero, ...breaks.flatMap((event) => priorsAcrossEvent(observations, segmented, model, event))];
 }
 
 /** Whether any prior has a non-zero sigma. If so, the data's weights must be brought to their true scale. */
@@ -118,11 +126,11 @@ export function addPriors(
   first = 0,
 ): void {
   if (priors[stationIndex].length === 0) return;
-  const rotation = enuRotation(layout.tracks[stationIndex].xyz);
+  const rotation = enuRotation(layout.segmentedStations[stationIndex].xyz);
   const equations = priors[stationIndex].map(({ terms, axis, value, sigma }) => {
     const direction = vectorAt(rotation, axis);
     const entries = terms.flatMap(([term, factor]) =>
-      AXES.map((k) => ({ at: 3 * unknowns.terms[stationIndex][term] + k - first, factor: factor * direction[k] })),
+      AXES.map((k) => ({ at: 3 * unknowns.termBlocks[stationIndex][term] + k - first, factor: factor * direction[k] })),
     );
     const dataWeight = Math.max(...entries.map(({ at }) => data[at * (cols + 1)]));
     return { entries, value, weight: sigma > 0 ? sigma ** -2 : HOLDING_WEIGHT * dataWeight };

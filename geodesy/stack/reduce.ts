@@ -40,11 +40,7 @@ export function writeBlockWeights(
   }
 }
 
-function partialsOf(
-  { slots: segments, slotOf: segmentOf }: Equations,
-  rows: Int32Array,
-  { parameters }: ReductionOptions,
-): Matrix {
+function partialsOf({ segments, segmentOf }: Equations, rows: Int32Array, { parameters }: ReductionOptions): Matrix {
   const anchors = Array.from(rows, (row) => segments[segmentOf[row]].anchor);
   return partials(helmertBasis(anchors, parameters), anchors);
 }
@@ -70,7 +66,7 @@ export function reduceSolution(
   options: ReductionOptions,
   weights: Matrix,
 ): ReducedSolution {
-  const { observations, slots: segments, slotOf: segmentOf } = equations;
+  const { observations, segments, segmentOf } = equations;
   const a = partialsOf(equations, rows, options);
   const raw = new Float64Array(a.rows);
   for (let i = 0; i < rows.length; i++)

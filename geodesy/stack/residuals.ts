@@ -52,7 +52,7 @@ function helmertParameters(cursor: ObservationCursor, x: Float64Array): Float64A
   if (plan.allStandInFrame) return parameters;
   const { rightHandSides, normals } = cursor.bySolution({ x }, true);
   for (const [i, { standsInFrame }] of plan.input.solutions.entries()) {
-    if (standsInFrame || plan.layout.members[i].length === 0) continue;
+    if (standsInFrame || plan.layout.rowsOfSolution[i].length === 0) continue;
     const root = choleskyInPlace({
       rows: width,
       cols: width,
@@ -77,17 +77,17 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
   const { observations } = input;
   const cursor = new ObservationCursor(plan);
   const parameters = helmertParameters(cursor, x);
-  const most = sum([...layout.members, ...outliers.values()].map(({ length }) => length));
+  const most = sum([...layout.rowsOfSolution, ...outliers.values()].map(({ length }) => length));
   const view = new DataView(new ArrayBuffer(most * RESIDUAL_BYTES));
   const bySolution = new Float64Array(6 * input.solutions.length);
-  const byStation = new Float64Array(6 * layout.tracks.length);
+  const byStation = new Float64Array(6 * layout.segmentedStations.length);
   const values = new Float64Array(6);
   // Simulated data without noise has a variance factor of zero, but still needs finite weights.
   const scales = varianceFactors.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
   let written = 0;
 
-  const stations = layout.tracks.map((track, t) => {
-    const r = enuRotation(track.xyz);
+  const stations = layout.segmentedStations.map((segmented, t) => {
+    const r = enuRotation(segmented.xyz);
     const first = written;
     let isRejected = false;
     const visit = (): void => {
@@ -108,20 +108,22 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
       writeResidual(view, written++, observations.epoch[row], observations.solution[row], isRejected, values);
     };
     cursor.run(t, { x, parameters }, visit);
-    const rejected = outliers.get(track.station)?.filter((row) => layout.members[solutionOf[row]].length > 0);
+    const rejected = outliers
+      .get(segmented.station)
+      ?.filter((row) => layout.rowsOfSolution[solutionOf[row]].length > 0);
     isRejected = true;
     const within = (s: number): Int32Array =>
       (rejected as Int32Array).filter(
         (row) =>
-          track.stretches[s].opened <= observations.dataEpoch[row] &&
-          observations.dataEpoch[row] < track.stretches[s].closed,
+          segmented.positionSegments[s].opened <= observations.dataEpoch[row] &&
+          observations.dataEpoch[row] < segmented.positionSegments[s].closed,
       );
     if (rejected) cursor.run(t, { x, parameters }, visit, within);
     return { wrmsEnu: wrmsOf(byStation, t), records: { first, count: written - first } };
   });
 
   const solutions = input.solutions.flatMap(({ id, network, standsInFrame }, i) => {
-    const rows = layout.members[i];
+    const rows = layout.rowsOfSolution[i];
     if (rows.length === 0) return [];
     const back = parameters.subarray(i * cursor.width, (i + 1) * cursor.width).map((value) => -value);
     const epoch = Math.round(sum(valuesAt(observations.epoch, rows)) / rows.length);

@@ -3,18 +3,18 @@
 import { earthquakeSequences } from '../trajectory/earthquakes.js';
 import { isWave, type Relaxation, relaxationsIn } from '../trajectory/model.js';
 import {
+  type AllowedCurves,
   fitRelaxations,
   fixedTimeConstants,
-  type Offer,
+  type PostSeismicSeries,
   type RelaxationShape,
-  type RelaxingSeries,
   sharedTimeConstants,
   supportedRelaxations,
 } from '../trajectory/relaxation.js';
 import { expectedDisplacementAt } from './models.js';
 import { rejectOutliers } from './outliers.js';
-import type { RoughFit } from './rough-fit.js';
-import type { PreliminaryStationFit } from './rough-track.js';
+import type { PreliminaryFit } from './preliminary-fit.js';
+import type { PreliminaryStationFit } from './preliminary-station-fit.js';
 
 /**
  * The time constants and the solutions' Helmert parameters depend on one another, so they are fitted in turn, for up to
@@ -34,20 +34,20 @@ function isSame(a: readonly Relaxation[], b: readonly Relaxation[]): boolean {
   );
 }
 
-function seriesOf(fit: RoughFit, stationFit: PreliminaryStationFit): RelaxingSeries {
+function seriesOf(fit: PreliminaryFit, stationFit: PreliminaryStationFit): PostSeismicSeries {
   const series = stationFit.series(fit.parameters);
   return {
     ...series,
-    sequences: earthquakeSequences(series.epochs, stationFit.track.sequences.flat()),
-    expectedAt: (epoch) => expectedDisplacementAt(stationFit.track, epoch),
+    sequences: earthquakeSequences(series.epochs, stationFit.segmented.sequences.flat()),
+    expectedAt: (epoch) => expectedDisplacementAt(stationFit.segmented, epoch),
   };
 }
 
 function settleRelaxations(
-  fit: RoughFit,
+  fit: PreliminaryFit,
   stationFits: readonly PreliminaryStationFit[],
   shape: RelaxationShape,
-  offer?: Offer,
+  offer?: AllowedCurves,
 ): void {
   let unsettled = stationFits;
   for (let round = 0; round < MOST_ROUNDS && unsettled.length > 0; round++) {
@@ -66,7 +66,11 @@ function settleRelaxations(
  * Before time constants are shared, each station is fitted with its own. That keeps the motion after one earthquake out
  * of the search for another's time constant.
  */
-function chooseRelaxations(fit: RoughFit, stationFits: readonly PreliminaryStationFit[], shape: RelaxationShape): void {
+function chooseRelaxations(
+  fit: PreliminaryFit,
+  stationFits: readonly PreliminaryStationFit[],
+  shape: RelaxationShape,
+): void {
   const { timeConstants } = fit.input;
   const fixed = timeConstants && timeConstants !== 'SHARED' ? fixedTimeConstants(timeConstants, shape) : undefined;
   settleRelaxations(fit, stationFits, shape, fixed);
@@ -80,7 +84,7 @@ function chooseRelaxations(fit: RoughFit, stationFits: readonly PreliminaryStati
  * changing, their misfit looks like noise and would hide a true term.
  */
 function keepSupportedTerms(
-  fit: RoughFit,
+  fit: PreliminaryFit,
   stationFits: readonly PreliminaryStationFit[],
   shape: RelaxationShape,
 ): void {
@@ -95,9 +99,9 @@ function keepSupportedTerms(
 }
 
 /** Gives the fit's stations their post-seismic terms, and takes their outliers out of use. */
-export function screen(fit: RoughFit): void {
+export function screen(fit: PreliminaryFit): void {
   const { relaxation: shape, rejectOutliers: rejects } = fit.input;
-  const relaxing = fit.tracks.filter(({ track }) => track.sequences.length > 0);
+  const relaxing = fit.stationFits.filter(({ segmented }) => segmented.sequences.length > 0);
   if (shape && relaxing.length > 0) {
     chooseRelaxations(fit, relaxing, shape);
     if (rejects) {

@@ -21,7 +21,7 @@ export interface SolverResult {
   /** The cofactor matrix of each list of XYZ blocks. */
   cofactors(lists: readonly (readonly number[])[], progress: Progress): Matrix[];
   /** The cofactor matrix of one long list of XYZ blocks, times `factor`: its upper triangle, row by row. */
-  packed(threes: readonly number[], factor: number, progress: Progress): Float64Array;
+  packed(xyzBlocks: readonly number[], factor: number, progress: Progress): Float64Array;
 }
 
 /**

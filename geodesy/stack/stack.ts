@@ -18,11 +18,11 @@ import { rowsOf } from '../coordinates/covariance.js';
 import type { PostSeismicTerm } from '../coordinates/frame.js';
 import { helmertShift } from '../coordinates/helmert.js';
 import { type Matrix, plus, range, scaled } from '../linalg/matrix.js';
-import { during, type Progress, UNHEARD } from '../numerics/progress.js';
+import { during, NO_PROGRESS, type Progress } from '../numerics/progress.js';
 import { type Vec3, ZERO } from '../numerics/vector.js';
 import type { TrajectoryModel } from '../trajectory/model.js';
 import { type StationEstimates, stationEstimates } from './estimates.js';
-import { type Fourteen, type FrameFit, fitToFrame, movedOntoFrame, trendOf } from './frame-fit.js';
+import { type FrameFit, fitToFrame, type HelmertWithRates, movedOntoFrame, trendOf } from './frame-fit.js';
 import type { DatumErrorSources } from './model-errors.js';
 import { addToPacked, eventsWithoutDatum, modelErrorsOf } from './model-errors.js';
 import { type AbsorbedMotion, absorbedMotion } from './own-datum.js';
@@ -38,7 +38,7 @@ export interface StackedStation extends StationEstimates, StationResiduals {
   readonly observationCount: number;
   readonly model: TrajectoryModel;
   /** The index of each model term's XYZ block of unknowns. Stations that share a velocity share its block. */
-  readonly threes: readonly number[];
+  readonly xyzBlocks: readonly number[];
   /** Post-seismic terms that were subtracted from its positions beforehand, and not estimated. */
   readonly known: readonly PostSeismicTerm[];
   /** The part of its formal sigmas that is bias and not noise. Realistic sigmas do not enlarge this part. */
@@ -50,7 +50,7 @@ export interface StackedNetwork {
   readonly varianceFactor: number | null;
   readonly redundancy: number;
   /** The straight line in time through its solutions' Helmert parameters. */
-  readonly trend: Fourteen | null;
+  readonly trend: HelmertWithRates | null;
 }
 
 export interface Stack {
@@ -65,7 +65,7 @@ export interface Stack {
   /** Every station's residuals, in the binary format of residual-series.ts. */
   readonly residuals: Uint8Array;
   /** The covariance of the given XYZ blocks: its upper triangle, row by row. */
-  covarianceOf(threes: readonly number[]): Float64Array;
+  covarianceOf(xyzBlocks: readonly number[]): Float64Array;
 }
 
 /** Finds the ways in which true station motion may have passed into the solutions' Helmert parameters. */
@@ -91,7 +91,12 @@ function datumErrorSources(
 }
 
 /** Solves a planned stack and derives its results. Every covariance is scaled by the variance factors. */
-export function solveStack(plan: StackPlan, solver: Solver, networkCount: number, progress: Progress = UNHEARD): Stack {
+export function solveStack(
+  plan: StackPlan,
+  solver: Solver,
+  networkCount: number,
+  progress: Progress = NO_PROGRESS,
+): Stack {
   const { input, layout, models, unknowns, referenceEpoch } = plan;
   // 1. Adjust under minimum constraints, and iterate the networks' variance factors.
   const options = { estimateFactors: input.estimateVarianceFactors, hasPriors: hasWeightedPriors(plan) };
@@ -101,7 +106,7 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
   const scale = adjustment.scale ?? 1;
   // 2. Compute the covariance of each station's terms, and the residuals with each solution's Helmert parameters.
   const covariances = solved
-    .cofactors(unknowns.terms, during(progress, 0.5, 0.95))
+    .cofactors(unknowns.termBlocks, during(progress, 0.5, 0.95))
     .map((matrix) => scaled(matrix, scale));
   const residuals = residualsOf(
     plan,
@@ -112,31 +117,31 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
   // first transformed onto the datum stations, if that was asked for.
   const x = plan.allStandInFrame && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
   const estimatesOf = (t: number, covariance: Matrix): StationEstimates => {
-    const values = Float64Array.from(rowsOf(unknowns.terms[t]), (row) => x[row]);
-    return stationEstimates(layout.tracks[t], models[t], { values, covariance }, referenceEpoch);
+    const values = Float64Array.from(rowsOf(unknowns.termBlocks[t]), (row) => x[row]);
+    return stationEstimates(layout.segmentedStations[t], models[t], { values, covariance }, referenceEpoch);
   };
   const estimates = covariances.map((covariance, t) => estimatesOf(t, covariance));
   // 4. Enlarge the covariances for what the model cannot determine: post-seismic motion that is not estimated, and
   // motion that may have passed into the datum.
   const { absorbed, errorSources } = datumErrorSources(plan, estimates, residuals.solutions, networkCount);
-  const errors = layout.tracks.map(({ rows }, t) => {
+  const errors = layout.segmentedStations.map(({ rows }, t) => {
     const first = residuals.stations[t].records.first * RESIDUAL_BYTES;
     const points = (): ResidualPoint[] =>
       readResiduals(residuals.bytes.subarray(first, first + rows.length * RESIDUAL_BYTES));
     return modelErrorsOf(plan, t, estimates[t], errorSources, points);
   });
   const addedCovariances = errors.map((error) => error && plus(error.tradeOff, error.bias));
-  const stations = layout.tracks.map((track, t) => {
+  const stations = layout.segmentedStations.map((segmented, t) => {
     const [error, added] = [errors[t], addedCovariances[t]];
     return {
-      station: track.station.id,
+      station: segmented.station.id,
       ...(added ? estimatesOf(t, plus(covariances[t], added)) : estimates[t]),
       ...(error && { biasSigmas: sigmasIn(estimatesOf(t, error.bias)) }),
       ...residuals.stations[t],
-      observationCount: track.rows.length,
+      observationCount: segmented.rows.length,
       model: input.relaxation ? { ...models[t], openTerms: error?.openTerms ?? [] } : models[t],
-      threes: unknowns.terms[t],
-      known: track.known,
+      xyzBlocks: unknowns.termBlocks[t],
+      known: segmented.known,
     };
   });
   // 5. Report how each network fits, and how the result fits the frame.
@@ -157,15 +162,15 @@ export function solveStack(plan: StackPlan, solver: Solver, networkCount: number
     areFactorsSettled: adjustment.isSettled,
     absorbed,
     residuals: residuals.bytes,
-    covarianceOf(threes) {
-      const packed = solved.packed(threes, scale, () => progress(0.95));
-      const indexOfBlock = new Map(threes.map((xyzBlock, i) => [xyzBlock, i]));
+    covarianceOf(xyzBlocks) {
+      const packed = solved.packed(xyzBlocks, scale, () => progress(0.95));
+      const indexOfBlock = new Map(xyzBlocks.map((xyzBlock, i) => [xyzBlock, i]));
       for (const [t, added] of addedCovariances.entries()) {
         if (added)
           addToPacked(
             packed,
-            threes.length,
-            unknowns.terms[t].map((xyzBlock) => indexOfBlock.get(xyzBlock)),
+            xyzBlocks.length,
+            unknowns.termBlocks[t].map((xyzBlock) => indexOfBlock.get(xyzBlock)),
             added,
           );
       }

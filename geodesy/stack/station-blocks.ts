@@ -27,21 +27,21 @@ export class StationBlock {
   ) {
     const { unknowns, input, layout } = cursor.plan;
     this.rows = rowsOf(
-      [...new Set(stationIndices.flatMap((stationIndex) => unknowns.terms[stationIndex]))].sort((a, b) => a - b),
+      [...new Set(stationIndices.flatMap((stationIndex) => unknowns.termBlocks[stationIndex]))].sort((a, b) => a - b),
     );
     this.first = this.rows[0];
     const n = this.rows.length;
     const byNetwork: (Matrix | undefined)[] = varianceFactors.map(() => undefined);
     this.eachPosition({}, () => {
-      const { threes, coefficients: f, weight } = cursor;
+      const { xyzBlocks, coefficients: f, weight } = cursor;
       const { network } = input.solutions[cursor.solution];
       byNetwork[network] ??= zeros(n);
       const { data } = byNetwork[network];
-      for (let p = 0; p < threes.length; p++) {
-        for (let q = 0; q < threes.length; q++) {
+      for (let p = 0; p < xyzBlocks.length; p++) {
+        for (let q = 0; q < xyzBlocks.length; q++) {
           const product = f[p] * f[q];
           for (
-            let axis = 0, at = (3 * threes[p] - this.first) * n + 3 * threes[q] - this.first;
+            let axis = 0, at = (3 * xyzBlocks[p] - this.first) * n + 3 * xyzBlocks[q] - this.first;
             axis < 3;
             axis++, at += n
           ) {
@@ -62,7 +62,9 @@ export class StationBlock {
     try {
       this.choleskyFactor = cholesky(normal, SINGULAR);
     } catch (error) {
-      throw error instanceof NotPositiveDefinite ? notTiedError(layout.tracks[stationIndices[0]].station.id) : error;
+      throw error instanceof NotPositiveDefinite
+        ? notTiedError(layout.segmentedStations[stationIndices[0]].station.id)
+        : error;
     }
     this.inverse = invert(normal);
     this.shares = byNetwork.map((networkNormal) => (networkNormal ? dot(networkNormal.data, this.inverse.data) : 0));
@@ -75,10 +77,10 @@ export class StationBlock {
   rightHandSide(trial: Pick<TrialValues, 'parameters'>): Float64Array {
     const result = this.priorRightHandSide.slice();
     this.eachPosition(trial, () => {
-      const { threes, coefficients, weightedResidual } = this.cursor;
-      for (let p = 0; p < threes.length; p++) {
+      const { xyzBlocks, coefficients, weightedResidual } = this.cursor;
+      for (let p = 0; p < xyzBlocks.length; p++) {
         for (let axis = 0; axis < 3; axis++)
-          result[3 * threes[p] - this.first + axis] += coefficients[p] * weightedResidual[axis];
+          result[3 * xyzBlocks[p] - this.first + axis] += coefficients[p] * weightedResidual[axis];
       }
     });
     return result;
@@ -97,9 +99,9 @@ export class StationBlock {
       const column = columnOf[cursor.solution];
       if (column < 0) return;
       cursor.writeWeightedPartials(pa);
-      for (let p = 0; p < cursor.threes.length; p++) {
+      for (let p = 0; p < cursor.xyzBlocks.length; p++) {
         for (let axis = 0; axis < 3; axis++) {
-          const at = (3 * cursor.threes[p] - this.first + axis) * to.cols + column;
+          const at = (3 * cursor.xyzBlocks[p] - this.first + axis) * to.cols + column;
           for (let j = 0; j < width; j++) to.data[at + j] += cursor.coefficients[p] * pa[axis * width + j];
         }
       }

@@ -1,7 +1,7 @@
 // Narrows a layout to the solutions that can be tied into one network, and finds its datum events.
 
 import { DensifyError } from '../../errors/densify-error.js';
-import { type DatumEvent, datumEvents, mayRelax } from './datum-events.js';
+import { type DatumEvent, datumEvents, mayEstimateRelaxation } from './datum-events.js';
 import type { StackInput } from './input.js';
 import { type Layout, layOut } from './layout.js';
 import { linkSolutions } from './linkage.js';
@@ -16,9 +16,9 @@ export interface TiedLayout extends Layout {
 }
 
 /** As `layOut`, but throws if no station has enough data. */
-export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
+export function layOutStations(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): Layout {
   const layout = layOut(input, solutionOf, rejected);
-  if (layout.tracks.length > 0) return layout;
+  if (layout.segmentedStations.length > 0) return layout;
   const [station, reason] = [...layout.skippedStations][0] ?? [
     'every station',
     'It has no position in that time range, except in outlier periods.',
@@ -34,22 +34,22 @@ export function layOutTracks(input: StackInput, solutionOf: Int32Array, rejected
  */
 export function layOutTied(input: StackInput, solutionOf: Int32Array, rejected?: Uint8Array): TiedLayout {
   const leftOut = rejected?.slice() ?? new Uint8Array(solutionOf.length);
-  const whole = layOutTracks(input, solutionOf, leftOut);
+  const whole = layOutStations(input, solutionOf, leftOut);
   const untiedSolutions = new Set<number>();
-  for (let layout = whole; ; layout = layOutTracks(input, solutionOf, leftOut)) {
+  for (let layout = whole; ; layout = layOutStations(input, solutionOf, leftOut)) {
     const { untied, breaks } = linkSolutions(input, layout, solutionOf);
     if (untied.length === 0) {
       const events = datumEvents(input, layout, breaks);
-      const kept = new Set(layout.tracks.map(({ station }) => station));
-      const untiedStations = whole.tracks
+      const kept = new Set(layout.segmentedStations.map(({ station }) => station));
+      const untiedStations = whole.segmentedStations
         .filter(({ station }) => !kept.has(station))
         .map(({ station, rows }) => [station.id, Array.from(rows, (row) => input.observations.solution[row])] as const);
-      const tracks = layout.tracks.map((track) =>
-        withEarthquakeSequences(input, track, (epoch) => mayRelax(events, track, epoch)),
+      const segmentedStations = layout.segmentedStations.map((segmented) =>
+        withEarthquakeSequences(input, segmented, (epoch) => mayEstimateRelaxation(events, segmented, epoch)),
       );
-      return { ...layout, tracks, untiedSolutions, untiedStations: new Map(untiedStations), events };
+      return { ...layout, segmentedStations, untiedSolutions, untiedStations: new Map(untiedStations), events };
     }
-    if (untied.length === layout.members.filter(({ length }) => length > 0).length)
+    if (untied.length === layout.rowsOfSolution.filter(({ length }) => length > 0).length)
       throw new DensifyError(
         'CANNOT_STACK',
         'The solutions do not tie their stations into one network: no two of them have enough stations in common to determine their Helmert parameters. If they already stand in a frame, say so with `densify ingest --stated-frame`.',

@@ -25,7 +25,7 @@ export interface Uncertainty {
 /** What realistic sigmas need to know of a stacked station. */
 export interface EstimatedStation extends Pick<StackedStation, 'model' | 'segments' | 'jumps' | 'biasSigmas'> {
   /** The index of each model term's XYZ block of unknowns. */
-  readonly threes: readonly number[];
+  readonly xyzBlocks: readonly number[];
 }
 
 /** The formal sigmas, laid out as the realistic ones are. */
@@ -62,7 +62,7 @@ function mergeSameData(
 ): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
   const groups: ResidualPoint[][] = [];
   let next = 0;
-  const stretches = model.stretches.map(({ count, leg }) => {
+  const positionSegments = model.positionSegments.map(({ count, velocitySegment }) => {
     const first = groups.length;
     for (const point of used.slice(next, next + count)) {
       const last = groups[groups.length - 1];
@@ -70,7 +70,7 @@ function mergeSameData(
       else groups.push([point]);
     }
     next += count;
-    return { count: groups.length - first, leg };
+    return { count: groups.length - first, velocitySegment };
   });
   const components = AXES.map((axis) => {
     const weights = Float64Array.from(groups, (group) => sum(group.map(({ sigmaEnu }) => sigmaEnu[axis] ** -2)));
@@ -79,7 +79,11 @@ function mergeSameData(
     );
     return { values, sigmas: weights.map((weight) => weight ** -0.5) };
   });
-  return { model: { ...model, stretches }, epochs: Float64Array.from(groups, ([{ epoch }]) => epoch), components };
+  return {
+    model: { ...model, positionSegments },
+    epochs: Float64Array.from(groups, ([{ epoch }]) => epoch),
+    components,
+  };
 }
 
 /**
@@ -102,7 +106,7 @@ export function ownUncertainty(
     epochs,
     components,
     [
-      ...model.stretches.map(({ leg }) => [[velocityTerm(model, leg), 1] as const]),
+      ...model.positionSegments.map(({ velocitySegment }) => [[velocityTerm(model, velocitySegment), 1] as const]),
       ...jumps.map(({ epoch }, i) => stepInto(model, i + 1, epoch)),
       ...jumps.map((_, i) => velocityChangeInto(model, i + 1)),
     ],
@@ -110,7 +114,7 @@ export function ownUncertainty(
   );
   if (!found) return null;
   const [coloured, white] = [[...found.sigmas], [...found.whiteSigmas]].map((sigmas) => {
-    const velocities = sigmas.splice(0, model.stretches.length);
+    const velocities = sigmas.splice(0, model.positionSegments.length);
     return { noise: found.models, velocities, steps: sigmas.splice(0, jumps.length), velocityChanges: sigmas };
   });
   return { coloured, white };

@@ -4,14 +4,14 @@ import { range } from '../linalg/matrix.js';
 import { groupBy } from '../numerics/group-by.js';
 import { distance } from '../numerics/vector.js';
 import { type Curve, isWave, type TrajectoryModel } from '../trajectory/model.js';
-import { boundsAt, type Track, velocityJumps } from './layout.js';
+import { boundsAt, type SegmentedStation, velocityJumps } from './layout.js';
 
 /** The unknowns come in XYZ blocks: one block for each term of a station's model. */
 export interface Unknowns {
   /** A name for each XYZ block. Names stay the same as data is added, so that saved normal equations can be updated. */
   readonly keys: readonly string[];
   /** For each station, the index of each model term's XYZ block of unknowns. */
-  readonly terms: readonly (readonly number[])[];
+  readonly termBlocks: readonly (readonly number[])[];
   /** The stations' indices, grouped by co-location. A station that shares no velocity is a group of its own. */
   readonly colocatedGroups: readonly (readonly number[])[];
   /** For each XYZ block, the index of one station that has it. */
@@ -19,17 +19,24 @@ export interface Unknowns {
 }
 
 /** Groups the stations so that each one is within `radius` metres of another in its group (single linkage). */
-function colocated(tracks: readonly Track[], radius: number | undefined): number[][] {
-  const parents = range(tracks.length);
+function colocated(segmentedStations: readonly SegmentedStation[], radius: number | undefined): number[][] {
+  const parents = range(segmentedStations.length);
   const rootOf = (i: number): number => (parents[i] === i ? i : rootOf(parents[i]));
   if (radius !== undefined) {
-    const byX = range(tracks.length).sort((a, b) => tracks[a].xyz[0] - tracks[b].xyz[0]);
+    const byX = range(segmentedStations.length).sort(
+      (a, b) => segmentedStations[a].xyz[0] - segmentedStations[b].xyz[0],
+    );
     for (const [at, i] of byX.entries()) {
-      for (let next = at + 1; next < byX.length && tracks[byX[next]].xyz[0] - tracks[i].xyz[0] <= radius; next++)
-        if (distance(tracks[i].xyz, tracks[byX[next]].xyz) <= radius) parents[rootOf(byX[next])] = rootOf(i);
+      for (
+        let next = at + 1;
+        next < byX.length && segmentedStations[byX[next]].xyz[0] - segmentedStations[i].xyz[0] <= radius;
+        next++
+      )
+        if (distance(segmentedStations[i].xyz, segmentedStations[byX[next]].xyz) <= radius)
+          parents[rootOf(byX[next])] = rootOf(i);
     }
   }
-  return [...groupBy(range(tracks.length), rootOf).values()];
+  return [...groupBy(range(segmentedStations.length), rootOf).values()];
 }
 
 function curveKey(curve: Curve): string {
@@ -42,33 +49,35 @@ function curveKey(curve: Curve): string {
  * The name of each velocity segment's XYZ block. Segments of co-located stations get the same name, and so one
  * velocity, if their data lies between the same two of all the group's VELOCITY jumps.
  */
-function velocityKeys(track: Track, group: readonly Track[]): string[] {
+function velocityKeys(segmented: SegmentedStation, group: readonly SegmentedStation[]): string[] {
   const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
-  return track.legs.map(({ opened }, leg) => {
-    if (group.length === 1) return `${track.station.id} velocity ${opened}`;
-    const inSegment = track.stretches.filter((stretch) => stretch.leg === leg);
+  return segmented.velocitySegments.map(({ opened }, velocitySegment) => {
+    if (group.length === 1) return `${segmented.station.id} velocity ${opened}`;
+    const inSegment = segmented.positionSegments.filter(
+      (positionSegment) => positionSegment.velocitySegment === velocitySegment,
+    );
     const from = Math.max(opened, boundsAt(jumps, inSegment[0].from).opened);
-    return `${group[0].station.id} shared velocity ${from} ${Math.min(track.legs[leg].closed, boundsAt(jumps, inSegment[inSegment.length - 1].to).closed)}`;
+    return `${group[0].station.id} shared velocity ${from} ${Math.min(segmented.velocitySegments[velocitySegment].closed, boundsAt(jumps, inSegment[inSegment.length - 1].to).closed)}`;
   });
 }
 
 export function numberUnknowns(
-  tracks: readonly Track[],
+  segmentedStations: readonly SegmentedStation[],
   models: readonly TrajectoryModel[],
   sharingRadius?: number,
 ): Unknowns {
-  const colocatedGroups = colocated(tracks, sharingRadius);
+  const colocatedGroups = colocated(segmentedStations, sharingRadius);
   const indexOfKey = new Map<string, number>();
   const terms: number[][] = [];
   const stationOfBlock: number[] = [];
   for (const group of colocatedGroups) {
     for (const i of group) {
-      const { station, stretches } = tracks[i];
+      const { station, positionSegments } = segmentedStations[i];
       terms[i] = [
-        ...stretches.map(({ opened }) => `${station.id} position ${opened}`),
+        ...positionSegments.map(({ opened }) => `${station.id} position ${opened}`),
         ...velocityKeys(
-          tracks[i],
-          group.map((member) => tracks[member]),
+          segmentedStations[i],
+          group.map((member) => segmentedStations[member]),
         ),
         ...models[i].curves.map((curve) => `${station.id} ${curveKey(curve)}`),
       ].map((key) => {
@@ -77,5 +86,5 @@ export function numberUnknowns(
       });
     }
   }
-  return { keys: [...indexOfKey.keys()], terms, colocatedGroups, stationOfBlock };
+  return { keys: [...indexOfKey.keys()], termBlocks: terms, colocatedGroups, stationOfBlock };
 }

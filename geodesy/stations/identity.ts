@@ -14,7 +14,7 @@ export interface StationRecord {
 }
 
 /** Where a record occurs: in a current solution, only in a frame, or only in revisions that have been replaced. */
-export type Standing = 'current' | 'frame' | 'superseded';
+export type RecordStanding = 'current' | 'frame' | 'superseded';
 
 /** Metres. Records with the same code and DOMES number are different stations if they are further apart than this. */
 export const SAME_DOMES_RADIUS = 1000;
@@ -83,7 +83,7 @@ function placeSuffix(xyz: Vec3): string {
  * agree. A record without a DOMES number joins the nearest station, or else starts a new one. The result depends only
  * on the list given, and so not on the order in which files were ingested.
  */
-export function groupRecords<S extends StationRecord & { readonly standing: Standing }>(
+export function groupRecords<S extends StationRecord & { readonly standing: RecordStanding }>(
   records: readonly S[],
 ): StationGroup<S>[] {
   const byDomes = groupBy(records, (record) => record.domes);

@@ -37,7 +37,7 @@ export function spreadOut<T>(
 }
 
 /** The items whose data span at least half as long as the longest item's. */
-export function longOnes<T extends { readonly from: number; readonly to: number }>(items: readonly T[]): T[] {
+export function withLongSpans<T extends { readonly from: number; readonly to: number }>(items: readonly T[]): T[] {
   const longest = extent(items.map(({ from, to }) => to - from)).max;
   return items.filter(({ from, to }) => to - from >= longest / 2);
 }

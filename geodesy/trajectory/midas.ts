@@ -46,8 +46,8 @@ export function midas(epochs: readonly Epoch[], values: readonly Vec3[], jumps: 
   // apart.
   const spacing = median(epochs.slice(1).map((epoch, i) => epoch - epochs[i]));
   const tolerance = spacing < 2 * DAY ? DAILY_TOLERANCE : Math.min(spacing / 2, YEAR / 24);
-  const stretches = groupBy(range(epochs.length), (i) => jumps.filter((jump) => jump <= epochs[i]).length);
-  const pairs = [...stretches.values()].flatMap((points) =>
+  const positionSegments = groupBy(range(epochs.length), (i) => jumps.filter((jump) => jump <= epochs[i]).length);
+  const pairs = [...positionSegments.values()].flatMap((points) =>
     [1, -1].flatMap((direction) => {
       const inOrder = direction > 0 ? points : points.toReversed();
       const times = inOrder.map((i) => direction * epochs[i]);

@@ -39,13 +39,13 @@ export interface TrajectoryModel {
   /** The reference epoch of the position terms. */
   readonly origin: Epoch;
   /** For each position segment: its number of points, and the index of the velocity segment to which it belongs. */
-  readonly stretches: readonly { readonly count: number; readonly leg: number }[];
+  readonly positionSegments: readonly { readonly count: number; readonly velocitySegment: number }[];
   readonly curves: readonly Curve[];
   readonly openTerms?: readonly OpenTerm[];
 }
 
 /** A weighted sum of terms, such as a position at some epoch or the step between two. */
-export type Combination = readonly (readonly [term: number, factor: number])[];
+export type LinearCombination = readonly (readonly [term: number, factor: number])[];
 
 /** Seasonal phases count from here, in Julian years, so that they start within a day of each 1 January. */
 export const PHASE_ORIGIN: Epoch = Date.UTC(2000, 0, 1);
@@ -75,16 +75,16 @@ export function curveAt(curve: Curve, epoch: Epoch): number {
   return curve.kind === 'cos' ? Math.cos(angle) : Math.sin(angle);
 }
 
-export function velocityTerm({ stretches }: TrajectoryModel, leg: number): number {
-  return stretches.length + leg;
+export function velocityTerm({ positionSegments }: TrajectoryModel, velocitySegment: number): number {
+  return positionSegments.length + velocitySegment;
 }
 
-export function velocityTermOfStretch(model: TrajectoryModel, stretch: number): number {
-  return velocityTerm(model, model.stretches[stretch].leg);
+export function velocityTermOfSegment(model: TrajectoryModel, positionSegment: number): number {
+  return velocityTerm(model, model.positionSegments[positionSegment].velocitySegment);
 }
 
 export function curveTerm(model: TrajectoryModel, curve: number): number {
-  return velocityTerm(model, model.stretches[model.stretches.length - 1].leg + 1) + curve;
+  return velocityTerm(model, model.positionSegments[model.positionSegments.length - 1].velocitySegment + 1) + curve;
 }
 
 export function termCount(model: TrajectoryModel): number {
@@ -92,8 +92,12 @@ export function termCount(model: TrajectoryModel): number {
 }
 
 /** The terms that apply within a position segment, in the order of `writeFactors`. */
-export function termsOfStretch(model: TrajectoryModel, stretch: number): number[] {
-  return [stretch, velocityTermOfStretch(model, stretch), ...model.curves.map((_, i) => curveTerm(model, i))];
+export function termsOfSegment(model: TrajectoryModel, positionSegment: number): number[] {
+  return [
+    positionSegment,
+    velocityTermOfSegment(model, positionSegment),
+    ...model.curves.map((_, i) => curveTerm(model, i)),
+  ];
 }
 
 /**
@@ -107,19 +111,19 @@ export function writeFactors(origin: Epoch, curves: readonly Curve[], epoch: Epo
 }
 
 /** A position segment's position at an epoch, without the curves. */
-export function positionOf(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
+export function positionOf(model: TrajectoryModel, positionSegment: number, epoch: Epoch): LinearCombination {
   return [
-    [stretch, 1],
-    [velocityTermOfStretch(model, stretch), yearsBetween(model.origin, epoch)],
+    [positionSegment, 1],
+    [velocityTermOfSegment(model, positionSegment), yearsBetween(model.origin, epoch)],
   ];
 }
 
 /**
  * The step into a position segment at an epoch: its position minus that of the previous segment, without the curves.
  */
-export function stepInto(model: TrajectoryModel, stretch: number, epoch: Epoch): Combination {
-  const before = positionOf(model, stretch - 1, epoch).map(([term, factor]) => [term, -factor] as const);
-  return [...positionOf(model, stretch, epoch), ...before];
+export function stepInto(model: TrajectoryModel, positionSegment: number, epoch: Epoch): LinearCombination {
+  const before = positionOf(model, positionSegment - 1, epoch).map(([term, factor]) => [term, -factor] as const);
+  return [...positionOf(model, positionSegment, epoch), ...before];
 }
 
 /** The design matrix has a row for each point and a column for each term, followed by a column for each of `extras`. */
@@ -132,9 +136,9 @@ export function designMatrix(
   const design = zeros(epochs.length, count + extras.length);
   const factors = new Float64Array(2 + model.curves.length);
   let point = 0;
-  for (const [i, stretch] of model.stretches.entries()) {
-    const terms = termsOfStretch(model, i);
-    for (const end = point + stretch.count; point < end; point++) {
+  for (const [i, positionSegment] of model.positionSegments.entries()) {
+    const terms = termsOfSegment(model, i);
+    for (const end = point + positionSegment.count; point < end; point++) {
       writeFactors(model.origin, model.curves, epochs[point], factors);
       for (let j = 0; j < terms.length; j++) design.data[point * design.cols + terms[j]] = factors[j];
       for (let j = 0; j < extras.length; j++) design.data[point * design.cols + count + j] = extras[j](epochs[point]);

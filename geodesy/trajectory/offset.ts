@@ -16,7 +16,7 @@ import { type NoiseMix, NoiseProcess } from './power-law.js';
 import { Precision } from './precision.js';
 
 /** One station's points, oldest first. */
-export interface Points {
+export interface OffsetSeries {
   readonly epochs: Float64Array;
   readonly components: readonly Component[];
 }
@@ -31,7 +31,7 @@ export interface Disturbance {
   readonly size?: number;
 }
 
-export interface Offset {
+export interface CoseismicOffset {
   /**
    * Metres, in east, north and up. No data can separate the offset from the afterslip before the first point, so the
    * offset includes up to a week of that afterslip.
@@ -85,7 +85,7 @@ interface OffsetTerm {
   readonly share?: number;
 }
 
-function selectPoints({ epochs, components }: Points, points: readonly number[]): Points {
+function selectPoints({ epochs, components }: OffsetSeries, points: readonly number[]): OffsetSeries {
   const select = (values: Float64Array): Float64Array => Float64Array.from(points, (point) => values[point]);
   return {
     epochs: select(epochs),
@@ -94,13 +94,13 @@ function selectPoints({ epochs, components }: Points, points: readonly number[])
 }
 
 /** The indices of the points before an epoch, and of those after it. On each side, the nearest comes first. */
-function sidesOf({ epochs }: Points, epoch: Epoch): [number[], number[]] {
+function sidesOf({ epochs }: OffsetSeries, epoch: Epoch): [number[], number[]] {
   const all = range(epochs.length);
   return [all.filter((i) => epochs[i] < epoch).reverse(), all.filter((i) => epochs[i] >= epoch)];
 }
 
 /** The difference between the medians of the three nearest points on each side. It is used only to set priors. */
-function roughStep(points: Points, epoch: Epoch): Vec3 {
+function roughStep(points: OffsetSeries, epoch: Epoch): Vec3 {
   const sides = sidesOf(points, epoch).map((side) => side.slice(0, 3));
   return vec3((axis) => {
     const [before, after] = sides.map((side) => median(side.map((i) => points.components[axis].values[i])));
@@ -109,7 +109,7 @@ function roughStep(points: Points, epoch: Epoch): Vec3 {
 }
 
 /** The afterslip terms of an earthquake whose step is `size`. The motion up to `until` counts as part of the offset. */
-function afterslip({ epochs }: Points, earthquake: Epoch, size: number, until = earthquake): OffsetTerm[] {
+function afterslip({ epochs }: OffsetSeries, earthquake: Epoch, size: number, until = earthquake): OffsetTerm[] {
   return AFTERSLIP.map(({ timeConstantYears, share }) => {
     const curve = { kind: 'log', earthquake, timeConstantYears } as const;
     return {
@@ -122,7 +122,7 @@ function afterslip({ epochs }: Points, earthquake: Epoch, size: number, until = 
 }
 
 /** The terms of the fit in one component. The earthquake's own step comes first. */
-function termsOf(points: Points, earthquake: Epoch, others: readonly Disturbance[], axis: number): OffsetTerm[] {
+function termsOf(points: OffsetSeries, earthquake: Epoch, others: readonly Disturbance[], axis: number): OffsetTerm[] {
   const { epochs } = points;
   const stepAt = (jump: Epoch): Float64Array => epochs.map((epoch) => Number(epoch >= jump));
   const sizeAt = (jump: Epoch): number => {
@@ -190,7 +190,7 @@ function fitComponent(
  * that they show.
  */
 function fitPoints(
-  points: Points,
+  points: OffsetSeries,
   earthquake: Epoch,
   others: readonly Disturbance[],
 ): ReturnType<typeof fitComponent>[] {
@@ -211,7 +211,7 @@ function fitPoints(
 }
 
 /** The points whose residual exceeds both five robust sigmas and 2 mm. */
-function outliersIn(residuals: readonly Float64Array[], { components }: Points): Set<number> {
+function outliersIn(residuals: readonly Float64Array[], { components }: OffsetSeries): Set<number> {
   if (residuals[0].length < 2 * FEWEST_DEGREES_OF_FREEDOM) return new Set();
   return new Set(
     AXES.flatMap((axis) => {
@@ -226,7 +226,7 @@ function outliersIn(residuals: readonly Float64Array[], { components }: Points):
  * The epochs of jumps that no table lists. They are differences between successive points that far exceed the scatter,
  * and also exceed the neighbouring differences, which afterslip does not. A single blunder appears as two such jumps.
  */
-function unlistedJumps({ epochs, components }: Points, known: readonly Epoch[]): Epoch[] {
+function unlistedJumps({ epochs, components }: OffsetSeries, known: readonly Epoch[]): Epoch[] {
   const gaps = range(epochs.length).filter(
     (i) => i > 0 && !known.some((epoch) => epochs[i - 1] < epoch && epoch <= epochs[i]),
   );
@@ -248,7 +248,11 @@ function unlistedJumps({ epochs, components }: Points, known: readonly Epoch[]):
  * The coseismic offset, or undefined if there is no point on one side. The caller must leave out any point whose data
  * spans the earthquake.
  */
-export function offsetAt(all: Points, earthquake: Epoch, given: readonly Disturbance[] = []): Offset | undefined {
+export function offsetAt(
+  all: OffsetSeries,
+  earthquake: Epoch,
+  given: readonly Disturbance[] = [],
+): CoseismicOffset | undefined {
   const { near, furthest, fewest } = OFFSET_WINDOW;
   const sides = sidesOf(all, earthquake).map((side) =>
     side.filter((i, rank) => Math.abs(all.epochs[i] - earthquake) <= (rank < fewest ? furthest : near)),

@@ -4,9 +4,9 @@ import { apply, dot, range, submatrix } from '../linalg/matrix.js';
 import { type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from './component.js';
 import {
-  type Combination,
   designMatrix,
   isAbsentIn,
+  type LinearCombination,
   type OpenTerm,
   relaxationsIn,
   type TrajectoryModel,
@@ -44,7 +44,7 @@ export function stationNoise(
   model: TrajectoryModel,
   epochs: Float64Array,
   residuals: readonly Component[],
-  combinations: readonly Combination[],
+  combinations: readonly LinearCombination[],
   isCorrelated = false,
 ): StationNoise | undefined {
   const open = openTermsOf(model);

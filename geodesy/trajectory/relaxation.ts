@@ -25,7 +25,7 @@ import { supportedOf } from './relaxation-support.js';
 export type RelaxationShape = 'AUTO' | 'LOG' | 'EXP' | 'LOG_EXP';
 
 /** One station's points and model. The model's relaxations are the starting values of the fit. */
-export interface RelaxingSeries {
+export interface PostSeismicSeries {
   readonly model: TrajectoryModel;
   readonly epochs: Float64Array;
   readonly components: readonly Component[];
@@ -39,7 +39,7 @@ export interface RelaxingSeries {
  * The sets of curves from which a station may choose after an earthquake, when its time constants are fixed or are
  * shared with other stations.
  */
-export type Offer = (earthquake: Epoch) => readonly (readonly Relaxation[])[];
+export type AllowedCurves = (earthquake: Epoch) => readonly (readonly Relaxation[])[];
 
 /** The combinations of curves that each shape allows. AUTO has the ITRF's five models. */
 const KINDS: Record<RelaxationShape, readonly CurveKinds[]> = {
@@ -61,7 +61,7 @@ const POINTS_FOR_TWO_CURVES = 40;
  */
 const LARGEST_MOTION = { factor: 10, floor: 0.02 };
 
-function largestMotion({ expectedAt }: RelaxingSeries, sequence: readonly Epoch[]): number {
+function largestMotion({ expectedAt }: PostSeismicSeries, sequence: readonly Epoch[]): number {
   return (
     LARGEST_MOTION.floor + LARGEST_MOTION.factor * Math.max(...sequence.map((epoch) => expectedAt?.(epoch) ?? Infinity))
   );
@@ -109,7 +109,7 @@ function prepare({
   epochs,
   components,
   sequences,
-}: RelaxingSeries): { start: Relaxation[]; reducedWith(curves: readonly Relaxation[]): ReducedStation } | undefined {
+}: PostSeismicSeries): { start: Relaxation[]; reducedWith(curves: readonly Relaxation[]): ReducedStation } | undefined {
   const waves = model.curves.filter(isWave);
   if (epochs.length <= termCount({ ...model, curves: waves }) + 4 * sequences.length) return undefined;
   const designWith = (curves: readonly Relaxation[]): Matrix =>
@@ -138,7 +138,11 @@ function prepare({
  * each time constant, which is searched for unless `allowedCurves` is given. With AUTO, a sequence may get no curve at
  * all.
  */
-export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, allowedCurves?: Offer): Relaxation[] {
+export function fitRelaxations(
+  series: PostSeismicSeries,
+  shape: RelaxationShape,
+  allowedCurves?: AllowedCurves,
+): Relaxation[] {
   const { epochs, sequences } = series;
   const prepared = prepare(series);
   if (!prepared) return [];
@@ -179,7 +183,7 @@ export function fitRelaxations(series: RelaxingSeries, shape: RelaxationShape, a
  * The model's relaxations, each kept only in the components in which it does not cancel another and, with AUTO, is
  * significant.
  */
-export function supportedRelaxations(series: RelaxingSeries, shape: RelaxationShape): Relaxation[] {
+export function supportedRelaxations(series: PostSeismicSeries, shape: RelaxationShape): Relaxation[] {
   const curves = relaxationsIn(series.model.curves);
   const prepared = curves.length > 0 ? prepare(series) : undefined;
   return prepared ? supportedOf(curves, prepared.reducedWith([]), shape === 'AUTO') : [];
@@ -189,7 +193,7 @@ export function supportedRelaxations(series: RelaxingSeries, shape: RelaxationSh
  * Allows only the given time constants, in years. The first belongs to the first curve of each combination, and the
  * second to the second.
  */
-export function fixedTimeConstants(years: readonly number[], shape: RelaxationShape): Offer {
+export function fixedTimeConstants(years: readonly number[], shape: RelaxationShape): AllowedCurves {
   return (earthquake) =>
     KINDS[shape]
       .filter((kinds) => kinds.length <= years.length)
@@ -200,7 +204,7 @@ export function fixedTimeConstants(years: readonly number[], shape: RelaxationSh
  * Allows, for each earthquake, the curves that fit all of its stations together best. With AUTO, a station may take
  * only some of them, or none.
  */
-export function sharedTimeConstants(stations: readonly RelaxingSeries[], shape: RelaxationShape): Offer {
+export function sharedTimeConstants(stations: readonly PostSeismicSeries[], shape: RelaxationShape): AllowedCurves {
   const members = stations.flatMap((series) => {
     const prepared = prepare(series);
     if (!prepared) return [];

@@ -5,7 +5,11 @@ import type { Helmert } from '../../geodesy/coordinates/helmert.js';
 import { type Vec3, vectorAt } from '../../geodesy/numerics/vector.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import { asAligned } from '../../jobs/3-analysis/align/outcome.js';
-import { alignWholeSolutions, type WholeAlignment, type WholeRequest } from '../../jobs/3-analysis/align/whole.js';
+import {
+  alignWholeSolutions,
+  type WholeAlignment,
+  type WholeAlignmentRequest,
+} from '../../jobs/3-analysis/align/whole.js';
 import { type PlacedStation, recordsOfRefs, STATIONS_ARG, StationPositionType } from '../archive/station-position.js';
 import { builder } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
@@ -60,7 +64,7 @@ interface ReferenceResidual {
   readonly rejected: boolean;
 }
 
-type LoadedAlignment = WholeAlignment & Pick<WholeRequest, 'withSigmas'>;
+type LoadedAlignment = WholeAlignment & Pick<WholeAlignmentRequest, 'withSigmas'>;
 
 function residualsOf({ aligned, positions }: WholeAlignment): ReferenceResidual[] {
   return Array.from(aligned.referenceEntries, (entry, i) => ({
@@ -71,7 +75,7 @@ function residualsOf({ aligned, positions }: WholeAlignment): ReferenceResidual[
 }
 
 async function alignedPositions(
-  { aligned, positions, way, withSigmas }: LoadedAlignment,
+  { aligned, positions, transformation: way, withSigmas }: LoadedAlignment,
   stations: readonly string[] | null | undefined,
   context: Context,
 ): Promise<PlacedStation[]> {
@@ -113,7 +117,7 @@ const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution'
     framePath: t.stringList({
       description:
         'The published frames through which the positions were transformed to `inFrame`. Empty without `inFrame`.',
-      resolve: ({ way }) => way?.path ?? [],
+      resolve: ({ transformation: way }) => way?.path ?? [],
     }),
     helmert: t.field({
       type: HelmertType,
@@ -171,7 +175,7 @@ addPagedField(AlignedSolutionType, 'residualsPage', {
   keyOf: ({ position }) => [position.entry],
 });
 
-const alignmentOf = defineLoader<Dataset, WholeAlignment, WholeRequest>(alignWholeSolutions, byId);
+const alignmentOf = defineLoader<Dataset, WholeAlignment, WholeAlignmentRequest>(alignWholeSolutions, byId);
 
 builder.objectField(SolutionType, 'aligned', (t) =>
   t.field({

@@ -1,5 +1,5 @@
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { type Advice, adviseReferences } from '../../jobs/3-analysis/references/advise.js';
+import { adviseReferences, type ReferenceAdvice } from '../../jobs/3-analysis/references/advise.js';
 import { BoxInput } from '../archive/station.js';
 import { builder, given } from '../core/builder.js';
 import { addNoticeFields } from '../core/notice.js';
@@ -9,7 +9,7 @@ import { TABLE_ARG } from './input.js';
 
 const M_PER_KM = 1000;
 
-const AdvisedStationType = builder.objectRef<Advice['stations'][number]>('AdvisedStation').implement({
+const AdvisedStationType = builder.objectRef<ReferenceAdvice['stations'][number]>('AdvisedStation').implement({
   description: 'A station that is recommended as a reference station, and how well it has fitted the target.',
   fields: (t) => ({
     station: t.expose('station', {
@@ -36,7 +36,7 @@ const AdvisedStationType = builder.objectRef<Advice['stations'][number]>('Advise
   }),
 });
 
-const AdviceType = builder.objectRef<Advice>('ReferenceAdvice').implement({
+const AdviceType = builder.objectRef<ReferenceAdvice>('ReferenceAdvice').implement({
   description: 'A recommended set of reference stations, which are well spread and fit the target well.',
   fields: (t) => ({
     stations: t.expose('stations', {

@@ -2,8 +2,8 @@ import type { Station } from '../../db/stations/stations.js';
 import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { toDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import type { Series, SeriesPoint, SkippedSolution } from '../../jobs/3-analysis/series/load.js';
-import { type SeriesOptions, stationSeries } from '../../jobs/3-analysis/series/series.js';
+import type { HistoryPoint, PositionHistory, SkippedSolution } from '../../jobs/3-analysis/series/load.js';
+import { type HistoryOptions, positionHistories } from '../../jobs/3-analysis/series/series.js';
 import { SolutionSpan, solutionSortKey } from '../archive/solution.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
@@ -17,7 +17,7 @@ import { EnuType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
 import { NEEDS_SIGMAS, withoutSigmas } from '../core/sigmas.js';
 import { AlignmentInput, TABLE_ARG, toAlignmentRequest } from './input.js';
 
-const SeriesPointType = builder.objectRef<SeriesPoint>('SeriesPoint').implement({
+const SeriesPointType = builder.objectRef<HistoryPoint>('SeriesPoint').implement({
   description: "One point of a station history: the station's position at one epoch, or a mean of several positions.",
   fields: (t) => ({
     epoch: t.expose('epoch', { type: 'Epoch', description: 'The epoch at which the coordinates hold.' }),
@@ -58,11 +58,11 @@ const Average = describedEnum('AveragePeriod', 'The calendar period, in UTC, ove
 
 const AXIS_NAMES = ['east', 'north', 'up'];
 
-const SeriesColumnsType = builder.objectRef<readonly SeriesPoint[]>('SeriesColumns').implement({
+const SeriesColumnsType = builder.objectRef<readonly HistoryPoint[]>('SeriesColumns').implement({
   description:
     'The points of a station history as one array for each quantity. All the arrays have the same length and order.',
   fields: (t) => {
-    const numbers = (description: string, value: (point: SeriesPoint) => number) =>
+    const numbers = (description: string, value: (point: HistoryPoint) => number) =>
       t.floatList({ description, resolve: (points) => points.map(value) });
     const sigmas = (axis: number) =>
       t.floatList({
@@ -122,7 +122,7 @@ export const SkippedSolutionType = builder.objectRef<SkippedSolution>('SkippedSo
   }),
 });
 
-export const SeriesType = builder.objectRef<Series>('Series').implement({
+export const SeriesType = builder.objectRef<PositionHistory>('Series').implement({
   description: "A station history: one station's positions over time, in one network.",
   fields: (t) => ({
     frame: t.exposeString('frame', {
@@ -172,8 +172,8 @@ addPagedField(SeriesType, 'skippedPage', {
   keyOf: ({ solution }) => solutionSortKey(solution),
 });
 
-const seriesOf = defineLoader<Station, Series, SeriesOptions>(async (workspace, stations, options) => {
-  const all = await stationSeries(workspace, stations, options);
+const seriesOf = defineLoader<Station, PositionHistory, HistoryOptions>(async (workspace, stations, options) => {
+  const all = await positionHistories(workspace, stations, options);
   return options.withSigmas ? all : all.map((series) => ({ ...series, points: series.points.map(withoutSigmas) }));
 }, byId);
 

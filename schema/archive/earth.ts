@@ -8,7 +8,7 @@ import {
 } from '../../geodesy/coordinates/earth-estimate.js';
 import { MILLIARCSECOND } from '../../geodesy/coordinates/ellipsoid.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
-import { requireOrdered } from '../../jobs/1-base/lookup/user-text.js';
+import { requireOrdered } from '../../jobs/1-base/lookup/user-input.js';
 import { builder, given, type Ref } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
 import { itself, solutionById } from '../core/loaders.js';

@@ -8,7 +8,7 @@ import {
 import type { Station } from '../../db/stations/stations.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
+import { setStatedFrame } from '../../jobs/2-archive/frames/stated-frames.js';
 import { builder, describedEnum } from '../core/builder.js';
 import { defineLoader, mutate } from '../core/context.js';
 import { byId } from '../core/loaders.js';
@@ -119,6 +119,6 @@ builder.mutationField('setStatedFrame', (t) =>
       }),
     },
     resolve: (_, { network, frame }, context) =>
-      mutate(context, async ({ db }) => (await restateNetwork(db, network, frame ?? null)).network, ['ingest']),
+      mutate(context, async ({ db }) => (await setStatedFrame(db, network, frame ?? null)).network, ['ingest']),
   }),
 );

@@ -8,7 +8,7 @@ import {
 } from '../../db/solutions/solutions.js';
 import type { Page } from '../../db/sql/page.js';
 import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { requireOrdered } from '../../jobs/1-base/lookup/user-text.js';
+import { requireOrdered } from '../../jobs/1-base/lookup/user-input.js';
 import { builder, given } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
 import { itself } from '../core/loaders.js';

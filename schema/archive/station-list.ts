@@ -10,8 +10,8 @@ import {
 } from '../../db/stations/stations.js';
 import { printable } from '../../formats/input/text.js';
 import { requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
-import { validBox } from '../../jobs/1-base/lookup/user-text.js';
+import { stationsMatching } from '../../jobs/1-base/lookup/station-refs.js';
+import { validBox } from '../../jobs/1-base/lookup/user-input.js';
 import { builder, given } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
 import { itself } from '../core/loaders.js';
@@ -68,7 +68,7 @@ export const STATION_LIST_ARGS = {
 async function toStationFilter(db: Db, { filter }: StationListArgs): Promise<StationFilter> {
   const { refs, network, search, box, includeFrameOnly = false } = given(filter ?? {});
   const idsOf = async (some: readonly string[]): Promise<string[]> =>
-    (await candidatesFor(db, some)).flat().map(({ id }) => id);
+    (await stationsMatching(db, some)).flat().map(({ id }) => id);
   return {
     ids: refs && (await idsOf(refs)),
     networkId: network === undefined ? undefined : (await requireNetwork(db, network)).id,

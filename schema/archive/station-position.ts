@@ -1,6 +1,6 @@
 import type { Position } from '../../db/solutions/positions.js';
-import { refuseUnknown } from '../../jobs/1-base/lookup/station-refs.js';
-import type { Placed } from '../../jobs/3-analysis/align/outcome.js';
+import { refuseUnknownStations } from '../../jobs/1-base/lookup/station-refs.js';
+import type { PositionWithSigmas } from '../../jobs/3-analysis/align/outcome.js';
 import { builder } from '../core/builder.js';
 import type { Context } from '../core/context.js';
 import { stationCandidates, stationOfRecord } from '../core/loaders.js';
@@ -9,7 +9,7 @@ import { StationType } from '../core/refs.js';
 import { EnuType, toMm, XyzType } from '../core/shapes.js';
 import { NEEDS_SIGMAS } from '../core/sigmas.js';
 
-export type PlacedStation = Placed & Pick<Position, 'recordId' | 'entry' | 'epoch'>;
+export type PlacedStation = PositionWithSigmas & Pick<Position, 'recordId' | 'entry' | 'epoch'>;
 
 export const StationPositionType = builder.objectRef<PlacedStation>('StationPosition').implement({
   description:
@@ -52,6 +52,6 @@ export async function recordsOfRefs(
 ): Promise<number[] | undefined> {
   if (!refs) return undefined;
   const candidates = await Promise.all(refs.map((ref) => stationCandidates(context, ref)));
-  refuseUnknown(refs, candidates);
+  refuseUnknownStations(refs, candidates);
   return candidates.flat().flatMap(({ recordIds }) => recordIds);
 }

@@ -1,6 +1,6 @@
 import { placeOf } from '../../db/stations/stations.js';
 import { toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
-import { ambiguous } from '../../jobs/1-base/lookup/station-refs.js';
+import { ambiguousStationError } from '../../jobs/1-base/lookup/station-refs.js';
 import { builder } from '../core/builder.js';
 import { stationCandidates } from '../core/loaders.js';
 import { StationType } from '../core/refs.js';
@@ -64,7 +64,7 @@ builder.queryFields((t) => ({
     },
     resolve: async (_, { ref }, context) => {
       const candidates = await stationCandidates(context, ref);
-      if (candidates.length > 1) throw ambiguous(ref, candidates);
+      if (candidates.length > 1) throw ambiguousStationError(ref, candidates);
       return candidates[0];
     },
   }),

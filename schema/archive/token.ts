@@ -1,4 +1,4 @@
-import { type Holder, holderOf } from '../../db/access/tokens.js';
+import { type TokenHolder, tokenHolderOf } from '../../db/access/tokens.js';
 import { builder, describedEnum } from '../core/builder.js';
 
 const RoleType = describedEnum('Role', 'What a token may do. Every role may read.', {
@@ -8,7 +8,7 @@ const RoleType = describedEnum('Role', 'What a token may do. Every role may read
   ADMIN: 'The token may do everything.',
 });
 
-const TokenType = builder.objectRef<Holder>('Token').implement({
+const TokenType = builder.objectRef<TokenHolder>('Token').implement({
   description: 'A valid access token. The secret itself is never returned.',
   fields: (t) => ({
     name: t.exposeString('name', { description: "The token's name, which is recorded as the author of its changes." }),
@@ -25,6 +25,6 @@ builder.queryField('token', (t) =>
     type: TokenType,
     nullable: true,
     description: 'The token that was sent with this request. Null if none was sent, or if it is unknown or revoked.',
-    resolve: (_, __, { workspace, token }) => (token ? holderOf(workspace.db, token) : null),
+    resolve: (_, __, { workspace, token }) => (token ? tokenHolderOf(workspace.db, token) : null),
   }),
 );

@@ -1,7 +1,7 @@
 import { requireSolution, type Solution } from '../../db/solutions/dataset.js';
 import type { Finding } from '../../jobs/2-archive/validation/finding.js';
-import { LEAST_DAYS } from '../../jobs/2-archive/validation/own.js';
-import { FAR_MM } from '../../jobs/2-archive/validation/places.js';
+import { FAR_MM } from '../../jobs/2-archive/validation/place-checks.js';
+import { LEAST_DAYS } from '../../jobs/2-archive/validation/self-checks.js';
 import { type ValidationOptions, validateSolutions } from '../../jobs/2-archive/validation/stored.js';
 import type { Validation } from '../../jobs/2-archive/validation/validate.js';
 import { builder, describedEnum, given } from '../core/builder.js';

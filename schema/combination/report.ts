@@ -6,8 +6,8 @@ import {
   type CombinationReport,
   type DatumReport,
   type InputReport,
-  type Rejection,
   STORED_REPORT,
+  type StationRejection,
   type StationReport,
 } from '../../jobs/3-analysis/combine/report.js';
 import { type ReportedSolution, summarizeEach } from '../../jobs/3-analysis/combine/summary.js';
@@ -156,7 +156,7 @@ const CoverageType = builder.objectRef<StationReport>('CombinedStation').impleme
   }),
 });
 
-const RejectionType = builder.objectRef<Rejection>('CombinationRejection').implement({
+const RejectionType = builder.objectRef<StationRejection>('CombinationRejection').implement({
   description: 'A station that was left out of one input of a combination, or on which two inputs disagree.',
   fields: (t) => ({
     station: t.field({

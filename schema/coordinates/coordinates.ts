@@ -2,9 +2,14 @@
 import type { Station } from '../../db/stations/stations.js';
 import { enuRotation, enuSigmas } from '../../geodesy/coordinates/ellipsoid.js';
 import { rotate } from '../../geodesy/numerics/vector.js';
-import type { Span } from '../../geodesy/prediction/basis.js';
+import type { EpochSpan } from '../../geodesy/prediction/basis.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { type Answer, type Best, bestCoordinates, knownDataSpan } from '../../jobs/3-analysis/coordinates/best.js';
+import {
+  type BestCoordinates,
+  bestCoordinates,
+  knownDataSpan,
+  type StationCoordinates,
+} from '../../jobs/3-analysis/coordinates/best.js';
 import { nearestStations } from '../../jobs/3-analysis/coordinates/nearest.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { addNoticeFields } from '../core/notice.js';
@@ -26,7 +31,7 @@ const SourceKind = describedEnum(
   },
 );
 
-const DataSpanType = builder.objectRef<Span>('DataSpan').implement({
+const DataSpanType = builder.objectRef<EpochSpan>('DataSpan').implement({
   description: "The time that a source's data for one station covers. The data may have gaps within it.",
   fields: (t) => ({
     from: t.expose('from', { type: 'Epoch', description: 'The epoch at which the data starts.' }),
@@ -38,7 +43,7 @@ const WITHOUT_SPAN =
   "If `dataSpan` is null, `dataFrom` and `dataTo` are both the source's reference epoch, which makes an empty span.";
 const USE_SPAN = 'Use `dataSpan`, which is null where the span is unknown.';
 
-const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
+const SourceType = builder.objectRef<BestCoordinates>('CoordinateSource').implement({
   description: "The source that a station's best coordinates come from.",
   fields: (t) => ({
     kind: t.expose('kind', {
@@ -78,7 +83,7 @@ const SourceType = builder.objectRef<Best>('CoordinateSource').implement({
   }),
 });
 
-const PositionType = builder.objectRef<Best>('BestPosition').implement({
+const PositionType = builder.objectRef<BestCoordinates>('BestPosition').implement({
   description: "A station's best coordinates, at the epoch and in the frame that were asked for.",
   fields: (t) => ({
     frame: t.exposeString('frame', {
@@ -129,7 +134,7 @@ addNoticeFields(
   ({ notices }) => notices,
 );
 
-const AnswerType = builder.objectRef<Answer>('StationCoordinates').implement({
+const AnswerType = builder.objectRef<StationCoordinates>('StationCoordinates').implement({
   description: 'The answer of the query `coordinates` for one station.',
   fields: (t) => ({
     ref: t.exposeString('ref', { description: 'The station reference, exactly as the query gave it.' }),

@@ -1,7 +1,7 @@
 import { toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { scale, type Vec3 } from '../../geodesy/numerics/vector.js';
 import { PUBLISHED_FRAMES, type PublishedFrame } from '../../geodesy/published/parameters.js';
-import { type Transformed, transformPoints } from '../../jobs/3-analysis/coordinates/transform.js';
+import { type TransformedPoint, transformPoints } from '../../jobs/3-analysis/coordinates/transform.js';
 import { builder } from '../core/builder.js';
 import { GeodeticType, MM_PER_M, toMm, XyzType } from '../core/shapes.js';
 
@@ -45,7 +45,7 @@ const TransformInput = builder.inputType('TransformInput', {
   }),
 });
 
-const TransformedPointType = builder.objectRef<Transformed>('TransformedPoint').implement({
+const TransformedPointType = builder.objectRef<TransformedPoint>('TransformedPoint').implement({
   description: 'A point that has been transformed to the requested frame and epoch.',
   fields: (t) => ({
     xyz: t.expose('xyz', { type: XyzType, description: 'The transformed geocentric X, Y and Z, in metres.' }),

@@ -4,7 +4,7 @@ import type { Dataset } from '../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../db/solutions/positions.js';
 import { datasetsById } from '../../db/solutions/solutions.js';
 import { type Station, stationsByRecord } from '../../db/stations/stations.js';
-import { candidatesFor } from '../../jobs/1-base/lookup/station-refs.js';
+import { stationsMatching } from '../../jobs/1-base/lookup/station-refs.js';
 import { defineLoader } from './context.js';
 
 export const byId = ({ id }: { readonly id: string | number }): string | number => id;
@@ -16,7 +16,7 @@ export const stationOfRecord = defineLoader<number, Station>(async ({ db }, reco
 }, itself);
 
 export const stationCandidates = defineLoader<string, readonly Station[]>(
-  ({ db }, refs) => candidatesFor(db, refs),
+  ({ db }, refs) => stationsMatching(db, refs),
   itself,
 );
 

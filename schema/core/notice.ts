@@ -1,10 +1,10 @@
 import { NOTICE_CODES, type NoticeCode } from '../../jobs/1-base/notices/codes.js';
 import {
-  doubtsFirst,
   messagesOf,
   type Notice,
   readNotices,
   type StoredNotice,
+  warningsFirst,
 } from '../../jobs/1-base/notices/notice.js';
 import { builder, describedEnum, type Ref } from './builder.js';
 import type { Context } from './context.js';
@@ -62,7 +62,7 @@ export function addNoticeFields<Parent>(
       type: [NoticeType],
       description:
         'The messages of `warnings`, each with a code, a severity and its stations. Notices of severity WARNING come first.',
-      resolve: async (parent, _, context) => doubtsFirst(await read(parent, context)),
+      resolve: async (parent, _, context) => warningsFirst(await read(parent, context)),
     }),
   }));
 }

@@ -1,7 +1,7 @@
 // Pages of a list that is in memory as a whole, such as the stations of a cumulative solution.
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
-import { requireOrdered } from '../../jobs/1-base/lookup/user-text.js';
+import { requireOrdered } from '../../jobs/1-base/lookup/user-input.js';
 import { builder, type Ref } from './builder.js';
 import type { Context } from './context.js';
 import {

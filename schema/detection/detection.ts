@@ -1,6 +1,6 @@
 import { type Entry, isJump } from '../../db/curation/entries.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { type Owned, withOwners } from '../../jobs/2-archive/tables/owners.js';
+import { type OwnedEntry, withOwners } from '../../jobs/2-archive/tables/owners.js';
 import { type DetectionReport, detectionReportOf } from '../../jobs/3-analysis/detection/detect.js';
 import { queueDetection } from '../../jobs/5-automation/queue/queued.js';
 import { builder, given } from '../core/builder.js';
@@ -101,10 +101,10 @@ addNoticeFields(
   ({ warnings }) => warnings,
 );
 
-const ownersOf = defineLoader<Entry, Owned>(({ db }, entries) => withOwners(db, entries), itself);
+const ownersOf = defineLoader<Entry, OwnedEntry>(({ db }, entries) => withOwners(db, entries), itself);
 
-function ownedProposals<T extends Entry>(context: Context, entries: readonly T[]): Promise<Owned<T>[]> {
-  return Promise.all(entries.map((entry) => ownersOf(context, entry) as Promise<Owned<T>>));
+function ownedProposals<T extends Entry>(context: Context, entries: readonly T[]): Promise<OwnedEntry<T>[]> {
+  return Promise.all(entries.map((entry) => ownersOf(context, entry) as Promise<OwnedEntry<T>>));
 }
 
 addPagedField(DetectionType, 'jumpsPage', {

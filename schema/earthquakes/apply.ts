@@ -1,5 +1,5 @@
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { type Applied, applyEarthquakes, retractEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
+import { applyEarthquakes, type EarthquakeJumps, retractEarthquakes } from '../../jobs/2-archive/earthquakes/apply.js';
 import { withOwners } from '../../jobs/2-archive/tables/owners.js';
 import { builder, given } from '../core/builder.js';
 import { mutate } from '../core/context.js';
@@ -7,7 +7,7 @@ import { REASON_ARG } from '../tables/edit-one.js';
 import { JumpEntryType } from '../tables/jump.js';
 import { EarthquakeType, FILTER_ARGS } from './catalogue.js';
 
-const AppliedType = builder.objectRef<Applied>('AppliedEarthquake').implement({
+const AppliedType = builder.objectRef<EarthquakeJumps>('AppliedEarthquake').implement({
   description: "How one earthquake's jumps in a curation table were changed.",
   fields: (t) => ({
     earthquake: t.expose('earthquake', {

@@ -3,10 +3,10 @@
 import { listSources, type SourceFile, type SourceState, sourceFiles } from '../../db/chain/sources.js';
 import { gpsWeekStart } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
-import { standingFailures } from '../../jobs/5-automation/chain/failures.js';
+import { unresolvedFailures } from '../../jobs/5-automation/chain/failures.js';
 import { type MissingWeek, missingWeeks } from '../../jobs/5-automation/chain/missing.js';
 import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
-import { type Step, stepsOf } from '../../jobs/5-automation/queue/steps.js';
+import { type ChainStep, stepsOf } from '../../jobs/5-automation/queue/steps.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { defineLoader, mutate } from '../core/context.js';
 import { itself, networkById, solutionById } from '../core/loaders.js';
@@ -29,7 +29,7 @@ const Outcome = describedEnum('StepOutcome', 'How one step of a job ended.', {
   FAILED: 'The step failed, and `message` says why. The failure did not stop any other step.',
 });
 
-const StepType = builder.objectRef<Step>('JobStep').implement({
+const StepType = builder.objectRef<ChainStep>('JobStep').implement({
   description: 'One thing that a job of the chain has done, or could not do.',
   fields: (t) => ({
     stage: t.expose('stage', { type: Stage, description: 'The stage of the chain that the step belongs to.' }),
@@ -138,7 +138,7 @@ builder.queryField('chainFailures', (t) =>
   t.field({
     type: [StepType],
     description: 'The sources, files, combined weeks and products that have failed and have not succeeded since.',
-    resolve: (_, __, { workspace }) => standingFailures(workspace.db),
+    resolve: (_, __, { workspace }) => unresolvedFailures(workspace.db),
   }),
 );
 
@@ -149,7 +149,7 @@ builder.queryField('chainFailuresPage', (t) =>
     args: PAGE_ARGS,
     resolve: async (_, args, context, info) =>
       pageOfList(
-        await standingFailures(context.workspace.db),
+        await unresolvedFailures(context.workspace.db),
         ({ stage, subject }) => [stage, subject],
         args,
         context,

@@ -1,4 +1,4 @@
-import { applyEdits, type Edits, type Revision } from '../../jobs/2-archive/tables/edit.js';
+import { applyEdits, type EntryUpdate, type TableEdits } from '../../jobs/2-archive/tables/edit.js';
 import { builder, type InputFields } from '../core/builder.js';
 import { mutate } from '../core/context.js';
 import { REASON_ARG } from './edit-one.js';
@@ -67,20 +67,20 @@ export const EDITS_ARG = builder.args((t) => ({
 
 function withSameChange(
   entries: readonly { id: string; version: number }[] | null | undefined,
-  change: Revision['change'],
-): Revision[] {
+  change: EntryUpdate['change'],
+): EntryUpdate[] {
   return (entries ?? []).map(({ id, version }) => ({ id, version, change }));
 }
 
-export function toEdits(edits: typeof EditsInput.$inferInput): Edits {
+export function toEdits(edits: typeof EditsInput.$inferInput): TableEdits {
   return {
     additions: [...(edits.addJumps ?? []).map(jumpAddition), ...(edits.addOutlierPeriods ?? []).map(periodAddition)],
-    revisions: [
+    updates: [
       ...(edits.updateJumps ?? []).map(
-        ({ id, version, input }): Revision => ({ id, version, type: 'jump', change: jumpChange(input) }),
+        ({ id, version, input }): EntryUpdate => ({ id, version, type: 'jump', change: jumpChange(input) }),
       ),
       ...(edits.updateOutlierPeriods ?? []).map(
-        ({ id, version, input }): Revision => ({ id, version, type: 'outlierPeriod', change: periodChange(input) }),
+        ({ id, version, input }): EntryUpdate => ({ id, version, type: 'outlierPeriod', change: periodChange(input) }),
       ),
       ...withSameChange(edits.accept, { status: 'ACCEPTED' }),
       ...withSameChange(edits.reject, { status: 'REJECTED' }),
@@ -114,7 +114,7 @@ builder.mutationFields((t) => ({
     },
     resolve: (_, { entries, status, reason }, context) =>
       mutate(context, ({ db }, author) =>
-        applyEdits(db, { revisions: withSameChange(entries, { status }) }, { author, reason }),
+        applyEdits(db, { updates: withSameChange(entries, { status }) }, { author, reason }),
       ),
   }),
 }));

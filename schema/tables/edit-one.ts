@@ -1,8 +1,8 @@
 // What the mutations of a single jump or outlier period share.
 import type { EntryOf, EntryType } from '../../db/curation/entries.js';
 import { DensifyError } from '../../errors/densify-error.js';
-import { applyEdits, type Edits, type Revision } from '../../jobs/2-archive/tables/edit.js';
-import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import { applyEdits, type EntryUpdate, type TableEdits } from '../../jobs/2-archive/tables/edit.js';
+import type { OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { builder } from '../core/builder.js';
 import { type Context, mutate } from '../core/context.js';
 
@@ -32,10 +32,10 @@ export function clearable<Fields extends object>(fields: Fields): Partial<Fields
 /** The types that these mutations return always have a station, so an entry whose station is not in the archive is refused. */
 export async function editOne<Type extends EntryType>(
   context: Context,
-  edits: Edits,
+  edits: TableEdits,
   reason: string | null | undefined,
-): Promise<Owned<EntryOf<Type>>> {
-  const refuseWaiting = ([{ entry, stations, undecided }]: readonly Owned[]): void => {
+): Promise<OwnedEntry<EntryOf<Type>>> {
+  const refuseWaiting = ([{ entry, stations, undecided }]: readonly OwnedEntry[]): void => {
     if (stations.length + undecided.length === 0)
       throw new DensifyError(
         'NOT_FOUND',
@@ -50,7 +50,7 @@ export function reviseOne<Type extends EntryType>(
   context: Context,
   type: Type,
   { id, version, reason }: { id: string; version: number; reason?: string | null },
-  change: Revision['change'],
-): Promise<Owned<EntryOf<Type>>> {
-  return editOne<Type>(context, { revisions: [{ id, version, type, change }] }, reason);
+  change: EntryUpdate['change'],
+): Promise<OwnedEntry<EntryOf<Type>>> {
+  return editOne<Type>(context, { updates: [{ id, version, type, change }] }, reason);
 }

@@ -8,8 +8,13 @@ import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { ReviewStatus } from '../../geodesy/stations/jump.js';
 import { DEFAULT_TABLE, requireTable } from '../../jobs/1-base/lookup/lookup.js';
 import { describeEntry } from '../../jobs/2-archive/tables/describe.js';
-import { type Deed, type FieldChange, historyOf, namesIn } from '../../jobs/2-archive/tables/history.js';
-import { entriesOfStations, type Owned } from '../../jobs/2-archive/tables/owners.js';
+import {
+  type EntryEdit,
+  editHistoryOf,
+  type FieldChange,
+  loadEntryReferences,
+} from '../../jobs/2-archive/tables/history.js';
+import { entriesOfStations, type OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { type Context, defineLoader } from '../core/context.js';
 import { byId, itself } from '../core/loaders.js';
@@ -50,7 +55,7 @@ const FieldChangeType = builder.objectRef<FieldChange>('FieldChange').implement(
   }),
 });
 
-export const EditType = builder.objectRef<Deed>('Edit').implement({
+export const EditType = builder.objectRef<EntryEdit>('Edit').implement({
   description: 'One edit in the history of a jump or an outlier period: who changed what, when and why.',
   fields: (t) => ({
     version: t.exposeInt('version', { description: 'The version of the entry that this edit made.' }),
@@ -71,11 +76,11 @@ export const EditType = builder.objectRef<Deed>('Edit').implement({
   }),
 });
 
-const historyOfEntry = defineLoader<string, Deed[]>(async ({ db }, ids) => {
+const historyOfEntry = defineLoader<string, EntryEdit[]>(async ({ db }, ids) => {
   const versions = await versionsOf(db, ids);
-  const names = await namesIn(db, versions);
+  const names = await loadEntryReferences(db, versions);
   const byEntry = groupBy(versions, ({ id }) => id);
-  return ids.map((id) => historyOf(byEntry.get(id) ?? [], names));
+  return ids.map((id) => editHistoryOf(byEntry.get(id) ?? [], names));
 }, itself);
 
 const summaryOf = defineLoader<Entry, string>(async ({ db }, entries) => {
@@ -88,11 +93,11 @@ const tableName = defineLoader<number, string | undefined>(async ({ db }, ids) =
   return ids.map((id) => tables.find((table) => table.id === id)?.name);
 }, itself);
 
-export function typeNameOf({ entry, stations }: Owned): string {
+export function typeNameOf({ entry, stations }: OwnedEntry): string {
   return `${stations.length > 0 ? '' : 'Waiting'}${isJump(entry) ? 'Jump' : 'OutlierPeriod'}`;
 }
 
-export const TableEntryType = builder.interfaceRef<Owned>('TableEntry').implement({
+export const TableEntryType = builder.interfaceRef<OwnedEntry>('TableEntry').implement({
   description: 'One version of a jump or an outlier period, whether or not its station is in the archive.',
   resolveType: typeNameOf,
   fields: (t) => ({
@@ -208,8 +213,8 @@ export function toListRequest({ table, status, asOf }: ListArgs): ListRequest {
 /** Makes the resolver of `Station.jumps` or `Station.outlierPeriods`. */
 export function entriesOf<Type extends EntryType>(
   type: Type,
-): (station: Station, args: ListArgs, context: Context) => Promise<Owned<EntryOf<Type>>[]> {
-  const load = defineLoader<Station, Owned<EntryOf<Type>>[], ListRequest>(
+): (station: Station, args: ListArgs, context: Context) => Promise<OwnedEntry<EntryOf<Type>>[]> {
+  const load = defineLoader<Station, OwnedEntry<EntryOf<Type>>[], ListRequest>(
     async ({ db }, stations, { table, status, asOf }) => {
       const { entries } = await entriesOfStations(db, type, (await requireTable(db, table)).id, stations, { asOf });
       return stations.map((station) =>

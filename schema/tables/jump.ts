@@ -1,7 +1,7 @@
 import type { JumpRow } from '../../db/curation/entries.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import type { Addition, Revision } from '../../jobs/2-archive/tables/edit.js';
-import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import type { EntryAddition, EntryUpdate } from '../../jobs/2-archive/tables/edit.js';
+import type { OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { StationType } from '../core/refs.js';
 import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-one.js';
@@ -29,7 +29,7 @@ export const JumpCause = describedEnum(
   },
 );
 
-export const JumpEntryType = builder.interfaceRef<Owned<JumpRow>>('JumpEntry').implement({
+export const JumpEntryType = builder.interfaceRef<OwnedEntry<JumpRow>>('JumpEntry').implement({
   description: 'A jump in a curation table, whether or not its station is in the archive.',
   interfaces: [TableEntryType],
   resolveType: typeNameOf,
@@ -54,7 +54,7 @@ export const JumpEntryType = builder.interfaceRef<Owned<JumpRow>>('JumpEntry').i
   }),
 });
 
-const JumpType = builder.objectRef<Owned<JumpRow>>('Jump').implement({
+const JumpType = builder.objectRef<OwnedEntry<JumpRow>>('Jump').implement({
   description: 'A discontinuity in the position or velocity of a station that is in the archive.',
   interfaces: [TableEntryType, JumpEntryType],
   fields: (t) => ({
@@ -66,7 +66,7 @@ const JumpType = builder.objectRef<Owned<JumpRow>>('Jump').implement({
   }),
 });
 
-builder.objectRef<Owned<JumpRow>>('WaitingJump').implement({
+builder.objectRef<OwnedEntry<JumpRow>>('WaitingJump').implement({
   description:
     'An imported jump that cannot be tied to one station of the archive yet. It takes effect when its station arrives.',
   interfaces: [TableEntryType, JumpEntryType],
@@ -118,11 +118,11 @@ export const UpdateJumpInput = builder.inputType('UpdateJumpInput', {
   }),
 });
 
-export function jumpAddition(input: typeof AddJumpInput.$inferInput): Addition {
+export function jumpAddition(input: typeof AddJumpInput.$inferInput): EntryAddition {
   return { ...DEFAULTS, status: 'ACCEPTED', ...given(input), station: input.station, epoch: input.epoch };
 }
 
-export function jumpChange(input: typeof UpdateJumpInput.$inferInput): Revision['change'] {
+export function jumpChange(input: typeof UpdateJumpInput.$inferInput): EntryUpdate['change'] {
   return { ...given(input), ...clearable({ note: input.note }) };
 }
 

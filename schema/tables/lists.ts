@@ -1,5 +1,5 @@
 import { type EntryCursor, type EntryOf, type EntryType, startOf } from '../../db/curation/entries.js';
-import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import type { OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { type EntryFilter, findEntry, pageEntriesOfTables } from '../../jobs/2-archive/tables/select.js';
 import { builder, given } from '../core/builder.js';
 import { defineLoader } from '../core/context.js';
@@ -79,7 +79,7 @@ type EntryListArgs = Parameters<typeof toFilter>[0] & PageArgs;
 
 /** Makes a loader of one page of a table's jumps, or of its outlier periods. Its key is the table's name. */
 function pageLoader<Type extends EntryType>(type: Type) {
-  return defineLoader<string, Connection<Owned<EntryOf<Type>>>, EntryListArgs>(async ({ db }, tables, args) => {
+  return defineLoader<string, Connection<OwnedEntry<EntryOf<Type>>>, EntryListArgs>(async ({ db }, tables, args) => {
     const pages = await pageEntriesOfTables(
       db,
       type,

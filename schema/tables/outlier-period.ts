@@ -1,14 +1,14 @@
 import type { PeriodRow } from '../../db/curation/entries.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import type { Addition, Revision } from '../../jobs/2-archive/tables/edit.js';
-import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import type { EntryAddition, EntryUpdate } from '../../jobs/2-archive/tables/edit.js';
+import type { OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { builder, given } from '../core/builder.js';
 import { networkById } from '../core/loaders.js';
 import { NetworkType, StationType } from '../core/refs.js';
 import { clearable, editOne, REASON_ARG, reviseOne, VERSION_ARGS } from './edit-one.js';
 import { entriesOf, LIST_ARGS, ReviewStatusType, TableEntryType, typeNameOf } from './entry.js';
 
-export const OutlierPeriodEntryType = builder.interfaceRef<Owned<PeriodRow>>('OutlierPeriodEntry').implement({
+export const OutlierPeriodEntryType = builder.interfaceRef<OwnedEntry<PeriodRow>>('OutlierPeriodEntry').implement({
   description: 'An outlier period in a curation table, whether or not its station is in the archive.',
   interfaces: [TableEntryType],
   resolveType: typeNameOf,
@@ -32,7 +32,7 @@ export const OutlierPeriodEntryType = builder.interfaceRef<Owned<PeriodRow>>('Ou
   }),
 });
 
-const OutlierPeriodType = builder.objectRef<Owned<PeriodRow>>('OutlierPeriod').implement({
+const OutlierPeriodType = builder.objectRef<OwnedEntry<PeriodRow>>('OutlierPeriod').implement({
   description:
     "A time in which a station's positions are bad. It covers the points with from <= epoch <= to. They are flagged in station histories and left out of velocities, and the station is not used as a reference station then.",
   interfaces: [TableEntryType, OutlierPeriodEntryType],
@@ -45,7 +45,7 @@ const OutlierPeriodType = builder.objectRef<Owned<PeriodRow>>('OutlierPeriod').i
   }),
 });
 
-builder.objectRef<Owned<PeriodRow>>('WaitingOutlierPeriod').implement({
+builder.objectRef<OwnedEntry<PeriodRow>>('WaitingOutlierPeriod').implement({
   description:
     'An imported outlier period that cannot be tied to one station of the archive yet. It takes effect when its station arrives.',
   interfaces: [TableEntryType, OutlierPeriodEntryType],
@@ -107,7 +107,7 @@ export const UpdateOutlierPeriodInput = builder.inputType('UpdateOutlierPeriodIn
   }),
 });
 
-export function periodAddition(input: typeof AddOutlierPeriodInput.$inferInput): Addition {
+export function periodAddition(input: typeof AddOutlierPeriodInput.$inferInput): EntryAddition {
   return {
     table: DEFAULT_TABLE,
     status: 'ACCEPTED',
@@ -124,7 +124,7 @@ export function periodChange({
   status,
   network,
   note,
-}: typeof UpdateOutlierPeriodInput.$inferInput): Revision['change'] {
+}: typeof UpdateOutlierPeriodInput.$inferInput): EntryUpdate['change'] {
   return { ...given({ fromEpoch: from, toEpoch: to, status }), ...clearable({ network, note }) };
 }
 

@@ -10,13 +10,13 @@ import { startOf } from '../../db/curation/entries.js';
 import { DAY } from '../../geodesy/coordinates/epoch.js';
 import { DEFAULT_TABLE, requireTable } from '../../jobs/1-base/lookup/lookup.js';
 import {
-  type Comparison,
   compareTables,
   DEFAULT_TOLERANCE_DAYS,
-  type Pair,
+  type EntryPair,
+  type TableComparison,
 } from '../../jobs/2-archive/tables/compare.js';
-import { createTable } from '../../jobs/2-archive/tables/copy.js';
-import type { Owned } from '../../jobs/2-archive/tables/owners.js';
+import { createTable } from '../../jobs/2-archive/tables/create.js';
+import type { OwnedEntry } from '../../jobs/2-archive/tables/owners.js';
 import { builder } from '../core/builder.js';
 import { defineLoader, mutate } from '../core/context.js';
 import { itself } from '../core/loaders.js';
@@ -62,7 +62,7 @@ const CurationTableType = builder.objectRef<CurationTable>('CurationTable').impl
   }),
 });
 
-const PairType = builder.objectRef<Pair>('EntryPair').implement({
+const PairType = builder.objectRef<EntryPair>('EntryPair').implement({
   description:
     'Two entries of the compared tables that stand for the same event, but differ in time, kind, network or status.',
   fields: (t) => ({
@@ -82,7 +82,7 @@ const PairType = builder.objectRef<Pair>('EntryPair').implement({
   }),
 });
 
-const ComparisonType = builder.objectRef<Comparison>('TableComparison').implement({
+const ComparisonType = builder.objectRef<TableComparison>('TableComparison').implement({
   description:
     'How two curation tables differ. Each list is ordered by station code and then oldest first. Differences in causes and notes are ignored.',
   fields: (t) => ({
@@ -104,7 +104,7 @@ const ComparisonType = builder.objectRef<Comparison>('TableComparison').implemen
   }),
 });
 
-function entrySortKey({ entry }: Owned): SortKey {
+function entrySortKey({ entry }: OwnedEntry): SortKey {
   return [entry.code, startOf(entry), entry.id];
 }
 

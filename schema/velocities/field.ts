@@ -1,8 +1,8 @@
 import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js';
 import type { SkippedStation } from '../../jobs/3-analysis/velocities/field.js';
 import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
-import { placesOfStations } from '../../jobs/3-analysis/velocities/pole.js';
-import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import { indicesOfStations } from '../../jobs/3-analysis/velocities/pole.js';
+import type { VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
 import type { Context } from '../core/context.js';
 import { stationOfRecord } from '../core/loaders.js';
@@ -35,11 +35,11 @@ const REFS_ARG = builder.args((t) => ({
 }));
 
 async function stationsIn(
-  result: Result,
+  result: VelocityResult,
   refs: readonly string[] | null | undefined,
   { workspace }: Context,
 ): Promise<ResultStation[]> {
-  return (await placesOfStations(workspace.db, result.field, refs ?? undefined)).map((place) =>
+  return (await indicesOfStations(workspace.db, result.field, refs ?? undefined)).map((place) =>
     resultStationAt(result, place),
   );
 }

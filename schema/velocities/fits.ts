@@ -1,8 +1,8 @@
 // How the solutions, the networks and the frame fit a cumulative solution.
 
-import type { Fourteen } from '../../geodesy/stack/frame-fit.js';
+import type { HelmertWithRates } from '../../geodesy/stack/frame-fit.js';
 import type { SolutionFit } from '../../geodesy/stack/residuals.js';
-import type { Fitted, StationVelocity, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
+import type { FittedMotion, StationVelocity, VelocityField } from '../../jobs/3-analysis/velocities/field.js';
 import { HelmertType } from '../alignment/alignment.js';
 import { builder, describedEnum, given } from '../core/builder.js';
 import { networkById, solutionById, stationOfRecord } from '../core/loaders.js';
@@ -12,7 +12,7 @@ import { NetworkType, SolutionType, StationType } from '../core/refs.js';
 import { EnuType, toMm } from '../core/shapes.js';
 import { stationSortKey, VelocityFieldType } from './refs.js';
 
-const HelmertWithRatesType = builder.objectRef<Fourteen>('FourteenParameters').implement({
+const HelmertWithRatesType = builder.objectRef<HelmertWithRates>('FourteenParameters').implement({
   description: 'A 14-parameter transformation: a Helmert transformation that changes linearly with time.',
   fields: (t) => ({
     atReferenceEpoch: t.expose('offset', {
@@ -91,11 +91,11 @@ const DatumRole = describedEnum(
   },
 );
 
-type StationFrameResidual = Omit<Fitted['frameFit']['residuals'][number], 'station'> & {
+type StationFrameResidual = Omit<FittedMotion['frameFit']['residuals'][number], 'station'> & {
   readonly station: StationVelocity;
 };
 
-function frameResidualsOf({ frameFit, stations }: Fitted): StationFrameResidual[] {
+function frameResidualsOf({ frameFit, stations }: FittedMotion): StationFrameResidual[] {
   return frameFit.residuals.map((residual) => ({ ...residual, station: stations[residual.station] }));
 }
 
@@ -130,7 +130,7 @@ const FrameResidualType = builder.objectRef<StationFrameResidual>('FrameResidual
   }),
 });
 
-const FrameFitType = builder.objectRef<Fitted>('FrameFit').implement({
+const FrameFitType = builder.objectRef<FittedMotion>('FrameFit').implement({
   description: 'How well a cumulative solution agrees with its frame.',
   fields: (t) => ({
     parameters: t.field({

@@ -3,7 +3,7 @@ import { describePole, relativeVelocity } from '../../geodesy/coordinates/euler-
 import { scale, type Vec3, vec3 } from '../../geodesy/numerics/vector.js';
 import { askedStations } from '../../jobs/3-analysis/velocities/field.js';
 import { type FittedPole, fitPole, mainSegment } from '../../jobs/3-analysis/velocities/pole.js';
-import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import type { VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
 import { stationOfRecord } from '../core/loaders.js';
 import { addPagedField, type SortKey } from '../core/paged-list.js';
@@ -23,7 +23,7 @@ interface StationRelativeVelocity {
   readonly rejected: boolean;
 }
 
-type DescribedPole = FittedPole & ReturnType<typeof describePole> & { readonly result: Result };
+type DescribedPole = FittedPole & ReturnType<typeof describePole> & { readonly result: VelocityResult };
 
 const DEG_PER_MYR = DEGREE / 1e6;
 

@@ -2,9 +2,9 @@ import type { Station } from '../../db/stations/stations.js';
 import { subtract, type Vec3 } from '../../geodesy/numerics/vector.js';
 import { notice } from '../../jobs/1-base/notices/notice.js';
 import type { StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
-import type { Preview } from '../../jobs/3-analysis/velocities/preview.js';
+import type { EditPreview } from '../../jobs/3-analysis/velocities/preview.js';
 import { previewEdits } from '../../jobs/3-analysis/velocities/preview.js';
-import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import type { VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { builder } from '../core/builder.js';
 import { addNoticeFields } from '../core/notice.js';
 import { StationType } from '../core/refs.js';
@@ -19,7 +19,7 @@ interface StationPreview {
   readonly after?: ResultStation;
 }
 
-function findInResult(result: Result, { recordIds }: Station): ResultStation | undefined {
+function findInResult(result: VelocityResult, { recordIds }: Station): ResultStation | undefined {
   const place = result.field.stations.findIndex(({ recordId }) => recordIds.includes(recordId));
   return place < 0 ? undefined : resultStationAt(result, place);
 }
@@ -59,7 +59,7 @@ const StationPreviewType = builder.objectRef<StationPreview>('StationPreview').i
   }),
 });
 
-const PreviewType = builder.objectRef<Preview>('Preview').implement({
+const PreviewType = builder.objectRef<EditPreview>('Preview').implement({
   description: 'A comparison of velocities as they are and as some edits of a curation table would leave them.',
   fields: (t) => ({
     stations: t.field({

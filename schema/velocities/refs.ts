@@ -4,8 +4,8 @@ import { readFields } from '../../db/velocities/result-fields.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';
-import type { Fitted, StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
-import { type Result, residualReader, STORED_FIELD } from '../../jobs/3-analysis/velocities/result.js';
+import type { FittedMotion, StationVelocity } from '../../jobs/3-analysis/velocities/field.js';
+import { residualReader, STORED_FIELD, type VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { computeUncertainties } from '../../jobs/3-analysis/velocities/uncertainty.js';
 import { builder } from '../core/builder.js';
 import { type Context, defineLoader, valueOrError } from '../core/context.js';
@@ -14,7 +14,7 @@ import type { SortKey } from '../core/paged-list.js';
 
 /** One station of a stack or of a single fit. `place` is its index in the result's stations. */
 export interface ResultStation {
-  readonly result: Result<Fitted>;
+  readonly result: VelocityResult<FittedMotion>;
   readonly place: number;
   readonly station: StationVelocity;
 }
@@ -26,15 +26,15 @@ export interface StationItem<T> {
   readonly value: T;
 }
 
-export const VelocityFieldType = builder.objectRef<Result>('VelocityField');
+export const VelocityFieldType = builder.objectRef<VelocityResult>('VelocityField');
 export const StationVelocityType = builder.objectRef<ResultStation>('StationVelocity');
 
-export const resultById = defineLoader<number, Result>(async ({ db }, ids) => {
+export const resultById = defineLoader<number, VelocityResult>(async ({ db }, ids) => {
   const fields = await readFields(db, ids);
   return ids.map((resultId) => valueOrError(() => ({ resultId, field: STORED_FIELD.read(fields.get(resultId)) })));
 }, itself);
 
-export function resultStationAt(result: Result<Fitted>, place: number): ResultStation {
+export function resultStationAt(result: VelocityResult<FittedMotion>, place: number): ResultStation {
   return { result, place, station: result.field.stations[place] };
 }
 
@@ -50,7 +50,7 @@ export function itemsOfStation<T>(resultStation: ResultStation, values: readonly
 /** Groups the stations by their result, calls `fetch` once for each result, and returns the values in the stations' order. */
 async function byResult<T>(
   stations: readonly ResultStation[],
-  fetch: (result: Result<Fitted>, places: number[]) => Promise<readonly T[]>,
+  fetch: (result: VelocityResult<FittedMotion>, stationIndices: number[]) => Promise<readonly T[]>,
 ): Promise<T[]> {
   const found = new Map<ResultStation, T>();
   for (const [result, own] of groupBy(stations, (resultStation) => resultStation.result)) {
@@ -65,16 +65,18 @@ async function byResult<T>(
 
 export const residualsOf = defineLoader<ResultStation, ResidualPoint[]>(
   ({ db }, stations) =>
-    byResult(stations, async (result, places) => {
-      const residualsAt = await residualReader(db, result, places);
-      return places.map((place) => residualsAt(place).sort((a, b) => a.epoch - b.epoch));
+    byResult(stations, async (result, stationIndices) => {
+      const residualsAt = await residualReader(db, result, stationIndices);
+      return stationIndices.map((index) => residualsAt(index).sort((a, b) => a.epoch - b.epoch));
     }),
   ({ station }) => station,
 );
 
 const fitNoise = defineLoader<ResultStation, Uncertainty | null, number>(
   ({ threads }, stations, limitSeconds) =>
-    byResult(stations, (result, places) => threads.run(computeUncertainties, { result, places, limitSeconds })),
+    byResult(stations, (result, stationIndices) =>
+      threads.run(computeUncertainties, { result, stationIndices, limitSeconds }),
+    ),
   ({ station }) => station,
 );
 

@@ -1,6 +1,6 @@
 import { listSaved, type SavedVelocities } from '../../db/velocities/saved-velocities.js';
 import { requireSaved } from '../../jobs/1-base/lookup/lookup.js';
-import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import type { VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { staleReasons } from '../../jobs/3-analysis/velocities/staleness.js';
 import { queueVelocities } from '../../jobs/5-automation/queue/queued.js';
 import { builder } from '../core/builder.js';
@@ -10,7 +10,7 @@ import { JobType } from '../core/refs.js';
 import { INPUT_ARG, toRequest } from './input.js';
 import { resultById, VelocityFieldType } from './refs.js';
 
-const reasonsOf = defineLoader<Result, string[]>(
+const reasonsOf = defineLoader<VelocityResult, string[]>(
   ({ db }, results) => Promise.all(results.map(({ field }) => staleReasons(db, field.provenance))),
   itself,
 );

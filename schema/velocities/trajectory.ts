@@ -1,9 +1,9 @@
 import { DAY } from '../../geodesy/coordinates/epoch.js';
-import type { Series } from '../../jobs/3-analysis/series/load.js';
+import type { PositionHistory } from '../../jobs/3-analysis/series/load.js';
 import { type MidasVelocity, midasOf, trajectoryOf } from '../../jobs/3-analysis/series/trajectory.js';
-import type { Fitted } from '../../jobs/3-analysis/velocities/field.js';
+import type { FittedMotion } from '../../jobs/3-analysis/velocities/field.js';
 import { MODEL_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
-import type { Result } from '../../jobs/3-analysis/velocities/result.js';
+import type { VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { SeriesType } from '../alignment/series.js';
 import { builder, given } from '../core/builder.js';
 import type { Context } from '../core/context.js';
@@ -26,7 +26,7 @@ const TrajectoryInput = builder.inputType('TrajectoryInput', {
   }),
 });
 
-const TrajectoryType = builder.objectRef<Result<Fitted>>('Trajectory').implement({
+const TrajectoryType = builder.objectRef<VelocityResult<FittedMotion>>('Trajectory').implement({
   description: 'The same model that a cumulative solution has for each station, fitted to one station history alone.',
   fields: (t) => ({
     fit: t.field({
@@ -98,7 +98,7 @@ addNoticeFields(
 /** Preparing one point for a fit costs the main thread as much time as resolving this many fields. */
 const FIELDS_PER_POINT = 5;
 
-function chargeForFit({ allowance, workspace }: Context, { points }: Series): Context['workspace'] {
+function chargeForFit({ allowance, workspace }: Context, { points }: PositionHistory): Context['workspace'] {
   allowance.spendFields(FIELDS_PER_POINT * points.length);
   return workspace;
 }

@@ -3,7 +3,7 @@ import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument } fr
 import type { z } from 'zod';
 import { DensifyError } from '../../errors/densify-error.js';
 import { inFile } from '../../formats/input/file-error.js';
-import { KINDS } from '../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../formats/input/limits.js';
 import { plainText, withoutZeroByte } from '../../formats/input/plain-text.js';
 import { decodeText, quoted } from '../../formats/input/text.js';
 import { readUserFile } from '../../jobs/1-base/files/read-file.js';
@@ -34,7 +34,7 @@ function errorOf(issue: z.core.$ZodIssue, document: Document): ChainFileError {
 /** Reads a configuration in YAML or JSON. No message quotes a line of the file, because a URL can hold a secret. */
 export function parseChain(bytes: Uint8Array, base: string): Chain {
   const lineCounter = new LineCounter();
-  const text = decodeText(withoutZeroByte(plainText(bytes, KINDS.settings)));
+  const text = decodeText(withoutZeroByte(plainText(bytes, FILE_LIMITS.settings)));
   const document = parseDocument(text, {
     schema: 'failsafe',
     lineCounter,
@@ -61,6 +61,6 @@ export function parseChain(bytes: Uint8Array, base: string): Chain {
 }
 
 export async function readChain(path: string): Promise<Chain> {
-  const { bytes } = await readUserFile(path, path, KINDS.settings);
+  const { bytes } = await readUserFile(path, path, FILE_LIMITS.settings);
   return inFile(path, () => parseChain(bytes, dirname(resolve(path))));
 }

@@ -8,7 +8,7 @@ import { parseEpoch } from '../../formats/input/time.js';
 import { ALIGNMENT_METHODS } from '../../geodesy/alignment/methods.js';
 import { gpsWeek } from '../../geodesy/coordinates/epoch.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
-import { validName } from '../../jobs/1-base/lookup/user-text.js';
+import { validName } from '../../jobs/1-base/lookup/user-input.js';
 import { agencyOf } from '../../jobs/4-output/products/files.js';
 
 /** A value that `read` parses. If `read` throws a `DensifyError`, its message is reported for the key. */

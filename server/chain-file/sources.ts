@@ -1,7 +1,7 @@
 import { SECOND } from '../../geodesy/coordinates/epoch.js';
 import { READY_SOURCES, type ReadySource } from '../../jobs/5-automation/sources/ready.js';
 import type { FolderSource, RemoteSource, Source } from '../../jobs/5-automation/sources/source.js';
-import { templateFault } from '../../jobs/5-automation/sources/template.js';
+import { templateProblem } from '../../jobs/5-automation/sources/template.js';
 import { type ChainFile, ChainFileError } from './shape.js';
 
 type SourceEntry = ChainFile['sources'][number];
@@ -37,7 +37,7 @@ function remoteSettings(entry: SourceEntry, errorAt: ErrorAtKey): KindSettings<R
     ? { urls: entry.url, span: entry.span ?? 'WEEK', scope: undefined }
     : readyEntry(entry, errorAt);
   for (const url of urls) {
-    const fault = templateFault(url, span);
+    const fault = templateProblem(url, span);
     if (fault) throw errorAt('url', fault);
   }
   if (fromWeek === undefined) throw errorAt(undefined, 'this source needs fromWeek, the first GPS week to fetch');

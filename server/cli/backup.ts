@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { sum } from '../../geodesy/numerics/statistics.js';
 import { withDatabase, withExistingArchive } from '../../jobs/1-base/workspace/database.js';
 import { backUp } from '../../jobs/4-output/backup/backup.js';
-import { type BackupSummary, verify, withBackup } from '../../jobs/4-output/backup/file.js';
+import { type BackupSummary, verifyBackup, withBackup } from '../../jobs/4-output/backup/file.js';
 import { restore } from '../../jobs/4-output/backup/restore.js';
 import { checkArchive } from '../../jobs/4-output/check/check.js';
 import { readConfig } from '../settings/config.js';
@@ -26,7 +26,7 @@ async function restoreCommand(file: string): Promise<void> {
 }
 
 async function checkCommand(file: string | undefined): Promise<void> {
-  if (file !== undefined) return print(`${file} is whole: ${describe(await withBackup(file, verify))}`);
+  if (file !== undefined) return print(`${file} is whole: ${describe(await withBackup(file, verifyBackup))}`);
   await withExistingArchive(readConfig(), async (db) => {
     let total = 0;
     for await (const { check, problemCount, problems } of checkArchive(db)) {

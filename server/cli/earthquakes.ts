@@ -7,9 +7,9 @@ import type { Earthquake } from '../../geodesy/stations/earthquake.js';
 import { checkWritable, writeOut } from '../../jobs/1-base/files/write-file.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
 import {
-  type Application,
-  type Applied,
+  type ApplyEarthquakesRequest,
   applyEarthquakes,
+  type EarthquakeJumps,
   retractEarthquakes,
 } from '../../jobs/2-archive/earthquakes/apply.js';
 import { type EarthquakeFilter, reachesOf } from '../../jobs/2-archive/earthquakes/catalogue.js';
@@ -21,7 +21,7 @@ import { AUTHOR, count, note, print } from './output.js';
 import { earthquakesCommand } from './stations.js';
 
 type OffsetFormat = keyof typeof OFFSET_WRITERS;
-type EditFlags = Omit<Application, 'ids' | 'author'>;
+type EditFlags = Omit<ApplyEarthquakesRequest, 'ids' | 'author'>;
 
 interface OffsetsFlags {
   readonly network: string;
@@ -44,7 +44,7 @@ function describe({ id, epoch, magnitude, place }: Earthquake): string {
   return `${id} ${toIso(epoch)} M${magnitude.toFixed(1)}${place ? ` ${place}` : ''}`;
 }
 
-function printApplied(all: readonly Applied[], verb: string, { table, dryRun }: EditFlags): void {
+function printApplied(all: readonly EarthquakeJumps[], verb: string, { table, dryRun }: EditFlags): void {
   for (const { earthquake, jumps, keptCount } of all)
     print(
       `${describe(earthquake)}: ${count(jumps.length, 'jump')} ${verb}${keptCount > 0 ? `, ${keptCount} already settled` : ''}`,

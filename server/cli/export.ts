@@ -11,8 +11,8 @@ import { listed } from '../../errors/listed.js';
 import { printable, quoted } from '../../formats/input/text.js';
 import { writeOut } from '../../jobs/1-base/files/write-file.js';
 import { DEFAULT_TABLE, requireNetwork } from '../../jobs/1-base/lookup/lookup.js';
-import { FEW_SUBJECTS } from '../../jobs/1-base/notices/summing.js';
-import { type AlignmentFlags, alignmentOf } from '../../jobs/3-analysis/align/flags.js';
+import { MOST_SUBJECTS_NAMED } from '../../jobs/1-base/notices/summarise.js';
+import { type AlignmentFlags, alignmentFromFlags } from '../../jobs/3-analysis/align/flags.js';
 import {
   PRODUCT_FORMATS,
   type ProductFormat,
@@ -57,14 +57,14 @@ async function solutionsOf(
 }
 
 function noteReplaced(paths: readonly string[]): void {
-  const sum = `${paths.length} files (${listed(paths, FEW_SUBJECTS)}) are`;
-  for (const which of paths.length > FEW_SUBJECTS ? [sum] : paths.map((path) => `${path} is`))
+  const sum = `${paths.length} files (${listed(paths, MOST_SUBJECTS_NAMED)}) are`;
+  for (const which of paths.length > MOST_SUBJECTS_NAMED ? [sum] : paths.map((path) => `${path} is`))
     note(`warning: ${which} replaced. Use --agency to give the new files other names.`);
 }
 
 function exportCommand(id: string | undefined, flags: ExportFlags): Promise<void> {
   const { format: formats = ['sinex'], folder, table, agency, datum, inFrame } = flags;
-  const alignment = alignmentOf(flags);
+  const alignment = alignmentFromFlags(flags);
   return withArchive(async ({ workspace: { db, threads } }) => {
     threads.loadBackend();
     const solutions = await solutionsOf(db, id, flags);

@@ -3,7 +3,7 @@ import type { NetworkScope } from '../../db/sql/tables.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type Notice, notice } from '../../jobs/1-base/notices/notice.js';
-import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
+import { setStatedFrame } from '../../jobs/2-archive/frames/stated-frames.js';
 import { type FileReport, ingest, type StoredReport } from '../../jobs/2-archive/ingest/ingest.js';
 import { findFiles } from '../../jobs/2-archive/ingest/paths.js';
 import { withArchive } from './archive.js';
@@ -17,7 +17,7 @@ interface IngestFlags {
   readonly makeCurrent?: boolean;
 }
 
-function notCurrent({ outcome, solution }: StoredReport): Notice[] {
+function notCurrent({ outcome, dataset: solution }: StoredReport): Notice[] {
   if (solution.supersededAt === null) return [];
   const older =
     solution.kind === 'series'
@@ -37,7 +37,7 @@ function show(file: FileReport, report: NoticeReporter): void {
     note(`error: ${file.message}`);
     return;
   }
-  const { path, outcome, solution, warnings } = file;
+  const { path, outcome, dataset: solution, warnings } = file;
   report([...warnings, ...notCurrent(file)], path);
   if (outcome === 'revised') note(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
 }
@@ -50,7 +50,7 @@ function restateCommand({ network: name, statedFrame }: IngestFlags): Promise<vo
       "missing required argument 'paths'. Files can be left out only when both --network and --stated-frame are given.",
     );
   return withArchive(async ({ workspace: { db } }) => {
-    const { network, changedCount } = await restateNetwork(
+    const { network, changedCount } = await setStatedFrame(
       db,
       name,
       statedFrame.toLowerCase() === 'none' ? null : statedFrame,
@@ -75,7 +75,7 @@ export async function ingestCommand(paths: string[], options: IngestFlags): Prom
         show(file, report);
         results.push({
           outcome: file.outcome,
-          networkId: file.outcome === 'failed' ? undefined : file.solution.networkId,
+          networkId: file.outcome === 'failed' ? undefined : file.dataset.networkId,
         });
         showProgress(results.length, files.length);
       }

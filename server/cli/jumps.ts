@@ -11,11 +11,11 @@ import { DAY, type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { checkWritable, writeOut } from '../../jobs/1-base/files/write-file.js';
 import { compareTables } from '../../jobs/2-archive/tables/compare.js';
-import { createTable } from '../../jobs/2-archive/tables/copy.js';
+import { createTable } from '../../jobs/2-archive/tables/create.js';
 import { describeEntry, describeEvidence } from '../../jobs/2-archive/tables/describe.js';
-import { applyEdits, type Change } from '../../jobs/2-archive/tables/edit.js';
+import { applyEdits, type EntryChange } from '../../jobs/2-archive/tables/edit.js';
 import { exportTable } from '../../jobs/2-archive/tables/export.js';
-import { type Deed, historyOf, namesIn } from '../../jobs/2-archive/tables/history.js';
+import { type EntryEdit, editHistoryOf, loadEntryReferences } from '../../jobs/2-archive/tables/history.js';
 import { type ImportOptions, importJumps } from '../../jobs/2-archive/tables/import.js';
 import { type EntryFilter, selectAll } from '../../jobs/2-archive/tables/select.js';
 import { detect } from '../../jobs/3-analysis/detection/detect.js';
@@ -29,7 +29,7 @@ function counted(entries: readonly Entry[]): string {
   return `${count(jumps, 'jump')}${jumps < entries.length ? ` and ${count(entries.length - jumps, 'outlier period')}` : ''}`;
 }
 
-function describeChanges({ changes }: Deed): string {
+function describeChanges({ changes }: EntryEdit): string {
   return changes
     .map(({ field, before, after }) => `${field} ${JSON.stringify(before)} to ${JSON.stringify(after)}`)
     .join(', ');
@@ -88,7 +88,7 @@ export function entriesCommand(filter: EntryFilter): Promise<void> {
 }
 
 /** An id that is given without a version refers to the entry's current version. */
-export function reviseCommand(change: Change): (ids: string[], options: { reason?: string }) => Promise<void> {
+export function reviseCommand(change: EntryChange): (ids: string[], options: { reason?: string }) => Promise<void> {
   return (ids, { reason }) =>
     withArchive(async ({ workspace: { db } }) => {
       const given = ids.map((text) => /^(.*?)(?:@(\d{1,9}))?$/s.exec(text.toLowerCase())?.slice(1) ?? []);
@@ -100,14 +100,14 @@ export function reviseCommand(change: Change): (ids: string[], options: { reason
           )
         ).map(({ id, version }) => [id, version]),
       );
-      const revisions = given.map(([id, version]) => ({
+      const updates = given.map(([id, version]) => ({
         id,
         version: Number(version ?? current.get(id) ?? 1),
         change,
       }));
       await printEntries(
         db,
-        (await applyEdits(db, { revisions }, { author: AUTHOR, reason })).map(({ entry }) => ({
+        (await applyEdits(db, { updates }, { author: AUTHOR, reason })).map(({ entry }) => ({
           ...entry,
           evidence: null,
         })),
@@ -124,7 +124,7 @@ export function historyCommand(id: string): Promise<void> {
         `There is no entry with the id "${id}". \`densify jumps list\` shows the ids.`,
       );
     await printEntries(db, versions.slice(-1));
-    for (const edit of historyOf(versions, await namesIn(db, versions))) {
+    for (const edit of editHistoryOf(versions, await loadEntryReferences(db, versions))) {
       const rest = [describeChanges(edit), edit.reason && JSON.stringify(edit.reason)].filter(Boolean);
       print([`${edit.version} ${toIso(edit.recordedAt)} ${edit.action} by ${edit.author}`, ...rest].join('; '));
     }

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { DensifyError } from '../../errors/densify-error.js';
 import { changeDefault } from '../../jobs/3-analysis/align/default-alignment.js';
-import { type AlignmentFlags, alignmentOf } from '../../jobs/3-analysis/align/flags.js';
+import { type AlignmentFlags, alignmentFromFlags } from '../../jobs/3-analysis/align/flags.js';
 import { withAlignmentFlags } from './alignment-flags.js';
 import { withArchive } from './archive.js';
 import { print } from './output.js';
 
 function alignCommand(name: string, flags: AlignmentFlags & { none?: boolean }): Promise<void> {
-  const alignment = alignmentOf(flags);
+  const alignment = alignmentFromFlags(flags);
   if (Boolean(alignment) === Boolean(flags.none))
     throw new DensifyError('BAD_USER_INPUT', 'Give exactly one of --frame, --align-to and --none.');
   return withArchive(async ({ workspace }) => {

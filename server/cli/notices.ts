@@ -1,7 +1,7 @@
 // Prints notices on standard error.
-import { prefixed } from '../../jobs/1-base/notices/making.js';
-import { doubtsFirst, readNotices, type StoredNotice } from '../../jobs/1-base/notices/notice.js';
-import { FEW_SUBJECTS, type Noted, sumUp } from '../../jobs/1-base/notices/summing.js';
+import { withSubject } from '../../jobs/1-base/notices/builders.js';
+import { readNotices, type StoredNotice, warningsFirst } from '../../jobs/1-base/notices/notice.js';
+import { MOST_SUBJECTS_NAMED, type SubjectNotice, summariseNotices } from '../../jobs/1-base/notices/summarise.js';
 import { note } from './output.js';
 
 /**
@@ -9,8 +9,8 @@ import { note } from './output.js';
  * start of a line.
  */
 export function printNotices(notices: readonly StoredNotice[], subject?: string): void {
-  for (const one of doubtsFirst(readNotices(notices))) {
-    const { message } = subject === undefined ? one : prefixed(subject, one);
+  for (const one of warningsFirst(readNotices(notices))) {
+    const { message } = subject === undefined ? one : withSubject(subject, one);
     note(`warning: ${message}${one.severity === 'WARNING' ? ` [doubtful: ${one.code}]` : ''}`);
   }
 }
@@ -28,13 +28,13 @@ export async function summingUp<T>(
   total: number | undefined,
   work: (report: NoticeReporter) => Promise<T>,
 ): Promise<T> {
-  if (total !== undefined && total <= FEW_SUBJECTS) return work(printNotices);
-  const noted: Noted[] = [];
+  if (total !== undefined && total <= MOST_SUBJECTS_NAMED) return work(printNotices);
+  const noted: SubjectNotice[] = [];
   try {
     return await work((notices, subject) => {
       for (const notice of readNotices(notices)) noted.push({ subject, notice });
     });
   } finally {
-    printNotices(sumUp(noted, noun));
+    printNotices(summariseNotices(noted, noun));
   }
 }

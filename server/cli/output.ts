@@ -1,6 +1,6 @@
 import { fstatSync, writeFileSync } from 'node:fs';
-import type { Stored } from '../../db/ingest/store-solution.js';
-import { type Control, newControl, shareDone } from '../../jobs/1-base/threads/control.js';
+import type { StoreResult } from '../../db/ingest/store-dataset.js';
+import { fractionDone, newControl, type TaskControl } from '../../jobs/1-base/threads/control.js';
 
 /** The author that is recorded for whatever a command stores. */
 export const AUTHOR = 'command line';
@@ -49,7 +49,7 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-type StoreOutcome = Stored['outcome'] | 'failed';
+type StoreOutcome = StoreResult['outcome'] | 'failed';
 
 /** Prints the last line of a command that stores solutions. If any of them failed, the command fails. */
 export function printTally(outcomes: readonly StoreOutcome[]): void {
@@ -87,10 +87,10 @@ export function showShare(): (share: number) => void {
 }
 
 /** Runs a task in a worker thread, and shows its progress. */
-export async function withProgress<T>(work: (control: Control) => Promise<T>): Promise<T> {
+export async function withProgress<T>(work: (control: TaskControl) => Promise<T>): Promise<T> {
   const control = newControl();
   const show = showShare();
-  const timer = setInterval(() => show(shareDone(control)), PROGRESS_MS);
+  const timer = setInterval(() => show(fractionDone(control)), PROGRESS_MS);
   try {
     return await work(control);
   } finally {

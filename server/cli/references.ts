@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Box } from '../../db/stations/stations.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { type AdviceRequest, adviseReferences } from '../../jobs/3-analysis/references/advise.js';
+import { adviseReferences, type ReferenceAdviceRequest } from '../../jobs/3-analysis/references/advise.js';
 import { withArchive } from './archive.js';
 import { epoch, list, number } from './flags.js';
 import { printNotices } from './notices.js';
@@ -14,7 +14,7 @@ function box(text: string): Box {
   return { west, south, east, north };
 }
 
-function referencesCommand(request: AdviceRequest): Promise<void> {
+function referencesCommand(request: ReferenceAdviceRequest): Promise<void> {
   return withArchive(async ({ workspace }) => {
     const { stations, meanSpacing, candidateCount, solutionCount, warnings } = await adviseReferences(
       workspace,

@@ -4,14 +4,14 @@ import { type Job, pageJobs } from '../../db/queue/jobs.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { gpsWeek } from '../../geodesy/coordinates/epoch.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
+import { holdConfiguration, refuseOtherConfiguration } from '../../jobs/5-automation/chain/active-configuration.js';
 import type { Chain } from '../../jobs/5-automation/chain/chain.js';
-import { standingFailures } from '../../jobs/5-automation/chain/failures.js';
+import { unresolvedFailures } from '../../jobs/5-automation/chain/failures.js';
 import { queueRound, type RoundRequest } from '../../jobs/5-automation/chain/rounds.js';
-import { hold, refuseRival } from '../../jobs/5-automation/chain/tenure.js';
-import type { Step } from '../../jobs/5-automation/queue/steps.js';
+import type { ChainStep } from '../../jobs/5-automation/queue/steps.js';
 import { stepsOf } from '../../jobs/5-automation/queue/steps.js';
 import type { Source } from '../../jobs/5-automation/sources/source.js';
-import { addressesOf, shown, slotsOf } from '../../jobs/5-automation/sources/template.js';
+import { addressesOf, expectedFilesOf, withoutQuery } from '../../jobs/5-automation/sources/template.js';
 import { readLogins, type WeekRange } from '../../jobs/5-automation/sources/weeks.js';
 import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { readConfig } from '../settings/config.js';
@@ -27,7 +27,7 @@ interface RunFlags extends WeekRange {
   readonly check?: boolean;
 }
 
-type StepResult = Pick<Step, 'subject' | 'outcome'>;
+type StepResult = Pick<ChainStep, 'subject' | 'outcome'>;
 
 const POLL_MS = 200;
 const MOST_JOBS = 10_000;
@@ -35,8 +35,8 @@ const MOST_JOBS = 10_000;
 function describe(source: Source): string[] {
   if (source.kind === 'folder') return [source.folder];
   const last = Math.min(source.lastWeek ?? Infinity, gpsWeek(Date.now()));
-  const [newest] = slotsOf(source.span, Math.max(source.firstWeek, last - 1), last, Date.now());
-  return newest ? addressesOf(source, newest).map(shown) : ["no week in this source's range has ended yet"];
+  const [newest] = expectedFilesOf(source.span, Math.max(source.firstWeek, last - 1), last, Date.now());
+  return newest ? addressesOf(source, newest).map(withoutQuery) : ["no week in this source's range has ended yet"];
 }
 
 async function check({ schedule, netrc, sources, combinations, integrations }: Chain): Promise<void> {
@@ -83,8 +83,8 @@ async function runOnce(
   request: RoundRequest,
   onError: (error: Error) => void,
 ): Promise<StepResult[]> {
-  await refuseRival(workspace, chain);
-  const release = await hold(workspace, chain, onError);
+  await refuseOtherConfiguration(workspace, chain);
+  const release = await holdConfiguration(workspace, chain, onError);
   try {
     const jobs = await queueRound(workspace, AUTHOR, request);
     const worker = await startWorker(workspace, onError, { chain, isChainOnly: true });
@@ -107,7 +107,7 @@ async function runCommand({ config: flag, retry, check: isCheck, ...request }: R
     const [done, waiting, failed] = ['DONE', 'WAITING', 'FAILED'].map((one) =>
       steps.filter(({ outcome }) => outcome === one),
     );
-    const earlier = (await standingFailures(workspace.db)).filter(
+    const earlier = (await unresolvedFailures(workspace.db)).filter(
       ({ subject }) => !failed.some((step) => step.subject === subject),
     );
     for (const { subject, message } of earlier) note(`error, from an earlier round: ${subject}: ${message}`);

@@ -2,13 +2,13 @@
 
 import type { OriginalFile } from '../../db/files/files.js';
 import type { Db } from '../../db/sql/connect.js';
-import { storeCatalogue } from '../../db/stations/domes.js';
+import { storeDomesCatalogue } from '../../db/stations/domes.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import type { SheetOptions } from '../../formats/csv/sheet.js';
 import { inFile } from '../../formats/input/file-error.js';
 import { readDomesCatalogue } from '../../formats/lists/domes.js';
 import { readUserFile } from '../../jobs/1-base/files/read-file.js';
-import { readerNotices } from '../../jobs/1-base/notices/making.js';
+import { readerNotices } from '../../jobs/1-base/notices/builders.js';
 import type { Notice } from '../../jobs/1-base/notices/notice.js';
 import { importEarthquakes } from '../../jobs/2-archive/earthquakes/import.js';
 import { importEquipment } from '../../jobs/2-archive/equipment/import.js';
@@ -59,7 +59,7 @@ export function equipmentCommand(paths: string[]): Promise<void> {
 export function domesCommand(path: string): Promise<void> {
   return importEach([path], async (db, file) => {
     const { entries, warnings } = inFile(path, () => readDomesCatalogue(file.bytes));
-    await storeCatalogue(db, file, entries);
+    await storeDomesCatalogue(db, file, entries);
     return { line: count(entries.length, 'DOMES number'), warnings: readerNotices(warnings) };
   });
 }

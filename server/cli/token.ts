@@ -3,7 +3,7 @@ import { createToken, listTokens, revokeTokens } from '../../db/access/tokens.js
 import { ROLES, type Role } from '../../db/sql/tables.js';
 import { DensifyError } from '../../errors/densify-error.js';
 import { toIso } from '../../geodesy/coordinates/epoch.js';
-import { validName } from '../../jobs/1-base/lookup/user-text.js';
+import { validName } from '../../jobs/1-base/lookup/user-input.js';
 import { withArchive } from './archive.js';
 import { choice } from './flags.js';
 import { count, print } from './output.js';

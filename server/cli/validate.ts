@@ -6,16 +6,16 @@ import { readEquipment } from '../../formats/registry/equipment.js';
 import { useBackend } from '../../geodesy/linalg/backend.js';
 import { inUserFile } from '../../jobs/1-base/files/advice.js';
 import { readUserFile } from '../../jobs/1-base/files/read-file.js';
-import { readerNotices } from '../../jobs/1-base/notices/making.js';
+import { readerNotices } from '../../jobs/1-base/notices/builders.js';
 import type { NamedHistory } from '../../jobs/2-archive/equipment/histories.js';
 import { readFrameFiles } from '../../jobs/2-archive/frames/read-frame.js';
 import { findFiles } from '../../jobs/2-archive/ingest/paths.js';
-import { LEAST_DAYS } from '../../jobs/2-archive/validation/own.js';
-import { FAR_MM, type KnownFrame } from '../../jobs/2-archive/validation/places.js';
+import { FAR_MM, type KnownFrame } from '../../jobs/2-archive/validation/place-checks.js';
+import { LEAST_DAYS } from '../../jobs/2-archive/validation/self-checks.js';
 import {
-  type Knowledge,
   type Validation,
   type ValidationLimits,
+  type ValidationReferences,
   validateFile,
 } from '../../jobs/2-archive/validation/validate.js';
 import { readConfig } from '../settings/config.js';
@@ -59,7 +59,7 @@ async function framesOf({ frame, psd }: ValidateFlags): Promise<KnownFrame[]> {
   return [{ name: basename(frame), stations }];
 }
 
-async function knowledgeOf(flags: ValidateFlags): Promise<Knowledge> {
+async function loadValidationReferences(flags: ValidateFlags): Promise<ValidationReferences> {
   const histories: NamedHistory[] = [];
   const logs = await filesAt(flags.logs ?? []);
   await summingUp('file', logs.length, async (report) => {
@@ -84,7 +84,7 @@ function describe(path: string, { findings, notChecked }: Validation): string {
 
 async function validateCommand(paths: string[], flags: ValidateFlags): Promise<void> {
   useBackend(readConfig().backend);
-  const known = await knowledgeOf(flags);
+  const known = await loadValidationReferences(flags);
   for (const path of await filesAt(paths)) {
     const result = await validateFile(path, known, flags).catch((error) =>
       error.code === 'BAD_FILE' ? note(`error: ${error.message}`) : Promise.reject(error),

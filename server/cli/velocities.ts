@@ -7,11 +7,11 @@ import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { estimateVelocities } from '../../jobs/3-analysis/velocities/estimate.js';
 import { exportPieces, requireRelativeFormat } from '../../jobs/3-analysis/velocities/export.js';
 import { fieldInFrame } from '../../jobs/3-analysis/velocities/in-frame.js';
-import type { Order } from '../../jobs/3-analysis/velocities/keep.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { fitPole } from '../../jobs/3-analysis/velocities/pole.js';
-import { type Result, storedResult } from '../../jobs/3-analysis/velocities/result.js';
+import { storedResult, type VelocityResult } from '../../jobs/3-analysis/velocities/result.js';
 import { staleReasons } from '../../jobs/3-analysis/velocities/staleness.js';
+import type { VelocityJobInput } from '../../jobs/3-analysis/velocities/store.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { withArchive } from './archive.js';
 import { printNotices } from './notices.js';
 import { AUTHOR, count, note, print, withProgress } from './output.js';
@@ -26,7 +26,7 @@ async function checkOutput(flags: OutputFlags): Promise<void> {
   if (flags.output !== undefined) await checkWritable(flags.output);
 }
 
-async function write({ db }: Workspace, own: Result, flags: OutputFlags): Promise<void> {
+async function write({ db }: Workspace, own: VelocityResult, flags: OutputFlags): Promise<void> {
   const field = flags.inFrame === undefined ? own.field : await fieldInFrame(db, own.field, flags.inFrame);
   const result = { ...own, field };
   for (const line of await describeField(db, field)) note(line);
@@ -46,9 +46,14 @@ async function write({ db }: Workspace, own: Result, flags: OutputFlags): Promis
   );
 }
 
-async function saveAndWrite(workspace: Workspace, order: Order, name: string, flags: OutputFlags): Promise<void> {
+async function saveAndWrite(
+  workspace: Workspace,
+  input: VelocityJobInput,
+  name: string,
+  flags: OutputFlags,
+): Promise<void> {
   const { resultId, version, isNew } = await withProgress((control) =>
-    workspace.threads.run(keepVelocities, { order, author: AUTHOR, control }),
+    workspace.threads.run(computeAndStoreVelocities, { input, author: AUTHOR, control }),
   );
   note(isNew ? `Saved as ${name}, version ${version}.` : `${name} is up to date, at version ${version}.`);
   await write(workspace, await storedResult(workspace.db, resultId), flags);

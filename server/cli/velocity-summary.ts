@@ -8,7 +8,7 @@ import { toIso, toIsoDate } from '../../geodesy/coordinates/epoch.js';
 import { describePole, relativeVelocity } from '../../geodesy/coordinates/euler-pole.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type Vec3, ZERO } from '../../geodesy/numerics/vector.js';
-import { aboutSome } from '../../jobs/1-base/notices/making.js';
+import { noticeAboutStations } from '../../jobs/1-base/notices/builders.js';
 import { notice, type StoredNotice } from '../../jobs/1-base/notices/notice.js';
 import { askedStations, type VelocityField } from '../../jobs/3-analysis/velocities/field.js';
 import type { FittedPole } from '../../jobs/3-analysis/velocities/pole.js';
@@ -47,7 +47,7 @@ export async function fieldNotices(db: Db, field: VelocityField): Promise<Stored
         codes,
       );
     }),
-    ...aboutSome(
+    ...noticeAboutStations(
       'STATION_LEFT_OUT',
       'These stations have no velocity either. Name them with --stations to see why',
       reasons.slice(MOST_REASONS).flatMap(([, some]) => some),

@@ -5,8 +5,8 @@ import { parseEpoch } from '../../formats/input/time.js';
 import { ALIGNMENT_METHODS } from '../../geodesy/alignment/methods.js';
 import { HELMERT_PARAMETERS } from '../../geodesy/coordinates/helmert.js';
 import { DEFAULT_TABLE } from '../../jobs/1-base/lookup/lookup.js';
-import { alignmentOf } from '../../jobs/3-analysis/align/flags.js';
-import type { SeriesOptions } from '../../jobs/3-analysis/series/series.js';
+import { alignmentFromFlags } from '../../jobs/3-analysis/align/flags.js';
+import type { HistoryOptions } from '../../jobs/3-analysis/series/series.js';
 
 const text = z.string('give this option only once');
 const epoch = text.transform(parseEpoch);
@@ -79,7 +79,7 @@ export function readOptions<Shape extends z.ZodObject>(shape: Shape, query: unkn
   );
 }
 
-export function seriesOptions(query: unknown): Omit<SeriesOptions, 'withSigmas'> {
+export function seriesOptions(query: unknown): Omit<HistoryOptions, 'withSigmas'> {
   const options = readOptions(SERIES, query);
-  return { ...options, alignment: alignmentOf(options) };
+  return { ...options, alignment: alignmentFromFlags(options) };
 }

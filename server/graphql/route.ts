@@ -1,7 +1,7 @@
 import type { ApolloServer } from '@apollo/server';
 import { fastifyApolloHandler } from '@as-integrations/fastify';
 import type { FastifyInstance, FastifyRequest, RouteHandlerMethod } from 'fastify';
-import { holderOf } from '../../db/access/tokens.js';
+import { tokenHolderOf } from '../../db/access/tokens.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { createContext } from '../../schema/core/context.js';
 import { BODY_LIMITS, limitBody } from '../limits/body.js';
@@ -41,7 +41,7 @@ export function addGraphqlRoute(
     async preParsing(request, _, body) {
       if (!isBrowsing(request)) await guard(request);
       if (request.method !== 'POST') return body;
-      return limitBody(body, async () => Boolean(await holderOf(workspace.db, bearerToken(request) ?? '')));
+      return limitBody(body, async () => Boolean(await tokenHolderOf(workspace.db, bearerToken(request) ?? '')));
     },
     async preHandler(request, reply) {
       if (isBrowsing(request)) return sendGraphiql(reply);

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { toRow } from '../../db/solutions/dataset.js';
 import { DensifyError } from '../../errors/densify-error.js';
-import { doubtsFirst, messagesOf } from '../../jobs/1-base/notices/notice.js';
+import { messagesOf, warningsFirst } from '../../jobs/1-base/notices/notice.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 import { authorOf } from '../../jobs/2-archive/access/tokens.js';
 import { ingestUpload } from '../../jobs/5-automation/chain/upload.js';
@@ -57,7 +57,7 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
           );
         const size = Number(request.headers['content-length'] ?? 0);
         const upload = { ...options, network, name, author, size, mostBytes, body: bodyOf(request) };
-        const { outcome, solution, warnings, job } = await ingestUpload(workspace, upload);
+        const { outcome, dataset: solution, warnings, job } = await ingestUpload(workspace, upload);
         return reply.code(outcome === 'unchanged' ? 200 : 201).send({
           outcome: outcome.toUpperCase(),
           solutionId: solution.key,
@@ -65,7 +65,7 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
           revision: solution.revision,
           isCurrent: solution.supersededAt === null,
           warnings: messagesOf(warnings),
-          notices: doubtsFirst(warnings),
+          notices: warningsFirst(warnings),
           jobId: job.id,
         });
       },

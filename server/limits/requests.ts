@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { Allowance, afterSeconds, type Limits } from '../../jobs/1-base/workspace/allowance.js';
+import { Allowance, afterSeconds, type RequestLimits } from '../../jobs/1-base/workspace/allowance.js';
 import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
 
 /**
@@ -8,7 +8,7 @@ import type { Workspace } from '../../jobs/1-base/workspace/workspace.js';
  */
 export type AllowanceFactory = (reply: FastifyReply) => Allowance;
 
-export function allowances(workspace: Workspace, limits: Limits): AllowanceFactory {
+export function allowances(workspace: Workspace, limits: RequestLimits): AllowanceFactory {
   const load = { shares: 0 };
   return ({ raw }) => {
     const allowance = new Allowance(workspace, limits, load);

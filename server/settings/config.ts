@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { DensifyError } from '../../errors/densify-error.js';
 import { BACKEND_CHOICES, type BackendChoice } from '../../geodesy/linalg/backend.js';
 
-import { DEFAULT_LIMITS, type Limits } from '../../jobs/1-base/workspace/allowance.js';
+import { DEFAULT_LIMITS, type RequestLimits } from '../../jobs/1-base/workspace/allowance.js';
 
 /** What `startHttp` takes from the environment. */
 export interface HttpSettings {
@@ -17,7 +17,7 @@ export interface HttpSettings {
   readonly isPrivate?: boolean;
   readonly requestsPerMinute?: number;
   readonly proxies?: readonly string[];
-  readonly limits?: Partial<Limits>;
+  readonly limits?: Partial<RequestLimits>;
 }
 
 export interface Config {

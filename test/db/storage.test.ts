@@ -1,15 +1,15 @@
 import { sql } from 'kysely';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
-import { createToken, holderOf, revokeTokens } from '../../db/access/tokens.js';
+import { createToken, revokeTokens, tokenHolderOf } from '../../db/access/tokens.js';
 import { readOriginal } from '../../db/files/files.js';
 import { findFrame, trajectories } from '../../db/frames/frames.js';
-import { storeSolution } from '../../db/ingest/store-solution.js';
+import { storeDataset } from '../../db/ingest/store-dataset.js';
 import { MIGRATIONS, migrate } from '../../db/migrations/migrate.js';
 import { adoptTimescale } from '../../db/migrations/timescale.js';
 import { listNetworks, summarizeNetworks } from '../../db/networks/networks.js';
 import { findJob, finishJob, insertJob, startJob } from '../../db/queue/jobs.js';
 import { readCovariances } from '../../db/solutions/covariances.js';
-import { firstPositions, histories, positionsIn } from '../../db/solutions/positions.js';
+import { firstPositions, positionsIn, publishedPositionsOf } from '../../db/solutions/positions.js';
 import { listSolutions, pageDatasets } from '../../db/solutions/solutions.js';
 import { connect } from '../../db/sql/connect.js';
 import { pageStations, stationsNamed } from '../../db/stations/stations.js';
@@ -37,8 +37,8 @@ const world = region({ count: 6, weeks: 160 });
 const WEEKS = [0, 40, 80, 120, 159];
 const textOf = (week, options) => writeSinex(weekFile(world, week, { sigma: 1e-3, noise: 0, ...options }));
 const prepare = async (db, text) =>
-  (await prepareSolution(db, { path: save('week.snx', text), network: 'NET' })).solution;
-const store = async (db, text) => storeSolution(db, await prepare(db, text));
+  (await prepareSolution(db, { path: save('week.snx', text), network: 'NET' })).dataset;
+const store = async (db, text) => storeDataset(db, await prepare(db, text));
 const rows = async (db, query) => (await sql.raw(query).execute(db)).rows;
 
 const SERVERS = {
@@ -120,7 +120,8 @@ describe.each([
 
   test('station histories, pages and filters return the stored data', async () => {
     const { recordIds } = stations[2];
-    const epochs = async (...range) => (await histories(db, network.id, recordIds, ...range)).map(({ epoch }) => epoch);
+    const epochs = async (...range) =>
+      (await publishedPositionsOf(db, network.id, recordIds, ...range)).map(({ epoch }) => epoch);
     const all = WEEKS.map((week) => weekEpoch(FIRST_WEEK + week));
     expect(await epochs()).toEqual(all);
     expect(await epochs(all[1], all[3])).toEqual(all.slice(1, 4));
@@ -144,14 +145,14 @@ describe.each([
       );
     const before = await census();
     const solution = await prepare(db, textOf(3).replaceAll('R000', 'NEW0'));
-    await expect(storeSolution(db, { ...solution, network: 'OTHER', freeMatrix: [undefined] })).rejects.toThrow();
+    await expect(storeDataset(db, { ...solution, network: 'OTHER', freeMatrix: [undefined] })).rejects.toThrow();
     expect(await census()).toEqual(before);
   });
 
   test('a revision replaces its week in old, compressed data, and asOf sees the previous revision', async () => {
-    const { outcome, solution } = await store(db, textOf(40, { stations: world.stations.slice(1) }));
+    const { outcome, dataset: solution } = await store(db, textOf(40, { stations: world.stations.slice(1) }));
     expect([outcome, solution.revision]).toEqual(['revised', 2]);
-    expect(await histories(db, network.id, stations[0].recordIds)).toHaveLength(4);
+    expect(await publishedPositionsOf(db, network.id, stations[0].recordIds)).toHaveLength(4);
     expect((await summarizeNetworks(db, [network.id])).get(network.id)).toEqual({
       scope: 'REGIONAL',
       solutionCount: 5,
@@ -175,7 +176,7 @@ describe.each([
       { ...common, station: 'R005', from: solutions[2].epoch, to: solutions[2].epoch },
     ];
     const [{ entry: jump }] = await applyEdits(db, { additions }, { author: 'me' });
-    await applyEdits(db, { revisions: [{ id: jump.id, version: 1, change: { note: 'checked' } }] }, { author: 'you' });
+    await applyEdits(db, { updates: [{ id: jump.id, version: 1, change: { note: 'checked' } }] }, { author: 'you' });
     expect((await acceptedJumps(db, jump.tableId, stations)).jumps.get(stations[1].id)).toMatchObject([
       { version: 2, author: 'you', note: 'checked' },
     ]);
@@ -203,7 +204,7 @@ describe.each([
   test('tokens are stored hashed, and jobs keep their results', async () => {
     const token = await createToken(db, 'me');
     expect(JSON.stringify(await rows(db, 'select * from token'))).not.toContain(token.slice(4));
-    expect([await holderOf(db, token), await revokeTokens(db, 'me'), await holderOf(db, token)]).toEqual([
+    expect([await tokenHolderOf(db, token), await revokeTokens(db, 'me'), await tokenHolderOf(db, token)]).toEqual([
       { name: 'me', role: 'admin' },
       1,
       undefined,

@@ -22,7 +22,7 @@ import { MIGRATIONS, migrate } from '../../db/migrations/migrate.js';
 import { seededRandom } from '../../geodesy/numerics/random.js';
 import { writeOut } from '../../jobs/1-base/files/write-file.js';
 import { backUp } from '../../jobs/4-output/backup/backup.js';
-import { verify, withBackup, writeBackup } from '../../jobs/4-output/backup/file.js';
+import { verifyBackup, withBackup, writeBackup } from '../../jobs/4-output/backup/file.js';
 import { restore } from '../../jobs/4-output/backup/restore.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { densify, launch, MAIN } from '../support/cli.js';
@@ -142,15 +142,15 @@ test('a cut or damaged file is refused before the database is touched', async ()
   const random = seededRandom(7);
   const anywhere = Array.from({ length: 100 }, () => Math.floor(random.uniform() * whole.length));
   const edges = Array.from({ length: 45 }, (_, i) => [i, whole.length - 1 - i]).flat();
-  const frames = [];
-  for (let at = 17; at < whole.length; at += frames.at(-1).length)
-    frames.push(whole.subarray(at, at + 40 + whole.readInt32BE(at)));
-  const framed = (some) => Buffer.concat([whole.subarray(0, 17), ...some]);
-  expect(framed(frames)).toEqual(whole);
+  const chunks = [];
+  for (let at = 17; at < whole.length; at += chunks.at(-1).length)
+    chunks.push(whole.subarray(at, at + 40 + whole.readInt32BE(at)));
+  const fromChunks = (some) => Buffer.concat([whole.subarray(0, 17), ...some]);
+  expect(fromChunks(chunks)).toEqual(whole);
   const spoilt = [
     ...[...anywhere, ...edges].flatMap((at) => [whole.subarray(0, at), whole.with(at, whole[at] ^ (1 << (at % 8)))]),
-    ...frames.map((_, i) => framed(frames.toSpliced(i, 1))),
-    framed(frames.with(1, frames[2]).with(2, frames[1])),
+    ...chunks.map((_, i) => fromChunks(chunks.toSpliced(i, 1))),
+    fromChunks(chunks.with(1, chunks[2]).with(2, chunks[1])),
     Buffer.concat([whole, whole]),
   ];
   const folder = newFolder();
@@ -174,7 +174,7 @@ test('a cut or damaged file is refused before the database is touched', async ()
 
 test('a backup of a newer format or a newer schema is refused', async () => {
   const format = save('format', readFileSync(file).with(15, '2'.charCodeAt(0)));
-  await expect(withBackup(format, verify)).rejects.toThrow(/newer release of Densify \(format 2\)/);
+  await expect(withBackup(format, verifyBackup)).rejects.toThrow(/newer release of Densify \(format 2\)/);
   const path = newPath();
   const handle = await open(path, 'w');
   await writeBackup(handle.fd, (sink) =>

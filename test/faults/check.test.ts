@@ -70,7 +70,7 @@ test.each([
   ['tables', /of R001 lacks a version/, 'update outlier_period set superseded_at = now()'],
   ['results', /saved as V, lacks some of its residuals/, "delete from velocity_attachment where name = 'residuals'"],
   ['results', /lacks some of its covariance/, "update velocity_attachment set part = 1 where name = 'covariance'"],
-  ['results', /It cannot be read/, "update velocity_result set field = '{}'"],
+  ['results', /because it cannot be read/, "update velocity_result set field = '{}'"],
   ['references', /has no original file/, 'update solution set file_id = null where id = 1'],
   ['references', /refers to equipment that is missing/, 'delete from equipment_setup'],
   ['references', /has an input that is missing/, `update combination set report = '{"inputs": [{"solutionId": 0}]}'`],

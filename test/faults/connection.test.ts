@@ -128,5 +128,5 @@ test("a source's file is not blamed for a connection that is lost while it is st
   await eventually(async () => expect(await waiting(url)).toHaveLength(1));
   await terminate(url, (await waiting(url))[0].pid);
   await release();
-  expect((await fetching)[0]).toEqual(['NET, week-100.snx', 'DONE', 'week-100.snx is added.']);
+  expect((await fetching)[0]).toEqual(['NET, week-100.snx', 'DONE', 'week-100.snx was added.']);
 });

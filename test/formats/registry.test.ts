@@ -28,12 +28,12 @@ test('a new series format is read by the library and by an ingest, compressed or
     code: 'AAAA',
     positions: [{ xyz: [6378137, 1, 2] }, { epoch: Date.UTC(2020, 0, 2) }],
   });
-  expect((await prepare(SERIES)).solution.network).toBe('TOYS');
+  expect((await prepare(SERIES)).dataset.network).toBe('TOYS');
 });
 
 test('a new solution format is ingested and validated', async () => {
   const text = `TOY SOLUTION\n${SAMPLE}`;
-  expect((await prepare(text, 'N')).solution).toMatchObject({ network: 'N', positions: { length: 2 } });
+  expect((await prepare(text, 'N')).dataset).toMatchObject({ network: 'N', positions: { length: 2 } });
   await expect(prepare(text)).rejects.toThrow('a toy solution names no agency');
   expect(check(text).findings.filter(({ severity }) => severity === 'ERROR')).toEqual([]);
 });

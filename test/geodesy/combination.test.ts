@@ -2,7 +2,7 @@ import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { combine } from '../../geodesy/combination/combine.js';
 import { constrain } from '../../geodesy/combination/constrain.js';
-import { connected } from '../../geodesy/combination/contribution.js';
+import { largestConnectedGroup } from '../../geodesy/combination/contribution.js';
 import { screen } from '../../geodesy/combination/screening.js';
 import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
 import { range, scaled } from '../../geodesy/linalg/matrix.js';
@@ -177,7 +177,7 @@ test('three shared stations connect an input, and the largest group is taken', (
     [0, 1, 2, 5, 6, 7],
     [8, 3, 20, 21],
   ];
-  expect(connected(lists.map((stations, k) => centre(k, stations)))).toEqual([1, 2, 3]);
+  expect(largestConnectedGroup(lists.map((stations, k) => centre(k, stations)))).toEqual([1, 2, 3]);
 });
 
 test('a station whose stated sigma covers its error is not rejected', () => {

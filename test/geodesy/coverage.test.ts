@@ -3,7 +3,7 @@ import { enuRotation } from '../../geodesy/coordinates/ellipsoid.js';
 import { rms } from '../../geodesy/numerics/statistics.js';
 import { rotate, subtract } from '../../geodesy/numerics/vector.js';
 import { coverage } from '../../geodesy/simulation/coverage.js';
-import { inStack } from '../../geodesy/stack/carried-errors.js';
+import { propagateUncertainties } from '../../geodesy/stack/error-propagation.js';
 import { datumMatches } from '../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../geodesy/stack/residual-series.js';
 import { ownUncertainty } from '../../geodesy/stack/uncertainty.js';
@@ -29,13 +29,16 @@ test('over 300 stations with flicker noise, the realistic 95% interval holds 92 
 function realisticOf({ stations, residuals, plan, networks }) {
   const pointsOf = ({ records: { first, count } }) =>
     readResiduals(residuals.subarray(first * RESIDUAL_BYTES, (first + count) * RESIDUAL_BYTES));
-  return inStack(
+  return propagateUncertainties(
     stations,
     stations.map((station) => ownUncertainty(station, pointsOf(station))),
     {
       parameters: plan.input.parameters,
       hasSeveralNetworks: networks.length > 1,
-      ties: datumMatches(plan).map(({ stationIndex, stretch }) => ({ station: stationIndex, segment: stretch })),
+      datumSegments: datumMatches(plan).map(({ stationIndex, positionSegment }) => ({
+        station: stationIndex,
+        segment: positionSegment,
+      })),
       network: stations.map(({ segments }) => segments[0].xyz),
     },
   );

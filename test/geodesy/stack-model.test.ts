@@ -108,7 +108,7 @@ describe("against the dense adjustment that keeps every week's parameters, with 
     ).toBeLessThan(1e-8);
 
     const rows = [0, 21, 42, 63, 18, 84, 39, 60, 81].flatMap((first) => [first, first + 1, first + 2]);
-    const packed = result.covarianceOf([...result.stations[0].threes, ...result.stations[6].threes]);
+    const packed = result.covarianceOf([...result.stations[0].xyzBlocks, ...result.stations[6].xyzBlocks]);
     expect(
       largestDifference(
         packed,

@@ -181,5 +181,7 @@ test('a datum station is never matched with the frame by a velocity segment of t
   const world = withJump(region({ weeks: 100 }), 'R000', 2, [0, 0, 0], [0, 0, 0]);
   const { plan } = stack({ ...world, referenceEpoch: weekEpoch(world.firstWeek) }, () => ({}));
   const [match] = plan.datumRoles.keys();
-  expect(plan.layout.tracks[match.stationIndex].stretches[match.stretch].rows).toHaveLength(98);
+  expect(plan.layout.segmentedStations[match.stationIndex].positionSegments[match.positionSegment].rows).toHaveLength(
+    98,
+  );
 });

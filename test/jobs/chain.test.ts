@@ -6,10 +6,10 @@ import { finishJob, startJob } from '../../db/queue/jobs.js';
 import { readSolution, writeSinex } from '../../formats/index.js';
 import { add } from '../../geodesy/numerics/vector.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
+import { publishConfiguration } from '../../jobs/5-automation/chain/active-configuration.js';
 import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
-import { publish } from '../../jobs/5-automation/chain/tenure.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { chainOf, configText, round, untilIdle } from '../support/chain.js';
@@ -49,9 +49,9 @@ const startWorker = (archive, config) =>
   );
 
 const saveVelocities = ({ workspace }, saveAs, frame = 'F') =>
-  workspace.threads.run(keepVelocities, {
+  workspace.threads.run(computeAndStoreVelocities, {
     author: 'test',
-    order: { saveAs, request: { ...VELOCITY_DEFAULTS, networks: ['CMB'], frame } },
+    input: { saveAs, request: { ...VELOCITY_DEFAULTS, networks: ['CMB'], frame } },
   });
 
 /** Everything that users can read from the archive and its products, without times of arrival and revision numbers. */
@@ -234,7 +234,7 @@ test('a failed step does not stop the others, and runs again only when its input
 test('a lane runs one job at a time, a waiting job is not queued twice, and the chain waits for its fetches', async () => {
   const { workspace, db } = await opened(openArchive());
   const chain = chainOf({ sources: [{ network: 'A', folder: 'in' }] });
-  await publish(workspace, chain);
+  await publishConfiguration(workspace, chain);
   const start = ({ id }) => startJob(db, id, chain.digest);
   const rounds = await Promise.all([1, 2, 3].map(() => queueRound(workspace, 'test', {})));
   expect(new Set(rounds.flat().map(({ id }) => id)).size).toBe(2);

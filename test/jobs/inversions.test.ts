@@ -1,11 +1,13 @@
 import { beforeAll, expect, test } from 'vitest';
 import { invert } from '../../geodesy/linalg/invert.js';
 import { zeros } from '../../geodesy/linalg/matrix.js';
-import { allowInverters, Inversions } from '../../jobs/1-base/threads/inversions.js';
+import { enableInverterThreads, Inversions } from '../../jobs/1-base/threads/inversions.js';
 import { largestDifference } from '../support/dense.js';
 
 const flag = () => new Int32Array(new SharedArrayBuffer(4));
-beforeAll(() => allowInverters({ databaseUrl: '', backend: 'builtin', count: 3, loading: flag(), closing: flag() }));
+beforeAll(() =>
+  enableInverterThreads({ databaseUrl: '', backend: 'builtin', count: 3, loading: flag(), closing: flag() }),
+);
 
 function fill(matrix, k) {
   const n = matrix.rows;
@@ -19,7 +21,7 @@ test('several threads invert large matrices, and deliver them in order, with und
   const inversions = new Inversions(24, 900);
   const found = [];
   for (let k = 0; k < 24; k++) {
-    fill(inversions.room(rowsOf(k)), k);
+    fill(inversions.nextMatrix(rowsOf(k)), k);
     inversions.invert((inverse) => found.push(inverse && [k, inverse.rows, ...inverse.data.subarray(-3)]));
   }
   inversions.finish();

@@ -7,7 +7,7 @@ import { readNetrc } from '../../formats/lists/netrc.js';
 import { DAY, gpsWeekStart } from '../../geodesy/coordinates/epoch.js';
 import { INTERRUPTED, isDue } from '../../jobs/5-automation/sources/due.js';
 import { mayLogIn, redirected } from '../../jobs/5-automation/sources/http.js';
-import { addressesOf, slotsOf } from '../../jobs/5-automation/sources/template.js';
+import { addressesOf, expectedFilesOf } from '../../jobs/5-automation/sources/template.js';
 import { openArchive } from '../support/archive.js';
 import { chainOf, configText, round } from '../support/chain.js';
 import { densify } from '../support/cli.js';
@@ -377,7 +377,9 @@ test("a template gives the IGS's names, and both years for a week that spans New
     'https://h.example/IGS0OPSSNX_{yyyy}{ddd}0000_07D_07D_SOL.SNX',
   ];
   const names = (span, week, now = Infinity, some = urls) =>
-    slotsOf(span, week, week, now).flatMap((slot) => addressesOf({ urls: some }, slot).map(({ pathname }) => pathname));
+    expectedFilesOf(span, week, week, now).flatMap((slot) =>
+      addressesOf({ urls: some }, slot).map(({ pathname }) => pathname),
+    );
   expect(names('WEEK', 2131)).toEqual(['/2131/igs20P2131.snx', '/IGS0OPSSNX_20203130000_07D_07D_SOL.SNX']);
   expect(names('WEEK', 2138).slice(0, 2)).toEqual(['/2138/igs20P2138.snx', '/2138/igs21P2138.snx']);
   expect(names('WEEK', 2131, gpsWeekStart(2132) - 1)).toEqual([]);

@@ -6,7 +6,7 @@ import { FRAME, sirgas, thailand } from '../../bench/hold-back/real-networks.js'
 import { describeShares, sharesOf } from '../../bench/hold-back/shares.js';
 import { fromDecimalYear } from '../../geodesy/coordinates/epoch.js';
 import { addFrame } from '../../jobs/2-archive/frames/add-frame.js';
-import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
+import { setStatedFrame } from '../../jobs/2-archive/frames/stated-frames.js';
 import { openArchive } from '../support/archive.js';
 import { hasShared, newFolder, shared } from '../support/files.js';
 
@@ -63,7 +63,7 @@ describe.skipIf(!hasShared)('on real networks', () => {
       shared('data/frames/ITRF2014-psd-gnss.dat'),
     );
     for (const frame of [null, FRAME]) {
-      await restateNetwork(archive.db, 'THAI', frame);
+      await setStatedFrame(archive.db, 'THAI', frame);
       const { coordinates } =
         await archive.query(`{ coordinates(stations: ["KUAL", "NTUS"], epoch: "2004-11-15", frame: "${FRAME}", sources: "${FRAME}") {
         position { sigmaEnuMm { east } extrapolated notices { code } } } }`);

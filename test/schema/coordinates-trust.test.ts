@@ -11,10 +11,10 @@ import { seededRandom } from '../../geodesy/numerics/random.js';
 import { add, rotate, rotateBack, subtract } from '../../geodesy/numerics/vector.js';
 import { transformation } from '../../geodesy/published/transformation.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { restateNetwork } from '../../jobs/2-archive/frames/stated-frames.js';
+import { setStatedFrame } from '../../jobs/2-archive/frames/stated-frames.js';
 import { alignmentCache } from '../../jobs/3-analysis/align/cache.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { newDatabase, openArchive } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { days, START, WRITERS } from '../support/series.js';
@@ -285,10 +285,10 @@ test('solutions with a stated frame are used as published and transformed, whate
     ['TABLE', published],
     ['ITRF93', transformed],
   ]) {
-    await restateNetwork(archive.db, 'NET', frame);
+    await setStatedFrame(archive.db, 'NET', frame);
     expect(Object.values((await one(archive, 'R003', at(5), ['NET'])).xyz)).toEqual(expected);
   }
-  await restateNetwork(archive.db, 'NET', 'IGS20');
+  await setStatedFrame(archive.db, 'NET', 'IGS20');
   expect(await contradicted(archive, at(5), ['TABLE'])).toEqual(['R005']);
   expect((await one(archive, 'R005', at(5), ['TABLE'])).warnings[0]).not.toContain('rough');
   await archive.close();
@@ -347,7 +347,7 @@ test("a saved solution's sigmas follow each station's own scatter, and grow fast
   );
   await archive.ingestPaths('SERIES', files);
   const request = { ...VELOCITY_DEFAULTS, networks: ['SERIES'], frame: 'SERIES' };
-  await keepVelocities(archive.db, { order: { request, saveAs: 'V' }, author: 'me' });
+  await computeAndStoreVelocities(archive.db, { input: { request, saveAs: 'V' }, author: 'me' });
   const found = await ask(archive, Object.keys(histories), START + 4.25 * YEAR, ['V']);
   for (const [i, [, enuAt]] of Object.values(histories).entries()) {
     const { xyz } = world.stations[i];

@@ -7,8 +7,8 @@ import { rms } from '../../geodesy/numerics/statistics.js';
 import { add, distance } from '../../geodesy/numerics/vector.js';
 import { transformation } from '../../geodesy/published/transformation.js';
 import { truePosition } from '../../geodesy/simulation/world.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { densify } from '../support/cli.js';
@@ -90,7 +90,10 @@ describe('in another frame', () => {
 
   test('a velocity field is, with its exports, and as a saved frame it realizes what its own does', async () => {
     const request = { ...VELOCITY_DEFAULTS, networks: ['NET'], frame: 'IGS20-SIM', to: middleOf(39) };
-    await archive.workspace.threads.run(keepVelocities, { author: 'test', order: { saveAs: 'ITRF97 early', request } });
+    await archive.workspace.threads.run(computeAndStoreVelocities, {
+      author: 'test',
+      input: { saveAs: 'ITRF97 early', request },
+    });
     const fields = `frame referenceEpoch stations(refs: "R000") { segments { ${XYZ} velocityXyzMmPerYr { x y z } covarianceEnuMm2 { uu } formalPositionSigmaEnuMm { up } } }`;
     const { savedVelocities, frames } = await archive.query(`{ frames { realizes }
       savedVelocities(name: "ITRF97 early") { velocities { ${fields} inFrame(frame: "ETRF2000") { ${fields} export { sinex } } } } }`);

@@ -4,7 +4,7 @@ import { buildSchema, isObjectType } from 'graphql';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { readSolution, writeSinex } from '../../formats/index.js';
 import { add } from '../../geodesy/numerics/vector.js';
-import { codeOfId } from '../../jobs/1-base/notices/making.js';
+import { codeOfId } from '../../jobs/1-base/notices/builders.js';
 import { frameSinex } from '../../jobs/5-automation/demo/simulated-sinex.js';
 import { openArchive } from '../support/archive.js';
 import { ask } from '../support/database.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { spacings } from '../../geodesy/alignment/spread.js';
+import { spacings } from '../../geodesy/alignment/reference-geometry.js';
 import { DEGREE, fromGeodetic, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { seededRandom } from '../../geodesy/numerics/random.js';
 import { add } from '../../geodesy/numerics/vector.js';

@@ -3,8 +3,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { storeEarthquakes } from '../../db/curation/earthquakes.js';
 import { DAY, toIso, WEEK, yearsBetween } from '../../geodesy/coordinates/epoch.js';
 import { seededRandom } from '../../geodesy/numerics/random.js';
-import { keepVelocities } from '../../jobs/3-analysis/velocities/keep.js';
 import { VELOCITY_DEFAULTS } from '../../jobs/3-analysis/velocities/options.js';
+import { computeAndStoreVelocities } from '../../jobs/3-analysis/velocities/store.js';
 import { openArchive } from '../support/archive.js';
 import { save } from '../support/files.js';
 import { days, PLACE, START, WRITERS } from '../support/series.js';
@@ -66,7 +66,7 @@ test("the point that spans the earthquake is not taken for afterslip, in a stack
 
 test('a coordinate within the data span is as good as the data, however its post-seismic terms trade off', async () => {
   const request = { ...VELOCITY_DEFAULTS, networks: ['W'], frame: 'IGS14', postSeismic: 'ESTIMATE' };
-  await keepVelocities(archive.db, { order: { request, saveAs: 'SAVED' }, author: 'test' });
+  await computeAndStoreVelocities(archive.db, { input: { request, saveAs: 'SAVED' }, author: 'test' });
   const { coordinates } = await archive.query(`{
     coordinates(stations: ["LATE"], epoch: "${toIso(QUAKE + 120 * WEEK)}", frame: "IGS14", sources: ["SAVED"]) {
       position { sigmaEnuMm { east } formalSigmaEnuMm { east } } } }`);

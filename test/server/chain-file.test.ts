@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { READY_SOURCES } from '../../jobs/5-automation/sources/ready.js';
-import { addressesOf, slotsOf } from '../../jobs/5-automation/sources/template.js';
+import { addressesOf, expectedFilesOf } from '../../jobs/5-automation/sources/template.js';
 import { parseChain } from '../../server/chain-file/read.js';
 import { densify } from '../support/cli.js';
 import { newFolder, root, save } from '../support/files.js';
@@ -99,9 +99,9 @@ test.each([
   ],
 ])('%j has the known address of week %i', (use, week, address) => {
   const [ready] = parse(source([`use: ${use}`, 'fromWeek: 1'])).sources;
-  expect(slotsOf(ready.span, week, week, Infinity).flatMap((slot) => addressesOf(ready, slot).map(String))).toContain(
-    address,
-  );
+  expect(
+    expectedFilesOf(ready.span, week, week, Infinity).flatMap((slot) => addressesOf(ready, slot).map(String)),
+  ).toContain(address);
 });
 
 test("every ready entry is valid and documented, and so is the manual's example", () => {

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
 import { notice } from '../../jobs/1-base/notices/notice.js';
-import { sumUp } from '../../jobs/1-base/notices/summing.js';
+import { summariseNotices } from '../../jobs/1-base/notices/summarise.js';
 import { groupNotices } from '../../web/ui/notice-groups.js';
 import { newDatabase } from '../support/archive.js';
 import { densify } from '../support/cli.js';
@@ -54,7 +54,9 @@ test('an ingest of many files summarises repeated notices, puts warnings first, 
 test('unrelated remarks from a file reader are not summarised together', () => {
   const remark = (subject, message) => ({ subject, notice: notice('FILE_REMARK', message) });
   const repeats = ['a', 'b', 'c', 'd'].map((subject, i) => remark(subject, `${i + 2} rows repeat another.`));
-  expect(sumUp([...repeats, remark('e', 'The file was cut short.')], 'file').map(({ message }) => message)).toEqual([
+  expect(
+    summariseNotices([...repeats, remark('e', 'The file was cut short.')], 'file').map(({ message }) => message),
+  ).toEqual([
     '4 files (a, b, c and 1 more) have FILE_REMARK notices that differ in their details. For example, a: 2 rows repeat another.',
     'e: The file was cut short.',
   ]);

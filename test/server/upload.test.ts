@@ -2,7 +2,7 @@ import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { writeSinex } from '../../formats/index.js';
-import { publish } from '../../jobs/5-automation/chain/tenure.js';
+import { publishConfiguration } from '../../jobs/5-automation/chain/active-configuration.js';
 import { openArchive } from '../support/archive.js';
 import { chainOf } from '../support/chain.js';
 import { eventually } from '../support/jobs.js';
@@ -86,8 +86,8 @@ test.each([
   ['an empty body', 'A/a.snx', '', {}, 422, 'a.snx: the file is empty.'],
   ['a damaged file', 'A/a.snx', text(1).replace('STAY', 'STAX'), {}, 422, 'a.snx: line'],
   ['a file cut between its blocks', 'A/a.snx', text(1).split('+SOLUTION/MATRIX')[0], {}, 422, 'no %ENDSNX'],
-  ['a declared size past the limit', 'A/a.snx', Buffer.alloc(4e6), {}, 413, 'takes 3 MB'],
-  ['a stream past the limit', 'A/a.snx', inPieces('*'.repeat(4e6)), {}, 413, 'takes 3 MB'],
+  ['a declared size past the limit', 'A/a.snx', Buffer.alloc(4e6), {}, 413, 'upload limit of 3 MB'],
+  ['a stream past the limit', 'A/a.snx', inPieces('*'.repeat(4e6)), {}, 413, 'upload limit of 3 MB'],
 ])('an upload with %s is refused, and stores nothing', async (_, path, body, options, status, message) => {
   expect(await upload(path, body, options)).toMatchObject({ status, message: expect.stringContaining(message) });
   expect((await archive.query('{ networks { name } }')).networks).toHaveLength(1);
@@ -112,7 +112,7 @@ test('jobs come in pages, newest first', async () => {
 
 test('an upload starts the chain if there is one, and only a failed or cancelled job can be retried', async () => {
   expect(await archive.refusal('mutation { startChain { id } }')).toMatchObject({ code: 'BAD_CONFIGURATION' });
-  await publish(archive.workspace, chainOf({ sources: [{ network: 'B', folder: 'in' }] }));
+  await publishConfiguration(archive.workspace, chainOf({ sources: [{ network: 'B', folder: 'in' }] }));
   await upload('B/a.snx', text(0));
   await upload('B/d.snx', text(3));
   const [{ id, state }, ...others] = (await jobs('(kinds: [CHAIN])')).nodes;

@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import { findJob } from '../../db/queue/jobs.js';
+import { holdConfiguration } from '../../jobs/5-automation/chain/active-configuration.js';
 import { queueRound } from '../../jobs/5-automation/chain/rounds.js';
-import { hold } from '../../jobs/5-automation/chain/tenure.js';
 import { startWorker } from '../../jobs/5-automation/worker/worker.js';
 import { parseChain } from '../../server/chain-file/read.js';
 import { newFolder, save } from './files.js';
@@ -23,7 +23,7 @@ export async function untilIdle({ db }) {
 
 /** Runs one round of the chain in this process. Returns its steps as [subject, outcome, message]. */
 export async function round({ workspace, db }, chain, request = {}) {
-  const release = await hold(workspace, chain, console.error);
+  const release = await holdConfiguration(workspace, chain, console.error);
   const jobs = await queueRound(workspace, 'test', request).finally(release);
   const worker = await startWorker(workspace, console.error, { chain });
   await untilIdle({ db }).finally(worker.stop);

@@ -86,15 +86,15 @@ export function stackWeeks(
   const count = Math.max(...weeks.map(({ network }) => network)) + 1;
   if (dense === 'solutions') return { ...solveStack(plan, blockSolver(plan), count), plan, weeks };
   const accumulator = new Accumulator(plan, count);
-  for (const step of accumulator.steps) {
-    if (plan.input.weighting !== 'FULL') accumulator.take(step);
+  for (const step of accumulator.updates) {
+    if (plan.input.weighting !== 'FULL') accumulator.applyUncorrelated(step);
     else {
       const { covariance } = weeks.find(({ id }) => id === step.solution.id);
       const { matrix } = selectStations(
         { kind: 'full', matrix: covariance },
         Array.from(step.rows, (row) => observations.entry[row]),
       );
-      accumulator.takeWeighted(step, invert(accumulator.invertible(step, matrix)));
+      accumulator.applyWeighted(step, invert(accumulator.invertible(step, matrix)));
     }
   }
   return { ...solveStack(plan, denseSolver(plan, accumulator.networks), count), plan, weeks };

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import type { OriginalFile } from '../../../db/files/files.js';
 import { type ByteSource, CHUNK_BYTES, sourceOf } from '../../../formats/input/chunks.js';
 import { FileError, inFileLater } from '../../../formats/input/file-error.js';
-import { type FileLimits, KINDS, MOST, tooManyBytes } from '../../../formats/input/limits.js';
+import { FILE_LIMITS, type FileLimits, MOST, tooManyBytes } from '../../../formats/input/limits.js';
 
 /** A file that is ready to be read. Its errors do not include its name, which the caller adds. */
 export interface OpenFile extends ByteSource {
@@ -20,8 +20,8 @@ const REASONS: Record<string, string> = {
   EACCES: 'you may not read it',
   EISDIR: 'it is a folder, and a file is needed here',
 };
-const PIPE: FileLimits = { ...KINDS.any, name: 'a pipe or a device', bytes: MOST.bytesHeldUnseen };
-const SMALL: FileLimits = { ...KINDS.list, name: 'a file that is not a solution or a frame' };
+const PIPE: FileLimits = { ...FILE_LIMITS.any, name: 'a pipe or a device', bytes: MOST.bytesHeldUnseen };
+const SMALL: FileLimits = { ...FILE_LIMITS.list, name: 'a file that is not a solution or a frame' };
 
 function opened(source: ByteSource, read: () => Promise<Uint8Array>): OpenFile {
   return { ...source, whole: (kind) => (source.size > kind.bytes ? Promise.reject(tooManyBytes(kind)) : read()) };

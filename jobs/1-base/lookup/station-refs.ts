@@ -96,7 +96,7 @@ export function stationsMeantBy(ref: string, namesakes: readonly Station[]): rea
  * For each reference, the stations that it can mean, from one database query. A station that is only in a frame is
  * returned only if no station of a solution fits.
  */
-export async function candidatesFor(db: Db, refs: readonly string[]): Promise<(readonly Station[])[]> {
+export async function stationsMatching(db: Db, refs: readonly string[]): Promise<(readonly Station[])[]> {
   const selectors = refs.map(parseReference);
   const known = await stationsNamed(
     db,
@@ -110,7 +110,7 @@ export function describeStation({ id, description, latitudeDeg, longitudeDeg }: 
   return `${id} (${description ? `${description}; ` : ''}latitude ${latitudeDeg.toFixed(2)}, longitude ${longitudeDeg.toFixed(2)})`;
 }
 
-export function ambiguous(ref: string, matches: readonly Station[]): DensifyError {
+export function ambiguousStationError(ref: string, matches: readonly Station[]): DensifyError {
   return new DensifyError(
     'AMBIGUOUS_STATION',
     `${quoted(ref)} fits ${matches.length} stations. Use one of these ids: ${matches.map(describeStation).join('; ')}.`,
@@ -118,7 +118,7 @@ export function ambiguous(ref: string, matches: readonly Station[]): DensifyErro
 }
 
 /** Throws if any reference fits no station. `matches[i]` are the stations that fit `refs[i]`. */
-export function refuseUnknown(refs: readonly string[], matches: readonly (readonly Station[])[]): void {
+export function refuseUnknownStations(refs: readonly string[], matches: readonly (readonly Station[])[]): void {
   const missing = refs.filter((_, i) => matches[i].length === 0);
   if (missing.length > 0) {
     throw new DensifyError(
@@ -129,7 +129,7 @@ export function refuseUnknown(refs: readonly string[], matches: readonly (readon
 }
 
 /** The ids of those stations that are in a current solution or station series of the networks. */
-export async function heldBy(
+export async function stationIdsInNetworks(
   db: Db,
   stations: readonly Station[],
   networkIds: readonly number[],
@@ -155,12 +155,12 @@ export async function requireStations(
   refs: readonly string[],
   networkIds: readonly number[] = [],
 ): Promise<Station[]> {
-  const matches = await candidatesFor(db, refs);
-  refuseUnknown(refs, matches);
-  const inNetworks = await heldBy(db, matches.filter((fitting) => fitting.length > 1).flat(), networkIds);
+  const matches = await stationsMatching(db, refs);
+  refuseUnknownStations(refs, matches);
+  const inNetworks = await stationIdsInNetworks(db, matches.filter((fitting) => fitting.length > 1).flat(), networkIds);
   const stations = matches.map((fitting, i) => {
     const meant = narrowIfAny(fitting, ({ id }) => inNetworks.has(id));
-    if (meant.length > 1) throw ambiguous(refs[i], meant);
+    if (meant.length > 1) throw ambiguousStationError(refs[i], meant);
     return meant[0];
   });
   return [...new Map(stations.map((station) => [station.id, station])).values()];

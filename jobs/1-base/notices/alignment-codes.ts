@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /** The notices about the datum of an alignment, a combination or a stack, and about the choice of stations for it. */
 export const ALIGNMENT_CODES = {

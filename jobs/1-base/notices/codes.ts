@@ -1,10 +1,10 @@
 // The catalogue of notices. Programs match on the codes, so a released code keeps its name and its meaning.
 
 import { ALIGNMENT_CODES } from './alignment-codes.js';
+import type { CodeDefinition } from './code-definition.js';
 import { COMBINATION_CODES } from './combination-codes.js';
 import { COORDINATE_CODES } from './coordinate-codes.js';
 import { DEFORMATION_CODES } from './deformation-codes.js';
-import type { CodeDefinition } from './entry.js';
 import { FILE_CODES } from './file-codes.js';
 import { STACK_CODES } from './stack-codes.js';
 import { TABLE_CODES } from './table-codes.js';

@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /** The notices of a week's combination. */
 export const COMBINATION_CODES = {

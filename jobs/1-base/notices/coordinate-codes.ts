@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /**
  * The notices of the `coordinates` query. A source is a frame, a saved solution or a solution that gives the position.

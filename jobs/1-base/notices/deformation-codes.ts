@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /** The notices about stated frames, about earthquakes, and about real motion that a datum may have absorbed. */
 export const DEFORMATION_CODES = {

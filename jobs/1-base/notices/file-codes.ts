@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /** The notices of reading, validating and ingesting a file. */
 export const FILE_CODES = {

@@ -1,5 +1,5 @@
+import type { NoticeSeverity } from './code-definition.js';
 import { NOTICE_CODES, type NoticeCode } from './codes.js';
-import type { NoticeSeverity } from './entry.js';
 
 /** A message that comes with a result, with a code that a program can act on. */
 export interface Notice {
@@ -26,6 +26,6 @@ export function messagesOf(notices: readonly Notice[]): string[] {
 }
 
 /** Puts the notices of severity WARNING, which cast doubt on a number, first. Otherwise the order is kept. */
-export function doubtsFirst(notices: readonly Notice[]): Notice[] {
+export function warningsFirst(notices: readonly Notice[]): Notice[] {
   return notices.toSorted((a, b) => Number(b.severity === 'WARNING') - Number(a.severity === 'WARNING'));
 }

@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /**
  * The notices of stacks, and of a station's trajectory model. Other work that reads many solutions also uses the first

@@ -1,4 +1,4 @@
-import type { CodeDefinition } from './entry.js';
+import type { CodeDefinition } from './code-definition.js';
 
 /** The notices of importing, exporting and detecting jumps and outlier periods. */
 export const TABLE_CODES = {

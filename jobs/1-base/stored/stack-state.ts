@@ -48,8 +48,8 @@ const segmentEquations = object({
 const equations = object({
   observations: ['observations', observations],
   origin: ['origin', number],
-  slots: ['slots', list(segmentEquations)],
-  slotOf: ['slotOf', integers],
+  segments: ['slots', list(segmentEquations)],
+  segmentOf: ['slotOf', integers],
 });
 
 const normals = object({

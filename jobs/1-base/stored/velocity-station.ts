@@ -34,7 +34,7 @@ const openTerm = object({
 
 const model = object({
   origin: ['origin', number],
-  stretches: ['stretches', list(object({ count: ['count', integer], leg: ['leg', integer] }))],
+  positionSegments: ['stretches', list(object({ count: ['count', integer], velocitySegment: ['leg', integer] }))],
   curves: ['curves', curves],
   openTerms: ['openTerms', optional(list(openTerm))],
 });
@@ -102,7 +102,7 @@ export const station = object({
   ...scatterProperties,
   name: ['name', name],
   model: ['model', model],
-  threes: ['threes', list(integer)],
+  xyzBlocks: ['threes', list(integer)],
   known: ['known', list(postSeismicTerm)],
   segments: ['segments', list(segment)],
   jumps: ['jumps', list(jump)],

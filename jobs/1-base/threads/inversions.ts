@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { type Inverter, NotPositiveDefinite } from '../../../geodesy/linalg/invert.js';
 import type { Matrix } from '../../../geodesy/linalg/matrix.js';
-import { invertNext, type MatrixRing, matrixAt, newRing, SLOT_STATE } from './ring.js';
+import { invertNext, type MatrixRing, matrixAt, newRing, SLOT_STATE } from './matrix-ring.js';
 import type { ThreadData } from './settings.js';
 
 /**
@@ -28,7 +28,7 @@ let settings: ThreadData | undefined;
 /**
  * Allows the tasks of this thread to start inverter threads. Until it is called, they invert every matrix themselves.
  */
-export function allowInverters(threadData: ThreadData): void {
+export function enableInverterThreads(threadData: ThreadData): void {
   settings = threadData;
 }
 
@@ -59,7 +59,7 @@ export class Inversions {
   }
 
   /** Returns the memory for the next matrix. Fill its upper triangle, and then call `invert`. */
-  room(rows: number): Matrix {
+  nextMatrix(rows: number): Matrix {
     const slot = this.count % this.ring.states.length;
     this.ring.rows[slot] = rows;
     return matrixAt(this.ring, slot);
@@ -104,7 +104,7 @@ export const invertEach: Inverter = (sizes, fill, onInverse) => {
   const inversions = new Inversions(sizes.length, Math.max(...sizes));
   try {
     for (const [k, size] of sizes.entries()) {
-      fill(k, inversions.room(size));
+      fill(k, inversions.nextMatrix(size));
       inversions.invert((inverse) => {
         if (!inverse) throw new NotPositiveDefinite(0);
         onInverse(k, inverse);

@@ -1,6 +1,6 @@
 // The entry point of an inverter thread, which inverts the matrices of one ring until the ring or the pool is closed.
 import { workerData } from 'node:worker_threads';
-import { invertNext, type MatrixRing } from './ring.js';
+import { invertNext, type MatrixRing } from './matrix-ring.js';
 import { loadBackendInThread, type ThreadData } from './settings.js';
 
 const { settings, ring }: { settings: ThreadData; ring: MatrixRing } = workerData;

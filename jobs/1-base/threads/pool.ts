@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina } from 'piscina';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { useBackend } from '../../../geodesy/linalg/backend.js';
-import type { Control } from './control.js';
+import type { TaskControl } from './control.js';
 import type { ThreadData, ThreadSettings } from './settings.js';
 import type { Task, TaskCall, TaskReply } from './task.js';
 
@@ -19,7 +19,7 @@ export interface Threads {
    */
   loadBackend(): string;
   /** Runs a task in a worker thread. Stopping the control cancels the task's database statements. */
-  run<Input, Output>(task: Task<Input, Output>, input: NoInfer<Input>, control?: Control): Promise<Output>;
+  run<Input, Output>(task: Task<Input, Output>, input: NoInfer<Input>, control?: TaskControl): Promise<Output>;
   /** How many tasks wait for a thread. */
   waiting(): number;
   close(): Promise<void>;
@@ -38,7 +38,7 @@ export function newThreads(count: number, settings: ThreadSettings): Threads {
     count,
     loadBackend,
     waiting: () => pool?.queueSize ?? 0,
-    async run<Input, Output>(task: Task<Input, Output>, input: Input, control?: Control) {
+    async run<Input, Output>(task: Task<Input, Output>, input: Input, control?: TaskControl) {
       if (closing[0] === 1) throw new Error('The worker threads have been stopped.');
       loadBackend();
       pool ??= new Piscina({

@@ -1,6 +1,6 @@
 import type { Db } from '../../../db/sql/connect.js';
 import type { ErrorCode } from '../../../errors/codes.js';
-import type { Control } from './control.js';
+import type { TaskControl } from './control.js';
 
 /**
  * Heavy work for a worker thread. It reads through that thread's own connection, so matrices never cross the main thread.
@@ -11,7 +11,7 @@ export type Task<Input, Output> = (db: Db, input: Input) => Promise<Output>;
 export interface TaskCall {
   readonly name: string;
   readonly input: unknown;
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 /** A refusal is returned as a value, because a thrown error would lose its class and its code between threads. */

@@ -5,10 +5,10 @@ import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
 import { interruptible } from '../../../db/sql/interruptible.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { afford, newControl, stop } from '../threads/control.js';
+import { newControl, requestStop, tryReserve } from '../threads/control.js';
 import type { Workspace } from './workspace.js';
 
-export interface Limits {
+export interface RequestLimits {
   /** The computing time of all alignments, stacks and noise models together. Each is estimated before it starts. */
   readonly requestSeconds: number;
   /** How much the thread that answers the request may read from the database. */
@@ -21,7 +21,7 @@ export interface Limits {
   readonly statementSeconds: number;
 }
 
-export const DEFAULT_LIMITS: Limits = {
+export const DEFAULT_LIMITS: RequestLimits = {
   requestSeconds: 30,
   requestMegabytes: 100,
   requestFields: 2_000_000,
@@ -69,7 +69,7 @@ export class Allowance {
 
   constructor(
     unlimited: Workspace,
-    readonly limits: Limits,
+    readonly limits: RequestLimits,
     private readonly load: ServerLoad = { shares: 0 },
   ) {
     const { signal } = this.aborter;
@@ -92,7 +92,7 @@ export class Allowance {
       ...unlimited,
       db: interruptible(unlimited.db, { signal, onStatement, onBytes: (count) => this.spendBytes(count) }),
       threads: { ...unlimited.threads, run },
-      affords: (seconds) => afford(this.control, seconds, limits.requestSeconds),
+      tryReserveSeconds: (seconds) => tryReserve(this.control, seconds, limits.requestSeconds),
     };
   }
 
@@ -150,7 +150,7 @@ export class Allowance {
     if (this.refusal) return;
     this.refusal = error;
     this.liftDeadline();
-    stop(this.control);
+    requestStop(this.control);
     this.aborter.abort(error);
   }
 

@@ -1,5 +1,5 @@
 import { migrate } from '../../../db/migrations/migrate.js';
-import type { Storage } from '../../../db/migrations/timescale.js';
+import type { PositionStorage } from '../../../db/migrations/timescale.js';
 import { Queue } from '../../../db/queue/queue.js';
 import { connect, type Db } from '../../../db/sql/connect.js';
 import { withExactOutput } from '../../../db/sql/settings.js';
@@ -19,7 +19,7 @@ export interface WorkspaceOptions extends ArchiveLocation {
 /** An open archive, with everything that work on it needs. */
 export interface Workspace {
   readonly db: Db;
-  readonly storage: Storage;
+  readonly storage: PositionStorage;
   readonly threads: Threads;
   readonly queue: Queue;
   readonly caches: Caches;
@@ -27,7 +27,7 @@ export interface Workspace {
    * Reserves the estimated computing time of some work. Returns false if that would exceed the limit, which only a
    * request has.
    */
-  affords(seconds: number): boolean;
+  tryReserveSeconds(seconds: number): boolean;
   close(): Promise<void>;
 }
 
@@ -53,7 +53,7 @@ export async function openWorkspace(options: WorkspaceOptions): Promise<Workspac
       threads,
       queue,
       caches: new Caches(),
-      affords: () => true,
+      tryReserveSeconds: () => true,
       close,
     };
   } catch (error) {

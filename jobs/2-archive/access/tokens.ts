@@ -1,4 +1,4 @@
-import { holderOf } from '../../../db/access/tokens.js';
+import { tokenHolderOf } from '../../../db/access/tokens.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Role } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -13,7 +13,7 @@ export async function authorOf(
   action: string,
   roles: readonly Role[],
 ): Promise<string> {
-  const holder = token && (await holderOf(db, token));
+  const holder = token && (await tokenHolderOf(db, token));
   if (!holder) {
     const problem = token ? 'This token is unknown or revoked.' : `${action} needs a token.`;
     throw new DensifyError(

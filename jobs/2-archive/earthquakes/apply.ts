@@ -7,12 +7,12 @@ import { isAtEarthquake } from '../../../geodesy/displacement/station-offsets.js
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { type Earthquake, earthquakeCandidates } from '../../../geodesy/stations/earthquake.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import { validName, validNote } from '../../1-base/lookup/user-text.js';
-import { firstVersion, type Made, namingOf, nextVersion } from '../tables/edit.js';
+import { validName, validNote } from '../../1-base/lookup/user-input.js';
+import { type Authorship, firstVersion, namingOf, nextVersion } from '../tables/edit.js';
 import { entriesOfStations } from '../tables/owners.js';
 import { type EarthquakeFilter, type EarthquakeReach, reachesOf, requireEarthquakes } from './catalogue.js';
 
-export interface Application extends EarthquakeFilter {
+export interface ApplyEarthquakesRequest extends EarthquakeFilter {
   readonly table: string;
   readonly author: string;
   readonly reason?: string | null;
@@ -21,7 +21,7 @@ export interface Application extends EarthquakeFilter {
 }
 
 /** The result of applying or retracting one earthquake. */
-export interface Applied {
+export interface EarthquakeJumps {
   readonly earthquake: Earthquake;
   /** The new versions of the jumps that were added, changed or removed. */
   readonly jumps: readonly JumpRow[];
@@ -36,8 +36,8 @@ export interface Applied {
 function applyEarthquake(
   { earthquake, stations }: EarthquakeReach,
   jumpsByStation: ReadonlyMap<string, JumpRow[]>,
-  versionFields: Made & { tableId: number },
-): Applied {
+  versionFields: Authorship & { tableId: number },
+): EarthquakeJumps {
   const jumps = stations.flatMap(({ station, nearby }) => {
     const stationJumps = jumpsByStation.get(station.id) as JumpRow[];
     const atEarthquake = stationJumps.filter(
@@ -72,8 +72,8 @@ function applyEarthquake(
  */
 export function applyEarthquakes(
   db: Db,
-  { table, author, reason, dryRun, ...filter }: Application,
-): Promise<Applied[]> {
+  { table, author, reason, dryRun, ...filter }: ApplyEarthquakesRequest,
+): Promise<EarthquakeJumps[]> {
   return editTables(db, async (transaction, recordedAt) => {
     const reaches = await reachesOf(transaction, filter);
     const name = validName('table', table);
@@ -122,8 +122,8 @@ export function retractEarthquakes(
     author,
     reason,
     dryRun,
-  }: Omit<Application, 'network' | 'minMagnitude'> & { readonly ids: readonly string[] },
-): Promise<Applied[]> {
+  }: Omit<ApplyEarthquakesRequest, 'network' | 'minMagnitude'> & { readonly ids: readonly string[] },
+): Promise<EarthquakeJumps[]> {
   return editTables(db, async (transaction, recordedAt) => {
     const earthquakes = await requireEarthquakes(transaction, ids);
     const { id: tableId } = await requireTable(transaction, table);

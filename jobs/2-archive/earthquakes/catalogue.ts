@@ -27,7 +27,7 @@ export interface EarthquakeReach {
 /** A page size that is larger than the number of stations in any archive. */
 const EVERY_STATION = 1_000_000;
 
-export function distanceOf(earthquake: Earthquake, { latitudeDeg, longitudeDeg }: Station): number {
+export function epicentralDistanceKm(earthquake: Earthquake, { latitudeDeg, longitudeDeg }: Station): number {
   return distanceKm(earthquake, { latitude: latitudeDeg * DEGREE, longitude: longitudeDeg * DEGREE });
 }
 

@@ -4,7 +4,7 @@ import type { Db } from '../../../db/sql/connect.js';
 import type { SheetOptions } from '../../../formats/csv/sheet.js';
 import { readEarthquakes } from '../../../formats/lists/earthquakes.js';
 import { inUserFile } from '../../1-base/files/advice.js';
-import { readerNotices } from '../../1-base/notices/making.js';
+import { readerNotices } from '../../1-base/notices/builders.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
 export interface EarthquakeReport {

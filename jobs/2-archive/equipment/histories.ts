@@ -1,7 +1,7 @@
 // Ranks equipment histories by trust, and compares a solution's equipment with one. The histories may come from the
 // archive or, in `densify validate`, directly from files.
 
-import type { History } from '../../../db/stations/equipment-histories.js';
+import type { StoredEquipmentHistory } from '../../../db/stations/equipment-histories.js';
 import { type Epoch, toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import { describeModel, type Equipment } from '../../../geodesy/equipment/equipment.js';
 import { disagreements } from '../../../geodesy/equipment/timeline.js';
@@ -9,7 +9,7 @@ import { disagreements } from '../../../geodesy/equipment/timeline.js';
 export const SOURCES_BY_TRUST = ['SITE_LOG', 'SINEX', 'STA', 'SOLUTION'] as const;
 
 /** An equipment history with the name of its file. It need not be stored in the archive. */
-export type NamedHistory = Omit<History, 'id' | 'fileId'>;
+export type NamedHistory = Omit<StoredEquipmentHistory, 'id' | 'fileId'>;
 
 /** Sorts by the kind of source, and histories of the same kind with the newest first. */
 export function mostTrustedFirst(histories: readonly NamedHistory[]): NamedHistory[] {

@@ -1,15 +1,15 @@
 import type { OriginalFile } from '../../../db/files/files.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { storeHistories } from '../../../db/stations/equipment-histories.js';
+import { storeEquipmentHistories } from '../../../db/stations/equipment-histories.js';
 import { stationsNamed } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import type { EquipmentFile } from '../../../formats/input/equipment-history.js';
 import { readEquipment } from '../../../formats/registry/equipment.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { inUserFile } from '../../1-base/files/advice.js';
-import { readerNotices } from '../../1-base/notices/making.js';
+import { readerNotices } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { historyBelongsTo } from './equipment.js';
+import { historyBelongsTo } from './timelines.js';
 
 export interface EquipmentReport extends Pick<EquipmentFile, 'source'> {
   /** False if the archive already had the file. */
@@ -20,7 +20,7 @@ export interface EquipmentReport extends Pick<EquipmentFile, 'source'> {
 
 export async function importEquipment(db: Db, { file }: { file: OriginalFile }): Promise<EquipmentReport> {
   const equipment = inUserFile(file.name, () => readEquipment(file.bytes));
-  const isNew = await storeHistories(db, file, equipment, equipment.stations);
+  const isNew = await storeEquipmentHistories(db, file, equipment, equipment.stations);
   const byCode = groupBy(
     await stationsNamed(
       db,

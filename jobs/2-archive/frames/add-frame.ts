@@ -4,8 +4,8 @@ import type { Db } from '../../../db/sql/connect.js';
 import type { FrameStation } from '../../../formats/frame/frame-file.js';
 import { extent, sum } from '../../../geodesy/numerics/statistics.js';
 import { guessPublished, requirePublished } from '../../../geodesy/published/names.js';
-import { validName } from '../../1-base/lookup/user-text.js';
-import { readerNotices } from '../../1-base/notices/making.js';
+import { validName } from '../../1-base/lookup/user-input.js';
+import { readerNotices } from '../../1-base/notices/builders.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { readFrameFiles } from './read-frame.js';
 

@@ -6,7 +6,7 @@ import { basename } from 'node:path';
 import type { OriginalFile, StreamedFile } from '../../../db/files/files.js';
 import { type FrameFile, withPostSeismic } from '../../../formats/frame/frame-file.js';
 import type { PairedFrameFormat } from '../../../formats/frame/frame-format.js';
-import { KINDS } from '../../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
 import { WrongFileError } from '../../../formats/input/wrong-file.js';
 import { isPaired, readPostSeismic, requireFrameFormat, streamFrame } from '../../../formats/registry/frames.js';
@@ -50,14 +50,14 @@ async function linearPart(path: string, velocityPath: string | undefined): Promi
   const [name, open] = [basename(path), await inUserFileLater(path, () => openUserFile(path))];
   const streamed = velocityPath === undefined && (await inUserFileLater(path, () => streamedFrame(name, open)));
   if (streamed) return streamed;
-  const file = { name, bytes: await inUserFileLater(path, () => open.whole(KINDS.stations)) };
-  const text = inUserFile(path, () => plainText(file.bytes, KINDS.stations));
+  const file = { name, bytes: await inUserFileLater(path, () => open.whole(FILE_LIMITS.stations)) };
+  const text = inUserFile(path, () => plainText(file.bytes, FILE_LIMITS.stations));
   const format = inUserFile(path, () => requireFrameFormat(text, velocityPath !== undefined));
   if (!isPaired(format)) return { ...inUserFile(path, () => format.read(text)), file };
   const positions = inUserFile(path, () => format.readHalf(text));
   const other = velocityPath ?? inUserFile(path, () => velocitiesBeside(path, format));
-  const velocityFile = await readUserFile(other, other, KINDS.stations);
-  const velocities = inUserFile(other, () => format.readHalf(plainText(velocityFile.bytes, KINDS.stations)));
+  const velocityFile = await readUserFile(other, other, FILE_LIMITS.stations);
+  const velocities = inUserFile(other, () => format.readHalf(plainText(velocityFile.bytes, FILE_LIMITS.stations)));
   return { ...inUserFile(path, () => format.join(positions, velocities)), file, velocityFile };
 }
 
@@ -68,7 +68,7 @@ export async function readFrameFiles(
 ): Promise<FrameWithFiles> {
   const linear = await linearPart(path, velocityPath);
   if (postSeismicPath === undefined) return linear;
-  const postSeismicFile = await readUserFile(postSeismicPath, postSeismicPath, KINDS.stations);
+  const postSeismicFile = await readUserFile(postSeismicPath, postSeismicPath, FILE_LIMITS.stations);
   const whole = inUserFile(postSeismicPath, () => withPostSeismic(linear, readPostSeismic(postSeismicFile.bytes)));
   return { ...linear, ...whole, postSeismicFile };
 }

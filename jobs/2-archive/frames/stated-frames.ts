@@ -37,7 +37,7 @@ export async function validStatedFrame(db: Db, given: string): Promise<string> {
  * Sets the stated frame of all of a network's solutions, and of the files that it receives later. Null withdraws the
  * stated frame.
  */
-export async function restateNetwork(
+export async function setStatedFrame(
   db: Db,
   name: string,
   frame: string | null,
@@ -52,13 +52,13 @@ export async function restateNetwork(
  * Finds the transformation between two frames, each of which is published or loaded. Returns undefined if none links
  * them.
  */
-export type WayFinder = (from: string, to: string) => Transformation | undefined;
+export type TransformationFinder = (from: string, to: string) => Transformation | undefined;
 
 /**
  * `frames` are the loaded frames. If two have the same name, the first is used, so a caller can put an earlier revision
  * in front.
  */
-export function wayFinder(frames: readonly Pick<Frame, 'nameKey' | 'realizes'>[]): WayFinder {
+export function transformationFinder(frames: readonly Pick<Frame, 'nameKey' | 'realizes'>[]): TransformationFinder {
   const publishedAs = (name: string): string | undefined =>
     frames.find((frame) => frame.nameKey === nameKey(name))?.realizes ?? findPublished(name)?.name;
   return (from, to) => {
@@ -69,15 +69,15 @@ export function wayFinder(frames: readonly Pick<Frame, 'nameKey' | 'realizes'>[]
 }
 
 /** `preferred` takes precedence over the current revision of the loaded frame of the same name. */
-export async function loadWayFinder(db: Db, preferred?: Frame): Promise<WayFinder> {
-  return wayFinder([...(preferred ? [preferred] : []), ...(await listFrames(db))]);
+export async function loadTransformationFinder(db: Db, preferred?: Frame): Promise<TransformationFinder> {
+  return transformationFinder([...(preferred ? [preferred] : []), ...(await listFrames(db))]);
 }
 
 /**
  * The stated frame of the last dataset in a list that is ordered oldest first. Undefined unless every dataset has a
  * stated frame.
  */
-export function latestFrame(datasets: readonly Pick<Dataset, 'statedFrame'>[]): string | undefined {
+export function latestStatedFrame(datasets: readonly Pick<Dataset, 'statedFrame'>[]): string | undefined {
   return datasets.every(({ statedFrame }) => statedFrame !== null)
     ? (datasets.at(-1)?.statedFrame ?? undefined)
     : undefined;
@@ -87,8 +87,8 @@ export function latestFrame(datasets: readonly Pick<Dataset, 'statedFrame'>[]): 
  * For each stated frame of the datasets, the transformation into the frame `to`. Undefined unless every dataset can be
  * transformed.
  */
-export function waysTo(
-  find: WayFinder,
+export function transformationsTo(
+  find: TransformationFinder,
   datasets: readonly Pick<Dataset, 'statedFrame'>[],
   to: string,
 ): Map<string | null, Transformation> | undefined {

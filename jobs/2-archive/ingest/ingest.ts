@@ -3,27 +3,27 @@
 
 import { restoreRevision } from '../../../db/ingest/revisions.js';
 import {
-  type Declared,
-  declare,
+  applyDeclaration,
+  type NetworkDeclaration,
   ONCE,
   type Retrying,
-  type Stored,
-  storeSolution,
-} from '../../../db/ingest/store-solution.js';
+  type StoreResult,
+  storeDataset,
+} from '../../../db/ingest/store-dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { validName } from '../../1-base/lookup/user-text.js';
+import { validName } from '../../1-base/lookup/user-input.js';
 import type { Notice } from '../../1-base/notices/notice.js';
-import { patiently } from '../../1-base/timing/patiently.js';
+import { retryWhileDatabaseIsDown } from '../../1-base/timing/database-retry.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { validStatedFrame } from '../frames/stated-frames.js';
 import { warningsOf } from '../solutions/solution-warnings.js';
-import { revisionWarnings, statedFrameWarnings, undecidedJumpWarnings } from './doubts.js';
-import type { Prepared } from './prepare.js';
+import { revisionWarnings, statedFrameWarnings, undecidedJumpWarnings } from './archive-warnings.js';
+import type { PreparedIngest } from './prepare.js';
 import { prepareSolution } from './prepare.js';
 
-export interface IngestOptions extends Declared {
+export interface IngestOptions extends NetworkDeclaration {
   /** The network to ingest into. By default, it is named after the agency in each file's header. */
   readonly network?: string;
 
@@ -31,7 +31,7 @@ export interface IngestOptions extends Declared {
   readonly makeCurrent?: boolean;
 }
 
-export interface StoredReport extends Stored {
+export interface StoredReport extends StoreResult {
   readonly warnings: readonly Notice[];
 }
 
@@ -42,46 +42,46 @@ export type FileReport = { readonly path: string } & (
 
 /** How long an ingest waits for a database that is unavailable. It is long enough for a restart. */
 const DATABASE_WAIT_MS = 60_000;
-const WAIT_FOR_DATABASE: Retrying = (work) => patiently(work, (waitedMs) => waitedMs < DATABASE_WAIT_MS);
+const WAIT_FOR_DATABASE: Retrying = (work) => retryWhileDatabaseIsDown(work, (waitedMs) => waitedMs < DATABASE_WAIT_MS);
 
 /** Makes the dataset current if that was asked for, and collects its warnings. */
 async function finishStoring(
   db: Db,
-  { outcome, solution: dataset, rival }: Stored,
+  { outcome, dataset, previousRevision: rival }: StoreResult,
   makeCurrent = false,
 ): Promise<StoredReport> {
   if (makeCurrent && dataset.supersededAt !== null) {
     await restoreRevision(db, dataset);
     return {
       outcome: 'revised',
-      solution: { ...dataset, supersededAt: null },
+      dataset: { ...dataset, supersededAt: null },
       warnings: (await warningsOf(db, [dataset]))[0],
     };
   }
-  if (outcome === 'unchanged') return { outcome, solution: dataset, warnings: [] };
+  if (outcome === 'unchanged') return { outcome, dataset, warnings: [] };
   const archiveWarnings = [
     ...(rival ? await revisionWarnings(db, dataset, rival) : []),
     ...(await undecidedJumpWarnings(db, dataset)),
   ];
-  return { outcome, solution: dataset, warnings: [...(await warningsOf(db, [dataset]))[0], ...archiveWarnings] };
+  return { outcome, dataset, warnings: [...(await warningsOf(db, [dataset]))[0], ...archiveWarnings] };
 }
 
 export async function storePrepared(
   { db }: Workspace,
-  prepared: Prepared,
+  prepared: PreparedIngest,
   { scope, makeCurrent, ...options }: IngestOptions,
   retrying = ONCE,
 ): Promise<StoredReport> {
   const { statedFrame: given } = options;
   const statedFrame = given === undefined ? undefined : await retrying(() => validStatedFrame(db, given));
   const declared = { scope, statedFrame };
-  const stored = prepared.kind === 'new' ? await storeSolution(db, prepared.solution, declared, retrying) : prepared;
+  const stored = prepared.kind === 'new' ? await storeDataset(db, prepared.dataset, declared, retrying) : prepared;
   return retrying(async () => {
     if (prepared.kind === 'known' && (scope || statedFrame))
-      await db.transaction().execute((transaction) => declare(transaction, stored.solution, declared));
+      await db.transaction().execute((transaction) => applyDeclaration(transaction, stored.dataset, declared));
     const report = await finishStoring(db, stored, makeCurrent);
     return statedFrame
-      ? { ...report, warnings: [...report.warnings, ...(await statedFrameWarnings(db, stored.solution, statedFrame))] }
+      ? { ...report, warnings: [...report.warnings, ...(await statedFrameWarnings(db, stored.dataset, statedFrame))] }
       : report;
   });
 }
@@ -89,7 +89,7 @@ export async function storePrepared(
 async function storeAndReport(
   workspace: Workspace,
   path: string,
-  preparing: Promise<Prepared>,
+  preparing: Promise<PreparedIngest>,
   options: IngestOptions,
   remainingCount: number,
 ): Promise<FileReport> {
@@ -124,7 +124,7 @@ export async function* ingest(
 ): AsyncGenerator<FileReport> {
   const network = options.network === undefined ? undefined : validName('network', options.network);
   if (options.statedFrame !== undefined) await validStatedFrame(workspace.db, options.statedFrame);
-  const inPreparation: Promise<Prepared>[] = [];
+  const inPreparation: Promise<PreparedIngest>[] = [];
   let next = 0;
   for (const [i, path] of files.entries()) {
     while (next < files.length && inPreparation.length <= workspace.threads.count) {
@@ -137,7 +137,7 @@ export async function* ingest(
     yield await storeAndReport(
       workspace,
       path,
-      inPreparation.shift() as Promise<Prepared>,
+      inPreparation.shift() as Promise<PreparedIngest>,
       options,
       files.length - i - 1,
     );

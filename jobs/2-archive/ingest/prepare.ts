@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { sha256 } from '../../../db/files/files.js';
-import { type NewSolution, type Stored, solutionKey } from '../../../db/ingest/store-solution.js';
+import { datasetKey, type NewDataset, type StoreResult } from '../../../db/ingest/store-dataset.js';
 import { datasetByKey } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { FileError } from '../../../formats/input/file-error.js';
-import { KINDS } from '../../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
 import { readSeries } from '../../../formats/registry/series.js';
 import { requireSolutionOrSeriesFormat } from '../../../formats/registry/solutions.js';
@@ -13,9 +13,9 @@ import type { StationSolution } from '../../../formats/sinex/solution.js';
 import type { SolutionFormat } from '../../../formats/sinex/solution-format.js';
 import { inUserFile, inUserFileLater } from '../../1-base/files/advice.js';
 import { openBytes, openUserFile } from '../../1-base/files/read-file.js';
-import { validName } from '../../1-base/lookup/user-text.js';
-import { holdSolution } from '../solutions/hold.js';
-import { ownNotices } from '../validation/own.js';
+import { validName } from '../../1-base/lookup/user-input.js';
+import { loadSolutionFile } from '../solutions/load-file.js';
+import { selfCheckNotices } from '../validation/self-checks.js';
 import { seriesRows } from './series-rows.js';
 import { solutionRows } from './solution-rows.js';
 
@@ -32,7 +32,8 @@ export interface PrepareTask {
   readonly slot?: string;
 }
 
-export type Prepared = { readonly kind: 'new'; readonly solution: NewSolution } | ({ readonly kind: 'known' } & Stored);
+export type PreparedIngest =
+  { readonly kind: 'new'; readonly dataset: NewDataset } | ({ readonly kind: 'known' } & StoreResult);
 
 /** What can be known of a file before its costly part is read, and how to read the rest. */
 interface OpenedContent {
@@ -41,7 +42,7 @@ interface OpenedContent {
   readonly contentSha256: string;
   /** Whether `contentSha256` is the digest of the decompressed bytes alone. */
   readonly hashesContentAlone: boolean;
-  rows(): Omit<NewSolution, 'network' | 'file'>;
+  rows(): Omit<NewDataset, 'network' | 'file'>;
 }
 
 function defaultNetwork(format: SolutionFormat, text: Buffer): string {
@@ -52,13 +53,13 @@ function defaultNetwork(format: SolutionFormat, text: Buffer): string {
   return validName('network', agency);
 }
 
-function validatedRows(solution: StationSolution, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+function validatedRows(solution: StationSolution, contentSha256: string): Omit<NewDataset, 'network' | 'file'> {
   const rows = solutionRows(solution, contentSha256);
-  return { ...rows, facts: { ...rows.facts, warnings: [...rows.facts.warnings, ...ownNotices(solution)] } };
+  return { ...rows, facts: { ...rows.facts, warnings: [...rows.facts.warnings, ...selfCheckNotices(solution)] } };
 }
 
 function openContent(content: Buffer, { path, network, mustBeWhole }: PrepareTask): OpenedContent {
-  const text = plainText(content, KINDS.sinex);
+  const text = plainText(content, FILE_LIMITS.sinex);
   const format = requireSolutionOrSeriesFormat(text);
   if (format.kind === 'series') {
     const series = readSeries(text, basename(path));
@@ -89,24 +90,24 @@ function openContent(content: Buffer, { path, network, mustBeWhole }: PrepareTas
  * Does all of an ingest but the storing: it reads and validates a file, and removes its constraints. A solution that the
  * archive already has is not parsed.
  */
-export async function prepareSolution(db: Db, task: PrepareTask): Promise<Prepared> {
+export async function prepareSolution(db: Db, task: PrepareTask): Promise<PreparedIngest> {
   const { path, copy = path, slot } = task;
   const { content, bytes } = await inUserFileLater(path, async () =>
-    holdSolution(task.bytes ? openBytes(task.bytes) : await openUserFile(copy, path)),
+    loadSolutionFile(task.bytes ? openBytes(task.bytes) : await openUserFile(copy, path)),
   );
   const requireSlot = (own: string): void => {
     if (own !== (slot ?? own)) throw new DensifyError('BAD_FILE', `${path}: it holds ${own}, and not ${slot}.`);
   };
   const opened = inUserFile(path, () => openContent(content, task));
   const { network, contentSha256 } = opened;
-  const known = await datasetByKey(db, solutionKey(network, contentSha256));
+  const known = await datasetByKey(db, datasetKey(network, contentSha256));
   if (known) {
     requireSlot(known.slot);
-    return { kind: 'known', outcome: 'unchanged', solution: known };
+    return { kind: 'known', outcome: 'unchanged', dataset: known };
   }
   const rows = opened.rows();
   requireSlot(rows.facts.slot);
   // An uncompressed solution can be large, and need not be hashed a second time.
   const digest = opened.hashesContentAlone && content.equals(bytes) ? contentSha256 : sha256(bytes);
-  return { kind: 'new', solution: { network, file: { name: basename(path), bytes, digest }, ...rows } };
+  return { kind: 'new', dataset: { network, file: { name: basename(path), bytes, digest }, ...rows } };
 }

@@ -1,11 +1,11 @@
 // Converts a station series, as read from its file, into the rows that the archive stores.
 
-import type { NewSolution } from '../../../db/ingest/store-solution.js';
-import type { StationSeries } from '../../../formats/series/read.js';
-import { readerNotices } from '../../1-base/notices/making.js';
+import type { NewDataset } from '../../../db/ingest/store-dataset.js';
+import type { StationSeries } from '../../../formats/series/station-series.js';
+import { readerNotices } from '../../1-base/notices/builders.js';
 
 /** A network has one series of each station, so a later file of the station is stored as a revision. */
-export function seriesRows(series: StationSeries, contentSha256: string): Omit<NewSolution, 'network' | 'file'> {
+export function seriesRows(series: StationSeries, contentSha256: string): Omit<NewDataset, 'network' | 'file'> {
   const { code, description, positions } = series;
   const [first, last] = [positions[0].epoch, positions[positions.length - 1].epoch];
 

@@ -1,15 +1,15 @@
 // Converts a solution, as read from a file or made by a combination, into the rows that the archive stores.
 
-import type { NewSolution, SolutionFacts } from '../../../db/ingest/store-solution.js';
+import type { NewDataset, SolutionFacts } from '../../../db/ingest/store-dataset.js';
 import { packCovariance } from '../../../db/solutions/covariances.js';
 import type { StationSolution } from '../../../formats/sinex/solution.js';
-import { isGlobal } from '../../../geodesy/combination/health.js';
+import { isGlobal } from '../../../geodesy/combination/tight-datum.js';
 import { type Coordinates, stationBlocks } from '../../../geodesy/coordinates/covariance.js';
 import { type Epoch, MINUTE } from '../../../geodesy/coordinates/epoch.js';
 import { innerBlocks } from '../../../geodesy/coordinates/weighting.js';
 import type { Equipment } from '../../../geodesy/equipment/equipment.js';
 import { notice } from '../../1-base/notices/notice.js';
-import { detailOf } from '../solutions/stated.js';
+import { storedDetailOf } from '../solutions/solution-metadata.js';
 
 function packedMatrix({ covariance }: Coordinates): Uint8Array[] | undefined {
   return covariance.kind === 'full' ? packCovariance(covariance.matrix) : undefined;
@@ -35,7 +35,7 @@ function withoutDataSpanDates(
 export function solutionRows(
   solution: StationSolution,
   contentSha256: string,
-): Omit<NewSolution, 'network' | 'file' | 'facts'> & { readonly facts: SolutionFacts } {
+): Omit<NewDataset, 'network' | 'file' | 'facts'> & { readonly facts: SolutionFacts } {
   const { header, period, published, free } = solution;
   const publishedBlocks = stationBlocks(published.covariance);
   const freeBlocks = free && stationBlocks(free.covariance);
@@ -74,7 +74,7 @@ export function solutionRows(
     })),
     publishedMatrix: packedMatrix(published),
     freeMatrix: free && packedMatrix(free),
-    detail: detailOf(solution),
+    detail: storedDetailOf(solution),
     earth: solution.earth,
   };
 }

@@ -8,11 +8,11 @@ import {
   emptyObservations,
   groupRows,
   type Observations,
-  placeAt,
+  xyzAt,
 } from '../../../geodesy/stack/observations.js';
 import { type Corrections, corrected, isCorrected } from './corrections.js';
 import { type ObservedStation, positionCount } from './coverage.js';
-import { type EarlierReading, splitByEarlierReading } from './earlier.js';
+import { type EarlierReading, splitByEarlierReading } from './earlier-reading.js';
 import type { ObservationSource } from './source.js';
 
 /** Corrects the rows from `first` up to `end`, in place. */
@@ -20,7 +20,7 @@ function correctRows(corrections: Corrections, table: Observations, first: numbe
   for (let row = first; corrections.inFrame.size > 0 && row < end; row++) {
     const id = table.solution[row];
     if (isCorrected(corrections, id))
-      table.xyz.set(corrected(corrections, id, { xyz: placeAt(table, row) }, table.epoch[row]).xyz, 3 * row);
+      table.xyz.set(corrected(corrections, id, { xyz: xyzAt(table, row) }, table.epoch[row]).xyz, 3 * row);
   }
 }
 

@@ -4,8 +4,14 @@ import type { Frame } from '../../../db/frames/frames.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import { endOf, type Point, type Transformation } from '../../../geodesy/published/transformation.js';
-import { latestFrame, loadWayFinder, standsInFrame, type WayFinder, waysTo } from '../frames/stated-frames.js';
+import { type Point, type Transformation, targetFrameOf } from '../../../geodesy/published/transformation.js';
+import {
+  latestStatedFrame,
+  loadTransformationFinder,
+  standsInFrame,
+  type TransformationFinder,
+  transformationsTo,
+} from '../frames/stated-frames.js';
 
 export interface Corrections {
   /** The ids of the datasets that stand in a frame. They are read as published, and get no Helmert parameters. */
@@ -34,7 +40,7 @@ export interface CorrectionRequest {
  * dataset, where that is possible.
  */
 export function correctionsOf(
-  find: WayFinder,
+  find: TransformationFinder,
   datasets: readonly Dataset[],
   { frameName, assumesFrame }: CorrectionRequest = {},
 ): Corrections {
@@ -43,8 +49,8 @@ export function correctionsOf(
     .map(({ id, statedFrame }) => ({ id, statedFrame: statedFrame ?? (assumesFrame ? (frameName ?? null) : null) }));
   const inFrame = new Set(stated.map(({ id }) => id));
   if (stated.length === 0) return { inFrame, transformations: new Map(), isAsAsked: true };
-  for (const to of [frameName, latestFrame(stated)]) {
-    const byFrame = to === undefined ? undefined : waysTo(find, stated, to);
+  for (const to of [frameName, latestStatedFrame(stated)]) {
+    const byFrame = to === undefined ? undefined : transformationsTo(find, stated, to);
     if (!byFrame) continue;
     const transformations = new Map(
       stated.map(({ id, statedFrame }) => [id, byFrame.get(statedFrame) as Transformation]),
@@ -59,7 +65,7 @@ export async function loadCorrections(
   datasets: readonly Dataset[],
   request: CorrectionRequest = {},
 ): Promise<Corrections> {
-  return correctionsOf(await loadWayFinder(db, request.frame), datasets, request);
+  return correctionsOf(await loadTransformationFinder(db, request.frame), datasets, request);
 }
 
 export function correctionsAfterAlignment(afterAlignment: Transformation): Corrections {
@@ -67,7 +73,7 @@ export function correctionsAfterAlignment(afterAlignment: Transformation): Corre
     inFrame: new Set(),
     transformations: new Map(),
     afterAlignment,
-    frameName: endOf(afterAlignment),
+    frameName: targetFrameOf(afterAlignment),
     isAsAsked: true,
   };
 }

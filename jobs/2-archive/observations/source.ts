@@ -8,7 +8,7 @@ import type { Dataset } from '../../../db/solutions/dataset.js';
 import { listDatasets } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import { containedIn } from '../solutions/same-data.js';
+import { containedInWeeks } from '../solutions/same-data.js';
 import { type Corrections, loadCorrections } from './corrections.js';
 
 export interface SourceRequest {
@@ -44,7 +44,7 @@ export async function chooseDatasets(
   const listed = await listDatasets(db, { networkIds: networks.map(({ id }) => id), from, to, asOf });
   const excludedNames = new Set(excluded);
   const all = listed.filter(({ key, fileName }) => !excludedNames.has(key) && !excludedNames.has(fileName));
-  const contained = containedIn(all);
+  const contained = containedInWeeks(all);
   return { datasets: all.filter((dataset) => !contained.has(dataset)), containedSolutions: [...contained] };
 }
 

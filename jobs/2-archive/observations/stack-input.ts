@@ -3,8 +3,8 @@
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
+import { type DatasetSpan, rowsClearOfEarthquakes } from '../../../geodesy/stack/earthquake-rows.js';
 import type { StackInput, StackOptions, StackStation } from '../../../geodesy/stack/input.js';
-import { type SolutionSpan, unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
 import { groupRows, type Observations } from '../../../geodesy/stack/observations.js';
 import { earthquakesIn } from '../../../geodesy/stations/jump.js';
 import { type AcceptedPeriod, periodCovers } from '../tables/periods.js';
@@ -26,7 +26,7 @@ export const LINEAR_MODEL: StackOptions = {
   estimateVarianceFactors: true,
 };
 
-export function spanOf({ id, kind, dataStart, dataEnd }: Dataset): SolutionSpan {
+export function solutionSpanOf({ id, kind, dataStart, dataEnd }: Dataset): DatasetSpan {
   return { id, kind, dataStart, dataEnd };
 }
 
@@ -47,7 +47,7 @@ export function stackInput(
     stations.length,
     (row) => indexOfRecord.get(observations.record[row]) as number,
   );
-  const unmixed = unmixedRows(observations, datasets.map(spanOf));
+  const unmixed = rowsClearOfEarthquakes(observations, datasets.map(solutionSpanOf));
   return {
     ...options,
     observations,

@@ -31,7 +31,7 @@ export function isPartOf(part: Solution, week: Solution): boolean {
  * The daily and session solutions for which the same network also has the weekly solution, which is used in their
  * place.
  */
-export function containedIn(datasets: readonly Dataset[]): Set<Dataset> {
+export function containedInWeeks(datasets: readonly Dataset[]): Set<Dataset> {
   const byWeek = groupBy(datasets.filter(isSolution), ({ networkId, gpsWeek }) => `${networkId} ${gpsWeek}`);
   return new Set(
     [...byWeek.values()].flatMap((ofWeek) => ofWeek.filter((part) => ofWeek.some((week) => isPartOf(part, week)))),
@@ -42,7 +42,7 @@ export function containedIn(datasets: readonly Dataset[]): Set<Dataset> {
  * The pairs of solutions, of the same week and different networks, whose lineages show that Densify made them from some
  * of the same data.
  */
-export function relatives(
+export function pairsSharingInputs(
   solutions: readonly Solution[],
   lineages: ReadonlyMap<number, Lineage>,
 ): [Solution, Solution][] {
@@ -71,7 +71,7 @@ export function isInputOf(part: Solution, whole: Solution): boolean {
 }
 
 /** The fraction of the stations of `part` that are also in `whole`. */
-export function shareIn<Station>(part: readonly Station[], whole: readonly Station[]): number {
+export function fractionIn<Station>(part: readonly Station[], whole: readonly Station[]): number {
   const inWhole = new Set(whole);
   return part.filter((station) => inWhole.has(station)).length / part.length;
 }
@@ -81,5 +81,5 @@ export function shareIn<Station>(part: readonly Station[], whole: readonly Stati
  * that it means has most of its stations in `whole`.
  */
 export function isMostlyIn<Station>(part: readonly Station[], whole: readonly Station[]): boolean {
-  return shareIn(part, whole) > 0.5;
+  return fractionIn(part, whole) > 0.5;
 }

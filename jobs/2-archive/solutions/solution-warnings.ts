@@ -2,9 +2,9 @@
 
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { isSolution } from '../../../db/solutions/dataset.js';
-import { namesIn, positionsOfEach } from '../../../db/solutions/positions.js';
+import { positionsOfEach, stationNamesIn } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { storedCatalogue } from '../../../db/stations/domes.js';
+import { storedDomesCatalogue } from '../../../db/stations/domes.js';
 import { contestedStations } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -12,14 +12,14 @@ import { describeStation } from '../../1-base/lookup/station-refs.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { readWarnings } from '../../1-base/stored/notices.js';
-import { equipmentWarnings } from '../equipment/equipment.js';
-import { nameCheck } from '../equipment/names.js';
+import { domesCheck } from '../equipment/domes-check.js';
+import { equipmentWarnings } from '../equipment/timelines.js';
 
-export const CONSTRAINTS_KEPT =
+export const CONSTRAINTS_KEPT_MESSAGE =
   'The constraints could not be removed, so the published solution is used, and may be distorted.';
 
 /** Lists the datasets for a message, by file name, or by id if they have no file. */
-export function nameSolutions(datasets: readonly Dataset[]): string {
+export function listDatasetNames(datasets: readonly Dataset[]): string {
   return listed(
     datasets.map(({ fileName, key }) => fileName ?? key),
     5,
@@ -27,10 +27,10 @@ export function nameSolutions(datasets: readonly Dataset[]): string {
 }
 
 /** Merges warnings that have the same message, and puts the names of their datasets in front of it. */
-export function withTheirFiles(noted: readonly { warning: Notice; solution: Dataset }[]): Notice[] {
+export function mergeByMessage(noted: readonly { warning: Notice; solution: Dataset }[]): Notice[] {
   return [...groupBy(noted, ({ warning }) => warning.message).values()].map((group) => {
     const { code, message } = group[0].warning;
-    const files = nameSolutions(group.map(({ solution }) => solution));
+    const files = listDatasetNames(group.map(({ solution }) => solution));
     return notice(
       code,
       `${files}: ${message}`,
@@ -40,8 +40,8 @@ export function withTheirFiles(noted: readonly { warning: Notice; solution: Data
 }
 
 /** Returns one notice that is the names of the datasets followed by `statement`, or no notice if the list is empty. */
-export function aboutSolutions(code: NoticeCode, datasets: readonly Dataset[], statement: string): Notice[] {
-  return datasets.length > 0 ? [notice(code, `${nameSolutions(datasets)}: ${statement}`)] : [];
+export function noticeAboutDatasets(code: NoticeCode, datasets: readonly Dataset[], statement: string): Notice[] {
+  return datasets.length > 0 ? [notice(code, `${listDatasetNames(datasets)}: ${statement}`)] : [];
 }
 
 /** Warns of stations whose code and DOMES number another file gives for a position more than 1 km away. */
@@ -70,11 +70,11 @@ async function identityWarnings(db: Db, datasets: readonly Dataset[]): Promise<N
 }
 
 async function domesWarnings(db: Db, datasets: readonly Dataset[]): Promise<Notice[][]> {
-  const catalogue = await storedCatalogue(db);
+  const catalogue = await storedDomesCatalogue(db);
   if (!catalogue) return datasets.map(() => []);
-  const check = nameCheck(catalogue);
+  const check = domesCheck(catalogue);
   const solutions = datasets.filter(isSolution);
-  const bySolution = groupBy(await namesIn(db, solutions), ({ solutionId }) => solutionId);
+  const bySolution = groupBy(await stationNamesIn(db, solutions), ({ solutionId }) => solutionId);
   return datasets.map(({ id }) => check(bySolution.get(id) ?? []));
 }
 

@@ -6,8 +6,8 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { DAY, type Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { isSameEvent } from '../../../geodesy/stations/jump.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
-import { isSameStation, type Owned } from './owners.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
+import { isSameStation, type OwnedEntry } from './owners.js';
 import { byCodeAndTime, type EntryFilter, selectAll } from './select.js';
 
 export const DEFAULT_TOLERANCE_DAYS = 7;
@@ -18,16 +18,16 @@ export interface CompareRequest extends EntryFilter {
   readonly toleranceDays: number;
 }
 
-export interface Pair {
-  readonly here: Owned;
-  readonly there: Owned;
+export interface EntryPair {
+  readonly here: OwnedEntry;
+  readonly there: OwnedEntry;
 }
 
 /** Each list is ordered by station code, and then oldest first. */
-export interface Comparison {
-  readonly onlyHere: readonly Owned[];
-  readonly onlyThere: readonly Owned[];
-  readonly differing: readonly Pair[];
+export interface TableComparison {
+  readonly onlyHere: readonly OwnedEntry[];
+  readonly onlyThere: readonly OwnedEntry[];
+  readonly differing: readonly EntryPair[];
   readonly sameCount: number;
 }
 
@@ -50,8 +50,8 @@ function isAlike(a: Entry, b: Entry): boolean {
 }
 
 /** Pairs each entry at most once. Entries that are alike are paired first, and then those that are nearest in time. */
-function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: number): Pair[] {
-  const groupOf = ({ entry }: Owned): string => `${typeOf(entry)} ${entry.code}`;
+function pairUp(here: readonly OwnedEntry[], there: readonly OwnedEntry[], tolerance: number): EntryPair[] {
+  const groupOf = ({ entry }: OwnedEntry): string => `${typeOf(entry)} ${entry.code}`;
   const others = groupBy(there, groupOf);
   const possiblePairs = here.flatMap((one) =>
     (others.get(groupOf(one)) ?? []).flatMap((other) => {
@@ -63,7 +63,7 @@ function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: numb
         : [];
     }),
   );
-  const paired = new Set<Owned>();
+  const paired = new Set<OwnedEntry>();
   return possiblePairs
     .sort((a, b) => a.distance - b.distance)
     .filter((pair) => !paired.has(pair.here) && !paired.has(pair.there) && paired.add(pair.here).add(pair.there));
@@ -72,7 +72,7 @@ function pairUp(here: readonly Owned[], there: readonly Owned[], tolerance: numb
 export async function compareTables(
   db: Db,
   { other, otherAsOf, toleranceDays, ...filter }: CompareRequest,
-): Promise<Comparison> {
+): Promise<TableComparison> {
   if (!(toleranceDays >= 0))
     throw new DensifyError(
       'BAD_USER_INPUT',
@@ -85,10 +85,10 @@ export async function compareTables(
     selectAll(db, wideFilter),
     selectAll(db, { ...wideFilter, table: other, asOf: otherAsOf }),
   ]);
-  const isWanted = ({ entry }: Owned): boolean => passes(entry, filter);
+  const isWanted = ({ entry }: OwnedEntry): boolean => passes(entry, filter);
   const pairs = pairUp(here, there, toleranceDays * DAY).filter((pair) => isWanted(pair.here) || isWanted(pair.there));
   const paired = new Set(pairs.flatMap((pair) => [pair.here, pair.there]));
-  const isUnpaired = (one: Owned): boolean => isWanted(one) && !paired.has(one);
+  const isUnpaired = (one: OwnedEntry): boolean => isWanted(one) && !paired.has(one);
   const differing = pairs.filter((pair) => !isAlike(pair.here.entry, pair.there.entry));
   return {
     onlyHere: here.filter(isUnpaired),

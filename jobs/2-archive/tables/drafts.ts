@@ -10,8 +10,13 @@ import { readingRow } from '../../../formats/csv/sheet.js';
 import { quoted } from '../../../formats/input/text.js';
 import type { Listing } from '../../../formats/tables/entry-list.js';
 import { networkNamed } from '../../1-base/lookup/lookup.js';
-import { ambiguous, candidatesFor, heldBy, narrowIfAny } from '../../1-base/lookup/station-refs.js';
-import { type Change, firstVersion, type Made, namingOf } from './edit.js';
+import {
+  ambiguousStationError,
+  narrowIfAny,
+  stationIdsInNetworks,
+  stationsMatching,
+} from '../../1-base/lookup/station-refs.js';
+import { type Authorship, type EntryChange, firstVersion, namingOf } from './edit.js';
 import type { StationNaming } from './owners.js';
 
 export interface ImportDraft {
@@ -20,7 +25,7 @@ export interface ImportDraft {
   /** The table entry as it would be added, with defaults for what the file leaves out. */
   readonly entry: Entry;
   /** Only the fields that the file states, without any defaults. */
-  readonly stated: Change;
+  readonly stated: EntryChange;
 }
 
 /** Runs `work`, and puts the listing's row number into the message of any refusal. */
@@ -29,7 +34,7 @@ export function atRow<T>({ row }: Listing, work: () => T): T {
 }
 
 function namingOfListing({ code, point, ref }: Listing, meant: readonly Station[]): StationNaming {
-  if (ref !== undefined && meant.length > 1) throw ambiguous(ref, meant);
+  if (ref !== undefined && meant.length > 1) throw ambiguousStationError(ref, meant);
   if (meant.length === 1) return namingOf(meant[0]);
   if (!code)
     throw new DensifyError(
@@ -46,12 +51,12 @@ function namingOfListing({ code, point, ref }: Listing, meant: readonly Station[
 export async function draftsOf(
   db: Db,
   listings: readonly Listing[],
-  common: Made & Pick<Entry, 'tableId' | 'status'>,
+  common: Authorship & Pick<Entry, 'tableId' | 'status'>,
   networkIds: readonly number[],
 ): Promise<ImportDraft[]> {
   const refs = [...new Set(listings.flatMap(({ ref }) => ref ?? []))];
-  const matches = await candidatesFor(db, refs);
-  const inNetworks = await heldBy(db, matches.flat(), networkIds);
+  const matches = await stationsMatching(db, refs);
+  const inNetworks = await stationIdsInNetworks(db, matches.flat(), networkIds);
   const meant = new Map(refs.map((ref, i) => [ref, narrowIfAny(matches[i], ({ id }) => inNetworks.has(id))]));
   const networks = await listNetworks(db);
   return listings.map((listing) =>

@@ -22,29 +22,29 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { isSameEvent } from '../../../geodesy/stations/jump.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
-import { requireOrdered, validName, validNote } from '../../1-base/lookup/user-text.js';
-import { isSameStation, type Owned, ownedEntries, type StationNaming, withOwners } from './owners.js';
+import { requireOrdered, validName, validNote } from '../../1-base/lookup/user-input.js';
+import { isSameStation, type OwnedEntry, ownedEntries, type StationNaming, withOwners } from './owners.js';
 
 /** Who made a version of an entry, when, and why. */
-export type Made = Pick<Entry, 'author' | 'recordedAt' | 'reason'>;
+export type Authorship = Pick<Entry, 'author' | 'recordedAt' | 'reason'>;
 
 export type JumpFacts = Pick<JumpRow, 'epoch' | 'kind' | 'cause'>;
 export type PeriodFacts = Pick<PeriodRow, 'fromEpoch' | 'toEpoch' | 'networkId'>;
 /** The fields of an entry that a new version changes. */
-export type Change = Partial<
+export type EntryChange = Partial<
   JumpFacts &
     PeriodFacts &
     Pick<JumpRow, 'earthquakeId'> &
     Pick<Entry, 'status' | 'note' | 'removed' | 'recordId' | 'point' | 'ref'>
 >;
 
-export type Addition = Pick<Entry, 'status'> & {
+export type EntryAddition = Pick<Entry, 'status'> & {
   readonly station: string;
   readonly table: string;
   readonly note?: string;
 } & (JumpFacts | { readonly from: Epoch; readonly to: Epoch; readonly network?: string });
 
-export interface Revision {
+export interface EntryUpdate {
   readonly id: string;
   /** The version that this update replaces. The update is refused if that is not the current version. */
   readonly version: number;
@@ -54,12 +54,12 @@ export interface Revision {
    * `removed: false` restores a removed entry. An outlier period's network is given by name, or as null for all
    * networks.
    */
-  readonly change: Change & { readonly network?: string | null };
+  readonly change: EntryChange & { readonly network?: string | null };
 }
 
-export interface Edits {
-  readonly additions?: readonly Addition[];
-  readonly revisions?: readonly Revision[];
+export interface TableEdits {
+  readonly additions?: readonly EntryAddition[];
+  readonly updates?: readonly EntryUpdate[];
 }
 
 const NOUNS = { jump: 'jump', outlierPeriod: 'outlier period' };
@@ -70,7 +70,7 @@ export function namingOf({ code, recordIds }: Station): StationNaming {
 
 export function firstVersion(
   facts: StationNaming &
-    Made &
+    Authorship &
     Pick<Entry, 'tableId' | 'status' | 'note' | 'evidence'> &
     ((JumpFacts & Partial<Pick<JumpRow, 'earthquakeId'>>) | PeriodFacts),
 ): Entry {
@@ -78,7 +78,7 @@ export function firstVersion(
   return validEntry('kind' in facts ? { earthquakeId: null, ...facts, ...version } : { ...facts, ...version });
 }
 
-export function nextVersion(before: Entry, change: Change, authorship: Made): Entry {
+export function nextVersion(before: Entry, change: EntryChange, authorship: Authorship): Entry {
   return validEntry({ ...before, ...change, ...authorship, version: before.version + 1, supersededAt: null });
 }
 
@@ -96,7 +96,12 @@ export function staleVersionError(current: Entry, version: number): DensifyError
   );
 }
 
-async function addedVersion(db: Db, addition: Addition, table: CurationTable, authorship: Made): Promise<Entry> {
+async function addedVersion(
+  db: Db,
+  addition: EntryAddition,
+  table: CurationTable,
+  authorship: Authorship,
+): Promise<Entry> {
   const network =
     'from' in addition && addition.network !== undefined ? await requireNetwork(db, addition.network) : undefined;
   const [station] = await requireStations(db, [addition.station], network ? [network.id] : []);
@@ -118,9 +123,9 @@ async function addedVersion(db: Db, addition: Addition, table: CurationTable, au
 
 async function updatedVersion(
   db: Db,
-  { id, version, type, change }: Revision,
+  { id, version, type, change }: EntryUpdate,
   current: Entry | undefined,
-  authorship: Made,
+  authorship: Authorship,
 ): Promise<Entry> {
   if (!current || typeOf(current) !== (type ?? typeOf(current)))
     throw new DensifyError(
@@ -144,7 +149,11 @@ async function updatedVersion(
  * jump: if the detector has found a velocity change at a POSITION jump of the table, the new jump replaces the old one.
  * Returns the versions that remove such old jumps.
  */
-export async function resolveDuplicateJumps(db: Db, pending: readonly Entry[], authorship: Made): Promise<Entry[]> {
+export async function resolveDuplicateJumps(
+  db: Db,
+  pending: readonly Entry[],
+  authorship: Authorship,
+): Promise<Entry[]> {
   const removals: Entry[] = [];
   const edited = new Set(pending.map(({ id }) => id));
   const accepted = pending.filter(isJump).filter(({ status, removed }) => status === 'ACCEPTED' && !removed);
@@ -181,8 +190,8 @@ export async function resolveDuplicateJumps(db: Db, pending: readonly Entry[], a
  */
 export async function planEdits(
   db: Db,
-  { additions = [], revisions: updates = [] }: Edits,
-  authorship: Made,
+  { additions = [], updates = [] }: TableEdits,
+  authorship: Authorship,
   tableNamed: (name: string) => Promise<CurationTable>,
 ): Promise<Entry[]> {
   const ids = updates.map(({ id }) => id.toLowerCase());
@@ -207,10 +216,10 @@ export async function planEdits(
  */
 export function applyEdits(
   db: Db,
-  edits: Edits,
+  edits: TableEdits,
   { author, reason }: { author: string; reason?: string | null },
-  check: (versions: readonly Owned[]) => void = () => {},
-): Promise<Owned[]> {
+  check: (versions: readonly OwnedEntry[]) => void = () => {},
+): Promise<OwnedEntry[]> {
   return editTables(db, async (transaction, recordedAt) => {
     const authorship = { author, recordedAt, reason: validNote(reason) };
     const versions = await planEdits(transaction, edits, authorship, (name) =>

@@ -14,7 +14,7 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { freePoint } from '../../../geodesy/stations/identity.js';
 import { isSameEvent } from '../../../geodesy/stations/jump.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import type { Owned } from './owners.js';
+import type { OwnedEntry } from './owners.js';
 import { type EntryFilter, selectAll, selectEntries } from './select.js';
 
 export interface TableExport {
@@ -26,9 +26,12 @@ export interface TableExport {
  * Groups the jumps of one code by point code, which is a list's only means of telling namesakes apart. If two stations
  * have the same point code, the second gets an unused one, and `onClash` is called.
  */
-function byPoint(jumps: readonly Owned<JumpRow>[], onClash: (text: string) => void): Map<string, Owned<JumpRow>[]> {
-  const points = new Map<string, Owned<JumpRow>[]>();
-  const ownerOf = ({ stations, entry }: Owned<JumpRow>): string => stations[0]?.id ?? entry.ref ?? entry.code;
+function byPoint(
+  jumps: readonly OwnedEntry<JumpRow>[],
+  onClash: (text: string) => void,
+): Map<string, OwnedEntry<JumpRow>[]> {
+  const points = new Map<string, OwnedEntry<JumpRow>[]>();
+  const ownerOf = ({ stations, entry }: OwnedEntry<JumpRow>): string => stations[0]?.id ?? entry.ref ?? entry.code;
   for (const [owner, ownerJumps] of groupBy(jumps, ownerOf)) {
     const defaultPoint =
       ownerJumps.find(({ entry }) => entry.point)?.entry.point ?? ownerJumps[0].stations[0]?.points[0] ?? 'A';

@@ -13,7 +13,7 @@ export interface FieldChange {
 }
 
 /** One version of an entry, described by how it differs from the version before. */
-export interface Deed extends Pick<Entry, 'version' | 'recordedAt' | 'author' | 'reason'> {
+export interface EntryEdit extends Pick<Entry, 'version' | 'recordedAt' | 'author' | 'reason'> {
   readonly action: 'ADDED' | 'CHANGED' | 'REVIEWED' | 'REMOVED' | 'RESTORED';
   readonly changes: readonly FieldChange[];
 }
@@ -24,7 +24,7 @@ export interface EntryReferences {
   readonly stations: ReadonlyMap<number, Station>;
 }
 
-export async function namesIn(db: Db, entries: readonly Entry[]): Promise<EntryReferences> {
+export async function loadEntryReferences(db: Db, entries: readonly Entry[]): Promise<EntryReferences> {
   const [networks, stations] = await Promise.all([
     listNetworks(db),
     stationsByRecord(
@@ -47,7 +47,7 @@ function fieldsOf(entry: Entry, { networks, stations }: EntryReferences): Record
   return { station, ...facts, status: entry.status, note: entry.note };
 }
 
-export function editBetween(before: Entry | undefined, after: Entry, references: EntryReferences): Deed {
+export function editBetween(before: Entry | undefined, after: Entry, references: EntryReferences): EntryEdit {
   const old = before && fieldsOf(before, references);
   const changes = Object.entries(fieldsOf(after, references))
     .map(([field, value]) => ({ field, before: old?.[field] ?? null, after: value }))
@@ -66,6 +66,6 @@ export function editBetween(before: Entry | undefined, after: Entry, references:
 }
 
 /** `versions` are the versions of one entry, oldest first. */
-export function historyOf(versions: readonly Entry[], references: EntryReferences): Deed[] {
+export function editHistoryOf(versions: readonly Entry[], references: EntryReferences): EntryEdit[] {
   return versions.map((version, i) => editBetween(versions[i - 1], version, references));
 }

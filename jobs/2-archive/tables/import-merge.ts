@@ -6,13 +6,13 @@ import { stationsNamed } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
-import { heldBy } from '../../1-base/lookup/station-refs.js';
-import { aboutSome } from '../../1-base/notices/making.js';
+import { stationIdsInNetworks } from '../../1-base/lookup/station-refs.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { atRow, type ImportDraft } from './drafts.js';
-import { firstVersion, type Made, nextVersion } from './edit.js';
-import { hasNearDuplicate, ownerWarnings, unappliedPointCodes } from './import-doubts.js';
-import { actionForExportedRow, actionsForListing } from './import-steps.js';
+import { type Authorship, firstVersion, nextVersion } from './edit.js';
+import { actionForExportedRow, actionsForListing } from './import-actions.js';
+import { hasNearDuplicate, ownerWarnings, unappliedPointCodes } from './import-warnings.js';
 
 interface MergeResult {
   readonly added: Entry[];
@@ -42,12 +42,12 @@ export async function planImport(
   drafts: readonly ImportDraft[],
   tableId: number,
   networkIds: readonly number[],
-  authorship: Made,
+  authorship: Authorship,
 ): Promise<MergeResult> {
   refuseRepeatedIds(drafts);
   const byCode = groupBy(drafts, ({ entry }) => entry.code);
   const allStations = await stationsNamed(db, byCode.keys());
-  const idsInNetwork = await heldBy(db, allStations, networkIds);
+  const idsInNetwork = await stationIdsInNetworks(db, allStations, networkIds);
   const stationsByCode = groupBy(allStations, ({ code }) => code);
   const lists = await Promise.all(ENTRY_TYPES.map((type) => listEntries(db, type, { tableId, asOf: 'ever' })));
   const tableVersions = lists.flat().sort((a, b) => a.version - b.version);
@@ -113,7 +113,7 @@ export async function planImport(
       ),
     );
   merged.warnings.push(
-    ...aboutSome(
+    ...noticeAboutStations(
       'TABLE_ENTRIES_KEPT',
       'The table has some of the imported entries with another time, kind or status, or has removed them. It keeps its own version for these stations',
       [...merged.kept],

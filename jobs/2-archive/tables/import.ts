@@ -11,14 +11,14 @@ import { type ListFormat, readEntries } from '../../../formats/registry/jump-lis
 import type { ReviewStatus } from '../../../geodesy/stations/jump.js';
 import { readUserFile } from '../../1-base/files/read-file.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
-import { validName, validNote } from '../../1-base/lookup/user-text.js';
-import { readerNotices } from '../../1-base/notices/making.js';
+import { validName, validNote } from '../../1-base/lookup/user-input.js';
+import { readerNotices } from '../../1-base/notices/builders.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { draftsOf } from './drafts.js';
 import { resolveDuplicateJumps } from './edit.js';
-import { type Deed, editBetween, namesIn } from './history.js';
+import { type EntryEdit, editBetween, loadEntryReferences } from './history.js';
 import { planImport } from './import-merge.js';
-import { type Owned, withOwners } from './owners.js';
+import { type OwnedEntry, withOwners } from './owners.js';
 
 export interface ImportOptions extends SheetOptions {
   readonly table: string;
@@ -35,14 +35,14 @@ export interface ImportOptions extends SheetOptions {
 
 export interface ImportReport {
   readonly format: ListFormat;
-  readonly added: readonly Owned[];
+  readonly added: readonly OwnedEntry[];
   /** How many of the added entries have a station that is not yet in any solution. */
   readonly waitingCount: number;
-  readonly changed: readonly { readonly after: Owned; readonly edit: Deed }[];
+  readonly changed: readonly { readonly after: OwnedEntry; readonly edit: EntryEdit }[];
   /** How many of the file's entries are already in the table, or were in it and have since been changed or removed. */
   readonly knownCount: number;
   /** The known entries that differ from the file's. They stay as the table has them. */
-  readonly kept: readonly Owned[];
+  readonly kept: readonly OwnedEntry[];
   readonly warnings: readonly Notice[];
 }
 
@@ -89,7 +89,7 @@ export async function importEntries(
     const [ownedAdded, ownedChanged, ownedKept] = await Promise.all(
       [added, [...edited, ...replaced], [...kept]].map((entries) => withOwners(transaction, entries)),
     );
-    const references = await namesIn(
+    const references = await loadEntryReferences(
       transaction,
       changed.flatMap(({ before, after }) => [before, after]),
     );

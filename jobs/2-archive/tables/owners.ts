@@ -12,7 +12,7 @@ import {
   typeOf,
 } from '../../../db/curation/entries.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { heldRecords } from '../../../db/stations/records.js';
+import { recordsInUse } from '../../../db/stations/records.js';
 import { placeOf, type Station, stationsNamed } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
@@ -33,7 +33,7 @@ export interface EntryOwners {
 /** The fields by which an entry names its station. `recordId` is set if the entry is tied to a station. */
 export type StationNaming = Pick<Entry, 'code' | 'point' | 'ref' | 'recordId'>;
 
-export interface Owned<T extends StationNaming = Entry> extends EntryOwners {
+export interface OwnedEntry<T extends StationNaming = Entry> extends EntryOwners {
   readonly entry: T;
 }
 
@@ -46,7 +46,7 @@ export function ownersOf<T extends StationNaming>(
   entry: T,
   namesakes: readonly Station[],
   sameCode: readonly Pick<Entry, 'point'>[],
-): Owned<T> {
+): OwnedEntry<T> {
   const { point, ref, recordId } = entry;
   if (recordId !== null)
     return { entry, stations: namesakes.filter(({ recordIds }) => recordIds.includes(recordId)), undecided: [] };
@@ -67,7 +67,7 @@ export function ownersOf<T extends StationNaming>(
  * Whether two entries with the same code belong to the same station. If neither has a station yet, they do unless their
  * point codes or references differ.
  */
-export function isSameStation(a: Owned<StationNaming>, b: Owned<StationNaming>): boolean {
+export function isSameStation(a: OwnedEntry<StationNaming>, b: OwnedEntry<StationNaming>): boolean {
   if (a.stations.length + b.stations.length > 0)
     return a.stations.some(({ id }) => b.stations.some((other) => other.id === id));
   const fits = (p: string | null, q: string | null): boolean => !p || !q || p === q;
@@ -82,7 +82,7 @@ async function namesakesAt(db: Db, codes: Iterable<string>, asOf?: Epoch): Promi
   const byCode = groupBy(await stationsNamed(db, codes), ({ code }) => code);
   const shared = [...byCode].filter(([, stations]) => stations.length > 1);
   if (shared.length === 0) return byCode;
-  const records = await heldRecords(
+  const records = await recordsInUse(
     db,
     shared.flatMap(([, stations]) => stations.flatMap(({ recordIds }) => recordIds)),
     asOf,
@@ -107,7 +107,7 @@ async function ownersAmong<T extends Entry>(
   entries: readonly T[],
   all: readonly Pick<Entry, 'tableId' | 'code' | 'point'>[],
   asOf?: Epoch,
-): Promise<Owned<T>[]> {
+): Promise<OwnedEntry<T>[]> {
   if (entries.length === 0) return [];
   const namesakes = await namesakesAt(db, new Set(entries.map(({ code }) => code)), asOf);
   const keyOf = ({ tableId, code }: Pick<Entry, 'tableId' | 'code'>): string => `${tableId} ${code}`;
@@ -116,15 +116,19 @@ async function ownersAmong<T extends Entry>(
 }
 
 /** Finds the owners of entries of any tables and types, and keeps their order. */
-export async function withOwners<T extends Entry>(db: Db, entries: readonly T[], asOf?: Epoch): Promise<Owned<T>[]> {
-  const found = new Map<T, Owned<T>>();
+export async function withOwners<T extends Entry>(
+  db: Db,
+  entries: readonly T[],
+  asOf?: Epoch,
+): Promise<OwnedEntry<T>[]> {
+  const found = new Map<T, OwnedEntry<T>>();
   for (const group of groupBy(entries, typeOf).values()) {
     const codes = new Set(group.map(({ code }) => code));
     const tableId = [...new Set(group.map((entry) => entry.tableId))];
     const points = await pointsInUse(db, typeOf(group[0]), { tableId, codes, asOf });
     for (const owned of await ownersAmong(db, group, [...points, ...group], asOf)) found.set(owned.entry, owned);
   }
-  return entries.map((entry) => found.get(entry) as Owned<T>);
+  return entries.map((entry) => found.get(entry) as OwnedEntry<T>);
 }
 
 /** Selects the state of a table: as it was at `asOf`, and with `pending` versions that have not been stored. */
@@ -142,7 +146,7 @@ export async function ownedEntries<Type extends EntryType>(
   type: Type,
   scope: { readonly tableId: number; readonly codes?: ReadonlySet<string>; readonly recordIds?: Iterable<number> },
   { asOf, pending = [] }: TableState = {},
-): Promise<Owned<EntryOf<Type>>[]> {
+): Promise<OwnedEntry<EntryOf<Type>>[]> {
   const pendingInScope = pending.filter(
     (entry) => typeOf(entry) === type && entry.tableId === scope.tableId && (scope.codes?.has(entry.code) ?? true),
   );
@@ -153,7 +157,7 @@ export async function ownedEntries<Type extends EntryType>(
     ...pendingInScope.filter(({ removed }) => !removed),
   ];
   entries.sort((a, b) => startOf(a) - startOf(b));
-  return (await ownersAmong(db, entries, entries, asOf)) as Owned<EntryOf<Type>>[];
+  return (await ownersAmong(db, entries, entries, asOf)) as OwnedEntry<EntryOf<Type>>[];
 }
 
 export interface StationEntries<T extends Entry> {

@@ -36,11 +36,11 @@ export async function periodsOfStations(
   state?: TableState,
 ): Promise<Map<string, PeriodRow[]>> {
   const { entries } = await entriesOfStations(db, 'outlierPeriod', tableId, stations, state);
-  return actingPeriods(entries, networks);
+  return applicablePeriods(entries, networks);
 }
 
 /** Of each station's periods, the accepted ones that apply to any of the networks. */
-export function actingPeriods(
+export function applicablePeriods(
   periods: ReadonlyMap<string, readonly PeriodRow[]>,
   networks: readonly Pick<Network, 'id'>[],
 ): Map<string, PeriodRow[]> {

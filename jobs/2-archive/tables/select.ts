@@ -17,9 +17,9 @@ import type { Page } from '../../../db/sql/page.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { requireNetwork, requireTables } from '../../1-base/lookup/lookup.js';
-import { candidatesFor, heldBy } from '../../1-base/lookup/station-refs.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
-import { type Owned, withOwners } from './owners.js';
+import { stationIdsInNetworks, stationsMatching } from '../../1-base/lookup/station-refs.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
+import { type OwnedEntry, withOwners } from './owners.js';
 
 /** An entry is selected if it meets every condition that is given. */
 export interface EntryFilter extends Pick<EntryQuery, 'status' | 'removed' | 'from' | 'to' | 'causes' | 'kinds'> {
@@ -41,16 +41,16 @@ async function queryOf(
   requireOrdered(filter.from, filter.to);
   const query = { ...filter, tableId: (await requireTables(db, tables)).map(({ id }) => id) };
   if (!stations && network === undefined) return query;
-  const meant = (await candidatesFor(db, stations ?? [])).flat();
+  const meant = (await stationsMatching(db, stations ?? [])).flat();
   const codes = stations?.map((ref) => printable(ref).toUpperCase().slice(0, 4)).concat(meant.map(({ code }) => code));
-  let owned: Owned[] = await withOwners(db, await listEntries(db, type, { ...query, codes }), filter.asOf);
+  let owned: OwnedEntry[] = await withOwners(db, await listEntries(db, type, { ...query, codes }), filter.asOf);
   if (stations)
     owned = owned.filter(
       (one) => one.stations.length === 0 || one.stations.some(({ id }) => meant.some((station) => station.id === id)),
     );
   if (network !== undefined) {
     const { id: networkId } = await requireNetwork(db, network);
-    const held = await heldBy(db, [...new Set(owned.flatMap((one) => one.stations))], [networkId]);
+    const held = await stationIdsInNetworks(db, [...new Set(owned.flatMap((one) => one.stations))], [networkId]);
     const isOwn = (entry: Entry): boolean => !('networkId' in entry) || (entry.networkId ?? networkId) === networkId;
     owned = owned.filter((one) => isOwn(one.entry) && one.stations.some(({ id }) => held.has(id)));
   }
@@ -62,16 +62,16 @@ export async function selectEntries<Type extends EntryType>(
   db: Db,
   type: Type,
   filter: EntryFilter,
-): Promise<Owned<EntryOf<Type>>[]> {
+): Promise<OwnedEntry<EntryOf<Type>>[]> {
   return withOwners(db, await listEntries(db, type, await queryOf(db, type, [filter.table], filter)), filter.asOf);
 }
 
-export function byCodeAndTime({ entry: a }: Owned, { entry: b }: Owned): number {
+export function byCodeAndTime({ entry: a }: OwnedEntry, { entry: b }: OwnedEntry): number {
   return Number(a.code > b.code) - Number(a.code < b.code) || startOf(a) - startOf(b);
 }
 
 /** Jumps and outlier periods together. An outlier period has no cause or kind, so a filter on either leaves it out. */
-export async function selectAll(db: Db, filter: EntryFilter): Promise<Owned[]> {
+export async function selectAll(db: Db, filter: EntryFilter): Promise<OwnedEntry[]> {
   const types = ENTRY_TYPES.filter((type) => type === 'jump' || !(filter.causes ?? filter.kinds));
   return (await Promise.all(types.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
 }
@@ -84,7 +84,7 @@ export async function pageEntriesOfTables<Type extends EntryType>(
   filter: Omit<EntryFilter, 'table'>,
   first: number,
   after?: EntryCursor,
-): Promise<Page<Owned<EntryOf<Type>>>[]> {
+): Promise<Page<OwnedEntry<EntryOf<Type>>>[]> {
   const pages = await pageEntries(db, type, await queryOf(db, type, tables, filter), first, after);
   const owned = await withOwners(
     db,
@@ -94,12 +94,12 @@ export async function pageEntriesOfTables<Type extends EntryType>(
   const byEntry = new Map(owned.map((one) => [one.entry, one]));
   return pages.map((page) => ({
     ...page,
-    items: page.items.map((entry) => byEntry.get(entry) as Owned<EntryOf<Type>>),
+    items: page.items.map((entry) => byEntry.get(entry) as OwnedEntry<EntryOf<Type>>),
   }));
 }
 
 /** The entry's latest version, or the one that was current at `asOf`, even if that version records its removal. */
-export async function findEntry(db: Db, id: string, asOf?: Epoch): Promise<Owned | undefined> {
+export async function findEntry(db: Db, id: string, asOf?: Epoch): Promise<OwnedEntry | undefined> {
   const entry = (await versionsOf(db, [id])).findLast(({ recordedAt }) => recordedAt <= (asOf ?? Infinity));
   return entry && (await withOwners(db, [entry], asOf))[0];
 }

@@ -3,10 +3,10 @@
 import { listed } from '../../../errors/listed.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
-export type Check = 'READING' | 'FORMAT' | 'NAMES' | 'PLACE' | 'EQUIPMENT' | 'DAYS' | 'NUMERICS' | 'DATUM';
+export type ValidationCheck = 'READING' | 'FORMAT' | 'NAMES' | 'PLACE' | 'EQUIPMENT' | 'DAYS' | 'NUMERICS' | 'DATUM';
 
 export interface Finding {
-  readonly check: Check;
+  readonly check: ValidationCheck;
   /** ERROR means that ingest would refuse the file. */
   readonly severity: 'ERROR' | 'WARNING';
   readonly message: string;
@@ -15,12 +15,15 @@ export interface Finding {
   readonly stations: readonly string[];
 }
 
-export function warning(check: Check, message: string, stations: readonly string[] = []): Finding {
+export function warningFinding(check: ValidationCheck, message: string, stations: readonly string[] = []): Finding {
   return { check, severity: 'WARNING', message, line: null, stations: [...new Set(stations)] };
 }
 
-export function asFindings(check: Check, notices: readonly Pick<Notice, 'message' | 'stations'>[]): Finding[] {
-  return notices.map(({ message, stations }) => warning(check, message, stations));
+export function asFindings(
+  check: ValidationCheck,
+  notices: readonly Pick<Notice, 'message' | 'stations'>[],
+): Finding[] {
+  return notices.map(({ message, stations }) => warningFinding(check, message, stations));
 }
 
 /**
@@ -28,11 +31,11 @@ export function asFindings(check: Check, notices: readonly Pick<Notice, 'message
  * station's `detail` goes in brackets after its code.
  */
 export function findingAboutStations(
-  check: Check,
+  check: ValidationCheck,
   statement: string,
   stations: readonly { code: string; detail?: string }[],
 ): Finding[] {
   const names = listed(stations.map(({ code, detail }) => (detail ? `${code} (${detail})` : code)));
   const codes = stations.map(({ code }) => code);
-  return stations.length > 0 ? [warning(check, `${statement}: ${names}.`, codes)] : [];
+  return stations.length > 0 ? [warningFinding(check, `${statement}: ${names}.`, codes)] : [];
 }

@@ -3,20 +3,20 @@
 import { readOriginals } from '../../../db/files/originals.js';
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
-import { namesIn } from '../../../db/solutions/positions.js';
+import { stationNamesIn } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { storedCatalogue } from '../../../db/stations/domes.js';
-import { historiesOf } from '../../../db/stations/equipment-histories.js';
+import { storedDomesCatalogue } from '../../../db/stations/domes.js';
+import { equipmentHistoriesOf } from '../../../db/stations/equipment-histories.js';
 import { stationsNamed } from '../../../db/stations/stations.js';
 import type { ErrorCode } from '../../../errors/codes.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
-import { type Control, progressOf } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl } from '../../1-base/threads/control.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import type { KnownFrame } from './places.js';
-import { type Knowledge, type Validation, type ValidationLimits, validate } from './validate.js';
+import type { KnownFrame } from './place-checks.js';
+import { type Validation, type ValidationLimits, type ValidationReferences, validate } from './validate.js';
 
 export interface ValidationOptions extends ValidationLimits {
   /** The frame that gives the stations' known places. By default, every frame does. */
@@ -25,7 +25,7 @@ export interface ValidationOptions extends ValidationLimits {
 
 interface ValidationTask extends ValidationOptions {
   readonly solutions: readonly Solution[];
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 /** An error loses its class between threads, so the code of a `DensifyError` travels beside it. */
@@ -37,7 +37,11 @@ const STATIONS_PER_TASK = 500;
 const OVERHEAD_STATIONS = 10;
 
 /** What the archive knows of the stations with these codes. */
-async function knowledgeOf(db: Db, codes: ReadonlySet<string>, frame: string | undefined): Promise<Knowledge> {
+async function loadValidationReferences(
+  db: Db,
+  codes: ReadonlySet<string>,
+  frame: string | undefined,
+): Promise<ValidationReferences> {
   const stations = await stationsNamed(db, codes);
   const recordIds = stations.flatMap((station) => station.recordIds);
   const frames: KnownFrame[] = [];
@@ -49,11 +53,14 @@ async function knowledgeOf(db: Db, codes: ReadonlySet<string>, frame: string | u
     });
     frames.push({ name, stations: placed });
   }
-  return { catalogue: await storedCatalogue(db), frames, histories: await historiesOf(db, codes) };
+  return { catalogue: await storedDomesCatalogue(db), frames, histories: await equipmentHistoriesOf(db, codes) };
 }
 
 /** Keeps what concerns one solution's stations, so that its findings cannot depend on the rest of its batch. */
-function narrowed({ catalogue, frames, histories }: Knowledge, codes: ReadonlySet<string>): Knowledge {
+function narrowed(
+  { catalogue, frames, histories }: ValidationReferences,
+  codes: ReadonlySet<string>,
+): ValidationReferences {
   const isOwn = ({ code }: { readonly code: string }): boolean => codes.has(code);
   return {
     catalogue,
@@ -67,9 +74,9 @@ export async function validateStored(
   db: Db,
   { solutions, frame, control, ...limits }: ValidationTask,
 ): Promise<ValidationReply[]> {
-  const names = await namesIn(db, solutions);
+  const names = await stationNamesIn(db, solutions);
   const namesBySolution = groupBy(names, ({ solutionId }) => solutionId);
-  const known = await knowledgeOf(db, new Set(names.map(({ code }) => code)), frame);
+  const known = await loadValidationReferences(db, new Set(names.map(({ code }) => code)), frame);
   const files = await readOriginals(
     db,
     solutions.map(({ fileId }) => fileId as number),

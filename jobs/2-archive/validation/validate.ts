@@ -1,6 +1,6 @@
 import { DensifyError } from '../../../errors/densify-error.js';
 import { FileError, inFileLater } from '../../../formats/input/file-error.js';
-import { KINDS } from '../../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../../formats/input/limits.js';
 import { plainText } from '../../../formats/input/plain-text.js';
 import type { DomesEntry } from '../../../formats/lists/domes.js';
 import { requireSolutionFormat } from '../../../formats/registry/solutions.js';
@@ -8,16 +8,16 @@ import type { StationSolution } from '../../../formats/sinex/solution.js';
 import type { SolutionFormat } from '../../../formats/sinex/solution-format.js';
 import { withAdvice } from '../../1-base/files/advice.js';
 import { openUserFile, UnreadableError } from '../../1-base/files/read-file.js';
+import { domesCheck } from '../equipment/domes-check.js';
 import type { NamedHistory } from '../equipment/histories.js';
-import { nameCheck } from '../equipment/names.js';
-import { holdSolution } from '../solutions/hold.js';
-import { asFindings, type Check, type Finding, warning } from './finding.js';
-import { logFindings } from './logs.js';
-import { ownFindings } from './own.js';
-import { type KnownFrame, placeFindings } from './places.js';
+import { loadSolutionFile } from '../solutions/load-file.js';
+import { asFindings, type Finding, type ValidationCheck, warningFinding } from './finding.js';
+import { type KnownFrame, placeFindings } from './place-checks.js';
+import { selfCheckFindings } from './self-checks.js';
+import { siteLogFindings } from './site-log-checks.js';
 
 /** What a file is checked against. */
-export interface Knowledge {
+export interface ValidationReferences {
   readonly catalogue?: readonly DomesEntry[];
   readonly frames: readonly KnownFrame[];
   readonly histories: readonly NamedHistory[];
@@ -31,16 +31,16 @@ export interface ValidationLimits {
 export interface Validation {
   readonly findings: readonly Finding[];
   /** The checks that could not be made, because there was nothing to compare with. */
-  readonly notChecked: readonly Check[];
+  readonly notChecked: readonly ValidationCheck[];
 }
 
 function uncheckedIn(
   { stations, published, free }: StationSolution,
-  { catalogue, frames, histories }: Knowledge,
-): Check[] {
+  { catalogue, frames, histories }: ValidationReferences,
+): ValidationCheck[] {
   const codes = new Set(stations.map(({ code }) => code));
   const lacks = (known: readonly { code: string }[]): boolean => !known.some(({ code }) => codes.has(code));
-  const unavailable: [Check, boolean][] = [
+  const unavailable: [ValidationCheck, boolean][] = [
     ['NAMES', !catalogue],
     ['PLACE', frames.every((frame) => lacks(frame.stations))],
     ['EQUIPMENT', lacks(histories)],
@@ -59,7 +59,11 @@ function refusal(cause: DensifyError): Validation {
 }
 
 /** Validates a solution in any registered format. It needs no archive. */
-export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm }: ValidationLimits = {}): Validation {
+export function validate(
+  bytes: Uint8Array,
+  known: ValidationReferences,
+  { leastDays, farMm }: ValidationLimits = {},
+): Validation {
   if (!((leastDays ?? 0) >= 0 && (leastDays ?? 0) <= 7 && (farMm ?? 1) > 0))
     throw new DensifyError(
       'BAD_USER_INPUT',
@@ -67,7 +71,7 @@ export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm
     );
   let [text, format, solution]: [Buffer?, SolutionFormat?, StationSolution?] = [];
   try {
-    text = plainText(bytes, KINDS.sinex);
+    text = plainText(bytes, FILE_LIMITS.sinex);
     format = requireSolutionFormat(text);
     solution = format.read(text);
   } catch (error) {
@@ -79,23 +83,27 @@ export function validate(bytes: Uint8Array, known: Knowledge, { leastDays, farMm
     findings: [
       ...asFindings('READING', solution.notices),
       ...(format.departures?.(text) ?? []).map(({ line, message }) => ({
-        ...warning('FORMAT', message),
+        ...warningFinding('FORMAT', message),
         line,
       })),
-      ...(known.catalogue ? asFindings('NAMES', nameCheck(known.catalogue)(solution.stations)) : []),
+      ...(known.catalogue ? asFindings('NAMES', domesCheck(known.catalogue)(solution.stations)) : []),
       ...placeFindings(solution, known.frames, farMm),
-      ...logFindings(solution, known.histories),
-      ...ownFindings(solution, leastDays),
+      ...siteLogFindings(solution, known.histories),
+      ...selfCheckFindings(solution, leastDays),
     ],
     notChecked: uncheckedIn(solution, known),
   };
 }
 
 /** Throws only if the file cannot be read from the disk. A fault in its content is a finding. */
-export async function validateFile(path: string, known: Knowledge, limits?: ValidationLimits): Promise<Validation> {
+export async function validateFile(
+  path: string,
+  known: ValidationReferences,
+  limits?: ValidationLimits,
+): Promise<Validation> {
   const held = await inFileLater(path, () =>
     openUserFile(path)
-      .then(holdSolution)
+      .then(loadSolutionFile)
       .catch((error) => {
         if (error instanceof FileError && !(error instanceof UnreadableError)) return error;
         throw error;

@@ -8,7 +8,7 @@ import { diagonal3, norm, ZERO } from '../../../geodesy/numerics/vector.js';
 import { type AlignmentOutcome, packAligned } from './outcome.js';
 import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
-import { alignmentWarnings, NO_FIT, sharedMotion } from './warnings.js';
+import { alignmentWarnings, FAILED_FIT_RMS, sharedMotion } from './warnings.js';
 
 type AlignmentFailure = Extract<AlignmentOutcome, { kind: 'failed' }>;
 
@@ -48,7 +48,7 @@ export function solveProblem(problem: AlignmentProblem, alignment: Alignment): A
       method: methodFor(problem, alignment),
       targetPrecision: usesTargetCovariance(alignment.method) ? targetPrecisionOf(problem) : undefined,
     });
-    if (alignment.rejectOutliers && norm(aligned.misfitEnu) > NO_FIT) {
+    if (alignment.rejectOutliers && norm(aligned.misfitEnu) > FAILED_FIT_RMS) {
       const misfit = (1000 * norm(aligned.misfitEnu)).toFixed(0);
       return {
         kind: 'failed',

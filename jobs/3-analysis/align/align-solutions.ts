@@ -1,6 +1,6 @@
 // The entry point for aligning many solutions. It takes what it can from the cache, and computes the rest in a thread.
 
-import { catalogueVersion } from '../../../db/curation/earthquakes.js';
+import { earthquakeCatalogueVersion } from '../../../db/curation/earthquakes.js';
 import { sha256 } from '../../../db/files/files.js';
 import { type Dataset, isSolution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
@@ -15,7 +15,7 @@ import { computeAlignments } from './compute.js';
 import { requireAffordable } from './cost.js';
 import { type AlignmentOutcome, hasCoordinatesFor } from './outcome.js';
 import type { Alignment } from './request.js';
-import { counterpart } from './targets.js';
+import { matchingSolution } from './targets.js';
 
 export interface DatasetToAlign {
   readonly dataset: Dataset;
@@ -55,7 +55,7 @@ export async function alignSolutions(
   const gpsWeeks = items.flatMap(({ dataset }) => (isSolution(dataset) ? dataset.gpsWeek : []));
   const [identity, catalogue, periods, targets] = await Promise.all([
     identityVersion(db),
-    catalogueVersion(db),
+    earthquakeCatalogueVersion(db),
     acceptedPeriods(
       db,
       options.tableId,
@@ -74,7 +74,8 @@ export async function alignSolutions(
       outcomes[at] = { kind: 'failed', reason: SERIES_NOT_ALIGNED };
       continue;
     }
-    const targetSolution = targets.length > 0 ? counterpart(solution, targetsByWeek.get(solution.gpsWeek)) : undefined;
+    const targetSolution =
+      targets.length > 0 ? matchingSolution(solution, targetsByWeek.get(solution.gpsWeek)) : undefined;
     const overlapping = periods.filter(({ fromEpoch, toEpoch }) =>
       [solution, targetSolution].some((s) => s && fromEpoch <= s.lastEpoch && toEpoch >= s.firstEpoch),
     );

@@ -2,7 +2,7 @@
 // each solution.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { catalogueVersion } from '../../../db/curation/earthquakes.js';
+import { earthquakeCatalogueVersion } from '../../../db/curation/earthquakes.js';
 import { trajectories } from '../../../db/frames/frames.js';
 import { type CovariancePart, inChunks, readCovariances } from '../../../db/solutions/covariances.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
@@ -18,7 +18,7 @@ import { unmodelledMotion } from './moved-references.js';
 import type { AlignmentOutcome } from './outcome.js';
 import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
-import { inFrame, inSolution, type TargetOf } from './targets.js';
+import { type ReferenceTargetOf, targetsInFrame, targetsInSolution } from './targets.js';
 
 export interface AlignmentItem {
   readonly solution: Solution;
@@ -39,7 +39,7 @@ export interface AlignmentTask {
 function buildProblem(
   item: AlignmentItem,
   all: readonly Position[],
-  targetOf: TargetOf,
+  targetOf: ReferenceTargetOf,
   isOutlier: (position: Position) => boolean,
 ): AlignmentProblem {
   const requested = new Set(item.recordIds);
@@ -93,7 +93,7 @@ export async function* readProblems(db: Db, task: AlignmentTask): AsyncGenerator
   const frame = target.kind === 'frame' ? await trajectories(db, target.id, referenceRecords) : undefined;
   const possibleReferences = referenceRecords ?? (frame && (await recordIdsOf(db, frame.keys())));
   const unmodelled =
-    frame && possibleReferences && (await catalogueVersion(db)) !== null
+    frame && possibleReferences && (await earthquakeCatalogueVersion(db)) !== null
       ? await unmodelledMotion(db, frame, possibleReferences)
       : undefined;
   const needsMatrices = readsMatrices(task);
@@ -123,8 +123,8 @@ export async function* readProblems(db: Db, task: AlignmentTask): AsyncGenerator
     const problems = chunk.map((item, i) => {
       const isOutlier = outlierTest(item.periods);
       const targetOf = frame
-        ? inFrame(frame, needsTargets, unmodelled)
-        : inSolution(targetPositionsBySolution.get(item.target?.id ?? 0) ?? [], (position) =>
+        ? targetsInFrame(frame, needsTargets, unmodelled)
+        : targetsInSolution(targetPositionsBySolution.get(item.target?.id ?? 0) ?? [], (position) =>
             isOutlier(position, target.id),
           );
       return buildProblem(item, positions[i], targetOf, (position) => isOutlier(position, item.solution.networkId));

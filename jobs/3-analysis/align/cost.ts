@@ -8,7 +8,7 @@ import { type AlignmentTask, readsMatrices } from './compute.js';
 const SECONDS = { perSolution: 1e-4, perPosition: 8e-6, perStoredBlock: 2e-7, perFlop: 1e-10 };
 
 /** Estimates the task's time before any position is read, and throws TOO_LARGE if the request may not take so long. */
-export function requireAffordable({ affords }: Workspace, task: AlignmentTask): void {
+export function requireAffordable({ tryReserveSeconds }: Workspace, task: AlignmentTask): void {
   const { references, target, method, weighting, removeConstraints } = task.alignment;
   const inverts = weighting === 'FULL' || (method !== 'HELMERT' && method !== 'MINIMUM_CONSTRAINTS');
   const seconds = task.items.map(({ solution, target: targetSolution, recordIds }) => {
@@ -24,7 +24,7 @@ export function requireAffordable({ affords }: Workspace, task: AlignmentTask): 
     const hasMatrix = readsMatrices(task) && matrixVariant(solution, removeConstraints);
     return SECONDS.perSolution + rows * SECONDS.perPosition + (hasMatrix ? matrixSeconds : 0);
   });
-  if (!affords(sum(seconds)))
+  if (!tryReserveSeconds(sum(seconds)))
     throw new DensifyError(
       'TOO_LARGE',
       `Aligning ${seconds.length} solutions with these options is too much work for one request. Name fewer reference stations, leave the sigmas out, or ask for fewer weeks at a time.`,

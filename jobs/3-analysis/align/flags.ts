@@ -9,7 +9,7 @@ export interface AlignmentFlags
 }
 
 /** Returns undefined if the flags name no target, which means that no alignment is asked for. */
-export function alignmentOf(flags: AlignmentFlags): AlignmentRequest | undefined {
+export function alignmentFromFlags(flags: AlignmentFlags): AlignmentRequest | undefined {
   const { frame, alignTo, method, stations, parameters, weighting, keepOutliers } = flags;
   if (frame !== undefined && alignTo !== undefined)
     throw new DensifyError(

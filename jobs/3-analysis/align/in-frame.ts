@@ -6,7 +6,7 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { requirePublished } from '../../../geodesy/published/names.js';
 import { type Transformation, transformation } from '../../../geodesy/published/transformation.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
-import type { WayFinder } from '../../2-archive/frames/stated-frames.js';
+import type { TransformationFinder } from '../../2-archive/frames/stated-frames.js';
 import { type Corrections, correctionsOf } from '../../2-archive/observations/corrections.js';
 import type { AlignmentRequest } from './request.js';
 
@@ -14,7 +14,7 @@ function cannotTransformError(why: string): DensifyError {
   return new DensifyError('BAD_USER_INPUT', `The result cannot be transformed to another frame: ${why}`);
 }
 
-export function realizesNone(name: string): DensifyError {
+export function realizesNoFrameError(name: string): DensifyError {
   return cannotTransformError(
     `${name} is not known to realize a published frame. Load it again with \`densify frame add --realizes\`.`,
   );
@@ -30,7 +30,7 @@ export async function transformationFromTarget(
   if (alignment?.frame === undefined)
     throw cannotTransformError('it is not aligned to a frame, so its own frame is unknown. Align it to one.');
   const { name, realizes } = await requireFrame(db, alignment.frame);
-  if (realizes === null) throw realizesNone(name);
+  if (realizes === null) throw realizesNoFrameError(name);
   return transformation(realizes, to);
 }
 
@@ -38,7 +38,7 @@ export async function transformationFromTarget(
  * The corrections that bring unaligned datasets into the frame `to`. Each dataset must have a stated frame from which a
  * published transformation leads there.
  */
-export function correctionsInto(find: WayFinder, datasets: readonly Dataset[], to: string): Corrections {
+export function correctionsInto(find: TransformationFinder, datasets: readonly Dataset[], to: string): Corrections {
   const frames = [...new Set(datasets.map(({ statedFrame }) => statedFrame))];
   const unlinked = frames.filter((frame) => frame === null || !find(frame, to));
   const unlinkedDataset = datasets.find(({ statedFrame }) => unlinked.includes(statedFrame));

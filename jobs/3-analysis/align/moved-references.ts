@@ -6,7 +6,7 @@ import type { Position } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { stationsByRecord } from '../../../db/stations/stations.js';
 import { segmentAt, type Trajectory } from '../../../geodesy/coordinates/frame.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 
 /** How far the catalogue's earthquakes may have moved a position since the end of the frame's data, in metres. */
 export type UnmodelledMotion = (position: Position) => number;
@@ -16,7 +16,7 @@ export async function unmodelledMotion(
   frame: ReadonlyMap<string, Trajectory>,
   recordIds: Iterable<number>,
 ): Promise<UnmodelledMotion> {
-  const earthquakesByStation = await earthquakesFelt(db, [
+  const earthquakesByStation = await earthquakesAffecting(db, [
     ...new Set((await stationsByRecord(db, recordIds)).values()),
   ]);
   return ({ stationId, dataEpoch }) => {

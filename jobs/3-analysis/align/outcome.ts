@@ -36,7 +36,7 @@ export interface AlignedSolution {
 export type AlignmentOutcome = AlignedSolution | { readonly kind: 'failed'; readonly reason: string };
 
 /** A station's coordinates with their covariance and sigmas, which are null if unknown or not asked for. */
-export interface Placed {
+export interface PositionWithSigmas {
   readonly xyz: Vec3;
   readonly block: Mat3 | null;
   readonly sigmaEnu: Vec3 | null;
@@ -79,11 +79,11 @@ export function packAligned(
   };
 }
 
-function withEnuSigmas(xyz: Vec3, block: Mat3 | null): Placed {
+function withEnuSigmas(xyz: Vec3, block: Mat3 | null): PositionWithSigmas {
   return { xyz, block, sigmaEnu: block && enuSigmas(enuRotation(xyz), block) };
 }
 
-export function asPublished({ xyz, block, hasSigma }: Position): Placed {
+export function asPublished({ xyz, block, hasSigma }: Position): PositionWithSigmas {
   return withEnuSigmas(xyz, hasSigma ? block : null);
 }
 
@@ -102,7 +102,7 @@ export function hasCoordinatesFor(
 export function asAligned(
   { entries, xyz, blocks, carrier, carrierInput }: AlignedSolution,
   position: Position,
-): Placed {
+): PositionWithSigmas {
   const i = entries.indexOf(position.entry);
   if (i >= 0)
     return withEnuSigmas(vectorAt(xyz, i), blocks && position.hasSigma ? [...blocks.subarray(9 * i, 9 * i + 9)] : null);

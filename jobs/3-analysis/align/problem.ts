@@ -2,7 +2,7 @@ import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
 import type { Reference } from '../../../geodesy/alignment/datum.js';
 import type { Matrix } from '../../../geodesy/linalg/matrix.js';
-import type { Target } from './targets.js';
+import type { ReferenceTarget } from './targets.js';
 
 /** Everything that must be read from the archive to align one solution. */
 export interface AlignmentProblem {
@@ -10,7 +10,7 @@ export interface AlignmentProblem {
   readonly target?: Solution;
   readonly positions: readonly Position[];
   /** The reference stations. Each `index` points into `positions`. */
-  readonly references: readonly (Reference & Target)[];
+  readonly references: readonly (Reference & ReferenceTarget)[];
   /**
    * The covariance of `positions`. Absent if the file has no matrix, or if nothing that was asked for depends on it.
    */

@@ -7,7 +7,7 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { diagonal3, type Mat3, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import type { UnmodelledMotion } from './moved-references.js';
 
-export interface Target {
+export interface ReferenceTarget {
   readonly target: Vec3;
   readonly excluded?: boolean;
   /** The covariance of the target coordinates. Absent if the target states no sigma. */
@@ -18,13 +18,13 @@ export interface Target {
   readonly entry?: number;
 }
 
-export type TargetOf = (position: Position) => Target | undefined;
+export type ReferenceTargetOf = (position: Position) => ReferenceTarget | undefined;
 
 /**
  * Chooses the target among another network's solutions of the same week: the solution of the same day or week if there
  * is one, otherwise the weekly solution, and otherwise the nearest daily solution.
  */
-export function counterpart(
+export function matchingSolution(
   solution: Pick<Solution, 'slot' | 'epoch'>,
   sameWeek: readonly Solution[] = [],
 ): Solution | undefined {
@@ -34,11 +34,11 @@ export function counterpart(
 }
 
 /** Targets from a frame, at each position's epoch. Their covariances are computed only if `withBlocks` is set. */
-export function inFrame(
+export function targetsInFrame(
   frame: ReadonlyMap<string, Trajectory>,
   withBlocks = false,
   unmodelled?: UnmodelledMotion,
-): TargetOf {
+): ReferenceTargetOf {
   return (position) => {
     const { stationId, epoch, dataEpoch } = position;
     const trajectory = frame.get(stationId);
@@ -52,7 +52,10 @@ export function inFrame(
  * Targets from a solution. If the solution has a station twice, before and after a jump, the position whose data is
  * nearest in time is taken, so that both are on the same side of the jump.
  */
-export function inSolution(positions: readonly Position[], isOutlier: (position: Position) => boolean): TargetOf {
+export function targetsInSolution(
+  positions: readonly Position[],
+  isOutlier: (position: Position) => boolean,
+): ReferenceTargetOf {
   const byStation = groupBy(positions, ({ stationId }) => stationId);
   return ({ stationId, dataEpoch }) => {
     const nearest = byStation

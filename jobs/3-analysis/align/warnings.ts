@@ -8,10 +8,10 @@ import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
-import { NOTICEABLE, sharedDisplacement } from '../../../geodesy/stack/datum-events.js';
-import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
+import { NOTICEABLE_DISPLACEMENT, sharedDisplacement } from '../../../geodesy/stack/datum-events.js';
+import { codeOfId, noticeAboutStations } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { CONSTRAINTS_KEPT } from '../../2-archive/solutions/solution-warnings.js';
+import { CONSTRAINTS_KEPT_MESSAGE } from '../../2-archive/solutions/solution-warnings.js';
 import type { AlignmentProblem } from './problem.js';
 import type { Alignment } from './request.js';
 
@@ -21,7 +21,7 @@ import type { Alignment } from './request.js';
  */
 const POOR_FIT = { horizontal: 0.015, vertical: 0.03 };
 /** An RMS misfit above this, in metres and in three dimensions, means that the fit has failed. */
-export const NO_FIT = 0.1;
+export const FAILED_FIT_RMS = 0.1;
 
 const OTHERS_BY_HELMERT = 'so the stations that are not references are moved as by HELMERT.';
 const WITHOUT_MATRIX: Partial<Record<AlignmentMethod, string>> = {
@@ -48,7 +48,7 @@ function solutionWarnings(
   { method, weighting, removeConstraints }: Alignment,
 ): Notice[] {
   const kept =
-    removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT)] : [];
+    removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT_MESSAGE)] : [];
   if (matrixVariant(solution, removeConstraints)) return kept;
   const effects = [WITHOUT_MATRIX[method], weighting === 'FULL' && 'so FULL weighting is the same as STATION.'];
   return [
@@ -94,7 +94,7 @@ export function sharedMotion({ references }: AlignmentProblem, { residuals }: Al
   const typical = sharedDisplacement(
     references.flatMap(({ unmodelled = 0 }, i) => (residuals[i].rejected ? [] : [unmodelled])),
   );
-  return typical > NOTICEABLE ? typical : 0;
+  return typical > NOTICEABLE_DISPLACEMENT ? typical : 0;
 }
 
 export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignment, aligned: Aligned): Notice[] {
@@ -141,7 +141,7 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
   const used = new Set(references.map(({ index }) => positions[index].stationId));
   const absent = alignment.references?.filter(({ id }) => !used.has(id)) ?? [];
   warnings.push(
-    ...aboutSome(
+    ...noticeAboutStations(
       'DATUM_STATIONS_ABSENT',
       `Reference stations that the solution or ${alignment.target.name} lacks are not used`,
       absent,

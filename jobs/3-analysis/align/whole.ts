@@ -4,18 +4,18 @@ import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
-import { endOf, type Transformation } from '../../../geodesy/published/transformation.js';
+import { type Transformation, targetFrameOf } from '../../../geodesy/published/transformation.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import { codeOfId } from '../../1-base/notices/making.js';
+import { codeOfId } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { alignSolutions } from './align-solutions.js';
 import { transformationFromTarget } from './in-frame.js';
 import { type AlignedSolution, FAR_FROM_REFERENCES_MESSAGE, isFarFromReferences } from './outcome.js';
 import { type AlignmentRequest, resolveAlignment } from './request.js';
 
-export interface WholeRequest {
+export interface WholeAlignmentRequest {
   readonly alignment: AlignmentRequest;
   readonly table: string;
   readonly withSigmas: boolean;
@@ -29,12 +29,12 @@ export interface WholeAlignment {
   /** The name of the result's frame: `inFrame` if that was given, and otherwise the alignment's target. */
   readonly frame: string;
   /** From the target's frame to `inFrame`. It has not been applied to `aligned`. */
-  readonly way?: Transformation;
+  readonly transformation?: Transformation;
   readonly warnings: readonly Notice[];
 }
 
 export function cannotAlignError(dataset: Dataset, reason: string): DensifyError {
-  return new DensifyError('CANNOT_ALIGN', `${nameSolutions([dataset])} cannot be aligned. ${reason}`);
+  return new DensifyError('CANNOT_ALIGN', `${listDatasetNames([dataset])} cannot be aligned. ${reason}`);
 }
 
 export function farFromReferencesWarnings(far: readonly Position[]): Notice[] {
@@ -48,7 +48,7 @@ export function farFromReferencesWarnings(far: readonly Position[]): Notice[] {
 export async function alignWholeSolutions(
   workspace: Workspace,
   solutions: readonly Dataset[],
-  request: WholeRequest,
+  request: WholeAlignmentRequest,
 ): Promise<(WholeAlignment | DensifyError)[]> {
   const { db } = workspace;
   const table = await requireTable(db, request.table);
@@ -59,7 +59,7 @@ export async function alignWholeSolutions(
   );
   const toRequestedFrame =
     request.inFrame === undefined ? undefined : await transformationFromTarget(db, request.alignment, request.inFrame);
-  const frame = toRequestedFrame ? endOf(toRequestedFrame) : alignment.target.name;
+  const frame = toRequestedFrame ? targetFrameOf(toRequestedFrame) : alignment.target.name;
   const published = await positionsOfEach(db, solutions, 'published');
   const items = solutions.map((solution, i) => ({ dataset: solution, positions: published[i] }));
   const outcomes = await alignSolutions(workspace, alignment, items, {

@@ -4,15 +4,15 @@ import type { Position } from '../../../db/solutions/positions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Aligned } from '../../../geodesy/alignment/align.js';
 import type { Combined } from '../../../geodesy/combination/combine.js';
-import type { Suspect } from '../../../geodesy/combination/screening.js';
+import type { StationDifference } from '../../../geodesy/combination/screening.js';
 import type { Helmert } from '../../../geodesy/coordinates/helmert.js';
 import { norm, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import { notice } from '../../1-base/notices/notice.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { isPoorFit } from '../align/warnings.js';
 import { type DatumTargets, helmertFit } from './datum.js';
 import { stationNumbering, type WeekInputs } from './inputs.js';
-import type { CombinationReport, InputReport, Rejection, StationReport } from './report.js';
+import type { CombinationReport, InputReport, StationRejection, StationReport } from './report.js';
 import type { ResolvedCombination } from './request.js';
 
 /** EUREF wants each station in the solutions of three centres, and NAREF wants it on five days of the week. */
@@ -93,8 +93,12 @@ function stationReports(
   });
 }
 
-function rejections({ weekInputs: { inputs, leftOut }, stationPositions, combined }: CombinationEstimate): Rejection[] {
-  const facts = ({ station, enu }: Suspect): Pick<Rejection, 'recordId' | 'enu'> => ({
+function rejections({
+  weekInputs: { inputs, leftOut },
+  stationPositions,
+  combined,
+}: CombinationEstimate): StationRejection[] {
+  const facts = ({ station, enu }: StationDifference): Pick<StationRejection, 'recordId' | 'enu'> => ({
     recordId: stationPositions[station].recordId,
     enu,
   });
@@ -106,7 +110,7 @@ function rejections({ weekInputs: { inputs, leftOut }, stationPositions, combine
     })),
     ...combined.undecided.map((item) => {
       const others = combined.stations[item.station].inputs.filter((k) => k !== item.input);
-      const [first, second] = [item.input, ...others].map((k) => nameSolutions([inputs[k].solution]));
+      const [first, second] = [item.input, ...others].map((k) => listDatasetNames([inputs[k].solution]));
       return {
         ...facts(item),
         solutionId: null,
@@ -127,7 +131,7 @@ export function assessCombination(
       ? [
           notice(
             'INPUT_MISFIT',
-            `${nameSolutions([estimate.weekInputs.inputs[k].solution])} misfits the combination by ${(1000 * norm(rmsEnu)).toFixed(0)} mm (RMS), and no single station can be blamed. Its variance factor weights it down.`,
+            `${listDatasetNames([estimate.weekInputs.inputs[k].solution])} misfits the combination by ${(1000 * norm(rmsEnu)).toFixed(0)} mm (RMS), and no single station can be blamed. Its variance factor weights it down.`,
           ),
         ]
       : [],

@@ -1,9 +1,9 @@
 // Runs a combination request: finds the solutions of each GPS week, and combines the weeks one by one.
 
 import { trajectories } from '../../../db/frames/frames.js';
-import type { Stored } from '../../../db/ingest/store-solution.js';
+import type { StoreResult } from '../../../db/ingest/store-dataset.js';
 import type { Network } from '../../../db/networks/networks.js';
-import { type Attempt, finishJob, type Job } from '../../../db/queue/jobs.js';
+import { finishJob, type Job, type JobAttempt } from '../../../db/queue/jobs.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { listSolutions } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
@@ -13,9 +13,9 @@ import { listed } from '../../../errors/listed.js';
 import { gpsWeek as weekOf } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { COMBINATION_JOB_REPORT } from '../../1-base/stored/job-reports.js';
-import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl, TaskStopped } from '../../1-base/threads/control.js';
 import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
-import { inFrame } from '../align/targets.js';
+import { targetsInFrame } from '../align/targets.js';
 import { type CombinationRequest, resolveCombination } from './request.js';
 import { combineWeek } from './week.js';
 
@@ -24,13 +24,13 @@ export interface CombinationTask {
   /** If given, only these of the request's weeks are combined. */
   readonly gpsWeeks?: readonly number[];
   /** The job attempt to mark as finished after the last week. */
-  readonly attempt?: Attempt;
-  readonly control?: Control;
+  readonly attempt?: JobAttempt;
+  readonly control?: TaskControl;
 }
 
 export interface WeekOutcome {
   readonly gpsWeek: number;
-  readonly outcome: Stored['outcome'] | 'failed';
+  readonly outcome: StoreResult['outcome'] | 'failed';
   readonly solutionId: number | null;
   readonly error: string | null;
 }
@@ -43,7 +43,7 @@ export function weekOutcomesOf({ kind, report }: Job): readonly WeekOutcome[] | 
 }
 
 /** The networks' weekly and daily solutions, grouped by GPS week. Within a week they are in the order of `networks`. */
-export async function weeksOf(
+export async function solutionsByWeek(
   db: Db,
   networks: readonly Network[],
   { from, to }: CombinationRequest,
@@ -66,20 +66,20 @@ export async function combineWeeks(
 ): Promise<WeekOutcome[]> {
   const progress = progressOf(control);
   const resolved = await resolveCombination(db, request);
-  const weeks = await weeksOf(db, resolved.networks, request, gpsWeeks);
+  const weeks = await solutionsByWeek(db, resolved.networks, request, gpsWeeks);
   if (weeks.size === 0)
     throw new DensifyError(
       'CANNOT_COMBINE',
       `There is no weekly or daily solution of ${listed(resolved.networks.map(({ name }) => name))} in that time. Check from and to.`,
     );
-  const globals = await weeksOf(db, resolved.global ? [resolved.global] : [], request, gpsWeeks);
+  const globals = await solutionsByWeek(db, resolved.global ? [resolved.global] : [], request, gpsWeeks);
   const isOutlier = outlierTest(await acceptedPeriods(db, resolved.tableId));
-  const targetOf = resolved.frame && inFrame(await trajectories(db, resolved.frame.id));
+  const targetOf = resolved.frame && targetsInFrame(await trajectories(db, resolved.frame.id));
   const outcomes: WeekOutcome[] = [];
   for (const [gpsWeek, solutions] of weeks) {
     try {
       const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [], inFrame: targetOf };
-      const { outcome, solution } = await combineWeek(db, resolved, week, isOutlier);
+      const { outcome, dataset: solution } = await combineWeek(db, resolved, week, isOutlier);
       outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
     } catch (error) {
       if (!(error instanceof DensifyError)) throw error;
@@ -88,6 +88,6 @@ export async function combineWeeks(
     progress(outcomes.length / weeks.size);
   }
   if (attempt && !(await finishJob(db, attempt, { report: STORED_OUTCOMES.write({ weeks: outcomes }) })))
-    throw new Stopped();
+    throw new TaskStopped();
   return outcomes;
 }

@@ -13,10 +13,10 @@ import type { Constrained } from '../../../geodesy/constraints/constrained.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { diagonal3, norm, type Vec3, ZERO } from '../../../geodesy/numerics/vector.js';
-import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
+import { codeOfId, noticeAboutStations } from '../../1-base/notices/builders.js';
 import { messagesOf, type Notice, notice } from '../../1-base/notices/notice.js';
-import { inSolution, type Target, type TargetOf } from '../align/targets.js';
-import { isPoorFit, NO_FIT } from '../align/warnings.js';
+import { type ReferenceTarget, type ReferenceTargetOf, targetsInSolution } from '../align/targets.js';
+import { FAILED_FIT_RMS, isPoorFit } from '../align/warnings.js';
 import { EVERY_NETWORK, type OutlierTest, type SolutionToCombine } from './inputs.js';
 import type { DatumReport } from './report.js';
 import type { ResolvedCombination } from './request.js';
@@ -26,7 +26,7 @@ export interface DatumTargets extends Pick<DatumReport, 'source' | 'name' | 'sol
   readonly solutionKey?: string;
   readonly epoch?: Epoch;
   /** The target of each station of the combination. Undefined if the target lacks the station. */
-  readonly ofStations: readonly (Target | undefined)[];
+  readonly ofStations: readonly (ReferenceTarget | undefined)[];
 }
 
 /**
@@ -40,14 +40,14 @@ export async function targetsOf(
     inputs: readonly SolutionToCombine[];
     stationPositions: readonly Position[];
     global?: Solution;
-    inFrame?: TargetOf;
+    inFrame?: ReferenceTargetOf;
   },
   isOutlier: OutlierTest,
 ): Promise<DatumTargets> {
   const { inputs, stationPositions, inFrame } = week;
   const publishedTargets = async (source: DatumTargets['source'], solution: Solution): Promise<DatumTargets> => {
     const { id, networkId } = solution;
-    const targetOf = inSolution(await positionsIn(db, [solution], 'published'), (position) =>
+    const targetOf = targetsInSolution(await positionsIn(db, [solution], 'published'), (position) =>
       isOutlier(position, networkId),
     );
     const { name } = [global, ...networks].find((network) => network?.id === networkId) as Network;
@@ -104,7 +104,7 @@ export function applyDatum(
   const references = hasAnchor ? withTarget : named;
   const absent =
     datumStations?.filter(({ id }) => !named.some(({ index }) => stationPositions[index].stationId === id)) ?? [];
-  const absentWarnings = aboutSome(
+  const absentWarnings = noticeAboutStations(
     'DATUM_STATIONS_ABSENT',
     `Datum stations that the inputs or ${name} lack are not used`,
     absent,
@@ -126,7 +126,7 @@ export function applyDatum(
       `The datum station ${datumStations[0].code} ${named[0] ? `misfits ${name}, or lies in an outlier period, or its inputs disagree` : `is not in both the inputs and ${name}`}.`,
     );
   const misfit = `The datum stations misfit ${name} by ${(1000 * norm(fit.rmsEnu)).toFixed(0)} mm (RMS).`;
-  if (norm(fit.rmsEnu) > NO_FIT) throw new DensifyError('CANNOT_COMBINE', misfit);
+  if (norm(fit.rmsEnu) > FAILED_FIT_RMS) throw new DensifyError('CANNOT_COMBINE', misfit);
   const acceptedCodes = accepted.map(({ index }) => codeOfId(stationPositions[index].stationId));
   const recordsOf = (subset: readonly Reference[]): number[] =>
     subset.map(({ index }) => stationPositions[index].recordId);

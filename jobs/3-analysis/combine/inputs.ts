@@ -6,15 +6,19 @@ import type { Solution } from '../../../db/solutions/dataset.js';
 import { type Position, positionsOfEach } from '../../../db/solutions/positions.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { connected } from '../../../geodesy/combination/contribution.js';
+import { largestConnectedGroup } from '../../../geodesy/combination/contribution.js';
 import { WEEK } from '../../../geodesy/coordinates/epoch.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import type { Notice } from '../../1-base/notices/notice.js';
-import { containedIn, isInputOf, isMostlyIn, relatives } from '../../2-archive/solutions/same-data.js';
-import { aboutSolutions, CONSTRAINTS_KEPT, nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { containedInWeeks, isInputOf, isMostlyIn, pairsSharingInputs } from '../../2-archive/solutions/same-data.js';
+import {
+  CONSTRAINTS_KEPT_MESSAGE,
+  listDatasetNames,
+  noticeAboutDatasets,
+} from '../../2-archive/solutions/solution-warnings.js';
 import type { outlierTest } from '../../2-archive/tables/periods.js';
-import type { Rejection } from './report.js';
+import type { StationRejection } from './report.js';
 
 export type OutlierTest = ReturnType<typeof outlierTest>;
 /** An id that no network has. An outlier test with this id matches only the periods that apply to every network. */
@@ -32,7 +36,7 @@ export interface WeekInputs {
   readonly stationIds: readonly string[];
   /** The networks whose data is in the combination, either directly or as part of another input. */
   readonly networkIds: ReadonlySet<number>;
-  readonly leftOut: readonly Rejection[];
+  readonly leftOut: readonly StationRejection[];
   readonly warnings: readonly Notice[];
 }
 
@@ -64,7 +68,7 @@ function isCountedIn(part: SolutionToCombine, inputs: readonly SolutionToCombine
 function containedParts(solutions: readonly Solution[], lineages: ReadonlyMap<number, Lineage>): Set<Solution> {
   const contains = (whole: Solution, part: Solution): boolean =>
     (lineages.get(part.id) as Lineage).every((id) => lineages.get(whole.id)?.includes(id));
-  const pairs = relatives(solutions, lineages);
+  const pairs = pairsSharingInputs(solutions, lineages);
   const parts = new Set<Solution>();
   for (const [a, b] of pairs) {
     if (contains(a, b)) parts.add(b);
@@ -74,7 +78,7 @@ function containedParts(solutions: readonly Solution[], lineages: ReadonlyMap<nu
   if (overlapping)
     throw new DensifyError(
       'CANNOT_COMBINE',
-      `${overlapping.map((solution) => nameSolutions([solution])).join(' and ')} share an input, which would count twice. Combine their own inputs instead.`,
+      `${overlapping.map((solution) => listDatasetNames([solution])).join(' and ')} share an input, which would count twice. Combine their own inputs instead.`,
     );
   return parts;
 }
@@ -97,13 +101,13 @@ export async function selectInputs(
   solutions: readonly Solution[],
   isOutlier: OutlierTest,
 ): Promise<WeekInputs> {
-  const contained = containedIn(solutions);
+  const contained = containedInWeeks(solutions);
   const copies = groupBy(
     solutions.filter((solution) => !contained.has(solution)),
     ({ contentSha256 }) => contentSha256,
   );
   const distinct = [...copies.values()].map(([first]) => first);
-  const leftOut: Rejection[] = [];
+  const leftOut: StationRejection[] = [];
   const candidates = (await positionsOfEach(db, distinct, 'free')).map((positions, i) => {
     const solution = distinct[i];
     const byStation = groupBy(positions, ({ stationId }) => stationId);
@@ -127,31 +131,31 @@ export async function selectInputs(
     (input) => !geometryFault(pointsOf(input), HELMERT_PARAMETERS, 'reduction'),
   );
   const numberOf = stationNumbering(stationIdsIn(withEnoughStations));
-  const tiedIndices = connected(
+  const tiedIndices = largestConnectedGroup(
     withEnoughStations.map((input) => ({ stations: input.positions.map(numberOf), xyz: pointsOf(input) })),
   );
   const inputs = tiedIndices.map((i) => withEnoughStations[i]);
   const solutionsOf = (subset: readonly SolutionToCombine[]): Solution[] => subset.map(({ solution }) => solution);
   const warnings = [
-    ...aboutSolutions(
+    ...noticeAboutDatasets(
       'DUPLICATES_LEFT_OUT',
       solutionsOf(candidates.filter((input) => !independent.includes(input))),
       'left out, since another input is a combination of it.',
     ),
-    ...aboutSolutions(
+    ...noticeAboutDatasets(
       'DUPLICATES_LEFT_OUT',
       [...copies.values()].flatMap((same) => same.slice(1)),
       'left out, as a copy of another input.',
     ),
-    ...aboutSolutions(
+    ...noticeAboutDatasets(
       'SOLUTIONS_LEFT_OUT',
       solutionsOf(independent.filter((input) => !inputs.includes(input))),
       'left out, for want of three stations, not in a line, that the other inputs have too.',
     ),
-    ...aboutSolutions(
+    ...noticeAboutDatasets(
       'CONSTRAINTS_KEPT',
       solutionsOf(inputs).filter(({ constraints }) => constraints === 'KEPT'),
-      CONSTRAINTS_KEPT,
+      CONSTRAINTS_KEPT_MESSAGE,
     ),
   ];
   const counted = [...inputs, ...candidates.filter((input) => !independent.includes(input))];

@@ -18,7 +18,11 @@ import { extent } from '../../../geodesy/numerics/statistics.js';
 import { freePoint } from '../../../geodesy/stations/identity.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
-import { historyOf, type Stated, statedIn } from '../../2-archive/solutions/stated.js';
+import {
+  inputHistoryOf,
+  loadSolutionMetadata,
+  type SolutionMetadata,
+} from '../../2-archive/solutions/solution-metadata.js';
 import type { WeekInputs } from './inputs.js';
 import type { DatumReport } from './report.js';
 
@@ -36,7 +40,7 @@ export interface CombinedWeek {
 }
 
 /** What one input states about a station: its equipment and the span of its data. */
-type StationStatement = ReturnType<Stated['of']> & { readonly networkId: number };
+type StationStatement = ReturnType<SolutionMetadata['of']> & { readonly networkId: number };
 
 /** Names the stations. Stations that share a code get different point codes. */
 function namesOf(stations: readonly Station[]): StationName[] {
@@ -75,7 +79,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
   const { into, gpsWeek, epoch, created, weekInputs, stationPositions, combined, datum } = week;
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
   const inputs = weekInputs.inputs.map(({ solution }) => solution);
-  const stated = await statedIn(db, inputs);
+  const stated = await loadSolutionMetadata(db, inputs);
   const byRecord = await stationsByRecord(
     db,
     stationPositions.map(({ recordId }) => recordId),
@@ -103,7 +107,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
   });
   const disputed = stations.filter(({ isDisputed }) => isDisputed).map(({ code }) => code);
   // The result must not take an input's agency code, which would hide that it is a combination of that input.
-  const isOwnCode = isAgency(into) && !historyOf(inputs).some(({ agency }) => agency === into.toUpperCase());
+  const isOwnCode = isAgency(into) && !inputHistoryOf(inputs).some(({ agency }) => agency === into.toUpperCase());
   return {
     product: {
       agency: isOwnCode ? into.toUpperCase() : OWN_AGENCY,
@@ -114,7 +118,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
       start,
       end,
       comments: [`Minimum constraints to ${datum.name}, on the stations of constraint code 1.`],
-      inputs: historyOf(inputs),
+      inputs: inputHistoryOf(inputs),
       stations,
       models: mergeModels(stated.map(({ models }) => models)),
     },

@@ -3,7 +3,7 @@
 import { combinationReports } from '../../../db/solutions/combinations.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { shapeFor } from '../../../db/stored/shape.js';
-import type { Limits } from '../../../geodesy/combination/screening.js';
+import type { HorizontalVertical } from '../../../geodesy/combination/screening.js';
 import type { Helmert } from '../../../geodesy/coordinates/helmert.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
 import type { Notice } from '../../1-base/notices/notice.js';
@@ -11,13 +11,13 @@ import { COMBINATION_REPORT } from '../../1-base/stored/combination-report.js';
 
 /** Lengths are in metres. */
 export interface CombinationReport {
-  readonly limits: Limits;
+  readonly limits: HorizontalVertical;
   readonly inputs: readonly InputReport[];
   /** The networks that gave nothing to this week. */
   readonly missingNetworkIds: readonly number[];
   readonly datum: DatumReport;
   readonly stations: readonly StationReport[];
-  readonly rejections: readonly Rejection[];
+  readonly rejections: readonly StationRejection[];
   readonly warnings: readonly Notice[];
 }
 
@@ -54,13 +54,13 @@ export interface StationReport {
   readonly solutionCount: number;
   readonly centreCount: number;
   /** The largest difference between any two of the inputs that are used for this station. */
-  readonly spread: Limits;
+  readonly spread: HorizontalVertical;
   readonly isOverLimits: boolean;
   /** Whether the station is in fewer centres, or on fewer days, than is wanted. */
   readonly isThin: boolean;
 }
 
-export interface Rejection {
+export interface StationRejection {
   readonly recordId: number;
   /** The input from which the station was rejected. Null if two inputs disagree and neither can be blamed. */
   readonly solutionId: number | null;

@@ -8,7 +8,7 @@ import { nameKey } from '../../../db/sql/expressions.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { shapeFor } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import type { Limits } from '../../../geodesy/combination/screening.js';
+import type { HorizontalVertical } from '../../../geodesy/combination/screening.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import {
   DEFAULT_TABLE,
@@ -18,7 +18,7 @@ import {
   requireTable,
 } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
-import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
+import { requireOrdered, validName } from '../../1-base/lookup/user-input.js';
 import { COMBINATION_INPUT } from '../../1-base/stored/requests.js';
 
 /** A request for a combination, as the user gives it. */
@@ -51,7 +51,7 @@ export interface ResolvedCombination {
   readonly global?: Network;
   readonly frame?: Frame;
   readonly datumStations?: readonly Station[];
-  readonly limits: Limits;
+  readonly limits: HorizontalVertical;
   readonly tableId: number;
 }
 

@@ -3,7 +3,7 @@
 
 import { sha256 } from '../../../db/files/files.js';
 import { restoreRevision } from '../../../db/ingest/revisions.js';
-import { type Stored, solutionKey, storeSolution } from '../../../db/ingest/store-solution.js';
+import { datasetKey, type StoreResult, storeDataset } from '../../../db/ingest/store-dataset.js';
 import { type StreamedPart, streamCovariances } from '../../../db/solutions/covariances.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import type { Position } from '../../../db/solutions/positions.js';
@@ -25,7 +25,7 @@ import { sum } from '../../../geodesy/numerics/statistics.js';
 import { messagesOf, notice } from '../../1-base/notices/notice.js';
 import { invertEach } from '../../1-base/threads/inversions.js';
 import { solutionRows } from '../../2-archive/ingest/solution-rows.js';
-import { counterpart, type TargetOf } from '../align/targets.js';
+import { matchingSolution, type ReferenceTargetOf } from '../align/targets.js';
 import { assessCombination } from './assessment.js';
 import { applyDatum, type DatumTargets, targetsOf } from './datum.js';
 import { type OutlierTest, selectInputs, stationNumbering, type WeekInputs } from './inputs.js';
@@ -44,7 +44,7 @@ export interface WeekSolutions {
   readonly solutions: readonly Solution[];
   readonly globals: readonly Solution[];
   /** Gives a station's target in the request's frame. All weeks share it. */
-  readonly inFrame?: TargetOf;
+  readonly inFrame?: ReferenceTargetOf;
 }
 
 /** One position for each station, at the combination's epoch. */
@@ -98,7 +98,7 @@ async function contributionsOf(db: Db, { inputs, stationIds }: WeekInputs): Prom
     if (!variant) return [];
     const entries = (): Int32Array => Int32Array.from(reversed[k], ({ entry }) => entry);
     const onFilled = (matrix: Matrix): void => void matrices.set(k, mirrorUpper(matrix));
-    return [{ solutionId: solution.id, variant, entries, room: () => zeros(3 * reversed[k].length), onFilled }];
+    return [{ solutionId: solution.id, variant, entries, nextMatrix: () => zeros(3 * reversed[k].length), onFilled }];
   });
   await streamCovariances(db, parts);
   return reversed.map((positions, k) => {
@@ -117,7 +117,7 @@ export async function combineWeek(
   resolved: ResolvedCombination,
   week: WeekSolutions,
   isOutlier: OutlierTest,
-): Promise<Stored> {
+): Promise<StoreResult> {
   const { gpsWeek } = week;
   const created = await now(db);
   const weekInputs = await selectInputs(db, week.solutions, isOutlier);
@@ -130,7 +130,7 @@ export async function combineWeek(
     );
   const epoch = SECOND * Math.round(sum(inputs.map((input) => input.epoch)) / inputs.length / SECOND);
   const stationPositions = stationPositionsOf(weekInputs, epoch);
-  const global = counterpart({ slot: `week ${gpsWeek}`, epoch: gpsWeekStart(gpsWeek) + WEEK / 2 }, week.globals);
+  const global = matchingSolution({ slot: `week ${gpsWeek}`, epoch: gpsWeekStart(gpsWeek) + WEEK / 2 }, week.globals);
   const targets = await targetsOf(
     db,
     resolved,
@@ -138,11 +138,11 @@ export async function combineWeek(
     isOutlier,
   );
   const digest = digestOf(weekInputs, targets, resolved);
-  const existing = await datasetByKey(db, solutionKey(resolved.into, digest));
-  if (existing?.supersededAt === null) return { outcome: 'unchanged', solution: existing };
+  const existing = await datasetByKey(db, datasetKey(resolved.into, digest));
+  if (existing?.supersededAt === null) return { outcome: 'unchanged', dataset: existing };
   if (existing) {
     await restoreRevision(db, existing);
-    return { outcome: 'revised', solution: existing };
+    return { outcome: 'revised', dataset: existing };
   }
 
   const free = combine(await contributionsOf(db, weekInputs), resolved.limits, invertEach);
@@ -192,7 +192,7 @@ export async function combineWeek(
   const bytes = Buffer.concat(Array.from(sinexPieces(sinex), (piece) => Buffer.from(piece, 'latin1')));
   // The rows are read back from the file, so that the archive holds exactly what any reader of that file gets.
   const rows = solutionRows(readSolution(bytes), digest);
-  return storeSolution(db, {
+  return storeDataset(db, {
     ...rows,
     facts: { ...rows.facts, warnings: [...report.warnings, ...rows.facts.warnings] },
     network: resolved.into,

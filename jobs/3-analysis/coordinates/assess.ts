@@ -6,7 +6,7 @@ import { type Epoch, toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
 import { diagonal3, type Mat3, rotateBlockBack, type Vec3, vec3, ZERO } from '../../../geodesy/numerics/vector.js';
-import { type Break, isSpanKnown, SAME_JUMP } from '../../../geodesy/prediction/basis.js';
+import { isSpanKnown, SAME_JUMP, type SegmentBoundary } from '../../../geodesy/prediction/basis.js';
 import {
   type EventError,
   eventErrors,
@@ -72,7 +72,7 @@ function namesOf(errors: readonly EventError[]): string {
   );
 }
 
-function breakError({ epoch, step }: Break, { motion, name }: Prediction): EventError {
+function breakError({ epoch, step }: SegmentBoundary, { motion, name }: Prediction): EventError {
   const event = {
     epoch,
     name: () => `the break of ${toIsoDate(epoch)} in ${motion?.name ?? name}`,

@@ -9,10 +9,10 @@ import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { printable, quoted } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import { isSpanKnown, type Span } from '../../../geodesy/prediction/basis.js';
+import { type EpochSpan, isSpanKnown } from '../../../geodesy/prediction/basis.js';
 import { findPublished, requirePublished } from '../../../geodesy/published/names.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import { ambiguous, candidatesFor } from '../../1-base/lookup/station-refs.js';
+import { ambiguousStationError, stationsMatching } from '../../1-base/lookup/station-refs.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { AssessedPrediction } from './assess.js';
 import { chooseBest } from './choose-source.js';
@@ -29,21 +29,21 @@ export interface CoordinatesRequest {
   readonly table: string;
 }
 
-export interface Best extends AssessedPrediction {
+export interface BestCoordinates extends AssessedPrediction {
   readonly frame: string;
 }
 
-export interface Answer {
+export interface StationCoordinates {
   readonly ref: string;
   readonly station?: Station;
-  readonly best?: Best;
+  readonly best?: BestCoordinates;
   readonly problem?: string;
 }
 
 const MOST_STATIONS = 10_000;
 
 /** Undefined where the source does not say what its data spans. */
-export function knownDataSpan({ basis }: Best): Span | undefined {
+export function knownDataSpan({ basis }: BestCoordinates): EpochSpan | undefined {
   return isSpanKnown(basis) ? basis.data : undefined;
 }
 
@@ -68,7 +68,10 @@ function sourceFilter(
  * Returns a result for each station that the request names, in the same order. A station without coordinates gets a
  * `problem` that says why, and does not fail the others.
  */
-export async function bestCoordinates(workspace: Workspace, request: CoordinatesRequest): Promise<Answer[]> {
+export async function bestCoordinates(
+  workspace: Workspace,
+  request: CoordinatesRequest,
+): Promise<StationCoordinates[]> {
   const { db } = workspace;
   const { epoch, stations: refs } = request;
   if (refs.length > MOST_STATIONS)
@@ -85,7 +88,7 @@ export async function bestCoordinates(workspace: Workspace, request: Coordinates
     requestedFrameOf(request.frame, frames),
     sourceFilter(request.sources, [...frames, ...networks]),
   ];
-  const matches = await candidatesFor(db, refs);
+  const matches = await stationsMatching(db, refs);
   const stations = [...new Map(matches.filter((some) => some.length === 1).map(([one]) => [one.id, one])).values()];
   const events = await stationEvents(db, table.id, stations);
   const query = { epoch, frame, allows, stations, events, tableId: table.id };
@@ -97,7 +100,9 @@ export async function bestCoordinates(workspace: Workspace, request: Coordinates
       return {
         ref,
         problem:
-          matches[k].length === 0 ? 'No solution or frame holds this station.' : ambiguous(ref, matches[k]).message,
+          matches[k].length === 0
+            ? 'No solution or frame holds this station.'
+            : ambiguousStationError(ref, matches[k]).message,
       };
     const [station] = matches[k];
     const found = chooseBest(predictions[indexById.get(station.id) as number], station.code);

@@ -2,14 +2,14 @@
 // data spans, and nor do most CRD files.
 
 import type { FrameSegment, Trajectory } from '../../../geodesy/coordinates/frame.js';
-import { nearestIn, type Span } from '../../../geodesy/prediction/basis.js';
+import { type EpochSpan, nearestIn } from '../../../geodesy/prediction/basis.js';
 
-export interface SegmentDataSpan extends Span {
+export interface SegmentDataSpan extends EpochSpan {
   /** If false, the span only bounds the data. */
   readonly isKnown: boolean;
 }
 
-function hasPlaceholderSpan({ dataFrom, dataTo, validFrom, validTo }: FrameSegment, dates: Span): boolean {
+function hasPlaceholderSpan({ dataFrom, dataTo, validFrom, validTo }: FrameSegment, dates: EpochSpan): boolean {
   return dataFrom === Math.max(dates.from, validFrom) && dataTo === Math.min(dates.to, validTo);
 }
 
@@ -19,7 +19,11 @@ function hasPlaceholderSpan({ dataFrom, dataTo, validFrom, validTo }: FrameSegme
  * the time between two breaks exactly, so such a segment's span counts as a placeholder only if all of the station's
  * spans look like one. A saved solution has real spans, and needs no `dates`.
  */
-export function dataSpanOf(segment: FrameSegment, { segments }: Trajectory, dates: Span | undefined): SegmentDataSpan {
+export function dataSpanOf(
+  segment: FrameSegment,
+  { segments }: Trajectory,
+  dates: EpochSpan | undefined,
+): SegmentDataSpan {
   const { dataFrom, dataTo, validFrom, validTo, referenceEpoch } = segment;
   const isOpen = validFrom === -Infinity || validTo === Infinity;
   const isPlaceholder = dates && (isOpen ? [segment] : segments).every((one) => hasPlaceholderSpan(one, dates));

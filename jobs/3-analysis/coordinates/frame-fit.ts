@@ -4,13 +4,13 @@
 import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type FrameSegment, propagate, segmentAt, type Trajectory } from '../../../geodesy/coordinates/frame.js';
 import { diagonal3, distance, type Mat3, rotate, subtract, type Vec3, vec3 } from '../../../geodesy/numerics/vector.js';
-import type { Break, Fit, Span } from '../../../geodesy/prediction/basis.js';
+import type { EpochSpan, SegmentBoundary, SourceFit } from '../../../geodesy/prediction/basis.js';
 import { dataSpanOf } from './data-spans.js';
 
 /** In a published frame, velocities that were constrained to be equal differ by less than this, in m/yr. */
 const SAME_VELOCITY = 1e-4;
 
-function breaksOf(trajectory: Trajectory, rotation: Mat3): Break[] {
+function breaksOf(trajectory: Trajectory, rotation: Mat3): SegmentBoundary[] {
   const epochs = new Set(trajectory.segments.flatMap(({ validFrom, validTo }) => [validFrom, validTo]));
   return [...epochs].filter(Number.isFinite).map((epoch) => {
     const [before, after] = [segmentAt(trajectory, epoch - 1), segmentAt(trajectory, epoch)];
@@ -24,9 +24,9 @@ function breaksOf(trajectory: Trajectory, rotation: Mat3): Break[] {
 export function fitOf(
   trajectory: Trajectory,
   segment: FrameSegment,
-  dates: Span | undefined,
+  dates: EpochSpan | undefined,
   scatter: Vec3 | undefined,
-): Fit {
+): SourceFit {
   const rotation = enuRotation(segment.xyz);
   const { isKnown } = dataSpanOf(segment, trajectory, dates);
   const { velocitySigma: sigma } = segment;

@@ -22,7 +22,7 @@ import {
   vec3,
   ZERO,
 } from '../../../geodesy/numerics/vector.js';
-import { type Fit, middleOf, nearestIn, SAME_JUMP, type Span } from '../../../geodesy/prediction/basis.js';
+import { type EpochSpan, middleOf, nearestIn, SAME_JUMP, type SourceFit } from '../../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { notice } from '../../1-base/notices/notice.js';
 import { dataSpanOf, type SegmentDataSpan } from './data-spans.js';
@@ -77,7 +77,7 @@ function midDataCovariance(
 function cappedAtScatter(
   block: Mat3 | null,
   { xyz, validTo }: FrameSegment,
-  { postSeismic, scatter }: Fit,
+  { postSeismic, scatter }: SourceFit,
 ): Mat3 | null {
   if (!block || !scatter || !postSeismic.some(({ earthquake }) => earthquake < validTo)) return block;
   const rotation = enuRotation(xyz);
@@ -86,7 +86,7 @@ function cappedAtScatter(
 }
 
 function statedEpochsOf({ validFrom, validTo, referenceEpoch }: FrameSegment): Epoch[] {
-  const validity: Span = { from: validFrom, to: validTo };
+  const validity: EpochSpan = { from: validFrom, to: validTo };
   return [validFrom, validTo, nearestIn(validity, referenceEpoch)].filter(Number.isFinite);
 }
 

@@ -16,7 +16,7 @@ import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import type { Transformation } from '../../../geodesy/published/transformation.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { wayFinder } from '../../2-archive/frames/stated-frames.js';
+import { transformationFinder } from '../../2-archive/frames/stated-frames.js';
 import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
 import { alignSolutions } from '../align/align-solutions.js';
 import {
@@ -168,7 +168,7 @@ export async function nearbyPositions(
   const datasets = new Map((await datasetsById(workspace.db, ids)).map((one) => [one.id, one]));
   const statedOf = ({ solutionId }: Position): string | null => datasets.get(solutionId)?.statedFrame ?? null;
   const names = new Set([...datasets.values()].map(({ statedFrame }) => statedFrame));
-  const find = wayFinder(frames);
+  const find = transformationFinder(frames);
   const transformations = new Map(
     [...names].map((name) => [name, name === null ? undefined : find(name, query.frame.name)]),
   );

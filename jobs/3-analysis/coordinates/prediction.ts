@@ -5,7 +5,7 @@ import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import type { Mat3, Vec3 } from '../../../geodesy/numerics/vector.js';
-import type { Basis, Break, Fit } from '../../../geodesy/prediction/basis.js';
+import type { PredictionBasis, SegmentBoundary, SourceFit } from '../../../geodesy/prediction/basis.js';
 import type { StationEvent } from '../../../geodesy/prediction/event-errors.js';
 import { type Transformation, transformation } from '../../../geodesy/published/transformation.js';
 import type { Notice } from '../../1-base/notices/notice.js';
@@ -18,7 +18,7 @@ export interface StationMotion {
   readonly velocity: Vec3;
   /** The displacement from one epoch to the other, including post-seismic motion. */
   between(from: Epoch, to: Epoch): Vec3;
-  readonly fit: Fit;
+  readonly fit: SourceFit;
 }
 
 /** One source's coordinates of a station, at the requested epoch and in the requested frame. */
@@ -37,11 +37,11 @@ export interface Prediction {
    */
   readonly dataBlock: Mat3 | null;
   readonly motion?: StationMotion;
-  readonly basis: Basis;
+  readonly basis: PredictionBasis;
   /** The epoch for which the source gives its position. */
   readonly referenceEpoch: Epoch;
   /** The breaks in the motion that lie, or may lie, between the source's data and the epoch. */
-  readonly crossedBreaks: readonly Break[];
+  readonly crossedBreaks: readonly SegmentBoundary[];
   readonly notices: readonly Notice[];
 }
 

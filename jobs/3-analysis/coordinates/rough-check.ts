@@ -9,7 +9,7 @@ import { type Epoch, YEAR } from '../../../geodesy/coordinates/epoch.js';
 import { positionAt } from '../../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { subtract } from '../../../geodesy/numerics/vector.js';
-import { commonShift, type Peer } from '../../../geodesy/prediction/common-shift.js';
+import { commonShift, type PeerDifference } from '../../../geodesy/prediction/common-shift.js';
 import type { Transformation } from '../../../geodesy/published/transformation.js';
 import type { NearbyPosition } from './nearby-positions.js';
 import { type Prediction, type PredictionQuery, transformationFrom } from './prediction.js';
@@ -82,7 +82,7 @@ async function withoutCommonShift(
     trajectories(db, frame.id, recordIds),
     peerPositions(db, disputed, recordIds),
   ]);
-  const peerOf = new Map<Position, Peer>();
+  const peerOf = new Map<Position, PeerDifference>();
   for (const position of new Set([...new Set(others)].flat())) {
     const trajectory = frameTrajectories.get(position.stationId);
     const xyz = trajectory && positionAt(trajectory, position.epoch, position.dataEpoch);

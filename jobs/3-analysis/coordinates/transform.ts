@@ -13,7 +13,7 @@ export interface TransformRequest {
   readonly points: readonly Point[];
 }
 
-export type Transformed = Point & Pick<Transformation, 'path' | 'sources'> & { readonly epoch: Epoch };
+export type TransformedPoint = Point & Pick<Transformation, 'path' | 'sources'> & { readonly epoch: Epoch };
 
 /**
  * The accepted distances from the geocentre, in metres: from well under the ground to beyond the Moon. Coordinates that
@@ -27,7 +27,7 @@ export function transformPoints({
   epoch,
   toEpoch = epoch,
   points,
-}: TransformRequest): Transformed[] {
+}: TransformRequest): TransformedPoint[] {
   const toRequestedFrame = transformation(fromFrame, toFrame);
   return points.map(({ xyz, velocity }, i) => {
     if (!(norm(xyz) > GEOCENTRIC_DISTANCE.least && norm(xyz) < GEOCENTRIC_DISTANCE.most))

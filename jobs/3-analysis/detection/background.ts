@@ -6,13 +6,13 @@ import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
-import type { Background } from '../../../geodesy/detection/network.js';
+import type { StationBackground } from '../../../geodesy/detection/network.js';
 import { changesIn } from '../../../geodesy/equipment/timeline.js';
 import { earthquakeCandidates } from '../../../geodesy/stations/earthquake.js';
 import type { KnownEvent } from '../../../geodesy/stations/known-event.js';
-import { timelinesOf } from '../../2-archive/equipment/equipment.js';
+import { timelinesOf } from '../../2-archive/equipment/timelines.js';
 import { entriesOfStations } from '../../2-archive/tables/owners.js';
-import { actingPeriods } from '../../2-archive/tables/periods.js';
+import { applicablePeriods } from '../../2-archive/tables/periods.js';
 import type { DetectionInputs } from './request.js';
 
 async function knownEventsOf(db: Db, stations: readonly Station[]): Promise<KnownEvent[][]> {
@@ -30,7 +30,7 @@ export async function backgroundsOf(
   network: Network,
   stations: readonly Station[],
 ): Promise<{
-  backgrounds: Map<string, Background & { listed: readonly JumpRow[] }>;
+  backgrounds: Map<string, StationBackground & { listed: readonly JumpRow[] }>;
   excludedPeriods: Map<string, PeriodRow[]>;
 }> {
   const jumps = (await entriesOfStations(db, 'jump', table.id, stations, { asOf })).entries;
@@ -48,5 +48,5 @@ export async function backgroundsOf(
   const notAtEnd = new Map(
     [...periods].map(([id, ofStation]) => [id, ofStation.filter(({ evidence }) => !evidence?.isAtEnd)]),
   );
-  return { backgrounds, excludedPeriods: actingPeriods(notAtEnd, [network]) };
+  return { backgrounds, excludedPeriods: applicablePeriods(notAtEnd, [network]) };
 }

@@ -4,17 +4,17 @@
 import { editTables, ensureTable, NO_TABLE } from '../../../db/curation/curation-tables.js';
 import { type Entry, insertVersions } from '../../../db/curation/entries.js';
 import type { Network } from '../../../db/networks/networks.js';
-import { type Attempt, finishJob, type Job } from '../../../db/queue/jobs.js';
+import { finishJob, type Job, type JobAttempt } from '../../../db/queue/jobs.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { shapeFor } from '../../../db/stored/shape.js';
 import { listed } from '../../../errors/listed.js';
 import { during } from '../../../geodesy/numerics/progress.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
-import { codeOfId } from '../../1-base/notices/making.js';
+import { codeOfId } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { DETECTION_JOB_REPORT } from '../../1-base/stored/job-reports.js';
-import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
-import { firstVersion, type Made, namingOf } from '../../2-archive/tables/edit.js';
+import { progressOf, type TaskControl, TaskStopped } from '../../1-base/threads/control.js';
+import { type Authorship, firstVersion, namingOf } from '../../2-archive/tables/edit.js';
 import { type NetworkSearch, searchOneNetwork } from './network.js';
 import { newProposals, type Proposal, withoutRepeats } from './new-proposals.js';
 import { type DetectionRequest, resolveDetection } from './request.js';
@@ -23,8 +23,8 @@ export interface DetectionTask {
   readonly request: DetectionRequest;
   readonly author: string;
   /** The job attempt to mark as finished, in the transaction that stores the proposals. */
-  readonly attempt?: Attempt;
-  readonly control?: Control;
+  readonly attempt?: JobAttempt;
+  readonly control?: TaskControl;
 }
 
 export interface DetectionReport {
@@ -46,7 +46,7 @@ export function detectionReportOf({ kind, report }: Job): DetectionReport | null
 function proposalsOf(
   { found }: NetworkSearch,
   network: Network,
-  common: Omit<Made, 'reason'> & { tableId: number },
+  common: Omit<Authorship, 'reason'> & { tableId: number },
 ): Proposal[] {
   return found.flatMap(({ station, findings, jumps }) => {
     const facts = {
@@ -137,7 +137,7 @@ export async function detect(db: Db, { request, author, attempt, control }: Dete
     };
     progress(1);
     if (attempt && !(await finishJob(transaction, attempt, { report: STORED_REPORT.write(report) })))
-      throw new Stopped();
+      throw new TaskStopped();
     return report;
   });
 }

@@ -10,23 +10,23 @@ import { placeOf, type Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
 import type { Findings } from '../../../geodesy/detection/findings.js';
-import { type Background, type NetworkFindings, searchNetwork } from '../../../geodesy/detection/network.js';
+import { type NetworkFindings, type StationBackground, searchNetwork } from '../../../geodesy/detection/network.js';
 import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
 import type { StackInput, StackOptions } from '../../../geodesy/stack/input.js';
-import { longOnes, spreadOut } from '../../../geodesy/stations/spread.js';
+import { spreadOut, withLongSpans } from '../../../geodesy/stations/spread.js';
+import { codeOfId } from '../../1-base/notices/builders.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
-import { codeOfId } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { observationsOf } from '../../2-archive/observations/columns.js';
 import { coveragesOf, type ObservedStation, observedStations } from '../../2-archive/observations/coverage.js';
 import { allStandInFrame, openSource } from '../../2-archive/observations/source.js';
 import { LINEAR_MODEL, type StationFacts, stackInput } from '../../2-archive/observations/stack-input.js';
-import { CONSTRAINTS_KEPT, nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { CONSTRAINTS_KEPT_MESSAGE, listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
-import { absorbedInWords, LOOK_AS_IF_IN_FRAME, nameOfEvent } from '../velocities/deformation-warnings.js';
+import { absorbedMotionMessage, LOOK_AS_IF_IN_FRAME, nameOfEvent } from '../velocities/deformation-warnings.js';
 import { backgroundsOf } from './background.js';
 import type { DetectionInputs } from './request.js';
 
@@ -76,11 +76,11 @@ function allSkipped(stations: readonly Station[], reason: string): NetworkFindin
 function searchOrSkip(
   input: StackInput,
   stations: readonly Station[],
-  backgrounds: ReadonlyMap<string, Background>,
+  backgrounds: ReadonlyMap<string, StationBackground>,
   progress: Progress,
 ): NetworkFindings {
   try {
-    return searchNetwork(input, (id) => backgrounds.get(id) as Background, progress);
+    return searchNetwork(input, (id) => backgrounds.get(id) as StationBackground, progress);
   } catch (error) {
     if (!(error instanceof DensifyError && error.code === 'CANNOT_STACK')) throw error;
     return allSkipped(stations, 'Too little data: no station of its network has a series of positions.');
@@ -98,7 +98,7 @@ function batchesOf(
     return inBatches(askedStations, POINTS_AT_ONCE, ({ count }) => count);
   const datumStations =
     askedStations.length < observed.length
-      ? spreadOut(longOnes(observed), ({ station }) => placeOf(station), DATUM_STATION_COUNT)
+      ? spreadOut(withLongSpans(observed), ({ station }) => placeOf(station), DATUM_STATION_COUNT)
       : [];
   return [observed.filter((candidate) => asked.has(candidate.station.id) || datumStations.includes(candidate))];
 }
@@ -119,7 +119,7 @@ export async function searchOneNetwork(
   const { all: observed } = await observedStations(db, await coveragesOf(db, source));
   const allStations = observed.map(({ station }) => station);
   const { jumps, undecided: undecidedJumps } = await acceptedJumps(db, table.id, allStations, source);
-  const earthquakes = request.useCandidates ? await earthquakesFelt(db, allStations, asOf) : undefined;
+  const earthquakes = request.useCandidates ? await earthquakesAffecting(db, allStations, asOf) : undefined;
   const frame = chosen.frame ?? (await bestFrame(db, allStations));
   const frameTrajectories =
     frame &&
@@ -171,7 +171,7 @@ export async function searchOneNetwork(
     if (withTooFewStations.length > 0)
       warn(
         'SOLUTIONS_LEFT_OUT',
-        `Solutions with too few stations for a datum are left out: ${nameSolutions(withTooFewStations)}.`,
+        `Solutions with too few stations for a datum are left out: ${listDatasetNames(withTooFewStations)}.`,
       );
     const { absorbed, events, isSteady } = searched.shared;
     if (absorbed !== undefined)
@@ -179,7 +179,7 @@ export async function searchOneNetwork(
         'MOTION_IN_DATUM',
         absorbed.isDeformation
           ? `Helmert parameters would absorb ${(1000 * absorbed.size).toFixed(0)} mm of motion that the stations share, so the search has used the solutions' own coordinates. ${LOOK_AS_IF_IN_FRAME}`
-          : absorbedInWords(absorbed.size),
+          : absorbedMotionMessage(absorbed.size),
       );
     for (const event of events)
       warn(
@@ -199,7 +199,8 @@ export async function searchOneNetwork(
   const undecided = result.found
     .filter(({ station }) => undecidedJumps.has(station.id))
     .map(({ station }) => station.id);
-  if (stillConstrained.length > 0) warn('CONSTRAINTS_KEPT', `${nameSolutions(stillConstrained)}: ${CONSTRAINTS_KEPT}`);
+  if (stillConstrained.length > 0)
+    warn('CONSTRAINTS_KEPT', `${listDatasetNames(stillConstrained)}: ${CONSTRAINTS_KEPT_MESSAGE}`);
   if (isSmall && !standsInFrame)
     warn('SMALL_NETWORK', 'The network has so few stations that a jump at one station shows at the others too.');
   if (undecided.length > 0)

@@ -5,7 +5,7 @@ import { ENTRY_TYPES, type Entry, endOf, isJump, startOf } from '../../../db/cur
 import type { Db } from '../../../db/sql/connect.js';
 import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import type { Evidence } from '../../../geodesy/detection/findings.js';
-import { byWorth, saysAllOf } from '../../../geodesy/detection/same-finding.js';
+import { byEvidenceQuality, makesRedundant } from '../../../geodesy/detection/same-finding.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { isSameStation, ownedEntries, withOwners } from '../../2-archive/tables/owners.js';
@@ -18,11 +18,11 @@ export type Proposal = Entry & { readonly evidence: NonNullable<Entry['evidence'
 export function withoutRepeats(proposals: readonly Proposal[]): Proposal[] {
   const repeats = new Set<Proposal>();
   for (const jumps of groupBy(proposals.filter(isJump), ({ recordId }) => recordId).values()) {
-    for (const [i, jump] of jumps.sort((a, b) => byWorth(a.evidence, b.evidence)).entries()) {
+    for (const [i, jump] of jumps.sort((a, b) => byEvidenceQuality(a.evidence, b.evidence)).entries()) {
       const isRepeatOf = (other: Proposal): boolean =>
         !repeats.has(other) &&
         other.evidence.networkId !== jump.evidence.networkId &&
-        saysAllOf(other.evidence, jump.evidence);
+        makesRedundant(other.evidence, jump.evidence);
       if (jumps.slice(0, i).some(isRepeatOf)) repeats.add(jump);
     }
   }
@@ -60,7 +60,7 @@ function covers(entry: Entry, proposal: Proposal): boolean {
   return (
     entry.evidence !== null &&
     (entry.status !== 'ACCEPTED' || proposal.kind === 'VELOCITY') &&
-    saysAllOf(entry.evidence, evidence)
+    makesRedundant(entry.evidence, evidence)
   );
 }
 

@@ -11,7 +11,7 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { requireFrame, requireNetworks } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
-import { requireOrdered, validName } from '../../1-base/lookup/user-text.js';
+import { requireOrdered, validName } from '../../1-base/lookup/user-input.js';
 import { DETECTION_INPUT } from '../../1-base/stored/requests.js';
 
 /** A request for a detection, as the user gives it. */

@@ -12,10 +12,10 @@ import { type Earthquake, reachKm } from '../../../geodesy/stations/earthquake.j
 import { OFFSET_WINDOW } from '../../../geodesy/trajectory/offset.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
-import { aboutSome, codeOfId } from '../../1-base/notices/making.js';
+import { codeOfId, noticeAboutStations } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import type { Control } from '../../1-base/threads/control.js';
-import { currentStations, distanceOf, requireEarthquakes } from '../../2-archive/earthquakes/catalogue.js';
+import type { TaskControl } from '../../1-base/threads/control.js';
+import { currentStations, epicentralDistanceKm, requireEarthquakes } from '../../2-archive/earthquakes/catalogue.js';
 import { LOOK_AS_IF_IN_FRAME } from '../velocities/deformation-warnings.js';
 import { type FieldWithDatum, fieldWithOutsideDatum } from './outside-datum.js';
 import { type EarthquakeWindow, readWindow, type WindowRequest } from './window.js';
@@ -28,7 +28,7 @@ export interface OffsetsTask {
   readonly table: string;
   /** Work that is estimated to take longer than this is refused. It is set for API requests. */
   readonly limitSeconds?: number;
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 export interface DisplacementField {
@@ -52,7 +52,7 @@ const FIELD_REACH = 2;
 
 async function stationsAround(db: Db, earthquake: Earthquake, { id }: Network): Promise<Station[]> {
   const limit = FIELD_REACH * reachKm(earthquake.magnitude);
-  return (await currentStations(db, id)).filter((station) => distanceOf(earthquake, station) <= limit);
+  return (await currentStations(db, id)).filter((station) => epicentralDistanceKm(earthquake, station) <= limit);
 }
 
 /**
@@ -109,12 +109,12 @@ function stationNotices(
     ({ confusedWith, between }) => confusedWith.length > 0 || between[1] > epoch + LONG_GAP,
   );
   return [
-    ...aboutSome(
+    ...noticeAboutStations(
       'OFFSET_INCLUDES_OTHERS',
       'Another jump, or over a month of afterslip, falls in the data gap around the earthquake. The offsets of these stations include it, and their sigmas allow for it',
       mixed.map(({ station, between }) => ({ code: station.code, detail: between.map(toIsoDate).join(' to ') })),
     ),
-    ...aboutSome(
+    ...noticeAboutStations(
       'STATION_LEFT_OUT',
       'These stations have no offset, because they lack data before or after the earthquake',
       skipped,

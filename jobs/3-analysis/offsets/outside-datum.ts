@@ -7,23 +7,23 @@ import { listNetworks, memberships, summarizeNetworks } from '../../../db/networ
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { type HeldField, holdField } from '../../../geodesy/displacement/datum.js';
+import { type AlignedField, alignField } from '../../../geodesy/displacement/datum.js';
 import { relativeOffsets } from '../../../geodesy/displacement/relative.js';
 import { isAtEarthquake, type Offsets, ownOffsets } from '../../../geodesy/displacement/station-offsets.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
 import { vec3, ZERO } from '../../../geodesy/numerics/vector.js';
 import { sharedDisplacement } from '../../../geodesy/stack/datum-events.js';
-import type { Estimate } from '../../../geodesy/stack/estimates.js';
+import type { EnuEstimate } from '../../../geodesy/stack/estimates.js';
 import { frameOffset } from '../../../geodesy/stack/frame-offset.js';
-import { placeAt } from '../../../geodesy/stack/observations.js';
+import { xyzAt } from '../../../geodesy/stack/observations.js';
 import { looksSteady } from '../../../geodesy/stack/own-datum.js';
 import { type Earthquake, expectedDisplacement, reachKm } from '../../../geodesy/stations/earthquake.js';
 import { OFFSET_WINDOW } from '../../../geodesy/trajectory/offset.js';
 import { progressOf } from '../../1-base/threads/control.js';
-import { distanceOf } from '../../2-archive/earthquakes/catalogue.js';
+import { epicentralDistanceKm } from '../../2-archive/earthquakes/catalogue.js';
 import { type EarthquakeWindow, readWindow, type WindowRequest } from './window.js';
 
-export interface FieldWithDatum extends HeldField {
+export interface FieldWithDatum extends AlignedField {
   /**
    * Where the datum comes from. With NONE, the motion that the stations share is unknown, and the sigmas allow for it.
    */
@@ -40,11 +40,11 @@ type DatumOption = Omit<FieldWithDatum, 'isSteady'>;
 const SUFFICIENT_SIGMA = 0.005;
 
 function expectedAt(earthquake: Earthquake, station: Station): number {
-  return expectedDisplacement({ ...earthquake, distanceKm: distanceOf(earthquake, station) });
+  return expectedDisplacement({ ...earthquake, distanceKm: epicentralDistanceKm(earthquake, station) });
 }
 
 /** Offsets of zero, each with the station's expected displacement as its sigma. */
-function zeroOffsets(earthquake: Earthquake, stations: readonly Station[]): Map<string, Estimate> {
+function zeroOffsets(earthquake: Earthquake, stations: readonly Station[]): Map<string, EnuEstimate> {
   return new Map(
     stations.map((station) => [station.id, { enu: ZERO, sigmaEnu: vec3(() => expectedAt(earthquake, station)) }]),
   );
@@ -61,10 +61,10 @@ function unmovedStations({ input, stations }: EarthquakeWindow, earthquake: Eart
   const isCurated = unlisted.length < input.stations.length;
   return unlisted
     .map(({ id }) => stations.get(id) as Station)
-    .filter((station) => isCurated || distanceOf(earthquake, station) > reachKm(earthquake.magnitude));
+    .filter((station) => isCurated || epicentralDistanceKm(earthquake, station) > reachKm(earthquake.magnitude));
 }
 
-function typicalSigma({ offsets }: HeldField): number {
+function typicalSigma({ offsets }: AlignedField): number {
   return median([...offsets.values()].map(({ sigmaEnu: [east, north] }) => Math.max(east, north)));
 }
 
@@ -85,7 +85,7 @@ async function* offsetsInOtherNetworks(
   request: WindowRequest,
   earthquake: Earthquake,
   stations: readonly Station[],
-): AsyncGenerator<[name: string, known: ReadonlyMap<string, Estimate>]> {
+): AsyncGenerator<[name: string, known: ReadonlyMap<string, EnuEstimate>]> {
   const sharing = new Set(
     (
       await memberships(
@@ -105,7 +105,7 @@ async function* offsetsInOtherNetworks(
     const window = await readWindow(db, { ...request, network }, OFFSET_WINDOW.near, stations);
     const known = window.isInFrame
       ? ownOffsets(window.input, earthquake.epoch)
-      : holdField(
+      : alignField(
           relativeOffsetsIn(window, earthquake, request),
           zeroOffsets(earthquake, unmovedStations(window, earthquake)),
         )?.offsets;
@@ -122,10 +122,10 @@ async function* datumOptions(
   field: Offsets,
 ): AsyncGenerator<DatumOption> {
   const stations = [...window.stations.values()];
-  const byDistant = holdField(field, zeroOffsets(earthquake, unmovedStations(window, earthquake)));
+  const byDistant = alignField(field, zeroOffsets(earthquake, unmovedStations(window, earthquake)));
   if (byDistant) yield { ...byDistant, datum: 'DISTANT_STATIONS' };
   for await (const [source, known] of offsetsInOtherNetworks(db, request, earthquake, stations)) {
-    const aligned = holdField(field, known);
+    const aligned = alignField(field, known);
     if (aligned) yield { ...aligned, datum: 'NETWORK', source };
   }
   for (const frame of await listFrames(db)) {
@@ -139,7 +139,7 @@ async function* datumOptions(
       return offset ? [[id, offset.step] as const] : [];
     });
     // A saved solution (which has no file) is not used, since it may have lacked a datum across this earthquake too.
-    const aligned = frame.fileId === null ? undefined : holdField(field, new Map(known));
+    const aligned = frame.fileId === null ? undefined : alignField(field, new Map(known));
     if (aligned) yield { ...aligned, datum: 'FRAME', source: frame.name };
   }
 }
@@ -157,7 +157,7 @@ function withoutDatum(
   const stations = [...window.stations.values()];
   const found = isSteady
     ? ownOffsets(window.input, earthquake.epoch)
-    : holdField(field, zeroOffsets(earthquake, stations))?.offsets;
+    : alignField(field, zeroOffsets(earthquake, stations))?.offsets;
   const typical = sharedDisplacement(stations.map((station) => expectedAt(earthquake, station)));
   const offsets = [...(found ?? [])].map(([id, offset]) => {
     const shared = Math.max(typical, expectedAt(earthquake, window.stations.get(id) as Station));
@@ -175,7 +175,7 @@ export async function fieldWithOutsideDatum(
 ): Promise<FieldWithDatum> {
   const { observations, stations } = window.input;
   const observed = stations.flatMap(({ rows }) =>
-    rows.length > 0 ? [{ rows, xyz: placeAt(observations, rows[0]) }] : [],
+    rows.length > 0 ? [{ rows, xyz: xyzAt(observations, rows[0]) }] : [],
   );
   const isSteady = looksSteady(observations, observed);
   const field = relativeOffsetsIn(window, earthquake, request);

@@ -7,15 +7,20 @@ import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import { UNHEARD } from '../../../geodesy/numerics/progress.js';
+import { NO_PROGRESS } from '../../../geodesy/numerics/progress.js';
+import { rowsClearOfEarthquakes } from '../../../geodesy/stack/earthquake-rows.js';
 import type { StackInput } from '../../../geodesy/stack/input.js';
-import { unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
-import { afford, type Control } from '../../1-base/threads/control.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { type TaskControl, tryReserve } from '../../1-base/threads/control.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { observationsOf } from '../../2-archive/observations/columns.js';
 import { coveragesOf, observedStations, positionCount } from '../../2-archive/observations/coverage.js';
 import { allStandInFrame, openSource } from '../../2-archive/observations/source.js';
-import { LINEAR_MODEL, type StationFacts, spanOf, stackInput } from '../../2-archive/observations/stack-input.js';
+import {
+  LINEAR_MODEL,
+  type StationFacts,
+  solutionSpanOf,
+  stackInput,
+} from '../../2-archive/observations/stack-input.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { periodsOfStations } from '../../2-archive/tables/periods.js';
 
@@ -25,7 +30,7 @@ export interface WindowRequest {
   readonly epoch: Epoch;
   readonly asOf: Epoch;
   readonly limitSeconds?: number;
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 export interface EarthquakeWindow {
@@ -40,7 +45,7 @@ const SECONDS_PER_POSITION = 1.5e-4;
 
 function withoutRowsAcrossEarthquake(input: StackInput, solutions: readonly Dataset[], event: Epoch): StackInput {
   const { dataEpoch } = input.observations;
-  const unmixed = unmixedRows(input.observations, solutions.map(spanOf));
+  const unmixed = rowsClearOfEarthquakes(input.observations, solutions.map(solutionSpanOf));
   const stations = input.stations.map((station) => ({
     ...station,
     rows: unmixed(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),
@@ -71,14 +76,14 @@ export async function readWindow(
   const { all } = await observedStations(db, await coveragesOf(db, source));
   const observed = isInFrame ? all.filter(({ station }) => requestedIds.has(station.id)) : all;
   const stations = observed.map(({ station }) => station);
-  if (!afford(control, positionCount(observed) * SECONDS_PER_POSITION, limitSeconds))
+  if (!tryReserve(control, positionCount(observed) * SECONDS_PER_POSITION, limitSeconds))
     throw new DensifyError(
       'TOO_LARGE',
       `The offsets of ${stations.length} stations are too much work for one request. Name fewer stations, or use \`densify earthquakes offsets\`.`,
     );
   const { jumps } = await acceptedJumps(db, table.id, stations, source);
   const periods = await periodsOfStations(db, table.id, stations, [network], source);
-  const earthquakes = await earthquakesFelt(db, stations, asOf);
+  const earthquakes = await earthquakesAffecting(db, stations, asOf);
   const facts = stations.map(
     (station): StationFacts => ({
       station,
@@ -89,7 +94,7 @@ export async function readWindow(
       isDatum: false,
     }),
   );
-  const observations = await observationsOf(db, source, observed, UNHEARD);
+  const observations = await observationsOf(db, source, observed, NO_PROGRESS);
   return {
     input: withoutRowsAcrossEarthquake(stackInput(source, facts, observations, LINEAR_MODEL), source.datasets, epoch),
     stations: new Map(stations.map((station) => [station.id, station])),

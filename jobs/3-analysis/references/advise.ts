@@ -3,8 +3,8 @@
 import { type Box, pageStations, placeOf } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { listed } from '../../../errors/listed.js';
-import { largestAmplification, spacings } from '../../../geodesy/alignment/spread.js';
-import { isGlobal } from '../../../geodesy/combination/health.js';
+import { largestAmplification, spacings } from '../../../geodesy/alignment/reference-geometry.js';
+import { isGlobal } from '../../../geodesy/combination/tight-datum.js';
 import { arc, EARTH_RADIUS } from '../../../geodesy/coordinates/ellipsoid.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { geometryFault, HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
@@ -12,13 +12,13 @@ import { median, sum } from '../../../geodesy/numerics/statistics.js';
 import { centroid, norm, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import { spreadOut } from '../../../geodesy/stations/spread.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
-import { requireOrdered, validBox } from '../../1-base/lookup/user-text.js';
+import { requireOrdered, validBox } from '../../1-base/lookup/user-input.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { ALIGNMENT_DEFAULTS, resolveAlignment } from '../align/request.js';
 import { measurePerformance, type ReferencePerformance, sampledSolutions } from './performance.js';
 
-export interface AdviceRequest {
+export interface ReferenceAdviceRequest {
   readonly network: string;
   /** The target. Exactly one of `frame` and `alignTo` is given. */
   readonly frame?: string;
@@ -30,7 +30,7 @@ export interface AdviceRequest {
   readonly table: string;
 }
 
-export interface Advice {
+export interface ReferenceAdvice {
   /** In the order in which they were chosen, so that the first few are well spread too. */
   readonly stations: readonly (ReferencePerformance & { readonly spacing: number })[];
   /** The mean distance from a chosen station to the nearest other one, in metres. */
@@ -100,7 +100,10 @@ function geometryWarnings(chosen: readonly Vec3[], networkPositions: readonly Ve
   return warnings;
 }
 
-export async function adviseReferences(workspace: Workspace, request: AdviceRequest): Promise<Advice> {
+export async function adviseReferences(
+  workspace: Workspace,
+  request: ReferenceAdviceRequest,
+): Promise<ReferenceAdvice> {
   const { db } = workspace;
   const { frame, alignTo, count, box, from, to } = request;
   requireOrdered(from, to);

@@ -16,10 +16,10 @@ import { type ScaleTrend, scaleTrend } from '../../../geodesy/coordinates/scale.
 import { sum } from '../../../geodesy/numerics/statistics.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { withTheirFiles } from '../../2-archive/solutions/solution-warnings.js';
+import { mergeByMessage } from '../../2-archive/solutions/solution-warnings.js';
 import { alignSolutions } from '../align/align-solutions.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
 import type { SkippedSolution } from './load.js';
@@ -91,5 +91,5 @@ export async function helmertSeries(
   }
   const scales = points.map(({ solution, helmert }) => ({ epoch: solution.epoch, scale: helmert.scale }));
   const trend = alignment.parameters.includes('SCALE') ? scaleTrend(scales) : undefined;
-  return { points, skipped, trend, warnings: withTheirFiles(noted) };
+  return { points, skipped, trend, warnings: mergeByMessage(noted) };
 }

@@ -3,19 +3,19 @@
 import { type AverageQuery, averagedHistories } from '../../../db/solutions/averages.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type DatasetRow, hasSpan } from '../../../db/solutions/dataset.js';
-import { firstPositions, histories, type Position } from '../../../db/solutions/positions.js';
+import { firstPositions, type Position, publishedPositionsOf } from '../../../db/solutions/positions.js';
 import { placeOf, type Station } from '../../../db/stations/stations.js';
 import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, gpsWeek } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { rotate, subtract, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
-import { codeOfId } from '../../1-base/notices/making.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
+import { codeOfId } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { currentSolutions } from '../../2-archive/solutions/current-solutions.js';
-import { withTheirFiles } from '../../2-archive/solutions/solution-warnings.js';
+import { currentDatasets } from '../../2-archive/solutions/current-datasets.js';
+import { mergeByMessage } from '../../2-archive/solutions/solution-warnings.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { acceptedPeriods, outlierTest } from '../../2-archive/tables/periods.js';
 import { alignSolutions } from '../align/align-solutions.js';
@@ -25,7 +25,7 @@ import {
   asPublished,
   FAR_FROM_REFERENCES_MESSAGE,
   isFarFromReferences,
-  type Placed,
+  type PositionWithSigmas,
 } from '../align/outcome.js';
 import { type AlignmentRequest, resolveAlignment } from '../align/request.js';
 
@@ -44,7 +44,7 @@ export interface HistoryRequest {
   readonly withSigmas: boolean;
 }
 
-export interface SeriesPoint extends Placed {
+export interface HistoryPoint extends PositionWithSigmas {
   readonly epoch: Epoch;
   readonly dataEpoch: Epoch;
   readonly gpsWeek: number;
@@ -61,7 +61,7 @@ export interface SkippedSolution {
   readonly reason: string;
 }
 
-export interface Series {
+export interface PositionHistory {
   readonly station: Station;
   readonly request: HistoryRequest;
   /** The name of the coordinates' frame. Null for solutions as published, in no stated frame. */
@@ -69,7 +69,7 @@ export interface Series {
   readonly framePath: readonly string[];
   readonly origin: Vec3;
   readonly originEpoch: Epoch;
-  readonly points: readonly SeriesPoint[];
+  readonly points: readonly HistoryPoint[];
   readonly skipped: readonly SkippedSolution[];
   readonly warnings: readonly Notice[];
 }
@@ -81,9 +81,9 @@ function assembleHistory(
   positions: readonly (Position & { readonly count?: number })[],
   datasetOutcomes: DatasetOutcomes,
   isOutlier: (position: Position) => boolean,
-): Pick<Series, 'origin' | 'points' | 'skipped' | 'warnings'> {
+): Pick<PositionHistory, 'origin' | 'points' | 'skipped' | 'warnings'> {
   const rotation = enuRotation(origin);
-  const points: SeriesPoint[] = [];
+  const points: HistoryPoint[] = [];
   const skipped = new Map<Dataset, SkippedSolution>();
   const noted: { warning: Notice; solution: Dataset }[] = [];
   for (const position of positions) {
@@ -114,7 +114,7 @@ function assembleHistory(
         solution: dataset,
       });
   }
-  return { origin, points, skipped: [...skipped.values()], warnings: withTheirFiles(noted) };
+  return { origin, points, skipped: [...skipped.values()], warnings: mergeByMessage(noted) };
 }
 
 /** Reads the histories of any number of stations with the same few SQL statements, and aligns each solution once. */
@@ -122,7 +122,7 @@ export async function loadHistories(
   workspace: Workspace,
   stations: readonly Station[],
   request: HistoryRequest,
-): Promise<Series[]> {
+): Promise<PositionHistory[]> {
   const { db } = workspace;
   requireOrdered(request.from, request.to);
   const [network, table] = await Promise.all([requireNetwork(db, request.network), requireTable(db, request.table)]);
@@ -132,7 +132,7 @@ export async function loadHistories(
   const isWhole = from === undefined && to === undefined && !average;
   const columns = { withoutBlocks: !request.withSigmas, withFree: alignment?.removeConstraints };
   const [unaveraged, firstOfEach, periods] = await Promise.all([
-    average ? [] : histories(db, network.id, recordIds, from, to, columns),
+    average ? [] : publishedPositionsOf(db, network.id, recordIds, from, to, columns),
     isWhole ? undefined : firstPositions(db, network.id, recordIds),
     acceptedPeriods(db, table.id, recordIds),
   ]);
@@ -145,7 +145,7 @@ export async function loadHistories(
   const positions = average ? await means(average) : unaveraged;
 
   const bySolution = groupBy(positions, ({ solutionId }) => solutionId);
-  const items = (await currentSolutions(workspace, network, [...bySolution.keys()]))
+  const items = (await currentDatasets(workspace, network, [...bySolution.keys()]))
     .filter((dataset) => hasSpan(dataset, span))
     .map((dataset) => ({ dataset, positions: bySolution.get(dataset.id) ?? [] }));
   const outcomes =

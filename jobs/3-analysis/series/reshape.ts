@@ -6,20 +6,20 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
 import { add, centroid, subtract, type Vec3, ZERO } from '../../../geodesy/numerics/vector.js';
 import type { StackedSegment } from '../../../geodesy/stack/estimates.js';
-import type { Fitted } from '../velocities/field.js';
-import type { SeriesPoint } from './load.js';
+import type { FittedMotion } from '../velocities/field.js';
+import type { HistoryPoint } from './load.js';
 
-export type XyzPoint = Omit<SeriesPoint, 'enu'>;
+export type XyzPoint = Omit<HistoryPoint, 'enu'>;
 
 /**
  * Returns a function that gives the vector to subtract from a point. Seasonal and post-seismic motion are not removed,
  * and the fitted position at `start` stays the same.
  */
 export function removalOf(
-  { stations: [{ segments, jumps }], referenceEpoch }: Fitted,
+  { stations: [{ segments, jumps }], referenceEpoch }: FittedMotion,
   start: Epoch,
   { detrend, removeJumps }: { readonly detrend?: boolean; readonly removeJumps?: boolean },
-): (point: Pick<SeriesPoint, 'epoch' | 'dataEpoch'>) => Vec3 {
+): (point: Pick<HistoryPoint, 'epoch' | 'dataEpoch'>) => Vec3 {
   const line = ({ xyz, velocity }: StackedSegment, epoch: Epoch): Vec3 =>
     add(xyz, velocity, yearsBetween(referenceEpoch, epoch));
   const steps = [ZERO];

@@ -11,7 +11,7 @@ import { requirePublished } from '../../../geodesy/published/names.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
 import { notice, readNotices } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { loadWayFinder } from '../../2-archive/frames/stated-frames.js';
+import { loadTransformationFinder } from '../../2-archive/frames/stated-frames.js';
 import {
   type Corrections,
   corrected,
@@ -23,11 +23,11 @@ import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { defaultsOf, requireDefault } from '../align/default-alignment.js';
 import { correctionsInto, transformationFromTarget } from '../align/in-frame.js';
 import { MODEL_DEFAULTS } from '../velocities/options.js';
-import { type HistoryRequest, loadHistories, type Series } from './load.js';
+import { type HistoryRequest, loadHistories, type PositionHistory } from './load.js';
 import { averaged, removalOf, type XyzPoint } from './reshape.js';
 import { trajectoryOf } from './trajectory.js';
 
-export interface SeriesOptions extends HistoryRequest {
+export interface HistoryOptions extends HistoryRequest {
   /** If no `alignment` is given, use the network's default alignment, unless the network has a stated frame. */
   readonly aligned?: boolean;
   readonly inFrame?: string;
@@ -36,7 +36,7 @@ export interface SeriesOptions extends HistoryRequest {
   readonly withoutOutliers?: boolean;
 }
 
-function withPoints(history: Series, points: readonly XyzPoint[]): Series {
+function withPoints(history: PositionHistory, points: readonly XyzPoint[]): PositionHistory {
   const rotation = enuRotation(history.origin);
   return {
     ...history,
@@ -45,12 +45,12 @@ function withPoints(history: Series, points: readonly XyzPoint[]): Series {
 }
 
 /** The distinct datasets of a history, ordered by the last point of each. */
-function datasetsOf({ points }: Series): Dataset[] {
+function datasetsOf({ points }: PositionHistory): Dataset[] {
   return [...new Set(points.map(({ solution }) => solution).reverse())].reverse();
 }
 
 /** The origin gets the corrections of the first point's dataset. */
-function withCorrections(history: Series, corrections: Corrections): Series {
+function withCorrections(history: PositionHistory, corrections: Corrections): PositionHistory {
   const firstId = history.points.at(0)?.solution.id ?? 0;
   const origin = corrected(corrections, firstId, { xyz: history.origin }, history.originEpoch).xyz;
   const points = history.points.map((point) => corrected(corrections, point.solution.id, point, point.epoch));
@@ -59,13 +59,13 @@ function withCorrections(history: Series, corrections: Corrections): Series {
 
 async function inFrame(
   { db }: Workspace,
-  histories: readonly Series[],
+  histories: readonly PositionHistory[],
   { alignment }: HistoryRequest,
   to: string,
-): Promise<Series[]> {
+): Promise<PositionHistory[]> {
   const aligned = alignment && correctionsAfterAlignment(await transformationFromTarget(db, alignment, to));
   const frame = aligned?.frameName ?? requirePublished(to).name;
-  const find = aligned ? undefined : await loadWayFinder(db);
+  const find = aligned ? undefined : await loadTransformationFinder(db);
   return histories.map((history) => {
     const corrections = find ? correctionsInto(find, datasetsOf(history), frame) : (aligned as Corrections);
     const framePath = framePathOf(corrections, history.points.at(-1)?.solution.id ?? 0) ?? [frame];
@@ -74,11 +74,11 @@ async function inFrame(
 }
 
 /** If a network's stated frame changes over time, each history is transformed to the frame of its latest point. */
-async function inLatestFrame({ db }: Workspace, histories: readonly Series[]): Promise<Series[]> {
-  const framesOf = ({ points }: Series): Set<string | null> =>
+async function inLatestFrame({ db }: Workspace, histories: readonly PositionHistory[]): Promise<PositionHistory[]> {
+  const framesOf = ({ points }: PositionHistory): Set<string | null> =>
     new Set(points.map(({ solution }) => solution.statedFrame));
   if (histories.every((history) => framesOf(history).size < 2)) return [...histories];
-  const find = await loadWayFinder(db);
+  const find = await loadTransformationFinder(db);
   return histories.map((history) => {
     const frames = framesOf(history);
     if (frames.size < 2) return history;
@@ -97,7 +97,11 @@ async function inLatestFrame({ db }: Workspace, histories: readonly Series[]): P
  * Removes the trend, the jumps or both. Seasonal terms are fitted too, since seasonal motion would bias the trend and
  * the steps.
  */
-async function withoutTrendOrJumps(workspace: Workspace, history: Series, options: SeriesOptions): Promise<Series> {
+async function withoutTrendOrJumps(
+  workspace: Workspace,
+  history: PositionHistory,
+  options: HistoryOptions,
+): Promise<PositionHistory> {
   if (history.points.length === 0) return history;
   const { field } = await trajectoryOf(workspace, history, { ...MODEL_DEFAULTS, seasonal: ['ANNUAL', 'SEMI_ANNUAL'] });
   const warnings = [...history.warnings, ...readNotices(field.warnings)];
@@ -108,11 +112,11 @@ async function withoutTrendOrJumps(workspace: Workspace, history: Series, option
   );
 }
 
-export async function stationSeries(
+export async function positionHistories(
   workspace: Workspace,
   stations: readonly Station[],
-  options: SeriesOptions,
-): Promise<Series[]> {
+  options: HistoryOptions,
+): Promise<PositionHistory[]> {
   const { db } = workspace;
   const { aligned, inFrame: to, detrend, removeJumps, withoutOutliers, average } = options;
   let { alignment } = options;
@@ -139,7 +143,7 @@ export async function stationSeries(
     histories = await Promise.all(histories.map((history) => withoutTrendOrJumps(workspace, history, options)));
   if (average && !isInDatabase) {
     const { jumps } = await acceptedJumps(db, (await requireTable(db, options.table)).id, removeJumps ? [] : stations);
-    const epochsOf = ({ station }: Series): number[] => jumps.get(station.id)?.map(({ epoch }) => epoch) ?? [];
+    const epochsOf = ({ station }: PositionHistory): number[] => jumps.get(station.id)?.map(({ epoch }) => epoch) ?? [];
     histories = histories.map((history) => withPoints(history, averaged(history.points, average, epochsOf(history))));
   }
   return withoutOutliers

@@ -11,7 +11,7 @@ import { NOMINAL_SIGMA } from '../../../geodesy/coordinates/weighting.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
 import { fromSigmas, rotateBlockBack, vec3, ZERO } from '../../../geodesy/numerics/vector.js';
 import { blockSolver } from '../../../geodesy/stack/block-solver.js';
-import { type SolutionSpan, unmixedRows } from '../../../geodesy/stack/mixed-rows.js';
+import { type DatasetSpan, rowsClearOfEarthquakes } from '../../../geodesy/stack/earthquake-rows.js';
 import { type Observations, toColumns } from '../../../geodesy/stack/observations.js';
 import { planStack } from '../../../geodesy/stack/plan.js';
 import { solveStack } from '../../../geodesy/stack/stack.js';
@@ -20,17 +20,17 @@ import { type Midas, midas } from '../../../geodesy/trajectory/midas.js';
 import { requireFrame, requireTable } from '../../1-base/lookup/lookup.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
-import { spanOf } from '../../2-archive/observations/stack-input.js';
-import { containedIn } from '../../2-archive/solutions/same-data.js';
+import { solutionSpanOf } from '../../2-archive/observations/stack-input.js';
+import { containedInWeeks } from '../../2-archive/solutions/same-data.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
-import type { Fitted } from '../velocities/field.js';
-import { toFitted } from '../velocities/fitted.js';
+import type { FittedMotion } from '../velocities/field.js';
+import { toFittedMotion } from '../velocities/fitted-motion.js';
 import { knownMotion, type ModelRequest, modelOptions } from '../velocities/options.js';
 import type { FreshResult } from '../velocities/result.js';
-import { aboutStations } from '../velocities/station-warnings.js';
-import type { Series, SeriesPoint } from './load.js';
+import { stationWarnings } from '../velocities/station-warnings.js';
+import type { HistoryPoint, PositionHistory } from './load.js';
 
 export interface TrajectoryRequest extends ModelRequest {
   /** The frame whose post-seismic models are used. By default, the frame to which the history is aligned. */
@@ -42,7 +42,7 @@ export interface TrajectoryTask {
   readonly table: string;
   readonly request: TrajectoryRequest;
   readonly observations: Observations;
-  readonly solutions: readonly SolutionSpan[];
+  readonly solutions: readonly DatasetSpan[];
   readonly warnings: readonly Notice[];
 }
 
@@ -53,12 +53,12 @@ export interface TrajectoryTask {
 const SIGMA_FLOOR_DIVISOR = 10;
 
 /** The points outside the outlier periods. A daily solution is left out if the history also has its weekly solution. */
-function usablePoints({ points }: Series): SeriesPoint[] {
-  const contained = containedIn([...new Set(points.map(({ solution }) => solution))]);
+function usablePoints({ points }: PositionHistory): HistoryPoint[] {
+  const contained = containedInWeeks([...new Set(points.map(({ solution }) => solution))]);
   return points.filter(({ outlier, solution }) => !outlier && !contained.has(solution));
 }
 
-function historyWarnings({ station, request, points, skipped, warnings }: Series): Notice[] {
+function historyWarnings({ station, request, points, skipped, warnings }: PositionHistory): Notice[] {
   const isLoose = !request.alignment && points.some(({ solution }) => !standsInFrame(solution));
   return [
     ...(isLoose
@@ -84,7 +84,7 @@ function historyWarnings({ station, request, points, skipped, warnings }: Series
 export async function fitStation(
   db: Db,
   { station, request, observations, ...task }: TrajectoryTask,
-): Promise<FreshResult<Fitted>> {
+): Promise<FreshResult<FittedMotion>> {
   const table = await requireTable(db, task.table);
   const { jumps, undecided } = await acceptedJumps(db, table.id, [station]);
   const loaded = request.frame === undefined ? undefined : await requireFrame(db, request.frame);
@@ -93,12 +93,12 @@ export async function fitStation(
   const ownJumps = jumps.get(station.id) ?? [];
   const stackStation = {
     id: station.id,
-    rows: unmixedRows(observations, task.solutions)(
+    rows: rowsClearOfEarthquakes(observations, task.solutions)(
       observations.record.map((_, row) => row),
       options.relaxation ? earthquakesIn(ownJumps) : [],
     ),
     jumps: ownJumps,
-    earthquakes: (await earthquakesFelt(db, [station])).get(station.id),
+    earthquakes: (await earthquakesAffecting(db, [station])).get(station.id),
     frame,
     isDatum: false,
   };
@@ -113,9 +113,9 @@ export async function fitStation(
   });
   const stack = solveStack(plan, blockSolver(plan), 1);
   const names = { frame: loaded?.name ?? '', table: table.name, codeOf: () => station.code, undecidedJumps: undecided };
-  const warnings = [...task.warnings, ...aboutStations(plan, stack, names)];
+  const warnings = [...task.warnings, ...stationWarnings(plan, stack, names)];
   return {
-    field: toFitted(plan, stack, new Map([[station.id, station]]), [station], warnings),
+    field: toFittedMotion(plan, stack, new Map([[station.id, station]]), [station], warnings),
     residuals: stack.residuals,
   };
 }
@@ -123,9 +123,9 @@ export async function fitStation(
 /** Fits the trajectory model in a thread. The history must have been loaded with its sigmas. */
 export async function trajectoryOf(
   { threads }: Workspace,
-  history: Series,
+  history: PositionHistory,
   request: TrajectoryRequest,
-): Promise<FreshResult<Fitted>> {
+): Promise<FreshResult<FittedMotion>> {
   const { station } = history;
   const points = usablePoints(history);
   if (points.length === 0) {
@@ -156,7 +156,7 @@ export async function trajectoryOf(
     table: history.request.table,
     request: { ...request, frame },
     observations,
-    solutions: [...new Set(points.map(({ solution }) => solution))].map(spanOf),
+    solutions: [...new Set(points.map(({ solution }) => solution))].map(solutionSpanOf),
     warnings: historyWarnings(history),
   });
 }
@@ -168,7 +168,7 @@ export interface MidasVelocity extends Midas {
 /**
  * With `useJumps`, no pair of points spans an accepted jump of the table. Returns undefined if there are too few pairs.
  */
-export async function midasOf(db: Db, history: Series, useJumps: boolean): Promise<MidasVelocity | undefined> {
+export async function midasOf(db: Db, history: PositionHistory, useJumps: boolean): Promise<MidasVelocity | undefined> {
   const { station, request } = history;
   const table = await requireTable(db, request.table);
   const jumps: Epoch[] = useJumps

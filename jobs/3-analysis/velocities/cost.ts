@@ -4,7 +4,7 @@ import { isSolution, type Solution } from '../../../db/solutions/dataset.js';
 import { matrixVariant } from '../../../db/solutions/solutions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
-import { afford, type Control } from '../../1-base/threads/control.js';
+import { type TaskControl, tryReserve } from '../../1-base/threads/control.js';
 import type { VelocityInputs } from './request.js';
 import type { StationSelection } from './selection.js';
 
@@ -80,7 +80,7 @@ export function noiseSeconds(points: number): number {
 export function requireAffordable(
   inputs: VelocityInputs,
   { adjusted, jumps }: StationSelection,
-  { control, limitSeconds }: { readonly control?: Control; readonly limitSeconds?: number },
+  { control, limitSeconds }: { readonly control?: TaskControl; readonly limitSeconds?: number },
 ): void {
   const { request, datasets } = inputs;
   const stationCosts = adjusted.map(({ station, from, to, count }) => {
@@ -96,7 +96,7 @@ export function requireAffordable(
   });
   if (stationCosts.length === 0) return;
   const { seconds } = chooseSolver(inputs, stationCosts.length, sum(stationCosts.map(({ unknowns }) => unknowns)));
-  if (!afford(control, seconds + sum(stationCosts.map((cost) => cost.seconds)), limitSeconds)) {
+  if (!tryReserve(control, seconds + sum(stationCosts.map((cost) => cost.seconds)), limitSeconds)) {
     throw new DensifyError(
       'TOO_LARGE',
       `${stationCosts.length} stations in ${datasets.length} solutions are too much work for one request. Send the same input to the mutation startVelocities, or ask for fewer stations or weeks.`,

@@ -2,19 +2,19 @@
 
 import { listed } from '../../../errors/listed.js';
 import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
-import { type DatumEvent, NOTICEABLE, runsAcross } from '../../../geodesy/stack/datum-events.js';
-import type { Track } from '../../../geodesy/stack/layout.js';
+import { type DatumEvent, NOTICEABLE_DISPLACEMENT, runsAcross } from '../../../geodesy/stack/datum-events.js';
+import type { SegmentedStation } from '../../../geodesy/stack/layout.js';
 import { isLoose, looksSteady } from '../../../geodesy/stack/own-datum.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import type { Stack } from '../../../geodesy/stack/stack.js';
-import { aboutSome } from '../../1-base/notices/making.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { WarningContext } from './station-warnings.js';
 
 export const LOOK_AS_IF_IN_FRAME =
   'The solutions look as if they already stand in a frame. If they do, say so with `densify ingest --network NAME --stated-frame FRAME`, and they are used without Helmert parameters.';
 
-export function absorbedInWords(metres: number): string {
+export function absorbedMotionMessage(metres: number): string {
   return `The Helmert parameters absorb ${(1000 * metres).toFixed(0)} mm of motion that the stations share. That motion is missing from the stations' steps and velocities, whose signs may even be reversed. ${LOOK_AS_IF_IN_FRAME}`;
 }
 
@@ -57,15 +57,15 @@ function eventWarning(event: DatumEvent, isSteady: boolean, context: WarningCont
 
 /** Warns of earthquakes in the catalogue that have probably moved a station, but have no jump in the curation table. */
 export function unlistedEarthquakeWarnings(
-  tracks: readonly Track[],
+  segmentedStations: readonly SegmentedStation[],
   context: Pick<WarningContext, 'table' | 'codeOf'>,
 ): Notice[] {
-  const unlisted = tracks.flatMap((track) =>
-    (track.station.earthquakes ?? [])
-      .filter(({ epoch, displacement }) => displacement > 2 * NOTICEABLE && runsAcross(track, epoch))
-      .map(({ id }) => ({ id, code: context.codeOf(track.station.id) })),
+  const unlisted = segmentedStations.flatMap((segmented) =>
+    (segmented.station.earthquakes ?? [])
+      .filter(({ epoch, displacement }) => displacement > 2 * NOTICEABLE_DISPLACEMENT && runsAcross(segmented, epoch))
+      .map(({ id }) => ({ id, code: context.codeOf(segmented.station.id) })),
   );
-  return aboutSome(
+  return noticeAboutStations(
     'EARTHQUAKE_NOT_IN_TABLE',
     `The table "${context.table}" has no jump for earthquakes (${listed(
       unlisted.map(({ id }) => id),
@@ -77,18 +77,19 @@ export function unlistedEarthquakeWarnings(
 }
 
 export function deformationWarnings(plan: StackPlan, stack: Stack, context: WarningContext): Notice[] {
-  const { tracks, events } = plan.layout;
+  const { segmentedStations, events } = plan.layout;
   const { observations } = plan.input;
   if (plan.allStandInFrame) {
-    const isScattered = plan.layout.members.some(({ length }) => length > 1) && isLoose(observations, tracks);
+    const isScattered =
+      plan.layout.rowsOfSolution.some(({ length }) => length > 1) && isLoose(observations, segmentedStations);
     const message =
       'The coordinates scatter by centimetres or more from one solution to the next, so the solutions do not seem to stand in a frame. To stack them with Helmert parameters, use `densify ingest --network NAME --stated-frame none`, which removes the stated frame.';
     return isScattered ? [notice('FRAME_NOT_STEADY', message)] : [];
   }
   const { absorbed } = stack;
-  const isSteady = events.length > 0 && looksSteady(observations, tracks);
+  const isSteady = events.length > 0 && looksSteady(observations, segmentedStations);
   return [
-    ...(absorbed ? [notice('MOTION_IN_DATUM', absorbedInWords(absorbed.size))] : []),
+    ...(absorbed ? [notice('MOTION_IN_DATUM', absorbedMotionMessage(absorbed.size))] : []),
     ...events.map((event) => eventWarning(event, isSteady, context)),
   ];
 }

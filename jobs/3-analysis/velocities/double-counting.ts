@@ -10,8 +10,14 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance, vectorAt } from '../../../geodesy/numerics/vector.js';
 import type { Observations } from '../../../geodesy/stack/observations.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
-import { isInputOf, isMostlyIn, isPartOf, relatives, shareIn } from '../../2-archive/solutions/same-data.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import {
+  fractionIn,
+  isInputOf,
+  isMostlyIn,
+  isPartOf,
+  pairsSharingInputs,
+} from '../../2-archive/solutions/same-data.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 
 /**
  * Metres. Two independent processings of a day never agree this well, but one processing written in two formats does.
@@ -31,13 +37,13 @@ export function refuseCopies(datasets: readonly Dataset[]): void {
   );
   if (copies.length > 0)
     throw doubleCountingError(
-      `The same files (${nameSolutions(copies.map(([first]) => first))}) are in two of these networks`,
+      `The same files (${listDatasetNames(copies.map(([first]) => first))}) are in two of these networks`,
     );
 }
 
 export async function refuseSharedInputs(db: Db, datasets: readonly Dataset[]): Promise<void> {
   if (new Set(datasets.map(({ networkId }) => networkId)).size === 1) return;
-  const [pair] = relatives(
+  const [pair] = pairsSharingInputs(
     datasets.filter(isSolution),
     await lineagesOf(
       db,
@@ -46,7 +52,7 @@ export async function refuseSharedInputs(db: Db, datasets: readonly Dataset[]): 
   );
   if (pair)
     throw doubleCountingError(
-      `${pair.map((one) => nameSolutions([one])).join(' and ')} are a combination and its input, or share an input`,
+      `${pair.map((one) => listDatasetNames([one])).join(' and ')} are a combination and its input, or share an input`,
     );
 }
 
@@ -73,9 +79,9 @@ function isSameSeries({ epoch, xyz }: Observations, a: Int32Array, b: Int32Array
 export function refuseOverlaps({ layout, input }: StackPlan, datasets: readonly Dataset[]): Dataset[] {
   if (new Set(datasets.map(({ networkId }) => networkId)).size === 1) return [];
   const stationOf = new Int32Array(input.observations.epoch.length);
-  for (const [t, { rows }] of layout.tracks.entries()) for (const row of rows) stationOf[row] = t;
+  for (const [t, { rows }] of layout.segmentedStations.entries()) for (const row of rows) stationOf[row] = t;
   const used = datasets
-    .map((dataset, i) => ({ dataset, rows: layout.members[i] }))
+    .map((dataset, i) => ({ dataset, rows: layout.rowsOfSolution[i] }))
     .filter(({ rows }) => rows.length > 0);
   const possiblyReprocessed: Dataset[] = [];
   const comparable = groupBy(used, ({ dataset, rows }) =>
@@ -87,7 +93,7 @@ export function refuseOverlaps({ layout, input }: StackPlan, datasets: readonly 
       for (const { dataset: whole, rows: wholeRows, stations: wholeStations } of withStations.filter(
         ({ dataset }) => dataset.networkId !== part.networkId,
       )) {
-        const [first, second] = [nameSolutions([part]), nameSolutions([whole])];
+        const [first, second] = [listDatasetNames([part]), listDatasetNames([whole])];
         if (part.kind === 'series' || whole.kind === 'series') {
           if (isSameSeries(input.observations, rows, wholeRows))
             throw doubleCountingError(`${first} and ${second} hold the same positions`);
@@ -101,7 +107,7 @@ export function refuseOverlaps({ layout, input }: StackPlan, datasets: readonly 
         if (
           isSameAgency &&
           part.slot === whole.slot &&
-          Math.min(shareIn(partStations, wholeStations), shareIn(wholeStations, partStations)) > 0.8
+          Math.min(fractionIn(partStations, wholeStations), fractionIn(wholeStations, partStations)) > 0.8
         )
           possiblyReprocessed.push(part);
       }

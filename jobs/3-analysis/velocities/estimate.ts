@@ -8,16 +8,16 @@ import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
 import type { StackOptions } from '../../../geodesy/stack/input.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
-import { type Control, progressOf } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl } from '../../1-base/threads/control.js';
 import { observationsOf } from '../../2-archive/observations/columns.js';
 import { readingOf } from '../../2-archive/observations/corrections.js';
 import { coveragesOf } from '../../2-archive/observations/coverage.js';
-import type { EarlierReading } from '../../2-archive/observations/earlier.js';
+import type { EarlierReading } from '../../2-archive/observations/earlier-reading.js';
 import { type StationFacts, stackInput } from '../../2-archive/observations/stack-input.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { requireAffordable } from './cost.js';
-import { covarianceThrees, type SkippedStation, type VelocityField } from './field.js';
-import { toFitted } from './fitted.js';
+import { covarianceBlocks, type SkippedStation, type VelocityField } from './field.js';
+import { toFittedMotion } from './fitted-motion.js';
 import type { VelocityRequest } from './options.js';
 import { knownMotion, modelOptions } from './options.js';
 import { provenanceOf } from './provenance.js';
@@ -37,7 +37,7 @@ export interface VelocityTask {
   readonly withCovariance: boolean;
   /** For a preview: versions of curation table entries that are applied although they are not stored. */
   readonly pending?: readonly Entry[];
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 export interface ComputedVelocities {
@@ -52,13 +52,13 @@ function skippedStations(
   asked: readonly Station[],
   adjusted: ReadonlyMap<string, Station>,
 ): SkippedStation[] {
-  const solved = new Set(layout.tracks.map(({ station }) => station.id));
+  const solved = new Set(layout.segmentedStations.map(({ station }) => station.id));
   const untiedReason = (id: string): string | undefined => {
     const untiedIds = new Set(
       layout.untiedStations.get(id)?.filter((solution) => layout.untiedSolutions.has(solution)),
     );
     if (untiedIds.size === 0) return undefined;
-    return `The station has too little data apart from these solutions, which cannot be tied to the rest of the network: ${nameSolutions(datasets.filter((dataset) => untiedIds.has(dataset.id)))}.`;
+    return `The station has too little data apart from these solutions, which cannot be tied to the rest of the network: ${listDatasetNames(datasets.filter((dataset) => untiedIds.has(dataset.id)))}.`;
   };
   const reasonFor = (id: string): string =>
     untiedReason(id) ??
@@ -139,14 +139,14 @@ export async function computeVelocities(
 
   const byId = new Map(stations.map((station) => [station.id, station]));
   const field: VelocityField = {
-    ...toFitted(plan, stack, byId, selection.asked, stackWarnings({ inputs, selection, ...stacked })),
+    ...toFittedMotion(plan, stack, byId, selection.asked, stackWarnings({ inputs, selection, ...stacked })),
     frameName: frameNameOf(inputs, plan),
     skipped: skippedStations(plan, inputs.datasets, selection.asked, byId),
     solutions: stack.solutions,
     networks: stack.networks.map((network, k) => ({ ...network, networkId: inputs.networks[k].id })),
     provenance: provenanceOf(inputs, selection, matricesRead),
   };
-  const blocks = covarianceThrees(field);
+  const blocks = covarianceBlocks(field);
   const covariance =
     task.withCovariance && 3 * blocks.length <= MOST_COVARIANCE_ROWS ? stack.covarianceOf(blocks) : undefined;
   const result = { field, residuals: stack.residuals, covariance };
@@ -159,7 +159,7 @@ export async function computeVelocities(
       recordIds,
       coverages,
       readings,
-      anchors: new Map(plan.layout.tracks.map(({ station, xyz }) => [station.id, xyz])),
+      anchors: new Map(plan.layout.segmentedStations.map(({ station, xyz }) => [station.id, xyz])),
     }),
   };
 }

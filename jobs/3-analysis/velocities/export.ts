@@ -8,15 +8,15 @@ import { cumulativeSinex } from '../../../formats/velocities/sinex.js';
 import { writeSsc } from '../../../formats/velocities/ssc.js';
 import { writeGeoJson, writePsvelo, writeVelocityCsv } from '../../../formats/velocities/tables.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
-import { askedStations, covarianceThrees, type VelocityField } from './field.js';
+import { askedStations, covarianceBlocks, type VelocityField } from './field.js';
 import { inputJson } from './provenance.js';
-import { covarianceOf, type Result } from './result.js';
+import { covarianceOf, type VelocityResult } from './result.js';
 
 export const EXPORT_FORMATS = ['sinex', 'ssc', 'csv', 'psvelo', 'geojson'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 export interface ExportTask {
-  readonly result: Result;
+  readonly result: VelocityResult;
   readonly format: ExportFormat;
   /** rad/yr: the Euler pole that the velocities are to be relative to. */
   readonly rotation?: Vec3;
@@ -69,7 +69,7 @@ export async function exportPieces(db: Db, { result, format, rotation }: ExportT
     );
   const solution = toCumulative(field, rotation);
   return format === 'sinex'
-    ? cumulativeSinex(solution, covarianceThrees(field), await covarianceOf(db, result))
+    ? cumulativeSinex(solution, covarianceBlocks(field), await covarianceOf(db, result))
     : [WRITERS[format](solution)];
 }
 

@@ -80,7 +80,7 @@ export interface Provenance {
 }
 
 /** What a stack and a single station's trajectory have in common. */
-export interface Fitted {
+export interface FittedMotion {
   readonly referenceEpoch: Epoch;
   readonly varianceFactor: number | null;
   /** The stations that were asked for, followed by the other stations of the adjustment. */
@@ -102,7 +102,7 @@ export interface Fitted {
   readonly warnings: readonly Notice[];
 }
 
-export interface VelocityField extends Fitted {
+export interface VelocityField extends FittedMotion {
   /** The name of the frame that the coordinates are in. */
   readonly frameName: string;
   /** The published frames through which the result has been transformed since its adjustment. It is never stored. */
@@ -114,7 +114,7 @@ export interface VelocityField extends Fitted {
   readonly provenance: Provenance;
 }
 
-export function askedStations({ stations, askedCount }: Fitted): readonly StationVelocity[] {
+export function askedStations({ stations, askedCount }: FittedMotion): readonly StationVelocity[] {
   return stations.slice(0, askedCount);
 }
 
@@ -122,6 +122,6 @@ export function askedStations({ stations, askedCount }: Fitted): readonly Statio
  * The XYZ blocks that a result's covariance covers, in the covariance's order: those of the stations that were asked
  * for.
  */
-export function covarianceThrees(field: Fitted): number[] {
-  return [...new Set(askedStations(field).flatMap(({ threes }) => threes))];
+export function covarianceBlocks(field: FittedMotion): number[] {
+  return [...new Set(askedStations(field).flatMap(({ xyzBlocks }) => xyzBlocks))];
 }

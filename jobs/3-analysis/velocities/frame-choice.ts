@@ -10,7 +10,7 @@ import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { findPublished } from '../../../geodesy/published/names.js';
 import { requireFrame } from '../../1-base/lookup/lookup.js';
-import { latestFrame, standsInFrame } from '../../2-archive/frames/stated-frames.js';
+import { latestStatedFrame, standsInFrame } from '../../2-archive/frames/stated-frames.js';
 import { type Corrections, loadCorrections } from '../../2-archive/observations/corrections.js';
 import type { VelocityRequest } from './options.js';
 
@@ -51,7 +51,7 @@ export async function chooseFrame(
     const corrections = await loadCorrections(db, datasets, { frameName: frame.name, frame });
     return { name: request.frame ?? frame.name, frame, corrections };
   }
-  const name = request.frame ?? latestFrame(datasets) ?? networks[0].name;
+  const name = request.frame ?? latestStatedFrame(datasets) ?? networks[0].name;
   const loaded = await findFrame(db, printable(name), asOf);
   const isNetworkName = networks.some((network) => nameKey(network.name) === nameKey(printable(name)));
   const published = findPublished(name);

@@ -5,8 +5,8 @@ import type { Db } from '../../../db/sql/connect.js';
 import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
 import { rotate } from '../../../geodesy/numerics/vector.js';
 import { findPublished } from '../../../geodesy/published/names.js';
-import { endOf, transformation } from '../../../geodesy/published/transformation.js';
-import { realizesNone } from '../align/in-frame.js';
+import { targetFrameOf, transformation } from '../../../geodesy/published/transformation.js';
+import { realizesNoFrameError } from '../align/in-frame.js';
 import type { VelocityField } from './field.js';
 
 /** The published frame that a cumulative solution is in, if that is known. */
@@ -22,7 +22,7 @@ export async function realizedBy(db: Db, { frameName, provenance: { frame } }: V
  */
 export async function fieldInFrame(db: Db, field: VelocityField, to: string): Promise<VelocityField> {
   const from = field.framePath?.at(-1) ?? (await realizedBy(db, field));
-  if (from === null) throw realizesNone(field.frameName);
+  if (from === null) throw realizesNoFrameError(field.frameName);
   const toTarget = transformation(from, to);
   const stations = field.stations.map((station) => {
     const rotation = enuRotation(station.segments[0].xyz);
@@ -35,7 +35,7 @@ export async function fieldInFrame(db: Db, field: VelocityField, to: string): Pr
   return {
     ...field,
     stations,
-    frameName: endOf(toTarget),
+    frameName: targetFrameOf(toTarget),
     framePath: [...(field.framePath?.slice(0, -1) ?? []), ...toTarget.path],
   };
 }

@@ -24,7 +24,7 @@ export interface FittedPole extends Omit<EulerPole, 'rejected'> {
  * Returns the indices in the field of the named stations, or of all that were asked for if none is named. Throws if a
  * named station has no velocity in the field.
  */
-export async function placesOfStations(
+export async function indicesOfStations(
   db: Db,
   field: VelocityField,
   refs: readonly string[] | undefined,
@@ -46,16 +46,21 @@ export async function placesOfStations(
 
 /** The index of the position segment whose velocity has the longest span of data. Among equals, it is the last. */
 export function mainSegment({ segments, model }: StationVelocity): number {
-  const spanOf = (leg: number): number =>
-    segments.reduce((span, { from, to }, i) => span + (model.stretches[i].leg === leg ? to - from : 0), 0);
+  const spanOf = (velocitySegment: number): number =>
+    segments.reduce(
+      (span, { from, to }, i) => span + (model.positionSegments[i].velocitySegment === velocitySegment ? to - from : 0),
+      0,
+    );
   return range(segments.length).reduce((best, i) =>
-    spanOf(model.stretches[i].leg) >= spanOf(model.stretches[best].leg) ? i : best,
+    spanOf(model.positionSegments[i].velocitySegment) >= spanOf(model.positionSegments[best].velocitySegment)
+      ? i
+      : best,
   );
 }
 
 /** Velocities are weighted by their realistic sigmas if the result has them, and otherwise by their formal sigmas. */
 export async function fitPole(db: Db, field: VelocityField, request: PoleRequest): Promise<FittedPole> {
-  const indices = await placesOfStations(db, field, request.stations);
+  const indices = await indicesOfStations(db, field, request.stations);
   const pole = fitEulerPole(
     indices.map((index) => {
       const station = field.stations[index];

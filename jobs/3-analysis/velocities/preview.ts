@@ -5,8 +5,8 @@ import { settledNow } from '../../../db/sql/locks.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import type { Control } from '../../1-base/threads/control.js';
-import { type Edits, planEdits } from '../../2-archive/tables/edit.js';
+import type { TaskControl } from '../../1-base/threads/control.js';
+import { planEdits, type TableEdits } from '../../2-archive/tables/edit.js';
 import { withOwners } from '../../2-archive/tables/owners.js';
 import { estimateVelocities } from './estimate.js';
 import type { VelocityField } from './field.js';
@@ -14,13 +14,13 @@ import type { VelocityRequest } from './options.js';
 import type { FreshResult } from './result.js';
 
 export interface PreviewTask {
-  readonly edits: Edits;
+  readonly edits: TableEdits;
   readonly request: VelocityRequest;
   readonly limitSeconds: number;
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
-export interface Preview {
+export interface EditPreview {
   /** The stations whose entries the edits touch. */
   readonly stations: readonly Station[];
   readonly before: FreshResult<VelocityField>;
@@ -31,7 +31,10 @@ export interface Preview {
  * Computes two cumulative solutions: one with the table as it is, and one with the table as the edits would leave it.
  * Both cover the edited stations, and any that the request names.
  */
-export async function previewEdits(db: Db, { edits, request, limitSeconds, control }: PreviewTask): Promise<Preview> {
+export async function previewEdits(
+  db: Db,
+  { edits, request, limitSeconds, control }: PreviewTask,
+): Promise<EditPreview> {
   if (request.asOf !== undefined)
     throw new DensifyError(
       'BAD_USER_INPUT',

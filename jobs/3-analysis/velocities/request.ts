@@ -10,7 +10,7 @@ import { quoted } from '../../../formats/input/text.js';
 import { stationsNeeded } from '../../../geodesy/coordinates/helmert.js';
 import { requireNetworks, requireTable } from '../../1-base/lookup/lookup.js';
 import { requireStations } from '../../1-base/lookup/station-refs.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
 import { chooseDatasets, type ObservationSource } from '../../2-archive/observations/source.js';
 import { refuseCopies, refuseSharedInputs } from './double-counting.js';
 import { chooseFrame } from './frame-choice.js';

@@ -7,10 +7,10 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { extent } from '../../../geodesy/numerics/statistics.js';
 import { RESIDUAL_BYTES, type ResidualPoint, readResiduals } from '../../../geodesy/stack/residual-series.js';
 import { VELOCITY_FIELD } from '../../1-base/stored/velocity-field.js';
-import { covarianceThrees, type Fitted, type VelocityField } from './field.js';
+import { covarianceBlocks, type FittedMotion, type VelocityField } from './field.js';
 
 /** A result that has just been computed, with its residuals and covariance in memory. */
-export interface FreshResult<Field extends Fitted> {
+export interface FreshResult<Field extends FittedMotion> {
   readonly field: Field;
   readonly residuals: Uint8Array;
   /** The upper triangle, over the XYZ blocks that `covarianceBlocks` gives. */
@@ -18,12 +18,12 @@ export interface FreshResult<Field extends Fitted> {
 }
 
 /** A result whose residuals and covariance stay in the database until they are asked for. */
-export interface StoredResult<Field extends Fitted> {
+export interface StoredResult<Field extends FittedMotion> {
   readonly field: Field;
   readonly resultId: number;
 }
 
-export type Result<Field extends Fitted = VelocityField> = FreshResult<Field> | StoredResult<Field>;
+export type VelocityResult<Field extends FittedMotion = VelocityField> = FreshResult<Field> | StoredResult<Field>;
 
 /** Enough for 1,500 stations without jumps. That covariance takes 324 MB in the database, and 1 GB as SINEX. */
 export const MOST_COVARIANCE_ROWS = 9000;
@@ -40,7 +40,7 @@ export async function storedResult(db: Db, resultId: number): Promise<StoredResu
  */
 export async function residualReader(
   db: Db,
-  result: Result<Fitted>,
+  result: VelocityResult<FittedMotion>,
   stationIndices: readonly number[],
 ): Promise<(stationIndex: number) => ResidualPoint[]> {
   const byteRangeOf = (stationIndex: number): number[] => {
@@ -61,8 +61,8 @@ export function covarianceBytes(rows: number): number {
 }
 
 /** Returns the upper triangle of the covariance, over the XYZ blocks that `covarianceBlocks` gives. */
-export async function covarianceOf(db: Db, result: Result): Promise<Float64Array> {
-  const rows = 3 * covarianceThrees(result.field).length;
+export async function covarianceOf(db: Db, result: VelocityResult): Promise<Float64Array> {
+  const rows = 3 * covarianceBlocks(result.field).length;
   if (rows > MOST_COVARIANCE_ROWS) {
     throw new DensifyError(
       'TOO_LARGE',

@@ -3,7 +3,7 @@
 
 import type { JumpRow, PeriodRow } from '../../../db/curation/entries.js';
 import { trajectories } from '../../../db/frames/frames.js';
-import type { Coverage } from '../../../db/solutions/observations.js';
+import type { RecordCoverage } from '../../../db/solutions/observations.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { placeOf, type Station } from '../../../db/stations/stations.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
@@ -11,9 +11,9 @@ import type { Trajectory } from '../../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { chooseDatumStations } from '../../../geodesy/stack/datum.js';
-import type { FeltEarthquake } from '../../../geodesy/stack/input.js';
-import { longOnes, spreadOut } from '../../../geodesy/stations/spread.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import type { AffectingEarthquake } from '../../../geodesy/stack/input.js';
+import { spreadOut, withLongSpans } from '../../../geodesy/stations/spread.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { type ObservedStation, observedStations } from '../../2-archive/observations/coverage.js';
 import { allStandInFrame } from '../../2-archive/observations/source.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
@@ -49,7 +49,7 @@ export interface StationSelection {
    */
   readonly undecidedJumps: ReadonlySet<string>;
   /** The catalogue's earthquakes that affect the adjusted stations. */
-  readonly earthquakes: ReadonlyMap<string, readonly FeltEarthquake[]>;
+  readonly earthquakes: ReadonlyMap<string, readonly AffectingEarthquake[]>;
 }
 
 const LINKS_PER_NETWORK = 12;
@@ -63,7 +63,7 @@ function linkStations(networks: readonly (readonly ObservedStation[])[]): Statio
   return networks.flatMap((ofNetwork) => {
     const shared = ofNetwork.filter(({ station }) => networksOfStation.get(station.id)?.length !== 1);
     return spreadOut(
-      longOnes(shared).map(({ station }) => station),
+      withLongSpans(shared).map(({ station }) => station),
       placeOf,
       LINKS_PER_NETWORK,
     );
@@ -98,7 +98,7 @@ function bridgeStations(
 export async function selectStations(
   db: Db,
   inputs: VelocityInputs,
-  coverages: readonly (readonly Coverage[])[],
+  coverages: readonly (readonly RecordCoverage[])[],
 ): Promise<StationSelection> {
   const { all: observed, byNetwork } = await observedStations(db, coverages);
   const allStations = observed.map(({ station }) => station);
@@ -150,7 +150,7 @@ export async function selectStations(
     frame,
     jumps,
     adjusted,
-    earthquakes: await earthquakesFelt(
+    earthquakes: await earthquakesAffecting(
       db,
       adjusted.map(({ station }) => station),
       inputs.asOf,

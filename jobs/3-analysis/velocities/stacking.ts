@@ -5,11 +5,11 @@ import { type StreamedPart, streamCovariances } from '../../../db/solutions/cova
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { datasetsById, matrixVariant } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import type { Variant } from '../../../db/sql/tables.js';
+import type { CovarianceVariant } from '../../../db/sql/tables.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { during, type Progress } from '../../../geodesy/numerics/progress.js';
 import { extent } from '../../../geodesy/numerics/statistics.js';
-import { Accumulator, type Step } from '../../../geodesy/stack/accumulate.js';
+import { Accumulator, type NormalsUpdate } from '../../../geodesy/stack/accumulate.js';
 import { blockSolver } from '../../../geodesy/stack/block-solver.js';
 import { denseSolver } from '../../../geodesy/stack/dense-solver.js';
 import { SingularSolution } from '../../../geodesy/stack/equations.js';
@@ -19,7 +19,7 @@ import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import { planStack } from '../../../geodesy/stack/plan.js';
 import { type Stack, solveStack } from '../../../geodesy/stack/stack.js';
 import { Inversions } from '../../1-base/threads/inversions.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { chooseSolver } from './cost.js';
 import { refuseOverlaps } from './double-counting.js';
 import type { VelocityInputs } from './request.js';
@@ -40,30 +40,30 @@ async function applyUpdates(
   { request, datasets }: VelocityInputs,
   progress: Progress,
 ): Promise<number> {
-  const updates = accumulator.steps;
+  const updates = accumulator.updates;
   const byId = new Map<number, Dataset>(datasets.map((dataset) => [dataset.id, dataset]));
   const superseded = updates.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
   for (const dataset of await datasetsById(db, superseded)) byId.set(dataset.id, dataset);
-  const variantOf = ({ solution }: Step): Variant | undefined =>
+  const variantOf = ({ solution }: NormalsUpdate): CovarianceVariant | undefined =>
     request.weighting === 'FULL' ? matrixVariant(byId.get(solution.id) as Dataset, !solution.standsInFrame) : undefined;
   let done = 0;
   for (const update of updates.filter((update) => !variantOf(update))) {
-    accumulator.take(update);
+    accumulator.applyUncorrelated(update);
     progress(++done / updates.length);
   }
   const correlated = updates.filter(variantOf);
   if (correlated.length === 0) return 0;
   const inversions = new Inversions(correlated.length, 3 * extent(correlated.map(({ rows }) => rows.length)).max);
-  const partOf = (update: Step): StreamedPart => ({
+  const partOf = (update: NormalsUpdate): StreamedPart => ({
     solutionId: update.solution.id,
-    variant: variantOf(update) as Variant,
+    variant: variantOf(update) as CovarianceVariant,
     entries: () => update.rows.map((row) => update.equations.observations.entry[row]),
-    room: () => inversions.room(3 * update.rows.length),
+    nextMatrix: () => inversions.nextMatrix(3 * update.rows.length),
     onFilled(covariance) {
       accumulator.invertible(update, covariance);
       inversions.invert((weights) => {
         if (!weights) throw new SingularSolution(update.solution.id);
-        accumulator.takeWeighted(update, weights);
+        accumulator.applyWeighted(update, weights);
         progress(++done / updates.length);
       });
     },
@@ -86,7 +86,7 @@ async function solvePlan(
   earlier?: StackState,
 ): Promise<SolvedStack> {
   const networkCount = inputs.networks.length;
-  const { dense } = chooseSolver(inputs, plan.layout.tracks.length, 3 * plan.unknowns.keys.length);
+  const { dense } = chooseSolver(inputs, plan.layout.segmentedStations.length, 3 * plan.unknowns.keys.length);
   if (dense === 'solutions')
     return { stack: solveStack(plan, blockSolver(plan), networkCount, progress), matricesRead: 0 };
   const accumulator = new Accumulator(plan, networkCount, earlier?.normals && { ...earlier, normals: earlier.normals });
@@ -138,7 +138,7 @@ export async function planAndStack(
         const { length } = inputs.request.datumParameters;
         throw new DensifyError(
           'CANNOT_STACK',
-          `The covariance in ${nameSolutions(singular)} is singular, so it gives no weights. Use UNIT weighting${length < 3 ? ', or all three datumParameters' : ''}, or leave those solutions out with excludeSolutions.`,
+          `The covariance in ${listDatasetNames(singular)} is singular, so it gives no weights. Use UNIT weighting${length < 3 ? ', or all three datumParameters' : ''}, or leave those solutions out with excludeSolutions.`,
         );
       }
       stations = stations.map((station) => ({

@@ -1,6 +1,6 @@
 // Tells whether a stored cumulative solution is stale, by comparing its provenance with the current archive.
 
-import { catalogueVersion } from '../../../db/curation/earthquakes.js';
+import { earthquakeCatalogueVersion } from '../../../db/curation/earthquakes.js';
 import { findFrame } from '../../../db/frames/frames.js';
 import { framesStatedSince } from '../../../db/networks/stated-frames.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
@@ -11,12 +11,12 @@ import { listed } from '../../../errors/listed.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
 import { extent } from '../../../geodesy/numerics/statistics.js';
-import { NOTICEABLE } from '../../../geodesy/stack/datum-events.js';
-import { aboutSome } from '../../1-base/notices/making.js';
+import { NOTICEABLE_DISPLACEMENT } from '../../../geodesy/stack/datum-events.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import { messagesOf, type Notice, notice } from '../../1-base/notices/notice.js';
-import { earthquakesFelt } from '../../2-archive/earthquakes/felt.js';
+import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { chooseDatasets } from '../../2-archive/observations/source.js';
-import { nameSolutions } from '../../2-archive/solutions/solution-warnings.js';
+import { listDatasetNames } from '../../2-archive/solutions/solution-warnings.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { periodsOfStations } from '../../2-archive/tables/periods.js';
 import type { Provenance, UsedJump, UsedPeriod } from './field.js';
@@ -31,13 +31,13 @@ async function newEarthquakes(
   { request, recordIds }: Provenance,
   datasets: readonly Dataset[],
 ): Promise<string[]> {
-  if (((await catalogueVersion(db)) ?? 0) <= request.asOf) return [];
+  if (((await earthquakeCatalogueVersion(db)) ?? 0) <= request.asOf) return [];
   const stations = [...(await stationsByRecord(db, recordIds)).values()];
   const { min, max } = extent(datasets.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   const idsAt = async (asOf?: Epoch): Promise<string[]> =>
-    [...(await earthquakesFelt(db, stations, asOf)).values()]
+    [...(await earthquakesAffecting(db, stations, asOf)).values()]
       .flat()
-      .filter(({ epoch, displacement }) => min < epoch && epoch < max && displacement > NOTICEABLE)
+      .filter(({ epoch, displacement }) => min < epoch && epoch < max && displacement > NOTICEABLE_DISPLACEMENT)
       .map(({ id }) => id);
   const known = new Set(await idsAt(request.asOf));
   return (await idsAt()).filter((id) => !known.has(id));
@@ -64,7 +64,7 @@ async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]
   const earthquakes = await newEarthquakes(db, provenance, datasets);
   return [
     ...(restated.length > 0
-      ? [notice('STALE_RESULT', `The stated frame has changed: ${nameSolutions(restated)}.`)]
+      ? [notice('STALE_RESULT', `The stated frame has changed: ${listDatasetNames(restated)}.`)]
       : []),
     ...(earthquakes.length > 0
       ? [
@@ -74,8 +74,8 @@ async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]
           ),
         ]
       : []),
-    ...(added.length > 0 ? [notice('STALE_RESULT', `New solutions: ${nameSolutions(added)}.`)] : []),
-    ...(replaced.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${nameSolutions(replaced)}.`)] : []),
+    ...(added.length > 0 ? [notice('STALE_RESULT', `New solutions: ${listDatasetNames(added)}.`)] : []),
+    ...(replaced.length > 0 ? [notice('STALE_RESULT', `Replaced solutions: ${listDatasetNames(replaced)}.`)] : []),
   ];
 }
 
@@ -100,7 +100,7 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
       ...before.filter((entry) => !effectsNow.has(effect(entry))),
       ...now.filter((entry) => !effectsBefore.has(effect(entry))),
     ];
-    return aboutSome(
+    return noticeAboutStations(
       'STALE_RESULT',
       `${entryKind} have changed`,
       differing.map(({ recordId }) => ({ code: stationOf.get(recordId)?.code ?? '' })),

@@ -2,7 +2,7 @@
 // missing or unreadable, the update reads everything.
 
 import { deserialize, serialize } from 'node:v8';
-import type { Coverage } from '../../../db/solutions/observations.js';
+import type { RecordCoverage } from '../../../db/solutions/observations.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { shapeFor } from '../../../db/stored/shape.js';
 import { readAttachment } from '../../../db/velocities/results.js';
@@ -16,7 +16,7 @@ export interface StackState extends Omit<EarlierStack, 'normals'> {
   /** The station records whose positions were read, from every dataset, into the equations' observations. */
   readonly recordIds: readonly number[];
   /** For each network, the coverage of every one of its station records. */
-  readonly coverages: readonly (readonly Coverage[])[];
+  readonly coverages: readonly (readonly RecordCoverage[])[];
   /** For each dataset id, how it was read, as `readingOf` describes that. */
   readonly readings: ReadonlyMap<number, string>;
   /** For each station id, the position at which its equations are linearised. */

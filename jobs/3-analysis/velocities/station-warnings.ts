@@ -8,18 +8,18 @@ import { range } from '../../../geodesy/linalg/matrix.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { median, sum } from '../../../geodesy/numerics/statistics.js';
 import { AXES } from '../../../geodesy/numerics/vector.js';
-import { mayRelax } from '../../../geodesy/stack/datum-events.js';
+import { mayEstimateRelaxation } from '../../../geodesy/stack/datum-events.js';
 import { BREAK_MARGIN } from '../../../geodesy/stack/frame-offset.js';
-import type { Track } from '../../../geodesy/stack/layout.js';
+import type { SegmentedStation } from '../../../geodesy/stack/layout.js';
 import { spanOfData } from '../../../geodesy/stack/layout.js';
-import { isSlight, unmodelledEarthquakes } from '../../../geodesy/stack/models.js';
+import { isSlightEarthquake, unmodelledEarthquakes } from '../../../geodesy/stack/models.js';
 import { valuesAt } from '../../../geodesy/stack/observations.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import type { Stack, StackedStation } from '../../../geodesy/stack/stack.js';
 import { timeConstantRange } from '../../../geodesy/trajectory/earthquakes.js';
 import { termCount, velocityTerm } from '../../../geodesy/trajectory/model.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
-import { aboutSome } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { unlistedEarthquakeWarnings } from './deformation-warnings.js';
 
@@ -48,8 +48,8 @@ const FIRST_MONTHS = 120 * DAY;
 /** The least data between two jumps that can separate their steps. */
 const BETWEEN_JUMPS = { points: 3, span: 21 * DAY };
 
-function crossesFrameBreak({ station: { frame }, stretches }: Track): boolean {
-  return stretches.some(
+function crossesFrameBreak({ station: { frame }, positionSegments }: SegmentedStation): boolean {
+  return positionSegments.some(
     ({ from, to }) =>
       frame &&
       to - from > 2 * BREAK_MARGIN &&
@@ -57,8 +57,8 @@ function crossesFrameBreak({ station: { frame }, stretches }: Track): boolean {
   );
 }
 
-function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean {
-  const isThin = stretches
+function hasCloseJumps({ positionSegments }: SegmentedStation, { jumps }: StackedStation): boolean {
+  const isThin = positionSegments
     .slice(1, -1)
     .some(({ rows, opened, closed }) => rows.length < BETWEEN_JUMPS.points || closed - opened < BETWEEN_JUMPS.span);
   return isThin || jumps.some(({ epochs }) => epochs.length > 1);
@@ -69,20 +69,24 @@ function hasCloseJumps({ stretches }: Track, { jumps }: StackedStation): boolean
  * little when the data misses the first months. A shape that the request forces is absent only if it could not be
  * fitted.
  */
-function hasHiddenRelaxation({ input }: StackPlan, track: Track, { relaxations }: StackedStation): boolean {
-  const { sequences, rows } = track;
+function hasHiddenRelaxation(
+  { input }: StackPlan,
+  segmented: SegmentedStation,
+  { relaxations }: StackedStation,
+): boolean {
+  const { sequences, rows } = segmented;
   const isSeenEarly = (earthquake: number): boolean =>
     valuesAt(input.observations.epoch, rows).some((epoch) => epoch > earthquake && epoch < earthquake + FIRST_MONTHS);
   return sequences.some(
     (sequence) =>
       !relaxations.some(({ earthquake }) => sequence.includes(earthquake)) &&
       (input.relaxation !== 'AUTO' ||
-        !sequence.every((earthquake) => isSeenEarly(earthquake) || isSlight(track, earthquake))),
+        !sequence.every((earthquake) => isSeenEarly(earthquake) || isSlightEarthquake(segmented, earthquake))),
   );
 }
 
 /** Whether many successive positions are rejected, as happens between a missing jump and a jump that the table has. */
-function hasRejectedRun({ input, outliers }: StackPlan, { station, rows }: Track): boolean {
+function hasRejectedRun({ input, outliers }: StackPlan, { station, rows }: SegmentedStation): boolean {
   const { dataEpoch } = input.observations;
   const keptEpochs = valuesAt(dataEpoch, rows);
   const runs = groupBy(outliers.get(station) ?? [], (row) => firstAfter(keptEpochs, dataEpoch[row]));
@@ -101,8 +105,11 @@ function velocityTradesOff({ segments, model }: StackedStation): boolean {
  * counts with the longest of their spans.
  */
 function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
-  const velocities = layout.tracks.map(({ legs: own }, t) =>
-    own.map(({ span }, leg) => ({ span, block: unknowns.terms[t][velocityTerm(models[t], leg)] })),
+  const velocities = layout.segmentedStations.map(({ velocitySegments: own }, t) =>
+    own.map(({ span }, velocitySegment) => ({
+      span,
+      block: unknowns.termBlocks[t][velocityTerm(models[t], velocitySegment)],
+    })),
   );
   const shared = groupBy(velocities.flat(), ({ block }) => block);
   return velocities.map((own) =>
@@ -114,7 +121,7 @@ function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
  * Each check is a test of one station, a notice code, and the message that lists the stations for which the test is
  * true.
  */
-export function aboutStations(plan: StackPlan, stack: Stack, context: WarningContext): Notice[] {
+export function stationWarnings(plan: StackPlan, stack: Stack, context: WarningContext): Notice[] {
   const { layout, input, outliers, unknowns } = plan;
   // A campaign station with two points fits them exactly, so it says nothing about the usual scatter.
   const redundant = stack.stations.filter(({ observationCount, model }) => observationCount > 2 * termCount(model));
@@ -122,15 +129,15 @@ export function aboutStations(plan: StackPlan, stack: Stack, context: WarningCon
     Math.max(NOISY.floor, NOISY.ratio * median(redundant.map(({ wrmsEnu }) => wrmsEnu[axis]))),
   );
   const spans = shortestSpans(plan);
-  const usesOfBlock = groupBy(unknowns.terms.flat(), (block) => block);
-  const hasLongestTimeConstant = (track: Track, { relaxations }: StackedStation): boolean =>
+  const usesOfBlock = groupBy(unknowns.termBlocks.flat(), (block) => block);
+  const hasLongestTimeConstant = (segmented: SegmentedStation, { relaxations }: StackedStation): boolean =>
     input.timeConstants === undefined &&
     relaxations.some(
       ({ earthquake, timeConstantYears }) =>
-        earthquake - spanOfData([track]).min < SEASONAL_BIAS_SPAN &&
-        timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, track.rows), earthquake)[1],
+        earthquake - spanOfData([segmented]).min < SEASONAL_BIAS_SPAN &&
+        timeConstantYears > 0.99 * timeConstantRange(valuesAt(input.observations.epoch, segmented.rows), earthquake)[1],
     );
-  const checks: [(track: Track, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
+  const checks: [(segmented: SegmentedStation, result: StackedStation, t: number) => boolean, NoticeCode, string][] = [
     [
       (_, { seasons }, t) => spans[t] < SEASONAL_BIAS_SPAN && seasons.length === 0,
       'SHORT_SPAN',
@@ -172,7 +179,7 @@ export function aboutStations(plan: StackPlan, stack: Stack, context: WarningCon
       `The residuals are over ${NOISY.ratio} times those of a typical station, so a jump or an outlier period may be missing`,
     ],
     [
-      (track) => hasRejectedRun(plan, track),
+      (segmented) => hasRejectedRun(plan, segmented),
       'JUMP_MAY_BE_MISSING',
       `${REJECTED_RUN} or more successive positions are rejected. If a jump is missing there, its step has been absorbed by a neighbouring jump`,
     ],
@@ -197,10 +204,10 @@ export function aboutStations(plan: StackPlan, stack: Stack, context: WarningCon
       'A time constant has reached the longest value that the data after the earthquake allows, so the post-seismic motion is poorly separated from the velocity',
     ],
     [
-      (track, result) =>
+      (segmented, result) =>
         input.relaxation !== undefined &&
-        (unmodelledEarthquakes(track).some((epoch) => mayRelax(layout.events, track, epoch)) ||
-          hasHiddenRelaxation(plan, track, result)),
+        (unmodelledEarthquakes(segmented).some((epoch) => mayEstimateRelaxation(layout.events, segmented, epoch)) ||
+          hasHiddenRelaxation(plan, segmented, result)),
       'POST_SEISMIC_UNMODELLED',
       'An earthquake gets no post-seismic term, because the months after it have too little data to tell post-seismic motion from linear motion',
     ],
@@ -213,18 +220,18 @@ export function aboutStations(plan: StackPlan, stack: Stack, context: WarningCon
       'Earthquakes are too close together for separate post-seismic terms, so the earthquake that fits best carries the terms for all of them',
     ],
     [
-      (track) => input.relaxation === undefined && unmodelledEarthquakes(track).length > 0,
+      (segmented) => input.relaxation === undefined && unmodelledEarthquakes(segmented).length > 0,
       'POST_SEISMIC_UNMODELLED',
       'An earthquake in the data, or in the two years before it, has no post-seismic model (postSeismic: ESTIMATE tests for one)',
     ],
     [
-      (_, { threes }) => threes.some((block) => usesOfBlock.get(block)?.length !== 1),
+      (_, { xyzBlocks }) => xyzBlocks.some((block) => usesOfBlock.get(block)?.length !== 1),
       'VELOCITY_SHARED',
       `A velocity is shared with stations within ${input.sharingRadius} m`,
     ],
   ];
   const noticeFor = (code: NoticeCode, text: string, ids: readonly string[]): Notice[] =>
-    aboutSome(
+    noticeAboutStations(
       code,
       text,
       ids.map((id) => ({ code: context.codeOf(id) })),
@@ -236,12 +243,12 @@ export function aboutStations(plan: StackPlan, stack: Stack, context: WarningCon
       noticeFor(
         code,
         text,
-        range(layout.tracks.length)
-          .filter((t) => test(layout.tracks[t], stack.stations[t], t))
-          .map((t) => layout.tracks[t].station.id),
+        range(layout.segmentedStations.length)
+          .filter((t) => test(layout.segmentedStations[t], stack.stations[t], t))
+          .map((t) => layout.segmentedStations[t].station.id),
       ),
     ),
-    ...unlistedEarthquakeWarnings(layout.tracks, context),
+    ...unlistedEarthquakeWarnings(layout.segmentedStations, context),
     ...noticeFor(
       'OUTLIERS_REJECTED',
       rejected === 1 ? '1 position is rejected as an outlier' : `${rejected} positions are rejected as outliers`,

@@ -5,19 +5,19 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { range } from '../../../geodesy/linalg/matrix.js';
 import type { Progress } from '../../../geodesy/numerics/progress.js';
 import { sum } from '../../../geodesy/numerics/statistics.js';
-import { inStack } from '../../../geodesy/stack/carried-errors.js';
+import { propagateUncertainties } from '../../../geodesy/stack/error-propagation.js';
 import { ownUncertainty, type Uncertainty } from '../../../geodesy/stack/uncertainty.js';
-import { afford, type Control, progressOf } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl, tryReserve } from '../../1-base/threads/control.js';
 import { noiseSeconds } from './cost.js';
-import type { Fitted } from './field.js';
-import { type FreshResult, type Result, residualReader } from './result.js';
+import type { FittedMotion } from './field.js';
+import { type FreshResult, residualReader, type VelocityResult } from './result.js';
 
 export interface UncertaintyTask {
-  readonly result: Result<Fitted>;
+  readonly result: VelocityResult<FittedMotion>;
   /** Indices into the field's stations. */
-  readonly places: readonly number[];
+  readonly stationIndices: readonly number[];
   readonly limitSeconds?: number;
-  readonly control?: Control;
+  readonly control?: TaskControl;
 }
 
 /**
@@ -26,16 +26,16 @@ export interface UncertaintyTask {
  */
 export async function computeUncertainties(
   db: Db,
-  { result, places, limitSeconds, control }: UncertaintyTask,
+  { result, stationIndices: places, limitSeconds, control }: UncertaintyTask,
   progress: Progress = progressOf(control),
 ): Promise<(Uncertainty | null)[]> {
   const { stations, frameFit, datumParameters, allStandInFrame, hasSeveralNetworks } = result.field;
   const datumResiduals = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
   const blocks = new Set(
-    [...places, ...datumResiduals.map(({ station }) => station)].flatMap((index) => stations[index].threes),
+    [...places, ...datumResiduals.map(({ station }) => station)].flatMap((index) => stations[index].xyzBlocks),
   );
-  const needed = range(stations.length).filter((index) => stations[index].threes.some((block) => blocks.has(block)));
-  if (!afford(control, noiseSeconds(sum(needed.map((index) => stations[index].observationCount))), limitSeconds)) {
+  const needed = range(stations.length).filter((index) => stations[index].xyzBlocks.some((block) => blocks.has(block)));
+  if (!tryReserve(control, noiseSeconds(sum(needed.map((index) => stations[index].observationCount))), limitSeconds)) {
     throw new DensifyError(
       'TOO_LARGE',
       `The noise models of ${needed.length} stations are too much work for one request. Send the input to startVelocities with realisticSigmas: true, or ask for fewer stations.`,
@@ -47,13 +47,16 @@ export async function computeUncertainties(
     return ownUncertainty(stations[index], residualsAt(index), allStandInFrame && stations.length > 1);
   });
   const indexInNeeded = new Map(needed.map((index, i) => [index, i]));
-  const uncertainties = inStack(
+  const uncertainties = propagateUncertainties(
     needed.map((index) => stations[index]),
     ownUncertainties,
     {
       parameters: datumParameters,
       hasSeveralNetworks,
-      ties: datumResiduals.map(({ station, segment }) => ({ station: indexInNeeded.get(station) as number, segment })),
+      datumSegments: datumResiduals.map(({ station, segment }) => ({
+        station: indexInNeeded.get(station) as number,
+        segment,
+      })),
       network: allStandInFrame ? [] : stations.map(({ segments }) => segments[0].xyz),
     },
   );
@@ -61,13 +64,13 @@ export async function computeUncertainties(
 }
 
 /** Returns the result with the uncertainties of the stations that were asked for. */
-export async function withUncertainties<Field extends Fitted>(
+export async function withUncertainties<Field extends FittedMotion>(
   db: Db,
   result: FreshResult<Field>,
   progress: Progress,
 ): Promise<FreshResult<Field>> {
   const { field } = result;
-  const uncertainties = await computeUncertainties(db, { result, places: range(field.askedCount) }, progress);
+  const uncertainties = await computeUncertainties(db, { result, stationIndices: range(field.askedCount) }, progress);
   return {
     ...result,
     field: { ...field, stations: field.stations.map((station, i) => ({ ...station, uncertainty: uncertainties[i] })) },

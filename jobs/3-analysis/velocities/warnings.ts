@@ -9,18 +9,18 @@ import { median } from '../../../geodesy/numerics/statistics.js';
 import { norm, type Vec3 } from '../../../geodesy/numerics/vector.js';
 import type { DatumRole } from '../../../geodesy/stack/datum.js';
 import type { StackPlan } from '../../../geodesy/stack/plan.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import type { NoticeCode } from '../../1-base/notices/codes.js';
-import { aboutSome } from '../../1-base/notices/making.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
 import { isCorrected } from '../../2-archive/observations/corrections.js';
-import { aboutSolutions, CONSTRAINTS_KEPT } from '../../2-archive/solutions/solution-warnings.js';
+import { CONSTRAINTS_KEPT_MESSAGE, noticeAboutDatasets } from '../../2-archive/solutions/solution-warnings.js';
 import { deformationWarnings } from './deformation-warnings.js';
 import { STATED_FRAME_ADVICE } from './frame-choice.js';
 import type { VelocityInputs } from './request.js';
 import type { StationSelection } from './selection.js';
 import type { PlannedStack } from './stacking.js';
-import { aboutStations } from './station-warnings.js';
+import { stationWarnings } from './station-warnings.js';
 
 export interface StackRun extends PlannedStack {
   readonly inputs: VelocityInputs;
@@ -45,9 +45,13 @@ export function frameNameOf(inputs: VelocityInputs, { allStandInFrame, input }: 
 
 function inputWarnings({ inputs, plan, reprocessed, singular }: StackRun, codeOf: (id: string) => string): Notice[] {
   const isFree = ({ id }: Dataset): boolean => !inputs.corrections.inFrame.has(id);
-  const used = inputs.datasets.filter((_, i) => plan.layout.members[i].length > 0).filter(isSolution);
+  const used = inputs.datasets.filter((_, i) => plan.layout.rowsOfSolution[i].length > 0).filter(isSolution);
   const checks: [readonly Dataset[], NoticeCode, string][] = [
-    [used.filter(isFree).filter(({ constraints }) => constraints === 'KEPT'), 'CONSTRAINTS_KEPT', CONSTRAINTS_KEPT],
+    [
+      used.filter(isFree).filter(({ constraints }) => constraints === 'KEPT'),
+      'CONSTRAINTS_KEPT',
+      CONSTRAINTS_KEPT_MESSAGE,
+    ],
     [inputs.containedSolutions, 'DUPLICATES_LEFT_OUT', 'Left out, because the weekly solution holds the same data.'],
     [
       inputs.datasets.filter(({ id }) => plan.layout.skippedSolutions.has(id)),
@@ -70,13 +74,13 @@ function inputWarnings({ inputs, plan, reprocessed, singular }: StackRun, codeOf
   const untiedStationsText =
     untiedCodes.length > 0 ? ` These stations are left out as a result: ${listed(untiedCodes, 40)}.` : '';
   return [
-    ...checks.flatMap(([affected, code, text]) => aboutSolutions(code, affected, text)),
-    ...aboutSolutions(
+    ...checks.flatMap(([affected, code, text]) => noticeAboutDatasets(code, affected, text)),
+    ...noticeAboutDatasets(
       'SOLUTIONS_LEFT_OUT',
       singular,
       'Left out, because the covariance is singular and gives no weights.',
     ),
-    ...aboutSolutions(
+    ...noticeAboutDatasets(
       'SOLUTIONS_LEFT_OUT',
       untied,
       `Left out, because too few stations are shared with the rest of the network.${untiedStationsText}`,
@@ -199,7 +203,7 @@ function datumWarnings({ inputs, selection, plan, stack }: StackRun, codeOf: (id
     ],
   ];
   const warnings = checks.flatMap(([affected, code, text]) =>
-    aboutSome(
+    noticeAboutStations(
       code,
       text,
       affected.map(({ station }) => ({ code: codeOf(station) })),
@@ -243,7 +247,7 @@ export function stackWarnings(run: StackRun): Notice[] {
     ...networkWarnings(run),
     ...frameWarnings(run),
     ...deformationWarnings(plan, stack, context),
-    ...aboutStations(plan, stack, context),
+    ...stationWarnings(plan, stack, context),
     ...datumWarnings(run, codeOf),
   ];
 }

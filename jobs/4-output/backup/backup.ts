@@ -9,7 +9,7 @@ import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { behindLinks } from '../../1-base/files/write-file.js';
 import { formatVersion } from './chunks.js';
-import { type BackupSummary, verify, withBackup, writeBackup } from './file.js';
+import { type BackupSummary, verifyBackup, withBackup, writeBackup } from './file.js';
 
 const DRAFT_SUFFIX = /\.[0-9a-f]{12}\.part$/;
 /** A draft that has not changed for this long was left by a backup that was killed. */
@@ -54,7 +54,7 @@ async function replace(db: Db, path: string): Promise<BackupSummary> {
   removeAbandoned(path);
   try {
     await writeDraft(db, draft);
-    const summary = await withBackup(draft, verify);
+    const summary = await withBackup(draft, verifyBackup);
     renameSync(draft, path);
     // Syncing the folder makes the rename survive a power cut. Windows cannot open a folder for that.
     if (process.platform !== 'win32') withFile(dirname(path), fsyncSync);

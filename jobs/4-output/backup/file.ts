@@ -1,8 +1,8 @@
 // The content of a backup file. Its first chunk is the manifest as JSON, and each further chunk is a batch of rows.
 
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import type { Batch, Outline } from '../../../db/backup/contents.js';
-import type { Sink } from '../../../db/backup/dump.js';
+import type { BackupOutline, RowBatch } from '../../../db/backup/contents.js';
+import type { DumpSink } from '../../../db/backup/dump.js';
 import { refuseNewer } from '../../../db/migrations/migrate.js';
 import { shapeFor, UnreadableValue } from '../../../db/stored/shape.js';
 import { DensifyError } from '../../../errors/densify-error.js';
@@ -10,7 +10,7 @@ import { BACKUP_MANIFEST } from '../../1-base/stored/manifest.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
 import { chunkWriter, readChunks } from './chunks.js';
 
-export interface Manifest extends Outline {
+export interface Manifest extends BackupOutline {
   readonly software: string;
   readonly createdAt: string;
 }
@@ -26,7 +26,7 @@ export interface Backup {
   readonly manifest: Manifest;
   readonly bytes: number;
   /** Each call reads the batches from the start. `onProgress` gets the fraction of the file that has been read. */
-  batches(onProgress?: (fraction: number) => void): Generator<Batch>;
+  batches(onProgress?: (fraction: number) => void): Generator<RowBatch>;
 }
 
 /** A batch starts with its table's index in the manifest and its number of rows, in four bytes each. */
@@ -35,7 +35,7 @@ const BATCH_HEAD_BYTES = 8;
 const STORED_MANIFEST = shapeFor<Manifest>(BACKUP_MANIFEST);
 
 /** Writes a backup into an open file. `fill` must send the archive's outline and rows to the sink. */
-export async function writeBackup(file: number, fill: (sink: Sink) => Promise<void>): Promise<void> {
+export async function writeBackup(file: number, fill: (sink: DumpSink) => Promise<void>): Promise<void> {
   const writeChunk = chunkWriter(file);
   await fill({
     outline(outline) {
@@ -78,7 +78,7 @@ export async function withBackup<T>(path: string, use: (backup: Backup) => T | P
     const text = first.toString();
     const manifest = readManifest(text, path);
     refuseNewer(manifest.migrations, 'backup');
-    function* batches(onProgress?: (fraction: number) => void): Generator<Batch> {
+    function* batches(onProgress?: (fraction: number) => void): Generator<RowBatch> {
       const chunks = readChunks(file, path);
       if (chunks.next().value?.toString() !== text)
         throw new DensifyError(
@@ -99,7 +99,7 @@ export async function withBackup<T>(path: string, use: (backup: Backup) => T | P
 }
 
 /** Reads the whole backup, and throws if it is damaged or incomplete. */
-export function verify({ manifest, bytes, batches }: Backup): BackupSummary {
+export function verifyBackup({ manifest, bytes, batches }: Backup): BackupSummary {
   const rowCounts = new Map<string, number>();
   for (const { table, count } of batches()) {
     const { name } = manifest.tables[table];

@@ -1,10 +1,10 @@
 import { loadArchive } from '../../../db/backup/load.js';
-import { adoptTimescale, type Storage } from '../../../db/migrations/timescale.js';
+import { adoptTimescale, type PositionStorage } from '../../../db/migrations/timescale.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { type BackupSummary, verify, withBackup } from './file.js';
+import { type BackupSummary, verifyBackup, withBackup } from './file.js';
 
 export interface RestoreReport extends BackupSummary {
-  readonly storage: Storage;
+  readonly storage: PositionStorage;
   /**
    * The tables and columns that were not restored because they are not Densify's own, such as `table notes` or `column
    * site.remark`.
@@ -19,7 +19,7 @@ export function restore(
   onProgress?: (fraction: number) => void,
 ): Promise<RestoreReport> {
   return withBackup(path, (backup) => {
-    const summary = verify(backup);
+    const summary = verifyBackup(backup);
     return withDb(async (db) => {
       const leftOut = await loadArchive(db, backup.manifest, backup.batches(onProgress));
       return { ...summary, leftOut, storage: await adoptTimescale(db) };

@@ -3,7 +3,7 @@
 import { inSnapshot } from '../../../db/backup/snapshot.js';
 import { checkCovarianceValues, checkOriginals } from '../../../db/check/bytes.js';
 import {
-  type Check,
+  type ArchiveCheck,
   checkCovarianceRows,
   checkEntries,
   checkFrames,
@@ -29,7 +29,7 @@ export interface CheckResult {
 
 const MOST_PROBLEMS = 20;
 
-const CHECKS: Record<string, Check> = {
+const CHECKS: Record<string, ArchiveCheck> = {
   originals: checkOriginals,
   positions: checkPositions,
   numbers: checkNumbers,

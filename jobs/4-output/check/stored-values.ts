@@ -1,5 +1,5 @@
-import type { Check } from '../../../db/check/rules.js';
-import { eachValue, type JsonColumn } from '../../../db/check/values.js';
+import type { ArchiveCheck } from '../../../db/check/rules.js';
+import { forEachJsonValue, type JsonColumn } from '../../../db/check/values.js';
 import type { Job } from '../../../db/queue/jobs.js';
 import { EVIDENCE } from '../../../db/stored/entries.js';
 import { EQUIPMENT_ITEMS, LOGGED_POSITION } from '../../../db/stored/equipment.js';
@@ -68,9 +68,9 @@ export const STORED_COLUMNS = [
 ];
 
 /** Checks that every value stored as JSON matches its shape, in a version that this release can read. */
-export const checkStoredValues: Check = async (snapshot, report) => {
+export const checkStoredValues: ArchiveCheck = async (snapshot, report) => {
   for (const column of STORED_COLUMNS) {
-    await eachValue(snapshot, column, (value, label) => {
+    await forEachJsonValue(snapshot, column, (value, label) => {
       try {
         column.shape.read(value);
       } catch (error) {

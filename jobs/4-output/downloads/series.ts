@@ -6,7 +6,7 @@ import { requireStations } from '../../1-base/lookup/station-refs.js';
 import { messagesOf, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { defaultsOf } from '../../3-analysis/align/default-alignment.js';
-import { type SeriesOptions, stationSeries } from '../../3-analysis/series/series.js';
+import { type HistoryOptions, positionHistories } from '../../3-analysis/series/series.js';
 import type { Download } from './download.js';
 
 /**
@@ -17,14 +17,14 @@ export async function seriesDownload(
   workspace: Workspace,
   ref: string,
   format: keyof typeof SERIES_WRITERS,
-  options: Omit<SeriesOptions, 'withSigmas'>,
+  options: Omit<HistoryOptions, 'withSigmas'>,
 ): Promise<Download> {
   const { db } = workspace;
   const network = await requireNetwork(db, options.network);
   const [station] = await requireStations(db, [ref], [network.id]);
   const aligned = options.aligned ?? (options.alignment !== undefined || (await defaultsOf(db)).has(network.id));
   const withoutOutliers = options.withoutOutliers ?? (format === 'tenv3' || format === 'pos');
-  const [history] = await stationSeries(workspace, [station], {
+  const [history] = await positionHistories(workspace, [station], {
     ...options,
     aligned,
     withoutOutliers,

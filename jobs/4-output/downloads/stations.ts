@@ -4,9 +4,9 @@ import { enuColumns, LIST_WRITERS, type Properties, placeColumns } from '../../.
 import { enuRotation, enuSigmas } from '../../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, toIso } from '../../../geodesy/coordinates/epoch.js';
 import { requireNetwork } from '../../1-base/lookup/lookup.js';
-import { doubtsFirst, messagesOf } from '../../1-base/notices/notice.js';
+import { messagesOf, warningsFirst } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
-import { type Answer, bestCoordinates, knownDataSpan } from '../../3-analysis/coordinates/best.js';
+import { bestCoordinates, knownDataSpan, type StationCoordinates } from '../../3-analysis/coordinates/best.js';
 import type { Download } from './download.js';
 
 export interface StationsRequest {
@@ -20,8 +20,8 @@ export interface StationsRequest {
 const EVERY_STATION = 1_000_000;
 const APPROXIMATE = 'approximate, as first published';
 
-function answerColumns({ best, problem }: Answer): Properties {
-  const notices = doubtsFirst(best?.notices ?? []);
+function answerColumns({ best, problem }: StationCoordinates): Properties {
+  const notices = warningsFirst(best?.notices ?? []);
   const span = best && knownDataSpan(best);
   return {
     ...placeColumns(best?.xyz),

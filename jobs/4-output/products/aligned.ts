@@ -18,9 +18,13 @@ import { readProblems } from '../../3-analysis/align/compute.js';
 import { isFarFromReferences } from '../../3-analysis/align/outcome.js';
 import type { AlignmentProblem } from '../../3-analysis/align/problem.js';
 import { type Alignment, resolveAlignment } from '../../3-analysis/align/request.js';
-import { counterpart } from '../../3-analysis/align/targets.js';
+import { matchingSolution } from '../../3-analysis/align/targets.js';
 import { alignmentWarnings } from '../../3-analysis/align/warnings.js';
-import { cannotAlignError, farFromReferencesWarnings, type WholeRequest } from '../../3-analysis/align/whole.js';
+import {
+  cannotAlignError,
+  farFromReferencesWarnings,
+  type WholeAlignmentRequest,
+} from '../../3-analysis/align/whole.js';
 
 export interface ProductAlignment {
   readonly aligned: Aligned;
@@ -64,13 +68,13 @@ export async function alignForProduct(
   db: Db,
   solution: Solution,
   positions: readonly Position[],
-  request: WholeRequest,
+  request: WholeAlignmentRequest,
 ): Promise<ProductAlignment> {
   const alignment = await resolveAlignment(db, request.alignment, [solution.networkId]);
   const periods = await acceptedPeriods(db, (await requireTable(db, request.table)).id);
   const networkIds = alignment.target.kind === 'network' ? [alignment.target.id] : [];
   const sameWeek = await listSolutions(db, { networkIds, gpsWeeks: [solution.gpsWeek] });
-  const target = counterpart(solution, sameWeek);
+  const target = matchingSolution(solution, sameWeek);
   const items = [{ solution, target, periods, recordIds: positions.map(({ recordId }) => recordId) }];
   const problem = (await readProblems(db, { alignment, items, withSigmas: request.withSigmas }).next())
     .value as AlignmentProblem;

@@ -16,10 +16,10 @@ import { productSinex } from '../../../formats/products/sinex.js';
 import { OWN_AGENCY, sinexPieces } from '../../../formats/sinex/write.js';
 import { ifDefinite } from '../../../geodesy/linalg/invert.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
-import { endOf } from '../../../geodesy/published/transformation.js';
+import { targetFrameOf } from '../../../geodesy/published/transformation.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 import { SOFTWARE } from '../../1-base/workspace/version.js';
-import { historyOf, statedIn } from '../../2-archive/solutions/stated.js';
+import { inputHistoryOf, loadSolutionMetadata } from '../../2-archive/solutions/solution-metadata.js';
 import { transformationFromTarget } from '../../3-analysis/align/in-frame.js';
 import type { AlignmentRequest } from '../../3-analysis/align/request.js';
 import { cannotAlignError } from '../../3-analysis/align/whole.js';
@@ -71,7 +71,7 @@ async function productOf(
   whole: ProductAlignment | undefined,
 ): Promise<Product> {
   const { solution } = request;
-  const [[stated], [report]] = [await statedIn(db, [solution]), await reportsOf(db, [solution.id])];
+  const [[stated], [report]] = [await loadSolutionMetadata(db, [solution]), await reportsOf(db, [solution.id])];
   const byRecord = await stationsByRecord(
     db,
     positions.map(({ recordId }) => recordId),
@@ -87,7 +87,7 @@ async function productOf(
     start: solution.dataStart,
     end: solution.dataEnd,
     comments: whole ? [...whole.comments, ...whole.warnings.map(({ message }) => `Warning: ${message}`)] : [],
-    inputs: historyOf([solution]),
+    inputs: inputHistoryOf([solution]),
     stations: positions.map((position, i) => {
       const { code, domes, description } = byRecord.get(position.recordId) as Station;
       const { point, solution: number, ...use } = stated.of(position);
@@ -127,8 +127,8 @@ export async function productFiles(
   const product = toRequestedFrame
     ? {
         ...own,
-        title: `In ${endOf(toRequestedFrame)}: ${own.title}`,
-        datum: request.datum ?? endOf(toRequestedFrame),
+        title: `In ${targetFrameOf(toRequestedFrame)}: ${own.title}`,
+        datum: request.datum ?? targetFrameOf(toRequestedFrame),
         comments: [`Transformed, a priori values too: ${toRequestedFrame.path.join(' > ')}.`, ...own.comments],
         stations: own.stations.map((station, i) => ({ ...station, xyz: transformed(station.xyz, i) })),
       }

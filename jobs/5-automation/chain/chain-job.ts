@@ -11,8 +11,8 @@ import { requireNetworks } from '../../1-base/lookup/lookup.js';
 import { CHAIN_INPUT } from '../../1-base/stored/requests.js';
 import { detect } from '../../3-analysis/detection/detect.js';
 import { STORED_DETECTION_REQUEST } from '../../3-analysis/detection/request.js';
-import { keepVelocities } from '../../3-analysis/velocities/keep.js';
-import { failedStep, type Step, withTaskControl } from '../queue/steps.js';
+import { computeAndStoreVelocities } from '../../3-analysis/velocities/store.js';
+import { type ChainStep, failedStep, withTaskControl } from '../queue/steps.js';
 import type { Chain } from './chain.js';
 import { combineDue } from './combine.js';
 import { integrateDue } from './integrate.js';
@@ -53,7 +53,7 @@ async function detectDue(context: ChainJobContext, request: NonNullable<Chain['d
 /** Brings a saved cumulative solution up to date. Returns true if that made a new version. */
 async function refreshSaved({ workspace, author, signal, steps }: ChainJobContext, name: string): Promise<boolean> {
   const { isNew, version } = await withTaskControl(signal, (control) =>
-    workspace.threads.run(keepVelocities, { order: { update: name }, author, control }),
+    workspace.threads.run(computeAndStoreVelocities, { input: { update: name }, author, control }),
   );
   if (isNew)
     steps.push({
@@ -69,7 +69,7 @@ async function refreshSaved({ workspace, author, signal, steps }: ChainJobContex
 export async function runChainJob(context: ChainJobContext, chain: Chain, progress: Progress): Promise<void> {
   const { workspace, steps } = context;
   const { db } = workspace;
-  const attempt = <T>(stage: Step['stage'], subject: string, work: Promise<T>): Promise<T | undefined> =>
+  const attempt = <T>(stage: ChainStep['stage'], subject: string, work: Promise<T>): Promise<T | undefined> =>
     work.catch((error) => void steps.push(failedStep(stage, subject, error)));
   /**
    * False if all the networks exist and are empty. Their stages are then skipped, because the station names in a

@@ -3,7 +3,7 @@
 import { nameKey } from '../../../db/sql/expressions.js';
 import { inBatches } from '../../../geodesy/numerics/batches.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
-import { combineWeeks, weeksOf } from '../../3-analysis/combine/combine.js';
+import { combineWeeks, solutionsByWeek } from '../../3-analysis/combine/combine.js';
 import { reportsOf } from '../../3-analysis/combine/report.js';
 import {
   type CombinationRequest,
@@ -26,8 +26,8 @@ export async function combineDue(context: ChainJobContext, request: CombinationR
   const { workspace, signal, steps } = context;
   const { db, threads } = workspace;
   const recipe = await resolveCombination(db, request);
-  const weeks = await weeksOf(db, recipe.networks, request);
-  const globalWeeks = await weeksOf(db, recipe.global ? [recipe.global] : [], request);
+  const weeks = await solutionsByWeek(db, recipe.networks, request);
+  const globalWeeks = await solutionsByWeek(db, recipe.global ? [recipe.global] : [], request);
   const periods = await acceptedPeriods(db, recipe.tableId);
   const options = STORED_COMBINATION_REQUEST.write({ ...request, from: undefined, to: undefined });
   const cache = await loadStepCache(context, combinePrefix(request.into), [METHOD_VERSION, options, recipe.frame?.id]);

@@ -7,7 +7,7 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { printable, quoted } from '../../../formats/input/text.js';
 import { SECOND, toIso } from '../../../geodesy/coordinates/epoch.js';
 import { FETCH_INPUT } from '../../1-base/stored/requests.js';
-import { failedStep, type Step } from '../queue/steps.js';
+import { type ChainStep, failedStep } from '../queue/steps.js';
 import { backOff, LONGEST_WAIT, type Urgency } from '../sources/due.js';
 import { scanFolder } from '../sources/folder.js';
 import type { SourceScan } from '../sources/ingest-file.js';
@@ -29,7 +29,7 @@ export async function fetchSource(
   context: Pick<SourceScan, 'workspace' | 'queuedAt' | 'signal' | 'progress' | 'onError'>,
   { sources, netrc }: Chain,
   { source: name, urgency, ...weeks }: FetchRequest,
-): Promise<Step[]> {
+): Promise<ChainStep[]> {
   const { db } = context.workspace;
   const source = sources.find((one) => one.name === name);
   const state = (await listSources(db)).find((one) => one.name === name);
@@ -43,7 +43,7 @@ export async function fetchSource(
     return [{ stage: 'INGEST', subject: name, outcome: 'WAITING', message }];
   }
   const knownFiles = new Map((await sourceFiles(db, [name])).map((file) => [file.item, file]));
-  const scan = { ...context, urgency, knownFiles, steps: [] as Step[] };
+  const scan = { ...context, urgency, knownFiles, steps: [] as ChainStep[] };
   try {
     await (source.kind === 'folder' ? scanFolder({ ...scan, source }) : fetchWeeks({ ...scan, source }, netrc, weeks));
     await setHealth(db, name, HEALTHY);

@@ -8,7 +8,7 @@ import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
 import { INTEGRATION_SETTINGS } from '../../1-base/stored/chain-digests.js';
 import { acceptedPeriods } from '../../2-archive/tables/periods.js';
 import { resolveAlignment } from '../../3-analysis/align/request.js';
-import { counterpart } from '../../3-analysis/align/targets.js';
+import { matchingSolution } from '../../3-analysis/align/targets.js';
 import { agencyOf } from '../../4-output/products/files.js';
 import { publishProducts } from '../../4-output/products/publish.js';
 import { failedStep } from '../queue/steps.js';
@@ -32,7 +32,7 @@ export async function integrateDue(context: ChainJobContext, integration: Integr
   const cache = await loadStepCache(context, prefix, [STORED_SETTINGS.write(integration), target.id]);
   for (const solution of solutions) {
     signal.throwIfAborted();
-    const targetSolution = counterpart(solution, targets.get(solution.gpsWeek));
+    const targetSolution = matchingSolution(solution, targets.get(solution.gpsWeek));
     const recordResult = cache.ifDue(solution.slot, [
       solution.id,
       targetSolution?.id,

@@ -10,7 +10,7 @@ import { type Epoch, gpsWeek } from '../../../geodesy/coordinates/epoch.js';
 import { range } from '../../../geodesy/linalg/matrix.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { extent } from '../../../geodesy/numerics/statistics.js';
-import { requireOrdered } from '../../1-base/lookup/user-text.js';
+import { requireOrdered } from '../../1-base/lookup/user-input.js';
 import { combinePrefix } from './combine.js';
 
 export interface MissingWeek {

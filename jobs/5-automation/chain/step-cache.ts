@@ -9,7 +9,7 @@ import { gpsWeekStart } from '../../../geodesy/coordinates/epoch.js';
 import { ACCEPTED_PERIOD } from '../../1-base/stored/chain-digests.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { AcceptedPeriod } from '../../2-archive/tables/periods.js';
-import type { Step } from '../queue/steps.js';
+import type { ChainStep } from '../queue/steps.js';
 
 /** What the stages of one chain job share. */
 export interface ChainJobContext {
@@ -19,7 +19,7 @@ export interface ChainJobContext {
   /** If true, the steps that failed run again, even if their inputs have not changed. */
   readonly isRetry: boolean;
   /** The job's report, to which each stage appends. */
-  readonly steps: Step[];
+  readonly steps: ChainStep[];
 }
 
 export interface StepCache {

@@ -5,9 +5,9 @@ import { pruneJobs } from '../../../db/queue/jobs.js';
 import { DAY, SECOND } from '../../../geodesy/coordinates/epoch.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { FolderSource } from '../sources/source.js';
+import { holdConfiguration } from './active-configuration.js';
 import type { Chain } from './chain.js';
 import { queueFetch, queueRound } from './rounds.js';
-import { hold } from './tenure.js';
 
 const AUTHORS = { start: 'start-up', clock: 'schedule', folder: 'folder watch' };
 /** How long the jobs of these automatic authors are kept. Jobs that users started are kept for good. */
@@ -60,7 +60,7 @@ export async function runUnattended(
     await queueRound(workspace, author, {});
   };
   await workspace.queue.start();
-  const release = await hold(workspace, chain, onError, async () => {
+  const release = await holdConfiguration(workspace, chain, onError, async () => {
     await clock.reset();
     await startRound(AUTHORS.start);
   });

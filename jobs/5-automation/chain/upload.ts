@@ -9,13 +9,13 @@ import { publishedChain } from '../../../db/chain/chain.js';
 import { insertEndedJob, type Job } from '../../../db/queue/jobs.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { quoted } from '../../../formats/input/text.js';
-import { validName } from '../../1-base/lookup/user-text.js';
+import { validName } from '../../1-base/lookup/user-input.js';
 import { notice } from '../../1-base/notices/notice.js';
 import { UPLOAD_INPUT } from '../../1-base/stored/requests.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { type IngestOptions, type StoredReport, storePrepared } from '../../2-archive/ingest/ingest.js';
 import { prepareSolution } from '../../2-archive/ingest/prepare.js';
-import { failedStep, jobEndingOf, type Step } from '../queue/steps.js';
+import { type ChainStep, failedStep, jobEndingOf } from '../queue/steps.js';
 import { ingestStep } from '../sources/ingest-file.js';
 import { queueChain } from './rounds.js';
 
@@ -80,7 +80,7 @@ export async function ingestUpload(workspace: Workspace, given: Upload): Promise
   const [network, name] = [validName('network', given.network), validFileName(given.name)];
   const { author } = given;
   const subject = `${network}, ${name}`;
-  const recordJob = (step: Step): Promise<Job> =>
+  const recordJob = (step: ChainStep): Promise<Job> =>
     insertEndedJob(
       workspace.db,
       { kind: 'upload', input: UPLOAD_INPUT.write({ network, name }), author },
@@ -93,7 +93,7 @@ export async function ingestUpload(workspace: Workspace, given: Upload): Promise
   const job = await recordJob(ingestStep(subject, report));
   if (report.outcome !== 'unchanged' && (await publishedChain(workspace.db))) await queueChain(workspace, author);
   const revisionNotices =
-    report.solution.supersededAt === null
+    report.dataset.supersededAt === null
       ? []
       : [
           notice(

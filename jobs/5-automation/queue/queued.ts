@@ -16,7 +16,11 @@ import {
   resolveDetection,
   STORED_DETECTION_REQUEST,
 } from '../../3-analysis/detection/request.js';
-import { checkOrder, type Order, STORED_ORDER } from '../../3-analysis/velocities/keep.js';
+import {
+  checkVelocityJobInput,
+  STORED_VELOCITY_JOB_INPUT,
+  type VelocityJobInput,
+} from '../../3-analysis/velocities/store.js';
 
 /** The limit applies only to jobs without a lane. The chain's lanes stay short, because they hold no duplicates. */
 const MOST_QUEUED = 1000;
@@ -53,9 +57,9 @@ export async function enqueue(
   return job;
 }
 
-export async function queueVelocities(workspace: Workspace, author: string, order: Order): Promise<Job> {
-  await checkOrder(workspace.db, order);
-  return enqueue(workspace, author, 'velocities', STORED_ORDER.write(order));
+export async function queueVelocities(workspace: Workspace, author: string, input: VelocityJobInput): Promise<Job> {
+  await checkVelocityJobInput(workspace.db, input);
+  return enqueue(workspace, author, 'velocities', STORED_VELOCITY_JOB_INPUT.write(input));
 }
 
 export async function queueDetection(workspace: Workspace, author: string, request: DetectionRequest): Promise<Job> {

@@ -7,7 +7,7 @@ import { glob } from 'tinyglobby';
 import { forgetFiles } from '../../../db/chain/sources.js';
 import { now } from '../../../db/sql/expressions.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { KINDS } from '../../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../../formats/input/limits.js';
 import { readUserFile } from '../../1-base/files/read-file.js';
 import { isDue } from './due.js';
 import { ingestSourceFile, recordFailure, type SourceScan } from './ingest-file.js';
@@ -50,7 +50,7 @@ async function ingestIfDue(scan: SourceScan<FolderSource>, name: string, time: n
   await sleep(Math.min(source.settleMs, Math.max(0, source.settleMs - state.age)), undefined, { signal });
   if (state.size > source.mostBytes)
     return recordFailure(scan, item, tooLargeError(name, source.mostBytes), state.version);
-  const file = await readUserFile(path, name, KINDS.sinex).catch((error: DensifyError) => error);
+  const file = await readUserFile(path, name, FILE_LIMITS.sinex).catch((error: DensifyError) => error);
   if ((await stateOf(path))?.version !== state.version) {
     steps.push({
       stage: 'INGEST',

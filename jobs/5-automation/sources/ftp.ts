@@ -10,7 +10,7 @@ import {
   tooLargeError,
   transferError,
 } from './remote.js';
-import { shown } from './template.js';
+import { withoutQuery } from './template.js';
 
 const NO_SUCH_FILE = 550;
 const NOT_LOGGED_IN = 530;
@@ -40,7 +40,7 @@ async function download(
   const path = decodeURIComponent(address.pathname.slice(1));
   const size = await unlessRefused(client.size(path));
   const modified = size === undefined ? undefined : await unlessRefused(client.lastMod(path));
-  const version = modified ? [shown(address), size, modified.getTime()].join('\n') : null;
+  const version = modified ? [withoutQuery(address), size, modified.getTime()].join('\n') : null;
   if (version !== null && version === knownVersion) return { kind: 'same' };
   if (Number(size) > mostBytes) throw tooLargeError(address, mostBytes);
   const { sink, bytes } = collectBytes(address, mostBytes);
@@ -54,7 +54,7 @@ async function download(
   if (whole.length !== (size ?? whole.length))
     throw new DensifyError(
       'CANNOT_FETCH',
-      `${shown(address)} has ${size} bytes, but ${whole.length} were received. The file may still be being written.`,
+      `${withoutQuery(address)} has ${size} bytes, but ${whole.length} were received. The file may still be being written.`,
     );
   return { kind: 'file', bytes: whole, version };
 }

@@ -15,7 +15,7 @@ import {
   tooLargeError,
   transferError,
 } from './remote.js';
-import { shown } from './template.js';
+import { withoutQuery } from './template.js';
 
 const MOST_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -35,7 +35,7 @@ export function redirected(from: URL, location: string): URL {
   if (next && !next.username && !next.password && (next.protocol === 'https:' || next.protocol === from.protocol))
     return next;
   throw new HostError(
-    `${shown(from)} redirects to an address that is invalid or less secure, so the redirect was not followed.`,
+    `${withoutQuery(from)} redirects to an address that is invalid or less secure, so the redirect was not followed.`,
     true,
   );
 }
@@ -45,7 +45,7 @@ function loginHint({ hostname }: URL, { logins }: RemoteAccess): string {
 }
 
 function statusError({ status, headers }: Response, address: URL, access: RemoteAccess): HostError {
-  const message = `${shown(address)} answered with status ${status}.`;
+  const message = `${withoutQuery(address)} answered with status ${status}.`;
   if (status === 401 || status === 403)
     return new HostError(`${message} ${loginHint(address, access)}`, status === 401);
   const after = headers.get('retry-after') ?? '';
@@ -80,7 +80,10 @@ async function fetchWithRedirects(
     await response.body?.cancel();
     address = redirected(address, location);
   }
-  throw new HostError(`${shown(origin)} redirected more than ${MOST_REDIRECTS} times. A login may have failed.`, true);
+  throw new HostError(
+    `${withoutQuery(origin)} redirected more than ${MOST_REDIRECTS} times. A login may have failed.`,
+    true,
+  );
 }
 
 async function download(
@@ -91,14 +94,14 @@ async function download(
   monitor: TransferMonitor,
 ): Promise<FetchResult> {
   const [knownAddress, knownTag] = knownVersion?.split('\n') ?? [];
-  const etag = knownAddress === shown(origin) ? knownTag : undefined;
+  const etag = knownAddress === withoutQuery(origin) ? knownTag : undefined;
   const { response, address } = await fetchWithRedirects(origin, etag, { jar, access, signal: monitor.signal });
   const { status, headers, body } = response;
   if (status === 404 || status === 410) return { kind: 'missing' };
   if (status === 304 && etag) return { kind: 'same' };
   if (status !== 200 || !body) throw statusError(response, address, access);
   const [tag, modified, length] = ['etag', 'last-modified', 'content-length'].map((name) => headers.get(name));
-  const version = tag || modified ? [shown(origin), tag, modified, length].join('\n') : null;
+  const version = tag || modified ? [withoutQuery(origin), tag, modified, length].join('\n') : null;
   if (version !== null && version === knownVersion) return { kind: 'same' };
   if (Number(length) > access.mostBytes) throw tooLargeError(origin, access.mostBytes);
   const { sink, bytes } = collectBytes(origin, access.mostBytes, monitor.onData);
@@ -106,7 +109,7 @@ async function download(
   const whole = bytes();
   if (isWebPage(whole))
     throw new HostError(
-      `${shown(address)} sent a web page instead of the file, probably for a login. ${loginHint(address, access)}`,
+      `${withoutQuery(address)} sent a web page instead of the file, probably for a login. ${loginHint(address, access)}`,
     );
   return { kind: 'file', bytes: whole, version };
 }
@@ -121,7 +124,7 @@ export function createHttpClient(access: RemoteAccess): RemoteClient {
   const seconds = access.timeoutMs / SECOND;
   const get = async (origin: URL, knownVersion: string | null): Promise<FetchResult> => {
     const aborter = new AbortController();
-    const end = (why: string) => (): void => aborter.abort(new HostError(`${shown(origin)} ${why}.`));
+    const end = (why: string) => (): void => aborter.abort(new HostError(`${withoutQuery(origin)} ${why}.`));
     const idleTimer = setTimeout(end(`has sent nothing for ${seconds} s`), access.timeoutMs);
     const whole = setTimeout(
       end(`took more than ${TIMEOUTS_PER_TRANSFER * seconds} s`),

@@ -12,7 +12,7 @@ import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { type StoredReport, storePrepared } from '../../2-archive/ingest/ingest.js';
 import type { PrepareTask } from '../../2-archive/ingest/prepare.js';
 import { prepareSolution } from '../../2-archive/ingest/prepare.js';
-import { failedStep, type Step } from '../queue/steps.js';
+import { type ChainStep, failedStep } from '../queue/steps.js';
 import { INTERRUPTED, type Urgency } from './due.js';
 import type { Source } from './source.js';
 
@@ -27,7 +27,7 @@ export interface SourceScan<S extends Source = Source> {
   readonly onError: (error: Error) => void;
   /** What was recorded about the source's files when the scan began, by item name. */
   readonly knownFiles: ReadonlyMap<string, SourceFile>;
-  readonly steps: Step[];
+  readonly steps: ChainStep[];
 }
 
 /** What a source offers: a week or a day of a remote source, or a file name in a folder. */
@@ -69,7 +69,7 @@ export async function recordFailure(
   scan.steps.push({ ...step, message });
 }
 
-export function ingestStep(subject: string, { outcome, solution, warnings }: StoredReport): Step {
+export function ingestStep(subject: string, { outcome, dataset: solution, warnings }: StoredReport): ChainStep {
   const what = {
     added: 'was added',
     revised: `was added as revision ${solution.revision} of ${solution.slot}`,
@@ -104,14 +104,14 @@ export async function ingestSourceFile(
     // When a source replaces its own file, the new file becomes current, whatever the creation times in the two
     // headers.
     const [replaced] = await datasetsById(workspace.db, [knownFiles.get(item.name)?.solutionId ?? 0]);
-    const { slot } = prepared.kind === 'new' ? prepared.solution.facts : prepared.solution;
+    const { slot } = prepared.kind === 'new' ? prepared.dataset.facts : prepared.dataset;
     const makeCurrent = replaced?.supersededAt === null && replaced.slot === slot;
     const report = await storePrepared(workspace, prepared, {
       scope: source.scope,
       statedFrame: source.statedFrame,
       makeCurrent,
     });
-    const { id, gpsWeek } = toRow(report.solution);
+    const { id, gpsWeek } = toRow(report.dataset);
     await recordItem(scan, { ...item, gpsWeek }, 'INGESTED', { version, solutionId: id });
     if (report.outcome !== 'unchanged') scan.steps.push(ingestStep(`${source.name}, ${item.name}`, report));
   } catch (error) {

@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { DensifyError } from '../../../errors/densify-error.js';
 import type { Login } from '../../../formats/lists/netrc.js';
 import type { RemoteSource } from './source.js';
-import { shown } from './template.js';
+import { withoutQuery } from './template.js';
 
 /** A whole transfer may last this many times the source's time-out, so that a very slow transfer also ends. */
 export const TIMEOUTS_PER_TRANSFER = 60;
@@ -45,14 +45,16 @@ export class HostError extends DensifyError {
 export function tooLargeError(name: URL | string, mostBytes: number): DensifyError {
   return new DensifyError(
     'TOO_LARGE',
-    `${shown(name)} is larger than ${mostBytes / 1e6} MB. If that size is expected, raise the source's maxMegabytes.`,
+    `${withoutQuery(name)} is larger than ${mostBytes / 1e6} MB. If that size is expected, raise the source's maxMegabytes.`,
   );
 }
 
 export function transferError(address: URL, error: unknown): HostError {
   const { cause = error } = error as Error;
   const { message, code } = cause as NodeJS.ErrnoException;
-  return new HostError(`The transfer of ${shown(address)} failed: ${(message || `${code}`).replace(/\.$/, '')}.`);
+  return new HostError(
+    `The transfer of ${withoutQuery(address)} failed: ${(message || `${code}`).replace(/\.$/, '')}.`,
+  );
 }
 
 /** Collects a download in memory, and fails as soon as it exceeds `mostBytes`. */

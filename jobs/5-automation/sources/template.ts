@@ -36,7 +36,12 @@ export function addressesOf({ urls }: RemoteSource, expected: ExpectedFile): URL
 }
 
 /** The files of the weeks or days in the range that have ended, newest first. */
-export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek: number, now: Epoch): ExpectedFile[] {
+export function expectedFilesOf(
+  span: RemoteSource['span'],
+  firstWeek: number,
+  lastWeek: number,
+  now: Epoch,
+): ExpectedFile[] {
   const last = Math.min(lastWeek, gpsWeek(now));
   return range(Math.max(0, last - firstWeek + 1))
     .flatMap((back) => {
@@ -50,7 +55,7 @@ export function slotsOf(span: RemoteSource['span'], firstWeek: number, lastWeek:
 }
 
 /** Says what is wrong with a template, if anything. The text never quotes the template, which may hold a secret. */
-export function templateFault(template: string, span: RemoteSource['span']): string | undefined {
+export function templateProblem(template: string, span: RemoteSource['span']): string | undefined {
   const used = [...template.matchAll(PLACEHOLDER)].map(([, name]) => name);
   const known = PLACEHOLDERS.map((name) => `{${name}}`).join(', ');
   if (used.some((name) => !PLACEHOLDERS.some((one) => one === name)) || /[{}]/.test(template.replace(PLACEHOLDER, '')))
@@ -68,6 +73,6 @@ export function templateFault(template: string, span: RemoteSource['span']): str
  * An address as messages and the API show it. The query string and the fragment are removed, because they can hold a
  * secret.
  */
-export function shown(address: URL | string): string {
+export function withoutQuery(address: URL | string): string {
   return `${address}`.replace(/[?#].*/, '');
 }

@@ -11,7 +11,7 @@ import { createHttpClient } from './http.js';
 import { ingestSourceFile, recordFailure, recordItem, type SourceScan } from './ingest-file.js';
 import { HostError, type RemoteClient } from './remote.js';
 import type { NetrcFile, RemoteSource } from './source.js';
-import { addressesOf, type ExpectedFile, shown, slotsOf } from './template.js';
+import { addressesOf, type ExpectedFile, expectedFilesOf, withoutQuery } from './template.js';
 
 /** The scan ends after this many consecutive failures of the host. */
 const MOST_CONSECUTIVE_FAILURES = 3;
@@ -41,7 +41,7 @@ async function fetchExpectedFile(
     const result = await client.get(address, knownVersion).catch((error) => {
       // Some servers answer with 403 or a web page for a name that they do not have, so the next address is tried. But
       // if this address gave the archive's file, its failure must not let a less preferred address replace that file.
-      const gaveCurrentFile = last?.solutionId && (last.version?.startsWith(`${shown(address)}\n`) ?? true);
+      const gaveCurrentFile = last?.solutionId && (last.version?.startsWith(`${withoutQuery(address)}\n`) ?? true);
       if (!(error instanceof HostError) || error.isFinal || gaveCurrentFile) throw error;
       failure ??= error;
     });
@@ -78,8 +78,8 @@ export async function fetchWeeks(
     urgency !== 'all' && state === 'FAILED' && week !== null && (week < first || week > last) ? [week] : [],
   );
   const expectedFiles = [
-    ...slotsOf(source.span, first, last, time),
-    ...[...new Set(failedBackfillWeeks)].flatMap((week) => slotsOf(source.span, week, week, time)),
+    ...expectedFilesOf(source.span, first, last, time),
+    ...[...new Set(failedBackfillWeeks)].flatMap((week) => expectedFilesOf(source.span, week, week, time)),
   ];
   const due = expectedFiles.filter((expected) => {
     const isRecent = expected.gpsWeek >= gpsWeek(time) - source.recentWeeks;

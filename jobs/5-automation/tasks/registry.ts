@@ -14,8 +14,8 @@ import { displacementField } from '../../3-analysis/offsets/offsets.js';
 import { fitStation } from '../../3-analysis/series/trajectory.js';
 import { estimateVelocities } from '../../3-analysis/velocities/estimate.js';
 import { exportText } from '../../3-analysis/velocities/export.js';
-import { keepVelocities } from '../../3-analysis/velocities/keep.js';
 import { previewEdits } from '../../3-analysis/velocities/preview.js';
+import { computeAndStoreVelocities } from '../../3-analysis/velocities/store.js';
 import { computeUncertainties } from '../../3-analysis/velocities/uncertainty.js';
 import { productText } from '../../4-output/products/files.js';
 import { publishProducts } from '../../4-output/products/publish.js';
@@ -35,7 +35,7 @@ export const TASKS: Readonly<Record<string, Task<never, unknown>>> = {
   importEarthquakes,
   importEntries,
   importEquipment,
-  keepVelocities,
+  keepVelocities: computeAndStoreVelocities,
   ping,
   prepareSolution,
   previewEdits,

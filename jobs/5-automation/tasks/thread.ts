@@ -6,7 +6,7 @@ import { withCodeAsCause } from '../../../db/sql/faults.js';
 import { interruptible } from '../../../db/sql/interruptible.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { withSignal } from '../../1-base/threads/control.js';
-import { allowInverters } from '../../1-base/threads/inversions.js';
+import { enableInverterThreads } from '../../1-base/threads/inversions.js';
 import { loadBackendInThread, type ThreadData } from '../../1-base/threads/settings.js';
 import type { TaskCall, TaskReply } from '../../1-base/threads/task.js';
 import { TASKS } from './registry.js';
@@ -14,7 +14,7 @@ import { TASKS } from './registry.js';
 const settings: ThreadData = Piscina.workerData;
 const db = connect(settings.databaseUrl, 1);
 loadBackendInThread(settings);
-allowInverters(settings);
+enableInverterThreads(settings);
 
 export default async function run({ name, input, control }: TaskCall): Promise<TaskReply> {
   if (Atomics.load(settings.closing, 0) === 1) throw new Error('The worker threads have been stopped.');

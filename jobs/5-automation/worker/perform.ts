@@ -1,18 +1,18 @@
 // What each kind of job does.
 
 import { finishJob, type Job } from '../../../db/queue/jobs.js';
-import { type Control, progressOf } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl } from '../../1-base/threads/control.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { combineWeeks } from '../../3-analysis/combine/combine.js';
 import { STORED_COMBINATION_REQUEST } from '../../3-analysis/combine/request.js';
 import { detect } from '../../3-analysis/detection/detect.js';
 import { STORED_DETECTION_REQUEST } from '../../3-analysis/detection/request.js';
-import { keepVelocities, STORED_ORDER } from '../../3-analysis/velocities/keep.js';
+import { computeAndStoreVelocities, STORED_VELOCITY_JOB_INPUT } from '../../3-analysis/velocities/store.js';
 import type { Chain } from '../chain/chain.js';
 import { runChainJob, STORED_CHAIN_REQUEST } from '../chain/chain-job.js';
 import { fetchSource, STORED_FETCH_REQUEST } from '../chain/fetch.js';
 import { queueChain } from '../chain/rounds.js';
-import { jobEndingOf, type Step } from '../queue/steps.js';
+import { type ChainStep, jobEndingOf } from '../queue/steps.js';
 
 /**
  * A job that a worker is running. `control` stops its tasks in threads, and `signal` its other work, at the same
@@ -20,7 +20,7 @@ import { jobEndingOf, type Step } from '../queue/steps.js';
  */
 export interface RunningJob {
   readonly job: Job;
-  readonly control: Control;
+  readonly control: TaskControl;
   readonly signal: AbortSignal;
   readonly onError: (error: Error) => void;
 }
@@ -35,14 +35,14 @@ export async function performStandalone({ threads }: Workspace, { job, control }
     return threads.run(detect, { ...task, request: STORED_DETECTION_REQUEST.read(job.input) });
   if (job.kind === 'combination')
     return threads.run(combineWeeks, { ...task, request: STORED_COMBINATION_REQUEST.read(job.input) });
-  return threads.run(keepVelocities, { ...task, order: STORED_ORDER.read(job.input) });
+  return threads.run(computeAndStoreVelocities, { ...task, input: STORED_VELOCITY_JOB_INPUT.read(job.input) });
 }
 
 /** Runs a fetch job or a chain job. */
 export async function performInChain(workspace: Workspace, chain: Chain, running: RunningJob): Promise<void> {
   const { job, control, signal, onError } = running;
   const progress = progressOf(control);
-  let steps: Step[] = [];
+  let steps: ChainStep[] = [];
   if (job.kind === 'fetch') {
     steps = await fetchSource(
       { workspace, queuedAt: job.createdAt, signal, progress, onError },

@@ -1,10 +1,10 @@
 // The worker takes jobs from the queue, sends their heartbeats, and decides whether a job that failed is tried again.
 
 import {
-  type Failure,
   finishJob,
   heartbeat,
   type Job,
+  type JobFailure,
   reclaimJobs,
   requeueJob,
   startJob,
@@ -12,8 +12,8 @@ import {
 import { ping } from '../../../db/sql/connect.js';
 import { faultOf } from '../../../db/sql/faults.js';
 import { DensifyError } from '../../../errors/densify-error.js';
-import { newControl, Stopped, shareDone, stop } from '../../1-base/threads/control.js';
-import { patiently } from '../../1-base/timing/patiently.js';
+import { fractionDone, newControl, requestStop, TaskStopped } from '../../1-base/threads/control.js';
+import { retryWhileDatabaseIsDown } from '../../1-base/timing/database-retry.js';
 import { repeat } from '../../1-base/timing/repeat.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { Chain } from '../chain/chain.js';
@@ -28,11 +28,11 @@ const MOST_FAILURES = 3;
 const MOST_ATTEMPTS = 20;
 const HEARTBEAT_MS = 250;
 const RECLAIM_MS = 2000;
-const UNEXPECTED: Failure = {
+const UNEXPECTED: JobFailure = {
   error: "The job failed unexpectedly. The worker's log has the cause.",
   errorCode: 'INTERNAL_SERVER_ERROR',
 };
-const WORKER_DIED: Failure = {
+const WORKER_DIED: JobFailure = {
   error: `The job has failed ${MOST_FAILURES} times, and the last time its worker died. The job may need more memory than the worker has.`,
   errorCode: 'INTERNAL_SERVER_ERROR',
 };
@@ -60,10 +60,10 @@ export async function startWorker(
   const { db, queue } = workspace;
   const running = new Map<Job, () => void>();
   let stopped = false;
-  const withDatabaseRetry = <T>(work: () => Promise<T>): Promise<T> => patiently(work, () => !stopped);
+  const withDatabaseRetry = <T>(work: () => Promise<T>): Promise<T> => retryWhileDatabaseIsDown(work, () => !stopped);
   /** Marks the job as failed, or else requeues it and throws, so that the queue hands it out again. */
   const handleFailure = async (job: Job, error: unknown): Promise<void> => {
-    const end = async (failure: Failure): Promise<void> =>
+    const end = async (failure: JobFailure): Promise<void> =>
       void (await withDatabaseRetry(() => finishJob(db, job, failure)));
     if (error instanceof DensifyError) return end({ error: error.message, errorCode: error.code });
     onError(error as Error);
@@ -80,12 +80,12 @@ export async function startWorker(
     if (!job) return;
     const [control, aborter] = [newControl(), new AbortController()];
     const halt = (): void => {
-      stop(control);
-      aborter.abort(new Stopped());
+      requestStop(control);
+      aborter.abort(new TaskStopped());
     };
     running.set(job, halt);
     const sendHeartbeat = async (): Promise<void> => {
-      if (!(await heartbeat(db, job, shareDone(control)))) halt();
+      if (!(await heartbeat(db, job, fractionDone(control)))) halt();
     };
     const stopHeartbeats = repeat(HEARTBEAT_MS, sendHeartbeat, () => {});
     try {

@@ -1,7 +1,7 @@
 // Whatever a reader accepts must also be storable in the database, and must leave only finite numbers there.
 import { sql } from 'kysely';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { storeCatalogue } from '../../../db/stations/domes.js';
+import { storeDomesCatalogue } from '../../../db/stations/domes.js';
 import { readDomesCatalogue } from '../../../formats/lists/domes.js';
 import { importEarthquakes } from '../../../jobs/2-archive/earthquakes/import.js';
 import { importEquipment } from '../../../jobs/2-archive/equipment/import.js';
@@ -59,7 +59,7 @@ const WAYS_IN = [
     'DOMES catalogues',
     samples.DOMES,
     20,
-    (bytes) => storeCatalogue(archive.db, file(bytes), readDomesCatalogue(bytes).entries),
+    (bytes) => storeDomesCatalogue(archive.db, file(bytes), readDomesCatalogue(bytes).entries),
   ],
 ];
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { sourceOf } from '../../../formats/input/chunks.js';
 import { decompress, decompressing } from '../../../formats/input/decompress.js';
 import { FileError } from '../../../formats/input/file-error.js';
-import { KINDS } from '../../../formats/input/limits.js';
+import { FILE_LIMITS } from '../../../formats/input/limits.js';
 import { readFrame, streamFrame } from '../../../formats/registry/frames.js';
 import { matrixRows } from '../../support/cumulative.js';
 import { compress } from '../sample.js';
@@ -31,7 +31,9 @@ test(
     const samples = [...PACKED, gzipSync(SOLUTIONS[0]), gzipSync(PACKED[0])];
     for (const { round, bytes } of mutants('compressed', samples, 300, BYTE_MUTATIONS)) {
       const whole = await inHex(() => decompress(bytes));
-      const streamed = await inHex(() => buffer(decompressing(sourceOf(bytes, 1 + ((7 * round) % 600)), KINDS.any)));
+      const streamed = await inHex(() =>
+        buffer(decompressing(sourceOf(bytes, 1 + ((7 * round) % 600)), FILE_LIMITS.any)),
+      );
       // With two damaged layers, a stream can meet the inner fault first.
       const [a, b] = [whole, streamed].map((text) => (/damaged/.test(text) ? 'damaged' : text));
       expect(b, `round ${round}`).toBe(a);

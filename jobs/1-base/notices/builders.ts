@@ -18,7 +18,7 @@ export function codeOfId(stationId: string): string {
  * Returns one notice that is `statement` followed by a list of the stations, or no notice if the list is empty. A
  * station's `detail` goes in brackets after its code.
  */
-export function aboutSome(
+export function noticeAboutStations(
   code: NoticeCode,
   statement: string,
   stations: readonly { readonly code: string; readonly detail?: string }[],
@@ -35,6 +35,6 @@ export function readerNotices(warnings: readonly string[], stations: readonly st
 }
 
 /** Puts the name of the file, week or network that a notice is about in front of its message. */
-export function prefixed(subject: string, original: Notice): Notice {
+export function withSubject(subject: string, original: Notice): Notice {
   return { ...original, message: `${subject}: ${original.message}` };
 }

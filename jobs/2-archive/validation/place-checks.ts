@@ -6,7 +6,7 @@ import { positionAt, type Trajectory } from '../../../geodesy/coordinates/frame.
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { median } from '../../../geodesy/numerics/statistics.js';
 import { distance, norm, subtract, type Vec3, vec3, ZERO } from '../../../geodesy/numerics/vector.js';
-import { type Finding, findingAboutStations, warning } from './finding.js';
+import { type Finding, findingAboutStations, warningFinding } from './finding.js';
 
 export interface KnownFrame {
   readonly name: string;
@@ -74,7 +74,7 @@ export function placeFindings(solution: StationSolution, frames: readonly KnownF
     ...fits
       .filter(({ offset }) => norm(offset) > LARGEST_OFFSET)
       .map(({ name, offset }) =>
-        warning('PLACE', `The whole network is ${formatDistance(norm(offset))} from ${name}.`),
+        warningFinding('PLACE', `The whole network is ${formatDistance(norm(offset))} from ${name}.`),
       ),
     ...findingAboutStations(
       'PLACE',

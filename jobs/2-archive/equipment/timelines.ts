@@ -4,12 +4,12 @@
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type SetupRun, setupRuns, setupsToCheck } from '../../../db/solutions/equipment.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { type History, historiesOf } from '../../../db/stations/equipment-histories.js';
+import { equipmentHistoriesOf, type StoredEquipmentHistory } from '../../../db/stations/equipment-histories.js';
 import { placeOf, type Station, stationsByRecord, stationsNamed } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import type { Equipment } from '../../../geodesy/equipment/equipment.js';
-import { type Source, timelineOf, withRemounts } from '../../../geodesy/equipment/timeline.js';
+import { type EquipmentHistorySource, timelineOf, withRemounts } from '../../../geodesy/equipment/timeline.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { extent, sum } from '../../../geodesy/numerics/statistics.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
@@ -38,7 +38,7 @@ const MOST_DETAILED = 10;
  * solution.
  */
 export function historyBelongsTo(
-  { domes, xyz }: Pick<History, 'domes' | 'xyz'>,
+  { domes, xyz }: Pick<StoredEquipmentHistory, 'domes' | 'xyz'>,
   station: Station,
   namesakes: readonly Station[],
 ): boolean {
@@ -49,8 +49,8 @@ export function historyBelongsTo(
 }
 
 /** For each station, its newest history from each kind of source, with the most trusted source first. */
-async function historiesOfStations(db: Db, stations: readonly Station[]): Promise<History[][]> {
-  const byCode = groupBy(await historiesOf(db, new Set(stations.map(({ code }) => code))), ({ code }) => code);
+async function historiesOfStations(db: Db, stations: readonly Station[]): Promise<StoredEquipmentHistory[][]> {
+  const byCode = groupBy(await equipmentHistoriesOf(db, new Set(stations.map(({ code }) => code))), ({ code }) => code);
   const namesakes = groupBy(byCode.size > 0 ? await stationsNamed(db, byCode.keys()) : [], ({ code }) => code);
   return stations.map((station) => {
     const stationHistories = byCode
@@ -60,7 +60,12 @@ async function historiesOfStations(db: Db, stations: readonly Station[]): Promis
   });
 }
 
-function sourceFromHistory({ items, source, fileName, preparedAt }: History): Source<SourcedEquipment> {
+function sourceFromHistory({
+  items,
+  source,
+  fileName,
+  preparedAt,
+}: StoredEquipmentHistory): EquipmentHistorySource<SourcedEquipment> {
   return {
     items: (source === 'STA' ? items : withRemounts(items)).map((item) => ({
       ...item,
@@ -76,7 +81,7 @@ function sourceFromHistory({ items, source, fileName, preparedAt }: History): So
  * One timeline source for each network, starting with the network that has the most solutions. An item without an
  * installation date starts with the first solution that states it.
  */
-function sourcesFromSolutions(runs: readonly SetupRun[]): Source<SourcedEquipment>[] {
+function sourcesFromSolutions(runs: readonly SetupRun[]): EquipmentHistorySource<SourcedEquipment>[] {
   const solutionsIn = (networkRuns: readonly SetupRun[]): number =>
     sum(networkRuns.map(({ solutionCount }) => solutionCount));
   return [...groupBy(runs, ({ networkId }) => networkId).values()]
@@ -112,7 +117,7 @@ export async function timelinesOf(
     ),
     ({ stationId }) => stationId,
   );
-  const isWanted = ({ items: [first] }: Source<SourcedEquipment>): boolean =>
+  const isWanted = ({ items: [first] }: EquipmentHistorySource<SourcedEquipment>): boolean =>
     first?.source === (only.source ?? first?.source) && first?.networkId === (only.networkId ?? first?.networkId);
   return stations.map(({ id }, i) =>
     timelineOf([...histories[i].map(sourceFromHistory), ...sourcesFromSolutions(runs.get(id) ?? [])].filter(isWanted)),

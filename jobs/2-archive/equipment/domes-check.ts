@@ -3,7 +3,7 @@
 import type { StationName } from '../../../formats/input/station-name.js';
 import type { DomesEntry } from '../../../formats/lists/domes.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
-import { aboutSome } from '../../1-base/notices/making.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import type { Notice } from '../../1-base/notices/notice.js';
 
 type CodeAndDomes = Pick<StationName, 'code' | 'domes'>;
@@ -12,7 +12,7 @@ type CodeAndDomes = Pick<StationName, 'code' | 'domes'>;
  * Returns a function that checks stations against the catalogue. A mismatch gives a notice and never an error, because
  * codes can be reused and monuments renamed.
  */
-export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly CodeAndDomes[]) => Notice[] {
+export function domesCheck(catalogue: readonly DomesEntry[]): (stations: readonly CodeAndDomes[]) => Notice[] {
   const [byCode, byDomes] = [groupBy(catalogue, ({ code }) => code), groupBy(catalogue, ({ domes }) => domes)];
   const mismatchOf = ({
     code,
@@ -43,6 +43,8 @@ export function nameCheck(catalogue: readonly DomesEntry[]): (stations: readonly
   };
   return (stations) =>
     [...groupBy(stations.map(mismatchOf), ({ statement }) => statement)].flatMap(([statement, group]) =>
-      statement ? aboutSome(group[0].isUnknown ? 'NOT_IN_DOMES_CATALOGUE' : 'DOMES_MISMATCH', statement, group) : [],
+      statement
+        ? noticeAboutStations(group[0].isUnknown ? 'NOT_IN_DOMES_CATALOGUE' : 'DOMES_MISMATCH', statement, group)
+        : [],
     );
 }

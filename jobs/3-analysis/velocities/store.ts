@@ -1,6 +1,6 @@
 // Computes a cumulative solution and stores it: as a job's result, as a version of a saved solution, or as both.
 
-import { type Attempt, finishJob } from '../../../db/queue/jobs.js';
+import { finishJob, type JobAttempt } from '../../../db/queue/jobs.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { nameKey } from '../../../db/sql/expressions.js';
 import { shapeFor } from '../../../db/stored/shape.js';
@@ -15,9 +15,9 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { printable } from '../../../formats/input/text.js';
 import { during } from '../../../geodesy/numerics/progress.js';
 import { requireSaved } from '../../1-base/lookup/lookup.js';
-import { validName } from '../../1-base/lookup/user-text.js';
+import { validName } from '../../1-base/lookup/user-input.js';
 import { VELOCITIES_INPUT } from '../../1-base/stored/requests.js';
-import { type Control, progressOf, Stopped } from '../../1-base/threads/control.js';
+import { progressOf, type TaskControl, TaskStopped } from '../../1-base/threads/control.js';
 import { asTrajectory } from './as-frame.js';
 import { computeVelocities } from './estimate.js';
 import { askedStations } from './field.js';
@@ -29,19 +29,20 @@ import { staleReasons } from './staleness.js';
 import { packState, readState } from './state.js';
 
 /** Either a new request, with a name to save its result under if wanted, or the name of a saved solution to update. */
-export type Order = { readonly request: VelocityRequest; readonly saveAs?: string } | { readonly update: string };
+export type VelocityJobInput =
+  { readonly request: VelocityRequest; readonly saveAs?: string } | { readonly update: string };
 
-export const STORED_ORDER = shapeFor<Order>(VELOCITIES_INPUT);
+export const STORED_VELOCITY_JOB_INPUT = shapeFor<VelocityJobInput>(VELOCITIES_INPUT);
 
-export interface KeepTask {
-  readonly order: Order;
+export interface StoreVelocitiesTask {
+  readonly input: VelocityJobInput;
   readonly author: string;
   /** The job attempt to mark as finished, in the transaction that stores the result. */
-  readonly attempt?: Attempt;
-  readonly control?: Control;
+  readonly attempt?: JobAttempt;
+  readonly control?: TaskControl;
 }
 
-export interface Kept {
+export interface StoredVelocitiesOutcome {
   readonly resultId: number;
   /** The version of the saved solution. Undefined if the result was not saved under a name. */
   readonly version?: number;
@@ -73,7 +74,7 @@ async function checkSavedName(db: Db, name: string, request: VelocityRequest): P
 }
 
 /** Makes the cheap checks before a job is queued, so that bad input is refused at once and not when the job runs. */
-export async function checkOrder(db: Db, input: Order): Promise<void> {
+export async function checkVelocityJobInput(db: Db, input: VelocityJobInput): Promise<void> {
   if ('update' in input) {
     await requireSaved(db, input.update);
     return;
@@ -82,17 +83,17 @@ export async function checkOrder(db: Db, input: Order): Promise<void> {
   if (input.saveAs !== undefined) await checkSavedName(db, input.saveAs, input.request);
 }
 
-async function finishAttempt(db: Db, attempt: Attempt | undefined, resultId: number): Promise<void> {
-  if (attempt && !(await finishJob(db, attempt, { resultId }))) throw new Stopped();
+async function finishAttempt(db: Db, attempt: JobAttempt | undefined, resultId: number): Promise<void> {
+  if (attempt && !(await finishJob(db, attempt, { resultId }))) throw new TaskStopped();
 }
 
 async function computeAndInsert(
   db: Db,
-  { author, attempt, control }: KeepTask,
+  { author, attempt, control }: StoreVelocitiesTask,
   request: VelocityRequest,
   name?: string,
   previous?: SavedVelocities,
-): Promise<Kept> {
+): Promise<StoredVelocitiesOutcome> {
   const progress = progressOf(control);
   const earlier = previous && (await readState(db, previous.resultId));
   const task = { request: { ...VELOCITY_DEFAULTS, ...request }, withCovariance: true };
@@ -125,8 +126,8 @@ async function computeAndInsert(
   });
 }
 
-export async function keepVelocities(db: Db, task: KeepTask): Promise<Kept> {
-  const input = task.order;
+export async function computeAndStoreVelocities(db: Db, task: StoreVelocitiesTask): Promise<StoredVelocitiesOutcome> {
+  const input = task.input;
   if ('request' in input) {
     if (input.saveAs === undefined) return computeAndInsert(db, task, input.request);
     return computeAndInsert(db, task, input.request, await checkSavedName(db, input.saveAs, input.request));

@@ -14,7 +14,7 @@ import type { TrajectoryModel } from '../trajectory/model.js';
 import { directPreconditioner, type Preconditioner } from './direct-preconditioner.js';
 import type { StackInput } from './input.js';
 import type { Layout } from './layout.js';
-import { PreliminaryStationFit, STRIDE } from './rough-track.js';
+import { PARAMETER_STRIDE, PreliminaryStationFit } from './preliminary-station-fit.js';
 
 /** The iteration has converged when one more step would lower the weighted square sum by about this much or less. */
 const CONVERGED = 1e-5;
@@ -36,10 +36,7 @@ const SAMPLE = 50_000;
 const LEAST_SCATTER = 1e-3;
 
 /** The typical sigma of each network. */
-function typicalSigmas(
-  { observations: { covariance }, solutions }: StackInput,
-  { members: rowsOfSolution }: Layout,
-): number[] {
+function typicalSigmas({ observations: { covariance }, solutions }: StackInput, { rowsOfSolution }: Layout): number[] {
   const samples: number[][] = [];
   for (const [i, rows] of rowsOfSolution.entries()) {
     const sample = samples[solutions[i].network] ?? [];
@@ -51,8 +48,8 @@ function typicalSigmas(
 }
 
 /** Fits every station's model and every solution's Helmert parameters. The constructor runs the fit. */
-export class RoughFit {
-  readonly tracks: readonly PreliminaryStationFit[];
+export class PreliminaryFit {
+  readonly stationFits: readonly PreliminaryStationFit[];
   /**
    * All seven if the solutions allow it, even if the stack has fewer, because an error in a loose datum would hide the
    * outliers.
@@ -76,23 +73,23 @@ export class RoughFit {
     readonly progress: Progress,
   ) {
     const { observations, solutions } = input;
-    const canTakeAll = layout.members.every(
+    const canTakeAll = layout.rowsOfSolution.every(
       ({ length }, i) => solutions[i].standsInFrame || length === 0 || length >= FEWEST_STATIONS_FOR_SEVEN,
     );
     const parameters = canTakeAll ? HELMERT_PARAMETERS : input.parameters;
     this.helmertParameters = parameters;
     const basis = helmertBasis(
-      layout.tracks.map(({ xyz }) => xyz),
+      layout.segmentedStations.map(({ xyz }) => xyz),
       parameters,
     );
     this.basis = basis;
     const typical = typicalSigmas(input, layout);
     const leastSigma = (solution: number): number => typical[solutions[solution].network] / LARGEST_SIGMA_RATIO;
-    this.tracks = layout.tracks.map(
-      (track, i) => new PreliminaryStationFit(observations, track, models[i], solutionOf, basis, leastSigma),
+    this.stationFits = layout.segmentedStations.map(
+      (segmented, i) => new PreliminaryStationFit(observations, segmented, models[i], solutionOf, basis, leastSigma),
     );
-    this.parameters = new Float64Array(STRIDE * solutions.length);
-    this.work = new Float64Array(3 * this.tracks.reduce((most, { count }) => Math.max(most, count), 0));
+    this.parameters = new Float64Array(PARAMETER_STRIDE * solutions.length);
+    this.work = new Float64Array(3 * this.stationFits.reduce((most, { count }) => Math.max(most, count), 0));
     this.preconditioner = this.invertSolutionNormals();
     this.converge();
     if (typical.length > 1) for (let round = 0; round < 2; round++) this.rescaleNetworks(typical.length);
@@ -122,10 +119,13 @@ export class RoughFit {
    */
   leverageOf({ count, solutions, inverseSigmas, partials }: PreliminaryStationFit): Vec3 {
     const at = (point: number, axis: number): number => {
-      const data = this.preconditioner.subarray(solutions[point] * STRIDE ** 2, (solutions[point] + 1) * STRIDE ** 2);
+      const data = this.preconditioner.subarray(
+        solutions[point] * PARAMETER_STRIDE ** 2,
+        (solutions[point] + 1) * PARAMETER_STRIDE ** 2,
+      );
       return (
         inverseSigmas[axis * count + point] ** 2 *
-        dot(partials[axis], apply({ rows: STRIDE, cols: STRIDE, data }, partials[axis]))
+        dot(partials[axis], apply({ rows: PARAMETER_STRIDE, cols: PARAMETER_STRIDE, data }, partials[axis]))
       );
     };
     return vec3((axis) => median(range(9).map((i) => at(Math.floor(((i + 0.5) * count) / 9), axis))));
@@ -135,7 +135,7 @@ export class RoughFit {
   typicalRms(): number {
     const rmsOf = ({ residuals, used, count }: PreliminaryStationFit): number =>
       Math.sqrt(residuals.reduce((total, value, i) => total + used[i % count] * value * value, 0) / count);
-    return median(this.tracks.slice(0, 25).map(rmsOf));
+    return median(this.stationFits.slice(0, 25).map(rmsOf));
   }
 
   /**
@@ -156,7 +156,7 @@ export class RoughFit {
     for (let previous = Infinity; step < most; step++) {
       this.progress(0);
       if (step === SLOW_STEPS) {
-        direct = directPreconditioner(this.tracks, this.input.solutions);
+        direct = directPreconditioner(this.stationFits, this.input.solutions);
         if (direct) previous = Infinity;
       }
       const preconditioned = direct?.(rightHandSide) ?? this.precondition(rightHandSide);
@@ -184,10 +184,10 @@ export class RoughFit {
    */
   private rescaleNetworks(networks: number): void {
     const scatters = range(networks).map((network) =>
-      median(AXES.map((axis) => this.scatter(this.tracks, axis, network))),
+      median(AXES.map((axis) => this.scatter(this.stationFits, axis, network))),
     );
     if (scatters.some((scatter) => scatter < LEAST_SCATTER)) return;
-    for (const stationFit of this.tracks)
+    for (const stationFit of this.stationFits)
       stationFit.rescale((solution) => scatters[this.input.solutions[solution].network]);
     this.preconditioner = this.invertSolutionNormals();
     this.converge();
@@ -195,40 +195,41 @@ export class RoughFit {
 
   private refit(parameters: Float64Array, withData: boolean): Float64Array {
     const rightHandSide = new Float64Array(parameters.length);
-    for (const stationFit of this.tracks) stationFit.refit(parameters, withData, rightHandSide, this.work);
+    for (const stationFit of this.stationFits) stationFit.refit(parameters, withData, rightHandSide, this.work);
     return rightHandSide;
   }
 
   private precondition(rightHandSide: Float64Array): Float64Array {
     const result = new Float64Array(rightHandSide.length);
     for (let i = 0; i < rightHandSide.length; i++) {
-      for (let j = 0, first = i - (i % STRIDE); j < STRIDE; j++)
-        result[i] += this.preconditioner[i * STRIDE + j] * rightHandSide[first + j];
+      for (let j = 0, first = i - (i % PARAMETER_STRIDE); j < PARAMETER_STRIDE; j++)
+        result[i] += this.preconditioner[i * PARAMETER_STRIDE + j] * rightHandSide[first + j];
     }
     return result;
   }
 
   private invertSolutionNormals(): Float64Array {
-    const size = STRIDE * STRIDE;
+    const size = PARAMETER_STRIDE * PARAMETER_STRIDE;
     const all = new Float64Array(size * this.input.solutions.length);
     const products = new Float64Array(3 * size);
-    for (const { count, solutions, inverseSigmas, partials } of this.tracks) {
+    for (const { count, solutions, inverseSigmas, partials } of this.stationFits) {
       for (let k = 0; k < 3 * size; k++)
-        products[k] = partials[k % 3][Math.floor(k / 3 / STRIDE)] * partials[k % 3][Math.floor(k / 3) % STRIDE];
+        products[k] =
+          partials[k % 3][Math.floor(k / 3 / PARAMETER_STRIDE)] * partials[k % 3][Math.floor(k / 3) % PARAMETER_STRIDE];
       for (let i = 0; i < count; i++) {
         const east = inverseSigmas[i] * inverseSigmas[i];
         const north = inverseSigmas[count + i] * inverseSigmas[count + i];
         const up = inverseSigmas[2 * count + i] * inverseSigmas[2 * count + i];
-        for (let p = 0, first = solutions[i] * size; p < STRIDE; p++) {
-          for (let k = p * (STRIDE + 1); k < (p + 1) * STRIDE; k++)
+        for (let p = 0, first = solutions[i] * size; p < PARAMETER_STRIDE; p++) {
+          for (let k = p * (PARAMETER_STRIDE + 1); k < (p + 1) * PARAMETER_STRIDE; k++)
             all[first + k] += east * products[3 * k] + north * products[3 * k + 1] + up * products[3 * k + 2];
         }
       }
     }
     for (const [i, { standsInFrame }] of this.input.solutions.entries()) {
-      const normal = { rows: STRIDE, cols: STRIDE, data: all.subarray(i * size, (i + 1) * size) };
+      const normal = { rows: PARAMETER_STRIDE, cols: PARAMETER_STRIDE, data: all.subarray(i * size, (i + 1) * size) };
       // An unused parameter has an empty row and a zero right-hand side, so a 1 on the diagonal changes nothing.
-      for (let j = 0; j < size; j += STRIDE + 1) normal.data[j] = normal.data[j] * (1 + 1e-12) || 1;
+      for (let j = 0; j < size; j += PARAMETER_STRIDE + 1) normal.data[j] = normal.data[j] * (1 + 1e-12) || 1;
       if (standsInFrame) normal.data.fill(0);
       else invertInPlace(normal);
     }

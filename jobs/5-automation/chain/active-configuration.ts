@@ -6,18 +6,18 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { repeat } from '../../1-base/timing/repeat.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { Source } from '../sources/source.js';
-import { shown } from '../sources/template.js';
+import { withoutQuery } from '../sources/template.js';
 import type { Chain } from './chain.js';
 
 const HEARTBEAT_MS = 2000;
 
 /** The API shows a source's location to anyone, so it includes no local path and no query string. */
 function locationOf(source: Source): string {
-  return source.kind === 'remote' ? source.urls.map(shown).join('\n') : `folder ${basename(source.folder)}`;
+  return source.kind === 'remote' ? source.urls.map(withoutQuery).join('\n') : `folder ${basename(source.folder)}`;
 }
 
 /** Makes this the archive's active configuration, so that a server without the file knows the sources' names. */
-export function publish({ db }: Workspace, { digest, sources, combinations }: Chain): Promise<void> {
+export function publishConfiguration({ db }: Workspace, { digest, sources, combinations }: Chain): Promise<void> {
   const declared = sources.map((source) => ({
     name: source.name,
     network: source.network,
@@ -34,7 +34,7 @@ export function publish({ db }: Workspace, { digest, sources, combinations }: Ch
 }
 
 /** Throws if a running worker uses another configuration. A single round (`densify run`) must not displace it. */
-export async function refuseRival({ db }: Workspace, { digest }: Chain): Promise<void> {
+export async function refuseOtherConfiguration({ db }: Workspace, { digest }: Chain): Promise<void> {
   const current = await publishedChain(db);
   if (current?.isHeld && current.digest !== digest)
     throw new DensifyError(
@@ -48,19 +48,19 @@ export async function refuseRival({ db }: Workspace, { digest }: Chain): Promise
  * published again only when no process uses the other, and `onReactivated` is then called. Returns the function that
  * releases the configuration.
  */
-export async function hold(
+export async function holdConfiguration(
   workspace: Workspace,
   chain: Chain,
   onError: (error: Error) => void,
   onReactivated?: () => Promise<void>,
 ): Promise<() => Promise<void>> {
   const { db } = workspace;
-  await publish(workspace, chain);
+  await publishConfiguration(workspace, chain);
   let isDisplaced = false;
   const sendHeartbeat = async (): Promise<void> => {
     if (await markChain(db, chain.digest, true)) isDisplaced = false;
     else if (!(await publishedChain(db))?.isHeld) {
-      await publish(workspace, chain);
+      await publishConfiguration(workspace, chain);
       await onReactivated?.();
     } else if (!isDisplaced) {
       isDisplaced = true;

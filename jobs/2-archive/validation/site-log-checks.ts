@@ -5,14 +5,14 @@ import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { distance } from '../../../geodesy/numerics/vector.js';
 import { SAME_DOMES_RADIUS } from '../../../geodesy/stations/identity.js';
 import { disagreementWith, mostTrustedFirst, type NamedHistory } from '../equipment/histories.js';
-import { type Finding, findingAboutStations, warning } from './finding.js';
-import { formatDistance } from './places.js';
+import { type Finding, findingAboutStations, warningFinding } from './finding.js';
+import { formatDistance } from './place-checks.js';
 
 /** In metres. The limit is wide because the position in a site log is only approximate. */
 const FAR_FROM_LOG = 100;
 
 /** Each station is compared with its most trusted history. */
-export function logFindings(solution: StationSolution, histories: readonly NamedHistory[]): Finding[] {
+export function siteLogFindings(solution: StationSolution, histories: readonly NamedHistory[]): Finding[] {
   const { stations, published, period, equipment } = solution;
   const byCode = groupBy(mostTrustedFirst(histories), ({ code }) => code);
   const matched = stations.flatMap(({ code, domes }, i) => {
@@ -34,7 +34,7 @@ export function logFindings(solution: StationSolution, histories: readonly Named
     ),
     ...matched.flatMap(({ code, history, items }) => {
       const message = disagreementWith(history, items, period);
-      return message ? [warning('EQUIPMENT', message, [code])] : [];
+      return message ? [warningFinding('EQUIPMENT', message, [code])] : [];
     }),
     ...findingAboutStations(
       'EQUIPMENT',

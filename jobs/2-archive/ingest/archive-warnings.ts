@@ -9,9 +9,9 @@ import type { Db } from '../../../db/sql/connect.js';
 import { namesakesIn } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { WEEK } from '../../../geodesy/coordinates/epoch.js';
-import { codeOfId } from '../../1-base/notices/making.js';
+import { codeOfId } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import { loadWayFinder } from '../frames/stated-frames.js';
+import { loadTransformationFinder } from '../frames/stated-frames.js';
 import { acceptedJumps } from '../tables/owners.js';
 
 /**
@@ -85,7 +85,7 @@ export async function statedFrameWarnings(db: Db, { id, kind }: Dataset, stated:
   if (
     storedFrame === null ||
     storedFrame === stated ||
-    (await loadWayFinder(db))(storedFrame, stated)?.path.length === 1
+    (await loadTransformationFinder(db))(storedFrame, stated)?.path.length === 1
   )
     return [];
   return [

@@ -7,24 +7,24 @@ import { sum } from '../numerics/statistics.js';
 import { AXES, add, type Mat3, rotate, rotateBack, type Vec3, vec3 } from '../numerics/vector.js';
 import type { Component } from '../trajectory/component.js';
 import {
-  type Combination,
   type Curve,
   curveTerm,
   isAbsentIn,
   isWave,
+  type LinearCombination,
   positionOf,
   type TrajectoryModel,
   termCount,
-  termsOfStretch,
+  termsOfSegment,
   velocityTerm,
   writeFactors,
 } from '../trajectory/model.js';
 import { aprioriValuesOf, writeMisclosure } from './equations.js';
-import type { Track } from './layout.js';
+import type { SegmentedStation } from './layout.js';
 import { type Observations, sigmaAlong } from './observations.js';
 
 /** An array of Helmert parameters has seven elements for each solution, whether or not all seven are estimated. */
-export const STRIDE = 7;
+export const PARAMETER_STRIDE = 7;
 /** Multiplying a term's diagonal element in the normal matrix by this holds its amplitude at zero. */
 const HELD_AT_ZERO = 1e12;
 /**
@@ -46,7 +46,7 @@ export class PreliminaryStationFit {
   /** 1 for a point that is in use, and 0 for a rejected one. */
   readonly used: Uint8Array;
   /** The Helmert partials of east, north and up. */
-  readonly partials = AXES.map(() => new Array<number>(STRIDE).fill(0));
+  readonly partials = AXES.map(() => new Array<number>(PARAMETER_STRIDE).fill(0));
   /** For each position segment, the range of its points and the model terms that act on it. */
   segmentRanges: readonly { readonly start: number; readonly end: number; readonly terms: readonly number[] }[] = [];
   private readonly rotation: Mat3;
@@ -58,23 +58,23 @@ export class PreliminaryStationFit {
 
   constructor(
     private readonly observations: Observations,
-    readonly track: Track,
+    readonly segmented: SegmentedStation,
     public model: TrajectoryModel,
     solutionOf: Int32Array,
     basis: HelmertBasis,
     leastSigma: (solution: number) => number,
   ) {
-    const { rows } = track;
+    const { rows } = segmented;
     const n = rows.length;
     this.count = n;
-    this.rotation = enuRotation(track.xyz);
+    this.rotation = enuRotation(segmented.xyz);
     this.solutions = rows.map((row) => solutionOf[row]);
     this.values = new Float64Array(3 * n);
     this.inverseSigmas = new Float32Array(3 * n);
     this.residuals = new Float32Array(3 * n);
     this.used = new Uint8Array(n).fill(1);
     const { rotation: r } = this;
-    const apriori = aprioriValuesOf(track);
+    const apriori = aprioriValuesOf(segmented);
     const l = new Float64Array(3);
     for (let i = 0; i < n; i++) {
       writeMisclosure(observations, rows[i], apriori, l);
@@ -84,7 +84,7 @@ export class PreliminaryStationFit {
         this.inverseSigmas[axis * n + i] = 1 / Math.max(least, sigmaAlong(observations, rows[i], r, axis));
       }
     }
-    const { cols, data } = partials(basis, [track.xyz]);
+    const { cols, data } = partials(basis, [segmented.xyz]);
     for (let j = 0; j < cols; j++) {
       const local = rotate(
         r,
@@ -103,14 +103,14 @@ export class PreliminaryStationFit {
       writeFactors(
         this.model.origin,
         curves,
-        this.observations.epoch[this.track.rows[i]],
+        this.observations.epoch[this.segmented.rows[i]],
         this.coefficients,
         i * width,
       );
     let end = 0;
-    this.segmentRanges = this.model.stretches.map(({ count }, i) => {
+    this.segmentRanges = this.model.positionSegments.map(({ count }, i) => {
       end += count;
-      return { start: end - count, end, terms: termsOfStretch(this.model, i) };
+      return { start: end - count, end, terms: termsOfSegment(this.model, i) };
     });
     this.cofactors = undefined;
   }
@@ -185,35 +185,35 @@ export class PreliminaryStationFit {
 
   /** As `components`, for the points in use. */
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
-    const { used, track } = this;
+    const { used, segmented } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);
-    const stretches = this.segmentRanges.map(({ start, end }, i) => ({
-      leg: track.stretches[i].leg,
+    const positionSegments = this.segmentRanges.map(({ start, end }, i) => ({
+      velocitySegment: segmented.positionSegments[i].velocitySegment,
       count: sum(used.subarray(start, end)),
     }));
     const components = this.components(parameters).map(({ values, sigmas }) => ({
       values: kept(values),
       sigmas: kept(sigmas),
     }));
-    const epochs = kept(Float64Array.from(track.rows, (row) => this.observations.epoch[row]));
-    return { model: { ...this.model, stretches }, epochs, components };
+    const epochs = kept(Float64Array.from(segmented.rows, (row) => this.observations.epoch[row]));
+    return { model: { ...this.model, positionSegments }, epochs, components };
   }
 
-  positionAt(stretch: number, epoch: Epoch): Vec3 {
-    return add(this.track.xyz, this.combine(positionOf(this.model, stretch, epoch)));
+  positionAt(positionSegment: number, epoch: Epoch): Vec3 {
+    return add(this.segmented.xyz, this.combine(positionOf(this.model, positionSegment, epoch)));
   }
 
-  velocityOf(leg: number): Vec3 {
-    return this.combine([[velocityTerm(this.model, leg), 1]]);
+  velocityOf(velocitySegment: number): Vec3 {
+    return this.combine([[velocityTerm(this.model, velocitySegment), 1]]);
   }
 
   /** The velocity's formal sigmas in east, north and up, not scaled by a variance factor. */
-  velocitySigmaOf(leg: number): Vec3 {
-    const term = velocityTerm(this.model, leg);
+  velocitySigmaOf(velocitySegment: number): Vec3 {
+    const term = velocityTerm(this.model, velocitySegment);
     return vec3((axis) => Math.sqrt(this.invertNormals(axis).data[term * (termCount(this.model) + 1)]));
   }
 
-  private combine(combination: Combination): Vec3 {
+  private combine(combination: LinearCombination): Vec3 {
     return rotateBack(
       this.rotation,
       vec3((axis) => combination.reduce((total, [term, factor]) => total + factor * this.estimates[axis][term], 0)),
@@ -227,7 +227,7 @@ export class PreliminaryStationFit {
       // Keeping the partials in local variables makes this loop, and the one in `addToRightHandSide`, twice as fast.
       const [a0, a1, a2, a3, a4, a5, a6] = this.partials[axis];
       for (let i = 0, at = axis * n; i < n; i++, at++) {
-        const k = STRIDE * solutions[i];
+        const k = PARAMETER_STRIDE * solutions[i];
         const first = a0 * parameters[k] + a1 * parameters[k + 1] + a2 * parameters[k + 2] + a3 * parameters[k + 3];
         to[at] = share * values[at] - first - a4 * parameters[k + 4] - a5 * parameters[k + 5] - a6 * parameters[k + 6];
       }
@@ -242,7 +242,7 @@ export class PreliminaryStationFit {
       const east = w[i] * w[i] * residuals[i];
       const north = w[j] * w[j] * residuals[j];
       const up = w[l] * w[l] * residuals[l];
-      const k = STRIDE * solutions[i];
+      const k = PARAMETER_STRIDE * solutions[i];
       rightHandSide[k] += e0 * east + n0 * north + u0 * up;
       rightHandSide[k + 1] += e1 * east + n1 * north + u1 * up;
       rightHandSide[k + 2] += e2 * east + n2 * north + u2 * up;

@@ -8,7 +8,7 @@ import { distance } from '../../../geodesy/numerics/vector.js';
 import { SAME_DOMES_RADIUS } from '../../../geodesy/stations/identity.js';
 import { describeStation } from '../../1-base/lookup/station-refs.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
-import type { CodeContext } from './import-steps.js';
+import type { CodeContext } from './import-actions.js';
 import { isSameStation, ownersOf } from './owners.js';
 
 /** Warns if it is unclear which of a code's stations the imported entries belong to. */

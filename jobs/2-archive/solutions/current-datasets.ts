@@ -23,7 +23,7 @@ function datasetCache(): DatasetCache {
  * Returns the datasets in the order of `ids`. The caller must have just found them to be current, because the cache
  * does not notice when a dataset is superseded.
  */
-export async function currentSolutions(
+export async function currentDatasets(
   { db, caches }: Workspace,
   network: Network,
   ids: readonly number[],

@@ -5,7 +5,7 @@ import type { StackPlan } from '../../../geodesy/stack/plan.js';
 import { RESIDUAL_BYTES, readResiduals } from '../../../geodesy/stack/residual-series.js';
 import type { Stack } from '../../../geodesy/stack/stack.js';
 import type { Notice } from '../../1-base/notices/notice.js';
-import type { Fitted, RejectedPoint } from './field.js';
+import type { FittedMotion, RejectedPoint } from './field.js';
 
 function rejectedPoints(
   { outliers, input }: StackPlan,
@@ -36,13 +36,13 @@ function rejectedPoints(
  * Identifies a solved stack's stations by their records, and puts those that were asked for first. `stations` must hold
  * every station of the adjustment, by id.
  */
-export function toFitted(
+export function toFittedMotion(
   plan: StackPlan,
   stack: Stack,
   stations: ReadonlyMap<string, Station>,
   asked: readonly Station[],
   warnings: readonly Notice[],
-): Fitted {
+): FittedMotion {
   const results = new Map(stack.stations.map((result) => [result.station, result]));
   const askedResults = asked.flatMap(({ id }) => results.get(id) ?? []);
   const inOrder = [...new Set([...askedResults, ...stack.stations])];

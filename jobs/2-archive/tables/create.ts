@@ -5,7 +5,7 @@ import type { Db } from '../../../db/sql/connect.js';
 import { DensifyError } from '../../../errors/densify-error.js';
 import { type Epoch, toIso } from '../../../geodesy/coordinates/epoch.js';
 import { requireTable } from '../../1-base/lookup/lookup.js';
-import { validName } from '../../1-base/lookup/user-text.js';
+import { validName } from '../../1-base/lookup/user-input.js';
 
 /**
  * Creates a curation table, which is empty unless `source` is given. It then gets a copy of each of the source's

@@ -2,16 +2,16 @@ import { earthquakesNear } from '../../../db/curation/earthquakes.js';
 import type { Db } from '../../../db/sql/connect.js';
 import type { Station } from '../../../db/stations/stations.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
-import type { FeltEarthquake } from '../../../geodesy/stack/input.js';
-import { LEAST_FELT } from '../../../geodesy/stack/input.js';
+import type { AffectingEarthquake } from '../../../geodesy/stack/input.js';
+import { LEAST_AFFECTING_DISPLACEMENT } from '../../../geodesy/stack/input.js';
 import { expectedDisplacement } from '../../../geodesy/stations/earthquake.js';
 
 /** For each station, by its id, the catalogue's earthquakes that may have moved it, oldest first. */
-export async function earthquakesFelt(
+export async function earthquakesAffecting(
   db: Db,
   stations: readonly Station[],
   asOf?: Epoch,
-): Promise<Map<string, FeltEarthquake[]>> {
+): Promise<Map<string, AffectingEarthquake[]>> {
   const near = await earthquakesNear(db, stations, asOf);
   return new Map(
     stations.map((station, i) => [
@@ -22,7 +22,7 @@ export async function earthquakesFelt(
           epoch: earthquake.epoch,
           displacement: expectedDisplacement(earthquake),
         }))
-        .filter(({ displacement }) => displacement > LEAST_FELT),
+        .filter(({ displacement }) => displacement > LEAST_AFFECTING_DISPLACEMENT),
     ]),
   );
 }

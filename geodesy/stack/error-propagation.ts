@@ -10,7 +10,7 @@ import { invert } from '../linalg/invert.js';
 import { multiply } from '../linalg/matrix.js';
 import { sum } from '../numerics/statistics.js';
 import { fromSigmas, rotateBlockBack, scale, type Vec3, vec3, ZERO } from '../numerics/vector.js';
-import { velocityTermOfStretch } from '../trajectory/model.js';
+import { velocityTermOfSegment } from '../trajectory/model.js';
 import type { EstimatedStation, OwnUncertainty, Uncertainty } from './uncertainty.js';
 import { sigmasIn } from './uncertainty.js';
 
@@ -21,7 +21,7 @@ export interface DatumSetting {
    * For each datum station, its index in the list of stations, and the index of its segment that is matched with the
    * frame.
    */
-  readonly ties: readonly { readonly station: number; readonly segment: number }[];
+  readonly datumSegments: readonly { readonly station: number; readonly segment: number }[];
   /**
    * The positions of the stations to which the solutions' Helmert parameters were fitted. Empty if there are no such
    * parameters.
@@ -51,8 +51,8 @@ function leverageCorrection({ network, parameters }: DatumSetting): (xyz: Vec3) 
  * weighted mean of their sigmas, as for fully correlated errors.
  */
 function shareVelocities(stations: readonly EstimatedStation[], sigmas: readonly (readonly Vec3[])[]): Vec3[][] {
-  const velocityBlockOf = ({ model, threes }: EstimatedStation, segment: number): number =>
-    threes[velocityTermOfStretch(model, segment)];
+  const velocityBlockOf = ({ model, xyzBlocks }: EstimatedStation, segment: number): number =>
+    xyzBlocks[velocityTermOfSegment(model, segment)];
   const sharing = new Map<number, Map<EstimatedStation, Vec3>>();
   for (const [i, station] of stations.entries()) {
     for (const [segment, sigma] of sigmas[i].entries())
@@ -88,20 +88,20 @@ function inDatum(
     stations,
     ownSigmas.map((sigmas) => sigmas.map((sigma) => vec3((axis) => Math.max(sigma[axis], 1e-15)))),
   );
-  if (setting.ties.length > 0) {
+  if (setting.datumSegments.length > 0) {
     // One entry for each velocity segment, since a datum station's other position segments may share the velocity that
     // defines the datum.
     const velocityEntries = stations.flatMap(({ model, segments }, i) =>
-      model.stretches.flatMap(({ leg }, s) =>
-        s > 0 && model.stretches[s - 1].leg === leg
+      model.positionSegments.flatMap(({ velocitySegment }, s) =>
+        s > 0 && model.positionSegments[s - 1].velocitySegment === velocitySegment
           ? []
-          : [{ key: `${i} ${leg}`, xyz: segments[s].xyz, sigma: velocities[i][s] }],
+          : [{ key: `${i} ${velocitySegment}`, xyz: segments[s].xyz, sigma: velocities[i][s] }],
       ),
     );
     const indexOfKey = new Map(velocityEntries.map(({ key }, at) => [key, at]));
     const indexOf = (station: number, segment: number): number =>
-      indexOfKey.get(`${station} ${stations[station].model.stretches[segment].leg}`) as number;
-    const datumIndices = setting.ties.map(({ station, segment }) => indexOf(station, segment));
+      indexOfKey.get(`${station} ${stations[station].model.positionSegments[segment].velocitySegment}`) as number;
+    const datumIndices = setting.datumSegments.map(({ station, segment }) => indexOf(station, segment));
     const a = partials(
       helmertBasis(
         datumIndices.map((at) => velocityEntries[at].xyz),
@@ -138,7 +138,7 @@ function inDatum(
  * station's coloured-noise sigma to its white-noise sigma. For a velocity in a stack of several networks, the square
  * root of that ratio is used, because both networks see much of a link station's coloured noise, and that part cancels.
  */
-export function inStack(
+export function propagateUncertainties(
   stations: readonly EstimatedStation[],
   own: readonly (OwnUncertainty | null)[],
   setting: DatumSetting,

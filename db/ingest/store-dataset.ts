@@ -38,7 +38,7 @@ type WithWarnings = { readonly warnings: readonly NoticeOf<string>[] };
 
 export type SolutionFacts = Pick<Solution, SharedFact | SolutionFact> & WithWarnings;
 
-export interface NewSolution {
+export interface NewDataset {
   readonly network: string;
   readonly file: OriginalFile;
   readonly facts: SolutionFacts | (Pick<SeriesFile, SharedFact | 'middleEpoch'> & WithWarnings);
@@ -56,18 +56,18 @@ export interface NewSolution {
   readonly report?: unknown;
 }
 
-export interface Stored {
+export interface StoreResult {
   /**
    * `outdated` means that the file was stored as a revision but did not become current, because its header's creation
    * time is earlier than that of the current revision.
    */
   readonly outcome: 'added' | 'revised' | 'outdated' | 'unchanged';
-  readonly solution: Dataset;
+  readonly dataset: Dataset;
   /** The revision that was current when this one came. */
-  readonly rival?: Dataset;
+  readonly previousRevision?: Dataset;
 }
 
-export function solutionKey(network: string, contentSha256: string): string {
+export function datasetKey(network: string, contentSha256: string): string {
   return sha256(`${nameKey(network)} ${contentSha256}`).slice(0, 20);
 }
 
@@ -86,7 +86,7 @@ function refuseMixture(name: string, held: NetworkKind | null, given: NetworkKin
     );
 }
 
-function columnsOf(facts: NewSolution['facts']): Pick<DatasetRow, Exclude<SharedFact, 'kind'> | SolutionFact> {
+function columnsOf(facts: NewDataset['facts']): Pick<DatasetRow, Exclude<SharedFact, 'kind'> | SolutionFact> {
   if (facts.kind === 'solution') {
     const { kind, ...columns } = facts;
     return columns;
@@ -97,13 +97,13 @@ function columnsOf(facts: NewSolution['facts']): Pick<DatasetRow, Exclude<Shared
 
 async function store(
   db: Db,
-  { network, file, facts, positions, publishedMatrix, freeMatrix, detail, earth = [], report }: NewSolution,
+  { network, file, facts, positions, publishedMatrix, freeMatrix, detail, earth = [], report }: NewDataset,
   givenFrame?: string,
-): Promise<Stored> {
+): Promise<StoreResult> {
   await lock(db, 'archive');
-  const key = solutionKey(network, facts.contentSha256);
+  const key = datasetKey(network, facts.contentSha256);
   const same = await datasetByKey(db, key);
-  if (same) return { outcome: 'unchanged', solution: same };
+  if (same) return { outcome: 'unchanged', dataset: same };
 
   const { id: networkId, kind, statedFrame: networkFrame } = await ensureNetwork(db, network);
   const statedFrame = facts.statedFrame ?? givenFrame ?? networkFrame;
@@ -159,7 +159,7 @@ async function store(
   await insertEarthEstimates(db, row.id, earth);
   if (report) await insertCombination(db, row.id, report);
   await refreshStations(db, [...changedCodes, ...(outdated ? [] : await supersede(db, dataset, current, time))]);
-  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', solution: dataset, rival: current };
+  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', dataset, previousRevision: current };
 }
 
 /** Runs `work`, and may run it again after a failure. */
@@ -167,30 +167,35 @@ export type Retrying = <T>(work: () => Promise<T>) => Promise<T>;
 export const ONCE: Retrying = (work) => work();
 
 /** What the user declares about the network when ingesting a file. */
-export interface Declared {
+export interface NetworkDeclaration {
   readonly scope?: NetworkScope;
   readonly statedFrame?: string;
 }
 
-export async function declare(
+export async function applyDeclaration(
   transaction: Db,
   { id, networkId }: Dataset,
-  { scope, statedFrame }: Declared,
+  { scope, statedFrame }: NetworkDeclaration,
 ): Promise<void> {
   if (scope) await declareScope(transaction, networkId, scope);
   if (statedFrame !== undefined) await stateFrame(transaction, networkId, statedFrame, [id]);
 }
 
 /** Stores the dataset and applies the user's declaration, in one transaction. */
-export function storeSolution(db: Db, dataset: NewSolution, declared: Declared = {}, retrying = ONCE): Promise<Stored> {
-  let last: Stored | undefined;
+export function storeDataset(
+  db: Db,
+  dataset: NewDataset,
+  declared: NetworkDeclaration = {},
+  retrying = ONCE,
+): Promise<StoreResult> {
+  let last: StoreResult | undefined;
   return retrying(() =>
     db.transaction().execute(async (transaction) => {
       const stored = await store(transaction, dataset, declared.statedFrame);
-      await declare(transaction, stored.solution, declared);
+      await applyDeclaration(transaction, stored.dataset, declared);
       // If a retry finds the row that the previous attempt wrote, that attempt was committed and only the server's
       // answer was lost. The previous attempt's outcome is then the true one.
-      if (stored.outcome !== 'unchanged' || last?.solution.id !== stored.solution.id) last = stored;
+      if (stored.outcome !== 'unchanged' || last?.dataset.id !== stored.dataset.id) last = stored;
       return last;
     }),
   );

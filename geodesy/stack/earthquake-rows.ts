@@ -6,7 +6,7 @@ import { median } from '../numerics/statistics.js';
 import type { Observations } from './observations.js';
 
 /** The time that a solution's data spans. A station series gives no such span for each of its positions. */
-export interface SolutionSpan {
+export interface DatasetSpan {
   readonly id: number;
   readonly kind: 'solution' | 'series';
   readonly dataStart: Epoch;
@@ -14,9 +14,9 @@ export interface SolutionSpan {
 }
 
 /** Makes a filter for one station's rows, which keeps those whose data spans none of the given earthquakes. */
-export function unmixedRows(
+export function rowsClearOfEarthquakes(
   { dataEpoch, solution }: Observations,
-  solutions: readonly SolutionSpan[],
+  solutions: readonly DatasetSpan[],
 ): (rows: Int32Array, earthquakes: readonly Epoch[]) => Int32Array {
   const byId = new Map(solutions.map((one) => [one.id, one]));
   return (rows, earthquakes) => {
@@ -26,7 +26,7 @@ export function unmixedRows(
     const spacing = median(Array.from(epochs.subarray(1), (epoch, i) => epoch - epochs[i]));
     const reach = Math.min(WEEK, spacing || DAY) / 2;
     return rows.filter((row) => {
-      const { kind, dataStart, dataEnd } = byId.get(solution[row]) as SolutionSpan;
+      const { kind, dataStart, dataEnd } = byId.get(solution[row]) as DatasetSpan;
       return !earthquakes.some((epoch) =>
         kind === 'series' ? Math.abs(dataEpoch[row] - epoch) < reach : dataStart < epoch && epoch < dataEnd,
       );

@@ -1,5 +1,5 @@
 import type { Dataset } from '../../../db/solutions/dataset.js';
-import type { Coverage } from '../../../db/solutions/observations.js';
+import type { RecordCoverage } from '../../../db/solutions/observations.js';
 import type { Observations } from '../../../geodesy/stack/observations.js';
 
 /** What an earlier run has read, so that an update needs to read only what has changed. */
@@ -8,7 +8,7 @@ export interface EarlierReading {
   /** The station records whose positions `observations` holds, from all of those datasets. */
   readonly recordIds: readonly number[];
   /** For each network, the coverage of all of its station records. */
-  readonly coverages: readonly (readonly Coverage[])[];
+  readonly coverages: readonly (readonly RecordCoverage[])[];
   readonly observations: Observations;
 }
 

@@ -3,11 +3,11 @@
 
 import type { StationSolution } from '../../../formats/sinex/solution.js';
 import { innerVariances } from '../../../geodesy/combination/contribution.js';
-import { tightDatum } from '../../../geodesy/combination/health.js';
+import { tightDatum } from '../../../geodesy/combination/tight-datum.js';
 import { DAY } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { median, sum } from '../../../geodesy/numerics/statistics.js';
-import { aboutSome } from '../../1-base/notices/making.js';
+import { noticeAboutStations } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { asFindings, type Finding } from './finding.js';
 
@@ -29,7 +29,11 @@ function dayNotices({ period, stations }: StationSolution, leastDays = LEAST_DAY
     const days = sum(entries.map(({ start, end }) => ((end ?? period.end) - (start ?? period.start)) / DAY));
     return Math.round(days) < leastDays ? [{ code: entries[0].code, detail: days.toFixed(1) }] : [];
   });
-  return aboutSome('FEW_OBSERVATIONS', `These stations have fewer than ${leastDays} days of data in the week`, short);
+  return noticeAboutStations(
+    'FEW_OBSERVATIONS',
+    `These stations have fewer than ${leastDays} days of data in the week`,
+    short,
+  );
 }
 
 function numericNotices({ stations, published, free }: StationSolution): Notice[] {
@@ -48,7 +52,7 @@ function numericNotices({ stations, published, free }: StationSolution): Notice[
           ),
         ]
       : []),
-    ...aboutSome(
+    ...noticeAboutStations(
       'FEW_OBSERVATIONS',
       `These stations are poorly observed, with a sigma more than ${ANOMALOUS_SIGMA_RATIO} times the typical ${formatMm(typical)}`,
       rows.filter(({ sigma }) => sigma > ANOMALOUS_SIGMA_RATIO * typical),
@@ -74,7 +78,7 @@ function datumNotices({ stations, published, free, constraints, hasInnerConstrai
           ),
         ]
       : []),
-    ...aboutSome(
+    ...noticeAboutStations(
       'UNSTATED_CONSTRAINTS',
       `These stations have less than 1/${ANOMALOUS_SIGMA_RATIO} of the typical sigma, so they have a constraint that the file does not state`,
       stations.filter((_, i) => tight && sigmas[i] < typical / ANOMALOUS_SIGMA_RATIO),
@@ -83,12 +87,12 @@ function datumNotices({ stations, published, free, constraints, hasInnerConstrai
 }
 
 /** The results of these checks as notices, which ingest stores among the solution's warnings. */
-export function ownNotices(solution: StationSolution): Notice[] {
+export function selfCheckNotices(solution: StationSolution): Notice[] {
   return [...dayNotices(solution), ...numericNotices(solution), ...datumNotices(solution)];
 }
 
 /** The results of these checks as the findings of a validation. */
-export function ownFindings(solution: StationSolution, leastDays?: number): Finding[] {
+export function selfCheckFindings(solution: StationSolution, leastDays?: number): Finding[] {
   return [
     ...asFindings('DAYS', dayNotices(solution, leastDays)),
     ...asFindings('NUMERICS', numericNotices(solution)),

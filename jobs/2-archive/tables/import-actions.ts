@@ -8,7 +8,7 @@ import { DensifyError } from '../../../errors/densify-error.js';
 import { DAY, type Epoch, MINUTE } from '../../../geodesy/coordinates/epoch.js';
 import { isSameEvent } from '../../../geodesy/stations/jump.js';
 import type { ImportDraft } from './drafts.js';
-import { type Change, staleVersionError } from './edit.js';
+import { type EntryChange, staleVersionError } from './edit.js';
 import { isSameStation, ownersOf } from './owners.js';
 
 /** The stations and entries that have one station code. */
@@ -25,7 +25,7 @@ export interface CodeContext {
 export type ImportAction =
   | { readonly kind: 'add'; readonly recordId: number | null }
   /** `tie` ties an existing entry to a station, and `change` makes the edit that a row asks for. */
-  | { readonly kind: 'tie' | 'change'; readonly current: Entry; readonly change: Change }
+  | { readonly kind: 'tie' | 'change'; readonly current: Entry; readonly change: EntryChange }
   /**
    * The table already has the entry. `differs` is true if the table's version, which stays, is not the same as the
    * file's.
@@ -41,7 +41,7 @@ function isSameTime(written: Epoch, stored: Epoch, resolution = 0): boolean {
  * The fields in which the file differs from the entry. Lost seconds of a time, and lost blanks around a note, are not
  * differences, because spreadsheets drop them.
  */
-function changesTo(entry: Entry, { stated, listing }: ImportDraft): Change {
+function changesTo(entry: Entry, { stated, listing }: ImportDraft): EntryChange {
   const isSame = (name: string, value: unknown, stored: unknown): boolean => {
     if (name === 'note') return (value ?? '') === `${stored ?? ''}`.replaceAll('\r\n', '\n').trim();
     const isTime = /epoch/i.test(name) && listing.resolution === MINUTE;
@@ -52,7 +52,7 @@ function changesTo(entry: Entry, { stated, listing }: ImportDraft): Change {
   );
 }
 
-function isUnchanged(change: Change): boolean {
+function isUnchanged(change: EntryChange): boolean {
   return Object.keys(change).length === 0;
 }
 
@@ -60,7 +60,11 @@ function isUnchanged(change: Change): boolean {
  * The change of station that a row asks for. It is empty if the row names the station as an export of this version
  * would.
  */
-function stationChange(entry: Entry, { listing, entry: named }: ImportDraft, stations: readonly Station[]): Change {
+function stationChange(
+  entry: Entry,
+  { listing, entry: named }: ImportDraft,
+  stations: readonly Station[],
+): EntryChange {
   const isSame =
     entry.recordId === null
       ? (listing.ref ?? null) === entry.ref && [entry.point, ''].includes(listing.point)
@@ -77,7 +81,10 @@ export function actionForExportedRow(
   versions: readonly Entry[],
   stations: readonly Station[],
 ): ImportAction {
-  const editOf = (entry: Entry): Change => ({ ...changesTo(entry, draft), ...stationChange(entry, draft, stations) });
+  const editOf = (entry: Entry): EntryChange => ({
+    ...changesTo(entry, draft),
+    ...stationChange(entry, draft, stations),
+  });
   const current = versions[versions.length - 1];
   const version = draft.listing.origin?.version ?? 0;
   if (current.code !== draft.entry.code || typeOf(current) !== typeOf(draft.entry))

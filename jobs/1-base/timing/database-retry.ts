@@ -7,7 +7,10 @@ const PAUSE_MS = 250;
  * Runs `work`, and repeats it for as long as the database is unavailable and `mayWait` returns true. `work` must be
  * safe to repeat.
  */
-export async function patiently<T>(work: () => Promise<T>, mayWait: (waitedMs: number) => boolean): Promise<T> {
+export async function retryWhileDatabaseIsDown<T>(
+  work: () => Promise<T>,
+  mayWait: (waitedMs: number) => boolean,
+): Promise<T> {
   for (let firstFailedAt: number | undefined; ; await sleep(PAUSE_MS)) {
     try {
       return await work();

@@ -19,7 +19,7 @@ interface SolutionDetail {
   readonly models: Models;
 }
 
-export interface Stated {
+export interface SolutionMetadata {
   of(position: Position): Pick<ProductStation, 'point' | 'solution' | 'equipment'> & { start: Epoch; end: Epoch };
   readonly models: Models;
 }
@@ -27,7 +27,7 @@ export interface Stated {
 const STORED_DETAIL = shapeFor<SolutionDetail>(SOLUTION_DETAIL);
 
 /** The metadata that is kept with a solution at ingest, in its stored form. */
-export function detailOf({ stations, models }: StationSolution): unknown {
+export function storedDetailOf({ stations, models }: StationSolution): unknown {
   return STORED_DETAIL.write({
     entries: stations.map(({ point, solution, start, end }) => [point, solution, start, end]),
     models,
@@ -35,16 +35,18 @@ export function detailOf({ stations, models }: StationSolution): unknown {
 }
 
 /** The metadata of each solution, in the order given. */
-export async function statedIn(db: Db, solutions: readonly Solution[]): Promise<Stated[]> {
+export async function loadSolutionMetadata(db: Db, solutions: readonly Solution[]): Promise<SolutionMetadata[]> {
   const ids = solutions.map(({ id }) => id);
   const details = await detailsOf(db, ids);
   const setups = new Map((await setupsIn(db, ids)).map((row) => [`${row.solutionId} ${row.recordId}`, row.items]));
-  const metadata: Stated[] = [];
+  const metadata: SolutionMetadata[] = [];
   for (const { id, fileId, dataStart, dataEnd } of solutions) {
     // A solution that was ingested before migration 0005 has no stored detail, so its original file is read.
-    const stored = details.has(id) ? details.get(id) : detailOf(readSolution(await readOriginal(db, fileId as number)));
+    const stored = details.has(id)
+      ? details.get(id)
+      : storedDetailOf(readSolution(await readOriginal(db, fileId as number)));
     const { entries, models } = STORED_DETAIL.read(stored);
-    const of: Stated['of'] = ({ entry, recordId }) => {
+    const of: SolutionMetadata['of'] = ({ entry, recordId }) => {
       const [point, solution, start, end] = entries[entry];
       const equipment = setups.get(`${id} ${recordId}`) ?? [];
       return { point, solution, start: start ?? dataStart, end: end ?? dataEnd, equipment };
@@ -69,7 +71,7 @@ function asInput({ agency, createdAt, dataStart, dataEnd, stationCount }: Soluti
  * The lines of INPUT/HISTORY for a product of these solutions: first their inputs from other agencies, then the
  * solutions themselves.
  */
-export function historyOf(solutions: readonly Solution[]): Product['inputs'] {
+export function inputHistoryOf(solutions: readonly Solution[]): Product['inputs'] {
   const earlier = solutions.flatMap(({ inputs, agency }) => inputs.filter((input) => input.agency !== agency));
   const distinct = new Map(earlier.map((input) => [`${input.agency} ${input.start} ${input.end}`, input]));
   return [
