@@ -52,7 +52,10 @@ export async function countEntries(
   return tableIds.map((id) => counts.get(id) ?? 0);
 }
 
-/** Runs an edit in a transaction, while no other edit of any table runs. `time` is recorded as the time of the edit. */
+/**
+ * Runs an edit in a transaction, while no other edit of any table runs. `edit` must record `time` as the time of the
+ * versions that it adds.
+ */
 export function editTables<T>(db: Db, edit: (transaction: Db, time: Epoch) => Promise<T>): Promise<T> {
   return db.transaction().execute(async (transaction) => {
     await lock(transaction, 'curation');

@@ -63,7 +63,7 @@ export interface StoreResult {
    */
   readonly outcome: 'added' | 'revised' | 'outdated' | 'unchanged';
   readonly dataset: Dataset;
-  /** The revision that was current when this one came. */
+  /** The revision that was current before this file was stored. */
   readonly previousRevision?: Dataset;
 }
 
@@ -78,11 +78,11 @@ const SINGULAR_OF_KIND = { SERIES: 'a station series', SOLUTIONS: 'a SINEX solut
  * A network holds one kind of data. Otherwise it could hold one day of a station twice, or a file could replace a
  * combination.
  */
-function refuseMixture(name: string, held: NetworkKind | null, given: NetworkKind): void {
-  if (held !== null && held !== given)
+function refuseMixture(name: string, existing: NetworkKind | null, given: NetworkKind): void {
+  if (existing !== null && existing !== given)
     throw new DensifyError(
       'BAD_USER_INPUT',
-      `The network ${name} holds ${PLURAL_OF_KIND[held]}, so it cannot take ${SINGULAR_OF_KIND[given]}. Choose another network.`,
+      `The network ${name} holds ${PLURAL_OF_KIND[existing]}, so it cannot take ${SINGULAR_OF_KIND[given]}. Choose another network.`,
     );
 }
 

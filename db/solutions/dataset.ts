@@ -1,4 +1,4 @@
-// The two kinds of data that a network can hold. They share the table `solution`, and only this file knows how.
+// The two kinds of data that a network can hold. They share the table `solution`, and this file converts its rows.
 
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import { DensifyError } from '../../errors/densify-error.js';

@@ -1,3 +1,4 @@
+// Lists and pages the stored datasets: solutions and station series.
 import { type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import { framesStatedSince } from '../networks/stated-frames.js';
@@ -70,9 +71,9 @@ export async function datasetByKey(db: Db, key: string): Promise<Dataset | undef
   return (await oldestFirst(db.selectFrom('solution').where('key', '=', key)))[0];
 }
 
-/** Every revision of the same days, weeks or station series as these solutions. */
-export function revisionsOf(db: Db, solutions: readonly Pick<Dataset, 'networkId' | 'slot'>[]): Promise<Dataset[]> {
-  const slots = sql`select * from unnest(${solutions.map(({ networkId }) => networkId)}::integer[], ${solutions.map(({ slot }) => slot)}::text[])`;
+/** Every revision of the same days, weeks or station series as these datasets. */
+export function revisionsOf(db: Db, datasets: readonly Pick<Dataset, 'networkId' | 'slot'>[]): Promise<Dataset[]> {
+  const slots = sql`select * from unnest(${datasets.map(({ networkId }) => networkId)}::integer[], ${datasets.map(({ slot }) => slot)}::text[])`;
   return oldestFirst(db.selectFrom('solution').where(sql<SqlBool>`(network_id, slot) in (${slots})`));
 }
 

@@ -1,3 +1,4 @@
+// Pagination by cursor. `first` is the size of a page, and the cursor identifies the last item of the previous page.
 import { type AliasedRawBuilder, type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { Db } from './connect.js';
@@ -9,7 +10,7 @@ export interface Page<T> {
   readonly totalCount: number;
 }
 
-/** The columns that give `toPage` its `counts`. */
+/** The columns that give `toPage` its `counts`. `isAfter` is the condition that a row comes after the cursor. */
 export function pageCounts(
   isAfter: RawBuilder<SqlBool>,
 ): [AliasedRawBuilder<number, 'total'>, AliasedRawBuilder<number, 'before'>] {
@@ -34,7 +35,9 @@ export interface ChildLists {
   readonly parentIds: readonly number[];
   /** A subquery with the items of all the lists. Its column `parent_id` says which list an item is in. */
   readonly items: Expression<unknown>;
-  /** Columns of `items` that order a list, and that no two of its items share. */
+  /**
+   * The columns of `items` by which a list is sorted. No two items of a list may have the same values in all of them.
+   */
   readonly order: RawBuilder<unknown>;
   /** The values of those columns in the last item of the previous page. */
   readonly after: RawBuilder<unknown> | undefined;

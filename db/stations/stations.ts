@@ -1,3 +1,4 @@
+// Finds, filters and pages stations. records.ts derives them from the station records.
 import { type RawBuilder, type Selectable, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import type { Dataset } from '../solutions/dataset.js';
@@ -8,6 +9,7 @@ import type { Tables } from '../sql/tables.js';
 
 export type Station = Selectable<Tables['station']>;
 
+/** A region in degrees. If `west` is greater than `east`, the box crosses the 180th meridian. */
 export interface Box {
   readonly west: number;
   readonly south: number;
@@ -23,13 +25,18 @@ export interface StationFilter {
   readonly searchIds?: readonly string[];
   /** Its longitudes must be from -180 to 180. */
   readonly box?: Box;
+  /**
+   * Whether to include the stations that are in no current solution or station series, such as those only in a frame.
+   */
   readonly includeFrameOnly: boolean;
 }
 
+/** The station's approximate position, as X, Y and Z in metres. */
 export function placeOf({ x, y, z }: Station): Vec3 {
   return [x, y, z];
 }
 
+/** The stations that have one of these codes or one of these DOMES numbers. */
 export function stationsNamed(db: Db, codes: Iterable<string>, domes: Iterable<string> = []): Promise<Station[]> {
   return db
     .selectFrom('station')
@@ -64,11 +71,12 @@ export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Dataset): Pro
     .execute();
 }
 
+/** The stations whose code and DOMES number another station also has, at a position more than 1 km away. */
 export function contestedStations(db: Db): Promise<Station[]> {
   return db.selectFrom('station').selectAll().where('contested', '=', true).orderBy('id').execute();
 }
 
-function isIn(networkId: number): RawBuilder<SqlBool> {
+function isInNetwork(networkId: number): RawBuilder<SqlBool> {
   return sql`exists (select from network_site where site_id = any(station.site_ids) and network_id = ${networkId} and solution_count > 0)`;
 }
 
@@ -76,10 +84,10 @@ function isIn(networkId: number): RawBuilder<SqlBool> {
 export function stationsNear(db: Db, [x, y, z]: Vec3, count: number, networkId?: number): Promise<Station[]> {
   const query = db.selectFrom('station').selectAll().where('inSolution', '=', true);
   const radius = Math.hypot(x, y, z);
-  const gap = (axis: string, value: number): RawBuilder<number> =>
+  const squaredDifference = (axis: string, value: number): RawBuilder<number> =>
     sql`(${sql.ref(axis)} / sqrt(x * x + y * y + z * z) - ${value / radius}) ^ 2`;
-  return (networkId === undefined ? query : query.where(isIn(networkId)))
-    .orderBy(sql`${gap('x', x)} + ${gap('y', y)} + ${gap('z', z)}`)
+  return (networkId === undefined ? query : query.where(isInNetwork(networkId)))
+    .orderBy(sql`${squaredDifference('x', x)} + ${squaredDifference('y', y)} + ${squaredDifference('z', z)}`)
     .orderBy('id')
     .limit(count)
     .execute();
@@ -90,7 +98,7 @@ function matching(db: Db, filter: StationFilter): SelectQueryBuilder<Tables, 'st
   let query = db.selectFrom('station');
   if (!filter.includeFrameOnly) query = query.where('inSolution', '=', true);
   if (ids) query = query.where(isAmong('id', ids));
-  if (networkId !== undefined) query = query.where(isIn(networkId));
+  if (networkId !== undefined) query = query.where(isInNetwork(networkId));
   if (search)
     query = query.where(
       sql<SqlBool>`(strpos(lower(concat_ws(' ', id, description) collate "default"), lower(${search})) > 0 or ${isAmong('id', filter.searchIds ?? [])})`,

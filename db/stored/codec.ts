@@ -9,7 +9,10 @@ export interface Codec<T> {
 
 export type ValueOf<C extends { readonly read: (stored: unknown) => unknown }> = ReturnType<C['read']>;
 
-/** A stored value that does not have its shape. The path fills as the error passes up through the containers. */
+/**
+ * A stored value does not match its shape. Each enclosing list or object adds its index or key to `path` as the error
+ * passes through it.
+ */
 export class Mismatch extends Error {
   readonly path: (string | number)[] = [];
 
@@ -19,7 +22,7 @@ export class Mismatch extends Error {
   }
 }
 
-function within(error: unknown, place: string | number): unknown {
+function withPathStep(error: unknown, place: string | number): unknown {
   if (error instanceof Mismatch) error.path.unshift(place);
   return error;
 }
@@ -80,7 +83,7 @@ function readItems(stored: unknown[], codecAt: (index: number) => AnyCodec): unk
   try {
     for (; index < stored.length; index++) items[index] = codecAt(index).read(stored[index]);
   } catch (error) {
-    throw within(error, index);
+    throw withPathStep(error, index);
   }
   return items;
 }
@@ -118,11 +121,11 @@ export function tuple<const Items extends readonly AnyCodec[]>(
 export const vector = tuple(number, number, number);
 export const statistics = tuple(statistic, statistic, statistic);
 
-/** By the name of each working property: its stored key and its codec. */
+/** For the name of each property in the code, its stored key and its codec. */
 type PropertyCodecs = Readonly<Record<string, readonly [storedKey: string, codec: AnyCodec]>>;
 
 export interface ObjectCodec<T> extends Codec<T> {
-  /** By the name of the working property, in the order in which they were declared. */
+  /** The stored key of each property, by its name in the code, in the order in which the properties were declared. */
   readonly storedKeys: Readonly<Record<string, string>>;
 }
 
@@ -166,7 +169,7 @@ export function object<const Listed extends PropertyCodecs>(
           }
         }
       } catch (error) {
-        throw within(error, key);
+        throw withPathStep(error, key);
       }
       return value as never;
     },

@@ -2,7 +2,7 @@
 import { flag, list, nullable, number, object, oneOf, optional, text, vector } from './codec.js';
 import { shape } from './shape.js';
 
-/** The digest of a setup takes the keys in this order. */
+/** An equipment setup's digest takes the keys in this order, so the order must not change. */
 export const equipmentItem = object({
   kind: ['kind', oneOf('RECEIVER', 'ANTENNA', 'ECCENTRICITY')],
   from: ['from', nullable(number)],

@@ -12,17 +12,17 @@ export interface NoticeOf<Code> {
  * the codes, because they are listed in a higher layer.
  */
 export function noticesWith<Code>(code: Codec<Code>): Codec<readonly NoticeOf<Code>[]> {
-  const whole = object({
+  const withCode = object({
     code: ['code', code],
     severity: ['severity', oneOf('INFO', 'WARNING')],
     message: ['message', text],
     stations: ['stations', list(text)],
   });
   return list({
-    write: whole.write,
+    write: withCode.write,
     read: (stored) =>
       typeof stored === 'string'
         ? { code: code.read('UNCLASSIFIED'), severity: 'WARNING', message: stored, stations: [] }
-        : whole.read(stored),
+        : withCode.read(stored),
   });
 }

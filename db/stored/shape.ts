@@ -6,7 +6,7 @@ import { type Codec, Mismatch } from './codec.js';
 export interface Shape<T> {
   /** What error messages call the value. */
   readonly name: string;
-  /** The version that it writes. */
+  /** The version that `write` produces. */
   readonly version: number;
   /** Returns the stored form, ready for `JSON.stringify`. */
   readonly write: (value: T) => unknown;
@@ -66,7 +66,9 @@ export function shape<T>(
   };
 }
 
-/** With every optional property required, at any depth, so that the compiler compares those too. */
+/**
+ * `T` with every optional property made required, at any depth, so that the compiler compares optional properties too.
+ */
 export type Complete<T> = T extends ArrayBufferView | ReadonlyMap<unknown, unknown>
   ? T
   : T extends readonly unknown[]

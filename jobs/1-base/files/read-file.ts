@@ -43,8 +43,8 @@ export async function readPipe(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
 }
 
 /**
- * Reads nothing yet, except from a pipe, which cannot be read twice. `shownAs` replaces the path in messages, for those
- * that anyone may read.
+ * Reads nothing yet, except from a pipe, which cannot be read twice. `shownAs` replaces the path in messages, because
+ * some messages can be read by anyone.
  */
 export async function openUserFile(path: string, shownAs: string = path): Promise<OpenFile> {
   const refuse = (error: unknown): never => {

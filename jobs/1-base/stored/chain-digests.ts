@@ -1,5 +1,6 @@
-// What goes into the digests by which the chain remembers its steps, beside the requests. These are never read back,
-// but a changed key would make every step of an existing archive run again.
+// The chain stores a digest of each step's inputs. These shapes, and those in requests.ts, say how the inputs are
+// written for it. The shapes here are never read back, but a changed key would make every step of an existing archive
+// run again.
 import { integer, nullable, number, object, optional, text } from '../../../db/stored/codec.js';
 import { shape } from '../../../db/stored/shape.js';
 import { alignmentRequest } from './requests.js';

@@ -83,5 +83,5 @@ const step = object({
   warnings: ['warnings', optional(notices)],
 });
 
-/** Of a fetch, a chain job or an upload. */
+/** The report of a fetch job, a chain job or an upload. */
 export const CHAIN_JOB_REPORT = shape('report of a job of the chain', object({ steps: ['steps', list(step)] }));

@@ -1,4 +1,4 @@
-// The first frame of a backup.
+// The manifest of a backup, which is the first chunk of its file.
 import { checked, list, object, text } from '../../../db/stored/codec.js';
 import { shape } from '../../../db/stored/shape.js';
 

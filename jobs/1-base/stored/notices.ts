@@ -3,7 +3,7 @@ import { noticesWith } from '../../../db/stored/notices.js';
 import { SOLUTION_WARNINGS } from '../../../db/stored/solutions.js';
 import { NOTICE_CODES, type NoticeCode } from '../notices/codes.js';
 
-/** A notice with a code that a later release has added keeps its message. */
+/** A code that a later release has added is read as UNCLASSIFIED, so that its notice can still be shown. */
 const noticeCode: Codec<NoticeCode> = {
   write: text.write,
   read: (stored) => (Object.hasOwn(NOTICE_CODES, text.read(stored)) ? (stored as NoticeCode) : 'UNCLASSIFIED'),

@@ -57,7 +57,9 @@ export const velocityRequestProperties = {
   referenceEpoch: ['referenceEpoch', optional(number)],
 } as const;
 
-/** A job that was queued in an archive of schema 0001 lacks the options that came later. */
+/**
+ * A job that was queued in an archive of schema 0001 lacks the options that were added later, so they have defaults.
+ */
 const queuedRequest = object({
   ...velocityRequestProperties,
   datumParameters: ['datumParameters', ifMissing(helmertParameters, ['TRANSLATION', 'ROTATION', 'SCALE'])],

@@ -16,7 +16,10 @@ import { postSeismicTerm } from '../../../db/stored/frames.js';
 import { shape } from '../../../db/stored/shape.js';
 import { curves } from './velocity-station.js';
 
-/** Raise it when the state's shape or meaning changes. A state is only a cache, so one of another format is passed over. */
+/**
+ * Raise this number when the state's shape or meaning changes. A state is only a cache, so a state of another format is
+ * ignored.
+ */
 export const STATE_FORMAT = 3;
 
 const integers = checked<Int32Array>('an Int32Array', (stored) => stored instanceof Int32Array);

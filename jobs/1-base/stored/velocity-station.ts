@@ -90,7 +90,7 @@ const name = object({
   description: ['description', nullable(text)],
 });
 
-/** What says how well the result fits the station. `savedScatter` picks these out in SQL. */
+/** The properties from which a station's scatter is computed. `savedScatter` selects them in SQL. */
 export const scatterProperties = {
   recordId: ['siteId', integer],
   observationCount: ['observationCount', integer],
@@ -109,6 +109,6 @@ export const station = object({
   relaxations: ['relaxations', list(object({ ...relaxationProperties, amplitude: ['amplitude', enuEstimate] }))],
   biasSigmas: ['biasSigmas', optional(object(sigmaProperties))],
   uncertainty: ['uncertainty', optional(nullable(object({ ...sigmaProperties, noise: ['noise', list(noiseModel)] })))],
-  // Where its residuals are in the attachment.
+  // The range of the station's rows in the attachment of residuals. These are not station records.
   records: ['records', object({ first: ['first', integer], count: ['count', integer] })],
 });

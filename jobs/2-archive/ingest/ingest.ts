@@ -47,7 +47,7 @@ const WAIT_FOR_DATABASE: Retrying = (work) => retryWhileDatabaseIsDown(work, (wa
 /** Makes the dataset current if that was asked for, and collects its warnings. */
 async function finishStoring(
   db: Db,
-  { outcome, dataset, previousRevision: rival }: StoreResult,
+  { outcome, dataset, previousRevision }: StoreResult,
   makeCurrent = false,
 ): Promise<StoredReport> {
   if (makeCurrent && dataset.supersededAt !== null) {
@@ -60,7 +60,7 @@ async function finishStoring(
   }
   if (outcome === 'unchanged') return { outcome, dataset, warnings: [] };
   const archiveWarnings = [
-    ...(rival ? await revisionWarnings(db, dataset, rival) : []),
+    ...(previousRevision ? await revisionWarnings(db, dataset, previousRevision) : []),
     ...(await undecidedJumpWarnings(db, dataset)),
   ];
   return { outcome, dataset, warnings: [...(await warningsOf(db, [dataset]))[0], ...archiveWarnings] };

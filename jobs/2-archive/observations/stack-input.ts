@@ -47,7 +47,7 @@ export function stackInput(
     stations.length,
     (row) => indexOfRecord.get(observations.record[row]) as number,
   );
-  const unmixed = rowsClearOfEarthquakes(observations, datasets.map(solutionSpanOf));
+  const clearOfEarthquakes = rowsClearOfEarthquakes(observations, datasets.map(solutionSpanOf));
   return {
     ...options,
     observations,
@@ -57,7 +57,7 @@ export function stackInput(
       standsInFrame: corrections.inFrame.has(id),
     })),
     stations: stations.map(({ station, periods, ...facts }, i) => {
-      const usable = options.relaxation ? unmixed(rows[i], earthquakesIn(facts.jumps)) : rows[i];
+      const usable = options.relaxation ? clearOfEarthquakes(rows[i], earthquakesIn(facts.jumps)) : rows[i];
       const isOutlier = (row: number): boolean =>
         periods.some((period) =>
           periodCovers(period, observations.epoch[row], networkOf.get(observations.solution[row]) as number),

@@ -27,10 +27,10 @@ export function listDatasetNames(datasets: readonly Dataset[]): string {
 }
 
 /** Merges warnings that have the same message, and puts the names of their datasets in front of it. */
-export function mergeByMessage(noted: readonly { warning: Notice; solution: Dataset }[]): Notice[] {
-  return [...groupBy(noted, ({ warning }) => warning.message).values()].map((group) => {
+export function mergeByMessage(warnings: readonly { warning: Notice; dataset: Dataset }[]): Notice[] {
+  return [...groupBy(warnings, ({ warning }) => warning.message).values()].map((group) => {
     const { code, message } = group[0].warning;
-    const files = listDatasetNames(group.map(({ solution }) => solution));
+    const files = listDatasetNames(group.map(({ dataset }) => dataset));
     return notice(
       code,
       `${files}: ${message}`,

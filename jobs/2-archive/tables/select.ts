@@ -25,7 +25,10 @@ import { type OwnedEntry, withOwners } from './owners.js';
 export interface EntryFilter extends Pick<EntryQuery, 'status' | 'removed' | 'from' | 'to' | 'causes' | 'kinds'> {
   readonly table: string;
   readonly asOf?: Epoch;
-  /** Station references. A reference that fits no station finds the entries that wait for a station with its code. */
+  /**
+   * Station references. They also find the entries that have the same code but belong to no station, such as entries
+   * that were imported before their station.
+   */
   readonly stations?: readonly string[];
   /** Only the entries of this network's stations, without the outlier periods that apply only to other networks. */
   readonly network?: string;
@@ -41,18 +44,26 @@ async function queryOf(
   requireOrdered(filter.from, filter.to);
   const query = { ...filter, tableId: (await requireTables(db, tables)).map(({ id }) => id) };
   if (!stations && network === undefined) return query;
-  const meant = (await stationsMatching(db, stations ?? [])).flat();
-  const codes = stations?.map((ref) => printable(ref).toUpperCase().slice(0, 4)).concat(meant.map(({ code }) => code));
+  const namedStations = (await stationsMatching(db, stations ?? [])).flat();
+  const codes = stations
+    ?.map((ref) => printable(ref).toUpperCase().slice(0, 4))
+    .concat(namedStations.map(({ code }) => code));
   let owned: OwnedEntry[] = await withOwners(db, await listEntries(db, type, { ...query, codes }), filter.asOf);
   if (stations)
     owned = owned.filter(
-      (one) => one.stations.length === 0 || one.stations.some(({ id }) => meant.some((station) => station.id === id)),
+      (one) =>
+        one.stations.length === 0 || one.stations.some(({ id }) => namedStations.some((station) => station.id === id)),
     );
   if (network !== undefined) {
     const { id: networkId } = await requireNetwork(db, network);
-    const held = await stationIdsInNetworks(db, [...new Set(owned.flatMap((one) => one.stations))], [networkId]);
-    const isOwn = (entry: Entry): boolean => !('networkId' in entry) || (entry.networkId ?? networkId) === networkId;
-    owned = owned.filter((one) => isOwn(one.entry) && one.stations.some(({ id }) => held.has(id)));
+    const idsInNetwork = await stationIdsInNetworks(
+      db,
+      [...new Set(owned.flatMap((one) => one.stations))],
+      [networkId],
+    );
+    const appliesToNetwork = (entry: Entry): boolean =>
+      !('networkId' in entry) || (entry.networkId ?? networkId) === networkId;
+    owned = owned.filter((one) => appliesToNetwork(one.entry) && one.stations.some(({ id }) => idsInNetwork.has(id)));
   }
   return { ...query, ids: owned.map(({ entry }) => entry.id) };
 }
@@ -76,7 +87,7 @@ export async function selectAll(db: Db, filter: EntryFilter): Promise<OwnedEntry
   return (await Promise.all(types.map((type) => selectEntries(db, type, filter)))).flat().sort(byCodeAndTime);
 }
 
-/** One page of each table's entries, in the order of `tables`. The filter's own table does not count. */
+/** One page of each table's entries, in the order of `tables`. */
 export async function pageEntriesOfTables<Type extends EntryType>(
   db: Db,
   type: Type,

@@ -19,7 +19,7 @@ import type { KnownFrame } from './place-checks.js';
 import { type Validation, type ValidationLimits, type ValidationReferences, validate } from './validate.js';
 
 export interface ValidationOptions extends ValidationLimits {
-  /** The frame that gives the stations' known places. By default, every frame does. */
+  /** The frame with which the stations' positions are compared. By default, every loaded frame is used. */
   readonly frame?: string;
 }
 
@@ -28,12 +28,15 @@ interface ValidationTask extends ValidationOptions {
   readonly control?: TaskControl;
 }
 
-/** An error loses its class between threads, so the code of a `DensifyError` travels beside it. */
+/** An error loses its class when it is sent between threads, so the code of a `DensifyError` is sent with it. */
 type ValidationReply = Validation | { readonly error: Error; readonly code?: ErrorCode };
 
-/** A file's size goes with the square of its stations. One task takes as much as one solution of this many stations. */
+/**
+ * A file's size grows with the square of its number of stations. The files of one task are together at most as large as
+ * one solution of this many stations, unless a single file is larger.
+ */
 const STATIONS_PER_TASK = 500;
-/** A file's blocks other than the matrix count as so many more stations. */
+/** In estimating a file's size, its blocks other than the matrix count as this many extra stations. */
 const OVERHEAD_STATIONS = 10;
 
 /** What the archive knows of the stations with these codes. */
@@ -46,37 +49,40 @@ async function loadValidationReferences(
   const recordIds = stations.flatMap((station) => station.recordIds);
   const frames: KnownFrame[] = [];
   for (const { id, name } of frame === undefined ? await listFrames(db) : [await requireFrame(db, frame)]) {
-    const known = await trajectories(db, id, recordIds);
-    const placed = stations.flatMap(({ id: stationId, code, domes }) => {
-      const trajectory = known.get(stationId);
+    const frameTrajectories = await trajectories(db, id, recordIds);
+    const frameStations = stations.flatMap(({ id: stationId, code, domes }) => {
+      const trajectory = frameTrajectories.get(stationId);
       return trajectory ? [{ ...trajectory, code, domes }] : [];
     });
-    frames.push({ name, stations: placed });
+    frames.push({ name, stations: frameStations });
   }
   return { catalogue: await storedDomesCatalogue(db), frames, histories: await equipmentHistoriesOf(db, codes) };
 }
 
-/** Keeps what concerns one solution's stations, so that its findings cannot depend on the rest of its batch. */
-function narrowed(
+/**
+ * Keeps only the frame stations and equipment histories with one solution's station codes, so that the solution's
+ * findings cannot depend on the other solutions in its batch.
+ */
+function referencesForCodes(
   { catalogue, frames, histories }: ValidationReferences,
   codes: ReadonlySet<string>,
 ): ValidationReferences {
-  const isOwn = ({ code }: { readonly code: string }): boolean => codes.has(code);
+  const hasCode = ({ code }: { readonly code: string }): boolean => codes.has(code);
   return {
     catalogue,
-    frames: frames.map(({ name, stations }) => ({ name, stations: stations.filter(isOwn) })),
-    histories: histories.filter(isOwn),
+    frames: frames.map(({ name, stations }) => ({ name, stations: stations.filter(hasCode) })),
+    histories: histories.filter(hasCode),
   };
 }
 
-/** A thread's task. It validates any number of solutions in the same few statements. */
+/** The task for a worker thread. It makes the same few SQL statements however many solutions it validates. */
 export async function validateStored(
   db: Db,
   { solutions, frame, control, ...limits }: ValidationTask,
 ): Promise<ValidationReply[]> {
   const names = await stationNamesIn(db, solutions);
   const namesBySolution = groupBy(names, ({ solutionId }) => solutionId);
-  const known = await loadValidationReferences(db, new Set(names.map(({ code }) => code)), frame);
+  const references = await loadValidationReferences(db, new Set(names.map(({ code }) => code)), frame);
   const files = await readOriginals(
     db,
     solutions.map(({ fileId }) => fileId as number),
@@ -86,14 +92,18 @@ export async function validateStored(
     // This throws once the request has been stopped.
     progress(i / solutions.length);
     try {
-      return validate(files[i], narrowed(known, new Set(namesBySolution.get(id)?.map(({ code }) => code))), limits);
+      return validate(
+        files[i],
+        referencesForCodes(references, new Set(namesBySolution.get(id)?.map(({ code }) => code))),
+        limits,
+      );
     } catch (error) {
       return { error: error as Error, code: error instanceof DensifyError ? error.code : undefined };
     }
   });
 }
 
-/** A solution whose validation fails gives its error in the place of a result, and leaves the others unaffected. */
+/** If validating a solution throws, the error takes the place of its result, and the other solutions are unaffected. */
 export async function validateSolutions(
   { threads }: Workspace,
   solutions: readonly Solution[],

@@ -61,7 +61,7 @@ function refusal(cause: DensifyError): Validation {
 /** Validates a solution in any registered format. It needs no archive. */
 export function validate(
   bytes: Uint8Array,
-  known: ValidationReferences,
+  references: ValidationReferences,
   { leastDays, farMm }: ValidationLimits = {},
 ): Validation {
   if (!((leastDays ?? 0) >= 0 && (leastDays ?? 0) <= 7 && (farMm ?? 1) > 0))
@@ -86,22 +86,22 @@ export function validate(
         ...warningFinding('FORMAT', message),
         line,
       })),
-      ...(known.catalogue ? asFindings('NAMES', domesCheck(known.catalogue)(solution.stations)) : []),
-      ...placeFindings(solution, known.frames, farMm),
-      ...siteLogFindings(solution, known.histories),
+      ...(references.catalogue ? asFindings('NAMES', domesCheck(references.catalogue)(solution.stations)) : []),
+      ...placeFindings(solution, references.frames, farMm),
+      ...siteLogFindings(solution, references.histories),
       ...selfCheckFindings(solution, leastDays),
     ],
-    notChecked: uncheckedIn(solution, known),
+    notChecked: uncheckedIn(solution, references),
   };
 }
 
 /** Throws only if the file cannot be read from the disk. A fault in its content is a finding. */
 export async function validateFile(
   path: string,
-  known: ValidationReferences,
+  references: ValidationReferences,
   limits?: ValidationLimits,
 ): Promise<Validation> {
-  const held = await inFileLater(path, () =>
+  const loaded = await inFileLater(path, () =>
     openUserFile(path)
       .then(loadSolutionFile)
       .catch((error) => {
@@ -109,5 +109,5 @@ export async function validateFile(
         throw error;
       }),
   );
-  return held instanceof FileError ? refusal(held) : validate(held.content, known, limits);
+  return loaded instanceof FileError ? refusal(loaded) : validate(loaded.content, references, limits);
 }

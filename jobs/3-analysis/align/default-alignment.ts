@@ -1,3 +1,5 @@
+// Reads and sets a network's default alignment, which is used when a request asks for aligned positions without saying
+// how to align them.
 import { defaultAlignments, type Network, setDefaultAlignment } from '../../../db/networks/networks.js';
 import type { Db } from '../../../db/sql/connect.js';
 import { shapeFor } from '../../../db/stored/shape.js';
@@ -8,7 +10,7 @@ import { type AlignmentRequest, resolveAlignment } from './request.js';
 
 const STORED_ALIGNMENT = shapeFor<AlignmentRequest>(DEFAULT_ALIGNMENT);
 
-/** By network id. */
+/** The default alignments, by network id. A network without a default is left out. */
 export async function defaultsOf(db: Db): Promise<ReadonlyMap<number, AlignmentRequest>> {
   return new Map(Array.from(await defaultAlignments(db), ([id, stored]) => [id, STORED_ALIGNMENT.read(stored)]));
 }
@@ -22,7 +24,10 @@ export async function requireDefault(db: Db, { id, name }: Network): Promise<Ali
   );
 }
 
-/** Without an alignment, it takes the default away. Stations are kept by their ids, which a later namesake leaves clear. */
+/**
+ * Sets the network's default alignment, or removes it if `alignment` is undefined. The reference stations are stored by
+ * their ids, so that they stay unambiguous if another station with the same code is ingested later.
+ */
 export async function changeDefault(db: Db, name: string, alignment: AlignmentRequest | undefined): Promise<Network> {
   const network = await requireNetwork(db, name);
   if (alignment && network.kind === 'SERIES')
@@ -31,10 +36,14 @@ export async function changeDefault(db: Db, name: string, alignment: AlignmentRe
       `${network.name} holds stations' series, which already stand in a frame and cannot be aligned.`,
     );
   const resolved = alignment && (await resolveAlignment(db, alignment, [network.id]));
-  const named: Partial<AlignmentRequest> | undefined = resolved && {
+  const resolvedNames: Partial<AlignmentRequest> | undefined = resolved && {
     ...(resolved.target.kind === 'frame' ? { frame: resolved.target.name } : { network: resolved.target.name }),
     stations: resolved.references?.map(({ id }) => id),
   };
-  await setDefaultAlignment(db, network.id, alignment ? STORED_ALIGNMENT.write({ ...alignment, ...named }) : null);
+  await setDefaultAlignment(
+    db,
+    network.id,
+    alignment ? STORED_ALIGNMENT.write({ ...alignment, ...resolvedNames }) : null,
+  );
   return network;
 }

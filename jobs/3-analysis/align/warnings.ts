@@ -47,12 +47,12 @@ function solutionWarnings(
   { solution }: AlignmentProblem,
   { method, weighting, removeConstraints }: Alignment,
 ): Notice[] {
-  const kept =
+  const constraintsKept =
     removeConstraints && solution.constraints === 'KEPT' ? [notice('CONSTRAINTS_KEPT', CONSTRAINTS_KEPT_MESSAGE)] : [];
-  if (matrixVariant(solution, removeConstraints)) return kept;
+  if (matrixVariant(solution, removeConstraints)) return constraintsKept;
   const effects = [WITHOUT_MATRIX[method], weighting === 'FULL' && 'so FULL weighting is the same as STATION.'];
   return [
-    ...kept,
+    ...constraintsKept,
     ...effects
       .filter(Boolean)
       .map((consequence) =>
@@ -99,7 +99,7 @@ export function sharedMotion({ references }: AlignmentProblem, { residuals }: Al
 
 export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignment, aligned: Aligned): Notice[] {
   const { solution, target, positions, references } = problem;
-  const kept = (): string[] =>
+  const keptCodes = (): string[] =>
     references
       .filter((_, i) => !aligned.residuals[i].rejected)
       .map(({ index }) => codeOfId(positions[index].stationId));
@@ -135,7 +135,7 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
       notice(
         'DATUM_UNVERIFIED',
         'So few reference stations are left after outlier rejection that the wrong ones may have been rejected. Add more reference stations.',
-        kept(),
+        keptCodes(),
       ),
     );
   const used = new Set(references.map(({ index }) => positions[index].stationId));
@@ -159,7 +159,7 @@ export function alignmentWarnings(problem: AlignmentProblem, alignment: Alignmen
       notice(
         'DATUM_MISFIT',
         `The reference stations misfit ${alignment.target.name} by more than ${POOR_FIT.horizontal * 1000} mm horizontally or ${POOR_FIT.vertical * 1000} mm vertically (RMS). Check the residuals.`,
-        kept(),
+        keptCodes(),
       ),
     );
   }

@@ -79,8 +79,8 @@ export async function combineWeeks(
   for (const [gpsWeek, solutions] of weeks) {
     try {
       const week = { gpsWeek, solutions, globals: globals.get(gpsWeek) ?? [], inFrame: targetOf };
-      const { outcome, dataset: solution } = await combineWeek(db, resolved, week, isOutlier);
-      outcomes.push({ gpsWeek, outcome, solutionId: solution.id, error: null });
+      const { outcome, dataset } = await combineWeek(db, resolved, week, isOutlier);
+      outcomes.push({ gpsWeek, outcome, solutionId: dataset.id, error: null });
     } catch (error) {
       if (!(error instanceof DensifyError)) throw error;
       outcomes.push({ gpsWeek, outcome: 'failed', solutionId: null, error: error.message });

@@ -62,9 +62,9 @@ export async function targetsOf(
   };
   if (week.global) return publishedTargets('GLOBAL', week.global);
   if (frame && inFrame) {
-    const ofStations = stationPositions.map((place) => {
-      const found = inFrame(place);
-      return found && { ...found, excluded: isOutlier(place, EVERY_NETWORK) };
+    const ofStations = stationPositions.map((position) => {
+      const found = inFrame(position);
+      return found && { ...found, excluded: isOutlier(position, EVERY_NETWORK) };
     });
     return { source: 'FRAME', name: frame.name, solutionId: null, ofStations };
   }

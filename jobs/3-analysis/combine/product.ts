@@ -79,7 +79,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
   const { into, gpsWeek, epoch, created, weekInputs, stationPositions, combined, datum } = week;
   const [start, end] = [gpsWeekStart(gpsWeek), gpsWeekStart(gpsWeek + 1) - 30 * SECOND];
   const inputs = weekInputs.inputs.map(({ solution }) => solution);
-  const stated = await loadSolutionMetadata(db, inputs);
+  const metadata = await loadSolutionMetadata(db, inputs);
   const byRecord = await stationsByRecord(
     db,
     stationPositions.map(({ recordId }) => recordId),
@@ -91,7 +91,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
   const stations = namesOf(stationPositions.map(({ recordId }) => byRecord.get(recordId) as Station)).map((name, i) => {
     const { stationId, recordId, dataEpoch } = stationPositions[i];
     const statements = combined.stations[i].inputs.map((k) => ({
-      ...stated[k].of(positionsByInput[k].get(stationId) as Position),
+      ...metadata[k].of(positionsByInput[k].get(stationId) as Position),
       networkId: inputs[k].networkId,
     }));
     const { min, max } = extent(statements.flatMap((statement) => [statement.start, statement.end]));
@@ -120,7 +120,7 @@ export async function productOf(db: Db, week: CombinedWeek): Promise<{ product: 
       comments: [`Minimum constraints to ${datum.name}, on the stations of constraint code 1.`],
       inputs: inputHistoryOf(inputs),
       stations,
-      models: mergeModels(stated.map(({ models }) => models)),
+      models: mergeModels(metadata.map(({ models }) => models)),
     },
     warnings:
       disputed.length > 0

@@ -13,7 +13,7 @@ import type { Vec3 } from '../../../geodesy/numerics/vector.js';
 import { readNotices, warningsFirst } from '../../1-base/notices/notice.js';
 import type { CombinationReport } from './report.js';
 
-function mm(metres: Vec3 | null): string[] {
+function inMm(metres: Vec3 | null): string[] {
   return metres?.map((value) => (1000 * value).toFixed(1)) ?? ['-', '-', '-'];
 }
 
@@ -33,10 +33,10 @@ export interface ReportedSolution {
   readonly report: CombinationReport;
 }
 
-/** What turns the ids in a report into names. */
+/** The networks, input solutions and stations that reports refer to by id, so that the text can name them. */
 interface ReportNames {
   readonly networks: ReadonlyMap<number, string>;
-  readonly sources: ReadonlyMap<number, Solution>;
+  readonly inputSolutions: ReadonlyMap<number, Solution>;
   readonly byRecord: ReadonlyMap<number, Station>;
 }
 
@@ -52,35 +52,38 @@ async function namesFor(db: Db, reports: readonly CombinationReport[]): Promise<
     .flatMap(({ solutionId }) => solutionId ?? []);
   return {
     networks: new Map((await listNetworks(db)).map(({ id, name }) => [id, name])),
-    sources: new Map((await datasetsById(db, new Set(ids))).filter(isSolution).map((one) => [one.id, one])),
+    inputSolutions: new Map((await datasetsById(db, new Set(ids))).filter(isSolution).map((one) => [one.id, one])),
     byRecord: await stationsByRecord(db, new Set(reports.flatMap(recordsNamedIn))),
   };
 }
 
-function summaryText({ solution, report }: ReportedSolution, { networks, sources, byRecord }: ReportNames): string {
+function summaryText(
+  { solution, report }: ReportedSolution,
+  { networks, inputSolutions, byRecord }: ReportNames,
+): string {
   const { inputs, stations, rejections, datum, limits, warnings } = report;
   const codeOf = (recordId: number): string => `${byRecord.get(recordId)?.code}`;
   const nameOf = (id: number): string => {
-    const { networkId, span, slot } = sources.get(id) as Solution;
+    const { networkId, span, slot } = inputSolutions.get(id) as Solution;
     return `${networks.get(networkId)}${span === 'DAY' ? ` ${slot}` : ''}`;
   };
   const anchor =
     datum.anchorRecordId === null ? '' : `, and ${codeOf(datum.anchorRecordId)} alone for the translations`;
-  const thin = groupBy(
+  const thinByCoverage = groupBy(
     stations.filter(({ isThin }) => isThin),
     ({ centreCount, solutionCount }) => `centres ${centreCount}, solutions ${solutionCount}`,
   );
   const fits = inputs.map((input) => [
     nameOf(input.solutionId),
-    `${sources.get(input.solutionId)?.fileName}`,
+    `${inputSolutions.get(input.solutionId)?.fileName}`,
     `${input.stationCount}`,
     input.varianceFactor.toPrecision(3),
-    ...mm(input.rmsEnu),
-    ...mm(input.globalRmsEnu),
+    ...inMm(input.rmsEnu),
+    ...inMm(input.globalRmsEnu),
   ]);
   const parameters = inputs.map(({ solutionId, helmert: { translation, scale, rotation } }) => [
     nameOf(solutionId),
-    ...mm(translation),
+    ...inMm(translation),
     (1e9 * scale).toFixed(2),
     ...rotation.map((angle) => (angle / MILLIARCSECOND).toFixed(3)),
   ]);
@@ -96,14 +99,14 @@ function summaryText({ solution, report }: ReportedSolution, { networks, sources
       table([['', 'Tx mm', 'Ty mm', 'Tz mm', 'D ppb', 'Rx mas', 'Ry mas', 'Rz mas'], ...parameters]),
     ),
     ...section('Datum', [
-      `  Minimum constraints to ${datum.name} on ${datum.recordIds.length} stations${anchor}. RMS ${mm(datum.rmsEnu).join(' ')} mm.`,
+      `  Minimum constraints to ${datum.name} on ${datum.recordIds.length} stations${anchor}. RMS ${inMm(datum.rmsEnu).join(' ')} mm.`,
       ...(datum.rejectedRecordIds.length > 0 ? [`  Not used: ${datum.rejectedRecordIds.map(codeOf).join(' ')}`] : []),
     ]),
     ...section(
       'Rejections',
       rejections.map(
         ({ recordId, solutionId, enu, reason }) =>
-          `  ${codeOf(recordId)}${solutionId === null ? '' : ` in ${nameOf(solutionId)}`}${enu ? `, ${mm(enu).join(' ')} mm` : ''}: ${reason}`,
+          `  ${codeOf(recordId)}${solutionId === null ? '' : ` in ${nameOf(solutionId)}`}${enu ? `, ${inMm(enu).join(' ')} mm` : ''}: ${reason}`,
       ),
     ),
     ...section(
@@ -117,7 +120,9 @@ function summaryText({ solution, report }: ReportedSolution, { networks, sources
     ),
     ...section(
       'Thinly covered',
-      [...thin].map(([cover, some]) => `  ${cover}: ${some.map(({ recordId }) => codeOf(recordId)).join(' ')}`),
+      [...thinByCoverage].map(
+        ([coverage, group]) => `  ${coverage}: ${group.map(({ recordId }) => codeOf(recordId)).join(' ')}`,
+      ),
     ),
   ].join('\n');
 }
@@ -126,7 +131,10 @@ export async function summarize(db: Db, solution: Solution, report: CombinationR
   return summaryText({ solution, report }, await namesFor(db, [report]));
 }
 
-/** Many summaries in the statements of one. A report that cannot be written gives its error in the place of its text. */
+/**
+ * Summarises many weeks with as few SQL statements as one week needs. If a week's summary cannot be written, its error
+ * takes the place of its text.
+ */
 export async function summarizeEach(db: Db, weeks: readonly ReportedSolution[]): Promise<(string | Error)[]> {
   const names = await namesFor(
     db,

@@ -25,6 +25,10 @@ function disagree(a: AssessedPrediction, b: AssessedPrediction): boolean {
   return distance(a.xyz, b.xyz) > DISAGREEMENT_SIGMAS * Math.hypot(sigma3d(a), sigma3d(b));
 }
 
+/**
+ * A prediction is in doubt if a jump or post-seismic motion may have spoilt it, or if the archive's solutions
+ * contradict it.
+ */
 function isInDoubt({ hasJumpSince, isContradicted, notices }: AssessedPrediction): boolean {
   return hasJumpSince || isContradicted || notices.some(({ code }) => code === 'POST_SEISMIC_MOTION');
 }

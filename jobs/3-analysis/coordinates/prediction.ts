@@ -27,6 +27,7 @@ export interface Prediction {
   /** The name of the frame, the saved solution or the network. */
   readonly name: string;
   readonly solution?: Dataset;
+  /** The names of the frames that the transformation passes through, from the source's frame to the requested frame. */
   readonly path: readonly string[];
   readonly xyz: Vec3;
   /** The covariance that the source's own sigmas give at the epoch, if it has any. */

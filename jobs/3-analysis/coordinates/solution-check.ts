@@ -125,7 +125,7 @@ function messageOf({ name }: Prediction, { network, epoch, frameSigma }: CheckPo
 }
 
 /** The median difference of the check positions from a prediction, and its sigmas, in east, north and up. */
-export interface CheckResult {
+export interface PredictionCheck {
   readonly nearest: CheckPosition;
   readonly difference: Vec3;
   readonly sigma: Vec3;
@@ -142,7 +142,7 @@ export function checkAgainstSolutions(
   checkPositions: readonly CheckPosition[],
   events: readonly StationEvent[],
   epoch: Epoch,
-): CheckResult | undefined {
+): PredictionCheck | undefined {
   const selected = nearestForCheck(
     checkPositions.filter(({ dataEpoch }) => isRelevant(dataEpoch, prediction, events, epoch)),
     events,
@@ -161,10 +161,10 @@ export function checkAgainstSolutions(
 /**
  * Widens the prediction's sigmas to cover the difference from the solutions, and adds a notice if they contradict it.
  */
-export function withCheckResult(
+export function withPredictionCheck(
   prediction: AssessedPrediction,
   code: string,
-  { nearest, difference, sigma }: CheckResult,
+  { nearest, difference, sigma }: PredictionCheck,
 ): AssessedPrediction {
   const { block, xyz, notices } = prediction;
   if (isContradiction({ difference, sigma })) {

@@ -18,7 +18,7 @@ import {
   checkAgainstSolutions,
   checkPositionOf,
   isRelevant,
-  withCheckResult,
+  withPredictionCheck,
 } from './solution-check.js';
 
 /**
@@ -55,15 +55,9 @@ export async function predictionsOf(
   );
   const checked = (prediction: Prediction, i: number, rough: readonly CheckPosition[] = []): AssessedPrediction => {
     const { code } = stations[i];
-    const checkResult = checkAgainstSolutions(prediction, [...checkPositions[i], ...rough], events[i], epoch);
-    const assessed = assess(
-      prediction,
-      code,
-      events[i],
-      epoch,
-      checkResult?.confirms ? checkResult.nearest.dataEpoch : undefined,
-    );
-    return checkResult ? withCheckResult(assessed, code, checkResult) : assessed;
+    const check = checkAgainstSolutions(prediction, [...checkPositions[i], ...rough], events[i], epoch);
+    const assessed = assess(prediction, code, events[i], epoch, check?.confirms ? check.nearest.dataEpoch : undefined);
+    return check ? withPredictionCheck(assessed, code, check) : assessed;
   };
 
   const ofFrames = await Promise.all(

@@ -43,12 +43,12 @@ export interface EarthquakeWindow {
 /** A rough cost. It is a constant, so that whether a request is refused does not depend on the machine. */
 const SECONDS_PER_POSITION = 1.5e-4;
 
-function withoutRowsAcrossEarthquake(input: StackInput, solutions: readonly Dataset[], event: Epoch): StackInput {
+function withoutRowsAcrossEarthquake(input: StackInput, datasets: readonly Dataset[], event: Epoch): StackInput {
   const { dataEpoch } = input.observations;
-  const unmixed = rowsClearOfEarthquakes(input.observations, solutions.map(solutionSpanOf));
+  const clearOfEarthquakes = rowsClearOfEarthquakes(input.observations, datasets.map(solutionSpanOf));
   const stations = input.stations.map((station) => ({
     ...station,
-    rows: unmixed(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),
+    rows: clearOfEarthquakes(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),
   }));
   return { ...input, stations };
 }

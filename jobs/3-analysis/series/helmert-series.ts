@@ -71,7 +71,7 @@ export async function helmertSeries(
   );
   const points: HelmertPoint[] = [];
   const skipped: SkippedSolution[] = [];
-  const noted: { warning: Notice; solution: Dataset }[] = [];
+  const datasetWarnings: { warning: Notice; dataset: Dataset }[] = [];
   for (const [i, outcome] of outcomes.entries()) {
     const solution = solutions[i];
     if (outcome.kind === 'failed') {
@@ -87,9 +87,9 @@ export async function helmertSeries(
       keptCount: rejected.length - rejectedCount,
       rejectedCount,
     });
-    noted.push(...warnings.map((warning) => ({ warning, solution })));
+    datasetWarnings.push(...warnings.map((warning) => ({ warning, dataset: solution })));
   }
   const scales = points.map(({ solution, helmert }) => ({ epoch: solution.epoch, scale: helmert.scale }));
   const trend = alignment.parameters.includes('SCALE') ? scaleTrend(scales) : undefined;
-  return { points, skipped, trend, warnings: mergeByMessage(noted) };
+  return { points, skipped, trend, warnings: mergeByMessage(datasetWarnings) };
 }

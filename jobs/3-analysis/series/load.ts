@@ -85,7 +85,7 @@ function assembleHistory(
   const rotation = enuRotation(origin);
   const points: HistoryPoint[] = [];
   const skipped = new Map<Dataset, SkippedSolution>();
-  const noted: { warning: Notice; solution: Dataset }[] = [];
+  const datasetWarnings: { warning: Notice; dataset: Dataset }[] = [];
   for (const position of positions) {
     const source = datasetOutcomes.get(position.solutionId);
     if (!source) continue;
@@ -107,14 +107,14 @@ function assembleHistory(
       outlier: !position.count && isOutlier(position),
       solution: dataset,
     });
-    for (const warning of outcome?.warnings ?? []) noted.push({ warning, solution: dataset });
+    for (const warning of outcome?.warnings ?? []) datasetWarnings.push({ warning, dataset });
     if (outcome && isFarFromReferences(outcome, position))
-      noted.push({
+      datasetWarnings.push({
         warning: notice('FAR_FROM_REFERENCES', `${FAR_FROM_REFERENCES_MESSAGE}.`, [codeOfId(position.stationId)]),
-        solution: dataset,
+        dataset,
       });
   }
-  return { origin, points, skipped: [...skipped.values()], warnings: mergeByMessage(noted) };
+  return { origin, points, skipped: [...skipped.values()], warnings: mergeByMessage(datasetWarnings) };
 }
 
 /** Reads the histories of any number of stations with the same few SQL statements, and aligns each solution once. */
@@ -138,9 +138,20 @@ export async function loadHistories(
   ]);
   const means = async (unit: AverageQuery['unit']): Promise<Position[]> => {
     const { jumps: byStation } = await acceptedJumps(db, table.id, stations);
-    const jumps = [...byStation].flatMap(([stationId, own]) => own.map(({ epoch }) => ({ stationId, epoch })));
-    const own = periods.filter(({ networkId }) => (networkId ?? network.id) === network.id);
-    return averagedHistories(db, { networkId: network.id, recordIds, unit, from, to, span, periods: own, jumps });
+    const jumps = [...byStation].flatMap(([stationId, ofStation]) =>
+      ofStation.map(({ epoch }) => ({ stationId, epoch })),
+    );
+    const networkPeriods = periods.filter(({ networkId }) => (networkId ?? network.id) === network.id);
+    return averagedHistories(db, {
+      networkId: network.id,
+      recordIds,
+      unit,
+      from,
+      to,
+      span,
+      periods: networkPeriods,
+      jumps,
+    });
   };
   const positions = average ? await means(average) : unaveraged;
 
@@ -167,21 +178,21 @@ export async function loadHistories(
       : [];
   return stations.map((station) => {
     const first = origins.get(station.id)?.[0];
-    const own = assembleHistory(
+    const history = assembleHistory(
       first?.xyz ?? placeOf(station),
       byStation.get(station.id) ?? [],
       datasetOutcomes,
       (position) => isOutlier(position, network.id),
     );
-    const frame = alignment?.target.name ?? own.points.at(-1)?.solution.statedFrame ?? null;
+    const frame = alignment?.target.name ?? history.points.at(-1)?.solution.statedFrame ?? null;
     return {
       station,
       request,
       frame,
       framePath: [],
       originEpoch: first?.epoch ?? 0,
-      ...own,
-      warnings: [...own.warnings, ...statedFrameWarnings],
+      ...history,
+      warnings: [...history.warnings, ...statedFrameWarnings],
     };
   });
 }

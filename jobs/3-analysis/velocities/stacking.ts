@@ -40,7 +40,7 @@ async function applyUpdates(
   { request, datasets }: VelocityInputs,
   progress: Progress,
 ): Promise<number> {
-  const updates = accumulator.updates;
+  const { updates } = accumulator;
   const byId = new Map<number, Dataset>(datasets.map((dataset) => [dataset.id, dataset]));
   const superseded = updates.map(({ solution }) => solution.id).filter((id) => !byId.has(id));
   for (const dataset of await datasetsById(db, superseded)) byId.set(dataset.id, dataset);

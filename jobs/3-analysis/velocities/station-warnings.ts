@@ -105,15 +105,15 @@ function velocityTradesOff({ segments, model }: StackedStation): boolean {
  * counts with the longest of their spans.
  */
 function shortestSpans({ layout, models, unknowns }: StackPlan): number[] {
-  const velocities = layout.segmentedStations.map(({ velocitySegments: own }, t) =>
-    own.map(({ span }, velocitySegment) => ({
+  const velocities = layout.segmentedStations.map(({ velocitySegments }, t) =>
+    velocitySegments.map(({ span }, velocitySegment) => ({
       span,
       block: unknowns.termBlocks[t][velocityTerm(models[t], velocitySegment)],
     })),
   );
   const shared = groupBy(velocities.flat(), ({ block }) => block);
-  return velocities.map((own) =>
-    Math.min(...own.flatMap(({ block }) => Math.max(...(shared.get(block) ?? []).map(({ span }) => span)))),
+  return velocities.map((ofStation) =>
+    Math.min(...ofStation.flatMap(({ block }) => Math.max(...(shared.get(block) ?? []).map(({ span }) => span)))),
   );
 }
 

@@ -127,7 +127,7 @@ async function computeAndInsert(
 }
 
 export async function computeAndStoreVelocities(db: Db, task: StoreVelocitiesTask): Promise<StoredVelocitiesOutcome> {
-  const input = task.input;
+  const { input } = task;
   if ('request' in input) {
     if (input.saveAs === undefined) return computeAndInsert(db, task, input.request);
     return computeAndInsert(db, task, input.request, await checkSavedName(db, input.saveAs, input.request));

@@ -26,13 +26,13 @@ export interface UncertaintyTask {
  */
 export async function computeUncertainties(
   db: Db,
-  { result, stationIndices: places, limitSeconds, control }: UncertaintyTask,
+  { result, stationIndices, limitSeconds, control }: UncertaintyTask,
   progress: Progress = progressOf(control),
 ): Promise<(Uncertainty | null)[]> {
   const { stations, frameFit, datumParameters, allStandInFrame, hasSeveralNetworks } = result.field;
   const datumResiduals = datumParameters.length > 0 ? frameFit.residuals.filter(({ role }) => role === 'DATUM') : [];
   const blocks = new Set(
-    [...places, ...datumResiduals.map(({ station }) => station)].flatMap((index) => stations[index].xyzBlocks),
+    [...stationIndices, ...datumResiduals.map(({ station }) => station)].flatMap((index) => stations[index].xyzBlocks),
   );
   const needed = range(stations.length).filter((index) => stations[index].xyzBlocks.some((block) => blocks.has(block)));
   if (!tryReserve(control, noiseSeconds(sum(needed.map((index) => stations[index].observationCount))), limitSeconds)) {
@@ -60,7 +60,7 @@ export async function computeUncertainties(
       network: allStandInFrame ? [] : stations.map(({ segments }) => segments[0].xyz),
     },
   );
-  return places.map((index) => uncertainties[indexInNeeded.get(index) as number]);
+  return stationIndices.map((index) => uncertainties[indexInNeeded.get(index) as number]);
 }
 
 /** Returns the result with the uncertainties of the stations that were asked for. */

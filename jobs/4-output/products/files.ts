@@ -68,16 +68,16 @@ async function productOf(
   db: Db,
   request: ProductRequest,
   positions: readonly Position[],
-  whole: ProductAlignment | undefined,
+  productAlignment: ProductAlignment | undefined,
 ): Promise<Product> {
   const { solution } = request;
-  const [[stated], [report]] = [await loadSolutionMetadata(db, [solution]), await reportsOf(db, [solution.id])];
+  const [[metadata], [report]] = [await loadSolutionMetadata(db, [solution]), await reportsOf(db, [solution.id])];
   const byRecord = await stationsByRecord(
     db,
     positions.map(({ recordId }) => recordId),
   );
   const datumStations = new Set(report?.datum.recordIds.map((id) => byRecord.get(id)?.id));
-  const target = whole?.alignment.target.name;
+  const target = productAlignment?.alignment.target.name;
   return {
     agency: agencyOf(request),
     title: `${solution.slot}${target ? `, aligned to ${target}` : ''}: ${solution.fileName}`,
@@ -86,11 +86,13 @@ async function productOf(
     created: await now(db),
     start: solution.dataStart,
     end: solution.dataEnd,
-    comments: whole ? [...whole.comments, ...whole.warnings.map(({ message }) => `Warning: ${message}`)] : [],
+    comments: productAlignment
+      ? [...productAlignment.comments, ...productAlignment.warnings.map(({ message }) => `Warning: ${message}`)]
+      : [],
     inputs: inputHistoryOf([solution]),
     stations: positions.map((position, i) => {
       const { code, domes, description } = byRecord.get(position.recordId) as Station;
-      const { point, solution: number, ...use } = stated.of(position);
+      const { point, solution: number, ...use } = metadata.of(position);
       return {
         ...use,
         code,
@@ -100,11 +102,11 @@ async function productOf(
         description,
         epoch: position.epoch,
         mean: position.dataEpoch,
-        xyz: whole?.aligned.xyz[i] ?? position.xyz,
-        isReference: whole?.references.has(i) ?? datumStations.has(position.stationId),
+        xyz: productAlignment?.aligned.xyz[i] ?? position.xyz,
+        isReference: productAlignment?.references.has(i) ?? datumStations.has(position.stationId),
       };
     }),
-    models: stated.models,
+    models: metadata.models,
   };
 }
 
@@ -117,13 +119,13 @@ export async function productFiles(
   const { solution, alignment, table } = request;
   const names = formats.map((format) => fileNameOf(request, format));
   const positions = await positionsIn(db, [solution], 'published');
-  const whole =
+  const productAlignment =
     alignment &&
     (await alignForProduct(db, solution, positions, { alignment, table, withSigmas: formats.includes('sinex') }));
   const toRequestedFrame =
     request.inFrame === undefined ? undefined : await transformationFromTarget(db, alignment, request.inFrame);
   const transformed = (xyz: Vec3, i: number): Vec3 => toRequestedFrame?.apply({ xyz }, positions[i].epoch).xyz ?? xyz;
-  const own = await productOf(db, request, positions, whole);
+  const own = await productOf(db, request, positions, productAlignment);
   const product = toRequestedFrame
     ? {
         ...own,
@@ -135,8 +137,8 @@ export async function productFiles(
     : own;
   const piecesOf = async (format: ProductFormat): Promise<ProductFile['pieces']> => {
     if (format === 'crd') return [writeCrd(product)];
-    if (!whole) return [plainText(await readOriginal(db, solution.fileId as number))];
-    const matrices = ifDefinite(whole.aligned.constrained);
+    if (!productAlignment) return [plainText(await readOriginal(db, solution.fileId as number))];
+    const matrices = ifDefinite(productAlignment.aligned.constrained);
     if (!matrices)
       throw cannotAlignError(
         solution,
@@ -146,7 +148,7 @@ export async function productFiles(
   };
   const files: ProductFile[] = [];
   for (const [i, format] of formats.entries()) files.push({ name: names[i], pieces: await piecesOf(format) });
-  return { files, warnings: whole?.warnings ?? [] };
+  return { files, warnings: productAlignment?.warnings ?? [] };
 }
 
 /** One file as a string, for a GraphQL response. */

@@ -36,7 +36,7 @@ async function detectDue(context: ChainJobContext, request: NonNullable<Chain['d
   );
   const due = [];
   for (const { id, name } of await requireNetworks(db, request.networks)) {
-    const ids = (await listDatasets(db, { networkIds: [id] })).map((solution) => solution.id);
+    const ids = (await listDatasets(db, { networkIds: [id] })).map((dataset) => dataset.id);
     const recordResult = ids.length > 0 && cache.ifDue(nameKey(name), ids);
     if (recordResult) due.push({ name, recordResult });
   }

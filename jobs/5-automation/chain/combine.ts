@@ -25,12 +25,16 @@ export function combinePrefix(into: string): string {
 export async function combineDue(context: ChainJobContext, request: CombinationRequest): Promise<void> {
   const { workspace, signal, steps } = context;
   const { db, threads } = workspace;
-  const recipe = await resolveCombination(db, request);
-  const weeks = await solutionsByWeek(db, recipe.networks, request);
-  const globalWeeks = await solutionsByWeek(db, recipe.global ? [recipe.global] : [], request);
-  const periods = await acceptedPeriods(db, recipe.tableId);
+  const resolved = await resolveCombination(db, request);
+  const weeks = await solutionsByWeek(db, resolved.networks, request);
+  const globalWeeks = await solutionsByWeek(db, resolved.global ? [resolved.global] : [], request);
+  const periods = await acceptedPeriods(db, resolved.tableId);
   const options = STORED_COMBINATION_REQUEST.write({ ...request, from: undefined, to: undefined });
-  const cache = await loadStepCache(context, combinePrefix(request.into), [METHOD_VERSION, options, recipe.frame?.id]);
+  const cache = await loadStepCache(context, combinePrefix(request.into), [
+    METHOD_VERSION,
+    options,
+    resolved.frame?.id,
+  ]);
   const due = [...weeks].flatMap(([gpsWeek, solutions]) => {
     const ids = [...solutions, ...(globalWeeks.get(gpsWeek) ?? [])].map(({ id }) => id);
     const recordResult = cache.ifDue(gpsWeek, [ids, periodsNear(periods, gpsWeek)]);
@@ -42,7 +46,7 @@ export async function combineDue(context: ChainJobContext, request: CombinationR
       threads.run(combineWeeks, { request, gpsWeeks, control }),
     );
     for (const { gpsWeek, outcome, solutionId, error } of outcomes) {
-      const step = { stage: 'COMBINE', subject: `${recipe.into}, week ${gpsWeek}` } as const;
+      const step = { stage: 'COMBINE', subject: `${resolved.into}, week ${gpsWeek}` } as const;
       await batch[gpsWeeks.indexOf(gpsWeek)].recordResult(step.subject, error);
       if (solutionId === null)
         steps.push({ ...step, outcome: 'FAILED', message: `${error}`, errorCode: 'CANNOT_COMBINE' });

@@ -50,13 +50,13 @@ async function download(
     if (error instanceof FTPError && error.code === NO_SUCH_FILE && size === undefined) return { kind: 'missing' };
     throw sink.errored instanceof DensifyError ? sink.errored : error;
   }
-  const whole = bytes();
-  if (whole.length !== (size ?? whole.length))
+  const received = bytes();
+  if (received.length !== (size ?? received.length))
     throw new DensifyError(
       'CANNOT_FETCH',
-      `${withoutQuery(address)} has ${size} bytes, but ${whole.length} were received. The file may still be being written.`,
+      `${withoutQuery(address)} has ${size} bytes, but ${received.length} were received. The file may still be being written.`,
     );
-  return { kind: 'file', bytes: whole, version };
+  return { kind: 'file', bytes: received, version };
 }
 
 /** The client reuses one connection for as long as the host stays the same and nothing fails. */
@@ -74,7 +74,7 @@ export function createFtpClient(access: RemoteAccess): RemoteClient {
     open ??= { client: new Client(access.timeoutMs, { allowSeparateTransferHost: false }), host };
     const { client } = open;
     let isLate = false;
-    const whole = setTimeout(() => {
+    const transferTimer = setTimeout(() => {
       isLate = true;
       close();
     }, TIMEOUTS_PER_TRANSFER * access.timeoutMs);
@@ -90,7 +90,7 @@ export function createFtpClient(access: RemoteAccess): RemoteClient {
         throw new HostError(`${address.hostname} refuses the login. Check its entry in .netrc.`, true);
       throw transferError(address, isLate ? new Error('it took too long') : error);
     } finally {
-      clearTimeout(whole);
+      clearTimeout(transferTimer);
       access.signal.removeEventListener('abort', close);
     }
   };

@@ -106,12 +106,12 @@ async function download(
   if (Number(length) > access.mostBytes) throw tooLargeError(origin, access.mostBytes);
   const { sink, bytes } = collectBytes(origin, access.mostBytes, monitor.onData);
   await pipeline(Readable.fromWeb(body as ReadableStream), sink);
-  const whole = bytes();
-  if (isWebPage(whole))
+  const received = bytes();
+  if (isWebPage(received))
     throw new HostError(
       `${withoutQuery(address)} sent a web page instead of the file, probably for a login. ${loginHint(address, access)}`,
     );
-  return { kind: 'file', bytes: whole, version };
+  return { kind: 'file', bytes: received, version };
 }
 
 interface TransferMonitor {
@@ -126,7 +126,7 @@ export function createHttpClient(access: RemoteAccess): RemoteClient {
     const aborter = new AbortController();
     const end = (why: string) => (): void => aborter.abort(new HostError(`${withoutQuery(origin)} ${why}.`));
     const idleTimer = setTimeout(end(`has sent nothing for ${seconds} s`), access.timeoutMs);
-    const whole = setTimeout(
+    const transferTimer = setTimeout(
       end(`took more than ${TIMEOUTS_PER_TRANSFER * seconds} s`),
       TIMEOUTS_PER_TRANSFER * access.timeoutMs,
     );
@@ -141,7 +141,7 @@ export function createHttpClient(access: RemoteAccess): RemoteClient {
       aborter.signal.throwIfAborted();
       throw error instanceof DensifyError ? error : transferError(origin, error);
     } finally {
-      for (const timer of [idleTimer, whole]) clearTimeout(timer);
+      for (const timer of [idleTimer, transferTimer]) clearTimeout(timer);
       access.signal.removeEventListener('abort', onStop);
       // Discards a response body that was not read.
       aborter.abort();

@@ -69,19 +69,19 @@ export async function recordFailure(
   scan.steps.push({ ...step, message });
 }
 
-export function ingestStep(subject: string, { outcome, dataset: solution, warnings }: StoredReport): ChainStep {
+export function ingestStep(subject: string, { outcome, dataset, warnings }: StoredReport): ChainStep {
   const what = {
     added: 'was added',
-    revised: `was added as revision ${solution.revision} of ${solution.slot}`,
-    outdated: `was stored as revision ${solution.revision} of ${solution.slot}, but is not current, because another file has a later creation time`,
+    revised: `was added as revision ${dataset.revision} of ${dataset.slot}`,
+    outdated: `was stored as revision ${dataset.revision} of ${dataset.slot}, but is not current, because another file has a later creation time`,
     unchanged: 'was already in the archive',
   }[outcome];
   return {
     stage: 'INGEST',
     subject,
     outcome: 'DONE',
-    message: `${solution.fileName} ${what}.`,
-    solutionId: solution.id,
+    message: `${dataset.fileName} ${what}.`,
+    solutionId: dataset.id,
     warnings,
   };
 }
