@@ -1,4 +1,5 @@
-// The `densify/formats` library. What stands here is a promise to its users.
+// The `densify/formats` library. Every name exported here, and every property of these types, is public and must stay
+// compatible.
 
 export { type FrameFile, type FrameStation, withPostSeismic } from './frame/frame-file.js';
 export type { EquipmentFile, StationHistory } from './input/equipment-history.js';

@@ -21,7 +21,7 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 /** A spreadsheet counts days from here. */
 const SERIAL_ORIGIN = Date.UTC(1899, 11, 30);
 /**
- * This number is the start of 1990 as a Modified Julian Day, and the start of 2031 as a spreadsheet's day. Any number
+ * This number is the start of 1990 as a Modified Julian Day, and 13 February 2031 as a spreadsheet's day. Any number
  * from here on can be either.
  */
 const FIRST_AMBIGUOUS_SERIAL = 47892;

@@ -26,7 +26,7 @@ export function findFormat<T extends FileFormat>(formats: readonly T[], text: Bu
   return formats.find((format) => format.recognises(text)) ?? formats.find((format) => format.resembles?.(text));
 }
 
-/** "a, b or c". */
+/** Joins names in the form "a, b or c". */
 export function alternatives(names: readonly string[]): string {
   return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' or ');
 }
@@ -36,7 +36,10 @@ export function webPageHint(firstLine: string): string {
   return /^\s*</.test(firstLine) ? ' It looks like a web page: the download may have needed a login.' : '';
 }
 
-/** The refusal of a file that is in none of `formats`. Neighbours that share a hallmark give it once. */
+/**
+ * The refusal of a file that is in none of `formats`. If successive formats have the same hallmark, the message gives
+ * it only after the last of them.
+ */
 export function unrecognised(formats: readonly FileFormat[], text: Buffer): FileError {
   const shown =
     [...linesOf(text.subarray(0, QUOTED_BYTES))].find((line) => !line.text.startsWith('#')) ??

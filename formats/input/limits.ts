@@ -50,7 +50,10 @@ export const MOST = {
   matrixParameters: 20_000,
   /** The limit for a matrix that the file leaves mostly unwritten, since it is still held as a dense matrix. */
   sparseParameters: 5000,
-  /** Under one station code. A code's positions, and its rows, are compared in pairs, which takes quadratic time. */
+  /**
+   * The limits for one station code. A code's positions, and its rows, are compared in pairs, which takes quadratic
+   * time.
+   */
   positionsOfStation: 200,
   rowsOfStation: 2000,
   /** Rows of equipment or post-seismic terms, each counted once for every position to which it is attached. */

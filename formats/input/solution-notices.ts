@@ -26,7 +26,7 @@ export interface SolutionNotice {
   readonly stations: readonly string[];
 }
 
-/** The two lists say the same things, in the same order. */
+/** `warnings` holds the messages of `notices`, in the same order. */
 export interface SolutionWarnings {
   readonly warnings: readonly string[];
   readonly notices: readonly SolutionNotice[];

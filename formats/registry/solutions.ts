@@ -10,7 +10,7 @@ export function requireSolutionFormat(text: Buffer): SolutionFormat {
   return requireFormat(formatsOf('solution'), text);
 }
 
-/** The format of a file to be ingested, which can hold either. */
+/** The format of a file to be ingested, which can hold a solution or a station series. */
 export function requireSolutionOrSeriesFormat(text: Buffer): SolutionFormat | SeriesFormat {
   const format = findFormat(formatsOf('solution'), text) ?? findSeriesFormat(text);
   if (!format) throw unrecognised(formatsOf('solution', 'series'), text);

@@ -8,7 +8,7 @@ import type { Parameter, SinexMatrix } from './sinex.js';
 
 /**
  * A file with fewer bytes of text than this for each element of the square matrix counts as mostly unwritten. A
- * triangle that is written in full takes 13.
+ * triangle that is written in full takes 13 bytes for each.
  */
 const LEAST_BYTES = 3;
 

@@ -69,8 +69,8 @@ export interface StationSolution extends SolutionWarnings {
 /** Metres. A free position further than this from the published one was not really observed. */
 const LARGEST_RELEASE = 100;
 /**
- * Metres. The error in the free coordinates, caused by the file's rounding, above which a warning is given or the
- * constraints are kept.
+ * Metres: limits on the error that the file's rounding causes in the free coordinates. Above `noted` a warning is
+ * given, and above `refused` the constraints are kept.
  */
 const ROUNDING_ERROR = { noted: 1e-4, refused: 5e-3 };
 

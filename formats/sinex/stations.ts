@@ -8,7 +8,7 @@ import { matching } from './sites.js';
 
 /** The X, Y and Z rows of one station and solution number. */
 export interface XyzParameters extends SiteKey {
-  /** The positions of X, Y and Z in the list of parameters. */
+  /** The indices of X, Y and Z in the list of parameters. */
   readonly rows: readonly number[];
   readonly value: Vec3;
   readonly first: Parameter;

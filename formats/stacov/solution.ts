@@ -16,7 +16,7 @@ import { correlationKey, epochOf, isStacov, parseStacov, type Stacov } from './r
 interface StacovStation {
   readonly code: string;
   readonly xyz: Vec3;
-  /** The positions of its X, Y and Z in the list of parameters. */
+  /** The indices of its X, Y and Z in the list of parameters. */
   readonly rows: readonly number[];
   readonly line: number;
 }

@@ -13,7 +13,7 @@ import { linesOf, parseNumber, printable, quoted, type TextLine } from '../input
 import { causeIn } from '../sinex/causes.js';
 import type { EntryList, JumpListFormat, Listing } from './entry-list.js';
 
-/** Files write 1900 and 2100 for an open end. */
+/** Times at or beyond these bounds count as open ends, for which files write 1900 and 2100. */
 const [BEGINNING, END] = [Date.UTC(1980, 0, 6), Date.UTC(2051, 0, 1)];
 const EXCLUDED = /_X(PS|CL)$/;
 

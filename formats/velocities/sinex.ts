@@ -35,14 +35,14 @@ const IDENTITY: Mat3 = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 function rowsOfStation(
   station: CumulativeStation,
   referenceEpoch: Epoch,
-  placeOf: (xyzBlock: number) => number,
+  indexOf: (xyzBlock: number) => number,
 ): StackParameter[] {
   const { model, segments, xyzBlocks } = station;
   const rotation = enuRotation(segments[0].xyz);
   const partsOf = (terms: LinearCombination, along: Vec3): StackParameter['parts'] =>
     terms.flatMap(([term, factor]) =>
       AXES.flatMap((axis) =>
-        along[axis] * factor === 0 ? [] : [[3 * placeOf(xyzBlocks[term]) + axis, along[axis] * factor] as const],
+        along[axis] * factor === 0 ? [] : [[3 * indexOf(xyzBlocks[term]) + axis, along[axis] * factor] as const],
       ),
     );
   const cartesian = (
@@ -152,9 +152,9 @@ export function cumulativeSinex(
   packed: Float64Array,
 ): Iterable<string> {
   const stations = withOwnPoints(solution.stations);
-  const places = new Map(xyzBlocks.map((xyzBlock, i) => [xyzBlock, i]));
+  const indexOfBlock = new Map(xyzBlocks.map((xyzBlock, i) => [xyzBlock, i]));
   const rows = stations.flatMap((station) =>
-    rowsOfStation(station, solution.referenceEpoch, (xyzBlock) => places.get(xyzBlock) as number).map((row) => ({
+    rowsOfStation(station, solution.referenceEpoch, (xyzBlock) => indexOfBlock.get(xyzBlock) as number).map((row) => ({
       ...row,
       code: station.name.code,
       point: station.name.point,

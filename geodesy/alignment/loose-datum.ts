@@ -5,7 +5,7 @@ import { apply, diagonal, fromRows, type Matrix, multiply } from '../linalg/matr
 import { replaceAlong } from '../linalg/project.js';
 import { sum } from '../numerics/statistics.js';
 
-/** Metres: how far the a priori positions, at which the solution's producer linearised, may be from the estimates. */
+/** Metres: how far the estimates may lie from the a priori positions, at which the solution's producer linearised. */
 const LINEARISATION_GAP = 0.3;
 /** The largest fraction of a residual that may leak into the Helmert parameters. */
 const LARGEST_LEAK = 0.02;

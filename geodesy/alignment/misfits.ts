@@ -29,8 +29,9 @@ export const POSITION_SCATTER: HealthyScatter = { horizontal: 0.002, vertical: 0
 /** A station is rejected if its east, north or up residual exceeds this many sigmas. */
 const THRESHOLD = 4;
 /**
- * With up to `all` stations, every half is tried. With more, the half comes from `removeWorst`. With up to `sampled`
- * stations, bad stations can mask one another from that, so `samples` random halves are tried as well.
+ * With up to `all` stations, every half is tried. With more, the half comes from `removeWorst`. In a network of up to
+ * `sampled` stations, bad stations can mask one another and mislead `removeWorst`, so `samples` random halves are tried
+ * as well.
  */
 const SEARCH = { all: 8, sampled: 40, samples: 50 };
 

@@ -89,9 +89,9 @@ export function addObservations(covariance: Covariance, constraints: StationCons
 }
 
 /**
- * Fixes the common stations and back-substitutes for the others. The coordinates become x + K d and the covariance f (Q
- * − K Q_c·) + K Q_g Kᵀ, where K = Q_·c Q_cc⁻¹ and f is `factor`. At the common stations, K is the identity, so their
- * values are copied from the target and not computed.
+ * Fixes the common stations and back-substitutes for the others. The coordinates become x + K d and the covariance
+ * f (Q − K Q_c·) + K Q_g Kᵀ, where K = Q_·c Q_cc⁻¹ and f is `factor`. At the common stations, K is the identity, so
+ * their values are copied from the target and not computed.
  */
 export function backSubstitute(
   covariance: Covariance,

@@ -50,14 +50,14 @@ function combineScreened(
     withOnlyStations(
       { ...input, xyz: xyz[k] },
       range(input.stations.length).filter(
-        (index) => !rejected.some((suspect) => suspect.input === k && suspect.index === index),
+        (index) => !rejected.some((difference) => difference.input === k && difference.index === index),
       ),
     ),
   );
   const withUndecidedSplit = kept.map((input, k) => ({
     ...input,
     stations: input.stations.map((station) => {
-      const second = undecided.findIndex((suspect) => suspect.input === k && suspect.station === station);
+      const second = undecided.findIndex((difference) => difference.input === k && difference.station === station);
       return second < 0 ? station : count + second;
     }),
   }));

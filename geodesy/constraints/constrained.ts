@@ -24,7 +24,10 @@ import type { NormalEquation } from './normal-equation.js';
  */
 export const DATUM_SIGMA = 1e-4;
 
-/** Removing a constraint magnifies the rounding of a file's last digit, 1e-8 m. This factor brings it to 0.01 mm. */
+/**
+ * Removing a constraint magnifies the rounding of a file's last digit, 1e-8 m. At this magnification the error reaches
+ * 0.01 mm, which is the most that is accepted.
+ */
 const LARGEST_MAGNIFICATION = 1000;
 
 type Normals = Pick<NormalEquation, 'matrix' | 'vector'>;

@@ -95,7 +95,7 @@ function excursionsIn({ found, station }: SearchedStation, fit: SeriesFit): [Sco
   const steps = epochsOf(fit.terms, 'step').map((epoch) => {
     const there = found.filter(({ change }) => startOf(change) === epoch);
     const isStepAlone = there.length === 1 && there[0].change.kind === 'step';
-    return isStepAlone && !station.candidates.some((other) => other.epoch === epoch)
+    return isStepAlone && !station.candidates.some((event) => event.epoch === epoch)
       ? (there[0] as ScoredStepOrRamp)
       : undefined;
   });
@@ -115,11 +115,11 @@ function jumpAt(epoch: Epoch, { found, station }: SearchedStation, fit: SeriesFi
   const ramp = here.find(({ change }) => change.kind === 'ramp');
   const { chiSquareDrop, threshold } = ramp ?? (here.find(({ change }) => change.kind === 'step') as ScoredChange);
   const point = firstAfter(times, epoch);
-  const events = likeliestFirst(station.candidates).filter((other) => firstAfter(times, other.epoch) === point);
+  const events = likeliestFirst(station.candidates).filter((event) => firstAfter(times, event.epoch) === point);
   return {
     epoch,
     kind: ramp ? 'VELOCITY' : 'POSITION',
-    cause: events.find((other) => other.epoch === epoch)?.cause ?? 'UNKNOWN',
+    cause: events.find((event) => event.epoch === epoch)?.cause ?? 'UNKNOWN',
     evidence: {
       test: ramp ? 'VELOCITY' : 'STEP',
       size: fit.amplitudeOf({ kind: 'step', epoch }),
@@ -162,8 +162,8 @@ export function findingsOf(searched: SearchedStation, isListed: (epoch: Epoch) =
   const isUnlisted = (point: number): boolean =>
     !isListed(epochs[point]) && !excursions.some(({ from, to }) => from <= epochs[point] && epochs[point] <= to);
   const paired = new Set<ScoredChange>(pairs.flat());
-  const starts = found.flatMap((other) =>
-    isStepOrRamp(other.change) && !paired.has(other) ? [other.change.epoch] : [],
+  const starts = found.flatMap((scored) =>
+    isStepOrRamp(scored.change) && !paired.has(scored) ? [scored.change.epoch] : [],
   );
   return {
     jumps: [...new Set(starts)].sort((a, b) => a - b).map((epoch) => jumpAt(epoch, searched, fit)),

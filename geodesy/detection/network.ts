@@ -74,9 +74,11 @@ function fitWith(
   const solutionOf = solutionIndices(input.observations, input.solutions);
   const layout = layOutStations(withSeasons, solutionOf);
   const { min, max } = spanOfData(layout.segmentedStations);
-  const models = layout.segmentedStations.map((segmented) => {
-    const model = modelOf(withSeasons, segmented, (min + max) / 2);
-    const relaxations = changesOf(segmented.station.id).flatMap((change) => (isStepOrRamp(change) ? [] : [change]));
+  const models = layout.segmentedStations.map((segmentedStation) => {
+    const model = modelOf(withSeasons, segmentedStation, (min + max) / 2);
+    const relaxations = changesOf(segmentedStation.station.id).flatMap((change) =>
+      isStepOrRamp(change) ? [] : [change],
+    );
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
   const fit = new PreliminaryFit(withSeasons, layout, models, solutionOf, progress);
@@ -102,13 +104,13 @@ export function searchNetwork(
   progress: Progress = NO_PROGRESS,
 ): NetworkFindings {
   const { observations, solutions } = input;
-  const hasDatum = solutions.some(({ standsInFrame }) => !standsInFrame);
+  const hasHelmertParameters = solutions.some(({ standsInFrame }) => !standsInFrame);
   const searched = new Map<string, SearchedStation>();
   let modelled: ChangesByStation = new Map();
-  const provisional = hasDatum ? provisionalJumps(input) : new Map<string, Jump[]>();
+  const provisional = hasHelmertParameters ? provisionalJumps(input) : new Map<string, Jump[]>();
   let shared: SharedMotion = { events: [] };
   for (let round = 0; ; round++) {
-    const progressAfter = (done: number): number => (hasDatum ? 1 - 0.4 ** done : done);
+    const progressAfter = (done: number): number => (hasHelmertParameters ? 1 - 0.4 ** done : done);
     const roundProgress = during(progress, progressAfter(round), progressAfter(round + 1));
     const { fit, layout } = fitWith(
       input,
@@ -117,7 +119,7 @@ export function searchNetwork(
       during(roundProgress, 0, 0),
     );
     const stationCount = median(layout.rowsOfSolution.map(({ length }) => length).filter(Boolean));
-    if (hasDatum && round === 0) {
+    if (hasHelmertParameters && round === 0) {
       const events = datumEvents(input, layout, []).filter(({ heldBy }) => heldBy === 'MOVED_STATIONS');
       const absorbed = absorbedIn(fit, layout, events.length > 0);
       shared = { events, absorbed, isSteady: events.length > 0 && looksSteady(observations, layout.segmentedStations) };
@@ -130,12 +132,12 @@ export function searchNetwork(
       }
     }
     const skipped = new Map(layout.skippedStations);
-    for (const [t, stationFit] of fit.stationFits.entries()) {
-      const { station, rows } = stationFit.segmented;
+    for (const [stationIndex, stationFit] of fit.stationFits.entries()) {
+      const { station, rows } = stationFit.segmentedStation;
       const series = {
         epochs: valuesAt(observations.epoch, rows),
         times: valuesAt(observations.dataEpoch, rows),
-        components: hasDatum
+        components: hasHelmertParameters
           ? stationFit.componentsWithout(fit.parameters, 'seasons')
           : stationFit.components(fit.parameters),
       };
@@ -144,20 +146,20 @@ export function searchNetwork(
       const current = before && !hasChanged(before, series) ? before : searchStation({ series, jumps, candidates });
       if (current) searched.set(station.id, current);
       else skipped.set(station.id, `Too little data: ${rows.length} positions do not show its noise beside its jumps.`);
-      roundProgress((t + 1) / fit.stationFits.length);
+      roundProgress((stationIndex + 1) / fit.stationFits.length);
     }
     for (const id of skipped.keys()) searched.delete(id);
     const found = new Map([...searched].map(([id, result]) => [id, result.found]));
     const leverages = new Map(
-      fit.stationFits.map((stationFit) => [stationFit.segmented.station.id, fit.leverageOf(stationFit)]),
+      fit.stationFits.map((stationFit) => [stationFit.segmentedStation.station.id, fit.leverageOf(stationFit)]),
     );
     const leverageOf = (id: string): Vec3 => leverages.get(id) as Vec3;
     const next = chooseModelledChanges(found, modelled, leverageOf, stationCount);
-    const isSettled = !hasDatum || next.isSettled;
+    const isSettled = !hasHelmertParameters || next.isSettled;
     if (isSettled || round === MOST_ROUNDS - 1) {
       const findings = new Map(
-        layout.segmentedStations.flatMap((segmented) => {
-          const { id } = segmented.station;
+        layout.segmentedStations.flatMap((segmentedStation) => {
+          const { id } = segmentedStation.station;
           const result = searched.get(id);
           if (!result) return [];
           const corrected = allowForLeverage(
@@ -165,7 +167,7 @@ export function searchNetwork(
             modelled.get(id),
             leverageOf(id),
           );
-          return [[id, allowForSharedMotion(corrected, segmented, shared.events)] as const];
+          return [[id, allowForSharedMotion(corrected, segmentedStation, shared.events)] as const];
         }),
       );
       return { findings, skipped, skippedSolutions: layout.skippedSolutions, isSettled, shared };

@@ -18,7 +18,7 @@ import { epochsOf, isStepOrRamp, keyOf, type ModelChange, type ModelTerm, type S
  * `anyWeek` is for a step with no known event, and `ramp` for a change of velocity away from a step. Both were tuned on
  * the blind benchmark.
  *
- * HIGH, MEDIUM and LOW are for a step at a known event that is so likely to cause one. Noise alone exceeds them with
+ * HIGH, MEDIUM and LOW are for a step at a known event, by the event's `jumpLikelihood`. Noise alone exceeds them with
  * probabilities of 1%, 0.27% and 0.1%. `atJump` (0.1%) is for a change of velocity, or a relaxation, at a step.
  */
 export const THRESHOLDS = { anyWeek: 23, ramp: 22, atJump: 16.3, HIGH: 11.3, MEDIUM: 14.2, LOW: 16.3 };

@@ -86,14 +86,14 @@ export function absorbedIn(
 /** Enlarges the sigma of each step at one of the events, by as much of the step as the datum may have absorbed. */
 export function allowForSharedMotion(
   findings: Findings,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   events: readonly DatumEvent[],
 ): Findings {
   const jumps = findings.jumps.map((jump) => {
     const { size, between } = jump.evidence;
     const shared = events
       .filter(({ epoch }) => between[0] < epoch && epoch <= between[1])
-      .map((event) => eventSizeAt(segmented, event));
+      .map((event) => eventSizeAt(segmentedStation, event));
     const sigmaEnu = vec3((axis) => Math.hypot(size.sigmaEnu[axis], ...shared));
     return { ...jump, evidence: { ...jump.evidence, size: { enu: size.enu, sigmaEnu } } };
   });

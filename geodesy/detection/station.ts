@@ -30,8 +30,8 @@ import { isStepOrRamp, knownTerms, startOf } from './terms.js';
 const TENTATIVE = { rounds: 2, thresholdFactor: 0.75 };
 const MOST_ROUNDS = 7;
 /**
- * The points that a series needs beyond the degrees of freedom of a noise model, to allow for some outliers and a
- * change or two.
+ * A series needs this many points beyond those that its known terms and a noise model need, to allow for some outliers
+ * and a change or two.
  */
 const SPARE_POINTS = 4;
 

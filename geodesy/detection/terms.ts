@@ -50,8 +50,8 @@ export function columnOf(term: ModelTerm, { epochs, times }: DetectionSeries, or
 }
 
 /**
- * A step or ramp at each of the epochs that has at least `fewest` points since the previous one that was kept, and at
- * least `fewest` points after it.
+ * A step or ramp at each epoch where the data can determine one. There must be at least `fewest` points between the
+ * epoch and the last epoch that was kept (or the start of the series), and at least `fewest` points after it.
  */
 function estimableAt(
   times: Float64Array,

@@ -69,21 +69,23 @@ export function relativeOffsets(
   const input = { ...given, stations, frequencies: [], relaxation: undefined };
   const solutionOf = solutionIndices(input.observations, input.solutions);
   const layout = layOutTied(input, solutionOf);
-  const models = layout.segmentedStations.map((segmented) => {
-    const after = valuesAt(input.observations.epoch, segmented.rows).filter((epoch) => epoch > event);
+  const models = layout.segmentedStations.map((segmentedStation) => {
+    const after = valuesAt(input.observations.epoch, segmentedStation.rows).filter((epoch) => epoch > event);
     const relaxes =
-      !datumStations.has(segmented.station.id) && after.length >= ENOUGH_FOR_AFTERSLIP && after[0] < event + 30 * DAY;
+      !datumStations.has(segmentedStation.station.id) &&
+      after.length >= ENOUGH_FOR_AFTERSLIP &&
+      after[0] < event + 30 * DAY;
     const curves = AFTERSLIP_TIME_CONSTANTS.map(
       (timeConstantYears): Relaxation => ({ kind: 'log', earthquake: event, timeConstantYears }),
     );
-    return { ...modelOf(input, segmented, event), curves: relaxes ? curves : [] };
+    return { ...modelOf(input, segmentedStation, event), curves: relaxes ? curves : [] };
   });
   const fit = new PreliminaryFit(input, layout, models, solutionOf, progress);
   rejectOutliers(fit);
   return new Map(
     fit.stationFits.flatMap((stationFit, done) => {
       progress(done / fit.stationFits.length);
-      const { station, rows, xyz } = stationFit.segmented;
+      const { station, rows, xyz } = stationFit.segmentedStation;
       const points = {
         epochs: valuesAt(input.observations.dataEpoch, rows),
         components: stationFit.componentsWithout(fit.parameters, 'velocity'),

@@ -32,7 +32,7 @@ export function equipment(kind: Equipment['kind'], facts: Partial<Equipment>): E
  * Two serial numbers match if one contains the other. SINEX keeps only the first five characters, and STA files only
  * the last digits.
  */
-function isSameText(a: string | null, b: string | null): boolean {
+function isSameSerial(a: string | null, b: string | null): boolean {
   const [p, q] = [a, b].map((text) => text?.toUpperCase().replace(/[^A-Z0-9]|^0+/g, '') ?? '');
   return p.includes(q) || q.includes(p);
 }
@@ -45,7 +45,7 @@ export function differenceOf(a: Equipment, b: Equipment): 'MODEL' | 'SERIAL' | '
   const differs = (name: 'type' | 'radome'): boolean => a[name] !== null && b[name] !== null && a[name] !== b[name];
   if (differs('type') || differs('radome') || (a.enu && b.enu && distance(a.enu, b.enu) > SAME_ECCENTRICITY))
     return 'MODEL';
-  if (!isSameText(a.serial, b.serial)) return 'SERIAL';
+  if (!isSameSerial(a.serial, b.serial)) return 'SERIAL';
   // SINEX keeps only eleven characters of the firmware version.
   const [p, q] = [a, b].map(({ firmware }) => firmware?.slice(0, 11).trim().toUpperCase());
   return p && q && p !== q ? 'FIRMWARE' : undefined;

@@ -4,8 +4,8 @@ import { type Epoch, yearsBetween } from '../coordinates/epoch.js';
 import { type EpochSpan, middleOf, type PredictionBasis, yearsOf } from './basis.js';
 
 /**
- * A motion g(x) of unit amplitude, where x is in years since its start. It is zero before its start. `integral` is ∫ g
- * dx and `moment` is ∫ x g dx, both from 0.
+ * A motion g(x) of unit amplitude, where x is in years since its start. It is zero before its start. `integral` is
+ * ∫ g dx and `moment` is ∫ x g dx, both from 0.
  */
 export interface UnitMotion {
   value(x: number): number;

@@ -58,7 +58,7 @@ const ITRF: readonly (readonly [
 ];
 
 /** From the ITRF of the same year to each ETRF: T at 1989.0, and the rate of R. */
-const ETRF: readonly (readonly [year: string, translation: Vec3, spin: Vec3])[] = [
+const ETRF: readonly (readonly [year: string, translation: Vec3, rotationRate: Vec3])[] = [
   ['2020', [0, 0, 0], [0.086, 0.519, -0.753]],
   ['2014', [0, 0, 0], [0.085, 0.531, -0.77]],
   ['2005', [56, 48, -37], [0.054, 0.518, -0.781]],
@@ -141,7 +141,7 @@ function otherSpelling(family: string, year: string): string {
   return `${family}${year.length === 4 ? year.slice(2) : `19${year}`}`;
 }
 
-/** The two agencies have adopted the same figures. */
+/** The United States and Canada have adopted the same parameters for their realisations of NAD83. */
 const NAD83 = {
   parent: 'ITRF2014',
   values: fromAxes([1005.3, -1909.21, -541.57, 0.36891, 26.78138, -0.42027, 10.93206]),

@@ -211,7 +211,8 @@ class BlockSolution implements SolverResult {
     const visit = (): void => {
       squareSums[input.solutions[cursor.solution].network] += dot(cursor.residual, cursor.weightedResidual);
     };
-    for (let t = 0; t < layout.segmentedStations.length; t++) cursor.run(t, { x: this.x, parameters }, visit);
+    for (let stationIndex = 0; stationIndex < layout.segmentedStations.length; stationIndex++)
+      cursor.run(stationIndex, { x: this.x, parameters }, visit);
     const constraints = this.constraints.g.cols;
     const determined = sum(this.blocks.flatMap(({ shares }) => shares));
     return squareSums.map((squareSum, k) => {

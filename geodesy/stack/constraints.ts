@@ -71,7 +71,7 @@ export function minimumConstraints(plan: StackPlan): DatumConstraints {
   const { layout, unknowns, input } = plan;
   const sets = constrainedTerms(plan).map((terms) => {
     const positions = terms.map(({ stationIndex }) => layout.segmentedStations[stationIndex].xyz);
-    return { held: terms, directions: datumDirections(positions, input.parameters) };
+    return { terms, directions: datumDirections(positions, input.parameters) };
   });
   const g = zeros(
     3 * unknowns.keys.length,
@@ -79,7 +79,7 @@ export function minimumConstraints(plan: StackPlan): DatumConstraints {
   );
   const target = new Float64Array(g.cols);
   let first = 0;
-  for (const { held: terms, directions } of sets) {
+  for (const { terms, directions } of sets) {
     for (const [i, { stationIndex, term, value }] of terms.entries()) {
       for (let axis = 0; axis < 3; axis++) {
         for (let j = 0; j < directions.cols; j++) {

@@ -74,14 +74,14 @@ export function earthquakeAt({ station }: SegmentedStation, epoch: Epoch): Affec
  * Metres: the displacement that the event's stations have in common, or this station's expected displacement if that is
  * larger.
  */
-export function eventSizeAt(segmented: SegmentedStation, event: DatumEvent): number {
-  return Math.max(event.size, earthquakeAt(segmented, event.epoch)?.displacement ?? 0);
+export function eventSizeAt(segmentedStation: SegmentedStation, event: DatumEvent): number {
+  return Math.max(event.size, earthquakeAt(segmentedStation, event.epoch)?.displacement ?? 0);
 }
 
 /** The step and the velocity change that the frame gives for a station's jump, if the frame has a jump there too. */
-export function offsetInFrame(segmented: SegmentedStation, epoch: Epoch): ReturnType<typeof frameOffset> {
-  const { frame } = segmented.station;
-  return frame && segmentAfter(segmented, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
+export function offsetInFrame(segmentedStation: SegmentedStation, epoch: Epoch): ReturnType<typeof frameOffset> {
+  const { frame } = segmentedStation.station;
+  return frame && segmentAfter(segmentedStation, epoch) !== undefined ? frameOffset(frame, epoch) : undefined;
 }
 
 function eventAt(
@@ -90,20 +90,20 @@ function eventAt(
   holders: readonly SegmentedStation[],
   moved: readonly SegmentedStation[],
 ): DatumEvent {
-  const felt = moved.map((segmented) => earthquakeAt(segmented, epoch));
-  const earthquakeId = felt.find(Boolean)?.id;
+  const earthquakes = moved.map((segmentedStation) => earthquakeAt(segmentedStation, epoch));
+  const earthquakeId = earthquakes.find(Boolean)?.id;
   const isEarthquake =
     earthquakeId !== undefined ||
     moved.some(({ station }) => station.jumps.some((jump) => jump.epoch === epoch && jump.cause === 'EARTHQUAKE'));
   const size =
     earthquakeId === undefined
       ? UNKNOWN_SIZE[isEarthquake ? 'earthquake' : 'other']
-      : sharedDisplacement(felt.map((one) => one?.displacement ?? 0));
+      : sharedDisplacement(earthquakes.map((one) => one?.displacement ?? 0));
   return { epoch, heldBy, holders: holders.map(({ station }) => station.id), isEarthquake, earthquakeId, size };
 }
 
 function stationsJumpingAt(segmentedStations: readonly SegmentedStation[], epoch: Epoch): SegmentedStation[] {
-  return segmentedStations.filter((segmented) => segmentAfter(segmented, epoch) !== undefined);
+  return segmentedStations.filter((segmentedStation) => segmentAfter(segmentedStation, epoch) !== undefined);
 }
 
 /**
@@ -114,7 +114,7 @@ function eventAtBreak(
   segmentedStations: readonly SegmentedStation[],
   epoch: Epoch,
 ): DatumEvent {
-  const inFrame = segmentedStations.filter((segmented) => offsetInFrame(segmented, epoch));
+  const inFrame = segmentedStations.filter((segmentedStation) => offsetInFrame(segmentedStation, epoch));
   const positions = inFrame.map(({ xyz }) => xyz);
   return geometryFault(positions, parameters)
     ? eventAt(epoch, 'NOTHING', [], stationsJumpingAt(segmentedStations, epoch))
@@ -123,12 +123,12 @@ function eventAtBreak(
 
 /** The catalogue's earthquakes that have moved most of the stations whose data runs across them without a jump. */
 function unlistedEarthquakes(segmentedStations: readonly SegmentedStation[]): DatumEvent[] {
-  const felt = segmentedStations.flatMap(({ station }) => station.earthquakes ?? []);
+  const earthquakes = segmentedStations.flatMap(({ station }) => station.earthquakes ?? []);
   const epochs = new Set(
-    felt.filter(({ displacement }) => displacement > NOTICEABLE_DISPLACEMENT).map(({ epoch }) => epoch),
+    earthquakes.filter(({ displacement }) => displacement > NOTICEABLE_DISPLACEMENT).map(({ epoch }) => epoch),
   );
   return [...epochs].flatMap((epoch) => {
-    const across = segmentedStations.filter((segmented) => runsAcross(segmented, epoch));
+    const across = segmentedStations.filter((segmentedStation) => runsAcross(segmentedStation, epoch));
     const event = eventAt(epoch, 'MOVED_STATIONS', across, across);
     return event.earthquakeId !== undefined && event.size > NOTICEABLE_DISPLACEMENT ? [event] : [];
   });
@@ -142,7 +142,7 @@ function eventsHeldByFew({ parameters }: StackInput, segmentedStations: readonly
   const needed = stationsNeeded(parameters);
   return [...groupBy(jumpEpochs, (epoch) => epoch)].flatMap(([epoch, { length: count }]) => {
     if (count <= needed) return [];
-    const across = segmentedStations.filter((segmented) => runsAcross(segmented, epoch));
+    const across = segmentedStations.filter((segmentedStation) => runsAcross(segmentedStation, epoch));
     const positions = across.map(({ xyz }) => xyz);
     const isHeldByFew = across.length < count && (across.length <= needed + 1 || geometryFault(positions, parameters));
     return isHeldByFew ? [eventAt(epoch, 'FEW_STATIONS', across, stationsJumpingAt(segmentedStations, epoch))] : [];
@@ -167,8 +167,9 @@ export function datumEvents(
 }
 
 /**
- * Whether a station's post-seismic motion after an earthquake may be estimated. Where no station is beyond the event,
- * what all the stations share of that motion could not be told from the solutions' parameters.
+ * Whether a station's post-seismic motion after an earthquake may be estimated. If too few stations are without a jump
+ * there, the part of that motion that all stations share cannot be separated from the solutions' Helmert parameters. So
+ * it is estimated at no station if nothing holds the datum, and not at the stations that hold it if the frame does.
  */
 export function mayEstimateRelaxation(
   events: readonly DatumEvent[],

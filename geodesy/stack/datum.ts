@@ -116,8 +116,9 @@ export function requireDatum(positions: readonly Vec3[], parameters: readonly He
 }
 
 /**
- * The datum stations to reject, judged by the preliminary fit. First go those whose velocity is weak, in the data or in
- * the frame. Then go those that misfit the frame in velocity, or in position at the middle of the data.
+ * The datum stations to reject, judged by the preliminary fit. Stations whose velocity is weak, in the data or in the
+ * frame, are rejected first. Then come the stations that misfit the frame in velocity, and last the stations that
+ * misfit it in position at the middle of the data.
  */
 export function rejectedMatches(
   segmentedStations: readonly SegmentedStation[],
@@ -126,7 +127,7 @@ export function rejectedMatches(
 ): Map<FrameMatch, DatumRole> {
   const parameters = fit.helmertParameters;
   if (geometryFault(positionsOf(segmentedStations, matches), parameters)) return new Map();
-  const fitOfStation = new Map(fit.stationFits.map((stationFit) => [stationFit.segmented.station, stationFit]));
+  const fitOfStation = new Map(fit.stationFits.map((stationFit) => [stationFit.segmentedStation.station, stationFit]));
   // The preliminary fit still has segments that the layout has lost since, so indices can differ. A segment is found by
   // the jump at its start.
   const inFit = ({
@@ -134,13 +135,13 @@ export function rejectedMatches(
     positionSegment,
   }: FrameMatch): { stationFit: PreliminaryStationFit; positionSegment: number; velocitySegment: number } => {
     const stationFit = fitOfStation.get(segmentedStations[stationIndex].station) as PreliminaryStationFit;
-    const at = stationFit.segmented.positionSegments.findIndex(
+    const at = stationFit.segmentedStation.positionSegments.findIndex(
       ({ opened }) => opened === segmentedStations[stationIndex].positionSegments[positionSegment].opened,
     );
     return {
       stationFit,
       positionSegment: at,
-      velocitySegment: stationFit.segmented.positionSegments[at].velocitySegment,
+      velocitySegment: stationFit.segmentedStation.positionSegments[at].velocitySegment,
     };
   };
   const scatter = vec3((axis) => fit.scatter(fit.stationFits, axis));

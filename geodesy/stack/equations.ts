@@ -52,20 +52,20 @@ export function equationsOf(
   observations: Observations,
   segmentedStations: readonly SegmentedStation[],
   models: readonly TrajectoryModel[],
-  { keys, termBlocks: terms }: Unknowns,
+  { keys, termBlocks }: Unknowns,
 ): Equations {
   const segments: SegmentEquations[] = [];
   const segmentOf = new Int32Array(observations.epoch.length).fill(-1);
-  for (const [t, segmented] of segmentedStations.entries()) {
-    const [model, apriori] = [models[t], aprioriValuesOf(segmented)];
-    for (const [i, { rows, to }] of segmented.positionSegments.entries()) {
+  for (const [stationIndex, segmentedStation] of segmentedStations.entries()) {
+    const [model, apriori] = [models[stationIndex], aprioriValuesOf(segmentedStation)];
+    for (const [i, { rows, to }] of segmentedStation.positionSegments.entries()) {
       const acts = (curve: Curve): boolean => isWave(curve) || curve.earthquake < to;
       const actingTerms = termsOfSegment(model, i).filter((_, j) => j < 2 || acts(model.curves[j - 2]));
       for (const row of rows) segmentOf[row] = segments.length;
       segments.push({
         ...apriori,
         curves: model.curves.filter(acts),
-        keys: actingTerms.map((term) => keys[terms[t][term]]),
+        keys: actingTerms.map((term) => keys[termBlocks[stationIndex][term]]),
       });
     }
   }

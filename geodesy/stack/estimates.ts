@@ -107,12 +107,12 @@ export function velocityChangeInto(model: TrajectoryModel, positionSegment: numb
 }
 
 export function stationEstimates(
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   model: TrajectoryModel,
   { values, covariance }: TermValues,
   referenceEpoch: Epoch,
 ): StationEstimates {
-  const rotation = enuRotation(segmented.xyz);
+  const rotation = enuRotation(segmentedStation.xyz);
   const xyzOf = (terms: LinearCombination): Vec3 =>
     terms.reduce((total, [term, factor]) => add(total, vectorAt(values, term), factor), ZERO);
   const blockOf = (terms: LinearCombination): Mat3 => covarianceOfCombination(covariance, terms);
@@ -123,7 +123,7 @@ export function stationEstimates(
   });
   const curve = (i: number): LinearCombination => [[curveTerm(model, i), 1]];
 
-  const segments = segmented.positionSegments.map(({ from, to, opened, closed, velocitySegment }, i) => {
+  const segments = segmentedStation.positionSegments.map(({ from, to, opened, closed, velocitySegment }, i) => {
     const position = positionOf(model, i, referenceEpoch);
     const velocity: LinearCombination = [[velocityTerm(model, velocitySegment), 1]];
     const { enu, sigmaEnu } = estimate(velocity);
@@ -133,7 +133,7 @@ export function stationEstimates(
       to,
       validFrom: Number.isFinite(opened) ? opened : null,
       validTo: Number.isFinite(closed) ? closed : null,
-      xyz: add(segmented.xyz, xyzOf(position)),
+      xyz: add(segmentedStation.xyz, xyzOf(position)),
       sigma: sigmaOf(position),
       sigmaEnu: estimate(position).sigmaEnu,
       velocity: xyzOf(velocity),
@@ -145,11 +145,11 @@ export function stationEstimates(
       eastNorthCorrelation: Number.isFinite(correlation) ? Math.max(-1, Math.min(1, correlation)) : 0,
     };
   });
-  const jumps = segmented.positionSegments.slice(1).map(({ opened, velocitySegment }, i): StackedJump => {
-    const before = segmented.positionSegments[i];
+  const jumps = segmentedStation.positionSegments.slice(1).map(({ opened, velocitySegment }, i): StackedJump => {
+    const before = segmentedStation.positionSegments[i];
     return {
       epoch: before.closed,
-      epochs: segmented.station.jumps
+      epochs: segmentedStation.station.jumps
         .map(({ epoch }) => epoch)
         .filter((epoch) => before.closed <= epoch && epoch <= opened),
       kind: velocitySegment === before.velocitySegment ? 'POSITION' : 'VELOCITY',

@@ -97,8 +97,8 @@ export function movedOntoFrame(plan: StackPlan, x: Float64Array): Float64Array {
     plan.input.parameters,
   ) as HelmertWithRates;
   const moved = x.slice();
-  for (const [t, { xyz, positionSegments, velocitySegments }] of plan.layout.segmentedStations.entries()) {
-    for (const [term, xyzBlock] of plan.unknowns.termBlocks[t]
+  for (const [stationIndex, { xyz, positionSegments, velocitySegments }] of plan.layout.segmentedStations.entries()) {
+    for (const [term, xyzBlock] of plan.unknowns.termBlocks[stationIndex]
       .slice(0, positionSegments.length + velocitySegments.length)
       .entries()) {
       moved.set(

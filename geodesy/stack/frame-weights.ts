@@ -13,7 +13,10 @@ import type { ReducedSolution } from './reduce.js';
  * observed.
  */
 const CONSTRAINED = 0.01;
-/** With fewer stations, the datum directions make up most of the solution, and the test above means nothing. */
+/**
+ * With fewer stations, the datum directions make up most of the solution, and the test against CONSTRAINED means
+ * nothing.
+ */
 const FEWEST_STATIONS = 5;
 
 /** G, the orthonormal datum directions, and s, the median variance of the solution's coordinates. */

@@ -130,24 +130,24 @@ function splitAtJumps(observations: Observations, station: StackStation, rows: I
 
 function withoutShortVelocitySegments(
   observations: Observations,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
 ): SegmentedStation | undefined {
-  const kept = segmented.positionSegments.filter(
-    ({ velocitySegment }) => segmented.velocitySegments[velocitySegment].span >= SHORTEST_VELOCITY_SEGMENT,
+  const kept = segmentedStation.positionSegments.filter(
+    ({ velocitySegment }) => segmentedStation.velocitySegments[velocitySegment].span >= SHORTEST_VELOCITY_SEGMENT,
   );
-  if (kept.length === segmented.positionSegments.length) return segmented;
+  if (kept.length === segmentedStation.positionSegments.length) return segmentedStation;
   const rows = Int32Array.from(kept.flatMap((positionSegment) => [...positionSegment.rows]));
-  return rows.length > 0 ? splitAtJumps(observations, segmented.station, rows) : undefined;
+  return rows.length > 0 ? splitAtJumps(observations, segmentedStation.station, rows) : undefined;
 }
 
 function spanOf({ velocitySegments }: SegmentedStation): number {
   return sum(velocitySegments.map(({ span }) => span));
 }
 
-function whyTooLittle(segmented: SegmentedStation, needed: number): string {
-  const { min, max } = spanOfData([segmented]);
+function whyTooLittle(segmentedStation: SegmentedStation, needed: number): string {
+  const { min, max } = spanOfData([segmentedStation]);
   if (min === max) return `Too little data: it has a position at one epoch only (${toIsoDate(min)}).`;
-  return `Too little data: its ${segmented.rows.length} positions span ${Math.round(spanOf(segmented) / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
+  return `Too little data: its ${segmentedStation.rows.length} positions span ${Math.round(spanOf(segmentedStation) / DAY)} days between jumps, and a velocity needs ${Math.ceil(needed / DAY)}.`;
 }
 
 export function spanOfData(segmentedStations: readonly SegmentedStation[]): { min: Epoch; max: Epoch } {
@@ -204,14 +204,14 @@ export function layOut(input: StackInput, solutionOf: Int32Array, rejected?: Uin
     const isUsed = new Uint8Array(solutionOf.length);
     const segmentedStations = remaining.flatMap((untrimmed) => {
       for (let i = 0; i < untrimmed.rows.length; i++) hasData[solutionOf[untrimmed.rows[i]]] = 1;
-      const segmented = withoutShortVelocitySegments(observations, untrimmed);
-      if (!segmented || spanOf(segmented) < needed) {
+      const segmentedStation = withoutShortVelocitySegments(observations, untrimmed);
+      if (!segmentedStation || spanOf(segmentedStation) < needed) {
         skippedStations.set(untrimmed.station.id, whyTooLittle(untrimmed, needed));
         return [];
       }
-      if (segmented !== untrimmed) trimmedStations.add(untrimmed.station.id);
-      for (let i = 0; i < segmented.rows.length; i++) isUsed[segmented.rows[i]] = 1;
-      return [segmented];
+      if (segmentedStation !== untrimmed) trimmedStations.add(untrimmed.station.id);
+      for (let i = 0; i < segmentedStation.rows.length; i++) isUsed[segmentedStation.rows[i]] = 1;
+      return [segmentedStation];
     });
     const rowsOfSolution = groupRows(solutionOf.length, solutions.length, (row) =>
       isUsed[row] ? solutionOf[row] : -1,

@@ -187,11 +187,11 @@ function largestSet(
   if (sets.length < 2) return sets[0];
   const scored = sets.map((set) => {
     const rowsOfSet = [...set.tied].map((solution) => layout.rowsOfSolution[solution]);
-    const segmentedStations = new Set(
+    const stationIndices = new Set(
       rowsOfSet.flatMap((rows) => Array.from(rows, (row) => segments[segmentOf[row]].stationIndex)),
     );
-    const datum = [...segmentedStations].flatMap((t) =>
-      layout.segmentedStations[t].station.isDatum ? [layout.segmentedStations[t].xyz] : [],
+    const datum = [...stationIndices].flatMap((stationIndex) =>
+      layout.segmentedStations[stationIndex].station.isDatum ? [layout.segmentedStations[stationIndex].xyz] : [],
     );
     return { set, hasDatum: !geometryFault(datum, input.parameters), size: sum(rowsOfSet.map(({ length }) => length)) };
   });

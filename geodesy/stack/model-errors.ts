@@ -42,7 +42,7 @@ export interface ModelErrors {
 
 /** The ways in which true station motion may have passed into a stack's datum. */
 export interface DatumErrorSources {
-  /** From `unheldEvents`. */
+  /** From `eventsWithoutDatum`. */
   readonly events: readonly DatumEvent[];
   /**
    * The displacement of a position by a solution's Helmert parameters. It is given only if the solutions' own datum may
@@ -54,15 +54,18 @@ export interface DatumErrorSources {
 /** The amplitude of the afterslip that the stations may have in common, as a fraction of their displacement. */
 const SHARED_AFTERSLIP = 0.3;
 
-function earthquakesOf(segmented: SegmentedStation, { jumps, relaxations }: StationEstimates): FittedEarthquake[] {
-  const { min, max } = spanOfData([segmented]);
+function earthquakesOf(
+  segmentedStation: SegmentedStation,
+  { jumps, relaxations }: StationEstimates,
+): FittedEarthquake[] {
+  const { min, max } = spanOfData([segmentedStation]);
   const isGiven = (epoch: Epoch): boolean =>
-    segmented.known.some(({ earthquake }) => Math.abs(earthquake - epoch) < DAY);
-  return segmented.station.jumps
+    segmentedStation.known.some(({ earthquake }) => Math.abs(earthquake - epoch) < DAY);
+  return segmentedStation.station.jumps
     .filter(({ cause, epoch }) => cause === 'EARTHQUAKE' && epoch > min - AFTERMATH && epoch < max && !isGiven(epoch))
     .map(({ epoch }) => {
       const jump = jumps.find(({ epochs }) => epochs.includes(epoch));
-      const expected = earthquakeAt(segmented, epoch)?.displacement;
+      const expected = earthquakeAt(segmentedStation, epoch)?.displacement;
       // If no data separates several jumps, only their sum is estimated, and it says little about the smaller ones. So
       // the step is capped at three times the expected displacement.
       const seen =
@@ -81,12 +84,16 @@ function earthquakesOf(segmented: SegmentedStation, { jumps, relaxations }: Stat
  * The post-seismic motion that the fit leaves undetermined. A shape or a time constant that the user has fixed counts
  * as known.
  */
-function openTermsOf({ input }: StackPlan, segmented: SegmentedStation, estimates: StationEstimates): OpenTerm[] {
+function openTermsOf(
+  { input }: StackPlan,
+  segmentedStation: SegmentedStation,
+  estimates: StationEstimates,
+): OpenTerm[] {
   if (!input.relaxation) return [];
   const isFixed = input.timeConstants !== undefined && input.timeConstants !== 'SHARED';
-  return earthquakesOf(segmented, estimates).flatMap((earthquake) => [
+  return earthquakesOf(segmentedStation, estimates).flatMap((earthquake) => [
     ...(isFixed ? [] : openTimeConstants(earthquake)),
-    ...(input.relaxation === 'AUTO' ? unseenTerms(earthquake, spanOfData([segmented]).max) : []),
+    ...(input.relaxation === 'AUTO' ? unseenTerms(earthquake, spanOfData([segmentedStation]).max) : []),
   ]);
 }
 
@@ -109,8 +116,8 @@ export function eventsWithoutDatum({ layout: { events } }: StackPlan, all: reado
  * The motions that an event may have put into the solutions' Helmert parameters, as functions of time with a size of
  * one sigma.
  */
-function absorbedMotions(segmented: SegmentedStation, event: DatumEvent): ((epoch: Epoch) => number)[] {
-  const size = eventSizeAt(segmented, event);
+function absorbedMotions(segmentedStation: SegmentedStation, event: DatumEvent): ((epoch: Epoch) => number)[] {
+  const size = eventSizeAt(segmentedStation, event);
   const afterslip = { kind: 'log', earthquake: event.epoch, timeConstantYears: AFTERSLIP_YEARS } as const;
   // The stack may be matched with the frame on either side of the event, so each side gets half of the step's variance.
   return [
@@ -132,22 +139,22 @@ function addAlong(to: Matrix, direction: Vec3, terms: readonly number[], cell: (
   }
 }
 
-/** The model errors of station `t`. Undefined if it has no open terms, and no motion can have passed into the datum. */
+/** One station's model errors. Undefined if it has no open terms, and no motion can have passed into the datum. */
 export function modelErrorsOf(
   plan: StackPlan,
-  t: number,
+  stationIndex: number,
   estimates: StationEstimates,
   { events, helmertShiftAt }: DatumErrorSources,
   pointsInUse: () => readonly ResidualPoint[],
 ): ModelErrors | undefined {
-  const [segmented, model] = [plan.layout.segmentedStations[t], plan.models[t]];
-  const openTerms = openTermsOf(plan, segmented, estimates);
+  const [segmentedStation, model] = [plan.layout.segmentedStations[stationIndex], plan.models[stationIndex]];
+  const openTerms = openTermsOf(plan, segmentedStation, estimates);
   if (openTerms.length === 0 && events.length === 0 && !helmertShiftAt) return undefined;
   const points = pointsInUse();
   const epochs = Float64Array.from(points, ({ epoch }) => epoch);
   const [tradeOff, bias] = [zeros(3 * termCount(model)), zeros(3 * termCount(model))];
   for (const axis of AXES) {
-    const direction = vectorAt(enuRotation(segmented.xyz), axis);
+    const direction = vectorAt(enuRotation(segmentedStation.xyz), axis);
     const sigmas = Float64Array.from(points, ({ sigmaEnu }) => sigmaEnu[axis]);
     const residuals = Float64Array.from(points, ({ enu }) => enu[axis]);
     const [plain, open] = [[], openTerms].map((terms) => componentFit(model, epochs, sigmas, axis, terms));
@@ -161,12 +168,14 @@ export function modelErrorsOf(
         ? [
             solveComponent(
               plain,
-              Float64Array.from(points, ({ solution }) => dot3(direction, helmertShiftAt(solution, segmented.xyz))),
+              Float64Array.from(points, ({ solution }) =>
+                dot3(direction, helmertShiftAt(solution, segmentedStation.xyz)),
+              ),
             ),
           ]
         : []),
       ...events
-        .flatMap((event) => absorbedMotions(segmented, event))
+        .flatMap((event) => absorbedMotions(segmentedStation, event))
         .map((error) => solveComponent(plain, epochs.map(error))),
     ];
     for (const shift of shifts) addAlong(bias, direction, plain.terms, (p, q) => shift[p] * shift[q]);

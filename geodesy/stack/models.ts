@@ -24,21 +24,21 @@ const SPARE_POINTS = 4;
  */
 export function modelOf(
   { observations, frequencies }: StackInput,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   origin: Epoch,
 ): TrajectoryModel {
   const linear = {
     origin,
-    positionSegments: segmented.positionSegments.map(({ rows, velocitySegment }) => ({
+    positionSegments: segmentedStation.positionSegments.map(({ rows, velocitySegment }) => ({
       count: rows.length,
       velocitySegment,
     })),
     curves: [],
   };
-  const { min, max } = spanOfData([segmented]);
+  const { min, max } = spanOfData([segmentedStation]);
   if (frequencies.length === 0 || max - min < YEAR) return linear;
   const seasonal = { ...linear, curves: wavesOf(frequencies) };
-  const design = designMatrix(seasonal, valuesAt(observations.epoch, segmented.rows));
+  const design = designMatrix(seasonal, valuesAt(observations.epoch, segmentedStation.rows));
   const variances = ifDefinite(() => diagonal(invert(multiply(design, design, 'AtB'), 1e-12)));
   const isDetermined =
     design.rows >= design.cols + SPARE_POINTS &&
@@ -47,7 +47,8 @@ export function modelOf(
 }
 
 /**
- * Whether a post-seismic term belongs to an earthquake. A frame and a curation table can date it a little differently.
+ * Whether a post-seismic term belongs to an earthquake. A frame and a curation table can date one earthquake a little
+ * differently.
  */
 function belongsTo(term: PostSeismicTerm, earthquake: Epoch): boolean {
   return Math.abs(term.earthquake - earthquake) < DAY;
@@ -59,48 +60,51 @@ function belongsTo(term: PostSeismicTerm, earthquake: Epoch): boolean {
  */
 export function withEarthquakeSequences(
   { observations, relaxation }: StackInput,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   mayEstimateRelaxation: (earthquake: Epoch) => boolean,
 ): SegmentedStation {
-  const earthquakes = relaxation ? earthquakesIn(segmented.station.jumps).filter(mayEstimateRelaxation) : [];
-  if (earthquakes.length === 0) return segmented;
-  const epochs = valuesAt(observations.epoch, segmented.rows);
+  const earthquakes = relaxation ? earthquakesIn(segmentedStation.station.jumps).filter(mayEstimateRelaxation) : [];
+  if (earthquakes.length === 0) return segmentedStation;
+  const epochs = valuesAt(observations.epoch, segmentedStation.rows);
   const toEstimate = earthquakes.filter(
-    (earthquake) => earthquake > epochs[0] || !segmented.known.some((term) => belongsTo(term, earthquake)),
+    (earthquake) => earthquake > epochs[0] || !segmentedStation.known.some((term) => belongsTo(term, earthquake)),
   );
   const sequences = earthquakeSequences(epochs, toEstimate);
   return {
-    ...segmented,
+    ...segmentedStation,
     sequences,
-    known: segmented.known.filter((term) => !sequences.flat().some((earthquake) => belongsTo(term, earthquake))),
+    known: segmentedStation.known.filter((term) => !sequences.flat().some((earthquake) => belongsTo(term, earthquake))),
   };
 }
 
 /**
  * Metres: the station's expected displacement in an earthquake. Undefined unless the jump was made from the catalogue.
  */
-export function expectedDisplacementAt(segmented: SegmentedStation, earthquake: Epoch): number | undefined {
-  const isApplied = segmented.station.jumps.some(({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId);
-  return isApplied ? (earthquakeAt(segmented, earthquake)?.displacement ?? 0) : undefined;
+export function expectedDisplacementAt(segmentedStation: SegmentedStation, earthquake: Epoch): number | undefined {
+  const isApplied = segmentedStation.station.jumps.some(
+    ({ epoch, earthquakeId }) => epoch === earthquake && earthquakeId,
+  );
+  return isApplied ? (earthquakeAt(segmentedStation, earthquake)?.displacement ?? 0) : undefined;
 }
 
 /** Whether the jump was made from the catalogue, and its expected displacement is too small to show in a stack. */
-export function isSlightEarthquake(segmented: SegmentedStation, earthquake: Epoch): boolean {
-  return (expectedDisplacementAt(segmented, earthquake) ?? Infinity) < NOTICEABLE_DISPLACEMENT;
+export function isSlightEarthquake(segmentedStation: SegmentedStation, earthquake: Epoch): boolean {
+  return (expectedDisplacementAt(segmentedStation, earthquake) ?? Infinity) < NOTICEABLE_DISPLACEMENT;
 }
 
 /**
  * The earthquakes during or shortly before the data whose post-seismic motion is neither in the frame nor estimated.
  */
-export function unmodelledEarthquakes(segmented: SegmentedStation): Epoch[] {
-  const { min, max } = spanOfData([segmented]);
+export function unmodelledEarthquakes(segmentedStation: SegmentedStation): Epoch[] {
+  const { min, max } = spanOfData([segmentedStation]);
   const isModelled = (earthquake: Epoch): boolean =>
-    segmented.sequences.flat().includes(earthquake) || segmented.known.some((term) => belongsTo(term, earthquake));
-  return earthquakesIn(segmented.station.jumps).filter(
+    segmentedStation.sequences.flat().includes(earthquake) ||
+    segmentedStation.known.some((term) => belongsTo(term, earthquake));
+  return earthquakesIn(segmentedStation.station.jumps).filter(
     (earthquake) =>
       earthquake > min - AFTERMATH &&
       earthquake < max &&
       !isModelled(earthquake) &&
-      !isSlightEarthquake(segmented, earthquake),
+      !isSlightEarthquake(segmentedStation, earthquake),
   );
 }

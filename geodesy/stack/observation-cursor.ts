@@ -46,18 +46,23 @@ export class ObservationCursor {
   }
 
   /**
-   * Calls `visit` for each position of station `t`. `rowsOf` can supply other rows for each position segment, such as
+   * Calls `visit` for each position of one station. `rowsOf` can supply other rows for each position segment, such as
    * the rejected ones.
    */
-  run(t: number, trial: TrialValues, visit: () => void, rowsOf?: (positionSegment: number) => Int32Array): void {
+  run(
+    stationIndex: number,
+    trial: TrialValues,
+    visit: () => void,
+    rowsOf?: (positionSegment: number) => Int32Array,
+  ): void {
     const { layout, models, unknowns, input, solutionOf } = this.plan;
-    const [segmented, model] = [layout.segmentedStations[t], models[t]];
+    const [segmentedStation, model] = [layout.segmentedStations[stationIndex], models[stationIndex]];
     const { observations, weighting } = input;
-    const apriori = aprioriValuesOf(segmented);
-    this.partials = partials(this.basis, [segmented.xyz]).data;
+    const apriori = aprioriValuesOf(segmentedStation);
+    this.partials = partials(this.basis, [segmentedStation.xyz]).data;
     this.coefficients = new Float64Array(2 + model.curves.length);
-    for (const [s, positionSegment] of segmented.positionSegments.entries()) {
-      this.xyzBlocks = termsOfSegment(model, s).map((term) => unknowns.termBlocks[t][term]);
+    for (const [s, positionSegment] of segmentedStation.positionSegments.entries()) {
+      this.xyzBlocks = termsOfSegment(model, s).map((term) => unknowns.termBlocks[stationIndex][term]);
       const rows = rowsOf?.(s) ?? positionSegment.rows;
       for (let i = 0; i < rows.length; i++) {
         this.row = rows[i];
@@ -101,7 +106,8 @@ export class ObservationCursor {
             a[p] * pa[q] + a[width + p] * pa[width + q] + a[2 * width + p] * pa[2 * width + q];
       }
     };
-    for (let t = 0; t < this.plan.models.length; t++) this.run(t, trial, visit);
+    for (let stationIndex = 0; stationIndex < this.plan.models.length; stationIndex++)
+      this.run(stationIndex, trial, visit);
     return { rightHandSides, normals };
   }
 

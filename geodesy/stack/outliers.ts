@@ -15,8 +15,8 @@ const SMALLEST_OUTLIER = 0.001;
 const FEWEST_DEGREES_OF_FREEDOM = 5;
 /**
  * A blunder also enlarges the other residuals of its solution and of its station. So each round rejects only the
- * residuals that are comparable to the worst in their group of n points: at least `share` times the worst, or `leak` /
- * n times the worst if that is less.
+ * residuals that are comparable to the worst in their group of n points: at least `share` times the worst, or
+ * `leak` / n times the worst if that is less.
  */
 const NEAR_WORST = { share: 0.7, leak: 20 };
 const MOST_ROUNDS = 30;

@@ -55,8 +55,8 @@ function scatterInOwnDatum(
   segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
 ): number {
   const longest = segmentedStations.toSorted((a, b) => b.rows.length - a.rows.length).slice(0, SAMPLE);
-  const scatters = longest.flatMap((segmented) => {
-    const { epochs, components } = enuPointsOf(observations, segmented);
+  const scatters = longest.flatMap((segmentedStation) => {
+    const { epochs, components } = enuPointsOf(observations, segmentedStation);
     // Two networks' solutions of the same day share their errors, so they do not count as successive.
     const isNext = (gap: number): boolean => gap > DAY / 2 && gap < 5 * WEEK;
     const pairs = range(epochs.length).filter((i) => i > 0 && isNext(epochs[i] - epochs[i - 1]));
@@ -91,9 +91,9 @@ function nonlinearMotionOf(
   segmentedStations: readonly Pick<SegmentedStation, 'rows' | 'xyz'>[],
 ): number {
   if (fits.length < 2 * SMOOTHING) return 0;
-  const busiest = segmentedStations.toSorted((a, b) => b.rows.length - a.rows.length);
+  const longestFirst = segmentedStations.toSorted((a, b) => b.rows.length - a.rows.length);
   const middle = centroid(
-    busiest.filter(({ rows }) => rows.length >= busiest[0].rows.length / 4).map(({ xyz }) => xyz),
+    longestFirst.filter(({ rows }) => rows.length >= longestFirst[0].rows.length / 4).map(({ xyz }) => xyz),
   );
   const rotation = enuRotation(middle);
   const shifts = fits.map(({ helmert }) => rotate(rotation, helmertShift(helmert, middle)));
@@ -119,8 +119,8 @@ export interface AbsorbedMotion {
   /** Metres. */
   readonly size: number;
   /**
-   * True if it is too large for a change of frame, if the stack has a datum event, or if the network is too small to
-   * bear it.
+   * True if the motion is too large for a change of frame, if the stack has a datum event, or if the network has so few
+   * stations that absorbed motion causes false steps (see FEWEST_STATIONS).
    */
   readonly isDeformation: boolean;
 }

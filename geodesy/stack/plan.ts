@@ -48,7 +48,10 @@ function rejectedRows(fit: PreliminaryFit): Map<StackStation, Int32Array> {
   return new Map(
     fit.stationFits
       .filter(({ used }) => used.includes(0))
-      .map(({ segmented, used }) => [segmented.station, segmented.rows.filter((_, i) => !used[i])]),
+      .map(({ segmentedStation, used }) => [
+        segmentedStation.station,
+        segmentedStation.rows.filter((_, i) => !used[i]),
+      ]),
   );
 }
 
@@ -60,13 +63,13 @@ function finalModels(
   fit?: PreliminaryFit,
 ): TrajectoryModel[] {
   const relaxationsOf = new Map(
-    fit?.stationFits.map(({ segmented, model }) => [segmented.station, relaxationsIn(model.curves)]),
+    fit?.stationFits.map(({ segmentedStation, model }) => [segmentedStation.station, relaxationsIn(model.curves)]),
   );
-  return segmentedStations.map((segmented) => {
-    const model = modelOf(input, segmented, origin);
-    const earthquakes = segmented.sequences.flat();
+  return segmentedStations.map((segmentedStation) => {
+    const model = modelOf(input, segmentedStation, origin);
+    const earthquakes = segmentedStation.sequences.flat();
     const relaxations =
-      relaxationsOf.get(segmented.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
+      relaxationsOf.get(segmentedStation.station)?.filter(({ earthquake }) => earthquakes.includes(earthquake)) ?? [];
     return { ...model, curves: [...model.curves, ...relaxations] };
   });
 }
@@ -79,7 +82,9 @@ function chooseDatumRoles(
   allStandInFrame: boolean,
   fit?: PreliminaryFit,
 ): Map<FrameMatch, DatumRole> {
-  const matches = segmentedStations.flatMap((segmented, i) => matchToFrame(input.observations, segmented, i) ?? []);
+  const matches = segmentedStations.flatMap(
+    (segmentedStation, i) => matchToFrame(input.observations, segmentedStation, i) ?? [],
+  );
   // If a station occurs only in data that stands in a frame, a constraint on it would distort its own trajectory and
   // move no solution.
   const canDefineDatum = ({ station, rows }: SegmentedStation): boolean =>
@@ -134,7 +139,9 @@ export function planStack(input: StackInput, progress: Progress = NO_PROGRESS): 
     solutionOf,
     referenceEpoch: input.referenceEpoch ?? middle,
     models,
-    priors: segmentedStations.map((segmented, t) => priorsOf(observations, segmented, models[t], layout.events)),
+    priors: segmentedStations.map((segmentedStation, stationIndex) =>
+      priorsOf(observations, segmentedStation, models[stationIndex], layout.events),
+    ),
     unknowns,
     equations: equationsOf(observations, segmentedStations, models, unknowns),
     datumRoles: chooseDatumRoles(input, layout, solutionOf, allStandInFrame, fit),

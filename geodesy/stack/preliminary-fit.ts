@@ -22,8 +22,8 @@ const MOST_STEPS = 2000;
 /** After this many steps, it is worth building the direct preconditioner. */
 const SLOW_STEPS = 60;
 /**
- * No sigma counts as less than its network's typical sigma divided by this. A tightly constrained station would stall
- * the iteration.
+ * A position's sigma is raised to at least its network's typical sigma divided by this ratio. Otherwise a tightly
+ * constrained station would stall the iteration.
  */
 const LARGEST_SIGMA_RATIO = 3;
 /** All seven Helmert parameters are estimated if every solution that gets parameters has this many stations. */
@@ -60,7 +60,7 @@ export class PreliminaryFit {
   readonly parameters: Float64Array;
   /** False if any run of the iteration has reached its limit of steps. */
   converged = true;
-  /** The inverse of each solution's own normal matrix. Zero for one without parameters. */
+  /** The inverse of each solution's own normal matrix. Zero for a solution without Helmert parameters. */
   private preconditioner: Float64Array;
 
   private readonly work: Float64Array;
@@ -86,7 +86,8 @@ export class PreliminaryFit {
     const typical = typicalSigmas(input, layout);
     const leastSigma = (solution: number): number => typical[solutions[solution].network] / LARGEST_SIGMA_RATIO;
     this.stationFits = layout.segmentedStations.map(
-      (segmented, i) => new PreliminaryStationFit(observations, segmented, models[i], solutionOf, basis, leastSigma),
+      (segmentedStation, i) =>
+        new PreliminaryStationFit(observations, segmentedStation, models[i], solutionOf, basis, leastSigma),
     );
     this.parameters = new Float64Array(PARAMETER_STRIDE * solutions.length);
     this.work = new Float64Array(3 * this.stationFits.reduce((most, { count }) => Math.max(most, count), 0));
@@ -104,8 +105,8 @@ export class PreliminaryFit {
     const step = Math.ceil(total / SAMPLE);
     const sizes = new Float64Array(Math.ceil(total / step) + stationFits.length);
     let size = 0;
-    for (const [t, { count, used, residuals, inverseSigmas, solutions }] of stationFits.entries()) {
-      for (let i = t % step; i < count; i += step) {
+    for (const [stationIndex, { count, used, residuals, inverseSigmas, solutions }] of stationFits.entries()) {
+      for (let i = stationIndex % step; i < count; i += step) {
         if (used[i] && (network === undefined || this.input.solutions[solutions[i]].network === network))
           sizes[size++] = Math.abs(residuals[axis * count + i] * inverseSigmas[axis * count + i]);
       }

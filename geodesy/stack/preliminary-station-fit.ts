@@ -58,23 +58,23 @@ export class PreliminaryStationFit {
 
   constructor(
     private readonly observations: Observations,
-    readonly segmented: SegmentedStation,
+    readonly segmentedStation: SegmentedStation,
     public model: TrajectoryModel,
     solutionOf: Int32Array,
     basis: HelmertBasis,
     leastSigma: (solution: number) => number,
   ) {
-    const { rows } = segmented;
+    const { rows } = segmentedStation;
     const n = rows.length;
     this.count = n;
-    this.rotation = enuRotation(segmented.xyz);
+    this.rotation = enuRotation(segmentedStation.xyz);
     this.solutions = rows.map((row) => solutionOf[row]);
     this.values = new Float64Array(3 * n);
     this.inverseSigmas = new Float32Array(3 * n);
     this.residuals = new Float32Array(3 * n);
     this.used = new Uint8Array(n).fill(1);
     const { rotation: r } = this;
-    const apriori = aprioriValuesOf(segmented);
+    const apriori = aprioriValuesOf(segmentedStation);
     const l = new Float64Array(3);
     for (let i = 0; i < n; i++) {
       writeMisclosure(observations, rows[i], apriori, l);
@@ -84,7 +84,7 @@ export class PreliminaryStationFit {
         this.inverseSigmas[axis * n + i] = 1 / Math.max(least, sigmaAlong(observations, rows[i], r, axis));
       }
     }
-    const { cols, data } = partials(basis, [segmented.xyz]);
+    const { cols, data } = partials(basis, [segmentedStation.xyz]);
     for (let j = 0; j < cols; j++) {
       const local = rotate(
         r,
@@ -103,7 +103,7 @@ export class PreliminaryStationFit {
       writeFactors(
         this.model.origin,
         curves,
-        this.observations.epoch[this.segmented.rows[i]],
+        this.observations.epoch[this.segmentedStation.rows[i]],
         this.coefficients,
         i * width,
       );
@@ -185,22 +185,22 @@ export class PreliminaryStationFit {
 
   /** As `components`, for the points in use. */
   series(parameters: Float64Array): { model: TrajectoryModel; epochs: Float64Array; components: Component[] } {
-    const { used, segmented } = this;
+    const { used, segmentedStation } = this;
     const kept = (values: Float64Array): Float64Array => values.filter((_, i) => used[i]);
     const positionSegments = this.segmentRanges.map(({ start, end }, i) => ({
-      velocitySegment: segmented.positionSegments[i].velocitySegment,
+      velocitySegment: segmentedStation.positionSegments[i].velocitySegment,
       count: sum(used.subarray(start, end)),
     }));
     const components = this.components(parameters).map(({ values, sigmas }) => ({
       values: kept(values),
       sigmas: kept(sigmas),
     }));
-    const epochs = kept(Float64Array.from(segmented.rows, (row) => this.observations.epoch[row]));
+    const epochs = kept(Float64Array.from(segmentedStation.rows, (row) => this.observations.epoch[row]));
     return { model: { ...this.model, positionSegments }, epochs, components };
   }
 
   positionAt(positionSegment: number, epoch: Epoch): Vec3 {
-    return add(this.segmented.xyz, this.combine(positionOf(this.model, positionSegment, epoch)));
+    return add(this.segmentedStation.xyz, this.combine(positionOf(this.model, positionSegment, epoch)));
   }
 
   velocityOf(velocitySegment: number): Vec3 {

@@ -39,18 +39,19 @@ function inEachAxis(terms: LinearCombination, value: Vec3, sigma: Vec3): Prior[]
 }
 
 /**
- * The station's step as measured in the solutions' own datum, if that gives it to better than `sigma`. Otherwise zero.
+ * The station's step as measured in the solutions' own datum, if that measurement is more precise than `sigma`.
+ * Otherwise zero.
  */
 function stepInOwnDatum(
   observations: Observations,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   { epoch }: DatumEvent,
   sigma: number,
 ): Vec3 {
-  const others = segmented.station.jumps
+  const others = segmentedStation.station.jumps
     .filter((jump) => jump.epoch !== epoch)
     .map((jump) => ({ epoch: jump.epoch, isEarthquake: jump.cause === 'EARTHQUAKE', isListed: true }));
-  const found = offsetAt(enuPointsOf(observations, segmented), epoch, others);
+  const found = offsetAt(enuPointsOf(observations, segmentedStation), epoch, others);
   return found && norm(found.sigmaEnu) < sigma ? found.enu : ZERO;
 }
 
@@ -60,22 +61,25 @@ function stepInOwnDatum(
  */
 function priorsAcrossEvent(
   observations: Observations,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   model: TrajectoryModel,
   event: DatumEvent,
 ): Prior[] {
-  const at = segmentAfter(segmented, event.epoch);
+  const at = segmentAfter(segmentedStation, event.epoch);
   if (at === undefined) return [];
-  const [{ closed, velocitySegment }, after] = [segmented.positionSegments[at - 1], segmented.positionSegments[at]];
+  const [{ closed, velocitySegment }, after] = [
+    segmentedStation.positionSegments[at - 1],
+    segmentedStation.positionSegments[at],
+  ];
   const [step, velocityChange] = [
     stepInto(model, at, closed),
     after.velocitySegment !== velocitySegment && velocityChangeInto(model, at),
   ];
-  const inFrame = offsetInFrame(segmented, event.epoch);
+  const inFrame = offsetInFrame(segmentedStation, event.epoch);
   if (inFrame) {
     const unmodelled = subtract(
-      postSeismicEnu(segmented.station.frame?.postSeismic ?? [], after.to),
-      postSeismicEnu(segmented.known, after.to),
+      postSeismicEnu(segmentedStation.station.frame?.postSeismic ?? [], after.to),
+      postSeismicEnu(segmentedStation.known, after.to),
     );
     const { enu, sigmaEnu } = inFrame.velocityChange;
     return [
@@ -87,19 +91,23 @@ function priorsAcrossEvent(
       ...(velocityChange ? inEachAxis(velocityChange, enu, sigmaEnu) : []),
     ];
   }
-  const expected = eventSizeAt(segmented, event);
+  const expected = eventSizeAt(segmentedStation, event);
   const sigma =
     event.heldBy === 'FRAME' ? WEAK_SIGMA.most : Math.min(WEAK_SIGMA.most, Math.max(WEAK_SIGMA.least, expected));
   const [weak, weakVelocity] = [vec3(() => sigma), vec3(() => WEAK_SIGMA.velocity)];
   return [
-    ...inEachAxis(step, event.heldBy === 'FRAME' ? ZERO : stepInOwnDatum(observations, segmented, event, sigma), weak),
+    ...inEachAxis(
+      step,
+      event.heldBy === 'FRAME' ? ZERO : stepInOwnDatum(observations, segmentedStation, event, sigma),
+      weak,
+    ),
     ...(velocityChange ? inEachAxis(velocityChange, ZERO, weakVelocity) : []),
   ];
 }
 
 export function priorsOf(
   observations: Observations,
-  segmented: SegmentedStation,
+  segmentedStation: SegmentedStation,
   model: TrajectoryModel,
   events: readonly DatumEvent[],
 ): Prior[] {
@@ -109,7 +117,7 @@ export function priorsOf(
     ),
   );
   const breaks = events.filter(({ heldBy }) => heldBy === 'FRAME' || heldBy === 'NOTHING');
-  return [...heldAtZero, ...breaks.flatMap((event) => priorsAcrossEvent(observations, segmented, model, event))];
+  return [...heldAtZero, ...breaks.flatMap((event) => priorsAcrossEvent(observations, segmentedStation, model, event))];
 }
 
 /** Whether any prior has a non-zero sigma. If so, the data's weights must be brought to their true scale. */

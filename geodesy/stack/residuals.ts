@@ -53,12 +53,12 @@ function helmertParameters(cursor: ObservationCursor, x: Float64Array): Float64A
   const { rightHandSides, normals } = cursor.bySolution({ x }, true);
   for (const [i, { standsInFrame }] of plan.input.solutions.entries()) {
     if (standsInFrame || plan.layout.rowsOfSolution[i].length === 0) continue;
-    const root = choleskyInPlace({
+    const choleskyFactor = choleskyInPlace({
       rows: width,
       cols: width,
       data: normals.subarray(i * width ** 2, (i + 1) * width ** 2),
     });
-    parameters.set(solveFactored(root, rightHandSides.subarray(i * width, (i + 1) * width)), i * width);
+    parameters.set(solveFactored(choleskyFactor, rightHandSides.subarray(i * width, (i + 1) * width)), i * width);
   }
   return parameters;
 }
@@ -86,8 +86,8 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
   const scales = varianceFactors.map((variance) => Math.sqrt(Math.max(variance, 1e-12)));
   let written = 0;
 
-  const stations = layout.segmentedStations.map((segmented, t) => {
-    const r = enuRotation(segmented.xyz);
+  const stations = layout.segmentedStations.map((segmentedStation, stationIndex) => {
+    const r = enuRotation(segmentedStation.xyz);
     const first = written;
     let isRejected = false;
     const visit = (): void => {
@@ -102,24 +102,24 @@ export function residualsOf(plan: StackPlan, x: Float64Array, varianceFactors: r
         const weight = 1 / (sigma * sigma);
         bySolution[6 * solution + axis] += weight * value * value;
         bySolution[6 * solution + 3 + axis] += weight;
-        byStation[6 * t + axis] += weight * value * value;
-        byStation[6 * t + 3 + axis] += weight;
+        byStation[6 * stationIndex + axis] += weight * value * value;
+        byStation[6 * stationIndex + 3 + axis] += weight;
       }
       writeResidual(view, written++, observations.epoch[row], observations.solution[row], isRejected, values);
     };
-    cursor.run(t, { x, parameters }, visit);
+    cursor.run(stationIndex, { x, parameters }, visit);
     const rejected = outliers
-      .get(segmented.station)
+      .get(segmentedStation.station)
       ?.filter((row) => layout.rowsOfSolution[solutionOf[row]].length > 0);
     isRejected = true;
     const within = (s: number): Int32Array =>
       (rejected as Int32Array).filter(
         (row) =>
-          segmented.positionSegments[s].opened <= observations.dataEpoch[row] &&
-          observations.dataEpoch[row] < segmented.positionSegments[s].closed,
+          segmentedStation.positionSegments[s].opened <= observations.dataEpoch[row] &&
+          observations.dataEpoch[row] < segmentedStation.positionSegments[s].closed,
       );
-    if (rejected) cursor.run(t, { x, parameters }, visit, within);
-    return { wrmsEnu: wrmsOf(byStation, t), records: { first, count: written - first } };
+    if (rejected) cursor.run(stationIndex, { x, parameters }, visit, within);
+    return { wrmsEnu: wrmsOf(byStation, stationIndex), records: { first, count: written - first } };
   });
 
   const solutions = input.solutions.flatMap(({ id, network, standsInFrame }, i) => {

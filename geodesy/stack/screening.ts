@@ -38,8 +38,8 @@ function seriesOf(fit: PreliminaryFit, stationFit: PreliminaryStationFit): PostS
   const series = stationFit.series(fit.parameters);
   return {
     ...series,
-    sequences: earthquakeSequences(series.epochs, stationFit.segmented.sequences.flat()),
-    expectedAt: (epoch) => expectedDisplacementAt(stationFit.segmented, epoch),
+    sequences: earthquakeSequences(series.epochs, stationFit.segmentedStation.sequences.flat()),
+    expectedAt: (epoch) => expectedDisplacementAt(stationFit.segmentedStation, epoch),
   };
 }
 
@@ -47,13 +47,13 @@ function settleRelaxations(
   fit: PreliminaryFit,
   stationFits: readonly PreliminaryStationFit[],
   shape: RelaxationShape,
-  offer?: AllowedCurves,
+  allowedCurves?: AllowedCurves,
 ): void {
   let unsettled = stationFits;
   for (let round = 0; round < MOST_ROUNDS && unsettled.length > 0; round++) {
     unsettled = unsettled.filter((stationFit) => {
       const { model } = stationFit;
-      const found = fitRelaxations(seriesOf(fit, stationFit), shape, offer);
+      const found = fitRelaxations(seriesOf(fit, stationFit), shape, allowedCurves);
       stationFit.setCurves([...model.curves.filter(isWave), ...found]);
       fit.progress(0);
       return !isSame(found, relaxationsIn(model.curves));
@@ -101,7 +101,7 @@ function keepSupportedTerms(
 /** Gives the fit's stations their post-seismic terms, and takes their outliers out of use. */
 export function screen(fit: PreliminaryFit): void {
   const { relaxation: shape, rejectOutliers: rejects } = fit.input;
-  const relaxing = fit.stationFits.filter(({ segmented }) => segmented.sequences.length > 0);
+  const relaxing = fit.stationFits.filter(({ segmentedStation }) => segmentedStation.sequences.length > 0);
   if (shape && relaxing.length > 0) {
     chooseRelaxations(fit, relaxing, shape);
     if (rejects) {

@@ -64,8 +64,8 @@ export function notTiedError(where: string): DensifyError {
 }
 
 /**
- * The variance factor of several networks together, with each square sum divided by that network's entry in `factors`.
- * Null without degrees of freedom.
+ * The variance factor of several networks together, with each square sum divided by that network's entry in
+ * `varianceFactors`. Null without degrees of freedom.
  */
 export function pooledFactor(fits: readonly NetworkFit[], varianceFactors?: readonly number[]): number | null {
   const freedom = sum(fits.map(({ redundancy }) => redundancy));

@@ -116,32 +116,37 @@ export function solveStack(
   // 3. Turn the unknowns into positions, velocities, steps and amplitudes. Data that stands in a frame of its own is
   // first transformed onto the datum stations, if that was asked for.
   const x = plan.allStandInFrame && input.alignSeries ? movedOntoFrame(plan, solved.x) : solved.x;
-  const estimatesOf = (t: number, covariance: Matrix): StationEstimates => {
-    const values = Float64Array.from(rowsOf(unknowns.termBlocks[t]), (row) => x[row]);
-    return stationEstimates(layout.segmentedStations[t], models[t], { values, covariance }, referenceEpoch);
+  const estimatesOf = (stationIndex: number, covariance: Matrix): StationEstimates => {
+    const values = Float64Array.from(rowsOf(unknowns.termBlocks[stationIndex]), (row) => x[row]);
+    return stationEstimates(
+      layout.segmentedStations[stationIndex],
+      models[stationIndex],
+      { values, covariance },
+      referenceEpoch,
+    );
   };
-  const estimates = covariances.map((covariance, t) => estimatesOf(t, covariance));
+  const estimates = covariances.map((covariance, stationIndex) => estimatesOf(stationIndex, covariance));
   // 4. Enlarge the covariances for what the model cannot determine: post-seismic motion that is not estimated, and
   // motion that may have passed into the datum.
   const { absorbed, errorSources } = datumErrorSources(plan, estimates, residuals.solutions, networkCount);
-  const errors = layout.segmentedStations.map(({ rows }, t) => {
-    const first = residuals.stations[t].records.first * RESIDUAL_BYTES;
+  const errors = layout.segmentedStations.map(({ rows }, stationIndex) => {
+    const first = residuals.stations[stationIndex].records.first * RESIDUAL_BYTES;
     const points = (): ResidualPoint[] =>
       readResiduals(residuals.bytes.subarray(first, first + rows.length * RESIDUAL_BYTES));
-    return modelErrorsOf(plan, t, estimates[t], errorSources, points);
+    return modelErrorsOf(plan, stationIndex, estimates[stationIndex], errorSources, points);
   });
   const addedCovariances = errors.map((error) => error && plus(error.tradeOff, error.bias));
-  const stations = layout.segmentedStations.map((segmented, t) => {
-    const [error, added] = [errors[t], addedCovariances[t]];
+  const stations = layout.segmentedStations.map((segmentedStation, stationIndex) => {
+    const [error, added] = [errors[stationIndex], addedCovariances[stationIndex]];
     return {
-      station: segmented.station.id,
-      ...(added ? estimatesOf(t, plus(covariances[t], added)) : estimates[t]),
-      ...(error && { biasSigmas: sigmasIn(estimatesOf(t, error.bias)) }),
-      ...residuals.stations[t],
-      observationCount: segmented.rows.length,
-      model: input.relaxation ? { ...models[t], openTerms: error?.openTerms ?? [] } : models[t],
-      xyzBlocks: unknowns.termBlocks[t],
-      known: segmented.known,
+      station: segmentedStation.station.id,
+      ...(added ? estimatesOf(stationIndex, plus(covariances[stationIndex], added)) : estimates[stationIndex]),
+      ...(error && { biasSigmas: sigmasIn(estimatesOf(stationIndex, error.bias)) }),
+      ...residuals.stations[stationIndex],
+      observationCount: segmentedStation.rows.length,
+      model: input.relaxation ? { ...models[stationIndex], openTerms: error?.openTerms ?? [] } : models[stationIndex],
+      xyzBlocks: unknowns.termBlocks[stationIndex],
+      known: segmentedStation.known,
     };
   });
   // 5. Report how each network fits, and how the result fits the frame.
@@ -165,12 +170,12 @@ export function solveStack(
     covarianceOf(xyzBlocks) {
       const packed = solved.packed(xyzBlocks, scale, () => progress(0.95));
       const indexOfBlock = new Map(xyzBlocks.map((xyzBlock, i) => [xyzBlock, i]));
-      for (const [t, added] of addedCovariances.entries()) {
+      for (const [stationIndex, added] of addedCovariances.entries()) {
         if (added)
           addToPacked(
             packed,
             xyzBlocks.length,
-            unknowns.termBlocks[t].map((xyzBlock) => indexOfBlock.get(xyzBlock)),
+            unknowns.termBlocks[stationIndex].map((xyzBlock) => indexOfBlock.get(xyzBlock)),
             added,
           );
       }

@@ -44,8 +44,10 @@ export function layOutTied(input: StackInput, solutionOf: Int32Array, rejected?:
       const untiedStations = whole.segmentedStations
         .filter(({ station }) => !kept.has(station))
         .map(({ station, rows }) => [station.id, Array.from(rows, (row) => input.observations.solution[row])] as const);
-      const segmentedStations = layout.segmentedStations.map((segmented) =>
-        withEarthquakeSequences(input, segmented, (epoch) => mayEstimateRelaxation(events, segmented, epoch)),
+      const segmentedStations = layout.segmentedStations.map((segmentedStation) =>
+        withEarthquakeSequences(input, segmentedStation, (epoch) =>
+          mayEstimateRelaxation(events, segmentedStation, epoch),
+        ),
       );
       return { ...layout, segmentedStations, untiedSolutions, untiedStations: new Map(untiedStations), events };
     }

@@ -88,8 +88,8 @@ function mergeSameData(
 
 /**
  * A station's sigmas from its own residuals, and therefore relative to the network as a whole. Null if it has too few
- * points. Without Helmert parameters (`isInFrame`), correlations let other stations' misfits move this station, so the
- * difference from its own fit is added.
+ * points. In a stack without Helmert parameters (`isInFrame`), the correlations between stations let other stations'
+ * misfits move this station. The difference from a fit to this station alone is then added to the sigmas.
  */
 export function ownUncertainty(
   station: EstimatedStation,

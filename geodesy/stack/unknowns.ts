@@ -49,15 +49,15 @@ function curveKey(curve: Curve): string {
  * The name of each velocity segment's XYZ block. Segments of co-located stations get the same name, and so one
  * velocity, if their data lies between the same two of all the group's VELOCITY jumps.
  */
-function velocityKeys(segmented: SegmentedStation, group: readonly SegmentedStation[]): string[] {
+function velocityKeys(segmentedStation: SegmentedStation, group: readonly SegmentedStation[]): string[] {
   const jumps = group.flatMap(({ station }) => velocityJumps(station)).sort((a, b) => a.epoch - b.epoch);
-  return segmented.velocitySegments.map(({ opened }, velocitySegment) => {
-    if (group.length === 1) return `${segmented.station.id} velocity ${opened}`;
-    const inSegment = segmented.positionSegments.filter(
+  return segmentedStation.velocitySegments.map(({ opened }, velocitySegment) => {
+    if (group.length === 1) return `${segmentedStation.station.id} velocity ${opened}`;
+    const inSegment = segmentedStation.positionSegments.filter(
       (positionSegment) => positionSegment.velocitySegment === velocitySegment,
     );
     const from = Math.max(opened, boundsAt(jumps, inSegment[0].from).opened);
-    return `${group[0].station.id} shared velocity ${from} ${Math.min(segmented.velocitySegments[velocitySegment].closed, boundsAt(jumps, inSegment[inSegment.length - 1].to).closed)}`;
+    return `${group[0].station.id} shared velocity ${from} ${Math.min(segmentedStation.velocitySegments[velocitySegment].closed, boundsAt(jumps, inSegment[inSegment.length - 1].to).closed)}`;
   });
 }
 
@@ -68,12 +68,12 @@ export function numberUnknowns(
 ): Unknowns {
   const colocatedGroups = colocated(segmentedStations, sharingRadius);
   const indexOfKey = new Map<string, number>();
-  const terms: number[][] = [];
+  const termBlocks: number[][] = [];
   const stationOfBlock: number[] = [];
   for (const group of colocatedGroups) {
     for (const i of group) {
       const { station, positionSegments } = segmentedStations[i];
-      terms[i] = [
+      termBlocks[i] = [
         ...positionSegments.map(({ opened }) => `${station.id} position ${opened}`),
         ...velocityKeys(
           segmentedStations[i],
@@ -86,5 +86,5 @@ export function numberUnknowns(
       });
     }
   }
-  return { keys: [...indexOfKey.keys()], termBlocks: terms, colocatedGroups, stationOfBlock };
+  return { keys: [...indexOfKey.keys()], termBlocks, colocatedGroups, stationOfBlock };
 }

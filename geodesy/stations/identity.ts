@@ -24,11 +24,11 @@ export const SAME_DOMES_RADIUS = 1000;
  */
 export const SAME_PLACE_RADIUS = 10;
 
-export interface StationGroup<S extends StationRecord> {
+export interface StationGroup<R extends StationRecord> {
   readonly id: string;
   readonly domes: string | null;
   /** In the order given. */
-  readonly records: readonly S[];
+  readonly records: readonly R[];
   /**
    * True if another station, somewhere else, has the same code and DOMES number. A station that occurs only in replaced
    * revisions does not count.
@@ -40,9 +40,9 @@ export interface StationGroup<S extends StationRecord> {
  * Moves records from `pending` into `groups`, until none is within `radius` of a group's member. The record that is
  * closest to a member always moves first.
  */
-function grow<S extends StationRecord>(groups: S[][], pending: Set<S>, radius: number): void {
+function grow<R extends StationRecord>(groups: R[][], pending: Set<R>, radius: number): void {
   for (;;) {
-    let best: { record: S; group: S[]; gap: number } | undefined;
+    let best: { record: R; group: R[]; gap: number } | undefined;
     for (const record of pending) {
       for (const group of groups) {
         // Without a DOMES number, only the point code tells two monuments of one site apart.
@@ -62,8 +62,8 @@ function grow<S extends StationRecord>(groups: S[][], pending: Set<S>, radius: n
   }
 }
 
-function cluster<S extends StationRecord>(pending: Set<S>, radius: number): S[][] {
-  const groups: S[][] = [];
+function cluster<R extends StationRecord>(pending: Set<R>, radius: number): R[][] {
+  const groups: R[][] = [];
   for (const seed of pending) {
     pending.delete(seed);
     const group = [seed];
@@ -83,9 +83,9 @@ function placeSuffix(xyz: Vec3): string {
  * agree. A record without a DOMES number joins the nearest station, or else starts a new one. The result depends only
  * on the list given, and so not on the order in which files were ingested.
  */
-export function groupRecords<S extends StationRecord & { readonly standing: RecordStanding }>(
-  records: readonly S[],
-): StationGroup<S>[] {
+export function groupRecords<R extends StationRecord & { readonly standing: RecordStanding }>(
+  records: readonly R[],
+): StationGroup<R>[] {
   const byDomes = groupBy(records, (record) => record.domes);
   const unnumbered = new Set(byDomes.get(null));
   const groups = [...byDomes].flatMap(([domes, members]) =>
@@ -94,8 +94,8 @@ export function groupRecords<S extends StationRecord & { readonly standing: Reco
   grow(groups, unnumbered, SAME_PLACE_RADIUS);
   groups.push(...cluster(unnumbered, SAME_PLACE_RADIUS));
 
-  const isCurrent = (group: readonly S[]): boolean => group.some(({ standing }) => standing === 'current');
-  const isInUse = (group: readonly S[]): boolean => group.some(({ standing }) => standing !== 'superseded');
+  const isCurrent = (group: readonly R[]): boolean => group.some(({ standing }) => standing === 'current');
+  const isInUse = (group: readonly R[]): boolean => group.some(({ standing }) => standing !== 'superseded');
   const taken = new Map<string, number>();
   return groups.map((group) => {
     const { code, domes, xyz } = group[0];

@@ -36,7 +36,7 @@ export function spreadOut<T>(
   return result;
 }
 
-/** The items whose data span at least half as long as the longest item's. */
+/** The items whose data span is at least half of the longest span. */
 export function withLongSpans<T extends { readonly from: number; readonly to: number }>(items: readonly T[]): T[] {
   const longest = extent(items.map(({ from, to }) => to - from)).max;
   return items.filter(({ from, to }) => to - from >= longest / 2);

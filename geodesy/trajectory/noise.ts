@@ -138,8 +138,8 @@ export class NoiseFit {
   }
 
   /**
-   * The restricted log-likelihood of a model, with its overall scale at the best value: −½ ((n − p) ln vᵀC⁻¹v + ln |C|
-   * + ln |AᵀC⁻¹A|).
+   * The restricted log-likelihood of a model, with its overall scale at the best value:
+   * −½ ((n − p) ln vᵀC⁻¹v + ln |C| + ln |AᵀC⁻¹A|).
    */
   private evaluate(slope: number, angle: number): TrialModel {
     const [white, driving] = [Math.cos(angle) ** 2, Math.sin(angle) ** 2 * REFERENCE_FREQUENCY ** slope];

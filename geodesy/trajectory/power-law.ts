@@ -68,8 +68,8 @@ export class NoiseProcess {
    * the white noise that scales with the points' sigmas; and white noise that stands for the processes too fast to be
    * sampled.
    *
-   * Lorentzian spectra add up to the power law if their variance, per unit of ln τ, is τ^(slope − 1) sin(π slope / 2) /
-   * π.
+   * Lorentzian spectra add up to the power law if their variance, per unit of ln τ, is
+   * τ^(slope − 1) sin(π slope / 2) / π.
    */
   variances({ slope: requestedSlope, white, driving }: NoiseMix): Float64Array {
     const slope = Math.min(requestedSlope, 2 - 1e-6);

@@ -26,8 +26,8 @@ export interface StationNoise {
 }
 
 /**
- * A result that was stored without open terms has its time constants treated as free, which a prior sigma of 100 m
- * achieves.
+ * A result that was stored without open terms has its time constants treated as free. An a priori sigma of 100 m is
+ * loose enough for that.
  */
 function openTermsOf({ openTerms, curves }: TrajectoryModel): readonly OpenTerm[] {
   return openTerms ?? relaxationsIn(curves).map((curve) => ({ curve, varies: 'timeConstant', sigma: [100, 100, 100] }));
