@@ -4,7 +4,7 @@ import type { Db } from '../sql/connect.js';
 /**
  * Reads part of the stored result behind a frame that is a saved cumulative solution: its shape version, and these keys
  * of each station. The remainder of the result is not transferred. A frame that was loaded from a file gives no
- * stations.
+ * stations. The query knows only version 1 of the result, so a new version of that shape must extend it.
  */
 export async function savedScatter(db: Db, frameId: number, keys: readonly string[]): Promise<unknown> {
   const columns = sql.raw(keys.map((key) => `"${key}" json`).join(', '));

@@ -1,6 +1,6 @@
 import type { ByteSource } from '../input/chunks.js';
 import { alternatives, findFormat, requireFormat, unrecognised } from '../input/format.js';
-import { FILE_LIMITS, tooManyBytes } from '../input/limits.js';
+import { FILE_LIMITS, MOST, tooManyBytes } from '../input/limits.js';
 import type { SeriesFormat } from '../series/station-series.js';
 import type { SolutionFormat } from '../sinex/solution-format.js';
 import { formatsOf } from './kinds.js';
@@ -21,5 +21,9 @@ export function requireSolutionOrSeriesFormat(text: Buffer): SolutionFormat | Se
 export async function screenSolution(source: ByteSource): Promise<void> {
   const formats = formatsOf('solution').filter((format) => format.screen);
   for (const format of formats) if (await format.screen?.(source)) return;
-  throw tooManyBytes({ ...FILE_LIMITS.series, name: `anything but ${alternatives(formats.map(({ name }) => name))}` });
+  throw tooManyBytes({
+    ...FILE_LIMITS.series,
+    bytes: MOST.bytesHeldUnseen,
+    name: `anything but ${alternatives(formats.map(({ name }) => name))}`,
+  });
 }

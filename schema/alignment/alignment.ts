@@ -75,7 +75,7 @@ function residualsOf({ aligned, positions }: WholeAlignment): ReferenceResidual[
 }
 
 async function alignedPositions(
-  { aligned, positions, transformation: way, withSigmas }: LoadedAlignment,
+  { aligned, positions, transformation, withSigmas }: LoadedAlignment,
   stations: readonly string[] | null | undefined,
   context: Context,
 ): Promise<PlacedStation[]> {
@@ -83,7 +83,7 @@ async function alignedPositions(
   const placed = positions
     .filter(({ recordId }) => records?.includes(recordId) ?? true)
     .map((position) => ({ ...position, ...asAligned(aligned, position) }))
-    .map((position) => way?.apply(position, position.epoch) ?? position);
+    .map((position) => transformation?.apply(position, position.epoch) ?? position);
   return withSigmas ? placed : placed.map(withoutSigmas);
 }
 
@@ -117,7 +117,7 @@ const AlignedSolutionType = builder.objectRef<LoadedAlignment>('AlignedSolution'
     framePath: t.stringList({
       description:
         'The published frames through which the positions were transformed to `inFrame`. Empty without `inFrame`.',
-      resolve: ({ transformation: way }) => way?.path ?? [],
+      resolve: ({ transformation }) => transformation?.path ?? [],
     }),
     helmert: t.field({
       type: HelmertType,

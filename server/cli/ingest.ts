@@ -17,17 +17,17 @@ interface IngestFlags {
   readonly makeCurrent?: boolean;
 }
 
-function notCurrent({ outcome, dataset: solution }: StoredReport): Notice[] {
-  if (solution.supersededAt === null) return [];
+function notCurrent({ outcome, dataset }: StoredReport): Notice[] {
+  if (dataset.supersededAt === null) return [];
   const older =
-    solution.kind === 'series'
+    dataset.kind === 'series'
       ? 'it ends before the current file does'
       : "its header's creation time is before the current file's";
   const why = outcome === 'outdated' ? older : 'another file has replaced it';
   return [
     notice(
       'NOT_CURRENT_REVISION',
-      `this is revision ${solution.revision} of ${solution.slot}, and not the current one: ${why}. Use --make-current to make it the current revision.`,
+      `this is revision ${dataset.revision} of ${dataset.slot}, and not the current one: ${why}. Use --make-current to make it the current revision.`,
     ),
   ];
 }
@@ -37,9 +37,9 @@ function show(file: FileReport, report: NoticeReporter): void {
     note(`error: ${file.message}`);
     return;
   }
-  const { path, outcome, dataset: solution, warnings } = file;
+  const { path, outcome, dataset, warnings } = file;
   report([...warnings, ...notCurrent(file)], path);
-  if (outcome === 'revised') note(`${path}: revision ${solution.revision} of ${solution.slot} is now the current one.`);
+  if (outcome === 'revised') note(`${path}: revision ${dataset.revision} of ${dataset.slot} is now the current one.`);
 }
 
 /** Without files, --stated-frame applies to all the solutions that the network already holds. */

@@ -57,13 +57,13 @@ export function addUploadRoute(app: FastifyInstance, workspace: Workspace, mostB
           );
         const size = Number(request.headers['content-length'] ?? 0);
         const upload = { ...options, network, name, author, size, mostBytes, body: bodyOf(request) };
-        const { outcome, dataset: solution, warnings, job } = await ingestUpload(workspace, upload);
+        const { outcome, dataset, warnings, job } = await ingestUpload(workspace, upload);
         return reply.code(outcome === 'unchanged' ? 200 : 201).send({
           outcome: outcome.toUpperCase(),
-          solutionId: solution.key,
-          gpsWeek: toRow(solution).gpsWeek,
-          revision: solution.revision,
-          isCurrent: solution.supersededAt === null,
+          solutionId: dataset.key,
+          gpsWeek: toRow(dataset).gpsWeek,
+          revision: dataset.revision,
+          isCurrent: dataset.supersededAt === null,
           warnings: messagesOf(warnings),
           notices: warningsFirst(warnings),
           jobId: job.id,

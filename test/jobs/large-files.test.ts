@@ -132,6 +132,11 @@ test('a file that is too large is refused without being read into memory', async
   const { output } = await inLittleMemory('ingest', expanding, long);
   expect(output.match(/it is larger than 2 GB, the limit for a SINEX file/g), output).toHaveLength(2);
   expect((await inLittleMemory('jumps', 'import', long)).output).toContain('larger than 100 MB');
+  const other = save('long.stacov', ' 3 PARAMETERS ON 04DEC21.\n'.repeat(100_000), folder);
+  truncateSync(other, 2e8);
+  expect((await inLittleMemory('ingest', other)).output).toContain(
+    'larger than 128 MB, the limit for anything but a SINEX file',
+  );
 });
 
 test('a file of a few megabytes cannot make ingest allocate a matrix of gigabytes, with or without a matrix block', async () => {

@@ -124,5 +124,5 @@ export const VELOCITY_FIELD = shape(
 
 export const stationScatter = object(scatterProperties);
 
-/** The part of a result that `savedScatter` returns. It has the versions of `VELOCITY_FIELD`. */
+/** The part of a result that `savedScatter` returns. A new version of `VELOCITY_FIELD` needs one here, and in that query. */
 export const VELOCITY_SCATTER = shape(VELOCITY_FIELD.name, object({ stations: ['stations', list(stationScatter)] }));

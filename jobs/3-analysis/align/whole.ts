@@ -74,7 +74,7 @@ export async function alignWholeSolutions(
       aligned,
       positions,
       frame,
-      way: toRequestedFrame,
+      transformation: toRequestedFrame,
       warnings: [...aligned.warnings, ...farFromReferencesWarnings(far)],
     };
   });
