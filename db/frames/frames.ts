@@ -1,10 +1,12 @@
 // Reference frames and their stations' trajectories. Loading a frame again under the same name adds a revision.
+
 import { type Selectable, sql } from 'kysely';
 import { DensifyError } from '../../errors/densify-error.js';
 import type { Epoch } from '../../geodesy/coordinates/epoch.js';
 import type { FrameSegment, PostSeismicTerm, Trajectory } from '../../geodesy/coordinates/frame.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { EpochSpan } from '../../geodesy/prediction/basis.js';
+import type { Regrouping } from '../../geodesy/stations/regrouping.js';
 import { deleteFile, insertFile, type OriginalFile, type StreamedFile } from '../files/files.js';
 import type { Db } from '../sql/connect.js';
 import { at, insertRows, isAmong, nameKey, now } from '../sql/expressions.js';
@@ -96,10 +98,11 @@ async function outcomeOf(db: Db, { name, contentSha256, realizes }: NewFrame): P
   return current ? 'replaced' : 'added';
 }
 
-export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
+/** `regrouped` are the stations that the frame's records have merged or split. */
+export function storeFrame(db: Db, frame: NewFrame): Promise<{ outcome: FrameOutcome; regrouped: Regrouping[] }> {
   const { name, file, postSeismicFile, velocityFile, contentSha256, realizes, stations } = frame;
   return db.transaction().execute(async (transaction) => {
-    if ((await outcomeOf(transaction, frame)) === 'unchanged') return 'unchanged';
+    if ((await outcomeOf(transaction, frame)) === 'unchanged') return { outcome: 'unchanged', regrouped: [] };
     // The file is stored before the lock is taken: gigabytes take minutes, and ingests and stacks must not wait for
     // that.
     const fileId = await insertFile(transaction, file);
@@ -107,7 +110,7 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
     const outcome = await outcomeOf(transaction, frame);
     if (outcome === 'unchanged') {
       await deleteFile(transaction, fileId);
-      return outcome;
+      return { outcome, regrouped: [] };
     }
 
     const postSeismicFileId = postSeismicFile && (await insertFile(transaction, postSeismicFile));
@@ -123,14 +126,14 @@ export function storeFrame(db: Db, frame: NewFrame): Promise<FrameOutcome> {
         firstEpoch: null,
       })),
     );
-    await refreshStations(transaction, changedCodes);
+    const regrouped = await refreshStations(transaction, changedCodes);
     const placed = stations.map((station, i) => ({ ...station, recordId: recordIds[i] }));
     await insertFrameRevision(
       transaction,
       { name, fileId, postSeismicFileId, velocityFileId, contentSha256, realizes },
       placed,
     );
-    return outcome;
+    return { outcome, regrouped };
   });
 }
 

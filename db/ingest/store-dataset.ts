@@ -1,8 +1,10 @@
 // Stores one solution or station series in one transaction: its original file, positions, covariances and equipment.
+
 import { DensifyError } from '../../errors/densify-error.js';
 import type { EarthEstimate } from '../../geodesy/coordinates/earth-estimate.js';
 import type { Equipment } from '../../geodesy/equipment/equipment.js';
 import { extent } from '../../geodesy/numerics/statistics.js';
+import type { Regrouping } from '../../geodesy/stations/regrouping.js';
 import { insertFile, type OriginalFile, sha256 } from '../files/files.js';
 import { declareScope, ensureNetwork, type NetworkKind } from '../networks/networks.js';
 import { recordFirstStatement, stateFrame } from '../networks/stated-frames.js';
@@ -65,6 +67,8 @@ export interface StoreResult {
   readonly dataset: Dataset;
   /** The revision that was current before this file was stored. */
   readonly previousRevision?: Dataset;
+  /** The stations that this file's records have merged or split. */
+  readonly regrouped?: readonly Regrouping[];
 }
 
 export function datasetKey(network: string, contentSha256: string): string {
@@ -158,8 +162,16 @@ async function store(
   if (detail) await insertDetail(db, row.id, detail);
   await insertEarthEstimates(db, row.id, earth);
   if (report) await insertCombination(db, row.id, report);
-  await refreshStations(db, [...changedCodes, ...(outdated ? [] : await supersede(db, dataset, current, time))]);
-  return { outcome: outdated ? 'outdated' : current ? 'revised' : 'added', dataset, previousRevision: current };
+  const regrouped = await refreshStations(db, [
+    ...changedCodes,
+    ...(outdated ? [] : await supersede(db, dataset, current, time)),
+  ]);
+  return {
+    outcome: outdated ? 'outdated' : current ? 'revised' : 'added',
+    dataset,
+    previousRevision: current,
+    regrouped,
+  };
 }
 
 /** Runs `work`, and may run it again after a failure. */

@@ -1,12 +1,14 @@
 // Station records, and the stations that are derived from them. A record is a station as files name and place it: code,
 // point code, DOMES number and approximate position. Data refers to records, so it never has to move when the records
 // are grouped into stations differently. In SQL, the table of records is called `site`.
+
 import { type Selectable, type SqlBool, sql } from 'kysely';
 import { DEGREE, toGeodetic } from '../../geodesy/coordinates/ellipsoid.js';
 import { type Epoch, toIso } from '../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { Vec3 } from '../../geodesy/numerics/vector.js';
 import { groupRecords, type RecordStanding, type StationRecord } from '../../geodesy/stations/identity.js';
+import { type Regrouping, regroupings } from '../../geodesy/stations/regrouping.js';
 import { memberships } from '../networks/networks.js';
 import type { Db } from '../sql/connect.js';
 import { insertRows, isAmong, isCurrent } from '../sql/expressions.js';
@@ -53,9 +55,9 @@ async function recordsOf(db: Db, codes: Iterable<string>): Promise<StoredRecord[
   return rows.map((row) => ({ ...row, xyz: [row.x, row.y, row.z] }));
 }
 
-/** Derives the stations with these codes from their records again. Needs the archive lock. */
-export async function refreshStations(db: Db, codes: readonly string[]): Promise<void> {
-  if (codes.length === 0) return;
+/** Derives the stations with these codes from their records again, and returns those that have merged or split. Needs the archive lock. */
+export async function refreshStations(db: Db, codes: readonly string[]): Promise<Regrouping[]> {
+  if (codes.length === 0) return [];
   const stored = await recordsOf(db, codes);
   const currentIds = new Set(
     (
@@ -107,6 +109,7 @@ export async function refreshStations(db: Db, codes: readonly string[]): Promise
       .set((eb) => ({ version: eb('version', '+', 1) }))
       .execute();
   }
+  return regroupings(groups);
 }
 
 /**

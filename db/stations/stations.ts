@@ -71,6 +71,24 @@ export function namesakesIn(db: Db, { id, firstEpoch, lastEpoch }: Dataset): Pro
     .execute();
 }
 
+/** The places of a dataset's stations and of its network's stations, and whether each is in the dataset, in another current dataset of the network, or in both. */
+export async function placesBeside(
+  db: Db,
+  { id, networkId, firstEpoch, lastEpoch }: Dataset,
+): Promise<{ xyz: Vec3; isInDataset: boolean; isElsewhere: boolean }[]> {
+  // A current dataset is itself among those that network_site counts.
+  const { rows } = await sql<{ xyz: Vec3; isInDataset: boolean; isElsewhere: boolean }>`
+    with own as (
+      select distinct site_id, (select (superseded_at is null)::integer from solution where id = ${id}) as own_count
+      from station_position where solution_id = ${id} and epoch between ${at(firstEpoch)} and ${at(lastEpoch)})
+    select array[station.x, station.y, station.z] as xyz, bool_or(own_count is not null) as is_in_dataset,
+      bool_or(coalesce(solution_count, 0) > coalesce(own_count, 0)) as is_elsewhere
+    from own full join (select * from network_site where network_id = ${networkId} and solution_count > 0) held using (site_id)
+      join site on site.id = site_id join station on station.id = station_id
+    group by station.id`.execute(db);
+  return rows;
+}
+
 /** The stations whose code and DOMES number another station also has, at a position more than 1 km away. */
 export function contestedStations(db: Db): Promise<Station[]> {
   return db.selectFrom('station').selectAll().where('contested', '=', true).orderBy('id').execute();

@@ -73,6 +73,19 @@ export const FILE_CODES = {
     meaning:
       'Files give positions more than 1 km apart for the same code and DOMES number, so they are treated as different stations.',
   },
+  STATIONS_REGROUPED: {
+    severity: 'INFO',
+    meaning: 'A new file has split a station, or has merged stations that are at most 1 m apart.',
+  },
+  DISTANT_STATIONS_MERGED: {
+    severity: 'WARNING',
+    meaning:
+      "A new file has merged stations that are more than 1 m apart, so the merged station's history may have a step of that size.",
+  },
+  FAR_FROM_NETWORK: {
+    severity: 'WARNING',
+    meaning: 'A solution shares no station with its network and lies far from it, so it may be in the wrong network.',
+  },
   EQUIPMENT_MISMATCH: {
     severity: 'WARNING',
     meaning:

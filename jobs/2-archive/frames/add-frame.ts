@@ -7,6 +7,7 @@ import { guessPublished, requirePublished } from '../../../geodesy/published/nam
 import { validName } from '../../1-base/lookup/user-input.js';
 import { readerNotices } from '../../1-base/notices/builders.js';
 import type { Notice } from '../../1-base/notices/notice.js';
+import { regroupingWarnings } from '../solutions/regrouping-warnings.js';
 import { readFrameFiles } from './read-frame.js';
 
 export interface FrameReport {
@@ -59,18 +60,19 @@ export async function addFrame(
   const guessed = (guessPublished(statedFrame) ?? guessPublished(name))?.name;
   const kept = before?.contentSha256 === contentSha256 ? before.realizes : (guessed ?? before?.realizes);
   const published = given === undefined ? (kept ?? null) : given;
+  const { outcome, regrouped } = await storeFrame(db, {
+    ...files,
+    name,
+    contentSha256,
+    realizes: published,
+    stations: withDataSpans(stations),
+  });
   return {
-    outcome: await storeFrame(db, {
-      ...files,
-      name,
-      contentSha256,
-      realizes: published,
-      stations: withDataSpans(stations),
-    }),
+    outcome,
     realizes: published,
     stationCount: stations.length,
     segmentCount: sum(stations.map(({ segments }) => segments.length)),
     postSeismicCount: stations.filter(({ postSeismic }) => postSeismic.length > 0).length,
-    warnings: readerNotices(warnings),
+    warnings: [...readerNotices(warnings), ...regroupingWarnings(regrouped)],
   };
 }

@@ -6,9 +6,11 @@ import type { Dataset } from '../../../db/solutions/dataset.js';
 import { type Position, positionsIn } from '../../../db/solutions/positions.js';
 import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { namesakesIn } from '../../../db/stations/stations.js';
+import { namesakesIn, placesBeside } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
+import { arc } from '../../../geodesy/coordinates/ellipsoid.js';
 import { WEEK } from '../../../geodesy/coordinates/epoch.js';
+import { extent } from '../../../geodesy/numerics/statistics.js';
 import { codeOfId } from '../../1-base/notices/builders.js';
 import { type Notice, notice } from '../../1-base/notices/notice.js';
 import { loadTransformationFinder } from '../frames/stated-frames.js';
@@ -92,6 +94,28 @@ export async function statedFrameWarnings(db: Db, { id, kind }: Dataset, stated:
     notice(
       'FRAME_FROM_FILE',
       `The file names the frame ${storedFrame}. The series keeps that frame, and not the stated frame ${stated}.`,
+    ),
+  ];
+}
+
+/** Metres. A file that is nearer than this to its network can be a new campaign or subnetwork. */
+const FAR_FROM_NETWORK = 1000e3;
+
+/**
+ * Warns of a solution that shares no station with its network, and lies further from it than the network is wide. A station
+ * series never shares a station with the other files of its network, so it is not checked.
+ */
+export async function foreignFileWarnings(db: Db, dataset: Dataset): Promise<Notice[]> {
+  if (dataset.kind === 'series') return [];
+  const places = await placesBeside(db, dataset);
+  const [own, others] = [places.filter((one) => one.isInDataset), places.filter((one) => one.isElsewhere)];
+  if (others.length === 0 || own.some(({ isElsewhere }) => isElsewhere)) return [];
+  const gap = extent(own.map((a) => extent(others.map((b) => arc(a.xyz, b.xyz))).min)).min;
+  if (gap <= FAR_FROM_NETWORK || others.some((a) => others.some((b) => arc(a.xyz, b.xyz) >= gap))) return [];
+  return [
+    notice(
+      'FAR_FROM_NETWORK',
+      `This file shares no station with the rest of its network, and lies ${Math.round(gap / 1000)} km from it. Check that it was meant for this network. If not, leave it out of stacks with excludeSolutions.`,
     ),
   ];
 }

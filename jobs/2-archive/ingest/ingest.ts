@@ -18,8 +18,14 @@ import type { Notice } from '../../1-base/notices/notice.js';
 import { retryWhileDatabaseIsDown } from '../../1-base/timing/database-retry.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { validStatedFrame } from '../frames/stated-frames.js';
+import { regroupingWarnings } from '../solutions/regrouping-warnings.js';
 import { warningsOf } from '../solutions/solution-warnings.js';
-import { revisionWarnings, statedFrameWarnings, undecidedJumpWarnings } from './archive-warnings.js';
+import {
+  foreignFileWarnings,
+  revisionWarnings,
+  statedFrameWarnings,
+  undecidedJumpWarnings,
+} from './archive-warnings.js';
 import type { PreparedIngest } from './prepare.js';
 import { prepareSolution } from './prepare.js';
 
@@ -47,7 +53,7 @@ const WAIT_FOR_DATABASE: Retrying = (work) => retryWhileDatabaseIsDown(work, (wa
 /** Makes the dataset current if that was asked for, and collects its warnings. */
 async function finishStoring(
   db: Db,
-  { outcome, dataset, previousRevision }: StoreResult,
+  { outcome, dataset, previousRevision, regrouped }: StoreResult,
   makeCurrent = false,
 ): Promise<StoredReport> {
   if (makeCurrent && dataset.supersededAt !== null) {
@@ -55,12 +61,14 @@ async function finishStoring(
     return {
       outcome: 'revised',
       dataset: { ...dataset, supersededAt: null },
-      warnings: (await warningsOf(db, [dataset]))[0],
+      warnings: [...(await warningsOf(db, [dataset]))[0], ...regroupingWarnings(regrouped)],
     };
   }
   if (outcome === 'unchanged') return { outcome, dataset, warnings: [] };
   const archiveWarnings = [
     ...(previousRevision ? await revisionWarnings(db, dataset, previousRevision) : []),
+    ...regroupingWarnings(regrouped),
+    ...(await foreignFileWarnings(db, dataset)),
     ...(await undecidedJumpWarnings(db, dataset)),
   ];
   return { outcome, dataset, warnings: [...(await warningsOf(db, [dataset]))[0], ...archiveWarnings] };

@@ -10,6 +10,7 @@ import { stationsByRecord } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
+import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import { extent } from '../../../geodesy/numerics/statistics.js';
 import { NOTICEABLE_DISPLACEMENT } from '../../../geodesy/stack/datum-events.js';
 import { noticeAboutStations } from '../../1-base/notices/builders.js';
@@ -118,6 +119,13 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
   ];
 }
 
+/** The provenance has one record for each station, so two records of one station show that stations have merged since. */
+async function mergedStations(db: Db, { recordIds }: Provenance): Promise<Notice[]> {
+  const byStation = groupBy([...(await stationsByRecord(db, recordIds)).values()], ({ id }) => id);
+  const merged = [...byStation.values()].flatMap((same) => (same.length > 1 ? [same[0]] : []));
+  return noticeAboutStations('STALE_RESULT', 'Stations that the result holds apart have since been merged', merged);
+}
+
 /** One notice for each kind of change in the archive that would alter the result. Empty if the result is up to date. */
 export async function staleNotices(db: Db, provenance: Provenance): Promise<Notice[]> {
   const frame = await findFrame(db, printable(provenance.request.frame));
@@ -125,6 +133,7 @@ export async function staleNotices(db: Db, provenance: Provenance): Promise<Noti
   return [
     ...(await changedDatasets(db, provenance)),
     ...(await changedEntries(db, provenance)),
+    ...(await mergedStations(db, provenance)),
     ...(isRevised ? [notice('STALE_RESULT', `The frame ${frame.name} has a new revision.`)] : []),
   ];
 }
