@@ -1,11 +1,5 @@
 import { NOTICE_CODES, type NoticeCode } from '../../jobs/1-base/notices/codes.js';
-import {
-  messagesOf,
-  type Notice,
-  readNotices,
-  type StoredNotice,
-  warningsFirst,
-} from '../../jobs/1-base/notices/notice.js';
+import { messagesOf, type Notice, warningsFirst } from '../../jobs/1-base/notices/notice.js';
 import { builder, describedEnum, type Ref } from './builder.js';
 import type { Context } from './context.js';
 
@@ -49,10 +43,11 @@ const NoticeType = builder.objectRef<Notice>('Notice').implement({
 export function addNoticeFields<Parent>(
   type: Ref<Parent>,
   description: string,
-  noticesOf: (parent: Parent, context: Context) => readonly StoredNotice[] | Promise<readonly StoredNotice[]>,
+  noticesOf: (parent: Parent, context: Context) => readonly Notice[] | Promise<readonly Notice[]>,
 ): void {
-  const read = async (parent: unknown, context: Context): Promise<Notice[]> =>
-    readNotices(await noticesOf(parent as Parent, context));
+  const read = async (parent: unknown, context: Context): Promise<Notice[]> => [
+    ...(await noticesOf(parent as Parent, context)),
+  ];
   builder.objectFields(type, (t) => ({
     warnings: t.stringList({
       description,

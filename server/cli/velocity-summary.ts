@@ -9,7 +9,7 @@ import { describePole, relativeVelocity } from '../../geodesy/coordinates/euler-
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import { type Vec3, ZERO } from '../../geodesy/numerics/vector.js';
 import { noticeAboutStations } from '../../jobs/1-base/notices/builders.js';
-import { notice, type StoredNotice } from '../../jobs/1-base/notices/notice.js';
+import { type Notice, notice } from '../../jobs/1-base/notices/notice.js';
 import { askedStations, type VelocityField } from '../../jobs/3-analysis/velocities/field.js';
 import type { FittedPole } from '../../jobs/3-analysis/velocities/pole.js';
 import { count } from './output.js';
@@ -29,7 +29,7 @@ export async function describeField(db: Db, field: VelocityField): Promise<strin
 }
 
 /** The notices that name the stations without a velocity, followed by the velocity field's own notices. */
-export async function fieldNotices(db: Db, field: VelocityField): Promise<StoredNotice[]> {
+export async function fieldNotices(db: Db, field: VelocityField): Promise<Notice[]> {
   const byRecord = await stationsByRecord(
     db,
     field.skipped.map(({ recordId }) => recordId),

@@ -10,15 +10,8 @@ export interface Notice {
   readonly stations: readonly string[];
 }
 
-/** Archives up to schema 0007 stored a warning as its message alone. */
-export type StoredNotice = Notice | string;
-
 export function notice(code: NoticeCode, message: string, stations: Iterable<string> = []): Notice {
   return { code, severity: NOTICE_CODES[code].severity, message, stations: [...new Set(stations)] };
-}
-
-export function readNotices(stored: readonly StoredNotice[]): Notice[] {
-  return stored.map((one) => (typeof one === 'string' ? notice('UNCLASSIFIED', one) : one));
 }
 
 export function messagesOf(notices: readonly Notice[]): string[] {

@@ -10,7 +10,7 @@ import { MILLIARCSECOND } from '../../../geodesy/coordinates/ellipsoid.js';
 import { toIsoDate } from '../../../geodesy/coordinates/epoch.js';
 import { groupBy } from '../../../geodesy/numerics/group-by.js';
 import type { Vec3 } from '../../../geodesy/numerics/vector.js';
-import { readNotices, warningsFirst } from '../../1-base/notices/notice.js';
+import { warningsFirst } from '../../1-base/notices/notice.js';
 import type { CombinationReport } from './report.js';
 
 function inMm(metres: Vec3 | null): string[] {
@@ -89,7 +89,7 @@ function summaryText(
   ]);
   return [
     `${networks.get(solution.networkId)}, GPS week ${solution.gpsWeek} (${toIsoDate(solution.epoch)}), revision ${solution.revision}: ${stations.length} stations`,
-    ...warningsFirst(readNotices(warnings)).map(({ message }) => `Warning: ${message}`),
+    ...warningsFirst(warnings).map(({ message }) => `Warning: ${message}`),
     ...section(
       'Inputs, with their RMS in mm against the combination (E, N, U) and the global solution (gE, gN, gU)',
       table([['', 'file', 'stations', 'variance factor', 'E', 'N', 'U', 'gE', 'gN', 'gU'], ...fits]),

@@ -9,7 +9,7 @@ import { enuRotation } from '../../../geodesy/coordinates/ellipsoid.js';
 import { rotate, subtract } from '../../../geodesy/numerics/vector.js';
 import { requirePublished } from '../../../geodesy/published/names.js';
 import { requireNetwork, requireTable } from '../../1-base/lookup/lookup.js';
-import { notice, readNotices } from '../../1-base/notices/notice.js';
+import { notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { loadTransformationFinder } from '../../2-archive/frames/stated-frames.js';
 import {
@@ -104,7 +104,7 @@ async function withoutTrendOrJumps(
 ): Promise<PositionHistory> {
   if (history.points.length === 0) return history;
   const { field } = await trajectoryOf(workspace, history, { ...MODEL_DEFAULTS, seasonal: ['ANNUAL', 'SEMI_ANNUAL'] });
-  const warnings = [...history.warnings, ...readNotices(field.warnings)];
+  const warnings = [...history.warnings, ...field.warnings];
   const removal = removalOf(field, history.points[0].epoch, options);
   return withPoints(
     { ...history, warnings: [...new Map(warnings.map((one) => [one.message, one])).values()] },

@@ -1,5 +1,4 @@
 import { requireSaved } from '../../1-base/lookup/lookup.js';
-import { readNotices } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import type { ExportFormat } from '../../3-analysis/velocities/export.js';
 import { exportText } from '../../3-analysis/velocities/export.js';
@@ -21,7 +20,7 @@ export async function velocitiesDownload(
   return {
     name: `${saved.name}.${format === 'sinex' ? 'snx' : format}`,
     frame: field.frameName,
-    warnings: [...(await staleNotices(db, stored.field.provenance)), ...readNotices(field.warnings)],
+    warnings: [...(await staleNotices(db, stored.field.provenance)), ...field.warnings],
     pieces: [await threads.run(exportText, { result: { ...stored, field }, format })],
   };
 }
