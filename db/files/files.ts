@@ -1,7 +1,10 @@
 // Original files, which the archive keeps byte for byte, in parts.
+
 import { createHash } from 'node:crypto';
 import { DensifyError } from '../../errors/densify-error.js';
+import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { Db } from '../sql/connect.js';
+import { isAmong } from '../sql/expressions.js';
 
 export interface OriginalFile {
   readonly name: string;
@@ -75,7 +78,20 @@ export async function deleteFile(db: Db, fileId: number): Promise<void> {
   await db.deleteFrom('file').where('id', '=', fileId).execute();
 }
 
+/** The bytes of several stored files, in one statement and in the order of `fileIds`. All are in memory at once. */
+export async function readOriginals(db: Db, fileIds: readonly number[]): Promise<Buffer[]> {
+  const parts = await db
+    .selectFrom('filePart')
+    .select(['fileId', 'part', 'bytes'])
+    .where(isAmong('fileId', fileIds))
+    .execute();
+  const byFile = groupBy(
+    parts.sort((a, b) => a.part - b.part),
+    ({ fileId }) => fileId,
+  );
+  return fileIds.map((id) => Buffer.concat(byFile.get(id)?.map(({ bytes }) => bytes) ?? []));
+}
+
 export async function readOriginal(db: Db, fileId: number): Promise<Buffer> {
-  const parts = await db.selectFrom('filePart').select('bytes').where('fileId', '=', fileId).orderBy('part').execute();
-  return Buffer.concat(parts.map(({ bytes }) => bytes));
+  return (await readOriginals(db, [fileId]))[0];
 }

@@ -1,8 +1,10 @@
 // The stored results of stacks. A result is a JSON value, with its bulky data in binary attachments: the residuals, the
 // covariance, and the state from which an update starts.
+
 import { sql } from 'kysely';
 import type { Db } from '../sql/connect.js';
 import { copyOut } from '../sql/copy.js';
+import { isAmong } from '../sql/expressions.js';
 
 export type AttachmentName = 'residuals' | 'covariance' | 'state';
 export type Attachments = Partial<Record<AttachmentName, Uint8Array>>;
@@ -31,9 +33,14 @@ export async function insertResult(db: Db, field: unknown, attachments: Attachme
   return id;
 }
 
+/** The stored JSON of several cumulative solutions, by result id, in one statement. */
+export async function readFields(db: Db, resultIds: readonly number[]): Promise<Map<number, unknown>> {
+  const rows = await db.selectFrom('velocityResult').select(['id', 'field']).where(isAmong('id', resultIds)).execute();
+  return new Map(rows.map(({ id, field }) => [id, field]));
+}
+
 export async function readField(db: Db, resultId: number): Promise<unknown> {
-  return (await db.selectFrom('velocityResult').select('field').where('id', '=', resultId).executeTakeFirstOrThrow())
-    .field;
+  return (await readFields(db, [resultId])).get(resultId);
 }
 
 /** The attachment's bytes from `start` up to `end`, in a new buffer. Empty if the result has no such attachment. */

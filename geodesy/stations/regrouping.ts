@@ -18,10 +18,24 @@ export interface Regrouping {
 /** `stationId` is the station that the record belonged to before, and is null for a new record. */
 type RegroupedRecord = StationRecord & { readonly stationId: string | null };
 
-/** Each part is placed at its first record. */
-function separationOf(parts: Iterable<readonly { readonly record: StationRecord }[]>): number {
-  const places = [...parts].map(([{ record }]) => record.xyz);
-  return extent(places.flatMap((a) => places.map((b) => distance(a, b)))).max;
+/** A record, with the id of its station before and after. */
+interface Move {
+  readonly record: StationRecord;
+  readonly before: string;
+  readonly after: string;
+}
+
+type Side = 'before' | 'after';
+
+/** The stations on the side `whole` whose records belong to several stations on the side `parts`. Each part is placed at its first record. */
+function regroupedBy(kind: Regrouping['kind'], moves: readonly Move[], whole: Side, parts: Side): Regrouping[] {
+  return [...groupBy(moves, (move) => move[whole]).values()].flatMap((own) => {
+    const firsts = [...groupBy(own, (move) => move[parts]).values()].map(([first]) => first);
+    if (firsts.length === 1) return [];
+    const idsOn = (side: Side): string[] => [...new Set(firsts.map((move) => move[side]))];
+    const separation = extent(firsts.flatMap((a) => firsts.map((b) => distance(a.record.xyz, b.record.xyz)))).max;
+    return [{ kind, code: own[0].record.code, before: idsOn('before'), after: idsOn('after'), separation }];
+  });
 }
 
 /** A station that has only gained a new record, or has only changed its id, has neither merged nor split. */
@@ -29,15 +43,5 @@ export function regroupings(groups: readonly StationGroup<RegroupedRecord>[]): R
   const moves = groups.flatMap(({ id: after, records }) =>
     records.flatMap((record) => (record.stationId === null ? [] : [{ record, before: record.stationId, after }])),
   );
-  const merges = [...groupBy(moves, ({ after }) => after)].map(([id, own]): Regrouping => {
-    const parts = groupBy(own, ({ before }) => before);
-    const { code } = own[0].record;
-    return { kind: 'merge', code, before: [...parts.keys()], after: [id], separation: separationOf(parts.values()) };
-  });
-  const splits = [...groupBy(moves, ({ before }) => before)].map(([id, own]): Regrouping => {
-    const parts = groupBy(own, ({ after }) => after);
-    const { code } = own[0].record;
-    return { kind: 'split', code, before: [id], after: [...parts.keys()], separation: separationOf(parts.values()) };
-  });
-  return [...merges, ...splits].filter(({ before, after }) => before.length > 1 || after.length > 1);
+  return [...regroupedBy('merge', moves, 'after', 'before'), ...regroupedBy('split', moves, 'before', 'after')];
 }

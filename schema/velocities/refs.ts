@@ -1,6 +1,6 @@
 // The values that the resolvers of a cumulative solution receive as their parents, and the loaders that they share.
 
-import { readFields } from '../../db/velocities/result-fields.js';
+import { readFields } from '../../db/velocities/results.js';
 import { groupBy } from '../../geodesy/numerics/group-by.js';
 import type { ResidualPoint } from '../../geodesy/stack/residual-series.js';
 import type { Uncertainty } from '../../geodesy/stack/uncertainty.js';

@@ -1,9 +1,8 @@
 // Converts the archive's stations and datasets into the input of geodesy/stack.
 
-import type { Dataset } from '../../../db/solutions/dataset.js';
 import type { Station } from '../../../db/stations/stations.js';
 import { HELMERT_PARAMETERS } from '../../../geodesy/coordinates/helmert.js';
-import { type DatasetSpan, rowsClearOfEarthquakes } from '../../../geodesy/stack/earthquake-rows.js';
+import { rowsClearOfEarthquakes } from '../../../geodesy/stack/earthquake-rows.js';
 import type { StackInput, StackOptions, StackStation } from '../../../geodesy/stack/input.js';
 import { groupRows, type Observations } from '../../../geodesy/stack/observations.js';
 import { earthquakesIn } from '../../../geodesy/stations/jump.js';
@@ -26,10 +25,6 @@ export const LINEAR_MODEL: StackOptions = {
   estimateVarianceFactors: true,
 };
 
-export function solutionSpanOf({ id, kind, dataStart, dataEnd }: Dataset): DatasetSpan {
-  return { id, kind, dataStart, dataEnd };
-}
-
 /**
  * A station's rows leave out the positions in its outlier periods. Where post-seismic motion is estimated, they also leave
  * out the positions whose data spans an earthquake.
@@ -47,7 +42,7 @@ export function stackInput(
     stations.length,
     (row) => indexOfRecord.get(observations.record[row]) as number,
   );
-  const clearOfEarthquakes = rowsClearOfEarthquakes(observations, datasets.map(solutionSpanOf));
+  const clearOfEarthquakes = rowsClearOfEarthquakes(observations, datasets);
   return {
     ...options,
     observations,

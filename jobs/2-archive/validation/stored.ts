@@ -1,6 +1,6 @@
 // Validates stored solutions against the frames, the DOMES catalogue and the equipment histories in the archive.
 
-import { readOriginals } from '../../../db/files/originals.js';
+import { readOriginals } from '../../../db/files/files.js';
 import { listFrames, trajectories } from '../../../db/frames/frames.js';
 import type { Solution } from '../../../db/solutions/dataset.js';
 import { stationNamesIn } from '../../../db/solutions/positions.js';

@@ -15,12 +15,7 @@ import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { observationsOf } from '../../2-archive/observations/columns.js';
 import { coveragesOf, observedStations, positionCount } from '../../2-archive/observations/coverage.js';
 import { allStandInFrame, openSource } from '../../2-archive/observations/source.js';
-import {
-  LINEAR_MODEL,
-  type StationFacts,
-  solutionSpanOf,
-  stackInput,
-} from '../../2-archive/observations/stack-input.js';
+import { LINEAR_MODEL, type StationFacts, stackInput } from '../../2-archive/observations/stack-input.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import { periodsOfStations } from '../../2-archive/tables/periods.js';
 
@@ -45,7 +40,7 @@ const SECONDS_PER_POSITION = 1.5e-4;
 
 function withoutRowsAcrossEarthquake(input: StackInput, datasets: readonly Dataset[], event: Epoch): StackInput {
   const { dataEpoch } = input.observations;
-  const clearOfEarthquakes = rowsClearOfEarthquakes(input.observations, datasets.map(solutionSpanOf));
+  const clearOfEarthquakes = rowsClearOfEarthquakes(input.observations, datasets);
   const stations = input.stations.map((station) => ({
     ...station,
     rows: clearOfEarthquakes(station.rows, [event]).toSorted((a, b) => dataEpoch[a] - dataEpoch[b]),

@@ -22,7 +22,6 @@ import { type Notice, notice } from '../../1-base/notices/notice.js';
 import type { Workspace } from '../../1-base/workspace/workspace.js';
 import { earthquakesAffecting } from '../../2-archive/earthquakes/affecting.js';
 import { standsInFrame } from '../../2-archive/frames/stated-frames.js';
-import { solutionSpanOf } from '../../2-archive/observations/stack-input.js';
 import { containedInWeeks } from '../../2-archive/solutions/same-data.js';
 import { acceptedJumps } from '../../2-archive/tables/owners.js';
 import type { FittedMotion } from '../velocities/field.js';
@@ -156,7 +155,12 @@ export async function trajectoryOf(
     table: history.request.table,
     request: { ...request, frame },
     observations,
-    solutions: [...new Set(points.map(({ solution }) => solution))].map(solutionSpanOf),
+    solutions: [...new Set(points.map(({ solution }) => solution))].map(({ id, kind, dataStart, dataEnd }) => ({
+      id,
+      kind,
+      dataStart,
+      dataEnd,
+    })),
     warnings: historyWarnings(history),
   });
 }

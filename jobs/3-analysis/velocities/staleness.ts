@@ -6,7 +6,7 @@ import { framesStatedSince } from '../../../db/networks/stated-frames.js';
 import type { Dataset } from '../../../db/solutions/dataset.js';
 import { datasetsById } from '../../../db/solutions/solutions.js';
 import type { Db } from '../../../db/sql/connect.js';
-import { stationsByRecord } from '../../../db/stations/stations.js';
+import { type Station, stationsByRecord } from '../../../db/stations/stations.js';
 import { listed } from '../../../errors/listed.js';
 import { printable } from '../../../formats/input/text.js';
 import type { Epoch } from '../../../geodesy/coordinates/epoch.js';
@@ -29,11 +29,12 @@ import { usedJumps, usedPeriods } from './provenance.js';
  */
 async function newEarthquakes(
   db: Db,
-  { request, recordIds }: Provenance,
+  { request }: Provenance,
+  stations: readonly Station[],
   datasets: readonly Dataset[],
 ): Promise<string[]> {
   if (((await earthquakeCatalogueVersion(db)) ?? 0) <= request.asOf) return [];
-  const stations = [...(await stationsByRecord(db, recordIds)).values()];
+
   const { min, max } = extent(datasets.flatMap(({ firstEpoch, lastEpoch }) => [firstEpoch, lastEpoch]));
   const idsAt = async (asOf?: Epoch): Promise<string[]> =>
     [...(await earthquakesAffecting(db, stations, asOf)).values()]
@@ -44,7 +45,7 @@ async function newEarthquakes(
   return (await idsAt()).filter((id) => !known.has(id));
 }
 
-async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]> {
+async function changedDatasets(db: Db, provenance: Provenance, stations: readonly Station[]): Promise<Notice[]> {
   const { networkIds, solutionIds, request } = provenance;
   const { datasets } = await chooseDatasets(
     db,
@@ -62,7 +63,7 @@ async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]
   const restated = datasets.filter(
     ({ id, statedFrame }) => used.has(id) && earlierFrames.has(id) && earlierFrames.get(id) !== statedFrame,
   );
-  const earthquakes = await newEarthquakes(db, provenance, datasets);
+  const earthquakes = await newEarthquakes(db, provenance, stations, datasets);
   return [
     ...(restated.length > 0
       ? [notice('STALE_RESULT', `The stated frame has changed: ${listDatasetNames(restated)}.`)]
@@ -81,9 +82,12 @@ async function changedDatasets(db: Db, provenance: Provenance): Promise<Notice[]
 }
 
 /** Compares entries by their effect on the stack, so that a changed note does not make a result stale. */
-async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]> {
-  const { recordIds, tableId, networkIds } = provenance;
-  const byRecord = await stationsByRecord(db, [...recordIds, ...provenance.periods.map(({ recordId }) => recordId)]);
+async function changedEntries(
+  db: Db,
+  provenance: Provenance,
+  byRecord: ReadonlyMap<number, Station>,
+): Promise<Notice[]> {
+  const { tableId, networkIds } = provenance;
   const stations = [...new Map([...byRecord.values()].map((station) => [station.id, station])).values()];
   const stationOf = new Map(stations.flatMap((station) => station.recordIds.map((id) => [id, station])));
   const changed = <Entry extends UsedJump | UsedPeriod>(
@@ -119,9 +123,9 @@ async function changedEntries(db: Db, provenance: Provenance): Promise<Notice[]>
   ];
 }
 
-/** The provenance has one record for each station, so two records of one station show that stations have merged since. */
-async function mergedStations(db: Db, { recordIds }: Provenance): Promise<Notice[]> {
-  const byStation = groupBy([...(await stationsByRecord(db, recordIds)).values()], ({ id }) => id);
+/** `stations` has today's station for each of the result's stations, so one that is there twice has come from a merge. */
+function mergedStations(stations: readonly Station[]): Notice[] {
+  const byStation = groupBy(stations, ({ id }) => id);
   const merged = [...byStation.values()].flatMap((same) => (same.length > 1 ? [same[0]] : []));
   return noticeAboutStations('STALE_RESULT', 'Stations that the result holds apart have since been merged', merged);
 }
@@ -130,10 +134,13 @@ async function mergedStations(db: Db, { recordIds }: Provenance): Promise<Notice
 export async function staleNotices(db: Db, provenance: Provenance): Promise<Notice[]> {
   const frame = await findFrame(db, printable(provenance.request.frame));
   const isRevised = frame && frame.id !== provenance.frame?.id;
+  const { recordIds, periods } = provenance;
+  const byRecord = await stationsByRecord(db, [...recordIds, ...periods.map(({ recordId }) => recordId)]);
+  const stations = recordIds.flatMap((id) => byRecord.get(id) ?? []);
   return [
-    ...(await changedDatasets(db, provenance)),
-    ...(await changedEntries(db, provenance)),
-    ...(await mergedStations(db, provenance)),
+    ...(await changedDatasets(db, provenance, stations)),
+    ...(await changedEntries(db, provenance, byRecord)),
+    ...mergedStations(stations),
     ...(isRevised ? [notice('STALE_RESULT', `The frame ${frame.name} has a new revision.`)] : []),
   ];
 }
